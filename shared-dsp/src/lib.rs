@@ -1,1 +1,12 @@
+//! The algorithms of the Quartet plugins, each once. Nothing here knows a host, a parameter or a GUI.
+//!
+//! Rates are in Hz and times in seconds unless a name says otherwise. Constructors may allocate;
+//! whatever takes or makes samples does not.
 
+pub mod event;
+pub mod math;
+pub mod ramp;
+pub mod random;
+pub mod simd;
+pub mod time;
+pub mod voices;

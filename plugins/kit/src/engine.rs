@@ -1,0 +1,77 @@
+//! What the shell asks of an engine. No host or GUI type appears here.
+
+use std::sync::Arc;
+
+use shared_dsp::event::Event;
+use shared_dsp::simd::Level;
+use shared_dsp::time::Transport;
+
+/// A run of samples that crosses no grid line and no event.
+pub struct Span<'a> {
+    /// Left and right, 1 to `GRID` samples each. They hold the main input, or zeros; the engine leaves
+    /// its output there. Input is finite and within ±16, and a mono input fills both.
+    pub audio: [&'a mut [f32]; 2],
+    /// Zeros when the host gives none.
+    pub sidechain: [&'a [f32]; 2],
+    /// Samples since the last grid line.
+    pub offset: usize,
+}
+
+/// A sound engine. Only `new` may allocate; all else runs on the audio thread.
+///
+/// At one sample the order of calls is `load`, `configure`, `transport`, `tick`, `event`, `render`. Where
+/// spans begin depends on the host's blocks, so the output must not.
+pub trait Engine: Send + 'static {
+    /// The parameters, as plain values.
+    type Settings;
+    /// Big things prepared off the audio thread: samples, songs, melodies.
+    type Data: Send + Sync + 'static;
+    /// What the editor can ask for beside notes: Play, Stop, Record.
+    type Command: Copy + Send + 'static;
+    /// What the editor shows. It owns no heap memory, and stays equal while nothing happens.
+    type View: Clone + Default + PartialEq + Send + 'static;
+
+    fn new(rate: f32, simd: Level) -> Self;
+
+    /// Sound as a new engine would: no voices, tails or controllers, seeds and clocks at their start.
+    /// The data stays. A `configure` with `jump` follows.
+    fn reset(&mut self);
+
+    /// Drop every voice and tail now. Controllers and clocks stay. The shell smooths over the step.
+    fn silence(&mut self);
+
+    /// Take new data. Dropping this `Arc` on the audio thread is safe, since the shell frees it later;
+    /// dropping a clone of an `Arc` inside it is not.
+    fn load(&mut self, data: Arc<Self::Data>);
+
+    /// Take new settings: on each grid line while a knob glides, and on its sample when a switch moves.
+    /// Knobs arrive smoothed, so a ramp over `GRID` samples is enough. With `jump` nothing is sounding,
+    /// and the engine takes the values at once.
+    fn configure(&mut self, settings: &Self::Settings, jump: bool);
+
+    /// The transport at the next sample; once for each host block.
+    fn transport(&mut self, _transport: Transport) {}
+
+    /// The next sample is on a grid line.
+    fn tick(&mut self);
+
+    fn event(&mut self, event: Event);
+
+    fn command(&mut self, _command: Self::Command) {}
+
+    fn render(&mut self, span: Span);
+
+    /// Whether no voice, tail or input is sounding.
+    fn is_silent(&self) -> bool;
+
+    /// Bit `n` is set while key `n` sounds.
+    fn keys(&self) -> u128;
+
+    /// Called about 30 times a second, only while the editor is open.
+    fn view(&self, view: &mut Self::View);
+
+    /// Return true once to have [`Product::service`](crate::Product::service) run off the audio thread.
+    fn wants_service(&mut self) -> bool {
+        false
+    }
+}

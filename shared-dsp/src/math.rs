@@ -1,0 +1,72 @@
+//! Conversions between musical units.
+
+const NOTE_NAMES: [&str; 12] = ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"];
+
+#[inline]
+pub fn db_to_gain(db: f32) -> f32 {
+    (db * (std::f32::consts::LN_10 / 20.0)).exp()
+}
+
+/// Silence reads as −200 dB.
+#[inline]
+pub fn gain_to_db(gain: f32) -> f32 {
+    20.0 * gain.abs().max(1e-10).log10()
+}
+
+/// Equal temperament, with key 69 at 440 Hz.
+#[inline]
+pub fn key_to_hz(key: f32) -> f32 {
+    440.0 * ((key - 69.0) / 12.0).exp2()
+}
+
+#[inline]
+pub fn hz_to_key(hz: f32) -> f32 {
+    69.0 + 12.0 * (hz / 440.0).log2()
+}
+
+/// Left and right gains of constant power for a pan from −1 to 1; both are 1 in the centre.
+#[inline]
+pub fn pan_gains(pan: f32) -> [f32; 2] {
+    let pan = pan.clamp(-1.0, 1.0);
+    [(1.0 - pan).sqrt(), (1.0 + pan).sqrt()]
+}
+
+/// The g of y += g·(x − y) for a time constant, when it is applied `rate` times a second.
+#[inline]
+pub fn one_pole(seconds: f32, rate: f32) -> f32 {
+    -(-1.0 / (seconds * rate).max(1e-6)).exp_m1()
+}
+
+/// Key 60 is "C4".
+pub fn key_name(key: i32) -> String {
+    format!("{}{}", NOTE_NAMES[key.rem_euclid(12) as usize], key.div_euclid(12) - 1)
+}
+
+/// The key that a name such as "C4", "f#3" or "B♭-1" stands for.
+pub fn parse_key_name(text: &str) -> Option<i32> {
+    let mut chars = text.trim().chars();
+    let letter = chars.next()?.to_ascii_uppercase();
+    let natural = NOTE_NAMES.iter().position(|name| name.starts_with(letter))? as i32;
+    let rest = chars.as_str().trim_start();
+    let (shift, octave) = match (rest.strip_prefix(['#', '♯']), rest.strip_prefix(['b', '♭'])) {
+        (Some(octave), _) => (1, octave),
+        (_, Some(octave)) => (-1, octave),
+        _ => (0, rest),
+    };
+    let octave: i8 = octave.trim().replace('−', "-").parse().ok()?;
+    Some(natural + shift + 12 * (i32::from(octave) + 1))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn key_names_read_back() {
+        for key in 0..128 {
+            assert_eq!(parse_key_name(&key_name(key)), Some(key));
+        }
+        assert_eq!(parse_key_name(" bb3 "), Some(58));
+        assert_eq!(parse_key_name("H2"), None);
+    }
+}

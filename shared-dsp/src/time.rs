@@ -1,0 +1,19 @@
+//! The control grid and the host's clock.
+
+/// Samples from one control update to the next, counted across host blocks.
+pub const GRID: usize = 32;
+
+/// The tempo to use when nothing else gives one.
+pub const DEFAULT_BPM: f64 = 120.0;
+
+/// What the host's transport says at one sample. Every number is finite.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Transport {
+    pub playing: bool,
+    /// From 1 to 1000.
+    pub bpm: Option<f64>,
+    /// The position in quarter notes; negative during a count-in.
+    pub beat: Option<f64>,
+    /// Start and end in quarter notes, while the host loops.
+    pub loop_beats: Option<(f64, f64)>,
+}

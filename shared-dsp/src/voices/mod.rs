@@ -1,0 +1,320 @@
+//! The one voice allocator and pedal logic.
+//!
+//! [`Voices`] turns [`Event`]s into [`Action`]s on numbered slots, and an engine keeps the sound of slot
+//! `n` in lane `n % LANES` of vector `n / LANES`. A new note takes the lowest free slot, which keeps the
+//! vectors full. There are twice as many slots as voices, so a stolen voice fades out beside its successor.
+
+mod channels;
+#[cfg(test)]
+mod tests;
+
+use crate::event::{Event, Expression, Note, Target, cc};
+use channels::Channels;
+
+/// How long an engine takes to fade a voice out after [`Action::Cut`].
+pub const CUT_SECONDS: f32 = 0.005;
+
+/// Keys that the mono modes can return to.
+const MONO_KEYS: usize = 128;
+
+/// A pedal is down from half way, which is MIDI value 64.
+const PEDAL_DOWN: f32 = 0.5;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Mode {
+    #[default]
+    Poly,
+    /// One voice, whose envelopes restart on every note.
+    Mono,
+    /// One voice, whose envelopes run on while notes overlap.
+    Legato,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Action {
+    /// Begin a new sound in the slot.
+    Start(usize),
+    /// The slot's sound goes on as another note. Mono modes only.
+    Move { slot: usize, retrigger: bool },
+    /// Key and pedals have let go. Call [`Voices::finish`] when the sound has ended.
+    Release { slot: usize, velocity: f32 },
+    /// Fade out within [`CUT_SECONDS`], then call [`Voices::finish`].
+    Cut(usize),
+}
+
+/// In the order in which voices are stolen.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum State {
+    #[default]
+    Free,
+    Cut,
+    Released,
+    /// The key is up, and a pedal holds the note.
+    Pedalled,
+    Down,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Voice {
+    pub state: State,
+    pub note: Note,
+    pub velocity: f32,
+    /// Held by the sostenuto pedal.
+    pub caught: bool,
+    /// Per-note expression, 1 when untouched.
+    pub gain: f32,
+    /// Per-note expression, −1 to 1.
+    pub pan: f32,
+    tuning: f32,
+    pressure: f32,
+    brightness: f32,
+    release_velocity: f32,
+    /// Counts up with each note.
+    order: u64,
+}
+
+/// Each pedal's deepest position on any channel, from 0 to 1.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Pedals {
+    pub sustain: f32,
+    pub sostenuto: f32,
+    pub soft: f32,
+}
+
+#[derive(Clone, Debug)]
+pub struct Voices {
+    slots: Vec<Voice>,
+    channels: Channels,
+    /// In the mono modes, the keys that are down and their velocities, the newest last.
+    mono_keys: Vec<(Note, f32)>,
+    mode: Mode,
+    bend_range: f32,
+    mpe: bool,
+    notes_played: u64,
+}
+
+impl Voices {
+    /// Up to `polyphony` notes at once, in `2 * polyphony` slots.
+    pub fn new(polyphony: usize) -> Self {
+        Self {
+            slots: vec![Voice::default(); 2 * polyphony.max(1)],
+            channels: Channels::default(),
+            mono_keys: Vec::with_capacity(MONO_KEYS),
+            mode: Mode::Poly,
+            bend_range: 2.0,
+            mpe: false,
+            notes_played: 0,
+        }
+    }
+
+    /// Free every slot and forget the controllers.
+    pub fn reset(&mut self) {
+        self.silence();
+        self.channels = Channels::default();
+    }
+
+    /// Free every slot. Pedals and wheels stay where they are.
+    pub fn silence(&mut self) {
+        self.slots.fill(Voice::default());
+        self.mono_keys.clear();
+    }
+
+    /// With `mpe`, bend on channels 2 to 16 spans 48 semitones and adds to that of channel 1.
+    pub fn set_bend(&mut self, range_semitones: f32, mpe: bool) {
+        (self.bend_range, self.mpe) = (range_semitones, mpe);
+    }
+
+    /// A change of mode releases what is held.
+    pub fn set_mode(&mut self, mode: Mode, act: &mut impl FnMut(&Self, Action)) {
+        if mode != self.mode {
+            self.mode = mode;
+            self.mono_keys.clear();
+            self.release_where(|voice| voice.state >= State::Pedalled, act);
+        }
+    }
+
+    pub fn handle(&mut self, event: Event, act: &mut impl FnMut(&Self, Action)) {
+        match event {
+            Event::NoteOn { note, velocity } if self.mode == Mode::Poly => self.strike(note, velocity, act),
+            Event::NoteOn { note, velocity } => self.strike_mono(note, velocity, act),
+            Event::NoteOff { target, velocity } => self.lift(target, velocity, act),
+            Event::Choke { target } => self.choke(target, act),
+            Event::Expression { target, value } => self.express(target, value),
+            Event::Bend { channel, value } => self.channels.at(channel).bend = value,
+            Event::Pressure { channel, value } => self.channels.at(channel).pressure = value,
+            Event::Control { channel, number, value } => self.control(channel, number, value, act),
+        }
+    }
+
+    /// The slot's sound has ended, whether or not its key is still down.
+    pub fn finish(&mut self, slot: usize) {
+        self.slots[slot].state = State::Free;
+    }
+
+    /// Every slot, free ones too.
+    pub fn slots(&self) -> &[Voice] {
+        &self.slots
+    }
+
+    /// The slots in use, with their numbers.
+    pub fn sounding(&self) -> impl Iterator<Item = (usize, &Voice)> {
+        self.slots.iter().enumerate().filter(|(_, voice)| voice.state != State::Free)
+    }
+
+    /// Bit `n` is set while a key or pedal holds key `n`.
+    pub fn held_keys(&self) -> u128 {
+        let held = self.slots.iter().filter(|voice| voice.state >= State::Pedalled);
+        held.fold(0, |keys, voice| keys | 1 << (voice.note.key & 127))
+    }
+
+    /// Semitones by which bend and per-note tuning move the slot from its key.
+    pub fn detune(&self, slot: usize) -> f32 {
+        let voice = &self.slots[slot];
+        voice.tuning + self.channels.bend_semitones(voice.note.channel, self.bend_range, self.mpe)
+    }
+
+    /// Key or channel pressure, from 0 to 1.
+    pub fn pressure(&self, slot: usize) -> f32 {
+        let voice = &self.slots[slot];
+        voice.pressure.max(self.channels.felt(voice.note.channel, |channel| channel.pressure))
+    }
+
+    /// The brightness expression or CC74 (MPE's slide), from 0 to 1.
+    pub fn brightness(&self, slot: usize) -> f32 {
+        let voice = &self.slots[slot];
+        voice.brightness.max(self.channels.felt(voice.note.channel, |channel| channel.brightness))
+    }
+
+    /// The mod wheel's highest position on any channel, from 0 to 1.
+    pub fn wheel(&self) -> f32 {
+        self.channels.highest(|channel| channel.wheel)
+    }
+
+    pub fn pedals(&self) -> Pedals {
+        Pedals {
+            sustain: self.channels.highest(|channel| channel.sustain),
+            sostenuto: self.channels.highest(|channel| channel.sostenuto),
+            soft: self.channels.highest(|channel| channel.soft),
+        }
+    }
+
+    fn strike(&mut self, note: Note, velocity: f32, act: &mut impl FnMut(&Self, Action)) {
+        // A key struck again gives up its last note, unless the host tells the two apart by their IDs.
+        let restruck = |voice: &Voice| match voice.state {
+            State::Down => Target::from(note).matches(voice.note),
+            State::Pedalled => (voice.note.channel, voice.note.key) == (note.channel, note.key),
+            _ => false,
+        };
+        let caught = self.slots.iter().any(|voice| voice.caught && restruck(voice));
+        self.release_where(restruck, act);
+        let live = || self.slots.iter().enumerate().filter(|(_, voice)| voice.state >= State::Released);
+        if 2 * live().count() >= self.slots.len()
+            && let Some((slot, _)) = live().min_by_key(|(_, voice)| (voice.state, voice.order))
+        {
+            self.slots[slot].state = State::Cut;
+            act(self, Action::Cut(slot));
+        }
+        // With no slot free, all voices began within one fade, and the newest has hardly sounded.
+        let free = self.slots.iter().position(|voice| voice.state == State::Free);
+        let newest = || (0..self.slots.len()).max_by_key(|&slot| self.slots[slot].order).unwrap_or(0);
+        let slot = free.unwrap_or_else(newest);
+        self.assign(slot, note, velocity);
+        self.slots[slot].caught = caught;
+        act(self, Action::Start(slot));
+    }
+
+    fn strike_mono(&mut self, note: Note, velocity: f32, act: &mut impl FnMut(&Self, Action)) {
+        self.mono_keys.retain(|(held, _)| !Target::from(note).matches(*held));
+        if self.mono_keys.len() == MONO_KEYS {
+            self.mono_keys.remove(0);
+        }
+        self.mono_keys.push((note, velocity));
+        let live = self.sounding().filter(|(_, voice)| voice.state >= State::Released);
+        match live.max_by_key(|(_, voice)| voice.order) {
+            Some((slot, _)) => self.move_to(slot, note, velocity, act),
+            None => self.strike(note, velocity, act),
+        }
+    }
+
+    fn move_to(&mut self, slot: usize, note: Note, velocity: f32, act: &mut impl FnMut(&Self, Action)) {
+        let retrigger = self.mode == Mode::Mono || self.slots[slot].state != State::Down;
+        self.assign(slot, note, if retrigger { velocity } else { self.slots[slot].velocity });
+        act(self, Action::Move { slot, retrigger });
+    }
+
+    fn assign(&mut self, slot: usize, note: Note, velocity: f32) {
+        self.notes_played += 1;
+        let fresh = Voice { state: State::Down, gain: 1.0, release_velocity: 0.5, ..Voice::default() };
+        self.slots[slot] = Voice { note, velocity, order: self.notes_played, ..fresh };
+    }
+
+    fn lift(&mut self, target: Target, velocity: f32, act: &mut impl FnMut(&Self, Action)) {
+        self.mono_keys.retain(|(note, _)| !target.matches(*note));
+        for slot in 0..self.slots.len() {
+            let voice = &mut self.slots[slot];
+            if voice.state == State::Down && target.matches(voice.note) {
+                match self.mono_keys.last() {
+                    Some(&(note, velocity)) => self.move_to(slot, note, velocity, act),
+                    None => (voice.state, voice.release_velocity) = (State::Pedalled, velocity),
+                }
+            }
+        }
+        self.release_unheld(act);
+    }
+
+    fn choke(&mut self, target: Target, act: &mut impl FnMut(&Self, Action)) {
+        self.mono_keys.retain(|(note, _)| !target.matches(*note));
+        for slot in 0..self.slots.len() {
+            if self.slots[slot].state >= State::Released && target.matches(self.slots[slot].note) {
+                self.slots[slot].state = State::Cut;
+                act(self, Action::Cut(slot));
+            }
+        }
+    }
+
+    fn express(&mut self, target: Target, value: Expression) {
+        for voice in self.slots.iter_mut().filter(|voice| target.matches(voice.note)) {
+            match value {
+                Expression::Tuning(semitones) => voice.tuning = semitones,
+                Expression::Pressure(pressure) => voice.pressure = pressure,
+                Expression::Brightness(brightness) => voice.brightness = brightness,
+                Expression::Gain(gain) => voice.gain = gain,
+                Expression::Pan(pan) => voice.pan = pan,
+            }
+        }
+    }
+
+    fn control(&mut self, channel: u8, number: u8, value: f32, act: &mut impl FnMut(&Self, Action)) {
+        let own = Target { channel: Some(channel), ..Target::default() };
+        match number {
+            cc::ALL_SOUND_OFF => self.choke(own, act),
+            // The mode messages that follow All Notes Off imply it. MPE's first channel speaks for all.
+            cc::ALL_NOTES_OFF.. => self.lift(if self.mpe && channel == 0 { Target::default() } else { own }, 0.5, act),
+            _ => {
+                let before = self.channels.clone();
+                self.channels.control(channel, number, value);
+                for voice in &mut self.slots {
+                    let down = |channels: &Channels| channels.felt(voice.note.channel, |c| c.sostenuto) >= PEDAL_DOWN;
+                    let catches = !down(&before) && voice.state == State::Down;
+                    voice.caught = down(&self.channels) && (voice.caught || catches);
+                }
+                self.release_unheld(act);
+            }
+        }
+    }
+
+    fn release_unheld(&mut self, act: &mut impl FnMut(&Self, Action)) {
+        let channels = self.channels.clone();
+        let sustained = |voice: &Voice| channels.felt(voice.note.channel, |c| c.sustain) >= PEDAL_DOWN;
+        self.release_where(|voice| voice.state == State::Pedalled && !voice.caught && !sustained(voice), act);
+    }
+
+    fn release_where(&mut self, wanted: impl Fn(&Voice) -> bool, act: &mut impl FnMut(&Self, Action)) {
+        for slot in 0..self.slots.len() {
+            if wanted(&self.slots[slot]) {
+                self.slots[slot].state = State::Released;
+                act(self, Action::Release { slot, velocity: self.slots[slot].release_velocity });
+            }
+        }
+    }
+}

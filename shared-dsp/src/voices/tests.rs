@@ -1,0 +1,89 @@
+use super::*;
+
+fn play(voices: &mut Voices, events: &[Event]) -> Vec<Action> {
+    let mut actions = Vec::new();
+    for &event in events {
+        voices.handle(event, &mut |_, action| actions.push(action));
+    }
+    actions
+}
+
+fn on(channel: u8, key: u8, id: Option<i32>) -> Event {
+    Event::NoteOn { note: Note { channel, key, id }, velocity: 0.8 }
+}
+
+fn off(channel: Option<u8>, key: Option<u8>, id: Option<i32>) -> Event {
+    Event::NoteOff { target: Target { channel, key, id }, velocity: 0.5 }
+}
+
+#[test]
+fn the_pedal_holds_notes_on_every_channel_through_all_notes_off() {
+    for channel in 0..16 {
+        let control = |number, value| Event::Control { channel, number, value };
+        let mut voices = Voices::new(4);
+        play(&mut voices, &[control(cc::SUSTAIN, 1.0), on(channel, 60, None), control(cc::ALL_NOTES_OFF, 0.0)]);
+        assert_eq!(voices.held_keys(), 1 << 60);
+        play(&mut voices, &[control(cc::SUSTAIN, 63.0 / 127.0)]);
+        assert_eq!(voices.held_keys(), 0);
+    }
+}
+
+#[test]
+fn a_key_struck_again_under_the_pedal_replaces_its_note() {
+    let mut voices = Voices::new(4);
+    play(&mut voices, &[Event::control(cc::SUSTAIN, 1.0), Event::on(60, 1.0), Event::off(60)]);
+    let actions = play(&mut voices, &[Event::on(60, 1.0)]);
+    assert_eq!(actions, [Action::Release { slot: 0, velocity: 0.5 }, Action::Start(1)]);
+    play(&mut voices, &[Event::control(cc::SUSTAIN, 0.0)]);
+    assert_eq!(voices.held_keys(), 1 << 60);
+}
+
+#[test]
+fn sostenuto_holds_only_the_keys_that_were_down_even_when_struck_again() {
+    let mut voices = Voices::new(4);
+    play(&mut voices, &[Event::on(48, 1.0), Event::control(cc::SOSTENUTO, 1.0), Event::on(60, 1.0)]);
+    play(&mut voices, &[Event::off(48), Event::off(60), Event::on(48, 1.0), Event::off(48)]);
+    assert_eq!(voices.held_keys(), 1 << 48);
+    play(&mut voices, &[Event::control(cc::SOSTENUTO, 0.0)]);
+    assert_eq!(voices.held_keys(), 0);
+}
+
+#[test]
+fn wildcards_release_what_they_match() {
+    let mut voices = Voices::new(8);
+    play(&mut voices, &[on(0, 60, Some(1)), on(0, 60, Some(2)), on(3, 62, None), on(4, 64, None)]);
+    assert_eq!(play(&mut voices, &[off(None, None, Some(2))]), [Action::Release { slot: 1, velocity: 0.5 }]);
+    play(&mut voices, &[off(Some(3), None, None)]);
+    assert_eq!(voices.held_keys(), 1 << 60 | 1 << 64);
+    play(&mut voices, &[off(None, None, None)]);
+    assert_eq!(voices.held_keys(), 0);
+}
+
+#[test]
+fn stealing_fades_a_released_voice_before_a_held_one() {
+    let mut voices = Voices::new(2);
+    play(&mut voices, &[Event::on(60, 1.0), Event::on(62, 1.0), Event::off(62)]);
+    assert_eq!(play(&mut voices, &[Event::on(64, 1.0)]), [Action::Cut(1), Action::Start(2)]);
+    assert_eq!(play(&mut voices, &[Event::on(65, 1.0)]), [Action::Cut(0), Action::Start(3)]);
+}
+
+#[test]
+fn legato_returns_to_the_key_still_down_without_retriggering() {
+    let mut voices = Voices::new(4);
+    voices.set_mode(Mode::Legato, &mut |_, _| {});
+    let actions = play(&mut voices, &[Event::on(60, 1.0), Event::on(64, 1.0), Event::off(64)]);
+    let slide = Action::Move { slot: 0, retrigger: false };
+    assert_eq!(actions, [Action::Start(0), slide, slide]);
+    assert_eq!(voices.held_keys(), 1 << 60);
+}
+
+#[test]
+fn bend_and_tuning_add_up_and_mpe_widens_member_channels() {
+    let mut voices = Voices::new(4);
+    let tuning = Event::Expression { target: Target::default(), value: Expression::Tuning(0.25) };
+    play(&mut voices, &[on(2, 60, None), tuning, Event::Bend { channel: 2, value: 0.5 }]);
+    play(&mut voices, &[Event::Bend { channel: 0, value: -1.0 }]);
+    assert_eq!(voices.detune(0), 1.25);
+    voices.set_bend(2.0, true);
+    assert_eq!(voices.detune(0), 22.25);
+}
