@@ -70,14 +70,35 @@ pub enum Expression {
 /// Velocities, pressure and controllers run from 0 to 1, and bend from −1 to 1.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Event {
-    NoteOn { note: Note, velocity: f32 },
-    NoteOff { target: Target, velocity: f32 },
+    NoteOn {
+        note: Note,
+        velocity: f32,
+    },
+    NoteOff {
+        target: Target,
+        velocity: f32,
+    },
     /// End notes at once, whatever the pedals do.
-    Choke { target: Target },
-    Expression { target: Target, value: Expression },
-    Bend { channel: u8, value: f32 },
-    Pressure { channel: u8, value: f32 },
-    Control { channel: u8, number: u8, value: f32 },
+    Choke {
+        target: Target,
+    },
+    Expression {
+        target: Target,
+        value: Expression,
+    },
+    Bend {
+        channel: u8,
+        value: f32,
+    },
+    Pressure {
+        channel: u8,
+        value: f32,
+    },
+    Control {
+        channel: u8,
+        number: u8,
+        value: f32,
+    },
 }
 
 impl Event {

@@ -37,6 +37,12 @@ pub fn one_pole(seconds: f32, rate: f32) -> f32 {
     -(-1.0 / (seconds * rate).max(1e-6)).exp_m1()
 }
 
+/// An S-curve from 0 to 1, flat at both ends.
+#[inline]
+pub fn smoothstep(x: f32) -> f32 {
+    x * x * (3.0 - 2.0 * x)
+}
+
 /// Key 60 is "C4".
 pub fn key_name(key: i32) -> String {
     format!("{}{}", NOTE_NAMES[key.rem_euclid(12) as usize], key.div_euclid(12) - 1)

@@ -1,4 +1,7 @@
-//! A value that moves to its target in a straight line, a step a sample.
+//! Values that move to their targets in straight lines, a step a sample.
+
+use crate::simd::*;
+use crate::time::GRID;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Ramp {
@@ -47,5 +50,110 @@ impl Ramp {
     #[inline]
     pub fn rests_at(&self, value: f32) -> bool {
         self.left == 0 && self.target == value
+    }
+}
+
+/// Several coefficients that ramp together.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Ramps<const N: usize> {
+    target: [f32; N],
+    step: [f32; N],
+    left: u32,
+}
+
+impl<const N: usize> Default for Ramps<N> {
+    fn default() -> Self {
+        Self { target: [0.0; N], step: [0.0; N], left: 0 }
+    }
+}
+
+impl<const N: usize> Ramps<N> {
+    /// Reach `target` within one grid step, or at once.
+    pub fn go(&mut self, target: [f32; N], jump: bool) {
+        if jump {
+            *self = Self { target, ..Self::default() };
+        } else if target != self.target {
+            let now = self.values();
+            let step = std::array::from_fn(|i| (target[i] - now[i]) / GRID as f32);
+            *self = Self { target, step, left: GRID as u32 };
+        }
+    }
+
+    #[inline]
+    pub fn advance(&mut self) -> [f32; N] {
+        if self.left == 0 {
+            return self.target;
+        }
+        self.left -= 1;
+        self.values()
+    }
+
+    fn values(&self) -> [f32; N] {
+        std::array::from_fn(|i| self.target[i] - self.step[i] * self.left as f32)
+    }
+}
+
+/// Why the controls of a vector of voices are being set.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Update {
+    /// A grid line: every lane ramps to its new value by the next one.
+    Tick,
+    /// Notes begin in the lanes whose bits are set. These take their values at once, and the others run on.
+    Start(u8),
+}
+
+impl Update {
+    /// Whether the lane takes a new value.
+    #[inline(always)]
+    pub fn touches(self, lane: usize) -> bool {
+        match self {
+            Self::Tick => true,
+            Self::Start(lanes) => lanes >> lane & 1 == 1,
+        }
+    }
+
+    /// Move a pair of values, for the last grid line and the next, on to `target`.
+    #[inline(always)]
+    pub(crate) fn apply<T: Copy>(self, from: &mut [T; LANES], to: &mut [T; LANES], target: [T; LANES]) {
+        if self == Self::Tick {
+            (*from, *to) = (*to, target);
+        } else {
+            for lane in (0..LANES).filter(|&lane| self.touches(lane)) {
+                (from[lane], to[lane]) = (target[lane], target[lane]);
+            }
+        }
+    }
+}
+
+/// A control for each voice of a vector, running straight from one grid line to the next.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Line {
+    from: Lanes,
+    to: Lanes,
+}
+
+impl Line {
+    #[inline(always)]
+    pub fn aim<S: Simd>(&mut self, target: f32x8<S>, update: Update) {
+        update.apply(&mut self.from, &mut self.to, target.to_array());
+    }
+
+    /// The value at the sample that is `offset` past the grid line.
+    #[inline(always)]
+    pub fn at<S: Simd>(&self, simd: S, offset: usize) -> f32x8<S> {
+        let from = load(simd, &self.from);
+        from + (load(simd, &self.to) - from) * Self::progress(offset)
+    }
+
+    /// Whether every lane stays at `value` until the next grid line.
+    #[inline(always)]
+    pub fn rests_at(&self, value: f32) -> bool {
+        self.from == [value; LANES] && self.to == [value; LANES]
+    }
+
+    /// The share of a grid step that is done after the sample at `offset`.
+    #[inline(always)]
+    pub(crate) fn progress(offset: usize) -> f32 {
+        (offset as i32 + 1) as f32 / GRID as f32
     }
 }

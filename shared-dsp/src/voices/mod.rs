@@ -289,12 +289,16 @@ impl Voices {
         match number {
             cc::ALL_SOUND_OFF => self.choke(own, act),
             // The mode messages that follow All Notes Off imply it. MPE's first channel speaks for all.
-            cc::ALL_NOTES_OFF.. => self.lift(if self.mpe && channel == 0 { Target::default() } else { own }, 0.5, act),
+            cc::ALL_NOTES_OFF.. => {
+                self.lift(if self.mpe && channel == 0 { Target::default() } else { own }, 0.5, act)
+            }
             _ => {
                 let before = self.channels.clone();
                 self.channels.control(channel, number, value);
                 for voice in &mut self.slots {
-                    let down = |channels: &Channels| channels.felt(voice.note.channel, |c| c.sostenuto) >= PEDAL_DOWN;
+                    let down = |channels: &Channels| {
+                        channels.felt(voice.note.channel, |c| c.sostenuto) >= PEDAL_DOWN
+                    };
                     let catches = !down(&before) && voice.state == State::Down;
                     voice.caught = down(&self.channels) && (voice.caught || catches);
                 }

@@ -21,7 +21,10 @@ fn the_pedal_holds_notes_on_every_channel_through_all_notes_off() {
     for channel in 0..16 {
         let control = |number, value| Event::Control { channel, number, value };
         let mut voices = Voices::new(4);
-        play(&mut voices, &[control(cc::SUSTAIN, 1.0), on(channel, 60, None), control(cc::ALL_NOTES_OFF, 0.0)]);
+        play(
+            &mut voices,
+            &[control(cc::SUSTAIN, 1.0), on(channel, 60, None), control(cc::ALL_NOTES_OFF, 0.0)],
+        );
         assert_eq!(voices.held_keys(), 1 << 60);
         play(&mut voices, &[control(cc::SUSTAIN, 63.0 / 127.0)]);
         assert_eq!(voices.held_keys(), 0);

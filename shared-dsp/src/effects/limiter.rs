@@ -1,0 +1,65 @@
+//! A peak limiter with no latency.
+//!
+//! The gain follows the held peak at once, through a knee that starts 3 dB under the ceiling and never
+//! reaches it. So the first rising edge of an overload is rounded, not clipped, and the rest is only
+//! turned down. Under the knee the signal is untouched.
+
+use crate::math::{gain_to_db, one_pole};
+use crate::ramp::Ramps;
+
+const KNEE: f32 = std::f32::consts::FRAC_1_SQRT_2;
+/// Longer than a period of the lowest note, so the gain does not ripple with the wave.
+const HOLD_SECONDS: f32 = 0.04;
+
+#[derive(Clone, Debug)]
+pub struct Limiter {
+    rate: f32,
+    /// Ceiling and release.
+    controls: Ramps<2>,
+    peak: f32,
+    hold: u32,
+    gain: f32,
+}
+
+impl Limiter {
+    /// `ceiling` is an amplitude.
+    pub fn new(rate: f32, ceiling: f32, release_seconds: f32) -> Self {
+        let mut limiter = Self { rate, controls: Ramps::default(), peak: 0.0, hold: 0, gain: 1.0 };
+        limiter.set(ceiling, release_seconds, true);
+        limiter
+    }
+
+    pub fn set(&mut self, ceiling: f32, release_seconds: f32, jump: bool) {
+        self.controls.go([ceiling, one_pole(release_seconds, self.rate)], jump);
+    }
+
+    pub fn reset(&mut self) {
+        (self.peak, self.hold, self.gain) = (0.0, 0, 1.0);
+    }
+
+    pub fn reduction_db(&self) -> f32 {
+        -gain_to_db(self.gain)
+    }
+
+    pub fn process(&mut self, left: &mut [f32], right: &mut [f32]) {
+        for (left, right) in left.iter_mut().zip(right) {
+            let [ceiling, release] = self.controls.advance();
+            let (knee, level) = (KNEE * ceiling, left.abs().max(right.abs()));
+            if level <= knee && self.peak <= knee {
+                self.gain = 1.0;
+                continue;
+            }
+            // Peaks just under the held one renew the hold, or a steady tone would pump.
+            if level > 0.97 * self.peak {
+                (self.peak, self.hold) = (self.peak.max(level), (HOLD_SECONDS * self.rate) as u32);
+            } else if self.hold > 0 {
+                self.hold -= 1;
+            } else {
+                self.peak -= self.peak * release.min(0.03);
+            }
+            let (room, over) = (ceiling - knee, (self.peak - knee).max(0.0));
+            self.gain = ((knee + 0.999 * room * over / over.hypot(room)) / self.peak).min(1.0);
+            (*left, *right) = (*left * self.gain, *right * self.gain);
+        }
+    }
+}

@@ -1,0 +1,64 @@
+//! Stereo effects. Each is used inside a [`Switched`], which fades it in and out and lets it sleep.
+
+mod chorus;
+mod compressor;
+mod distortion;
+mod echo;
+mod equaliser;
+mod limiter;
+mod phaser;
+mod reverb;
+mod ring;
+mod switched;
+#[cfg(test)]
+mod tests;
+
+pub use crate::shaper::Curve;
+pub use chorus::{Chorus, ChorusSettings};
+pub use compressor::{Compressor, CompressorSettings};
+pub use distortion::{Distortion, DistortionSettings};
+pub use echo::{Echo, EchoSettings};
+pub use equaliser::{Equaliser, EqualiserSettings};
+pub use limiter::Limiter;
+pub use phaser::{Phaser, PhaserSettings};
+pub use reverb::{Reverb, ReverbKind, ReverbSettings};
+pub use ring::{RingModulator, RingSettings};
+pub use switched::{Effect, Switched};
+
+/// Dry and wet gains for a mix from 0 to 1 of signals that do not correlate: the power stays.
+fn mix_gains(mix: f32) -> (f32, f32) {
+    let norm = mix.hypot(1.0 - mix);
+    ((1.0 - mix) / norm, mix / norm)
+}
+
+/// A sine wave with its quadrature, made by turning a unit vector.
+#[derive(Clone, Copy, Debug)]
+struct Rotor {
+    cos: f64,
+    sin: f64,
+    turn: (f64, f64),
+}
+
+impl Default for Rotor {
+    fn default() -> Self {
+        Self { cos: 1.0, sin: 0.0, turn: (0.0, 1.0) }
+    }
+}
+
+impl Rotor {
+    fn tune(&mut self, hz: f32, rate: f32) {
+        self.turn = (std::f64::consts::TAU * f64::from(hz / rate)).sin_cos();
+    }
+
+    fn restart(&mut self) {
+        (self.cos, self.sin) = (1.0, 0.0);
+    }
+
+    /// Sine and cosine.
+    #[inline]
+    fn advance(&mut self) -> [f32; 2] {
+        let (sin, cos) = self.turn;
+        (self.cos, self.sin) = (self.cos * cos - self.sin * sin, self.sin * cos + self.cos * sin);
+        [self.sin as f32, self.cos as f32]
+    }
+}

@@ -1,0 +1,167 @@
+//! Switching an effect without a click, and spending nothing on it while it is off or has nothing to say.
+
+use crate::math::smoothstep;
+use crate::ramp::Ramp;
+use crate::simd::Level;
+use crate::time::GRID;
+
+const FADE_SECONDS: f32 = 0.015;
+/// −120 dBFS.
+const QUIET: f32 = 1e-6;
+
+pub trait Effect {
+    type Settings: Copy + Default + PartialEq;
+
+    fn new(rate: f32, simd: Level) -> Self;
+
+    /// Ramp to the settings within a grid step; with `restart`, forget the past and take them at once.
+    fn set(&mut self, settings: &Self::Settings, restart: bool);
+
+    fn process(&mut self, left: &mut [f32], right: &mut [f32]);
+
+    /// For how long input and output must be quiet before nothing more can come.
+    fn memory_seconds(&self) -> f32 {
+        0.05
+    }
+
+    /// Whether `set` can ramp between the two. If not, the effect fades out, restarts and fades in.
+    fn can_ramp(_from: &Self::Settings, _to: &Self::Settings) -> bool {
+        true
+    }
+}
+
+pub struct Switched<E: Effect> {
+    effect: E,
+    rate: f32,
+    wanted: Option<E::Settings>,
+    applied: E::Settings,
+    share: Ramp,
+    /// Samples until the fade under way ends.
+    fading: usize,
+    /// Samples of quiet until it sleeps. Zero is asleep.
+    awake: usize,
+}
+
+impl<E: Effect> Switched<E> {
+    pub fn new(rate: f32, simd: Level) -> Self {
+        let (applied, share) = Default::default();
+        Self { effect: E::new(rate, simd), rate, wanted: None, applied, share, fading: 0, awake: 0 }
+    }
+
+    /// `None` is off. With `jump` there is no fade, and the tail is dropped.
+    pub fn set(&mut self, settings: Option<E::Settings>, jump: bool) {
+        self.wanted = settings;
+        if jump || self.awake == 0 {
+            // Sound that finds it asleep has just begun, so it needs no fade either.
+            self.silence();
+            return;
+        }
+        let running = settings.filter(|settings| E::can_ramp(&self.applied, settings));
+        if let Some(settings) = running.filter(|settings| *settings != self.applied) {
+            self.applied = settings;
+            self.effect.set(&settings, false);
+        }
+        self.fade_to(if running.is_some() { 1.0 } else { 0.0 });
+    }
+
+    /// Drop the tail.
+    pub fn silence(&mut self) {
+        (self.awake, self.fading) = (0, 0);
+        self.share = Ramp::new(if self.wanted.is_some() { 1.0 } else { 0.0 });
+    }
+
+    pub fn is_silent(&self) -> bool {
+        self.awake == 0
+    }
+
+    /// The effect, while it is at work.
+    pub fn running(&self) -> Option<&E> {
+        (self.awake > 0 && !self.share.rests_at(0.0)).then_some(&self.effect)
+    }
+
+    /// Every change of state falls on its own sample, however the audio is split into calls.
+    pub fn process(&mut self, mut left: &mut [f32], mut right: &mut [f32]) {
+        while !left.is_empty() {
+            let mut count = left.len().min(GRID);
+            if self.awake == 0 {
+                match (0..count).position(|i| is_loud(left[i], right[i])) {
+                    Some(0) => {
+                        self.restart();
+                        continue;
+                    }
+                    first => count = first.unwrap_or(count),
+                }
+            } else {
+                count = count.min(self.awake).min(if self.fading > 0 { self.fading } else { GRID });
+                self.run(&mut left[..count], &mut right[..count]);
+            }
+            (left, right) = (&mut left[count..], &mut right[count..]);
+        }
+    }
+
+    fn run(&mut self, left: &mut [f32], right: &mut [f32]) {
+        let count = left.len();
+        let last_loud = |left: &[f32], right: &[f32]| (0..count).rposition(|i| is_loud(left[i], right[i]));
+        let input = last_loud(left, right);
+        if self.share.rests_at(1.0) {
+            self.effect.process(left, right);
+        } else if !self.share.rests_at(0.0) {
+            self.crossfade(left, right);
+        }
+        self.awake = match input.max(last_loud(left, right)) {
+            Some(at) => self.memory() - (count - 1 - at),
+            None => self.awake - count,
+        };
+        self.fading = self.fading.saturating_sub(count);
+        if self.awake == 0 {
+            self.silence();
+        } else if self.share.rests_at(0.0) && self.wanted.is_some() {
+            self.fade_to(1.0);
+        }
+    }
+
+    /// The effect's input fades too, or its delay lines would replay the step at which they began to fill.
+    fn crossfade(&mut self, left: &mut [f32], right: &mut [f32]) {
+        let count = left.len();
+        let (mut wet, mut shares) = ([[0.0; GRID]; 2], [0.0; GRID]);
+        for i in 0..count {
+            shares[i] = smoothstep(self.share.advance());
+            let feed = smoothstep((2.0 * shares[i]).min(1.0));
+            (wet[0][i], wet[1][i]) = (left[i] * feed, right[i] * feed);
+        }
+        let [wet_left, wet_right] = &mut wet;
+        self.effect.process(&mut wet_left[..count], &mut wet_right[..count]);
+        for i in 0..count {
+            left[i] += (wet_left[i] - left[i]) * shares[i];
+            right[i] += (wet_right[i] - right[i]) * shares[i];
+        }
+    }
+
+    fn fade_to(&mut self, share: f32) {
+        if share != self.share.target() {
+            if self.share.rests_at(0.0) {
+                self.restart();
+            }
+            self.fading = (FADE_SECONDS * self.rate) as usize;
+            self.share.go(share, self.fading);
+        }
+    }
+
+    fn restart(&mut self) {
+        if let Some(settings) = self.wanted {
+            self.applied = settings;
+            self.effect.set(&settings, true);
+        }
+        self.awake = self.memory();
+    }
+
+    fn memory(&self) -> usize {
+        let seconds = if self.wanted.is_some() { self.effect.memory_seconds() } else { FADE_SECONDS };
+        (seconds * self.rate) as usize + 2 * GRID
+    }
+}
+
+#[inline]
+fn is_loud(left: f32, right: f32) -> bool {
+    left.abs().max(right.abs()) > QUIET
+}

@@ -1,0 +1,151 @@
+//! ADSR envelopes for a vector of voices.
+//!
+//! Each stage is a one-pole approach, level += k·(goal − level), as a capacitor charges. Attack and
+//! release aim past their ends, so they arrive in finite time.
+
+use crate::math::one_pole;
+use crate::simd::*;
+use crate::voices::CUT_SECONDS;
+
+/// The attack aims here and stops at 1, which leaves it slightly bowed.
+const ATTACK_GOAL: f32 = 1.5;
+/// A falling envelope aims this far under zero, so it ends 80 dB down.
+const UNDERSHOOT: f32 = 1e-4;
+/// A cut aims this many times its level under zero, which makes its fall nearly straight.
+const CUT_DEPTH: f32 = 4.0;
+/// Time constants in a fall of 60 dB.
+const FALL: f32 = 6.907_755;
+
+/// `attack` is the time to the peak. `decay` and `release` are the times to fall by 60 dB.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Adsr {
+    pub attack: f32,
+    pub decay: f32,
+    pub sustain: f32,
+    pub release: f32,
+}
+
+/// An [`Adsr`] worked out for one rate, shared by all voices.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct EnvelopeRates {
+    attack: f32,
+    decay: f32,
+    sustain: f32,
+    release: f32,
+    cut: f32,
+}
+
+impl EnvelopeRates {
+    /// `rate` is the number of steps a second: the sample rate, or the grid's.
+    pub fn new(adsr: Adsr, rate: f32) -> Self {
+        Self {
+            attack: one_pole(adsr.attack / (ATTACK_GOAL / (ATTACK_GOAL - 1.0)).ln(), rate),
+            decay: one_pole(adsr.decay / FALL, rate),
+            sustain: if adsr.sustain > 0.0 { adsr.sustain } else { -UNDERSHOOT },
+            release: one_pole(adsr.release / FALL, rate),
+            cut: one_pole(CUT_SECONDS / (1.0 + 1.0 / CUT_DEPTH).ln(), rate),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Envelopes {
+    level: Lanes,
+    /// These three are 1 or 0.
+    rising: Lanes,
+    held: Lanes,
+    cutting: Lanes,
+    cut_goal: Lanes,
+}
+
+impl Envelopes {
+    /// Attack from zero.
+    pub fn start(&mut self, lane: usize) {
+        self.level[lane] = 0.0;
+        self.retrigger(lane);
+    }
+
+    /// Attack from the present level.
+    pub fn retrigger(&mut self, lane: usize) {
+        (self.rising[lane], self.held[lane], self.cutting[lane]) = (1.0, 1.0, 0.0);
+    }
+
+    pub fn release(&mut self, lane: usize) {
+        (self.rising[lane], self.held[lane]) = (0.0, 0.0);
+    }
+
+    /// Fall to zero within [`CUT_SECONDS`].
+    pub fn cut(&mut self, lane: usize) {
+        self.release(lane);
+        (self.cutting[lane], self.cut_goal[lane]) = (1.0, -CUT_DEPTH * self.level[lane]);
+    }
+
+    pub fn levels(&self) -> &Lanes {
+        &self.level
+    }
+
+    /// Whether the lane has fallen to zero, by its release or by a decay with no sustain.
+    pub fn is_done(&self, lane: usize) -> bool {
+        self.level[lane] == 0.0 && self.rising[lane] == 0.0
+    }
+
+    /// One step for each element of `out`.
+    #[inline(always)]
+    pub fn render<S: Simd>(&mut self, simd: S, rates: &EnvelopeRates, out: &mut [Lanes]) {
+        let (held, cutting) = (load(simd, &self.held).simd_gt(0.0), load(simd, &self.cutting).simd_gt(0.0));
+        let let_go = cutting.select(load(simd, &self.cut_goal), splat(simd, -UNDERSHOOT));
+        let goal = held.select(splat(simd, rates.sustain), let_go);
+        let let_go = cutting.select(splat(simd, rates.cut), splat(simd, rates.release));
+        let speed = held.select(splat(simd, rates.decay), let_go);
+        let mut rising = load(simd, &self.rising).simd_gt(0.0);
+        let mut level = load(simd, &self.level);
+        if rising.any_true() {
+            for out in out {
+                let up = (level + (-level + ATTACK_GOAL) * rates.attack).min(1.0);
+                level = rising.select(up, (level + (goal - level) * speed).max(0.0));
+                rising &= level.simd_lt(1.0);
+                *out = level.to_array();
+            }
+            self.rising = rising.select(splat(simd, 1.0), splat(simd, 0.0)).to_array();
+        } else {
+            for out in out {
+                level = (level + (goal - level) * speed).max(0.0);
+                *out = level.to_array();
+            }
+        }
+        self.level = level.to_array();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn run(envelopes: &mut Envelopes, rate: f32, seconds: f32) -> Vec<f32> {
+        let rates = EnvelopeRates::new(Adsr { attack: 0.01, decay: 0.1, sustain: 0.5, release: 0.2 }, rate);
+        let mut out = vec![Lanes::default(); (seconds * rate) as usize];
+        crate::dispatch!(Level::best(), simd => envelopes.render(simd, &rates, &mut out));
+        out.iter().map(|lanes| lanes[3]).collect()
+    }
+
+    #[test]
+    fn stages_take_their_stated_times_at_any_rate() {
+        for rate in [22_050.0, 384_000.0] {
+            let mut envelopes = Envelopes::default();
+            envelopes.start(3);
+            let held = run(&mut envelopes, rate, 0.5);
+            let peak_ms = held.iter().position(|&level| level == 1.0).unwrap() as f32 / rate * 1e3;
+            assert!((peak_ms - 10.0).abs() < 0.1, "{peak_ms}");
+            assert!((held[held.len() - 1] - 0.5).abs() < 1e-3);
+            let mut cut = envelopes;
+            envelopes.release(3);
+            let tail = run(&mut envelopes, rate, 0.3);
+            let fall_ms = tail.iter().position(|&level| level < 0.5e-3).unwrap() as f32 / rate * 1e3;
+            assert!((fall_ms - 200.0).abs() < 8.0, "{fall_ms}");
+            assert!(envelopes.is_done(3));
+            cut.cut(3);
+            let fade = run(&mut cut, rate, CUT_SECONDS * 1.05);
+            assert!(cut.is_done(3) && (fade[fade.len() / 2] - 0.22).abs() < 0.03);
+        }
+    }
+}

@@ -1,0 +1,38 @@
+//! Low-frequency waves as functions of their position, so that they can follow a clock.
+
+use crate::random::Random;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum LfoShape {
+    #[default]
+    Sine,
+    Triangle,
+    RampUp,
+    RampDown,
+    Square,
+    /// A new random level each cycle.
+    Steps,
+    /// Glides from one random level to the next.
+    Drift,
+}
+
+impl LfoShape {
+    /// The wave, from −1 to 1, after `cycles`. `seed` picks the random shapes' sequence.
+    #[inline]
+    pub fn value(self, cycles: f64, seed: u32) -> f32 {
+        let whole = cycles.floor();
+        let phase = (cycles - whole) as f32;
+        let level =
+            |ahead: u32| Random::new((whole as i64 as u32).wrapping_add(ahead) ^ seed << 16).bipolar();
+        match self {
+            Self::Sine => (std::f32::consts::TAU * phase).sin(),
+            Self::Triangle if phase < 0.75 => 1.0 - (4.0 * phase - 1.0).abs(),
+            Self::Triangle => 4.0 * phase - 4.0,
+            Self::RampUp => 2.0 * phase - 1.0,
+            Self::RampDown => 1.0 - 2.0 * phase,
+            Self::Square => 1f32.copysign(0.5 - phase),
+            Self::Steps => level(0),
+            Self::Drift => level(0) + (level(1) - level(0)) * crate::math::smoothstep(phase),
+        }
+    }
+}
