@@ -1,0 +1,192 @@
+//! The chunks of WAV and AIFF files: where the samples lie, how they are coded, and the root and loop.
+//!
+//! Sizes in real files are often wrong, so each is checked against the file's length and none is trusted.
+
+use std::io::{Read, Seek, SeekFrom};
+
+use super::pcm::{Coding, Format};
+use super::{FileLoop, ReadError};
+
+pub(super) const HEADER_BYTES: u64 = 12;
+
+/// No chunk that is parsed here has a use for more.
+const LONGEST_PARSED: u64 = 1 << 16;
+
+/// A bound on the time spent in a file full of empty chunks.
+const MOST_CHUNKS: usize = 10_000;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Form {
+    Wave { big_endian: bool },
+    Aiff,
+}
+
+impl Form {
+    pub fn of(head: &[u8]) -> Option<Self> {
+        match (head.get(..4)?, head.get(8..12)?) {
+            (b"RIFF" | b"RF64" | b"BW64", b"WAVE") => Some(Self::Wave { big_endian: false }),
+            (b"RIFX", b"WAVE") => Some(Self::Wave { big_endian: true }),
+            (b"FORM", b"AIFF" | b"AIFC") => Some(Self::Aiff),
+            _ => None,
+        }
+    }
+}
+
+pub(super) struct Layout {
+    pub format: Format,
+    pub data: Data,
+    pub root: Option<f32>,
+    pub sustain_loop: Option<FileLoop>,
+}
+
+/// The samples' place in the file, in bytes.
+pub(super) struct Data {
+    pub start: u64,
+    pub stated: u64,
+    pub present: u64,
+}
+
+/// A chunk's body. Numbers beyond its end read as `None`.
+struct Body {
+    bytes: Vec<u8>,
+    big_endian: bool,
+}
+
+impl Body {
+    fn read(source: &mut (impl Read + Seek), at: u64, size: u64, big_endian: bool) -> std::io::Result<Self> {
+        let mut bytes = Vec::new();
+        source.seek(SeekFrom::Start(at))?;
+        source.take(size.min(LONGEST_PARSED)).read_to_end(&mut bytes)?;
+        Ok(Self { bytes, big_endian })
+    }
+
+    fn number(&self, at: usize, size: usize) -> Option<u64> {
+        let bytes = self.bytes.get(at..at + size)?.iter();
+        let append = |value: u64, byte: &u8| value << 8 | u64::from(*byte);
+        Some(if self.big_endian { bytes.fold(0, append) } else { bytes.rev().fold(0, append) })
+    }
+
+    /// Whether this begins with a chunk's name and size.
+    fn is_header(&self) -> bool {
+        self.bytes.len() >= 8 && self.bytes[..4].iter().all(|byte| (b' '..=b'~').contains(byte))
+    }
+}
+
+pub(super) fn scan(source: &mut (impl Read + Seek), form: Form) -> Result<Layout, ReadError> {
+    let big_endian = form != Form::Wave { big_endian: false };
+    let length = source.seek(SeekFrom::End(0))?;
+    let (mut format, mut data, mut long_size) = (None, None, None);
+    let (mut root, mut sustain_loop, mut instrument, mut markers) = (None, None, None, None);
+    let mut at = HEADER_BYTES;
+    for _ in 0..MOST_CHUNKS {
+        let header = Body::read(source, at, 8, big_endian)?;
+        let Some(mut size) = header.number(4, 4) else { break };
+        let (start, left) = (at + 8, length.saturating_sub(at + 8));
+        let mut body = |size| Body::read(source, start, size, big_endian);
+        match (&header.bytes[..4], form) {
+            (b"fmt ", Form::Wave { .. }) => format = Some(wave_format(&body(size)?)?),
+            (b"COMM", Form::Aiff) => format = Some(aiff_format(&body(size)?)?),
+            (b"ds64", _) => long_size = body(size)?.number(8, 8),
+            (b"smpl", _) => (root, sustain_loop) = wave_instrument(&body(size)?),
+            (b"INST", Form::Aiff) => instrument = Some(body(size)?),
+            (b"MARK", Form::Aiff) => markers = Some(body(size)?),
+            (b"data" | b"SSND", _) if data.is_none() => {
+                // A recorder that streamed or crashed leaves the size unset.
+                if size == u64::from(u32::MAX) || size == 0 && !body(8)?.is_header() {
+                    size = long_size.unwrap_or(left);
+                }
+                let skip = if form == Form::Aiff { 8 + body(4)?.number(0, 4).unwrap_or(0) } else { 0 };
+                let (stated, present) = (size.saturating_sub(skip), size.min(left).saturating_sub(skip));
+                data = Some(Data { start: start + skip, stated, present });
+            }
+            _ => {}
+        }
+        at = start + size.min(left);
+        // An odd chunk should be followed by a pad byte, which some writers leave out.
+        if size % 2 == 1 && !Body::read(source, at, 8, big_endian)?.is_header() {
+            at += 1;
+        }
+    }
+    if let Some(instrument) = instrument {
+        (root, sustain_loop) = aiff_instrument(&instrument, markers.as_ref());
+    }
+    let format = format.ok_or_else(|| ReadError::Damaged("its format chunk is missing".into()))?;
+    let data = data.ok_or_else(|| ReadError::Damaged("its audio data is missing".into()))?;
+    Ok(Layout { format, data, root, sustain_loop })
+}
+
+fn short_format() -> ReadError {
+    ReadError::Damaged("its format chunk is cut short".into())
+}
+
+fn wave_format(body: &Body) -> Result<Format, ReadError> {
+    const EXTENSIBLE: u64 = 0xFFFE;
+    let field = |at, size| body.number(at, size).ok_or_else(short_format);
+    let (channels, rate, block, bits) = (field(2, 2)?, field(4, 4)?, field(12, 2)?, field(14, 2)?);
+    // Samples may lie left-justified in a wider container.
+    let container = block.checked_div(channels).unwrap_or(0);
+    let bytes = if (bits.div_ceil(8)..=4).contains(&container) { container } else { bits.div_ceil(8) };
+    let coding = match if field(0, 2)? == EXTENSIBLE { field(24, 4)? } else { field(0, 2)? } {
+        1 if bytes == 1 => Coding::Unsigned,
+        1 => Coding::Signed,
+        3 => Coding::Float,
+        6 => Coding::ALaw,
+        7 => Coding::MuLaw,
+        2 | 0x11 => return Err(ReadError::Unsupported("ADPCM compression".into())),
+        tag => return Err(ReadError::Unsupported(format!("WAV compression {tag:#x}"))),
+    };
+    Format::new(coding, bytes as usize, body.big_endian, channels as usize, rate as u32)
+}
+
+fn aiff_format(body: &Body) -> Result<Format, ReadError> {
+    let field = |at, size| body.number(at, size).ok_or_else(short_format);
+    let (channels, bytes) = (field(0, 2)?, field(6, 2)?.div_ceil(8) as usize);
+    // An 80-bit float: a biased exponent, then a mantissa with its leading one.
+    let rate = field(10, 8)? as f64 * (field(8, 2)? as f64 - 16_383.0 - 63.0).exp2();
+    let name = body.bytes.get(18..22).unwrap_or(b"none").to_ascii_lowercase();
+    let (coding, bytes, big_endian) = match &name[..] {
+        b"none" | b"twos" | b"in24" | b"in32" => (Coding::Signed, bytes, true),
+        b"sowt" | b"42ni" | b"23ni" => (Coding::Signed, bytes, false),
+        b"raw " => (Coding::Unsigned, 1, true),
+        b"fl32" => (Coding::Float, 4, true),
+        b"fl64" => (Coding::Float, 8, true),
+        b"alaw" => (Coding::ALaw, 1, true),
+        b"ulaw" => (Coding::MuLaw, 1, true),
+        _ => return Err(ReadError::Unsupported(format!("AIFF compression \"{}\"", name.escape_ascii()))),
+    };
+    Format::new(coding, bytes, big_endian, channels as usize, rate.round() as u32)
+}
+
+/// The `smpl` chunk. Editors that only set a loop leave key 0 in it, which is no root.
+fn wave_instrument(body: &Body) -> (Option<f32>, Option<FileLoop>) {
+    let key = body.number(12, 4).filter(|key| (1..128).contains(key));
+    let fraction = body.number(16, 4).unwrap_or(0) as f32 / 2f32.powi(32);
+    let first_loop = || {
+        body.number(28, 4).filter(|&loops| loops > 0)?;
+        let (start, last) = (body.number(44, 4)? as usize, body.number(48, 4)? as usize);
+        Some(FileLoop { start, end: last.saturating_add(1), ping_pong: body.number(40, 4)? == 1 })
+    };
+    (key.map(|key| key as f32 + fraction), first_loop())
+}
+
+/// The `INST` chunk, whose loop names two markers. Its detune is the correction to apply, in cents.
+fn aiff_instrument(body: &Body, markers: Option<&Body>) -> (Option<f32>, Option<FileLoop>) {
+    let key = body.number(0, 1).filter(|key| (1..128).contains(key));
+    let detune = f32::from((body.number(1, 1).unwrap_or(0) as i8).clamp(-50, 50)) / 100.0;
+    let marker = |id: u64| {
+        let (markers, mut at) = (markers?, 2);
+        while markers.number(at, 2)? != id {
+            at += 6 + (markers.number(at + 6, 1)? as usize + 1).next_multiple_of(2);
+        }
+        Some(markers.number(at + 2, 4)? as usize)
+    };
+    let sustain = || {
+        let mode = body.number(8, 2).filter(|&mode| mode > 0)?;
+        Some(FileLoop {
+            start: marker(body.number(10, 2)?)?,
+            end: marker(body.number(12, 2)?)?,
+            ping_pong: mode == 2,
+        })
+    };
+    (key.map(|key| key as f32 - detune), sustain())
+}

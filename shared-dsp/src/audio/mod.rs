@@ -1,0 +1,128 @@
+//! Recorded sound: reading it from files, converting its rate and keeping it in a plugin's state.
+
+mod chunks;
+mod compressed;
+mod file;
+mod lossless;
+mod pcm;
+#[cfg(test)]
+mod tests;
+
+use rubato::audioadapter_buffers::direct::SequentialSliceOfVecs;
+use rubato::{Fft, FixedSync, Resampler, WindowFunction};
+
+pub use file::{AudioFile, FileLoop, ReadError};
+
+/// The sample rates that [`Audio`] may have.
+const RATES: std::ops::RangeInclusive<u32> = 100..=1_536_000;
+
+/// Mono or stereo sound, every sample finite. It serialises to compact text, and reads back exactly.
+#[derive(Clone, PartialEq)]
+pub struct Audio {
+    rate: u32,
+    channels: Vec<Vec<f32>>,
+}
+
+impl Audio {
+    /// Takes the first two channels, pads them to one length and zeroes what is not finite.
+    pub fn new(rate: u32, mut channels: Vec<Vec<f32>>) -> Self {
+        channels.resize(channels.len().clamp(1, 2), Vec::new());
+        let frames = channels.iter().map(Vec::len).max().unwrap_or(0);
+        for channel in &mut channels {
+            channel.resize(frames, 0.0);
+            channel.shrink_to_fit();
+            channel.iter_mut().for_each(|x| *x = if x.is_finite() { *x } else { 0.0 });
+        }
+        Self { rate: rate.clamp(*RATES.start(), *RATES.end()), channels }
+    }
+
+    pub fn rate(&self) -> u32 {
+        self.rate
+    }
+
+    /// One or two, of equal length.
+    pub fn channels(&self) -> &[Vec<f32>] {
+        &self.channels
+    }
+
+    /// Left and right; a mono sound gives its channel twice.
+    pub fn stereo(&self) -> [&[f32]; 2] {
+        [&self.channels[0], &self.channels[self.channels.len() - 1]]
+    }
+
+    /// The mean of the channels.
+    pub fn mono(&self) -> Vec<f32> {
+        let [left, right] = self.stereo();
+        left.iter().zip(right).map(|(left, right)| 0.5 * (left + right)).collect()
+    }
+
+    pub fn frames(&self) -> usize {
+        self.channels[0].len()
+    }
+
+    pub fn seconds(&self) -> f64 {
+        self.frames() as f64 / f64::from(self.rate)
+    }
+
+    pub fn peak(&self) -> f32 {
+        self.channels.iter().flatten().fold(0.0, |peak, x| peak.max(x.abs()))
+    }
+
+    /// The same sound at another rate, with no delay.
+    pub fn resampled(&self, rate: u32) -> Self {
+        const CHUNK: usize = 2048;
+        let rate = rate.clamp(*RATES.start(), *RATES.end());
+        if rate == self.rate {
+            return self.clone();
+        }
+        let (from, to) = (self.rate as usize, rate as usize);
+        // An even number of the rates' common periods makes the converter's delay a whole number of samples.
+        let period = 2 * from / greatest_common_divisor(from, to);
+        let chunk = CHUNK.next_multiple_of(period);
+        let frames = (self.frames() as u64 * to as u64).div_ceil(from as u64) as usize;
+        let convert = |channel: &Vec<f32>| {
+            let mut input = [channel.clone()];
+            let length = channel.len() + 2 * chunk;
+            input[0].resize(length, 0.0);
+            let input = SequentialSliceOfVecs::new(&input, 1, length).ok()?;
+            let window = WindowFunction::BlackmanHarris2;
+            let mut converter =
+                Fft::<f32>::new_custom(from, to, chunk, 1, 1, window, FixedSync::Both).ok()?;
+            let mut output = converter.process_all(&input, length, None).ok()?.take_data();
+            output.resize(frames, 0.0);
+            Some(output)
+        };
+        let channels =
+            self.channels.iter().map(|channel| convert(channel).expect("rates and sizes are valid"));
+        Self::new(rate, channels.collect())
+    }
+
+    /// A 32-bit float WAV file.
+    pub fn to_wav(&self) -> Vec<u8> {
+        let spec = hound::WavSpec {
+            channels: self.channels.len() as u16,
+            sample_rate: self.rate,
+            bits_per_sample: 32,
+            sample_format: hound::SampleFormat::Float,
+        };
+        let mut bytes = std::io::Cursor::new(Vec::new());
+        let written = hound::WavWriter::new(&mut bytes, spec).and_then(|mut writer| {
+            for frame in 0..self.frames() {
+                self.channels.iter().try_for_each(|channel| writer.write_sample(channel[frame]))?;
+            }
+            writer.finalize()
+        });
+        written.expect("memory takes any write");
+        bytes.into_inner()
+    }
+}
+
+impl std::fmt::Debug for Audio {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(f, "Audio({} × {} frames at {} Hz)", self.channels.len(), self.frames(), self.rate)
+    }
+}
+
+fn greatest_common_divisor(a: usize, b: usize) -> usize {
+    if b == 0 { a } else { greatest_common_divisor(b, a % b) }
+}

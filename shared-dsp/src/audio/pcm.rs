@@ -1,0 +1,93 @@
+//! Uncompressed samples: integers, floats and the two companding laws of ITU-T G.711.
+
+use std::io::{Read, Seek, SeekFrom};
+
+use super::ReadError;
+use super::chunks::Layout;
+use super::file::Sink;
+
+/// Bytes read between two reports of progress.
+const BLOCK_BYTES: usize = 1 << 18;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Coding {
+    Unsigned,
+    Signed,
+    Float,
+    ALaw,
+    MuLaw,
+}
+
+pub(super) struct Format {
+    coding: Coding,
+    /// Of one sample.
+    bytes: usize,
+    big_endian: bool,
+    channels: usize,
+    rate: u32,
+}
+
+impl Format {
+    pub fn new(
+        coding: Coding,
+        bytes: usize,
+        big_endian: bool,
+        channels: usize,
+        rate: u32,
+    ) -> Result<Self, ReadError> {
+        match (coding, bytes) {
+            _ if channels == 0 => Err(ReadError::Damaged("it states that it has no channels".into())),
+            (Coding::Signed, 1..=4)
+            | (Coding::Float, 4 | 8)
+            | (Coding::Unsigned | Coding::ALaw | Coding::MuLaw, 1) => {
+                Ok(Self { coding, bytes, big_endian, channels, rate })
+            }
+            _ => Err(ReadError::Unsupported(format!("samples of {} bits", 8 * bytes))),
+        }
+    }
+
+    fn sample(&self, bytes: &[u8]) -> f32 {
+        let append = |value: u64, byte: &u8| value << 8 | u64::from(*byte);
+        let raw =
+            if self.big_endian { bytes.iter().fold(0, append) } else { bytes.iter().rev().fold(0, append) };
+        match self.coding {
+            Coding::Unsigned => (raw as f32 - 128.0) / 128.0,
+            Coding::Signed => (raw << (32 - 8 * self.bytes)) as i32 as f32 / 2_147_483_648.0,
+            Coding::Float if self.bytes == 4 => f32::from_bits(raw as u32),
+            Coding::Float => f64::from_bits(raw) as f32,
+            Coding::ALaw => {
+                let code = raw as i32 ^ 0x55;
+                let (segment, step) = (code >> 4 & 7, (code & 15) << 4);
+                let size = if segment == 0 { step + 8 } else { (step + 0x108) << (segment - 1) };
+                (if code & 0x80 == 0 { -size } else { size }) as f32 / 32_768.0
+            }
+            Coding::MuLaw => {
+                let code = !raw as i32;
+                let size = ((((code & 15) << 3) + 0x84) << (code >> 4 & 7)) - 0x84;
+                (if code & 0x80 == 0 { size } else { -size }) as f32 / 32_768.0
+            }
+        }
+    }
+}
+
+pub(super) fn decode(
+    source: &mut (impl Read + Seek),
+    layout: &Layout,
+    sink: &mut Sink,
+) -> Result<(), ReadError> {
+    let (format, data) = (&layout.format, &layout.data);
+    let frame_bytes = format.bytes * format.channels;
+    let frames = data.present / frame_bytes as u64;
+    sink.begin(format.rate, Some(data.stated / frame_bytes as u64), Some(frames))?;
+    source.seek(SeekFrom::Start(data.start))?;
+    let (mut bytes, mut samples) = (Vec::new(), Vec::new());
+    while (sink.frames() as u64) < frames {
+        let count = (frames - sink.frames() as u64).min(BLOCK_BYTES.div_ceil(frame_bytes) as u64);
+        bytes.resize(count as usize * frame_bytes, 0);
+        source.read_exact(&mut bytes)?;
+        samples.clear();
+        samples.extend(bytes.chunks_exact(format.bytes).map(|sample| format.sample(sample)));
+        sink.push(&samples, format.channels)?;
+    }
+    Ok(())
+}
