@@ -3,17 +3,19 @@
 //! Rates are in Hz and times in seconds unless a name says otherwise. Constructors may allocate;
 //! whatever takes or makes samples does not.
 
-#[cfg(test)]
-mod delay;
 pub mod audio;
+mod delay;
 pub mod effects;
 pub mod envelope;
 pub mod event;
 pub mod filter;
 pub mod lfo;
 pub mod math;
+#[cfg(test)]
+mod probe;
 pub mod ramp;
 pub mod random;
+mod shaper;
 pub mod simd;
 pub mod time;
 pub mod voices;
