@@ -11,6 +11,7 @@ pub mod event;
 pub mod filter;
 pub mod lfo;
 pub mod math;
+pub mod piano;
 #[cfg(test)]
 mod probe;
 pub mod ramp;

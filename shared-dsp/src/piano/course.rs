@@ -1,0 +1,163 @@
+//! Eight neighbouring keys with their strings, hammers and dampers. They wake and sleep together.
+
+use super::curve::position;
+use super::dampers::Dampers;
+use super::design::Design;
+use super::hammer::{Blow, Hammers};
+use super::strings::Strings;
+use super::voicing::Stringing;
+use super::{LOWEST_KEY, PAN, scale};
+use crate::math::{key_to_hz, one_pole};
+use crate::simd::*;
+use crate::time::GRID;
+
+/// Dispersion sections in each course: enough for 60 partials in the bass, and for 10 kHz from the tenor up.
+const SECTIONS: [usize; super::COURSES] = [20, 18, 14, 10, 8, 6, 4, 3, 2, 1, 1];
+
+/// A string under this power (−110 dB) is at rest.
+const AT_REST: f32 = 1e-11;
+
+/// A string with more power than this, twice that of any one blow, meets drag. So blows that keep falling
+/// in step with it cannot pile up.
+const OVERDRIVEN: f32 = 8.0 * super::FORTISSIMO_RMS * super::FORTISSIMO_RMS;
+
+/// The sums over all keys for one sample, not yet added across lanes.
+pub(super) struct Bridge<S: Simd> {
+    pub mid: f32x8<S>,
+    pub side: f32x8<S>,
+    pub shared: f32x8<S>,
+}
+
+pub(super) struct Course {
+    strings: Strings,
+    hammers: Hammers,
+    pub dampers: Dampers,
+    /// How unevenly the first two strings are struck and heard, which sets the aftersound's level.
+    skew: Lanes,
+    /// The share of each key that goes straight to the side signal.
+    pub pan: Lanes,
+    /// The aftersound spreads to this side.
+    spread: Lanes,
+    energy: Lanes,
+    /// The mean square of each key, smoothed.
+    pub power: Lanes,
+    smoothing: f32,
+    /// Semitones of bend and per-note tuning.
+    pub detune: Lanes,
+    /// Bit `n` is set while lane `n` needs a new design.
+    pub stale: u8,
+    pub awake: bool,
+    first_key: u8,
+    rate: f32,
+}
+
+impl Course {
+    pub fn new(index: usize, rate: f32) -> Self {
+        let first_key = LOWEST_KEY + (index * LANES) as u8;
+        let keys: [u8; LANES] = std::array::from_fn(|lane| first_key + lane as u8);
+        // The lowest eight keys have one string, whose two planes of vibration take a loop each. The next
+        // sixteen have two strings, and the rest three.
+        let loops = if index < 3 { 2 } else { 3 };
+        let longest_delay = 2.0 * rate / key_to_hz(f32::from(first_key));
+        // Two equal loops would beat down to silence, and a string's sideways plane is by far the weaker.
+        let least_skew = [0.5, 0.33, 0.28].get(index).copied().unwrap_or(0.12);
+        let skew = keys.map(|key| scale::LN_SKEW.exp_at(key).hypot(least_skew).min(0.8));
+        Self {
+            strings: Strings::new(loops, SECTIONS[index], longest_delay as usize),
+            hammers: Hammers::new(rate),
+            dampers: Dampers::new(first_key, rate),
+            skew,
+            pan: keys.map(|key| PAN * position(key)),
+            spread: std::array::from_fn(|lane| skew[lane] * if lane % 2 == 0 { 0.5 } else { -0.5 }),
+            energy: [0.0; LANES],
+            power: [0.0; LANES],
+            smoothing: one_pole(0.03, rate / GRID as f32),
+            detune: [0.0; LANES],
+            stale: u8::MAX,
+            awake: false,
+            first_key,
+            rate,
+        }
+    }
+
+    pub fn hz(&self, lane: usize, stringing: &Stringing) -> f64 {
+        stringing.hz(self.first_key + lane as u8) * (f64::from(self.detune[lane]) / 12.0).exp2()
+    }
+
+    /// Designs the stale lanes anew. Ringing strings glide there.
+    pub fn restring(&mut self, stringing: &Stringing, glide_samples: u32) {
+        if self.stale == 0 {
+            return;
+        }
+        // The two planes of a single string are as close as they are, whatever the tuner does.
+        let single = Stringing { unison_cents: 0.6, ..*stringing };
+        let stringing = if self.first_key == LOWEST_KEY { &single } else { stringing };
+        let stale = std::mem::take(&mut self.stale);
+        for lane in (0..LANES).filter(|lane| stale >> lane & 1 == 1) {
+            let (key, hz) = (self.first_key + lane as u8, self.hz(lane, stringing));
+            let design =
+                Design::new(key, hz, stringing, self.strings.count, self.strings.sections, self.rate.into());
+            self.strings.aim(lane, &design);
+        }
+        if self.awake { self.strings.glide(glide_samples) } else { self.strings.jump() }
+    }
+
+    pub fn wake(&mut self, stringing: &Stringing, held: u8, pedal: f32) {
+        if !self.awake {
+            self.restring(stringing, 0);
+            self.strings.jump();
+            self.dampers.settle(held, pedal);
+            self.awake = true;
+        }
+    }
+
+    pub fn sleep(&mut self) {
+        if std::mem::take(&mut self.awake) {
+            self.strings.clear();
+            self.hammers.clear();
+            (self.energy, self.power) = Default::default();
+            self.pan = std::array::from_fn(|lane| PAN * position(self.first_key + lane as u8));
+        }
+    }
+
+    pub fn is_ringing(&self) -> bool {
+        self.awake && (self.hammers.is_busy() || self.power.iter().any(|&power| power > AT_REST))
+    }
+
+    /// Strikes so that a blow of unit spectrum would give a pulse of `area` on the bridge. The `soft` pedal
+    /// shifts the hammer off the last string of a unison.
+    pub fn strike(&mut self, lane: usize, blow: &Blow, area: f32, soft: f32) {
+        let (skew, count) = (self.skew[lane], self.strings.count);
+        let mut shares = [1.0 + skew, 1.0 - skew, 1.0];
+        if self.first_key > LOWEST_KEY {
+            shares[count - 1] *= 1.0 - 0.7 * soft;
+        }
+        let heard = shares[..count].iter().sum::<f32>() + skew * (shares[0] - shares[1]);
+        self.hammers.strike(lane, blow, area / heard, shares);
+    }
+
+    #[inline(always)]
+    pub fn tick<S: Simd>(&mut self, simd: S, held: u8, pedal: f32) {
+        let fresh = load(simd, &std::mem::take(&mut self.energy)) * (1.0 / GRID as f32);
+        let power = load(simd, &self.power);
+        let power = power + (fresh - power) * self.smoothing;
+        self.power = power.to_array();
+        self.dampers.tick(held, pedal, (power * (1.0 / OVERDRIVEN) - 1.0).max(0.0) * 4.0);
+    }
+
+    /// Adds one sample to `out`. `bridge` is the sum of `shared` from the sample before.
+    #[inline(always)]
+    pub fn advance<S: Simd>(&mut self, bridge: f32x8<S>, out: &mut Bridge<S>) {
+        let simd = bridge.simd;
+        let (felt, blows) = (self.dampers.advance(simd), self.hammers.advance(simd));
+        let waves = match self.strings.count {
+            2 => self.strings.advance::<S, 2>(bridge, felt, blows),
+            _ => self.strings.advance::<S, 3>(bridge, felt, blows),
+        };
+        let heard = waves.sum + waves.difference * load(simd, &self.skew);
+        self.energy = (load(simd, &self.energy) + heard * heard).to_array();
+        out.mid += heard;
+        out.side += heard * load(simd, &self.pan) + waves.difference * load(simd, &self.spread);
+        out.shared += waves.shared;
+    }
+}

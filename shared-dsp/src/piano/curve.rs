@@ -1,0 +1,24 @@
+//! A quantity that varies smoothly across the keyboard, as a Chebyshev series.
+
+use super::{HIGHEST_KEY, LOWEST_KEY};
+
+pub(super) struct Curve(pub &'static [f32]);
+
+/// −1 at the lowest key and 1 at the highest.
+pub(super) fn position(key: u8) -> f32 {
+    2.0 * f32::from(key - LOWEST_KEY) / f32::from(HIGHEST_KEY - LOWEST_KEY) - 1.0
+}
+
+impl Curve {
+    /// Clenshaw's recurrence.
+    pub fn at(&self, key: u8) -> f32 {
+        let x = position(key);
+        let (b1, b2) = self.0.iter().rfold((0.0, 0.0), |(b1, b2), c| (c + 2.0 * x * b1 - b2, b1));
+        b1 - x * b2
+    }
+
+    /// The quantity whose natural logarithm the curve is.
+    pub fn exp_at(&self, key: u8) -> f32 {
+        self.at(key).exp()
+    }
+}

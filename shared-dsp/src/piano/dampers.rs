@@ -1,0 +1,124 @@
+//! The dampers of eight keys: how far each presses on its strings, and the gain that leaves the loop.
+
+use super::curve::position;
+use crate::math::one_pole;
+use crate::simd::*;
+use crate::time::GRID;
+use crate::voices::CUT_SECONDS;
+
+/// From F6 up a piano has no dampers.
+pub const FIRST_UNDAMPED_KEY: u8 = 89;
+
+const LIFT_SECONDS: f32 = 0.001;
+const PEDAL_FALL_SECONDS: f32 = 0.012;
+/// A choked string stays muted until all that was in its delay line has passed.
+const CHOKE_SECONDS: f32 = 0.1;
+
+/// How hard the sustain pedal lets the dampers press: fully below 0.22, and not at all above 0.72.
+pub(super) fn pedal_contact(sustain: f32) -> f32 {
+    ((0.72 - sustain) / 0.5).clamp(0.0, 1.0)
+}
+
+pub(super) struct Dampers {
+    gain: Lanes,
+    step: Lanes,
+    /// From 0 (lifted) to 1.
+    contact: Lanes,
+    /// How quickly each damper falls, per tick.
+    fall: Lanes,
+    /// The loss on a round trip at full contact, in octaves of amplitude.
+    grip: Lanes,
+    period_seconds: Lanes,
+    choke_seconds: Lanes,
+    mute: Lanes,
+    lift: f32,
+    pedal_fall: f32,
+    tick_rate: f32,
+}
+
+impl Dampers {
+    pub fn new(first_key: u8, rate: f32) -> Self {
+        let keys: [u8; LANES] = std::array::from_fn(|lane| first_key + lane as u8);
+        let period_seconds = keys.map(|key| 1.0 / crate::math::key_to_hz(f32::from(key)));
+        // Heavy bass strings take 0.6 s to fall by 60 dB, and the last damped ones 0.16 s.
+        let db_s =
+            |key: u8| if key < FIRST_UNDAMPED_KEY { 235.0 * (0.85 * position(key)).exp() } else { 0.0 };
+        let tick_rate = rate / GRID as f32;
+        let mut dampers = Self {
+            gain: [0.0; LANES],
+            step: [0.0; LANES],
+            contact: [0.0; LANES],
+            fall: [0.0; LANES],
+            grip: std::array::from_fn(|lane| db_s(keys[lane]) / 6.02 * period_seconds[lane]),
+            period_seconds,
+            choke_seconds: [0.0; LANES],
+            mute: [0.0; LANES],
+            lift: one_pole(LIFT_SECONDS, tick_rate),
+            pedal_fall: one_pole(PEDAL_FALL_SECONDS, tick_rate),
+            tick_rate,
+        };
+        dampers.settle(0, 1.0);
+        dampers
+    }
+
+    fn aim(held: u8, lane: usize, pedal: f32) -> f32 {
+        if held >> lane & 1 == 1 { 0.0 } else { pedal }
+    }
+
+    /// Puts the dampers where keys and pedal want them, at once. Bit `n` of `held` is lane `n`'s key.
+    pub fn settle(&mut self, held: u8, pedal: f32) {
+        self.contact = std::array::from_fn(|lane| Self::aim(held, lane, pedal));
+        self.gain = std::array::from_fn(|lane| (-self.grip[lane] * self.contact[lane].powi(3)).exp2());
+        (self.step, self.choke_seconds, self.mute) = Default::default();
+        self.fall = [self.pedal_fall; LANES];
+    }
+
+    /// Whether some string is free enough to ring in sympathy.
+    pub fn any_open(&self, held: u8, pedal: f32) -> bool {
+        held != 0 || pedal < 0.7 || self.grip[LANES - 1] == 0.0
+    }
+
+    /// The key goes down. Off a `quiet` string the damper can jump.
+    pub fn raise(&mut self, lane: usize, quiet: bool) {
+        (self.choke_seconds[lane], self.fall[lane]) = (0.0, self.pedal_fall);
+        if quiet {
+            (self.contact[lane], self.gain[lane], self.step[lane], self.mute[lane]) = (0.0, 1.0, 0.0, 0.0);
+        }
+    }
+
+    /// The key comes up: in 45 ms at velocity 0, and in 5 ms at 1.
+    pub fn release(&mut self, lane: usize, velocity: f32) {
+        self.fall[lane] = one_pole(0.045 * (-2.2 * velocity).exp(), self.tick_rate);
+    }
+
+    pub fn choke(&mut self, lane: usize) {
+        self.choke_seconds[lane] = CHOKE_SECONDS;
+    }
+
+    /// `drag` is further loss, in octaves of amplitude a second.
+    #[inline(always)]
+    pub fn tick<S: Simd>(&mut self, held: u8, pedal: f32, drag: f32x8<S>) {
+        let (simd, seconds) = (drag.simd, 1.0 / self.tick_rate);
+        for lane in 0..LANES {
+            let gap = Self::aim(held, lane, pedal) - self.contact[lane];
+            let speed = if gap < 0.0 { self.lift } else { self.fall[lane] };
+            self.contact[lane] += if gap.abs() < 1e-4 { gap } else { gap * speed };
+            let fade = if self.choke_seconds[lane] > 0.0 { seconds } else { -2.0 * seconds };
+            self.mute[lane] = (self.mute[lane] + fade / CUT_SECONDS).clamp(0.0, 1.0);
+            self.choke_seconds[lane] = (self.choke_seconds[lane] - seconds).max(0.0);
+        }
+        // Felt stiffens as it is pressed, which spreads half-pedalling over the pedal's travel.
+        let contact = load(simd, &self.contact);
+        let loss =
+            load(simd, &self.grip) * contact * contact * contact + drag * load(simd, &self.period_seconds);
+        let gain = exp2(-loss) * (-load(simd, &self.mute) + 1.0);
+        self.step = ((gain - load(simd, &self.gain)) * (1.0 / GRID as f32)).to_array();
+    }
+
+    #[inline(always)]
+    pub fn advance<S: Simd>(&mut self, simd: S) -> f32x8<S> {
+        let gain = load(simd, &self.gain) + load(simd, &self.step);
+        self.gain = gain.to_array();
+        gain
+    }
+}

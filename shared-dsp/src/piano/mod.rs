@@ -1,0 +1,278 @@
+//! A grand piano from digital waveguides: hammers strike coupled stiff strings, which drive one soundboard.
+//!
+//! Every key always has its strings, so there is no voice to steal, and a key that is struck again adds to
+//! what it was already doing.
+
+mod board;
+mod course;
+mod curve;
+mod dampers;
+mod design;
+mod hammer;
+mod modes;
+mod resonator;
+mod rustle;
+mod scale;
+mod strings;
+#[cfg(test)]
+mod tests;
+mod voicing;
+
+use crate::dispatch;
+use crate::math::one_pole;
+use crate::simd::*;
+use crate::time::GRID;
+use board::Board;
+use course::{Bridge, Course};
+use curve::position;
+pub use dampers::FIRST_UNDAMPED_KEY;
+use hammer::Blow;
+use rustle::Rustle;
+pub use voicing::{Action, Body, Stringing, Temperament, Voicing};
+
+pub const LOWEST_KEY: u8 = 21;
+pub const HIGHEST_KEY: u8 = 108;
+pub const KEYS: usize = 88;
+const COURSES: usize = KEYS / LANES;
+
+/// The level at which the hardest blow starts a note in the middle of the keyboard.
+const FORTISSIMO_RMS: f32 = 0.15;
+
+/// The side signal's share at the ends of the keyboard.
+const PAN: f32 = 0.4;
+
+/// How long a ringing string takes to reach a new tuning.
+const GLIDE_SECONDS: f32 = 0.015;
+
+pub struct Piano {
+    courses: Vec<Course>,
+    board: Board,
+    rustle: Rustle,
+    voicing: Voicing,
+    /// What all strings put on the shared bridge a sample ago.
+    bridge: f32,
+    /// Bit `n` is set while key `n` keeps its damper up.
+    held: u128,
+    /// How hard the sustain pedal lets the dampers press, and the same as the slower damper rail follows it.
+    pedal: f32,
+    rail: f32,
+    soft: f32,
+    /// The course whose turn it is to be designed anew. One a tick keeps automation from making a spike.
+    turn: usize,
+    simd: Level,
+    rate: f32,
+}
+
+/// The course and lane of a key that the piano has.
+fn place(key: u8) -> Option<(usize, usize)> {
+    let index = usize::from(key.checked_sub(LOWEST_KEY)?);
+    (index < KEYS).then_some((index / LANES, index % LANES))
+}
+
+fn lanes_of(keys: u128, course: usize) -> u8 {
+    (keys >> (usize::from(LOWEST_KEY) + course * LANES)) as u8
+}
+
+impl Piano {
+    pub fn new(rate: f32, simd: Level) -> Self {
+        let voicing = Voicing::default();
+        Self {
+            courses: (0..COURSES).map(|index| Course::new(index, rate)).collect(),
+            board: Board::new(rate, voicing.body),
+            rustle: Rustle::new(rate),
+            voicing,
+            bridge: 0.0,
+            held: 0,
+            pedal: 1.0,
+            rail: 1.0,
+            soft: 0.0,
+            turn: 0,
+            simd,
+            rate,
+        }
+    }
+
+    /// Stops every sound and lets go of the keys. The pedals stay.
+    pub fn silence(&mut self) {
+        self.courses.iter_mut().for_each(Course::sleep);
+        self.board.clear();
+        (self.rustle, self.bridge, self.held, self.rail) = (Rustle::new(self.rate), 0.0, 0, self.pedal);
+    }
+
+    /// As new, but for the voicing.
+    pub fn reset(&mut self) {
+        (self.pedal, self.soft, self.turn) = (1.0, 0.0, 0);
+        self.silence();
+        (LOWEST_KEY..=HIGHEST_KEY).for_each(|key| self.detune(key, 0.0));
+    }
+
+    /// With `jump` the piano must be silent.
+    pub fn voice(&mut self, voicing: &Voicing, jump: bool) {
+        if voicing.strings != self.voicing.strings {
+            self.courses.iter_mut().for_each(|course| course.stale = u8::MAX);
+        }
+        self.voicing = *voicing;
+        self.board.set(voicing.body, jump);
+        if jump {
+            self.courses.iter_mut().for_each(|course| course.restring(&voicing.strings, 0));
+        }
+    }
+
+    /// Bends a key by up to an octave either way.
+    pub fn detune(&mut self, key: u8, semitones: f32) {
+        let Some((index, lane)) = place(key) else { return };
+        let (course, semitones) = (&mut self.courses[index], semitones.clamp(-12.0, 12.0));
+        course.stale |= u8::from(course.detune[lane] != semitones) << lane;
+        course.detune[lane] = semitones;
+    }
+
+    /// The sustain and soft pedals, from 0 (up) to 1.
+    pub fn press_pedals(&mut self, sustain: f32, soft: f32) {
+        (self.pedal, self.soft) = (dampers::pedal_contact(sustain), soft);
+    }
+
+    /// Lifts a key's damper until [`release`](Self::release), and throws its hammer.
+    pub fn strike(&mut self, key: u8, velocity: f32) {
+        let Some((index, lane)) = place(key) else { return };
+        let Voicing { strings, action, .. } = &self.voicing;
+        self.held |= 1 << key;
+        let course = &mut self.courses[index];
+        course.wake(strings, lanes_of(self.held, index), self.pedal);
+
+        let speed = action.speed(velocity);
+        // Treble notes die so quickly that they must start louder to seem as loud.
+        let register = 1.0 + 0.45 * position(key).max(0.0).powi(2);
+        let rms = FORTISSIMO_RMS * register * action.gain(velocity) * (1.0 - 0.3 * self.soft);
+        let quiet = course.power[lane] < 1e-4 * rms * rms;
+        course.dampers.raise(lane, quiet);
+
+        // As a technician would, each hammer is weighted so that its note is as loud as its neighbours.
+        let (hz, stiffness) = (course.hz(lane, strings) as f32, design::stiffness(key, strings));
+        let blow = Blow::new(key, hz, speed, self.soft, action);
+        let power = dispatch!(self.simd, simd => {
+            if quiet {
+                course.pan[lane] = self.board.pan_for(simd, hz, PAN * position(key));
+            }
+            let mut power = 0.0;
+            for n in 1..=(9000.0 / hz).clamp(1.0, 32.0) as u32 {
+                let hz = hz * design::partial(n.into(), stiffness) as f32;
+                power += blow.power(hz) * self.board.power(simd, hz, course.pan[lane]);
+            }
+            power
+        });
+        course.strike(lane, &blow, rms / (hz * (2.0 * power).sqrt()), self.soft);
+
+        // In the treble the knock grows more slowly with the blow than the tone does.
+        let softness = ((speed + 0.15) / 0.75).powf(-0.7 * position(key).max(0.0));
+        let knock = action.thump * rms * scale::LN_KNOCK.exp_at(key) * softness;
+        self.knock(position(key), (650.0 + 300.0 * position(key)) * (0.7 + 0.6 * speed), knock);
+        self.rustle.add(0.04 * knock);
+    }
+
+    /// Lets a key's damper fall, the faster the higher the velocity.
+    pub fn release(&mut self, key: u8, velocity: f32) {
+        let Some((index, lane)) = place(key).filter(|_| self.held >> key & 1 == 1) else { return };
+        self.held &= !(1 << key);
+        self.courses[index].dampers.release(lane, velocity);
+        let felt = if key < FIRST_UNDAMPED_KEY { self.pedal } else { 0.0 };
+        self.knock(position(key), 260.0, self.voicing.action.noise * 2e-4 * (0.3 + velocity) * (0.5 + felt));
+    }
+
+    /// Stops a key's strings within milliseconds, whatever the pedals do.
+    pub fn choke(&mut self, key: u8) {
+        let Some((index, lane)) = place(key) else { return };
+        self.held &= !(1 << key);
+        self.courses[index].dampers.choke(lane);
+    }
+
+    fn knock(&mut self, position: f32, corner_hz: f32, level: f32) {
+        self.board.stir();
+        dispatch!(self.simd, simd => self.board.modes.knock(simd, position, corner_hz, level));
+    }
+
+    /// Call before every [`GRID`] samples.
+    pub fn tick(&mut self) {
+        self.move_rail();
+        self.turn = (self.turn + 1) % COURSES;
+        let glide = ((GLIDE_SECONDS * self.rate) as u32).max((COURSES * GRID) as u32);
+        self.courses[self.turn].restring(&self.voicing.strings, glide);
+
+        let ringing = self.rustle.is_sounding() || self.courses.iter().any(Course::is_ringing);
+        if ringing {
+            self.board.stir();
+        } else if self.board.is_silent() {
+            return;
+        }
+        self.board.tick();
+        let sympathy = ringing && self.voicing.strings.resonance > 0.0;
+        dispatch!(self.simd, simd => {
+            for (index, course) in self.courses.iter_mut().enumerate() {
+                let held = lanes_of(self.held, index);
+                if course.is_ringing() || sympathy && course.dampers.any_open(held, self.pedal) {
+                    course.wake(&self.voicing.strings, held, self.pedal);
+                    course.tick(simd, held, self.pedal);
+                } else {
+                    course.sleep();
+                }
+            }
+        });
+    }
+
+    /// The dampers brush the strings as they rise, and thud as they land.
+    fn move_rail(&mut self) {
+        let gap = self.pedal - self.rail;
+        if gap.abs() > 1e-3 {
+            let step = gap * one_pole(0.02, self.rate / GRID as f32);
+            let (noise, lands) = (self.voicing.action.noise, self.rail < 0.7 && self.rail + step >= 0.7);
+            self.rail += step;
+            self.rustle.add(noise * if step < 0.0 { -4e-4 * step } else { 1e-4 * step });
+            if lands {
+                self.knock(-0.3, 170.0, noise * 4e-3 * gap);
+            }
+        }
+    }
+
+    /// Overwrites left and right, which must not run past the next tick.
+    pub fn render(&mut self, left: &mut [f32], right: &mut [f32]) {
+        left.fill(0.0);
+        right.fill(0.0);
+        if self.is_silent() {
+            return;
+        }
+        dispatch!(self.simd, simd => {
+            for (mid, side) in left.iter_mut().zip(right.iter_mut()) {
+                let rustle = self.rustle.advance();
+                let (bridge, zero) = (splat(simd, self.bridge + rustle), splat(simd, 0.0));
+                let mut out = Bridge { mid: zero, side: zero, shared: zero };
+                for course in &mut self.courses {
+                    if course.awake {
+                        course.advance(bridge, &mut out);
+                    }
+                }
+                (*mid, *side, self.bridge) = (sum(out.mid) + 0.3 * rustle, sum(out.side), sum(out.shared));
+            }
+            self.board.radiate(simd, left, right);
+        });
+    }
+
+    pub fn is_silent(&self) -> bool {
+        self.board.is_silent()
+    }
+
+    /// The RMS of each key's strings, from the lowest key up.
+    pub fn levels(&self) -> [f32; KEYS] {
+        std::array::from_fn(|index| self.courses[index / LANES].power[index % LANES].sqrt())
+    }
+}
+
+/// Left and right of one held key of the default piano.
+pub fn render_note(key: u8, velocity: f32, seconds: f32, rate: f32) -> [Vec<f32>; 2] {
+    let mut piano = Piano::new(rate, Level::best());
+    let [mut left, mut right] = [(); 2].map(|()| vec![0.0; (seconds * rate) as usize]);
+    piano.strike(key, velocity);
+    for (left, right) in left.chunks_mut(GRID).zip(right.chunks_mut(GRID)) {
+        piano.tick();
+        piano.render(left, right);
+    }
+    [left, right]
+}

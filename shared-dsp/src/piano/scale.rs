@@ -1,0 +1,34 @@
+//! The grand's properties across the keyboard. `tests/measure/fit_piano.py` writes this file, from
+//! measurements of Alexander Holm's Salamander Grand Piano V3 (CC BY 3.0).
+
+use super::curve::Curve;
+
+/// The first partial's distance from equal temperament.
+pub const STRETCH_CENTS: Curve = Curve(&[5.37, 25.21, 5.69, 8.09, 1.19, 1.67]);
+
+/// B in f(n) = n·f₀·√(1 + B·n²).
+pub const LN_STIFFNESS: Curve = Curve(&[-7.06, 2.54, 0.89, -0.47, 0.11, 0.05, -0.08]);
+
+/// What the bridge takes from strings that move in phase.
+pub const LN_PROMPT_DB_S: Curve = Curve(&[2.96, 1.75, 0.05, -0.10, -0.30]);
+
+/// What a string loses by itself at its first partial.
+pub const LN_AFTERSOUND_DB_S: Curve = Curve(&[0.78, 1.58, 0.78, -0.27, 0.12]);
+
+/// The part of that loss which grows with the square of frequency, at 1 kHz.
+pub const LN_TREBLE_LOSS_DB_S: Curve = Curve(&[-0.34, 0.31, -0.26]);
+
+/// How unevenly the strings of a key are struck and heard.
+pub const LN_SKEW: Curve = Curve(&[-2.35, -0.09, 0.20]);
+
+/// The corner of the felt's spectrum at mezzo-forte.
+pub const LN_FELT_HZ: Curve = Curve(&[8.55, 0.17, -0.03, -0.17, 0.02]);
+
+/// The power of the hammer's speed by which that corner rises.
+pub const FELT_SLOPE: Curve = Curve(&[1.15, -0.66, -0.23]);
+
+/// The sharpness of the hammer's band-pass.
+pub const LN_HAMMER_Q: Curve = Curve(&[1.02, 1.69, 0.38, -0.72]);
+
+/// The knock's level beside the tone's.
+pub const LN_KNOCK: Curve = Curve(&[-1.64, -0.17, 0.44, 0.12]);

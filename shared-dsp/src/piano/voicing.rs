@@ -1,0 +1,171 @@
+//! How a piano is tuned and voiced.
+
+use super::scale;
+
+/// The pure fifth is this many cents wider than the equal one.
+const PURE: f32 = 1.955;
+const PYTHAGOREAN_COMMA: f32 = 23.460;
+const SYNTONIC_COMMA: f32 = 21.506;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Temperament {
+    #[default]
+    Equal,
+    Vallotti,
+    Werckmeister,
+    Kirnberger,
+    Meantone,
+    Pythagorean,
+}
+
+impl Temperament {
+    /// Cents from equal temperament of the note `semitones` above the root, which itself is at 0.
+    fn cents(self, semitones: i32) -> f32 {
+        // The chain of fifths runs from E♭ (−3) to G♯ (8), with the root as C (0).
+        let place = (semitones * 7 + 3).rem_euclid(12) - 3;
+        let widening = |from: i32| match (self, from) {
+            (Self::Equal, _) => 0.0,
+            (Self::Vallotti, -1..=4) => PURE - PYTHAGOREAN_COMMA / 6.0,
+            (Self::Werckmeister, 0..=2 | 5) => PURE - PYTHAGOREAN_COMMA / 4.0,
+            (Self::Kirnberger, 0..=3) | (Self::Meantone, _) => PURE - SYNTONIC_COMMA / 4.0,
+            (Self::Kirnberger, 6) => PURE - (PYTHAGOREAN_COMMA - SYNTONIC_COMMA),
+            _ => PURE,
+        };
+        (0..place).map(widening).sum::<f32>() - (place..0).map(widening).sum::<f32>()
+    }
+}
+
+/// What shapes the strings themselves. Changing it retunes them while they ring.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Stringing {
+    pub a4_hz: f32,
+    /// 0 is none, and 1 the measured grand's.
+    pub stretch: f32,
+    pub temperament: Temperament,
+    /// The temperament's home key; 0 is C.
+    pub root: u8,
+    /// Between the flattest and the sharpest string of a key.
+    pub unison_cents: f32,
+    /// A factor on the measured grand's decay times.
+    pub decay: f32,
+    /// A factor on the measured grand's stiffness.
+    pub inharmonicity: f32,
+    /// How much of what a string gives the bridge reaches the other keys, from 0 to 1.
+    pub resonance: f32,
+}
+
+impl Stringing {
+    /// The frequency of a key's first partial.
+    pub(super) fn hz(&self, key: u8) -> f64 {
+        let tempered = |key: u8| self.temperament.cents(i32::from(key) - i32::from(self.root));
+        let stretch = scale::STRETCH_CENTS.at(key) - scale::STRETCH_CENTS.at(69);
+        let cents = self.stretch * stretch + tempered(key) - tempered(69);
+        f64::from(self.a4_hz) * ((f64::from(key) - 69.0) / 12.0 + f64::from(cents) / 1200.0).exp2()
+    }
+}
+
+/// What shapes each blow. It is read when a key goes down.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Action {
+    /// From −1 (soft felt) to 1.
+    pub hardness: f32,
+    /// Where the hammer meets a bass string, as a share of its length. Treble hammers are nearer the end.
+    pub strike_point: f32,
+    /// The strength of the second strike, from 0 to 1.
+    pub rebound: f32,
+    /// Up to 0.03.
+    pub rebound_seconds: f32,
+    /// A factor on the knock of key and hammer.
+    pub thump: f32,
+    /// A factor on the noise of dampers and pedal.
+    pub noise: f32,
+    /// From −1 (heavy) to 1 (light).
+    pub velocity_curve: f32,
+    /// From the softest blow to the hardest.
+    pub dynamic_range_db: f32,
+}
+
+impl Action {
+    /// The hammer's speed for a key's velocity, both from 0 to 1.
+    pub fn speed(&self, velocity: f32) -> f32 {
+        velocity.clamp(0.0, 1.0).powf((-1.5 * self.velocity_curve).exp2())
+    }
+
+    /// A note's amplitude beside that of the hardest blow.
+    pub fn gain(&self, velocity: f32) -> f32 {
+        // Below this velocity the hammer hardly reaches the string, so a key can go down silently.
+        const ESCAPEMENT: f32 = 3.0 / 127.0;
+        let reach = velocity * velocity / (velocity * velocity + ESCAPEMENT * ESCAPEMENT);
+        reach * crate::math::db_to_gain(self.dynamic_range_db * (self.speed(velocity).powf(0.6) - 1.0))
+    }
+}
+
+/// What shapes the soundboard.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Body {
+    /// A factor on how strongly the strings drive the board's modes.
+    pub colour: f32,
+    /// Below this a board is too small to radiate.
+    pub low_cut_hz: f32,
+    /// From 0 to 1.
+    pub echo: f32,
+    /// Up to 0.12.
+    pub echo_seconds: f32,
+    /// 0 is mono, and 1 what the player hears.
+    pub width: f32,
+}
+
+/// The default is the measured grand.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Voicing {
+    pub strings: Stringing,
+    pub action: Action,
+    pub body: Body,
+}
+
+impl Default for Voicing {
+    fn default() -> Self {
+        Self {
+            strings: Stringing {
+                a4_hz: 440.0,
+                stretch: 1.0,
+                temperament: Temperament::Equal,
+                root: 0,
+                unison_cents: 0.8,
+                decay: 1.0,
+                inharmonicity: 1.0,
+                resonance: 0.4,
+            },
+            action: Action {
+                hardness: 0.0,
+                strike_point: 0.122,
+                rebound: 0.1,
+                rebound_seconds: 0.004,
+                thump: 1.0,
+                noise: 1.0,
+                velocity_curve: 0.0,
+                dynamic_range_db: 40.0,
+            },
+            body: Body { colour: 1.0, low_cut_hz: 55.0, echo: 0.12, echo_seconds: 0.023, width: 1.0 },
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn temperaments_have_their_known_thirds_and_fifths() {
+        let third = |temperament: Temperament| 400.0 + temperament.cents(4);
+        assert!((third(Temperament::Meantone) - 386.31).abs() < 0.02);
+        assert!((third(Temperament::Kirnberger) - 386.31).abs() < 0.02);
+        assert!((third(Temperament::Werckmeister) - 390.22).abs() < 0.02);
+        assert!((third(Temperament::Vallotti) - 392.18).abs() < 0.02);
+        assert!((third(Temperament::Pythagorean) - 407.82).abs() < 0.02);
+        // A well temperament has no wolf: G♯ to E♭ is pure in all three.
+        for well in [Temperament::Vallotti, Temperament::Werckmeister, Temperament::Kirnberger] {
+            assert!((well.cents(3) - well.cents(8) - PURE).abs() < 0.02, "{well:?}");
+        }
+    }
+}
