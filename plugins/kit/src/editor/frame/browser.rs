@@ -1,0 +1,144 @@
+//! Finding and loading presets.
+
+use egui::{Align2, Rect, vec2};
+
+use crate::editor::gui::Host;
+use crate::editor::layout::{cut_bottom, cut_left, cut_right, cut_top};
+use crate::editor::{Gui, Live, theme};
+use crate::product::Product;
+use crate::state::presets::{self, Entry, USER_CATEGORY};
+use crate::state::{Patch, Saved};
+
+/// Make a patch the plugin's sound. Knobs move by gestures, so the host can undo them.
+pub(super) fn apply<P: Product>(patch: Patch<P>, saved: &Saved<P>, host: &dyn Host) -> Result<(), String> {
+    let (data, origin) = (saved.store.prepare(&patch.document)?, patch.origin());
+    for (index, &value) in
+        patch.values.iter().enumerate().filter(|&(index, &value)| value != saved.bank.value(index))
+    {
+        host.change(&saved.bank, index, patch.specs[index].normalise(value));
+    }
+    saved.store.adopt(patch.document, data, origin);
+    Ok(())
+}
+
+#[derive(Default)]
+pub(super) struct Presets {
+    entries: Vec<Entry>,
+    /// The entry last tried, and the sound's name after that. Stepping goes on from here, past a damaged file.
+    last: Option<(Entry, String)>,
+}
+
+impl Presets {
+    pub fn refresh<P: Product>(&mut self, live: &Live<P>) {
+        self.entries = presets::list::<P>(&presets::user_shelf::<P>(&live.home));
+    }
+
+    pub fn step<P: Product>(&mut self, gui: &Gui, live: &Live<P>, by: isize) {
+        self.refresh(live);
+        let next =
+            self.current(live).map_or(0, |at| (at as isize + by).rem_euclid(self.entries.len() as isize));
+        if let Some(entry) = self.entries.get(next as usize) {
+            self.load(gui, live, entry.clone());
+        }
+    }
+
+    fn current<P: Product>(&self, live: &Live<P>) -> Option<usize> {
+        let name = live.store().origin().name;
+        let last = self.last.as_ref().filter(|(_, then)| *then == name);
+        self.entries.iter().position(|entry| last.map_or(entry.name == name, |(last, _)| entry == last))
+    }
+
+    fn load<P: Product>(&mut self, gui: &Gui, live: &Live<P>, entry: Entry) {
+        let patch = presets::open(&entry, &presets::user_shelf::<P>(&live.home));
+        match patch.and_then(|patch| apply(patch, &live.saved, gui.host)) {
+            Ok(()) => live.store().set_notice(None),
+            Err(cause) => live
+                .store()
+                .report_error(format!("“{}” was not loaded: {cause}. The sound is unchanged.", entry.name)),
+        }
+        self.last = Some((entry, live.store().origin().name));
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Browser {
+    search: String,
+    /// `None` is all of them.
+    category: Option<&'static str>,
+}
+
+impl Browser {
+    /// Tells whether it stays open.
+    pub fn show<P: Product>(&mut self, gui: &mut Gui, live: &Live<P>, presets: &mut Presets) -> bool {
+        let mut done = false;
+        let dismissed = gui.dialog("Presets", vec2(620.0, 408.0), |gui, mut area| {
+            let mut foot = cut_bottom(&mut area, theme::ROW);
+            done |=
+                gui.toggle(cut_right(&mut foot, 80.0), "Done", true, "Keep this sound and close the list.");
+            gui.text(
+                foot,
+                Align2::LEFT_CENTER,
+                "Click a preset to try it. Double-click to keep it.",
+                theme::small(),
+                theme::MUTED,
+            );
+            self.categories::<P>(gui, cut_left(&mut area, 150.0));
+            gui.text_field(
+                cut_top(&mut area, 28.0),
+                "Search",
+                &mut self.search,
+                "Finds presets by name or category.",
+            );
+            done |= self.matches(gui, live, presets, area);
+        });
+        !(done || dismissed)
+    }
+
+    fn categories<P: Product>(&mut self, gui: &mut Gui, area: Rect) {
+        let named = P::PRESETS.iter().map(|preset| Some(preset.category));
+        let mut categories: Vec<_> = [None].into_iter().chain(named).chain([Some(USER_CATEGORY)]).collect();
+        categories.dedup();
+        gui.list(area, "categories", categories.len(), |gui, i, row| {
+            if gui.list_item(row, categories[i].unwrap_or("All"), categories[i] == self.category).clicked() {
+                self.category = categories[i];
+            }
+        });
+    }
+
+    /// Tells whether the dialog should close: after a double-click, or to show why a preset did not load.
+    fn matches<P: Product>(&self, gui: &mut Gui, live: &Live<P>, presets: &mut Presets, area: Rect) -> bool {
+        let (area, search) = (gui.well(area), self.search.to_lowercase());
+        let wanted = |entry: &&Entry| {
+            let text = format!("{} {}", entry.category, entry.name).to_lowercase();
+            self.category.is_none_or(|category| category == entry.category)
+                && search.split_whitespace().all(|word| text.contains(word))
+        };
+        let found: Vec<Entry> = presets.entries.iter().filter(wanted).cloned().collect();
+        if found.is_empty() {
+            let text = if search.is_empty() {
+                "Your own presets appear here after Save As."
+            } else {
+                "No preset matches."
+            };
+            gui.text(area, Align2::CENTER_CENTER, text, theme::body(), theme::MUTED);
+        }
+        let (current, mut close) = (presets.current(live).map(|at| presets.entries[at].clone()), false);
+        gui.list(area, "presets", found.len(), |gui, i, row| {
+            let response = gui.list_item(row, &found[i].name, current.as_ref() == Some(&found[i]));
+            gui.text(
+                row.shrink2(vec2(14.0, 0.0)),
+                Align2::RIGHT_CENTER,
+                found[i].category,
+                theme::small(),
+                theme::MUTED,
+            );
+            if response.double_clicked() && current.as_ref() == Some(&found[i]) {
+                close = true;
+            } else if response.clicked() {
+                presets.load(gui, live, found[i].clone());
+                close = live.store().notice().is_some();
+            }
+        });
+        close
+    }
+}

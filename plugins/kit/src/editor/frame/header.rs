@@ -1,0 +1,143 @@
+//! The bar along the top, and the dialogs that it opens.
+
+use egui::{Align2, Rect, Role, Vec2, vec2};
+
+use super::browser::{Browser, Presets};
+use super::guide;
+use super::save_as::SaveAs;
+use crate::editor::layout::{centred, cut_left, cut_right};
+use crate::editor::theme::{self, ROW};
+use crate::editor::{Gui, Live};
+use crate::product::Product;
+use crate::shell::link::Message;
+use crate::state::OUTPUT_ID;
+
+const ZOOMS: [u32; 7] = [75, 90, 100, 125, 150, 175, 200];
+
+enum Dialog {
+    Browser(Browser),
+    SaveAs(SaveAs),
+    /// At this step.
+    Guide(usize),
+}
+
+#[derive(Default)]
+pub(super) struct Header {
+    presets: Presets,
+    dialog: Option<Dialog>,
+    /// The count of clips when the light was last put out.
+    clips_seen: u32,
+}
+
+impl Header {
+    pub fn open<P: Product>(&mut self, live: &Live<P>) {
+        self.dialog = guide::is_due(live).then_some(Dialog::Guide(0));
+    }
+
+    pub fn show<P: Product>(&mut self, gui: &mut Gui, live: &mut Live<P>, rect: Rect) {
+        gui.painter().rect_filled(rect, 0.0, theme::PANEL);
+        let mut bar = centred(rect, rect.width() - 24.0, 28.0);
+        logo(gui, cut_left(&mut bar, 20.0));
+        gui.text(
+            cut_left(&mut bar, 158.0),
+            Align2::LEFT_CENTER,
+            P::IDENTITIES[0].name,
+            theme::bold(17.0),
+            theme::TEXT,
+        );
+        self.preset_bar(gui, live, cut_left(&mut bar, 400.0));
+        let mut cut = |width: f32| centred(cut_right(&mut bar, width), width, ROW);
+        if gui.button(cut(48.0), "Help", "Show the short guide again.") {
+            self.dialog = Some(Dialog::Guide(0));
+        }
+        let zoom = ZOOMS.iter().position(|&zoom| zoom >= live.saved.zoom_percent()).unwrap_or(0);
+        let names = ZOOMS.map(|zoom| format!("{zoom} %"));
+        if let Some(chosen) = gui.dropdown(
+            cut(66.0),
+            "Zoom",
+            &names,
+            zoom,
+            "The size of this window. It is saved with the project.",
+        ) {
+            live.saved.set_zoom_percent(ZOOMS[chosen]);
+            gui.ui.ctx().request_repaint();
+        }
+        if gui.button(cut(52.0), "Panic", "Stop every note and echo now.") {
+            live.post(Message::Panic);
+        }
+        self.clip_light(gui, live.status.clips, cut(16.0));
+        let meter = cut(84.0).translate(vec2(6.0, 0.0));
+        gui.meter(centred(meter, 84.0, 12.0), &live.status.peaks);
+        gui.bar(cut(136.0), OUTPUT_ID);
+        gui.text(
+            cut(44.0).translate(vec2(6.0, 0.0)),
+            Align2::RIGHT_CENTER,
+            "Output",
+            theme::small(),
+            theme::MUTED,
+        );
+    }
+
+    fn preset_bar<P: Product>(&mut self, gui: &mut Gui, live: &Live<P>, mut bar: Rect) {
+        let name = live.store().origin().name;
+        if gui.button(cut_right(&mut bar, 68.0), "Save As", "Keep this sound as a preset of your own.") {
+            self.dialog = Some(Dialog::SaveAs(SaveAs::new(name.clone())));
+        }
+        if gui.arrow_button(
+            bar.with_max_x(bar.left() + 28.0),
+            "Previous preset",
+            Vec2::LEFT,
+            "The previous preset.",
+        ) {
+            self.presets.step(gui, live, -1);
+        }
+        if gui.arrow_button(
+            bar.with_min_x(bar.right() - 28.0),
+            "Next preset",
+            Vec2::RIGHT,
+            "The next preset.",
+        ) {
+            self.presets.step(gui, live, 1);
+        }
+        let field = bar.shrink2(vec2(30.0, 0.0));
+        let text = if live.saved.is_modified() { format!("{name} *") } else { name };
+        let help = "Browse the presets. A star means that the sound has changed since it was loaded.";
+        let response = gui.sense(field, Role::Button, &format!("Preset: {text}"), help, false);
+        gui.painter().rect_filled(field, 4.0, if response.hovered() { theme::RAISED } else { theme::WELL });
+        gui.text(field.shrink(6.0), Align2::CENTER_CENTER, &text, theme::bold(13.0), gui.accent);
+        if response.clicked() {
+            self.presets.refresh(live);
+            self.dialog = Some(Dialog::Browser(Browser::default()));
+        }
+    }
+
+    fn clip_light(&mut self, gui: &mut Gui, clips: u32, rect: Rect) {
+        let lit = clips != self.clips_seen;
+        let help = "Lights when the output has passed 0 dBFS. Click to put it out.";
+        if gui.sense(rect, Role::Button, if lit { "Clipped" } else { "Not clipped" }, help, false).clicked() {
+            self.clips_seen = clips;
+        }
+        gui.painter().circle_filled(rect.center(), 4.5, if lit { theme::ERROR } else { theme::WELL });
+    }
+
+    pub fn show_dialog<P: Product>(&mut self, gui: &mut Gui, live: &mut Live<P>) {
+        let stays = match &mut self.dialog {
+            Some(Dialog::Browser(browser)) => browser.show(gui, live, &mut self.presets),
+            Some(Dialog::SaveAs(save_as)) => save_as.show(gui, live),
+            Some(Dialog::Guide(step)) => guide::show(gui, live, step),
+            None => return,
+        };
+        if !stays {
+            self.dialog = None;
+            gui.ui.ctx().request_repaint();
+        }
+    }
+}
+
+/// Four voices.
+fn logo(gui: &Gui, rect: Rect) {
+    for (i, height) in [10.0, 20.0, 14.0, 7.0].into_iter().enumerate() {
+        let centre = rect.left_center() + vec2(2.0 + 5.0 * i as f32, 0.0);
+        gui.painter().rect_filled(Rect::from_center_size(centre, vec2(3.0, height)), 1.5, gui.accent);
+    }
+}

@@ -1,0 +1,195 @@
+//! What widgets draw with, and through which they read and set parameters.
+
+use std::collections::BTreeSet;
+
+use egui::text::{LayoutJob, TextWrapping};
+use egui::{Align2, Color32, FontId, Painter, Rect, Response, Role, Sense, Ui, WidgetInfo};
+
+use crate::params::{Bank, Spec};
+
+/// Where the editor's changes go. Parameters are named by their index in the bank.
+pub(super) trait Host: Send {
+    fn begin(&self, bank: &Bank, index: usize);
+    fn set(&self, bank: &Bank, index: usize, position: f32);
+    fn end(&self, bank: &Bank, index: usize);
+
+    /// One whole gesture.
+    fn change(&self, bank: &Bank, index: usize, position: f32) {
+        self.begin(bank, index);
+        self.set(bank, index, position);
+        self.end(bank, index);
+    }
+}
+
+/// What the widgets remember between frames.
+#[derive(Default)]
+pub(super) struct Memory {
+    /// Parameters in a gesture, with their unrounded positions.
+    drags: Vec<(usize, f32)>,
+    /// The control whose value is being typed, and the text.
+    pub typing: Option<(egui::Id, String)>,
+    /// This frame's help line.
+    pub help: Option<String>,
+    /// What was wrong with the last typed value, until the next click.
+    pub complaint: Option<String>,
+    /// This frame's modulation, as knob positions.
+    pub ranges: Vec<(usize, f32, f32)>,
+    /// The parameters that have had a control, and the IDs asked for that do not exist.
+    pub shown: BTreeSet<usize>,
+    pub unknown: BTreeSet<String>,
+}
+
+impl Memory {
+    pub fn end_drags(&mut self, bank: &Bank, host: &dyn Host) {
+        self.drags.drain(..).for_each(|(index, _)| host.end(bank, index));
+    }
+}
+
+type Draw<'a> = &'a mut dyn FnMut(&mut Gui);
+
+pub struct Gui<'a> {
+    /// For whatever the kit's widgets do not cover.
+    pub ui: &'a mut Ui,
+    pub accent: Color32,
+    pub(super) bank: &'a Bank,
+    pub(super) host: &'a dyn Host,
+    pub(super) memory: &'a mut Memory,
+}
+
+impl<'a> Gui<'a> {
+    pub fn painter(&self) -> &Painter {
+        self.ui.painter()
+    }
+
+    /// A parameter's plain value: a choice's is its index, and a switch's is 0 or 1.
+    pub fn value(&mut self, id: &str) -> f32 {
+        let index = self.index(id);
+        self.bank.value(index)
+    }
+
+    pub fn is_on(&mut self, id: &str) -> bool {
+        self.value(id) > 0.5
+    }
+
+    pub fn spec(&mut self, id: &str) -> &'a Spec {
+        &self.bank.specs[self.index(id)]
+    }
+
+    /// Set a plain value, as one gesture.
+    pub fn set(&mut self, id: &str, value: f32) {
+        let index = self.index(id);
+        self.set_at(index, value);
+    }
+
+    /// Set a plain value as part of a drag. The gesture ends when the mouse button comes up.
+    pub fn drag_to(&mut self, id: &str, value: f32) {
+        let index = self.index(id);
+        let position = self.bank.specs[index].normalise(value);
+        self.drag(index, |_| position);
+    }
+
+    /// Note that a widget of the plugin's own is the control for a parameter.
+    pub fn claim(&mut self, id: &str) {
+        self.claim_index(id);
+    }
+
+    /// Mark on a knob, for this frame, the plain values over which it is modulated.
+    pub fn show_range(&mut self, id: &str, low: f32, high: f32) {
+        let index = self.index(id);
+        let spec = &self.bank.specs[index];
+        self.memory.ranges.push((index, spec.normalise(low), spec.normalise(high)));
+    }
+
+    /// An area that takes the mouse, but never the keyboard, and explains itself on hover.
+    /// `name` identifies it to screen readers and tests.
+    pub fn sense(&mut self, rect: Rect, role: Role, name: &str, help: &str, drags: bool) -> Response {
+        let id = self.ui.scope_id().with((name, rect.left() as i32, rect.top() as i32));
+        let response =
+            self.ui.interact(rect, id, if drags { Sense::CLICK | Sense::DRAG } else { Sense::CLICK });
+        response.widget_info(|| WidgetInfo::labeled(role, true, name));
+        self.explain(&response, help);
+        response
+    }
+
+    /// Show `help` in the help line while the mouse is on the widget.
+    pub fn explain(&mut self, response: &Response, help: &str) {
+        if (response.hovered() || response.dragged()) && !help.is_empty() {
+            self.memory.help = Some(help.into());
+        }
+    }
+
+    /// One line, placed in `rect` and cut short if it does not fit.
+    pub fn text(&self, rect: Rect, align: Align2, text: &str, font: FontId, colour: Color32) {
+        let mut job = LayoutJob::simple_singleline(text.into(), font, colour);
+        job.wrap = TextWrapping::truncate_at_width(rect.width());
+        let galley = self.painter().layout_job(job);
+        self.painter().galley(align.align_size_within_rect(galley.size(), rect).min, galley, colour);
+    }
+
+    /// Text wrapped to the width of `rect`.
+    pub fn paragraph(&self, rect: Rect, align: Align2, text: &str, font: FontId, colour: Color32) {
+        let mut job = LayoutJob::simple(text.into(), font.clone(), colour, rect.width());
+        job.halign = align.x();
+        job.sections
+            .iter_mut()
+            .for_each(|section| section.format.line_height = Some((font.size * 1.45).round()));
+        let galley = self.painter().layout_job(job);
+        let place = align.align_size_within_rect(galley.size(), rect);
+        self.painter().galley(place.min - galley.rect.min.to_vec2(), galley, colour);
+    }
+
+    /// Draw faintly what has no effect at present. It can still be set.
+    pub fn dimmed<T>(&mut self, dim: bool, draw: impl FnOnce(&mut Self) -> T) -> T {
+        let opacity = self.ui.opacity();
+        self.ui.set_opacity(if dim { opacity.min(0.45) } else { opacity });
+        let result = draw(self);
+        self.ui.set_opacity(opacity);
+        result
+    }
+
+    /// The `Ui` for opening one of egui's containers, and a function that gives these widgets inside it.
+    pub fn split(&mut self) -> (&mut Ui, impl FnMut(&mut Ui, Draw)) {
+        let Self { ui, accent, bank, host, memory } = self;
+        let within = |ui: &mut Ui, draw: Draw| {
+            draw(&mut Gui { ui, accent: *accent, bank, host: *host, memory });
+        };
+        (ui, within)
+    }
+
+    /// An ID that does not exist is a mistake in a page. It is noted for the tests, not taken out on the host.
+    pub(super) fn index(&mut self, id: &str) -> usize {
+        self.bank.index(id).unwrap_or_else(|| {
+            self.memory.unknown.insert(id.into());
+            0
+        })
+    }
+
+    pub(super) fn claim_index(&mut self, id: &str) -> usize {
+        let index = self.index(id);
+        self.memory.shown.insert(index);
+        index
+    }
+
+    pub(super) fn position(&self, index: usize) -> f32 {
+        self.bank.specs[index].normalise(self.bank.value(index))
+    }
+
+    pub(super) fn set_at(&self, index: usize, value: f32) {
+        self.host.change(self.bank, index, self.bank.specs[index].normalise(value));
+    }
+
+    /// Move a position within a gesture, beginning one if need be.
+    pub(super) fn drag(&mut self, index: usize, change: impl FnOnce(f32) -> f32) {
+        let at = self.memory.drags.iter().position(|drag| drag.0 == index).unwrap_or_else(|| {
+            self.host.begin(self.bank, index);
+            self.memory.drags.push((index, self.position(index)));
+            self.memory.drags.len() - 1
+        });
+        let (spec, position) = (&self.bank.specs[index], &mut self.memory.drags[at].1);
+        let new = change(*position).clamp(0.0, 1.0);
+        if new != *position {
+            *position = new;
+            self.host.set(self.bank, index, spec.normalise(spec.plain(new)));
+        }
+    }
+}

@@ -1,0 +1,111 @@
+//! The right control for any parameter, and those for switches and choices.
+
+use egui::{Align2, Rect, Role, vec2};
+
+use super::knob::stack;
+use crate::editor::layout::{cells, centred};
+use crate::editor::{Gui, theme};
+use crate::params::Kind;
+
+impl Gui<'_> {
+    /// A knob, selector or switch, as suits the parameter, under its label.
+    pub fn control(&mut self, rect: Rect, id: &str) {
+        let spec = self.spec(id);
+        if let Kind::Knob(_) | Kind::Steps(_) = spec.kind {
+            return self.knob(rect, id, spec.label);
+        }
+        let (label, body, _) = stack(rect);
+        self.text(label, Align2::CENTER_CENTER, spec.label, theme::small(), theme::MUTED);
+        match spec.kind {
+            Kind::Switch => self.switch(body, id),
+            _ => self.selector(centred(body.expand2(vec2(-2.0, theme::ROW)), 150.0, theme::ROW), id),
+        }
+    }
+
+    /// Controls in equal cells, `columns` to a row. Each ID follows `prefix`; an empty one leaves a gap.
+    pub fn grid(&mut self, rect: Rect, columns: usize, prefix: &str, ids: &[&str]) {
+        for (cell, id) in cells(rect, columns, ids.len().div_ceil(columns), 2.0).zip(ids) {
+            if !id.is_empty() {
+                self.control(cell, &format!("{prefix}{id}"));
+            }
+        }
+    }
+
+    /// One row of controls. Selectors get more room than knobs.
+    pub fn row(&mut self, rect: Rect, prefix: &str, ids: &[&str]) {
+        let ids: Vec<String> = ids.iter().map(|id| format!("{prefix}{id}")).collect();
+        let weights: Vec<f32> =
+            ids.iter().map(|id| if let Kind::Choice(_) = self.spec(id).kind { 1.6 } else { 1.0 }).collect();
+        let (unit, mut left) = (rect.width() / weights.iter().sum::<f32>(), rect.left());
+        for (id, weight) in ids.iter().zip(weights) {
+            let cell = Rect::from_x_y_ranges(left.round()..=(left + weight * unit).round(), rect.y_range());
+            // Labels line up across cells of different widths.
+            self.control(centred(cell, cell.width(), (0.72 * unit).round() + 30.0), id);
+            left += weight * unit;
+        }
+    }
+
+    /// A sliding switch with no label, in the middle of `rect`.
+    pub fn switch(&mut self, rect: Rect, id: &str) {
+        let index = self.claim_index(id);
+        let (spec, on) = (&self.bank.specs[index], self.bank.value(index) > 0.5);
+        let response =
+            self.sense(rect, Role::Switch, &spec.name, &format!("{}: {}", spec.name, spec.help), false);
+        let track = centred(rect, 30.0, 16.0);
+        let (fill, thumb) = match (on, response.hovered()) {
+            (true, _) => (self.accent, theme::BACKGROUND),
+            (false, hovered) => (theme::HOVERED, if hovered { theme::TEXT } else { theme::MUTED }),
+        };
+        self.painter().rect_filled(track, 8.0, fill);
+        self.painter().circle_filled(track.center() + vec2(if on { 7.0 } else { -7.0 }, 0.0), 5.5, thumb);
+        if response.clicked() {
+            self.set_at(index, f32::from(!on));
+        }
+    }
+
+    /// A switch as a button that lights, with its own text.
+    pub fn latch(&mut self, rect: Rect, id: &str, text: &str) {
+        let index = self.claim_index(id);
+        let (spec, on) = (&self.bank.specs[index], self.bank.value(index) > 0.5);
+        let response =
+            self.sense(rect, Role::Switch, &spec.name, &format!("{}: {}", spec.name, spec.help), false);
+        self.button_face(rect, text, on, response.hovered());
+        if response.clicked() {
+            self.set_at(index, f32::from(!on));
+        }
+    }
+
+    /// A drop-down list with no label, for a choice or for whole numbers.
+    pub fn selector(&mut self, rect: Rect, id: &str) {
+        let (index, options, current) = self.options(id);
+        let spec = &self.bank.specs[index];
+        if let Some(chosen) =
+            self.dropdown(rect, &spec.name, &options, current, &format!("{}: {}", spec.name, spec.help))
+        {
+            self.set_at(index, spec.bounds().0 + chosen as f32);
+        }
+    }
+
+    /// A choice of a few, as buttons side by side.
+    pub fn segments(&mut self, rect: Rect, id: &str) {
+        let (index, options, current) = self.options(id);
+        let spec = &self.bank.specs[index];
+        for (i, (cell, option)) in cells(rect, options.len(), 1, 2.0).zip(&options).enumerate() {
+            let (name, help) = (format!("{} {option}", spec.name), format!("{}: {}", spec.name, spec.help));
+            let response = self.sense(cell, Role::RadioButton, &name, &help, false);
+            self.button_face(cell, option, i == current, response.hovered());
+            if response.clicked() {
+                self.set_at(index, spec.bounds().0 + i as f32);
+            }
+        }
+    }
+
+    /// The parameter's index, the text of each of its values, and which of those it has.
+    fn options(&mut self, id: &str) -> (usize, Vec<String>, usize) {
+        let index = self.claim_index(id);
+        let spec = &self.bank.specs[index];
+        let (min, max) = spec.bounds();
+        let options = (min as i32..=max as i32).map(|value| spec.format(value as f32)).collect();
+        (index, options, (self.bank.value(index) - min) as usize)
+    }
+}

@@ -1,0 +1,58 @@
+//! An ADSR envelope whose corners can be dragged.
+
+use egui::Rect;
+
+use crate::editor::Gui;
+use crate::editor::layout::point;
+
+/// The share of the width that a stage takes at its longest. The sustain has the rest.
+const STAGE: f32 = 0.3;
+const STEPS: usize = 24;
+
+impl Gui<'_> {
+    /// For the parameters that `Reader::adsr` declares, whose IDs begin with `prefix`.
+    pub fn envelope(&mut self, rect: Rect, prefix: &str) {
+        let area = self.well(rect).shrink(2.0);
+        let ids = ["attack", "decay", "sustain", "release"].map(|id| format!("{prefix}{id}"));
+        let [attack, decay, sustain, release] = [0, 1, 2, 3].map(|stage| self.index(&ids[stage]));
+        let (peak, level) = (STAGE * self.position(attack), self.position(sustain));
+        let settled = peak + STAGE * self.position(decay);
+        let (let_go, end) = (1.0 - STAGE, 1.0 - STAGE + STAGE * self.position(release));
+        let stages =
+            [(0.0, peak, 0.0, 1.0, 1.1), (peak, settled, 1.0, level, 5.0), (let_go, end, level, 0.0, 5.0)];
+        let points = stages.into_iter().flat_map(|(start, end, from, to, bow): (f32, f32, f32, f32, f32)| {
+            (0..=STEPS).map(move |step| {
+                let t = step as f32 / STEPS as f32;
+                point(
+                    area,
+                    start + (end - start) * t,
+                    from + (to - from) * (-bow * t).exp_m1() / (-bow).exp_m1(),
+                )
+            })
+        });
+        let mut points: Vec<_> = points.collect();
+        points.dedup();
+        self.trace(points, area.bottom(), self.accent);
+        let corners = [
+            (peak, 1.0, &[&*ids[0]][..], attack, "Drag sideways for the attack."),
+            (
+                settled,
+                level,
+                &[&ids[1], &ids[2]],
+                decay,
+                "Drag sideways for the decay, and up or down for the sustain.",
+            ),
+            (end, 0.0, &[&ids[3]], release, "Drag sideways for the release."),
+        ];
+        for (x, y, ids, time, help) in corners {
+            let response = self.grip(point(area, x, y), ids, help);
+            if response.dragged() {
+                let delta = response.drag_delta() / area.size();
+                self.nudge(time, delta.x / STAGE);
+                if time == decay {
+                    self.nudge(sustain, -delta.y);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,204 @@
+//! Knobs and bars, and how any control of a number answers the mouse and the keyboard.
+
+use std::f32::consts::PI;
+
+use egui::{Align2, Color32, CursorIcon, Event, Key, MouseWheelUnit, Pos2, Rect, Response, Role, Shape};
+use egui::{Stroke, TextEdit, Vec2, vec2};
+
+use crate::editor::layout::{centred, point};
+use crate::editor::{Gui, theme};
+use crate::params::{Kind, Unit};
+
+/// Points of mouse travel from one end of a knob to the other.
+const TRAVEL: f32 = 220.0;
+const FINE: f32 = 0.1;
+const WHEEL_STEP: f32 = 0.02;
+pub(super) const LABEL_HEIGHT: f32 = 15.0;
+const LARGEST_DIAL: f32 = 84.0;
+
+impl Gui<'_> {
+    /// A knob under `label`, with its value below.
+    pub fn knob(&mut self, rect: Rect, id: &str, label: &str) {
+        let index = self.claim_index(id);
+        let (label_rect, dial, value) = stack(rect);
+        let response = self.number(dial.union(label_rect), index);
+        if response.dragged() {
+            let delta = response.drag_delta();
+            self.nudge(index, (delta.x - delta.y) / TRAVEL);
+        }
+        self.text(label_rect, Align2::CENTER_CENTER, label, theme::small(), theme::MUTED);
+        self.dial(
+            centred(dial, dial.height(), dial.height()),
+            index,
+            response.hovered() || response.dragged(),
+        );
+        self.value_text(value, index, Align2::CENTER_CENTER);
+    }
+
+    /// A slider: upright with its value below if `rect` is taller than wide, else lying with it beside.
+    pub fn bar(&mut self, rect: Rect, id: &str) {
+        let index = self.claim_index(id);
+        let upright = rect.height() > rect.width();
+        let (track, value) = match upright {
+            true => rect.split_top_bottom_at_y(rect.bottom() - LABEL_HEIGHT),
+            false => rect.split_left_right_at_x(rect.right() - 54.0),
+        };
+        let response = self.number(track, index);
+        if response.dragged() {
+            let delta = response.drag_delta() / track.size();
+            self.nudge(index, if upright { -delta.y } else { delta.x });
+        }
+        let track = track.shrink(6.0);
+        let at =
+            |position: f32| if upright { point(track, 0.5, position) } else { point(track, position, 0.5) };
+        let painter = self.painter();
+        let band = |from: f32, to: f32, colour| {
+            painter.rect_filled(Rect::from_two_pos(at(from), at(to)).expand(2.0), 2.0, colour)
+        };
+        band(0.0, 1.0, theme::HOVERED);
+        band(self.origin(index), self.position(index), self.accent);
+        painter.circle_filled(
+            at(self.position(index)),
+            if response.hovered() { 6.0 } else { 5.0 },
+            theme::TEXT,
+        );
+        if let Some(position) = self.host_modulation(index) {
+            painter.circle_filled(at(position), 3.0, theme::MODULATION);
+        }
+        self.value_text(value, index, if upright { Align2::CENTER_CENTER } else { Align2::RIGHT_CENTER });
+    }
+
+    /// Move a parameter within a drag, by a share of its travel; less with Shift.
+    pub(super) fn nudge(&mut self, index: usize, share: f32) {
+        let speed = if self.ui.input(|input| input.modifiers.shift) { FINE } else { 1.0 };
+        self.drag(index, |position| position + share * speed);
+    }
+
+    /// Notches of the wheel over a widget in this frame. Shift turns them sideways on some systems.
+    pub fn wheel(&self, response: &Response) -> f32 {
+        let notches = |event: &Event| match event {
+            Event::MouseWheel { unit: MouseWheelUnit::Point, delta, .. } => (delta.x + delta.y) / 40.0,
+            Event::MouseWheel { delta, .. } => delta.x + delta.y,
+            _ => 0.0,
+        };
+        if response.hovered() { self.ui.input(|input| input.events.iter().map(notches).sum()) } else { 0.0 }
+    }
+
+    /// The mouse area of a number, with its wheel and its reset.
+    fn number(&mut self, rect: Rect, index: usize) -> Response {
+        let spec = &self.bank.specs[index];
+        let response =
+            self.sense(rect, Role::Slider, &spec.name, &format!("{}: {}", spec.name, spec.help), true);
+        let notches = self.wheel(&response);
+        if response.double_clicked() {
+            self.set_at(index, spec.default);
+        } else if notches != 0.0 && !response.dragged() {
+            let step = WHEEL_STEP * if self.ui.input(|input| input.modifiers.shift) { FINE } else { 1.0 };
+            let value = match spec.kind {
+                Kind::Knob(_) => spec.plain(self.position(index) + notches * step),
+                _ => self.bank.value(index) + notches.signum(),
+            };
+            self.set_at(index, value);
+        }
+        response
+    }
+
+    /// The position from which a value's arc or bar grows: zero, if that lies inside the range.
+    fn origin(&self, index: usize) -> f32 {
+        let spec = &self.bank.specs[index];
+        match &spec.kind {
+            Kind::Knob(scale) | Kind::Steps(scale)
+                if !matches!(scale.unit, Unit::Level | Unit::Key) && scale.max > 0.0 =>
+            {
+                spec.normalise(0.0)
+            }
+            _ => 0.0,
+        }
+    }
+
+    fn host_modulation(&self, index: usize) -> Option<f32> {
+        let value = self.bank.modulated(index);
+        (value != self.bank.value(index)).then(|| self.bank.specs[index].normalise(value))
+    }
+
+    fn dial(&self, rect: Rect, index: usize, hot: bool) {
+        let (centre, radius, position) =
+            (rect.center() + vec2(0.0, 1.0), rect.width() / 2.0 - 3.0, self.position(index));
+        let (painter, width) = (self.painter(), (radius / 7.0).clamp(2.5, 4.0));
+        painter.add(arc(centre, radius, 0.0, 1.0, Stroke::new(width, theme::HOVERED)));
+        painter.add(arc(centre, radius, self.origin(index), position, Stroke::new(width, self.accent)));
+        let cap = radius - width - 1.5;
+        painter.circle_filled(centre + vec2(0.0, 1.5), cap + 0.5, Color32::from_black_alpha(70));
+        painter.circle_filled(centre, cap, if hot { theme::HOVERED } else { theme::RAISED });
+        let pointer = [0.35, 0.92].map(|share| centre + direction(position) * cap * share);
+        painter.line_segment(pointer, Stroke::new(2.0, theme::TEXT));
+        let host = self.host_modulation(index).map(|modulated| (position, modulated));
+        let own = self.memory.ranges.iter().filter(|range| range.0 == index).map(|range| (range.1, range.2));
+        for (from, to) in own.chain(host) {
+            painter.add(arc(centre, radius + width, from, to, Stroke::new(1.5, theme::MODULATION)));
+        }
+        if let Some((_, modulated)) = host {
+            painter.circle_filled(centre + direction(modulated) * (radius + width), 2.5, theme::MODULATION);
+        }
+    }
+
+    /// The value with its unit. A click turns it into a text field.
+    fn value_text(&mut self, rect: Rect, index: usize, align: Align2) {
+        let spec = &self.bank.specs[index];
+        let (shown, name) = (spec.format(self.bank.value(index)), format!("{} value", spec.name));
+        let id = self.ui.scope_id().with((index, rect.left() as i32, rect.top() as i32));
+        let Some((_, mut text)) = self.memory.typing.take_if(|typing| typing.0 == id) else {
+            let help = format!("{}: click to type a value, from {}.", spec.name, spec.range_text());
+            let response =
+                self.sense(rect, Role::Button, &name, &help, false).on_hover_cursor(CursorIcon::Text);
+            self.text(
+                rect,
+                align,
+                &shown,
+                theme::small(),
+                if response.hovered() { self.accent } else { theme::TEXT },
+            );
+            if response.clicked() {
+                self.focus_all(id, &shown);
+                self.memory.typing = Some((id, shown));
+            }
+            return;
+        };
+        let field = TextEdit::singleline(&mut text).id(id).font(theme::small()).margin(1.0).char_limit(32);
+        let response = self.ui.place(rect, field.align(Align2::CENTER_CENTER).hint_text(spec.label));
+        if response.has_focus() {
+            self.memory.typing = Some((id, text));
+        } else if text != shown && !self.ui.input(|input| input.key_pressed(Key::Escape)) {
+            // A bare whole number is in the unit on show.
+            let unit = if shown.ends_with(" ms") && text.trim().parse::<u32>().is_ok() { " ms" } else { "" };
+            match spec.parse(&format!("{text}{unit}")) {
+                Some(value) => self.set_at(index, value),
+                None => {
+                    let range = spec.range_text();
+                    self.memory.complaint =
+                        Some(format!("“{text}” is not a value for {}, which takes {range}.", spec.name));
+                }
+            }
+        }
+    }
+}
+
+/// A control's label, body and value, one under the other in the middle of `rect`.
+pub(super) fn stack(rect: Rect) -> (Rect, Rect, Rect) {
+    let body = (rect.height() - 2.0 * LABEL_HEIGHT).min(0.72 * rect.width()).min(LARGEST_DIAL).round();
+    let all = centred(rect, rect.width(), body + 2.0 * LABEL_HEIGHT);
+    let (label, rest) = all.split_top_bottom_at_y(all.top() + LABEL_HEIGHT);
+    let (body, value) = rest.split_top_bottom_at_y(rest.bottom() - LABEL_HEIGHT);
+    (label, body, value)
+}
+
+/// A knob turns through three quarters of a circle, from the lower left.
+fn direction(position: f32) -> Vec2 {
+    Vec2::angled(PI * (0.75 + 1.5 * position))
+}
+
+fn arc(centre: Pos2, radius: f32, from: f32, to: f32, stroke: Stroke) -> Shape {
+    let steps = ((to - from).abs() * 48.0).ceil() as usize;
+    let at = |step: usize| centre + direction(from + (to - from) * step as f32 / steps as f32) * radius;
+    if (to - from).abs() < 1e-3 { Shape::Noop } else { Shape::line((0..=steps).map(at).collect(), stroke) }
+}

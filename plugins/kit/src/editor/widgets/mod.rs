@@ -1,0 +1,9 @@
+//! The widgets, as methods of [`Gui`](super::Gui). Each fills the rectangle that it is given.
+
+mod buttons;
+mod containers;
+mod controls;
+mod displays;
+mod envelope;
+pub(super) mod keyboard;
+mod knob;

@@ -1,0 +1,129 @@
+//! The editor in a host's window.
+
+use std::error::Error;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use nice_plug::context::gui::GuiContext;
+use nice_plug::editor::dpi::{LogicalSize, NativeSize};
+use nice_plug::editor::{Editor, HostMethods, ParentWindowHandle, SpawnedEditor};
+use nice_plug::prelude::AtomicF32;
+use nice_plug_egui::baseview::{HandlerError, WindowSize};
+use nice_plug_egui::{EguiEditorHandle, EguiEditorState, EguiNiceSettings, NiceEguiApp, create_egui_editor};
+use std::sync::atomic::Ordering::Relaxed;
+
+use super::frame::Frame;
+use super::gui::Host;
+use super::theme::SIZE;
+use crate::params::{Bank, with_param};
+use crate::product::Product;
+use crate::shell::link::EditorEnd;
+use crate::state::{Saved, files};
+
+/// nice-plug-egui fixes its zoom when it is made, before any project is loaded. So this makes a new
+/// one for each opening, at the zoom that the project holds by then.
+pub struct Window<P: Product> {
+    saved: Arc<Saved<P>>,
+    frame: Arc<Mutex<Frame<P>>>,
+    /// The screen's own scale, as last seen.
+    scale: Arc<AtomicF32>,
+}
+
+impl<P: Product> Window<P> {
+    pub(crate) fn new(saved: Arc<Saved<P>>, end: EditorEnd<P>) -> Self {
+        let frame = Arc::new(Mutex::new(Frame::new(saved.clone(), end, files::home())));
+        Self { saved, frame, scale: Arc::new(AtomicF32::new(1.0)) }
+    }
+
+    fn zoom(&self) -> f32 {
+        self.saved.zoom_percent() as f32 / 100.0
+    }
+}
+
+impl<P: Product> Editor for Window<P> {
+    type Handle = EguiEditorHandle;
+
+    fn spawn(
+        &self,
+        parent: Option<ParentWindowHandle>,
+        wait_for_parent: bool,
+        fallback_scale: Option<f64>,
+        context: GuiContext,
+        host: Option<HostMethods>,
+    ) -> Result<SpawnedEditor<EguiEditorHandle>, Box<dyn Error>> {
+        let state = EguiEditorState::from_size(LogicalSize::new(SIZE.x, SIZE.y), self.zoom());
+        let settings = EguiNiceSettings::new().with_tile(P::IDENTITIES[0].name);
+        let app = App {
+            frame: self.frame.clone(),
+            scale: self.scale.clone(),
+            zoom: self.zoom(),
+            context: context.clone(),
+        };
+        let editor =
+            create_egui_editor(state, self.saved.store.repaint.clone(), settings, app).ok_or("no editor")?;
+        editor.spawn(parent, wait_for_parent, fallback_scale, context, host)
+    }
+
+    fn size(&self) -> NativeSize<u32> {
+        let size = SIZE * self.zoom();
+        NativeSize::from_size(LogicalSize::new(size.x, size.y).into(), f64::from(self.scale.load(Relaxed)))
+    }
+}
+
+struct App<P: Product> {
+    frame: Arc<Mutex<Frame<P>>>,
+    scale: Arc<AtomicF32>,
+    zoom: f32,
+    context: GuiContext,
+}
+
+impl<P: Product> App<P> {
+    fn frame(&self) -> MutexGuard<'_, Frame<P>> {
+        self.frame.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl<P: Product> NiceEguiApp for App<P> {
+    fn build(
+        &mut self,
+        context: egui::Context,
+        _: GuiContext,
+        window: &mut nice_plug_egui::Frame,
+    ) -> Result<(), HandlerError> {
+        self.scale.store(window.baseview_window().scale_factor() as f32, Relaxed);
+        self.frame().open(&context);
+        Ok(())
+    }
+
+    fn ui(&mut self, ui: &mut egui::Ui, _: &mut nice_plug_egui::Frame) {
+        self.frame().show(ui, &self.context);
+    }
+
+    fn resized(&mut self, size: WindowSize) {
+        self.scale.store(size.scale_factor as f32 / self.zoom, Relaxed);
+    }
+
+    fn zoom_factor_changed(&mut self, zoom: f32) {
+        self.zoom = zoom;
+    }
+}
+
+/// nice-plug-egui never calls `editor_closed`, but it drops the app with the window.
+impl<P: Product> Drop for App<P> {
+    fn drop(&mut self) {
+        self.frame().close(&self.context);
+    }
+}
+
+impl Host for GuiContext {
+    fn begin(&self, bank: &Bank, index: usize) {
+        with_param!(bank, index, param => self.param_setter().begin_set_parameter(param));
+    }
+
+    fn set(&self, bank: &Bank, index: usize, position: f32) {
+        with_param!(bank, index, param => self.param_setter().set_parameter_normalized(param, position));
+    }
+
+    fn end(&self, bank: &Bank, index: usize) {
+        with_param!(bank, index, param => self.param_setter().end_set_parameter(param));
+    }
+}

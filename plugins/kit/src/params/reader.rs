@@ -1,0 +1,306 @@
+//! Parameters are declared where they are read.
+//!
+//! A plugin has one function that builds its settings from a [`Reader`]. The kit runs it once to learn the
+//! parameters, and again on the audio thread whenever one changes. It must therefore ask for the same
+//! parameters in the same order every time, and must not allocate.
+
+use shared_dsp::envelope::Adsr;
+use shared_dsp::math::db_to_gain;
+
+use super::unit::{SILENT_DB, normalise};
+use super::{Scale, Unit};
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Kind {
+    Knob(Scale),
+    /// Whole numbers.
+    Steps(Scale),
+    Choice(Vec<&'static str>),
+    Switch,
+}
+
+#[derive(Clone, Debug)]
+pub struct Spec {
+    pub id: String,
+    /// As a host lists it: "Analog Filter Cutoff".
+    pub name: String,
+    /// As the editor shows it: "Cutoff".
+    pub label: &'static str,
+    /// "Analog/Filter".
+    pub group: String,
+    pub help: &'static str,
+    pub kind: Kind,
+    /// A plain value: a choice's is its index, and a switch's is 0 or 1.
+    pub default: f32,
+}
+
+impl Spec {
+    pub fn bounds(&self) -> (f32, f32) {
+        match &self.kind {
+            Kind::Knob(scale) | Kind::Steps(scale) => (scale.min, scale.max),
+            Kind::Choice(names) => (0.0, (names.len() - 1) as f32),
+            Kind::Switch => (0.0, 1.0),
+        }
+    }
+
+    /// The nearest valid value.
+    pub fn limit(&self, value: f32) -> f32 {
+        let (min, max) = self.bounds();
+        match self.kind {
+            _ if value.is_nan() => self.default,
+            Kind::Knob(_) => value.clamp(min, max),
+            _ => value.round().clamp(min, max),
+        }
+    }
+
+    /// The knob's position for a value, from 0 to 1.
+    pub fn normalise(&self, value: f32) -> f32 {
+        let (min, max) = self.bounds();
+        match &self.kind {
+            Kind::Knob(scale) => scale.range().normalize(value),
+            _ => (self.limit(value) - min) / (max - min),
+        }
+    }
+
+    /// The value at a knob's position.
+    pub fn plain(&self, position: f32) -> f32 {
+        let (min, max) = self.bounds();
+        match &self.kind {
+            Kind::Knob(scale) => self.limit(scale.range().unnormalize(position)),
+            _ => self.limit(min + position * (max - min)),
+        }
+    }
+
+    pub fn format(&self, value: f32) -> String {
+        match &self.kind {
+            Kind::Knob(scale) => scale.unit.format(value, false),
+            Kind::Steps(scale) => scale.unit.format(value, true),
+            Kind::Choice(names) => names[self.limit(value) as usize].into(),
+            Kind::Switch => if value > 0.5 { "On" } else { "Off" }.into(),
+        }
+    }
+
+    /// The value that typed text stands for, which may be out of range.
+    pub fn parse(&self, text: &str) -> Option<f32> {
+        match &self.kind {
+            Kind::Knob(scale) | Kind::Steps(scale) => scale.unit.parse(text, scale.max),
+            Kind::Choice(names) => {
+                let exact = names.iter().position(|name| *name == text.trim());
+                exact
+                    .or_else(|| names.iter().position(|name| normalise(name) == normalise(text)))
+                    .map(|i| i as f32)
+            }
+            Kind::Switch => match normalise(text).as_str() {
+                "on" | "true" | "yes" | "1" => Some(1.0),
+                "off" | "false" | "no" | "0" => Some(0.0),
+                _ => None,
+            },
+        }
+    }
+
+    /// The valid values, for messages and the manual.
+    pub fn range_text(&self) -> String {
+        let (min, max) = self.bounds();
+        match &self.kind {
+            Kind::Choice(names) => names.join(", "),
+            Kind::Switch => "Off, On".into(),
+            _ => format!("{} to {}", self.format(min), self.format(max)),
+        }
+    }
+}
+
+#[derive(Default)]
+struct Declaration {
+    specs: Vec<Spec>,
+    /// The ID prefix and the title of each open group.
+    groups: Vec<(String, String)>,
+}
+
+enum Mode<'a> {
+    Declare(&'a mut Declaration),
+    Read(std::slice::Iter<'a, f32>),
+}
+
+/// Each method declares one parameter and gives its value. `help` is one line, in a musician's words.
+pub struct Reader<'a>(Mode<'a>);
+
+pub(crate) fn declare(build: impl FnOnce(&mut Reader)) -> Vec<Spec> {
+    let mut declaration = Declaration::default();
+    build(&mut Reader(Mode::Declare(&mut declaration)));
+    declaration.specs
+}
+
+pub(crate) fn read<T>(values: &[f32], build: impl FnOnce(&mut Reader) -> T) -> T {
+    build(&mut Reader(Mode::Read(values.iter())))
+}
+
+impl Reader<'_> {
+    #[inline]
+    pub fn knob(
+        &mut self,
+        id: &str,
+        label: &'static str,
+        scale: Scale,
+        default: f32,
+        help: &'static str,
+    ) -> f32 {
+        self.next(id, label, help, || (Kind::Knob(scale), default))
+    }
+
+    /// A knob in decibels, from silence to +6, whose value is given as an amplitude.
+    #[inline]
+    pub fn gain(&mut self, id: &str, label: &'static str, default_db: f32, help: &'static str) -> f32 {
+        // The last 6 dB fade out, so there is no step into silence.
+        let db = self.knob(id, label, Scale::level(6.0), default_db, help);
+        db_to_gain(db) * ((db - SILENT_DB) / 6.0).min(1.0)
+    }
+
+    /// Whole numbers over a linear scale.
+    #[inline]
+    pub fn steps(
+        &mut self,
+        id: &str,
+        label: &'static str,
+        scale: Scale,
+        default: i32,
+        help: &'static str,
+    ) -> i32 {
+        self.next(id, label, help, || (Kind::Steps(scale), default as f32)) as i32
+    }
+
+    #[inline]
+    pub fn switch(&mut self, id: &str, label: &'static str, default: bool, help: &'static str) -> bool {
+        self.next(id, label, help, || (Kind::Switch, f32::from(default))) > 0.5
+    }
+
+    /// States and automation hold the index, so the list is fixed once released.
+    #[inline]
+    pub fn choice<T: Copy + PartialEq>(
+        &mut self,
+        id: &str,
+        label: &'static str,
+        choices: &[(T, &'static str)],
+        default: T,
+        help: &'static str,
+    ) -> T {
+        let index = self.next(id, label, help, || {
+            let default =
+                choices.iter().position(|choice| choice.0 == default).expect("the default is a choice");
+            (Kind::Choice(choices.iter().map(|choice| choice.1).collect()), default as f32)
+        });
+        choices[(index as usize).min(choices.len() - 1)].0
+    }
+
+    /// `attack`, `decay`, `sustain` and `release`.
+    pub fn adsr(&mut self, default: Adsr) -> Adsr {
+        let (rise, fall) = (Scale::seconds(0.0005, 0.25, 10.0), Scale::seconds(0.005, 0.9, 20.0));
+        Adsr {
+            attack: self.knob(
+                "attack",
+                "Attack",
+                rise,
+                default.attack,
+                "How long a note takes to swell to its peak.",
+            ),
+            decay: self.knob(
+                "decay",
+                "Decay",
+                fall,
+                default.decay,
+                "How long it takes to settle after the peak.",
+            ),
+            sustain: self.knob(
+                "sustain",
+                "Sustain",
+                Scale::PERCENT,
+                default.sustain,
+                "Where it settles while the key is held.",
+            ),
+            release: self.knob(
+                "release",
+                "Release",
+                fall,
+                default.release,
+                "How long it takes to fade once the key is up.",
+            ),
+        }
+    }
+
+    /// `bend_range` and `mpe`, for `Voices::set_bend`.
+    pub fn bend(&mut self) -> (f32, bool) {
+        let range = Scale::linear(Unit::Semitones, 0.0, 24.0);
+        (
+            self.steps("bend_range", "Bend Range", range, 2, "How far the pitch wheel bends a note.") as f32,
+            self.switch(
+                "mpe",
+                "MPE",
+                false,
+                "For MPE keyboards: each finger bends its own note, by up to 48 semitones.",
+            ),
+        )
+    }
+
+    /// IDs inside become `prefix_id` and names "Title Label". With an empty prefix both stay as they are,
+    /// and the title only sorts them in the host's list.
+    #[inline]
+    pub fn group<T>(&mut self, prefix: &str, title: &str, build: impl FnOnce(&mut Self) -> T) -> T {
+        self.nest(|| (prefix.into(), title.into()), build)
+    }
+
+    /// `N` groups, `prefix1` to `prefixN`. `build` also gets the index, from 0.
+    #[inline]
+    pub fn numbered<T, const N: usize>(
+        &mut self,
+        prefix: &str,
+        title: &str,
+        mut build: impl FnMut(&mut Self, usize) -> T,
+    ) -> [T; N] {
+        std::array::from_fn(|i| {
+            self.nest(|| (format!("{prefix}{}", i + 1), format!("{title} {}", i + 1)), |p| build(p, i))
+        })
+    }
+
+    #[inline]
+    fn nest<T>(&mut self, group: impl FnOnce() -> (String, String), build: impl FnOnce(&mut Self) -> T) -> T {
+        if let Mode::Declare(declaration) = &mut self.0 {
+            declaration.groups.push(group());
+        }
+        let built = build(self);
+        if let Mode::Declare(declaration) = &mut self.0 {
+            declaration.groups.pop();
+        }
+        built
+    }
+
+    #[inline]
+    fn next(
+        &mut self,
+        id: &str,
+        label: &'static str,
+        help: &'static str,
+        kind: impl FnOnce() -> (Kind, f32),
+    ) -> f32 {
+        match &mut self.0 {
+            Mode::Read(values) => values.next().copied().unwrap_or_default(),
+            Mode::Declare(declaration) => declaration.add(id, label, help, kind()),
+        }
+    }
+}
+
+impl Declaration {
+    #[cold]
+    fn add(
+        &mut self,
+        id: &str,
+        label: &'static str,
+        help: &'static str,
+        (kind, default): (Kind, f32),
+    ) -> f32 {
+        let named = || self.groups.iter().filter(|(prefix, _)| !prefix.is_empty());
+        let id = named().map(|(prefix, _)| format!("{prefix}_")).collect::<String>() + id;
+        let name = named().map(|(_, title)| format!("{title} ")).collect::<String>() + label;
+        let group = self.groups.iter().map(|(_, title)| title.as_str()).collect::<Vec<_>>().join("/");
+        self.specs.push(Spec { id, name, label, group, help, kind, default });
+        default
+    }
+}

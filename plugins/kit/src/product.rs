@@ -1,0 +1,100 @@
+//! What a plugin tells the kit about itself.
+
+use std::path::Path;
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use crate::editor::Pages;
+use crate::engine::Engine;
+use crate::params::Reader;
+use crate::state::{Patch, Store};
+
+pub type Settings<P> = <<P as Product>::Engine as Engine>::Settings;
+pub type Data<P> = <<P as Product>::Engine as Engine>::Data;
+pub type Command<P> = <<P as Product>::Engine as Engine>::Command;
+pub type View<P> = <<P as Product>::Engine as Engine>::View;
+
+/// Where a host files the plugin.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Effect,
+    Instrument,
+    Piano,
+    Synth,
+    Sampler,
+}
+
+/// One plugin as hosts know it. Projects refer to it by these IDs, so they never change.
+#[derive(Clone, Copy, Debug)]
+pub struct Identity {
+    pub name: &'static str,
+    pub clap_id: &'static str,
+    pub vst3_id: [u8; 16],
+    pub role: Role,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct FactoryPreset {
+    pub category: &'static str,
+    pub name: &'static str,
+    /// A state. Parameters that it leaves out take their defaults.
+    pub json: &'static str,
+}
+
+/// What `render` can put into a state.
+#[derive(Clone, Copy, Debug)]
+pub enum Import<'a> {
+    Melody(&'a str),
+    Sample(&'a Path),
+    Song(&'a Path),
+}
+
+impl Import<'_> {
+    /// The error of a plugin that has no use for this.
+    pub fn refused<P: Product>(self) -> String {
+        let (flag, takers) = match self {
+            Self::Melody(_) => ("--melody", "make-me-better"),
+            Self::Sample(_) => ("--sample", "sampler"),
+            Self::Song(_) => ("--song", "synth, sampler"),
+        };
+        format!("{} does not take {flag}; it is for: {takers}", P::ID)
+    }
+}
+
+pub trait Product: Sized + 'static {
+    /// The name on xtask's command line, and in every state.
+    const ID: &'static str;
+    /// The first names the bundle.
+    const IDENTITIES: &'static [Identity];
+    const DESCRIPTION: &'static str;
+    /// Whether it has a main input and a sidechain.
+    const AUDIO_INPUT: bool = false;
+    const PRESETS: &'static [FactoryPreset];
+    /// The factory preset that holds nothing but defaults.
+    const DEFAULT_PRESET: &'static str;
+    /// Titles and parameter IDs of CLAP's remote-control pages, the best eight first.
+    const REMOTE_PAGES: &'static [(&'static str, [&'static str; 8])];
+
+    type Engine: Engine;
+    /// What is saved beside the parameters. Factory presets may leave fields out, so use `#[serde(default)]`.
+    type Document: Clone + Default + Serialize + DeserializeOwned + Send + Sync + 'static;
+    type Pages: Pages<Self>;
+
+    /// Declare every parameter and read it. See [`Reader`].
+    fn settings(reader: &mut Reader) -> Settings<Self>;
+
+    /// Check a document, which may come from a damaged file, and build what the engine plays, for any
+    /// sample rate. Runs off the audio thread on every edit, so reuse what is costly from `previous`.
+    /// The default document must succeed.
+    fn prepare(document: &Self::Document, previous: Option<&Data<Self>>) -> Result<Data<Self>, String>;
+
+    /// Put a melody, sample or song into a patch. Gives remarks for the user, or a one-line error.
+    fn import(import: Import, _patch: &mut Patch<Self>) -> Result<Vec<String>, String> {
+        Err(import.refused::<Self>())
+    }
+
+    /// Take up what the engine has made, such as a recording. Runs on a worker thread after
+    /// [`Engine::wants_service`], and before every save.
+    fn service(_store: &Store<Self>) {}
+}

@@ -1,0 +1,144 @@
+//! What xtask asks of a built bundle, as JSON through one C function.
+//!
+//! So `render` builds its states with the code that the editors use, and xtask links no plugin.
+
+use std::ffi::{CStr, c_char, c_void};
+use std::path::{Path, PathBuf};
+
+use serde::Deserialize;
+use serde_json::{Value, json};
+
+use crate::params::{Kind, Spec};
+use crate::product::{Import, Product};
+use crate::state::{Patch, Store, files, parse_plain, presets, specs};
+
+/// Receives the caller's context and the answer's bytes.
+pub type Reply = unsafe extern "C" fn(*mut c_void, *const u8, usize);
+
+#[derive(Deserialize)]
+#[serde(rename_all = "snake_case")]
+enum Request {
+    Describe,
+    Build(Recipe),
+    /// The values that CLAP takes for `count` plain values, evenly spaced from one text to the other.
+    Sweep {
+        id: String,
+        from: String,
+        to: String,
+        count: usize,
+    },
+}
+
+#[derive(Deserialize)]
+struct Recipe {
+    preset: Option<String>,
+    melody: Option<String>,
+    sample: Option<PathBuf>,
+    song: Option<PathBuf>,
+    set: Vec<(String, String)>,
+}
+
+/// Answer with `{"ok": …}` or `{"error": "…"}`.
+///
+/// # Safety
+///
+/// `request` must point to a NUL-terminated string, and `reply` must be safe to call with `context`.
+pub unsafe fn serve<P: Product>(request: *const c_char, reply: Reply, context: *mut c_void) {
+    // SAFETY: promised by the caller.
+    let request = unsafe { CStr::from_ptr(request) };
+    let answer = match serde_json::from_slice(request.to_bytes()) {
+        Ok(Request::Describe) => Ok(describe::<P>()),
+        Ok(Request::Build(recipe)) => build::<P>(&recipe),
+        Ok(Request::Sweep { id, from, to, count }) => sweep::<P>(&id, &from, &to, count),
+        Err(error) => {
+            Err(format!("the bundle does not understand this xtask ({error}); run `cargo xtask bundle`"))
+        }
+    };
+    let text = answer.map_or_else(|error| json!({ "error": error }), |ok| json!({ "ok": ok })).to_string();
+    // SAFETY: promised by the caller, and the bytes outlive the call.
+    unsafe { reply(context, text.as_ptr(), text.len()) }
+}
+
+fn describe<P: Product>() -> Value {
+    let param = |spec: &Spec| {
+        let (min, max) = spec.bounds();
+        let (kind, choices) = match &spec.kind {
+            Kind::Knob(_) => ("knob", vec![]),
+            Kind::Steps(_) => ("steps", vec![]),
+            Kind::Choice(names) => ("choice", names.clone()),
+            Kind::Switch => ("switch", vec![]),
+        };
+        json!({
+            "id": spec.id, "name": spec.name, "group": spec.group, "help": spec.help, "kind": kind,
+            "min": min, "middle": spec.plain(0.5), "max": max, "default": spec.default, "choices": choices,
+            "range_text": spec.range_text(), "default_text": spec.format(spec.default),
+        })
+    };
+    let identities = P::IDENTITIES.iter().map(|identity| {
+        json!({ "name": identity.name, "clap_id": identity.clap_id, "vst3_id": String::from_utf8_lossy(&identity.vst3_id) })
+    });
+    json!({
+        "identities": identities.collect::<Vec<_>>(),
+        "audio_input": P::AUDIO_INPUT,
+        "params": specs::<P>().iter().map(param).collect::<Vec<_>>(),
+        "presets": P::PRESETS.iter().map(|preset| preset.name).collect::<Vec<_>>(),
+    })
+}
+
+fn build<P: Product>(recipe: &Recipe) -> Result<Value, String> {
+    let mut patch = recipe.preset.as_deref().map_or_else(|| Ok(Patch::default()), open_preset::<P>)?;
+    let imports = [
+        recipe.melody.as_deref().map(Import::Melody),
+        recipe.sample.as_deref().map(Import::Sample),
+        recipe.song.as_deref().map(Import::Song),
+    ];
+    let mut remarks = Vec::new();
+    for import in imports.into_iter().flatten() {
+        remarks.extend(P::import(import, &mut patch)?);
+    }
+    for (id, text) in &recipe.set {
+        patch.set(id, text)?;
+    }
+    Store::<P>::default()
+        .prepare(&patch.document)
+        .map_err(|cause| format!("{:?} cannot be played: {cause}", patch.name))?;
+    Ok(json!({ "state": patch.to_json(), "remarks": remarks }))
+}
+
+/// A factory preset by its name, else a file, else a user preset by its name.
+fn open_preset<P: Product>(wanted: &str) -> Result<Patch<P>, String> {
+    let (path, shelf) = (Path::new(wanted), presets::user_shelf::<P>(&files::home()));
+    let entries = presets::list::<P>(&shelf);
+    let patch = match entries.iter().find(|entry| entry.name.to_lowercase() == wanted.trim().to_lowercase()) {
+        Some(entry) if entry.category != presets::USER_CATEGORY || !path.is_file() => {
+            presets::open(entry, &shelf)
+        }
+        _ if path.exists() => std::fs::read(path).map_err(|error| error.to_string()).and_then(|bytes| {
+            Patch::from_json(&path.file_stem().unwrap_or_default().to_string_lossy(), &bytes)
+        }),
+        _ => {
+            let names: Vec<_> = entries.iter().map(|entry| entry.name.as_str()).collect();
+            return Err(format!(
+                "{wanted:?} is neither a file nor a preset of {}; choose from: {}",
+                P::ID,
+                names.join(", ")
+            ));
+        }
+    };
+    patch.map_err(|cause| format!("cannot load the preset {wanted:?}: {cause}"))
+}
+
+fn sweep<P: Product>(id: &str, from: &str, to: &str, count: usize) -> Result<Value, String> {
+    let patch = Patch::<P>::default();
+    let spec = &patch.specs[patch.index(id)?];
+    let (from, to) = (parse_plain(spec, from)?, parse_plain(spec, to)?);
+    let for_clap = |step: usize| {
+        let plain = from + (to - from) * step as f32 / count.saturating_sub(1).max(1) as f32;
+        if matches!(spec.kind, Kind::Knob(_)) {
+            spec.normalise(plain)
+        } else {
+            spec.limit(plain) - spec.bounds().0
+        }
+    };
+    Ok(json!((0..count).map(for_clap).collect::<Vec<_>>()))
+}

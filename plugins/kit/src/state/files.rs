@@ -1,0 +1,150 @@
+//! The user's files: where they are, what they are called, and how they are read and written.
+
+use std::borrow::Cow;
+use std::io::{ErrorKind, Write};
+use std::path::{Path, PathBuf};
+use std::{env, fs};
+
+/// File systems allow 255 bytes, and the extension needs some.
+const LONGEST_STEM: usize = 240;
+const DEVICE_NAMES: [&str; 6] = ["con", "prn", "aux", "nul", "com", "lpt"];
+
+/// The folder of all that Quartet keeps for this user. `QUARTET_HOME` overrides the platform's choice.
+pub fn home() -> PathBuf {
+    let usual = || dirs::data_dir().unwrap_or_else(env::temp_dir).join("Quartet");
+    env::var_os("QUARTET_HOME").map_or_else(usual, PathBuf::from)
+}
+
+/// Write all of a file or none of it.
+pub fn write_atomically(path: &Path, bytes: &[u8], overwrite: bool) -> std::io::Result<()> {
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    fs::create_dir_all(folder)?;
+    let mut file = tempfile::NamedTempFile::new_in(folder)?;
+    file.write_all(bytes)?;
+    file.as_file().sync_all()?;
+    if overwrite { file.persist(path) } else { file.persist_noclobber(path) }
+        .map(drop)
+        .map_err(|failed| failed.error)
+}
+
+/// Text in UTF-8 or UTF-16, without its byte-order mark.
+pub fn decode_text(bytes: &[u8]) -> Result<Cow<'_, str>, String> {
+    let utf16 = |bytes: &[u8], unit: fn([u8; 2]) -> u16| {
+        let units: Vec<u16> = bytes.as_chunks().0.iter().map(|&pair| unit(pair)).collect();
+        String::from_utf16(&units).ok().map(Cow::Owned)
+    };
+    let text = match bytes {
+        [0xff, 0xfe, rest @ ..] => utf16(rest, u16::from_le_bytes),
+        [0xfe, 0xff, rest @ ..] => utf16(rest, u16::from_be_bytes),
+        [0xef, 0xbb, 0xbf, rest @ ..] | rest => str::from_utf8(rest).ok().map(Cow::Borrowed),
+    };
+    text.ok_or_else(|| "it is not text in UTF-8 or UTF-16".into())
+}
+
+#[derive(Debug, PartialEq)]
+pub enum SaveError {
+    /// The name is taken. Ask the user, then save again with `overwrite`.
+    Exists,
+    Failed(String),
+}
+
+/// A folder of JSON files that the user knows by name. Any name is only a name, never a path.
+#[derive(Clone, Debug)]
+pub struct Shelf(pub PathBuf);
+
+impl Shelf {
+    pub fn names(&self) -> Vec<String> {
+        let mut names: Vec<String> = self.files().filter_map(|path| name_of(&path)).collect();
+        names.sort_by_key(|name| name.to_lowercase());
+        names
+    }
+
+    pub fn read(&self, name: &str) -> Result<Vec<u8>, String> {
+        let path = self.path(name);
+        fs::read(&path).map_err(|error| format!("{} cannot be read: {error}", path.display()))
+    }
+
+    pub fn save(&self, name: &str, bytes: &[u8], overwrite: bool) -> Result<(), SaveError> {
+        let name = name.trim();
+        if name.is_empty() || escape(name).len() > LONGEST_STEM {
+            return Err(SaveError::Failed(format!(
+                "the name is {}",
+                if name.is_empty() { "empty" } else { "too long" }
+            )));
+        }
+        let path = self.path(name);
+        write_atomically(&path, bytes, overwrite).map_err(|error| match error.kind() {
+            ErrorKind::AlreadyExists if path.exists() => SaveError::Exists,
+            _ => SaveError::Failed(format!("{} cannot be written: {error}", path.display())),
+        })
+    }
+
+    /// A file that was put here by hand need not be escaped as ours are, so look before making a path up.
+    fn path(&self, name: &str) -> PathBuf {
+        let found = self.files().find(|path| name_of(path).as_deref() == Some(name));
+        found.unwrap_or_else(|| self.0.join(escape(name) + ".json"))
+    }
+
+    fn files(&self) -> impl Iterator<Item = PathBuf> {
+        fs::read_dir(&self.0).into_iter().flatten().flatten().map(|file| file.path())
+    }
+}
+
+fn name_of(path: &Path) -> Option<String> {
+    path.extension()?.eq_ignore_ascii_case("json").then_some(unescape(path.file_stem()?.to_str()?))
+}
+
+/// Percent-encode whatever some file system would refuse or read as a path.
+fn escape(name: &str) -> String {
+    let first_word =
+        name.split('.').next().unwrap_or_default().trim_end_matches(|c: char| c.is_ascii_digit() || c == ' ');
+    let special = name.starts_with('.') || DEVICE_NAMES.contains(&first_word.to_lowercase().as_str());
+    let encode = |(at, c): (usize, char)| match c.is_ascii_control()
+        || "%/\\:*?\"<>|".contains(c)
+        || at == 0 && special
+    {
+        true => format!("%{:02X}", c as u32),
+        false => c.into(),
+    };
+    name.char_indices().map(encode).collect()
+}
+
+fn unescape(stem: &str) -> String {
+    let mut parts = stem.split('%');
+    let first = parts.next().unwrap_or_default().to_owned();
+    parts.fold(first, |name, part| match part.get(..2).and_then(|hex| u8::from_str_radix(hex, 16).ok()) {
+        Some(byte @ ..0x80) => format!("{name}{}{}", char::from(byte), &part[2..]),
+        _ => format!("{name}%{part}"),
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn any_name_stays_a_name_inside_the_folder() {
+        let root = tempfile::tempdir().unwrap();
+        let shelf = Shelf(root.path().join("presets"));
+        let names = ["../x", "/etc/x", "..", "C:\\x", "COM1", "50%20", "a.b", "ピアノ", "why?"];
+        for name in names {
+            shelf.save(name, name.as_bytes(), false).unwrap();
+            assert_eq!(shelf.read(name).unwrap(), name.as_bytes());
+            assert!(shelf.names().contains(&name.to_owned()));
+        }
+        assert_eq!(fs::read_dir(root.path()).unwrap().count(), 1);
+        assert_eq!(fs::read_dir(&shelf.0).unwrap().count(), names.len());
+        assert!(matches!(shelf.save(&"x".repeat(300), b"", false), Err(SaveError::Failed(_))));
+    }
+
+    #[test]
+    fn a_file_is_replaced_only_when_asked() {
+        let root = tempfile::tempdir().unwrap();
+        let shelf = Shelf(root.path().into());
+        shelf.save("Pad", b"1", false).unwrap();
+        assert_eq!(shelf.save("Pad ", b"2", false), Err(SaveError::Exists));
+        assert_eq!(shelf.read("Pad").unwrap(), b"1");
+        shelf.save("Pad", b"3", true).unwrap();
+        assert_eq!(shelf.read("Pad").unwrap(), b"3");
+    }
+}

@@ -1,0 +1,121 @@
+//! The fields of a state, and the checks on one that arrives.
+
+use std::collections::BTreeMap;
+
+use nice_plug::plugin::{ParamValue, PluginState};
+use serde::{Deserialize, Serialize};
+
+use crate::params::{Kind, Spec};
+use crate::product::Product;
+
+/// Raise this when an older release could not read what is saved, and migrate older states in [`repair`].
+pub(super) const VERSION: u32 = 1;
+
+pub(super) type Fields = BTreeMap<String, String>;
+
+pub(super) mod field {
+    pub const FORMAT: &str = "format";
+    pub const PLUGIN: &str = "plugin";
+    pub const PRESET: &str = "preset";
+    pub const DOCUMENT: &str = "document";
+    pub const ZOOM: &str = "zoom";
+    /// Parameters that this release does not know, carried along for one that does.
+    pub const UNKNOWN_PARAMS: &str = "unknown_params";
+    /// The format and document that could not be read, once the user has made a new document.
+    pub const UNREAD: &str = "unread";
+}
+
+/// The preset that the sound came from.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Origin {
+    pub name: String,
+    /// The preset's [`fingerprint`].
+    pub fingerprint: f64,
+    /// Whether the document has been edited since.
+    pub edited: bool,
+}
+
+/// A number that moves when any knob does, and that a parameter added in a later release leaves alone.
+pub(crate) fn fingerprint(specs: &[Spec], values: &[f32]) -> f64 {
+    let term = |(spec, &value): (&Spec, &f32)| {
+        let hash = spec
+            .id
+            .bytes()
+            .fold(0x811c_9dc5u32, |hash, byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193));
+        let weight = 1.0 + f64::from(shared_dsp::random::Random::new(hash).unit());
+        weight * f64::from(spec.normalise(value) - spec.normalise(spec.default))
+    };
+    // Rounded, so that it is the same on every platform.
+    (specs.iter().zip(values).map(term).sum::<f64>() * 1e5).round() / 1e5 + 0.0
+}
+
+pub(super) fn fields<P: Product>(origin: &Origin, document: &P::Document) -> Fields {
+    Fields::from([
+        (field::FORMAT.into(), VERSION.to_string()),
+        (field::PLUGIN.into(), P::ID.into()),
+        (field::PRESET.into(), serde_json::to_string(origin).unwrap_or_default()),
+        (field::DOCUMENT.into(), serde_json::to_string(document).unwrap_or_default()),
+    ])
+}
+
+pub(super) fn origin(fields: &Fields) -> Option<Origin> {
+    serde_json::from_str(fields.get(field::PRESET)?).ok()
+}
+
+/// The plugin that a state is for, if that is not `P`.
+pub(super) fn other_plugin<P: Product>(fields: &Fields) -> Option<&str> {
+    fields.get(field::PLUGIN).map(String::as_str).filter(|&plugin| plugin != P::ID)
+}
+
+pub(super) fn document<P: Product>(fields: &Fields) -> Result<P::Document, String> {
+    match fields.get(field::FORMAT).map_or(Ok(VERSION), |text| text.trim().parse()) {
+        Ok(0..=VERSION) => {}
+        Ok(newer) => {
+            return Err(format!("it was saved by a newer version (format {newer}; this one reads {VERSION})"));
+        }
+        Err(_) => return Err("its format number is damaged".into()),
+    }
+    let parse =
+        |text: &String| serde_json::from_str(text).map_err(|error| format!("its data is damaged ({error})"));
+    fields.get(field::DOCUMENT).map_or_else(|| Ok(P::Document::default()), parse)
+}
+
+pub(super) fn to_value(spec: &Spec, value: f32) -> ParamValue {
+    match spec.kind {
+        Kind::Knob(_) => ParamValue::F32(value),
+        Kind::Steps(_) | Kind::Choice(_) => ParamValue::I32(value as i32),
+        Kind::Switch => ParamValue::Bool(value > 0.5),
+    }
+}
+
+/// A valid value for the parameter, whatever the state holds.
+pub(super) fn from_value(spec: &Spec, value: Option<&ParamValue>) -> f32 {
+    spec.limit(match value {
+        Some(ParamValue::F32(value)) => *value,
+        Some(ParamValue::I32(value)) => *value as f32,
+        Some(ParamValue::Bool(value)) => f32::from(*value),
+        Some(ParamValue::String(text)) => spec.parse(text).unwrap_or(spec.default),
+        None => spec.default,
+    })
+}
+
+/// Make a state from the host safe to apply: every parameter present and in range, and unknown ones set aside.
+pub(crate) fn repair<P: Product>(state: &mut PluginState) {
+    let mut given = std::mem::take(&mut state.params);
+    if other_plugin::<P>(&state.fields).is_some() {
+        return;
+    }
+    if let Some(Ok(carried)) =
+        state.fields.remove(field::UNKNOWN_PARAMS).map(|text| serde_json::from_str(&text))
+    {
+        given = BTreeMap::into_iter(carried).chain(given).collect();
+    }
+    for spec in super::specs::<P>() {
+        let value = to_value(&spec, from_value(&spec, given.remove(&spec.id).as_ref()));
+        state.params.insert(spec.id, value);
+    }
+    if !given.is_empty() {
+        state.fields.insert(field::UNKNOWN_PARAMS.into(), serde_json::to_string(&given).unwrap_or_default());
+    }
+}

@@ -1,0 +1,111 @@
+//! A whole sound, apart from any running plugin: what a preset file holds.
+
+use std::sync::Arc;
+
+use nice_plug::plugin::PluginState;
+
+use super::format::{self, Origin};
+use crate::params::{Kind, Spec, read};
+use crate::product::{Product, Settings};
+
+pub struct Patch<P: Product> {
+    pub name: String,
+    pub document: P::Document,
+    pub(crate) specs: Arc<[Spec]>,
+    /// Plain values, in the order of `specs`.
+    pub(crate) values: Vec<f32>,
+}
+
+impl<P: Product> Default for Patch<P> {
+    fn default() -> Self {
+        let specs: Arc<[Spec]> = super::specs::<P>().into();
+        let values = specs.iter().map(|spec| spec.default).collect();
+        Self { name: P::DEFAULT_PRESET.into(), document: P::Document::default(), specs, values }
+    }
+}
+
+impl<P: Product> Patch<P> {
+    /// Read a preset. The error is a clause that names the cause.
+    pub fn from_json(name: &str, bytes: &[u8]) -> Result<Self, String> {
+        let text = super::files::decode_text(bytes)?;
+        let state: PluginState = match serde_json::from_str(&text) {
+            Ok(state) => state,
+            Err(_) if text.trim().is_empty() => return Err("the file is empty".into()),
+            Err(error) if error.is_eof() => return Err("the file is cut short".into()),
+            Err(error) => return Err(format!("it is damaged, or not a preset ({error})")),
+        };
+        let mut patch = Self { name: name.into(), ..Self::default() };
+        if let Some(other) = format::other_plugin::<P>(&state.fields) {
+            return Err(format!("it is a preset for {}, not for {}", other.escape_debug(), P::ID));
+        }
+        patch.document = format::document::<P>(&state.fields)?;
+        let is_known = |id: &String| patch.specs.iter().any(|spec| spec.id == *id);
+        if let Some(id) = state.params.keys().find(|id| !is_known(id)) {
+            return Err(format!(
+                "it is for another plugin or a newer version: {} has no parameter {id:?}",
+                P::ID
+            ));
+        }
+        patch.values =
+            patch.specs.iter().map(|spec| format::from_value(spec, state.params.get(&spec.id))).collect();
+        Ok(patch)
+    }
+
+    pub fn to_json(&self) -> String {
+        let params = self
+            .specs
+            .iter()
+            .zip(&self.values)
+            .map(|(spec, &value)| (spec.id.clone(), format::to_value(spec, value)));
+        let mut fields = format::fields::<P>(&self.origin(), &self.document);
+        fields.insert(format::field::ZOOM.into(), "100".into());
+        let state =
+            PluginState { version: env!("CARGO_PKG_VERSION").into(), params: params.collect(), fields };
+        serde_json::to_string(&state).unwrap_or_default()
+    }
+
+    /// Set a parameter from text: a plain number, a value with its unit, or the name of a choice.
+    pub fn set(&mut self, id: &str, text: &str) -> Result<(), String> {
+        let index = self.index(id)?;
+        self.values[index] = parse_plain(&self.specs[index], text)?;
+        Ok(())
+    }
+
+    /// The engine's settings, and the gain to apply after it.
+    pub fn settings(&self) -> (Settings<P>, f32) {
+        read(&self.values, super::settings::<P>)
+    }
+
+    pub(crate) fn index(&self, id: &str) -> Result<usize, String> {
+        self.specs.iter().position(|spec| spec.id == id).ok_or_else(|| {
+            let ids: Vec<_> = self.specs.iter().map(|spec| spec.id.as_str()).collect();
+            format!("{} has no parameter {id:?}; choose from: {}", P::ID, ids.join(", "))
+        })
+    }
+
+    pub(crate) fn origin(&self) -> Origin {
+        Origin {
+            name: self.name.clone(),
+            fingerprint: format::fingerprint(&self.specs, &self.values),
+            edited: false,
+        }
+    }
+}
+
+/// Unlike in the editor, a bare number is the plain value here, and nothing is clamped.
+pub(crate) fn parse_plain(spec: &Spec, text: &str) -> Result<f32, String> {
+    let number = text.trim().replace(',', ".").parse::<f32>().ok().filter(|_| !text.contains(",000"));
+    let value = match spec.kind {
+        Kind::Choice(_) | Kind::Switch => spec.parse(text).or(number),
+        _ => number.filter(|number| number.is_finite()).or_else(|| spec.parse(text)),
+    };
+    let (min, max) = spec.bounds();
+    value.filter(|&value| spec.limit(value) == value).ok_or_else(|| {
+        let whole = if matches!(spec.kind, Kind::Knob(_)) { "" } else { "whole " };
+        format!(
+            "{} cannot be {text:?}; it takes {} (as a plain {whole}number, {min} to {max})",
+            spec.id,
+            spec.range_text()
+        )
+    })
+}
