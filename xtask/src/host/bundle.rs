@@ -1,0 +1,166 @@
+//! A loaded bundle, and what it can say about itself.
+
+use std::ffi::{CString, c_char, c_void};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, anyhow};
+use clack_host::prelude::PluginEntry;
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+
+use super::Instance;
+use crate::{Plugin, build};
+
+type Reply = unsafe extern "C" fn(*mut c_void, *const u8, usize);
+type Request = unsafe extern "C" fn(*const c_char, Reply, *mut c_void);
+
+#[derive(Clone, Debug, Deserialize)]
+pub struct Param {
+    pub id: String,
+    pub name: String,
+    pub group: String,
+    pub help: String,
+    /// "knob", "steps", "choice" or "switch".
+    pub kind: String,
+    pub min: f32,
+    /// The value at the middle of its travel.
+    pub middle: f32,
+    pub max: f32,
+    pub default: f32,
+    pub choices: Vec<String>,
+    pub range_text: String,
+    pub default_text: String,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+pub struct Identity {
+    pub name: String,
+    pub clap_id: String,
+    pub vst3_id: String,
+}
+
+#[derive(Clone, Debug, Default, Deserialize)]
+pub struct Description {
+    pub identities: Vec<Identity>,
+    pub audio_input: bool,
+    pub params: Vec<Param>,
+    pub presets: Vec<String>,
+}
+
+/// How to build a state, in the order of the fields.
+#[derive(Clone, Debug, Default, Serialize)]
+pub struct Recipe {
+    pub preset: Option<String>,
+    pub melody: Option<String>,
+    pub sample: Option<PathBuf>,
+    pub song: Option<PathBuf>,
+    pub set: Vec<(String, String)>,
+}
+
+impl Recipe {
+    pub fn preset(name: &str) -> Self {
+        Self { preset: Some(name.into()), ..Self::default() }
+    }
+
+    /// Add a plain value, a value with its unit, or the name of a choice.
+    pub fn set(mut self, id: &str, value: impl ToString) -> Self {
+        self.set.push((id.into(), value.to_string()));
+        self
+    }
+}
+
+pub struct Bundle {
+    pub description: Description,
+    pub(super) entry: PluginEntry,
+    library: libloading::Library,
+}
+
+impl Bundle {
+    /// The plugin's bundle as it is, built only if it is missing.
+    pub fn built(plugin: Plugin) -> Result<Self> {
+        let path = build::bundled(plugin, "clap");
+        if !path.exists() {
+            build::bundle(&[plugin])?;
+        }
+        Self::open(&path)
+    }
+
+    /// A `.clap`, or a `.vst3`, whose library holds the CLAP entry point too.
+    pub fn open(path: &Path) -> Result<Self> {
+        let failed = || format!("cannot load {}", path.display());
+        let binary = binary(path).with_context(failed)?;
+        // SAFETY: loading runs the library's code, and these libraries are our own plugins.
+        let (library, entry) = unsafe { (libloading::Library::new(&binary), PluginEntry::load(&binary)) };
+        let (library, entry) = (library.with_context(failed)?, entry.with_context(failed)?);
+        let mut bundle = Self { description: Description::default(), entry, library };
+        bundle.description = bundle.ask(&json!("describe")).with_context(failed)?;
+        Ok(bundle)
+    }
+
+    pub fn has_vst3_factory(&self) -> bool {
+        // SAFETY: the symbol is only looked up, never used.
+        unsafe { self.library.get::<*const c_void>("GetPluginFactory") }.is_ok()
+    }
+
+    /// A new instance of the bundle's first plugin.
+    pub fn instance(&self) -> Result<Instance> {
+        Instance::new(self, 0)
+    }
+
+    /// The state, and the plugin's remarks on what it imported.
+    pub fn state(&self, recipe: &Recipe) -> Result<(String, Vec<String>)> {
+        #[derive(Deserialize)]
+        struct Built {
+            state: String,
+            remarks: Vec<String>,
+        }
+        let recipe = serde_json::to_value(recipe).context("a file name is not valid Unicode")?;
+        self.ask(&json!({ "build": recipe })).map(|built: Built| (built.state, built.remarks))
+    }
+
+    /// The values that CLAP takes for `count` plain values, evenly spaced from `from` to `to`.
+    pub fn sweep(&self, id: &str, from: &str, to: &str, count: usize) -> Result<Vec<f64>> {
+        self.ask(&json!({ "sweep": { "id": id, "from": from, "to": to, "count": count } }))
+    }
+
+    fn ask<T: DeserializeOwned>(&self, request: &Value) -> Result<T> {
+        #[derive(Deserialize)]
+        #[serde(rename_all = "snake_case")]
+        enum Answer<T> {
+            Ok(T),
+            Error(String),
+        }
+        unsafe extern "C" fn collect(context: *mut c_void, bytes: *const u8, length: usize) {
+            // SAFETY: `context` is the vector below, and the plugin passes a live slice.
+            unsafe {
+                (*context.cast::<Vec<u8>>()).extend_from_slice(std::slice::from_raw_parts(bytes, length))
+            }
+        }
+        let (request, mut answer) = (CString::new(request.to_string())?, Vec::<u8>::new());
+        // SAFETY: the kit's `export!` gives the symbol this type, and both pointers outlive the call.
+        unsafe {
+            self.library.get::<Request>("quartet_request")?(
+                request.as_ptr(),
+                collect,
+                (&raw mut answer).cast(),
+            )
+        };
+        match serde_json::from_slice(&answer)? {
+            Answer::Ok(value) => Ok(value),
+            Answer::Error(message) => Err(anyhow!(message)),
+        }
+    }
+}
+
+/// The library of a bundle: the file itself, or the one in `Contents/PLATFORM/`.
+fn binary(bundle: &Path) -> Result<PathBuf> {
+    let bundle = std::path::absolute(bundle)?;
+    if bundle.metadata()?.is_file() {
+        return Ok(bundle);
+    }
+    let folders =
+        bundle.join("Contents").read_dir()?.flatten().filter_map(|folder| folder.path().read_dir().ok());
+    let mut files = folders.flatten().flatten().map(|file| file.path());
+    files.find(|file| file.file_stem() == bundle.file_stem()).context("it holds no library")
+}

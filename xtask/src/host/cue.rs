@@ -1,0 +1,91 @@
+//! The events that the host sends.
+
+use clack_host::events::event_types::*;
+use clack_host::events::{EventFlags, EventHeader};
+use clack_host::prelude::{ClapId, EventBuffer, Pckn};
+use clack_host::utils::{BeatTime, SecondsTime};
+
+/// Which notes are meant. −1 is a wildcard.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Address {
+    pub channel: i16,
+    pub key: i16,
+    pub id: i32,
+}
+
+/// The transport at one sample, in quarter notes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Position {
+    pub playing: bool,
+    pub bpm: f64,
+    pub beat: f64,
+    pub loop_beats: Option<(f64, f64)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Cue {
+    Midi([u8; 3]),
+    NoteOn(Address, f64),
+    NoteOff(Address),
+    Choke(Address),
+    Expression(Address, NoteExpressionType, f64),
+    /// Made by [`Cue::param`].
+    Param(u32, f64),
+    /// A jump or a change of tempo inside a block.
+    Transport(Position),
+}
+
+impl Cue {
+    /// `value` is as CLAP takes it: a knob's position from 0 to 1, or the number of steps above the lowest.
+    pub fn param(id: &str, value: f64) -> Self {
+        // nice-plug's number for a parameter.
+        Self::Param(
+            id.bytes().fold(0u32, |hash, byte| hash.wrapping_mul(31).wrapping_add(byte.into())) & !(1 << 31),
+            value,
+        )
+    }
+
+    pub(super) fn push(self, time: u32, buffer: &mut EventBuffer) {
+        let pckn = |address: Address| Pckn::from_raw(0, address.channel, address.key, address.id);
+        match self {
+            Self::Midi(bytes) => buffer.push(&MidiEvent::new(time, 0, bytes)),
+            Self::NoteOn(address, velocity) => buffer.push(&NoteOnEvent::new(time, pckn(address), velocity)),
+            Self::NoteOff(address) => buffer.push(&NoteOffEvent::new(time, pckn(address), 0.5)),
+            Self::Choke(address) => buffer.push(&NoteChokeEvent::new(time, pckn(address))),
+            Self::Expression(address, kind, value) => {
+                buffer.push(&NoteExpressionEvent::new(time, pckn(address), kind, value))
+            }
+            Self::Param(id, value) => {
+                buffer.push(&ParamValueEvent::new(time, ClapId::new(id), Pckn::match_all(), value))
+            }
+            Self::Transport(position) => buffer.push(&position.event(time)),
+        }
+    }
+}
+
+impl Position {
+    pub(super) fn event(self, time: u32) -> TransportEvent {
+        let mut flags = TransportFlags::HAS_TEMPO
+            | TransportFlags::HAS_BEATS_TIMELINE
+            | TransportFlags::HAS_TIME_SIGNATURE;
+        flags.set(TransportFlags::IS_PLAYING, self.playing);
+        flags.set(TransportFlags::IS_LOOP_ACTIVE, self.loop_beats.is_some());
+        let ((loop_start, loop_end), bar) = (self.loop_beats.unwrap_or_default(), (self.beat / 4.0).floor());
+        TransportEvent {
+            header: EventHeader::new_core(time, EventFlags::empty()),
+            flags,
+            song_pos_beats: BeatTime::from_float(self.beat),
+            song_pos_seconds: SecondsTime::from_int(0),
+            tempo: self.bpm,
+            tempo_inc: 0.0,
+            loop_start_beats: BeatTime::from_float(loop_start),
+            loop_end_beats: BeatTime::from_float(loop_end),
+            loop_start_seconds: SecondsTime::from_int(0),
+            loop_end_seconds: SecondsTime::from_int(0),
+            bar_start: BeatTime::from_float(4.0 * bar),
+            bar_number: bar as i32,
+            time_signature_numerator: 4,
+            time_signature_denominator: 4,
+        }
+    }
+}

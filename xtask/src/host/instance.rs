@@ -1,0 +1,111 @@
+//! One plugin instance, as the host's main thread sees it.
+
+use std::ffi::CString;
+
+use anyhow::{Context, Result, anyhow};
+use clack_extensions::audio_ports_config::{AudioPortsConfigBuffer, PluginAudioPortsConfig};
+use clack_extensions::latency::PluginLatency;
+use clack_extensions::render::{PluginRender, RenderMode};
+use clack_extensions::state::PluginState;
+use clack_host::extensions::{Extension, PluginExtensionSide};
+use clack_host::prelude::*;
+
+use super::{Bundle, Processor};
+
+/// Channel counts; 0 is no bus.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Layout {
+    pub input: usize,
+    pub sidechain: usize,
+    pub output: usize,
+}
+
+pub struct Instance {
+    plugin: PluginInstance<()>,
+    layout: Layout,
+}
+
+impl Instance {
+    pub fn new(bundle: &Bundle, identity: usize) -> Result<Self> {
+        let id = CString::new(&*bundle.description.identities[identity].clap_id)?;
+        let host = HostInfo::new("xtask", "Quartet", "", env!("CARGO_PKG_VERSION"))?;
+        let plugin = PluginInstance::new(|_| (), |_| (), &bundle.entry, &id, &host)?;
+        let mut instance = Self { plugin, layout: Layout::default() };
+        instance.layout = *instance.layouts()?.first().context("the plugin has no audio layout")?;
+        Ok(instance)
+    }
+
+    pub fn layouts(&mut self) -> Result<Vec<Layout>> {
+        let (configs, mut buffer) =
+            (self.extension::<PluginAudioPortsConfig>()?, AudioPortsConfigBuffer::new());
+        let handle = self.plugin.plugin_handle();
+        let layout = |index| {
+            let config = configs.get(&handle, index, &mut buffer)?;
+            let [input, output] = [config.main_input, config.main_output]
+                .map(|port| port.map_or(0, |port| port.channel_count as usize));
+            Some(Layout { input, sidechain: if config.input_port_count > 1 { input } else { 0 }, output })
+        };
+        Ok((0..configs.count(&handle)).filter_map(layout).collect())
+    }
+
+    /// By its index in [`layouts`](Self::layouts), while inactive.
+    pub fn select_layout(&mut self, index: usize) -> Result<()> {
+        self.extension::<PluginAudioPortsConfig>()?
+            .select(&self.plugin.plugin_handle(), ClapId::new(index as u32))?;
+        self.layout = self.layouts()?[index];
+        Ok(())
+    }
+
+    /// Tell the plugin that it is being bounced.
+    pub fn set_offline(&mut self) -> Result<()> {
+        Ok(self.extension::<PluginRender>()?.set(&self.plugin.plugin_handle(), RenderMode::Offline)?)
+    }
+
+    pub fn latency(&mut self) -> Result<u32> {
+        Ok(self.extension::<PluginLatency>()?.get(&self.plugin.plugin_handle()))
+    }
+
+    /// Load a state or a preset file. Over CLAP, nice-plug puts the JSON's length before it.
+    pub fn load(&mut self, json: &[u8]) -> Result<()> {
+        self.load_stream(&[&(json.len() as u64).to_le_bytes(), json].concat())
+    }
+
+    pub fn load_stream(&mut self, mut stream: &[u8]) -> Result<()> {
+        let state = self.extension::<PluginState>()?;
+        state
+            .load(&self.plugin.plugin_handle(), &mut stream)
+            .map_err(|_| anyhow!("the plugin refused the state"))
+    }
+
+    pub fn save(&mut self) -> Result<Vec<u8>> {
+        let mut stream = Vec::new();
+        self.extension::<PluginState>()?.save(&self.plugin.plugin_handle(), &mut stream)?;
+        Ok(stream.split_off(size_of::<u64>()))
+    }
+
+    /// Give the processor back to [`deactivate`](Self::deactivate), or drop it before the instance.
+    pub fn activate(&mut self, rate: f64, longest_block: usize) -> Result<Processor> {
+        let config = PluginAudioConfiguration {
+            sample_rate: rate,
+            min_frames_count: 1,
+            max_frames_count: longest_block as u32,
+        };
+        let started = self
+            .plugin
+            .activate(|_, _| (), config)?
+            .start_processing()
+            .map_err(|error| anyhow!("{error}"))?;
+        Ok(Processor::new(started, self.layout, rate, longest_block))
+    }
+
+    pub fn deactivate(&mut self, processor: Processor) {
+        self.plugin.deactivate(processor.started.stop_processing());
+    }
+
+    pub fn extension<E: Extension<ExtensionSide = PluginExtensionSide>>(&mut self) -> Result<E> {
+        self.plugin
+            .plugin_handle()
+            .get_extension()
+            .with_context(|| format!("the plugin lacks {}", std::any::type_name::<E>()))
+    }
+}

@@ -1,0 +1,137 @@
+//! A whole performance, and playing it block by block.
+
+use std::ops::{ControlFlow, Range};
+
+use anyhow::Result;
+use shared_dsp::random::Random;
+
+use super::{Block, Cue, Position, Processor};
+use crate::midi::TempoMap;
+
+pub type Stereo = [Vec<f32>; 2];
+
+#[derive(Clone, Copy, Debug)]
+pub enum Blocks {
+    Fixed(usize),
+    /// Seeded sizes from 1 to this.
+    Random(usize),
+}
+
+impl Blocks {
+    pub fn longest(self) -> usize {
+        let (Self::Fixed(frames) | Self::Random(frames)) = self;
+        frames
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Take {
+    pub rate: f64,
+    pub frames: usize,
+    pub blocks: Blocks,
+    /// Each with its sample, in any order of time. Those of one sample keep their order.
+    pub cues: Vec<(usize, Cue)>,
+    pub input: Stereo,
+    pub sidechain: Stereo,
+    /// With this the transport plays from beat 0, until `frames`. Without it there is no transport.
+    pub tempo: Option<TempoMap>,
+}
+
+impl Take {
+    /// Silence at 48 kHz, in blocks of 256.
+    pub fn new(seconds: f64) -> Self {
+        Self::at_rate(48_000.0, seconds)
+    }
+
+    pub fn at_rate(rate: f64, seconds: f64) -> Self {
+        let (cues, input, sidechain, tempo) = Default::default();
+        Self {
+            rate,
+            frames: (seconds * rate).round() as usize,
+            blocks: Blocks::Fixed(256),
+            cues,
+            input,
+            sidechain,
+            tempo,
+        }
+    }
+
+    pub fn cue(mut self, seconds: f64, cue: Cue) -> Self {
+        self.cues.push(((seconds * self.rate).round() as usize, cue));
+        self
+    }
+
+    /// A MIDI note on the first channel.
+    pub fn note(self, key: u8, velocity: u8, start: f64, seconds: f64) -> Self {
+        self.cue(start, Cue::Midi([0x90, key, velocity])).cue(start + seconds, Cue::Midi([0x80, key, 64]))
+    }
+
+    pub fn control(self, seconds: f64, number: u8, value: u8) -> Self {
+        self.cue(seconds, Cue::Midi([0xb0, number, value]))
+    }
+
+    /// The same audio on both channels of the main input.
+    pub fn mono_input(self, samples: &[f32]) -> Self {
+        Self { input: [samples.to_vec(), samples.to_vec()], ..self }
+    }
+
+    pub fn bpm(self, bpm: f64) -> Self {
+        Self { tempo: Some(TempoMap::steady(bpm)), ..self }
+    }
+
+    pub fn play(&self, processor: &mut Processor) -> Result<Stereo> {
+        let mut audio = [(); 2].map(|()| Vec::with_capacity(self.frames));
+        self.stream(processor, 0..self.frames, |block| {
+            audio.iter_mut().zip(block).for_each(|(audio, block)| audio.extend_from_slice(block));
+            ControlFlow::Continue(())
+        })?;
+        Ok(audio)
+    }
+
+    /// Play a range of samples, which may run past the take's end, and hand each block to `listen`.
+    pub fn stream(
+        &self,
+        processor: &mut Processor,
+        range: Range<usize>,
+        mut listen: impl FnMut([&[f32]; 2]) -> ControlFlow<()>,
+    ) -> Result<()> {
+        let mut cues: Vec<_> = self.cues.iter().copied().filter(|(at, _)| range.contains(at)).collect();
+        cues.sort_by_key(|&(at, _)| at);
+        let (mut cues, mut start, mut random) = (&mut cues[..], range.start, Random::new(1));
+        while start < range.end {
+            let (position, next_change) = self.position(start);
+            let size = match self.blocks {
+                Blocks::Fixed(frames) => frames,
+                Blocks::Random(longest) => (longest as f32 + 1.0).powf(random.unit()) as usize,
+            };
+            let end = (start + size.clamp(1, self.blocks.longest())).min(range.end).min(next_change);
+            let now;
+            (now, cues) = cues.split_at_mut(cues.partition_point(|&(at, _)| at < end));
+            now.iter_mut().for_each(|(at, _)| *at -= start);
+            let [input, sidechain] = [&self.input, &self.sidechain]
+                .map(|bus| bus.each_ref().map(|x| x.get(start..).unwrap_or_default()));
+            if listen(processor.process(Block {
+                frames: end - start,
+                cues: now,
+                input,
+                sidechain,
+                position,
+            })?)
+            .is_break()
+            {
+                break;
+            }
+            start = end;
+        }
+        Ok(())
+    }
+
+    /// The transport at a sample, and the sample at which its tempo next changes. Blocks end there.
+    fn position(&self, frame: usize) -> (Option<Position>, usize) {
+        let Some(tempo) = &self.tempo else { return (None, usize::MAX) };
+        let (beat, bpm, change) = tempo.at(frame.min(self.frames) as f64 / self.rate);
+        let next = ((change * self.rate).ceil() as usize).max(frame + 1);
+        let playing = frame < self.frames;
+        (Some(Position { playing, bpm, beat, loop_beats: None }), if playing { next } else { usize::MAX })
+    }
+}

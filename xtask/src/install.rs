@@ -1,0 +1,111 @@
+//! `install` and `uninstall`.
+
+use std::path::{Path, PathBuf};
+use std::{fs, io};
+
+use anyhow::{Context, Result, ensure};
+
+use crate::Plugin;
+use crate::build::{self, FORMATS};
+use crate::host::{Bundle, Take};
+
+/// −50 dBFS.
+const AUDIBLE: f32 = 0.003;
+
+/// The user's own folder for a format, which needs no administrator.
+fn usual_folder(format: &str) -> Result<PathBuf> {
+    let home = dirs::home_dir().context("there is no home folder; give --to DIR")?;
+    Ok(if cfg!(target_os = "macos") {
+        home.join("Library/Audio/Plug-Ins").join(format.to_uppercase())
+    } else if cfg!(windows) {
+        dirs::data_local_dir().unwrap_or(home).join("Programs").join("Common").join(format.to_uppercase())
+    } else {
+        home.join(format!(".{format}"))
+    })
+}
+
+/// Each built bundle, with the place where it is installed.
+fn places(to: Option<&Path>) -> Result<Vec<(PathBuf, PathBuf)>> {
+    let place = |(plugin, format): (Plugin, &str)| {
+        let folder = to.map_or_else(|| usual_folder(format), |to| Ok(to.to_owned()))?;
+        Ok((build::bundled(plugin, format), folder.join(format!("{}.{format}", plugin.bundle_name()))))
+    };
+    Plugin::ALL.into_iter().flat_map(|plugin| FORMATS.map(|format| (plugin, format))).map(place).collect()
+}
+
+/// Install the bundles as they are built.
+pub fn install(to: Option<&Path>) -> Result<()> {
+    for (built, place) in places(to)? {
+        let peak = replace(&built, &place).with_context(|| format!("cannot install {}", place.display()))?;
+        println!(
+            "installed {} (it plays, at {:.0} dBFS)",
+            place.display(),
+            shared_dsp::math::gain_to_db(peak)
+        );
+    }
+    Ok(())
+}
+
+pub fn uninstall(from: Option<&Path>) -> Result<()> {
+    let installed: Vec<_> =
+        places(from)?.into_iter().filter(|(_, place)| place.symlink_metadata().is_ok()).collect();
+    for (_, place) in &installed {
+        let removed = if place.is_dir() { fs::remove_dir_all(place) } else { fs::remove_file(place) };
+        removed.with_context(|| format!("cannot remove {}", place.display()))?;
+        println!("removed {}", place.display());
+    }
+    println!(
+        "{}",
+        if installed.is_empty() {
+            "no Quartet plugin is installed there"
+        } else {
+            "your presets and songs are kept"
+        }
+    );
+    Ok(())
+}
+
+/// Copy beside the old bundle and swap by renaming, so that a host which has the old one loaded runs on.
+/// The old one comes back unless the new one plays. Gives its peak level.
+fn replace(built: &Path, place: &Path) -> Result<f32> {
+    let folder = place.parent().context("it has no folder")?;
+    fs::create_dir_all(folder)?;
+    let staging = tempfile::tempdir_in(folder)?;
+    let (new, old) = (staging.path().join("new"), staging.path().join("old"));
+    copy(built, &new)?;
+    let had_old = place.symlink_metadata().is_ok();
+    if had_old {
+        fs::rename(place, &old).context("the old copy cannot be moved; close the DAW and try again")?;
+    }
+    let played = fs::rename(&new, place).map_err(Into::into).and_then(|()| audition(place));
+    if played.is_err() {
+        fs::rename(place, &new).ok();
+        if had_old && let Err(error) = fs::rename(&old, place) {
+            return Err(error).context(format!("the old copy is left in {}", staging.keep().display()));
+        }
+    }
+    played
+}
+
+fn copy(from: &Path, to: &Path) -> io::Result<()> {
+    if from.is_file() {
+        return fs::copy(from, to).map(drop);
+    }
+    fs::create_dir(to)?;
+    from.read_dir()?
+        .try_for_each(|entry| entry.and_then(|entry| copy(&entry.path(), &to.join(entry.file_name()))))
+}
+
+/// Play a note, and sing one to an effect. Gives the peak level.
+pub fn audition(path: &Path) -> Result<f32> {
+    let bundle = Bundle::open(path)?;
+    ensure!(bundle.has_vst3_factory(), "it has no VST3 entry point");
+    let take = Take::new(1.0).note(60, 100, 0.0, 0.9);
+    let saw: Vec<f32> = (0..take.frames).map(|n| 0.4 * (n % 218) as f32 / 218.0 - 0.2).collect();
+    let mut instance = bundle.instance()?;
+    let audio = take.mono_input(&saw).play(&mut instance.activate(48_000.0, 256)?)?;
+    ensure!(audio.iter().flatten().all(|x| x.is_finite()), "its output is not finite");
+    let peak = audio.iter().flatten().fold(0.0, |peak, x| x.abs().max(peak));
+    ensure!(peak > AUDIBLE, "it loads, but makes no sound");
+    Ok(peak)
+}

@@ -1,0 +1,267 @@
+//! `render`: play a built CLAP offline into a WAV file.
+
+use std::io::{BufWriter, IsTerminal, Write};
+use std::ops::ControlFlow;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result, anyhow, bail, ensure};
+use indicatif::{ProgressBar, ProgressStyle};
+use shared_dsp::audio::{Audio, AudioFile};
+use shared_dsp::time::DEFAULT_BPM;
+use tempfile::NamedTempFile;
+
+use crate::Plugin;
+use crate::host::{Blocks, Bundle, Cue, Processor, Recipe, Stereo, Take};
+use crate::midi::{MidiFile, TempoMap};
+
+/// A tail has ended after this long under −90 dBFS. Echoes can leave long gaps.
+const QUIET_SECONDS: f64 = 5.5;
+const QUIET: f32 = 3.2e-5;
+const LONGEST_TAIL_SECONDS: f64 = 60.0;
+/// Samples between automation points, whatever the block size.
+const AUTOMATION_STEP: usize = 32;
+/// A WAV file holds 4 GiB.
+const MOST_FRAMES: usize = 500_000_000;
+
+#[derive(clap::Args)]
+#[command(allow_negative_numbers = true)]
+pub struct Options {
+    plugin: Plugin,
+    /// The WAV file to write (stereo, 32-bit float)
+    #[arg(short, long, value_name = "OUT.wav")]
+    output: Option<PathBuf>,
+    /// A MIDI file to play, of format 0 or 1, with its tempo map
+    #[arg(long, value_name = "FILE")]
+    midi: Option<PathBuf>,
+    /// Audio for the main input
+    #[arg(long, value_name = "FILE")]
+    input: Option<PathBuf>,
+    /// Audio for the sidechain
+    #[arg(long, value_name = "FILE")]
+    sidechain: Option<PathBuf>,
+    /// The sample rate in Hz [default: the input's, else 48000]
+    #[arg(long, value_parser = within(8000.0, 768_000.0))]
+    rate: Option<f64>,
+    /// Samples in a block
+    #[arg(long, default_value_t = 256, value_parser = clap::value_parser!(u32).range(1..=65_536))]
+    block: u32,
+    /// The host's tempo; notes from --midi keep their own times [default: the MIDI file's or the song's]
+    #[arg(long, value_parser = within(1.0, 1000.0))]
+    bpm: Option<f64>,
+    /// The exact length [default: that of what is played, and its tail]
+    #[arg(long, value_parser = within(0.001, 86_400.0))]
+    seconds: Option<f64>,
+    /// Move a parameter evenly from one plain value to another over the render; repeatable
+    #[arg(long, value_name = "ID=FROM..TO", value_parser = sweep)]
+    automate: Vec<[String; 3]>,
+    /// A factory or user preset, or a preset file
+    #[arg(long, value_name = "NAME|FILE")]
+    preset: Option<String>,
+    /// The first melody lane; switches to melody mode
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+    melody: Option<String>,
+    /// An audio file that replaces the sampler's zones
+    #[arg(long, value_name = "FILE")]
+    sample: Option<PathBuf>,
+    /// A MIDI file for the sequencer, which loops it and follows the host
+    #[arg(long, value_name = "FILE.mid")]
+    song: Option<PathBuf>,
+    /// Set a parameter to a plain value, a value with its unit, or a choice; repeatable
+    #[arg(long, value_name = "ID=VALUE", value_parser = assignment)]
+    set: Vec<(String, String)>,
+    /// Write the state as a preset file; needs no -o
+    #[arg(long, value_name = "FILE")]
+    save_preset: Option<PathBuf>,
+}
+
+fn within(min: f64, max: f64) -> impl Fn(&str) -> Result<f64, String> + Clone {
+    move |text| {
+        let value = text.trim().parse().ok().filter(|value| (min..=max).contains(value));
+        value.ok_or_else(|| format!("it takes a number from {min} to {max}"))
+    }
+}
+
+fn assignment(text: &str) -> Result<(String, String), &'static str> {
+    text.split_once('=').map(|(id, value)| (id.trim().into(), value.into())).ok_or("it takes ID=VALUE")
+}
+
+fn sweep(text: &str) -> Result<[String; 3], &'static str> {
+    let parts = assignment(text)
+        .ok()
+        .and_then(|(id, range)| range.split_once("..").map(|(from, to)| [id, from.into(), to.into()]));
+    parts.ok_or("it takes ID=FROM..TO")
+}
+
+pub fn render(options: &Options) -> Result<()> {
+    ensure!(
+        options.output.is_some() || options.save_preset.is_some(),
+        "nothing to write: give -o OUT.wav or --save-preset FILE"
+    );
+    let bundle = Bundle::built(options.plugin)?;
+    let Options { preset, melody, sample, song, set, .. } = options;
+    let recipe = Recipe {
+        preset: preset.clone(),
+        melody: melody.clone(),
+        sample: sample.clone(),
+        song: song.clone(),
+        set: set.clone(),
+    };
+    let (state, remarks) = bundle.state(&recipe)?;
+    remarks.iter().for_each(|remark| eprintln!("note: {remark}"));
+    let take = options.output.as_ref().map(|_| take(options, &bundle)).transpose()?;
+    let mut instance = bundle.instance()?;
+    instance.load(state.as_bytes())?;
+    if let Some(path) = &options.save_preset {
+        write_whole(path, |file| Ok(file.write_all(&instance.save()?)?))?;
+    }
+    if let (Some(path), Some(take)) = (&options.output, take) {
+        instance.set_offline()?;
+        let mut processor = instance.activate(take.rate, take.blocks.longest())?;
+        write_whole(path, |file| record(&take, &mut processor, options.seconds.is_none(), file))?;
+    }
+    Ok(())
+}
+
+fn take(options: &Options, bundle: &Bundle) -> Result<Take> {
+    let is_effect = bundle.description.audio_input;
+    if !is_effect && (options.input.is_some() || options.sidechain.is_some()) {
+        bail!("{} has no audio input; --input and --sidechain are for: make-me-better", options.plugin.id());
+    }
+    let (input, sidechain) = (read_audio(&options.input)?, read_audio(&options.sidechain)?);
+    let [midi, song] =
+        [&options.midi, &options.song].map(|path| path.as_deref().map(MidiFile::open).transpose());
+    let (midi, song) = (midi?, song?);
+    let files_tempo = midi.as_ref().or(song.as_ref()).map(|file| file.tempo.clone());
+    // An effect that is given no tempo uses its own.
+    let tempo = options
+        .bpm
+        .map(TempoMap::steady)
+        .or(files_tempo)
+        .or((!is_effect).then(|| TempoMap::steady(DEFAULT_BPM)));
+    let lengths = [
+        midi.as_ref().map(|file| file.tempo.seconds(file.beats)),
+        song.zip(tempo.as_ref()).map(|(file, tempo)| tempo.seconds(file.beats)),
+        input.as_ref().map(|audio| audio.frames() as f64 / f64::from(audio.rate())),
+        sidechain.as_ref().map(|audio| audio.frames() as f64 / f64::from(audio.rate())),
+    ];
+    let seconds = options.seconds.or(lengths.into_iter().flatten().reduce(f64::max));
+    let seconds =
+        seconds.context("nothing to play: give --midi, --input, --sidechain, --song or --seconds")?;
+    let inputs_rate = input.as_ref().or(sidechain.as_ref()).map(|audio| f64::from(audio.rate()));
+    let rate = options.rate.or(inputs_rate).unwrap_or(48_000.0).round();
+    let mut take =
+        Take { blocks: Blocks::Fixed(options.block as usize), tempo, ..Take::at_rate(rate, seconds) };
+    ensure!(
+        take.frames <= MOST_FRAMES,
+        "a WAV file holds at most {:.0} s at this rate, not {seconds:.0}",
+        MOST_FRAMES as f64 / rate
+    );
+    [take.input, take.sidechain] =
+        [input, sidechain].map(|audio| audio.map(|audio| at_rate(&audio, rate)).unwrap_or_default());
+    for [id, from, to] in &options.automate {
+        let mut values: Vec<_> = bundle
+            .sweep(id, from, to, take.frames.div_ceil(AUTOMATION_STEP))?
+            .into_iter()
+            .enumerate()
+            .collect();
+        values.dedup_by_key(|(_, value)| *value);
+        take.cues
+            .extend(values.into_iter().map(|(step, value)| (step * AUTOMATION_STEP, Cue::param(id, value))));
+    }
+    let messages = midi.into_iter().flat_map(|file| file.messages);
+    Ok(messages.fold(take, |take, (seconds, bytes)| take.cue(seconds, Cue::Midi(bytes))))
+}
+
+fn read_audio(path: &Option<PathBuf>) -> Result<Option<Audio>> {
+    let Some(path) = path else { return Ok(None) };
+    let file = AudioFile::open(path, 3600.0, &mut |_| true)
+        .map_err(|error| anyhow!("{} {error}", path.display()))?;
+    file.notices.iter().for_each(|notice| eprintln!("note: {} {notice}", path.display()));
+    Ok(Some(file.audio))
+}
+
+fn at_rate(audio: &Audio, rate: f64) -> Stereo {
+    audio.resampled(rate as u32).stereo().map(<[f32]>::to_vec)
+}
+
+fn record(take: &Take, processor: &mut Processor, with_tail: bool, file: &mut NamedTempFile) -> Result<()> {
+    let format = hound::SampleFormat::Float;
+    let spec = hound::WavSpec {
+        channels: 2,
+        sample_rate: take.rate as u32,
+        bits_per_sample: 32,
+        sample_format: format,
+    };
+    let mut wav = hound::WavWriter::new(BufWriter::new(file), spec)?;
+    let mut write = |audio: [&[f32]; 2]| {
+        audio[0].iter().zip(audio[1]).flat_map(|(&l, &r)| [l, r]).try_for_each(|x| wav.write_sample(x))
+    };
+    let (mut progress, mut written) = (Progress::new(take.frames), Ok(()));
+    take.stream(processor, 0..take.frames, |audio| {
+        progress.advance(audio[0].len());
+        written = write(audio);
+        if written.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+    })?;
+    written?;
+    if with_tail {
+        write(tail(take, processor)?.each_ref().map(Vec::as_slice))?;
+    }
+    progress.bar.finish_and_clear();
+    Ok(wav.finalize()?)
+}
+
+/// What still sounds after the take, with the transport stopped. A sound that never ends is faded out.
+fn tail(take: &Take, processor: &mut Processor) -> Result<Stereo> {
+    let (mut tail, mut end) = (Stereo::default(), 0);
+    let [longest, quiet, fade] =
+        [LONGEST_TAIL_SECONDS, QUIET_SECONDS, 0.1].map(|seconds| (seconds * take.rate) as usize);
+    take.stream(processor, take.frames..take.frames + longest, |audio| {
+        let loud = (0..audio[0].len()).rposition(|i| audio[0][i].abs().max(audio[1][i].abs()) > QUIET);
+        end = loud.map_or(end, |at| tail[0].len() + at + 1);
+        tail.iter_mut().zip(audio).for_each(|(tail, block)| tail.extend_from_slice(block));
+        if tail[0].len() > end + quiet { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    })?;
+    for side in &mut tail {
+        side.truncate(if end > 0 { end + 2 * fade } else { 0 });
+        side.iter_mut().rev().take(fade).enumerate().for_each(|(i, x)| *x *= i as f32 / fade as f32);
+    }
+    Ok(tail)
+}
+
+/// A bar on a terminal; elsewhere, a line every two seconds.
+struct Progress {
+    bar: ProgressBar,
+    last_line: Option<Instant>,
+}
+
+impl Progress {
+    fn new(frames: usize) -> Self {
+        let style = ProgressStyle::with_template("rendering {wide_bar} {percent} %, {eta} left");
+        let bar = ProgressBar::new(frames as u64)
+            .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
+        Self { bar, last_line: (!std::io::stderr().is_terminal()).then(Instant::now) }
+    }
+
+    fn advance(&mut self, frames: usize) {
+        self.bar.inc(frames as u64);
+        if self.last_line.is_some_and(|last| last.elapsed() > Duration::from_secs(2)) {
+            eprintln!("rendering: {} %", 100 * self.bar.position() / self.bar.length().unwrap_or(1));
+            self.last_line = Some(Instant::now());
+        }
+    }
+}
+
+/// Write beside the file and then rename, so that a failure leaves an older file as it was.
+pub(crate) fn write_whole(path: &Path, write: impl FnOnce(&mut NamedTempFile) -> Result<()>) -> Result<()> {
+    let attempt = || -> Result<()> {
+        let path = std::path::absolute(path)?;
+        let folder = path.parent().filter(|folder| folder.is_dir()).context("its folder does not exist")?;
+        ensure!(!path.exists() || path.is_file(), "it is not an ordinary file");
+        // `create_new` gives the usual permissions, where a temporary file's are private.
+        let mut file = tempfile::Builder::new().make_in(folder, |path| std::fs::File::create_new(path))?;
+        write(&mut file)?;
+        Ok(file.persist(&path).map(drop)?)
+    };
+    attempt().with_context(|| format!("cannot write {}", path.display()))
+}

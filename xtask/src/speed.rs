@@ -1,0 +1,1 @@
+//! Timing the built bundles, for `measure`.
