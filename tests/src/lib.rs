@@ -1,1 +1,10 @@
+//! What the tests share: playing built bundles, reading audio, and driving editors.
 
+pub mod editor;
+mod play;
+mod raster;
+pub mod signal;
+
+pub use play::{bundle, load, play, render};
+pub use xtask::Plugin;
+pub use xtask::host::*;

@@ -1,0 +1,5 @@
+//! The editor kit, tried on the smallest plugin that it can carry.
+
+mod controls;
+mod presets;
+mod toy;

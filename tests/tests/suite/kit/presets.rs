@@ -1,0 +1,87 @@
+use std::fs;
+use std::path::PathBuf;
+
+use egui::Key;
+use quartet_kit::editor::Gesture;
+use quartet_tests::editor::Editor;
+
+use super::toy::Toy;
+
+fn folder(editor: &Editor<Toy>) -> PathBuf {
+    editor.home.path().join("Toy/Presets")
+}
+
+fn save_as(editor: &mut Editor<Toy>, name: &str) {
+    editor.click("Save As");
+    editor.write(name);
+    editor.press(Key::Enter);
+}
+
+#[test]
+fn stepping_loads_knobs_and_document_and_an_edit_shows_a_star() {
+    let mut editor = Editor::<Toy>::open();
+    editor.click("Next preset");
+    assert!((editor.value("cutoff") - 300.0).abs() < 0.01 && *editor.rig().store().document() == "night");
+    assert!(editor.shows("Preset: Dark") && !editor.shows("Dark *"));
+    editor.click("Wide");
+    assert!(editor.shows("Dark *"));
+    editor.click("Previous preset");
+    assert!(editor.value("wide") == 0.0 && editor.shows("Preset: Init"));
+    editor.rig().take_gestures();
+    editor.click("Scribble");
+    assert!(editor.shows("Init *"));
+    assert_eq!(editor.rig().take_gestures().last(), Some(&Gesture::End("output".into())), "the host is told");
+}
+
+#[test]
+fn the_browser_filters_by_search_and_category() {
+    let mut editor = Editor::<Toy>::open();
+    editor.click("Preset: Init");
+    editor.click("Basic");
+    assert!(!editor.shows("Dark"));
+    editor.click("All");
+    let search = editor.rect("Dark").center() - egui::vec2(0.0, 64.0);
+    editor.click_at(search, 1);
+    editor.write("PAD da");
+    editor.click_at(search + egui::vec2(0.0, 40.0), 1);
+    assert!(editor.shows("Preset: Dark"));
+}
+
+#[test]
+fn a_user_preset_is_saved_under_any_name_and_replaced_only_when_asked() {
+    let mut editor = Editor::<Toy>::open();
+    editor.click("Wide");
+    save_as(&mut editor, "../x");
+    let file = folder(&editor).read_dir().unwrap().next().unwrap().unwrap().path();
+    let first = fs::read(&file).unwrap();
+    assert!(editor.shows("Preset: ../x") && !editor.shows("x *"));
+    editor.click("Scribble");
+    save_as(&mut editor, "../x");
+    assert_eq!(fs::read(&file).unwrap(), first);
+    editor.click("Replace");
+    editor.click("Next preset");
+    editor.click("Previous preset");
+    assert!(editor.value("wide") == 1.0 && *editor.rig().store().document() == "!");
+}
+
+#[test]
+fn a_damaged_or_foreign_preset_is_named_and_changes_nothing() {
+    let cases = [
+        (r#"{"params":{"cutoff":{"f32":50"#, "cut short"),
+        ("", "empty"),
+        ("RIFF", "not a preset"),
+        (r#"{"params":{"cutoff":{"f32":50}},"fields":{"plugin":"piano"}}"#, "a preset for piano"),
+        (r#"{"params":{"cutoff":{"f32":50}},"fields":{"format":"99"}}"#, "newer version"),
+        (r#"{"params":{"cutoff":{"f32":50}},"fields":{"document":"[1"}}"#, "damaged"),
+    ];
+    for (text, cause) in cases {
+        let mut editor = Editor::<Toy>::open();
+        fs::create_dir_all(folder(&editor)).unwrap();
+        fs::write(folder(&editor).join("Bad.json"), text).unwrap();
+        editor.click("Previous preset");
+        assert!(editor.shows(cause) && editor.shows("Preset: Init"), "{cause}");
+        assert_eq!(editor.value("cutoff"), 1000.0);
+        editor.click("Previous preset");
+        assert!(editor.shows("Preset: Dark"), "stepping goes on past it");
+    }
+}

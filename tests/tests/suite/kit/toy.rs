@@ -1,0 +1,126 @@
+//! A plugin whose "sound" is a constant level while a key is held.
+
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+use egui::{Color32, Rect};
+use quartet_kit::editor::layout::{columns, rows};
+use quartet_kit::editor::{Gui, Live, Pages};
+use quartet_kit::engine::{Engine, Span};
+use quartet_kit::params::{Reader, Scale};
+use quartet_kit::{FactoryPreset, Identity, Product, Role};
+use shared_dsp::envelope::Adsr;
+use shared_dsp::event::Event;
+use shared_dsp::simd::Level;
+use shared_dsp::voices::{Action, Voices};
+
+pub struct Toy;
+
+impl Product for Toy {
+    const ID: &str = "toy";
+    const IDENTITIES: &[Identity] =
+        &[Identity { name: "Toy", clap_id: "quartet.toy", vst3_id: *b"QuartetToy______", role: Role::Synth }];
+    const DESCRIPTION: &str = "A toy";
+    const PRESETS: &[FactoryPreset] = &[
+        FactoryPreset { category: "Basic", name: "Init", json: r#"{"params":{},"fields":{}}"# },
+        FactoryPreset {
+            category: "Pad",
+            name: "Dark",
+            json: r#"{"params":{"cutoff":{"f32":300.0}},"fields":{"document":"\"night\""}}"#,
+        },
+    ];
+    const DEFAULT_PRESET: &str = "Init";
+    const REMOTE_PAGES: &[(&str, [&str; 8])] = &[(
+        "Main",
+        ["cutoff", "level", "wave", "wide", "amp_attack", "amp_decay", "amp_sustain", "amp_release"],
+    )];
+
+    type Engine = Steady;
+    type Document = String;
+    type Pages = ToyPages;
+
+    fn settings(p: &mut Reader) -> f32 {
+        p.knob("cutoff", "Cutoff", Scale::AUDIBLE_HZ, 1000.0, "How bright it would be.");
+        p.choice("wave", "Wave", &[(0, "Sine"), (1, "Saw"), (2, "Square")], 0, "The shape it would have.");
+        p.switch("wide", "Wide", false, "Whether it would be wide.");
+        p.group("amp", "Amp", |p| p.adsr(Adsr { attack: 0.01, decay: 0.3, sustain: 0.5, release: 0.2 }));
+        p.gain("level", "Level", -12.0, "How loud it is.")
+    }
+
+    fn prepare(_: &String, _: Option<&()>) -> Result<(), String> {
+        Ok(())
+    }
+}
+
+pub struct Steady(Voices, f32);
+
+impl Engine for Steady {
+    type Settings = f32;
+    type Data = ();
+    type Command = ();
+    type View = ();
+
+    fn new(_: f32, _: Level) -> Self {
+        Self(Voices::new(4), 0.0)
+    }
+
+    fn reset(&mut self) {
+        self.0.reset();
+    }
+
+    fn silence(&mut self) {
+        self.0.silence();
+    }
+
+    fn load(&mut self, _: Arc<()>) {}
+
+    fn configure(&mut self, level: &f32, _: bool) {
+        self.1 = *level;
+    }
+
+    fn tick(&mut self) {}
+
+    fn event(&mut self, event: Event) {
+        self.0.handle(event, &mut |_, _: Action| {});
+    }
+
+    fn render(&mut self, span: Span) {
+        span.audio.into_iter().for_each(|side| side.fill(if self.is_silent() { 0.0 } else { self.1 }));
+    }
+
+    fn is_silent(&self) -> bool {
+        self.keys() == 0
+    }
+
+    fn keys(&self) -> u128 {
+        self.0.held_keys()
+    }
+
+    fn view(&self, (): &mut ()) {}
+}
+
+#[derive(Default)]
+pub struct ToyPages;
+
+impl Pages<Toy> for ToyPages {
+    const ACCENT: Color32 = Color32::from_rgb(0x5c, 0xc8, 0xff);
+    const TABS: &[&str] = &["Tone", "Shape"];
+    const GUIDE: &[(&str, &str)] = &[("Play", "Press a key."), ("Turn", "Turn a knob.")];
+    const KEYBOARD: Option<RangeInclusive<u8>> = Some(36..=96);
+
+    fn show(&mut self, gui: &mut Gui, live: &mut Live<Toy>, tab: usize, area: Rect) {
+        let [top, bottom] = rows(gui.panel(area, Self::TABS[tab]), [2.0, 1.0]);
+        if tab == 0 {
+            let [knobs, button] = columns(bottom, [4.0, 1.0]);
+            let cutoff = gui.value("cutoff");
+            gui.response(top, -36.0..=12.0, |hz| -10.0 * (1.0 + (hz / cutoff).powi(4)).log10());
+            gui.row(knobs, "", &["cutoff", "wave", "wide", "level"]);
+            if gui.button(button, "Scribble", "Edits the document.") {
+                live.store().edit(|text| text.push('!')).unwrap();
+            }
+        } else {
+            gui.envelope(top, "amp_");
+            gui.row(bottom, "amp_", &["attack", "decay", "sustain", "release"]);
+        }
+    }
+}

@@ -1,0 +1,5 @@
+//! Tests of the built bundles, in one program so that it is linked once. Any allocation inside a plugin's
+//! `process` fails the run: see `allocation`.
+
+mod allocation;
+mod kit;
