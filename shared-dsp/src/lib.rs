@@ -4,6 +4,7 @@
 //! whatever takes or makes samples does not.
 
 pub mod audio;
+mod butterworth;
 mod delay;
 pub mod effects;
 pub mod envelope;
@@ -12,8 +13,10 @@ pub mod filter;
 pub mod lfo;
 pub mod math;
 pub mod piano;
+pub mod pitch;
 #[cfg(test)]
 mod probe;
+pub mod psola;
 pub mod ramp;
 pub mod random;
 mod shaper;

@@ -28,3 +28,22 @@ pub fn peak(signal: &[f32]) -> f32 {
 pub fn rms(signal: &[f32]) -> f32 {
     (signal.iter().map(|&x| f64::from(x * x)).sum::<f64>() / signal.len() as f64).sqrt() as f32
 }
+
+/// A sung /a/ whose pitch at each second is given, and whose formants do not move with it.
+pub fn vowel(hz: impl Fn(f32) -> f32, seconds: f32) -> Vec<f32> {
+    let mut phase = 0.0;
+    let sample = |n: usize| {
+        let hz = hz(n as f32 / RATE);
+        phase = (phase + TAU * f64::from(hz / RATE)) % TAU;
+        let harmonic = |k: u32| {
+            let s = realfft::num_complex::Complex32::new(0.0, k as f32 * hz);
+            let formant = |centre: f32, width: f32| centre * centre / (s * s + s * width + centre * centre);
+            let gain =
+                formant(700.0, 110.0) * formant(1200.0, 120.0) * formant(2600.0, 160.0) / (s / 150.0 + 1.0);
+            let (sin, cos) = (k as f32 * phase as f32).sin_cos();
+            gain.re * cos - gain.im * sin
+        };
+        0.04 * (1..=(4000.0 / hz) as u32).map(harmonic).sum::<f32>()
+    };
+    (0..(seconds * RATE) as usize).map(sample).collect()
+}

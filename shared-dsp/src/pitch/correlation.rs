@@ -1,0 +1,100 @@
+//! How well the end of a signal matches itself at each lag.
+//!
+//! r(τ) = Σ x[n]·x[n−τ] / √(Σ x[n]² · Σ x[n−τ]²), over the newest samples: a window's worth, or τ if that
+//! is more. It is 1 at the period even of a sound that swells or fades. As in YIN (de Cheveigné and
+//! Kawahara), a peak counts only as far as it stands above the mean of the lags before it, which is what
+//! tells a tone from rumble.
+
+use crate::simd::*;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Peak {
+    /// In samples, with its fraction.
+    pub lag: f32,
+    /// 1 for an exact repeat, and about 0 for none.
+    pub clarity: f32,
+    /// The peak's curvature beside that at lag 0: how well the highs repeat, which in coloured noise they do not.
+    pub sharpness: f32,
+}
+
+/// Σ a·b over the length of `a`.
+#[inline(always)]
+pub(crate) fn dot<S: Simd>(simd: S, a: &[f32], b: &[f32]) -> f32 {
+    let ((a_pairs, a_rest), (b_pairs, b_rest)) = (a.as_chunks::<16>(), b[..a.len()].as_chunks::<16>());
+    let mut totals = [splat(simd, 0.0); 2];
+    for (a, b) in a_pairs.iter().zip(b_pairs) {
+        totals[0] += f32x8::from_slice(simd, &a[..8]) * f32x8::from_slice(simd, &b[..8]);
+        totals[1] += f32x8::from_slice(simd, &a[8..]) * f32x8::from_slice(simd, &b[8..]);
+    }
+    sum(totals[0] + totals[1]) + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f32>()
+}
+
+/// The offset from the middle of three evenly spaced values, and the height, of the parabola's top.
+pub(crate) fn vertex([before, middle, after]: [f32; 3]) -> (f32, f32) {
+    let offset = (0.5 * (after - before) / (2.0 * middle - before - after).max(1e-12)).clamp(-1.0, 1.0);
+    (offset, middle + 0.25 * (after - before) * offset)
+}
+
+/// Lags are worked out this many at a time.
+const BATCH: usize = 4 * LANES;
+
+pub(super) struct Correlation {
+    window: usize,
+    /// Element `n` is the energy of the newest `n` samples.
+    energy: Vec<f32>,
+    r: Vec<f32>,
+}
+
+impl Correlation {
+    pub fn new(longest_lag: usize, window: usize) -> Self {
+        let lags = (longest_lag + 2).next_multiple_of(BATCH);
+        Self { window, energy: vec![0.0; lags + lags.max(window) + 1], r: vec![0.0; lags] }
+    }
+
+    /// How many samples [`update`](Self::update) reads.
+    pub fn reach(&self) -> usize {
+        self.energy.len() - 1
+    }
+
+    /// `x` holds the newest sample first.
+    #[inline(always)]
+    pub fn update<S: Simd>(&mut self, simd: S, x: &[f32], longest_lag: usize) {
+        let mut total = 0.0;
+        for (energy, x) in self.energy[1..].iter_mut().zip(x) {
+            total += x * x;
+            *energy = total;
+        }
+        for first in (0..longest_lag + 2).step_by(BATCH) {
+            let width = self.window.max(first + BATCH / 2);
+            let mut products = [splat(simd, 0.0); BATCH / LANES];
+            for (&new, old) in x[..width].iter().zip(x[first..].windows(BATCH)) {
+                for (index, product) in products.iter_mut().enumerate() {
+                    *product += f32x8::from_slice(simd, &old[index * LANES..][..LANES]) * new;
+                }
+            }
+            let new = self.energy[width];
+            for (index, product) in products.into_iter().enumerate() {
+                let lag = first + index * LANES;
+                let old = f32x8::from_slice(simd, &self.energy[lag + width..][..LANES])
+                    - f32x8::from_slice(simd, &self.energy[lag..][..LANES]);
+                // Stretches that differ by over 13 dB are no repeat, whatever their shapes.
+                let norm = (old * new).sqrt().max((old + new) * 0.21) + 1e-30;
+                (product / norm).store_slice(&mut self.r[lag..][..LANES]);
+            }
+        }
+    }
+
+    /// The peaks between two lags, shortest first.
+    pub fn peaks(&self, shortest: usize, longest: usize) -> impl Iterator<Item = Peak> {
+        let mut total = 0.0;
+        self.r[..longest + 2].windows(3).zip(1..).filter_map(move |(r, lag)| {
+            total += r[1];
+            ((r[1] > r[0].max(0.2)) & (r[1] >= r[2]) && lag >= shortest).then(|| {
+                let (offset, height) = vertex([r[0], r[1], r[2]]);
+                let mean = (total / lag as f32).clamp(0.0, 0.99);
+                let sharpness = ((r[1] - 0.5 * (r[0] + r[2])) / (1.0 - self.r[1]).max(1e-9)).min(1.0);
+                Peak { lag: lag as f32 + offset, clarity: (height.min(1.0) - mean) / (1.0 - mean), sharpness }
+            })
+        })
+    }
+}

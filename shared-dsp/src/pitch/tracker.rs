@@ -1,0 +1,201 @@
+//! Follows the pitch of one voice, using only the past.
+//!
+//! The sound is band-limited and thinned to about ten samples in the shortest period. Each estimate takes
+//! the best peaks of its [`Correlation`], and chooses among them by the best path so far (Viterbi's forward
+//! pass), so that one odd frame cannot throw the octave.
+
+use std::ops::RangeInclusive;
+
+use super::correlation::{Correlation, Peak};
+use crate::butterworth::Butterworth;
+use crate::dispatch;
+use crate::math::one_pole;
+use crate::simd::Level;
+
+const CANDIDATES: usize = 6;
+/// A sound repeats after two periods as well as after one, so each octave down costs this much clarity.
+const OCTAVE_COST: f32 = 0.03;
+/// A leap of an octave costs as much as having no clarity for this long.
+const LEAP_SECONDS: f32 = 0.0016;
+
+/// A voice begins when its certainty above `BEGIN` has added up to `EVIDENCE_SECONDS`, and ends when that
+/// under `END` has. Certainty is clarity, with what it lacks counted more for a `DULL` peak or a `JUMP`.
+const BEGIN: f32 = 0.58;
+const END: f32 = 0.25;
+const DULL: f32 = 1.3;
+const JUMP: f32 = 2.0;
+const EVIDENCE_SECONDS: f32 = 0.0011;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Estimate {
+    /// `None` unless the sound is voiced.
+    pub hz: Option<f32>,
+    pub clarity: f32,
+    /// Of all the sound since the last estimate.
+    pub rms: f32,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Candidate {
+    peak: Peak,
+    octave: f32,
+    score: f32,
+}
+
+pub(crate) struct Tracker {
+    high_pass: Butterworth,
+    low_passes: [Butterworth; 2],
+    /// A one-pole low-pass, which favours the fundamental over the formants.
+    tilt: f32,
+    tilted: f32,
+    factor: usize,
+    skipped: usize,
+    /// Written backwards and twice over, so that the newest samples are always one slice.
+    history: Vec<f32>,
+    newest: usize,
+    energy: f32,
+    counted: usize,
+    /// The mean square before and after the low-passes, smoothed.
+    powers: [f32; 2],
+    low_energy: f32,
+    correlation: Correlation,
+    lags: (usize, usize),
+    longest_lag: usize,
+    paths: [Candidate; CANDIDATES],
+    octave: f32,
+    evidence: f32,
+    voiced: bool,
+    rate: f32,
+    simd: Level,
+}
+
+impl Tracker {
+    /// Each lag is judged over `window_seconds`, or over itself if that is longer.
+    pub fn new(rate: f32, simd: Level, range_hz: RangeInclusive<f32>, window_seconds: f32) -> Self {
+        let (lowest, highest) = (range_hz.start().max(10.0), *range_hz.end());
+        let factor = ((rate / (10.0 * highest)).round() as usize).max(1);
+        let slow_rate = rate / factor as f32;
+        let longest_lag = (1.03 * slow_rate / lowest) as usize + 1;
+        let correlation = Correlation::new(longest_lag, (window_seconds * slow_rate) as usize);
+        let mut tracker = Self {
+            high_pass: Butterworth::new(lowest, slow_rate),
+            low_passes: [Butterworth::new(2.0 * highest, rate); 2],
+            tilt: one_pole(0.25 / highest, slow_rate),
+            tilted: 0.0,
+            factor,
+            skipped: 0,
+            history: vec![0.0; 2 * correlation.reach()],
+            newest: 0,
+            energy: 0.0,
+            counted: 0,
+            powers: [0.0; 2],
+            low_energy: 0.0,
+            correlation,
+            lags: (0, 0),
+            longest_lag,
+            paths: Default::default(),
+            octave: 0.0,
+            evidence: 0.0,
+            voiced: false,
+            rate,
+            simd,
+        };
+        tracker.narrow(range_hz);
+        tracker
+    }
+
+    /// Listens to a part of the range that it was made for.
+    pub fn narrow(&mut self, range_hz: RangeInclusive<f32>) {
+        let slow_rate = self.rate / self.factor as f32;
+        let longest = ((1.03 * slow_rate / range_hz.start()) as usize + 1).min(self.longest_lag);
+        self.lags = (((0.97 * slow_rate / range_hz.end()) as usize).max(2), longest);
+    }
+
+    pub fn clear(&mut self) {
+        self.high_pass.clear();
+        self.low_passes.iter_mut().for_each(Butterworth::clear);
+        self.history.fill(0.0);
+        (self.tilted, self.skipped, self.energy, self.low_energy, self.counted) = Default::default();
+        (self.powers, self.paths, self.octave, self.evidence, self.voiced) = Default::default();
+    }
+
+    pub fn push(&mut self, samples: &[f32]) {
+        let (length, [mut first, mut second]) = (self.history.len() / 2, self.low_passes);
+        let (mut energy, mut skipped) = (self.energy, self.skipped);
+        for &x in samples {
+            energy += x * x;
+            let low = second.low_pass(first.low_pass(x));
+            skipped += 1;
+            if skipped == self.factor {
+                skipped = 0;
+                let band = self.high_pass.high_pass(low);
+                self.low_energy += band * band;
+                self.tilted += self.tilt * (band - self.tilted);
+                self.newest = self.newest.checked_sub(1).unwrap_or(length - 1);
+                (self.history[self.newest], self.history[self.newest + length]) = (self.tilted, self.tilted);
+            }
+        }
+        (self.low_passes, self.energy, self.skipped) = ([first, second], energy, skipped);
+        self.counted += samples.len();
+    }
+
+    /// What the newest samples hold. Sound under an RMS of `gate` has no pitch. `hop_seconds` is the time
+    /// since the last estimate.
+    pub fn estimate(&mut self, gate: f32, hop_seconds: f32) -> Estimate {
+        let count = std::mem::take(&mut self.counted).max(1) as f32;
+        let fresh =
+            [std::mem::take(&mut self.energy), std::mem::take(&mut self.low_energy) * self.factor as f32];
+        let smoothing = one_pole(0.008, 1.0 / hop_seconds);
+        self.powers =
+            [0, 1].map(|band| self.powers[band] + smoothing * (fresh[band] / count - self.powers[band]));
+        let [all, low] = self.powers;
+
+        // A hiss has next to nothing in the band of the voice, however that little may repeat.
+        let gate = if self.voiced { 0.5 * gate } else { gate };
+        let heard = low > gate * gate && low > all * if self.voiced { 0.002 } else { 0.02 };
+        let best = if heard { self.follow(hop_seconds) } else { None };
+        let (clarity, octave) = best.map_or((0.0, self.octave), |best| (best.peak.clarity, best.octave));
+        let sharpness = best.map_or(0.0, |best| best.peak.sharpness);
+        // In noise the best lag also keeps jumping about.
+        let doubt = DULL * (1.0 - sharpness) + if (octave - self.octave).abs() > 0.1 { JUMP } else { 0.0 };
+        let certainty = clarity - doubt * (1.0 - clarity);
+        let lead = if self.voiced { END - certainty } else { certainty - BEGIN };
+        (self.octave, self.evidence) =
+            (octave, (self.evidence + lead.min(0.3) * hop_seconds.min(0.003)).max(0.0));
+        if self.evidence > EVIDENCE_SECONDS || self.voiced && !heard {
+            (self.voiced, self.evidence) = (!self.voiced, 0.0);
+        }
+        if !heard {
+            self.paths = Default::default();
+        }
+        let hz = self.rate / self.factor as f32 / self.octave.exp2();
+        Estimate { hz: self.voiced.then_some(hz), clarity, rms: all.sqrt() }
+    }
+
+    fn follow(&mut self, hop_seconds: f32) -> Option<Candidate> {
+        let (shortest, longest) = self.lags;
+        dispatch!(self.simd, simd => self.correlation.update(simd, &self.history[self.newest..], longest));
+        let mut found = [Candidate { score: f32::MIN, ..Candidate::default() }; CANDIDATES];
+        for peak in self.correlation.peaks(shortest, longest) {
+            let octave = peak.lag.log2();
+            let score = peak.clarity - OCTAVE_COST * octave;
+            if let Some(at) = found.iter().position(|other| other.score < score) {
+                found[at..].rotate_right(1);
+                found[at] = Candidate { peak, octave, score };
+            }
+        }
+        // The past binds only as far as it was clear.
+        let past = self.paths.iter().filter(|path| path.peak.lag > 0.0);
+        let trust = past.clone().map(|path| path.peak.clarity).fold(0.0, f32::max).powi(2);
+        let leap = trust * LEAP_SECONDS / hop_seconds;
+        for candidate in found.iter_mut().filter(|candidate| candidate.peak.lag > 0.0) {
+            let steps = past.clone().map(|path| path.score - leap * (path.octave - candidate.octave).abs());
+            candidate.score += steps.reduce(f32::max).unwrap_or(0.0);
+        }
+        let best =
+            found.into_iter().filter(|path| path.peak.lag > 0.0).max_by(|a, b| a.score.total_cmp(&b.score));
+        self.paths =
+            found.map(|path| Candidate { score: path.score - best.map_or(0.0, |best| best.score), ..path });
+        best
+    }
+}

@@ -1,0 +1,141 @@
+//! One voice of TD-PSOLA (Moulines and Charpentier): on each pulse of the wanted pitch, a period of the
+//! source under a Hann window, placed to a fraction of a sample.
+//!
+//! The window spans two periods of the source, or fewer if the target is much higher. Reading the source
+//! faster or slower within it moves the formants and leaves the pitch.
+
+use super::listener::{Listener, Source};
+use super::sinc::Block;
+use crate::simd::*;
+use crate::time::GRID;
+
+/// Grains that can reach from one block into the next.
+const OVERLAP: usize = 6;
+/// The most target periods in half a window. More keeps the formants sharper, but at 2 an octave up would
+/// cancel the fundamental, which is all that some voices have.
+const REACH: f32 = 1.4;
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Grain {
+    source: Source,
+    centre: f64,
+    /// The window's length before and after the centre.
+    halves: [f32; 2],
+    step: f32,
+}
+
+impl Grain {
+    fn end(&self) -> f64 {
+        self.centre + f64::from(self.halves[1])
+    }
+
+    #[inline(always)]
+    fn add<S: Simd>(&self, simd: S, listener: &Listener, block_time: f64, out: &mut Block) {
+        let (Source { pick, held, gain }, from_centre) = (self.source, block_time - self.centre);
+        let mut sound = [0.0; GRID];
+        for (time, share) in pick.times.into_iter().zip([1.0 - pick.share, pick.share]) {
+            if share > 0.0 {
+                let time = time + from_centre * f64::from(self.step);
+                listener.tape(held).add(simd, time, self.step, share * gain, &mut sound);
+            }
+        }
+        let mut time = load(simd, &[0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0]) + from_centre as f32;
+        for (out, sound) in out.as_chunks_mut::<LANES>().0.iter_mut().zip(sound.as_chunks::<LANES>().0) {
+            let distance = (time * (-1.0 / self.halves[0])).max(time * (1.0 / self.halves[1])).min(1.0);
+            let root = sin_turns(distance * -0.25 + 0.25);
+            *out = (load(simd, out) + load(simd, sound) * root * root).to_array();
+            time += LANES as f32;
+        }
+    }
+}
+
+/// What a voice is to do during a block.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Cue {
+    /// In samples.
+    pub period: f32,
+    /// The factor on the formants' frequencies.
+    pub formant: f32,
+    /// How much of the singer's vibrato to keep.
+    pub vibrato: f32,
+    /// How many samples this voice is behind the others.
+    pub lateness: f32,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Grains {
+    sounding: [Grain; OVERLAP],
+    /// The time of the next pulse.
+    pulse: f64,
+    /// Until a block ends after this, the next grain is known not to begin.
+    asleep: f64,
+    /// The run, slip and tape of the last grain.
+    last: Option<(u32, f64, bool)>,
+    /// The RMS that the newest grain should give, or 0 between runs.
+    pub wanted_rms: f32,
+}
+
+impl Grains {
+    /// The first pulse falls at `time`.
+    pub fn starting_at(time: f64) -> Self {
+        Self { pulse: time, ..Self::default() }
+    }
+
+    /// The block from `block_time` on, of which the part before `now` is past.
+    #[inline(always)]
+    pub fn render<S: Simd>(
+        &mut self,
+        simd: S,
+        listener: &Listener,
+        cue: Cue,
+        block_time: f64,
+        now: f64,
+    ) -> Block {
+        let (mut out, end) = ([0.0; GRID], block_time + GRID as f64);
+        for grain in &self.sounding {
+            if grain.end() > block_time {
+                grain.add(simd, listener, block_time, &mut out);
+            }
+        }
+        // A later pulse's window cannot have begun.
+        while self.asleep < end && self.pulse - f64::from((REACH + 0.3) * cue.period) < end {
+            let Some(grain) = self.plan(listener, cue, now, end) else { break };
+            grain.add(simd, listener, block_time, &mut out);
+            if let Some(over) = self.sounding.iter_mut().find(|grain| grain.end() <= end) {
+                *over = grain;
+            }
+        }
+        out
+    }
+
+    /// The next grain, if it begins before `end`.
+    fn plan(&mut self, listener: &Listener, cue: Cue, now: f64, end: f64) -> Option<Grain> {
+        // With nothing to sing, the next pulse keeps just far enough ahead to fade in when there is.
+        let ahead = end + f64::from(cue.period.min(listener.fade_samples()));
+        let Some(source) = listener.source(self.pulse - f64::from(cue.lateness)) else {
+            if self.pulse <= ahead {
+                (self.pulse, self.last, self.wanted_rms) = (ahead, None, 0.0);
+            }
+            return None;
+        };
+        let epoch = source.pick.epoch;
+        let period = cue.period * (-cue.vibrato * epoch.wobble / 12.0).exp2();
+        let slipped = self.last.filter(|last| (last.0, last.2) == (epoch.run, source.held));
+        let slip = slipped.map_or(0.0, |last| (epoch.slip - last.1) as f32 / cue.formant);
+        let centre = (self.pulse + f64::from(slip.clamp(-0.2 * period, 0.2 * period))).max(now);
+        let half = (epoch.period / cue.formant).min(REACH * period);
+        if centre - f64::from(half) >= end {
+            self.asleep = centre - f64::from(1.1 * half);
+            return None;
+        }
+        (self.pulse, self.last) = (centre + f64::from(period), Some((epoch.run, epoch.slip, source.held)));
+        self.asleep = self.pulse - f64::from(1.15 * half);
+        self.wanted_rms = epoch.rms * source.gain;
+        Some(Grain {
+            source,
+            centre,
+            halves: [half.min((centre - now) as f32).max(1.0), half],
+            step: cue.formant,
+        })
+    }
+}

@@ -1,0 +1,286 @@
+//! Listens to one voice: tracks its pitch, marks its periods and decides what the choir sings from.
+
+use std::ops::RangeInclusive;
+
+use super::hold::Hold;
+use super::sinc::Block;
+use super::tape::{Epoch, Pick, Tape};
+use super::{HIGHEST_HZ, LAG_SECONDS, LOWEST_HZ, epochs};
+use crate::butterworth::Butterworth;
+use crate::dispatch;
+use crate::math::{hz_to_key, one_pole};
+use crate::pitch::{Estimate, Tracker};
+use crate::simd::Level;
+use crate::time::GRID;
+
+const HOP_SECONDS: f32 = 0.0027;
+const WINDOW_SECONDS: f32 = 0.012;
+/// The high-pass never falls below this, so DC never gets in.
+const LOWEST_CUT_HZ: f32 = 15.0;
+/// The RMS to which grains are evened: −20 dBFS.
+const EVEN_RMS: f32 = 0.1;
+/// A consonant is let through a carried note for this long.
+const CONSONANT_SECONDS: f32 = 0.15;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Listening {
+    /// Within 55 to 1200.
+    pub range_hz: RangeInclusive<f32>,
+    /// The RMS under which nothing counts as a voice.
+    pub gate: f32,
+    /// The high-pass's corner as a share of the sung pitch.
+    pub low_cut: f32,
+    /// How far each grain is brought to one level, from 0 to 1.
+    pub evening: f32,
+    /// The gain of consonants and breath.
+    pub consonants: f32,
+    /// Sing from the last good grains whatever comes in.
+    pub freeze: bool,
+}
+
+impl Default for Listening {
+    fn default() -> Self {
+        Self {
+            range_hz: LOWEST_HZ..=HIGHEST_HZ,
+            gate: 1e-3,
+            low_cut: 0.4,
+            evening: 0.0,
+            consonants: 1.0,
+            freeze: false,
+        }
+    }
+}
+
+/// A [`Pick`] with the tape that it is from and the level at which to sing it.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Source {
+    pub pick: Pick,
+    pub held: bool,
+    pub gain: f32,
+}
+
+pub struct Listener {
+    settings: Listening,
+    tracker: Tracker,
+    estimate: Estimate,
+    high_pass: Butterworth,
+    cut_hz: f32,
+    tape: Tape,
+    hold: Hold,
+    runs: u32,
+    /// The key that the singer is aiming at: the pitch with its vibrato averaged out.
+    aim: [f32; 2],
+    voiced_seconds: f32,
+    unvoiced_seconds: f32,
+    carry: bool,
+    /// Whether the choir sings from the hold, and for how long it has not.
+    holding: bool,
+    live_seconds: f32,
+    frozen: bool,
+    /// The input as it was a lag ago, where it had no pitch.
+    breath: Block,
+    breath_gain: f32,
+    ticks_a_hop: u32,
+    ticks: u32,
+    lag: f64,
+    rate: f32,
+    simd: Level,
+}
+
+impl Listener {
+    pub fn new(rate: f32, simd: Level) -> Self {
+        Self {
+            settings: Listening::default(),
+            tracker: Tracker::new(rate, simd, LOWEST_HZ..=HIGHEST_HZ, WINDOW_SECONDS),
+            estimate: Estimate::default(),
+            high_pass: Butterworth::new(LOWEST_CUT_HZ, rate),
+            cut_hz: LOWEST_CUT_HZ,
+            tape: Tape::new(rate),
+            hold: Hold::new(rate),
+            runs: 0,
+            aim: [0.0; 2],
+            voiced_seconds: 0.0,
+            unvoiced_seconds: 0.0,
+            carry: false,
+            holding: false,
+            live_seconds: 0.0,
+            frozen: false,
+            breath: [0.0; GRID],
+            breath_gain: 0.0,
+            ticks_a_hop: (HOP_SECONDS * rate / GRID as f32).round().max(1.0) as u32,
+            ticks: 0,
+            lag: f64::from((LAG_SECONDS * rate).round()),
+            rate,
+            simd,
+        }
+    }
+
+    /// Forgets all that it has heard.
+    pub fn clear(&mut self) {
+        self.tracker.clear();
+        self.tape.clear();
+        self.hold.clear();
+        (self.high_pass, self.cut_hz) = (Butterworth::new(LOWEST_CUT_HZ, self.rate), LOWEST_CUT_HZ);
+        (self.estimate, self.voiced_seconds, self.unvoiced_seconds, self.live_seconds) = Default::default();
+        (self.carry, self.holding, self.frozen, self.breath, self.breath_gain, self.ticks) =
+            Default::default();
+    }
+
+    pub fn set(&mut self, settings: &Listening) {
+        self.tracker.narrow(settings.range_hz.clone());
+        self.settings = settings.clone();
+    }
+
+    /// While `carry` is on, the last good grains stand in wherever the voice has stopped.
+    pub fn carry(&mut self, carry: bool) {
+        self.carry = carry;
+    }
+
+    /// The sung pitch as a key with its fraction, while there is a voice.
+    pub fn key(&self) -> Option<f32> {
+        self.estimate.hz.map(hz_to_key)
+    }
+
+    pub fn rms(&self) -> f32 {
+        self.estimate.rms
+    }
+
+    /// Whether the choir is singing from kept grains.
+    pub fn is_holding(&self) -> bool {
+        self.holding
+    }
+
+    /// Takes input, up to the next tick.
+    pub fn push(&mut self, samples: &[f32]) {
+        self.tracker.push(samples);
+        let mut high_pass = self.high_pass;
+        samples.iter().for_each(|&x| self.tape.push(high_pass.high_pass(x)));
+        self.high_pass = high_pass;
+    }
+
+    /// Call before every [`GRID`] samples.
+    pub fn tick(&mut self) {
+        self.ticks += 1;
+        if self.ticks == self.ticks_a_hop {
+            self.ticks = 0;
+            self.hear((self.ticks_a_hop as usize * GRID) as f32 / self.rate);
+        }
+        match self.estimate.hz {
+            Some(hz) => self.mark(hz),
+            None => self.tape.open = false,
+        }
+        self.breathe();
+    }
+
+    fn hear(&mut self, seconds: f32) {
+        self.estimate = self.tracker.estimate(self.settings.gate, seconds);
+        let smoothing = |time: f32| one_pole(time, 1.0 / seconds);
+        if let Some(hz) = self.estimate.hz {
+            let key = hz_to_key(hz);
+            // A new note takes the aim along at once. A young one is still finding its pitch.
+            if self.voiced_seconds == 0.0 || (key - self.aim[1]).abs() > 1.8 {
+                self.aim = [key; 2];
+            }
+            (self.voiced_seconds, self.unvoiced_seconds) = (self.voiced_seconds + seconds, 0.0);
+            let speed = smoothing((0.3 * self.voiced_seconds).min(0.11));
+            self.aim[0] += speed * (key - self.aim[0]);
+            self.aim[1] += speed * (self.aim[0] - self.aim[1]);
+            // A corner that moved quickly would bend the fundamental.
+            self.cut_hz += smoothing(0.3) * ((self.settings.low_cut * hz).max(LOWEST_CUT_HZ) - self.cut_hz);
+            self.cut_hz = self.cut_hz.min(hz);
+            self.high_pass.tune(self.cut_hz, self.rate);
+        } else {
+            (self.voiced_seconds, self.unvoiced_seconds) = (0.0, self.unvoiced_seconds + seconds);
+        }
+
+        // Freeze waits for a sound worth holding.
+        self.frozen = self.settings.freeze && (self.frozen || self.hold.is_good());
+        let faint = |rms: f32| rms * self.evened(rms) < 0.3 * self.hold.rms * self.evened(self.hold.rms);
+        let stopped = match self.tape.last().filter(|_| self.tape.open) {
+            Some(epoch) => faint(epoch.rms) && !self.hold.is_offered(),
+            None => self.estimate.rms < 0.1 * self.hold.rms || self.unvoiced_seconds > CONSONANT_SECONDS,
+        };
+        self.holding = !self.hold.is_empty() && (self.frozen || self.carry && stopped);
+        self.live_seconds = if self.holding { 0.0 } else { self.live_seconds + seconds };
+        // No grain may still be reading the hold when it is renewed.
+        self.hold.watch(
+            &self.tape,
+            self.estimate,
+            seconds,
+            self.live_seconds > 0.045 || self.hold.is_empty(),
+        );
+    }
+
+    /// Marks every period that has come in far enough.
+    fn mark(&mut self, hz: f32) {
+        let (period, now) = (self.rate / hz, self.tape.now());
+        // A short period can wait for the tracker, whose window reaches further back.
+        let wait = f64::from(epochs::WAIT * period + 2.0)
+            .max(self.lag - f64::from(2.2 * period) - 2.0 * GRID as f64);
+        let wobble = hz_to_key(hz) - self.aim[1];
+        dispatch!(self.simd, simd => {
+            if !self.tape.open {
+                let free = self.tape.last().map_or(0.0, |last| last.time + f64::from(period));
+                let time = (now - self.lag.max(f64::from(period))).max(free);
+                if time + f64::from(period) > now {
+                    return;
+                }
+                self.runs = self.runs.wrapping_add(1);
+                self.tape.mark(Epoch { run: self.runs, ..epochs::first(simd, &self.tape, time, period, self.rate) });
+            }
+            while let Some(last) = self.tape.last().filter(|last| last.time + f64::from(period) + wait <= now) {
+                self.tape.mark(Epoch { wobble, ..epochs::next(simd, &self.tape, last, period, self.rate) });
+            }
+        });
+    }
+
+    /// Prepares the next block of what has no pitch. It is delayed like the grains, and never repeated.
+    fn breathe(&mut self) {
+        let time = self.tape.now() - self.lag;
+        let unvoiced = !self.holding && self.tape.pick(time + f64::from(0.002 * self.rate)).is_none();
+        let target =
+            if unvoiced { self.settings.consonants * self.evened(self.hold.rms).min(2.0) } else { 0.0 };
+        let slew = GRID as f32 / self.fade_samples();
+        let step = (target - self.breath_gain).clamp(-slew, slew) / GRID as f32;
+        for (index, (breath, x)) in self.breath.iter_mut().zip(self.tape.from(time as i64)).enumerate() {
+            *breath = x * (self.breath_gain + step * index as f32);
+        }
+        self.breath_gain += step * GRID as f32;
+    }
+
+    /// The gain that evens a grain of this RMS, which is at most 50 dB.
+    fn evened(&self, rms: f32) -> f32 {
+        match self.settings.evening {
+            0.0 => 1.0,
+            amount => (EVEN_RMS / rms.max(0.003 * EVEN_RMS)).powf(amount),
+        }
+    }
+
+    pub(super) fn now(&self) -> f64 {
+        self.tape.now()
+    }
+
+    /// How long breath and grains take to fade into each other.
+    pub(super) fn fade_samples(&self) -> f32 {
+        0.005 * self.rate
+    }
+
+    pub(super) fn breath(&self) -> &Block {
+        &self.breath
+    }
+
+    pub(super) fn tape(&self, held: bool) -> &Tape {
+        if held { &self.hold.tape } else { &self.tape }
+    }
+
+    /// What to sing on a pulse at `time`.
+    pub(super) fn source(&self, time: f64) -> Option<Source> {
+        if self.holding {
+            let pick = self.hold.pick(time)?;
+            let gain = self.evened(self.hold.rms) * (self.hold.rms / (pick.epoch.rms + 1e-9)).min(4.0);
+            return Some(Source { pick, held: true, gain });
+        }
+        let pick = self.tape.pick(time - self.lag)?;
+        Some(Source { pick, held: false, gain: self.evened(pick.epoch.rms) })
+    }
+}

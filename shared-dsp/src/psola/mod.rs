@@ -1,0 +1,25 @@
+//! Repitches a live voice without moving its formants.
+//!
+//! One [`Listener`] analyses the input, and any number of [`Choir`]s sing from it.
+
+mod choir;
+mod epochs;
+mod grains;
+mod hold;
+mod listener;
+mod sinc;
+mod tape;
+#[cfg(test)]
+mod tests;
+mod tone;
+
+pub use choir::{Choir, Part, Singing};
+pub use listener::{Listener, Listening};
+pub use tone::{MOST_POLES, Tone};
+
+/// The pitches that can be followed.
+pub const LOWEST_HZ: f32 = 55.0;
+pub const HIGHEST_HZ: f32 = 1200.0;
+
+/// How far the choir trails the input. Under 120 Hz it must wait for about two periods instead.
+const LAG_SECONDS: f32 = 0.017;

@@ -1,0 +1,77 @@
+//! Reads a signal between its samples, through eight taps of a windowed sinc.
+//!
+//! Grains need a short reach and a new fraction for each read, not the sampler's steep cutoff. This kernel
+//! errs by under −50 dB up to a quarter of the rate.
+
+use std::f32::consts::PI;
+use std::sync::OnceLock;
+
+use crate::simd::*;
+use crate::time::GRID;
+
+pub(super) const TAPS: usize = LANES;
+/// Taps before the sample at or under the position.
+pub(super) const BEFORE: usize = TAPS / 2 - 1;
+const PHASES: usize = 1024;
+
+/// One control block of one signal.
+pub(super) type Block = [f32; GRID];
+
+#[derive(Clone, Copy)]
+pub(super) struct Sinc(&'static [Lanes]);
+
+impl Sinc {
+    pub fn new() -> Self {
+        static TABLE: OnceLock<Vec<Lanes>> = OnceLock::new();
+        let row = |phase: usize| {
+            let row: Lanes = std::array::from_fn(|tap| {
+                let x = PI * (tap as f32 - BEFORE as f32 - phase as f32 / PHASES as f32);
+                let window = 0.44 + 0.5 * (x / 4.0).cos() + 0.06 * (x / 2.0).cos();
+                if x == 0.0 { 1.0 } else { window * x.sin() / x }
+            });
+            let total: f32 = row.iter().sum();
+            row.map(|tap| tap / total)
+        };
+        Self(TABLE.get_or_init(|| (0..=PHASES).map(row).collect()))
+    }
+
+    #[inline(always)]
+    fn row(self, fraction: f32) -> &'static Lanes {
+        &self.0[((fraction * PHASES as f32 + 0.5) as usize).min(PHASES)]
+    }
+
+    /// The value `offset` samples after `samples[BEFORE]`.
+    #[inline(always)]
+    pub fn at<S: Simd>(self, simd: S, samples: &[f32], offset: f32) -> f32 {
+        let whole = offset as usize;
+        sum(f32x8::from_slice(simd, &samples[whole..][..TAPS]) * load(simd, self.row(offset - whole as f32)))
+    }
+
+    /// Adds a block of values, the first `fraction` after `samples[BEFORE]` and the rest `step` apart.
+    #[inline(always)]
+    pub fn add<S: Simd>(
+        self,
+        simd: S,
+        samples: &[f32],
+        fraction: f32,
+        step: f32,
+        gain: f32,
+        out: &mut Block,
+    ) {
+        if step != 1.0 {
+            for (index, out) in out.iter_mut().enumerate() {
+                *out += gain * self.at(simd, samples, fraction + index as f32 * step);
+            }
+            return;
+        }
+        let (row, samples) = (self.row(fraction), &samples[..GRID + TAPS]);
+        for (index, out) in out.as_chunks_mut::<LANES>().0.iter_mut().enumerate() {
+            let mut total = splat(simd, 0.0);
+            for tap in 0..TAPS {
+                total = f32x8::from_slice(simd, &samples[index * LANES + tap..][..LANES])
+                    .mul_add(row[tap], total);
+            }
+            *out = (load(simd, out) + total * gain).to_array();
+        }
+    }
+}

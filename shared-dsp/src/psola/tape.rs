@@ -1,0 +1,145 @@
+//! The last moments of a voice, with a mark on each of its periods.
+//!
+//! Times are in samples since the tape was cleared.
+
+use std::collections::VecDeque;
+
+use super::sinc::{BEFORE, Block, Sinc, TAPS};
+use super::{HIGHEST_HZ, LOWEST_HZ};
+use crate::simd::Simd;
+use crate::time::GRID;
+
+const SECONDS: f32 = 0.25;
+
+/// The centre of one period.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Epoch {
+    pub time: f64,
+    /// How far the marks have been moved along the waveform since the run began. Two epochs are in phase
+    /// at their times less their slips.
+    pub slip: f64,
+    pub period: f32,
+    pub rms: f32,
+    /// Semitones from the note that the singer is aiming at.
+    pub wobble: f32,
+    /// Epochs of one unbroken stretch of voice share a number.
+    pub run: u32,
+}
+
+/// What a voice sings at one pulse: a blend of the two periods around a moment.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Pick {
+    /// Two times that are in phase, and the second one's share.
+    pub times: [f64; 2],
+    pub share: f32,
+    pub epoch: Epoch,
+}
+
+pub(super) struct Tape {
+    /// A ring whose start is repeated after its end, so that any short stretch is one slice.
+    samples: Vec<f32>,
+    mask: usize,
+    written: u64,
+    epochs: VecDeque<Epoch>,
+    /// Whether the newest run is still going.
+    pub open: bool,
+    sinc: Sinc,
+}
+
+impl Tape {
+    pub fn new(rate: f32) -> Self {
+        let length = ((SECONDS * rate) as usize).next_power_of_two();
+        let longest_slice = (1.5 * rate / LOWEST_HZ) as usize + 4 * GRID + TAPS;
+        Self {
+            samples: vec![0.0; length + longest_slice],
+            mask: length - 1,
+            written: 0,
+            epochs: VecDeque::with_capacity((SECONDS * HIGHEST_HZ) as usize),
+            open: false,
+            sinc: Sinc::new(),
+        }
+    }
+
+    pub fn clear(&mut self) {
+        self.samples.fill(0.0);
+        self.epochs.clear();
+        (self.written, self.open) = (0, false);
+    }
+
+    pub fn copy_from(&mut self, other: &Self) {
+        self.samples.copy_from_slice(&other.samples);
+        self.epochs.clear();
+        self.epochs.extend(&other.epochs);
+        (self.written, self.open) = (other.written, other.open);
+    }
+
+    pub fn now(&self) -> f64 {
+        self.written as f64
+    }
+
+    #[inline]
+    pub fn push(&mut self, x: f32) {
+        let index = self.written as usize & self.mask;
+        self.samples[index] = x;
+        if let Some(copy) = self.samples.get_mut(index + self.mask + 1) {
+            *copy = x;
+        }
+        self.written += 1;
+    }
+
+    pub fn mark(&mut self, epoch: Epoch) {
+        if self.epochs.len() == self.epochs.capacity() {
+            self.epochs.pop_front();
+        }
+        self.epochs.push_back(epoch);
+        self.open = true;
+    }
+
+    pub fn last(&self) -> Option<Epoch> {
+        self.epochs.back().copied()
+    }
+
+    /// The samples from a whole time on: a period and a half of the lowest pitch at least.
+    #[inline]
+    pub fn from(&self, time: i64) -> &[f32] {
+        &self.samples[time as usize & self.mask..]
+    }
+
+    /// Adds a block read from `time` on, `step` samples apart. The step is at most 4.
+    #[inline(always)]
+    pub fn add<S: Simd>(&self, simd: S, time: f64, step: f32, gain: f32, out: &mut Block) {
+        // Shifted so that truncation rounds down.
+        let whole = (time + 1e6) as i64 - 1_000_000;
+        self.sinc.add(simd, self.from(whole - BEFORE as i64), (time - whole as f64) as f32, step, gain, out);
+    }
+
+    /// The voice at `time`, or `None` if there was none. A run reaches half a period past its ends.
+    pub fn pick(&self, time: f64) -> Option<Pick> {
+        let index = self.epochs.partition_point(|epoch| epoch.time <= time);
+        let (before, after) = (index.checked_sub(1).map(|index| self.epochs[index]), self.epochs.get(index));
+        let alone = |epoch: Epoch| Pick { times: [epoch.time; 2], share: 0.0, epoch };
+        match (before, after) {
+            (Some(a), Some(b)) if a.run == b.run => {
+                Some(blend(a, *b, ((time - a.time) / (b.time - a.time)) as f32))
+            }
+            (Some(a), None) if self.open => Some(alone(a)),
+            _ => {
+                let near = |epoch: &Epoch| (epoch.time - time).abs() < 0.5 * f64::from(epoch.period);
+                after.copied().filter(near).or(before.filter(near)).map(alone)
+            }
+        }
+    }
+}
+
+fn blend(a: Epoch, b: Epoch, share: f32) -> Pick {
+    let (slip, mix) = (b.slip - a.slip, |a: f32, b: f32| a + share * (b - a));
+    let moved = f64::from(share) * slip;
+    let epoch = Epoch {
+        slip: a.slip + moved,
+        period: mix(a.period, b.period),
+        rms: mix(a.rms, b.rms),
+        wobble: mix(a.wobble, b.wobble),
+        ..a
+    };
+    Pick { times: [a.time + moved, b.time + moved - slip], share, epoch }
+}

@@ -1,0 +1,172 @@
+//! The tone of eight voices: distortion, then a resonant cascade of one-pole low-passes.
+//!
+//! Each pole is y[n] = y[n−1] + g·((x[n] + 0.3·x[n−1])/1.3 − y[n−1]), with g = 1 − exp(−2π·fc/fs).
+//! Resonance feeds the output back inverted, at a share of the gain at which that cascade would oscillate.
+
+use std::f32::consts::{LOG2_E, PI, TAU};
+use std::sync::OnceLock;
+
+use realfft::num_complex::Complex32;
+
+use crate::math::db_to_gain;
+use crate::ramp::Ramps;
+use crate::shaper::{Amounts, Curve, Shaper};
+use crate::simd::*;
+use crate::time::GRID;
+
+pub const MOST_POLES: usize = 8;
+const SWITCH_SECONDS: f32 = 0.02;
+/// One or two poles cannot oscillate at a low cutoff, so their feedback stops here.
+const MOST_FEEDBACK: f32 = 12.0;
+const TABLE_STEPS: usize = 32;
+/// A signal of this amplitude leaves the distortion about as loud as it came.
+const NOMINAL: f32 = 0.16;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Tone {
+    /// From 0 (none) to 1.
+    pub drive: f32,
+    /// Up to [`MOST_POLES`]; 0 is no filter.
+    pub poles: usize,
+    /// As a multiple of the note's frequency.
+    pub cutoff: f32,
+    /// From 0 to 1.
+    pub resonance: f32,
+    /// How far a full envelope raises the cutoff.
+    pub sweep_octaves: f32,
+}
+
+/// For each number of poles and each g, the reciprocal of the feedback at which the cascade oscillates.
+fn thresholds() -> &'static [[f32; TABLE_STEPS + 2]; MOST_POLES] {
+    static TABLE: OnceLock<[[f32; TABLE_STEPS + 2]; MOST_POLES]> = OnceLock::new();
+    let gain_at_half_turn = |poles: f32, g: f32| {
+        let pole = |angle: f32| {
+            let z = Complex32::from_polar(1.0, -angle);
+            (z * 0.3 + 1.0) / (z * (g - 1.0) + 1.0) * (g / 1.3)
+        };
+        let halve = |(low, high): (f32, f32), _| {
+            let middle = 0.5 * (low + high);
+            if middle - poles * pole(middle).arg() < PI { (middle, high) } else { (low, middle) }
+        };
+        pole((0..24).fold((0.0, PI), halve).0).norm().powf(poles).max(1.0 / MOST_FEEDBACK)
+    };
+    let row = |poles: usize| {
+        std::array::from_fn(|step| {
+            gain_at_half_turn(poles as f32 + 1.0, (step as f32 / TABLE_STEPS as f32).clamp(1e-3, 1.0))
+        })
+    };
+    TABLE.get_or_init(|| std::array::from_fn(row))
+}
+
+pub(super) struct Tones {
+    settings: Tone,
+    shaper: Shaper,
+    /// Drive, make-up and the distortion's share.
+    distortion: Ramps<3>,
+    distorting: bool,
+    share: f32,
+    /// The shares of the input and of each pole in the output, which cross-fade when their number changes.
+    mix: [f32; MOST_POLES + 1],
+    taps: Ramps<{ MOST_POLES + 1 }>,
+    /// How many poles have a share.
+    used: usize,
+    /// The last input, then each pole's last output.
+    state: [Lanes; MOST_POLES + 1],
+    output: Lanes,
+    feedback: Lanes,
+    /// The cutoff with no envelope, as log₂ of 2π·fc/fs·log₂e.
+    octave: Lanes,
+    thresholds: &'static [[f32; TABLE_STEPS + 2]; MOST_POLES],
+    rate: f32,
+}
+
+impl Tones {
+    pub fn new(rate: f32) -> Self {
+        let (settings, shaper, distortion, distorting, share, mix, taps, used) = Default::default();
+        let (state, output, feedback, octave) = Default::default();
+        let thresholds = thresholds();
+        Self {
+            settings,
+            shaper,
+            distortion,
+            distorting,
+            share,
+            mix,
+            taps,
+            used,
+            state,
+            output,
+            feedback,
+            octave,
+            thresholds,
+            rate,
+        }
+    }
+
+    pub fn clear_lane(&mut self, lane: usize) {
+        self.shaper.clear_lane(lane);
+        self.state.iter_mut().chain([&mut self.output]).for_each(|state| state[lane] = 0.0);
+    }
+
+    /// Call on each grid line, or with `jump` when no lane is sounding.
+    pub fn set(&mut self, settings: Tone, jump: bool) {
+        self.settings = settings;
+        let step = if jump { 1.0 } else { GRID as f32 / (SWITCH_SECONDS * self.rate) };
+        let before = self.share;
+        self.share += (f32::from(settings.drive > 0.0) - self.share).clamp(-step, step);
+        self.distorting = self.share > 0.0 || before > 0.0 && !jump;
+        let drive = db_to_gain(40.0 * settings.drive);
+        self.distortion.go([drive, (drive * NOMINAL).hypot(1.0) / drive, self.share], jump);
+
+        self.used = self
+            .mix
+            .iter()
+            .rposition(|&share| share > 0.0)
+            .filter(|_| !jump)
+            .unwrap_or(0)
+            .max(settings.poles);
+        self.mix.iter_mut().for_each(|share| *share = (*share - step).max(0.0));
+        self.mix[settings.poles] = 0.0;
+        self.mix[settings.poles] = 1.0 - self.mix.iter().sum::<f32>();
+        self.taps.go(self.mix, jump);
+    }
+
+    /// Tunes a lane to its note, whose envelope is at `envelope`.
+    pub fn tune(&mut self, lane: usize, hz: f32, envelope: f32) {
+        if self.used > 0 {
+            let Tone { poles, cutoff, resonance, sweep_octaves, .. } = self.settings;
+            self.octave[lane] = (TAU * LOG2_E * cutoff * hz / self.rate).log2();
+            let place =
+                (1.0 - (-(self.octave[lane] + sweep_octaves * envelope).exp2()).exp2()) * TABLE_STEPS as f32;
+            let row = &self.thresholds[poles.max(1) - 1][place as usize..];
+            self.feedback[lane] = 0.93 * resonance / (row[0] + (row[1] - row[0]) * place.fract());
+        }
+    }
+
+    #[inline(always)]
+    pub fn advance<S: Simd>(&mut self, mut x: f32x8<S>, envelope: f32x8<S>) -> f32x8<S> {
+        let simd = x.simd;
+        if self.distorting {
+            let [drive, make_up, share] = self.distortion.advance();
+            let amounts =
+                Amounts { drive: splat(simd, drive), wet: splat(simd, make_up), dry: splat(simd, 0.0) };
+            x += (self.shaper.twofold(Curve::Soft, amounts, x) - x) * share;
+        }
+        if self.used == 0 {
+            return x;
+        }
+        let g = -exp2(-exp2(load(simd, &self.octave) + envelope * self.settings.sweep_octaves)) + 1.0;
+        let (taps, feedback) = (self.taps.advance(), load(simd, &self.feedback));
+        // The saturator bounds the loop whatever the controls do. Half of the pass band's loss is made up.
+        let mut input = x * (feedback * 0.5 + 1.0) - saturate(load(simd, &self.output)) * feedback;
+        let mut output = splat(simd, 0.0);
+        for pole in 1..=self.used {
+            let (last_input, last) = (load(simd, &self.state[pole - 1]), load(simd, &self.state[pole]));
+            self.state[pole - 1] = input.to_array();
+            input = last + g * ((input + last_input * 0.3) * (1.0 / 1.3) - last);
+            output += input * taps[pole];
+        }
+        (self.state[self.used], self.output) = (input.to_array(), output.to_array());
+        output + x * taps[0]
+    }
+}
