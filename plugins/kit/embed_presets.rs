@@ -14,9 +14,12 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let mut code = String::from("&[\n");
     for folder in sorted(Path::new("presets"))?.iter().filter(|path| path.is_dir()) {
         for file in sorted(folder)?.iter().filter(|path| path.extension().is_some_and(|end| end == "json")) {
-            let (category, name) = (folder.file_name().unwrap_or_default(), file.file_stem().unwrap_or_default());
+            let (category, name) =
+                (folder.file_name().unwrap_or_default(), file.file_stem().unwrap_or_default());
             let json = format!("include_str!(concat!(env!(\"CARGO_MANIFEST_DIR\"), \"/\", {file:?}))");
-            code += &format!("quartet_kit::FactoryPreset {{ category: {category:?}, name: {name:?}, json: {json} }},\n");
+            code += &format!(
+                "quartet_kit::FactoryPreset {{ category: {category:?}, name: {name:?}, json: {json} }},\n"
+            );
         }
     }
     Ok(fs::write(Path::new(&env::var("OUT_DIR")?).join("presets.rs"), code + "]")?)

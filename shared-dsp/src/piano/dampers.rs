@@ -15,7 +15,7 @@ const PEDAL_FALL_SECONDS: f32 = 0.012;
 const CHOKE_SECONDS: f32 = 0.1;
 
 /// How hard the sustain pedal lets the dampers press: fully below 0.22, and not at all above 0.72.
-pub(super) fn pedal_contact(sustain: f32) -> f32 {
+pub fn pedal_contact(sustain: f32) -> f32 {
     ((0.72 - sustain) / 0.5).clamp(0.0, 1.0)
 }
 

@@ -25,7 +25,7 @@ use crate::time::GRID;
 use board::Board;
 use course::{Bridge, Course};
 use curve::position;
-pub use dampers::FIRST_UNDAMPED_KEY;
+pub use dampers::{FIRST_UNDAMPED_KEY, pedal_contact};
 use hammer::Blow;
 use rustle::Rustle;
 pub use voicing::{Action, Body, Stringing, Temperament, Voicing};
@@ -128,7 +128,7 @@ impl Piano {
 
     /// The sustain and soft pedals, from 0 (up) to 1.
     pub fn press_pedals(&mut self, sustain: f32, soft: f32) {
-        (self.pedal, self.soft) = (dampers::pedal_contact(sustain), soft);
+        (self.pedal, self.soft) = (pedal_contact(sustain), soft);
     }
 
     /// Lifts a key's damper until [`release`](Self::release), and throws its hammer.

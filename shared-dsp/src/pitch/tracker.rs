@@ -20,11 +20,11 @@ const LEAP_SECONDS: f32 = 0.0016;
 
 /// A voice begins when its certainty above `BEGIN` has added up to `EVIDENCE_SECONDS`, and ends when that
 /// under `END` has. Certainty is clarity, with what it lacks counted more for a `DULL` peak or a `JUMP`.
-const BEGIN: f32 = 0.58;
-const END: f32 = 0.25;
+const BEGIN: f32 = 0.55;
+const END: f32 = 0.3;
 const DULL: f32 = 1.3;
 const JUMP: f32 = 2.0;
-const EVIDENCE_SECONDS: f32 = 0.0011;
+const EVIDENCE_SECONDS: f32 = 0.0008;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Estimate {
@@ -65,6 +65,7 @@ pub(crate) struct Tracker {
     octave: f32,
     evidence: f32,
     voiced: bool,
+    voiced_seconds: f32,
     rate: f32,
     simd: Level,
 }
@@ -97,6 +98,7 @@ impl Tracker {
             octave: 0.0,
             evidence: 0.0,
             voiced: false,
+            voiced_seconds: 0.0,
             rate,
             simd,
         };
@@ -158,7 +160,10 @@ impl Tracker {
         let sharpness = best.map_or(0.0, |best| best.peak.sharpness);
         // In noise the best lag also keeps jumping about.
         let doubt = DULL * (1.0 - sharpness) + if (octave - self.octave).abs() > 0.1 { JUMP } else { 0.0 };
-        let certainty = clarity - doubt * (1.0 - clarity);
+        // Noise is never taken for a voice for long, so one that has lasted is doubted less.
+        self.voiced_seconds = if self.voiced { self.voiced_seconds + hop_seconds } else { 0.0 };
+        let certainty =
+            clarity - doubt * (1.0 - clarity) * if self.voiced_seconds > 0.035 { 0.3 } else { 1.0 };
         let lead = if self.voiced { END - certainty } else { certainty - BEGIN };
         (self.octave, self.evidence) =
             (octave, (self.evidence + lead.min(0.3) * hop_seconds.min(0.003)).max(0.0));

@@ -72,7 +72,9 @@ pub(super) fn document<P: Product>(fields: &Fields) -> Result<P::Document, Strin
     match fields.get(field::FORMAT).map_or(Ok(VERSION), |text| text.trim().parse()) {
         Ok(0..=VERSION) => {}
         Ok(newer) => {
-            return Err(format!("it was saved by a newer version (format {newer}; this one reads {VERSION})"));
+            return Err(format!(
+                "it was saved by a newer version (format {newer}; this one reads {VERSION})"
+            ));
         }
         Err(_) => return Err("its format number is damaged".into()),
     }

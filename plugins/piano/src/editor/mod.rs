@@ -1,0 +1,82 @@
+//! The piano's editor: strings, pedals and the main controls, with the rest of the model on a second tab.
+
+mod pedals;
+mod strings;
+#[cfg(test)]
+mod tests;
+mod touch;
+
+use std::ops::RangeInclusive;
+
+use egui::{Color32, Rect};
+use quartet_kit::editor::layout::{columns, cut_bottom, cut_right, cut_top, rows};
+use quartet_kit::editor::{Gui, Live, Pages};
+use shared_dsp::piano::{HIGHEST_KEY, LOWEST_KEY};
+
+use crate::QuartetPiano;
+
+#[derive(Default)]
+pub struct PianoPages;
+
+impl Pages<QuartetPiano> for PianoPages {
+    const ACCENT: Color32 = Color32::from_rgb(0xe8, 0xb8, 0x5c);
+    const TABS: &[&str] = &["Play", "Model"];
+    const GUIDE: &[(&str, &str)] = &[
+        (
+            "Play",
+            "Play your MIDI keyboard, or click the keys at the bottom. The strings above them light up as they ring.",
+        ),
+        (
+            "Choose a piano",
+            "The arrows in the header step through grands, uprights and stranger instruments.",
+        ),
+        (
+            "Make it yours",
+            "Hardness makes it darker or brighter. If it is too hard or too easy to play loudly, turn Touch.",
+        ),
+        (
+            "Pedals",
+            "All three work, and the sustain pedal can be half down. With no pedal at hand, click one here to latch it.",
+        ),
+    ];
+    const KEYBOARD: Option<RangeInclusive<u8>> = Some(LOWEST_KEY..=HIGHEST_KEY);
+
+    fn show(&mut self, gui: &mut Gui, live: &mut Live<QuartetPiano>, tab: usize, area: Rect) {
+        if tab == 0 { play(gui, live, area) } else { model(gui, live, area) }
+    }
+}
+
+fn play(gui: &mut Gui, live: &mut Live<QuartetPiano>, mut area: Rect) {
+    let [sound, room, touch] = columns(cut_top(&mut area, 236.0), [3.3, 2.2, 4.5]);
+    let inside = gui.panel(sound, "Sound");
+    gui.grid(inside, 3, "", &["hardness", "decay", "resonance", "unison", "thump", "width"]);
+
+    let [room, pedals] = rows(room, [1.0, 1.0]);
+    let inside = gui.panel(room, "Room");
+    gui.row(inside, "room_", &["mix", "decay", "damping"]);
+    let inside = gui.panel(pedals, "Pedals");
+    pedals::show(gui, live, inside);
+
+    let mut inside = gui.panel(touch, "Velocity");
+    gui.grid(cut_right(&mut inside, 104.0), 1, "", &["touch", "dynamics"]);
+    touch::show(gui, live, inside);
+    strings::show(gui, live, area);
+}
+
+fn model(gui: &mut Gui, live: &mut Live<QuartetPiano>, mut area: Rect) {
+    strings::show(gui, live, cut_bottom(&mut area, 150.0));
+    let [top, bottom] = rows(area, [1.0, 1.0]);
+    let [hammers, strings] = columns(top, [6.0, 4.0]);
+    let inside = gui.panel(hammers, "Hammers");
+    gui.row(inside, "", &["hardness", "strike", "rebound", "rebound_time", "thump", "noise"]);
+    let inside = gui.panel(strings, "Strings");
+    gui.row(inside, "", &["decay", "inharmonicity", "unison", "resonance"]);
+
+    let [body, tuning, keyboard] = columns(bottom, [5.0, 5.4, 3.1]);
+    let inside = gui.panel(body, "Body");
+    gui.row(inside, "", &["board", "low_cut", "echo", "echo_time", "width"]);
+    let inside = gui.panel(tuning, "Tuning");
+    gui.row(inside, "", &["a4", "stretch", "temperament", "root"]);
+    let inside = gui.panel(keyboard, "Keyboard");
+    gui.row(inside, "", &["transpose", "octave", "bend_range"]);
+}

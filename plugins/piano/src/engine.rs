@@ -1,0 +1,170 @@
+//! Plays the piano from events, and puts it in a room.
+
+use std::sync::Arc;
+
+use quartet_kit::engine::{Engine, Span};
+use shared_dsp::effects::{Limiter, Reverb, ReverbSettings, Switched};
+use shared_dsp::event::Event;
+use shared_dsp::math::gain_to_db;
+use shared_dsp::piano::{KEYS, Piano, Voicing};
+use shared_dsp::simd::Level;
+use shared_dsp::voices::{Action, Pedals, State, Voices};
+
+/// The allocator only tells which keys are down; a note that it steals rings on.
+const NOTES: usize = 128;
+/// Just under full scale, for ten-finger fortissimos.
+const CEILING: f32 = 0.97;
+/// The strings' display spans this much, up to the hardest blow.
+const VIEW_DB: (f32, f32) = (-88.0, -16.0);
+
+pub struct Settings {
+    pub voicing: Voicing,
+    pub room: Option<ReverbSettings>,
+    /// Semitones from a key to the strings that it plays.
+    pub shift: i32,
+    pub bend_range: f32,
+}
+
+#[derive(Clone, PartialEq)]
+pub struct View {
+    /// How strongly each key's strings move, from 0 to 255.
+    pub strings: [u8; KEYS],
+    /// Bit `n` is set while key `n`'s own damper is up.
+    pub held: u128,
+    pub pedals: Pedals,
+    /// Of the last note.
+    pub velocity: Option<f32>,
+}
+
+impl Default for View {
+    fn default() -> Self {
+        Self { strings: [0; KEYS], held: 0, pedals: Pedals::default(), velocity: None }
+    }
+}
+
+pub struct PianoEngine {
+    piano: Piano,
+    voices: Voices,
+    /// For each slot, the key whose strings it plays.
+    strings: [u8; 2 * NOTES],
+    /// The strings whose dampers a key or the sostenuto pedal holds up.
+    held: u128,
+    shift: i32,
+    velocity: Option<f32>,
+    room: Switched<Reverb>,
+    limiter: Limiter,
+}
+
+impl PianoEngine {
+    /// Lets go of the strings that nothing holds any more, and passes on pedals and bends.
+    fn follow_voices(&mut self, release_velocity: f32) {
+        let mut held = 0;
+        for slot in 0..self.strings.len() {
+            let (voice, key) = (self.voices.slots()[slot], self.strings[slot]);
+            match voice.state {
+                State::Free => {}
+                State::Cut | State::Released => self.voices.finish(slot),
+                State::Pedalled | State::Down => {
+                    held |= u128::from(voice.state == State::Down || voice.caught) << key;
+                    self.piano.detune(key, self.voices.detune(slot));
+                }
+            }
+        }
+        let released = std::mem::replace(&mut self.held, held) & !held;
+        if released != 0 {
+            (0..128)
+                .filter(|key| released >> key & 1 == 1)
+                .for_each(|key| self.piano.release(key, release_velocity));
+        }
+        let pedals = self.voices.pedals();
+        self.piano.press_pedals(pedals.sustain, pedals.soft);
+    }
+}
+
+impl Engine for PianoEngine {
+    type Settings = Settings;
+    type Data = ();
+    type Command = ();
+    type View = View;
+
+    fn new(rate: f32, simd: Level) -> Self {
+        Self {
+            piano: Piano::new(rate, simd),
+            voices: Voices::new(NOTES),
+            strings: [0; 2 * NOTES],
+            held: 0,
+            shift: 0,
+            velocity: None,
+            room: Switched::new(rate, simd),
+            limiter: Limiter::new(rate, CEILING, 0.25),
+        }
+    }
+
+    fn reset(&mut self) {
+        self.silence();
+        self.voices.reset();
+        self.piano.reset();
+    }
+
+    fn silence(&mut self) {
+        self.voices.silence();
+        self.piano.silence();
+        self.room.silence();
+        self.limiter.reset();
+        (self.held, self.velocity) = (0, None);
+    }
+
+    fn load(&mut self, _: Arc<()>) {}
+
+    fn configure(&mut self, settings: &Settings, jump: bool) {
+        self.piano.voice(&settings.voicing, jump);
+        self.room.set(settings.room, jump);
+        self.voices.set_bend(settings.bend_range, false);
+        self.shift = settings.shift;
+    }
+
+    fn tick(&mut self) {
+        self.piano.tick();
+    }
+
+    fn event(&mut self, event: Event) {
+        self.voices.handle(event, &mut |voices, action| match action {
+            Action::Start(slot) => {
+                let voice = &voices.slots()[slot];
+                let key = (i32::from(voice.note.key) + self.shift).clamp(0, 127) as u8;
+                (self.strings[slot], self.velocity) = (key, Some(voice.velocity));
+                self.piano.detune(key, voices.detune(slot));
+                self.piano.strike(key, voice.velocity);
+            }
+            Action::Cut(slot) if matches!(event, Event::Choke { .. }) => self.piano.choke(self.strings[slot]),
+            _ => {}
+        });
+        self.follow_voices(if let Event::NoteOff { velocity, .. } = event { velocity } else { 0.5 });
+    }
+
+    fn render(&mut self, Span { audio: [left, right], .. }: Span) {
+        self.piano.render(left, right);
+        if !self.is_silent() {
+            self.room.process(left, right);
+            self.limiter.process(left, right);
+        }
+    }
+
+    fn is_silent(&self) -> bool {
+        self.piano.is_silent() && self.room.is_silent()
+    }
+
+    fn keys(&self) -> u128 {
+        self.voices.held_keys()
+    }
+
+    fn view(&self, view: &mut View) {
+        let height = |rms: f32| (255.0 * (gain_to_db(rms) - VIEW_DB.0) / (VIEW_DB.1 - VIEW_DB.0)) as u8;
+        *view = View {
+            strings: self.piano.levels().map(height),
+            held: self.held,
+            pedals: self.voices.pedals(),
+            velocity: self.velocity.filter(|_| !self.piano.is_silent()),
+        };
+    }
+}

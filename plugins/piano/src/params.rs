@@ -1,0 +1,207 @@
+//! The piano's parameters. Their defaults are the measured grand, in a hall.
+
+use quartet_kit::params::{Reader, Scale, Unit};
+use shared_dsp::effects::{ReverbKind, ReverbSettings};
+use shared_dsp::math::NOTE_NAMES;
+use shared_dsp::piano::{Action, Body, Stringing, Temperament, Voicing};
+
+use crate::engine::Settings;
+
+const TO_DOUBLE: Scale = Scale::linear(Unit::Percent, 0.0, 2.0);
+const TO_TRIPLE: Scale = Scale::linear(Unit::Percent, 0.0, 3.0).centre(1.0);
+const FACTOR: Scale = Scale::linear(Unit::Times, 0.25, 4.0).centre(1.0);
+
+const TEMPERAMENTS: [(Temperament, &str); 6] = [
+    (Temperament::Equal, "Equal"),
+    (Temperament::Vallotti, "Vallotti"),
+    (Temperament::Werckmeister, "Werckmeister III"),
+    (Temperament::Kirnberger, "Kirnberger III"),
+    (Temperament::Meantone, "Meantone"),
+    (Temperament::Pythagorean, "Pythagorean"),
+];
+
+pub fn settings(p: &mut Reader) -> Settings {
+    let grand = Voicing::default();
+    let voicing = Voicing {
+        action: p.group("", "Action", |p| action(p, grand.action)),
+        strings: p.group("", "Strings", |p| strings(p, grand.strings)),
+        body: p.group("", "Body", |p| body(p, grand.body)),
+    };
+    let room = p.group("room", "Room", room);
+    p.group("", "Keyboard", |p| {
+        let (semitones, octaves) =
+            (Scale::linear(Unit::Semitones, -12.0, 12.0), Scale::linear(Unit::Octaves, -3.0, 3.0));
+        let transpose = p.steps("transpose", "Transpose", semitones, 0, "Plays the strings of another key.");
+        let octave =
+            p.steps("octave", "Octave", octaves, 0, "Lets a short keyboard reach the bass or the treble.");
+        let range = Scale::linear(Unit::Semitones, 0.0, 12.0);
+        let bend_range =
+            p.steps("bend_range", "Bend Range", range, 2, "How far the pitch wheel bends the strings.");
+        Settings { voicing, room, shift: transpose + 12 * octave, bend_range: bend_range as f32 }
+    })
+}
+
+/// These are read when a key goes down, so they need no smoothing.
+fn action(p: &mut Reader, grand: Action) -> Action {
+    let mut knob = |id, label, scale: Scale, default, help| p.knob(id, label, scale.instant(), default, help);
+    let (place, delay) =
+        (Scale::linear(Unit::Percent, 0.04, 0.3).centre(0.125), Scale::seconds(0.0005, 0.006, 0.03));
+    let range = Scale::linear(Unit::Decibels, 6.0, 60.0);
+    Action {
+        hardness: knob(
+            "hardness",
+            "Hardness",
+            Scale::AMOUNT,
+            grand.hardness,
+            "Soft felt sounds warm and dark; hard felt, bright.",
+        ),
+        strike_point: knob(
+            "strike",
+            "Strike Point",
+            place,
+            grand.strike_point,
+            "Near the string's end it is thin and nasal; further in, round and hollow.",
+        ),
+        rebound: knob(
+            "rebound",
+            "Rebound",
+            Scale::PERCENT,
+            grand.rebound,
+            "How hard the hammer meets the string a second time.",
+        ),
+        rebound_seconds: knob(
+            "rebound_time",
+            "Rebound Time",
+            delay,
+            grand.rebound_seconds,
+            "A quick second strike colours the tone; a late one is a flam.",
+        ),
+        thump: knob(
+            "thump",
+            "Thump",
+            TO_TRIPLE,
+            grand.thump,
+            "The wooden knock of key and hammer, clearest in the treble.",
+        ),
+        noise: knob(
+            "noise",
+            "Mechanics",
+            Scale::linear(Unit::Percent, 0.0, 8.0).centre(1.5),
+            grand.noise,
+            "The noise of dampers and pedal.",
+        ),
+        velocity_curve: knob(
+            "touch",
+            "Touch",
+            Scale::AMOUNT,
+            grand.velocity_curve,
+            "The velocity curve: turn it up if you must play too hard to be loud.",
+        ),
+        dynamic_range_db: knob(
+            "dynamics",
+            "Dynamics",
+            range,
+            grand.dynamic_range_db,
+            "How much quieter the softest note is than the loudest.",
+        ),
+    }
+}
+
+fn strings(p: &mut Reader, grand: Stringing) -> Stringing {
+    let (pitch, unison) =
+        (Scale::linear(Unit::Hertz, 390.0, 470.0), Scale::linear(Unit::Cents, 0.0, 40.0).centre(4.0));
+    let roots: [(u8, &str); 12] = std::array::from_fn(|root| (root as u8, NOTE_NAMES[root]));
+    Stringing {
+        decay: p.knob("decay", "Decay", FACTOR, grand.decay, "How long a held note rings."),
+        resonance: p.knob(
+            "resonance",
+            "Resonance",
+            Scale::PERCENT,
+            grand.resonance,
+            "How much undamped strings ring in sympathy, above all with the pedal down.",
+        ),
+        unison_cents: p.knob(
+            "unison",
+            "Unison",
+            unison,
+            grand.unison_cents,
+            "How far apart the strings of one key are tuned: from pure to honky-tonk.",
+        ),
+        inharmonicity: p.knob(
+            "inharmonicity",
+            "Inharmonicity",
+            FACTOR,
+            grand.inharmonicity,
+            "Stiffer strings clang like a small upright's; supple ones are pure.",
+        ),
+        a4_hz: p.knob("a4", "A4", pitch, grand.a4_hz, "The concert pitch."),
+        stretch: p.knob(
+            "stretch",
+            "Stretch",
+            TO_DOUBLE,
+            grand.stretch,
+            "Tunes the bass flat and the treble sharp, as a tuner does. At 0 it matches a synth.",
+        ),
+        temperament: p.choice(
+            "temperament",
+            "Temperament",
+            &TEMPERAMENTS,
+            grand.temperament,
+            "The older tunings make some keys sweeter and others tenser.",
+        ),
+        root: p.choice(
+            "root",
+            "Root",
+            &roots,
+            grand.root,
+            "The key in which an older temperament is sweetest.",
+        ),
+    }
+}
+
+fn body(p: &mut Reader, grand: Body) -> Body {
+    let (low_cut, delay) = (Scale::hertz(20.0, 80.0, 400.0), Scale::seconds(0.005, 0.03, 0.12));
+    Body {
+        colour: p.knob(
+            "board",
+            "Soundboard",
+            TO_DOUBLE,
+            grand.colour,
+            "How much the wood colours the strings.",
+        ),
+        low_cut_hz: p.knob(
+            "low_cut",
+            "Low Cut",
+            low_cut,
+            grand.low_cut_hz,
+            "A smaller instrument has less deep bass.",
+        ),
+        echo: p.knob("echo", "Echo", Scale::PERCENT, grand.echo, "The reflection from the case and lid."),
+        echo_seconds: p.knob(
+            "echo_time",
+            "Echo Time",
+            delay,
+            grand.echo_seconds,
+            "A short echo is boxy; a long one, a slap.",
+        ),
+        width: p.knob(
+            "width",
+            "Width",
+            TO_DOUBLE,
+            grand.width,
+            "How far the bass is to the left and the treble to the right.",
+        ),
+    }
+}
+
+fn room(p: &mut Reader) -> Option<ReverbSettings> {
+    let room = ReverbSettings {
+        mix: p.knob("mix", "Mix", Scale::PERCENT, 0.2, "How much of the room you hear. At 0 there is none."),
+        decay: p.knob("decay", "Decay", Scale::seconds(0.3, 2.0, 12.0), 1.9, "How long the room rings."),
+        damping: p.knob("damping", "Damping", Scale::PERCENT, 0.5, "Soft walls make the room darker."),
+        kind: ReverbKind::Hall,
+        predelay: 0.016,
+        width: 1.0,
+    };
+    (room.mix > 0.0).then_some(room)
+}
