@@ -12,7 +12,7 @@ use super::{Audio, RATES, chunks, compressed, pcm};
 const LOUDEST: f32 = 64.0;
 
 /// A loop that a file names, in frames; `end` is the first frame after it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub struct FileLoop {
     pub start: usize,
     pub end: usize,

@@ -1,0 +1,113 @@
+//! Where a sound has attacks.
+//!
+//! An attack lifts many bands above their highest level of the last 30 ms (after Böck and Widmer's
+//! SuperFlux, 2013), which vibrato and the pulses of a low voice do not. The waveform then gives its sample.
+
+use super::window::{OVERLAP, Transform, fast_size};
+use crate::audio::Audio;
+
+const FRAME_SECONDS: f32 = 0.011;
+const BANDS: usize = 16;
+const HIGHEST_HZ: f32 = 16_000.0;
+/// The frames before the present one that it is compared with.
+const PAST: std::ops::Range<usize> = 3..13;
+/// Bands are ignored this far below the loudest.
+const RANGE_DB: f32 = 66.0;
+/// The least rise, averaged over all bands.
+const THRESHOLD_DB: f32 = 2.5;
+const CLOSEST_SECONDS: f32 = 0.04;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Attack {
+    pub at: usize,
+    /// Above zero; larger for a more sudden and louder attack.
+    pub strength: f32,
+}
+
+/// In order of time. Gives `None` when `progress` returns false.
+pub(super) fn find(audio: &Audio, progress: &mut dyn FnMut(f32) -> bool) -> Option<Vec<Attack>> {
+    let rate = audio.rate() as f32;
+    let size = fast_size(FRAME_SECONDS * rate);
+    let levels = band_levels(audio, size, progress)?;
+    let floor = levels.iter().flatten().fold(-120.0, |top: f32, level| top.max(*level)) - RANGE_DB;
+    let rise = |frame: usize| {
+        let past = &levels[frame.saturating_sub(PAST.end - 1)..(frame + 1).saturating_sub(PAST.start)];
+        let above =
+            |band: usize| levels[frame][band] - past.iter().fold(floor, |top, bands| top.max(bands[band]));
+        (0..BANDS).map(|band| above(band).max(0.0)).sum::<f32>() / BANDS as f32
+    };
+    let rises: Vec<f32> = (0..levels.len()).map(rise).collect();
+    let mut attacks = Vec::new();
+    for (frame, &rise) in rises.iter().enumerate() {
+        let near = frame.saturating_sub(2)..(frame + 3).min(rises.len());
+        if rise > THRESHOLD_DB && rises[near].iter().all(|&other| other <= rise) {
+            let loudest = levels[frame..].iter().take(6).flatten().fold(floor, |top, level| top.max(*level));
+            let at = pinpoint(audio, frame * size / OVERLAP, size);
+            attacks
+                .push(Attack { at, strength: rise.sqrt() * ((loudest - floor) / RANGE_DB).powi(2) + 1e-6 });
+        }
+    }
+    attacks.sort_by_key(|attack| attack.at);
+    Some(spaced(&attacks, (CLOSEST_SECONDS * rate) as usize))
+}
+
+/// Of attacks within `distance` of each other, the strongest.
+pub(super) fn spaced(attacks: &[Attack], distance: usize) -> Vec<Attack> {
+    let mut kept: Vec<Attack> = Vec::new();
+    for &attack in attacks {
+        match kept.last_mut() {
+            Some(last) if attack.at < last.at + distance.max(1) => {
+                *last = if attack.strength > last.strength { attack } else { *last };
+            }
+            _ => kept.push(attack),
+        }
+    }
+    kept
+}
+
+fn band_levels(
+    audio: &Audio,
+    size: usize,
+    progress: &mut dyn FnMut(f32) -> bool,
+) -> Option<Vec<[f32; BANDS]>> {
+    let top = (HIGHEST_HZ / audio.rate() as f32).min(0.5) * size as f32;
+    // Bands widen with frequency, and hold two bins at least.
+    let edges: [usize; BANDS + 1] = std::array::from_fn(|band| {
+        let spare = (top - 2.0 * BANDS as f32).max(1.0);
+        2 * band + spare.powf(band as f32 / BANDS as f32) as usize - 1
+    });
+    let (mut transform, mut power) = (Transform::new(size), vec![0.0; size / 2]);
+    let frames = audio.frames().div_ceil(size / OVERLAP);
+    let levels = |frame: usize| {
+        power.fill(0.0);
+        transform.add_power(audio, (frame * size / OVERLAP) as isize, &mut power);
+        let level =
+            |band: usize| 10.0 * (power[edges[band]..edges[band + 1]].iter().sum::<f32>() + 1e-20).log10();
+        (!frame.is_multiple_of(1024) || progress(frame as f32 / frames as f32))
+            .then(|| std::array::from_fn(level))
+    };
+    (0..frames).map(levels).collect()
+}
+
+/// The sample near `centre` at which the slope's energy jumps the most.
+fn pinpoint(audio: &Audio, centre: usize, size: usize) -> usize {
+    let (after, before) = (size / 4, size / 2);
+    let first = centre as isize - (size + before) as isize;
+    let mut sums = vec![0.0f64];
+    for n in 0..before + size + size / 2 + after {
+        sums.push(sums[n] + f64::from(slope_energy(audio, first + n as isize, 1)));
+    }
+    let floor = 1e-3 * sums[sums.len() - 1] + 1e-30;
+    let jump = |n: &usize| (sums[n + after] - sums[*n]) / (sums[*n] - sums[n - before] + floor);
+    let best = (before..sums.len() - after).max_by(|a, b| jump(a).total_cmp(&jump(b))).unwrap_or(0);
+    (first + best as isize).clamp(0, audio.frames() as isize - 1) as usize
+}
+
+/// The energy of the first difference over `count` samples, in which high frequencies count the most.
+pub(super) fn slope_energy(audio: &Audio, from: isize, count: usize) -> f32 {
+    let energy = |samples: &Vec<f32>| {
+        let at = |n: isize| samples.get(n as usize).copied().unwrap_or(0.0);
+        (from..from + count as isize).map(|n| (at(n) - at(n - 1)).powi(2)).sum::<f32>()
+    };
+    audio.channels().iter().map(energy).sum()
+}

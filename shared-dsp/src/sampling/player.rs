@@ -1,0 +1,280 @@
+//! One voice: a path through a sample, stretched by the vocoder and then resampled.
+//!
+//! A note begins with the sound as recorded, and stays with it for as long as nothing needs stretching.
+//! So it starts on its sample, keeps its attack, and costs no FFT in the block where it starts.
+
+use super::Sample;
+use super::path::{Cursor, Path};
+use super::resampler::{Kernel, MAX_STEP, Resampler};
+use super::synthesis::Synthesis;
+use super::timing::next_attack;
+use super::vocoder::Vocoder;
+use super::window::{LONGEST, OVERLAP};
+use crate::dispatch;
+use crate::simd::{Level, Simd};
+use crate::time::GRID;
+
+/// Frames that all players together may make early in one control block. Working ahead by turns keeps
+/// the voices of a chord from all needing an FFT at once.
+const EARLY_FRAMES: u32 = 2;
+/// A note that starts inside a sound fades in over this long.
+const START_FADE_SECONDS: f32 = 0.001;
+/// A speed this close to the recording's drifts from it by under a millisecond in a minute.
+const SAME_SPEED: f64 = 1e-5;
+
+/// How a player moves, from one control block to the next.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Motion {
+    /// The pitch, as a ratio to the recording's.
+    pub ratio: f64,
+    /// Seconds of the sound to play in a second, where 0 freezes it. `None` lets it follow the pitch.
+    pub speed: Option<f64>,
+    /// The formants' frequencies as a ratio to the recording's. `None` lets them follow the pitch.
+    pub formant: Option<f64>,
+    /// Where a note starts, from 0 to 1 along its path. With a `speed`, a change moves the playhead as far.
+    pub position: f32,
+}
+
+/// What the players of one engine share.
+pub struct Workspace {
+    rate: f64,
+    simd: Level,
+    kernels: &'static [Kernel],
+    synthesis: Synthesis,
+    early_frames: u32,
+}
+
+impl Workspace {
+    pub fn new(rate: f32, simd: Level) -> Self {
+        Self {
+            rate: rate.into(),
+            simd,
+            kernels: Kernel::bank(),
+            synthesis: Synthesis::new(),
+            early_frames: 0,
+        }
+    }
+
+    /// A control block begins.
+    pub fn tick(&mut self) {
+        self.early_frames = EARLY_FRAMES;
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Source {
+    /// The note has not made a sample yet.
+    Waiting,
+    /// `lag` is how far the stretched playhead is ahead of `cursor`.
+    Recording {
+        cursor: Cursor,
+        lag: f64,
+    },
+    Vocoder,
+    Ended,
+}
+
+/// A [`Motion`] in samples.
+#[derive(Clone, Copy)]
+struct Pace {
+    /// Queued samples for each one of output.
+    step: f64,
+    /// Samples of the sound for each one queued.
+    speed: f64,
+    /// Each partial takes its level from this multiple of its frequency.
+    formant: f32,
+    position: f32,
+}
+
+pub struct Player {
+    source: Source,
+    path: Path,
+    position: f32,
+    vocoder: Vocoder,
+    queue: Resampler,
+    playhead: f64,
+}
+
+impl Default for Player {
+    fn default() -> Self {
+        let queue = Resampler::new(3 * LONGEST / OVERLAP);
+        Self {
+            source: Source::Ended,
+            path: Path::default(),
+            position: 0.0,
+            vocoder: Vocoder::new(),
+            queue,
+            playhead: 0.0,
+        }
+    }
+}
+
+impl Player {
+    /// Begin a note. Until the next start, every call must be given this same `sample`.
+    pub fn start(&mut self, sample: &Sample, path: Path) {
+        (self.source, self.path) = (Source::Waiting, path.fitted(sample.audio()));
+        self.playhead = self.path.cursor(0.0).at;
+        self.queue.restart(sample.audio().channels().len());
+    }
+
+    /// Follow a change to the path's end or loop, unless that would make a jump now. Tells whether it did.
+    pub fn follow(&mut self, sample: &Sample, path: Path) -> bool {
+        let cursor = match self.source {
+            Source::Recording { cursor, .. } => cursor,
+            Source::Vocoder => self.vocoder.timing.cursor,
+            Source::Waiting | Source::Ended => return false,
+        };
+        let path = Path { reverse: self.path.reverse, ..path }.fitted(sample.audio());
+        let returning = (cursor.heading < 0.0) != path.reverse;
+        let room = path.repeat.map_or(sample.spectrogram.hop, |span| span.crossfade) as f64;
+        let smooth = path.ahead(cursor) > room
+            && self.path.blend(cursor).or(path.blend(cursor)).is_none()
+            && (!returning || path.repeat.is_some_and(|span| span.ping_pong));
+        if smooth {
+            self.path = path;
+        }
+        smooth
+    }
+
+    /// Whether the note goes round a loop.
+    pub fn is_looping(&self) -> bool {
+        self.path.repeat.is_some()
+    }
+
+    /// The frame of the sound that is being heard, to within a window.
+    pub fn playhead(&self) -> f64 {
+        self.playhead
+    }
+
+    /// Make up to [`GRID`] stereo frames. Gives false when the sound has ended and they are its last.
+    pub fn render(
+        &mut self,
+        sample: &Sample,
+        motion: &Motion,
+        work: &mut Workspace,
+        output: &mut [[f32; 2]],
+    ) -> bool {
+        debug_assert!(output.len() <= GRID);
+        let pace = self.pace(sample, motion, work.rate);
+        let kernel = Kernel::for_step(work.kernels, pace.step);
+        dispatch!(work.simd, simd => {
+            loop {
+                let surplus = self.queue.surplus(kernel, pace.step, output.len());
+                let framing = self.source == Source::Vocoder;
+                if surplus >= 0 && !(framing && work.early_frames > 0 && surplus < sample.spectrogram.hop as isize) {
+                    break;
+                }
+                work.early_frames = work.early_frames.saturating_sub(framing.into());
+                self.refill(simd, sample, pace, &mut work.synthesis);
+            }
+            self.queue.read(simd, kernel, pace.step, output);
+        });
+        let queued = self.queue.queued() as f64 * pace.speed;
+        let (cursor, behind) = match self.source {
+            Source::Recording { cursor, lag } => (cursor, queued - lag),
+            Source::Vocoder => {
+                (self.vocoder.timing.cursor, queued + pace.speed * sample.spectrogram.size as f64 / 2.0)
+            }
+            Source::Waiting | Source::Ended => return !self.queue.is_drained(kernel),
+        };
+        self.playhead =
+            (cursor.at - cursor.heading * behind).clamp(self.path.start as f64, self.path.end as f64);
+        true
+    }
+
+    fn pace(&self, sample: &Sample, motion: &Motion, rate: f64) -> Pace {
+        let natural = f64::from(sample.audio().rate()) / rate;
+        let mut ratio = motion.ratio.clamp(1e-3, 1e6);
+        // Beyond the resampler's reach, six octaves up, a note drops by octaves.
+        while ratio * natural > MAX_STEP {
+            ratio /= 2.0;
+        }
+        // A sound or loop of less than a window is a waveform, with no length to speak of.
+        let span = self.path.repeat.map_or(sample.audio().frames() / 2, |span| span.end - span.start);
+        let stretchable = span >= sample.spectrogram.size;
+        let relative = |wanted: Option<f64>| match wanted.map(|wanted| wanted / ratio) {
+            Some(relative) if stretchable && (relative - 1.0).abs() > SAME_SPEED => relative,
+            _ => 1.0,
+        };
+        Pace {
+            step: ratio * natural,
+            speed: relative(motion.speed),
+            formant: (1.0 / relative(motion.formant)) as f32,
+            position: if self.source == Source::Waiting || stretchable && motion.speed.is_some() {
+                motion.position
+            } else {
+                self.position
+            },
+        }
+    }
+
+    /// Queue some more samples.
+    #[inline(always)]
+    fn refill<S: Simd>(&mut self, simd: S, sample: &Sample, pace: Pace, synthesis: &mut Synthesis) {
+        let origin = (self.source == Source::Waiting).then(|| self.path.cursor(pace.position));
+        let fade = (START_FADE_SECONDS * sample.audio().rate() as f32) as usize;
+        if let Some(cursor) = origin {
+            (self.source, self.position) = (Source::Recording { cursor, lag: 0.0 }, pace.position);
+            if pace.formant != 1.0 {
+                self.vocoder.open(sample, &self.path, cursor, pace.speed);
+                self.source = Source::Vocoder;
+            }
+        }
+        loop {
+            match self.source {
+                Source::Recording { cursor, lag } if !self.needs_vocoder(sample, pace, cursor) => {
+                    self.copy(sample, cursor, lag, pace.speed);
+                }
+                Source::Recording { cursor, lag } => {
+                    self.vocoder.take_over(sample, &self.path, cursor, lag, pace.speed);
+                    self.emit(sample, pace);
+                }
+                Source::Vocoder => {
+                    self.vocoder.add(simd, synthesis, sample, pace.formant);
+                    self.emit(sample, pace);
+                }
+                Source::Waiting | Source::Ended => self.queue.pad(sample.spectrogram.hop),
+            }
+            if origin.is_none() || self.queue.queued() >= fade.min(LONGEST / OVERLAP) {
+                break;
+            }
+        }
+        if origin.is_some_and(|cursor| cursor.at > 0.0) {
+            self.queue.fade_in(fade);
+        }
+    }
+
+    /// The vocoder waits for an attack within its first window to pass, and leaves a path's last window alone.
+    fn needs_vocoder(&self, sample: &Sample, pace: Pace, cursor: Cursor) -> bool {
+        let (size, hop) = (sample.spectrogram.size as f64, sample.spectrogram.hop as f64);
+        let changed = pace.speed != 1.0 || pace.formant != 1.0 || pace.position != self.position;
+        let attack_near = || {
+            let attack = next_attack(sample, &self.path, self.path.advance(cursor, hop));
+            attack.is_some_and(|(distance, _)| distance < size - hop)
+        };
+        let ending = self.path.repeat.is_none() && self.path.ahead(cursor) < size && pace.speed > 0.0;
+        changed && !ending && !attack_near()
+    }
+
+    fn copy(&mut self, sample: &Sample, cursor: Cursor, lag: f64, speed: f64) {
+        let (audio, count) = (sample.audio(), sample.spectrogram.hop);
+        let mut next = cursor;
+        for (output, samples) in self.queue.append(count).zip(audio.channels()) {
+            next = self.path.read(samples, audio.rate(), cursor, output);
+        }
+        self.source = match self.path.repeat.is_none() && self.path.ahead(next) <= 0.0 {
+            true => Source::Ended,
+            false => Source::Recording { cursor: next, lag: lag + count as f64 * (speed - 1.0) },
+        };
+    }
+
+    #[inline(always)]
+    fn emit(&mut self, sample: &Sample, pace: Pace) {
+        if pace.position != self.position {
+            self.vocoder.timing.scrub(&self.path, pace.position - self.position);
+            self.position = pace.position;
+        }
+        let going = self.vocoder.emit(sample, &self.path, pace.speed, &mut self.queue);
+        self.source = if going { Source::Vocoder } else { Source::Ended };
+    }
+}

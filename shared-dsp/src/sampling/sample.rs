@@ -1,0 +1,91 @@
+//! A sound with all that is worked out from it once, for every voice to share.
+
+use std::sync::Arc;
+
+use super::Window;
+use super::attacks::{self, Attack};
+use super::spectrogram::Spectrogram;
+use crate::audio::Audio;
+
+/// The distance between partials that is assumed for a sound with no pitch.
+const UNPITCHED_HZ: f32 = 250.0;
+/// A slice begins this long before its attack, so that its fade-in takes nothing from it.
+const SLICE_LEAD_SECONDS: f32 = 0.0015;
+/// The share of the analysis that goes on finding attacks.
+const ATTACK_SHARE: f32 = 0.3;
+
+pub struct Sample {
+    audio: Arc<Audio>,
+    pub(super) spectrogram: Spectrogram,
+    /// The attacks that the vocoder keeps whole, over a window apart.
+    pub(super) attacks: Vec<f64>,
+    /// Every attack that begins a sound, with strengths up to 1.
+    strokes: Vec<Attack>,
+    middle: usize,
+}
+
+impl Sample {
+    /// Analyse `audio`. `progress` hears of 0 to 1, and cancels by returning false.
+    pub fn new(
+        audio: Arc<Audio>,
+        pitch_hz: Option<f32>,
+        window: Window,
+        progress: &mut dyn FnMut(f32) -> bool,
+    ) -> Option<Self> {
+        let found = attacks::find(&audio, &mut |done| progress(ATTACK_SHARE * done))?;
+        let partial_hz = pitch_hz.unwrap_or(UNPITCHED_HZ);
+        let spectrogram = Spectrogram::new(&audio, window.size(&audio, &found), partial_hz, &mut |done| {
+            progress(ATTACK_SHARE + (1.0 - ATTACK_SHARE) * done)
+        })?;
+        let apart = attacks::spaced(&found, spectrogram.size + spectrogram.hop);
+        let attacks = apart.iter().filter(|attack| attack.at + spectrogram.size < audio.frames());
+        let attacks = attacks.map(|attack| attack.at as f64).collect();
+        Some(Self { strokes: strokes(&audio, found), middle: middle(&audio), audio, spectrogram, attacks })
+    }
+
+    pub fn audio(&self) -> &Arc<Audio> {
+        &self.audio
+    }
+
+    /// The analysis window's length.
+    pub fn window_seconds(&self) -> f32 {
+        self.spectrogram.size as f32 / self.audio.rate() as f32
+    }
+
+    /// The frame by which half of the sound's energy has passed: a steady note's middle, a pluck's ring.
+    pub fn middle(&self) -> usize {
+        self.middle
+    }
+
+    /// The frames at which to slice at attacks. `sensitivity` runs from 0 (the strongest) to 1 (all).
+    pub fn slice_points(&self, sensitivity: f32) -> impl Iterator<Item = usize> + Clone {
+        let lead = (SLICE_LEAD_SECONDS * self.audio.rate() as f32) as usize;
+        let chosen = self.strokes.iter().filter(move |stroke| stroke.strength >= (1.0 - sensitivity).powi(2));
+        chosen.map(move |stroke| stroke.at.saturating_sub(lead))
+    }
+}
+
+/// A sound that is cut off also spreads into every band, but begins no stroke.
+fn strokes(audio: &Audio, mut attacks: Vec<Attack>) -> Vec<Attack> {
+    let span = audio.rate() as usize / 50;
+    let energy = |from: usize, to: usize| -> f32 {
+        let within = from.min(audio.frames())..to.min(audio.frames());
+        audio.channels().iter().flat_map(|channel| &channel[within.clone()]).map(|x| x * x).sum()
+    };
+    attacks.retain(|&Attack { at, .. }| energy(at, at + span) > 0.4 * energy(at.saturating_sub(span), at));
+    let strongest = attacks.iter().fold(0.0, |top: f32, attack| top.max(attack.strength));
+    attacks.iter_mut().for_each(|attack| attack.strength /= strongest);
+    attacks
+}
+
+fn middle(audio: &Audio) -> usize {
+    let [left, right] = audio.stereo();
+    let powers = left.iter().zip(right).map(|(left, right)| f64::from(left * left + right * right));
+    let mut left_over = powers.clone().sum::<f64>() / 2.0;
+    powers
+        .take_while(|power| {
+            left_over -= power;
+            left_over > 0.0
+        })
+        .count()
+}

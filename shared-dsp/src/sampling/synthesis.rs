@@ -1,0 +1,160 @@
+//! One frame of a phase vocoder with identity phase locking (Laroche and Dolson, 1999).
+//!
+//! A frame is played with its recorded phases, turned by an angle that all bins round a peak share, in
+//! both channels. That keeps each partial's shape and the stereo image. A peak's angle grows by the phase
+//! that its frequency covers in the hop, less what the step between the two recorded frames gave it.
+//!
+//! The loops are plain and branch-free, and vectorise for the instruction set that they are inlined into.
+
+use realfft::num_complex::Complex32;
+
+use super::spectrogram::{Bin, ENVELOPE_STEPS, Spectrogram, rounded_bits};
+use super::timing::{Frame, Plan};
+use super::window::{LONGEST, OVERLAP};
+use crate::simd::{LANES, Simd, SimdBase, exp2, load, sin_turns};
+
+/// One turn, as phases count it.
+const TURN: f32 = 4_294_967_296.0;
+/// A bin that grows by more than this at an attack belongs to the attack.
+const ATTACK_GROWTH: f32 = 2.0;
+/// The most that formant correction lifts a partial, in doublings.
+const MOST_LIFT: f32 = 5.0;
+
+/// Working memory for one frame at a time.
+pub(super) struct Synthesis {
+    turned: Vec<i32>,
+    gains: Vec<f32>,
+    spectrum: Vec<Complex32>,
+    scratch: Vec<Complex32>,
+    frame: Vec<f32>,
+}
+
+impl Synthesis {
+    pub fn new() -> Self {
+        Self {
+            turned: vec![1; LONGEST / 2],
+            gains: vec![1.0; LONGEST / 2],
+            spectrum: vec![Complex32::ONE; LONGEST / 2 + 1],
+            scratch: vec![Complex32::ONE; 2 * LONGEST],
+            frame: vec![1.0; LONGEST],
+        }
+    }
+
+    /// Carry `angles` from frame `last` to frame `next`, which sounds `hops` analysis hops later.
+    #[inline(always)]
+    pub fn turn(&mut self, stft: &Spectrogram, last: Frame, next: Frame, hops: f32, angles: &mut [i32]) {
+        let bins = angles.len();
+        let turned = &mut self.turned[..bins];
+        let per_bin = (f64::from(hops) / OVERLAP as f64 * f64::from(TURN)) as i64 as i32;
+        let (last_sign, next_sign) = (last.heading as i32, next.heading as i32);
+        for channel in 0..stft.channels() {
+            let row = |index: isize| &stft.bins(index, channel)[..bins];
+            let (from, leaving) = (row(last.index), [row(last.steps[1]), row(last.steps[1] + 1)]);
+            let (to, arriving) = (row(next.index), [row(next.steps[0]), row(next.steps[0] + 1)]);
+            // The louder channel decides. The first is its own rival, and so always wins at first.
+            let rival = &stft.bins(next.index, 0)[..bins];
+            for bin in 0..bins {
+                // How far the phase strays from that of the bin's own frequency in a hop, in 2⁻¹⁶ turns.
+                let expected = (bin as i32) << 30;
+                let stray = |a: Bin, b: Bin| b.phase().wrapping_sub(a.phase()).wrapping_sub(expected) >> 16;
+                let strays =
+                    stray(leaving[0][bin], leaving[1][bin]) + stray(arriving[0][bin], arriving[1][bin]);
+                let covered = per_bin
+                    .wrapping_mul(bin as i32)
+                    .wrapping_add((rounded_bits(strays as f32 * hops / 2.0) << 16) as i32);
+                let given = to[bin]
+                    .phase()
+                    .wrapping_mul(next_sign)
+                    .wrapping_sub(from[bin].phase().wrapping_mul(last_sign));
+                let angle = angles[bin].wrapping_add(covered).wrapping_sub(given);
+                turned[bin] = if to[bin] >= rival[bin] { angle } else { turned[bin] };
+            }
+        }
+        // An offset from zero has no phase to turn.
+        turned[0] = 0;
+        for (bin, (angle, &way)) in angles.iter_mut().zip(stft.peaks(next.index)).enumerate() {
+            *angle = turned[bin.wrapping_add_signed(way.into())];
+        }
+    }
+
+    /// Give the bins of an attack their recorded phases, and let partials that ring through it run on.
+    #[inline(always)]
+    pub fn restart_attack(stft: &Spectrogram, before: isize, attack: isize, angles: &mut [i32]) {
+        let rows = |frame: isize| [stft.bins(frame, 0), stft.bins(frame, stft.channels() - 1)];
+        let (quiet, loud) = (rows(before), rows(attack));
+        let level = |[left, right]: [&[Bin]; 2], bin: usize| left[bin].magnitude() + right[bin].magnitude();
+        let grows = |bin: usize| level(loud, bin) > ATTACK_GROWTH * level(quiet, bin);
+        for (bin, (angle, &way)) in angles.iter_mut().zip(stft.peaks(before)).enumerate() {
+            *angle = if grows(bin) | grows(bin.wrapping_add_signed(way.into())) { 0 } else { *angle };
+        }
+    }
+
+    /// Give each partial the level that the spectral envelope has at `ratio` times its frequency, and the
+    /// frame its old loudness.
+    #[inline(always)]
+    pub fn shape_formants<S: Simd>(&mut self, simd: S, stft: &Spectrogram, frame: isize, ratio: f32) {
+        let gains = &mut self.gains[..stft.size / 2];
+        if ratio == 1.0 {
+            return gains.fill(1.0);
+        }
+        let envelope = stft.envelope(frame);
+        let level = |bin: f32| {
+            let at = (bin / 2.0).min((envelope.len() - 2) as f32);
+            let (low, high) = (f32::from(envelope[at as usize]), f32::from(envelope[at as usize + 1]));
+            low + (high - low) * (at - at as usize as f32)
+        };
+        for (bin, (gain, &way)) in gains.iter_mut().zip(stft.peaks(frame)).enumerate() {
+            let peak = bin.wrapping_add_signed(way.into()) as f32;
+            *gain = ((level(peak * ratio) - level(peak)) / ENVELOPE_STEPS).min(MOST_LIFT);
+        }
+        for lanes in gains.as_chunks_mut().0 {
+            *lanes = exp2(load(simd, lanes)).to_array();
+        }
+        let (mut old, mut new) = (1e-20, 1e-20);
+        for channel in 0..stft.channels() {
+            for (bin, gain) in stft.bins(frame, channel).iter().zip(&*gains) {
+                (old, new) = (old + bin.magnitude().powi(2), new + (bin.magnitude() * gain).powi(2));
+            }
+        }
+        let makeup = (old / new).sqrt().min(MOST_LIFT.exp2());
+        gains.iter_mut().for_each(|gain| *gain *= makeup);
+    }
+
+    /// One channel of the planned frame, still under its analysis window.
+    #[inline(always)]
+    pub fn render<S: Simd>(
+        &mut self,
+        simd: S,
+        stft: &Spectrogram,
+        plan: &Plan,
+        angles: &[i32],
+        channel: usize,
+    ) -> &[f32] {
+        let (spectrum, frame) = (&mut self.spectrum[..=stft.size / 2], &mut self.frame[..stft.size]);
+        let recorded = stft.bins(plan.frame.index, channel).as_chunks::<LANES>().0.iter();
+        let recorded = recorded.zip(stft.bins(plan.other, channel).as_chunks::<LANES>().0);
+        let changes = angles.as_chunks::<LANES>().0.iter().zip(self.gains.as_chunks().0);
+        for ((output, (main, other)), (angles, gains)) in
+            spectrum.as_chunks_mut::<LANES>().0.iter_mut().zip(recorded).zip(changes)
+        {
+            let (mut sizes, mut turns) = ([0.0; LANES], [0.0; LANES]);
+            for n in 0..LANES {
+                sizes[n] = main[n].magnitude() + (other[n].magnitude() - main[n].magnitude()) * plan.share;
+                turns[n] =
+                    main[n].phase().wrapping_mul(plan.frame.heading as i32).wrapping_add(angles[n]) as f32;
+            }
+            let (sizes, turns) = (load(simd, &sizes) * load(simd, gains), load(simd, &turns) * (1.0 / TURN));
+            let (real, imaginary) =
+                ((sizes * sin_turns(turns + 0.25)).to_array(), (sizes * sin_turns(turns)).to_array());
+            for n in 0..LANES {
+                output[n] = Complex32::new(real[n], imaginary[n]);
+            }
+        }
+        (spectrum[0].im, spectrum[stft.size / 2]) = (0.0, Complex32::ZERO);
+        let scratch = &mut self.scratch[..stft.inverse.get_scratch_len()];
+        if stft.inverse.process_with_scratch(spectrum, frame, scratch).is_err() {
+            frame.fill(0.0);
+        }
+        frame
+    }
+}

@@ -1,0 +1,154 @@
+//! One voice's overlap-add. Frames are weighted by their window, and the sum is divided by the sum of the
+//! squared windows (Griffin and Lim, 1984), so that the hop may vary.
+
+use super::path::{Cursor, END_FADE_SECONDS, Path, faded};
+use super::resampler::Resampler;
+use super::synthesis::Synthesis;
+use super::timing::{Frame, Plan, Timing};
+use super::window::{LONGEST, OVERLAP};
+use super::{Sample, touch};
+use crate::simd::Simd;
+
+/// The longest window at 44.1 and 48 kHz. Memory beyond it is left for the system to supply on demand.
+const USUAL_SIZE: usize = 4096;
+
+pub(super) struct Vocoder {
+    pub timing: Timing,
+    /// The frame to add next. The sums begin where it does.
+    plan: Plan,
+    last: Frame,
+    /// How far beyond `last` the sound before the planned frame was centred.
+    last_offset: f64,
+    angles: Vec<i32>,
+    sums: [Vec<f32>; 2],
+    weights: Vec<f32>,
+    /// Samples to drop, because they precede the note.
+    skip: usize,
+    /// Samples until the path's end, once that is in sight.
+    left: Option<f64>,
+}
+
+impl Vocoder {
+    pub fn new() -> Self {
+        let buffer = || {
+            let mut buffer = vec![0.0; LONGEST];
+            touch(&mut buffer[..USUAL_SIZE]);
+            buffer
+        };
+        Self {
+            timing: Timing::default(),
+            plan: Plan::default(),
+            last: Frame::default(),
+            last_offset: 0.0,
+            angles: vec![1; LONGEST / 2],
+            sums: [buffer(), buffer()],
+            weights: buffer(),
+            skip: 0,
+            left: None,
+        }
+    }
+
+    /// Carry on from the sound as recorded, as if every frame up to the one that begins at `cursor` had
+    /// been played unchanged. That takes no FFT. [`emit`](Self::emit) comes next.
+    pub fn take_over(&mut self, sample: &Sample, path: &Path, cursor: Cursor, lag: f64, speed: f64) {
+        let (stft, audio) = (&sample.spectrogram, sample.audio());
+        self.clear(sample);
+        for earlier in (0..OVERLAP).map(|frames| &stft.window[frames * stft.hop..]) {
+            self.weights.iter_mut().zip(earlier).for_each(|(weight, w)| *weight += w * w);
+        }
+        for (sum, samples) in self.sums.iter_mut().zip(audio.channels()) {
+            path.read(samples, audio.rate(), cursor, &mut sum[..stft.size]);
+            sum[..stft.size].iter_mut().zip(&self.weights).for_each(|(sum, weight)| *sum *= weight);
+        }
+        let half = stft.size as f64 / 2.0;
+        let centre = path.advance(cursor, half);
+        self.last = Frame::near(sample, centre);
+        self.last_offset = centre.heading * (centre.at - self.last.index as f64 * stft.hop as f64);
+        self.timing = Timing::new(centre, lag + half * (speed - 1.0));
+    }
+
+    /// Begin a note whose very first sample must come from frames. [`add`](Self::add) comes next.
+    pub fn open(&mut self, sample: &Sample, path: &Path, cursor: Cursor, speed: f64) {
+        self.clear(sample);
+        let back;
+        (self.timing, self.plan, back) = Timing::opening(sample, path, cursor, speed);
+        self.last = Frame { index: self.plan.frame.index - self.plan.frame.heading, ..self.plan.frame };
+        self.skip = sample.spectrogram.size / 2 + back as usize;
+    }
+
+    fn clear(&mut self, sample: &Sample) {
+        let stft = &sample.spectrogram;
+        self.angles[..stft.size / 2].fill(0);
+        self.weights[..stft.size].fill(0.0);
+        self.sums[..stft.channels()].iter_mut().for_each(|sum| sum[..stft.size].fill(0.0));
+        (self.skip, self.left, self.last_offset) = (0, None, 0.0);
+    }
+
+    /// Add the planned frame.
+    #[inline(always)]
+    pub fn add<S: Simd>(&mut self, simd: S, synthesis: &mut Synthesis, sample: &Sample, formant: f32) {
+        let (stft, plan) = (&sample.spectrogram, self.plan);
+        let angles = &mut self.angles[..stft.size / 2];
+        let follows = (plan.frame.index, plan.frame.heading)
+            == (self.last.index + self.last.heading, self.last.heading);
+        if !(plan.locked && follows && plan.hop == stft.hop && self.last_offset == 0.0) {
+            let hops = (plan.hop as f64 + self.last_offset) / stft.hop as f64;
+            synthesis.turn(stft, self.last, plan.frame, hops as f32, angles);
+        }
+        if let Some([before, attack]) = plan.attack {
+            Synthesis::restart_attack(stft, before, attack, angles);
+        }
+        synthesis.shape_formants(simd, stft, plan.frame.index, formant);
+        for (channel, sum) in self.sums[..stft.channels()].iter_mut().enumerate() {
+            let frame = synthesis.render(simd, stft, &plan, angles, channel);
+            for ((sum, x), w) in sum.iter_mut().zip(frame).zip(&stft.window) {
+                *sum += x * w;
+            }
+        }
+        for (weight, w) in self.weights.iter_mut().zip(&stft.window) {
+            *weight += w * w;
+        }
+        (self.last, self.last_offset) = (plan.frame, 0.0);
+    }
+
+    /// Plan the next frame and queue the samples before it. Gives false once the path has ended.
+    #[inline(always)]
+    pub fn emit(&mut self, sample: &Sample, path: &Path, speed: f64, queue: &mut Resampler) -> bool {
+        let size = sample.spectrogram.size;
+        let remaining = path.ahead(self.timing.cursor) - self.timing.lag;
+        if self.left.is_none()
+            && path.repeat.is_none()
+            && speed > 0.0
+            && remaining < speed * size as f64 / 2.0
+        {
+            self.left = Some(size as f64 / 2.0 + (remaining / speed).max(-(size as f64) / 4.0));
+        }
+        self.plan = self.timing.next(sample, path, speed);
+        let (hop, skipped) = (self.plan.hop, self.skip.min(self.plan.hop));
+        let fade = END_FADE_SECONDS * f64::from(sample.audio().rate());
+        for (output, sum) in queue.append(hop - skipped).zip(&mut self.sums) {
+            for ((output, sum), weight) in
+                output.iter_mut().zip(&sum[skipped..]).zip(&self.weights[skipped..])
+            {
+                *output = sum / weight;
+            }
+            if let Some(left) = self.left {
+                output
+                    .iter_mut()
+                    .zip(skipped..)
+                    .for_each(|(x, n)| *x *= faded(((left - n as f64) / fade) as f32));
+            }
+            shift(&mut sum[..size], hop);
+        }
+        shift(&mut self.weights[..size], hop);
+        self.skip -= skipped;
+        self.left = self.left.map(|left| left - hop as f64);
+        self.left.is_none_or(|left| left > 0.0)
+    }
+}
+
+fn shift(buffer: &mut [f32], count: usize) {
+    let kept = buffer.len() - count;
+    buffer.copy_within(count.., 0);
+    buffer[kept..].fill(0.0);
+}

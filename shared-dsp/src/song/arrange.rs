@@ -1,0 +1,58 @@
+//! Cutting a flat list of notes into measures.
+
+use super::{BEAT, DEFAULT_SLOTS, LANES, MOST_SLOTS, Measure, Note, Slot, Song};
+
+/// The grids that a measure may be given, the usual one first.
+const STEPS: [u32; 5] = [BEAT / 4, BEAT / 3, BEAT / 6, BEAT / 8, BEAT / 12];
+
+impl Song {
+    /// Replace the measures and slots by `notes`, each in the lane that its part names, lasting at least
+    /// `ticks`. A measure is one `bar`, or as many as it takes to fit the slots. Equal ones are shared.
+    pub fn arrange(&mut self, notes: &[Note], bar: u32, ticks: u32, lane_names: [&str; LANES]) {
+        let bar = bar.clamp(BEAT / 4, 64 * BEAT);
+        let bars = notes.iter().map(|note| note.start + 1).fold(ticks, u32::max).div_ceil(bar).max(1);
+        let length = bar * bars.div_ceil(MOST_SLOTS as u32).next_power_of_two();
+        let mut cells = vec![[const { Vec::new() }; LANES]; (bars * bar).div_ceil(length) as usize];
+        for note in notes {
+            let cell = &mut cells[(note.start / length) as usize][usize::from(note.part).min(LANES - 1)];
+            cell.push(Note { start: note.start % length, part: 0, ..*note });
+        }
+        self.measures.clear();
+        self.slots = vec![Slot::default(); cells.len().max(DEFAULT_SLOTS)];
+        let mut known = [const { Vec::<usize>::new() }; LANES];
+        for (slot, lanes) in cells.into_iter().enumerate() {
+            // A slot with nothing in it still needs a measure, to give its length.
+            let silent = lanes.iter().all(Vec::is_empty);
+            for (lane, notes) in lanes
+                .into_iter()
+                .enumerate()
+                .filter(|(lane, notes)| !notes.is_empty() || silent && *lane == 0)
+            {
+                let same = known[lane].iter().copied().find(|&index| self.measures[index].notes == notes);
+                self.slots[slot][lane] = same.or_else(|| {
+                    known[lane].push(self.measures.len());
+                    let name = if silent {
+                        "Rest".into()
+                    } else {
+                        format!("{} {}", lane_names[lane], known[lane].len())
+                    };
+                    self.measures.push(Measure {
+                        name,
+                        length,
+                        step: Measure::step_for(&notes),
+                        notes,
+                        ..Measure::default()
+                    });
+                    Some(self.measures.len() - 1)
+                });
+            }
+        }
+    }
+}
+
+impl Measure {
+    /// A grid on which all of `notes` start, or sixteenths if there is none.
+    pub fn step_for(notes: &[Note]) -> u32 {
+        STEPS.into_iter().find(|step| notes.iter().all(|note| note.start % step == 0)).unwrap_or(STEPS[0])
+    }
+}

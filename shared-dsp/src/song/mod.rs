@@ -1,0 +1,135 @@
+//! Songs: named measures of notes, arranged in slots and lanes, and the player that follows a transport.
+//!
+//! A [`Song`] is edited and saved. Its [`Timeline`] is the flat list of notes that a [`Player`] plays.
+
+mod arrange;
+mod clock;
+mod measure;
+pub mod midi;
+mod player;
+mod recorder;
+mod scale;
+#[cfg(test)]
+mod tests;
+
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+pub use measure::{Measure, Note};
+pub use player::{Command, Cue, Player, Status};
+pub use recorder::Take;
+pub use scale::{Scale, ScaleKind};
+
+/// Times are in ticks, of which a quarter note has this many.
+pub const BEAT: u32 = 960;
+pub const LANES: usize = 3;
+pub const MOST_SLOTS: usize = 256;
+const DEFAULT_SLOTS: usize = 8;
+/// A bound on the memory that a song of very many repeats can claim.
+const MOST_PLAYED: usize = 1_000_000;
+
+/// For each lane, an index into [`Song::measures`].
+pub type Slot = [Option<usize>; LANES];
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Song {
+    pub measures: Vec<Measure>,
+    /// A slot lasts as long as its longest measure, and shorter ones repeat to fill it.
+    pub slots: Vec<Slot>,
+    pub looping: bool,
+    /// Whether the host's transport starts the song and sets its tempo.
+    pub follow_host: bool,
+    /// The tempo when the host does not set it.
+    pub bpm: f64,
+}
+
+impl Default for Song {
+    fn default() -> Self {
+        let slots = vec![Slot::default(); DEFAULT_SLOTS];
+        Self { measures: Vec::new(), slots, looping: true, follow_host: true, bpm: crate::time::DEFAULT_BPM }
+    }
+}
+
+impl Song {
+    pub fn measure_at(&self, slot: usize, lane: usize) -> Option<&Measure> {
+        self.measures.get((*self.slots.get(slot)?.get(lane)?)?)
+    }
+
+    /// The ticks that each slot takes. An empty slot is a rest of four beats.
+    pub fn spans(&self) -> impl Iterator<Item = Range<u32>> {
+        (0..self.slots.len().min(MOST_SLOTS)).scan(0, |start, slot| {
+            let lengths = (0..LANES).filter_map(|lane| self.measure_at(slot, lane)).map(Measure::ticks);
+            let span = *start..*start + lengths.max().unwrap_or(4 * BEAT);
+            *start = span.end;
+            Some(span)
+        })
+    }
+
+    /// The song ends with its last slot that holds a measure.
+    pub fn ticks(&self) -> u32 {
+        let filled = |slot: usize| (0..LANES).any(|lane| self.measure_at(slot, lane).is_some());
+        self.spans().enumerate().filter(|(slot, _)| filled(*slot)).last().map_or(0, |(_, span)| span.end)
+    }
+
+    /// Take a measure out of the song and out of every slot.
+    pub fn remove_measure(&mut self, index: usize) {
+        self.measures.remove(index);
+        for cell in self.slots.iter_mut().flatten() {
+            *cell = cell.filter(|&used| used != index).map(|used| used - usize::from(used > index));
+        }
+    }
+
+    /// Every note as it is played: swung, in order of time, and with its lane added to its part.
+    pub fn timeline(&self) -> Timeline {
+        let mut notes = Vec::new();
+        for (slot, span) in self.spans().enumerate() {
+            for lane in 0..LANES {
+                let Some(measure) = self.measure_at(slot, lane) else { continue };
+                for offset in span.clone().step_by(measure.ticks() as usize) {
+                    let placed = measure.played().map(|note| Note {
+                        start: note.start + offset,
+                        part: note.part.saturating_add(lane as u8),
+                        ..note
+                    });
+                    notes.extend(placed.filter(|note| note.start < span.end).take(MOST_PLAYED - notes.len()));
+                }
+            }
+        }
+        notes.sort_by_key(|note| (note.start, note.part, note.key, note.length));
+        let bpm = if self.bpm.is_finite() { self.bpm.clamp(10.0, 999.0) } else { crate::time::DEFAULT_BPM };
+        Timeline { notes, ticks: self.ticks(), looping: self.looping, follow_host: self.follow_host, bpm }
+    }
+}
+
+/// A song, ready for the audio thread.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Timeline {
+    notes: Vec<Note>,
+    ticks: u32,
+    looping: bool,
+    follow_host: bool,
+    bpm: f64,
+}
+
+impl Default for Timeline {
+    fn default() -> Self {
+        Song::default().timeline()
+    }
+}
+
+impl Timeline {
+    pub fn notes(&self) -> &[Note] {
+        &self.notes
+    }
+
+    pub fn ticks(&self) -> u32 {
+        self.ticks
+    }
+
+    /// The notes that start at `tick` or later.
+    fn from(&self, tick: i64) -> &[Note] {
+        &self.notes[self.notes.partition_point(|note| i64::from(note.start) < tick)..]
+    }
+}

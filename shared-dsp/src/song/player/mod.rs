@@ -1,0 +1,307 @@
+//! Plays a [`Timeline`] to the sample, from the host's transport or by itself.
+//!
+//! `next` is the first tick that has not been played. Only a seek or a loop moves it back, so no note
+//! sounds twice or goes missing when a host's position strays a little from the one predicted.
+
+mod following;
+
+use super::clock::Clock;
+use super::recorder::{Recorder, Take};
+use super::{BEAT, Note, Timeline};
+use crate::event::{self, Event, INTERNAL_CHANNEL};
+use crate::time::Transport;
+
+/// Beyond this many notes at once, the oldest is ended.
+const MOST_SOUNDING: usize = 256;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Command {
+    /// Play from a tick, unless the host is being followed and is running.
+    Play(u32),
+    /// Play these ticks over and over.
+    Cycle(u32, u32),
+    Stop,
+    Record(bool),
+    /// Sound a note's part and key for a moment, as when it is drawn.
+    Audition {
+        part: u8,
+        key: u8,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Cue {
+    /// A note begins or ends. `event` is on [`INTERNAL_CHANNEL`], with an ID of its own.
+    Note {
+        note: Note,
+        event: Event,
+    },
+    /// The song starts or jumps to this many beats from its beginning.
+    Locate(f64),
+    Halt,
+}
+
+/// What an editor shows of the player.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Status {
+    /// The place in the song, while it plays.
+    pub tick: Option<u32>,
+    pub led_by_host: bool,
+    pub bpm: f64,
+    pub recording: bool,
+    pub take: Take,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Leader {
+    Nobody,
+    Itself,
+    Host,
+}
+
+struct Sounding {
+    note: Note,
+    id: i32,
+    /// The tick at which it began, on the clock.
+    began: i64,
+}
+
+pub struct Player {
+    rate: f64,
+    clock: Clock,
+    leader: Leader,
+    next: i64,
+    /// The tick at which the present pass through the song began.
+    lap: i64,
+    /// Nothing happens before this tick.
+    due: i64,
+    sounding: Vec<Sounding>,
+    last_id: i32,
+    /// The note being auditioned, with the samples that it has left.
+    audition: Option<(Sounding, usize)>,
+    recorder: Recorder,
+    host: Transport,
+    since_transport: usize,
+    /// What [`run`](Self::run) has yet to act on.
+    fresh_transport: bool,
+    fresh_timeline: bool,
+    request: Option<Command>,
+    audition_request: Option<Note>,
+}
+
+impl Player {
+    pub fn new(rate: f32) -> Self {
+        Self::with(rate.into(), Vec::with_capacity(MOST_SOUNDING))
+    }
+
+    fn with(rate: f64, sounding: Vec<Sounding>) -> Self {
+        Self {
+            rate,
+            clock: Clock::default(),
+            leader: Leader::Nobody,
+            next: 0,
+            lap: 0,
+            due: 0,
+            sounding,
+            last_id: 0,
+            audition: None,
+            recorder: Recorder::default(),
+            host: Transport::default(),
+            since_transport: 0,
+            fresh_transport: false,
+            fresh_timeline: true,
+            request: None,
+            audition_request: None,
+        }
+    }
+
+    /// Stop and forget every note, with no cue.
+    pub fn reset(&mut self) {
+        self.sounding.clear();
+        *self = Self { recorder: self.recorder, ..Self::with(self.rate, std::mem::take(&mut self.sounding)) };
+    }
+
+    /// The next [`run`](Self::run) is given another timeline. Sounding notes that it lacks will end.
+    pub fn reload(&mut self) {
+        self.fresh_timeline = true;
+    }
+
+    /// The host's transport at the next sample.
+    pub fn transport(&mut self, transport: Transport) {
+        (self.host, self.fresh_transport) = (transport, true);
+    }
+
+    pub fn command(&mut self, command: Command) {
+        match command {
+            Command::Record(on) => self.recorder.arm(on),
+            Command::Audition { part, key } => {
+                self.audition_request = Some(Note { part, ..Note::new(0, BEAT / 2, key) })
+            }
+            _ => self.request = Some(command),
+        }
+    }
+
+    /// Hear what is played live, so as to record it.
+    pub fn listen(&mut self, event: Event) {
+        let tick = self.clock.reached() - self.lap;
+        self.recorder.hear(event, u32::try_from(tick).ok().filter(|_| self.leader != Leader::Nobody));
+    }
+
+    /// Whether a cue may come with no further event or command.
+    pub fn is_active(&self) -> bool {
+        self.leader != Leader::Nobody
+            || self.audition.is_some()
+            || self.request.is_some()
+            || self.audition_request.is_some()
+    }
+
+    /// The tempo that the song plays at.
+    pub fn bpm(&self, timeline: &Timeline) -> f64 {
+        self.host.bpm.filter(|_| timeline.follow_host).unwrap_or(timeline.bpm)
+    }
+
+    /// The tempo and position, while the song leads itself: what else keeps time should follow that.
+    pub fn own_transport(&self, timeline: &Timeline) -> Option<Transport> {
+        let beat = Some(self.clock.position() / f64::from(BEAT));
+        (self.leader == Leader::Itself).then(|| Transport {
+            playing: true,
+            bpm: Some(self.bpm(timeline)),
+            beat,
+            loop_beats: None,
+        })
+    }
+
+    pub fn status(&self, timeline: &Timeline) -> Status {
+        let tick = u32::try_from(self.clock.reached() - self.lap).ok();
+        Status {
+            tick: tick.filter(|&tick| self.leader != Leader::Nobody && tick <= timeline.ticks),
+            led_by_host: self.leader == Leader::Host,
+            bpm: self.bpm(timeline),
+            recording: self.recorder.armed,
+            take: self.recorder.take,
+        }
+    }
+
+    /// Give the cues of the present sample, then move on by the samples until the next may come: from 1
+    /// to `most`. The caller renders that many and calls again.
+    pub fn run(&mut self, timeline: &Timeline, most: usize, cue: &mut impl FnMut(Cue)) -> usize {
+        if self.fresh_transport || self.fresh_timeline || self.request.is_some() {
+            self.catch_up(timeline, cue);
+        }
+        let mut samples = most.min(self.run_audition(cue));
+        if self.leader != Leader::Nobody {
+            if let Some(start) = self.clock.wrap() {
+                self.locate(timeline, start, cue);
+            }
+            while self.leader != Leader::Nobody && self.due <= self.clock.reached() {
+                self.play_due(timeline, cue);
+            }
+            self.next = self.next.max(self.clock.reached() + 1);
+            let edge = self.clock.cycle.map_or(f64::INFINITY, |(_, end)| end);
+            samples = samples.min(self.clock.until(edge.min(self.due as f64))).max(1);
+            self.clock.advance(samples);
+            self.recorder.advance(samples as f64 * self.clock.pace);
+        }
+        self.since_transport += samples;
+        self.audition.iter_mut().for_each(|(_, left)| *left -= samples);
+        samples
+    }
+
+    /// Gives the samples until the audition ends.
+    fn run_audition(&mut self, cue: &mut impl FnMut(Cue)) -> usize {
+        if let Some((old, _)) =
+            self.audition.take_if(|(_, left)| *left == 0 || self.audition_request.is_some())
+        {
+            cue(old.cue(false));
+        }
+        if let Some(note) = self.audition_request.take() {
+            let sounding = self.begin(note, cue);
+            self.audition = Some((sounding, (self.rate / 4.0) as usize));
+        }
+        self.audition.as_ref().map_or(usize::MAX, |(_, left)| *left)
+    }
+
+    fn begin(&mut self, note: Note, cue: &mut impl FnMut(Cue)) -> Sounding {
+        self.last_id = self.last_id.wrapping_add(1) & i32::MAX;
+        let sounding = Sounding { note, id: self.last_id, began: self.lap + i64::from(note.start) };
+        cue(sounding.cue(true));
+        sounding
+    }
+
+    fn end_where(&mut self, cue: &mut impl FnMut(Cue), mut ends: impl FnMut(&mut Sounding) -> bool) {
+        self.sounding.extract_if(.., |sounding| ends(sounding)).for_each(|sounding| cue(sounding.cue(false)));
+    }
+
+    fn halt(&mut self, cue: &mut impl FnMut(Cue)) {
+        if std::mem::replace(&mut self.leader, Leader::Nobody) != Leader::Nobody {
+            self.end_where(cue, |_| true);
+            cue(Cue::Halt);
+        }
+    }
+
+    /// The clock has jumped, and `tick` is the first to play.
+    fn locate(&mut self, timeline: &Timeline, tick: i64, cue: &mut impl FnMut(Cue)) {
+        self.end_where(cue, |_| true);
+        (self.next, self.due, self.lap) = (tick, tick, timeline.lap_of(tick));
+        let within = (self.clock.position() - self.lap as f64).max(0.0);
+        // At the song's first tick, playing that tick gives the cue.
+        let inside = tick > self.lap && within < f64::from(timeline.ticks);
+        cue(if inside { Cue::Locate(within / f64::from(BEAT)) } else { Cue::Halt });
+    }
+
+    /// Play tick `due`, and find the next at which anything happens.
+    fn play_due(&mut self, timeline: &Timeline, cue: &mut impl FnMut(Cue)) {
+        let (now, length) = (self.due, i64::from(timeline.ticks));
+        self.end_where(cue, |sounding| sounding.end() <= now);
+        if now >= self.next {
+            self.lap = timeline.lap_of(now);
+            if now == self.lap {
+                cue(Cue::Locate((self.clock.position() - now as f64).max(0.0) / f64::from(BEAT)));
+            }
+            let tick = now - self.lap;
+            for &note in timeline.from(tick).iter().take_while(|note| i64::from(note.start) == tick) {
+                if self.sounding.len() == MOST_SOUNDING {
+                    cue(self.sounding.remove(0).cue(false));
+                }
+                let sounding = self.begin(note, cue);
+                self.sounding.push(sounding);
+            }
+            self.next = now + 1;
+        }
+        let start = match self.next - self.lap {
+            ..=0 => Some(0),
+            tick => timeline
+                .from(tick)
+                .first()
+                .map(|note| i64::from(note.start))
+                .or((tick <= length).then_some(length)),
+        };
+        let ends = self.sounding.iter().map(Sounding::end);
+        self.due = ends.chain(start.map(|start| self.lap + start)).min().unwrap_or(i64::MAX);
+        if self.due == i64::MAX && self.leader == Leader::Itself && self.clock.cycle.is_none() {
+            self.halt(cue);
+        }
+    }
+}
+
+impl Sounding {
+    fn end(&self) -> i64 {
+        self.began + i64::from(self.note.length)
+    }
+
+    fn cue(&self, on: bool) -> Cue {
+        let note = event::Note { channel: INTERNAL_CHANNEL, key: self.note.key & 127, id: Some(self.id) };
+        let event = match on {
+            true => Event::NoteOn { note, velocity: f32::from(self.note.velocity) / 127.0 },
+            false => Event::NoteOff { target: note.into(), velocity: 0.5 },
+        };
+        Cue::Note { note: self.note, event }
+    }
+}
+
+impl Timeline {
+    /// The tick at which the pass that holds `tick` begins.
+    fn lap_of(&self, tick: i64) -> i64 {
+        if self.looping && self.ticks > 0 { tick.max(0) - tick.max(0) % i64::from(self.ticks) } else { 0 }
+    }
+}
