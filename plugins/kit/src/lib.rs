@@ -8,6 +8,7 @@ mod product;
 #[doc(hidden)]
 pub mod request;
 mod shell;
+pub mod song;
 pub mod state;
 
 pub use product::{Command, Data, FactoryPreset, Identity, Import, Product, Role, Settings, View};

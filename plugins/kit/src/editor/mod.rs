@@ -3,8 +3,10 @@
 //!
 //! Pages are laid out on a fixed canvas by cutting rectangles ([`layout`]), and zoom scales the whole.
 
+mod file_browser;
 mod frame;
 mod gui;
+mod job;
 pub mod layout;
 mod live;
 mod rig;
@@ -16,7 +18,9 @@ use std::ops::RangeInclusive;
 
 use egui::{Color32, Rect};
 
+pub use file_browser::{FileBrowser, Purpose};
 pub use gui::Gui;
+pub use job::Job;
 pub use live::Live;
 pub use rig::{Gesture, Rig};
 pub use window::Window;

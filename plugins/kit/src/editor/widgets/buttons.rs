@@ -114,7 +114,7 @@ impl Gui<'_> {
         self.ui.memory_mut(|memory| memory.request_focus(field));
     }
 
-    pub(in crate::editor) fn button_face(&self, rect: Rect, text: &str, on: bool, hovered: bool) {
+    pub(crate) fn button_face(&self, rect: Rect, text: &str, on: bool, hovered: bool) {
         let (fill, colour, font) = match (on, hovered) {
             (true, _) => (self.accent, theme::BACKGROUND, theme::bold(11.5)),
             (false, true) => (theme::HOVERED, theme::TEXT, theme::small()),

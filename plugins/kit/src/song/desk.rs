@@ -1,0 +1,178 @@
+//! What surrounds a note grid: transport, undo, the clipboard, recording and files.
+//!
+//! Each frame a page takes a copy of the song with [`Desk::open`], changes it at will, and hands it to
+//! [`Desk::close`]. Whatever changes while a mouse button is down is one step of undo.
+
+use egui::{DragValue, Rect};
+use shared_dsp::song::{Command, Measure, Note, Song};
+
+use super::files::Files;
+use super::{Composer, NoteGrid};
+use crate::editor::layout::{cut_left, cut_right};
+use crate::editor::theme::GAP;
+use crate::editor::{Gui, Job, Live};
+
+const UNDO_STEPS: usize = 200;
+/// Fewer steps are kept of a song so long that they would hold more notes than this.
+const UNDO_NOTES: usize = 2_000_000;
+
+#[derive(Default)]
+pub struct Desk {
+    pub grid: NoteGrid,
+    /// The song as the desk last left it. Any other has come from a preset or a project.
+    known: Option<Song>,
+    past: Vec<Song>,
+    future: Vec<Song>,
+    /// Whether the present gesture has its step of undo already.
+    in_gesture: bool,
+    /// Whether this frame's change is itself an undo or a redo.
+    travelled: bool,
+    /// Recorded notes that have been collected.
+    collected: Option<usize>,
+    /// Sent once the engine has this frame's edit, which they may depend on.
+    audition: Option<Note>,
+    play: Option<Command>,
+    files: Files,
+}
+
+impl Desk {
+    /// A copy of the song, to edit.
+    pub fn open<P: Composer>(&mut self, live: &Live<P>) -> Song {
+        let song = P::song(&live.store().document()).clone();
+        if self.known.as_ref() != Some(&song) {
+            (self.past, self.future, self.grid) = (Vec::new(), Vec::new(), NoteGrid::default());
+            self.known = Some(song.clone());
+        }
+        song
+    }
+
+    /// Draw the dialogs, and keep what has changed.
+    pub fn close<P: Composer>(&mut self, gui: &mut Gui, live: &mut Live<P>, mut song: Song) {
+        let bpm = Self::bpm(live, &song);
+        if self.files.dialogs(gui, live, &mut song, bpm) {
+            self.grid = NoteGrid::default();
+        }
+        let travelled = std::mem::take(&mut self.travelled);
+        if self.known.as_ref() != Some(&song) {
+            match live.store().edit(|document| *P::song_mut(document) = song.clone()) {
+                Err(cause) => live.store().report_error(format!("The {} is unchanged: {cause}.", P::NOUN)),
+                Ok(()) if travelled || self.in_gesture => self.known = Some(song),
+                Ok(()) => self.remember(song),
+            }
+        }
+        if let Some(Note { part, key, .. }) =
+            self.audition.take().filter(|_| P::status(live.view()).tick.is_none())
+        {
+            live.send(P::command(Command::Audition { part, key }));
+        }
+        if let Some(play) = self.play.take() {
+            live.send(P::command(play));
+        }
+        self.in_gesture &= gui.ui.input(|input| input.pointer.any_down());
+    }
+
+    /// Let a note be heard, unless the song is playing.
+    pub fn audition(&mut self, note: Note) {
+        self.audition = Some(note);
+    }
+
+    /// Whether Play or Record was just pressed. A song runs only if it has a measure, however empty.
+    pub fn is_starting(&self) -> bool {
+        self.play.is_some_and(|play| play != Command::Stop)
+    }
+
+    fn remember(&mut self, song: Song) {
+        let notes: usize = song.measures.iter().map(|measure| measure.notes.len()).sum();
+        let kept = (UNDO_NOTES / notes.max(1)).clamp(2, UNDO_STEPS);
+        self.past.extend(self.known.replace(song));
+        self.past.drain(..self.past.len().saturating_sub(kept));
+        (self.future, self.in_gesture) = (Vec::new(), true);
+    }
+
+    /// The tempo at which the song plays now.
+    pub fn bpm<P: Composer>(live: &Live<P>, song: &Song) -> f64 {
+        let heard = P::status(live.view()).bpm;
+        if song.follow_host && heard > 0.0 { heard } else { song.bpm.clamp(10.0, 999.0) }
+    }
+
+    /// The notes that have been recorded since the last call.
+    pub fn recorded<P: Composer>(&mut self, live: &Live<P>) -> Vec<Note> {
+        let take = &P::status(live.view()).take;
+        take.since(self.collected.replace(take.count()).unwrap_or(take.count())).collect()
+    }
+
+    /// Recording needs the page that collects its notes: call this when that is not shown.
+    pub fn stop_recording<P: Composer>(&mut self, live: &mut Live<P>) {
+        if self.collected.take().is_some() && P::status(live.view()).recording {
+            live.send(P::command(Command::Record(false)));
+        }
+    }
+
+    /// Play, Record, Loop, the tempo and the File menu. `play` is what the Play button does. `bar` keeps
+    /// the room that is left. Gives the index of the one of the menu's `extras` that was chosen.
+    pub fn transport<P: Composer>(
+        &mut self,
+        gui: &mut Gui,
+        live: &mut Live<P>,
+        bar: &mut Rect,
+        song: &mut Song,
+        play: Command,
+        extras: &[&str],
+    ) -> Option<usize> {
+        let status = *P::status(live.view());
+        let running = status.tick.is_some();
+        let (text, help) = match (status.led_by_host, running) {
+            (true, _) => ("Playing", "The host is playing it. Stop the host, or switch Follow host off."),
+            (_, true) => ("Stop", "Stop playing."),
+            _ => ("Play", "Play without the host."),
+        };
+        if gui.toggle(cut_left(bar, 64.0), text, running, help) {
+            self.play = Some(if running { Command::Stop } else { play });
+        }
+        let help = "Write what you play on the keyboard into the grid, on the nearest step.";
+        if gui.toggle(cut_left(bar, 60.0), "Record", status.recording, help) {
+            live.send(P::command(Command::Record(!status.recording)));
+            self.play = (!status.recording && !running).then_some(play);
+        }
+        song.looping ^=
+            gui.toggle(cut_left(bar, 48.0), "Loop", song.looping, "Start again at the end, or play once.");
+        let help =
+            "Start, stop and keep time with the host. When off, Play and the tempo here are in charge.";
+        song.follow_host ^= gui.toggle(cut_left(bar, 84.0), "Follow host", song.follow_host, help);
+        let mut bpm = Self::bpm(live, song);
+        let tempo = DragValue::new(&mut bpm).range(10.0..=999.0).speed(0.25).max_decimals(2).suffix(" bpm");
+        let response = gui.ui.place(cut_left(bar, 84.0), tempo);
+        gui.explain(&response, "The tempo. Drag it, or click to type. Setting it stops following the host.");
+        if response.changed() {
+            (song.bpm, song.follow_host) = (if response.dragged() { bpm.round() } else { bpm }, false);
+        }
+        bar.min.x += GAP;
+        let chosen = self.files.menu(gui, live, cut_right(bar, 56.0), song, extras);
+        bar.max.x -= GAP;
+        chosen
+    }
+
+    /// Undo and Redo, which act on the whole song. Call it before taking a measure from that.
+    pub fn history(&mut self, gui: &mut Gui, bar: &mut Rect, song: &mut Song) {
+        for (text, help, back) in
+            [("Undo", "Take back the last change.", true), ("Redo", "Make the change again.", false)]
+        {
+            let (from, to) =
+                if back { (&mut self.past, &mut self.future) } else { (&mut self.future, &mut self.past) };
+            let clicked = gui.dimmed(from.is_empty(), |gui| gui.button(cut_left(bar, 50.0), text, help));
+            if let Some(other) = from.pop_if(|_| clicked) {
+                to.push(std::mem::replace(song, other));
+                self.travelled = true;
+                self.grid.deselect();
+            }
+        }
+        bar.min.x += GAP;
+    }
+
+    /// Copy, Paste, Delete and Clear, for the measure in the grid; or the progress of an export.
+    pub fn clipboard(&mut self, gui: &mut Gui, bar: &mut Rect, measure: &mut Measure) {
+        if !Job::show(&mut self.files.job, gui, *bar) {
+            self.grid.buttons(gui, bar, measure);
+        }
+    }
+}

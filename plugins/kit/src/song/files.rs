@@ -1,0 +1,111 @@
+//! The desk's File menu, and what each entry does.
+
+use std::path::{Path, PathBuf};
+
+use egui::{Popup, Rect, Role, Sense, vec2};
+use shared_dsp::song::{Song, midi};
+
+use super::bounce::bounce;
+use super::{Composer, ShelfDialog, file_name};
+use crate::editor::layout::cells;
+use crate::editor::{FileBrowser, Gui, Job, Live, Purpose, theme};
+use crate::state::files::write_atomically;
+
+const MIDI: &[&str] = &["mid", "midi", "smf", "kar", "rmi"];
+
+#[derive(Default)]
+pub(super) struct Files {
+    name: String,
+    shelf: Option<ShelfDialog<Song>>,
+    import: Option<FileBrowser>,
+    export_midi: Option<FileBrowser>,
+    export_wav: Option<FileBrowser>,
+    pub job: Option<Job>,
+}
+
+impl Files {
+    /// Gives the index of the one of `extras` that was chosen.
+    pub fn menu<P: Composer>(
+        &mut self,
+        gui: &mut Gui,
+        live: &Live<P>,
+        rect: Rect,
+        song: &Song,
+        extras: &[&str],
+    ) -> Option<usize> {
+        let response = gui.sense(rect, Role::Button, "File", "Save, load, import and export.", false);
+        gui.button_face(rect, "File", false, response.hovered());
+        let named = ["Save", "Load"].map(|verb| format!("{verb} {}…", P::NOUN));
+        let entries =
+            [&[&named[0], &named[1], "Import MIDI…", "Export MIDI…", "Export WAV…"], extras].concat();
+        let (mut chosen, size) = (None, vec2(150.0, theme::ROW * entries.len() as f32));
+        let (_, mut within) = gui.split();
+        Popup::menu(&response).width(size.x).show(|ui| {
+            let area = ui.allocate_exact_size(size, Sense::hover()).0;
+            within(ui, &mut |gui| {
+                for (index, row) in cells(area, 1, entries.len(), 0.0).enumerate() {
+                    chosen = chosen.or(gui.list_item(row, entries[index], false).clicked().then_some(index));
+                }
+            });
+        });
+        let browser =
+            |title, purpose, extensions| Some(FileBrowser::new(title, purpose, extensions, &live.folder()));
+        match chosen? {
+            0 => self.shelf = Some(ShelfDialog::save(P::NOUN, &live.folder(), &self.name, song.clone())),
+            1 => self.shelf = Some(ShelfDialog::load(P::NOUN, &live.folder())),
+            2 => self.import = browser("Import MIDI", Purpose::Open, MIDI),
+            3 | 4 if song.ticks() == 0 => {
+                live.store().report_error(format!("The {} is empty: there is nothing to export.", P::NOUN))
+            }
+            3 => self.export_midi = browser("Export MIDI", Purpose::Save, MIDI),
+            4 => self.export_wav = browser("Export WAV", Purpose::Save, &["wav"]),
+            extra => return Some(extra - 5),
+        }
+        None
+    }
+
+    /// Draw whichever dialog is open. Tells whether another song has taken the place of `song`.
+    pub fn dialogs<P: Composer>(&mut self, gui: &mut Gui, live: &Live<P>, song: &mut Song, bpm: f64) -> bool {
+        let chosen = |slot: &mut Option<FileBrowser>, gui: &mut Gui| FileBrowser::show(slot, gui)?.pop();
+        if let Some(path) = chosen(&mut self.export_midi, gui) {
+            live.store().conclude(export_midi::<P>(&path, Song { bpm, ..song.clone() }));
+        }
+        if let Some(path) = chosen(&mut self.export_wav, gui) {
+            self.job = Some(export_wav(path, live, bpm));
+        }
+        if let Some((name, loaded)) = ShelfDialog::show(&mut self.shelf, gui) {
+            (self.name, *song) = (name, loaded);
+            return true;
+        }
+        let Some(path) = chosen(&mut self.import, gui) else { return false };
+        let result = super::import::<P>(&path, song);
+        let imported = result.is_ok();
+        live.store().conclude(result.map_err(|error| format!("{error}. The {} is unchanged.", P::NOUN)));
+        imported
+    }
+}
+
+fn write(path: &Path, bytes: &[u8]) -> Result<Vec<String>, String> {
+    write_atomically(path, bytes, true)
+        .map_err(|error| format!("{} cannot be written: {error}", path.display()))?;
+    Ok(vec![format!("Exported {}.", path.display())])
+}
+
+fn export_midi<P: Composer>(path: &Path, song: Song) -> Result<Vec<String>, String> {
+    let timeline = song.timeline();
+    let mut remarks = write(path, &midi::write(&timeline, P::PARTS))?;
+    let between = timeline.notes().iter().filter(|note| note.cents != 0.0).count();
+    remarks.extend((between > 0).then(|| {
+        format!("Other programs will play the notes that lie between keys ({between}) on the nearest key.")
+    }));
+    Ok(remarks)
+}
+
+fn export_wav<P: Composer>(path: PathBuf, live: &Live<P>, bpm: f64) -> Job {
+    let (patch, rate) = (live.patch(), live.rate());
+    Job::start(format!("Exporting {}", file_name(&path)), live.store(), move |_, progress| {
+        let audio = bounce(patch, rate, bpm, progress)
+            .map_err(|cause| format!("The {} was not exported: {cause}.", P::NOUN))?;
+        write(&path, &audio.to_wav())
+    })
+}

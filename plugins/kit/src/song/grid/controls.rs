@@ -1,0 +1,82 @@
+//! A measure's length, grid, swing and key.
+
+use egui::{DragValue, Rect};
+use shared_dsp::math::key_name;
+use shared_dsp::song::{BEAT, Measure, Scale, ScaleKind};
+
+use crate::editor::Gui;
+use crate::editor::layout::cut_left;
+
+const STEPS: [(u32, &str); 8] = [
+    (BEAT, "1/4"),
+    (BEAT / 2, "1/8"),
+    (BEAT / 4, "1/16"),
+    (BEAT / 8, "1/32"),
+    (2 * BEAT / 3, "1/4 triplet"),
+    (BEAT / 3, "1/8 triplet"),
+    (BEAT / 6, "1/16 triplet"),
+    (BEAT / 12, "1/32 triplet"),
+];
+
+/// Cuts its room off the left of `bar`. A measure that is not `pitched` has no key to choose.
+pub fn grid_controls(gui: &mut Gui, bar: &mut Rect, measure: &mut Measure, pitched: bool) {
+    let mut beats = f64::from(measure.ticks()) / f64::from(BEAT);
+    let length = DragValue::new(&mut beats)
+        .range(0.25..=f64::from(Measure::LONGEST / BEAT))
+        .speed(0.1)
+        .max_decimals(2)
+        .suffix(" beats");
+    let response = gui.ui.place(cut_left(bar, 78.0), length.update_while_editing(false));
+    gui.explain(&response, "The length. Drag it, or click to type. Notes beyond it are kept, but silent.");
+    if response.changed() {
+        measure.length = ((if response.dragged() { beats.round().max(1.0) } else { beats }) * f64::from(BEAT))
+            .round() as u32;
+    }
+
+    let current = STEPS.iter().position(|step| step.0 == measure.step).unwrap_or(STEPS.len());
+    if let Some(chosen) = gui.dropdown(
+        cut_left(bar, 92.0),
+        "Grid",
+        &STEPS.map(|step| step.1),
+        current,
+        "The steps that notes snap to.",
+    ) {
+        measure.step = STEPS[chosen].0;
+    }
+
+    let mut percent = (100.0 * measure.swing).round();
+    let swing = DragValue::new(&mut percent)
+        .range(0.0..=100.0)
+        .speed(0.5)
+        .max_decimals(0)
+        .prefix("Swing ")
+        .suffix(" %");
+    let response = gui.ui.place(cut_left(bar, 94.0), swing);
+    gui.explain(&response, "Plays every second step late. At 67 % it is a triplet shuffle.");
+    if response.changed() {
+        measure.swing = percent / 100.0;
+    }
+
+    if pitched {
+        let Scale { tonic, kind } = measure.scale;
+        let tonics: Vec<_> = (60..72).map(|key| key_name(key).replace('4', "")).collect();
+        let help = "The key. The notes move with it.";
+        let new_tonic = gui.dropdown(cut_left(bar, 48.0), "Tonic", &tonics, usize::from(tonic % 12), help);
+        let current = ScaleKind::NAMED.iter().position(|named| named.0 == kind).unwrap_or(0);
+        let help = "Only this scale's notes get a row, so whatever you draw is in key.";
+        let new_kind = gui.dropdown(
+            cut_left(bar, 124.0),
+            "Scale",
+            &ScaleKind::NAMED.map(|named| named.1),
+            current,
+            help,
+        );
+        if new_tonic.or(new_kind).is_some() {
+            let (tonic, kind) = (
+                new_tonic.map_or(tonic, |index| index as u8),
+                new_kind.map_or(kind, |index| ScaleKind::NAMED[index].0),
+            );
+            measure.set_scale(Scale { tonic, kind });
+        }
+    }
+}

@@ -1,0 +1,70 @@
+//! Composing inside a plugin: the note grid, and the desk round it with transport, undo and files.
+
+mod bounce;
+mod desk;
+mod files;
+mod grid;
+mod note_dialog;
+mod shelf_dialog;
+
+use std::path::Path;
+
+use shared_dsp::song::{self, Song, midi};
+
+pub use desk::Desk;
+pub use grid::{Canvas, GridEvent, NoteGrid, Row, grid_controls};
+pub use note_dialog::NoteDialog;
+pub use shelf_dialog::ShelfDialog;
+
+use crate::product::{Command, Product, View};
+
+/// No MIDI file that a song can hold is larger.
+const LARGEST_MIDI_BYTES: u64 = 32 << 20;
+
+/// A product that has a song in its document and a [`song::Player`] in its engine.
+pub trait Composer: Product {
+    /// What the user calls it: "song" or "sketch".
+    const NOUN: &'static str;
+    /// How each part is written to a MIDI file.
+    const PARTS: &'static [midi::Part];
+
+    fn song(document: &Self::Document) -> &Song;
+    fn song_mut(document: &mut Self::Document) -> &mut Song;
+    fn command(command: song::Command) -> Command<Self>;
+    fn status(view: &View<Self>) -> &song::Status;
+
+    /// Replace the song's notes by all of a file's. Gives sentences on what did not fit.
+    fn arrange(song: &mut Song, import: &midi::Import) -> Vec<String>;
+}
+
+/// A file as messages name it.
+pub fn file_name(path: &Path) -> String {
+    path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().replace(char::is_control, " ")
+}
+
+/// Read a MIDI file into `song`, which an error leaves as it was. Gives remarks for the user.
+pub fn import<P: Composer>(path: &Path, song: &mut Song) -> Result<Vec<String>, String> {
+    let unreadable = |error: std::io::Error| format!("cannot be read: {error}");
+    let bytes = match std::fs::metadata(path).map_err(unreadable) {
+        Ok(file) if !file.is_file() || file.len() > LARGEST_MIDI_BYTES => {
+            Err("is not a standard MIDI file".into())
+        }
+        found => found.and_then(|_| std::fs::read(path).map_err(unreadable)),
+    };
+    let import =
+        bytes.and_then(|bytes| midi::read(&bytes)).map_err(|cause| format!("{} {cause}", file_name(path)))?;
+    song.bpm = import.bpm.unwrap_or(song.bpm);
+    let remarks = P::arrange(song, &import);
+    Ok([import.notices, remarks].concat())
+}
+
+/// As `render --song` does it: looping, and following the host.
+pub fn import_for_render<P: Composer>(
+    path: &Path,
+    document: &mut P::Document,
+) -> Result<Vec<String>, String> {
+    let song = P::song_mut(document);
+    let remarks = import::<P>(path, song)?;
+    (song.looping, song.follow_host) = (true, true);
+    Ok(remarks)
+}
