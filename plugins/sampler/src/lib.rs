@@ -1,1 +1,83 @@
+//! Quartet Sampler: any sound, at any pitch and any length.
 
+mod data;
+mod document;
+mod editor;
+mod engine;
+mod loading;
+mod params;
+mod sketch;
+
+use quartet_kit::params::Reader;
+use quartet_kit::{FactoryPreset, Identity, Import, Patch, Product, Role};
+
+struct Sampler;
+
+impl Product for Sampler {
+    const ID: &'static str = "sampler";
+    const IDENTITIES: &'static [Identity] = &[Identity {
+        name: "Quartet Sampler",
+        clap_id: "org.quartet.sampler",
+        vst3_id: *b"QuartetSampler01",
+        role: Role::Sampler,
+    }];
+    const DESCRIPTION: &'static str = "Any sound, at any pitch and any length";
+    const PRESETS: &'static [FactoryPreset] = quartet_kit::factory_presets!();
+    const DEFAULT_PRESET: &'static str = "Init";
+    const REMOTE_PAGES: &'static [(&'static str, [&'static str; 8])] = &[
+        (
+            "Main",
+            [
+                "stretch",
+                "position",
+                "freeze",
+                "formant",
+                "filter_cutoff",
+                "amp_attack",
+                "amp_release",
+                "reverb_mix",
+            ],
+        ),
+        ("Sample", ["start", "end", "loop", "loop_start", "loop_end", "crossfade", "transpose", "reverse"]),
+        (
+            "Filter",
+            [
+                "filter_type",
+                "filter_cutoff",
+                "filter_resonance",
+                "filter_amount",
+                "filter_attack",
+                "filter_decay",
+                "lfo_rate",
+                "lfo_cutoff",
+            ],
+        ),
+    ];
+
+    type Engine = engine::SamplerEngine;
+    type Document = document::Document;
+    type Pages = editor::SamplerPages;
+
+    fn settings(reader: &mut Reader) -> engine::Settings {
+        params::settings(reader)
+    }
+
+    fn prepare(document: &Self::Document, previous: Option<&data::Data>) -> Result<data::Data, String> {
+        data::Data::new(document, previous)
+    }
+
+    fn import(import: Import, patch: &mut Patch<Self>) -> Result<Vec<String>, String> {
+        match import {
+            Import::Sample(path) => {
+                let others = patch.document.backing.iter().map(|backing| &*backing.audio);
+                let loaded = loading::load(path, loading::Room::beside(others), &mut |_| true)?;
+                patch.document.zones = vec![loaded.zone];
+                Ok(loaded.notices)
+            }
+            Import::Song(path) => quartet_kit::song::import_for_render::<Self>(path, &mut patch.document),
+            Import::Melody(_) => Err(import.refused::<Self>()),
+        }
+    }
+}
+
+quartet_kit::export!(Sampler);

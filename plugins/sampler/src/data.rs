@@ -1,0 +1,143 @@
+//! The document as the engine plays it. Analyses are shared by every instance, for as long as one uses them.
+
+use std::sync::{Arc, Mutex, PoisonError, Weak};
+
+use shared_dsp::audio::{Audio, FileLoop};
+use shared_dsp::instruments::Instrument;
+use shared_dsp::math::key_to_hz;
+use shared_dsp::sampling::{Sample, Window};
+use shared_dsp::song::Timeline;
+
+use crate::document::{self, Document, MOST_ZONES, Sound};
+use crate::loading::LIMIT_SECONDS;
+
+/// The sketch's parts are the factory instruments, and then the zones.
+pub const LOADED_PART: usize = Instrument::ALL.len();
+
+#[derive(Clone)]
+pub struct Zone {
+    pub analysed: Arc<Analysed>,
+    pub root: f32,
+    pub keys: Option<[u8; 2]>,
+    pub file_loop: Option<FileLoop>,
+    /// In rising order.
+    pub markers: Vec<usize>,
+}
+
+impl Zone {
+    pub fn sample(&self) -> &Sample {
+        &self.analysed.sample
+    }
+
+    fn new(zone: &document::Zone) -> Result<Self, String> {
+        let analysed = analyse(zone, &mut |_| true).ok_or("it names a factory sound that does not exist")?;
+        let mut markers = zone.markers.clone();
+        markers.sort_unstable();
+        let (root, file_loop) = (zone.root.clamp(-24.0, 151.0), zone.file_loop.or(analysed.own_loop));
+        Ok(Self { analysed, root, keys: zone.keys, file_loop, markers })
+    }
+}
+
+pub struct Data {
+    /// The zones of each part. A factory instrument has none until the sketch uses it.
+    pub parts: [Vec<Zone>; LOADED_PART + 1],
+    pub backing: Option<Arc<Analysed>>,
+    pub timeline: Timeline,
+}
+
+impl Data {
+    pub fn new(document: &Document, previous: Option<&Self>) -> Result<Self, String> {
+        let backing = document.backing.as_ref().map(|backing| &backing.audio);
+        let seconds: f64 = document.recordings().chain(backing.map(Arc::as_ref)).map(Audio::seconds).sum();
+        if seconds > LIMIT_SECONDS + 1.0 || document.zones.len() > MOST_ZONES {
+            return Err(format!("it holds more than six minutes of audio or {MOST_ZONES} samples"));
+        }
+        let zones = |zones: Vec<document::Zone>| zones.iter().map(Zone::new).collect::<Result<Vec<_>, _>>();
+        let timeline = document.sketch.timeline();
+        let mut parts: [Vec<Zone>; LOADED_PART + 1] = Default::default();
+        for (part, instrument) in Instrument::ALL.into_iter().enumerate() {
+            // One that the sketch has just stopped using stays, so that undoing that is quick.
+            let kept = previous
+                .is_some_and(|data| !data.parts[part].is_empty() && !document.sketch.measures.is_empty());
+            if kept || timeline.notes().iter().any(|note| usize::from(note.part) == part) {
+                parts[part] = zones(document::Zone::factory(instrument))?;
+            }
+        }
+        parts[LOADED_PART] = zones(document.playing())?;
+        let backing = backing.and_then(|audio| analyse_backing(audio, &mut |_| true));
+        Ok(Self { parts, backing, timeline })
+    }
+
+    pub fn zones(&self) -> &[Zone] {
+        &self.parts[LOADED_PART]
+    }
+}
+
+/// The zone that plays `key`: of those whose range holds it, the one with the nearest root.
+pub fn zone_for(zones: &[Zone], key: f32) -> Option<usize> {
+    // A range that was set by hand comes before those that were not.
+    let claim = |zone: &Zone| match zone.keys {
+        Some([low, high]) => (f32::from(low)..=f32::from(high)).contains(&key.round()).then_some(0.0),
+        None => Some(1000.0),
+    };
+    let costs = zones
+        .iter()
+        .enumerate()
+        .filter_map(|(index, zone)| Some((index, claim(zone)? + (zone.root - key).abs())));
+    costs.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(index, _)| index)
+}
+
+pub struct Analysed {
+    pub sample: Sample,
+    own_loop: Option<FileLoop>,
+    factory: Option<(Instrument, u8)>,
+    window: Window,
+}
+
+static ANALYSES: Mutex<Vec<Weak<Analysed>>> = Mutex::new(Vec::new());
+
+/// A zone's analysis, found or made. `None` if `progress` cancels it, or there is no such factory sound.
+pub fn analyse(zone: &document::Zone, progress: &mut dyn FnMut(f32) -> bool) -> Option<Arc<Analysed>> {
+    find_or_analyse(&zone.sound, zone.pitch_hz, zone.window, progress)
+}
+
+pub fn analyse_backing(audio: &Arc<Audio>, progress: &mut dyn FnMut(f32) -> bool) -> Option<Arc<Analysed>> {
+    find_or_analyse(&Sound::Recorded(audio.clone()), None, Window::Medium, progress)
+}
+
+fn find_or_analyse(
+    sound: &Sound,
+    pitch_hz: Option<f32>,
+    window: Window,
+    progress: &mut dyn FnMut(f32) -> bool,
+) -> Option<Arc<Analysed>> {
+    let analyses = || ANALYSES.lock().unwrap_or_else(PoisonError::into_inner);
+    let is_of_sound = |known: &Analysed| match sound {
+        Sound::Factory(instrument, key) => known.factory == Some((*instrument, *key)),
+        Sound::Recorded(audio) => Arc::ptr_eq(known.sample.audio(), audio),
+    };
+    let found = analyses()
+        .iter()
+        .filter_map(Weak::upgrade)
+        .find(|known| known.window == window && is_of_sound(known));
+    if found.is_some() {
+        return found;
+    }
+    let (audio, pitch_hz, own_loop, factory) = match *sound {
+        Sound::Recorded(ref audio) => (audio.clone(), pitch_hz.map(|hz| hz.clamp(20.0, 5000.0)), None, None),
+        Sound::Factory(instrument, key) => {
+            let file = instrument.keys().contains(&key).then(|| instrument.record(key))?;
+            (Arc::new(file.audio), Some(key_to_hz(key.into())), file.sustain_loop, Some((instrument, key)))
+        }
+    };
+    let analysed = Arc::new(Analysed {
+        sample: Sample::new(audio, pitch_hz, window, progress)?,
+        own_loop,
+        factory,
+        window,
+    });
+    let mut analyses = analyses();
+    analyses.retain(|known| known.strong_count() > 0);
+    analyses.push(Arc::downgrade(&analysed));
+    Some(analysed)
+}

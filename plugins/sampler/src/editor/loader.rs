@@ -1,0 +1,145 @@
+//! Choosing audio files, and loading them in the background.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use egui::Rect;
+use quartet_kit::Store;
+use quartet_kit::editor::{FileBrowser, Gui, Job, Live, Purpose};
+use quartet_kit::song::file_name;
+use shared_dsp::sampling::Window;
+use shared_dsp::song::BEAT;
+
+use crate::document::{Backing, Document, MOST_ZONES};
+use crate::loading::{Room, load};
+use crate::{Sampler, data, sketch};
+
+const EXTENSIONS: &[&str] = &["wav", "wave", "aif", "aiff", "aifc", "flac", "ogg", "oga", "mp3"];
+/// The share of a file's loading that goes on reading it. The rest is analysis.
+const READING: f32 = 0.25;
+
+type Progress<'a> = &'a mut dyn FnMut(f32) -> bool;
+
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Aim {
+    #[default]
+    Replace,
+    Add,
+    /// With the tempo, at which the sketch is made long enough for it.
+    Backing(f64),
+}
+
+#[derive(Default)]
+pub struct Loader {
+    aim: Aim,
+    browser: Option<FileBrowser>,
+    job: Option<Job>,
+    /// Set when new samples have replaced the old, whose root and markers no longer apply.
+    replaced: Arc<AtomicBool>,
+}
+
+impl Loader {
+    pub fn browse(&mut self, live: &Live<Sampler>, aim: Aim) {
+        let (title, purpose) = match aim {
+            Aim::Replace => ("Load a sample", Purpose::OpenSeveral),
+            Aim::Add => ("Add samples", Purpose::OpenSeveral),
+            Aim::Backing(_) => ("Load a backing file", Purpose::Open),
+        };
+        (self.aim, self.browser) = (aim, Some(FileBrowser::new(title, purpose, EXTENSIONS, &live.folder())));
+    }
+
+    /// Draw the progress of a load, if one is running, and tell whether one is.
+    pub fn progress(&mut self, gui: &mut Gui, rect: Rect) -> bool {
+        Job::show(&mut self.job, gui, rect)
+    }
+
+    pub fn dialog(&mut self, gui: &mut Gui, live: &Live<Sampler>) {
+        if self.replaced.swap(false, Relaxed) {
+            for id in ["root", "start", "end", "loop_start", "loop_end"] {
+                let default = gui.spec(id).default;
+                if gui.value(id) != default {
+                    gui.set(id, default);
+                }
+            }
+        }
+        let Some(paths) = FileBrowser::show(&mut self.browser, gui) else { return };
+        let (aim, replaced) = (self.aim, self.replaced.clone());
+        let what = if let [path] = &paths[..] { file_name(path) } else { format!("{} files", paths.len()) };
+        // A load that is still running ends first.
+        self.job = None;
+        self.job = Some(Job::start(format!("Loading {what}"), live.store(), move |store, progress| {
+            let loaded = match aim {
+                Aim::Backing(bpm) => load_backing(store, &paths[0], bpm, progress),
+                _ => load_zones(store, &paths, aim == Aim::Add, progress),
+            };
+            replaced.store(loaded.is_ok() && aim == Aim::Replace, Relaxed);
+            store.request_repaint();
+            loaded.map_err(|error| format!("{error}. The sound is unchanged."))
+        }));
+    }
+
+    /// Analyse a zone again, with another window.
+    pub fn set_window(&mut self, live: &Live<Sampler>, index: usize, window: Window) {
+        let Some(mut zone) = live.store().document().playing().into_iter().nth(index) else { return };
+        zone.window = window;
+        self.job =
+            Some(Job::start(format!("Analysing {}", zone.name), live.store(), move |store, progress| {
+                let _held = data::analyse(&zone, progress).ok_or("Cancelled.")?;
+                store
+                    .edit(|document| document.edit_zone(index, |zone| zone.window = window))
+                    .map(|()| Vec::new())
+            }));
+    }
+}
+
+/// All of the files or none. Each analysis is held until the edit finds it.
+fn load_zones(
+    store: &Store<Sampler>,
+    paths: &[PathBuf],
+    add: bool,
+    progress: Progress,
+) -> Result<Vec<String>, String> {
+    let mut draft = Document::clone(&store.document());
+    draft.zones.retain(|_| add);
+    let (kept, mut held, mut notices) = (draft.zones.len(), Vec::new(), Vec::new());
+    if kept + paths.len() > MOST_ZONES {
+        return Err(format!("The sampler holds at most {MOST_ZONES} samples"));
+    }
+    for (index, path) in paths.iter().enumerate() {
+        let mut report = |done: f32| progress((index as f32 + done) / paths.len() as f32);
+        let room =
+            Room::beside(draft.recordings().chain(draft.backing.iter().map(|backing| &*backing.audio)));
+        let loaded = load(path, room, &mut |done| report(READING * done))?;
+        held.push(
+            data::analyse(&loaded.zone, &mut |done| report(READING + (1.0 - READING) * done))
+                .ok_or("Cancelled")?,
+        );
+        draft.zones.push(loaded.zone);
+        notices.extend(loaded.notices);
+    }
+    let new = draft.zones.split_off(kept);
+    store.edit(|document| document.zones = if add { [document.playing(), new].concat() } else { new })?;
+    Ok(notices)
+}
+
+fn load_backing(
+    store: &Store<Sampler>,
+    path: &std::path::Path,
+    bpm: f64,
+    progress: Progress,
+) -> Result<Vec<String>, String> {
+    let loaded =
+        load(path, Room::beside(store.document().recordings()), &mut |done| progress(READING * done))?;
+    let _held = data::analyse_backing(&loaded.audio, &mut |done| progress(READING + (1.0 - READING) * done))
+        .ok_or("Cancelled")?;
+    store.edit(|document| {
+        // A loop cut to the bar may overrun it by a few samples.
+        let ticks = (loaded.audio.seconds() * bpm / 60.0 * f64::from(BEAT)) as u32;
+        let mut canvas = sketch::canvas(&document.sketch);
+        canvas.length = canvas.ticks().max(ticks.saturating_sub(BEAT / 16).next_multiple_of(sketch::BAR));
+        sketch::set_canvas(&mut document.sketch, canvas);
+        document.backing = Some(Backing { name: loaded.zone.name, audio: loaded.audio });
+    })?;
+    Ok(loaded.notices)
+}

@@ -1,0 +1,80 @@
+//! The sampler's pages.
+
+mod loader;
+mod overview;
+mod sample;
+mod sketch;
+mod sound;
+#[cfg(test)]
+mod tests;
+mod wave;
+mod zones;
+
+use std::ops::RangeInclusive;
+
+use egui::{Color32, Rect};
+use quartet_kit::editor::{Gui, Live, Pages};
+
+use crate::Sampler;
+use loader::Loader;
+
+const SKETCH_TAB: usize = 3;
+
+#[derive(Default)]
+pub struct SamplerPages {
+    /// The zone that the Sample and Zones pages show.
+    zone: usize,
+    loader: Loader,
+    wave: wave::Wave,
+    zones: zones::Zones,
+    sketch: sketch::Sketchpad,
+}
+
+impl Pages<Sampler> for SamplerPages {
+    const ACCENT: Color32 = Color32::from_rgb(0x7d, 0xdc, 0x8c);
+    const TABS: &'static [&'static str] = &["Sample", "Sound", "Zones", "Sketch"];
+    const GUIDE: &'static [(&'static str, &'static str)] = &[
+        (
+            "Play it",
+            "A guitar is loaded: play your keyboard, or the keys below. The arrows at the top step through the presets.",
+        ),
+        (
+            "Load any sound",
+            "Press Load and choose a file. Its pitch is found for you, and it keeps its length on every key. The audio is saved with your project.",
+        ),
+        (
+            "Bend time",
+            "Stretch makes it longer or shorter, Beats fits it to your song, and Freeze holds it still while Position moves through it.",
+        ),
+        (
+            "Sketch an idea",
+            "On the Sketch page, click to draw notes for five instruments, press Play, and export them as MIDI or audio.",
+        ),
+    ];
+    const KEYBOARD: Option<RangeInclusive<u8>> = Some(24..=96);
+
+    fn show(&mut self, gui: &mut Gui, live: &mut Live<Sampler>, tab: usize, area: Rect) {
+        self.zone = self.zone.min(live.store().data().zones().len() - 1);
+        match tab {
+            0 => sample::show(self, gui, live, area),
+            1 => sound::show(gui, live, area),
+            2 => self.zones.show(gui, live, area, &mut self.zone, &mut self.loader),
+            _ => self.sketch.show(gui, live, area, &mut self.loader),
+        }
+        if tab != SKETCH_TAB {
+            self.sketch.desk.stop_recording(live);
+        }
+        self.loader.dialog(gui, live);
+    }
+
+    fn closed(&mut self, live: &mut Live<Sampler>) {
+        self.sketch.desk.stop_recording(live);
+    }
+}
+
+/// Apply an edit, and tell the user if it is refused.
+fn edit(live: &Live<Sampler>, change: impl FnOnce(&mut crate::document::Document)) {
+    if let Err(cause) = live.store().edit(change) {
+        live.store().report_error(format!("Nothing was changed: {cause}."));
+    }
+}

@@ -1,0 +1,147 @@
+//! The Sample page: the waveform, and what sets a note's length, pitch, loop and slices.
+
+use egui::{Align2, Rect};
+use quartet_kit::editor::layout::{columns, cut_bottom, cut_left, cut_top};
+use quartet_kit::editor::{Gui, Live, theme};
+use shared_dsp::instruments::Instrument;
+use shared_dsp::math::key_name;
+
+use super::SamplerPages;
+use super::loader::Aim;
+use crate::Sampler;
+use crate::document::{Document, Sound};
+use crate::engine::settings::{Length, Looping, Settings, Slicing};
+
+pub fn show(pages: &mut SamplerPages, gui: &mut Gui, live: &mut Live<Sampler>, mut area: Rect) {
+    let [length_rect, pitch_rect, loop_rect, slice_rect] =
+        columns(cut_bottom(&mut area, 188.0), [2.5, 3.0, 4.1, 1.5]);
+    gui.painter().rect_filled(area, theme::RADIUS, theme::PANEL);
+    let mut inside = area.shrink(theme::GAP);
+    toolbar(pages, gui, live, cut_top(&mut inside, theme::ROW));
+    pages.wave.show(gui, live, inside, pages.zone);
+    let settings = live.settings();
+    length(gui, length_rect, &settings);
+    pitch(gui, pitch_rect, &settings);
+    region(
+        gui,
+        loop_rect,
+        &settings,
+        live.store().data().zones().iter().any(|zone| zone.file_loop.is_some()),
+    );
+    slices(gui, slice_rect, &settings);
+}
+
+/// A key with its cents: "A4 +12 ct".
+pub fn pitch_text(root: f32) -> String {
+    match (100.0 * (root - root.round())).round() {
+        0.0 => key_name(root.round() as i32),
+        cents => format!("{} {cents:+} ct", key_name(root.round() as i32)),
+    }
+}
+
+fn toolbar(pages: &mut SamplerPages, gui: &mut Gui, live: &Live<Sampler>, mut bar: Rect) {
+    let (document, data) = (live.store().document(), live.store().data());
+    if gui.toggle(
+        cut_left(&mut bar, 72.0),
+        "Load…",
+        true,
+        "Play a sound of your own: WAV, AIFF, FLAC, Ogg Vorbis or MP3.",
+    ) {
+        pages.loader.browse(live, Aim::Replace);
+    }
+    instrument(gui, live, &document, cut_left(&mut bar, 136.0));
+    let names: Vec<_> = document.playing().into_iter().map(|zone| zone.name).collect();
+    let help = "The sample that is shown. The settings below apply to all of them.";
+    pages.zone = gui
+        .dropdown(cut_left(&mut bar, 200.0), "Shown sample", &names, pages.zone, help)
+        .unwrap_or(pages.zone);
+    pages.wave.zoom_buttons(gui, &mut bar);
+    if let Some(zone) = data.zones().get(pages.zone).filter(|_| !pages.loader.progress(gui, bar)) {
+        let audio = zone.sample().audio();
+        let width = ["mono", "stereo"][audio.channels().len() - 1];
+        let facts = format!(
+            "Root {}   ·   {:.2} s   ·   {} kHz {width}",
+            pitch_text(zone.root),
+            audio.seconds(),
+            audio.rate() as f32 / 1000.0
+        );
+        gui.text(
+            bar.shrink2(egui::vec2(4.0, 0.0)),
+            Align2::LEFT_CENTER,
+            &facts,
+            theme::small(),
+            theme::MUTED,
+        );
+    }
+}
+
+/// The user's own samples are not given up for a turn of the wheel: they leave by Remove, on the Zones page.
+fn instrument(gui: &mut Gui, live: &Live<Sampler>, document: &Document, rect: Rect) {
+    if document.zones.iter().any(|zone| matches!(zone.sound, Sound::Recorded(_))) {
+        gui.sense(
+            rect,
+            egui::Role::Label,
+            "Instrument",
+            "Your own samples are loaded. A preset brings a factory instrument back.",
+            false,
+        );
+        return gui.text(rect, Align2::CENTER_CENTER, "Your samples", theme::bold(11.5), theme::TEXT);
+    }
+    let names = Instrument::ALL.map(Instrument::name);
+    if let Some(chosen) =
+        gui.dropdown(rect, "Instrument", &names, document.instrument as usize, "The factory instruments.")
+    {
+        super::edit(live, |document| {
+            (document.instrument, document.zones) = (Instrument::ALL[chosen], Vec::new())
+        });
+    }
+}
+
+fn length(gui: &mut Gui, rect: Rect, settings: &Settings) {
+    let (time, mut area) = (settings.time, gui.panel(rect, "Length"));
+    gui.segments(cut_top(&mut area, theme::ROW), "mode");
+    gui.dimmed(time.turntable, |gui| gui.segments(cut_top(&mut area, theme::ROW), "length"));
+    let [amount, position, freeze] = columns(area, [1.0; 3]);
+    let id = if time.length == Length::Beats { "beats" } else { "stretch" };
+    gui.dimmed(time.turntable || time.freeze || time.length == Length::Held, |gui| gui.control(amount, id));
+    gui.control(position, "position");
+    gui.dimmed(time.turntable, |gui| gui.control(freeze, "freeze"));
+}
+
+fn pitch(gui: &mut Gui, rect: Rect, settings: &Settings) {
+    let mut area = gui.panel(rect, "Pitch");
+    let keep = cut_top(&mut area, theme::ROW);
+    let [root, transpose, fine, formant] = columns(area.shrink2(egui::vec2(0.0, 12.0)), [1.0; 4]);
+    gui.dimmed(settings.slicing != Slicing::Off, |gui| gui.control(root, "root"));
+    gui.control(transpose, "transpose");
+    gui.control(fine, "fine");
+    gui.dimmed(settings.time.turntable, |gui| {
+        gui.latch(keep, "keep_formants", "Keep formants");
+        gui.control(formant, "formant");
+    });
+}
+
+fn region(gui: &mut Gui, rect: Rect, settings: &Settings, file_loops: bool) {
+    let mut area = gui.panel(rect, "Playback and loop");
+    let [trigger, reverse] = columns(cut_top(&mut area, theme::ROW), [3.0, 1.0]);
+    gui.segments(trigger, "trigger");
+    gui.latch(reverse, "reverse", "Reverse");
+    let mut row = cut_top(&mut area, theme::ROW);
+    gui.text(cut_left(&mut row, 36.0), Align2::CENTER_CENTER, "Loop", theme::small(), theme::MUTED);
+    gui.segments(row, "loop");
+    let [span, looped] = columns(area, [2.0, 3.0]);
+    gui.grid(span, 2, "", &["start", "end"]);
+    let looping = settings.region.looping;
+    gui.dimmed(looping == Looping::Off || looping == Looping::File && !file_loops, |gui| {
+        gui.grid(looped, 3, "", &["loop_start", "loop_end", "crossfade"])
+    });
+}
+
+fn slices(gui: &mut Gui, rect: Rect, settings: &Settings) {
+    let mut area = gui.panel(rect, "Slices");
+    gui.selector(cut_top(&mut area, theme::ROW), "slice");
+    let id = if let Slicing::Equal(_) = settings.slicing { "slice_count" } else { "slice_sensitivity" };
+    gui.dimmed(matches!(settings.slicing, Slicing::Off | Slicing::Markers), |gui| {
+        gui.control(area.shrink2(egui::vec2(0.0, 12.0)), id)
+    });
+}

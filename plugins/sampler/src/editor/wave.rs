@@ -1,0 +1,306 @@
+//! The waveform: zoom, markers that can be dragged, and a playhead for each voice.
+
+use egui::{
+    Align2, Color32, CursorIcon, Painter, Rect, Response, Role, Sense, Stroke, WidgetInfo, pos2, vec2,
+};
+use quartet_kit::editor::layout::{cells, cut_right};
+use quartet_kit::editor::{Gui, Live, theme};
+use shared_dsp::math::key_name;
+use shared_dsp::sampling::Path;
+
+use super::overview::Overview;
+use crate::Sampler;
+use crate::data::Data;
+use crate::engine::mapping::{FIRST_SLICE_KEY, slice_starts};
+use crate::engine::settings::{Looping, Settings, Slicing};
+
+const LOOP: Color32 = Color32::from_rgb(0x6f, 0xb8, 0xff);
+const SLICE: Color32 = Color32::from_rgb(0xf0, 0xb4, 0x5a);
+const RULER_HEIGHT: f32 = 16.0;
+const FLAG: egui::Vec2 = vec2(38.0, 15.0);
+const FEWEST_FRAMES: f64 = 200.0;
+/// The Slice parameter's choice of Markers, and the Loop parameter's of Forward.
+const BY_MARKERS: f32 = 3.0;
+const FORWARD: f32 = 1.0;
+
+#[derive(Default)]
+pub struct Wave {
+    overview: Overview,
+    area: Option<Rect>,
+    frames: f64,
+    /// The first frame in view, and how many are.
+    first: f64,
+    shown: f64,
+}
+
+impl Wave {
+    pub fn zoom_buttons(&mut self, gui: &mut Gui, bar: &mut Rect) {
+        for (text, width, factor, help) in [
+            ("All", 36.0, 1e9, "Show the whole recording."),
+            ("+", 26.0, 0.5, "Zoom in."),
+            ("−", 26.0, 2.0, "Zoom out."),
+        ] {
+            if gui.button(cut_right(bar, width), text, help) {
+                self.zoom(factor, self.first + self.shown / 2.0);
+            }
+            bar.max.x += 6.0;
+        }
+        bar.max.x -= 6.0;
+    }
+
+    fn zoom(&mut self, factor: f64, about: f64) {
+        let shown = (self.shown * factor).max(FEWEST_FRAMES).min(self.frames);
+        (self.first, self.shown) = (about - (about - self.first) * shown / self.shown, shown);
+    }
+
+    fn area(&self) -> Rect {
+        self.area.unwrap_or(Rect::ZERO)
+    }
+
+    fn x(&self, frame: usize) -> f32 {
+        self.area().left() + ((frame as f64 - self.first) / self.shown) as f32 * self.area().width()
+    }
+
+    fn frame_at(&self, x: f32) -> f64 {
+        (self.first + f64::from((x - self.area().left()) / self.area().width()) * self.shown)
+            .clamp(0.0, self.frames)
+    }
+
+    pub fn show(&mut self, gui: &mut Gui, live: &Live<Sampler>, rect: Rect, index: usize) {
+        let (data, settings) = (live.store().data(), live.settings());
+        let Some(zone) = data.zones().get(index) else { return };
+        let audio = zone.sample().audio();
+        if self.overview.update(audio) {
+            self.frames = audio.frames().max(1) as f64;
+            (self.first, self.shown) = (0.0, self.frames);
+        }
+        let area = *self
+            .area
+            .insert(gui.well(rect).with_min_y(rect.top() + RULER_HEIGHT).with_max_y(rect.bottom() - 9.0));
+        let help = "The wheel zooms and dragging scrolls. While slicing, a double-click adds a marker.";
+        let response = gui.sense(area, Role::Image, "Waveform", help, true);
+        if let Some(at) = response.hover_pos() {
+            self.zoom(0.75f64.powf(gui.wheel(&response).into()), self.frame_at(at.x));
+        }
+        let track = Rect::from_x_y_ranges(area.x_range(), area.bottom()..=rect.bottom());
+        let scrolled = gui.scrollbar(
+            track,
+            "Scroll",
+            "Scroll through the recording.",
+            (self.first / self.frames) as f32,
+            (self.shown / self.frames) as f32,
+        );
+        let moved = f64::from(scrolled) * self.frames
+            - f64::from(response.drag_delta().x / area.width()) * self.shown;
+        self.first = (self.first + moved).min(self.frames - self.shown).max(0.0);
+
+        let painter = gui.painter().with_clip_rect(rect);
+        self.ruler(&painter, f64::from(audio.rate()));
+        for (channel, lane) in cells(area.shrink2(vec2(0.0, 4.0)), 1, audio.channels().len(), 4.0).enumerate()
+        {
+            self.overview.paint(
+                &painter,
+                lane,
+                audio,
+                channel,
+                self.first..self.first + self.shown,
+                gui.accent.gamma_multiply(0.8),
+            );
+        }
+        let path = settings.region.path(zone);
+        for outside in [rect.left()..=self.x(path.start), self.x(path.end)..=rect.right()] {
+            painter.rect_filled(
+                Rect::from_x_y_ranges(outside, area.y_range()),
+                0.0,
+                theme::WELL.gamma_multiply(0.75),
+            );
+        }
+        if settings.slicing == Slicing::Off {
+            self.loop_markers(gui, &painter, &settings, path);
+        } else {
+            self.slice_markers(gui, live, &data, &settings, index, &response);
+        }
+        for (id, name, frame, align) in
+            [("start", "Start", path.start, Align2::LEFT_TOP), ("end", "End", path.end, Align2::RIGHT_TOP)]
+        {
+            let help = "Drag to choose the part of the recording that plays.";
+            if let Some(to) =
+                self.marker(gui, &format!("{name} marker"), frame, (name, align, theme::TEXT), help).0
+            {
+                let to = if id == "start" { to.min(path.end as f64) } else { to.max(path.start as f64) };
+                gui.drag_to(id, (to / self.frames) as f32);
+            }
+        }
+        for (_, place) in live.view().playheads.iter().flatten().filter(|playhead| playhead.0 == index) {
+            painter.vline(
+                self.x((f64::from(*place) * self.frames) as usize),
+                area.y_range(),
+                Stroke::new(1.5, theme::MODULATION),
+            );
+        }
+    }
+
+    fn ruler(&self, painter: &Painter, rate: f64) {
+        let least = self.shown / rate * 90.0 / f64::from(self.area().width());
+        let decade = 10f64.powf(least.log10().floor());
+        let step = [1.0, 2.0, 5.0, 10.0]
+            .into_iter()
+            .map(|times| times * decade)
+            .find(|&step| step >= least)
+            .unwrap_or(least);
+        let decimals = (-step.log10().floor()).max(0.0) as usize;
+        for seconds in
+            ((self.first / rate / step).ceil() as usize..).take(16).map(|count| count as f64 * step)
+        {
+            let x = self.x((seconds * rate).round() as usize).round();
+            if x < self.area().right() - 44.0 {
+                painter.vline(x, painter.clip_rect().y_range(), Stroke::new(1.0, theme::LINE));
+                painter.text(
+                    pos2(x + 3.0, self.area().top() - 2.0),
+                    Align2::LEFT_BOTTOM,
+                    format!("{seconds:.decimals$} s"),
+                    theme::tiny(),
+                    theme::MUTED,
+                );
+            }
+        }
+    }
+
+    /// A line with a flag. Gives the frame that it is being dragged to, and whether it was right-clicked.
+    fn marker(
+        &self,
+        gui: &mut Gui,
+        name: &str,
+        frame: usize,
+        (text, align, colour): (&str, Align2, Color32),
+        help: &str,
+    ) -> (Option<f64>, bool) {
+        let (area, id) = (self.area(), gui.ui.scope_id().with(name));
+        if !area.x_range().expand(1.0).contains(self.x(frame)) && !gui.ui.ctx().is_being_dragged(id) {
+            return (None, false);
+        }
+        let x = area.x_range().clamp(self.x(frame));
+        let y =
+            if align == Align2::LEFT_CENTER { area.top() + 1.8 * FLAG.y } else { align.pos_in_rect(&area).y };
+        let flag = align.anchor_size(pos2(x, y), if text.len() < 4 { vec2(26.0, FLAG.y) } else { FLAG });
+        let line = gui.ui.interact(
+            Rect::from_x_y_ranges(x - 4.0..=x + 4.0, area.y_range()),
+            id,
+            Sense::CLICK | Sense::DRAG,
+        );
+        line.widget_info(|| WidgetInfo::labeled(Role::Slider, true, name));
+        let response = line | gui.ui.interact(flag, id.with("flag"), Sense::CLICK | Sense::DRAG);
+        let response = response.on_hover_and_drag_cursor(CursorIcon::ResizeHorizontal);
+        gui.explain(&response, help);
+        gui.painter().vline(
+            x,
+            area.y_range(),
+            Stroke::new(if response.hovered() { 2.0 } else { 1.0 }, colour),
+        );
+        if !text.is_empty() {
+            gui.painter().rect_filled(flag, 2.0, colour);
+            gui.text(flag, Align2::CENTER_CENTER, text, theme::bold(10.0), theme::BACKGROUND);
+        }
+        // The marker keeps its distance from where it was taken, so that taking it by its flag does not move it.
+        let at = response.interact_pointer_pos().filter(|_| response.is_pointer_button_down_on());
+        if let Some(at) = at.filter(|_| gui.ui.input(|input| input.pointer.any_pressed())) {
+            gui.ui.data_mut(|data| data.insert_temp(id, at.x - x));
+        }
+        let grip: f32 = gui.ui.data(|data| data.get_temp(id)).unwrap_or(0.0);
+        (at.filter(|_| response.dragged()).map(|at| self.frame_at(at.x - grip)), response.secondary_clicked())
+    }
+
+    fn loop_markers(&self, gui: &mut Gui, painter: &Painter, settings: &Settings, path: Path) {
+        let Some(span) = path.repeat else { return };
+        let mut ends = [span.start, span.end].map(|frame| frame.clamp(path.start, path.end));
+        let band = Rect::from_x_y_ranges(self.x(ends[0])..=self.x(ends[1]), self.area().y_range());
+        painter.rect_filled(band, 0.0, LOOP.gamma_multiply(0.1));
+        let fade = self.x(span.crossfade.min((ends[1] - ends[0]) / 2)) - self.x(0);
+        let (edge, inward) = if path.reverse { (band.left(), fade) } else { (band.right(), -fade) };
+        painter.line_segment(
+            [pos2(edge + inward, band.top()), pos2(edge, band.bottom())],
+            Stroke::new(1.0, LOOP.gamma_multiply(0.6)),
+        );
+        let mut dragged = false;
+        for (side, (name, align)) in
+            [("Loop start marker", Align2::LEFT_BOTTOM), ("Loop end marker", Align2::RIGHT_BOTTOM)]
+                .into_iter()
+                .enumerate()
+        {
+            if let Some(to) = self
+                .marker(gui, name, ends[side], ("Loop", align, LOOP), "Drag to move this end of the loop.")
+                .0
+            {
+                (ends[side], dragged) =
+                    (if side == 0 { ends[1].min(to as usize) } else { ends[0].max(to as usize) }, true);
+            }
+        }
+        // The file's own loop gives way to the parameters, so both are set.
+        if dragged {
+            ["loop_start", "loop_end"]
+                .into_iter()
+                .zip(ends)
+                .for_each(|(id, frame)| gui.drag_to(id, (frame as f64 / self.frames) as f32));
+            if settings.region.looping == Looping::File {
+                gui.set("loop", FORWARD + f32::from(span.ping_pong));
+            }
+        }
+    }
+
+    /// Touching a marker keeps every zone's slices as they are now, as markers.
+    fn slice_markers(
+        &self,
+        gui: &mut Gui,
+        live: &Live<Sampler>,
+        data: &Data,
+        settings: &Settings,
+        index: usize,
+        waveform: &Response,
+    ) {
+        let mut all: Vec<Vec<usize>> =
+            data.zones().iter().map(|zone| slice_starts(zone, settings).collect()).collect();
+        let first_key = usize::from(FIRST_SLICE_KEY) + all[..index].iter().map(Vec::len).sum::<usize>();
+        let (starts, path) = (all[index].clone(), settings.region.path(&data.zones()[index]));
+        let mut changed = starts.clone();
+        for (slice, &frame) in starts.iter().enumerate() {
+            let next = starts.get(slice + 1).copied().unwrap_or(path.end);
+            let named = first_key + slice < 128 && self.x(next) - self.x(frame) > 28.0;
+            let text = if named { key_name((first_key + slice) as i32) } else { String::new() };
+            let help = "This key plays from here. Drag to move the marker; right-click to remove it.";
+            match self.marker(
+                gui,
+                &format!("Slice {}", slice + 1),
+                frame,
+                (&text, Align2::LEFT_CENTER, SLICE),
+                help,
+            ) {
+                (Some(to), _) if slice > 0 => {
+                    changed[slice] = (to as usize).min(next.saturating_sub(1)).max(starts[slice - 1] + 1)
+                }
+                (_, true) if slice > 0 => changed.retain(|&start| start != frame),
+                _ => {}
+            }
+        }
+        changed.extend(
+            waveform
+                .interact_pointer_pos()
+                .filter(|_| waveform.double_clicked())
+                .map(|at| self.frame_at(at.x) as usize),
+        );
+        if changed != starts {
+            changed.sort_unstable();
+            all[index] = changed;
+            super::edit(live, |document| {
+                document.zones = document.playing();
+                document
+                    .zones
+                    .iter_mut()
+                    .zip(all)
+                    .for_each(|(zone, starts)| zone.markers = starts[1..].to_vec());
+            });
+            if settings.slicing != Slicing::Markers {
+                gui.set("slice", BY_MARKERS);
+            }
+        }
+    }
+}

@@ -1,0 +1,142 @@
+//! From a key to what it plays: a zone, and a path through it.
+
+use shared_dsp::sampling::{Loop, Path};
+use shared_dsp::song::Note;
+
+use super::settings::{Looping, Region, Settings, Slicing};
+use crate::data::{Data, LOADED_PART, Zone, zone_for};
+
+pub const FIRST_SLICE_KEY: u8 = 36;
+/// An attack this close to the start or the end makes no slice of its own.
+const SHORTEST_SLICE_SECONDS: f32 = 0.02;
+
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Kind {
+    /// A key plays the whole region, and follows its markers as they move.
+    #[default]
+    Key,
+    /// A key plays one slice, at the recording's pitch.
+    Slice,
+    /// A note of the sketch, this many beats long.
+    Sketched(f32),
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Target {
+    pub part: usize,
+    pub zone: usize,
+    pub path: Path,
+    pub kind: Kind,
+    /// The key that plays the zone at its recorded pitch.
+    pub root: f32,
+}
+
+impl Region {
+    /// The markers may have been dragged past each other.
+    fn frames(zone: &Zone, places: [f32; 2]) -> [usize; 2] {
+        let [a, b] =
+            places.map(|place| (f64::from(place) * zone.sample().audio().frames() as f64).round() as usize);
+        [a.min(b), a.max(b)]
+    }
+
+    /// The loop markers give way to the file's own loop while they stand at the very ends.
+    pub fn path(&self, zone: &Zone) -> Path {
+        let [start, end] = Self::frames(zone, self.span);
+        let own = zone.file_loop.filter(|_| self.loop_span == [0.0, 1.0]).map(|own| [own.start, own.end]);
+        let ping_pong = match self.looping {
+            Looping::Off => None,
+            Looping::File => zone.file_loop.map(|own| own.ping_pong),
+            kind => Some(kind == Looping::PingPong),
+        };
+        let [from, to] = own.unwrap_or_else(|| Self::frames(zone, self.loop_span));
+        let crossfade = (self.crossfade * zone.sample().audio().rate() as f32) as usize;
+        let repeat = ping_pong.map(|ping_pong| Loop { start: from, end: to, crossfade, ping_pong });
+        Path { start, end, reverse: self.reverse, repeat }
+    }
+}
+
+/// The frames at which a zone's slices begin, in order. The first is the region's start.
+pub fn slice_starts<'a>(zone: &'a Zone, settings: &Settings) -> impl Iterator<Item = usize> + use<'a> {
+    let [start, end] = Region::frames(zone, settings.region.span);
+    let shortest = (SHORTEST_SLICE_SECONDS * zone.sample().audio().rate() as f32) as usize;
+    let (sensitivity, count, markers) = match settings.slicing {
+        Slicing::Off => (None, 0, &[][..]),
+        Slicing::Attacks(sensitivity) => (Some(sensitivity), 0, &[][..]),
+        Slicing::Equal(count) => (None, count, &[][..]),
+        Slicing::Markers => (None, 0, &zone.markers[..]),
+    };
+    let attacks = sensitivity.into_iter().flat_map(|sensitivity| zone.sample().slice_points(sensitivity));
+    let mut attacks = attacks.filter(move |&at| at >= start && at + shortest < end).peekable();
+    // What comes before the first attack is a slice only if it can be heard.
+    let samples = zone.sample().audio().stereo()[0];
+    let is_quiet =
+        |&at: &usize| samples[start..at].iter().step_by(1 + (at - start) / 512).all(|x| x.abs() < 0.003);
+    let first = attacks.next_if(|at| *at < start + shortest || is_quiet(at)).unwrap_or(start);
+    let equal = (1..count).map(move |slice| start + (end - start) * slice / count);
+    [first]
+        .into_iter()
+        .chain(attacks)
+        .chain(equal)
+        .chain(markers.iter().copied().filter(move |&at| at > start && at < end))
+}
+
+/// How far the Root parameter moves every zone along the keyboard.
+pub fn root_shift(zones: &[Zone], settings: &Settings) -> f32 {
+    settings.pitch.root.zip(zones.first()).map_or(0.0, |(root, first)| root - first.root)
+}
+
+pub fn for_key(data: &Data, settings: &Settings, key: u8) -> Option<Target> {
+    let zones = data.zones();
+    if settings.slicing != Slicing::Off {
+        return slice(zones, settings, key.checked_sub(FIRST_SLICE_KEY)?.into());
+    }
+    let shift = root_shift(zones, settings);
+    let index = zone_for(zones, f32::from(key) - shift.round())?;
+    // Adding the shift back would leave a rounding error, and the first zone must play untouched.
+    let root = settings.pitch.root.filter(|_| index == 0).unwrap_or(zones[index].root + shift);
+    Some(Target {
+        part: LOADED_PART,
+        zone: index,
+        path: settings.region.path(&zones[index]),
+        kind: Kind::Key,
+        root,
+    })
+}
+
+/// Slices are counted on through all the zones.
+fn slice(zones: &[Zone], settings: &Settings, number: usize) -> Option<Target> {
+    let all = zones
+        .iter()
+        .enumerate()
+        .flat_map(|(index, zone)| slice_starts(zone, settings).map(move |start| (index, start)));
+    let mut rest = all.skip(number);
+    let (zone, start) = rest.next()?;
+    let whole = settings.region.path(&zones[zone]);
+    let end = rest.next().filter(|next| next.0 == zone).map_or(whole.end, |next| next.1);
+    let repeat = whole.repeat.filter(|_| settings.region.looping != Looping::File).map(|span| Loop {
+        start,
+        end,
+        ..span
+    });
+    Some(Target {
+        part: LOADED_PART,
+        zone,
+        path: Path { start, end, repeat, ..whole },
+        kind: Kind::Slice,
+        root: 0.0,
+    })
+}
+
+pub fn for_sketch(data: &Data, settings: &Settings, note: &Note) -> Option<Target> {
+    let part = usize::from(note.part).min(LOADED_PART);
+    let (zones, loaded) = (&data.parts[part], part == LOADED_PART);
+    let shift = if loaded { root_shift(zones, settings) } else { 0.0 };
+    let chosen = note.source.map(usize::from).filter(|&zone| zone < zones.len());
+    let zone = chosen.or_else(|| zone_for(zones, note.pitch() - shift))?;
+    let path = match loaded {
+        true => Path { repeat: None, ..settings.region.path(&zones[zone]) },
+        false => Path { end: zones[zone].sample().audio().frames(), ..Path::default() },
+    };
+    let kind = Kind::Sketched(note.length as f32 / shared_dsp::song::BEAT as f32);
+    Some(Target { part, zone, path, kind, root: zones[zone].root + shift - note.cents / 100.0 })
+}

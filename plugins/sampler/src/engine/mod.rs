@@ -1,0 +1,234 @@
+//! The sampler's engine: the keyboard's voices, the sketch's voices and its backing, into a reverb.
+
+mod backing;
+mod choir;
+pub mod mapping;
+pub mod settings;
+mod tail;
+mod voice;
+
+use std::sync::Arc;
+
+use quartet_kit::engine::{Engine, Span};
+use shared_dsp::effects::{Reverb, Switched};
+use shared_dsp::envelope::EnvelopeRates;
+use shared_dsp::event::Event;
+use shared_dsp::sampling::Workspace;
+use shared_dsp::simd::Level;
+use shared_dsp::song::{self, Cue};
+use shared_dsp::time::{DEFAULT_BPM, GRID, Transport};
+
+use crate::data::{Data, LOADED_PART};
+use backing::Backing;
+use choir::Choir;
+pub use settings::Settings;
+
+const VOICES: usize = 32;
+
+/// What every voice reads.
+struct Context {
+    rate: f32,
+    simd: Level,
+    settings: Settings,
+    data: Arc<Data>,
+    amp: EnvelopeRates,
+    sweep: EnvelopeRates,
+    bpm: f64,
+    wheel: f32,
+    /// Samples since the last grid line.
+    offset: usize,
+}
+
+impl Context {
+    fn grid_rate(&self) -> f32 {
+        self.rate / GRID as f32
+    }
+}
+
+#[derive(Clone, Default, PartialEq)]
+pub struct View {
+    /// Each voice's zone, and its place there from 0 to 1.
+    pub playheads: [Option<(usize, f32)>; VOICES],
+    pub song: song::Status,
+}
+
+pub struct SamplerEngine {
+    context: Context,
+    /// The engine's first data, which only it holds, and so must not drop on the audio thread.
+    _blank: Arc<Data>,
+    work: Workspace,
+    keys: Choir,
+    sketch: Choir,
+    song: song::Player,
+    backing: Backing,
+    reverb: Switched<Reverb>,
+    host_bpm: Option<f64>,
+}
+
+impl SamplerEngine {
+    fn update_tempo(&mut self) {
+        let own = self.song.own_transport(&self.context.data.timeline).and_then(|transport| transport.bpm);
+        self.context.bpm = own.or(self.host_bpm).unwrap_or(self.song.bpm(&self.context.data.timeline));
+    }
+}
+
+impl Engine for SamplerEngine {
+    type Settings = Settings;
+    type Data = Data;
+    type Command = song::Command;
+    type View = View;
+
+    fn new(rate: f32, simd: Level) -> Self {
+        let data = Arc::new(Data { parts: Default::default(), backing: None, timeline: Default::default() });
+        let (settings, amp, sweep) = Default::default();
+        Self {
+            context: Context {
+                rate,
+                simd,
+                settings,
+                data: data.clone(),
+                amp,
+                sweep,
+                bpm: DEFAULT_BPM,
+                wheel: 0.0,
+                offset: 0,
+            },
+            _blank: data,
+            work: Workspace::new(rate, simd),
+            keys: Choir::new(VOICES),
+            sketch: Choir::new(VOICES),
+            song: song::Player::new(rate),
+            backing: Backing::default(),
+            reverb: Switched::new(rate, simd),
+            host_bpm: None,
+        }
+    }
+
+    fn reset(&mut self) {
+        self.silence();
+        self.keys.voices.reset();
+        self.song.reset();
+        (self.context.wheel, self.context.offset, self.host_bpm) = (0.0, 0, None);
+    }
+
+    fn silence(&mut self) {
+        self.keys.silence();
+        self.sketch.silence();
+        self.backing.silence();
+        self.reverb.silence();
+        self.song.command(song::Command::Stop);
+    }
+
+    fn load(&mut self, data: Arc<Data>) {
+        if data.backing.as_ref().map(Arc::as_ptr) != self.context.data.backing.as_ref().map(Arc::as_ptr) {
+            self.backing.stop(&mut self.work);
+            let status = self.song.status(&data.timeline);
+            if let Some(tick) = status.tick {
+                self.backing.play_from(
+                    f64::from(tick) / f64::from(song::BEAT) * 60.0 / status.bpm,
+                    &data,
+                    &mut self.work,
+                );
+            }
+        }
+        self.context.data = data;
+        self.song.reload();
+    }
+
+    fn configure(&mut self, settings: &Settings, jump: bool) {
+        let context = &mut self.context;
+        context.settings = *settings;
+        context.amp = EnvelopeRates::new(settings.amp, context.rate);
+        context.sweep = EnvelopeRates::new(settings.filter.envelope, context.grid_rate());
+        self.keys.set_mode(context);
+        self.keys.voices.set_bend(settings.playing.bend.0, settings.playing.bend.1);
+        self.sketch.gain = settings.sketch_gain;
+        self.backing.gain.go(settings.backing_gain, if jump { 0 } else { GRID });
+        self.reverb.set(settings.reverb, jump);
+    }
+
+    fn transport(&mut self, transport: Transport) {
+        self.song.transport(transport);
+        self.host_bpm = transport.bpm;
+        self.update_tempo();
+    }
+
+    fn tick(&mut self) {
+        self.context.offset = 0;
+        self.work.tick();
+        self.keys.tick(&self.context, &mut self.work);
+        self.sketch.tick(&self.context, &mut self.work);
+    }
+
+    fn event(&mut self, event: Event) {
+        let context = &self.context;
+        self.song.listen(event);
+        self.keys.handle(
+            event,
+            |key| mapping::for_key(&context.data, &context.settings, key),
+            context,
+            &mut self.work,
+        );
+        if let Event::Control { .. } = event {
+            self.context.wheel = self.keys.voices.wheel();
+        }
+    }
+
+    fn command(&mut self, command: song::Command) {
+        self.song.command(command);
+    }
+
+    fn render(&mut self, Span { audio: [left, right], .. }: Span) {
+        let mut backing = [[0.0; GRID]; 2];
+        let mut done = 0;
+        while done < left.len() {
+            let Self { context, work, sketch, .. } = self;
+            let bpm = self.song.bpm(&context.data.timeline);
+            let count = self.song.run(&context.data.timeline, left.len() - done, &mut |cue| match cue {
+                Cue::Note { note, event } => {
+                    sketch.handle(
+                        event,
+                        |_| mapping::for_sketch(&context.data, &context.settings, &note),
+                        context,
+                        work,
+                    );
+                }
+                Cue::Locate(beats) => self.backing.play_from(beats * 60.0 / bpm, &context.data, work),
+                Cue::Halt => self.backing.stop(work),
+            });
+            let span = done..done + count;
+            let mut output = [&mut left[span.clone()], &mut right[span.clone()]];
+            self.keys.add_to(&mut output, context);
+            sketch.add_to(&mut output, context);
+            let [backing_left, backing_right] = &mut backing;
+            self.backing.add_to(&mut backing_left[span.clone()], &mut backing_right[span], work);
+            (context.offset, done) = (context.offset + count, done + count);
+        }
+        self.reverb.process(left, right);
+        for (output, backing) in [left, right].into_iter().zip(backing) {
+            output.iter_mut().zip(backing).for_each(|(output, x)| *output += x);
+        }
+    }
+
+    fn is_silent(&self) -> bool {
+        self.keys.is_silent()
+            && self.sketch.is_silent()
+            && self.backing.is_silent()
+            && self.reverb.is_silent()
+    }
+
+    fn keys(&self) -> u128 {
+        self.keys.voices.held_keys() | self.sketch.voices.held_keys()
+    }
+
+    fn view(&self, view: &mut View) {
+        let loaded = self
+            .keys
+            .sounding()
+            .chain(self.sketch.sounding())
+            .filter(|voice| voice.target.part == LOADED_PART);
+        let mut playheads = loaded.filter_map(|voice| Some((voice.target.zone, voice.playhead()?)));
+        view.playheads = std::array::from_fn(|_| playheads.next());
+        view.song = self.song.status(&self.context.data.timeline);
+    }
+}

@@ -1,0 +1,201 @@
+//! One note: its player, and the controls that move it.
+
+use std::sync::Arc;
+
+use shared_dsp::math::{one_pole, pan_gains};
+use shared_dsp::sampling::{Motion, Player, Sample, Workspace};
+use shared_dsp::time::GRID;
+use shared_dsp::voices::{State, Voices};
+
+use super::Context;
+use super::mapping::{Kind, Target};
+use super::settings::Length;
+use super::tail::Tail;
+use crate::data::{Data, LOADED_PART};
+
+/// Takes the edge off an LFO's steps, and off those of a pitch wheel or an expression.
+const SMOOTHING_SECONDS: f32 = 0.002;
+/// How far the softest note closes the filter, and how far MPE's slide opens it.
+const VELOCITY_OCTAVES: f32 = 4.0;
+const SLIDE_OCTAVES: f32 = 2.0;
+/// A held note slows down over this share of its way to where it rests.
+const BRAKING: f64 = 0.4;
+
+#[derive(Default)]
+pub struct Voice {
+    /// The data that the note began with, while it sounds. A later edit leaves it playing.
+    data: Option<Arc<Data>>,
+    pub target: Target,
+    player: Player,
+    tail: Tail,
+    motion: Option<Motion>,
+    /// Semitones still to glide, and how far each control block takes them.
+    glide: (f32, f32),
+    lfo_cycles: f64,
+    /// The LFO, the bend and the gain, smoothed.
+    smoothed: [f32; 3],
+    /// Whether the sample has run out.
+    pub ended: bool,
+}
+
+/// What a voice asks of its lane for one control block.
+#[derive(Clone, Copy, Default)]
+pub struct Controls {
+    pub gains: [f32; 2],
+    /// Above the filter's cutoff, apart from its envelope.
+    pub octaves: f32,
+}
+
+impl Voice {
+    pub fn is_active(&self) -> bool {
+        self.data.is_some()
+    }
+
+    pub fn clear(&mut self) {
+        (self.data, self.motion) = (None, None);
+        self.tail.clear();
+    }
+
+    /// What the voice was playing fades out under the new note.
+    pub fn start(&mut self, data: &Arc<Data>, target: Target, work: &mut Workspace) {
+        if let (Some(old), Some(motion)) = (self.data.take(), self.motion.take()) {
+            self.tail.catch(|frames| _ = self.player.render(self.target.sample(&old), &motion, work, frames));
+        }
+        self.player.start(target.sample(data), target.path);
+        (self.data, self.target, self.lfo_cycles, self.glide, self.ended) =
+            (Some(data.clone()), target, 0.0, (0.0, 0.0), false);
+    }
+
+    /// Slide from the pitch of key `from` to that of the voice's `key`.
+    pub fn glide(&mut self, from: f32, key: u8, context: &Context) {
+        let blocks = context.settings.playing.glide * context.grid_rate();
+        let distance = if blocks >= 1.0 { from - f32::from(key) } else { 0.0 };
+        self.glide = (distance, distance.abs() / blocks.max(1.0));
+    }
+
+    /// Semitones by which the glide has yet to arrive.
+    pub fn glide_left(&self) -> f32 {
+        self.glide.0
+    }
+
+    /// Whether a released note must fade, since it would not or should not end by itself.
+    pub fn obeys_release(&self, context: &Context) -> bool {
+        let (time, lfo) = (&context.settings.time, &context.settings.lfo);
+        let stays = !time.turntable && (time.freeze || lfo.position > 0.0);
+        !context.settings.region.one_shot
+            || stays
+            || self.player.is_looping()
+            || matches!(self.target.kind, Kind::Sketched(_))
+    }
+
+    /// The playhead as a share of the recording.
+    pub fn playhead(&self) -> Option<f32> {
+        let frames = self.target.sample(self.data.as_ref()?).audio().frames();
+        Some((self.player.playhead() / frames.max(1) as f64) as f32)
+    }
+
+    /// Work out the controls, and render up to the next grid line.
+    pub fn render(
+        &mut self,
+        voices: &Voices,
+        slot: usize,
+        context: &Context,
+        work: &mut Workspace,
+        output: &mut [[f32; 2]],
+    ) -> Controls {
+        let (settings, note) = (&context.settings, &voices.slots()[slot]);
+        let Some(data) = self.data.as_ref() else { return Controls::default() };
+        let zone = &data.parts[self.target.part][self.target.zone];
+        if self.target.kind == Kind::Key {
+            let path = settings.region.path(zone);
+            if path != self.target.path && self.player.follow(zone.sample(), path) {
+                self.target.path = path;
+            }
+        }
+
+        let seed = u32::from(note.note.key);
+        let wanted = [settings.lfo.shape.value(self.lfo_cycles, seed), voices.detune(slot), note.gain];
+        let speed =
+            if self.motion.is_some() { one_pole(SMOOTHING_SECONDS, context.grid_rate()) } else { 1.0 };
+        for (value, wanted) in self.smoothed.iter_mut().zip(wanted) {
+            *value = if speed == 1.0 || (wanted - *value).abs() < 1e-6 {
+                wanted
+            } else {
+                *value + (wanted - *value) * speed
+            };
+        }
+        let [lfo, bend, expression] = self.smoothed;
+        let hz = settings
+            .lfo
+            .beats
+            .map_or(f64::from(settings.lfo.hz), |beats| context.bpm / 60.0 / f64::from(beats));
+        self.lfo_cycles += hz * output.len() as f64 / f64::from(context.rate);
+        let glided = self.glide.1 * output.len() as f32 / GRID as f32;
+        self.glide.0 -= self.glide.0.clamp(-glided, glided);
+
+        let key = f32::from(note.note.key) + self.glide.0;
+        let vibrato =
+            settings.lfo.semitones + settings.lfo.wheel_semitones * context.wheel.max(voices.pressure(slot));
+        let interval = if self.target.kind == Kind::Slice { 0.0 } else { key - self.target.root };
+        let semitones = interval + settings.pitch.semitones + bend + vibrato * lfo;
+        let motion = self.motion(zone.sample(), context, semitones, lfo, note.state >= State::Pedalled);
+        self.ended |= !self.player.render(zone.sample(), &motion, work, output);
+        self.tail.mix_into(output);
+        self.motion = Some(motion);
+
+        let softness = settings.playing.velocity * (1.0 - note.velocity * note.velocity);
+        let gain = (1.0 - softness) * expression * (1.0 - settings.lfo.level * (0.5 - 0.5 * lfo));
+        let closed = settings.filter.velocity * VELOCITY_OCTAVES * (1.0 - note.velocity);
+        let opened = settings.lfo.octaves * lfo + SLIDE_OCTAVES * voices.brightness(slot);
+        Controls {
+            gains: pan_gains(note.pan).map(|pan| pan * gain),
+            octaves: settings.filter.tracking * (key - 60.0) / 12.0 + opened - closed,
+        }
+    }
+
+    fn motion(&self, sample: &Sample, context: &Context, semitones: f32, lfo: f32, held: bool) -> Motion {
+        let (settings, target) = (&context.settings, &self.target);
+        let (time, pitch) = (&settings.time, &settings.pitch);
+        let ratio = (f64::from(semitones) / 12.0).exp2();
+        let shift = (f64::from(pitch.formant) / 12.0).exp2();
+        let formant = Some(if pitch.keep_formants { shift } else { shift * ratio });
+        let speed_for = |share: f64, beats: f32| {
+            share * sample.audio().seconds() * context.bpm / (60.0 * f64::from(beats))
+        };
+        let region = f64::from(settings.region.span[1] - settings.region.span[0]).abs();
+        let speed = match (target.kind, time.length) {
+            (Kind::Sketched(beats), _) if target.part == LOADED_PART => speed_for(region, beats),
+            // A player damps a string for a short note, and does not hurry it.
+            (Kind::Sketched(beats), _) => speed_for(1.0, beats).min(1.0),
+            _ if time.turntable => {
+                return Motion { ratio, speed: None, formant: None, position: time.position };
+            }
+            _ if time.freeze => 0.0,
+            (_, Length::Stretch) => 1.0 / f64::from(time.stretch),
+            (_, Length::Beats) => speed_for(region, time.beats),
+            (_, Length::Held) if held && !self.player.is_looping() => self.braked(sample),
+            (_, Length::Held) => 1.0,
+        };
+        let position = match target.kind {
+            Kind::Sketched(_) => 0.0,
+            _ => (time.position + settings.lfo.position * lfo / 2.0).clamp(0.0, 1.0),
+        };
+        Motion { ratio, speed: Some(speed), formant, position }
+    }
+
+    /// A held note comes to rest in the middle of its sound.
+    fn braked(&self, sample: &Sample) -> f64 {
+        let path = self.target.path;
+        let rest = Some(sample.middle()).filter(|middle| (path.start + 1..path.end).contains(middle));
+        let rest = rest.unwrap_or(path.start.midpoint(path.end)) as f64;
+        let origin = if path.reverse { path.end } else { path.start } as f64;
+        let left = (rest - self.player.playhead()) / (rest - origin);
+        if left > 0.0 { (left / BRAKING).min(1.0) } else { 0.0 }
+    }
+}
+
+impl Target {
+    fn sample<'a>(&self, data: &'a Data) -> &'a Sample {
+        data.parts[self.part][self.zone].sample()
+    }
+}
