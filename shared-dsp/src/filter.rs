@@ -4,6 +4,7 @@
 //! transform). They match their analogue forms at s = j·tan(πf/fs)/tan(πfc/fs), oscillate at the cutoff,
 //! and stay stable however fast it moves. The ladder saturates in its feedback path.
 
+use crate::crossfade::Crossfade;
 use crate::ramp::{Line, Update};
 use crate::simd::*;
 use crate::time::GRID;
@@ -19,7 +20,6 @@ const LADDER_SEED: f32 = 1e-3;
 /// The state-variable filter's Q runs from Butterworth's up by this many octaves.
 const Q_OCTAVES: f32 = 4.0;
 const HIGHEST_CUTOFF: f32 = 0.49;
-const SWITCH_SECONDS: f32 = 0.01;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum FilterKind {
@@ -68,12 +68,10 @@ type State = [Lanes; 4];
 /// Left and right filters for a vector of voices.
 #[derive(Clone, Debug, Default)]
 pub struct Filters {
-    kind: FilterKind,
+    kind: Crossfade<FilterKind>,
     states: [State; 2],
-    /// The kind that fades out after a switch, and its states.
-    old: (FilterKind, [State; 2]),
-    old_share: Line,
-    old_left: f32,
+    /// Those of the kind that fades out after a switch.
+    old_states: [State; 2],
     /// g/(1 + g), where g = tan(π·cutoff/rate).
     gain: Line,
     feedback: Line,
@@ -98,20 +96,12 @@ impl Filters {
         self.gain.aim(sin / (sin + cos), update);
         self.feedback.aim(resonance * LADDER_FEEDBACK, update);
         self.damping.aim(exp2(resonance * -Q_OCTAVES) * std::f32::consts::SQRT_2, update);
-        match update {
-            Update::Start(u8::MAX) => (self.kind, self.old_left) = (kind, 0.0),
-            Update::Start(_) => {}
-            Update::Tick if kind != self.kind && self.old_left == 0.0 => {
-                (self.old, self.old_left) = ((self.kind, self.states), 1.0);
-                (self.kind, self.states) = (kind, Default::default());
-                self.old_share.aim(splat(simd, 1.0), Update::Tick);
-            }
-            Update::Tick => self.old_left = (self.old_left - GRID as f32 / (SWITCH_SECONDS * rate)).max(0.0),
+        if self.kind.set(simd, kind, rate, update) {
+            self.old_states = std::mem::take(&mut self.states);
         }
-        self.old_share.aim(splat(simd, crate::math::smoothstep(self.old_left)), update);
-        for lane in (0..LANES).filter(|&lane| update != Update::Tick && update.touches(lane)) {
-            let seed = if self.kind.ladder_poles().is_some() { LADDER_SEED } else { 0.0 };
-            for state in self.states.iter_mut().chain(&mut self.old.1) {
+        for lane in update.starting() {
+            let seed = if self.kind.new.ladder_poles().is_some() { LADDER_SEED } else { 0.0 };
+            for state in self.states.iter_mut().chain(&mut self.old_states) {
                 state.iter_mut().for_each(|stage| stage[lane] = 0.0);
                 state[0][lane] = seed;
             }
@@ -120,25 +110,22 @@ impl Filters {
 
     /// Make the right filters continue from the left ones, when voices turn from mono to stereo.
     pub fn copy_left_to_right(&mut self) {
-        (self.states[1], self.old.1[1]) = (self.states[0], self.old.1[0]);
+        (self.states[1], self.old_states[1]) = (self.states[0], self.old_states[0]);
     }
 
     /// Filter one channel (0 or 1) in place. `offset` is the first sample's distance from the grid line.
     #[inline(always)]
     pub fn process<S: Simd>(&mut self, simd: S, channel: usize, audio: &mut [Lanes], offset: usize) {
-        if self.old_share.rests_at(0.0) {
-            self.states[channel] = self.run(simd, self.kind, self.states[channel], audio, offset);
+        if !self.kind.is_fading() {
+            self.states[channel] = self.run(simd, self.kind.new, self.states[channel], audio, offset);
             return;
         }
         let mut old = [Lanes::default(); GRID];
         let old = &mut old[..audio.len()];
         old.copy_from_slice(audio);
-        self.old.1[channel] = self.run(simd, self.old.0, self.old.1[channel], old, offset);
-        self.states[channel] = self.run(simd, self.kind, self.states[channel], audio, offset);
-        for (i, (new, old)) in audio.iter_mut().zip(old).enumerate() {
-            let x = load(simd, new);
-            *new = (x + (load(simd, old) - x) * self.old_share.at(simd, offset + i)).to_array();
-        }
+        self.old_states[channel] = self.run(simd, self.kind.old, self.old_states[channel], old, offset);
+        self.states[channel] = self.run(simd, self.kind.new, self.states[channel], audio, offset);
+        self.kind.blend(simd, audio, old, offset);
     }
 
     #[inline(always)]
@@ -197,13 +184,11 @@ impl Filters {
         audio: &mut [Lanes],
         offset: usize,
     ) -> State {
-        let (mut s1, mut s2) = (load(simd, &state[0]), load(simd, &state[1]));
+        let mut s = [load(simd, &state[0]), load(simd, &state[1])];
         for (i, sample) in audio.iter_mut().enumerate() {
             let (gain, k) = (self.gain.at(simd, offset + i), self.damping.at(simd, offset + i));
             let (x, g) = (load(simd, sample), gain / (-gain + 1.0));
-            let band = (s1 + (x - s2) * g) * (g * (g + k) + 1.0).recip();
-            let low = s2 + band * g;
-            (s1, s2) = (band + band - s1, low + low - s2);
+            let (band, low) = state_variable_step(&mut s, x, g, k);
             let y = match kind {
                 FilterKind::LowPass => low,
                 FilterKind::HighPass => x - band * k - low,
@@ -213,8 +198,22 @@ impl Filters {
             };
             *sample = y.to_array();
         }
-        [s1.to_array(), s2.to_array(), state[2], state[3]]
+        [s[0].to_array(), s[1].to_array(), state[2], state[3]]
     }
+}
+
+/// One sample of a state-variable filter with g = tan(π·cutoff/rate) and damping k: its band- and low-pass.
+#[inline(always)]
+pub(crate) fn state_variable_step<S: Simd>(
+    s: &mut [f32x8<S>; 2],
+    x: f32x8<S>,
+    g: f32x8<S>,
+    k: f32x8<S>,
+) -> (f32x8<S>, f32x8<S>) {
+    let band = (s[0] + (x - s[1]) * g) * (g * (g + k) + 1.0).recip();
+    let low = s[1] + band * g;
+    *s = [band + band - s[0], low + low - s[1]];
+    (band, low)
 }
 
 #[cfg(test)]

@@ -5,14 +5,20 @@
 
 pub mod audio;
 mod butterworth;
+mod crossfade;
 mod delay;
+pub mod drive;
+pub mod drums;
 pub mod effects;
 pub mod envelope;
 pub mod event;
 pub mod filter;
+pub mod fm;
 pub mod instruments;
 pub mod lfo;
 pub mod math;
+pub mod noise;
+pub mod oscillator;
 pub mod piano;
 pub mod pitch;
 #[cfg(test)]

@@ -112,13 +112,19 @@ impl Update {
         }
     }
 
+    /// The lanes whose notes begin.
+    #[inline(always)]
+    pub fn starting(self) -> impl Iterator<Item = usize> {
+        (0..LANES).filter(move |&lane| self != Self::Tick && self.touches(lane))
+    }
+
     /// Move a pair of values, for the last grid line and the next, on to `target`.
     #[inline(always)]
     pub(crate) fn apply<T: Copy>(self, from: &mut [T; LANES], to: &mut [T; LANES], target: [T; LANES]) {
         if self == Self::Tick {
             (*from, *to) = (*to, target);
         } else {
-            for lane in (0..LANES).filter(|&lane| self.touches(lane)) {
+            for lane in self.starting() {
                 (from[lane], to[lane]) = (target[lane], target[lane]);
             }
         }

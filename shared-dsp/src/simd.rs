@@ -86,6 +86,7 @@ pub fn sum<S: Simd>(x: f32x8<S>) -> f32 {
     (a + c) + (b + d)
 }
 
+const TURN: f32 = 4_294_967_296.0;
 /// Adding this leaves no fraction bits in an `f32` of magnitude under 2²².
 const ROUNDER: f32 = 12_582_912.0;
 
@@ -93,6 +94,18 @@ const ROUNDER: f32 = 12_582_912.0;
 #[inline(always)]
 pub fn round<S: Simd>(x: f32x8<S>) -> f32x8<S> {
     (x + ROUNDER) - ROUNDER
+}
+
+/// A phase that wraps with its 32 bits, in turns from −0.5 to 0.5.
+#[inline(always)]
+pub(crate) fn signed_turns<S: Simd>(phase: u32x8<S>) -> f32x8<S> {
+    phase.cast_signed().to_float::<f32x8<S>>() * (1.0 / TURN)
+}
+
+/// What such a phase gains in a sample, for a step in turns. Steps are capped just under half a turn.
+#[inline(always)]
+pub(crate) fn phase_step<S: Simd>(turns: f32x8<S>) -> u32x8<S> {
+    (turns.min(0.499) * TURN).to_int::<i32x8<S>>().cast_unsigned()
 }
 
 /// sin(2π·turns), within 1e-6.

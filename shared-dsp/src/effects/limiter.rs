@@ -4,8 +4,10 @@
 //! reaches it. So the first rising edge of an overload is rounded, not clipped, and the rest is only
 //! turned down. Under the knee the signal is untouched.
 
-use crate::math::{gain_to_db, one_pole};
+use super::Effect;
+use crate::math::{db_to_gain, gain_to_db, one_pole};
 use crate::ramp::Ramps;
+use crate::simd::Level;
 
 const KNEE: f32 = std::f32::consts::FRAC_1_SQRT_2;
 /// Longer than a period of the lowest note, so the gain does not ripple with the wave.
@@ -61,5 +63,31 @@ impl Limiter {
             self.gain = ((knee + 0.999 * room * over / over.hypot(room)) / self.peak).min(1.0);
             (*left, *right) = (*left * self.gain, *right * self.gain);
         }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct LimiterSettings {
+    pub ceiling_db: f32,
+    pub release: f32,
+}
+
+/// For a limiter that the user can switch off.
+impl Effect for Limiter {
+    type Settings = LimiterSettings;
+
+    fn new(rate: f32, _: Level) -> Self {
+        Self::new(rate, 1.0, 0.1)
+    }
+
+    fn set(&mut self, settings: &LimiterSettings, restart: bool) {
+        if restart {
+            self.reset();
+        }
+        self.set(db_to_gain(settings.ceiling_db), settings.release, restart);
+    }
+
+    fn process(&mut self, left: &mut [f32], right: &mut [f32]) {
+        self.process(left, right);
     }
 }

@@ -19,7 +19,7 @@ pub use compressor::{Compressor, CompressorSettings};
 pub use distortion::{Distortion, DistortionSettings};
 pub use echo::{Echo, EchoSettings};
 pub use equaliser::{Equaliser, EqualiserSettings};
-pub use limiter::Limiter;
+pub use limiter::{Limiter, LimiterSettings};
 pub use phaser::{Phaser, PhaserSettings};
 pub use reverb::{Reverb, ReverbKind, ReverbSettings};
 pub use ring::{RingModulator, RingSettings};

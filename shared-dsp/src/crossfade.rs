@@ -1,0 +1,53 @@
+//! Switching between ways to make or treat a vector of voices, by running both for a moment.
+
+use crate::math::smoothstep;
+use crate::ramp::{Line, Update};
+use crate::simd::*;
+use crate::time::GRID;
+
+const SECONDS: f32 = 0.012;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Crossfade<K> {
+    pub new: K,
+    pub old: K,
+    left: f32,
+    old_share: Line,
+}
+
+impl<K: Copy + PartialEq> Crossfade<K> {
+    /// Tells whether a fade begins. Another change waits until it is over. When all lanes start, none is needed.
+    #[inline(always)]
+    pub fn set<S: Simd>(&mut self, simd: S, wanted: K, rate: f32, update: Update) -> bool {
+        let begins = update == Update::Tick && wanted != self.new && self.left == 0.0;
+        if begins {
+            (self.old, self.new, self.left) = (self.new, wanted, 1.0);
+            self.old_share.aim(splat(simd, 1.0), Update::Tick);
+        } else if update == Update::Tick {
+            self.left = (self.left - GRID as f32 / (SECONDS * rate)).max(0.0);
+        } else if update == Update::Start(u8::MAX) {
+            (self.new, self.left) = (wanted, 0.0);
+        }
+        self.old_share.aim(splat(simd, smoothstep(self.left)), update);
+        begins
+    }
+
+    #[inline(always)]
+    pub fn is_fading(&self) -> bool {
+        !self.old_share.rests_at(0.0)
+    }
+
+    /// The old way's share at a sample of this grid step.
+    #[inline(always)]
+    pub fn old_share<S: Simd>(&self, simd: S, offset: usize) -> f32x8<S> {
+        self.old_share.at(simd, offset)
+    }
+
+    #[inline(always)]
+    pub fn blend<S: Simd>(&self, simd: S, new: &mut [Lanes], old: &[Lanes], offset: usize) {
+        for (i, (new, old)) in new.iter_mut().zip(old).enumerate() {
+            let x = load(simd, new);
+            *new = (x + (load(simd, old) - x) * self.old_share(simd, offset + i)).to_array();
+        }
+    }
+}

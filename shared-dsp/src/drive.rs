@@ -1,0 +1,67 @@
+//! Soft saturation for a vector of voices, at twice the rate. It costs nothing while it is off.
+
+use crate::crossfade::Crossfade;
+use crate::ramp::{Line, Update};
+use crate::shaper::{Amounts, Curve, Shaper};
+use crate::simd::*;
+
+/// The gain into the curve at full drive: 24 dB.
+const OCTAVES: f32 = 4.0;
+/// A signal of this RMS level leaves about as loud as it came.
+const NOMINAL: f32 = 0.45;
+/// The curve fades in over the first fifth of the knob.
+const FADE_IN: f32 = 5.0;
+
+#[derive(Clone, Debug, Default)]
+pub struct Drive {
+    on: Crossfade<bool>,
+    shapers: [Shaper; 2],
+    drive: Line,
+    wet: Line,
+    dry: Line,
+}
+
+impl Drive {
+    /// `amount` is 0 to 1. `on` tells whether any voice can have more than 0.
+    #[inline(always)]
+    pub fn set<S: Simd>(&mut self, on: bool, amount: f32x8<S>, rate: f32, update: Update) {
+        if self.on.set(amount.token(), on, rate, update) && on {
+            self.clear(0..LANES);
+        }
+        if self.on.new || self.on.is_fading() {
+            self.clear(update.starting());
+        }
+        let amount = amount.max(0.0).min(1.0);
+        let (drive, share) = (exp2(amount * OCTAVES), (amount * FADE_IN).min(1.0));
+        self.drive.aim(drive, update);
+        self.wet.aim(share * ((drive * drive).recip() + NOMINAL * NOMINAL).sqrt(), update);
+        self.dry.aim(-share + 1.0, update);
+    }
+
+    /// Make the right channel continue from the left one, when voices turn from mono to stereo.
+    pub fn copy_left_to_right(&mut self) {
+        self.shapers[1] = self.shapers[0];
+    }
+
+    #[inline(always)]
+    pub fn process<S: Simd>(&mut self, simd: S, channel: usize, audio: &mut [Lanes], offset: usize) {
+        if !self.on.new && !self.on.is_fading() {
+            return;
+        }
+        for (sample, at) in audio.iter_mut().zip(offset..) {
+            let amounts = Amounts {
+                drive: self.drive.at(simd, at),
+                wet: self.wet.at(simd, at),
+                dry: self.dry.at(simd, at),
+            };
+            let x = load(simd, sample);
+            let y = self.shapers[channel].twofold(Curve::Soft, amounts, x);
+            let (new, old) = if self.on.new { (y, x) } else { (x, y) };
+            *sample = (new + (old - new) * self.on.old_share(simd, at)).to_array();
+        }
+    }
+
+    fn clear(&mut self, lanes: impl Iterator<Item = usize>) {
+        lanes.for_each(|lane| self.shapers.iter_mut().for_each(|shaper| shaper.clear_lane(lane)));
+    }
+}

@@ -1,0 +1,178 @@
+//! Synthesised drums, for a vector of voices.
+//!
+//! Every drum is the same circuit with other values, so any eight share a vector. Its skin is two decaying
+//! sines whose pitch settles. Its wires or brass are noise and "metal" (a sine under four unrelated
+//! modulators, which gives hundreds of inharmonic partials) through a state-variable filter.
+
+mod recipes;
+
+pub use recipes::Drum;
+
+use crate::envelope::{Adsr, EnvelopeRates, Envelopes};
+use crate::noise::White;
+use crate::random::Random;
+use crate::simd::*;
+use recipes::Recipe;
+
+/// The metal's carrier, then its modulators, each with its index in turns.
+const METAL: [(f32, f32); 5] = [(6947.0, 0.0), (317.3, 0.55), (541.9, 0.47), (829.1, 0.4), (1493.7, 0.27)];
+/// Between the hands of a clap.
+const REPEAT_SECONDS: f32 = 0.0095;
+/// Takes the edge off the first sample.
+const ONSET: Adsr = Adsr { attack: 0.000_25, decay: 1.0, sustain: 1.0, release: 1.0 };
+/// A stroke is over when all its parts are 90 dB down.
+const SILENT: f32 = 3e-5;
+
+/// How one stroke is played.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Stroke {
+    pub semitones: f32,
+    /// Scales the drum's own decay times.
+    pub decay: f32,
+    /// 0 to 1.
+    pub tone: f32,
+}
+
+/// A level that falls by a fixed share each sample.
+#[derive(Clone, Copy, Debug, Default)]
+struct Fall {
+    level: Lanes,
+    keep: Lanes,
+}
+
+impl Fall {
+    fn start(&mut self, lane: usize, level: f32, samples: f32) {
+        (self.level[lane], self.keep[lane]) = (level, 1e-3f32.powf(1.0 / samples.max(1.0)));
+    }
+
+    #[inline(always)]
+    fn next<S: Simd>(&mut self, simd: S) -> f32x8<S> {
+        let level = load(simd, &self.level);
+        self.level = (level * load(simd, &self.keep)).to_array();
+        level
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Drums {
+    gate: Envelopes,
+    gate_rates: EnvelopeRates,
+    /// The two modes of the skin, then the metal's five sines.
+    phases: [[u32; LANES]; 7],
+    steps: [Lanes; 7],
+    sweep: Fall,
+    modes: [Fall; 2],
+    snap: Fall,
+    tail: Fall,
+    /// The snap's full level, the repeats left, and the samples to the next.
+    snap_level: Lanes,
+    repeats: Lanes,
+    countdown: Lanes,
+    repeat_samples: f32,
+    white: White,
+    noise: Lanes,
+    metal: Lanes,
+    /// The filter's g, its damping, its share of high-pass, and its integrators.
+    filter: [Lanes; 3],
+    states: [Lanes; 2],
+}
+
+impl Drums {
+    pub fn strike(&mut self, lane: usize, drum: Drum, stroke: Stroke, rate: f32, random: &mut Random) {
+        let (recipe, tune) = (Recipe::new(drum, stroke.tone), (stroke.semitones / 12.0).exp2());
+        // The metal moves half as far as the rest, which keeps its partials under 20 kHz.
+        let hz = [recipe.hz * tune, recipe.hz * recipe.overtone_ratio * tune]
+            .into_iter()
+            .chain(METAL.map(|sine| sine.0 * tune.sqrt()));
+        for (n, hz) in hz.enumerate() {
+            (self.steps[n][lane], self.phases[n][lane]) = (hz / rate, if n < 2 { 0 } else { random.bits() });
+        }
+        let samples = |seconds: f32| seconds * stroke.decay * rate;
+        self.sweep.start(lane, recipe.sweep, recipe.sweep_seconds * rate);
+        self.modes[0].start(lane, recipe.body, samples(recipe.body_seconds));
+        self.modes[1].start(lane, recipe.body * recipe.overtone, samples(0.5 * recipe.body_seconds));
+        self.snap.start(lane, recipe.snap, recipe.snap_seconds * stroke.decay.min(1.0).sqrt() * rate);
+        self.tail.start(lane, recipe.tail, samples(recipe.tail_seconds));
+        self.repeat_samples = REPEAT_SECONDS * rate;
+        (self.snap_level[lane], self.repeats[lane], self.countdown[lane]) =
+            (recipe.snap, recipe.repeats, self.repeat_samples);
+        self.white.seed(lane, random);
+        (self.noise[lane], self.metal[lane]) = (recipe.noise * White::gain(rate), recipe.metal);
+        let g = (std::f32::consts::PI * (recipe.filter_hz * tune.sqrt() / rate).min(0.45)).tan();
+        for (lanes, value) in self.filter.iter_mut().chain(&mut self.states).zip([
+            g,
+            recipe.filter_damping,
+            recipe.high,
+            0.0,
+            0.0,
+        ]) {
+            lanes[lane] = value;
+        }
+        self.gate_rates = EnvelopeRates::new(ONSET, rate);
+        self.gate.start(lane);
+    }
+
+    /// Fade a stroke out, as a hand would.
+    pub fn choke(&mut self, lane: usize) {
+        self.gate.cut(lane);
+    }
+
+    pub fn is_done(&self, lane: usize) -> bool {
+        self.gate.is_done(lane) || self.level(lane) < SILENT
+    }
+
+    /// About how loud the stroke still is.
+    pub fn level(&self, lane: usize) -> f32 {
+        self.modes[0].level[lane] + self.snap.level[lane] + self.tail.level[lane]
+    }
+
+    #[inline(always)]
+    pub fn render<S: Simd>(&mut self, simd: S, out: &mut [Lanes]) {
+        self.gate.render(simd, &self.gate_rates, out);
+        for out in out {
+            let sweep = self.sweep.next(simd) + 1.0;
+            let low = self.sine(0, sweep) * self.modes[0].next(simd);
+            let skin = low + self.sine(1, sweep) * self.modes[1].next(simd);
+            let sound = skin + self.hiss(simd) * self.hiss_level(simd);
+            *out = (sound * load(simd, out)).to_array();
+        }
+    }
+
+    #[inline(always)]
+    fn turns<S: Simd>(&mut self, n: usize, speed: f32x8<S>) -> f32x8<S> {
+        let phase = u32x8::load_array(speed.token(), self.phases[n]);
+        self.phases[n] = (phase + phase_step(load(speed.token(), &self.steps[n]) * speed)).to_array();
+        signed_turns(phase)
+    }
+
+    #[inline(always)]
+    fn sine<S: Simd>(&mut self, n: usize, speed: f32x8<S>) -> f32x8<S> {
+        sin_turns(self.turns(n, speed))
+    }
+
+    #[inline(always)]
+    fn hiss<S: Simd>(&mut self, simd: S) -> f32x8<S> {
+        let mut turns = self.turns(2, splat(simd, 1.0));
+        for n in 1..METAL.len() {
+            turns += self.sine(2 + n, splat(simd, 1.0)) * METAL[n].1;
+        }
+        let x = self.white.next(simd) * load(simd, &self.noise) + sin_turns(turns) * load(simd, &self.metal);
+        let (g, damping) = (load(simd, &self.filter[0]), load(simd, &self.filter[1]));
+        let mut states = [load(simd, &self.states[0]), load(simd, &self.states[1])];
+        let (band, low) = crate::filter::state_variable_step(&mut states, x, g, damping);
+        self.states = [states[0].to_array(), states[1].to_array()];
+        band + (x - band * damping - low) * load(simd, &self.filter[2])
+    }
+
+    /// The snap, struck again while repeats are left; then the tail too.
+    #[inline(always)]
+    fn hiss_level<S: Simd>(&mut self, simd: S) -> f32x8<S> {
+        let (repeats, countdown) = (load(simd, &self.repeats), load(simd, &self.countdown) - 1.0);
+        let waiting = repeats.simd_gt(0.0);
+        let again = waiting & countdown.simd_lt(0.0);
+        self.repeats = again.select(repeats - 1.0, repeats).to_array();
+        self.countdown = again.select(splat(simd, self.repeat_samples), countdown).to_array();
+        self.snap.level = again.select(load(simd, &self.snap_level), load(simd, &self.snap.level)).to_array();
+        self.snap.next(simd) + waiting.select(splat(simd, 0.0), self.tail.next(simd))
+    }
+}

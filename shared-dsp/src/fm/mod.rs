@@ -1,0 +1,191 @@
+//! Six-operator phase modulation (Chowning), for a vector of voices.
+//!
+//! An operator gives envelope·sin(phase + Σ index·modulator + feedback). With one modulator its sidebands
+//! are the Bessel values Jₙ(index). Since Jₙ(β) ≲ (eβ/2n)ⁿ, the first sideband that would fold back into
+//! hearing stays 60 dB down if β ≤ (2n/e)·2^(−8/n). Each index is held under that, so high keys grow
+//! purer and do not alias.
+
+mod algorithms;
+#[cfg(test)]
+mod tests;
+
+use std::f32::consts::{E, TAU};
+
+pub use algorithms::{ALGORITHMS, Algorithm};
+
+use crate::crossfade::Crossfade;
+use crate::envelope::{EnvelopeRates, Envelopes};
+use crate::ramp::{Line, Update};
+use crate::simd::*;
+use crate::time::GRID;
+
+pub const OPERATORS: usize = 6;
+/// The index of a modulator at full amplitude, in radians.
+pub const FULL_INDEX: f32 = 2.0 * TAU;
+/// Full feedback, in radians: a saw, just short of noise.
+const FULL_FEEDBACK: f32 = 1.5;
+/// Sidebands may reach this at any rate. At 48 kHz it folds back to 22 kHz.
+const TOP_HZ: f32 = 26_000.0;
+const AUDIBLE_HZ: f32 = 20_000.0;
+
+#[derive(Clone, Copy)]
+pub struct OperatorControls<S: Simd> {
+    pub hz: f32x8<S>,
+    /// 0 to 1: a carrier's amplitude, or a modulator's share of [`FULL_INDEX`].
+    pub amplitude: f32x8<S>,
+    /// 0 to 1.
+    pub feedback: f32x8<S>,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Operator {
+    envelope: Envelopes,
+    phase: [u32; LANES],
+    /// The last two outputs. Feeding back their mean keeps the loop from squealing at half the rate.
+    past: [Lanes; 2],
+    step: Line,
+    /// The amplitude as a carrier, and the index as a modulator in turns. The one not in use is zero.
+    gain: Line,
+    index: Line,
+    feedback: Line,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Operators {
+    algorithm: Crossfade<Algorithm>,
+    operators: [Operator; OPERATORS],
+}
+
+impl Operators {
+    pub fn start(&mut self, lane: usize) {
+        for operator in &mut self.operators {
+            operator.envelope.start(lane);
+            (operator.phase[lane], operator.past[0][lane], operator.past[1][lane]) = (0, 0.0, 0.0);
+        }
+    }
+
+    pub fn retrigger(&mut self, lane: usize) {
+        self.operators.iter_mut().for_each(|operator| operator.envelope.retrigger(lane));
+    }
+
+    pub fn release(&mut self, lane: usize) {
+        self.operators.iter_mut().for_each(|operator| operator.envelope.release(lane));
+    }
+
+    /// Whether every carrier's envelope has ended.
+    pub fn is_done(&self, lane: usize) -> bool {
+        (0..OPERATORS).all(|n| self.operators[n].envelope.is_done(lane) || !self.algorithm.new.is_carrier(n))
+    }
+
+    /// `brightness` scales every index and feedback.
+    #[inline(always)]
+    pub fn set<S: Simd>(
+        &mut self,
+        algorithm: Algorithm,
+        controls: &[OperatorControls<S>; OPERATORS],
+        brightness: f32x8<S>,
+        rate: f32,
+        update: Update,
+    ) {
+        let (simd, audible_hz) = (brightness.token(), AUDIBLE_HZ.min(0.42 * rate));
+        let (zero, top_hz) = (splat(simd, 0.0), TOP_HZ.min(rate - audible_hz));
+        self.algorithm.set(simd, algorithm, rate, update);
+        let wirings = [
+            self.algorithm.new,
+            if self.algorithm.is_fading() { self.algorithm.old } else { self.algorithm.new },
+        ];
+        // How high each operator's own modulation takes it, and how many modulators it has.
+        let (mut reach, mut inputs) = ([zero; OPERATORS], [0.0f32; OPERATORS]);
+        for target in 0..OPERATORS {
+            inputs[target] =
+                (target + 1..OPERATORS).filter(|&source| wirings[0].modulates(source, target)).count() as f32;
+        }
+        for (n, operator) in self.operators.iter_mut().enumerate().rev() {
+            let hz = controls[n].hz.max(0.01);
+            let amplitude = controls[n].amplitude * (-hz * (5.0 / audible_hz) + 5.75).max(0.0).min(1.0);
+            // Feedback makes a whole series of harmonics. This bound on it is fitted to their Bessel values.
+            let harmonics = hz.recip() * top_hz;
+            let feedback = (controls[n].feedback * brightness * FULL_FEEDBACK)
+                .min(harmonics / (harmonics + 24.0) * FULL_FEEDBACK);
+            let reach_hz = reach[n] + hz * (feedback * feedback * 3.0 + feedback + 1.0);
+            let feeds = |target: &usize| wirings.iter().any(|wiring| wiring.modulates(n, *target));
+            let mut index =
+                if (0..n).any(|target| feeds(&target)) { amplitude * brightness * FULL_INDEX } else { zero };
+            for target in (0..n).filter(feeds) {
+                let order =
+                    ((-controls[target].hz + top_hz) / (reach_hz * inputs[target].max(1.0).sqrt())).max(0.1);
+                index = index.min(order * exp2(order.recip() * -8.0) * (2.0 / E));
+            }
+            (0..n).filter(feeds).for_each(|target| reach[target] += index * reach_hz);
+            operator.step.aim(hz / rate, update);
+            operator.gain.aim(
+                if wirings.iter().any(|wiring| wiring.is_carrier(n)) { amplitude } else { zero },
+                update,
+            );
+            operator.index.aim(index / TAU, update);
+            operator.feedback.aim(feedback * (0.5 / TAU), update);
+        }
+    }
+
+    /// Add the carriers to `out`. `offset` is the first sample's distance from the grid line.
+    #[inline(always)]
+    pub fn add<S: Simd>(
+        &mut self,
+        simd: S,
+        envelopes: &[EnvelopeRates; OPERATORS],
+        out: &mut [Lanes],
+        offset: usize,
+    ) {
+        let (count, Self { algorithm, operators }) = (out.len(), self);
+        let (mut inputs, mut signal) = ([[Lanes::default(); GRID]; OPERATORS], [Lanes::default(); GRID]);
+        let (signal, fading) = (&mut signal[..count], algorithm.is_fading());
+        for (n, operator) in operators.iter_mut().enumerate().rev() {
+            operator.envelope.render(simd, &envelopes[n], signal);
+            if operator.gain.rests_at(0.0) && operator.index.rests_at(0.0) {
+                continue;
+            }
+            operator.oscillate(simd, &inputs[n], signal, offset);
+            let (new, old) = (algorithm.new, if fading { algorithm.old } else { algorithm.new });
+            for target in 0..=n {
+                let (wired, amount, sum) = match target == n {
+                    true => ([new.is_carrier(n), old.is_carrier(n)], &operator.gain, &mut *out),
+                    false => (
+                        [new.modulates(n, target), old.modulates(n, target)],
+                        &operator.index,
+                        &mut inputs[target][..],
+                    ),
+                };
+                if wired == [false; 2] {
+                    continue;
+                }
+                let [new, old] = wired.map(f32::from);
+                for ((sum, signal), at) in sum.iter_mut().zip(&*signal).zip(offset..) {
+                    let mut x = load(simd, signal) * amount.at(simd, at);
+                    if new != old {
+                        x *= algorithm.old_share(simd, at) * (old - new) + new;
+                    }
+                    *sum = (load(simd, sum) + x).to_array();
+                }
+            }
+        }
+    }
+}
+
+impl Operator {
+    /// Turn the envelope in `signal` into the operator's output.
+    #[inline(always)]
+    fn oscillate<S: Simd>(&mut self, simd: S, input: &[Lanes], signal: &mut [Lanes], offset: usize) {
+        let (mut phase, feeds_back) = (u32x8::load_array(simd, self.phase), !self.feedback.rests_at(0.0));
+        let (mut last, mut before) = (load(simd, &self.past[0]), load(simd, &self.past[1]));
+        for ((signal, input), at) in signal.iter_mut().zip(input).zip(offset..) {
+            let mut turns = signed_turns(phase) + load(simd, input);
+            if feeds_back {
+                turns += (last + before) * self.feedback.at(simd, at);
+            }
+            (last, before) = (sin_turns(turns) * load(simd, signal), last);
+            *signal = last.to_array();
+            phase += phase_step(self.step.at(simd, at));
+        }
+        (self.phase, self.past) = (phase.to_array(), [last.to_array(), before.to_array()]);
+    }
+}

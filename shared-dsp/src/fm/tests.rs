@@ -1,0 +1,59 @@
+use super::*;
+use crate::envelope::Adsr;
+use crate::math::gain_to_db;
+use crate::probe::{RATE, amplitude};
+
+/// Operator 2 into operator 1.
+fn pair(carrier_hz: f32, modulator_hz: f32, index: f32) -> Vec<f32> {
+    let rates =
+        [EnvelopeRates::new(Adsr { attack: 0.001, decay: 0.1, sustain: 1.0, release: 0.1 }, RATE); OPERATORS];
+    let mut operators = Operators::default();
+    operators.start(0);
+    let mut out = vec![Lanes::default(); 14_400];
+    for (block, out) in out.chunks_mut(GRID).enumerate() {
+        crate::dispatch!(Level::best(), simd => {
+            let operator = |hz, amplitude| OperatorControls { hz: splat(simd, hz), amplitude: splat(simd, amplitude), feedback: splat(simd, 0.0) };
+            let mut controls = [operator(100.0, 0.0); OPERATORS];
+            (controls[0], controls[1]) = (operator(carrier_hz, 1.0), operator(modulator_hz, index / FULL_INDEX));
+            let update = if block == 0 { Update::Start(u8::MAX) } else { Update::Tick };
+            operators.set(ALGORITHMS[3].0, &controls, splat(simd, 1.0), RATE, update);
+            operators.add(simd, &rates, out, 0);
+        });
+    }
+    out[480..].iter().map(|lanes| lanes[0]).collect()
+}
+
+/// Bessel's integral.
+fn bessel(order: i32, x: f32) -> f32 {
+    let term =
+        |step: i32| (order as f32 * TAU * step as f32 / 256.0 - x * (TAU * step as f32 / 256.0).sin()).cos();
+    (0..256).map(term).sum::<f32>() / 256.0
+}
+
+#[test]
+fn sidebands_are_the_bessel_values() {
+    for index in [0.5, 2.404_826, 5.0, 12.0] {
+        let out = pair(6000.0, 250.0, index);
+        for order in -14..=14 {
+            let found = amplitude(&out, 6000.0 + 250.0 * order as f32);
+            assert!((found - bessel(order, index).abs()).abs() < 1e-4, "J{order}({index}): {found}");
+        }
+    }
+}
+
+#[test]
+fn full_modulation_of_a_high_note_folds_back_under_sixty_decibels() {
+    for hz in [1046.5, 2093.0, 4186.0] {
+        let out = pair(hz, hz, FULL_INDEX);
+        let folded = (1..60).map(|h| RATE - h as f32 * hz).filter(|alias| (20.0..20_000.0).contains(alias));
+        assert!(gain_to_db(folded.map(|alias| amplitude(&out, alias)).fold(0.0, f32::max)) < -60.0);
+        assert!(amplitude(&out, 2.0 * hz).max(amplitude(&out, 3.0 * hz)) > 0.1, "it still has overtones");
+    }
+}
+
+#[test]
+fn all_algorithms_differ() {
+    for (i, (algorithm, _)) in ALGORITHMS.iter().enumerate() {
+        assert!(ALGORITHMS[..i].iter().all(|(other, _)| other != algorithm));
+    }
+}

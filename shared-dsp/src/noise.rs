@@ -1,0 +1,74 @@
+//! Noise for a vector of voices, as loud in the audible band at every sample rate.
+
+use crate::ramp::{Line, Update};
+use crate::random::Random;
+use crate::simd::*;
+
+/// The rate at which white noise spans ±1.
+const REFERENCE_RATE: f32 = 48_000.0;
+
+/// A xorshift32 generator in each lane.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct White([u32; LANES]);
+
+impl White {
+    pub fn seed(&mut self, lane: usize, random: &mut Random) {
+        self.0[lane] = Random::new(random.bits()).bits();
+    }
+
+    /// The gain that keeps the level in a band of hertz the same at `rate`.
+    pub fn gain(rate: f32) -> f32 {
+        (rate / REFERENCE_RATE).sqrt()
+    }
+
+    /// From −1 to 1.
+    #[inline(always)]
+    pub fn next<S: Simd>(&mut self, simd: S) -> f32x8<S> {
+        let mut x = u32x8::load_array_ref(simd, &self.0);
+        x ^= x << 13;
+        x ^= x >> 17;
+        x ^= x << 5;
+        self.0 = x.to_array();
+        signed_turns(x) * 2.0
+    }
+}
+
+/// White noise through a one-pole low-pass.
+#[derive(Clone, Debug, Default)]
+pub struct Noise {
+    white: White,
+    state: Lanes,
+    speed: f32,
+    gain: Line,
+}
+
+impl Noise {
+    pub fn start(&mut self, lane: usize, random: &mut Random) {
+        self.white.seed(lane, random);
+        self.state[lane] = 0.0;
+    }
+
+    /// Darker noise is made up to about the same loudness.
+    #[inline(always)]
+    pub fn set<S: Simd>(&mut self, level: f32x8<S>, cutoff_hz: f32, rate: f32, update: Update) {
+        let turn = std::f32::consts::TAU * cutoff_hz / rate;
+        self.speed = turn / (1.0 + turn);
+        self.gain.aim(level * (White::gain(rate) * (20_000.0 / cutoff_hz).sqrt().sqrt()), update);
+    }
+
+    /// Add the same noise to each of `channels`.
+    #[inline(always)]
+    pub fn add<S: Simd>(&mut self, simd: S, channels: &mut [&mut [Lanes]], offset: usize) {
+        if self.gain.rests_at(0.0) {
+            return;
+        }
+        let mut state = load(simd, &self.state);
+        for i in 0..channels[0].len() {
+            state += (self.white.next(simd) - state) * self.speed;
+            for channel in &mut *channels {
+                channel[i] = (load(simd, &channel[i]) + state * self.gain.at(simd, offset + i)).to_array();
+            }
+        }
+        self.state = state.to_array();
+    }
+}

@@ -1,0 +1,304 @@
+//! A band-limited oscillator with unison and hard sync, for a vector of voices.
+//!
+//! Sine, triangle, saw and square are read from tables, and a pulse is the difference of two saws. The
+//! additive wave is summed by Clenshaw's recurrence. Hard sync runs the wave faster than the note and
+//! restarts it with each period. The old cycle fades into the new one along a smooth step, which
+//! band-limits the break in the wave and in all its slopes.
+
+mod tables;
+#[cfg(test)]
+mod tests;
+
+use crate::crossfade::Crossfade;
+use crate::math::{one_pole, pan_gains};
+use crate::ramp::{Line, Update};
+use crate::random::Random;
+use crate::simd::*;
+use crate::time::GRID;
+use tables::{Places, Shape, TABLES, Tables};
+
+pub const MOST_UNISON: usize = 7;
+pub const DRAWBARS: usize = 16;
+
+/// No harmonic is made above this, nor where it would fold back under 20 kHz.
+const TOP_HZ: f32 = 24_000.0;
+const AUDIBLE_HZ: f32 = 20_000.0;
+/// The length of sync's smooth step, and the share of the band that the wave keeps beside its splatter.
+const SYNC_SECONDS: f32 = 0.000_25;
+const SYNC_BAND: f32 = 0.7;
+const UNISON_FADE_SECONDS: f32 = 0.004;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Wave {
+    Sine,
+    Triangle,
+    #[default]
+    Saw,
+    Square,
+    Pulse,
+    Additive,
+}
+
+/// What all voices share.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct OscillatorSettings {
+    pub wave: Wave,
+    /// 1 to [`MOST_UNISON`].
+    pub unison: usize,
+    /// 0 to 1: how far the copies spread to left and right.
+    pub spread: f32,
+    /// The additive wave's harmonics, 0 to 1.
+    pub drawbars: [f32; DRAWBARS],
+}
+
+/// What each voice has of its own.
+#[derive(Clone, Copy)]
+pub struct OscillatorControls<S: Simd> {
+    pub hz: f32x8<S>,
+    pub level: f32x8<S>,
+    /// The pulse's share of the cycle.
+    pub width: f32x8<S>,
+    /// How many times faster than the note the wave runs; 1 is no sync.
+    pub sync: f32x8<S>,
+    /// Cents from the note to the outermost copies.
+    pub detune: f32x8<S>,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Unison {
+    phase: [u32; LANES],
+    /// From −1, the flattest, to 1.
+    place: f32,
+    /// Left and right, at the last grid line and the next.
+    gains: [[f32; 2]; 2],
+}
+
+#[derive(Clone, Debug)]
+pub struct Oscillators {
+    tables: &'static Tables,
+    wave: Crossfade<Wave>,
+    copies: [Unison; MOST_UNISON],
+    /// The unison count and spread that the copies have settled at.
+    settled: Option<(usize, f32)>,
+    /// In turns a sample.
+    step: Line,
+    detune: Line,
+    level: Line,
+    width: Line,
+    sync: Line,
+    sync_samples: f32,
+    /// Table levels at the last grid line and the next. A change is a crossfade.
+    levels: [[u8; LANES]; 2],
+    harmonics: [Line; DRAWBARS],
+}
+
+impl Default for Oscillators {
+    fn default() -> Self {
+        let (wave, copies, settled, sync_samples, levels, harmonics) = Default::default();
+        let [step, detune, level, width, sync] = Default::default();
+        Self {
+            tables: &TABLES,
+            wave,
+            copies,
+            settled,
+            step,
+            detune,
+            level,
+            width,
+            sync,
+            sync_samples,
+            levels,
+            harmonics,
+        }
+    }
+}
+
+impl Oscillators {
+    /// The first copy starts at zero, so that every attack is alike. The others start anywhere.
+    pub fn start(&mut self, lane: usize, random: &mut Random) {
+        for (index, copy) in self.copies.iter_mut().enumerate() {
+            copy.phase[lane] = if index == 0 { 0 } else { random.bits() };
+        }
+    }
+
+    #[inline(always)]
+    pub fn set<S: Simd>(
+        &mut self,
+        settings: &OscillatorSettings,
+        controls: OscillatorControls<S>,
+        rate: f32,
+        update: Update,
+    ) {
+        let simd = controls.hz.token();
+        let detune = if settings.unison > 1 {
+            controls.detune * (std::f32::consts::LN_2 / 1200.0)
+        } else {
+            splat(simd, 0.0)
+        };
+        let (hz, sync) = (controls.hz.max(0.01), controls.sync.max(1.0));
+        self.wave.set(simd, settings.wave, rate, update);
+        self.step.aim(hz / rate, update);
+        self.detune.aim(detune, update);
+        self.level.aim(controls.level, update);
+        self.width.aim(controls.width.max(0.02).min(0.98), update);
+        self.sync.aim(sync, update);
+        self.sync_samples = SYNC_SECONDS * rate.max(2.0 * TOP_HZ);
+        let band = (-(sync - 1.0) * 4.0 + 1.0).max(SYNC_BAND) * TOP_HZ.min(rate - AUDIBLE_HZ.min(0.5 * rate));
+        let room = band / (hz * sync * (detune.abs() + 1.0));
+        let [from, to] = &mut self.levels;
+        update.apply(from, to, self.tables.levels(room));
+        if self.wave.new == Wave::Additive || self.wave.old == Wave::Additive && self.wave.is_fading() {
+            let scale = 1.0 / settings.drawbars.iter().map(|bar| bar * bar).sum::<f32>().max(1.0).sqrt();
+            for (h, (line, bar)) in self.harmonics.iter_mut().zip(settings.drawbars).enumerate() {
+                let fade = ((room / (h + 1) as f32 - 1.0) * 6.0).max(0.0).min(1.0);
+                line.aim(fade * (bar * scale), update);
+            }
+        }
+        if matches!(update, Update::Tick | Update::Start(u8::MAX))
+            && self.settled != Some((settings.unison, settings.spread))
+        {
+            self.arrange(settings, rate, update != Update::Tick);
+        }
+    }
+
+    /// Whether left and right differ.
+    #[inline(always)]
+    pub fn is_stereo(&self) -> bool {
+        !self.level.rests_at(0.0)
+            && self.copies.iter().flat_map(|copy| copy.gains).any(|[left, right]| left != right)
+    }
+
+    /// Add to one channel, or to left and right. `offset` is the first sample's distance from the grid line.
+    #[inline(always)]
+    pub fn add<S: Simd>(&mut self, simd: S, channels: &mut [&mut [Lanes]], offset: usize) {
+        if self.level.rests_at(0.0) {
+            return;
+        }
+        let count = channels[0].len();
+        let (mut turns, mut wave) = ([Lanes::default(); GRID], [Lanes::default(); GRID]);
+        let (turns, wave) = (&mut turns[..count], &mut wave[..count]);
+        for index in 0..MOST_UNISON {
+            let Unison { phase, place, gains: [from, to] } = self.copies[index];
+            if from == [0.0; 2] && to == [0.0; 2] {
+                continue;
+            }
+            let mut phase = u32x8::load_array(simd, phase);
+            for (turns, at) in turns.iter_mut().zip(offset..) {
+                *turns = signed_turns(phase).to_array();
+                phase += phase_step(self.step.at(simd, at) * (self.detune.at(simd, at) * place + 1.0));
+            }
+            self.copies[index].phase = phase.to_array();
+            self.shape(simd, turns, wave, offset);
+            for (side, channel) in channels.iter_mut().enumerate() {
+                for ((out, wave), at) in channel.iter_mut().zip(&*wave).zip(offset..) {
+                    let gain =
+                        self.level.at(simd, at) * (from[side] + (to[side] - from[side]) * Line::progress(at));
+                    *out = (load(simd, out) + load(simd, wave) * gain).to_array();
+                }
+            }
+        }
+    }
+
+    /// Spread the copies in pitch, a little closer in the middle, and to left and right by turns.
+    fn arrange(&mut self, settings: &OscillatorSettings, rate: f32, jump: bool) {
+        let count = settings.unison.clamp(1, MOST_UNISON);
+        let speed = if jump { 1.0 } else { one_pole(UNISON_FADE_SECONDS, rate / GRID as f32) };
+        let mut moving = false;
+        for (index, copy) in self.copies.iter_mut().enumerate() {
+            let mut target = [0.0; 2];
+            if index < count {
+                let rank = index + 1 - count % 2;
+                let (pair, sign) = (rank.div_ceil(2), if rank.is_multiple_of(2) { 1.0 } else { -1.0 });
+                let distance = (2 * pair + count % 2).saturating_sub(1) as f32 / (count - 1).max(1) as f32;
+                copy.place = sign * distance * (0.6 + 0.4 * distance);
+                let pan = settings.spread * sign * distance.sqrt() * if pair % 2 == 0 { -1.0 } else { 1.0 };
+                target = pan_gains(pan).map(|gain| gain / (count as f32).sqrt());
+            }
+            let now = copy.gains[1];
+            let approach = |side: usize| match target[side] - now[side] {
+                gap if gap.abs() < 1e-5 || jump => target[side],
+                gap => now[side] + gap * speed,
+            };
+            copy.gains = [if jump { target } else { now }, [approach(0), approach(1)]];
+            moving |= copy.gains != [target; 2];
+        }
+        self.settled = (!moving).then_some((settings.unison, settings.spread));
+    }
+
+    /// The wave at each phase, through any change of wave or table.
+    #[inline(always)]
+    fn shape<S: Simd>(&self, simd: S, turns: &[Lanes], out: &mut [Lanes], offset: usize) {
+        let mut other = [Lanes::default(); GRID];
+        let passes = [(self.wave.new, 1), (self.wave.new, 0), (self.wave.old, 1)];
+        let needed = [true, self.levels[0] != self.levels[1], self.wave.is_fading()];
+        for (pass, (wave, level)) in passes.into_iter().enumerate().filter(|&(pass, _)| needed[pass]) {
+            let into = if pass == 0 { &mut *out } else { &mut other[..turns.len()] };
+            self.read(simd, wave, &self.levels[level], turns, into, offset);
+            if pass == 1 {
+                for ((out, old), at) in out.iter_mut().zip(&other).zip(offset..) {
+                    let old = load(simd, old);
+                    *out = (old + (load(simd, out) - old) * crate::math::smoothstep(Line::progress(at)))
+                        .to_array();
+                }
+            } else if pass == 2 {
+                self.wave.blend(simd, out, &other, offset);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn read<S: Simd>(
+        &self,
+        simd: S,
+        wave: Wave,
+        levels: &[u8; LANES],
+        turns: &[Lanes],
+        out: &mut [Lanes],
+        offset: usize,
+    ) {
+        let shape = match wave {
+            Wave::Sine | Wave::Additive => Shape::Sine,
+            Wave::Triangle => Shape::Triangle,
+            Wave::Saw | Wave::Pulse => Shape::Saw,
+            Wave::Square => Shape::Square,
+        };
+        let (places, synced) = (self.tables.places(simd, shape, levels), !self.sync.rests_at(1.0));
+        for ((out, turns), at) in out.iter_mut().zip(turns).zip(offset..) {
+            let mut turns = load(simd, turns);
+            if !synced {
+                *out = self.sample(wave, places, turns, at).to_array();
+                continue;
+            }
+            turns = turns.simd_lt(0.0).select(turns + 1.0, turns);
+            let (ratio, x) = (
+                self.sync.at(simd, at),
+                (turns / (self.step.at(simd, at) * self.sync_samples).min(1.0)).min(1.0),
+            );
+            let (new, old) = (
+                self.sample(wave, places, turns * ratio, at),
+                self.sample(wave, places, (turns + 1.0) * ratio, at),
+            );
+            *out = (old + (new - old) * (x * x * x * ((x * 6.0 - 15.0) * x + 10.0))).to_array();
+        }
+    }
+
+    #[inline(always)]
+    fn sample<S: Simd>(&self, wave: Wave, places: Places<S>, turns: f32x8<S>, at: usize) -> f32x8<S> {
+        let simd = turns.token();
+        match wave {
+            Wave::Pulse => {
+                self.tables.read(places, turns + 0.5 - self.width.at(simd, at))
+                    - self.tables.read(places, turns + 0.5)
+            }
+            Wave::Additive => {
+                let twice_cos = sin_turns(turns + 0.25) * 2.0;
+                let (mut last, mut before) = (splat(simd, 0.0), splat(simd, 0.0));
+                for harmonic in self.harmonics.iter().rev() {
+                    (last, before) = (twice_cos * last + (harmonic.at(simd, at) - before), last);
+                }
+                last * sin_turns(turns)
+            }
+            _ => self.tables.read(places, turns),
+        }
+    }
+}

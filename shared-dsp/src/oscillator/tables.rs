@@ -1,0 +1,139 @@
+//! Band-limited wave tables, four to an octave.
+//!
+//! A table holds the coefficients of a cubic B-spline, whose droop is undone harmonic by harmonic when the
+//! table is made. The spline's image of harmonic h in a table of N points is then (h/N)⁴ of it: with at
+//! least 16 points to a harmonic (4 in the lowest tables, whose top harmonics are faint), 100 dB down.
+
+use std::f32::consts::PI;
+use std::sync::LazyLock;
+
+use realfft::RealFftPlanner;
+use realfft::num_complex::Complex32;
+
+use crate::simd::*;
+
+const MOST_HARMONICS: usize = 900;
+/// Room for all tables. As a power of two, it lets a mask stand in for bounds checks.
+const CAPACITY: usize = 1 << 18;
+
+/// The waves that have tables, in their order there.
+#[derive(Clone, Copy)]
+pub(super) enum Shape {
+    Sine,
+    Triangle,
+    Saw,
+    Square,
+}
+
+impl Shape {
+    /// The amplitude of sin(2π·h·phase). Each wave peaks near 1 and rises through zero at phase 0.
+    fn harmonic(self, h: usize) -> f32 {
+        let (n, sign) = (h as f32, |negative: bool| if negative { -1.0 } else { 1.0 });
+        match (self, h % 2 == 1) {
+            (Self::Sine, _) => f32::from(h == 1),
+            (Self::Saw, odd) => sign(!odd) * 2.0 / (PI * n),
+            (Self::Triangle, true) => sign(h % 4 == 3) * 8.0 / (PI * n).powi(2),
+            (Self::Square, true) => 4.0 / (PI * n),
+            _ => 0.0,
+        }
+    }
+}
+
+/// Where each lane's table starts, and its length.
+#[derive(Clone, Copy)]
+pub(super) struct Places<S: Simd> {
+    start: i32x8<S>,
+    length: f32x8<S>,
+}
+
+#[derive(Debug)]
+pub(super) struct Tables {
+    points: Box<[f32; CAPACITY + 4]>,
+    /// For each shape and level.
+    places: [Vec<(i32, f32)>; 4],
+    /// The fullest level that has no more than this many harmonics.
+    levels: Vec<u8>,
+}
+
+pub(super) static TABLES: LazyLock<Tables> = LazyLock::new(Tables::new);
+
+impl Tables {
+    fn new() -> Self {
+        let mut counts: Vec<usize> = (0..40).map(|step| (step as f32 / 4.0).exp2() as usize).collect();
+        counts.insert(0, 0);
+        counts.dedup();
+        let (mut points, mut planner) = (Vec::with_capacity(CAPACITY + 4), RealFftPlanner::new());
+        let mut add = |shape: Shape, count: usize| {
+            let length = (16 * count).next_power_of_two().clamp(256, 4096);
+            let mut spectrum = vec![Complex32::ZERO; length / 2 + 1];
+            for h in 1..=count {
+                let x = PI * h as f32 / length as f32;
+                spectrum[h].im = -0.5 * shape.harmonic(h) * (x / x.sin()).powi(4);
+            }
+            let mut cycle = vec![0.0; length];
+            planner.plan_fft_inverse(length).process(&mut spectrum, &mut cycle).expect("the lengths match");
+            // From one point before phase −0.5 to three after phase 0.5.
+            let place = (points.len() as i32, length as f32);
+            points.extend((0..length + 4).map(|i| cycle[(i + length / 2 - 1) % length]));
+            place
+        };
+        let sines = [add(Shape::Sine, 0), add(Shape::Sine, 1)];
+        let places = [Shape::Sine, Shape::Triangle, Shape::Saw, Shape::Square].map(|shape| {
+            let place = |&count: &usize| {
+                if let Shape::Sine = shape { sines[count.min(1)] } else { add(shape, count) }
+            };
+            counts.iter().map(place).collect()
+        });
+        assert!(points.len() <= CAPACITY);
+        points.resize(CAPACITY + 4, 0.0);
+        let level = |harmonics: usize| counts.partition_point(|&count| count <= harmonics) as u8 - 1;
+        let points = points.into_boxed_slice().try_into().expect("it was just resized");
+        Self { points, places, levels: (0..=MOST_HARMONICS).map(level).collect() }
+    }
+
+    /// The levels for waves that have room for this many harmonics.
+    #[inline(always)]
+    pub fn levels<S: Simd>(&self, harmonics: f32x8<S>) -> [u8; LANES] {
+        let whole = harmonics.max(0.0).min(MOST_HARMONICS as f32).to_int::<i32x8<S>>().to_array();
+        whole.map(|harmonics| self.levels[(harmonics as usize).min(MOST_HARMONICS)])
+    }
+
+    #[inline(always)]
+    pub fn places<S: Simd>(&self, simd: S, shape: Shape, levels: &[u8; LANES]) -> Places<S> {
+        let places = levels.map(|level| self.places[shape as usize][usize::from(level)]);
+        Places {
+            start: i32x8::load_array(simd, places.map(|place| place.0)),
+            length: load(simd, &places.map(|place| place.1)),
+        }
+    }
+
+    #[inline(always)]
+    pub fn read<S: Simd>(&self, places: Places<S>, turns: f32x8<S>) -> f32x8<S> {
+        let simd = turns.token();
+        let position = (turns - round(turns) + 0.5) * places.length;
+        let whole = position.to_int::<i32x8<S>>();
+        let t = position - whole.to_float::<f32x8<S>>();
+        let at = (whole + places.start).to_array();
+        let (low, high) = (self.gather(simd, &at[..4]), self.gather(simd, &at[4..]));
+        let [a, b, c, d] = [
+            low[0].combine(high[0]),
+            low[1].combine(high[1]),
+            low[2].combine(high[2]),
+            low[3].combine(high[3]),
+        ];
+        let (outer, cubic) = (a + c, (d - a) * (1.0 / 6.0) + (b - c) * 0.5);
+        ((cubic * t + (outer * 0.5 - b)) * t + (c - a) * 0.5) * t + (outer * (1.0 / 6.0) + b * (2.0 / 3.0))
+    }
+
+    /// Four neighbouring points for each of four lanes, turned so that each vector holds one of the four.
+    #[inline(always)]
+    fn gather<S: Simd>(&self, simd: S, at: &[i32]) -> [f32x4<S>; 4] {
+        let mut rows = [f32x4::splat(simd, 0.0); 4];
+        for (row, &at) in rows.iter_mut().zip(at) {
+            *row = f32x4::from_slice(simd, &self.points[at as usize & (CAPACITY - 1)..][..4]);
+        }
+        let (even, odd) = (rows[0].interleave(rows[2]), rows[1].interleave(rows[3]));
+        let (first, second) = (even.0.interleave(odd.0), even.1.interleave(odd.1));
+        [first.0, first.1, second.0, second.1]
+    }
+}
