@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use egui::text::{LayoutJob, TextWrapping};
 use egui::{Align2, Color32, FontId, Painter, Rect, Response, Role, Sense, Ui, WidgetInfo};
 
-use crate::params::{Bank, Spec};
+use crate::params::{Bank, Kind, Spec};
 
 /// Where the editor's changes go. Parameters are named by their index in the bank.
 pub(super) trait Host: Send {
@@ -178,6 +178,14 @@ impl<'a> Gui<'a> {
         self.host.change(self.bank, index, self.bank.specs[index].normalise(value));
     }
 
+    /// The step in which the mouse moves a parameter at present, if it has one.
+    pub(super) fn detent(&self, index: usize) -> Option<f32> {
+        match &self.bank.specs[index].kind {
+            Kind::Knob(scale) => scale.detent.filter(|_| !self.ui.input(|input| input.modifiers.shift)),
+            _ => Some(1.0),
+        }
+    }
+
     /// Move a position within a gesture, beginning one if need be.
     pub(super) fn drag(&mut self, index: usize, change: impl FnOnce(f32) -> f32) {
         let at = self.memory.drags.iter().position(|drag| drag.0 == index).unwrap_or_else(|| {
@@ -189,7 +197,9 @@ impl<'a> Gui<'a> {
         let new = change(*position).clamp(0.0, 1.0);
         if new != *position {
             *position = new;
-            self.host.set(self.bank, index, spec.normalise(spec.plain(new)));
+            let value = spec.plain(new);
+            let value = self.detent(index).map_or(value, |step| (value / step).round() * step);
+            self.host.set(self.bank, index, spec.normalise(value));
         }
     }
 }

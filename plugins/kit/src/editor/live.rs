@@ -41,7 +41,7 @@ impl<P: Product> Live<P> {
     pub fn settings(&self) -> Settings<P> {
         let bank = &self.saved.bank;
         let values: Vec<f32> = (0..bank.specs.len()).map(|index| bank.modulated(index)).collect();
-        read(&values, settings::<P>).0
+        read(&bank.specs, &values, settings::<P>).0
     }
 
     /// A copy of the present sound, for rendering it offline.

@@ -118,7 +118,36 @@ struct Declaration {
 
 enum Mode<'a> {
     Declare(&'a mut Declaration),
-    Read(std::slice::Iter<'a, f32>),
+    Read(Reading<'a>),
+}
+
+/// How many knobs can be shifted at once.
+const MOST_SHIFTS: usize = 8;
+
+struct Reading<'a> {
+    specs: &'a [Spec],
+    values: &'a [f32],
+    next: usize,
+    /// Indices of parameters, and shares of their travel.
+    shifts: [(usize, f32); MOST_SHIFTS],
+    shift_count: usize,
+}
+
+impl Reading<'_> {
+    #[inline]
+    fn take(&mut self) -> f32 {
+        let (index, value) = (self.next, self.values.get(self.next).copied().unwrap_or_default());
+        self.next += 1;
+        match self.shifts[..self.shift_count]
+            .iter()
+            .filter(|shift| shift.0 == index)
+            .map(|shift| shift.1)
+            .sum()
+        {
+            0.0 => value,
+            shift => self.specs[index].plain(self.specs[index].normalise(value) + shift),
+        }
+    }
 }
 
 /// Each method declares one parameter and gives its value. `help` is one line, in a musician's words.
@@ -130,8 +159,14 @@ pub(crate) fn declare(build: impl FnOnce(&mut Reader)) -> Vec<Spec> {
     declaration.specs
 }
 
-pub(crate) fn read<T>(values: &[f32], build: impl FnOnce(&mut Reader) -> T) -> T {
-    build(&mut Reader(Mode::Read(values.iter())))
+pub(crate) fn read<T>(specs: &[Spec], values: &[f32], build: impl FnOnce(&mut Reader) -> T) -> T {
+    build(&mut Reader(Mode::Read(Reading {
+        specs,
+        values,
+        next: 0,
+        shifts: Default::default(),
+        shift_count: 0,
+    })))
 }
 
 impl Reader<'_> {
@@ -240,6 +275,18 @@ impl Reader<'_> {
         )
     }
 
+    /// Read the knob with this full ID, which is yet to come, as if it were turned on by a share of its travel.
+    pub fn shift(&mut self, id: &str, share: f32) {
+        if let Mode::Read(reading) = &mut self.0
+            && share != 0.0
+            && reading.shift_count < MOST_SHIFTS
+            && let Some(index) = reading.specs.iter().position(|spec| spec.id == id)
+        {
+            reading.shifts[reading.shift_count] = (index, share);
+            reading.shift_count += 1;
+        }
+    }
+
     /// IDs inside become `prefix_id` and names "Title Label". With an empty prefix both stay as they are,
     /// and the title only sorts them in the host's list.
     #[inline]
@@ -281,7 +328,7 @@ impl Reader<'_> {
         kind: impl FnOnce() -> (Kind, f32),
     ) -> f32 {
         match &mut self.0 {
-            Mode::Read(values) => values.next().copied().unwrap_or_default(),
+            Mode::Read(reading) => reading.take(),
             Mode::Declare(declaration) => declaration.add(id, label, help, kind()),
         }
     }

@@ -12,6 +12,8 @@ pub struct Scale {
     taper: Taper,
     /// Whether the kit glides to a new value.
     pub(super) smooth: bool,
+    /// The mouse moves the knob in steps of this, unless Shift is down.
+    pub(crate) detent: Option<f32>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -31,7 +33,7 @@ impl Scale {
     pub const AUDIBLE_HZ: Self = Self::linear(Unit::Hertz, 20.0, 20_000.0).centre(900.0);
 
     pub const fn linear(unit: Unit, min: f32, max: f32) -> Self {
-        Self { unit, min, max, taper: Taper::Linear, smooth: true }
+        Self { unit, min, max, taper: Taper::Linear, smooth: true, detent: None }
     }
 
     /// From silence to `max_db`.
@@ -61,6 +63,10 @@ impl Scale {
     /// when a note starts.
     pub const fn instant(self) -> Self {
         Self { smooth: false, ..self }
+    }
+
+    pub const fn detent(self, step: f32) -> Self {
+        Self { detent: Some(step), ..self }
     }
 
     pub(super) fn range(&self) -> FloatRange {

@@ -154,7 +154,7 @@ impl<P: Product> Runner<P> {
     }
 
     fn configure(&mut self, jump: bool) {
-        let (settings, gain) = read(&self.smoother.values, settings::<P>);
+        let (settings, gain) = read(&self.saved.bank.specs, &self.smoother.values, settings::<P>);
         self.engine.configure(&settings, jump);
         self.output.set_gain(gain, jump);
     }

@@ -73,7 +73,7 @@ impl<P: Product> Patch<P> {
 
     /// The engine's settings, and the gain to apply after it.
     pub fn settings(&self) -> (Settings<P>, f32) {
-        read(&self.values, super::settings::<P>)
+        read(&self.specs, &self.values, super::settings::<P>)
     }
 
     pub(crate) fn index(&self, id: &str) -> Result<usize, String> {

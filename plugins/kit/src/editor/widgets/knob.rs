@@ -94,9 +94,9 @@ impl Gui<'_> {
             self.set_at(index, spec.default);
         } else if notches != 0.0 && !response.dragged() {
             let step = WHEEL_STEP * if self.ui.input(|input| input.modifiers.shift) { FINE } else { 1.0 };
-            let value = match spec.kind {
-                Kind::Knob(_) => spec.plain(self.position(index) + notches * step),
-                _ => self.bank.value(index) + notches.signum(),
+            let value = match self.detent(index) {
+                None => spec.plain(self.position(index) + notches * step),
+                Some(detent) => ((self.bank.value(index) / detent).round() + notches.signum()) * detent,
             };
             self.set_at(index, value);
         }
@@ -185,7 +185,11 @@ impl Gui<'_> {
 
 /// A control's label, body and value, one under the other in the middle of `rect`.
 pub(super) fn stack(rect: Rect) -> (Rect, Rect, Rect) {
-    let body = (rect.height() - 2.0 * LABEL_HEIGHT).min(0.72 * rect.width()).min(LARGEST_DIAL).round();
+    // A little height is left over, which keeps rows of knobs apart.
+    let body = (0.84 * (rect.height() - 2.0 * LABEL_HEIGHT) + 2.0)
+        .min(0.72 * rect.width())
+        .min(LARGEST_DIAL)
+        .round();
     let all = centred(rect, rect.width(), body + 2.0 * LABEL_HEIGHT);
     let (label, rest) = all.split_top_bottom_at_y(all.top() + LABEL_HEIGHT);
     let (body, value) = rest.split_top_bottom_at_y(rest.bottom() - LABEL_HEIGHT);
