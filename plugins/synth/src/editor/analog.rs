@@ -1,0 +1,112 @@
+//! The analog part's oscillators, filter and envelopes.
+
+use egui::{Rect, Role};
+use quartet_kit::editor::layout::{cells, columns, cut_bottom, cut_top, point, rows};
+use quartet_kit::editor::{Gui, Live, theme};
+use shared_dsp::dispatch;
+use shared_dsp::filter::FilterKind;
+use shared_dsp::math::gain_to_db;
+use shared_dsp::oscillator::{DRAWBARS, OscillatorControls, OscillatorSettings, Oscillators, Wave};
+use shared_dsp::ramp::Update;
+use shared_dsp::simd::{Lanes, Level, splat};
+use shared_dsp::time::GRID;
+
+use super::{KNOB_ROW, envelope_panel, title_selector};
+use crate::Synth;
+use crate::engine::Settings;
+use crate::engine::analog::{AnalogSettings, AnalogView, Oscillator};
+
+pub fn page(gui: &mut Gui, live: &Live<Synth>, settings: &Settings, area: Rect) {
+    let own = &settings.analog.1;
+    let view = live.view().analog.unwrap_or(AnalogView {
+        cutoff_hz: own.cutoff_hz,
+        resonance: own.resonance,
+        widths: own.oscillators.map(|oscillator| oscillator.width),
+        syncs: own.oscillators.map(|oscillator| (oscillator.sync_semitones / 12.0).exp2()),
+    });
+    let [top, bottom] = rows(area, [1.0, 1.12]);
+    let [first, second, extras] = columns(top, [2.3, 2.3, 1.0]);
+    for (n, rect) in [first, second].into_iter().enumerate() {
+        oscillator(gui, rect, n, &own.oscillators[n], &view);
+    }
+    let [sub, noise] = rows(extras, [1.0, 1.0]);
+    let (area, mut bar) = gui.panel_with(sub, "Sub", None);
+    title_selector(gui, &mut bar, 84.0, "analog_sub_wave");
+    gui.grid(area, 2, "analog_sub_", &["level", "octave"]);
+    let area = gui.panel(noise, "Noise");
+    gui.grid(area, 2, "analog_noise_", &["level", "colour"]);
+    let [rect, tone, amp] = columns(bottom, [2.3, 1.65, 1.65]);
+    filter(gui, rect, own, &view, live.rate());
+    envelope_panel(gui, tone, "Filter Envelope", "analog_tone_");
+    envelope_panel(gui, amp, "Amp Envelope", "analog_amp_");
+}
+
+fn oscillator(gui: &mut Gui, rect: Rect, n: usize, own: &Oscillator, view: &AnalogView) {
+    let (area, mut bar) = gui.panel_with(rect, &format!("Oscillator {}", n + 1), None);
+    let prefix = format!("analog_osc{}_", n + 1);
+    title_selector(gui, &mut bar, 110.0, &format!("{prefix}wave"));
+    let [mut display, knobs] = columns(area, [1.0, 1.35]);
+    if own.shared.wave == Wave::Additive {
+        drawbars(gui, cut_bottom(&mut display, 0.6 * area.height()));
+    }
+    let inside = gui.well(display);
+    gui.dimmed(own.level == 0.0, |gui| gui.waveform(inside, &two_cycles(own, view.widths[n], view.syncs[n])));
+    let ids = ["level", "pitch", "fine", "width", "sync", "unison", "detune", "spread"];
+    for (cell, id) in cells(knobs, 4, 2, 0.0).zip(ids) {
+        let idle = id == "width" && own.shared.wave != Wave::Pulse
+            || matches!(id, "detune" | "spread") && own.shared.unison == 1;
+        gui.dimmed(idle, |gui| gui.control(cell, &format!("{prefix}{id}")));
+    }
+}
+
+/// What the oscillator itself plays, without its unison.
+fn two_cycles(own: &Oscillator, width: f32, sync: f32) -> Vec<f32> {
+    const RATE: f32 = 48_000.0;
+    let (mut oscillators, mut out) = (Oscillators::default(), [Lanes::default(); 16 * GRID]);
+    dispatch!(Level::baseline(), simd => {
+        let [hz, level, width, sync] = [2.0 * RATE / out.len() as f32, 0.6, width, sync].map(|value| splat(simd, value));
+        let controls = OscillatorControls { hz, level, width, sync, detune: level };
+        oscillators.set(&OscillatorSettings { unison: 1, ..own.shared }, controls, RATE, Update::Start(u8::MAX));
+        out.chunks_mut(GRID).for_each(|block| oscillators.add(simd, &mut [block], 0));
+    });
+    out.map(|lanes| lanes[0]).into()
+}
+
+/// Sixteen bars that are drawn across with the mouse.
+fn drawbars(gui: &mut Gui, rect: Rect) {
+    let area = gui.well(rect);
+    let help = "Draw the levels of 16 harmonics, the note itself at the left. Both oscillators share them.";
+    let response = gui.sense(rect, Role::Slider, "Drawbars", help, true);
+    let pointer = response.interact_pointer_pos().filter(|_| response.is_pointer_button_down_on());
+    for (n, cell) in cells(area, DRAWBARS, 1, 2.0).enumerate() {
+        let id = format!("analog_harmonic{}_level", n + 1);
+        gui.claim(&id);
+        if let Some(at) = pointer.filter(|at| cell.x_range().expand(1.0).contains(at.x)) {
+            gui.drag_to(&id, (cell.bottom() - at.y) / cell.height());
+        }
+        let top = point(cell, 0.0, gui.value(&id)).y;
+        gui.painter().rect_filled(cell, 1.0, theme::LINE);
+        gui.painter().rect_filled(cell.with_min_y(top), 1.0, gui.accent);
+    }
+}
+
+fn filter(gui: &mut Gui, rect: Rect, own: &AnalogSettings, view: &AnalogView, rate: f32) {
+    let (mut area, mut bar) = gui.panel_with(rect, "Filter", None);
+    title_selector(gui, &mut bar, 110.0, "analog_filter_type");
+    let height = area.height() - KNOB_ROW - theme::GAP;
+    let display = cut_top(&mut area, height);
+    let plot = gui.response(display, -36.0..=24.0, |hz| {
+        gain_to_db(own.filter.response(view.cutoff_hz, view.resonance, hz, rate))
+    });
+    let ids = ["analog_filter_cutoff", "analog_filter_resonance"];
+    if own.filter != FilterKind::Off {
+        let at = [Gui::response_x(gui.value(ids[0])), 0.5 + 0.5 * gui.value(ids[1])];
+        if let Some([x, y]) =
+            gui.handle(plot, at, &ids, "Drag sideways for the cutoff, and up for resonance.")
+        {
+            gui.drag_to(ids[0], Gui::response_hz(x));
+            gui.drag_to(ids[1], 2.0 * y - 1.0);
+        }
+    }
+    gui.row(area, "analog_filter_", &["cutoff", "resonance", "drive", "tracking", "envelope"]);
+}

@@ -1,0 +1,113 @@
+//! The synth's editor: a page to play from, one for each part, and one for the master.
+
+mod analog;
+mod drums;
+mod effects;
+mod fm;
+mod master;
+mod modulation;
+mod play;
+mod ranges;
+#[cfg(test)]
+mod tests;
+
+use std::ops::RangeInclusive;
+
+use egui::{Align2, Color32, Rect, vec2};
+use quartet_kit::editor::layout::{centred, cut_bottom, cut_left, cut_right};
+use quartet_kit::editor::theme::{self, GAP};
+use quartet_kit::editor::{Gui, Live, Pages};
+
+use crate::Synth;
+use crate::engine::{ANALOG, CHANNELS, DRUMS, FM};
+
+/// Each part's ID prefix and name.
+const PARTS: [(&str, &str); 3] = [("analog_", "Analog"), ("fm_", "FM"), ("drums_", "Drums")];
+/// The height of a row of knobs under a display.
+const KNOB_ROW: f32 = 76.0;
+
+#[derive(Default)]
+pub struct SynthPages {
+    /// The inner tab of each part's page.
+    sections: [usize; 3],
+    operator: usize,
+    /// The drum pad that the mouse holds down.
+    pad: Option<usize>,
+}
+
+impl Pages<Synth> for SynthPages {
+    const ACCENT: Color32 = Color32::from_rgb(0x4c, 0xd0, 0xe8);
+    const TABS: &[&str] = &["Play", "Analog", "FM", "Drums", "Master"];
+    const GUIDE: &[(&str, &str)] = &[
+        (
+            "Find a sound",
+            "Play your keyboard, or click the keys below. The arrows at the top step through the presets; click the name to browse them by kind.",
+        ),
+        (
+            "Make it yours",
+            "The four big knobs on the Play page are set up for each preset. Turn them, and try the mod wheel. Double-click any knob to put it back.",
+        ),
+        (
+            "Go deeper",
+            "There are three parts: Analog, FM and Drums. Each has a page with its sound, modulation and effects. Point at anything, and the bottom line explains it.",
+        ),
+    ];
+    const KEYBOARD: Option<RangeInclusive<u8>> = Some(24..=108);
+
+    fn show(&mut self, gui: &mut Gui, live: &mut Live<Synth>, tab: usize, area: Rect) {
+        let settings = live.settings();
+        ranges::show(gui, &settings);
+        match tab {
+            0 => play::page(gui, live, area),
+            1..=3 => {
+                let part = tab - 1;
+                match (part, self.part_bar(gui, part, area)) {
+                    (_, "Effects") => effects::page(gui, live, &settings, part, area),
+                    (ANALOG, "Sound") => analog::page(gui, live, &settings, area),
+                    (FM, "Sound") => fm::page(gui, live, &settings, &mut self.operator, area),
+                    (DRUMS, _) => drums::page(gui, live, &mut self.pad, area),
+                    (_, _) => {
+                        modulation::page(gui, [&settings.analog.0, &settings.fm.0][part], PARTS[part].0, area)
+                    }
+                }
+            }
+            _ => master::page(gui, live, &settings, area),
+        }
+    }
+
+    fn keyboard_channel(&self, tab: usize) -> u8 {
+        CHANNELS.get(tab.wrapping_sub(1)).copied().unwrap_or(0)
+    }
+}
+
+impl SynthPages {
+    /// The part's switch and inner tabs, beside the editor's own. Gives the chosen tab's name.
+    fn part_bar(&mut self, gui: &mut Gui, part: usize, page: Rect) -> &'static str {
+        let names: &[&str] =
+            if part == DRUMS { &["Sound", "Effects"] } else { &["Sound", "Modulation", "Effects"] };
+        let mut bar = page.with_max_y(page.top() + theme::ROW).translate(vec2(0.0, -theme::ROW - GAP));
+        gui.tabs(cut_right(&mut bar, 88.0 * names.len() as f32), names, &mut self.sections[part]);
+        let (id, mut bar) =
+            (format!("{}on", PARTS[part].0), cut_right(&mut bar, 116.0).translate(vec2(0.0, -2.0)));
+        gui.switch(cut_left(&mut bar, 30.0), &id);
+        let (state, colour) = if gui.is_on(&id) { ("on", theme::MUTED) } else { ("off", theme::MODULATION) };
+        gui.text(bar, Align2::LEFT_CENTER, &format!("Part is {state}"), theme::small(), colour);
+        names[self.sections[part]]
+    }
+}
+
+/// An envelope over its four knobs.
+fn envelope(gui: &mut Gui, mut area: Rect, prefix: &str) {
+    gui.row(cut_bottom(&mut area, KNOB_ROW), prefix, &["attack", "decay", "sustain", "release"]);
+    gui.envelope(area, prefix);
+}
+
+fn envelope_panel(gui: &mut Gui, rect: Rect, title: &str, prefix: &str) {
+    let area = gui.panel(rect, title);
+    envelope(gui, area, prefix);
+}
+
+/// A selector at the right end of a panel's title bar.
+fn title_selector(gui: &mut Gui, bar: &mut Rect, width: f32, id: &str) {
+    gui.selector(centred(cut_right(bar, width), width, 20.0), id);
+}

@@ -1,0 +1,76 @@
+use egui::{Modifiers, vec2};
+use quartet_tests::editor::{Editor, check};
+use quartet_tests::signal::peak_db;
+use shared_dsp::event::Event;
+
+use crate::Synth;
+use crate::params::macros::TARGETS;
+
+#[test]
+fn every_parameter_has_a_control_and_an_explanation() {
+    check::<Synth>();
+}
+
+#[test]
+fn every_macro_target_is_a_knob_that_is_read_after_the_macros() {
+    let specs = quartet_kit::state::specs::<Synth>();
+    let place = |id: &str| specs.iter().position(|spec| spec.id == id);
+    for (id, _) in &TARGETS[1..] {
+        assert!(place(id) > place("macro4_amount_b"), "{id}");
+    }
+}
+
+#[test]
+fn a_pad_plays_its_drum_once() {
+    let mut editor = Editor::<Synth>::open();
+    editor.rig().automate("reverb_on", 0.0);
+    editor.click("Drums");
+    editor.click("Rim");
+    let [left, _] = editor.rig().play(0.5, &[], &[]);
+    assert!(peak_db(&left[..2400]) > -20.0 && peak_db(&left[12_000..]) < -90.0);
+}
+
+#[test]
+fn drawbars_are_drawn_and_the_filter_is_dragged() {
+    let mut editor = Editor::<Synth>::open();
+    editor.rig().automate("analog_osc1_wave", 5.0);
+    editor.click("Analog");
+    editor.click_at(editor.rect("Drawbars").right_top() + vec2(-9.0, 6.0), 1);
+    assert!(editor.value("analog_harmonic16_level") > 0.95);
+    editor.drag(editor.rect("Analog Filter Cutoff handle").center(), vec2(60.0, -30.0), Modifiers::NONE);
+    assert!(editor.value("analog_filter_cutoff") > 1500.0 && editor.value("analog_filter_resonance") > 0.4);
+}
+
+#[test]
+fn a_ratio_moves_in_halves_unless_shift_is_down() {
+    let mut editor = Editor::<Synth>::open();
+    editor.click("FM");
+    let knob = editor.rect("FM Op 1 Ratio").center();
+    editor.drag(knob, vec2(0.0, -23.0), Modifiers::NONE);
+    assert!((editor.value("fm_op1_ratio") - 2.0).abs() < 1e-4);
+    editor.drag(knob, vec2(0.0, -23.0), Modifiers::SHIFT);
+    assert!((2.05..2.3).contains(&editor.value("fm_op1_ratio")));
+}
+
+#[test]
+#[ignore = "run by `cargo xtask screenshots`"]
+fn screenshots() {
+    let chord = [48, 55, 60, 64].map(|key| Event::on(key, 0.8));
+    let beat = [36, 42].map(|key| Event::on(key, 0.9));
+    let pages: [(&str, &str, &[&str], &[Event]); 7] = [
+        ("synth", "Glass and Silk", &[], &chord),
+        ("synth-analog", "Cathedral Pad", &["Analog"], &chord),
+        ("synth-modulation", "Wobble Bass", &["Analog", "Modulation"], &chord[..1]),
+        ("synth-fm", "Brass Section", &["FM"], &chord),
+        ("synth-drums", "Studio Kit", &["Drums"], &beat),
+        ("synth-effects", "Crushed Kit", &["Drums", "Effects"], &beat),
+        ("synth-master", "Cathedral Pad", &["Master"], &chord),
+    ];
+    for (name, preset, tabs, notes) in pages {
+        let mut editor = Editor::<Synth>::open();
+        editor.rig().load_preset(preset).unwrap();
+        tabs.iter().for_each(|tab| editor.click(tab));
+        editor.rig().play(if notes == beat { 0.05 } else { 1.5 }, notes, &[]);
+        editor.screenshot(name);
+    }
+}

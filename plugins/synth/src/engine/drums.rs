@@ -1,0 +1,154 @@
+//! The drum part. A stroke rings out whatever its key does, unless another stroke chokes it.
+
+use shared_dsp::dispatch;
+use shared_dsp::drums::{Drum, Drums, Stroke};
+use shared_dsp::event::{Event, Note, Target};
+use shared_dsp::math::pan_gains;
+use shared_dsp::ramp::{Line, Update};
+use shared_dsp::random::Random;
+use shared_dsp::simd::*;
+use shared_dsp::voices::{Action, Voices};
+
+use super::part::Mix;
+
+const POLYPHONY: usize = 16;
+/// A full kick peaks near −7 dBFS.
+const DRUM_GAIN: f32 = 0.42;
+/// The softest stroke is this much duller than the hardest.
+const TONE_BY_VELOCITY: f32 = 0.25;
+const PADS: usize = Drum::ALL.len();
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Pad {
+    pub stroke: Stroke,
+    pub gain: f32,
+    pub pan: f32,
+}
+
+#[derive(Clone, Default)]
+struct Bank {
+    drums: Drums,
+    active: u8,
+    fresh: u8,
+    gains: [Line; 2],
+}
+
+pub struct DrumPart {
+    pub pads: [Pad; PADS],
+    /// A voice's key is its drum's index.
+    voices: Voices,
+    banks: Vec<Bank>,
+    random: Random,
+    rate: f32,
+    simd: Level,
+}
+
+impl DrumPart {
+    pub fn new(rate: f32, simd: Level) -> Self {
+        let voices = Voices::new(POLYPHONY);
+        let banks = vec![Bank::default(); voices.slots().len() / LANES];
+        Self { pads: Default::default(), voices, banks, random: Random::new(0), rate, simd }
+    }
+
+    pub fn reset(&mut self) {
+        self.silence();
+        self.random = Random::new(0);
+    }
+
+    pub fn silence(&mut self) {
+        self.voices.silence();
+        self.banks.iter_mut().for_each(|bank| bank.active = 0);
+    }
+
+    pub fn is_silent(&self) -> bool {
+        self.banks.iter().all(|bank| bank.active == 0)
+    }
+
+    pub fn event(&mut self, event: Event) {
+        match event {
+            Event::NoteOn { note, velocity } => {
+                let Some(drum) = Drum::on_key(note.key) else { return };
+                Drum::ALL
+                    .into_iter()
+                    .filter(|&other| drum.chokes(other))
+                    .for_each(|other| self.choke(Some(other)));
+                self.handle(Event::NoteOn { note: Note { channel: 0, key: drum as u8, id: None }, velocity });
+            }
+            Event::Choke { target: Target { key: None, id: None, .. } } => self.choke(None),
+            Event::Choke { target } => {
+                target.key.and_then(Drum::on_key).into_iter().for_each(|drum| self.choke(Some(drum)))
+            }
+            _ => {}
+        }
+    }
+
+    /// How loud each drum still rings.
+    pub fn levels(&self) -> [f32; PADS] {
+        let mut levels = [0f32; PADS];
+        for (slot, voice) in self.voices.sounding() {
+            let level = &mut levels[usize::from(voice.note.key)];
+            *level = level.max(self.banks[slot / LANES].drums.level(slot % LANES) * voice.velocity);
+        }
+        levels
+    }
+
+    pub fn tick(&mut self) {
+        for (index, bank) in self.banks.iter_mut().enumerate().filter(|(_, bank)| bank.active != 0) {
+            for lane in (0..LANES).filter(|&lane| bank.drums.is_done(lane)) {
+                bank.active &= !(1 << lane);
+                self.voices.finish(index * LANES + lane);
+            }
+        }
+        self.set_gains(|_| Some(Update::Tick));
+    }
+
+    /// Overwrites `out`.
+    pub fn render(&mut self, out: [&mut [f32]; 2], offset: usize) {
+        self.set_gains(|bank| (bank.fresh != 0).then(|| Update::Start(std::mem::take(&mut bank.fresh))));
+        dispatch!(self.simd, simd => {
+            let (mut mix, mut audio) = (Mix::new(out[0].len()), [Lanes::default(); shared_dsp::time::GRID]);
+            let audio = &mut audio[..mix.count];
+            for bank in self.banks.iter_mut().filter(|bank| bank.active != 0) {
+                bank.drums.render(simd, audio);
+                mix.add(simd, [audio, audio], None, &bank.gains, bank.active, offset);
+            }
+            mix.write(simd, out);
+        });
+    }
+
+    fn choke(&mut self, drum: Option<Drum>) {
+        self.handle(Event::Choke {
+            target: Target { key: drum.map(|drum| drum as u8), ..Target::default() },
+        });
+    }
+
+    fn handle(&mut self, event: Event) {
+        self.voices.handle(event, &mut |voices, action| match action {
+            Action::Start(slot) => {
+                let (bank, voice) = (&mut self.banks[slot / LANES], voices.slots()[slot]);
+                let (drum, mut stroke) =
+                    (Drum::ALL[usize::from(voice.note.key)], self.pads[usize::from(voice.note.key)].stroke);
+                stroke.tone += TONE_BY_VELOCITY * (voice.velocity - 0.8);
+                bank.drums.strike(slot % LANES, drum, stroke, self.rate, &mut self.random);
+                bank.active |= 1 << (slot % LANES);
+                bank.fresh |= 1 << (slot % LANES);
+            }
+            Action::Cut(slot) => self.banks[slot / LANES].drums.choke(slot % LANES),
+            Action::Move { .. } | Action::Release { .. } => {}
+        });
+    }
+
+    fn set_gains(&mut self, update: fn(&mut Bank) -> Option<Update>) {
+        let banks = self.banks.iter_mut().zip(self.voices.slots().chunks(LANES));
+        for (bank, voices) in banks.filter(|(bank, _)| bank.active != 0) {
+            let Some(update) = update(bank) else { continue };
+            let mut gains = [Lanes::default(); 2];
+            for (lane, voice) in voices.iter().enumerate() {
+                let pad = &self.pads[usize::from(voice.note.key)];
+                let gain = DRUM_GAIN * pad.gain * voice.velocity * voice.velocity.sqrt();
+                [gains[0][lane], gains[1][lane]] = pan_gains(pad.pan).map(|side| side * gain);
+            }
+            dispatch!(self.simd, simd => (0..2).for_each(|side| bank.gains[side].aim(load(simd, &gains[side]), update)));
+        }
+    }
+}

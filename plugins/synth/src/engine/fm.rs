@@ -1,0 +1,123 @@
+//! The FM part's voices: six operators under one brightness.
+
+use shared_dsp::envelope::{Adsr, EnvelopeRates};
+use shared_dsp::fm::{Algorithm, OPERATORS, OperatorControls, Operators};
+use shared_dsp::random::Random;
+use shared_dsp::simd::*;
+
+use super::analog::{key_hz, unit};
+use super::bank::{Controls, Generator};
+use super::modulation::{Slot, Target};
+
+const BRIGHTEST: f32 = 3.0;
+/// Modulation at a ratio of 1 puts a sideband at 0 Hz. A high-pass of this time constant takes it out.
+const DC_BLOCK_SECONDS: f32 = 0.016;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Operator {
+    /// With the fine tuning, as is `fixed_hz`.
+    pub ratio: f32,
+    pub fixed_hz: Option<f32>,
+    /// 0 to 1. The amplitude is its square, which spreads the useful indices over the knob.
+    pub level: f32,
+    pub velocity: f32,
+    /// At 1 the amplitude doubles with each octave above middle C.
+    pub key_scaling: f32,
+    pub feedback: f32,
+    pub envelope: Adsr,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct FmSettings {
+    pub algorithm: Algorithm,
+    pub brightness: f32,
+    /// What the brightness envelope adds at its peak.
+    pub envelope: f32,
+    pub operators: [Operator; OPERATORS],
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Prepared {
+    settings: FmSettings,
+    envelopes: [EnvelopeRates; OPERATORS],
+    dc_speed: f32,
+}
+
+#[derive(Clone, Default)]
+pub struct Fm {
+    operators: Operators,
+    dc: Lanes,
+    brightness: Lanes,
+}
+
+impl Generator for Fm {
+    type Settings = FmSettings;
+    type Prepared = Prepared;
+    /// The brightness.
+    type View = f32;
+
+    fn prepare(settings: &FmSettings, _: &[Slot], rate: f32) -> Prepared {
+        let envelopes = settings.operators.map(|operator| EnvelopeRates::new(operator.envelope, rate));
+        Prepared { settings: *settings, envelopes, dc_speed: 1.0 / (DC_BLOCK_SECONDS * rate) }
+    }
+
+    fn start(&mut self, lane: usize, _: &mut Random) {
+        self.operators.start(lane);
+        self.dc[lane] = 0.0;
+    }
+
+    fn retrigger(&mut self, lane: usize) {
+        self.operators.retrigger(lane);
+    }
+
+    fn release(&mut self, lane: usize) {
+        self.operators.release(lane);
+    }
+
+    fn is_done(&self, lane: usize) -> bool {
+        self.operators.is_done(lane) && self.dc[lane].abs() < 1e-4
+    }
+
+    #[inline(always)]
+    fn set<S: Simd>(&mut self, Prepared { settings, .. }: &Prepared, controls: &Controls<S>) {
+        let Controls { key, velocity, ref amounts, .. } = *controls;
+        let (hz, octaves) = (key_hz(key), (key - 60.0) * (1.0 / 12.0));
+        let mut operators = [OperatorControls { hz, amplitude: hz, feedback: hz }; OPERATORS];
+        for (n, own) in settings.operators.iter().enumerate() {
+            let level = unit(amounts.nth(Target::Op1Level, n) + own.level);
+            let touch = (velocity * velocity - 1.0) * own.velocity + 1.0;
+            operators[n] = OperatorControls {
+                hz: own.fixed_hz.map_or(hz * own.ratio, |hz| splat(key.token(), hz)),
+                amplitude: (level * level * touch * exp2(octaves * own.key_scaling)).min(1.0),
+                feedback: unit(amounts.of(Target::Feedback) + own.feedback),
+            };
+        }
+        let brightness =
+            controls.tone_envelope * settings.envelope + amounts.of(Target::Brightness) + settings.brightness;
+        let brightness = brightness.max(0.0).min(BRIGHTEST);
+        self.operators.set(settings.algorithm, &operators, brightness, controls.rate, controls.update);
+        self.brightness = brightness.to_array();
+    }
+
+    #[inline(always)]
+    fn add<S: Simd>(
+        &mut self,
+        simd: S,
+        prepared: &Prepared,
+        [out, _]: [&mut [Lanes]; 2],
+        offset: usize,
+    ) -> bool {
+        self.operators.add(simd, &prepared.envelopes, out, offset);
+        let mut dc = load(simd, &self.dc);
+        for sample in out {
+            let x = load(simd, sample) - dc;
+            (dc, *sample) = (dc + x * prepared.dc_speed, x.to_array());
+        }
+        self.dc = dc.to_array();
+        false
+    }
+
+    fn view(&self, lane: usize) -> f32 {
+        self.brightness[lane]
+    }
+}

@@ -1,0 +1,248 @@
+//! The synth's engine: three parts, each through its strip, into the master chain.
+
+pub mod analog;
+pub mod bank;
+pub mod drums;
+pub mod fm;
+pub mod modulation;
+mod part;
+pub mod scope;
+pub mod strip;
+
+use std::sync::Arc;
+
+use quartet_kit::engine::{Engine, Span};
+use shared_dsp::drums::Drum;
+use shared_dsp::effects::{Compressor, Limiter};
+use shared_dsp::event::{Event, INTERNAL_CHANNEL, Target, cc};
+use shared_dsp::simd::Level;
+use shared_dsp::time::{DEFAULT_BPM, Transport};
+
+use analog::{Analog, AnalogSettings, AnalogView};
+use bank::VoiceSettings;
+use drums::{DrumPart, Pad};
+use fm::{Fm, FmSettings};
+use modulation::Beat;
+use part::Part;
+use scope::{Scope, Trace};
+use strip::{Master, MasterSettings, Strip, StripSettings};
+
+/// The parts, as indices.
+pub const ANALOG: usize = 0;
+pub const FM: usize = 1;
+pub const DRUMS: usize = 2;
+/// Each part's MIDI channel, from 0, when they are played by channel.
+pub const CHANNELS: [u8; 3] = [0, 1, 9];
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Routing {
+    /// Every part that is on plays every note.
+    #[default]
+    Layer,
+    ByChannel,
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Settings {
+    pub macros: [f32; 4],
+    pub routing: Routing,
+    /// The range in semitones, and whether MPE is on.
+    pub bend: (f32, bool),
+    pub analog: (VoiceSettings, AnalogSettings),
+    pub fm: (VoiceSettings, FmSettings),
+    pub pads: [Pad; Drum::ALL.len()],
+    pub strips: [StripSettings; 3],
+    pub master: MasterSettings,
+}
+
+#[derive(Clone, Default, PartialEq)]
+pub struct View {
+    /// The latest note of each part, while it sounds.
+    pub analog: Option<AnalogView>,
+    pub fm_brightness: Option<f32>,
+    pub pad_levels: [f32; Drum::ALL.len()],
+    pub compressors_db: [f32; 3],
+    pub limiter_db: f32,
+    pub scope: Trace,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Command {
+    /// Try a drum by itself, whatever the routing and even if the part is off.
+    Strike(Drum),
+}
+
+pub struct Synth {
+    rate: f32,
+    routing: Routing,
+    analog: Part<Analog>,
+    fm: Part<Fm>,
+    drums: DrumPart,
+    strips: [Strip; 3],
+    master: Master,
+    scope: Scope,
+    /// As it is at the next sample.
+    beat: Beat,
+    /// The tempo that the delays have.
+    delay_bpm: f64,
+}
+
+impl Synth {
+    /// Give an event to one part, whatever the routing. A part that is off starts no note.
+    fn play(&mut self, part: usize, event: Event) {
+        match part {
+            _ if matches!(event, Event::NoteOn { .. }) && !self.strips[part].settings.on => {}
+            ANALOG => self.analog.event(event),
+            FM => self.fm.event(event),
+            _ => self.drums.event(event),
+        }
+    }
+
+    fn update_strips(&mut self, jump: bool) {
+        self.delay_bpm = self.beat.bpm;
+        self.strips.iter_mut().for_each(|strip| strip.update(self.delay_bpm, jump));
+    }
+}
+
+impl Engine for Synth {
+    type Settings = Settings;
+    type Data = ();
+    type Command = Command;
+    type View = View;
+
+    fn new(rate: f32, simd: Level) -> Self {
+        Self {
+            rate,
+            routing: Routing::Layer,
+            analog: Part::new(rate, simd),
+            fm: Part::new(rate, simd),
+            drums: DrumPart::new(rate, simd),
+            strips: [(); 3].map(|()| Strip::new(rate, simd)),
+            master: Master::new(rate, simd),
+            scope: Scope::new(rate),
+            beat: Beat { bpm: DEFAULT_BPM, position: None },
+            delay_bpm: DEFAULT_BPM,
+        }
+    }
+
+    fn reset(&mut self) {
+        self.silence();
+        self.analog.reset();
+        self.fm.reset();
+        self.drums.reset();
+    }
+
+    fn silence(&mut self) {
+        self.analog.silence();
+        self.fm.silence();
+        self.drums.silence();
+        self.strips.iter_mut().for_each(|strip| strip.rack.silence());
+        self.master.silence();
+    }
+
+    fn load(&mut self, _: Arc<()>) {}
+
+    fn configure(&mut self, settings: &Settings, jump: bool) {
+        let rerouted = std::mem::replace(&mut self.routing, settings.routing) != settings.routing;
+        for part in 0..3 {
+            let was_on = std::mem::replace(&mut self.strips[part].settings, settings.strips[part]).on;
+            for channel in
+                [None, Some(INTERNAL_CHANNEL)].into_iter().filter(|_| was_on && !settings.strips[part].on)
+            {
+                self.play(part, Event::Choke { target: Target { channel, ..Target::default() } });
+            }
+            // A part may never hear that a pedal on another channel has come up.
+            for channel in (0..16).filter(|&channel| rerouted && channel != CHANNELS[part]) {
+                self.play(part, Event::Control { channel, number: cc::RESET_CONTROLLERS, value: 0.0 });
+            }
+        }
+        self.analog.configure(&settings.analog.0, &settings.analog.1, settings.macros);
+        self.fm.configure(&settings.fm.0, &settings.fm.1, settings.macros);
+        let (range, mpe) = (settings.bend.0, settings.bend.1 && settings.routing == Routing::Layer);
+        self.analog.voices.set_bend(range, mpe);
+        self.fm.voices.set_bend(range, mpe);
+        self.drums.pads = settings.pads;
+        self.update_strips(jump);
+        self.master.set(&settings.master, jump);
+    }
+
+    fn transport(&mut self, transport: Transport) {
+        self.beat = Beat {
+            bpm: transport.bpm.unwrap_or(DEFAULT_BPM),
+            position: transport.beat.filter(|_| transport.playing),
+        };
+    }
+
+    fn tick(&mut self) {
+        if self.delay_bpm != self.beat.bpm {
+            self.update_strips(false);
+        }
+        self.analog.tick(self.beat);
+        self.fm.tick(self.beat);
+        self.drums.tick();
+    }
+
+    fn event(&mut self, event: Event) {
+        let channel = match event {
+            Event::NoteOn { note, .. } => Some(note.channel),
+            Event::Bend { channel, .. } | Event::Pressure { channel, .. } => Some(channel),
+            Event::Control { channel, number, .. } if number < cc::ALL_SOUND_OFF => Some(channel),
+            // What ends notes reaches every part, so none sticks when the routing changes.
+            _ => None,
+        };
+        for part in 0..3 {
+            if self.routing == Routing::Layer || channel.is_none_or(|channel| channel == CHANNELS[part]) {
+                self.play(part, event);
+            }
+        }
+    }
+
+    fn command(&mut self, command: Command) {
+        match command {
+            Command::Strike(drum) => self.drums.event(Event::on(drum.keys()[0], 0.85)),
+        }
+    }
+
+    fn render(&mut self, Span { mut audio, offset, .. }: Span) {
+        if let Some(position) = &mut self.beat.position {
+            *position += audio[0].len() as f64 * self.beat.bpm / 60.0 / f64::from(self.rate);
+        }
+        let silent = self.is_silent();
+        let [analog, fm, drums] = &mut self.strips;
+        analog.add(!self.analog.is_silent(), |out| self.analog.render(out, offset), &mut audio);
+        fm.add(!self.fm.is_silent(), |out| self.fm.render(out, offset), &mut audio);
+        drums.add(!self.drums.is_silent(), |out| self.drums.render(out, offset), &mut audio);
+        if !silent {
+            let [left, right] = audio;
+            self.master.process(left, right);
+            self.scope.record(left, right);
+        }
+    }
+
+    fn is_silent(&self) -> bool {
+        let voices = self.analog.is_silent() && self.fm.is_silent() && self.drums.is_silent();
+        voices && self.strips.iter().all(|strip| strip.rack.is_silent()) && self.master.is_silent()
+    }
+
+    fn keys(&self) -> u128 {
+        let struck = Drum::ALL.into_iter().zip(self.drums.levels()).filter(|&(_, level)| level > 0.05);
+        struck.fold(self.analog.voices.held_keys() | self.fm.voices.held_keys(), |keys, (drum, _)| {
+            keys | 1 << drum.keys()[0]
+        })
+    }
+
+    fn view(&self, view: &mut View) {
+        let tenths = |db: Option<f32>| (10.0 * db.unwrap_or(0.0)).round() / 10.0;
+        *view = View {
+            analog: self.analog.view(),
+            fm_brightness: self.fm.view(),
+            pad_levels: self.drums.levels(),
+            compressors_db: self
+                .strips
+                .each_ref()
+                .map(|strip| tenths(strip.rack.compressor.running().map(Compressor::reduction_db))),
+            limiter_db: tenths(self.master.limiter.running().map(Limiter::reduction_db)),
+            scope: if self.is_silent() { Trace::default() } else { self.scope.trace() },
+        };
+    }
+}

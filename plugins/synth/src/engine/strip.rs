@@ -1,0 +1,108 @@
+//! What follows the voices: each part's effects, level and pan, and the master chain.
+
+use shared_dsp::effects::*;
+use shared_dsp::math::pan_gains;
+use shared_dsp::ramp::Ramp;
+use shared_dsp::simd::Level;
+use shared_dsp::time::GRID;
+
+/// A chain of effects in signal order, and its settings, in which `None` is off.
+macro_rules! chain {
+    ($chain:ident, $settings:ident { $($name:ident: $effect:ty),* }) => {
+        #[derive(Clone, Copy, Debug, Default)]
+        pub struct $settings {
+            $(pub $name: Option<<$effect as Effect>::Settings>),*
+        }
+
+        pub struct $chain {
+            $(pub $name: Switched<$effect>),*
+        }
+
+        impl $chain {
+            pub fn new(rate: f32, simd: Level) -> Self {
+                Self { $($name: Switched::new(rate, simd)),* }
+            }
+
+            pub fn set(&mut self, settings: &$settings, jump: bool) {
+                $(self.$name.set(settings.$name, jump);)*
+            }
+
+            pub fn process(&mut self, left: &mut [f32], right: &mut [f32]) {
+                $(self.$name.process(left, right);)*
+            }
+
+            pub fn silence(&mut self) {
+                $(self.$name.silence();)*
+            }
+
+            pub fn is_silent(&self) -> bool {
+                $(self.$name.is_silent())&&*
+            }
+        }
+    };
+}
+
+chain!(
+    Rack,
+    RackSettings {
+        ring: RingModulator,
+        distortion: Distortion,
+        equaliser: Equaliser,
+        compressor: Compressor,
+        phaser: Phaser,
+        chorus: Chorus,
+        delay: Echo
+    }
+);
+
+chain!(Master, MasterSettings { equaliser: Equaliser, reverb: Reverb, limiter: Limiter });
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct StripSettings {
+    pub on: bool,
+    pub gain: f32,
+    pub pan: f32,
+    /// The delay's time is left for the strip to work out from `delay_beats`.
+    pub rack: RackSettings,
+    pub delay_beats: f32,
+}
+
+pub struct Strip {
+    pub settings: StripSettings,
+    pub rack: Rack,
+    gains: [Ramp; 2],
+}
+
+impl Strip {
+    pub fn new(rate: f32, simd: Level) -> Self {
+        Self { settings: StripSettings::default(), rack: Rack::new(rate, simd), gains: Default::default() }
+    }
+
+    /// Apply `settings` at a tempo.
+    pub fn update(&mut self, bpm: f64, jump: bool) {
+        let StripSettings { gain, pan, mut rack, delay_beats, .. } = self.settings;
+        rack.delay =
+            rack.delay.map(|delay| EchoSettings { seconds: delay_beats * 60.0 / bpm as f32, ..delay });
+        self.rack.set(&rack, jump);
+        for (ramp, side) in self.gains.iter_mut().zip(pan_gains(pan)) {
+            ramp.go(gain * side, if jump { 0 } else { GRID });
+        }
+    }
+
+    /// Run a part's voices through the effects, and add them to `out`. `voices` is not called if there are none.
+    pub fn add(&mut self, has_voices: bool, voices: impl FnOnce([&mut [f32]; 2]), out: &mut [&mut [f32]; 2]) {
+        let count = out[0].len();
+        if !has_voices && self.rack.is_silent() {
+            return self.gains.iter_mut().for_each(|gain| gain.skip(count));
+        }
+        let mut audio = [[0.0; GRID]; 2];
+        let [left, right] = audio.each_mut().map(|side| &mut side[..count]);
+        if has_voices {
+            voices([left, right]);
+        }
+        self.rack.process(left, right);
+        for ((out, side), gain) in out.iter_mut().zip([left, right]).zip(&mut self.gains) {
+            out.iter_mut().zip(side).for_each(|(out, x)| *out += *x * gain.advance());
+        }
+    }
+}
