@@ -17,6 +17,7 @@ pub mod fm;
 pub mod instruments;
 pub mod lfo;
 pub mod math;
+pub mod melody;
 pub mod noise;
 pub mod oscillator;
 pub mod piano;

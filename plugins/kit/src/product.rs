@@ -94,6 +94,9 @@ pub trait Product: Sized + 'static {
         Err(import.refused::<Self>())
     }
 
+    /// Carry into a preset that the editor is loading whatever the user made and would not expect to lose.
+    fn keep(_current: &Self::Document, _preset: &mut Self::Document) {}
+
     /// Take up what the engine has made, such as a recording. Runs on a worker thread after
     /// [`Engine::wants_service`], and before every save.
     fn service(_store: &Store<Self>) {}

@@ -15,7 +15,7 @@ const NOTES: usize = 128;
 /// Just under full scale, for ten-finger fortissimos.
 const CEILING: f32 = 0.97;
 /// The strings' display spans this much, up to the hardest blow.
-const VIEW_DB: (f32, f32) = (-88.0, -16.0);
+const VIEW_DB: (f32, f32) = (-80.0, -14.0);
 
 pub struct Settings {
     pub voicing: Voicing,

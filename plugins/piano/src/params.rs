@@ -46,7 +46,7 @@ fn action(p: &mut Reader, grand: Action) -> Action {
     let mut knob = |id, label, scale: Scale, default, help| p.knob(id, label, scale.instant(), default, help);
     let (place, delay) =
         (Scale::linear(Unit::Percent, 0.04, 0.3).centre(0.125), Scale::seconds(0.0005, 0.006, 0.03));
-    let range = Scale::linear(Unit::Decibels, 6.0, 60.0);
+    let range = Scale::linear(Unit::Other(" dB"), 6.0, 60.0);
     Action {
         hardness: knob(
             "hardness",
@@ -109,7 +109,7 @@ fn action(p: &mut Reader, grand: Action) -> Action {
 
 fn strings(p: &mut Reader, grand: Stringing) -> Stringing {
     let (pitch, unison) =
-        (Scale::linear(Unit::Hertz, 390.0, 470.0), Scale::linear(Unit::Cents, 0.0, 40.0).centre(4.0));
+        (Scale::linear(Unit::Hertz, 390.0, 470.0), Scale::linear(Unit::Other(" ct"), 0.0, 40.0).centre(4.0));
     let roots: [(u8, &str); 12] = std::array::from_fn(|root| (root as u8, NOTE_NAMES[root]));
     Stringing {
         decay: p.knob("decay", "Decay", FACTOR, grand.decay, "How long a held note rings."),

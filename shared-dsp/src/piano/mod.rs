@@ -36,7 +36,7 @@ pub const KEYS: usize = 88;
 const COURSES: usize = KEYS / LANES;
 
 /// The level at which the hardest blow starts a note in the middle of the keyboard.
-const FORTISSIMO_RMS: f32 = 0.15;
+const FORTISSIMO_RMS: f32 = 0.19;
 
 /// The side signal's share at the ends of the keyboard.
 const PAN: f32 = 0.4;

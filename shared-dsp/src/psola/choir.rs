@@ -123,7 +123,7 @@ impl Choir {
         self.notes += 1;
         let mut random = Random::new(self.seed.wrapping_mul(0x1_0000).wrapping_add(self.notes));
         self.singers[lane] = Some(Singer {
-            grains: Grains::starting_at(listener.now()),
+            grains: Grains::starting_at(listener.block_time() + offset as f64),
             part,
             glide: if self.settings.glide_seconds > 0.0 { from_key - part.key } else { 0.0 },
             stray: [0.7 * random.bipolar(); 3],
@@ -193,7 +193,7 @@ impl Choir {
             vibrato,
             lateness: humanise * singer.lateness * LATEST_SECONDS * self.rate,
         };
-        let block = singer.grains.render(simd, listener, cue, listener.now() - offset as f64, listener.now());
+        let block = singer.grains.render(simd, listener, cue, listener.block_time(), offset);
         self.block.iter_mut().zip(block).for_each(|(lanes, x)| lanes[lane] = x);
         self.offset_speed[lane] = 1.2 * hz.min(600.0) / self.rate;
         self.tones.tune(lane, hz, self.envelope[lane]);

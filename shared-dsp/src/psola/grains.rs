@@ -81,7 +81,7 @@ impl Grains {
         Self { pulse: time, ..Self::default() }
     }
 
-    /// The block from `block_time` on, of which the part before `now` is past.
+    /// The block from `block_time` on, of which the first `offset` samples are past.
     #[inline(always)]
     pub fn render<S: Simd>(
         &mut self,
@@ -89,8 +89,9 @@ impl Grains {
         listener: &Listener,
         cue: Cue,
         block_time: f64,
-        now: f64,
+        offset: usize,
     ) -> Block {
+        let now = block_time + offset as f64;
         let (mut out, end) = ([0.0; GRID], block_time + GRID as f64);
         for grain in &self.sounding {
             if grain.end() > block_time {

@@ -136,6 +136,18 @@ impl Listener {
         self.carry = carry;
     }
 
+    /// Drops the kept grains, unless they are frozen, so that a new phrase does not begin in the last one's sound.
+    pub fn forget(&mut self) {
+        if !self.frozen {
+            self.hold.clear();
+            self.holding = false;
+        }
+    }
+
+    pub fn is_frozen(&self) -> bool {
+        self.frozen
+    }
+
     /// The sung pitch as a key with its fraction, while there is a voice.
     pub fn key(&self) -> Option<f32> {
         self.estimate.hz.map(hz_to_key)
@@ -150,7 +162,7 @@ impl Listener {
         self.holding
     }
 
-    /// Takes input, up to the next tick.
+    /// Takes input, up to the next tick. Choirs render a span before it is pushed.
     pub fn push(&mut self, samples: &[f32]) {
         self.tracker.push(samples);
         let mut high_pass = self.high_pass;
@@ -256,8 +268,9 @@ impl Listener {
         }
     }
 
-    pub(super) fn now(&self) -> f64 {
-        self.tape.now()
+    /// The time of the last tick.
+    pub(super) fn block_time(&self) -> f64 {
+        (self.tape.now() as u64 / GRID as u64 * GRID as u64) as f64
     }
 
     /// How long breath and grains take to fade into each other.

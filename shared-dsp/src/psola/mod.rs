@@ -7,6 +7,7 @@ mod epochs;
 mod grains;
 mod hold;
 mod listener;
+mod replay;
 mod sinc;
 mod tape;
 #[cfg(test)]
@@ -15,6 +16,7 @@ mod tone;
 
 pub use choir::{Choir, Part, Singing};
 pub use listener::{Listener, Listening};
+pub use replay::Replay;
 pub use tone::{MOST_POLES, Tone};
 
 /// The pitches that can be followed.

@@ -18,6 +18,8 @@ pub const MOST_POLES: usize = 8;
 const SWITCH_SECONDS: f32 = 0.02;
 /// One or two poles cannot oscillate at a low cutoff, so their feedback stops here.
 const MOST_FEEDBACK: f32 = 12.0;
+/// The share of the pass band's loss to feedback that is made up.
+const MAKE_UP: f32 = 0.5;
 const TABLE_STEPS: usize = 32;
 /// A signal of this amplitude leaves the distortion about as loud as it came.
 const NOMINAL: f32 = 0.16;
@@ -36,19 +38,36 @@ pub struct Tone {
     pub sweep_octaves: f32,
 }
 
+impl Tone {
+    /// The filter's gain at `hz` for small signals, on a note whose envelope is at 0.
+    pub fn response(&self, note_hz: f32, hz: f32, rate: f32) -> f32 {
+        let (g, angle) = (1.0 - (-TAU * self.cutoff * note_hz / rate).exp(), (TAU * hz / rate).min(PI));
+        let (cascade, feedback) = (pole(g, angle).powu(self.poles as u32), self.feedback(g));
+        (cascade * (1.0 + MAKE_UP * feedback) / (cascade * Complex32::from_polar(feedback, -angle) + 1.0))
+            .norm()
+    }
+
+    fn feedback(&self, g: f32) -> f32 {
+        let place = g * TABLE_STEPS as f32;
+        let row = &thresholds()[self.poles.max(1) - 1][place as usize..];
+        0.93 * self.resonance / (row[0] + (row[1] - row[0]) * place.fract())
+    }
+}
+
+fn pole(g: f32, angle: f32) -> Complex32 {
+    let z = Complex32::from_polar(1.0, -angle);
+    (z * 0.3 + 1.0) / (z * (g - 1.0) + 1.0) * (g / 1.3)
+}
+
 /// For each number of poles and each g, the reciprocal of the feedback at which the cascade oscillates.
 fn thresholds() -> &'static [[f32; TABLE_STEPS + 2]; MOST_POLES] {
     static TABLE: OnceLock<[[f32; TABLE_STEPS + 2]; MOST_POLES]> = OnceLock::new();
     let gain_at_half_turn = |poles: f32, g: f32| {
-        let pole = |angle: f32| {
-            let z = Complex32::from_polar(1.0, -angle);
-            (z * 0.3 + 1.0) / (z * (g - 1.0) + 1.0) * (g / 1.3)
-        };
         let halve = |(low, high): (f32, f32), _| {
             let middle = 0.5 * (low + high);
-            if middle - poles * pole(middle).arg() < PI { (middle, high) } else { (low, middle) }
+            if middle - poles * pole(g, middle).arg() < PI { (middle, high) } else { (low, middle) }
         };
-        pole((0..24).fold((0.0, PI), halve).0).norm().powf(poles).max(1.0 / MOST_FEEDBACK)
+        pole(g, (0..24).fold((0.0, PI), halve).0).norm().powf(poles).max(1.0 / MOST_FEEDBACK)
     };
     let row = |poles: usize| {
         std::array::from_fn(|step| {
@@ -76,7 +95,6 @@ pub(super) struct Tones {
     feedback: Lanes,
     /// The cutoff with no envelope, as log₂ of 2π·fc/fs·log₂e.
     octave: Lanes,
-    thresholds: &'static [[f32; TABLE_STEPS + 2]; MOST_POLES],
     rate: f32,
 }
 
@@ -84,7 +102,8 @@ impl Tones {
     pub fn new(rate: f32) -> Self {
         let (settings, shaper, distortion, distorting, share, mix, taps, used) = Default::default();
         let (state, output, feedback, octave) = Default::default();
-        let thresholds = thresholds();
+        // Worked out now, so that the audio thread finds them ready.
+        thresholds();
         Self {
             settings,
             shaper,
@@ -98,7 +117,6 @@ impl Tones {
             output,
             feedback,
             octave,
-            thresholds,
             rate,
         }
     }
@@ -134,12 +152,9 @@ impl Tones {
     /// Tunes a lane to its note, whose envelope is at `envelope`.
     pub fn tune(&mut self, lane: usize, hz: f32, envelope: f32) {
         if self.used > 0 {
-            let Tone { poles, cutoff, resonance, sweep_octaves, .. } = self.settings;
-            self.octave[lane] = (TAU * LOG2_E * cutoff * hz / self.rate).log2();
-            let place =
-                (1.0 - (-(self.octave[lane] + sweep_octaves * envelope).exp2()).exp2()) * TABLE_STEPS as f32;
-            let row = &self.thresholds[poles.max(1) - 1][place as usize..];
-            self.feedback[lane] = 0.93 * resonance / (row[0] + (row[1] - row[0]) * place.fract());
+            self.octave[lane] = (TAU * LOG2_E * self.settings.cutoff * hz / self.rate).log2();
+            let g = 1.0 - (-(self.octave[lane] + self.settings.sweep_octaves * envelope).exp2()).exp2();
+            self.feedback[lane] = self.settings.feedback(g);
         }
     }
 
@@ -157,8 +172,8 @@ impl Tones {
         }
         let g = -exp2(-exp2(load(simd, &self.octave) + envelope * self.settings.sweep_octaves)) + 1.0;
         let (taps, feedback) = (self.taps.advance(), load(simd, &self.feedback));
-        // The saturator bounds the loop whatever the controls do. Half of the pass band's loss is made up.
-        let mut input = x * (feedback * 0.5 + 1.0) - saturate(load(simd, &self.output)) * feedback;
+        // The saturator bounds the loop whatever the controls do.
+        let mut input = x * (feedback * MAKE_UP + 1.0) - saturate(load(simd, &self.output)) * feedback;
         let mut output = splat(simd, 0.0);
         for pole in 1..=self.used {
             let (last_input, last) = (load(simd, &self.state[pole - 1]), load(simd, &self.state[pole]));

@@ -6,7 +6,7 @@ use super::BEAT;
 const EARLY: f64 = 0.01;
 
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Clock {
+pub(crate) struct Clock {
     /// The position was `anchor`, `elapsed` samples ago. Counting from it keeps errors from adding up.
     anchor: f64,
     elapsed: u64,

@@ -3,7 +3,7 @@
 //! A [`Song`] is edited and saved. Its [`Timeline`] is the flat list of notes that a [`Player`] plays.
 
 mod arrange;
-mod clock;
+pub(crate) mod clock;
 mod measure;
 pub mod midi;
 mod player;

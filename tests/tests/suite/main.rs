@@ -3,4 +3,6 @@
 
 mod allocation;
 mod kit;
+mod make_me_better;
+mod piano;
 mod sampler;

@@ -47,9 +47,10 @@ impl Pages<QuartetPiano> for PianoPages {
 }
 
 fn play(gui: &mut Gui, live: &mut Live<QuartetPiano>, mut area: Rect) {
-    let [sound, room, touch] = columns(cut_top(&mut area, 236.0), [3.3, 2.2, 4.5]);
-    let inside = gui.panel(sound, "Sound");
-    gui.grid(inside, 3, "", &["hardness", "decay", "resonance", "unison", "thump", "width"]);
+    let [sound, room, touch] = columns(cut_top(&mut area, 250.0), [3.3, 2.2, 4.5]);
+    let [top, bottom] = rows(gui.panel(sound, "Sound"), [1.0, 1.0]);
+    gui.grid(top, 3, "", &["hardness", "decay", "resonance"]);
+    gui.grid(bottom, 3, "", &["unison", "thump", "width"]);
 
     let [room, pedals] = rows(room, [1.0, 1.0]);
     let inside = gui.panel(room, "Room");
@@ -58,7 +59,9 @@ fn play(gui: &mut Gui, live: &mut Live<QuartetPiano>, mut area: Rect) {
     pedals::show(gui, live, inside);
 
     let mut inside = gui.panel(touch, "Velocity");
-    gui.grid(cut_right(&mut inside, 104.0), 1, "", &["touch", "dynamics"]);
+    let [top, bottom] = rows(cut_right(&mut inside, 104.0), [1.0, 1.0]);
+    gui.control(top, "touch");
+    gui.control(bottom, "dynamics");
     touch::show(gui, live, inside);
     strings::show(gui, live, area);
 }

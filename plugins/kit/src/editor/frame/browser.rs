@@ -10,7 +10,12 @@ use crate::state::presets::{self, Entry, USER_CATEGORY};
 use crate::state::{Patch, Saved};
 
 /// Make a patch the plugin's sound. Knobs move by gestures, so the host can undo them.
-pub(super) fn apply<P: Product>(patch: Patch<P>, saved: &Saved<P>, host: &dyn Host) -> Result<(), String> {
+pub(super) fn apply<P: Product>(
+    mut patch: Patch<P>,
+    saved: &Saved<P>,
+    host: &dyn Host,
+) -> Result<(), String> {
+    P::keep(&saved.store.document(), &mut patch.document);
     let (data, origin) = (saved.store.prepare(&patch.document)?, patch.origin());
     for (index, &value) in
         patch.values.iter().enumerate().filter(|&(index, &value)| value != saved.bank.value(index))

@@ -1,0 +1,76 @@
+//! What a project keeps beside the parameters: the melodies and the capture.
+
+use std::sync::Arc;
+
+use quartet_kit::Store;
+use serde::{Deserialize, Serialize};
+use shared_dsp::audio::Audio;
+use shared_dsp::math::smoothstep;
+use shared_dsp::melody::Melody;
+
+use crate::MakeMeBetter;
+use crate::engine::{CAPTURE_SECONDS, Data, MELODIES};
+
+const FADE_IN_SECONDS: f32 = 0.005;
+const FADE_OUT_SECONDS: f32 = 0.03;
+/// A capture is trimmed to where it is within 40 dB of its peak.
+const TRIM: f32 = 0.01;
+
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Document {
+    pub lanes: [String; MELODIES],
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub capture: Option<Arc<Audio>>,
+}
+
+impl Default for Document {
+    fn default() -> Self {
+        Self { lanes: ["1155665-4433221-", "", "", ""].map(String::from), capture: None }
+    }
+}
+
+impl Document {
+    pub fn prepare(&self, previous: Option<&Data>) -> Result<Data, String> {
+        let mut melodies: [Melody; MELODIES] = Default::default();
+        for (lane, (melody, text)) in melodies.iter_mut().zip(&self.lanes).enumerate() {
+            *melody = Melody::parse(text).map_err(|mistake| format!("in lane {}, {mistake}", lane + 1))?;
+        }
+        if self
+            .capture
+            .as_ref()
+            .is_some_and(|audio| audio.seconds() > 1.01 * f64::from(CAPTURE_SECONDS) || audio.peak() > 16.0)
+        {
+            return Err("its capture is longer or louder than a recording can be".into());
+        }
+        Ok(Data {
+            melodies,
+            capture: self.capture.clone(),
+            inbox: previous.map(|data| data.inbox.clone()).unwrap_or_default(),
+        })
+    }
+}
+
+/// Makes the engine's finished recording, if there is one, the capture.
+pub fn take_recording(store: &Store<MakeMeBetter>) {
+    let Some((samples, rate)) = store.data().inbox.take() else { return };
+    let kept = match trim(samples, rate) {
+        Some(audio) => store.edit(|document| document.capture = Some(Arc::new(audio))),
+        None => Err("it was too short".into()),
+    };
+    if let Err(reason) = kept {
+        store.report_error(format!("The recording was not kept: {reason}."));
+    }
+}
+
+fn trim(mut samples: Vec<f32>, rate: f32) -> Option<Audio> {
+    let floor = TRIM * samples.iter().fold(0.0, |peak, x| x.abs().max(peak));
+    samples.truncate(samples.iter().rposition(|x| x.abs() > floor)? + 1);
+    samples.drain(..samples.iter().position(|x| x.abs() > floor)?);
+    let length = samples.len() as f32;
+    for (index, x) in samples.iter_mut().enumerate() {
+        let (since, until) = (index as f32 / rate, (length - 1.0 - index as f32) / rate);
+        *x *= smoothstep((since / FADE_IN_SECONDS).min(until / FADE_OUT_SECONDS).min(1.0));
+    }
+    (length > 2.0 * FADE_OUT_SECONDS * rate).then(|| Audio::new(rate.round() as u32, vec![samples]))
+}

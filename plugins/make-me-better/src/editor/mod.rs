@@ -1,0 +1,124 @@
+//! The editor: what it hears and the melodies on the first tab, and the voice's whole path on the second.
+
+mod capture;
+mod hints;
+mod lane;
+mod steps;
+#[cfg(test)]
+mod tests;
+mod tone;
+mod trace;
+
+use std::ops::RangeInclusive;
+
+use egui::{Align2, Color32, Rect};
+use quartet_kit::editor::layout::{cells, centred, columns, cut_bottom, cut_left, cut_right, cut_top, rows};
+use quartet_kit::editor::{Gui, Live, Pages, theme};
+
+use crate::MakeMeBetter;
+use crate::engine::{MELODIES, Notes};
+
+#[derive(Default)]
+pub struct VoicePages {
+    lanes: [lane::LaneEditor; MELODIES],
+    trace: trace::TraceView,
+}
+
+impl Pages<MakeMeBetter> for VoicePages {
+    const ACCENT: Color32 = Color32::from_rgb(0xff, 0x7e, 0xb6);
+    const TABS: &[&str] = &["Sing", "Sound"];
+    const GUIDE: &[(&str, &str)] = &[
+        (
+            "Sing one note",
+            "Put this on a track that your microphone plays through, wear headphones, and sing \"aah\". You will hear a tune in your own voice.",
+        ),
+        (
+            "Change the tune",
+            "Type 1 to 8 for the notes of the scale, x for a rest and - to hold. Or drag the steps up and down. Fill more lanes for harmony.",
+        ),
+        ("Or play it", "Switch Notes to MIDI and hold a chord while you sing: each key is one more of you."),
+        (
+            "Rest your voice",
+            "Freeze holds the sound that you are making. Record keeps up to ten seconds in the project, to play later.",
+        ),
+    ];
+    const KEYBOARD: Option<RangeInclusive<u8>> = Some(36..=96);
+
+    fn show(&mut self, gui: &mut Gui, live: &mut Live<MakeMeBetter>, tab: usize, area: Rect) {
+        if tab == 0 { self.sing(gui, live, area) } else { sound(gui, live, area) }
+    }
+}
+
+impl VoicePages {
+    fn sing(&mut self, gui: &mut Gui, live: &mut Live<MakeMeBetter>, mut area: Rect) {
+        let mut top = cut_top(&mut area, 196.0);
+        let (voice, capture) = (cut_right(&mut top, 216.0), cut_right(&mut top, 196.0));
+        self.trace.show(gui, live, top);
+        capture::show(gui, live, capture);
+        let (inside, bar) = gui.panel_with(voice, "Voice", None);
+        gui.latch(bar.with_min_x(bar.right() - 70.0), "freeze", "Freeze");
+        let [upper, lower] = rows(inside, [1.0, 1.0]);
+        gui.grid(upper, 3, "", &["mix", "formant", "glide"]);
+        gui.grid(lower, 3, "", &["vibrato", "humanise", "spread"]);
+
+        let (inside, mut bar) = gui.panel_with(area, "Notes", None);
+        gui.segments(cut_left(&mut bar, 150.0), "notes");
+        gui.dimmed(live.settings().notes == Notes::Midi, |gui| {
+            timing(gui, live, bar);
+            for (index, (lane, row)) in self.lanes.iter_mut().zip(cells(inside, 1, MELODIES, 6.0)).enumerate()
+            {
+                lane.show(gui, live, index, row);
+            }
+        });
+    }
+}
+
+/// The melodies' key and clock, along a title bar.
+fn timing(gui: &mut Gui, live: &Live<MakeMeBetter>, mut bar: Rect) {
+    let label = |gui: &mut Gui, bar: &mut Rect, text: &str| {
+        gui.text(cut_right(bar, 44.0), Align2::RIGHT_CENTER, text, theme::small(), theme::MUTED);
+    };
+    let tempo = cut_right(&mut bar, 140.0);
+    match live.view().host_bpm {
+        Some(bpm) => gui.text(
+            tempo,
+            Align2::LEFT_CENTER,
+            &format!("{bpm:.1} bpm, from the host"),
+            theme::small(),
+            theme::TEXT,
+        ),
+        None => gui.bar(tempo, "tempo"),
+    }
+    gui.claim("tempo");
+    label(gui, &mut bar, "Tempo");
+    for (id, width) in [("start", 88.0), ("step", 94.0), ("scale", 130.0), ("key", 92.0)] {
+        gui.selector(cut_right(&mut bar, width), id);
+        let text = gui.spec(id).label;
+        label(gui, &mut bar, text);
+    }
+}
+
+fn sound(gui: &mut Gui, live: &Live<MakeMeBetter>, mut area: Rect) {
+    let [input, voice] = columns(cut_top(&mut area, 136.0), [7.2, 5.0]);
+    let inside = gui.panel(input, "Input");
+    gui.row(inside, "", &["source", "range", "gate", "rumble", "evening", "consonants"]);
+    let inside = gui.panel(voice, "Voice");
+    gui.row(inside, "", &["formant", "glide", "vibrato", "humanise", "spread"]);
+
+    let [keys, mix, reverb] = columns(cut_bottom(&mut area, 136.0), [7.2, 1.5, 3.5]);
+    let inside = gui.panel(keys, "MIDI Notes");
+    let settings = live.settings();
+    gui.dimmed(settings.notes == Notes::Melody, |gui| {
+        gui.grid(inside, 5, "", &["attack", "release", "velocity", "bend_range", "mpe"]);
+    });
+    let inside = gui.panel(mix, "Mix");
+    gui.control(inside, "mix");
+    let inside = gui.panel(reverb, "Reverb");
+    gui.grid(inside, 3, "reverb_", &["mix", "decay", "damping"]);
+
+    let [drive, filter, shape] = columns(area, [1.3, 5.9, 5.0]);
+    let inside = gui.panel(drive, "Distortion");
+    gui.control(centred(inside, inside.width(), 100.0), "drive");
+    tone::filter(gui, live, filter);
+    tone::shape(gui, &settings, shape);
+}

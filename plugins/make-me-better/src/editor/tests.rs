@@ -1,0 +1,126 @@
+use std::time::Duration;
+
+use egui::{Key, Modifiers, vec2};
+use quartet_tests::editor::{Editor, check};
+use quartet_tests::signal::{Spectrum, between, cents, peak_db, vowel};
+use shared_dsp::event::Event;
+
+use crate::MakeMeBetter;
+
+type Voice = Editor<MakeMeBetter>;
+
+fn lane(editor: &mut Voice, index: usize) -> String {
+    editor.rig().store().document().lanes[index].clone()
+}
+
+fn sing(editor: &mut Voice, hz: f64, seconds: f64) -> Vec<f32> {
+    let [left, _] = editor.rig().play(seconds as f32, &[], &vowel(hz, seconds, 48_000.0));
+    editor.settle();
+    left
+}
+
+/// Records a note between two silences, and waits for the worker to keep it.
+fn record(editor: &mut Voice, hz: f64, seconds: f64) {
+    editor.click("Record");
+    editor.rig().play(0.5, &[], &[]);
+    sing(editor, hz, seconds);
+    editor.rig().play(0.3, &[], &[]);
+    editor.settle();
+    if seconds < 10.0 {
+        editor.click("Record");
+    }
+    editor.rig().play(0.5, &[], &[]);
+    for _ in 0..2000 {
+        if editor.rig().store().document().capture.is_some() {
+            return editor.settle();
+        }
+        std::thread::sleep(Duration::from_millis(10));
+    }
+    panic!("the recording was not kept");
+}
+
+#[test]
+fn every_parameter_has_a_control_and_every_preset_loads() {
+    check::<MakeMeBetter>();
+}
+
+#[test]
+fn a_typing_mistake_is_shown_while_the_last_good_melody_stays() {
+    let mut editor = Voice::open();
+    editor.click("Lane 2 text");
+    editor.write("1 3–X");
+    editor.write("q5");
+    assert!(editor.shows("'q' at character 6"));
+    assert_eq!(lane(&mut editor, 1), "1 3–X");
+    editor.press(Key::Backspace);
+    editor.press(Key::Backspace);
+    editor.write("8");
+    assert!(!editor.shows("at character"));
+    assert_eq!(lane(&mut editor, 1), "1 3–X8");
+}
+
+#[test]
+fn the_mouse_alone_writes_a_melody() {
+    let mut editor = Voice::open();
+    editor.click("Lane 4 step 1");
+    editor.drag(editor.rect("Lane 4 step 3").center(), vec2(0.0, -36.0), Modifiers::NONE);
+    editor.click("+");
+    editor.click("Lane 4 step 4");
+    assert_eq!(lane(&mut editor, 3), "1x5-");
+    editor.drag(editor.rect("Lane 4 step 3").center(), vec2(0.0, 10.0), Modifiers::SHIFT);
+    editor.drag(editor.rect("Lane 4 step 1").center(), vec2(0.0, 27.0), Modifiers::NONE);
+    editor.click("−");
+    assert_eq!(lane(&mut editor, 3), "5_xb5");
+}
+
+#[test]
+fn hints_say_what_is_missing_until_it_comes() {
+    let mut editor = Voice::open();
+    editor.rig().load_preset("Natural").unwrap();
+    editor.settle();
+    assert!(editor.shows("No audio"));
+    editor.rig().play(0.3, &[], &vowel(220.0, 1.0, 48_000.0));
+    editor.settle();
+    assert!(editor.shows("Detected note: A3") && editor.shows("No notes") && !editor.shows("No audio"));
+    editor.rig().play(0.1, &[Event::on(60, 0.8)], &[]);
+    editor.settle();
+    assert!(!editor.shows("No notes"));
+}
+
+#[test]
+fn a_capture_is_trimmed_outlives_a_preset_and_plays_the_melody_with_no_input() {
+    let mut editor = Voice::open();
+    record(&mut editor, 220.0, 0.6);
+    editor.rig().load_preset("Twinkle").unwrap();
+    let capture = editor.rig().store().document().capture.clone().unwrap();
+    assert!((capture.seconds() - 0.6).abs() < 0.02 && capture.channels()[0][0] == 0.0);
+    editor.rig().automate("reverb_mix", 0.0);
+    assert!(peak_db(&editor.rig().play(1.0, &[], &[])[0][24_000..]) < -100.0);
+    editor.settle();
+    editor.click("Play");
+    let [left, _] = editor.rig().play(1.5, &[], &[]);
+    // The fifth step, a sixth up, comes after the capture has ended.
+    let sixth = Spectrum::new(between(&left, 1.05, 1.24), 48_000.0).pitch_near(370.0);
+    assert!(cents(sixth, 369.99).abs() < 5.0 && peak_db(between(&left, 1.05, 1.24)) > -25.0, "{sixth}");
+}
+
+#[test]
+fn a_recording_ends_by_itself_after_ten_seconds() {
+    let mut editor = Voice::open();
+    record(&mut editor, 900.0, 10.5);
+    assert!((editor.rig().store().document().capture.as_ref().unwrap().seconds() - 10.0).abs() < 0.01);
+}
+
+#[test]
+#[ignore = "run by cargo xtask screenshots"]
+fn screenshots() {
+    let mut editor = Voice::open();
+    record(&mut editor, 196.0, 1.5);
+    editor.rig().load_preset("Ode to Joy").unwrap();
+    editor.rig().play(7.0, &[], &[]);
+    editor.rig().play(5.9, &[], &vowel(221.5, 6.0, 48_000.0));
+    editor.screenshot("make-me-better");
+    editor.rig().load_preset("Wah Riff").unwrap();
+    editor.click("Sound");
+    editor.screenshot("make-me-better-sound");
+}

@@ -1,0 +1,112 @@
+//! The voices that MIDI plays.
+
+use shared_dsp::envelope::{Adsr, EnvelopeRates, Envelopes};
+use shared_dsp::event::Event;
+use shared_dsp::psola::{Choir, Listener, Part};
+use shared_dsp::simd::{LANES, Lanes, Level};
+use shared_dsp::time::GRID;
+use shared_dsp::voices::{Action, State, Voices};
+
+use super::settings::{Notes, Settings, spread_pan};
+
+const POLYPHONY: usize = 8;
+const VECTORS: usize = 2 * POLYPHONY / LANES;
+/// This velocity sings at the singer's own level.
+const UNITY_VELOCITY: f32 = 100.0 / 127.0;
+
+pub struct Keys {
+    pub voices: Voices,
+    pub choirs: [Choir; VECTORS],
+    envelopes: [Envelopes; VECTORS],
+    rates: EnvelopeRates,
+    /// For each slot, its place at full spread.
+    places: [f32; 2 * POLYPHONY],
+    notes: usize,
+    /// Where the next glide comes from.
+    last_key: Option<f32>,
+    rate: f32,
+    simd: Level,
+}
+
+fn part(voices: &Voices, slot: usize, place: f32, settings: &Settings) -> Part {
+    let voice = &voices.slots()[slot];
+    Part {
+        key: f32::from(voice.note.key) + voices.detune(slot),
+        gain: voice.gain * (voice.velocity / UNITY_VELOCITY).powf(1.6 * settings.keys.velocity),
+        pan: voice.pan + settings.spread * place,
+    }
+}
+
+impl Keys {
+    pub fn new(rate: f32, simd: Level) -> Self {
+        let choirs = std::array::from_fn(|vector| Choir::new(rate, simd, 1 + vector as u32));
+        let (envelopes, rates, places, notes, last_key) = Default::default();
+        Self { voices: Voices::new(POLYPHONY), choirs, envelopes, rates, places, notes, last_key, rate, simd }
+    }
+
+    pub fn silence(&mut self) {
+        self.voices.silence();
+        self.choirs.iter_mut().for_each(Choir::clear);
+        (self.envelopes, self.notes, self.last_key) = Default::default();
+    }
+
+    pub fn configure(&mut self, settings: &Settings) {
+        let keys = settings.keys;
+        self.rates = EnvelopeRates::new(
+            Adsr { attack: keys.attack, decay: 1.0, sustain: 1.0, release: keys.release },
+            self.rate,
+        );
+        self.voices.set_bend(keys.bend.0, keys.bend.1);
+        self.choirs.iter_mut().for_each(|choir| choir.set(&settings.singing));
+    }
+
+    /// In melody mode the keys are followed, but do not sing.
+    pub fn event(&mut self, event: Event, listener: &Listener, offset: usize, settings: &Settings) {
+        self.voices.handle(event, &mut |voices, action| match action {
+            Action::Start(slot) if settings.notes == Notes::Midi => {
+                self.places[slot] = spread_pan(self.notes);
+                self.notes = self.notes.wrapping_add(1);
+                let part = part(voices, slot, self.places[slot], settings);
+                let from = self.last_key.replace(part.key).unwrap_or(part.key);
+                self.envelopes[slot / LANES].start(slot % LANES);
+                self.choirs[slot / LANES].start(listener, offset, slot % LANES, part, from);
+            }
+            Action::Release { slot, .. } => self.envelopes[slot / LANES].release(slot % LANES),
+            Action::Cut(slot) => self.envelopes[slot / LANES].cut(slot % LANES),
+            Action::Start(_) | Action::Move { .. } => {}
+        });
+    }
+
+    /// Ends the voices that have faded, and passes bends and knobs on to the others.
+    pub fn tick(&mut self, settings: &Settings) {
+        for slot in 0..self.places.len() {
+            let (state, vector, lane) = (self.voices.slots()[slot].state, slot / LANES, slot % LANES);
+            let (choir, envelopes) = (&mut self.choirs[vector], &mut self.envelopes[vector]);
+            if state == State::Free {
+                continue;
+            }
+            if envelopes.is_done(lane) {
+                if choir.key(lane).is_some() {
+                    choir.stop(lane);
+                }
+                if state < State::Pedalled {
+                    self.voices.finish(slot);
+                }
+            } else if settings.notes == Notes::Midi {
+                choir.direct(lane, part(&self.voices, slot, self.places[slot], settings), false);
+            } else {
+                envelopes.cut(lane);
+            }
+        }
+    }
+
+    pub fn render(&mut self, listener: &Listener, offset: usize, [left, right]: [&mut [f32]; 2]) {
+        for (choir, envelopes) in
+            self.choirs.iter_mut().zip(&mut self.envelopes).filter(|(choir, _)| choir.voices() > 0)
+        {
+            let levels = &mut [Lanes::default(); GRID][..left.len()];
+            shared_dsp::dispatch!(self.simd, simd => envelopes.render(simd, &self.rates, levels));
+            choir.render(listener, offset, levels, [left, right]);
+        }
+    }
+}

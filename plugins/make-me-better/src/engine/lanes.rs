@@ -1,0 +1,141 @@
+//! The four voices that sing the melodies, all on one clock.
+
+use shared_dsp::math::smoothstep;
+use shared_dsp::melody::{Melody, Note, Phrase};
+use shared_dsp::psola::{Choir, Listener, Part};
+use shared_dsp::simd::{Lanes, Level};
+use shared_dsp::time::GRID;
+
+use super::settings::{Data, MELODIES, MelodySettings, Settings, spread_pan};
+
+/// No note begins or ends faster than this, whatever its shape.
+const EDGE_SECONDS: f32 = 0.004;
+
+#[derive(Clone, Copy, Default)]
+struct Voice {
+    note: Option<Note>,
+    level: f32,
+    /// Where the next glide comes from.
+    last_key: Option<f32>,
+    notes_sung: usize,
+}
+
+/// What the lanes sing from.
+#[derive(Clone, Copy)]
+pub struct Score<'a> {
+    melodies: &'a [Melody; MELODIES],
+    settings: &'a Settings,
+    listener: &'a Listener,
+    /// Whether the melodies repeat with no voice.
+    lasting: bool,
+}
+
+impl<'a> Score<'a> {
+    /// `triggered` is whether the transport or a key is playing the capture.
+    pub fn new(data: &'a Data, settings: &'a Settings, listener: &'a Listener, triggered: bool) -> Self {
+        Self { melodies: &data.melodies, settings, listener, lasting: triggered || listener.is_frozen() }
+    }
+}
+
+pub struct MelodyLanes {
+    pub phrase: Phrase,
+    pub choir: Choir,
+    voices: [Voice; MELODIES],
+    edge_samples: f32,
+}
+
+impl MelodyLanes {
+    pub fn new(rate: f32, simd: Level) -> Self {
+        Self {
+            phrase: Phrase::new(rate),
+            choir: Choir::new(rate, simd, 0),
+            voices: Default::default(),
+            edge_samples: EDGE_SECONDS * rate,
+        }
+    }
+
+    pub fn silence(&mut self) {
+        self.phrase.stop();
+        self.choir.clear();
+        self.voices = Default::default();
+    }
+
+    /// The key that degree 1 stands for.
+    pub fn tonic(&self, settings: &MelodySettings) -> Option<i32> {
+        let sung = self.phrase.tonic()?;
+        Some(settings.key.map_or(sung, |key| sung + (key - sung + 6).rem_euclid(12) - 6))
+    }
+
+    /// Starts the notes that are due at `offset` past the grid line, and passes the knobs on to the others.
+    pub fn direct(&mut self, score: Score, offset: usize) {
+        let settings = &score.settings.melody;
+        self.phrase.update(score.melodies.iter().map(Melody::len).max().unwrap_or(0), score.lasting);
+        let playing = self.phrase.step().zip(self.tonic(settings));
+        for (index, (voice, lane)) in self.voices.iter_mut().zip(settings.lanes).enumerate() {
+            let note =
+                playing.filter(|_| !lane.muted).and_then(|(step, _)| score.melodies[index].note_at(step));
+            let is_new = std::mem::replace(&mut voice.note, note) != note;
+            let (Some(note), Some((_, tonic))) = (note, playing) else {
+                if voice.level == 0.0 && self.choir.key(index).is_some() {
+                    self.choir.stop(index);
+                }
+                voice.last_key = voice.last_key.filter(|_| playing.is_some());
+                continue;
+            };
+            voice.notes_sung = voice.notes_sung.wrapping_add(is_new.into());
+            let key = (tonic + settings.mode.semitones(note.pitch) + 12 * lane.octave) as f32;
+            let pan = lane.pan + score.settings.spread * spread_pan(voice.notes_sung.wrapping_add(index));
+            let part = Part { key, gain: lane.gain, pan };
+            // After an edit or a jump the last note may still be loud, and then turns into the new one.
+            if is_new && voice.level < 1e-3 {
+                self.choir.start(score.listener, offset, index, part, voice.last_key.unwrap_or(key));
+            } else {
+                self.choir.direct(index, part, true);
+            }
+            voice.last_key = Some(key);
+        }
+    }
+
+    pub fn render(&mut self, score: Score, mut offset: usize, [mut left, mut right]: [&mut [f32]; 2]) {
+        while !left.is_empty() {
+            if !self.phrase.is_current() {
+                self.direct(score, offset);
+            }
+            let count = left.len().min(self.phrase.samples_left());
+            if self.choir.voices() > 0 {
+                let levels = &mut [Lanes::default(); GRID][..count];
+                (0..MELODIES).for_each(|index| self.shape(index, &score.settings.melody, levels));
+                self.choir.render(score.listener, offset, levels, [&mut left[..count], &mut right[..count]]);
+            }
+            self.phrase.advance(count);
+            (left, right, offset) = (&mut left[count..], &mut right[count..], offset + count);
+        }
+    }
+
+    /// A lane's envelope: a triangle over the note's whole length, with its ends rounded off.
+    fn shape(&mut self, index: usize, settings: &MelodySettings, levels: &mut [Lanes]) {
+        let (voice, slew) = (&mut self.voices[index], 2.0 / self.edge_samples);
+        let mut targets = [0.0; GRID];
+        if let Some(note) = voice.note {
+            let (since, length) = (
+                self.phrase.samples_since(note.start),
+                f64::from(note.length) * self.phrase.samples_a_step(),
+            );
+            let (since, until, length) = (since as f32, (length - since) as f32, length as f32);
+            let attack = (settings.shape * length).clamp(1.0, length - 1.0);
+            let (rise, fall, edge) = (1.0 / attack, 1.0 / (length - attack), 1.0 / self.edge_samples);
+            for (sample, target) in targets.iter_mut().enumerate() {
+                let (since, until) = (since + sample as f32, until - sample as f32);
+                let triangle = (since * rise).min(until * fall);
+                *target = smoothstep((since.min(until) * edge).clamp(0.0, 1.0))
+                    * (1.0 + settings.shape_depth * (triangle - 1.0));
+            }
+        } else if voice.level == 0.0 {
+            return;
+        }
+        for (levels, target) in levels.iter_mut().zip(targets) {
+            voice.level = target.clamp(voice.level - slew, voice.level + slew);
+            levels[index] = voice.level;
+        }
+    }
+}

@@ -1,0 +1,85 @@
+//! Records the voice on the audio thread, and hands it to a worker.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering};
+
+use crossbeam_utils::atomic::AtomicCell;
+
+pub const CAPTURE_SECONDS: f32 = 10.0;
+
+/// Samples as their bits, so that one thread can write them and another read them.
+struct Reel {
+    samples: Box<[AtomicU32]>,
+    length: AtomicU32,
+    rate: f32,
+}
+
+/// Where a finished recording waits.
+#[derive(Default)]
+pub struct Inbox(AtomicCell<Option<Arc<Reel>>>);
+
+impl Inbox {
+    /// The samples and their rate. Not for the audio thread.
+    pub fn take(&self) -> Option<(Vec<f32>, f32)> {
+        let reel = self.0.take()?;
+        let samples = &reel.samples[..reel.length.load(Ordering::Relaxed) as usize];
+        Some((samples.iter().map(|bits| f32::from_bits(bits.load(Ordering::Relaxed))).collect(), reel.rate))
+    }
+}
+
+pub struct Recorder {
+    reel: Arc<Reel>,
+    /// While it records. It stays at 0 until there is sound.
+    length: Option<usize>,
+    delivered: bool,
+}
+
+impl Recorder {
+    pub fn new(rate: f32) -> Self {
+        let samples = (0..(CAPTURE_SECONDS * rate) as usize).map(|_| AtomicU32::new(0)).collect();
+        Self {
+            reel: Arc::new(Reel { samples, length: AtomicU32::new(0), rate }),
+            length: None,
+            delivered: false,
+        }
+    }
+
+    /// Does nothing in the moment for which the worker still has the last recording.
+    pub fn start(&mut self) {
+        if Arc::get_mut(&mut self.reel).is_some() {
+            self.length = Some(0);
+        }
+    }
+
+    /// The length so far, while it records.
+    pub fn seconds(&self) -> Option<f32> {
+        self.length.map(|length| length as f32 / self.reel.rate)
+    }
+
+    /// The recording begins with the first sample above `threshold`.
+    pub fn push(&mut self, samples: &[f32], threshold: f32, inbox: &Inbox) {
+        let Some(length) = &mut self.length else { return };
+        let waiting = *length == 0;
+        let sound = samples.iter().skip_while(|x| waiting && x.abs() <= threshold);
+        for (slot, x) in self.reel.samples[*length..].iter().zip(sound) {
+            slot.store(x.to_bits(), Ordering::Relaxed);
+            *length += 1;
+        }
+        if *length == self.reel.samples.len() {
+            self.finish(inbox);
+        }
+    }
+
+    pub fn finish(&mut self, inbox: &Inbox) {
+        if let Some(length) = self.length.take().filter(|&length| length > 0) {
+            self.reel.length.store(length as u32, Ordering::Relaxed);
+            inbox.0.store(Some(self.reel.clone()));
+            self.delivered = true;
+        }
+    }
+
+    /// True once after each recording.
+    pub fn take_delivered(&mut self) -> bool {
+        std::mem::take(&mut self.delivered)
+    }
+}

@@ -1,0 +1,100 @@
+//! What the engine is told: parameters, prepared data and commands.
+
+use std::sync::Arc;
+
+use shared_dsp::audio::Audio;
+use shared_dsp::effects::ReverbSettings;
+use shared_dsp::melody::{Melody, Mode, Timing};
+use shared_dsp::psola::{Listening, Singing};
+
+use super::recorder::Inbox;
+
+pub const MELODIES: usize = 4;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Notes {
+    #[default]
+    Melody,
+    Midi,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Bus {
+    #[default]
+    Main,
+    Sidechain,
+}
+
+/// What plays the capture, beside its button.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Trigger {
+    #[default]
+    Button,
+    Transport,
+    Midi,
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Lane {
+    pub gain: f32,
+    pub pan: f32,
+    pub octave: i32,
+    pub muted: bool,
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct MelodySettings {
+    /// A fixed tonic, in semitones above C.
+    pub key: Option<i32>,
+    pub mode: Mode,
+    pub timing: Timing,
+    /// The attack's share of a note.
+    pub shape: f32,
+    pub shape_depth: f32,
+    pub lanes: [Lane; MELODIES],
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct KeySettings {
+    pub attack: f32,
+    pub release: f32,
+    pub velocity: f32,
+    /// The range in semitones, and whether MPE is on.
+    pub bend: (f32, bool),
+}
+
+#[derive(Clone, Default)]
+pub struct Settings {
+    pub notes: Notes,
+    pub mix: f32,
+    /// `None` is automatic.
+    pub source: Option<Bus>,
+    pub trigger: Trigger,
+    pub listening: Listening,
+    pub spread: f32,
+    pub singing: Singing,
+    pub melody: MelodySettings,
+    pub keys: KeySettings,
+    pub reverb: Option<ReverbSettings>,
+}
+
+#[derive(Default)]
+pub struct Data {
+    pub melodies: [Melody; MELODIES],
+    pub capture: Option<Arc<Audio>>,
+    /// The same one from each edit to the next.
+    pub inbox: Arc<Inbox>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Command {
+    Record,
+    Play,
+    /// Ends a recording, a replay and the melody.
+    Stop,
+}
+
+/// Where successive notes go at full spread.
+pub fn spread_pan(note: usize) -> f32 {
+    [-0.7, 0.7, -0.25, 1.0, -1.0, 0.25][note % 6]
+}

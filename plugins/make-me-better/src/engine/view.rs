@@ -1,0 +1,68 @@
+//! What the editor sees of the engine.
+
+use super::settings::Bus;
+
+/// The trace covers six seconds.
+pub const TRACE_HZ: f32 = 40.0;
+pub const TRACE_POINTS: usize = 240;
+/// The sung pitch, then up to eight played ones.
+pub const TRACE_LINES: usize = 9;
+
+/// Keys in 1/256 of a semitone, where 0 is none.
+type Moment = [u16; TRACE_LINES];
+
+#[derive(Clone, PartialEq)]
+pub struct Trace {
+    moments: [Moment; TRACE_POINTS],
+    next: usize,
+    /// How many empty moments it takes until the whole trace is empty.
+    lingering: usize,
+}
+
+impl Default for Trace {
+    fn default() -> Self {
+        Self { moments: [Moment::default(); TRACE_POINTS], next: 0, lingering: 0 }
+    }
+}
+
+impl Trace {
+    /// Once it is empty, silence leaves it unchanged, so that the editor can rest.
+    pub fn push(&mut self, keys: [Option<f32>; TRACE_LINES]) {
+        let moment = keys.map(|key| key.map_or(0, |key| (256.0 * key) as u16));
+        if moment != Moment::default() {
+            self.lingering = TRACE_POINTS + 1;
+        }
+        if self.lingering > 0 {
+            self.moments[self.next] = moment;
+            (self.next, self.lingering) = ((self.next + 1) % TRACE_POINTS, self.lingering - 1);
+        }
+    }
+
+    /// One line's keys, the oldest first.
+    pub fn line(&self, line: usize) -> impl Iterator<Item = Option<f32>> {
+        let (newer, older) = self.moments.split_at(self.next);
+        older
+            .iter()
+            .chain(newer)
+            .map(move |moment| (moment[line] > 0).then(|| f32::from(moment[line]) / 256.0))
+    }
+}
+
+#[derive(Clone, Default, PartialEq)]
+pub struct View {
+    pub trace: Trace,
+    pub sung_key: Option<f32>,
+    pub input_rms: f32,
+    pub bus: Bus,
+    /// Whether there has been sound above the gate, and a MIDI note, of late.
+    pub has_audio: bool,
+    pub has_notes: bool,
+    /// Whether the voices sing from kept grains.
+    pub holding: bool,
+    pub step: Option<i64>,
+    pub tonic: Option<i32>,
+    pub host_bpm: Option<f64>,
+    pub recorded_seconds: Option<f32>,
+    /// In the capture's samples.
+    pub replay_position: Option<f64>,
+}

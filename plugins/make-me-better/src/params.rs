@@ -1,0 +1,305 @@
+//! The parameters. With their defaults, a sung note plays the first lane's melody.
+
+use quartet_kit::params::{Reader, Scale, Unit};
+use shared_dsp::effects::{ReverbKind, ReverbSettings};
+use shared_dsp::math::{NOTE_NAMES, db_to_gain};
+use shared_dsp::melody::{Mode, Timing};
+use shared_dsp::psola::{HIGHEST_HZ, LOWEST_HZ, Listening, MOST_POLES, Singing, Tone};
+use shared_dsp::time::DEFAULT_BPM;
+
+use crate::engine::{Bus, KeySettings, Lane, MelodySettings, Notes, Settings, Trigger};
+
+const NOTES: [(Notes, &str); 2] = [(Notes::Melody, "Melody"), (Notes::Midi, "MIDI")];
+const SOURCES: [(Option<Bus>, &str); 3] =
+    [(None, "Auto"), (Some(Bus::Main), "Main"), (Some(Bus::Sidechain), "Sidechain")];
+const TRIGGERS: [(Trigger, &str); 3] =
+    [(Trigger::Button, "Button"), (Trigger::Transport, "Transport"), (Trigger::Midi, "MIDI")];
+const RANGES: [((f32, f32), &str); 4] = [
+    ((LOWEST_HZ, HIGHEST_HZ), "Any"),
+    ((LOWEST_HZ, 400.0), "Low"),
+    ((90.0, 750.0), "Middle"),
+    ((160.0, HIGHEST_HZ), "High"),
+];
+const STEPS_A_BEAT: [(f64, &str); 9] = [
+    (0.25, "1/1"),
+    (0.5, "1/2"),
+    (1.0, "1/4"),
+    (4.0 / 3.0, "1/8 dotted"),
+    (1.5, "1/4 triplet"),
+    (2.0, "1/8"),
+    (3.0, "1/8 triplet"),
+    (4.0, "1/16"),
+    (8.0, "1/32"),
+];
+const MODES: [(Mode, &str); 10] = [
+    (Mode::Major, "Major"),
+    (Mode::Minor, "Minor"),
+    (Mode::HarmonicMinor, "Harmonic minor"),
+    (Mode::Dorian, "Dorian"),
+    (Mode::Phrygian, "Phrygian"),
+    (Mode::Lydian, "Lydian"),
+    (Mode::Mixolydian, "Mixolydian"),
+    (Mode::MajorPentatonic, "Major pentatonic"),
+    (Mode::MinorPentatonic, "Minor pentatonic"),
+    (Mode::Blues, "Blues"),
+];
+
+pub fn settings(p: &mut Reader) -> Settings {
+    Settings {
+        notes: p.choice(
+            "notes",
+            "Notes",
+            &NOTES,
+            Notes::Melody,
+            "Whether your voice sings the written melodies, or the keys that you play.",
+        ),
+        mix: p.knob(
+            "mix",
+            "Dry/Wet",
+            Scale::PERCENT,
+            1.0,
+            "From your own voice alone to the new voices alone. In the middle both are at full level.",
+        ),
+        source: p.choice(
+            "source",
+            "Source",
+            &SOURCES,
+            None,
+            "Where the voice comes in. Auto takes the main input until the sidechain has had sound.",
+        ),
+        trigger: p.choice(
+            "trigger",
+            "Play From",
+            &TRIGGERS,
+            Trigger::Button,
+            "What starts the capture: the Play button alone, the host's transport too, or a MIDI key too.",
+        ),
+        listening: p.group("", "Input", listening),
+        spread: p.knob(
+            "spread",
+            "Spread",
+            Scale::PERCENT,
+            0.0,
+            "Places the notes to the left and right in turn.",
+        ),
+        singing: p.group("", "Voice", singing),
+        melody: p.group("", "Melody", melody),
+        keys: p.group("", "MIDI", keys),
+        reverb: p.group("reverb", "Reverb", reverb),
+    }
+}
+
+fn listening(p: &mut Reader) -> Listening {
+    let (lowest, highest) = p.choice(
+        "range",
+        "Voice Range",
+        &RANGES,
+        RANGES[0].0,
+        "Narrow it if the detected note jumps by octaves: Low for a bass, High for a soprano or a child.",
+    );
+    let (gate, rumble) = (Scale::linear(Unit::Decibels, -80.0, -20.0), Scale::PERCENT);
+    Listening {
+        range_hz: lowest..=highest,
+        gate: db_to_gain(p.knob(
+            "gate",
+            "Gate",
+            gate,
+            -56.0,
+            "Quieter sound is not taken for a voice. Raise it if hum or spill starts the melody.",
+        )),
+        low_cut: 0.8
+            * p.knob(
+                "rumble",
+                "Rumble Cut",
+                rumble,
+                0.5,
+                "Removes thumps and rumble below the sung note, wherever that is.",
+            ),
+        evening: p.knob(
+            "evening",
+            "Even Level",
+            Scale::PERCENT,
+            0.7,
+            "Brings loud and soft to one level, so that a fading note plays an even melody.",
+        ),
+        consonants: p.gain(
+            "consonants",
+            "Consonants",
+            0.0,
+            "The level of breath and of sounds such as s and t, which are never repitched.",
+        ),
+        freeze: p.switch(
+            "freeze",
+            "Freeze",
+            false,
+            "Holds the sound of your voice as it is now, so that you can stop singing.",
+        ),
+    }
+}
+
+fn singing(p: &mut Reader) -> Singing {
+    let formant = Scale::linear(Unit::Semitones, -12.0, 12.0);
+    Singing {
+        formant_semitones: p.knob(
+            "formant",
+            "Formant",
+            formant,
+            0.0,
+            "The size of the singer, with no change of pitch: down for a giant, up for a child.",
+        ),
+        glide_seconds: p.knob(
+            "glide",
+            "Glide",
+            Scale::seconds(0.0, 0.15, 2.0),
+            0.04,
+            "How long a note takes to slide from the one before.",
+        ),
+        vibrato: p.knob(
+            "vibrato",
+            "Vibrato",
+            Scale::PERCENT,
+            0.4,
+            "How much of your own vibrato stays. At 0 the pitch is dead flat.",
+        ),
+        humanise: p.knob(
+            "humanise",
+            "Humanise",
+            Scale::PERCENT,
+            0.0,
+            "Lets each voice stray in pitch, level and time, as singers in a choir do.",
+        ),
+        tone: tone(p),
+    }
+}
+
+fn tone(p: &mut Reader) -> Tone {
+    let drive =
+        p.knob("drive", "Drive", Scale::PERCENT, 0.0, "Distorts each note by itself, so chords stay clear.");
+    p.group("filter", "Filter", |p| {
+        let on = p.switch("on", "On", false, "A low-pass that follows each note's pitch.");
+        let (poles, cutoff) =
+            (Scale::linear(Unit::Other(""), 1.0, MOST_POLES as f32), Scale::linear(Unit::Times, 0.5, 64.0));
+        let poles = p.steps(
+            "poles",
+            "Poles",
+            poles,
+            4,
+            "Each pole makes the slope 6 dB an octave steeper. Resonance needs two or more.",
+        );
+        Tone {
+            drive,
+            poles: if on { poles as usize } else { 0 },
+            cutoff: p.knob(
+                "cutoff",
+                "Cutoff",
+                cutoff.centre(7.0),
+                6.0,
+                "As a multiple of the note's frequency, so the timbre is the same at any pitch.",
+            ),
+            resonance: p.knob(
+                "resonance",
+                "Resonance",
+                Scale::PERCENT,
+                0.0,
+                "A peak near the cutoff, which sounds like a wah when it moves.",
+            ),
+            sweep_octaves: p.knob(
+                "sweep",
+                "Sweep",
+                Scale::linear(Unit::Octaves, -5.0, 5.0),
+                0.0,
+                "How far each note's swell and fade move the cutoff.",
+            ),
+        }
+    })
+}
+
+fn melody(p: &mut Reader) -> MelodySettings {
+    let keys: [(Option<i32>, &str); 13] = std::array::from_fn(|index| {
+        index.checked_sub(1).map_or((None, "Sung note"), |key| (Some(key as i32), NOTE_NAMES[key]))
+    });
+    let (tempo, starts) = (
+        Scale::linear(Unit::Other(" bpm"), 30.0, 300.0).centre(120.0).instant(),
+        [(false, "Voice"), (true, "Host grid")],
+    );
+    MelodySettings {
+        key: p.choice(
+            "key",
+            "Key",
+            &keys,
+            None,
+            "The note that 1 stands for: the one you sing, or a fixed one in the octave nearest to it.",
+        ),
+        mode: p.choice("scale", "Scale", &MODES, Mode::Major, "The scale whose degrees the numbers count."),
+        timing: Timing {
+            steps_a_beat: p.choice("step", "Step", &STEPS_A_BEAT, 2.0, "The length of one step."),
+            bpm: p
+                .knob("tempo", "Tempo", tempo, DEFAULT_BPM as f32, "Used only when the host gives no tempo.")
+                .into(),
+            on_grid: p.choice(
+                "start",
+                "Start",
+                &starts,
+                false,
+                "Whether the melody begins when you sing, or keeps its place in the host's bars.",
+            ),
+        },
+        shape: p.knob(
+            "shape",
+            "Shape",
+            Scale::PERCENT,
+            0.15,
+            "The share of each melody note in which it swells. For the rest it fades.",
+        ),
+        shape_depth: p.knob(
+            "shape_depth",
+            "Shape Depth",
+            Scale::PERCENT,
+            1.0,
+            "At 0 melody notes stay at full level, with only a tiny gap between them.",
+        ),
+        lanes: p.numbered("lane", "Lane", |p, _| {
+            let octaves = Scale::linear(Unit::Octaves, -2.0, 2.0);
+            Lane {
+                gain: p.gain("level", "Level", 0.0, "How loud this melody is."),
+                pan: p.knob("pan", "Pan", Scale::PAN, 0.0, "Where this melody is between left and right."),
+                octave: p.steps("octave", "Octave", octaves, 0, "Moves this melody by octaves."),
+                muted: p.switch("mute", "Mute", false, "Silences this melody. It keeps its place."),
+            }
+        }),
+    }
+}
+
+fn keys(p: &mut Reader) -> KeySettings {
+    let (attack, release) = (Scale::seconds(0.002, 0.1, 4.0), Scale::seconds(0.01, 0.4, 8.0));
+    KeySettings {
+        attack: p.knob("attack", "Attack", attack, 0.006, "How long a MIDI note takes to swell."),
+        release: p.knob(
+            "release",
+            "Release",
+            release,
+            0.06,
+            "How long a MIDI note takes to fade once the key is up.",
+        ),
+        velocity: p.knob(
+            "velocity",
+            "Velocity",
+            Scale::PERCENT,
+            0.6,
+            "How much louder a harder key is. Velocity 100 is always your own level.",
+        ),
+        bend: p.bend(),
+    }
+}
+
+fn reverb(p: &mut Reader) -> Option<ReverbSettings> {
+    let reverb = ReverbSettings {
+        mix: p.knob("mix", "Mix", Scale::PERCENT, 0.15, "How much of the room you hear. At 0 there is none."),
+        decay: p.knob("decay", "Decay", Scale::seconds(0.3, 2.0, 15.0), 1.5, "How long the room rings."),
+        damping: p.knob("damping", "Damping", Scale::PERCENT, 0.5, "Soft walls make the room darker."),
+        kind: ReverbKind::Hall,
+        predelay: 0.02,
+        width: 1.0,
+    };
+    (reverb.mix > 0.0).then_some(reverb)
+}

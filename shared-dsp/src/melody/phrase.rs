@@ -1,0 +1,176 @@
+//! When the melodies play, on which step, and from which tonic.
+//!
+//! A phrase begins with the voice and goes on to the end of the longest melody. It goes round again if the
+//! voice is still there.
+
+use super::tonic::Tonic;
+use crate::song::BEAT;
+use crate::song::clock::Clock;
+use crate::time::{DEFAULT_BPM, GRID, Transport};
+
+/// A voice that ends sooner than this was a noise, and its phrase is dropped.
+const SHORTEST_SECONDS: f32 = 0.08;
+/// A gap shorter than this is a consonant, not the end of a note.
+const GAP_SECONDS: f32 = 0.1;
+
+/// A step takes the place of the clock's beat.
+const STEP: f64 = BEAT as f64;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Timing {
+    pub steps_a_beat: f64,
+    /// For when the host gives no tempo.
+    pub bpm: f64,
+    /// Count steps from the host's first beat while it plays, and not from the voice.
+    pub on_grid: bool,
+}
+
+impl Default for Timing {
+    fn default() -> Self {
+        Self { steps_a_beat: 2.0, bpm: DEFAULT_BPM, on_grid: false }
+    }
+}
+
+pub struct Phrase {
+    clock: Clock,
+    timing: Timing,
+    host_bpm: Option<f64>,
+    /// Whether the clock shows the host's position.
+    locked: bool,
+    /// The step that is playing, and the note from which the tonic comes.
+    playing: Option<(i64, Tonic)>,
+    /// A note begun during the phrase. It becomes the tonic when the melody goes round.
+    next: Option<Tonic>,
+    voiced_seconds: f32,
+    gap_seconds: f32,
+    rate: f64,
+}
+
+impl Phrase {
+    pub fn new(rate: f32) -> Self {
+        let timing = Timing::default();
+        let (clock, host_bpm, locked, playing, next, voiced_seconds, gap_seconds) = Default::default();
+        let mut phrase = Self {
+            clock,
+            timing,
+            host_bpm,
+            locked,
+            playing,
+            next,
+            voiced_seconds,
+            gap_seconds,
+            rate: rate.into(),
+        };
+        phrase.set(timing);
+        phrase
+    }
+
+    pub fn set(&mut self, timing: Timing) {
+        if self.locked && timing.steps_a_beat != self.timing.steps_a_beat {
+            self.clock.set_position(self.clock.position() * timing.steps_a_beat / self.timing.steps_a_beat);
+        }
+        self.timing = timing;
+        self.clock.set_tempo(self.host_bpm.unwrap_or(timing.bpm) * timing.steps_a_beat, self.rate);
+    }
+
+    /// Call at the start of each of the host's blocks.
+    pub fn follow(&mut self, transport: Transport) {
+        self.host_bpm = transport.bpm;
+        self.set(self.timing);
+        let beat = transport.beat.filter(|_| transport.playing && self.timing.on_grid);
+        if let Some(position) = beat.map(|beat| beat.clamp(-1e9, 1e9) * self.timing.steps_a_beat * STEP) {
+            // Hosts round their positions. Following that would make the sound depend on their blocks.
+            if !self.locked || (position - self.clock.position()).abs() > 0.5 * self.clock.pace {
+                self.clock.set_position(position);
+            }
+        }
+        self.locked = beat.is_some();
+    }
+
+    pub fn host_bpm(&self) -> Option<f64> {
+        self.host_bpm
+    }
+
+    /// Call on each grid line with the sung key, if there is a voice. Tells whether a phrase has begun.
+    pub fn hear(&mut self, key: Option<f32>) -> bool {
+        let seconds = (GRID as f64 / self.rate) as f32;
+        let Some(key) = key else {
+            self.gap_seconds += seconds;
+            if self.voiced_seconds < SHORTEST_SECONDS && self.gap_seconds > 0.3 * GAP_SECONDS {
+                self.stop();
+            }
+            return false;
+        };
+        let begins = self.playing.is_none();
+        if begins {
+            if !self.locked {
+                self.clock.set_position(0.0);
+            }
+            (self.playing, self.voiced_seconds) = (Some((self.reached(), Tonic::new(key))), 0.0);
+        } else if self.gap_seconds > GAP_SECONDS {
+            self.next = Some(Tonic::new(key));
+        }
+        (self.voiced_seconds, self.gap_seconds) = (self.voiced_seconds + seconds, 0.0);
+        if let Some(tonic) = self.next.as_mut().or(self.playing.as_mut().map(|(_, tonic)| tonic)) {
+            tonic.hear(key, seconds);
+        }
+        begins
+    }
+
+    pub fn stop(&mut self) {
+        (self.playing, self.next) = (None, None);
+    }
+
+    /// Takes the step that the clock has reached. `length` is the longest melody's, and `lasting` keeps the
+    /// phrase going round with no voice.
+    pub fn update(&mut self, length: usize, lasting: bool) {
+        let now = self.reached();
+        let Some((step, tonic)) = &mut self.playing else { return };
+        let round = |step: i64| step.div_euclid(length.max(1) as i64);
+        if round(std::mem::replace(step, now)) != round(now) {
+            if let Some(next) = self.next.take() {
+                *tonic = next;
+            }
+            if self.gap_seconds > GAP_SECONDS && !lasting {
+                self.stop();
+            }
+        }
+    }
+
+    /// Whether [`update`](Self::update) would leave the step as it is.
+    pub fn is_current(&self) -> bool {
+        self.step().is_none_or(|step| step == self.reached())
+    }
+
+    fn reached(&self) -> i64 {
+        self.clock.reached().div_euclid(BEAT.into())
+    }
+
+    /// The step that is playing, counted over all repeats.
+    pub fn step(&self) -> Option<i64> {
+        self.playing.as_ref().map(|(step, _)| *step)
+    }
+
+    /// The key that was sung at the start of the phrase.
+    pub fn tonic(&self) -> Option<i32> {
+        self.playing.as_ref().map(|(_, tonic)| tonic.key)
+    }
+
+    /// Samples from the start of a step to now.
+    pub fn samples_since(&self, step: i64) -> f64 {
+        (self.clock.position() - step as f64 * STEP) / self.clock.pace
+    }
+
+    pub fn samples_a_step(&self) -> f64 {
+        STEP / self.clock.pace
+    }
+
+    /// Samples until [`update`](Self::update) has a new step: at least 1.
+    pub fn samples_left(&self) -> usize {
+        self.step().map_or(usize::MAX, |step| self.clock.until((step + 1) as f64 * STEP).max(1))
+    }
+
+    pub fn advance(&mut self, samples: usize) {
+        self.clock.advance(samples);
+    }
+}

@@ -1,0 +1,39 @@
+//! Finds the semitone that a singer means, through the scoop and the vibrato at the start of a note.
+
+const READING_SECONDS: f32 = 0.005;
+/// The choice is final after this many readings.
+const READINGS: usize = 60;
+/// It rests on the newest of them: about one cycle of vibrato.
+const WINDOW: usize = 38;
+
+#[derive(Clone)]
+pub(super) struct Tonic {
+    readings: [f32; READINGS],
+    count: usize,
+    seconds: f32,
+    pub key: i32,
+}
+
+impl Tonic {
+    pub fn new(key: f32) -> Self {
+        Self { readings: [0.0; READINGS], count: 0, seconds: 0.0, key: key.round() as i32 }
+    }
+
+    pub fn hear(&mut self, key: f32, seconds: f32) {
+        self.seconds += seconds;
+        if self.count == READINGS || self.seconds < self.count as f32 * READING_SECONDS {
+            return;
+        }
+        self.readings[self.count] = key;
+        self.count += 1;
+        // The mean of the middle half, which a stray octave cannot move.
+        let mut readings = self.readings;
+        let recent = &mut readings[self.count - (2 * self.count / 3).clamp(1, WINDOW)..self.count];
+        recent.sort_unstable_by(f32::total_cmp);
+        let middle = &recent[recent.len() / 4..recent.len() - recent.len() / 4];
+        let mean = middle.iter().sum::<f32>() / middle.len() as f32;
+        if (mean - self.key as f32).abs() > if self.count == READINGS { 0.5 } else { 0.7 } {
+            self.key = mean.round() as i32;
+        }
+    }
+}
