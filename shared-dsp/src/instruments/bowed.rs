@@ -13,6 +13,8 @@ use crate::math::smoothstep;
 use crate::random::Random;
 
 const SECONDS: f32 = 3.6;
+/// A good player catches the string at once. This bow needs a while, which is left out.
+const SETTLING_SECONDS: f32 = 2.5;
 /// The bow's distance from the bridge, as a share of the string.
 const POSITION: f32 = 0.118;
 /// The largest change of speed that the hair can force on the string, over the bow's speed.
@@ -42,43 +44,50 @@ pub(super) fn bow(hz: f32) -> Vec<f32> {
     let (mut bridge, mut neck) = (DelayLine::new(period as usize + 4), DelayLine::new(period as usize + 4));
     let (mut random, mut recent, mut rosin) = (Random::new(hz as u32), [0.0; 2], 0.0);
     let sample = |n: usize| {
-        let time = n as f32 / RATE;
-        let vibrato = smoothstep(((time - 0.15) / 0.5).clamp(0.0, 1.0)) * (TAU * VIBRATO_HZ * time).sin();
-        let length = period / (1.0 + VIBRATO_DEPTH * vibrato);
+        let time = n as f32 / RATE - SETTLING_SECONDS;
+        let turns = VIBRATO_HZ * time + 0.12 * sway(time, 2.0);
+        let vibrato = smoothstep(((time - 0.15) / 0.5).clamp(0.0, 1.0)) * (TAU * turns).sin();
+        let length = period / (1.0 + VIBRATO_DEPTH * vibrato * (1.0 + 0.2 * sway(time, 3.0)));
         // The bridge's low-pass filter is symmetric, so it delays every partial by the same one sample.
         let arriving = bridge.tap_between(POSITION * period - 1.0);
         let from_bridge = -REFLECTION * (0.25 * (arriving + recent[1]) + 0.5 * recent[0]);
         recent = [arriving, recent[0]];
         let from_neck = -neck.tap_between(length - POSITION * period);
 
-        // The bow speeds up evenly, bites at the start, and is lifted at the end.
-        let lifted = smoothstep(((SECONDS - 0.2 - time) / 0.15).clamp(0.0, 1.0));
-        let speed = (time / 0.06).min(1.0).sqrt() * lifted;
         rosin += 0.3 * (random.bipolar() - rosin);
-        let push = friction(speed - from_bridge - from_neck, GRIP * speed * (1.0 + 0.06 * rosin), speed);
+        let push = friction(1.0 - from_bridge - from_neck, GRIP * (1.0 + 0.06 * rosin));
         bridge.push(from_neck + push);
         neck.push(from_bridge + push);
         from_bridge
     };
-    let mut signal: Vec<f32> = (0..(SECONDS * RATE) as usize).map(sample).collect();
+    let mut signal: Vec<f32> = (0..((SETTLING_SECONDS + SECONDS) * RATE) as usize).map(sample).collect();
     // While the hair holds it, the string is drawn aside; only its swing about that is heard.
     let mut mean = 0.0;
     for x in &mut signal {
         mean += (*x - mean) * (TAU * 0.25 * hz / RATE);
         *x -= mean;
     }
+    // The motion scales with the bow's speed. That rises with a scrape, swells a little, and ends in a lift.
+    signal.drain(..(SETTLING_SECONDS * RATE) as usize);
+    for (n, x) in signal.iter_mut().enumerate() {
+        let time = n as f32 / RATE;
+        let lifted = smoothstep(((SECONDS - 0.2 - time) / 0.15).clamp(0.0, 1.0));
+        let speed = -(-time / 0.035).exp_m1() * (1.0 + 0.05 * sway(time, 1.0)) * lifted;
+        *x = speed * (*x + 0.5 * (-time / 0.025).exp() * random.bipolar());
+    }
     BODY.radiate(&mut signal);
     signal
 }
 
-/// The speed that the bow adds to a string that would otherwise lag it by `lag`.
-fn friction(lag: f32, grip: f32, speed: f32) -> f32 {
+/// The speed that the bow adds to a string that would otherwise lag it by `lag`, in speeds of the bow.
+fn friction(lag: f32, grip: f32) -> f32 {
     let slip = lag.abs() - grip;
-    if slip <= 0.0 {
-        lag
-    } else {
-        (grip * (SLIDING + (1.0 - SLIDING) / (1.0 + slip / (0.5 * speed + 1e-6)))).copysign(lag)
-    }
+    if slip <= 0.0 { lag } else { (grip * (SLIDING + (1.0 - SLIDING) / (1.0 + 2.0 * slip))).copysign(lag) }
+}
+
+/// A player's unevenness: a slow wave that goes round `cycles` times in the loop.
+fn sway(time: f32, cycles: f32) -> f32 {
+    (TAU * cycles * VIBRATO_HZ / LOOP_VIBRATOS * time).sin()
 }
 
 /// A whole number of vibratos, ending where the waveform is most like that at the start.

@@ -43,14 +43,14 @@ impl Instrument {
     /// The note of one of [`keys`](Self::keys), the same every time.
     pub fn record(self, key: u8) -> AudioFile {
         let hz = key_to_hz(key.into());
-        // The loudness is the RMS of the loudest tenth of a second. It leaves room for ten-note chords.
+        // The loudness is the RMS of the loudest tenth of a second. It leaves room for chords.
         let (mut channels, loudness) = match self {
-            Self::Guitar => (vec![plucked::GUITAR.pluck(hz)], 0.075),
-            Self::Bass => (vec![plucked::BASS.pluck(hz)], 0.1),
+            Self::Guitar => (vec![plucked::GUITAR.pluck(hz)], 0.105),
+            Self::Bass => (vec![plucked::BASS.pluck(hz)], 0.11),
             Self::Piano => {
-                (crate::piano::render_note(key, 0.7, 7.0 - f32::from(key) / 22.0, RATE).into(), 0.075)
+                (crate::piano::render_note(key, 0.7, 7.0 - f32::from(key) / 22.0, RATE).into(), 0.105)
             }
-            Self::Violin => (vec![bowed::bow(hz)], 0.045),
+            Self::Violin => (vec![bowed::bow(hz)], 0.062),
         };
         let sustain_loop = (self == Self::Violin).then(|| bowed::sustain_loop(&channels[0], hz));
         let power = |block: &[f32]| block.iter().map(|x| x * x).sum::<f32>() / block.len() as f32;

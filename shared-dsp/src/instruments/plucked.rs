@@ -40,7 +40,7 @@ pub(super) const GUITAR: Plucked = Plucked {
     finger_hz: 3800.0,
     stiffness: 2e-5,
     ring_seconds: 8.0,
-    damping_hz: 900.0,
+    damping_hz: 1400.0,
     planes: [1.0, 0.8],
     body: Body {
         // The air in the box, the top, the back, and the top's dipoles.

@@ -41,7 +41,7 @@ fn a_pluck_at_a_node_leaves_that_partial_out() {
 #[test]
 fn the_violin_sustains_with_vibrato() {
     let signal = Instrument::Violin.record(69).audio.mono();
-    assert!(gain_to_db(rms(span(&signal, 2.5, 0.5)) / rms(span(&signal, 0.8, 0.5))).abs() < 1.0);
+    assert!(gain_to_db(rms(span(&signal, 2.5, 0.5)) / rms(span(&signal, 0.2, 0.5))).abs() < 1.0);
     let held = span(&signal, 1.0, 2.0);
     assert!(amplitude(held, 445.6) > 0.2 * amplitude(held, 440.0));
 }

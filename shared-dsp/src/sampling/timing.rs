@@ -8,6 +8,9 @@ use super::Sample;
 use super::attacks::slope_energy;
 use super::path::{Cursor, Path};
 
+/// A frame centred this many windows after an attack is clear of it: the window is 28 dB down there.
+const CLEAR: f64 = 7.0 / 16.0;
+
 /// An analysis frame, played forward (1) or backward (−1).
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) struct Frame {
@@ -80,20 +83,22 @@ impl Timing {
     /// `speed` is samples of the sound for each sample made.
     pub fn next(&mut self, sample: &Sample, path: &Path, speed: f64) -> Plan {
         let (hop, size) = (sample.spectrogram.hop as f64, sample.spectrogram.size as f64);
+        // From this far past an attack, the next frame is clear of it.
+        let tail = CLEAR * size - hop;
         let attack = next_attack(sample, path, self.cursor).filter(|_| speed > 0.0);
         // Samples until the attack should sound. One that is long overdue has been crowded out.
         let attack = attack.map(|(distance, at)| (distance, at, (distance - self.lag) / speed));
         let attack = attack.filter(|&(_, _, due)| due > -size);
         if let Some((distance, at, due)) = attack
             && due < size / 2.0 + 1.5 * hop
-            && self.locked < size / 2.0
+            && self.locked <= tail
         {
             let to_grid = (at.heading * at.at).rem_euclid(hop);
             let before = to_grid + hop * ((due - hop / 2.0 - to_grid) / hop).floor().clamp(1.0, 2.0);
             let wait = (due - before).clamp(hop / 2.0, 1.5 * hop).round();
             self.cursor = Cursor { at: at.at - at.heading * before, ..at };
             self.lag += wait * speed - (distance - before);
-            self.locked = before + size / 2.0;
+            self.locked = before + tail;
             let frames = [at.at - at.heading * (to_grid + size / 2.0), at.at + hop / 2.0];
             return self.as_recorded(sample, wait, Some(frames.map(|at| (at / hop).round() as isize)));
         }
@@ -153,8 +158,7 @@ fn clear_frames(sample: &Sample, at: f64) -> (f64, f64) {
     let next = sample.attacks.partition_point(|&attack| attack <= at.max(half));
     let from = next.checked_sub(1).map_or(0.0, |last| sample.attacks[last]);
     let to = sample.attacks.get(next).copied().unwrap_or(sample.audio().frames() as f64);
-    // The outer sixteenth of a window, at −28 dB and falling, may hold the attack that it has left behind.
-    (((from + 0.875 * half) / hop).ceil(), ((to - half) / hop).floor())
+    (((from + 2.0 * CLEAR * half) / hop).ceil(), ((to - half) / hop).floor())
 }
 
 /// The distance along the path to the next attack, and the cursor there. It looks round a forward loop once.

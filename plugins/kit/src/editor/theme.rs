@@ -68,6 +68,7 @@ pub(super) fn install(context: &egui::Context, accent: Color32) {
             (TextStyle::Button, body()),
             (TextStyle::Small, small()),
         ]);
+        style.drag_value_text_style = TextStyle::Small;
         style.animation_time = 0.0;
         style.interaction.selectable_labels = false;
         style.spacing.scroll = egui::style::ScrollStyle::thin();

@@ -97,6 +97,10 @@ fn instrument(gui: &mut Gui, live: &Live<Sampler>, document: &Document, rect: Re
     }
 }
 
+fn remark(gui: &Gui, area: &mut Rect, text: &str) {
+    gui.text(cut_top(area, theme::ROW), Align2::CENTER_CENTER, text, theme::small(), theme::MUTED);
+}
+
 fn length(gui: &mut Gui, rect: Rect, settings: &Settings) {
     let (time, mut area) = (settings.time, gui.panel(rect, "Length"));
     gui.segments(cut_top(&mut area, theme::ROW), "mode");
@@ -111,7 +115,13 @@ fn length(gui: &mut Gui, rect: Rect, settings: &Settings) {
 fn pitch(gui: &mut Gui, rect: Rect, settings: &Settings) {
     let mut area = gui.panel(rect, "Pitch");
     let keep = cut_top(&mut area, theme::ROW);
-    let [root, transpose, fine, formant] = columns(area.shrink2(egui::vec2(0.0, 12.0)), [1.0; 4]);
+    let summary = match (settings.time.turntable, settings.pitch.keep_formants) {
+        (true, _) => "Higher keys are faster and brighter.",
+        (_, true) => "Every key has the same timbre.",
+        _ => "The timbre moves with the pitch.",
+    };
+    remark(gui, &mut area, summary);
+    let [root, transpose, fine, formant] = columns(area, [1.0; 4]);
     gui.dimmed(settings.slicing != Slicing::Off, |gui| gui.control(root, "root"));
     gui.control(transpose, "transpose");
     gui.control(fine, "fine");
@@ -140,8 +150,7 @@ fn region(gui: &mut Gui, rect: Rect, settings: &Settings, file_loops: bool) {
 fn slices(gui: &mut Gui, rect: Rect, settings: &Settings) {
     let mut area = gui.panel(rect, "Slices");
     gui.selector(cut_top(&mut area, theme::ROW), "slice");
+    remark(gui, &mut area, "A key each, from C2.");
     let id = if let Slicing::Equal(_) = settings.slicing { "slice_count" } else { "slice_sensitivity" };
-    gui.dimmed(matches!(settings.slicing, Slicing::Off | Slicing::Markers), |gui| {
-        gui.control(area.shrink2(egui::vec2(0.0, 12.0)), id)
-    });
+    gui.dimmed(matches!(settings.slicing, Slicing::Off | Slicing::Markers), |gui| gui.control(area, id));
 }
