@@ -78,6 +78,17 @@ impl Product for Sampler {
             Import::Melody(_) => Err(import.refused::<Self>()),
         }
     }
+
+    fn keep(current: &Self::Document, preset: &mut Self::Document) {
+        let backing = current
+            .backing
+            .as_ref()
+            .filter(|backing| loading::Room::beside(preset.recordings()).holds(&backing.audio))
+            .cloned();
+        if quartet_kit::song::keep::<Self>(current, preset) && preset.backing.is_none() {
+            preset.backing = backing;
+        }
+    }
 }
 
 quartet_kit::export!(Sampler);

@@ -34,7 +34,11 @@ impl<'a> Room<'a> {
         (LIMIT_SECONDS - self.others.iter().map(|audio| audio.seconds()).sum::<f64>()).max(0.0)
     }
 
-    fn holds(&self, audio: &Audio) -> bool {
+    pub fn holds(&self, audio: &Audio) -> bool {
+        audio.seconds() <= self.seconds() && self.fits_state(audio)
+    }
+
+    fn fits_state(&self, audio: &Audio) -> bool {
         let all = || self.others.iter().copied().chain([audio]);
         all().map(|audio| audio.frames() * audio.channels().len() * MOST_BYTES_A_SAMPLE).sum::<usize>()
             <= LIMIT_BYTES
@@ -58,7 +62,7 @@ pub fn load(path: &Path, room: Room, progress: &mut dyn FnMut(f32) -> bool) -> R
         }
         error => format!("{name} {error}"),
     })?;
-    if !room.holds(&file.audio) {
+    if !room.fits_state(&file.audio) {
         return Err(format!(
             "{name} is too large for a project, which holds {} MB; shorten it or lower its sample rate",
             LIMIT_BYTES >> 20

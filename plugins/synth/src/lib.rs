@@ -3,14 +3,18 @@
 mod editor;
 mod engine;
 mod params;
+mod song;
 
 use quartet_kit::params::Reader;
-use quartet_kit::{FactoryPreset, Identity, Product, Role};
+use quartet_kit::{FactoryPreset, Identity, Import, Patch, Product, Role};
 use serde::{Deserialize, Serialize};
+use shared_dsp::song::{Song, Timeline};
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 #[serde(default)]
-pub struct Document {}
+pub struct Document {
+    pub song: Song,
+}
 
 pub struct Synth;
 
@@ -35,8 +39,20 @@ impl Product for Synth {
         params::settings(reader)
     }
 
-    fn prepare(_: &Document, _: Option<&()>) -> Result<(), String> {
-        Ok(())
+    fn prepare(document: &Document, _: Option<&Timeline>) -> Result<Timeline, String> {
+        Ok(document.song.timeline())
+    }
+
+    fn import(import: Import, patch: &mut Patch<Self>) -> Result<Vec<String>, String> {
+        let Import::Song(path) = import else { return Err(import.refused::<Self>()) };
+        let remarks = quartet_kit::song::import_for_render::<Self>(path, &mut patch.document)?;
+        let parts_on = patch.settings().0.strips.map(|strip| strip.on);
+        song::suit_lanes(&mut patch.document.song, parts_on);
+        Ok(remarks)
+    }
+
+    fn keep(current: &Document, preset: &mut Document) {
+        quartet_kit::song::keep::<Self>(current, preset);
     }
 }
 

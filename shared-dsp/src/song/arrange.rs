@@ -17,7 +17,7 @@ impl Song {
             let cell = &mut cells[(note.start / length) as usize][usize::from(note.part).min(LANES - 1)];
             cell.push(Note { start: note.start % length, part: 0, ..*note });
         }
-        self.measures.clear();
+        (self.measures, self.muted) = Default::default();
         self.slots = vec![Slot::default(); cells.len().max(DEFAULT_SLOTS)];
         let mut known = [const { Vec::<usize>::new() }; LANES];
         for (slot, lanes) in cells.into_iter().enumerate() {

@@ -38,6 +38,7 @@ pub struct Song {
     pub measures: Vec<Measure>,
     /// A slot lasts as long as its longest measure, and shorter ones repeat to fill it.
     pub slots: Vec<Slot>,
+    pub muted: [bool; LANES],
     pub looping: bool,
     /// Whether the host's transport starts the song and sets its tempo.
     pub follow_host: bool,
@@ -48,7 +49,14 @@ pub struct Song {
 impl Default for Song {
     fn default() -> Self {
         let slots = vec![Slot::default(); DEFAULT_SLOTS];
-        Self { measures: Vec::new(), slots, looping: true, follow_host: true, bpm: crate::time::DEFAULT_BPM }
+        Self {
+            measures: Vec::new(),
+            slots,
+            muted: [false; LANES],
+            looping: true,
+            follow_host: true,
+            bpm: crate::time::DEFAULT_BPM,
+        }
     }
 }
 
@@ -85,7 +93,7 @@ impl Song {
     pub fn timeline(&self) -> Timeline {
         let mut notes = Vec::new();
         for (slot, span) in self.spans().enumerate() {
-            for lane in 0..LANES {
+            for lane in (0..LANES).filter(|&lane| !self.muted[lane]) {
                 let Some(measure) = self.measure_at(slot, lane) else { continue };
                 for offset in span.clone().step_by(measure.ticks() as usize) {
                     let placed = measure.played().map(|note| Note {

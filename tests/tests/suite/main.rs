@@ -6,3 +6,4 @@ mod kit;
 mod make_me_better;
 mod piano;
 mod sampler;
+mod sequencer;

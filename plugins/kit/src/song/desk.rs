@@ -3,7 +3,7 @@
 //! Each frame a page takes a copy of the song with [`Desk::open`], changes it at will, and hands it to
 //! [`Desk::close`]. Whatever changes while a mouse button is down is one step of undo.
 
-use egui::{DragValue, Rect};
+use egui::{DragValue, Rect, Role};
 use shared_dsp::song::{Command, Measure, Note, Song};
 
 use super::files::Files;
@@ -19,7 +19,7 @@ const UNDO_NOTES: usize = 2_000_000;
 #[derive(Default)]
 pub struct Desk {
     pub grid: NoteGrid,
-    /// The song as the desk last left it. Any other has come from a preset or a project.
+    /// The song as the desk last left it. Any other has come from a preset, which can be undone too.
     known: Option<Song>,
     past: Vec<Song>,
     future: Vec<Song>,
@@ -40,8 +40,9 @@ impl Desk {
     pub fn open<P: Composer>(&mut self, live: &Live<P>) -> Song {
         let song = P::song(&live.store().document()).clone();
         if self.known.as_ref() != Some(&song) {
-            (self.past, self.future, self.grid) = (Vec::new(), Vec::new(), NoteGrid::default());
-            self.known = Some(song.clone());
+            self.remember(song.clone());
+            self.in_gesture = false;
+            self.grid.turn_page();
         }
         song
     }
@@ -50,7 +51,7 @@ impl Desk {
     pub fn close<P: Composer>(&mut self, gui: &mut Gui, live: &mut Live<P>, mut song: Song) {
         let bpm = Self::bpm(live, &song);
         if self.files.dialogs(gui, live, &mut song, bpm) {
-            self.grid = NoteGrid::default();
+            self.grid.turn_page();
         }
         let travelled = std::mem::take(&mut self.travelled);
         if self.known.as_ref() != Some(&song) {
@@ -126,7 +127,10 @@ impl Desk {
             (_, true) => ("Stop", "Stop playing."),
             _ => ("Play", "Play without the host."),
         };
-        if gui.toggle(cut_left(bar, 64.0), text, running, help) {
+        let rect = cut_left(bar, 64.0);
+        let button = gui.sense(rect, Role::Button, &format!("{text} {}", P::NOUN), help, false);
+        gui.button_face(rect, text, running, button.hovered());
+        if button.clicked() {
             self.play = Some(if running { Command::Stop } else { play });
         }
         let help = "Write what you play on the keyboard into the grid, on the nearest step.";

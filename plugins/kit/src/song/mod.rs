@@ -17,6 +17,7 @@ pub use note_dialog::NoteDialog;
 pub use shelf_dialog::ShelfDialog;
 
 use crate::product::{Command, Product, View};
+use crate::state::Patch;
 
 /// No MIDI file that a song can hold is larger.
 const LARGEST_MIDI_BYTES: u64 = 32 << 20;
@@ -35,6 +36,19 @@ pub trait Composer: Product {
 
     /// Replace the song's notes by all of a file's. Gives sentences on what did not fit.
     fn arrange(song: &mut Song, import: &midi::Import) -> Vec<String>;
+}
+
+/// For [`Product::keep`]: the user's song stays when a preset has none of its own. A demo that they have
+/// not changed does not. Tells whether it stayed.
+pub fn keep<P: Composer>(current: &P::Document, preset: &mut P::Document) -> bool {
+    let song = P::song(current);
+    let mut demos =
+        P::PRESETS.iter().filter_map(|demo| Patch::<P>::from_json(demo.name, demo.json.as_bytes()).ok());
+    let stays = P::song(preset).measures.is_empty() && !demos.any(|demo| P::song(&demo.document) == song);
+    if stays {
+        *P::song_mut(preset) = song.clone();
+    }
+    stays
 }
 
 /// A file as messages name it.

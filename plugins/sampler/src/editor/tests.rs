@@ -182,7 +182,7 @@ fn a_pitch_typed_in_hertz_sounds_for_the_whole_of_a_long_note() {
     editor.click_at(at, 2);
     editor.write("432 Hz");
     editor.press(Key::Enter);
-    editor.click("Play");
+    editor.click("Play sketch");
     // It starts after a second and lasts seven, where the guitar's own note lasts four and a half.
     let [left, _] = editor.rig().play(7.0, &[], &[]);
     assert!(cents(Spectrum::new(between(&left, 5.8, 6.8), 48_000.0).pitch_near(432.0), 432.0).abs() < 2.0);
@@ -237,7 +237,7 @@ fn the_exported_wav_is_what_play_plays_with_its_backing() {
     editor.rig().play(1.0, &[], &[]);
     menu(&mut editor, "Export WAV…");
     choose(&mut editor, &export);
-    editor.click("Play");
+    editor.click("Play sketch");
     let (played, exported) = (
         editor.rig().play(9.5, &[], &[]),
         AudioFile::from_bytes(&std::fs::read(export).unwrap()).unwrap().audio,
@@ -263,7 +263,7 @@ fn screenshots() {
     }
     editor.rig().load_preset("Demo Porch Light").unwrap();
     editor.click("Sketch");
-    editor.click("Play");
+    editor.click("Play sketch");
     editor.rig().play(3.6, &[55, 50, 57].map(Event::off), &[]);
     editor.screenshot("sampler-sketch");
 }

@@ -54,8 +54,6 @@ pub struct View {
 
 pub struct SamplerEngine {
     context: Context,
-    /// The engine's first data, which only it holds, and so must not drop on the audio thread.
-    _blank: Arc<Data>,
     work: Workspace,
     keys: Choir,
     sketch: Choir,
@@ -86,14 +84,13 @@ impl Engine for SamplerEngine {
                 rate,
                 simd,
                 settings,
-                data: data.clone(),
+                data,
                 amp,
                 sweep,
                 bpm: DEFAULT_BPM,
                 wheel: 0.0,
                 offset: 0,
             },
-            _blank: data,
             work: Workspace::new(rate, simd),
             keys: Choir::new(VOICES),
             sketch: Choir::new(VOICES),

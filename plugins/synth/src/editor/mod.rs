@@ -8,6 +8,7 @@ mod master;
 mod modulation;
 mod play;
 mod ranges;
+mod sequencer;
 #[cfg(test)]
 mod tests;
 
@@ -25,6 +26,7 @@ use crate::engine::{ANALOG, CHANNELS, DRUMS, FM};
 const PARTS: [(&str, &str); 3] = [("analog_", "Analog"), ("fm_", "FM"), ("drums_", "Drums")];
 /// The height of a row of knobs under a display.
 const KNOB_ROW: f32 = 76.0;
+const SEQUENCER_TAB: usize = 5;
 
 #[derive(Default)]
 pub struct SynthPages {
@@ -33,11 +35,12 @@ pub struct SynthPages {
     operator: usize,
     /// The drum pad that the mouse holds down.
     pad: Option<usize>,
+    sequencer: sequencer::Sequencer,
 }
 
 impl Pages<Synth> for SynthPages {
     const ACCENT: Color32 = Color32::from_rgb(0x4c, 0xd0, 0xe8);
-    const TABS: &[&str] = &["Play", "Analog", "FM", "Drums", "Master"];
+    const TABS: &[&str] = &["Play", "Analog", "FM", "Drums", "Master", "Sequencer"];
     const GUIDE: &[(&str, &str)] = &[
         (
             "Find a sound",
@@ -50,6 +53,10 @@ impl Pages<Synth> for SynthPages {
         (
             "Go deeper",
             "There are three parts: Analog, FM and Drums. Each has a page with its sound, modulation and effects. Point at anything, and the bottom line explains it.",
+        ),
+        (
+            "Make a loop",
+            "On the Sequencer page, choose a slot and click in the grid, or on Idea; then press Play. Whatever you draw is in key, and your song stays while you try other presets.",
         ),
     ];
     const KEYBOARD: Option<RangeInclusive<u8>> = Some(24..=108);
@@ -71,12 +78,23 @@ impl Pages<Synth> for SynthPages {
                     }
                 }
             }
-            _ => master::page(gui, live, &settings, area),
+            4 => master::page(gui, live, &settings, area),
+            _ => self.sequencer.show(gui, live, area),
+        }
+        if tab != SEQUENCER_TAB {
+            self.closed(live);
         }
     }
 
+    fn closed(&mut self, live: &mut Live<Synth>) {
+        self.sequencer.desk.stop_recording(live);
+    }
+
     fn keyboard_channel(&self, tab: usize) -> u8 {
-        CHANNELS.get(tab.wrapping_sub(1)).copied().unwrap_or(0)
+        CHANNELS
+            .get(if tab == SEQUENCER_TAB { self.sequencer.lane() } else { tab.wrapping_sub(1) })
+            .copied()
+            .unwrap_or(0)
     }
 }
 

@@ -14,8 +14,9 @@ use std::sync::Arc;
 use quartet_kit::engine::{Engine, Span};
 use shared_dsp::drums::Drum;
 use shared_dsp::effects::{Compressor, Limiter};
-use shared_dsp::event::{Event, INTERNAL_CHANNEL, Target, cc};
+use shared_dsp::event::{Event, Target, cc};
 use shared_dsp::simd::Level;
+use shared_dsp::song::{self, Cue, Timeline};
 use shared_dsp::time::{DEFAULT_BPM, Transport};
 
 use analog::{Analog, AnalogSettings, AnalogView};
@@ -64,12 +65,16 @@ pub struct View {
     pub compressors_db: [f32; 3],
     pub limiter_db: f32,
     pub scope: Trace,
+    pub song: song::Status,
 }
 
 #[derive(Clone, Copy, Debug)]
 pub enum Command {
     /// Try a drum by itself, whatever the routing and even if the part is off.
     Strike(Drum),
+    Song(song::Command),
+    /// The part that the keyboard plays while the sequencer records.
+    Focus(usize),
 }
 
 pub struct Synth {
@@ -85,16 +90,53 @@ pub struct Synth {
     beat: Beat,
     /// The tempo that the delays have.
     delay_bpm: f64,
+    song: song::Player,
+    timeline: Arc<Timeline>,
+    focus: usize,
 }
 
 impl Synth {
-    /// Give an event to one part, whatever the routing. A part that is off starts no note.
+    /// Give an event to one part, whatever the routing and its switch.
     fn play(&mut self, part: usize, event: Event) {
         match part {
-            _ if matches!(event, Event::NoteOn { .. }) && !self.strips[part].settings.on => {}
             ANALOG => self.analog.event(event),
             FM => self.fm.event(event),
             _ => self.drums.event(event),
+        }
+    }
+
+    /// Let the song play its notes of this sample. Gives the samples until its next, up to `most`.
+    fn run_song(&mut self, most: usize) -> usize {
+        let Self { analog, fm, drums, .. } = self;
+        self.song.run(&self.timeline, most, &mut |cue| match cue {
+            Cue::Note { note, event } if usize::from(note.part) == ANALOG => analog.event(event),
+            Cue::Note { note, event } if usize::from(note.part) == FM => fm.event(event),
+            Cue::Note { event, .. } => drums.event(event),
+            Cue::Locate(_) | Cue::Halt => {}
+        })
+    }
+
+    /// LFOs and delays keep time with the song while it leads itself, and otherwise with the host.
+    fn follow(&mut self, host: Option<Transport>) {
+        if let Some(transport) = self.song.own_transport(&self.timeline).or(host) {
+            let position = transport.beat.filter(|_| transport.playing);
+            self.beat = Beat { bpm: transport.bpm.unwrap_or(DEFAULT_BPM), position };
+        }
+    }
+
+    fn mix(&mut self, mut audio: [&mut [f32]; 2], offset: usize) {
+        if let Some(position) = &mut self.beat.position {
+            *position += audio[0].len() as f64 * self.beat.bpm / 60.0 / f64::from(self.rate);
+        }
+        let silent = self.is_silent();
+        let [analog, fm, drums] = &mut self.strips;
+        analog.add(!self.analog.is_silent(), |out| self.analog.render(out, offset), &mut audio);
+        fm.add(!self.fm.is_silent(), |out| self.fm.render(out, offset), &mut audio);
+        drums.add(!self.drums.is_silent(), |out| self.drums.render(out, offset), &mut audio);
+        if !silent {
+            let [left, right] = audio;
+            self.master.process(left, right);
+            self.scope.record(left, right);
         }
     }
 
@@ -106,7 +148,7 @@ impl Synth {
 
 impl Engine for Synth {
     type Settings = Settings;
-    type Data = ();
+    type Data = Timeline;
     type Command = Command;
     type View = View;
 
@@ -122,6 +164,9 @@ impl Engine for Synth {
             scope: Scope::new(rate),
             beat: Beat { bpm: DEFAULT_BPM, position: None },
             delay_bpm: DEFAULT_BPM,
+            song: song::Player::new(rate),
+            timeline: Arc::default(),
+            focus: ANALOG,
         }
     }
 
@@ -130,6 +175,7 @@ impl Engine for Synth {
         self.analog.reset();
         self.fm.reset();
         self.drums.reset();
+        self.song.reset();
     }
 
     fn silence(&mut self) {
@@ -138,18 +184,20 @@ impl Engine for Synth {
         self.drums.silence();
         self.strips.iter_mut().for_each(|strip| strip.rack.silence());
         self.master.silence();
+        self.song.command(song::Command::Stop);
     }
 
-    fn load(&mut self, _: Arc<()>) {}
+    fn load(&mut self, timeline: Arc<Timeline>) {
+        self.timeline = timeline;
+        self.song.reload();
+    }
 
     fn configure(&mut self, settings: &Settings, jump: bool) {
         let rerouted = std::mem::replace(&mut self.routing, settings.routing) != settings.routing;
         for part in 0..3 {
             let was_on = std::mem::replace(&mut self.strips[part].settings, settings.strips[part]).on;
-            for channel in
-                [None, Some(INTERNAL_CHANNEL)].into_iter().filter(|_| was_on && !settings.strips[part].on)
-            {
-                self.play(part, Event::Choke { target: Target { channel, ..Target::default() } });
+            if was_on && !settings.strips[part].on {
+                self.play(part, Event::Choke { target: Target::default() });
             }
             // A part may never hear that a pedal on another channel has come up.
             for channel in (0..16).filter(|&channel| rerouted && channel != CHANNELS[part]) {
@@ -167,10 +215,8 @@ impl Engine for Synth {
     }
 
     fn transport(&mut self, transport: Transport) {
-        self.beat = Beat {
-            bpm: transport.bpm.unwrap_or(DEFAULT_BPM),
-            position: transport.beat.filter(|_| transport.playing),
-        };
+        self.song.transport(transport);
+        self.follow(Some(transport));
     }
 
     fn tick(&mut self) {
@@ -183,6 +229,11 @@ impl Engine for Synth {
     }
 
     fn event(&mut self, event: Event) {
+        self.song.listen(event);
+        let starts = matches!(event, Event::NoteOn { .. });
+        if starts && self.song.is_recording() {
+            return self.play(self.focus, event);
+        }
         let channel = match event {
             Event::NoteOn { note, .. } => Some(note.channel),
             Event::Bend { channel, .. } | Event::Pressure { channel, .. } => Some(channel),
@@ -191,7 +242,9 @@ impl Engine for Synth {
             _ => None,
         };
         for part in 0..3 {
-            if self.routing == Routing::Layer || channel.is_none_or(|channel| channel == CHANNELS[part]) {
+            let reaches =
+                self.routing == Routing::Layer || channel.is_none_or(|channel| channel == CHANNELS[part]);
+            if reaches && (!starts || self.strips[part].settings.on) {
                 self.play(part, event);
             }
         }
@@ -200,23 +253,19 @@ impl Engine for Synth {
     fn command(&mut self, command: Command) {
         match command {
             Command::Strike(drum) => self.drums.event(Event::on(drum.keys()[0], 0.85)),
+            Command::Song(command) => self.song.command(command),
+            Command::Focus(part) => self.focus = part,
         }
     }
 
-    fn render(&mut self, Span { mut audio, offset, .. }: Span) {
-        if let Some(position) = &mut self.beat.position {
-            *position += audio[0].len() as f64 * self.beat.bpm / 60.0 / f64::from(self.rate);
+    fn render(&mut self, Span { audio: [left, right], offset, .. }: Span) {
+        let mut done = 0;
+        while done < left.len() {
+            let end = done + self.run_song(left.len() - done);
+            self.mix([&mut left[done..end], &mut right[done..end]], offset + done);
+            done = end;
         }
-        let silent = self.is_silent();
-        let [analog, fm, drums] = &mut self.strips;
-        analog.add(!self.analog.is_silent(), |out| self.analog.render(out, offset), &mut audio);
-        fm.add(!self.fm.is_silent(), |out| self.fm.render(out, offset), &mut audio);
-        drums.add(!self.drums.is_silent(), |out| self.drums.render(out, offset), &mut audio);
-        if !silent {
-            let [left, right] = audio;
-            self.master.process(left, right);
-            self.scope.record(left, right);
-        }
+        self.follow(None);
     }
 
     fn is_silent(&self) -> bool {
@@ -243,6 +292,7 @@ impl Engine for Synth {
                 .map(|strip| tenths(strip.rack.compressor.running().map(Compressor::reduction_db))),
             limiter_db: tenths(self.master.limiter.running().map(Limiter::reduction_db)),
             scope: if self.is_silent() { Trace::default() } else { self.scope.trace() },
+            song: self.song.status(&self.timeline),
         };
     }
 }

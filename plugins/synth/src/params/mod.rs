@@ -54,7 +54,12 @@ fn part<T>(
     own: impl FnOnce(&mut Reader) -> T,
 ) -> (T, StripSettings) {
     p.group(prefix, title, |p| {
-        let on = p.switch("on", "On", prefix == "analog", "Lets this part play.");
+        let on = p.switch(
+            "on",
+            "On",
+            prefix == "analog",
+            "Lets MIDI and the keyboard play this part. The sequencer always can.",
+        );
         let gain = p.gain("level", "Level", 0.0, "How loud this part is, after its effects.");
         let pan = p.knob("pan", "Pan", Scale::PAN, 0.0, "Moves this part to the left or right.");
         let own = own(p);

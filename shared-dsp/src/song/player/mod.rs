@@ -147,12 +147,8 @@ impl Player {
         self.recorder.hear(event, u32::try_from(tick).ok().filter(|_| self.leader != Leader::Nobody));
     }
 
-    /// Whether a cue may come with no further event or command.
-    pub fn is_active(&self) -> bool {
-        self.leader != Leader::Nobody
-            || self.audition.is_some()
-            || self.request.is_some()
-            || self.audition_request.is_some()
+    pub fn is_recording(&self) -> bool {
+        self.recorder.armed
     }
 
     /// The tempo that the song plays at.

@@ -123,7 +123,7 @@ fn seeks_and_negative_positions_play_just_the_steps_that_they_pass() {
     }
     assert_eq!(rig.struck, wanted);
     rig.block(Transport::default(), 1);
-    assert!(rig.held.is_empty() && !rig.player.is_active());
+    assert!(rig.held.is_empty() && rig.player.status(&rig.timeline).tick.is_none());
 }
 
 #[test]
@@ -149,7 +149,7 @@ fn with_no_transport_it_waits_for_play_and_with_no_position_it_counts_for_itself
     rig.player.command(Command::Play(0));
     (0..100).for_each(|_| rig.block(Transport::default(), 777));
     assert_eq!(rig.struck, expected(1000, 0.0, 60.0, 32_000).collect::<Vec<_>>());
-    assert!(rig.held.is_empty() && !rig.player.is_active());
+    assert!(rig.held.is_empty() && rig.player.status(&rig.timeline).tick.is_none());
 
     let mut rig = Rig::new(&steps());
     (0..100).for_each(|_| rig.block(Transport { playing: true, ..Transport::default() }, 777));

@@ -1,0 +1,164 @@
+use egui::{Key, Modifiers, Pos2, Vec2, vec2};
+use quartet_tests::signal::peak_db;
+use shared_dsp::event::Event;
+use shared_dsp::song::{BEAT, Measure, Note, Scale, ScaleKind, Song};
+
+use crate::Synth;
+
+type Editor = quartet_tests::editor::Editor<Synth>;
+
+/// The Sequencer page, the middle of the third step in some row, and the size of a step.
+fn open() -> (Editor, Pos2, Vec2) {
+    let mut editor = Editor::open();
+    editor.click("Sequencer");
+    let grid = editor.rect("Note grid");
+    let cell = vec2(grid.width() / 16.0, 14.0);
+    (editor, grid.min + cell * vec2(2.5, 8.5), cell)
+}
+
+fn song(editor: &mut Editor) -> Song {
+    editor.rig().store().document().song.clone()
+}
+
+fn notes(editor: &mut Editor) -> Vec<Note> {
+    song(editor).timeline().notes().to_vec()
+}
+
+#[test]
+fn notes_are_added_in_key_dragged_and_undone() {
+    let (mut editor, at, cell) = open();
+    editor.click_at(at, 1);
+    let added = notes(&mut editor)[0];
+    editor.drag(at, cell * vec2(2.0, -5.0), Modifiers::NONE);
+    assert!(added.start == BEAT / 2 && super::FIRST_SCALE.contains(added.key));
+    assert_eq!(
+        notes(&mut editor),
+        [Note { start: BEAT, key: added.key + 12, ..added }],
+        "five rows are an octave"
+    );
+    editor.click_at(editor.rect("Velocities").left_center() + vec2(4.0 * cell.x + 3.0, 0.0), 1);
+    assert!((60..68).contains(&notes(&mut editor)[0].velocity));
+    for wanted in [vec![Note { start: BEAT, key: added.key + 12, ..added }], vec![added], vec![]] {
+        editor.click("Undo");
+        assert_eq!(notes(&mut editor), wanted);
+    }
+}
+
+#[test]
+fn a_drum_hit_toggles_and_is_heard_though_the_keyboard_does_not_play_that_part() {
+    let (mut editor, _, cell) = open();
+    editor.click("Drums slot 1");
+    let kick = editor.rect("Note grid").left_bottom() + vec2(cell.x / 2.0, -8.0);
+    editor.click_at(kick, 1);
+    assert_eq!(notes(&mut editor), [Note { part: 2, ..Note::new(0, BEAT / 4, 36) }]);
+    assert!(editor.value("drums_on") == 0.0 && peak_db(&editor.rig().play(0.2, &[], &[])[0]) > -20.0);
+    editor.click_at(kick, 1);
+    assert_eq!(notes(&mut editor), []);
+}
+
+#[test]
+fn seven_clicks_make_a_loop_and_stopping_or_clearing_leaves_nothing_sounding() {
+    let (mut editor, ..) = open();
+    editor.rig().automate("reverb_on", 0.0);
+    for lane in ["Analog", "FM", "Drums"] {
+        editor.click(&format!("{lane} slot 1"));
+        editor.click("Idea");
+    }
+    editor.click("Play song");
+    let [left, _] = editor.rig().play(4.1, &[], &[]);
+    assert!(
+        (-20.0..0.0).contains(&peak_db(&left[96_000..]))
+            && (0..3).all(|part| notes(&mut editor).iter().any(|note| note.part == part))
+    );
+    editor.settle();
+    editor.click("Stop song");
+    assert!(peak_db(&editor.rig().play(6.0, &[], &[])[0][280_000..]) < -100.0);
+    editor.settle();
+    editor.click("Play song");
+    editor.rig().play(0.05, &[], &[]);
+    (0..3).for_each(|_| editor.click("Undo"));
+    assert!(peak_db(&editor.rig().play(6.0, &[], &[])[0][280_000..]) < -100.0);
+}
+
+#[test]
+fn every_idea_stays_in_its_key_and_its_measure() {
+    for ((kind, _), number) in
+        ScaleKind::NAMED.into_iter().flat_map(|kind| (0..20).map(move |number| (kind, number)))
+    {
+        let measure = Measure {
+            scale: Scale { tonic: number as u8 % 12, kind },
+            length: 7 * BEAT,
+            ..Measure::default()
+        };
+        let notes = [0, 1].map(|lane| super::ideas::suggest(lane, &measure, number)).concat();
+        assert!(
+            notes.len() > 8
+                && notes.iter().all(|note| measure.scale.contains(note.key) && note.end() <= measure.length)
+        );
+    }
+}
+
+#[test]
+fn a_measure_is_repeated_by_dragging_varied_by_duplicating_and_saved_by_name() {
+    let (mut editor, at, cell) = open();
+    editor.click_at(at, 1);
+    let (first, third) = (editor.rect("Analog slot 1").center(), editor.rect("Analog slot 3").center());
+    editor.drag(first, third - first, Modifiers::NONE);
+    editor.click("Analog slot 3");
+    editor.click("Duplicate");
+    editor.click_at(at + cell * vec2(4.0, 0.0), 1);
+    assert_eq!(notes(&mut editor).iter().map(|note| note.start / 480).collect::<Vec<_>>(), [1, 9, 17, 19]);
+    for name in ["File", "Save measure…"] {
+        editor.click(name);
+    }
+    editor.write("Hook");
+    editor.press(Key::Enter);
+    for name in ["FM slot 1", "File", "Load measure…", "Hook", "Load"] {
+        editor.click(name);
+    }
+    let song = song(&mut editor);
+    assert_eq!(song.measure_at(0, 1), Some(&Measure { name: "Hook".into(), ..song.measures[1].clone() }));
+}
+
+#[test]
+fn a_note_recorded_just_before_the_loop_ends_lands_on_its_first_step() {
+    let (mut editor, ..) = open();
+    editor.click("Drums slot 1");
+    editor.click("Record");
+    for (seconds, events) in [(1.97, &[][..]), (0.1, &[Event::on(38, 1.0)]), (0.1, &[Event::off(38)])] {
+        editor.rig().play(seconds, events, &[]);
+        editor.settle();
+    }
+    assert_eq!(notes(&mut editor), [Note { velocity: 127, part: 2, ..Note::new(0, BEAT / 4, 38) }]);
+}
+
+#[test]
+fn the_users_song_outlasts_a_change_of_preset_and_a_demo_does_not() {
+    let (mut editor, at, _) = open();
+    editor.rig().load_preset("Demo Tram Lines").unwrap();
+    editor.rig().load_preset("Round Bass").unwrap();
+    assert_eq!(notes(&mut editor), []);
+    editor.settle();
+    editor.click_at(at, 1);
+    let own = notes(&mut editor);
+    editor.rig().load_preset("Tine Piano").unwrap();
+    assert_eq!(notes(&mut editor), own);
+    editor.rig().load_preset("Demo Paper Moons").unwrap();
+    editor.settle();
+    editor.click("Undo");
+    assert_eq!(notes(&mut editor), own);
+}
+
+#[test]
+#[ignore = "run by `cargo xtask screenshots`"]
+fn screenshots() {
+    let (mut editor, ..) = open();
+    editor.rig().load_preset("Demo Tram Lines").unwrap();
+    editor.settle();
+    editor.click("FM slot 2");
+    editor.click("Slot 2");
+    editor.rig().play(1.3, &[], &[]);
+    editor.screenshot("synth-sequencer");
+    editor.click("Drums slot 2");
+    editor.screenshot("synth-sequencer-drums");
+}
