@@ -24,7 +24,7 @@ const BEGIN: f32 = 0.55;
 const END: f32 = 0.3;
 const DULL: f32 = 1.3;
 const JUMP: f32 = 2.0;
-const EVIDENCE_SECONDS: f32 = 0.0008;
+const EVIDENCE_SECONDS: f32 = 0.0009;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Estimate {
@@ -43,7 +43,7 @@ struct Candidate {
 }
 
 pub(crate) struct Tracker {
-    high_pass: Butterworth,
+    high_passes: [Butterworth; 2],
     low_passes: [Butterworth; 2],
     /// A one-pole low-pass, which favours the fundamental over the formants.
     tilt: f32,
@@ -79,7 +79,7 @@ impl Tracker {
         let longest_lag = (1.03 * slow_rate / lowest) as usize + 1;
         let correlation = Correlation::new(longest_lag, (window_seconds * slow_rate) as usize);
         let mut tracker = Self {
-            high_pass: Butterworth::new(lowest, slow_rate),
+            high_passes: Default::default(),
             low_passes: [Butterworth::new(2.0 * highest, rate); 2],
             tilt: one_pole(0.25 / highest, slow_rate),
             tilted: 0.0,
@@ -110,12 +110,13 @@ impl Tracker {
     pub fn narrow(&mut self, range_hz: RangeInclusive<f32>) {
         let slow_rate = self.rate / self.factor as f32;
         let longest = ((1.03 * slow_rate / range_hz.start()) as usize + 1).min(self.longest_lag);
+        // Rumble would make a voice seem to repeat only after several periods.
+        self.high_passes.iter_mut().for_each(|filter| filter.tune(*range_hz.start(), slow_rate));
         self.lags = (((0.97 * slow_rate / range_hz.end()) as usize).max(2), longest);
     }
 
     pub fn clear(&mut self) {
-        self.high_pass.clear();
-        self.low_passes.iter_mut().for_each(Butterworth::clear);
+        self.low_passes.iter_mut().chain(&mut self.high_passes).for_each(Butterworth::clear);
         self.history.fill(0.0);
         (self.tilted, self.skipped, self.energy, self.low_energy, self.counted) = Default::default();
         (self.powers, self.paths, self.octave, self.evidence, self.voiced) = Default::default();
@@ -130,7 +131,7 @@ impl Tracker {
             skipped += 1;
             if skipped == self.factor {
                 skipped = 0;
-                let band = self.high_pass.high_pass(low);
+                let band = self.high_passes.iter_mut().fold(low, |x, filter| filter.high_pass(x));
                 self.low_energy += band * band;
                 self.tilted += self.tilt * (band - self.tilted);
                 self.newest = self.newest.checked_sub(1).unwrap_or(length - 1);

@@ -258,7 +258,7 @@ impl Singer {
             }
         }
         // Until a few periods have been measured, the doubt holds the gain near 1.
-        let doubt = 0.1 * wanted_power + 1e-20;
-        ((self.powers[0][1] + doubt) / (self.powers[1][1] + doubt)).sqrt().clamp(0.5, 8.0)
+        let doubt = 0.1 * (wanted_power - self.powers[0][1]).max(0.1 * wanted_power) + 1e-20;
+        ((self.powers[0][1] + doubt) / (self.powers[1][1] + doubt)).sqrt().clamp(0.5, 6.0)
     }
 }

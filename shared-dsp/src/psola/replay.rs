@@ -57,7 +57,7 @@ impl Replay {
                 for out in out.iter_mut() {
                     let Some(head) = slot else { break };
                     let whole = head.position as usize;
-                    let Some(taps) = recording.get(whole..whole + TAPS).filter(|_| head.gain > 0.0) else {
+                    let Some(taps) = recording.get(whole..=whole + TAPS).filter(|_| head.gain > 0.0) else {
                         *slot = None;
                         break;
                     };

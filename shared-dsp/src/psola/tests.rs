@@ -131,11 +131,11 @@ fn evening_levels_a_fading_pluck() {
 #[test]
 fn the_low_cut_follows_the_pitch() {
     let input: Vec<f32> =
-        vowel(|_| 330.0, 2.0).iter().zip(sine(70.0, 0.03, 2.0)).map(|(a, b)| a + b).collect();
+        vowel(|_| 330.0, 2.0).iter().zip(sine(40.0, 0.05, 2.0)).map(|(a, b)| a + b).collect();
     let [open, cut] = [0.0, 0.8].map(|low_cut| {
         let out = Session { listening: Listening { low_cut, ..Listening::default() }, ..Session::default() }
             .sing(&input, 64.0);
-        gain_to_db(amplitude(between(&out, 1.4, 2.0), 70.0))
+        gain_to_db(amplitude(between(&out, 1.4, 2.0), 40.0))
     });
     assert!(cut < open - 18.0, "{open} and {cut} dB");
 }

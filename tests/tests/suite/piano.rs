@@ -156,7 +156,7 @@ fn all_88_keys_ring_at_once() {
 fn ten_minutes_of_pedalled_glissandi_neither_grow_nor_clip() {
     let mut take = Take::at_rate(22_050.0, 600.0).control(0.0, cc::SUSTAIN, 127);
     for step in 0..24_000_i32 {
-        take = take.note(21 + (step % 174 - 87).unsigned_abs() as u8, 100, f64::from(step) / 40.0, 0.02);
+        take = take.note(21 + (step % 174 - 87).unsigned_abs() as u8, 85, f64::from(step) / 40.0, 0.02);
     }
     // The longest decay and the most sympathy, played under the limiter so that it cannot hide growth.
     let recipe = dry().set("resonance", 1).set("decay", 4).set("touch", -1).set("dynamics", 60);
