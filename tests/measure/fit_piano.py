@@ -11,23 +11,21 @@ import csv
 import sys
 from collections.abc import Callable, Iterable
 from dataclasses import asdict
-from pathlib import Path
 
 import numpy as np
 from numpy.polynomial import chebyshev
 from numpy.typing import ArrayLike, NDArray
 
-HERE = Path(__file__).parent
-sys.path.insert(0, str(HERE / "judges"))
-import piano  # noqa: E402
+import common  # isort: skip
+import piano
+import quality_piano
 
 Array = NDArray[np.float64]
 Row = dict[str, float]  # NaN where a feature could not be measured
 Curves = dict[str, Array]
 Render = Callable[[int, int, float], ArrayLike]
 
-RATE = 48_000
-SCALE = HERE.parents[1] / "shared-dsp/src/piano/scale.rs"
+SCALE = common.ROOT / "shared-dsp/src/piano/scale.rs"
 PARTIALS = [f"p{n}_db" for n in range(1, piano.PARTIALS + 1)]
 DB = 20 / np.log(10)  # in a neper
 MEANINGS = {
@@ -59,7 +57,7 @@ def smooth(keys: Array, values: Array, terms: int) -> Array:
 
 
 def read_table() -> list[Row]:
-    with (HERE / "grand/grand.csv").open() as file:
+    with quality_piano.TABLE.open() as file:
         rows = [row for row in csv.DictReader(file) if row["key"] != "108"]  # C8 is out of tune
     return [{name: float(text or "nan") for name, text in row.items() if name != "note"} for row in rows]
 
@@ -100,7 +98,7 @@ def measure(render: Render, table: list[Row]) -> list[Row]:
     for wanted in table:
         key = int(wanted["key"])
         audio = render(key, int(wanted["velocity"]), piano.hold_seconds(key) + 0.3)
-        found = asdict(piano.analyse(audio, RATE, key))
+        found = asdict(piano.analyse(audio, quality_piano.RATE, key))
         found |= dict(zip(PARTIALS, found.pop("partials_db")))
         rows.append({name: np.nan if value is None else value for name, value in found.items()})
     return rows
@@ -183,3 +181,12 @@ def fit(build: Callable[[], Render], rounds: int) -> None:
         found = measure(build(), table)
         curves |= refine_decay(curves, table, found) | refine_hammer(curves, table, found)
         write(curves)
+
+
+def rebuilt_piano() -> Render:
+    common.xtask("bundle", "piano")
+    return quality_piano.renderer()
+
+
+if __name__ == "__main__":
+    fit(rebuilt_piano, int(sys.argv[1]) if len(sys.argv) > 1 else 5)

@@ -165,7 +165,9 @@ impl Tracker {
         self.voiced_seconds = if self.voiced { self.voiced_seconds + hop_seconds } else { 0.0 };
         let certainty =
             clarity - doubt * (1.0 - clarity) * if self.voiced_seconds > 0.035 { 0.3 } else { 1.0 };
-        let lead = if self.voiced { END - certainty } else { certainty - BEGIN };
+        // Evidence comes with periods, so a very low pitch takes longer to be believed.
+        let periods = (0.009 * self.rate / self.factor as f32 / octave.exp2()).min(1.0);
+        let lead = if self.voiced { END - certainty } else { (certainty - BEGIN) * periods * periods };
         (self.octave, self.evidence) =
             (octave, (self.evidence + lead.min(0.3) * hop_seconds.min(0.003)).max(0.0));
         if self.evidence > EVIDENCE_SECONDS || self.voiced && !heard {

@@ -1,6 +1,7 @@
 //! Keeps the last good stretch of a voice, to sing from when the singer has stopped.
 
 use super::tape::{Pick, Tape};
+use super::vibrato::Vibrato;
 use crate::math::one_pole;
 use crate::pitch::Estimate;
 
@@ -20,22 +21,34 @@ pub(super) struct Hold {
     /// Whether the stretch was good, rather than merely all there was.
     good: bool,
     pub rms: f32,
+    vibrato: Vibrato,
     /// The level of the note of late.
     usual_rms: f32,
     good_seconds: f32,
+    /// Since it was last renewed or sung from. No grain may still be reading it when it is renewed.
     age_seconds: f32,
     rate: f32,
 }
 
 impl Hold {
     pub fn new(rate: f32) -> Self {
-        let (stretch, good, rms, usual_rms, good_seconds, age_seconds) = Default::default();
-        Self { tape: Tape::new(rate), stretch, good, rms, usual_rms, good_seconds, age_seconds, rate }
+        let (stretch, good, rms, vibrato, usual_rms, good_seconds, age_seconds) = Default::default();
+        Self {
+            tape: Tape::new(rate),
+            stretch,
+            good,
+            rms,
+            vibrato,
+            usual_rms,
+            good_seconds,
+            age_seconds,
+            rate,
+        }
     }
 
     pub fn clear(&mut self) {
-        (self.stretch, self.good, self.rms, self.usual_rms, self.good_seconds, self.age_seconds) =
-            Default::default();
+        (self.stretch, self.good, self.rms) = Default::default();
+        (self.usual_rms, self.good_seconds, self.age_seconds) = Default::default();
     }
 
     pub fn is_empty(&self) -> bool {
@@ -51,9 +64,16 @@ impl Hold {
         self.good_seconds > RENEW_SECONDS + MARGIN_SECONDS
     }
 
-    /// Judges the newest `hop_seconds` of the live tape, and takes a copy if it is due and `allowed`.
-    pub fn watch(&mut self, live: &Tape, estimate: Estimate, hop_seconds: f32, allowed: bool) {
-        self.age_seconds += hop_seconds;
+    /// Judges the newest `hop_seconds` of the live tape, and takes a copy if it is due and not `in_use`.
+    pub fn watch(
+        &mut self,
+        live: &Tape,
+        estimate: Estimate,
+        vibrato: Vibrato,
+        hop_seconds: f32,
+        in_use: bool,
+    ) {
+        self.age_seconds = if in_use { 0.0 } else { self.age_seconds + hop_seconds };
         let Some(epoch) = live.last().filter(|_| live.open) else {
             (self.good_seconds, self.usual_rms) = (0.0, 0.0);
             return;
@@ -63,7 +83,7 @@ impl Hold {
         self.good_seconds = if steady { self.good_seconds + hop_seconds } else { 0.0 };
         let good = self.is_offered();
         let better = good || !self.good && (epoch.rms > self.rms || self.is_empty());
-        if allowed && better && (self.age_seconds > RENEW_SECONDS || self.is_empty()) {
+        if better && (self.age_seconds > RENEW_SECONDS || self.is_empty()) {
             let (margin, length) = match good {
                 true => (MARGIN_SECONDS, (self.good_seconds - MARGIN_SECONDS).min(LONGEST_SECONDS)),
                 false => (0.0, 0.0),
@@ -78,17 +98,17 @@ impl Hold {
                 [None, Some(_)] => Some((end, 0.0)),
                 _ => None,
             };
-            (self.good, self.age_seconds) = (good, 0.0);
+            (self.good, self.vibrato, self.age_seconds) = (good, vibrato, 0.0);
             self.rms = picks[1].map_or(0.0, |pick| pick.epoch.rms);
         }
     }
 
-    /// The held sound at any `time`, at one level and with no vibrato.
+    /// The held sound at any `time`.
     pub fn pick(&self, time: f64) -> Option<Pick> {
         let (start, length) = self.stretch?;
         let travelled = (PACE * time).rem_euclid(2.0 * length + 1e-9);
         let mut pick = self.tape.pick(start + (travelled - length).abs())?;
-        pick.epoch.wobble = 0.0;
+        pick.epoch.wobble = self.vibrato.imitate(time / f64::from(self.rate));
         Some(pick)
     }
 }

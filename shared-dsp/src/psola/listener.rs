@@ -5,10 +5,11 @@ use std::ops::RangeInclusive;
 use super::hold::Hold;
 use super::sinc::Block;
 use super::tape::{Epoch, Pick, Tape};
+use super::vibrato::Vibrato;
 use super::{HIGHEST_HZ, LAG_SECONDS, LOWEST_HZ, epochs};
 use crate::butterworth::Butterworth;
 use crate::dispatch;
-use crate::math::{hz_to_key, one_pole};
+use crate::math::hz_to_key;
 use crate::pitch::{Estimate, Tracker};
 use crate::simd::Level;
 use crate::time::GRID;
@@ -20,7 +21,9 @@ const LOWEST_CUT_HZ: f32 = 15.0;
 /// The RMS to which grains are evened: −20 dBFS.
 const EVEN_RMS: f32 = 0.1;
 /// A consonant is let through a carried note for this long.
-const CONSONANT_SECONDS: f32 = 0.15;
+const CONSONANT_SECONDS: f32 = 0.25;
+/// A note that has lasted this long is sung, not spoken, and is carried on with no gap.
+const SUNG_SECONDS: f32 = 0.28;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Listening {
@@ -68,14 +71,12 @@ pub struct Listener {
     tape: Tape,
     hold: Hold,
     runs: u32,
-    /// The key that the singer is aiming at: the pitch with its vibrato averaged out.
-    aim: [f32; 2],
-    voiced_seconds: f32,
+    vibrato: Vibrato,
+    /// How long the present or last note has lasted, and the gap since.
+    note_seconds: f32,
     unvoiced_seconds: f32,
     carry: bool,
-    /// Whether the choir sings from the hold, and for how long it has not.
     holding: bool,
-    live_seconds: f32,
     frozen: bool,
     /// The input as it was a lag ago, where it had no pitch.
     breath: Block,
@@ -98,12 +99,11 @@ impl Listener {
             tape: Tape::new(rate),
             hold: Hold::new(rate),
             runs: 0,
-            aim: [0.0; 2],
-            voiced_seconds: 0.0,
+            vibrato: Vibrato::default(),
+            note_seconds: 0.0,
             unvoiced_seconds: 0.0,
             carry: false,
             holding: false,
-            live_seconds: 0.0,
             frozen: false,
             breath: [0.0; GRID],
             breath_gain: 0.0,
@@ -121,7 +121,7 @@ impl Listener {
         self.tape.clear();
         self.hold.clear();
         (self.high_pass, self.cut_hz) = (Butterworth::new(LOWEST_CUT_HZ, self.rate), LOWEST_CUT_HZ);
-        (self.estimate, self.voiced_seconds, self.unvoiced_seconds, self.live_seconds) = Default::default();
+        (self.estimate, self.note_seconds, self.unvoiced_seconds, self.vibrato) = Default::default();
         (self.carry, self.holding, self.frozen, self.breath, self.breath_gain, self.ticks) =
             Default::default();
     }
@@ -186,41 +186,38 @@ impl Listener {
 
     fn hear(&mut self, seconds: f32) {
         self.estimate = self.tracker.estimate(self.settings.gate, seconds);
-        let smoothing = |time: f32| one_pole(time, 1.0 / seconds);
+        self.unvoiced_seconds += seconds;
         if let Some(hz) = self.estimate.hz {
-            let key = hz_to_key(hz);
-            // A new note takes the aim along at once. A young one is still finding its pitch.
-            if self.voiced_seconds == 0.0 || (key - self.aim[1]).abs() > 1.8 {
-                self.aim = [key; 2];
-            }
-            (self.voiced_seconds, self.unvoiced_seconds) = (self.voiced_seconds + seconds, 0.0);
-            let speed = smoothing((0.3 * self.voiced_seconds).min(0.11));
-            self.aim[0] += speed * (key - self.aim[0]);
-            self.aim[1] += speed * (self.aim[0] - self.aim[1]);
+            let continues = std::mem::take(&mut self.unvoiced_seconds) <= seconds;
+            self.note_seconds = seconds + if continues { self.note_seconds } else { 0.0 };
+            self.vibrato.hear(hz_to_key(hz), seconds, self.note_seconds);
             // A corner that moved quickly would bend the fundamental.
-            self.cut_hz += smoothing(0.3) * ((self.settings.low_cut * hz).max(LOWEST_CUT_HZ) - self.cut_hz);
-            self.cut_hz = self.cut_hz.min(hz);
+            let wanted = (self.settings.low_cut * hz).max(LOWEST_CUT_HZ);
+            self.cut_hz = (self.cut_hz + seconds / 0.3 * (wanted - self.cut_hz)).min(hz);
             self.high_pass.tune(self.cut_hz, self.rate);
-        } else {
-            (self.voiced_seconds, self.unvoiced_seconds) = (0.0, self.unvoiced_seconds + seconds);
         }
-
         // Freeze waits for a sound worth holding.
-        self.frozen = self.settings.freeze && (self.frozen || self.hold.is_good());
-        let faint = |rms: f32| rms * self.evened(rms) < 0.3 * self.hold.rms * self.evened(self.hold.rms);
-        let stopped = match self.tape.last().filter(|_| self.tape.open) {
-            Some(epoch) => faint(epoch.rms) && !self.hold.is_offered(),
-            None => self.estimate.rms < 0.1 * self.hold.rms || self.unvoiced_seconds > CONSONANT_SECONDS,
-        };
-        self.holding = !self.hold.is_empty() && (self.frozen || self.carry && stopped);
-        self.live_seconds = if self.holding { 0.0 } else { self.live_seconds + seconds };
-        // No grain may still be reading the hold when it is renewed.
-        self.hold.watch(
-            &self.tape,
-            self.estimate,
-            seconds,
-            self.live_seconds > 0.045 || self.hold.is_empty(),
-        );
+        let worthy = self.hold.is_good() || self.note_seconds > SUNG_SECONDS && !self.hold.is_empty();
+        self.frozen = self.settings.freeze && (self.frozen || worthy);
+        self.holding = !self.hold.is_empty() && (self.frozen || self.carry && self.has_stopped());
+        self.hold.watch(&self.tape, self.estimate, self.vibrato, seconds, self.holding);
+    }
+
+    /// Whether the voice has ended, and is not merely between two syllables or on a consonant.
+    fn has_stopped(&self) -> bool {
+        let (sung, level) = (self.note_seconds > SUNG_SECONDS, |rms: f32| rms * self.evened(rms));
+        match self.tape.last().filter(|_| self.tape.open) {
+            Some(epoch) => {
+                (sung || self.holding)
+                    && level(epoch.rms) < 0.3 * level(self.hold.rms)
+                    && !self.hold.is_offered()
+            }
+            None => {
+                let quiet = self.estimate.rms < 0.1 * self.hold.rms;
+                let patience = if quiet { 0.3 * f32::from(!sung) } else { 1.0 };
+                self.holding || self.unvoiced_seconds > patience * CONSONANT_SECONDS
+            }
+        }
     }
 
     /// Marks every period that has come in far enough.
@@ -229,7 +226,7 @@ impl Listener {
         // A short period can wait for the tracker, whose window reaches further back.
         let wait = f64::from(epochs::WAIT * period + 2.0)
             .max(self.lag - f64::from(2.2 * period) - 2.0 * GRID as f64);
-        let wobble = hz_to_key(hz) - self.aim[1];
+        let wobble = self.vibrato.wobble;
         dispatch!(self.simd, simd => {
             if !self.tape.open {
                 let free = self.tape.last().map_or(0.0, |last| last.time + f64::from(period));

@@ -13,6 +13,7 @@ mod tape;
 #[cfg(test)]
 mod tests;
 mod tone;
+mod vibrato;
 
 pub use choir::{Choir, Part, Singing};
 pub use listener::{Listener, Listening};

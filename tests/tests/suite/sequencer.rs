@@ -52,7 +52,8 @@ fn every_step_sounds_once_on_its_sample_over_a_thousand_host_loops_and_stopping_
         let found = onsets(&left);
         assert_eq!(found.len(), 2000, "{plugin:?} {frames}");
         // A saw may begin at zero.
-        let astray = found.iter().enumerate().find(|&(step, at)| !(1500 * step..1500 * step + 2).contains(at));
+        let astray =
+            found.iter().enumerate().find(|&(step, at)| !(1500 * step..1500 * step + 2).contains(at));
         assert_eq!(astray, None, "{plugin:?} {frames}");
         assert!(peak_db(&left[3_002_000..]) < -150.0);
     }

@@ -1,0 +1,40 @@
+//! Tells a singer's vibrato from the note that they are aiming at.
+
+use std::f64::consts::TAU;
+
+use crate::math::one_pole;
+
+/// A leap of more than this is a new note.
+const LEAP_SEMITONES: f32 = 1.8;
+/// A held sound goes on wavering at a singer's usual rate, and at most this deeply.
+const USUAL_HZ: f64 = 5.5;
+const DEEPEST_SEMITONES: f32 = 0.7;
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Vibrato {
+    /// The sung key, smoothed once and twice.
+    aim: [f32; 2],
+    /// Semitones from the aim, now and as a mean square.
+    pub wobble: f32,
+    power: f32,
+}
+
+impl Vibrato {
+    /// Takes the key sung for the last `seconds`, in a note that has lasted for `age_seconds`.
+    pub fn hear(&mut self, key: f32, seconds: f32, age_seconds: f32) {
+        if age_seconds <= seconds || (key - self.aim[1]).abs() > LEAP_SEMITONES {
+            self.aim = [key; 2];
+        }
+        // A young note is still finding its pitch, so the aim follows it closely.
+        let speed = one_pole((0.3 * age_seconds).min(0.11), 1.0 / seconds);
+        self.aim[0] += speed * (key - self.aim[0]);
+        self.aim[1] += speed * (self.aim[0] - self.aim[1]);
+        self.wobble = key - self.aim[1];
+        self.power += seconds / 0.3 * (self.wobble * self.wobble - self.power);
+    }
+
+    /// A wobble as deep as the singer's has been, at any time in seconds.
+    pub fn imitate(&self, seconds: f64) -> f32 {
+        (2.0 * self.power).sqrt().min(DEEPEST_SEMITONES) * (TAU * USUAL_HZ * seconds).sin() as f32
+    }
+}
