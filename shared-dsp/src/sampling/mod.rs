@@ -4,6 +4,7 @@
 //! either as it is or from a phase vocoder, and resamples that to the pitch wanted.
 
 mod attacks;
+mod inverse;
 mod path;
 mod player;
 mod resampler;

@@ -6,7 +6,7 @@
 use std::f64::consts::PI;
 use std::sync::OnceLock;
 
-use crate::simd::{LANES, Simd, load, splat, sum};
+use crate::simd::*;
 use crate::time::GRID;
 
 /// The most input samples for one of output.
@@ -174,9 +174,9 @@ fn convolve<S: Simd, const N: usize>(
     let mut totals = [splat(simd, 0.0); N];
     for n in 0..taps / LANES {
         let low = load(simd, &below[n]);
-        let weights = low + (load(simd, &above[n]) - low) * between;
+        let weights = (load(simd, &above[n]) - low).mul_add(between, low);
         for channel in 0..N {
-            totals[channel] += weights * load(simd, &vectors[channel][n]);
+            totals[channel] = weights.mul_add(load(simd, &vectors[channel][n]), totals[channel]);
         }
     }
     let mut output = [0.0; N];

@@ -1,11 +1,10 @@
 //! A sound's short-time Fourier transform, with each frame's peaks and spectral envelope.
 
 use std::ops::Range;
-use std::sync::Arc;
 
 use realfft::num_complex::Complex32;
-use realfft::{ComplexToReal, RealFftPlanner};
 
+use super::inverse::Inverse;
 use super::window::{OVERLAP, Transform, hann};
 use crate::audio::Audio;
 
@@ -67,7 +66,7 @@ pub(super) struct Spectrogram {
     pub size: usize,
     pub hop: usize,
     pub window: Vec<f32>,
-    pub inverse: Arc<dyn ComplexToReal<f32>>,
+    pub inverse: Inverse,
     frames: isize,
     channels: Vec<Vec<Bin>>,
     peaks: Vec<i8>,
@@ -112,7 +111,7 @@ impl Spectrogram {
             );
             trace_envelope(&levels, &owners, reach, &mut envelopes);
         }
-        let inverse = RealFftPlanner::new().plan_fft_inverse(size);
+        let inverse = Inverse::new(bins);
         Some(Self {
             size,
             hop,

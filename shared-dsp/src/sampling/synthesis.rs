@@ -11,7 +11,7 @@ use realfft::num_complex::Complex32;
 use super::spectrogram::{Bin, ENVELOPE_STEPS, Spectrogram, rounded_bits};
 use super::timing::{Frame, Plan};
 use super::window::{LONGEST, OVERLAP};
-use crate::simd::{LANES, Simd, SimdBase, exp2, load, sin_turns};
+use crate::simd::{LANES, Simd, SimdBase, exp2, load, sin_turns, splat, sum};
 
 /// One turn, as phases count it.
 const TURN: f32 = 4_294_967_296.0;
@@ -24,9 +24,12 @@ const MOST_LIFT: f32 = 5.0;
 pub(super) struct Synthesis {
     turned: Vec<i32>,
     gains: Vec<f32>,
-    spectrum: Vec<Complex32>,
+    /// The gain at each point of the spectral envelope.
+    lifts: Vec<f32>,
+    /// The real and the imaginary parts.
+    spectrum: [Vec<f32>; 2],
     scratch: Vec<Complex32>,
-    frame: Vec<f32>,
+    frame: Vec<Complex32>,
 }
 
 impl Synthesis {
@@ -34,9 +37,10 @@ impl Synthesis {
         Self {
             turned: vec![1; LONGEST / 2],
             gains: vec![1.0; LONGEST / 2],
-            spectrum: vec![Complex32::ONE; LONGEST / 2 + 1],
+            lifts: vec![1.0; LONGEST / 4],
+            spectrum: [(); 2].map(|()| vec![1.0; LONGEST / 2 + 1]),
             scratch: vec![Complex32::ONE; 2 * LONGEST],
-            frame: vec![1.0; LONGEST],
+            frame: vec![Complex32::ONE; LONGEST / 2],
         }
     }
 
@@ -98,29 +102,34 @@ impl Synthesis {
             return gains.fill(1.0);
         }
         let envelope = stft.envelope(frame);
-        let level = |bin: f32| {
-            let at = (bin / 2.0).min((envelope.len() - 2) as f32);
-            let (low, high) = (f32::from(envelope[at as usize]), f32::from(envelope[at as usize + 1]));
-            low + (high - low) * (at - at as usize as f32)
-        };
+        let (lifts, last) = (&mut self.lifts[..envelope.len()], envelope.len() as i32 - 2);
+        for (point, (lift, &level)) in lifts.iter_mut().zip(envelope).enumerate() {
+            let at = (point as i32 as f32 * ratio).min(last as f32);
+            let below = at as i32;
+            let (low, high) = (f32::from(envelope[below as usize]), f32::from(envelope[below as usize + 1]));
+            *lift = low + (high - low) * (at - below as f32) - f32::from(level);
+        }
+        for lanes in lifts.as_chunks_mut().0 {
+            *lanes = exp2((load(simd, lanes) / ENVELOPE_STEPS).min(MOST_LIFT)).to_array();
+        }
         for (bin, (gain, &way)) in gains.iter_mut().zip(stft.peaks(frame)).enumerate() {
-            let peak = bin.wrapping_add_signed(way.into()) as f32;
-            *gain = ((level(peak * ratio) - level(peak)) / ENVELOPE_STEPS).min(MOST_LIFT);
+            *gain = lifts[bin.wrapping_add_signed(way.into()) / 2];
         }
-        for lanes in gains.as_chunks_mut().0 {
-            *lanes = exp2(load(simd, lanes)).to_array();
-        }
-        let (mut old, mut new) = (1e-20, 1e-20);
+        let (mut old, mut new) = (splat(simd, 1e-20), splat(simd, 1e-20));
         for channel in 0..stft.channels() {
-            for (bin, gain) in stft.bins(frame, channel).iter().zip(&*gains) {
-                (old, new) = (old + bin.magnitude().powi(2), new + (bin.magnitude() * gain).powi(2));
+            for (bins, gains) in
+                stft.bins(frame, channel).as_chunks::<LANES>().0.iter().zip(gains.as_chunks().0)
+            {
+                let sizes = load(simd, &bins.map(Bin::magnitude));
+                let lifted = sizes * load(simd, gains);
+                (old, new) = (old + sizes * sizes, new + lifted * lifted);
             }
         }
-        let makeup = (old / new).sqrt().min(MOST_LIFT.exp2());
+        let makeup = (sum(old) / sum(new)).sqrt().min(MOST_LIFT.exp2());
         gains.iter_mut().for_each(|gain| *gain *= makeup);
     }
 
-    /// One channel of the planned frame, still under its analysis window.
+    /// One channel of the planned frame, still under its analysis window, as pairs of samples.
     #[inline(always)]
     pub fn render<S: Simd>(
         &mut self,
@@ -129,14 +138,13 @@ impl Synthesis {
         plan: &Plan,
         angles: &[i32],
         channel: usize,
-    ) -> &[f32] {
-        let (spectrum, frame) = (&mut self.spectrum[..=stft.size / 2], &mut self.frame[..stft.size]);
-        let recorded = stft.bins(plan.frame.index, channel).as_chunks::<LANES>().0.iter();
-        let recorded = recorded.zip(stft.bins(plan.other, channel).as_chunks::<LANES>().0);
+    ) -> &[Complex32] {
+        let (bins, [real, imaginary]) = (stft.size / 2, &mut self.spectrum);
+        let row = |frame: isize| stft.bins(frame, channel).as_chunks::<LANES>().0.iter();
+        let recorded = row(plan.frame.index).zip(row(plan.other));
         let changes = angles.as_chunks::<LANES>().0.iter().zip(self.gains.as_chunks().0);
-        for ((output, (main, other)), (angles, gains)) in
-            spectrum.as_chunks_mut::<LANES>().0.iter_mut().zip(recorded).zip(changes)
-        {
+        let outputs = real.as_chunks_mut().0.iter_mut().zip(imaginary.as_chunks_mut().0);
+        for (((real, imaginary), (main, other)), (angles, gains)) in outputs.zip(recorded).zip(changes) {
             let (mut sizes, mut turns) = ([0.0; LANES], [0.0; LANES]);
             for n in 0..LANES {
                 sizes[n] = main[n].magnitude() + (other[n].magnitude() - main[n].magnitude()) * plan.share;
@@ -144,17 +152,11 @@ impl Synthesis {
                     main[n].phase().wrapping_mul(plan.frame.heading as i32).wrapping_add(angles[n]) as f32;
             }
             let (sizes, turns) = (load(simd, &sizes) * load(simd, gains), load(simd, &turns) * (1.0 / TURN));
-            let (real, imaginary) =
-                ((sizes * sin_turns(turns + 0.25)).to_array(), (sizes * sin_turns(turns)).to_array());
-            for n in 0..LANES {
-                output[n] = Complex32::new(real[n], imaginary[n]);
-            }
+            *real = (sizes * sin_turns(turns + 0.25)).to_array();
+            *imaginary = (sizes * sin_turns(turns)).to_array();
         }
-        (spectrum[0].im, spectrum[stft.size / 2]) = (0.0, Complex32::ZERO);
-        let scratch = &mut self.scratch[..stft.inverse.get_scratch_len()];
-        if stft.inverse.process_with_scratch(spectrum, frame, scratch).is_err() {
-            frame.fill(0.0);
-        }
-        frame
+        (imaginary[0], real[bins], imaginary[bins]) = (0.0, 0.0, 0.0);
+        stft.inverse.run(real, imaginary, &mut self.frame[..bins], &mut self.scratch);
+        &self.frame[..bins]
     }
 }

@@ -101,8 +101,10 @@ impl Vocoder {
         synthesis.shape_formants(simd, stft, plan.frame.index, formant);
         for (channel, sum) in self.sums[..stft.channels()].iter_mut().enumerate() {
             let frame = synthesis.render(simd, stft, &plan, angles, channel);
-            for ((sum, x), w) in sum.iter_mut().zip(frame).zip(&stft.window) {
-                *sum += x * w;
+            for ((sum, x), w) in
+                sum.as_chunks_mut::<2>().0.iter_mut().zip(frame).zip(stft.window.as_chunks::<2>().0)
+            {
+                *sum = [sum[0] + x.re * w[0], sum[1] + x.im * w[1]];
             }
         }
         for (weight, w) in self.weights.iter_mut().zip(&stft.window) {

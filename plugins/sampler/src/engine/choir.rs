@@ -15,7 +15,7 @@ use shared_dsp::voices::{Action, State, Voices};
 
 use super::Context;
 use super::mapping::{Kind, Target};
-use super::voice::Voice;
+use super::voice::{Life, Voice};
 
 #[derive(Default)]
 struct Vector {
@@ -95,7 +95,10 @@ impl Choir {
             let (vector, lane) = (&mut vectors[slot / LANES], slot % LANES);
             let Some(target) = target(key) else { return vector.amp.cut(lane) };
             let (voice, fresh) = (&mut vector.voices[lane], vector.active >> lane & 1 == 0);
-            if retrigger || voice.ended || (target.kind, voice.target.kind) != (Kind::Key, Kind::Key) {
+            if retrigger
+                || voice.life != Life::Playing
+                || (target.kind, voice.target.kind) != (Kind::Key, Kind::Key)
+            {
                 voice.start(&context.data, target, work);
                 if fresh {
                     vector.sweep.start(lane)
@@ -124,7 +127,8 @@ impl Choir {
                 } else if vector.amp.is_done(lane) {
                     vector.finish(lane);
                     self.voices.finish(slot);
-                } else if vector.voices[lane].ended {
+                } else if vector.voices[lane].life == Life::RunOut {
+                    vector.voices[lane].life = Life::Fading;
                     vector.amp.cut(lane);
                 } else if self.voices.slots()[slot].state == State::Released {
                     // A one-shot may have been frozen or looped since its key came up.

@@ -13,6 +13,7 @@ use quartet_kit::engine::{Engine, Span};
 use shared_dsp::effects::{Reverb, Switched};
 use shared_dsp::envelope::EnvelopeRates;
 use shared_dsp::event::Event;
+use shared_dsp::math::one_pole;
 use shared_dsp::sampling::Workspace;
 use shared_dsp::simd::Level;
 use shared_dsp::song::{self, Cue};
@@ -24,6 +25,8 @@ use choir::Choir;
 pub use settings::Settings;
 
 const VOICES: usize = 32;
+/// Takes the edge off an LFO's steps, and off those of a pitch wheel or an expression.
+const SMOOTHING_SECONDS: f32 = 0.002;
 
 /// What every voice reads.
 struct Context {
@@ -33,6 +36,10 @@ struct Context {
     data: Arc<Data>,
     amp: EnvelopeRates,
     sweep: EnvelopeRates,
+    /// The formant shift, as a ratio.
+    formant: f64,
+    /// The share of its way that a smoothed control goes in a control block.
+    smoothing: f32,
     bpm: f64,
     wheel: f32,
     /// Samples since the last grid line.
@@ -87,6 +94,8 @@ impl Engine for SamplerEngine {
                 data,
                 amp,
                 sweep,
+                formant: 1.0,
+                smoothing: one_pole(SMOOTHING_SECONDS, rate / GRID as f32),
                 bpm: DEFAULT_BPM,
                 wheel: 0.0,
                 offset: 0,
@@ -137,6 +146,7 @@ impl Engine for SamplerEngine {
         context.settings = *settings;
         context.amp = EnvelopeRates::new(settings.amp, context.rate);
         context.sweep = EnvelopeRates::new(settings.filter.envelope, context.grid_rate());
+        context.formant = (f64::from(settings.pitch.formant) / 12.0).exp2();
         self.keys.set_mode(context);
         self.keys.voices.set_bend(settings.playing.bend.0, settings.playing.bend.1);
         self.sketch.gain = settings.sketch_gain;

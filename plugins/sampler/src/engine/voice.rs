@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use shared_dsp::math::{one_pole, pan_gains};
+use shared_dsp::math::pan_gains;
 use shared_dsp::sampling::{Motion, Player, Sample, Workspace};
 use shared_dsp::time::GRID;
 use shared_dsp::voices::{State, Voices};
@@ -13,8 +13,6 @@ use super::settings::Length;
 use super::tail::Tail;
 use crate::data::{Data, LOADED_PART};
 
-/// Takes the edge off an LFO's steps, and off those of a pitch wheel or an expression.
-const SMOOTHING_SECONDS: f32 = 0.002;
 /// How far the softest note closes the filter, and how far MPE's slide opens it.
 const VELOCITY_OCTAVES: f32 = 4.0;
 const SLIDE_OCTAVES: f32 = 2.0;
@@ -34,8 +32,17 @@ pub struct Voice {
     lfo_cycles: f64,
     /// The LFO, the bend and the gain, smoothed.
     smoothed: [f32; 3],
-    /// Whether the sample has run out.
-    pub ended: bool,
+    pub life: Life,
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Life {
+    #[default]
+    Playing,
+    /// The sample has ended in this control block.
+    RunOut,
+    /// Whatever rings in the filter is being faded.
+    Fading,
 }
 
 /// What a voice asks of its lane for one control block.
@@ -62,8 +69,8 @@ impl Voice {
             self.tail.catch(|frames| _ = self.player.render(self.target.sample(&old), &motion, work, frames));
         }
         self.player.start(target.sample(data), target.path);
-        (self.data, self.target, self.lfo_cycles, self.glide, self.ended) =
-            (Some(data.clone()), target, 0.0, (0.0, 0.0), false);
+        (self.data, self.target, self.lfo_cycles, self.glide, self.life) =
+            (Some(data.clone()), target, 0.0, (0.0, 0.0), Life::Playing);
     }
 
     /// Slide from the pitch of key `from` to that of the voice's `key`.
@@ -115,8 +122,7 @@ impl Voice {
 
         let seed = u32::from(note.note.key);
         let wanted = [settings.lfo.shape.value(self.lfo_cycles, seed), voices.detune(slot), note.gain];
-        let speed =
-            if self.motion.is_some() { one_pole(SMOOTHING_SECONDS, context.grid_rate()) } else { 1.0 };
+        let speed = if self.motion.is_some() { context.smoothing } else { 1.0 };
         for (value, wanted) in self.smoothed.iter_mut().zip(wanted) {
             *value = if speed == 1.0 || (wanted - *value).abs() < 1e-6 {
                 wanted
@@ -139,7 +145,9 @@ impl Voice {
         let interval = if self.target.kind == Kind::Slice { 0.0 } else { key - self.target.root };
         let semitones = interval + settings.pitch.semitones + bend + vibrato * lfo;
         let motion = self.motion(zone.sample(), context, semitones, lfo, note.state >= State::Pedalled);
-        self.ended |= !self.player.render(zone.sample(), &motion, work, output);
+        if !self.player.render(zone.sample(), &motion, work, output) && self.life == Life::Playing {
+            self.life = Life::RunOut;
+        }
         self.tail.mix_into(output);
         self.motion = Some(motion);
 
@@ -157,7 +165,7 @@ impl Voice {
         let (settings, target) = (&context.settings, &self.target);
         let (time, pitch) = (&settings.time, &settings.pitch);
         let ratio = (f64::from(semitones) / 12.0).exp2();
-        let shift = (f64::from(pitch.formant) / 12.0).exp2();
+        let shift = context.formant;
         let formant = Some(if pitch.keep_formants { shift } else { shift * ratio });
         let speed_for = |share: f64, beats: f32| {
             share * sample.audio().seconds() * context.bpm / (60.0 * f64::from(beats))
