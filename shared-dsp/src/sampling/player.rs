@@ -110,6 +110,12 @@ impl Default for Player {
 }
 
 impl Player {
+    /// Claim from the system, before any note, the memory that an ordinary one uses.
+    pub fn warm(&mut self) {
+        self.vocoder.warm();
+        self.queue.warm();
+    }
+
     /// Begin a note. Until the next start, every call must be given this same `sample`.
     pub fn start(&mut self, sample: &Sample, path: Path) {
         (self.source, self.path) = (Source::Waiting, path.fitted(sample.audio()));

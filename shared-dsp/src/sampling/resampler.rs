@@ -84,9 +84,12 @@ pub(super) struct Resampler {
 impl Resampler {
     /// Up to `room` samples may be queued beyond what the next read needs.
     pub fn new(room: usize) -> Self {
-        let mut buffers = [(); 2].map(|()| vec![0.0; HISTORY + SLACK + 2 * MOST_NEEDED + room]);
-        buffers.iter_mut().for_each(|buffer| super::touch(&mut buffer[..2 * (HISTORY + SLACK)]));
+        let buffers = [(); 2].map(|()| vec![0.0; HISTORY + SLACK + 2 * MOST_NEEDED + room]);
         Self { buffers, channels: 1, written: HISTORY, position: HISTORY as u64 * ONE, padding: 0 }
+    }
+
+    pub fn warm(&mut self) {
+        self.buffers.iter_mut().for_each(|buffer| super::touch(&mut buffer[..HISTORY + 2 * SLACK]));
     }
 
     pub fn restart(&mut self, channels: usize) {

@@ -30,22 +30,23 @@ pub(super) struct Vocoder {
 
 impl Vocoder {
     pub fn new() -> Self {
-        let buffer = || {
-            let mut buffer = vec![0.0; LONGEST];
-            touch(&mut buffer[..USUAL_SIZE]);
-            buffer
-        };
+        let buffer = || vec![0.0; LONGEST];
         Self {
             timing: Timing::default(),
             plan: Plan::default(),
             last: Frame::default(),
             last_offset: 0.0,
-            angles: vec![1; LONGEST / 2],
+            angles: vec![0; LONGEST / 2],
             sums: [buffer(), buffer()],
             weights: buffer(),
             skip: 0,
             left: None,
         }
+    }
+
+    pub fn warm(&mut self) {
+        self.sums.iter_mut().chain([&mut self.weights]).for_each(|buffer| touch(&mut buffer[..USUAL_SIZE]));
+        touch(&mut self.angles[..USUAL_SIZE / 2]);
     }
 
     /// Carry on from the sound as recorded, as if every frame up to the one that begins at `cursor` had

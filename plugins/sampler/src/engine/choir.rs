@@ -38,8 +38,10 @@ pub struct Choir {
 }
 
 impl Choir {
-    pub fn new(polyphony: usize) -> Self {
-        let vectors = (0..2 * polyphony / LANES).map(|_| Vector::default()).collect();
+    /// Notes take the lowest free slots, so only the `usual` number of voices claim their memory beforehand.
+    pub fn new(polyphony: usize, usual: usize) -> Self {
+        let mut vectors: Vec<_> = (0..2 * polyphony / LANES).map(|_| Vector::default()).collect();
+        vectors.iter_mut().flat_map(|vector| &mut vector.voices).take(usual).for_each(Voice::warm);
         Self { voices: Voices::new(polyphony), gain: 1.0, vectors, last_key: None }
     }
 

@@ -54,6 +54,10 @@ pub struct Controls {
 }
 
 impl Voice {
+    pub fn warm(&mut self) {
+        self.player.warm();
+    }
+
     pub fn is_active(&self) -> bool {
         self.data.is_some()
     }
