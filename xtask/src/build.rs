@@ -38,11 +38,13 @@ pub fn bundle(plugins: &[Plugin]) -> Result<()> {
 }
 
 /// Bundle, then run every test. `filters` go to the test programs.
-pub fn test(filters: &[String]) -> Result<()> {
+pub fn test(filters: &[String], long: bool) -> Result<()> {
     bundle(&Plugin::ALL)?;
-    run(cargo()
-        .args(["test", "--release", "--workspace", "--lib", "--tests", "--no-fail-fast", "--"])
-        .args(filters))
+    let selection: &[&str] = match long {
+        true => &["--test=suite", "--", "--ignored", "--test-threads=1", "--nocapture"],
+        false => &["--lib", "--tests", "--"],
+    };
+    run(cargo().args(["test", "--release", "--workspace", "--no-fail-fast"]).args(selection).args(filters))
 }
 
 /// Each plugin draws its own, in a test that is ignored otherwise.

@@ -30,6 +30,9 @@ enum Task {
     Test {
         /// Run only the tests whose names contain one of these
         filters: Vec<String>,
+        /// Run the long tests instead: an hour of playing each plugin, and ten minutes of damaged states
+        #[arg(long)]
+        long: bool,
     },
     /// Build release bundles in target/bundled
     Bundle { plugins: Vec<Plugin> },
@@ -70,7 +73,7 @@ fn run(task: Task) -> Result<()> {
     match task {
         Task::Install { to } => install::install(to.as_deref())?,
         Task::Uninstall { from } => install::uninstall(from.as_deref())?,
-        Task::Test { filters } => build::test(&filters)?,
+        Task::Test { filters, long } => build::test(&filters, long)?,
         Task::Bundle { plugins } => build::bundle(&or_all(plugins))?,
         Task::Presets { plugin } => {
             // A reader that stops early, such as `head`, is no error.

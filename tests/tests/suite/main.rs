@@ -2,8 +2,11 @@
 //! `process` fails the run: see `allocation`.
 
 mod allocation;
+mod commands;
+mod every;
 mod kit;
 mod make_me_better;
 mod piano;
 mod sampler;
 mod sequencer;
+mod synth;

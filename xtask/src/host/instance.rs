@@ -5,6 +5,7 @@ use std::ffi::CString;
 use anyhow::{Context, Result, anyhow};
 use clack_extensions::audio_ports_config::{AudioPortsConfigBuffer, PluginAudioPortsConfig};
 use clack_extensions::latency::PluginLatency;
+use clack_extensions::remote_controls::{PluginRemoteControls, RemoteControlsPageBuffer};
 use clack_extensions::render::{PluginRender, RenderMode};
 use clack_extensions::state::PluginState;
 use clack_host::extensions::{Extension, PluginExtensionSide};
@@ -65,6 +66,25 @@ impl Instance {
         Ok(self.extension::<PluginLatency>()?.get(&self.plugin.plugin_handle()))
     }
 
+    /// The parameters on each remote-control page.
+    pub fn remote_pages(&mut self) -> Result<Vec<Vec<u32>>> {
+        let (controls, mut buffer) =
+            (self.extension::<PluginRemoteControls>()?, RemoteControlsPageBuffer::new());
+        let handle = self.plugin.plugin_handle();
+        let page = |index| {
+            Some(
+                controls
+                    .get(&handle, index, &mut buffer)?
+                    .param_ids
+                    .iter()
+                    .flatten()
+                    .map(|id| id.get())
+                    .collect(),
+            )
+        };
+        Ok((0..controls.count(&handle)).filter_map(page).collect())
+    }
+
     /// Load a state or a preset file. Over CLAP, nice-plug puts the JSON's length before it.
     pub fn load(&mut self, json: &[u8]) -> Result<()> {
         self.load_stream(&[&(json.len() as u64).to_le_bytes(), json].concat())
@@ -102,7 +122,7 @@ impl Instance {
         self.plugin.deactivate(processor.started.stop_processing());
     }
 
-    pub fn extension<E: Extension<ExtensionSide = PluginExtensionSide>>(&mut self) -> Result<E> {
+    fn extension<E: Extension<ExtensionSide = PluginExtensionSide>>(&mut self) -> Result<E> {
         self.plugin
             .plugin_handle()
             .get_extension()

@@ -18,18 +18,12 @@ pub fn page(gui: &mut Gui, live: &Live<Synth>, area: Rect) {
     let knobs: [&[&str]; 3] = [
         &["filter_cutoff", "filter_resonance", "filter_envelope", "glide", "level", "pan"],
         &["brightness", "sweep", "vibrato", "glide", "level", "pan"],
-        &["tune", "decay", "tone", "kick_decay", "level", "pan"],
+        &["tune", "decay", "tone", "wheel", "level", "pan"],
     ];
     for (((prefix, name), rect), ids) in PARTS.into_iter().zip([analog, fm, drums]).zip(knobs) {
         let on = format!("{prefix}on");
         let (area, off) = (gui.panel_with(rect, name, Some(&on)).0, !gui.is_on(&on));
-        gui.dimmed(off, |gui| {
-            for (cell, id) in cells(area, 3, 2, 2.0).zip(ids) {
-                let full = format!("{prefix}{id}");
-                let label = if *id == "kick_decay" { "Kick Decay" } else { gui.spec(&full).label };
-                gui.knob(cell, &full, label);
-            }
-        });
+        gui.dimmed(off, |gui| gui.grid(area, 3, prefix, ids));
     }
     let area = gui.panel(output, "Output");
     master::scope(gui, live, area);

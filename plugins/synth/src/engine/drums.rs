@@ -2,7 +2,7 @@
 
 use shared_dsp::dispatch;
 use shared_dsp::drums::{Drum, Drums, Stroke};
-use shared_dsp::event::{Event, Note, Target};
+use shared_dsp::event::{Event, Note, Target, cc};
 use shared_dsp::math::pan_gains;
 use shared_dsp::ramp::{Line, Update};
 use shared_dsp::random::Random;
@@ -23,6 +23,8 @@ pub struct Pad {
     pub stroke: Stroke,
     pub gain: f32,
     pub pan: f32,
+    /// What the mod wheel adds to the tune, in semitones.
+    pub wheel_semitones: f32,
 }
 
 #[derive(Clone, Default)]
@@ -52,6 +54,7 @@ impl DrumPart {
 
     pub fn reset(&mut self) {
         self.silence();
+        self.voices.reset();
         self.random = Random::new(0);
     }
 
@@ -78,6 +81,7 @@ impl DrumPart {
             Event::Choke { target } => {
                 target.key.and_then(Drum::on_key).into_iter().for_each(|drum| self.choke(Some(drum)))
             }
+            Event::Control { number: cc::MOD_WHEEL | cc::RESET_CONTROLLERS, .. } => self.handle(event),
             _ => {}
         }
     }
@@ -128,6 +132,7 @@ impl DrumPart {
                 let (bank, voice) = (&mut self.banks[slot / LANES], voices.slots()[slot]);
                 let (drum, mut stroke) =
                     (Drum::ALL[usize::from(voice.note.key)], self.pads[usize::from(voice.note.key)].stroke);
+                stroke.semitones += voices.wheel() * self.pads[drum as usize].wheel_semitones;
                 stroke.tone += TONE_BY_VELOCITY * (voice.velocity - 0.8);
                 bank.drums.strike(slot % LANES, drum, stroke, self.rate, &mut self.random);
                 bank.active |= 1 << (slot % LANES);

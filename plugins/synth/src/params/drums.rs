@@ -27,6 +27,8 @@ pub fn pads(p: &mut Reader) -> [Pad; Drum::ALL.len()] {
     let decay = p.knob("decay", "Decay", DECAY, 1.0, "Makes the whole kit tighter or longer.");
     let tone =
         p.knob("tone", "Tone", Scale::AMOUNT.instant(), 0.0, "Makes the whole kit darker or brighter.");
+    let wheel_semitones =
+        p.knob("wheel", "Wheel", TUNE, 7.0, "How far the mod wheel tunes the whole kit, for rising rolls.");
     Drum::ALL.map(|drum| {
         let (id, pan) = PADS[drum as usize];
         p.group(id, drum.name(), |p| Pad {
@@ -42,6 +44,7 @@ pub fn pads(p: &mut Reader) -> [Pad; Drum::ALL.len()] {
                         "From soft and dark to hard and bright.",
                     ),
             },
+            wheel_semitones,
             gain: p.gain("level", "Level", 0.0, "How loud this drum is."),
             pan: p.knob("pan", "Pan", Scale::PAN, pan, "Moves this drum to the left or right."),
         })

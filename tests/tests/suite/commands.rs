@@ -1,0 +1,179 @@
+//! xtask's commands, run as a user runs them.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use midly::{Format, Header, MetaMessage, Smf, Timing, TrackEvent, TrackEventKind, live::LiveEvent};
+use quartet_tests::Plugin;
+use quartet_tests::signal::{Spectrum, between, cents, peak_db, rms_db};
+use shared_dsp::audio::{Audio, AudioFile};
+
+pub fn xtask() -> PathBuf {
+    xtask::build::target().join("release").join(format!("xtask{}", std::env::consts::EXE_SUFFIX))
+}
+
+/// Format 1 at 100 ticks a beat: a track of tempos in bpm, and one of messages.
+pub fn midi_file(messages: &[(u32, [u8; 3])], tempos: &[(u32, u32)]) -> Vec<u8> {
+    fn track<'a>(events: impl Iterator<Item = (u32, TrackEventKind<'a>)>) -> Vec<TrackEvent<'a>> {
+        let mut last = 0;
+        let timed = events.map(|(tick, kind)| TrackEvent {
+            delta: (tick - std::mem::replace(&mut last, tick)).into(),
+            kind,
+        });
+        timed
+            .chain([TrackEvent { delta: 0.into(), kind: TrackEventKind::Meta(MetaMessage::EndOfTrack) }])
+            .collect()
+    }
+    let (arena, mut bytes) = (midly::Arena::new(), Vec::new());
+    let tempos = tempos
+        .iter()
+        .map(|&(tick, bpm)| (tick, TrackEventKind::Meta(MetaMessage::Tempo((60_000_000 / bpm).into()))));
+    let messages = messages
+        .iter()
+        .map(|(tick, message)| (*tick, LiveEvent::parse(message).unwrap().as_track_event(&arena)));
+    let header = Header::new(Format::Parallel, Timing::Metrical(100.into()));
+    Smf { header, tracks: vec![track(tempos), track(messages)] }.write_std(&mut bytes).unwrap();
+    bytes
+}
+
+/// Gives what it printed, or else what it complained of. Underscores stand for spaces in names.
+fn run(folder: &Path, line: &str) -> Result<String, String> {
+    let words = line
+        .split(' ')
+        .map(|word| if word.starts_with("Init_") { word.replace('_', " ") } else { word.into() });
+    let output = Command::new(xtask()).args(words).current_dir(folder).output().unwrap();
+    let text = |bytes: Vec<u8>| String::from_utf8(bytes).unwrap();
+    if output.status.success() { Ok(text(output.stdout)) } else { Err(text(output.stderr)) }
+}
+
+fn rendered(folder: &Path, line: &str) -> Audio {
+    run(folder, &format!("render {line} -o out.wav")).unwrap();
+    AudioFile::from_bytes(&fs::read(folder.join("out.wav")).unwrap()).unwrap().audio
+}
+
+#[test]
+fn render_follows_the_tempo_map_and_lets_the_tail_ring_out() {
+    let folder = tempfile::tempdir().unwrap();
+    let notes = [(200, [0x90, 69, 100]), (250, [0x80, 69, 0])];
+    fs::write(folder.path().join("a.mid"), midi_file(&notes, &[(0, 60), (100, 240)])).unwrap();
+    let audio = rendered(
+        folder.path(),
+        "synth --preset Init_Saw --midi a.mid --set analog_amp_release=2s --rate 44100",
+    );
+    let left = &audio.channels()[0];
+    assert_eq!(audio.rate(), 44_100);
+    assert!(left.iter().position(|&x| x != 0.0).unwrap().abs_diff(55_125) < 2, "a beat at 60 and one at 240");
+    assert!((3.0..4.5).contains(&audio.seconds()) && peak_db(&left[left.len() - 4410..]) < -90.0);
+}
+
+#[test]
+fn render_automates_in_plain_values_and_a_saved_preset_plays_the_same() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("a.mid"), midi_file(&[(0, [0x90, 69, 100])], &[])).unwrap();
+    run(folder.path(), "render synth --preset Init_Saw --set analog_osc1_pitch=-12 --save-preset low.json")
+        .unwrap();
+    let direct = rendered(
+        folder.path(),
+        "synth --preset Init_Saw --set analog_osc1_pitch=-12 --midi a.mid --seconds 2",
+    );
+    let faded = rendered(
+        folder.path(),
+        "synth --preset low.json --midi a.mid --seconds 2 --block 17 --automate output=0..-40",
+    );
+    let (direct, faded) = (&direct.channels()[0], &faded.channels()[0]);
+    assert!(
+        faded.len() == 96_000 && cents(Spectrum::new(faded, 48_000.0).pitch_near(220.0), 220.0).abs() < 1.0
+    );
+    assert!((rms_db(between(faded, 0.95, 1.05)) - rms_db(between(direct, 0.95, 1.05)) + 20.0).abs() < 0.6);
+}
+
+#[test]
+fn a_mistake_gets_one_line_with_its_cause_and_the_choices() {
+    let folder = tempfile::tempdir().unwrap();
+    let whole = midi_file(&[(0, [0x90, 69, 100]), (99, [0x80, 69, 0])], &[]);
+    fs::write(folder.path().join("cut.mid"), &whole[..whole.len() - 6]).unwrap();
+    fs::write(folder.path().join("text.txt"), "neither audio nor MIDI").unwrap();
+    fs::write(folder.path().join("out.wav"), "precious").unwrap();
+    let cases = [
+        ("play", ["play", "render"]),
+        ("presets", ["PLUGIN", "make-me-better"]),
+        ("bundle organ", ["organ", "sampler"]),
+        ("render synth --sekonds 1", ["--sekonds", "--seconds"]),
+        ("render synth --seconds 1", ["nothing to write", "--save-preset"]),
+        ("render synth -o out.wav", ["nothing to play", "--midi"]),
+        ("render synth -o out.wav --seconds 1 --rate 0", ["--rate", "8000"]),
+        ("render synth -o out.wav --seconds 1 --block 0", ["--block", "65536"]),
+        ("render synth -o out.wav --seconds NaN", ["--seconds", "86400"]),
+        ("render synth -o out.wav --seconds 1 --preset Nope", ["Nope", "Init Saw"]),
+        ("render synth -o out.wav --seconds 1 --preset text.txt", ["text.txt", "not a preset"]),
+        ("render synth -o out.wav --seconds 1 --set loud=1", ["loud", "output"]),
+        ("render synth -o out.wav --seconds 1 --set output=99", ["99", "+6.0 dB"]),
+        ("render synth -o out.wav --seconds 1 --set analog_mode=Duo", ["Duo", "Legato"]),
+        ("render synth -o out.wav --seconds 1 --automate output=0", ["--automate", "FROM..TO"]),
+        ("render piano -o out.wav --seconds 1 --melody 123", ["--melody", "make-me-better"]),
+        ("render piano -o out.wav --input text.txt", ["no audio input", "make-me-better"]),
+        ("render piano -o out.wav --midi missing.mid", ["missing.mid", "cannot read"]),
+        ("render piano -o out.wav --midi text.txt", ["text.txt", "not a standard MIDI file"]),
+        ("render piano -o out.wav --midi cut.mid", ["cut.mid", "cut short"]),
+        ("render make-me-better -o out.wav --input text.txt", ["text.txt", "WAV"]),
+        ("render piano -o no/out.wav --seconds 1", ["out.wav", "folder"]),
+    ];
+    for (line, words) in cases {
+        let message = run(folder.path(), line).unwrap_err();
+        assert!(
+            message.lines().count() == 1 && words.iter().all(|word| message.contains(word)),
+            "{line}: {message}"
+        );
+    }
+    assert_eq!(fs::read(folder.path().join("out.wav")).unwrap(), b"precious");
+}
+
+#[test]
+fn presets_lists_the_reference_presets_one_a_line() {
+    let references = [&["Natural"][..], &["Dry Grand"], &["Init Saw", "Init Ladder", "Init FM"], &["Init"]];
+    for (plugin, names) in Plugin::ALL.into_iter().zip(references) {
+        let list = run(Path::new("."), &format!("presets {}", plugin.id())).unwrap();
+        assert!(names.iter().all(|name| list.lines().any(|line| line == *name)));
+    }
+}
+
+#[test]
+fn install_replaces_an_older_copy_and_uninstall_removes_only_ours() {
+    let folder = tempfile::tempdir().unwrap();
+    let stale = folder.path().join("Quartet Piano.vst3/Contents/stale");
+    fs::create_dir_all(&stale).unwrap();
+    fs::write(folder.path().join("Quartet Synth.clap"), "older").unwrap();
+    fs::write(folder.path().join("Other.clap"), "not ours").unwrap();
+    xtask::install::install(Some(folder.path())).unwrap();
+    assert!(!stale.exists() && folder.path().read_dir().unwrap().count() == 9);
+    run(folder.path(), "uninstall --from .").unwrap();
+    assert_eq!(folder.path().read_dir().unwrap().count(), 1);
+}
+
+#[test]
+fn the_package_plays_when_unpacked_elsewhere_and_no_bundle_is_over_fifteen_megabytes() {
+    let folder = tempfile::tempdir().unwrap();
+    let archive = xtask::package::package(folder.path()).unwrap();
+    let mut zip = zip::ZipArchive::new(fs::File::open(&archive).unwrap()).unwrap();
+    assert!((0..zip.len()).all(|file| zip.by_index(file).unwrap().size() < 15_000_000));
+    zip.extract(folder.path()).unwrap();
+    let root = archive.with_extension("");
+    for (plugin, format) in
+        Plugin::ALL.into_iter().flat_map(|plugin| xtask::build::FORMATS.map(|format| (plugin, format)))
+    {
+        xtask::install::audition(
+            &root.join(format.to_uppercase()).join(format!("{}.{format}", plugin.bundle_name())),
+        )
+        .unwrap();
+    }
+    let licences = fs::read_to_string(root.join("THIRD-PARTY-LICENSES.txt")).unwrap();
+    assert!(licences.contains("symphonia") && licences.contains("Open Font License"));
+    assert!(root.join("LICENSE").exists() && root.join("INSTALL.md").exists());
+}
+
+#[test]
+fn the_parameter_reference_is_up_to_date() {
+    let page = fs::read_to_string(xtask::build::root().join("docs/parameters.md")).unwrap();
+    assert!(page.replace("\r\n", "\n") == xtask::reference::page().unwrap(), "run `cargo xtask reference`");
+}

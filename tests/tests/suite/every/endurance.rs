@@ -1,0 +1,53 @@
+//! Long random playing. The allocation watch covers all of it.
+#![cfg(target_os = "linux")]
+
+use quartet_tests::signal::peak_db;
+use quartet_tests::{Cue, Plugin, Recipe, Take, bundle, load};
+
+use super::performer::Performer;
+use super::{for_every_plugin, sung};
+
+const KEYS: &[i16] = &[21, 28, 36, 38, 42, 46, 53, 60, 64, 67, 72, 79, 88, 96, 108];
+
+for_every_plugin!(
+    #[ignore = "run by `cargo xtask test --long`, alone in its process"]
+    an_hour_of_random_playing_takes_no_more_memory,
+);
+
+fn resident_megabytes() -> f64 {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap();
+    let line = status.lines().find(|line| line.starts_with("VmRSS")).unwrap();
+    line.split_whitespace().nth(1).unwrap().parse::<f64>().unwrap() / 1024.0
+}
+
+/// Each minute has another preset, and a knob moves every second.
+fn an_hour_of_random_playing_takes_no_more_memory(plugin: Plugin) {
+    let (description, mut instance) = (&bundle(plugin).description, load(plugin, &Recipe::default()));
+    let knobs: Vec<_> = description.params.iter().filter(|param| param.kind == "knob").collect();
+    let (mut processor, mut performer) =
+        (instance.activate(48_000.0, 256).unwrap(), Performer::new(4, KEYS, true));
+    let (mut take, mut sizes) = (sung(plugin, Take::new(10.0).bpm(110.0)), Vec::new());
+    for minute in 0..60 {
+        // The same twenty presets three times over, so that the thirds can be compared.
+        let preset = Recipe::preset(&description.presets[minute % 20 * description.presets.len() / 20]);
+        instance.load(bundle(plugin).state(&preset).unwrap().0.as_bytes()).unwrap();
+        for _ in 0..6 {
+            take.cues = (0..200).map(|n| (n * 2400 + performer.below(2400), performer.play())).collect();
+            let moves = (0..10).map(|n| {
+                (
+                    n * 48_000,
+                    Cue::param(&knobs[performer.below(knobs.len())].id, performer.below(90) as f64 / 100.0),
+                )
+            });
+            take.cues.extend(moves);
+            assert!(peak_db(&take.play(&mut processor).unwrap()[0]) < 12.05);
+        }
+        sizes.push(resident_megabytes());
+    }
+    let [second, third] = [20, 40].map(|start| sizes[start..start + 20].iter().copied().fold(0.0, f64::max));
+    println!(
+        "{}: at most {second:.1} MB in the second twenty minutes, and {third:.1} MB in the third",
+        plugin.id()
+    );
+    assert!(third < second + 2.0, "{sizes:?}");
+}

@@ -1,0 +1,120 @@
+//! Nothing that a host can send makes the output blow up, or stay broken.
+
+use quartet_tests::signal::{between, peak_db, rms_db};
+use quartet_tests::{
+    Address, Blocks, Cue, NoteExpressionType, Param, Plugin, Position, Recipe, Take, bundle, load, render,
+};
+use shared_dsp::random::Random;
+
+use super::{for_every_plugin, phrase, reference, sung};
+
+/// The kit's bound on every output.
+const BOUND_DB: f32 = 12.05;
+
+for_every_plugin!(
+    each_parameter_at_each_end_keeps_the_output_bounded,
+    all_parameters_jumping_every_block_keep_it_bounded_and_it_recovers,
+    wild_events_and_transports_do_no_harm,
+);
+
+/// The highest value that CLAP takes for the parameter.
+fn top(param: &Param) -> f64 {
+    if param.kind == "knob" { 1.0 } else { f64::from(param.max - param.min) }
+}
+
+fn each_parameter_at_each_end_keeps_the_output_bounded(plugin: Plugin) {
+    let params = &bundle(plugin).description.params;
+    let recipe = params
+        .iter()
+        .filter(|param| param.id.ends_with("_on"))
+        .fold(reference(plugin), |recipe, param| recipe.set(&param.id, 1));
+    let (mut instance, state) = (load(plugin, &recipe), bundle(plugin).state(&recipe).unwrap().0);
+    let mut processor = instance.activate(48_000.0, 256).unwrap();
+    let chord = sung(
+        plugin,
+        [0, 36, 60, 127].into_iter().fold(Take::new(0.25), |take, key| take.note(key, 127, 0.0, 1.0)),
+    );
+    for param in params {
+        instance.load(state.as_bytes()).unwrap();
+        for value in [0.0, top(param)] {
+            processor.reset();
+            let mut take = chord.clone();
+            take.cues.insert(0, (0, Cue::param(&param.id, value)));
+            let peak = peak_db(&take.play(&mut processor).unwrap().concat());
+            assert!(peak < BOUND_DB, "{} at {value}: {peak} dB", param.id);
+        }
+    }
+}
+
+fn all_parameters_jumping_every_block_keep_it_bounded_and_it_recovers(plugin: Plugin) {
+    let (params, mut random) = (&bundle(plugin).description.params, Random::new(9));
+    for block in [32, 700] {
+        let mut instance = load(plugin, &reference(plugin));
+        let (mut take, home) =
+            (Take { blocks: Blocks::Fixed(block), ..phrase(plugin, 1.5) }, instance.save().unwrap());
+        for (start, param) in
+            (0..take.frames).step_by(block).flat_map(|start| params.iter().map(move |param| (start, param)))
+        {
+            take.cues
+                .push((start, Cue::param(&param.id, if random.bits() & 1 == 1 { top(param) } else { 0.0 })));
+        }
+        let mut processor = instance.activate(48_000.0, 700).unwrap();
+        assert!(peak_db(&take.play(&mut processor).unwrap().concat()) < BOUND_DB);
+        instance.load(&home).unwrap();
+        let after =
+            sung(plugin, Take::new(1.2).control(0.1, 120, 0).control(0.1, 121, 0).note(60, 100, 0.5, 1.0));
+        let (healed, fresh) =
+            (after.play(&mut processor).unwrap(), render(plugin, &reference(plugin), &after));
+        assert!((rms_db(between(&healed[0], 0.6, 1.2)) - rms_db(between(&fresh[0], 0.6, 1.2))).abs() < 1.5);
+    }
+}
+
+fn wild_events_and_transports_do_no_harm(plugin: Plugin) {
+    let mut take = Take::new(1.5);
+    let kinds = [
+        NoteExpressionType::Tuning,
+        NoteExpressionType::Volume,
+        NoteExpressionType::Pan,
+        NoteExpressionType::Pressure,
+    ];
+    for (n, wild) in [f64::NAN, f64::INFINITY, -1e30, 1e30, 0.0, 120.0, -120.0].into_iter().enumerate() {
+        let (at, address) = (0.1 * n as f64, Address { channel: 0, key: 127 - 21 * n as i16, id: n as i32 });
+        let position = Position { playing: true, bpm: wild, beat: wild, loop_beats: Some((wild, 1.0)) };
+        let cues = [
+            Cue::NoteOn(address, wild),
+            Cue::NoteOn(address, 1.0),
+            Cue::NoteOn(Address { channel: 99, key: 300, id: -7 }, 1.0),
+            Cue::Transport(position),
+        ];
+        let cues = cues.into_iter().chain(kinds.map(|kind| Cue::Expression(address, kind, wild)));
+        take = cues
+            .chain([Cue::param("output", wild), Cue::Midi([0xff, 0xff, 0xff])])
+            .fold(take, |take, cue| take.cue(at, cue));
+    }
+    let take =
+        sung(plugin, take.control(0.8, 120, 0).cue(0.8, Cue::param("output", 0.8)).note(60, 100, 0.9, 1.0));
+    let last = Recipe::preset(bundle(plugin).description.presets.last().unwrap());
+    for recipe in [Recipe::default(), reference(plugin), last] {
+        let [left, _] = render(plugin, &recipe, &take);
+        assert!(peak_db(&left) < BOUND_DB && peak_db(between(&left, 1.0, 1.5)) > -50.0);
+    }
+}
+
+#[test]
+fn broken_input_does_not_reach_the_output_and_the_effect_recovers() {
+    let plugin = Plugin::MakeMeBetter;
+    let clean = sung(plugin, Take::new(2.0).note(64, 100, 0.0, 2.0));
+    for name in &bundle(plugin).description.presets {
+        let wanted = render(plugin, &Recipe::preset(name), &clean).concat();
+        for bad in [f32::NAN, f32::INFINITY, f32::MIN, 1e6] {
+            let mut take = Take { sidechain: [vec![bad; 30_000], vec![bad; 10]], ..clean.clone() };
+            take.input.iter_mut().for_each(|side| side[20_000..20_300].fill(bad));
+            let heard = render(plugin, &Recipe::preset(name), &take).concat();
+            assert!(peak_db(&heard) < peak_db(&wanted) + 6.0, "{name}, {bad}");
+            assert!(
+                (rms_db(between(&heard, 1.0, 2.0)) - rms_db(between(&wanted, 1.0, 2.0))).abs() < 2.0,
+                "{name}, {bad}"
+            );
+        }
+    }
+}
