@@ -7,6 +7,7 @@ import tempfile
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+import mido
 import numpy as np
 import soundfile as sf
 from numpy.typing import NDArray
@@ -68,3 +69,15 @@ def decibels(amplitude: float) -> float:
 def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     """A Markdown table."""
     return "\n".join(f"| {' | '.join(row)} |" for row in [header, ["---"] * len(header), *rows])
+
+
+def write_midi(path: Path, events: Iterable[tuple[float, int, int, int]]) -> Path:
+    """A MIDI file of `host.Event`s, exact to the sample at 48 kHz."""
+    file, last = mido.MidiFile(ticks_per_beat=24_000), 0
+    track = file.add_track()
+    for seconds, *message in sorted(events, key=lambda event: event[0]):
+        tick = round(seconds * 48_000)
+        track.append(mido.Message.from_bytes(message, time=tick - last))
+        last = tick
+    file.save(path)
+    return path

@@ -41,7 +41,7 @@ pub fn bundle(plugins: &[Plugin]) -> Result<()> {
 pub fn test(filters: &[String], long: bool) -> Result<()> {
     bundle(&Plugin::ALL)?;
     let selection: &[&str] = match long {
-        true => &["--test=suite", "--", "--ignored", "--test-threads=1", "--nocapture"],
+        true => &["--test=suite", "--", "--ignored", "--skip=windows", "--test-threads=1", "--nocapture"],
         false => &["--lib", "--tests", "--"],
     };
     run(cargo().args(["test", "--release", "--workspace", "--no-fail-fast"]).args(selection).args(filters))

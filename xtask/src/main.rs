@@ -63,6 +63,9 @@ enum Task {
     },
     /// Remake docs/parameters.md
     Reference,
+    /// Time a render block by block, for `measure`
+    #[command(hide = true)]
+    Time(Box<render::Options>),
 }
 
 fn run(task: Task) -> Result<()> {
@@ -92,6 +95,7 @@ fn run(task: Task) -> Result<()> {
                 zoom,
             )?;
         }
+        Task::Time(options) => println!("{}", xtask::speed::time(&options)?),
         Task::Reference => std::fs::write(build::root().join("docs/parameters.md"), reference::page()?)?,
     }
     Ok(())

@@ -27,7 +27,7 @@ const MOST_FRAMES: usize = 500_000_000;
 #[derive(clap::Args)]
 #[command(allow_negative_numbers = true)]
 pub struct Options {
-    plugin: Plugin,
+    pub(crate) plugin: Plugin,
     /// The WAV file to write (stereo, 32-bit float)
     #[arg(short, long, value_name = "OUT.wav")]
     output: Option<PathBuf>,
@@ -75,6 +75,19 @@ pub struct Options {
     save_preset: Option<PathBuf>,
 }
 
+impl Options {
+    pub(crate) fn recipe(&self) -> Recipe {
+        let Self { preset, melody, sample, song, set, .. } = self;
+        Recipe {
+            preset: preset.clone(),
+            melody: melody.clone(),
+            sample: sample.clone(),
+            song: song.clone(),
+            set: set.clone(),
+        }
+    }
+}
+
 fn within(min: f64, max: f64) -> impl Fn(&str) -> Result<f64, String> + Clone {
     move |text| {
         let value = text.trim().parse().ok().filter(|value| (min..=max).contains(value));
@@ -99,15 +112,7 @@ pub fn render(options: &Options) -> Result<()> {
         "nothing to write: give -o OUT.wav or --save-preset FILE"
     );
     let bundle = Bundle::built(options.plugin)?;
-    let Options { preset, melody, sample, song, set, .. } = options;
-    let recipe = Recipe {
-        preset: preset.clone(),
-        melody: melody.clone(),
-        sample: sample.clone(),
-        song: song.clone(),
-        set: set.clone(),
-    };
-    let (state, remarks) = bundle.state(&recipe)?;
+    let (state, remarks) = bundle.state(&options.recipe())?;
     remarks.iter().for_each(|remark| eprintln!("note: {remark}"));
     let take = options.output.as_ref().map(|_| take(options, &bundle)).transpose()?;
     let mut instance = bundle.instance()?;
@@ -123,7 +128,7 @@ pub fn render(options: &Options) -> Result<()> {
     Ok(())
 }
 
-fn take(options: &Options, bundle: &Bundle) -> Result<Take> {
+pub(crate) fn take(options: &Options, bundle: &Bundle) -> Result<Take> {
     let is_effect = bundle.description.audio_input;
     if !is_effect && (options.input.is_some() || options.sidechain.is_some()) {
         bail!("{} has no audio input; --input and --sidechain are for: make-me-better", options.plugin.id());

@@ -1,1 +1,56 @@
-//! Timing the built bundles, for `measure`.
+//! Timing a built bundle from its loading on, for `measure`.
+
+use std::time::Instant;
+
+use anyhow::Result;
+use serde_json::{Value, json};
+
+use crate::host::{Block, Bundle, Recipe};
+use crate::render::{Options, take};
+
+/// This process's memory, where the system tells it as Linux does.
+pub fn resident_megabytes() -> Option<f64> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    let kilobytes: f64 = status
+        .lines()
+        .find_map(|line| line.strip_prefix("VmRSS:"))?
+        .split_whitespace()
+        .next()?
+        .parse()
+        .ok()?;
+    Some(kilobytes * 1024.0 / 1e6)
+}
+
+/// Play what `render` would, and tell how long each step took and what it left in memory.
+pub fn time(options: &Options) -> Result<Value> {
+    let (memory, start) = (resident_megabytes(), Instant::now());
+    let bundle = Bundle::built(options.plugin)?;
+    let mut instance = bundle.instance()?;
+    let opening = start.elapsed();
+    let (recipe, start) = (options.recipe(), Instant::now());
+    let state = (recipe != Recipe::default()).then(|| bundle.state(&recipe)).transpose()?;
+    let importing = start.elapsed();
+    let (take, start) = (take(options, &bundle)?, Instant::now());
+    state.map(|(state, _)| instance.load(state.as_bytes())).transpose()?;
+    let mut processor = instance.activate(take.rate, take.blocks.longest())?;
+    processor.process(Block { frames: 1, ..Block::default() })?;
+    let ready = opening + start.elapsed();
+    processor.reset();
+    let (mut nanoseconds, mut peaks, block) = (Vec::new(), Vec::new(), take.blocks.longest());
+    for start in (0..take.frames).step_by(block) {
+        let mut peak = 0f32;
+        take.stream(&mut processor, start..start + block, |audio| {
+            peak = audio[0].iter().fold(peak, |peak, x| x.abs().max(peak));
+            std::ops::ControlFlow::Continue(())
+        })?;
+        nanoseconds.push(processor.elapsed.as_nanos() as u64);
+        peaks.push(peak);
+    }
+    Ok(json!({
+        "import_seconds": importing.as_secs_f64(),
+        "ready_seconds": ready.as_secs_f64(),
+        "megabytes": resident_megabytes().zip(memory).map(|(after, before)| after - before),
+        "nanoseconds": nanoseconds,
+        "peaks": peaks,
+    }))
+}

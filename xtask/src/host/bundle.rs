@@ -49,7 +49,7 @@ pub struct Description {
 }
 
 /// How to build a state, in the order of the fields.
-#[derive(Clone, Debug, Default, Serialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
 pub struct Recipe {
     pub preset: Option<String>,
     pub melody: Option<String>,

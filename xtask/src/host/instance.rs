@@ -4,6 +4,7 @@ use std::ffi::CString;
 
 use anyhow::{Context, Result, anyhow};
 use clack_extensions::audio_ports_config::{AudioPortsConfigBuffer, PluginAudioPortsConfig};
+use clack_extensions::gui::{GuiApiType, GuiConfiguration, PluginGui, Window};
 use clack_extensions::latency::PluginLatency;
 use clack_extensions::remote_controls::{PluginRemoteControls, RemoteControlsPageBuffer};
 use clack_extensions::render::{PluginRender, RenderMode};
@@ -83,6 +84,31 @@ impl Instance {
             )
         };
         Ok((0..controls.count(&handle)).filter_map(page).collect())
+    }
+
+    /// Show the editor inside an X11 window. Gives its size in pixels.
+    ///
+    /// # Safety
+    ///
+    /// `parent` must be a window that lasts until [`close_editor`](Self::close_editor).
+    pub unsafe fn open_editor(&mut self, parent: u32) -> Result<[u32; 2]> {
+        let (gui, handle) = (self.extension::<PluginGui>()?, self.plugin.plugin_handle());
+        gui.create(&handle, GuiConfiguration { api_type: GuiApiType::X11, is_floating: false })?;
+        let size = gui.get_size(&handle).context("the editor has no size")?;
+        // SAFETY: promised by the caller.
+        unsafe { gui.set_parent(&handle, Window::from_x11_handle(parent.into())) }?;
+        gui.show(&handle)?;
+        Ok([size.width, size.height])
+    }
+
+    pub fn close_editor(&mut self) -> Result<()> {
+        self.extension::<PluginGui>()?.destroy(&self.plugin.plugin_handle());
+        Ok(())
+    }
+
+    /// Let the plugin do what it has put off for the main thread.
+    pub fn idle(&mut self) {
+        self.plugin.call_on_main_thread_callback();
     }
 
     /// Load a state or a preset file. Over CLAP, nice-plug puts the JSON's length before it.

@@ -14,12 +14,6 @@ for_every_plugin!(
     an_hour_of_random_playing_takes_no_more_memory,
 );
 
-fn resident_megabytes() -> f64 {
-    let status = std::fs::read_to_string("/proc/self/status").unwrap();
-    let line = status.lines().find(|line| line.starts_with("VmRSS")).unwrap();
-    line.split_whitespace().nth(1).unwrap().parse::<f64>().unwrap() / 1024.0
-}
-
 /// Each minute has another preset, and a knob moves every second.
 fn an_hour_of_random_playing_takes_no_more_memory(plugin: Plugin) {
     let (description, mut instance) = (&bundle(plugin).description, load(plugin, &Recipe::default()));
@@ -42,7 +36,7 @@ fn an_hour_of_random_playing_takes_no_more_memory(plugin: Plugin) {
             take.cues.extend(moves);
             assert!(peak_db(&take.play(&mut processor).unwrap()[0]) < 12.05);
         }
-        sizes.push(resident_megabytes());
+        sizes.push(xtask::speed::resident_megabytes().unwrap());
     }
     let [second, third] = [20, 40].map(|start| sizes[start..start + 20].iter().copied().fold(0.0, f64::max));
     println!(

@@ -8,6 +8,7 @@ mod notes;
 mod performer;
 mod presets;
 mod state;
+mod windows;
 
 use std::path::PathBuf;
 use std::sync::LazyLock;
@@ -18,11 +19,11 @@ use quartet_tests::{Plugin, Recipe, Take, bundle};
 /// Make a module with one test for each plugin, from a function that takes the plugin.
 macro_rules! for_every_plugin {
     ($($(#[$attribute:meta])* $test:ident),+ $(,)?) => {
-        $(for_every_plugin!(@ $test [$(#[$attribute])*] make_me_better MakeMeBetter, piano Piano, synth Synth, sampler Sampler);)+
+        $(crate::every::for_every_plugin!(@ $test [$(#[$attribute])*] make_me_better MakeMeBetter, piano Piano, synth Synth, sampler Sampler);)+
     };
     (@ $test:ident $attributes:tt $($name:ident $plugin:ident),+) => {
         mod $test {
-            $(for_every_plugin!(@@ $test $attributes $name $plugin);)+
+            $(crate::every::for_every_plugin!(@@ $test $attributes $name $plugin);)+
         }
     };
     (@@ $test:ident [$($attribute:tt)*] $name:ident $plugin:ident) => {

@@ -86,7 +86,7 @@ impl Performer {
     fn follow(&mut self, cue: Cue) {
         let midi = |status: u8, key: i16| Address { channel: i16::from(status & 15), key, id: -1 };
         match cue {
-            Cue::Midi([status @ 0x90..0xa0, key, 1..]) => self.press(midi(status, key.into())),
+            Cue::Midi([status @ 0x90..0xa0, key, 1..128]) => self.press(midi(status, key.into())),
             Cue::NoteOn(address, _) => self.press(address),
             Cue::Midi([status @ 0x80..0xa0, key, _]) => self.lift(midi(status, key.into())),
             Cue::NoteOff(address) => self.lift(address),
