@@ -52,7 +52,7 @@ def report() -> str:
     return f"""The strongest component under 20 kHz that is no harmonic, against the fundamental, at 48 kHz
 (`judges/alias.py`). The worst is over every key from 21 to 108 for the plain waves, and every sixth from 36 for
 the rest. The limit for saw, square, triangle and pulse is −100 dB. For a saw, two-point PolyBLEP measures −29 dB
-at key 108, and Vital −123 dB.
+at key 108, and Vital −123 dB. A synced wave's fundamental is weak, which raises its figure.
 
 {table}"""
 

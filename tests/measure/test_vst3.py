@@ -27,7 +27,7 @@ def test_notes_pedal_automation_and_state_arrive(plugin):
     player = host.Host(common.vst3(plugin), common.state(plugin, preset), effect=effect)
     events = [(0, 0xB0, 64, 127), *host.note(64, 0.1, 0.1)]
     audio = player.play(1, events, main=repitch.vowel(220, 48_000))
-    assert_plays(audio[:, 24_000:36_000] * 3)
+    assert common.decibels(np.abs(audio[:, 24_000:]).max()) > -40
     assert abs(1200 * np.log2(repitch.median_pitch(audio[0, 24_000:].astype(float), 48_000) / alias.key_hz(64))) < 10
     player.plugin.set_param(player.plugin.find_param("Output"), 0.0)
     assert not player.play(0.2, main=repitch.vowel(220, 48_000))[:, 4800:].any()

@@ -20,9 +20,10 @@ use tables::{Places, Shape, TABLES, Tables};
 pub const MOST_UNISON: usize = 7;
 pub const DRAWBARS: usize = 16;
 
-/// No harmonic is made above this, nor where it would fold back under 20 kHz.
-const TOP_HZ: f32 = 24_000.0;
-const AUDIBLE_HZ: f32 = 20_000.0;
+/// No harmonic is made above this, nor above this share of the rate: oversampling for distortion could not
+/// tell it from its mirror image.
+const TOP_HZ: f32 = 22_000.0;
+const TOP_SHARE: f32 = 0.46;
 /// The length of sync's smooth step, and the share of the band that the wave keeps beside its splatter.
 const SYNC_SECONDS: f32 = 0.000_25;
 const SYNC_BAND: f32 = 0.7;
@@ -162,8 +163,8 @@ impl Oscillators {
                 self.ratio[lane] = sync[lane];
             }
         }
-        self.sync_samples = SYNC_SECONDS * rate.max(2.0 * TOP_HZ);
-        let band = (-(sync - 1.0) * 4.0 + 1.0).max(SYNC_BAND) * TOP_HZ.min(rate - AUDIBLE_HZ.min(0.5 * rate));
+        self.sync_samples = SYNC_SECONDS * rate.max(48_000.0);
+        let band = (-(sync - 1.0) * 4.0 + 1.0).max(SYNC_BAND) * TOP_HZ.min(TOP_SHARE * rate);
         let room = band / (hz * sync * (detune.abs() + 1.0));
         let [from, to] = &mut self.levels;
         update.apply(from, to, self.tables.levels(room));

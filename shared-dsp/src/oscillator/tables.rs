@@ -1,4 +1,4 @@
-//! Band-limited wave tables, four to an octave.
+//! Band-limited wave tables, eight to an octave.
 //!
 //! A table holds the coefficients of a cubic B-spline, whose droop is undone harmonic by harmonic when the
 //! table is made. The spline's image of harmonic h in a table of N points is then (h/N)⁴ of it: with at
@@ -14,7 +14,7 @@ use crate::simd::*;
 
 const MOST_HARMONICS: usize = 900;
 /// Room for all tables. As a power of two, it lets a mask stand in for bounds checks.
-const CAPACITY: usize = 1 << 18;
+const CAPACITY: usize = 1 << 19;
 
 /// The waves that have tables, in their order there.
 #[derive(Clone, Copy)]
@@ -59,7 +59,7 @@ pub(super) static TABLES: LazyLock<Tables> = LazyLock::new(Tables::new);
 
 impl Tables {
     fn new() -> Self {
-        let mut counts: Vec<usize> = (0..40).map(|step| (step as f32 / 4.0).exp2() as usize).collect();
+        let mut counts: Vec<usize> = (0..79).map(|step| (step as f32 / 8.0).exp2() as usize).collect();
         counts.insert(0, 0);
         counts.dedup();
         let (mut points, mut planner) = (Vec::with_capacity(CAPACITY + 4), RealFftPlanner::new());

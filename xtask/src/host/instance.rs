@@ -12,6 +12,7 @@ use clack_extensions::state::PluginState;
 use clack_host::extensions::{Extension, PluginExtensionSide};
 use clack_host::prelude::*;
 
+use super::callbacks::Callbacks;
 use super::{Bundle, Processor};
 
 /// Channel counts; 0 is no bus.
@@ -23,7 +24,7 @@ pub struct Layout {
 }
 
 pub struct Instance {
-    plugin: PluginInstance<()>,
+    plugin: PluginInstance<Callbacks>,
     layout: Layout,
 }
 
@@ -31,7 +32,7 @@ impl Instance {
     pub fn new(bundle: &Bundle, identity: usize) -> Result<Self> {
         let id = CString::new(&*bundle.description.identities[identity].clap_id)?;
         let host = HostInfo::new("xtask", "Quartet", "", env!("CARGO_PKG_VERSION"))?;
-        let plugin = PluginInstance::new(|_| (), |_| (), &bundle.entry, &id, &host)?;
+        let plugin = PluginInstance::new(|_| Callbacks, |_| (), &bundle.entry, &id, &host)?;
         let mut instance = Self { plugin, layout: Layout::default() };
         instance.layout = *instance.layouts()?.first().context("the plugin has no audio layout")?;
         Ok(instance)

@@ -1,6 +1,7 @@
 //! A small offline CLAP host for the built bundles.
 
 mod bundle;
+mod callbacks;
 mod cue;
 mod instance;
 mod processor;

@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use anyhow::Result;
 use clack_host::prelude::*;
 
+use super::callbacks::Callbacks;
 use super::{Cue, Layout, Position};
 
 thread_local!(static PROCESSING: Cell<bool> = const { Cell::new(false) });
@@ -31,7 +32,7 @@ pub struct Processor {
     pub rate: f64,
     /// How long the plugin took over the last block.
     pub elapsed: Duration,
-    pub(super) started: StartedPluginAudioProcessor<()>,
+    pub(super) started: StartedPluginAudioProcessor<Callbacks>,
     /// The channels of each bus.
     inputs: Vec<Vec<Vec<f32>>>,
     output: Vec<Vec<f32>>,
@@ -41,7 +42,7 @@ pub struct Processor {
 
 impl Processor {
     pub(super) fn new(
-        started: StartedPluginAudioProcessor<()>,
+        started: StartedPluginAudioProcessor<Callbacks>,
         layout: Layout,
         rate: f64,
         longest_block: usize,
