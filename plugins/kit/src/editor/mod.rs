@@ -23,6 +23,7 @@ pub use gui::Gui;
 pub use job::Job;
 pub use live::Live;
 pub use rig::{Gesture, Rig};
+pub use widgets::number::Number;
 pub use window::Window;
 
 use crate::product::Product;

@@ -3,14 +3,14 @@
 //! Each frame a page takes a copy of the song with [`Desk::open`], changes it at will, and hands it to
 //! [`Desk::close`]. Whatever changes while a mouse button is down is one step of undo.
 
-use egui::{DragValue, Rect, Role};
+use egui::{Rect, Role};
 use shared_dsp::song::{Command, Measure, Note, Song};
 
 use super::files::Files;
 use super::{Composer, NoteGrid};
 use crate::editor::layout::{cut_left, cut_right};
 use crate::editor::theme::GAP;
-use crate::editor::{Gui, Job, Live};
+use crate::editor::{Gui, Job, Live, Number};
 
 const UNDO_STEPS: usize = 200;
 /// Fewer steps are kept of a song so long that they would hold more notes than this.
@@ -143,12 +143,10 @@ impl Desk {
         let help =
             "Start, stop and keep time with the host. When off, Play and the tempo here are in charge.";
         song.follow_host ^= gui.toggle(cut_left(bar, 84.0), "Follow host", song.follow_host, help);
-        let mut bpm = Self::bpm(live, song);
-        let tempo = DragValue::new(&mut bpm).range(10.0..=999.0).speed(0.25).max_decimals(2).suffix(" bpm");
-        let response = gui.ui.place(cut_left(bar, 84.0), tempo);
-        gui.explain(&response, "The tempo. Drag it, or click to type. Setting it stops following the host.");
-        if response.changed() {
-            (song.bpm, song.follow_host) = (if response.dragged() { bpm.round() } else { bpm }, false);
+        let help = "The tempo. Drag it, or click to type. Setting it stops following the host.";
+        let tempo = Number { range: 10.0..=999.0, speed: 0.25, around: ["", " bpm"], help };
+        if let Some(bpm) = gui.number_field(cut_left(bar, 84.0), Self::bpm(live, song), tempo) {
+            (song.bpm, song.follow_host) = (bpm, false);
         }
         bar.min.x += GAP;
         let chosen = self.files.menu(gui, live, cut_right(bar, 56.0), song, extras);

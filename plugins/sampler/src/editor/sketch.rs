@@ -97,6 +97,7 @@ impl Sketchpad {
             rows: &Row::of_scale(measure),
             colours: &COLOURS,
             part: self.part,
+            length: BEAT,
             playhead: live.view().song.tick,
             toggles: false,
             backdrop: level.as_ref().map(|level| level as _),

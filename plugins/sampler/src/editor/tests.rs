@@ -140,14 +140,14 @@ fn notes_are_added_dragged_lengthened_undone_and_redone() {
     editor.click("Bass");
     editor.click_at(at, 1);
     let added = notes(&mut editor)[0];
-    assert_eq!((added.start, added.length, added.part), (2 * BEAT, BEAT / 4, 1));
+    assert_eq!((added.start, added.length, added.part), (2 * BEAT, BEAT, 1));
     assert!(peak_db(&editor.rig().play(0.2, &[], &[])[0]) > -40.0, "a new note is heard");
     editor.drag(at, cell * vec2(4.0, -3.0), Modifiers::NONE);
-    editor.drag(at + cell * vec2(4.5, -3.0), cell * vec2(3.0, 0.0), Modifiers::NONE);
-    let edited = Note { start: 3 * BEAT, length: BEAT, key: added.key + 3, ..added };
+    editor.drag(at + cell * vec2(7.5, -3.0), cell * vec2(4.0, 0.0), Modifiers::NONE);
+    let edited = Note { start: 3 * BEAT, length: 2 * BEAT, key: added.key + 3, ..added };
     assert_eq!(notes(&mut editor), [edited]);
     for (button, wanted) in [
-        ("Undo", vec![Note { length: BEAT / 4, ..edited }]),
+        ("Undo", vec![Note { length: BEAT, ..edited }]),
         ("Undo", vec![added]),
         ("Undo", vec![]),
         ("Redo", vec![added]),
@@ -166,7 +166,7 @@ fn a_note_dragged_off_the_edge_stops_there_and_copies_follow_on() {
     let key = notes(&mut editor)[0].key;
     editor.drag(at, vec2(3000.0, -3000.0), Modifiers::NONE);
     let placed: Vec<_> = notes(&mut editor).iter().map(|note| (note.end(), note.key)).collect();
-    assert_eq!(placed, [(16 * BEAT, key + 10), (3 * BEAT + BEAT / 4, key)]);
+    assert_eq!(placed, [(16 * BEAT, key + 10), (4 * BEAT, key)]);
     editor.click("Clear");
     assert!(notes(&mut editor).is_empty());
 }

@@ -4,7 +4,7 @@ use egui::{
     Align2, Color32, CursorIcon, DragValue, Rect, Role, Sense, Stroke, StrokeKind, WidgetInfo, pos2, vec2,
 };
 use quartet_kit::editor::layout::{cells, columns, cut_bottom, cut_right, cut_top};
-use quartet_kit::editor::{Gui, Live, theme};
+use quartet_kit::editor::{Gui, Live, Number, theme};
 use shared_dsp::math::{key_name, parse_key_name};
 use shared_dsp::sampling::Window;
 
@@ -128,17 +128,14 @@ impl Zones {
         let [root_at, fine_at, low_at, high_at, range_at, window_at] =
             std::array::from_fn(|_| places.next().unwrap_or(row));
         drop(places);
-        let (key, mut cents) = (zone.root.round(), (100.0 * (zone.root - zone.root.round())).round());
+        let (key, cents) = (zone.root.round(), (100.0 * (zone.root - zone.root.round())).round());
         let new_key = key_field(gui, root_at, key as u8, "The key that this recording sounds.");
-        let fine = gui.ui.place(
-            fine_at,
-            DragValue::new(&mut cents).range(-49.0..=49.0).speed(0.3).max_decimals(0).suffix(" ct"),
-        );
-        gui.explain(&fine, "How far the recording is from that key. The sampler tunes this away.");
-        if new_key.is_some() || fine.changed() {
-            edit(live, |document| {
-                document.edit_zone(index, |zone| zone.root = new_key.map_or(key, f32::from) + cents / 100.0)
-            });
+        let help = "How far the recording is from that key. The sampler tunes this away.";
+        let fine = Number { range: -49.0..=49.0, speed: 0.3, around: ["", " ct"], help };
+        let new_cents = gui.number_field(fine_at, cents.into(), fine);
+        if new_key.is_some() || new_cents.is_some() {
+            let root = new_key.map_or(key, f32::from) + new_cents.map_or(cents, |cents| cents as f32) / 100.0;
+            edit(live, |document| document.edit_zone(index, |zone| zone.root = root));
         }
         let low = key_field(gui, low_at, range[0], "The lowest key that plays it.")
             .map(|low| [low, range[1].max(low)]);
@@ -178,7 +175,11 @@ impl Zones {
 
 /// A key to drag, or to type by name or number.
 fn key_field(gui: &mut Gui, rect: Rect, mut key: u8, help: &str) -> Option<u8> {
-    let field = DragValue::new(&mut key).range(0..=127).speed(0.15).update_while_editing(false);
+    let field = DragValue::new(&mut key)
+        .range(0..=127)
+        .clamp_existing_to_range(false)
+        .speed(0.15)
+        .update_while_editing(false);
     let field = field.custom_formatter(|key, _| key_name(key as i32));
     let response = gui.ui.place(
         rect,

@@ -7,3 +7,4 @@ mod displays;
 mod envelope;
 pub(super) mod keyboard;
 mod knob;
+pub(super) mod number;

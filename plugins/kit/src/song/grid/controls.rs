@@ -1,11 +1,11 @@
 //! A measure's length, grid, swing and key.
 
-use egui::{DragValue, Rect};
+use egui::Rect;
 use shared_dsp::math::key_name;
 use shared_dsp::song::{BEAT, Measure, Scale, ScaleKind};
 
-use crate::editor::Gui;
 use crate::editor::layout::cut_left;
+use crate::editor::{Gui, Number};
 
 const STEPS: [(u32, &str); 8] = [
     (BEAT, "1/4"),
@@ -20,17 +20,13 @@ const STEPS: [(u32, &str); 8] = [
 
 /// Cuts its room off the left of `bar`. A measure that is not `pitched` has no key to choose.
 pub fn grid_controls(gui: &mut Gui, bar: &mut Rect, measure: &mut Measure, pitched: bool) {
-    let mut beats = f64::from(measure.ticks()) / f64::from(BEAT);
-    let length = DragValue::new(&mut beats)
-        .range(0.25..=f64::from(Measure::LONGEST / BEAT))
-        .speed(0.1)
-        .max_decimals(2)
-        .suffix(" beats");
-    let response = gui.ui.place(cut_left(bar, 78.0), length.update_while_editing(false));
-    gui.explain(&response, "The length. Drag it, or click to type. Notes beyond it are kept, but silent.");
-    if response.changed() {
-        measure.length = ((if response.dragged() { beats.round().max(1.0) } else { beats }) * f64::from(BEAT))
-            .round() as u32;
+    let help = "The length. Drag it, or click to type. Notes beyond it are kept, but silent.";
+    let length =
+        Number { range: 0.25..=f64::from(Measure::LONGEST / BEAT), speed: 0.1, around: ["", " beats"], help };
+    if let Some(beats) =
+        gui.number_field(cut_left(bar, 78.0), f64::from(measure.ticks()) / f64::from(BEAT), length)
+    {
+        measure.length = (beats * f64::from(BEAT)).round() as u32;
     }
 
     let current = STEPS.iter().position(|step| step.0 == measure.step).unwrap_or(STEPS.len());
@@ -44,17 +40,12 @@ pub fn grid_controls(gui: &mut Gui, bar: &mut Rect, measure: &mut Measure, pitch
         measure.step = STEPS[chosen].0;
     }
 
-    let mut percent = (100.0 * measure.swing).round();
-    let swing = DragValue::new(&mut percent)
-        .range(0.0..=100.0)
-        .speed(0.5)
-        .max_decimals(0)
-        .prefix("Swing ")
-        .suffix(" %");
-    let response = gui.ui.place(cut_left(bar, 94.0), swing);
-    gui.explain(&response, "Plays every second step late. At 67 % it is a triplet shuffle.");
-    if response.changed() {
-        measure.swing = percent / 100.0;
+    let help = "Plays every second step late. At 67 % it is a triplet shuffle.";
+    let swing = Number { range: 0.0..=100.0, speed: 0.5, around: ["Swing ", " %"], help };
+    if let Some(percent) =
+        gui.number_field(cut_left(bar, 94.0), (100.0 * measure.swing).round().into(), swing)
+    {
+        measure.swing = percent as f32 / 100.0;
     }
 
     if pitched {

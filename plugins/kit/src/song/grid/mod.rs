@@ -43,6 +43,8 @@ pub struct Canvas<'a> {
     pub colours: &'a [Color32],
     /// The part of new notes.
     pub part: u8,
+    /// The length of a new note, until another has been touched.
+    pub length: u32,
     /// Ticks from the measure's start.
     pub playhead: Option<u32>,
     /// Whether a click on a note removes it, as on a drum machine.

@@ -163,7 +163,7 @@ impl NoteGrid {
             }
             None => {
                 let start = (origin.0 as u32).min(measure.ticks() - 1) / step * step;
-                let model = self.model.filter(|_| !canvas.toggles).unwrap_or(Note::new(0, step, 0));
+                let model = self.model.filter(|_| !canvas.toggles).unwrap_or(Note::new(0, canvas.length, 0));
                 let note = Note::new(
                     start,
                     model.length.min(measure.ticks() - start),

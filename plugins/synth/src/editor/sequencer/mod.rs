@@ -203,6 +203,7 @@ impl Sequencer {
             rows: &if lane == DRUMS { drum_rows(measure) } else { Row::of_scale(measure) },
             colours: &COLOURS[lane..=lane],
             part: 0,
+            length: measure.step_ticks(),
             playhead: playing
                 .filter(|(_, (slot, _))| shows(*slot))
                 .map(|(tick, (_, start))| (tick - start) % measure.ticks()),

@@ -121,6 +121,15 @@ fn a_measure_is_repeated_by_dragging_varied_by_duplicating_and_saved_by_name() {
 }
 
 #[test]
+fn a_typed_tempo_takes_over_from_the_host() {
+    let (mut editor, ..) = open();
+    editor.click_at(editor.rect("Follow host").right_center() + vec2(50.0, 0.0), 1);
+    editor.write("97,5 bpm");
+    editor.press(Key::Enter);
+    assert_eq!((song(&mut editor).bpm, song(&mut editor).follow_host), (97.5, false));
+}
+
+#[test]
 fn a_note_recorded_just_before_the_loop_ends_lands_on_its_first_step() {
     let (mut editor, ..) = open();
     editor.click("Drums slot 1");
