@@ -88,6 +88,11 @@ impl<const N: usize> Ramps<N> {
         self.values()
     }
 
+    /// The values, unless they are moving.
+    pub fn resting(&self) -> Option<[f32; N]> {
+        (self.left == 0).then_some(self.target)
+    }
+
     fn values(&self) -> [f32; N] {
         std::array::from_fn(|i| self.target[i] - self.step[i] * self.left as f32)
     }

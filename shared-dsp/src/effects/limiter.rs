@@ -43,7 +43,28 @@ impl Limiter {
         -gain_to_db(self.gain)
     }
 
+    fn gain_under(&self, ceiling: f32) -> f32 {
+        let knee = KNEE * ceiling;
+        let (room, over) = (ceiling - knee, (self.peak - knee).max(0.0));
+        ((knee + 0.999 * room * over / (over * over + room * room).sqrt()) / self.peak).min(1.0)
+    }
+
     pub fn process(&mut self, left: &mut [f32], right: &mut [f32]) {
+        // Positive floats sort as their bits do, and an integer maximum vectorises.
+        let top = f32::from_bits(left.iter().chain(&*right).fold(0, |top, x| top.max(x.abs().to_bits())));
+        if let Some([ceiling, _]) = self.controls.resting() {
+            if top.max(self.peak) <= KNEE * ceiling {
+                self.gain = 1.0;
+                return;
+            }
+            if top <= 0.97 * self.peak
+                && self.hold as usize >= left.len()
+                && self.gain == self.gain_under(ceiling)
+            {
+                self.hold -= left.len() as u32;
+                return left.iter_mut().chain(right).for_each(|x| *x *= self.gain);
+            }
+        }
         for (left, right) in left.iter_mut().zip(right) {
             let [ceiling, release] = self.controls.advance();
             let (knee, level) = (KNEE * ceiling, left.abs().max(right.abs()));
@@ -59,8 +80,7 @@ impl Limiter {
             } else {
                 self.peak -= self.peak * release.min(0.03);
             }
-            let (room, over) = (ceiling - knee, (self.peak - knee).max(0.0));
-            self.gain = ((knee + 0.999 * room * over / over.hypot(room)) / self.peak).min(1.0);
+            self.gain = self.gain_under(ceiling);
             (*left, *right) = (*left * self.gain, *right * self.gain);
         }
     }

@@ -12,7 +12,7 @@ use crate::simd::*;
 use crate::time::GRID;
 
 /// Dispersion sections in each course: enough for 60 partials in the bass, and for 10 kHz from the tenor up.
-const SECTIONS: [usize; super::COURSES] = [20, 18, 14, 10, 8, 6, 4, 3, 2, 1, 1];
+const SECTIONS: [usize; super::COURSES] = [20, 16, 12, 8, 8, 6, 4, 3, 2, 1, 1];
 
 /// A string under this power (−110 dB) is at rest.
 const AT_REST: f32 = 1e-11;

@@ -16,6 +16,10 @@ const LEAST_FRACTION: f32 = 0.3;
 /// The delay lines' first rows are repeated after their last, so taps need wrapping only once in this many samples.
 const RUN: usize = 32;
 
+/// After this many dispersion all-passes the wave is held for a sample, which the delay line gives up. So
+/// the processor need not wait for one stage to end before it begins the next.
+const STAGE: usize = 4;
+
 // The rows of a `Coefficients` table.
 const DELAY: usize = 0;
 const PITCH: usize = DELAY + MAX_STRINGS;
@@ -38,15 +42,6 @@ struct Loop {
     loss: Lanes,
 }
 
-/// A dispersion all-pass. It holds its output for a sample, which the delay line gives up, so that no
-/// section has to wait for the one before it.
-#[derive(Clone, Copy, Default)]
-#[repr(C)]
-struct Section {
-    state: Resonators,
-    held: Lanes,
-}
-
 #[repr(C, align(32))]
 pub(super) struct Strings {
     now: Coefficients,
@@ -55,7 +50,8 @@ pub(super) struct Strings {
     taps: [[u32; LANES]; MAX_STRINGS],
     tuner: [Lanes; MAX_STRINGS],
     loops: [Loop; MAX_STRINGS],
-    stiffness: [[Section; MAX_STRINGS]; MAX_SECTIONS],
+    held: [Lanes; MAX_STRINGS * MAX_SECTIONS / STAGE],
+    stiffness: [Resonators; MAX_STRINGS * MAX_SECTIONS],
     target: Coefficients,
     step: Coefficients,
     /// The strings' delay lines, interleaved.
@@ -85,7 +81,8 @@ impl Strings {
             taps: Default::default(),
             tuner: Default::default(),
             loops: Default::default(),
-            stiffness: Default::default(),
+            held: [[0.0; LANES]; _],
+            stiffness: [Resonators::default(); _],
             target: zeros,
             step: zeros,
             lines: vec![[0.0; LANES]; (length + RUN) * count],
@@ -99,14 +96,17 @@ impl Strings {
 
     pub fn clear(&mut self) {
         self.lines.fill([0.0; LANES]);
-        (self.loops, self.stiffness) = Default::default();
+        self.loops = Default::default();
+        self.held.fill([0.0; LANES]);
+        self.stiffness.fill(Resonators::default());
     }
 
     /// Where a lane goes with the next [`glide`](Self::glide).
     pub fn aim(&mut self, lane: usize, design: &Design) {
         let longest = (self.mask - 2) as f32;
-        let delay =
-            design.delay.map(|delay| (delay - self.sections as f32).clamp(1.01 + LEAST_FRACTION, longest));
+        let delay = design.delay.map(|delay| {
+            (delay - self.sections.div_ceil(STAGE) as f32).clamp(1.01 + LEAST_FRACTION, longest)
+        });
         let rest = [design.pitch, design.gain, design.pole, design.unison, design.bridge];
         let sections = design.sections.iter().flat_map(|poles| [poles.spring, poles.damping]);
         for (row, value) in self.target.iter_mut().zip(delay.into_iter().chain(rest).chain(sections)) {
@@ -207,13 +207,17 @@ impl Strings {
             (state.tuner_in, state.tuner_out, state.loss) = (x.to_array(), tuned.to_array(), lost.to_array());
             waves[string] = lost;
         }
-        let poles = self.now[SECTIONS..].as_chunks::<2>().0;
-        for ([spring, damping], states) in poles.iter().zip(&mut self.stiffness).take(self.sections) {
-            let (spring, damping) = (load(simd, spring), load(simd, damping));
+        let poles = self.now[SECTIONS..][..2 * self.sections].as_chunks::<2>().0.chunks(STAGE);
+        let states = self.stiffness.as_chunks_mut::<COUNT>().0.chunks_mut(STAGE);
+        for ((poles, states), held) in poles.zip(states).zip(self.held.as_chunks_mut::<COUNT>().0) {
+            for ([spring, damping], states) in poles.iter().zip(states) {
+                let (spring, damping) = (load(simd, spring), load(simd, damping));
+                for string in 0..COUNT {
+                    waves[string] = states[string].all_pass(waves[string], spring, damping);
+                }
+            }
             for string in 0..COUNT {
-                let Section { state, held } = &mut states[string];
-                let passed = state.all_pass(waves[string], spring, damping);
-                waves[string] = load(simd, &std::mem::replace(held, passed.to_array()));
+                waves[string] = load(simd, &std::mem::replace(&mut held[string], waves[string].to_array()));
             }
         }
 

@@ -48,7 +48,7 @@ pub(super) struct Correlation {
 impl Correlation {
     pub fn new(longest_lag: usize, window: usize) -> Self {
         let lags = (longest_lag + 2).next_multiple_of(BATCH);
-        Self { window, energy: vec![0.0; lags + lags.max(window) + 1], r: vec![0.0; lags] }
+        Self { window, energy: vec![0.0; lags + lags.max(window) + 1], r: vec![0.0; lags + LANES] }
     }
 
     /// How many samples [`update`](Self::update) reads.
@@ -84,17 +84,33 @@ impl Correlation {
         }
     }
 
-    /// The peaks between two lags, shortest first.
-    pub fn peaks(&self, shortest: usize, longest: usize) -> impl Iterator<Item = Peak> {
-        let mut total = 0.0;
-        self.r[..longest + 2].windows(3).zip(1..).filter_map(move |(r, lag)| {
-            total += r[1];
-            ((r[1] > r[0].max(0.2)) & (r[1] >= r[2]) && lag >= shortest).then(|| {
-                let (offset, height) = vertex([r[0], r[1], r[2]]);
-                let mean = (total / lag as f32).clamp(0.0, 0.99);
-                let sharpness = ((r[1] - 0.5 * (r[0] + r[2])) / (1.0 - self.r[1]).max(1e-9)).min(1.0);
-                Peak { lag: lag as f32 + offset, clarity: (height.min(1.0) - mean) / (1.0 - mean), sharpness }
-            })
-        })
+    /// Hands over the peaks between two lags, shortest first.
+    #[inline(always)]
+    pub fn peaks<S: Simd>(&self, simd: S, shortest: usize, longest: usize, mut found: impl FnMut(Peak)) {
+        let mut totals = splat(simd, 0.0);
+        for first in (1..=longest).step_by(LANES) {
+            let r = &self.r[first - 1..][..LANES + 2];
+            let [before, here, after] = [0, 1, 2].map(
+                #[inline(always)]
+                |at| f32x8::from_slice(simd, &r[at..][..LANES]),
+            );
+            let mut summits = (here.simd_gt(before.max(0.2)) & here.simd_ge(after)).to_bitmask();
+            while summits != 0 {
+                let lane = summits.trailing_zeros() as usize;
+                summits &= summits - 1;
+                if (shortest..=longest).contains(&(first + lane)) {
+                    found(self.peak(first + lane, sum(totals) + r[1..=lane + 1].iter().sum::<f32>()));
+                }
+            }
+            totals += here;
+        }
+    }
+
+    /// `total` is the sum of r up to the lag.
+    fn peak(&self, lag: usize, total: f32) -> Peak {
+        let r = [self.r[lag - 1], self.r[lag], self.r[lag + 1]];
+        let ((offset, height), mean) = (vertex(r), (total / lag as f32).clamp(0.0, 0.99));
+        let sharpness = ((r[1] - 0.5 * (r[0] + r[2])) / (1.0 - self.r[1]).max(1e-9)).min(1.0);
+        Peak { lag: lag as f32 + offset, clarity: (height.min(1.0) - mean) / (1.0 - mean), sharpness }
     }
 }

@@ -44,12 +44,14 @@ struct Candidate {
 
 pub(crate) struct Tracker {
     high_passes: [Butterworth; 2],
-    low_passes: [Butterworth; 2],
+    low_pass: Butterworth,
     /// A one-pole low-pass, which favours the fundamental over the formants.
     tilt: f32,
     tilted: f32,
     factor: usize,
     skipped: usize,
+    /// Thinning weights samples by a triangle: the plain sum so far, its falling half and the last rising one.
+    sums: [f32; 3],
     /// Written backwards and twice over, so that the newest samples are always one slice.
     history: Vec<f32>,
     newest: usize,
@@ -80,11 +82,12 @@ impl Tracker {
         let correlation = Correlation::new(longest_lag, (window_seconds * slow_rate) as usize);
         let mut tracker = Self {
             high_passes: Default::default(),
-            low_passes: [Butterworth::new(2.0 * highest, rate); 2],
+            low_pass: Butterworth::new(1.65 * highest, slow_rate),
             tilt: one_pole(0.25 / highest, slow_rate),
             tilted: 0.0,
             factor,
             skipped: 0,
+            sums: [0.0; 3],
             history: vec![0.0; 2 * correlation.reach()],
             newest: 0,
             energy: 0.0,
@@ -116,30 +119,36 @@ impl Tracker {
     }
 
     pub fn clear(&mut self) {
-        self.low_passes.iter_mut().chain(&mut self.high_passes).for_each(Butterworth::clear);
+        self.high_passes.iter_mut().chain([&mut self.low_pass]).for_each(Butterworth::clear);
         self.history.fill(0.0);
         (self.tilted, self.skipped, self.energy, self.low_energy, self.counted) = Default::default();
-        (self.powers, self.paths, self.octave, self.evidence, self.voiced) = Default::default();
+        (self.sums, self.powers, self.paths, self.octave, self.evidence, self.voiced) = Default::default();
     }
 
     pub fn push(&mut self, samples: &[f32]) {
-        let (length, [mut first, mut second]) = (self.history.len() / 2, self.low_passes);
-        let (mut energy, mut skipped) = (self.energy, self.skipped);
+        let (factor, mut skipped) = (self.factor as f32, self.skipped);
+        let ([mut sum, mut falling, mut rising], mut energy) = (self.sums, self.energy);
         for &x in samples {
-            energy += x * x;
-            let low = second.low_pass(first.low_pass(x));
-            skipped += 1;
+            (energy, sum, skipped) = (energy + x * x, sum + x, skipped + 1);
+            falling += sum;
             if skipped == self.factor {
-                skipped = 0;
-                let band = self.high_passes.iter_mut().fold(low, |x, filter| filter.high_pass(x));
-                self.low_energy += band * band;
-                self.tilted += self.tilt * (band - self.tilted);
-                self.newest = self.newest.checked_sub(1).unwrap_or(length - 1);
-                (self.history[self.newest], self.history[self.newest + length]) = (self.tilted, self.tilted);
+                self.push_slow((rising + falling) / (factor * factor));
+                (rising, sum, falling, skipped) = (factor * sum - falling, 0.0, 0.0, 0);
             }
         }
-        (self.low_passes, self.energy, self.skipped) = ([first, second], energy, skipped);
+        (self.sums, self.energy, self.skipped) = ([sum, falling, rising], energy, skipped);
         self.counted += samples.len();
+    }
+
+    #[inline(always)]
+    fn push_slow(&mut self, x: f32) {
+        let low = self.low_pass.low_pass(x);
+        let band = self.high_passes.iter_mut().fold(low, |x, filter| filter.high_pass(x));
+        self.low_energy += band * band;
+        self.tilted += self.tilt * (band - self.tilted);
+        let length = self.history.len() / 2;
+        self.newest = self.newest.checked_sub(1).unwrap_or(length - 1);
+        (self.history[self.newest], self.history[self.newest + length]) = (self.tilted, self.tilted);
     }
 
     /// What the newest samples hold. Sound under an RMS of `gate` has no pitch. `hop_seconds` is the time
@@ -182,16 +191,19 @@ impl Tracker {
 
     fn follow(&mut self, hop_seconds: f32) -> Option<Candidate> {
         let (shortest, longest) = self.lags;
-        dispatch!(self.simd, simd => self.correlation.update(simd, &self.history[self.newest..], longest));
         let mut found = [Candidate { score: f32::MIN, ..Candidate::default() }; CANDIDATES];
-        for peak in self.correlation.peaks(shortest, longest) {
+        let rank = |peak: Peak| {
             let octave = peak.lag.log2();
             let score = peak.clarity - OCTAVE_COST * octave;
             if let Some(at) = found.iter().position(|other| other.score < score) {
                 found[at..].rotate_right(1);
                 found[at] = Candidate { peak, octave, score };
             }
-        }
+        };
+        dispatch!(self.simd, simd => {
+            self.correlation.update(simd, &self.history[self.newest..], longest);
+            self.correlation.peaks(simd, shortest, longest, rank);
+        });
         // The past binds only as far as it was clear.
         let past = self.paths.iter().filter(|path| path.peak.lag > 0.0);
         let trust = past.clone().map(|path| path.peak.clarity).fold(0.0, f32::max).powi(2);

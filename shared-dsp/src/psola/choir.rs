@@ -2,18 +2,15 @@
 
 use super::grains::{Cue, Grains};
 use super::listener::Listener;
+use super::singers::Singers;
 use super::tone::{Tone, Tones};
 use crate::dispatch;
-use crate::math::{key_to_hz, one_pole, pan_gains};
 use crate::random::Random;
 use crate::simd::*;
 use crate::time::GRID;
 
-/// Fully humanised, a voice strays this far and is up to this late.
-const STRAY_SEMITONES: f32 = 0.22;
-const LATEST_SECONDS: f32 = 0.03;
-/// How long the level of a voice is averaged to match it with the singer's.
-const LEVEL_SECONDS: f32 = 0.04;
+/// Gains follow their targets with this time constant.
+const GAIN_SECONDS: f32 = 0.003;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Singing {
@@ -38,32 +35,22 @@ pub struct Part {
     pub pan: f32,
 }
 
-#[derive(Clone, Copy)]
-struct Singer {
-    grains: Grains,
-    part: Part,
-    /// Semitones still to glide.
-    glide: f32,
-    /// A slow random walk from −1 to 1: its goal, its two smoothing stages, and the ticks until a new goal.
-    stray: [f32; 3],
-    stray_ticks: u32,
-    lateness: f32,
-    /// The wanted and the sung power, each smoothed twice.
-    powers: [[f32; 2]; 2],
-    random: Random,
-}
-
 pub struct Choir {
-    singers: [Option<Singer>; LANES],
+    /// Bit `n` is set while lane `n` sings.
+    singing: u8,
+    singers: Singers,
+    grains: [Grains; LANES],
     settings: Singing,
+    formant: f32,
     /// This block's grains.
     block: [Lanes; GRID],
     /// Windowing leaves an offset in a voice, which two high-passes below its pitch take out.
     offsets: [Lanes; 2],
     offset_speed: Lanes,
     energy: Lanes,
-    /// Level match, left gain and right gain, each with its step.
-    gains: [[Lanes; 2]; 3],
+    /// Level match, left gain and right gain, and their steps.
+    gains: [Lanes; 3],
+    steps: [Lanes; 3],
     envelope: Lanes,
     tones: Tones,
     /// Each voice's share of the consonants.
@@ -78,13 +65,17 @@ impl Choir {
     /// Choirs with different seeds stray differently.
     pub fn new(rate: f32, simd: Level, seed: u32) -> Self {
         Self {
-            singers: [None; LANES],
+            singing: 0,
+            singers: Singers::new(rate),
+            grains: Default::default(),
             settings: Singing::default(),
+            formant: 1.0,
             block: [[0.0; LANES]; GRID],
             offsets: Default::default(),
             offset_speed: [0.0; LANES],
             energy: [0.0; LANES],
             gains: Default::default(),
+            steps: Default::default(),
             envelope: [0.0; LANES],
             tones: Tones::new(rate),
             breath_share: 1.0,
@@ -98,105 +89,96 @@ impl Choir {
     /// Stops every voice, and restarts the randomness.
     pub fn clear(&mut self) {
         (0..LANES).for_each(|lane| self.stop(lane));
-        self.notes = 0;
+        (self.notes, self.breath_share) = (0, 1.0);
     }
 
     pub fn set(&mut self, settings: &Singing) {
-        self.settings = *settings;
+        (self.settings, self.formant) = (*settings, (settings.formant_semitones / 12.0).exp2());
+        self.singers.set(settings);
     }
 
+    #[inline]
     pub fn voices(&self) -> usize {
-        self.singers.iter().flatten().count()
+        self.singing.count_ones() as usize
     }
 
     /// The key that a lane is singing now.
+    #[inline]
     pub fn key(&self, lane: usize) -> Option<f32> {
-        self.singers[lane].map(|singer| singer.part.key + singer.glide)
+        (self.singing >> lane & 1 == 1).then(|| self.singers.key(lane))
     }
 
     /// Starts a voice on the next sample, which is `offset` past the grid line. It glides from `from_key`.
     pub fn start(&mut self, listener: &Listener, offset: usize, lane: usize, part: Part, from_key: f32) {
-        if self.voices() == 0 {
+        if self.singing == 0 {
             self.tones.set(self.settings.tone, true);
         }
         self.stop(lane);
-        self.notes += 1;
-        let mut random = Random::new(self.seed.wrapping_mul(0x1_0000).wrapping_add(self.notes));
-        self.singers[lane] = Some(Singer {
-            grains: Grains::starting_at(listener.block_time() + offset as f64),
-            part,
-            glide: if self.settings.glide_seconds > 0.0 { from_key - part.key } else { 0.0 },
-            stray: [0.7 * random.bipolar(); 3],
-            stray_ticks: 0,
-            lateness: random.unit(),
-            powers: [[0.0; 2]; 2],
-            random,
+        (self.singing, self.notes) = (self.singing | 1 << lane, self.notes.wrapping_add(1));
+        self.singers.start(lane, part, from_key, Random::new((self.seed << 16).wrapping_add(self.notes)));
+        self.grains[lane] = Grains::starting_at(listener.block_time() + offset as f64);
+        dispatch!(self.simd, simd => {
+            let [left, right] = self.singers.gains(simd);
+            (self.gains[0][lane], self.gains[1][lane], self.gains[2][lane]) = (1.0, left[lane], right[lane]);
+            self.sing(simd, listener, offset, 1 << lane);
         });
-        let [left, right] = pan_gains(part.pan);
-        for (gain, value) in self.gains.iter_mut().zip([1.0, left * part.gain, right * part.gain]) {
-            gain[0][lane] = value;
-        }
-        dispatch!(self.simd, simd => self.sing(simd, listener, offset, lane));
     }
 
     /// Changes what a voice sings from the next tick on. With `glide` a new key is approached gradually.
+    #[inline]
     pub fn direct(&mut self, lane: usize, part: Part, glide: bool) {
-        if let Some(singer) = &mut self.singers[lane] {
-            singer.glide += if glide { singer.part.key - part.key } else { 0.0 };
-            singer.part = part;
+        if self.key(lane).is_some() {
+            self.singers.direct(lane, part, glide);
         }
     }
 
     /// Ends a voice at once, so its envelope should have reached zero.
     pub fn stop(&mut self, lane: usize) {
-        self.singers[lane] = None;
+        self.singing &= !(1 << lane);
+        self.singers.direct(lane, Part::default(), false);
         self.tones.clear_lane(lane);
-        let states = self.gains.iter_mut().flatten().chain(&mut self.offsets).chain(&mut self.block);
+        let states =
+            self.gains.iter_mut().chain(&mut self.steps).chain(&mut self.offsets).chain(&mut self.block);
         states.chain([&mut self.energy, &mut self.envelope]).for_each(|state| state[lane] = 0.0);
     }
 
     /// Call after the listener's tick. `voices` counts all that sing from that listener.
     pub fn tick(&mut self, listener: &Listener, voices: usize) {
-        if self.voices() == 0 {
-            self.breath_share = (voices.max(1) as f32).sqrt().recip();
+        // Consonants add in phase and voices do not, so this keeps the two in balance.
+        let (share, speed) = ((voices.max(1) as f32).sqrt().recip(), 1.0 / (GAIN_SECONDS * self.rate));
+        if self.singing == 0 {
+            self.breath_share = share;
             return;
         }
-        let tick_rate = self.rate / GRID as f32;
-        // Consonants add in phase and voices do not, so this keeps the two in balance.
-        self.breath_share += ((voices as f32).sqrt().recip() - self.breath_share) * 100.0 / tick_rate;
+        self.breath_share += (share - self.breath_share) * 0.3 * speed * GRID as f32;
         self.tones.set(self.settings.tone, false);
-        let glide = 1.0 - one_pole(self.settings.glide_seconds / 3.0, tick_rate);
-        for lane in 0..LANES {
-            let Some(singer) = &mut self.singers[lane] else { continue };
-            singer.glide *= glide;
-            singer.wander(tick_rate);
-            let level = singer.level(std::mem::take(&mut self.energy[lane]) / GRID as f32, tick_rate);
-            let gain = singer.part.gain * (1.0 + 0.15 * self.settings.humanise * singer.stray[1]);
-            let [left, right] = pan_gains(singer.part.pan);
-            for ([now, step], target) in self.gains.iter_mut().zip([level, left * gain, right * gain]) {
-                step[lane] = (target - now[lane]) * (300.0 / self.rate);
+        dispatch!(self.simd, simd => {
+            self.singers.advance(simd);
+            let wanted = load(simd, &self.grains.each_ref().map(|grains| grains.wanted_rms));
+            let sung = load(simd, &std::mem::take(&mut self.energy)) * (1.0 / GRID as f32);
+            let (level, [left, right]) = (self.singers.level(wanted * wanted, sung), self.singers.gains(simd));
+            for (index, target) in [level, left, right].into_iter().enumerate() {
+                self.steps[index] = ((target - load(simd, &self.gains[index])) * speed).to_array();
             }
-            dispatch!(self.simd, simd => self.sing(simd, listener, 0, lane));
-        }
+            self.sing(simd, listener, 0, self.singing);
+        });
     }
 
-    /// Makes a lane's grains for the rest of this block.
+    /// Makes the grains of some lanes for the rest of this block.
     #[inline(always)]
-    fn sing<S: Simd>(&mut self, simd: S, listener: &Listener, offset: usize, lane: usize) {
-        let Some(singer) = &mut self.singers[lane] else { return };
-        let Singing { formant_semitones, vibrato, humanise, .. } = self.settings;
-        let key = singer.part.key + singer.glide + STRAY_SEMITONES * humanise * singer.stray[2];
-        let hz = key_to_hz(key).clamp(16.0, self.rate / 5.0);
-        let cue = Cue {
-            period: self.rate / hz,
-            formant: (formant_semitones / 12.0).exp2(),
-            vibrato,
-            lateness: humanise * singer.lateness * LATEST_SECONDS * self.rate,
-        };
-        let block = singer.grains.render(simd, listener, cue, listener.block_time(), offset);
-        self.block.iter_mut().zip(block).for_each(|(lanes, x)| lanes[lane] = x);
-        self.offset_speed[lane] = 1.2 * hz.min(600.0) / self.rate;
-        self.tones.tune(lane, hz, self.envelope[lane]);
+    fn sing<S: Simd>(&mut self, simd: S, listener: &Listener, offset: usize, lanes: u8) {
+        let hz = self.singers.hz(simd);
+        let periods = (splat(simd, self.rate) / hz).to_array();
+        self.offset_speed = (hz.min(600.0) * (1.2 / self.rate)).to_array();
+        for lane in 0..LANES {
+            if lanes >> lane & 1 == 1 {
+                let (vibrato, lateness) = (self.settings.vibrato, self.singers.lateness(lane));
+                let cue = Cue { period: periods[lane], formant: self.formant, vibrato, lateness };
+                let block = self.grains[lane].render(simd, listener, cue, listener.block_time(), offset);
+                self.block.iter_mut().zip(block).for_each(|(lanes, x)| lanes[lane] = x);
+                self.tones.tune(lane, hz[lane], self.envelope[lane]);
+            }
+        }
     }
 
     /// Adds the voices to left and right from `offset` past the grid line, each under its envelope.
@@ -205,60 +187,54 @@ impl Choir {
         listener: &Listener,
         offset: usize,
         envelopes: &[Lanes],
-        [left, right]: [&mut [f32]; 2],
+        audio: [&mut [f32]; 2],
     ) {
-        let Some(&last) = envelopes.last().filter(|_| self.voices() > 0) else { return };
+        let Some(&last) = envelopes.last().filter(|_| self.singing != 0) else { return };
+        let range = offset..offset + envelopes.len();
         dispatch!(self.simd, simd => {
-            let (speed, mut energy) = (load(simd, &self.offset_speed), load(simd, &self.energy));
-            let mut offsets = [load(simd, &self.offsets[0]), load(simd, &self.offsets[1])];
-            let mut gains = [load(simd, &self.gains[0][0]), load(simd, &self.gains[1][0]), load(simd, &self.gains[2][0])];
-            let sound = self.block[offset..].iter().zip(&listener.breath()[offset..]);
-            for ((envelope, (grains, breath)), (left, right)) in envelopes.iter().zip(sound).zip(left.iter_mut().zip(right)) {
-                let mut x = load(simd, grains);
-                for offset in &mut offsets {
-                    x -= *offset;
-                    *offset += x * speed;
+            self.finish(simd, &listener.breath()[range.clone()], offset);
+            if self.tones.is_on() {
+                for (x, envelope) in self.block[range.clone()].iter_mut().zip(envelopes) {
+                    *x = self.tones.advance(load(simd, x), load(simd, envelope)).to_array();
                 }
-                energy += x * x;
-                for (gain, [_, step]) in gains.iter_mut().zip(&self.gains) {
-                    *gain += load(simd, step);
-                }
-                let envelope = load(simd, envelope);
-                let x = self.tones.advance(x * gains[0] + breath * self.breath_share, envelope) * envelope;
-                (*left, *right) = (*left + sum(x * gains[1]), *right + sum(x * gains[2]));
             }
-            (self.energy, self.offsets) = (energy.to_array(), [offsets[0].to_array(), offsets[1].to_array()]);
-            for (gain, [now, _]) in gains.into_iter().zip(&mut self.gains) {
-                *now = gain.to_array();
-            }
+            self.mix(simd, envelopes, offset, audio);
         });
         self.envelope = last;
     }
-}
 
-impl Singer {
-    fn wander(&mut self, tick_rate: f32) {
-        if self.stray_ticks == 0 {
-            self.stray[0] = self.random.bipolar();
-            self.stray_ticks = ((0.15 + 0.35 * self.random.unit()) * tick_rate) as u32;
+    #[inline(always)]
+    fn mix<S: Simd>(&mut self, simd: S, envelopes: &[Lanes], offset: usize, [left, right]: [&mut [f32]; 2]) {
+        let centred = self.gains[1] == self.gains[2] && self.steps[1] == self.steps[2];
+        let mut gains = [load(simd, &self.gains[1]), load(simd, &self.gains[2])];
+        let steps = [load(simd, &self.steps[1]), load(simd, &self.steps[2])];
+        for ((left, right), (x, envelope)) in
+            left.iter_mut().zip(right).zip(self.block[offset..].iter().zip(envelopes))
+        {
+            gains = [gains[0] + steps[0], gains[1] + steps[1]];
+            let x = load(simd, x) * load(simd, envelope);
+            let first = sum(x * gains[0]);
+            (*left, *right) = (*left + first, *right + if centred { first } else { sum(x * gains[1]) });
         }
-        self.stray_ticks -= 1;
-        self.stray[1] += (self.stray[0] - self.stray[1]) * 10.0 / tick_rate;
-        self.stray[2] += (self.stray[1] - self.stray[2]) * 10.0 / tick_rate;
+        (self.gains[1], self.gains[2]) = (gains[0].to_array(), gains[1].to_array());
     }
 
-    /// The gain that makes the voice as loud as the singer. How much a window loses depends on the interval
-    /// and the vowel, so it is measured.
-    fn level(&mut self, sung_power: f32, tick_rate: f32) -> f32 {
-        let wanted_power = self.grains.wanted_rms * self.grains.wanted_rms;
-        if wanted_power > 0.0 {
-            for ([once, twice], power) in self.powers.iter_mut().zip([wanted_power, sung_power]) {
-                *once += (power - *once) / (LEVEL_SECONDS * tick_rate);
-                *twice += (*once - *twice) / (0.3 * LEVEL_SECONDS * tick_rate);
+    /// Takes the offset out of the grains, matches their level, and adds the consonants.
+    #[inline(always)]
+    fn finish<S: Simd>(&mut self, simd: S, breath: &[f32], offset: usize) {
+        let (speed, step) = (load(simd, &self.offset_speed), load(simd, &self.steps[0]));
+        let (mut energy, mut gain) = (load(simd, &self.energy), load(simd, &self.gains[0]));
+        let mut offsets = [load(simd, &self.offsets[0]), load(simd, &self.offsets[1])];
+        for (lanes, breath) in self.block[offset..].iter_mut().zip(breath) {
+            let mut x = load(simd, lanes);
+            for offset in &mut offsets {
+                x -= *offset;
+                *offset += x * speed;
             }
+            (energy, gain) = (energy + x * x, gain + step);
+            *lanes = (x * gain + breath * self.breath_share).to_array();
         }
-        // Until a few periods have been measured, the doubt holds the gain near 1.
-        let doubt = 0.1 * (wanted_power - self.powers[0][1]).max(0.1 * wanted_power) + 1e-20;
-        ((self.powers[0][1] + doubt) / (self.powers[1][1] + doubt)).sqrt().clamp(0.5, 6.0)
+        (self.energy, self.gains[0]) = (energy.to_array(), gain.to_array());
+        self.offsets = [offsets[0].to_array(), offsets[1].to_array()];
     }
 }

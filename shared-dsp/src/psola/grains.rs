@@ -19,16 +19,13 @@ const REACH: f32 = 1.4;
 struct Grain {
     source: Source,
     centre: f64,
-    /// The window's length before and after the centre.
-    halves: [f32; 2],
+    end: f64,
+    /// The reciprocals of the window's reach before the centre (negative) and after it.
+    slopes: [f32; 2],
     step: f32,
 }
 
 impl Grain {
-    fn end(&self) -> f64 {
-        self.centre + f64::from(self.halves[1])
-    }
-
     #[inline(always)]
     fn add<S: Simd>(&self, simd: S, listener: &Listener, block_time: f64, out: &mut Block) {
         let (Source { pick, held, gain }, from_centre) = (self.source, block_time - self.centre);
@@ -41,8 +38,10 @@ impl Grain {
         }
         let mut time = load(simd, &[0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0]) + from_centre as f32;
         for (out, sound) in out.as_chunks_mut::<LANES>().0.iter_mut().zip(sound.as_chunks::<LANES>().0) {
-            let distance = (time * (-1.0 / self.halves[0])).max(time * (1.0 / self.halves[1])).min(1.0);
-            let root = sin_turns(distance * -0.25 + 0.25);
+            let distance = (time * self.slopes[0]).max(time * self.slopes[1]);
+            // cos(π/2·distance), within 1e-4 and exactly 0 from the window's ends on.
+            let square = (distance * distance).min(1.0);
+            let root = (-square + 1.0) * square.mul_add(square.mul_add(0.0187, -0.2331), 1.0);
             *out = (load(simd, out) + load(simd, sound) * root * root).to_array();
             time += LANES as f32;
         }
@@ -94,7 +93,7 @@ impl Grains {
         let now = block_time + offset as f64;
         let (mut out, end) = ([0.0; GRID], block_time + GRID as f64);
         for grain in &self.sounding {
-            if grain.end() > block_time {
+            if grain.end > block_time {
                 grain.add(simd, listener, block_time, &mut out);
             }
         }
@@ -102,7 +101,7 @@ impl Grains {
         while self.asleep < end && self.pulse - f64::from((REACH + 0.3) * cue.period) < end {
             let Some(grain) = self.plan(listener, cue, now, end) else { break };
             grain.add(simd, listener, block_time, &mut out);
-            if let Some(over) = self.sounding.iter_mut().find(|grain| grain.end() <= end) {
+            if let Some(over) = self.sounding.iter_mut().find(|grain| grain.end <= end) {
                 *over = grain;
             }
         }
@@ -135,7 +134,8 @@ impl Grains {
         Some(Grain {
             source,
             centre,
-            halves: [half.min((centre - now) as f32).max(1.0), half],
+            end: centre + f64::from(half),
+            slopes: [-1.0 / half.min((centre - now) as f32).max(1.0), 1.0 / half],
             step: cue.formant,
         })
     }

@@ -149,8 +149,9 @@ impl Listener {
     }
 
     /// The sung pitch as a key with its fraction, while there is a voice.
+    #[inline]
     pub fn key(&self) -> Option<f32> {
-        self.estimate.hz.map(hz_to_key)
+        self.estimate.hz.map(|_| self.vibrato.key())
     }
 
     pub fn rms(&self) -> f32 {
@@ -166,16 +167,18 @@ impl Listener {
     pub fn push(&mut self, samples: &[f32]) {
         self.tracker.push(samples);
         let mut high_pass = self.high_pass;
-        samples.iter().for_each(|&x| self.tape.push(high_pass.high_pass(x)));
+        self.tape.push(samples, |x| high_pass.high_pass(x));
         self.high_pass = high_pass;
     }
 
     /// Call before every [`GRID`] samples.
     pub fn tick(&mut self) {
         self.ticks += 1;
-        if self.ticks == self.ticks_a_hop {
-            self.ticks = 0;
-            self.hear((self.ticks_a_hop as usize * GRID) as f32 / self.rate);
+        // A clear voice needs watching only half as often, since the marks follow each period by themselves.
+        let clear = self.estimate.hz.is_some() && self.estimate.clarity > 0.93;
+        if self.ticks >= self.ticks_a_hop << u32::from(clear) {
+            let ticks = std::mem::take(&mut self.ticks);
+            self.hear((ticks as usize * GRID) as f32 / self.rate);
         }
         match self.estimate.hz {
             Some(hz) => self.mark(hz),
@@ -249,6 +252,10 @@ impl Listener {
         let unvoiced = !self.holding && self.tape.pick(time + f64::from(0.002 * self.rate)).is_none();
         let target =
             if unvoiced { self.settings.consonants * self.evened(self.hold.rms).min(2.0) } else { 0.0 };
+        if target == 0.0 && self.breath_gain.abs() < 1e-6 {
+            (self.breath, self.breath_gain) = Default::default();
+            return;
+        }
         let slew = GRID as f32 / self.fade_samples();
         let step = (target - self.breath_gain).clamp(-slew, slew) / GRID as f32;
         for (index, (breath, x)) in self.breath.iter_mut().zip(self.tape.from(time as i64)).enumerate() {

@@ -9,6 +9,7 @@ mod hold;
 mod listener;
 mod replay;
 mod sinc;
+mod singers;
 mod tape;
 #[cfg(test)]
 mod tests;

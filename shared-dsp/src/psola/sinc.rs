@@ -1,7 +1,7 @@
-//! Reads a signal between its samples, through eight taps of a windowed sinc.
+//! Reads a signal between its samples, through six taps of a windowed sinc.
 //!
 //! Grains need a short reach and a new fraction for each read, not the sampler's steep cutoff. This kernel
-//! errs by under −50 dB up to a quarter of the rate.
+//! errs by under −60 dB up to a tenth of the rate, which is where a voice's harmonics lie.
 
 use std::f32::consts::PI;
 use std::sync::OnceLock;
@@ -9,10 +9,11 @@ use std::sync::OnceLock;
 use crate::simd::*;
 use crate::time::GRID;
 
+/// A row fills a vector. Its first and last taps are zero.
 pub(super) const TAPS: usize = LANES;
 /// Taps before the sample at or under the position.
 pub(super) const BEFORE: usize = TAPS / 2 - 1;
-const PHASES: usize = 1024;
+const PHASES: usize = 512;
 
 /// One control block of one signal.
 pub(super) type Block = [f32; GRID];
@@ -26,8 +27,8 @@ impl Sinc {
         let row = |phase: usize| {
             let row: Lanes = std::array::from_fn(|tap| {
                 let x = PI * (tap as f32 - BEFORE as f32 - phase as f32 / PHASES as f32);
-                let window = 0.44 + 0.5 * (x / 4.0).cos() + 0.06 * (x / 2.0).cos();
-                if x == 0.0 { 1.0 } else { window * x.sin() / x }
+                let window = 0.44 + 0.5 * (x / 3.0).cos() + 0.06 * (x / 1.5).cos();
+                if x == 0.0 { 1.0 } else { f32::from(x.abs() < 3.0 * PI) * window * x.sin() / x }
             });
             let total: f32 = row.iter().sum();
             row.map(|tap| tap / total)
@@ -64,14 +65,14 @@ impl Sinc {
             }
             return;
         }
-        let (row, samples) = (self.row(fraction), &samples[..GRID + TAPS]);
+        let (row, samples) = ((load(simd, self.row(fraction)) * gain).to_array(), &samples[..GRID + TAPS]);
         for (index, out) in out.as_chunks_mut::<LANES>().0.iter_mut().enumerate() {
-            let mut total = splat(simd, 0.0);
-            for tap in 0..TAPS {
+            let mut total = load(simd, out);
+            for tap in 1..TAPS - 1 {
                 total = f32x8::from_slice(simd, &samples[index * LANES + tap..][..LANES])
                     .mul_add(row[tap], total);
             }
-            *out = (load(simd, out) + total * gain).to_array();
+            *out = total.to_array();
         }
     }
 }

@@ -49,7 +49,7 @@ pub(super) struct Tape {
 impl Tape {
     pub fn new(rate: f32) -> Self {
         let length = ((SECONDS * rate) as usize).next_power_of_two();
-        let longest_slice = (1.5 * rate / LOWEST_HZ) as usize + 4 * GRID + TAPS;
+        let longest_slice = ((1.5 * rate / LOWEST_HZ) as usize + 4 * GRID + TAPS).next_multiple_of(GRID);
         Self {
             samples: vec![0.0; length + longest_slice],
             mask: length - 1,
@@ -77,14 +77,16 @@ impl Tape {
         self.written as f64
     }
 
+    /// Records samples through a filter. They must not cross a grid line.
     #[inline]
-    pub fn push(&mut self, x: f32) {
-        let index = self.written as usize & self.mask;
-        self.samples[index] = x;
-        if let Some(copy) = self.samples.get_mut(index + self.mask + 1) {
-            *copy = x;
+    pub fn push(&mut self, samples: &[f32], mut filter: impl FnMut(f32) -> f32) {
+        let start = self.written as usize & self.mask;
+        let range = start..start + samples.len();
+        self.samples[range.clone()].iter_mut().zip(samples).for_each(|(out, &x)| *out = filter(x));
+        if range.end + self.mask < self.samples.len() {
+            self.samples.copy_within(range, start + self.mask + 1);
         }
-        self.written += 1;
+        self.written += samples.len() as u64;
     }
 
     pub fn mark(&mut self, epoch: Epoch) {
@@ -113,9 +115,23 @@ impl Tape {
         self.sinc.add(simd, self.from(whole - BEFORE as i64), (time - whole as f64) as f32, step, gain, out);
     }
 
+    /// How many epochs are no later than `time`. The newest period gives a guess that is seldom far off.
+    fn epochs_until(&self, time: f64) -> usize {
+        let Some(last) = self.epochs.back() else { return 0 };
+        let mut count =
+            self.epochs.len().saturating_sub(((last.time - time) as f32 / last.period + 1.0) as usize);
+        while count > 0 && self.epochs[count - 1].time > time {
+            count -= 1;
+        }
+        while self.epochs.get(count).is_some_and(|epoch| epoch.time <= time) {
+            count += 1;
+        }
+        count
+    }
+
     /// The voice at `time`, or `None` if there was none. A run reaches half a period past its ends.
     pub fn pick(&self, time: f64) -> Option<Pick> {
-        let index = self.epochs.partition_point(|epoch| epoch.time <= time);
+        let index = self.epochs_until(time);
         let (before, after) = (index.checked_sub(1).map(|index| self.epochs[index]), self.epochs.get(index));
         let alone = |epoch: Epoch| Pick { times: [epoch.time; 2], share: 0.0, epoch };
         match (before, after) {

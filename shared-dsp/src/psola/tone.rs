@@ -128,7 +128,11 @@ impl Tones {
 
     /// Call on each grid line, or with `jump` when no lane is sounding.
     pub fn set(&mut self, settings: Tone, jump: bool) {
+        let resting = !self.is_on() && settings.drive == 0.0 && settings.poles == 0;
         self.settings = settings;
+        if resting && !jump {
+            return;
+        }
         let step = if jump { 1.0 } else { GRID as f32 / (SWITCH_SECONDS * self.rate) };
         let before = self.share;
         self.share += (f32::from(settings.drive > 0.0) - self.share).clamp(-step, step);
@@ -149,7 +153,13 @@ impl Tones {
         self.taps.go(self.mix, jump);
     }
 
+    #[inline]
+    pub fn is_on(&self) -> bool {
+        self.distorting || self.used > 0
+    }
+
     /// Tunes a lane to its note, whose envelope is at `envelope`.
+    #[inline]
     pub fn tune(&mut self, lane: usize, hz: f32, envelope: f32) {
         if self.used > 0 {
             self.octave[lane] = (TAU * LOG2_E * self.settings.cutoff * hz / self.rate).log2();

@@ -33,6 +33,11 @@ impl Vibrato {
         self.power += seconds / 0.3 * (self.wobble * self.wobble - self.power);
     }
 
+    /// The key last heard.
+    pub fn key(&self) -> f32 {
+        self.aim[1] + self.wobble
+    }
+
     /// A wobble as deep as the singer's has been, at any time in seconds.
     pub fn imitate(&self, seconds: f64) -> f32 {
         (2.0 * self.power).sqrt().min(DEEPEST_SEMITONES) * (TAU * USUAL_HZ * seconds).sin() as f32

@@ -1,5 +1,6 @@
 //! The voices that MIDI plays.
 
+use shared_dsp::dispatch;
 use shared_dsp::envelope::{Adsr, EnvelopeRates, Envelopes};
 use shared_dsp::event::Event;
 use shared_dsp::psola::{Choir, Listener, Part};
@@ -18,6 +19,9 @@ pub struct Keys {
     pub voices: Voices,
     pub choirs: [Choir; VECTORS],
     envelopes: [Envelopes; VECTORS],
+    levels: [[Lanes; GRID]; VECTORS],
+    /// Whether the envelopes have come to rest, so that their levels need no working out.
+    steady: [bool; VECTORS],
     rates: EnvelopeRates,
     /// For each slot, its place at full spread.
     places: [f32; 2 * POLYPHONY],
@@ -40,8 +44,20 @@ fn part(voices: &Voices, slot: usize, place: f32, settings: &Settings) -> Part {
 impl Keys {
     pub fn new(rate: f32, simd: Level) -> Self {
         let choirs = std::array::from_fn(|vector| Choir::new(rate, simd, 1 + vector as u32));
-        let (envelopes, rates, places, notes, last_key) = Default::default();
-        Self { voices: Voices::new(POLYPHONY), choirs, envelopes, rates, places, notes, last_key, rate, simd }
+        let (envelopes, levels, steady, rates, places, notes, last_key) = Default::default();
+        Self {
+            voices: Voices::new(POLYPHONY),
+            choirs,
+            envelopes,
+            levels,
+            steady,
+            rates,
+            places,
+            notes,
+            last_key,
+            rate,
+            simd,
+        }
     }
 
     pub fn silence(&mut self) {
@@ -62,6 +78,7 @@ impl Keys {
 
     /// In melody mode the keys are followed, but do not sing.
     pub fn event(&mut self, event: Event, listener: &Listener, offset: usize, settings: &Settings) {
+        self.steady = [false; VECTORS];
         self.voices.handle(event, &mut |voices, action| match action {
             Action::Start(slot) if settings.notes == Notes::Midi => {
                 self.places[slot] = spread_pan(self.notes);
@@ -96,17 +113,23 @@ impl Keys {
                 choir.direct(lane, part(&self.voices, slot, self.places[slot], settings), false);
             } else {
                 envelopes.cut(lane);
+                self.steady[vector] = false;
             }
         }
     }
 
     pub fn render(&mut self, listener: &Listener, offset: usize, [left, right]: [&mut [f32]; 2]) {
-        for (choir, envelopes) in
-            self.choirs.iter_mut().zip(&mut self.envelopes).filter(|(choir, _)| choir.voices() > 0)
-        {
-            let levels = &mut [Lanes::default(); GRID][..left.len()];
-            shared_dsp::dispatch!(self.simd, simd => envelopes.render(simd, &self.rates, levels));
-            choir.render(listener, offset, levels, [left, right]);
+        for (vector, choir) in self.choirs.iter_mut().enumerate().filter(|(_, choir)| choir.voices() > 0) {
+            let (envelopes, levels) = (&mut self.envelopes[vector], &mut self.levels[vector]);
+            if !self.steady[vector] {
+                let before = *envelopes.levels();
+                dispatch!(self.simd, simd => envelopes.render(simd, &self.rates, &mut levels[..left.len()]));
+                self.steady[vector] = *envelopes.levels() == before;
+                if self.steady[vector] {
+                    levels.fill(before);
+                }
+            }
+            choir.render(listener, offset, &levels[..left.len()], [left, right]);
         }
     }
 }

@@ -52,6 +52,7 @@ pub struct Harmoniser {
     lanes: MelodyLanes,
     keys: Keys,
     limiter: Limiter,
+    /// From 0 (dry) through 1 (both in full) to 2 (wet).
     mix: Ramp,
     reverb: Switched<Reverb>,
     host_playing: bool,
@@ -62,6 +63,16 @@ pub struct Harmoniser {
     timers: Timers,
     trace: Trace,
     rate: f32,
+}
+
+fn blend(mut mix: Ramp, dry: &mut [f32], wet: &[f32]) {
+    if mix.rests_at(2.0) {
+        return dry.copy_from_slice(wet);
+    }
+    for (dry, wet) in dry.iter_mut().zip(wet) {
+        let mix = mix.advance();
+        *dry = *dry * (2.0 - mix).min(1.0) + wet * mix.min(1.0);
+    }
 }
 
 impl Harmoniser {
@@ -253,7 +264,6 @@ impl Engine for Harmoniser {
         self.offset += count;
         if self.timers.awake == 0 {
             self.lanes.phrase.advance(count);
-            self.mix.skip(count);
         } else {
             let mut wet = [[0.0; GRID]; 2];
             let [wet_left, wet_right] = wet.each_mut().map(|side| &mut side[..count]);
@@ -262,13 +272,10 @@ impl Engine for Harmoniser {
             self.keys.render(&self.listener, span.offset, [wet_left, wet_right]);
             self.listener.push(mono);
             self.limiter.process(wet_left, wet_right);
-            for index in 0..count {
-                let mix = self.mix.advance();
-                let (dry, wet) = ((2.0 - mix).min(1.0), mix.min(1.0));
-                (left[index], right[index]) =
-                    (dry * left[index] + wet * wet_left[index], dry * right[index] + wet * wet_right[index]);
-            }
+            blend(self.mix, left, wet_left);
+            blend(self.mix, right, wet_right);
         }
+        self.mix.skip(count);
         if !self.is_silent() {
             self.reverb.process(left, right);
         }
