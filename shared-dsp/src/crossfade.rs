@@ -43,6 +43,12 @@ impl<K: Copy + PartialEq> Crossfade<K> {
         self.old_share.at(simd, offset)
     }
 
+    /// The old way's share at the last grid line and the next.
+    #[inline(always)]
+    pub fn old_shares<S: Simd>(&self, simd: S) -> [f32x8<S>; 2] {
+        self.old_share.ends(simd)
+    }
+
     #[inline(always)]
     pub fn blend<S: Simd>(&self, simd: S, new: &mut [Lanes], old: &[Lanes], offset: usize) {
         for (i, (new, old)) in new.iter_mut().zip(old).enumerate() {

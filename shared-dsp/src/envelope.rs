@@ -92,28 +92,55 @@ impl Envelopes {
     /// One step for each element of `out`.
     #[inline(always)]
     pub fn render<S: Simd>(&mut self, simd: S, rates: &EnvelopeRates, out: &mut [Lanes]) {
-        let (held, cutting) = (load(simd, &self.held).simd_gt(0.0), load(simd, &self.cutting).simd_gt(0.0));
-        let let_go = cutting.select(load(simd, &self.cut_goal), splat(simd, -UNDERSHOOT));
-        let goal = held.select(splat(simd, rates.sustain), let_go);
-        let let_go = cutting.select(splat(simd, rates.cut), splat(simd, rates.release));
-        let speed = held.select(splat(simd, rates.decay), let_go);
-        let mut rising = load(simd, &self.rising).simd_gt(0.0);
-        let mut level = load(simd, &self.level);
-        if rising.any_true() {
-            for out in out {
-                let up = (level + (-level + ATTACK_GOAL) * rates.attack).min(1.0);
-                level = rising.select(up, (level + (goal - level) * speed).max(0.0));
-                rising &= level.simd_lt(1.0);
-                *out = level.to_array();
-            }
-            self.rising = rising.select(splat(simd, 1.0), splat(simd, 0.0)).to_array();
-        } else {
-            for out in out {
-                level = (level + (goal - level) * speed).max(0.0);
-                *out = level.to_array();
-            }
+        let mut running = self.run(simd, rates);
+        for out in out {
+            *out = running.next().to_array();
         }
-        self.level = level.to_array();
+        self.keep(running);
+    }
+
+    /// Take the envelopes into registers, to step them inside another loop. [`keep`](Self::keep) puts them back.
+    #[inline(always)]
+    pub(crate) fn run<S: Simd>(&self, simd: S, rates: &EnvelopeRates) -> Running<S> {
+        let (held, cutting) = (load(simd, &self.held).simd_gt(0.0), load(simd, &self.cutting).simd_gt(0.0));
+        let goal = cutting.select(load(simd, &self.cut_goal), splat(simd, -UNDERSHOOT));
+        let speed = cutting.select(splat(simd, rates.cut), splat(simd, rates.release));
+        Running {
+            level: load(simd, &self.level),
+            goal: held.select(splat(simd, rates.sustain), goal),
+            speed: held.select(splat(simd, rates.decay), speed),
+            rising: load(simd, &self.rising),
+            attack: (self.rising != [0.0; LANES]).then_some(rates.attack),
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn keep<S: Simd>(&mut self, running: Running<S>) {
+        (self.level, self.rising) = (running.level.to_array(), running.rising.to_array());
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Running<S: Simd> {
+    level: f32x8<S>,
+    goal: f32x8<S>,
+    speed: f32x8<S>,
+    rising: f32x8<S>,
+    /// Its speed, if any lane is in its attack.
+    attack: Option<f32>,
+}
+
+impl<S: Simd> Running<S> {
+    #[inline(always)]
+    pub fn next(&mut self) -> f32x8<S> {
+        let mut level = (self.level + (self.goal - self.level) * self.speed).max(0.0);
+        if let Some(attack) = self.attack {
+            let up = (self.level + (-self.level + ATTACK_GOAL) * attack).min(1.0);
+            level = self.rising.simd_gt(0.0).select(up, level);
+            self.rising = level.simd_lt(1.0).select(self.rising, splat(level.token(), 0.0));
+        }
+        self.level = level;
+        level
     }
 }
 

@@ -156,6 +156,12 @@ impl Line {
         from + (load(simd, &self.to) - from) * Self::progress(offset)
     }
 
+    /// The values at the last grid line and the next.
+    #[inline(always)]
+    pub(crate) fn ends<S: Simd>(&self, simd: S) -> [f32x8<S>; 2] {
+        [load(simd, &self.from), load(simd, &self.to)]
+    }
+
     /// Whether every lane stays at `value` until the next grid line.
     #[inline(always)]
     pub fn rests_at(&self, value: f32) -> bool {

@@ -6,6 +6,7 @@
 //! purer and do not alias.
 
 mod algorithms;
+mod kernel;
 #[cfg(test)]
 mod tests;
 
@@ -14,10 +15,9 @@ use std::f32::consts::{E, TAU};
 pub use algorithms::{ALGORITHMS, Algorithm};
 
 use crate::crossfade::Crossfade;
-use crate::envelope::{EnvelopeRates, Envelopes};
+use crate::envelope::Envelopes;
 use crate::ramp::{Line, Update};
 use crate::simd::*;
-use crate::time::GRID;
 
 pub const OPERATORS: usize = 6;
 /// The index of a modulator at full amplitude, in radians.
@@ -125,67 +125,5 @@ impl Operators {
             operator.index.aim(index / TAU, update);
             operator.feedback.aim(feedback * (0.5 / TAU), update);
         }
-    }
-
-    /// Add the carriers to `out`. `offset` is the first sample's distance from the grid line.
-    #[inline(always)]
-    pub fn add<S: Simd>(
-        &mut self,
-        simd: S,
-        envelopes: &[EnvelopeRates; OPERATORS],
-        out: &mut [Lanes],
-        offset: usize,
-    ) {
-        let (count, Self { algorithm, operators }) = (out.len(), self);
-        let (mut inputs, mut signal) = ([[Lanes::default(); GRID]; OPERATORS], [Lanes::default(); GRID]);
-        let (signal, fading) = (&mut signal[..count], algorithm.is_fading());
-        for (n, operator) in operators.iter_mut().enumerate().rev() {
-            operator.envelope.render(simd, &envelopes[n], signal);
-            if operator.gain.rests_at(0.0) && operator.index.rests_at(0.0) {
-                continue;
-            }
-            operator.oscillate(simd, &inputs[n], signal, offset);
-            let (new, old) = (algorithm.new, if fading { algorithm.old } else { algorithm.new });
-            for target in 0..=n {
-                let (wired, amount, sum) = match target == n {
-                    true => ([new.is_carrier(n), old.is_carrier(n)], &operator.gain, &mut *out),
-                    false => (
-                        [new.modulates(n, target), old.modulates(n, target)],
-                        &operator.index,
-                        &mut inputs[target][..],
-                    ),
-                };
-                if wired == [false; 2] {
-                    continue;
-                }
-                let [new, old] = wired.map(f32::from);
-                for ((sum, signal), at) in sum.iter_mut().zip(&*signal).zip(offset..) {
-                    let mut x = load(simd, signal) * amount.at(simd, at);
-                    if new != old {
-                        x *= algorithm.old_share(simd, at) * (old - new) + new;
-                    }
-                    *sum = (load(simd, sum) + x).to_array();
-                }
-            }
-        }
-    }
-}
-
-impl Operator {
-    /// Turn the envelope in `signal` into the operator's output.
-    #[inline(always)]
-    fn oscillate<S: Simd>(&mut self, simd: S, input: &[Lanes], signal: &mut [Lanes], offset: usize) {
-        let (mut phase, feeds_back) = (u32x8::load_array(simd, self.phase), !self.feedback.rests_at(0.0));
-        let (mut last, mut before) = (load(simd, &self.past[0]), load(simd, &self.past[1]));
-        for ((signal, input), at) in signal.iter_mut().zip(input).zip(offset..) {
-            let mut turns = signed_turns(phase) + load(simd, input);
-            if feeds_back {
-                turns += (last + before) * self.feedback.at(simd, at);
-            }
-            (last, before) = (sin_turns(turns) * load(simd, signal), last);
-            *signal = last.to_array();
-            phase += phase_step(self.step.at(simd, at));
-        }
-        (self.phase, self.past) = (phase.to_array(), [last.to_array(), before.to_array()]);
     }
 }

@@ -1,7 +1,8 @@
 use super::*;
-use crate::envelope::Adsr;
+use crate::envelope::{Adsr, EnvelopeRates};
 use crate::math::gain_to_db;
 use crate::probe::{RATE, amplitude};
+use crate::time::GRID;
 
 /// Operator 2 into operator 1.
 fn pair(carrier_hz: f32, modulator_hz: f32, index: f32) -> Vec<f32> {

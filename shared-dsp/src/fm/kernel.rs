@@ -1,0 +1,148 @@
+//! The operators' sample loop.
+//!
+//! All operators take each sample together. Feedback and envelopes each wait on their own last sample, and
+//! this way the processor has the other operators to work on meanwhile.
+
+use super::{OPERATORS, Operator, Operators};
+use crate::envelope::{EnvelopeRates, Running};
+use crate::ramp::Line;
+use crate::simd::*;
+use crate::time::GRID;
+
+/// A value at the grid line, and what it gains by the next.
+#[derive(Clone, Copy)]
+struct Slope<S: Simd>(f32x8<S>, f32x8<S>);
+
+impl<S: Simd> Slope<S> {
+    #[inline(always)]
+    fn new([from, to]: [f32x8<S>; 2]) -> Self {
+        Self(from, to - from)
+    }
+
+    #[inline(always)]
+    fn at(&self, progress: f32x8<S>) -> f32x8<S> {
+        self.0 + self.1 * progress
+    }
+}
+
+/// One operator, for the length of a span.
+#[derive(Clone, Copy)]
+struct Voice<S: Simd> {
+    envelope: Running<S>,
+    phase: u32x8<S>,
+    step: u32x8<S>,
+    step_change: u32x8<S>,
+    past: [f32x8<S>; 2],
+    feedback: Option<Slope<S>>,
+    /// Whether it is heard, and a bit for each operator that it modulates.
+    heard: bool,
+    targets: u8,
+}
+
+impl<S: Simd> Voice<S> {
+    #[inline(always)]
+    fn new(simd: S, operator: &Operator, rates: &EnvelopeRates, offset: usize) -> Self {
+        let [from, to] = operator.step.ends(simd);
+        let (from, to) = (phase_step(from), phase_step(to));
+        let step_change = ((to - from).cast_signed() >> GRID.ilog2()).cast_unsigned();
+        Self {
+            envelope: operator.envelope.run(simd, rates),
+            phase: u32x8::load_array(simd, operator.phase),
+            step: from + step_change * offset as u32,
+            step_change,
+            past: [load(simd, &operator.past[0]), load(simd, &operator.past[1])],
+            feedback: if operator.feedback.rests_at(0.0) {
+                None
+            } else {
+                Some(Slope::new(operator.feedback.ends(simd)))
+            },
+            heard: false,
+            targets: 0,
+        }
+    }
+
+    #[inline(always)]
+    fn next(&mut self, input: f32x8<S>, progress: f32x8<S>) -> f32x8<S> {
+        let mut turns = signed_turns(self.phase) + input;
+        self.step += self.step_change;
+        self.phase += self.step;
+        let Some(feedback) = &self.feedback else { return sin_turns(turns) * self.envelope.next() };
+        turns += (self.past[0] + self.past[1]) * feedback.at(progress);
+        self.past = [sin_turns(turns) * self.envelope.next(), self.past[0]];
+        self.past[0]
+    }
+}
+
+impl Operators {
+    /// Add the carriers to `out`. `offset` is the first sample's distance from the grid line.
+    #[inline(always)]
+    pub fn add<S: Simd>(
+        &mut self,
+        simd: S,
+        envelopes: &[EnvelopeRates; OPERATORS],
+        out: &mut [Lanes],
+        offset: usize,
+    ) {
+        let zero = splat(simd, 0.0);
+        let mut voices = [Voice::new(simd, &self.operators[0], &envelopes[0], offset); OPERATORS];
+        // From each operator to each lower one, and in its own place to the output.
+        let mut wires = [[Slope(zero, zero); OPERATORS]; OPERATORS];
+        for n in 0..OPERATORS {
+            voices[n] = Voice::new(simd, &self.operators[n], &envelopes[n], offset);
+            self.wire(simd, n, &mut voices[n], &mut wires[n]);
+        }
+        for (out, at) in out.iter_mut().zip(offset..) {
+            let (progress, mut inputs, mut sum) =
+                (splat(simd, Line::progress(at)), [zero; OPERATORS], load(simd, out));
+            // Written out, so that the inputs stay in registers.
+            macro_rules! operators {
+                ($($n:literal)*) => {$(
+                    let voice = &mut voices[$n];
+                    if voice.heard || voice.targets != 0 {
+                        let signal = voice.next(inputs[$n], progress);
+                        if voice.heard {
+                            sum += signal * wires[$n][$n].at(progress);
+                        }
+                        for target in 0..OPERATORS {
+                            if (target + 1..OPERATORS).contains(&$n) && voice.targets >> target & 1 == 1 {
+                                inputs[target] += signal * wires[$n][target].at(progress);
+                            }
+                        }
+                    } else {
+                        voice.envelope.next();
+                    }
+                )*};
+            }
+            operators!(5 4 3 2 1 0);
+            *out = sum.to_array();
+        }
+        for (operator, voice) in self.operators.iter_mut().zip(&voices) {
+            operator.envelope.keep(voice.envelope);
+            (operator.phase, operator.past) =
+                (voice.phase.to_array(), [voice.past[0].to_array(), voice.past[1].to_array()]);
+        }
+    }
+
+    /// A wire that only one of two algorithms has fades with that algorithm.
+    #[inline(always)]
+    fn wire<S: Simd>(&self, simd: S, n: usize, voice: &mut Voice<S>, wires: &mut [Slope<S>; OPERATORS]) {
+        let (operator, fade) = (&self.operators[n], &self.algorithm);
+        let (new, old) = (fade.new, if fade.is_fading() { fade.old } else { fade.new });
+        for target in 0..=n {
+            let (wired, amount) = match target == n {
+                true => ([new.is_carrier(n), old.is_carrier(n)], &operator.gain),
+                false => ([new.modulates(n, target), old.modulates(n, target)], &operator.index),
+            };
+            if wired == [false; 2] || amount.rests_at(0.0) {
+                continue;
+            }
+            let (mut ends, [new, old]) = (amount.ends(simd), wired.map(f32::from));
+            for (end, old_share) in ends.iter_mut().zip(fade.old_shares(simd)) {
+                *end *= old_share * (old - new) + new;
+            }
+            wires[target] = Slope::new(ends);
+            voice.heard |= target == n;
+            voice.targets |= u8::from(target != n) << target;
+        }
+    }
+}
