@@ -1,5 +1,7 @@
 """Quartet Synth's aliasing, through the built VST3. Run this file to print the table."""
 
+from typing import Any
+
 import numpy as np
 
 import common  # isort: skip
@@ -8,7 +10,7 @@ import host
 
 RATE = 48_000
 SHOWN = (60, 84, 96, 108)
-Values = dict[str, float | str]
+Values = dict[str, Any]
 
 TWO_OPERATORS: Values = {f"fm_op{n}_level": 0 for n in range(3, 7)}
 CASES: list[tuple[str, str, Values]] = [

@@ -19,6 +19,7 @@ import repitch
 
 RATE, SECONDS, RUNS = peer_speed.RATE, peer_speed.SECONDS, 5
 CHORD_AT_S, CHORD_NOTES = 1.5, 10
+SOURCE_FLAGS = {"sampler": ["--sample"], "make-me-better": ["--input"]}
 Times = NDArray[np.float64]  # nanoseconds, for each run and block
 
 
@@ -61,9 +62,9 @@ class Bench:
 
     def play(self, load: Load, starts: Iterable[tuple[int, float]], block: int = 256) -> Times:
         notes = common.write_midi(self.folder / "notes.mid", [(at, 0x90, key, 100) for key, at in starts])
-        source = {"sampler": ["--sample", self.voice], "make-me-better": ["--input", self.voice]}.get(load.plugin, [])
+        source = [f"{flag}={self.voice}" for flag in SOURCE_FLAGS.get(load.plugin, [])]
         flags = ["--preset", load.preset, "--seconds", str(SECONDS), "--block", str(block)]
-        runs = timed(load.plugin, *flags, "--midi", notes, *source)  # type: ignore[arg-type]
+        runs = timed(load.plugin, *flags, "--midi", notes, *source)
         if max(runs[0]["peaks"][-8:]) < 1e-3:
             raise RuntimeError(f"{load.title} is no longer sounding at its end")
         return np.array([run["nanoseconds"] for run in runs], np.float64)
@@ -87,7 +88,8 @@ class Bench:
         shares = 100 * np.median(self.play(load, starts, 64), axis=0) / (64e9 / RATE)
         spikes = [np.percentile(shares, 99.9), shares[int(CHORD_AT_S * RATE) // 64], shares.max()]
         centre = int(np.median(load.keys))
-        spread = [range(21, 109, 88 // n) if load.plugin == "piano" else range(centre - n // 2, 128) for n in load.scaling]
+        is_piano = load.plugin == "piano"
+        spread = [range(21, 109, 88 // n) if is_piano else range(centre - n // 2, 128) for n in load.scaling]
         costs = [self.cost(load, keys[:n]) for n, keys in zip(load.scaling, spread)]
         growth = ", ".join(f"{cost:.0f} ({n})" for n, cost in zip(load.scaling, costs))
         return [load.title, *(f"{share:.1f} %" for share in spikes), growth]
@@ -98,7 +100,7 @@ class Bench:
         chord = [(at, status, key, 110) for at, status in [(0, 0x90), (1, 0x80)] for key in (48, 55, 60, 64, 67)]
         flags: list[str | Path] = ["--midi", common.write_midi(self.folder / "chord.mid", chord), "--seconds", "30"]
         sf.write(self.folder / "note.wav", repitch.vowel(220, RATE, 20)[:RATE], RATE, "FLOAT")
-        played = timed(plugin, *flags, *(["--input", self.folder / "note.wav"] if plugin == "make-me-better" else []))
+        played = timed(plugin, *flags, *([f"--input={self.folder / 'note.wav'}"] if plugin == "make-me-better" else []))
         blocks = np.min([run["nanoseconds"] for run in played], axis=0)
         seconds = [part.mean() for part in np.array_split(blocks, 30)]
         size = (common.TARGET / "bundled" / f"{common.BUNDLES[plugin]}.clap").stat().st_size

@@ -10,10 +10,10 @@ import common  # isort: skip
 
 # A knob on each editor's first page: the parameter's name, and where it is.
 KNOBS = {
-    "make-me-better": ("Mix", 60, 560),
-    "piano": ("Hardness", 60, 560),
+    "make-me-better": ("Formant", 1005, 160),
+    "piano": ("Hardness", 73, 168),
     "synth": ("Macro 1 Value", 142, 200),
-    "sampler": ("Stretch", 60, 560),
+    "sampler": ("Stretch", 52, 540),
 }
 HOST = """
 import sys, dawdreamer, numpy
@@ -34,7 +34,8 @@ def xdotool(*words):
 def test_the_mouse_turns_a_knob_and_the_host_sees_it(plugin, tmp_path, monkeypatch):
     name, x, y = KNOBS[plugin]
     monkeypatch.setenv("QUARTET_HOME", str(tmp_path))
-    player = subprocess.Popen([sys.executable, "-c", HOST, common.vst3(plugin), name], stdout=subprocess.PIPE, text=True)
+    command = [sys.executable, "-c", HOST, common.vst3(plugin), name]
+    player = subprocess.Popen(command, stdout=subprocess.PIPE, text=True)
     try:
         window = xdotool("search", "--sync", "--name", f"^{common.BUNDLES[plugin]}$").split()[-1]
         guide_seen = tmp_path / common.BUNDLES[plugin] / "guide-seen"
