@@ -14,6 +14,7 @@ use super::design::MAX_STRINGS;
 use super::resonator::{Poles, Resonators};
 use super::scale;
 use super::voicing::Action;
+use crate::sampling::touch;
 use crate::simd::*;
 
 /// A pulse is over after this many τ.
@@ -99,12 +100,14 @@ pub(super) struct Hammers {
 
 impl Hammers {
     pub fn new(rate: f32) -> Self {
+        let mut queue = vec![[0.0; LANES]; (QUEUE_SECONDS * rate) as usize];
+        touch(&mut queue);
         Self {
             mass: Resonators::default(),
             spring: [0.0; LANES],
             damping: [0.0; LANES],
             shares: Default::default(),
-            queue: vec![[0.0; LANES]; (QUEUE_SECONDS * rate) as usize],
+            queue,
             position: 0,
             busy_samples: 0,
             rate,

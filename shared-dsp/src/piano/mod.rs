@@ -57,7 +57,7 @@ pub struct Piano {
     pedal: f32,
     rail: f32,
     soft: f32,
-    /// The course whose turn it is to be designed anew. One a tick keeps automation from making a spike.
+    /// The course whose turn it is to be designed anew or emptied. One a tick makes no spike.
     turn: usize,
     simd: Level,
     rate: f32,
@@ -210,9 +210,11 @@ impl Piano {
                 let held = lanes_of(self.held, index);
                 if course.is_ringing() || sympathy && course.dampers.any_open(held, self.pedal) {
                     course.wake(&self.voicing.strings, held, self.pedal);
-                    course.tick(simd, held, self.pedal);
-                } else {
+                } else if index == self.turn {
                     course.sleep();
+                }
+                if course.awake {
+                    course.tick(simd, held, self.pedal);
                 }
             }
         });

@@ -8,6 +8,7 @@
 
 use super::design::{Design, MAX_SECTIONS, MAX_STRINGS};
 use super::resonator::Resonators;
+use crate::sampling::touch;
 use crate::simd::*;
 
 /// The fractional delay runs from here to one more, where its phase is straightest.
@@ -75,6 +76,8 @@ impl Strings {
     pub fn new(count: usize, sections: usize, longest_delay: usize) -> Self {
         let length = (longest_delay + RUN + 4).next_power_of_two();
         let zeros = [[0.0; LANES]; SECTIONS + 2 * MAX_SECTIONS];
+        let mut lines = vec![[0.0; LANES]; (length + RUN) * count];
+        touch(&mut lines);
         Self {
             now: zeros,
             whole: Default::default(),
@@ -85,7 +88,7 @@ impl Strings {
             stiffness: [Resonators::default(); _],
             target: zeros,
             step: zeros,
-            lines: vec![[0.0; LANES]; (length + RUN) * count],
+            lines,
             mask: length - 1,
             position: 0,
             glide_left: 0,

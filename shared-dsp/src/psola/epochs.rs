@@ -6,6 +6,7 @@
 
 use std::f32::consts::TAU;
 
+use super::EVEN_RMS;
 use super::tape::{Epoch, Tape};
 use crate::pitch::{dot, vertex};
 use crate::simd::*;
@@ -19,6 +20,8 @@ pub(super) const WAIT: f32 = 1.0 - LEAD + SEARCH;
 /// The most that a mark creeps in one period, as a share of it.
 const CREEP: f32 = 0.04;
 
+const LOUDNESS_SECONDS: f32 = 0.025;
+
 /// Matching need not be finer than this rate, and the centre of energy is weighted towards it.
 const COARSE_HZ: f32 = 12_000.0;
 
@@ -26,7 +29,13 @@ const COARSE_HZ: f32 = 12_000.0;
 #[inline(always)]
 pub(super) fn first<S: Simd>(simd: S, tape: &Tape, time: f64, period: f32, rate: f32) -> Epoch {
     let (turns, _, rms) = centre(simd, tape, time, period, rate);
-    Epoch { time: time + f64::from(turns * period), period, rms, ..Epoch::default() }
+    Epoch {
+        time: time + f64::from(turns * period),
+        period,
+        rms,
+        loudness: rms.max(EVEN_RMS),
+        ..Epoch::default()
+    }
 }
 
 /// The epoch that follows `last` by about `period`.
@@ -37,6 +46,8 @@ pub(super) fn next<S: Simd>(simd: S, tape: &Tape, last: Epoch, period: f32, rate
     let stride = (rate / COARSE_HZ).max(period / 80.0).max(1.0) as i64;
     let (expected, steps) = (period.round() as i64, (SEARCH * period) as i64 / stride);
     let mut best = (f32::MIN, expected);
+    // Where the tracker and the last period agree, the match is within reach of the fine search.
+    let steps = if (last.period - period).abs() < 0.25 * stride as f32 { 0 } else { steps };
     for step in -steps..=steps {
         let lag = expected + step * stride;
         // Of two like matches, a formant's cycle apart, the one nearer the tracker's period is right.
@@ -56,7 +67,8 @@ pub(super) fn next<S: Simd>(simd: S, tape: &Tape, last: Epoch, period: f32, rate
     let time = last.time + f64::from(lag);
     let (turns, focus, rms) = centre(simd, tape, time, lag, rate);
     let creep = f64::from((0.5 * turns * focus).clamp(-CREEP, CREEP) * lag);
-    Epoch { time: time + creep, slip: last.slip + creep, period: lag, rms, ..last }
+    let loudness = rms.max(last.loudness * (-lag / (LOUDNESS_SECONDS * rate)).exp());
+    Epoch { time: time + creep, slip: last.slip + creep, period: lag, rms, loudness, ..last }
 }
 
 /// The correlation of `old` with the start of `new`, for any level of `new`.

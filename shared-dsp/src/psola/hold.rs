@@ -5,7 +5,7 @@ use super::vibrato::Vibrato;
 use crate::math::one_pole;
 use crate::pitch::Estimate;
 
-/// A stretch is renewed this often, and is at most this long.
+/// A stretch is renewed this often, or half as often once it is good, and is at most this long.
 const RENEW_SECONDS: f32 = 0.05;
 const LONGEST_SECONDS: f32 = 0.12;
 /// Its newest part is left out, since a note has begun to end before that shows.
@@ -83,7 +83,8 @@ impl Hold {
         self.good_seconds = if steady { self.good_seconds + hop_seconds } else { 0.0 };
         let good = self.is_offered();
         let better = good || !self.good && (epoch.rms > self.rms || self.is_empty());
-        if better && (self.age_seconds > RENEW_SECONDS || self.is_empty()) {
+        let wait = if self.good { 2.0 * RENEW_SECONDS } else { RENEW_SECONDS };
+        if better && (self.age_seconds > wait || self.is_empty()) {
             let (margin, length) = match good {
                 true => (MARGIN_SECONDS, (self.good_seconds - MARGIN_SECONDS).min(LONGEST_SECONDS)),
                 false => (0.0, 0.0),

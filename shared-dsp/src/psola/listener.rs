@@ -6,7 +6,7 @@ use super::hold::Hold;
 use super::sinc::Block;
 use super::tape::{Epoch, Pick, Tape};
 use super::vibrato::Vibrato;
-use super::{HIGHEST_HZ, LAG_SECONDS, LOWEST_HZ, epochs};
+use super::{EVEN_RMS, HIGHEST_HZ, LAG_SECONDS, LOWEST_HZ, epochs};
 use crate::butterworth::Butterworth;
 use crate::dispatch;
 use crate::math::hz_to_key;
@@ -18,8 +18,6 @@ const HOP_SECONDS: f32 = 0.0027;
 const WINDOW_SECONDS: f32 = 0.012;
 /// The high-pass never falls below this, so DC never gets in.
 const LOWEST_CUT_HZ: f32 = 15.0;
-/// The RMS to which grains are evened: −20 dBFS.
-const EVEN_RMS: f32 = 0.1;
 /// A consonant is let through a carried note for this long.
 const CONSONANT_SECONDS: f32 = 0.25;
 /// A note that has lasted this long is sung, not spoken, and is carried on with no gap.
@@ -298,6 +296,6 @@ impl Listener {
             return Some(Source { pick, held: true, gain });
         }
         let pick = self.tape.pick(time - self.lag)?;
-        Some(Source { pick, held: false, gain: self.evened(pick.epoch.rms) })
+        Some(Source { pick, held: false, gain: self.evened(pick.epoch.loudness) })
     }
 }

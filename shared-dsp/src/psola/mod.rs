@@ -27,3 +27,6 @@ pub const HIGHEST_HZ: f32 = 1200.0;
 
 /// How far the choir trails the input. Under 120 Hz it must wait for about two periods instead.
 const LAG_SECONDS: f32 = 0.017;
+
+/// The RMS to which grains are evened: −17 dBFS.
+const EVEN_RMS: f32 = 0.14;

@@ -6,6 +6,7 @@ use std::collections::VecDeque;
 
 use super::sinc::{BEFORE, Block, Sinc, TAPS};
 use super::{HIGHEST_HZ, LOWEST_HZ};
+use crate::sampling::touch;
 use crate::simd::Simd;
 use crate::time::GRID;
 
@@ -20,6 +21,8 @@ pub(super) struct Epoch {
     pub slip: f64,
     pub period: f32,
     pub rms: f32,
+    /// The RMS, but slow to fall, and high at a run's start. Evening by it cannot blow up the edge of a syllable.
+    pub loudness: f32,
     /// Semitones from the note that the singer is aiming at.
     pub wobble: f32,
     /// Epochs of one unbroken stretch of voice share a number.
@@ -50,8 +53,10 @@ impl Tape {
     pub fn new(rate: f32) -> Self {
         let length = ((SECONDS * rate) as usize).next_power_of_two();
         let longest_slice = ((1.5 * rate / LOWEST_HZ) as usize + 4 * GRID + TAPS).next_multiple_of(GRID);
+        let mut samples = vec![0.0; length + longest_slice];
+        touch(&mut samples);
         Self {
-            samples: vec![0.0; length + longest_slice],
+            samples,
             mask: length - 1,
             written: 0,
             epochs: VecDeque::with_capacity((SECONDS * HIGHEST_HZ) as usize),
@@ -154,6 +159,7 @@ fn blend(a: Epoch, b: Epoch, share: f32) -> Pick {
         slip: a.slip + moved,
         period: mix(a.period, b.period),
         rms: mix(a.rms, b.rms),
+        loudness: a.loudness.max(b.loudness),
         wobble: mix(a.wobble, b.wobble),
         ..a
     };

@@ -23,6 +23,6 @@ pub use sample::Sample;
 pub use window::Window;
 
 /// Make the system back these pages now, not in the first block that uses them.
-fn touch<T: Copy + Default>(buffer: &mut [T]) {
+pub(crate) fn touch<T: Copy + Default>(buffer: &mut [T]) {
     std::hint::black_box(buffer).fill(T::default());
 }

@@ -271,13 +271,16 @@ impl Engine for Harmoniser {
             self.lanes.render(score, span.offset, [wet_left, wet_right]);
             self.keys.render(&self.listener, span.offset, [wet_left, wet_right]);
             self.listener.push(mono);
-            self.limiter.process(wet_left, wet_right);
             blend(self.mix, left, wet_left);
             blend(self.mix, right, wet_right);
         }
         self.mix.skip(count);
         if !self.is_silent() {
             self.reverb.process(left, right);
+            // The dry voice alone passes untouched.
+            if !self.mix.rests_at(0.0) {
+                self.limiter.process(left, right);
+            }
         }
     }
 
