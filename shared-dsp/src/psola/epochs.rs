@@ -20,7 +20,7 @@ pub(super) const WAIT: f32 = 1.0 - LEAD + SEARCH;
 /// The most that a mark creeps in one period, as a share of it.
 const CREEP: f32 = 0.04;
 
-const LOUDNESS_SECONDS: f32 = 0.025;
+const LOUDNESS_SECONDS: f32 = 0.03;
 
 /// Matching need not be finer than this rate, and the centre of energy is weighted towards it.
 const COARSE_HZ: f32 = 12_000.0;
@@ -55,19 +55,21 @@ pub(super) fn next<S: Simd>(simd: S, tape: &Tape, last: Epoch, period: f32, rate
         let score = likeness(simd, old, tape.from(start + lag)) * doubt;
         best = if score > best.0 { (score, lag) } else { best };
     }
-    let mut lag = best.1 as f32;
+    let (mut lag, mut height) = (best.1 as f32, 0.0);
     for stride in [stride, (stride / 4).max(1)] {
         let (middle, mut scores) = (lag.round() as i64, [0.0; 3]);
         for (score, lag) in scores.iter_mut().zip([middle - stride, middle, middle + stride]) {
             *score = likeness(simd, old, tape.from(start + lag));
         }
-        lag = middle as f32 + vertex(scores).0 * stride as f32;
+        (lag, height) = (middle as f32 + vertex(scores).0 * stride as f32, scores[1]);
     }
 
     let time = last.time + f64::from(lag);
     let (turns, focus, rms) = centre(simd, tape, time, lag, rate);
     let creep = f64::from((0.5 * turns * focus).clamp(-CREEP, CREEP) * lag);
-    let loudness = rms.max(last.loudness * (-lag / (LOUDNESS_SECONDS * rate)).exp());
+    // Loudness falls only through periods that repeat well: a fading note, not the hush before a consonant.
+    let repeat = (height / (dot(simd, old, old) + 1e-20).sqrt()).clamp(0.0, 1.0).powi(16);
+    let loudness = rms.max(last.loudness * (-repeat * lag / (LOUDNESS_SECONDS * rate)).exp());
     Epoch { time: time + creep, slip: last.slip + creep, period: lag, rms, loudness, ..last }
 }
 
