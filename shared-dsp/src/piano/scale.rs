@@ -10,25 +10,25 @@ pub const STRETCH_CENTS: Curve = Curve(&[5.37, 25.21, 5.69, 8.09, 1.19, 1.67]);
 pub const LN_STIFFNESS: Curve = Curve(&[-7.06, 2.54, 0.89, -0.47, 0.11, 0.05, -0.08]);
 
 /// What the bridge takes from strings that move in phase.
-pub const LN_PROMPT_DB_S: Curve = Curve(&[2.96, 1.75, 0.05, -0.10, -0.30]);
+pub const LN_PROMPT_DB_S: Curve = Curve(&[2.96, 1.74, 0.04, -0.11, -0.31]);
 
 /// What a string loses by itself at its first partial.
-pub const LN_AFTERSOUND_DB_S: Curve = Curve(&[0.78, 1.58, 0.78, -0.27, 0.12]);
+pub const LN_AFTERSOUND_DB_S: Curve = Curve(&[0.78, 1.60, 0.80, -0.25, 0.15]);
 
 /// The part of that loss which grows with the square of frequency, at 1 kHz.
 pub const LN_TREBLE_LOSS_DB_S: Curve = Curve(&[-0.34, 0.31, -0.26]);
 
 /// How unevenly the strings of a key are struck and heard.
-pub const LN_SKEW: Curve = Curve(&[-2.35, -0.09, 0.20]);
+pub const LN_SKEW: Curve = Curve(&[-2.35, -0.10, 0.21]);
 
 /// The corner of the felt's spectrum at mezzo-forte.
-pub const LN_FELT_HZ: Curve = Curve(&[8.55, 0.17, -0.03, -0.17, 0.02]);
+pub const LN_FELT_HZ: Curve = Curve(&[8.51, 0.11, -0.07, -0.20, 0.02]);
 
 /// The power of the hammer's speed by which that corner rises.
-pub const FELT_SLOPE: Curve = Curve(&[1.15, -0.66, -0.23]);
+pub const FELT_SLOPE: Curve = Curve(&[1.15, -0.65, -0.23]);
 
 /// The sharpness of the hammer's band-pass.
-pub const LN_HAMMER_Q: Curve = Curve(&[1.02, 1.69, 0.38, -0.72]);
+pub const LN_HAMMER_Q: Curve = Curve(&[0.95, 1.68, 0.26, -0.80]);
 
 /// The knock's level beside the tone's.
-pub const LN_KNOCK: Curve = Curve(&[-1.64, -0.17, 0.44, 0.12]);
+pub const LN_KNOCK: Curve = Curve(&[-1.63, -0.20, 0.43, 0.13]);
