@@ -5,12 +5,8 @@ function dsp_ioconfig()
   return { { midi_in = 1, midi_out = 1, audio_in = 0, audio_out = 2 } }
 end
 
-function dsp_options()
-  return { time_info = true }
-end
-
 function dsp_run(_, outs, count)
-  local start, rolling = time["sampleTime"], time["sampleTimeEnd"] > time["sampleTime"]
+  local start, rolling = Session:transport_sample(), Session:transport_rolling()
   for at, message in pairs({ [24000] = { 0x90, 64, 100 }, [168000] = { 0x80, 64, 64 } }) do
     if rolling and at >= start and at < start + count then
       midiout[1] = { time = at - start + 1, data = message }

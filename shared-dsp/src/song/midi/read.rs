@@ -61,8 +61,8 @@ fn parse(bytes: &[u8]) -> Result<Smf<'_>, String> {
     let header =
         bytes.windows(4).take(256).position(|name| name == b"MThd").ok_or("is not a standard MIDI file")?;
     let bytes = &bytes[header..];
-    // The parser cannot take a frame rate of −128.
-    if bytes.get(12) == Some(&0x80) {
+    // The parser cannot take a frame rate of −128, in the first header or a later one.
+    if bytes.windows(13).any(|chunk| chunk.starts_with(b"MThd") && chunk[12] == 0x80) {
         return Err("is damaged: its header gives no time division".into());
     }
     let file = Smf::parse(bytes).map_err(|error| format!("is damaged: {}", error.kind().message()))?;

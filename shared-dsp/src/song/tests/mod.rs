@@ -151,3 +151,9 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_second_header_with_an_impossible_frame_rate_is_refused() {
+    let bytes = b"MThd\0\0\0\x06\0\x01\0\x01\x5d\xc0MThd\0\0\0\x06\0\x01\0\x01\x80T";
+    assert!(midi::read(bytes).unwrap_err().contains("time division"));
+}
