@@ -4,13 +4,15 @@ mod bank;
 mod reader;
 mod scale;
 mod smoother;
+mod spec;
 mod unit;
 
 pub(crate) use bank::{AnyParam, Bank, with_param};
-pub use reader::{Kind, Reader, Spec};
+pub use reader::Reader;
 pub(crate) use reader::{declare, read};
 pub use scale::Scale;
 pub(crate) use smoother::Smoother;
+pub use spec::{Kind, Spec};
 pub use unit::Unit;
 
 /// Note values for whatever follows the tempo, as lengths in beats, the longest first.

@@ -120,8 +120,10 @@ impl<P: Product> Store<P> {
 
     /// Take a preset's document.
     pub(crate) fn adopt(&self, document: P::Document, data: Data<P>, origin: Origin) {
-        self.commit(document, data);
-        self.set_origin(origin);
+        self.install(document, data, |contents| {
+            contents.origin = origin;
+            set_aside_unread(&mut contents.kept);
+        });
     }
 
     /// A fault in reading a damaged document must not take the host down.

@@ -85,3 +85,12 @@ fn a_damaged_or_foreign_preset_is_named_and_changes_nothing() {
         assert!(editor.shows("Preset: Dark"), "stepping goes on past it");
     }
 }
+
+/// A host applies a gesture later, so a second one would send the old level back.
+#[test]
+fn a_preset_sets_the_output_level_exactly_once() {
+    let mut editor = Editor::<Toy>::open();
+    editor.click("Next preset");
+    let gestures = editor.rig().take_gestures();
+    assert_eq!(gestures.iter().filter(|gesture| **gesture == Gesture::Set("output".into())).count(), 1);
+}

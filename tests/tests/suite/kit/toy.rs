@@ -26,7 +26,7 @@ impl Product for Toy {
         FactoryPreset {
             category: "Pad",
             name: "Dark",
-            json: r#"{"params":{"cutoff":{"f32":300.0}},"fields":{"document":"\"night\""}}"#,
+            json: r#"{"params":{"cutoff":{"f32":300.0},"output":{"f32":-3.0}},"fields":{"document":"\"night\""}}"#,
         },
     ];
     const DEFAULT_PRESET: &str = "Init";

@@ -7,7 +7,7 @@ use crate::editor::layout::{cut_bottom, cut_left, cut_right, cut_top};
 use crate::editor::{Gui, Live, theme};
 use crate::product::Product;
 use crate::state::presets::{self, Entry, USER_CATEGORY};
-use crate::state::{Patch, Saved};
+use crate::state::{OUTPUT_ID, Patch, Saved};
 
 /// Make a patch the plugin's sound. Knobs move by gestures, so the host can undo them.
 pub(super) fn apply<P: Product>(
@@ -17,9 +17,11 @@ pub(super) fn apply<P: Product>(
 ) -> Result<(), String> {
     P::keep(&saved.store.document(), &mut patch.document);
     let (data, origin) = (saved.store.prepare(&patch.document)?, patch.origin());
-    for (index, &value) in
-        patch.values.iter().enumerate().filter(|&(index, &value)| value != saved.bank.value(index))
-    {
+    // The output level always has its gesture, which tells the host of the new document too.
+    let is_due = |&(index, &value): &(usize, &f32)| {
+        value != saved.bank.value(index) || patch.specs[index].id == OUTPUT_ID
+    };
+    for (index, &value) in patch.values.iter().enumerate().filter(is_due) {
         host.change(&saved.bank, index, patch.specs[index].normalise(value));
     }
     saved.store.adopt(patch.document, data, origin);
