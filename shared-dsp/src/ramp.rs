@@ -119,7 +119,7 @@ impl Update {
 
     /// The lanes whose notes begin.
     #[inline(always)]
-    pub fn starting(self) -> impl Iterator<Item = usize> {
+    pub(crate) fn starting(self) -> impl Iterator<Item = usize> {
         (0..LANES).filter(move |&lane| self != Self::Tick && self.touches(lane))
     }
 

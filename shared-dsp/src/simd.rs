@@ -131,7 +131,7 @@ pub fn exp2<S: Simd>(x: f32x8<S>) -> f32x8<S> {
 
 /// A smooth saturator close to tanh: slope 1 at zero, flat at ±1 from ±3 on.
 #[inline(always)]
-pub fn saturate<S: Simd>(x: f32x8<S>) -> f32x8<S> {
+pub(crate) fn saturate<S: Simd>(x: f32x8<S>) -> f32x8<S> {
     let x = x.max(-3.0).min(3.0);
     let x2 = x * x;
     x * (x2 + 27.0) / (x2 * 9.0 + 27.0)

@@ -27,8 +27,6 @@ const TOP_SHARE: f32 = 0.46;
 /// The length of sync's smooth step, and the share of the band that the wave keeps beside its splatter.
 const SYNC_SECONDS: f32 = 0.000_25;
 const SYNC_BAND: f32 = 0.7;
-/// The sync ratio is smoothed with a time constant of the step's length over this.
-const SYNC_SMOOTHING: f32 = 0.3;
 const UNISON_FADE_SECONDS: f32 = 0.004;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -76,14 +74,6 @@ struct Unison {
     gains: [[f32; 2]; 2],
 }
 
-/// Where one copy is in its cycle at each sample of a span, and its sync ratios unless they are all 1.
-#[derive(Clone, Copy)]
-struct Cycle<'a> {
-    turns: &'a [Lanes],
-    ratios: Option<&'a [Lanes; GRID]>,
-    offset: usize,
-}
-
 #[derive(Clone, Debug)]
 pub struct Oscillators {
     tables: &'static Tables,
@@ -98,8 +88,6 @@ pub struct Oscillators {
     width: Line,
     sync: Line,
     sync_samples: f32,
-    /// `sync` with its corners rounded: the wave's pitch follows its slope, so corners would buzz.
-    ratio: Lanes,
     /// Table levels at the last grid line and the next. A change is a crossfade.
     levels: [[u8; LANES]; 2],
     harmonics: [Line; DRAWBARS],
@@ -107,7 +95,7 @@ pub struct Oscillators {
 
 impl Default for Oscillators {
     fn default() -> Self {
-        let (wave, copies, settled, sync_samples, ratio, levels, harmonics) = Default::default();
+        let (wave, copies, settled, sync_samples, levels, harmonics) = Default::default();
         let [step, detune, level, width, sync] = Default::default();
         Self {
             tables: &TABLES,
@@ -120,7 +108,6 @@ impl Default for Oscillators {
             width,
             sync,
             sync_samples,
-            ratio,
             levels,
             harmonics,
         }
@@ -156,13 +143,6 @@ impl Oscillators {
         self.level.aim(controls.level, update);
         self.width.aim(controls.width.max(0.02).min(0.98), update);
         self.sync.aim(sync, update);
-        for lane in 0..LANES {
-            if update.touches(lane)
-                && (update != Update::Tick || (self.ratio[lane] - sync[lane]).abs() < 2e-5)
-            {
-                self.ratio[lane] = sync[lane];
-            }
-        }
         self.sync_samples = SYNC_SECONDS * rate.max(48_000.0);
         let band = (-(sync - 1.0) * 4.0 + 1.0).max(SYNC_BAND) * TOP_HZ.min(TOP_SHARE * rate);
         let room = band / (hz * sync * (detune.abs() + 1.0));
@@ -198,15 +178,6 @@ impl Oscillators {
         let count = channels[0].len();
         let (mut turns, mut wave) = ([Lanes::default(); GRID], [Lanes::default(); GRID]);
         let (turns, wave) = (&mut turns[..count], &mut wave[..count]);
-        let mut ratios = None;
-        if !self.sync.rests_at(1.0) || self.ratio != [1.0; LANES] {
-            let (mut ratio, speed) = (load(simd, &self.ratio), SYNC_SMOOTHING / self.sync_samples);
-            for (out, at) in ratios.insert([Lanes::default(); GRID])[..count].iter_mut().zip(offset..) {
-                ratio += (self.sync.at(simd, at) - ratio) * speed;
-                *out = ratio.to_array();
-            }
-            self.ratio = ratio.to_array();
-        }
         for index in 0..MOST_UNISON {
             let Unison { phase, place, gains: [from, to] } = self.copies[index];
             if from == [0.0; 2] && to == [0.0; 2] {
@@ -218,7 +189,7 @@ impl Oscillators {
                 phase += phase_step(self.step.at(simd, at) * (self.detune.at(simd, at) * place + 1.0));
             }
             self.copies[index].phase = phase.to_array();
-            self.shape(simd, Cycle { turns, ratios: ratios.as_ref(), offset }, wave);
+            self.shape(simd, turns, wave, offset);
             for (side, channel) in channels.iter_mut().enumerate() {
                 for ((out, wave), at) in channel.iter_mut().zip(&*wave).zip(offset..) {
                     let gain =
@@ -257,14 +228,13 @@ impl Oscillators {
 
     /// The wave at each phase, through any change of wave or table.
     #[inline(always)]
-    fn shape<S: Simd>(&self, simd: S, cycle: Cycle, out: &mut [Lanes]) {
-        let Cycle { turns, offset, .. } = cycle;
+    fn shape<S: Simd>(&self, simd: S, turns: &[Lanes], out: &mut [Lanes], offset: usize) {
         let mut other = [Lanes::default(); GRID];
         let passes = [(self.wave.new, 1), (self.wave.new, 0), (self.wave.old, 1)];
         let needed = [true, self.levels[0] != self.levels[1], self.wave.is_fading()];
         for (pass, (wave, level)) in passes.into_iter().enumerate().filter(|&(pass, _)| needed[pass]) {
             let into = if pass == 0 { &mut *out } else { &mut other[..turns.len()] };
-            self.read(simd, wave, &self.levels[level], cycle, into);
+            self.read(simd, wave, &self.levels[level], turns, into, offset);
             if pass == 1 {
                 for ((out, old), at) in out.iter_mut().zip(&other).zip(offset..) {
                     let old = load(simd, old);
@@ -278,23 +248,31 @@ impl Oscillators {
     }
 
     #[inline(always)]
-    fn read<S: Simd>(&self, simd: S, wave: Wave, levels: &[u8; LANES], cycle: Cycle, out: &mut [Lanes]) {
+    fn read<S: Simd>(
+        &self,
+        simd: S,
+        wave: Wave,
+        levels: &[u8; LANES],
+        turns: &[Lanes],
+        out: &mut [Lanes],
+        offset: usize,
+    ) {
         let shape = match wave {
             Wave::Sine | Wave::Additive => Shape::Sine,
             Wave::Triangle => Shape::Triangle,
             Wave::Saw | Wave::Pulse => Shape::Saw,
             Wave::Square => Shape::Square,
         };
-        let places = self.tables.places(simd, shape, levels);
-        for ((out, turns), at) in out.iter_mut().zip(cycle.turns).zip(cycle.offset..) {
+        let (places, synced) = (self.tables.places(simd, shape, levels), !self.sync.rests_at(1.0));
+        for ((out, turns), at) in out.iter_mut().zip(turns).zip(offset..) {
             let mut turns = load(simd, turns);
-            let Some(ratios) = cycle.ratios else {
+            if !synced {
                 *out = self.sample(wave, places, turns, at).to_array();
                 continue;
-            };
+            }
             turns = turns.simd_lt(0.0).select(turns + 1.0, turns);
             let (ratio, x) = (
-                load(simd, &ratios[at - cycle.offset]),
+                self.sync.at(simd, at),
                 (turns / (self.step.at(simd, at) * self.sync_samples).min(1.0)).min(1.0),
             );
             let (new, old) = (

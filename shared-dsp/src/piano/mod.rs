@@ -268,7 +268,7 @@ impl Piano {
 }
 
 /// Left and right of one held key of the default piano.
-pub fn render_note(key: u8, velocity: f32, seconds: f32, rate: f32) -> [Vec<f32>; 2] {
+pub(crate) fn render_note(key: u8, velocity: f32, seconds: f32, rate: f32) -> [Vec<f32>; 2] {
     let mut piano = Piano::new(rate, Level::best());
     let [mut left, mut right] = [(); 2].map(|()| vec![0.0; (seconds * rate) as usize]);
     piano.strike(key, velocity);

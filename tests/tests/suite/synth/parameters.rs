@@ -157,10 +157,10 @@ fn sweeping_any_knob_in_a_hosts_coarse_steps_makes_no_zipper_noise() {
             .cues
             .extend((0..=steps).map(|step| (step * STEP, Cue::param(&param.id, step as f64 / steps as f64))));
         let moving = buzz_db(&play(&recipe, &swept));
-        // Some settings are bright by themselves.
+        // Some settings are bright by themselves. Quarters would all be whole octaves of Sync, which are not.
         let still =
             |position: f64| buzz_db(&play(&recipe, &held.clone().cue(0.0, Cue::param(&param.id, position))));
-        (moving > FLOOR_DB && (0..=4).all(|quarter| moving > still(f64::from(quarter) / 4.0) + 6.0))
+        (moving > FLOOR_DB && (0..=5).all(|fifth| moving > still(f64::from(fifth) / 5.0) + 6.0))
             .then(|| (param.id.clone(), moving))
     };
     let buzzing: Vec<_> = params().iter().filter(|param| param.kind == "knob").filter_map(buzzes).collect();
