@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import time
+from contextlib import contextmanager
 
 import pytest
 
@@ -30,28 +31,48 @@ def xdotool(*words):
     return subprocess.run(["xdotool", *map(str, words)], capture_output=True, text=True, timeout=60).stdout
 
 
-@pytest.mark.parametrize("plugin", common.BUNDLES)
-def test_the_mouse_turns_a_knob_and_the_host_sees_it(plugin, tmp_path, monkeypatch):
-    name, x, y = KNOBS[plugin]
-    monkeypatch.setenv("QUARTET_HOME", str(tmp_path))
-    command = [sys.executable, "-c", HOST, common.vst3(plugin), name]
+def click(window, x, y):
+    xdotool("mousemove", "--window", window, x, y, "sleep", 0.3, "click", 1, "sleep", 0.7)
+
+
+def wait_for(condition):
+    assert any(condition() or time.sleep(0.25) for _ in range(40))
+
+
+@contextmanager
+def editor(plugin, home, monkeypatch):
+    """Gives the window, and a list that ends up with the knob's position before and after, as the host has it."""
+    monkeypatch.setenv("QUARTET_HOME", str(home))
+    command, positions = [sys.executable, "-c", HOST, common.vst3(plugin), KNOBS[plugin][0]], []
     player = subprocess.Popen(command, stdout=subprocess.PIPE, text=True)
     try:
         window = xdotool("search", "--sync", "--name", f"^{common.BUNDLES[plugin]}$").split()[-1]
-        guide_seen = tmp_path / common.BUNDLES[plugin] / "guide-seen"
         # A click beside the first-run guide dismisses it, which also tells that the editor is up.
-        for _ in range(60):
-            xdotool("mousemove", "--window", window, 4, 670, "sleep", 0.2, "click", 1, "sleep", 0.3)
-            if guide_seen.exists():
-                break
-        assert guide_seen.exists()
-        xdotool("mousemove", "--window", window, x, y, "sleep", 0.5, "mousedown", 1, "sleep", 0.3)
-        for _ in range(4):
-            xdotool("mousemove_relative", "--", 0, -11, "sleep", 0.2)
-        xdotool("sleep", 0.3, "mouseup", 1)
-        time.sleep(0.5)
+        wait_for(lambda: click(window, 4, 670) or (home / common.BUNDLES[plugin] / "guide-seen").exists())
+        yield window, positions
         xdotool("key", "alt+F4")
-        before, after = map(float, player.communicate(timeout=60)[0].split()[-2:])
+        positions.extend(map(float, player.communicate(timeout=60)[0].split()[-2:]))
     finally:
         player.kill()
-    assert after - before == pytest.approx(0.2, abs=0.06)
+
+
+@pytest.mark.parametrize("plugin", common.BUNDLES)
+def test_the_mouse_turns_a_knob_and_the_host_sees_it(plugin, tmp_path, monkeypatch):
+    with editor(plugin, tmp_path, monkeypatch) as (window, positions):
+        xdotool("mousemove", "--window", window, *KNOBS[plugin][1:], "sleep", 0.5, "mousedown", 1, "sleep", 0.3)
+        for _ in range(4):
+            xdotool("mousemove_relative", "--", 0, -11, "sleep", 0.2)
+        xdotool("sleep", 0.3, "mouseup", 1, "sleep", 0.5)
+    assert positions[1] - positions[0] == pytest.approx(0.2, abs=0.06)
+
+
+def test_the_hosts_window_follows_the_zoom(tmp_path, monkeypatch):
+    def width():
+        return int(xdotool("getwindowgeometry", "--shell", window).split("WIDTH=")[1].split()[0])
+
+    with editor("piano", tmp_path, monkeypatch) as (window, _):
+        click(window, 1020, 23)
+        click(window, 1020, 185)
+        wait_for(lambda: width() >= 2240)
+        click(window, 44, 46)
+        wait_for(lambda: width() < 1140)

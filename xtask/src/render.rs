@@ -76,6 +76,26 @@ pub struct Options {
 }
 
 impl Options {
+    fn check_outputs(&self) -> Result<()> {
+        let sources = [&self.midi, &self.input, &self.sidechain, &self.sample, &self.song];
+        for output in [&self.output, &self.save_preset].into_iter().flatten() {
+            let is_output = |source: &PathBuf| {
+                source.canonicalize().is_ok_and(|source| Some(source) == output.canonicalize().ok())
+            };
+            ensure!(
+                !sources.into_iter().flatten().any(is_output),
+                "{} is also read; give another name to write to",
+                output.display()
+            );
+        }
+        let extension =
+            self.output.as_ref().and_then(|path| path.extension()).unwrap_or_default().to_ascii_lowercase();
+        let is_other_format =
+            ["mp3", "flac", "ogg", "aif", "aiff", "m4a"].iter().any(|other| extension == *other);
+        ensure!(!is_other_format, "cannot write .{} files; -o takes OUT.wav", extension.display());
+        Ok(())
+    }
+
     pub(crate) fn recipe(&self) -> Recipe {
         let Self { preset, melody, sample, song, set, .. } = self;
         Recipe {
@@ -111,6 +131,7 @@ pub fn render(options: &Options) -> Result<()> {
         options.output.is_some() || options.save_preset.is_some(),
         "nothing to write: give -o OUT.wav or --save-preset FILE"
     );
+    options.check_outputs()?;
     let bundle = Bundle::built(options.plugin)?;
     let (state, remarks) = bundle.state(&options.recipe())?;
     remarks.iter().for_each(|remark| eprintln!("note: {remark}"));

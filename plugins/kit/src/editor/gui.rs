@@ -13,10 +13,16 @@ pub(super) trait Host: Send {
     fn set(&self, bank: &Bank, index: usize, position: f32);
     fn end(&self, bank: &Bank, index: usize);
 
+    /// `set`, with the editor showing the value at once.
+    fn send(&self, bank: &Bank, index: usize, position: f32) {
+        bank.expect(index, bank.specs[index].plain(position));
+        self.set(bank, index, position);
+    }
+
     /// One whole gesture.
     fn change(&self, bank: &Bank, index: usize, position: f32) {
         self.begin(bank, index);
-        self.set(bank, index, position);
+        self.send(bank, index, position);
         self.end(bank, index);
     }
 }
@@ -199,7 +205,7 @@ impl<'a> Gui<'a> {
             *position = new;
             let value = spec.plain(new);
             let value = self.detent(index).map_or(value, |step| (value / step).round() * step);
-            self.host.set(self.bank, index, spec.normalise(value));
+            self.host.send(self.bank, index, spec.normalise(value));
         }
     }
 }

@@ -40,7 +40,7 @@ impl<P: Product> Live<P> {
     /// The settings that the engine has, with the host's modulation.
     pub fn settings(&self) -> Settings<P> {
         let bank = &self.saved.bank;
-        let values: Vec<f32> = (0..bank.specs.len()).map(|index| bank.modulated(index)).collect();
+        let values: Vec<f32> = (0..bank.specs.len()).map(|index| bank.shown(index)).collect();
         read(&bank.specs, &values, settings::<P>).0
     }
 

@@ -26,21 +26,27 @@ pub enum Gesture {
 }
 
 #[derive(Default)]
-struct Recorder(RefCell<Vec<Gesture>>);
+struct Recorder {
+    gestures: RefCell<Vec<Gesture>>,
+    ignores: bool,
+}
 
 impl Host for Recorder {
     fn begin(&self, bank: &Bank, index: usize) {
-        self.0.borrow_mut().push(Gesture::Begin(bank.specs[index].id.clone()));
+        self.gestures.borrow_mut().push(Gesture::Begin(bank.specs[index].id.clone()));
     }
 
     fn set(&self, bank: &Bank, index: usize, position: f32) {
-        self.0.borrow_mut().push(Gesture::Set(bank.specs[index].id.clone()));
+        self.gestures.borrow_mut().push(Gesture::Set(bank.specs[index].id.clone()));
+        if self.ignores {
+            return;
+        }
         // SAFETY: this stands in for the host, and the pointer leads into the borrowed bank.
         unsafe { bank.pointer(index)._internal_set_normalized_value(position) };
     }
 
     fn end(&self, bank: &Bank, index: usize) {
-        self.0.borrow_mut().push(Gesture::End(bank.specs[index].id.clone()));
+        self.gestures.borrow_mut().push(Gesture::End(bank.specs[index].id.clone()));
     }
 }
 
@@ -81,6 +87,11 @@ impl<P: Product> Rig<P> {
             self.frame.open(ui.ctx());
             ui.ctx().request_repaint();
         }
+    }
+
+    /// From now on the host applies nothing that the editor sends.
+    pub fn ignore_edits(&mut self) {
+        self.host.ignores = true;
     }
 
     pub fn close(&mut self) {
@@ -131,7 +142,7 @@ impl<P: Product> Rig<P> {
 
     /// The gestures since the last call.
     pub fn take_gestures(&mut self) -> Vec<Gesture> {
-        self.host.0.take()
+        self.host.gestures.take()
     }
 
     /// The IDs of parameters for which no control has been drawn yet, and IDs that pages use but do not exist.

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use nice_plug::context::gui::GuiContext;
 use nice_plug::editor::dpi::{LogicalSize, NativeSize};
-use nice_plug::editor::{Editor, HostMethods, ParentWindowHandle, SpawnedEditor};
+use nice_plug::editor::{Editor, HostMethods, ParentWindowHandle, ResizeHint, SpawnedEditor};
 use nice_plug::prelude::AtomicF32;
 use nice_plug_egui::baseview::{HandlerError, WindowSize};
 use nice_plug_egui::{EguiEditorHandle, EguiEditorState, EguiNiceSettings, NiceEguiApp, create_egui_editor};
@@ -51,7 +51,9 @@ impl<P: Product> Editor for Window<P> {
         host: Option<HostMethods>,
     ) -> Result<SpawnedEditor<EguiEditorHandle>, Box<dyn Error>> {
         let state = EguiEditorState::from_size(LogicalSize::new(SIZE.x, SIZE.y), self.zoom());
-        let settings = EguiNiceSettings::new().with_tile(P::IDENTITIES[0].name);
+        // The host is told that the size is fixed, but a window that is so cannot follow the zoom either.
+        let settings =
+            EguiNiceSettings::new().with_tile(P::IDENTITIES[0].name).with_resize_hint(ResizeHint::RESIZABLE);
         let app = App {
             frame: self.frame.clone(),
             scale: self.scale.clone(),

@@ -2,9 +2,9 @@
 
 use std::collections::HashMap;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 
-use nice_plug::prelude::{BoolParam, FloatParam, IntParam, IntRange, Param, ParamPtr};
+use nice_plug::prelude::{AtomicF32, BoolParam, FloatParam, IntParam, IntRange, Param, ParamPtr};
 
 use super::{Kind, Spec};
 
@@ -26,19 +26,33 @@ macro_rules! with_param {
 }
 pub(crate) use with_param;
 
+/// A value that the host has not applied after this many reports of running audio, it has refused.
+const PATIENCE: u32 = 8;
+
+/// What the parameters' callbacks share with the bank.
+struct Signals {
+    changed: AtomicBool,
+    /// Values that the editor has sent and the host is yet to apply, else NaN. Some hosts apply none while
+    /// they run no audio.
+    expected: Box<[AtomicF32]>,
+    patience: AtomicU32,
+}
+
 pub(crate) struct Bank {
     pub specs: Arc<[Spec]>,
     pub params: Box<[AnyParam]>,
     indices: HashMap<String, usize>,
-    changed: Arc<AtomicBool>,
+    signals: Arc<Signals>,
 }
 
 impl Bank {
     pub fn new(specs: Arc<[Spec]>) -> Self {
-        let changed = Arc::new(AtomicBool::new(true));
-        let params = (0..specs.len()).map(|index| build(&specs, index, changed.clone())).collect();
+        let expected = specs.iter().map(|_| AtomicF32::new(f32::NAN)).collect();
+        let signals =
+            Arc::new(Signals { changed: AtomicBool::new(true), expected, patience: AtomicU32::new(0) });
+        let params = (0..specs.len()).map(|index| build(&specs, index, signals.clone())).collect();
         let indices = specs.iter().enumerate().map(|(index, spec)| (spec.id.clone(), index)).collect();
-        Self { specs, params, indices, changed }
+        Self { specs, params, indices, signals }
     }
 
     pub fn index(&self, id: &str) -> Option<usize> {
@@ -47,7 +61,38 @@ impl Bank {
 
     /// Whether any value has changed since the last call.
     pub fn take_changed(&self) -> bool {
-        self.changed.load(Ordering::Relaxed) && self.changed.swap(false, Ordering::Acquire)
+        self.signals.changed.load(Ordering::Relaxed) && self.signals.changed.swap(false, Ordering::Acquire)
+    }
+
+    /// Have the editor show a value from now on, although the host may take a while to apply it.
+    pub fn expect(&self, index: usize, value: f32) {
+        self.signals.patience.store(PATIENCE, Ordering::Relaxed);
+        self.signals.expected[index].store(value, Ordering::Relaxed);
+    }
+
+    /// Audio has run for a while, so the host has had its chance. Tells whether that ends the wait.
+    pub fn lose_patience(&self) -> bool {
+        let left = self
+            .signals
+            .patience
+            .fetch_update(Ordering::Relaxed, Ordering::Relaxed, |left| left.checked_sub(1));
+        if left == Ok(1) {
+            self.expect_nothing();
+        }
+        left == Ok(1)
+    }
+
+    pub fn expect_nothing(&self) {
+        self.signals.expected.iter().for_each(|value| value.store(f32::NAN, Ordering::Relaxed));
+    }
+
+    fn expected(&self, index: usize) -> Option<f32> {
+        Some(self.signals.expected[index].load(Ordering::Relaxed)).filter(|value| !value.is_nan())
+    }
+
+    /// As [`modulated`](Self::modulated), for the editor.
+    pub fn shown(&self, index: usize) -> f32 {
+        self.expected(index).unwrap_or_else(|| self.modulated(index))
     }
 
     /// The plain value with the host's modulation.
@@ -61,11 +106,11 @@ impl Bank {
 
     /// The plain value that the user set.
     pub fn value(&self, index: usize) -> f32 {
-        match &self.params[index] {
+        self.expected(index).unwrap_or_else(|| match &self.params[index] {
             AnyParam::Float(param) => param.unmodulated_plain_value(),
             AnyParam::Int(param) => param.unmodulated_plain_value() as f32,
             AnyParam::Bool(param) => f32::from(param.unmodulated_plain_value()),
-        }
+        })
     }
 
     pub fn values(&self) -> Vec<f32> {
@@ -77,9 +122,12 @@ impl Bank {
     }
 }
 
-fn build(specs: &Arc<[Spec]>, index: usize, changed: Arc<AtomicBool>) -> AnyParam {
+fn build(specs: &Arc<[Spec]>, index: usize, signals: Arc<Signals>) -> AnyParam {
     let (spec, for_format, for_parse) = (&specs[index], specs.clone(), specs.clone());
-    let flag = move || changed.store(true, Ordering::Release);
+    let flag = move || {
+        signals.expected[index].store(f32::NAN, Ordering::Relaxed);
+        signals.changed.store(true, Ordering::Release);
+    };
     let format = move |value: f32| for_format[index].format(value);
     let parse = move |text: &str| for_parse[index].parse(text).map(|value| for_parse[index].limit(value));
     let (min, max) = spec.bounds();

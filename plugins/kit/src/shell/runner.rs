@@ -204,7 +204,7 @@ impl<P: Product> Runner<P> {
             return;
         }
         self.next_status = self.now + (self.status.rate / STATUS_HZ) as u64;
-        let peaks = self.output.take_peaks();
+        let (peaks, gave_up) = (self.output.take_peaks(), self.saved.bank.lose_patience());
         if link.is_open() {
             let mut status = self.status.clone();
             self.engine.view(&mut status.view);
@@ -212,7 +212,7 @@ impl<P: Product> Runner<P> {
             status.clips = status.clips.wrapping_add(u32::from(peaks[0].max(peaks[1]) > 1.0));
             status.peaks = [0, 1].map(|side| peaks[side].max(status.peaks[side] * METER_FALL));
             status.peaks = status.peaks.map(|peak| if peak < METER_FLOOR { 0.0 } else { peak });
-            if status != self.status {
+            if status != self.status || gave_up {
                 self.saved.store.request_repaint();
             }
             link.status.write(status.clone());

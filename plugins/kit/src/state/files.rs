@@ -19,7 +19,8 @@ pub fn home() -> PathBuf {
 pub fn write_atomically(path: &Path, bytes: &[u8], overwrite: bool) -> std::io::Result<()> {
     let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     fs::create_dir_all(folder)?;
-    let mut file = tempfile::NamedTempFile::new_in(folder)?;
+    // `create_new` gives the usual permissions, where a temporary file's are private.
+    let mut file = tempfile::Builder::new().make_in(folder, |path| fs::File::create_new(path))?;
     file.write_all(bytes)?;
     file.as_file().sync_all()?;
     if overwrite { file.persist(path) } else { file.persist_noclobber(path) }

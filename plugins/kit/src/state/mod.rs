@@ -9,7 +9,7 @@ pub(crate) mod presets;
 mod saved;
 mod store;
 
-pub(crate) use format::repair;
+pub(crate) use format::{Origin, repair};
 pub use patch::Patch;
 pub(crate) use patch::parse_plain;
 pub(crate) use saved::Saved;

@@ -78,7 +78,12 @@ impl<P: Product> Patch<P> {
 
     pub(crate) fn index(&self, id: &str) -> Result<usize, String> {
         self.specs.iter().position(|spec| spec.id == id).ok_or_else(|| {
-            let ids: Vec<_> = self.specs.iter().map(|spec| spec.id.as_str()).collect();
+            let mut ids: Vec<_> = self.specs.iter().map(|spec| spec.id.as_str()).collect();
+            // The synth has hundreds, so narrow them down where part of one was given.
+            let part = id.to_lowercase();
+            if part.len() > 2 && ids.iter().any(|other| other.contains(&part)) {
+                ids.retain(|other| other.contains(&part));
+            }
             format!("{} has no parameter {id:?}; choose from: {}", P::ID, ids.join(", "))
         })
     }

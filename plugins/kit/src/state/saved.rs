@@ -79,6 +79,7 @@ unsafe impl<P: Product> Params for Saved<P> {
                 P::ID
             ));
         }
+        self.bank.expect_nothing();
         self.set_zoom_percent(fields.get(field::ZOOM).and_then(|text| text.parse().ok()).unwrap_or(100));
         let origin = format::origin(fields).unwrap_or_else(|| {
             let fingerprint = fingerprint(&self.bank.specs, &self.bank.values());

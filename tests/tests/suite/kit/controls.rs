@@ -149,3 +149,13 @@ fn the_guide_shows_once_and_again_from_help() {
     editor.click("Help");
     assert!(editor.shows("Skip"));
 }
+
+#[test]
+fn an_edit_shows_while_the_host_runs_no_audio_and_goes_if_the_host_refuses_it() {
+    let mut editor = Editor::<Toy>::open();
+    editor.rig().ignore_edits();
+    editor.click("Wide");
+    assert!(editor.value("wide") == 1.0 && editor.shows("Init *"));
+    editor.rig().play(0.5, &[], &[]);
+    assert_eq!(editor.value("wide"), 0.0);
+}

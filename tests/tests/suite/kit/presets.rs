@@ -94,3 +94,12 @@ fn a_preset_sets_the_output_level_exactly_once() {
     let gestures = editor.rig().take_gestures();
     assert_eq!(gestures.iter().filter(|gesture| **gesture == Gesture::Set("output".into())).count(), 1);
 }
+
+#[test]
+fn an_unsaved_sound_can_be_had_back_after_browsing() {
+    let mut editor = Editor::<Toy>::open();
+    ["Wide", "Scribble", "Next preset"].into_iter().for_each(|name| editor.click(name));
+    assert!(editor.shows("was not saved"));
+    ["Next preset", "Preset: Init", "My Last Sound"].into_iter().for_each(|name| editor.click(name));
+    assert!(editor.value("wide") == 1.0 && *editor.rig().store().document() == "!" && editor.shows("Init *"));
+}

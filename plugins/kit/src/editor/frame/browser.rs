@@ -1,5 +1,7 @@
 //! Finding and loading presets.
 
+use std::any::Any;
+
 use egui::{Align2, Rect, vec2};
 
 use crate::editor::gui::Host;
@@ -7,7 +9,7 @@ use crate::editor::layout::{cut_bottom, cut_left, cut_right, cut_top};
 use crate::editor::{Gui, Live, theme};
 use crate::product::Product;
 use crate::state::presets::{self, Entry, USER_CATEGORY};
-use crate::state::{OUTPUT_ID, Patch, Saved};
+use crate::state::{OUTPUT_ID, Origin, Patch, Saved};
 
 /// Make a patch the plugin's sound. Knobs move by gestures, so the host can undo them.
 pub(super) fn apply<P: Product>(
@@ -30,6 +32,8 @@ pub(super) fn apply<P: Product>(
 
 #[derive(Default)]
 pub(super) struct Presets {
+    /// The last unsaved sound that a preset replaced: a `Patch` of the editor's product.
+    unsaved: Option<Box<dyn Any + Send>>,
     entries: Vec<Entry>,
     /// The entry last tried, and the sound's name after that. Stepping goes on from here, past a damaged file.
     last: Option<(Entry, String)>,
@@ -49,6 +53,13 @@ impl Presets {
         }
     }
 
+    fn restore<P: Product>(&mut self, gui: &Gui, live: &Live<P>) {
+        if let Some(Ok(patch)) = self.unsaved.take().map(|patch| patch.downcast::<Patch<P>>()) {
+            live.store().conclude(apply(*patch, &live.saved, gui.host).map(|()| Vec::new()));
+            live.store().set_origin(Origin { edited: true, ..live.store().origin() });
+        }
+    }
+
     fn current<P: Product>(&self, live: &Live<P>) -> Option<usize> {
         let name = live.store().origin().name;
         let last = self.last.as_ref().filter(|(_, then)| *then == name);
@@ -57,8 +68,14 @@ impl Presets {
 
     fn load<P: Product>(&mut self, gui: &Gui, live: &Live<P>, entry: Entry) {
         let patch = presets::open(&entry, &presets::user_shelf::<P>(&live.home));
+        let (unsaved, had_edits) =
+            (live.saved.is_modified().then(|| live.patch()), live.store().origin().edited);
         match patch.and_then(|patch| apply(patch, &live.saved, gui.host)) {
-            Ok(()) => live.store().set_notice(None),
+            Ok(()) => {
+                self.unsaved = unsaved.map(|patch| Box::new(patch) as _).or(self.unsaved.take());
+                let hint = "The sound before this one was not saved. To get it back, click the preset's name, then My Last Sound.";
+                live.store().conclude(Ok(had_edits.then(|| hint.into()).into_iter().collect()));
+            }
             Err(cause) => live
                 .store()
                 .report_error(format!("“{}” was not loaded: {cause}. The sound is unchanged.", entry.name)),
@@ -82,6 +99,11 @@ impl Browser {
             let mut foot = cut_bottom(&mut area, theme::ROW);
             done |=
                 gui.toggle(cut_right(&mut foot, 80.0), "Done", true, "Keep this sound and close the list.");
+            let help = "Go back to the unsaved sound that a preset replaced.";
+            if presets.unsaved.is_some() && gui.button(cut_right(&mut foot, 110.0), "My Last Sound", help) {
+                presets.restore(gui, live);
+                done = true;
+            }
             gui.text(
                 foot,
                 Align2::LEFT_CENTER,
@@ -143,7 +165,7 @@ impl Browser {
                 close = true;
             } else if response.clicked() {
                 presets.load(gui, live, found[i].clone());
-                close = live.store().notice().is_some();
+                close = live.store().notice().is_some_and(|notice| notice.is_error);
             }
         });
         close

@@ -37,7 +37,16 @@ impl Header {
     pub fn show<P: Product>(&mut self, gui: &mut Gui, live: &mut Live<P>, rect: Rect) {
         gui.painter().rect_filled(rect, 0.0, theme::PANEL);
         let mut bar = centred(rect, rect.width() - 24.0, 28.0);
-        logo(gui, cut_left(&mut bar, 20.0));
+        let mark = cut_left(&mut bar, 20.0);
+        logo(gui, mark);
+        // This corner stays in reach even if a host does not let the window grow.
+        if gui
+            .sense(mark, Role::Button, "Normal size", "Click to put the zoom back to 100 %.", false)
+            .clicked()
+        {
+            live.saved.set_zoom_percent(100);
+            gui.ui.ctx().request_repaint();
+        }
         gui.text(
             cut_left(&mut bar, 158.0),
             Align2::LEFT_CENTER,

@@ -93,6 +93,7 @@ impl<P: Product> Frame<P> {
             }
         }
         self.memory = memory;
+        keep_keyboard(ui);
     }
 
     fn draw(&mut self, gui: &mut Gui) {
@@ -158,5 +159,16 @@ impl<P: Product> Frame<P> {
             self.live.store().set_notice(None);
         }
         gui.paragraph(inside, Align2::LEFT_CENTER, &notice.text, theme::body(), theme::TEXT);
+    }
+}
+
+/// A window manager may answer a click by giving the keyboard to the host's window, just after the editor took
+/// it. While a text field is open, take it back; but only after a click, or the user could not type elsewhere.
+fn keep_keyboard(ui: &Ui) {
+    let lost = |input: &egui::InputState| {
+        input.viewport().focused == Some(false) && input.pointer.time_since_last_click() < 0.6
+    };
+    if ui.ctx().egui_wants_keyboard_input() && ui.input(lost) {
+        ui.ctx().send_viewport_cmd(egui::ViewportCommand::Focus);
     }
 }

@@ -117,7 +117,7 @@ impl Gui<'_> {
     }
 
     fn host_modulation(&self, index: usize) -> Option<f32> {
-        let value = self.bank.modulated(index);
+        let value = self.bank.shown(index);
         (value != self.bank.value(index)).then(|| self.bank.specs[index].normalise(value))
     }
 
@@ -166,7 +166,7 @@ impl Gui<'_> {
         };
         let field = TextEdit::singleline(&mut text).id(id).font(theme::small()).margin(1.0).char_limit(32);
         let response = self.ui.place(rect, field.align(Align2::CENTER_CENTER).hint_text(spec.label));
-        if response.has_focus() {
+        if self.ui.memory(|memory| memory.has_focus(response.id)) {
             self.memory.typing = Some((id, text));
         } else if text != shown && !self.ui.input(|input| input.key_pressed(Key::Escape)) {
             // A bare whole number is in the unit on show.
