@@ -1,5 +1,6 @@
 """Each editor from its VST3 in a real window, with the mouse. Needs an X display, a window manager and xdotool."""
 
+import select
 import subprocess
 import sys
 import time
@@ -16,14 +17,16 @@ KNOBS = {
     "synth": ("Macro 1 Value", 142, 200),
     "sampler": ("Stretch", 52, 540),
 }
+# DawDreamer is asked while the editor is open and then ended, since closing its window sometimes crashes it.
 HOST = """
-import sys, dawdreamer, numpy
+import sys, threading, dawdreamer
 engine = dawdreamer.RenderEngine(48000, 256)
 plugin = engine.make_plugin_processor("plugin", sys.argv[1])
 index = next(p["index"] for p in plugin.get_parameters_description() if p["name"] == sys.argv[2])
-before = plugin.get_parameter(index)
+before = plugin.get_parameter_text(index)
+answer = lambda: (input(), print(before.split()[0], plugin.get_parameter_text(index).split()[0], flush=True))
+threading.Thread(target=answer).start()
 plugin.open_editor()
-print(before, plugin.get_parameter(index))
 """
 
 
@@ -41,38 +44,42 @@ def wait_for(condition):
 
 @contextmanager
 def editor(plugin, home, monkeypatch):
-    """Gives the window, and a list that ends up with the knob's position before and after, as the host has it."""
+    """Gives the window, and a list that ends up with the knob's value before and after, as the host has it."""
     monkeypatch.setenv("QUARTET_HOME", str(home))
-    command, positions = [sys.executable, "-c", HOST, common.vst3(plugin), KNOBS[plugin][0]], []
-    player = subprocess.Popen(command, stdout=subprocess.PIPE, text=True)
+    command, values = [sys.executable, "-c", HOST, common.vst3(plugin), KNOBS[plugin][0]], []
+    player = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
     try:
         window = xdotool("search", "--sync", "--name", f"^{common.BUNDLES[plugin]}$").split()[-1]
         # A click beside the first-run guide dismisses it, which also tells that the editor is up.
         wait_for(lambda: click(window, 4, 670) or (home / common.BUNDLES[plugin] / "guide-seen").exists())
-        yield window, positions
-        xdotool("key", "alt+F4")
-        positions.extend(map(float, player.communicate(timeout=60)[0].split()[-2:]))
+        time.sleep(1)
+        yield window, values
+        print(file=player.stdin, flush=True)
+        assert select.select([player.stdout], [], [], 30)[0]
+        values.extend(float(word.strip("×")) for word in player.stdout.readline().split())
     finally:
         player.kill()
+        player.wait()
 
 
 @pytest.mark.parametrize("plugin", common.BUNDLES)
 def test_the_mouse_turns_a_knob_and_the_host_sees_it(plugin, tmp_path, monkeypatch):
-    with editor(plugin, tmp_path, monkeypatch) as (window, positions):
+    with editor(plugin, tmp_path, monkeypatch) as (window, values):
         xdotool("mousemove", "--window", window, *KNOBS[plugin][1:], "sleep", 0.5, "mousedown", 1, "sleep", 0.3)
         for _ in range(4):
             xdotool("mousemove_relative", "--", 0, -11, "sleep", 0.2)
         xdotool("sleep", 0.3, "mouseup", 1, "sleep", 0.5)
-    assert positions[1] - positions[0] == pytest.approx(0.2, abs=0.06)
+    assert values[1] > values[0] + 0.5
 
 
 def test_the_hosts_window_follows_the_zoom(tmp_path, monkeypatch):
-    def width():
-        return int(xdotool("getwindowgeometry", "--shell", window).split("WIDTH=")[1].split()[0])
+    def settles_at(width):
+        both = [window, xdotool("search", "--name", "^DawDreamer").split()[-1]]
+        return all(f"WIDTH={width}\n" in xdotool("sleep", 0.1, "getwindowgeometry", "--shell", w) for w in both * 5)
 
     with editor("piano", tmp_path, monkeypatch) as (window, _):
         click(window, 1020, 23)
         click(window, 1020, 185)
-        wait_for(lambda: width() >= 2240)
+        wait_for(lambda: settles_at(2240))
         click(window, 44, 46)
-        wait_for(lambda: width() < 1140)
+        wait_for(lambda: settles_at(1120))

@@ -4,8 +4,8 @@ use std::error::Error;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use nice_plug::context::gui::GuiContext;
-use nice_plug::editor::dpi::{LogicalSize, NativeSize};
-use nice_plug::editor::{Editor, HostMethods, ParentWindowHandle, ResizeHint, SpawnedEditor};
+use nice_plug::editor::dpi::{LogicalSize, NativeSize, Size};
+use nice_plug::editor::{Editor, HostCallbacks, HostMethods, ParentWindowHandle, ResizeHint, SpawnedEditor};
 use nice_plug::prelude::AtomicF32;
 use nice_plug_egui::baseview::{HandlerError, WindowSize};
 use nice_plug_egui::{EguiEditorHandle, EguiEditorState, EguiNiceSettings, NiceEguiApp, create_egui_editor};
@@ -62,12 +62,35 @@ impl<P: Product> Editor for Window<P> {
         };
         let editor =
             create_egui_editor(state, self.saved.store.repaint.clone(), settings, app).ok_or("no editor")?;
+        let host = host.map(|host| {
+            let callbacks = Box::new(ZoomOnly { host: host.callbacks, saved: self.saved.clone() });
+            HostMethods { callbacks, ..host }
+        });
         editor.spawn(parent, wait_for_parent, fallback_scale, context, host)
     }
 
     fn size(&self) -> NativeSize<u32> {
         let size = SIZE * self.zoom();
         NativeSize::from_size(LogicalSize::new(size.x, size.y).into(), f64::from(self.scale.load(Relaxed)))
+    }
+}
+
+/// Asks the host for no size but the zoom's. The window reports every size that it is given, and a host that
+/// first puts it back to the old one would be chased from one to the other for ever.
+struct ZoomOnly<P: Product> {
+    host: Box<dyn HostCallbacks>,
+    saved: Arc<Saved<P>>,
+}
+
+impl<P: Product> HostCallbacks for ZoomOnly<P> {
+    fn request_resize(&mut self, size: Size, scale: f64) -> Result<(), Box<dyn Error>> {
+        let wanted = SIZE.x * self.saved.zoom_percent() as f32 / 100.0;
+        let is_wanted = (size.to_logical::<f32>(scale).width - wanted).abs() < 4.0;
+        if is_wanted { self.host.request_resize(size, scale) } else { Ok(()) }
+    }
+
+    fn destroyed(&mut self) {
+        self.host.destroyed();
     }
 }
 
