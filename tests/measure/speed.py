@@ -117,7 +117,9 @@ class Bench:
         rng, path = np.random.default_rng(0), self.folder / "long.wav"
         tone = np.resize(repitch.vowel(220, RATE, 20), minutes * 60 * RATE)
         sf.write(path, tone[:, None] + rng.normal(0, 0.01, (len(tone), 2)), RATE, "PCM_24")
-        runs = timed("sampler", "--preset", "Init", "--sample", path, "--seconds", "1", runs=3)
+        # With a fixed threshold glibc gives freed buffers back, so the memory is what is really held.
+        with mock.patch.dict(os.environ, MALLOC_MMAP_THRESHOLD_="131072"):
+            runs = timed("sampler", "--preset", "Init", "--sample", path, "--seconds", "1", runs=3)
         importing, ready = (min(run[key] for run in runs) for key in ("import_seconds", "ready_seconds"))
         memory = max(run["megabytes"] or np.nan for run in runs) / minutes
         return [f"{minutes} min", f"{importing:.2f} s", f"{ready:.2f} s", f"{memory:.0f} MB"]
@@ -153,7 +155,8 @@ and Make Me Better's figure is for all its voices together.
 ### Spikes and scaling
 
 Shares of the deadline at blocks of 64, where the limit is 25 %. Each block's time is its median over {RUNS} new
-processes, which leaves out the system's interruptions and keeps the plugin's own. The last column is at blocks of 256.
+processes, which leaves out the system's interruptions and keeps the plugin's own. The worst block is
+the first, in which all the other notes start at once. The last column is at blocks of 256.
 
 {smooth}
 
@@ -164,7 +167,8 @@ opening the bundle in a new process to the end of the first block; memory is wha
 
 {rest}
 
-The sampler with a 24-bit file at 48 kHz:
+The sampler with a 24-bit file at 48 kHz. Memory is all that the process holds afterwards, the plugin itself included;
+loading briefly takes more.
 
 {samples}"""
 

@@ -19,6 +19,9 @@ use crate::product::Product;
 use crate::shell::link::EditorEnd;
 use crate::state::{Saved, files};
 
+const FITTINGS: u8 = 5;
+const FITTING_SECONDS: f64 = 0.25;
+
 /// nice-plug-egui fixes its zoom when it is made, before any project is loaded. So this makes a new
 /// one for each opening, at the zoom that the project holds by then.
 pub struct Window<P: Product> {
@@ -58,6 +61,7 @@ impl<P: Product> Editor for Window<P> {
             frame: self.frame.clone(),
             scale: self.scale.clone(),
             zoom: self.zoom(),
+            fittings: (0, 0.0),
             context: context.clone(),
         };
         let editor =
@@ -98,10 +102,27 @@ struct App<P: Product> {
     frame: Arc<Mutex<Frame<P>>>,
     scale: Arc<AtomicF32>,
     zoom: f32,
+    /// How often the window may still be told to fit the zoom, and the time before which it is not.
+    fittings: (u8, f64),
     context: GuiContext,
 }
 
 impl<P: Product> App<P> {
+    /// A host may put the old size back before the request for the new one is made, so look again after a zoom.
+    fn fit(&mut self, context: &egui::Context) {
+        let ((left, next), now) = (&mut self.fittings, context.input(|input| input.time));
+        if *left == 0 {
+            return;
+        }
+        if now >= *next {
+            (*left, *next) = (*left - 1, now + FITTING_SECONDS);
+            if (context.content_rect().size() - SIZE).length() > 4.0 {
+                context.send_viewport_cmd(egui::ViewportCommand::InnerSize(SIZE));
+            }
+        }
+        context.request_repaint_after_secs(FITTING_SECONDS as f32);
+    }
+
     fn frame(&self) -> MutexGuard<'_, Frame<P>> {
         self.frame.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -121,6 +142,7 @@ impl<P: Product> NiceEguiApp for App<P> {
 
     fn ui(&mut self, ui: &mut egui::Ui, _: &mut nice_plug_egui::Frame) {
         self.frame().show(ui, &self.context);
+        self.fit(ui.ctx());
     }
 
     fn resized(&mut self, size: WindowSize) {
@@ -128,7 +150,7 @@ impl<P: Product> NiceEguiApp for App<P> {
     }
 
     fn zoom_factor_changed(&mut self, zoom: f32) {
-        self.zoom = zoom;
+        (self.zoom, self.fittings.0) = (zoom, FITTINGS);
     }
 }
 
