@@ -26,6 +26,13 @@ impl Algorithm {
         self.inputs[target] >> source & 1 == 1
     }
 
+    /// How many wires lie between an operator and the output.
+    pub(super) fn height(self, operator: usize) -> u32 {
+        (0..operator)
+            .find(|&target| self.modulates(operator, target))
+            .map_or(0, |target| self.height(target) + 1)
+    }
+
     /// An operator is heard if it modulates no other.
     #[inline(always)]
     pub fn is_carrier(self, operator: usize) -> bool {

@@ -1,7 +1,7 @@
 //! The operators' sample loop.
 //!
-//! All operators take each sample together. Feedback and envelopes each wait on their own last sample, and
-//! this way the processor has the other operators to work on meanwhile.
+//! All operators take each sample together, and each hears what its modulators gave a sample earlier. None
+//! then waits on another, so the processor works on all six at once. Modulators start ahead to make up for it.
 
 use super::{OPERATORS, Operator, Operators};
 use crate::envelope::{EnvelopeRates, Running};
@@ -87,19 +87,20 @@ impl Operators {
         let mut voices = [Voice::new(simd, &self.operators[0], &envelopes[0], offset); OPERATORS];
         // From each operator to each lower one, and in its own place to the output.
         let mut wires = [[Slope(zero, zero); OPERATORS]; OPERATORS];
+        let mut inputs = [zero; OPERATORS];
         for n in 0..OPERATORS {
+            inputs[n] = load(simd, &self.operators[n].input);
             voices[n] = Voice::new(simd, &self.operators[n], &envelopes[n], offset);
             self.wire(simd, n, &mut voices[n], &mut wires[n]);
         }
         for (out, at) in out.iter_mut().zip(offset..) {
-            let (progress, mut inputs, mut sum) =
-                (splat(simd, Line::progress(at)), [zero; OPERATORS], load(simd, out));
+            let (progress, mut sum) = (splat(simd, Line::progress(at)), load(simd, out));
             // Written out, so that the inputs stay in registers.
             macro_rules! operators {
                 ($($n:literal)*) => {$(
-                    let voice = &mut voices[$n];
+                    let (voice, input) = (&mut voices[$n], std::mem::replace(&mut inputs[$n], zero));
                     if voice.heard || voice.targets != 0 {
-                        let signal = voice.next(inputs[$n], progress);
+                        let signal = voice.next(input, progress);
                         if voice.heard {
                             sum += signal * wires[$n][$n].at(progress);
                         }
@@ -113,10 +114,11 @@ impl Operators {
                     }
                 )*};
             }
-            operators!(5 4 3 2 1 0);
+            operators!(0 1 2 3 4 5);
             *out = sum.to_array();
         }
-        for (operator, voice) in self.operators.iter_mut().zip(&voices) {
+        for ((operator, voice), input) in self.operators.iter_mut().zip(&voices).zip(inputs) {
+            operator.input = input.to_array();
             operator.envelope.keep(voice.envelope);
             (operator.phase, operator.past) =
                 (voice.phase.to_array(), [voice.past[0].to_array(), voice.past[1].to_array()]);

@@ -43,6 +43,8 @@ struct Operator {
     phase: [u32; LANES],
     /// The last two outputs. Feeding back their mean keeps the loop from squealing at half the rate.
     past: [Lanes; 2],
+    /// What its modulators gave at the last sample, in turns.
+    input: Lanes,
     step: Line,
     /// The amplitude as a carrier, and the index as a modulator in turns. The one not in use is zero.
     gain: Line,
@@ -60,7 +62,7 @@ impl Operators {
     pub fn start(&mut self, lane: usize) {
         for operator in &mut self.operators {
             operator.envelope.start(lane);
-            (operator.phase[lane], operator.past[0][lane], operator.past[1][lane]) = (0, 0.0, 0.0);
+            (operator.input[lane], operator.past[0][lane], operator.past[1][lane]) = (0.0, 0.0, 0.0);
         }
     }
 
@@ -118,6 +120,9 @@ impl Operators {
             }
             (0..n).filter(feeds).for_each(|target| reach[target] += index * reach_hz);
             operator.step.aim(hz / rate, update);
+            for lane in update.starting() {
+                operator.phase[lane] = phase_step(hz / rate)[lane].wrapping_mul(wirings[0].height(n));
+            }
             operator.gain.aim(
                 if wirings.iter().any(|wiring| wiring.is_carrier(n)) { amplitude } else { zero },
                 update,

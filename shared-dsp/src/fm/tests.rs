@@ -58,3 +58,11 @@ fn all_algorithms_differ() {
         assert!(ALGORITHMS[..i].iter().all(|(other, _)| other != algorithm));
     }
 }
+
+/// At a ratio of 1 the sidebands fall on each other, so their sums show the modulator's phase.
+#[test]
+fn a_modulator_is_in_phase_with_its_carrier() {
+    let out = pair(1500.0, 1500.0, 1.0);
+    assert!((amplitude(&out, 1500.0) - (bessel(0, 1.0) - bessel(2, 1.0))).abs() < 1e-4);
+    assert!((amplitude(&out, 3000.0) - (bessel(1, 1.0) + bessel(3, 1.0))).abs() < 1e-4);
+}
