@@ -46,7 +46,7 @@ impl Screen {
             std::thread::sleep(Duration::from_millis(10));
             let header = self
                 .x
-                .get_image(ImageFormat::Z_PIXMAP, self.parent, 0, 16, 400, 1, !0)
+                .get_image(ImageFormat::Z_PIXMAP, self.parent, 0, 0, 400, 64, !0)
                 .unwrap()
                 .reply()
                 .unwrap()
