@@ -1,6 +1,7 @@
 """Each editor from its VST3 in a real window, with the mouse. Needs an X display, a window manager and xdotool."""
 
 import select
+import signal
 import subprocess
 import sys
 import time
@@ -18,14 +19,15 @@ KNOBS = {
     "sampler": ("Stretch", 52, 540),
 }
 # DawDreamer is asked while the editor is open and then ended, since closing its window sometimes crashes it.
+# A signal asks on its main thread. A second thread would hold Python's lock while waiting for that one, and hang.
 HOST = """
-import sys, threading, dawdreamer
+import signal, sys, dawdreamer
 engine = dawdreamer.RenderEngine(48000, 256)
 plugin = engine.make_plugin_processor("plugin", sys.argv[1])
 index = next(p["index"] for p in plugin.get_parameters_description() if p["name"] == sys.argv[2])
 before = plugin.get_parameter_text(index)
-answer = lambda: (input(), print(before.split()[0], plugin.get_parameter_text(index).split()[0], flush=True))
-threading.Thread(target=answer).start()
+answer = lambda *_: print(before.split()[0], plugin.get_parameter_text(index).split()[0], flush=True)
+signal.signal(signal.SIGUSR1, answer)
 plugin.open_editor()
 """
 
@@ -47,14 +49,14 @@ def editor(plugin, home, monkeypatch):
     """Gives the window, and a list that ends up with the knob's value before and after, as the host has it."""
     monkeypatch.setenv("QUARTET_HOME", str(home))
     command, values = [sys.executable, "-c", HOST, common.vst3(plugin), KNOBS[plugin][0]], []
-    player = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
+    player = subprocess.Popen(command, stdout=subprocess.PIPE, text=True)
     try:
         window = xdotool("search", "--sync", "--name", f"^{common.BUNDLES[plugin]}$").split()[-1]
         # A click beside the first-run guide dismisses it, which also tells that the editor is up.
         wait_for(lambda: click(window, 4, 670) or (home / common.BUNDLES[plugin] / "guide-seen").exists())
         time.sleep(1)
         yield window, values
-        print(file=player.stdin, flush=True)
+        player.send_signal(signal.SIGUSR1)
         assert select.select([player.stdout], [], [], 30)[0]
         values.extend(float(word.strip("×")) for word in player.stdout.readline().split())
     finally:
