@@ -44,6 +44,13 @@ def wait_for(condition):
     assert any(condition() or time.sleep(0.25) for _ in range(40))
 
 
+def find(name):
+    """Ask repeatedly: a search can end with nothing while windows come and go."""
+    found = []
+    wait_for(lambda: found.extend(xdotool("search", "--sync", "--name", name).split()) or found)
+    return found[-1]
+
+
 @contextmanager
 def editor(plugin, home, monkeypatch):
     """Gives the window, and a list that ends up with the knob's value before and after, as the host has it."""
@@ -51,7 +58,7 @@ def editor(plugin, home, monkeypatch):
     command, values = [sys.executable, "-c", HOST, common.vst3(plugin), KNOBS[plugin][0]], []
     player = subprocess.Popen(command, stdout=subprocess.PIPE, text=True)
     try:
-        window = xdotool("search", "--sync", "--name", f"^{common.BUNDLES[plugin]}$").split()[-1]
+        window = find(f"^{common.BUNDLES[plugin]}$")
         # A click beside the first-run guide dismisses it, which also tells that the editor is up.
         wait_for(lambda: click(window, 4, 670) or (home / common.BUNDLES[plugin] / "guide-seen").exists())
         time.sleep(1)
@@ -76,7 +83,7 @@ def test_the_mouse_turns_a_knob_and_the_host_sees_it(plugin, tmp_path, monkeypat
 
 def test_the_hosts_window_follows_the_zoom(tmp_path, monkeypatch):
     def settles_at(width):
-        both = [window, xdotool("search", "--name", "^DawDreamer").split()[-1]]
+        both = [window, find("^DawDreamer")]
         return all(f"WIDTH={width}\n" in xdotool("sleep", 0.1, "getwindowgeometry", "--shell", w) for w in both * 5)
 
     with editor("piano", tmp_path, monkeypatch) as (window, _):
