@@ -56,6 +56,7 @@ pub struct Target {
 }
 
 impl Target {
+    #[inline]
     pub fn matches(&self, note: Note) -> bool {
         let same_id = match (self.id, note.id) {
             (Some(wanted), Some(id)) => wanted == id,
@@ -70,6 +71,7 @@ impl Target {
 }
 
 impl From<Note> for Target {
+    #[inline]
     fn from(note: Note) -> Self {
         Self { channel: Some(note.channel), key: Some(note.key), id: note.id }
     }

@@ -111,6 +111,8 @@ pub struct Pedals {
 #[derive(Clone, Debug)]
 pub struct Voices {
     slots: Vec<Voice>,
+    /// All slots from this one on are free, so a search can end there.
+    used: usize,
     channels: Channels,
     /// In the mono modes, the keys that are down and their velocities, the newest last.
     mono_keys: Vec<(Note, f32)>,
@@ -127,6 +129,7 @@ impl Voices {
     pub fn new(polyphony: usize) -> Self {
         Self {
             slots: vec![Voice::default(); 2 * polyphony.max(1)],
+            used: 0,
             channels: Channels::default(),
             mono_keys: Vec::with_capacity(MONO_KEYS),
             mode: Mode::Poly,
@@ -147,7 +150,7 @@ impl Voices {
     pub fn silence(&mut self) {
         self.slots.fill(Voice::default());
         self.mono_keys.clear();
-        self.played = 0;
+        (self.played, self.used) = (0, 0);
     }
 
     /// With `mpe`, bend on channels 2 to 16 spans 48 semitones and adds to that of channel 1.
@@ -194,6 +197,10 @@ impl Voices {
     /// The slot's sound has ended, whether or not its key is still down.
     pub fn finish(&mut self, slot: usize) {
         self.slots[slot].state = State::Free;
+        self.used = self.slots[..self.used]
+            .iter()
+            .rposition(|voice| voice.state != State::Free)
+            .map_or(0, |last| last + 1);
     }
 
     /// Every slot, free ones too.
@@ -203,7 +210,7 @@ impl Voices {
 
     /// The slots in use, with their numbers.
     pub fn sounding(&self) -> impl Iterator<Item = (usize, &Voice)> {
-        self.slots.iter().enumerate().filter(|(_, voice)| voice.state != State::Free)
+        self.slots[..self.used].iter().enumerate().filter(|(_, voice)| voice.state != State::Free)
     }
 
     /// Bit `n` is set while a key or pedal holds key `n`.
@@ -297,14 +304,14 @@ impl Voices {
             State::Pedalled => (voice.note.channel, voice.note.key) == (note.channel, note.key),
             _ => false,
         };
-        let caught = self.slots.iter().any(|voice| voice.caught && restruck(voice));
+        let caught = self.slots[..self.used].iter().any(|voice| voice.caught && restruck(voice));
         let ringing = self.ringing(note, velocity);
         let rings = |voice: &Voice| ringing.contains(&Some(voice.order));
         self.release_where(|voice| restruck(voice) && !rings(voice), act);
-        for voice in self.slots.iter_mut().filter(|voice| restruck(voice)) {
+        for voice in self.slots[..self.used].iter_mut().filter(|voice| restruck(voice)) {
             voice.state = State::Pedalled;
         }
-        let live = || self.slots.iter().enumerate().filter(|(_, voice)| voice.state >= State::Released);
+        let live = || self.sounding().filter(|(_, voice)| voice.state >= State::Released);
         if 2 * live().count() >= self.slots.len()
             && let Some((slot, _)) = live().min_by_key(|(_, voice)| (voice.state, voice.order))
         {
@@ -368,6 +375,7 @@ impl Voices {
 
     fn assign(&mut self, slot: usize, note: Note, velocity: f32) {
         self.notes_played += 1;
+        self.used = self.used.max(slot + 1);
         self.played |= 1 << note.channel.min(INTERNAL_CHANNEL);
         let fresh = Voice { state: State::Down, gain: 1.0, release_velocity: 0.5, ..Voice::default() };
         self.slots[slot] = Voice { note, velocity, order: self.notes_played, ..fresh };
@@ -375,7 +383,7 @@ impl Voices {
 
     fn lift(&mut self, target: Target, velocity: f32, act: &mut impl FnMut(&Self, Action)) {
         self.mono_keys.retain(|(note, _)| !target.matches(*note));
-        for slot in 0..self.slots.len() {
+        for slot in 0..self.used {
             let voice = &mut self.slots[slot];
             if voice.state == State::Down && target.matches(voice.note) {
                 match self.mono_keys.last() {
@@ -424,7 +432,7 @@ impl Voices {
             _ => {
                 let before = self.channels.clone();
                 self.channels.control(channel, number, value);
-                for voice in &mut self.slots {
+                for voice in &mut self.slots[..self.used] {
                     let down = |channels: &Channels| {
                         channels.felt(voice.note.channel, |c| c.sostenuto) >= PEDAL_DOWN
                     };
@@ -443,7 +451,7 @@ impl Voices {
     }
 
     fn release_where(&mut self, wanted: impl Fn(&Voice) -> bool, act: &mut impl FnMut(&Self, Action)) {
-        for slot in 0..self.slots.len() {
+        for slot in 0..self.used {
             if wanted(&self.slots[slot]) {
                 self.slots[slot].state = State::Released;
                 act(self, Action::Release { slot, velocity: self.slots[slot].release_velocity });
