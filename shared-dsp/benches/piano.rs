@@ -2,7 +2,7 @@
 
 use divan::Bencher;
 use divan::counter::ItemsCount;
-use shared_dsp::piano::{Piano, Voicing};
+use shared_dsp::piano::{Character, Piano, Voicing};
 use shared_dsp::simd::Level;
 use shared_dsp::time::GRID;
 
@@ -16,6 +16,7 @@ fn main() {
 #[divan::bench(args = ["best", "baseline"], sample_count = 1000, sample_size = 4)]
 fn ring_64_keys(bencher: Bencher, level: &str) {
     let mut piano = Piano::new(RATE, if level == "best" { Level::best() } else { Level::baseline() });
+    piano.shape(&Character::GRAND, true);
     (28..92).for_each(|key| piano.strike(key, 0.8));
     let [mut left, mut right] = [[0.0; GRID]; 2];
     bencher.counter(ItemsCount::new(64 * GRID)).bench_local(|| {
@@ -27,6 +28,7 @@ fn ring_64_keys(bencher: Bencher, level: &str) {
 #[divan::bench]
 fn strike_ten_keys(bencher: Bencher) {
     let mut piano = Piano::new(RATE, Level::best());
+    piano.shape(&Character::GRAND, true);
     bencher.bench_local(|| (0..10).for_each(|finger| piano.strike(28 + 5 * finger, 0.8)));
 }
 

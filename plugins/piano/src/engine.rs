@@ -6,7 +6,7 @@ use quartet_kit::engine::{Engine, Span};
 use shared_dsp::effects::{Limiter, Reverb, ReverbSettings, Switched};
 use shared_dsp::event::Event;
 use shared_dsp::math::gain_to_db;
-use shared_dsp::piano::{KEYS, Piano, Voicing};
+use shared_dsp::piano::{Character, KEYS, Piano, Voicing};
 use shared_dsp::ramp::Fader;
 use shared_dsp::simd::Level;
 use shared_dsp::tuning::Tuning;
@@ -23,6 +23,7 @@ const VIEW_DB: (f32, f32) = (-80.0, -14.0);
 
 pub struct Settings {
     pub voicing: Voicing,
+    pub character: Character,
     pub room: Option<ReverbSettings>,
     /// Semitones by which every key is transposed.
     pub shift: i32,
@@ -63,26 +64,31 @@ pub struct PianoEngine {
 }
 
 impl PianoEngine {
-    /// Lets go of the strings that nothing holds any more, and passes on pedals and bends.
-    fn follow_voices(&mut self, release_velocity: f32) {
-        let mut held = 0;
-        for slot in 0..self.strings.len() {
-            let (voice, key) = (self.voices.slots()[slot], self.strings[slot]);
-            match voice.state {
-                State::Free => {}
-                State::Cut | State::Released => self.voices.finish(slot),
-                State::Pedalled | State::Down => {
-                    held |=
-                        u128::from(key != NO_STRINGS && (voice.state == State::Down || voice.caught)) << key;
-                    self.piano.detune(key, self.voices.detune(slot));
-                }
+    /// Lets go of the strings that nothing holds any more.
+    fn follow_keys(&mut self, release_velocity: f32) {
+        let (mut held, mut ended) = (0, [false; 2 * NOTES]);
+        for (slot, voice) in self.voices.sounding() {
+            let key = self.strings[slot];
+            ended[slot] = voice.state < State::Pedalled;
+            if !ended[slot] {
+                held |= u128::from(key != NO_STRINGS && (voice.state == State::Down || voice.caught)) << key;
             }
+        }
+        if ended != [false; 2 * NOTES] {
+            (0..ended.len()).filter(|&slot| ended[slot]).for_each(|slot| self.voices.finish(slot));
         }
         let released = std::mem::replace(&mut self.held, held) & !held;
         if released != 0 {
             (0..128)
                 .filter(|key| released >> key & 1 == 1)
                 .for_each(|key| self.piano.release(key, release_velocity));
+        }
+    }
+
+    /// Passes on bends and pedals.
+    fn follow_controllers(&mut self) {
+        for (slot, _) in self.voices.sounding() {
+            self.piano.detune(self.strings[slot], self.voices.detune(slot));
         }
         let pedals = self.voices.pedals();
         self.piano.press_pedals(pedals.sustain, pedals.soft);
@@ -128,6 +134,7 @@ impl Engine for PianoEngine {
     fn load(&mut self, _: Arc<()>) {}
 
     fn configure(&mut self, settings: &Settings, jump: bool) {
+        self.piano.shape(&settings.character, jump);
         self.piano.voice(&settings.voicing, jump);
         self.room.set(settings.room, jump);
         self.voices.set_bend(settings.bend_range, false);
@@ -148,6 +155,7 @@ impl Engine for PianoEngine {
 
     fn event(&mut self, event: Event) {
         let was_silent = self.piano.is_silent();
+        let mut only_starts = matches!(event, Event::NoteOn { .. });
         self.voices.handle(event, &mut |voices, action| match action {
             Action::Start(slot) => {
                 let voice = &voices.slots()[slot];
@@ -155,14 +163,20 @@ impl Engine for PianoEngine {
                 (self.strings[slot], self.velocity) = (key, Some(voice.velocity));
                 self.piano.detune(key, voices.detune(slot));
                 self.piano.strike(key, voice.velocity);
+                self.held |= u128::from(key != NO_STRINGS) << key;
             }
             Action::Cut(slot) if !matches!(event, Event::NoteOn { .. }) => {
                 self.piano.choke(self.strings[slot])
             }
-            _ => {}
+            _ => only_starts = false,
         });
         self.fader.aim(self.voices.lead_mix().sides(), was_silent);
-        self.follow_voices(if let Event::NoteOff { velocity, .. } = event { velocity } else { 0.5 });
+        if !only_starts {
+            self.follow_keys(if let Event::NoteOff { velocity, .. } = event { velocity } else { 0.5 });
+        }
+        if !matches!(event, Event::NoteOn { .. } | Event::NoteOff { .. }) {
+            self.follow_controllers();
+        }
     }
 
     fn render(&mut self, Span { audio: [left, right], .. }: Span) {

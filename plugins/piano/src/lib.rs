@@ -52,8 +52,20 @@ impl Product for QuartetPiano {
                 ID.echo,
             ],
         ),
+        (
+            "Character",
+            [ID.warmth, ID.growl, ID.shimmer, ID.wood, ID.duplex, ID.unevenness, ID.lid, ID.perspective],
+        ),
     ];
 
+    const FORMAT_1: &[(Param, f32)] = &[
+        (ID.warmth, 0.0),
+        (ID.growl, 0.0),
+        (ID.shimmer, 0.0),
+        (ID.wood, 0.0),
+        (ID.duplex, 0.0),
+        (ID.unevenness, 0.0),
+    ];
     const LOCKED: &[Param] = &[ID.touch];
 
     type Engine = engine::PianoEngine;

@@ -3,7 +3,7 @@
 use quartet_kit::params::{Reader, Scale, Unit};
 use shared_dsp::effects::{ReverbKind, ReverbSettings};
 use shared_dsp::math::NOTE_NAMES;
-use shared_dsp::piano::{Action, Body, Stringing, Temperament, Voicing};
+use shared_dsp::piano::{Action, Body, Character, Stringing, Temperament, Voicing};
 
 use crate::engine::Settings;
 
@@ -28,7 +28,7 @@ pub fn settings(p: &mut Reader) -> Settings {
         body: p.group("", "Body", |p| body(p, grand.body)),
     };
     let room = p.group("room", "Room", room);
-    p.group("", "Keyboard", |p| {
+    let (shift, bend_range) = p.group("", "Keyboard", |p| {
         let (semitones, octaves) =
             (Scale::linear(Unit::Semitones, -12.0, 12.0), Scale::linear(Unit::Octaves, -3.0, 3.0));
         let transpose = p.steps("transpose", "Transpose", semitones, 0, "Plays the strings of another key.");
@@ -37,8 +37,64 @@ pub fn settings(p: &mut Reader) -> Settings {
         let range = Scale::linear(Unit::Semitones, 0.0, 12.0);
         let bend_range =
             p.steps("bend_range", "Bend Range", range, 2, "How far the pitch wheel bends the strings.");
-        Settings { voicing, room, shift: transpose + 12 * octave, bend_range: bend_range as f32 }
-    })
+        (transpose + 12 * octave, bend_range as f32)
+    });
+    Settings { voicing, character: p.group("", "Character", character), room, shift, bend_range }
+}
+
+fn character(p: &mut Reader) -> Character {
+    let mut grand = Character::GRAND;
+    grand.warmth = p.knob(
+        "warmth",
+        "Warmth",
+        TO_DOUBLE.instant(),
+        grand.warmth,
+        "Thick felt keeps loud notes round, above all in the bass. At 0 they are wiry.",
+    );
+    grand.growl = p.knob(
+        "growl",
+        "Growl",
+        TO_TRIPLE,
+        grand.growl,
+        "The metallic snarl that only a hard blow draws from the bass strings.",
+    );
+    grand.bridge = p.knob(
+        "shimmer",
+        "Shimmer",
+        Scale::PERCENT,
+        grand.bridge,
+        "Lets each overtone fade and beat in its own way. At 0 they move together, like a phaser.",
+    );
+    grand.wood = p.knob(
+        "wood",
+        "Wood",
+        TO_TRIPLE,
+        grand.wood,
+        "How much board and frame ring on after each blow, between the strings' own tones.",
+    );
+    grand.duplex = p.knob(
+        "duplex",
+        "Duplex",
+        TO_TRIPLE,
+        grand.duplex,
+        "The silvery ring of the treble strings' free ends, which have no dampers.",
+    );
+    grand.unevenness = p.knob(
+        "unevenness",
+        "Unevenness",
+        TO_TRIPLE,
+        grand.unevenness,
+        "How far the tone differs from key to key and from blow to blow. Turn it up for a worn piano.",
+    );
+    grand.lid = p.knob("lid", "Lid", Scale::PERCENT, grand.lid, "From shut, dark and narrow, to wide open.");
+    grand.from_audience = p.choice(
+        "perspective",
+        "Perspective",
+        &[(false, "Player"), (true, "Listener")],
+        grand.from_audience,
+        "From the stool the bass is on the left. A listener hears it narrower, mirrored, and with less of the action.",
+    );
+    grand
 }
 
 /// These are read when a key goes down, so they need no smoothing.

@@ -1,6 +1,7 @@
 //! The soundboard that all keys share: its modes, the echo from the case, and the bass that it cannot radiate.
 //!
-//! A chain of all-passes disperses the sound, `modes.rs` colours it, and a feedback comb filter echoes it.
+//! A chain of all-passes disperses the sound, `modes.rs` colours it, the duplex scale and `ring.rs` ring on
+//! after it, a feedback comb filter echoes it, and it leaves past the lid.
 //!
 //! Board and case as one linear filter after the strings, and the comb as a series of echoes, are from Smith,
 //! Physical Audio Signal Processing, "Piano Synthesis" and "Feedback Comb Filters". The division into these
@@ -8,10 +9,17 @@
 
 use std::f32::consts::FRAC_1_SQRT_2;
 
+use super::character::Character;
+use super::duplex::Duplex;
+use super::lid::Lid;
 use super::modes::Modes;
-use super::resonator::{Poles, Resonators};
+use super::resonator::{Poles, Resonators, all_passes};
+use super::ring::Ring;
+use super::span::{Drive, Row};
 use super::voicing::{Body, RING_SECONDS};
+use crate::butterworth::Butterworth;
 use crate::delay::DelayLine;
+use crate::dispatch;
 use crate::math::one_pole;
 use crate::ramp::Ramp;
 use crate::random::Random;
@@ -48,8 +56,40 @@ const ECHO_SIDE_GAIN: f32 = 0.8;
 /// Above this a note is placed by its first partial. Below it, its many partials even each other out.
 const FIRST_PARTIAL_PAN_HZ: f32 = 450.0;
 
+/// The dense modes take this share of the drive from those that are counted, whose deepest troughs they so fill.
+const DENSE_SHARE: f32 = 0.35;
+/// A voiced grand is even in mono too, so this share of the side signal does not count towards a note's level.
+const MONO_SHARE: f32 = 0.6;
+/// The share of the rustle that reaches the board directly, and not through the strings.
+const HEARD_RUSTLE_SHARE: f32 = 0.3;
+/// The audience hears this much more of the ring than the player does, who sits close to the strings.
+const AUDIENCE_RING_RATIO: f32 = 1.4;
+/// The bridge's rocking radiates only above this, and by another way, which is this much longer. So each partial
+/// of a beating unison has its troughs at its own time.
+const ROCKING_HZ: f32 = 700.0;
+const ROCKING_SECONDS: f32 = 0.0113;
+const ROCKING_GAIN: f32 = 0.7;
+
+/// The board radiates the strings' pull along their length between these.
+const TENSION_HZ: [f32; 2] = [1100.0, 2800.0];
+
+/// The gains of what `Character` adds.
+#[derive(Default)]
+struct Gains {
+    rocking: Ramp,
+    tension: Ramp,
+    duplex: Ramp,
+}
+
 pub(super) struct Board {
-    pub modes: Modes,
+    modes: Modes,
+    ring: Ring,
+    pub duplex: Duplex,
+    lid: Lid,
+    character: Character,
+    gains: Gains,
+    rocking: (Butterworth, DelayLine),
+    tension: [Butterworth; 2],
     body: Body,
     colour: Ramp,
     width: Ramp,
@@ -61,16 +101,18 @@ pub(super) struct Board {
     dulled: f32,
     /// All-passes for mid and side. Bending waves cross the board the more slowly the lower they are, so a
     /// note's low partials swell some milliseconds after its high ones.
-    bloom: [(Poles, Resonators); BLOOM_SECTIONS],
+    bloom: [[Row; 2]; BLOOM_SECTIONS],
+    bloom_state: [[Resonators; 1]; BLOOM_SECTIONS],
     low_cut: Poles,
     /// Low and band state of mid and side.
     low_cut_state: [[f32; 2]; 2],
     ticks_left: u32,
+    simd: Level,
     rate: f32,
 }
 
 impl Board {
-    pub fn new(rate: f32, body: Body) -> Self {
+    pub fn new(rate: f32, simd: Level, body: Body) -> Self {
         let mut random = Random::new(3);
         let bloom = std::array::from_fn(|index| {
             let hz = BLOOM_KNEE_HZ
@@ -81,10 +123,18 @@ impl Board {
             let width = BLOOM_STEP_NEPERS
                 * (hz + BLOOM_KNEE_HZ)
                 * (BLOOM_WIDTH_STEPS + BLOOM_WIDTH_SCATTER_STEPS * random.bipolar());
-            (Poles::new(f64::from(hz / rate), f64::from(width / rate)), Resonators::default())
+            let poles = Poles::new(f64::from(hz / rate), f64::from(width / rate));
+            [Row([poles.spring; LANES]), Row([poles.damping; LANES])]
         });
         let mut board = Self {
-            modes: Modes::new(rate),
+            modes: Modes::new(rate, simd),
+            ring: Ring::new(rate),
+            duplex: Duplex::new(rate),
+            lid: Lid::new(rate),
+            character: Character::default(),
+            gains: Gains::default(),
+            tension: TENSION_HZ.map(|hz| Butterworth::new(hz, rate)),
+            rocking: (Butterworth::new(ROCKING_HZ, rate), DelayLine::new((ROCKING_SECONDS * rate) as usize)),
             body,
             colour: Ramp::default(),
             width: Ramp::default(),
@@ -94,9 +144,11 @@ impl Board {
             dullness: one_pole(DULLNESS_SECONDS, rate),
             dulled: 0.0,
             bloom,
+            bloom_state: Default::default(),
             low_cut: Poles::default(),
             low_cut_state: Default::default(),
             ticks_left: 0,
+            simd,
             rate,
         };
         board.set(body, true);
@@ -110,7 +162,7 @@ impl Board {
             echo_seconds: body.echo_seconds.clamp(SHORTEST_ECHO_SECONDS, LONGEST_ECHO_SECONDS),
             ..body
         };
-        self.colour.go(body.colour, samples);
+        self.colour.go(self.colour(), samples);
         self.width.go(body.width, samples);
         self.echo.go(FULL_ECHO_GAIN * body.echo, samples);
         let corner = f64::from(FRAC_1_SQRT_2 * body.low_cut_hz / self.rate);
@@ -120,12 +172,47 @@ impl Board {
         }
     }
 
+    pub fn shape(&mut self, character: &Character, jump: bool) {
+        let jump = jump || self.is_silent();
+        let samples = if jump { 0 } else { GRID };
+        self.character = *character;
+        self.colour.go(self.colour(), samples);
+        self.lid.set(character, jump);
+        self.gains.rocking.go(ROCKING_GAIN * character.bridge, samples);
+        self.gains.tension.go(character.growl, samples);
+        self.gains.duplex.go(character.duplex, samples);
+        let distance = if character.from_audience { AUDIENCE_RING_RATIO } else { 1.0 };
+        self.ring.gain.go(character.wood * distance, samples);
+    }
+
+    pub fn character(&self) -> &Character {
+        &self.character
+    }
+
+    /// How strongly the strings drive the modes that are counted.
+    fn colour(&self) -> f32 {
+        self.body.colour * (1.0 - DENSE_SHARE * self.character.wood.min(1.0))
+    }
+
     pub fn clear(&mut self) {
         self.modes.clear();
-        self.bloom.iter_mut().for_each(|(_, state)| *state = Resonators::default());
+        self.ring.clear();
+        self.duplex.clear();
+        self.lid.clear();
+        self.tension.iter_mut().for_each(Butterworth::clear);
+        self.rocking.0.clear();
+        self.rocking.1.clear();
         self.line.clear();
-        (self.dulled, self.low_cut_state, self.ticks_left) = Default::default();
+        (self.bloom_state, self.dulled, self.low_cut_state, self.ticks_left) = Default::default();
         self.set(self.body, true);
+        self.shape(&{ self.character }, true);
+    }
+
+    /// A knock at `position` (−1 to 1 along the bridge) that fades above `corner_hz`. `level` is its RMS
+    /// over a tenth of a second.
+    pub fn knock(&mut self, position: f32, corner_hz: f32, level: f32) {
+        self.stir();
+        dispatch!(self.simd, simd => self.modes.knock(simd, position, corner_hz, level));
     }
 
     /// Something is driving the board.
@@ -133,9 +220,12 @@ impl Board {
         self.ticks_left = (RING_SECONDS * self.rate) as u32 / GRID as u32;
     }
 
-    pub fn tick(&mut self) {
+    /// `decay` is the factor on the strings' decay times, and `damped_db_s` what their dampers take of them.
+    pub fn tick(&mut self, decay: f32, damped_db_s: f32) {
+        dispatch!(self.simd, simd => self.ring.tick(simd, decay, damped_db_s));
         match self.ticks_left {
             0 => {}
+            1 if self.ring.is_ringing() => {}
             1 => self.clear(),
             _ => self.ticks_left -= 1,
         }
@@ -147,35 +237,63 @@ impl Board {
 
     /// The pan at which a note is heard at `place`. A treble note is little more than its first partial,
     /// which the modes alone would throw to either side.
-    #[inline(always)]
-    pub fn pan_for<S: Simd>(&self, simd: S, hz: f32, place: f32) -> f32 {
-        let [mid, side] = self.modes.response(simd, hz);
-        place + (mid * place - side).re * self.body.colour * hz / hz.hypot(FIRST_PARTIAL_PAN_HZ)
+    pub fn pan_for(&self, hz: f32, place: f32) -> f32 {
+        let [mid, side] = self.modes.response(hz);
+        place + (mid * place - side).re * self.colour() * hz / hz.hypot(FIRST_PARTIAL_PAN_HZ)
     }
 
     /// The mean power gain to the two channels, for a partial of a string at `pan`.
-    #[inline(always)]
-    pub fn power<S: Simd>(&self, simd: S, hz: f32, pan: f32) -> f32 {
-        let Body { colour, width, .. } = self.body;
-        let [mid, side] = self.modes.response(simd, hz);
-        (mid * colour + 1.0).norm_sqr() + ((side * colour + pan) * width).norm_sqr()
+    pub fn power(&self, hz: f32, pan: f32) -> f32 {
+        let (colour, width) = (self.colour(), self.body.width);
+        let [mid, side] = self.modes.response(hz);
+        let heeded = 1.0 - MONO_SHARE * self.character.wood.min(1.0);
+        (mid * colour + 1.0).norm_sqr() + heeded * ((side * colour + pan) * width).norm_sqr()
     }
 
-    /// Turns the strings' mid and side into left and right.
+    /// Turns a span's drive into left and right.
     #[inline(always)]
-    pub fn radiate<S: Simd>(&mut self, simd: S, mids: &mut [f32], sides: &mut [f32]) {
-        for (left, right) in mids.iter_mut().zip(sides) {
+    pub fn radiate<S: Simd>(&mut self, simd: S, drive: &Drive, left: &mut [f32], right: &mut [f32]) {
+        let pairs = &mut [[Row::default()]; GRID][..left.len()];
+        let rocking_delay = ((ROCKING_SECONDS * self.rate) as usize).max(1);
+        for (index, ([pair], forces)) in pairs.iter_mut().zip(&drive.forces).enumerate() {
+            let (filter, line) = &mut self.rocking;
+            let rocked = line.tap(rocking_delay);
+            line.push(filter.high_pass(sum(forces.rocking.get(simd)) * self.gains.rocking.advance() + 1e-18));
+            let [under, over] = &mut self.tension;
+            let pull = over.low_pass(under.high_pass(drive.tension[index] + 1e-18) + 1e-18);
+            let added = HEARD_RUSTLE_SHARE * drive.rustle[index] + self.gains.tension.advance() * pull;
             // The offset keeps the all-passes clear of denormal numbers.
-            let mut pair = load(simd, &[*left, *right, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0]) + 1e-18;
-            for (poles, state) in &mut self.bloom {
-                pair = state.all_pass(pair, splat(simd, poles.spring), splat(simd, poles.damping));
+            pair.0 = [1e-18; LANES];
+            pair.0[0] += sum(forces.mid.get(simd)) + added + rocked;
+            pair.0[1] += sum(forces.side.get(simd));
+        }
+        all_passes(simd, &self.bloom, &mut self.bloom_state, pairs);
+
+        for (index, ([pair], (mid, side))) in
+            pairs.iter().zip(left.iter_mut().zip(right.iter_mut())).enumerate()
+        {
+            let [direct_mid, direct_side, ..] = pair.0;
+            let [mut rung_mid, mut rung_side] = self.modes.advance(simd, direct_mid * self.colour.advance());
+            if !self.gains.duplex.rests_at(0.0) {
+                let ([mid, side], gain) =
+                    (self.duplex.advance(simd, direct_mid), self.gains.duplex.advance());
+                (rung_mid, rung_side) = (rung_mid + mid * gain, rung_side + side * gain);
             }
-            (*left, *right) = (pair[0], pair[1]);
-            let [mid, side] = self.modes.advance(simd, *left * self.colour.advance());
-            let echo = self.reflect(*left + mid);
-            let mid = self.cut(0, *left + mid + ECHO_MID_GAIN * echo);
-            let side = self.cut(1, *right + side + ECHO_SIDE_GAIN * echo) * self.width.advance();
-            (*left, *right) = (mid - side, mid + side);
+            let coloured = direct_mid + sum(rung_mid);
+            let ring = self.ring.advance(drive, index, coloured);
+            *mid = coloured + ring[0];
+            *side = direct_side + sum(rung_side) + ring[1];
+        }
+
+        for (mid, side) in left.iter_mut().zip(right.iter_mut()) {
+            let echo = self.reflect(*mid);
+            (*mid, *side) =
+                (self.cut(0, *mid + ECHO_MID_GAIN * echo), self.cut(1, *side + ECHO_SIDE_GAIN * echo));
+        }
+        self.lid.pass(left, right);
+        for (left, right) in left.iter_mut().zip(right) {
+            let side = *right * self.width.advance();
+            (*left, *right) = (*left - side, *left + side);
         }
     }
 

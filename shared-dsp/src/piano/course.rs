@@ -1,11 +1,18 @@
 //! Eight neighbouring keys with their strings, hammers and dampers. They wake and sleep together.
 
+use std::ops::Range;
+
+use super::admittance::Admittance;
+use super::coefficients::BRIDGE;
 use super::dampers::Dampers;
-use super::design::Design;
-use super::hammer::{Blow, Hammers};
+use super::design::{Design, MAX_STRINGS, Make};
+use super::hammer::{Blow, Hammers, Touch};
 use super::keyboard::{KEYS, LOWEST_KEY, position};
 use super::scale;
+use super::shock::Shock;
+use super::span::{Drive, Row};
 use super::strings::Strings;
+use super::tension::Tension;
 use super::voicing::Stringing;
 use crate::math::{key_to_hz, one_pole};
 use crate::simd::*;
@@ -21,6 +28,9 @@ pub(super) const PAN: f32 = 0.4;
 
 /// Dispersion sections in each course: enough for 60 partials in the bass, and for 10 kHz from the tenor up.
 const SECTIONS: [usize; COURSES] = [20, 16, 12, 8, 8, 6, 4, 3, 2, 1, 1];
+/// Warm felt leaves the highest partials faint, so they need not be exact. The number that are exact grows
+/// only with the cube root of the sections, so these reach about five sixths as far.
+const WARM_SECTIONS: [usize; COURSES] = [12, 9, 6, 6, 4, 4, 3, 3, 2, 1, 1];
 
 /// A string under this power (−110 dB) is at rest.
 const AT_REST: f32 = 1e-11;
@@ -46,16 +56,29 @@ const PLANES_CENTS: f32 = 0.6;
 /// The share of its blow that a unison's last string loses when the soft pedal shifts the hammer.
 const SOFT_PEDAL_MISS_SHARE: f32 = 0.7;
 
-/// The sums over all keys for one sample, not yet added across lanes.
-pub(super) struct Bridge<S: Simd> {
-    pub mid: f32x8<S>,
-    pub side: f32x8<S>,
-    pub shared: f32x8<S>,
+/// The courses under these have an admittance, and a tension. Higher notes have too few partials to show them.
+const COURSES_WITH_ADMITTANCE: usize = 8;
+const COURSES_WITH_TENSION: usize = 6;
+/// Keys above this pitch hardly rock the bridge, or their aftersound would be too loud.
+const ROCKING_HZ: f32 = 330.0;
+
+/// Room for a span's waves, which the courses use in turn.
+pub(super) struct Scratch {
+    waves: [Row; GRID * MAX_STRINGS],
+    sums: [Row; GRID],
+}
+
+impl Scratch {
+    pub fn new() -> Self {
+        Self { waves: [Row::default(); _], sums: Default::default() }
+    }
 }
 
 pub(super) struct Course {
     strings: Strings,
     hammers: Hammers,
+    pub shock: Shock,
+    pub tension: Option<Tension>,
     pub dampers: Dampers,
     /// How unevenly the first two strings are struck and heard, which sets the aftersound's level.
     skew: Lanes,
@@ -63,6 +86,9 @@ pub(super) struct Course {
     pub pan: Lanes,
     /// The aftersound spreads to this side.
     spread: Lanes,
+    rocking: Lanes,
+    /// How many samples it can play before it needs the shared bridge's answer.
+    pub reach: usize,
     energy: Lanes,
     /// The mean square of each key, smoothed.
     pub power: Lanes,
@@ -94,15 +120,20 @@ impl Course {
         let longest_delay = 2.0 * rate / key_to_hz(f32::from(first_key));
         let least_skew = LEAST_BASS_SKEWS.get(index).copied().unwrap_or(LEAST_SKEW);
         let skew = keys.map(|key| scale::LN_SKEW.exp_at(key).hypot(least_skew).min(MOST_SKEW));
+        let admittance = (index < COURSES_WITH_ADMITTANCE).then(|| Admittance::new(index, rate));
         Self {
-            strings: Strings::new(loops, SECTIONS[index], longest_delay as usize),
+            strings: Strings::new(loops, SECTIONS[index], longest_delay as usize, admittance),
             hammers: Hammers::new(rate),
+            shock: Shock::new(first_key, rate),
+            tension: (index < COURSES_WITH_TENSION).then(|| Tension::new(first_key, rate)),
             dampers: Dampers::new(first_key, rate),
             skew,
             pan: keys.map(|key| PAN * position(key)),
             spread: std::array::from_fn(|lane| {
                 skew[lane] * if lane % 2 == 0 { SPREAD_SHARE } else { -SPREAD_SHARE }
             }),
+            rocking: keys.map(|key| 1.0 / (1.0 + (key_to_hz(key.into()) / ROCKING_HZ).powi(4))),
+            reach: 1,
             energy: [0.0; LANES],
             power: [0.0; LANES],
             smoothing: one_pole(POWER_SECONDS, rate / GRID as f32),
@@ -145,35 +176,55 @@ impl Course {
     }
 
     /// Call before a blow, once the course is awake.
-    pub fn ready(&mut self, lane: usize, stringing: &Stringing, glide_samples: u32) {
+    pub fn ready(&mut self, lane: usize, make: &Make, glide_samples: u32) {
         if std::mem::take(&mut self.hurried) >> lane & 1 == 1 {
-            self.restring(stringing, glide_samples);
-            self.strings.jump_lane(lane);
+            self.restring(make, glide_samples);
+            self.strings.coefficients.jump_lane(lane);
         }
+    }
+
+    fn sections_for(&self, make: &Make) -> usize {
+        (if make.is_warm { WARM_SECTIONS } else { SECTIONS })
+            [usize::from(self.first_key - LOWEST_KEY) / LANES]
     }
 
     /// Designs the stale lanes anew. Ringing strings glide there.
-    pub fn restring(&mut self, stringing: &Stringing, glide_samples: u32) {
+    pub fn restring(&mut self, make: &Make, glide_samples: u32) {
+        // The sections cannot change under ringing strings.
+        if !self.awake && self.strings.coefficients.sections != self.sections_for(make) {
+            (self.strings.coefficients.sections, self.stale) = (self.sections_for(make), u8::MAX);
+        }
         if self.stale == 0 {
             return;
         }
-        let single = Stringing { unison_cents: PLANES_CENTS, ..*stringing };
-        let stringing = if self.first_key == LOWEST_KEY { &single } else { stringing };
+        let single = Make { stringing: Stringing { unison_cents: PLANES_CENTS, ..make.stringing }, ..*make };
+        let make = if self.first_key == LOWEST_KEY { &single } else { make };
+        let (count, sections) = (self.strings.count, self.strings.coefficients.sections);
         let stale = std::mem::take(&mut self.stale);
         self.retuned = 0;
         for lane in (0..LANES).filter(|lane| stale >> lane & 1 == 1) {
-            let (key, hz) = (self.first_key + lane as u8, self.hz(lane, stringing));
-            let design =
-                Design::new(key, hz, stringing, self.strings.count, self.strings.sections, self.rate.into());
-            self.strings.aim(lane, &design);
+            let (key, hz) = (self.first_key + lane as u8, self.hz(lane, &make.stringing));
+            let mut design = Design::new(key, hz, make, count, sections, self.rate.into());
+            if let Some(admittance) = &self.strings.admittance {
+                design.returns =
+                    admittance.gains(design.pitch.into(), design.unison * count as f32, make.bridge);
+            }
+            self.strings.aim(lane, design);
         }
-        if self.awake { self.strings.glide(glide_samples) } else { self.strings.jump() }
+        let coefficients = &mut self.strings.coefficients;
+        if self.awake {
+            coefficients.glide(glide_samples)
+        } else {
+            coefficients.jump()
+        }
+        self.reach = self.strings.reach();
     }
 
-    pub fn wake(&mut self, stringing: &Stringing, held: u8, pedal: f32) {
+    pub fn wake(&mut self, make: &Make, held: u8, pedal: f32) {
         if !self.awake {
-            self.restring(stringing, 0);
-            self.strings.jump();
+            self.restring(make, 0);
+            self.strings.coefficients.jump();
+            self.reach = self.strings.reach();
             self.dampers.settle(held, pedal);
             self.awake = true;
         }
@@ -183,9 +234,18 @@ impl Course {
         if std::mem::take(&mut self.awake) {
             self.strings.clear();
             self.hammers.clear();
+            self.shock.clear();
+            self.tension.iter_mut().for_each(Tension::clear);
             (self.energy, self.power) = Default::default();
             self.pan = std::array::from_fn(|lane| PAN * position(self.first_key + lane as u8));
         }
+    }
+
+    /// The share of a wave that the shared bridge would take from these keys, were they all in step.
+    #[inline(always)]
+    pub fn load<S: Simd>(&self, simd: S) -> f32x8<S> {
+        let joint = self.strings.coefficients.now[BRIDGE].get(simd);
+        joint * joint * self.strings.count as f32
     }
 
     /// Whether a hammer is on its way, so that `power` may not yet tell of its note.
@@ -197,40 +257,113 @@ impl Course {
         self.awake && (self.hammers.is_busy() || self.power.iter().any(|&power| power > AT_REST))
     }
 
-    /// Strikes so that a blow of unit spectrum would give a pulse of `area` on the bridge. The `soft` pedal
+    /// Strikes so that a blow of unit spectrum would give a pulse of `area` on the bridge. The soft pedal
     /// shifts the hammer off the last string of a unison.
-    pub fn strike(&mut self, lane: usize, blow: &Blow, area: f32, soft: f32) {
+    #[inline(always)]
+    pub fn strike<S: Simd>(&mut self, simd: S, lane: usize, blow: &Blow, area: f32, touch: &Touch) {
         let (skew, count) = (self.skew[lane], self.strings.count);
-        let mut shares = [1.0 + skew, 1.0 - skew, 1.0];
+        let mut shares = [1.0 + skew + touch.quirks.tilt, 1.0 - skew - touch.quirks.tilt, 1.0];
         if self.first_key > LOWEST_KEY {
-            shares[count - 1] *= 1.0 - SOFT_PEDAL_MISS_SHARE * soft;
+            shares[count - 1] *= 1.0 - SOFT_PEDAL_MISS_SHARE * touch.soft;
         }
         let heard = shares[..count].iter().sum::<f32>() + skew * (shares[0] - shares[1]);
-        self.hammers.strike(lane, blow, area / heard, shares);
+        self.hammers.strike(simd, lane, blow, area / heard, shares);
     }
 
+    /// Gives each key's power, and the same times the share of amplitude that its damper takes in this tick.
     #[inline(always)]
-    pub fn tick<S: Simd>(&mut self, simd: S, held: u8, pedal: f32) {
+    pub fn tick<S: Simd>(&mut self, simd: S, held: u8, pedal: f32) -> [f32x8<S>; 2] {
         let fresh = load(simd, &std::mem::take(&mut self.energy)) * (1.0 / GRID as f32);
         let power = load(simd, &self.power);
         let power = power + (fresh - power) * self.smoothing;
         self.power = power.to_array();
-        self.dampers.tick(held, pedal, (power * (1.0 / OVERDRIVEN) - 1.0).max(0.0) * DRAG_OCTAVES_S);
+        let kept =
+            self.dampers.tick(held, pedal, (power * (1.0 / OVERDRIVEN) - 1.0).max(0.0) * DRAG_OCTAVES_S);
+        self.hammers.tick(simd);
+        let loudest = if self.is_struck() { 1.0 } else { self.power.into_iter().fold(0.0, f32::max) };
+        if let Some(tension) = &mut self.tension
+            && let Some(share) = tension.tick(loudest, kept)
+        {
+            self.strings.tighten(share);
+        }
+        if self.strings.coefficients.is_gliding() {
+            self.reach = self.strings.reach();
+        }
+        [power, power - power * kept]
     }
 
-    /// Adds one sample to `out`. `bridge` is the sum of `shared` from the sample before.
+    /// Adds these samples of the span to `drive`. They are no more than [`reach`](Self::reach), and
+    /// [`feel`](Self::feel) must follow.
     #[inline(always)]
-    pub fn advance<S: Simd>(&mut self, bridge: f32x8<S>, out: &mut Bridge<S>) {
-        let simd = bridge.simd;
-        let (felt, blows) = (self.dampers.advance(simd), self.hammers.advance(simd));
-        let waves = match self.strings.count {
-            2 => self.strings.advance::<S, 2>(bridge, felt, blows),
-            _ => self.strings.advance::<S, 3>(bridge, felt, blows),
-        };
-        let heard = waves.sum + waves.difference * load(simd, &self.skew);
-        self.energy = (load(simd, &self.energy) + heard * heard).to_array();
-        out.mid += heard;
-        out.side += heard * load(simd, &self.pan) + waves.difference * load(simd, &self.spread);
-        out.shared += waves.shared;
+    pub fn play<S: Simd>(
+        &mut self,
+        simd: S,
+        samples: Range<usize>,
+        drive: &mut Drive,
+        scratch: &mut Scratch,
+    ) {
+        let mut start = samples.start;
+        while start < samples.end {
+            let mut end = samples.end;
+            if self.strings.coefficients.slide(simd) {
+                self.strings.place_taps(simd);
+                end = start + 1;
+            }
+            match self.strings.count {
+                2 => self.play_steadily::<S, 2>(simd, start..end, drive, scratch),
+                _ => self.play_steadily::<S, 3>(simd, start..end, drive, scratch),
+            }
+            start = end;
+        }
+    }
+
+    #[inline(always)]
+    fn play_steadily<S: Simd, const COUNT: usize>(
+        &mut self,
+        simd: S,
+        samples: Range<usize>,
+        drive: &mut Drive,
+        scratch: &mut Scratch,
+    ) {
+        let waves = &mut scratch.waves.as_chunks_mut::<COUNT>().0[..samples.len()];
+        let sums = &mut scratch.sums[..samples.len()];
+        self.strings.arrive(simd, waves);
+        self.dampers.press(simd, waves);
+        self.hammers.press(simd, waves);
+
+        let (skew, pan) = (load(simd, &self.skew), load(simd, &self.pan));
+        let (spread, rocking) = (load(simd, &self.spread), load(simd, &self.rocking));
+        let (joint, mut energy) = (self.strings.coefficients.now[BRIDGE].get(simd), load(simd, &self.energy));
+        for ((waves, kept), forces) in
+            waves.iter().zip(sums.iter_mut()).zip(&mut drive.forces[samples.clone()])
+        {
+            let mut sum = waves[0].get(simd);
+            for string in 1..COUNT {
+                sum += waves[string].get(simd);
+            }
+            let difference = waves[0].get(simd) - waves[1].get(simd);
+            let heard = sum + difference * skew;
+            energy += heard * heard;
+            kept.set(sum);
+            forces.mid.add(heard);
+            forces.side.add(heard * pan + difference * spread);
+            forces.shared.add(sum * joint);
+            forces.rocking.add(difference * rocking);
+        }
+        self.energy = energy.to_array();
+        self.shock.pass(simd, sums, &mut drive.shock[samples.clone()]);
+        if let Some(tension) = &mut self.tension {
+            tension.pull(simd, sums, &mut drive.tension[samples.clone()]);
+        }
+        self.strings.leave(simd, waves, sums, samples.start);
+    }
+
+    /// Takes the shared bridge's motion in the samples just played, which begin at `start` in the span.
+    #[inline(always)]
+    pub fn feel<S: Simd>(&mut self, simd: S, bridge: &[f32], start: usize) {
+        match self.strings.count {
+            2 => self.strings.share::<S, 2>(simd, bridge, start),
+            _ => self.strings.share::<S, 3>(simd, bridge, start),
+        }
     }
 }

@@ -7,6 +7,7 @@
 //! Välimäki, "Analysis of the part-pedaling effect in the piano", 2009). That is left out.
 
 use super::keyboard::position;
+use super::span::Row;
 use crate::math::one_pole;
 use crate::simd::*;
 use crate::time::GRID;
@@ -124,30 +125,41 @@ impl Dampers {
         self.choke_seconds[lane] = CHOKE_SECONDS;
     }
 
-    /// `drag` is further loss, in octaves of amplitude a second.
+    /// `drag` is further loss, in octaves of amplitude a second. Gives the share of amplitude that a tick leaves.
     #[inline(always)]
-    pub fn tick<S: Simd>(&mut self, held: u8, pedal: f32, drag: f32x8<S>) {
+    pub fn tick<S: Simd>(&mut self, held: u8, pedal: f32, drag: f32x8<S>) -> f32x8<S> {
         let (simd, seconds) = (drag.simd, 1.0 / self.tick_rate);
+        let mut aim = [0.0; LANES];
         for lane in 0..LANES {
-            let gap = Self::aim(held, lane, pedal) - self.contact[lane];
-            let speed = if gap < 0.0 { self.lift } else { self.fall[lane] };
-            self.contact[lane] += if gap.abs() < ARRIVED_CONTACT { gap } else { gap * speed };
-            let fade = if self.choke_seconds[lane] > 0.0 { seconds } else { -2.0 * seconds };
-            self.mute[lane] = (self.mute[lane] + fade / CUT_SECONDS).clamp(0.0, 1.0);
-            self.choke_seconds[lane] = (self.choke_seconds[lane] - seconds).max(0.0);
+            aim[lane] = Self::aim(held, lane, pedal);
         }
+        let (gap, choked) = (load(simd, &aim) - load(simd, &self.contact), load(simd, &self.choke_seconds));
+        let speed = gap.simd_lt(0.0).select(splat(simd, self.lift), load(simd, &self.fall));
+        let contact = load(simd, &self.contact) + gap.abs().simd_lt(ARRIVED_CONTACT).select(gap, gap * speed);
+        let fade = choked.simd_gt(0.0).select(splat(simd, seconds), splat(simd, -2.0 * seconds));
+        self.mute = (load(simd, &self.mute) + fade / CUT_SECONDS).max(0.0).min(1.0).to_array();
+        (self.contact, self.choke_seconds) = (contact.to_array(), (choked - seconds).max(0.0).to_array());
         // Felt stiffens as it is pressed, which spreads half-pedalling over the pedal's travel.
-        let contact = load(simd, &self.contact);
         let loss =
             load(simd, &self.grip) * contact * contact * contact + drag * load(simd, &self.period_seconds);
-        let gain = exp2(-loss) * (-load(simd, &self.mute) + 1.0);
+        let unmuted = -load(simd, &self.mute) + 1.0;
+        let gain = exp2(-loss) * unmuted;
         self.step = ((gain - load(simd, &self.gain)) * (1.0 / GRID as f32)).to_array();
+        exp2(loss * -seconds / load(simd, &self.period_seconds)) * unmuted
     }
 
     #[inline(always)]
-    pub fn advance<S: Simd>(&mut self, simd: S) -> f32x8<S> {
-        let gain = load(simd, &self.gain) + load(simd, &self.step);
+    pub fn press<S: Simd, const COUNT: usize>(&mut self, simd: S, waves: &mut [[Row; COUNT]]) {
+        let (mut gain, step) = (load(simd, &self.gain), load(simd, &self.step));
+        if self.gain == [1.0; LANES] && self.step == [0.0; LANES] {
+            return;
+        }
+        for waves in waves {
+            gain += step;
+            for wave in waves {
+                wave.set(wave.get(simd) * gain);
+            }
+        }
         self.gain = gain.to_array();
-        gain
     }
 }

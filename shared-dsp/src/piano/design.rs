@@ -6,9 +6,11 @@
 
 use std::f64::consts::{PI, TAU};
 
+use super::admittance::RETURNS;
+use super::quirks::Quirks;
 use super::resonator::Poles;
-use super::scale;
 use super::voicing::Stringing;
+use super::{grain, scale};
 use crate::random::Random;
 
 pub(super) const MAX_STRINGS: usize = 3;
@@ -53,6 +55,17 @@ const SCALING_ROUNDS: usize = 5;
 const SCALING_RATIOS: [f64; 2] = [0.3, 3.0];
 const SCALING_EXPONENT: f64 = 0.45;
 
+/// All that a key's loops are designed from, but for their pitch.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Make {
+    pub stringing: Stringing,
+    /// The amounts of the same names in `Character`.
+    pub bridge: f32,
+    pub unevenness: f32,
+    /// Whether the hammers have any warmth.
+    pub is_warm: bool,
+}
+
 /// One key's loops. Its strings differ only in their delay.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Design {
@@ -67,6 +80,8 @@ pub(super) struct Design {
     pub unison: f32,
     /// … and is joined to the bridge that all keys share with this weight.
     pub bridge: f32,
+    /// The gains of its `Admittance`.
+    pub returns: [f32; RETURNS],
     pub sections: [Poles; MAX_SECTIONS],
 }
 
@@ -80,14 +95,16 @@ pub(super) fn stiffness(key: u8, stringing: &Stringing) -> f64 {
 }
 
 impl Design {
-    pub fn new(key: u8, hz: f64, stringing: &Stringing, strings: usize, sections: usize, rate: f64) -> Self {
+    pub fn new(key: u8, hz: f64, make: &Make, strings: usize, sections: usize, rate: f64) -> Self {
+        let (stringing, quirks) = (&make.stringing, Quirks::of_key(key, make.unevenness));
         let pitch = (hz / rate).min(HIGHEST_PITCH_CYCLES);
         let mut design = Self { pitch: pitch as f32, ..Self::default() };
         let per_trip = NEPERS_PER_DB / f64::from(stringing.decay) / hz;
-        let lag = design.lose(key, hz, per_trip)
+        let lag = design.lose(key, hz, per_trip, make.bridge)
             + disperse(&mut design.sections[..sections], pitch, stiffness(key, stringing));
 
-        let prompt_db_s = f64::from(scale::LN_PROMPT_DB_S.exp_at(key));
+        let ln_prompt = scale::LN_PROMPT_DB_S.at(key) + make.bridge * grain::PROMPT_NEPERS.at(key);
+        let prompt_db_s = f64::from(ln_prompt.exp() * quirks.prompt);
         let prompt = -(-prompt_db_s * per_trip).exp_m1() / strings as f64;
         // To a bass note the short strings are springs on the bridge. Fully joined, they would detune it.
         let shared =
@@ -95,7 +112,7 @@ impl Design {
         (design.unison, design.bridge) = ((prompt * (1.0 - shared)) as f32, (prompt * shared).sqrt() as f32);
 
         let mut random = Random::new(u32::from(key));
-        let width = stringing.unison_cents * (1.0 + UNISON_SCATTER_SHARE * random.bipolar());
+        let width = stringing.unison_cents * quirks.unison * (1.0 + UNISON_SCATTER_SHARE * random.bipolar());
         let inner = INNER_STRING_WIDTHS + INNER_SCATTER_WIDTHS * random.bipolar();
         let places = if strings == 2 {
             [PAIR_WIDTHS[0], PAIR_WIDTHS[1], 0.0]
@@ -110,11 +127,11 @@ impl Design {
 
     /// Sets the loss filter for a decay rate that grows with the square of frequency, and gives its lag at
     /// the first partial in cycles.
-    fn lose(&mut self, key: u8, hz: f64, per_trip: f64) -> f64 {
+    fn lose(&mut self, key: u8, hz: f64, per_trip: f64, bridge: f32) -> f64 {
         let pitch = f64::from(self.pitch);
         let first = f64::from(scale::LN_AFTERSOUND_DB_S.exp_at(key));
-        let per_hz2 = (f64::from(scale::LN_TREBLE_LOSS_DB_S.exp_at(key)) * 1e-6)
-            .min(MOST_TREBLE_LOSS_SHARE * first / (hz * hz));
+        let ln_treble = scale::LN_TREBLE_LOSS_DB_S.at(key) + bridge * grain::TREBLE_LOSS_NEPERS.at(key);
+        let per_hz2 = (f64::from(ln_treble.exp()) * 1e-6).min(MOST_TREBLE_LOSS_SHARE * first / (hz * hz));
         let upper = (2.0 * pitch).max(LOSS_MATCH_HZ * pitch / hz).min(HIGHEST_MATCH_CYCLES);
         let extra = per_hz2 * ((upper * hz / pitch).powi(2) - hz * hz) * per_trip;
 

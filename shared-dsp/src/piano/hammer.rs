@@ -3,22 +3,24 @@
 //! The felt gives a smooth pulse t⁵·e^(−t/τ), whose spectrum is six poles at 1/(2πτ); a faster hammer has
 //! a smaller τ. The wave that set off towards the string's near end follows it inverted, which thins the
 //! partials with a node at the strike point. A band-pass near the first partial stands for the hammer's
-//! mass on the string's spring. Pulses are sampled at their exact times, so the rate does not colour them.
+//! mass on the string's spring, and a low-pass of four poles for the felt's width, which cannot bend the string
+//! sharply. Pulses are sampled at their exact times, so the rate does not colour them.
 //!
 //! A blow as pulses that narrow with speed follows Smith, Physical Audio Signal Processing, "Force-Pulse
 //! Synthesis".
 
-use std::f32::consts::TAU;
-
-use rustfft::num_complex::Complex32;
+use std::f32::consts::{LOG2_E, TAU};
 
 use super::design::MAX_STRINGS;
 use super::keyboard::position;
+use super::quirks::Quirks;
 use super::resonator::{Poles, Resonators};
-use super::scale;
+use super::span::Row;
 use super::voicing::Action;
+use super::{grain, scale};
 use crate::sampling::touch;
 use crate::simd::*;
+use crate::time::GRID;
 
 /// A pulse is over after this many τ.
 const PULSE_TAUS: f32 = 26.0;
@@ -48,8 +50,29 @@ const REBOUND_GAIN: f32 = 0.8;
 const REBOUND_TAU_RATIO: f32 = 1.15;
 /// Added to the hammer's speed, so that the slowest still has a logarithm.
 const LEAST_SPEED: f32 = 0.15;
-/// That sum at mezzo-forte, where the felt's corner is the fitted one. `fit_piano.py` has both numbers too.
+/// That sum at mezzo-forte, where the felt's corner is the fitted one.
 const MEZZO_FORTE_SPEED: f32 = 0.75;
+
+/// The Q of the two halves of the felt's low-pass, which is Butterworth's.
+const FELT_QS: [f32; 2] = [0.541, 1.307];
+/// Its corner falls with this power of the warmth, so that at none there is no filter.
+const WARMTH_EXPONENT: f32 = -0.7;
+/// Where that filter shapes the highs, the pulse's own corner stays under this, so that it spans a few samples.
+const HARDEST_WARM_FELT_HZ: f32 = 16_000.0;
+/// The low-pass stays above this partial, which keeps the treble's note whole.
+const LEAST_CUT_PARTIAL: f32 = 2.5;
+/// In cycles a sample. Between these the filter fades out, as nothing is left above it.
+const CUT_FADE_CYCLES: [f32; 2] = [0.22, 0.3];
+
+/// How a key is played.
+#[derive(Clone, Copy)]
+pub(super) struct Touch {
+    /// The hammer's speed and the soft pedal, from 0 to 1.
+    pub speed: f32,
+    pub soft: f32,
+    pub warmth: f32,
+    pub quirks: Quirks,
+}
 
 /// A hammer's speed, from 0 to 1, as a ratio to that of a mezzo-forte blow.
 pub(super) fn over_mezzo_forte(speed: f32) -> f32 {
@@ -64,14 +87,14 @@ struct Mass {
 }
 
 impl Mass {
-    fn of(key: u8, hz: f32) -> Self {
+    fn of(key: u8, hz: f32, warmth: f32) -> Self {
         let hz = (hz.powi(4) + LOWEST_MASS_HZ.powi(4)).powf(0.25);
-        Self { hz, q: LEAST_MASS_Q + scale::LN_HAMMER_Q.exp_at(key).min(MOST_FITTED_Q) }
+        let ln_q = scale::LN_HAMMER_Q.at(key) + warmth * grain::HAMMER_Q_NEPERS.at(key);
+        Self { hz, q: LEAST_MASS_Q + ln_q.exp().min(MOST_FITTED_Q) }
     }
 
     fn poles(self, rate: f32) -> Poles {
-        let (centre, width) = (f64::from(self.hz / rate), f64::from(0.5 / self.q));
-        Poles::new(centre * (1.0 - width * width).sqrt(), centre * width)
+        Poles::with_q(self.hz / rate, self.q)
     }
 
     /// Until it has fallen by 110 dB.
@@ -85,16 +108,25 @@ pub(super) struct Blow {
     /// Start, strength and τ of each pulse.
     pulses: [(f32, f32, f32); 6],
     mass: Mass,
+    /// The corner of the felt's low-pass.
+    cut_hz: f32,
 }
 
 impl Blow {
-    /// `speed` and the `soft` pedal run from 0 to 1.
-    pub fn new(key: u8, hz: f32, speed: f32, soft: f32, action: &Action) -> Self {
-        let felt = scale::LN_FELT_HZ.at(key) + scale::FELT_SLOPE.at(key) * over_mezzo_forte(speed).ln();
-        let felt_hz = (felt + HARDNESS_NEPERS * action.hardness - SOFT_PEDAL_NEPERS * soft).exp();
+    pub fn new(key: u8, hz: f32, touch: &Touch, action: &Action) -> Self {
+        let (force, voiced) = (over_mezzo_forte(touch.speed).ln(), touch.warmth.min(1.0));
+        let hardness =
+            HARDNESS_NEPERS * action.hardness - SOFT_PEDAL_NEPERS * touch.soft + touch.quirks.felt.ln();
+        let felt = scale::LN_FELT_HZ.at(key)
+            + scale::FELT_SLOPE.at(key) * force
+            + voiced * (grain::FELT_NEPERS.at(key) + grain::FELT_SLOPE_SHIFT.at(key) * force);
+        let felt_hz = (felt + hardness).exp();
+        let felt_hz = felt_hz / (voiced * felt_hz / HARDEST_WARM_FELT_HZ).hypot(1.0);
+        let cut_hz = (grain::LN_CUT_HZ.at(key) + grain::CUT_SLOPE.at(key) * force + hardness).exp()
+            * touch.warmth.powf(WARMTH_EXPONENT);
         let tau = 1.0 / (TAU * felt_hz.hypot(SOFTEST_FELT_HZ.max(LEAST_FELT_RATIO * hz)));
         let nearer = 1.0 - TREBLE_NEARER_SHARE * position(key).max(0.0).powi(2);
-        let reflection = action.strike_point * nearer / hz;
+        let reflection = action.strike_point * touch.quirks.strike_point * nearer / hz;
         let strike = |at: f32, strength: f32, tau: f32| {
             let half = -0.5 * strength;
             [
@@ -106,44 +138,86 @@ impl Blow {
         let [a, b, c] = strike(0.0, 1.0, tau);
         let [d, e, f] =
             strike(action.rebound_seconds, REBOUND_GAIN * action.rebound, REBOUND_TAU_RATIO * tau);
-        Self { pulses: [a, b, c, d, e, f], mass: Mass::of(key, hz) }
+        Self {
+            pulses: [a, b, c, d, e, f],
+            mass: Mass::of(key, hz, voiced),
+            cut_hz: cut_hz.hypot(LEAST_CUT_PARTIAL * hz),
+        }
+    }
+
+    /// Whether the felt's low-pass takes anything from it.
+    pub fn is_warm(&self) -> bool {
+        self.cut_hz.is_finite()
     }
 
     /// The blow's power spectrum, for a first pulse of unit area.
-    pub fn power(&self, hz: f32) -> f32 {
-        let pulse = |&(at, strength, tau): &(f32, f32, f32)| {
-            Complex32::from_polar(strength, -TAU * hz * at)
-                * Complex32::new(1.0, TAU * hz * tau).inv().powu(6)
-        };
-        let detuning = self.mass.q * (hz / self.mass.hz - self.mass.hz / hz);
-        self.pulses.iter().map(pulse).sum::<Complex32>().norm_sqr() / (1.0 + detuning * detuning)
+    #[inline(always)]
+    pub fn power<S: Simd>(&self, hz: f32x8<S>) -> f32x8<S> {
+        let [mut real, mut imaginary] = [splat(hz.simd, 0.0); 2];
+        for strike in self.pulses.as_chunks::<3>().0 {
+            let [mut sin, mut cos] = [splat(hz.simd, 0.0); 2];
+            for &(at, strength, _) in strike {
+                sin += sin_turns(hz * -at) * strength;
+                cos += sin_turns(hz * -at + 0.25) * strength;
+            }
+            // Its three pulses have one τ. (1 + i·x)⁻⁶ is the sixth power of the conjugate, over that of the norm.
+            let x = hz * (TAU * strike[0].2);
+            let (square, norm) = (x * x, x * x + 1.0);
+            let cube = (norm * norm * norm).recip();
+            let (a, b) = ((-square * 3.0 + 1.0) * cube, x * (square - 3.0) * cube);
+            let (a, b) = (a * a - b * b, a * b * 2.0);
+            real += a * cos - b * sin;
+            imaginary += a * sin + b * cos;
+        }
+        let detuning = (hz / self.mass.hz - splat(hz.simd, self.mass.hz) / hz) * self.mass.q;
+        let above = (hz / self.cut_hz) * (hz / self.cut_hz);
+        (real * real + imaginary * imaginary)
+            / ((detuning * detuning + 1.0) * ((above * above) * (above * above) + 1.0))
     }
 }
 
-/// The hammers of eight keys. A blow is written into a queue whole, on top of any before it.
+/// A pulse in samples from its blow: t is `step` for each since `start`. Those from `first` to `end` are still due.
+#[derive(Clone, Copy)]
+struct Pulse {
+    start: f32,
+    step: f32,
+    height: f32,
+    first: usize,
+    end: usize,
+}
+
+/// The hammers of eight keys. A blow is written into a queue on top of any before it, a grid step at a time, so that
+/// a large chord makes no spike.
 pub(super) struct Hammers {
-    mass: Resonators,
-    spring: Lanes,
-    damping: Lanes,
+    /// The mass's band-pass and the two halves of the felt's low-pass, with their springs and dampings.
+    filters: [Resonators; 3],
+    poles: [[Row; 2]; 3],
+    /// The share of each blow that passes through that low-pass.
+    cut: Row,
     /// How hard each string is hit.
     shares: [Lanes; MAX_STRINGS],
-    queue: Vec<Lanes>,
+    queue: Vec<Row>,
     position: usize,
+    /// The samples played, and each lane's blow with the count at which it began.
+    clock: usize,
+    unwritten: [Option<(usize, [Pulse; 6])>; LANES],
     busy_samples: usize,
     rate: f32,
 }
 
 impl Hammers {
     pub fn new(rate: f32) -> Self {
-        let mut queue = vec![[0.0; LANES]; (QUEUE_SECONDS * rate) as usize];
+        let mut queue = vec![Row::default(); (QUEUE_SECONDS * rate) as usize];
         touch(&mut queue);
         Self {
-            mass: Resonators::default(),
-            spring: [0.0; LANES],
-            damping: [0.0; LANES],
+            filters: Default::default(),
+            poles: Default::default(),
+            cut: Row::default(),
             shares: Default::default(),
             queue,
             position: 0,
+            clock: 0,
+            unwritten: [None; LANES],
             busy_samples: 0,
             rate,
         }
@@ -151,9 +225,9 @@ impl Hammers {
 
     pub fn clear(&mut self) {
         if self.is_busy() {
-            self.queue.fill([0.0; LANES]);
+            self.queue.fill(Row::default());
         }
-        (self.mass, self.busy_samples) = Default::default();
+        (self.filters, self.unwritten, self.busy_samples) = Default::default();
     }
 
     pub fn is_busy(&self) -> bool {
@@ -161,39 +235,102 @@ impl Hammers {
     }
 
     /// `area` is the first pulse's, in seconds.
-    pub fn strike(&mut self, lane: usize, blow: &Blow, area: f32, shares: [f32; MAX_STRINGS]) {
+    #[inline(always)]
+    pub fn strike<S: Simd>(
+        &mut self,
+        simd: S,
+        lane: usize,
+        blow: &Blow,
+        area: f32,
+        shares: [f32; MAX_STRINGS],
+    ) {
         if !self.is_busy() {
-            self.mass = Resonators::default();
+            self.filters = Default::default();
         }
         for string in 0..MAX_STRINGS {
             self.shares[string][lane] = shares[string];
         }
-        Poles { spring: self.spring[lane], damping: self.damping[lane] } = blow.mass.poles(self.rate);
-        let length = self.queue.len();
-        for &(at, strength, tau) in blow.pulses.iter().filter(|pulse| pulse.1 != 0.0) {
+        let [whole, gone] = CUT_FADE_CYCLES;
+        let cut = (blow.cut_hz / self.rate).min(gone);
+        self.cut.0[lane] = ((gone - cut) / (gone - whole)).min(1.0);
+        let [first, second] = FELT_QS.map(|q| Poles::with_q(cut, q));
+        for ([spring, damping], poles) in
+            self.poles.iter_mut().zip([blow.mass.poles(self.rate), first, second])
+        {
+            (spring.0[lane], damping.0[lane]) = (poles.spring, poles.damping);
+        }
+        // A key that is struck again so soon has the rest of its last blow written out now.
+        self.write(simd, lane, usize::MAX);
+        let pulses = blow.pulses.map(|(at, strength, tau)| {
             // Pulses start a sample early, so that the note's own sample already carries force.
             let (start, step) = (at * self.rate - 1.0, 1.0 / (tau * self.rate));
             let first = (start + 1.0) as usize;
-            let end = (first + (PULSE_TAUS / step) as usize).min(length);
-            let mut t = (first as f32 - start) * step;
-            let (mut height, fall) = (area * strength / (120.0 * tau) * (-t).exp(), (-step).exp());
-            for index in (first..end).map(|index| self.position + index) {
-                self.queue[if index < length { index } else { index - length }][lane] += height * t.powi(5);
-                (t, height) = (t + step, height * fall);
-            }
-            self.busy_samples = self.busy_samples.max(end + (blow.mass.ring_seconds() * self.rate) as usize);
+            let end = if strength == 0.0 {
+                0
+            } else {
+                (first + (PULSE_TAUS / step) as usize).min(self.queue.len())
+            };
+            Pulse { start, step, height: area * strength / (120.0 * tau), first, end }
+        });
+        let end = pulses.iter().map(|pulse| pulse.end).max().unwrap_or(0);
+        self.busy_samples = self.busy_samples.max(end + (blow.mass.ring_seconds() * self.rate) as usize);
+        self.unwritten[lane] = Some((self.clock, pulses));
+        self.write(simd, lane, GRID);
+    }
+
+    /// Call before every [`GRID`] samples.
+    #[inline(always)]
+    pub fn tick<S: Simd>(&mut self, simd: S) {
+        for lane in 0..if self.is_busy() { LANES } else { 0 } {
+            self.write(simd, lane, GRID);
         }
     }
 
-    /// The next sample's force on each string, while there is any.
+    /// Writes a lane's blow into the queue, as far as `ahead` samples from now.
     #[inline(always)]
-    pub fn advance<S: Simd>(&mut self, simd: S) -> Option<[f32x8<S>; MAX_STRINGS]> {
-        self.busy_samples = self.busy_samples.checked_sub(1)?;
-        let felt = load(simd, &std::mem::take(&mut self.queue[self.position]));
-        self.position = if self.position + 1 < self.queue.len() { self.position + 1 } else { 0 };
-        // The offset keeps the lanes that have rung out clear of denormal numbers.
-        let [_, force] = self.mass.step(felt + 1e-18, load(simd, &self.spring), load(simd, &self.damping));
-        let [a, b, c] = &self.shares;
-        Some([force * load(simd, a), force * load(simd, b), force * load(simd, c)])
+    fn write<S: Simd>(&mut self, simd: S, lane: usize, ahead: usize) {
+        let Some((began, pulses)) = &mut self.unwritten[lane] else { return };
+        let (age, length) = (self.clock.wrapping_sub(*began), self.queue.len());
+        let counts = load(simd, &[0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0]);
+        for pulse in pulses.iter_mut() {
+            pulse.first = pulse.first.max(age);
+            while pulse.first < pulse.end.min(age.saturating_add(ahead)) {
+                let t = (counts + (pulse.first as f32 - pulse.start)) * pulse.step;
+                let forces = (exp2(t * -LOG2_E) * (t * t) * (t * t) * t * pulse.height).to_array();
+                for (index, force) in
+                    (self.position + pulse.first - age..self.position + pulse.end - age).zip(forces)
+                {
+                    self.queue[if index < length { index } else { index - length }].0[lane] += force;
+                }
+                pulse.first += LANES;
+            }
+        }
+        if pulses.iter().all(|pulse| pulse.first >= pulse.end) {
+            self.unwritten[lane] = None;
+        }
+    }
+
+    /// Adds the next samples' force to each string's `waves`.
+    #[inline(always)]
+    pub fn press<S: Simd, const COUNT: usize>(&mut self, simd: S, waves: &mut [[Row; COUNT]]) {
+        let samples = waves.len().min(self.busy_samples);
+        if samples == 0 {
+            return;
+        }
+        (self.busy_samples, self.clock) = (self.busy_samples - samples, self.clock.wrapping_add(samples));
+        let ([mut mass, mut first, mut second], poles) = (self.filters, &self.poles);
+        for waves in &mut waves[..samples] {
+            // The offsets keep the lanes that have rung out clear of denormal numbers.
+            let felt = std::mem::take(&mut self.queue[self.position]).get(simd) + 1e-18;
+            self.position = if self.position + 1 < self.queue.len() { self.position + 1 } else { 0 };
+            let [_, sharp] = mass.step(felt, poles[0][0].get(simd), poles[0][1].get(simd));
+            let round = first.low_pass(sharp + 1e-18, poles[1][0].get(simd), poles[1][1].get(simd));
+            let round = second.low_pass(round, poles[2][0].get(simd), poles[2][1].get(simd));
+            let force = sharp + (round - sharp) * self.cut.get(simd);
+            for string in 0..COUNT {
+                waves[string].add(force * load(simd, &self.shares[string]));
+            }
+        }
+        self.filters = [mass, first, second];
     }
 }

@@ -82,7 +82,9 @@ impl Lending {
             let damping = f32::from(is_damped(key_of(index).into()) != is_damped(home));
             distance(index) + state + OTHER_DAMPING * damping
         };
-        let near = (0..KEYS).filter(|&index| (f32::from(key_of(index)) - pitch).abs() <= REACH_SEMITONES);
+        let place = pitch - f32::from(LOWEST_KEY);
+        let near =
+            (place - REACH_SEMITONES).ceil() as usize..((place + REACH_SEMITONES + 1.0) as usize).min(KEYS);
         let (index, _) = near.map(|index| (index, cost(index))).min_by(|a, b| a.1.total_cmp(&b.1))?;
         let can_jump = self.borrowers[index].is_none() || !is_held(index) && power(index) < MASKED;
         self.borrowers[index] = Some((key, self.layout.transpose));

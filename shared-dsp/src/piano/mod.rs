@@ -3,6 +3,8 @@
 //! Every key always has its strings, so there is no voice to steal, and a key that is struck again adds to
 //! what it was already doing.
 //!
+//! A [`Character`] adds what sets a real grand apart from ideal strings.
+//!
 //! The parts are those of Smith, Physical Audio Signal Processing, "Piano Synthesis".
 //!
 //! A4 sounds within 5 cents of 440 Hz.
@@ -21,39 +23,58 @@
 //! assert!((1200.0 * (hz / 440.0).log2()).abs() < 5.0);
 //! ```
 
+mod admittance;
 mod board;
+mod bridge;
+mod character;
+mod coefficients;
 mod course;
 mod curve;
 mod dampers;
 mod design;
+mod duplex;
+mod grain;
 mod hammer;
 mod keyboard;
+mod knocks;
 mod layout;
 mod lending;
+mod lid;
 mod modes;
+mod plate;
+mod quirks;
 mod resonator;
+mod ring;
 mod rustle;
 mod scale;
+mod shock;
+mod span;
 mod strings;
+mod tension;
 #[cfg(test)]
 mod tests;
 mod voicing;
+mod weighing;
 
 use crate::dispatch;
-use crate::math::one_pole;
+use crate::math::gain_to_db;
 use crate::simd::*;
 use crate::time::GRID;
 use crate::tuning::Tuning;
 use board::Board;
-use course::{Bridge, COURSES, Course, FORTISSIMO_RMS, PAN};
-use dampers::LANDED_CONTACT;
+pub use character::Character;
+use course::{COURSES, Course, FORTISSIMO_RMS, PAN, Scratch};
 pub use dampers::{FIRST_UNDAMPED_KEY, pedal_contact};
-use hammer::{Blow, over_mezzo_forte};
+use design::Make;
+use hammer::{Blow, Touch};
 use keyboard::position;
 pub use keyboard::{HIGHEST_KEY, KEYS, LOWEST_KEY};
+use knocks::Knocks;
 use lending::Lending;
-use rustle::Rustle;
+use quirks::Quirks;
+use span::Drive;
 pub use voicing::{Action, Body, Stringing, Temperament, Voicing};
+use weighing::weigh;
 
 /// How long a ringing string takes to reach a new tuning.
 const GLIDE_SECONDS: f32 = 0.015;
@@ -64,53 +85,26 @@ const TREBLE_LIFT_SHARE: f32 = 0.45;
 const SOFT_PEDAL_LOSS_SHARE: f32 = 0.3;
 /// A string 40 dB under its new blow is quiet: the blow hides any jump of its damper and pan.
 const QUIET_POWER_SHARE: f32 = 1e-4;
-/// A blow is weighed by its partials up to the board's highest mode, but by few enough to bound its cost.
-const WEIGHED_HZ: f32 = 9000.0;
-const MOST_WEIGHED_PARTIALS: f32 = 32.0;
 
-/// In the treble the knock grows more slowly with the blow than the tone does: by this power at the top.
-const KNOCK_SOFTNESS_EXPONENT: f32 = -0.7;
-/// The knock's corner in the middle of the keyboard, and its rise to the top, where it is brighter.
-const KNOCK_HZ: f32 = 650.0;
-const KNOCK_RISE_HZ: f32 = 300.0;
-/// The factor on that corner for the slowest hammer, and what the fastest adds: a hard blow is brighter too.
-const KNOCK_SPEED_RATIOS: [f32; 2] = [0.7, 0.6];
-/// The frame's shaking, beside the knock that causes it.
-const KNOCK_RUSTLE_SHARE: f32 = 0.04;
-/// The corner and level of a key's coming up, which is duller and far fainter than a blow.
-const RELEASE_HZ: f32 = 260.0;
-const RELEASE_RMS: f32 = 2e-4;
-/// Added to the velocity and to the felt's contact, so that a slow key, or one with no damper, is still heard.
-const RELEASE_LEAST_VELOCITY: f32 = 0.3;
-const RELEASE_LEAST_CONTACT: f32 = 0.5;
-
-/// The damper rail follows the pedal with this time constant, so a pedal that is only a switch has a speed.
-const RAIL_SECONDS: f32 = 0.02;
-/// This near the pedal the rail rests, so that its noise ends.
-const RAIL_REST_CONTACT: f32 = 1e-3;
-/// The rustle of the rail's whole travel. Dampers brush the strings most as they rise.
-const RAIL_RISE_RMS: f32 = 4e-4;
-const RAIL_FALL_RMS: f32 = 1e-4;
-/// All dampers land as one dull knock. It lies towards the bass, since the treble has none.
-const THUD_POSITION: f32 = -0.3;
-const THUD_HZ: f32 = 170.0;
-const THUD_RMS: f32 = 4e-3;
-/// The share of the rustle that reaches the board directly, and not through the strings.
-const HEARD_RUSTLE_SHARE: f32 = 0.3;
+/// The most that dampers take of the ring of board and frame, which is also their fall once all strings are at rest.
+const MOST_DAMPED_DB_S: f32 = 400.0;
 
 pub struct Piano {
     courses: Vec<Course>,
     lending: Lending,
     board: Board,
-    rustle: Rustle,
+    knocks: Knocks,
     voicing: Voicing,
-    /// What all strings put on the shared bridge a sample ago.
-    bridge: f32,
+    character: Character,
+    span: Box<(Drive, Scratch)>,
+    /// How far the shared bridge yields.
+    yielding: f32,
+    /// How often each key has been struck, which seeds its next blow.
+    blows: [u16; KEYS],
     /// Bit `n` is set while key `n` keeps its damper up.
     held: u128,
-    /// How hard the sustain pedal lets the dampers press, and the same as the slower damper rail follows it.
+    /// How hard the sustain pedal lets the dampers press.
     pedal: f32,
-    rail: f32,
     soft: f32,
     /// The course whose turn it is to be designed anew or emptied. One a tick makes no spike.
     turn: usize,
@@ -129,18 +123,21 @@ fn lanes_of(keys: u128, course: usize) -> u8 {
 }
 
 impl Piano {
+    /// The plain model, until it is given a [`Character`].
     pub fn new(rate: f32, simd: Level) -> Self {
         let voicing = Voicing::default();
         Self {
             courses: (0..COURSES).map(|index| Course::new(index, rate)).collect(),
             lending: Lending::new(),
-            board: Board::new(rate, voicing.body),
-            rustle: Rustle::new(rate),
+            board: Board::new(rate, simd, voicing.body),
+            knocks: Knocks::new(rate, 1.0),
             voicing,
-            bridge: 0.0,
+            character: Character::default(),
+            span: Box::new((Drive::default(), Scratch::new())),
+            yielding: 1.0,
+            blows: [0; KEYS],
             held: 0,
             pedal: 1.0,
-            rail: 1.0,
             soft: 0.0,
             turn: 0,
             simd,
@@ -153,10 +150,11 @@ impl Piano {
         self.courses.iter_mut().for_each(Course::sleep);
         self.lending.clear(&mut self.courses);
         self.board.clear();
-        (self.rustle, self.bridge, self.held, self.rail) = (Rustle::new(self.rate), 0.0, 0, self.pedal);
+        self.knocks = Knocks::new(self.rate, self.pedal);
+        (self.held, self.blows, self.yielding) = (0, [0; KEYS], 1.0);
     }
 
-    /// As new, but for the voicing and the tuning.
+    /// As new, but for the voicing, the character and the tuning.
     pub fn reset(&mut self) {
         (self.pedal, self.soft, self.turn) = (1.0, 0.0, 0);
         self.silence();
@@ -165,13 +163,32 @@ impl Piano {
 
     /// With `jump` the piano must be silent.
     pub fn voice(&mut self, voicing: &Voicing, jump: bool) {
-        if voicing.strings != self.voicing.strings {
-            self.courses.iter_mut().for_each(|course| course.stale = u8::MAX);
-        }
+        let before = self.make();
         self.voicing = *voicing;
         self.board.set(voicing.body, jump);
+        self.remake(&before, jump);
+    }
+
+    /// With `jump` the piano must be silent.
+    pub fn shape(&mut self, character: &Character, jump: bool) {
+        let before = self.make();
+        self.character = character.bounded();
+        self.board.shape(&self.character, jump);
+        self.remake(&before, jump);
+    }
+
+    fn make(&self) -> Make {
+        let Character { bridge, unevenness, warmth, .. } = self.character;
+        Make { stringing: self.voicing.strings, bridge, unevenness, is_warm: warmth > 0.0 }
+    }
+
+    fn remake(&mut self, before: &Make, jump: bool) {
+        let make = self.make();
+        if (Make { is_warm: before.is_warm, ..make }) != *before {
+            self.courses.iter_mut().for_each(|course| course.stale = u8::MAX);
+        }
         if jump {
-            self.courses.iter_mut().for_each(|course| course.restring(&voicing.strings, 0));
+            self.courses.iter_mut().for_each(|course| course.restring(&make, 0));
         }
     }
 
@@ -207,44 +224,47 @@ impl Piano {
     /// Lifts a key's damper until [`release`](Self::release), and throws its hammer.
     pub fn strike(&mut self, key: u8, velocity: f32) {
         let Some((index, lane)) = place(key) else { return };
-        let (Voicing { strings, action, .. }, glide) = (&self.voicing, self.glide_samples());
+        let (make, action, glide) = (self.make(), &self.voicing.action, self.glide_samples());
         self.held |= 1 << key;
         let course = &mut self.courses[index];
-        course.wake(strings, lanes_of(self.held, index), self.pedal);
-        course.ready(lane, strings, glide);
+        course.wake(&make, lanes_of(self.held, index), self.pedal);
+        course.ready(lane, &make, glide);
 
-        let speed = action.speed(velocity);
+        let blows = &mut self.blows[index * LANES + lane];
+        let quirks = Quirks::of_blow(key, *blows, self.character.unevenness);
+        *blows = blows.wrapping_add(1);
+        let touch =
+            Touch { speed: action.speed(velocity), soft: self.soft, warmth: self.character.warmth, quirks };
         let register = 1.0 + TREBLE_LIFT_SHARE * position(key).max(0.0).powi(2);
-        let rms =
-            FORTISSIMO_RMS * register * action.gain(velocity) * (1.0 - SOFT_PEDAL_LOSS_SHARE * self.soft);
+        let gain = action.gain(velocity) * (1.0 - SOFT_PEDAL_LOSS_SHARE * self.soft);
+        let rms = FORTISSIMO_RMS * register * gain;
         let quiet = course.power[lane] < QUIET_POWER_SHARE * rms * rms;
         course.dampers.raise(lane, quiet);
 
-        // As a technician would, each hammer is weighted so that its note is as loud as its neighbours.
-        let (hz, stiffness) = (course.hz(lane, strings) as f32, design::stiffness(key, strings));
-        let blow = Blow::new(key, hz, speed, self.soft, action);
-        let power = dispatch!(self.simd, simd => {
-            if quiet {
-                course.pan[lane] = self.board.pan_for(simd, hz, PAN * position(key));
+        let hz = course.hz(lane, &make.stringing) as f32;
+        let blow = Blow::new(key, hz, &touch, action);
+        if quiet {
+            course.pan[lane] = self.board.pan_for(hz, PAN * position(key));
+        }
+        dispatch!(self.simd, simd => {
+            let stiffness = design::stiffness(key, &make.stringing);
+            let amplitude = rms / (0.5 * weigh(simd, &blow, &self.board, hz, stiffness, course.pan[lane])).sqrt();
+            course.strike(simd, lane, &blow, amplitude / (2.0 * hz), &touch);
+            if let Some(end_hz) = self.board.duplex.hz(key).filter(|_| self.character.duplex > 0.0) {
+                self.board.duplex.strike(key, amplitude * blow.power(splat(simd, end_hz))[0].sqrt());
             }
-            let mut power = 0.0;
-            for n in 1..=(WEIGHED_HZ / hz).clamp(1.0, MOST_WEIGHED_PARTIALS) as u32 {
-                let hz = hz * design::partial(n.into(), stiffness) as f32;
-                power += blow.power(hz) * self.board.power(simd, hz, course.pan[lane]);
-            }
-            power
         });
-        course.strike(lane, &blow, rms / (hz * (2.0 * power).sqrt()), self.soft);
-
-        let softness = over_mezzo_forte(speed).powf(KNOCK_SOFTNESS_EXPONENT * position(key).max(0.0));
-        let knock = action.thump * rms * scale::LN_KNOCK.exp_at(key) * softness;
-        self.knock(
-            position(key),
-            (KNOCK_HZ + KNOCK_RISE_HZ * position(key))
-                * (KNOCK_SPEED_RATIOS[0] + KNOCK_SPEED_RATIOS[1] * speed),
-            knock,
+        course.shock.strike(lane, rms / rms.hypot(course.power[lane].sqrt()).max(f32::MIN_POSITIVE));
+        if let Some(tension) = &mut course.tension {
+            tension.strike(lane, self.character.growl * gain * gain);
+        }
+        self.knocks.strike(
+            &mut self.board,
+            key,
+            touch.speed,
+            action.thump * quirks.knock * rms,
+            action.dynamic_range_db,
         );
-        self.rustle.add(KNOCK_RUSTLE_SHARE * knock);
     }
 
     /// Lets a key's damper fall, the faster the higher the velocity.
@@ -252,15 +272,7 @@ impl Piano {
         let Some((index, lane)) = place(key).filter(|_| self.held >> key & 1 == 1) else { return };
         self.held &= !(1 << key);
         self.courses[index].dampers.release(lane, velocity);
-        let felt = if key < FIRST_UNDAMPED_KEY { self.pedal } else { 0.0 };
-        self.knock(
-            position(key),
-            RELEASE_HZ,
-            self.voicing.action.noise
-                * RELEASE_RMS
-                * (RELEASE_LEAST_VELOCITY + velocity)
-                * (RELEASE_LEAST_CONTACT + felt),
-        );
+        Knocks::release(&mut self.board, key, velocity, self.pedal, self.voicing.action.noise);
     }
 
     /// Stops a key's strings within milliseconds, whatever the pedals do.
@@ -270,55 +282,43 @@ impl Piano {
         self.courses[index].dampers.choke(lane);
     }
 
-    fn knock(&mut self, position: f32, corner_hz: f32, level: f32) {
-        self.board.stir();
-        dispatch!(self.simd, simd => self.board.modes.knock(simd, position, corner_hz, level));
-    }
-
     /// Call before every [`GRID`] samples.
     pub fn tick(&mut self) {
-        self.move_rail();
+        self.knocks.move_rail(&mut self.board, self.pedal, self.voicing.action.noise);
         self.turn = (self.turn + 1) % COURSES;
         self.lending.take_back(self.turn, self.held, &mut self.courses);
-        let glide = self.glide_samples();
-        self.courses[self.turn].restring(&self.voicing.strings, glide);
+        let (make, glide) = (self.make(), self.glide_samples());
+        self.courses[self.turn].restring(&make, glide);
 
-        let ringing = self.rustle.is_sounding() || self.courses.iter().any(Course::is_ringing);
+        let ringing = self.knocks.is_sounding() || self.courses.iter().any(Course::is_ringing);
         if ringing {
             self.board.stir();
         } else if self.board.is_silent() {
             return;
         }
-        self.board.tick();
         let sympathy = ringing && self.voicing.strings.resonance > 0.0;
-        dispatch!(self.simd, simd => {
+        let [power, taken] = dispatch!(self.simd, simd => {
+            let [mut power, mut taken] = [splat(simd, 0.0); 2];
             for (index, course) in self.courses.iter_mut().enumerate() {
                 let held = lanes_of(self.held, index);
                 if course.is_ringing() || sympathy && course.dampers.any_open(held, self.pedal) {
-                    course.wake(&self.voicing.strings, held, self.pedal);
+                    course.wake(&make, held, self.pedal);
                 } else if index == self.turn {
                     course.sleep();
                 }
                 if course.awake {
-                    course.tick(simd, held, self.pedal);
+                    let shares = course.tick(simd, held, self.pedal);
+                    (power, taken) = (power + shares[0], taken + shares[1]);
                 }
             }
+            self.yielding = bridge::yielding(simd, &self.courses);
+            [sum(power), sum(taken)]
         });
-    }
-
-    /// The dampers brush the strings as they rise, and thud as they land.
-    fn move_rail(&mut self) {
-        let gap = self.pedal - self.rail;
-        if gap.abs() > RAIL_REST_CONTACT {
-            let step = gap * one_pole(RAIL_SECONDS, self.rate / GRID as f32);
-            let (noise, lands) =
-                (self.voicing.action.noise, self.rail < LANDED_CONTACT && self.rail + step >= LANDED_CONTACT);
-            self.rail += step;
-            self.rustle.add(noise * if step < 0.0 { -RAIL_RISE_RMS * step } else { RAIL_FALL_RMS * step });
-            if lands {
-                self.knock(THUD_POSITION, THUD_HZ, noise * THUD_RMS * gap);
-            }
-        }
+        let damped_db_s = match ringing {
+            true => -gain_to_db(1.0 - taken / power.max(f32::MIN_POSITIVE)) * self.rate / GRID as f32,
+            false => MOST_DAMPED_DB_S,
+        };
+        self.board.tick(self.voicing.strings.decay, damped_db_s.clamp(0.0, MOST_DAMPED_DB_S));
     }
 
     /// Overwrites left and right, which must not run past the next tick.
@@ -328,21 +328,13 @@ impl Piano {
         if self.is_silent() {
             return;
         }
-        dispatch!(self.simd, simd => {
-            for (mid, side) in left.iter_mut().zip(right.iter_mut()) {
-                let rustle = self.rustle.advance();
-                let (bridge, zero) = (splat(simd, self.bridge + rustle), splat(simd, 0.0));
-                let mut out = Bridge { mid: zero, side: zero, shared: zero };
-                for course in &mut self.courses {
-                    if course.awake {
-                        course.advance(bridge, &mut out);
-                    }
-                }
-                (*mid, *side, self.bridge) =
-                    (sum(out.mid) + HEARD_RUSTLE_SHARE * rustle, sum(out.side), sum(out.shared));
-            }
-            self.board.radiate(simd, left, right);
-        });
+        for (left, right) in left.chunks_mut(GRID).zip(right.chunks_mut(GRID)) {
+            let samples = left.len().min(right.len());
+            let (drive, scratch) = &mut *self.span;
+            self.knocks.fill(drive, samples);
+            dispatch!(self.simd, simd => bridge::play(simd, &mut self.courses, self.yielding, samples, drive, scratch));
+            dispatch!(self.simd, simd => self.board.radiate(simd, drive, &mut left[..samples], &mut right[..samples]));
+        }
     }
 
     pub fn is_silent(&self) -> bool {
@@ -355,7 +347,7 @@ impl Piano {
     }
 }
 
-/// Left and right of one held key of the default piano.
+/// Left and right of one held key of the plain piano.
 pub(crate) fn render_note(key: u8, velocity: f32, seconds: f32, rate: f32) -> [Vec<f32>; 2] {
     let mut piano = Piano::new(rate, Level::best());
     let [mut left, mut right] = [(); 2].map(|()| vec![0.0; (seconds * rate) as usize]);

@@ -10,6 +10,7 @@ use std::f32::consts::TAU;
 use rustfft::num_complex::Complex32;
 
 use super::resonator::{Poles, Resonators};
+use crate::dispatch;
 use crate::random::Random;
 use crate::simd::*;
 
@@ -39,6 +40,9 @@ const SIDE_CUT_HZ: f32 = 180.0;
 const KNOCK_CUT_HZ: f32 = 150.0;
 /// A knock's energy is that of its level held for this long.
 const KNOCK_SECONDS: f32 = 0.1;
+/// The response is kept at sixteen places between two modes, up to 12 kHz.
+const RESPONSE_STEP_NEPERS: f32 = SPACING_STEP_NEPERS / 16.0;
+const RESPONSES: usize = 2340;
 
 /// Eight modes, a mode to a lane.
 #[derive(Clone, Copy, Default)]
@@ -57,10 +61,14 @@ struct ModeVector {
     waves: Lanes,
 }
 
-pub(super) struct Modes([ModeVector; VECTORS]);
+pub(super) struct Modes {
+    vectors: [ModeVector; VECTORS],
+    /// The steady response of mid and side, at even steps on the modes' own scale from 0 Hz up.
+    responses: Vec<[Complex32; 2]>,
+}
 
 impl Modes {
-    pub fn new(rate: f32) -> Self {
+    pub fn new(rate: f32, simd: Level) -> Self {
         let mut random = Random::new(11);
         let mut vectors = [ModeVector::default(); VECTORS];
         for index in 0..VECTORS * LANES {
@@ -73,7 +81,7 @@ impl Modes {
             let poles = Poles::new(f64::from(hz / rate), f64::from(width_hz / rate));
             (vector.spring[lane], vector.damping[lane]) = (poles.spring, poles.damping);
             (vector.hz[lane], vector.width_hz[lane]) = (hz, width_hz);
-            vector.kick[lane] = (poles.spring / poles.damping).sqrt();
+            vector.kick[lane] = poles.kick();
             (vector.phase[lane], vector.waves[lane]) =
                 (random.unit(), LEAST_WAVES + WAVES_A_ROOT_HZ * hz.sqrt() * random.unit());
             for (gains, gain) in vector.gains.iter_mut().zip(GAINS) {
@@ -83,25 +91,38 @@ impl Modes {
             vector.gains[0][lane] *= hz / hz.hypot(MID_CUT_HZ);
             vector.gains[1][lane] *= hz / hz.hypot(SIDE_CUT_HZ);
         }
-        Self(vectors)
+        let mut modes = Self { vectors, responses: Vec::with_capacity(RESPONSES) };
+        dispatch!(simd, simd => for index in 0..RESPONSES {
+            let hz = SPACING_OFFSET_HZ * (index as f32 * RESPONSE_STEP_NEPERS).exp_m1();
+            modes.responses.push(modes.summed_response(simd, hz.max(1.0)));
+        });
+        modes
     }
 
     pub fn clear(&mut self) {
-        self.0.iter_mut().for_each(|vector| vector.state = Resonators::default());
+        self.vectors.iter_mut().for_each(|vector| vector.state = Resonators::default());
     }
 
-    /// The steady response of mid and side.
+    /// The steady response of mid and side. It is looked up, since a chord asks for it at a thousand partials.
+    pub fn response(&self, hz: f32) -> [Complex32; 2] {
+        let place = (1.0 + hz / SPACING_OFFSET_HZ).ln() / RESPONSE_STEP_NEPERS;
+        let index = (place as usize).min(RESPONSES - 2);
+        let ([below, above], share) =
+            ([index, index + 1].map(|index| self.responses[index]), place - index as f32);
+        [0, 1].map(|channel| below[channel] + (above[channel] - below[channel]) * share.min(1.0))
+    }
+
     #[inline(always)]
-    pub fn response<S: Simd>(&self, simd: S, hz: f32) -> [Complex32; 2] {
+    fn summed_response<S: Simd>(&self, simd: S, hz: f32) -> [Complex32; 2] {
         let mut parts = [[splat(simd, 0.0); 2]; 2];
-        for vector in &self.0 {
+        for vector in &self.vectors {
             let centre = load(simd, &vector.hz);
-            let detuning = (centre * centre - hz * hz) / (load(simd, &vector.width_hz) * (2.0 * hz));
-            let real = splat(simd, 1.0) / (detuning * detuning + 1.0);
+            let (detuning, width) = (centre * centre - hz * hz, load(simd, &vector.width_hz) * (2.0 * hz));
+            let share = width / (detuning * detuning + width * width);
             for channel in 0..2 {
-                let real = real * load(simd, &vector.gains[channel]);
-                parts[channel][0] += real;
-                parts[channel][1] += real * detuning;
+                let share = share * load(simd, &vector.gains[channel]);
+                parts[channel][0] += share * width;
+                parts[channel][1] += share * detuning;
             }
         }
         [
@@ -116,7 +137,7 @@ impl Modes {
     pub fn knock<S: Simd>(&mut self, simd: S, position: f32, corner_hz: f32, level: f32) {
         let mut amplitudes = [splat(simd, 0.0); VECTORS];
         let mut energy = splat(simd, 0.0);
-        for (vector, amplitude) in self.0.iter().zip(&mut amplitudes) {
+        for (vector, amplitude) in self.vectors.iter().zip(&mut amplitudes) {
             let hz = load(simd, &vector.hz);
             let above = hz * hz * (1.0 / (corner_hz * corner_hz)) + 1.0;
             let shape = sin_turns(load(simd, &vector.phase) + load(simd, &vector.waves) * position);
@@ -126,24 +147,24 @@ impl Modes {
                 / (load(simd, &vector.width_hz) * (4.0 * TAU));
         }
         let scale = level * (KNOCK_SECONDS / sum(energy)).sqrt();
-        for (vector, amplitude) in self.0.iter_mut().zip(amplitudes) {
+        for (vector, amplitude) in self.vectors.iter_mut().zip(amplitudes) {
             vector.state.low =
                 (load(simd, &vector.state.low) + amplitude * load(simd, &vector.kick) * scale).to_array();
         }
     }
 
-    /// One sample of mid and side.
+    /// One sample of mid and side, not yet added across lanes.
     #[inline(always)]
-    pub fn advance<S: Simd>(&mut self, simd: S, drive: f32) -> [f32; 2] {
+    pub fn advance<S: Simd>(&mut self, simd: S, drive: f32) -> [f32x8<S>; 2] {
         // The offset keeps modes that have rung out clear of denormal numbers.
         let drive = splat(simd, drive + 1e-18);
         let [mut mid, mut side] = [splat(simd, 0.0); 2];
-        for vector in &mut self.0 {
+        for vector in &mut self.vectors {
             let [before, after] =
                 vector.state.step(drive, load(simd, &vector.spring), load(simd, &vector.damping));
             mid += (before + after) * load(simd, &vector.gains[0]);
             side += (before + after) * load(simd, &vector.gains[1]);
         }
-        [0.5 * sum(mid), 0.5 * sum(side)]
+        [mid * 0.5, side * 0.5]
     }
 }

@@ -6,6 +6,7 @@
 
 use std::f64::consts::TAU;
 
+use super::span::Row;
 use crate::simd::*;
 
 /// The poles stay this far from the Nyquist frequency, in radians.
@@ -25,6 +26,17 @@ impl Poles {
         let damping = 1.0 - radius * radius;
         let stiffness = (1.0 - radius).powi(2) + 4.0 * radius * half_sine * half_sine;
         Self { spring: (stiffness / damping) as f32, damping: damping as f32 }
+    }
+
+    /// Poles of a natural frequency in cycles a sample, and a Q over a half.
+    pub fn with_q(natural: f32, q: f32) -> Self {
+        let (centre, width) = (f64::from(natural), f64::from(0.5 / q));
+        Self::new(centre * (1.0 - width * width).sqrt(), centre * width)
+    }
+
+    /// The change of the low state that rings the section at unit amplitude.
+    pub fn kick(self) -> f32 {
+        (self.spring / self.damping).sqrt()
     }
 
     /// The all-pass's phase lag in cycles, at the frequency whose half angle has this sine and cosine.
@@ -54,9 +66,68 @@ impl Resonators {
         [before, after]
     }
 
+    /// Steps on, and gives a low-pass of unit gain.
     #[inline(always)]
-    pub fn all_pass<S: Simd>(&mut self, x: f32x8<S>, spring: f32x8<S>, damping: f32x8<S>) -> f32x8<S> {
-        let [before, after] = self.step(x, spring, damping);
-        (x - before) - after
+    pub fn low_pass<S: Simd>(&mut self, x: f32x8<S>, spring: f32x8<S>, damping: f32x8<S>) -> f32x8<S> {
+        let [_, after] = self.step(x, spring, damping);
+        load(x.simd, &self.low) + spring * after
     }
+
+    #[inline(always)]
+    pub fn scale<S: Simd>(&mut self, gain: f32x8<S>) {
+        self.low = (load(gain.simd, &self.low) * gain).to_array();
+        self.band = (load(gain.simd, &self.band) * gain).to_array();
+    }
+}
+
+/// Passes `COUNT` signals through one chain of all-passes, given as spring and damping.
+#[inline(always)]
+pub(super) fn all_passes<S: Simd, const COUNT: usize>(
+    simd: S,
+    mut poles: &[[Row; 2]],
+    mut states: &mut [[Resonators; COUNT]],
+    waves: &mut [[Row; COUNT]],
+) {
+    // Six sections at once fill the registers, and hide each other's latency.
+    while !poles.is_empty() {
+        let taken = match (COUNT, poles.len()) {
+            (1, 4..) => stage::<S, COUNT, 4>(simd, poles, states, waves),
+            (1 | 2, 3 | 5..) => stage::<S, COUNT, 3>(simd, poles, states, waves),
+            (_, 2..) => stage::<S, COUNT, 2>(simd, poles, states, waves),
+            _ => stage::<S, COUNT, 1>(simd, poles, states, waves),
+        };
+        (poles, states) = (&poles[taken..], &mut states[taken..]);
+    }
+}
+
+/// The first `SECTIONS` of such a chain, whose number it gives.
+#[inline(always)]
+fn stage<S: Simd, const COUNT: usize, const SECTIONS: usize>(
+    simd: S,
+    poles: &[[Row; 2]],
+    states: &mut [[Resonators; COUNT]],
+    waves: &mut [[Row; COUNT]],
+) -> usize {
+    let (poles, states) = (&poles[..SECTIONS], &mut states[..SECTIONS]);
+    let mut held = [[[splat(simd, 0.0); 2]; COUNT]; SECTIONS];
+    for (held, state) in held.as_flattened_mut().iter_mut().zip(states.as_flattened()) {
+        *held = [load(simd, &state.low), load(simd, &state.band)];
+    }
+    for waves in waves {
+        for signal in 0..COUNT {
+            let mut x = waves[signal].get(simd);
+            for section in 0..SECTIONS {
+                let ([spring, damping], [low, band]) = (&poles[section], &mut held[section][signal]);
+                let rest = x - *band;
+                *low += spring.get(simd) * *band;
+                *band += damping.get(simd) * (rest - *low);
+                x = rest - *band;
+            }
+            waves[signal].set(x);
+        }
+    }
+    for ([low, band], state) in held.as_flattened().iter().zip(states.as_flattened_mut()) {
+        (state.low, state.band) = (low.to_array(), band.to_array());
+    }
+    SECTIONS
 }

@@ -1,4 +1,4 @@
-//! The soft noise of felt leaving the strings and of the frame shaking under a blow.
+//! A burst of noise: felt leaving the strings, or the frame shaking under a blow.
 //!
 //! It is white noise under an exponential decay, through two one-pole low-passes.
 //!
@@ -11,10 +11,6 @@ use crate::random::Random;
 /// −140 dB: the noise has ended, and the piano may sleep.
 const AT_REST_LEVEL: f32 = 1e-7;
 
-/// The time constant of a burst's fall.
-const FALL_SECONDS: f32 = 0.045;
-/// That of the low-passes, which make the hiss soft.
-const SMOOTHING_SECONDS: f32 = 1.2e-4;
 /// The gain is 1 at this rate. Above it, it makes up for what the low-passes take.
 const UNIT_GAIN_RATE_HZ: f32 = 700.0;
 
@@ -23,7 +19,6 @@ pub(super) struct Rustle {
     random: Random,
     level: f32,
     fall: f32,
-    /// Two one-pole low-passes at 1.3 kHz.
     smoothing: f32,
     smoothed: [f32; 2],
     /// Keeps the noise's density the same at every rate.
@@ -31,12 +26,13 @@ pub(super) struct Rustle {
 }
 
 impl Rustle {
-    pub fn new(rate: f32) -> Self {
+    /// The seconds are the time constants of a burst's fall, and of the low-passes.
+    pub fn new(seed: u32, [fall_seconds, smoothing_seconds]: [f32; 2], rate: f32) -> Self {
         Self {
-            random: Random::new(5),
+            random: Random::new(seed),
             level: 0.0,
-            fall: 1.0 - one_pole(FALL_SECONDS, rate),
-            smoothing: one_pole(SMOOTHING_SECONDS, rate),
+            fall: 1.0 - one_pole(fall_seconds, rate),
+            smoothing: one_pole(smoothing_seconds, rate),
             smoothed: [0.0; 2],
             gain: (rate / UNIT_GAIN_RATE_HZ).sqrt(),
         }
@@ -52,13 +48,17 @@ impl Rustle {
     }
 
     #[inline(always)]
-    pub fn advance(&mut self) -> f32 {
-        if !self.is_sounding() {
-            return 0.0;
+    pub fn mix_into(&mut self, out: &mut [f32]) {
+        let mut burst = *self;
+        for out in out {
+            if !burst.is_sounding() {
+                break;
+            }
+            burst.level *= burst.fall;
+            burst.smoothed[0] += burst.smoothing * (burst.level * burst.random.bipolar() - burst.smoothed[0]);
+            burst.smoothed[1] += burst.smoothing * (burst.smoothed[0] - burst.smoothed[1]);
+            *out += burst.smoothed[1];
         }
-        self.level *= self.fall;
-        self.smoothed[0] += self.smoothing * (self.level * self.random.bipolar() - self.smoothed[0]);
-        self.smoothed[1] += self.smoothing * (self.smoothed[0] - self.smoothed[1]);
-        self.smoothed[1]
+        *self = burst;
     }
 }

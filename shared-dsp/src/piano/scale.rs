@@ -1,5 +1,7 @@
-//! The grand's properties across the keyboard. `tests/measure/fit_piano.py` writes this file, from
-//! measurements of Alexander Holm's Salamander Grand Piano V3 (CC BY 3.0).
+//! The plain model's properties across the keyboard, fitted to the measurements in `tests/measure/grand` of
+//! Alexander Holm's Salamander Grand Piano V3 (CC BY 3.0).
+//!
+//! Projects of format 1 sound by these terms alone, so they must not change. `grain.rs` adds to them.
 
 use super::curve::Curve;
 

@@ -1,248 +1,195 @@
 //! The strings of eight neighbouring keys, a key to a lane.
 //!
-//! Each string is a loop: delay line, first-order all-pass for the fraction of a sample, dispersion
-//! all-passes, loss filter and damper. At the bridge every wave w becomes w − unison·Σw − bridge·b, where
-//! Σw is over its key's strings and b is Σ bridge·Σw over all keys. That matrix is symmetric and shrinks
-//! every vector, so no amount of sympathy can add energy. Strings in phase lose quickly (the prompt sound)
-//! and strings in opposition hardly at all (the aftersound), as Weinreich described.
+//! Each string is a loop: delay line, first-order all-pass for the fraction of a sample, loss filter,
+//! dispersion all-passes and damper. At the bridge every wave w becomes w − unison·Y·Σw − bridge·b, where
+//! Σw is over its key's strings, Y is their [`Admittance`], and b is Σ bridge·Σw over all keys. At each
+//! frequency that matrix shrinks every vector, so no amount of sympathy can add energy. Strings in phase lose
+//! quickly (the prompt sound) and strings in opposition hardly at all (the aftersound), as Weinreich described.
+//!
+//! A wave that leaves the bridge is not back for [`reach`](Strings::reach) samples, so each part of the loop
+//! can work on that many at once. In every method, `COUNT` must be the strings' `count`.
 
+use super::admittance::Admittance;
+use super::coefficients::{BRIDGE, Coefficients, DELAY, GAIN, PITCH, POLE, RETURN, UNISON};
 use super::design::{Design, MAX_SECTIONS, MAX_STRINGS};
-use super::resonator::Resonators;
+use super::resonator::{Resonators, all_passes};
+use super::span::Row;
 use crate::sampling::touch;
 use crate::simd::*;
+use crate::time::GRID;
 
 /// The fractional delay runs from here to one more, where its phase is straightest.
 const LEAST_FRACTION: f32 = 0.3;
-
-/// The delay lines' first rows are repeated after their last, so taps need wrapping only once in this many samples.
-const RUN: usize = 32;
-
-/// After this many dispersion all-passes the wave is held for a sample, which the delay line gives up. So
-/// the processor need not wait for one stage to end before it begins the next.
-const STAGE: usize = 4;
-
-// The rows of a `Coefficients` table.
-const DELAY: usize = 0;
-const PITCH: usize = DELAY + MAX_STRINGS;
-const GAIN: usize = PITCH + 1;
-const POLE: usize = GAIN + 1;
-const UNISON: usize = POLE + 1;
-const BRIDGE: usize = UNISON + 1;
-const SECTIONS: usize = BRIDGE + 1;
-
-/// A [`Design`] for each lane, as one table so that all of it can glide in one loop.
-type Coefficients = [Lanes; SECTIONS + 2 * MAX_SECTIONS];
+/// Tension shortens a delay by at most this share: 17 cents.
+pub(super) const MOST_TIGHTENING: f32 = 0.01;
 
 #[derive(Clone, Copy, Default)]
-#[repr(C)]
 struct Loop {
-    /// The wave on its way to the delay line, before the shared bridge has had its part.
-    leaving: Lanes,
-    tuner_in: Lanes,
-    tuner_out: Lanes,
-    loss: Lanes,
+    tuner_in: Row,
+    tuner_out: Row,
+    loss: Row,
 }
 
-#[repr(C, align(32))]
 pub(super) struct Strings {
-    now: Coefficients,
+    pub coefficients: Coefficients,
+    pub admittance: Option<Admittance>,
+    /// The share by which tension shortens each delay.
+    tightening: Row,
     whole: [[u32; LANES]; MAX_STRINGS],
-    /// Indices into `lines`, flattened.
-    taps: [[u32; LANES]; MAX_STRINGS],
-    tuner: [Lanes; MAX_STRINGS],
+    tuner: [Row; MAX_STRINGS],
     loops: [Loop; MAX_STRINGS],
-    held: [Lanes; MAX_STRINGS * MAX_SECTIONS / STAGE],
     stiffness: [Resonators; MAX_STRINGS * MAX_SECTIONS],
-    target: Coefficients,
-    step: Coefficients,
-    /// The strings' delay lines, interleaved.
-    lines: Vec<Lanes>,
+    /// How each key was joined to the shared bridge, in each sample of the span.
+    joints: [Row; GRID],
+    /// The strings' delay lines, interleaved. A span's worth of their first rows is repeated after their last.
+    lines: Vec<Row>,
     mask: usize,
     position: usize,
-    glide_left: u32,
     pub count: usize,
-    pub sections: usize,
-}
-
-/// What eight keys put on the bridge in one sample.
-pub(super) struct Waves<S: Simd> {
-    pub sum: f32x8<S>,
-    /// The first string less the second.
-    pub difference: f32x8<S>,
-    pub shared: f32x8<S>,
 }
 
 impl Strings {
-    pub fn new(count: usize, sections: usize, longest_delay: usize) -> Self {
-        let length = (longest_delay + RUN + 4).next_power_of_two();
-        let zeros = [[0.0; LANES]; SECTIONS + 2 * MAX_SECTIONS];
-        let mut lines = vec![[0.0; LANES]; (length + RUN) * count];
+    pub fn new(count: usize, sections: usize, longest_delay: usize, admittance: Option<Admittance>) -> Self {
+        let length = (longest_delay + GRID + 4).next_power_of_two();
+        let mut lines = vec![Row::default(); (length + GRID) * count];
         touch(&mut lines);
         Self {
-            now: zeros,
+            coefficients: Coefficients::new(sections),
+            admittance,
+            tightening: Row::default(),
             whole: Default::default(),
-            taps: Default::default(),
             tuner: Default::default(),
             loops: Default::default(),
-            held: [[0.0; LANES]; _],
             stiffness: [Resonators::default(); _],
-            target: zeros,
-            step: zeros,
+            joints: Default::default(),
             lines,
             mask: length - 1,
             position: 0,
-            glide_left: 0,
             count,
-            sections,
         }
     }
 
     pub fn clear(&mut self) {
-        self.lines.fill([0.0; LANES]);
-        self.loops = Default::default();
-        self.held.fill([0.0; LANES]);
+        self.lines.fill(Row::default());
+        (self.loops, self.tightening) = Default::default();
         self.stiffness.fill(Resonators::default());
+        self.admittance.iter_mut().for_each(Admittance::clear);
     }
 
-    /// Where a lane goes with the next [`glide`](Self::glide).
-    pub fn aim(&mut self, lane: usize, design: &Design) {
-        let longest = (self.mask - 2) as f32;
-        let delay = design.delay.map(|delay| {
-            (delay - self.sections.div_ceil(STAGE) as f32).clamp(1.01 + LEAST_FRACTION, longest)
-        });
-        let rest = [design.pitch, design.gain, design.pole, design.unison, design.bridge];
-        let sections = design.sections.iter().flat_map(|poles| [poles.spring, poles.damping]);
-        for (row, value) in self.target.iter_mut().zip(delay.into_iter().chain(rest).chain(sections)) {
-            row[lane] = value;
-        }
+    /// Where a lane goes with the next glide or jump of the coefficients.
+    pub fn aim(&mut self, lane: usize, mut design: Design) {
+        let (shortest, longest) = ((1.01 + LEAST_FRACTION) / (1.0 - MOST_TIGHTENING), (self.mask - 2) as f32);
+        design.delay = design.delay.map(|delay| delay.clamp(shortest, longest));
+        self.coefficients.aim(lane, &design);
     }
 
-    /// Moves every lane to its aim in a straight line, arriving on sample `samples`.
-    pub fn glide(&mut self, samples: u32) {
-        self.glide_left = samples.max(1);
-        for ((step, target), now) in self.step.iter_mut().zip(&self.target).zip(&self.now) {
-            *step = std::array::from_fn(|lane| (target[lane] - now[lane]) / self.glide_left as f32);
-        }
+    /// How many samples can be worked out at once, until the coefficients get a new aim. It is a power of two.
+    pub fn reach(&self) -> usize {
+        let delay = self.coefficients.shortest_delay(self.count) * (1.0 - MOST_TIGHTENING);
+        1 << ((delay - LEAST_FRACTION - 0.01) as usize).clamp(1, GRID).ilog2()
     }
 
-    /// Takes the aims at once. The strings must be at rest.
-    pub fn jump(&mut self) {
-        self.now = self.target;
-        self.glide(1);
-    }
-
-    /// Takes one lane's aim at once, while the others glide on.
-    pub fn jump_lane(&mut self, lane: usize) {
-        for ((step, target), now) in self.step.iter_mut().zip(&self.target).zip(&mut self.now) {
-            (step[lane], now[lane]) = (0.0, target[lane]);
-        }
-    }
-
-    /// One step of a glide. The tuner's past input is read anew, so a change of tap leaves no step.
     #[inline(always)]
-    fn slide<S: Simd, const COUNT: usize>(&mut self, simd: S) {
-        self.glide_left -= 1;
-        let left = splat(simd, self.glide_left as f32);
-        for row in 0..SECTIONS + 2 * self.sections {
-            self.now[row] = (load(simd, &self.target[row]) - load(simd, &self.step[row]) * left).to_array();
-        }
-        let half_pitch = load(simd, &self.now[PITCH]) * 0.5;
-        for string in 0..COUNT {
-            let delay = load(simd, &self.now[DELAY + string]);
+    pub fn tighten<S: Simd>(&mut self, share: f32x8<S>) {
+        self.tightening.set(share.min(MOST_TIGHTENING));
+        self.place_taps(share.simd);
+    }
+
+    /// The tuner's past input is read anew, so a change of tap leaves no step.
+    #[inline(always)]
+    pub fn place_taps<S: Simd>(&mut self, simd: S) {
+        let now = &self.coefficients.now;
+        let (half_pitch, length) = (now[PITCH].get(simd) * 0.5, -self.tightening.get(simd) + 1.0);
+        for string in 0..self.count {
+            let delay = now[DELAY + string].get(simd) * length;
             let whole = round(delay - (LEAST_FRACTION + 0.5));
             let fraction = delay - whole;
             let tuner = sin_turns(half_pitch * (-fraction + 1.0)) / sin_turns(half_pitch * (fraction + 1.0));
-            self.tuner[string] = tuner.to_array();
-            self.whole[string] = whole.to_array().map(|samples| samples as u32);
+            self.tuner[string].set(tuner);
+            self.whole[string] = whole.to_int::<i32x8<S>>().cast_unsigned().to_array();
             for lane in 0..LANES {
                 let row = self.position.wrapping_sub(self.whole[string][lane] as usize + 1) & self.mask;
-                self.loops[string].tuner_in[lane] = self.lines[row * COUNT + string][lane];
+                self.loops[string].tuner_in.0[lane] = self.lines[row * self.count + string].0[lane];
             }
         }
     }
 
-    /// Finds where each lane's tap lies at the start of this run.
+    /// Fills `waves` with those that come back to the bridge next.
     #[inline(always)]
-    fn place_taps<const COUNT: usize>(&mut self) {
-        let (run, mask) = ((self.position & !(RUN - 1)) as u32, self.mask as u32);
+    pub fn arrive<S: Simd, const COUNT: usize>(&mut self, simd: S, waves: &mut [[Row; COUNT]]) {
+        let (rows, now) = (self.lines.as_chunks::<COUNT>().0, &self.coefficients.now);
+        let Some(first) = rows.first_chunk::<GRID>() else { return };
+        let mut taps = [[first; LANES]; COUNT];
         for string in 0..COUNT {
             for lane in 0..LANES {
-                let row = run.wrapping_sub(self.whole[string][lane]) & mask;
-                self.taps[string][lane] = (row * COUNT as u32 + string as u32) * LANES as u32 + lane as u32;
+                let row = self.position.wrapping_sub(self.whole[string][lane] as usize) & self.mask;
+                taps[string][lane] = rows[row..].first_chunk().unwrap_or(first);
             }
         }
-    }
-
-    /// One sample. `bridge` is the sum of all keys' `shared` from the sample before, `felt` the dampers'
-    /// gain, and `blows` the hammers' force on each string. `COUNT` must be `self.count`.
-    #[inline(always)]
-    pub fn advance<S: Simd, const COUNT: usize>(
-        &mut self,
-        bridge: f32x8<S>,
-        felt: f32x8<S>,
-        blows: Option<[f32x8<S>; MAX_STRINGS]>,
-    ) -> Waves<S> {
-        let simd = bridge.simd;
-        let joint = load(simd, &self.now[BRIDGE]);
-        let mut row = [[0.0; LANES]; COUNT];
-        for string in 0..COUNT {
-            row[string] = (load(simd, &self.loops[string].leaving) - joint * bridge).to_array();
-        }
-        let rows = self.lines.as_chunks_mut::<COUNT>().0;
-        rows[self.position] = row;
-        if self.position < RUN {
-            rows[self.position + self.mask + 1] = row;
-        }
-        self.position = (self.position + 1) & self.mask;
-        if self.glide_left > 0 {
-            self.slide::<S, COUNT>(simd);
-            self.place_taps::<COUNT>();
-        } else if self.position.is_multiple_of(RUN) {
-            self.place_taps::<COUNT>();
-        }
-
-        let lines = self.lines[self.position % RUN * COUNT..].as_flattened();
-        let mut waves = [bridge; COUNT];
-        for string in 0..COUNT {
-            let mut x = [0.0; LANES];
-            for lane in 0..LANES {
-                x[lane] = lines[self.taps[string][lane] as usize];
-            }
-            let x = load(simd, &x);
-            let state = &mut self.loops[string];
-            let tuned = load(simd, &self.tuner[string]) * (x - load(simd, &state.tuner_out))
-                + load(simd, &state.tuner_in);
-            let lost =
-                load(simd, &self.now[GAIN]) * tuned + load(simd, &self.now[POLE]) * load(simd, &state.loss);
-            (state.tuner_in, state.tuner_out, state.loss) = (x.to_array(), tuned.to_array(), lost.to_array());
-            waves[string] = lost;
-        }
-        let poles = self.now[SECTIONS..][..2 * self.sections].as_chunks::<2>().0.chunks(STAGE);
-        let states = self.stiffness.as_chunks_mut::<COUNT>().0.chunks_mut(STAGE);
-        for ((poles, states), held) in poles.zip(states).zip(self.held.as_chunks_mut::<COUNT>().0) {
-            for ([spring, damping], states) in poles.iter().zip(states) {
-                let (spring, damping) = (load(simd, spring), load(simd, damping));
-                for string in 0..COUNT {
-                    waves[string] = states[string].all_pass(waves[string], spring, damping);
-                }
-            }
+        let (gain, pole) = (now[GAIN].get(simd), now[POLE].get(simd));
+        let (mut loops, tuner) = (self.loops, self.tuner);
+        for (sample, waves) in (0..GRID).zip(waves.iter_mut()) {
             for string in 0..COUNT {
-                waves[string] = load(simd, &std::mem::replace(&mut held[string], waves[string].to_array()));
+                let mut x = [0.0; LANES];
+                for lane in 0..LANES {
+                    x[lane] = taps[string][lane][sample][string].0[lane];
+                }
+                let (x, state) = (load(simd, &x), &mut loops[string]);
+                let tuned =
+                    tuner[string].get(simd) * (x - state.tuner_out.get(simd)) + state.tuner_in.get(simd);
+                let lost = gain * tuned + pole * state.loss.get(simd);
+                state.tuner_in.set(x);
+                state.tuner_out.set(tuned);
+                state.loss.set(lost);
+                waves[string].set(lost);
             }
         }
+        self.loops[..COUNT].copy_from_slice(&loops[..COUNT]);
+        all_passes(simd, self.coefficients.poles(), self.stiffness.as_chunks_mut().0, waves);
+    }
 
-        let mut sum = splat(simd, 0.0);
-        for string in 0..COUNT {
-            waves[string] *= felt;
-            if let Some(blows) = blows {
-                waves[string] += blows[string];
+    /// Sends `waves` back into the strings, less what each key's own part of the bridge takes. `sums` holds each
+    /// key's Σw, and is used up. These samples begin at `start` in the span.
+    #[inline(always)]
+    pub fn leave<S: Simd, const COUNT: usize>(
+        &mut self,
+        simd: S,
+        waves: &[[Row; COUNT]],
+        sums: &mut [Row],
+        start: usize,
+    ) {
+        let now = &self.coefficients.now;
+        if let Some(admittance) = &mut self.admittance {
+            admittance
+                .respond(sums, [now[RETURN].get(simd), now[RETURN + 1].get(simd), now[RETURN + 2].get(simd)]);
+        }
+        let (rows, unison, joint) =
+            (self.lines.as_chunks_mut::<COUNT>().0, now[UNISON].get(simd), now[BRIDGE]);
+        let (mut position, mask) = (self.position, self.mask);
+        for ((waves, motion), kept_joint) in waves.iter().zip(sums).zip(&mut self.joints[start..]) {
+            let (given, row) = (motion.get(simd) * unison, &mut rows[position]);
+            for string in 0..COUNT {
+                row[string].set(waves[string].get(simd) - given);
             }
-            sum += waves[string];
+            (*kept_joint, position) = (joint, (position + 1) & mask);
         }
-        let given = sum * load(simd, &self.now[UNISON]);
-        for string in 0..COUNT {
-            self.loops[string].leaving = (waves[string] - given).to_array();
+        self.position = position;
+    }
+
+    /// Completes the waves that have just left with the shared bridge's motion, from `start` in the span.
+    #[inline(always)]
+    pub fn share<S: Simd, const COUNT: usize>(&mut self, simd: S, bridge: &[f32], start: usize) {
+        let (rows, mask) = (self.lines.as_chunks_mut::<COUNT>().0, self.mask);
+        let mut position = self.position.wrapping_sub(bridge.len()) & mask;
+        for (&bridge, joint) in bridge.iter().zip(&self.joints[start..]) {
+            let (felt, row) = (joint.get(simd) * -bridge, &mut rows[position]);
+            for string in 0..COUNT {
+                row[string].add(felt);
+            }
+            if position < GRID {
+                rows[position + mask + 1] = *row;
+            }
+            position = (position + 1) & mask;
         }
-        Waves { sum, difference: waves[0] - waves[1], shared: sum * joint }
     }
 }

@@ -131,6 +131,29 @@ fn pitch_follows_a4_temperament_transposition_and_the_wheel() {
 }
 
 #[test]
+fn each_control_of_the_character_is_heard() {
+    let take = [28, 52, 76, 91].into_iter().fold(Take::new(1.0), |take, key| take.note(key, 120, 0.0, 0.7));
+    let usual = render(Plugin::Piano, &dry(), &take).concat();
+    for id in ["warmth", "growl", "shimmer", "wood", "duplex", "unevenness", "lid"] {
+        let db = difference_db(&render(Plugin::Piano, &dry().set(id, 0), &take).concat(), &usual);
+        assert!(db > -40.0, "{id}: {db} dB");
+    }
+    let listener = render(Plugin::Piano, &dry().set("perspective", "Listener"), &take).concat();
+    assert!(difference_db(&listener, &usual) > -15.0);
+}
+
+#[test]
+fn the_shortest_decay_at_full_resonance_dies_away_with_the_wheel_down() {
+    let take = (21..=108)
+        .step_by(5)
+        .fold(Take::new(4.0).control(0.0, cc::SUSTAIN, 127), |take, key| take.note(key, 60, 0.1, 3.8));
+    let take =
+        (21..=108).fold(take, |take, key| take.note(key, 1, 0.0, 3.9)).cue(0.2, Cue::Midi([0xe0, 0, 0]));
+    let audio = play(&dry().set("decay", 0.25).set("resonance", 1).set("bend_range", 12), &take);
+    assert!(rms_db(between(&audio, 3.0, 3.8)) < rms_db(between(&audio, 0.1, 0.5)) - 20.0);
+}
+
+#[test]
 fn all_88_keys_ring_at_once() {
     let take = (21..=108)
         .fold(Take::new(3.0).control(0.0, cc::SUSTAIN, 127), |take, key| take.note(key, 40, 0.0, 0.01));

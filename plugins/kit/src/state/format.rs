@@ -64,7 +64,7 @@ pub(crate) fn fingerprint(specs: &[Spec], values: &[f32]) -> f64 {
     fingerprint_of(specs, values, |spec| !spec.is_of_the_project())
 }
 
-fn fingerprint_of(specs: &[Spec], values: &[f32], counts: fn(&Spec) -> bool) -> f64 {
+fn fingerprint_of(specs: &[Spec], values: &[f32], counts: impl Fn(&Spec) -> bool) -> f64 {
     let term = |(spec, &value): (&Spec, &f32)| {
         let hash = spec
             .id
@@ -91,14 +91,17 @@ pub(super) fn document_text<P: Product>(document: &P::Document) -> String {
 }
 
 /// `values` are the state's own.
-pub(super) fn origin(fields: &Fields, specs: &[Spec], values: &[f32]) -> Option<Origin> {
+pub(super) fn origin<P: Product>(fields: &Fields, specs: &[Spec], values: &[f32]) -> Option<Origin> {
     let text: serde_json::Value = serde_json::from_str(fields.get(field::PRESET)?).ok()?;
     let mut origin = Origin::deserialize(&text).ok()?;
-    // Output was part of a preset in format 1, and Preset Level was not. A state whose document cannot be read keeps that format's number
+    // Output was part of a preset in format 1, and Preset Level and what the migration sets were not. A state whose document cannot be read keeps that format's number
     // through a save, so the number does not tell whether this is still to do.
     if text.get("is_users").is_none() {
         origin.fingerprint -= fingerprint_of(specs, values, |spec| spec.id == OUTPUT.id());
-        origin.fingerprint += fingerprint_of(specs, values, |spec| spec.id == PRESET_LEVEL.id());
+        let is_new = |spec: &Spec| P::FORMAT_1.iter().any(|(param, _)| spec.id == param.id());
+        origin.fingerprint += fingerprint_of(specs, values, |spec| {
+            spec.id == PRESET_LEVEL.id() || is_new(spec) && !spec.is_of_the_project()
+        });
     }
     Some(origin)
 }

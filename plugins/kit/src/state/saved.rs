@@ -183,7 +183,7 @@ impl<P: Product> Saved<P> {
         self.params.gestures.forget_moves();
         self.set_zoom_percent(fields.get(field::ZOOM).and_then(|text| text.parse().ok()).unwrap_or(100));
         let (specs, values) = (&self.params.specs, self.params.values());
-        let mut origin = format::origin(fields, specs, &values).unwrap_or_else(|| Origin {
+        let mut origin = format::origin::<P>(fields, specs, &values).unwrap_or_else(|| Origin {
             name: "Untitled".into(),
             fingerprint: fingerprint(specs, &values),
             ..Origin::default()

@@ -9,7 +9,7 @@ mod touch;
 use std::ops::RangeInclusive;
 
 use egui::{Color32, Rect};
-use quartet_kit::editor::layout::{columns, cut_bottom, cut_right, cut_top, rows};
+use quartet_kit::editor::layout::{columns, cut_right, cut_top, rows};
 use quartet_kit::editor::{Gui, Live, Pages};
 use shared_dsp::piano::{HIGHEST_KEY, LOWEST_KEY};
 
@@ -43,15 +43,15 @@ impl Pages<QuartetPiano> for PianoPages {
     const KEYBOARD: Option<RangeInclusive<u8>> = Some(LOWEST_KEY..=HIGHEST_KEY);
 
     fn show(&mut self, gui: &mut Gui, live: &mut Live<QuartetPiano>, tab: usize, area: Rect) {
-        if tab == 0 { play(gui, live, area) } else { model(gui, live, area) }
+        if tab == 0 { play(gui, live, area) } else { model(gui, area) }
     }
 }
 
 fn play(gui: &mut Gui, live: &mut Live<QuartetPiano>, mut area: Rect) {
-    let [sound, room, touch] = columns(cut_top(&mut area, 250.0), [3.3, 2.2, 4.5]);
+    let [sound, room, touch] = columns(cut_top(&mut area, 250.0), [3.9, 2.2, 3.9]);
     let [top, bottom] = rows(gui.panel(sound, "Sound"), [1.0, 1.0]);
-    gui.grid(top, 3, &[ID.hardness, ID.decay, ID.resonance]);
-    gui.grid(bottom, 3, &[ID.unison, ID.thump, ID.width]);
+    gui.grid(top, 4, &[ID.hardness, ID.decay, ID.resonance, ID.unison]);
+    gui.grid(bottom, 4, &[ID.thump, ID.width, ID.lid, ID.perspective]);
 
     let [room, pedals] = rows(room, [1.0, 1.0]);
     let inside = gui.panel(room, "Room");
@@ -67,18 +67,23 @@ fn play(gui: &mut Gui, live: &mut Live<QuartetPiano>, mut area: Rect) {
     strings::show(gui, live, area);
 }
 
-fn model(gui: &mut Gui, live: &mut Live<QuartetPiano>, mut area: Rect) {
-    strings::show(gui, live, cut_bottom(&mut area, 150.0));
-    let [top, bottom] = rows(area, [1.0, 1.0]);
-    let [hammers, strings] = columns(top, [6.0, 4.0]);
+fn model(gui: &mut Gui, area: Rect) {
+    let [top, middle, bottom] = rows(area, [1.0, 1.0, 1.0]);
+    let [hammers, keyboard] = columns(top, [8.0, 3.0]);
     let inside = gui.panel(hammers, "Hammers");
-    gui.row(inside, &[ID.hardness, ID.strike, ID.rebound, ID.rebound_time, ID.thump, ID.noise]);
+    gui.row(
+        inside,
+        &[ID.hardness, ID.warmth, ID.strike, ID.rebound, ID.rebound_time, ID.thump, ID.noise, ID.unevenness],
+    );
+    let [strings, tuning] = columns(middle, [6.6, 4.4]);
     let inside = gui.panel(strings, "Strings");
-    gui.row(inside, &[ID.decay, ID.inharmonicity, ID.unison, ID.resonance]);
+    gui.row(inside, &[ID.decay, ID.inharmonicity, ID.unison, ID.shimmer, ID.growl, ID.resonance, ID.duplex]);
 
-    let [body, tuning, keyboard] = columns(bottom, [5.0, 5.4, 3.1]);
+    let [body, seat] = columns(bottom, [6.6, 4.4]);
     let inside = gui.panel(body, "Body");
-    gui.row(inside, &[ID.board, ID.low_cut, ID.echo, ID.echo_time, ID.width]);
+    gui.row(inside, &[ID.board, ID.wood, ID.low_cut, ID.echo, ID.echo_time]);
+    let inside = gui.panel(seat, "Listening");
+    gui.row(inside, &[ID.lid, ID.perspective, ID.width]);
     let inside = gui.panel(tuning, "Tuning");
     gui.row(inside, &[ID.a4, ID.stretch, ID.temperament, ID.root]);
     let inside = gui.panel(keyboard, "Keyboard");

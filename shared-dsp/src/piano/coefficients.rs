@@ -1,0 +1,89 @@
+//! A [`Design`] for each of eight keys, as one table, so that all of it can glide in one loop.
+
+use super::admittance::RETURNS;
+use super::design::{Design, MAX_SECTIONS, MAX_STRINGS};
+use super::span::Row;
+use crate::simd::*;
+
+// The rows of the table.
+pub(super) const DELAY: usize = 0;
+pub(super) const PITCH: usize = DELAY + MAX_STRINGS;
+pub(super) const GAIN: usize = PITCH + 1;
+pub(super) const POLE: usize = GAIN + 1;
+pub(super) const UNISON: usize = POLE + 1;
+pub(super) const BRIDGE: usize = UNISON + 1;
+pub(super) const RETURN: usize = BRIDGE + 1;
+const SECTIONS: usize = RETURN + RETURNS;
+
+type Table = [Row; SECTIONS + 2 * MAX_SECTIONS];
+
+pub(super) struct Coefficients {
+    pub now: Table,
+    target: Table,
+    step: Table,
+    glide_left: u32,
+    /// How many dispersion sections are in use.
+    pub sections: usize,
+}
+
+impl Coefficients {
+    pub fn new(sections: usize) -> Self {
+        let zeros = [Row::default(); _];
+        Self { now: zeros, target: zeros, step: zeros, glide_left: 0, sections }
+    }
+
+    /// The spring and damping of each dispersion section.
+    pub fn poles(&self) -> &[[Row; 2]] {
+        self.now[SECTIONS..][..2 * self.sections].as_chunks().0
+    }
+
+    /// The least delay that the first `strings` have, from now to the glide's end.
+    pub fn shortest_delay(&self, strings: usize) -> f32 {
+        let rows = self.now[DELAY..][..strings].iter().chain(&self.target[DELAY..][..strings]);
+        rows.flat_map(|row| row.0).fold(f32::MAX, f32::min)
+    }
+
+    /// Where a lane goes with the next [`glide`](Self::glide).
+    pub fn aim(&mut self, lane: usize, design: &Design) {
+        let rest = [design.pitch, design.gain, design.pole, design.unison, design.bridge];
+        let sections = design.sections.iter().flat_map(|poles| [poles.spring, poles.damping]);
+        let values = design.delay.into_iter().chain(rest).chain(design.returns).chain(sections);
+        self.target.iter_mut().zip(values).for_each(|(row, value)| row.0[lane] = value);
+    }
+
+    /// Moves every lane to its aim in a straight line, arriving on sample `samples`.
+    pub fn glide(&mut self, samples: u32) {
+        self.glide_left = samples.max(1);
+        for ((step, target), now) in self.step.iter_mut().zip(&self.target).zip(&self.now) {
+            step.0 = std::array::from_fn(|lane| (target.0[lane] - now.0[lane]) / self.glide_left as f32);
+        }
+    }
+
+    /// Takes the aims at once. The strings must be at rest.
+    pub fn jump(&mut self) {
+        self.now = self.target;
+        self.glide(1);
+    }
+
+    /// Takes one lane's aim at once, while the others glide on.
+    pub fn jump_lane(&mut self, lane: usize) {
+        for ((step, target), now) in self.step.iter_mut().zip(&self.target).zip(&mut self.now) {
+            (step.0[lane], now.0[lane]) = (0.0, target.0[lane]);
+        }
+    }
+
+    pub fn is_gliding(&self) -> bool {
+        self.glide_left > 0
+    }
+
+    /// Takes one sample's step of a glide, and tells whether there was one.
+    #[inline(always)]
+    pub fn slide<S: Simd>(&mut self, simd: S) -> bool {
+        let Some(left) = self.glide_left.checked_sub(1) else { return false };
+        self.glide_left = left;
+        for row in 0..SECTIONS + 2 * self.sections {
+            self.now[row].set(self.target[row].get(simd) - self.step[row].get(simd) * left as f32);
+        }
+        true
+    }
+}

@@ -1,0 +1,87 @@
+//! The duplex scale: the short free end of each upper string, behind the bridge, which no damper touches.
+//!
+//! Each is one lightly damped resonance near a partial of its key. The bridge drives them all, and a blow sets
+//! its own key's ringing.
+
+use super::keyboard::HIGHEST_KEY;
+use super::resonator::{Poles, Resonators};
+use super::span::Row;
+use crate::math::key_to_hz;
+use crate::random::Random;
+use crate::simd::*;
+
+const VECTORS: usize = 6;
+const FIRST_KEY: u8 = HIGHEST_KEY + 1 - (VECTORS * LANES) as u8;
+
+/// Each end is laid out to sound a partial of its key between these, and never the first.
+const PITCH_RANGE_HZ: [f32; 2] = [3000.0, 7000.0];
+/// No maker gets them in tune: each is between these many semitones away, up or down.
+const MISTUNING_SEMITONES: [f32; 2] = [0.2, 0.9];
+/// A half-width that gives a fall of 60 dB in 1.2 s.
+const WIDTH_HZ: f32 = 0.9;
+/// The gain at a peak in the mid and side signals, beside the direct sound.
+const GAINS: [f32; 2] = [0.12, 0.1];
+/// The amplitude that a blow leaves in an end, beside that of a partial of the string at the same pitch.
+const STRUCK_SHARE: f32 = 0.7;
+
+#[derive(Clone, Copy, Default)]
+struct Ends {
+    state: Resonators,
+    spring: Row,
+    damping: Row,
+    gains: [Row; 2],
+    hz: Lanes,
+}
+
+pub(super) struct Duplex([Ends; VECTORS]);
+
+impl Duplex {
+    pub fn new(rate: f32) -> Self {
+        let (mut random, mut vectors) = (Random::new(17), [Ends::default(); VECTORS]);
+        for (index, key) in (FIRST_KEY..=HIGHEST_KEY).enumerate() {
+            let (ends, lane, key_hz) = (&mut vectors[index / LANES], index % LANES, key_to_hz(key.into()));
+            let mut between = |[low, high]: [f32; 2]| low + (high - low) * random.unit();
+            let partial = (between(PITCH_RANGE_HZ) / key_hz).round().max(2.0);
+            let semitones = between(MISTUNING_SEMITONES).copysign(random.bipolar());
+            let hz = partial * key_to_hz(f32::from(key) + semitones);
+            let poles = Poles::new(f64::from(hz / rate), f64::from(WIDTH_HZ / rate));
+            (ends.spring.0[lane], ends.damping.0[lane], ends.hz[lane]) = (poles.spring, poles.damping, hz);
+            for (gains, gain) in ends.gains.iter_mut().zip(GAINS) {
+                gains.0[lane] = gain.copysign(random.bipolar());
+            }
+        }
+        Self(vectors)
+    }
+
+    pub fn clear(&mut self) {
+        self.0.iter_mut().for_each(|ends| ends.state = Resonators::default());
+    }
+
+    /// The pitch of a key's end, if it has one.
+    pub fn hz(&self, key: u8) -> Option<f32> {
+        let index = usize::from(key.checked_sub(FIRST_KEY)?);
+        Some(self.0[index / LANES].hz[index % LANES])
+    }
+
+    /// `amplitude` is what the blow would leave in a partial of the string at that pitch.
+    pub fn strike(&mut self, key: u8, amplitude: f32) {
+        let Some(index) = key.checked_sub(FIRST_KEY).map(usize::from) else { return };
+        let (ends, lane) = (&mut self.0[index / LANES], index % LANES);
+        let kick = Poles { spring: ends.spring.0[lane], damping: ends.damping.0[lane] }.kick();
+        ends.state.low[lane] += kick * amplitude * STRUCK_SHARE / GAINS[0];
+    }
+
+    /// One sample of mid and side, not yet added across lanes.
+    #[inline(always)]
+    pub fn advance<S: Simd>(&mut self, simd: S, drive: f32) -> [f32x8<S>; 2] {
+        // The offset keeps ends that have rung out clear of denormal numbers.
+        let drive = splat(simd, drive + 1e-18);
+        let [mut mid, mut side] = [splat(simd, 0.0); 2];
+        for ends in &mut self.0 {
+            let [_, band] = ends.state.step(drive, ends.spring.get(simd), ends.damping.get(simd));
+            mid += band * ends.gains[0].get(simd);
+            side += band * ends.gains[1].get(simd);
+        }
+        [mid, side]
+    }
+}

@@ -1,0 +1,88 @@
+//! The way from the soundboard to the ears: past the lid, to the stool or to the audience.
+//!
+//! A lowered lid is a barrier that only long waves get round, so it is a shelf that cuts the treble, and it
+//! blurs where each string lies. The audience sees the strings end on: the treble is a little to its left, and
+//! the raised lid throws the highs at it. That reflection is heard only as width, so that it combs nothing in mono.
+
+use std::f32::consts::TAU;
+
+use super::character::Character;
+use crate::delay::DelayLine;
+use crate::math::one_pole;
+use crate::ramp::Ramp;
+
+/// The shelf's corner.
+const BARRIER_HZ: f32 = 900.0;
+/// What a shut lid leaves of the highs and of the width, and its gain under the corner, which the case holds in.
+const SHUT_HIGHS: f32 = 0.2;
+const SHUT_WIDTH: f32 = 0.55;
+const SHUT_LOWS: f32 = 1.12;
+/// The audience's width beside the player's, and the highs that an open lid adds for it.
+const AUDIENCE_WIDTH: f32 = -0.55;
+const THROWN_HIGHS: f32 = 0.2;
+/// The lid's reflection, and how much longer its way is.
+const REFLECTION_GAIN: f32 = 0.25;
+const REFLECTION_SECONDS: f32 = 0.0027;
+/// A change of seat is a switch, so every change takes this long.
+const MOVE_SECONDS: f32 = 0.03;
+
+pub(super) struct Lid {
+    /// The gains of the lows, the highs, the side signal and the reflection.
+    gains: [Ramp; 4],
+    corner: f32,
+    lows: [f32; 2],
+    line: DelayLine,
+    delay: usize,
+    move_samples: usize,
+}
+
+const OPEN_FROM_THE_STOOL: [f32; 4] = [1.0, 1.0, 1.0, 0.0];
+
+impl Lid {
+    pub fn new(rate: f32) -> Self {
+        let delay = ((REFLECTION_SECONDS * rate) as usize).max(1);
+        Self {
+            gains: OPEN_FROM_THE_STOOL.map(Ramp::new),
+            corner: one_pole(1.0 / (TAU * BARRIER_HZ), rate),
+            lows: [0.0; 2],
+            line: DelayLine::new(delay),
+            delay,
+            move_samples: (MOVE_SECONDS * rate) as usize,
+        }
+    }
+
+    pub fn set(&mut self, character: &Character, jump: bool) {
+        let (open, audience) = (character.lid, f32::from(character.from_audience));
+        let by_lid = |shut: f32| 1.0 + (shut - 1.0) * (1.0 - open);
+        let gains = [
+            by_lid(SHUT_LOWS),
+            by_lid(SHUT_HIGHS) + THROWN_HIGHS * audience * open,
+            by_lid(SHUT_WIDTH) * if character.from_audience { AUDIENCE_WIDTH } else { 1.0 },
+            REFLECTION_GAIN * audience * open,
+        ];
+        for (ramp, gain) in self.gains.iter_mut().zip(gains) {
+            ramp.go(gain, if jump { 0 } else { self.move_samples });
+        }
+    }
+
+    pub fn clear(&mut self) {
+        self.lows = [0.0; 2];
+        self.line.clear();
+    }
+
+    #[inline(always)]
+    pub fn pass(&mut self, mids: &mut [f32], sides: &mut [f32]) {
+        for (mid, side) in mids.iter_mut().zip(sides) {
+            if self.gains.iter().zip(OPEN_FROM_THE_STOOL).all(|(ramp, gain)| ramp.rests_at(gain)) {
+                return self.clear();
+            }
+            let [low, high, width, reflection] = [0, 1, 2, 3].map(|index| self.gains[index].advance());
+            self.lows[0] += self.corner * (*mid - self.lows[0]);
+            self.lows[1] += self.corner * (*side - self.lows[1]);
+            let (highs, reflected) = ([*mid - self.lows[0], *side - self.lows[1]], self.line.tap(self.delay));
+            self.line.push(highs[0]);
+            *mid = low * self.lows[0] + high * highs[0];
+            *side = width * (low * self.lows[1] + high * highs[1]) + reflection * reflected;
+        }
+    }
+}
