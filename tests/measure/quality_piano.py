@@ -14,13 +14,17 @@ import common  # isort: skip
 import host
 import piano
 import piano_score
+import piano_texture
+import speed_piano
 
 Audio = NDArray[np.float64]  # (frames, 2)
 Render = Callable[[int, int, float], Audio]
 
 RATE = 48_000
 TABLE = common.HERE / "grand" / "grand.csv"
+NOTES = common.RECORDINGS.parent / "piano" / "notes"
 KEYS = range(21, 109)
+RECORDED_KEYS = range(21, 109, 6)
 PARTS = {"all keys": KEYS, "bass": range(21, 50), "middle": range(50, 79), "treble": range(79, 109)}
 TITLES = {
     "inharmonicity": "inharmonicity, ratio",
@@ -33,6 +37,10 @@ TITLES = {
     "attack_ms": "attack, ms",
     "noise_db": "noise, dB",
     "partials_db": "partial levels, dB",
+    "picture_db": "distance of the whole picture, dB",
+    "worst_cells_db": "that of its worst three cells, dB",
+    "halo_db": "what lies between the partials, against the grand, dB",
+    "scatter": "how unevenly the partials fade, against the grand",
 }
 
 
@@ -74,10 +82,25 @@ def worst_tuning_cents(rate: int) -> float:
     return max(abs(first_partial_cents(render(key, 90, seconds[key]), rate, key)) for key in KEYS)
 
 
-def worst_neighbours_db(velocity: int) -> float:
+def worst_neighbours_db(velocity: int) -> Audio:
+    """In stereo and in mono."""
     render = renderer()
-    levels = [10 * np.log10(np.mean(render(key, velocity, 0.3) ** 2)) for key in KEYS]
-    return float(np.abs(np.diff(levels)).max())
+    notes = [render(key, velocity, 0.3) for key in KEYS]
+    levels = 10 * np.log10([[np.mean(note**2), np.mean(note.mean(axis=1) ** 2)] for note in notes])
+    return np.asarray(np.abs(np.diff(levels, axis=0)).max(axis=0))
+
+
+def texture() -> str:
+    scores = piano_texture.score(renderer(), NOTES, RECORDED_KEYS)
+    rows = [
+        [TITLES[name], f"{low} to {high}", *(f"{part[name]:.2f}" if name in part else "" for part in scores.values())]
+        for name, (low, high) in piano_texture.LIMITS.items()
+    ]
+    method = (
+        "The whole sound, against the recordings of those 45 notes. Each limit is about what the grand's own key three "
+        "semitones away scores. Here the bass ends at B2 and the middle at F5."
+    )
+    return f"{method}\n\n{common.table(['texture', 'limits', *scores], rows)}"
 
 
 def rate_changes() -> tuple[float, float]:
@@ -110,14 +133,16 @@ def report() -> str:
         for name, limit in piano_score.LIMITS.items()
     ]
     tuning = ", ".join(f"{worst_tuning_cents(rate):.2f}" for rate in (44_100, 48_000, 96_000, 192_000))
-    neighbours = ", ".join(f"{worst_neighbours_db(velocity):.1f}" for velocity in (30, 77, 124))
+    steps = np.array([worst_neighbours_db(velocity) for velocity in (30, 77, 124)])
+    stereo, mono = (", ".join(f"{db:.1f}" for db in mix) for mix in steps.T)
     checks = [
         ["worst first partial with no stretch, at 44.1, 48, 96 and 192 kHz", f"{tuning} cents"],
         [
             "largest change of centroid and of decay, from 48 to 44.1 or 192 kHz",
             "{:.1f} %, {:.1f} %".format(*rate_changes()),
         ],
-        ["largest step between neighbouring keys, at velocity 30, 77 and 124", f"{neighbours} dB"],
+        ["largest step between neighbouring keys, at velocity 30, 77 and 124", f"{stereo} dB"],
+        ["the same in mono", f"{mono} dB"],
         ["the Chopin's peak, and its peak above 18 kHz", "{:.1f}, {:.0f} dBFS".format(*performance_peaks())],
     ]
     method = (
@@ -125,8 +150,8 @@ def report() -> str:
         "that piano's own keys stray from their neighbours. The model's curves were fitted to the same notes. "
         "Bass is A0 to C#3, middle D3 to F#5, and treble the rest."
     )
-    tables = common.table(["median error", "limit", *PARTS], rows), common.table(["check", "measured"], checks)
-    return "\n\n".join([method, *tables])
+    features = common.table(["median error", "limit", *PARTS], rows)
+    return "\n\n".join([method, features, texture(), common.table(["check", "measured"], checks), speed_piano.report()])
 
 
 if __name__ == "__main__":

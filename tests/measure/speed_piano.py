@@ -1,0 +1,91 @@
+"""What Quartet Piano costs on real playing, beside FluidSynth on the same events. Run this file to print it."""
+
+import ctypes
+import tempfile
+import time
+from pathlib import Path
+
+import mido
+import numpy as np
+
+import common  # isort: skip
+import peer_speed
+import speed
+
+RATE, SECONDS, RUNS = peer_speed.RATE, 30, 7
+Event = tuple[float, int, int, int]
+STRUCK_KEYS = range(21, 75)
+
+
+def chopin() -> list[Event]:
+    events, now = [], 0.0
+    for message in mido.MidiFile(common.recording_path("chopin-op10-no3.mid")):
+        now += message.time
+        if now < SECONDS and message.type in ("note_on", "note_off", "control_change"):
+            status, first, second = message.bytes()
+            events.append((now, status, first, second))
+    return events
+
+
+class FluidSynth:
+    """Its sampled stereo piano, with effects off."""
+
+    def __init__(self) -> None:
+        self.lib = lib = ctypes.CDLL("libfluidsynth.so.3")
+        lib.new_fluid_settings.restype = lib.new_fluid_synth.restype = ctypes.c_void_p
+        settings = ctypes.c_void_p(lib.new_fluid_settings())
+        lib.fluid_settings_setnum(settings, b"synth.sample-rate", ctypes.c_double(RATE))
+        for effect in b"synth.reverb.active", b"synth.chorus.active":
+            lib.fluid_settings_setint(settings, effect, 0)
+        self.synth = ctypes.c_void_p(lib.new_fluid_synth(settings))
+        if lib.fluid_synth_sfload(self.synth, peer_speed.SOUNDFONT, 1) < 0:
+            raise FileNotFoundError(peer_speed.SOUNDFONT)
+
+    def seconds(self, events: list[Event]) -> float:
+        """The time spent rendering, without that of Python's loop."""
+        lib, synth, done, spent = self.lib, self.synth, 0, 0.0
+        left, right = ((ctypes.c_float * (SECONDS * RATE))() for _ in range(2))
+        lib.fluid_synth_system_reset(synth)
+        for at, status, first, second in [*events, (SECONDS, 0x80, 0, 0)]:
+            frames, start = round(at * RATE) - done, time.perf_counter()
+            lib.fluid_synth_write_float(synth, frames, left, 0, 1, right, 0, 1)
+            done, spent = done + frames, spent + time.perf_counter() - start
+            send = lib.fluid_synth_cc if status & 0xF0 == 0xB0 else lib.fluid_synth_noteon
+            send(synth, 0, first, 0 if status & 0xF0 == 0x80 else second)
+        return spent
+
+
+def blocks(events: list[Event], seconds: float, block: int, runs: int) -> speed.Times:
+    with tempfile.TemporaryDirectory() as folder:
+        midi = common.write_midi(Path(folder) / "notes.mid", events)
+        flags = ["--preset", "Dry Grand", "--seconds", str(seconds), "--block", str(block)]
+        return np.array([run["nanoseconds"] for run in speed.timed("piano", *flags, "--midi", midi, runs=runs)], float)
+
+
+def worst_share(events: list[Event], seconds: float) -> str:
+    return f"{100 * np.median(blocks(events, seconds, 64, RUNS), axis=0).max() / (64e9 / RATE):.1f} %"
+
+
+def report() -> str:
+    events, peer = chopin(), FluidSynth()
+    turns = [(blocks(events, SECONDS, 256, 1).sum() / 1e9, peer.seconds(events)) for _ in range(RUNS)]
+    ours, theirs = np.min(turns, axis=0)
+    chord = [(0.0, 0x90, key, 120) for key in STRUCK_KEYS]
+    again = [(0.0, 0xB0, 64, 127), *chord, *((0.5, 0x90, key, 20) for key in STRUCK_KEYS)]
+    rows = [
+        [f"the Chopin's first {SECONDS} s, of a core", f"{100 * ours / SECONDS:.1f} %", ""],
+        ["the same, beside FluidSynth", f"**×{ours / theirs:.1f}**", "×5"],
+        ["its worst block", worst_share(events, SECONDS), "25 %"],
+        [f"the worst block when the lowest {len(chord)} keys are struck at once", worst_share(chord, 1), "25 %"],
+        ["the same with the pedal down, and struck softly again", worst_share(again, 1), "25 %"],
+    ]
+    method = (
+        f"`Dry Grand` and FluidSynth's sampled piano play the same events at 48 kHz, in turns, and the best of {RUNS} "
+        "runs counts. Our blocks are of 256 for that. A worst block is a share of the deadline at 64 samples, each "
+        f"block's time being its median over {RUNS} new processes."
+    )
+    return f"{method}\n\n{common.table(['cost', 'measured', 'limit'], rows)}"
+
+
+if __name__ == "__main__":
+    print(report())
