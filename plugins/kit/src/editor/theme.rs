@@ -49,15 +49,19 @@ pub fn bold(size: f32) -> FontId {
 
 /// Takes effect from the next frame.
 pub(super) fn install(context: &egui::Context, accent: Color32) {
-    let mut fonts = FontDefinitions::default();
-    let fallbacks = fonts.families[&FontFamily::Proportional].clone();
+    // Of egui's own fonts only the monospaced one is taken. Inter covers the other, which is a third of a megabyte.
+    let mut fonts = FontDefinitions::empty();
+    fonts
+        .font_data
+        .insert("hack".into(), Arc::new(FontData::from_static(epaint_default_fonts::HACK_REGULAR)));
+    fonts.families.insert(FontFamily::Monospace, vec!["hack".into(), "inter".into()]);
     for (name, weight, family) in
         [("inter", 450.0, FontFamily::Proportional), ("inter-bold", 650.0, bold(1.0).family)]
     {
         let tweak = FontTweak { coords: VariationCoords::new([(b"wght", weight)]), ..FontTweak::default() };
         let face = FontData::from_static(damascene_fonts_inter::INTER_VARIABLE).tweak(tweak);
         fonts.font_data.insert(name.into(), Arc::new(face));
-        fonts.families.insert(family, [vec![name.into()], fallbacks.clone()].concat());
+        fonts.families.insert(family, vec![name.into()]);
     }
     context.set_fonts(fonts);
     context.set_theme(egui::Theme::Dark);
