@@ -38,6 +38,8 @@ pub mod sampling;
 mod shaper;
 pub mod simd;
 pub mod song;
+mod spline;
 pub mod time;
 pub mod tuning;
 pub mod voices;
+pub mod wavetable;

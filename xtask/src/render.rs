@@ -62,14 +62,20 @@ pub struct Options {
     #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
     melody: Option<String>,
     /// An audio file, a folder of them, or an SFZ or SF2 library, which replaces the sampler's zones
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", group = "programs")]
     sample: Option<PathBuf>,
-    /// One of the library's programs, from 1; each further bank counts on by 128 [default: its first]
-    #[arg(long, value_name = "N", requires = "sample", value_parser = clap::value_parser!(u16).range(1..))]
+    /// One of the DX7 bank's voices or the library's programs, from 1; a library's further banks count on by 128 [default: its first]
+    #[arg(long, value_name = "N", requires = "programs", value_parser = clap::value_parser!(u16).range(1..))]
     program: Option<u16>,
     /// A MIDI file for the sequencer, which loops it and follows the host
     #[arg(long, value_name = "FILE.mid")]
     song: Option<PathBuf>,
+    /// DX7 voices for the synth's FM part. With no --preset, nothing else sounds and all effects are off
+    #[arg(long, value_name = "FILE.syx", group = "programs")]
+    dx7: Option<PathBuf>,
+    /// A wavetable or a pitched recording for the synth's first oscillator, at its first frame
+    #[arg(long, value_name = "FILE")]
+    wavetable: Option<PathBuf>,
     /// A Scala scale. With no --keymap, key 60 is its first degree, at 261.63 Hz
     #[arg(long, value_name = "FILE.scl")]
     tuning: Option<PathBuf>,
@@ -86,8 +92,17 @@ pub struct Options {
 
 impl Options {
     fn check_outputs(&self) -> Result<()> {
-        let sources =
-            [&self.midi, &self.input, &self.sidechain, &self.sample, &self.song, &self.tuning, &self.keymap];
+        let sources = [
+            &self.midi,
+            &self.input,
+            &self.sidechain,
+            &self.sample,
+            &self.song,
+            &self.dx7,
+            &self.wavetable,
+            &self.tuning,
+            &self.keymap,
+        ];
         for output in [&self.output, &self.save_preset].into_iter().flatten() {
             let is_output = |source: &PathBuf| {
                 source.canonicalize().is_ok_and(|source| Some(source) == output.canonicalize().ok())
@@ -115,6 +130,8 @@ impl Options {
             sample: sample.clone(),
             program: self.program,
             song: song.clone(),
+            dx7: self.dx7.clone(),
+            wavetable: self.wavetable.clone(),
             tuning: tuning.clone(),
             keymap: keymap.clone(),
             set: set.clone(),

@@ -39,6 +39,8 @@ struct Recipe {
     sample: Option<PathBuf>,
     program: Option<u16>,
     song: Option<PathBuf>,
+    dx7: Option<PathBuf>,
+    wavetable: Option<PathBuf>,
     tuning: Option<PathBuf>,
     keymap: Option<PathBuf>,
     set: Vec<(String, String)>,
@@ -92,15 +94,16 @@ fn describe<P: Product>() -> Value {
 }
 
 fn build<P: Importer>(recipe: &Recipe) -> Result<Value, String> {
-    let mut patch = recipe.preset.as_deref().map_or_else(|| Ok(Patch::default()), open_preset::<P>)?;
+    let program = recipe.program.map(|n| n.saturating_sub(1));
     let imports = [
         recipe.melody.as_deref().map(Import::Melody),
-        recipe
-            .sample
-            .as_deref()
-            .map(|path| Import::Sample(path, recipe.program.map(|n| n.saturating_sub(1)))),
+        recipe.sample.as_deref().map(|path| Import::Sample(path, program)),
         recipe.song.as_deref().map(Import::Song),
+        recipe.dx7.as_deref().map(|path| Import::Dx7(path, program.unwrap_or(0))),
+        recipe.wavetable.as_deref().map(Import::Wavetable),
     ];
+    let preset = recipe.preset.as_deref().or(imports.into_iter().flatten().find_map(P::starting_preset));
+    let mut patch = preset.map_or_else(|| Ok(Patch::default()), open_preset::<P>)?;
     let mut remarks = Vec::new();
     for import in imports.into_iter().flatten() {
         remarks.extend(P::import(import, &mut patch)?);

@@ -1,28 +1,14 @@
 //! From Scala files on the disk to a project's tuning.
 
-use std::fs::File;
-use std::io::{ErrorKind, Read};
 use std::path::Path;
 
 use quartet_formats::scala;
 
-use crate::state::files::file_name;
+use crate::state::files::{file_name, read_within};
 use crate::tuning::{Choice, ScalaText};
 
 fn read(path: &Path) -> Result<String, String> {
-    let cause = |error: std::io::Error| match error.kind() {
-        ErrorKind::NotFound => "there is no such file".into(),
-        _ => error.to_string(),
-    };
-    let metadata = path.metadata().map_err(cause)?;
-    if !metadata.is_file() {
-        return Err("it is not an ordinary file".into());
-    } else if metadata.len() > scala::LARGEST_BYTES {
-        return Err(scala::Error::TooLarge.to_string());
-    }
-    // The file may still be growing.
-    let (file, mut bytes) = (File::open(path).map_err(cause)?, Vec::new());
-    file.take(scala::LARGEST_BYTES + 1).read_to_end(&mut bytes).map_err(cause)?;
+    let bytes = read_within(path, scala::LARGEST_BYTES)?;
     scala::decode(&bytes).map_err(|error| error.to_string())
 }
 

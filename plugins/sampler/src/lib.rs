@@ -140,7 +140,7 @@ impl Importer for Sampler {
                 Ok(brought.apply(&mut patch.document))
             }
             Import::Song(path) => quartet_kit::song::import_for_render::<Self>(path, &mut patch.document),
-            Import::Melody(_) => Err(import.refused::<Self>()),
+            _ => Err(import.refused::<Self>()),
         }
     }
 }

@@ -18,7 +18,8 @@ pub struct HarmonicIds { pub level: Param }
 #[rustfmt::skip]
 #[derive(Clone, Copy)]
 pub struct OscIds { pub wave: Param, pub level: Param, pub pitch: Param, pub fine: Param, pub width: Param,
-    pub sync: Param, pub unison: Param, pub detune: Param, pub spread: Param }
+    pub sync: Param, pub unison: Param, pub detune: Param, pub spread: Param, pub table: Param,
+    pub position: Param, pub warp: Param, pub warp_amount: Param }
 
 #[rustfmt::skip]
 #[derive(Clone, Copy)]
@@ -98,8 +99,8 @@ pub struct OpIds { pub ratio: Param, pub fine: Param, pub fixed: Param, pub freq
 
 #[rustfmt::skip]
 #[derive(Clone, Copy)]
-pub struct FmIds { pub strip: StripIds, pub algorithm: Param, pub brightness: Param, pub sweep: Param,
-    pub op: [OpIds; 6], pub playing: PlayingIds, pub rack: RackIds }
+pub struct FmIds { pub strip: StripIds, pub generator: Param, pub algorithm: Param, pub brightness: Param,
+    pub sweep: Param, pub op: [OpIds; 6], pub playing: PlayingIds, pub rack: RackIds }
 
 #[rustfmt::skip]
 #[derive(Clone, Copy)]
@@ -151,11 +152,15 @@ pub const ID: Ids = Ids { r#macro: [MacroIds { value: p("macro1_value"), target_
     HarmonicIds { level: p("analog_harmonic16_level") }], osc: [OscIds { wave: p("analog_osc1_wave"),
     level: p("analog_osc1_level"), pitch: p("analog_osc1_pitch"), fine: p("analog_osc1_fine"),
     width: p("analog_osc1_width"), sync: p("analog_osc1_sync"), unison: p("analog_osc1_unison"),
-    detune: p("analog_osc1_detune"), spread: p("analog_osc1_spread") }, OscIds { wave: p("analog_osc2_wave"),
+    detune: p("analog_osc1_detune"), spread: p("analog_osc1_spread"), table: p("analog_osc1_table"),
+    position: p("analog_osc1_position"), warp: p("analog_osc1_warp"),
+    warp_amount: p("analog_osc1_warp_amount") }, OscIds { wave: p("analog_osc2_wave"),
     level: p("analog_osc2_level"), pitch: p("analog_osc2_pitch"), fine: p("analog_osc2_fine"),
     width: p("analog_osc2_width"), sync: p("analog_osc2_sync"), unison: p("analog_osc2_unison"),
-    detune: p("analog_osc2_detune"), spread: p("analog_osc2_spread") }],
-    sub: SubIds { wave: p("analog_sub_wave"), octave: p("analog_sub_octave"), level: p("analog_sub_level") },
+    detune: p("analog_osc2_detune"), spread: p("analog_osc2_spread"), table: p("analog_osc2_table"),
+    position: p("analog_osc2_position"), warp: p("analog_osc2_warp"),
+    warp_amount: p("analog_osc2_warp_amount") }], sub: SubIds { wave: p("analog_sub_wave"),
+    octave: p("analog_sub_octave"), level: p("analog_sub_level") },
     noise: NoiseIds { level: p("analog_noise_level"), colour: p("analog_noise_colour") },
     filter: FilterIds { r#type: p("analog_filter_type"), cutoff: p("analog_filter_cutoff"),
     resonance: p("analog_filter_resonance"), drive: p("analog_filter_drive"),
@@ -202,31 +207,32 @@ pub const ID: Ids = Ids { r#macro: [MacroIds { value: p("macro1_value"), target_
     delay: DelayIds { on: p("analog_delay_on"), time: p("analog_delay_time"),
     feedback: p("analog_delay_feedback"), tone: p("analog_delay_tone"), bounce: p("analog_delay_bounce"),
     mix: p("analog_delay_mix") } } }, fm: FmIds { strip: StripIds { on: p("fm_on"), level: p("fm_level"),
-    pan: p("fm_pan") }, algorithm: p("fm_algorithm"), brightness: p("fm_brightness"), sweep: p("fm_sweep"),
-    op: [OpIds { ratio: p("fm_op1_ratio"), fine: p("fm_op1_fine"), fixed: p("fm_op1_fixed"),
-    frequency: p("fm_op1_frequency"), level: p("fm_op1_level"), velocity: p("fm_op1_velocity"),
-    scaling: p("fm_op1_scaling"), feedback: p("fm_op1_feedback"), adsr: AdsrIds { attack: p("fm_op1_attack"),
-    decay: p("fm_op1_decay"), sustain: p("fm_op1_sustain"), release: p("fm_op1_release") } },
-    OpIds { ratio: p("fm_op2_ratio"), fine: p("fm_op2_fine"), fixed: p("fm_op2_fixed"),
-    frequency: p("fm_op2_frequency"), level: p("fm_op2_level"), velocity: p("fm_op2_velocity"),
-    scaling: p("fm_op2_scaling"), feedback: p("fm_op2_feedback"), adsr: AdsrIds { attack: p("fm_op2_attack"),
-    decay: p("fm_op2_decay"), sustain: p("fm_op2_sustain"), release: p("fm_op2_release") } },
-    OpIds { ratio: p("fm_op3_ratio"), fine: p("fm_op3_fine"), fixed: p("fm_op3_fixed"),
-    frequency: p("fm_op3_frequency"), level: p("fm_op3_level"), velocity: p("fm_op3_velocity"),
-    scaling: p("fm_op3_scaling"), feedback: p("fm_op3_feedback"), adsr: AdsrIds { attack: p("fm_op3_attack"),
-    decay: p("fm_op3_decay"), sustain: p("fm_op3_sustain"), release: p("fm_op3_release") } },
-    OpIds { ratio: p("fm_op4_ratio"), fine: p("fm_op4_fine"), fixed: p("fm_op4_fixed"),
-    frequency: p("fm_op4_frequency"), level: p("fm_op4_level"), velocity: p("fm_op4_velocity"),
-    scaling: p("fm_op4_scaling"), feedback: p("fm_op4_feedback"), adsr: AdsrIds { attack: p("fm_op4_attack"),
-    decay: p("fm_op4_decay"), sustain: p("fm_op4_sustain"), release: p("fm_op4_release") } },
-    OpIds { ratio: p("fm_op5_ratio"), fine: p("fm_op5_fine"), fixed: p("fm_op5_fixed"),
-    frequency: p("fm_op5_frequency"), level: p("fm_op5_level"), velocity: p("fm_op5_velocity"),
-    scaling: p("fm_op5_scaling"), feedback: p("fm_op5_feedback"), adsr: AdsrIds { attack: p("fm_op5_attack"),
-    decay: p("fm_op5_decay"), sustain: p("fm_op5_sustain"), release: p("fm_op5_release") } },
-    OpIds { ratio: p("fm_op6_ratio"), fine: p("fm_op6_fine"), fixed: p("fm_op6_fixed"),
-    frequency: p("fm_op6_frequency"), level: p("fm_op6_level"), velocity: p("fm_op6_velocity"),
-    scaling: p("fm_op6_scaling"), feedback: p("fm_op6_feedback"), adsr: AdsrIds { attack: p("fm_op6_attack"),
-    decay: p("fm_op6_decay"), sustain: p("fm_op6_sustain"), release: p("fm_op6_release") } }],
+    pan: p("fm_pan") }, generator: p("fm_generator"), algorithm: p("fm_algorithm"),
+    brightness: p("fm_brightness"), sweep: p("fm_sweep"), op: [OpIds { ratio: p("fm_op1_ratio"),
+    fine: p("fm_op1_fine"), fixed: p("fm_op1_fixed"), frequency: p("fm_op1_frequency"),
+    level: p("fm_op1_level"), velocity: p("fm_op1_velocity"), scaling: p("fm_op1_scaling"),
+    feedback: p("fm_op1_feedback"), adsr: AdsrIds { attack: p("fm_op1_attack"), decay: p("fm_op1_decay"),
+    sustain: p("fm_op1_sustain"), release: p("fm_op1_release") } }, OpIds { ratio: p("fm_op2_ratio"),
+    fine: p("fm_op2_fine"), fixed: p("fm_op2_fixed"), frequency: p("fm_op2_frequency"),
+    level: p("fm_op2_level"), velocity: p("fm_op2_velocity"), scaling: p("fm_op2_scaling"),
+    feedback: p("fm_op2_feedback"), adsr: AdsrIds { attack: p("fm_op2_attack"), decay: p("fm_op2_decay"),
+    sustain: p("fm_op2_sustain"), release: p("fm_op2_release") } }, OpIds { ratio: p("fm_op3_ratio"),
+    fine: p("fm_op3_fine"), fixed: p("fm_op3_fixed"), frequency: p("fm_op3_frequency"),
+    level: p("fm_op3_level"), velocity: p("fm_op3_velocity"), scaling: p("fm_op3_scaling"),
+    feedback: p("fm_op3_feedback"), adsr: AdsrIds { attack: p("fm_op3_attack"), decay: p("fm_op3_decay"),
+    sustain: p("fm_op3_sustain"), release: p("fm_op3_release") } }, OpIds { ratio: p("fm_op4_ratio"),
+    fine: p("fm_op4_fine"), fixed: p("fm_op4_fixed"), frequency: p("fm_op4_frequency"),
+    level: p("fm_op4_level"), velocity: p("fm_op4_velocity"), scaling: p("fm_op4_scaling"),
+    feedback: p("fm_op4_feedback"), adsr: AdsrIds { attack: p("fm_op4_attack"), decay: p("fm_op4_decay"),
+    sustain: p("fm_op4_sustain"), release: p("fm_op4_release") } }, OpIds { ratio: p("fm_op5_ratio"),
+    fine: p("fm_op5_fine"), fixed: p("fm_op5_fixed"), frequency: p("fm_op5_frequency"),
+    level: p("fm_op5_level"), velocity: p("fm_op5_velocity"), scaling: p("fm_op5_scaling"),
+    feedback: p("fm_op5_feedback"), adsr: AdsrIds { attack: p("fm_op5_attack"), decay: p("fm_op5_decay"),
+    sustain: p("fm_op5_sustain"), release: p("fm_op5_release") } }, OpIds { ratio: p("fm_op6_ratio"),
+    fine: p("fm_op6_fine"), fixed: p("fm_op6_fixed"), frequency: p("fm_op6_frequency"),
+    level: p("fm_op6_level"), velocity: p("fm_op6_velocity"), scaling: p("fm_op6_scaling"),
+    feedback: p("fm_op6_feedback"), adsr: AdsrIds { attack: p("fm_op6_attack"), decay: p("fm_op6_decay"),
+    sustain: p("fm_op6_sustain"), release: p("fm_op6_release") } }],
     playing: PlayingIds { mode: p("fm_mode"), glide: p("fm_glide"), velocity: p("fm_velocity"),
     vibrato: p("fm_vibrato"), vibrato_rate: p("fm_vibrato_rate"), tremolo: p("fm_tremolo"),
     tremolo_rate: p("fm_tremolo_rate"), amp: AdsrIds { attack: p("fm_amp_attack"), decay: p("fm_amp_decay"),

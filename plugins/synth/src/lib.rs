@@ -1,15 +1,18 @@
 //! Quartet Synth: analog, FM and drum parts, each with its effects, into one master chain.
 
+mod dx7;
 mod editor;
 mod engine;
 mod ids;
+mod import;
 mod params;
 mod routings;
 mod song;
+mod tables;
 
 use quartet_kit::editor::Editable;
 use quartet_kit::params::{Link, Param, Reader};
-use quartet_kit::{FactoryPreset, Identity, Import, Importer, Patch, Product, Role};
+use quartet_kit::{FactoryPreset, Identity, Product, Role};
 use serde::{Deserialize, Serialize};
 use shared_dsp::song::Song;
 use shared_dsp::time::DEFAULT_BPM;
@@ -23,13 +26,19 @@ pub struct Document {
     /// What each macro does to the sound. One with no name goes by the first knob that it turns.
     #[serde(default = "Default::default")]
     pub macros: [String; 4],
+    #[serde(skip_serializing_if = "dx7::Dx7::is_new")]
+    pub dx7: dx7::Dx7,
+    /// Each oscillator's wavetable.
+    #[serde(skip_serializing_if = "tables::are_new")]
+    pub tables: [tables::Choice; 2],
 }
 
 /// The names are those of the default wiring. A document of format 1, which may have any, gets none.
 impl Default for Document {
     fn default() -> Self {
         let macros = ["Open", "Fatten", "Swell", "Space"].map(String::from);
-        Self { song: Song::default(), routings: Vec::new(), macros }
+        let (song, routings, dx7, tables) = Default::default();
+        Self { song, routings, macros, dx7, tables }
     }
 }
 
@@ -57,11 +66,16 @@ impl Product for Synth {
         params::settings(reader)
     }
 
-    fn prepare(document: &Document, _: Option<&engine::Data>) -> Result<engine::Data, String> {
+    fn prepare(document: &Document, previous: Option<&engine::Data>) -> Result<engine::Data, String> {
         let (slots, links) = routings::resolve(&document.routings, quartet_kit::state::specs::<Self>)?;
         let timeline = document.song.timeline();
         let in_song = [0, 1, 2].map(|part| timeline.notes().iter().any(|note| note.part == part));
-        Ok(engine::Data { timeline, in_song, slots, links })
+        let known = || previous.into_iter().flat_map(|data| &data.tables);
+        let first = document.tables[0].prepare(known())?;
+        let second = document.tables[1].prepare(known().chain([&first]))?;
+        let mut voice = document.dx7.voice;
+        voice.limit();
+        Ok(engine::Data { timeline, in_song, slots, links, voice, tables: [first, second] })
     }
 
     fn links(data: &engine::Data) -> &[Link] {
@@ -71,7 +85,7 @@ impl Product for Synth {
     fn tail(settings: &engine::Settings, data: &engine::Data, bpm: Option<f64>) -> f32 {
         // The delays follow the song's own tempo while it leads itself.
         let (bpm, song) = (bpm.unwrap_or(DEFAULT_BPM), &data.timeline);
-        settings.tail(if song.notes().is_empty() { bpm } else { bpm.min(song.bpm()) }, data.in_song)
+        settings.tail(if song.notes().is_empty() { bpm } else { bpm.min(song.bpm()) }, data)
     }
 
     fn keep(current: &Document, preset: &mut Document) {
@@ -88,21 +102,18 @@ impl Product for Synth {
 
     fn weigh(document: &Document, count: &mut dyn FnMut(usize, usize)) {
         quartet_kit::song::weigh(&document.song, count);
+        for samples in document.tables.iter().flat_map(|choice| &choice.frames).map(|frames| frames.samples())
+        {
+            count(samples.as_ptr() as usize, size_of_val(samples));
+        }
+        if let Some(bank) = &document.dx7.bank {
+            count(bank.voices.as_ptr() as usize, size_of_val(&*bank.voices));
+        }
     }
 }
 
 impl Editable for Synth {
     type Pages = editor::SynthPages;
-}
-
-impl Importer for Synth {
-    fn import(import: Import, patch: &mut Patch<Self>) -> Result<Vec<String>, String> {
-        let Import::Song(path) = import else { return Err(import.refused::<Self>()) };
-        let remarks = quartet_kit::song::import_for_render::<Self>(path, &mut patch.document)?;
-        let parts_on = patch.settings().0.strips.map(|strip| strip.on);
-        song::suit_lanes(&mut patch.document.song, parts_on);
-        Ok(remarks)
-    }
 }
 
 quartet_kit::export!(Synth);

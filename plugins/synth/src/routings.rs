@@ -60,6 +60,10 @@ const ANALOG: &[(&str, Target)] = &[
     ("osc2_width", Target::Osc2Width),
     ("osc1_sync", Target::Osc1Sync),
     ("osc2_sync", Target::Osc2Sync),
+    ("osc1_position", Target::Osc1Position),
+    ("osc2_position", Target::Osc2Position),
+    ("osc1_warp", Target::Osc1Warp),
+    ("osc2_warp", Target::Osc2Warp),
     ("detune", Target::Detune),
     ("sub_level", Target::SubLevel),
     ("noise_level", Target::NoiseLevel),
@@ -75,6 +79,16 @@ const FM: &[(&str, Target)] = &[
     ("op6_level", Target::Op6Level),
 ];
 const PARTS: [(&str, &[(&str, Target)]); 2] = [("analog", ANALOG), ("fm", FM)];
+
+/// The names of all sources.
+pub fn sources() -> Vec<&'static str> {
+    SOURCES.iter().chain(&MACROS).map(|known| known.0).collect()
+}
+
+/// What a part's targets begin with, and the rest of their names.
+pub fn targets(part: usize) -> (&'static str, Vec<&'static str>) {
+    (PARTS[part].0, PARTS[part].1.iter().chain(COMMON).map(|known| known.0).collect())
+}
 
 /// The further slots of the analog and the FM part, and the knobs that macros turn. The error is a clause.
 pub fn resolve(routings: &[Routing], specs: fn() -> Vec<Spec>) -> Result<([Vec<Slot>; 2], Links), String> {

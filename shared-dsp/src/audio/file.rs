@@ -18,7 +18,12 @@ const SIGNATURE_BYTES: usize = 12;
 impl AudioFile {
     /// Read a whole file from memory, however long it is.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, ReadError> {
-        Ok(read(Cursor::new(bytes), f64::INFINITY, &mut |_| true)?.0)
+        Self::from_bytes_within(bytes, f64::INFINITY)
+    }
+
+    /// The same for one of at most `limit` seconds.
+    pub fn from_bytes_within(bytes: &[u8], limit: f64) -> Result<Self, ReadError> {
+        Ok(read(Cursor::new(bytes), limit, &mut |_| true)?.0)
     }
 
     /// Read a file of at most `limit` seconds. `progress` hears of 0 to 1, and returns false to cancel.

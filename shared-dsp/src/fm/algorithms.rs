@@ -11,7 +11,7 @@ pub struct Algorithm {
 
 impl Algorithm {
     /// Each wire is written as two digits, counting from 1: 21 is operator 2 into operator 1.
-    const fn wired(wires: &[u8]) -> Self {
+    pub(super) const fn wired(wires: &[u8]) -> Self {
         let (mut inputs, mut i) = ([0; OPERATORS], 0);
         while i < wires.len() {
             assert!(wires[i] / 10 > wires[i] % 10);

@@ -26,6 +26,7 @@
 //! ```
 
 mod algorithms;
+pub mod dx7;
 mod kernel;
 #[cfg(test)]
 mod tests;

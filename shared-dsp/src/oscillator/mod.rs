@@ -1,7 +1,9 @@
 //! A band-limited oscillator with unison and hard sync, for a vector of voices.
 //!
 //! Sine, triangle, saw and square are read from tables, and a pulse is the difference of two saws. The
-//! additive wave is summed by Clenshaw's recurrence. Hard sync runs the wave faster than the note and
+//! additive wave is summed by Clenshaw's recurrence. A [`Wavetable`] can take the wave's place.
+//!
+//! Hard sync runs the wave faster than the note and
 //! restarts it with each period. The old cycle fades into the new one along a smooth step, which
 //! band-limits the break in the wave and in all its slopes.
 //!
@@ -25,6 +27,7 @@
 //! assert!((1200.0 * (hz / 220.0).log2()).abs() < 2.0);
 //! ```
 
+mod reading;
 mod tables;
 #[cfg(test)]
 mod tests;
@@ -36,7 +39,8 @@ use crate::ramp::{Line, Update};
 use crate::random::Random;
 use crate::simd::*;
 use crate::time::GRID;
-use tables::{Places, Shape, TABLES, Tables};
+use crate::wavetable::{Scanner, TableControls, Warp, Wavetable};
+use tables::{TABLES, Tables};
 
 pub const MOST_UNISON: usize = 7;
 pub const DRAWBARS: usize = 16;
@@ -62,6 +66,19 @@ pub enum Wave {
     Square,
     Pulse,
     Additive,
+}
+
+/// What is played.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Source {
+    Wave(Wave),
+    Table(Warp),
+}
+
+impl Default for Source {
+    fn default() -> Self {
+        Self::Wave(Wave::default())
+    }
 }
 
 /// What all voices share.
@@ -101,7 +118,7 @@ struct Unison {
 #[derive(Clone, Debug)]
 pub struct Oscillators {
     tables: &'static Tables,
-    wave: Crossfade<Wave>,
+    wave: Crossfade<Source>,
     copies: [Unison; MOST_UNISON],
     /// The unison count and spread that the copies have settled at.
     settled: Option<(usize, f32)>,
@@ -115,6 +132,8 @@ pub struct Oscillators {
     /// Table levels at the last grid line and the next. A change is a crossfade.
     levels: [[u8; LANES]; 2],
     harmonics: [Line; DRAWBARS],
+    /// While a table is played.
+    scanner: Option<Scanner>,
 }
 
 impl Default for Oscillators {
@@ -134,6 +153,7 @@ impl Default for Oscillators {
             sync_samples,
             levels,
             harmonics,
+            scanner: None,
         }
     }
 }
@@ -161,6 +181,19 @@ impl Oscillators {
         rate: f32,
         update: Update,
     ) {
+        self.set_with_table(settings, controls, None, rate, update);
+    }
+
+    /// The same with a table, and whether it is to be played in place of the wave.
+    #[inline(always)]
+    pub fn set_with_table<S: Simd>(
+        &mut self,
+        settings: &OscillatorSettings,
+        controls: OscillatorControls<S>,
+        table: Option<(TableControls<S>, bool)>,
+        rate: f32,
+        update: Update,
+    ) {
         let simd = controls.hz.token();
         let detune = if settings.unison > 1 {
             controls.detune * (std::f32::consts::LN_2 / 1200.0)
@@ -168,7 +201,12 @@ impl Oscillators {
             splat(simd, 0.0)
         };
         let (hz, sync) = (controls.hz.max(0.01), controls.sync.max(1.0));
-        self.wave.set(simd, settings.wave, rate, update);
+        let source = match table {
+            Some((table, true)) => Source::Table(table.warp),
+            _ => Source::Wave(settings.wave),
+        };
+        self.wave.set(simd, source, rate, update);
+        let sources = [self.wave.new, if self.wave.is_fading() { self.wave.old } else { self.wave.new }];
         self.step.aim(hz / rate, update);
         self.detune.aim(detune, update);
         self.level.aim(controls.level, update);
@@ -177,9 +215,16 @@ impl Oscillators {
         self.sync_samples = SYNC_SECONDS * rate.max(48_000.0);
         let band = (-(sync - 1.0) * 4.0 + 1.0).max(SYNC_BAND) * TOP_HZ.min(TOP_SHARE * rate);
         let room = band / (hz * sync * (detune.abs() + 1.0));
+        match table {
+            Some((table, _)) if sources.iter().any(|source| matches!(source, Source::Table(_))) => {
+                let update = if self.scanner.is_some() { update } else { Update::Start(u8::MAX) };
+                self.scanner.get_or_insert_default().set(&table, room, rate, update);
+            }
+            _ => self.scanner = None,
+        }
         let [from, to] = &mut self.levels;
         update.apply(from, to, self.tables.levels(room));
-        if self.wave.new == Wave::Additive || self.wave.old == Wave::Additive && self.wave.is_fading() {
+        if sources.contains(&Source::Wave(Wave::Additive)) {
             let scale = 1.0 / settings.drawbars.iter().map(|bar| bar * bar).sum::<f32>().max(1.0).sqrt();
             for (h, (line, bar)) in self.harmonics.iter_mut().zip(settings.drawbars).enumerate() {
                 let fade = ((room / (h + 1) as f32 - 1.0) * 6.0).max(0.0).min(1.0);
@@ -203,24 +248,61 @@ impl Oscillators {
     /// Add to one channel, or to left and right. `offset` is the first sample's distance from the grid line.
     #[inline(always)]
     pub fn add<S: Simd>(&mut self, simd: S, channels: &mut [&mut [Lanes]], offset: usize) {
-        if self.level.rests_at(0.0) {
-            return;
+        self.add_with_table(simd, None, channels, offset);
+    }
+
+    /// The same, with the table that it was last set with.
+    #[inline(always)]
+    pub fn add_with_table<S: Simd>(
+        &mut self,
+        simd: S,
+        table: Option<&Wavetable>,
+        channels: &mut [&mut [Lanes]],
+        offset: usize,
+    ) {
+        if !self.level.rests_at(0.0) {
+            self.add_once_compiled(simd, table, channels, offset);
         }
+    }
+
+    /// The kernel is large, so its callers share one copy for each instruction set.
+    #[inline(never)]
+    fn add_once_compiled<S: Simd>(
+        &mut self,
+        simd: S,
+        table: Option<&Wavetable>,
+        channels: &mut [&mut [Lanes]],
+        offset: usize,
+    ) {
+        simd.vectorize(
+            #[inline(always)]
+            || self.add_copies(simd, table, channels, offset),
+        );
+    }
+
+    #[inline(always)]
+    fn add_copies<S: Simd>(
+        &mut self,
+        simd: S,
+        table: Option<&Wavetable>,
+        channels: &mut [&mut [Lanes]],
+        offset: usize,
+    ) {
         let count = channels[0].len();
-        let (mut turns, mut wave) = ([Lanes::default(); GRID], [Lanes::default(); GRID]);
-        let (turns, wave) = (&mut turns[..count], &mut wave[..count]);
+        let (mut phases, mut wave) = ([[0; LANES]; GRID], [Lanes::default(); GRID]);
+        let (phases, wave) = (&mut phases[..count], &mut wave[..count]);
         for index in 0..MOST_UNISON {
             let Unison { phase, place, gains: [from, to] } = self.copies[index];
             if from == [0.0; 2] && to == [0.0; 2] {
                 continue;
             }
             let mut phase = u32x8::load_array(simd, phase);
-            for (turns, at) in turns.iter_mut().zip(offset..) {
-                *turns = signed_turns(phase).to_array();
+            for (kept, at) in phases.iter_mut().zip(offset..) {
+                *kept = phase.to_array();
                 phase += phase_step(self.step.at(simd, at) * (self.detune.at(simd, at) * place + 1.0));
             }
             self.copies[index].phase = phase.to_array();
-            self.shape(simd, turns, wave, offset);
+            self.shape(simd, table, phases, wave, offset);
             for (side, channel) in channels.iter_mut().enumerate() {
                 for ((out, wave), at) in channel.iter_mut().zip(&*wave).zip(offset..) {
                     let gain =
@@ -255,82 +337,5 @@ impl Oscillators {
             moving |= copy.gains != [target; 2];
         }
         self.settled = (!moving).then_some((settings.unison, settings.spread));
-    }
-
-    /// The wave at each phase, through any change of wave or table.
-    #[inline(always)]
-    fn shape<S: Simd>(&self, simd: S, turns: &[Lanes], out: &mut [Lanes], offset: usize) {
-        let mut other = [Lanes::default(); GRID];
-        let passes = [(self.wave.new, 1), (self.wave.new, 0), (self.wave.old, 1)];
-        let needed = [true, self.levels[0] != self.levels[1], self.wave.is_fading()];
-        for (pass, (wave, level)) in passes.into_iter().enumerate().filter(|&(pass, _)| needed[pass]) {
-            let into = if pass == 0 { &mut *out } else { &mut other[..turns.len()] };
-            self.read(simd, wave, &self.levels[level], turns, into, offset);
-            if pass == 1 {
-                for ((out, old), at) in out.iter_mut().zip(&other).zip(offset..) {
-                    let old = load(simd, old);
-                    *out = (old + (load(simd, out) - old) * crate::math::smoothstep(Line::progress(at)))
-                        .to_array();
-                }
-            } else if pass == 2 {
-                self.wave.blend(simd, out, &other, offset);
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn read<S: Simd>(
-        &self,
-        simd: S,
-        wave: Wave,
-        levels: &[u8; LANES],
-        turns: &[Lanes],
-        out: &mut [Lanes],
-        offset: usize,
-    ) {
-        let shape = match wave {
-            Wave::Sine | Wave::Additive => Shape::Sine,
-            Wave::Triangle => Shape::Triangle,
-            Wave::Saw | Wave::Pulse => Shape::Saw,
-            Wave::Square => Shape::Square,
-        };
-        let (places, synced) = (self.tables.places(simd, shape, levels), !self.sync.rests_at(1.0));
-        for ((out, turns), at) in out.iter_mut().zip(turns).zip(offset..) {
-            let mut turns = load(simd, turns);
-            if !synced {
-                *out = self.sample(wave, places, turns, at).to_array();
-                continue;
-            }
-            turns = turns.simd_lt(0.0).select(turns + 1.0, turns);
-            let (ratio, x) = (
-                self.sync.at(simd, at),
-                (turns / (self.step.at(simd, at) * self.sync_samples).min(1.0)).min(1.0),
-            );
-            let (new, old) = (
-                self.sample(wave, places, turns * ratio, at),
-                self.sample(wave, places, (turns + 1.0) * ratio, at),
-            );
-            *out = (old + (new - old) * (x * x * x * ((x * 6.0 - 15.0) * x + 10.0))).to_array();
-        }
-    }
-
-    #[inline(always)]
-    fn sample<S: Simd>(&self, wave: Wave, places: Places<S>, turns: f32x8<S>, at: usize) -> f32x8<S> {
-        let simd = turns.token();
-        match wave {
-            Wave::Pulse => {
-                self.tables.read(places, turns + 0.5 - self.width.at(simd, at))
-                    - self.tables.read(places, turns + 0.5)
-            }
-            Wave::Additive => {
-                let twice_cos = sin_turns(turns + 0.25) * 2.0;
-                let (mut last, mut before) = (splat(simd, 0.0), splat(simd, 0.0));
-                for harmonic in self.harmonics.iter().rev() {
-                    (last, before) = (twice_cos * last + (harmonic.at(simd, at) - before), last);
-                }
-                last * sin_turns(turns)
-            }
-            _ => self.tables.read(places, turns),
-        }
     }
 }

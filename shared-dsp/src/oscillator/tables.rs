@@ -1,8 +1,7 @@
 //! Band-limited wave tables, eight to an octave.
 //!
-//! A table holds the coefficients of a cubic B-spline, whose droop is undone harmonic by harmonic when the
-//! table is made. The spline's image of harmonic h in a table of N points is then (h/N)⁴ of it: with at
-//! least 16 points to a harmonic (8 in the lowest tables, whose top harmonics are faint), 100 dB down.
+//! Each is a cycle of `spline.rs`. With at least 16 points to a harmonic (8 in the lowest tables, whose top
+//! harmonics are faint), its images are 100 dB down.
 //!
 //! Tables with fewer harmonics for higher notes follow Redmon, "A wavetable oscillator", part 2 (2012).
 
@@ -13,6 +12,7 @@ use realfft::RealFftPlanner;
 use realfft::num_complex::Complex32;
 
 use crate::simd::*;
+use crate::spline;
 
 const MOST_HARMONICS: usize = 900;
 /// Room for all tables. As a power of two, it lets a mask stand in for bounds checks.
@@ -67,16 +67,9 @@ impl Tables {
         let (mut points, mut planner) = (Vec::with_capacity(CAPACITY + 4), RealFftPlanner::new());
         let mut add = |shape: Shape, count: usize| {
             let length = (16 * count).next_power_of_two().clamp(256, if count > 512 { 8192 } else { 4096 });
-            let mut spectrum = vec![Complex32::ZERO; length / 2 + 1];
-            for h in 1..=count {
-                let x = PI * h as f32 / length as f32;
-                spectrum[h].im = -0.5 * shape.harmonic(h) * (x / x.sin()).powi(4);
-            }
-            let mut cycle = vec![0.0; length];
-            planner.plan_fft_inverse(length).process(&mut spectrum, &mut cycle).expect("the lengths match");
-            // From one point before phase −0.5 to three after phase 0.5.
             let place = (points.len() as i32, length as f32);
-            points.extend((0..length + 4).map(|i| cycle[(i + length / 2 - 1) % length]));
+            let harmonics = (1..=count).map(|h| Complex32::new(0.0, -0.5 * shape.harmonic(h)));
+            spline::push_cycle(&mut points, harmonics, length, &mut planner);
             place
         };
         let sines = [add(Shape::Sine, 0), add(Shape::Sine, 1)];
@@ -112,30 +105,11 @@ impl Tables {
     #[inline(always)]
     pub fn read<S: Simd>(&self, places: Places<S>, turns: f32x8<S>) -> f32x8<S> {
         let simd = turns.token();
-        let position = (turns - round(turns) + 0.5) * places.length;
-        let whole = position.to_int::<i32x8<S>>();
-        let t = position - whole.to_float::<f32x8<S>>();
-        let at = (whole + places.start).to_array();
-        let (low, high) = (self.gather(simd, &at[..4]), self.gather(simd, &at[4..]));
-        let [a, b, c, d] = [
-            low[0].combine(high[0]),
-            low[1].combine(high[1]),
-            low[2].combine(high[2]),
-            low[3].combine(high[3]),
-        ];
-        let (outer, cubic) = (a + c, (d - a) * (1.0 / 6.0) + (b - c) * 0.5);
-        ((cubic * t + (outer * 0.5 - b)) * t + (c - a) * 0.5) * t + (outer * (1.0 / 6.0) + b * (2.0 / 3.0))
-    }
-
-    /// Four neighbouring points for each of four lanes, turned so that each vector holds one of the four.
-    #[inline(always)]
-    fn gather<S: Simd>(&self, simd: S, at: &[i32]) -> [f32x4<S>; 4] {
-        let mut rows = [f32x4::splat(simd, 0.0); 4];
-        for (row, &at) in rows.iter_mut().zip(at) {
+        let (whole, t) = spline::locate(turns, places.length);
+        let mut rows = [f32x4::splat(simd, 0.0); LANES];
+        for (row, at) in rows.iter_mut().zip((whole + places.start).to_array()) {
             *row = f32x4::from_slice(simd, &self.points[at as usize & (CAPACITY - 1)..][..4]);
         }
-        let (even, odd) = (rows[0].interleave(rows[2]), rows[1].interleave(rows[3]));
-        let (first, second) = (even.0.interleave(odd.0), even.1.interleave(odd.1));
-        [first.0, first.1, second.0, second.1]
+        spline::value(&rows, t)
     }
 }

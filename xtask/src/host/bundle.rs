@@ -60,6 +60,8 @@ pub struct Recipe {
     /// From 1.
     pub program: Option<u16>,
     pub song: Option<PathBuf>,
+    pub dx7: Option<PathBuf>,
+    pub wavetable: Option<PathBuf>,
     pub tuning: Option<PathBuf>,
     pub keymap: Option<PathBuf>,
     pub set: Vec<(String, String)>,

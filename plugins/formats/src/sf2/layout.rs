@@ -3,9 +3,10 @@
 use std::io::{Read, Seek, SeekFrom};
 use std::ops::Range;
 
+use crate::riff::{chunks, find};
+
 /// Each table has at most 65,536 rows of at most 46 bytes.
 const MOST_TABLE_BYTES: u64 = 16 << 20;
-const MOST_CHUNKS: usize = 256;
 const PIECE_FRAMES: usize = 1 << 17;
 
 pub struct Layout {
@@ -13,36 +14,6 @@ pub struct Layout {
     /// Where the file has the upper 16 bits of its frames, and the lowest 8 if there are 24.
     upper: Range<u64>,
     lowest: Option<u64>,
-}
-
-/// The name and the contents of each chunk in `span`, as far as they lie within it. A list has the name of its type.
-pub fn chunks(
-    file: &mut (impl Read + Seek),
-    span: Range<u64>,
-) -> std::io::Result<Vec<([u8; 4], Range<u64>)>> {
-    let (mut found, mut at) = (Vec::new(), span.start);
-    while at + 8 <= span.end && found.len() < MOST_CHUNKS {
-        let [mut name, mut size] = [[0; 4]; 2];
-        file.seek(SeekFrom::Start(at))?;
-        file.read_exact(&mut name)?;
-        file.read_exact(&mut size)?;
-        let (mut start, end) = (at + 8, (at + 8 + u64::from(u32::from_le_bytes(size))).min(span.end));
-        if matches!(&name, b"RIFF" | b"LIST") && start + 4 <= end {
-            file.read_exact(&mut name)?;
-            start += 4;
-        }
-        found.push((name, start..end));
-        // A chunk of odd length is followed by a zero, though not by every writer.
-        let mut pad = [1];
-        let is_padded =
-            end % 2 == 1 && file.seek(SeekFrom::Start(end)).and_then(|_| file.read(&mut pad)).is_ok();
-        at = end + u64::from(is_padded && pad == [0]);
-    }
-    Ok(found)
-}
-
-pub fn find(chunks: &[([u8; 4], Range<u64>)], name: &[u8; 4]) -> Option<Range<u64>> {
-    chunks.iter().find(|chunk| chunk.0 == *name).map(|chunk| chunk.1.clone())
 }
 
 fn bytes(file: &mut (impl Read + Seek), span: Range<u64>) -> std::io::Result<Vec<u8>> {

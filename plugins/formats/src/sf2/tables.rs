@@ -3,7 +3,7 @@
 use std::io::Cursor;
 use std::ops::Range;
 
-use super::layout::{chunks, find};
+use crate::riff::{chunks, find};
 use crate::text;
 
 pub const GENERATORS: usize = 61;

@@ -20,6 +20,21 @@ pub fn file_name(path: &Path) -> String {
     path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().replace(char::is_control, " ")
 }
 
+/// An ordinary file's bytes. Of one that has over `most`, one more is read, so that its reader can name its own
+/// limit. The error is a clause.
+pub fn read_within(path: &Path, most: u64) -> Result<Vec<u8>, String> {
+    let cause = |error: std::io::Error| match error.kind() {
+        std::io::ErrorKind::NotFound => "there is no such file".into(),
+        _ => error.to_string(),
+    };
+    if !path.metadata().map_err(cause)?.is_file() {
+        return Err("it is not an ordinary file".into());
+    }
+    let (file, mut bytes) = (std::fs::File::open(path).map_err(cause)?, Vec::new());
+    std::io::Read::read_to_end(&mut std::io::Read::take(file, most + 1), &mut bytes).map_err(cause)?;
+    Ok(bytes)
+}
+
 /// Write all of a file or none of it.
 pub fn write_atomically(path: &Path, bytes: &[u8], overwrite: bool) -> std::io::Result<()> {
     let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));

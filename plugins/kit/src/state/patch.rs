@@ -125,6 +125,14 @@ impl<P: Product> Patch<P> {
         Ok(())
     }
 
+    /// The same with a plain value, or the default.
+    pub fn set_plain(&mut self, param: crate::params::Param, value: Option<f32>) {
+        if let Ok(index) = self.index(param.id()) {
+            self.values[index] =
+                value.map_or(self.specs[index].default, |value| self.specs[index].limit(value));
+        }
+    }
+
     /// The engine's settings, apart from the document's links, and the shell's.
     pub fn settings(&self) -> (Settings<P>, super::Common) {
         read(&self.specs, &self.values, &[], self.meter, super::settings::<P>)

@@ -1,8 +1,9 @@
 //! The analog part's oscillators, filter and envelopes.
 
 use egui::{Rect, Role};
-use quartet_kit::editor::layout::{cells, columns, cut_bottom, cut_top, point, rows};
+use quartet_kit::editor::layout::{cells, centred, columns, cut_bottom, cut_right, cut_top, point, rows};
 use quartet_kit::editor::{Gui, Live, theme};
+use quartet_kit::params::Param;
 use shared_dsp::dispatch;
 use shared_dsp::filter::FilterKind;
 use shared_dsp::math::gain_to_db;
@@ -10,25 +11,29 @@ use shared_dsp::oscillator::{DRAWBARS, OscillatorControls, OscillatorSettings, O
 use shared_dsp::ramp::Update;
 use shared_dsp::simd::{Lanes, Level, splat};
 use shared_dsp::time::GRID;
+use shared_dsp::wavetable::{TableControls, Wavetable};
 
 use super::panels::{KNOB_ROW, envelope_panel, title_selector};
+use super::table::{self, Loader};
 use crate::Synth;
 use crate::engine::analog::{AnalogSettings, AnalogView, Oscillator};
 use crate::engine::{ANALOG, Settings};
 use crate::ids::ID;
 
-pub fn page(gui: &mut Gui, live: &Live<Synth>, settings: &Settings, area: Rect) {
+pub fn page(gui: &mut Gui, live: &Live<Synth>, settings: &Settings, loader: &mut Loader, area: Rect) {
     let own = &settings.analog.1;
     let view = live.view().analog.unwrap_or(AnalogView {
         cutoff_hz: own.cutoff_hz,
         resonance: own.resonance,
         widths: own.oscillators.map(|oscillator| oscillator.width),
         syncs: own.oscillators.map(|oscillator| (oscillator.sync_semitones / 12.0).exp2()),
+        positions: own.oscillators.map(|oscillator| oscillator.position),
+        warps: own.oscillators.map(|oscillator| oscillator.warp_amount),
     });
     let [top, bottom] = rows(area, [1.0, 1.12]);
     let [first, second, extras] = columns(top, [2.3, 2.3, 1.0]);
     for (n, rect) in [first, second].into_iter().enumerate() {
-        oscillator(gui, rect, n, &own.oscillators[n], &view);
+        oscillator(gui, live, loader, rect, n, &own.oscillators[n], &view);
     }
     let [sub, noise] = rows(extras, [1.0, 1.0]);
     let (area, mut bar) = gui.panel_with(sub, "Sub", None);
@@ -42,33 +47,69 @@ pub fn page(gui: &mut Gui, live: &Live<Synth>, settings: &Settings, area: Rect) 
     envelope_panel(gui, amp, "Amp Envelope", ID.analog.playing.amp);
 }
 
-fn oscillator(gui: &mut Gui, rect: Rect, n: usize, own: &Oscillator, view: &AnalogView) {
+fn oscillator(
+    gui: &mut Gui,
+    live: &Live<Synth>,
+    loader: &mut Loader,
+    rect: Rect,
+    n: usize,
+    own: &Oscillator,
+    view: &AnalogView,
+) {
     let (area, mut bar) = gui.panel_with(rect, &format!("Oscillator {}", n + 1), None);
-    let ids = ID.analog.osc[n];
-    title_selector(gui, &mut bar, 110.0, ids.wave);
-    let [mut display, knobs] = columns(area, [1.0, 1.35]);
-    if own.shared.wave == Wave::Additive {
-        drawbars(gui, cut_bottom(&mut display, 0.6 * area.height()));
-    }
-    let inside = gui.well(display);
-    gui.dimmed(own.level == 0.0, |gui| gui.waveform(inside, &two_cycles(own, view.widths[n], view.syncs[n])));
-    let shown = [ids.level, ids.pitch, ids.fine, ids.width, ids.sync, ids.unison, ids.detune, ids.spread];
-    for (cell, id) in cells(knobs, 4, 2, 0.0).zip(shown) {
+    let (ids, data) = (ID.analog.osc[n], live.store().data());
+    let table = &*data.tables[n].played;
+    loader.offer_target(gui, live, rect, n);
+    let list = centred(cut_right(&mut bar, 150.0), 150.0, 20.0);
+    gui.latch(centred(cut_right(&mut bar, 60.0), 60.0, 20.0), ids.table, "Table");
+    let [mut display, knobs] = columns(area, [1.0, if own.plays_table { 1.75 } else { 1.35 }]);
+    let wave = two_cycles(own, table, view, n);
+    let shown: &[Param] = if own.plays_table {
+        loader.chooser(gui, live, list, n);
+        gui.segments(cut_bottom(&mut display, 20.0), ids.warp);
+        gui.dimmed(own.level == 0.0, |gui| {
+            table::picture(gui, display, n, table, view.positions[n], &wave[..wave.len() / 2])
+        });
+        &[
+            ids.position,
+            ids.warp_amount,
+            ids.level,
+            ids.pitch,
+            ids.fine,
+            ids.sync,
+            ids.unison,
+            ids.detune,
+            ids.spread,
+        ]
+    } else {
+        gui.selector(list, ids.wave);
+        if own.shared.wave == Wave::Additive {
+            drawbars(gui, cut_bottom(&mut display, 0.6 * area.height()));
+        }
+        let inside = gui.well(display);
+        gui.dimmed(own.level == 0.0, |gui| gui.waveform(inside, &wave));
+        &[ids.level, ids.pitch, ids.fine, ids.width, ids.sync, ids.unison, ids.detune, ids.spread]
+    };
+    for (cell, &id) in cells(knobs, shown.len().div_ceil(2), 2, 0.0).zip(shown) {
         let idle = id == ids.width && own.shared.wave != Wave::Pulse
             || [ids.detune, ids.spread].contains(&id) && own.shared.unison == 1;
         gui.dimmed(idle, |gui| gui.control(cell, id));
     }
 }
 
-/// What the oscillator itself plays, without its unison.
-fn two_cycles(own: &Oscillator, width: f32, sync: f32) -> Vec<f32> {
+/// What oscillator `n` itself plays, without its unison.
+fn two_cycles(own: &Oscillator, table: &Wavetable, view: &AnalogView, n: usize) -> Vec<f32> {
     const RATE: f32 = 48_000.0;
     let (mut oscillators, mut out) = (Oscillators::default(), [Lanes::default(); 16 * GRID]);
+    let (hz, level) = (2.0 * RATE / out.len() as f32, if own.plays_table { 1.0 } else { 0.6 });
     dispatch!(Level::baseline(), simd => {
-        let [hz, level, width, sync] = [2.0 * RATE / out.len() as f32, 0.6, width, sync].map(|value| splat(simd, value));
+        let [hz, level, width, sync, position, amount] =
+            [hz, level, view.widths[n], view.syncs[n], view.positions[n], view.warps[n]].map(|value| splat(simd, value));
         let controls = OscillatorControls { hz, level, width, sync, detune: level };
-        oscillators.set(&OscillatorSettings { unison: 1, ..own.shared }, controls, RATE, Update::Start(u8::MAX));
-        out.chunks_mut(GRID).for_each(|block| oscillators.add(simd, &mut [block], 0));
+        let scanned = Some((TableControls::new(table, position, own.warp, amount), own.plays_table));
+        let settings = OscillatorSettings { unison: 1, ..own.shared };
+        oscillators.set_with_table(&settings, controls, scanned, RATE, Update::Start(u8::MAX));
+        out.chunks_mut(GRID).for_each(|block| oscillators.add_with_table(simd, Some(table), &mut [block], 0));
     });
     out.map(|lanes| lanes[0]).into()
 }

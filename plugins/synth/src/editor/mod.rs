@@ -1,9 +1,11 @@
 //! The synth's editor: a page to play from, one for each part, the master, the arpeggiator and the sequencer.
 
+mod algorithm;
 mod analog;
 #[cfg(test)]
 mod arp_tests;
 mod drums;
+mod dx7;
 mod effects;
 mod fm;
 mod master;
@@ -11,18 +13,23 @@ mod modulation;
 mod panels;
 mod play;
 mod ranges;
+mod routings;
 mod sequencer;
+mod table;
+#[cfg(test)]
+mod table_tests;
 #[cfg(test)]
 mod tests;
 
 use std::ops::RangeInclusive;
 
 use egui::{Align2, Color32, Rect, vec2};
-use quartet_kit::editor::layout::{cut_left, cut_right};
+use quartet_kit::editor::layout::{centred, cut_left, cut_right};
 use quartet_kit::editor::theme;
 use quartet_kit::editor::{Gui, Live, Pages, arp_page};
 
 use crate::Synth;
+use crate::engine::fm::FmGenerator;
 use crate::engine::{ANALOG, CHANNELS, DRUMS, FM};
 use crate::ids::ID;
 
@@ -34,6 +41,8 @@ pub struct SynthPages {
     sections: [usize; 3],
     play_section: usize,
     operator: usize,
+    bank: dx7::BankPanel,
+    loader: table::Loader,
     /// The drum pad that the mouse holds down.
     pad: Option<usize>,
     sequencer: sequencer::Sequencer,
@@ -76,7 +85,11 @@ impl Pages<Synth> for SynthPages {
                 let part = tab - 1;
                 match (part, self.part_bar(gui, part)) {
                     (_, "Effects") => effects::page(gui, live, &settings, part, area),
-                    (ANALOG, "Sound") => analog::page(gui, live, &settings, area),
+                    (ANALOG, "Sound") => analog::page(gui, live, &settings, &mut self.loader, area),
+                    (_, "Routings") => routings::page(gui, live, part, area),
+                    (FM, "Sound") if settings.fm.1.generator == FmGenerator::Dx7 => {
+                        dx7::page(gui, live, &settings, &mut self.bank, &mut self.operator, area);
+                    }
                     (FM, "Sound") => fm::page(gui, live, &settings, &mut self.operator, area),
                     (DRUMS, _) => drums::page(gui, live, &mut self.pad, area),
                     (_, _) => modulation::page(
@@ -93,6 +106,12 @@ impl Pages<Synth> for SynthPages {
             _ => self.sequencer.show(gui, live, area),
         }
         self.sequencer.song_editor.offer_target::<Synth>(gui, SEQUENCER_TAB);
+        let taken =
+            [self.loader.offer_target(gui, live, gui.anywhere(), 0), self.bank.offer_target(gui, live)];
+        for part in [ANALOG, FM].into_iter().filter(|&part| taken[part]) {
+            self.sections[part] = 0;
+            gui.turn_to(part + 1);
+        }
         if tab != SEQUENCER_TAB {
             self.closed(live);
         }
@@ -113,13 +132,22 @@ impl Pages<Synth> for SynthPages {
 impl SynthPages {
     /// The part's switch and inner tabs, beside the editor's own. Gives the chosen tab's name.
     fn part_bar(&mut self, gui: &mut Gui, part: usize) -> &'static str {
-        let names: &[&str] =
-            if part == DRUMS { &["Sound", "Effects"] } else { &["Sound", "Modulation", "Effects"] };
+        let names: &[&str] = if part == DRUMS {
+            &["Sound", "Effects"]
+        } else {
+            &["Sound", "Modulation", "Routings", "Effects"]
+        };
         let mut bar = gui.beside_tabs();
-        gui.tabs(cut_right(&mut bar, 76.0 * names.len() as f32), names, &mut self.sections[part]);
+        gui.tabs(cut_right(&mut bar, 74.0 * names.len() as f32), names, &mut self.sections[part]);
+        if part == FM {
+            gui.selector(
+                centred(cut_left(&mut bar, 84.0), 84.0, 20.0).translate(vec2(0.0, -2.0)),
+                ID.fm.generator,
+            );
+        }
         let (id, mut bar) = (
             [ID.analog.strip, ID.fm.strip, ID.drums.strip][part].on,
-            cut_right(&mut bar, 104.0).translate(vec2(0.0, -2.0)),
+            cut_right(&mut bar, 88.0).translate(vec2(0.0, -2.0)),
         );
         gui.switch(cut_left(&mut bar, 30.0), id);
         let (state, colour) = if gui.is_on(id) { ("on", theme::MUTED) } else { ("off", theme::MODULATION) };

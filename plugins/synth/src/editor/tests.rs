@@ -57,12 +57,15 @@ fn a_ratio_moves_in_halves_unless_shift_is_down() {
 fn screenshots() {
     let chord = [48, 55, 60, 64].map(|key| Event::on(key, 0.8));
     let beat = [36, 42].map(|key| Event::on(key, 0.9));
-    let pages: [(&str, &str, &[&str], &[Event]); 9] = [
+    let pages: [(&str, &str, &[&str], &[Event]); 12] = [
         ("synth-wiring", "Glass and Silk", &["Wiring"], &chord),
         ("synth", "Glass and Silk", &[], &chord),
         ("synth-analog", "Cathedral Pad", &["Analog"], &chord),
         ("synth-modulation", "Wobble Bass", &["Analog", "Modulation"], &chord[..1]),
         ("synth-fm", "Brass Section", &["FM"], &chord),
+        ("synth-wavetables", "Slow Comb", &["Analog"], &chord),
+        ("synth-routings", "Paper Choir", &["Analog", "Routings"], &chord),
+        ("synth-dx7", "Six Op Keys", &["FM"], &chord),
         ("synth-drums", "Studio Kit", &["Drums"], &beat),
         ("synth-effects", "Crushed Kit", &["Drums", "Effects"], &beat),
         ("synth-arp", "Acid Ladder", &["Arp"], &chord),

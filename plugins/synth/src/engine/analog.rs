@@ -1,5 +1,7 @@
 //! The analog part's voices: two oscillators, a sub and noise, through the drive and the filter.
 
+use std::sync::Arc;
+
 use shared_dsp::dc::DcBlockers;
 use shared_dsp::drive::Drive;
 use shared_dsp::filter::{FilterKind, Filters};
@@ -10,6 +12,7 @@ use shared_dsp::random::Random;
 use shared_dsp::simd::*;
 use shared_dsp::time::GRID;
 use shared_dsp::tuning;
+use shared_dsp::wavetable::{FACTORY_NAMES, Frames, TableControls, Warp, Wavetable};
 
 use super::modulation::{PITCH_SPAN, Slot, Target};
 use super::vector::{Controls, Generator};
@@ -30,6 +33,23 @@ pub struct Oscillator {
     pub width: f32,
     pub sync_semitones: f32,
     pub detune_cents: f32,
+    pub plays_table: bool,
+    pub position: f32,
+    pub warp: Warp,
+    pub warp_amount: f32,
+}
+
+/// An oscillator's wavetable, with the frames that it was made from unless it is a factory one.
+#[derive(Clone)]
+pub struct Table {
+    pub played: Arc<Wavetable>,
+    pub frames: Option<Frames>,
+}
+
+impl Default for Table {
+    fn default() -> Self {
+        Self { played: Wavetable::factory(FACTORY_NAMES[0]).expect("it is a factory table"), frames: None }
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -56,18 +76,20 @@ pub struct AnalogView {
     pub widths: [f32; 2],
     /// As ratios.
     pub syncs: [f32; 2],
+    pub positions: [f32; 2],
+    pub warps: [f32; 2],
 }
 
 #[derive(Clone, Copy, Default)]
 pub struct Prepared {
     settings: AnalogSettings,
-    /// Whether anything can turn the drive up, and whether that or sync can give the waves a mean.
+    /// Whether anything can turn the drive up, and whether that, sync or a warp can give the waves a mean.
     driven: bool,
     lopsided: bool,
 }
 
-/// The shared and each voice's own controls of the two oscillators and the sub.
-type Tones<S> = [(OscillatorSettings, OscillatorControls<S>); 3];
+/// The shared and each voice's own controls of the two oscillators and the sub, and the oscillators' tables.
+type Tones<'a, S> = [(OscillatorSettings, OscillatorControls<S>, Option<(TableControls<'a, S>, bool)>); 3];
 
 #[derive(Clone, Default)]
 pub struct Analog {
@@ -83,8 +105,8 @@ pub struct Analog {
     blocking: bool,
     /// Stays on until the vector is idle, since the filters' two sides have then parted.
     stereo: bool,
-    /// Cutoff, resonance, the two widths and the two syncs.
-    shown: [Lanes; 6],
+    /// Cutoff, resonance, and both oscillators' widths, syncs, positions and warps.
+    shown: [Lanes; 10],
 }
 
 #[inline(always)]
@@ -93,13 +115,18 @@ pub fn unit<S: Simd>(x: f32x8<S>) -> f32x8<S> {
 }
 
 #[inline(always)]
-fn tones<S: Simd>(settings: &AnalogSettings, controls: &Controls<S>) -> Tones<S> {
+fn tones<'a, S: Simd>(
+    settings: &AnalogSettings,
+    tables: &'a [Table; 2],
+    controls: &Controls<S>,
+) -> Tones<'a, S> {
     let Controls { key, ref amounts, .. } = *controls;
     let (one, level) = (splat(key.token(), 1.0), unit(amounts.of(Target::SubLevel) + settings.sub_level));
     let hz = tuning::hz(key + settings.sub_semitones);
     let mut tones = [(
         OscillatorSettings { wave: settings.sub_wave, unison: 1, ..Default::default() },
         OscillatorControls { hz, level, width: one, sync: one, detune: one },
+        None,
     ); 3];
     for (n, own) in settings.oscillators.iter().enumerate() {
         let sync_semitones = amounts.nth(Target::Osc1Sync, n) * SYNC_SPAN + own.sync_semitones;
@@ -110,7 +137,10 @@ fn tones<S: Simd>(settings: &AnalogSettings, controls: &Controls<S>) -> Tones<S>
             sync: exp2(sync_semitones.min(SYNC_SPAN) * (1.0 / 12.0)),
             detune: (amounts.of(Target::Detune) * DETUNE_SPAN + own.detune_cents).max(0.0).min(DETUNE_SPAN),
         };
-        tones[n] = (own.shared, controls);
+        let position = unit(amounts.nth(Target::Osc1Position, n) + own.position);
+        let amount = unit(amounts.nth(Target::Osc1Warp, n) + own.warp_amount);
+        let table = TableControls::new(&tables[n].played, position, own.warp, amount);
+        tones[n] = (own.shared, controls, Some((table, own.plays_table)));
     }
     tones
 }
@@ -119,7 +149,7 @@ fn tones<S: Simd>(settings: &AnalogSettings, controls: &Controls<S>) -> Tones<S>
 #[inline(always)]
 fn lowest_hz<S: Simd>(tones: &Tones<S>) -> f32x8<S> {
     let mut lowest = tones[0].1.hz.max(tones[1].1.hz).max(tones[2].1.hz);
-    for (_, own) in tones {
+    for (_, own, _) in tones {
         lowest = own.level.simd_gt(0.0).select(lowest.min(own.hz), lowest);
     }
     lowest
@@ -134,10 +164,11 @@ impl Analog {
         let periods = lowest_hz * (TRIAL_SAMPLES as f32 / rate);
         let haste = round(periods).max(1.0) / periods;
         let (mut oscillators, mut drive) = (self.oscillators.clone(), self.drive.clone());
-        for (oscillator, (shared, own)) in oscillators.iter_mut().zip(tones) {
-            oscillator.set(
+        for (oscillator, (shared, own, table)) in oscillators.iter_mut().zip(tones) {
+            oscillator.set_with_table(
                 shared,
                 OscillatorControls { hz: own.hz * haste, ..*own },
+                *table,
                 rate,
                 Update::Start(u8::MAX),
             );
@@ -146,8 +177,8 @@ impl Analog {
         // The first step only fills the drive's filters.
         for step in 0..=TRIAL_SAMPLES / GRID {
             let mut audio = [Lanes::default(); GRID];
-            for oscillator in &mut oscillators {
-                oscillator.add(simd, &mut [&mut audio], 0);
+            for (oscillator, (.., table)) in oscillators.iter_mut().zip(tones) {
+                oscillator.add_with_table(simd, table.map(|(table, _)| table.table), &mut [&mut audio], 0);
             }
             drive.process(simd, 0, &mut audio, 0);
             for sample in if step > 0 { &audio[..] } else { &[] } {
@@ -161,6 +192,7 @@ impl Analog {
 impl Generator for Analog {
     type Settings = AnalogSettings;
     type Prepared = Prepared;
+    type Assets = [Table; 2];
     type View = AnalogView;
 
     fn prepare(settings: &AnalogSettings, slots: &[Slot], _: f32) -> Prepared {
@@ -168,7 +200,9 @@ impl Generator for Analog {
         let driven = settings.drive > 0.0 || is_moved(Target::Drive);
         let synced = settings.oscillators.iter().any(|own| own.sync_semitones > 0.0)
             || [Target::Osc1Sync, Target::Osc2Sync].into_iter().any(is_moved);
-        Prepared { settings: *settings, driven, lopsided: driven || synced }
+        let mut warps = settings.oscillators.iter().zip([Target::Osc1Warp, Target::Osc2Warp]);
+        let warped = warps.any(|(own, warp)| own.plays_table && (own.warp_amount > 0.0 || is_moved(warp)));
+        Prepared { settings: *settings, driven, lopsided: driven || synced || warped }
     }
 
     fn start(&mut self, lane: usize, random: &mut Random) {
@@ -184,14 +218,22 @@ impl Generator for Analog {
     }
 
     #[inline(always)]
-    fn set<S: Simd>(&mut self, Prepared { settings, driven, lopsided }: &Prepared, controls: &Controls<S>) {
+    fn set<S: Simd>(
+        &mut self,
+        Prepared { settings, driven, lopsided }: &Prepared,
+        tables: &[Table; 2],
+        controls: &Controls<S>,
+    ) {
         let Controls { key, ref amounts, rate, update, .. } = *controls;
-        let tones = tones(settings, controls);
-        for (oscillator, (shared, own)) in self.oscillators.iter_mut().zip(&tones) {
-            oscillator.set(shared, *own, rate, update);
+        let tones = tones(settings, tables, controls);
+        for (oscillator, (shared, own, table)) in self.oscillators.iter_mut().zip(&tones) {
+            oscillator.set_with_table(shared, *own, *table, rate, update);
         }
-        for (n, (_, own)) in tones[..2].iter().enumerate() {
+        for (n, (_, own, table)) in tones[..2].iter().enumerate() {
             (self.shown[2 + n], self.shown[4 + n]) = (own.width.to_array(), own.sync.to_array());
+            if let Some((table, _)) = table {
+                (self.shown[6 + n], self.shown[8 + n]) = (table.position.to_array(), table.amount.to_array());
+            }
         }
         self.noise.set(
             unit(amounts.of(Target::NoiseLevel) + settings.noise_level),
@@ -232,12 +274,13 @@ impl Generator for Analog {
         &mut self,
         simd: S,
         _: &Self::Prepared,
+        tables: &[Table; 2],
         mut out: [&mut [Lanes]; 2],
         offset: usize,
     ) -> bool {
         let channels = &mut out[..1 + usize::from(self.stereo)];
-        for oscillator in &mut self.oscillators {
-            oscillator.add(simd, channels, offset);
+        for (n, oscillator) in self.oscillators.iter_mut().enumerate() {
+            oscillator.add_with_table(simd, tables.get(n).map(|table| &*table.played), channels, offset);
         }
         self.noise.add(simd, channels, offset);
         for (channel, audio) in channels.iter_mut().enumerate() {
@@ -256,7 +299,8 @@ impl Generator for Analog {
     }
 
     fn view(&self, lane: usize) -> AnalogView {
-        let [cutoff_hz, resonance, width1, width2, sync1, sync2] = self.shown.map(|lanes| lanes[lane]);
-        AnalogView { cutoff_hz, resonance, widths: [width1, width2], syncs: [sync1, sync2] }
+        let [[cutoff_hz, resonance], widths, syncs, positions, warps] =
+            [0, 2, 4, 6, 8].map(|first| [self.shown[first][lane], self.shown[first + 1][lane]]);
+        AnalogView { cutoff_hz, resonance, widths, syncs, positions, warps }
     }
 }

@@ -27,8 +27,16 @@ pub struct Operator {
     pub envelope: Adsr,
 }
 
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum FmGenerator {
+    #[default]
+    Operators,
+    Dx7,
+}
+
 #[derive(Clone, Copy, Debug, Default)]
 pub struct FmSettings {
+    pub generator: FmGenerator,
     pub algorithm: Algorithm,
     pub brightness: f32,
     /// What the brightness envelope adds at its peak.
@@ -58,9 +66,17 @@ pub struct Fm {
     brightness: Lanes,
 }
 
+/// With its envelope and the matrix.
+#[inline(always)]
+pub fn brightness<S: Simd>(settings: &FmSettings, controls: &Controls<S>) -> f32x8<S> {
+    let moved = controls.tone_envelope * settings.envelope + controls.amounts.of(Target::Brightness);
+    (moved + settings.brightness).max(0.0).min(BRIGHTEST)
+}
+
 impl Generator for Fm {
     type Settings = FmSettings;
     type Prepared = Prepared;
+    type Assets = ();
     type View = FmView;
 
     fn prepare(settings: &FmSettings, _: &[Slot], rate: f32) -> Prepared {
@@ -91,7 +107,12 @@ impl Generator for Fm {
     }
 
     #[inline(always)]
-    fn set<S: Simd>(&mut self, Prepared { settings, lowest_ratio, .. }: &Prepared, controls: &Controls<S>) {
+    fn set<S: Simd>(
+        &mut self,
+        Prepared { settings, lowest_ratio, .. }: &Prepared,
+        (): &(),
+        controls: &Controls<S>,
+    ) {
         let Controls { key, velocity, ref amounts, .. } = *controls;
         let (hz, octaves) = (tuning::hz(key), (key - 60.0) * (1.0 / 12.0));
         let mut operators = [OperatorControls { hz, amplitude: hz, feedback: hz }; OPERATORS];
@@ -104,9 +125,7 @@ impl Generator for Fm {
                 feedback: unit(amounts.of(Target::Feedback) + own.feedback),
             };
         }
-        let brightness =
-            controls.tone_envelope * settings.envelope + amounts.of(Target::Brightness) + settings.brightness;
-        let brightness = brightness.max(0.0).min(BRIGHTEST);
+        let brightness = brightness(settings, controls);
         self.operators.set(settings.algorithm, &operators, brightness, controls.rate, controls.update);
         self.blockers.set(hz * *lowest_ratio, controls.rate, controls.update);
         self.brightness = brightness.to_array();
@@ -117,6 +136,7 @@ impl Generator for Fm {
         &mut self,
         simd: S,
         prepared: &Prepared,
+        (): &(),
         [out, _]: [&mut [Lanes]; 2],
         offset: usize,
     ) -> bool {

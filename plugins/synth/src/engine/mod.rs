@@ -2,7 +2,9 @@
 
 pub mod analog;
 pub mod drums;
+pub mod dx7;
 pub mod fm;
+mod fm_part;
 mod mix;
 pub mod modulation;
 mod part;
@@ -19,14 +21,17 @@ use shared_dsp::arpeggiator;
 use shared_dsp::drums::Drum;
 use shared_dsp::effects::{Compressor, Limiter};
 use shared_dsp::event::{Event, Target, cc};
+use shared_dsp::fm::dx7::Voice;
 use shared_dsp::simd::Level;
 use shared_dsp::song::{self, Cue, Timeline};
 use shared_dsp::time::{DEFAULT_BPM, Transport};
 use shared_dsp::tuning::Tuning;
 
-use analog::{Analog, AnalogSettings, AnalogView};
+use analog::{Analog, AnalogSettings, AnalogView, Table};
 use drums::{DrumPart, Pad};
-use fm::{Fm, FmSettings, FmView};
+use dx7::Dx7View;
+use fm::{FmGenerator, FmSettings, FmView};
+use fm_part::FmPart;
 use modulation::{Beat, Slot};
 use part::Part;
 use scope::{Recent, Scope, Trace};
@@ -66,19 +71,22 @@ pub struct Settings {
 }
 
 impl Settings {
-    /// The longest that the sound rings on at a tempo, in seconds. The song plays the parts of `in_song` even
+    /// The longest that the sound rings on at a tempo, in seconds. The song plays its parts even
     /// if they are off.
-    pub fn tail(&self, bpm: f64, in_song: [bool; 3]) -> f32 {
+    pub fn tail(&self, bpm: f64, data: &Data) -> f32 {
         let operators =
             self.fm.1.operators.iter().map(|operator| operator.envelope.release).fold(0.0, f32::max);
         let drums =
             Drum::ALL.into_iter().zip(&self.pads).map(|(drum, pad)| pad.stroke.ring_seconds(drum, TAIL_DB));
         let voices = [
             tail_of(self.analog.0.amp.release),
-            tail_of(self.fm.0.amp.release.min(operators)),
+            match self.fm.1.generator {
+                FmGenerator::Operators => tail_of(self.fm.0.amp.release.min(operators)),
+                FmGenerator::Dx7 => data.voice.release_seconds(TAIL_DB),
+            },
             drums.fold(0.0, f32::max),
         ];
-        let parts = (0..3).filter(|&part| self.strips[part].on || in_song[part]).map(|part| {
+        let parts = (0..3).filter(|&part| self.strips[part].on || data.in_song[part]).map(|part| {
             voices[part]
                 + self.strips[part].rack_at(bpm).delay.map_or(0.0, |delay| delay.ring_seconds(TAIL_DB))
         });
@@ -97,6 +105,9 @@ pub struct Data {
     /// The routings to the voices of the analog and the FM part, and those to knobs.
     pub slots: [Vec<Slot>; 2],
     pub links: Links,
+    /// With every value in its range.
+    pub voice: Voice,
+    pub tables: [Table; 2],
 }
 
 #[derive(Clone, Default, PartialEq)]
@@ -105,6 +116,7 @@ pub struct View {
     pub notes: [Option<NoteView>; 2],
     pub analog: Option<AnalogView>,
     pub fm: Option<FmView>,
+    pub dx7: Option<Dx7View>,
     pub pad_levels: [f32; Drum::ALL.len()],
     pub compressors_db: [f32; 3],
     pub limiter_db: f32,
@@ -126,7 +138,7 @@ pub struct Synth {
     rate: f32,
     routing: MidiRouting,
     analog: Part<Analog>,
-    fm: Part<Fm>,
+    fm: FmPart,
     drums: DrumPart,
     strips: [Strip; 3],
     master: Master,
@@ -176,10 +188,14 @@ impl Synth {
         let silent = self.is_silent();
         let [analog, fm, drums] = &mut self.strips;
         analog.volume = self.analog.voices.lead_mix().gain;
-        fm.volume = self.fm.voices.lead_mix().gain;
+        fm.volume = self.fm.voices()[0].lead_mix().gain;
         drums.volume = self.drums.voices.lead_mix().gain;
-        analog.add(!self.analog.is_silent(), |out| self.analog.render(out, offset), &mut audio);
-        fm.add(!self.fm.is_silent(), |out| self.fm.render(out, offset), &mut audio);
+        analog.add(
+            !self.analog.is_silent(),
+            |out| self.analog.render(out, offset, &self.data.tables),
+            &mut audio,
+        );
+        fm.add(!self.fm.is_silent(), |out| self.fm.render(out, offset, &self.data.voice), &mut audio);
         drums.add(!self.drums.is_silent(), |out| self.drums.render(out, offset), &mut audio);
         if !silent {
             let [left, right] = audio;
@@ -212,7 +228,7 @@ impl Engine for Synth {
             rate,
             routing: MidiRouting::Layer,
             analog: Part::new(rate, simd),
-            fm: Part::new(rate, simd),
+            fm: FmPart::new(rate, simd),
             drums: DrumPart::new(rate, simd),
             strips: [(); 3].map(|()| Strip::new(rate, simd)),
             master: Master::new(rate, simd),
@@ -268,20 +284,15 @@ impl Engine for Synth {
             settings.macros,
             &self.data.slots[ANALOG],
         );
-        self.fm.configure(&settings.fm.0, &settings.fm.1, settings.macros, &self.data.slots[FM]);
+        self.fm.configure(&settings.fm, settings.macros, &self.data.slots[FM], &self.data.voice);
         let (range, mpe) = (settings.bend.0, settings.bend.1 && settings.routing == MidiRouting::Layer);
         self.analog.voices.set_bend(range, mpe);
-        self.fm.voices.set_bend(range, mpe);
+        self.fm.voices_mut().into_iter().for_each(|voices| voices.set_bend(range, mpe));
         self.drums.voices.set_bend(range, mpe);
-        let operators = settings.fm.1.operators.iter().enumerate();
-        let carriers =
-            operators.filter(|&(n, operator)| settings.fm.1.algorithm.is_carrier(n) && operator.level > 0.0);
-        let held = carriers.map(|(_, operator)| operator.envelope.sustain).fold(1.0, f32::min);
         // A filter that closes takes level with it.
         let open =
             if settings.analog.1.envelope_octaves > 0.0 { settings.analog.0.tone.sustain } else { 1.0 };
         self.analog.voices.set_sustain(settings.analog.0.amp.sustain * open);
-        self.fm.voices.set_sustain(settings.fm.0.amp.sustain * held);
         self.drums.pads = settings.pads;
         self.update_strips(jump);
         self.master.set(&settings.master, jump);
@@ -298,15 +309,15 @@ impl Engine for Synth {
 
     fn retune(&mut self, tuning: &Tuning) {
         self.analog.voices.retune(tuning);
-        self.fm.voices.retune(tuning);
+        self.fm.voices_mut().into_iter().for_each(|voices| voices.retune(tuning));
     }
 
     fn tick(&mut self) {
         if self.delay_bpm != self.beat.bpm {
             self.update_strips(false);
         }
-        self.analog.tick(self.beat);
-        self.fm.tick(self.beat);
+        self.analog.tick(self.beat, &self.data.tables);
+        self.fm.tick(self.beat, &self.data.voice);
         self.drums.tick();
     }
 
@@ -360,23 +371,30 @@ impl Engine for Synth {
     }
 
     fn has_notes(&self) -> bool {
-        [&self.analog.voices, &self.fm.voices, &self.drums.voices].iter().any(|voices| voices.has_notes())
+        [&self.analog.voices, &self.drums.voices]
+            .into_iter()
+            .chain(self.fm.voices())
+            .any(|voices| voices.has_notes())
     }
 
     fn keys(&self) -> u128 {
         let struck = Drum::ALL.into_iter().zip(self.drums.levels()).filter(|&(_, level)| level > 0.05);
-        struck.fold(self.analog.voices.held_keys() | self.fm.voices.held_keys(), |keys, (drum, _)| {
+        let [first, second] = self.fm.voices().map(|voices| voices.held_keys());
+        struck.fold(self.analog.voices.held_keys() | first | second, |keys, (drum, _)| {
             keys | 1 << drum.keys()[0]
         })
     }
 
     fn view(&self, view: &mut View) {
         let tenths = |db: Option<f32>| (10.0 * db.unwrap_or(0.0)).round() / 10.0;
-        let ((analog_note, analog), (fm_note, fm)) = (self.analog.view().unzip(), self.fm.view().unzip());
+        let ((analog_note, analog), (fm_note, fm)) =
+            (self.analog.view().unzip(), self.fm.operators.view().unzip());
+        let (dx7_note, dx7) = self.fm.dx7.view().unzip();
         *view = View {
-            notes: [analog_note, fm_note],
+            notes: [analog_note, dx7_note.or(fm_note)],
             analog,
             fm,
+            dx7,
             pad_levels: self.drums.levels(),
             compressors_db: self
                 .strips

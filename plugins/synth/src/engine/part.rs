@@ -105,7 +105,7 @@ impl<G: Generator> Part<G> {
         Some((vector.view(lane, &self.sound.shared), vector.generator.view(lane)))
     }
 
-    pub fn tick(&mut self, beat: Beat) {
+    pub fn tick(&mut self, beat: Beat, assets: &G::Assets) {
         let Sound { vectors, shared, .. } = &mut self.sound;
         let seconds = GRID as f64 / f64::from(shared.rate);
         shared
@@ -124,27 +124,27 @@ impl<G: Generator> Part<G> {
                 .filter(|lane| finished >> lane & 1 == 1)
                 .for_each(|lane| self.voices.finish(index * LANES + lane));
         }
-        self.control(|_| Some(Update::Tick));
+        self.control(assets, |_| Some(Update::Tick));
     }
 
     /// Overwrites `out`.
-    pub fn render(&mut self, out: [&mut [f32]; 2], offset: usize) {
-        self.control(VoiceVector::take_fresh);
+    pub fn render(&mut self, out: [&mut [f32]; 2], offset: usize, assets: &G::Assets) {
+        self.control(assets, VoiceVector::take_fresh);
         let Sound { vectors, shared, own, .. } = &mut self.sound;
         dispatch!(self.simd, simd => {
             let mut mix = Mix::new(out[0].len());
             for vector in vectors.iter_mut().filter(|vector| vector.active != 0) {
-                vector.add(simd, shared, own, &mut mix, offset);
+                vector.add(simd, shared, (own, assets), &mut mix, offset);
             }
             mix.write(simd, out);
         });
     }
 
-    fn control(&mut self, update: fn(&mut VoiceVector<G>) -> Option<Update>) {
+    fn control(&mut self, assets: &G::Assets, update: fn(&mut VoiceVector<G>) -> Option<Update>) {
         let Sound { vectors, shared, own, .. } = &mut self.sound;
         for (index, vector) in vectors.iter_mut().enumerate().filter(|(_, vector)| vector.active != 0) {
             if let Some(update) = update(vector) {
-                dispatch!(self.simd, simd => vector.control(simd, shared, own, &self.voices, index * LANES, update));
+                dispatch!(self.simd, simd => vector.control(simd, shared, (own, assets), &self.voices, index * LANES, update));
             }
         }
     }

@@ -68,6 +68,10 @@ pub struct Controls<S: Simd> {
     pub velocity: f32x8<S>,
     pub tone_envelope: f32x8<S>,
     pub amounts: Amounts<S>,
+    /// The pitch and velocity that each note was played with, and a bit for each that sounds.
+    pub struck_keys: Lanes,
+    pub struck_velocities: Lanes,
+    pub active: u8,
     pub rate: f32,
     pub update: Update,
 }
@@ -77,6 +81,8 @@ pub trait Generator: Default + Clone {
     type Settings: Copy + Default;
     /// What is worked out from the settings once for all vectors.
     type Prepared: Copy + Default;
+    /// What it plays of the document.
+    type Assets;
     /// The modulated values that the editor shows.
     type View: Copy;
 
@@ -89,12 +95,13 @@ pub trait Generator: Default + Clone {
     fn is_done(&self, _lane: usize) -> bool {
         false
     }
-    fn set<S: Simd>(&mut self, settings: &Self::Prepared, controls: &Controls<S>);
+    fn set<S: Simd>(&mut self, settings: &Self::Prepared, assets: &Self::Assets, controls: &Controls<S>);
     /// Add to the left channel, and tell whether the right one differs and was added to as well.
     fn add<S: Simd>(
         &mut self,
         simd: S,
         settings: &Self::Prepared,
+        assets: &Self::Assets,
         out: [&mut [Lanes]; 2],
         offset: usize,
     ) -> bool;
@@ -118,6 +125,7 @@ pub struct VoiceVector<G> {
     envelopes: [Envelopes; 3],
     key: Lanes,
     goal: Lanes,
+    velocities: Lanes,
     /// Semitones a grid step.
     glide: Lanes,
     random: Lanes,
@@ -214,7 +222,7 @@ impl<G: Generator> VoiceVector<G> {
         &mut self,
         simd: S,
         shared: &Shared,
-        own: &G::Prepared,
+        (own, assets): (&G::Prepared, &G::Assets),
         voices: &Voices,
         first: usize,
         update: Update,
@@ -255,8 +263,20 @@ impl<G: Generator> VoiceVector<G> {
             line.aim(gain * sin_turns(turn) * std::f32::consts::SQRT_2 * load(simd, mix), update);
         }
         let key = (load(simd, &self.key) + bend).max(-48.0).min(160.0);
-        self.generator
-            .set(own, &Controls { key, velocity, tone_envelope, amounts, rate: shared.rate, update });
+        let (struck_keys, struck_velocities, active, rate) =
+            (self.goal, self.velocities, self.active, shared.rate);
+        let controls = Controls {
+            key,
+            velocity,
+            tone_envelope,
+            amounts,
+            struck_keys,
+            struck_velocities,
+            active,
+            rate,
+            update,
+        };
+        self.generator.set(own, assets, &controls);
     }
 
     /// Move the glide and the slow envelopes on, and read each voice's controllers and LFOs.
@@ -282,6 +302,7 @@ impl<G: Generator> VoiceVector<G> {
         for lane in (0..LANES).filter(|&lane| active >> lane & 1 == 1 && update.touches(lane)) {
             let (slot, voice) = (first + lane, &voices.slots()[first + lane]);
             self.retune(lane, voices.pitch(slot));
+            self.velocities[lane] = voice.velocity;
             let [lfo1, lfo2] = [0, 1].map(|n| match lfos[n].restart {
                 true => {
                     let (cycles, seed) = self.own_lfo(n, lane, shared);
@@ -304,13 +325,13 @@ impl<G: Generator> VoiceVector<G> {
         &mut self,
         simd: S,
         shared: &Shared,
-        own: &G::Prepared,
+        (own, assets): (&G::Prepared, &G::Assets),
         mix: &mut Mix,
         offset: usize,
     ) {
         let mut buffers = [[Lanes::default(); GRID]; 3];
         let [left, right, amp] = buffers.each_mut().map(|buffer| &mut buffer[..mix.count]);
-        let stereo = self.generator.add(simd, own, [left, right], offset);
+        let stereo = self.generator.add(simd, own, assets, [left, right], offset);
         self.envelopes[0].render(simd, &shared.envelopes[0], amp);
         mix.add(simd, [left, if stereo { right } else { left }], Some(amp), &self.gains, self.active, offset);
     }

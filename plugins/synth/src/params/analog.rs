@@ -4,6 +4,7 @@ use quartet_kit::params::{Reader, Scale, Unit};
 use shared_dsp::envelope::Adsr;
 use shared_dsp::filter::FilterKind;
 use shared_dsp::oscillator::{DRAWBARS, MOST_UNISON, OscillatorSettings, Wave};
+use shared_dsp::wavetable::Warp;
 
 use super::voice::Flavour;
 use crate::engine::analog::{AnalogSettings, DETUNE_SPAN, Oscillator, SYNC_SPAN};
@@ -205,5 +206,34 @@ fn oscillator(p: &mut Reader, drawbars: [f32; DRAWBARS], cents: f32, level: f32)
     let spread =
         p.knob("spread", "Spread", Scale::PERCENT, 0.7, "How wide the unison copies stand in stereo.");
     let shared = OscillatorSettings { wave, unison, spread, drawbars };
-    Oscillator { shared, level, semitones: pitch as f32 + cents / 100.0, width, sync_semitones, detune_cents }
+    Oscillator {
+        shared,
+        level,
+        semitones: pitch as f32 + cents / 100.0,
+        width,
+        sync_semitones,
+        detune_cents,
+        plays_table: p.switch("table", "Table", false, "Plays a wavetable in place of the wave."),
+        position: p.knob(
+            "position",
+            "Position",
+            Scale::PERCENT,
+            0.0,
+            "Moves through the table's frames, from the first to the last.",
+        ),
+        warp: p.choice(
+            "warp",
+            "Warp Type",
+            &[(Warp::Bend, "Bend"), (Warp::Mirror, "Mirror"), (Warp::Formant, "Formant")],
+            Warp::Bend,
+            "Bend squeezes the table's cycle, Mirror plays it there and back, and Formant raises its voice.",
+        ),
+        warp_amount: p.knob(
+            "warp_amount",
+            "Warp",
+            Scale::PERCENT,
+            0.0,
+            "How far the table's cycle is reshaped.",
+        ),
+    }
 }

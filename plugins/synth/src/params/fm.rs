@@ -5,7 +5,7 @@ use shared_dsp::envelope::Adsr;
 use shared_dsp::fm::ALGORITHMS;
 
 use super::voice::Flavour;
-use crate::engine::fm::{FmSettings, Operator};
+use crate::engine::fm::{FmGenerator, FmSettings, Operator};
 use crate::engine::modulation::Target;
 
 pub const VOICE: Flavour = Flavour {
@@ -45,6 +45,13 @@ const DEFAULTS: [[f32; 5]; 6] = [
 
 pub fn fm(p: &mut Reader) -> FmSettings {
     FmSettings {
+        generator: p.choice(
+            "generator",
+            "Generator",
+            &[(FmGenerator::Operators, "Quartet"), (FmGenerator::Dx7, "DX7")],
+            FmGenerator::Operators,
+            "Quartet's own operators, which you can automate, or a DX7 voice. It applies from the next note.",
+        ),
         algorithm: p.choice(
             "algorithm",
             "Algorithm",

@@ -2,11 +2,13 @@
 
 mod dc;
 mod delay;
+mod dx7;
 mod parameters;
 mod playing;
 mod presets;
 mod purity;
 mod routings;
+mod wavetables;
 
 use quartet_tests::{Plugin, Recipe, Take, render};
 

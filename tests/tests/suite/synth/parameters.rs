@@ -38,6 +38,11 @@ fn context(id: &str) -> Recipe {
         "osc" if leaf == "width" => {
             set_all(filtered(recipe), &inside, &[("level", "0.5"), ("wave", "Pulse")])
         }
+        "osc" if ["table", "position", "warp", "warp_amount"].contains(&leaf) => set_all(
+            recipe,
+            &inside,
+            &[("level", "0.5"), ("table", "1"), ("position", "0.1"), ("warp_amount", "0.3")],
+        ),
         "osc" => set_all(recipe, &inside, &[("level", "0.5"), ("wave", "Sine"), ("unison", "3")]),
         "sub" | "noise" => set_all(filtered(recipe), &inside, &[("level", "0.5")]),
         "filter" | "tone" if part != "drums_" => filtered(recipe).set("fm_sweep", 0.5),

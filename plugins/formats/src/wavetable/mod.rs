@@ -1,0 +1,148 @@
+//! Wavetables: Surge's .wt, and audio files that hold frames, one cycle or a pitched recording.
+//!
+//! A .wt is "vawt", the samples in a frame (32 bits), the count of frames and flags (16 bits each), and the samples.
+//! A WAV may name its frames' length in Serum's `clm ` chunk, as "<!>2048", or in Surge's `srge`.
+
+#[cfg(test)]
+mod tests;
+
+use std::io::Cursor;
+
+use shared_dsp::audio::AudioFile;
+use shared_dsp::wavetable::{FRAME, Frames, MOST_FRAMES};
+
+use crate::riff;
+
+pub const LARGEST_BYTES: usize = 32 << 20;
+/// The longest recording. Frames count as if they were played at their file's rate.
+pub const LONGEST_SECONDS: f64 = 120.0;
+/// Up to this many samples a file is one cycle. Up to the second figure it is one if it has no pitch.
+const SURE_CYCLE: usize = 4410;
+const LONGEST_CYCLE: usize = 1 << 15;
+const SHORTEST_CYCLE: usize = 3;
+/// In a recording, a frame's end fits its own start this many times worse than it fits the next one's.
+const SEAM_RATIO: f32 = 4.0;
+
+const WT_HEADER: usize = 12;
+/// Its flags: that it is one sound and no table, and that its samples have 16 bits.
+const WT_IS_SAMPLE: u16 = 1;
+const WT_IS_16_BITS: u16 = 4;
+/// A sound in a .wt has no rate of its own.
+const WT_RATE: f32 = 44_100.0;
+
+/// What a file turned out to hold.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Table,
+    Cycle,
+    Recording,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Table {
+    pub frames: Frames,
+    pub kind: Kind,
+    /// What was left out or mended, as sentences.
+    pub notices: Vec<String>,
+}
+
+const SILENT: &str = "is silent";
+const NO_PITCH: &str = "has no clear pitch by which to cut it into frames, and is too long to be one cycle";
+
+/// An error is a phrase that follows the file's name.
+pub fn read(bytes: &[u8]) -> Result<Table, String> {
+    if bytes.len() > LARGEST_BYTES {
+        return Err("is over 32 MB, the limit for wavetables".into());
+    } else if bytes.starts_with(b"vawt") {
+        return surge(bytes);
+    }
+    let file = AudioFile::from_bytes_within(bytes, LONGEST_SECONDS).map_err(|error| error.to_string())?;
+    let (samples, rate) = (file.audio.loudest_channel(), file.audio.rate() as f32);
+    let mut table =
+        match stated_length(bytes).filter(|&length| (SHORTEST_CYCLE..=samples.len()).contains(&length)) {
+            Some(length) => cycles(samples, length)?,
+            None => unstated(samples, rate)?,
+        };
+    table.notices.extend(file.notices);
+    Ok(table)
+}
+
+fn surge(bytes: &[u8]) -> Result<Table, String> {
+    let (&[_, _, _, _, a, b, c, d, e, f, g, h], data) =
+        bytes.split_first_chunk::<WT_HEADER>().ok_or("ends inside its header")?;
+    let (length, count) =
+        (u32::from_le_bytes([a, b, c, d]) as usize, usize::from(u16::from_le_bytes([e, f])));
+    let flags = u16::from_le_bytes([g, h]);
+    if !(SHORTEST_CYCLE..=LONGEST_CYCLE).contains(&length) || count == 0 {
+        return Err(format!("is damaged: it claims {count} frames of {length} samples"));
+    }
+    // Frames are brought to one peak, so the scale of the whole numbers does not matter.
+    let mut samples: Vec<f32> = match flags & WT_IS_16_BITS {
+        0 => data.as_chunks().0.iter().map(|&bytes| f32::from_le_bytes(bytes)).collect(),
+        _ => {
+            data.as_chunks().0.iter().map(|&bytes| f32::from(i16::from_le_bytes(bytes)) / 32_768.0).collect()
+        }
+    };
+    samples.truncate(count * length);
+    if samples.len() < length {
+        return Err("ends before its first frame does".into());
+    } else if samples.iter().any(|x| !(-1e6..=1e6).contains(x)) {
+        return Err("is damaged: its samples are not sound".into());
+    }
+    let mut table =
+        if flags & WT_IS_SAMPLE == 0 { cycles(&samples, length)? } else { sound(&samples, WT_RATE)? };
+    if samples.len() < count * length {
+        table.notices.insert(
+            0,
+            format!("It is cut short: {} of its {count} frames are there.", samples.len() / length),
+        );
+    }
+    Ok(table)
+}
+
+/// The length of a frame, if a WAV's chunks give it.
+fn stated_length(bytes: &[u8]) -> Option<usize> {
+    let chunks = riff::chunks(&mut Cursor::new(bytes), 12..bytes.len() as u64).ok()?;
+    let body = |name| riff::find(&chunks, name).map(|span| &bytes[span.start as usize..span.end as usize]);
+    let serum = body(b"clm ").and_then(|text| {
+        let digits = text.strip_prefix(b"<!>")?.split(|byte| !byte.is_ascii_digit()).next()?;
+        str::from_utf8(digits).ok()?.parse().ok()
+    });
+    let surge =
+        body(b"srge").and_then(|body| Some(u32::from_le_bytes(*body.get(4..)?.first_chunk()?) as usize));
+    serum.or(surge).filter(|&length| bytes.starts_with(b"RIFF") && length <= LONGEST_CYCLE)
+}
+
+fn cycles(samples: &[f32], length: usize) -> Result<Table, String> {
+    let (frames, count) = (Frames::from_cycles(samples, length).ok_or(SILENT)?, samples.len() / length);
+    let thinned =
+        (count > MOST_FRAMES).then(|| format!("Of its {count} frames, {MOST_FRAMES} were taken evenly."));
+    Ok(Table {
+        frames,
+        kind: if count > 1 { Kind::Table } else { Kind::Cycle },
+        notices: thinned.into_iter().collect(),
+    })
+}
+
+/// A recording, or else one cycle.
+fn sound(samples: &[f32], rate: f32) -> Result<Table, String> {
+    match (samples.len() > SURE_CYCLE).then(|| Frames::from_recording(samples, rate)).flatten() {
+        Some(frames) => Ok(Table { frames, kind: Kind::Recording, notices: Vec::new() }),
+        None if samples.len() < SHORTEST_CYCLE => Err("is too short to be a cycle".into()),
+        None if samples.len() <= LONGEST_CYCLE => cycles(samples, samples.len()),
+        None if samples.iter().all(|&x| x == 0.0) => Err(SILENT.into()),
+        None => Err(NO_PITCH.into()),
+    }
+}
+
+/// A file that is a whole number of frames long is a table, unless its sound plainly runs on through them.
+fn unstated(samples: &[f32], rate: f32) -> Result<Table, String> {
+    let (frames, rest) = samples.as_chunks::<FRAME>();
+    if !rest.is_empty() {
+        return sound(samples, rate);
+    }
+    let seams =
+        |next: usize| frames.windows(2).map(|pair| (pair[0][FRAME - 1] - pair[next][0]).abs()).sum::<f32>();
+    let runs_on = frames.len() > 2 && seams(0) > SEAM_RATIO * seams(1);
+    runs_on.then(|| sound(samples, rate).ok()).flatten().map_or_else(|| cycles(samples, FRAME), Ok)
+}

@@ -1,0 +1,48 @@
+use egui::{Modifiers, vec2};
+use quartet_tests::editor::Editor;
+use shared_dsp::audio::Audio;
+
+use crate::Synth;
+
+fn names(editor: &mut Editor<Synth>) -> [String; 2] {
+    editor.rig().store().document().tables.clone().map(|choice| choice.name)
+}
+
+#[test]
+fn a_file_goes_to_the_oscillator_that_it_is_dropped_on_and_a_bad_one_changes_nothing() {
+    let (folder, mut editor) = (tempfile::tempdir().unwrap(), Editor::<Synth>::open());
+    editor.click("Analog");
+    let second = editor.rect("Analog Osc 2 Level").center();
+    for (name, level) in [("Ramp.wav", 1e-3), ("Nothing.wav", 0.0)] {
+        let (path, cycle) = (folder.path().join(name), (0..600).map(|at| at as f32 * level).collect());
+        std::fs::write(&path, Audio::new(44_100, vec![cycle]).to_wav()).unwrap();
+        editor.drag_files(&[path], second, true);
+        editor.wait_while_it_shows("Reading the wavetable");
+        editor.settle();
+        assert_eq!(names(&mut editor), ["Basic Shapes", "Ramp"]);
+        assert_eq!(["analog_osc1_table", "analog_osc2_table"].map(|id| editor.value(id)), [0.0, 1.0]);
+    }
+    assert!(editor.shows("Nothing.wav is silent"));
+}
+
+#[test]
+fn a_factory_table_is_chosen_and_its_picture_is_dragged() {
+    let mut editor = Editor::<Synth>::open();
+    editor.rig().load_preset("Init Table").unwrap();
+    ["Analog", "Wavetable 1", "Pulse Width"].into_iter().for_each(|name| editor.click(name));
+    editor.drag(editor.rect("Table 1").center(), vec2(0.0, -60.0), Modifiers::NONE);
+    assert!(names(&mut editor)[0] == "Pulse Width" && editor.value("analog_osc1_position") > 0.9);
+}
+
+#[test]
+fn a_routing_is_added_changed_and_removed() {
+    let mut editor = Editor::<Synth>::open();
+    ["Analog", "Routings", "Add routing", "Source 1", "Velocity"]
+        .into_iter()
+        .for_each(|name| editor.click(name));
+    editor.drag(editor.rect("Amount 1").center(), vec2(100.0, 0.0), Modifiers::NONE);
+    let routing = editor.rig().store().document().routings[0].clone();
+    assert!(routing.source == "velocity" && routing.target == "analog.osc1_position" && routing.amount > 0.5);
+    editor.click("Remove");
+    assert!(editor.rig().store().document().routings.is_empty());
+}

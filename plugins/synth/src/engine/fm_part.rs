@@ -1,0 +1,106 @@
+//! The FM part: two generators, of which one takes the new notes while the other's ring out.
+
+use shared_dsp::event::Event;
+use shared_dsp::fm::dx7::Voice;
+use shared_dsp::simd::Level;
+use shared_dsp::time::GRID;
+use shared_dsp::voices::Voices;
+
+use super::dx7::{self, Dx7};
+use super::fm::{Fm, FmGenerator, FmSettings};
+use super::modulation::{Beat, Slot};
+use super::part::Part;
+use super::vector::VoiceSettings;
+
+pub struct FmPart {
+    pub operators: Part<Fm>,
+    pub dx7: Part<Dx7>,
+    generator: FmGenerator,
+}
+
+impl FmPart {
+    pub fn new(rate: f32, simd: Level) -> Self {
+        Self {
+            operators: Part::new(rate, simd),
+            dx7: Part::new(rate, simd),
+            generator: FmGenerator::default(),
+        }
+    }
+
+    pub fn reset(&mut self) {
+        self.operators.reset();
+        self.dx7.reset();
+    }
+
+    pub fn silence(&mut self) {
+        self.operators.silence();
+        self.dx7.silence();
+    }
+
+    /// Those of the generator that takes new notes come first.
+    pub fn voices(&self) -> [&Voices; 2] {
+        let [operators, dx7] = [&self.operators.voices, &self.dx7.voices];
+        if self.generator == FmGenerator::Dx7 { [dx7, operators] } else { [operators, dx7] }
+    }
+
+    pub fn voices_mut(&mut self) -> [&mut Voices; 2] {
+        [&mut self.operators.voices, &mut self.dx7.voices]
+    }
+
+    pub fn configure(
+        &mut self,
+        (voicing, own): &(VoiceSettings, FmSettings),
+        macros: [f32; 4],
+        further: &[Slot],
+        voice: &Voice,
+    ) {
+        self.generator = own.generator;
+        self.operators.configure(voicing, own, macros, further);
+        let operators = own.operators.iter().enumerate();
+        let carriers = operators.filter(|&(n, operator)| own.algorithm.is_carrier(n) && operator.level > 0.0);
+        let held = carriers.map(|(_, operator)| operator.envelope.sustain).fold(1.0, f32::min);
+        self.operators.voices.set_sustain(voicing.amp.sustain * held);
+        if self.generator == FmGenerator::Dx7 || !self.dx7.is_silent() {
+            self.dx7.configure(&dx7::voicing(voicing), own, macros, further);
+            self.dx7.voices.set_sustain(voice.sustain());
+        }
+    }
+
+    pub fn event(&mut self, event: Event) {
+        let starts = matches!(event, Event::NoteOn { .. });
+        if !starts || self.generator == FmGenerator::Operators {
+            self.operators.event(event);
+        }
+        if !starts || self.generator == FmGenerator::Dx7 {
+            self.dx7.event(event);
+        }
+    }
+
+    pub fn is_silent(&self) -> bool {
+        self.operators.is_silent() && self.dx7.is_silent()
+    }
+
+    pub fn tick(&mut self, beat: Beat, voice: &Voice) {
+        if self.generator == FmGenerator::Operators || !self.operators.is_silent() {
+            self.operators.tick(beat, &());
+        }
+        if self.generator == FmGenerator::Dx7 || !self.dx7.is_silent() {
+            self.dx7.tick(beat, voice);
+        }
+    }
+
+    /// Overwrites left and right.
+    pub fn render(&mut self, [left, right]: [&mut [f32]; 2], offset: usize, voice: &Voice) {
+        if self.dx7.is_silent() {
+            return self.operators.render([left, right], offset, &());
+        }
+        self.dx7.render([left, right], offset, voice);
+        if !self.operators.is_silent() {
+            let mut others = [[0.0; GRID]; 2];
+            self.operators.render(others.each_mut().map(|side| &mut side[..left.len()]), offset, &());
+            for (out, other) in [left, right].into_iter().zip(others) {
+                out.iter_mut().zip(other).for_each(|(out, other)| *out += other);
+            }
+        }
+    }
+}

@@ -1,0 +1,72 @@
+//! The wavetables of a project's two oscillators.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use quartet_formats::wavetable::{self, Kind};
+use quartet_kit::params::Param;
+use quartet_kit::state::files::{file_name, read_within};
+use serde::{Deserialize, Serialize};
+use shared_dsp::wavetable::{FACTORY_NAMES, Frames, Wavetable};
+
+use crate::engine::analog::Table;
+use crate::ids::ID;
+
+/// A factory table by its name, or one from a file with its frames.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Choice {
+    pub name: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub frames: Option<Frames>,
+}
+
+impl Default for Choice {
+    fn default() -> Self {
+        Self::factory(FACTORY_NAMES[0])
+    }
+}
+
+/// What makes an oscillator play a new table from its start. `None` is a parameter's default.
+pub fn from_the_start(oscillator: usize) -> [(Param, Option<f32>); 3] {
+    let ids = ID.analog.osc[oscillator];
+    [(ID.analog.strip.on, Some(1.0)), (ids.table, Some(1.0)), (ids.position, None)]
+}
+
+pub fn are_new(choices: &[Choice; 2]) -> bool {
+    choices.iter().all(|choice| *choice == Choice::default())
+}
+
+impl Choice {
+    pub fn factory(name: &str) -> Self {
+        Self { name: name.into(), frames: None }
+    }
+
+    /// With remarks for the user. The error is a clause.
+    pub fn open(path: &Path) -> Result<(Self, Vec<String>), String> {
+        let name = file_name(path);
+        let bytes =
+            read_within(path, wavetable::LARGEST_BYTES as u64).map_err(|cause| format!("{name}: {cause}"))?;
+        let wavetable::Table { frames, kind, mut notices } =
+            wavetable::read(&bytes).map_err(|cause| format!("{name} {cause}"))?;
+        if kind == Kind::Recording {
+            notices.insert(
+                0,
+                format!("{name} is a recording, and was cut into {} frames by its pitch.", frames.count()),
+            );
+        }
+        let name = path.file_stem().map_or(name, |stem| stem.to_string_lossy().into());
+        Ok((Self { name, frames: Some(frames) }, notices))
+    }
+
+    /// One of the `known` tables, if it has the same frames. The error is a clause.
+    pub fn prepare<'a>(&self, mut known: impl Iterator<Item = &'a Table>) -> Result<Table, String> {
+        let Some(frames) = &self.frames else {
+            let played = Wavetable::factory(&self.name)
+                .ok_or_else(|| format!("no wavetable is called {:?}", self.name))?;
+            return Ok(Table { played, frames: None });
+        };
+        let known = known.find(|known| known.frames.as_ref().is_some_and(|known| known.is(frames)));
+        let played = known.map_or_else(|| Arc::new(Wavetable::new(frames)), |known| known.played.clone());
+        Ok(Table { played, frames: Some(frames.clone()) })
+    }
+}

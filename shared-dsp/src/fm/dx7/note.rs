@@ -1,0 +1,280 @@
+//! One note of a voice. It has its own clock, and works a grid step's worth of samples ahead.
+
+use std::f32::consts::LOG2_E;
+
+use super::envelope::{Envelope, PitchEnvelope};
+use super::kernel::{FAINTEST, Kernel};
+use super::units::{self, TREMOLO_SHARES, UNITY_OCTAVES, VIBRATO_OCTAVES};
+use super::voice::Voice;
+use crate::fm::OPERATORS;
+use crate::lfo::LfoShape;
+use crate::math::REPEAT_LEAD;
+use crate::random::Random;
+use crate::simd::*;
+use crate::time::GRID;
+use crate::tuning;
+
+/// A released note fades out between these times, so that a last level above 0, or a rate near 0, leaves none stuck.
+pub(super) const FADE_SECONDS: [f32; 2] = [12.0, 16.0];
+/// A carrier at its full level has an amplitude of 0.6, which leaves room for six.
+const OUTPUT_GAIN: f32 = 0.3;
+/// A step of detuning is this times L·e^(−0.396·L) octaves, for a key at 2^L Hz: a cent at A4, and more in the
+/// bass. A fixed operator can only be raised, by the second figure.
+const DETUNE_OCTAVES: f32 = 0.002_986;
+const DETUNE_SLOPE: f32 = -0.396;
+const FIXED_DETUNE_OCTAVES: f32 = 0.000_802;
+/// Tremolo takes e^(slope·depth + offset) of an operator's level in octaves.
+const TREMOLO_SLOPE: f32 = 4.48;
+const TREMOLO_OFFSET: f32 = -4.4355;
+/// The turns that full feedback adds for each of the loop's last two outputs. It halves with each step down.
+/// A loop that is heard directly has a quarter of that.
+const FULL_FEEDBACK: f32 = 0.25;
+const HEARD_FEEDBACK_SHARE: f32 = 0.25;
+
+/// What a player does to a note.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Playing {
+    /// As a MIDI key with its fraction, bends and all.
+    pub pitch: f32,
+    /// A factor on all modulation.
+    pub brightness: f32,
+    /// A share of full feedback that is added to the voice's.
+    pub feedback: f32,
+    /// A factor on each operator's amplitude.
+    pub gains: [f32; OPERATORS],
+}
+
+impl Playing {
+    pub fn at(pitch: f32) -> Self {
+        Self { pitch, brightness: 1.0, feedback: 0.0, gains: [1.0; OPERATORS] }
+    }
+}
+
+/// What follows from a voice and a key, an operator to a lane.
+#[derive(Clone, Copy, Debug, Default)]
+struct Setup {
+    /// In hertz, or over the key's pitch.
+    frequencies: Lanes,
+    /// 1 where the operator follows the key, and where it modulates.
+    follows: Lanes,
+    modulates: Lanes,
+    tremolo_shares: Lanes,
+    lfo_hz: f32,
+    lfo_delay_seconds: [f32; 2],
+}
+
+impl Setup {
+    fn new(voice: &Voice, key: i32) -> Self {
+        let (lfo_hz, lfo_delay_seconds) =
+            (units::lfo_hz(voice.lfo_speed), units::lfo_delay_seconds(voice.lfo_delay));
+        let mut setup = Self { lfo_hz, lfo_delay_seconds, ..Self::default() };
+        let octaves = crate::math::key_to_hz(key as f32).log2();
+        let step = DETUNE_OCTAVES * octaves * (DETUNE_SLOPE * octaves).exp();
+        for (n, operator) in voice.operators.iter().enumerate() {
+            let steps = f32::from(operator.detune) - 7.0;
+            let detune =
+                if operator.fixed == 0 { steps * step } else { steps.max(0.0) * FIXED_DETUNE_OCTAVES };
+            setup.frequencies[n] = operator.frequency() * detune.exp2();
+            setup.follows[n] = f32::from(operator.fixed == 0);
+            setup.modulates[n] = f32::from(!voice.wiring().algorithm.is_carrier(n));
+            setup.tremolo_shares[n] = TREMOLO_SHARES[usize::from(operator.tremolo)];
+        }
+        setup
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Note {
+    voice: Voice,
+    setup: Setup,
+    /// With the voice's transposition.
+    key: i32,
+    velocity: u8,
+    envelopes: [Envelope; OPERATORS],
+    pitch: PitchEnvelope,
+    lfo_cycles: f64,
+    seed: u32,
+    seconds: f32,
+    released_seconds: Option<f32>,
+    kernel: Kernel,
+    /// What each phase last gained in a sample.
+    steps: [u32; LANES],
+    ahead: [Lanes; GRID / LANES],
+    ahead_left: usize,
+}
+
+impl Note {
+    /// A note on a MIDI `key`, with a `velocity` from 0 to 1. An LFO that does not restart takes up that of a note
+    /// that sounds `beside` it.
+    pub fn new(voice: &Voice, key: f32, velocity: f32, beside: Option<&Self>, random: &mut Random) -> Self {
+        let mut note = Self::default();
+        (note.lfo_cycles, note.seed) =
+            beside.map_or((0.0, random.bits()), |other| (other.lfo_cycles, other.seed));
+        if voice.key_sync == 0 && beside.is_some() {
+            note.kernel.phases = [(); LANES].map(|()| random.bits());
+        }
+        note.strike(voice, key, velocity);
+        note
+    }
+
+    /// The phases at which another note of its pitch would run in step with it, but with the carriers a little
+    /// ahead, so that the powers of the two add.
+    pub fn phases_beside(&self) -> [u32; OPERATORS] {
+        std::array::from_fn(|n| {
+            let now = self.kernel.phases[n].wrapping_sub(self.steps[n].wrapping_mul(self.ahead_left as u32));
+            now.wrapping_add(if self.setup.modulates[n] == 0.0 { REPEAT_LEAD } else { 0 })
+        })
+    }
+
+    /// Call it before the first sample.
+    pub fn set_phases(&mut self, phases: [u32; OPERATORS]) {
+        self.kernel.phases[..OPERATORS].copy_from_slice(&phases);
+    }
+
+    /// Starts the envelopes again from where they are.
+    pub fn strike(&mut self, voice: &Voice, key: f32, velocity: f32) {
+        self.voice = *voice;
+        self.voice.limit();
+        self.key = key.round().clamp(0.0, 127.0) as i32 + i32::from(self.voice.transpose) - 24;
+        self.velocity = (127.0 * velocity).round().min(127.0) as u8;
+        self.setup = Setup::new(&self.voice, self.key);
+        for (envelope, operator) in self.envelopes.iter_mut().zip(&self.voice.operators) {
+            envelope.start(operator, self.key, self.velocity);
+        }
+        self.pitch.start(&self.voice.pitch);
+        (self.seconds, self.released_seconds) = (0.0, None);
+        if self.voice.lfo_sync == 1 {
+            self.lfo_cycles = self.lfo_cycles.floor() + 0.5;
+        }
+    }
+
+    /// Takes up an edit of its voice. Another name or algorithm is another voice, so the note rings on as it was.
+    pub fn follow(&mut self, voice: &Voice) {
+        if (voice.name, voice.algorithm) == (self.voice.name, self.voice.algorithm) && *voice != self.voice {
+            self.key -= i32::from(self.voice.transpose);
+            self.voice = *voice;
+            self.voice.limit();
+            self.key += i32::from(self.voice.transpose);
+            self.setup = Setup::new(&self.voice, self.key);
+            for (envelope, operator) in self.envelopes.iter_mut().zip(&self.voice.operators) {
+                envelope.follow(operator, self.key, self.velocity);
+            }
+            self.pitch.follow(&self.voice.pitch);
+        }
+    }
+
+    pub fn release(&mut self) {
+        if self.released_seconds.is_none() {
+            self.released_seconds = Some(0.0);
+            for (envelope, operator) in self.envelopes.iter_mut().zip(&self.voice.operators) {
+                envelope.release(&operator.envelope);
+            }
+            self.pitch.release(&self.voice.pitch);
+        }
+    }
+
+    /// Whether it has been released, and no carrier can be heard again.
+    pub fn is_done(&self) -> bool {
+        let is_silent = |n: usize| {
+            self.setup.modulates[n] == 1.0
+                || self.envelopes[n].most_octaves() < UNITY_OCTAVES + FAINTEST.log2()
+        };
+        self.released_seconds
+            .is_some_and(|seconds| seconds > FADE_SECONDS[1] || (0..OPERATORS).all(is_silent))
+    }
+
+    /// The stage that each operator's envelope is in, from 0.
+    pub fn stages(&self) -> [usize; OPERATORS] {
+        self.envelopes.each_ref().map(Envelope::stage)
+    }
+
+    /// Overwrites the samples that `out` gives.
+    #[inline(always)]
+    pub fn render<'a, S: Simd>(
+        &mut self,
+        simd: S,
+        playing: &Playing,
+        rate: f32,
+        mut out: impl ExactSizeIterator<Item = &'a mut f32>,
+    ) {
+        while out.len() > 0 {
+            if self.ahead_left == 0 {
+                self.work_ahead(simd, playing, rate);
+            }
+            let ahead = &self.ahead.as_flattened()[GRID - self.ahead_left..];
+            self.ahead_left = self.ahead_left.saturating_sub(out.len());
+            ahead.iter().zip(&mut out).for_each(|(sample, out)| *out = *sample);
+        }
+    }
+
+    /// `octaves` are added to the pitch of those that follow the key.
+    #[inline(always)]
+    fn steps<S: Simd>(&self, simd: S, pitch: f32, octaves: f32, rate: f32) -> [u32; LANES] {
+        let hz = tuning::hz(splat(simd, pitch + f32::from(self.voice.transpose) - 24.0 + 12.0 * octaves));
+        let factors = load(simd, &self.setup.follows).simd_gt(0.0).select(hz, splat(simd, 1.0));
+        // Above half the rate an operator folds back, as the DX7's do.
+        let turns = factors * load(simd, &self.setup.frequencies) * rate.recip();
+        phase_step(turns - round(turns)).to_array()
+    }
+
+    /// From 0 to 1, and how far it has come in.
+    #[inline(always)]
+    fn lfo(&mut self, seconds: f32) -> [f32; 2] {
+        self.lfo_cycles += f64::from(seconds * self.setup.lfo_hz);
+        let [wait, rise] = self.setup.lfo_delay_seconds;
+        let (shape, cycles) = match self.voice.lfo_wave {
+            0 => (LfoShape::Triangle, 0.75),
+            1 => (LfoShape::RampDown, 0.5),
+            2 => (LfoShape::RampUp, 0.5),
+            3 => (LfoShape::Square, 0.0),
+            4 => (LfoShape::Sine, 0.0),
+            _ => (LfoShape::Steps, 0.0),
+        };
+        let is_used = self.voice.vibrato > 0 || self.voice.tremolo > 0;
+        let value = if is_used { shape.value(self.lfo_cycles + cycles, self.seed) } else { 0.0 };
+        [0.5 + 0.5 * value, ((self.seconds - wait) / rise).clamp(0.0, 1.0)]
+    }
+
+    #[inline(always)]
+    fn work_ahead<S: Simd>(&mut self, simd: S, playing: &Playing, rate: f32) {
+        let seconds = GRID as f32 / rate;
+        self.seconds += seconds;
+        let [lfo, arrived] = self.lfo(seconds);
+        let (voice, setup) = (&self.voice, &self.setup);
+        let depth = |setting: u8| arrived * units::steps(setting) as f32 / 256.0;
+        let vibrato =
+            (2.0 * lfo - 1.0) * depth(voice.vibrato) * VIBRATO_OCTAVES[usize::from(voice.vibrato_range)];
+        let octaves = self.pitch.advance(&voice.pitch, seconds) + vibrato;
+
+        let (mut levels, mut gains) = ([0.0; LANES], [0.0; LANES]);
+        for n in 0..OPERATORS {
+            levels[n] = self.envelopes[n].advance(&voice.operators[n].envelope, seconds);
+            gains[n] = playing.gains[n];
+        }
+        let shares = load(simd, &setup.tremolo_shares);
+        let dip =
+            exp2((shares * ((1.0 - lfo) * depth(voice.tremolo) * TREMOLO_SLOPE) + TREMOLO_OFFSET) * LOG2_E);
+        let levels = load(simd, &levels) * shares.simd_gt(0.0).select(-dip + 1.0, splat(simd, 1.0));
+        let bright = load(simd, &setup.modulates) * (playing.brightness - 1.0) + 1.0;
+        let gains = exp2(levels - UNITY_OCTAVES) * load(simd, &gains) * bright;
+
+        let wiring = voice.wiring();
+        let own = if voice.feedback == 0 { 0.0 } else { f32::from(1u8 << voice.feedback) / 128.0 };
+        let mut feedback = FULL_FEEDBACK * (own + playing.feedback).clamp(0.0, 1.0);
+        if setup.modulates[wiring.feeding] == 0.0 {
+            feedback *= HEARD_FEEDBACK_SHARE * playing.brightness;
+        }
+        let [start, end] = FADE_SECONDS;
+        let fade = self.released_seconds.as_mut().map_or(1.0, |released| {
+            *released += seconds;
+            ((end - *released) / (end - start)).clamp(0.0, 1.0).powi(3)
+        });
+        self.steps = self.steps(simd, playing.pitch, octaves, rate);
+        let waves = self.kernel.run(simd, wiring, self.steps, gains.to_array(), feedback);
+        for (ahead, wave) in self.ahead.iter_mut().zip(waves) {
+            *ahead = (wave * (OUTPUT_GAIN * fade)).to_array();
+        }
+        self.ahead_left = GRID;
+    }
+}

@@ -1,0 +1,70 @@
+//! Periodic waves as cubic B-splines, made from their harmonics.
+//!
+//! The spline's droop is undone harmonic by harmonic when the points are made. Its image of harmonic h in a cycle of
+//! N points is then (h / (N − h))⁴ of that harmonic (Unser, "Splines: a perfect fit", 1999).
+
+use std::f32::consts::PI;
+
+use realfft::RealFftPlanner;
+use realfft::num_complex::Complex32;
+
+use crate::simd::*;
+
+/// A cycle has this many points beyond its length, so that none need be wrapped.
+pub(crate) const SPARE_POINTS: usize = 4;
+
+/// Appends a cycle from one point before phase −0.5 to three after 0.5. `harmonics` begin with the first; each is
+/// half the amplitude of a cosine, with its phase.
+pub(crate) fn push_cycle(
+    points: &mut Vec<f32>,
+    harmonics: impl Iterator<Item = Complex32>,
+    length: usize,
+    planner: &mut RealFftPlanner<f32>,
+) {
+    let (mut spectrum, mut cycle) = (vec![Complex32::ZERO; length / 2 + 1], vec![0.0; length]);
+    for (h, harmonic) in (1..length / 2).zip(harmonics) {
+        let x = PI * h as f32 / length as f32;
+        spectrum[h] = harmonic * (x / x.sin()).powi(4);
+    }
+    planner.plan_fft_inverse(length).process(&mut spectrum, &mut cycle).expect("the lengths match");
+    points.extend(cycle[length / 2 - 1..].iter().chain(&cycle).take(length + SPARE_POINTS));
+}
+
+/// The first of the four points round a phase, and how far the phase is past the second.
+#[inline(always)]
+pub(crate) fn locate<S: Simd>(turns: f32x8<S>, length: f32x8<S>) -> (i32x8<S>, f32x8<S>) {
+    let position = (turns - round(turns) + 0.5) * length;
+    let whole = position.to_int::<i32x8<S>>();
+    (whole, position - whole.to_float::<f32x8<S>>())
+}
+
+/// The same for a phase that wraps with its 32 bits, and a length under 2¹⁶. A float would be too coarse for a
+/// bright cycle of thousands of points.
+#[inline(always)]
+pub(crate) fn locate_exactly<S: Simd>(phase: u32x8<S>, length: u32x8<S>) -> (i32x8<S>, f32x8<S>) {
+    let phase = phase + (1 << 31);
+    let position = (phase >> 16) * length + (((phase & 0xffff) * length) >> 16);
+    (
+        (position >> 16).cast_signed(),
+        (position & 0xffff).cast_signed().to_float::<f32x8<S>>() * (1.0 / 65_536.0),
+    )
+}
+
+/// The spline through each lane's four points, `t` past the second.
+#[inline(always)]
+pub(crate) fn value<S: Simd>(rows: &[f32x4<S>; LANES], t: f32x8<S>) -> f32x8<S> {
+    let (low, high) =
+        (turned(rows[0], rows[1], rows[2], rows[3]), turned(rows[4], rows[5], rows[6], rows[7]));
+    let [a, b, c, d] =
+        [low[0].combine(high[0]), low[1].combine(high[1]), low[2].combine(high[2]), low[3].combine(high[3])];
+    let (outer, cubic) = (a + c, (d - a) * (1.0 / 6.0) + (b - c) * 0.5);
+    ((cubic * t + (outer * 0.5 - b)) * t + (c - a) * 0.5) * t + (outer * (1.0 / 6.0) + b * (2.0 / 3.0))
+}
+
+/// Four points of each of four lanes, turned so that each vector holds one of the four.
+#[inline(always)]
+fn turned<S: Simd>(a: f32x4<S>, b: f32x4<S>, c: f32x4<S>, d: f32x4<S>) -> [f32x4<S>; 4] {
+    let (even, odd) = (a.interleave(c), b.interleave(d));
+    let (first, second) = (even.0.interleave(odd.0), even.1.interleave(odd.1));
+    [first.0, first.1, second.0, second.1]
+}

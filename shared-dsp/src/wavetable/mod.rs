@@ -1,0 +1,25 @@
+//! Wavetables: rows of single cycles that an oscillator moves through.
+//!
+//! Half way through `Basic Shapes` lies a mix of its triangle and its saw.
+//!
+//! ```
+//! use shared_dsp::wavetable::Wavetable;
+//!
+//! let table = Wavetable::factory("Basic Shapes").unwrap();
+//! let at = |position| table.outline(position, 8)[1];
+//! assert!((at(0.5) - 0.5 * (at(1.0 / 3.0) + at(2.0 / 3.0))).abs() < 1e-4);
+//! ```
+
+mod factory;
+mod frames;
+mod scanner;
+mod table;
+#[cfg(test)]
+mod tests;
+
+pub use factory::FACTORY_NAMES;
+pub use frames::{FRAME, Frames, MOST_FRAMES};
+pub(crate) use scanner::Scanner;
+pub use scanner::{TableControls, Warp};
+pub use table::Wavetable;
+pub(crate) use table::Window;

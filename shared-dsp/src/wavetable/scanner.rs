@@ -1,0 +1,164 @@
+//! Reading a table for eight voices: the position in it, the warp, and the band that each voice has room for.
+
+use std::f32::consts::{PI, TAU};
+
+use super::table::{Wavetable, Window};
+use crate::math::smoothstep;
+use crate::ramp::{Line, Update};
+use crate::simd::*;
+use crate::time::GRID;
+
+/// A voice takes this long over a change of band, so that its top harmonics come and go without a click.
+const BAND_FADE_SECONDS: f32 = 0.01;
+/// It hurries once its old band has this much more than there is room for: then that would be heard to fold back.
+const MOST_OVERFLOW: f32 = 1.15;
+
+/// At full bend the cycle's start runs this much faster, and its middle as much slower, twice over.
+const FULL_BEND: f32 = 0.95;
+/// At full formant the wave runs this many octaves faster, inside a window that is whole from this amount on.
+const FORMANT_OCTAVES: f32 = 3.0;
+const WHOLE_WINDOW_AMOUNT: f32 = 0.15;
+/// A warp spreads each harmonic beyond its fastest pitch, by about this share and this many harmonics.
+const SPREAD_SHARE: f32 = 0.1;
+const SPREAD_HARMONICS: f32 = 3.0;
+
+/// A way to reshape a frame. With no amount, each leaves it as it is.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Warp {
+    /// Squeezes the cycle's ends, and stretches its middle.
+    #[default]
+    Bend,
+    /// Plays the frame forwards and then backwards in each cycle.
+    Mirror,
+    /// Plays it faster under a window, which moves its formants and keeps its pitch.
+    Formant,
+}
+
+/// What an oscillator needs to play a table.
+#[derive(Clone, Copy)]
+#[non_exhaustive]
+pub struct TableControls<'a, S: Simd> {
+    pub table: &'a Wavetable,
+    /// From 0, the first frame, to 1.
+    pub position: f32x8<S>,
+    pub warp: Warp,
+    /// From 0 to 1.
+    pub amount: f32x8<S>,
+}
+
+impl<'a, S: Simd> TableControls<'a, S> {
+    #[inline(always)]
+    pub fn new(table: &'a Wavetable, position: f32x8<S>, warp: Warp, amount: f32x8<S>) -> Self {
+        Self { table, position, warp, amount }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Scanner {
+    position: Line,
+    amount: Line,
+    /// Each lane's band, the one that it is leaving, and how much of that fade is left, from 1 to 0.
+    bands: [u8; LANES],
+    old_bands: [u8; LANES],
+    left: Lanes,
+    old_share: Line,
+}
+
+impl Scanner {
+    /// `room` is the harmonics that each voice has room for.
+    #[inline(always)]
+    pub fn set<S: Simd>(&mut self, controls: &TableControls<S>, room: f32x8<S>, rate: f32, update: Update) {
+        let (simd, table, amount) = (room.token(), controls.table, controls.amount.max(0.0).min(1.0));
+        self.position.aim(controls.position, update);
+        self.amount.aim(amount, update);
+        let haste = match controls.warp {
+            Warp::Bend => (amount * FULL_BEND + 1.0) * (amount * FULL_BEND + 1.0),
+            Warp::Mirror => splat(simd, PI),
+            Warp::Formant => exp2(amount * FORMANT_OCTAVES),
+        };
+        let warped = ((room - SPREAD_HARMONICS) / (haste * (1.0 + SPREAD_SHARE))).max(room.min(1.0));
+        let room = amount.simd_gt(0.0).select(warped, room).to_array();
+        let (mut begun, mut shares) = (0, [0.0; LANES]);
+        for lane in (0..LANES).filter(|&lane| update.touches(lane)) {
+            let (band, old) = (table.band(self.bands[lane]), table.band(self.old_bands[lane]));
+            let above = table.band(self.bands[lane].saturating_add(1));
+            let fits = band.harmonics as f32 <= room[lane]
+                && (above.harmonics as f32 > room[lane] || above.harmonics == band.harmonics);
+            let overflows = |harmonics: usize| harmonics as f32 > MOST_OVERFLOW * room[lane];
+            if update != Update::Tick {
+                (self.bands[lane], self.left[lane]) = (table.band_for(room[lane]), 0.0);
+            } else if !fits && (self.left[lane] == 0.0 || overflows(band.harmonics)) {
+                self.old_bands[lane] = std::mem::replace(&mut self.bands[lane], table.band_for(room[lane]));
+                (self.left[lane], begun) = (f32::from(!overflows(band.harmonics)), begun | 1 << lane);
+            } else if self.left[lane] > 0.0 {
+                let step =
+                    if overflows(old.harmonics) { 1.0 } else { GRID as f32 / (BAND_FADE_SECONDS * rate) };
+                self.left[lane] = (self.left[lane] - step).max(0.0);
+            }
+            shares[lane] = smoothstep(self.left[lane]);
+        }
+        if begun != 0 {
+            self.old_share.aim(splat(simd, 1.0), Update::Start(begun));
+        }
+        self.old_share.aim(load(simd, &shares), update);
+    }
+
+    /// Whether some lane is changing its band.
+    #[inline(always)]
+    pub fn is_fading(&self) -> bool {
+        !self.old_share.rests_at(0.0)
+    }
+
+    /// The band that each lane plays, or the `old` one that it is leaving.
+    #[inline(always)]
+    pub fn window<'a, S: Simd>(&self, simd: S, table: &'a Wavetable, old: bool) -> Window<'a, S> {
+        Window::new(simd, table, if old { &self.old_bands } else { &self.bands })
+    }
+
+    /// The share of the band that is being left, at the sample `at` past the grid line.
+    #[inline(always)]
+    pub fn old_share<S: Simd>(&self, simd: S, at: usize) -> f32x8<S> {
+        self.old_share.at(simd, at)
+    }
+
+    #[inline(always)]
+    pub fn position<S: Simd>(&self, simd: S, at: usize) -> f32x8<S> {
+        self.position.at(simd, at)
+    }
+
+    /// Whether a warp has any amount.
+    #[inline(always)]
+    pub fn is_warped(&self) -> bool {
+        !self.amount.rests_at(0.0)
+    }
+
+    #[inline(always)]
+    pub fn sample<S: Simd>(
+        &self,
+        window: &Window<S>,
+        warp: Option<Warp>,
+        turns: f32x8<S>,
+        at: usize,
+    ) -> f32x8<S> {
+        let (simd, position) = (turns.token(), self.position.at(turns.token(), at));
+        let Some(warp) = warp else { return window.read(position, turns) };
+        let (amount, turns) = (self.amount.at(simd, at), turns - round(turns));
+        // From 0 at the cycle's start, to 1 in its middle.
+        let hump = sin_turns(turns * 0.5) * sin_turns(turns * 0.5);
+        let (first, other, share, gain) = match warp {
+            Warp::Bend => {
+                let once = turns + sin_turns(turns) * amount * (FULL_BEND / TAU);
+                (once + sin_turns(once) * amount * (FULL_BEND / TAU), None, amount, amount)
+            }
+            Warp::Mirror => (turns, Some(hump), amount, splat(simd, 1.0)),
+            Warp::Formant => {
+                let faster = Some(turns * exp2(amount * FORMANT_OCTAVES));
+                (turns, faster, (amount / WHOLE_WINDOW_AMOUNT).min(1.0), -hump + 1.0)
+            }
+        };
+        let plain = window.read(position, first);
+        let Some(other) = other else { return plain };
+        plain + (window.read(position, other) * gain - plain) * share
+    }
+}

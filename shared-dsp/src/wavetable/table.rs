@@ -1,0 +1,184 @@
+//! A table's band-limited copies, and reading them.
+//!
+//! Each frame is kept in bands a third of an octave apart, with ever fewer harmonics, so that every key has one with
+//! nothing to fold back (Redmon, "A wavetable oscillator"). A band has as many points as its spectrum needs to keep
+//! the spline's images 104 dB down: few for a mellow table, and 21 to a harmonic for a flat one.
+
+use realfft::RealFftPlanner;
+use realfft::num_complex::Complex32;
+
+use super::frames::{FRAME, Frames};
+use crate::simd::*;
+use crate::spline::{self, SPARE_POINTS};
+
+/// No image is louder than this beside its frame's first harmonic, or a tenth of its strongest if that is more.
+const IMAGE_SHARE: f32 = 6e-6;
+const WEAKEST_FIRST_SHARE: f32 = 0.1;
+/// Bands grow by this ratio, and from the count after it by the next, since only the lowest keys use them.
+const BAND_RATIO: f32 = 1.26;
+const WIDE_BANDS_FROM: usize = 500;
+const WIDE_BAND_RATIO: f32 = 1.43;
+const FEWEST_POINTS: usize = 32;
+/// To a harmonic. It bounds a table's memory, at about 100 MB.
+const MOST_POINTS: f32 = 24.0;
+
+/// All frames with the same number of harmonics.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Band {
+    pub harmonics: usize,
+    start: usize,
+    length: usize,
+}
+
+/// A table as oscillators play it, at any sample rate.
+pub struct Wavetable {
+    points: Vec<f32>,
+    /// From no harmonics up.
+    bands: Vec<Band>,
+    frames: usize,
+}
+
+/// The fewest points that keep the images of a frame's first `count` harmonics down. `needs` has what each needs.
+fn length_for(needs: &[f32], count: usize) -> usize {
+    let needed = (needs[..count].iter().copied().fold(0.0, f32::max) as usize).max(2 * count + 2);
+    // Sizes that the FFT is quick with.
+    let unit = (needed.next_power_of_two() / 8).max(1);
+    needed.next_multiple_of(unit).max(FEWEST_POINTS)
+}
+
+impl Wavetable {
+    /// This takes up to a few tenths of a second.
+    pub fn new(frames: &Frames) -> Self {
+        let spectra = frames.spectra();
+        // The points that each harmonic needs, in the frame where it is strongest. A faint one can be left out.
+        let mut needs = vec![0.0_f32; FRAME / 2 - 1];
+        for spectrum in &spectra {
+            let strongest = spectrum.iter().map(Complex32::norm_sqr).fold(0.0, f32::max).sqrt();
+            let allowed = IMAGE_SHARE * spectrum[0].norm().max(WEAKEST_FIRST_SHARE * strongest).max(1e-4);
+            for ((need, harmonic), h) in needs.iter_mut().zip(spectrum).zip(1..) {
+                let excess = harmonic.norm_sqr().sqrt() / allowed;
+                if excess > 1.0 {
+                    *need = need.max(h as f32 * (1.0 + excess.sqrt().sqrt()).min(MOST_POINTS));
+                }
+            }
+        }
+        let most = needs.iter().rposition(|&need| need > 0.0).map_or(0, |index| index + 1);
+        let next = |&count: &usize| {
+            let ratio = if count < WIDE_BANDS_FROM { BAND_RATIO } else { WIDE_BAND_RATIO };
+            (count < most).then(|| ((count as f32 * ratio) as usize).clamp(count + 1, most))
+        };
+        let (mut bands, mut start) = (Vec::new(), 0);
+        for harmonics in std::iter::successors(Some(0), next) {
+            let length = length_for(&needs, harmonics);
+            bands.push(Band { harmonics, start, length });
+            start += spectra.len() * (length + SPARE_POINTS);
+        }
+        let (mut points, mut planner) = (Vec::with_capacity(start), RealFftPlanner::new());
+        for (band, spectrum) in
+            bands.iter().flat_map(|band| spectra.iter().map(move |spectrum| (band, spectrum)))
+        {
+            spline::push_cycle(
+                &mut points,
+                spectrum[..band.harmonics].iter().copied(),
+                band.length,
+                &mut planner,
+            );
+        }
+        Self { points, bands, frames: spectra.len() }
+    }
+
+    pub fn frames(&self) -> usize {
+        self.frames
+    }
+
+    /// One cycle at a `position` from 0 to 1, in `count` samples, for drawing.
+    pub fn outline(&self, position: f32, count: usize) -> Vec<f32> {
+        let band = [self.band_for(FRAME as f32).min(self.band_for(2.0 * count as f32)); LANES];
+        let mut samples = vec![0.0; count.next_multiple_of(LANES)];
+        crate::dispatch!(Level::baseline(), simd => {
+            let window = Window::new(simd, self, &band);
+            for (index, samples) in samples.as_chunks_mut::<LANES>().0.iter_mut().enumerate() {
+                let turns = std::array::from_fn(|lane| (index * LANES + lane) as f32 / count as f32);
+                *samples = window.read(splat(simd, position), load(simd, &turns)).to_array();
+            }
+        });
+        samples.truncate(count);
+        samples
+    }
+
+    /// The fullest band that fits in the room for this many harmonics.
+    #[inline(always)]
+    pub(super) fn band_for(&self, room: f32) -> u8 {
+        self.bands.partition_point(|band| band.harmonics as f32 <= room).saturating_sub(1) as u8
+    }
+
+    /// A band of another table may be asked for, just after a change of tables.
+    #[inline(always)]
+    pub(super) fn band(&self, index: u8) -> &Band {
+        &self.bands[usize::from(index).min(self.bands.len() - 1)]
+    }
+}
+
+/// Where each lane's band lies in a table.
+#[derive(Clone, Copy)]
+pub(crate) struct Window<'a, S: Simd> {
+    points: &'a [f32],
+    start: i32x8<S>,
+    length: i32x8<S>,
+    /// From a frame to the next, of which there are `gaps`.
+    stride: i32x8<S>,
+    gaps: f32,
+}
+
+impl<'a, S: Simd> Window<'a, S> {
+    #[inline(always)]
+    pub fn new(simd: S, table: &'a Wavetable, bands: &[u8; LANES]) -> Self {
+        let (mut start, mut length) = ([0; LANES], [0; LANES]);
+        for lane in 0..LANES {
+            let band = table.band(bands[lane]);
+            (start[lane], length[lane]) = (band.start as i32, band.length as i32);
+        }
+        let length = i32x8::load_array(simd, length);
+        Self {
+            points: &table.points,
+            start: i32x8::load_array(simd, start),
+            length,
+            stride: length + SPARE_POINTS as i32,
+            gaps: (table.frames - 1) as f32,
+        }
+    }
+
+    /// The frame at or before a position, and the share of the next.
+    #[inline(always)]
+    fn frame(&self, position: f32x8<S>) -> (i32x8<S>, f32x8<S>) {
+        let place = position.max(0.0).min(1.0) * self.gaps;
+        let frame = place.min((self.gaps - 1.0).max(0.0)).to_int::<i32x8<S>>();
+        (self.start + frame * self.stride, place - frame.to_float::<f32x8<S>>())
+    }
+
+    #[inline(always)]
+    pub fn read(&self, position: f32x8<S>, turns: f32x8<S>) -> f32x8<S> {
+        self.blend(position, spline::locate(turns, self.length.to_float()))
+    }
+
+    #[inline(always)]
+    pub fn read_exactly(&self, position: f32x8<S>, phase: u32x8<S>) -> f32x8<S> {
+        self.blend(position, spline::locate_exactly(phase, self.length.cast_unsigned()))
+    }
+
+    #[inline(always)]
+    fn blend(&self, position: f32x8<S>, (whole, t): (i32x8<S>, f32x8<S>)) -> f32x8<S> {
+        let (simd, (start, share)) = (t.token(), self.frame(position));
+        let Some(last) = self.points.len().checked_sub(4) else { return t };
+        let at = (start + whole).cast_unsigned();
+        let (next, at, share) =
+            ((at + self.stride.cast_unsigned()).to_array(), at.to_array(), share.to_array());
+        let mut rows = [f32x4::splat(simd, 0.0); LANES];
+        for lane in 0..LANES {
+            let own = f32x4::from_slice(simd, &self.points[(at[lane] as usize).min(last)..][..4]);
+            let next = f32x4::from_slice(simd, &self.points[(next[lane] as usize).min(last)..][..4]);
+            rows[lane] = own + (next - own) * share[lane];
+        }
+        spline::value(&rows, t)
+    }
+}
