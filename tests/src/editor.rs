@@ -214,6 +214,13 @@ pub fn check<P: Editable>() {
         editor.settle();
         editor.visit_tabs(&HashSet::new());
     }
+    // A switch can hide what the last choice of a list would show.
+    for spec in specs.iter() {
+        let is_switch = matches!(spec.kind, quartet_kit::params::Kind::Switch);
+        editor.rig().automate(&spec.id, spec.plain(f32::from(!is_switch)));
+    }
+    editor.settle();
+    editor.visit_tabs(&HashSet::new());
     editor.click("MIDI");
     ["Tuning", "Done"].into_iter().for_each(|name| editor.click(name));
     editor.open_browser();
