@@ -109,6 +109,8 @@ impl Design {
         // To a bass note the short strings are springs on the bridge. Fully joined, they would detune it.
         let shared =
             MAX_SHARED * f64::from(stringing.resonance) / (prompt_db_s / LOOSELY_JOINED_DB_S).hypot(1.0);
+        // For the same reason, what the character adds to the loss stays with the key's own part of the bridge.
+        let shared = shared * (f64::from(scale::LN_PROMPT_DB_S.exp_at(key)) / prompt_db_s).min(1.0);
         (design.unison, design.bridge) = ((prompt * (1.0 - shared)) as f32, (prompt * shared).sqrt() as f32);
 
         let mut random = Random::new(u32::from(key));
