@@ -41,26 +41,36 @@ pub struct Adsr {
     pub release: f32,
 }
 
-/// An [`Adsr`] worked out for one rate, shared by all voices.
+/// An [`Adsr`] for each lane, worked out for one rate.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct EnvelopeRates {
-    attack: f32,
-    decay: f32,
-    sustain: f32,
-    release: f32,
+    attack: Lanes,
+    decay: Lanes,
+    sustain: Lanes,
+    release: Lanes,
     cut: f32,
 }
 
 impl EnvelopeRates {
-    /// `rate` is the number of steps a second: the sample rate, or the grid's.
+    /// The same in every lane. `rate` is the number of steps a second: the sample rate, or the grid's.
     pub fn new(adsr: Adsr, rate: f32) -> Self {
-        Self {
-            attack: one_pole(adsr.attack / (ATTACK_GOAL / (ATTACK_GOAL - 1.0)).ln(), rate),
-            decay: one_pole(adsr.decay / FALL, rate),
-            sustain: if adsr.sustain > 0.0 { adsr.sustain } else { -UNDERSHOOT },
-            release: one_pole(adsr.release / FALL, rate),
-            cut: one_pole(CUT_SECONDS / (1.0 + 1.0 / CUT_DEPTH).ln(), rate),
-        }
+        let [attack, decay, sustain, release] = Self::of(adsr, rate).map(|value| [value; LANES]);
+        let cut = one_pole(CUT_SECONDS / (1.0 + 1.0 / CUT_DEPTH).ln(), rate);
+        Self { attack, decay, sustain, release, cut }
+    }
+
+    /// Give one lane its own.
+    pub fn set_lane(&mut self, lane: usize, adsr: Adsr, rate: f32) {
+        [self.attack[lane], self.decay[lane], self.sustain[lane], self.release[lane]] = Self::of(adsr, rate);
+    }
+
+    fn of(adsr: Adsr, rate: f32) -> [f32; 4] {
+        [
+            one_pole(adsr.attack / (ATTACK_GOAL / (ATTACK_GOAL - 1.0)).ln(), rate),
+            one_pole(adsr.decay / FALL, rate),
+            if adsr.sustain > 0.0 { adsr.sustain } else { -UNDERSHOOT },
+            one_pole(adsr.release / FALL, rate),
+        ]
     }
 }
 
@@ -138,13 +148,13 @@ impl Envelopes {
     pub(crate) fn run<S: Simd>(&self, simd: S, rates: &EnvelopeRates) -> Running<S> {
         let (held, cutting) = (load(simd, &self.held).simd_gt(0.0), load(simd, &self.cutting).simd_gt(0.0));
         let goal = cutting.select(load(simd, &self.cut_goal), splat(simd, -UNDERSHOOT));
-        let speed = cutting.select(splat(simd, rates.cut), splat(simd, rates.release));
+        let speed = cutting.select(splat(simd, rates.cut), load(simd, &rates.release));
         Running {
             level: load(simd, &self.level),
-            goal: held.select(splat(simd, rates.sustain), goal),
-            speed: held.select(splat(simd, rates.decay), speed),
+            goal: held.select(load(simd, &rates.sustain), goal),
+            speed: held.select(load(simd, &rates.decay), speed),
             rising: load(simd, &self.rising),
-            attack: (self.rising != [0.0; LANES]).then_some(rates.attack),
+            attack: (self.rising != [0.0; LANES]).then_some(load(simd, &rates.attack)),
         }
     }
 
@@ -161,7 +171,7 @@ pub(crate) struct Running<S: Simd> {
     speed: f32x8<S>,
     rising: f32x8<S>,
     /// Its speed, if any lane is in its attack.
-    attack: Option<f32>,
+    attack: Option<f32x8<S>>,
 }
 
 impl<S: Simd> Running<S> {

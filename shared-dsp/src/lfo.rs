@@ -49,9 +49,77 @@ impl LfoShape {
     }
 }
 
+/// One cycle through corners. Each is its place in the cycle from 0 to 1, its level from −1 to 1, and the bend of
+/// the line that leaves it, from −1 (early) to 1 (late). Two at one place make a step, and the last leads to the first.
+///
+/// A line has gone the share t / (t + k·(1 − t)) of its way at time t, with k = 16^bend.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct DrawnShape {
+    /// With k in place of the bend.
+    corners: [[f32; 3]; Self::MOST_CORNERS],
+    count: usize,
+}
+
+impl DrawnShape {
+    pub const MOST_CORNERS: usize = 32;
+
+    /// Numbers are brought into range and places into order, and corners beyond the most are left out.
+    pub fn new(corners: &[[f32; 3]]) -> Self {
+        let mut shape = Self { count: corners.len().min(Self::MOST_CORNERS), ..Self::default() };
+        let mut least = 0.0;
+        for (own, corner) in shape.corners.iter_mut().zip(corners) {
+            let [place, level, bend] = corner.map(|x| if x.is_nan() { 0.0 } else { x.clamp(-1.0, 1.0) });
+            least = place.max(least);
+            *own = [least, level, 16f32.powf(bend)];
+        }
+        shape
+    }
+
+    /// The wave after `cycles`.
+    pub fn value(&self, cycles: f64) -> f32 {
+        let (corners, phase) = (&self.corners[..self.count], (cycles - cycles.floor()) as f32);
+        let (Some(first), Some(last)) = (corners.first(), corners.last()) else { return 0.0 };
+        let next = corners.partition_point(|corner| corner[0] <= phase);
+        let [start, from, k] =
+            next.checked_sub(1).map_or([last[0] - 1.0, last[1], last[2]], |at| corners[at]);
+        let [end, to, _] = corners.get(next).copied().unwrap_or([first[0] + 1.0, first[1], 0.0]);
+        let time = if end > start { (phase - start) / (end - start) } else { 0.0 };
+        from + (to - from) * time / (time + k * (1.0 - time))
+    }
+
+    /// Its lowest and its highest level.
+    pub fn extent(&self) -> [f32; 2] {
+        let levels = || self.corners[..self.count].iter().map(|corner| corner[1]);
+        [levels().reduce(f32::min), levels().reduce(f32::max)].map(Option::unwrap_or_default)
+    }
+}
+
 #[cfg(test)]
 mod tests {
+    use super::DrawnShape;
     use super::LfoShape::*;
+
+    #[test]
+    fn a_drawn_shape_steps_bends_and_leads_round_to_its_first_corner() {
+        let shape = DrawnShape::new(&[[0.2, -1.0, 0.5], [0.4, 0.0, 0.0], [0.4, 1.0, 0.0]]);
+        for (cycles, level) in [(0.3, -0.8), (0.3999, 0.0), (0.4001, 1.0), (0.8, 0.0), (1.1, -0.75)] {
+            assert!((shape.value(cycles - 7.0) - level).abs() < 3e-3, "{cycles}: {}", shape.value(cycles));
+        }
+    }
+
+    #[test]
+    fn a_drawn_shape_stays_in_range_whatever_its_corners() {
+        let odd = [f32::NAN, f32::INFINITY, -3.0, 0.0, 1.0, 0.3, 1e-30];
+        for seed in 0..500 {
+            let mut random = crate::random::Random::new(seed);
+            let corners = (0..seed % 40).map(|_| [(); 3].map(|()| odd[random.bits() as usize % odd.len()]));
+            let shape = DrawnShape::new(&Vec::from_iter(corners));
+            for cycles in [0.0, 0.3, 0.65, -1e-12] {
+                assert!(shape.value(cycles).abs() <= 1.0001, "{shape:?} at {cycles}");
+            }
+        }
+    }
 
     #[test]
     fn each_regular_shape_passes_through_its_points_in_every_cycle() {

@@ -42,6 +42,16 @@ impl Ramp {
         self.value()
     }
 
+    /// Multiply each sample by the next value.
+    #[inline]
+    pub fn scale(&mut self, samples: &mut [f32]) {
+        match (self.left, self.target) {
+            (0, 1.0) => {}
+            (0, gain) => samples.iter_mut().for_each(|x| *x *= gain),
+            _ => samples.iter_mut().for_each(|x| *x *= self.advance()),
+        }
+    }
+
     /// The same as `samples` calls of [`advance`](Self::advance).
     #[inline]
     pub fn skip(&mut self, samples: usize) {
@@ -80,9 +90,7 @@ impl Fader {
     }
 
     pub fn process(&mut self, audio: [&mut [f32]; 2]) {
-        for (ramp, side) in self.0.iter_mut().zip(audio).filter(|(ramp, _)| !ramp.rests_at(1.0)) {
-            side.iter_mut().for_each(|x| *x *= ramp.advance());
-        }
+        self.0.iter_mut().zip(audio).for_each(|(ramp, side)| ramp.scale(side));
     }
 }
 

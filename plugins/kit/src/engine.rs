@@ -3,10 +3,13 @@
 use std::sync::Arc;
 
 use shared_dsp::arpeggiator;
-use shared_dsp::event::Event;
+use shared_dsp::event::{Event, Note};
 use shared_dsp::simd::Level;
 use shared_dsp::time::{GRID, Transport};
 use shared_dsp::tuning::Tuning;
+
+use crate::note_knobs::NoteKnobs;
+use crate::params::Sources;
 
 /// A run of samples that crosses no grid line and no event.
 pub struct Span<'a> {
@@ -16,7 +19,7 @@ pub struct Span<'a> {
     /// Zeros when the host gives none.
     pub sidechain: [&'a [f32]; 2],
     /// Left and right of each of [`Engine::FURTHER_OUTPUTS`] that the host has connected, as zeros to add to.
-    /// As many samples count as `audio` has. What would go to one that is `None` belongs in `audio`.
+    /// As many samples count as `audio` has. What would go to one that is `None`, or past the end, belongs in `audio`.
     pub further: &'a mut [Option<[[f32; GRID]; 2]>],
     /// Samples since the last grid line.
     pub offset: usize,
@@ -94,6 +97,17 @@ pub trait Engine: Send + 'static {
     fn plays_by_itself(&self) -> bool {
         false
     }
+
+    /// Where it keeps what the host turns for single notes, if it hears that.
+    fn note_knobs(&mut self) -> Option<&mut NoteKnobs> {
+        None
+    }
+
+    /// Give the note of each sounding voice that hears those knobs.
+    fn list_notes(&self, _list: &mut dyn FnMut(Note)) {}
+
+    /// What turns knobs through [`Product::links`](crate::Product::links), as the last grid line left it. It must not step.
+    fn sources(&self, _sources: &mut Sources) {}
 
     /// Bit `n` is set while key `n` sounds.
     fn keys(&self) -> u128;

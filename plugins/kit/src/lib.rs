@@ -9,6 +9,7 @@ pub mod front;
 mod guards;
 mod import;
 mod link;
+mod note_knobs;
 mod outbox;
 pub mod params;
 mod product;
@@ -21,6 +22,7 @@ pub mod state;
 pub mod tuning;
 
 pub use import::{Import, Importer};
+pub use note_knobs::{NoteKnobs, Turned};
 pub use product::{
     Change, Command, Data, FactoryPreset, Identity, Product, Role, Settings, TAIL_DB, View, tail_of,
     weigh_audio,

@@ -78,6 +78,11 @@ pub trait Product: Sized + 'static {
     /// The plain values that a state of format 1 needs, for parameters that it lacks, to sound as it did.
     const FORMAT_1: &'static [(Param, f32)] = &[];
 
+    /// The identity that offers hosts the engine's [`FURTHER_OUTPUTS`](Engine::FURTHER_OUTPUTS). The others keep one.
+    const MULTI_OUTPUT_IDENTITY: Option<usize> = None;
+    /// How many notes it plays at once, if it has [`note_knobs`](Self::note_knobs). As many again can be fading.
+    const POLYPHONY: Option<u32> = None;
+
     type Engine: Engine;
     /// What is saved beside the parameters. Factory presets may leave fields out, so use `#[serde(default)]`.
     type Document: Clone + Default + Serialize + DeserializeOwned + Send + Sync + 'static;
@@ -94,7 +99,12 @@ pub trait Product: Sized + 'static {
     /// seconds; it may be infinite. `bpm` is the host's tempo. Runs on the audio thread too.
     fn tail(settings: &Settings<Self>, data: &Data<Self>, bpm: Option<f64>) -> f32;
 
-    /// The knobs that turn others, as the document has them. Runs on the audio thread.
+    /// The knobs that a host can turn for single notes.
+    fn note_knobs() -> Vec<Param> {
+        Vec::new()
+    }
+
+    /// What turns knobs, as the document has it. Runs on the audio thread.
     fn links(_data: &Data<Self>) -> &[Link] {
         &[]
     }

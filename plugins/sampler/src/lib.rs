@@ -70,6 +70,8 @@ impl Product for Sampler {
     const LOCKED: &[Param] = &[ID.mpe];
     const OWN_WORK: Option<&str> = Some("samples");
 
+    const POLYPHONY: Option<u32> = Some(engine::NOTES as u32);
+
     type Engine = engine::SamplerEngine;
     type Document = document::Document;
 
@@ -79,6 +81,10 @@ impl Product for Sampler {
 
     fn prepare(document: &Self::Document, previous: Option<&data::Data>) -> Result<data::Data, String> {
         data::Data::new(document, previous)
+    }
+
+    fn note_knobs() -> Vec<Param> {
+        engine::note_knobs::KNOBS.iter().map(|knob| knob.0).collect()
     }
 
     fn tail(settings: &engine::Settings, data: &data::Data, bpm: Option<f64>) -> f32 {

@@ -124,9 +124,20 @@ pub struct LimiterIds { pub on: Param, pub ceiling: Param, pub release: Param }
 
 #[rustfmt::skip]
 #[derive(Clone, Copy)]
+pub struct DrawnIds { pub mode: Param, pub rate: Param, pub division: Param, pub depth: Param,
+    pub restart: Param }
+
+#[rustfmt::skip]
+#[derive(Clone, Copy)]
+pub struct OwnIds { pub analog: Param, pub fm: Param, pub drums: Param, pub kick: Param, pub snare: Param,
+    pub clap: Param, pub rim: Param, pub closed_hat: Param, pub open_hat: Param, pub low_tom: Param,
+    pub mid_tom: Param, pub high_tom: Param, pub cymbal: Param }
+
+#[rustfmt::skip]
+#[derive(Clone, Copy)]
 pub struct Ids { pub r#macro: [MacroIds; 4], pub routing: Param, pub bend_range: Param, pub mpe: Param,
     pub analog: AnalogIds, pub fm: FmIds, pub drums: DrumsIds, pub eq: EqIds, pub reverb: ReverbIds,
-    pub limiter: LimiterIds }
+    pub limiter: LimiterIds, pub drawn: [DrawnIds; 2], pub own: OwnIds }
 
 #[rustfmt::skip]
 const fn p(id: &'static str) -> Param { Param::new(id) }
@@ -310,4 +321,11 @@ pub const ID: Ids = Ids { r#macro: [MacroIds { value: p("macro1_value"), target_
     r#type: p("reverb_type"), decay: p("reverb_decay"), damping: p("reverb_damping"),
     predelay: p("reverb_predelay"), width: p("reverb_width"), mix: p("reverb_mix") },
     limiter: LimiterIds { on: p("limiter_on"), ceiling: p("limiter_ceiling"),
-    release: p("limiter_release") } };
+    release: p("limiter_release") }, drawn: [DrawnIds { mode: p("drawn1_mode"), rate: p("drawn1_rate"),
+    division: p("drawn1_division"), depth: p("drawn1_depth"), restart: p("drawn1_restart") },
+    DrawnIds { mode: p("drawn2_mode"), rate: p("drawn2_rate"), division: p("drawn2_division"),
+    depth: p("drawn2_depth"), restart: p("drawn2_restart") }], own: OwnIds { analog: p("own_analog"),
+    fm: p("own_fm"), drums: p("own_drums"), kick: p("own_kick"), snare: p("own_snare"), clap: p("own_clap"),
+    rim: p("own_rim"), closed_hat: p("own_closed_hat"), open_hat: p("own_open_hat"),
+    low_tom: p("own_low_tom"), mid_tom: p("own_mid_tom"), high_tom: p("own_high_tom"),
+    cymbal: p("own_cymbal") } };

@@ -23,6 +23,8 @@ pub struct Document {
     pub song: Song,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub routings: Vec<routings::Routing>,
+    #[serde(skip_serializing_if = "routings::Drawings::are_new")]
+    pub drawn: routings::Drawings,
     /// What each macro does to the sound. One with no name goes by the first knob that it turns.
     #[serde(default = "Default::default")]
     pub macros: [String; 4],
@@ -37,8 +39,8 @@ pub struct Document {
 impl Default for Document {
     fn default() -> Self {
         let macros = ["Open", "Fatten", "Swell", "Space"].map(String::from);
-        let (song, routings, dx7, tables) = Default::default();
-        Self { song, routings, macros, dx7, tables }
+        let (song, routings, drawn, dx7, tables) = Default::default();
+        Self { song, routings, drawn, macros, dx7, tables }
     }
 }
 
@@ -46,18 +48,33 @@ pub struct Synth;
 
 impl Product for Synth {
     const ID: &str = "synth";
-    const IDENTITIES: &[Identity] = &[Identity {
-        name: "Quartet Synth",
-        clap_id: "org.quartet.synth",
-        vst3_id: *b"QuartetSynth0001",
-        role: Role::Synth,
-    }];
+    const IDENTITIES: &[Identity] = &[
+        Identity {
+            name: "Quartet Synth",
+            clap_id: "org.quartet.synth",
+            vst3_id: *b"QuartetSynth0001",
+            role: Role::Synth,
+        },
+        Identity {
+            name: "Quartet Synth Multi",
+            clap_id: "org.quartet.synth-multi",
+            vst3_id: *b"QuartetSynthMul1",
+            role: Role::Synth,
+        },
+    ];
+    const MULTI_OUTPUT_IDENTITY: Option<usize> = Some(1);
+    const POLYPHONY: Option<u32> = Some(engine::POLYPHONY as u32);
     const DESCRIPTION: &str = "Subtractive, FM and drum synthesis, with effects and a sequencer";
     const PRESETS: &[FactoryPreset] = quartet_kit::factory_presets!();
     const DEFAULT_PRESET: &str = "First Light";
     const REMOTE_PAGES: &[(&str, [Param; 8])] = params::REMOTE_PAGES;
 
-    const LOCKED: &[Param] = &[ids::ID.mpe, ids::ID.routing];
+    const LOCKED: &[Param] = &{
+        let mut locked = [ids::ID.mpe; 2 + params::OWN_OUTPUTS.len()];
+        locked[1] = ids::ID.routing;
+        locked.split_at_mut(2).1.copy_from_slice(&params::OWN_OUTPUTS);
+        locked
+    };
 
     type Engine = engine::Synth;
     type Document = Document;
@@ -67,7 +84,8 @@ impl Product for Synth {
     }
 
     fn prepare(document: &Document, previous: Option<&engine::Data>) -> Result<engine::Data, String> {
-        let (slots, links) = routings::resolve(&document.routings, quartet_kit::state::specs::<Self>)?;
+        let wiring =
+            routings::resolve(&document.routings, &document.drawn, quartet_kit::state::specs::<Self>)?;
         let timeline = document.song.timeline();
         let in_song = [0, 1, 2].map(|part| timeline.notes().iter().any(|note| note.part == part));
         let known = || previous.into_iter().flat_map(|data| &data.tables);
@@ -75,11 +93,15 @@ impl Product for Synth {
         let second = document.tables[1].prepare(known().chain([&first]))?;
         let mut voice = document.dx7.voice;
         voice.limit();
-        Ok(engine::Data { timeline, in_song, slots, links, voice, tables: [first, second] })
+        Ok(engine::Data { timeline, in_song, wiring, voice, tables: [first, second] })
+    }
+
+    fn note_knobs() -> Vec<Param> {
+        engine::targets::hosted().iter().map(|target| target.knobs[0]).collect()
     }
 
     fn links(data: &engine::Data) -> &[Link] {
-        data.links.all()
+        data.wiring.links.all()
     }
 
     fn tail(settings: &engine::Settings, data: &engine::Data, bpm: Option<f64>) -> f32 {
@@ -116,4 +138,4 @@ impl Editable for Synth {
     type Pages = editor::SynthPages;
 }
 
-quartet_kit::export!(Synth);
+quartet_kit::export!(Synth, 1);

@@ -1,27 +1,53 @@
-//! Routings by name, which follow those of the slots and the macros.
+//! Routings by name, which follow those of the slots and the macros, and the shapes of the drawn LFOs.
 //!
 //! A parameter's list of choices is fixed once released. These lists can grow.
 
 use std::cell::LazyCell;
 
-use quartet_kit::params::{Links, Spec};
+use quartet_kit::params::{Kind, Spec};
 use serde::{Deserialize, Serialize};
+use shared_dsp::lfo::DrawnShape;
 
-use crate::engine::modulation::{MOST_ROUTINGS, Slot, Source, Target};
+use crate::engine::modulation::{MOST_ROUTINGS, Source};
+use crate::engine::targets::{self, VoiceTarget};
+use crate::engine::wiring::{To, Wire, Wiring};
+use crate::engine::{ANALOG, DRUMS};
 use crate::ids::ID;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Routing {
+    /// As "lfo1", of the target's own part or else the analog one; or as "fm.lfo1".
     pub source: String,
-    /// Something of each voice of a part, as "analog.cutoff"; or, for a macro, the ID of any knob.
+    /// Something of each voice of a part, as "analog.cutoff"; or the ID of any knob.
     pub target: String,
     /// From −1 to 1, as a slot's or a macro's.
     pub amount: f32,
 }
 
-const SOURCES: [(&str, Source); 11] = [
+/// The corners of each drawn LFO, as [`DrawnShape`] takes them.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Drawings(pub [Vec<[f32; 3]>; 2]);
+
+impl Default for Drawings {
+    fn default() -> Self {
+        let swell = vec![[0.0, -1.0, -0.4], [0.75, 1.0, 0.4]];
+        let steps = [1.0, -0.5, 0.5, -1.0].into_iter().zip(0u8..);
+        let steps = steps.flat_map(|(level, n)| [n, n + 1].map(|edge| [f32::from(edge) / 4.0, level, 0.0]));
+        Self([swell, steps.collect()])
+    }
+}
+
+impl Drawings {
+    pub fn are_new(&self) -> bool {
+        *self == Self::default()
+    }
+}
+
+pub const SOURCES: [(&str, Source); 17] = [
     ("lfo1", Source::Lfo1),
     ("lfo2", Source::Lfo2),
+    ("drawn1", Source::Drawn1),
+    ("drawn2", Source::Drawn2),
     ("amp_envelope", Source::AmpEnvelope),
     ("tone_envelope", Source::ToneEnvelope),
     ("mod_envelope", Source::ModEnvelope),
@@ -31,95 +57,102 @@ const SOURCES: [(&str, Source); 11] = [
     ("pressure", Source::Pressure),
     ("slide", Source::Slide),
     ("random", Source::Random),
-];
-const MACROS: [(&str, Source); 4] = [
     ("macro1", Source::Macro1),
     ("macro2", Source::Macro2),
     ("macro3", Source::Macro3),
     ("macro4", Source::Macro4),
 ];
+const PARTS: [&str; 3] = ["analog", "fm", "drums"];
 
-const COMMON: &[(&str, Target)] = &[
-    ("pitch", Target::Pitch),
-    ("level", Target::Level),
-    ("pan", Target::Pan),
-    ("vibrato", Target::Vibrato),
-    ("tremolo", Target::Tremolo),
-    ("lfo1_depth", Target::Lfo1Depth),
-    ("lfo2_depth", Target::Lfo2Depth),
-];
-const ANALOG: &[(&str, Target)] = &[
-    ("cutoff", Target::Cutoff),
-    ("resonance", Target::Resonance),
-    ("drive", Target::Drive),
-    ("osc1_pitch", Target::Osc1Pitch),
-    ("osc2_pitch", Target::Osc2Pitch),
-    ("osc1_level", Target::Osc1Level),
-    ("osc2_level", Target::Osc2Level),
-    ("osc1_width", Target::Osc1Width),
-    ("osc2_width", Target::Osc2Width),
-    ("osc1_sync", Target::Osc1Sync),
-    ("osc2_sync", Target::Osc2Sync),
-    ("osc1_position", Target::Osc1Position),
-    ("osc2_position", Target::Osc2Position),
-    ("osc1_warp", Target::Osc1Warp),
-    ("osc2_warp", Target::Osc2Warp),
-    ("detune", Target::Detune),
-    ("sub_level", Target::SubLevel),
-    ("noise_level", Target::NoiseLevel),
-];
-const FM: &[(&str, Target)] = &[
-    ("brightness", Target::Brightness),
-    ("feedback", Target::Feedback),
-    ("op1_level", Target::Op1Level),
-    ("op2_level", Target::Op2Level),
-    ("op3_level", Target::Op3Level),
-    ("op4_level", Target::Op4Level),
-    ("op5_level", Target::Op5Level),
-    ("op6_level", Target::Op6Level),
-];
-const PARTS: [(&str, &[(&str, Target)]); 2] = [("analog", ANALOG), ("fm", FM)];
-
-/// The names of all sources.
-pub fn sources() -> Vec<&'static str> {
-    SOURCES.iter().chain(&MACROS).map(|known| known.0).collect()
+/// Whether each voice of the target can hear a part's source for itself. A stroke has only two of its own.
+pub fn reaches(part: usize, source: Source, target: &VoiceTarget) -> bool {
+    part == target.part && (part != DRUMS || matches!(source, Source::Velocity | Source::Random))
 }
 
-/// What a part's targets begin with, and the rest of their names.
-pub fn targets(part: usize) -> (&'static str, Vec<&'static str>) {
-    (PARTS[part].0, PARTS[part].1.iter().chain(COMMON).map(|known| known.0).collect())
+/// How a part's source moves the parameter with this index: in each voice, if it can.
+pub fn way_to(part: usize, source: Source, index: usize, specs: &[Spec]) -> Option<To> {
+    let is_it = |target: &&VoiceTarget| matches!(target.knobs[..], [knob] if knob.id() == specs[index].id);
+    let voices = targets::all().iter().find(is_it).filter(|target| reaches(part, source, target));
+    voices.map(To::Voices).or(matches!(specs[index].kind, Kind::Knob(_)).then_some(To::Knob(index)))
 }
 
-/// The further slots of the analog and the FM part, and the knobs that macros turn. The error is a clause.
-pub fn resolve(routings: &[Routing], specs: fn() -> Vec<Spec>) -> Result<([Vec<Slot>; 2], Links), String> {
+fn own_part(to: To, specs: &[Spec]) -> usize {
+    match to {
+        To::Voices(target) => target.part,
+        To::Knob(index) => PARTS.iter().position(|part| specs[index].id.starts_with(part)).unwrap_or(ANALOG),
+    }
+}
+
+impl Routing {
+    pub fn of(Wire { part, source, to, amount }: Wire, specs: &[Spec]) -> Self {
+        let name = SOURCES.iter().find(|known| known.1 == source).map_or("", |known| known.0);
+        let source =
+            if part == own_part(to, specs) { name.into() } else { format!("{}.{name}", PARTS[part]) };
+        let target = match to {
+            To::Voices(target) => format!("{}.{}", PARTS[target.part], target.name),
+            To::Knob(index) => specs[index].id.clone(),
+        };
+        Self { source, target, amount }
+    }
+
+    /// The error is a clause.
+    fn wire<'a>(&self, specs: impl Fn() -> &'a [Spec]) -> Result<Wire, String> {
+        let Self { source: from, target, amount } = self;
+        let (part, name) = split(from);
+        let (_, source) = *SOURCES
+            .iter()
+            .find(|known| known.0 == name)
+            .ok_or_else(|| format!("a routing has the unknown source {from:?}"))?;
+        let way = match split(target) {
+            (Some(own), name) => {
+                let found = targets::all().iter().find(|known| known.part == own && known.name == name);
+                found
+                    .filter(|found| reaches(part.unwrap_or(own), source, found))
+                    .map(|found| (own, To::Voices(found)))
+            }
+            (None, id) => {
+                let knob =
+                    specs().iter().position(|spec| spec.id == id && matches!(spec.kind, Kind::Knob(_)));
+                knob.map(To::Knob).map(|to| (part.unwrap_or(own_part(to, specs())), to))
+            }
+        };
+        let (part, to) =
+            way.ok_or_else(|| format!("a routing has the target {target:?}, which {from} cannot move"))?;
+        Ok(Wire { part, source, to, amount: amount.clamp(-1.0, 1.0) })
+    }
+}
+
+/// The part that a name begins with, if any, and the rest.
+fn split(name: &str) -> (Option<usize>, &str) {
+    let parted = name
+        .split_once('.')
+        .and_then(|(first, rest)| Some((PARTS.iter().position(|&part| part == first)?, rest)));
+    parted.map_or((None, name), |(part, rest)| (Some(part), rest))
+}
+
+/// The error is a clause.
+pub fn resolve(
+    routings: &[Routing],
+    drawings: &Drawings,
+    specs: fn() -> Vec<Spec>,
+) -> Result<Wiring, String> {
     if routings.len() > MOST_ROUTINGS {
         return Err(format!("it has {} routings, and the limit is {MOST_ROUTINGS}", routings.len()));
     }
+    if let Some(count) = drawings.0.iter().map(Vec::len).find(|&count| count > DrawnShape::MOST_CORNERS) {
+        return Err(format!(
+            "a drawn LFO has {count} corners, and the limit is {}",
+            DrawnShape::MOST_CORNERS
+        ));
+    }
     // Every edit of the song comes here, and only a routing to a knob needs them.
     let specs = LazyCell::new(specs);
-    let (mut slots, mut links) = (<[Vec<Slot>; 2]>::default(), Links::default());
-    for Routing { source: from, target: to, amount } in routings {
-        let amount = amount.clamp(-1.0, 1.0);
-        let (_, source) = *SOURCES
-            .iter()
-            .chain(&MACROS)
-            .find(|known| known.0 == from)
-            .ok_or_else(|| format!("a routing has the unknown source {from:?}"))?;
-        if let Some((part, target)) = voice_target(to) {
-            slots[part].push(Slot { source, target, amount });
-        } else if !MACROS
-            .iter()
-            .zip(ID.r#macro)
-            .any(|(known, ids)| known.1 == source && links.add(&specs, ids.value.id(), to, amount))
-        {
-            return Err(format!("a routing has the target {to:?}, which {from} cannot move"));
-        }
+    let knob =
+        |n: usize| specs.iter().position(|spec| spec.id == ID.r#macro[n].value.id()).expect("it is declared");
+    let mut wiring =
+        Wiring { shapes: drawings.0.each_ref().map(|corners| DrawnShape::new(corners)), ..Wiring::default() };
+    for routing in routings {
+        wiring.add(routing.wire(|| &specs)?, knob);
     }
-    Ok((slots, links))
-}
-
-fn voice_target(name: &str) -> Option<(usize, Target)> {
-    let (part, name) = name.split_once('.')?;
-    let part = PARTS.iter().position(|known| known.0 == part)?;
-    COMMON.iter().chain(PARTS[part].1).find(|known| known.0 == name).map(|known| (part, known.1))
+    Ok(wiring)
 }

@@ -9,8 +9,8 @@ use super::{Daw, LONGEST_BLOCK, RATE};
 pub(super) struct Clap(Instance);
 
 impl Clap {
-    pub fn new(bundle: &Bundle) -> Self {
-        Self(bundle.instance().unwrap())
+    pub fn new(bundle: &Bundle, identity: usize) -> Self {
+        Self(bundle.instance_of(identity).unwrap())
     }
 }
 

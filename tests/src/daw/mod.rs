@@ -28,16 +28,20 @@ impl Format {
     pub fn open_library(self, path: &Path) -> Box<dyn Daw> {
         match self {
             Self::Clap => {
-                Box::new(clap::Clap::new(Box::leak(Box::new(xtask::host::Bundle::open(path).unwrap()))))
+                Box::new(clap::Clap::new(Box::leak(Box::new(xtask::host::Bundle::open(path).unwrap())), 0))
             }
-            Self::Vst3 => Box::new(vst3::Vst3::new(path)),
+            Self::Vst3 => Box::new(vst3::Vst3::new(path, 0)),
         }
     }
 
     pub fn open(self, plugin: Plugin, recipe: &Recipe) -> Box<dyn Daw> {
+        self.open_identity(plugin, 0, recipe)
+    }
+
+    pub fn open_identity(self, plugin: Plugin, identity: usize, recipe: &Recipe) -> Box<dyn Daw> {
         let mut daw: Box<dyn Daw> = match self {
-            Self::Clap => Box::new(clap::Clap::new(crate::bundle(plugin))),
-            Self::Vst3 => self.open_library(&xtask::build::bundled(plugin, "vst3")),
+            Self::Clap => Box::new(clap::Clap::new(crate::bundle(plugin), identity)),
+            Self::Vst3 => Box::new(vst3::Vst3::new(&xtask::build::bundled(plugin, "vst3"), identity)),
         };
         daw.load(crate::bundle(plugin).state(recipe).unwrap().0.as_bytes());
         daw

@@ -22,7 +22,7 @@ fn with_file(bytes: &[u8]) -> (Recipe, NamedTempFile) {
     (Recipe { sample: Some(file.path().into()), ..Recipe::preset("Init") }, file)
 }
 
-fn with_sample(samples: Vec<f32>) -> (Recipe, NamedTempFile) {
+pub fn with_sample(samples: Vec<f32>) -> (Recipe, NamedTempFile) {
     with_file(&Audio::new(RATE as u32, vec![samples]).to_wav())
 }
 

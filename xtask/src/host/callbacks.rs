@@ -9,6 +9,8 @@ use clack_extensions::state::{HostState, HostStateImpl};
 use clack_extensions::tail::{HostTail, HostTailImpl};
 use clack_host::prelude::*;
 
+use super::Address;
+
 /// What a plugin has told its host.
 #[derive(Debug, Default)]
 pub struct Heard {
@@ -16,6 +18,8 @@ pub struct Heard {
     pub gestures_ended: AtomicUsize,
     /// The last edit: the parameter's number, and its value.
     pub edit: Mutex<Option<(u32, f64)>>,
+    /// The notes that have ended, in order.
+    pub ended: Mutex<Vec<Address>>,
     pub rescans: AtomicUsize,
     pub dirty_marks: AtomicUsize,
     pub tail_changes: AtomicUsize,
@@ -43,6 +47,12 @@ impl Heard {
                 ParamGestureBegin(_) => _ = self.gestures_begun.fetch_add(1, Relaxed),
                 ParamGestureEnd(_) => _ = self.gestures_ended.fetch_add(1, Relaxed),
                 ParamValue(edit) => self.note_edit(edit.param_id().map_or(0, |id| id.get()), edit.value()),
+                NoteEnd(note) => {
+                    let note = note.pckn();
+                    let address =
+                        Address { channel: note.raw_channel(), key: note.raw_key(), id: note.raw_note_id() };
+                    self.ended.lock().unwrap_or_else(PoisonError::into_inner).push(address);
+                }
                 _ => {}
             }
         }

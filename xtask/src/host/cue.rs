@@ -38,6 +38,8 @@ pub enum Cue {
     Param(u32, f64),
     /// In the same units, added to the value.
     Modulation(u32, f64),
+    /// The same for some notes.
+    NoteModulation(Address, u32, f64),
     /// A jump or a change of tempo inside a block.
     Transport(Position),
 }
@@ -72,6 +74,9 @@ impl Cue {
             }
             Self::Modulation(id, amount) => {
                 buffer.push(&ParamModEvent::new(time, ClapId::new(id), Pckn::match_all(), amount))
+            }
+            Self::NoteModulation(address, id, amount) => {
+                buffer.push(&ParamModEvent::new(time, ClapId::new(id), pckn(address), amount))
             }
             Self::Transport(position) => buffer.push(&position.event(time)),
         }

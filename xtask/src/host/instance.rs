@@ -15,6 +15,7 @@ use clack_extensions::state::PluginState;
 use clack_host::extensions::{Extension, PluginExtensionSide};
 use clack_host::prelude::*;
 use clap_sys::ext::tail::{CLAP_EXT_TAIL, clap_plugin_tail};
+use clap_sys::ext::voice_info::{CLAP_EXT_VOICE_INFO, clap_plugin_voice_info, clap_voice_info};
 use clap_sys::plugin::clap_plugin;
 
 use super::callbacks::{Callbacks, Heard};
@@ -58,7 +59,13 @@ impl Instance {
             let config = configs.get(&handle, index, &mut buffer)?;
             let [input, output] = [config.main_input, config.main_output]
                 .map(|port| port.map_or(0, |port| port.channel_count as usize));
-            Some(Layout { input, sidechain: if config.input_port_count > 1 { input } else { 0 }, output })
+            let sidechain = if config.input_port_count > 1 { input } else { 0 };
+            Some(Layout {
+                input,
+                sidechain,
+                output,
+                further: (config.output_port_count as usize).saturating_sub(1),
+            })
         };
         Ok((0..configs.count(&handle)).filter_map(layout).collect())
     }
@@ -124,6 +131,29 @@ impl Instance {
             let info = params.get_info(&handle, index, &mut buffer)?;
             info.flags.contains(ParamInfoFlags::IS_BYPASS).then_some(info.id.get())
         }))
+    }
+
+    /// The numbers of the parameters that can be modulated for single notes.
+    pub fn note_knobs(&mut self) -> Result<Vec<u32>> {
+        let (params, mut buffer) = (self.extension::<PluginParams>()?, ParamInfoBuffer::new());
+        let handle = self.plugin.plugin_handle();
+        let number = |index| {
+            let info = params.get_info(&handle, index, &mut buffer)?;
+            info.flags.contains(ParamInfoFlags::IS_MODULATABLE_PER_NOTE_ID).then_some(info.id.get())
+        };
+        Ok((0..params.count(&handle)).filter_map(number).collect())
+    }
+
+    /// How many voices it says that it has.
+    pub fn voice_count(&self) -> Option<u32> {
+        let (plugin, mut info) =
+            (self.plugin.raw_instance(), clap_voice_info { voice_count: 0, voice_capacity: 0, flags: 0 });
+        // SAFETY: the name goes with the type, and this is the main thread.
+        unsafe {
+            let extension = plugin.get_extension?(plugin, CLAP_EXT_VOICE_INFO.as_ptr());
+            extension.cast::<clap_plugin_voice_info>().as_ref()?.get?(plugin, &mut info)
+                .then_some(info.voice_count)
+        }
     }
 
     /// The parameters on each remote-control page.

@@ -15,6 +15,8 @@ pub struct Layout {
     pub input: usize,
     pub sidechain: usize,
     pub output: usize,
+    /// How many stereo outputs follow the main one.
+    pub further: usize,
 }
 
 thread_local!(static PROCESSING: Cell<bool> = const { Cell::new(false) });
@@ -51,19 +53,23 @@ pub trait Process {
     /// Gives left and right; a mono output is both.
     fn process(&mut self, block: Block) -> Result<[&[f32]; 2]>;
     fn reset(&mut self);
+    /// As the last block left them.
+    fn buffers(&self) -> &Buffers;
 }
 
 /// The channels of each bus.
 pub struct Buffers {
     pub inputs: Vec<Vec<Vec<f32>>>,
-    pub output: Vec<Vec<f32>>,
+    /// The main one first.
+    pub outputs: Vec<Vec<Vec<f32>>>,
 }
 
 impl Buffers {
     pub fn new(layout: Layout, longest_block: usize) -> Self {
         let bus = |channels: usize| vec![vec![0.0; longest_block]; channels];
         let inputs = [layout.input, layout.sidechain].into_iter().filter(|&channels| channels > 0).map(bus);
-        Self { inputs: inputs.collect(), output: bus(layout.output) }
+        let outputs = [layout.output].into_iter().chain(vec![2; layout.further]).map(bus);
+        Self { inputs: inputs.collect(), outputs: outputs.collect() }
     }
 
     pub fn fill(&mut self, block: &Block) {
@@ -75,11 +81,12 @@ impl Buffers {
             }
         }
         // Hosts need not clear their buffers.
-        self.output.iter_mut().for_each(|channel| channel[..block.frames].fill(f32::NAN));
+        self.outputs.iter_mut().flatten().for_each(|channel| channel[..block.frames].fill(f32::NAN));
     }
 
     pub fn heard(&self, frames: usize) -> [&[f32]; 2] {
-        [&self.output[0][..frames], &self.output[self.output.len() - 1][..frames]]
+        let main = &self.outputs[0];
+        [&main[0][..frames], &main[main.len() - 1][..frames]]
     }
 }
 
@@ -106,13 +113,20 @@ impl Processor {
             elapsed: Duration::ZERO,
             started,
             buffers: Buffers::new(layout, longest_block),
-            ports: [AudioPorts::with_capacity(4, 2), AudioPorts::with_capacity(2, 1)],
+            ports: [
+                AudioPorts::with_capacity(4, 2),
+                AudioPorts::with_capacity(2 + 2 * layout.further, 1 + layout.further),
+            ],
             events: [EventBuffer::new(), EventBuffer::with_capacity(4096)],
         }
     }
 }
 
 impl Process for Processor {
+    fn buffers(&self) -> &Buffers {
+        &self.buffers
+    }
+
     fn reset(&mut self) {
         as_audio_thread(|| self.started.reset());
     }
@@ -129,10 +143,10 @@ impl Process for Processor {
             let channels = bus.iter_mut().map(|channel| InputChannel::variable(&mut channel[..frames]));
             AudioPortBuffer { latency: 0, channels: AudioPortBufferType::f32_input_only(channels) }
         }));
-        let channels = AudioPortBufferType::f32_output_only(
-            self.buffers.output.iter_mut().map(|channel| &mut channel[..frames]),
-        );
-        let mut outputs = output_ports.with_output_buffers([AudioPortBuffer { latency: 0, channels }]);
+        let mut outputs = output_ports.with_output_buffers(self.buffers.outputs.iter_mut().map(|bus| {
+            let channels = bus.iter_mut().map(|channel| &mut channel[..frames]);
+            AudioPortBuffer { latency: 0, channels: AudioPortBufferType::f32_output_only(channels) }
+        }));
         let (events, transport) = (sent.as_input(), block.position.map(|position| position.event(0)));
         let start = Instant::now();
         let status = as_audio_thread(|| {

@@ -5,11 +5,11 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use egui::text::{LayoutJob, TextWrapping};
-use egui::{Align2, Color32, FontId, Painter, Rect, Response, Role, Sense, Ui, WidgetInfo};
+use egui::{Align2, Color32, FontId, Painter, Pos2, Rect, Response, Role, Sense, Ui, WidgetInfo};
 use shared_dsp::envelope::Place;
 
 use super::dragged::Drops;
-use crate::params::{AdsrIds, Gesture, Kind, Link, Param, ParamTable, Spec};
+use crate::params::{AdsrIds, Gesture, Kind, Param, ParamTable, Spec};
 
 /// What a control's menu can ask of the frame.
 #[derive(Clone, Copy)]
@@ -18,6 +18,22 @@ pub(super) enum Asked {
     Learn,
     Forget,
     List,
+}
+
+/// The way along which a control's positions lie: a centre and a radius, or a bar and whether it is upright.
+#[derive(Clone, Copy)]
+pub(super) enum Track {
+    Arc(Pos2, f32),
+    Line(Rect, bool),
+}
+
+/// Where a knob or a bar is drawn.
+#[derive(Clone, Copy)]
+pub struct Ring {
+    /// That of its parameter.
+    pub index: usize,
+    pub area: Rect,
+    pub(super) track: Track,
 }
 
 /// What the widgets remember between frames.
@@ -31,8 +47,9 @@ pub(super) struct Memory {
     pub help: Option<String>,
     /// What was wrong with the last typed value, until the next click.
     pub complaint: Option<String>,
-    /// This frame's modulation, as knob positions.
-    pub ranges: Vec<(usize, f32, f32)>,
+    /// This frame's modulation: a parameter, the positions that it moves between, and its present one.
+    pub ranges: Vec<(usize, [f32; 2], Option<f32>)>,
+    pub rings: Vec<Ring>,
     /// The parameters that have learned a controller, with its name; and the one that waits for one.
     pub mapped: Vec<(usize, String)>,
     pub learning: Option<usize>,
@@ -143,21 +160,6 @@ impl<'a> Gui<'a> {
         self.claim_index(id);
     }
 
-    /// Mark on a knob, for this frame, the plain values over which it is modulated.
-    pub fn show_range(&mut self, id: Param, low: f32, high: f32) {
-        let index = self.index(id);
-        let spec = &self.params.specs[index];
-        self.memory.ranges.push((index, spec.normalise(low), spec.normalise(high)));
-    }
-
-    /// The same for the knobs that others turn.
-    pub fn show_links(&mut self, links: &[Link]) {
-        for &Link { target, amount, .. } in links {
-            let position = self.position(target);
-            self.memory.ranges.push((target, position, (position + amount).clamp(0.0, 1.0)));
-        }
-    }
-
     /// An area that takes the mouse, but never the keyboard, and explains itself on hover.
     /// `name` identifies it to screen readers and tests.
     pub fn sense(&mut self, rect: Rect, role: Role, name: &str, help: &str, drags: bool) -> Response {
@@ -214,7 +216,16 @@ impl<'a> Gui<'a> {
         (ui, within)
     }
 
-    pub(super) fn index(&self, id: Param) -> usize {
+    /// Every parameter, by its index.
+    pub fn specs(&self) -> &'a [Spec] {
+        &self.params.specs
+    }
+
+    pub fn value_at(&self, index: usize) -> f32 {
+        self.params.value(index)
+    }
+
+    pub fn index(&self, id: Param) -> usize {
         self.params.index_of(id)
     }
 

@@ -22,7 +22,7 @@ mod window;
 pub use arp::arp_page;
 pub use dragged::{Dragged, FileKind};
 pub use file_browser::{FileBrowser, Purpose};
-pub use gui::Gui;
+pub use gui::{Gui, Ring};
 pub use job::Job;
 pub use live::Live;
 pub use pages::{Editable, Pages};

@@ -54,7 +54,11 @@ impl<P: Editable> Rig<P> {
             dragged: None,
             frame: Frame::new(saved.clone(), editor_end, home.into()),
             audio_end,
-            runner: Runner::new(saved.clone(), Self::RATE),
+            runner: Runner::new(
+                saved.clone(),
+                Self::RATE,
+                <P::Engine as crate::engine::Engine>::FURTHER_OUTPUTS.len(),
+            ),
             told: Vec::new(),
             opened: false,
             _worker: Worker::start(saved.clone(), home.into(), || {}),

@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard};
 
 use nice_plug::prelude::AtomicF32;
+use shared_dsp::event::Note;
 
 use crate::editor::Editable;
 use crate::editor::{SharedFrame, Window};
@@ -95,11 +96,14 @@ impl<P: Editable> Instance<P> {
     }
 
     /// Tells whether it worked.
-    pub fn activate(&self, rate: f32) -> bool {
+    pub fn activate(&self, rate: f32, further_outputs: usize) -> bool {
         self.deactivate();
         self.set_rate(rate);
         self.saved.ready_programs();
-        let runner = self.saved.store.guard(Work::Audio, || Box::new(Runner::new(self.saved.clone(), rate)));
+        let runner = self
+            .saved
+            .store
+            .guard(Work::Audio, || Box::new(Runner::new(self.saved.clone(), rate, further_outputs)));
         let mut audio = self.lock();
         (audio.runner, audio.broken) = (runner, false);
         audio.runner.is_some()
@@ -119,7 +123,7 @@ impl<P: Editable> Instance<P> {
 
     /// Play a block, which may have no frames. `gather` lists its cues, each with its sample, in any order of time.
     pub fn process(&self, block: Block, gather: impl FnOnce(&mut dyn FnMut(u32, Cue))) {
-        let Ok(mut audio) = self.audio.try_lock() else { return block.output.clear() };
+        let Ok(mut audio) = self.audio.try_lock() else { return block.clear_outputs() };
         let last = block.frames.saturating_sub(1) as u32;
         let mut note = |at: u32, cue| {
             // In a flood, what has come so far is played early. Dropping it could leave a note hanging.
@@ -132,12 +136,21 @@ impl<P: Editable> Instance<P> {
         self.play(&mut audio, block);
     }
 
+    /// Give the host's notes that have ended. Those that `tell` refuses are given again.
+    pub fn report_ended(&self, tell: impl FnMut(Note) -> bool) {
+        if let Ok(mut audio) = self.audio.try_lock()
+            && let Some(runner) = &mut audio.runner
+        {
+            runner.report_ended(tell);
+        }
+    }
+
     fn play(&self, audio: &mut Audio<P>, block: Block) {
         audio.agenda.sort();
         if !self.run(audio, |runner, agenda, end| runner.process(block, agenda.cues(), end)) {
             // The knobs still move, and are saved.
             audio.agenda.cues().for_each(|(_, cue)| cue.apply(&self.saved.params));
-            block.output.clear();
+            block.clear_outputs();
         }
         audio.agenda.clear();
     }

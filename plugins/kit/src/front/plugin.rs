@@ -8,9 +8,11 @@ use nice_plug::prelude::*;
 
 use super::instance::Instance;
 use crate::editor::Editable;
+use crate::engine::Engine;
 use crate::fault;
 use crate::params::with_param;
 use crate::product::Role;
+use crate::shell::MOST_FURTHER_OUTPUTS;
 use crate::state::repair;
 
 const fn layout(
@@ -39,6 +41,14 @@ const EFFECT_LAYOUTS: &[AudioIOLayout] = &[
     layout("Mono with sidechain", 1, 1, &[new_nonzero_u32(1)]),
 ];
 const INSTRUMENT_LAYOUTS: &[AudioIOLayout] = &[layout("Stereo", 0, 2, &[]), layout("Mono", 0, 1, &[])];
+
+/// A main output, and a stereo one for each name.
+const fn multi_output_layout(aux_outputs: &'static [&'static str]) -> AudioIOLayout {
+    const STEREO: &[NonZeroU32] = &[new_nonzero_u32(2); MOST_FURTHER_OUTPUTS];
+    let main = layout("Separate outputs", 0, 2, &[]);
+    let names = PortNames { main_output: Some("Main"), aux_outputs, ..main.names };
+    AudioIOLayout { aux_output_ports: STEREO.split_at(aux_outputs.len()).0, names, ..main }
+}
 
 type Task = Arc<dyn Fn() + Send + Sync>;
 /// Has a task run on the host's main thread.
@@ -74,8 +84,13 @@ impl<P: Editable, const IDENTITY: usize> nice_plug::prelude::Plugin for Plugin<P
     const URL: &'static str = "";
     const EMAIL: &'static str = "";
     const VERSION: &'static str = env!("CARGO_PKG_VERSION");
-    const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] =
-        if P::AUDIO_INPUT { EFFECT_LAYOUTS } else { INSTRUMENT_LAYOUTS };
+    const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = match P::MULTI_OUTPUT_IDENTITY {
+        Some(identity) if identity == IDENTITY => {
+            &[multi_output_layout(P::Engine::FURTHER_OUTPUTS), INSTRUMENT_LAYOUTS[0], INSTRUMENT_LAYOUTS[1]]
+        }
+        _ if P::AUDIO_INPUT => EFFECT_LAYOUTS,
+        _ => INSTRUMENT_LAYOUTS,
+    };
     const MIDI_INPUT: MidiConfig = MidiConfig::MidiCCs;
     /// The front keeps the events.
     const INPUT_EVENT_CAPACITY: usize = 0;
@@ -105,11 +120,11 @@ impl<P: Editable, const IDENTITY: usize> nice_plug::prelude::Plugin for Plugin<P
 
     fn activate(
         &mut self,
-        _: &AudioIOLayout,
+        layout: &AudioIOLayout,
         config: &BufferConfig,
         _: &mut impl ActivateContext<Self>,
     ) -> bool {
-        self.0.activate(config.sample_rate)
+        self.0.activate(config.sample_rate, layout.aux_output_ports.len())
     }
 
     fn reset(&mut self) {
@@ -144,6 +159,13 @@ impl<P: Editable, const IDENTITY: usize> ClapPlugin for Plugin<P, IDENTITY> {
             &[ClapFeature::Instrument, ClapFeature::Synthesizer, ClapFeature::Stereo]
         }
         Role::Sampler => &[ClapFeature::Instrument, ClapFeature::Sampler, ClapFeature::Stereo],
+    };
+
+    const CLAP_POLY_MODULATION_CONFIG: Option<PolyModulationConfig> = match P::POLYPHONY {
+        Some(notes) => {
+            Some(PolyModulationConfig { max_voice_capacity: 2 * notes, supports_overlapping_voices: true })
+        }
+        None => None,
     };
 
     fn remote_controls(&self, context: &mut impl RemoteControlsContext) {

@@ -8,7 +8,7 @@ use shared_dsp::envelope::Adsr;
 use shared_dsp::math::db_to_gain;
 
 use super::unit::SILENT_DB;
-use super::{Division, Kind, Link, Meter, Param, Period, Scale, Spec, Unit};
+use super::{Division, Driver, Kind, Link, Meter, Moved, Param, Period, Scale, Spec, Unit};
 
 #[derive(Default)]
 struct Declaration {
@@ -32,16 +32,25 @@ enum Values<'a> {
     Asked(&'a dyn Fn(usize) -> f32),
 }
 
+/// All that decides what is read, but for the values.
+#[derive(Clone, Copy)]
+pub(crate) struct Turning<'a> {
+    pub specs: &'a [Spec],
+    pub links: &'a [Link],
+    pub moved: Moved<'a>,
+    pub meter: Meter,
+}
+
 struct Reading<'a> {
-    specs: &'a [Spec],
+    turning: Turning<'a>,
     values: Values<'a>,
+    heard: &'a mut [f32],
     next: usize,
     /// Indices of parameters, and shares of their travel.
-    shifts: [(usize, f32); MOST_SHIFTS],
+    shifts: [(u32, f32); MOST_SHIFTS],
     shift_count: usize,
     /// Those whose targets are yet to be read.
     links: &'a [Link],
-    meter: Meter,
 }
 
 impl Reading<'_> {
@@ -57,15 +66,26 @@ impl Reading<'_> {
     fn take(&mut self) -> f32 {
         let (index, value) = (self.next, self.value(self.next));
         self.next += 1;
-        let shifts = self.shifts[..self.shift_count].iter().filter(|shift| shift.0 == index);
+        let shifts = self.shifts[..self.shift_count].iter().filter(|shift| shift.0 == index as u32);
         let mut shift: f32 = shifts.map(|shift| shift.1).sum();
         while let [link, rest @ ..] = self.links
             && link.target == index
         {
-            shift += link.amount * self.specs[link.source].normalise(self.value(link.source));
+            shift += self.share(link);
             self.links = rest;
         }
-        if shift == 0.0 { value } else { self.specs[index].plain(self.specs[index].normalise(value) + shift) }
+        let spec = &self.turning.specs[index];
+        let value = if shift == 0.0 { value } else { spec.plain(spec.normalise(value) + shift) };
+        self.heard.get_mut(index).into_iter().for_each(|heard| *heard = value);
+        value
+    }
+
+    /// A knob that drives another passes on what the engine's sources do to it.
+    fn share(&self, link: &Link) -> f32 {
+        let Turning { specs, links, moved, .. } = self.turning;
+        let Driver::Knob(knob) = link.driver else { return moved.share(link) };
+        let turned: f32 = links.iter().filter(|link| link.target == knob).map(|link| moved.share(link)).sum();
+        link.amount * (specs[knob].normalise(self.value(knob)) + turned).clamp(0.0, 1.0)
     }
 }
 
@@ -78,42 +98,34 @@ pub(crate) fn declare(build: impl FnOnce(&mut Reader)) -> Vec<Spec> {
     declaration.specs
 }
 
+/// `heard` gets each value as it was read, with all that turns it.
 pub(crate) fn read<T>(
-    specs: &[Spec],
+    turning: Turning,
     values: &[f32],
-    links: &[Link],
-    meter: Meter,
+    heard: &mut [f32],
     build: impl FnOnce(&mut Reader) -> T,
 ) -> T {
-    run(specs, Values::Listed(values), links, meter, build)
+    run(turning, Values::Listed(values), heard, build)
 }
 
 /// As [`read`], with no list of the values to allocate.
 pub(crate) fn read_each<T>(
-    specs: &[Spec],
+    turning: Turning,
     value: &dyn Fn(usize) -> f32,
-    links: &[Link],
-    meter: Meter,
     build: impl FnOnce(&mut Reader) -> T,
 ) -> T {
-    run(specs, Values::Asked(value), links, meter, build)
+    run(turning, Values::Asked(value), &mut [], build)
 }
 
-fn run<T>(
-    specs: &[Spec],
-    values: Values,
-    links: &[Link],
-    meter: Meter,
-    build: impl FnOnce(&mut Reader) -> T,
-) -> T {
+fn run<T>(turning: Turning, values: Values, heard: &mut [f32], build: impl FnOnce(&mut Reader) -> T) -> T {
     build(&mut Reader(Mode::Read(Reading {
-        specs,
+        turning,
         values,
+        heard,
         next: 0,
         shifts: Default::default(),
         shift_count: 0,
-        links,
-        meter,
+        links: turning.links,
     })))
 }
 
@@ -184,7 +196,7 @@ impl Reader<'_> {
         default_beats: f32,
         help: &'static str,
     ) -> Period {
-        let meter = if let Mode::Read(reading) = &self.0 { reading.meter } else { Meter::default() };
+        let meter = if let Mode::Read(reading) = &self.0 { reading.turning.meter } else { Meter::default() };
         meter.period(self.choice(id, label, choices, Division::Beats(default_beats), help))
     }
 
@@ -242,9 +254,9 @@ impl Reader<'_> {
         if let Mode::Read(reading) = &mut self.0
             && share != 0.0
             && reading.shift_count < MOST_SHIFTS
-            && let Some(index) = reading.specs.iter().position(|spec| spec.id == knob.id())
+            && let Some(index) = reading.turning.specs.iter().position(|spec| spec.id == knob.id())
         {
-            reading.shifts[reading.shift_count] = (index, share);
+            reading.shifts[reading.shift_count] = (index as u32, share);
             reading.shift_count += 1;
         }
     }

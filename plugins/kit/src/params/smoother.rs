@@ -121,6 +121,11 @@ impl Smoother {
         stepped
     }
 
+    /// The share of its travel by which the host's modulation turns a knob.
+    pub fn modulation(&self, index: usize, now: u64) -> f32 {
+        self.tracks[index].modulation.at(now)
+    }
+
     /// Move the gliding values on to `now`. Tells whether there were any.
     pub fn advance(&mut self, params: &ParamTable, now: u64) -> bool {
         let moving = !self.gliding.is_empty();

@@ -1,6 +1,6 @@
 //! All that a host sends with one block, in the order in which it takes effect.
 
-use shared_dsp::event::{Event, cc};
+use shared_dsp::event::{Event, Target, cc};
 use shared_dsp::time::Transport;
 
 use crate::params::{Meter, ParamTable};
@@ -15,6 +15,8 @@ pub(crate) enum Cue {
     Value(usize, f32),
     /// A share of the travel, which is added to the value until the next such cue.
     Modulation(usize, f32),
+    /// The same for some notes, in place of that.
+    NoteModulation(Target, usize, f32),
     Transport(Transport, Meter),
     /// From 0 to 127.
     Program(u8),
@@ -25,7 +27,7 @@ impl Cue {
     /// Its turn among the cues of one sample.
     fn rank(&self) -> u8 {
         match self {
-            Self::Value(..) | Self::Modulation(..) | Self::Transport(..) => 0,
+            Self::Value(..) | Self::Modulation(..) | Self::NoteModulation(..) | Self::Transport(..) => 0,
             Self::Event(Event::Control { number: cc::BANK | cc::BANK_FINE, .. }) => 1,
             Self::Program(_) => 2,
             Self::Event(_) => 3,
@@ -37,7 +39,7 @@ impl Cue {
         match self {
             Self::Value(index, position) => params.set(index, params.specs[index].plain(position)),
             Self::Modulation(index, share) => params.modulate(index, share),
-            Self::Transport(..) | Self::Program(_) | Self::Event(_) => {}
+            Self::NoteModulation(..) | Self::Transport(..) | Self::Program(_) | Self::Event(_) => {}
         }
     }
 }

@@ -3,12 +3,14 @@
 use std::sync::Arc;
 
 use shared_dsp::arpeggiator::Arpeggiator;
-use shared_dsp::event::Event;
+use shared_dsp::event::{Event, Note};
 use shared_dsp::simd::Level;
 use shared_dsp::time::Transport;
 use shared_dsp::tuning::Tuning;
 
 use crate::engine::{Engine, Span};
+use crate::note_knobs::NoteKnobs;
+use crate::params::Sources;
 
 pub(super) struct Arpeggiated<E> {
     engine: E,
@@ -126,6 +128,18 @@ impl<E: Engine> Engine for Arpeggiated<E> {
 
     fn render(&mut self, span: Span) {
         self.engine.render(span);
+    }
+
+    fn note_knobs(&mut self) -> Option<&mut NoteKnobs> {
+        self.engine.note_knobs()
+    }
+
+    fn list_notes(&self, list: &mut dyn FnMut(Note)) {
+        self.engine.list_notes(list);
+    }
+
+    fn sources(&self, sources: &mut Sources) {
+        self.engine.sources(sources);
     }
 
     fn keys(&self) -> u128 {

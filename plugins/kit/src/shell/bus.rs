@@ -10,6 +10,8 @@ use crate::guards::{Guard, Guards};
 /// Input beyond +24 dBFS is a fault upstream, and is taken as silence.
 const LOUDEST_INPUT: f32 = 16.0;
 
+pub(crate) const MOST_FURTHER_OUTPUTS: usize = 15;
+
 /// The channels that a host has given for a bus in this call, whatever it agreed to before.
 #[derive(Clone, Copy, Default)]
 pub(crate) enum Bus<'a> {
@@ -28,6 +30,12 @@ pub(crate) struct Block<'a> {
     pub output: Bus<'a>,
     /// In the order of `Engine::FURTHER_OUTPUTS`. Any that is left out is absent.
     pub further: &'a [Bus<'a>],
+}
+
+impl Block<'_> {
+    pub fn clear_outputs(self) {
+        self.further.iter().chain([&self.output]).for_each(|bus| bus.clear());
+    }
 }
 
 impl Bus<'_> {
@@ -84,7 +92,7 @@ impl Bus<'_> {
         }
     }
 
-    pub fn clear(self) {
+    fn clear(self) {
         let channels = match &self {
             Self::Absent => &[],
             Self::Mono(channel) => std::slice::from_ref(channel),

@@ -11,9 +11,10 @@ mod overlaps;
 mod programs;
 mod runner;
 mod tuner;
+mod turner;
 mod worker;
 
 pub(crate) use agenda::{Agenda, Cue};
-pub(crate) use bus::{Block, Bus};
+pub(crate) use bus::{Block, Bus, MOST_FURTHER_OUTPUTS};
 pub(crate) use runner::Runner;
 pub(crate) use worker::Worker;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use shared_dsp::event::Event;
+use shared_dsp::event::{Event, Note};
 use shared_dsp::simd::Level;
 use shared_dsp::time::{GRID, Transport};
 use shared_dsp::tuning::Tuning;
@@ -15,12 +15,13 @@ use super::events::EventStage;
 use super::output::Output;
 use super::programs::ProgramChanger;
 use super::tuner::Tuner;
+use super::turner::Turner;
 use crate::engine::{Engine, Span};
 use crate::guards::Guard;
 use crate::link::{AudioEnd, Message, Status};
-use crate::params::{Smoother, read};
+use crate::params::Smoother;
 use crate::product::{Data, Product, View};
-use crate::state::{PreparedSetup, Saved, settings};
+use crate::state::{PreparedSetup, Saved};
 
 const SILENCE: [[f32; GRID]; 2] = [[0.0; GRID]; 2];
 const STATUS_HZ: f32 = 30.0;
@@ -46,6 +47,7 @@ pub(crate) struct Runner<P: Product> {
     programs: ProgramChanger<P>,
     events: EventStage,
     tuner: Tuner,
+    turner: Turner,
     /// The main output's stage, and then those of the further ones.
     outputs: Vec<Output>,
     further: Vec<Option<[[f32; GRID]; 2]>>,
@@ -62,20 +64,21 @@ pub(crate) struct Runner<P: Product> {
 }
 
 impl<P: Product> Runner<P> {
-    pub fn new(saved: Arc<Saved<P>>, rate: f32) -> Self {
+    /// It has the first so many of the engine's `further` outputs.
+    pub fn new(saved: Arc<Saved<P>>, rate: f32, further: usize) -> Self {
         let baseline = std::env::var_os("QUARTET_SIMD").is_some_and(|level| level == "baseline");
         let mut engine =
             Arpeggiated::<P::Engine>::new(rate, if baseline { Level::baseline() } else { Level::best() });
         saved.store.handover.take();
         let data = saved.store.data();
         engine.load(data.clone());
-        let further = P::Engine::FURTHER_OUTPUTS.len();
         let mut runner = Self {
             smoother: Smoother::new(&saved.params, rate),
             controllers: Controllers::new(saved.setup.prepared(), &saved.params, rate),
             programs: ProgramChanger::new(&saved),
             events: EventStage::new(rate),
             tuner: Tuner::new(),
+            turner: Turner::new::<P>(&saved.params, &mut engine, rate),
             outputs: (0..=further).map(|_| Output::new(rate)).collect(),
             further: vec![None; further],
             status: Status { rate, ..Status::default() },
@@ -117,7 +120,13 @@ impl<P: Product> Runner<P> {
             match cue {
                 Cue::Event(event) => {
                     self.catch_up(link);
+                    self.engine.note_knobs().into_iter().for_each(|knobs| knobs.listen(event, self.now));
                     self.take_event(event);
+                }
+                Cue::NoteModulation(notes, index, share) => {
+                    if let Some(knobs) = self.engine.note_knobs() {
+                        knobs.turn(notes, index, share, self.now);
+                    }
                 }
                 Cue::Program(program) => {
                     // The grid line, if this is one, is for the new sound.
@@ -168,7 +177,8 @@ impl<P: Product> Runner<P> {
         }
         if due.tick {
             self.follow_program(false);
-            if self.smoother.advance(&self.saved.params, self.now) {
+            let is_moved = self.turner.tick(&mut self.engine, P::links(&self.data), self.now);
+            if self.smoother.advance(&self.saved.params, self.now) | is_moved {
                 self.configure(false);
             }
             self.events.tick(&mut self.engine);
@@ -275,9 +285,8 @@ impl<P: Product> Runner<P> {
     }
 
     fn configure(&mut self, jump: bool) {
-        let (specs, links) = (&self.saved.params.specs, P::links(&self.data));
-        let (settings, common) =
-            read(specs, &self.smoother.values, links, self.saved.params.meter(), settings::<P>);
+        let knobs = (&self.saved.params, &self.smoother, &*self.data);
+        let (settings, common) = self.turner.read::<P>(knobs, &mut self.engine, self.now);
         self.engine.configure(&settings, jump);
         self.programs.switch(common.program_change, &self.saved);
         self.events.obey_faders(common.midi_mix, &mut self.engine);
@@ -290,6 +299,7 @@ impl<P: Product> Runner<P> {
         self.engine.reset();
         self.events.restart();
         self.tuner.restart(&mut self.engine);
+        self.turner.restart(&mut self.engine);
         self.smoother.jump(&self.saved.params);
         self.configure(true);
     }
@@ -328,6 +338,13 @@ impl<P: Product> Runner<P> {
         }
         guards.note(Guard::NonFinite, blown_up);
         guards.note(Guard::Clamp, clamped);
+    }
+
+    /// Give the host's notes that have ended. Those that `tell` refuses are given again.
+    pub fn report_ended(&mut self, tell: impl FnMut(Note) -> bool) {
+        if let Some(knobs) = self.engine.note_knobs() {
+            knobs.report_ended(tell);
+        }
     }
 
     /// The host's tempo, if it has given one.

@@ -37,7 +37,7 @@ pub(super) fn bounce<P: Composer>(
         return Err(format!("it lasts over {:.0} minutes", MOST_FRAMES / f64::from(rate) / 60.0));
     }
     let (saved, (mut audio_end, mut editor_end)) = (Arc::new(Saved::of(patch)?), link::<P>());
-    let mut runner = Runner::new(saved.clone(), rate);
+    let mut runner = Runner::new(saved.clone(), rate, 0);
     editor_end.messages.push(Message::Command(P::command(song::Command::Play(0)))).ok();
 
     let (mut channels, mut last_heard) = (vec![Vec::new(); 2], frames.ceil() as usize);

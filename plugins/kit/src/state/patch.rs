@@ -7,7 +7,7 @@ use nice_plug::plugin::PluginState;
 
 use super::format::{self, Origin, field};
 use super::setup::Setup;
-use crate::params::{Kind, Meter, OUTPUT, PRESET_LEVEL, Spec, read};
+use crate::params::{Kind, Meter, Moved, OUTPUT, PRESET_LEVEL, Spec, Turning, read};
 use crate::product::{Product, Settings};
 
 /// As much as CLAP takes for a state.
@@ -135,7 +135,8 @@ impl<P: Product> Patch<P> {
 
     /// The engine's settings, apart from the document's links, and the shell's.
     pub fn settings(&self) -> (Settings<P>, super::Common) {
-        read(&self.specs, &self.values, &[], self.meter, super::settings::<P>)
+        let turning = Turning { specs: &self.specs, links: &[], moved: Moved::Not, meter: self.meter };
+        read(turning, &self.values, &mut [], super::settings::<P>)
     }
 
     pub(crate) fn index(&self, id: &str) -> Result<usize, String> {

@@ -15,7 +15,7 @@ use super::text::{Quoted, StateText};
 use super::{Patch, Store, files, learned, settings};
 use crate::fault::Work;
 use crate::guards::Guards;
-use crate::params::{ParamTable, Spec, read_each};
+use crate::params::{Moved, ParamTable, Spec, Turning, read_each};
 use crate::product::{Data, Product, Settings};
 
 /// The editor's smallest and largest size, in per cent.
@@ -98,19 +98,18 @@ impl<P: Product> Saved<P> {
 
     /// The settings for the present values, with the host's modulation. Neither blocks nor allocates.
     pub fn settings(&self, data: &Data<P>) -> Settings<P> {
-        read_each(
-            &self.params.specs,
-            &|index| self.params.modulated(index),
-            P::links(data),
-            self.params.meter(),
-            settings::<P>,
-        )
-        .0
+        self.settings_if(data, Moved::Not)
+    }
+
+    fn settings_if(&self, data: &Data<P>, moved: Moved) -> Settings<P> {
+        let turning =
+            Turning { specs: &self.params.specs, links: P::links(data), moved, meter: self.params.meter() };
+        read_each(turning, &|index| self.params.modulated(index), settings::<P>).0
     }
 
     /// [`Product::tail`] for the present values. Neither blocks nor allocates.
     pub fn tail(&self, data: &Data<P>, bpm: Option<f64>) -> f32 {
-        P::tail(&self.settings(data), data, bpm)
+        P::tail(&self.settings_if(data, Moved::Up), data, bpm)
     }
 
     /// Have the presets ready for program changes, if those are switched on.

@@ -14,7 +14,7 @@ use super::lanes::{Controls, Life, NoteView, Shaper};
 use super::steering::{Aim, Steering};
 use crate::data::Data;
 
-const NOTES: usize = 128;
+pub const NOTES: usize = 128;
 const SLOTS: usize = 2 * NOTES;
 /// For what controllers begin, such as a pedal's noise.
 const KEYLESS_SLOT: usize = SLOTS;
@@ -286,11 +286,12 @@ impl Notes {
     }
 
     fn update(&mut self, voices: &Voices, index: usize, update: Update, context: &Context) {
-        let settings = &context.settings;
         self.shapers[index].update(update, HEADROOM, context, |lane, output| {
             let slot = index * LANES + lane;
             let Played { data, steering, .. } = &mut self.played[slot];
             let Some(library) = data.as_deref().and_then(Data::playable) else { return Controls::default() };
+            let own = context.own_settings(voices.slots()[slot].note);
+            let settings = own.as_ref().unwrap_or(&context.settings);
             let (pressure, is_sketched) =
                 (voices.pressure(slot), voices.slots()[slot].note.channel == INTERNAL_CHANNEL);
             let aim = Aim {
@@ -301,7 +302,7 @@ impl Notes {
                 gain: if is_sketched { settings.sketch_gain } else { 1.0 },
                 pan: 0.0,
             };
-            let steered = steering.advance(voices, slot, aim, context, output.len());
+            let steered = steering.advance(voices, slot, aim, (context, own.as_ref()), output.len());
             let semitones = settings.pitch.semitones + steered.bend + steered.vibrato;
             self.player.add_to(library, slot, (Some(steered.key), semitones), pressure, output);
             steered.controls

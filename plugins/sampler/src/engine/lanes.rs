@@ -4,13 +4,14 @@
 //! and mix that in whatever spans the host's blocks make.
 
 use shared_dsp::dispatch;
-use shared_dsp::envelope::{Envelopes, Place};
+use shared_dsp::envelope::{Adsr, EnvelopeRates, Envelopes, Place};
 use shared_dsp::filter::Filters;
 use shared_dsp::ramp::{Line, Update};
 use shared_dsp::simd::*;
 use shared_dsp::time::GRID;
 
 use super::context::Context;
+use super::settings::Filter;
 
 /// What a note asks of its lane for one control block.
 #[derive(Clone, Copy, Default)]
@@ -18,6 +19,8 @@ pub struct Controls {
     pub gains: [f32; 2],
     /// Above the filter's cutoff, apart from its envelope.
     pub octaves: f32,
+    /// Its amp envelope and its filter, if the host has turned knobs for it alone.
+    pub own: Option<(Adsr, Filter)>,
 }
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -57,6 +60,8 @@ pub struct Shaper {
     audio: [[Lanes; GRID]; 2],
     filters: Filters,
     gains: [Line; 2],
+    /// Those of both envelopes, while a note has its own.
+    own_rates: Option<[EnvelopeRates; 2]>,
 }
 
 impl Shaper {
@@ -108,25 +113,39 @@ impl Shaper {
         context: &Context,
         mut render: impl FnMut(usize, &mut [[f32; 2]]) -> Controls,
     ) {
-        let (mut gains, mut octaves) = ([Lanes::default(); 2], Lanes::default());
+        let (mut gains, mut octaves, filter) =
+            ([Lanes::default(); 2], Lanes::default(), &context.settings.filter);
+        let [mut cutoffs_hz, mut resonances, mut sweeps] =
+            [filter.cutoff_hz, filter.resonance, filter.octaves].map(|value| [value; LANES]);
+        if update == Update::Tick {
+            self.own_rates = None;
+        }
         for lane in (0..LANES).filter(|&lane| update.touches(lane)) {
             // An idle lane gets its zeros too. The filter works in place, and would otherwise feed on its own ringing.
             let mut frames = [[0.0; 2]; GRID];
             if self.is_active(lane) {
                 let controls = render(lane, &mut frames[context.offset..]);
                 ([gains[0][lane], gains[1][lane]], octaves[lane]) = (controls.gains, controls.octaves);
+                if controls.own.is_some() || self.own_rates.is_some() {
+                    let (amp, own) = controls.own.unwrap_or((context.settings.amp, *filter));
+                    let rates = self.own_rates.get_or_insert([context.amp, context.sweep]);
+                    rates[0].set_lane(lane, amp, context.rate);
+                    rates[1].set_lane(lane, own.envelope, context.grid_rate());
+                    [cutoffs_hz[lane], resonances[lane], sweeps[lane]] =
+                        [own.cutoff_hz, own.resonance, own.octaves];
+                }
             }
             for (n, frame) in frames.iter().enumerate() {
                 [self.audio[0][n][lane], self.audio[1][n][lane]] = *frame;
             }
         }
-        let filter = &context.settings.filter;
         dispatch!(context.simd, simd => {
             if update == Update::Tick {
-                self.sweep.render(simd, &context.sweep, &mut [Lanes::default()]);
+                self.sweep.render(simd, self.own_rates.as_ref().map_or(&context.sweep, |rates| &rates[1]), &mut [Lanes::default()]);
             }
-            let octaves = load(simd, &octaves) + load(simd, self.sweep.levels()) * filter.octaves;
-            self.filters.set(filter.kind, exp2(octaves) * filter.cutoff_hz, splat(simd, filter.resonance), context.rate, update);
+            let octaves = load(simd, &octaves) + load(simd, self.sweep.levels()) * load(simd, &sweeps);
+            let cutoffs_hz = exp2(octaves) * load(simd, &cutoffs_hz);
+            self.filters.set(filter.kind, cutoffs_hz, load(simd, &resonances), context.rate, update);
             for side in 0..2 {
                 self.gains[side].aim(load(simd, &gains[side]) * gain, update);
             }
@@ -143,7 +162,7 @@ impl Shaper {
     fn mix<S: Simd>(&mut self, simd: S, output: &mut [&mut [f32]; 2], context: &Context) {
         let (offset, count) = (context.offset, output[0].len());
         let levels = &mut [Lanes::default(); GRID][..count];
-        self.amp.render(simd, &context.amp, levels);
+        self.amp.render(simd, self.own_rates.as_ref().map_or(&context.amp, |rates| &rates[0]), levels);
         for (side, output) in output.iter_mut().enumerate() {
             let audio = &mut self.audio[side][offset..offset + count];
             self.filters.process(simd, side, audio, offset);

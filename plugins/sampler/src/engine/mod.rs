@@ -5,6 +5,7 @@ mod context;
 mod ensemble;
 mod lanes;
 pub mod mapping;
+pub mod note_knobs;
 mod playback;
 mod pool;
 pub mod ringing;
@@ -14,11 +15,12 @@ mod tail;
 
 use std::sync::Arc;
 
+use quartet_kit::NoteKnobs;
 use quartet_kit::engine::{Engine, Span};
 use shared_dsp::arpeggiator;
 use shared_dsp::effects::{Reverb, Switched};
 use shared_dsp::envelope::EnvelopeRates;
-use shared_dsp::event::Event;
+use shared_dsp::event::{Event, Note};
 use shared_dsp::math::one_pole;
 use shared_dsp::sampling::Workspace;
 use shared_dsp::simd::Level;
@@ -30,6 +32,7 @@ use crate::data::{Analysed, Data, LOADED_PART};
 use backing::Backing;
 use context::Context;
 use ensemble::Ensemble;
+pub use ensemble::NOTES;
 pub use lanes::NoteView;
 use pool::Pool;
 use settings::Length;
@@ -100,6 +103,7 @@ impl Engine for SamplerEngine {
                 rate,
                 simd,
                 settings,
+                note_knobs: NoteKnobs::default(),
                 data,
                 tuning: Tuning::EQUAL,
                 amp,
@@ -290,6 +294,18 @@ impl Engine for SamplerEngine {
 
     fn has_notes(&self) -> bool {
         self.keys.voices.has_notes() || self.ensemble.voices.has_notes()
+    }
+
+    fn note_knobs(&mut self) -> Option<&mut NoteKnobs> {
+        Some(&mut self.context.note_knobs)
+    }
+
+    fn list_notes(&self, list: &mut dyn FnMut(Note)) {
+        self.keys
+            .voices
+            .sounding()
+            .chain(self.ensemble.voices.sounding())
+            .for_each(|(_, voice)| list(voice.note));
     }
 
     fn keys(&self) -> u128 {

@@ -11,7 +11,7 @@ use shared_dsp::voices::{State, Voices};
 use super::context::Context;
 use super::lanes::{Controls, Life};
 use super::mapping::{Kind, Target};
-use super::settings::Length;
+use super::settings::{Length, Settings};
 use super::steering::{Aim, Steered, Steering};
 use super::tail::Tail;
 use crate::data::{Data, LOADED_PART, Zone};
@@ -107,7 +107,9 @@ impl Playback {
         work: &mut Workspace,
         output: &mut [[f32; 2]],
     ) -> Controls {
-        let (settings, note) = (&context.settings, &voices.slots()[slot]);
+        let note = &voices.slots()[slot];
+        let own = context.own_settings(note.note);
+        let settings = own.as_ref().unwrap_or(&context.settings);
         let Some(data) = self.data.as_ref() else { return Controls::default() };
         let zone = self.target.zone(data);
         if self.target.kind == Kind::Key {
@@ -126,10 +128,11 @@ impl Playback {
             pan: zone.own.pan,
         };
         let Steered { key, bend, vibrato, lfo, controls } =
-            self.steering.advance(voices, slot, aim, context, output.len());
+            self.steering.advance(voices, slot, aim, (context, own.as_ref()), output.len());
         let interval = if self.target.kind == Kind::Slice { 0.0 } else { key - self.target.root };
         let semitones = interval + settings.pitch.semitones + bend + vibrato + zone.own.semitones;
-        let motion = self.motion(zone, context, semitones, lfo, note.state >= State::Pedalled);
+        let motion =
+            self.motion(zone, (context, own.as_ref()), semitones, lfo, note.state >= State::Pedalled);
         if !self.player.render(zone.sample(), &motion, work, output) && self.life == Life::Playing {
             self.life = Life::RunOut;
         }
@@ -139,14 +142,21 @@ impl Playback {
         controls
     }
 
-    fn motion(&self, zone: &Zone, context: &Context, semitones: f32, lfo: f32, held: bool) -> Motion {
-        let (settings, target, sample) = (&context.settings, &self.target, zone.sample());
+    fn motion(
+        &self,
+        zone: &Zone,
+        (context, own): (&Context, Option<&Settings>),
+        semitones: f32,
+        lfo: f32,
+        held: bool,
+    ) -> Motion {
+        let (settings, target, sample) = (own.unwrap_or(&context.settings), &self.target, zone.sample());
         let (time, pitch) = (&settings.time, &settings.pitch);
         let ratio = tuning::ratio(semitones.into());
         if zone.is_cycle {
             return Motion { ratio, speed: None, formant: None, position: 0.0 };
         }
-        let shift = context.formant;
+        let shift = own.map_or(context.formant, |own| tuning::ratio(own.pitch.formant.into()));
         let formant = Some(if pitch.keep_formants { shift } else { shift * ratio });
         let speed_for = |share: f64, beats: f32| {
             share * sample.audio().seconds() * context.bpm / (60.0 * f64::from(beats))

@@ -6,6 +6,7 @@ use shared_dsp::voices::Voices;
 
 use super::context::Context;
 use super::lanes::{Controls, Shown};
+use super::settings::Settings;
 
 /// How far the softest note closes the filter, and how far MPE's slide opens it.
 const VELOCITY_OCTAVES: f32 = 4.0;
@@ -59,16 +60,17 @@ impl Steering {
         self.glide.0
     }
 
+    /// `own` are the note's settings, if it has its own.
     #[inline]
     pub fn advance(
         &mut self,
         voices: &Voices,
         slot: usize,
         aim: Aim,
-        context: &Context,
+        (context, own): (&Context, Option<&Settings>),
         samples: usize,
     ) -> Steered {
-        let (settings, note) = (&context.settings, &voices.slots()[slot]);
+        let (settings, note) = (own.unwrap_or(&context.settings), &voices.slots()[slot]);
         // A change of tuning is followed as smoothly as a bend.
         let last = self.tuned.replace((note.note.key, aim.pitch));
         if let Some((_, pitch)) = last.filter(|last| last.0 == note.note.key && aim.is_pitched) {
@@ -101,7 +103,8 @@ impl Steering {
         let octaves = settings.filter.tracking * (key - 60.0) / 12.0 + opened - closed;
         self.shown =
             Shown { pitch: key + settings.pitch.semitones + bend, lfo: (self.lfo_cycles, seed), octaves };
-        let controls = Controls { gains: [left * gain * mix[0], right * gain * mix[1]], octaves };
+        let own = own.map(|own| (own.amp, own.filter));
+        let controls = Controls { gains: [left * gain * mix[0], right * gain * mix[1]], octaves, own };
         Steered { key, bend, vibrato, lfo, controls }
     }
 }

@@ -66,7 +66,7 @@ fn oscillator(
     let wave = two_cycles(own, table, view, n);
     let shown: &[Param] = if own.plays_table {
         loader.chooser(gui, live, list, n);
-        gui.segments(cut_bottom(&mut display, 20.0), ids.warp);
+        gui.selector(cut_bottom(&mut display, 20.0), ids.warp);
         gui.dimmed(own.level == 0.0, |gui| {
             table::picture(gui, display, n, table, view.positions[n], &wave[..wave.len() / 2])
         });

@@ -9,31 +9,14 @@ use shared_dsp::math::key_name;
 
 use crate::Synth;
 use crate::engine::Command;
-use crate::ids::{ID, KickIds};
-
-/// Every drum has the knobs that the kick has.
-const PADS: [KickIds; Drum::ALL.len()] = {
-    let kit = ID.drums;
-    [
-        kit.kick,
-        kit.snare,
-        kit.clap,
-        kit.rim,
-        kit.closed_hat,
-        kit.open_hat,
-        kit.low_tom,
-        kit.mid_tom,
-        kit.high_tom,
-        kit.cymbal,
-    ]
-};
+use crate::engine::targets::PADS;
 
 pub fn page(gui: &mut Gui, live: &mut Live<Synth>, held: &mut Option<usize>, area: Rect) {
     let was_held = held.take();
     for (n, (drum, column)) in Drum::ALL.into_iter().zip(cells(area, PADS.len(), 1, GAP)).enumerate() {
         gui.painter().rect_filled(column, theme::RADIUS, theme::PANEL);
         let mut column = column.shrink(GAP);
-        let (pad, key) = (cut_top(&mut column, 72.0), drum.keys()[0]);
+        let (pad, key) = (cut_top(&mut column, 52.0), drum.keys()[0]);
         let response = gui.sense(
             pad,
             Role::Button,
@@ -51,9 +34,9 @@ pub fn page(gui: &mut Gui, live: &mut Live<Synth>, held: &mut Option<usize>, are
         let glow = (2.0 * live.view().pad_levels[n]).sqrt().min(1.0);
         let text = if glow > 0.5 { theme::BACKGROUND } else { theme::TEXT };
         gui.painter().rect_filled(pad, theme::RADIUS, rest.lerp_to_gamma(gui.accent, glow));
-        gui.text(pad.translate(vec2(0.0, -8.0)), Align2::CENTER_CENTER, drum.name(), theme::bold(13.0), text);
+        gui.text(pad.translate(vec2(0.0, -7.0)), Align2::CENTER_CENTER, drum.name(), theme::bold(13.0), text);
         gui.text(
-            pad.translate(vec2(0.0, 12.0)),
+            pad.translate(vec2(0.0, 10.0)),
             Align2::CENTER_CENTER,
             &key_name(key.into()),
             theme::small(),

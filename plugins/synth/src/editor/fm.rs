@@ -1,7 +1,7 @@
 //! The FM part's algorithm, brightness and operators.
 
 use egui::{Align2, Rect};
-use quartet_kit::editor::layout::{cells, columns, cut_bottom, cut_right, rows};
+use quartet_kit::editor::layout::{cells, centred, columns, cut_bottom, cut_right, rows};
 use quartet_kit::editor::{Gui, Live, theme};
 use shared_dsp::dispatch;
 use shared_dsp::envelope::{Adsr, EnvelopeRates};
@@ -47,7 +47,7 @@ pub fn page(gui: &mut Gui, live: &Live<Synth>, settings: &Settings, selected: &m
         );
         gui.bar(cell, ID.fm.op[n].level);
     }
-    let mut area = gui.panel(tone, "Tone");
+    let mut area = tone_panel(gui, tone);
     gui.row(cut_bottom(&mut area, KNOB_ROW), &[ID.fm.brightness, ID.fm.sweep]);
     gui.waveform(
         gui.well(area),
@@ -55,6 +55,13 @@ pub fn page(gui: &mut Gui, live: &Live<Synth>, settings: &Settings, selected: &m
     );
     envelope_panel(gui, sweep, "Sweep Envelope", ID.fm.playing.tone);
     envelope_panel(gui, amp, "Amp Envelope", ID.fm.playing.amp);
+}
+
+/// It has the choice of generator in its title bar.
+pub fn tone_panel(gui: &mut Gui, rect: Rect) -> Rect {
+    let (area, mut bar) = gui.panel_with(rect, "Tone", None);
+    gui.segments(centred(cut_right(&mut bar, 124.0), 124.0, 20.0), ID.fm.generator);
+    area
 }
 
 fn operator(gui: &mut Gui, rect: Rect, own: &FmSettings, selected: &mut usize) {

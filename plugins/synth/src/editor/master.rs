@@ -1,20 +1,22 @@
 //! The master chain, MIDI routing and the scope.
 
-use egui::Rect;
-use quartet_kit::editor::layout::{centred, columns, cut_right, cut_top, rows};
-use quartet_kit::editor::theme::ROW;
+use egui::{Align2, Rect};
+use quartet_kit::editor::layout::{cells, centred, columns, cut_right, cut_top, rows};
+use quartet_kit::editor::theme::{self, ROW};
 use quartet_kit::editor::{Gui, Live};
 
 use super::effects::{equaliser, knobs};
 use crate::Synth;
-use crate::engine::Settings;
+use crate::engine::{OUTPUTS, Settings};
 use crate::ids::ID;
+use crate::params::OWN_OUTPUTS;
 
 /// The scope zooms in on quiet sound, up to this peak level.
 const FAINTEST: f32 = 0.1;
 
 pub fn page(gui: &mut Gui, live: &Live<Synth>, settings: &Settings, area: Rect) {
-    let [top, bottom] = rows(area, [1.5, 1.0]);
+    let [top, bottom, own] = rows(area, [1.55, 1.0, 0.45]);
+    own_outputs(gui, live, own);
     let [eq, reverb] = columns(top, [2.0, 1.0]);
     equaliser(gui, eq, ID.eq, settings.master.equaliser, live.rate());
     let mut bar = knobs(
@@ -34,6 +36,18 @@ pub fn page(gui: &mut Gui, live: &Live<Synth>, settings: &Settings, area: Rect) 
     let mut area = gui.panel(midi, "MIDI");
     gui.segments(cut_top(&mut area, ROW), ID.routing);
     gui.grid(centred(area, 220.0, 84.0), 2, &[ID.bend_range, ID.mpe]);
+}
+
+fn own_outputs(gui: &mut Gui, live: &Live<Synth>, rect: Rect) {
+    let ((area, bar), has_outputs) = (gui.panel_with(rect, "Own Outputs", None), live.view().has_outputs);
+    let text = match has_outputs {
+        true => "What is lit leaves the main output for its own.",
+        false => "For these, load Quartet Synth Multi. Here everything is on the main output.",
+    };
+    gui.text(bar, Align2::LEFT_CENTER, text, theme::small(), theme::MUTED);
+    for ((cell, id), name) in cells(area, OUTPUTS.len(), 1, 4.0).zip(OWN_OUTPUTS).zip(OUTPUTS) {
+        gui.dimmed(!has_outputs, |gui| gui.latch(cell, id, name));
+    }
 }
 
 pub fn scope(gui: &Gui, live: &Live<Synth>, rect: Rect) {

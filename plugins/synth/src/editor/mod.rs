@@ -4,6 +4,7 @@ mod algorithm;
 mod analog;
 #[cfg(test)]
 mod arp_tests;
+mod drawn;
 mod drums;
 mod dx7;
 mod effects;
@@ -12,19 +13,22 @@ mod master;
 mod modulation;
 mod panels;
 mod play;
-mod ranges;
 mod routings;
 mod sequencer;
+mod sources;
 mod table;
 #[cfg(test)]
 mod table_tests;
 #[cfg(test)]
 mod tests;
+#[cfg(test)]
+mod wire_tests;
+mod wires;
 
 use std::ops::RangeInclusive;
 
 use egui::{Align2, Color32, Rect, vec2};
-use quartet_kit::editor::layout::{centred, cut_left, cut_right};
+use quartet_kit::editor::layout::{cut_bottom, cut_left, cut_right};
 use quartet_kit::editor::theme;
 use quartet_kit::editor::{Gui, Live, Pages, arp_page};
 
@@ -34,6 +38,7 @@ use crate::engine::{ANALOG, CHANNELS, DRUMS, FM};
 use crate::ids::ID;
 
 const SEQUENCER_TAB: usize = 6;
+const INNER_TAB: f32 = 76.0;
 
 #[derive(Default)]
 pub struct SynthPages {
@@ -46,6 +51,10 @@ pub struct SynthPages {
     /// The drum pad that the mouse holds down.
     pad: Option<usize>,
     sequencer: sequencer::Sequencer,
+    sources: sources::SourceRow,
+    easels: [drawn::Easel; 2],
+    /// The tab that the last frame showed.
+    tab: usize,
 }
 
 impl Pages<Synth> for SynthPages {
@@ -62,7 +71,7 @@ impl Pages<Synth> for SynthPages {
         ),
         (
             "Go deeper",
-            "There are three parts: Analog, FM and Drums. Each has a page with its sound, modulation and effects. Point at anything, and the bottom line explains it.",
+            "There are three parts: Analog, FM and Drums. Each has a page. Drag an LFO from the row under it onto any knob. Point at anything, and the bottom line explains it.",
         ),
         (
             "Make a loop",
@@ -71,22 +80,36 @@ impl Pages<Synth> for SynthPages {
     ];
     const KEYBOARD: Option<RangeInclusive<u8>> = Some(24..=108);
 
-    fn show(&mut self, gui: &mut Gui, live: &mut Live<Synth>, tab: usize, area: Rect) {
+    fn show(&mut self, gui: &mut Gui, live: &mut Live<Synth>, tab: usize, mut area: Rect) {
         let settings = live.settings();
-        ranges::show(gui, &settings, &live.store().data());
+        let sources = (tab != SEQUENCER_TAB).then(|| cut_bottom(&mut area, sources::HEIGHT));
+        if std::mem::replace(&mut self.tab, tab) != tab && (1..=3).contains(&tab) {
+            self.sources.part = tab - 1;
+        }
+        wires::show_ranges(gui, live, &settings);
         for (note, ids) in live.view().notes.iter().zip([ID.analog.playing, ID.fm.playing]) {
             let places =
                 note.iter().flat_map(|note| [ids.amp, ids.tone, ids.r#mod].into_iter().zip(note.envelopes));
             places.for_each(|(ids, place)| gui.show_place(ids, place));
         }
         match tab {
-            0 => play::page(gui, live, &mut self.play_section, area),
+            0 => {
+                let mut bar = gui.beside_tabs();
+                gui.tabs(
+                    cut_right(&mut bar, 3.0 * INNER_TAB),
+                    &["Perform", "Wiring", "Routings"],
+                    &mut self.play_section,
+                );
+                match self.play_section {
+                    2 => routings::page(gui, live, &mut self.easels, &self.sources, area),
+                    section => play::page(gui, live, section == 1, area),
+                }
+            }
             1..=3 => {
                 let part = tab - 1;
                 match (part, self.part_bar(gui, part)) {
                     (_, "Effects") => effects::page(gui, live, &settings, part, area),
                     (ANALOG, "Sound") => analog::page(gui, live, &settings, &mut self.loader, area),
-                    (_, "Routings") => routings::page(gui, live, part, area),
                     (FM, "Sound") if settings.fm.1.generator == FmGenerator::Dx7 => {
                         dx7::page(gui, live, &settings, &mut self.bank, &mut self.operator, area);
                     }
@@ -104,6 +127,10 @@ impl Pages<Synth> for SynthPages {
             4 => master::page(gui, live, &settings, area),
             5 => arp_page(gui, live, area),
             _ => self.sequencer.show(gui, live, area),
+        }
+        if let Some(rect) = sources {
+            wires::show_handles(gui, live, &settings, &self.sources);
+            self.sources.show(gui, live, rect);
         }
         self.sequencer.song_editor.offer_target::<Synth>(gui, SEQUENCER_TAB);
         let taken =
@@ -132,22 +159,13 @@ impl Pages<Synth> for SynthPages {
 impl SynthPages {
     /// The part's switch and inner tabs, beside the editor's own. Gives the chosen tab's name.
     fn part_bar(&mut self, gui: &mut Gui, part: usize) -> &'static str {
-        let names: &[&str] = if part == DRUMS {
-            &["Sound", "Effects"]
-        } else {
-            &["Sound", "Modulation", "Routings", "Effects"]
-        };
+        let names: &[&str] =
+            if part == DRUMS { &["Sound", "Effects"] } else { &["Sound", "Modulation", "Effects"] };
         let mut bar = gui.beside_tabs();
-        gui.tabs(cut_right(&mut bar, 74.0 * names.len() as f32), names, &mut self.sections[part]);
-        if part == FM {
-            gui.selector(
-                centred(cut_left(&mut bar, 84.0), 84.0, 20.0).translate(vec2(0.0, -2.0)),
-                ID.fm.generator,
-            );
-        }
+        gui.tabs(cut_right(&mut bar, INNER_TAB * names.len() as f32), names, &mut self.sections[part]);
         let (id, mut bar) = (
             [ID.analog.strip, ID.fm.strip, ID.drums.strip][part].on,
-            cut_right(&mut bar, 88.0).translate(vec2(0.0, -2.0)),
+            cut_right(&mut bar, 96.0).translate(vec2(0.0, -2.0)),
         );
         gui.switch(cut_left(&mut bar, 30.0), id);
         let (state, colour) = if gui.is_on(id) { ("on", theme::MUTED) } else { ("off", theme::MODULATION) };

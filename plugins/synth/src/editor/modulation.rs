@@ -4,14 +4,15 @@ use egui::{Align2, Rect};
 use quartet_kit::editor::Gui;
 use quartet_kit::editor::layout::{cells, centred, columns, cut_bottom, cut_left, cut_right, rows};
 use quartet_kit::editor::theme::{self, GAP, ROW};
+use quartet_kit::params::Param;
 
 use super::panels::{KNOB_ROW, envelope_panel, title_selector};
-use crate::engine::modulation::{LfoMode, LfoSettings, SLOTS};
+use crate::engine::modulation::{LfoSettings, SLOTS};
 use crate::engine::vector::{NoteView, VoiceSettings};
 use crate::ids::{LfoIds, PlayingIds};
 
 pub fn page(gui: &mut Gui, settings: &VoiceSettings, ids: PlayingIds, note: Option<NoteView>, area: Rect) {
-    let [top, bottom] = rows(area, [1.0, 1.05]);
+    let [top, bottom] = rows(area, [1.0, 1.1]);
     let [first, second, envelope] = columns(top, [1.0; 3]);
     for (n, rect) in [first, second].into_iter().enumerate() {
         lfo(gui, rect, n, &settings.lfos[n], ids.lfo[n], note.map(|note| note.lfos[n]));
@@ -26,7 +27,7 @@ pub fn page(gui: &mut Gui, settings: &VoiceSettings, ids: PlayingIds, note: Opti
         &[ids.glide, ids.vibrato, ids.vibrato_rate, ids.velocity, ids.tremolo, ids.tremolo_rate],
     );
     let area = gui.panel(matrix, "Matrix");
-    for (n, (mut row, slot)) in cells(area, 1, SLOTS, 3.0).zip(settings.slots).enumerate() {
+    for (n, (mut row, slot)) in cells(area, 1, SLOTS, 2.0).zip(settings.slots).enumerate() {
         gui.text(
             cut_left(&mut row, 14.0),
             Align2::CENTER_CENTER,
@@ -42,11 +43,16 @@ pub fn page(gui: &mut Gui, settings: &VoiceSettings, ids: PlayingIds, note: Opti
     }
 }
 
+/// An LFO's choice of clock, in its title bar. Gives the control of its speed on that clock.
+pub fn clock(gui: &mut Gui, bar: &mut Rect, mode: Param, rate: Param, division: Param) -> Param {
+    gui.segments(centred(cut_right(bar, 112.0), 112.0, 20.0), mode);
+    if gui.is_on(mode) { division } else { rate }
+}
+
 fn lfo(gui: &mut Gui, rect: Rect, n: usize, settings: &LfoSettings, ids: LfoIds, now: Option<(f64, u32)>) {
     let (mut area, mut bar) = gui.panel_with(rect, &format!("LFO {}", n + 1), None);
     title_selector(gui, &mut bar, 104.0, ids.shape);
-    gui.segments(centred(cut_right(&mut bar, 112.0), 112.0, 20.0), ids.mode);
-    let speed = if settings.mode == LfoMode::Tempo { ids.division } else { ids.rate };
+    let speed = clock(gui, &mut bar, ids.mode, ids.rate, ids.division);
     gui.grid(cut_bottom(&mut area, KNOB_ROW), 3, &[speed, ids.depth, ids.restart]);
     let (cycles, seed) = now.unzip();
     let wave = |cycles| settings.depth * settings.shape.value(cycles, seed.unwrap_or(n as u32));

@@ -1,7 +1,7 @@
 //! The page to perform on: the macros by name, the spectrum, and the few knobs of each part that matter most.
 
 use egui::{Align2, Rect};
-use quartet_kit::editor::layout::{cells, columns, cut_bottom, cut_right, cut_top, rows};
+use quartet_kit::editor::layout::{cells, columns, cut_bottom, cut_top, rows};
 use quartet_kit::editor::theme::{self, GAP, ROW};
 use quartet_kit::editor::{Gui, Live};
 
@@ -13,12 +13,9 @@ use crate::params::macros::{TARGETS, links};
 
 const LONGEST_NAME: usize = 24;
 
-/// `section` is 0 to perform, and 1 for the macros' wiring.
-pub fn page(gui: &mut Gui, live: &Live<Synth>, section: &mut usize, area: Rect) {
-    let mut bar = gui.beside_tabs();
-    gui.tabs(cut_right(&mut bar, 148.0), &["Perform", "Wiring"], section);
+pub fn page(gui: &mut Gui, live: &Live<Synth>, shows_wiring: bool, area: Rect) {
     let [top, bottom] = rows(area, [1.15, 1.0]);
-    if *section == 0 {
+    if !shows_wiring {
         let [macros, spectrum] = columns(top, [1.45, 1.0]);
         let area = gui.panel(macros, "Macros");
         cells(area, 4, 1, GAP).enumerate().for_each(|(n, cell)| performer(gui, live, cell, n));

@@ -33,16 +33,3 @@ fn a_factory_table_is_chosen_and_its_picture_is_dragged() {
     editor.drag(editor.rect("Table 1").center(), vec2(0.0, -60.0), Modifiers::NONE);
     assert!(names(&mut editor)[0] == "Pulse Width" && editor.value("analog_osc1_position") > 0.9);
 }
-
-#[test]
-fn a_routing_is_added_changed_and_removed() {
-    let mut editor = Editor::<Synth>::open();
-    ["Analog", "Routings", "Add routing", "Source 1", "Velocity"]
-        .into_iter()
-        .for_each(|name| editor.click(name));
-    editor.drag(editor.rect("Amount 1").center(), vec2(100.0, 0.0), Modifiers::NONE);
-    let routing = editor.rig().store().document().routings[0].clone();
-    assert!(routing.source == "velocity" && routing.target == "analog.osc1_position" && routing.amount > 0.5);
-    editor.click("Remove");
-    assert!(editor.rig().store().document().routings.is_empty());
-}

@@ -14,7 +14,7 @@ use shared_dsp::time::GRID;
 use shared_dsp::tuning;
 use shared_dsp::wavetable::{FACTORY_NAMES, Frames, TableControls, Warp, Wavetable};
 
-use super::modulation::{PITCH_SPAN, Slot, Target};
+use super::modulation::{FINE_SPAN, PITCH_SPAN, Sums, Target};
 use super::vector::{Controls, Generator};
 
 /// What an amount of 100 % in the matrix adds.
@@ -80,12 +80,17 @@ pub struct AnalogView {
     pub warps: [f32; 2],
 }
 
-#[derive(Clone, Copy, Default)]
-pub struct Prepared {
-    settings: AnalogSettings,
+impl AnalogSettings {
     /// Whether anything can turn the drive up, and whether that, sync or a warp can give the waves a mean.
-    driven: bool,
-    lopsided: bool,
+    #[inline(always)]
+    fn is_driven_and_lopsided(&self, sums: &Sums) -> (bool, bool) {
+        let driven = self.drive > 0.0 || sums.moves(Target::Drive.nth(0), 1);
+        let is_lopsided = |(n, own): (usize, &Oscillator)| {
+            let is_warped = own.warp_amount > 0.0 || sums.moves(Target::Osc1Warp.nth(n), 1);
+            own.sync_semitones > 0.0 || sums.moves(Target::Osc1Sync.nth(n), 1) || own.plays_table && is_warped
+        };
+        (driven, driven || self.oscillators.iter().enumerate().any(is_lopsided))
+    }
 }
 
 /// The shared and each voice's own controls of the two oscillators and the sub, and the oscillators' tables.
@@ -130,12 +135,15 @@ fn tones<'a, S: Simd>(
     ); 3];
     for (n, own) in settings.oscillators.iter().enumerate() {
         let sync_semitones = amounts.nth(Target::Osc1Sync, n) * SYNC_SPAN + own.sync_semitones;
+        let moved = amounts.nth(Target::Osc1Pitch, n) * PITCH_SPAN
+            + amounts.nth(Target::Osc1Fine, n) * (FINE_SPAN / 100.0);
+        let spread = amounts.of(Target::Detune) + amounts.nth(Target::Osc1Detune, n);
         let controls = OscillatorControls {
-            hz: tuning::hz(key + own.semitones + amounts.nth(Target::Osc1Pitch, n) * PITCH_SPAN),
+            hz: tuning::hz(key + own.semitones + moved),
             level: unit(amounts.nth(Target::Osc1Level, n) + own.level),
             width: amounts.nth(Target::Osc1Width, n) * WIDTH_SPAN + own.width,
             sync: exp2(sync_semitones.min(SYNC_SPAN) * (1.0 / 12.0)),
-            detune: (amounts.of(Target::Detune) * DETUNE_SPAN + own.detune_cents).max(0.0).min(DETUNE_SPAN),
+            detune: (spread * DETUNE_SPAN + own.detune_cents).max(0.0).min(DETUNE_SPAN),
         };
         let position = unit(amounts.nth(Target::Osc1Position, n) + own.position);
         let amount = unit(amounts.nth(Target::Osc1Warp, n) + own.warp_amount);
@@ -191,18 +199,12 @@ impl Analog {
 
 impl Generator for Analog {
     type Settings = AnalogSettings;
-    type Prepared = Prepared;
+    type Prepared = AnalogSettings;
     type Assets = [Table; 2];
     type View = AnalogView;
 
-    fn prepare(settings: &AnalogSettings, slots: &[Slot], _: f32) -> Prepared {
-        let is_moved = |target| slots.iter().any(|slot| slot.is_used() && slot.target == target);
-        let driven = settings.drive > 0.0 || is_moved(Target::Drive);
-        let synced = settings.oscillators.iter().any(|own| own.sync_semitones > 0.0)
-            || [Target::Osc1Sync, Target::Osc2Sync].into_iter().any(is_moved);
-        let mut warps = settings.oscillators.iter().zip([Target::Osc1Warp, Target::Osc2Warp]);
-        let warped = warps.any(|(own, warp)| own.plays_table && (own.warp_amount > 0.0 || is_moved(warp)));
-        Prepared { settings: *settings, driven, lopsided: driven || synced || warped }
+    fn prepare(settings: &AnalogSettings, _: f32) -> AnalogSettings {
+        *settings
     }
 
     fn start(&mut self, lane: usize, random: &mut Random) {
@@ -218,13 +220,9 @@ impl Generator for Analog {
     }
 
     #[inline(always)]
-    fn set<S: Simd>(
-        &mut self,
-        Prepared { settings, driven, lopsided }: &Prepared,
-        tables: &[Table; 2],
-        controls: &Controls<S>,
-    ) {
+    fn set<S: Simd>(&mut self, settings: &AnalogSettings, tables: &[Table; 2], controls: &Controls<S>) {
         let Controls { key, ref amounts, rate, update, .. } = *controls;
+        let (driven, lopsided) = settings.is_driven_and_lopsided(amounts.sums);
         let tones = tones(settings, tables, controls);
         for (oscillator, (shared, own, table)) in self.oscillators.iter_mut().zip(&tones) {
             oscillator.set_with_table(shared, *own, *table, rate, update);
@@ -241,25 +239,26 @@ impl Generator for Analog {
             rate,
             update,
         );
-        self.drive.set(*driven, amounts.of(Target::Drive) + settings.drive, rate, update);
+        self.drive.set(driven, amounts.of(Target::Drive) + settings.drive, rate, update);
         let lowest_hz = lowest_hz(&tones);
-        if *lopsided && update != Update::Tick {
+        if lopsided && update != Update::Tick {
             let means = self.try_out(&tones, lowest_hz, rate);
             (0..LANES)
                 .filter(|&lane| update.touches(lane))
                 .for_each(|lane| self.first_mean[lane] = means[lane]);
         }
-        let swept = controls.tone_envelope * settings.envelope_octaves
+        let swept = controls.tone_envelope
+            * (amounts.of(Target::Sweep) * CUTOFF_SPAN_OCTAVES + settings.envelope_octaves)
             + amounts.of(Target::Cutoff) * CUTOFF_SPAN_OCTAVES;
-        let cutoff_hz = (exp2((key - 60.0) * (settings.tracking / 12.0) + swept) * settings.cutoff_hz)
-            .max(10.0)
-            .min(22_000.0);
+        let tracking = unit(amounts.of(Target::Tracking) + settings.tracking);
+        let cutoff_hz =
+            (exp2((key - 60.0) * (tracking / 12.0) + swept) * settings.cutoff_hz).max(10.0).min(22_000.0);
         let resonance = unit(amounts.of(Target::Resonance) + settings.resonance);
         self.filters.set(settings.filter, cutoff_hz, resonance, rate, update);
         (self.shown[0], self.shown[1]) = (cutoff_hz.to_array(), resonance.to_array());
         self.blockers.set(lowest_hz, rate, update);
         self.blocking &= update != Update::Start(u8::MAX);
-        self.blocking |= *lopsided || settings.filter.saturates();
+        self.blocking |= lopsided || settings.filter.saturates();
         self.stereo &= update != Update::Start(u8::MAX);
         if !self.stereo && self.oscillators.iter().any(Oscillators::is_stereo) {
             self.stereo = true;

@@ -7,9 +7,12 @@ use shared_dsp::math::pan_gains;
 use shared_dsp::ramp::{Line, Update};
 use shared_dsp::random::Random;
 use shared_dsp::simd::*;
+use shared_dsp::time::GRID;
 use shared_dsp::voices::{Action, Voices};
 
 use super::mix::Mix;
+use super::modulation::{self, MOST_ROUTINGS, PITCH_SPAN, Route, SOURCES, Source};
+use super::vector::lanes;
 
 const POLYPHONY: usize = 16;
 /// A full kick peaks near −7 dBFS.
@@ -17,6 +20,15 @@ const DRUM_GAIN: f32 = 0.42;
 /// The softest stroke is this much duller than the hardest.
 const TONE_BY_VELOCITY: f32 = 0.25;
 const PADS: usize = Drum::ALL.len();
+/// What an amount of 100 % does to a decay, in doublings.
+pub const DECAY_SPAN_OCTAVES: f32 = 4.0;
+/// As long as the kit's and a drum's knobs together can make it.
+pub const LONGEST_DECAY: f32 = 16.0;
+
+/// A routing to each stroke of one drum, or of all.
+pub type StrokeRoute = (Option<Drum>, Route);
+/// Left and right of an output, if the host has connected it.
+pub type Output = Option<[[f32; GRID]; 2]>;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Pad {
@@ -32,6 +44,8 @@ struct DrumVector {
     drums: Drums,
     active: u8,
     fresh: u8,
+    /// A bit for each stroke that began on its drum's own output, and so ends there.
+    aside: u8,
     gains: [Line; 2],
 }
 
@@ -39,6 +53,13 @@ pub struct DrumPart {
     pub pads: [Pad; PADS],
     /// A voice's key is its drum's index.
     pub voices: Voices,
+    /// Which drums are to go to their own outputs, and the left and right gains that the part gives those.
+    pub own_outputs: [bool; PADS],
+    pub own_gains: [f32; 2],
+    routes: Vec<StrokeRoute>,
+    /// The latest stroke's velocity and its Random source, which has its own draws.
+    latest: (f32, f32),
+    dice: Random,
     vectors: Vec<DrumVector>,
     random: Random,
     rate: f32,
@@ -49,13 +70,27 @@ impl DrumPart {
     pub fn new(rate: f32, simd: Level) -> Self {
         let voices = Voices::new(POLYPHONY);
         let vectors = vec![DrumVector::default(); voices.slots().len() / LANES];
-        Self { pads: Default::default(), voices, vectors, random: Random::new(0), rate, simd }
+        let (pads, own_outputs, own_gains, latest) = Default::default();
+        let (routes, [random, dice]) = (Vec::with_capacity(MOST_ROUTINGS), [0, 1].map(Random::new));
+        Self { pads, voices, own_outputs, own_gains, routes, latest, dice, vectors, random, rate, simd }
+    }
+
+    pub fn route(&mut self, routes: &[StrokeRoute]) {
+        self.routes.clear();
+        self.routes.extend(routes);
+    }
+
+    /// Put in the sources that it has of its own. Its amp envelope is the level of its loudest drum.
+    pub fn fill_sources(&self, sources: &mut [f32; SOURCES]) {
+        (sources[Source::Velocity as usize], sources[Source::Random as usize]) = self.latest;
+        sources[Source::AmpEnvelope as usize] = self.levels().into_iter().fold(0.0, f32::max).min(1.0);
+        sources[Source::Wheel as usize] = self.voices.wheel();
     }
 
     pub fn reset(&mut self) {
         self.silence();
         self.voices.reset();
-        self.random = Random::new(0);
+        ([self.random, self.dice], self.latest) = ([0, 1].map(Random::new), (0.0, 0.0));
     }
 
     pub fn silence(&mut self) {
@@ -106,17 +141,33 @@ impl DrumPart {
         self.set_gains(|_| Some(Update::Tick));
     }
 
-    /// Overwrites `out`.
-    pub fn render(&mut self, out: [&mut [f32]; 2], offset: usize) {
+    /// Overwrites `out`, and adds to each drum's `own` output from the sample `start` on.
+    pub fn render(&mut self, out: [&mut [f32]; 2], offset: usize, own: &mut [Output], start: usize) {
+        for (vector, voices) in self.vectors.iter_mut().zip(self.voices.slots().chunks(LANES)) {
+            for lane in lanes(vector.fresh) {
+                let drum = usize::from(voices[lane].note.key);
+                let is_aside = self.own_outputs[drum] && matches!(own.get(drum), Some(Some(_)));
+                vector.aside = vector.aside & !(1 << lane) | u8::from(is_aside) << lane;
+            }
+        }
         self.set_gains(|vector| {
             (vector.fresh != 0).then(|| Update::Start(std::mem::take(&mut vector.fresh)))
         });
         dispatch!(self.simd, simd => {
-            let (mut mix, mut audio) = (Mix::new(out[0].len()), [Lanes::default(); shared_dsp::time::GRID]);
+            let (mut mix, mut audio) = (Mix::new(out[0].len()), [Lanes::default(); GRID]);
             let audio = &mut audio[..mix.count];
-            for vector in self.vectors.iter_mut().filter(|vector| vector.active != 0) {
+            let vectors = self.vectors.iter_mut().zip(self.voices.slots().chunks(LANES));
+            for (vector, voices) in vectors.filter(|(vector, _)| vector.active != 0) {
                 vector.drums.render(simd, audio);
-                mix.add(simd, [audio, audio], None, &vector.gains, vector.active, offset);
+                mix.add(simd, [audio, audio], None, &vector.gains, vector.active & !vector.aside, offset);
+                for lane in lanes(vector.active & vector.aside) {
+                    let Some(Some(own)) = own.get_mut(usize::from(voices[lane].note.key)) else { continue };
+                    for (side, gains) in own.iter_mut().zip(&vector.gains) {
+                        for (n, (out, x)) in side[start..].iter_mut().zip(&*audio).enumerate() {
+                            *out += x[lane] * gains.at(simd, offset + n)[lane];
+                        }
+                    }
+                }
             }
             mix.write(simd, out);
         });
@@ -138,6 +189,8 @@ impl DrumPart {
                     (Drum::ALL[usize::from(voice.note.key)], self.pads[usize::from(voice.note.key)].stroke);
                 stroke.semitones += voices.wheel() * self.pads[drum as usize].wheel_semitones;
                 stroke.tone += TONE_BY_VELOCITY * (voice.velocity - 0.8);
+                self.latest = (voice.velocity, self.dice.bipolar());
+                let stroke = moved(stroke, drum, &self.routes, self.latest);
                 vector.drums.strike(slot % LANES, drum, stroke, self.rate, &mut self.random);
                 vector.active |= 1 << (slot % LANES);
                 vector.fresh |= 1 << (slot % LANES);
@@ -156,9 +209,32 @@ impl DrumPart {
                 let pad = &self.pads[usize::from(voice.note.key)];
                 let gain = DRUM_GAIN * pad.gain * voice.velocity * voice.velocity.sqrt();
                 let (pan, mix) = (pan_gains(pad.pan), self.voices.mix(index * LANES + lane, lead).sides());
-                (0..2).for_each(|side| gains[side][lane] = pan[side] * gain * mix[side]);
+                let part = if vector.aside >> lane & 1 == 1 {
+                    self.own_gains.map(|gain| gain * lead)
+                } else {
+                    [1.0; 2]
+                };
+                (0..2).for_each(|side| gains[side][lane] = pan[side] * gain * mix[side] * part[side]);
             }
             dispatch!(self.simd, simd => (0..2).for_each(|side| vector.gains[side].aim(load(simd, &gains[side]), update)));
         }
+    }
+}
+
+/// A stroke with what the routings do to it.
+fn moved(stroke: Stroke, drum: Drum, routes: &[StrokeRoute], (velocity, random): (f32, f32)) -> Stroke {
+    let mut amounts = [0.0; 3];
+    for (_, route) in routes.iter().filter(|(only, _)| only.is_none_or(|only| only == drum)) {
+        let source = if route.source == Source::Velocity { velocity } else { random };
+        amounts[route.place - modulation::Target::DrumTune.nth(0)] += route.amount * source;
+    }
+    let [tune, decay, tone] = amounts;
+    if amounts == [0.0; 3] {
+        return stroke;
+    }
+    Stroke {
+        semitones: (stroke.semitones + tune * PITCH_SPAN).clamp(-PITCH_SPAN, 1.5 * PITCH_SPAN),
+        decay: (stroke.decay * (decay * DECAY_SPAN_OCTAVES).exp2()).clamp(1.0 / LONGEST_DECAY, LONGEST_DECAY),
+        tone: (stroke.tone + tone).clamp(-0.5, 1.5),
     }
 }

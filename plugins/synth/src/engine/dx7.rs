@@ -9,7 +9,7 @@ use shared_dsp::simd::*;
 use shared_dsp::tuning;
 
 use super::fm::{FmSettings, brightness};
-use super::modulation::{Slot, Target};
+use super::modulation::Target;
 use super::vector::{Controls, Generator, VoiceSettings};
 
 /// Many voices have an operator an octave under the key.
@@ -71,7 +71,9 @@ impl Generator for Dx7 {
     type Assets = Voice;
     type View = Dx7View;
 
-    fn prepare(settings: &FmSettings, _: &[Slot], _: f32) -> FmSettings {
+    const HAS_OWN_ENVELOPES: bool = true;
+
+    fn prepare(settings: &FmSettings, _: f32) -> FmSettings {
         *settings
     }
 
@@ -122,9 +124,9 @@ impl Generator for Dx7 {
             }
             let playing = &mut self.playing[lane];
             (playing.pitch, playing.brightness) = (pitches[lane], brightness[lane]);
-            playing.feedback = amounts.of(Target::Feedback)[lane];
+            playing.feedback = amounts.sums.at(Target::Feedback.nth(0), lane);
             for n in 0..OPERATORS {
-                playing.gains[n] = (1.0 + amounts.nth(Target::Op1Level, n)[lane]).clamp(0.0, 2.0);
+                playing.gains[n] = (1.0 + amounts.sums.at(Target::Op1Level.nth(n), lane)).clamp(0.0, 2.0);
             }
         }
         (self.active, self.rate) = (active, rate);

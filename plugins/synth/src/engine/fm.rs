@@ -8,10 +8,12 @@ use shared_dsp::simd::*;
 use shared_dsp::tuning;
 
 use super::analog::unit;
-use super::modulation::{Slot, Target};
+use super::modulation::{FINE_SPAN, Target};
 use super::vector::{Controls, Generator};
 
 const BRIGHTEST: f32 = 3.0;
+/// What an amount of 100 % does to a ratio, in doublings.
+pub const RATIO_SPAN_OCTAVES: f32 = 4.0;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Operator {
@@ -69,7 +71,8 @@ pub struct Fm {
 /// With its envelope and the matrix.
 #[inline(always)]
 pub fn brightness<S: Simd>(settings: &FmSettings, controls: &Controls<S>) -> f32x8<S> {
-    let moved = controls.tone_envelope * settings.envelope + controls.amounts.of(Target::Brightness);
+    let moved = controls.tone_envelope * (controls.amounts.of(Target::Sweep) + settings.envelope)
+        + controls.amounts.of(Target::Brightness);
     (moved + settings.brightness).max(0.0).min(BRIGHTEST)
 }
 
@@ -79,7 +82,7 @@ impl Generator for Fm {
     type Assets = ();
     type View = FmView;
 
-    fn prepare(settings: &FmSettings, _: &[Slot], rate: f32) -> Prepared {
+    fn prepare(settings: &FmSettings, rate: f32) -> Prepared {
         let envelopes = settings.operators.map(|operator| EnvelopeRates::new(operator.envelope, rate));
         let following = settings.operators.iter().filter(|operator| operator.fixed_hz.is_none());
         let lowest_ratio = following.map(|operator| operator.ratio).fold(1.0, f32::min);
@@ -122,8 +125,15 @@ impl Generator for Fm {
             operators[n] = OperatorControls {
                 hz: own.fixed_hz.map_or(hz * own.ratio, |hz| splat(key.token(), hz)),
                 amplitude: (level * level * touch * exp2(octaves * own.key_scaling)).min(1.0),
-                feedback: unit(amounts.of(Target::Feedback) + own.feedback),
+                feedback: unit(
+                    amounts.of(Target::Feedback) + amounts.nth(Target::Op1Feedback, n) + own.feedback,
+                ),
             };
+            if amounts.moves(Target::Op1Ratio, 2 * OPERATORS) {
+                let ratio_span = if own.fixed_hz.is_none() { RATIO_SPAN_OCTAVES } else { 0.0 };
+                let fine = amounts.nth(Target::Op1Fine, n) * (FINE_SPAN / 1200.0);
+                operators[n].hz *= exp2(amounts.nth(Target::Op1Ratio, n) * ratio_span + fine);
+            }
         }
         let brightness = brightness(settings, controls);
         self.operators.set(settings.algorithm, &operators, brightness, controls.rate, controls.update);

@@ -1,5 +1,6 @@
 //! The FM part: two generators, of which one takes the new notes while the other's ring out.
 
+use quartet_kit::NoteKnobs;
 use shared_dsp::event::Event;
 use shared_dsp::fm::dx7::Voice;
 use shared_dsp::simd::Level;
@@ -8,9 +9,10 @@ use shared_dsp::voices::Voices;
 
 use super::dx7::{self, Dx7};
 use super::fm::{Fm, FmGenerator, FmSettings};
-use super::modulation::{Beat, Slot};
+use super::modulation::{Beat, FM, SOURCES};
 use super::part::Part;
 use super::vector::VoiceSettings;
+use super::wiring::Wiring;
 
 pub struct FmPart {
     pub operators: Part<Fm>,
@@ -21,8 +23,8 @@ pub struct FmPart {
 impl FmPart {
     pub fn new(rate: f32, simd: Level) -> Self {
         Self {
-            operators: Part::new(rate, simd),
-            dx7: Part::new(rate, simd),
+            operators: Part::new(FM, rate, simd),
+            dx7: Part::new(FM, rate, simd),
             generator: FmGenerator::default(),
         }
     }
@@ -51,17 +53,17 @@ impl FmPart {
         &mut self,
         (voicing, own): &(VoiceSettings, FmSettings),
         macros: [f32; 4],
-        further: &[Slot],
+        wiring: &Wiring,
         voice: &Voice,
     ) {
         self.generator = own.generator;
-        self.operators.configure(voicing, own, macros, further);
+        self.operators.configure(voicing, own, macros, wiring);
         let operators = own.operators.iter().enumerate();
         let carriers = operators.filter(|&(n, operator)| own.algorithm.is_carrier(n) && operator.level > 0.0);
         let held = carriers.map(|(_, operator)| operator.envelope.sustain).fold(1.0, f32::min);
         self.operators.voices.set_sustain(voicing.amp.sustain * held);
         if self.generator == FmGenerator::Dx7 || !self.dx7.is_silent() {
-            self.dx7.configure(&dx7::voicing(voicing), own, macros, further);
+            self.dx7.configure(&dx7::voicing(voicing), own, macros, wiring);
             self.dx7.voices.set_sustain(voice.sustain());
         }
     }
@@ -80,24 +82,34 @@ impl FmPart {
         self.operators.is_silent() && self.dx7.is_silent()
     }
 
-    pub fn tick(&mut self, beat: Beat, voice: &Voice) {
+    pub fn sources(&self) -> [f32; SOURCES] {
+        if self.generator == FmGenerator::Dx7 { self.dx7.sources() } else { self.operators.sources() }
+    }
+
+    pub fn tick(&mut self, beat: Beat, voice: &Voice, knobs: &NoteKnobs) {
         if self.generator == FmGenerator::Operators || !self.operators.is_silent() {
-            self.operators.tick(beat, &());
+            self.operators.tick(beat, &(), knobs);
         }
         if self.generator == FmGenerator::Dx7 || !self.dx7.is_silent() {
-            self.dx7.tick(beat, voice);
+            self.dx7.tick(beat, voice, knobs);
         }
     }
 
     /// Overwrites left and right.
-    pub fn render(&mut self, [left, right]: [&mut [f32]; 2], offset: usize, voice: &Voice) {
+    pub fn render(
+        &mut self,
+        [left, right]: [&mut [f32]; 2],
+        offset: usize,
+        voice: &Voice,
+        knobs: &NoteKnobs,
+    ) {
         if self.dx7.is_silent() {
-            return self.operators.render([left, right], offset, &());
+            return self.operators.render([left, right], offset, &(), knobs);
         }
-        self.dx7.render([left, right], offset, voice);
+        self.dx7.render([left, right], offset, voice, knobs);
         if !self.operators.is_silent() {
             let mut others = [[0.0; GRID]; 2];
-            self.operators.render(others.each_mut().map(|side| &mut side[..left.len()]), offset, &());
+            self.operators.render(others.each_mut().map(|side| &mut side[..left.len()]), offset, &(), knobs);
             for (out, other) in [left, right].into_iter().zip(others) {
                 out.iter_mut().zip(other).for_each(|(out, other)| *out += other);
             }

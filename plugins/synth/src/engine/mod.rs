@@ -9,106 +9,44 @@ mod mix;
 pub mod modulation;
 mod part;
 pub mod scope;
+mod settings;
 pub mod strip;
+pub mod targets;
 pub mod vector;
+pub mod wiring;
 
+use std::ops::Range;
 use std::sync::Arc;
 
+use quartet_kit::NoteKnobs;
 use quartet_kit::engine::{Engine, Span};
-use quartet_kit::params::Links;
-use quartet_kit::{TAIL_DB, tail_of};
+use quartet_kit::params::Sources;
 use shared_dsp::arpeggiator;
 use shared_dsp::drums::Drum;
 use shared_dsp::effects::{Compressor, Limiter};
-use shared_dsp::event::{Event, Target, cc};
-use shared_dsp::fm::dx7::Voice;
+use shared_dsp::event::{Event, Note, Target, cc};
+use shared_dsp::math::{one_pole, pan_gains};
 use shared_dsp::simd::Level;
-use shared_dsp::song::{self, Cue, Timeline};
-use shared_dsp::time::{DEFAULT_BPM, Transport};
+use shared_dsp::song::{self, Cue};
+use shared_dsp::time::{DEFAULT_BPM, GRID, Transport};
 use shared_dsp::tuning::Tuning;
 
-use analog::{Analog, AnalogSettings, AnalogView, Table};
-use drums::{DrumPart, Pad};
+use analog::{Analog, AnalogView};
+use drums::{DrumPart, Output};
 use dx7::Dx7View;
-use fm::{FmGenerator, FmSettings, FmView};
+use fm::FmView;
 use fm_part::FmPart;
-use modulation::{Beat, Slot};
-use part::Part;
+pub use modulation::{ANALOG, DRUMS, FM};
+use modulation::{Beat, OWN_LFOS, SOURCES};
+pub use part::POLYPHONY;
+use part::{Part, SMOOTHING_SECONDS};
 use scope::{Recent, Scope, Trace};
-use strip::{Master, MasterSettings, Strip, StripSettings};
-use vector::{NoteView, VoiceSettings};
+pub use settings::{Data, MidiRouting, OUTPUTS, Settings};
+use strip::{Master, Strip};
+use vector::NoteView;
 
-/// The parts, as indices.
-pub const ANALOG: usize = 0;
-pub const FM: usize = 1;
-pub const DRUMS: usize = 2;
 /// Each part's MIDI channel, from 0, when they are played by channel.
 pub const CHANNELS: [u8; 3] = [0, 1, 9];
-/// Covers what rings in the chorus, the phaser and the equalisers.
-const SHORT_EFFECTS_SECONDS: f32 = 0.2;
-
-/// Which parts MIDI reaches.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum MidiRouting {
-    /// Every part that is on plays every note.
-    #[default]
-    Layer,
-    ByChannel,
-}
-
-#[derive(Clone, Copy, Default)]
-pub struct Settings {
-    pub macros: [f32; 4],
-    pub routing: MidiRouting,
-    /// The range in semitones, and whether MPE is on.
-    pub bend: (f32, bool),
-    pub analog: (VoiceSettings, AnalogSettings),
-    pub fm: (VoiceSettings, FmSettings),
-    pub pads: [Pad; Drum::ALL.len()],
-    pub strips: [StripSettings; 3],
-    pub master: MasterSettings,
-    pub arp: arpeggiator::Settings,
-}
-
-impl Settings {
-    /// The longest that the sound rings on at a tempo, in seconds. The song plays its parts even
-    /// if they are off.
-    pub fn tail(&self, bpm: f64, data: &Data) -> f32 {
-        let operators =
-            self.fm.1.operators.iter().map(|operator| operator.envelope.release).fold(0.0, f32::max);
-        let drums =
-            Drum::ALL.into_iter().zip(&self.pads).map(|(drum, pad)| pad.stroke.ring_seconds(drum, TAIL_DB));
-        let voices = [
-            tail_of(self.analog.0.amp.release),
-            match self.fm.1.generator {
-                FmGenerator::Operators => tail_of(self.fm.0.amp.release.min(operators)),
-                FmGenerator::Dx7 => data.voice.release_seconds(TAIL_DB),
-            },
-            drums.fold(0.0, f32::max),
-        ];
-        let parts = (0..3).filter(|&part| self.strips[part].on || data.in_song[part]).map(|part| {
-            voices[part]
-                + self.strips[part].rack_at(bpm).delay.map_or(0.0, |delay| delay.ring_seconds(TAIL_DB))
-        });
-        let reverb = self.master.reverb.map_or(0.0, |reverb| reverb.ring_seconds(TAIL_DB));
-        // Both fade together, and the slower is what is left.
-        parts.fold(0.0, f32::max).hypot(reverb) + SHORT_EFFECTS_SECONDS
-    }
-}
-
-/// The document as the engine plays it.
-#[derive(Default)]
-pub struct Data {
-    pub timeline: Timeline,
-    /// Whether it has notes for each part.
-    pub in_song: [bool; 3],
-    /// The routings to the voices of the analog and the FM part, and those to knobs.
-    pub slots: [Vec<Slot>; 2],
-    pub links: Links,
-    /// With every value in its range.
-    pub voice: Voice,
-    pub tables: [Table; 2],
-}
 
 #[derive(Clone, Default, PartialEq)]
 pub struct View {
@@ -123,6 +61,11 @@ pub struct View {
     pub scope: Trace,
     pub recent: Recent,
     pub song: song::Status,
+    /// Each part's sources, and the cycles of the drawn LFOs, while anything sounds.
+    pub sources: Option<[[f32; SOURCES]; 3]>,
+    pub drawn_cycles: Option<[f64; 2]>,
+    /// Whether the host has been offered the further outputs.
+    pub has_outputs: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -150,6 +93,11 @@ pub struct Synth {
     song: song::Player,
     data: Arc<Data>,
     focus: usize,
+    note_knobs: NoteKnobs,
+    /// Each part's sources as knobs hear them, and the share of their way that they go on a grid line.
+    sources: [[f32; SOURCES]; 3],
+    smoothing: f32,
+    has_outputs: bool,
 }
 
 impl Synth {
@@ -181,7 +129,22 @@ impl Synth {
         }
     }
 
-    fn mix(&mut self, mut audio: [&mut [f32]; 2], offset: usize) {
+    /// The drums have the analog part's where they have none of their own.
+    fn present_sources(&self) -> [[f32; SOURCES]; 3] {
+        let analog = self.analog.sources();
+        let mut sources = [analog, self.fm.sources(), analog];
+        self.drums.fill_sources(&mut sources[DRUMS]);
+        sources
+    }
+
+    /// `range` is the place of `audio` in the `further` outputs.
+    fn mix(
+        &mut self,
+        mut audio: [&mut [f32]; 2],
+        offset: usize,
+        further: &mut [Output],
+        range: Range<usize>,
+    ) {
         if let Some(position) = &mut self.beat.position {
             *position += audio[0].len() as f64 * self.beat.bpm / 60.0 / f64::from(self.rate);
         }
@@ -190,13 +153,24 @@ impl Synth {
         analog.volume = self.analog.voices.lead_mix().gain;
         fm.volume = self.fm.voices()[0].lead_mix().gain;
         drums.volume = self.drums.voices.lead_mix().gain;
+        let ((parts, own_drums), knobs) = (further.split_at_mut(further.len().min(3)), &self.note_knobs);
+        let mut own =
+            parts.iter_mut().map(|own| Some(own.as_mut()?.each_mut().map(|side| &mut side[range.clone()])));
+        let is_on = [!self.analog.is_silent(), !self.fm.is_silent(), !self.drums.is_silent()];
+        let Data { tables, voice, .. } = &*self.data;
         analog.add(
-            !self.analog.is_silent(),
-            |out| self.analog.render(out, offset, &self.data.tables),
+            is_on[ANALOG],
+            |out| self.analog.render(out, offset, tables, knobs),
             &mut audio,
+            own.next().flatten(),
         );
-        fm.add(!self.fm.is_silent(), |out| self.fm.render(out, offset, &self.data.voice), &mut audio);
-        drums.add(!self.drums.is_silent(), |out| self.drums.render(out, offset), &mut audio);
+        fm.add(is_on[FM], |out| self.fm.render(out, offset, voice, knobs), &mut audio, own.next().flatten());
+        drums.add(
+            is_on[DRUMS],
+            |out| self.drums.render(out, offset, own_drums, range.start),
+            &mut audio,
+            own.next().flatten(),
+        );
         if !silent {
             let [left, right] = audio;
             self.master.process(left, right);
@@ -216,6 +190,8 @@ impl Engine for Synth {
     type Command = Command;
     type View = View;
 
+    const FURTHER_OUTPUTS: &[&str] = &OUTPUTS;
+
     const ARPEGGIATOR: Option<fn(&Settings) -> arpeggiator::Settings> = Some(|settings| {
         let (mut arp, is_layered) = (settings.arp, settings.routing == MidiRouting::Layer);
         (arp.mpe, arp.spared_channel) =
@@ -227,7 +203,7 @@ impl Engine for Synth {
         Self {
             rate,
             routing: MidiRouting::Layer,
-            analog: Part::new(rate, simd),
+            analog: Part::new(ANALOG, rate, simd),
             fm: FmPart::new(rate, simd),
             drums: DrumPart::new(rate, simd),
             strips: [(); 3].map(|()| Strip::new(rate, simd)),
@@ -238,6 +214,10 @@ impl Engine for Synth {
             song: song::Player::new(rate),
             data: Arc::default(),
             focus: ANALOG,
+            note_knobs: NoteKnobs::default(),
+            sources: Default::default(),
+            smoothing: one_pole(SMOOTHING_SECONDS, rate / GRID as f32),
+            has_outputs: false,
         }
     }
 
@@ -247,6 +227,7 @@ impl Engine for Synth {
         self.fm.reset();
         self.drums.reset();
         self.song.reset();
+        self.sources = Default::default();
     }
 
     fn silence(&mut self) {
@@ -262,6 +243,7 @@ impl Engine for Synth {
     }
 
     fn load(&mut self, data: Arc<Data>) {
+        self.drums.route(&data.wiring.strokes);
         self.data = data;
         self.song.reload();
     }
@@ -278,13 +260,8 @@ impl Engine for Synth {
                 self.play(part, Event::Control { channel, number: cc::RESET_CONTROLLERS, value: 0.0 });
             }
         }
-        self.analog.configure(
-            &settings.analog.0,
-            &settings.analog.1,
-            settings.macros,
-            &self.data.slots[ANALOG],
-        );
-        self.fm.configure(&settings.fm, settings.macros, &self.data.slots[FM], &self.data.voice);
+        self.analog.configure(&settings.analog.0, &settings.analog.1, settings.macros, &self.data.wiring);
+        self.fm.configure(&settings.fm, settings.macros, &self.data.wiring, &self.data.voice);
         let (range, mpe) = (settings.bend.0, settings.bend.1 && settings.routing == MidiRouting::Layer);
         self.analog.voices.set_bend(range, mpe);
         self.fm.voices_mut().into_iter().for_each(|voices| voices.set_bend(range, mpe));
@@ -294,6 +271,13 @@ impl Engine for Synth {
             if settings.analog.1.envelope_octaves > 0.0 { settings.analog.0.tone.sustain } else { 1.0 };
         self.analog.voices.set_sustain(settings.analog.0.amp.sustain * open);
         self.drums.pads = settings.pads;
+        self.drums.own_outputs.copy_from_slice(&settings.own_outputs[3..]);
+        self.drums.own_gains =
+            pan_gains(settings.strips[DRUMS].pan).map(|side| side * settings.strips[DRUMS].gain);
+        self.strips
+            .iter_mut()
+            .zip(settings.own_outputs)
+            .for_each(|(strip, own)| strip.use_own_output(own, jump));
         self.update_strips(jump);
         self.master.set(&settings.master, jump);
     }
@@ -316,9 +300,20 @@ impl Engine for Synth {
         if self.delay_bpm != self.beat.bpm {
             self.update_strips(false);
         }
-        self.analog.tick(self.beat, &self.data.tables);
-        self.fm.tick(self.beat, &self.data.voice);
+        self.analog.tick(self.beat, &self.data.tables, &self.note_knobs);
+        self.fm.tick(self.beat, &self.data.voice, &self.note_knobs);
         self.drums.tick();
+        if !self.data.wiring.links.all().is_empty() {
+            let goals = self.present_sources();
+            for (source, &goal) in self.sources.as_flattened_mut().iter_mut().zip(goals.as_flattened()) {
+                // It must arrive, or the knobs would be read again for ever.
+                *source = if (goal - *source).abs() < 1e-5 {
+                    goal
+                } else {
+                    *source + (goal - *source) * self.smoothing
+                };
+            }
+        }
     }
 
     fn event(&mut self, event: Event) {
@@ -351,11 +346,12 @@ impl Engine for Synth {
         }
     }
 
-    fn render(&mut self, Span { audio: [left, right], offset, .. }: Span) {
+    fn render(&mut self, Span { audio: [left, right], offset, further, .. }: Span) {
+        self.has_outputs = !further.is_empty();
         let mut done = 0;
         while done < left.len() {
             let end = done + self.run_song(left.len() - done);
-            self.mix([&mut left[done..end], &mut right[done..end]], offset + done);
+            self.mix([&mut left[done..end], &mut right[done..end]], offset + done, further, done..end);
             done = end;
         }
         self.follow(None);
@@ -377,6 +373,20 @@ impl Engine for Synth {
             .any(|voices| voices.has_notes())
     }
 
+    fn note_knobs(&mut self) -> Option<&mut NoteKnobs> {
+        Some(&mut self.note_knobs)
+    }
+
+    fn list_notes(&self, list: &mut dyn FnMut(Note)) {
+        for voices in self.fm.voices().into_iter().chain([&self.analog.voices]) {
+            voices.sounding().for_each(|(_, voice)| list(voice.note));
+        }
+    }
+
+    fn sources(&self, sources: &mut Sources) {
+        sources[..3 * SOURCES].copy_from_slice(self.sources.as_flattened());
+    }
+
     fn keys(&self) -> u128 {
         let struck = Drum::ALL.into_iter().zip(self.drums.levels()).filter(|&(_, level)| level > 0.05);
         let [first, second] = self.fm.voices().map(|voices| voices.held_keys());
@@ -390,8 +400,14 @@ impl Engine for Synth {
         let ((analog_note, analog), (fm_note, fm)) =
             (self.analog.view().unzip(), self.fm.operators.view().unzip());
         let (dx7_note, dx7) = self.fm.dx7.view().unzip();
+        let (notes, is_sounding) = ([analog_note, dx7_note.or(fm_note)], !self.is_silent());
+        let cycles =
+            |n| notes.iter().flatten().next().map_or(self.analog.lfo_cycles(n), |note| note.lfos[n].0);
         *view = View {
-            notes: [analog_note, dx7_note.or(fm_note)],
+            notes,
+            sources: is_sounding.then(|| self.present_sources()),
+            drawn_cycles: is_sounding.then(|| [OWN_LFOS, OWN_LFOS + 1].map(cycles)),
+            has_outputs: self.has_outputs,
             analog,
             fm,
             dx7,

@@ -1,5 +1,6 @@
 //! The analog or the FM part: 32 voices in vectors of eight.
 
+use quartet_kit::NoteKnobs;
 use shared_dsp::dispatch;
 use shared_dsp::envelope::EnvelopeRates;
 use shared_dsp::event::Event;
@@ -11,15 +12,19 @@ use shared_dsp::time::GRID;
 use shared_dsp::voices::{Action, Mode, State, Voices};
 
 use super::mix::Mix;
-use super::modulation::{Beat, MOST_ROUTINGS, SLOTS, Slot};
-use super::vector::{Generator, NoteView, Shared, VoiceSettings, VoiceVector};
+use super::modulation::{Beat, LFOS, MOST_ROUTINGS, Route, SLOTS, SOURCES, Source};
+use super::targets;
+use super::vector::{Generator, NoteView, Shared, VoiceSettings, VoiceVector, lanes};
+use super::wiring::Wiring;
 
-const POLYPHONY: usize = 32;
+pub const POLYPHONY: usize = 32;
 /// Rounds off the steps of wheels and of square LFOs.
-const SMOOTHING_SECONDS: f32 = 0.003;
+pub const SMOOTHING_SECONDS: f32 = 0.003;
 
 pub struct Part<G: Generator> {
     pub voices: Voices,
+    /// Which of the parts it is.
+    number: usize,
     sound: Sound<G>,
     simd: Level,
 }
@@ -32,26 +37,36 @@ struct Sound<G: Generator> {
     random: Random,
     /// The latest note's slot and key.
     latest: Option<(usize, f32)>,
+    /// Each slot's note by its turn, and the turn of the latest.
+    turns: [u64; 2 * POLYPHONY],
+    turn: u64,
 }
 
 impl<G: Generator> Part<G> {
-    pub fn new(rate: f32, simd: Level) -> Self {
+    pub fn new(number: usize, rate: f32, simd: Level) -> Self {
         let voices = Voices::new(POLYPHONY);
         let shared = Shared {
             rate,
             smoothing: one_pole(SMOOTHING_SECONDS, rate / GRID as f32),
             matrix: Vec::with_capacity(SLOTS + MOST_ROUTINGS),
+            hosted: targets::hosted()
+                .iter()
+                .map(|knob| (knob.part == number).then_some((knob.place, knob.law)))
+                .collect(),
             ..Shared::default()
         };
         let vectors = vec![VoiceVector::default(); voices.slots().len() / LANES];
         Self {
             voices,
+            number,
             sound: Sound {
                 vectors,
                 shared,
                 own: G::Prepared::default(),
                 random: Random::new(0),
                 latest: None,
+                turns: [0; _],
+                turn: 0,
             },
             simd,
         }
@@ -70,22 +85,25 @@ impl<G: Generator> Part<G> {
         self.sound.vectors.iter_mut().for_each(|vector| vector.active = 0);
     }
 
-    /// `further` are the document's routings, which follow those of the slots.
     pub fn configure(
         &mut self,
         settings: &VoiceSettings,
         own: &G::Settings,
         macros: [f32; 4],
-        further: &[Slot],
+        wiring: &Wiring,
     ) {
         let shared = &mut self.sound.shared;
-        let slow = |adsr| EnvelopeRates::new(adsr, shared.rate / GRID as f32);
+        (shared.settings, shared.macros, shared.shapes) = (*settings, macros, wiring.shapes);
         shared.envelopes =
-            [EnvelopeRates::new(settings.amp, shared.rate), slow(settings.tone), slow(settings.modulation)];
-        (shared.settings, shared.macros) = (*settings, macros);
+            [0, 1, 2].map(|n| shared.envelope(n)).map(|(adsr, rate)| EnvelopeRates::new(adsr, rate));
         shared.matrix.clear();
-        shared.matrix.extend(settings.slots.iter().chain(further));
-        self.sound.own = G::prepare(own, &shared.matrix, shared.rate);
+        shared.matrix.extend(settings.slots.iter().filter(|slot| slot.is_used()).map(Route::from));
+        shared.matrix.extend(&wiring.routes[self.number]);
+        let sources = shared.matrix.iter().map(|route| route.source);
+        let sources = sources.chain(wiring.wires.iter().map(|wire| wire.source));
+        let heard = sources.fold(0u32, |bits, source| bits | 1 << source as u32) >> Source::Lfo1 as u32;
+        shared.is_heard = std::array::from_fn(|n| heard >> n & 1 == 1);
+        self.sound.own = G::prepare(own, shared.rate);
         self.voices.set_mode(settings.mode, &mut |voices, action| self.sound.act(voices, action));
     }
 
@@ -105,7 +123,31 @@ impl<G: Generator> Part<G> {
         Some((vector.view(lane, &self.sound.shared), vector.generator.view(lane)))
     }
 
-    pub fn tick(&mut self, beat: Beat, assets: &G::Assets) {
+    /// Where the LFOs that its notes share are, in cycles.
+    pub fn lfo_cycles(&self, n: usize) -> f64 {
+        self.sound.shared.lfos[n].shared
+    }
+
+    /// The sources of the latest note that sounds. With none, what belongs to a note stays as the last one left it.
+    pub fn sources(&self) -> [f32; SOURCES] {
+        let Sound { vectors, shared, turns, latest, .. } = &self.sound;
+        let of = |slot: usize| vectors[slot / LANES].sources(slot % LANES);
+        if let Some((slot, _)) = self.voices.sounding().max_by_key(|&(slot, _)| turns[slot]) {
+            return of(slot);
+        }
+        let mut sources = latest.map_or([0.0; SOURCES], |(slot, _)| of(slot));
+        for n in 0..LFOS {
+            let wave =
+                if shared.is_heard[n] { shared.wave(n, (shared.lfos[n].shared, n as u32)) } else { 0.0 };
+            sources[Source::Lfo1 as usize + n] = wave * shared.settings.lfos[n].depth;
+        }
+        sources[Source::AmpEnvelope as usize..=Source::ModEnvelope as usize].fill(0.0);
+        sources[Source::Macro1 as usize..].copy_from_slice(&shared.macros);
+        (sources[Source::Wheel as usize], sources[Source::Pressure as usize]) = (self.voices.wheel(), 0.0);
+        sources
+    }
+
+    pub fn tick(&mut self, beat: Beat, assets: &G::Assets, knobs: &NoteKnobs) {
         let Sound { vectors, shared, .. } = &mut self.sound;
         let seconds = GRID as f64 / f64::from(shared.rate);
         shared
@@ -119,17 +161,14 @@ impl<G: Generator> Part<G> {
             *cycles += seconds * f64::from(hz) - f64::from(*cycles >= 1.0);
         }
         for (index, vector) in vectors.iter_mut().enumerate().filter(|(_, vector)| vector.active != 0) {
-            let finished = vector.take_finished();
-            (0..LANES)
-                .filter(|lane| finished >> lane & 1 == 1)
-                .for_each(|lane| self.voices.finish(index * LANES + lane));
+            lanes(vector.take_finished()).for_each(|lane| self.voices.finish(index * LANES + lane));
         }
-        self.control(assets, |_| Some(Update::Tick));
+        self.control(assets, knobs, |_| Some(Update::Tick));
     }
 
     /// Overwrites `out`.
-    pub fn render(&mut self, out: [&mut [f32]; 2], offset: usize, assets: &G::Assets) {
-        self.control(assets, VoiceVector::take_fresh);
+    pub fn render(&mut self, out: [&mut [f32]; 2], offset: usize, assets: &G::Assets, knobs: &NoteKnobs) {
+        self.control(assets, knobs, VoiceVector::take_fresh);
         let Sound { vectors, shared, own, .. } = &mut self.sound;
         dispatch!(self.simd, simd => {
             let mut mix = Mix::new(out[0].len());
@@ -140,11 +179,16 @@ impl<G: Generator> Part<G> {
         });
     }
 
-    fn control(&mut self, assets: &G::Assets, update: fn(&mut VoiceVector<G>) -> Option<Update>) {
+    fn control(
+        &mut self,
+        assets: &G::Assets,
+        knobs: &NoteKnobs,
+        update: fn(&mut VoiceVector<G>) -> Option<Update>,
+    ) {
         let Sound { vectors, shared, own, .. } = &mut self.sound;
         for (index, vector) in vectors.iter_mut().enumerate().filter(|(_, vector)| vector.active != 0) {
             if let Some(update) = update(vector) {
-                dispatch!(self.simd, simd => vector.control(simd, shared, (own, assets), &self.voices, index * LANES, update));
+                dispatch!(self.simd, simd => vector.control(simd, shared, (own, assets), (&self.voices, knobs), index * LANES, update));
             }
         }
     }
@@ -181,6 +225,7 @@ impl<G: Generator> Sound<G> {
             Action::Release { .. } => return vector.release(lane),
             Action::Cut(_) => return vector.cut(lane),
         }
-        self.latest = Some((slot, key));
+        self.turn += 1;
+        (self.latest, self.turns[slot]) = (Some((slot, key)), self.turn);
     }
 }

@@ -6,6 +6,9 @@ use shared_dsp::ramp::{Fader, Ramp};
 use shared_dsp::simd::Level;
 use shared_dsp::time::GRID;
 
+/// How long a part takes to move between its own output and the main one.
+const CROSSING_SECONDS: f32 = 0.01;
+
 /// A chain of effects in signal order, and its settings, in which `None` is off.
 macro_rules! chain {
     ($chain:ident, $settings:ident { $($name:ident: $effect:ty),* }) => {
@@ -82,6 +85,9 @@ pub struct Strip {
     fader: Fader,
     was_idle: bool,
     gains: [Ramp; 2],
+    /// The share that goes to its own output, and the samples that this takes to change.
+    aside: Ramp,
+    crossing: usize,
 }
 
 impl Strip {
@@ -93,12 +99,18 @@ impl Strip {
             fader: Fader::default(),
             was_idle: true,
             gains: Default::default(),
+            aside: Ramp::default(),
+            crossing: (CROSSING_SECONDS * rate) as usize,
         }
     }
 
     pub fn silence(&mut self) {
         self.rack.silence();
         self.was_idle = true;
+    }
+
+    pub fn use_own_output(&mut self, own: bool, jump: bool) {
+        self.aside.go(own.into(), if jump { 0 } else { self.crossing });
     }
 
     /// Apply `settings` at a tempo.
@@ -110,9 +122,17 @@ impl Strip {
         }
     }
 
-    /// Run a part's voices through the effects, and add them to `out`. `voices` is not called if there are none.
-    pub fn add(&mut self, has_voices: bool, voices: impl FnOnce([&mut [f32]; 2]), out: &mut [&mut [f32]; 2]) {
-        let count = out[0].len();
+    /// Run a part's voices through the effects, and add them to `out` or to its `own` output. `voices` is not called if
+    /// there are none.
+    pub fn add(
+        &mut self,
+        has_voices: bool,
+        voices: impl FnOnce([&mut [f32]; 2]),
+        out: &mut [&mut [f32]; 2],
+        own: Option<[&mut [f32]; 2]>,
+    ) {
+        let (count, aside) = (out[0].len(), self.aside);
+        self.aside.skip(count);
         self.fader.aim([self.volume; 2], self.was_idle);
         self.was_idle = !has_voices && self.rack.is_silent();
         if self.was_idle {
@@ -125,8 +145,17 @@ impl Strip {
         }
         self.rack.process(left, right);
         self.fader.process([left, right]);
+        let mut own = own.filter(|_| !aside.rests_at(0.0)).into_iter().flatten();
         for ((out, side), gain) in out.iter_mut().zip([left, right]).zip(&mut self.gains) {
-            out.iter_mut().zip(side).for_each(|(out, x)| *out += *x * gain.advance());
+            gain.scale(side);
+            if let Some(own) = own.next() {
+                let mut aside = aside;
+                for (own, x) in own.iter_mut().zip(side.iter_mut()) {
+                    let taken = *x * aside.advance();
+                    (*own, *x) = (*own + taken, *x - taken);
+                }
+            }
+            out.iter_mut().zip(side).for_each(|(out, x)| *out += *x);
         }
     }
 }

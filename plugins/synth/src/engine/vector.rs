@@ -1,7 +1,8 @@
 //! Eight voices of the analog or the FM part: what both have in common, around their own tone generator.
 
+use quartet_kit::{NoteKnobs, Turned};
 use shared_dsp::envelope::{Adsr, EnvelopeRates, Envelopes, Place};
-use shared_dsp::lfo::LfoShape;
+use shared_dsp::lfo::DrawnShape;
 use shared_dsp::ramp::{Line, Update};
 use shared_dsp::random::Random;
 use shared_dsp::simd::*;
@@ -9,7 +10,7 @@ use shared_dsp::time::GRID;
 use shared_dsp::voices::{Mode, Voices};
 
 use super::mix::Mix;
-use super::modulation::{Amounts, Lfo, LfoSettings, PITCH_SPAN, SLOTS, SOURCES, Slot, Source, Target};
+use super::modulation::*;
 
 /// One voice at full level peaks near −13 dBFS, which leaves room for chords.
 const VOICE_GAIN: f32 = 0.22;
@@ -17,6 +18,8 @@ const VOICE_GAIN: f32 = 0.22;
 const VIBRATO_SEMITONES: f32 = 1.0;
 /// The Key source is 0 at middle C, and 1 this many keys above.
 const KEY_SPAN: f32 = 48.0;
+/// The most that a routing or a host can raise one voice by.
+const MOST_DECIBELS: f32 = 12.0;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct VoiceSettings {
@@ -29,7 +32,7 @@ pub struct VoiceSettings {
     pub amp: Adsr,
     pub tone: Adsr,
     pub modulation: Adsr,
-    pub lfos: [LfoSettings; 2],
+    pub lfos: [LfoSettings; LFOS],
     pub slots: [Slot; SLOTS],
 }
 
@@ -38,17 +41,39 @@ pub struct VoiceSettings {
 pub struct Shared {
     pub rate: f32,
     pub settings: VoiceSettings,
-    /// Every routing to this part. It has room for all that there can be.
-    pub matrix: Vec<Slot>,
+    /// Every routing to this part that is in use. It has room for all that there can be.
+    pub matrix: Vec<Route>,
+    /// Whether each LFO moves anything.
+    pub is_heard: [bool; LFOS],
+    pub shapes: [DrawnShape; LFOS - OWN_LFOS],
+    /// For each of the knobs that a host turns for single notes, its place among the amounts if it is this part's.
+    pub hosted: Vec<Option<(usize, Law)>>,
     pub macros: [f32; 4],
     /// The amp envelope's at the sample rate; the tone and mod envelopes' at the grid's.
     pub envelopes: [EnvelopeRates; 3],
-    pub lfos: [Lfo; 2],
+    pub lfos: [Lfo; LFOS],
     /// In cycles.
     pub vibrato: f64,
     pub tremolo: f64,
     /// The share of the way that a controller moves on each grid line.
     pub smoothing: f32,
+}
+
+impl Shared {
+    /// That of LFO `n`, before its depth.
+    #[inline(always)]
+    pub fn wave(&self, n: usize, (cycles, seed): (f64, u32)) -> f32 {
+        match n.checked_sub(OWN_LFOS) {
+            None => self.settings.lfos[n].shape.value(cycles, seed),
+            Some(drawn) => self.shapes[drawn].value(cycles),
+        }
+    }
+
+    /// The amp, the tone or the mod envelope, with its steps a second.
+    pub fn envelope(&self, n: usize) -> (Adsr, f32) {
+        let VoiceSettings { amp, tone, modulation, .. } = self.settings;
+        ([amp, tone, modulation][n], if n == 0 { self.rate } else { self.rate / GRID as f32 })
+    }
 }
 
 /// Where a sounding note is.
@@ -58,16 +83,16 @@ pub struct NoteView {
     /// Amp, tone and mod.
     pub envelopes: [Place; 3],
     /// Each LFO's cycles so far, and the seed of its random shapes.
-    pub lfos: [(f64, u32); 2],
+    pub lfos: [(f64, u32); LFOS],
 }
 
 /// What a generator is told of its voices on each grid line.
-pub struct Controls<S: Simd> {
+pub struct Controls<'a, S: Simd> {
     /// With glide, bend, vibrato and the matrix.
     pub key: f32x8<S>,
     pub velocity: f32x8<S>,
     pub tone_envelope: f32x8<S>,
-    pub amounts: Amounts<S>,
+    pub amounts: Amounts<'a, S>,
     /// The pitch and velocity that each note was played with, and a bit for each that sounds.
     pub struck_keys: Lanes,
     pub struck_velocities: Lanes,
@@ -86,7 +111,10 @@ pub trait Generator: Default + Clone {
     /// The modulated values that the editor shows.
     type View: Copy;
 
-    fn prepare(settings: &Self::Settings, slots: &[Slot], rate: f32) -> Self::Prepared;
+    /// If so, the amp envelope is only a gate.
+    const HAS_OWN_ENVELOPES: bool = false;
+
+    fn prepare(settings: &Self::Settings, rate: f32) -> Self::Prepared;
     fn start(&mut self, lane: usize, random: &mut Random);
     /// After `start`, for a soft repeat of a note that rings on in a lane of `other`.
     fn start_beside(&mut self, lane: usize, other: &Self, its_lane: usize);
@@ -109,11 +137,23 @@ pub trait Generator: Default + Clone {
 }
 
 /// The controls that arrive in steps, and are smoothed: their places in `VoiceVector::smoothed`.
-const STEPPED: [Source; 6] =
-    [Source::Lfo1, Source::Lfo2, Source::Velocity, Source::Wheel, Source::Pressure, Source::Slide];
-const DETUNE: usize = 6;
-const GAIN: usize = 7;
-const PAN: usize = 8;
+const STEPPED: [Source; 8] = {
+    use Source::*;
+    [Lfo1, Lfo2, Drawn1, Drawn2, Velocity, Wheel, Pressure, Slide]
+};
+const DETUNE: usize = STEPPED.len();
+const GAIN: usize = DETUNE + 1;
+const PAN: usize = DETUNE + 2;
+
+/// The lanes whose bits are set.
+#[inline(always)]
+pub fn lanes(mut bits: u8) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lowest = (bits != 0).then(|| bits.trailing_zeros() as usize)?;
+        bits &= bits - 1;
+        Some(lowest)
+    })
+}
 
 #[derive(Clone, Default)]
 pub struct VoiceVector<G> {
@@ -129,8 +169,14 @@ pub struct VoiceVector<G> {
     /// Semitones a grid step.
     glide: Lanes,
     random: Lanes,
-    lfo_starts: [[f64; LANES]; 2],
-    smoothed: [Lanes; 9],
+    lfo_starts: [[f64; LANES]; LFOS],
+    /// The cycles by which a modulated rate has put each voice's LFO ahead.
+    lfo_leads: [[f64; LANES]; LFOS],
+    smoothed: [Lanes; PAN + 1],
+    sources: [Lanes; SOURCES],
+    sums: Sums,
+    /// Those of the envelopes whose stages are modulated.
+    own_rates: [Option<EnvelopeRates>; 3],
     /// The left and right gains that MIDI gives each voice.
     mixes: [Lanes; 2],
     gains: [Line; 2],
@@ -144,6 +190,7 @@ impl<G: Generator> VoiceVector<G> {
         self.generator.start(lane, random);
         self.envelopes.iter_mut().for_each(|envelope| envelope.start(lane));
         self.random[lane] = random.bipolar();
+        self.lfo_leads.iter_mut().for_each(|leads| leads[lane] = 0.0);
         self.restart_lfos(lane, shared);
     }
 
@@ -190,25 +237,35 @@ impl<G: Generator> VoiceVector<G> {
     }
 
     pub fn view(&self, lane: usize, shared: &Shared) -> NoteView {
-        let lfo = |n: usize| match shared.settings.lfos[n].restart {
-            true => self.own_lfo(n, lane, shared),
-            false => (shared.lfos[n].shared, n as u32),
-        };
         NoteView {
             pitch: self.key[lane] + self.smoothed[DETUNE][lane],
             envelopes: self.envelopes.each_ref().map(|envelope| envelope.place(lane)),
-            lfos: [0, 1].map(lfo),
+            lfos: std::array::from_fn(|n| self.lfo(n, lane, shared)),
         }
     }
 
-    /// The cycles and the seed of an LFO that began with the lane's note.
+    /// A lane's sources, as they last were.
+    pub fn sources(&self, lane: usize) -> [f32; SOURCES] {
+        self.sources.each_ref().map(|source| source[lane])
+    }
+
+    /// The cycles and the seed of a lane's LFO.
     #[inline(always)]
-    fn own_lfo(&self, n: usize, lane: usize, shared: &Shared) -> (f64, u32) {
-        (shared.lfos[n].elapsed - self.lfo_starts[n][lane], self.random[lane].to_bits() + n as u32)
+    fn lfo(&self, n: usize, lane: usize, shared: &Shared) -> (f64, u32) {
+        let (cycles, seed) = match shared.settings.lfos[n].restart {
+            true => (shared.lfos[n].elapsed - self.lfo_starts[n][lane], self.random[lane].to_bits()),
+            false => (shared.lfos[n].shared, 0),
+        };
+        (cycles + self.lfo_leads[n][lane], seed + n as u32)
     }
 
     fn restart_lfos(&mut self, lane: usize, shared: &Shared) {
-        self.lfo_starts.iter_mut().zip(shared.lfos).for_each(|(starts, lfo)| starts[lane] = lfo.elapsed);
+        for n in 0..LFOS {
+            self.lfo_starts[n][lane] = shared.lfos[n].elapsed;
+            if shared.settings.lfos[n].restart {
+                self.lfo_leads[n][lane] = 0.0;
+            }
+        }
     }
 
     /// What must be set before the next sample, if notes have started since the last.
@@ -223,27 +280,21 @@ impl<G: Generator> VoiceVector<G> {
         simd: S,
         shared: &Shared,
         (own, assets): (&G::Prepared, &G::Assets),
-        voices: &Voices,
+        (voices, knobs): (&Voices, &NoteKnobs),
         first: usize,
         update: Update,
     ) {
         let settings = &shared.settings;
         self.follow(simd, shared, voices, first, update);
-        let mut sources = [splat(simd, 0.0); SOURCES];
-        for (source, values) in STEPPED.into_iter().zip(&self.smoothed) {
-            sources[source as usize] = load(simd, values);
-        }
-        for n in 0..3 {
-            sources[Source::AmpEnvelope as usize + n] = load(simd, self.envelopes[n].levels());
-        }
-        for n in 0..4 {
-            sources[Source::Macro1 as usize + n] = splat(simd, shared.macros[n]);
-        }
-        sources[Source::Key as usize] = (load(simd, &self.key) - 60.0) / KEY_SPAN;
-        sources[Source::Random as usize] = load(simd, &self.random);
+        self.gather_sources(simd, shared);
+        self.sums.clear();
+        self.hear_host(shared, voices, knobs, first);
+        self.sums.route(simd, &shared.matrix, &mut self.sources, settings.lfos.map(|lfo| lfo.depth));
+        self.pace(shared, update);
+        let [velocity, tone_envelope] = [Source::Velocity as usize, Source::ToneEnvelope as usize];
         let (velocity, tone_envelope) =
-            (sources[Source::Velocity as usize], sources[Source::ToneEnvelope as usize]);
-        let amounts = Amounts::new(&shared.matrix, sources, settings.lfos.map(|lfo| lfo.depth));
+            (load(simd, &self.sources[velocity]), load(simd, &self.sources[tone_envelope]));
+        let amounts = Amounts { simd, sums: &self.sums };
 
         let [vibrato, tremolo] = [shared.vibrato, shared.tremolo].map(|cycles| cycles as f32);
         let vibrato =
@@ -256,7 +307,11 @@ impl<G: Generator> VoiceVector<G> {
             + amounts.of(Target::Pitch) * PITCH_SPAN;
         let touch = (velocity * velocity - 1.0) * settings.velocity + 1.0;
         let level = (amounts.of(Target::Level) + 1.0).max(0.0).min(2.0) * load(simd, &self.smoothed[GAIN]);
-        let gain = touch * level * (-dip + 1.0) * VOICE_GAIN;
+        let mut gain = touch * level * (-dip + 1.0) * VOICE_GAIN;
+        if amounts.moves(Target::Decibels, 1) {
+            let decibels = (amounts.of(Target::Decibels) * DECIBEL_SPAN).min(MOST_DECIBELS);
+            gain *= exp2(decibels * (std::f32::consts::LOG2_10 / 20.0));
+        }
         let turn =
             ((load(simd, &self.smoothed[PAN]) + amounts.of(Target::Pan)).max(-1.0).min(1.0) + 1.0) * 0.125;
         for ((line, turn), mix) in self.gains.iter_mut().zip([-turn + 0.25, turn]).zip(&self.mixes) {
@@ -279,6 +334,65 @@ impl<G: Generator> VoiceVector<G> {
         self.generator.set(own, assets, &controls);
     }
 
+    #[inline(always)]
+    fn gather_sources<S: Simd>(&mut self, simd: S, shared: &Shared) {
+        let sources = &mut self.sources;
+        for (source, values) in STEPPED.into_iter().zip(&self.smoothed) {
+            sources[source as usize] = *values;
+        }
+        for n in 0..3 {
+            sources[Source::AmpEnvelope as usize + n] = *self.envelopes[n].levels();
+        }
+        for n in 0..4 {
+            sources[Source::Macro1 as usize + n] = [shared.macros[n]; LANES];
+        }
+        sources[Source::Key as usize] = ((load(simd, &self.key) - 60.0) / KEY_SPAN).to_array();
+        sources[Source::Random as usize] = self.random;
+    }
+
+    /// Add what the host has turned for single notes.
+    #[inline(always)]
+    fn hear_host(&mut self, shared: &Shared, voices: &Voices, knobs: &NoteKnobs, first: usize) {
+        for lane in lanes(if knobs.are_turned() { self.active } else { 0 }) {
+            for Turned { knob, common, own } in
+                knobs.of(voices.slots()[first + lane].note).into_iter().flatten()
+            {
+                if let Some((place, law)) = shared.hosted[knob] {
+                    self.sums.add_to_lane(place, lane, law.amount(common, own));
+                }
+            }
+        }
+    }
+
+    /// Give each voice the speeds of its own envelopes and LFOs, where those are modulated.
+    #[inline(always)]
+    fn pace(&mut self, shared: &Shared, update: Update) {
+        for n in usize::from(G::HAS_OWN_ENVELOPES)..3 {
+            let first = Target::AmpAttack.nth(4 * n);
+            if !self.sums.moves(first, 4) {
+                self.own_rates[n] = None;
+                continue;
+            }
+            let (rates, (adsr, rate)) = (self.own_rates[n].insert(shared.envelopes[n]), shared.envelope(n));
+            for lane in lanes(self.active) {
+                rates.set_lane(
+                    lane,
+                    moved_adsr(adsr, [0, 1, 2, 3].map(|stage| self.sums.at(first + stage, lane))),
+                    rate,
+                );
+            }
+        }
+        for n in
+            (0..OWN_LFOS).filter(|&n| update == Update::Tick && self.sums.moves(Target::Lfo1Rate.nth(n), 1))
+        {
+            for lane in lanes(if shared.settings.lfos[n].mode == LfoMode::Free { self.active } else { 0 }) {
+                let octaves =
+                    RATE_SPAN_OCTAVES * self.sums.at(Target::Lfo1Rate.nth(n), lane).clamp(-2.0, 2.0);
+                self.lfo_leads[n][lane] += shared.lfos[n].step * f64::from(octaves.exp2() - 1.0);
+            }
+        }
+    }
+
     /// Move the glide and the slow envelopes on, and read each voice's controllers and LFOs.
     #[inline(always)]
     fn follow<S: Simd>(&mut self, simd: S, shared: &Shared, voices: &Voices, first: usize, update: Update) {
@@ -286,34 +400,44 @@ impl<G: Generator> VoiceVector<G> {
             let (key, glide) = (load(simd, &self.key), load(simd, &self.glide));
             self.key = load(simd, &self.goal).max(key - glide).min(key + glide).to_array();
             for n in 1..3 {
-                self.envelopes[n].render(simd, &shared.envelopes[n], &mut [Lanes::default()]);
+                self.envelopes[n].render(
+                    simd,
+                    self.own_rates[n].as_ref().unwrap_or(&shared.envelopes[n]),
+                    &mut [Lanes::default()],
+                );
             }
         }
-        let (lfos, wheel) = (&shared.settings.lfos, voices.wheel());
-        let lead = voices.lead_mix().gain;
-        let is_heard =
-            [Source::Lfo1, Source::Lfo2].map(|lfo| shared.matrix.iter().any(|slot| slot.source == lfo));
-        let wave = |n: usize, shape: LfoShape, cycles: f64, seed: u32| {
-            if is_heard[n] { shape.value(cycles, seed) } else { 0.0 }
-        };
-        let common = [0, 1].map(|n| wave(n, lfos[n].shape, shared.lfos[n].shared, n as u32));
+        let (wheel, lead) = (voices.wheel(), voices.lead_mix().gain);
         let speed = if update == Update::Tick { shared.smoothing } else { 1.0 };
-        let active = self.active;
-        for lane in (0..LANES).filter(|&lane| active >> lane & 1 == 1 && update.touches(lane)) {
+        // Voices that share an LFO ask for its wave once.
+        let mut waves = [((f64::NAN, 0), 0.0); LFOS];
+        for lane in lanes(self.active).filter(|&lane| update.touches(lane)) {
             let (slot, voice) = (first + lane, &voices.slots()[first + lane]);
             self.retune(lane, voices.pitch(slot));
             self.velocities[lane] = voice.velocity;
-            let [lfo1, lfo2] = [0, 1].map(|n| match lfos[n].restart {
-                true => {
-                    let (cycles, seed) = self.own_lfo(n, lane, shared);
-                    wave(n, lfos[n].shape, cycles, seed)
+            for n in (0..LFOS).filter(|&n| shared.is_heard[n]) {
+                let place = self.lfo(n, lane, shared);
+                if place != waves[n].0 {
+                    waves[n] = (place, shared.wave(n, place));
                 }
-                false => common[n],
-            });
+            }
+            let [lfo1, lfo2, drawn1, drawn2] = waves.map(|wave| wave.1);
             let (pressure, slide, detune) =
                 (voices.pressure(slot), voices.brightness(slot), voices.detune(slot));
             [self.mixes[0][lane], self.mixes[1][lane]] = voices.mix(slot, lead).sides();
-            let goals = [lfo1, lfo2, voice.velocity, wheel, pressure, slide, detune, voice.gain, voice.pan];
+            let goals = [
+                lfo1,
+                lfo2,
+                drawn1,
+                drawn2,
+                voice.velocity,
+                wheel,
+                pressure,
+                slide,
+                detune,
+                voice.gain,
+                voice.pan,
+            ];
             for (values, goal) in self.smoothed.iter_mut().zip(goals) {
                 values[lane] = goal + (values[lane] - goal) * (1.0 - speed);
             }
@@ -332,7 +456,7 @@ impl<G: Generator> VoiceVector<G> {
         let mut buffers = [[Lanes::default(); GRID]; 3];
         let [left, right, amp] = buffers.each_mut().map(|buffer| &mut buffer[..mix.count]);
         let stereo = self.generator.add(simd, own, assets, [left, right], offset);
-        self.envelopes[0].render(simd, &shared.envelopes[0], amp);
+        self.envelopes[0].render(simd, self.own_rates[0].as_ref().unwrap_or(&shared.envelopes[0]), amp);
         mix.add(simd, [left, if stereo { right } else { left }], Some(amp), &self.gains, self.active, offset);
     }
 }

@@ -9,8 +9,9 @@ mod voice;
 
 use quartet_kit::params::{ARP_PAGE, OUTPUT, Param, Reader, Scale};
 
+use crate::engine::modulation::{LfoMode, OWN_LFOS};
 use crate::engine::strip::StripSettings;
-use crate::engine::{MidiRouting, Settings};
+use crate::engine::{MidiRouting, OUTPUTS, Settings};
 use crate::ids::ID;
 
 #[rustfmt::skip]
@@ -27,6 +28,13 @@ pub const REMOTE_PAGES: &[(&str, [Param; 8])] = &[
     ARP_PAGE,
 ];
 
+/// In the order of the outputs.
+#[rustfmt::skip]
+pub const OWN_OUTPUTS: [Param; OUTPUTS.len()] = [
+    ID.own.analog, ID.own.fm, ID.own.drums, ID.own.kick, ID.own.snare, ID.own.clap, ID.own.rim, ID.own.closed_hat,
+    ID.own.open_hat, ID.own.low_tom, ID.own.mid_tom, ID.own.high_tom, ID.own.cymbal,
+];
+
 pub fn settings(p: &mut Reader) -> Settings {
     let macros = p.group("", "Macros", macros::macros);
     let (routing, bend) = p.group("", "MIDI", |p| {
@@ -35,17 +43,23 @@ pub fn settings(p: &mut Reader) -> Settings {
             "Layer plays every part that is on. By Channel gives 1 to Analog, 2 to FM and 10 to Drums.";
         (p.choice("routing", "Routing", &routings, MidiRouting::Layer, help), p.bend())
     });
-    let (analog, analog_strip) = part(p, "analog", "Analog", |p| {
+    let (mut analog, analog_strip) = part(p, "analog", "Analog", |p| {
         let own = analog::analog(p);
         (p.section("playing", |p| voice::voice(p, &analog::VOICE)), own)
     });
-    let (fm, fm_strip) = part(p, "fm", "FM", |p| {
+    let (mut fm, fm_strip) = part(p, "fm", "FM", |p| {
         let own = fm::fm(p);
         (p.section("playing", |p| voice::voice(p, &fm::VOICE)), own)
     });
     let (pads, drum_strip) = part(p, "drums", "Drums", drums::pads);
     let master = p.group("", "Master", effects::master);
+    let drawn: [_; 2] = p.numbered("drawn", "Drawn LFO", |p, _| voice::clock(p, LfoMode::Tempo, 2.0));
+    for voices in [&mut analog.0, &mut fm.0] {
+        voices.lfos[OWN_LFOS..].copy_from_slice(&drawn);
+    }
+    let own_outputs = p.group("own", "Own Output", own_outputs);
     Settings {
+        own_outputs,
         macros,
         routing,
         bend,
@@ -56,6 +70,18 @@ pub fn settings(p: &mut Reader) -> Settings {
         master,
         arp: p.arpeggiator(),
     }
+}
+
+fn own_outputs(p: &mut Reader) -> [bool; OUTPUTS.len()] {
+    std::array::from_fn(|n| {
+        let help = match n < 3 {
+            true => {
+                "In Quartet Synth Multi, sends this part and its effects to its own output, past the master's."
+            }
+            false => "In Quartet Synth Multi, sends this drum to its own output, past all effects.",
+        };
+        p.switch(OWN_OUTPUTS[n].id().trim_start_matches("own_"), OUTPUTS[n], false, help)
+    })
 }
 
 /// A part's switch and mixer, its own parameters, and its effects.

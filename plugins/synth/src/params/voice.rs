@@ -66,7 +66,10 @@ pub fn voice(p: &mut Reader, flavour: &Flavour) -> VoiceSettings {
         modulation: p.group("mod", "Mod Env", |p| {
             p.adsr(Adsr { attack: 0.005, decay: 0.6, sustain: 0.0, release: 0.3 })
         }),
-        lfos: p.numbered("lfo", "LFO", |p, n| lfo(p, [2.0, 0.3][n])),
+        lfos: {
+            let [first, second] = p.numbered("lfo", "LFO", |p, n| lfo(p, [2.0, 0.3][n]));
+            [first, second, LfoSettings::default(), LfoSettings::default()]
+        },
         slots: p.numbered("slot", "Slot", |p, n| {
             let (target, amount) = flavour.touch;
             let defaults = [
@@ -81,20 +84,23 @@ pub fn voice(p: &mut Reader, flavour: &Flavour) -> VoiceSettings {
 }
 
 fn lfo(p: &mut Reader, hz: f32) -> LfoSettings {
+    let help = "The path that the LFO takes. Steps and Drift are random.";
+    LfoSettings {
+        shape: p.choice("shape", "Shape", &SHAPES, LfoShape::Sine, help),
+        ..clock(p, LfoMode::Free, hz)
+    }
+}
+
+/// All of an LFO but its shape.
+pub fn clock(p: &mut Reader, mode: LfoMode, hz: f32) -> LfoSettings {
     let modes = [(LfoMode::Free, "Free"), (LfoMode::Tempo, "Tempo")];
     LfoSettings {
-        shape: p.choice(
-            "shape",
-            "Shape",
-            &SHAPES,
-            LfoShape::Sine,
-            "The path that the LFO takes. Steps and Drift are random.",
-        ),
+        shape: LfoShape::default(),
         mode: p.choice(
             "mode",
             "Clock",
             &modes,
-            LfoMode::Free,
+            mode,
             "Whether the LFO has its own speed or follows the song.",
         ),
         hz: p.knob("rate", "Rate", Scale::hertz(0.02, 2.0, 40.0), hz, "How fast the LFO runs by itself."),
@@ -105,7 +111,7 @@ fn lfo(p: &mut Reader, hz: f32) -> LfoSettings {
             1.0,
             "How long a cycle lasts when the LFO follows the song.",
         ),
-        depth: p.knob("depth", "Depth", Scale::PERCENT, 1.0, "Scales all that this LFO does in the matrix."),
+        depth: p.knob("depth", "Depth", Scale::PERCENT, 1.0, "Scales all that this LFO does."),
         restart: p.switch(
             "restart",
             "Restart",

@@ -118,12 +118,18 @@ impl Audio {
             Cue::NoteOff(address) => note_off(address, 0.5),
             Cue::Expression(address, kind, value) => expression(address, kind, value),
             Cue::Param(id, value) => Sent::Point(id, value / self.steps.get(&id).copied().unwrap_or(1.0)),
-            Cue::Choke(_) | Cue::Modulation(..) | Cue::Transport(_) => panic!("VST3 has no {cue:?}"),
+            Cue::Choke(_) | Cue::Modulation(..) | Cue::NoteModulation(..) | Cue::Transport(_) => {
+                panic!("VST3 has no {cue:?}")
+            }
         })
     }
 }
 
 impl Process for Audio {
+    fn buffers(&self) -> &Buffers {
+        &self.buffers
+    }
+
     fn reset(&mut self) {
         // SAFETY: see the module's comment.
         as_audio_thread(|| unsafe { [0, 1].map(|on| self.processor.setProcessing(on)) });
@@ -154,9 +160,10 @@ impl Process for Audio {
             ComWrapper::new(Reports::new(self.heard.clone())).to_com_ptr::<IParameterChanges>().unwrap();
 
         self.buffers.fill(&block);
-        let Buffers { inputs, output } = &mut self.buffers;
-        let mut pointers: Vec<Vec<*mut f32>> = [output]
-            .into_iter()
+        let Buffers { inputs, outputs } = &mut self.buffers;
+        let output_count = outputs.len();
+        let mut pointers: Vec<Vec<*mut f32>> = outputs
+            .iter_mut()
             .chain(inputs)
             .map(|bus| bus.iter_mut().map(Vec::as_mut_ptr).collect())
             .collect();
@@ -167,11 +174,11 @@ impl Process for Audio {
         };
         let (mut buses, mut context) =
             (pointers.iter_mut().map(bus).collect::<Vec<_>>(), block.position.map(context));
-        let (output, inputs) = buses.split_at_mut(1);
+        let (output, inputs) = buses.split_at_mut(output_count);
         let mut call = ProcessData {
             numSamples: block.frames as i32,
             numInputs: inputs.len().min(if block.omits_sidechain { 1 } else { 2 }) as i32,
-            numOutputs: 1,
+            numOutputs: output_count as i32,
             inputs: inputs.as_mut_ptr(),
             outputs: output.as_mut_ptr(),
             inputParameterChanges: changes.as_ptr(),

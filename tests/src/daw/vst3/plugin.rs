@@ -33,7 +33,7 @@ fn rect([width, height]: [u32; 2]) -> ViewRect {
 }
 
 impl Vst3 {
-    pub fn new(bundle: &Path) -> Self {
+    pub fn new(bundle: &Path, identity: usize) -> Self {
         let host = ComWrapper::new(Host::new());
         // SAFETY: see the module's comment. The library is one of our own, and stays loaded.
         unsafe {
@@ -47,7 +47,7 @@ impl Vst3 {
                 library.get::<extern "system" fn() -> *mut IPluginFactory>("GetPluginFactory").unwrap()();
             let (factory, mut class, mut made) =
                 (ComPtr::from_raw(factory).unwrap(), std::mem::zeroed(), null_mut());
-            factory.getClassInfo(0, &mut class);
+            factory.getClassInfo(identity as i32, &mut class);
             factory.createInstance(class.cid.as_ptr(), IComponent::IID.as_ptr().cast(), &mut made);
             let component = ComPtr::<IComponent>::from_raw(made.cast()).unwrap();
             assert_eq!(component.initialize(host.as_com_ref::<FUnknown>().unwrap().as_ptr()), kResultOk);
@@ -90,7 +90,13 @@ impl Vst3 {
                 info.channelCount as usize
             }
         };
-        Layout { input: channels(INPUT, 0), sidechain: channels(INPUT, 1), output: channels(OUTPUT, 0) }
+        let further = (1..).take_while(|&index| channels(OUTPUT, index) == 2).count();
+        Layout {
+            input: channels(INPUT, 0),
+            sidechain: channels(INPUT, 1),
+            output: channels(OUTPUT, 0),
+            further,
+        }
     }
 
     fn deactivate(&self) {
@@ -122,9 +128,12 @@ impl Daw for Vst3 {
             [layout.input, layout.sidechain].into_iter().filter(|&n| n > 0).map(speakers).collect();
         let (count, list) =
             (inputs.len() as i32, if inputs.is_empty() { null_mut() } else { inputs.as_mut_ptr() });
+        let mut outputs =
+            Vec::from_iter([layout.output].into_iter().chain(vec![2; layout.further]).map(speakers));
         // SAFETY: see the module's comment.
-        let result =
-            unsafe { self.processor.setBusArrangements(list, count, &mut speakers(layout.output), 1) };
+        let result = unsafe {
+            self.processor.setBusArrangements(list, count, outputs.as_mut_ptr(), outputs.len() as i32)
+        };
         result == kResultOk && self.layout() == layout
     }
 

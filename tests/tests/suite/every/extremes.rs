@@ -49,10 +49,11 @@ fn all_parameters_jumping_every_block_keep_it_bounded_and_it_recovers(plugin: Pl
     let params: Vec<_> =
         bundle(plugin).description.params.iter().filter(|param| param.id != "preset_level").collect();
     // Two overlapping bands of an equaliser at +18 dB rightly pass the clamp, and these draws never hold them there. The
-    // choice of a generator or a table has draws of its own, which leaves the others' as they are.
+    // generators, tables, drawn LFOs and outputs have draws of their own, which leaves the others' as they are.
     let mut randoms = [9, 10].map(Random::new);
-    let is_source =
-        |id: &str| ["_generator", "_table", "_position", "_warp"].iter().any(|name| id.contains(name));
+    let is_source = |id: &str| {
+        ["_generator", "_table", "_position", "_warp", "drawn", "own_"].iter().any(|name| id.contains(name))
+    };
     for block in [32, 700] {
         let mut instance = load(plugin, &reference(plugin));
         let (mut take, home) =

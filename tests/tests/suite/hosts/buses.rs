@@ -33,8 +33,10 @@ fn a_mono_voice_takes_a_mono_sidechain(format: Format) {
     // A CLAP host chooses from a list, and a VST3 host asks for what its tracks have.
     layouts.extend([[2, 1, 2], [1, 2, 2]].into_iter().filter(|_| format == Format::Vst3));
     for [input, sidechain, output] in layouts {
-        let (mut daw, layout) =
-            (format.open(Plugin::MakeMeBetter, &from_sidechain()), Layout { input, sidechain, output });
+        let (mut daw, layout) = (
+            format.open(Plugin::MakeMeBetter, &from_sidechain()),
+            Layout { input, sidechain, output, further: 0 },
+        );
         assert!(daw.set_layout(layout), "{layout:?}");
         let voice = vowel(220.0, 1.0, 48_000.0);
         let take =

@@ -6,6 +6,8 @@ mod events;
 mod meter;
 mod modulation;
 mod mts;
+mod note_modulation;
+mod outputs;
 mod panics;
 mod tails;
 #[cfg(target_os = "linux")]

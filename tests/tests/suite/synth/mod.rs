@@ -3,11 +3,12 @@
 mod dc;
 mod delay;
 mod dx7;
-mod parameters;
+mod modulation;
+pub mod parameters;
 mod playing;
 mod presets;
 mod purity;
-mod routings;
+pub mod routings;
 mod wavetables;
 
 use quartet_tests::{Plugin, Recipe, Take, render};

@@ -14,7 +14,7 @@ fn set_all(recipe: Recipe, prefix: &str, values: &[(&str, &str)]) -> Recipe {
 }
 
 /// A sound in which the parameter `id` is heard.
-fn context(id: &str) -> Recipe {
+pub fn context(id: &str) -> Recipe {
     let part = ["fm_", "drums_"].into_iter().find(|part| id.starts_with(part)).unwrap_or("analog_");
     let (own, name) = id.strip_prefix(part).map_or(("", id), |name| (part, name));
     let (group, leaf) = name.split_once('_').unwrap_or((name, ""));
@@ -110,10 +110,12 @@ fn every_parameter_changes_the_sound() {
         let at = |value: f32| context(&param.id).set(&param.id, value);
         [other, param.max].into_iter().all(|value| !differs(&at(param.min), &at(value), &phrase(&param.id)))
     };
-    // MTS-ESP needs a master, which `hosts::mts` has.
+    // MTS-ESP needs a master, which `hosts::mts` has. `hosts::outputs` has the outputs, and `modulation` the drawn LFOs.
     let dead: Vec<_> = params()
         .iter()
-        .filter(|param| param.id != "mts_esp")
+        .filter(|param| {
+            param.id != "mts_esp" && !param.id.starts_with("own_") && !param.id.starts_with("drawn")
+        })
         .filter(is_dead)
         .map(|param| &param.id)
         .collect();

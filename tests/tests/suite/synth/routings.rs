@@ -5,8 +5,12 @@ use quartet_tests::{Plugin, Recipe, Take, bundle, play};
 use serde_json::{Value, json};
 
 fn state(recipe: &Recipe, routings: &Value) -> Vec<u8> {
+    with_document(recipe, &json!({ "routings": routings }))
+}
+
+pub fn with_document(recipe: &Recipe, document: &Value) -> Vec<u8> {
     let mut state: Value = serde_json::from_str(&bundle(Plugin::Synth).state(recipe).unwrap().0).unwrap();
-    state["fields"]["document"] = json!({ "routings": routings }).to_string().into();
+    state["fields"]["document"] = document.to_string().into();
     state.to_string().into()
 }
 
@@ -102,7 +106,8 @@ fn sixty_four_routings_play_and_are_saved_and_bad_ones_are_named() {
         (vec![routing("velocity", "analog.level"); 65], "65 routings, and the limit is 64"),
         (vec![routing("lfo9", "analog.level")], "unknown source \"lfo9\""),
         (vec![routing("lfo1", "fm.cutoff")], "\"fm.cutoff\", which lfo1 cannot move"),
-        (vec![routing("lfo1", "reverb_mix")], "\"reverb_mix\", which lfo1 cannot move"),
+        (vec![routing("fm.lfo1", "analog.cutoff")], "\"analog.cutoff\", which fm.lfo1 cannot move"),
+        (vec![routing("lfo1", "drums.tune")], "\"drums.tune\", which lfo1 cannot move"),
         (vec![routing("macro1", "reverb_on")], "\"reverb_on\", which macro1 cannot move"),
     ] {
         let path = folder.path().join("bad.json");

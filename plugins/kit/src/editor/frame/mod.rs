@@ -133,6 +133,7 @@ impl<P: Editable> Frame<P> {
         let saved = self.live.saved.clone();
         self.live.status = self.live.end.status.read().clone();
         self.memory.ranges.clear();
+        self.memory.rings.clear();
         self.memory.places.clear();
         self.memory.complaint.take_if(|_| ui.input(|input| input.pointer.any_pressed()));
         self.tab = self.memory.turn_to.take().unwrap_or(self.tab);

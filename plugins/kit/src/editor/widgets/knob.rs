@@ -1,11 +1,11 @@
 //! Knobs and bars, and how any control of a number answers the mouse and the keyboard.
 
-use std::f32::consts::PI;
+use egui::{Align2, Color32, CursorIcon, Event, Key, MouseWheelUnit, Rect, Response, Role};
+use egui::{Stroke, TextEdit, vec2};
 
-use egui::{Align2, Color32, CursorIcon, Event, Key, MouseWheelUnit, Pos2, Rect, Response, Role, Shape};
-use egui::{Stroke, TextEdit, Vec2, vec2};
-
-use crate::editor::layout::{centred, point};
+use super::ring::direction;
+use crate::editor::gui::Track;
+use crate::editor::layout::centred;
 use crate::editor::{Gui, theme};
 use crate::params::Param;
 use crate::params::{Kind, Unit};
@@ -35,8 +35,7 @@ impl Gui<'_> {
         let index = self.claim_index(id);
         let response = self.number(dial.union(label_rect), index);
         if response.dragged_by(egui::PointerButton::Primary) {
-            let delta = response.drag_delta();
-            self.nudge(index, (delta.x - delta.y) / TRAVEL);
+            self.nudge(index, self.dragged_share(&response));
         }
         self.marks(centred(dial, dial.height(), dial.height()), index);
         self.text(label_rect, Align2::CENTER_CENTER, label, theme::small(), theme::MUTED);
@@ -63,9 +62,7 @@ impl Gui<'_> {
         }
         self.marks(track, index);
         self.band(track.shrink(6.0), upright, [self.origin(index), self.position(index)], response.hovered());
-        if let Some(position) = self.host_modulation(index) {
-            self.painter().circle_filled(along(track.shrink(6.0), upright, position), 3.0, theme::MODULATION);
-        }
+        self.ring(index, track, Track::beside(track.shrink(6.0), upright));
         self.value_text(value, index, if upright { Align2::CENTER_CENTER } else { Align2::RIGHT_CENTER });
     }
 
@@ -73,23 +70,34 @@ impl Gui<'_> {
     pub fn slider(&mut self, rect: Rect, name: &str, position: f32, help: &str) -> Option<f32> {
         let (response, track) = (self.sense(rect, Role::Slider, name, help, true), rect.shrink(6.0));
         self.band(track, false, [0.0, position], response.hovered());
-        let speed = if self.ui.input(|input| input.modifiers.shift) { FINE } else { 1.0 };
+        let speed = self.fineness();
         let share = response.drag_delta().x / track.width() + WHEEL_STEP * self.wheel(&response);
         (share != 0.0).then(|| (position + share * speed).clamp(0.0, 1.0))
     }
 
     /// A slider's track, lit from its origin to its thumb.
     fn band(&self, track: Rect, upright: bool, [origin, position]: [f32; 2], hot: bool) {
-        let (painter, at) = (self.painter(), |position| along(track, upright, position));
+        let (painter, at) = (self.painter(), |position| Track::Line(track, upright).at(position));
         for (from, to, colour) in [(0.0, 1.0, theme::HOVERED), (origin, position, self.accent)] {
             painter.rect_filled(Rect::from_two_pos(at(from), at(to)).expand(2.0), 2.0, colour);
         }
         painter.circle_filled(at(position), if hot { 6.0 } else { 5.0 }, theme::TEXT);
     }
 
+    /// The share of a knob's travel that the mouse has gone in this frame, up or to the right.
+    pub(super) fn dragged_share(&self, response: &Response) -> f32 {
+        let delta = response.drag_delta();
+        if response.dragged_by(egui::PointerButton::Primary) { (delta.x - delta.y) / TRAVEL } else { 0.0 }
+    }
+
+    /// The factor on every move of the mouse, which Shift makes small.
+    pub(super) fn fineness(&self) -> f32 {
+        if self.ui.input(|input| input.modifiers.shift) { FINE } else { 1.0 }
+    }
+
     /// Move a parameter within a drag, by a share of its travel; less with Shift.
     pub(super) fn nudge(&mut self, index: usize, share: f32) {
-        let speed = if self.ui.input(|input| input.modifiers.shift) { FINE } else { 1.0 };
+        let speed = self.fineness();
         self.drag(index, |position| position + share * speed);
     }
 
@@ -113,7 +121,7 @@ impl Gui<'_> {
         if response.double_clicked() {
             self.set_at(index, spec.default);
         } else if notches != 0.0 && !response.dragged() {
-            let step = WHEEL_STEP * if self.ui.input(|input| input.modifiers.shift) { FINE } else { 1.0 };
+            let step = WHEEL_STEP * self.fineness();
             let value = match self.detent(index) {
                 None => spec.plain(self.position(index) + notches * step),
                 Some(detent) => ((self.params.value(index) / detent).round() + notches.signum()) * detent,
@@ -136,30 +144,22 @@ impl Gui<'_> {
         }
     }
 
-    fn host_modulation(&self, index: usize) -> Option<f32> {
-        let value = self.params.modulated(index);
-        (value != self.params.value(index)).then(|| self.params.specs[index].normalise(value))
-    }
-
-    fn dial(&self, rect: Rect, index: usize, hot: bool) {
+    fn dial(&mut self, rect: Rect, index: usize, hot: bool) {
         let (centre, radius, position) =
             (rect.center() + vec2(0.0, 1.0), rect.width() / 2.0 - 3.0, self.position(index));
         let (painter, width) = (self.painter(), (radius / 7.0).clamp(2.5, 4.0));
-        painter.add(arc(centre, radius, 0.0, 1.0, Stroke::new(width, theme::HOVERED)));
-        painter.add(arc(centre, radius, self.origin(index), position, Stroke::new(width, self.accent)));
+        painter.add(Track::Arc(centre, radius).shape(0.0, 1.0, Stroke::new(width, theme::HOVERED)));
+        painter.add(Track::Arc(centre, radius).shape(
+            self.origin(index),
+            position,
+            Stroke::new(width, self.accent),
+        ));
         let cap = radius - width - 1.5;
         painter.circle_filled(centre + vec2(0.0, 1.5), cap + 0.5, Color32::from_black_alpha(70));
         painter.circle_filled(centre, cap, if hot { theme::HOVERED } else { theme::RAISED });
         let pointer = [0.35, 0.92].map(|share| centre + direction(position) * cap * share);
         painter.line_segment(pointer, Stroke::new(2.0, theme::TEXT));
-        let host = self.host_modulation(index).map(|modulated| (position, modulated));
-        let own = self.memory.ranges.iter().filter(|range| range.0 == index).map(|range| (range.1, range.2));
-        for (from, to) in own.chain(host) {
-            painter.add(arc(centre, radius + width, from, to, Stroke::new(1.5, theme::MODULATION)));
-        }
-        if let Some((_, modulated)) = host {
-            painter.circle_filled(centre + direction(modulated) * (radius + width), 2.5, theme::MODULATION);
-        }
+        self.ring(index, rect.expand(4.0), Track::Arc(centre, radius + width));
     }
 
     /// The value with its unit. A click turns it into a text field.
@@ -206,19 +206,4 @@ pub(super) fn stack(rect: Rect) -> (Rect, Rect, Rect) {
     let (label, rest) = all.split_top_bottom_at_y(all.top() + LABEL_HEIGHT);
     let (body, value) = rest.split_top_bottom_at_y(rest.bottom() - LABEL_HEIGHT);
     (label, body, value)
-}
-
-fn along(track: Rect, upright: bool, position: f32) -> Pos2 {
-    if upright { point(track, 0.5, position) } else { point(track, position, 0.5) }
-}
-
-/// A knob turns through three quarters of a circle, from the lower left.
-fn direction(position: f32) -> Vec2 {
-    Vec2::angled(PI * (0.75 + 1.5 * position))
-}
-
-fn arc(centre: Pos2, radius: f32, from: f32, to: f32, stroke: Stroke) -> Shape {
-    let steps = ((to - from).abs() * 48.0).ceil() as usize;
-    let at = |step: usize| centre + direction(from + (to - from) * step as f32 / steps as f32) * radius;
-    if (to - from).abs() < 1e-3 { Shape::Noop } else { Shape::line((0..=steps).map(at).collect(), stroke) }
 }

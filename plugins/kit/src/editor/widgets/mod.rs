@@ -9,4 +9,5 @@ pub(super) mod keyboard;
 mod knob;
 mod menu;
 pub(super) mod number;
+mod ring;
 mod spectrum;

@@ -9,7 +9,10 @@ use std::sync::OnceLock;
 
 use clap_sys::entry::clap_plugin_entry;
 use clap_sys::ext::gui::{CLAP_EXT_GUI, clap_plugin_gui};
-use clap_sys::ext::params::{CLAP_EXT_PARAMS, clap_param_info, clap_plugin_params};
+use clap_sys::ext::params::{
+    CLAP_EXT_PARAMS, CLAP_PARAM_IS_MODULATABLE_PER_CHANNEL, CLAP_PARAM_IS_MODULATABLE_PER_KEY,
+    CLAP_PARAM_IS_MODULATABLE_PER_NOTE_ID, clap_param_info, clap_plugin_params,
+};
 use clap_sys::ext::state::{CLAP_EXT_STATE, clap_plugin_state};
 use clap_sys::ext::tail::{CLAP_EXT_TAIL, clap_plugin_tail};
 use clap_sys::factory::plugin_factory::{CLAP_PLUGIN_FACTORY_ID, clap_plugin_factory};
@@ -140,6 +143,7 @@ unsafe fn create<P: Editable, const IDENTITY: usize>(host: *const clap_host) -> 
         inner_params,
         state: clap_plugin_state { save: Some(save::<P>), ..inner_state },
         numbers: (0..instance.saved.params.specs.len()).map(number).collect::<Option<_>>()?,
+        note_knobs: P::note_knobs().into_iter().map(|knob| instance.saved.params.index_of(knob)).collect(),
         worker: instance.start_worker(move || host.request_callback()),
         window: Default::default(),
         instance,
@@ -231,7 +235,13 @@ unsafe extern "C" fn get_param_info<P: Editable>(
     // SAFETY: see the top of the file.
     unsafe {
         let front = Front::<P>::of(plugin);
-        (index as usize) < front.numbers.by_index.len()
-            && front.inner_params.get_info.is_some_and(|get| get(plugin, index, info))
+        let is_filled = (index as usize) < front.numbers.by_index.len()
+            && front.inner_params.get_info.is_some_and(|get| get(plugin, index, info));
+        if is_filled && front.note_knobs.contains(&(index as usize)) {
+            (*info).flags |= CLAP_PARAM_IS_MODULATABLE_PER_NOTE_ID
+                | CLAP_PARAM_IS_MODULATABLE_PER_KEY
+                | CLAP_PARAM_IS_MODULATABLE_PER_CHANNEL;
+        }
+        is_filled
     }
 }

@@ -36,6 +36,8 @@ pub(super) struct Front<P: Editable> {
     pub window: RefCell<Option<Rc<Window<P>>>>,
     pub instance: Arc<Instance<P>>,
     pub numbers: Numbers,
+    /// The indices of the parameters that can be modulated for single notes.
+    pub note_knobs: Vec<usize>,
     pub host: Host,
     /// Known from `init` on.
     pub extensions: OnceLock<Extensions>,

@@ -7,14 +7,14 @@ use clap_sys::events::*;
 use clap_sys::fixedpoint::CLAP_BEATTIME_FACTOR;
 use clap_sys::plugin::clap_plugin;
 use clap_sys::process::{CLAP_PROCESS_CONTINUE, CLAP_PROCESS_ERROR, clap_process, clap_process_status};
-use shared_dsp::event::{Event, Expression};
+use shared_dsp::event::{Event, Expression, Target};
 use shared_dsp::time::Transport;
 
 use super::front::Front;
 use crate::editor::Editable;
 use crate::front::events::{self, target};
 use crate::params::{Gesture, Meter};
-use crate::shell::{Block, Bus, Cue};
+use crate::shell::{Block, Bus, Cue, MOST_FURTHER_OUTPUTS};
 
 pub(super) unsafe extern "C" fn process<P: Editable>(
     plugin: *const clap_plugin,
@@ -29,12 +29,15 @@ pub(super) unsafe extern "C" fn process<P: Editable>(
             given.map_or(Bus::Absent, |bus| Bus::from_raw(bus.data32, bus.channel_count as usize, frames))
         };
         let inputs = if P::AUDIO_INPUT { call.audio_inputs_count } else { 0 };
+        let outputs = if call.audio_outputs.is_null() { 0 } else { call.audio_outputs_count };
+        let further: [Bus; MOST_FURTHER_OUTPUTS] =
+            std::array::from_fn(|index| bus(call.audio_outputs, outputs, index as u32 + 1));
         let block = Block {
             frames,
             input: bus(call.audio_inputs, inputs, 0),
             sidechain: bus(call.audio_inputs, inputs, 1),
-            output: bus(call.audio_outputs, call.audio_outputs_count, 0),
-            further: &[],
+            output: bus(call.audio_outputs, outputs, 0),
+            further: &further,
         };
         send_gestures(front, call.out_events);
         front.instance.process(block, |cue| {
@@ -42,9 +45,8 @@ pub(super) unsafe extern "C" fn process<P: Editable>(
             gather(front, call.in_events, cue);
         });
         send_turned(front, call.out_events);
-        if !matches!(block.output, Bus::Absent) {
-            (*call.audio_outputs).constant_mask = 0;
-        }
+        send_ended(front, call.out_events, call.frames_count.saturating_sub(1));
+        (0..outputs as usize).for_each(|index| (*call.audio_outputs.add(index)).constant_mask = 0);
         let tail = front.instance.known_tail();
         if front.told_tail.swap(tail, Relaxed) != tail
             && let Some(changed) = front.extensions().tail.and_then(|tail| tail.changed)
@@ -110,7 +112,13 @@ unsafe fn translate<P: Editable>(front: &Front<P>, header: *const clap_event_hea
             }
             CLAP_EVENT_PARAM_MOD => {
                 let event = &*header.cast::<clap_event_param_mod>();
-                return share(event.param_id, event.amount).map(|(index, by)| Cue::Modulation(index, by));
+                let notes = target(event.channel, event.key, event.note_id);
+                return share(event.param_id, event.amount).map(|(index, by)| {
+                    match notes == Target::default() {
+                        true => Cue::Modulation(index, by),
+                        false => Cue::NoteModulation(notes, index, by),
+                    }
+                });
             }
             CLAP_EVENT_TRANSPORT => return Some(transport(&*header.cast())),
             kind @ (CLAP_EVENT_NOTE_ON | CLAP_EVENT_NOTE_OFF | CLAP_EVENT_NOTE_CHOKE) => {
@@ -203,6 +211,28 @@ unsafe fn send_turned<P: Editable>(front: &Front<P>, list: *const clap_output_ev
         } {
             saved.store.outbox.post_values_changed();
         }
+    });
+}
+
+/// Tell the host which of its notes have ended by the sample `time`, so that it can stop their modulators.
+///
+/// # Safety
+///
+/// `list` must be null or the host's list for this call.
+unsafe fn send_ended<P: Editable>(front: &Front<P>, list: *const clap_output_events, time: u32) {
+    // SAFETY: promised by the caller.
+    let Some(push) = unsafe { list.as_ref() }.and_then(|list| list.try_push) else { return };
+    front.instance.report_ended(|note| {
+        let event = clap_event_note {
+            header: clap_event_header { time, ..header::<clap_event_note>(CLAP_EVENT_NOTE_END, 0) },
+            note_id: note.id.unwrap_or(-1),
+            port_index: 0,
+            channel: note.channel.into(),
+            key: note.key.into(),
+            velocity: 0.0,
+        };
+        // SAFETY: the event begins with its header, and the host copies it during the call.
+        unsafe { push(list, std::ptr::from_ref(&event).cast()) }
     });
 }
 

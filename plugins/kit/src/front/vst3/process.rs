@@ -16,7 +16,7 @@ use crate::editor::Editable;
 use crate::front::events::{self, target};
 use crate::front::instance::{Instance, Numbers};
 use crate::params::Meter;
-use crate::shell::{Block, Bus, Cue};
+use crate::shell::{Block, Bus, Cue, MOST_FURTHER_OUTPUTS};
 
 /// VST3 sends MIDI's controllers as parameters. nice-plug gives them the highest numbers: for each channel,
 /// the 128 controllers, pressure and bend.
@@ -76,17 +76,19 @@ pub(super) unsafe fn process<P: Editable>(
             })
         };
         let inputs = if P::AUDIO_INPUT { call.numInputs } else { 0 };
+        let further: [Bus; MOST_FURTHER_OUTPUTS] =
+            std::array::from_fn(|index| bus(call.outputs, call.numOutputs, index as i32 + 1));
         let block = match bus(call.outputs, call.numOutputs, 0) {
             // A call with no output only brings parameters and events.
             Bus::Absent => Block::default(),
             output => {
-                (*call.outputs).silenceFlags = 0;
+                (0..call.numOutputs as usize).for_each(|index| (*call.outputs.add(index)).silenceFlags = 0);
                 Block {
                     frames,
                     input: bus(call.inputs, inputs, 0),
                     sidechain: bus(call.inputs, inputs, 1),
                     output,
-                    further: &[],
+                    further: &further,
                 }
             }
         };

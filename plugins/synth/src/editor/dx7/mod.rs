@@ -81,7 +81,7 @@ fn wiring(gui: &mut Gui, rect: Rect, voice: &mut Voice, selected: &mut usize) {
 }
 
 fn tone(gui: &mut Gui, rect: Rect, voice: &Voice, brightness: f32) {
-    let mut area = gui.panel(rect, "Tone");
+    let mut area = super::fm::tone_panel(gui, rect);
     gui.row(cut_bottom(&mut area, KNOB_ROW), &[ID.fm.brightness, ID.fm.sweep]);
     let inside = gui.well(area);
     match two_cycles(voice, brightness) {

@@ -1,0 +1,125 @@
+use egui::{Modifiers, Pos2, vec2};
+use quartet_tests::editor::Editor;
+use shared_dsp::event::Event;
+
+use crate::Synth;
+
+fn routings(editor: &mut Editor<Synth>) -> Vec<String> {
+    let text = |routing: &crate::routings::Routing| {
+        format!("{} {} {:.2}", routing.source, routing.target, routing.amount)
+    };
+    editor.rig().store().document().routings.iter().map(text).collect()
+}
+
+fn drop_on(editor: &mut Editor<Synth>, source: &str, knob: &str) {
+    let from = editor.rect(&format!("{source} source")).center();
+    editor.drag(from, editor.rect(knob).center() - from, Modifiers::NONE);
+}
+
+fn click_all(editor: &mut Editor<Synth>, names: &[&str]) {
+    names.iter().for_each(|name| editor.click(name));
+}
+
+#[test]
+fn a_source_is_dropped_on_a_voices_knob_an_effects_and_another_parts() {
+    let mut editor = Editor::<Synth>::open();
+    editor.click("Analog");
+    drop_on(&mut editor, "LFO 2", "Analog Filter Cutoff");
+    // These two are there already, and a selector is no knob.
+    drop_on(&mut editor, "LFO 2", "Analog Filter Cutoff");
+    drop_on(&mut editor, "Velocity", "Analog Filter Cutoff");
+    drop_on(&mut editor, "Key", "Analog Filter Type");
+    editor.click("Effects");
+    drop_on(&mut editor, "Drawn 1", "Analog Phaser Centre");
+    editor.click("Drums");
+    drop_on(&mut editor, "Random", "Drums Snare Tone");
+    drop_on(&mut editor, "LFO 1", "Drums Snare Tone");
+    editor.click("FM");
+    drop_on(&mut editor, "Mod Env", "FM Op 3 Level");
+    editor.click("Master");
+    drop_on(&mut editor, "Mod Env", "Reverb Mix");
+    let wanted = [
+        "lfo2 analog.cutoff 0.25",
+        "drawn1 analog_phaser_centre 0.25",
+        "random drums.snare_tone 0.25",
+        "lfo1 drums_snare_tone 0.25",
+        "mod_envelope fm.op3_level 0.25",
+        "fm.mod_envelope reverb_mix 0.25",
+    ];
+    assert_eq!(routings(&mut editor), wanted);
+    editor.click("Undo");
+    assert_eq!(routings(&mut editor), wanted[..5]);
+}
+
+#[test]
+fn a_ring_sets_the_depth_of_the_chosen_source_in_one_step_of_undo() {
+    let mut editor = Editor::<Synth>::open();
+    editor.click("Analog");
+    drop_on(&mut editor, "LFO 1", "Analog Filter Cutoff");
+    let turn = |editor: &mut Editor<Synth>, up: f32| {
+        editor.drag(editor.rect("Analog Filter Cutoff depth").center(), vec2(0.0, -up), Modifiers::NONE);
+    };
+    turn(&mut editor, -110.0);
+    assert_eq!(routings(&mut editor), ["lfo1 analog.cutoff -0.25"]);
+    editor.click("Undo");
+    editor.click("Velocity source");
+    turn(&mut editor, 44.0);
+    assert!((editor.value("analog_slot2_amount") - 0.35).abs() < 0.01);
+    assert!(
+        routings(&mut editor) == ["lfo1 analog.cutoff 0.25"] && editor.value("analog_filter_cutoff") == 700.0
+    );
+    editor.click("Key source");
+    editor.click_at(editor.rect("Analog Filter Cutoff depth").center(), 2);
+    assert!(routings(&mut editor).is_empty());
+}
+
+#[test]
+fn a_ring_shows_the_live_value_until_the_sound_has_ended() {
+    let mut editor = Editor::<Synth>::open();
+    editor.rig().load_preset("Init Saw").unwrap();
+    editor.rig().automate("analog_lfo1_rate", 1.0);
+    editor.click("Master");
+    drop_on(&mut editor, "LFO 1", "EQ Low");
+    let mut play = |seconds, events: &[Event]| -> Option<Pos2> {
+        editor.rig().play(seconds, events, &[]);
+        editor.settle();
+        editor.shows("EQ Low now").then(|| editor.rect("EQ Low now").center())
+    };
+    let [crest, trough] = [play(0.27, &[Event::on(60, 0.8)]), play(0.5, &[])].map(Option::unwrap);
+    assert!(crest.x > trough.x + 25.0 && (crest.y - trough.y).abs() < 2.0, "{crest:?}, {trough:?}");
+    assert!(play(1.0, &[Event::off(60)]).is_none() && editor.harness.try_run().is_ok());
+}
+
+#[test]
+fn the_list_adds_changes_and_removes_a_routing_and_says_when_it_is_full() {
+    let mut editor = Editor::<Synth>::open();
+    click_all(&mut editor, &["Routings", "Add routing", "Source 1", "Velocity", "Target 1", "Pitch"]);
+    editor.drag(editor.rect("Amount 1").center(), vec2(900.0, 0.0), Modifiers::NONE);
+    assert_eq!(routings(&mut editor), ["velocity analog.pitch 1.00"]);
+    editor.rig().store().edit(|document| document.routings = vec![document.routings[0].clone(); 64]).unwrap();
+    editor.click("Add routing");
+    assert!(editor.shows("All 64 routings are in use"));
+    editor.rig().store().edit(|document| document.routings.truncate(1)).unwrap();
+    editor.settle();
+    editor.click("Remove");
+    assert!(routings(&mut editor).is_empty());
+}
+
+#[test]
+fn corners_are_added_moved_bent_and_removed_and_steps_are_painted() {
+    let mut editor = Editor::<Synth>::open();
+    click_all(&mut editor, &["Routings", "Start Drawn 2 from", "Triangle"]);
+    let area = editor.rect("Shape of Drawn 2").shrink(10.0);
+    let at = |x: f32, level: f32| quartet_kit::editor::layout::point(area, x, 0.5 + 0.5 * level);
+    let corners = |editor: &mut Editor<Synth>| editor.rig().store().document().drawn.0[1].clone();
+    editor.click_at(at(0.5, 0.5), 2);
+    editor.drag(at(0.5, 0.5), at(0.625, -0.25) - at(0.5, 0.5), Modifiers::NONE);
+    editor.click_at(at(0.75, -1.0), 2);
+    assert_eq!(corners(&mut editor), [[0.25, 1.0, 0.0], [0.625, -0.25, 0.0]]);
+    editor.drag(at(0.45, 0.0), vec2(0.0, -30.0), Modifiers::NONE);
+    assert!(corners(&mut editor)[0][2] > 0.3, "a falling line that is pulled up falls late");
+    editor.click("Steps");
+    editor.drag(at(0.02, -1.0), at(0.48, -1.0) - at(0.02, -1.0), Modifiers::NONE);
+    let painted = corners(&mut editor);
+    assert!(painted.len() == 32 && painted.iter().take_while(|corner| corner[1] == -1.0).count() == 16);
+}

@@ -1,0 +1,92 @@
+//! What the engine is given: the parameters as plain values, and the document as it plays it.
+
+use quartet_kit::{TAIL_DB, tail_of};
+use shared_dsp::arpeggiator;
+use shared_dsp::drums::{Drum, Stroke};
+use shared_dsp::fm::dx7::Voice;
+use shared_dsp::song::Timeline;
+
+use super::analog::{AnalogSettings, Table};
+use super::drums::{DECAY_SPAN_OCTAVES, LONGEST_DECAY, Pad};
+use super::fm::{FmGenerator, FmSettings};
+use super::modulation::{ANALOG, DRUMS, FM, Law, Target, moved_adsr};
+use super::strip::{MasterSettings, StripSettings};
+use super::vector::VoiceSettings;
+use super::wiring::Wiring;
+
+/// The further outputs: the parts', and then the drums'.
+#[rustfmt::skip]
+pub const OUTPUTS: [&str; 3 + Drum::ALL.len()] = [
+    "Analog", "FM", "Drums",
+    "Kick", "Snare", "Clap", "Rim", "Closed Hat", "Open Hat", "Low Tom", "Mid Tom", "High Tom", "Cymbal",
+];
+/// Covers what rings in the chorus, the phaser and the equalisers.
+const SHORT_EFFECTS_SECONDS: f32 = 0.2;
+
+/// Which parts MIDI reaches.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum MidiRouting {
+    /// Every part that is on plays every note.
+    #[default]
+    Layer,
+    ByChannel,
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Settings {
+    pub macros: [f32; 4],
+    pub routing: MidiRouting,
+    /// The range in semitones, and whether MPE is on.
+    pub bend: (f32, bool),
+    pub analog: (VoiceSettings, AnalogSettings),
+    pub fm: (VoiceSettings, FmSettings),
+    pub pads: [Pad; Drum::ALL.len()],
+    pub strips: [StripSettings; 3],
+    pub master: MasterSettings,
+    pub own_outputs: [bool; OUTPUTS.len()],
+    pub arp: arpeggiator::Settings,
+}
+
+impl Settings {
+    /// The longest that the sound rings on at a tempo, in seconds. The song plays its parts even
+    /// if they are off.
+    pub fn tail(&self, bpm: f64, data: &Data) -> f32 {
+        let operators =
+            self.fm.1.operators.iter().map(|operator| operator.envelope.release).fold(0.0, f32::max);
+        let release = |part: usize, voices: &VoiceSettings| {
+            moved_adsr(voices.amp, [0.0, 0.0, 0.0, data.wiring.reach(part, Target::AmpAttack.nth(3))]).release
+        };
+        let longer = data.wiring.reach(DRUMS, Target::DrumDecay.nth(0));
+        let drums = Drum::ALL.into_iter().zip(&self.pads).map(|(drum, Pad { stroke, .. })| {
+            let decay = Law::Doubles(DECAY_SPAN_OCTAVES).moved(stroke.decay, longer).min(LONGEST_DECAY);
+            Stroke { decay, ..*stroke }.ring_seconds(drum, TAIL_DB)
+        });
+        let voices = [
+            tail_of(release(ANALOG, &self.analog.0)),
+            match self.fm.1.generator {
+                FmGenerator::Operators => tail_of(release(FM, &self.fm.0).min(operators)),
+                FmGenerator::Dx7 => data.voice.release_seconds(TAIL_DB),
+            },
+            drums.fold(0.0, f32::max),
+        ];
+        let parts = (0..3).filter(|&part| self.strips[part].on || data.in_song[part]).map(|part| {
+            voices[part]
+                + self.strips[part].rack_at(bpm).delay.map_or(0.0, |delay| delay.ring_seconds(TAIL_DB))
+        });
+        let reverb = self.master.reverb.map_or(0.0, |reverb| reverb.ring_seconds(TAIL_DB));
+        // Both fade together, and the slower is what is left.
+        parts.fold(0.0, f32::max).hypot(reverb) + SHORT_EFFECTS_SECONDS
+    }
+}
+
+/// The document as the engine plays it.
+#[derive(Default)]
+pub struct Data {
+    pub timeline: Timeline,
+    /// Whether it has notes for each part.
+    pub in_song: [bool; 3],
+    pub wiring: Wiring,
+    /// With every value in its range.
+    pub voice: Voice,
+    pub tables: [Table; 2],
+}

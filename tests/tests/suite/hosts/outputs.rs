@@ -1,0 +1,58 @@
+//! The synth's second identity, with an output for each part and each drum.
+
+use quartet_tests::daw::Format;
+use quartet_tests::signal::{corner_db, difference_db, peak_db};
+use quartet_tests::{Block, Cue, Layout, Plugin, Recipe};
+
+use super::for_both_formats;
+
+for_both_formats!(each_part_and_drum_moves_whole_to_its_own_output, a_part_changes_its_output_with_no_click);
+
+#[rustfmt::skip]
+const OUTPUTS: [(&str, [u8; 2]); 13] = [
+    ("analog", [0, 60]), ("fm", [1, 60]), ("drums", [9, 36]), ("kick", [9, 36]), ("snare", [9, 38]), ("clap", [9, 39]),
+    ("rim", [9, 37]), ("closed_hat", [9, 42]), ("open_hat", [9, 46]), ("low_tom", [9, 41]), ("mid_tom", [9, 45]),
+    ("high_tom", [9, 48]), ("cymbal", [9, 49]),
+];
+const FRAMES: usize = 4000;
+
+fn recipe() -> Recipe {
+    let parts = Recipe::preset("Init Saw").set("routing", "By Channel").set("fm_on", 1).set("drums_on", 1);
+    parts.set("analog_osc1_wave", "Sine").set("drums_level", -5).set("drums_pan", 0.3).set("output", -2)
+}
+
+/// Each output's left side and then its right.
+fn hear(format: Format, identity: usize, recipe: &Recipe, cues: &[(usize, Cue)]) -> Vec<Vec<f32>> {
+    let mut daw = format.open_identity(Plugin::Synth, identity, recipe);
+    assert!(daw.set_layout(Layout { output: 2, further: identity * OUTPUTS.len(), ..Layout::default() }));
+    let mut audio = daw.activate();
+    audio.process(Block { frames: FRAMES, cues, ..Block::default() }).unwrap();
+    audio.buffers().outputs.iter().map(|bus| [&bus[0][..FRAMES], &bus[1][..FRAMES]].concat()).collect()
+}
+
+fn each_part_and_drum_moves_whole_to_its_own_output(format: Format) {
+    for (index, (name, [channel, key])) in OUTPUTS.into_iter().enumerate() {
+        let cues = [(0, Cue::Midi([0xb0 | channel, 7, 90])), (50, Cue::Midi([0x90 | channel, key, 100]))];
+        let own = recipe().set(&format!("own_{name}"), 1);
+        let plain = hear(format, 0, &recipe(), &cues).remove(0);
+        assert!(peak_db(&plain) > -45.0 && hear(format, 0, &own, &cues) == [plain.clone()], "{name}");
+        for (recipe, wanted) in [(recipe(), 0), (own, index + 1)] {
+            for (output, heard) in hear(format, 1, &recipe, &cues).iter().enumerate() {
+                let is_right = if output == wanted {
+                    difference_db(&plain, heard) < -100.0
+                } else {
+                    heard.iter().all(|&x| x == 0.0)
+                };
+                assert!(is_right, "{name} on output {output}");
+            }
+        }
+    }
+}
+
+fn a_part_changes_its_output_with_no_click(format: Format) {
+    let cues = [(0, Cue::Midi([0x90, 48, 100])), (2000, Cue::param("own_analog", 1.0))];
+    let (heard, plain) = (hear(format, 1, &recipe(), &cues), hear(format, 0, &recipe(), &cues).remove(0));
+    let sum = Vec::from_iter(heard[0].iter().zip(&heard[1]).map(|(main, own)| main + own));
+    assert!(difference_db(&plain, &sum) < -100.0 && peak_db(&heard[0][2600..FRAMES]) < -120.0);
+    assert!(corner_db(&heard[1][..FRAMES]) < -65.0, "{}", corner_db(&heard[1][..FRAMES]));
+}
