@@ -106,6 +106,17 @@ impl DcBlockers {
         }
         self.means[channel] = means;
     }
+
+    /// Treat a left and a right side in place, as the first two lanes of the left channel.
+    #[inline(always)]
+    pub fn process_pair<S: Simd>(&mut self, simd: S, [left, right]: [&mut [f32]; 2], offset: usize) {
+        let mut means = self.means[0];
+        for ((left, right), at) in left.iter_mut().zip(right).zip(offset..) {
+            let pair = load(simd, &[*left, *right, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0]);
+            [*left, *right, ..] = means.remove(pair, self.speed.at(simd, at), self.slow_speed).to_array();
+        }
+        self.means[0] = means;
+    }
 }
 
 /// The one-pole blocker, for a stereo mix whose pitch is not known.

@@ -133,6 +133,13 @@ impl Envelopes {
         self.level[lane] == 0.0 && self.rising[lane] == 0.0
     }
 
+    /// Whether no step would change any lane, so that none need be taken.
+    #[inline(always)]
+    pub fn is_steady<S: Simd>(&self, simd: S, rates: &EnvelopeRates) -> bool {
+        let mut running = self.run(simd, rates);
+        running.attack.is_none() && running.next().simd_eq(load(simd, &self.level)).all_true()
+    }
+
     /// One step for each element of `out`.
     #[inline(always)]
     pub fn render<S: Simd>(&mut self, simd: S, rates: &EnvelopeRates, out: &mut [Lanes]) {

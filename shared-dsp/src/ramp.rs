@@ -85,10 +85,12 @@ impl Default for Fader {
 }
 
 impl Fader {
+    #[inline]
     pub fn aim(&mut self, gains: [f32; 2], jump: bool) {
         self.0.iter_mut().zip(gains).for_each(|(ramp, gain)| ramp.go(gain, if jump { 0 } else { GRID }));
     }
 
+    #[inline]
     pub fn process(&mut self, audio: [&mut [f32]; 2]) {
         self.0.iter_mut().zip(audio).for_each(|(ramp, side)| ramp.scale(side));
     }
@@ -195,6 +197,13 @@ impl Line {
     pub fn at<S: Simd>(&self, simd: S, offset: usize) -> f32x8<S> {
         let from = load(simd, &self.from);
         from + (load(simd, &self.to) - from) * Self::progress(offset)
+    }
+
+    /// One lane's values at eight samples in a row, from that one on.
+    #[inline(always)]
+    pub fn along<S: Simd>(&self, simd: S, lane: usize, offset: usize) -> f32x8<S> {
+        let counts = load(simd, &[1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0]) + offset as i32 as f32;
+        counts * (1.0 / GRID as f32) * (self.to[lane] - self.from[lane]) + self.from[lane]
     }
 
     /// The values at the last grid line and the next.

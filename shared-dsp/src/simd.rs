@@ -92,6 +92,12 @@ pub fn splat<S: Simd>(simd: S, value: f32) -> f32x8<S> {
     f32x8::splat(simd, value)
 }
 
+/// The lanes whose bits are set.
+#[inline(always)]
+pub fn lanes_of(bits: u8) -> impl Iterator<Item = usize> {
+    crate::math::set_bits(bits.into())
+}
+
 /// The sum of the lanes, added in the same order on every instruction set.
 #[inline(always)]
 pub fn sum<S: Simd>(x: f32x8<S>) -> f32 {

@@ -4,7 +4,7 @@
 //! sends it their sum.
 
 use shared_dsp::event::{Event, Note, Target, cc};
-use shared_dsp::math::one_pole;
+use shared_dsp::math::{one_pole, set_bits};
 use shared_dsp::time::GRID;
 
 use crate::params::{Kind, Param, ParamTable, Scale};
@@ -59,14 +59,6 @@ pub struct Turned {
     pub own: f32,
 }
 
-fn bits(mut bits: u128) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let lowest = (bits != 0).then(|| bits.trailing_zeros() as usize)?;
-        bits &= bits - 1;
-        Some(lowest)
-    })
-}
-
 /// The arpeggiator numbers its own notes downwards, and plays the held keys in any octave.
 fn is_played_for(voice: Note, key: Note) -> bool {
     match voice.id {
@@ -104,7 +96,7 @@ impl NoteKnobs {
     pub fn of(&self, voice: Note) -> Option<impl Iterator<Item = Turned>> {
         let notes = if self.is_used { &self.notes[..] } else { &[] };
         let played = notes.iter().rfind(|played| played.turned != 0 && is_played_for(voice, played.note))?;
-        Some(bits(played.turned).map(|knob| {
+        Some(set_bits(played.turned).map(|knob| {
             let Knob { scale, value, common, .. } = self.knobs[knob];
             Turned { knob, common: value, own: scale.turned(value, played.shares[knob][0] - common) }
         }))
@@ -189,7 +181,7 @@ impl NoteKnobs {
     pub(crate) fn tick(&mut self) {
         if std::mem::take(&mut self.is_used) {
             for played in &mut self.notes {
-                for knob in bits(played.turned) {
+                for knob in set_bits(played.turned) {
                     let [heard, given] = &mut played.shares[knob];
                     *heard = *given + (*heard - *given) * (1.0 - self.smoothing);
                     self.is_used = true;

@@ -80,7 +80,17 @@ impl<E: Effect> Switched<E> {
     }
 
     /// Every change of state falls on its own sample, however the audio is split into calls.
-    pub fn process(&mut self, mut left: &mut [f32], mut right: &mut [f32]) {
+    #[inline]
+    pub fn process(&mut self, left: &mut [f32], right: &mut [f32]) {
+        let is_off = self.wanted.is_none() && self.fading == 0 && self.share.rests_at(0.0);
+        match left.last().zip(right.last()) {
+            // One that is off only notes that there is sound, in which it would have to fade in.
+            Some((&x, &y)) if is_off && is_loud(x, y) => self.awake = self.memory(),
+            _ => self.follow(left, right),
+        }
+    }
+
+    fn follow(&mut self, mut left: &mut [f32], mut right: &mut [f32]) {
         while !left.is_empty() {
             let mut count = left.len().min(GRID);
             if self.awake == 0 {
@@ -155,6 +165,7 @@ impl<E: Effect> Switched<E> {
         self.awake = self.memory();
     }
 
+    #[inline]
     fn memory(&self) -> usize {
         let seconds = if self.wanted.is_some() { self.effect.memory_seconds() } else { FADE_SECONDS };
         (seconds * self.rate) as usize + 2 * GRID

@@ -141,7 +141,11 @@ impl Channels {
     }
 
     /// The main channel of the zone in which `channel` is for single notes.
+    #[inline]
     fn main_of(&self, channel: u8) -> Option<u8> {
+        if self.zones == [0; 2] {
+            return None;
+        }
         let is_within = |zone: usize| (1..=self.zones[zone]).contains(&channel.abs_diff(MAIN_CHANNELS[zone]));
         (0..2).find(|&zone| channel < INTERNAL_CHANNEL && is_within(zone)).map(|zone| MAIN_CHANNELS[zone])
     }
@@ -154,6 +158,7 @@ impl Channels {
     }
 
     /// A controller as a note on `channel` feels it.
+    #[inline]
     pub fn felt(&self, channel: u8, read: fn(&Channel) -> f32) -> f32 {
         match channel {
             INTERNAL_CHANNEL.. => 0.0,
@@ -165,8 +170,9 @@ impl Channels {
     }
 
     /// A controller's highest position on any channel.
+    #[inline]
     pub fn highest(&self, read: fn(&Channel) -> f32) -> f32 {
-        self.controllers.iter().map(read).fold(0.0, f32::max)
+        self.controllers.iter().map(read).fold(0.0, |most, x| if x > most { x } else { most })
     }
 
     /// By bend and the registered tunings.
@@ -182,6 +188,7 @@ impl Channels {
         }
     }
 
+    #[inline]
     pub fn mix(&self, channel: u8) -> Mix {
         let own = |channel: u8| {
             let Faders { volume, expression, pan } = self.faders[index(channel)];

@@ -34,6 +34,7 @@ impl Mix {
     }
 
     /// The left and the right gain.
+    #[inline]
     pub fn sides(self) -> [f32; 2] {
         if self.pan == 0.0 {
             return [self.gain; 2];

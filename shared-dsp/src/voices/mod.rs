@@ -29,6 +29,7 @@ mod registered;
 mod tests;
 
 use crate::event::{Event, Expression, INTERNAL_CHANNEL, Note, Target, cc};
+use crate::math::set_bits;
 use crate::tuning::Tuning;
 use channels::Channels;
 pub use mix::Mix;
@@ -204,6 +205,7 @@ impl Voices {
     }
 
     /// Every slot, free ones too.
+    #[inline]
     pub fn slots(&self) -> &[Voice] {
         &self.slots
     }
@@ -242,14 +244,15 @@ impl Voices {
     /// The mix of the loudest channel that has been played, or else of the first. It is for the sum of the voices,
     /// so that it can come after effects that depend on level.
     pub fn lead_mix(&self) -> Mix {
-        let played = (0..=INTERNAL_CHANNEL).filter(|channel| self.played >> channel & 1 == 1);
+        let played = set_bits(self.played.into());
         let loudest =
-            played.map(|channel| self.channels.mix(channel)).max_by(|a, b| a.gain.total_cmp(&b.gain));
+            played.map(|channel| self.channels.mix(channel as u8)).max_by(|a, b| a.gain.total_cmp(&b.gain));
         loudest.unwrap_or_else(|| self.channels.mix(0))
     }
 
     /// The mix of the slot's channel, with its gain as a share of `lead`: that of [`lead_mix`](Self::lead_mix)
     /// where the sum gets it, and else 1.
+    #[inline]
     pub fn mix(&self, slot: usize, lead: f32) -> Mix {
         let mut mix = self.channels.mix(self.slots[slot].note.channel);
         mix.gain = if mix.gain < lead { mix.gain / lead } else { 1.0 };
@@ -262,23 +265,27 @@ impl Voices {
     }
 
     /// The pitch that the tuning gives the slot's key.
+    #[inline]
     pub fn pitch(&self, slot: usize) -> f32 {
         self.tuning.pitch(self.slots[slot].note.key.into())
     }
 
     /// Semitones by which bend, registered tuning and per-note tuning move the slot from its pitch.
+    #[inline]
     pub fn detune(&self, slot: usize) -> f32 {
         let voice = &self.slots[slot];
         voice.tuning + self.channels.semitones(voice.note.channel)
     }
 
     /// Key or channel pressure, from 0 to 1.
+    #[inline]
     pub fn pressure(&self, slot: usize) -> f32 {
         let voice = &self.slots[slot];
         voice.pressure.max(self.channels.felt(voice.note.channel, |channel| channel.pressure))
     }
 
     /// The brightness expression or CC74 (MPE's slide), from 0 to 1.
+    #[inline]
     pub fn brightness(&self, slot: usize) -> f32 {
         let voice = &self.slots[slot];
         voice.brightness.max(self.channels.felt(voice.note.channel, |channel| channel.brightness))

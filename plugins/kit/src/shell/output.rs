@@ -97,14 +97,16 @@ impl Output {
         let input = (!self.bypass.rests_at(0.0)).then(input);
         let mut clamped = false;
         for (side, samples) in audio.iter_mut().enumerate() {
-            if !self.gain.rests_at(1.0) || !self.gap_share.rests_at(0.0) {
-                let (mut gain, mut share) = (self.gain, self.gap_share);
-                for x in samples.iter_mut() {
-                    *x = *x * gain.advance() + self.gap[side] * smoothstep(share.advance());
-                }
+            { self.gain }.scale(samples);
+            if !self.gap_share.rests_at(0.0) {
+                let mut share = self.gap_share;
+                samples.iter_mut().for_each(|x| *x += self.gap[side] * smoothstep(share.advance()));
             }
-            clamped |= samples.iter().fold(false, |over, x| over | (x.abs() > BOUND));
-            samples.iter_mut().for_each(|x| *x = x.clamp(-BOUND, BOUND));
+            let mut peak = peak_of(samples);
+            if peak > BOUND {
+                samples.iter_mut().for_each(|x| *x = x.clamp(-BOUND, BOUND));
+                (peak, clamped) = (BOUND, true);
+            }
             self.last[side] = samples[samples.len() - 1];
             if let Some(input) = &input {
                 let mut bypass = self.bypass;
@@ -112,18 +114,24 @@ impl Output {
                     let share = smoothstep(bypass.advance());
                     *x = *x * (1.0 - share) + dry * share;
                 }
+                peak = peak_of(samples);
             }
-            let mut peak = self.peaks[side].to_bits();
-            for x in samples.iter_mut() {
-                *x = if x.abs() < f32::MIN_POSITIVE { 0.0 } else { *x };
-                // Positive floats sort as their bits do, and an integer maximum vectorises.
-                peak = peak.max(x.abs().to_bits());
-            }
-            self.peaks[side] = f32::from_bits(peak);
+            samples.iter_mut().for_each(|x| *x = if x.abs() < f32::MIN_POSITIVE { 0.0 } else { *x });
+            self.peaks[side] = self.peaks[side].max(peak);
         }
         for ramp in [&mut self.gain, &mut self.gap_share, &mut self.bypass] {
             ramp.skip(audio[0].len());
         }
         clamped
     }
+}
+
+/// Taken eight abreast, which the compiler makes vectors of.
+fn peak_of(samples: &[f32]) -> f32 {
+    let larger = |most: f32, x: &f32| if x.abs() > most { x.abs() } else { most };
+    let ((rows, rest), mut peaks) = (samples.as_chunks::<8>(), [0.0; 8]);
+    for row in rows {
+        peaks = std::array::from_fn(|n| larger(peaks[n], &row[n]));
+    }
+    peaks.iter().chain(rest).fold(0.0, larger)
 }

@@ -306,8 +306,11 @@ impl<P: Product> Runner<P> {
 
     fn render(&mut self, block: Block, range: std::ops::Range<usize>, offset: usize) {
         let count = range.len();
-        let [mut audio, sidechain] =
-            [block.input, block.sidechain].map(|bus| bus.read(range.clone(), &self.saved.guards));
+        let (mut audio, mut sidechain) = (SILENCE, SILENCE);
+        if P::AUDIO_INPUT {
+            audio = block.input.read(range.clone(), &self.saved.guards);
+            sidechain = block.sidechain.read(range.clone(), &self.saved.guards);
+        }
         let [left, right] = audio.each_mut().map(|samples| &mut samples[..count]);
         let sidechain = sidechain.each_ref().map(|samples| &samples[..count]);
         for (index, audio) in self.further.iter_mut().enumerate() {

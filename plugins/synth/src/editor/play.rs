@@ -6,12 +6,16 @@ use quartet_kit::editor::theme::{self, GAP, ROW};
 use quartet_kit::editor::{Gui, Live};
 
 use super::master;
+use super::routings::target_name;
+use super::wires::MACROS;
 use crate::Synth;
 use crate::engine::scope::spectrum_rate;
 use crate::ids::ID;
 use crate::params::macros::{TARGETS, links};
 
 const LONGEST_NAME: usize = 24;
+/// The lines that fit under a macro.
+const MOST_CAPTIONS: usize = 3;
 
 pub fn page(gui: &mut Gui, live: &Live<Synth>, shows_wiring: bool, area: Rect) {
     let [top, bottom] = rows(area, [1.15, 1.0]);
@@ -49,16 +53,19 @@ fn parts(gui: &mut Gui, live: &Live<Synth>, area: Rect) {
 }
 
 /// The names of the knobs that a macro turns.
-fn targets(gui: &Gui, n: usize) -> Vec<&'static str> {
+fn targets(gui: &Gui, live: &Live<Synth>, n: usize) -> Vec<String> {
     let chosen = links(n).map(|(target, _)| gui.value(target) as usize);
-    chosen.into_iter().filter(|&target| target > 0).map(|target| TARGETS[target].1).collect()
+    let own = chosen.into_iter().filter(|&target| target > 0).map(|target| TARGETS[target].1.into());
+    let data = live.store().data();
+    let further = data.wiring.wires.iter().filter(|wire| wire.source == MACROS[n]);
+    own.chain(further.map(|wire| target_name(gui, wire.to))).take(MOST_CAPTIONS).collect()
 }
 
 /// A macro with no name of its own goes by the first knob that it turns.
 fn performer(gui: &mut Gui, live: &Live<Synth>, mut rect: Rect, n: usize) {
-    let (document, targets) = (live.store().document(), targets(gui, n));
+    let (document, targets) = (live.store().document(), targets(gui, live, n));
     let own = Some(document.macros[n].trim()).filter(|name| !name.is_empty());
-    let name = own.or(targets.first().copied()).unwrap_or("Not wired");
+    let name = own.or(targets.first().map(String::as_str)).unwrap_or("Not wired");
     let title = cut_top(&mut rect, 44.0);
     gui.sense(title, egui::Role::Label, name, "Wiring, above, renames it and sets what it turns.", false);
     gui.text(title, Align2::CENTER_BOTTOM, name, theme::bold(17.0), theme::TEXT);

@@ -24,6 +24,13 @@ fn title(name: &str) -> String {
     Vec::from_iter(name.split('_').map(word)).join(" ")
 }
 
+pub fn target_name(gui: &Gui, to: To) -> String {
+    match to {
+        To::Voices(target) => title(&target.name),
+        To::Knob(knob) => gui.specs()[knob].name.clone(),
+    }
+}
+
 pub fn page(gui: &mut Gui, live: &Live<Synth>, easels: &mut [Easel; 2], chosen: &SourceRow, area: Rect) {
     let [top, bottom] = rows(area, [1.0, 1.0]);
     for (n, rect) in columns(top, [1.0, 1.0]).into_iter().enumerate() {
@@ -88,8 +95,8 @@ fn row(gui: &mut Gui, mut rect: Rect, number: usize, mut wire: Wire) -> Option<W
         To::Voices(to) => {
             (own.iter().position(|&target| std::ptr::eq(target, to)).unwrap_or(0), "of each note")
         }
-        To::Knob(knob) => {
-            names.push(gui.specs()[knob].name.clone());
+        To::Knob(_) => {
+            names.push(target_name(gui, wire.to));
             (own.len(), "for all notes")
         }
     };

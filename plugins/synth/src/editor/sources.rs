@@ -79,7 +79,9 @@ impl SourceRow {
             let ends = ends.map(|share| {
                 egui::pos2(cell.left() + 3.0 + share * (cell.width() - 6.0), cell.bottom() - 2.0)
             });
-            gui.painter().line_segment(ends, Stroke::new(1.5, theme::MODULATION));
+            if now != 0.0 {
+                gui.painter().line_segment(ends, Stroke::new(1.5, theme::MODULATION));
+            }
             if let Some(at) =
                 response.interact_pointer_pos().filter(|_| response.dragged() || response.drag_stopped())
             {

@@ -64,7 +64,7 @@ fn screenshots() {
         ("synth-modulation", "Wobble Bass", &["Analog", "Modulation"], &chord[..1]),
         ("synth-fm", "Brass Section", &["FM"], &chord),
         ("synth-wavetables", "Slow Comb", &["Analog"], &chord),
-        ("synth-routings", "Paper Choir", &["Routings"], &chord),
+        ("synth-routings", "Gatekeeper", &["Routings"], &chord),
         ("synth-dx7", "Six Op Keys", &["FM"], &chord),
         ("synth-drums", "Studio Kit", &["Drums"], &beat),
         ("synth-effects", "Crushed Kit", &["Drums", "Effects"], &beat),

@@ -16,7 +16,7 @@ use crate::{Document, Synth};
 
 /// The depth of a new routing.
 pub const FIRST_AMOUNT: f32 = 0.25;
-const MACROS: [Source; 4] = [Source::Macro1, Source::Macro2, Source::Macro3, Source::Macro4];
+pub const MACROS: [Source; 4] = [Source::Macro1, Source::Macro2, Source::Macro3, Source::Macro4];
 
 /// Where a routing's amount is kept.
 #[derive(Clone, Copy)]

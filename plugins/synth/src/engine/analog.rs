@@ -14,8 +14,8 @@ use shared_dsp::time::GRID;
 use shared_dsp::tuning;
 use shared_dsp::wavetable::{FACTORY_NAMES, Frames, TableControls, Warp, Wavetable};
 
+use super::generator::{Controls, Generator};
 use super::modulation::{FINE_SPAN, PITCH_SPAN, Sums, Target};
-use super::vector::{Controls, Generator};
 
 /// What an amount of 100 % in the matrix adds.
 pub const CUTOFF_SPAN_OCTAVES: f32 = 8.0;

@@ -12,7 +12,6 @@ use shared_dsp::voices::{Action, Voices};
 
 use super::mix::Mix;
 use super::modulation::{self, MOST_ROUTINGS, PITCH_SPAN, Route, SOURCES, Source};
-use super::vector::lanes;
 
 const POLYPHONY: usize = 16;
 /// A full kick peaks near −7 dBFS.
@@ -142,9 +141,9 @@ impl DrumPart {
     }
 
     /// Overwrites `out`, and adds to each drum's `own` output from the sample `start` on.
-    pub fn render(&mut self, out: [&mut [f32]; 2], offset: usize, own: &mut [Output], start: usize) {
+    pub fn render(&mut self, mut out: [&mut [f32]; 2], offset: usize, own: &mut [Output], start: usize) {
         for (vector, voices) in self.vectors.iter_mut().zip(self.voices.slots().chunks(LANES)) {
-            for lane in lanes(vector.fresh) {
+            for lane in lanes_of(vector.fresh) {
                 let drum = usize::from(voices[lane].note.key);
                 let is_aside = self.own_outputs[drum] && matches!(own.get(drum), Some(Some(_)));
                 vector.aside = vector.aside & !(1 << lane) | u8::from(is_aside) << lane;
@@ -160,7 +159,7 @@ impl DrumPart {
             for (vector, voices) in vectors.filter(|(vector, _)| vector.active != 0) {
                 vector.drums.render(simd, audio);
                 mix.add(simd, [audio, audio], None, &vector.gains, vector.active & !vector.aside, offset);
-                for lane in lanes(vector.active & vector.aside) {
+                for lane in lanes_of(vector.active & vector.aside) {
                     let Some(Some(own)) = own.get_mut(usize::from(voices[lane].note.key)) else { continue };
                     for (side, gains) in own.iter_mut().zip(&vector.gains) {
                         for (n, (out, x)) in side[start..].iter_mut().zip(&*audio).enumerate() {
@@ -169,7 +168,7 @@ impl DrumPart {
                     }
                 }
             }
-            mix.write(simd, out);
+            mix.write(simd, &mut out);
         });
     }
 

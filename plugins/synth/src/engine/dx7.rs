@@ -1,19 +1,16 @@
 //! The FM part's second generator: eight notes of a DX7 voice.
 
-use shared_dsp::dc::DcBlockers;
 use shared_dsp::envelope::Adsr;
 use shared_dsp::fm::OPERATORS;
 use shared_dsp::fm::dx7::{Note, Playing, Voice};
+use shared_dsp::ramp::Update;
 use shared_dsp::random::Random;
 use shared_dsp::simd::*;
-use shared_dsp::tuning;
 
 use super::fm::{FmSettings, brightness};
+use super::generator::{Controls, Generator};
 use super::modulation::Target;
-use super::vector::{Controls, Generator, VoiceSettings};
-
-/// Many voices have an operator an octave under the key.
-const LOWEST_RATIO: f32 = 0.5;
+use super::vector::VoiceSettings;
 
 /// A voice has its own envelopes and its own answer to velocity, so the part's are held open.
 pub fn voicing(settings: &VoiceSettings) -> VoiceSettings {
@@ -45,13 +42,14 @@ pub struct Dx7 {
     /// A bit for each lane that sounds, and for each whose key came up before its note had begun.
     active: u8,
     released: u8,
-    blockers: DcBlockers,
+    /// The one that all its notes have followed.
+    edition: u32,
     rate: f32,
 }
 
 impl Default for Dx7 {
     fn default() -> Self {
-        let (notes, due, beside, blockers) = Default::default();
+        let (notes, due, beside, edition) = Default::default();
         Self {
             notes,
             playing: [Playing::at(0.0); LANES],
@@ -59,7 +57,7 @@ impl Default for Dx7 {
             beside,
             active: 0,
             released: 0,
-            blockers,
+            edition,
             rate: 0.0,
         }
     }
@@ -72,6 +70,8 @@ impl Generator for Dx7 {
     type View = Dx7View;
 
     const HAS_OWN_ENVELOPES: bool = true;
+    /// Many voices have an operator an octave under the key.
+    const LEAVES_DC: Option<f32> = Some(0.5);
 
     fn prepare(settings: &FmSettings, _: f32) -> FmSettings {
         *settings
@@ -99,14 +99,14 @@ impl Generator for Dx7 {
     }
 
     fn is_done(&self, lane: usize) -> bool {
-        self.due[lane].is_none() && self.notes[lane].is_done() && self.blockers.is_settled(lane)
+        self.due[lane].is_none() && self.notes[lane].is_done()
     }
 
     #[inline(always)]
     fn set<S: Simd>(&mut self, settings: &FmSettings, voice: &Voice, controls: &Controls<S>) {
         let Controls { key, ref amounts, rate, update, active, .. } = *controls;
         let (pitches, brightness) = (key.to_array(), brightness(settings, controls).to_array());
-        for lane in (0..LANES).filter(|&lane| active >> lane & 1 == 1 && update.touches(lane)) {
+        for lane in lanes_of(active).filter(|&lane| update.touches(lane)) {
             let (own_key, velocity) = (controls.struck_keys[lane], controls.struck_velocities[lane]);
             match self.due[lane].take() {
                 Some(Due::Start(mut random)) => {
@@ -117,7 +117,8 @@ impl Generator for Dx7 {
                     self.beside[lane].into_iter().for_each(|phases| self.notes[lane].set_phases(phases));
                 }
                 Some(Due::Strike) => self.notes[lane].strike(voice, own_key, velocity),
-                None => self.notes[lane].follow(voice),
+                None if self.edition != controls.edition => self.notes[lane].follow(voice),
+                None => {}
             }
             if self.released >> lane & 1 == 1 {
                 self.notes[lane].release();
@@ -130,24 +131,18 @@ impl Generator for Dx7 {
             }
         }
         (self.active, self.rate) = (active, rate);
-        self.blockers.set(tuning::hz(key) * LOWEST_RATIO, rate, update);
+        if update == Update::Tick {
+            self.edition = controls.edition;
+        }
+    }
+
+    fn renders_apart(_: u8) -> bool {
+        true
     }
 
     #[inline(always)]
-    fn add<S: Simd>(
-        &mut self,
-        simd: S,
-        _: &FmSettings,
-        _: &Voice,
-        [out, _]: [&mut [Lanes]; 2],
-        offset: usize,
-    ) -> bool {
-        for lane in (0..LANES).filter(|lane| self.active >> lane & 1 == 1) {
-            let samples = out.iter_mut().map(|lanes| &mut lanes[lane]);
-            self.notes[lane].render(simd, &self.playing[lane], self.rate, samples);
-        }
-        self.blockers.process(simd, 0, out, offset);
-        false
+    fn render_lane<S: Simd>(&mut self, simd: S, _: &FmSettings, lane: usize, out: &mut [f32], _: usize) {
+        self.notes[lane].render(simd, &self.playing[lane], self.rate, out);
     }
 
     fn view(&self, lane: usize) -> Dx7View {

@@ -8,8 +8,8 @@ use shared_dsp::simd::*;
 use shared_dsp::tuning;
 
 use super::analog::unit;
+use super::generator::{Controls, Generator};
 use super::modulation::{FINE_SPAN, Target};
-use super::vector::{Controls, Generator};
 
 const BRIGHTEST: f32 = 3.0;
 /// What an amount of 100 % does to a ratio, in doublings.

@@ -1,19 +1,31 @@
-//! Sums vectors of voices.
+//! Sums voices: whole vectors of them in their lanes, and lone ones with time along the lanes.
 
 use shared_dsp::ramp::Line;
 use shared_dsp::simd::*;
 use shared_dsp::time::GRID;
 
-/// The sum of a part's vectors over one span, still in lanes.
+/// One voice's samples of a span, and zeros after them.
+pub type Row = [f32; GRID];
+
+#[inline(always)]
+pub fn row_of(audio: &[Lanes], lane: usize) -> Row {
+    let mut row = [0.0; GRID];
+    row.iter_mut().zip(audio).for_each(|(x, lanes)| *x = lanes[lane % LANES]);
+    row
+}
+
+/// The sum of a part's voices over one span, left and right.
 pub struct Mix {
     pub count: usize,
-    sides: [[Lanes; GRID]; 2],
+    /// Still in lanes.
+    vectors: Option<[[Lanes; GRID]; 2]>,
+    rows: [Row; 2],
 }
 
 impl Mix {
     #[inline(always)]
     pub fn new(count: usize) -> Self {
-        Self { count, sides: [[Lanes::default(); GRID]; 2] }
+        Self { count, vectors: None, rows: [[0.0; GRID]; 2] }
     }
 
     /// Add the lanes whose bits are set in `active`.
@@ -28,9 +40,14 @@ impl Mix {
         offset: usize,
     ) {
         let active = <f32x8<S> as SimdBase<S>>::Mask::from_bitmask(simd, active.into());
+        let sides = match &mut self.vectors {
+            Some(sides) => sides,
+            none => none.insert([[Lanes::default(); GRID]; 2]),
+        };
         for side in 0..2 {
-            for (i, (sum, x)) in self.sides[side].iter_mut().zip(audio[side]).enumerate() {
-                let mut x = load(simd, x) * gains[side].at(simd, offset + i);
+            let gains = gains[side];
+            for (i, (sum, x)) in sides[side].iter_mut().zip(audio[side]).enumerate() {
+                let mut x = load(simd, x) * gains.at(simd, offset + i);
                 if let Some(amp) = amp {
                     x *= load(simd, &amp[i]);
                 }
@@ -39,11 +56,34 @@ impl Mix {
         }
     }
 
+    /// Add one voice, with the gains of its lane.
     #[inline(always)]
-    pub fn write<S: Simd>(&self, simd: S, out: [&mut [f32]; 2]) {
-        for (out, side) in out.into_iter().zip(&self.sides) {
-            for (out, lanes) in out.iter_mut().zip(side) {
-                *out = sum(load(simd, lanes));
+    pub fn add_row<S: Simd>(
+        &mut self,
+        simd: S,
+        audio: [&Row; 2],
+        amp: &Row,
+        gains: &[Line; 2],
+        lane: usize,
+        offset: usize,
+    ) {
+        for side in 0..2 {
+            for (n, sum) in self.rows[side].as_chunks_mut().0.iter_mut().enumerate() {
+                let x = load(simd, &audio[side].as_chunks().0[n])
+                    * gains[side].along(simd, lane, offset + n * LANES);
+                *sum = (load(simd, sum) + x * load(simd, &amp.as_chunks().0[n])).to_array();
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub fn write<S: Simd>(&self, simd: S, out: &mut [&mut [f32]; 2]) {
+        for (side, out) in out.iter_mut().enumerate() {
+            out.copy_from_slice(&self.rows[side][..self.count]);
+            if let Some(sides) = &self.vectors {
+                for (out, lanes) in out.iter_mut().zip(&sides[side]) {
+                    *out += sum(load(simd, lanes));
+                }
             }
         }
     }

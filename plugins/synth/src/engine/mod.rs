@@ -5,6 +5,7 @@ pub mod drums;
 pub mod dx7;
 pub mod fm;
 mod fm_part;
+mod generator;
 mod mix;
 pub mod modulation;
 mod part;

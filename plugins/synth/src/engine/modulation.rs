@@ -3,6 +3,7 @@
 use quartet_kit::params::Period;
 use shared_dsp::envelope::Adsr;
 use shared_dsp::lfo::LfoShape;
+use shared_dsp::math::set_bits;
 use shared_dsp::simd::*;
 
 /// The parts, as indices.
@@ -207,9 +208,8 @@ impl Default for Sums {
 impl Sums {
     #[inline(always)]
     pub fn clear(&mut self) {
-        while self.moved != 0 {
-            self.lanes[self.moved.trailing_zeros() as usize] = Lanes::default();
-            self.moved &= self.moved - 1;
+        for place in set_bits(std::mem::take(&mut self.moved)) {
+            self.lanes[place] = Lanes::default();
         }
     }
 

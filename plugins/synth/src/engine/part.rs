@@ -1,7 +1,7 @@
 //! The analog or the FM part: 32 voices in vectors of eight.
 
 use quartet_kit::NoteKnobs;
-use shared_dsp::dispatch;
+use shared_dsp::dc::DcBlockers;
 use shared_dsp::envelope::EnvelopeRates;
 use shared_dsp::event::Event;
 use shared_dsp::math::one_pole;
@@ -10,11 +10,13 @@ use shared_dsp::random::Random;
 use shared_dsp::simd::*;
 use shared_dsp::time::GRID;
 use shared_dsp::voices::{Action, Mode, State, Voices};
+use shared_dsp::{dispatch, tuning};
 
+use super::generator::Generator;
 use super::mix::Mix;
 use super::modulation::{Beat, LFOS, MOST_ROUTINGS, Route, SLOTS, SOURCES, Source};
 use super::targets;
-use super::vector::{Generator, NoteView, Shared, VoiceSettings, VoiceVector, lanes};
+use super::vector::{NoteView, Shared, VoiceSettings, VoiceVector};
 use super::wiring::Wiring;
 
 pub const POLYPHONY: usize = 32;
@@ -26,12 +28,16 @@ pub struct Part<G: Generator> {
     /// Which of the parts it is.
     number: usize,
     sound: Sound<G>,
+    /// For a generator that leaves its DC, until they have settled.
+    blockers: Option<DcBlockers>,
     simd: Level,
 }
 
 /// All that the allocator's actions work on.
 struct Sound<G: Generator> {
     vectors: Vec<VoiceVector<G>>,
+    /// All vectors from this one on are idle.
+    used: usize,
     shared: Shared,
     own: G::Prepared,
     random: Random,
@@ -61,6 +67,7 @@ impl<G: Generator> Part<G> {
             number,
             sound: Sound {
                 vectors,
+                used: 0,
                 shared,
                 own: G::Prepared::default(),
                 random: Random::new(0),
@@ -68,11 +75,13 @@ impl<G: Generator> Part<G> {
                 turns: [0; _],
                 turn: 0,
             },
+            blockers: None,
             simd,
         }
     }
 
     pub fn reset(&mut self) {
+        self.silence();
         self.voices.reset();
         let sound = &mut self.sound;
         sound.vectors.fill(VoiceVector::default());
@@ -83,6 +92,7 @@ impl<G: Generator> Part<G> {
     pub fn silence(&mut self) {
         self.voices.silence();
         self.sound.vectors.iter_mut().for_each(|vector| vector.active = 0);
+        (self.sound.used, self.blockers) = (0, None);
     }
 
     pub fn configure(
@@ -96,6 +106,7 @@ impl<G: Generator> Part<G> {
         (shared.settings, shared.macros, shared.shapes) = (*settings, macros, wiring.shapes);
         shared.envelopes =
             [0, 1, 2].map(|n| shared.envelope(n)).map(|(adsr, rate)| EnvelopeRates::new(adsr, rate));
+        shared.edition = shared.edition.wrapping_add(1);
         shared.matrix.clear();
         shared.matrix.extend(settings.slots.iter().filter(|slot| slot.is_used()).map(Route::from));
         shared.matrix.extend(&wiring.routes[self.number]);
@@ -112,7 +123,7 @@ impl<G: Generator> Part<G> {
     }
 
     pub fn is_silent(&self) -> bool {
-        self.sound.vectors.iter().all(|vector| vector.active == 0)
+        self.sound.used == 0 && self.blockers.is_none()
     }
 
     /// The latest note's modulated values, while it sounds.
@@ -148,7 +159,7 @@ impl<G: Generator> Part<G> {
     }
 
     pub fn tick(&mut self, beat: Beat, assets: &G::Assets, knobs: &NoteKnobs) {
-        let Sound { vectors, shared, .. } = &mut self.sound;
+        let Sound { vectors, used, shared, .. } = &mut self.sound;
         let seconds = GRID as f64 / f64::from(shared.rate);
         shared
             .lfos
@@ -160,22 +171,41 @@ impl<G: Generator> Part<G> {
         {
             *cycles += seconds * f64::from(hz) - f64::from(*cycles >= 1.0);
         }
-        for (index, vector) in vectors.iter_mut().enumerate().filter(|(_, vector)| vector.active != 0) {
-            lanes(vector.take_finished()).for_each(|lane| self.voices.finish(index * LANES + lane));
+        for (index, vector) in vectors[..*used].iter_mut().enumerate() {
+            lanes_of(vector.take_finished()).for_each(|lane| self.voices.finish(index * LANES + lane));
         }
+        *used = vectors[..*used].iter().rposition(|vector| vector.active != 0).map_or(0, |last| last + 1);
         self.control(assets, knobs, |_| Some(Update::Tick));
+        self.blockers
+            .take_if(|blockers| self.sound.used == 0 && blockers.is_settled(0) && blockers.is_settled(1));
+        self.aim_blockers(Update::Tick);
+    }
+
+    fn aim_blockers(&mut self, update: Update) {
+        let Sound { vectors, used, shared, .. } = &self.sound;
+        if let Some((blockers, ratio)) = self.blockers.as_mut().zip(G::LEAVES_DC) {
+            let key = vectors[..*used].iter().map(VoiceVector::lowest_key).fold(127.0, f32::min);
+            dispatch!(self.simd, simd => blockers.set(tuning::hz(splat(simd, key)) * ratio, shared.rate, update));
+        }
     }
 
     /// Overwrites `out`.
-    pub fn render(&mut self, out: [&mut [f32]; 2], offset: usize, assets: &G::Assets, knobs: &NoteKnobs) {
+    pub fn render(&mut self, mut out: [&mut [f32]; 2], offset: usize, assets: &G::Assets, knobs: &NoteKnobs) {
         self.control(assets, knobs, VoiceVector::take_fresh);
-        let Sound { vectors, shared, own, .. } = &mut self.sound;
+        if G::LEAVES_DC.is_some() && self.blockers.is_none() {
+            self.blockers = Some(DcBlockers::default());
+            self.aim_blockers(Update::Start(u8::MAX));
+        }
+        let Sound { vectors, used, shared, own, .. } = &mut self.sound;
         dispatch!(self.simd, simd => {
             let mut mix = Mix::new(out[0].len());
-            for vector in vectors.iter_mut().filter(|vector| vector.active != 0) {
+            for vector in vectors[..*used].iter_mut().filter(|vector| vector.active != 0) {
                 vector.add(simd, shared, (own, assets), &mut mix, offset);
             }
-            mix.write(simd, out);
+            mix.write(simd, &mut out);
+            if let Some(blockers) = self.blockers.as_mut().filter(|_| G::LEAVES_DC.is_some()) {
+                blockers.process_pair(simd, out, offset);
+            }
         });
     }
 
@@ -185,8 +215,10 @@ impl<G: Generator> Part<G> {
         knobs: &NoteKnobs,
         update: fn(&mut VoiceVector<G>) -> Option<Update>,
     ) {
-        let Sound { vectors, shared, own, .. } = &mut self.sound;
-        for (index, vector) in vectors.iter_mut().enumerate().filter(|(_, vector)| vector.active != 0) {
+        let Sound { vectors, used, shared, own, .. } = &mut self.sound;
+        for (index, vector) in
+            vectors[..*used].iter_mut().enumerate().filter(|(_, vector)| vector.active != 0)
+        {
             if let Some(update) = update(vector) {
                 dispatch!(self.simd, simd => vector.control(simd, shared, (own, assets), (&self.voices, knobs), index * LANES, update));
             }
@@ -210,6 +242,7 @@ impl<G: Generator> Sound<G> {
             if shared.settings.mode != Mode::Legato || overlaps { shared.settings.glide } else { 0.0 };
         match action {
             Action::Start(_) => {
+                self.used = self.used.max(slot / LANES + 1);
                 vector.start(lane, shared, &mut self.random);
                 ringing
                     .iter()

@@ -52,10 +52,15 @@ impl Scope {
     }
 
     pub fn record(&mut self, left: &[f32], right: &[f32]) {
-        for (left, right) in left.iter().zip(right) {
-            self.samples[self.written & (self.samples.len() - 1)] = 0.5 * (left + right);
-            self.written = self.written.wrapping_add(1);
+        let start = self.written & (self.samples.len() - 1);
+        let (wrapped, straight) = self.samples.split_at_mut(start);
+        let first = straight.len().min(left.len());
+        for (ring, from) in [(straight, 0), (wrapped, first)] {
+            for (kept, (left, right)) in ring.iter_mut().zip(left[from..].iter().zip(&right[from..])) {
+                *kept = 0.5 * (left + right);
+            }
         }
+        self.written = self.written.wrapping_add(left.len());
     }
 
     pub fn recent(&self) -> Recent {

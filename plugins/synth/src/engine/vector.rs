@@ -9,7 +9,8 @@ use shared_dsp::simd::*;
 use shared_dsp::time::GRID;
 use shared_dsp::voices::{Mode, Voices};
 
-use super::mix::Mix;
+use super::generator::{Controls, Generator};
+use super::mix::{Mix, row_of};
 use super::modulation::*;
 
 /// One voice at full level peaks near −13 dBFS, which leaves room for chords.
@@ -49,6 +50,8 @@ pub struct Shared {
     /// For each of the knobs that a host turns for single notes, its place among the amounts if it is this part's.
     pub hosted: Vec<Option<(usize, Law)>>,
     pub macros: [f32; 4],
+    /// Counts the times that it was configured.
+    pub edition: u32,
     /// The amp envelope's at the sample rate; the tone and mod envelopes' at the grid's.
     pub envelopes: [EnvelopeRates; 3],
     pub lfos: [Lfo; LFOS],
@@ -86,56 +89,6 @@ pub struct NoteView {
     pub lfos: [(f64, u32); LFOS],
 }
 
-/// What a generator is told of its voices on each grid line.
-pub struct Controls<'a, S: Simd> {
-    /// With glide, bend, vibrato and the matrix.
-    pub key: f32x8<S>,
-    pub velocity: f32x8<S>,
-    pub tone_envelope: f32x8<S>,
-    pub amounts: Amounts<'a, S>,
-    /// The pitch and velocity that each note was played with, and a bit for each that sounds.
-    pub struck_keys: Lanes,
-    pub struck_velocities: Lanes,
-    pub active: u8,
-    pub rate: f32,
-    pub update: Update,
-}
-
-/// The oscillators and filters, or the operators, of eight voices.
-pub trait Generator: Default + Clone {
-    type Settings: Copy + Default;
-    /// What is worked out from the settings once for all vectors.
-    type Prepared: Copy + Default;
-    /// What it plays of the document.
-    type Assets;
-    /// The modulated values that the editor shows.
-    type View: Copy;
-
-    /// If so, the amp envelope is only a gate.
-    const HAS_OWN_ENVELOPES: bool = false;
-
-    fn prepare(settings: &Self::Settings, rate: f32) -> Self::Prepared;
-    fn start(&mut self, lane: usize, random: &mut Random);
-    /// After `start`, for a soft repeat of a note that rings on in a lane of `other`.
-    fn start_beside(&mut self, lane: usize, other: &Self, its_lane: usize);
-    fn retrigger(&mut self, _lane: usize) {}
-    fn release(&mut self, _lane: usize) {}
-    fn is_done(&self, _lane: usize) -> bool {
-        false
-    }
-    fn set<S: Simd>(&mut self, settings: &Self::Prepared, assets: &Self::Assets, controls: &Controls<S>);
-    /// Add to the left channel, and tell whether the right one differs and was added to as well.
-    fn add<S: Simd>(
-        &mut self,
-        simd: S,
-        settings: &Self::Prepared,
-        assets: &Self::Assets,
-        out: [&mut [Lanes]; 2],
-        offset: usize,
-    ) -> bool;
-    fn view(&self, lane: usize) -> Self::View;
-}
-
 /// The controls that arrive in steps, and are smoothed: their places in `VoiceVector::smoothed`.
 const STEPPED: [Source; 8] = {
     use Source::*;
@@ -144,16 +97,6 @@ const STEPPED: [Source; 8] = {
 const DETUNE: usize = STEPPED.len();
 const GAIN: usize = DETUNE + 1;
 const PAN: usize = DETUNE + 2;
-
-/// The lanes whose bits are set.
-#[inline(always)]
-pub fn lanes(mut bits: u8) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let lowest = (bits != 0).then(|| bits.trailing_zeros() as usize)?;
-        bits &= bits - 1;
-        Some(lowest)
-    })
-}
 
 #[derive(Clone, Default)]
 pub struct VoiceVector<G> {
@@ -244,6 +187,11 @@ impl<G: Generator> VoiceVector<G> {
         }
     }
 
+    /// The lowest pitch that it was asked for.
+    pub fn lowest_key(&self) -> f32 {
+        lanes_of(self.active).map(|lane| self.key[lane].min(self.goal[lane])).fold(f32::MAX, f32::min)
+    }
+
     /// A lane's sources, as they last were.
     pub fn sources(&self, lane: usize) -> [f32; SOURCES] {
         self.sources.each_ref().map(|source| source[lane])
@@ -330,6 +278,7 @@ impl<G: Generator> VoiceVector<G> {
             active,
             rate,
             update,
+            edition: shared.edition,
         };
         self.generator.set(own, assets, &controls);
     }
@@ -353,7 +302,7 @@ impl<G: Generator> VoiceVector<G> {
     /// Add what the host has turned for single notes.
     #[inline(always)]
     fn hear_host(&mut self, shared: &Shared, voices: &Voices, knobs: &NoteKnobs, first: usize) {
-        for lane in lanes(if knobs.are_turned() { self.active } else { 0 }) {
+        for lane in lanes_of(if knobs.are_turned() { self.active } else { 0 }) {
             for Turned { knob, common, own } in
                 knobs.of(voices.slots()[first + lane].note).into_iter().flatten()
             {
@@ -374,7 +323,7 @@ impl<G: Generator> VoiceVector<G> {
                 continue;
             }
             let (rates, (adsr, rate)) = (self.own_rates[n].insert(shared.envelopes[n]), shared.envelope(n));
-            for lane in lanes(self.active) {
+            for lane in lanes_of(self.active) {
                 rates.set_lane(
                     lane,
                     moved_adsr(adsr, [0, 1, 2, 3].map(|stage| self.sums.at(first + stage, lane))),
@@ -385,7 +334,8 @@ impl<G: Generator> VoiceVector<G> {
         for n in
             (0..OWN_LFOS).filter(|&n| update == Update::Tick && self.sums.moves(Target::Lfo1Rate.nth(n), 1))
         {
-            for lane in lanes(if shared.settings.lfos[n].mode == LfoMode::Free { self.active } else { 0 }) {
+            for lane in lanes_of(if shared.settings.lfos[n].mode == LfoMode::Free { self.active } else { 0 })
+            {
                 let octaves =
                     RATE_SPAN_OCTAVES * self.sums.at(Target::Lfo1Rate.nth(n), lane).clamp(-2.0, 2.0);
                 self.lfo_leads[n][lane] += shared.lfos[n].step * f64::from(octaves.exp2() - 1.0);
@@ -411,7 +361,7 @@ impl<G: Generator> VoiceVector<G> {
         let speed = if update == Update::Tick { shared.smoothing } else { 1.0 };
         // Voices that share an LFO ask for its wave once.
         let mut waves = [((f64::NAN, 0), 0.0); LFOS];
-        for lane in lanes(self.active).filter(|&lane| update.touches(lane)) {
+        for lane in lanes_of(self.active).filter(|&lane| update.touches(lane)) {
             let (slot, voice) = (first + lane, &voices.slots()[first + lane]);
             self.retune(lane, voices.pitch(slot));
             self.velocities[lane] = voice.velocity;
@@ -453,10 +403,40 @@ impl<G: Generator> VoiceVector<G> {
         mix: &mut Mix,
         offset: usize,
     ) {
-        let mut buffers = [[Lanes::default(); GRID]; 3];
-        let [left, right, amp] = buffers.each_mut().map(|buffer| &mut buffer[..mix.count]);
+        let (rates, envelope) =
+            (self.own_rates[0].as_ref().unwrap_or(&shared.envelopes[0]), &mut self.envelopes[0]);
+        let (count, mut amp) = (mix.count, None);
+        if !envelope.is_steady(simd, rates) {
+            envelope.render(simd, rates, &mut amp.insert([Lanes::default(); GRID])[..count]);
+        }
+        let levels = *envelope.levels();
+        let amp_of = |lane: usize| amp.as_ref().map_or([levels[lane]; GRID], |amp| row_of(amp, lane));
+        if G::renders_apart(self.active) {
+            for lane in lanes_of(self.active) {
+                let mut row = [0.0; GRID];
+                self.generator.render_lane(simd, own, lane, &mut row[..count], offset);
+                mix.add_row(simd, [&row; 2], &amp_of(lane), &self.gains, lane, offset);
+            }
+            return;
+        }
+        let mut buffers = [[Lanes::default(); GRID]; 2];
+        let [left, right] = buffers.each_mut().map(|buffer| &mut buffer[..count]);
         let stereo = self.generator.add(simd, own, assets, [left, right], offset);
-        self.envelopes[0].render(simd, self.own_rates[0].as_ref().unwrap_or(&shared.envelopes[0]), amp);
-        mix.add(simd, [left, if stereo { right } else { left }], Some(amp), &self.gains, self.active, offset);
+        if self.active.is_power_of_two() {
+            let lane = self.active.trailing_zeros() as usize;
+            let left = row_of(left, lane);
+            let right = if stereo { row_of(right, lane) } else { left };
+            mix.add_row(simd, [&left, &right], &amp_of(lane), &self.gains, lane, offset);
+        } else {
+            let amp = amp.get_or_insert([levels; GRID]);
+            mix.add(
+                simd,
+                [left, if stereo { right } else { left }],
+                Some(amp),
+                &self.gains,
+                self.active,
+                offset,
+            );
+        }
     }
 }

@@ -11,7 +11,7 @@
 //!
 //! let mut note = Note::new(&Voice::default(), 69.0, 0.8, None, &mut Random::new(0));
 //! let mut out = vec![0.0; 24_000];
-//! dispatch!(Level::best(), simd => note.render(simd, &Playing::at(69.0), 48_000.0, out.iter_mut()));
+//! dispatch!(Level::best(), simd => note.render(simd, &Playing::at(69.0), 48_000.0, &mut out));
 //! assert!((detect(&out, 48_000.0, 55.0..=1200.0).unwrap() - 440.0).abs() < 0.3);
 //! ```
 

@@ -189,22 +189,17 @@ impl Note {
         self.envelopes.each_ref().map(Envelope::stage)
     }
 
-    /// Overwrites the samples that `out` gives.
+    /// Overwrites `out`.
     #[inline(always)]
-    pub fn render<'a, S: Simd>(
-        &mut self,
-        simd: S,
-        playing: &Playing,
-        rate: f32,
-        mut out: impl ExactSizeIterator<Item = &'a mut f32>,
-    ) {
-        while out.len() > 0 {
+    pub fn render<S: Simd>(&mut self, simd: S, playing: &Playing, rate: f32, mut out: &mut [f32]) {
+        while !out.is_empty() {
             if self.ahead_left == 0 {
                 self.work_ahead(simd, playing, rate);
             }
-            let ahead = &self.ahead.as_flattened()[GRID - self.ahead_left..];
-            self.ahead_left = self.ahead_left.saturating_sub(out.len());
-            ahead.iter().zip(&mut out).for_each(|(sample, out)| *out = *sample);
+            let (ahead, count) =
+                (&self.ahead.as_flattened()[GRID - self.ahead_left..], self.ahead_left.min(out.len()));
+            out[..count].copy_from_slice(&ahead[..count]);
+            (out, self.ahead_left) = (&mut out[count..], self.ahead_left - count);
         }
     }
 

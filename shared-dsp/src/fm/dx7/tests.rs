@@ -15,7 +15,7 @@ fn sine(change: impl FnOnce(&mut Voice)) -> Voice {
 
 fn render(note: &mut Note, playing: &Playing, seconds: f32, rate: f32) -> Vec<f32> {
     let mut out = vec![0.0; (seconds * rate) as usize];
-    dispatch!(Level::best(), simd => note.render(simd, playing, rate, out.iter_mut()));
+    dispatch!(Level::best(), simd => note.render(simd, playing, rate, &mut out));
     out
 }
 
@@ -203,7 +203,7 @@ fn any_voice_is_bounded_and_the_same_in_any_blocks_on_every_instruction_set() {
             let (mut note, mut out) = (start(&voice, key, velocity), vec![0.0; 2000]);
             let playing = Playing { brightness: 3.0, ..Playing::at(key) };
             dispatch!(level, simd => for out in out.chunks_mut(block) {
-                note.render(simd, &playing, RATE, out.iter_mut());
+                note.render(simd, &playing, RATE, out);
             });
             out
         });

@@ -33,13 +33,15 @@ fn check_each_knob(plugin: Plugin, recipe: impl Fn(&str) -> Recipe) {
                 .fold(Take::new(0.6).control(0.0, 1, 30), |take, &note| held(take, note, 0.0, 0.35));
             render(plugin, &recipe(id), &cue.into_iter().fold(take, |take, cue| take.cue(0.0, cue))).concat()
         };
-        let (number, share) =
-            (param_number(id), if id.ends_with("depth") || id.ends_with("sustain") { -0.2 } else { 0.1 });
+        let number = param_number(id);
+        let share = if load(plugin, &recipe(id)).value(number).unwrap() > 0.7 { -0.2 } else { 0.2 };
         let (plain, turned) = (hear(&[LOW], None), hear(&[LOW], Some(Cue::Modulation(number, share))));
         let own = hear(&[LOW], Some(Cue::NoteModulation(by_id(LOW), number, share)));
         let other = hear(&[LOW], Some(Cue::NoteModulation(by_id(HIGH), number, share)));
         let (change, error) = (difference_db(&plain, &turned), difference_db(&turned, &own));
-        if change < -60.0 || error > change - 25.0 || other != plain {
+        // A voice is panned along a quarter circle, and the part by square roots.
+        let margin = if id.ends_with("_pan") { 3.0 } else { 25.0 };
+        if change < -60.0 || error > change - margin || other != plain {
             faults.push((id, change, error));
         }
     }
@@ -48,7 +50,7 @@ fn check_each_knob(plugin: Plugin, recipe: impl Fn(&str) -> Recipe) {
 
 #[test]
 fn each_of_the_synths_note_knobs_turns_its_note_alone() {
-    check_each_knob(Plugin::Synth, context);
+    check_each_knob(Plugin::Synth, |id| context(id).set("fm_tone_sustain", 0.5));
 }
 
 fn sampler() -> (Recipe, tempfile::NamedTempFile) {

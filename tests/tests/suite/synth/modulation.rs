@@ -32,9 +32,10 @@ fn a_source_turns_every_knob_as_the_hosts_modulation_does() {
         let mut document = routed("drawn1", id, 0.125);
         document["drawn"] = json!([[[0.0, 1.0, 0.0]], []]);
         let turned = take.clone().cue(0.0, Cue::Modulation(quartet_tests::param_number(id), 0.125));
-        let recipe = context(id).set("drawn1_depth", 1);
+        let recipe = ["analog_lfo1", "analog_lfo2", "fm_lfo1", "fm_lfo2"]
+            .iter()
+            .fold(context(id), |recipe, lfo| recipe.set(&format!("{lfo}_restart"), 1));
         let [wanted, plain] = [&turned, &take].map(|take| left(&recipe, &json!({}), take));
-        // What runs by itself, as an LFO does, has been at another speed until then.
         let error = difference_db(&wanted, &left(&recipe, &document, &take));
         error > (difference_db(&wanted, &plain) - 15.0).max(-70.0)
     };
@@ -122,7 +123,7 @@ fn the_drums_duck_another_part_and_each_stroke_hears_its_own_velocity() {
 
 #[test]
 fn a_source_on_a_macro_reaches_all_that_the_macro_turns() {
-    let routings = [("wheel", "macro1_value", 1.0), ("macro1", "analog_pan", 0.5)];
+    let routings = [("wheel", "macro1_value", 1.0), ("macro1", "analog_pan", 0.6)];
     let routings = routings
         .map(|(source, target, amount)| json!({ "source": source, "target": target, "amount": amount }));
     let take = Take::new(0.4).note(60, 100, 0.0, 0.4).control(0.2, 1, 127);

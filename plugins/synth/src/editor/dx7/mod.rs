@@ -104,7 +104,7 @@ fn two_cycles(voice: &Voice, brightness: f32) -> Option<Vec<f32>> {
     let (mut note, mut playing) = (Note::new(&steady, KEY, 0.8, None, &mut Random::new(0)), Playing::at(KEY));
     playing.brightness = brightness;
     let mut out = [0.0; 2 * SHOWN];
-    dispatch!(Level::baseline(), simd => note.render(simd, &playing, RATE, out.iter_mut()));
+    dispatch!(Level::baseline(), simd => note.render(simd, &playing, RATE, &mut out));
     let peak = out.iter().fold(0.0, |peak, x| x.abs().max(peak));
     (peak > 0.0).then(|| out[SHOWN..].iter().map(|x| 0.85 * x / peak).collect())
 }
