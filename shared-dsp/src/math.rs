@@ -39,16 +39,6 @@ pub fn hz_to_key(hz: f32) -> f32 {
 /// turn their powers would just add; a fifth leaves room for a pitch envelope to shift one of them.
 pub(crate) const REPEAT_LEAD: u32 = u32::MAX / 5;
 
-/// The places of the bits that are set, from the lowest.
-#[inline(always)]
-pub fn set_bits(mut bits: u128) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let lowest = (bits != 0).then(|| bits.trailing_zeros() as usize)?;
-        bits &= bits - 1;
-        Some(lowest)
-    })
-}
-
 /// Left and right gains of constant power for a pan from −1 to 1; both are 1 in the centre.
 #[inline]
 pub fn pan_gains(pan: f32) -> [f32; 2] {

@@ -92,10 +92,20 @@ pub fn splat<S: Simd>(simd: S, value: f32) -> f32x8<S> {
     f32x8::splat(simd, value)
 }
 
+/// The places of the bits that are set, from the lowest.
+#[inline(always)]
+pub fn set_bits(mut bits: u128) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lowest = (bits != 0).then(|| bits.trailing_zeros() as usize)?;
+        bits &= bits - 1;
+        Some(lowest)
+    })
+}
+
 /// The lanes whose bits are set.
 #[inline(always)]
 pub fn lanes_of(bits: u8) -> impl Iterator<Item = usize> {
-    crate::math::set_bits(bits.into())
+    set_bits(bits.into())
 }
 
 /// The sum of the lanes, added in the same order on every instruction set.

@@ -4,7 +4,8 @@
 //! sends it their sum.
 
 use shared_dsp::event::{Event, Note, Target, cc};
-use shared_dsp::math::{one_pole, set_bits};
+use shared_dsp::math::one_pole;
+use shared_dsp::simd::set_bits;
 use shared_dsp::time::GRID;
 
 use crate::params::{Kind, Param, ParamTable, Scale};

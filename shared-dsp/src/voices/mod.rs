@@ -29,7 +29,7 @@ mod registered;
 mod tests;
 
 use crate::event::{Event, Expression, INTERNAL_CHANNEL, Note, Target, cc};
-use crate::math::set_bits;
+use crate::simd::set_bits;
 use crate::tuning::Tuning;
 use channels::Channels;
 pub use mix::Mix;

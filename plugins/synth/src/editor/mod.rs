@@ -15,6 +15,7 @@ mod panels;
 mod play;
 mod routings;
 mod sequencer;
+mod source_names;
 mod sources;
 mod table;
 #[cfg(test)]
@@ -129,7 +130,7 @@ impl Pages<Synth> for SynthPages {
             _ => self.sequencer.show(gui, live, area),
         }
         if let Some(rect) = sources {
-            wires::show_handles(gui, live, &settings, &self.sources);
+            wires::show_handles(gui, live, &settings, (self.sources.part, self.sources.source));
             self.sources.show(gui, live, rect);
         }
         self.sequencer.song_editor.offer_target::<Synth>(gui, SEQUENCER_TAB);

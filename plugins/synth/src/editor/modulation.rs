@@ -8,7 +8,8 @@ use quartet_kit::params::Param;
 
 use super::panels::{KNOB_ROW, envelope_panel, title_selector};
 use crate::engine::modulation::{LfoSettings, SLOTS};
-use crate::engine::vector::{NoteView, VoiceSettings};
+use crate::engine::shared::VoiceSettings;
+use crate::engine::vector::NoteView;
 use crate::ids::{LfoIds, PlayingIds};
 
 pub fn page(gui: &mut Gui, settings: &VoiceSettings, ids: PlayingIds, note: Option<NoteView>, area: Rect) {

@@ -5,7 +5,8 @@ use quartet_kit::editor::layout::{centred, columns, cut_left, cut_right, rows};
 use quartet_kit::editor::{Gui, Live, Number, theme};
 
 use super::drawn::Easel;
-use super::sources::{SourceRow, describe};
+use super::source_names::describe;
+use super::sources::SourceRow;
 use super::wires::{self, FIRST_AMOUNT};
 use crate::Synth;
 use crate::engine::modulation::{MOST_ROUTINGS, Source};

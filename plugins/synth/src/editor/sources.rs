@@ -4,10 +4,11 @@ use egui::{Align2, CursorIcon, Rect, Role, Stroke, StrokeKind, vec2};
 use quartet_kit::editor::layout::{cells, cut_left};
 use quartet_kit::editor::{Gui, Live, theme};
 
+use super::source_names::describe;
 use super::wires;
 use crate::Synth;
+use crate::engine::ANALOG;
 use crate::engine::modulation::Source;
-use crate::engine::{ANALOG, DRUMS};
 use crate::routings::{self, SOURCES};
 use crate::song::LANE_NAMES;
 
@@ -22,34 +23,6 @@ pub struct SourceRow {
 impl Default for SourceRow {
     fn default() -> Self {
         Self { part: ANALOG, source: Source::Lfo1 }
-    }
-}
-
-/// A source's name in a part, and what it is.
-pub fn describe(part: usize, source: Source) -> (&'static str, &'static str) {
-    const DRAWN: &str = "an LFO whose shape you draw, under Routings on the Play page";
-    const MACRO: &str = "one of the four big knobs of the Play page";
-    match source {
-        Source::Off => ("Off", "nothing"),
-        Source::Lfo1 => ("LFO 1", "a slow wave, set on the part's Modulation tab"),
-        Source::Lfo2 => ("LFO 2", "a slow wave, set on the part's Modulation tab"),
-        Source::Drawn1 => ("Drawn 1", DRAWN),
-        Source::Drawn2 => ("Drawn 2", DRAWN),
-        Source::AmpEnvelope if part == DRUMS => ("Level", "how loud the drums ring, for ducking other parts"),
-        Source::AmpEnvelope => ("Amp Env", "the envelope of each note's loudness"),
-        Source::ToneEnvelope if part == ANALOG || part == DRUMS => ("Filter Env", "the filter's envelope"),
-        Source::ToneEnvelope => ("Sweep", "the envelope of the FM part's brightness"),
-        Source::ModEnvelope => ("Mod Env", "a spare envelope, set on the part's Modulation tab"),
-        Source::Velocity => ("Velocity", "how hard each note is played"),
-        Source::Key => ("Key", "how far each note is above or below middle C"),
-        Source::Wheel => ("Wheel", "the mod wheel"),
-        Source::Pressure => ("Pressure", "aftertouch"),
-        Source::Slide => ("Slide", "MPE's CC74, or a note's timbre in the DAW"),
-        Source::Random => ("Random", "a new value for each note"),
-        Source::Macro1 => ("Macro 1", MACRO),
-        Source::Macro2 => ("Macro 2", MACRO),
-        Source::Macro3 => ("Macro 3", MACRO),
-        Source::Macro4 => ("Macro 4", MACRO),
     }
 }
 

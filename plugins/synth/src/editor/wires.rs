@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use quartet_kit::editor::{Gui, Live};
 use quartet_kit::params::Param;
 
-use super::sources::{SourceRow, describe};
+use super::source_names::describe;
 use crate::engine::modulation::{Law, MOST_ROUTINGS, Source};
 use crate::engine::wiring::{To, Wire};
 use crate::engine::{ANALOG, Data, FM, Settings, targets};
@@ -110,12 +110,12 @@ pub fn show_ranges(gui: &mut Gui, live: &Live<Synth>, settings: &Settings) {
     }
 }
 
-/// After it. A ring has a handle for the chosen source, or else for the last one that was dropped on it.
-pub fn show_handles(gui: &mut Gui, live: &Live<Synth>, settings: &Settings, chosen: &SourceRow) {
+/// After it. A ring has a handle for the chosen part and source, or else for the last one that was dropped on it.
+pub fn show_handles(gui: &mut Gui, live: &Live<Synth>, settings: &Settings, chosen: (usize, Source)) {
     let marks = marks(gui, settings, &live.store().data());
     for ring in gui.rings() {
         let own = || marks.iter().filter(|mark| mark.knob == ring.index);
-        let of_chosen = own().rfind(|mark| mark.is_from(chosen.part, chosen.source));
+        let of_chosen = own().rfind(|mark| mark.is_from(chosen.0, chosen.1));
         let Some(&mark) = of_chosen.or(own().rfind(|mark| matches!(mark.home, Home::Document(_)))) else {
             continue;
         };

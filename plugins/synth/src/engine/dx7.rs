@@ -10,7 +10,7 @@ use shared_dsp::simd::*;
 use super::fm::{FmSettings, brightness};
 use super::generator::{Controls, Generator};
 use super::modulation::Target;
-use super::vector::VoiceSettings;
+use super::shared::VoiceSettings;
 
 /// A voice has its own envelopes and its own answer to velocity, so the part's are held open.
 pub fn voicing(settings: &VoiceSettings) -> VoiceSettings {

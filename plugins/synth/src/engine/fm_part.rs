@@ -11,7 +11,7 @@ use super::dx7::{self, Dx7};
 use super::fm::{Fm, FmGenerator, FmSettings};
 use super::modulation::{Beat, FM, SOURCES};
 use super::part::Part;
-use super::vector::VoiceSettings;
+use super::shared::VoiceSettings;
 use super::wiring::Wiring;
 
 pub struct FmPart {

@@ -11,6 +11,7 @@ pub mod modulation;
 mod part;
 pub mod scope;
 mod settings;
+pub mod shared;
 pub mod strip;
 pub mod targets;
 pub mod vector;

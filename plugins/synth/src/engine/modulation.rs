@@ -3,7 +3,6 @@
 use quartet_kit::params::Period;
 use shared_dsp::envelope::Adsr;
 use shared_dsp::lfo::LfoShape;
-use shared_dsp::math::set_bits;
 use shared_dsp::simd::*;
 
 /// The parts, as indices.

@@ -15,8 +15,9 @@ use shared_dsp::{dispatch, tuning};
 use super::generator::Generator;
 use super::mix::Mix;
 use super::modulation::{Beat, LFOS, MOST_ROUTINGS, Route, SLOTS, SOURCES, Source};
+use super::shared::{Shared, VoiceSettings};
 use super::targets;
-use super::vector::{NoteView, Shared, VoiceSettings, VoiceVector};
+use super::vector::{NoteView, VoiceVector};
 use super::wiring::Wiring;
 
 pub const POLYPHONY: usize = 32;

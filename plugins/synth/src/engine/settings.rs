@@ -10,8 +10,8 @@ use super::analog::{AnalogSettings, Table};
 use super::drums::{DECAY_SPAN_OCTAVES, LONGEST_DECAY, Pad};
 use super::fm::{FmGenerator, FmSettings};
 use super::modulation::{ANALOG, DRUMS, FM, Law, Target, moved_adsr};
+use super::shared::VoiceSettings;
 use super::strip::{MasterSettings, StripSettings};
-use super::vector::VoiceSettings;
 use super::wiring::Wiring;
 
 /// The further outputs: the parts', and then the drums'.

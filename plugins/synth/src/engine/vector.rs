@@ -1,17 +1,17 @@
 //! Eight voices of the analog or the FM part: what both have in common, around their own tone generator.
 
 use quartet_kit::{NoteKnobs, Turned};
-use shared_dsp::envelope::{Adsr, EnvelopeRates, Envelopes, Place};
-use shared_dsp::lfo::DrawnShape;
+use shared_dsp::envelope::{EnvelopeRates, Envelopes, Place};
 use shared_dsp::ramp::{Line, Update};
 use shared_dsp::random::Random;
 use shared_dsp::simd::*;
 use shared_dsp::time::GRID;
-use shared_dsp::voices::{Mode, Voices};
+use shared_dsp::voices::Voices;
 
 use super::generator::{Controls, Generator};
 use super::mix::{Mix, row_of};
 use super::modulation::*;
+use super::shared::Shared;
 
 /// One voice at full level peaks near −13 dBFS, which leaves room for chords.
 const VOICE_GAIN: f32 = 0.22;
@@ -21,63 +21,6 @@ const VIBRATO_SEMITONES: f32 = 1.0;
 const KEY_SPAN: f32 = 48.0;
 /// The most that a routing or a host can raise one voice by.
 const MOST_DECIBELS: f32 = 12.0;
-
-#[derive(Clone, Copy, Debug, Default)]
-pub struct VoiceSettings {
-    pub mode: Mode,
-    pub glide: f32,
-    pub velocity: f32,
-    /// Depths, and rates in Hz.
-    pub vibrato: (f32, f32),
-    pub tremolo: (f32, f32),
-    pub amp: Adsr,
-    pub tone: Adsr,
-    pub modulation: Adsr,
-    pub lfos: [LfoSettings; LFOS],
-    pub slots: [Slot; SLOTS],
-}
-
-/// What a part works out once for all its vectors.
-#[derive(Default)]
-pub struct Shared {
-    pub rate: f32,
-    pub settings: VoiceSettings,
-    /// Every routing to this part that is in use. It has room for all that there can be.
-    pub matrix: Vec<Route>,
-    /// Whether each LFO moves anything.
-    pub is_heard: [bool; LFOS],
-    pub shapes: [DrawnShape; LFOS - OWN_LFOS],
-    /// For each of the knobs that a host turns for single notes, its place among the amounts if it is this part's.
-    pub hosted: Vec<Option<(usize, Law)>>,
-    pub macros: [f32; 4],
-    /// Counts the times that it was configured.
-    pub edition: u32,
-    /// The amp envelope's at the sample rate; the tone and mod envelopes' at the grid's.
-    pub envelopes: [EnvelopeRates; 3],
-    pub lfos: [Lfo; LFOS],
-    /// In cycles.
-    pub vibrato: f64,
-    pub tremolo: f64,
-    /// The share of the way that a controller moves on each grid line.
-    pub smoothing: f32,
-}
-
-impl Shared {
-    /// That of LFO `n`, before its depth.
-    #[inline(always)]
-    pub fn wave(&self, n: usize, (cycles, seed): (f64, u32)) -> f32 {
-        match n.checked_sub(OWN_LFOS) {
-            None => self.settings.lfos[n].shape.value(cycles, seed),
-            Some(drawn) => self.shapes[drawn].value(cycles),
-        }
-    }
-
-    /// The amp, the tone or the mod envelope, with its steps a second.
-    pub fn envelope(&self, n: usize) -> (Adsr, f32) {
-        let VoiceSettings { amp, tone, modulation, .. } = self.settings;
-        ([amp, tone, modulation][n], if n == 0 { self.rate } else { self.rate / GRID as f32 })
-    }
-}
 
 /// Where a sounding note is.
 #[derive(Clone, Copy, PartialEq)]

@@ -6,7 +6,7 @@ use shared_dsp::lfo::LfoShape;
 use shared_dsp::voices::Mode;
 
 use crate::engine::modulation::{LfoMode, LfoSettings, Slot, Source, Target};
-use crate::engine::vector::VoiceSettings;
+use crate::engine::shared::VoiceSettings;
 
 /// Where the two parts differ.
 pub struct Flavour {

@@ -20,6 +20,9 @@ const PRESET_NAME: [i16; 2] = [370, 23];
 const HARDNESS: [i16; 2] = [73, 168];
 const OUTPUT_VALUE: [i16; 2] = [716, 23];
 const RECORD: [i16; 2] = [740, 230];
+const ANALOG_TAB: [i16; 2] = [124, 64];
+const LFO_1_SOURCE: [i16; 2] = [116, 578];
+const CUTOFF: [i16; 2] = [60, 515];
 const SEQUENCER_TAB: [i16; 2] = [515, 64];
 const DRAG_SONG: [i16; 2] = [999, 106];
 const NOWHERE: [i16; 2] = [4, 670];
@@ -47,6 +50,8 @@ for_both_formats!(
     dropped_files_light_their_target_and_load,
     #[ignore = "needs an X display"]
     a_song_is_dragged_out_into_another_window_but_not_onto_its_own,
+    #[ignore = "needs an X display"]
+    a_source_is_dragged_onto_a_knob,
     #[ignore = "needs an X display"]
     a_panic_in_a_page_or_a_job_is_shown_and_the_plugin_goes_on,
 );
@@ -367,6 +372,21 @@ fn a_song_is_dragged_out_into_another_window_but_not_onto_its_own(format: Format
         });
         assert!(document(&mut *synth) == song);
         [synth, sampler].iter_mut().for_each(|daw| daw.close_editor());
+    });
+}
+
+fn a_source_is_dragged_onto_a_knob(format: Format) {
+    on_screen(|screen, _| {
+        let mut daw = format.open(Plugin::Synth, &Recipe::preset("Init Ladder"));
+        let ([x, y], [to_x, to_y]) = (LFO_1_SOURCE, CUTOFF);
+        screen.open(&mut *daw, None);
+        screen.click(&mut *daw, ANALOG_TAB);
+        let moves = format!("mousemove 400 400 sleep 0.3 mousemove {to_x} {to_y} sleep 0.3");
+        screen
+            .act(&mut *daw, &format!("mousemove {x} {y} sleep 0.2 mousedown 1 sleep 0.2 {moves} mouseup 1"));
+        wait_for(&mut *daw, "the routing", |daw| document(daw)["routings"][0]["target"] == "analog.cutoff");
+        assert_eq!(document(&mut *daw)["routings"][0]["source"], "lfo1");
+        daw.close_editor();
     });
 }
 
