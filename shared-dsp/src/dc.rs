@@ -107,6 +107,18 @@ impl DcBlockers {
         self.means[channel] = means;
     }
 
+    /// Treat one voice of the left channel in place.
+    #[inline(always)]
+    pub fn process_lane<S: Simd>(&mut self, simd: S, lane: usize, audio: &mut [f32], offset: usize) {
+        let mut means = Means(self.means[0].0.map(|mean| [mean[lane]; LANES]));
+        let [from, to] = self.speed.ends_of(lane);
+        for (sample, at) in audio.iter_mut().zip(offset..) {
+            let speed = splat(simd, from + (to - from) * Line::progress(at));
+            *sample = means.remove(splat(simd, *sample), speed, self.slow_speed)[0];
+        }
+        self.means[0].0.iter_mut().zip(means.0).for_each(|(kept, mean)| kept[lane] = mean[0]);
+    }
+
     /// Treat a left and a right side in place, as the first two lanes of the left channel.
     #[inline(always)]
     pub fn process_pair<S: Simd>(&mut self, simd: S, [left, right]: [&mut [f32]; 2], offset: usize) {

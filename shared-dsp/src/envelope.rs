@@ -64,6 +64,14 @@ impl EnvelopeRates {
         [self.attack[lane], self.decay[lane], self.sustain[lane], self.release[lane]] = Self::of(adsr, rate);
     }
 
+    #[inline(always)]
+    pub(crate) fn copy_lane(&mut self, lane: usize, other: &Self, its_lane: usize) {
+        let theirs =
+            [&other.attack, &other.decay, &other.sustain, &other.release].map(|lanes| lanes[its_lane]);
+        [self.attack[lane], self.decay[lane], self.sustain[lane], self.release[lane]] = theirs;
+        self.cut = other.cut;
+    }
+
     fn of(adsr: Adsr, rate: f32) -> [f32; 4] {
         [
             one_pole(adsr.attack / (ATTACK_GOAL / (ATTACK_GOAL - 1.0)).ln(), rate),
@@ -114,6 +122,13 @@ impl Envelopes {
     pub fn cut(&mut self, lane: usize) {
         self.release(lane);
         (self.cutting[lane], self.cut_goal[lane]) = (1.0, -CUT_DEPTH * self.level[lane]);
+    }
+
+    #[inline(always)]
+    pub(crate) fn copy_lane(&mut self, lane: usize, other: &Self, its_lane: usize) {
+        let Self { level, rising, held, cutting, cut_goal } = other;
+        [self.level[lane], self.rising[lane], self.held[lane], self.cutting[lane], self.cut_goal[lane]] =
+            [level, rising, held, cutting, cut_goal].map(|lanes| lanes[its_lane]);
     }
 
     pub fn levels(&self) -> &Lanes {

@@ -202,8 +202,18 @@ impl Line {
     /// One lane's values at eight samples in a row, from that one on.
     #[inline(always)]
     pub fn along<S: Simd>(&self, simd: S, lane: usize, offset: usize) -> f32x8<S> {
-        let counts = load(simd, &[1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0]) + offset as i32 as f32;
-        counts * (1.0 / GRID as f32) * (self.to[lane] - self.from[lane]) + self.from[lane]
+        Self::progress_along(simd, offset) * (self.to[lane] - self.from[lane]) + self.from[lane]
+    }
+
+    #[inline(always)]
+    pub(crate) fn progress_along<S: Simd>(simd: S, offset: usize) -> f32x8<S> {
+        (load(simd, &[1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0]) + offset as i32 as f32) * (1.0 / GRID as f32)
+    }
+
+    /// One lane's values at the last grid line and the next.
+    #[inline(always)]
+    pub(crate) fn ends_of(&self, lane: usize) -> [f32; 2] {
+        [self.from[lane], self.to[lane]]
     }
 
     /// The values at the last grid line and the next.

@@ -5,25 +5,37 @@ pub const OPERATORS: usize = 6;
 /// Operators count from 0. One only ever modulates those of lower numbers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Algorithm {
-    /// For each operator, a bit for each that modulates it.
-    inputs: [u8; OPERATORS],
+    /// For each operator, a bit for each that it modulates.
+    targets: [u8; OPERATORS],
 }
 
 impl Algorithm {
     /// Each wire is written as two digits, counting from 1: 21 is operator 2 into operator 1.
     pub(super) const fn wired(wires: &[u8]) -> Self {
-        let (mut inputs, mut i) = ([0; OPERATORS], 0);
+        let (mut targets, mut i) = ([0; OPERATORS], 0);
         while i < wires.len() {
             assert!(wires[i] / 10 > wires[i] % 10);
-            inputs[(wires[i] % 10 - 1) as usize] |= 1 << (wires[i] / 10 - 1);
+            targets[(wires[i] / 10 - 1) as usize] |= 1 << (wires[i] % 10 - 1);
             i += 1;
         }
-        Self { inputs }
+        Self { targets }
     }
 
     #[inline(always)]
     pub fn modulates(self, source: usize, target: usize) -> bool {
-        self.inputs[target] >> source & 1 == 1
+        self.targets[source] >> target & 1 == 1
+    }
+
+    /// A bit for each operator that this one modulates.
+    #[inline(always)]
+    pub(super) fn targets(self, source: usize) -> u8 {
+        self.targets[source]
+    }
+
+    /// How many modulators each operator has.
+    #[inline(always)]
+    pub(super) fn input_counts(self) -> [u8; OPERATORS] {
+        std::array::from_fn(|target| self.targets.iter().map(|bits| bits >> target & 1).sum())
     }
 
     /// How many wires lie between an operator and the output.
@@ -36,7 +48,7 @@ impl Algorithm {
     /// An operator is heard if it modulates no other.
     #[inline(always)]
     pub fn is_carrier(self, operator: usize) -> bool {
-        self.inputs.iter().all(|inputs| inputs >> operator & 1 == 0)
+        self.targets[operator] == 0
     }
 }
 

@@ -9,7 +9,6 @@ use super::{OPERATORS, Operator, Operators};
 use crate::envelope::{EnvelopeRates, Running};
 use crate::ramp::Line;
 use crate::simd::*;
-use crate::time::GRID;
 
 /// A value at the grid line, and what it gains by the next.
 #[derive(Clone, Copy)]
@@ -44,13 +43,11 @@ struct RunningOperator<S: Simd> {
 impl<S: Simd> RunningOperator<S> {
     #[inline(always)]
     fn new(simd: S, operator: &Operator, rates: &EnvelopeRates, offset: usize) -> Self {
-        let [from, to] = operator.step.ends(simd);
-        let (from, to) = (phase_step(from), phase_step(to));
-        let step_change = ((to - from).cast_signed() >> GRID.ilog2()).cast_unsigned();
+        let [step, step_change] = operator.steps(simd, offset);
         Self {
             envelope: operator.envelope.run(simd, rates),
             phase: u32x8::load_array(simd, operator.phase),
-            step: from + step_change * offset as u32,
+            step,
             step_change,
             past: [load(simd, &operator.past[0]), load(simd, &operator.past[1])],
             feedback: if operator.feedback.rests_at(0.0) {
@@ -128,7 +125,6 @@ impl Operators {
         }
     }
 
-    /// A wire that only one of two algorithms has fades with that algorithm.
     #[inline(always)]
     fn wire<S: Simd>(
         &self,
@@ -137,21 +133,14 @@ impl Operators {
         running: &mut RunningOperator<S>,
         wires: &mut [Slope<S>; OPERATORS],
     ) {
-        let (operator, fade) = (&self.operators[n], &self.algorithm);
-        let (new, old) = (fade.new, if fade.is_fading() { fade.old } else { fade.new });
-        for target in 0..=n {
-            let (wired, amount) = match target == n {
-                true => ([new.is_carrier(n), old.is_carrier(n)], &operator.gain),
-                false => ([new.modulates(n, target), old.modulates(n, target)], &operator.index),
-            };
-            if wired == [false; 2] || amount.rests_at(0.0) {
+        let operator = &self.operators[n];
+        for (target, wired) in super::wires(self.wirings(), n) {
+            let amount = if target == n { &operator.gain } else { &operator.index };
+            if amount.rests_at(0.0) {
                 continue;
             }
-            let (mut ends, [new, old]) = (amount.ends(simd), wired.map(f32::from));
-            for (end, old_share) in ends.iter_mut().zip(fade.old_shares(simd)) {
-                *end *= old_share * (old - new) + new;
-            }
-            wires[target] = Slope::new(ends);
+            wires[target] =
+                Slope::new(super::faded(amount.ends(simd), self.algorithm.old_shares(simd), wired));
             running.heard |= target == n;
             running.targets |= u8::from(target != n) << target;
         }

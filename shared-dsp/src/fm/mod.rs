@@ -28,10 +28,12 @@
 mod algorithms;
 pub mod dx7;
 mod kernel;
+mod lone;
 #[cfg(test)]
 mod tests;
 
 use std::f32::consts::{E, TAU};
+use std::ops::{Add, Mul};
 
 pub use algorithms::{ALGORITHMS, Algorithm, OPERATORS};
 
@@ -40,6 +42,7 @@ use crate::envelope::{Envelopes, Place};
 use crate::math::REPEAT_LEAD;
 use crate::ramp::{Line, Update};
 use crate::simd::*;
+use crate::time::GRID;
 
 /// The index of a modulator at full amplitude, in radians.
 pub const FULL_INDEX: f32 = 2.0 * TAU;
@@ -80,10 +83,66 @@ struct Operator {
     feedback: Line,
 }
 
+impl Operator {
+    /// What its phase gained at the sample before `offset`, and how much more it gains at each.
+    #[inline(always)]
+    fn steps<S: Simd>(&self, simd: S, offset: usize) -> [u32x8<S>; 2] {
+        let [from, to] = self.step.ends(simd);
+        let (from, to) = (phase_step(from), phase_step(to));
+        let change = ((to - from).cast_signed() >> GRID.ilog2()).cast_unsigned();
+        [from + change * offset as u32, change]
+    }
+}
+
+/// Where operator `n` goes in the new or the old algorithm: to a lower one, or in its own place to the output. With each, 1 or 0
+/// for whether either algorithm has that wire.
+#[inline(always)]
+fn wires(wirings: [Algorithm; 2], n: usize) -> impl Iterator<Item = (usize, [f32; 2])> {
+    let [new, old] =
+        wirings.map(|wiring| wiring.targets(n)).map(|bits| if bits == 0 { 1 << n } else { bits });
+    lanes_of(new | old).map(move |target| (target, [new, old].map(|bits| f32::from(bits >> target & 1))))
+}
+
+/// A wire's amounts at both ends of a grid step. One that only one of two algorithms has fades with that algorithm.
+#[inline(always)]
+fn faded<T>(ends: [T; 2], old_shares: [T; 2], [new, old]: [f32; 2]) -> [T; 2]
+where
+    T: Copy + Mul<Output = T> + Mul<f32, Output = T> + Add<f32, Output = T>,
+{
+    [ends[0] * (old_shares[0] * (old - new) + new), ends[1] * (old_shares[1] * (old - new) + new)]
+}
+
+/// All that [`Operators::set`] is told: each operator's controls, the brightness and the rate.
+#[derive(Clone, Debug, Default)]
+struct Told([[Lanes; 3]; OPERATORS], Lanes, f32);
+
+impl Told {
+    /// Keep these, and tell whether they are the same as before.
+    #[inline(always)]
+    fn again<S: Simd>(
+        &mut self,
+        controls: &[OperatorControls<S>; OPERATORS],
+        brightness: f32x8<S>,
+        rate: f32,
+    ) -> bool {
+        let simd = brightness.token();
+        let mut same = load(simd, &std::mem::replace(&mut self.1, brightness.to_array())).simd_eq(brightness);
+        for (kept, new) in self.0.iter_mut().zip(controls) {
+            for (kept, new) in kept.iter_mut().zip([new.hz, new.amplitude, new.feedback]) {
+                same &= load(simd, &std::mem::replace(kept, new.to_array())).simd_eq(new);
+            }
+        }
+        std::mem::replace(&mut self.2, rate) == rate && same.all_true()
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Operators {
     algorithm: Crossfade<Algorithm>,
     operators: [Operator; OPERATORS],
+    told: Told,
+    /// The grid lines in a row that have had the same controls, up to the two that bring every line to rest.
+    repeats: u8,
 }
 
 impl Operators {
@@ -122,6 +181,12 @@ impl Operators {
         (0..OPERATORS).all(|n| self.operators[n].envelope.is_done(lane) || !self.algorithm.new.is_carrier(n))
     }
 
+    /// The new algorithm and the one that is fading out, or else the new one twice.
+    #[inline(always)]
+    fn wirings(&self) -> [Algorithm; 2] {
+        [self.algorithm.new, if self.algorithm.is_fading() { self.algorithm.old } else { self.algorithm.new }]
+    }
+
     /// `brightness` scales every index and feedback.
     #[inline(always)]
     pub fn set<S: Simd>(
@@ -135,16 +200,15 @@ impl Operators {
         let (simd, audible_hz) = (brightness.token(), AUDIBLE_HZ.min(AUDIBLE_RATE_SHARE * rate));
         let (zero, top_hz) = (splat(simd, 0.0), TOP_HZ.min(rate - audible_hz));
         self.algorithm.set(simd, algorithm, rate, update);
-        let wirings = [
-            self.algorithm.new,
-            if self.algorithm.is_fading() { self.algorithm.old } else { self.algorithm.new },
-        ];
-        // How high each operator's own modulation takes it, and how many modulators it has.
-        let (mut reach, mut inputs) = ([zero; OPERATORS], [0.0f32; OPERATORS]);
-        for target in 0..OPERATORS {
-            inputs[target] =
-                (target + 1..OPERATORS).filter(|&source| wirings[0].modulates(source, target)).count() as f32;
+        let wirings = self.wirings();
+        let is_calm = update == Update::Tick && wirings[0] == wirings[1];
+        let is_same = self.told.again(controls, brightness, rate);
+        if is_calm && is_same && self.repeats == 2 {
+            return;
         }
+        self.repeats = if is_calm { 1 + u8::from(is_same) * self.repeats.min(1) } else { 0 };
+        // How high each operator's own modulation takes it, and how many modulators it has.
+        let (mut reach, inputs) = ([zero; OPERATORS], wirings[0].input_counts());
         for (n, operator) in self.operators.iter_mut().enumerate().rev() {
             let hz = controls[n].hz.max(0.01);
             let amplitude = controls[n].amplitude * (-hz * (5.0 / audible_hz) + 5.75).max(0.0).min(1.0);
@@ -153,15 +217,17 @@ impl Operators {
             let feedback = (controls[n].feedback * brightness * FULL_FEEDBACK)
                 .min(harmonics / (harmonics + FEEDBACK_HALF_HARMONICS) * FULL_FEEDBACK);
             let reach_hz = reach[n] + hz * (feedback * feedback * 3.0 + feedback + 1.0);
-            let feeds = |target: &usize| wirings.iter().any(|wiring| wiring.modulates(n, *target));
-            let mut index =
-                if (0..n).any(|target| feeds(&target)) { amplitude * brightness * FULL_INDEX } else { zero };
-            for target in (0..n).filter(feeds) {
-                let order =
-                    ((-controls[target].hz + top_hz) / (reach_hz * inputs[target].max(1.0).sqrt())).max(0.1);
+            let targets = wirings[0].targets(n) | wirings[1].targets(n);
+            let mut index = if targets != 0 { amplitude * brightness * FULL_INDEX } else { zero };
+            for target in lanes_of(targets) {
+                let order = ((-controls[target].hz + top_hz)
+                    / (reach_hz * f32::from(inputs[target].max(1)).sqrt()))
+                .max(0.1);
                 index = index.min(order * exp2(order.recip() * -8.0) * (2.0 / E));
             }
-            (0..n).filter(feeds).for_each(|target| reach[target] += index * reach_hz);
+            for target in lanes_of(targets) {
+                reach[target] += index * reach_hz;
+            }
             operator.step.aim(hz / rate, update);
             for lane in update.starting() {
                 let usual = phase_step(hz / rate)[lane].wrapping_mul(wirings[0].height(n));

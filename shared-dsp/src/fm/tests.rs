@@ -66,3 +66,68 @@ fn a_modulator_is_in_phase_with_its_carrier() {
     assert!((amplitude(&out, 1500.0) - (bessel(0, 1.0) - bessel(2, 1.0))).abs() < 1e-4);
     assert!((amplitude(&out, 3000.0) - (bessel(1, 1.0) + bessel(3, 1.0))).abs() < 1e-4);
 }
+
+/// Lane 2 of a gliding, swelling voice with feedback on two operators, released and given another algorithm on the way.
+/// `is_apart` chooses the loop for each span of `span` samples.
+fn wandering(algorithm: usize, span: usize, is_apart: fn(usize) -> bool) -> Vec<f32> {
+    let rates = std::array::from_fn(|n| {
+        EnvelopeRates::new(Adsr { attack: 0.002 * n as f32, decay: 0.01, sustain: 0.7, release: 0.05 }, RATE)
+    });
+    let (mut operators, mut all) = (Operators::default(), Vec::new());
+    operators.start(2);
+    for line in 0..200 {
+        if line == 150 {
+            operators.release(2);
+        }
+        // The controls rest from line 40 to line 120.
+        let moved = (line.min(40) + line.max(120) - 120) as f32 / 120.0;
+        crate::dispatch!(Level::best(), simd => {
+            let controls = std::array::from_fn(|n| OperatorControls {
+                hz: splat(simd, (80.0 + 9.0 * moved) * (n + 1) as f32),
+                amplitude: splat(simd, 0.1 + 0.1 * moved),
+                feedback: splat(simd, [0.0, 0.6, 0.0, 0.0, 0.0, 1.0][n]),
+            });
+            let update = if line == 0 { Update::Start(u8::MAX) } else { Update::Tick };
+            let algorithm = ALGORITHMS[(algorithm + usize::from(line >= 60)) % ALGORITHMS.len()].0;
+            operators.set(algorithm, &controls, splat(simd, 1.0), RATE, update);
+            for offset in (0..GRID).step_by(span) {
+                let (mut row, mut lanes) = (vec![0.0; span.min(GRID - offset)], [Lanes::default(); GRID]);
+                if is_apart(all.len()) {
+                    operators.render_lane(simd, &rates, 2, &mut row, offset);
+                } else {
+                    operators.add(simd, &rates, &mut lanes[..row.len()], offset);
+                    row.iter_mut().zip(lanes).for_each(|(x, lanes)| *x = lanes[2]);
+                }
+                all.extend(row);
+            }
+        });
+    }
+    all
+}
+
+#[test]
+fn a_voice_sounds_the_same_alone_in_its_lane_and_passed_to_and_fro() {
+    for algorithm in 0..ALGORITHMS.len() {
+        let (together, apart) = (wandering(algorithm, GRID, |_| false), wandering(algorithm, GRID, |_| true));
+        assert!(together.iter().any(|x| x.abs() > 0.05));
+        assert_eq!(apart, wandering(algorithm, 5, |_| true));
+        for other in [apart, wandering(algorithm, 7, |at| at / 100 % 2 == 0)] {
+            let worst = together.iter().zip(other).map(|(a, b)| (a - b).abs()).fold(0.0, f32::max);
+            assert!(worst < 1e-4, "algorithm {algorithm}: {worst}");
+        }
+    }
+}
+
+#[test]
+fn controls_that_stop_moving_come_to_rest_and_can_move_again() {
+    let mut operators = Operators::default();
+    let amplitudes = [0.1, 0.1, 0.5, 0.5, 0.5, 0.5, 0.5, 0.2, 0.2, 0.2, 0.2];
+    for (line, amplitude) in amplitudes.into_iter().enumerate() {
+        crate::dispatch!(Level::best(), simd => {
+            let [hz, amplitude, zero] = [100.0, amplitude, 0.0].map(|x| splat(simd, x));
+            let update = if line == 0 { Update::Start(u8::MAX) } else { Update::Tick };
+            operators.set(ALGORITHMS[0].0, &[OperatorControls { hz, amplitude, feedback: zero }; OPERATORS], zero, RATE, update);
+        });
+        assert_eq!(operators.operators[0].gain.ends_of(0), [amplitudes[line.saturating_sub(1)], amplitude]);
+    }
+}

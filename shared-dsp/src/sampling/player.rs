@@ -1,7 +1,7 @@
 //! One voice: a path through a sample, stretched by the vocoder and then resampled.
 //!
 //! A note begins with the sound as recorded, and stays with it for as long as nothing needs stretching.
-//! So it starts on its sample, keeps its attack, and costs no FFT in the block where it starts.
+//! So it starts on its sample, keeps its attack, and needs no FFT for its first hop, unless its formants are moved.
 
 use super::Sample;
 use super::lead_in::LeadIn;

@@ -11,6 +11,8 @@ use super::analog::unit;
 use super::generator::{Controls, Generator};
 use super::modulation::{FINE_SPAN, Target};
 
+/// Up to this many voices of a vector cost less one by one than in their lanes.
+const MOST_APART: u32 = 2;
 const BRIGHTEST: f32 = 3.0;
 /// What an amount of 100 % does to a ratio, in doublings.
 pub const RATIO_SPAN_OCTAVES: f32 = 4.0;
@@ -139,6 +141,23 @@ impl Generator for Fm {
         self.operators.set(settings.algorithm, &operators, brightness, controls.rate, controls.update);
         self.blockers.set(hz * *lowest_ratio, controls.rate, controls.update);
         self.brightness = brightness.to_array();
+    }
+
+    fn renders_apart(active: u8) -> bool {
+        active.count_ones() <= MOST_APART
+    }
+
+    #[inline(always)]
+    fn render_lane<S: Simd>(
+        &mut self,
+        simd: S,
+        prepared: &Prepared,
+        lane: usize,
+        out: &mut [f32],
+        offset: usize,
+    ) {
+        self.operators.render_lane(simd, &prepared.envelopes, lane, out, offset);
+        self.blockers.process_lane(simd, lane, out, offset);
     }
 
     #[inline(always)]

@@ -1,0 +1,154 @@
+//! The sample loop of one voice, with time along the lanes, for when most lanes of `kernel.rs` would idle. Both
+//! work on the same state, so a voice can pass from one to the other at any sample.
+//!
+//! Feedback must go sample by sample, so its cost is the time from one output to the next. With s the sum of the
+//! last two, sin(φ + βs) = sin φ·cos βs + cos φ·sin βs, and |βs| is at most `FULL_FEEDBACK`. That is a short
+//! polynomial in s, whose coefficients can all be had beforehand.
+
+use std::f32::consts::TAU;
+
+use super::{OPERATORS, Operator, Operators};
+use crate::envelope::{EnvelopeRates, Envelopes};
+use crate::ramp::Line;
+use crate::simd::*;
+use crate::time::GRID;
+
+const PARTS: usize = GRID / LANES;
+/// The terms of cos x and of sin x by turns, fitted to within 6e-6 for |x| ≤ 1.5.
+const TERMS: Lanes =
+    [1.0, 1.0, -0.499_949_7, -0.166_658_92, 0.041_531_74, 0.008_315_55, -0.001_284_892, -1.859_955e-4];
+
+/// The samples of a span.
+type Row = [Lanes; PARTS];
+
+impl Operators {
+    /// Overwrite `out` with the carriers of one lane. `offset` is the first sample's distance from the grid line, and
+    /// `out` ends by the next.
+    #[inline(always)]
+    pub fn render_lane<S: Simd>(
+        &mut self,
+        simd: S,
+        rates: &[EnvelopeRates; OPERATORS],
+        lane: usize,
+        out: &mut [f32],
+        offset: usize,
+    ) {
+        let (lane, count) = (lane % LANES, out.len().min(GRID));
+        let levels = self.step_envelopes(simd, rates, lane, count);
+        // An operator hears what its modulators gave a sample earlier, so they write one place further on.
+        let (mut inputs, mut heard) = ([[0.0; GRID + 1]; OPERATORS], Row::default());
+        let (wirings, old_shares) =
+            (self.wirings(), self.algorithm.old_shares(simd).map(|share| share[lane]));
+        for n in (0..OPERATORS).rev() {
+            let mut wave = None;
+            let (lower, own) = inputs.split_at_mut(n);
+            own[0][0] = self.operators[n].input[lane];
+            self.operators[n].input[lane] = own[0][count];
+            for (target, wired) in super::wires(wirings, n) {
+                let operator = &mut self.operators[n];
+                let amount = if target == n { &operator.gain } else { &operator.index };
+                if amount.rests_at(0.0) {
+                    continue;
+                }
+                let [from, to] = super::faded(amount.ends_of(lane), old_shares, wired);
+                let wave = match &mut wave {
+                    Some(wave) => wave,
+                    none => none.insert(operator.wave(simd, lane, &own[0], &levels[n], count, offset)),
+                };
+                let sums = if target == n { &mut heard[..] } else { lower[target][1..].as_chunks_mut().0 };
+                for (part, (sum, wave)) in sums.iter_mut().zip(wave).enumerate() {
+                    let amount = Line::progress_along(simd, offset + part * LANES) * (to - from) + from;
+                    *sum = (load(simd, sum) + load(simd, wave) * amount).to_array();
+                }
+            }
+        }
+        out.copy_from_slice(&heard.as_flattened()[..count]);
+    }
+
+    /// Each operator's envelope over the span. They take their steps together, an operator to a lane.
+    #[inline(always)]
+    fn step_envelopes<S: Simd>(
+        &mut self,
+        simd: S,
+        rates: &[EnvelopeRates; OPERATORS],
+        lane: usize,
+        count: usize,
+    ) -> [Row; OPERATORS] {
+        let (mut all, mut all_rates) = (Envelopes::default(), EnvelopeRates::default());
+        for n in 0..OPERATORS {
+            all.copy_lane(n, &self.operators[n].envelope, lane);
+            all_rates.copy_lane(n, &rates[n], lane);
+        }
+        let mut rows = [Row::default(); OPERATORS];
+        if all.is_steady(simd, &all_rates) {
+            rows.iter_mut().zip(all.levels()).for_each(|(row, &level)| *row = [[level; LANES]; PARTS]);
+            return rows;
+        }
+        let mut running = all.run(simd, &all_rates);
+        for at in 0..count {
+            for (row, level) in rows.iter_mut().zip(running.next().to_array()) {
+                row.as_flattened_mut()[at] = level;
+            }
+        }
+        all.keep(running);
+        for n in 0..OPERATORS {
+            self.operators[n].envelope.copy_lane(lane, &all, n);
+        }
+        rows
+    }
+}
+
+impl Operator {
+    #[inline(always)]
+    fn wave<S: Simd>(
+        &mut self,
+        simd: S,
+        lane: usize,
+        input: &[f32; GRID + 1],
+        levels: &Row,
+        count: usize,
+        offset: usize,
+    ) -> Row {
+        let [step, change] = self.steps(simd, offset).map(|steps| steps[lane]);
+        // After k samples the phase has gained k steps, and k(k + 1)/2 changes of step.
+        let after = |k: u32| step.wrapping_mul(k).wrapping_add(change.wrapping_mul(k * (k + 1) / 2));
+        let mut turns = Row::default();
+        for (part, turns) in turns.iter_mut().enumerate() {
+            let gains = std::array::from_fn(|k| after((part * LANES + k) as u32));
+            let phases = u32x8::load_array(simd, gains) + self.phase[lane];
+            *turns = (signed_turns(phases) + load(simd, &input.as_chunks().0[part])).to_array();
+        }
+        self.phase[lane] = self.phase[lane].wrapping_add(after(count as u32));
+        let mut wave = Row::default();
+        for part in 0..PARTS {
+            wave[part] = (sin_turns(load(simd, &turns[part])) * load(simd, &levels[part])).to_array();
+        }
+        if self.feedback.ends_of(lane) != [0.0; 2] {
+            let mut terms = [Row::default(); TERMS.len()];
+            for part in 0..PARTS {
+                let cosine = sin_turns(load(simd, &turns[part]) + 0.25) * load(simd, &levels[part]);
+                let depth = self.feedback.along(simd, lane, offset + part * LANES) * TAU;
+                let (mut pair, square) = ([load(simd, &wave[part]), cosine * depth], depth * depth);
+                for power in 0..TERMS.len() {
+                    terms[power][part] = (pair[power % 2] * TERMS[power]).to_array();
+                    pair[power % 2] *= square;
+                }
+            }
+            self.feed_back(lane, &terms, &mut wave.as_flattened_mut()[..count]);
+        }
+        wave
+    }
+
+    /// Estrin's scheme, which waits on three products in a row and not on seven.
+    #[inline(always)]
+    fn feed_back(&mut self, lane: usize, terms: &[Row; TERMS.len()], wave: &mut [f32]) {
+        let (mut newer, mut older) = (self.past[0][lane], self.past[1][lane]);
+        for (at, out) in wave.iter_mut().enumerate().take(GRID) {
+            let (sum, term) = (newer + older, |power: usize| terms[power].as_flattened()[at]);
+            let (square, pair) = (sum * sum, |power: usize| term(power) + term(power + 1) * sum);
+            *out = (pair(0) + pair(2) * square) + (pair(4) + pair(6) * square) * (square * square);
+            (newer, older) = (*out, newer);
+        }
+        (self.past[0][lane], self.past[1][lane]) = (newer, older);
+    }
+}
