@@ -7,7 +7,8 @@ use std::process::{Command, Stdio};
 pub fn show_in_folder(file: &Path) -> Result<(), String> {
     let folder = file.parent().unwrap_or(file);
     let started = if cfg!(windows) {
-        // Explorer fails even when it has worked.
+        // Explorer takes no forward slashes, and fails even when it has worked.
+        let file = std::path::absolute(file).unwrap_or_else(|_| file.into());
         quiet(Command::new("explorer").arg("/select,").arg(file)).spawn().is_ok()
     } else if cfg!(target_os = "macos") {
         quiet(Command::new("open").arg("-R").arg(file)).status().is_ok_and(|status| status.success())

@@ -5,9 +5,13 @@ use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
+use unicode_normalization::UnicodeNormalization;
+
 /// File systems allow 255 bytes, and the extension needs some.
 const LONGEST_STEM: usize = 240;
-const DEVICE_NAMES: [&str; 6] = ["con", "prn", "aux", "nul", "com", "lpt"];
+/// What Windows keeps for itself.
+const DEVICE_NAMES: [&str; 8] = ["con", "conin$", "conout$", "prn", "aux", "nul", "com", "lpt"];
+const RESERVED: &str = "/\\:*?\"<>|";
 
 /// The folder of all that Quartet keeps for this user. `QUARTET_HOME` overrides the platform's choice.
 pub fn home() -> PathBuf {
@@ -18,6 +22,11 @@ pub fn home() -> PathBuf {
 /// A file as messages name it.
 pub fn file_name(path: &Path) -> String {
     path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().replace(char::is_control, " ")
+}
+
+/// A name as it is compared: in lower case, and with each accent apart from its letter, as a Mac may store it.
+pub fn folded(name: &str) -> String {
+    name.to_lowercase().nfd().collect()
 }
 
 /// An ordinary file's bytes. Of one that has over `most`, one more is read, so that its reader can name its own
@@ -39,6 +48,9 @@ pub fn read_within(path: &Path, most: u64) -> Result<Vec<u8>, String> {
 pub fn write_atomically(path: &Path, bytes: &[u8], overwrite: bool) -> std::io::Result<()> {
     let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     fs::create_dir_all(folder)?;
+    // Windows moves a file to a path of over 260 characters only in this form.
+    let long = folder.canonicalize().ok().filter(|_| cfg!(windows)).zip(path.file_name());
+    let path = &long.map_or(path.into(), |(folder, name)| folder.join(name));
     // `create_new` gives the usual permissions, where a temporary file's are private.
     let mut file = tempfile::Builder::new().make_in(folder, |path| fs::File::create_new(path))?;
     file.write_all(bytes)?;
@@ -117,16 +129,32 @@ pub(super) fn check_name(name: &str) -> Result<(), String> {
 }
 
 pub(super) fn name_of(path: &Path) -> Option<String> {
-    path.extension()?.eq_ignore_ascii_case("json").then_some(unescape(path.file_stem()?.to_str()?))
+    // macOS leaves a `._` file beside each one that it copies to another file system.
+    let stem = path.file_stem()?.to_str().filter(|stem| !stem.starts_with("._"))?;
+    path.extension()?.eq_ignore_ascii_case("json").then(|| unescape(stem))
+}
+
+/// Whatever its extension.
+fn is_device(name: &str) -> bool {
+    let first_word = name.split('.').next().unwrap_or_default();
+    let word = first_word.trim_end_matches(|c: char| c.is_ascii_digit() || " ¹²³".contains(c));
+    DEVICE_NAMES.contains(&word.to_lowercase().as_str())
+}
+
+/// Why Windows would refuse a file of this name, or take it for something else.
+pub(crate) fn unfit_for_windows(name: &str) -> Option<String> {
+    match name.chars().find(|&c| RESERVED.contains(c)) {
+        Some(c) => Some(format!("On Windows a file's name cannot hold {c}")),
+        None => is_device(name).then(|| format!("Windows keeps names like {name} for devices.")),
+    }
 }
 
 /// Percent-encode whatever some file system would refuse or read as a path.
 pub(super) fn escape(name: &str) -> String {
-    let first_word =
-        name.split('.').next().unwrap_or_default().trim_end_matches(|c: char| c.is_ascii_digit() || c == ' ');
-    let special = name.starts_with('.') || DEVICE_NAMES.contains(&first_word.to_lowercase().as_str());
+    let special = name.starts_with('.') || is_device(name);
     let encode = |(at, c): (usize, char)| match c.is_ascii_control()
-        || "%/\\:*?\"<>|".contains(c)
+        || c == '%'
+        || RESERVED.contains(c)
         || at == 0 && special
     {
         true => format!("%{:02X}", c as u32),
@@ -152,15 +180,47 @@ mod tests {
     fn any_name_stays_a_name_inside_the_folder() {
         let root = tempfile::tempdir().unwrap();
         let folder = UserFolder(root.path().join("presets"));
-        let names = ["../x", "/etc/x", "..", "C:\\x", "COM1", "50%20", "a.b", "ピアノ", "why?"];
+        let names = [
+            "../x",
+            "/etc/x",
+            "..",
+            "C:\\x",
+            "COM1",
+            "50%20",
+            "a.b",
+            "ピアノ",
+            "why?",
+            "._x",
+            "com¹",
+            "CONIN$",
+            "end.",
+            &"long ".repeat(48)[1..239],
+        ];
         for name in names {
             folder.save(name, name.as_bytes(), false).unwrap();
             assert_eq!(folder.read(name).unwrap(), name.as_bytes());
             assert!(folder.names().contains(&name.to_owned()));
         }
+        assert!(folder.files().all(|file| unfit_for_windows(&file_name(&file)).is_none()));
         assert_eq!(fs::read_dir(root.path()).unwrap().count(), 1);
         assert_eq!(fs::read_dir(&folder.0).unwrap().count(), names.len());
         assert!(matches!(folder.save(&"x".repeat(300), b"", false), Err(SaveError::Failed(_))));
+    }
+
+    #[test]
+    fn what_a_mac_leaves_beside_a_file_is_not_listed() {
+        let root = tempfile::tempdir().unwrap();
+        ["Song.json", "._Song.json"].iter().for_each(|name| fs::write(root.path().join(name), b"").unwrap());
+        assert_eq!(UserFolder(root.path().into()).names(), ["Song"]);
+    }
+
+    #[test]
+    fn names_that_windows_would_misread_are_told_apart() {
+        let names = ["take 1: verse.mid", "why?.wav", "AUX.mid", "lpt².wav", "auxiliary.mid", "Zoë 100%.wav"];
+        assert_eq!(
+            names.map(|name| unfit_for_windows(name).is_some()),
+            [true, true, true, true, false, false]
+        );
     }
 
     #[test]

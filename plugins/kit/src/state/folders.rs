@@ -47,8 +47,15 @@ impl Iterator for Walk {
     }
 }
 
-/// That includes the `._` files and the `__MACOSX` folder that a Mac's archives bring.
+/// That includes the `._` files and the `__MACOSX` folder that a Mac's archives bring, and what Windows marks so.
 pub fn is_hidden(path: &Path) -> bool {
+    #[cfg(windows)]
+    if path
+        .symlink_metadata()
+        .is_ok_and(|file| std::os::windows::fs::MetadataExt::file_attributes(&file) & 2 != 0)
+    {
+        return true;
+    }
     path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b".") || name == "__MACOSX")
 }
 

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::files::{SaveError, UserFolder, check_name, escape, name_of, unescape};
+use super::files::{SaveError, UserFolder, check_name, escape, folded, name_of, unescape};
 
 /// That of the presets that lie in no folder of their own.
 pub(crate) const PLAIN_CATEGORY: &str = "User";
@@ -35,9 +35,9 @@ impl Library {
         presets_in(&self.bin)
     }
 
-    /// Some file systems cannot tell letter cases apart, so no names may differ only in that.
+    /// Some file systems cannot tell letter cases apart, nor the two ways to write an accent, so no names may differ only in that.
     fn named(&self, name: &str) -> Option<UserPreset> {
-        self.presets().into_iter().find(|preset| preset.name.to_lowercase() == name.trim().to_lowercase())
+        self.presets().into_iter().find(|preset| folded(&preset.name) == folded(name.trim()))
     }
 
     /// One that is replaced goes among the deleted.
@@ -77,11 +77,9 @@ fn presets_in(root: &Path) -> Vec<UserPreset> {
     let categories = inside(root).filter(|path| path.is_dir()).filter_map(named);
     let mut presets = Vec::new();
     for (category, folder) in [(PLAIN_CATEGORY.into(), root.to_owned())].into_iter().chain(categories) {
-        // macOS leaves a `._` file beside each one that it copies to another file system.
-        let is_preset = |file: &PathBuf| !file.is_dir() && !super::files::file_name(file).starts_with("._");
         let preset =
             |file: PathBuf| Some(UserPreset { category: category.clone(), name: name_of(&file)?, file });
-        presets.extend(inside(&folder).filter(is_preset).filter_map(preset));
+        presets.extend(inside(&folder).filter(|file| !file.is_dir()).filter_map(preset));
     }
     presets.sort_by_key(|preset| (preset.category.to_lowercase(), preset.name.to_lowercase()));
     presets
@@ -94,8 +92,7 @@ fn folder_of(root: &Path, category: &str) -> Result<PathBuf, String> {
         return Ok(root.into());
     }
     check_name(category).map_err(|_| "the category is too long")?;
-    let known =
-        presets_in(root).into_iter().find(|preset| preset.category.to_lowercase() == category.to_lowercase());
+    let known = presets_in(root).into_iter().find(|preset| folded(&preset.category) == folded(category));
     // Windows drops a folder's last full stop.
     let new = || {
         root.join(escape(category).strip_suffix('.').map_or(escape(category), |rest| format!("{rest}%2E")))
@@ -104,7 +101,7 @@ fn folder_of(root: &Path, category: &str) -> Result<PathBuf, String> {
 }
 
 fn free_name(name: &str, taken: &[UserPreset]) -> String {
-    let is_free = |name: &String| taken.iter().all(|other| other.name.to_lowercase() != name.to_lowercase());
+    let is_free = |name: &String| taken.iter().all(|other| folded(&other.name) != folded(name));
     let names = (1..).map(|count| if count == 1 { name.into() } else { format!("{name} ({count})") });
     names.into_iter().find(is_free).unwrap_or_default()
 }
@@ -121,6 +118,8 @@ fn relocate(preset: &UserPreset, root: &Path, category: &str, name: &str) -> Res
         .map_err(|error| format!("{} cannot be moved: {error}", preset.file.display()))?;
     presets_in(root)
         .into_iter()
-        .find(|new| new.file == file)
+        // A Mac's older disks store the name with its accents apart.
+        .filter(|new| folded(&new.file.to_string_lossy()) == folded(&file.to_string_lossy()))
+        .max_by_key(|new| new.file == file)
         .ok_or_else(|| format!("{} is not there", file.display()))
 }

@@ -1,22 +1,22 @@
-//! Finds the files that an SFZ names, which was often written where letter case does not matter.
+//! Finds the files that an SFZ names, which was often written where letter case and the spelling of accents do not matter.
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use quartet_kit::state::files::file_name;
+use quartet_kit::state::files::{file_name, folded};
 use quartet_kit::state::folders::files_under;
 
 pub struct Finder {
     home: PathBuf,
-    /// Each folder's entries, by their names in lower case.
+    /// Each folder's entries, by their folded names.
     listings: HashMap<PathBuf, HashMap<String, PathBuf>>,
-    /// The other folder to look in, and once it is needed, its files by their names in lower case.
+    /// The other folder to look in, and once it is needed, its files by their folded names.
     elsewhere: Option<PathBuf>,
     strays: Option<HashMap<String, Vec<PathBuf>>>,
 }
 
-fn lower_name(path: &Path) -> String {
-    file_name(path).to_lowercase()
+fn folded_name(path: &Path) -> String {
+    folded(&file_name(path))
 }
 
 impl Finder {
@@ -40,9 +40,9 @@ impl Finder {
             }
             let listing = self.listings.entry(path).or_insert_with_key(|folder| {
                 let entries = folder.read_dir().into_iter().flatten().flatten();
-                entries.map(|entry| (lower_name(&entry.path()), entry.path())).collect()
+                entries.map(|entry| (folded_name(&entry.path()), entry.path())).collect()
             });
-            path = listing.get(&part.to_lowercase())?.clone();
+            path = listing.get(&folded(part))?.clone();
         }
         path.is_file().then_some(path)
     }
@@ -54,16 +54,31 @@ impl Finder {
             let mut strays = HashMap::<_, Vec<_>>::new();
             files_under(folder)
                 .into_iter()
-                .for_each(|file| strays.entry(lower_name(&file)).or_default().push(file));
+                .for_each(|file| strays.entry(folded_name(&file)).or_default().push(file));
             strays
         });
-        let name = name.to_lowercase();
+        let name = folded(name);
         let likeness = |path: &&PathBuf| {
             path.ancestors()
                 .zip(name.rsplit('/'))
-                .take_while(|(path, part)| lower_name(path) == *part)
+                .take_while(|(path, part)| folded_name(path) == *part)
                 .count()
         };
         strays.get(name.rsplit('/').next()?)?.iter().rev().max_by_key(likeness).cloned()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_sample_is_found_however_its_accents_are_written() {
+        let folder = tempfile::tempdir().unwrap();
+        let file = folder.path().join("Flu\u{302}te").join("e\u{301}te\u{301}.wav");
+        quartet_kit::state::files::write_atomically(&file, b"", false).unwrap();
+        assert!(Finder::new(&folder.path().join("a.sfz"), None).find("flûte/Été.wav").unwrap().is_file());
+        let mut moved = Finder::new(&folder.path().join("gone/a.sfz"), folder.path().to_str());
+        assert!(moved.find("samples/Été.wav").unwrap().is_file());
     }
 }

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use quartet_kit::state::files::file_name;
+use quartet_kit::state::files::{file_name, folded};
 use quartet_kit::state::folders::files_under;
 
 use super::loaded::Loaded;
@@ -19,7 +19,7 @@ pub fn relink(
     let extension = Path::new(reference.name()).extension().unwrap_or_default();
     let is_of_its_kind =
         |file: &PathBuf| file.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension));
-    let is_namesake = |file: &PathBuf| file_name(file).to_lowercase() == reference.name().to_lowercase();
+    let is_namesake = |file: &PathBuf| folded(&file_name(file)) == folded(reference.name());
     let mut files: Vec<_> = files_under(folder).into_iter().filter(is_of_its_kind).collect();
     files.sort_by_key(|file| !is_namesake(file));
     let same = files.iter().take_while(|_| progress(0.0)).find(|file| is_main_of(file, &reference.hash));

@@ -3,7 +3,9 @@
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
+use super::drives::drives;
 use crate::editor::FileKind;
+use crate::state::files::folded;
 use crate::state::folders::{Walk, is_hidden, order};
 
 /// A search goes on for this long in each frame, and ends with this many finds.
@@ -23,7 +25,7 @@ pub struct Listing {
     pub entries: Vec<Entry>,
     /// With none, every file is listed.
     pub kind: Option<FileKind>,
-    /// In lower case.
+    /// Folded.
     words: Vec<String>,
     walk: Option<Walk>,
 }
@@ -46,9 +48,18 @@ impl Listing {
         Ok(listing)
     }
 
+    /// List the system's drives in place of the folder's files.
+    pub fn show_drives(&mut self) {
+        let entry = |path: PathBuf| {
+            let name = path.to_string_lossy().trim_end_matches(['/', '\\']).into();
+            Entry { name, path, is_folder: true, chosen: false }
+        };
+        (self.entries, self.words, self.walk) = (drives().into_iter().map(entry).collect(), Vec::new(), None);
+    }
+
     /// Whatever has all the words of `text` in its path under the folder.
     pub fn search(folder: PathBuf, kind: Option<FileKind>, text: &str) -> Self {
-        let words = text.split_whitespace().map(str::to_lowercase).collect();
+        let words = text.split_whitespace().map(folded).collect();
         Self { walk: Some(Walk::new(&folder)), words, ..Self::empty(folder, kind) }
     }
 
@@ -73,7 +84,7 @@ impl Listing {
 
     fn offer(&mut self, path: PathBuf, is_folder: bool) {
         let name = path.strip_prefix(&self.folder).unwrap_or(&path).to_string_lossy().into_owned();
-        let lower = name.to_lowercase();
+        let lower = folded(&name);
         let suits = is_folder || self.kind.is_none_or(|kind| kind.has_extension_of(&path));
         if suits && self.words.iter().all(|word| lower.contains(word)) {
             self.entries.push(Entry { path, name, is_folder, chosen: false });

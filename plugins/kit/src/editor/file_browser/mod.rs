@@ -1,5 +1,6 @@
 //! A dialog for choosing files. It remembers its folder, searches, and takes a pasted path.
 
+mod drives;
 mod listing;
 mod pasted;
 
@@ -10,8 +11,10 @@ use egui::{Align2, Key, Modifiers, Rect, vec2};
 
 use super::layout::{cut_bottom, cut_left, cut_right, cut_top};
 use super::{FileKind, Gui, theme};
-use crate::state::files::write_atomically;
+use crate::state::files::{file_name, unfit_for_windows, write_atomically};
 use listing::Listing;
+
+const SEVERAL: &str = concat!(super::command_key!(), "-click chooses several files.");
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Purpose {
@@ -94,8 +97,7 @@ impl FileBrowser {
                 && gui.toggle(cut_right(&mut foot, 80.0), verb, true, "");
             chosen = browser.folder_button(gui, &mut foot);
             cancelled = gui.button(cut_right(&mut foot, 80.0), "Cancel", "");
-            let several =
-                (browser.purpose == Purpose::OpenSeveral).then_some("Ctrl-click chooses several files.");
+            let several = (browser.purpose == Purpose::OpenSeveral).then_some(SEVERAL);
             let colour = if browser.complaint.is_some() { theme::ERROR } else { theme::MUTED };
             gui.text(
                 foot,
@@ -139,6 +141,15 @@ impl FileBrowser {
     fn places(&mut self, gui: &mut Gui, mut bar: Rect) {
         let up = gui.button(cut_left(&mut bar, 48.0), "Up", "The folder that holds this one.");
         let home = gui.button(cut_left(&mut bar, 56.0), "Home", "Your home folder.");
+        let drives = gui.button(
+            cut_left(&mut bar, 56.0),
+            "Drives",
+            "The disks and network shares that the system has.",
+        );
+        if drives || up && self.listing.folder.parent().is_none() {
+            self.go_to(self.listing.folder.clone());
+            self.listing.show_drives();
+        }
         let help = "Show every file, whatever its name ends in.";
         if gui.toggle(cut_right(&mut bar, 72.0), "All files", self.listing.kind.is_none(), help) {
             self.listing.kind = self.listing.kind.xor(Some(self.kind));
@@ -199,7 +210,11 @@ impl FileBrowser {
     /// What is typed is searched for, unless it is a path.
     fn follow_typing(&mut self) {
         let (folder, text) = (self.listing.folder.clone(), self.typed.trim());
-        if self.purpose == Purpose::Save || text.is_empty() || text.contains(['/', '\\', '~']) {
+        if self.purpose == Purpose::Save
+            || text.is_empty()
+            || text.contains(['/', '\\', '~'])
+            || pasted::is_drive(text)
+        {
             self.enter(folder);
         } else {
             (self.listing, self.complaint) = (Listing::search(folder, self.listing.kind, text), None);
@@ -276,6 +291,11 @@ impl FileBrowser {
         }
         if self.purpose == Purpose::Save && !self.kind.has_extension_of(&path) {
             path.add_extension(self.kind.extensions[0]);
+        }
+        let is_checked = cfg!(windows) && self.purpose == Purpose::Save;
+        if let Some(complaint) = unfit_for_windows(&file_name(&path)).filter(|_| is_checked) {
+            (self.complaint, self.replacing) = (Some(complaint), None);
+            return None;
         }
         self.complaint = match (self.purpose, path.exists()) {
             (Purpose::Save, true) => Some("A file of this name exists. Replace it?".into()),

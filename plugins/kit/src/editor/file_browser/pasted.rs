@@ -2,12 +2,20 @@
 
 use std::path::{Path, PathBuf};
 
+/// As "D:".
+pub fn is_drive(text: &str) -> bool {
+    cfg!(windows) && matches!(text.as_bytes(), [letter, b':'] if letter.is_ascii_alphabetic())
+}
+
 /// The path that pasted text stands for. File managers and shells quote, escape or URL-encode theirs.
 pub fn resolve(text: &str, folder: &Path) -> PathBuf {
     let line = text.trim().lines().next().unwrap_or_default();
     let bare = line.trim_matches(['"', '\'']);
     let from_url = bare.strip_prefix("file://").map(|url| {
-        let mut parts = url.strip_prefix("localhost").unwrap_or(url).split('%');
+        let url = url.strip_prefix("localhost").unwrap_or(url);
+        let is_on_a_server = cfg!(windows) && !url.starts_with('/') && !url.get(..2).is_some_and(is_drive);
+        let url = if is_on_a_server { format!("//{url}") } else { url.into() };
+        let mut parts = url.split('%');
         let mut bytes = parts.next().unwrap_or_default().as_bytes().to_vec();
         for part in parts {
             match part.get(..2).and_then(|hex| u8::from_str_radix(hex, 16).ok()) {
@@ -21,19 +29,41 @@ pub fn resolve(text: &str, folder: &Path) -> PathBuf {
         ))
     });
     let from_home = bare
-        .strip_prefix("~/")
+        .strip_prefix('~')
+        .and_then(|rest| rest.strip_prefix(std::path::is_separator))
         .or((bare == "~").then_some(""))
         .and_then(|rest| Some(dirs::home_dir()?.join(rest)));
-    let likeliest = folder.join(from_url.or(from_home).unwrap_or_else(|| bare.into()));
+    // A bare letter would mean the host's working folder on that drive.
+    let from_drive = is_drive(bare).then(|| format!(r"{bare}\").into());
+    let likeliest = folder.join(from_url.or(from_home).or(from_drive).unwrap_or_else(|| bare.into()));
     let others = [folder.join(line), folder.join(bare.replace('\\', ""))];
     others.into_iter().find(|path| !likeliest.exists() && path.exists()).unwrap_or(likeliest)
 }
 
-#[cfg(unix)]
 #[cfg(test)]
 mod tests {
     use super::*;
 
+    #[cfg(windows)]
+    #[test]
+    fn drives_and_servers_are_found_however_they_were_copied() {
+        let cases = [
+            ("d:", r"D:\"),
+            (r#""D:\Loops\my café.wav""#, r"D:\Loops\my café.wav"),
+            ("file:///D:/Loops/my%20caf%C3%A9.wav", r"D:\Loops\my café.wav"),
+            ("file://D:/Loops", r"D:\Loops"),
+            (r"\Loops", r"C:\Loops"),
+            // A server's name that no network can have.
+            (r"\\no such\share\a.wav", r"\\no such\share\a.wav"),
+            ("file://no%20such/share/a.wav", r"\\no such\share\a.wav"),
+        ];
+        cases.iter().for_each(|(text, path)| {
+            assert_eq!(resolve(text, r"C:\Music".as_ref()), Path::new(path), "{text}")
+        });
+        assert_eq!(resolve(r"~\Music", r"C:\".as_ref()), dirs::home_dir().unwrap().join("Music"));
+    }
+
+    #[cfg(unix)]
     #[test]
     fn a_path_is_found_however_it_was_copied() {
         let folder = tempfile::tempdir().unwrap();

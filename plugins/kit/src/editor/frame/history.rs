@@ -7,7 +7,7 @@ use crate::editor::theme::{GAP, ROW};
 use crate::editor::{Editable, Gui, Live};
 use crate::state::{Direction, EditError};
 
-const COMMAND: &str = if cfg!(target_os = "macos") { "Cmd" } else { "Ctrl" };
+const COMMAND: &str = crate::editor::command_key!();
 
 /// `bar` keeps the room that is left. A text field has an undo of its own, unless `over_fields`.
 pub(super) fn show<P: Editable>(gui: &mut Gui, live: &Live<P>, bar: &mut Rect, over_fields: bool) {

@@ -8,7 +8,11 @@ use super::state::{Action, Drag, NoteGrid};
 use super::view::Frame;
 use crate::editor::Gui;
 
-const HELP: &str = "Click to add a note. Drag to move it, or its end to lengthen it (Alt: off the grid; Ctrl: a copy). Double-click to type, right-click to remove.";
+const HELP: &str = concat!(
+    "Click to add a note. Drag to move it, or its end to lengthen it (Alt: off the grid; ",
+    crate::editor::command_key!(),
+    ": a copy). Double-click to type, right-click to remove."
+);
 const TOGGLE_HELP: &str =
     "Click to add a hit, and again to remove it. Drag to move it; Shift-drag selects several.";
 /// The part of a note, in points, by which its end is taken.

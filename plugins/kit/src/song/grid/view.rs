@@ -142,7 +142,11 @@ impl<'a> Frame<'a> {
             Rect::from_x_y_ranges(self.body.x_range(), self.whole.bottom() - BAR_WIDTH..=self.whole.bottom());
         let down = Rect::from_x_y_ranges(self.body.right()..=self.whole.right(), self.body.y_range());
         let bars = [
-            (across, "Scroll in time", "Scroll in time. Ctrl and the wheel zoom."),
+            (
+                across,
+                "Scroll in time",
+                concat!("Scroll in time. ", crate::editor::command_key!(), " and the wheel zoom."),
+            ),
             (down, "Scroll in pitch", "Scroll to other octaves."),
         ];
         for (axis, (track, name, help)) in bars.into_iter().enumerate() {

@@ -86,6 +86,31 @@ fn a_library_that_has_moved_is_named_and_relinked_from_one_folder() {
 }
 
 #[test]
+fn a_library_of_another_system_is_named_kept_and_relinked() {
+    for path in [r"Q:\Users\Zoë\Music\Voices.sfz", "/Users/zoe\u{308}/Music/Voices.sfz"] {
+        let (mut saver, here) = with_library();
+        let mut document = Document::clone(&saver.rig().store().document());
+        document.library.as_mut().unwrap().path = path.into();
+        let mut editor = Editor::open();
+        editor.rig().project_loader()(&document);
+        editor.settle();
+        assert!(heard_hz(&mut editor).is_none() && editor.shows("Voices.sfz is missing"));
+        assert_eq!(editor.rig().store().document().library.as_ref().unwrap().path, path);
+        relink(&mut editor, &here);
+        assert_eq!(heard_hz(&mut editor), Some(200.0));
+    }
+}
+
+#[test]
+fn drives_are_listed_and_entered_in_the_browser() {
+    let mut editor = Editor::open();
+    ["Load…", "Drives", if cfg!(windows) { "C: /" } else { " /" }]
+        .into_iter()
+        .for_each(|name| editor.click(name));
+    assert!(editor.shows(if cfg!(windows) { "indows /" } else { "usr /" }) || editor.shows("bin /"));
+}
+
+#[test]
 fn a_missing_or_a_changed_sample_is_told_of_and_the_rest_plays() {
     for (new, told) in [(None, "Missing, and so silent: samples/high.wav"), (Some(500.0), "have changed")] {
         let (editor, here) = with_library();
