@@ -16,6 +16,7 @@ import soundfile as sf
 import common  # isort: skip
 import likeness
 import peer_speed
+import peers
 import speed
 from likeness import HELD, RATE, SECONDS, Array
 
@@ -77,7 +78,8 @@ def costs(folder: Path) -> str:
     ]:
         turns = []
         for _ in range(RUNS):
-            theirs = peer_speed.dexed_fm() if flags is dx7 else cost(folder, notes, "--preset=Init Saw")
+            keys = range(48, 48 + notes)
+            theirs = peers.dexed_fm(keys) / notes if flags is dx7 else cost(folder, notes, "--preset=Init Saw")
             turns.append((cost(folder, notes, *flags), theirs))
         own, peer = np.min(turns, axis=0)
         rows.append([title, str(notes), f"{own:.1f}", f"{peer:.1f}", f"**{own / peer:.2f}**", str(limit)])

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 import common  # isort: skip
 import peer_speed
-import repitch
+import peers
 
 RATE, SECONDS, RUNS = peer_speed.RATE, peer_speed.SECONDS, 5
 CHORD_AT_S, CHORD_NOTES = 1.5, 10
@@ -28,25 +28,23 @@ class Load:
     title: str
     plugin: str
     preset: str
-    keys: Sequence[int]
-    peer: Callable[[], float]
+    peer: Callable[[Sequence[int]], float]
     peer_name: str
-    limit: float
-    scaling: Sequence[int]  # counts of voices, up to the most
-    per_voice: bool = True
+    limit: float | None  # of the ratio on one note
+    chords: Sequence[Sequence[int]]  # what both sides play
+    most: Sequence[int]  # the keys that its spikes are timed on
 
 
+FOUR, MANY = (48, 55, 60, 64), range(40, 72)
+# The vowel is on key 57, which would need no stretching.
+AROUND = [*range(41, 57), *range(58, 74)]
 LOADS = [
-    Load("synth `Init Ladder`, 32 notes", "synth", "Init Ladder", range(40, 72),
-         peer_speed.vital, "Vital", 0.03, (8, 16, 32)),
-    Load("synth `Init FM`, 32 notes", "synth", "Init FM", range(40, 72),
-         peer_speed.dexed_fm, "Dexed", 0.33, (8, 16, 32)),
-    Load("piano `Dry Grand`, keys 28 to 91", "piano", "Dry Grand", range(28, 92),
-         peer_speed.fluidsynth_piano, "FluidSynth", 1.0, (8, 32, 88)),
-    Load("sampler `Init`, 16 notes", "sampler", "Init", [*range(49, 57), *range(58, 66)],
-         peer_speed.signalsmith, "Signalsmith Stretch", 0.2, (8, 16, 32)),
-    Load("Make Me Better `Natural`, tracking and 4 voices", "make-me-better", "Natural", (57, 61, 64, 69),
-         peer_speed.praat_psola, "Praat, one voice", 0.25, (2, 4, 8), per_voice=False),
+    Load("synth `Init FM`", "synth", "Init FM", peers.dexed_fm, "Dexed", 1.2, [[48], FOUR, MANY], MANY),
+    Load("synth `Init Ladder`", "synth", "Init Ladder", peers.vital, "Vital", 0.2, [[48]], MANY),
+    Load("piano `Dry Grand`", "piano", "Dry Grand", peers.fluidsynth, "FluidSynth", None, [[48], FOUR, MANY], MANY),
+    Load("sampler `Init`", "sampler", "Init", peers.signalsmith, "Signalsmith Stretch", 0.3,
+         [[64], FOUR, AROUND], AROUND[8:24]),
+    Load("Make Me Better `Natural`", "make-me-better", "Natural", peers.praat, "Praat", 0.25, [[64], FOUR], FOUR),
 ]  # fmt: skip
 
 
@@ -58,48 +56,58 @@ def timed(plugin: str, *flags: str | Path, runs: int = RUNS) -> list[dict[str, A
 class Bench:
     def __init__(self, folder: Path) -> None:
         self.folder, self.voice = folder, folder / "voice.wav"
-        sf.write(self.voice, np.resize(repitch.vowel(220, RATE, 20), 8 * RATE), RATE, "FLOAT")
+        sf.write(self.voice, peers.vowel(8), RATE, "FLOAT")
 
-    def play(self, load: Load, starts: Iterable[tuple[int, float]], block: int = 256) -> Times:
+    def play(self, load: Load, starts: Iterable[tuple[int, float]], block: int = 256, runs: int = RUNS) -> Times:
         notes = common.write_midi(self.folder / "notes.mid", [(at, 0x90, key, 100) for key, at in starts])
         source = [f"{flag}={self.voice}" for flag in SOURCE_FLAGS.get(load.plugin, [])]
         flags = ["--preset", load.preset, "--seconds", str(SECONDS), "--block", str(block)]
-        runs = timed(load.plugin, *flags, "--midi", notes, *source)
-        if max(runs[0]["peaks"][-8:]) < 1e-3:
+        timings = timed(load.plugin, *flags, "--midi", notes, *source, runs=runs)
+        if max(timings[0]["peaks"][-8:]) < 1e-3:
             raise RuntimeError(f"{load.title} is no longer sounding at its end")
-        return np.array([run["nanoseconds"] for run in runs], np.float64)
+        return np.array([run["nanoseconds"] for run in timings], np.float64)
 
     def cost(self, load: Load, keys: Sequence[int]) -> float:
-        """Nanoseconds a sample, in the best of the runs, as the peers are timed."""
-        return float(self.play(load, [(key, 0) for key in keys]).sum(axis=1).min() / (SECONDS * RATE))
+        """Nanoseconds a sample, in the better of two runs, as the peers are timed."""
+        return float(self.play(load, [(key, 0) for key in keys], runs=2).sum(axis=1).min() / (SECONDS * RATE))
 
-    def against_peer(self, load: Load) -> list[str]:
-        voices = len(load.keys) if load.per_voice else 1
-        peer, ours = load.peer(), self.cost(load, load.keys) / voices
-        with mock.patch.dict(os.environ, QUARTET_SIMD="baseline"):
-            baseline = self.cost(load, load.keys) / voices
-        figures = [f"{ours:.1f}", f"{load.peer_name}: {peer:.0f}", f"**{ours / peer:.3f}**", f"{load.limit}"]
-        return [load.title, *figures, f"×{baseline / ours:.1f}"]
+    def against_peer(self, load: Load, keys: Sequence[int]) -> list[str]:
+        def turn() -> tuple[float, float, float]:
+            with mock.patch.dict(os.environ, QUARTET_SIMD="baseline"):
+                baseline = self.cost(load, keys)
+            return baseline, self.cost(load, keys), load.peer(keys)
+
+        baseline, ours, peer = np.min([turn() for _ in range(RUNS)], axis=0)
+        limit = str(load.limit) if len(keys) == 1 and load.limit else ""
+        figures = [f"{ours:.0f}", f"{load.peer_name}: {peer:.0f}", f"**{ours / peer:.2f}**", limit]
+        return [load.title, str(len(keys)), *figures, f"×{baseline / ours:.1f}"]
 
     def smoothness(self, load: Load) -> list[str]:
         """The load's last ten notes start together half way; Make Me Better takes ten too."""
-        keys = list(load.keys) if len(load.keys) > CHORD_NOTES else [*load.keys, *range(70, 70 + CHORD_NOTES)]
+        keys = list(load.most) if len(load.most) > CHORD_NOTES else [*load.most, *range(70, 70 + CHORD_NOTES)]
         starts = [(key, 0.0) for key in keys[:-CHORD_NOTES]] + [(key, CHORD_AT_S) for key in keys[-CHORD_NOTES:]]
         shares = 100 * np.median(self.play(load, starts, 64), axis=0) / (64e9 / RATE)
         spikes = [np.percentile(shares, 99.9), shares[int(CHORD_AT_S * RATE) // 64], shares.max()]
-        centre = int(np.median(load.keys))
-        is_piano = load.plugin == "piano"
-        spread = [range(21, 109, 88 // n) if is_piano else range(centre - n // 2, 128) for n in load.scaling]
-        costs = [self.cost(load, keys[:n]) for n, keys in zip(load.scaling, spread)]
-        growth = ", ".join(f"{cost:.0f} ({n})" for n, cost in zip(load.scaling, costs))
-        return [load.title, *(f"{share:.1f} %" for share in spikes), growth]
+        return [load.title, str(len(keys)), *(f"{share:.1f} %" for share in spikes)]
+
+    def costliest(self, plugin: str) -> list[str]:
+        chord = common.write_midi(self.folder / "four.mid", [(0, 0x90, key, 100) for key in FOUR])
+        flags = [f"--midi={chord}", f"--seconds={SECONDS}", *[f"--input={self.voice}"] * (plugin == "make-me-better")]
+
+        def share(preset: str) -> float:
+            runs = timed(plugin, "--preset", preset, *flags, runs=3)
+            return float(min(sum(run["nanoseconds"]) for run in runs) / (SECONDS * 1e7))
+
+        shares = {preset: share(preset) for preset in common.xtask("presets", plugin).splitlines()}
+        worst, median = max(shares, key=shares.__getitem__), np.median(list(shares.values()))
+        return [common.BUNDLES[plugin], str(len(shares)), f"{median:.1f} %", f"`{worst}`", f"{shares[worst]:.1f} %"]
 
     def at_rest(self, plugin: str) -> list[str]:
         """With the default preset: loading, silence, and a chord of one second with 29 s for its tail."""
         idle = timed(plugin, "--seconds", "10")
         chord = [(at, status, key, 110) for at, status in [(0, 0x90), (1, 0x80)] for key in (48, 55, 60, 64, 67)]
         flags: list[str | Path] = ["--midi", common.write_midi(self.folder / "chord.mid", chord), "--seconds", "30"]
-        sf.write(self.folder / "note.wav", repitch.vowel(220, RATE, 20)[:RATE], RATE, "FLOAT")
+        sf.write(self.folder / "note.wav", peers.vowel(1), RATE, "FLOAT")
         played = timed(plugin, *flags, *([f"--input={self.folder / 'note.wav'}"] if plugin == "make-me-better" else []))
         blocks = np.min([run["nanoseconds"] for run in played], axis=0)
         seconds = [part.mean() for part in np.array_split(blocks, 30)]
@@ -115,7 +123,7 @@ class Bench:
 
     def long_sample(self, minutes: int) -> list[str]:
         rng, path = np.random.default_rng(0), self.folder / "long.wav"
-        tone = np.resize(repitch.vowel(220, RATE, 20), minutes * 60 * RATE)
+        tone = peers.vowel(minutes * 60)
         sf.write(path, tone[:, None] + rng.normal(0, 0.01, (len(tone), 2)), RATE, "PCM_24")
         # With a fixed threshold glibc gives freed buffers back, so the memory is what is really held.
         with mock.patch.dict(os.environ, MALLOC_MMAP_THRESHOLD_="131072"):
@@ -128,13 +136,15 @@ class Bench:
 def report() -> str:
     with tempfile.TemporaryDirectory() as folder:
         bench = Bench(Path(folder))
-        peers = common.table(
-            ["load", "ns a voice and sample", "peer's", "ratio", "limit", "AVX2's gain over SSE2"],
-            map(bench.against_peer, LOADS),
+        beside = common.table(
+            ["load", "notes", "ns a sample", "peer's", "ratio", "limit", "AVX2's gain over SSE2"],
+            (bench.against_peer(load, keys) for load in LOADS for keys in load.chords),
+        )
+        presets = common.table(
+            ["of a core", "presets", "median", "costliest", "its cost"], map(bench.costliest, common.BUNDLES)
         )
         smooth = common.table(
-            ["load", "99.9th percentile", "ten-note chord", "worst block", "ns a sample (voices)"],
-            map(bench.smoothness, LOADS),
+            ["load", "notes", "99.9th percentile", "ten-note chord", "worst block"], map(bench.smoothness, LOADS)
         )
         rest = common.table(
             ["default preset", "silent, of a core", "costliest tail", "ready in", "memory", "bundle"],
@@ -146,17 +156,28 @@ def report() -> str:
         )
     return f"""### Against the peers
 
-Three seconds at 48 kHz in blocks of 256, with every note held; the best of {RUNS} runs, for us and for each peer. Our
-time is that inside the CLAP's `process`. The sampler and Make Me Better play the same mono vowel as their peers,
-and Make Me Better's figure is for all its voices together.
+Both sides hold the same notes for three seconds at 48 kHz, in {RUNS} turns, and the best time of each counts. Ours is
+that inside the CLAP's `process`, at blocks of 256; a peer's includes its Python binding. The sampler, Make Me Better
+and their peers get the same mono vowel. The piano's limit is on [real playing](#quartet-piano).
 
-{peers}
+{beside}
 
-### Spikes and scaling
+The bindings of Dexed and Vital play one note a call. Dexed works its voices out one by one in any case, so it is called
+for each note. Vital shares work between voices, so it has no fair figure for a chord; its binding also has a slow FFT,
+which flatters us. Signalsmith Stretch has an instance for each note, and Praat finds the pitch once for all.
+FluidSynth plays samples, which is far less work than a model.
+
+### Factory presets
+
+Each with its effects, on the same chord of four for three seconds; the best of three runs. A song plays too.
+
+{presets}
+
+### Spikes
 
 Shares of the deadline at blocks of 64, where the limit is 25 %. Each block's time is its median over {RUNS} new
-processes, which leaves out the system's interruptions and keeps the plugin's own. The worst block is
-the first, in which all the other notes start at once. The last column is at blocks of 256.
+processes, which leaves out the system's interruptions and keeps the plugin's own. Ten of the notes start together half
+way, and all the others in the first block.
 
 {smooth}
 

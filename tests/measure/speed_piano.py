@@ -1,8 +1,6 @@
 """What Quartet Piano costs on real playing, beside FluidSynth on the same events. Run this file to print it."""
 
-import ctypes
 import tempfile
-import time
 from pathlib import Path
 
 import mido
@@ -11,9 +9,9 @@ import numpy as np
 import common  # isort: skip
 import peer_speed
 import speed
+from peers import Event, FluidSynth
 
 RATE, SECONDS, RUNS = peer_speed.RATE, 30, 7
-Event = tuple[float, int, int, int]
 STRUCK_KEYS = range(21, 75)
 
 
@@ -25,34 +23,6 @@ def chopin() -> list[Event]:
             status, first, second = message.bytes()
             events.append((now, status, first, second))
     return events
-
-
-class FluidSynth:
-    """Its sampled stereo piano, with effects off."""
-
-    def __init__(self) -> None:
-        self.lib = lib = ctypes.CDLL("libfluidsynth.so.3")
-        lib.new_fluid_settings.restype = lib.new_fluid_synth.restype = ctypes.c_void_p
-        settings = ctypes.c_void_p(lib.new_fluid_settings())
-        lib.fluid_settings_setnum(settings, b"synth.sample-rate", ctypes.c_double(RATE))
-        for effect in b"synth.reverb.active", b"synth.chorus.active":
-            lib.fluid_settings_setint(settings, effect, 0)
-        self.synth = ctypes.c_void_p(lib.new_fluid_synth(settings))
-        if lib.fluid_synth_sfload(self.synth, peer_speed.SOUNDFONT, 1) < 0:
-            raise FileNotFoundError(peer_speed.SOUNDFONT)
-
-    def seconds(self, events: list[Event]) -> float:
-        """The time spent rendering, without that of Python's loop."""
-        lib, synth, done, spent = self.lib, self.synth, 0, 0.0
-        left, right = ((ctypes.c_float * (SECONDS * RATE))() for _ in range(2))
-        lib.fluid_synth_system_reset(synth)
-        for at, status, first, second in [*events, (SECONDS, 0x80, 0, 0)]:
-            frames, start = round(at * RATE) - done, time.perf_counter()
-            lib.fluid_synth_write_float(synth, frames, left, 0, 1, right, 0, 1)
-            done, spent = done + frames, spent + time.perf_counter() - start
-            send = lib.fluid_synth_cc if status & 0xF0 == 0xB0 else lib.fluid_synth_noteon
-            send(synth, 0, first, 0 if status & 0xF0 == 0x80 else second)
-        return spent
 
 
 def blocks(events: list[Event], seconds: float, block: int, runs: int) -> speed.Times:
@@ -68,7 +38,7 @@ def worst_share(events: list[Event], seconds: float) -> str:
 
 def report() -> str:
     events, peer = chopin(), FluidSynth()
-    turns = [(blocks(events, SECONDS, 256, 1).sum() / 1e9, peer.seconds(events)) for _ in range(RUNS)]
+    turns = [(blocks(events, SECONDS, 256, 1).sum() / 1e9, peer.seconds(events, SECONDS)) for _ in range(RUNS)]
     ours, theirs = np.min(turns, axis=0)
     chord = [(0.0, 0x90, key, 120) for key in STRUCK_KEYS]
     again = [(0.0, 0xB0, 64, 127), *chord, *((0.5, 0x90, key, 20) for key in STRUCK_KEYS)]
