@@ -6,9 +6,8 @@ use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
 
-use crate::Plugin;
-
-pub const FORMATS: [&str; 2] = ["clap", "vst3"];
+pub use crate::plugin::FORMATS;
+use crate::{Platform, Plugin, mac};
 
 pub fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("xtask lies in the workspace")
@@ -21,26 +20,60 @@ pub fn target() -> PathBuf {
     profile.and_then(Path::parent).map_or_else(|| root().join("target"), Path::to_owned)
 }
 
+/// Another platform has a target folder of its own, so that its bundles do not replace this machine's.
+pub fn folder(platform: Platform) -> PathBuf {
+    if platform == Platform::HOST { target() } else { target().join(platform.name()) }
+}
+
 pub fn bundled(plugin: Plugin, format: &str) -> PathBuf {
-    target().join("bundled").join(format!("{}.{format}", plugin.bundle_name()))
+    bundled_for(Platform::HOST, plugin, format)
+}
+
+pub fn bundled_for(platform: Platform, plugin: Plugin, format: &str) -> PathBuf {
+    folder(platform).join("bundled").join(plugin.file_name(format))
 }
 
 pub fn bundle(plugins: &[Plugin]) -> Result<()> {
-    run(cargo_for("build", plugins).arg("--lib"))?;
+    bundle_for(Platform::HOST, plugins)
+}
+
+pub fn bundle_for(platform: Platform, plugins: &[Plugin]) -> Result<()> {
+    let targets = platform.targets().join(" ");
+    run(build_for(platform, plugins).arg("--lib")).map_err(|error| match platform {
+        Platform::HOST => error,
+        _ => error.context(format!(
+            "cannot build for {targets}, which needs `rustup target add {targets}` and a linker"
+        )),
+    })?;
     // The bundler reads `bundler.toml` from the working folder.
-    let folder = env::current_dir()?;
+    let before = env::current_dir()?;
     env::set_current_dir(root())?;
-    let bundle =
-        |plugin: &Plugin| nice_plug_xtask::bundle(&target(), &plugin.package(), &["--release".into()], false);
-    let bundled = plugins.iter().try_for_each(bundle);
-    env::set_current_dir(folder)?;
+    let bundled = plugins.iter().try_for_each(|&plugin| lay_out(platform, plugin));
+    env::set_current_dir(before)?;
     bundled
+}
+
+fn lay_out(platform: Platform, plugin: Plugin) -> Result<()> {
+    let flags: Vec<String> = target_flags(platform).chain(["--release".into()]).collect();
+    nice_plug_xtask::bundle(&folder(platform), &plugin.package(), &flags, platform.is_universal())?;
+    for format in FORMATS.into_iter().filter(|_| platform.system() == "macos") {
+        let bundle = bundled_for(platform, plugin, format);
+        mac::describe(&bundle, plugin, format)?;
+        // Apple's processors load nothing that is not signed, if only by nobody, and the signature covers the description.
+        run(Command::new("codesign").args(["--force", "--sign", "-"]).arg(bundle))?;
+    }
+    Ok(())
+}
+
+/// Those of the tests.
+pub fn examples(platform: Platform, names: &[&str]) -> Result<()> {
+    run(build_for(platform, &Plugin::ALL).args(names.iter().flat_map(|name| ["--example", name])))
 }
 
 /// Bundle, then run every test. `filters` go to the test programs.
 pub fn test(filters: &[String], long: bool) -> Result<()> {
     bundle(&Plugin::ALL)?;
-    run(cargo_for("build", &Plugin::ALL).args(["--example", "faulty", "--example", "mts_stand_in"]))?;
+    examples(Platform::HOST, &["faulty", "mts_stand_in"])?;
     let selection: &[&str] = match long {
         true => &["--test=suite", "--", "--ignored", "--skip=windows", "--test-threads=1", "--nocapture"],
         false => &["--lib", "--tests", "--"],
@@ -80,6 +113,18 @@ fn cargo_for(verb: &str, plugins: &[Plugin]) -> Command {
     command.args([verb, "--release", "--package", "quartet-tests"]);
     command.args(plugins.iter().flat_map(|plugin| ["--package".into(), plugin.package()]));
     command
+}
+
+fn build_for(platform: Platform, plugins: &[Plugin]) -> Command {
+    let mut command = cargo_for("build", plugins);
+    if platform != Platform::HOST {
+        command.args(target_flags(platform)).arg("--target-dir").arg(folder(platform));
+    }
+    command
+}
+
+fn target_flags(platform: Platform) -> impl Iterator<Item = String> {
+    platform.targets().into_iter().map(|target| format!("--target={target}"))
 }
 
 pub(crate) fn run(command: &mut Command) -> Result<()> {

@@ -6,11 +6,14 @@ use std::{fs, io};
 use anyhow::{Context, Result, ensure};
 
 use crate::Plugin;
-use crate::build::{self, FORMATS};
+use crate::build;
 use crate::host::{Bundle, Take};
 
 /// −50 dBFS.
 const AUDIBLE: f32 = 0.003;
+/// How the name of the folder begins in which copies are swapped, and that of a copy there that is no longer wanted.
+const STAGING: &str = ".quartet-";
+const REPLACED: &str = "replaced";
 
 /// The user's own folder for a format, which needs no administrator.
 fn usual_folder(format: &str) -> Result<PathBuf> {
@@ -28,9 +31,9 @@ fn usual_folder(format: &str) -> Result<PathBuf> {
 fn places(to: Option<&Path>) -> Result<Vec<(PathBuf, PathBuf)>> {
     let place = |(plugin, format): (Plugin, &str)| {
         let folder = to.map_or_else(|| usual_folder(format), |to| Ok(to.to_owned()))?;
-        Ok((build::bundled(plugin, format), folder.join(format!("{}.{format}", plugin.bundle_name()))))
+        Ok((build::bundled(plugin, format), folder.join(plugin.file_name(format))))
     };
-    Plugin::ALL.into_iter().flat_map(|plugin| FORMATS.map(|format| (plugin, format))).map(place).collect()
+    Plugin::bundles().map(place).collect()
 }
 
 /// Install the bundles as they are built.
@@ -52,6 +55,7 @@ pub fn uninstall(from: Option<&Path>) -> Result<()> {
     for (_, place) in &installed {
         let removed = if place.is_dir() { fs::remove_dir_all(place) } else { fs::remove_file(place) };
         removed.with_context(|| format!("cannot remove {}", place.display()))?;
+        place.parent().into_iter().for_each(sweep);
         println!("removed {}", place.display());
     }
     println!(
@@ -70,7 +74,8 @@ pub fn uninstall(from: Option<&Path>) -> Result<()> {
 fn replace(built: &Path, place: &Path) -> Result<f32> {
     let folder = place.parent().context("it has no folder")?;
     fs::create_dir_all(folder)?;
-    let staging = tempfile::tempdir_in(folder)?;
+    sweep(folder);
+    let staging = tempfile::Builder::new().prefix(STAGING).tempdir_in(folder)?;
     let (new, old) = (staging.path().join("new"), staging.path().join("old"));
     copy(built, &new)?;
     let had_old = place.symlink_metadata().is_ok();
@@ -83,8 +88,19 @@ fn replace(built: &Path, place: &Path) -> Result<f32> {
         if had_old && let Err(error) = fs::rename(&old, place) {
             return Err(error).context(format!("the old copy is left in {}", staging.keep().display()));
         }
+    } else if had_old {
+        fs::rename(&old, staging.path().join(REPLACED)).ok();
     }
     played
+}
+
+/// Windows lets a loaded library be moved but not deleted, so a replaced one may have outlived its installation.
+fn sweep(folder: &Path) {
+    for entry in folder.read_dir().into_iter().flatten().flatten() {
+        if entry.file_name().to_string_lossy().starts_with(STAGING) && entry.path().join(REPLACED).exists() {
+            fs::remove_dir_all(entry.path()).ok();
+        }
+    }
 }
 
 fn copy(from: &Path, to: &Path) -> io::Result<()> {

@@ -5,12 +5,17 @@ pub mod host;
 pub mod ids;
 pub mod inspect;
 pub mod install;
+mod mac;
 pub mod midi;
+mod needs;
 pub mod package;
+mod platform;
 mod plugin;
 pub mod python;
 pub mod reference;
 pub mod render;
 pub mod speed;
+pub mod wine;
 
+pub use platform::Platform;
 pub use plugin::Plugin;

@@ -4,11 +4,11 @@ use std::io::Write;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use clap::error::{ContextKind, ErrorKind};
 use clap::{CommandFactory, Parser};
 use xtask::host::Bundle;
-use xtask::{Plugin, build, inspect, install, package, python, reference, render};
+use xtask::{Platform, Plugin, build, inspect, install, package, python, reference, render, wine};
 
 /// Build, install, test and measure the Quartet plugins
 #[derive(Parser)]
@@ -52,7 +52,16 @@ enum Task {
         write: bool,
     },
     /// Make one archive of the bundles, licences and install notes, in target
-    Package,
+    Package {
+        /// For another system, such as x86_64-pc-windows-gnu or universal-apple-darwin
+        #[arg(long)]
+        target: Option<Platform>,
+        /// Fail, and not just warn, if the bundles need a newer system than the install notes state
+        #[arg(long)]
+        strict: bool,
+    },
+    /// Make the Windows archive, play it under Wine, and compare it with this system's bundles
+    Wine,
     /// Remake the screenshots in docs/images
     Screenshots {
         plugins: Vec<Plugin>,
@@ -72,7 +81,7 @@ enum Task {
 
 fn run(task: Task) -> Result<()> {
     let or_all = |plugins: Vec<Plugin>| if plugins.is_empty() { Plugin::ALL.to_vec() } else { plugins };
-    if let Task::Install { .. } | Task::Measure { .. } | Task::Package | Task::Reference = task {
+    if let Task::Install { .. } | Task::Measure { .. } | Task::Reference = task {
         build::bundle(&Plugin::ALL)?;
     }
     match task {
@@ -92,7 +101,17 @@ fn run(task: Task) -> Result<()> {
             parts.extend(write.then(|| "--write".into()));
             python::run_script("measure.py", &parts)?;
         }
-        Task::Package => println!("{}", package::package(&build::target())?.display()),
+        Task::Package { target, strict } => {
+            let platform = target.unwrap_or_else(Platform::usual);
+            build::bundle_for(platform, &Plugin::ALL)?;
+            match package::shortfall(platform)? {
+                Some(clause) if strict => bail!(clause),
+                Some(clause) => eprintln!("warning: {clause}"),
+                None => {}
+            }
+            println!("{}", package::package_for(platform, &build::target())?.display());
+        }
+        Task::Wine => wine::check()?,
         Task::Screenshots { plugins, to, zoom } => {
             build::screenshots(
                 &or_all(plugins),

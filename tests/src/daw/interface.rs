@@ -25,7 +25,7 @@ pub trait Daw {
     ///
     /// # Safety
     ///
-    /// `parent` must be an X11 window that lasts until the editor is closed.
+    /// `parent` must be a window of X11's or of Windows' that lasts until the editor is closed.
     unsafe fn open_editor(&mut self, parent: u32, scale: Option<f32>) -> [u32; 2];
     /// The user drags the host's window to this size. Gives the size that it gets.
     fn drag_editor_to(&mut self, size: [u32; 2]) -> [u32; 2];

@@ -227,16 +227,18 @@ fn the_package_plays_when_unpacked_elsewhere_and_no_bundle_is_over_fifteen_megab
     assert!((0..zip.len()).all(|file| zip.by_index(file).unwrap().size() < 15_000_000));
     zip.extract(folder.path()).unwrap();
     let root = archive.with_extension("");
-    for (plugin, format) in
-        Plugin::ALL.into_iter().flat_map(|plugin| xtask::build::FORMATS.map(|format| (plugin, format)))
-    {
-        xtask::install::audition(
-            &root.join(format.to_uppercase()).join(format!("{}.{format}", plugin.bundle_name())),
-        )
-        .unwrap();
+    for (plugin, format) in Plugin::bundles() {
+        xtask::install::audition(&root.join(format.to_uppercase()).join(plugin.file_name(format))).unwrap();
     }
     let licences = fs::read_to_string(root.join("THIRD-PARTY-LICENSES.txt")).unwrap();
     assert!(licences.contains("symphonia") && licences.contains("Open Font License"));
+    let (list, texts) = licences.split_once("=====").unwrap();
+    assert!(list.contains("Alexander Holm") && list.contains("CC BY 3.0") && list.contains("nice-plug v"));
+    for (name, _) in
+        list.lines().filter(|line| line.contains("; source at")).filter_map(|line| line.split_once(": "))
+    {
+        assert!(texts.contains(name), "no licence text covers {name}");
+    }
     assert!(root.join("LICENSE").exists() && root.join("INSTALL.md").exists());
 }
 

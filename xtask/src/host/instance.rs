@@ -175,18 +175,22 @@ impl Instance {
         Ok((0..controls.count(&handle)).filter_map(page).collect())
     }
 
-    /// Show the editor inside an X11 window. Gives its size in pixels.
+    /// Show the editor inside a window of X11's or of Windows'. Gives its size in pixels.
     ///
     /// # Safety
     ///
     /// `parent` must be a window that lasts until [`close_editor`](Self::close_editor).
     pub unsafe fn open_editor(&mut self, parent: u32, scale: Option<f32>) -> Result<[u32; 2]> {
         let (gui, handle) = (self.extension::<PluginGui>()?, self.plugin.plugin_handle());
-        gui.create(&handle, GuiConfiguration { api_type: GuiApiType::X11, is_floating: false })?;
+        let (api_type, parent) = match cfg!(windows) {
+            true => (GuiApiType::WIN32, Window::from_win32_hwnd(parent as usize as *mut _)),
+            false => (GuiApiType::X11, Window::from_x11_handle(parent.into())),
+        };
+        gui.create(&handle, GuiConfiguration { api_type, is_floating: false })?;
         scale.map(|scale| gui.set_scale(&handle, scale.into())).transpose()?;
         let size = gui.get_size(&handle).context("the editor has no size")?;
         // SAFETY: promised by the caller.
-        unsafe { gui.set_parent(&handle, Window::from_x11_handle(parent.into())) }?;
+        unsafe { gui.set_parent(&handle, parent) }?;
         gui.show(&handle)?;
         Ok([size.width, size.height])
     }

@@ -42,6 +42,8 @@ impl Vst3 {
                 assert!(
                     library.get::<extern "C" fn(*mut c_void) -> bool>("ModuleEntry").unwrap()(null_mut())
                 );
+            } else if cfg!(windows) {
+                assert!(library.get::<extern "system" fn() -> bool>("InitDll").unwrap()());
             }
             let factory =
                 library.get::<extern "system" fn() -> *mut IPluginFactory>("GetPluginFactory").unwrap()();
@@ -178,7 +180,10 @@ impl Daw for Vst3 {
             let mut size = rect([0; 2]);
             view.getSize(&mut size);
             assert_eq!(
-                view.attached(parent as usize as *mut c_void, kPlatformTypeX11EmbedWindowID),
+                view.attached(
+                    parent as usize as *mut c_void,
+                    if cfg!(windows) { kPlatformTypeHWND } else { kPlatformTypeX11EmbedWindowID }
+                ),
                 kResultOk
             );
             [size.right as u32, size.bottom as u32]
