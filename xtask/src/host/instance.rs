@@ -183,7 +183,8 @@ impl Instance {
     pub unsafe fn open_editor(&mut self, parent: u32, scale: Option<f32>) -> Result<[u32; 2]> {
         let (gui, handle) = (self.extension::<PluginGui>()?, self.plugin.plugin_handle());
         let (api_type, parent) = match cfg!(windows) {
-            true => (GuiApiType::WIN32, Window::from_win32_hwnd(parent as usize as *mut _)),
+            // SAFETY: promised by the caller.
+            true => (GuiApiType::WIN32, unsafe { Window::from_win32_hwnd(parent as usize as *mut _) }),
             false => (GuiApiType::X11, Window::from_x11_handle(parent.into())),
         };
         gui.create(&handle, GuiConfiguration { api_type, is_floating: false })?;

@@ -104,7 +104,8 @@ fn wild_events_and_transports_do_no_harm(plugin: Plugin) {
     let take =
         sung(plugin, take.control(0.8, 120, 0).cue(0.8, Cue::param("output", 0.8)).note(60, 100, 0.9, 1.0));
     let last = Recipe::preset(bundle(plugin).description.presets.last().unwrap());
-    for recipe in [Recipe::default(), reference(plugin), last] {
+    let song = (plugin == Plugin::Synth).then(|| Recipe::preset("Demo Tram Lines"));
+    for recipe in [Recipe::default(), reference(plugin), last].into_iter().chain(song) {
         let [left, _] = render(plugin, &recipe, &take);
         assert!(peak_db(between(&left, 1.0, 1.5)) > -50.0);
     }

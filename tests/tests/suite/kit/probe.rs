@@ -30,6 +30,7 @@ impl Product for Probe {
         role: Role::Synth,
     }];
     const DESCRIPTION: &str = "A probe";
+    const AUDIO_INPUT: bool = true;
     const PRESETS: &[FactoryPreset] = &[];
     const DEFAULT_PRESET: &str = "Init";
     const REMOTE_PAGES: &[(&str, [Param; 8])] = &[];
@@ -126,10 +127,10 @@ impl Engine for Levels {
     }
 
     fn render(&mut self, Span { audio: [left, right], further, .. }: Span) {
-        match (self.key, &mut further[0]) {
+        match (self.key, further.first_mut()) {
             (NOT_A_NUMBER, _) => right.fill(f32::NAN),
             (TOO_LOUD, _) => left.fill(-100.0),
-            (ASIDE, Some(aside)) => aside[0].fill(0.03),
+            (ASIDE, Some(Some(aside))) => aside[0].fill(0.03),
             (key, _) => left.fill(self.tuning.pitch(key.into()) / 100.0),
         }
     }
