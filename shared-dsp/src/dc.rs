@@ -59,13 +59,14 @@ impl Means {
     pub fn remove<S: Simd>(&mut self, x: f32x8<S>, speed: f32x8<S>, slow_speed: f32) -> f32x8<S> {
         let simd = x.token();
         let [first, second, slow] = [load(simd, &self.0[0]), load(simd, &self.0[1]), load(simd, &self.0[2])];
-        let y = x - second - slow;
+        let rest = x - second;
+        // In this order each waits on two operations of the last sample's, not three.
         self.0 = [
-            (first + (x - first) * speed).to_array(),
-            (second + (first - second) * speed).to_array(),
-            (slow + y * slow_speed).to_array(),
+            (first + x * speed - first * speed).to_array(),
+            (second + first * speed - second * speed).to_array(),
+            (slow + rest * slow_speed - slow * slow_speed).to_array(),
         ];
-        y
+        rest - slow
     }
 }
 

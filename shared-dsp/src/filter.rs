@@ -177,12 +177,13 @@ impl Filters {
             let scale = (k * g2 * g2 + 1.0).recip() * (1.0 / LADDER_HEADROOM);
             let stored = (s[0] * g + s[1]) * g2 + (s[2] * g + s[3]);
             let last = stored * (rest * scale) + x * (g2 * g2 * scale);
-            let mut y = x - saturate(last) * (k * LADDER_HEADROOM);
+            // The stages are linear, so they take the input first, and what is fed back once the saturator has it.
+            let (fed_back, mut y, mut share) = (saturate(last), x, k * LADDER_HEADROOM);
             for stage in 0..4 {
-                y = y * g + s[stage] * rest;
-                s[stage] = y + y - s[stage];
+                (y, share) = (y * g + s[stage] * rest, share * g);
+                s[stage] = (y + y - s[stage]) - (share + share) * fed_back;
                 if stage + 1 == poles {
-                    *sample = y.to_array();
+                    *sample = (y - share * fed_back).to_array();
                 }
             }
         }

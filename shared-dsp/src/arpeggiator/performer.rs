@@ -122,7 +122,7 @@ impl Performer {
                 self.play(keys, settings, self.pulse.clock.position(), emit);
             }
         }
-        if self.pulse.clock.until(self.end) == 0 {
+        if self.pulse.clock.has_reached(self.end) {
             self.notes.release(|_| true, emit);
         }
         let samples =

@@ -87,7 +87,7 @@ impl Pulse {
     /// The step that begins at the present sample; of several, the last.
     pub fn take_due(&mut self) -> Option<i64> {
         let first = self.next;
-        while self.clock.until(self.start_of(self.next)) == 0 {
+        while self.clock.has_reached(self.start_of(self.next)) {
             self.next += 1;
         }
         (self.next > first).then_some(self.present())
@@ -96,7 +96,7 @@ impl Pulse {
     /// Move on by the samples until the next step, the loop's end or `ticks`: from 1 to `most`.
     pub fn advance(&mut self, ticks: f64, most: usize) -> usize {
         let edge = self.clock.cycle.map_or(f64::INFINITY, |(_, end)| end);
-        let samples = self.clock.until(ticks.min(edge).min(self.start_of(self.next))).min(most).max(1);
+        let samples = self.clock.until_within(ticks.min(edge).min(self.start_of(self.next)), most).max(1);
         self.clock.advance(samples);
         self.since_transport += samples;
         samples

@@ -112,37 +112,10 @@ where
     [ends[0] * (old_shares[0] * (old - new) + new), ends[1] * (old_shares[1] * (old - new) + new)]
 }
 
-/// All that [`Operators::set`] is told: each operator's controls, the brightness and the rate.
-#[derive(Clone, Debug, Default)]
-struct Told([[Lanes; 3]; OPERATORS], Lanes, f32);
-
-impl Told {
-    /// Keep these, and tell whether they are the same as before.
-    #[inline(always)]
-    fn again<S: Simd>(
-        &mut self,
-        controls: &[OperatorControls<S>; OPERATORS],
-        brightness: f32x8<S>,
-        rate: f32,
-    ) -> bool {
-        let simd = brightness.token();
-        let mut same = load(simd, &std::mem::replace(&mut self.1, brightness.to_array())).simd_eq(brightness);
-        for (kept, new) in self.0.iter_mut().zip(controls) {
-            for (kept, new) in kept.iter_mut().zip([new.hz, new.amplitude, new.feedback]) {
-                same &= load(simd, &std::mem::replace(kept, new.to_array())).simd_eq(new);
-            }
-        }
-        std::mem::replace(&mut self.2, rate) == rate && same.all_true()
-    }
-}
-
 #[derive(Clone, Debug, Default)]
 pub struct Operators {
     algorithm: Crossfade<Algorithm>,
     operators: [Operator; OPERATORS],
-    told: Told,
-    /// The grid lines in a row that have had the same controls, up to the two that bring every line to rest.
-    repeats: u8,
 }
 
 impl Operators {
@@ -201,12 +174,6 @@ impl Operators {
         let (zero, top_hz) = (splat(simd, 0.0), TOP_HZ.min(rate - audible_hz));
         self.algorithm.set(simd, algorithm, rate, update);
         let wirings = self.wirings();
-        let is_calm = update == Update::Tick && wirings[0] == wirings[1];
-        let is_same = self.told.again(controls, brightness, rate);
-        if is_calm && is_same && self.repeats == 2 {
-            return;
-        }
-        self.repeats = if is_calm { 1 + u8::from(is_same) * self.repeats.min(1) } else { 0 };
         // How high each operator's own modulation takes it, and how many modulators it has.
         let (mut reach, inputs) = ([zero; OPERATORS], wirings[0].input_counts());
         for (n, operator) in self.operators.iter_mut().enumerate().rev() {

@@ -79,8 +79,7 @@ fn wandering(algorithm: usize, span: usize, is_apart: fn(usize) -> bool) -> Vec<
         if line == 150 {
             operators.release(2);
         }
-        // The controls rest from line 40 to line 120.
-        let moved = (line.min(40) + line.max(120) - 120) as f32 / 120.0;
+        let moved = line as f32 / 200.0;
         crate::dispatch!(Level::best(), simd => {
             let controls = std::array::from_fn(|n| OperatorControls {
                 hz: splat(simd, (80.0 + 9.0 * moved) * (n + 1) as f32),
@@ -115,19 +114,5 @@ fn a_voice_sounds_the_same_alone_in_its_lane_and_passed_to_and_fro() {
             let worst = together.iter().zip(other).map(|(a, b)| (a - b).abs()).fold(0.0, f32::max);
             assert!(worst < 1e-4, "algorithm {algorithm}: {worst}");
         }
-    }
-}
-
-#[test]
-fn controls_that_stop_moving_come_to_rest_and_can_move_again() {
-    let mut operators = Operators::default();
-    let amplitudes = [0.1, 0.1, 0.5, 0.5, 0.5, 0.5, 0.5, 0.2, 0.2, 0.2, 0.2];
-    for (line, amplitude) in amplitudes.into_iter().enumerate() {
-        crate::dispatch!(Level::best(), simd => {
-            let [hz, amplitude, zero] = [100.0, amplitude, 0.0].map(|x| splat(simd, x));
-            let update = if line == 0 { Update::Start(u8::MAX) } else { Update::Tick };
-            operators.set(ALGORITHMS[0].0, &[OperatorControls { hz, amplitude, feedback: zero }; OPERATORS], zero, RATE, update);
-        });
-        assert_eq!(operators.operators[0].gain.ends_of(0), [amplitudes[line.saturating_sub(1)], amplitude]);
     }
 }

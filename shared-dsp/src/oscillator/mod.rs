@@ -27,6 +27,7 @@
 //! assert!((1200.0 * (hz / 220.0).log2()).abs() < 2.0);
 //! ```
 
+mod lone;
 mod reading;
 mod tables;
 #[cfg(test)]
@@ -40,7 +41,7 @@ use crate::random::Random;
 use crate::simd::*;
 use crate::time::GRID;
 use crate::wavetable::{Scanner, TableControls, Warp, Wavetable};
-use tables::{TABLES, Tables};
+use tables::{Shape, TABLES, Tables};
 
 pub const MOST_UNISON: usize = 7;
 pub const DRAWBARS: usize = 16;
@@ -66,6 +67,19 @@ pub enum Wave {
     Square,
     Pulse,
     Additive,
+}
+
+impl Wave {
+    /// The table that it is read from.
+    #[inline(always)]
+    fn shape(self) -> Shape {
+        match self {
+            Self::Sine | Self::Additive => Shape::Sine,
+            Self::Triangle => Shape::Triangle,
+            Self::Saw | Self::Pulse => Shape::Saw,
+            Self::Square => Shape::Square,
+        }
+    }
 }
 
 /// What is played.
@@ -248,20 +262,21 @@ impl Oscillators {
     /// Add to one channel, or to left and right. `offset` is the first sample's distance from the grid line.
     #[inline(always)]
     pub fn add<S: Simd>(&mut self, simd: S, channels: &mut [&mut [Lanes]], offset: usize) {
-        self.add_with_table(simd, None, channels, offset);
+        self.add_with_table(simd, None, u8::MAX, channels, offset);
     }
 
-    /// The same, with the table that it was last set with.
+    /// The same, with the table that it was last set with. Only the lanes whose bits are set in `wanted` need be right.
     #[inline(always)]
     pub fn add_with_table<S: Simd>(
         &mut self,
         simd: S,
         table: Option<&Wavetable>,
+        wanted: u8,
         channels: &mut [&mut [Lanes]],
         offset: usize,
     ) {
         if !self.level.rests_at(0.0) {
-            self.add_once_compiled(simd, table, channels, offset);
+            self.add_once_compiled(simd, table, wanted, channels, offset);
         }
     }
 
@@ -271,12 +286,18 @@ impl Oscillators {
         &mut self,
         simd: S,
         table: Option<&Wavetable>,
+        wanted: u8,
         channels: &mut [&mut [Lanes]],
         offset: usize,
     ) {
         simd.vectorize(
             #[inline(always)]
-            || self.add_copies(simd, table, channels, offset),
+            || match wanted.trailing_zeros() as usize % LANES {
+                lane if wanted.is_power_of_two() && self.is_plain(lane) => {
+                    self.add_lone(simd, table, lane, channels, offset)
+                }
+                _ => self.add_copies(simd, table, channels, offset),
+            },
         );
     }
 

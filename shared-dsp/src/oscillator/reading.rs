@@ -2,7 +2,7 @@
 //!
 //! A change is a crossfade between two readings.
 
-use super::tables::{Places, Shape};
+use super::tables::Places;
 use super::{Oscillators, Source, Wave};
 use crate::math::smoothstep;
 use crate::ramp::Line;
@@ -72,13 +72,7 @@ impl Oscillators {
                 }
                 (Source::Table(_), ..) => into.fill(Lanes::default()),
                 (Source::Wave(wave), ..) => {
-                    let shape = match wave {
-                        Wave::Sine | Wave::Additive => Shape::Sine,
-                        Wave::Triangle => Shape::Triangle,
-                        Wave::Saw | Wave::Pulse => Shape::Saw,
-                        Wave::Square => Shape::Square,
-                    };
-                    let places = self.tables.places(simd, shape, &self.levels[band]);
+                    let places = self.tables.places(simd, wave.shape(), &self.levels[band]);
                     self.read(simd, WaveReader(self, wave, places), phases, into, offset);
                 }
             }

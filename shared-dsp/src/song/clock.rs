@@ -82,9 +82,21 @@ impl Clock {
         ((ticks - self.position()) / self.pace - EARLY).ceil() as usize
     }
 
+    /// The same, but no more than `most`. What is far off takes no division.
+    #[inline]
+    pub fn until_within(&self, ticks: f64, most: usize) -> usize {
+        let is_far = ticks - self.position() > (most as f64 + 1.0) * self.pace;
+        if is_far { most } else { self.until(ticks).min(most) }
+    }
+
+    #[inline]
+    pub fn has_reached(&self, ticks: f64) -> bool {
+        self.until_within(ticks, 1) == 0
+    }
+
     /// If the loop's end has been reached, go round and give the first tick of the loop.
     pub fn wrap(&mut self) -> Option<i64> {
-        let (start, end) = self.cycle.filter(|&(_, end)| self.until(end) == 0)?;
+        let (start, end) = self.cycle.filter(|&(_, end)| self.has_reached(end))?;
         self.set_position(start + (self.position() - end) % (end - start));
         Some((start - EARLY * self.pace).ceil() as i64)
     }

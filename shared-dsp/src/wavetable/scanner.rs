@@ -116,6 +116,17 @@ impl Scanner {
         Window::new(simd, table, if old { &self.old_bands } else { &self.bands })
     }
 
+    /// One lane's band, in all lanes.
+    #[inline(always)]
+    pub fn window_of<'a, S: Simd>(&self, simd: S, table: &'a Wavetable, lane: usize) -> Window<'a, S> {
+        Window::new(simd, table, &[self.bands[lane]; LANES])
+    }
+
+    #[inline(always)]
+    pub fn position_along<S: Simd>(&self, simd: S, lane: usize, at: usize) -> f32x8<S> {
+        self.position.along(simd, lane, at)
+    }
+
     /// The share of the band that is being left, at the sample `at` past the grid line.
     #[inline(always)]
     pub fn old_share<S: Simd>(&self, simd: S, at: usize) -> f32x8<S> {

@@ -34,7 +34,7 @@ fn play(table: &Wavetable, warp: Warp, rate: f32, at: impl Fn(f32) -> [f32; 3]) 
         let update = if index == 0 { Update::Start(u8::MAX) } else { Update::Tick };
         let scanned = Some((TableControls::new(table, position, warp, amount), true));
         oscillators.set_with_table(&OscillatorSettings::default(), controls, scanned, rate, update);
-        oscillators.add_with_table(simd, Some(table), &mut [block], 0);
+        oscillators.add_with_table(simd, Some(table), 1, &mut [block], 0);
     });
     out.iter().map(|lanes| lanes[0]).collect()
 }
@@ -174,5 +174,40 @@ fn frames_are_saved_exactly_and_audio_that_is_no_table_is_refused() {
     for length in [0, 100, 257 * FRAME] {
         let audio = serde_json::to_value(crate::audio::Audio::new(48_000, vec![vec![0.0; length]])).unwrap();
         assert!(serde_json::from_value::<Frames>(audio).is_err(), "{length}");
+    }
+}
+
+#[test]
+fn a_lone_voice_has_the_same_bits_as_one_among_others() {
+    use crate::oscillator::Wave;
+    let table = table(3, |frame, h| h.powi(-(frame as i32)));
+    for (wave, plays_table) in
+        [(Wave::Saw, false), (Wave::Triangle, false), (Wave::Pulse, false), (Wave::Saw, true)]
+    {
+        let play = |wanted: u8, span: usize| {
+            let (mut oscillators, mut out) =
+                (Oscillators::default(), vec![[[Lanes::default(); GRID]; 2]; 300]);
+            oscillators.start(5, &mut Random::new(3));
+            dispatch!(Level::best(), simd => for (index, [left, right]) in out.iter_mut().enumerate() {
+                let rise = load(simd, &[1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0]) * (index as f32 / 2400.0);
+                let (zero, one) = (splat(simd, 0.0), splat(simd, 1.0));
+                let controls = OscillatorControls { hz: rise * 300.0 + 100.0, level: rise, width: rise, sync: one, detune: rise * 20.0 };
+                let settings = OscillatorSettings { wave, unison: 2 + index / 150, spread: 0.7, ..Default::default() };
+                let update = if index == 0 { Update::Start(u8::MAX) } else { Update::Tick };
+                let scanned = Some((TableControls::new(&table, rise, Warp::Bend, zero), plays_table));
+                oscillators.set_with_table(&settings, controls, scanned, RATE, update);
+                for (n, (left, right)) in left.chunks_mut(span).zip(right.chunks_mut(span)).enumerate() {
+                    oscillators.add_with_table(simd, Some(&table), wanted, &mut [left, right], n * span);
+                }
+            });
+            Vec::from_iter(out.as_flattened().as_flattened().iter().map(|lanes| lanes[5]))
+        };
+        let together = play(u8::MAX, GRID);
+        assert!(
+            together.iter().any(|x| x.abs() > 0.1)
+                && together == play(1 << 5, GRID)
+                && together == play(1 << 5, 11),
+            "{wave:?}"
+        );
     }
 }

@@ -109,7 +109,7 @@ fn two_cycles(own: &Oscillator, table: &Wavetable, view: &AnalogView, n: usize) 
         let scanned = Some((TableControls::new(table, position, own.warp, amount), own.plays_table));
         let settings = OscillatorSettings { unison: 1, ..own.shared };
         oscillators.set_with_table(&settings, controls, scanned, RATE, Update::Start(u8::MAX));
-        out.chunks_mut(GRID).for_each(|block| oscillators.add_with_table(simd, Some(table), &mut [block], 0));
+        out.chunks_mut(GRID).for_each(|block| oscillators.add_with_table(simd, Some(table), 1, &mut [block], 0));
     });
     out.map(|lanes| lanes[0]).into()
 }

@@ -186,7 +186,13 @@ impl Analog {
         for step in 0..=TRIAL_SAMPLES / GRID {
             let mut audio = [Lanes::default(); GRID];
             for (oscillator, (.., table)) in oscillators.iter_mut().zip(tones) {
-                oscillator.add_with_table(simd, table.map(|(table, _)| table.table), &mut [&mut audio], 0);
+                oscillator.add_with_table(
+                    simd,
+                    table.map(|(table, _)| table.table),
+                    u8::MAX,
+                    &mut [&mut audio],
+                    0,
+                );
             }
             drive.process(simd, 0, &mut audio, 0);
             for sample in if step > 0 { &audio[..] } else { &[] } {
@@ -205,6 +211,10 @@ impl Generator for Analog {
 
     fn prepare(settings: &AnalogSettings, _: f32) -> AnalogSettings {
         *settings
+    }
+
+    fn is_swept(settings: &AnalogSettings) -> bool {
+        settings.envelope_octaves != 0.0
     }
 
     fn start(&mut self, lane: usize, random: &mut Random) {
@@ -274,12 +284,19 @@ impl Generator for Analog {
         simd: S,
         _: &Self::Prepared,
         tables: &[Table; 2],
+        active: u8,
         mut out: [&mut [Lanes]; 2],
         offset: usize,
     ) -> bool {
         let channels = &mut out[..1 + usize::from(self.stereo)];
         for (n, oscillator) in self.oscillators.iter_mut().enumerate() {
-            oscillator.add_with_table(simd, tables.get(n).map(|table| &*table.played), channels, offset);
+            oscillator.add_with_table(
+                simd,
+                tables.get(n).map(|table| &*table.played),
+                active,
+                channels,
+                offset,
+            );
         }
         self.noise.add(simd, channels, offset);
         for (channel, audio) in channels.iter_mut().enumerate() {

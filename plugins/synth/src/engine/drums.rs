@@ -131,6 +131,9 @@ impl DrumPart {
     }
 
     pub fn tick(&mut self) {
+        if self.is_silent() {
+            return;
+        }
         for (index, vector) in self.vectors.iter_mut().enumerate().filter(|(_, vector)| vector.active != 0) {
             for lane in (0..LANES).filter(|&lane| vector.drums.is_done(lane)) {
                 vector.active &= !(1 << lane);

@@ -77,6 +77,10 @@ impl Generator for Dx7 {
         *settings
     }
 
+    fn is_swept(settings: &FmSettings) -> bool {
+        settings.envelope != 0.0
+    }
+
     fn start(&mut self, lane: usize, random: &mut Random) {
         (self.due[lane], self.beside[lane]) = (Some(Due::Start(Random::new(random.bits()))), None);
         self.released &= !(1 << lane);

@@ -91,6 +91,10 @@ impl Generator for Fm {
         Prepared { settings: *settings, envelopes, lowest_ratio }
     }
 
+    fn is_swept(prepared: &Prepared) -> bool {
+        prepared.settings.envelope != 0.0
+    }
+
     fn start(&mut self, lane: usize, _: &mut Random) {
         self.operators.start(lane);
     }
@@ -166,6 +170,7 @@ impl Generator for Fm {
         simd: S,
         prepared: &Prepared,
         (): &(),
+        _: u8,
         [out, _]: [&mut [Lanes]; 2],
         offset: usize,
     ) -> bool {

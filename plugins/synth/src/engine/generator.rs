@@ -6,6 +6,8 @@ use shared_dsp::simd::*;
 
 use super::modulation::Amounts;
 
+pub const SETTLING_SECONDS: f32 = 0.1;
+
 /// What a generator is told of its voices on each grid line.
 pub struct Controls<'a, S: Simd> {
     /// With glide, bend, vibrato and the matrix.
@@ -39,6 +41,8 @@ pub trait Generator: Default + Clone {
     const LEAVES_DC: Option<f32> = None;
 
     fn prepare(settings: &Self::Settings, rate: f32) -> Self::Prepared;
+    /// Whether the tone envelope moves anything by the knobs alone.
+    fn is_swept(settings: &Self::Prepared) -> bool;
     fn start(&mut self, lane: usize, random: &mut Random);
     /// After `start`, for a soft repeat of a note that rings on in a lane of `other`.
     fn start_beside(&mut self, lane: usize, other: &Self, its_lane: usize);
@@ -47,6 +51,7 @@ pub trait Generator: Default + Clone {
     fn is_done(&self, _lane: usize) -> bool {
         false
     }
+    /// It is not called while the controls rest, so whatever it fades must end within [`SETTLING_SECONDS`].
     fn set<S: Simd>(&mut self, settings: &Self::Prepared, assets: &Self::Assets, controls: &Controls<S>);
     /// Whether these voices are to be rendered one by one, and not all at once in their lanes.
     fn renders_apart(_active: u8) -> bool {
@@ -58,6 +63,7 @@ pub trait Generator: Default + Clone {
         _simd: S,
         _settings: &Self::Prepared,
         _assets: &Self::Assets,
+        _active: u8,
         _out: [&mut [Lanes]; 2],
         _offset: usize,
     ) -> bool {

@@ -9,6 +9,7 @@ mod generator;
 mod mix;
 pub mod modulation;
 mod part;
+mod rest;
 pub mod scope;
 mod settings;
 pub mod shared;

@@ -247,6 +247,17 @@ impl Sums {
         }
     }
 
+    /// Become a copy of `other`, and tell whether that changed anything.
+    #[inline(always)]
+    pub fn copy<S: Simd>(&mut self, simd: S, other: &Self) -> bool {
+        let mut changed = self.moved != other.moved;
+        for place in set_bits(std::mem::replace(&mut self.moved, other.moved) | other.moved) {
+            changed |= !load(simd, &self.lanes[place]).simd_eq(load(simd, &other.lanes[place])).all_true();
+            self.lanes[place] = other.lanes[place];
+        }
+        changed
+    }
+
     /// Whether anything adds to one of the `count` targets from the place `first` on.
     #[inline(always)]
     pub fn moves(&self, first: usize, count: usize) -> bool {

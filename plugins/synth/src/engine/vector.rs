@@ -11,6 +11,7 @@ use shared_dsp::voices::Voices;
 use super::generator::{Controls, Generator};
 use super::mix::{Mix, row_of};
 use super::modulation::*;
+use super::rest::Rest;
 use super::shared::Shared;
 
 /// One voice at full level peaks near −13 dBFS, which leaves room for chords.
@@ -61,6 +62,7 @@ pub struct VoiceVector<G> {
     smoothed: [Lanes; PAN + 1],
     sources: [Lanes; SOURCES],
     sums: Sums,
+    rest: Rest,
     /// Those of the envelopes whose stages are modulated.
     own_rates: [Option<EnvelopeRates>; 3],
     /// The left and right gains that MIDI gives each voice.
@@ -82,6 +84,7 @@ impl<G: Generator> VoiceVector<G> {
 
     pub fn retrigger(&mut self, lane: usize, shared: &Shared) {
         self.generator.retrigger(lane);
+        self.rest.disturb();
         self.envelopes.iter_mut().for_each(|envelope| envelope.retrigger(lane));
         self.restart_lfos(lane, shared);
     }
@@ -187,12 +190,15 @@ impl<G: Generator> VoiceVector<G> {
             (load(simd, &self.sources[velocity]), load(simd, &self.sources[tone_envelope]));
         let amounts = Amounts { simd, sums: &self.sums };
 
-        let [vibrato, tremolo] = [shared.vibrato, shared.tremolo].map(|cycles| cycles as f32);
-        let vibrato =
-            sin_turns(splat(simd, vibrato)) * (amounts.of(Target::Vibrato) + settings.vibrato.0).max(0.0);
-        let dip = (sin_turns(splat(simd, tremolo)) + 1.0)
-            * 0.5
-            * (amounts.of(Target::Tremolo) + settings.tremolo.0).max(0.0).min(1.0);
+        // Both are the same in every lane, so one sine serves.
+        let [vibrato, tremolo, ..] = sin_turns(load(
+            simd,
+            &[shared.vibrato as f32, shared.tremolo as f32, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0],
+        ))
+        .to_array();
+        let vibrato = (amounts.of(Target::Vibrato) + settings.vibrato.0).max(0.0) * vibrato;
+        let dip =
+            (amounts.of(Target::Tremolo) + settings.tremolo.0).max(0.0).min(1.0) * ((tremolo + 1.0) * 0.5);
         let bend = load(simd, &self.smoothed[DETUNE])
             + vibrato * VIBRATO_SEMITONES
             + amounts.of(Target::Pitch) * PITCH_SPAN;
@@ -223,7 +229,9 @@ impl<G: Generator> VoiceVector<G> {
             update,
             edition: shared.edition,
         };
-        self.generator.set(own, assets, &controls);
+        if !self.rest.holds(&controls, G::is_swept(own)) {
+            self.generator.set(own, assets, &controls);
+        }
     }
 
     #[inline(always)]
@@ -364,7 +372,7 @@ impl<G: Generator> VoiceVector<G> {
         }
         let mut buffers = [[Lanes::default(); GRID]; 2];
         let [left, right] = buffers.each_mut().map(|buffer| &mut buffer[..count]);
-        let stereo = self.generator.add(simd, own, assets, [left, right], offset);
+        let stereo = self.generator.add(simd, own, assets, self.active, [left, right], offset);
         if self.active.is_power_of_two() {
             let lane = self.active.trailing_zeros() as usize;
             let left = row_of(left, lane);

@@ -1,0 +1,46 @@
+//! Tells when a vector's controls have come to rest, as those of a held note do, so that its generator need not be set.
+
+use shared_dsp::ramp::Update;
+use shared_dsp::simd::*;
+use shared_dsp::time::GRID;
+
+use super::generator::{Controls, SETTLING_SECONDS};
+use super::modulation::{Sums, Target};
+
+#[derive(Clone, Default)]
+pub struct Rest {
+    /// The keys, the velocities and the tone envelopes, as they last were.
+    lanes: [Lanes; 3],
+    sums: Sums,
+    edition: u32,
+    active: u8,
+    /// Grid steps since anything changed.
+    steps: u32,
+}
+
+impl Rest {
+    /// A note has been struck again, which its controls need not show.
+    pub fn disturb(&mut self) {
+        self.steps = 0;
+    }
+
+    /// Whether these controls have been the same for so long that all fades are over.
+    #[inline(always)]
+    pub fn holds<S: Simd>(&mut self, controls: &Controls<S>, is_swept: bool) -> bool {
+        let (simd, amounts) = (controls.key.token(), &controls.amounts);
+        let sweep = if is_swept || amounts.moves(Target::Sweep, 1) {
+            controls.tone_envelope
+        } else {
+            splat(simd, 0.0)
+        };
+        let mut changed = self.sums.copy(simd, amounts.sums) || controls.update != Update::Tick;
+        for (kept, now) in self.lanes.iter_mut().zip([controls.key, controls.velocity, sweep]) {
+            changed |= !load(simd, kept).simd_eq(now).all_true();
+            *kept = now.to_array();
+        }
+        changed |= (self.edition, self.active) != (controls.edition, controls.active);
+        (self.edition, self.active) = (controls.edition, controls.active);
+        self.steps = if changed { 0 } else { self.steps.saturating_add(1) };
+        self.steps as f32 * GRID as f32 > SETTLING_SECONDS * controls.rate
+    }
+}
