@@ -24,6 +24,7 @@ use std::f32::consts::TAU;
 
 use crate::ramp::{Line, Update};
 use crate::simd::*;
+use crate::time::GRID;
 
 /// The usual blocker's time constant, which costs 0.3 dB at 20 Hz.
 pub(crate) const SECONDS: f32 = 0.03;
@@ -112,10 +113,12 @@ impl DcBlockers {
     #[inline(always)]
     pub fn process_lane<S: Simd>(&mut self, simd: S, lane: usize, audio: &mut [f32], offset: usize) {
         let mut means = Means(self.means[0].0.map(|mean| [mean[lane]; LANES]));
-        let [from, to] = self.speed.ends_of(lane);
-        for (sample, at) in audio.iter_mut().zip(offset..) {
-            let speed = splat(simd, from + (to - from) * Line::progress(at));
-            *sample = means.remove(splat(simd, *sample), speed, self.slow_speed)[0];
+        let mut speeds = [Lanes::default(); GRID / LANES];
+        for (speeds, at) in speeds.iter_mut().zip((offset..).step_by(LANES)) {
+            *speeds = self.speed.along(simd, lane, at).to_array();
+        }
+        for (sample, &speed) in audio.iter_mut().zip(speeds.as_flattened()) {
+            *sample = means.remove(splat(simd, *sample), splat(simd, speed), self.slow_speed)[0];
         }
         self.means[0].0.iter_mut().zip(means.0).for_each(|(kept, mean)| kept[lane] = mean[0]);
     }

@@ -5,8 +5,8 @@
 //! set, so they all give the same bits, provided that kernels keep `mul_add` (fused on some only) out
 //! of feedback loops and phases.
 //!
-//! The sine is an odd minimax polynomial on a quarter turn (publik-void, "Fast MiniMax Polynomial
-//! Approximations of Sine and Cosine"). [`exp2`] reduces its range as Moshier's Cephes `exp2f` does, but sums
+//! The sine is an odd minimax polynomial on a whole turn, so it needs no
+//! folding. [`exp2`] reduces its range as Moshier's Cephes `exp2f` does, but sums
 //! a Taylor series. The saturator is the rational tanh of music-dsp, as in Batchelor's sndkit, "Softclip".
 //!
 //! A sine has the same bits on every processor, so a project sounds the same on each.
@@ -142,10 +142,11 @@ pub(crate) fn phase_step<S: Simd>(turns: f32x8<S>) -> u32x8<S> {
 #[inline(always)]
 pub fn sin_turns<S: Simd>(turns: f32x8<S>) -> f32x8<S> {
     let x = turns - round(turns);
-    let x = (-(x.abs() - 0.25).abs() + 0.25).copysign(x);
     let x2 = x * x;
-    // Minimax on a quarter turn.
-    x * (((x2 * -70.993_43 + 81.340_77) * x2 - 41.337_143) * x2 + 6.283_164)
+    let x4 = x2 * x2;
+    // The zeros are exact, and the rest is minimax. In this order few operations wait on each other.
+    let rest = (x2 * -64.834_68 + 25.132_73) + ((x2 * -38.123_196 + 67.043_9) + x4 * 12.233_302) * x4;
+    x * (-x2 + 0.25) * rest
 }
 
 /// 2^x within 3e-7 (relative), for x from −126 to 126; clamped beyond.

@@ -40,12 +40,23 @@ pub struct Switched<E: Effect> {
     fading: usize,
     /// Samples of quiet until it sleeps. Zero is asleep.
     awake: usize,
+    /// What that starts from while it is off.
+    memory_while_off: usize,
 }
 
 impl<E: Effect> Switched<E> {
     pub fn new(rate: f32, simd: Level) -> Self {
         let (applied, share) = Default::default();
-        Self { effect: E::new(rate, simd), rate, wanted: None, applied, share, fading: 0, awake: 0 }
+        Self {
+            effect: E::new(rate, simd),
+            rate,
+            wanted: None,
+            applied,
+            share,
+            fading: 0,
+            awake: 0,
+            memory_while_off: samples(FADE_SECONDS, rate),
+        }
     }
 
     /// `None` is off. With `jump` there is no fade, and the tail is dropped.
@@ -85,11 +96,12 @@ impl<E: Effect> Switched<E> {
         let is_off = self.wanted.is_none() && self.fading == 0 && self.share.rests_at(0.0);
         match left.last().zip(right.last()) {
             // One that is off only notes that there is sound, in which it would have to fade in.
-            Some((&x, &y)) if is_off && is_loud(x, y) => self.awake = self.memory(),
+            Some((&x, &y)) if is_off && is_loud(x, y) => self.awake = self.memory_while_off,
             _ => self.follow(left, right),
         }
     }
 
+    #[inline(never)]
     fn follow(&mut self, mut left: &mut [f32], mut right: &mut [f32]) {
         while !left.is_empty() {
             let mut count = left.len().min(GRID);
@@ -167,9 +179,17 @@ impl<E: Effect> Switched<E> {
 
     #[inline]
     fn memory(&self) -> usize {
-        let seconds = if self.wanted.is_some() { self.effect.memory_seconds() } else { FADE_SECONDS };
-        (seconds * self.rate) as usize + 2 * GRID
+        if self.wanted.is_some() {
+            samples(self.effect.memory_seconds(), self.rate)
+        } else {
+            self.memory_while_off
+        }
     }
+}
+
+/// With some to spare.
+fn samples(seconds: f32, rate: f32) -> usize {
+    (seconds * rate) as usize + 2 * GRID
 }
 
 #[inline]

@@ -43,7 +43,7 @@ struct RunningOperator<S: Simd> {
 impl<S: Simd> RunningOperator<S> {
     #[inline(always)]
     fn new(simd: S, operator: &Operator, rates: &EnvelopeRates, offset: usize) -> Self {
-        let [step, step_change] = operator.steps(simd, offset);
+        let [step, step_change] = super::steps(operator.step.ends(simd), offset);
         Self {
             envelope: operator.envelope.run(simd, rates),
             phase: u32x8::load_array(simd, operator.phase),

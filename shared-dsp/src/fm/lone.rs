@@ -35,11 +35,16 @@ impl Operators {
     ) {
         let (lane, count) = (lane % LANES, out.len().min(GRID));
         let levels = self.step_envelopes(simd, rates, lane, count);
+        let steps = self.steps_of(simd, lane, offset);
         // An operator hears what its modulators gave a sample earlier, so they write one place further on.
         let (mut inputs, mut heard) = ([[0.0; GRID + 1]; OPERATORS], Row::default());
         let (wirings, old_shares) =
             (self.wirings(), self.algorithm.old_shares(simd).map(|share| share[lane]));
-        for n in (0..OPERATORS).rev() {
+        // All modulators go before the carriers, so that few wait on the one just before.
+        let modulators = (0..OPERATORS)
+            .fold(0, |bits, n| bits | u8::from(wirings[0].targets(n) | wirings[1].targets(n) != 0) << n);
+        let highest_first = lanes_of(modulators.reverse_bits()).map(|n| LANES - 1 - n);
+        for n in highest_first.chain(lanes_of(!modulators & ((1 << OPERATORS) - 1))) {
             let mut wave = None;
             let (lower, own) = inputs.split_at_mut(n);
             own[0][0] = self.operators[n].input[lane];
@@ -53,7 +58,15 @@ impl Operators {
                 let [from, to] = super::faded(amount.ends_of(lane), old_shares, wired);
                 let wave = match &mut wave {
                     Some(wave) => wave,
-                    none => none.insert(operator.wave(simd, lane, &own[0], &levels[n], count, offset)),
+                    none => none.insert(operator.wave(
+                        simd,
+                        lane,
+                        [steps[0][n], steps[1][n]],
+                        &own[0],
+                        &levels[n],
+                        count,
+                        offset,
+                    )),
                 };
                 let sums = if target == n { &mut heard[..] } else { lower[target][1..].as_chunks_mut().0 };
                 for (part, (sum, wave)) in sums.iter_mut().zip(wave).enumerate() {
@@ -63,6 +76,17 @@ impl Operators {
             }
         }
         out.copy_from_slice(&heard.as_flattened()[..count]);
+    }
+
+    /// Their [`steps`](super::steps), an operator to a lane.
+    #[inline(always)]
+    fn steps_of<S: Simd>(&self, simd: S, lane: usize, offset: usize) -> [[u32; LANES]; 2] {
+        let (mut from, mut to) = (Lanes::default(), Lanes::default());
+        for n in 0..OPERATORS {
+            [from[n], to[n]] = self.operators[n].step.ends_of(lane);
+        }
+        let [step, change] = super::steps([load(simd, &from), load(simd, &to)], offset);
+        [step.to_array(), change.to_array()]
     }
 
     /// Each operator's envelope over the span. They take their steps together, an operator to a lane.
@@ -100,16 +124,17 @@ impl Operators {
 
 impl Operator {
     #[inline(always)]
+    #[allow(clippy::too_many_arguments)]
     fn wave<S: Simd>(
         &mut self,
         simd: S,
         lane: usize,
+        [step, change]: [u32; 2],
         input: &[f32; GRID + 1],
         levels: &Row,
         count: usize,
         offset: usize,
     ) -> Row {
-        let [step, change] = self.steps(simd, offset).map(|steps| steps[lane]);
         // After k samples the phase has gained k steps, and k(k + 1)/2 changes of step.
         let after = |k: u32| step.wrapping_mul(k).wrapping_add(change.wrapping_mul(k * (k + 1) / 2));
         let mut turns = Row::default();

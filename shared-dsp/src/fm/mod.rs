@@ -83,15 +83,13 @@ struct Operator {
     feedback: Line,
 }
 
-impl Operator {
-    /// What its phase gained at the sample before `offset`, and how much more it gains at each.
-    #[inline(always)]
-    fn steps<S: Simd>(&self, simd: S, offset: usize) -> [u32x8<S>; 2] {
-        let [from, to] = self.step.ends(simd);
-        let (from, to) = (phase_step(from), phase_step(to));
-        let change = ((to - from).cast_signed() >> GRID.ilog2()).cast_unsigned();
-        [from + change * offset as u32, change]
-    }
+/// From a step in turns at both ends of a grid step: what a phase gained at the sample before `offset`, and how much more it
+/// gains at each.
+#[inline(always)]
+fn steps<S: Simd>([from, to]: [f32x8<S>; 2], offset: usize) -> [u32x8<S>; 2] {
+    let (from, to) = (phase_step(from), phase_step(to));
+    let change = ((to - from).cast_signed() >> GRID.ilog2()).cast_unsigned();
+    [from + change * offset as u32, change]
 }
 
 /// Where operator `n` goes in the new or the old algorithm: to a lower one, or in its own place to the output. With each, 1 or 0

@@ -318,7 +318,9 @@ impl<P: Product> Runner<P> {
         }
         self.engine.render(Span { audio: [left, right], sidechain, further: &mut self.further, offset });
 
-        let is_finite = |samples: &[f32]| samples.iter().fold(true, |finite, x| finite & x.is_finite());
+        // Zero times a sample is a zero of either sign, unless the sample is not finite. This way it makes vectors.
+        let is_finite =
+            |samples: &[f32]| samples.iter().fold(0, |bits, x| bits | (x * 0.0).to_bits()) << 1 == 0;
         let further_are_finite = self.further.iter().flatten().all(|audio| is_finite(audio.as_flattened()));
         let blown_up = !(is_finite(left) && is_finite(right) && further_are_finite);
         if blown_up {
