@@ -5,9 +5,9 @@
 //! set, so they all give the same bits, provided that kernels keep `mul_add` (fused on some only) out
 //! of feedback loops and phases.
 //!
-//! The sine is an odd minimax polynomial on a whole turn, so it needs no
-//! folding. [`exp2`] reduces its range as Moshier's Cephes `exp2f` does, but sums
-//! a Taylor series. The saturator is the rational tanh of music-dsp, as in Batchelor's sndkit, "Softclip".
+//! The sine is an odd minimax polynomial on a whole turn, so it needs no folding. [`exp2`] reduces its
+//! range as Moshier's Cephes `exp2f` does, but sums a Taylor series. The saturator is the rational tanh of
+//! music-dsp, as in Batchelor's sndkit, "Softclip".
 //!
 //! A sine has the same bits on every processor, so a project sounds the same on each.
 //!

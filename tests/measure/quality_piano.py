@@ -146,8 +146,9 @@ def report() -> str:
         ["the Chopin's peak, and its peak above 18 kHz", "{:.1f}, {:.0f} dBFS".format(*performance_peaks())],
     ]
     method = (
-        "`Dry Grand` against a Yamaha C5, as the median error over its 45 measured notes. Each limit is how far "
-        "that piano's own keys stray from their neighbours. The model's curves were fitted to the same notes. "
+        "`Dry Grand` against a Yamaha C5, as the median error over its 45 measured notes. Each limit is the 90th "
+        "percentile of how far that piano's own keys stray from their neighbours, which is a lenient bar for a median. "
+        "The model's curves were fitted to the same notes. "
         "Bass is A0 to C#3, middle D3 to F#5, and treble the rest."
     )
     features = common.table(["median error", "limit", *PARTS], rows)

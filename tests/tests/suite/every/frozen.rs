@@ -27,7 +27,8 @@ fn may_add() -> bool {
     std::env::var_os("QUARTET_FREEZE").is_some()
 }
 
-/// The checked-in states: between them they hold melodies, a capture, samples and songs.
+/// The checked-in states: between them they hold melodies, a capture, a frozen voice, samples, a kit, songs,
+/// routings, a DX7 voice, a wavetable, tunings and controller maps.
 pub fn saved_states(plugin: Plugin) -> Vec<(PathBuf, Vec<u8>)> {
     let paths = folder(plugin).read_dir().unwrap().map(|entry| entry.unwrap().path());
     let mut states: Vec<_> = paths
@@ -86,12 +87,14 @@ fn released_states_open_whole_and_sound_as_they_did(plugin: Plugin) {
         instance.load(&state).unwrap();
         let [old, new] =
             [state, instance.save().unwrap()].map(|json| serde_json::from_slice::<Value>(&json).unwrap());
-        let [old_document, new_document] = [&old, &new]
-            .map(|state| serde_json::from_str(state["fields"]["document"].as_str().unwrap()).unwrap());
-        assert!(
-            contains(&new["params"], &old["params"]) && contains(&new_document, &old_document),
-            "{path:?}"
-        );
+        assert!(contains(&new["params"], &old["params"]), "{path:?}");
+        for field in ["document", "setup"] {
+            let [old, new] = [&old, &new]
+                .map(|state| serde_json::from_str(state["fields"][field].as_str().unwrap_or("{}")).unwrap());
+            assert!(contains(&new, &old), "the {field} of {path:?}");
+        }
+        let mut fields = new["fields"].as_object().unwrap().keys();
+        assert!(!fields.any(|field| field.starts_with("un")), "{path:?} has parts that were not read");
         // A line for each quarter second of each channel, with the level of each octave.
         let audio = play(&mut instance, &phrase(plugin, 3.0)).concat();
         let spectra = audio.chunks(FRAME).map(|frame| Spectrum::new(frame, 48_000.0));

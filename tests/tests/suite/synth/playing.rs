@@ -129,3 +129,23 @@ fn switches_and_choices_make_no_click() {
         assert!(difference_db(&audio, &play(&dull, &Take::new(1.5).note(45, 100, 0.0, 2.0))) > -50.0, "{id}");
     }
 }
+
+#[test]
+fn a_note_that_has_long_been_held_answers_as_one_whose_controls_never_rest() {
+    let held = Take::new(2.8).note(57, 100, 0.0, 1.5).cue(0.3, Cue::Midi([0xe0, 0, 80])).control(0.6, 1, 90);
+    let held = ["analog_filter_cutoff", "analog_osc1_position", "fm_brightness"]
+        .into_iter()
+        .fold(held.control(0.8, 1, 0), |take, id| take.cue(1.2, Cue::param(id, 0.3)));
+    let held = held.control(1.4, 64, 127).note(57, 100, 1.8, 0.9).note(64, 80, 2.1, 0.1).control(2.4, 64, 0);
+    // The arpeggiator is off, so this only has the settings read again.
+    let restless = (0..56).fold(held.clone(), |take, n| {
+        take.cue(0.05 * f64::from(n), Cue::param("arp_gate", f64::from(n % 2)))
+    });
+    for preset in ["Init Saw", "Init Ladder", "Init Table", "Init FM", "Init DX7"] {
+        let plain = Recipe::preset(preset);
+        for recipe in [plain.clone(), plain.set("analog_filter_envelope", -3).set("fm_sweep", 0.5)] {
+            let difference = difference_db(&play(&recipe, &restless), &play(&recipe, &held));
+            assert!(difference < -100.0, "{preset}: {difference} dB");
+        }
+    }
+}
