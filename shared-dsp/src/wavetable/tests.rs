@@ -180,7 +180,7 @@ fn frames_are_saved_exactly_and_audio_that_is_no_table_is_refused() {
 #[test]
 fn a_lone_voice_has_the_same_bits_as_one_among_others() {
     use crate::oscillator::Wave;
-    let table = table(3, |frame, h| h.powi(-(frame as i32)));
+    let table = table(3, |frame, h| h.powi(-1 - frame as i32));
     for (wave, plays_table) in
         [(Wave::Saw, false), (Wave::Triangle, false), (Wave::Pulse, false), (Wave::Saw, true)]
     {
@@ -203,11 +203,7 @@ fn a_lone_voice_has_the_same_bits_as_one_among_others() {
             Vec::from_iter(out.as_flattened().as_flattened().iter().map(|lanes| lanes[5]))
         };
         let together = play(u8::MAX, GRID);
-        assert!(
-            together.iter().any(|x| x.abs() > 0.1)
-                && together == play(1 << 5, GRID)
-                && together == play(1 << 5, 11),
-            "{wave:?}"
-        );
+        assert!(together.iter().any(|x| x.abs() > 0.1), "{wave:?}, {plays_table}");
+        assert!(together == play(1 << 5, GRID) && together == play(1 << 5, 11), "{wave:?}, {plays_table}");
     }
 }
