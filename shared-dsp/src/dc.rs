@@ -21,6 +21,7 @@
 //! ```
 
 use std::f32::consts::TAU;
+use std::ops::{Add, Mul, Sub};
 
 use crate::ramp::{Line, Update};
 use crate::simd::*;
@@ -59,16 +60,28 @@ impl Means {
     #[inline(always)]
     pub fn remove<S: Simd>(&mut self, x: f32x8<S>, speed: f32x8<S>, slow_speed: f32) -> f32x8<S> {
         let simd = x.token();
-        let [first, second, slow] = [load(simd, &self.0[0]), load(simd, &self.0[1]), load(simd, &self.0[2])];
-        let rest = x - second;
-        // In this order each waits on two operations of the last sample's, not three.
-        self.0 = [
-            (first + x * speed - first * speed).to_array(),
-            (second + first * speed - second * speed).to_array(),
-            (slow + rest * slow_speed - slow * slow_speed).to_array(),
-        ];
-        rest - slow
+        let mut means = [load(simd, &self.0[0]), load(simd, &self.0[1]), load(simd, &self.0[2])];
+        let rest = remove(&mut means, x, speed, splat(simd, slow_speed));
+        self.0 = [means[0].to_array(), means[1].to_array(), means[2].to_array()];
+        rest
     }
+}
+
+/// One sample of one voice, or of a vector of them.
+#[inline(always)]
+fn remove<T>(means: &mut [T; 3], x: T, speed: T, slow_speed: T) -> T
+where
+    T: Copy + Add<Output = T> + Sub<Output = T> + Mul<Output = T>,
+{
+    let [first, second, slow] = *means;
+    let rest = x - second;
+    // In this order each waits on two operations of the last sample's, not three.
+    *means = [
+        first + x * speed - first * speed,
+        second + first * speed - second * speed,
+        slow + rest * slow_speed - slow * slow_speed,
+    ];
+    rest - slow
 }
 
 /// Left and right blockers for a vector of voices.
@@ -112,15 +125,15 @@ impl DcBlockers {
     /// Treat one voice of the left channel in place.
     #[inline(always)]
     pub fn process_lane<S: Simd>(&mut self, simd: S, lane: usize, audio: &mut [f32], offset: usize) {
-        let mut means = Means(self.means[0].0.map(|mean| [mean[lane]; LANES]));
+        let mut means = self.means[0].0.map(|mean| mean[lane]);
         let mut speeds = [Lanes::default(); GRID / LANES];
         for (speeds, at) in speeds.iter_mut().zip((offset..).step_by(LANES)) {
             *speeds = self.speed.along(simd, lane, at).to_array();
         }
         for (sample, &speed) in audio.iter_mut().zip(speeds.as_flattened()) {
-            *sample = means.remove(splat(simd, *sample), splat(simd, speed), self.slow_speed)[0];
+            *sample = remove(&mut means, *sample, speed, self.slow_speed);
         }
-        self.means[0].0.iter_mut().zip(means.0).for_each(|(kept, mean)| kept[lane] = mean[0]);
+        self.means[0].0.iter_mut().zip(means).for_each(|(kept, mean)| kept[lane] = mean);
     }
 
     /// Treat a left and a right side in place, as the first two lanes of the left channel.

@@ -122,6 +122,12 @@ impl Filters {
         }
     }
 
+    /// Whether sound passes untouched until the next grid line.
+    #[inline(always)]
+    pub fn is_off(&self) -> bool {
+        self.kind.new == FilterKind::Off && !self.kind.is_fading()
+    }
+
     /// Make the right filters continue from the left ones, when voices turn from mono to stereo.
     pub fn copy_left_to_right(&mut self) {
         (self.states[1], self.old_states[1]) = (self.states[0], self.old_states[0]);

@@ -24,6 +24,7 @@ pub mod lfo;
 pub mod library;
 pub mod math;
 pub mod melody;
+pub mod mixer;
 pub mod noise;
 pub mod oscillator;
 pub mod piano;

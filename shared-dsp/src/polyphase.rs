@@ -34,8 +34,13 @@ pub struct Kernel {
     pub taps: usize,
     phases: usize,
     /// `phases + 1` rows of `taps`.
-    rows: Vec<f32>,
+    rows: Vec<Weights>,
 }
+
+/// Aligned, so that no load of them straddles two cache lines.
+#[derive(Clone, Copy)]
+#[repr(align(32))]
+struct Weights(Lanes);
 
 impl Kernel {
     pub fn for_step(kernels: &[Self], step: f64) -> &Self {
@@ -59,7 +64,8 @@ impl Kernel {
             let total: f64 = row.iter().sum();
             row.into_iter().map(move |x| (x / total) as f32)
         };
-        Self { taps, phases, rows: (0..=phases).flat_map(row).collect() }
+        let rows: Vec<_> = (0..=phases).flat_map(row).collect();
+        Self { taps, phases, rows: rows.as_chunks().0.iter().copied().map(Weights).collect() }
     }
 }
 
@@ -67,35 +73,69 @@ fn bessel_i0(x: f64) -> f64 {
     (1..=20).rev().fold(1.0, |sum, k| 1.0 + sum * (x * x / f64::from(4 * k * k)))
 }
 
-/// The value of each input at `position`. `taps` is the kernel's.
+/// Fill `output` with the values of one or two inputs, from `position` on and `step` apart. `taps` is the kernel's.
 #[inline(always)]
-pub fn convolve<S: Simd, const N: usize>(
+pub fn resample<S: Simd>(
+    simd: S,
+    (kernel, taps): (&Kernel, usize),
+    (mut position, step): (u64, u64),
+    (left, right): (&[f32], Option<&[f32]>),
+    output: &mut [[f32; 2]],
+) {
+    // Each sum waits on its last term, so two run side by side: two channels, or two samples of one.
+    if let Some(right) = right {
+        for frame in output {
+            [*frame] = convolve(simd, kernel, taps, [position], [left, right]);
+            position += step;
+        }
+    } else {
+        for frames in output.chunks_mut(2) {
+            let positions = [position, position + step * (frames.len() as u64 - 1)];
+            let [[first], [last]] = convolve(simd, kernel, taps, positions, [left]);
+            (frames[0], frames[frames.len() - 1]) = ([first; 2], [last; 2]);
+            position += 2 * step;
+        }
+    }
+}
+
+/// The value of each input at each position.
+#[inline(always)]
+fn convolve<S: Simd, const M: usize, const N: usize>(
     simd: S,
     kernel: &Kernel,
     taps: usize,
-    position: u64,
+    positions: [u64; M],
     inputs: [&[f32]; N],
-) -> [f32; N] {
-    let phase = position % ONE * kernel.phases as u64;
-    let between = splat(simd, (phase % ONE) as u32 as f32 / ONE as f32);
-    let rows = &kernel.rows[(phase / ONE) as usize * taps..][..2 * taps];
-    let (below, above) = (rows[..taps].as_chunks().0, rows[taps..].as_chunks().0);
-    let first = (position / ONE) as usize + 1 - taps / 2;
-    let mut vectors = [below; N];
-    for channel in 0..N {
-        vectors[channel] = inputs[channel][first..][..taps].as_chunks().0;
-    }
-    let mut totals = [splat(simd, 0.0); N];
-    for n in 0..taps / LANES {
-        let low = load(simd, &below[n]);
-        let weights = (load(simd, &above[n]) - low).mul_add(between, low);
+) -> [[f32; N]; M] {
+    let count = taps / LANES;
+    let (mut between, mut rows) = ([splat(simd, 0.0); M], [[&kernel.rows[..count]; 2]; M]);
+    let mut vectors = [[&inputs[0].as_chunks().0[..count]; N]; M];
+    for at in 0..M {
+        let phase = positions[at] % ONE * kernel.phases as u64;
+        between[at] = splat(simd, (phase % ONE) as u32 as f32 / ONE as f32);
+        let (below, above) = kernel.rows[(phase / ONE) as usize * count..].split_at(count);
+        rows[at] = [below, &above[..count]];
+        let first = (positions[at] / ONE) as usize + 1 - taps / 2;
         for channel in 0..N {
-            totals[channel] = weights.mul_add(load(simd, &vectors[channel][n]), totals[channel]);
+            vectors[at][channel] = &inputs[channel][first..].as_chunks().0[..count];
         }
     }
-    let mut output = [0.0; N];
-    for channel in 0..N {
-        output[channel] = sum(totals[channel]);
+    let mut totals = [[splat(simd, 0.0); N]; M];
+    for n in 0..count {
+        for at in 0..M {
+            let low = load(simd, &rows[at][0][n].0);
+            let weights = (load(simd, &rows[at][1][n].0) - low).mul_add(between[at], low);
+            for channel in 0..N {
+                totals[at][channel] =
+                    weights.mul_add(load(simd, &vectors[at][channel][n]), totals[at][channel]);
+            }
+        }
+    }
+    let mut output = [[0.0; N]; M];
+    for at in 0..M {
+        for channel in 0..N {
+            output[at][channel] = sum(totals[at][channel]);
+        }
     }
     output
 }

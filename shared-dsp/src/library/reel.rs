@@ -4,7 +4,7 @@
 
 use super::pcm::Pcm;
 use super::region::{Looping, Region, Trigger};
-use crate::polyphase::{Design, Kernel, ONE, convolve};
+use crate::polyphase::{Design, Kernel, ONE, resample};
 use crate::simd::Simd;
 use crate::time::GRID;
 
@@ -193,28 +193,17 @@ impl Reel {
         output: &mut [[f32; 2]],
     ) {
         let (step, half) = ((step * ONE as f64) as u64, kernel.taps / 2);
-        let mut position = self.position % ONE + (half as u64 - 1) * ONE;
+        let position = self.position % ONE + (half as u64 - 1) * ONE;
         let length = ((position + step * output.len() as u64) / ONE) as usize + half + 1;
         for channel in 0..pcm.channels() {
             self.unroll(pcm, channel, self.at() + 1 - half as i64, &mut window[channel][..length]);
         }
-        let [left, right] = [&window[0][..], &window[1][..]];
+        let inputs = (&window[0][..], (pcm.channels() > 1).then_some(&window[1][..]));
         // A length that the compiler knows lets it unroll the usual kernel.
-        macro_rules! fill {
-            ($taps:expr) => {
-                for frame in output.iter_mut() {
-                    *frame = match pcm.channels() {
-                        1 => [convolve(simd, kernel, $taps, position, [left])[0]; 2],
-                        _ => convolve(simd, kernel, $taps, position, [left, right]),
-                    };
-                    position += step;
-                }
-            };
-        }
         if kernel.taps == TAPS {
-            fill!(TAPS)
+            resample(simd, (kernel, TAPS), (position, step), inputs, output);
         } else {
-            fill!(kernel.taps)
+            resample(simd, (kernel, kernel.taps), (position, step), inputs, output);
         }
         self.wind(step * output.len() as u64);
     }

@@ -6,7 +6,7 @@
 use std::sync::OnceLock;
 
 pub(super) use crate::polyphase::Kernel;
-use crate::polyphase::{Design, ONE, convolve};
+use crate::polyphase::{Design, ONE, resample};
 use crate::simd::*;
 use crate::time::GRID;
 
@@ -119,16 +119,15 @@ impl Resampler {
     pub fn read<S: Simd>(&mut self, simd: S, kernel: &Kernel, step: f64, output: &mut [[f32; 2]]) {
         let step = (step * ONE as f64).round() as u64;
         let (left, right) = (&self.buffers[0][..], &self.buffers[self.channels - 1][..]);
-        let untouched = step == ONE && self.position.is_multiple_of(ONE);
-        for frame in output {
-            let at = (self.position / ONE) as usize;
-            *frame = match self.channels {
-                _ if untouched => [left[at], right[at]],
-                1 => [convolve(simd, kernel, kernel.taps, self.position, [left])[0]; 2],
-                _ => convolve(simd, kernel, kernel.taps, self.position, [left, right]),
-            };
-            self.position += step;
+        if step == ONE && self.position.is_multiple_of(ONE) {
+            for (frame, at) in output.iter_mut().zip((self.position / ONE) as usize..) {
+                *frame = [left[at], right[at]];
+            }
+        } else {
+            let inputs = (left, (self.channels > 1).then_some(right));
+            resample(simd, (kernel, kernel.taps), (self.position, step), inputs, output);
         }
+        self.position += step * output.len() as u64;
         let spent = (self.position / ONE) as usize - HISTORY;
         if spent > SLACK {
             self.buffers[..self.channels]

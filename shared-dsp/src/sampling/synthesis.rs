@@ -10,6 +10,7 @@ use realfft::num_complex::Complex32;
 
 use super::spectrogram::{Bin, ENVELOPE_STEPS, Spectrogram, rounded_bits};
 use super::timing::{Frame, Plan};
+use super::transform::LONGEST;
 use crate::simd::{LANES, Simd, SimdBase, exp2, load, sin_turns, splat, sum};
 
 /// One turn, as phases count it.
@@ -18,10 +19,11 @@ const TURN: f32 = 4_294_967_296.0;
 const ATTACK_GROWTH: f32 = 2.0;
 /// The most that formant correction lifts a partial, in doublings.
 const MOST_LIFT: f32 = 5.0;
+const MOST_TURNED: usize = (LONGEST / 2).next_power_of_two();
 
 /// Working memory for one frame at a time.
 pub(super) struct Synthesis {
-    turned: Vec<i32>,
+    turned: Box<[i32; MOST_TURNED]>,
     gains: Vec<f32>,
     /// The gain at each point of the spectral envelope.
     lifts: Vec<f32>,
@@ -35,7 +37,7 @@ impl Synthesis {
     /// For windows of up to `longest` samples.
     pub fn new(longest: usize) -> Self {
         Self {
-            turned: vec![1; longest / 2],
+            turned: Box::new([1; MOST_TURNED]),
             gains: vec![1.0; longest / 2],
             lifts: vec![1.0; longest / 4],
             spectrum: [(); 2].map(|()| vec![1.0; longest / 2 + 1]),
@@ -78,8 +80,13 @@ impl Synthesis {
         }
         // An offset from zero has no phase to turn.
         turned[0] = 0;
-        for (bin, (angle, &way)) in angles.iter_mut().zip(stft.peaks(next.index)).enumerate() {
-            *angle = turned[bin.wrapping_add_signed(way.into())];
+        // Every peak lies among the bins. A mask tells the compiler so, and spares each a check.
+        let turned: &[i32; MOST_TURNED] = &self.turned;
+        let ways = stft.peaks(next.index).as_chunks::<LANES>().0;
+        for (first, (angles, ways)) in angles.as_chunks_mut::<LANES>().0.iter_mut().zip(ways).enumerate() {
+            for n in 0..LANES {
+                angles[n] = turned[(first * LANES + n).wrapping_add_signed(ways[n].into()) % MOST_TURNED];
+            }
         }
     }
 

@@ -210,6 +210,12 @@ impl Voices {
         &self.slots
     }
 
+    /// Every slot from this one on is free.
+    #[inline]
+    pub fn reach(&self) -> usize {
+        self.used
+    }
+
     /// The slots in use, with their numbers.
     pub fn sounding(&self) -> impl Iterator<Item = (usize, &Voice)> {
         self.slots[..self.used].iter().enumerate().filter(|(_, voice)| voice.state != State::Free)

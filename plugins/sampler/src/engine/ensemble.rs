@@ -4,13 +4,14 @@ use std::sync::Arc;
 
 use shared_dsp::event::{Event, INTERNAL_CHANNEL, Note, cc};
 use shared_dsp::library::{Library, Player};
+use shared_dsp::mixer::Mix;
 use shared_dsp::ramp::Update;
 use shared_dsp::simd::{LANES, Level};
 use shared_dsp::time::GRID;
 use shared_dsp::voices::{Action, State, Voices};
 
 use super::context::Context;
-use super::lanes::{Controls, Life, NoteView, Shaper};
+use super::lanes::{Controls, Life, NoteView, Shaper, vectors_in_use};
 use super::steering::{Aim, Steering};
 use crate::data::Data;
 
@@ -139,7 +140,7 @@ impl Ensemble {
     }
 
     pub fn is_silent(&self) -> bool {
-        self.notes.shapers.iter().all(|shaper| shaper.active == 0)
+        self.notes.shapers[..vectors_in_use(&self.voices)].iter().all(|shaper| shaper.active == 0)
             && self.notes.played[KEYLESS_SLOT].data.is_none()
     }
 
@@ -186,7 +187,7 @@ impl Ensemble {
 
     pub fn tick(&mut self, context: &Context) {
         let Self { voices, notes, keyless } = self;
-        for index in 0..notes.shapers.len() {
+        for index in 0..vectors_in_use(voices) {
             let shaper = &mut notes.shapers[index];
             if shaper.active == 0 {
                 continue;
@@ -216,8 +217,13 @@ impl Ensemble {
         });
     }
 
-    pub fn add_to(&mut self, output: &mut [&mut [f32]; 2], context: &Context) {
-        self.notes.shapers.iter_mut().for_each(|shaper| shaper.add_to(output, context));
+    pub fn add_to(&mut self, mix: &mut Mix, context: &Context) {
+        let used = &mut self.notes.shapers[..vectors_in_use(&self.voices)];
+        used.iter_mut().for_each(|shaper| shaper.add_to(mix, context));
+    }
+
+    /// What the library plays with no key, which has no lane.
+    pub fn add_keyless(&self, output: &mut [&mut [f32]; 2], context: &Context) {
         if let Some(frames) = &self.keyless {
             for (side, output) in output.iter_mut().enumerate() {
                 output

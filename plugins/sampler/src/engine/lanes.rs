@@ -6,9 +6,11 @@
 use shared_dsp::dispatch;
 use shared_dsp::envelope::{Adsr, EnvelopeRates, Envelopes, Place};
 use shared_dsp::filter::Filters;
+use shared_dsp::mixer::{Mix, Row, row_of};
 use shared_dsp::ramp::{Line, Update};
 use shared_dsp::simd::*;
 use shared_dsp::time::GRID;
+use shared_dsp::voices::Voices;
 
 use super::context::Context;
 use super::settings::Filter;
@@ -51,13 +53,19 @@ pub struct NoteView {
     pub sweep: Place,
 }
 
+/// No vector beyond this many has a note.
+pub fn vectors_in_use(voices: &Voices) -> usize {
+    voices.reach().div_ceil(LANES)
+}
+
 #[derive(Default)]
 pub struct Shaper {
     /// Bit `n` is set while lane `n` sounds.
     pub active: u8,
     pub amp: Envelopes,
     pub sweep: Envelopes,
-    audio: [[Lanes; GRID]; 2],
+    /// What each note has rendered of this grid step.
+    frames: [[[f32; 2]; GRID]; LANES],
     filters: Filters,
     gains: [Line; 2],
     /// Those of both envelopes, while a note has its own.
@@ -66,7 +74,7 @@ pub struct Shaper {
 
 impl Shaper {
     pub fn silence(&mut self) {
-        (self.active, self.amp, self.sweep, self.audio) = Default::default();
+        (self.active, self.amp, self.sweep) = Default::default();
     }
 
     pub fn is_active(&self, lane: usize) -> bool {
@@ -102,7 +110,6 @@ impl Shaper {
     pub fn finish(&mut self, lane: usize) {
         self.amp.release(lane);
         self.active &= !(1 << lane);
-        self.audio.as_flattened_mut().iter_mut().for_each(|frame| frame[lane] = 0.0);
     }
 
     /// Have the notes that `update` touches rendered up to the next grid line, and aim their lanes.
@@ -120,23 +127,17 @@ impl Shaper {
         if update == Update::Tick {
             self.own_rates = None;
         }
-        for lane in (0..LANES).filter(|&lane| update.touches(lane)) {
-            // An idle lane gets its zeros too. The filter works in place, and would otherwise feed on its own ringing.
-            let mut frames = [[0.0; 2]; GRID];
-            if self.is_active(lane) {
-                let controls = render(lane, &mut frames[context.offset..]);
-                ([gains[0][lane], gains[1][lane]], octaves[lane]) = (controls.gains, controls.octaves);
-                if controls.own.is_some() || self.own_rates.is_some() {
-                    let (amp, own) = controls.own.unwrap_or((context.settings.amp, *filter));
-                    let rates = self.own_rates.get_or_insert([context.amp, context.sweep]);
-                    rates[0].set_lane(lane, amp, context.rate);
-                    rates[1].set_lane(lane, own.envelope, context.grid_rate());
-                    [cutoffs_hz[lane], resonances[lane], sweeps[lane]] =
-                        [own.cutoff_hz, own.resonance, own.octaves];
-                }
-            }
-            for (n, frame) in frames.iter().enumerate() {
-                [self.audio[0][n][lane], self.audio[1][n][lane]] = *frame;
+        for lane in lanes_of(self.active).filter(|&lane| update.touches(lane)) {
+            self.frames[lane] = Default::default();
+            let controls = render(lane, &mut self.frames[lane][context.offset..]);
+            ([gains[0][lane], gains[1][lane]], octaves[lane]) = (controls.gains, controls.octaves);
+            if controls.own.is_some() || self.own_rates.is_some() {
+                let (amp, own) = controls.own.unwrap_or((context.settings.amp, *filter));
+                let rates = self.own_rates.get_or_insert([context.amp, context.sweep]);
+                rates[0].set_lane(lane, amp, context.rate);
+                rates[1].set_lane(lane, own.envelope, context.grid_rate());
+                [cutoffs_hz[lane], resonances[lane], sweeps[lane]] =
+                    [own.cutoff_hz, own.resonance, own.octaves];
             }
         }
         dispatch!(context.simd, simd => {
@@ -152,23 +153,43 @@ impl Shaper {
         });
     }
 
-    pub fn add_to(&mut self, output: &mut [&mut [f32]; 2], context: &Context) {
+    pub fn add_to(&mut self, mix: &mut Mix, context: &Context) {
         if self.active != 0 {
-            dispatch!(context.simd, simd => self.mix(simd, output, context));
+            dispatch!(context.simd, simd => self.shape(simd, mix, context));
         }
     }
 
     #[inline(always)]
-    fn mix<S: Simd>(&mut self, simd: S, output: &mut [&mut [f32]; 2], context: &Context) {
-        let (offset, count) = (context.offset, output[0].len());
-        let levels = &mut [Lanes::default(); GRID][..count];
-        self.amp.render(simd, self.own_rates.as_ref().map_or(&context.amp, |rates| &rates[0]), levels);
-        for (side, output) in output.iter_mut().enumerate() {
-            let audio = &mut self.audio[side][offset..offset + count];
-            self.filters.process(simd, side, audio, offset);
-            for (n, ((output, audio), level)) in output.iter_mut().zip(&*audio).zip(&*levels).enumerate() {
-                *output += sum(load(simd, audio) * load(simd, level) * self.gains[side].at(simd, offset + n));
+    fn shape<S: Simd>(&mut self, simd: S, mix: &mut Mix, context: &Context) {
+        let (offset, count) = (context.offset, mix.count());
+        let rates = self.own_rates.as_ref().map_or(&context.amp, |rates| &rates[0]);
+        let mut moving = None;
+        if !self.amp.is_steady(simd, rates) {
+            self.amp.render(simd, rates, &mut moving.insert([Lanes::default(); GRID])[..count]);
+        }
+        let levels = *self.amp.levels();
+        let amp_of = |lane: usize| moving.as_ref().map_or([levels[lane]; GRID], |amp| row_of(amp, lane));
+        if self.filters.is_off() {
+            for lane in lanes_of(self.active) {
+                let (mut left, mut right) = (Row::default(), Row::default());
+                for (n, frame) in self.frames[lane][offset..][..count].iter().enumerate() {
+                    [left[n], right[n]] = *frame;
+                }
+                mix.add_row(simd, [&left, &right], &amp_of(lane), &self.gains, lane, offset);
+            }
+            return;
+        }
+        let mut audio = [[Lanes::default(); GRID]; 2];
+        let [left, right] = audio.each_mut().map(|side| &mut side[..count]);
+        for lane in lanes_of(self.active) {
+            for (n, frame) in self.frames[lane][offset..][..count].iter().enumerate() {
+                [left[n][lane], right[n][lane]] = *frame;
             }
         }
+        for (side, audio) in [&mut *left, &mut *right].into_iter().enumerate() {
+            self.filters.process(simd, side, audio, offset);
+        }
+        let amp = moving.get_or_insert([levels; GRID]);
+        mix.add(simd, [left, right], Some(amp), &self.gains, self.active, offset);
     }
 }

@@ -1,13 +1,14 @@
 //! A set of voices that play zones.
 
 use shared_dsp::event::Event;
+use shared_dsp::mixer::Mix;
 use shared_dsp::ramp::Update;
 use shared_dsp::sampling::Workspace;
 use shared_dsp::simd::LANES;
 use shared_dsp::voices::{Action, State, Voices};
 
 use super::context::Context;
-use super::lanes::{Life, NoteView, Shaper};
+use super::lanes::{Life, NoteView, Shaper, vectors_in_use};
 use super::mapping::{Kind, Target};
 use super::playback::Playback;
 use crate::choice::Turns;
@@ -50,7 +51,7 @@ impl Pool {
     }
 
     pub fn is_silent(&self) -> bool {
-        self.vectors.iter().all(|vector| vector.shaper.active == 0)
+        self.vectors[..vectors_in_use(&self.voices)].iter().all(|vector| vector.shaper.active == 0)
     }
 
     pub fn sounding(&self) -> impl Iterator<Item = &Playback> {
@@ -131,9 +132,8 @@ impl Pool {
     }
 
     pub fn tick(&mut self, context: &Context, work: &mut Workspace) {
-        for (index, vector) in
-            self.vectors.iter_mut().enumerate().filter(|(_, vector)| vector.shaper.active != 0)
-        {
+        let used = &mut self.vectors[..vectors_in_use(&self.voices)];
+        for (index, vector) in used.iter_mut().enumerate().filter(|(_, vector)| vector.shaper.active != 0) {
             for (lane, slot) in (index * LANES..).take(LANES).enumerate() {
                 if !vector.voices[lane].is_active() {
                     continue;
@@ -153,8 +153,9 @@ impl Pool {
         }
     }
 
-    pub fn add_to(&mut self, output: &mut [&mut [f32]; 2], context: &Context) {
-        self.vectors.iter_mut().for_each(|vector| vector.shaper.add_to(output, context));
+    pub fn add_to(&mut self, mix: &mut Mix, context: &Context) {
+        let used = &mut self.vectors[..vectors_in_use(&self.voices)];
+        used.iter_mut().for_each(|vector| vector.shaper.add_to(mix, context));
     }
 }
 

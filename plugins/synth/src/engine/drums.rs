@@ -4,13 +4,13 @@ use shared_dsp::dispatch;
 use shared_dsp::drums::{Drum, Drums, Stroke};
 use shared_dsp::event::{Event, INTERNAL_CHANNEL, Note, Target};
 use shared_dsp::math::pan_gains;
+use shared_dsp::mixer::Mix;
 use shared_dsp::ramp::{Line, Update};
 use shared_dsp::random::Random;
 use shared_dsp::simd::*;
 use shared_dsp::time::GRID;
 use shared_dsp::voices::{Action, Voices};
 
-use super::mix::Mix;
 use super::modulation::{self, MOST_ROUTINGS, PITCH_SPAN, Route, SOURCES, Source};
 
 const POLYPHONY: usize = 16;
@@ -157,7 +157,7 @@ impl DrumPart {
         });
         dispatch!(self.simd, simd => {
             let (mut mix, mut audio) = (Mix::new(out[0].len()), [Lanes::default(); GRID]);
-            let audio = &mut audio[..mix.count];
+            let audio = &mut audio[..mix.count()];
             let vectors = self.vectors.iter_mut().zip(self.voices.slots().chunks(LANES));
             for (vector, voices) in vectors.filter(|(vector, _)| vector.active != 0) {
                 vector.drums.render(simd, audio);

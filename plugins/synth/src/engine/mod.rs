@@ -6,7 +6,6 @@ pub mod dx7;
 pub mod fm;
 mod fm_part;
 mod generator;
-mod mix;
 pub mod modulation;
 mod part;
 mod rest;

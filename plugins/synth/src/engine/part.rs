@@ -5,6 +5,7 @@ use shared_dsp::dc::DcBlockers;
 use shared_dsp::envelope::EnvelopeRates;
 use shared_dsp::event::Event;
 use shared_dsp::math::one_pole;
+use shared_dsp::mixer::Mix;
 use shared_dsp::ramp::Update;
 use shared_dsp::random::Random;
 use shared_dsp::simd::*;
@@ -13,7 +14,6 @@ use shared_dsp::voices::{Action, Mode, State, Voices};
 use shared_dsp::{dispatch, tuning};
 
 use super::generator::Generator;
-use super::mix::Mix;
 use super::modulation::{Beat, LFOS, MOST_ROUTINGS, Route, SLOTS, SOURCES, Source};
 use super::shared::{Shared, VoiceSettings};
 use super::targets;

@@ -2,6 +2,7 @@
 
 use quartet_kit::{NoteKnobs, Turned};
 use shared_dsp::envelope::{EnvelopeRates, Envelopes, Place};
+use shared_dsp::mixer::{Mix, row_of};
 use shared_dsp::ramp::{Line, Update};
 use shared_dsp::random::Random;
 use shared_dsp::simd::*;
@@ -9,7 +10,6 @@ use shared_dsp::time::GRID;
 use shared_dsp::voices::Voices;
 
 use super::generator::{Controls, Generator};
-use super::mix::{Mix, row_of};
 use super::modulation::*;
 use super::rest::Rest;
 use super::shared::Shared;
@@ -356,7 +356,7 @@ impl<G: Generator> VoiceVector<G> {
     ) {
         let (rates, envelope) =
             (self.own_rates[0].as_ref().unwrap_or(&shared.envelopes[0]), &mut self.envelopes[0]);
-        let (count, mut amp) = (mix.count, None);
+        let (count, mut amp) = (mix.count(), None);
         if !envelope.is_steady(simd, rates) {
             envelope.render(simd, rates, &mut amp.insert([Lanes::default(); GRID])[..count]);
         }

@@ -1,12 +1,27 @@
 //! Sums voices: whole vectors of them in their lanes, and lone ones with time along the lanes.
+//!
+//! ```
+//! use shared_dsp::mixer::Mix;
+//! use shared_dsp::ramp::{Line, Update};
+//! use shared_dsp::{dispatch, simd::*};
+//!
+//! let (mut mix, mut gain, [mut left, mut right]) = (Mix::new(1), Line::default(), [[0.0]; 2]);
+//! dispatch!(Level::best(), simd => {
+//!     gain.aim(splat(simd, 0.5), Update::Start(u8::MAX));
+//!     mix.add(simd, [&[[1.0; LANES]]; 2], None, &[gain; 2], 0b111, 0);
+//!     mix.write(simd, &mut [&mut left, &mut right]);
+//! });
+//! assert_eq!(left, [1.5]);
+//! ```
 
-use shared_dsp::ramp::Line;
-use shared_dsp::simd::*;
-use shared_dsp::time::GRID;
+use crate::ramp::Line;
+use crate::simd::*;
+use crate::time::GRID;
 
 /// One voice's samples of a span, and zeros after them.
 pub type Row = [f32; GRID];
 
+/// One lane of a span.
 #[inline(always)]
 pub fn row_of(audio: &[Lanes], lane: usize) -> Row {
     let mut row = [0.0; GRID];
@@ -14,9 +29,9 @@ pub fn row_of(audio: &[Lanes], lane: usize) -> Row {
     row
 }
 
-/// The sum of a part's voices over one span, left and right.
+/// The sum of voices over one span of up to [`GRID`] samples, left and right.
 pub struct Mix {
-    pub count: usize,
+    count: usize,
     /// Still in lanes.
     vectors: Option<[[Lanes; GRID]; 2]>,
     rows: [Row; 2],
@@ -28,7 +43,13 @@ impl Mix {
         Self { count, vectors: None, rows: [[0.0; GRID]; 2] }
     }
 
-    /// Add the lanes whose bits are set in `active`.
+    /// The span's samples.
+    #[inline(always)]
+    pub fn count(&self) -> usize {
+        self.count
+    }
+
+    /// Add the lanes whose bits are set in `active`. `offset` is the first sample's distance from the grid line.
     #[inline(always)]
     pub fn add<S: Simd>(
         &mut self,
@@ -76,6 +97,7 @@ impl Mix {
         }
     }
 
+    /// Overwrite `out`, which is as long as the span.
     #[inline(always)]
     pub fn write<S: Simd>(&self, simd: S, out: &mut [&mut [f32]; 2]) {
         for (side, out) in out.iter_mut().enumerate() {
