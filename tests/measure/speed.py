@@ -165,7 +165,8 @@ and their peers get the same mono vowel. The piano's limit is on [real playing](
 The bindings of Dexed and Vital play one note a call. Dexed works its voices out one by one in any case, so it is called
 for each note. Vital shares work between voices, so it has no fair figure for a chord; its binding also has a slow FFT,
 which flatters us. Signalsmith Stretch has an instance for each note, and Praat finds the pitch once for all.
-FluidSynth plays samples, which is far less work than a model.
+FluidSynth plays samples, which is far less work than a model. The sampler's one note is a fifth above the root, and
+[a mix costs it more](#quartet-sampler).
 
 ### Factory presets
 

@@ -21,6 +21,8 @@ const LEAST_PERIODS: usize = 3;
 const REPEATING_DB: f32 = -8.0;
 /// A note's start, and the click of its end.
 const NOTE_ATTACKS: usize = 2;
+/// A new note raises the energy by more than this: 1.5 dB.
+const SWELL: f32 = 1.4;
 /// A glide is told by the flux in windows of these lengths.
 const GLIDE_SECONDS: [f32; 2] = [0.034, 0.092];
 /// In the shorter, speech and song measure −16 to −20 dB, and struck or plucked phrases under −25.
@@ -55,16 +57,25 @@ impl Default for Resolution {
 
 impl Resolution {
     /// The window's length in samples, and whether layers of longer ones lie under it.
-    pub(super) fn choose(self, audio: &Audio, attacks: &[Attack]) -> (usize, bool) {
+    pub(super) fn choose(self, audio: &Audio, attacks: &[Attack], has_pitch: bool) -> (usize, bool) {
         if let Self::Uniform(window) = self {
             return (window.size(audio, attacks), false);
         }
         let size = Window::Auto.size(audio, attacks);
+        let samples = audio.loudest_channel();
+        // In a sound of one pitch, an attack that leaves it no louder is a click and no new note.
+        let starts = attacks.iter().filter(|attack| !has_pitch || swells(samples, attack.at, size)).count();
         let one_serves = audio.seconds() < SHORTEST_MIX_SECONDS
-            || change_db(audio, size) < REPEATING_DB
-                && (attacks.len() <= NOTE_ATTACKS || glides(audio, attacks));
+            || change_db(audio, size) < REPEATING_DB && (starts <= NOTE_ATTACKS || glides(audio, attacks));
         if one_serves { (size, false) } else { (fast_size(HIGHS_SECONDS * audio.rate() as f32), true) }
     }
+}
+
+/// Whether the `size` samples from `at` on are louder than those before.
+fn swells(samples: &[f32], at: usize, size: usize) -> bool {
+    let (before, after) = samples.split_at(at.min(samples.len()));
+    let energy = |samples: &[f32]| samples.iter().map(|x| x * x).sum::<f32>();
+    energy(&after[..size.min(after.len())]) > SWELL * energy(&before[before.len().saturating_sub(size)..])
 }
 
 /// Whether the spectrum keeps moving, and a long window only blurs it more.

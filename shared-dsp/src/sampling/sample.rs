@@ -62,7 +62,7 @@ impl Sample {
     ) -> Option<Self> {
         let rises = attacks::find(&audio, &mut |done| progress(ATTACK_SHARE * done))?;
         let found = attacks::spaced(&rises, (CLOSEST_SECONDS * audio.rate() as f32) as usize);
-        let (size, layered) = resolution.choose(&audio, &found);
+        let (size, layered) = resolution.choose(&audio, &found, pitch_hz.is_some());
         let layers_from = if layered { 1.0 - LAYER_SHARE } else { 1.0 };
         let spectrogram = Spectrogram::new(&audio, size, pitch_hz.unwrap_or(UNPITCHED_HZ), &mut |done| {
             progress(ATTACK_SHARE + (layers_from - ATTACK_SHARE) * done)

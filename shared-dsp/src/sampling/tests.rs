@@ -214,6 +214,23 @@ fn notes_and_voices_keep_one_window_and_chords_and_drums_get_layers() {
 }
 
 #[test]
+fn clicks_in_a_held_note_bring_no_layers_but_its_repeats_do() {
+    let has_layers = |samples: Vec<f32>| {
+        let audio = Arc::new(Audio::new(RATE as u32, vec![samples]));
+        let sample = Sample::with_resolution(audio, Some(220.0), Resolution::Adaptive, &mut |_| true);
+        !sample.unwrap().layers.is_empty()
+    };
+    let held = vowel(|_| 220.0, 2.0);
+    let changed =
+        |change: fn(usize, f32) -> f32| held.iter().enumerate().map(|(n, &x)| change(n, x)).collect();
+    assert!(!has_layers(changed(|n, x| if n % 18_000 == 9000 { x + 0.5 } else { x })));
+    assert!(has_layers(changed(|n, x| if n % 12_000 < 9000 { x } else { 0.0 })));
+    assert!(has_layers(changed(
+        |n, x| x * ((n % 12_000) as f32 / -12_000.0).exp() + f32::from(n % 12_000 == 0)
+    )));
+}
+
+#[test]
 fn layers_that_are_not_turned_add_up_to_the_recording_at_any_rate() {
     let mut random = Random::new(5);
     for rate in [8000, 32_000, 44_100, 96_000] {
