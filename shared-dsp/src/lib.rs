@@ -30,6 +30,7 @@ pub mod oscillator;
 pub mod piano;
 pub mod pitch;
 mod polyphase;
+mod portable;
 #[cfg(test)]
 mod probe;
 pub mod psola;

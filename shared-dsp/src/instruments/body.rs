@@ -5,6 +5,7 @@
 use std::f32::consts::PI;
 
 use super::rate::RATE;
+use crate::portable;
 use crate::random::Random;
 
 const MODES: usize = 40;
@@ -29,16 +30,17 @@ impl Body {
             let (hz, q, gain) = self.modes.get(mode).copied().unwrap_or_else(|| {
                 let place =
                     ((mode - self.modes.len()) as f32 + random.unit()) / (MODES - self.modes.len()) as f32;
-                let hz = low * (high / low).powf(place);
+                let hz = low * portable::pow(high / low, place);
                 (
                     hz,
                     self.crowd_q,
                     (self.crowd_gain)(hz) * (0.5 + 0.5 * random.unit()).copysign(random.bipolar()),
                 )
             });
-            let radius = (-PI * hz / (q * RATE)).exp();
+            let radius = portable::exp(-PI * hz / (q * RATE));
             feed[mode] = gain * (1.0 - radius * radius) / 2.0;
-            (first[mode], second[mode]) = (2.0 * radius * (2.0 * PI * hz / RATE).cos(), -radius * radius);
+            (first[mode], second[mode]) =
+                (2.0 * radius * portable::cos(2.0 * PI * hz / RATE), -radius * radius);
         }
         let (mut last, mut earlier, mut inputs) = ([0.0; MODES], [0.0; MODES], [0.0; 2]);
         for x in signal {

@@ -10,6 +10,7 @@ use super::rate::RATE;
 use crate::audio::FileLoop;
 use crate::delay::DelayLine;
 use crate::math::smoothstep;
+use crate::portable;
 use crate::random::Random;
 
 const SECONDS: f32 = 3.6;
@@ -46,7 +47,7 @@ pub(super) fn bow(hz: f32) -> Vec<f32> {
     let sample = |n: usize| {
         let time = n as f32 / RATE - SETTLING_SECONDS;
         let turns = VIBRATO_HZ * time + 0.12 * sway(time, 2.0);
-        let vibrato = smoothstep(((time - 0.15) / 0.5).clamp(0.0, 1.0)) * (TAU * turns).sin();
+        let vibrato = smoothstep(((time - 0.15) / 0.5).clamp(0.0, 1.0)) * portable::sin(TAU * turns);
         let length = period / (1.0 + VIBRATO_DEPTH * vibrato * (1.0 + 0.2 * sway(time, 3.0)));
         // The bridge's low-pass filter is symmetric, so it delays every partial by the same one sample.
         let arriving = bridge.tap_between(POSITION * period - 1.0);
@@ -72,8 +73,8 @@ pub(super) fn bow(hz: f32) -> Vec<f32> {
     for (n, x) in signal.iter_mut().enumerate() {
         let time = n as f32 / RATE;
         let lifted = smoothstep(((SECONDS - 0.2 - time) / 0.15).clamp(0.0, 1.0));
-        let speed = -(-time / 0.035).exp_m1() * (1.0 + 0.05 * sway(time, 1.0)) * lifted;
-        *x = speed * (*x + 0.5 * (-time / 0.025).exp() * random.bipolar());
+        let speed = -portable::exp_m1(-time / 0.035) * (1.0 + 0.05 * sway(time, 1.0)) * lifted;
+        *x = speed * (*x + 0.5 * portable::exp(-time / 0.025) * random.bipolar());
     }
     BODY.radiate(&mut signal);
     signal
@@ -87,7 +88,7 @@ fn friction(lag: f32, grip: f32) -> f32 {
 
 /// A player's unevenness: a slow wave that goes round `cycles` times in the loop.
 fn sway(time: f32, cycles: f32) -> f32 {
-    (TAU * cycles * VIBRATO_HZ / LOOP_VIBRATOS * time).sin()
+    portable::sin(TAU * cycles * VIBRATO_HZ / LOOP_VIBRATOS * time)
 }
 
 /// A whole number of vibratos, ending where the waveform is most like that at the start.

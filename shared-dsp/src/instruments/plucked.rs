@@ -7,6 +7,7 @@ use std::f32::consts::{PI, TAU};
 
 use super::body::Body;
 use super::rate::RATE;
+use crate::portable;
 use crate::simd::LANES;
 
 /// The time in which the fast polarisation falls by 60 dB.
@@ -53,7 +54,7 @@ pub(super) const GUITAR: Plucked = Plucked {
         ],
         crowd_hz: (560.0, 7000.0),
         crowd_q: 28.0,
-        crowd_gain: |hz| 0.75 * (hz / 560.0).powf(0.3),
+        crowd_gain: |hz| 0.75 * portable::pow(hz / 560.0, 0.3),
         direct: 0.55,
     },
     seconds: 4.5,
@@ -84,10 +85,10 @@ impl Plucked {
         for (plane, fast) in self.planes.into_iter().zip([true, false]) {
             let mode = |k: f32| {
                 let mode_hz = k * hz * ((1.0 + self.stiffness * k * k) / (1.0 + self.stiffness)).sqrt();
-                let heard = self.pickup.map_or(1.0, |place| (k * PI * place).sin());
-                let size =
-                    (k * PI * self.position).sin() / k * heard / (1.0 + (mode_hz / self.finger_hz).powi(2));
-                let loss = FALL / self.ring_seconds * (1.0 + (mode_hz / self.damping_hz).powf(1.4));
+                let heard = self.pickup.map_or(1.0, |place| portable::sin(k * PI * place));
+                let size = portable::sin(k * PI * self.position) / k * heard
+                    / (1.0 + (mode_hz / self.finger_hz).powi(2));
+                let loss = FALL / self.ring_seconds * (1.0 + portable::pow(mode_hz / self.damping_hz, 1.4));
                 match fast {
                     true => (mode_hz * FAST_TUNING, plane * size, loss.max(FALL / FAST_SECONDS)),
                     false => (mode_hz, plane * size, loss),
@@ -112,8 +113,9 @@ impl Plucked {
 fn ring(modes: &[(f32, f32, f32)], signal: &mut [f32]) {
     let [mut real, mut imaginary, mut cos, mut sin] = [[0.0; LANES]; 4];
     for (lane, &(hz, size, loss)) in modes.iter().enumerate() {
-        let (radius, angle) = ((-loss / RATE).exp(), TAU * hz / RATE);
-        (real[lane], cos[lane], sin[lane]) = (size, radius * angle.cos(), radius * angle.sin());
+        let (radius, angle) = (portable::exp(-loss / RATE), TAU * hz / RATE);
+        (real[lane], cos[lane], sin[lane]) =
+            (size, radius * portable::cos(angle), radius * portable::sin(angle));
     }
     for x in signal.iter_mut().take((1.5 * FALL / modes[0].2 * RATE) as usize) {
         *x += real.iter().sum::<f32>();

@@ -10,6 +10,8 @@ use std::sync::Arc;
 use rustfft::num_complex::Complex32;
 use rustfft::{Fft, FftPlanner};
 
+use crate::portable;
+
 pub(super) struct Inverse {
     fft: Arc<dyn Fft<f32>>,
     cos: Vec<f32>,
@@ -18,7 +20,8 @@ pub(super) struct Inverse {
 
 impl Inverse {
     pub fn new(bins: usize) -> Self {
-        let (sin, cos) = (0..bins).map(|bin| (PI * bin as f32 / bins as f32).sin_cos()).unzip();
+        let angles = (0..bins).map(|bin| PI * bin as f32 / bins as f32);
+        let (sin, cos) = angles.map(|angle| (portable::sin(angle), portable::cos(angle))).unzip();
         Self { fft: FftPlanner::new().plan_fft_inverse(bins), cos, sin }
     }
 

@@ -9,6 +9,7 @@ use realfft::num_complex::Complex32;
 use realfft::{RealFftPlanner, RealToComplex};
 
 use crate::audio::Audio;
+use crate::portable;
 
 pub(super) const SHORTEST: usize = 128;
 pub(super) const LONGEST: usize = 16_384;
@@ -24,7 +25,7 @@ pub(super) fn fast_size(samples: f32) -> usize {
 }
 
 pub(super) fn hann(size: usize) -> Vec<f32> {
-    (0..size).map(|n| 0.5 - 0.5 * (TAU * n as f32 / size as f32).cos()).collect()
+    (0..size).map(|n| 0.5 - 0.5 * portable::cos(TAU * n as f32 / size as f32)).collect()
 }
 
 /// Hann-windowed spectra, scaled so that an unnormalised inverse FFT gives the windowed sound back.
