@@ -80,6 +80,8 @@ pub(super) fn next<S: Simd>(simd: S, tape: &Tape, last: Epoch, period: f32, rate
         (lag, height) = (middle as f32 + vertex(scores).0 * stride as f32, scores[1]);
     }
 
+    // At a very low rate a stride is as long as a period, and the search can end where it began.
+    let lag = lag.max(0.5 * period);
     let time = last.time + f64::from(lag);
     let (turns, focus, rms) = centre(simd, tape, time, lag, rate);
     let creep = f64::from((CREEP_SHARE * turns * focus).clamp(-MOST_CREEP_PERIODS, MOST_CREEP_PERIODS) * lag);
@@ -117,4 +119,25 @@ fn centre<S: Simd>(simd: S, tape: &Tape, time: f64, period: f32, rate: f32) -> (
     }
     let (cosine, sine) = (sum(cosine), sum(sine));
     (sine.atan2(cosine) / TAU, cosine.hypot(sine) / (sum(total) + 1e-20), (sum(energy) / period).sqrt())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::dispatch;
+    use crate::random::Random;
+
+    #[test]
+    fn an_epoch_lies_after_the_last_however_few_samples_a_period_has() {
+        let (rate, mut random) = (3000.0, Random::new(1));
+        let mut tape = Tape::new(rate);
+        (0..32).for_each(|_| tape.push(&[0.0; 32], |_| random.bipolar()));
+        for (time, period) in
+            (100..900).flat_map(|time| [1.2, 2.0, 2.4].map(|period| (f64::from(time), period)))
+        {
+            let last = Epoch { time, period, ..Epoch::default() };
+            let epoch = dispatch!(Level::best(), simd => next(simd, &tape, last, period, rate));
+            assert!(epoch.time > time && epoch.slip.is_finite(), "{period} at {time}");
+        }
+    }
 }

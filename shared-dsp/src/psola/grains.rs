@@ -130,9 +130,9 @@ impl Grains {
         let period = cue.period * (-cue.vibrato * epoch.wobble / 12.0).exp2();
         let slipped = self.last.filter(|last| (last.0, last.2) == (epoch.run, source.held));
         let slip = slipped.map_or(0.0, |last| (epoch.slip - last.1) as f32 / cue.formant);
-        let centre = (self.pulse
-            + f64::from(slip.clamp(-MOST_SLIP_PERIODS * period, MOST_SLIP_PERIODS * period)))
-        .max(now);
+        // Unlike `clamp`, these give a number whatever the slip is, so that the pulse always moves on.
+        let slip = slip.max(-MOST_SLIP_PERIODS * period).min(MOST_SLIP_PERIODS * period);
+        let centre = (self.pulse + f64::from(slip)).max(now);
         let half = (epoch.period / cue.formant).min(REACH * period);
         if centre - f64::from(half) >= end {
             self.asleep = centre - f64::from(PLANNED_WAKE_HALVES * half);
