@@ -150,7 +150,7 @@ impl Envelopes {
 
     /// Whether no step would change any lane, so that none need be taken.
     #[inline(always)]
-    pub fn is_steady<S: Simd>(&self, simd: S, rates: &EnvelopeRates) -> bool {
+    pub(crate) fn is_steady<S: Simd>(&self, simd: S, rates: &EnvelopeRates) -> bool {
         let mut running = self.run(simd, rates);
         running.attack.is_none() && running.next().simd_eq(load(simd, &self.level)).all_true()
     }

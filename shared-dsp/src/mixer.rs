@@ -1,19 +1,20 @@
 //! Sums voices: whole vectors of them in their lanes, and lone ones with time along the lanes.
 //!
 //! ```
-//! use shared_dsp::mixer::Mix;
+//! use shared_dsp::mixer::{Amp, Mix};
 //! use shared_dsp::ramp::{Line, Update};
 //! use shared_dsp::{dispatch, simd::*};
 //!
 //! let (mut mix, mut gain, [mut left, mut right]) = (Mix::new(1), Line::default(), [[0.0]; 2]);
 //! dispatch!(Level::best(), simd => {
 //!     gain.aim(splat(simd, 0.5), Update::Start(u8::MAX));
-//!     mix.add(simd, [&[[1.0; LANES]]; 2], None, &[gain; 2], 0b111, 0);
+//!     mix.add(simd, [&[[1.0; LANES]]; 2], &Amp::full(), &[gain; 2], 0b111, 0);
 //!     mix.write(simd, &mut [&mut left, &mut right]);
 //! });
 //! assert_eq!(left, [1.5]);
 //! ```
 
+use crate::envelope::{EnvelopeRates, Envelopes};
 use crate::ramp::Line;
 use crate::simd::*;
 use crate::time::GRID;
@@ -27,6 +28,38 @@ pub fn row_of(audio: &[Lanes], lane: usize) -> Row {
     let mut row = [0.0; GRID];
     row.iter_mut().zip(audio).for_each(|(x, lanes)| *x = lanes[lane % LANES]);
     row
+}
+
+/// The amp envelopes of a vector of voices, over one span. Held notes cost no step of them.
+pub struct Amp {
+    /// At the span's end.
+    levels: Lanes,
+    moving: Option<[Lanes; GRID]>,
+}
+
+impl Amp {
+    /// For voices that need no envelope.
+    #[inline(always)]
+    pub fn full() -> Self {
+        Self { levels: [1.0; LANES], moving: None }
+    }
+
+    /// Move the envelopes on by `count` samples, which is at most [`GRID`].
+    #[inline(always)]
+    pub fn follow<S: Simd>(
+        &mut self,
+        simd: S,
+        envelopes: &mut Envelopes,
+        rates: &EnvelopeRates,
+        count: usize,
+    ) {
+        if envelopes.is_steady(simd, rates) {
+            self.moving = None;
+        } else {
+            envelopes.render(simd, rates, &mut self.moving.insert([Lanes::default(); GRID])[..count]);
+        }
+        self.levels = *envelopes.levels();
+    }
 }
 
 /// The sum of voices over one span of up to [`GRID`] samples, left and right.
@@ -55,7 +88,7 @@ impl Mix {
         &mut self,
         simd: S,
         audio: [&[Lanes]; 2],
-        amp: Option<&[Lanes]>,
+        amp: &Amp,
         gains: &[Line; 2],
         active: u8,
         offset: usize,
@@ -68,26 +101,25 @@ impl Mix {
         for side in 0..2 {
             let gains = gains[side];
             for (i, (sum, x)) in sides[side].iter_mut().zip(audio[side]).enumerate() {
-                let mut x = load(simd, x) * gains.at(simd, offset + i);
-                if let Some(amp) = amp {
-                    x *= load(simd, &amp[i]);
-                }
+                let level = amp.moving.as_ref().map_or(&amp.levels, |levels| &levels[i]);
+                let x = load(simd, x) * gains.at(simd, offset + i) * load(simd, level);
                 *sum = (load(simd, sum) + active.select(x, splat(simd, 0.0))).to_array();
             }
         }
     }
 
-    /// Add one voice, with the gains of its lane.
+    /// Add one voice, with the envelope and the gains of its lane.
     #[inline(always)]
     pub fn add_row<S: Simd>(
         &mut self,
         simd: S,
         audio: [&Row; 2],
-        amp: &Row,
+        amp: &Amp,
         gains: &[Line; 2],
         lane: usize,
         offset: usize,
     ) {
+        let amp = amp.moving.as_ref().map_or([amp.levels[lane]; GRID], |levels| row_of(levels, lane));
         for side in 0..2 {
             for (n, sum) in self.rows[side].as_chunks_mut().0.iter_mut().enumerate() {
                 let x = load(simd, &audio[side].as_chunks().0[n])

@@ -6,7 +6,7 @@
 use shared_dsp::dispatch;
 use shared_dsp::envelope::{Adsr, EnvelopeRates, Envelopes, Place};
 use shared_dsp::filter::Filters;
-use shared_dsp::mixer::{Mix, Row, row_of};
+use shared_dsp::mixer::{Amp, Mix, Row};
 use shared_dsp::ramp::{Line, Update};
 use shared_dsp::simd::*;
 use shared_dsp::time::GRID;
@@ -163,19 +163,15 @@ impl Shaper {
     fn shape<S: Simd>(&mut self, simd: S, mix: &mut Mix, context: &Context) {
         let (offset, count) = (context.offset, mix.count());
         let rates = self.own_rates.as_ref().map_or(&context.amp, |rates| &rates[0]);
-        let mut moving = None;
-        if !self.amp.is_steady(simd, rates) {
-            self.amp.render(simd, rates, &mut moving.insert([Lanes::default(); GRID])[..count]);
-        }
-        let levels = *self.amp.levels();
-        let amp_of = |lane: usize| moving.as_ref().map_or([levels[lane]; GRID], |amp| row_of(amp, lane));
+        let mut amp = Amp::full();
+        amp.follow(simd, &mut self.amp, rates, count);
         if self.filters.is_off() {
             for lane in lanes_of(self.active) {
                 let (mut left, mut right) = (Row::default(), Row::default());
                 for (n, frame) in self.frames[lane][offset..][..count].iter().enumerate() {
                     [left[n], right[n]] = *frame;
                 }
-                mix.add_row(simd, [&left, &right], &amp_of(lane), &self.gains, lane, offset);
+                mix.add_row(simd, [&left, &right], &amp, &self.gains, lane, offset);
             }
             return;
         }
@@ -189,7 +185,6 @@ impl Shaper {
         for (side, audio) in [&mut *left, &mut *right].into_iter().enumerate() {
             self.filters.process(simd, side, audio, offset);
         }
-        let amp = moving.get_or_insert([levels; GRID]);
-        mix.add(simd, [left, right], Some(amp), &self.gains, self.active, offset);
+        mix.add(simd, [left, right], &amp, &self.gains, self.active, offset);
     }
 }

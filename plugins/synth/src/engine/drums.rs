@@ -4,7 +4,7 @@ use shared_dsp::dispatch;
 use shared_dsp::drums::{Drum, Drums, Stroke};
 use shared_dsp::event::{Event, INTERNAL_CHANNEL, Note, Target};
 use shared_dsp::math::pan_gains;
-use shared_dsp::mixer::Mix;
+use shared_dsp::mixer::{Amp, Mix};
 use shared_dsp::ramp::{Line, Update};
 use shared_dsp::random::Random;
 use shared_dsp::simd::*;
@@ -161,7 +161,7 @@ impl DrumPart {
             let vectors = self.vectors.iter_mut().zip(self.voices.slots().chunks(LANES));
             for (vector, voices) in vectors.filter(|(vector, _)| vector.active != 0) {
                 vector.drums.render(simd, audio);
-                mix.add(simd, [audio, audio], None, &vector.gains, vector.active & !vector.aside, offset);
+                mix.add(simd, [audio, audio], &Amp::full(), &vector.gains, vector.active & !vector.aside, offset);
                 for lane in lanes_of(vector.active & vector.aside) {
                     let Some(Some(own)) = own.get_mut(usize::from(voices[lane].note.key)) else { continue };
                     for (side, gains) in own.iter_mut().zip(&vector.gains) {

@@ -2,7 +2,7 @@
 
 use quartet_kit::{NoteKnobs, Turned};
 use shared_dsp::envelope::{EnvelopeRates, Envelopes, Place};
-use shared_dsp::mixer::{Mix, row_of};
+use shared_dsp::mixer::{Amp, Mix, row_of};
 use shared_dsp::ramp::{Line, Update};
 use shared_dsp::random::Random;
 use shared_dsp::simd::*;
@@ -354,19 +354,14 @@ impl<G: Generator> VoiceVector<G> {
         mix: &mut Mix,
         offset: usize,
     ) {
-        let (rates, envelope) =
-            (self.own_rates[0].as_ref().unwrap_or(&shared.envelopes[0]), &mut self.envelopes[0]);
-        let (count, mut amp) = (mix.count(), None);
-        if !envelope.is_steady(simd, rates) {
-            envelope.render(simd, rates, &mut amp.insert([Lanes::default(); GRID])[..count]);
-        }
-        let levels = *envelope.levels();
-        let amp_of = |lane: usize| amp.as_ref().map_or([levels[lane]; GRID], |amp| row_of(amp, lane));
+        let rates = self.own_rates[0].as_ref().unwrap_or(&shared.envelopes[0]);
+        let (count, mut amp) = (mix.count(), Amp::full());
+        amp.follow(simd, &mut self.envelopes[0], rates, count);
         if G::renders_apart(self.active) {
             for lane in lanes_of(self.active) {
                 let mut row = [0.0; GRID];
                 self.generator.render_lane(simd, own, lane, &mut row[..count], offset);
-                mix.add_row(simd, [&row; 2], &amp_of(lane), &self.gains, lane, offset);
+                mix.add_row(simd, [&row; 2], &amp, &self.gains, lane, offset);
             }
             return;
         }
@@ -377,17 +372,9 @@ impl<G: Generator> VoiceVector<G> {
             let lane = self.active.trailing_zeros() as usize;
             let left = row_of(left, lane);
             let right = if stereo { row_of(right, lane) } else { left };
-            mix.add_row(simd, [&left, &right], &amp_of(lane), &self.gains, lane, offset);
+            mix.add_row(simd, [&left, &right], &amp, &self.gains, lane, offset);
         } else {
-            let amp = amp.get_or_insert([levels; GRID]);
-            mix.add(
-                simd,
-                [left, if stereo { right } else { left }],
-                Some(amp),
-                &self.gains,
-                self.active,
-                offset,
-            );
+            mix.add(simd, [left, if stereo { right } else { left }], &amp, &self.gains, self.active, offset);
         }
     }
 }
