@@ -10,6 +10,7 @@ use super::modulation::Modulation;
 use super::reel::{MOST_STEP, Reel, Window};
 use super::region::{Looping, Region, Response};
 use super::route::{BANDS, FILTERS, Stage, Target};
+use crate::audio::DEFAULT_ROOT;
 use crate::math::{db_to_gain, gain_to_db, key_to_hz};
 use crate::polyphase::Kernel;
 use crate::simd::Simd;
@@ -22,7 +23,6 @@ const MOST_GAIN: f32 = 250.0;
 const OPEN_CENTS: f32 = 13_500.0;
 /// An equaliser band with less gain than this does nothing.
 const FLAT_DB: f32 = 0.01;
-const DEFAULT_ROOT: f32 = 60.0;
 
 /// What all voices share while they render.
 pub(super) struct Bench {

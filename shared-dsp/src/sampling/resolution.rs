@@ -66,7 +66,7 @@ impl Resolution {
         // In a sound of one pitch, an attack that leaves it no louder is a click and no new note.
         let starts = attacks.iter().filter(|attack| !has_pitch || swells(samples, attack.at, size)).count();
         let one_serves = audio.seconds() < SHORTEST_MIX_SECONDS
-            || change_db(audio, size) < REPEATING_DB && (starts <= NOTE_ATTACKS || glides(audio, attacks));
+            || change_db(samples, size) < REPEATING_DB && (starts <= NOTE_ATTACKS || glides(audio, attacks));
         if one_serves { (size, false) } else { (fast_size(HIGHS_SECONDS * audio.rate() as f32), true) }
     }
 }
@@ -88,9 +88,8 @@ fn glides(audio: &Audio, attacks: &[Attack]) -> bool {
 
 /// The share of the sound that does not repeat at the best period for a window of `size`, on average where
 /// it is loud.
-fn change_db(audio: &Audio, size: usize) -> f32 {
+fn change_db(samples: &[f32], size: usize) -> f32 {
     let dot = |a: &[f32], b: &[f32]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f32>();
-    let samples = audio.loudest_channel();
     let (mut total, mut weights) = (0.0, 1e-20);
     for start in (0..PROBES).map(|probe| probe * samples.len().saturating_sub(size) / PROBES) {
         let slow = halved(&halved(&samples[start..(start + size).min(samples.len())]));

@@ -23,6 +23,7 @@ const MOST_TURNED: usize = (LONGEST / 2).next_power_of_two();
 
 /// Working memory for one frame at a time.
 pub(super) struct Synthesis {
+    /// Its size is a power of two whatever the window, so that looking up a peak's angle needs no check of bounds.
     turned: Box<[i32; MOST_TURNED]>,
     gains: Vec<f32>,
     /// The gain at each point of the spectral envelope.
