@@ -7,10 +7,15 @@ pub fn is_drive(text: &str) -> bool {
     cfg!(windows) && matches!(text.as_bytes(), [letter, b':'] if letter.is_ascii_alphabetic())
 }
 
+/// Marks of direction and the like. Windows puts one before a path that is copied from a file's properties.
+fn is_unseen(c: char) -> bool {
+    matches!(c, '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{feff}')
+}
+
 /// The path that pasted text stands for. File managers and shells quote, escape or URL-encode theirs.
 pub fn resolve(text: &str, folder: &Path) -> PathBuf {
     let line = text.trim().lines().next().unwrap_or_default();
-    let bare = line.trim_matches(['"', '\'']);
+    let bare = line.trim_matches(|c: char| "\"'“”‘’".contains(c) || is_unseen(c));
     let from_url = bare.strip_prefix("file://").map(|url| {
         let url = url.strip_prefix("localhost").unwrap_or(url);
         let is_on_a_server = cfg!(windows) && !url.starts_with('/') && !url.get(..2).is_some_and(is_drive);
@@ -36,7 +41,7 @@ pub fn resolve(text: &str, folder: &Path) -> PathBuf {
     // A bare letter would mean the host's working folder on that drive.
     let from_drive = is_drive(bare).then(|| format!(r"{bare}\").into());
     let likeliest = folder.join(from_url.or(from_home).or(from_drive).unwrap_or_else(|| bare.into()));
-    let others = [folder.join(line), folder.join(bare.replace('\\', ""))];
+    let others = [line, &bare.replace('\\', ""), &bare.replace(r"'\''", "'")].map(|name| folder.join(name));
     others.into_iter().find(|path| !likeliest.exists() && path.exists()).unwrap_or(likeliest)
 }
 
@@ -76,7 +81,13 @@ mod tests {
             format!("{root}/my\\ café.wav"),
             format!("file://{root}/my%20caf%C3%A9.wav"),
             "my café.wav".into(),
+            format!("\u{202a}{root}/my café.wav\u{202c}"),
+            format!("\u{feff}“{root}/my café.wav”"),
+            format!("‘{root}/my café.wav’\u{200b}"),
         ];
         spellings.iter().for_each(|text| assert_eq!(resolve(text, folder.path()), file, "{text}"));
+        let file = folder.path().join("it's mine.wav");
+        std::fs::write(&file, b"").unwrap();
+        assert_eq!(resolve(&format!(r"'{root}/it'\''s mine.wav'"), folder.path()), file);
     }
 }
