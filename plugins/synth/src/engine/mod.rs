@@ -13,6 +13,7 @@ pub mod scope;
 mod settings;
 pub mod shared;
 pub mod strip;
+mod table_change;
 pub mod targets;
 pub mod vector;
 pub mod wiring;
@@ -45,6 +46,7 @@ use part::{Part, SMOOTHING_SECONDS};
 use scope::{Recent, Scope, Trace};
 pub use settings::{Data, MidiRouting, OUTPUTS, Settings};
 use strip::{Master, Strip};
+use table_change::TableChange;
 use vector::NoteView;
 
 /// Each part's MIDI channel, from 0, when they are played by channel.
@@ -94,6 +96,7 @@ pub struct Synth {
     delay_bpm: f64,
     song: song::Player,
     data: Arc<Data>,
+    table_change: TableChange,
     focus: usize,
     note_knobs: NoteKnobs,
     /// Each part's sources as knobs hear them, and the share of their way that they go on a grid line.
@@ -159,10 +162,13 @@ impl Synth {
         let mut own =
             parts.iter_mut().map(|own| Some(own.as_mut()?.each_mut().map(|side| &mut side[range.clone()])));
         let is_on = [!self.analog.is_silent(), !self.fm.is_silent(), !self.drums.is_silent()];
-        let Data { tables, voice, .. } = &*self.data;
+        let voice = &self.data.voice;
         analog.add(
             is_on[ANALOG],
-            |out| self.analog.render(out, offset, tables, knobs),
+            |[left, right]| {
+                self.analog.render([left, right], offset, self.table_change.tables(), knobs);
+                self.table_change.fade([left, right]);
+            },
             &mut audio,
             own.next().flatten(),
         );
@@ -215,6 +221,7 @@ impl Engine for Synth {
             delay_bpm: DEFAULT_BPM,
             song: song::Player::new(rate),
             data: Arc::default(),
+            table_change: TableChange::new(rate),
             focus: ANALOG,
             note_knobs: NoteKnobs::default(),
             sources: Default::default(),
@@ -234,6 +241,7 @@ impl Engine for Synth {
 
     fn silence(&mut self) {
         self.analog.silence();
+        self.table_change.follow(&self.data, true);
         self.fm.silence();
         self.drums.silence();
         self.strips.iter_mut().for_each(Strip::silence);
@@ -247,6 +255,7 @@ impl Engine for Synth {
     fn load(&mut self, data: Arc<Data>) {
         self.drums.route(&data.wiring.strokes);
         self.data = data;
+        self.table_change.follow(&self.data, self.analog.is_silent());
         self.song.reload();
     }
 
@@ -302,7 +311,8 @@ impl Engine for Synth {
         if self.delay_bpm != self.beat.bpm {
             self.update_strips(false);
         }
-        self.analog.tick(self.beat, &self.data.tables, &self.note_knobs);
+        self.table_change.follow(&self.data, self.analog.is_silent());
+        self.analog.tick(self.beat, self.table_change.tables(), &self.note_knobs);
         self.fm.tick(self.beat, &self.data.voice, &self.note_knobs);
         self.drums.tick();
         if !self.data.wiring.links.all().is_empty() {

@@ -2,8 +2,8 @@
 
 use std::f32::consts::TAU;
 
-use quartet_tests::signal::{Spectrum, between};
-use quartet_tests::{Plugin, Recipe, Take, bundle};
+use quartet_tests::signal::{Spectrum, between, corner_db, peak_db};
+use quartet_tests::{Plugin, Recipe, Take, bundle, load};
 use shared_dsp::audio::Audio;
 use shared_dsp::math::key_to_hz;
 use tempfile::NamedTempFile;
@@ -54,10 +54,37 @@ fn position_moves_through_the_frames_by_its_knob_and_by_a_routing() {
 fn the_project_keeps_the_table() {
     let ((file, recipe), synth, take) =
         (table(), bundle(Plugin::Synth), Take::new(0.2).note(50, 100, 0.0, 0.2));
+    // The second frame is like none of the factory's.
+    let recipe = recipe.set("analog_osc1_position", 1);
     let ((state, _), before) = (synth.state(&recipe).unwrap(), play(&recipe, &take));
+    let heard = Spectrum::new(&before, 48_000.0);
+    assert!(heard.level_db(3.0 * key_to_hz(50.0)) > heard.level_db(key_to_hz(50.0)) + 40.0);
     drop(file);
     let mut instance = synth.instance().unwrap();
     instance.load(state.as_bytes()).unwrap();
     assert!(quartet_tests::play(&mut instance, &take)[0] == before);
     assert!(synth.state(&recipe).unwrap_err().to_string().contains("there is no such file"));
+}
+
+#[test]
+fn a_held_note_passes_to_another_table_with_no_click() {
+    let [(_first, first), (_second, second)] = [1.0, -3.0].map(|harmonic| {
+        let cycle = (0..600).map(|at| 0.5 * (TAU * harmonic * at as f32 / 600.0).sin()).collect();
+        let file = NamedTempFile::new().unwrap();
+        std::fs::write(&file, Audio::new(44_100, vec![cycle]).to_wav()).unwrap();
+        let recipe = Recipe { wavetable: Some(file.path().into()), ..Recipe::default() };
+        (file, recipe)
+    });
+    // Each moment is at another place in the cycle.
+    for seconds in [0.3, 0.301, 0.3025] {
+        let mut instance = load(Plugin::Synth, &first);
+        let mut processor = instance.activate(48_000.0, 256).unwrap();
+        let [before, _] = Take::new(seconds).note(45, 100, 0.0, 9.0).play(&mut processor).unwrap();
+        instance.load(bundle(Plugin::Synth).state(&second).unwrap().0.as_bytes()).unwrap();
+        let [after, _] = Take::new(0.4).play(&mut processor).unwrap();
+        let (level, later) = (peak_db(&before), Spectrum::new(between(&after, 0.02, 0.4), 48_000.0));
+        assert!((later.level_db(330.0) - level).abs() < 2.0 && later.level_db(110.0) < level - 50.0);
+        let corner = corner_db(&[&before[9_600..], &after].concat());
+        assert!(corner < level - 50.0, "{corner} dB in {level} dB, at {seconds} s");
+    }
 }

@@ -1,0 +1,56 @@
+//! A change of wavetable under sounding notes. The part fades out on the old tables and in on the new, since a voice
+//! reads one table at a time.
+
+use std::sync::Arc;
+
+use shared_dsp::math::smoothstep;
+use shared_dsp::ramp::Ramp;
+
+use super::analog::Table;
+use super::settings::Data;
+
+const FADE_SECONDS: f32 = 0.005;
+
+pub struct TableChange {
+    /// That whose tables are played. All of it is held, so that the kit frees them, off the audio thread.
+    heard: Arc<Data>,
+    presence: Ramp,
+    fade_samples: usize,
+}
+
+impl TableChange {
+    pub fn new(rate: f32) -> Self {
+        Self { heard: Arc::default(), presence: Ramp::new(1.0), fade_samples: (FADE_SECONDS * rate) as usize }
+    }
+
+    pub fn tables(&self) -> &[Table; 2] {
+        &self.heard.tables
+    }
+
+    /// Call with new data, on each grid line, and when the part has been silenced.
+    #[inline]
+    pub fn follow(&mut self, data: &Arc<Data>, is_silent: bool) {
+        if is_silent {
+            self.presence = Ramp::new(1.0);
+        }
+        if Arc::ptr_eq(&self.heard, data) {
+            return self.presence.go(1.0, self.fade_samples);
+        }
+        let are_alike = (0..2).all(|n| Arc::ptr_eq(&self.tables()[n].played, &data.tables[n].played));
+        let is_time = is_silent || are_alike || self.presence.rests_at(0.0);
+        if is_time {
+            self.heard = data.clone();
+        }
+        self.presence.go(is_time.into(), self.fade_samples);
+    }
+
+    #[inline]
+    pub fn fade(&mut self, [left, right]: [&mut [f32]; 2]) {
+        if !self.presence.rests_at(1.0) {
+            for (left, right) in left.iter_mut().zip(right) {
+                let gain = smoothstep(self.presence.advance());
+                (*left, *right) = (*left * gain, *right * gain);
+            }
+        }
+    }
+}
