@@ -136,14 +136,20 @@ fn a_note_that_has_long_been_held_answers_as_one_whose_controls_never_rest() {
     let held = ["analog_filter_cutoff", "analog_osc1_position", "fm_brightness"]
         .into_iter()
         .fold(held.control(0.8, 1, 0), |take, id| take.cue(1.2, Cue::param(id, 0.3)));
-    let held = held.control(1.4, 64, 127).note(57, 100, 1.8, 0.9).note(64, 80, 2.1, 0.1).control(2.4, 64, 0);
+    let held = held
+        .control(1.4, 64, 127)
+        .control(1.45, 74, 10)
+        .note(57, 100, 1.8, 0.9)
+        .note(64, 80, 2.1, 0.1)
+        .control(2.4, 64, 0);
     // The arpeggiator is off, so this only has the settings read again.
     let restless = (0..56).fold(held.clone(), |take, n| {
         take.cue(0.05 * f64::from(n), Cue::param("arp_gate", f64::from(n % 2)))
     });
     for preset in ["Init Saw", "Init Ladder", "Init Table", "Init FM", "Init DX7"] {
         let plain = Recipe::preset(preset);
-        for recipe in [plain.clone(), plain.set("analog_filter_envelope", -3).set("fm_sweep", 0.5)] {
+        let mono = plain.clone().set("analog_mode", "Mono").set("fm_mode", "Mono");
+        for recipe in [plain.clone(), mono, plain.set("analog_filter_envelope", -3).set("fm_sweep", 0.5)] {
             let difference = difference_db(&play(&recipe, &restless), &play(&recipe, &held));
             assert!(difference < -100.0, "{preset}: {difference} dB");
         }

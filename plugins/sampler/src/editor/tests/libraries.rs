@@ -95,7 +95,8 @@ fn a_library_of_another_system_is_named_kept_and_relinked() {
         editor.rig().project_loader()(&document);
         editor.settle();
         assert!(heard_hz(&mut editor).is_none() && editor.shows("Voices.sfz is missing"));
-        assert_eq!(editor.rig().store().document().library.as_ref().unwrap().path, path);
+        let library = editor.rig().store().document().library.clone().unwrap();
+        assert_eq!((library.name(), &*library.path), ("Voices.sfz", path));
         relink(&mut editor, &here);
         assert_eq!(heard_hz(&mut editor), Some(200.0));
     }
