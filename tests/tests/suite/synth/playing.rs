@@ -146,7 +146,7 @@ fn a_note_that_has_long_been_held_answers_as_one_whose_controls_never_rest() {
     let restless = (0..56).fold(held.clone(), |take, n| {
         take.cue(0.05 * f64::from(n), Cue::param("arp_gate", f64::from(n % 2)))
     });
-    for preset in ["Init Saw", "Init Ladder", "Init Table", "Init FM", "Init DX7"] {
+    for preset in ["Init Saw", "Init Ladder", "Init Table", "Init FM", "Init DX7", "Six Op Keys"] {
         let plain = Recipe::preset(preset);
         let mono = plain.clone().set("analog_mode", "Mono").set("fm_mode", "Mono");
         for recipe in [plain.clone(), mono, plain.set("analog_filter_envelope", -3).set("fm_sweep", 0.5)] {
