@@ -293,6 +293,8 @@ fn a_loop_has_the_songs_length_and_sounds_as_its_second_pass_would() {
     );
 }
 
+/// Elsewhere a window cannot begin a drag, and the buttons open the file manager.
+#[cfg(target_os = "linux")]
 #[test]
 fn a_dragged_measure_is_a_file_of_its_own_notes_and_overwrites_no_other() {
     let (mut editor, ..) = open();
