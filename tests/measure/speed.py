@@ -18,6 +18,8 @@ import peer_speed
 import peers
 
 RATE, SECONDS, RUNS = peer_speed.RATE, peer_speed.SECONDS, 5
+# The limits are on one note, and in a few turns one side may meet only a machine's slow spells.
+LONE_TURNS = 25
 CHORD_AT_S, CHORD_NOTES = 1.5, 10
 SOURCE_FLAGS = {"sampler": ["--sample"], "make-me-better": ["--input"]}
 Times = NDArray[np.float64]  # nanoseconds, for each run and block
@@ -77,7 +79,7 @@ class Bench:
                 baseline = self.cost(load, keys)
             return baseline, self.cost(load, keys), load.peer(keys)
 
-        baseline, ours, peer = np.min([turn() for _ in range(RUNS)], axis=0)
+        baseline, ours, peer = np.min([turn() for _ in range(LONE_TURNS if len(keys) == 1 else RUNS)], axis=0)
         limit = str(load.limit) if len(keys) == 1 and load.limit else ""
         figures = [f"{ours:.0f}", f"{load.peer_name}: {peer:.0f}", f"**{ours / peer:.2f}**", limit]
         return [load.title, str(len(keys)), *figures, f"×{baseline / ours:.1f}"]
@@ -156,9 +158,10 @@ def report() -> str:
         )
     return f"""### Against the peers
 
-Both sides hold the same notes for three seconds at 48 kHz, in {RUNS} turns, and the best time of each counts. Ours is
-that inside the CLAP's `process`, at blocks of 256; a peer's includes its Python binding. The sampler, Make Me Better
-and their peers get the same mono vowel. The piano's limit is on [real playing](#quartet-piano).
+Both sides hold the same notes for three seconds at 48 kHz, in {RUNS} turns or {LONE_TURNS} for one note, and the best
+time of each counts. Ours is that inside the CLAP's `process`, at blocks of 256; a peer's includes its Python
+binding. The sampler, Make Me Better and their peers get the same mono vowel.
+The piano's limit is on [real playing](#quartet-piano).
 
 {beside}
 
