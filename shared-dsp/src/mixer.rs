@@ -17,7 +17,7 @@
 use crate::envelope::{EnvelopeRates, Envelopes};
 use crate::ramp::Line;
 use crate::simd::*;
-use crate::time::GRID;
+use crate::time::{GRID, copy_span};
 
 /// One voice's samples of a span, and zeros after them.
 pub type Row = [f32; GRID];
@@ -133,7 +133,7 @@ impl Mix {
     #[inline(always)]
     pub fn write<S: Simd>(&self, simd: S, out: &mut [&mut [f32]; 2]) {
         for (side, out) in out.iter_mut().enumerate() {
-            out.copy_from_slice(&self.rows[side][..self.count]);
+            copy_span(out, &self.rows[side]);
             if let Some(sides) = &self.vectors {
                 for (out, lanes) in out.iter_mut().zip(&sides[side]) {
                     *out += sum(load(simd, lanes));

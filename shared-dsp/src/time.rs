@@ -26,3 +26,12 @@ pub struct Transport {
     /// Start and end in quarter notes, while the host loops.
     pub loop_beats: Option<(f64, f64)>,
 }
+
+/// Fill `out` from the start of `row`. A whole grid step is a few moves, where any other length is a call.
+#[inline(always)]
+pub(crate) fn copy_span(out: &mut [f32], row: &[f32]) {
+    match (<&mut [f32; GRID]>::try_from(&mut *out), row.first_chunk()) {
+        (Ok(whole), Some(row)) => *whole = *row,
+        _ => out.copy_from_slice(&row[..out.len()]),
+    }
+}

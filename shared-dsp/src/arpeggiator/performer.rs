@@ -122,7 +122,7 @@ impl Performer {
                 self.play(keys, settings, self.pulse.clock.position(), emit);
             }
         }
-        if self.pulse.clock.has_reached(self.end) {
+        if !self.notes.list.is_empty() && self.pulse.clock.has_reached(self.end) {
             self.notes.release(|_| true, emit);
         }
         let samples =

@@ -37,6 +37,7 @@ impl Pulse {
     }
 
     /// In ticks. Steps are numbered from the song's start.
+    #[inline]
     pub fn start_of(&self, step: i64) -> f64 {
         step as f64 * self.length + (step & 1) as f64 * self.lag
     }
@@ -85,6 +86,7 @@ impl Pulse {
     }
 
     /// The step that begins at the present sample; of several, the last.
+    #[inline]
     pub fn take_due(&mut self) -> Option<i64> {
         let first = self.next;
         while self.clock.has_reached(self.start_of(self.next)) {
@@ -94,6 +96,7 @@ impl Pulse {
     }
 
     /// Move on by the samples until the next step, the loop's end or `ticks`: from 1 to `most`.
+    #[inline]
     pub fn advance(&mut self, ticks: f64, most: usize) -> usize {
         let edge = self.clock.cycle.map_or(f64::INFINITY, |(_, end)| end);
         let samples = self.clock.until_within(ticks.min(edge).min(self.start_of(self.next)), most).max(1);

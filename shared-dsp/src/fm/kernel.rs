@@ -33,7 +33,8 @@ struct RunningOperator<S: Simd> {
     phase: u32x8<S>,
     step: u32x8<S>,
     step_change: u32x8<S>,
-    past: [f32x8<S>; 2],
+    last: f32x8<S>,
+    last_two: f32x8<S>,
     feedback: Option<Slope<S>>,
     /// Whether it is heard, and a bit for each operator that it modulates.
     heard: bool,
@@ -49,7 +50,8 @@ impl<S: Simd> RunningOperator<S> {
             phase: u32x8::load_array(simd, operator.phase),
             step,
             step_change,
-            past: [load(simd, &operator.past[0]), load(simd, &operator.past[1])],
+            last: load(simd, &operator.last),
+            last_two: load(simd, &operator.last_two),
             feedback: if operator.feedback.rests_at(0.0) {
                 None
             } else {
@@ -66,9 +68,10 @@ impl<S: Simd> RunningOperator<S> {
         self.step += self.step_change;
         self.phase += self.step;
         let Some(feedback) = &self.feedback else { return sin_turns(turns) * self.envelope.next() };
-        turns += (self.past[0] + self.past[1]) * feedback.at(progress);
-        self.past = [sin_turns(turns) * self.envelope.next(), self.past[0]];
-        self.past[0]
+        turns += self.last_two * feedback.at(progress);
+        let out = sin_turns(turns) * self.envelope.next();
+        (self.last, self.last_two) = (out, out + self.last);
+        out
     }
 }
 
@@ -120,8 +123,8 @@ impl Operators {
         for ((operator, running), input) in self.operators.iter_mut().zip(&all_running).zip(inputs) {
             operator.input = input.to_array();
             operator.envelope.keep(running.envelope);
-            (operator.phase, operator.past) =
-                (running.phase.to_array(), [running.past[0].to_array(), running.past[1].to_array()]);
+            (operator.phase, operator.last, operator.last_two) =
+                (running.phase.to_array(), running.last.to_array(), running.last_two.to_array());
         }
     }
 

@@ -11,7 +11,7 @@ use super::{OPERATORS, Operator, Operators};
 use crate::envelope::{EnvelopeRates, Envelopes};
 use crate::ramp::Line;
 use crate::simd::*;
-use crate::time::GRID;
+use crate::time::{GRID, copy_span};
 
 const PARTS: usize = GRID / LANES;
 /// The terms of cos x and of sin x by turns, fitted to within 6e-6 for |x| ≤ 1.5.
@@ -75,7 +75,7 @@ impl Operators {
                 }
             }
         }
-        out.copy_from_slice(&heard.as_flattened()[..count]);
+        copy_span(out, heard.as_flattened());
     }
 
     /// Their [`steps`](super::steps), an operator to a lane.
@@ -137,11 +137,14 @@ impl Operator {
     ) -> Row {
         // After k samples the phase has gained k steps, and k(k + 1)/2 changes of step.
         let after = |k: u32| step.wrapping_mul(k).wrapping_add(change.wrapping_mul(k * (k + 1) / 2));
-        let mut turns = Row::default();
-        for (part, turns) in turns.iter_mut().enumerate() {
-            let gains = std::array::from_fn(|k| after((part * LANES + k) as u32));
-            let phases = u32x8::load_array(simd, gains) + self.phase[lane];
-            *turns = (signed_turns(phases) + load(simd, &input.as_chunks().0[part])).to_array();
+        let [counts, changes] = [[0, 1, 2, 3, 4, 5, 6, 7], [0, 1, 3, 6, 10, 15, 21, 28]];
+        let (counts, changes) = (u32x8::load_array(simd, counts), u32x8::load_array(simd, changes));
+        let mut phases = counts * step + changes * change + self.phase[lane];
+        // What each gains by the next part, eight samples on. That grows by 8² changes each time.
+        let (mut stride, mut turns) = (((counts * change) << 3) + after(8), Row::default());
+        for (turns, input) in turns.iter_mut().zip(input.as_chunks().0) {
+            *turns = (signed_turns(phases) + load(simd, input)).to_array();
+            (phases, stride) = (phases + stride, stride + (change << 6));
         }
         self.phase[lane] = self.phase[lane].wrapping_add(after(count as u32));
         let mut wave = Row::default();
@@ -167,13 +170,15 @@ impl Operator {
     /// Estrin's scheme, which waits on three products in a row and not on seven.
     #[inline(always)]
     fn feed_back(&mut self, lane: usize, terms: &[Row; TERMS.len()], wave: &mut [f32]) {
-        let (mut newer, mut older) = (self.past[0][lane], self.past[1][lane]);
+        let (mut last, mut sum) = (self.last[lane], self.last_two[lane]);
         for (at, out) in wave.iter_mut().enumerate().take(GRID) {
-            let (sum, term) = (newer + older, |power: usize| terms[power].as_flattened()[at]);
+            let term = |power: usize| terms[power].as_flattened()[at];
             let (square, pair) = (sum * sum, |power: usize| term(power) + term(power + 1) * sum);
-            *out = (pair(0) + pair(2) * square) + (pair(4) + pair(6) * square) * (square * square);
-            (newer, older) = (*out, newer);
+            let (low, high) = (pair(0) + pair(2) * square, (pair(4) + pair(6) * square) * (square * square));
+            *out = low + high;
+            // The low terms are ready first, so in this order the sum comes no later than the output.
+            (last, sum) = (*out, (low + last) + high);
         }
-        (self.past[0][lane], self.past[1][lane]) = (newer, older);
+        (self.last[lane], self.last_two[lane]) = (last, sum);
     }
 }

@@ -72,8 +72,9 @@ struct Operator {
     phase: [u32; LANES],
     /// Where a soft repeat begins, in place of the usual phase.
     first_phase: [Option<u32>; LANES],
-    /// The last two outputs. Feeding back their mean keeps the loop from squealing at half the rate.
-    past: [Lanes; 2],
+    /// The last output, and its sum with the one before. Feeding back their mean keeps the loop from squealing at half the rate.
+    last: Lanes,
+    last_two: Lanes,
     /// What its modulators gave at the last sample, in turns.
     input: Lanes,
     step: Line,
@@ -121,7 +122,7 @@ impl Operators {
         for operator in &mut self.operators {
             operator.envelope.start(lane);
             operator.first_phase[lane] = None;
-            (operator.input[lane], operator.past[0][lane], operator.past[1][lane]) = (0.0, 0.0, 0.0);
+            (operator.input[lane], operator.last[lane], operator.last_two[lane]) = (0.0, 0.0, 0.0);
         }
     }
 

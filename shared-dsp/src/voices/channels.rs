@@ -62,6 +62,7 @@ impl Default for Channels {
     }
 }
 
+#[inline]
 fn index(channel: u8) -> usize {
     channel.min(INTERNAL_CHANNEL).into()
 }
@@ -176,6 +177,7 @@ impl Channels {
     }
 
     /// By bend and the registered tunings.
+    #[inline]
     pub fn semitones(&self, channel: u8) -> f32 {
         let own = |channel: u8, usual_range: f32| {
             let Setup { bend_range, fine, coarse, .. } = self.setups[index(channel)];

@@ -102,7 +102,7 @@ impl Output {
                 let mut share = self.gap_share;
                 samples.iter_mut().for_each(|x| *x += self.gap[side] * smoothstep(share.advance()));
             }
-            let mut peak = peak_of(samples);
+            let mut peak = flush_and_measure(samples);
             if peak > BOUND {
                 samples.iter_mut().for_each(|x| *x = x.clamp(-BOUND, BOUND));
                 (peak, clamped) = (BOUND, true);
@@ -114,9 +114,8 @@ impl Output {
                     let share = smoothstep(bypass.advance());
                     *x = *x * (1.0 - share) + dry * share;
                 }
-                peak = peak_of(samples);
+                peak = flush_and_measure(samples);
             }
-            samples.iter_mut().for_each(|x| *x = if x.abs() < f32::MIN_POSITIVE { 0.0 } else { *x });
             self.peaks[side] = self.peaks[side].max(peak);
         }
         for ramp in [&mut self.gain, &mut self.gap_share, &mut self.bypass] {
@@ -126,12 +125,19 @@ impl Output {
     }
 }
 
-/// Taken eight abreast, which the compiler makes vectors of.
-fn peak_of(samples: &[f32]) -> f32 {
-    let larger = |most: f32, x: &f32| if x.abs() > most { x.abs() } else { most };
-    let ((rows, rest), mut peaks) = (samples.as_chunks::<8>(), [0.0; 8]);
+/// Make zeros of denormal numbers, and give the peak. That is taken four abreast, which the compiler makes vectors of.
+#[inline(always)]
+fn flush_and_measure(samples: &mut [f32]) -> f32 {
+    let larger = |a: f32, b: f32| if b > a { b } else { a };
+    let take = |peak: &mut f32, x: &mut f32| {
+        *peak = larger(*peak, x.abs());
+        *x = if x.abs() < f32::MIN_POSITIVE { 0.0 } else { *x };
+    };
+    let ((rows, rest), mut peaks) = (samples.as_chunks_mut::<4>(), [0.0; 4]);
     for row in rows {
-        peaks = std::array::from_fn(|n| larger(peaks[n], &row[n]));
+        peaks.iter_mut().zip(row).for_each(|(peak, x)| take(peak, x));
     }
-    peaks.iter().chain(rest).fold(0.0, larger)
+    let mut peak = larger(larger(peaks[0], peaks[2]), larger(peaks[1], peaks[3]));
+    rest.iter_mut().for_each(|x| take(&mut peak, x));
+    peak
 }

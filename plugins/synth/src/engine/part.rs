@@ -160,7 +160,7 @@ impl<G: Generator> Part<G> {
     }
 
     pub fn tick(&mut self, beat: Beat, assets: &G::Assets, knobs: &NoteKnobs) {
-        let Sound { vectors, used, shared, .. } = &mut self.sound;
+        let shared = &mut self.sound.shared;
         let seconds = GRID as f64 / f64::from(shared.rate);
         shared
             .lfos
@@ -172,6 +172,10 @@ impl<G: Generator> Part<G> {
         {
             *cycles += seconds * f64::from(hz) - f64::from(*cycles >= 1.0);
         }
+        if self.is_silent() {
+            return;
+        }
+        let Sound { vectors, used, .. } = &mut self.sound;
         for (index, vector) in vectors[..*used].iter_mut().enumerate() {
             lanes_of(vector.take_finished()).for_each(|lane| self.voices.finish(index * LANES + lane));
         }

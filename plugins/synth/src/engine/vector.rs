@@ -117,10 +117,8 @@ impl<G: Generator> VoiceVector<G> {
 
     /// Let go of the lanes whose sound has ended, and give their bits.
     pub fn take_finished(&mut self) -> u8 {
-        let is_over = |&lane: &usize| {
-            self.active >> lane & 1 == 1 && (self.envelopes[0].is_done(lane) || self.generator.is_done(lane))
-        };
-        let finished = (0..LANES).filter(is_over).fold(0, |bits, lane| bits | 1 << lane);
+        let is_over = |&lane: &usize| self.envelopes[0].is_done(lane) || self.generator.is_done(lane);
+        let finished = lanes_of(self.active).filter(is_over).fold(0, |bits, lane| bits | 1 << lane);
         self.active &= !finished;
         finished
     }
