@@ -7,7 +7,7 @@ use std::thread::{self, JoinHandle};
 
 use crate::fault::Work;
 use crate::product::Product;
-use crate::state::{Saved, Store};
+use crate::state::{Saved, Store, patience};
 
 pub(crate) struct Worker {
     /// `None` if the system had no thread to give. Saving does the same chores.
@@ -68,5 +68,6 @@ impl Drop for Worker {
             thread.thread().unpark();
             thread.join().ok();
         }
+        patience::wait_for_the_rest();
     }
 }

@@ -1,7 +1,7 @@
 //! Looking through a folder and the folders in it, and the order in which files are listed.
 
 use std::collections::{HashSet, VecDeque};
-use std::fs::ReadDir;
+use std::fs::{DirEntry, ReadDir};
 use std::path::{Path, PathBuf};
 
 use super::files::file_name;
@@ -36,10 +36,8 @@ impl Iterator for Walk {
                 self.open = folder.read_dir().ok().filter(|_| is_new);
                 continue;
             };
-            let path = entry.path();
-            if !is_hidden(&path) {
-                let is_folder =
-                    entry.file_type().is_ok_and(|kind| kind.is_dir() || kind.is_symlink() && path.is_dir());
+            if !is_hidden(&entry) {
+                let (path, is_folder) = (entry.path(), is_folder(&entry));
                 self.waiting.extend(is_folder.then(|| path.clone()));
                 return Some((path, is_folder));
             }
@@ -47,16 +45,19 @@ impl Iterator for Walk {
     }
 }
 
+/// The folder's listing tells, but for a link. On a server, a question about each file would take far longer.
+pub(crate) fn is_folder(entry: &DirEntry) -> bool {
+    entry.file_type().is_ok_and(|kind| kind.is_dir() || kind.is_symlink() && entry.path().is_dir())
+}
+
 /// That includes the `._` files and the `__MACOSX` folder that a Mac's archives bring, and what Windows marks so.
-pub fn is_hidden(path: &Path) -> bool {
+pub(crate) fn is_hidden(entry: &DirEntry) -> bool {
     #[cfg(windows)]
-    if path
-        .symlink_metadata()
-        .is_ok_and(|file| std::os::windows::fs::MetadataExt::file_attributes(&file) & 2 != 0)
-    {
+    if entry.metadata().is_ok_and(|file| std::os::windows::fs::MetadataExt::file_attributes(&file) & 2 != 0) {
         return true;
     }
-    path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b".") || name == "__MACOSX")
+    let name = entry.file_name();
+    name.as_encoded_bytes().starts_with(b".") || name == "__MACOSX"
 }
 
 /// The files of a [`Walk`], in order.
@@ -88,9 +89,11 @@ pub fn order(path: &Path) -> impl Ord + use<> {
 /// The other files in the folder of `path` that are `wanted`, from the one after it round to the one before it.
 pub fn files_after(path: &Path, wanted: impl Fn(&Path) -> bool) -> Vec<PathBuf> {
     let entries = path.parent().and_then(|folder| folder.read_dir().ok()).into_iter().flatten().flatten();
-    let suits = |file: &PathBuf| file != path && !is_hidden(file) && wanted(file) && file.is_file();
-    let (mut files, own): (Vec<_>, _) =
-        (entries.map(|entry| entry.path()).filter(suits).collect(), order(path));
+    let suits = |file: &PathBuf| file != path && wanted(file) && file.is_file();
+    let (mut files, own): (Vec<_>, _) = (
+        entries.filter(|entry| !is_hidden(entry)).map(|entry| entry.path()).filter(suits).collect(),
+        order(path),
+    );
     files.sort_by_cached_key(|file| (order(file) < own, order(file)));
     files
 }

@@ -14,6 +14,7 @@ pub(crate) mod library;
 pub(crate) mod mapping;
 mod open;
 mod patch;
+pub(crate) mod patience;
 pub(crate) mod presets;
 mod programs;
 mod saved;

@@ -18,7 +18,7 @@ pub fn drives() -> Vec<PathBuf> {
 pub fn drives() -> Vec<PathBuf> {
     let user = std::env::var("USER").unwrap_or_default();
     let holders = ["/Volumes", "/mnt", &format!("/media/{user}"), &format!("/run/media/{user}")];
-    let mounted =
-        holders.into_iter().flat_map(std::fs::read_dir).flatten().flatten().map(|entry| entry.path());
-    ["/".into()].into_iter().chain(mounted.filter(|path| !crate::state::folders::is_hidden(path))).collect()
+    let mounted = holders.into_iter().flat_map(std::fs::read_dir).flatten().flatten();
+    let shown = mounted.filter(|entry| !crate::state::folders::is_hidden(entry)).map(|entry| entry.path());
+    ["/".into()].into_iter().chain(shown).collect()
 }

@@ -6,7 +6,8 @@ use std::time::{Duration, Instant};
 use super::drives::drives;
 use crate::editor::FileKind;
 use crate::state::files::folded;
-use crate::state::folders::{Walk, is_hidden, order};
+use crate::state::folders::{Walk, is_folder, is_hidden, order};
+use crate::state::patience;
 
 /// A search goes on for this long in each frame, and ends with this many finds.
 const SEARCH_SLICE: Duration = Duration::from_millis(8);
@@ -36,13 +37,12 @@ impl Listing {
     }
 
     pub fn of(folder: PathBuf, kind: Option<FileKind>) -> Result<Self, String> {
+        patience::is_folder(&folder)?;
         let files =
             folder.read_dir().map_err(|error| format!("{} cannot be opened: {error}", folder.display()))?;
         let mut listing = Self::empty(folder, kind);
-        for path in files.flatten().map(|file| file.path()).filter(|path| kind.is_none() || !is_hidden(path))
-        {
-            let is_folder = path.is_dir();
-            listing.offer(path, is_folder);
+        for file in files.flatten().filter(|file| kind.is_none() || !is_hidden(file)) {
+            listing.offer(file.path(), is_folder(&file));
         }
         listing.sort();
         Ok(listing)

@@ -12,6 +12,7 @@ use egui::{Align2, Key, Modifiers, Rect, vec2};
 use super::layout::{cut_bottom, cut_left, cut_right, cut_top};
 use super::{FileKind, Gui, theme};
 use crate::state::files::{file_name, unfit_for_windows, write_atomically};
+use crate::state::patience;
 use listing::Listing;
 
 const SEVERAL: &str = concat!(super::command_key!(), "-click chooses several files.");
@@ -54,10 +55,11 @@ impl FileBrowser {
     ) -> Self {
         let memory = own_folder.join(format!("last-{}-folder.txt", extensions[0]));
         let remembered = fs::read_to_string(&memory).ok().map(PathBuf::from);
+        let mut unanswered = None;
         let folder = [remembered, dirs::audio_dir(), dirs::home_dir()]
             .into_iter()
             .flatten()
-            .find(|folder| folder.is_dir());
+            .find(|folder| patience::is_folder(folder).map_err(|cause| unanswered = Some(cause)) == Ok(true));
         let (folder, kind) =
             (folder.unwrap_or_else(std::env::temp_dir), FileKind { name: title, extensions });
         let (typed, complaint, replacing, auditions, pointed) = Default::default();
@@ -76,6 +78,7 @@ impl FileBrowser {
             pointed,
         };
         browser.enter(folder);
+        browser.complaint = browser.complaint.or(unanswered);
         browser
     }
 
@@ -130,11 +133,15 @@ impl FileBrowser {
         }
     }
 
-    /// A search ends there, while the name of a file to be saved stays.
-    fn go_to(&mut self, folder: PathBuf) {
+    /// The name of a file to be saved stays.
+    fn end_search(&mut self) {
         if self.purpose != Purpose::Save {
             self.typed.clear();
         }
+    }
+
+    fn go_to(&mut self, folder: PathBuf) {
+        self.end_search();
         self.enter(folder);
     }
 
@@ -147,8 +154,9 @@ impl FileBrowser {
             "The disks and network shares that the system has.",
         );
         if drives || up && self.listing.folder.parent().is_none() {
-            self.go_to(self.listing.folder.clone());
+            self.end_search();
             self.listing.show_drives();
+            (self.complaint, self.replacing) = (None, None);
         }
         let help = "Show every file, whatever its name ends in.";
         if gui.toggle(cut_right(&mut bar, 72.0), "All files", self.listing.kind.is_none(), help) {
@@ -272,7 +280,11 @@ impl FileBrowser {
     fn accept(&mut self) -> Option<Vec<PathBuf>> {
         self.fresh = true;
         let typed = Some(&self.typed).filter(|typed| !typed.trim().is_empty());
-        let typed = typed.map(|typed| pasted::resolve(typed, &self.listing.folder));
+        let typed = typed.map(|typed| {
+            let (text, folder) = (typed.clone(), self.listing.folder.clone());
+            patience::ask(typed.trim().as_ref(), move || pasted::resolve(&text, &folder))
+        });
+        let typed = typed.transpose().map_err(|cause| self.complaint = Some(cause)).ok()?;
         let chosen = self.listing.chosen();
         let mut path = match (&chosen[..], typed, &self.listing.entries[..]) {
             ([_, _, ..], ..) => return Some(chosen),
@@ -284,7 +296,7 @@ impl FileBrowser {
                 return None;
             }
         };
-        if path.is_dir() {
+        if patience::is_folder(&path).map_err(|cause| self.complaint = Some(cause)).ok()? {
             self.typed.clear();
             self.enter(path);
             return None;
