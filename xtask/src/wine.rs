@@ -2,7 +2,7 @@
 
 use std::fs;
 use std::path::Path;
-use std::process::Command;
+use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, ensure};
 
@@ -23,7 +23,10 @@ pub fn check() -> Result<()> {
         command.env("WINEDLLOVERRIDES", "mscoree,mshtml,winemenubuilder.exe=").arg(program);
         command
     };
-    run(&mut wine("wineboot".as_ref())).context("this command needs Wine")?;
+    // Every VST3 makes a hidden window, which with no display takes the null driver. Wine reads that choice as it starts.
+    let drivers = ["add", r"HKCU\Software\Wine\Drivers", "/v", "Graphics", "/d", "x11,null", "/f"];
+    run(wine("reg".as_ref()).args(drivers).stdout(Stdio::null())).context("this command needs Wine")?;
+    run(Command::new("wineserver").arg("-w").env("WINEPREFIX", &prefix))?;
     // Many users' folders have such names.
     let work = tempfile::Builder::new().prefix("Zoë 音 ").tempdir_in(build::target())?;
     let (ours, theirs) = (unpack(Platform::HOST, work.path())?, unpack(Platform::WINDOWS, work.path())?);
