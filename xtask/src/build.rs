@@ -120,6 +120,10 @@ fn build_for(platform: Platform, plugins: &[Plugin]) -> Command {
     if platform != Platform::HOST {
         command.args(target_flags(platform)).arg("--target-dir").arg(folder(platform));
     }
+    // For this target Rust keeps a crate's functions in one section, so the linker cannot drop those that are not used.
+    if platform == Platform::WINDOWS {
+        command.env("CARGO_PROFILE_RELEASE_LTO", "true");
+    }
     command
 }
 
