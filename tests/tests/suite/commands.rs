@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use midly::{Format, Header, MetaMessage, Smf, Timing, TrackEvent, TrackEventKind, live::LiveEvent};
-use quartet_tests::Plugin;
 use quartet_tests::signal::{Spectrum, between, cents, peak_db, rms_db};
+use quartet_tests::{Bundle, Plugin, Process, Take};
 use shared_dsp::audio::{Audio, AudioFile};
 
 pub fn xtask() -> PathBuf {
@@ -217,6 +217,20 @@ fn install_replaces_an_older_copy_and_uninstall_removes_only_ours() {
     assert!(!stale.exists() && folder.path().read_dir().unwrap().count() == 9);
     run(folder.path(), "uninstall --from .").unwrap();
     assert_eq!(folder.path().read_dir().unwrap().count(), 1);
+}
+
+#[test]
+fn install_replaces_a_bundle_that_a_host_has_loaded_and_the_host_plays_on() {
+    let folder = tempfile::tempdir().unwrap();
+    xtask::install::install(Some(folder.path())).unwrap();
+    let loaded = Bundle::open(&folder.path().join("Quartet Piano.clap")).unwrap();
+    let mut instance = loaded.instance().unwrap();
+    let mut processor = instance.activate(48_000.0, 256).unwrap();
+    let take = Take::new(0.5).note(60, 100, 0.0, 0.4);
+    let before = take.play(&mut processor).unwrap();
+    xtask::install::install(Some(folder.path())).unwrap();
+    processor.reset();
+    assert!(peak_db(&before[0]) > -40.0 && take.play(&mut processor).unwrap() == before);
 }
 
 #[test]
