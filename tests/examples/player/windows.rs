@@ -13,9 +13,6 @@ const MOUSE_MOVE_DOWN_UP: [u32; 3] = [0x200, 0x201, 0x202];
 /// As a message carries a point.
 const NEXT_PRESET: isize = 466 | 23 << 16;
 
-/// Room for a `MSG`.
-type Message = [usize; 8];
-
 // Windows checks each handle that it is given, so those with no pointer are safe.
 #[link(name = "user32")]
 unsafe extern "system" {
@@ -36,20 +33,13 @@ unsafe extern "system" {
     safe fn DestroyWindow(window: isize) -> i32;
     safe fn GetWindow(window: isize, relation: u32) -> isize;
     fn PostMessageW(window: isize, message: u32, first: usize, second: isize) -> i32;
-    safe fn PeekMessageW(message: &mut Message, window: isize, least: u32, most: u32, remove: u32) -> i32;
-    fn DispatchMessageW(message: &Message) -> isize;
 }
 
 fn run_for(daw: &mut dyn Daw, seconds: f32) {
-    let (start, mut message) = (Instant::now(), Message::default());
+    let start = Instant::now();
     while start.elapsed().as_secs_f32() < seconds {
-        if PeekMessageW(&mut message, 0, 0, 0, 1) == 0 {
-            daw.idle();
-            std::thread::sleep(Duration::from_millis(3));
-        } else {
-            // SAFETY: the message is as Windows gave it.
-            unsafe { DispatchMessageW(&message) };
-        }
+        daw.idle();
+        std::thread::sleep(Duration::from_millis(3));
     }
 }
 

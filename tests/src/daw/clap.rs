@@ -59,6 +59,8 @@ impl Daw for Clap {
     }
 
     fn idle(&mut self) {
+        #[cfg(windows)]
+        super::messages::dispatch();
         self.0.idle();
     }
 

@@ -2,6 +2,8 @@
 
 mod clap;
 mod interface;
+#[cfg(windows)]
+mod messages;
 #[cfg(target_os = "linux")]
 mod screen;
 mod vst3;

@@ -206,6 +206,8 @@ impl Daw for Vst3 {
     }
 
     fn idle(&mut self) {
+        #[cfg(windows)]
+        crate::daw::messages::dispatch();
         self.host.run_loop_once();
     }
 

@@ -1,0 +1,23 @@
+//! The thread's queue of messages on Windows. An editor lives on them, and a VST3 reaches its host's main thread by one.
+
+/// Room for a `MSG`.
+type Message = [usize; 8];
+
+/// An editor that draws slowly would never let the queue run empty.
+const MOST_AT_ONCE: usize = 4;
+
+#[link(name = "user32")]
+unsafe extern "system" {
+    safe fn PeekMessageW(message: &mut Message, window: isize, least: u32, most: u32, remove: u32) -> i32;
+    fn DispatchMessageW(message: &Message) -> isize;
+}
+
+pub fn dispatch() {
+    let mut message = Message::default();
+    for _ in 0..MOST_AT_ONCE {
+        if PeekMessageW(&mut message, 0, 0, 0, 1) != 0 {
+            // SAFETY: the message is as Windows gave it.
+            unsafe { DispatchMessageW(&message) };
+        }
+    }
+}
