@@ -1,5 +1,6 @@
 //! A project opens as it was saved, and one that cannot be read is not lost.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -167,10 +168,19 @@ fn mutate_anywhere(value: &mut Value, place: usize, new: &Value) {
     mutate(value, &mut (place % (usize::MAX / 2 - left)), new);
 }
 
+/// A zone's own level may add up to 24 dB. With Output down by as much, only a fault reaches the clamp.
+/// Tells whether it was turned down.
+fn make_room_for_zones(state: &mut Value, document: &Value) -> bool {
+    let zones = document["zones"].as_array().into_iter().flatten();
+    let boost = zones.filter_map(|zone| zone["own"]["level_db"].as_f64()).fold(0.0, f64::max).min(24.0);
+    let output = state.pointer_mut("/params/output/f32").filter(|_| boost > 0.0);
+    output.map(|output| *output = json!(-boost)).is_some()
+}
+
 /// Real states with values replaced inside their parameters and documents.
 fn damage(plugin: Plugin, seed: u64, cases: u32) {
-    let states: Vec<Value> =
-        saved_states(plugin).iter().map(|(_, state)| serde_json::from_slice(state).unwrap()).collect();
+    let states: BTreeMap<PathBuf, Vec<u8>> = saved_states(plugin).into_iter().collect();
+    let paths = prop::sample::select(Vec::from_iter(states.keys().cloned()));
     let numbers = prop::sample::select(vec![0.0, -1.0, 1e-30, 0.5, 127.5, 1e9, -1e9, 3e38, 1e300])
         .prop_map(Value::from);
     let whole = prop::sample::select(vec![
@@ -203,33 +213,38 @@ fn damage(plugin: Plugin, seed: u64, cases: u32) {
     let live = std::cell::RefCell::new((instance.activate(48_000.0, 256).unwrap(), instance));
     let config =
         Config { cases, rng_seed: RngSeed::Fixed(seed), failure_persistence: None, ..Config::default() };
-    let outcome =
-        TestRunner::new(config).run(&(prop::sample::select(states), changes), |(mut state, changes)| {
-            let mut document: Value =
-                serde_json::from_str(state["fields"]["document"].as_str().unwrap()).unwrap();
-            for (part, place, new) in &changes {
-                mutate_anywhere(if *part == 0 { &mut state["params"] } else { &mut document }, *place, new);
-            }
-            state["fields"]["document"] = json!(document.to_string());
-            let (processor, instance) = &mut *live.borrow_mut();
-            instance.load(state.to_string().as_bytes()).ok();
-            let before = instance.guards();
-            take.play(processor).unwrap();
-            let after = instance.guards();
-            prop_assert_eq!((after.input, after.non_finite), (before.input, before.non_finite));
-            let again = instance.save().unwrap();
-            // A sketch whose list of notes was repeated has dozens in unison, whose sum is rightly clamped.
-            let saved: Value = serde_json::from_slice(&again).unwrap();
-            let playing: Value =
-                serde_json::from_str(saved["fields"]["document"].as_str().unwrap()).unwrap_or_default();
-            if playing["sketch"]["measures"][0]["notes"][200].is_object() {
-                processor.reset();
-            } else {
-                prop_assert_eq!(after.clamp, before.clamp);
-            }
-            prop_assert!(instance.load(&again).is_ok());
-            Ok(())
-        });
+    let outcome = TestRunner::new(config).run(&(paths, changes), |(path, changes)| {
+        let mut state: Value = serde_json::from_slice(&states[&path]).unwrap();
+        let mut document: Value =
+            serde_json::from_str(state["fields"]["document"].as_str().unwrap()).unwrap();
+        for (part, place, new) in &changes {
+            mutate_anywhere(if *part == 0 { &mut state["params"] } else { &mut document }, *place, new);
+        }
+        let is_turned_down = make_room_for_zones(&mut state, &document);
+        state["fields"]["document"] = json!(document.to_string());
+        let (processor, instance) = &mut *live.borrow_mut();
+        instance.load(state.to_string().as_bytes()).ok();
+        // Else Output would still be on its way when the first note begins.
+        if is_turned_down {
+            processor.reset();
+        }
+        let before = instance.guards();
+        take.play(processor).unwrap();
+        let after = instance.guards();
+        prop_assert_eq!((after.input, after.non_finite), (before.input, before.non_finite));
+        let again = instance.save().unwrap();
+        // A sketch whose list of notes was repeated has dozens in unison, whose sum is rightly clamped.
+        let saved: Value = serde_json::from_slice(&again).unwrap();
+        let playing: Value =
+            serde_json::from_str(saved["fields"]["document"].as_str().unwrap()).unwrap_or_default();
+        if playing["sketch"]["measures"][0]["notes"][200].is_object() {
+            processor.reset();
+        } else {
+            prop_assert_eq!(after.clamp, before.clamp);
+        }
+        prop_assert!(instance.load(&again).is_ok());
+        Ok(())
+    });
     assert!(outcome.is_ok(), "seed {seed}: {:.2000}", format!("{outcome:?}"));
 }
 
