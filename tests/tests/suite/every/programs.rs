@@ -126,10 +126,7 @@ fn the_host_hears_of_a_program_and_the_same_one_again_undoes_no_edit() {
             .unwrap();
         assert!((daw.value("hardness") - 0.9).abs() < 1e-6 && preset_name(&daw.save()) == "Dry Grand");
         let is_told = |daw: &mut dyn Daw| daw.heard().rescans.load(std::sync::atomic::Ordering::Relaxed) > 0;
-        // On a Mac a VST3 calls from the run loop of the process's first thread, which the test harness never turns.
-        if matches!(format, Format::Clap) || !cfg!(target_os = "macos") {
-            wait_for(&mut *daw, "a rescan", is_told);
-        }
+        wait_for(&mut *daw, "a rescan", is_told);
     }
 }
 
