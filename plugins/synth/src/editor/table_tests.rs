@@ -1,3 +1,5 @@
+use std::time::{Duration, Instant};
+
 use egui::{Modifiers, vec2};
 use quartet_tests::editor::Editor;
 use shared_dsp::audio::Audio;
@@ -17,7 +19,13 @@ fn a_file_goes_to_the_oscillator_that_it_is_dropped_on_and_a_bad_one_changes_not
         let (path, cycle) = (folder.path().join(name), (0..600).map(|at| at as f32 * level).collect());
         std::fs::write(&path, Audio::new(44_100, vec![cycle]).to_wav()).unwrap();
         editor.drag_files(&[path], second, true);
-        editor.wait_while_it_shows("Reading the wavetable");
+        // Only an oscillator that already plays a table shows the progress. Its list comes once the file is read.
+        let start = Instant::now();
+        while !editor.shows("Wavetable 2") {
+            assert!(start.elapsed() < Duration::from_secs(30), "waited in vain for {name}");
+            std::thread::sleep(Duration::from_millis(10));
+            editor.settle();
+        }
         editor.settle();
         assert_eq!(names(&mut editor), ["Basic Shapes", "Ramp"]);
         assert_eq!(["analog_osc1_table", "analog_osc2_table"].map(|id| editor.value(id)), [0.0, 1.0]);
