@@ -1,0 +1,103 @@
+"""`cargo xtask daw`: plays a song in Ardour's own window, and checks its stems against each other and `render`.
+
+To add a track, list it in `daw_song.TRACKS`. To add a job, write a function like `change_preset_and_undo`, call it in
+`check`, and export after it.
+"""
+
+import argparse
+import json
+import shutil
+import signal
+import sys
+from pathlib import Path
+
+import common
+import daw_ardour
+import daw_compare
+import daw_desktop
+import daw_project
+from daw_ardour import Ardour
+from daw_desktop import Failure
+from daw_song import TRACKS, Track
+
+# Buttons in every editor's header, at a zoom of 100 %.
+NEXT_PRESET = 466, 23
+UNDO = 939, 63
+
+
+def change_preset_and_undo(ardour: Ardour, track: Track) -> None:
+    """Clicks the next-preset arrow and then Undo, and reads the result of each from the saved project."""
+
+    def saved_preset() -> str:
+        ardour.save()
+        return json.loads(daw_project.saved_state(ardour.project, track)["fields"]["preset"])["name"]
+
+    desktop = ardour.desktop
+    if (loaded := saved_preset()) != track.preset:
+        raise Failure(f"{track.name} has the preset {loaded}, not {track.preset}")
+    with ardour.editor(track.name) as editor:
+        desktop.click(editor, *NEXT_PRESET)
+        desktop.wait_for(f"{track.name} to change its preset", lambda: saved_preset() != track.preset)
+        changed = saved_preset()
+        desktop.click(editor, *UNDO)
+        desktop.wait_for(f"{track.name} to undo the change", lambda: saved_preset() == track.preset)
+    print(f"{track.name}: changed from {track.preset} to {changed}, and undone", flush=True)
+
+
+def check(folder: Path) -> bool:
+    stems = [folder / "render"]
+
+    def export(ardour: Ardour, name: str) -> None:
+        stems.append(folder / name)
+        ardour.export_stems(stems[-1])
+        print(f"exported the stems: {name}", flush=True)
+
+    with daw_desktop.start(folder) as desktop:
+        project = daw_project.create(desktop)
+        with daw_ardour.start(desktop, project) as ardour:
+            for track in TRACKS:
+                region = track.write_region(folder / "regions")
+                track.render(region, stems[0])
+                daw_project.add_track(ardour, track, region)
+            export(ardour, "built")
+            for track in TRACKS:
+                change_preset_and_undo(ardour, track)
+            export(ardour, "undone")
+            ardour.save()
+            ardour.quit()
+        with daw_ardour.start(desktop, project) as ardour:
+            export(ardour, "reopened")
+            desktop.screenshot("reopened")
+            ardour.save()
+            ardour.quit()
+    table, passed = daw_compare.report([track.name for track in TRACKS], stems)
+    print(f"\n{table}\n", flush=True)
+    return passed
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="cargo xtask daw", description="Check the VST3s in Ardour's own window.")
+    parser.add_argument("--keep", action="store_true", help="keep the project and its stems after a pass too")
+    keep = parser.parse_args().keep
+    # Exiting through an exception ends Ardour and the X server too.
+    for request in signal.SIGTERM, signal.SIGHUP:
+        signal.signal(request, lambda number, _: sys.exit(128 + number))
+    folder = common.TARGET.resolve() / "daw"
+    shutil.rmtree(folder, ignore_errors=True)
+    try:
+        daw_desktop.require_programs()
+        if not check(folder):
+            raise Failure(f"the stems differ by more than {daw_compare.LIMIT_DB} dB")
+    except RuntimeError as failure:
+        print(f"error: {failure}", file=sys.stderr)
+        if folder.exists():
+            print(f"The project, stems, logs and a screenshot are in {folder}", file=sys.stderr)
+        return 1
+    if not keep:
+        shutil.rmtree(folder)
+    print("All stems match.")
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
