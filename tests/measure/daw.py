@@ -91,7 +91,7 @@ def main() -> int:
     except RuntimeError as failure:
         print(f"error: {failure}", file=sys.stderr)
         if folder.exists():
-            print(f"The project, stems, logs and a screenshot are in {folder}", file=sys.stderr)
+            print(f"The project, stems, logs and screenshots are kept in {folder}", file=sys.stderr)
         return 1
     if not keep:
         shutil.rmtree(folder)

@@ -20,6 +20,9 @@ TIMER_SIGNAL = f"{1 << 49:051b}"
 FIRST_PLUGIN = {"midi": (60, 168), "audio": (60, 198)}
 EDITOR_TITLE = f"^({'|'.join(common.BUNDLES.values())})[A-Za-z ]*$"
 
+# Ardour starts a song early by its output latency: here a quarter of a block, and 16 samples for its resampler. So, as
+# with a sound card, the song's first sample is no multiple of 32 samples after a plugin's first. Do not round that off
+# with `output-latency`: it shows whether the plugins' control ticks follow the song's position.
 CONFIG = f"""<Ardour>
   <Config>
     <Option name="hide-dummy-backend" value="0"/>
@@ -89,7 +92,7 @@ class Ardour:
         kind = self.call("show_strip", track)
         desktop.click(self.window, *FIRST_PLUGIN[kind], times=2)
         frame = desktop.wait_for(f"the plugin window of {track}", lambda: desktop.find(f"{track}: "))
-        window = desktop.wait_for(f"the editor of {track}", lambda: desktop.find_child(EDITOR_TITLE))
+        window = desktop.wait_for(f"the editor of {track}", lambda: desktop.find_nested(EDITOR_TITLE))
         desktop.wait_for(f"the editor of {track} to be drawn", lambda: desktop.is_drawn(window))
         yield window
         desktop.close(frame)

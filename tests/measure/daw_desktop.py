@@ -88,14 +88,16 @@ class Desktop:
     def wait_for(self, what: str, condition: Callable[[], T | None], seconds: float = TIMEOUT_S) -> T:
         """Returns the condition's first true value. Fails at once if a running program ends."""
         deadline = time.monotonic() + seconds
-        while not (value := condition()):
-            for program, process in self._watched:
-                if process.poll() is not None:
-                    raise Failure(f"{program} ended with status {process.returncode} while waiting for {what}")
+        while True:
+            # This is asked first, since the end of a program may be the condition.
+            ended = [(program, process.returncode) for program, process in self._watched if process.poll() is not None]
+            if value := condition():
+                return value
+            for program, status in ended:
+                raise Failure(f"{program} ended with status {status} while waiting for {what}")
             if time.monotonic() > deadline:
                 raise Failure(f"waited {seconds:.0f} s for {what}; the windows are {list(self.windows().values())}")
             time.sleep(0.1)
-        return value
 
     def windows(self) -> dict[int, str]:
         """The titles of the visible top-level windows, by ID."""
@@ -106,7 +108,7 @@ class Desktop:
         """A window whose title contains `title`."""
         return next((window for window, text in self.windows().items() if title in text), None)
 
-    def find_child(self, pattern: str) -> int | None:
+    def find_nested(self, pattern: str) -> int | None:
         """A visible window at any depth whose title matches a regular expression."""
         found = self.run("xdotool", "search", "--onlyvisible", "--name", pattern, check=False).split()
         return int(found[0]) if found else None
