@@ -84,6 +84,19 @@ impl Player {
         library.instrument.controllers.iter().for_each(|&(number, value)| self.set_controller(number, value));
     }
 
+    /// As [`rewind`](Self::rewind), but the key switch, the bend and all controllers except the pedals stay.
+    pub fn restart(&mut self, library: &Library) {
+        let (switch, bend, mut values) =
+            (self.keyboard.switch, self.bench.controllers.bend, self.bench.controllers.values);
+        self.rewind(library);
+        for pedal in [library.instrument.sustain_controller.unwrap_or(cc::SUSTAIN), cc::SOSTENUTO, cc::SOFT] {
+            values[usize::from(pedal)] = self.controller(pedal.into());
+        }
+        (self.keyboard.switch, self.bench.controllers.bend) = (switch, bend);
+        self.bench.controllers.values = values;
+        self.bench.controllers.edition = self.bench.controllers.edition.wrapping_add(1);
+    }
+
     pub fn silence(&mut self) {
         self.slots.fill(Slot::default());
         self.seats.fill(None);

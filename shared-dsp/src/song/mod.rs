@@ -151,6 +151,11 @@ impl Timeline {
         self.bpm
     }
 
+    /// Whether the host's transport starts it.
+    pub fn follows_host(&self) -> bool {
+        self.follow_host
+    }
+
     pub fn ticks(&self) -> u32 {
         self.ticks
     }

@@ -17,7 +17,8 @@ const COUNT: usize = INTERNAL_CHANNEL as usize + 1;
 pub(super) struct Channel {
     pub bend: f32,
     pub pressure: f32,
-    pub brightness: f32,
+    /// CC74, once it has been sent.
+    pub brightness: Option<f32>,
     pub wheel: f32,
     pub sustain: f32,
     pub sostenuto: f32,
@@ -74,6 +75,15 @@ impl Channels {
         self.setups.iter_mut().for_each(|setup| setup.entry.deselect());
     }
 
+    /// Puts pedals and pressure to rest, since the notes that they held are gone.
+    pub fn lift_pedals(&mut self) {
+        for channel in &mut self.controllers {
+            let Channel { bend, brightness, wheel, .. } = *channel;
+            *channel = Channel { bend, brightness, wheel, ..Channel::default() };
+        }
+        self.setups.iter_mut().for_each(|setup| setup.entry.deselect());
+    }
+
     /// A setting that changes takes over from what a keyboard has said.
     pub fn set_bend(&mut self, range: f32, mpe: bool) {
         if std::mem::replace(&mut self.mpe, mpe) != mpe {
@@ -101,7 +111,7 @@ impl Channels {
             cc::SUSTAIN => state.sustain = value,
             cc::SOSTENUTO => state.sostenuto = value,
             cc::SOFT => state.soft = value,
-            cc::BRIGHTNESS => state.brightness = value,
+            cc::BRIGHTNESS => state.brightness = Some(value),
             cc::VOLUME => faders.volume = value,
             cc::EXPRESSION => faders.expression = value,
             cc::PAN => faders.pan = Mix::pan_of(value),
@@ -167,6 +177,17 @@ impl Channels {
                 let main = self.main_of(channel).unwrap_or(0);
                 read(&self.controllers[index(main)]).max(read(&self.controllers[index(channel)]))
             }
+        }
+    }
+
+    /// CC74 on a note's own channel, and on the channel whose controllers that note also obeys.
+    #[inline]
+    pub fn slides(&self, channel: u8) -> [Option<f32>; 2] {
+        let main = self.main_of(channel).unwrap_or(0);
+        let read = |channel: u8| self.controllers[index(channel)].brightness;
+        match channel {
+            INTERNAL_CHANNEL.. => [None; 2],
+            _ => [read(channel), read(main).filter(|_| main != channel)],
         }
     }
 

@@ -95,7 +95,7 @@ pub struct Voice {
     pub pan: f32,
     tuning: f32,
     pressure: f32,
-    brightness: f32,
+    brightness: Option<f32>,
     release_velocity: f32,
     /// Counts up with each note.
     order: u64,
@@ -119,6 +119,7 @@ pub struct Voices {
     mono_keys: Vec<(Note, f32)>,
     mode: Mode,
     decays: bool,
+    is_slide_centred: bool,
     /// A bit for each channel that has had a note since the last silence.
     played: u32,
     notes_played: u64,
@@ -135,6 +136,7 @@ impl Voices {
             mono_keys: Vec::with_capacity(MONO_KEYS),
             mode: Mode::Poly,
             decays: false,
+            is_slide_centred: false,
             played: 0,
             notes_played: 0,
             tuning: Tuning::EQUAL,
@@ -145,6 +147,17 @@ impl Voices {
     pub fn reset(&mut self) {
         self.silence();
         self.channels.reset();
+    }
+
+    /// Free every slot and lift the pedals, as for a host's reset. Volume, pan, the wheels and CC74 stay where they are.
+    pub fn restart(&mut self) {
+        self.silence();
+        self.channels.lift_pedals();
+    }
+
+    /// Choose whether [`brightness`](Self::brightness) is neutral in the middle of its range, or at the bottom.
+    pub fn centre_slide(&mut self, is_centred: bool) {
+        self.is_slide_centred = is_centred;
     }
 
     /// Free every slot. Pedals and wheels stay where they are.
@@ -290,11 +303,19 @@ impl Voices {
         voice.pressure.max(self.channels.felt(voice.note.channel, |channel| channel.pressure))
     }
 
-    /// The brightness expression or CC74 (MPE's slide), from 0 to 1.
+    /// The brightness expression or CC74 (MPE's slide), from 0 to 1. After [`centre_slide`](Self::centre_slide) it runs
+    /// from −1 to 1. Either way it is 0 until one of them is sent.
     #[inline]
     pub fn brightness(&self, slot: usize) -> f32 {
         let voice = &self.slots[slot];
-        voice.brightness.max(self.channels.felt(voice.note.channel, |channel| channel.brightness))
+        let [own, main] = self.channels.slides(voice.note.channel);
+        let sent = [voice.brightness, own, main].into_iter().flatten();
+        if !self.is_slide_centred {
+            return sent.fold(0.0, f32::max);
+        }
+        // The middle is 64 of 127 for a controller and one half for an expression, so both count as neutral.
+        let offset = |value: f32| (2.0 * value - 1.0).min(0.0) + ((127.0 * value - 64.0) / 63.0).max(0.0);
+        sent.map(offset).sum::<f32>().clamp(-1.0, 1.0)
     }
 
     /// The mod wheel's highest position on any channel, from 0 to 1.
@@ -423,7 +444,7 @@ impl Voices {
             match value {
                 Expression::Tuning(semitones) => voice.tuning = semitones,
                 Expression::Pressure(pressure) => voice.pressure = pressure,
-                Expression::Brightness(brightness) => voice.brightness = brightness,
+                Expression::Brightness(brightness) => voice.brightness = Some(brightness),
                 Expression::Gain(gain) => voice.gain = gain,
                 Expression::Pan(pan) => voice.pan = pan,
             }
