@@ -10,8 +10,16 @@ use crate::{Plugin, build};
 const HEAD: &str =
     "//! A handle for each parameter. `cargo xtask reference` writes this file from the declarations.\n";
 /// The kit has the handles of these, and of the arpeggiator's.
-const COMMON: [&str; 7] =
-    ["output", "preset_level", "bypass", "program_change", "midi_mix", "concert_pitch", "mts_esp"];
+const COMMON: [&str; 8] = [
+    "output",
+    "preset_level",
+    "bypass",
+    "program_change",
+    "midi_mix",
+    "concert_pitch",
+    "mts_esp",
+    "centred_slide",
+];
 const ARP: &str = "arp_";
 const KEYWORDS: [&str; 6] = ["loop", "macro", "mod", "move", "type", "use"];
 const ADSR: (&str, &str) =

@@ -62,6 +62,12 @@ enum Task {
     },
     /// Make the Windows archive, play it under Wine, and compare it with this system's bundles
     Wine,
+    /// Make a song in Ardour's window, reopen it, and compare its exports with our own renders
+    Daw {
+        /// Keep the project and its stems in target/daw after a pass too
+        #[arg(long)]
+        keep: bool,
+    },
     /// Remake the screenshots in docs/images
     Screenshots {
         plugins: Vec<Plugin>,
@@ -81,7 +87,7 @@ enum Task {
 
 fn run(task: Task) -> Result<()> {
     let or_all = |plugins: Vec<Plugin>| if plugins.is_empty() { Plugin::ALL.to_vec() } else { plugins };
-    if let Task::Install { .. } | Task::Measure { .. } | Task::Reference = task {
+    if let Task::Install { .. } | Task::Measure { .. } | Task::Daw { .. } | Task::Reference = task {
         build::bundle(&Plugin::ALL)?;
     }
     match task {
@@ -111,6 +117,7 @@ fn run(task: Task) -> Result<()> {
             }
             println!("{}", package::package_for(platform, &build::target())?.display());
         }
+        Task::Daw { keep } => python::run_script("daw.py", &Vec::from_iter(keep.then(|| "--keep".into())))?,
         Task::Wine => wine::check()?,
         Task::Screenshots { plugins, to, zoom } => {
             build::screenshots(

@@ -1,6 +1,6 @@
 //! What the readers of sample libraries give, and the tables that they both fill.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
 use shared_dsp::library::{Curve, Instrument, Route};
@@ -26,6 +26,8 @@ pub struct Description {
     pub program: u16,
     /// The names that it gives to controllers, in order.
     pub labels: Vec<(u16, String)>,
+    /// The names that it gives to keys and key switches.
+    pub key_labels: BTreeMap<u8, String>,
     /// What it says that is not played, in order.
     pub ignored: Vec<String>,
     /// Files that it includes, which could not be read.

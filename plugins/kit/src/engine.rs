@@ -47,8 +47,8 @@ pub trait Engine: Send + 'static {
 
     fn new(rate: f32, simd: Level) -> Self;
 
-    /// Sound as a new engine would: no voices, tails or controllers, seeds and clocks at their start.
-    /// The data stays, as does what a keyboard has set up. A `configure` with `jump` follows.
+    /// Drop every voice and tail, lift the pedals, and put seeds and clocks back to their start. The data stays, as do
+    /// volume, pan, the wheels, key switches and what a keyboard has set up. A `configure` with `jump` follows.
     fn reset(&mut self);
 
     /// Drop every voice and tail now. Controllers and clocks stay, and a song goes on. The shell smooths over
@@ -66,6 +66,9 @@ pub trait Engine: Send + 'static {
     /// Knobs arrive smoothed, so a ramp over `GRID` samples is enough. With `jump` nothing is sounding,
     /// and the engine takes the values at once.
     fn configure(&mut self, settings: &Self::Settings, jump: bool);
+
+    /// Choose whether CC74 is neutral at 64 or at 0. Only for a product with [`HAS_SLIDE`](crate::Product::HAS_SLIDE).
+    fn centre_slide(&mut self, _is_centred: bool) {}
 
     /// Give the keys these pitches from now on. A `reset` is followed by this.
     fn retune(&mut self, tuning: &Tuning);
@@ -103,7 +106,7 @@ pub trait Engine: Send + 'static {
         None
     }
 
-    /// Give the note of each sounding voice that hears those knobs.
+    /// Lists the notes that are sounding, so that the host can be told when each has ended.
     fn list_notes(&self, _list: &mut dyn FnMut(Note)) {}
 
     /// What turns knobs through [`Product::links`](crate::Product::links), as the last grid line left it. It must not step.

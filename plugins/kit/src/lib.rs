@@ -7,6 +7,7 @@ mod fault;
 #[doc(hidden)]
 pub mod front;
 mod guards;
+mod host_menu;
 mod import;
 mod link;
 mod note_knobs;
@@ -24,8 +25,8 @@ pub mod tuning;
 pub use import::{Import, Importer};
 pub use note_knobs::{NoteKnobs, Turned};
 pub use product::{
-    Change, Command, Data, FactoryPreset, Identity, Product, Role, Settings, TAIL_DB, View, tail_of,
-    weigh_audio,
+    Change, Command, Data, FactoryPreset, Identity, NoteName, Product, Role, Settings, TAIL_DB, View,
+    tail_of, weigh_audio,
 };
 pub use state::{EditError, OpenProject, Patch, Store};
 

@@ -55,6 +55,16 @@ impl<P: Product> AudioEnd<P> {
     pub fn is_open(&self) -> bool {
         self.open.load(Ordering::Relaxed)
     }
+
+    /// The engine has gone, so no key, pedal or meter may stay lit.
+    pub fn show_silence(&mut self) {
+        self.status.write(Status::default());
+    }
+
+    /// Whether the editor is on show, for threads that cannot reach this end.
+    pub fn open_flag(&self) -> Arc<AtomicBool> {
+        self.open.clone()
+    }
 }
 
 impl<P: Product> EditorEnd<P> {

@@ -27,6 +27,7 @@ impl Flag {
 pub(crate) struct Outbox {
     project_changed: Flag,
     values_changed: Flag,
+    processing_wanted: Flag,
     /// While the mouse is down. A host may save the whole state each time that it hears of a change.
     held: AtomicBool,
     main_thread_wanted: Flag,
@@ -43,6 +44,16 @@ impl Outbox {
     pub fn post_values_changed(&self) {
         self.values_changed.raise();
         self.post_project_changed();
+    }
+
+    /// The audio thread has work to do, so a host that has suspended the plugin must wake it.
+    pub fn post_processing_wanted(&self) {
+        self.processing_wanted.raise();
+        self.call_main_thread();
+    }
+
+    pub fn take_processing_wanted(&self) -> bool {
+        self.processing_wanted.take()
     }
 
     pub fn hold(&self, held: bool) {

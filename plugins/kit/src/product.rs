@@ -53,6 +53,15 @@ pub struct FactoryPreset {
     pub json: &'static str,
 }
 
+/// The name that a host's piano roll shows for a key.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct NoteName {
+    /// From 0. `None` is every channel.
+    pub channel: Option<u8>,
+    pub key: u8,
+    pub name: String,
+}
+
 pub trait Product: Sized + 'static {
     /// The name on xtask's command line, and in every state.
     const ID: &'static str;
@@ -83,6 +92,9 @@ pub trait Product: Sized + 'static {
     /// How many notes it plays at once, if it has [`note_knobs`](Self::note_knobs). As many again can be fading.
     const POLYPHONY: Option<u32> = None;
 
+    /// Whether CC74 and the brightness expression move its sound. It then has the switch that centres them.
+    const HAS_SLIDE: bool = false;
+
     type Engine: Engine;
     /// What is saved beside the parameters. Factory presets may leave fields out, so use `#[serde(default)]`.
     type Document: Clone + Default + Serialize + DeserializeOwned + Send + Sync + 'static;
@@ -98,6 +110,37 @@ pub trait Product: Sized + 'static {
     /// The longest that the sound can take to fall by [`TAIL_DB`] once keys, pedals and input have let go, in
     /// seconds; it may be infinite. `bpm` is the host's tempo. Runs on the audio thread too.
     fn tail(settings: &Settings<Self>, data: &Data<Self>, bpm: Option<f64>) -> f32;
+
+    /// Whether the host's transport alone can make it sound, so that the host must not suspend it. Runs on the audio
+    /// thread too.
+    fn starts_with_transport(_settings: &Settings<Self>, _data: &Data<Self>) -> bool {
+        false
+    }
+
+    /// Whether notes that began with the `old` data may go on under the parameters of a sound that has the `new`. If not,
+    /// they fade out before that sound takes over.
+    fn notes_carry_over(_old: &Data<Self>, _new: &Data<Self>) -> bool {
+        true
+    }
+
+    /// Whether it plays one note at a time.
+    fn is_monophonic(_settings: &Settings<Self>) -> bool {
+        false
+    }
+
+    /// The keys that stand for something other than a pitch: drums, slices and key switches.
+    fn note_names(
+        _settings: &Settings<Self>,
+        _document: &Self::Document,
+        _data: &Data<Self>,
+    ) -> Vec<NoteName> {
+        Vec::new()
+    }
+
+    /// The parameters that the document has named, such as macros. Each has a name for the host's lists, and a short one.
+    fn param_names(_document: &Self::Document) -> Vec<(Param, [String; 2])> {
+        Vec::new()
+    }
 
     /// The knobs that a host can turn for single notes.
     fn note_knobs() -> Vec<Param> {

@@ -101,6 +101,12 @@ impl Product for MakeMeBetter {
         settings.tail(data, bpm)
     }
 
+    fn starts_with_transport(settings: &engine::Settings, data: &engine::Data) -> bool {
+        let plays_capture = data.capture.is_some() && settings.trigger == engine::Trigger::Transport;
+        plays_capture
+            || data.frozen.is_some() && settings.listening.freeze && settings.notes != engine::Notes::Midi
+    }
+
     fn keep(current: &Document, preset: &mut Document) {
         preset.capture = preset.capture.take().or_else(|| current.capture.clone());
         preset.frozen = preset.frozen.take().or_else(|| current.frozen.clone());

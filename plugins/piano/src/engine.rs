@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use quartet_kit::engine::{Engine, Span};
 use shared_dsp::effects::{Limiter, Reverb, ReverbSettings, Switched};
-use shared_dsp::event::Event;
+use shared_dsp::event::{Event, Note};
 use shared_dsp::math::gain_to_db;
 use shared_dsp::piano::{Character, KEYS, Piano, Voicing};
 use shared_dsp::ramp::Fader;
@@ -118,9 +118,9 @@ impl Engine for PianoEngine {
 
     fn reset(&mut self) {
         self.silence();
-        self.voices.reset();
+        self.voices.restart();
         self.piano.reset();
-        self.fader = Fader::default();
+        self.fader.aim(self.voices.lead_mix().sides(), true);
     }
 
     fn silence(&mut self) {
@@ -194,6 +194,10 @@ impl Engine for PianoEngine {
 
     fn has_notes(&self) -> bool {
         self.voices.has_notes()
+    }
+
+    fn list_notes(&self, list: &mut dyn FnMut(Note)) {
+        self.voices.sounding().for_each(|(_, voice)| list(voice.note));
     }
 
     fn keys(&self) -> u128 {

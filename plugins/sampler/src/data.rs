@@ -100,6 +100,19 @@ impl Data {
         Some(&self.library.as_ref()?.loaded.as_ref().ok()?.library)
     }
 
+    /// Whether the keys play the same recordings in both. A project that is loaded again has equal ones, not the same.
+    pub fn has_samples_of(&self, other: &Self) -> bool {
+        let is_equal = |(own, other): (&Zone, &Zone)| {
+            let [own, other] = [own, other].map(|zone| zone.sample().audio());
+            Arc::ptr_eq(own, other) || own.channels() == other.channels()
+        };
+        let [own, others] =
+            [self, other].map(|data| Some(&data.library.as_ref()?.loaded.as_ref().ok()?.hash));
+        own == others
+            && self.zones().len() == other.zones().len()
+            && self.zones().iter().zip(other.zones()).all(is_equal)
+    }
+
     pub fn zones(&self) -> &[Zone] {
         &self.parts[LOADED_PART]
     }

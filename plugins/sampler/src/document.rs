@@ -49,6 +49,17 @@ pub enum Sound {
     Recorded(Arc<Audio>),
 }
 
+impl Sound {
+    /// Whether it is that very sound, and not merely an equal one.
+    pub fn is(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Factory(own, own_key), Self::Factory(other, key)) => (own, own_key) == (other, key),
+            (Self::Recorded(own), Self::Recorded(other)) => Arc::ptr_eq(own, other),
+            _ => false,
+        }
+    }
+}
+
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Zone {
     pub name: String,

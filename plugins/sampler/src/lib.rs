@@ -10,13 +10,15 @@ mod engine;
 mod ids;
 mod library;
 mod loading;
+mod note_names;
 mod overruling;
 mod params;
 mod sketch;
 
 use quartet_kit::editor::Editable;
 use quartet_kit::params::{ARP_PAGE, Param, Reader};
-use quartet_kit::{FactoryPreset, Identity, Import, Importer, Patch, Product, Role};
+use quartet_kit::{FactoryPreset, Identity, Import, Importer, NoteName, Patch, Product, Role};
+use shared_dsp::voices::Mode;
 
 use ids::ID;
 
@@ -72,6 +74,8 @@ impl Product for Sampler {
 
     const POLYPHONY: Option<u32> = Some(engine::NOTES as u32);
 
+    const HAS_SLIDE: bool = true;
+
     type Engine = engine::SamplerEngine;
     type Document = document::Document;
 
@@ -89,6 +93,26 @@ impl Product for Sampler {
 
     fn tail(settings: &engine::Settings, data: &data::Data, bpm: Option<f64>) -> f32 {
         engine::ringing::seconds(settings, data, bpm)
+    }
+
+    fn starts_with_transport(_: &engine::Settings, data: &data::Data) -> bool {
+        data.timeline.follows_host() && (!data.timeline.notes().is_empty() || data.backing.is_some())
+    }
+
+    fn notes_carry_over(old: &data::Data, new: &data::Data) -> bool {
+        new.has_samples_of(old)
+    }
+
+    fn is_monophonic(settings: &engine::Settings) -> bool {
+        settings.playing.mode != Mode::Poly
+    }
+
+    fn note_names(
+        settings: &engine::Settings,
+        document: &Self::Document,
+        data: &data::Data,
+    ) -> Vec<NoteName> {
+        note_names::of(settings, document, data)
     }
 
     fn keep(current: &Self::Document, preset: &mut Self::Document) {

@@ -12,7 +12,7 @@ mod tables;
 
 use quartet_kit::editor::Editable;
 use quartet_kit::params::{Link, Param, Reader};
-use quartet_kit::{FactoryPreset, Identity, Product, Role};
+use quartet_kit::{FactoryPreset, Identity, NoteName, Product, Role};
 use serde::{Deserialize, Serialize};
 use shared_dsp::song::Song;
 use shared_dsp::time::DEFAULT_BPM;
@@ -76,6 +76,8 @@ impl Product for Synth {
         locked
     };
 
+    const HAS_SLIDE: bool = true;
+
     type Engine = engine::Synth;
     type Document = Document;
 
@@ -108,6 +110,26 @@ impl Product for Synth {
         // The delays follow the song's own tempo while it leads itself.
         let (bpm, song) = (bpm.unwrap_or(DEFAULT_BPM), &data.timeline);
         settings.tail(if song.notes().is_empty() { bpm } else { bpm.min(song.bpm()) }, data)
+    }
+
+    fn starts_with_transport(_: &engine::Settings, data: &engine::Data) -> bool {
+        data.timeline.follows_host() && !data.timeline.notes().is_empty()
+    }
+
+    fn is_monophonic(settings: &engine::Settings) -> bool {
+        settings.is_monophonic()
+    }
+
+    fn note_names(settings: &engine::Settings, _: &Document, _: &engine::Data) -> Vec<NoteName> {
+        settings.note_names()
+    }
+
+    fn param_names(document: &Document) -> Vec<(Param, [String; 2])> {
+        let names = document.macros.iter().map(|name| name.trim()).enumerate();
+        names
+            .filter(|(_, name)| !name.is_empty())
+            .map(|(n, name)| (ids::ID.r#macro[n].value, [format!("Macro {}: {name}", n + 1), name.into()]))
+            .collect()
     }
 
     fn keep(current: &Document, preset: &mut Document) {

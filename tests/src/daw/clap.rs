@@ -1,16 +1,17 @@
 //! xtask's CLAP host as a [`Daw`].
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use xtask::host::{Bundle, Heard, Instance, Layout, Process, param_number};
+use xtask::host::{Bundle, Heard, Instance, Layout, ListedParam, Process, param_number};
 
 use super::{Daw, LONGEST_BLOCK, RATE};
 
-pub(super) struct Clap(Instance);
+pub(super) struct Clap(Instance, &'static Bundle);
 
 impl Clap {
-    pub fn new(bundle: &Bundle, identity: usize) -> Self {
-        Self(bundle.instance_of(identity).unwrap())
+    pub fn new(bundle: &'static Bundle, identity: usize) -> Self {
+        Self(bundle.instance_of(identity).unwrap(), bundle)
     }
 }
 
@@ -26,6 +27,31 @@ impl Daw for Clap {
     fn set_layout(&mut self, layout: Layout) -> bool {
         let index = self.0.layouts().unwrap().iter().position(|known| *known == layout);
         index.is_some_and(|index| self.0.select_layout(index).is_ok())
+    }
+
+    fn deactivate_output(&mut self, index: usize) {
+        self.0.deactivate_output(index as u32);
+    }
+
+    fn set_offline(&mut self) {
+        self.0.set_offline().unwrap();
+    }
+
+    fn params(&mut self) -> Vec<ListedParam> {
+        self.0.params().unwrap()
+    }
+
+    fn note_names(&mut self) -> BTreeMap<i16, String> {
+        self.0.note_names().into_iter().map(|(key, _, name)| (key, name)).collect()
+    }
+
+    fn presets(&mut self) -> Vec<String> {
+        self.1.discover_presets().into_iter().map(|preset| preset.name).collect()
+    }
+
+    fn pick_preset(&mut self, name: &str) {
+        let presets = self.1.discover_presets();
+        self.0.load_preset(presets.iter().find(|preset| preset.name == name).unwrap()).unwrap();
     }
 
     fn activate(&mut self) -> Box<dyn Process + Send> {

@@ -1,8 +1,9 @@
 //! What the hosts of both formats can do.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use xtask::host::{Heard, Layout, Process};
+use xtask::host::{Heard, Layout, ListedParam, Process};
 
 pub const RATE: f64 = 48_000.0;
 pub const LONGEST_BLOCK: usize = 4096;
@@ -13,6 +14,18 @@ pub trait Daw {
     fn save(&mut self) -> serde_json::Value;
     /// Tells whether the plugin takes these buses, and reports them back.
     fn set_layout(&mut self, layout: Layout) -> bool;
+    /// While inactive. The output keeps its buffers.
+    fn deactivate_output(&mut self, index: usize);
+    /// Say that the next activation is for rendering to a file.
+    fn set_offline(&mut self);
+    /// Those that a user sees, in the plugin's order.
+    fn params(&mut self) -> Vec<ListedParam>;
+    /// By key.
+    fn note_names(&mut self) -> BTreeMap<i16, String>;
+    /// The presets in the host's own browser or list.
+    fn presets(&mut self) -> Vec<String>;
+    /// The user picks one of them.
+    fn pick_preset(&mut self, name: &str);
     /// At [`RATE`]. A plugin that is active is deactivated first.
     fn activate(&mut self) -> Box<dyn Process + Send>;
     /// In samples; `None` is endless.

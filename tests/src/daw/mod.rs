@@ -14,6 +14,7 @@ use std::time::{Duration, Instant};
 pub use interface::{Daw, LONGEST_BLOCK, RATE};
 #[cfg(target_os = "linux")]
 pub use screen::Screen;
+pub use vst3::Vst3;
 use xtask::Plugin;
 use xtask::host::Recipe;
 
@@ -26,13 +27,17 @@ pub enum Format {
 }
 
 impl Format {
+    pub fn extension(self) -> &'static str {
+        if self == Self::Clap { "clap" } else { "vst3" }
+    }
+
     /// The first plugin of a library, which must stay loaded.
     pub fn open_library(self, path: &Path) -> Box<dyn Daw> {
         match self {
             Self::Clap => {
                 Box::new(clap::Clap::new(Box::leak(Box::new(xtask::host::Bundle::open(path).unwrap())), 0))
             }
-            Self::Vst3 => Box::new(vst3::Vst3::new(path, 0)),
+            Self::Vst3 => Box::new(Vst3::new(path, 0, "Test")),
         }
     }
 
@@ -43,8 +48,17 @@ impl Format {
     pub fn open_identity(self, plugin: Plugin, identity: usize, recipe: &Recipe) -> Box<dyn Daw> {
         let mut daw: Box<dyn Daw> = match self {
             Self::Clap => Box::new(clap::Clap::new(crate::bundle(plugin), identity)),
-            Self::Vst3 => Box::new(vst3::Vst3::new(&xtask::build::bundled(plugin, "vst3"), identity)),
+            Self::Vst3 => Box::new(Vst3::new(&xtask::build::bundled(plugin, "vst3"), identity, "Test")),
         };
+        daw.load(crate::bundle(plugin).state(recipe).unwrap().0.as_bytes());
+        daw
+    }
+}
+
+impl Vst3 {
+    /// For what only VST3 has. `host` is the name that the plugin is told.
+    pub fn open(plugin: Plugin, recipe: &Recipe, host: &'static str) -> Self {
+        let mut daw = Self::new(&xtask::build::bundled(plugin, "vst3"), 0, host);
         daw.load(crate::bundle(plugin).state(recipe).unwrap().0.as_bytes());
         daw
     }

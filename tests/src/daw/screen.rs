@@ -74,6 +74,28 @@ impl Screen {
             .unwrap();
     }
 
+    /// Give the keyboard to a tiny window beside the editor, as GTK does. A click on the title bar does the same.
+    pub fn focus_beside_the_editor(&self) {
+        let (proxy, plain) = (self.x.generate_id().unwrap(), CreateWindowAux::new());
+        self.x
+            .create_window(0, proxy, self.parent, -1, -1, 1, 1, 0, WindowClass::INPUT_ONLY, 0, &plain)
+            .unwrap();
+        self.x.map_window(proxy).unwrap();
+        self.x.set_input_focus(InputFocus::PARENT, proxy, CURRENT_TIME).unwrap().check().unwrap();
+    }
+
+    /// Hide the host's window and leave the editor in it, as Ardour does, or show it again.
+    pub fn set_hidden(&self, is_hidden: bool) {
+        let request =
+            if is_hidden { self.x.unmap_window(self.parent) } else { self.x.map_window(self.parent) };
+        request.unwrap().check().unwrap();
+    }
+
+    pub fn size(&self) -> [u32; 2] {
+        let geometry = self.x.get_geometry(self.root).unwrap().reply().unwrap();
+        [geometry.width.into(), geometry.height.into()]
+    }
+
     /// Open the editor, and wait until it has drawn its header. Gives the size that it told the host.
     /// Close it before dropping the screen.
     pub fn open(&self, daw: &mut dyn Daw, scale: Option<f32>) -> [u32; 2] {

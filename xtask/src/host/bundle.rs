@@ -9,7 +9,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use super::Instance;
+use super::{Instance, ListedPreset, presets};
 use crate::{Plugin, build};
 
 type Reply = unsafe extern "C" fn(*mut c_void, *const u8, usize);
@@ -110,6 +110,12 @@ impl Bundle {
     pub fn has_vst3_factory(&self) -> bool {
         // SAFETY: the symbol is only looked up, never used.
         unsafe { self.library.get::<*const c_void>("GetPluginFactory") }.is_ok()
+    }
+
+    /// What a host's preset browser finds.
+    pub fn discover_presets(&self) -> Vec<ListedPreset> {
+        // SAFETY: the bundle is loaded.
+        unsafe { presets::discover(self.entry.raw_entry()) }.unwrap_or_default()
     }
 
     /// A new instance of the bundle's first plugin.

@@ -3,13 +3,21 @@
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError};
 
+use clack_extensions::context_menu::{
+    ContextMenuBuilder, ContextMenuTarget, HostContextMenu, HostContextMenuImpl, Item,
+};
 use clack_extensions::gui::{GuiSize, HostGui, HostGuiImpl};
+use clack_extensions::note_name::{HostNoteName, HostNoteNameImpl};
 use clack_extensions::params::*;
 use clack_extensions::state::{HostState, HostStateImpl};
 use clack_extensions::tail::{HostTail, HostTailImpl};
+use clack_extensions::voice_info::{HostVoiceInfo, HostVoiceInfoImpl};
 use clack_host::prelude::*;
 
 use super::Address;
+
+/// What the hosts add to a parameter's menu: an entry, and a submenu with one entry in it.
+pub const MENU_ENTRIES: [&std::ffi::CStr; 3] = [c"Show Automation", c"Modulate", c"Add LFO"];
 
 /// What a plugin has told its host.
 #[derive(Debug, Default)]
@@ -23,6 +31,13 @@ pub struct Heard {
     pub rescans: AtomicUsize,
     pub dirty_marks: AtomicUsize,
     pub tail_changes: AtomicUsize,
+    /// How often it has said that note names, parameter names or its voice count have changed.
+    pub renamed_notes: AtomicUsize,
+    pub renamed_params: AtomicUsize,
+    pub voice_changes: AtomicUsize,
+    /// The last of [`MENU_ENTRIES`] that was chosen: the parameter's number, and the entry's index.
+    pub menu_choice: Mutex<Option<(u32, u32)>>,
+    pub wants_process: AtomicBool,
     /// Calls that belong on the main thread, and came on another.
     pub off_thread: AtomicUsize,
     /// The size that the editor last asked for.
@@ -34,6 +49,10 @@ pub struct Heard {
 impl Heard {
     pub fn note_edit(&self, number: u32, value: f64) {
         *self.edit.lock().unwrap_or_else(PoisonError::into_inner) = Some((number, value));
+    }
+
+    pub fn note_menu_choice(&self, number: u32, entry: u32) {
+        *self.menu_choice.lock().unwrap_or_else(PoisonError::into_inner) = Some((number, entry));
     }
 
     pub fn note_size(&self, size: [u32; 2]) {
@@ -79,6 +98,9 @@ impl HostHandlers for Callbacks {
 
     fn declare_extensions(extensions: &mut HostExtensions<Self>, _: &Self) {
         extensions
+            .register::<HostContextMenu>()
+            .register::<HostNoteName>()
+            .register::<HostVoiceInfo>()
             .register::<HostGui>()
             .register::<HostParams>()
             .register::<HostState>()
@@ -88,7 +110,10 @@ impl HostHandlers for Callbacks {
 
 impl SharedHandler<'_> for Callbacks {
     fn request_restart(&self) {}
-    fn request_process(&self) {}
+
+    fn request_process(&self) {
+        self.heard.wants_process.store(true, Relaxed);
+    }
 
     fn request_callback(&self) {
         self.heard.wants_callback.store(true, Relaxed);
@@ -105,8 +130,12 @@ impl HostParamsImplShared for Callbacks {
 }
 
 impl HostParamsImplMainThread for Callbacks {
-    fn rescan(&self, _: ParamRescanFlags) {
-        self.count(&self.heard.rescans);
+    fn rescan(&self, flags: ParamRescanFlags) {
+        self.count(if flags.contains(ParamRescanFlags::INFO) {
+            &self.heard.renamed_params
+        } else {
+            &self.heard.rescans
+        });
     }
 
     fn clear(&self, _: ClapId, _: ParamClearFlags) {}
@@ -115,6 +144,47 @@ impl HostParamsImplMainThread for Callbacks {
 impl HostStateImpl for Callbacks {
     fn mark_dirty(&self) {
         self.count(&self.heard.dirty_marks);
+    }
+}
+
+impl HostNoteNameImpl for Callbacks {
+    fn changed(&self) {
+        self.count(&self.heard.renamed_notes);
+    }
+}
+
+impl HostVoiceInfoImpl for Callbacks {
+    fn changed(&self) {
+        self.count(&self.heard.voice_changes);
+    }
+}
+
+impl HostContextMenuImpl for Callbacks {
+    fn populate(&self, _: ContextMenuTarget, builder: &mut ContextMenuBuilder) -> Result<(), HostError> {
+        let entry = |index: u32| Item::Entry {
+            label: MENU_ENTRIES[index as usize],
+            enabled: true,
+            action_id: ClapId::new(index),
+        };
+        let submenu = Item::BeginSubmenu { label: MENU_ENTRIES[1], enabled: true };
+        Ok([entry(0), Item::Separator, submenu, entry(2), Item::EndSubmenu]
+            .iter()
+            .try_for_each(|item| builder.add_item(item))?)
+    }
+
+    fn perform(&self, target: ContextMenuTarget, action: ClapId) -> Result<(), HostError> {
+        if let ContextMenuTarget::Param(number) = target {
+            self.heard.note_menu_choice(number.get(), action.get());
+        }
+        Ok(())
+    }
+
+    fn can_popup(&self) -> bool {
+        false
+    }
+
+    fn popup(&self, _: ContextMenuTarget, _: i32, _: i32, _: i32) -> Result<(), HostError> {
+        Err(HostError::Message("this host shows no menus"))
     }
 }
 

@@ -92,9 +92,15 @@ impl Position {
         (bars, since + bars * length)
     }
 
+    /// The time since the song's start, had its tempo always been the present one.
+    pub fn seconds(self) -> f64 {
+        self.beat * 60.0 / self.bpm
+    }
+
     pub(super) fn event(self, time: u32) -> TransportEvent {
         let mut flags = TransportFlags::HAS_TEMPO
             | TransportFlags::HAS_BEATS_TIMELINE
+            | TransportFlags::HAS_SECONDS_TIMELINE
             | TransportFlags::HAS_TIME_SIGNATURE;
         flags.set(TransportFlags::IS_PLAYING, self.playing);
         flags.set(TransportFlags::IS_LOOP_ACTIVE, self.loop_beats.is_some());
@@ -103,7 +109,7 @@ impl Position {
             header: EventHeader::new_core(time, EventFlags::empty()),
             flags,
             song_pos_beats: BeatTime::from_float(self.beat),
-            song_pos_seconds: SecondsTime::from_int(0),
+            song_pos_seconds: SecondsTime::from_float(self.seconds()),
             tempo: self.bpm,
             tempo_inc: 0.0,
             loop_start_beats: BeatTime::from_float(loop_start),

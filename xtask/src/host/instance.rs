@@ -1,10 +1,10 @@
 //! One plugin instance, as the host's main thread sees it.
 
-use std::ffi::CString;
+use std::ffi::{CStr, CString};
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Context, Result, anyhow, ensure};
 use clack_extensions::audio_ports_config::{AudioPortsConfigBuffer, PluginAudioPortsConfig};
 use clack_extensions::gui::{GuiApiType, GuiConfiguration, GuiSize, PluginGui, Window};
 use clack_extensions::latency::PluginLatency;
@@ -14,12 +14,17 @@ use clack_extensions::render::{PluginRender, RenderMode};
 use clack_extensions::state::PluginState;
 use clack_host::extensions::{Extension, PluginExtensionSide};
 use clack_host::prelude::*;
+use clap_sys::ext::audio_ports_activation::{
+    CLAP_EXT_AUDIO_PORTS_ACTIVATION, clap_plugin_audio_ports_activation,
+};
+use clap_sys::ext::note_name::{CLAP_EXT_NOTE_NAME, clap_note_name, clap_plugin_note_name};
+use clap_sys::ext::preset_load::{CLAP_EXT_PRESET_LOAD, clap_plugin_preset_load};
 use clap_sys::ext::tail::{CLAP_EXT_TAIL, clap_plugin_tail};
 use clap_sys::ext::voice_info::{CLAP_EXT_VOICE_INFO, clap_plugin_voice_info, clap_voice_info};
 use clap_sys::plugin::clap_plugin;
 
 use super::callbacks::{Callbacks, Heard};
-use super::{Layout, Processor};
+use super::{Layout, ListedPreset, Processor};
 
 /// How often the kit's guards have stepped in, in spans of up to 32 samples.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -30,6 +35,17 @@ pub struct Guards {
     pub non_finite: u32,
     /// The output was held to +12 dBFS.
     pub clamp: u32,
+}
+
+/// A parameter as a host lists it.
+#[derive(Clone, Debug)]
+pub struct ListedParam {
+    pub number: u32,
+    pub name: String,
+    /// CLAP has none.
+    pub short_name: Option<String>,
+    /// Whether it is marked as a list of choices.
+    pub is_list: bool,
 }
 
 pub struct Instance {
@@ -89,13 +105,10 @@ impl Instance {
 
     /// In samples.
     pub fn tail(&mut self) -> Result<u32> {
-        let plugin = self.plugin.raw_instance();
         // SAFETY: the name goes with the type. CLAP allows this call on the main thread, which clack does not offer.
         let samples = || unsafe {
-            Some(plugin.get_extension?(plugin, CLAP_EXT_TAIL.as_ptr())
-                .cast::<clap_plugin_tail>()
-                .as_ref()?
-                .get?(plugin))
+            let (plugin, tail) = self.raw_extension::<clap_plugin_tail>(CLAP_EXT_TAIL)?;
+            Some(tail.get?(plugin))
         };
         samples().context("the plugin tells no tail")
     }
@@ -133,6 +146,62 @@ impl Instance {
         }))
     }
 
+    /// In the plugin's order.
+    pub fn params(&mut self) -> Result<Vec<ListedParam>> {
+        let (params, mut buffer) = (self.extension::<PluginParams>()?, ParamInfoBuffer::new());
+        let handle = self.plugin.plugin_handle();
+        let listed = |index| {
+            let info = params.get_info(&handle, index, &mut buffer)?;
+            let (name, is_list) =
+                (String::from_utf8_lossy(info.name).into(), info.flags.contains(ParamInfoFlags::IS_ENUM));
+            Some(ListedParam { number: info.id.get(), name, short_name: None, is_list })
+        };
+        Ok((0..params.count(&handle)).filter_map(listed).collect())
+    }
+
+    /// Each named key, with its channel or −1.
+    pub fn note_names(&self) -> Vec<(i16, i16, String)> {
+        // SAFETY: the name goes with the type, zeros are a valid answer, and this is the main thread.
+        let names = || unsafe {
+            let (plugin, names) = self.raw_extension::<clap_plugin_note_name>(CLAP_EXT_NOTE_NAME)?;
+            let named = |index| {
+                let mut answer: clap_note_name = std::mem::zeroed();
+                names.get?(plugin, index, &mut answer).then(|| {
+                    (
+                        answer.key,
+                        answer.channel,
+                        CStr::from_ptr(answer.name.as_ptr()).to_string_lossy().into(),
+                    )
+                })
+            };
+            (0..names.count?(plugin)).map(named).collect::<Option<Vec<_>>>()
+        };
+        names().unwrap_or_default()
+    }
+
+    /// Load a preset as the host's browser does.
+    pub fn load_preset(&mut self, preset: &ListedPreset) -> Result<()> {
+        let [file, key] = [&preset.file, &preset.load_key]
+            .map(|text| text.as_deref().map_or(std::ptr::null(), CStr::as_ptr));
+        // SAFETY: the name goes with the type, both texts outlive the call, and this is the main thread.
+        let load = || unsafe {
+            let (plugin, loader) = self.raw_extension::<clap_plugin_preset_load>(CLAP_EXT_PRESET_LOAD)?;
+            Some(loader.from_location?(plugin, file.is_null().into(), file, key))
+        };
+        ensure!(load() == Some(true), "the plugin did not load {}", preset.name);
+        Ok(())
+    }
+
+    /// While inactive. The output keeps its buffers.
+    pub fn deactivate_output(&mut self, port: u32) {
+        // SAFETY: the name goes with the type, and this is the main thread.
+        unsafe {
+            let extension =
+                self.raw_extension::<clap_plugin_audio_ports_activation>(CLAP_EXT_AUDIO_PORTS_ACTIVATION);
+            extension.and_then(|(plugin, ports)| Some(ports.set_active?(plugin, false, port, false, 32)));
+        }
+    }
+
     /// The numbers of the parameters that can be modulated for single notes.
     pub fn note_knobs(&mut self) -> Result<Vec<u32>> {
         let (params, mut buffer) = (self.extension::<PluginParams>()?, ParamInfoBuffer::new());
@@ -146,13 +215,11 @@ impl Instance {
 
     /// How many voices it says that it has.
     pub fn voice_count(&self) -> Option<u32> {
-        let (plugin, mut info) =
-            (self.plugin.raw_instance(), clap_voice_info { voice_count: 0, voice_capacity: 0, flags: 0 });
+        let mut info = clap_voice_info { voice_count: 0, voice_capacity: 0, flags: 0 };
         // SAFETY: the name goes with the type, and this is the main thread.
         unsafe {
-            let extension = plugin.get_extension?(plugin, CLAP_EXT_VOICE_INFO.as_ptr());
-            extension.cast::<clap_plugin_voice_info>().as_ref()?.get?(plugin, &mut info)
-                .then_some(info.voice_count)
+            let (plugin, voices) = self.raw_extension::<clap_plugin_voice_info>(CLAP_EXT_VOICE_INFO)?;
+            voices.get?(plugin, &mut info).then_some(info.voice_count)
         }
     }
 
@@ -260,12 +327,21 @@ impl Instance {
     }
 
     pub fn deactivate(&mut self, processor: Processor) {
-        self.plugin.deactivate(processor.started.stop_processing());
+        self.plugin.deactivate(processor.plugin.into_stopped());
     }
 
     /// Deactivate, if the processor was dropped.
     pub fn ensure_inactive(&mut self) {
         self.plugin.try_deactivate().ok();
+    }
+
+    /// # Safety
+    ///
+    /// `T` must be the extension of that name.
+    unsafe fn raw_extension<T: Copy>(&self, name: &CStr) -> Option<(&clap_plugin, T)> {
+        let plugin = self.plugin.raw_instance();
+        // SAFETY: promised by the caller; the plugin gives null or a `T`.
+        Some((plugin, *unsafe { plugin.get_extension?(plugin, name.as_ptr()).cast::<T>().as_ref() }?))
     }
 
     fn extension<E: Extension<ExtensionSide = PluginExtensionSide>>(&mut self) -> Result<E> {

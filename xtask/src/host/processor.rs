@@ -1,13 +1,15 @@
 //! An active plugin, as the host's audio thread sees it.
 
 use std::cell::Cell;
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
+use clack_extensions::tail::{PluginTail, TailLength};
 use clack_host::prelude::*;
 
 use super::callbacks::Callbacks;
-use super::{Cue, Position};
+use super::{Cue, Habits, Position, Suspension};
 
 /// Channel counts; 0 is no bus.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -48,11 +50,20 @@ pub struct Block<'a> {
     pub omits_sidechain: bool,
 }
 
+impl Block<'_> {
+    /// Whether it brings events or sound.
+    pub fn is_busy(&self) -> bool {
+        let has_sound = |channel: &&[f32]| channel.iter().take(self.frames).any(|&x| x != 0.0);
+        !self.cues.is_empty() || self.input.iter().chain(&self.sidechain).any(has_sound)
+    }
+}
+
 /// An active plugin of any format.
 pub trait Process {
     /// Gives left and right; a mono output is both.
     fn process(&mut self, block: Block) -> Result<[&[f32]; 2]>;
     fn reset(&mut self);
+    fn set_habits(&mut self, habits: Habits);
     /// As the last block left them.
     fn buffers(&self) -> &Buffers;
 }
@@ -84,6 +95,12 @@ impl Buffers {
         self.outputs.iter_mut().flatten().for_each(|channel| channel[..block.frames].fill(f32::NAN));
     }
 
+    /// What a block that was left out gives.
+    pub fn silence(&mut self, frames: usize) -> [&[f32]; 2] {
+        self.outputs.iter_mut().flatten().for_each(|channel| channel[..frames].fill(0.0));
+        self.heard(frames)
+    }
+
     pub fn heard(&self, frames: usize) -> [&[f32]; 2] {
         let main = &self.outputs[0];
         [&main[0][..frames], &main[main.len() - 1][..frames]]
@@ -94,7 +111,9 @@ pub struct Processor {
     pub rate: f64,
     /// How long the plugin took over the last block.
     pub elapsed: Duration,
-    pub(super) started: StartedPluginAudioProcessor<Callbacks>,
+    pub(super) plugin: PluginAudioProcessor<Callbacks>,
+    habits: Habits,
+    suspension: Suspension,
     buffers: Buffers,
     ports: [AudioPorts; 2],
     /// To the plugin, and from it.
@@ -111,7 +130,9 @@ impl Processor {
         Self {
             rate,
             elapsed: Duration::ZERO,
-            started,
+            plugin: started.into(),
+            habits: Habits::default(),
+            suspension: Suspension::default(),
             buffers: Buffers::new(layout, longest_block),
             ports: [
                 AudioPorts::with_capacity(4, 2),
@@ -128,10 +149,28 @@ impl Process for Processor {
     }
 
     fn reset(&mut self) {
-        as_audio_thread(|| self.started.reset());
+        as_audio_thread(|| self.plugin.reset());
+    }
+
+    fn set_habits(&mut self, habits: Habits) {
+        self.habits = habits;
     }
 
     fn process(&mut self, block: Block) -> Result<[&[f32]; 2]> {
+        if self.habits.suspends {
+            let is_woken =
+                self.plugin.access_shared_handler(|host| host.heard.wants_process.swap(false, Relaxed));
+            let handle = self.plugin.plugin_handle();
+            let tail = handle.get_extension::<PluginTail>().map(|tail| tail.get(&handle));
+            let tail = if let Some(TailLength::Finite(samples)) = tail { Some(samples) } else { None };
+            if self.suspension.skips(block.frames, is_woken || block.is_busy(), tail) {
+                return Ok(self.buffers.silence(block.frames));
+            }
+        }
+        if self.habits.restarts_processing {
+            as_audio_thread(|| _ = self.plugin.ensure_processing_stopped());
+        }
+        let started = as_audio_thread(|| self.plugin.ensure_processing_started())?;
         let (frames, [sent, received]) = (block.frames, &mut self.events);
         self.buffers.fill(&block);
         sent.clear();
@@ -150,7 +189,7 @@ impl Process for Processor {
         let (events, transport) = (sent.as_input(), block.position.map(|position| position.event(0)));
         let start = Instant::now();
         let status = as_audio_thread(|| {
-            self.started.process(
+            started.process(
                 &inputs,
                 &mut outputs,
                 &events,
@@ -161,7 +200,7 @@ impl Process for Processor {
         });
         self.elapsed = start.elapsed();
         status?;
-        self.started.access_shared_handler(|host| host.heard.note_events(received));
+        self.plugin.access_shared_handler(|host| host.heard.note_events(received));
         Ok(self.buffers.heard(frames))
     }
 }

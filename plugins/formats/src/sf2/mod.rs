@@ -10,7 +10,7 @@ mod tables;
 #[cfg(test)]
 mod tests;
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::io::{Read, Seek};
 
 use shared_dsp::audio::{Audio, AudioFile};
@@ -61,6 +61,7 @@ pub fn read(bytes: &[u8], program: Option<u16>) -> Result<Description, String> {
     let is_claimed =
         |fader: &&Modulator| font.presets.reads(fader.source) || font.instruments.reads(fader.source);
     let usual: Vec<_> = USUAL_MODULATORS.iter().chain(FADERS.iter().filter(is_claimed)).copied().collect();
+    let (is_kit, mut key_labels) = (program / 128 == DRUM_BANK, BTreeMap::new());
     for outer in font.presets.zones(preset, Zone::of(&[])) {
         let zones = instruments
             .entry(outer.plays)
@@ -83,15 +84,21 @@ pub fn read(bytes: &[u8], program: Option<u16>) -> Result<Description, String> {
             let is_linked = |modulator: &Modulator| modulator.target & LINK != 0;
             let has_links = inner.modulators.iter().chain(&outer.modulators).any(is_linked);
             ignored.extend(has_links.then_some("linked modulators"));
-            instrument.regions.extend(region(&outer, inner, &sample, &mut tables));
+            let region = region(&outer, inner, &sample, &mut tables);
+            if let Some([key, last]) = region.as_ref().map(|region| region.keys)
+                && key == last
+                && is_kit
+            {
+                key_labels.entry(key).or_insert_with(|| font.sample_name(inner.plays));
+            }
+            instrument.regions.extend(region);
             tables.check()?;
             if instrument.regions.len() > MOST_REGIONS {
                 return Err(format!("is too large: a preset has over {MOST_REGIONS} zones"));
             }
         }
     }
-    (instrument.curves, instrument.units, instrument.is_kit) =
-        (tables.curves, Units::Cents, program / 128 == DRUM_BANK);
+    (instrument.curves, instrument.units, instrument.is_kit) = (tables.curves, Units::Cents, is_kit);
     instrument.controllers = [(cc::VOLUME, 100.0), (cc::PAN, 64.0), (cc::EXPRESSION, 127.0)]
         .map(|(number, value)| (number.into(), value / 127.0))
         .into();
@@ -101,6 +108,7 @@ pub fn read(bytes: &[u8], program: Option<u16>) -> Result<Description, String> {
         samples: tables.samples,
         programs,
         program,
+        key_labels,
         ignored,
         ..Description::default()
     })

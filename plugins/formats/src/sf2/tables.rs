@@ -102,6 +102,10 @@ impl<'a> Font<'a> {
         })
     }
 
+    pub fn sample_name(&self, number: usize) -> String {
+        self.samples.get(number).map(|row| name(&row[..])).unwrap_or_default()
+    }
+
     pub fn sample(&self, number: usize) -> Option<Sample> {
         let row = self.samples.get(number)?;
         let long = |at: usize| u32::from(word(row, at)) | u32::from(word(row, at + 2)) << 16;

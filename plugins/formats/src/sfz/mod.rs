@@ -17,7 +17,7 @@ mod tests;
 use std::collections::{BTreeMap, BTreeSet};
 
 use shared_dsp::event::cc;
-use shared_dsp::library::{Instrument, MOST_REGIONS, Region, Source, Target};
+use shared_dsp::library::{Condition, Instrument, MOST_REGIONS, Region, Source, Target};
 
 pub use generators::generated;
 pub use lexer::{Include, MOST_TEXT_BYTES};
@@ -65,10 +65,20 @@ pub fn read(bytes: &[u8], program: Option<u16>, include: Include) -> Result<Desc
 
     let (mut instrument, mut tables) = (Instrument::default(), Tables::default());
     let mut ignored = BTreeSet::clone(&outline.ignored);
+    let mut key_labels = outline.key_labels.clone();
     for written in chosen {
         let mut sheet = Sheet::new(written);
+        let switch_label = sheet.take("sw_label");
         whole_instrument(&mut sheet, &mut instrument);
-        instrument.regions.extend(region(&mut sheet, written, &outline, &mut tables));
+        let region = region(&mut sheet, written, &outline, &mut tables);
+        for (condition, label) in
+            region.iter().flat_map(|region| &region.conditions).zip(switch_label.iter().cycle())
+        {
+            if let Condition::Switch([key, _]) = *condition {
+                key_labels.entry(key).or_insert_with(|| label.value.clone());
+            }
+        }
+        instrument.regions.extend(region);
         ignored.extend(sheet.ignored());
         tables.check()?;
     }
@@ -84,7 +94,16 @@ pub fn read(bytes: &[u8], program: Option<u16>, include: Include) -> Result<Desc
     rest_volume(&mut instrument, controllers[&cc::VOLUME.into()]);
     (instrument.curves, instrument.controllers) = (tables.curves, controllers.into_iter().collect());
     let (labels, ignored) = (outline.labels.into_iter().collect(), ignored.into_iter().collect());
-    Ok(Description { instrument, samples: tables.samples, programs, program, labels, ignored, missing })
+    Ok(Description {
+        instrument,
+        samples: tables.samples,
+        programs,
+        program,
+        labels,
+        key_labels,
+        ignored,
+        missing,
+    })
 }
 
 fn region(sheet: &mut Sheet, written: &Written, outline: &Outline, tables: &mut Tables) -> Option<Region> {

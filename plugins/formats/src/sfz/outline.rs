@@ -45,6 +45,7 @@ pub struct Outline {
     pub regions: Vec<Written>,
     pub controllers: BTreeMap<u16, f32>,
     pub labels: BTreeMap<u16, String>,
+    pub key_labels: BTreeMap<u8, String>,
     pub curves: BTreeMap<u16, Curve>,
     pub ignored: BTreeSet<String>,
     place: Place,
@@ -140,6 +141,7 @@ impl Outline {
             (Place::Curve, "v#", Some(step @ ..128), Some(value)) => {
                 _ = self.curve.1.insert(step, value as f32)
             }
+            (_, "label_key#", Some(key @ ..128), _) => _ = self.key_labels.insert(key as u8, opcode.value),
             (_, "label_key#", ..) => {}
             (_, hint, ..) if hint.starts_with("hint_") => {}
             _ => _ = self.ignored.insert(opcode.name),

@@ -9,6 +9,7 @@ use egui::{Align2, Color32, FontId, Painter, Pos2, Rect, Response, Role, Sense, 
 use shared_dsp::envelope::Place;
 
 use super::dragged::Drops;
+use crate::host_menu::HostEntry;
 use crate::params::{AdsrIds, Gesture, Kind, Param, ParamTable, Spec};
 
 /// What a control's menu can ask of the frame.
@@ -18,6 +19,8 @@ pub(super) enum Asked {
     Learn,
     Forget,
     List,
+    /// One of the host's own entries, by its action.
+    Host(u32),
 }
 
 /// The way along which a control's positions lie: a centre and a radius, or a bar and whether it is upright.
@@ -60,6 +63,11 @@ pub(super) struct Memory {
     /// What is being typed in a control's menu, and what that menu has asked for.
     pub menu_text: String,
     pub asked: Option<(usize, Asked)>,
+    /// The parameter whose menu has just opened, and then the host's entries for it.
+    pub opened_menu: Option<usize>,
+    pub host_entries: (usize, Vec<HostEntry>),
+    /// Whether the field that has the keyboard leaves Space to the host in this frame.
+    pub leaves_space: bool,
     /// What a page has asked to have locked.
     pub to_lock: Vec<usize>,
     /// The parameters that this frame has moved, with their values before.

@@ -79,5 +79,6 @@ impl<P: Product> Live<P> {
         {
             queue.push(message).ok();
         }
+        self.store().outbox.post_processing_wanted();
     }
 }

@@ -15,7 +15,7 @@ use crate::editor::Editable;
 use crate::link::{AudioEnd, link};
 use crate::params::{Gesture, Meter, Spec};
 use crate::shell::{Block, Bus, Cue, Runner, Worker};
-use crate::state::{Patch, Saved, Store, from_value, repair};
+use crate::state::{Patch, Saved, Store, repair};
 
 const BLOCK: usize = 256;
 
@@ -134,6 +134,7 @@ impl<P: Editable> Rig<P> {
                 sidechain: Bus::Absent,
                 output: buses[0],
                 further: &buses[1..],
+                is_offline: false,
             };
             self.runner.process(block, cues.map(|cue| (0, cue)), &mut self.audio_end);
             if let (true, Some(bpm), Some(beat)) =
@@ -173,9 +174,6 @@ impl<P: Editable> Rig<P> {
     pub fn load_state(&mut self, json: &str) {
         let mut state = serde_json::from_str(json).expect("a state is JSON");
         repair::<P>(&mut state);
-        for (index, spec) in self.saved.params.specs.iter().enumerate() {
-            self.saved.params.set(index, from_value(spec, state.params.get(&spec.id)));
-        }
         self.saved.deserialize_fields(&state.fields);
     }
 

@@ -17,13 +17,18 @@ pub(super) fn target(channel: i16, key: i16, id: i32) -> Target {
     Target { channel: under(channel, 16), key: under(key, 128), id: (id >= 0).then_some(id) }
 }
 
+/// MIDI ends notes with a velocity of zero, and some VST3 hosts pass that on.
 pub(super) fn note_on(target: Target, velocity: f32) -> Option<Event> {
     let note = Note { channel: target.channel.unwrap_or(0), key: target.key?, id: target.id };
-    // MIDI ends notes with a velocity of zero, and some hosts pass that on.
     Some(match unit(velocity)? {
         0.0 => Event::NoteOff { target: note.into(), velocity: USUAL_RELEASE },
         velocity => Event::NoteOn { note, velocity },
     })
+}
+
+/// In CLAP a velocity of zero begins a note too. It is played as MIDI's softest.
+pub(super) fn clap_note_on(target: Target, velocity: f32) -> Option<Event> {
+    note_on(target, if velocity <= 0.0 { 1.0 / 127.0 } else { velocity })
 }
 
 pub(super) fn note_off(target: Target, velocity: f32) -> Event {

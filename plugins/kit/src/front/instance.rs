@@ -1,21 +1,26 @@
 //! One running plugin, as both formats' fronts see it.
 
 use std::collections::HashMap;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard};
 
 use nice_plug::prelude::AtomicF32;
 use shared_dsp::event::Note;
 
+use super::descriptions::Descriptions;
 use crate::editor::Editable;
 use crate::editor::{SharedFrame, Window};
 use crate::fault::{self, Work};
 use crate::link::{AudioEnd, link};
-use crate::shell::{Agenda, Block, Cue, Runner, Worker};
+use crate::params::{Spec, host_order};
+use crate::shell::{Agenda, Block, Bus, Cue, MOST_FURTHER_OUTPUTS, Runner, Worker};
+use crate::state::presets::Entry;
 use crate::state::{Saved, files};
 
 /// What both formats take for a tail that never ends.
 const ENDLESS: u32 = u32::MAX;
+/// An engine is built on the stack, in up to half a megabyte, which a host's thread may not have to spare.
+const BUILDING_STACK_BYTES: usize = 8 << 20;
 
 struct Audio<P: Editable> {
     /// There while the plugin is active.
@@ -32,11 +37,16 @@ struct Tail {
     /// Zero until the host gives one.
     bpm: AtomicF32,
     plays_by_itself: AtomicBool,
+    /// The editor's keys and buttons can start a sound at any moment.
+    is_editor_open: Arc<AtomicBool>,
     seconds: AtomicF32,
 }
 
 pub(super) struct Instance<P: Editable> {
     pub saved: Arc<Saved<P>>,
+    pub descriptions: Descriptions<P>,
+    /// A bit for each further output that the host has not activated.
+    pub inactive_outputs: AtomicU32,
     frame: SharedFrame<P>,
     /// The audio thread only tries it, and fails only if the host breaks the format's rules.
     audio: Mutex<Audio<P>>,
@@ -49,14 +59,17 @@ pub(super) struct Numbers {
     indices: HashMap<u32, usize>,
 }
 
-impl FromIterator<u32> for Numbers {
-    fn from_iter<I: IntoIterator<Item = u32>>(numbers: I) -> Self {
-        let by_index: Vec<u32> = numbers.into_iter().collect();
+impl Numbers {
+    /// `number_at` gives the number of the parameter at a position in the host's list.
+    pub fn new(specs: &[Spec], number_at: impl Fn(usize) -> u32) -> Self {
+        let mut by_index = vec![0; specs.len()];
+        host_order(specs)
+            .into_iter()
+            .enumerate()
+            .for_each(|(position, index)| by_index[index] = number_at(position));
         Self { indices: by_index.iter().copied().zip(0..).collect(), by_index }
     }
-}
 
-impl Numbers {
     pub fn index(&self, number: u32) -> Option<usize> {
         self.indices.get(&number).copied()
     }
@@ -68,9 +81,17 @@ impl<P: Editable> Default for Instance<P> {
         let (saved, (end, editor_end)) = (Arc::new(Saved::new(files::home())), link());
         let [rate, bpm, seconds] = [48_000.0, 0.0, 0.0].map(AtomicF32::new);
         Self {
+            descriptions: Descriptions::new(saved.clone()),
+            inactive_outputs: AtomicU32::default(),
+            tail: Tail {
+                rate,
+                bpm,
+                plays_by_itself: AtomicBool::new(false),
+                is_editor_open: end.open_flag(),
+                seconds,
+            },
             frame: SharedFrame::new(saved.clone(), editor_end, files::home()),
             audio: Mutex::new(Audio { runner: None, broken: false, end, agenda: Agenda::default() }),
-            tail: Tail { rate, bpm, plays_by_itself: AtomicBool::new(false), seconds },
             saved,
         }
     }
@@ -91,6 +112,21 @@ impl<P: Editable> Instance<P> {
         self.saved.store.guard(Work::HostCall, answer)
     }
 
+    /// Load a preset that the user has chosen in the host, as the editor's browser does. The error is a sentence, which
+    /// the editor shows too.
+    pub fn load_preset(&self, entry: &Entry) -> Result<(), String> {
+        let loaded = self.guard(|| Ok(self.saved.apply(entry.open()?)?));
+        loaded.unwrap_or_else(|| Err(String::from("its data is damaged"))).map_err(|cause| {
+            let sentence = format!("“{}” was not loaded: {cause}. The sound is unchanged.", entry.name);
+            self.saved.store.report_error(&sentence);
+            sentence
+        })
+    }
+
+    pub fn rate(&self) -> f32 {
+        self.tail.rate.load(Relaxed)
+    }
+
     pub fn set_rate(&self, rate: f32) {
         self.tail.rate.store(rate, Relaxed);
     }
@@ -100,17 +136,25 @@ impl<P: Editable> Instance<P> {
         self.deactivate();
         self.set_rate(rate);
         self.saved.ready_programs();
-        let runner = self
-            .saved
-            .store
-            .guard(Work::Audio, || Box::new(Runner::new(self.saved.clone(), rate, further_outputs)));
+        let saved = &self.saved;
+        let build =
+            || saved.store.guard(Work::Audio, || Box::new(Runner::new(saved.clone(), rate, further_outputs)));
+        let runner = std::thread::scope(|scope| {
+            let builder = std::thread::Builder::new().stack_size(BUILDING_STACK_BYTES);
+            builder.spawn_scoped(scope, build).ok()?.join().ok()?
+        });
         let mut audio = self.lock();
         (audio.runner, audio.broken) = (runner, false);
         audio.runner.is_some()
     }
 
     pub fn deactivate(&self) {
-        let runner = self.lock().runner.take();
+        let runner = {
+            let mut audio = self.lock();
+            audio.end.show_silence();
+            audio.runner.take()
+        };
+        self.saved.store.request_repaint();
         self.guard(|| drop(runner));
         self.tail.plays_by_itself.store(false, Relaxed);
     }
@@ -124,6 +168,13 @@ impl<P: Editable> Instance<P> {
     /// Play a block, which may have no frames. `gather` lists its cues, each with its sample, in any order of time.
     pub fn process(&self, block: Block, gather: impl FnOnce(&mut dyn FnMut(u32, Cue))) {
         let Ok(mut audio) = self.audio.try_lock() else { return block.clear_outputs() };
+        // What would go to an inactive output stays on the main one, though the host may give that bus a buffer.
+        let (inactive, mut further) =
+            (self.inactive_outputs.load(Relaxed), [Bus::Absent; MOST_FURTHER_OUTPUTS]);
+        for (index, (active, &bus)) in further.iter_mut().zip(block.further).enumerate() {
+            if inactive >> index & 1 == 1 { bus.clear() } else { *active = bus }
+        }
+        let block = Block { further: &further[..block.further.len()], ..block };
         let last = block.frames.saturating_sub(1) as u32;
         let mut note = |at: u32, cue| {
             // In a flood, what has come so far is played early. Dropping it could leave a note hanging.
@@ -151,6 +202,9 @@ impl<P: Editable> Instance<P> {
             // The knobs still move, and are saved.
             audio.agenda.cues().for_each(|(_, cue)| cue.apply(&self.saved.params));
             block.clear_outputs();
+            if audio.runner.is_none() {
+                self.saved.store.outbox.call_main_thread();
+            }
         }
         audio.agenda.clear();
     }
@@ -187,7 +241,10 @@ impl<P: Editable> Instance<P> {
     /// As the last block or the last call of [`tail`](Self::tail) left it.
     pub fn known_tail(&self) -> u32 {
         let samples = self.tail.seconds.load(Relaxed) * self.tail.rate.load(Relaxed);
-        match self.tail.plays_by_itself.load(Relaxed) || samples.is_infinite() {
+        match self.tail.plays_by_itself.load(Relaxed)
+            || self.tail.is_editor_open.load(Relaxed)
+            || samples.is_infinite()
+        {
             true => ENDLESS,
             // CLAP takes anything from `i32::MAX` for endless.
             false => (samples.ceil() as u32).min(i32::MAX as u32 - 1),

@@ -9,10 +9,19 @@
 //! | the editor | on Linux, VST3 borrows the window on two threads, leaks its run-loop handler and sends edits from the window's thread; a scale that comes before the window is refused |
 //! | the tail | it is the last block's status, so there is none before the first |
 //! | saving | it escapes every byte of the document again each time, and in VST3 does not notice a short write |
-//! | program changes | in VST3 no parameter carries them |
+//! | program changes | in VST3 no parameter carries them, and there is no program list |
+//! | VST3's controllers | their parameters state a default of 0 and read back as 0.5, so a host that writes either back changes the sound |
+//! | VST3's buses | it ignores `activateBus`, and refuses a mono output beside a stereo input |
+//! | VST3's note expressions | it states a default of 0.5 for the volume, which is +6 dB |
+//! | CLAP's `start_processing` | it resets the plugin |
+//! | CLAP's render mode | it asks the host for a restart, and tells the plugin only then |
+//! | loading | it sets the parameters before the document is prepared; see `state::repair` |
 //! | a changed project | there is no way to `mark_dirty` or `setDirty` |
+//!
+//! It also lacks note names, preset discovery, the host's menu entries, and names or a voice count that change.
 
 mod clap;
+mod descriptions;
 mod events;
 mod instance;
 mod plugin;

@@ -161,13 +161,6 @@ impl<P: Editable, const IDENTITY: usize> ClapPlugin for Plugin<P, IDENTITY> {
         Role::Sampler => &[ClapFeature::Instrument, ClapFeature::Sampler, ClapFeature::Stereo],
     };
 
-    const CLAP_POLY_MODULATION_CONFIG: Option<PolyModulationConfig> = match P::POLYPHONY {
-        Some(notes) => {
-            Some(PolyModulationConfig { max_voice_capacity: 2 * notes, supports_overlapping_voices: true })
-        }
-        None => None,
-    };
-
     fn remote_controls(&self, context: &mut impl RemoteControlsContext) {
         let params = &self.0.saved.params;
         for (title, page_params) in P::REMOTE_PAGES {
@@ -185,7 +178,8 @@ impl<P: Editable, const IDENTITY: usize> ClapPlugin for Plugin<P, IDENTITY> {
 impl<P: Editable, const IDENTITY: usize> Vst3Plugin for Plugin<P, IDENTITY> {
     const VST3_CLASS_ID: [u8; 16] = P::IDENTITIES[IDENTITY].vst3_id;
     const VST3_SUBCATEGORIES: &'static [Vst3SubCategory] = match P::IDENTITIES[IDENTITY].role {
-        Role::Effect => &[Vst3SubCategory::Fx, Vst3SubCategory::PitchShift],
+        // A host may suspend an effect whose input is silent, unless it is a generator. A capture plays with no input.
+        Role::Effect => &[Vst3SubCategory::Fx, Vst3SubCategory::PitchShift, Vst3SubCategory::Generator],
         Role::Instrument => &[Vst3SubCategory::Instrument],
         Role::Piano => &[Vst3SubCategory::Instrument, Vst3SubCategory::Custom("Piano")],
         Role::Synth => &[Vst3SubCategory::Instrument, Vst3SubCategory::Synth],

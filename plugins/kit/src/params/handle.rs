@@ -42,6 +42,7 @@ pub(crate) const PROGRAM_CHANGE: Param = Param("program_change");
 pub(crate) const MIDI_MIX: Param = Param("midi_mix");
 pub(crate) const CONCERT_PITCH: Param = Param("concert_pitch");
 pub(crate) const MTS_ESP: Param = Param("mts_esp");
+pub(crate) const CENTRED_SLIDE: Param = Param("centred_slide");
 /// These belong to the project: no preset moves them.
-pub(super) const OF_THE_PROJECT: [Param; 6] =
-    [OUTPUT, BYPASS, PROGRAM_CHANGE, MIDI_MIX, CONCERT_PITCH, MTS_ESP];
+pub(super) const OF_THE_PROJECT: [Param; 7] =
+    [OUTPUT, BYPASS, PROGRAM_CHANGE, MIDI_MIX, CONCERT_PITCH, MTS_ESP, CENTRED_SLIDE];

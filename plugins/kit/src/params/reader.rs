@@ -17,6 +17,7 @@ struct Declaration {
     groups: Vec<(String, String)>,
     /// The steps on the way to the next handle.
     path: Vec<String>,
+    added_in: u32,
 }
 
 enum Mode<'a> {
@@ -275,6 +276,18 @@ impl Reader<'_> {
         self.section_of(|| name.into(), build)
     }
 
+    /// Declares parameters that are new in this format version. Hosts list them after all older ones.
+    #[inline]
+    pub fn added_in<T>(&mut self, format: u32, build: impl FnOnce(&mut Self) -> T) -> T {
+        let Mode::Declare(declaration) = &mut self.0 else { return build(self) };
+        let outer = std::mem::replace(&mut declaration.added_in, format);
+        let built = build(self);
+        if let Mode::Declare(declaration) = &mut self.0 {
+            declaration.added_in = outer;
+        }
+        built
+    }
+
     /// `N` groups, `prefix1` to `prefixN`. `build` also gets the index, from 0.
     #[inline]
     pub fn numbered<T, const N: usize>(
@@ -343,7 +356,17 @@ impl Declaration {
         let id = named().map(|(prefix, _)| format!("{prefix}_")).collect::<String>() + id;
         let name = named().map(|(_, title)| format!("{title} ")).collect::<String>() + label;
         let group = self.groups.iter().map(|(_, title)| title.as_str()).collect::<Vec<_>>().join("/");
-        self.specs.push(Spec { id, handle, name, label, group, help, kind, default });
+        self.specs.push(Spec {
+            id,
+            handle,
+            name,
+            label,
+            group,
+            help,
+            kind,
+            default,
+            added_in: self.added_in,
+        });
         default
     }
 }

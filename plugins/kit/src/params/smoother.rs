@@ -2,13 +2,13 @@
 //!
 //! A glide begins on the sample of the change and runs straight along the knob's travel. It is read on
 //! grid lines, so the host's block size does not matter. The host's modulation has a glide of its own, which
-//! only joins its points: it lasts as long as the last two were apart.
+//! only joins its points: it lasts as long as the last two were apart. A ramp of VST3 automation is followed exactly.
 
 use shared_dsp::time::GRID;
 
-use super::{Kind, ParamTable, Spec};
+use super::{ParamTable, Spec};
 
-const GLIDE_SECONDS: f32 = 0.02;
+pub(crate) const GLIDE_SECONDS: f32 = 0.02;
 /// Enough to join the points of a host that sends one for each block of 256 at 44.1 kHz. It is also the
 /// edge of a square wave, which must not click.
 const LONGEST_MODULATION_SECONDS: f32 = 0.006;
@@ -23,6 +23,10 @@ struct Glide {
 }
 
 impl Glide {
+    fn resting_at(to: f32) -> Self {
+        Self { to, ..Self::default() }
+    }
+
     fn is_over(&self, now: u64) -> bool {
         (now - self.start) as f32 >= self.length
     }
@@ -43,7 +47,9 @@ impl Glide {
 struct Track {
     /// The plain value that the user set.
     value: f32,
-    position: Glide,
+    /// The knob's position as the host asks for it, and how far the glide after a jump still lags behind that.
+    line: Glide,
+    lag: Glide,
     modulation: Glide,
     gliding: bool,
 }
@@ -51,8 +57,25 @@ struct Track {
 impl Track {
     fn value_at(&self, spec: &Spec, now: u64) -> f32 {
         match self.modulation.at(now) {
-            0.0 if self.position.is_over(now) => self.value,
-            share => spec.plain(self.position.at(now) + share),
+            0.0 if self.has_arrived(now) => self.value,
+            share => spec.plain(self.position(now) + share),
+        }
+    }
+
+    fn position(&self, now: u64) -> f32 {
+        self.line.at(now) + self.lag.at(now)
+    }
+
+    fn has_arrived(&self, now: u64) -> bool {
+        self.line.is_over(now) && self.lag.is_over(now)
+    }
+
+    /// Glide to a plain value over `length` samples, unless it is on its way there already.
+    fn glide_to(&mut self, value: f32, spec: &Spec, now: u64, length: f32) {
+        if std::mem::replace(&mut self.value, value) != value {
+            let to = spec.normalise(value);
+            self.lag = Glide { from: self.position(now) - to, to: 0.0, start: now, length };
+            self.line = Glide::resting_at(to);
         }
     }
 }
@@ -69,8 +92,8 @@ pub(crate) struct Smoother {
 impl Smoother {
     pub fn new(params: &ParamTable, rate: f32) -> Self {
         let track = |spec: &Spec| {
-            let position = Glide { to: spec.normalise(spec.default), ..Glide::default() };
-            Track { value: spec.default, position, ..Track::default() }
+            let line = Glide::resting_at(spec.normalise(spec.default));
+            Track { value: spec.default, line, ..Track::default() }
         };
         Self {
             values: params.specs.iter().map(|spec| spec.default).collect(),
@@ -81,15 +104,22 @@ impl Smoother {
     }
 
     /// Take every value at once. After this, time may start again from zero.
-    pub fn jump(&mut self, params: &ParamTable) {
+    pub fn restart(&mut self, params: &ParamTable) {
+        self.tracks.iter_mut().for_each(|track| track.line = Glide::resting_at(track.line.to));
+        self.jump(params, 0);
+    }
+
+    /// Take every value at once, except those that the host's ramps have yet to reach.
+    pub fn jump(&mut self, params: &ParamTable, now: u64) {
         self.gliding.clear();
         for (index, (spec, track)) in params.specs.iter().zip(&mut self.tracks).enumerate() {
             let value = params.value(index);
-            let position = if value == track.value { track.position.to } else { spec.normalise(value) };
-            let [position, modulation] =
-                [position, params.modulation(index)].map(|to| Glide { to, ..Glide::default() });
-            *track = Track { value, position, modulation, gliding: false };
-            self.values[index] = track.value_at(spec, 0);
+            let line =
+                if value == track.value { track.line } else { Glide::resting_at(spec.normalise(value)) };
+            let (modulation, gliding) = (Glide::resting_at(params.modulation(index)), !line.is_over(now));
+            *track = Track { value, line, lag: Glide::default(), modulation, gliding };
+            self.values[index] = track.value_at(spec, now);
+            self.gliding.extend(gliding.then_some(index));
         }
     }
 
@@ -101,12 +131,9 @@ impl Smoother {
             if (value, share) == (track.value, track.modulation.to) {
                 continue;
             }
-            let smooth = matches!(&spec.kind, Kind::Knob(scale) if scale.smooth);
+            let smooth = spec.is_smooth();
             let length = |samples: f32| if smooth { samples } else { 0.0 };
-            if value != track.value {
-                track.value = value;
-                track.position.head_for(spec.normalise(value), now, length(GLIDE_SECONDS * self.rate));
-            }
+            track.glide_to(value, spec, now, length(GLIDE_SECONDS * self.rate));
             if share != track.modulation.to {
                 let apart =
                     ((now - track.modulation.start) as f32).min(LONGEST_MODULATION_SECONDS * self.rate);
@@ -121,6 +148,23 @@ impl Smoother {
         stepped
     }
 
+    /// Set a smooth knob, which reaches that position in a straight line over so many samples.
+    pub fn ramp(&mut self, params: &ParamTable, index: usize, position: f32, samples: u32, now: u64) {
+        let (spec, track) = (&params.specs[index], &mut self.tracks[index]);
+        // The host may have made it jump on this same sample.
+        track.glide_to(params.value(index), spec, now, GLIDE_SECONDS * self.rate);
+        params.set(index, spec.plain(position));
+        track.value = params.value(index);
+        track.line.head_for(spec.normalise(track.value), now, samples as f32);
+        if !std::mem::replace(&mut track.gliding, true) {
+            self.gliding.push(index);
+        }
+    }
+
+    pub fn is_ramping(&self, now: u64) -> bool {
+        self.gliding.iter().any(|&index| !self.tracks[index].line.is_over(now))
+    }
+
     /// The share of its travel by which the host's modulation turns a knob.
     pub fn modulation(&self, index: usize, now: u64) -> f32 {
         self.tracks[index].modulation.at(now)
@@ -132,7 +176,7 @@ impl Smoother {
         self.gliding.retain(|&index| {
             let track = &mut self.tracks[index];
             self.values[index] = track.value_at(&params.specs[index], now);
-            track.gliding = !(track.position.is_over(now) && track.modulation.is_over(now));
+            track.gliding = !(track.has_arrived(now) && track.modulation.is_over(now));
             track.gliding
         });
         moving

@@ -28,6 +28,16 @@ pub struct Spec {
     pub kind: Kind,
     /// A plain value: a choice's is its index, and a switch's is 0 or 1.
     pub default: f32,
+    /// The format version that added it; 0 for the parameters of formats 1 and 2.
+    pub added_in: u32,
+}
+
+/// The parameters' indices in the order in which hosts list them. Ardour stores automation by position, so the
+/// parameters of each release follow all earlier ones, wherever they are declared.
+pub(crate) fn host_order(specs: &[Spec]) -> Vec<usize> {
+    let mut order: Vec<usize> = (0..specs.len()).collect();
+    order.sort_by_key(|&index| specs[index].added_in);
+    order
 }
 
 impl Spec {
@@ -38,6 +48,11 @@ impl Spec {
 
     pub fn is_bypass(&self) -> bool {
         self.id == BYPASS.id()
+    }
+
+    /// Whether it glides to a new value.
+    pub fn is_smooth(&self) -> bool {
+        matches!(&self.kind, Kind::Knob(scale) if scale.smooth)
     }
 
     /// How many steps lie between its ends; 1 for a knob.

@@ -13,10 +13,14 @@ const CAPACITY: usize = 16_384;
 pub(crate) enum Cue {
     /// A position from 0 to 1.
     Value(usize, f32),
+    /// A position that a smooth knob reaches in a straight line, after so many samples.
+    Ramp(usize, f32, u32),
     /// A share of the travel, which is added to the value until the next such cue.
     Modulation(usize, f32),
     /// The same for some notes, in place of that.
     NoteModulation(Target, usize, f32),
+    /// The playing song's position in samples. It comes before the transport that it belongs to.
+    SongPosition(i64),
     Transport(Transport, Meter),
     /// From 0 to 127.
     Program(u8),
@@ -27,7 +31,12 @@ impl Cue {
     /// Its turn among the cues of one sample.
     fn rank(&self) -> u8 {
         match self {
-            Self::Value(..) | Self::Modulation(..) | Self::NoteModulation(..) | Self::Transport(..) => 0,
+            Self::Value(..)
+            | Self::Ramp(..)
+            | Self::Modulation(..)
+            | Self::NoteModulation(..)
+            | Self::SongPosition(_)
+            | Self::Transport(..) => 0,
             Self::Event(Event::Control { number: cc::BANK | cc::BANK_FINE, .. }) => 1,
             Self::Program(_) => 2,
             Self::Event(_) => 3,
@@ -37,9 +46,15 @@ impl Cue {
     /// Do what the cue asks of a parameter, if anything.
     pub fn apply(self, params: &ParamTable) {
         match self {
-            Self::Value(index, position) => params.set(index, params.specs[index].plain(position)),
+            Self::Value(index, position) | Self::Ramp(index, position, _) => {
+                params.set(index, params.specs[index].plain(position))
+            }
             Self::Modulation(index, share) => params.modulate(index, share),
-            Self::NoteModulation(..) | Self::Transport(..) | Self::Program(_) | Self::Event(_) => {}
+            Self::NoteModulation(..)
+            | Self::SongPosition(_)
+            | Self::Transport(..)
+            | Self::Program(_)
+            | Self::Event(_) => {}
         }
     }
 }

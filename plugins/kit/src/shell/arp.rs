@@ -19,6 +19,8 @@ pub(super) struct Arpeggiated<E> {
     host_bpm: Option<f64>,
     /// Whether the arpeggiator keeps time with the engine's song.
     follows_song: bool,
+    /// For an engine that has none of its own: the host must still be told which notes have ended.
+    note_knobs: NoteKnobs,
 }
 
 impl<E: Engine> Arpeggiated<E> {
@@ -50,7 +52,13 @@ impl<E: Engine> Engine for Arpeggiated<E> {
 
     fn new(rate: f32, simd: Level) -> Self {
         let arpeggiator = E::ARPEGGIATOR.map(|_| Arpeggiator::new(rate));
-        Self { engine: E::new(rate, simd), arpeggiator, host_bpm: None, follows_song: false }
+        Self {
+            engine: E::new(rate, simd),
+            arpeggiator,
+            host_bpm: None,
+            follows_song: false,
+            note_knobs: NoteKnobs::default(),
+        }
     }
 
     fn reset(&mut self) {
@@ -110,6 +118,10 @@ impl<E: Engine> Engine for Arpeggiated<E> {
         self.engine.load(data);
     }
 
+    fn centre_slide(&mut self, is_centred: bool) {
+        self.engine.centre_slide(is_centred);
+    }
+
     fn retune(&mut self, tuning: &Tuning) {
         self.engine.retune(tuning);
     }
@@ -131,7 +143,7 @@ impl<E: Engine> Engine for Arpeggiated<E> {
     }
 
     fn note_knobs(&mut self) -> Option<&mut NoteKnobs> {
-        self.engine.note_knobs()
+        Some(self.engine.note_knobs().unwrap_or(&mut self.note_knobs))
     }
 
     fn list_notes(&self, list: &mut dyn FnMut(Note)) {

@@ -30,6 +30,8 @@ pub(crate) struct Block<'a> {
     pub output: Bus<'a>,
     /// In the order of `Engine::FURTHER_OUTPUTS`. Any that is left out is absent.
     pub further: &'a [Bus<'a>],
+    /// Whether the host is rendering to a file, so that there is time to wait for data.
+    pub is_offline: bool,
 }
 
 impl Block<'_> {
@@ -92,7 +94,7 @@ impl Bus<'_> {
         }
     }
 
-    fn clear(self) {
+    pub fn clear(self) {
         let channels = match &self {
             Self::Absent => &[],
             Self::Mono(channel) => std::slice::from_ref(channel),

@@ -18,6 +18,7 @@ pub(super) struct EventStage {
     overlaps: Overlaps,
     faders: Faders,
     obeys_faders: bool,
+    is_slide_centred: bool,
     /// A bit for each channel that has had a note since the engine was silent.
     played: u32,
     /// Whether CC120 has asked for the end of what no one channel owns: echoes, reverb and the song.
@@ -34,6 +35,7 @@ impl EventStage {
             overlaps: Overlaps::new(rate),
             faders: Faders::new(rate),
             obeys_faders: true,
+            is_slide_centred: false,
             played: 0,
             silence_asked: false,
             silenced: false,
@@ -97,8 +99,12 @@ impl EventStage {
     pub fn let_go(&mut self, channel: Option<u8>, number: u8, engine: &mut impl Engine) {
         for channel in (0..CHANNELS).filter(|&each| channel.is_none_or(|channel| channel == each)) {
             match number {
-                cc::MOD_WHEEL | cc::SUSTAIN | cc::SOSTENUTO | cc::SOFT | cc::BRIGHTNESS => {
+                cc::MOD_WHEEL | cc::SUSTAIN | cc::SOSTENUTO | cc::SOFT => {
                     engine.event(Event::Control { channel, number, value: 0.0 });
+                }
+                cc::BRIGHTNESS => {
+                    let value = if self.is_slide_centred { 64.0 / 127.0 } else { 0.0 };
+                    engine.event(Event::Control { channel, number, value });
                 }
                 _ => self.fade(channel, number, None, engine),
             }
@@ -108,6 +114,12 @@ impl EventStage {
     pub fn obey_faders(&mut self, obey: bool, engine: &mut impl Engine) {
         if std::mem::replace(&mut self.obeys_faders, obey) && !obey {
             self.rest_faders(engine);
+        }
+    }
+
+    pub fn centre_slide(&mut self, is_centred: bool, engine: &mut impl Engine) {
+        if std::mem::replace(&mut self.is_slide_centred, is_centred) != is_centred {
+            engine.centre_slide(is_centred);
         }
     }
 
@@ -131,7 +143,6 @@ impl EventStage {
     /// The engine has been reset.
     pub fn restart(&mut self) {
         self.overlaps.clear();
-        self.faders.restart();
         (self.played, self.silence_asked) = (0, false);
     }
 

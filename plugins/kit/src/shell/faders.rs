@@ -17,22 +17,13 @@ pub(super) struct Faders {
     glide_steps: usize,
 }
 
-fn at_rest<const N: usize>() -> [[Ramp; FADERS.len()]; N] {
-    [FADERS.map(|(_, rest)| Ramp::new(rest)); N]
-}
-
 impl Faders {
     pub fn new(rate: f32) -> Self {
         Self {
-            ramps: at_rest(),
+            ramps: [FADERS.map(|(_, rest)| Ramp::new(rest)); _],
             moving: 0,
             glide_steps: (GLIDE_SECONDS * rate / GRID as f32).ceil() as usize,
         }
-    }
-
-    /// The engine has been reset.
-    pub fn restart(&mut self) {
-        (self.ramps, self.moving) = (at_rest(), 0);
     }
 
     pub fn is_one(number: u8) -> bool {

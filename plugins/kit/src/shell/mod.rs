@@ -4,6 +4,7 @@ mod agenda;
 mod arp;
 mod bus;
 mod controllers;
+mod encoding_detector;
 mod events;
 mod faders;
 mod output;

@@ -4,11 +4,15 @@
 //! short, so it starts on its sample and with the new sound.
 
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use shared_dsp::event::{Event, cc};
 
 use crate::product::{Data, Product};
 use crate::state::{Bank, Saved};
+
+/// How long an offline render waits for a preset. Only a disk that does not answer takes longer.
+const LONGEST_WAIT: Duration = Duration::from_secs(120);
 
 pub(super) struct ProgramChanger<P: Product> {
     is_on: bool,
@@ -25,10 +29,6 @@ impl<P: Product> ProgramChanger<P> {
         saved.programs.handover.take();
         let (bank, current) = saved.store.bank().unzip();
         Self { is_on: false, bank, selects: [0; 2], current: current.flatten(), wanted: None }
-    }
-
-    pub fn restart(&mut self) {
-        (self.selects, self.wanted) = Default::default();
     }
 
     pub fn switch(&mut self, on: bool, saved: &Saved<P>) {
@@ -69,6 +69,16 @@ impl<P: Product> ProgramChanger<P> {
         if let Some(number) = self.wanted.filter(|_| !self.is_ready(saved)) {
             saved.programs.want(number);
             saved.store.outbox.wake_worker();
+        }
+    }
+
+    /// For an offline render: wait until the wanted program is ready, or is known not to exist.
+    pub fn wait(&mut self, saved: &Saved<P>) {
+        let start = self.wanted.map(|_| Instant::now());
+        while self.wanted.is_some() && !self.is_ready(saved) {
+            std::thread::sleep(Duration::from_millis(1));
+            self.follow(saved);
+            self.wanted.take_if(|_| start.is_some_and(|start| start.elapsed() > LONGEST_WAIT));
         }
     }
 

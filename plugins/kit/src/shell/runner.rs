@@ -28,6 +28,8 @@ const STATUS_HZ: f32 = 30.0;
 /// The meter falls by about 30 dB a second, and rests at zero from −70 dBFS.
 const METER_FALL: f32 = 0.89;
 const METER_FLOOR: f32 = 3e-4;
+/// While parameters move, the main thread looks this often whether note names or the voice count have changed with them.
+const REVIEW_HZ: f32 = 4.0;
 
 /// What must be done at the present sample, before its first event.
 #[derive(Default)]
@@ -61,6 +63,9 @@ pub(crate) struct Runner<P: Product> {
     status: Status<View<P>>,
     next_status: u64,
     next_collection: u64,
+    /// Whether a parameter has changed since the last review, and the earliest sample for the next.
+    review: (bool, u64),
+    is_offline: bool,
 }
 
 impl<P: Product> Runner<P> {
@@ -69,8 +74,13 @@ impl<P: Product> Runner<P> {
         let baseline = std::env::var_os("QUARTET_SIMD").is_some_and(|level| level == "baseline");
         let mut engine =
             Arpeggiated::<P::Engine>::new(rate, if baseline { Level::baseline() } else { Level::best() });
-        saved.store.handover.take();
-        let data = saved.store.data();
+        // This may prepare the default document, which takes too long to do under the lock.
+        saved.store.data();
+        let store = saved.store.clone();
+        let _swap = store.swap.lock();
+        store.swap.fade_wanted.take();
+        store.handover.take();
+        let data = store.data();
         engine.load(data.clone());
         let mut runner = Self {
             smoother: Smoother::new(&saved.params, rate),
@@ -91,6 +101,8 @@ impl<P: Product> Runner<P> {
             tail: None,
             next_status: 0,
             next_collection: 0,
+            review: (false, 0),
+            is_offline: false,
         };
         runner.saved.setup.handover.take();
         runner.load_setup(runner.saved.setup.prepared());
@@ -98,11 +110,11 @@ impl<P: Product> Runner<P> {
         runner
     }
 
+    /// Clears voices and buffers. Volume, pan, wheels and key switches stay.
     pub fn reset(&mut self) {
         (self.now, self.next_status, self.next_collection, self.transport) = Default::default();
-        self.due.tick = true;
+        (self.due.tick, self.review.1) = (true, 0);
         self.outputs.fill_with(|| Output::new(self.status.rate));
-        self.programs.restart();
         self.restart_engine();
     }
 
@@ -113,7 +125,7 @@ impl<P: Product> Runner<P> {
         cues: impl Iterator<Item = (usize, Cue)>,
         link: &mut AudioEnd<P>,
     ) {
-        (self.due.changes, self.due.messages) = (true, true);
+        (self.due.changes, self.due.messages, self.is_offline) = (true, true, block.is_offline);
         let mut done = 0;
         for (at, cue) in cues {
             done = self.play(block, done..at.min(block.frames), link);
@@ -134,12 +146,17 @@ impl<P: Product> Runner<P> {
                     self.catch_up(link);
                     self.due.tick = tick;
                     self.programs.choose(program, &self.saved);
-                    self.follow_program(false);
+                    self.replace_sound(false);
                 }
+                Cue::SongPosition(position) => self.align_with_song(position, link),
                 Cue::Transport(transport, meter) => {
                     self.due.meter |= self.saved.params.set_meter(meter);
                     self.tail.take_if(|_| transport.bpm != self.transport.0.bpm);
                     (self.transport, self.due.changes) = ((transport, self.now), true);
+                }
+                Cue::Ramp(index, position, samples) => {
+                    self.smoother.ramp(&self.saved.params, index, position, samples, self.now);
+                    self.due.changes = true;
                 }
                 Cue::Value(..) | Cue::Modulation(..) => {
                     cue.apply(&self.saved.params);
@@ -168,6 +185,16 @@ impl<P: Product> Runner<P> {
         start
     }
 
+    /// When the transport starts, put the grid on the song's own multiples of [`GRID`]. The song then sounds the same
+    /// wherever in a block the host starts it. The engine gets there by rendering samples that are thrown away, so it must
+    /// be silent.
+    fn align_with_song(&mut self, position: i64, link: &mut AudioEnd<P>) {
+        if !self.transport.0.playing && self.engine.is_silent() && !self.engine.plays_by_itself() {
+            let behind = (position as u64).wrapping_sub(self.now) % GRID as u64;
+            self.play(Block::default(), 0..behind as usize, link);
+        }
+    }
+
     fn catch_up(&mut self, link: &mut AudioEnd<P>) {
         let due = std::mem::take(&mut self.due);
         if due.changes {
@@ -176,10 +203,12 @@ impl<P: Product> Runner<P> {
             self.engine.transport(self.present_transport());
         }
         if due.tick {
-            self.follow_program(false);
+            self.replace_sound(false);
             let is_moved = self.turner.tick(&mut self.engine, P::links(&self.data), self.now);
+            let is_ramping = self.smoother.is_ramping(self.now);
             if self.smoother.advance(&self.saved.params, self.now) | is_moved {
-                self.configure(false);
+                // A silent engine does not move its own ramps on.
+                self.configure(is_ramping && self.engine.is_silent());
             }
             self.events.tick(&mut self.engine);
             self.tuner.tick();
@@ -201,6 +230,14 @@ impl<P: Product> Runner<P> {
         // Asked before new data can change the answer.
         let silent = self.engine.is_silent();
         self.programs.follow(&self.saved);
+        let store = self.saved.store.clone();
+        // A sound that is half set, or that waits for a fade, is left for a later sample.
+        let Some(_swap) = store.swap.try_lock().filter(|_| silent || !store.swap.fade_wanted.is_raised())
+        else {
+            (self.due.changes, self.due.meter) = (true, new_meter);
+            return;
+        };
+        store.swap.fade_wanted.take();
         if let Some(setup) = self.saved.setup.handover.take() {
             self.load_setup(setup);
         }
@@ -210,8 +247,9 @@ impl<P: Product> Runner<P> {
         });
         let reread = new_meter || loaded.is_some();
         if self.saved.params.take_changed() | reread {
+            self.review.0 = true;
             if silent {
-                self.smoother.jump(&self.saved.params);
+                self.smoother.jump(&self.saved.params, self.now);
                 self.configure(true);
             } else if self.smoother.follow(&self.saved.params, self.now) | reread {
                 self.configure(false);
@@ -221,7 +259,9 @@ impl<P: Product> Runner<P> {
 
     fn load_setup(&mut self, setup: Arc<PreparedSetup>) {
         for binding in &setup.bindings {
-            self.events.let_go(binding.channel, binding.controller, &mut self.engine);
+            binding
+                .controllers()
+                .for_each(|number| self.events.let_go(binding.channel, number, &mut self.engine));
         }
         self.tuner.load(&setup.tuning, &mut self.engine);
         self.controllers.load(setup);
@@ -231,30 +271,37 @@ impl<P: Product> Runner<P> {
         let Saved { params, learning, store, .. } = &*self.saved;
         match event {
             Event::Control { channel, number, value } => {
-                if self.controllers.learn(channel, number, learning, params) {
-                    self.events.let_go(Some(channel), number, &mut self.engine);
+                let message = (channel, number, value);
+                if let Some(binding) = self.controllers.learn(message, learning, params, self.now) {
+                    binding
+                        .controllers()
+                        .for_each(|number| self.events.let_go(Some(channel), number, &mut self.engine));
                     store.outbox.wake_worker();
                 }
-                if self.controllers.turn(channel, number, value, params, self.now) {
+                if self.controllers.turn(message, params, self.now) {
                     self.due.changes = true;
                     return;
                 }
                 self.programs.hear(event);
             }
-            Event::NoteOn { .. } => self.follow_program(true),
+            Event::NoteOn { .. } => self.replace_sound(true),
             _ => {}
         }
         self.events.take(event, self.now, &mut self.engine);
     }
 
-    /// Change to the wanted program once the sound has faded, or `at_once`.
-    fn follow_program(&mut self, at_once: bool) {
-        let is_ready = self.programs.is_ready(&self.saved);
-        let is_time = is_ready && (at_once || self.outputs[0].is_ducked() || self.engine.is_silent());
-        let Some(data) =
-            is_time.then(|| self.programs.take(&self.saved, &self.controllers.setup.locked)).flatten()
-        else {
-            return self.outputs.iter_mut().for_each(|output| output.duck(is_ready));
+    /// Change to the wanted program, or to a loaded sound that waits for a fade, once the old sound has faded out or
+    /// `at_once`.
+    fn replace_sound(&mut self, at_once: bool) {
+        if self.is_offline {
+            self.programs.wait(&self.saved);
+        }
+        let is_wanted = self.saved.store.swap.fade_wanted.is_raised() || self.programs.is_ready(&self.saved);
+        let is_time = is_wanted && (at_once || self.outputs[0].is_ducked() || self.engine.is_silent());
+        let store = is_time.then(|| self.saved.store.clone());
+        let swap = store.as_ref().and_then(|store| store.swap.try_lock());
+        let Some(data) = swap.as_ref().and_then(|_| self.take_new_sound()) else {
+            return self.outputs.iter_mut().for_each(|output| output.duck(is_wanted));
         };
         // An effect's input is there at once, so it must fade in.
         let fades_in = P::AUDIO_INPUT && self.outputs[0].is_ducked();
@@ -265,9 +312,20 @@ impl<P: Product> Runner<P> {
         self.engine.load(data.clone());
         self.data = data;
         self.saved.params.take_changed();
-        self.smoother.jump(&self.saved.params);
+        self.smoother.jump(&self.saved.params, self.now);
         self.configure(true);
         self.engine.transport(self.present_transport());
+    }
+
+    /// Gives its data; its parameters are then in the table. The swap lock must be held.
+    fn take_new_sound(&mut self) -> Option<Arc<Data<P>>> {
+        if !self.saved.store.swap.fade_wanted.take() {
+            return self.programs.take(&self.saved, &self.controllers.setup.locked);
+        }
+        if let Some(setup) = self.saved.setup.handover.take() {
+            self.load_setup(setup);
+        }
+        self.saved.store.handover.take()
     }
 
     fn take_messages(&mut self, link: &mut AudioEnd<P>) {
@@ -290,6 +348,7 @@ impl<P: Product> Runner<P> {
         self.engine.configure(&settings, jump);
         self.programs.switch(common.program_change, &self.saved);
         self.events.obey_faders(common.midi_mix, &mut self.engine);
+        self.events.centre_slide(common.centred_slide, &mut self.engine);
         self.tuner.configure(common, &mut self.engine);
         self.outputs.iter_mut().for_each(|output| output.set(common, jump));
         self.tail = None;
@@ -300,7 +359,7 @@ impl<P: Product> Runner<P> {
         self.events.restart();
         self.tuner.restart(&mut self.engine);
         self.turner.restart(&mut self.engine);
-        self.smoother.jump(&self.saved.params);
+        self.smoother.restart(&self.saved.params);
         self.configure(true);
     }
 
@@ -372,9 +431,15 @@ impl<P: Product> Runner<P> {
             self.next_collection = self.now + self.status.rate as u64;
             self.saved.store.outbox.wake_worker();
         }
+        if self.review.0 && self.now >= self.review.1 {
+            self.review = (false, self.now + (self.status.rate / REVIEW_HZ) as u64);
+            self.saved.store.outbox.call_main_thread();
+        }
         if self.now < self.next_status {
             return;
         }
+        // The editor may still show what an earlier runner last told it.
+        let is_first = self.next_status == 0;
         self.next_status = self.now + (self.status.rate / STATUS_HZ) as u64;
         if self.tail.is_none() {
             self.tail = Some(self.saved.tail(&self.data, self.bpm()));
@@ -388,7 +453,7 @@ impl<P: Product> Runner<P> {
             status.clips = status.clips.wrapping_add(u32::from(peaks[0].max(peaks[1]) > 1.0));
             status.peaks = [0, 1].map(|side| peaks[side].max(status.peaks[side] * METER_FALL));
             status.peaks = status.peaks.map(|peak| if peak < METER_FLOOR { 0.0 } else { peak });
-            let changed = status != self.status;
+            let changed = is_first || status != self.status;
             link.status.write(status.clone());
             self.status = status;
             if changed {

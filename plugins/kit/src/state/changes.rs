@@ -8,7 +8,7 @@ use super::patch::Patch;
 use super::saved::Saved;
 use super::setup::Setup;
 use super::sound::{Comparison, Sound};
-use super::store::{Contents, EditError};
+use super::store::{Contents, EditError, Scope};
 use crate::product::Product;
 
 impl<P: Product> Saved<P> {
@@ -38,6 +38,7 @@ impl<P: Product> Saved<P> {
     /// Take up what the audio thread has made or learned.
     pub fn service(&self) {
         self.store.service();
+        self.zoom.remember();
         if let Some(learn) = self.learning.take(&self.params.specs)
             && let Err(cause) = self.edit_setup(|setup| learn(&mut setup.controllers))
         {
@@ -167,7 +168,7 @@ impl<P: Product> Saved<P> {
         values: &[f32],
         also: impl FnOnce(&mut Contents<P>, Sound<P>, &mut Step<P>),
     ) -> Result<(), EditError> {
-        self.store.replace(self.store.loads(), make, |contents, mut step| {
+        self.store.replace(self.store.loads(), Scope::Sound, make, |contents, mut step| {
             let old = self.sound(contents);
             self.params.set_sound(values, &[]);
             let now = self.params.sound();
@@ -203,6 +204,7 @@ impl<P: Product> Saved<P> {
             }
             Some(document) => self.store.replace(
                 loads,
+                if step.values.is_empty() { Scope::Edit } else { Scope::Sound },
                 |_| document,
                 |contents, present| {
                     self.swap(contents, &mut step);

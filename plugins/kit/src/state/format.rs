@@ -7,11 +7,11 @@ use nice_plug::plugin::{ParamValue, PluginState};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use crate::params::{Kind, MIDI_MIX, OUTPUT, PRESET_LEVEL, Spec};
+use crate::params::{CENTRED_SLIDE, Kind, MIDI_MIX, OUTPUT, PRESET_LEVEL, Spec};
 use crate::product::Product;
 
 /// Raise this when an older release could not read what is saved, and migrate older states in [`migrate`].
-pub(super) const VERSION: u32 = 2;
+pub(super) const VERSION: u32 = 3;
 
 /// A knob moved by less than this much of its travel has not moved: hosts round values.
 pub(super) const UNMOVED: f64 = 2e-4;
@@ -25,6 +25,8 @@ pub(super) mod field {
     pub const DOCUMENT: &str = "document";
     pub const SETUP: &str = "setup";
     pub const ZOOM: &str = "zoom";
+    /// The parameters' plain values on their way from [`repair`](super::repair) to the loading. It is never saved.
+    pub const PENDING_VALUES: &str = "pending_values";
     /// Parameters that this release does not know, carried along for one that does.
     pub const UNKNOWN_PARAMS: &str = "unknown_params";
     /// The format and document that could not be read, once the user has made a new document.
@@ -117,6 +119,9 @@ fn version(fields: &Fields) -> Result<u32, std::num::ParseIntError> {
 
 /// Set what an older format lacks so that its state sounds as it did.
 pub(super) fn migrate<P: Product>(state: &mut PluginState) {
+    if P::HAS_SLIDE && version(&state.fields).is_ok_and(|version| version < 3) {
+        state.params.entry(CENTRED_SLIDE.id().into()).or_insert(ParamValue::Bool(false));
+    }
     if version(&state.fields).is_ok_and(|version| version < 2) {
         state.params.entry(MIDI_MIX.id().into()).or_insert(ParamValue::Bool(false));
         state.params.entry(PRESET_LEVEL.id().into()).or_insert(ParamValue::F32(0.0));
@@ -151,7 +156,7 @@ pub(super) fn to_value(spec: &Spec, value: f32) -> ParamValue {
 }
 
 /// A valid value for the parameter, whatever the state holds.
-pub(crate) fn from_value(spec: &Spec, value: Option<&ParamValue>) -> f32 {
+pub(super) fn from_value(spec: &Spec, value: Option<&ParamValue>) -> f32 {
     spec.limit(match value {
         Some(ParamValue::F32(value)) => *value,
         Some(ParamValue::I32(value)) => *value as f32,
@@ -162,6 +167,9 @@ pub(crate) fn from_value(spec: &Spec, value: Option<&ParamValue>) -> f32 {
 }
 
 /// Make a state from the host safe to apply: every parameter present and in range, and unknown ones set aside.
+///
+/// nice-plug would set the parameters at once, long before the document is prepared. So they move to a field, and the
+/// loading sets both together.
 pub(crate) fn repair<P: Product>(state: &mut PluginState) {
     migrate::<P>(state);
     let mut given = std::mem::take(&mut state.params);
@@ -173,10 +181,9 @@ pub(crate) fn repair<P: Product>(state: &mut PluginState) {
     {
         given = BTreeMap::into_iter(carried).chain(given).collect();
     }
-    for spec in super::specs::<P>() {
-        let value = to_value(&spec, from_value(&spec, given.remove(&spec.id).as_ref()));
-        state.params.insert(spec.id, value);
-    }
+    let values: Vec<f32> =
+        super::specs::<P>().iter().map(|spec| from_value(spec, given.remove(&spec.id).as_ref())).collect();
+    state.fields.insert(field::PENDING_VALUES.into(), serde_json::to_string(&values).unwrap_or_default());
     if !given.is_empty() {
         state.fields.insert(field::UNKNOWN_PARAMS.into(), serde_json::to_string(&given).unwrap_or_default());
     }

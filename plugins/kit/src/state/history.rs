@@ -70,6 +70,9 @@ pub(super) struct History<P: Product> {
     latest: Option<u64>,
 }
 
+/// No gesture of the editor's has this number.
+const PROGRAM_CHANGES: u64 = u64::MAX;
+
 impl<P: Product> Default for History<P> {
     fn default() -> Self {
         Self { steps: Default::default(), gesture: None, latest: None }
@@ -85,6 +88,15 @@ impl<P: Product> History<P> {
     pub fn record(&mut self, step: Step<P>) {
         let gesture =
             self.gesture.filter(|gesture| gesture.0 == thread::current().id()).map(|gesture| gesture.1);
+        self.record_as(gesture, step);
+    }
+
+    /// Program changes that follow each other are one step, so that a looping clip cannot fill the history.
+    pub fn record_program_change(&mut self, step: Step<P>) {
+        self.record_as(Some(PROGRAM_CHANGES), step);
+    }
+
+    fn record_as(&mut self, gesture: Option<u64>, step: Step<P>) {
         let joins = std::mem::replace(&mut self.latest, gesture) == gesture && gesture.is_some();
         self.steps[Direction::Forward as usize].clear();
         match self.steps[Direction::Back as usize].last_mut().filter(|_| joins) {

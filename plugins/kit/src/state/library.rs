@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::files::{SaveError, UserFolder, check_name, escape, folded, name_of, unescape};
+use super::files::{SaveError, UserFolder, check_name, escape, folded, name_of, unescape, write_atomically};
 
 /// That of the presets that lie in no folder of their own.
 pub(crate) const PLAIN_CATEGORY: &str = "User";
@@ -13,6 +13,16 @@ pub(crate) struct UserPreset {
     pub category: String,
     pub name: String,
     pub file: PathBuf,
+}
+
+impl UserPreset {
+    /// The preset in this file, whose folder is its category unless that is `root`. `None` if it is not named as one.
+    pub fn at(file: &Path, root: &Path) -> Option<Self> {
+        let folder =
+            file.parent().filter(|&folder| folder != root).and_then(|folder| folder.file_name()?.to_str());
+        let category = folder.map_or(PLAIN_CATEGORY.into(), unescape);
+        Some(Self { category, name: name_of(file)?, file: file.into() })
+    }
 }
 
 pub(crate) struct Library {
@@ -40,16 +50,28 @@ impl Library {
         self.presets().into_iter().find(|preset| folded(&preset.name) == folded(name.trim()))
     }
 
-    /// One that is replaced goes among the deleted.
+    /// One that is replaced is copied to the deleted, and stays in its place until the new one is written. So the
+    /// preset is there at every moment, even if the host dies meanwhile.
     pub fn save(&self, category: &str, name: &str, bytes: &[u8], replace: bool) -> Result<(), SaveError> {
         let folder = UserFolder(folder_of(&self.folder, category).map_err(SaveError::Failed)?);
         check_name(name).map_err(SaveError::Failed)?;
-        let binned = match self.named(name) {
-            Some(_) if !replace => return Err(SaveError::Exists),
-            Some(old) => Some(self.delete(&old).map_err(SaveError::Failed)?),
-            None => None,
-        };
-        folder.save(name, bytes, false).inspect_err(|_| drop(binned.map(|old| self.restore(&old))))
+        let Some(old) = self.named(name) else { return folder.save(name, bytes, false) };
+        if !replace {
+            return Err(SaveError::Exists);
+        }
+        let copy = self.copy_to_bin(&old).map_err(SaveError::Failed)?;
+        // The old file takes the new category and spelling first, so that there are never two of one name.
+        let saved = relocate(&old, &self.folder, category, name).map_err(SaveError::Failed);
+        saved.and_then(|_| folder.save(name, bytes, true)).inspect_err(|_| drop(fs::remove_file(copy)))
+    }
+
+    fn copy_to_bin(&self, preset: &UserPreset) -> Result<PathBuf, String> {
+        let name = free_name(&preset.name, &self.deleted());
+        let copy = folder_of(&self.bin, &preset.category)?.join(escape(&name) + ".json");
+        fs::read(&preset.file)
+            .and_then(|bytes| write_atomically(&copy, &bytes, false))
+            .map_err(|error| format!("{} cannot be copied: {error}", preset.file.display()))?;
+        Ok(copy)
     }
 
     /// Give it another name, category or both. Errors here are clauses.

@@ -7,7 +7,7 @@ use super::store::{EditError, Store};
 use crate::params::Param;
 use crate::product::Product;
 
-/// Once the host has loaded another project, nothing can be changed through this.
+/// Once another project or a whole other sound has been loaded, nothing can be changed through this.
 pub struct OpenProject<P: Product> {
     saved: Arc<Saved<P>>,
     loads: u64,

@@ -29,6 +29,13 @@ impl From<UserPreset> for Entry {
 }
 
 impl Entry {
+    /// The factory preset at this place in [`Product::PRESETS`].
+    pub fn factory<P: Product>(place: usize) -> Option<Self> {
+        let preset = P::PRESETS.get(place)?;
+        let program = (place < BANK).then_some(place as u16);
+        Some(Self { category: preset.category.into(), name: preset.name.into(), file: None, program })
+    }
+
     pub fn open<P: Product>(&self) -> Result<Patch<P>, String> {
         match (&self.file, P::PRESETS.iter().find(|preset| preset.name == self.name)) {
             (Some(file), _) => Patch::from_file(file),
@@ -69,13 +76,7 @@ impl Presets {
 
     /// The factory's and then the user's, each by category and name. The user's have no program numbers here.
     pub fn list<P: Product>(&self) -> Vec<Entry> {
-        let factory = P::PRESETS.iter().enumerate().map(|(place, preset)| Entry {
-            category: preset.category.into(),
-            name: preset.name.into(),
-            file: None,
-            program: (place < BANK).then_some(place as u16),
-        });
-        let mut entries: Vec<Entry> = factory.collect();
+        let mut entries: Vec<Entry> = (0..).map_while(Entry::factory::<P>).collect();
         entries.sort_by(|a, b| (&a.category, &a.name).cmp(&(&b.category, &b.name)));
         entries.extend(self.library.presets().into_iter().map(Entry::from));
         entries

@@ -57,7 +57,7 @@ impl<P: Product> Programs<P> {
     pub fn refresh(&self, store: &Store<P>, params: &ParamTable, setup: &Setup) {
         let (mut read, wanted) = (lock(&self.read), u16::try_from(self.wanted.swap(NONE)).ok());
         let mut bank = Bank::new(params.specs.clone(), store.edition());
-        if params.value(params.index_of(PROGRAM_CHANGE)) < 0.5 {
+        if params.modulated(params.index_of(PROGRAM_CHANGE)) < 0.5 {
             if read.take().is_none() {
                 return;
             }

@@ -2,7 +2,6 @@
 
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU32, Ordering};
 
 use nice_plug::prelude::{ParamPtr, Params};
 
@@ -12,14 +11,13 @@ use super::programs::Programs;
 use super::setup::{Setup, SetupStore};
 use super::store::Contents;
 use super::text::{Quoted, StateText};
+use super::zoom::Zoom;
 use super::{Patch, Store, files, learned, settings};
 use crate::fault::Work;
 use crate::guards::Guards;
-use crate::params::{Moved, ParamTable, Spec, Turning, read_each};
+use crate::host_menu::HostMenu;
+use crate::params::{Moved, ParamTable, Spec, Turning, host_order, read_each};
 use crate::product::{Data, Product, Settings};
-
-/// The editor's smallest and largest size, in per cent.
-pub(crate) const ZOOM_LIMITS: (u32, u32) = (75, 200);
 
 pub(crate) struct Saved<P: Product> {
     pub params: ParamTable,
@@ -28,7 +26,8 @@ pub(crate) struct Saved<P: Product> {
     pub learning: Learning,
     pub programs: Programs<P>,
     pub guards: Guards,
-    zoom_percent: AtomicU32,
+    pub host_menu: HostMenu,
+    pub(super) zoom: Zoom,
 }
 
 impl<P: Product> Saved<P> {
@@ -41,6 +40,7 @@ impl<P: Product> Saved<P> {
         {
             saved.store.report_error(format!("{} was not used: {cause}.", path.display()));
         }
+        saved.zoom.recall();
         saved
     }
 
@@ -51,19 +51,26 @@ impl<P: Product> Saved<P> {
             params: ParamTable::new(specs),
             store: Arc::default(),
             learning: Learning::default(),
+            zoom: Zoom::new(&home),
             programs: Programs::new(home),
             guards: Guards::default(),
-            zoom_percent: AtomicU32::new(100),
+            host_menu: HostMenu::default(),
         }
     }
 
     pub fn zoom_percent(&self) -> u32 {
-        self.zoom_percent.load(Ordering::Relaxed)
+        self.zoom.percent()
+    }
+
+    /// Set the size as the user's choice, at which new instances then open.
+    pub fn choose_zoom_percent(&self, percent: u32) {
+        self.set_zoom_percent(percent);
+        self.zoom.chosen.raise();
+        self.store.outbox.wake_worker();
     }
 
     pub fn set_zoom_percent(&self, percent: u32) {
-        let percent = percent.clamp(ZOOM_LIMITS.0, ZOOM_LIMITS.1);
-        if self.zoom_percent.swap(percent, Ordering::Relaxed) != percent {
+        if self.zoom.set(percent) {
             self.store.outbox.call_main_thread();
             self.store.request_repaint();
         }
@@ -92,7 +99,7 @@ impl<P: Product> Saved<P> {
         saved.params.set_meter(patch.meter);
         patch.values.iter().enumerate().for_each(|(index, &value)| saved.params.set(index, value));
         let data = saved.store.prepare(&patch.document)?;
-        saved.store.open(patch.document, data, origin, Fields::new());
+        saved.store.open((patch.document, data), origin, Fields::new(), || {});
         Ok(saved)
     }
 
@@ -107,9 +114,17 @@ impl<P: Product> Saved<P> {
         read_each(turning, &|index| self.params.modulated(index), settings::<P>).0
     }
 
-    /// [`Product::tail`] for the present values. Neither blocks nor allocates.
+    /// [`Product::tail`] for the present values. It is endless while the transport could start the sound, so that the
+    /// host keeps the plugin running. Neither blocks nor allocates.
     pub fn tail(&self, data: &Data<P>, bpm: Option<f64>) -> f32 {
-        P::tail(&self.settings_if(data, Moved::Up), data, bpm)
+        let settings = self.settings_if(data, Moved::Up);
+        if P::starts_with_transport(&settings, data) { f32::INFINITY } else { P::tail(&settings, data, bpm) }
+    }
+
+    /// The number of the factory preset that the sound came from, if it came from one.
+    pub fn factory_program(&self) -> Option<usize> {
+        let origin = self.store.origin();
+        P::PRESETS.iter().position(|preset| origin.is(preset.name, false))
     }
 
     /// Have the presets ready for program changes, if those are switched on.
@@ -159,7 +174,8 @@ impl<P: Product> Saved<P> {
 // SAFETY: the pointers lead into the table's boxed slice, which lives as long as `self` and never moves.
 unsafe impl<P: Product> Params for Saved<P> {
     fn param_map(&self) -> Vec<(String, ParamPtr, String)> {
-        let specs = self.params.specs.iter().enumerate();
+        let specs =
+            host_order(&self.params.specs).into_iter().map(|index| (index, &self.params.specs[index]));
         specs.map(|(index, spec)| (spec.id.clone(), self.params.pointer(index), spec.group.clone())).collect()
     }
 
@@ -179,9 +195,10 @@ impl<P: Product> Saved<P> {
             ));
         }
         store.supersede();
-        self.params.gestures.forget_moves();
         self.set_zoom_percent(fields.get(field::ZOOM).and_then(|text| text.parse().ok()).unwrap_or(100));
-        let (specs, values) = (&self.params.specs, self.params.values());
+        let values = fields.get(field::PENDING_VALUES).and_then(|text| serde_json::from_str(text).ok());
+        let (specs, values): (_, Vec<f32>) =
+            (&self.params.specs, values.unwrap_or_else(|| self.params.values()));
         let mut origin = format::origin::<P>(fields, specs, &values).unwrap_or_else(|| Origin {
             name: "Untitled".into(),
             fingerprint: fingerprint(specs, &values),
@@ -191,16 +208,13 @@ impl<P: Product> Saved<P> {
         if origin.values.is_none()
             && (fingerprint(specs, &values) - origin.fingerprint).abs() < format::UNMOVED
         {
-            origin.values = Patch::<P> { values: self.params.sound(), ..Patch::default() }.origin().values;
+            origin.values =
+                Patch::<P> { values: values.clone(), ..Patch::default() }.into_preset("").origin().values;
         }
         let prepared = |document| store.prepare(&document).map(|data| (document, data));
-        let mut understood = vec![field::PLUGIN, field::PRESET, field::SETUP, field::ZOOM];
+        let mut understood =
+            vec![field::PLUGIN, field::PRESET, field::SETUP, field::ZOOM, field::PENDING_VALUES];
         store.set_notice(None);
-        if let Err(cause) = self.setup.load(fields) {
-            store.report_error(format!(
-                "This project's tuning and MIDI maps were not loaded: {cause}. They are kept and saved again."
-            ));
-        }
         let document = store.guard(Work::Loading, || format::parse(fields, field::DOCUMENT));
         let loaded = match document.unwrap_or_else(|| Err("its data is damaged".into())).and_then(prepared) {
             Ok(loaded) => {
@@ -219,9 +233,20 @@ impl<P: Product> Saved<P> {
         };
         let kept = fields.iter().filter(|(key, _)| !understood.contains(&key.as_str()));
         let kept = kept.map(|(key, text)| (key.clone(), text.clone())).collect();
-        if let Ok((document, data)) = loaded {
-            P::lacking(&data).into_iter().for_each(|sentence| store.report_error(sentence));
-            store.open(document, data, origin, kept);
+        let Ok(loaded) = loaded else { return };
+        P::lacking(&loaded.1).into_iter().for_each(|sentence| store.report_error(sentence));
+        let mut setup = Ok(());
+        store.open(loaded, origin, kept, || {
+            self.params.gestures.forget_moves();
+            values.iter().enumerate().for_each(|(index, &value)| self.params.set(index, value));
+            setup = self.setup.load(fields);
+        });
+        if let Err(cause) = setup
+            && store.notice().is_none_or(|notice| !notice.is_error)
+        {
+            store.report_error(format!(
+                "This project's tuning and MIDI maps were not loaded: {cause}. They are kept and saved again."
+            ));
         }
     }
 }

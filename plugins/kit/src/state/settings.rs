@@ -1,8 +1,8 @@
 //! A product's parameters, between those that every plugin has.
 
 use crate::params::{
-    BYPASS, CONCERT_PITCH, MIDI_MIX, MTS_ESP, OUTPUT, PRESET_LEVEL, PROGRAM_CHANGE, Reader, Scale, Spec,
-    Unit, declare,
+    BYPASS, CENTRED_SLIDE, CONCERT_PITCH, MIDI_MIX, MTS_ESP, OUTPUT, PRESET_LEVEL, PROGRAM_CHANGE, Reader,
+    Scale, Spec, Unit, declare,
 };
 use crate::product::{Product, Settings};
 
@@ -16,13 +16,14 @@ pub struct Common {
     pub midi_mix: bool,
     pub concert_hz: f32,
     pub mts_esp: bool,
+    /// Whether CC74 is neutral at 64, and not at 0.
+    pub centred_slide: bool,
 }
 
 pub(crate) fn settings<P: Product>(reader: &mut Reader) -> (Settings<P>, Common) {
     let gain =
         reader.gain(OUTPUT.id(), "Output", 0.0, "The level of the whole plugin. No preset changes it.");
     let settings = P::settings(reader);
-    // Last, so that the others keep their places in a host's list.
     let help = if P::AUDIO_INPUT { "Fades to the untouched input." } else { "Fades to silence." };
     let bypassed = reader.switch(BYPASS.id(), "Bypass", false, help);
     let help = "The level that is saved with a preset, beside Output, so that presets are equally loud.";
@@ -55,6 +56,11 @@ pub(crate) fn settings<P: Product>(reader: &mut Reader) -> (Settings<P>, Common)
             true,
             "Follows the tuning of an MTS-ESP master plugin, while there is one.",
         ),
+        centred_slide: P::HAS_SLIDE && p.added_in(3, |p| {
+            let help =
+                "CC74, MPE's slide, changes nothing at 64 and moves the sound both ways. Off, it rests at 0.";
+            p.switch(CENTRED_SLIDE.id(), "Centred CC74", true, help)
+        }),
     });
     (settings, common)
 }

@@ -9,6 +9,7 @@ use super::format::{Fields, Origin, field, fingerprint};
 use super::handover::Handover;
 use super::history::{History, Step};
 use super::sound::{Comparison, Sound, Unsaved};
+use super::swap::SwapLock;
 use super::text::Quoted;
 use crate::fault::{self, Fault, Work};
 use crate::outbox::{Flag, Outbox};
@@ -28,7 +29,7 @@ pub struct Notice {
 pub enum EditError {
     /// The result could not be played.
     Refused(String),
-    /// The edit was meant for a project that is no longer open.
+    /// The edit was meant for a project or a sound that has since been replaced.
     Superseded,
 }
 
@@ -36,7 +37,7 @@ impl std::fmt::Display for EditError {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
         f.write_str(match self {
             Self::Refused(cause) => cause,
-            Self::Superseded => "the host loaded another project meanwhile",
+            Self::Superseded => "another project or preset was loaded meanwhile",
         })
     }
 }
@@ -45,6 +46,15 @@ impl From<EditError> for String {
     fn from(error: EditError) -> Self {
         error.to_string()
     }
+}
+
+/// What a new document comes with.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Scope {
+    /// It is an edit of the present sound.
+    Edit,
+    /// It is another sound, with parameters of its own.
+    Sound,
 }
 
 pub(super) struct Contents<P: Product> {
@@ -61,7 +71,7 @@ pub(super) struct Contents<P: Product> {
     /// Those from which the audio thread may take a program, the newest last.
     banks: Vec<Arc<Bank<P>>>,
     notice: Option<Notice>,
-    /// Counts the projects that the host has loaded.
+    /// Counts the projects and the whole sounds that have been loaded.
     loads: u64,
 }
 
@@ -88,6 +98,7 @@ pub struct Store<P: Product> {
     /// Held through an edit, so that two at once do not undo each other. The host's load never waits for it.
     editing: Mutex<()>,
     pub(crate) handover: Handover<Data<P>>,
+    pub(crate) swap: SwapLock,
     /// `data` again, behind a lock that is held only to copy it. The tail is asked for on any thread.
     newest: Mutex<Option<Arc<Data<P>>>>,
     /// Counts the documents that edits, presets and the host have brought. Program changes do not count.
@@ -120,6 +131,7 @@ impl<P: Product> Default for Store<P> {
             }),
             editing: Mutex::new(()),
             handover: Handover::default(),
+            swap: SwapLock::default(),
             newest: Mutex::default(),
             edition: AtomicU64::default(),
             faults: Mutex::default(),
@@ -149,7 +161,7 @@ impl<P: Product> Store<P> {
         let (loads, data) = (self.loads(), self.lock().data.clone());
         let Some(data) = data else { return };
         if let Some(change) = P::mirror(&data)
-            && self.replace(loads, changed::<P>(change), |_, _| {}).is_ok()
+            && self.replace(loads, Scope::Edit, changed::<P>(change), |_, _| {}).is_ok()
         {
             self.outbox.post_project_changed();
         }
@@ -174,7 +186,7 @@ impl<P: Product> Store<P> {
         change: impl FnOnce(&mut P::Document),
         also: impl FnOnce() -> Vec<(usize, f32)>,
     ) -> Result<(), EditError> {
-        self.replace(loads, changed::<P>(change), |contents, step| {
+        self.replace(loads, Scope::Edit, changed::<P>(change), |contents, step| {
             contents.origin.edited = true;
             contents.history.record(Step { values: also(), ..step });
         })?;
@@ -182,28 +194,37 @@ impl<P: Product> Store<P> {
         Ok(())
     }
 
-    /// Put another document in the place of the present one, unless the host has done so since `loads`. `finish`
+    /// Put another document in the place of the present one, unless a project or a sound was loaded since `loads`. `finish`
     /// runs just before, and gets the step that would undo it.
     pub(super) fn replace(
         &self,
         loads: u64,
+        scope: Scope,
         make: impl FnOnce(&Arc<P::Document>) -> Arc<P::Document>,
         finish: impl FnOnce(&mut Contents<P>, Step<P>),
     ) -> Result<(), EditError> {
         let _editing = fault::lock(&self.editing);
         let document = make(&self.document());
         let data = self.prepare(&document).map_err(EditError::Refused)?;
+        let fades = scope == Scope::Sound && self.must_fade_for(&data);
+        let _swap = self.swap.lock();
         let mut contents = self.lock();
         if contents.loads != loads {
             return Err(EditError::Superseded);
         }
+        contents.loads += u64::from(scope == Scope::Sound);
         let (old, origin) = (Some(contents.document.clone()), Some(contents.origin.clone()));
         let step =
             Step { document: old, data: contents.data.clone(), origin, ..Step::named("the last edit") };
         finish(&mut contents, step);
         set_aside_unread(&mut contents.kept);
-        self.install(contents, document, data);
+        self.install(contents, document, data, fades);
         Ok(())
+    }
+
+    fn must_fade_for(&self, new: &Data<P>) -> bool {
+        let old = self.lock().data.clone();
+        old.is_some_and(|old| !P::notes_carry_over(&old, new))
     }
 
     /// The host is about to load a project: whatever was begun on the present one may no longer touch it.
@@ -211,12 +232,22 @@ impl<P: Product> Store<P> {
         self.lock().loads += 1;
     }
 
-    /// Take the project that the host has loaded.
-    pub(super) fn open(&self, document: P::Document, data: Data<P>, origin: Origin, kept: Fields) {
+    /// Take the project that the host has loaded. `set_the_rest` sets its parameters and its set-up in the same step, and
+    /// must not use the store.
+    pub(super) fn open(
+        &self,
+        (document, data): (P::Document, Data<P>),
+        origin: Origin,
+        kept: Fields,
+        set_the_rest: impl FnOnce(),
+    ) {
+        let fades = self.must_fade_for(&data);
+        let _swap = self.swap.lock();
         let mut contents = self.lock();
+        set_the_rest();
         (contents.origin, contents.kept, contents.loads) = (origin, kept, contents.loads + 1);
         (contents.history, contents.comparison) = Default::default();
-        self.install(contents, Arc::new(document), data);
+        self.install(contents, Arc::new(document), data, fades);
     }
 
     pub fn inform(&self, text: impl Into<String>) {
@@ -300,15 +331,23 @@ impl<P: Product> Store<P> {
         }
     }
 
-    fn install(&self, mut contents: MutexGuard<Contents<P>>, document: Arc<P::Document>, data: Data<P>) {
+    fn install(
+        &self,
+        mut contents: MutexGuard<Contents<P>>,
+        document: Arc<P::Document>,
+        data: Data<P>,
+        fades: bool,
+    ) {
         let data = Arc::new(data);
+        if fades {
+            self.swap.fade_wanted.raise();
+        }
         self.edition.fetch_add(1, Ordering::AcqRel);
         (contents.document, contents.quoted) = (document, Quoted::default());
         self.set_data(&mut contents, &data);
         self.handover.post(data);
         drop(contents);
-        self.handover.collect();
-        self.outbox.wake_worker();
+        self.outbox.post_processing_wanted();
         self.request_repaint();
     }
 
@@ -361,6 +400,14 @@ impl<P: Product> Store<P> {
         let new = Origin { fingerprint: fingerprint(&bank.specs, &taken), ..program.origin.clone() };
         let origin = std::mem::replace(&mut contents.origin, new);
         let document = std::mem::replace(&mut contents.document, program.document.clone());
+        let changed = values.iter().copied().enumerate().filter(|&(index, value)| value != taken[index]);
+        contents.history.record_program_change(Step {
+            values: changed.collect(),
+            document: Some(document.clone()),
+            origin: Some(origin.clone()),
+            ..Step::named("the program change")
+        });
+        contents.loads += 1;
         if origin.differs(&bank.specs, &values) {
             contents.unsaved.keep(Sound { origin, values, document });
         }

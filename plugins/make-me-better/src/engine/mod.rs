@@ -15,7 +15,7 @@ use std::sync::Arc;
 
 use quartet_kit::engine::{Engine, Span};
 use shared_dsp::effects::{Limiter, Reverb, Switched};
-use shared_dsp::event::Event;
+use shared_dsp::event::{Event, Note};
 use shared_dsp::melody::Phrase;
 use shared_dsp::psola::{Choir, Listener};
 use shared_dsp::ramp::{Fader, Ramp};
@@ -197,11 +197,12 @@ impl Engine for Harmoniser {
     fn reset(&mut self) {
         self.silence();
         self.input.reset();
-        self.keys.voices.reset();
+        self.keys.voices.restart();
         self.lanes.phrase = Phrase::new(self.rate);
         self.monitor.reset();
         self.freezer.reset();
-        (self.host_playing, self.triggered, self.fader) = Default::default();
+        self.fader.aim(self.keys.voices.lead_mix().sides(), true);
+        (self.host_playing, self.triggered) = Default::default();
     }
 
     fn silence(&mut self) {
@@ -353,6 +354,10 @@ impl Engine for Harmoniser {
 
     fn has_notes(&self) -> bool {
         self.keys.voices.has_notes()
+    }
+
+    fn list_notes(&self, list: &mut dyn FnMut(Note)) {
+        self.keys.voices.sounding().for_each(|(_, voice)| list(voice.note));
     }
 
     fn keys(&self) -> u128 {

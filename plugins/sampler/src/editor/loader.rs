@@ -234,13 +234,22 @@ impl Loader {
         zone.window = window;
         self.job = Some(Job::start(format!("Analysing {}", zone.name), live, move |project, progress| {
             let _held = data::analyse(&zone, progress).ok_or("Cancelled.")?;
-            project.edit(&[], |document| document.edit_zone(index, |zone| zone.window = window))?;
+            // Zones may have been added or removed meanwhile.
+            project.edit(&[], |document| {
+                let zones = document.playing();
+                let mut places = [index].into_iter().chain(0..zones.len());
+                if let Some(at) =
+                    places.find(|&at| zones.get(at).is_some_and(|now| now.sound.is(&zone.sound)))
+                {
+                    document.edit_zone(at, |zone| zone.window = window);
+                }
+            })?;
             Ok(Vec::new())
         }));
     }
 }
 
-/// Unless a preset or an undo has brought another meanwhile.
+/// Unless an undo has brought another meanwhile.
 fn replace_library(document: &mut Document, old: &Reference, new: Reference) {
     if let Some(library) = document.library.as_mut().filter(|library| library.path == old.path) {
         *library = new;

@@ -90,8 +90,8 @@ impl Ensemble {
     }
 
     pub fn reset(&mut self, data: &Data) {
-        self.voices.reset();
-        self.rewind(data);
+        self.voices.restart();
+        data.playable().into_iter().for_each(|library| self.notes.player.restart(library));
     }
 
     fn rewind(&mut self, data: &Data) {

@@ -134,7 +134,7 @@ impl Engine for SamplerEngine {
         self.sketch.reset();
         self.ensemble.reset(&self.context.data);
         self.song.reset();
-        (self.context.wheel, self.context.offset, self.host_bpm) = (0.0, 0, None);
+        (self.context.offset, self.host_bpm) = (0, None);
     }
 
     fn silence(&mut self) {
@@ -199,6 +199,11 @@ impl Engine for SamplerEngine {
 
     fn own_transport(&self) -> Option<Transport> {
         self.song.own_transport(&self.context.data.timeline)
+    }
+
+    fn centre_slide(&mut self, is_centred: bool) {
+        self.keys.voices.centre_slide(is_centred);
+        self.ensemble.voices.centre_slide(is_centred);
     }
 
     fn retune(&mut self, tuning: &Tuning) {

@@ -37,7 +37,7 @@ impl Pool {
     }
 
     pub fn reset(&mut self) {
-        self.voices.reset();
+        self.voices.restart();
         self.turns = Turns::default();
     }
 

@@ -8,7 +8,7 @@ use super::context::Context;
 use super::lanes::{Controls, Shown};
 use super::settings::Settings;
 
-/// How far the softest note closes the filter, and how far MPE's slide opens it.
+/// How far the softest note closes the filter, and how far MPE's slide moves it.
 const VELOCITY_OCTAVES: f32 = 4.0;
 const SLIDE_OCTAVES: f32 = 2.0;
 

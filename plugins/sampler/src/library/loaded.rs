@@ -20,6 +20,8 @@ pub struct Loaded {
     pub programs: Vec<Program>,
     /// The controllers that it names.
     pub labels: Vec<(u16, String)>,
+    /// The names of its key switches and drums, by key.
+    pub key_names: BTreeMap<u8, String>,
     pub ignored: Vec<String>,
     /// Each file that could not be read, with the cause if it is there.
     pub missing: Vec<String>,

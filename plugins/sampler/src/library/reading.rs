@@ -169,6 +169,30 @@ fn unpack(reference: &Reference, embedded: &Embedded) -> Result<Arc<Loaded>, Str
     assemble(reference, description, texts, &places.collect::<Vec<_>>(), &mut |_| true)
 }
 
+fn stem(sample: &str) -> &str {
+    let file = sample.rsplit(['/', '\\']).next().unwrap_or(sample);
+    file.rsplit_once('.').map_or(file, |(stem, _)| stem)
+}
+
+/// To the file's own `labels` this adds its other key switches, and a kit's drums under the names of their samples.
+fn key_names(
+    library: &Library,
+    mut labels: BTreeMap<u8, String>,
+    samples: &[String],
+) -> BTreeMap<u8, String> {
+    for key in (0..128).filter(|key| library.switches() >> key & 1 == 1) {
+        labels.entry(key).or_insert_with(|| "Key switch".into());
+    }
+    let instrument = library.instrument();
+    for region in
+        instrument.regions.iter().filter(|region| instrument.is_kit && region.keys[0] == region.keys[1])
+    {
+        labels.entry(region.keys[0]).or_insert_with(|| samples[region.sample].clone());
+    }
+    labels.retain(|&key, _| key < 128);
+    labels
+}
+
 fn assemble(
     reference: &Reference,
     description: Description,
@@ -176,10 +200,19 @@ fn assemble(
     places: &[Place],
     progress: Progress,
 ) -> Result<Arc<Loaded>, String> {
-    let Description { instrument, samples: names, programs, program, labels, ignored, mut missing } =
-        description;
+    let Description {
+        instrument,
+        samples: names,
+        programs,
+        program,
+        labels,
+        key_labels,
+        ignored,
+        mut missing,
+    } = description;
     let (mut hasher, mut pcms, mut samples) = (Xxh3::new(), Vec::new(), Vec::new());
     texts.values().for_each(|text| hasher.update(text));
+    let stems: Vec<String> = names.iter().map(|name| stem(name).into()).collect();
     for (name, sample) in names.into_iter().zip(samples::read(places, progress)?) {
         pcms.push(sample.as_ref().ok().map(|sample| sample.pcm.clone()));
         match sample {
@@ -196,6 +229,7 @@ fn assemble(
         return Err(format!("has none of its samples; missing: {}", some_of(&missing, 3)));
     }
     let library = Library::new(instrument, pcms);
+    let key_names = key_names(&library, key_labels, &stems);
     let hash = match reference.embedded {
         Some(_) => reference.hash.clone(),
         None => format!("{}{:016x}", main_hash(&texts[MAIN]), hasher.digest()),
@@ -210,6 +244,7 @@ fn assemble(
         program,
         programs,
         labels,
+        key_names,
         ignored,
         missing,
         ring_seconds,

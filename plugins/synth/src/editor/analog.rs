@@ -154,14 +154,16 @@ fn filter(gui: &mut Gui, rect: Rect, own: &AnalogSettings, view: &AnalogView, li
             gui.drag_to(ids[1], 2.0 * y - 1.0);
         }
     }
-    gui.row(
-        area,
-        &[
-            ID.analog.filter.cutoff,
-            ID.analog.filter.resonance,
-            ID.analog.filter.drive,
-            ID.analog.filter.tracking,
-            ID.analog.filter.envelope,
-        ],
-    );
+    gui.dimmed(own.filter == FilterKind::Off, |gui| {
+        gui.row(
+            area,
+            &[
+                ID.analog.filter.cutoff,
+                ID.analog.filter.resonance,
+                ID.analog.filter.drive,
+                ID.analog.filter.tracking,
+                ID.analog.filter.envelope,
+            ],
+        )
+    });
 }

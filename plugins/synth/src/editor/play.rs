@@ -4,6 +4,7 @@ use egui::{Align2, Rect};
 use quartet_kit::editor::layout::{cells, columns, cut_bottom, cut_top, rows};
 use quartet_kit::editor::theme::{self, GAP, ROW};
 use quartet_kit::editor::{Gui, Live};
+use shared_dsp::filter::FilterKind;
 
 use super::master;
 use super::routings::target_name;
@@ -34,6 +35,7 @@ pub fn page(gui: &mut Gui, live: &Live<Synth>, shows_wiring: bool, area: Rect) {
 fn parts(gui: &mut Gui, live: &Live<Synth>, area: Rect) {
     let [analog, fm, drums, output] = columns(area, [1.0; 4]);
     let (filter, playing) = (ID.analog.filter, ID.fm.playing);
+    let has_no_filter = live.settings().analog.1.filter == FilterKind::Off;
     let parts = [
         (
             analog,
@@ -46,7 +48,10 @@ fn parts(gui: &mut Gui, live: &Live<Synth>, area: Rect) {
     ];
     for (rect, name, strip, own) in parts {
         let (area, off) = (gui.panel_with(rect, name, Some(strip.on)).0, !gui.is_on(strip.on));
-        gui.dimmed(off, |gui| gui.grid(area, 3, &[&own[..], &[strip.level, strip.pan]].concat()));
+        for (cell, id) in cells(area, 3, 2, 2.0).zip(own.into_iter().chain([strip.level, strip.pan])) {
+            let is_idle = has_no_filter && [filter.cutoff, filter.resonance, filter.envelope].contains(&id);
+            gui.dimmed(off || is_idle, |gui| gui.control(cell, id));
+        }
     }
     let area = gui.panel(output, "Output");
     master::scope(gui, live, area);

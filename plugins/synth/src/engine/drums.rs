@@ -88,7 +88,7 @@ impl DrumPart {
 
     pub fn reset(&mut self) {
         self.silence();
-        self.voices.reset();
+        self.voices.restart();
         ([self.random, self.dice], self.latest) = ([0, 1].map(Random::new), (0.0, 0.0));
     }
 

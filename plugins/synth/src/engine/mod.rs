@@ -44,13 +44,10 @@ use modulation::{Beat, OWN_LFOS, SOURCES};
 pub use part::POLYPHONY;
 use part::{Part, SMOOTHING_SECONDS};
 use scope::{Recent, Scope, Trace};
-pub use settings::{Data, MidiRouting, OUTPUTS, Settings};
+pub use settings::{CHANNELS, Data, MidiRouting, OUTPUTS, Settings};
 use strip::{Master, Strip};
 use table_change::TableChange;
 use vector::NoteView;
-
-/// Each part's MIDI channel, from 0, when they are played by channel.
-pub const CHANNELS: [u8; 3] = [0, 1, 9];
 
 #[derive(Clone, Default, PartialEq)]
 pub struct View {
@@ -300,6 +297,11 @@ impl Engine for Synth {
 
     fn own_transport(&self) -> Option<Transport> {
         self.song.own_transport(&self.data.timeline)
+    }
+
+    fn centre_slide(&mut self, is_centred: bool) {
+        self.analog.voices.centre_slide(is_centred);
+        self.fm.voices_mut().into_iter().for_each(|voices| voices.centre_slide(is_centred));
     }
 
     fn retune(&mut self, tuning: &Tuning) {

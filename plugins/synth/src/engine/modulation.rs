@@ -58,7 +58,10 @@ pub const SOURCES: usize = Source::Macro4 as usize + 1;
 impl Source {
     /// Whether it runs from −1, not from 0, to 1.
     pub fn is_bipolar(self) -> bool {
-        matches!(self, Self::Lfo1 | Self::Lfo2 | Self::Drawn1 | Self::Drawn2 | Self::Key | Self::Random)
+        matches!(
+            self,
+            Self::Lfo1 | Self::Lfo2 | Self::Drawn1 | Self::Drawn2 | Self::Key | Self::Random | Self::Slide
+        )
     }
 }
 

@@ -83,7 +83,7 @@ impl<G: Generator> Part<G> {
 
     pub fn reset(&mut self) {
         self.silence();
-        self.voices.reset();
+        self.voices.restart();
         let sound = &mut self.sound;
         sound.vectors.fill(VoiceVector::default());
         (sound.shared.lfos, sound.shared.vibrato, sound.shared.tremolo) = Default::default();

@@ -1,10 +1,11 @@
 //! What the engine is given: the parameters as plain values, and the document as it plays it.
 
-use quartet_kit::{TAIL_DB, tail_of};
+use quartet_kit::{NoteName, TAIL_DB, tail_of};
 use shared_dsp::arpeggiator;
 use shared_dsp::drums::{Drum, Stroke};
 use shared_dsp::fm::dx7::Voice;
 use shared_dsp::song::Timeline;
+use shared_dsp::voices::Mode;
 
 use super::analog::{AnalogSettings, Table};
 use super::drums::{DECAY_SPAN_OCTAVES, LONGEST_DECAY, Pad};
@@ -20,6 +21,8 @@ pub const OUTPUTS: [&str; 3 + Drum::ALL.len()] = [
     "Analog", "FM", "Drums",
     "Kick", "Snare", "Clap", "Rim", "Closed Hat", "Open Hat", "Low Tom", "Mid Tom", "High Tom", "Cymbal",
 ];
+/// Each part's MIDI channel, from 0, when they are played by channel.
+pub const CHANNELS: [u8; 3] = [0, 1, 9];
 /// Covers what rings in the chorus, the phaser and the equalisers.
 const SHORT_EFFECTS_SECONDS: f32 = 0.2;
 
@@ -48,6 +51,23 @@ pub struct Settings {
 }
 
 impl Settings {
+    /// Whether every part that MIDI plays is in Mono or Legato.
+    pub fn is_monophonic(&self) -> bool {
+        let modes = [self.analog.0.mode, self.fm.0.mode, Mode::Poly];
+        self.strips.iter().zip(modes).all(|(strip, mode)| !strip.on || mode != Mode::Poly)
+    }
+
+    /// The drum that each key strikes, while the drum part is on.
+    pub fn note_names(&self) -> Vec<NoteName> {
+        let channel = (self.routing == MidiRouting::ByChannel).then_some(CHANNELS[DRUMS]);
+        let drums = Drum::ALL.into_iter().zip(&OUTPUTS[3..]).filter(|_| self.strips[DRUMS].on);
+        drums
+            .flat_map(|(drum, &name)| {
+                drum.keys().iter().map(move |&key| NoteName { channel, key, name: name.into() })
+            })
+            .collect()
+    }
+
     /// The longest that the sound rings on at a tempo, in seconds. The song plays its parts even
     /// if they are off.
     pub fn tail(&self, bpm: f64, data: &Data) -> f32 {

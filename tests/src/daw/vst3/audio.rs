@@ -11,19 +11,29 @@ use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::kResultOk;
 use vst3::{ComPtr, ComWrapper};
 use xtask::host::{
-    Address, Block, Buffers, Cue, Heard, NoteExpressionType, Position, Process, as_audio_thread,
+    Address, Block, Buffers, Cue, Habits, Heard, NoteExpressionType, Position, Process, Suspension,
+    as_audio_thread,
 };
 
 use super::lists::{Changes, Events, Queue, Reports};
+use crate::daw::RATE;
 
 const PRESSURE: i16 = 128;
 const BEND: i16 = 129;
 const PROGRAM: i16 = 130;
+/// A host that writes values back does so before one block in this many.
+const WRITE_BACK_BLOCKS: usize = 16;
 
 pub struct Audio {
     pub processor: ComPtr<IAudioProcessor>,
     pub mapping: ComPtr<IMidiMapping>,
+    pub controller: ComPtr<IEditController>,
+    /// The steps of each parameter that a user can automate, and the numbers of all others.
     pub steps: HashMap<ParamID, f64>,
+    pub hidden: Vec<ParamID>,
+    pub habits: Habits,
+    pub suspension: Suspension,
+    pub blocks_played: usize,
     pub echoes: Arc<Mutex<Vec<(ParamID, f64)>>>,
     pub heard: Arc<Heard>,
     pub buffers: Buffers,
@@ -76,6 +86,7 @@ fn context(position: Position) -> ProcessContext {
             | flag(kCycleActive | kCycleValid, position.loop_beats.is_some()),
         tempo: position.bpm,
         projectTimeMusic: position.beat,
+        projectTimeSamples: (position.seconds() * RATE).round() as i64,
         barPositionMusic: position.bar().1,
         timeSigNumerator: position.signature.numerator.into(),
         timeSigDenominator: position.signature.denominator.into(),
@@ -87,6 +98,27 @@ fn context(position: Position) -> ProcessContext {
 }
 
 impl Audio {
+    fn value(&self, id: ParamID) -> f64 {
+        // SAFETY: see the module's comment.
+        unsafe { self.controller.getParamNormalized(id) }
+    }
+
+    /// Ardour keeps them as 32-bit floats.
+    fn written_back(&mut self) -> Vec<(ParamID, f64)> {
+        self.blocks_played += 1;
+        let is_due = self.habits.writes_back && self.blocks_played % WRITE_BACK_BLOCKS == 1;
+        self.hidden.iter().filter(|_| is_due).map(|&id| (id, f64::from(self.value(id) as f32))).collect()
+    }
+
+    /// Unless it is to end a ramp, a point needs another just before it that holds the old value.
+    fn add_point(&self, points: &mut Vec<(i32, f64)>, id: ParamID, at: i32, value: f64) {
+        let (last, old) = points.last().copied().unwrap_or_else(|| (-1, self.value(id)));
+        if !self.habits.sends_ramps && self.steps.contains_key(&id) && last < at - 1 {
+            points.push((at - 1, old));
+        }
+        points.push((at, value));
+    }
+
     fn controller(&self, channel: u8, number: i16, value: f64) -> Option<Sent> {
         let mut id = 0;
         // SAFETY: see the module's comment.
@@ -135,13 +167,25 @@ impl Process for Audio {
         as_audio_thread(|| unsafe { [0, 1].map(|on| self.processor.setProcessing(on)) });
     }
 
+    fn set_habits(&mut self, habits: Habits) {
+        self.habits = habits;
+    }
+
     fn process(&mut self, block: Block) -> Result<[&[f32]; 2]> {
+        if self.habits.suspends {
+            // SAFETY: see the module's comment.
+            let tail =
+                Some(unsafe { self.processor.getTailSamples() }).filter(|&samples| samples != kInfiniteTail);
+            if self.suspension.skips(block.frames, block.is_busy(), tail) {
+                return Ok(self.buffers.silence(block.frames));
+            }
+        }
         let (mut points, mut events) = (BTreeMap::<ParamID, Vec<_>>::new(), Vec::new());
-        let echoes = std::mem::take(&mut *self.echoes.lock().unwrap());
+        let echoes = [self.written_back(), std::mem::take(&mut *self.echoes.lock().unwrap())].concat();
         let cues = block.cues.iter().filter_map(|&(at, cue)| Some((at as i32, self.translate(cue)?)));
         for (at, sent) in echoes.into_iter().map(|(id, value)| (0, Sent::Point(id, value))).chain(cues) {
             match sent {
-                Sent::Point(id, value) => points.entry(id).or_default().push((at, value)),
+                Sent::Point(id, value) => self.add_point(points.entry(id).or_default(), id, at, value),
                 Sent::Event(kind, body) => events.push(Event {
                     busIndex: 0,
                     sampleOffset: at,
@@ -167,6 +211,10 @@ impl Process for Audio {
             .chain(inputs)
             .map(|bus| bus.iter_mut().map(Vec::as_mut_ptr).collect())
             .collect();
+        let mut unconnected = vec![0.0; block.frames];
+        if self.habits.passes_stereo_buffers && pointers[0].len() == 1 {
+            pointers[0].push(unconnected.as_mut_ptr());
+        }
         let bus = |channels: &mut Vec<*mut f32>| AudioBusBuffers {
             numChannels: channels.len() as i32,
             silenceFlags: 0,

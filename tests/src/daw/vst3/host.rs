@@ -10,19 +10,31 @@ use std::thread::{self, ThreadId};
 use vst3::Steinberg::Linux::*;
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
-use vst3::{Class, ComPtr, ComRef};
+use vst3::{Class, ComPtr, ComRef, ComWrapper};
 use xtask::host::Heard;
+
+use super::menu::Menu;
+use super::text::string128;
 
 pub struct Host {
     pub heard: Arc<Heard>,
     /// Edits on their way back to the audio thread, as hosts send them.
     pub echoes: Arc<Mutex<Vec<(ParamID, f64)>>>,
+    name: &'static str,
     main_thread: ThreadId,
     pub listeners: RefCell<Vec<(ComPtr<IEventHandler>, FileDescriptor)>>,
 }
 
 impl Class for Host {
-    type Interfaces = (IComponentHandler, IComponentHandler2, IPlugFrame, IRunLoop);
+    type Interfaces = (
+        IComponentHandler,
+        IComponentHandler2,
+        IComponentHandler3,
+        IHostApplication,
+        IUnitHandler,
+        IPlugFrame,
+        IRunLoop,
+    );
 }
 
 #[cfg(unix)]
@@ -38,9 +50,9 @@ fn is_readable(_: FileDescriptor) -> bool {
 }
 
 impl Host {
-    pub fn new() -> Self {
+    pub fn new(name: &'static str) -> Self {
         let (heard, echoes, listeners) = Default::default();
-        Self { heard, echoes, main_thread: thread::current().id(), listeners }
+        Self { heard, echoes, name, main_thread: thread::current().id(), listeners }
     }
 
     pub fn run_loop_once(&self) {
@@ -75,6 +87,7 @@ impl IComponentHandlerTrait for Host {
     }
 
     unsafe fn restartComponent(&self, flags: int32) -> tresult {
+        self.note((flags & RestartFlags_::kParamTitlesChanged != 0).then_some(&self.heard.renamed_params));
         self.note((flags & RestartFlags_::kParamValuesChanged != 0).then_some(&self.heard.rescans))
     }
 }
@@ -94,6 +107,35 @@ impl IComponentHandler2Trait for Host {
 
     unsafe fn finishGroupEdit(&self) -> tresult {
         kNotImplemented
+    }
+}
+
+impl IComponentHandler3Trait for Host {
+    unsafe fn createContextMenu(&self, _: *mut IPlugView, param: *const ParamID) -> *mut IContextMenu {
+        self.note(None);
+        // SAFETY: the plugin passes a parameter's number.
+        ComWrapper::new(Menu::new(unsafe { *param }, self.heard.clone())).to_com_ptr().unwrap().into_raw()
+    }
+}
+
+impl IHostApplicationTrait for Host {
+    unsafe fn getName(&self, name: *mut String128) -> tresult {
+        // SAFETY: the plugin passes a place for the answer.
+        unsafe { answer(name, string128(self.name)) }
+    }
+
+    unsafe fn createInstance(&self, _: *mut TUID, _: *mut TUID, _: *mut *mut c_void) -> tresult {
+        kNotImplemented
+    }
+}
+
+impl IUnitHandlerTrait for Host {
+    unsafe fn notifyUnitSelection(&self, _: UnitID) -> tresult {
+        kResultOk
+    }
+
+    unsafe fn notifyProgramListChange(&self, _: ProgramListID, _: int32) -> tresult {
+        self.note(Some(&self.heard.renamed_notes))
     }
 }
 

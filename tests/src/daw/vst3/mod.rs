@@ -8,6 +8,8 @@
 mod audio;
 mod host;
 mod lists;
+mod menu;
 mod plugin;
+mod text;
 
-pub(super) use plugin::Vst3;
+pub use plugin::Vst3;

@@ -1,19 +1,24 @@
 //! One VST3 plugin, as the host's main thread sees it.
 
 use std::cell::RefCell;
+use std::collections::BTreeMap;
 use std::ffi::c_void;
 use std::io::Cursor;
 use std::path::Path;
 use std::ptr::null_mut;
 use std::sync::Arc;
 
+use vst3::Steinberg::Vst::ParameterInfo_::ParameterFlags_::*;
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
 use vst3::{ComPtr, ComWrapper, Interface};
-use xtask::host::{Buffers, Heard, Layout, Process, library_of, param_number};
+use xtask::host::{
+    Buffers, Habits, Heard, Layout, ListedParam, Process, Suspension, library_of, param_number,
+};
 
 use super::audio::Audio;
 use super::host::{Host, Stream};
+use super::text;
 use crate::daw::{Daw, LONGEST_BLOCK, RATE};
 
 const AUDIO: MediaType = MediaTypes_::kAudio as MediaType;
@@ -33,8 +38,8 @@ fn rect([width, height]: [u32; 2]) -> ViewRect {
 }
 
 impl Vst3 {
-    pub fn new(bundle: &Path, identity: usize) -> Self {
-        let host = ComWrapper::new(Host::new());
+    pub fn new(bundle: &Path, identity: usize, host_name: &'static str) -> Self {
+        let host = ComWrapper::new(Host::new(host_name));
         // SAFETY: see the module's comment. The library is one of our own, and stays loaded.
         unsafe {
             let library = Box::leak(Box::new(libloading::Library::new(library_of(bundle).unwrap()).unwrap()));
@@ -56,14 +61,79 @@ impl Vst3 {
             let (processor, controller) =
                 (component.cast().unwrap(), component.cast::<IEditController>().unwrap());
             controller.setComponentHandler(host.as_com_ref::<IComponentHandler>().unwrap().as_ptr());
-            let mut setup = ProcessSetup {
-                processMode: 0,
-                symbolicSampleSize: 0,
-                maxSamplesPerBlock: LONGEST_BLOCK as i32,
-                sampleRate: RATE,
-            };
-            assert_eq!(ComPtr::<IAudioProcessor>::setupProcessing(&processor, &mut setup), kResultOk);
-            Self { view: None, component, processor, controller, host }
+            let plugin = Self { view: None, component, processor, controller, host };
+            plugin.set_up(ProcessModes_::kRealtime as i32);
+            plugin
+        }
+    }
+
+    fn set_up(&self, mode: i32) {
+        let mut setup = ProcessSetup {
+            processMode: mode,
+            symbolicSampleSize: 0,
+            maxSamplesPerBlock: LONGEST_BLOCK as i32,
+            sampleRate: RATE,
+        };
+        // SAFETY: see the module's comment.
+        assert_eq!(unsafe { self.processor.setupProcessing(&mut setup) }, kResultOk);
+    }
+
+    /// The parameter for a MIDI controller, pressure (128) or bend (129): its stated default, and its value now.
+    pub fn controller(&self, channel: i16, number: i16) -> [f64; 2] {
+        let mut id = 0;
+        // SAFETY: see the module's comment.
+        unsafe {
+            self.controller
+                .cast::<IMidiMapping>()
+                .unwrap()
+                .getMidiControllerAssignment(0, channel, number, &mut id);
+            let info = self.parameters().into_iter().find(|info| info.id == id).unwrap();
+            [info.defaultNormalizedValue, self.controller.getParamNormalized(id)]
+        }
+    }
+
+    /// Send the default that each hidden parameter states with the next block.
+    pub fn write_hidden_defaults(&self) {
+        let hidden = self.parameters().into_iter().filter(|info| info.flags & kCanAutomate == 0);
+        self.host.echoes.lock().unwrap().extend(hidden.map(|info| (info.id, info.defaultNormalizedValue)));
+    }
+
+    /// Send a program through the program list's parameter with the next block, as hosts do with MIDI's program changes.
+    /// Gives the parameter and its value.
+    pub fn send_program(&self, program: usize) -> (ParamID, f64) {
+        let info = self.parameters().into_iter().find(|info| info.flags & kIsProgramChange != 0).unwrap();
+        let point = (info.id, program as f64 / f64::from(info.stepCount));
+        self.host.echoes.lock().unwrap().push(point);
+        point
+    }
+
+    /// The default that it states for a note's volume, as a gain.
+    pub fn default_note_gain(&self) -> f64 {
+        // SAFETY: see the module's comment.
+        unsafe {
+            let (expressions, mut info) =
+                (self.controller.cast::<INoteExpressionController>().unwrap(), std::mem::zeroed());
+            expressions.getNoteExpressionInfo(0, 0, 0, &mut info);
+            assert_eq!(info.typeId, NoteExpressionTypeIDs_::kVolumeTypeID as NoteExpressionTypeID);
+            4.0 * info.valueDesc.defaultValue
+        }
+    }
+
+    /// The size that the open editor states now.
+    pub fn editor_size(&self) -> [u32; 2] {
+        let mut size = rect([0; 2]);
+        // SAFETY: see the module's comment.
+        unsafe { self.view.as_ref().unwrap().getSize(&mut size) };
+        [size.right as u32, size.bottom as u32]
+    }
+
+    /// The first unit's program list, where JUCE looks for it.
+    fn program_list(&self) -> (ComPtr<IUnitInfo>, ProgramListID) {
+        // SAFETY: see the module's comment.
+        unsafe {
+            let (units, mut unit) = (self.controller.cast::<IUnitInfo>().unwrap(), std::mem::zeroed());
+            units.getUnitInfo(0, &mut unit);
+            (units, unit.programListId)
         }
     }
 
@@ -139,14 +209,74 @@ impl Daw for Vst3 {
         result == kResultOk && self.layout() == layout
     }
 
+    fn deactivate_output(&mut self, index: usize) {
+        // SAFETY: see the module's comment.
+        assert_eq!(unsafe { self.component.activateBus(AUDIO, OUTPUT, index as i32, 0) }, kResultOk);
+    }
+
+    fn set_offline(&mut self) {
+        self.set_up(ProcessModes_::kOffline as i32);
+    }
+
+    fn params(&mut self) -> Vec<ListedParam> {
+        let listed = |info: ParameterInfo| ListedParam {
+            number: info.id,
+            name: text::read(&info.title),
+            short_name: Some(text::read(&info.shortTitle)),
+            is_list: info.flags & kIsList != 0,
+        };
+        self.parameters().into_iter().filter(|info| info.flags & kCanAutomate != 0).map(listed).collect()
+    }
+
+    fn note_names(&mut self) -> BTreeMap<i16, String> {
+        let ((units, list), mut name) = (self.program_list(), [0; 128]);
+        // SAFETY: see the module's comment.
+        unsafe {
+            let keys = if units.hasProgramPitchNames(list, 0) == kResultTrue { 0..128 } else { 0..0 };
+            keys.filter_map(|key| {
+                (units.getProgramPitchName(list, 0, key, &mut name) == kResultOk)
+                    .then(|| (key, text::read(&name)))
+            })
+            .collect()
+        }
+    }
+
+    fn presets(&mut self) -> Vec<String> {
+        let ((units, list), mut name) = (self.program_list(), [0; 128]);
+        // SAFETY: see the module's comment.
+        unsafe {
+            let mut info: ProgramListInfo = std::mem::zeroed();
+            units.getProgramListInfo(0, &mut info);
+            (0..info.programCount)
+                .filter_map(|program| {
+                    (units.getProgramName(list, program, &mut name) == kResultOk).then(|| text::read(&name))
+                })
+                .collect()
+        }
+    }
+
+    fn pick_preset(&mut self, name: &str) {
+        let program = self.presets().iter().position(|listed| listed == name).unwrap();
+        let (id, value) = self.send_program(program);
+        // SAFETY: see the module's comment.
+        assert_eq!(unsafe { self.controller.setParamNormalized(id, value) }, kResultOk);
+    }
+
     fn activate(&mut self) -> Box<dyn Process + Send> {
+        let (listed, hidden): (Vec<_>, _) =
+            self.parameters().into_iter().partition(|info| info.flags & kCanAutomate != 0);
         self.deactivate();
         // SAFETY: see the module's comment.
         assert_eq!(unsafe { [self.component.setActive(1), self.processor.setProcessing(1)] }, [kResultOk; 2]);
         Box::new(Audio {
             processor: self.processor.clone(),
             mapping: self.controller.cast().unwrap(),
-            steps: self.parameters().iter().map(|info| (info.id, info.stepCount.max(1).into())).collect(),
+            controller: self.controller.clone(),
+            steps: listed.iter().map(|info| (info.id, info.stepCount.max(1).into())).collect(),
+            hidden: hidden.iter().map(|info| info.id).collect(),
+            habits: Habits::default(),
+            suspension: Suspension::default(),
+            blocks_played: 0,
             heard: self.heard(),
             echoes: self.host.echoes.clone(),
             buffers: Buffers::new(self.layout(), LONGEST_BLOCK),
@@ -159,7 +289,7 @@ impl Daw for Vst3 {
     }
 
     fn bypass(&mut self) -> Option<u32> {
-        let is_bypass = |info: &ParameterInfo| info.flags & ParameterInfo_::ParameterFlags_::kIsBypass != 0;
+        let is_bypass = |info: &ParameterInfo| info.flags & kIsBypass != 0;
         self.parameters().into_iter().find(is_bypass).map(|info| info.id)
     }
 

@@ -5,12 +5,15 @@ use egui::{Align2, Rect, vec2};
 use super::menus::edit_setup;
 use crate::editor::layout::{centred, columns, cut_left, cut_right, cut_top};
 use crate::editor::{Editable, Gui, Live, Number, theme};
-use crate::params::{MIDI_MIX, PROGRAM_CHANGE, Spec};
-use crate::state::mapping::Mapping;
+use crate::params::{CENTRED_SLIDE, MIDI_MIX, PROGRAM_CHANGE, Spec};
+use crate::state::mapping::{Encoding, LSB_OFFSET, Mapping};
 use crate::state::{Setup, learned};
 
-const HEADINGS: [&str; 7] = ["Control", "Controller", "Channel", "From", "To", "Takeover", ""];
-const WIDTHS: [f32; 7] = [3.0, 1.0, 1.0, 2.0, 2.0, 1.0, 1.0];
+const HEADINGS: [&str; 8] = ["Control", "Controller", "Type", "Channel", "From", "To", "Takeover", ""];
+const WIDTHS: [f32; 8] = [2.6, 1.0, 2.0, 1.0, 2.0, 2.0, 1.0, 1.0];
+/// In the order of [`Encoding::ALL`]. An encoder is named by what it sends for a step up and a step down.
+const ENCODINGS: [&str; Encoding::ALL.len()] =
+    ["7-bit", "14-bit", "Encoder 1/127", "Encoder 65/63", "Encoder 1/65"];
 
 #[derive(Default)]
 pub(super) struct ControllersPage {
@@ -21,7 +24,7 @@ pub(super) struct ControllersPage {
 impl ControllersPage {
     /// `foot` is the free part of the dialog's last row.
     pub fn show<P: Editable>(&mut self, gui: &mut Gui, live: &Live<P>, mut area: Rect, foot: Rect) {
-        for id in [PROGRAM_CHANGE, MIDI_MIX] {
+        for id in [PROGRAM_CHANGE, MIDI_MIX].into_iter().chain(P::HAS_SLIDE.then_some(CENTRED_SLIDE)) {
             let (mut row, spec) = (cut_top(&mut area, theme::ROW), gui.spec(id));
             gui.switch(cut_left(&mut row, 34.0), id);
             gui.text(cut_left(&mut row, 130.0), Align2::LEFT_CENTER, spec.label, theme::body(), theme::TEXT);
@@ -79,20 +82,35 @@ impl ControllersPage {
 }
 
 /// They leave room for a scroll bar.
-fn cells_of(row: Rect) -> [Rect; 7] {
+fn cells_of(row: Rect) -> [Rect; 8] {
     columns(row.with_max_x(row.right() - 12.0).shrink2(vec2(6.0, 1.0)), WIDTHS)
 }
 
 /// Gives the mapping as the user leaves it, or `None` if it is removed. One of a later release has no `spec`.
 fn row(gui: &mut Gui, rect: Rect, mut mapping: Mapping, spec: Option<&Spec>) -> Option<Mapping> {
-    let [control, controller, channel, from, to, takeover, remove] = cells_of(rect);
+    let [control, controller, encoding, channel, from, to, takeover, remove] = cells_of(rect);
     let name =
         spec.map_or_else(|| format!("{} (not in this version)", mapping.param), |spec| spec.name.clone());
     gui.text(control, Align2::LEFT_CENTER, &name, theme::body(), theme::TEXT);
-    let number =
-        Number { range: 0.0..=119.0, speed: 0.2, around: ["CC", ""], help: "The controller's number." };
+    let highest = if mapping.encoding == Encoding::FourteenBit { LSB_OFFSET - 1 } else { 119 };
+    let number = Number {
+        range: 0.0..=highest.into(),
+        speed: 0.2,
+        around: ["CC", ""],
+        help: "The controller's number.",
+    };
     if let Some(number) = gui.number_field(controller, mapping.controller.into(), number) {
         mapping.controller = number as u8;
+    }
+    let help = "What it sends: a position in 7 or 14 bits, or an endless encoder's steps up and down.";
+    if let Some(chosen) =
+        gui.dropdown(encoding, &format!("{name} type"), &ENCODINGS, mapping.encoding as usize, help)
+    {
+        mapping.encoding = Encoding::ALL[chosen];
+        // Only the first 32 controllers have a partner for their lower bits.
+        if mapping.encoding == Encoding::FourteenBit {
+            mapping.controller %= LSB_OFFSET;
+        }
     }
     let channels: Vec<_> = ["Any".into()].into_iter().chain((1..=16).map(|n: u8| n.to_string())).collect();
     let (current, help) = (mapping.channel.map_or(0, |own| own + 1), "The MIDI channel that it is heard on.");
@@ -109,7 +127,8 @@ fn row(gui: &mut Gui, rect: Rect, mut mapping: Mapping, spec: Option<&Spec>) -> 
     }
     let help = "Soft: the controller must reach the control's value before it moves it, so nothing jumps.";
     let text = if mapping.takeover { "Soft" } else { "Jump" };
+    let rect = centred(takeover, takeover.width(), theme::ROW);
     mapping.takeover ^=
-        gui.toggle(centred(takeover, takeover.width(), theme::ROW), text, mapping.takeover, help);
+        gui.dimmed(mapping.encoding.steps(0).is_some(), |gui| gui.toggle(rect, text, mapping.takeover, help));
     (!gui.button(remove, "Remove", "That controller gets its usual meaning back.")).then_some(mapping)
 }

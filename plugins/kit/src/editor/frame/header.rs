@@ -68,7 +68,7 @@ impl Header {
             .sense(mark, Role::Button, "Normal size", "Click to put the zoom back to 100 %.", false)
             .clicked()
         {
-            live.saved.set_zoom_percent(100);
+            live.saved.choose_zoom_percent(100);
         }
         gui.text(
             cut_left(&mut bar, 158.0),
@@ -94,9 +94,9 @@ impl Header {
             "Zoom",
             &names,
             zoom,
-            "The size of this window. It is saved with the project.",
+            "The size of this window. It is saved with the project, and new instances open at it.",
         ) {
-            live.saved.set_zoom_percent(zooms[chosen]);
+            live.saved.choose_zoom_percent(zooms[chosen]);
         }
         if gui.button(cut(52.0), "Panic", "Stop every note and echo now.") {
             live.post(Message::Panic);
@@ -198,10 +198,10 @@ fn logo(gui: &Gui, rect: Rect) {
     }
 }
 
-/// A power sign, which is lit while the plugin is bypassed.
+/// A power sign, which is lit while the plugin is working and dark while it is bypassed.
 fn bypass(gui: &mut Gui, rect: Rect) {
-    gui.latch(rect, BYPASS, "");
-    let stroke = egui::Stroke::new(1.5, if gui.is_on(BYPASS) { theme::BACKGROUND } else { theme::TEXT });
+    gui.latch_lit_when(rect, BYPASS, "", false);
+    let stroke = egui::Stroke::new(1.5, if gui.is_on(BYPASS) { theme::MUTED } else { theme::BACKGROUND });
     let at = |step: u8| rect.center() + 5.5 * Vec2::angled(-0.95 + 5.04 * f32::from(step) / 20.0);
     gui.painter().line((0..=20).map(at).collect(), stroke);
     gui.painter().line_segment([rect.center(), rect.center() - vec2(0.0, 7.0)], stroke);

@@ -22,8 +22,17 @@ pub(super) fn follow<P: Editable>(gui: &mut Gui, live: &Live<P>) -> bool {
             }
             Asked::Lock(locked) => edit_setup(live, |setup| _ = setup.locks.insert(id.clone(), locked)),
             Asked::List => {}
+            Asked::Host(action) => {
+                saved.host_menu.choose(index, action);
+                saved.store.outbox.call_main_thread();
+            }
         }
     }
+    if let Some(index) = gui.memory.opened_menu.take() {
+        saved.host_menu.open(index);
+        saved.store.outbox.call_main_thread();
+    }
+    gui.memory.host_entries = saved.host_menu.entries();
     let mapped = |mapping: &Mapping| Some((saved.params.index(&mapping.param)?, mapping.source_text()));
     gui.memory.mapped = saved.setup.get().controllers.iter().filter_map(mapped).collect();
     gui.memory.learning = saved.learning.waiting();

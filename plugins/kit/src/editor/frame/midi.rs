@@ -20,7 +20,7 @@ impl MidiDialog {
     /// Tells whether it stays open.
     pub fn show<P: Editable>(&mut self, gui: &mut Gui, live: &Live<P>) -> bool {
         let mut done = false;
-        let dismissed = gui.dialog("MIDI and tuning", vec2(800.0, 440.0), |gui, mut area| {
+        let dismissed = gui.dialog("MIDI and tuning", vec2(880.0, 440.0), |gui, mut area| {
             let strip = cut_top(&mut area, 28.0);
             gui.tabs(strip.with_max_x(strip.left() + 116.0 * TABS.len() as f32), &TABS, &mut self.tab);
             let mut foot = cut_bottom(&mut area, theme::ROW);

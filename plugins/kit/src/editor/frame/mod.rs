@@ -78,9 +78,15 @@ impl<P: Editable> Frame<P> {
 
     pub fn open(&mut self, context: &egui::Context) {
         theme::install(context, P::Pages::ACCENT);
+        self.reveal();
+        self.header.open(&self.live);
+    }
+
+    /// A window has come on show, for the first time or after being hidden.
+    pub fn reveal(&mut self) {
         self.windows += 1;
         self.live.end.set_open(true);
-        self.header.open(&self.live);
+        self.live.store().outbox.post_processing_wanted();
     }
 
     pub fn close(&mut self) {
@@ -135,6 +141,7 @@ impl<P: Editable> Frame<P> {
         self.memory.ranges.clear();
         self.memory.rings.clear();
         self.memory.places.clear();
+        self.memory.leaves_space = false;
         self.memory.complaint.take_if(|_| ui.input(|input| input.pointer.any_pressed()));
         self.tab = self.memory.turn_to.take().unwrap_or(self.tab);
         let is_held = ui.input(|input| input.pointer.any_down());
@@ -189,10 +196,10 @@ impl<P: Editable> Frame<P> {
             self.live.store().report_error(refusal);
         }
         if let Some(zoom) = self.grip.show(gui, self.live.saved.zoom_percent()) {
-            self.live.saved.set_zoom_percent(zoom);
+            self.live.saved.choose_zoom_percent(zoom);
         }
         menus::lock_for_page(gui, &self.live);
-        if gui.memory.asked.is_some() {
+        if gui.memory.asked.is_some() || gui.memory.opened_menu.is_some() {
             gui.ui.ctx().request_repaint();
         }
         self.status.show(gui, &self.live, status);

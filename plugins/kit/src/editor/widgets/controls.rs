@@ -64,11 +64,16 @@ impl Gui<'_> {
 
     /// A switch as a button that lights, with its own text.
     pub fn latch(&mut self, rect: Rect, id: Param, text: &str) {
+        self.latch_lit_when(rect, id, text, true);
+    }
+
+    /// The same, lit while the switch has this value.
+    pub(crate) fn latch_lit_when(&mut self, rect: Rect, id: Param, text: &str, lit: bool) {
         let index = self.claim_index(id);
         let (spec, on) = (&self.params.specs[index], self.params.value(index) > 0.5);
         let response =
             self.sense(rect, Role::Switch, &spec.name, &format!("{}: {}", spec.name, spec.help), false);
-        self.button_face(rect, text, on, response.hovered());
+        self.button_face(rect, text, on == lit, response.hovered());
         self.menu_at(&response, index);
         if response.clicked() {
             self.set_at(index, f32::from(!on));

@@ -7,9 +7,12 @@ use egui::{
 use crate::editor::gui::{Asked, Gui};
 use crate::editor::layout::{cut_left, cut_top};
 use crate::editor::theme::{self, GAP};
+use crate::host_menu::HostEntry;
 use crate::params::Param;
 
 const ITEM: egui::Vec2 = vec2(230.0, 22.0);
+/// More of the host's entries than this are scrolled.
+const MOST_HOST_ROWS: usize = 10;
 
 enum Choice {
     Value(f32),
@@ -55,13 +58,18 @@ impl Gui<'_> {
         }
         if opens {
             self.memory.menu_text.clear();
+            (self.memory.opened_menu, self.memory.host_entries) = (Some(index), Default::default());
         }
         let (items, spec) = (self.items(index), &self.params.specs[index]);
+        let (owner, hosts) = self.memory.host_entries.clone();
+        let hosts = if owner == index { hosts } else { Vec::new() };
+        let hosts_height =
+            if hosts.is_empty() { 0.0 } else { GAP + theme::ROW * hosts.len().min(MOST_HOST_ROWS) as f32 };
         let popup =
             Popup::context_menu(response).id(id).close_behavior(PopupCloseBehavior::CloseOnClickOutside);
         let (_, mut within) = self.split();
         popup.open_memory(opens.then_some(SetOpenCommand::Bool(true))).width(ITEM.x).show(|ui| {
-            let size = vec2(ITEM.x, ITEM.y * (items.len() + 2) as f32 + 2.0 * GAP);
+            let size = vec2(ITEM.x, ITEM.y * (items.len() + 2) as f32 + 2.0 * GAP + hosts_height);
             let (mut area, mut done) = (ui.allocate_exact_size(size, Sense::hover()).0, false);
             within(ui, &mut |gui| {
                 let mut title = cut_top(&mut area, ITEM.y - GAP / 2.0);
@@ -79,11 +87,29 @@ impl Gui<'_> {
                     }
                     done = true;
                 }
+                if !hosts.is_empty() {
+                    done |= gui.host_items(area.with_min_y(area.bottom() - hosts_height), index, &hosts);
+                }
             });
             if done {
                 ui.close();
             }
         });
+    }
+
+    /// The host's entries, under a rule. Tells whether one was chosen.
+    fn host_items(&mut self, area: Rect, index: usize, entries: &[HostEntry]) -> bool {
+        self.painter().hline(area.x_range(), area.top() + GAP / 2.0, Stroke::new(1.0, theme::HOVERED));
+        let mut is_chosen = false;
+        self.list(area.with_min_y(area.top() + GAP), "host's entries", entries.len(), |gui, row, rect| {
+            let HostEntry { ref label, is_enabled, action } = entries[row];
+            let response = gui.dimmed(!is_enabled, |gui| gui.list_item(rect, label, false));
+            gui.explain(&response, &format!("From your DAW: {label}"));
+            if response.clicked() && is_enabled {
+                (gui.memory.asked, is_chosen) = (Some((index, Asked::Host(action))), true);
+            }
+        });
+        is_chosen
     }
 
     /// Tells whether a value was entered.

@@ -26,6 +26,8 @@ const POLL_TIME: Duration = Duration::from_millis(16);
 /// A window manager may answer a click by giving the keyboard to the host's window, just after a field took
 /// it. For this long the field takes it back; after that the user has gone to type elsewhere.
 const FOCUS_SECONDS: f32 = 0.6;
+/// How often the window looks whether the host has hidden it, or has taken the keyboard from a field.
+const WATCH_TIME: Duration = Duration::from_millis(100);
 
 /// The editor's frame. It outlives each window, and so keeps its place and its undo.
 pub(crate) struct SharedFrame<P: Editable>(Arc<Mutex<Frame<P>>>);
@@ -62,6 +64,7 @@ pub(super) struct Handler<P: Editable> {
     canvas: RefCell<Canvas>,
     keyboard: Option<Keyboard>,
     window: WindowContext,
+    parent: usize,
     saved: Arc<Saved<P>>,
     frame: SharedFrame<P>,
     signals: Arc<Signals>,
@@ -76,6 +79,11 @@ pub(super) struct Handler<P: Editable> {
     /// ask for the first frame itself.
     may_redraw: Cell<bool>,
     keys: Cell<Keys>,
+    /// Whether a field is open, but the keys go to the host. The field then shows no caret.
+    has_lost_keyboard: Cell<bool>,
+    /// Some hosts hide an editor's window instead of closing it.
+    is_hidden: Cell<bool>,
+    last_watched: Cell<Instant>,
     #[cfg(target_os = "linux")]
     drag_out: RefCell<system::DragOut>,
     cursor: Cell<MouseCursor>,
@@ -96,22 +104,26 @@ impl<P: Editable> Handler<P> {
         let (canvas, keyboard) = parts.ok_or_else(|| std::io::Error::other("it panicked"))?;
         let canvas = RefCell::new(canvas?);
         let _timer = window.create_timer(POLL_TIME)?;
-        let (context, input, due, cursor, broken) = Default::default();
+        let (context, due, cursor, broken, has_lost_keyboard, is_hidden) = Default::default();
         let (start, keys) = (Instant::now(), Cell::<Keys>::default());
         let handler = Self {
             canvas,
             keyboard,
             window,
+            parent,
             saved,
             frame,
             signals,
             context,
-            input,
+            input: RefCell::new(Input::new()),
             _timer,
             start,
             due,
             may_redraw: Cell::new(!cfg!(target_os = "linux")),
             keys,
+            has_lost_keyboard,
+            is_hidden,
+            last_watched: Cell::new(start),
             #[cfg(target_os = "linux")]
             drag_out: RefCell::default(),
             cursor,
@@ -135,8 +147,35 @@ impl<P: Editable> Handler<P> {
     /// The timer asks again until a frame has been drawn.
     fn redraw(&self) {
         self.due.set(Some(Instant::now()));
-        if self.may_redraw.get() {
+        if self.may_redraw.get() && !self.is_hidden.get() {
             self.window.request_redraw();
+        }
+    }
+
+    /// A hidden editor draws nothing, and to the rest of the plugin it is closed.
+    fn watch(&self) {
+        let is_hidden = system::is_hidden(&self.window);
+        if self.is_hidden.replace(is_hidden) != is_hidden {
+            if is_hidden {
+                self.frame.lock().close();
+                self.release_keys();
+            } else {
+                self.frame.lock().reveal();
+                self.redraw();
+            }
+        }
+        let has_lost =
+            self.keys.get().all && self.keyboard.as_ref().is_some_and(|keyboard| !keyboard.has_focus());
+        if self.has_lost_keyboard.replace(has_lost) != has_lost {
+            self.redraw();
+        }
+    }
+
+    fn release_keys(&self) {
+        self.keys.take();
+        if let Some(keyboard) = &self.keyboard {
+            keyboard.listen(Keys::default());
+            keyboard.give_back();
         }
     }
 
@@ -161,6 +200,7 @@ impl<P: Editable> Handler<P> {
             max_texture_side: Some(canvas.largest_texture()),
             time: Some(self.start.elapsed().as_secs_f64()),
             events,
+            focused: !self.has_lost_keyboard.get(),
             ..RawInput::default()
         };
         input.viewports.entry(ViewportId::ROOT).or_default().native_pixels_per_point = Some(pixels_per_point);
@@ -207,15 +247,22 @@ impl<P: Editable> Handler<P> {
 
     fn claim_keys(&self) {
         let context = &self.context;
-        let has_dialog =
-            context.memory(|memory| memory.top_modal_layer().is_some()) || egui::Popup::is_any_open(context);
         let all = context.egui_wants_keyboard_input();
-        let keys = Keys { all, escape: has_dialog && !all, undo: !all && self.frame.lock().has_history() };
+        let keys = Keys {
+            all,
+            leaves_space: all && self.frame.lock().memory.leaves_space,
+            dialog: context.memory(|memory| memory.top_modal_layer().is_some()),
+            list: egui::Popup::is_any_open(context),
+            undo: !all
+                && context.input(|input| input.pointer.has_pointer())
+                && self.frame.lock().has_history(),
+        };
         let (before, Some(keyboard)) = (self.keys.replace(keys), &self.keyboard) else { return };
         let clicked = context
             .input(|input| input.pointer.any_down() || input.pointer.time_since_last_click() < FOCUS_SECONDS);
-        let takes = all && (!before.all || clicked && !self.window.has_focus());
-        keyboard.listen(Keys { all: takes || all && self.window.has_focus(), ..keys });
+        let has_focus = all && keyboard.has_focus();
+        let takes = all && (!before.all || clicked && !has_focus);
+        keyboard.listen(Keys { all: takes || has_focus, ..keys });
         if takes {
             keyboard.take();
         } else if before.all && !all {
@@ -247,6 +294,9 @@ impl<P: Editable> Handler<P> {
                     self.input.borrow_mut().key(&event);
                     EventStatus::Captured
                 } else {
+                    if key_of(&event) == Some(egui::Key::Space) {
+                        system::pass_on_space(self.parent, event.state == keyboard_types::KeyState::Down);
+                    }
                     EventStatus::Ignored
                 }
             }
@@ -258,7 +308,14 @@ impl<P: Editable> Handler<P> {
 impl<P: Editable> WindowHandler for Handler<P> {
     fn draw(&self) -> Result<(), HandlerError> {
         self.may_redraw.set(true);
-        self.guard(|| self.paint()).unwrap_or(Ok(()))
+        let draw = || {
+            // The system asks for a frame as soon as the window is back.
+            if self.is_hidden.get() {
+                self.watch();
+            }
+            if self.is_hidden.get() { Ok(()) } else { self.paint() }
+        };
+        self.guard(draw).unwrap_or(Ok(()))
     }
 
     fn poll(&self) {
@@ -281,6 +338,17 @@ impl<P: Editable> WindowHandler for Handler<P> {
         self.poll();
         #[cfg(target_os = "linux")]
         self.guard(|| self.follow_drag());
+        self.guard(|| {
+            for key in self.keyboard.iter().flat_map(Keyboard::poll) {
+                self.input.borrow_mut().key(&key);
+                self.redraw();
+            }
+            // The system may run the timer from inside a call that drawing makes.
+            if self.last_watched.get().elapsed() >= WATCH_TIME && self.canvas.try_borrow_mut().is_ok() {
+                self.last_watched.set(Instant::now());
+                self.watch();
+            }
+        });
         let is_due = self.due.get().is_some_and(|due| due <= Instant::now());
         let let_go = system::has_lost_mouse()
             && self.input.try_borrow_mut().is_ok_and(|mut input| input.release_all());
@@ -297,8 +365,10 @@ impl<P: Editable> Drop for Handler<P> {
             store.report_fault(Fault { work: Work::Editor, cause: "the window's thread panicked".into() });
         }
         store.guard(Work::Editor, || {
-            self.keyboard.iter().for_each(Keyboard::give_back);
-            self.frame.lock().close();
+            self.release_keys();
+            if !self.is_hidden.get() {
+                self.frame.lock().close();
+            }
         });
     }
 }

@@ -15,6 +15,9 @@ pub(super) struct Input {
     /// A drag goes on outside the window, so the pointer is gone only once the button is up.
     held: Vec<MouseButton>,
     has_left: bool,
+    is_mac: bool,
+    /// Whether the left button went down as a right-click, as it does with Ctrl on a Mac.
+    is_ctrl_click: bool,
     modifiers: egui::Modifiers,
     files: Option<Dragged>,
     /// Made when it is first used, as it takes a thread and a connection.
@@ -22,6 +25,10 @@ pub(super) struct Input {
 }
 
 impl Input {
+    pub fn new() -> Self {
+        Self { is_mac: cfg!(target_os = "macos"), ..Self::default() }
+    }
+
     /// Whether [`take`](Self::take) has left events for another frame.
     pub fn has_more(&self) -> bool {
         !self.events.is_empty()
@@ -104,7 +111,11 @@ impl Input {
         self.set_modifiers(modifiers);
         self.held.retain(|&other| other != button);
         self.held.extend(pressed.then_some(button));
+        if button == MouseButton::Left && pressed {
+            self.is_ctrl_click = self.is_mac && modifiers.ctrl();
+        }
         let button = match button {
+            MouseButton::Left if self.is_ctrl_click => PointerButton::Secondary,
             MouseButton::Left => PointerButton::Primary,
             MouseButton::Right => PointerButton::Secondary,
             MouseButton::Middle => PointerButton::Middle,
@@ -174,6 +185,18 @@ pub(super) fn key_of(event: &KeyboardEvent) -> Option<Key> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_click_with_ctrl_is_a_right_click_on_a_mac_alone_even_if_ctrl_comes_up_first() {
+        for (is_mac, wanted) in [(true, PointerButton::Secondary), (false, PointerButton::Primary)] {
+            let (mut input, button) = (Input { is_mac, ..Input::default() }, MouseButton::Left);
+            input.mouse(MouseEvent::ButtonPressed { button, modifiers: Modifiers::CONTROL }, None);
+            input.mouse(MouseEvent::ButtonReleased { button, modifiers: Modifiers::empty() }, None);
+            let button =
+                |event| if let Event::PointerButton { button, .. } = event { Some(button) } else { None };
+            assert_eq!(Vec::from_iter(input.take(1.0).0.into_iter().filter_map(button)), [wanted; 2]);
+        }
+    }
 
     #[test]
     fn a_drag_that_arrives_between_two_frames_keeps_all_of_its_way() {

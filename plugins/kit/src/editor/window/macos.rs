@@ -3,6 +3,7 @@
 use std::ffi::{c_char, c_void};
 
 use baseview::WindowContext;
+use keyboard_types::KeyboardEvent;
 use raw_window_handle::{HasWindowHandle, RawWindowHandle};
 
 type Object = *mut c_void;
@@ -21,6 +22,46 @@ unsafe extern "C" {
     fn class_respondsToSelector(class: Object, selector: Selector) -> i8;
     fn objc_msgSend();
 }
+
+#[link(name = "CoreGraphics", kind = "framework")]
+unsafe extern "C" {
+    fn CGGetActiveDisplayList(most: u32, displays: *mut u32, count: *mut u32) -> i32;
+    fn CGDisplayPixelsWide(display: u32) -> usize;
+    fn CGDisplayPixelsHigh(display: u32) -> usize;
+}
+
+/// That of the tallest display, in points.
+pub(super) fn screen_size() -> Option<[u32; 2]> {
+    let (mut displays, mut count) = ([0; 16], 0);
+    // SAFETY: the first call fills no more of the list than it is told, and the others take only numbers.
+    unsafe {
+        CGGetActiveDisplayList(displays.len() as u32, displays.as_mut_ptr(), &mut count);
+        let size =
+            |&display: &u32| [CGDisplayPixelsWide(display) as u32, CGDisplayPixelsHigh(display) as u32];
+        displays.iter().take(count as usize).map(size).max_by_key(|size| size[1])
+    }
+}
+
+/// Whether the view, or one of the host's that holds it, is hidden, or its window is not on the screen.
+pub(super) fn is_hidden(window: &WindowContext) -> bool {
+    type GetObject = unsafe extern "C" fn(Object, Selector) -> Object;
+    type GetFlag = unsafe extern "C" fn(Object, Selector) -> i8;
+    let Ok(RawWindowHandle::AppKit(handle)) = window.window_handle().map(|handle| handle.as_raw()) else {
+        return false;
+    };
+    let (view, send) = (handle.ns_view.as_ptr(), objc_msgSend as unsafe extern "C" fn());
+    // SAFETY: the view is alive, this is the main thread, and each message is sent with its own signature. One that is
+    // sent to no window gives zero.
+    unsafe {
+        let get_object = std::mem::transmute::<unsafe extern "C" fn(), GetObject>(send);
+        let get_flag = std::mem::transmute::<unsafe extern "C" fn(), GetFlag>(send);
+        let host = get_object(view, sel_registerName(c"window".as_ptr()));
+        get_flag(view, sel_registerName(c"isHiddenOrHasHiddenAncestor".as_ptr())) != 0
+            || get_flag(host, sel_registerName(c"isVisible".as_ptr())) == 0
+    }
+}
+
+pub(super) fn pass_on_space(_parent: usize, _is_down: bool) {}
 
 /// Why no window can be opened here. baseview sends this message unchecked, which would end the host.
 pub(super) fn obstacle() -> Option<&'static str> {
@@ -72,7 +113,21 @@ impl Keyboard {
         Some(Self(window.clone()))
     }
 
-    pub fn listen(&self, _: super::keys::Keys) {}
+    /// An open list takes the keyboard, or Escape could not close it.
+    pub fn listen(&self, keys: super::keys::Keys) {
+        if keys.list && !self.has_focus() {
+            self.take();
+        }
+    }
+
+    /// Keys come as baseview's events here.
+    pub fn poll(&self) -> Vec<KeyboardEvent> {
+        Vec::new()
+    }
+
+    pub fn has_focus(&self) -> bool {
+        self.0.has_focus()
+    }
 
     pub fn take(&self) {
         self.0.focus().ok();

@@ -13,7 +13,13 @@ mod sized;
 #[cfg_attr(target_os = "windows", path = "windows.rs")]
 mod system;
 #[cfg(target_os = "linux")]
+mod x11_keyboard;
+#[cfg(target_os = "linux")]
+mod x11_window;
+#[cfg(target_os = "linux")]
 mod xdnd;
+#[cfg(target_os = "linux")]
+mod xkb;
 
 pub(crate) use handler::SharedFrame;
 pub(crate) use parent::Parent;

@@ -22,6 +22,8 @@ use crate::fault::{self, Fault, Work};
 use crate::state::{Saved, ZOOM_LIMITS};
 
 const SCALE_LIMITS: (f32, f32) = (0.5, 8.0);
+/// The height that the desktop's panel, a title bar and the host's own buttons take from the screen.
+const FRAME_HEIGHT: u32 = 100;
 /// How long closing waits for the window's thread to end by itself.
 const CLOSING_TIME: Duration = Duration::from_secs(5);
 
@@ -31,6 +33,8 @@ pub(crate) struct Window<P: Editable> {
     signals: Arc<Signals>,
     open: RefCell<Option<Rc<baseview::Window>>>,
     host_scale: Cell<Option<f32>>,
+    /// How many times the canvas fits on the screen, if that is known.
+    room: f32,
     /// What the host has been told, or has chosen.
     size: Cell<[u32; 2]>,
     /// The zoom and scale that `size` is for.
@@ -58,6 +62,9 @@ impl<P: Editable> Window<P> {
             signals: Arc::new(Signals::new(system::scale())),
             open,
             host_scale,
+            room: system::screen_size().map_or(f32::MAX, |[width, height]| {
+                (width as f32 / SIZE.x).min(height.saturating_sub(FRAME_HEIGHT) as f32 / SIZE.y)
+            }),
             size,
             agreed,
         };
@@ -65,9 +72,20 @@ impl<P: Editable> Window<P> {
         window
     }
 
+    /// The zoom and the scale. The window opens no larger than the screen; after that the user may make it so.
     fn wanted(&self) -> (u32, f32) {
         let scale = self.host_scale.get().unwrap_or(self.signals.system_scale.load(Relaxed));
-        (self.saved.zoom_percent(), scale.clamp(SCALE_LIMITS.0, SCALE_LIMITS.1))
+        let scale = scale.min(100.0 * self.room / ZOOM_LIMITS.0 as f32).clamp(SCALE_LIMITS.0, SCALE_LIMITS.1);
+        let is_opening = !self.is_open() || scale != self.agreed.get().1;
+        let largest = if is_opening { (100.0 * self.room / scale) as u32 } else { u32::MAX };
+        (self.saved.zoom_percent().min(largest).max(ZOOM_LIMITS.0), scale)
+    }
+
+    /// Tell the host the smallest size for now, and ask for the real one from the main thread afterwards. Ardour takes the
+    /// size that it reads just after opening for the least that the editor can have.
+    pub fn state_smallest_size(&self) {
+        self.agreed.set((ZOOM_LIMITS.0, self.wanted().1));
+        self.size.set(size_for(self.agreed.get()));
     }
 
     /// The largest zoom that fits a size, whose sides may have been rounded down.
@@ -116,7 +134,7 @@ impl<P: Editable> Window<P> {
         let (zoom, scale) = self.wanted();
         if self.size.replace(size) != size && self.agreed.get() == (zoom, scale) {
             self.agreed.set((self.zoom_within(size), scale));
-            self.saved.set_zoom_percent(self.agreed.get().0);
+            self.saved.choose_zoom_percent(self.agreed.get().0);
         }
         self.handle().is_none_or(|window| window.resize(native(size)).is_ok())
     }
@@ -126,6 +144,9 @@ impl<P: Editable> Window<P> {
         let (wanted, before) = (self.wanted(), self.size.get());
         if !self.is_open() || wanted == self.agreed.get() {
             return;
+        }
+        if wanted.1 != self.agreed.get().1 {
+            self.saved.set_zoom_percent(wanted.0);
         }
         let size = size_for(wanted);
         if size != before && !ask(size) {
@@ -145,6 +166,7 @@ impl<P: Editable> Window<P> {
         if let Some(window) = self.handle() {
             return window.set_parent(&parent).is_ok();
         }
+        self.saved.set_zoom_percent(self.wanted().0);
         let settings = WindowSettings::new()
             .with_title(P::IDENTITIES[0].name)
             .with_size(native(self.size.get()))

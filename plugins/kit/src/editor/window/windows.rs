@@ -1,11 +1,71 @@
 //! What Windows needs beyond baseview. Only the focused window gets keys.
 
+use std::cell::Cell;
+
 use baseview::WindowContext;
+use keyboard_types::KeyboardEvent;
+use raw_window_handle::{HasWindowHandle, RawWindowHandle};
+
+use super::keys::Keys;
+
+#[repr(C)]
+#[derive(Default)]
+struct Point {
+    x: i32,
+    y: i32,
+}
+
+/// Each area is its left, top, right and bottom.
+#[repr(C)]
+#[derive(Default)]
+struct MonitorInfo {
+    size: u32,
+    whole: [i32; 4],
+    work_area: [i32; 4],
+    flags: u32,
+}
 
 #[link(name = "user32")]
 unsafe extern "system" {
     fn SetFocus(window: usize) -> usize;
     fn GetCapture() -> usize;
+    fn GetCursorPos(point: *mut Point) -> i32;
+    fn MonitorFromPoint(point: Point, flags: u32) -> usize;
+    fn GetMonitorInfoW(monitor: usize, info: *mut MonitorInfo) -> i32;
+    fn IsWindowVisible(window: usize) -> i32;
+    fn PostMessageW(window: usize, message: u32, key: usize, details: isize) -> i32;
+}
+
+/// That of the monitor under the pointer, in pixels.
+pub(super) fn screen_size() -> Option<[u32; 2]> {
+    const NEAREST: u32 = 2;
+    let (mut pointer, mut info) =
+        (Point::default(), MonitorInfo { size: size_of::<MonitorInfo>() as u32, ..MonitorInfo::default() });
+    // SAFETY: both calls only fill what they are given.
+    let is_known = unsafe {
+        GetCursorPos(&mut pointer);
+        GetMonitorInfoW(MonitorFromPoint(pointer, NEAREST), &mut info) != 0
+    };
+    let [left, top, right, bottom] = info.whole;
+    is_known.then(|| [right.abs_diff(left), bottom.abs_diff(top)])
+}
+
+/// Whether the window, or one of the host's that holds it, is hidden.
+pub(super) fn is_hidden(window: &WindowContext) -> bool {
+    let Ok(RawWindowHandle::Win32(handle)) = window.window_handle().map(|handle| handle.as_raw()) else {
+        return false;
+    };
+    // SAFETY: the window is alive.
+    unsafe { IsWindowVisible(handle.hwnd.get() as usize) == 0 }
+}
+
+/// Windows does not pass an unused key up to the parent by itself.
+pub(super) fn pass_on_space(parent: usize, is_down: bool) {
+    const SPACE: usize = 0x20;
+    // The key's message, and its details: one stroke, its scan code, and for a release that it was down.
+    let (message, details) = if is_down { (0x100, 0x0039_0001u32) } else { (0x101, 0xc039_0001) };
+    // SAFETY: the host's window outlives the editor.
+    unsafe { PostMessageW(parent, message, SPACE, details as isize) };
 }
 
 /// Why no window can be opened here.
@@ -36,14 +96,31 @@ pub(super) fn has_lost_mouse() -> bool {
 pub(super) struct Keyboard {
     window: WindowContext,
     parent: usize,
+    has_list: Cell<bool>,
 }
 
 impl Keyboard {
     pub fn new(window: &WindowContext, parent: usize) -> Option<Self> {
-        Some(Self { window: window.clone(), parent })
+        Some(Self { window: window.clone(), parent, has_list: Cell::default() })
     }
 
-    pub fn listen(&self, _: super::keys::Keys) {}
+    /// An open list takes the keyboard, or Escape could not close it.
+    pub fn listen(&self, keys: Keys) {
+        match (self.has_list.replace(keys.list), keys.list) {
+            (false, true) => self.take(),
+            (true, false) if !keys.all => self.give_back(),
+            _ => {}
+        }
+    }
+
+    /// Keys come as baseview's events here.
+    pub fn poll(&self) -> Vec<KeyboardEvent> {
+        Vec::new()
+    }
+
+    pub fn has_focus(&self) -> bool {
+        self.window.has_focus()
+    }
 
     pub fn take(&self) {
         self.window.focus().ok();

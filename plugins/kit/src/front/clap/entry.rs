@@ -3,40 +3,59 @@
 //! Every `unsafe extern` function in this folder relies on CLAP's rules: the host passes the plugin that
 //! it was given, valid pointers, and makes each call on its proper thread.
 
-use std::ffi::{CStr, c_char, c_void};
+use std::ffi::{c_char, c_void};
 use std::ptr;
 use std::sync::OnceLock;
 
 use clap_sys::entry::clap_plugin_entry;
-use clap_sys::ext::gui::{CLAP_EXT_GUI, clap_plugin_gui};
-use clap_sys::ext::params::{
-    CLAP_EXT_PARAMS, CLAP_PARAM_IS_MODULATABLE_PER_CHANNEL, CLAP_PARAM_IS_MODULATABLE_PER_KEY,
-    CLAP_PARAM_IS_MODULATABLE_PER_NOTE_ID, clap_param_info, clap_plugin_params,
+use clap_sys::ext::audio_ports_activation::{
+    CLAP_EXT_AUDIO_PORTS_ACTIVATION, CLAP_EXT_AUDIO_PORTS_ACTIVATION_COMPAT,
 };
+use clap_sys::ext::gui::CLAP_EXT_GUI;
+use clap_sys::ext::note_name::CLAP_EXT_NOTE_NAME;
+use clap_sys::ext::params::{
+    CLAP_EXT_PARAMS, CLAP_PARAM_IS_ENUM, CLAP_PARAM_IS_MODULATABLE_PER_CHANNEL,
+    CLAP_PARAM_IS_MODULATABLE_PER_KEY, CLAP_PARAM_IS_MODULATABLE_PER_NOTE_ID, clap_param_info,
+    clap_plugin_params,
+};
+use clap_sys::ext::preset_load::{CLAP_EXT_PRESET_LOAD, CLAP_EXT_PRESET_LOAD_COMPAT};
+use clap_sys::ext::render::CLAP_EXT_RENDER;
 use clap_sys::ext::state::{CLAP_EXT_STATE, clap_plugin_state};
 use clap_sys::ext::tail::{CLAP_EXT_TAIL, clap_plugin_tail};
+use clap_sys::ext::voice_info::CLAP_EXT_VOICE_INFO;
 use clap_sys::factory::plugin_factory::{CLAP_PLUGIN_FACTORY_ID, clap_plugin_factory};
+use clap_sys::factory::preset_discovery::{
+    CLAP_PRESET_DISCOVERY_FACTORY_ID, CLAP_PRESET_DISCOVERY_FACTORY_ID_COMPAT, clap_preset_discovery_factory,
+};
 use clap_sys::host::clap_host;
 use clap_sys::plugin::{clap_plugin, clap_plugin_descriptor};
-use clap_sys::stream::clap_ostream;
+use clap_sys::stream::{clap_istream, clap_ostream};
 use clap_sys::version::CLAP_VERSION;
 use nice_plug::wrapper::clap::{PluginDescriptor, Wrapper};
 
 use super::front::{Front, Host};
-use super::{gui, process};
+use super::text::{self, is};
+use super::{extensions, gui, presets, process};
 use crate::editor::Editable;
 use crate::fault;
+use crate::front::instance::Numbers;
 use crate::front::plugin::{self, Plugin};
+use crate::params::Kind;
 use crate::state::write_all;
 
 pub struct Export {
     describe: fn() -> PluginDescriptor,
     create: unsafe fn(*const clap_host) -> Option<*const clap_plugin>,
+    presets: clap_preset_discovery_factory,
 }
 
 impl Export {
     pub const fn of<P: Editable, const IDENTITY: usize>() -> Self {
-        Self { describe: PluginDescriptor::for_plugin::<Plugin<P, IDENTITY>>, create: create::<P, IDENTITY> }
+        Self {
+            describe: PluginDescriptor::for_plugin::<Plugin<P, IDENTITY>>,
+            create: create::<P, IDENTITY>,
+            presets: presets::factory::<P>(),
+        }
     }
 }
 
@@ -63,14 +82,6 @@ fn descriptors<L: Library>() -> &'static [PluginDescriptor] {
     DESCRIPTORS.get_or_init(|| L::exports().map(|export| (export.describe)()).collect())
 }
 
-/// # Safety
-///
-/// `text` must be null or end in a NUL.
-unsafe fn is(text: *const c_char, wanted: &CStr) -> bool {
-    // SAFETY: promised by the caller.
-    !text.is_null() && unsafe { CStr::from_ptr(text) } == wanted
-}
-
 unsafe extern "C" fn get_factory<L: Library>(id: *const c_char) -> *const c_void {
     extern "C" fn count<L: Library>(_: *const clap_plugin_factory) -> u32 {
         descriptors::<L>().len() as u32
@@ -89,7 +100,16 @@ unsafe extern "C" fn get_factory<L: Library>(id: *const c_char) -> *const c_void
         }
     };
     // SAFETY: see the top of the file.
-    if unsafe { is(id, CLAP_PLUGIN_FACTORY_ID) } { ptr::from_ref(factory).cast() } else { ptr::null() }
+    let is = |wanted| unsafe { is(id, wanted) };
+    match L::exports().next() {
+        _ if is(CLAP_PLUGIN_FACTORY_ID) => ptr::from_ref(factory).cast(),
+        Some(export)
+            if is(CLAP_PRESET_DISCOVERY_FACTORY_ID) || is(CLAP_PRESET_DISCOVERY_FACTORY_ID_COMPAT) =>
+        {
+            ptr::from_ref(&export.presets).cast()
+        }
+        _ => ptr::null(),
+    }
 }
 
 unsafe extern "C" fn create_plugin<L: Library>(
@@ -118,17 +138,21 @@ unsafe fn create<P: Editable, const IDENTITY: usize>(host: *const clap_host) -> 
     // SAFETY: the same.
     let inner_state =
         unsafe { *inner.get_extension?(&inner, CLAP_EXT_STATE.as_ptr()).cast::<clap_plugin_state>() };
-    let number = |index: usize| {
-        // SAFETY: zeros are a valid description, and the index is in range.
+    let describe = inner_params.get_info?;
+    let number_at = |position: usize| {
+        // SAFETY: zeros are a valid description, and the position is in range.
         unsafe {
             let mut info: clap_param_info = std::mem::zeroed();
-            inner_params.get_info?(&inner, index as u32, &mut info).then_some(info.id)
+            describe(&inner, position as u32, &mut info);
+            info.id
         }
     };
     let front = Front {
         plugin: clap_plugin {
             init: Some(init::<P>),
             destroy: Some(destroy::<P>),
+            start_processing: Some(start_processing),
+            stop_processing: Some(stop_processing),
             process: Some(process::process::<P>),
             get_extension: Some(get_extension::<P>),
             on_main_thread: Some(on_main_thread::<P>),
@@ -141,8 +165,9 @@ unsafe fn create<P: Editable, const IDENTITY: usize>(host: *const clap_host) -> 
             ..inner_params
         },
         inner_params,
-        state: clap_plugin_state { save: Some(save::<P>), ..inner_state },
-        numbers: (0..instance.saved.params.specs.len()).map(number).collect::<Option<_>>()?,
+        state: clap_plugin_state { save: Some(save::<P>), load: Some(load::<P>) },
+        inner_state,
+        numbers: Numbers::new(&instance.saved.params.specs, number_at),
         note_knobs: P::note_knobs().into_iter().map(|knob| instance.saved.params.index_of(knob)).collect(),
         worker: instance.start_worker(move || host.request_callback()),
         window: Default::default(),
@@ -150,6 +175,7 @@ unsafe fn create<P: Editable, const IDENTITY: usize>(host: *const clap_host) -> 
         host,
         extensions: OnceLock::new(),
         told_tail: Default::default(),
+        is_offline: Default::default(),
         owner: Box::new(wrapper),
     };
     Some(Box::into_raw(Box::new(front)).cast())
@@ -170,6 +196,13 @@ unsafe extern "C" fn destroy<P: Editable>(plugin: *const clap_plugin) {
     fault::catch(|| drop((window, worker, owner))).ok();
 }
 
+/// Some hosts stop and start processing round every block, so neither may change anything.
+extern "C" fn start_processing(_: *const clap_plugin) -> bool {
+    true
+}
+
+extern "C" fn stop_processing(_: *const clap_plugin) {}
+
 unsafe extern "C" fn on_main_thread<P: Editable>(plugin: *const clap_plugin) {
     // SAFETY: see the top of the file.
     unsafe {
@@ -183,25 +216,36 @@ unsafe extern "C" fn get_extension<P: Editable>(
     plugin: *const clap_plugin,
     id: *const c_char,
 ) -> *const c_void {
-    let tail: &'static _ = &const { clap_plugin_tail { get: Some(process::tail::<P>) } };
-    let guards: &'static _ = &const { guard_counts::<P> as unsafe extern "C" fn(_, _) };
-    let gui: &'static clap_plugin_gui = &const { gui::extension::<P>() };
+    fn pointer<T>(extension: &T) -> *const c_void {
+        ptr::from_ref(extension).cast()
+    }
     // SAFETY: see the top of the file.
-    unsafe {
-        let front = Front::<P>::of(plugin);
-        if is(id, CLAP_EXT_PARAMS) {
-            ptr::from_ref(&front.params).cast()
-        } else if is(id, CLAP_EXT_STATE) {
-            ptr::from_ref(&front.state).cast()
-        } else if is(id, CLAP_EXT_TAIL) {
-            ptr::from_ref(tail).cast()
-        } else if is(id, crate::guards::EXTENSION) {
-            ptr::from_ref(guards).cast()
-        } else if is(id, CLAP_EXT_GUI) {
-            ptr::from_ref(gui).cast()
-        } else {
-            front.inner.get_extension.map_or(ptr::null(), |get| get(plugin, id))
-        }
+    let (front, is) = (unsafe { Front::<P>::of(plugin) }, |wanted| unsafe { is(id, wanted) });
+    if is(CLAP_EXT_PARAMS) {
+        pointer(&front.params)
+    } else if is(CLAP_EXT_STATE) {
+        pointer(&front.state)
+    } else if is(CLAP_EXT_TAIL) {
+        pointer(const { &clap_plugin_tail { get: Some(process::tail::<P>) } })
+    } else if is(crate::guards::EXTENSION) {
+        pointer(const { &(guard_counts::<P> as unsafe extern "C" fn(_, _)) })
+    } else if is(CLAP_EXT_GUI) {
+        pointer(const { &gui::extension::<P>() })
+    } else if is(CLAP_EXT_NOTE_NAME) {
+        pointer(const { &extensions::note_names::<P>() })
+    } else if is(CLAP_EXT_VOICE_INFO) && P::POLYPHONY.is_some() {
+        pointer(const { &extensions::voice_info::<P>() })
+    } else if is(CLAP_EXT_RENDER) {
+        pointer(const { &extensions::render::<P>() })
+    } else if is(CLAP_EXT_PRESET_LOAD) || is(CLAP_EXT_PRESET_LOAD_COMPAT) {
+        pointer(const { &presets::loader::<P>() })
+    } else if (is(CLAP_EXT_AUDIO_PORTS_ACTIVATION) || is(CLAP_EXT_AUDIO_PORTS_ACTIVATION_COMPAT))
+        && P::MULTI_OUTPUT_IDENTITY.is_some()
+    {
+        pointer(const { &extensions::port_activation::<P>() })
+    } else {
+        // SAFETY: see the top of the file.
+        front.inner.get_extension.map_or(ptr::null(), |get| unsafe { get(plugin, id) })
     }
 }
 
@@ -221,6 +265,17 @@ unsafe extern "C" fn save<P: Editable>(plugin: *const clap_plugin, stream: *cons
     }
 }
 
+/// The host hears at once of the names that a state has changed, since it may ask for them next.
+unsafe extern "C" fn load<P: Editable>(plugin: *const clap_plugin, stream: *const clap_istream) -> bool {
+    // SAFETY: see the top of the file.
+    unsafe {
+        let front = Front::<P>::of(plugin);
+        let is_loaded = front.inner_state.load.is_some_and(|load| load(plugin, stream));
+        front.instance.guard(|| front.tell_of_new_descriptions());
+        is_loaded
+    }
+}
+
 unsafe extern "C" fn guard_counts<P: Editable>(plugin: *const clap_plugin, counts: *mut [u32; 3]) {
     // SAFETY: see the top of the file.
     unsafe { *counts = Front::<P>::of(plugin).instance.saved.guards.counts() };
@@ -229,19 +284,27 @@ unsafe extern "C" fn guard_counts<P: Editable>(plugin: *const clap_plugin, count
 /// nice-plug's `ext_params_get_info` aborts on the index just past the last.
 unsafe extern "C" fn get_param_info<P: Editable>(
     plugin: *const clap_plugin,
-    index: u32,
+    position: u32,
     info: *mut clap_param_info,
 ) -> bool {
     // SAFETY: see the top of the file.
-    unsafe {
+    let (front, info) = unsafe {
         let front = Front::<P>::of(plugin);
-        let is_filled = (index as usize) < front.numbers.by_index.len()
-            && front.inner_params.get_info.is_some_and(|get| get(plugin, index, info));
-        if is_filled && front.note_knobs.contains(&(index as usize)) {
-            (*info).flags |= CLAP_PARAM_IS_MODULATABLE_PER_NOTE_ID
-                | CLAP_PARAM_IS_MODULATABLE_PER_KEY
-                | CLAP_PARAM_IS_MODULATABLE_PER_CHANNEL;
-        }
-        is_filled
+        let is_filled = (position as usize) < front.numbers.by_index.len()
+            && front.inner_params.get_info.is_some_and(|get| get(plugin, position, info));
+        (front, info.as_mut().filter(|_| is_filled))
+    };
+    let Some((index, info)) = info.and_then(|info| Some((front.numbers.index(info.id)?, info))) else {
+        return false;
+    };
+    if front.note_knobs.contains(&index) {
+        info.flags |= CLAP_PARAM_IS_MODULATABLE_PER_NOTE_ID
+            | CLAP_PARAM_IS_MODULATABLE_PER_KEY
+            | CLAP_PARAM_IS_MODULATABLE_PER_CHANNEL;
     }
+    if let Kind::Choice(_) = front.instance.saved.params.specs[index].kind {
+        info.flags |= CLAP_PARAM_IS_ENUM;
+    }
+    front.instance.guard(|| text::write(&front.instance.descriptions.param_name(index)[0], &mut info.name));
+    true
 }

@@ -3,18 +3,25 @@
 use std::cell::RefCell;
 use std::ffi::CStr;
 use std::rc::Rc;
-use std::sync::atomic::AtomicU32;
+use std::sync::atomic::{AtomicBool, AtomicU32};
 use std::sync::{Arc, OnceLock};
 
-use clap_sys::ext::gui::{CLAP_EXT_GUI, clap_host_gui};
-use clap_sys::ext::params::{
-    CLAP_EXT_PARAMS, CLAP_PARAM_RESCAN_VALUES, clap_host_params, clap_plugin_params,
+use clap_sys::ext::context_menu::{
+    CLAP_EXT_CONTEXT_MENU, CLAP_EXT_CONTEXT_MENU_COMPAT, clap_host_context_menu,
 };
+use clap_sys::ext::gui::{CLAP_EXT_GUI, clap_host_gui};
+use clap_sys::ext::note_name::{CLAP_EXT_NOTE_NAME, clap_host_note_name};
+use clap_sys::ext::params::{
+    CLAP_EXT_PARAMS, CLAP_PARAM_RESCAN_INFO, CLAP_PARAM_RESCAN_VALUES, clap_host_params, clap_plugin_params,
+};
+use clap_sys::ext::preset_load::{CLAP_EXT_PRESET_LOAD, CLAP_EXT_PRESET_LOAD_COMPAT, clap_host_preset_load};
 use clap_sys::ext::state::{CLAP_EXT_STATE, clap_host_state, clap_plugin_state};
 use clap_sys::ext::tail::{CLAP_EXT_TAIL, clap_host_tail};
+use clap_sys::ext::voice_info::{CLAP_EXT_VOICE_INFO, clap_host_voice_info};
 use clap_sys::host::clap_host;
 use clap_sys::plugin::clap_plugin;
 
+use super::context_menu;
 use crate::editor::Editable;
 use crate::editor::Window;
 use crate::front::instance::{Instance, Numbers};
@@ -29,8 +36,9 @@ pub(super) struct Front<P: Editable> {
     /// The same two for the extension of parameters.
     pub params: clap_plugin_params,
     pub inner_params: clap_plugin_params,
-    /// With our `save`.
+    /// And for the extension of the state.
     pub state: clap_plugin_state,
+    pub inner_state: clap_plugin_state,
     pub worker: Worker,
     /// Only the main thread touches it.
     pub window: RefCell<Option<Rc<Window<P>>>>,
@@ -42,6 +50,7 @@ pub(super) struct Front<P: Editable> {
     /// Known from `init` on.
     pub extensions: OnceLock<Extensions>,
     pub told_tail: AtomicU32,
+    pub is_offline: AtomicBool,
     /// nice-plug's wrapper.
     pub owner: Box<dyn std::any::Any>,
 }
@@ -54,6 +63,10 @@ unsafe impl Send for Host {}
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Extensions {
+    pub context_menu: Option<clap_host_context_menu>,
+    pub note_name: Option<clap_host_note_name>,
+    pub preset_load: Option<clap_host_preset_load>,
+    pub voice_info: Option<clap_host_voice_info>,
     pub gui: Option<clap_host_gui>,
     pub params: Option<clap_host_params>,
     pub state: Option<clap_host_state>,
@@ -70,6 +83,14 @@ impl Host {
         // SAFETY: each name goes with its type.
         unsafe {
             Extensions {
+                context_menu: self
+                    .extension(CLAP_EXT_CONTEXT_MENU)
+                    .or_else(|| self.extension(CLAP_EXT_CONTEXT_MENU_COMPAT)),
+                note_name: self.extension(CLAP_EXT_NOTE_NAME),
+                preset_load: self
+                    .extension(CLAP_EXT_PRESET_LOAD)
+                    .or_else(|| self.extension(CLAP_EXT_PRESET_LOAD_COMPAT)),
+                voice_info: self.extension(CLAP_EXT_VOICE_INFO),
                 gui: self.extension(CLAP_EXT_GUI),
                 params: self.extension(CLAP_EXT_PARAMS),
                 state: self.extension(CLAP_EXT_STATE),
@@ -105,11 +126,41 @@ impl<P: Editable> Front<P> {
         self.window.borrow().clone()
     }
 
+    /// For the main thread.
+    pub fn tell_of_new_descriptions(&self) {
+        let (host, extensions, changed) =
+            (self.host.0, self.extensions(), self.instance.descriptions.changes());
+        let calls = [
+            extensions.note_name.and_then(|names| names.changed).filter(|_| changed.note_names),
+            extensions.voice_info.and_then(|voices| voices.changed).filter(|_| changed.voice_count),
+        ];
+        // SAFETY: the host outlives the plugin, and these calls are for its main thread.
+        unsafe {
+            calls.into_iter().flatten().for_each(|call| call(host));
+            if let Some(rescan) =
+                extensions.params.and_then(|params| params.rescan).filter(|_| changed.param_names)
+            {
+                rescan(host, CLAP_PARAM_RESCAN_INFO);
+            }
+        }
+    }
+
     /// Tell the host what is in the outbox. For the main thread.
     pub fn deliver(&self) {
+        self.tell_of_new_descriptions();
         let (host, extensions, saved) = (self.host.0, self.extensions(), &self.instance.saved);
-        // SAFETY: the host outlives the plugin, and all four calls are for its main thread.
+        // SAFETY: the host outlives the plugin, and these calls are for its main thread.
         unsafe {
+            if saved.store.outbox.take_processing_wanted()
+                && let Some(request_process) = (*host).request_process
+            {
+                request_process(host);
+            }
+            if let Some(menu) = extensions.context_menu
+                && context_menu::serve(&saved.host_menu, host, menu, &self.numbers.by_index)
+            {
+                saved.store.request_repaint();
+            }
             if saved.params.gestures.are_waiting()
                 && let Some(request_flush) = extensions.params.and_then(|params| params.request_flush)
             {

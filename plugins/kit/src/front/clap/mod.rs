@@ -1,9 +1,13 @@
 //! The CLAP front.
 
+mod context_menu;
 mod entry;
+mod extensions;
 mod front;
 mod gui;
+mod presets;
 mod process;
+mod text;
 
 pub use clap_sys::entry::clap_plugin_entry as ClapEntry;
 pub(super) use entry::{Export, Library, entry};

@@ -4,7 +4,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use clap_sys::audio_buffer::clap_audio_buffer;
 use clap_sys::events::*;
-use clap_sys::fixedpoint::CLAP_BEATTIME_FACTOR;
+use clap_sys::fixedpoint::{CLAP_BEATTIME_FACTOR, CLAP_SECTIME_FACTOR};
 use clap_sys::plugin::clap_plugin;
 use clap_sys::process::{CLAP_PROCESS_CONTINUE, CLAP_PROCESS_ERROR, clap_process, clap_process_status};
 use shared_dsp::event::{Event, Expression, Target};
@@ -38,9 +38,15 @@ pub(super) unsafe extern "C" fn process<P: Editable>(
             sidechain: bus(call.audio_inputs, inputs, 1),
             output: bus(call.audio_outputs, outputs, 0),
             further: &further,
+            is_offline: front.is_offline.load(Relaxed),
         };
         send_gestures(front, call.out_events);
         front.instance.process(block, |cue| {
+            if let Some(position) =
+                call.transport.as_ref().and_then(|host| song_position(host, front.instance.rate()))
+            {
+                cue(0, position);
+            }
             cue(0, call.transport.as_ref().map_or_else(events::no_transport, transport));
             gather(front, call.in_events, cue);
         });
@@ -135,7 +141,7 @@ unsafe fn translate<P: Editable>(front: &Front<P>, header: *const clap_event_hea
 fn note(kind: clap_event_type, event: &clap_event_note) -> Option<Event> {
     let target = target(event.channel, event.key, event.note_id);
     match kind {
-        CLAP_EVENT_NOTE_ON => events::note_on(target, event.velocity as f32),
+        CLAP_EVENT_NOTE_ON => events::clap_note_on(target, event.velocity as f32),
         CLAP_EVENT_NOTE_OFF => Some(events::note_off(target, event.velocity as f32)),
         _ => Some(Event::Choke { target }),
     }
@@ -152,6 +158,12 @@ fn expression(event: &clap_event_note_expression) -> Option<Event> {
         _ => return None,
     };
     events::expression(target(event.channel, event.key, event.note_id), value)
+}
+
+fn song_position(host: &clap_event_transport, rate: f32) -> Option<Cue> {
+    let needed = CLAP_TRANSPORT_IS_PLAYING | CLAP_TRANSPORT_HAS_SECONDS_TIMELINE;
+    let seconds = host.song_pos_seconds as f64 / CLAP_SECTIME_FACTOR as f64;
+    (host.flags & needed == needed).then(|| Cue::SongPosition((seconds * f64::from(rate)).round() as i64))
 }
 
 fn transport(host: &clap_event_transport) -> Cue {

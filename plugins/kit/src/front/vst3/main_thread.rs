@@ -1,14 +1,18 @@
 //! Telling a VST3 host what is in the outbox, on the thread of its user interface.
 
+use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex};
 
-use vst3::Steinberg::Vst::RestartFlags_::kParamValuesChanged;
+use vst3::Steinberg::Vst::RestartFlags_::{kParamTitlesChanged, kParamValuesChanged};
 use vst3::Steinberg::Vst::{
-    IComponentHandler, IComponentHandler2, IComponentHandler2Trait, IComponentHandlerTrait,
+    IComponentHandler, IComponentHandler2, IComponentHandler2Trait, IComponentHandlerTrait, IUnitHandler,
+    IUnitHandlerTrait, kAllProgramInvalid,
 };
 use vst3::Steinberg::{IPlugFrame, IPlugFrameTrait, IPlugView, ViewRect, kResultOk};
 use vst3::{ComPtr, ComRef, Interface};
 
+use super::context_menu::ContextMenu;
+use super::programs::LIST;
 use crate::editor::Editable;
 use crate::editor::Window;
 use crate::fault::lock;
@@ -35,6 +39,10 @@ pub(super) struct MainThread<P: Editable> {
     pub numbers: Numbers,
     handler: Mutex<Option<ComPtr<IComponentHandler>>>,
     attached: Mutex<Option<Attached<P>>>,
+    /// The host's part of the menu that was opened last.
+    menu: Mutex<Option<ContextMenu>>,
+    /// Whether the host keeps an editor from ever being smaller than the size that it states on opening.
+    pub has_sticky_size: AtomicBool,
     /// The host's run loops call [`deliver`](Self::deliver) when this is rung.
     #[cfg(target_os = "linux")]
     bell: Option<super::run_loop::Bell>,
@@ -53,6 +61,8 @@ impl<P: Editable> MainThread<P> {
             numbers,
             handler: Mutex::default(),
             attached: Mutex::default(),
+            menu: Mutex::default(),
+            has_sticky_size: AtomicBool::default(),
             #[cfg(target_os = "linux")]
             bell: super::run_loop::Bell::new().ok(),
         }
@@ -69,20 +79,29 @@ impl<P: Editable> MainThread<P> {
     /// Another view may have taken this one's place.
     pub fn detach(&self, view: *mut IPlugView) {
         lock(&self.attached).take_if(|open| open.view == view);
+        lock(&self.menu).take();
     }
 
     /// No lock of ours is held while the host is called, since it may call back.
     pub fn deliver(&self) {
         self.instance.guard(|| {
             self.tell_handler();
+            self.serve_menu();
             self.fit_window();
         });
     }
 
     fn tell_handler(&self) {
         let (Some(handler), saved) = (lock(&self.handler).clone(), &self.instance.saved) else { return };
+        let changed = self.instance.descriptions.changes();
         // SAFETY: the handler is the host's, and this is its interface thread.
         unsafe {
+            if changed.param_names {
+                handler.restartComponent(kParamTitlesChanged);
+            }
+            if let Some(handler) = handler.cast::<IUnitHandler>().filter(|_| changed.note_names) {
+                handler.notifyProgramListChange(LIST, kAllProgramInvalid);
+            }
             saved.params.gestures.deliver(|index, gesture| {
                 let number = self.numbers.by_index[index];
                 match gesture {
@@ -100,6 +119,29 @@ impl<P: Editable> MainThread<P> {
             {
                 handler.setDirty(true.into());
             }
+        }
+    }
+
+    fn serve_menu(&self) {
+        let (handler, view) =
+            (lock(&self.handler).clone(), lock(&self.attached).as_ref().map(|open| open.view));
+        let (Some((handler, view)), saved) = (handler.zip(view), &self.instance.saved) else { return };
+        // SAFETY: the view is attached, and this is the host's interface thread.
+        let has_entries = unsafe {
+            saved.host_menu.serve(
+                |_, action| {
+                    let menu = lock(&self.menu).take();
+                    menu.iter().for_each(|menu| menu.perform(action));
+                },
+                |index, entries| {
+                    let menu = ContextMenu::ask(&handler, view, self.numbers.by_index[index]);
+                    menu.iter().for_each(|menu| menu.list(entries));
+                    *lock(&self.menu) = menu;
+                },
+            )
+        };
+        if has_entries {
+            saved.store.request_repaint();
         }
     }
 

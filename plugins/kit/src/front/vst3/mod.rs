@@ -6,13 +6,19 @@
 // VST3's enumerations are signed on some systems and unsigned on others.
 #![allow(clippy::unnecessary_cast)]
 
+mod automation;
+mod buses;
 mod component;
+mod context_menu;
+mod controllers;
 mod entries;
 mod factory;
 mod main_thread;
 mod process;
+mod programs;
 #[cfg(target_os = "linux")]
 mod run_loop;
+mod text;
 mod view;
 
 pub(super) use factory::{Export, factory};

@@ -1,6 +1,7 @@
 //! VST3's blocks, parameter queues and events.
 
 use std::cell::RefCell;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use shared_dsp::event::{Event, Expression, Target};
 use shared_dsp::time::Transport;
@@ -11,24 +12,22 @@ use vst3::Steinberg::Vst::ProcessContext_::StatesAndFlags_::*;
 use vst3::Steinberg::Vst::{self, *};
 use vst3::Steinberg::{kInvalidArgument, kResultOk, tresult};
 
+use super::automation::Lines;
+use super::buses::{Buses, INPUT, MOST_BUSES, OUTPUT};
+use super::controllers::{Controllers, is_lower_bits};
 use super::entries::Entries;
+use super::programs::{PRESET, Programs};
 use crate::editor::Editable;
 use crate::front::events::{self, target};
 use crate::front::instance::{Instance, Numbers};
 use crate::params::Meter;
-use crate::shell::{Block, Bus, Cue, MOST_FURTHER_OUTPUTS};
+use crate::shell::{Block, Bus, Cue};
 
-/// VST3 sends MIDI's controllers as parameters. nice-plug gives them the highest numbers: for each channel,
-/// the 128 controllers, pressure and bend.
-const CONTROLLERS: u32 = 130;
-const FIRST_CONTROLLER: u32 = (1 << 31) - 16 * CONTROLLERS;
-/// The front adds one for program changes.
-pub(super) const PROGRAM: u32 = FIRST_CONTROLLER - 1;
 /// More than any engine has voices.
 const TUNED_NOTES: usize = 256;
 
 /// The IDs of the latest notes that began with a tuning, and that in semitones. An expression adds to it.
-pub(super) struct Tunings(RefCell<Vec<(i32, f32)>>);
+struct Tunings(RefCell<Vec<(i32, f32)>>);
 
 impl Default for Tunings {
     fn default() -> Self {
@@ -53,108 +52,155 @@ impl Tunings {
     }
 }
 
-/// # Safety
-///
-/// `call` must be what the host passed to `process`.
-pub(super) unsafe fn process<P: Editable>(
-    instance: &Instance<P>,
-    numbers: &Numbers,
-    (tunings, entries): &(Tunings, Entries),
-    call: &ProcessData,
-) -> tresult {
-    if call.numSamples > 0 && call.symbolicSampleSize != SymbolicSampleSizes_::kSample32 as i32 {
-        return kInvalidArgument;
-    }
-    // SAFETY: the host passes as many buses as it counts, each of that many frames, and its own lists.
-    unsafe {
-        let frames = call.numSamples.max(0) as usize;
-        let bus = |buses: *mut AudioBusBuffers, count: i32, index: i32| {
-            let given =
-                (!buses.is_null() && index < count && frames > 0).then(|| &*buses.add(index as usize));
-            given.map_or(Bus::Absent, |bus| {
-                Bus::from_raw(bus.__field0.channelBuffers32, bus.numChannels.max(0) as usize, frames)
-            })
-        };
-        let inputs = if P::AUDIO_INPUT { call.numInputs } else { 0 };
-        let further: [Bus; MOST_FURTHER_OUTPUTS] =
-            std::array::from_fn(|index| bus(call.outputs, call.numOutputs, index as i32 + 1));
-        let block = match bus(call.outputs, call.numOutputs, 0) {
-            // A call with no output only brings parameters and events.
-            Bus::Absent => Block::default(),
-            output => {
-                (0..call.numOutputs as usize).for_each(|index| (*call.outputs.add(index)).silenceFlags = 0);
-                Block {
-                    frames,
-                    input: bus(call.inputs, inputs, 0),
-                    sidechain: bus(call.inputs, inputs, 1),
-                    output,
-                    further: &further,
+/// What the audio thread keeps between calls, and what it shares with the main thread.
+#[derive(Default)]
+pub(super) struct Processor {
+    pub buses: Buses,
+    pub controllers: Controllers,
+    pub programs: Programs,
+    /// Whether the host set processing up for an offline render. Some say so only there, and not with each block.
+    pub is_offline: AtomicBool,
+    tunings: Tunings,
+    entries: Entries,
+}
+
+impl Processor {
+    /// # Safety
+    ///
+    /// `call` must be what the host passed to `process`.
+    pub unsafe fn process<P: Editable>(
+        &self,
+        instance: &Instance<P>,
+        numbers: &Numbers,
+        call: &ProcessData,
+    ) -> tresult {
+        if call.numSamples > 0 && call.symbolicSampleSize != SymbolicSampleSizes_::kSample32 as i32 {
+            return kInvalidArgument;
+        }
+        // SAFETY: the host passes as many buses as it counts, each of that many frames, and its own lists.
+        unsafe {
+            let frames = call.numSamples.max(0) as usize;
+            let given = |buses: *mut AudioBusBuffers, count: i32, index: i32| {
+                let given =
+                    (!buses.is_null() && index < count && frames > 0).then(|| &*buses.add(index as usize));
+                given.map_or(Bus::Absent, |bus| {
+                    Bus::from_raw(bus.__field0.channelBuffers32, bus.numChannels.max(0) as usize, frames)
+                })
+            };
+            let inputs = if P::AUDIO_INPUT { call.numInputs } else { 0 };
+            let input = |index| self.buses.narrow(INPUT, index, given(call.inputs, inputs, index));
+            let buffers: [Bus; MOST_BUSES] =
+                std::array::from_fn(|index| given(call.outputs, call.numOutputs, index as i32));
+            let outputs: [Bus; MOST_BUSES] =
+                std::array::from_fn(|index| self.buses.narrow(OUTPUT, index as i32, buffers[index]));
+            let is_offline =
+                call.processMode == ProcessModes_::kOffline as i32 || self.is_offline.load(Relaxed);
+            let block = match outputs[0] {
+                // A call with no output only brings parameters and events.
+                Bus::Absent => Block::default(),
+                output => {
+                    (0..call.numOutputs as usize)
+                        .for_each(|index| (*call.outputs.add(index)).silenceFlags = 0);
+                    Block {
+                        frames,
+                        input: input(0),
+                        sidechain: input(1),
+                        output,
+                        further: &outputs[1..],
+                        is_offline,
+                    }
                 }
-            }
-        };
-        instance.process(block, |cue| {
-            if block.frames > 0 {
-                cue(0, call.processContext.as_ref().map_or_else(events::no_transport, transport));
-            }
-            let mut cue =
-                |at: i32, made: Option<Cue>| made.into_iter().for_each(|made| cue(at.max(0) as u32, made));
-            if let Some(changes) = ComRef::from_raw(call.inputParameterChanges) {
-                let queues = (0..changes.getParameterCount()).map(|index| changes.getParameterData(index));
-                for queue in queues.filter_map(|queue| ComRef::from_raw(queue)) {
-                    let (number, mut at, mut value) = (queue.getParameterId(), 0, 0.0);
-                    for point in 0..queue.getPointCount() {
-                        if queue.getPoint(point, &mut at, &mut value) == kResultOk {
-                            let made = parameter(numbers, number, value);
-                            cue(
-                                at,
-                                made.filter(
-                                    |made| !matches!(made, Cue::Event(event) if entries.hold(at, *event)),
-                                ),
-                            );
+            };
+            instance.process(block, |cue| {
+                if block.frames > 0 {
+                    if let Some(host) =
+                        call.processContext.as_ref().filter(|host| host.state & kPlaying as u32 != 0)
+                    {
+                        cue(0, Cue::SongPosition(host.projectTimeSamples));
+                    }
+                    cue(0, call.processContext.as_ref().map_or_else(events::no_transport, transport));
+                }
+                let mut cue = |at: i32, made: Cue| cue(at.max(0) as u32, made);
+                if let Some(changes) = ComRef::from_raw(call.inputParameterChanges) {
+                    self.read_changes(instance, numbers, changes, block.frames, &mut cue);
+                }
+                if let Some(list) = ComRef::from_raw(call.inputEvents) {
+                    let mut event: Vst::Event = std::mem::zeroed();
+                    for index in 0..list.getEventCount() {
+                        if list.getEvent(index, &mut event) == kResultOk {
+                            let made = translate(&event, &self.tunings).into_iter().flatten();
+                            made.map(Cue::Event)
+                                .chain(program_change(&event))
+                                .for_each(|made| cue(event.sampleOffset, made));
                         }
                     }
                 }
+            });
+            // The second buffer of a mono output gets the same, in case the host listens to it after all.
+            for buses in buffers.into_iter().zip(outputs) {
+                if let (Bus::Stereo([_, second]), Bus::Mono(first)) = buses {
+                    second.iter().zip(first).for_each(|(to, from)| to.set(from.get()));
+                }
             }
-            entries.release(|at, event| cue(at, Some(Cue::Event(event))));
-            if let Some(list) = ComRef::from_raw(call.inputEvents) {
-                let mut event: Vst::Event = std::mem::zeroed();
-                for index in 0..list.getEventCount() {
-                    if list.getEvent(index, &mut event) == kResultOk {
-                        translate(&event, tunings)
-                            .into_iter()
-                            .for_each(|made| cue(event.sampleOffset, made.map(Cue::Event)));
+            let (saved, changes) = (&instance.saved, ComRef::from_raw(call.outputParameterChanges));
+            saved.params.report_turned(|index, position| {
+                let add = |changes: ComRef<IParameterChanges>| {
+                    changes.addParameterData(&numbers.by_index[index], &mut 0)
+                };
+                let queue = changes.and_then(|changes| ComRef::from_raw(add(changes)));
+                if queue.is_none_or(|queue| queue.addPoint(0, position.into(), &mut 0) != kResultOk) {
+                    saved.store.outbox.post_values_changed();
+                }
+            });
+        }
+        kResultOk
+    }
+
+    /// # Safety
+    ///
+    /// `changes` must be the host's list for this call.
+    unsafe fn read_changes<P: Editable>(
+        &self,
+        instance: &Instance<P>,
+        numbers: &Numbers,
+        changes: ComRef<IParameterChanges>,
+        frames: usize,
+        cue: &mut impl FnMut(i32, Cue),
+    ) {
+        let preset = self.programs.receiver::<P>();
+        // SAFETY: promised by the caller.
+        unsafe {
+            // The queues come in no order, so those of 14-bit controllers' lower bits are read last.
+            let queues = |lower_bits: bool| {
+                let all = (0..changes.getParameterCount())
+                    .filter_map(move |index| ComRef::from_raw(changes.getParameterData(index)));
+                all.filter(move |queue| is_lower_bits(queue.getParameterId()) == lower_bits)
+            };
+            for queue in queues(false).chain(queues(true)) {
+                let id = queue.getParameterId();
+                let mut lines = numbers
+                    .index(id)
+                    .map(|index| Lines::new(&instance.saved.params, index, instance.rate(), frames));
+                for point in 0..queue.getPointCount() {
+                    let (mut at, mut value) = (0, 0.0);
+                    let is_read =
+                        queue.getPoint(point, &mut at, &mut value) == kResultOk && value.is_finite();
+                    let Some(value) = events::unit(value as f32).filter(|_| is_read) else { continue };
+                    let made = match &mut lines {
+                        Some(lines) => Some(lines.to(at, value)),
+                        None if id == PRESET => preset(value).map(|made| (at, made)),
+                        None => self.controllers.receive(id, value).map(|made| (at, made)),
+                    };
+                    match made {
+                        Some((at, Cue::Event(event))) if self.entries.hold(at, event) => {}
+                        Some((at, made)) => cue(at, made),
+                        None => {}
                     }
                 }
             }
-        });
-        let (saved, changes) = (&instance.saved, ComRef::from_raw(call.outputParameterChanges));
-        saved.params.report_turned(|index, position| {
-            let add = |changes: ComRef<IParameterChanges>| {
-                changes.addParameterData(&numbers.by_index[index], &mut 0)
-            };
-            let queue = changes.and_then(|changes| ComRef::from_raw(add(changes)));
-            if queue.is_none_or(|queue| queue.addPoint(0, position.into(), &mut 0) != kResultOk) {
-                saved.store.outbox.post_values_changed();
-            }
-        });
+        }
+        self.entries.release(|at, event| cue(at, Cue::Event(event)));
     }
-    kResultOk
-}
-
-fn parameter(numbers: &Numbers, number: u32, value: f64) -> Option<Cue> {
-    let value = events::unit(value as f32).filter(|_| value.is_finite())?;
-    if number == PROGRAM {
-        return Some(Cue::Program((value * 127.0).round() as u8));
-    }
-    let Some(controller) = number.checked_sub(FIRST_CONTROLLER).filter(|&at| at < 16 * CONTROLLERS) else {
-        return Some(Cue::Value(numbers.index(number)?, value));
-    };
-    let channel = (controller / CONTROLLERS) as u8;
-    Some(Cue::Event(match (controller % CONTROLLERS) as u8 {
-        128 => Event::Pressure { channel, value },
-        129 => events::bend(channel, value)?,
-        number => Event::Control { channel, number, value },
-    }))
 }
 
 /// # Safety
@@ -183,6 +229,19 @@ unsafe fn translate(event: &Vst::Event, tunings: &Tunings) -> [Option<Event>; 2]
             [None; 2]
         }
     }
+}
+
+/// JUCE's hosts send MIDI's program changes in an event that VST3 meant for a plugin's output.
+///
+/// # Safety
+///
+/// The event must hold what its type says.
+unsafe fn program_change(event: &Vst::Event) -> Option<Cue> {
+    // SAFETY: promised by the caller.
+    let message =
+        (event.r#type == kLegacyMIDICCOutEvent as u16).then(|| unsafe { event.__field0.midiCCOut })?;
+    let program = Some(message.value as u8).filter(|&program| program < 128)?;
+    (message.controlNumber == ControllerNumbers_::kCtrlProgramChange as u8).then_some(Cue::Program(program))
 }
 
 fn expression(event: NoteExpressionValueEvent, tunings: &Tunings) -> Option<Event> {

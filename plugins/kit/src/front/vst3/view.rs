@@ -4,6 +4,7 @@ use std::cell::{Cell, RefCell};
 use std::ffi::{CStr, c_void};
 use std::rc::Rc;
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 
 use vst3::Steinberg::*;
 use vst3::{Class, ComPtr, ComRef, ComWrapper};
@@ -100,6 +101,9 @@ impl<P: Editable> IPlugViewTrait for View<P> {
         self.answer(|window| {
             let opened = parent.is_some_and(|parent| window.open(parent));
             if opened {
+                if self.main.has_sticky_size.load(Relaxed) {
+                    window.state_smallest_size();
+                }
                 self.connect();
             }
             opened

@@ -234,3 +234,17 @@ fn screenshots() {
     ["Zones", "Zone 6"].into_iter().for_each(|name| editor.click(name));
     editor.screenshot("sampler-zones");
 }
+
+#[test]
+fn an_analysis_that_ends_after_a_preset_was_loaded_leaves_that_preset_alone() {
+    let mut editor = Editor::open();
+    // The preset's own analysis is kept from here, so that loading it again is far quicker than the long sample's.
+    editor.rig().load_preset("Init").unwrap();
+    let path = wav(&editor, "long.wav", vowel(220.0, 120.0, 48_000.0));
+    load(&mut editor, &path);
+    ["Zones", "Window", "Short"].into_iter().for_each(|name| editor.click(name));
+    assert!(editor.shows("Analysing "));
+    editor.rig().load_preset("Init").unwrap();
+    editor.wait_while_it_shows("Analysing ");
+    assert!(editor.rig().store().document().zones.is_empty() && !editor.shows("Init *"));
+}

@@ -124,7 +124,10 @@ impl BankPanel {
         if response.changed() {
             voice.set_title(&text);
         }
-        self.typed = response.has_focus().then(|| text.chars().take(voice.name.len()).collect());
+        self.typed = gui
+            .ui
+            .memory(|memory| memory.has_focus(response.id))
+            .then(|| text.chars().take(voice.name.len()).collect());
     }
 
     fn buttons(&mut self, gui: &mut Gui, live: &Live<Synth>, area: &mut Rect, bank: Option<&str>) {

@@ -185,7 +185,7 @@ impl Sequencer {
         let mut name = self.name.take().unwrap_or_else(|| measure.name.clone());
         let field =
             gui.text_field(cut_left(&mut bar, 104.0), "Measure name", &mut name, "The measure's name.");
-        if field.has_focus() {
+        if gui.ui.memory(|memory| memory.has_focus(field.id)) {
             self.name = Some(name);
         } else if field.lost_focus() && !name.trim().is_empty() {
             measure.name = name.trim().into();

@@ -62,6 +62,8 @@ enum Row<P: Editable> {
 #[derive(Default)]
 pub(super) struct Browser {
     search: String,
+    /// Whether the user has typed since last trying a preset. If not, Space is the host's.
+    is_typing: bool,
     filter: Filter,
     /// The row that was last brought into view, and among how many.
     seen: Option<(Option<usize>, usize)>,
@@ -106,6 +108,8 @@ impl Browser {
             field.request_focus();
         }
 
+        self.is_typing |= field.changed();
+
         let rows = self.rows(live, chooser);
         let current = rows.iter().position(|row| is_playing(live, chooser, row));
         let stepped = match current {
@@ -121,11 +125,13 @@ impl Browser {
         if let Some(at) =
             clicked.filter(|&(at, twice)| !twice || Some(at) != current).map(|click| click.0).or(stepped)
         {
+            self.is_typing = false;
             match &rows[at] {
                 Row::Preset(entry) => chooser.load(live, entry.clone()),
                 Row::Unsaved(_, sound) => restore(live, sound),
             }
         }
+        gui.memory.leaves_space = gui.is_typing_in("Search") && (!self.is_typing || self.search.is_empty());
         !done
     }
 

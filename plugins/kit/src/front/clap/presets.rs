@@ -1,0 +1,201 @@
+//! Presets in a CLAP host's own browser: listing them, and loading the one that the user picks.
+//!
+//! Factory presets are inside the plugin, and their load keys are their names. The user's are files.
+
+use std::ffi::{CString, c_char};
+use std::marker::PhantomData;
+use std::path::{Path, PathBuf};
+use std::ptr;
+use std::sync::OnceLock;
+
+use clap_sys::ext::preset_load::clap_plugin_preset_load;
+use clap_sys::factory::preset_discovery::*;
+use clap_sys::plugin::clap_plugin;
+use clap_sys::universal_plugin_id::clap_universal_plugin_id;
+use clap_sys::version::CLAP_VERSION;
+
+use super::front::Front;
+use super::text::{self, c_string};
+use crate::editor::Editable;
+use crate::fault;
+use crate::state::files;
+use crate::state::library::UserPreset;
+use crate::state::presets::{Entry, Presets};
+
+fn user_folder<P: Editable>() -> PathBuf {
+    Presets::new::<P>(&files::home()).library.folder
+}
+
+/// The presets at one of CLAP's locations.
+fn entries_at<P: Editable>(kind: clap_preset_discovery_location_kind, location: &str) -> Vec<Entry> {
+    match kind {
+        CLAP_PRESET_DISCOVERY_LOCATION_PLUGIN => (0..).map_while(Entry::factory::<P>).collect(),
+        _ => UserPreset::at(Path::new(location), &user_folder::<P>()).map(Entry::from).into_iter().collect(),
+    }
+}
+
+pub(super) const fn loader<P: Editable>() -> clap_plugin_preset_load {
+    clap_plugin_preset_load { from_location: Some(load::<P>) }
+}
+
+unsafe extern "C" fn load<P: Editable>(
+    plugin: *const clap_plugin,
+    kind: clap_preset_discovery_location_kind,
+    location: *const c_char,
+    key: *const c_char,
+) -> bool {
+    // SAFETY: the host passes our plugin and its own strings, on its main thread.
+    unsafe {
+        let (front, name) = (Front::<P>::of(plugin), text::read(key));
+        let mut entries = entries_at::<P>(kind, &text::read(location)).into_iter();
+        let entry = entries.find(|entry| entry.file.is_some() || entry.name == name);
+        let loaded = entry
+            .ok_or("There is no such preset.".into())
+            .and_then(|entry| front.instance.load_preset(&entry));
+        front.instance.guard(|| front.deliver());
+        if let Some(host) = front.extensions().preset_load {
+            match &loaded {
+                Ok(()) => host.loaded.map(|tell| tell(front.host.0, kind, location, key)),
+                Err(error) => host
+                    .on_error
+                    .map(|tell| tell(front.host.0, kind, location, key, 0, c_string(error).as_ptr())),
+            };
+        }
+        loaded.is_ok()
+    }
+}
+
+/// A bundle has one provider, whose presets suit all of the product's identities.
+pub(super) const fn factory<P: Editable>() -> clap_preset_discovery_factory {
+    extern "C" fn count(_: *const clap_preset_discovery_factory) -> u32 {
+        1
+    }
+    extern "C" fn describe<P: Editable>(
+        _: *const clap_preset_discovery_factory,
+        index: u32,
+    ) -> *const clap_preset_discovery_provider_descriptor {
+        if index == 0 { descriptor::<P>() } else { ptr::null() }
+    }
+    clap_preset_discovery_factory {
+        count: Some(count),
+        get_descriptor: Some(describe::<P>),
+        create: Some(Provider::<P>::create),
+    }
+}
+
+fn descriptor<P: Editable>() -> &'static clap_preset_discovery_provider_descriptor {
+    // A bundle holds one product, so one of each serves.
+    static TEXTS: OnceLock<[CString; 2]> = OnceLock::new();
+    static DESCRIPTOR: OnceLock<clap_preset_discovery_provider_descriptor> = OnceLock::new();
+    let identity = P::IDENTITIES[0];
+    let [id, name] = TEXTS.get_or_init(|| {
+        [format!("{}.presets", identity.clap_id), identity.name.into()].map(|text| c_string(&text))
+    });
+    DESCRIPTOR.get_or_init(|| clap_preset_discovery_provider_descriptor {
+        clap_version: CLAP_VERSION,
+        id: id.as_ptr(),
+        name: name.as_ptr(),
+        vendor: c"Quartet".as_ptr(),
+    })
+}
+
+/// The calls of a provider. Its `provider_data` is the host's indexer.
+struct Provider<P>(PhantomData<P>);
+
+impl<P: Editable> Provider<P> {
+    unsafe extern "C" fn create(
+        _: *const clap_preset_discovery_factory,
+        indexer: *const clap_preset_discovery_indexer,
+        id: *const c_char,
+    ) -> *const clap_preset_discovery_provider {
+        extern "C" fn no_extension(
+            _: *const clap_preset_discovery_provider,
+            _: *const c_char,
+        ) -> *const std::ffi::c_void {
+            ptr::null()
+        }
+        // SAFETY: both are C strings.
+        if indexer.is_null() || unsafe { text::read(id) != text::read(descriptor::<P>().id) } {
+            return ptr::null();
+        }
+        Box::into_raw(Box::new(clap_preset_discovery_provider {
+            desc: descriptor::<P>(),
+            provider_data: indexer.cast_mut().cast(),
+            init: Some(Self::declare),
+            destroy: Some(Self::destroy),
+            get_metadata: Some(Self::list),
+            get_extension: Some(no_extension),
+        }))
+    }
+
+    unsafe extern "C" fn destroy(provider: *const clap_preset_discovery_provider) {
+        // SAFETY: `create` made this box, and the host makes no further call.
+        drop(unsafe { Box::from_raw(provider.cast_mut()) });
+    }
+
+    unsafe extern "C" fn declare(provider: *const clap_preset_discovery_provider) -> bool {
+        let (folder, null) = (user_folder::<P>(), ptr::null());
+        // A host watches only a folder that exists, and must see the presets that are saved there later.
+        let path = folder.to_str().filter(|_| std::fs::create_dir_all(&folder).is_ok()).map(c_string);
+        let factory = clap_preset_discovery_location {
+            flags: CLAP_PRESET_DISCOVERY_IS_FACTORY_CONTENT,
+            name: c"Factory Presets".as_ptr(),
+            kind: CLAP_PRESET_DISCOVERY_LOCATION_PLUGIN,
+            location: null,
+        };
+        let users = path.as_ref().map(|path| clap_preset_discovery_location {
+            flags: CLAP_PRESET_DISCOVERY_IS_USER_CONTENT,
+            name: c"My Presets".as_ptr(),
+            kind: CLAP_PRESET_DISCOVERY_LOCATION_FILE,
+            location: path.as_ptr(),
+        });
+        let file_type = clap_preset_discovery_filetype {
+            name: c"Quartet preset".as_ptr(),
+            description: null,
+            file_extension: c"json".as_ptr(),
+        };
+        // SAFETY: the host passes our provider, whose indexer outlives it and copies what it is given.
+        unsafe {
+            let indexer = (*provider).provider_data.cast::<clap_preset_discovery_indexer>();
+            (*indexer).declare_filetype.map(|declare| declare(indexer, &file_type));
+            for location in [factory].into_iter().chain(users) {
+                (*indexer).declare_location.map(|declare| declare(indexer, &location));
+            }
+        }
+        true
+    }
+
+    /// A file's name and folder say all that the host is told, so no file is read until it is loaded.
+    unsafe extern "C" fn list(
+        _: *const clap_preset_discovery_provider,
+        kind: clap_preset_discovery_location_kind,
+        location: *const c_char,
+        receiver: *const clap_preset_discovery_metadata_receiver,
+    ) -> bool {
+        // SAFETY: the host passes null or a C string, and its receiver, which copies what it is given.
+        let list = || unsafe {
+            let calls = receiver.as_ref()?;
+            for entry in entries_at::<P>(kind, &text::read(location)) {
+                let name = c_string(&entry.name);
+                // CLAP takes a file that holds one preset to have neither a name inside it nor a load key.
+                let (key, flags) = match entry.file {
+                    None => (name.as_ptr(), CLAP_PRESET_DISCOVERY_IS_FACTORY_CONTENT),
+                    Some(_) => (ptr::null(), CLAP_PRESET_DISCOVERY_IS_USER_CONTENT),
+                };
+                if !calls.begin_preset?(receiver, key, key) {
+                    break;
+                }
+                for id in P::IDENTITIES.iter().map(|identity| c_string(identity.clap_id)) {
+                    calls.add_plugin_id?(
+                        receiver,
+                        &clap_universal_plugin_id { abi: c"clap".as_ptr(), id: id.as_ptr() },
+                    );
+                }
+                calls.set_flags.map(|set| set(receiver, flags));
+                calls.add_feature.map(|add| add(receiver, c_string(&entry.category.to_lowercase()).as_ptr()));
+            }
+            Some(())
+        };
+        fault::catch(list).is_ok_and(|listed| listed.is_some())
+    }
+}
