@@ -34,6 +34,18 @@ def test_notes_pedal_automation_and_state_arrive(plugin):
     assert b'"output":{"f32":-60.0}' in player.save()
 
 
+def test_a_preset_is_chosen_by_the_hosts_list_and_by_a_midi_program_change():
+    names = common.xtask("presets", "piano").splitlines()
+    player = host.Host(common.vst3("piano"), common.state("piano"))
+    assert [player.plugin.get_program_name(number) for number in range(player.plugin.num_programs)] == names
+    player.plugin.program = 5
+    player.play(0.1, [(0, 0xC0, 2, 0)])
+    assert names[5].encode() in player.save(), "Program Change is off, so only the list counts"
+    player = host.Host(common.vst3("piano"), common.state("piano", program_change="on"))
+    player.play(0.1, [(0, 0xC0, 2, 0)])
+    assert names[2].encode() in player.save()
+
+
 @needs_recordings
 @pytest.mark.parametrize("plugin", INSTRUMENTS)
 def test_chopin_plays_as_vst3_and_through_render(plugin, tmp_path):

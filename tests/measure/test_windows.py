@@ -15,7 +15,7 @@ import common  # isort: skip
 KNOBS = {
     "make-me-better": ("Formant", 1005, 160),
     "piano": ("Hardness", 73, 168),
-    "synth": ("Macro 1 Value", 92, 222),
+    "synth": ("Macro 1: Open", 92, 222),
     "sampler": ("Stretch", 52, 540),
 }
 # DawDreamer is asked while the editor is open and then ended, since closing its window sometimes crashes it.

@@ -1,7 +1,7 @@
 //! Long random playing. The allocation watch covers all of it.
 #![cfg(target_os = "linux")]
 
-use quartet_tests::{Cue, Plugin, Recipe, Take, assert_unguarded, bundle, load};
+use quartet_tests::{Cue, Habits, Plugin, Process, Recipe, Take, assert_unguarded, bundle, load};
 
 use super::performer::Performer;
 use super::{for_every_plugin, sung};
@@ -19,6 +19,7 @@ fn an_hour_of_random_playing_takes_no_more_memory(plugin: Plugin) {
     let knobs: Vec<_> = description.params.iter().filter(|param| param.kind == "knob").collect();
     let (mut processor, mut performer) =
         (instance.activate(48_000.0, 256).unwrap(), Performer::new(4, KEYS, true));
+    processor.set_habits(Habits::HARMLESS);
     let (mut take, mut sizes) = (sung(plugin, Take::new(10.0).bpm(110.0)), Vec::new());
     for minute in 0..60 {
         // The same twenty presets three times over, so that the thirds can be compared.

@@ -1,13 +1,14 @@
 //! The release, frozen in `tests/frozen`: its interface, and saved states with their sound.
 //!
-//! `QUARTET_FREEZE=1` adds what is new: lines of the interface, and the sound of a state that has none yet.
+//! `QUARTET_FREEZE=1` adds what is new: lines of the interface and of the order, and the sound of a state that has none yet.
 //! It never changes or removes anything.
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use quartet_tests::daw::Format;
 use quartet_tests::signal::Spectrum;
-use quartet_tests::{Plugin, bundle, play};
+use quartet_tests::{Plugin, Recipe, bundle, param_number, play};
 use serde_json::Value;
 
 use super::{for_every_plugin, phrase};
@@ -17,7 +18,11 @@ const FRAME: usize = 12_000;
 /// Bands this far under the loudest are not compared.
 const RANGE_DB: f32 = 60.0;
 
-for_every_plugin!(ids_ranges_and_choices_are_as_released, released_states_open_whole_and_sound_as_they_did);
+for_every_plugin!(
+    hosts_list_the_parameters_in_their_released_order,
+    ids_ranges_and_choices_are_as_released,
+    released_states_open_whole_and_sound_as_they_did
+);
 
 fn folder(plugin: Plugin) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("frozen").join(plugin.id())
@@ -65,6 +70,27 @@ fn ids_ranges_and_choices_are_as_released(plugin: Plugin) {
     assert!(new.is_empty() || may_add(), "new, so freeze with QUARTET_FREEZE=1:\n{new}");
     if !new.is_empty() {
         fs::write(path, released + &new).unwrap();
+    }
+}
+
+/// Ardour stores automation by a parameter's position. Declare a new one inside `Reader::added_in`, which lists it last.
+fn hosts_list_the_parameters_in_their_released_order(plugin: Plugin) {
+    let (path, params) = (folder(plugin).join("order.txt"), &bundle(plugin).description.params);
+    let line =
+        |number| format!("{}\n", params.iter().find(|param| param_number(&param.id) == number).unwrap().id);
+    for format in [Format::Clap, Format::Vst3] {
+        let listed: String =
+            format.open(plugin, &Recipe::default()).params().iter().map(|param| line(param.number)).collect();
+        let released = fs::read_to_string(&path).unwrap_or_default();
+        let moved = released.lines().zip(listed.lines()).find(|(released, listed)| released != listed);
+        assert!(
+            moved.is_none() && listed.lines().count() >= released.lines().count(),
+            "{format:?}: {moved:?}"
+        );
+        if listed.lines().count() > released.lines().count() {
+            assert!(may_add(), "there are new parameters, so freeze with QUARTET_FREEZE=1");
+            fs::write(&path, listed).unwrap();
+        }
     }
 }
 

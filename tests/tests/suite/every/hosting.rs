@@ -115,6 +115,8 @@ fn a_reset_instance_equals_a_fresh_one(plugin: Plugin) {
     let (mut instance, take) = (bundle(plugin).instance().unwrap(), phrase(plugin, 0.6));
     let mut processor = instance.activate(48_000.0, 256).unwrap();
     let first = take.play(&mut processor).unwrap().concat();
+    // A reset leaves the wheels where they are.
+    Take::new(0.01).control(0.0, 1, 0).cue(0.0, Cue::Midi([0xe0, 0, 64])).play(&mut processor).unwrap();
     processor.reset();
     assert!(difference_db(&first, &take.play(&mut processor).unwrap().concat()) < -120.0);
 }

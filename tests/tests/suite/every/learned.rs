@@ -140,3 +140,36 @@ fn the_default_map_is_for_new_instances_and_not_for_saved_projects() {
         assert_eq!(saved_mappings(&mut *daw), Value::Null);
     });
 }
+
+#[test]
+fn a_14_bit_controller_has_all_its_steps_and_an_encoder_moves_the_knob_from_where_it_is() {
+    let mappings = json!([
+        { "param": "hardness", "controller": 1, "takeover": false, "encoding": "fourteen_bit" },
+        { "param": "decay", "controller": 20, "encoding": "twos_complement" },
+        { "param": "width", "controller": 21, "encoding": "offset" },
+        { "param": "octave", "controller": 22, "encoding": "sign_bit" },
+    ]);
+    for format in [Format::Clap, Format::Vst3] {
+        let mut daw = open(format, Plugin::Piano, &Recipe::default(), &mappings);
+        let (mut audio, before) = (daw.activate(), ["decay", "width"].map(|id| daw.value(id)));
+        let messages =
+            [(1, 40), (33, 77), (20, 1), (20, 1), (20, 125), (21, 63), (21, 63), (22, 1), (22, 65), (22, 65)];
+        let take = (0..).zip(messages).fold(Take::new(0.1), |take, (n, (number, value))| {
+            take.control(0.001 * f64::from(n / 2), number, value)
+        });
+        take.play(&mut *audio).unwrap();
+        let wanted = [
+            ("hardness", (40.0 * 128.0 + 77.0) / 16_383.0),
+            ("decay", before[0] - 1.0 / 127.0),
+            ("width", before[1] - 2.0 / 127.0),
+        ];
+        for (id, wanted) in wanted {
+            assert!(
+                (daw.value(id) - wanted).abs() < 1e-5,
+                "{format:?}: {id} is {}, not {wanted}",
+                daw.value(id)
+            );
+        }
+        assert_eq!(daw.save()["params"]["octave"]["i32"], -1);
+    }
+}

@@ -18,6 +18,7 @@ pub mod tuning;
 use std::path::PathBuf;
 use std::sync::LazyLock;
 
+pub use frozen::saved_states;
 use quartet_tests::signal::vowel;
 use quartet_tests::{Plugin, Recipe, Stereo, Take, bundle, render};
 

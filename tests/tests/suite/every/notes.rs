@@ -1,7 +1,8 @@
 //! Notes end when they should, and only then.
 
+use quartet_tests::daw::Format;
 use quartet_tests::signal::{Spectrum, between, peak_db};
-use quartet_tests::{Blocks, Cue, Plugin, Recipe, Take, bundle, load, render};
+use quartet_tests::{Blocks, Cue, Habits, Plugin, Process, Recipe, Take, bundle, load, render};
 
 use super::performer::Performer;
 use super::{SILENT_DB, for_every_plugin, reference, release_seconds, sung};
@@ -26,6 +27,7 @@ for_every_plugin!(
     loading_presets_and_switching_modes_under_held_notes_leaves_none_stuck,
     all_sound_off_is_silent_at_once_and_the_next_note_plays,
     all_notes_off_respects_the_pedal,
+    random_playing_through_vst3_is_the_same_in_a_host_with_habits,
     a_flood_of_notes_on_one_sample_ends_with_one_wildcard,
 );
 
@@ -34,6 +36,7 @@ fn random_playing_sounds_just_while_the_model_holds_a_note(plugin: Plugin) {
     let (mut processor, mut performer) =
         (instance.activate(48_000.0, 512).unwrap(), Performer::new(1, KEYS, true));
     performer.sets_zones = true;
+    processor.set_habits(Habits::HARMLESS);
     for round in 0..30 {
         let [left, _] = sung(plugin, burst(&mut performer, 0.6)).play(&mut processor).unwrap();
         assert!(
@@ -61,6 +64,7 @@ fn the_synth_sounds_exactly_the_keys_that_the_model_holds() {
     let (mut processor, mut performer) =
         (instance.activate(48_000.0, 512).unwrap(), Performer::new(2, KEYS, false));
     performer.sets_zones = true;
+    processor.set_habits(Habits::HARMLESS);
     for round in 0..300 {
         let [left, _] = burst(&mut performer, 0.9).play(&mut processor).unwrap();
         let spectrum = Spectrum::new(between(&left, 0.5, 0.9), 48_000.0);
@@ -80,6 +84,7 @@ fn loading_presets_and_switching_modes_under_held_notes_leaves_none_stuck(plugin
     let mut instance = load(plugin, &reference(plugin));
     let (mut processor, mut performer) =
         (instance.activate(48_000.0, 512).unwrap(), Performer::new(3, KEYS, true));
+    processor.set_habits(Habits::HARMLESS);
     for round in 0..8 {
         for step in 0..4 {
             let mut take = sung(plugin, burst(&mut performer, 0.45));
@@ -110,6 +115,19 @@ fn loading_presets_and_switching_modes_under_held_notes_leaves_none_stuck(plugin
             peak_db(&left[left.len() - 4800..])
         );
     }
+}
+
+fn random_playing_through_vst3_is_the_same_in_a_host_with_habits(plugin: Plugin) {
+    let [plain, habitual] = [Habits::default(), Habits::HARMLESS].map(|habits| {
+        let mut daw = Format::Vst3.open(plugin, &reference(plugin));
+        let (mut audio, mut performer) = (daw.activate(), Performer::new(5, KEYS, true));
+        performer.sets_zones = true;
+        audio.set_habits(habits);
+        Vec::from_iter(
+            (0..8).flat_map(|_| sung(plugin, burst(&mut performer, 0.3)).play(&mut *audio).unwrap().concat()),
+        )
+    });
+    assert!(peak_db(&plain) > -40.0 && plain == habitual);
 }
 
 fn all_sound_off_is_silent_at_once_and_the_next_note_plays(plugin: Plugin) {

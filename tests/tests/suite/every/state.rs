@@ -122,8 +122,8 @@ fn a_cut_or_oversized_state_is_refused_and_the_sound_stays(plugin: Plugin) {
 
 fn what_cannot_be_read_is_kept_for_the_next_save(plugin: Plugin) {
     let state = saved(&mut load(plugin, &Recipe::default().set("output", -3)));
-    assert_eq!(state["fields"]["format"], "2");
-    for (format, document) in [("3", r#"{"holograms":[1,2]}"#), ("1", r#"{"cut sho"#)] {
+    assert_eq!(state["fields"]["format"], "3");
+    for (format, document) in [("4", r#"{"holograms":[1,2]}"#), ("1", r#"{"cut sho"#)] {
         let mut newer = state.clone();
         for (key, text) in [("format", format), ("document", document), ("novelty", "kept")] {
             newer["fields"][key] = json!(text);

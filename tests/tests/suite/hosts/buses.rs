@@ -1,8 +1,8 @@
 //! Whatever buses a host gives.
 
 use quartet_tests::daw::Format;
-use quartet_tests::signal::{Spectrum, between, cents, peak_db, vowel};
-use quartet_tests::{Block, Cue, Layout, Plugin, Recipe, Take};
+use quartet_tests::signal::{Spectrum, between, cents, difference_db, peak_db, vowel};
+use quartet_tests::{Block, Cue, Habits, Layout, Plugin, Recipe, Take};
 
 use super::{for_both_formats, in_own_process};
 use crate::every::reference;
@@ -56,5 +56,22 @@ fn an_instrument_takes_either_output(format: Format) {
         assert!(
             peak_db(&Take::new(0.1).note(60, 100, 0.0, 0.1).play(&mut *daw.activate()).unwrap()[1]) > -30.0
         );
+    }
+}
+
+/// Ardour asks for this on a mono track, and then passes two output buffers all the same.
+#[test]
+fn a_mono_track_gets_both_sides_of_a_vst3() {
+    let recipe = Recipe::preset("Third Above").set("harmony1_pan", 1);
+    let take = Take::new(1.0).mono_input(&vowel(220.0, 1.0, 48_000.0));
+    let [left, right] = take.play(&mut *Format::Vst3.open(Plugin::MakeMeBetter, &recipe).activate()).unwrap();
+    let wanted = Vec::from_iter(left.iter().zip(&right).map(|(left, right)| 0.5 * (left + right)));
+    for input in [1, 2] {
+        let mut daw = Format::Vst3.open(Plugin::MakeMeBetter, &recipe);
+        assert!(daw.set_layout(Layout { input, sidechain: 2, output: 1, further: 0 }));
+        let mut audio = daw.activate();
+        audio.set_habits(Habits::HARMLESS);
+        let [heard, _] = take.play(&mut *audio).unwrap();
+        assert!(difference_db(&left, &right) > -20.0 && difference_db(&wanted, &heard) < -100.0);
     }
 }

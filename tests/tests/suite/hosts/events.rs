@@ -131,3 +131,29 @@ fn a_parameter_inside_a_block_leaves_the_songs_position_alone() {
         [plain, touched].map(|take| render(Format::Clap, Plugin::Synth, &recipe, &take).concat());
     assert!(difference_db(&plain, &touched) < -80.0, "{} dB", difference_db(&plain, &touched));
 }
+
+#[test]
+fn cc74_is_neutral_at_64_and_moves_the_sound_both_ways_but_rests_at_0_in_older_projects() {
+    let filtered = reference(Plugin::Sampler).set("filter_type", "Low-pass").set("filter_cutoff", 1000);
+    for (plugin, recipe) in [(Plugin::Sampler, filtered), (Plugin::Synth, Recipe::default())] {
+        let mut state: serde_json::Value =
+            serde_json::from_str(&bundle(plugin).state(&recipe).unwrap().0).unwrap();
+        let play = |state: &serde_json::Value, value: Option<u8>| {
+            let mut daw = Format::Clap.open(plugin, &recipe);
+            daw.load(state.to_string().as_bytes());
+            let take = value.into_iter().fold(Take::new(0.5), |take, value| take.control(0.0, 74, value));
+            let [left, _] = take.note(57, 100, 0.0, 0.5).play(&mut *daw.activate()).unwrap();
+            left
+        };
+        let colour = |audio: &[f32]| Spectrum::new(audio, 48_000.0).centroid_hz(20_000.0);
+        let [plain, low, middle, high] =
+            [None, Some(0), Some(64), Some(127)].map(|value| play(&state, value));
+        assert!(difference_db(&plain, &middle) < -100.0, "{plugin:?}");
+        assert!(colour(&low) < 0.95 * colour(&plain) && colour(&high) > 1.05 * colour(&plain), "{plugin:?}");
+
+        state["fields"]["format"] = "2".into();
+        state["params"].as_object_mut().unwrap().remove("centred_slide");
+        assert!(play(&state, Some(0)) == plain && difference_db(&high, &play(&state, Some(127))) < -100.0);
+        assert!(colour(&play(&state, Some(64))) > 1.02 * colour(&plain), "{plugin:?}");
+    }
+}

@@ -1,17 +1,24 @@
 //! The border with the host, in both formats. What needs an X display is ignored here, and run by `.ci/run`.
 
+mod automation;
 mod buses;
 mod bypass;
+mod descriptions;
 mod events;
+mod habits;
+mod loading;
 mod meter;
 mod modulation;
 mod mts;
 mod note_modulation;
 mod outputs;
 mod panics;
+mod presets;
 mod tails;
 #[cfg(target_os = "linux")]
 mod windows;
+#[cfg(target_os = "linux")]
+mod windows_in_daws;
 
 use std::path::Path;
 use std::process::Command;

@@ -6,7 +6,11 @@ use quartet_tests::{Block, Cue, Layout, Plugin, Recipe};
 
 use super::for_both_formats;
 
-for_both_formats!(each_part_and_drum_moves_whole_to_its_own_output, a_part_changes_its_output_with_no_click);
+for_both_formats!(
+    a_part_sent_to_an_inactive_output_stays_on_the_main_one,
+    each_part_and_drum_moves_whole_to_its_own_output,
+    a_part_changes_its_output_with_no_click
+);
 
 #[rustfmt::skip]
 const OUTPUTS: [(&str, [u8; 2]); 13] = [
@@ -55,4 +59,14 @@ fn a_part_changes_its_output_with_no_click(format: Format) {
     let sum = Vec::from_iter(heard[0].iter().zip(&heard[1]).map(|(main, own)| main + own));
     assert!(difference_db(&plain, &sum) < -100.0 && peak_db(&heard[0][2600..FRAMES]) < -120.0);
     assert!(corner_db(&heard[1][..FRAMES]) < -65.0, "{}", corner_db(&heard[1][..FRAMES]));
+}
+
+fn a_part_sent_to_an_inactive_output_stays_on_the_main_one(format: Format) {
+    let cues = &[(0, Cue::Midi([0x90, 48, 100]))];
+    let mut daw = format.open_identity(Plugin::Synth, 1, &recipe().set("own_analog", 1));
+    (1..=OUTPUTS.len()).for_each(|output| daw.deactivate_output(output));
+    let mut audio = daw.activate();
+    let main = audio.process(Block { frames: FRAMES, cues, ..Block::default() }).unwrap().concat();
+    assert!(difference_db(&hear(format, 0, &recipe(), cues)[0], &main) < -100.0);
+    assert!(audio.buffers().outputs[1][0][..FRAMES] == [0.0; FRAMES]);
 }

@@ -2,7 +2,7 @@
 
 use std::sync::atomic::Ordering::Relaxed;
 
-use quartet_tests::daw::{Format, RATE};
+use quartet_tests::daw::{Daw, Format, RATE};
 use quartet_tests::signal::peak_db;
 use quartet_tests::{Cue, Plugin, Recipe, Take, bundle};
 
@@ -12,11 +12,23 @@ use crate::every::{for_every_plugin, reference, sung};
 for_every_plugin!(every_preset_has_rung_out_within_the_tail_that_it_told_beforehand);
 for_both_formats!(
     the_tail_is_told_before_any_audio_and_follows_the_knobs,
-    it_is_endless_only_while_a_song_plays
+    it_is_endless_only_while_a_song_plays_or_waits_for_the_transport
 );
 
 /// A tail has ended this far under the loudest moment.
 const RANGE_DB: f32 = 60.0;
+
+/// A song that follows the host makes the tail endless, and so hides how long the sound itself rings.
+fn ignore_the_transport(daw: &mut dyn Daw) -> &mut dyn Daw {
+    let mut state = daw.save();
+    let document = state["fields"]["document"]
+        .as_str()
+        .unwrap()
+        .replace(r#""follow_host":true"#, r#""follow_host":false"#);
+    state["fields"]["document"] = document.into();
+    daw.load(state.to_string().as_bytes());
+    daw
+}
 
 /// How long the sound lasts after keys that were held for `held` seconds.
 fn ring_seconds(plugin: Plugin, recipe: &Recipe, keys: &[u8], held: f64, tail: f64) -> f64 {
@@ -32,7 +44,9 @@ fn every_preset_has_rung_out_within_the_tail_that_it_told_beforehand(plugin: Plu
     let (mut finite, mut misses) = (0, Vec::new());
     for name in &bundle(plugin).description.presets {
         let recipe = Recipe::preset(name);
-        let Some(tail) = Format::Clap.open(plugin, &recipe).tail() else { continue };
+        let Some(tail) = ignore_the_transport(&mut *Format::Clap.open(plugin, &recipe)).tail() else {
+            continue;
+        };
         let tail = f64::from(tail) / RATE;
         let playings: [(&[u8], f64); 3] = [(&[21, 36, 46, 49, 60], 0.15), (&[89], 0.15), (&[48, 60], 2.0)];
         let ring = playings
@@ -59,7 +73,7 @@ fn the_tail_is_told_before_any_audio_and_follows_the_knobs(format: Format) {
     assert!(daw.tail().unwrap() > before);
 }
 
-fn it_is_endless_only_while_a_song_plays(format: Format) {
+fn it_is_endless_only_while_a_song_plays_or_waits_for_the_transport(format: Format) {
     let folder = tempfile::tempdir().unwrap();
     let song = folder.path().join("song.mid");
     std::fs::write(&song, crate::commands::midi_file(&[(0, [0x90, 60, 100]), (480, [0x80, 60, 0])], &[]))
@@ -73,6 +87,8 @@ fn it_is_endless_only_while_a_song_plays(format: Format) {
         Take::new(0.2).bpm(120.0).play(&mut *audio).unwrap();
         assert_eq!(daw.tail().is_none(), has_song, "{plugin:?}");
         Take::new(0.2).play(&mut *audio).unwrap();
+        assert_eq!(daw.tail().is_none(), has_song, "{plugin:?}");
+        ignore_the_transport(&mut *daw);
         assert!(daw.tail().is_some(), "{plugin:?}");
     }
 }
@@ -85,7 +101,11 @@ fn the_synths_tail_covers_a_part_that_is_off_only_if_the_song_plays_it() {
         let notes = [(0, [0x90 + channel, 60, 100]), (90, [0x80 + channel, 60, 0])];
         std::fs::write(&song, crate::commands::midi_file(&notes, &[])).unwrap();
         let recipe = Recipe { song: Some(song.path().into()), ..recipe.clone() };
-        (f64::from(Format::Clap.open(Plugin::Synth, &recipe).tail().unwrap()) / RATE, recipe)
+        (
+            f64::from(ignore_the_transport(&mut *Format::Clap.open(Plugin::Synth, &recipe)).tail().unwrap())
+                / RATE,
+            recipe,
+        )
     };
     assert!(told(0).0 < 1.0);
 

@@ -14,11 +14,11 @@ use super::panics::{faulty, wait_for_log};
 use super::{for_both_formats, in_own_process};
 use crate::every::phrase;
 
-const SIZE: [u32; 2] = [1120, 680];
+pub(super) const SIZE: [u32; 2] = [1120, 680];
 const NEXT_PRESET: [i16; 2] = [466, 23];
-const PRESET_NAME: [i16; 2] = [370, 23];
-const HARDNESS: [i16; 2] = [73, 168];
-const OUTPUT_VALUE: [i16; 2] = [716, 23];
+pub(super) const PRESET_NAME: [i16; 2] = [370, 23];
+pub(super) const HARDNESS: [i16; 2] = [73, 168];
+pub(super) const OUTPUT_VALUE: [i16; 2] = [716, 23];
 const RECORD: [i16; 2] = [740, 230];
 const ANALOG_TAB: [i16; 2] = [124, 64];
 const LFO_1_SOURCE: [i16; 2] = [116, 578];
@@ -57,7 +57,7 @@ for_both_formats!(
 );
 
 /// Run a test in a process of its own, for a user who has seen the guides.
-fn on_screen(test: impl FnOnce(&Screen, &Path)) {
+pub(super) fn on_screen(test: impl FnOnce(&Screen, &Path)) {
     in_own_process(|home| {
         for plugin in Plugin::ALL {
             quartet_kit::state::files::write_atomically(
@@ -72,7 +72,7 @@ fn on_screen(test: impl FnOnce(&Screen, &Path)) {
 }
 
 /// Play a phrase over and over on another thread, with Output automated, until `work` is done.
-fn while_playing(plugin: Plugin, mut audio: Box<dyn Process + Send>, work: impl FnOnce()) {
+pub(super) fn while_playing(plugin: Plugin, mut audio: Box<dyn Process + Send>, work: impl FnOnce()) {
     let (mut take, done) = (phrase(plugin, 0.3), AtomicBool::new(false));
     take.cues.extend(
         (0..take.frames).step_by(256).map(|at| (at, Cue::param("output", 0.6 + 0.1 * (at as f64).sin()))),
@@ -135,7 +135,7 @@ fn one_instance_survives_many_openings_even_if_closed_at_once(format: Format) {
 }
 
 /// Whether the corner's grip is drawn where a window of this size ends, and the header's last button inside it.
-fn is_whole(screen: &Screen, [width, height]: [u32; 2]) -> bool {
+pub(super) fn is_whole(screen: &Screen, [width, height]: [u32; 2]) -> bool {
     let is_drawn =
         |[x, y]: [u32; 2]| screen.pixels([x as i16, y as i16], [8, 8]).iter().any(|pixel| pixel[1] > 45);
     screen.editor_size() == [width, height]

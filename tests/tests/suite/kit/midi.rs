@@ -119,3 +119,60 @@ fn the_browser_shows_the_numbers_and_gives_back_the_sound_that_a_program_replace
     editor.click("My Last Sound");
     assert!(editor.value("wide") == 1.0 && *editor.rig().store().document() == "!");
 }
+
+#[test]
+fn learning_tells_a_14_bit_controller_and_each_kind_of_encoder_from_a_knob_or_a_button() {
+    type Case<'a> = (&'a str, &'a [(u8, u8)], u8, Option<&'a str>);
+    let cases: [Case; 8] = [
+        ("Cutoff", &[(2, 60), (34, 5)], 2, Some("fourteen_bit")),
+        ("Cutoff", &[(34, 5), (2, 60)], 2, Some("fourteen_bit")),
+        ("Cutoff", &[(20, 127), (20, 127), (20, 127), (20, 1)], 20, Some("twos_complement")),
+        ("Cutoff", &[(20, 65), (20, 65), (20, 65), (20, 63)], 20, Some("offset")),
+        ("Cutoff", &[(20, 1), (20, 1), (20, 1), (20, 65)], 20, Some("sign_bit")),
+        ("Cutoff", &[(20, 63), (20, 64), (20, 65), (20, 66), (20, 65)], 20, None),
+        ("Cutoff", &[(20, 100), (20, 127), (20, 127), (20, 127)], 20, None),
+        ("Wide", &[(20, 127), (20, 127), (20, 127)], 20, None),
+    ];
+    for (control, messages, controller, encoding) in cases {
+        let mut editor = Editor::<Toy>::open();
+        editor.right_click(control);
+        editor.click("MIDI learn");
+        for &(number, byte) in messages {
+            editor.rig().play(0.002, &[Event::control(number, f32::from(byte) / 127.0)], &[]);
+        }
+        let setup: serde_json::Value = serde_json::from_str(&editor.rig().saved_fields()["setup"]).unwrap();
+        let learned = &setup["controllers"][0];
+        assert!(
+            learned["controller"] == controller && learned["encoding"].as_str() == encoding,
+            "{messages:?}: {learned}"
+        );
+        // The steps that were first taken for positions have not thrown the knob to an end.
+        let is_encoder = encoding.is_some_and(|name| name != "fourteen_bit");
+        assert!(!is_encoder || (800.0..1250.0).contains(&editor.value("cutoff")), "{messages:?}");
+    }
+}
+
+#[test]
+fn undo_after_a_program_change_brings_back_the_whole_sound_before_it() {
+    let mut editor = Editor::<Toy>::open();
+    ["MIDI", "Program Change", "Done", "Wide", "Scribble"].into_iter().for_each(|name| editor.click(name));
+    let sound = |editor: &mut Editor<Toy>| {
+        editor.rig().play(0.05, &[], &[]);
+        editor.settle();
+        (
+            editor.value("wide"),
+            editor.value("cutoff").round(),
+            String::clone(&editor.rig().store().document()),
+        )
+    };
+    let own = sound(&mut editor);
+    for program in [1, 0, 1] {
+        editor.rig().choose_program(program);
+        sound(&mut editor);
+    }
+    assert_eq!(sound(&mut editor), (0.0, 300.0, "night".into()));
+    editor.click("Undo");
+    assert_eq!(sound(&mut editor), own);
+    editor.click("Redo");
+    assert_eq!(sound(&mut editor), (0.0, 300.0, "night".into()));
+}

@@ -1,5 +1,6 @@
 use std::fs;
 use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use egui::Key;
 use quartet_kit::editor::Told;
@@ -85,4 +86,28 @@ fn a_preset_makes_no_gesture_and_leaves_bypass_and_output_alone() {
     save_as(&mut editor, "Mine");
     let text = fs::read_to_string(folder(&editor).join("Pad/Mine.json")).unwrap();
     assert!(text.contains(r#""bypass":{"bool":false}"#) && text.contains(r#""output":{"f32":0.0}"#));
+}
+
+/// A host that dies leaves the folder as it is at that moment, so the preset must be there at every moment.
+#[test]
+fn a_preset_that_is_being_replaced_is_never_missing() {
+    let mut editor = Editor::<Toy>::open();
+    save_as(&mut editor, "Mine");
+    let (file, is_done) = (folder(&editor).join("Basic/Mine.json"), AtomicBool::new(false));
+    let was_missing = std::thread::scope(|scope| {
+        let watcher = scope.spawn(|| {
+            std::iter::from_fn(|| (!is_done.load(Relaxed)).then(|| file.exists())).any(|exists| !exists)
+        });
+        let replaced = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| {
+            for _ in 0..10 {
+                save_as(&mut editor, "Mine");
+                editor.click("Replace");
+            }
+        }));
+        is_done.store(true, Relaxed);
+        replaced.unwrap();
+        watcher.join().unwrap()
+    });
+    assert!(!was_missing);
+    assert_eq!(editor.home.path().join("Toy/Deleted Presets/Basic").read_dir().unwrap().count(), 10);
 }

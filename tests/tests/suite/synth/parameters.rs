@@ -54,6 +54,7 @@ pub fn context(id: &str) -> Recipe {
             &[("rate", "3"), ("mode", if leaf == "division" { "Tempo" } else { "Free" })],
         ),
         "slot" => set_all(recipe, &inside, &[("source", "LFO 1"), ("target", "Pan"), ("amount", "0.6")]),
+        "centred" => route(recipe, "Slide"),
         "vibrato" | "tremolo" => recipe.set(&format!("{part}{group}"), 0.3),
         "op" => set_all(
             recipe.set("fm_brightness", 0.6),
