@@ -11,7 +11,7 @@ use clap_sys::universal_plugin_id::clap_universal_plugin_id;
 #[derive(Clone, Debug, Default)]
 pub struct ListedPreset {
     pub name: String,
-    /// A preset inside the plugin has a load key, and one of the user's has a file.
+    /// A preset inside a plugin has no file, and one that is alone in its file has no load key.
     pub file: Option<CString>,
     pub load_key: Option<CString>,
     pub plugin_ids: Vec<String>,

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::files::{decode_text, write_atomically};
+use super::files::{decode_text, escape, read_within, write_atomically};
 use super::library::{Library, UserPreset};
 use super::patch::Patch;
 use crate::product::Product;
@@ -61,6 +61,8 @@ fn line_of(name: &str) -> String {
 /// All of a plugin's presets, for a user.
 pub(crate) struct Presets {
     pub library: Library,
+    /// Holds copies of the factory presets, for hosts to list. A preset is never loaded from its copy.
+    pub factory_folder: PathBuf,
     programs: NameList,
     favourites: NameList,
 }
@@ -71,7 +73,36 @@ impl Presets {
         let folder = home.join(P::IDENTITIES[0].name);
         let [programs, favourites] =
             ["Programs.txt", "Favourites.txt"].map(|name| NameList(folder.join(name)));
-        Self { library: Library::new(&folder), programs, favourites }
+        Self {
+            library: Library::new(&folder),
+            factory_folder: folder.join("Factory Presets"),
+            programs,
+            favourites,
+        }
+    }
+
+    fn factory_file(&self, category: &str, name: &str) -> PathBuf {
+        self.factory_folder.join(escape(category)).join(escape(name) + ".json")
+    }
+
+    /// Write the copies that are missing or out of date.
+    pub fn write_factory_files<P: Product>(&self) -> std::io::Result<()> {
+        P::PRESETS.iter().try_for_each(|preset| {
+            let (file, bytes) = (self.factory_file(preset.category, preset.name), preset.json.as_bytes());
+            let is_current = read_within(&file, bytes.len() as _).is_ok_and(|old| old == bytes);
+            if is_current { Ok(()) } else { write_atomically(&file, bytes, true) }
+        })
+    }
+
+    /// The preset that a file stands for. A copy that another release has left behind stands for none.
+    pub fn at<P: Product>(&self, file: &Path) -> Option<Entry> {
+        if file.starts_with(&self.factory_folder) {
+            (0..)
+                .map_while(Entry::factory::<P>)
+                .find(|entry| self.factory_file(&entry.category, &entry.name) == file)
+        } else {
+            UserPreset::at(file, &self.library.folder).map(Entry::from)
+        }
     }
 
     /// The factory's and then the user's, each by category and name. The user's have no program numbers here.

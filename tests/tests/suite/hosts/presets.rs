@@ -22,7 +22,12 @@ fn the_host_lists_every_factory_preset_and_loads_the_one_that_is_picked(format: 
                 format.open(plugin, &Recipe::default().set("output", -3)),
                 &bundle(plugin).description.presets,
             );
-            assert_eq!(daw.presets(), *names);
+            let mut listed = daw.presets();
+            // A CLAP host finds files, in no order.
+            if format == Format::Clap {
+                listed.sort_by_key(|name| names.iter().position(|known| known == name));
+            }
+            assert_eq!(listed, *names);
             let (mut audio, last, rescans) =
                 (daw.activate(), names.last().unwrap(), daw.heard().rescans.load(Relaxed));
             daw.pick_preset(last);
@@ -52,6 +57,20 @@ fn a_clap_host_finds_the_users_presets_for_both_identities_and_is_told_of_a_dama
         instance.load_preset(good).unwrap();
         assert!(instance.load_preset(torn).is_err());
         assert_eq!(instance.value(quartet_tests::param_number("analog_pan")).unwrap(), 1.0);
+    });
+}
+
+#[test]
+fn the_copies_of_factory_presets_are_repaired_and_one_from_another_release_is_not_listed() {
+    in_own_process(|home| {
+        let (folder, bundle) = (home.join("Quartet Piano/Factory Presets/Grand"), bundle(Plugin::Piano));
+        let count = bundle.discover_presets().len();
+        let copy = std::fs::read(folder.join("Cathedral.json")).unwrap();
+        for name in ["Cathedral.json", "Unknown.json"] {
+            std::fs::write(folder.join(name), "{}").unwrap();
+        }
+        assert_eq!(bundle.discover_presets().len(), count);
+        assert_eq!(std::fs::read(folder.join("Cathedral.json")).unwrap(), copy);
     });
 }
 

@@ -1,10 +1,11 @@
 //! Presets in a CLAP host's own browser: listing them, and loading the one that the user picks.
 //!
-//! Factory presets are inside the plugin, and their load keys are their names. The user's are files.
+//! Every preset is listed as a file of its own, the factory's too. CLAP also lets a plugin list presets that are inside
+//! it, but clap-validator 0.4.1 deadlocks on the second preset of any one location.
 
 use std::ffi::{CString, c_char};
 use std::marker::PhantomData;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::ptr;
 use std::sync::OnceLock;
 
@@ -19,19 +20,13 @@ use super::text::{self, c_string};
 use crate::editor::Editable;
 use crate::fault;
 use crate::state::files;
-use crate::state::library::UserPreset;
 use crate::state::presets::{Entry, Presets};
 
-fn user_folder<P: Editable>() -> PathBuf {
-    Presets::new::<P>(&files::home()).library.folder
-}
-
-/// The presets at one of CLAP's locations.
-fn entries_at<P: Editable>(kind: clap_preset_discovery_location_kind, location: &str) -> Vec<Entry> {
-    match kind {
-        CLAP_PRESET_DISCOVERY_LOCATION_PLUGIN => (0..).map_while(Entry::factory::<P>).collect(),
-        _ => UserPreset::at(Path::new(location), &user_folder::<P>()).map(Entry::from).into_iter().collect(),
-    }
+/// The preset at one of CLAP's locations.
+fn entry_at<P: Editable>(kind: clap_preset_discovery_location_kind, location: &str) -> Option<Entry> {
+    Presets::new::<P>(&files::home())
+        .at::<P>(Path::new(location))
+        .filter(|_| kind == CLAP_PRESET_DISCOVERY_LOCATION_FILE)
 }
 
 pub(super) const fn loader<P: Editable>() -> clap_plugin_preset_load {
@@ -46,9 +41,7 @@ unsafe extern "C" fn load<P: Editable>(
 ) -> bool {
     // SAFETY: the host passes our plugin and its own strings, on its main thread.
     unsafe {
-        let (front, name) = (Front::<P>::of(plugin), text::read(key));
-        let mut entries = entries_at::<P>(kind, &text::read(location)).into_iter();
-        let entry = entries.find(|entry| entry.file.is_some() || entry.name == name);
+        let (front, entry) = (Front::<P>::of(plugin), entry_at::<P>(kind, &text::read(location)));
         let loaded = entry
             .ok_or("There is no such preset.".into())
             .and_then(|entry| front.instance.load_preset(&entry));
@@ -134,31 +127,36 @@ impl<P: Editable> Provider<P> {
     }
 
     unsafe extern "C" fn declare(provider: *const clap_preset_discovery_provider) -> bool {
-        let (folder, null) = (user_folder::<P>(), ptr::null());
-        // A host watches only a folder that exists, and must see the presets that are saved there later.
-        let path = folder.to_str().filter(|_| std::fs::create_dir_all(&folder).is_ok()).map(c_string);
-        let factory = clap_preset_discovery_location {
-            flags: CLAP_PRESET_DISCOVERY_IS_FACTORY_CONTENT,
-            name: c"Factory Presets".as_ptr(),
-            kind: CLAP_PRESET_DISCOVERY_LOCATION_PLUGIN,
-            location: null,
-        };
-        let users = path.as_ref().map(|path| clap_preset_discovery_location {
-            flags: CLAP_PRESET_DISCOVERY_IS_USER_CONTENT,
-            name: c"My Presets".as_ptr(),
-            kind: CLAP_PRESET_DISCOVERY_LOCATION_FILE,
-            location: path.as_ptr(),
-        });
+        let presets = Presets::new::<P>(&files::home());
+        let folders = [
+            (
+                c"Factory Presets",
+                CLAP_PRESET_DISCOVERY_IS_FACTORY_CONTENT,
+                &presets.factory_folder,
+                presets.write_factory_files::<P>(),
+            ),
+            // A host watches only a folder that exists, and must see the presets that are saved there later.
+            (
+                c"My Presets",
+                CLAP_PRESET_DISCOVERY_IS_USER_CONTENT,
+                &presets.library.folder,
+                std::fs::create_dir_all(&presets.library.folder),
+            ),
+        ];
         let file_type = clap_preset_discovery_filetype {
             name: c"Quartet preset".as_ptr(),
-            description: null,
+            description: ptr::null(),
             file_extension: c"json".as_ptr(),
         };
         // SAFETY: the host passes our provider, whose indexer outlives it and copies what it is given.
         unsafe {
             let indexer = (*provider).provider_data.cast::<clap_preset_discovery_indexer>();
             (*indexer).declare_filetype.map(|declare| declare(indexer, &file_type));
-            for location in [factory].into_iter().chain(users) {
+            for (name, flags, folder, made) in folders {
+                let Some(path) = made.ok().and(folder.to_str()).map(c_string) else { continue };
+                let (name, kind, location) =
+                    (name.as_ptr(), CLAP_PRESET_DISCOVERY_LOCATION_FILE, path.as_ptr());
+                let location = clap_preset_discovery_location { flags, name, kind, location };
                 (*indexer).declare_location.map(|declare| declare(indexer, &location));
             }
         }
@@ -175,24 +173,19 @@ impl<P: Editable> Provider<P> {
         // SAFETY: the host passes null or a C string, and its receiver, which copies what it is given.
         let list = || unsafe {
             let calls = receiver.as_ref()?;
-            for entry in entries_at::<P>(kind, &text::read(location)) {
-                let name = c_string(&entry.name);
-                // CLAP takes a file that holds one preset to have neither a name inside it nor a load key.
-                let (key, flags) = match entry.file {
-                    None => (name.as_ptr(), CLAP_PRESET_DISCOVERY_IS_FACTORY_CONTENT),
-                    Some(_) => (ptr::null(), CLAP_PRESET_DISCOVERY_IS_USER_CONTENT),
-                };
-                if !calls.begin_preset?(receiver, key, key) {
-                    break;
-                }
+            // A file that holds one preset gives neither a name nor a load key, and has the flags of its folder.
+            if let Some(entry) = entry_at::<P>(kind, &text::read(location))
+                && calls.begin_preset?(receiver, ptr::null(), ptr::null())
+            {
                 for id in P::IDENTITIES.iter().map(|identity| c_string(identity.clap_id)) {
                     calls.add_plugin_id?(
                         receiver,
                         &clap_universal_plugin_id { abi: c"clap".as_ptr(), id: id.as_ptr() },
                     );
                 }
-                calls.set_flags.map(|set| set(receiver, flags));
-                calls.add_feature.map(|add| add(receiver, c_string(&entry.category.to_lowercase()).as_ptr()));
+                if let Some(add) = calls.add_feature {
+                    add(receiver, c_string(&entry.category.to_lowercase()).as_ptr());
+                }
             }
             Some(())
         };
