@@ -10,6 +10,7 @@ use super::overlaps::Overlaps;
 use crate::engine::Engine;
 
 const CHANNELS: u8 = 16;
+const PEDALS: [u8; 3] = [cc::SUSTAIN, cc::SOSTENUTO, cc::SOFT];
 /// Puts fine and coarse tuning back to their middles, as a keyboard would.
 const IN_TUNE: [(u8, u8); 5] =
     [(cc::RPN, 0), (cc::RPN_FINE, 1), (cc::DATA, 64), (cc::RPN_FINE, 2), (cc::DATA, 64)];
@@ -19,6 +20,8 @@ pub(super) struct EventStage {
     faders: Faders,
     obeys_faders: bool,
     is_slide_centred: bool,
+    /// While the host's transport plays: for each pedal, a bit for each channel on which it has gone down since the start.
+    song_pedals: Option<[u16; PEDALS.len()]>,
     /// A bit for each channel that has had a note since the engine was silent.
     played: u32,
     /// Whether CC120 has asked for the end of what no one channel owns: echoes, reverb and the song.
@@ -36,6 +39,7 @@ impl EventStage {
             faders: Faders::new(rate),
             obeys_faders: true,
             is_slide_centred: false,
+            song_pedals: None,
             played: 0,
             silence_asked: false,
             silenced: false,
@@ -56,6 +60,13 @@ impl EventStage {
             }
             Event::Control { channel, number: cc::RESET_CONTROLLERS, .. } => {
                 self.fade(channel, cc::EXPRESSION, None, engine);
+            }
+            Event::Control { channel, number, value } => {
+                if let Some(pedals) = &mut self.song_pedals
+                    && let Some(pedal) = PEDALS.iter().position(|&pedal| pedal == number)
+                {
+                    pedals[pedal] = pedals[pedal] & !(1 << channel) | u16::from(value > 0.0) << channel;
+                }
             }
             _ => {}
         }
@@ -107,6 +118,20 @@ impl EventStage {
                     engine.event(Event::Control { channel, number, value });
                 }
                 _ => self.fade(channel, number, None, engine),
+            }
+        }
+    }
+
+    /// When the transport stops, lift the pedals that went down while it played. Ardour ends a region's notes there, but
+    /// leaves its pedals down.
+    pub fn follow_transport(&mut self, is_playing: bool, engine: &mut impl Engine) {
+        if is_playing {
+            self.song_pedals.get_or_insert_default();
+        } else if let Some(pedals) = self.song_pedals.take() {
+            for (number, channels) in PEDALS.into_iter().zip(pedals) {
+                for channel in (0..CHANNELS).filter(|channel| channels >> channel & 1 == 1) {
+                    self.let_go(Some(channel), number, engine);
+                }
             }
         }
     }

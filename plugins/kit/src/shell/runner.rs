@@ -150,6 +150,7 @@ impl<P: Product> Runner<P> {
                 }
                 Cue::SongPosition(position) => self.align_with_song(position, link),
                 Cue::Transport(transport, meter) => {
+                    self.events.follow_transport(transport.playing, &mut self.engine);
                     self.due.meter |= self.saved.params.set_meter(meter);
                     self.tail.take_if(|_| transport.bpm != self.transport.0.bpm);
                     (self.transport, self.due.changes) = ((transport, self.now), true);

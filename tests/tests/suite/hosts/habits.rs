@@ -13,6 +13,7 @@ for_every_plugin!(
     a_song_sounds_the_same_if_it_starts_between_two_control_ticks,
     the_hidden_parameters_defaults_change_nothing_even_under_a_held_note,
     a_reset_keeps_volume_pan_and_wheels_but_no_note_and_no_pedal,
+    stop_lifts_a_pedal_that_went_down_during_the_song_but_not_one_from_before,
     a_clap_note_of_velocity_zero_plays_and_is_reported_when_it_ends,
     no_call_needs_more_than_128_kb_of_stack,
 );
@@ -31,6 +32,26 @@ fn a_hosts_habits_change_nothing(plugin: Plugin) {
             peak_db(&plain) > -40.0 && plain == habitual,
             "{format:?}: {} dB",
             difference_db(&plain, &habitual)
+        );
+    }
+}
+
+/// Ardour sends note-offs at Stop, but no pedal-up.
+fn stop_lifts_a_pedal_that_went_down_during_the_song_but_not_one_from_before(plugin: Plugin) {
+    for format in [Format::Clap, Format::Vst3] {
+        let [from_before, during] = [true, false].map(|is_from_before| {
+            let mut daw = format.open(plugin, &reference(plugin));
+            let mut audio = daw.activate();
+            let mut takes =
+                [Take::new(0.1), Take::new(0.5).bpm(120.0).note(57, 100, 0.1, 0.2), Take::new(1.0)];
+            takes[usize::from(!is_from_before)].cues.push((0, Cue::Midi([0xb0, 64, 127])));
+            let [_, _, stopped] =
+                takes.map(|take| take.mono_input(&vowel(220.0, 1.0, 48_000.0)).play(&mut *audio).unwrap());
+            peak_db(&stopped[0][38_400..])
+        });
+        assert!(
+            from_before > -40.0 && during < from_before - 25.0,
+            "{format:?}: {from_before} and {during} dB"
         );
     }
 }
