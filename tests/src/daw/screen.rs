@@ -76,9 +76,10 @@ impl Screen {
 
     /// Give the keyboard to a tiny window beside the editor, as GTK does. A click on the title bar does the same.
     pub fn focus_beside_the_editor(&self) {
-        let (proxy, plain) = (self.x.generate_id().unwrap(), CreateWindowAux::new());
+        let (proxy, keys) =
+            (self.x.generate_id().unwrap(), CreateWindowAux::new().event_mask(EventMask::KEY_PRESS));
         self.x
-            .create_window(0, proxy, self.parent, -1, -1, 1, 1, 0, WindowClass::INPUT_ONLY, 0, &plain)
+            .create_window(0, proxy, self.parent, -1, -1, 1, 1, 0, WindowClass::INPUT_ONLY, 0, &keys)
             .unwrap();
         self.x.map_window(proxy).unwrap();
         self.x.set_input_focus(InputFocus::PARENT, proxy, CURRENT_TIME).unwrap().check().unwrap();

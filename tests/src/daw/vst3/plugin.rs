@@ -234,8 +234,8 @@ impl Daw for Vst3 {
         unsafe {
             let keys = if units.hasProgramPitchNames(list, 0) == kResultTrue { 0..128 } else { 0..0 };
             keys.filter_map(|key| {
-                (units.getProgramPitchName(list, 0, key, &mut name) == kResultOk)
-                    .then(|| (key, text::read(&name)))
+                let is_named = units.getProgramPitchName(list, 0, key, &mut name) == kResultOk;
+                is_named.then_some((key, text::read(&name)))
             })
             .collect()
         }
@@ -248,8 +248,9 @@ impl Daw for Vst3 {
             let mut info: ProgramListInfo = std::mem::zeroed();
             units.getProgramListInfo(0, &mut info);
             (0..info.programCount)
-                .filter_map(|program| {
-                    (units.getProgramName(list, program, &mut name) == kResultOk).then(|| text::read(&name))
+                .map(|program| {
+                    assert_eq!(units.getProgramName(list, program, &mut name), kResultOk);
+                    text::read(&name)
                 })
                 .collect()
         }

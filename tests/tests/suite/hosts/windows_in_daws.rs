@@ -12,10 +12,10 @@ use super::for_both_formats;
 use super::windows::{HARDNESS, OUTPUT_VALUE, PRESET_NAME, SIZE, is_whole, on_screen, while_playing};
 
 const SAVE_AS: [i16; 2] = [520, 23];
-const POWER: [i16; 2] = [844, 16];
+const POWER: [i16; 2] = [851, 23];
 const ZOOM_LIST: [i16; 2] = [1020, 23];
 const MIDDLE_KEY: [i16; 2] = [560, 640];
-const PLAY_PAGE_CUTOFF: [i16; 2] = [20, 420];
+const PLAY_PAGE_CUTOFF: [i16; 2] = [20, 390];
 
 for_both_formats!(
     #[ignore = "needs an X display"]
@@ -208,19 +208,15 @@ fn space_is_the_hosts_while_stepping_through_presets_but_not_while_typing() {
 #[ignore = "needs an X display"]
 fn a_field_shows_no_caret_while_the_host_has_the_keys_and_a_click_takes_them_back() {
     as_in_gtk(Plugin::Piano, &Recipe::default(), |screen, daw| {
-        let blinks = |daw: &mut dyn Daw| {
-            let first = screen.pixels([670, 10], [120, 26]);
-            (0..4).any(|_| {
-                screen.act(daw, "sleep 0.1");
-                screen.pixels([670, 10], [120, 26]) != first
-            })
-        };
+        // The caret is amber, and the field's text and background are grey.
+        let has_caret =
+            || screen.pixels([692, 21], [48, 4]).iter().any(|pixel| pixel[0].abs_diff(pixel[2]) > 60);
         screen.click(daw, OUTPUT_VALUE);
         screen.act(daw, "key minus sleep 1");
-        assert!(blinks(daw));
+        assert!(has_caret());
         screen.focus_beside_the_editor();
         screen.act(daw, "sleep 0.5 key a");
-        assert!(screen.take_keys() == 1 && !blinks(daw));
+        assert!(screen.take_keys() == 1 && !has_caret());
         screen.click(daw, OUTPUT_VALUE);
         screen.act(daw, "key End 6 Return");
         wait_for(daw, "the typed value", |daw| daw.save()["params"]["output"]["f32"] == -6.0);
@@ -253,7 +249,7 @@ fn what_has_no_effect_is_dark() {
     as_in_gtk(Plugin::Synth, &Recipe::preset("Init Ladder"), |screen, daw| {
         let lit = || {
             [
-                brightest(screen, [POWER[0] - 8, POWER[1] - 2], [2, 2]),
+                brightest(screen, [POWER[0] - 10, POWER[1] - 1], [2, 2]),
                 brightest(screen, PLAY_PAGE_CUTOFF, [70, 70]),
             ]
             .map(|level| level > 150)
@@ -265,7 +261,7 @@ fn what_has_no_effect_is_dark() {
     });
 }
 
-/// Ardour deactivates and activates a plugin when the transport stops.
+/// Some hosts deactivate and activate a plugin when the transport stops.
 #[test]
 #[ignore = "needs an X display"]
 fn no_key_stays_lit_after_the_host_has_restarted_the_plugin() {

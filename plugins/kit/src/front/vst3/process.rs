@@ -237,9 +237,11 @@ unsafe fn translate(event: &Vst::Event, tunings: &Tunings) -> [Option<Event>; 2]
 ///
 /// The event must hold what its type says.
 unsafe fn program_change(event: &Vst::Event) -> Option<Cue> {
+    if event.r#type != kLegacyMIDICCOutEvent as u16 {
+        return None;
+    }
     // SAFETY: promised by the caller.
-    let message =
-        (event.r#type == kLegacyMIDICCOutEvent as u16).then(|| unsafe { event.__field0.midiCCOut })?;
+    let message = unsafe { event.__field0.midiCCOut };
     let program = Some(message.value as u8).filter(|&program| program < 128)?;
     (message.controlNumber == ControllerNumbers_::kCtrlProgramChange as u8).then_some(Cue::Program(program))
 }
