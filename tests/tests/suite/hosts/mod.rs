@@ -19,6 +19,7 @@ mod tails;
 mod windows;
 #[cfg(target_os = "linux")]
 mod windows_in_daws;
+mod windows_with_presets;
 
 use std::path::Path;
 use std::process::Command;

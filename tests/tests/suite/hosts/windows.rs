@@ -15,7 +15,7 @@ use super::{for_both_formats, in_own_process};
 use crate::every::phrase;
 
 pub(super) const SIZE: [u32; 2] = [1120, 680];
-const NEXT_PRESET: [i16; 2] = [466, 23];
+pub(super) const NEXT_PRESET: [i16; 2] = [466, 23];
 pub(super) const PRESET_NAME: [i16; 2] = [370, 23];
 pub(super) const HARDNESS: [i16; 2] = [73, 168];
 pub(super) const OUTPUT_VALUE: [i16; 2] = [716, 23];
@@ -90,7 +90,7 @@ pub(super) fn while_playing(plugin: Plugin, mut audio: Box<dyn Process + Send>, 
     });
 }
 
-fn document(daw: &mut dyn Daw) -> Value {
+pub(super) fn document(daw: &mut dyn Daw) -> Value {
     serde_json::from_str(daw.save()["fields"]["document"].as_str().unwrap()).unwrap()
 }
 

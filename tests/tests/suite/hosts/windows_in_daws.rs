@@ -11,7 +11,7 @@ use quartet_tests::{Habits, Plugin, Recipe, Take, param_number};
 use super::for_both_formats;
 use super::windows::{HARDNESS, OUTPUT_VALUE, PRESET_NAME, SIZE, is_whole, on_screen, while_playing};
 
-const SAVE_AS: [i16; 2] = [520, 23];
+pub(super) const SAVE_AS: [i16; 2] = [520, 23];
 const POWER: [i16; 2] = [851, 23];
 const ZOOM_LIST: [i16; 2] = [1020, 23];
 const MIDDLE_KEY: [i16; 2] = [560, 640];
@@ -74,8 +74,8 @@ fn ardour_reads_the_smallest_size_on_opening_and_is_then_asked_for_the_real_one(
     });
 }
 
-/// The clock ticks that the editor's drawing has used, which is done by threads that the test did not start.
-fn drawing_ticks(own: &[String]) -> u64 {
+/// The clock ticks of CPU time that the plugin has used for drawing and jobs, on threads other than the test's `own`.
+pub(super) fn busy_ticks(own: &[String]) -> u64 {
     let ticks = |thread: String| {
         let stat = std::fs::read_to_string(format!("/proc/self/task/{thread}/stat")).ok()?;
         Some(
@@ -91,7 +91,7 @@ fn drawing_ticks(own: &[String]) -> u64 {
     threads().into_iter().filter(|thread| !own.contains(thread)).filter_map(ticks).sum()
 }
 
-fn threads() -> Vec<String> {
+pub(super) fn threads() -> Vec<String> {
     std::fs::read_dir("/proc/self/task")
         .unwrap()
         .map(|entry| entry.unwrap().file_name().into_string().unwrap())
@@ -107,9 +107,9 @@ fn a_hidden_editor_draws_nothing_and_comes_back(format: Format) {
             let [shown, hidden, back] = [false, true, false].map(|is_hidden| {
                 screen.set_hidden(is_hidden);
                 std::thread::sleep(Duration::from_secs(1));
-                let before = drawing_ticks(&own);
+                let before = busy_ticks(&own);
                 std::thread::sleep(Duration::from_secs(2));
-                drawing_ticks(&own) - before
+                busy_ticks(&own) - before
             });
             assert!(5 * hidden < shown.min(back), "{shown}, {hidden} and {back} ticks");
             assert!(is_whole(screen, SIZE));
@@ -162,7 +162,7 @@ fn as_in_gtk(plugin: Plugin, recipe: &Recipe, test: impl FnOnce(&Screen, &mut dy
     });
 }
 
-fn preset(daw: &mut dyn Daw) -> String {
+pub(super) fn preset(daw: &mut dyn Daw) -> String {
     daw.save()["fields"]["preset"].as_str().unwrap().into()
 }
 
