@@ -14,7 +14,7 @@ const UNDO: [i16; 2] = [939, 63];
 const SAVE_OR_REPLACE: [i16; 2] = [747, 422];
 const ZONES_TAB: [i16; 2] = [257, 64];
 const WINDOW_LIST: [i16; 2] = [1063, 568];
-const SECOND_WINDOW: [i16; 2] = [1063, 621];
+const SHORT_WINDOW: [i16; 2] = [1063, 494];
 
 #[test]
 #[ignore = "needs an X display"]
@@ -75,7 +75,7 @@ fn an_analysis_that_outlasts_its_sound_leaves_the_next_preset_alone() {
         wait_for(&mut *daw, "the sample", |daw| daw.heard().dirty_marks.load(Relaxed) > 0);
         [ZONES_TAB, WINDOW_LIST].into_iter().for_each(|place| screen.click(&mut *daw, place));
         let clicks =
-            [SECOND_WINDOW, NEXT_PRESET].map(|[x, y]| format!("mousemove {x} {y} sleep 0.1 click 1"));
+            [SHORT_WINDOW, NEXT_PRESET].map(|[x, y]| format!("mousemove {x} {y} sleep 0.1 click 1"));
         screen.act(&mut *daw, &clicks.join(" sleep 0.1 "));
         wait_for(&mut *daw, "the analysis to end", |daw| {
             let before = busy_ticks(&own);
