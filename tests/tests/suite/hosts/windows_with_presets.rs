@@ -74,8 +74,7 @@ fn an_analysis_that_outlasts_its_sound_leaves_the_next_preset_alone() {
         screen.drop_files();
         wait_for(&mut *daw, "the sample", |daw| daw.heard().dirty_marks.load(Relaxed) > 0);
         [ZONES_TAB, WINDOW_LIST].into_iter().for_each(|place| screen.click(&mut *daw, place));
-        let clicks =
-            [SHORT_WINDOW, NEXT_PRESET].map(|[x, y]| format!("mousemove {x} {y} sleep 0.1 click 1"));
+        let clicks = [SHORT_WINDOW, NEXT_PRESET].map(|[x, y]| format!("mousemove {x} {y} sleep 0.1 click 1"));
         screen.act(&mut *daw, &clicks.join(" sleep 0.1 "));
         wait_for(&mut *daw, "the analysis to end", |daw| {
             let before = busy_ticks(&own);
