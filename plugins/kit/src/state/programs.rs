@@ -58,7 +58,9 @@ impl<P: Product> Programs<P> {
         let (mut read, wanted) = (lock(&self.read), u16::try_from(self.wanted.swap(NONE)).ok());
         let mut bank = Bank::new(params.specs.clone(), store.edition());
         if params.modulated(params.index_of(PROGRAM_CHANGE)) < 0.5 {
-            if read.take().is_none() {
+            // The audio thread may have asked before it saw the switch go off. An offline render waits for the answer.
+            bank.answers = wanted;
+            if read.take().is_none() && wanted.is_none() {
                 return;
             }
         } else if wanted.is_some() || read.as_ref().is_none_or(|read| read.edition != Some(bank.edition)) {

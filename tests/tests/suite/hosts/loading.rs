@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use quartet_tests::daw::Format;
+use quartet_tests::daw::{Format, wait_for};
 use quartet_tests::signal::{between, difference_db, peak_db, vowel};
 use quartet_tests::{Cue, Plugin, Recipe, Take, bundle};
 
@@ -13,6 +13,7 @@ for_both_formats!(
     new_parameters_never_meet_old_samples,
     the_same_state_again_leaves_a_held_note_alone,
     an_offline_render_waits_for_a_large_preset,
+    an_offline_render_does_not_wait_for_a_program_once_a_state_has_switched_programs_off,
 );
 
 fn state(plugin: Plugin, recipe: &Recipe) -> String {
@@ -85,5 +86,25 @@ fn an_offline_render_waits_for_a_large_preset(format: Format) {
         // A program that does not exist must not hold the render up.
         let missing = Take::new(0.3).cue(0.0, Cue::Midi([0xc0, 99, 0])).note(57, 100, 0.01, 0.2);
         assert!(peak_db(between(&missing.play(&mut *audio).unwrap()[0], 0.05, 0.2)) > -40.0);
+    });
+}
+
+/// The held note must fade before the new state takes effect, so the audio thread still takes the switch to be on.
+fn an_offline_render_does_not_wait_for_a_program_once_a_state_has_switched_programs_off(format: Format) {
+    in_own_process(|_| {
+        let [(on, _file), (off, _other)] = [220.0, 330.0].map(|hz| with_sample(vowel(hz, 2.0, 48_000.0)));
+        let mut daw = format.open(Plugin::Sampler, &on.set("program_change", "on"));
+        daw.set_offline();
+        let mut audio = daw.activate();
+        Take::new(0.3).note(57, 100, 0.0, 1.0).play(&mut *audio).unwrap();
+        daw.load(state(Plugin::Sampler, &off).as_bytes());
+        let loaded = daw.save()["params"].clone();
+        let render = std::thread::spawn(move || {
+            Take::new(0.1).cue(0.0, Cue::Midi([0xc0, 1, 0])).play(&mut *audio).unwrap();
+            audio
+        });
+        wait_for(&mut *daw, "the render", |_| render.is_finished());
+        drop(render.join().unwrap());
+        assert_eq!(daw.save()["params"], loaded);
     });
 }
