@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 ROOT = Path(__file__).parent.parent
-SOURCES = ["shared-dsp/src", "plugins/*/src", "xtask/src", "tests/src"]
+SOURCES = ["shared-dsp/src", "plugins/*/src", "plugins/common/*/src", "xtask/src", "tests/src"]
 OWN = "mod.rs"
 
 Module = tuple[str, ...]

@@ -1,6 +1,6 @@
 //! How libraries sound. Their samples are sines of unlike pitches, so the spectrum tells which regions play.
 
-#[path = "../../../../plugins/formats/src/sf2/builder.rs"]
+#[path = "../../../../plugins/common/formats/src/sf2/builder.rs"]
 mod builder;
 mod playing;
 mod sf2;
