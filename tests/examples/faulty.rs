@@ -5,10 +5,10 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use egui::{Color32, Rect};
-use quartet_kit::editor::{Editable, Gui, Job, Live, Pages};
-use quartet_kit::engine::{Engine, Span};
-use quartet_kit::params::{Param, Reader};
-use quartet_kit::{Change, FactoryPreset, Identity, Importer, Product, Role};
+use quartet_runtime::engine::{Engine, Span};
+use quartet_runtime::params::{Param, Reader};
+use quartet_runtime::{Change, FactoryPreset, Identity, Importer, Product, Role};
+use quartet_ui::{Editable, Gui, Job, Live, Pages};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use shared_dsp::event::Event;
 use shared_dsp::simd::Level;
@@ -163,4 +163,4 @@ impl Pages<Faulty> for Traps {
     }
 }
 
-quartet_kit::export!(Faulty);
+quartet_wrapper::export!(Faulty);

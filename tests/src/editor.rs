@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use egui::{Event, Key, Modifiers, PointerButton, Pos2, Rect, Role, Vec2};
 use egui_kittest::Harness;
 use egui_kittest::kittest::{NodeT, Queryable};
-use quartet_kit::editor::{Dragged, Editable, Pages, Rig, theme};
+use quartet_ui::{Dragged, Editable, Pages, Rig, theme};
 use shared_dsp::math::key_to_hz;
 use shared_dsp::tuning::Tuning;
 use tempfile::TempDir;
@@ -216,7 +216,7 @@ pub fn check<P: Editable>() {
     }
     // A switch can hide what the last choice of a list would show.
     for spec in specs.iter() {
-        let is_switch = matches!(spec.kind, quartet_kit::params::Kind::Switch);
+        let is_switch = matches!(spec.kind, quartet_runtime::params::Kind::Switch);
         editor.rig().automate(&spec.id, spec.plain(f32::from(!is_switch)));
     }
     editor.settle();

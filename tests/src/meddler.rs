@@ -2,7 +2,7 @@
 
 use egui::{Key, Modifiers, Pos2, Rect, Role, pos2, vec2};
 use egui_kittest::kittest::{NodeT, Queryable};
-use quartet_kit::editor::{Editable, theme};
+use quartet_ui::{Editable, theme};
 use shared_dsp::random::Random;
 
 use crate::editor::Editor;

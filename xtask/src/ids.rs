@@ -48,7 +48,7 @@ pub fn source(params: &[Param]) -> String {
     let mut structs = Structs(vec![(ADSR.0.into(), ADSR.1.into())]);
     let Typed { kind, value } = structs.describe("", "", leaves);
     let imports = if value.contains(ADSR.0) { "{AdsrIds, Param}" } else { "Param" };
-    let mut text = format!("{HEAD}\nuse quartet_kit::params::{imports};\n");
+    let mut text = format!("{HEAD}\nuse quartet_runtime::params::{imports};\n");
     for (name, fields) in &structs.0[1..] {
         text += &item(&format!("#[derive(Clone, Copy)]\npub struct {name} {{ {fields} }}"));
     }

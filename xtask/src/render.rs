@@ -12,7 +12,7 @@ use shared_dsp::time::DEFAULT_BPM;
 use tempfile::NamedTempFile;
 
 use crate::Plugin;
-use crate::host::{Blocks, Bundle, Cue, Processor, Recipe, Stereo, Take};
+use crate::host::{Blocks, Bundle, HostEvent, Processor, Recipe, Stereo, Take};
 use crate::midi::{MidiFile, TempoMap};
 
 /// A tail has ended after this long under −90 dBFS. Echoes can leave long gaps.
@@ -228,11 +228,12 @@ pub(crate) fn take(options: &Options, bundle: &Bundle) -> Result<Take> {
             .enumerate()
             .collect();
         values.dedup_by_key(|(_, value)| *value);
-        take.cues
-            .extend(values.into_iter().map(|(step, value)| (step * AUTOMATION_STEP, Cue::param(id, value))));
+        take.events.extend(
+            values.into_iter().map(|(step, value)| (step * AUTOMATION_STEP, HostEvent::param(id, value))),
+        );
     }
     let messages = midi.into_iter().flat_map(|file| file.messages);
-    Ok(messages.fold(take, |take, (seconds, bytes)| take.cue(seconds, Cue::Midi(bytes))))
+    Ok(messages.fold(take, |take, (seconds, bytes)| take.event(seconds, HostEvent::Midi(bytes))))
 }
 
 fn read_audio(path: &Option<PathBuf>) -> Result<Option<Audio>> {

@@ -3,8 +3,8 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use quartet_kit::state::files::file_name;
-use quartet_kit::{Change, OpenProject};
+use quartet_runtime::state::files::file_name;
+use quartet_runtime::{Change, OpenProject};
 use serde::{Deserialize, Serialize};
 use shared_dsp::audio::{Audio, AudioFile};
 use shared_dsp::math::smoothstep;

@@ -6,9 +6,9 @@ mod engine;
 mod ids;
 mod params;
 
-use quartet_kit::editor::Editable;
-use quartet_kit::params::{Param, Reader};
-use quartet_kit::{Change, FactoryPreset, Identity, Import, Importer, Patch, Product, Role};
+use quartet_runtime::params::{Param, Reader};
+use quartet_runtime::{Change, FactoryPreset, Identity, Import, Importer, Patch, Product, Role};
+use quartet_ui::Editable;
 use shared_dsp::melody::Melody;
 
 use document::Document;
@@ -35,7 +35,7 @@ impl Product for MakeMeBetter {
     ];
     const DESCRIPTION: &str = "Sing one note, and hear a melody or a choir in your own voice";
     const AUDIO_INPUT: bool = true;
-    const PRESETS: &[FactoryPreset] = quartet_kit::factory_presets!();
+    const PRESETS: &[FactoryPreset] = quartet_runtime::factory_presets!();
     const DEFAULT_PRESET: &str = "Twinkle";
     const DEFAULT_LEVEL_DB: f32 = 1.5;
     const REMOTE_PAGES: &[(&str, [Param; 8])] = &[
@@ -129,7 +129,7 @@ impl Product for MakeMeBetter {
     }
 
     fn weigh(document: &Document, count: &mut dyn FnMut(usize, usize)) {
-        document.capture.iter().for_each(|audio| quartet_kit::weigh_audio(audio, count));
+        document.capture.iter().for_each(|audio| quartet_runtime::weigh_audio(audio, count));
     }
 
     fn service(data: &engine::Data) -> Result<Option<Change<Self>>, String> {
@@ -161,4 +161,4 @@ impl Importer for MakeMeBetter {
     }
 }
 
-quartet_kit::export!(MakeMeBetter, 1);
+quartet_wrapper::export!(MakeMeBetter, 1);

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use quartet_kit::engine::{Engine, Span};
+use quartet_runtime::engine::{Engine, Span};
 use shared_dsp::effects::{Limiter, Reverb, ReverbSettings, Switched};
 use shared_dsp::event::{Event, Note};
 use shared_dsp::math::gain_to_db;

@@ -5,9 +5,9 @@ mod engine;
 mod ids;
 mod params;
 
-use quartet_kit::editor::Editable;
-use quartet_kit::params::{Param, Reader};
-use quartet_kit::{FactoryPreset, Identity, Importer, Product, Role, TAIL_DB};
+use quartet_runtime::params::{Param, Reader};
+use quartet_runtime::{FactoryPreset, Identity, Importer, Product, Role, TAIL_DB};
+use quartet_ui::Editable;
 
 use ids::ID;
 
@@ -22,7 +22,7 @@ impl Product for QuartetPiano {
         role: Role::Piano,
     }];
     const DESCRIPTION: &str = "A grand piano from modelled strings, with no samples";
-    const PRESETS: &[FactoryPreset] = quartet_kit::factory_presets!();
+    const PRESETS: &[FactoryPreset] = quartet_runtime::factory_presets!();
     const DEFAULT_PRESET: &str = "Concert Grand";
     const DEFAULT_LEVEL_DB: f32 = -1.5;
     const REMOTE_PAGES: &[(&str, [Param; 8])] = &[
@@ -94,4 +94,4 @@ impl Editable for QuartetPiano {
 
 impl Importer for QuartetPiano {}
 
-quartet_kit::export!(QuartetPiano);
+quartet_wrapper::export!(QuartetPiano);

@@ -1,6 +1,6 @@
 //! The piano's parameters. Their defaults are the measured grand, in a hall.
 
-use quartet_kit::params::{Reader, Scale, Unit};
+use quartet_runtime::params::{Reader, Scale, Unit};
 use shared_dsp::effects::{ReverbKind, ReverbSettings};
 use shared_dsp::math::NOTE_NAMES;
 use shared_dsp::piano::{Action, Body, Character, Stringing, Temperament, Voicing};

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex, PoisonError, Weak};
 
-use quartet_kit::state::Handover;
+use quartet_runtime::state::Handover;
 use shared_dsp::audio::{Audio, FileLoop};
 use shared_dsp::inspect::Kind;
 use shared_dsp::instruments::Instrument;

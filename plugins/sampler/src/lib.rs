@@ -1,23 +1,23 @@
 //! Quartet Sampler: any sound, at any pitch and any length.
 
 mod arrange;
-mod bringing;
 mod choice;
 mod data;
 mod document;
 mod editor;
 mod engine;
 mod ids;
+mod import;
+mod kind_override;
 mod library;
 mod loading;
 mod note_names;
-mod overruling;
 mod params;
 mod sketch;
 
-use quartet_kit::editor::Editable;
-use quartet_kit::params::{ARP_PAGE, Param, Reader};
-use quartet_kit::{FactoryPreset, Identity, Import, Importer, NoteName, Patch, Product, Role};
+use quartet_runtime::params::{ARP_PAGE, Param, Reader};
+use quartet_runtime::{FactoryPreset, Identity, Import, Importer, NoteName, Patch, Product, Role};
+use quartet_ui::Editable;
 use shared_dsp::voices::Mode;
 
 use ids::ID;
@@ -33,7 +33,7 @@ impl Product for Sampler {
         role: Role::Sampler,
     }];
     const DESCRIPTION: &'static str = "Any sound, at any pitch and any length";
-    const PRESETS: &'static [FactoryPreset] = quartet_kit::factory_presets!();
+    const PRESETS: &'static [FactoryPreset] = quartet_runtime::factory_presets!();
     const DEFAULT_PRESET: &'static str = "Init";
     const REMOTE_PAGES: &'static [(&'static str, [Param; 8])] = &[
         (
@@ -92,7 +92,7 @@ impl Product for Sampler {
     }
 
     fn tail(settings: &engine::Settings, data: &data::Data, bpm: Option<f64>) -> f32 {
-        engine::ringing::seconds(settings, data, bpm)
+        engine::tail_length::seconds(settings, data, bpm)
     }
 
     fn starts_with_transport(_: &engine::Settings, data: &data::Data) -> bool {
@@ -119,9 +119,9 @@ impl Product for Sampler {
         let backing = current
             .backing
             .as_ref()
-            .filter(|backing| loading::Room::beside(preset.recordings()).holds(&backing.audio))
+            .filter(|backing| loading::AudioBudget::beside(preset.recordings()).holds(&backing.audio))
             .cloned();
-        if quartet_kit::song::keep::<Self>(current, preset) && preset.backing.is_none() {
+        if quartet_runtime::song::keep::<Self>(current, preset) && preset.backing.is_none() {
             preset.backing = backing;
         }
     }
@@ -129,11 +129,13 @@ impl Product for Sampler {
     fn keep_own(current: &Self::Document, preset: &mut Self::Document) {
         (preset.instrument, preset.zones) = (current.instrument, current.zones.clone());
         preset.library.clone_from(&current.library);
-        preset.backing.take_if(|backing| !loading::Room::beside(current.recordings()).holds(&backing.audio));
+        preset
+            .backing
+            .take_if(|backing| !loading::AudioBudget::beside(current.recordings()).holds(&backing.audio));
     }
 
     fn extra(document: &Self::Document) -> Option<&'static str> {
-        quartet_kit::song::extra::<Self>(document).or(document.backing.as_ref().map(|_| "backing"))
+        quartet_runtime::song::extra::<Self>(document).or(document.backing.as_ref().map(|_| "backing"))
     }
 
     fn drop_extra(document: &mut Self::Document) {
@@ -153,8 +155,8 @@ impl Product for Sampler {
 
     fn weigh(document: &Self::Document, count: &mut dyn FnMut(usize, usize)) {
         let backing = document.backing.iter().map(|backing| &*backing.audio);
-        document.recordings().chain(backing).for_each(|audio| quartet_kit::weigh_audio(audio, count));
-        quartet_kit::song::weigh(&document.sketch, count);
+        document.recordings().chain(backing).for_each(|audio| quartet_runtime::weigh_audio(audio, count));
+        quartet_runtime::song::weigh(&document.sketch, count);
     }
 }
 
@@ -166,13 +168,13 @@ impl Importer for Sampler {
     fn import(import: Import, patch: &mut Patch<Self>) -> Result<Vec<String>, String> {
         match import {
             Import::Sample(path, program) => {
-                let brought = bringing::replace(&patch.document, &[path.into()], program, &mut |_| true)?;
-                Ok(brought.apply(&mut patch.document))
+                let imported = import::replace(&patch.document, &[path.into()], program, &mut |_| true)?;
+                Ok(imported.apply(&mut patch.document))
             }
-            Import::Song(path) => quartet_kit::song::import_for_render::<Self>(path, &mut patch.document),
+            Import::Song(path) => quartet_runtime::song::import_for_render::<Self>(path, &mut patch.document),
             _ => Err(import.refused::<Self>()),
         }
     }
 }
 
-quartet_kit::export!(Sampler);
+quartet_wrapper::export!(Sampler);

@@ -15,11 +15,11 @@ const LIMIT_BYTES: usize = 236 << 20;
 const MOST_BYTES_A_SAMPLE: usize = 6;
 
 /// What is left of the limits.
-pub struct Room<'a> {
+pub struct AudioBudget<'a> {
     others: Vec<&'a Audio>,
 }
 
-impl<'a> Room<'a> {
+impl<'a> AudioBudget<'a> {
     pub fn beside(others: impl Iterator<Item = &'a Audio>) -> Self {
         Self { others: others.collect() }
     }
@@ -64,8 +64,12 @@ impl From<Refusal> for String {
     }
 }
 
-pub fn load(path: &Path, room: Room, progress: &mut dyn FnMut(f32) -> bool) -> Result<Loaded, Refusal> {
-    let name = quartet_kit::state::files::file_name(path);
+pub fn load(
+    path: &Path,
+    room: AudioBudget,
+    progress: &mut dyn FnMut(f32) -> bool,
+) -> Result<Loaded, Refusal> {
+    let name = quartet_runtime::state::files::file_name(path);
     let (file, reading) = inspect::open(path, room.seconds(), progress).map_err(|error| match error {
         ReadError::TooLong { .. } => {
             Refusal::NoRoom(format!("{name} {error} (the sampler holds six minutes of audio in all)"))

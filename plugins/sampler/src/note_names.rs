@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use quartet_kit::NoteName;
+use quartet_runtime::NoteName;
 
 use crate::data::Data;
 use crate::document::Document;

@@ -1,6 +1,6 @@
 //! The parameters.
 
-use quartet_kit::params::{DIVISIONS, Reader, Scale, Unit};
+use quartet_runtime::params::{DIVISIONS, Reader, Scale, Unit};
 use shared_dsp::effects::{ReverbKind, ReverbSettings};
 use shared_dsp::envelope::Adsr;
 use shared_dsp::filter::FilterKind;

@@ -1,6 +1,6 @@
 //! The sketch as a song: one long measure, whose notes name their instruments.
 
-use quartet_kit::song::Composer;
+use quartet_runtime::song::Composer;
 use shared_dsp::song::{self, BEAT, Measure, Note, Song, midi};
 
 use crate::Sampler;

@@ -1,6 +1,6 @@
 //! A handle for each parameter. `cargo xtask reference` writes this file from the declarations.
 
-use quartet_kit::params::{AdsrIds, Param};
+use quartet_runtime::params::{AdsrIds, Param};
 
 #[rustfmt::skip]
 #[derive(Clone, Copy)]

@@ -1,7 +1,7 @@
 //! What `render` puts into a patch: a song, a DX7 voice or a wavetable.
 
-use quartet_kit::params::Param;
-use quartet_kit::{Import, Importer, Patch};
+use quartet_runtime::params::Param;
+use quartet_runtime::{Import, Importer, Patch};
 
 use crate::dx7::{self, Dx7};
 use crate::tables::{self, Choice};
@@ -25,7 +25,7 @@ impl Importer for Synth {
         let remarks;
         match import {
             Import::Song(path) => {
-                remarks = quartet_kit::song::import_for_render::<Self>(path, &mut patch.document)?;
+                remarks = quartet_runtime::song::import_for_render::<Self>(path, &mut patch.document)?;
                 let parts_on = patch.settings().0.strips.map(|strip| strip.on);
                 song::suit_lanes(&mut patch.document.song, parts_on);
             }

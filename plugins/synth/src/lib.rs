@@ -10,9 +10,9 @@ mod routings;
 mod song;
 mod tables;
 
-use quartet_kit::editor::Editable;
-use quartet_kit::params::{Link, Param, Reader};
-use quartet_kit::{FactoryPreset, Identity, NoteName, Product, Role};
+use quartet_runtime::params::{Link, Param, Reader};
+use quartet_runtime::{FactoryPreset, Identity, NoteName, Product, Role};
+use quartet_ui::Editable;
 use serde::{Deserialize, Serialize};
 use shared_dsp::song::Song;
 use shared_dsp::time::DEFAULT_BPM;
@@ -65,7 +65,7 @@ impl Product for Synth {
     const MULTI_OUTPUT_IDENTITY: Option<usize> = Some(1);
     const POLYPHONY: Option<u32> = Some(engine::POLYPHONY as u32);
     const DESCRIPTION: &str = "Subtractive, FM and drum synthesis, with effects and a sequencer";
-    const PRESETS: &[FactoryPreset] = quartet_kit::factory_presets!();
+    const PRESETS: &[FactoryPreset] = quartet_runtime::factory_presets!();
     const DEFAULT_PRESET: &str = "First Light";
     const REMOTE_PAGES: &[(&str, [Param; 8])] = params::REMOTE_PAGES;
 
@@ -87,7 +87,7 @@ impl Product for Synth {
 
     fn prepare(document: &Document, previous: Option<&engine::Data>) -> Result<engine::Data, String> {
         let wiring =
-            routings::resolve(&document.routings, &document.drawn, quartet_kit::state::specs::<Self>)?;
+            routings::resolve(&document.routings, &document.drawn, quartet_runtime::state::specs::<Self>)?;
         let timeline = document.song.timeline();
         let in_song = [0, 1, 2].map(|part| timeline.notes().iter().any(|note| note.part == part));
         let known = || previous.into_iter().flat_map(|data| &data.tables);
@@ -133,11 +133,11 @@ impl Product for Synth {
     }
 
     fn keep(current: &Document, preset: &mut Document) {
-        quartet_kit::song::keep::<Self>(current, preset);
+        quartet_runtime::song::keep::<Self>(current, preset);
     }
 
     fn extra(document: &Document) -> Option<&'static str> {
-        quartet_kit::song::extra::<Self>(document)
+        quartet_runtime::song::extra::<Self>(document)
     }
 
     fn drop_extra(document: &mut Document) {
@@ -145,7 +145,7 @@ impl Product for Synth {
     }
 
     fn weigh(document: &Document, count: &mut dyn FnMut(usize, usize)) {
-        quartet_kit::song::weigh(&document.song, count);
+        quartet_runtime::song::weigh(&document.song, count);
         for samples in document.tables.iter().flat_map(|choice| &choice.frames).map(|frames| frames.samples())
         {
             count(samples.as_ptr() as usize, size_of_val(samples));
@@ -160,4 +160,4 @@ impl Editable for Synth {
     type Pages = editor::SynthPages;
 }
 
-quartet_kit::export!(Synth, 1);
+quartet_wrapper::export!(Synth, 1);

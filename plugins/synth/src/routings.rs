@@ -4,7 +4,7 @@
 
 use std::cell::LazyCell;
 
-use quartet_kit::params::{Kind, Spec};
+use quartet_runtime::params::{Kind, Spec};
 use serde::{Deserialize, Serialize};
 use shared_dsp::lfo::DrawnShape;
 

@@ -1,6 +1,6 @@
 //! The sequencer's song: a lane for each part.
 
-use quartet_kit::song::Composer;
+use quartet_runtime::song::Composer;
 use shared_dsp::drums::Drum;
 use shared_dsp::song::{self, Note, Song, TRACKS, midi};
 

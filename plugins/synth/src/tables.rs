@@ -4,8 +4,8 @@ use std::path::Path;
 use std::sync::Arc;
 
 use quartet_formats::wavetable::{self, Kind};
-use quartet_kit::params::Param;
-use quartet_kit::state::files::{file_name, read_within};
+use quartet_runtime::params::Param;
+use quartet_runtime::state::files::{file_name, read_within};
 use serde::{Deserialize, Serialize};
 use shared_dsp::wavetable::{FACTORY_NAMES, Frames, Wavetable};
 

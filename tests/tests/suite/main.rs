@@ -4,9 +4,9 @@
 mod allocation;
 mod arpeggiator;
 mod commands;
+mod common;
 mod every;
 mod hosts;
-mod kit;
 mod make_me_better;
 mod piano;
 mod sampler;

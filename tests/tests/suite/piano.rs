@@ -5,7 +5,7 @@ use quartet_tests::{bundle, render};
 use shared_dsp::event::cc;
 use shared_dsp::math::key_to_hz;
 use xtask::Plugin;
-use xtask::host::{Cue, Recipe, Take};
+use xtask::host::{HostEvent, Recipe, Take};
 
 fn dry() -> Recipe {
     Recipe::preset("Dry Grand")
@@ -95,8 +95,9 @@ fn a_silently_held_key_rings_in_sympathy() {
 #[test]
 fn a_quick_release_damps_sooner_and_the_top_keys_have_no_dampers() {
     let tail = |key, release| {
-        let take =
-            Take::new(0.4).cue(0.0, Cue::Midi([0x90, key, 90])).cue(0.2, Cue::Midi([0x80, key, release]));
+        let take = Take::new(0.4)
+            .event(0.0, HostEvent::Midi([0x90, key, 90]))
+            .event(0.2, HostEvent::Midi([0x80, key, release]));
         rms_db(between(&play(&dry().set("noise", 0), &take), 0.3, 0.4))
     };
     assert!(tail(60, 127) < tail(60, 1) - 8.0);
@@ -126,7 +127,7 @@ fn pitch_follows_a4_temperament_transposition_and_the_wheel() {
         let audio = play(&dry().set("stretch", 0).set(id, value), &Take::new(0.8).note(key, 80, 0.0, 0.8));
         assert!(cents(spectrum(&audio, 0.1, 0.8).pitch_near(hz), hz).abs() < 1.0, "{id}");
     }
-    let bent = play(&dry(), &Take::new(1.0).note(69, 80, 0.0, 1.0).cue(0.2, Cue::Midi([0xe0, 0, 0])));
+    let bent = play(&dry(), &Take::new(1.0).note(69, 80, 0.0, 1.0).event(0.2, HostEvent::Midi([0xe0, 0, 0])));
     assert!(cents(spectrum(&bent, 0.3, 1.0).pitch_near(392.0), 392.0).abs() < 1.5);
 }
 
@@ -147,8 +148,9 @@ fn the_shortest_decay_at_full_resonance_dies_away_with_the_wheel_down() {
     let take = (21..=108)
         .step_by(5)
         .fold(Take::new(4.0).control(0.0, cc::SUSTAIN, 127), |take, key| take.note(key, 60, 0.1, 3.8));
-    let take =
-        (21..=108).fold(take, |take, key| take.note(key, 1, 0.0, 3.9)).cue(0.2, Cue::Midi([0xe0, 0, 0]));
+    let take = (21..=108)
+        .fold(take, |take, key| take.note(key, 1, 0.0, 3.9))
+        .event(0.2, HostEvent::Midi([0xe0, 0, 0]));
     let audio = play(&dry().set("decay", 0.25).set("resonance", 1).set("bend_range", 12), &take);
     assert!(rms_db(between(&audio, 3.0, 3.8)) < rms_db(between(&audio, 0.1, 0.5)) - 20.0);
 }
@@ -159,12 +161,12 @@ fn all_88_keys_ring_at_once() {
         .fold(Take::new(3.0).control(0.0, cc::SUSTAIN, 127), |take, key| take.note(key, 40, 0.0, 0.01));
     let recipe = dry().set("decay", 4).set("resonance", 0);
     let without = |gone: u8| {
-        let cues = take
-            .cues
+        let events = take
+            .events
             .iter()
             .copied()
-            .filter(|(_, cue)| !matches!(cue, Cue::Midi([0x90, key, _]) if *key == gone));
-        play(&recipe.clone().set("dynamics", 60), &Take { cues: cues.collect(), ..take.clone() })
+            .filter(|(_, event)| !matches!(event, HostEvent::Midi([0x90, key, _]) if *key == gone));
+        play(&recipe.clone().set("dynamics", 60), &Take { events: events.collect(), ..take.clone() })
     };
     let all = without(0);
     for key in [21, 22, 60, 107, 108] {

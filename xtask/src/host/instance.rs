@@ -130,7 +130,7 @@ impl Instance {
         Guards { input, non_finite, clamp }
     }
 
-    /// As [`Cue::param`](super::Cue::param) takes it.
+    /// As [`HostEvent::param`](super::HostEvent::param) takes it.
     pub fn value(&mut self, number: u32) -> Result<f64> {
         let params = self.extension::<PluginParams>()?;
         params.get_value(&self.plugin.plugin_handle(), ClapId::new(number)).context("no such parameter")

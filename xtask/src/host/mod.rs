@@ -2,7 +2,7 @@
 
 mod bundle;
 mod callbacks;
-mod cue;
+mod event;
 mod habits;
 mod instance;
 mod presets;
@@ -12,7 +12,7 @@ mod take;
 pub use bundle::{Bundle, Description, Param, Recipe, library_of};
 pub use callbacks::{Heard, MENU_ENTRIES};
 pub use clack_host::events::event_types::NoteExpressionType;
-pub use cue::{Address, Cue, Position, Signature, param_number};
+pub use event::{Address, HostEvent, Position, Signature, param_number};
 pub use habits::{Habits, Suspension};
 pub use instance::{Guards, Instance, ListedParam};
 pub use presets::ListedPreset;

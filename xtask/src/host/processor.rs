@@ -9,7 +9,7 @@ use clack_extensions::tail::{PluginTail, TailLength};
 use clack_host::prelude::*;
 
 use super::callbacks::Callbacks;
-use super::{Cue, Habits, Position, Suspension};
+use super::{Habits, HostEvent, Position, Suspension};
 
 /// Channel counts; 0 is no bus.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -41,7 +41,7 @@ pub fn as_audio_thread<T>(call: impl FnOnce() -> T) -> T {
 pub struct Block<'a> {
     pub frames: usize,
     /// In order, each with its sample in the block.
-    pub cues: &'a [(usize, Cue)],
+    pub events: &'a [(usize, HostEvent)],
     /// Padded with silence if short.
     pub input: [&'a [f32]; 2],
     pub sidechain: [&'a [f32]; 2],
@@ -54,7 +54,7 @@ impl Block<'_> {
     /// Whether it brings events or sound.
     pub fn is_busy(&self) -> bool {
         let has_sound = |channel: &&[f32]| channel.iter().take(self.frames).any(|&x| x != 0.0);
-        !self.cues.is_empty() || self.input.iter().chain(&self.sidechain).any(has_sound)
+        !self.events.is_empty() || self.input.iter().chain(&self.sidechain).any(has_sound)
     }
 }
 
@@ -175,7 +175,7 @@ impl Process for Processor {
         self.buffers.fill(&block);
         sent.clear();
         received.clear();
-        block.cues.iter().for_each(|&(at, cue)| cue.push(at as u32, sent));
+        block.events.iter().for_each(|&(at, event)| event.push(at as u32, sent));
         let [input_ports, output_ports] = &mut self.ports;
         let buses = self.buffers.inputs.iter_mut().take(if block.omits_sidechain { 1 } else { 2 });
         let inputs = input_ports.with_input_buffers(buses.map(|bus| {

@@ -5,7 +5,7 @@ use std::ops::{ControlFlow, Range};
 use anyhow::Result;
 use shared_dsp::random::Random;
 
-use super::{Block, Cue, Position, Process, Signature};
+use super::{Block, HostEvent, Position, Process, Signature};
 use crate::midi::TempoMap;
 
 pub type Stereo = [Vec<f32>; 2];
@@ -30,7 +30,7 @@ pub struct Take {
     pub frames: usize,
     pub blocks: Blocks,
     /// Each with its sample, in any order of time. Those of one sample keep their order.
-    pub cues: Vec<(usize, Cue)>,
+    pub events: Vec<(usize, HostEvent)>,
     pub input: Stereo,
     pub sidechain: Stereo,
     /// With this the transport plays from beat 0, until `frames`. Without it there is no transport.
@@ -46,12 +46,12 @@ impl Take {
     }
 
     pub fn at_rate(rate: f64, seconds: f64) -> Self {
-        let (cues, input, sidechain, tempo, signatures) = Default::default();
+        let (events, input, sidechain, tempo, signatures) = Default::default();
         Self {
             rate,
             frames: (seconds * rate).round() as usize,
             blocks: Blocks::Fixed(256),
-            cues,
+            events,
             input,
             sidechain,
             tempo,
@@ -59,18 +59,19 @@ impl Take {
         }
     }
 
-    pub fn cue(mut self, seconds: f64, cue: Cue) -> Self {
-        self.cues.push(((seconds * self.rate).round() as usize, cue));
+    pub fn event(mut self, seconds: f64, event: HostEvent) -> Self {
+        self.events.push(((seconds * self.rate).round() as usize, event));
         self
     }
 
     /// A MIDI note on the first channel.
     pub fn note(self, key: u8, velocity: u8, start: f64, seconds: f64) -> Self {
-        self.cue(start, Cue::Midi([0x90, key, velocity])).cue(start + seconds, Cue::Midi([0x80, key, 64]))
+        self.event(start, HostEvent::Midi([0x90, key, velocity]))
+            .event(start + seconds, HostEvent::Midi([0x80, key, 64]))
     }
 
     pub fn control(self, seconds: f64, number: u8, value: u8) -> Self {
-        self.cue(seconds, Cue::Midi([0xb0, number, value]))
+        self.event(seconds, HostEvent::Midi([0xb0, number, value]))
     }
 
     /// The same audio on both channels of the main input.
@@ -98,9 +99,9 @@ impl Take {
         range: Range<usize>,
         mut listen: impl FnMut([&[f32]; 2]) -> ControlFlow<()>,
     ) -> Result<()> {
-        let mut cues: Vec<_> = self.cues.iter().copied().filter(|(at, _)| range.contains(at)).collect();
-        cues.sort_by_key(|&(at, _)| at);
-        let (mut cues, mut start, mut random) = (&mut cues[..], range.start, Random::new(1));
+        let mut events: Vec<_> = self.events.iter().copied().filter(|(at, _)| range.contains(at)).collect();
+        events.sort_by_key(|&(at, _)| at);
+        let (mut events, mut start, mut random) = (&mut events[..], range.start, Random::new(1));
         while start < range.end {
             let (position, next_change) = self.position(start);
             let size = match self.blocks {
@@ -109,13 +110,13 @@ impl Take {
             };
             let end = (start + size.clamp(1, self.blocks.longest())).min(range.end).min(next_change);
             let now;
-            (now, cues) = cues.split_at_mut(cues.partition_point(|&(at, _)| at < end));
+            (now, events) = events.split_at_mut(events.partition_point(|&(at, _)| at < end));
             now.iter_mut().for_each(|(at, _)| *at -= start);
             let [input, sidechain] = [&self.input, &self.sidechain]
                 .map(|bus| bus.each_ref().map(|x| x.get(start..).unwrap_or_default()));
             if listen(processor.process(Block {
                 frames: end - start,
-                cues: now,
+                events: now,
                 input,
                 sidechain,
                 position,

@@ -1,9 +1,9 @@
 //! The capture's panel: its waveform, and the buttons that record and play it.
 
 use egui::{Align2, Rect, Stroke};
-use quartet_kit::editor::layout::{centred, columns, cut_bottom, cut_left, point};
-use quartet_kit::editor::{FileKind, Gui, Job, Live, theme};
-use quartet_kit::state::files::file_name;
+use quartet_runtime::state::files::file_name;
+use quartet_ui::layout::{centred, columns, cut_bottom, cut_left, point};
+use quartet_ui::{FileKind, Gui, Job, Live, theme};
 
 use crate::MakeMeBetter;
 use crate::document::load_capture;

@@ -1,8 +1,8 @@
 //! Says in words what is coming in: the sung note with its tuning, or what is there instead.
 
 use egui::{Align2, Rect, Role, vec2};
-use quartet_kit::editor::layout::cut_bottom;
-use quartet_kit::editor::{Gui, theme};
+use quartet_ui::layout::cut_bottom;
+use quartet_ui::{Gui, theme};
 use shared_dsp::math::key_name;
 use shared_dsp::psola::Heard;
 

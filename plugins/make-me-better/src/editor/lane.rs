@@ -2,8 +2,8 @@
 
 use egui::text::{LayoutJob, TextFormat};
 use egui::{Align2, FontId, Rect, Role, TextBuffer, TextEdit, Ui, vec2};
-use quartet_kit::editor::layout::{columns, cut_bottom, cut_left};
-use quartet_kit::editor::{Gui, Live, theme};
+use quartet_ui::layout::{columns, cut_bottom, cut_left};
+use quartet_ui::{Gui, Live, theme};
 use shared_dsp::melody::Melody;
 
 use super::steps::Steps;

@@ -14,8 +14,8 @@ mod tune;
 use std::ops::RangeInclusive;
 
 use egui::{Align2, Color32, Rect};
-use quartet_kit::editor::layout::{cells, centred, columns, cut_bottom, cut_left, cut_right, cut_top, rows};
-use quartet_kit::editor::{Gui, Job, Live, Pages, theme};
+use quartet_ui::layout::{cells, centred, columns, cut_bottom, cut_left, cut_right, cut_top, rows};
+use quartet_ui::{Gui, Job, Live, Pages, theme};
 
 use crate::MakeMeBetter;
 use crate::engine::{MELODIES, Notes};

@@ -1,8 +1,8 @@
 //! A melody as a row of steps that the mouse can edit, for hosts that keep the keyboard.
 
 use egui::{Align2, Rect, Role, Vec2, vec2};
-use quartet_kit::editor::layout::{cells, columns, cut_right, point, rows};
-use quartet_kit::editor::{Gui, theme};
+use quartet_ui::layout::{cells, columns, cut_right, point, rows};
+use quartet_ui::{Gui, theme};
 use shared_dsp::melody::{MOST_STEPS, Melody, Pitch, Step};
 
 /// Steps in view.

@@ -1,8 +1,8 @@
 //! The filter's and the shape's panels, each with its curve.
 
 use egui::Rect;
-use quartet_kit::editor::layout::{cut_right, point, rows};
-use quartet_kit::editor::{Gui, Live};
+use quartet_ui::layout::{cut_right, point, rows};
+use quartet_ui::{Gui, Live};
 use shared_dsp::math::{gain_to_db, key_to_hz};
 use shared_dsp::psola::Tone;
 

@@ -1,8 +1,8 @@
 //! The last seconds of sung against played pitch.
 
 use egui::{Align2, Pos2, Rect, Role, Shape, Stroke};
-use quartet_kit::editor::layout::{centred, cut_left, cut_top, point};
-use quartet_kit::editor::{Gui, Live, theme};
+use quartet_ui::layout::{centred, cut_left, cut_top, point};
+use quartet_ui::{Gui, Live, theme};
 use shared_dsp::math::key_name;
 
 use super::hearing;

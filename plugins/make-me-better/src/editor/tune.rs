@@ -1,9 +1,9 @@
 //! Tuning and harmony: the key, the small keyboard, the lead's knobs and the four voices.
 
 use egui::{Align2, Rect, Role, Stroke, StrokeKind, pos2};
-use quartet_kit::editor::layout::{cells, columns, cut_bottom, cut_left, cut_right, cut_top};
-use quartet_kit::editor::{Gui, Live, theme};
-use quartet_kit::params::Param;
+use quartet_runtime::params::Param;
+use quartet_ui::layout::{cells, columns, cut_bottom, cut_left, cut_right, cut_top};
+use quartet_ui::{Gui, Live, theme};
 use shared_dsp::math::NOTE_NAMES;
 use shared_dsp::melody::Mode;
 

@@ -1,6 +1,6 @@
 //! Chooses what the voice is: the main input, the sidechain or the capture.
 
-use quartet_kit::engine::Span;
+use quartet_runtime::engine::Span;
 use shared_dsp::audio::Audio;
 use shared_dsp::downmix::Downmix;
 use shared_dsp::psola::Replay;

@@ -18,7 +18,7 @@ const EDGE_SECONDS: f32 = 0.004;
 /// Note names count from this key.
 const MIDDLE_C: f32 = 60.0;
 
-/// Finds the tuning's note for a pitch, and remembers it: the same is asked for on every grid line.
+/// Finds the tuning's note for a pitch, and remembers it: the same is asked for on every control tick.
 #[derive(Default)]
 struct Snap(Cell<Option<(f32, f32)>>);
 
@@ -112,7 +112,7 @@ impl MelodyLanes {
         Some((self.phrase.samples_since(note.start) / length).clamp(0.0, 1.0) as f32)
     }
 
-    /// Starts the notes that are due at `offset` past the grid line, and passes the knobs on to the others.
+    /// Starts the notes that are due at `offset` past the control tick, and passes the knobs on to the others.
     pub fn direct(&mut self, score: Score, offset: usize) {
         let settings = &score.settings.melody;
         self.phrase.update(score.melodies.iter().map(Melody::len).max().unwrap_or(0), score.lasting);

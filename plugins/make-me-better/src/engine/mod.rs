@@ -13,7 +13,7 @@ mod view;
 
 use std::sync::Arc;
 
-use quartet_kit::engine::{Engine, Span};
+use quartet_runtime::engine::{Engine, Span};
 use shared_dsp::effects::{Limiter, Reverb, Switched};
 use shared_dsp::event::{Event, Note};
 use shared_dsp::melody::Phrase;
@@ -59,7 +59,7 @@ pub struct Harmoniser {
     host_playing: bool,
     /// Whether the transport or a key is asking for the capture.
     triggered: bool,
-    /// Samples since the last grid line.
+    /// Samples since the last control tick.
     offset: usize,
     /// Ticks left until it sleeps.
     awake: u32,

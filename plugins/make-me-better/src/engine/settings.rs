@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use quartet_kit::{TAIL_DB, tail_of};
+use quartet_runtime::{TAIL_DB, tail_of};
 use shared_dsp::audio::Audio;
 use shared_dsp::effects::ReverbSettings;
 use shared_dsp::melody::{Melody, Mode, Timing};

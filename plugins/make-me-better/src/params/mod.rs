@@ -2,7 +2,7 @@
 
 mod tune;
 
-use quartet_kit::params::{Reader, Scale, Unit};
+use quartet_runtime::params::{Reader, Scale, Unit};
 use shared_dsp::effects::{ReverbKind, ReverbSettings};
 use shared_dsp::math::{NOTE_NAMES, db_to_gain};
 use shared_dsp::melody::{Mode, Timing};

@@ -1,6 +1,6 @@
 //! The parameters of pitch correction and harmony.
 
-use quartet_kit::params::{Reader, Scale, Unit};
+use quartet_runtime::params::{Reader, Scale, Unit};
 use shared_dsp::psola::Soloist;
 
 use crate::engine::{HARMONIES, Harmony, TuneSettings};

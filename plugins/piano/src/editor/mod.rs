@@ -9,8 +9,8 @@ mod touch;
 use std::ops::RangeInclusive;
 
 use egui::{Color32, Rect};
-use quartet_kit::editor::layout::{columns, cut_right, cut_top, rows};
-use quartet_kit::editor::{Gui, Live, Pages};
+use quartet_ui::layout::{columns, cut_right, cut_top, rows};
+use quartet_ui::{Gui, Live, Pages};
 use shared_dsp::piano::{HIGHEST_KEY, LOWEST_KEY};
 
 use crate::QuartetPiano;

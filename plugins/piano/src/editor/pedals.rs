@@ -1,8 +1,8 @@
 //! The three pedals. They follow the player's feet, and a click latches one.
 
 use egui::{Align2, CornerRadius, Rect, Role};
-use quartet_kit::editor::layout::{cells, centred};
-use quartet_kit::editor::{Gui, Live, theme};
+use quartet_ui::layout::{cells, centred};
+use quartet_ui::{Gui, Live, theme};
 use shared_dsp::event::{Event, cc};
 
 use crate::QuartetPiano;

@@ -3,7 +3,7 @@
 use std::f32::consts::PI;
 
 use egui::{Align2, Mesh, Rect, Role, Stroke, pos2, vec2};
-use quartet_kit::editor::{Gui, Live, theme};
+use quartet_ui::{Gui, Live, theme};
 use shared_dsp::math::key_name;
 use shared_dsp::piano::{FIRST_UNDAMPED_KEY, HIGHEST_KEY, KEYS, LOWEST_KEY, pedal_contact};
 

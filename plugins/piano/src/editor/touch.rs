@@ -1,8 +1,8 @@
 //! The velocity curve: how loud each velocity is, and where the last note fell.
 
 use egui::{Align2, Rect, Stroke, vec2};
-use quartet_kit::editor::layout::point;
-use quartet_kit::editor::{Gui, Live, theme};
+use quartet_ui::layout::point;
+use quartet_ui::{Gui, Live, theme};
 use shared_dsp::math::gain_to_db;
 
 use crate::QuartetPiano;

@@ -4,8 +4,8 @@ use std::path::PathBuf;
 use std::sync::{Arc, mpsc};
 use std::time::Duration;
 
-use quartet_kit::editor::{FileBrowser, Gui, Job, Live};
-use quartet_kit::state::files::file_name;
+use quartet_runtime::state::files::file_name;
+use quartet_ui::{FileBrowser, Gui, Job, Live};
 use shared_dsp::audio::{Audio, AudioFile};
 
 use crate::data::{self, Analysed};

@@ -1,6 +1,6 @@
 //! Changing the document from a page.
 
-use quartet_kit::editor::Live;
+use quartet_ui::Live;
 
 use crate::Sampler;
 use crate::document::Document;

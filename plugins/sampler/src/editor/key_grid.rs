@@ -1,8 +1,8 @@
 //! The ground of a map: keys from left to right, and velocity from the bottom up.
 
 use egui::{Align2, Color32, Rect, Stroke, StrokeKind, Vec2, pos2, vec2};
-use quartet_kit::editor::layout::{cells, cut_bottom, cut_left};
-use quartet_kit::editor::{Gui, theme};
+use quartet_ui::layout::{cells, cut_bottom, cut_left};
+use quartet_ui::{Gui, theme};
 use shared_dsp::math::key_name;
 
 #[derive(Clone, Copy)]

@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use egui::{Align2, Rect, Role};
-use quartet_kit::editor::layout::{columns, cut_bottom, cut_left, cut_right, cut_top};
-use quartet_kit::editor::{Gui, Live, Number, theme};
+use quartet_ui::layout::{columns, cut_bottom, cut_left, cut_right, cut_top};
+use quartet_ui::{Gui, Live, Number, theme};
 use shared_dsp::math::key_name;
 
 use super::edit::edit;

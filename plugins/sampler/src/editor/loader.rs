@@ -4,21 +4,21 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use egui::{Rect, Vec2};
-use quartet_kit::OpenProject;
-use quartet_kit::editor::layout::cut_left;
-use quartet_kit::editor::{FileBrowser, FileKind, Gui, Job, Live, Purpose};
-use quartet_kit::state::files::file_name;
+use quartet_runtime::OpenProject;
+use quartet_runtime::state::files::file_name;
+use quartet_ui::layout::cut_left;
+use quartet_ui::{FileBrowser, FileKind, Gui, Job, Live, Purpose};
 use shared_dsp::inspect::Kind;
 use shared_dsp::sampling::Resolution;
 use shared_dsp::song::BEAT;
 
 use super::audition::Audition;
 use super::verdict::{OF_FOLLOWING, following, is_following};
-use crate::bringing::{self, Brought, Progress, READING};
 use crate::document::{Backing, Document};
 use crate::ids::ID;
+use crate::import::{self, Imported, Progress, READING};
 use crate::library::{self, Embedded, Loaded, Reference};
-use crate::loading::{Room, load};
+use crate::loading::{AudioBudget, load};
 use crate::{Sampler, data, sketch};
 
 /// Audio, libraries and folders.
@@ -90,8 +90,8 @@ impl Loader {
         ] {
             if gui.arrow_button(cut_left(bar, 26.0), name, direction, help) {
                 let forward = direction == Vec2::RIGHT;
-                self.bring(live, name.to_lowercase(), move |document, progress| {
-                    bringing::step(document, index, forward, progress)
+                self.import(live, name.to_lowercase(), move |document, progress| {
+                    import::step(document, index, forward, progress)
                 });
             }
             bar.min.x -= 6.0;
@@ -135,11 +135,11 @@ impl Loader {
     fn load(&mut self, live: &Live<Sampler>, paths: Vec<PathBuf>, aim: Aim) {
         let what = if let [path] = &paths[..] { file_name(path) } else { format!("{} files", paths.len()) };
         match aim {
-            Aim::Replace => self.bring(live, what, move |document, progress| {
-                bringing::replace(document, &paths, None, progress)
+            Aim::Replace => self.import(live, what, move |document, progress| {
+                import::replace(document, &paths, None, progress)
             }),
             Aim::Add => {
-                self.bring(live, what, move |document, progress| bringing::add(document, &paths, progress))
+                self.import(live, what, move |document, progress| import::add(document, &paths, progress))
             }
             Aim::Backing(bpm) => self.start(live, format!("Loading {what}"), move |project, progress| {
                 load_backing(project, &paths[0], bpm, progress)
@@ -163,20 +163,20 @@ impl Loader {
         }));
     }
 
-    fn bring(
+    fn import(
         &mut self,
         live: &Live<Sampler>,
         what: String,
-        work: impl FnOnce(&Document, Progress) -> Result<Brought, String> + Send + 'static,
+        work: impl FnOnce(&Document, Progress) -> Result<Imported, String> + Send + 'static,
     ) {
         let follows = is_following(&live.settings());
         self.start(live, format!("Loading {what}"), move |project, progress| {
             let (document, mut notices) = (project.document(), Vec::new());
-            let brought = work(&document, progress)?;
+            let imported = work(&document, progress)?;
             // New samples leave the root and the markers of the old behind.
             let stale = [ID.root, ID.start, ID.end, ID.loop_start, ID.loop_end].map(|id| (id, None));
-            let mut values = if brought.replaces_all(&document) { stale.to_vec() } else { Vec::new() };
-            match brought.verdict(&document).map(|verdict| (verdict.kind, verdict.beats)) {
+            let mut values = if imported.replaces_all(&document) { stale.to_vec() } else { Vec::new() };
+            match imported.verdict(&document).map(|verdict| (verdict.kind, verdict.beats)) {
                 Some((Kind::Loop, Some(beats))) if follows => {
                     let following = following(beats).map(|(id, value)| (id, Some(value)));
                     values.retain(|stale| following.iter().all(|new| new.0 != stale.0));
@@ -186,7 +186,7 @@ impl Loader {
                 Some((Kind::Cycle, _)) => values.push((ID.r#loop, None)),
                 _ => {}
             }
-            project.edit_and_set(&values, |document| notices = brought.apply(document))?;
+            project.edit_and_set(&values, |document| notices = imported.apply(document))?;
             Ok(notices)
         });
     }
@@ -218,8 +218,10 @@ impl Loader {
             let embedded = Some(Arc::new(Embedded::of(&loaded, progress).ok_or("Cancelled")?));
             let new = Reference { controllers: old.controllers.clone(), embedded, ..Reference::to(&loaded) };
             let document = project.document();
-            if !Room::beside(new.recordings().chain(document.backing.iter().map(|backing| &*backing.audio)))
-                .is_kept_to()
+            if !AudioBudget::beside(
+                new.recordings().chain(document.backing.iter().map(|backing| &*backing.audio)),
+            )
+            .is_kept_to()
             {
                 return Err(format!("{} is too large for a project", old.name()));
             }
@@ -262,8 +264,9 @@ fn load_backing(
     bpm: f64,
     progress: Progress,
 ) -> Result<Vec<String>, String> {
-    let loaded =
-        load(path, Room::beside(project.document().recordings()), &mut |done| progress(READING * done))?;
+    let loaded = load(path, AudioBudget::beside(project.document().recordings()), &mut |done| {
+        progress(READING * done)
+    })?;
     let _held = data::analyse_backing(&loaded.audio, &mut |done| progress(READING + (1.0 - READING) * done))
         .ok_or("Cancelled")?;
     project.edit(&[], |document| {

@@ -18,7 +18,7 @@ mod zones;
 use std::ops::RangeInclusive;
 
 use egui::{Color32, Rect};
-use quartet_kit::editor::{Gui, Live, Pages, arp_page};
+use quartet_ui::{Gui, Live, Pages, arp_page};
 
 use crate::Sampler;
 use crate::document::Zone;

@@ -1,8 +1,8 @@
 //! The Sample page: the waveform, and what sets a note's length, pitch, loop and slices.
 
 use egui::{Align2, Rect};
-use quartet_kit::editor::layout::{columns, cut_bottom, cut_left, cut_top};
-use quartet_kit::editor::{Gui, Live, theme};
+use quartet_ui::layout::{columns, cut_bottom, cut_left, cut_top};
+use quartet_ui::{Gui, Live, theme};
 use shared_dsp::instruments::Instrument;
 use shared_dsp::math::key_name;
 

@@ -1,9 +1,10 @@
 //! The Sketch page: one canvas of notes for five instruments, over a backing file.
 
 use egui::{Align2, Color32, Rect, vec2};
-use quartet_kit::editor::layout::{cut_left, cut_right, cut_top};
-use quartet_kit::editor::{Gui, Live, theme};
-use quartet_kit::song::{Canvas, Composer, GridEvent, NoteDialog, Row, SongEditor, grid_controls};
+use quartet_runtime::song::Composer;
+use quartet_ui::layout::{cut_left, cut_right, cut_top};
+use quartet_ui::song::{Canvas, GridEvent, NoteDialog, Row, SongEditor, grid_controls};
+use quartet_ui::{Gui, Live, theme};
 use shared_dsp::instruments::Instrument;
 use shared_dsp::math::key_name;
 use shared_dsp::song::{BEAT, Command, Measure, Note};
@@ -81,7 +82,7 @@ impl Sketchpad {
         }
         gui.accent = accent;
         area.min.y += theme::GAP;
-        let [notes, backing] = quartet_kit::editor::layout::rows(area, [1.0; 2]);
+        let [notes, backing] = quartet_ui::layout::rows(area, [1.0; 2]);
         gui.knob(notes.shrink2(vec2(0.0, 12.0)), ID.sketch.level, "Notes");
         gui.knob(backing.shrink2(vec2(0.0, 12.0)), ID.backing.level, "Backing");
     }

@@ -1,8 +1,8 @@
 //! The Sound page: filter, envelopes, LFO, playing and reverb.
 
 use egui::Rect;
-use quartet_kit::editor::layout::{columns, cut_bottom, cut_left, cut_right, rows};
-use quartet_kit::editor::{Gui, Live};
+use quartet_ui::layout::{columns, cut_bottom, cut_left, cut_right, rows};
+use quartet_ui::{Gui, Live};
 use shared_dsp::filter::FilterKind;
 use shared_dsp::math::gain_to_db;
 

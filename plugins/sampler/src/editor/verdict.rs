@@ -1,9 +1,9 @@
 //! The line that says what a sample was taken for and why, overrules that, and makes a loop follow the song.
 
 use egui::{Align2, Rect, Role};
-use quartet_kit::editor::layout::cut_left;
-use quartet_kit::editor::{Gui, Live, Number, theme};
-use quartet_kit::params::Param;
+use quartet_runtime::params::Param;
+use quartet_ui::layout::cut_left;
+use quartet_ui::{Gui, Live, Number, theme};
 use shared_dsp::inspect::Kind;
 
 use super::edit::edit;
@@ -11,7 +11,7 @@ use crate::Sampler;
 use crate::document::{Verdict, Zone};
 use crate::engine::settings::{Length, Looping, Settings};
 use crate::ids::ID;
-use crate::overruling::overrule;
+use crate::kind_override::overrule;
 
 const KINDS: [(Kind, &str); 4] =
     [(Kind::Note, "Note"), (Kind::Hit, "Hit"), (Kind::Loop, "Loop"), (Kind::Cycle, "Single cycle")];

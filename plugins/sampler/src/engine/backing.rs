@@ -6,7 +6,7 @@ use shared_dsp::ramp::Ramp;
 use shared_dsp::sampling::{Motion, Path, Player, Sample, Workspace};
 use shared_dsp::time::GRID;
 
-use super::tail::Tail;
+use super::steal_fade::StealFade;
 use crate::data::{Analysed, Data};
 
 const AS_RECORDED: Motion = Motion { ratio: 1.0, speed: None, formant: None, position: 0.0 };
@@ -32,12 +32,17 @@ pub struct Backing<T> {
     pub gain: Ramp,
     player: Player,
     playing: Option<Arc<T>>,
-    tail: Tail,
+    steal_fade: StealFade,
 }
 
 impl<T: Holder> Backing<T> {
     pub fn new(gain: f32) -> Self {
-        Self { gain: Ramp::new(gain), player: Player::default(), playing: None, tail: Tail::default() }
+        Self {
+            gain: Ramp::new(gain),
+            player: Player::default(),
+            playing: None,
+            steal_fade: StealFade::default(),
+        }
     }
 
     pub fn play_from(&mut self, seconds: f64, data: &Arc<T>, work: &mut Workspace) {
@@ -51,17 +56,17 @@ impl<T: Holder> Backing<T> {
 
     pub fn stop(&mut self, work: &mut Workspace) {
         if let Some(sample) = self.playing.take().as_deref().and_then(T::sample) {
-            self.tail.catch(|frames| _ = self.player.render(sample, &AS_RECORDED, work, frames));
+            self.steal_fade.catch(|frames| _ = self.player.render(sample, &AS_RECORDED, work, frames));
         }
     }
 
     pub fn silence(&mut self) {
         self.playing = None;
-        self.tail.clear();
+        self.steal_fade.clear();
     }
 
     pub fn is_silent(&self) -> bool {
-        self.playing.is_none() && self.tail.is_over()
+        self.playing.is_none() && self.steal_fade.is_over()
     }
 
     pub fn add_to(&mut self, left: &mut [f32], right: &mut [f32], work: &mut Workspace) {
@@ -74,7 +79,7 @@ impl<T: Holder> Backing<T> {
         {
             self.playing = None;
         }
-        self.tail.mix_into(frames);
+        self.steal_fade.mix_into(frames);
         for ((left, right), frame) in left.iter_mut().zip(right).zip(frames) {
             let gain = self.gain.advance();
             (*left, *right) = (*left + gain * frame[0], *right + gain * frame[1]);

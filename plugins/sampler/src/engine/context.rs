@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use quartet_kit::NoteKnobs;
+use quartet_runtime::NoteKnobs;
 use shared_dsp::envelope::EnvelopeRates;
 use shared_dsp::event::Note;
 use shared_dsp::simd::Level;
@@ -28,7 +28,7 @@ pub struct Context {
     pub smoothing: f32,
     pub bpm: f64,
     pub wheel: f32,
-    /// Samples since the last grid line.
+    /// Samples since the last control tick.
     pub offset: usize,
 }
 

@@ -1,6 +1,6 @@
 //! The envelopes, filters and gains of a vector of notes.
 //!
-//! Each note renders from its start, or from a grid line, up to the next grid line. The lanes then shape
+//! Each note renders from its start, or from a control tick, up to the next control tick. The lanes then shape
 //! and mix that in whatever spans the host's blocks make.
 
 use shared_dsp::dispatch;
@@ -64,7 +64,7 @@ pub struct Shaper {
     pub active: u8,
     pub amp: Envelopes,
     pub sweep: Envelopes,
-    /// What each note has rendered of this grid step.
+    /// What each note has rendered of this control period.
     frames: [[[f32; 2]; GRID]; LANES],
     filters: Filters,
     gains: [Line; 2],
@@ -112,7 +112,7 @@ impl Shaper {
         self.active &= !(1 << lane);
     }
 
-    /// Have the notes that `update` touches rendered up to the next grid line, and aim their lanes.
+    /// Have the notes that `update` touches rendered up to the next control tick, and aim their lanes.
     pub fn update(
         &mut self,
         update: Update,

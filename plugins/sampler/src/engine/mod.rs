@@ -2,21 +2,21 @@
 
 mod backing;
 mod context;
-mod ensemble;
 mod lanes;
+mod library_voices;
 pub mod mapping;
 pub mod note_knobs;
 mod playback;
-mod pool;
-pub mod ringing;
 pub mod settings;
-mod steering;
-mod tail;
+mod steal_fade;
+pub mod tail_length;
+mod voice_controls;
+mod zone_voices;
 
 use std::sync::Arc;
 
-use quartet_kit::NoteKnobs;
-use quartet_kit::engine::{Engine, Span};
+use quartet_runtime::NoteKnobs;
+use quartet_runtime::engine::{Engine, Span};
 use shared_dsp::arpeggiator;
 use shared_dsp::dispatch;
 use shared_dsp::effects::{Reverb, Switched};
@@ -33,12 +33,12 @@ use shared_dsp::tuning::{Tuning, ratio};
 use crate::data::{Analysed, Data, LOADED_PART};
 use backing::Backing;
 use context::Context;
-use ensemble::Ensemble;
-pub use ensemble::NOTES;
 pub use lanes::NoteView;
-use pool::Pool;
+use library_voices::LibraryVoices;
+pub use library_voices::NOTES;
 use settings::Length;
 pub use settings::Settings;
+use zone_voices::ZoneVoices;
 
 const VOICES: usize = 32;
 /// Takes the edge off an LFO's steps, and off those of a pitch wheel or an expression.
@@ -68,10 +68,10 @@ pub struct View {
 pub struct SamplerEngine {
     context: Context,
     work: Workspace,
-    keys: Pool,
-    sketch: Pool,
+    keys: ZoneVoices,
+    sketch: ZoneVoices,
     song: song::Player,
-    ensemble: Ensemble,
+    library_voices: LibraryVoices,
     backing: Backing<Data>,
     audition: Backing<Analysed>,
     reverb: Switched<Reverb>,
@@ -117,10 +117,10 @@ impl Engine for SamplerEngine {
                 offset: 0,
             },
             work: Workspace::new(rate, simd),
-            keys: Pool::new(VOICES, VOICES),
-            sketch: Pool::new(VOICES, VOICES / 4),
+            keys: ZoneVoices::new(VOICES, VOICES),
+            sketch: ZoneVoices::new(VOICES, VOICES / 4),
             song: song::Player::new(rate),
-            ensemble: Ensemble::new(rate, simd),
+            library_voices: LibraryVoices::new(rate, simd),
             backing: Backing::new(0.0),
             audition: Backing::new(AUDITION_GAIN),
             reverb: Switched::new(rate, simd),
@@ -132,7 +132,7 @@ impl Engine for SamplerEngine {
         self.silence();
         self.keys.reset();
         self.sketch.reset();
-        self.ensemble.reset(&self.context.data);
+        self.library_voices.reset(&self.context.data);
         self.song.reset();
         (self.context.offset, self.host_bpm) = (0, None);
     }
@@ -140,7 +140,7 @@ impl Engine for SamplerEngine {
     fn silence(&mut self) {
         self.keys.silence();
         self.sketch.silence();
-        self.ensemble.silence();
+        self.library_voices.silence();
         self.backing.silence();
         self.audition.silence();
         self.reverb.silence();
@@ -167,7 +167,7 @@ impl Engine for SamplerEngine {
         if !Arc::ptr_eq(&data.audition, &self.context.data.audition) {
             self.audition.stop(&mut self.work);
         }
-        self.ensemble.load(&data, &self.context.data);
+        self.library_voices.load(&data, &self.context.data);
         self.context.data = data;
         self.song.reload();
     }
@@ -185,7 +185,7 @@ impl Engine for SamplerEngine {
             !settings.time.turntable && (settings.time.freeze || settings.time.length == Length::Held);
         let open = if settings.filter.octaves > 0.0 { settings.filter.envelope.sustain } else { 1.0 };
         self.keys.voices.set_sustain(if is_held { settings.amp.sustain * open } else { 0.0 });
-        self.ensemble.configure(context);
+        self.library_voices.configure(context);
         self.sketch.gain = settings.sketch_gain;
         self.backing.gain.go(settings.backing_gain, if jump { 0 } else { GRID });
         self.reverb.set(settings.reverb, jump);
@@ -203,7 +203,7 @@ impl Engine for SamplerEngine {
 
     fn centre_slide(&mut self, is_centred: bool) {
         self.keys.voices.centre_slide(is_centred);
-        self.ensemble.voices.centre_slide(is_centred);
+        self.library_voices.voices.centre_slide(is_centred);
     }
 
     fn retune(&mut self, tuning: &Tuning) {
@@ -212,7 +212,7 @@ impl Engine for SamplerEngine {
         let pitches = tuning.clone().with_silent_keys(0);
         self.keys.voices.retune(&pitches);
         self.sketch.voices.retune(&pitches);
-        self.ensemble.voices.retune(&pitches);
+        self.library_voices.voices.retune(&pitches);
     }
 
     fn tick(&mut self) {
@@ -220,7 +220,7 @@ impl Engine for SamplerEngine {
         self.work.tick();
         self.keys.tick(&self.context, &mut self.work);
         self.sketch.tick(&self.context, &mut self.work);
-        self.ensemble.tick(&self.context);
+        self.library_voices.tick(&self.context);
     }
 
     fn event(&mut self, event: Event) {
@@ -228,7 +228,7 @@ impl Engine for SamplerEngine {
         self.song.listen(event);
         let target = |turns: &_, key, velocity| mapping::for_key(context, turns, key, velocity);
         self.keys.handle(event, target, context, &mut self.work);
-        self.ensemble.handle(event, context);
+        self.library_voices.handle(event, context);
         if let Event::Control { .. } = event {
             self.context.wheel = self.keys.voices.wheel();
         }
@@ -250,7 +250,7 @@ impl Engine for SamplerEngine {
         let mut backing = [[0.0; GRID]; 2];
         let mut done = 0;
         while done < left.len() {
-            let Self { context, work, sketch, ensemble, .. } = self;
+            let Self { context, work, sketch, library_voices, .. } = self;
             let bpm = self.song.bpm(&context.data.timeline);
             let count = self.song.run(&context.data.timeline, left.len() - done, &mut |cue| match cue {
                 Cue::Note { note, event } => {
@@ -261,7 +261,7 @@ impl Engine for SamplerEngine {
                         work,
                     );
                     if usize::from(note.part) >= LOADED_PART || !matches!(event, Event::NoteOn { .. }) {
-                        ensemble.handle(event, context);
+                        library_voices.handle(event, context);
                     }
                 }
                 Cue::Locate(beats) => self.backing.play_from(beats * 60.0 / bpm, &context.data, work),
@@ -272,9 +272,9 @@ impl Engine for SamplerEngine {
             let mut mix = Mix::new(count);
             self.keys.add_to(&mut mix, context);
             sketch.add_to(&mut mix, context);
-            ensemble.add_to(&mut mix, context);
+            library_voices.add_to(&mut mix, context);
             dispatch!(context.simd, simd => mix.write(simd, &mut output));
-            ensemble.add_keyless(&mut output, context);
+            library_voices.add_keyless(&mut output, context);
             let [backing_left, backing_right] = &mut backing;
             let [backing_left, backing_right] = [&mut backing_left[span.clone()], &mut backing_right[span]];
             self.backing.add_to(backing_left, backing_right, work);
@@ -290,7 +290,7 @@ impl Engine for SamplerEngine {
     fn is_silent(&self) -> bool {
         self.keys.is_silent()
             && self.sketch.is_silent()
-            && self.ensemble.is_silent()
+            && self.library_voices.is_silent()
             && self.backing.is_silent()
             && self.audition.is_silent()
             && self.reverb.is_silent()
@@ -303,7 +303,7 @@ impl Engine for SamplerEngine {
     }
 
     fn has_notes(&self) -> bool {
-        self.keys.voices.has_notes() || self.ensemble.voices.has_notes()
+        self.keys.voices.has_notes() || self.library_voices.voices.has_notes()
     }
 
     fn note_knobs(&mut self) -> Option<&mut NoteKnobs> {
@@ -314,12 +314,12 @@ impl Engine for SamplerEngine {
         self.keys
             .voices
             .sounding()
-            .chain(self.ensemble.voices.sounding())
+            .chain(self.library_voices.voices.sounding())
             .for_each(|(_, voice)| list(voice.note));
     }
 
     fn keys(&self) -> u128 {
-        self.keys.voices.held_keys() | self.sketch.voices.held_keys() | self.ensemble.voices.held_keys()
+        self.keys.voices.held_keys() | self.sketch.voices.held_keys() | self.library_voices.voices.held_keys()
     }
 
     fn view(&self, view: &mut View) {
@@ -330,10 +330,10 @@ impl Engine for SamplerEngine {
             .filter(|voice| voice.target.part == LOADED_PART);
         let mut playheads = loaded.filter_map(|voice| Some((voice.target.zone, voice.playhead()?)));
         view.playheads = std::array::from_fn(|_| playheads.next());
-        view.note = (self.ensemble.view(&self.context))
+        view.note = (self.library_voices.view(&self.context))
             .or_else(|| self.keys.view(&self.context))
             .or_else(|| self.sketch.view(&self.context));
-        view.switch = self.ensemble.switch();
+        view.switch = self.library_voices.switch();
         view.song = self.song.status(&self.context.data.timeline);
     }
 }

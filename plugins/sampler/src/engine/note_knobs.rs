@@ -1,7 +1,7 @@
 //! The knobs that a host can turn for single notes, and the settings that a note then has.
 
-use quartet_kit::params::Param;
-use quartet_kit::{NoteKnobs, Turned};
+use quartet_runtime::params::Param;
+use quartet_runtime::{NoteKnobs, Turned};
 use shared_dsp::event::Note;
 
 use super::settings::Settings;

@@ -12,8 +12,8 @@ use super::context::Context;
 use super::lanes::{Controls, Life};
 use super::mapping::{Kind, Target};
 use super::settings::{Length, Settings};
-use super::steering::{Aim, Steered, Steering};
-use super::tail::Tail;
+use super::steal_fade::StealFade;
+use super::voice_controls::{Aim, Controlled, VoiceControls};
 use crate::data::{Data, LOADED_PART, Zone};
 
 /// A held note slows down over this share of its way to where it rests.
@@ -25,9 +25,9 @@ pub struct Playback {
     data: Option<Arc<Data>>,
     pub target: Target,
     player: Player,
-    tail: Tail,
+    steal_fade: StealFade,
     motion: Option<Motion>,
-    pub steering: Steering,
+    pub controls: VoiceControls,
     /// The frames of the recording whose waves have passed, however far the playhead has moved meanwhile.
     passed: f64,
     is_inverted: bool,
@@ -45,17 +45,18 @@ impl Playback {
 
     pub fn clear(&mut self) {
         (self.data, self.motion) = (None, None);
-        self.tail.clear();
+        self.steal_fade.clear();
     }
 
     /// What the voice was playing fades out under the new note.
     pub fn start(&mut self, data: &Arc<Data>, target: Target, work: &mut Workspace) {
         if let (Some(old), Some(motion)) = (self.data.take(), self.motion.take()) {
-            self.tail.catch(|frames| _ = self.player.render(self.target.sample(&old), &motion, work, frames));
+            self.steal_fade
+                .catch(|frames| _ = self.player.render(self.target.sample(&old), &motion, work, frames));
         }
         self.player.start(target.sample(data), target.path);
-        (self.data, self.target, self.steering, self.life) =
-            (Some(data.clone()), target, Steering::default(), Life::Playing);
+        (self.data, self.target, self.controls, self.life) =
+            (Some(data.clone()), target, VoiceControls::default(), Life::Playing);
         (self.passed, self.is_inverted) = (0.0, false);
     }
 
@@ -65,7 +66,7 @@ impl Playback {
             == (self.target.part, self.target.zone, self.target.path.start);
         let data = self.data.as_ref().filter(|_| is_same && !target.path.reverse);
         data.zip(self.motion).is_some_and(|(data, motion)| {
-            // It has rendered up to the next grid line.
+            // It has rendered up to the next control tick.
             let sample = self.target.sample(data);
             let ahead = frames_of(GRID - context.offset, &motion, sample, context);
             sample.is_out_of_phase(target.path.start, self.passed - ahead) != self.is_inverted
@@ -98,7 +99,7 @@ impl Playback {
         Some((self.player.playhead() / frames.max(1) as f64) as f32)
     }
 
-    /// Work out the controls, and render up to the next grid line.
+    /// Work out the controls, and render up to the next control tick.
     pub fn render(
         &mut self,
         voices: &Voices,
@@ -127,8 +128,8 @@ impl Playback {
             gain: db_to_gain(zone.own.level_db) * if self.is_inverted { -1.0 } else { 1.0 },
             pan: zone.own.pan,
         };
-        let Steered { key, bend, vibrato, lfo, controls } =
-            self.steering.advance(voices, slot, aim, (context, own.as_ref()), output.len());
+        let Controlled { key, bend, vibrato, lfo, controls } =
+            self.controls.advance(voices, slot, aim, (context, own.as_ref()), output.len());
         let interval = if self.target.kind == Kind::Slice { 0.0 } else { key - self.target.root };
         let semitones = interval + settings.pitch.semitones + bend + vibrato + zone.own.semitones;
         let motion =
@@ -136,7 +137,7 @@ impl Playback {
         if !self.player.render(zone.sample(), &motion, work, output) && self.life == Life::Playing {
             self.life = Life::RunOut;
         }
-        self.tail.mix_into(output);
+        self.steal_fade.mix_into(output);
         self.passed += frames_of(output.len(), &motion, zone.sample(), context);
         self.motion = Some(motion);
         controls

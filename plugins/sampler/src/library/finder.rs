@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use quartet_kit::state::files::{file_name, folded};
-use quartet_kit::state::folders::files_under;
+use quartet_runtime::state::files::{file_name, folded};
+use quartet_runtime::state::folders::files_under;
 
 pub struct Finder {
     home: PathBuf,
@@ -76,7 +76,7 @@ mod tests {
     fn a_sample_is_found_however_its_accents_are_written() {
         let folder = tempfile::tempdir().unwrap();
         let file = folder.path().join("Flu\u{302}te").join("e\u{301}te\u{301}.wav");
-        quartet_kit::state::files::write_atomically(&file, b"", false).unwrap();
+        quartet_runtime::state::files::write_atomically(&file, b"", false).unwrap();
         assert!(Finder::new(&folder.path().join("a.sfz"), None).find("flûte/Été.wav").unwrap().is_file());
         let mut moved = Finder::new(&folder.path().join("gone/a.sfz"), folder.path().to_str());
         assert!(moved.find("samples/Été.wav").unwrap().is_file());

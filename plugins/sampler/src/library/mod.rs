@@ -7,7 +7,7 @@ mod reference;
 mod relinking;
 mod samples;
 
-use quartet_kit::editor::FileKind;
+use quartet_ui::FileKind;
 
 pub use loaded::{Loaded, some_of};
 pub use reading::{Prepared, open};

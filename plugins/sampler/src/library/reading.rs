@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, PoisonError, Weak};
 
 use quartet_formats::library::Description;
 use quartet_formats::{sf2, sfz};
-use quartet_kit::state::files::file_name;
+use quartet_runtime::state::files::file_name;
 use shared_dsp::library::Library;
 use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 

@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use quartet_kit::state::files::{file_name, folded};
-use quartet_kit::state::folders::files_under;
+use quartet_runtime::state::files::{file_name, folded};
+use quartet_runtime::state::folders::files_under;
 
 use super::loaded::Loaded;
 use super::reading::{is_main_of, open};

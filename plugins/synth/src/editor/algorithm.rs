@@ -1,8 +1,8 @@
 //! The diagram of an FM algorithm.
 
 use egui::{Align2, Pos2, Rect, Role, Stroke, StrokeKind, pos2, vec2};
-use quartet_kit::editor::layout::centred;
-use quartet_kit::editor::{Gui, theme};
+use quartet_ui::layout::centred;
+use quartet_ui::{Gui, theme};
 use shared_dsp::fm::{Algorithm, OPERATORS};
 
 pub struct Drawing {

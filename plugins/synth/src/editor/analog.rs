@@ -1,9 +1,9 @@
 //! The analog part's oscillators, filter and envelopes.
 
 use egui::{Rect, Role};
-use quartet_kit::editor::layout::{cells, centred, columns, cut_bottom, cut_right, cut_top, point, rows};
-use quartet_kit::editor::{Gui, Live, theme};
-use quartet_kit::params::Param;
+use quartet_runtime::params::Param;
+use quartet_ui::layout::{cells, centred, columns, cut_bottom, cut_right, cut_top, point, rows};
+use quartet_ui::{Gui, Live, theme};
 use shared_dsp::dispatch;
 use shared_dsp::filter::FilterKind;
 use shared_dsp::math::gain_to_db;

@@ -1,10 +1,10 @@
 //! The kit's Arp page, and what only an editor can ask of the arpeggiator.
 
 use egui::{Modifiers, vec2};
-use quartet_kit::editor::Told;
-use quartet_kit::editor::layout::point;
 use quartet_tests::editor::Editor;
 use quartet_tests::signal::peak_db;
+use quartet_ui::Told;
+use quartet_ui::layout::point;
 use shared_dsp::event::Event;
 use shared_dsp::song::{BEAT, Measure, Note};
 

@@ -1,8 +1,8 @@
 //! A drawn LFO's panel: its shape, which is made of corners or painted in steps, and its clock.
 
 use egui::{Pos2, Rect, Response, Role, Stroke};
-use quartet_kit::editor::layout::{centred, cut_right, point};
-use quartet_kit::editor::{Gui, Live, theme};
+use quartet_ui::layout::{centred, cut_right, point};
+use quartet_ui::{Gui, Live, theme};
 use shared_dsp::lfo::DrawnShape;
 
 use super::modulation::clock;
@@ -35,7 +35,7 @@ enum Held {
 }
 
 #[derive(Default)]
-pub struct Easel {
+pub struct ShapeEditor {
     paints: bool,
     held: Option<Held>,
 }
@@ -44,7 +44,7 @@ fn place(area: Rect, [x, level, _]: [f32; 3]) -> Pos2 {
     point(area, x, 0.5 + 0.5 * level)
 }
 
-impl Easel {
+impl ShapeEditor {
     pub fn show(&mut self, gui: &mut Gui, live: &Live<Synth>, n: usize, rect: Rect) {
         let (ids, name) = (ID.drawn[n], format!("Drawn {}", n + 1));
         let (mut area, mut bar) = gui.panel_with(rect, &name, None);

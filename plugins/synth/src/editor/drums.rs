@@ -1,9 +1,9 @@
 //! A column for each drum: its pad and its five knobs.
 
 use egui::{Align2, Rect, Role, vec2};
-use quartet_kit::editor::layout::{cells, cut_top};
-use quartet_kit::editor::theme::{self, GAP};
-use quartet_kit::editor::{Gui, Live};
+use quartet_ui::layout::{cells, cut_top};
+use quartet_ui::theme::{self, GAP};
+use quartet_ui::{Gui, Live};
 use shared_dsp::drums::Drum;
 use shared_dsp::math::key_name;
 

@@ -1,9 +1,9 @@
 //! A part's effects, in signal order.
 
 use egui::Rect;
-use quartet_kit::editor::layout::{cells, centred, columns, cut_bottom, cut_right, rows};
-use quartet_kit::editor::{Gui, Live};
-use quartet_kit::params::Param;
+use quartet_runtime::params::Param;
+use quartet_ui::layout::{cells, centred, columns, cut_bottom, cut_right, rows};
+use quartet_ui::{Gui, Live};
 use shared_dsp::effects::EqualiserSettings;
 
 use super::panels::{KNOB_ROW, title_selector};

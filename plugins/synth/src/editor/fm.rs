@@ -1,8 +1,8 @@
 //! The FM part's algorithm, brightness and operators.
 
 use egui::{Align2, Rect};
-use quartet_kit::editor::layout::{cells, centred, columns, cut_bottom, cut_right, rows};
-use quartet_kit::editor::{Gui, Live, theme};
+use quartet_ui::layout::{cells, centred, columns, cut_bottom, cut_right, rows};
+use quartet_ui::{Gui, Live, theme};
 use shared_dsp::dispatch;
 use shared_dsp::envelope::{Adsr, EnvelopeRates};
 use shared_dsp::fm::{OPERATORS, OperatorControls, Operators};

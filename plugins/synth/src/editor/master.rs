@@ -1,9 +1,9 @@
 //! The master chain, MIDI routing and the scope.
 
 use egui::{Align2, Rect};
-use quartet_kit::editor::layout::{cells, centred, columns, cut_right, cut_top, rows};
-use quartet_kit::editor::theme::{self, ROW};
-use quartet_kit::editor::{Gui, Live};
+use quartet_ui::layout::{cells, centred, columns, cut_right, cut_top, rows};
+use quartet_ui::theme::{self, ROW};
+use quartet_ui::{Gui, Live};
 
 use super::effects::{equaliser, knobs};
 use crate::Synth;

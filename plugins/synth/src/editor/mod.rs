@@ -29,9 +29,9 @@ mod wires;
 use std::ops::RangeInclusive;
 
 use egui::{Align2, Color32, Rect, vec2};
-use quartet_kit::editor::layout::{cut_bottom, cut_left, cut_right};
-use quartet_kit::editor::theme;
-use quartet_kit::editor::{Gui, Live, Pages, arp_page};
+use quartet_ui::layout::{cut_bottom, cut_left, cut_right};
+use quartet_ui::theme;
+use quartet_ui::{Gui, Live, Pages, arp_page};
 
 use crate::Synth;
 use crate::engine::fm::FmGenerator;
@@ -53,7 +53,7 @@ pub struct SynthPages {
     pad: Option<usize>,
     sequencer: sequencer::Sequencer,
     sources: sources::SourceRow,
-    easels: [drawn::Easel; 2],
+    shape_editors: [drawn::ShapeEditor; 2],
     /// The tab that the last frame showed.
     tab: usize,
 }
@@ -102,7 +102,7 @@ impl Pages<Synth> for SynthPages {
                     &mut self.play_section,
                 );
                 match self.play_section {
-                    2 => routings::page(gui, live, &mut self.easels, &self.sources, area),
+                    2 => routings::page(gui, live, &mut self.shape_editors, &self.sources, area),
                     section => play::page(gui, live, section == 1, area),
                 }
             }

@@ -1,10 +1,10 @@
 //! The analog or FM part's voicing, LFOs, mod envelope and matrix.
 
 use egui::{Align2, Rect};
-use quartet_kit::editor::Gui;
-use quartet_kit::editor::layout::{cells, centred, columns, cut_bottom, cut_left, cut_right, rows};
-use quartet_kit::editor::theme::{self, GAP, ROW};
-use quartet_kit::params::Param;
+use quartet_runtime::params::Param;
+use quartet_ui::Gui;
+use quartet_ui::layout::{cells, centred, columns, cut_bottom, cut_left, cut_right, rows};
+use quartet_ui::theme::{self, GAP, ROW};
 
 use super::panels::{KNOB_ROW, envelope_panel, title_selector};
 use crate::engine::modulation::{LfoSettings, SLOTS};

@@ -1,9 +1,9 @@
 //! What several of the synth's pages draw.
 
 use egui::Rect;
-use quartet_kit::editor::Gui;
-use quartet_kit::editor::layout::{centred, cut_bottom, cut_right};
-use quartet_kit::params::{AdsrIds, Param};
+use quartet_runtime::params::{AdsrIds, Param};
+use quartet_ui::Gui;
+use quartet_ui::layout::{centred, cut_bottom, cut_right};
 
 /// The height of a row of knobs under a display.
 pub const KNOB_ROW: f32 = 76.0;

@@ -1,9 +1,9 @@
 //! The page to perform on: the macros by name, the spectrum, and the few knobs of each part that matter most.
 
 use egui::{Align2, Rect};
-use quartet_kit::editor::layout::{cells, columns, cut_bottom, cut_top, rows};
-use quartet_kit::editor::theme::{self, GAP, ROW};
-use quartet_kit::editor::{Gui, Live};
+use quartet_ui::layout::{cells, columns, cut_bottom, cut_top, rows};
+use quartet_ui::theme::{self, GAP, ROW};
+use quartet_ui::{Gui, Live};
 use shared_dsp::filter::FilterKind;
 
 use super::master;

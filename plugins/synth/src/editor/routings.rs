@@ -1,10 +1,10 @@
 //! The drawn LFOs, and the list of the routings beyond the slots and the macros' own.
 
 use egui::{Align2, Rect, vec2};
-use quartet_kit::editor::layout::{centred, columns, cut_left, cut_right, rows};
-use quartet_kit::editor::{Gui, Live, Number, theme};
+use quartet_ui::layout::{centred, columns, cut_left, cut_right, rows};
+use quartet_ui::{Gui, Live, Number, theme};
 
-use super::drawn::Easel;
+use super::drawn::ShapeEditor;
 use super::source_names::describe;
 use super::sources::SourceRow;
 use super::wires::{self, FIRST_AMOUNT};
@@ -32,10 +32,16 @@ pub fn target_name(gui: &Gui, to: To) -> String {
     }
 }
 
-pub fn page(gui: &mut Gui, live: &Live<Synth>, easels: &mut [Easel; 2], chosen: &SourceRow, area: Rect) {
+pub fn page(
+    gui: &mut Gui,
+    live: &Live<Synth>,
+    shape_editors: &mut [ShapeEditor; 2],
+    chosen: &SourceRow,
+    area: Rect,
+) {
     let [top, bottom] = rows(area, [1.0, 1.0]);
     for (n, rect) in columns(top, [1.0, 1.0]).into_iter().enumerate() {
-        easels[n].show(gui, live, n, rect);
+        shape_editors[n].show(gui, live, n, rect);
     }
     let wires = live.store().data().wiring.wires.clone();
     let (area, mut bar) = gui.panel_with(bottom, "Routings", None);

@@ -1,8 +1,8 @@
 //! The row of sources under the pages, from which one is dragged onto any knob.
 
 use egui::{Align2, CursorIcon, Rect, Role, Stroke, StrokeKind, vec2};
-use quartet_kit::editor::layout::{cells, cut_left};
-use quartet_kit::editor::{Gui, Live, theme};
+use quartet_ui::layout::{cells, cut_left};
+use quartet_ui::{Gui, Live, theme};
 
 use super::source_names::describe;
 use super::wires;

@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 
 use egui::{Rect, Role, Stroke, vec2};
-use quartet_kit::editor::layout::point;
-use quartet_kit::editor::{FileBrowser, FileKind, Gui, Job, Live, Purpose, theme};
+use quartet_ui::layout::point;
+use quartet_ui::{FileBrowser, FileKind, Gui, Job, Live, Purpose, theme};
 use shared_dsp::wavetable::{FACTORY_NAMES, Wavetable};
 
 use crate::Synth;

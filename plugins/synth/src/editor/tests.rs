@@ -13,7 +13,7 @@ fn every_parameter_has_a_control_and_an_explanation() {
 
 #[test]
 fn every_macro_target_is_a_knob_that_is_read_after_the_macros() {
-    let specs = quartet_kit::state::specs::<Synth>();
+    let specs = quartet_runtime::state::specs::<Synth>();
     let place = |id: &str| specs.iter().position(|spec| spec.id == id);
     for id in TARGETS.iter().filter_map(|target| Some(target.0?.id())) {
         assert!(place(id) > place("macro4_amount_b"), "{id}");
@@ -119,7 +119,7 @@ fn save_as_asks_about_the_song_and_presets_leave_routing_and_mpe() {
         [answer, "Save"].into_iter().for_each(|name| editor.click(name));
         let mut folders = editor.home.path().join("Quartet Synth/Presets").read_dir().unwrap();
         let file = folders.next().unwrap().unwrap().path().join(name).with_extension("json");
-        let saved = quartet_kit::Patch::<Synth>::from_file(&file).unwrap().document.song;
+        let saved = quartet_runtime::Patch::<Synth>::from_file(&file).unwrap().document.song;
         assert!((saved == song) == has_notes && editor.rig().store().document().song == song, "{name}");
     }
     ["routing", "mpe"].into_iter().for_each(|id| editor.rig().automate(id, 1.0));
@@ -130,7 +130,7 @@ fn save_as_asks_about_the_song_and_presets_leave_routing_and_mpe() {
 #[test]
 fn each_preset_names_its_macros_and_the_user_can_rename_one() {
     let mut editor = Editor::<Synth>::open();
-    for preset in <Synth as quartet_kit::Product>::PRESETS {
+    for preset in <Synth as quartet_runtime::Product>::PRESETS {
         editor.rig().load_preset(preset.name).unwrap();
         let names: std::collections::BTreeSet<_> = editor.rig().store().document().macros.clone().into();
         assert!(names.len() == 4 && !names.contains(""), "{}", preset.name);

@@ -110,7 +110,7 @@ fn corners_are_added_moved_bent_and_removed_and_steps_are_painted() {
     let mut editor = Editor::<Synth>::open();
     click_all(&mut editor, &["Routings", "Start Drawn 2 from", "Triangle"]);
     let area = editor.rect("Shape of Drawn 2").shrink(10.0);
-    let at = |x: f32, level: f32| quartet_kit::editor::layout::point(area, x, 0.5 + 0.5 * level);
+    let at = |x: f32, level: f32| quartet_ui::layout::point(area, x, 0.5 + 0.5 * level);
     let corners = |editor: &mut Editor<Synth>| editor.rig().store().document().drawn.0[1].clone();
     editor.click_at(at(0.5, 0.5), 2);
     editor.drag(at(0.5, 0.5), at(0.625, -0.25) - at(0.5, 0.5), Modifiers::NONE);

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use quartet_kit::editor::{Gui, Live};
-use quartet_kit::params::Param;
+use quartet_runtime::params::Param;
+use quartet_ui::{Gui, Live};
 
 use super::source_names::describe;
 use crate::engine::modulation::{Law, MOST_ROUTINGS, Source};

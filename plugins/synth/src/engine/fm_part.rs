@@ -1,6 +1,6 @@
 //! The FM part: two generators, of which one takes the new notes while the other's ring out.
 
-use quartet_kit::NoteKnobs;
+use quartet_runtime::NoteKnobs;
 use shared_dsp::event::Event;
 use shared_dsp::fm::dx7::Voice;
 use shared_dsp::simd::Level;

@@ -8,7 +8,7 @@ use super::modulation::Amounts;
 
 pub const SETTLING_SECONDS: f32 = 0.1;
 
-/// What a generator is told of its voices on each grid line.
+/// What a generator is told of its voices on each control tick.
 pub struct Controls<'a, S: Simd> {
     /// With glide, bend, vibrato and the matrix.
     pub key: f32x8<S>,

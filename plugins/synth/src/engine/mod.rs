@@ -21,9 +21,9 @@ pub mod wiring;
 use std::ops::Range;
 use std::sync::Arc;
 
-use quartet_kit::NoteKnobs;
-use quartet_kit::engine::{Engine, Span};
-use quartet_kit::params::Sources;
+use quartet_runtime::NoteKnobs;
+use quartet_runtime::engine::{Engine, Span};
+use quartet_runtime::params::Sources;
 use shared_dsp::arpeggiator;
 use shared_dsp::drums::Drum;
 use shared_dsp::effects::{Compressor, Limiter};
@@ -96,7 +96,7 @@ pub struct Synth {
     table_change: TableChange,
     focus: usize,
     note_knobs: NoteKnobs,
-    /// Each part's sources as knobs hear them, and the share of their way that they go on a grid line.
+    /// Each part's sources as knobs hear them, and the share of their way that they go on a control tick.
     sources: [[f32; SOURCES]; 3],
     smoothing: f32,
     has_outputs: bool,

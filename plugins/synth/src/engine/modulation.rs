@@ -1,6 +1,6 @@
 //! The modulation matrix: its sources, its targets, and the LFOs.
 
-use quartet_kit::params::Period;
+use quartet_runtime::params::Period;
 use shared_dsp::envelope::Adsr;
 use shared_dsp::lfo::LfoShape;
 use shared_dsp::simd::*;
@@ -339,7 +339,7 @@ impl Lfo {
         let (synced, beats) = (settings.mode == LfoMode::Tempo, f64::from(settings.length.beats));
         let step = seconds * if synced { beat.bpm / 60.0 / beats } else { f64::from(settings.hz) };
         (self.elapsed, self.step) = (self.elapsed + step, step);
-        // The millionth keeps an edge that lies on a grid line from depending on the host's rounding.
+        // The millionth keeps an edge that lies on a control tick from depending on the host's rounding.
         let cycles = |position| (position - f64::from(settings.length.origin) + 1e-6) / beats;
         self.shared = beat.position.filter(|_| synced).map_or(self.shared + step, cycles);
     }

@@ -1,6 +1,6 @@
 //! The analog or the FM part: 32 voices in vectors of eight.
 
-use quartet_kit::NoteKnobs;
+use quartet_runtime::NoteKnobs;
 use shared_dsp::dc::DcBlockers;
 use shared_dsp::envelope::EnvelopeRates;
 use shared_dsp::event::Event;

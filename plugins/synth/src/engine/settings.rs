@@ -1,6 +1,6 @@
 //! What the engine is given: the parameters as plain values, and the document as it plays it.
 
-use quartet_kit::{NoteName, TAIL_DB, tail_of};
+use quartet_runtime::{NoteName, TAIL_DB, tail_of};
 use shared_dsp::arpeggiator;
 use shared_dsp::drums::{Drum, Stroke};
 use shared_dsp::fm::dx7::Voice;

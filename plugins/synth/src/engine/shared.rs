@@ -43,7 +43,7 @@ pub struct Shared {
     /// In cycles.
     pub vibrato: f64,
     pub tremolo: f64,
-    /// The share of the way that a controller moves on each grid line.
+    /// The share of the way that a controller moves on each control tick.
     pub smoothing: f32,
 }
 

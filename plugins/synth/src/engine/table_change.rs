@@ -27,7 +27,7 @@ impl TableChange {
         &self.heard.tables
     }
 
-    /// Call with new data, on each grid line, and when the part has been silenced.
+    /// Call with new data, on each control tick, and when the part has been silenced.
     #[inline]
     pub fn follow(&mut self, data: &Arc<Data>, is_silent: bool) {
         if is_silent {

@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use quartet_kit::params::Param;
+use quartet_runtime::params::Param;
 use shared_dsp::drums::Drum;
 
 use super::analog::{CUTOFF_SPAN_OCTAVES, DETUNE_SPAN, SYNC_SPAN, WIDTH_SPAN};

@@ -1,6 +1,6 @@
 //! Eight voices of the analog or the FM part: what both have in common, around their own tone generator.
 
-use quartet_kit::{NoteKnobs, Turned};
+use quartet_runtime::{NoteKnobs, Turned};
 use shared_dsp::envelope::{EnvelopeRates, Envelopes, Place};
 use shared_dsp::mixer::{Amp, Mix, row_of};
 use shared_dsp::ramp::{Line, Update};
@@ -53,7 +53,7 @@ pub struct VoiceVector<G> {
     key: Lanes,
     goal: Lanes,
     velocities: Lanes,
-    /// Semitones a grid step.
+    /// Semitones a control period.
     glide: Lanes,
     random: Lanes,
     lfo_starts: [[f64; LANES]; LFOS],

@@ -1,6 +1,6 @@
 //! The document's routings, as the engine plays them.
 
-use quartet_kit::params::{Driver, Link, Links};
+use quartet_runtime::params::{Driver, Link, Links};
 use shared_dsp::lfo::DrawnShape;
 
 use super::drums::StrokeRoute;

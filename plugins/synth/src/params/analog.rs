@@ -1,6 +1,6 @@
 //! The analog part's oscillators and filter.
 
-use quartet_kit::params::{Reader, Scale, Unit};
+use quartet_runtime::params::{Reader, Scale, Unit};
 use shared_dsp::envelope::Adsr;
 use shared_dsp::filter::FilterKind;
 use shared_dsp::oscillator::{DRAWBARS, MOST_UNISON, OscillatorSettings, Wave};

@@ -1,6 +1,6 @@
 //! The drum kit, and each of its drums.
 
-use quartet_kit::params::{Reader, Scale, Unit};
+use quartet_runtime::params::{Reader, Scale, Unit};
 use shared_dsp::drums::{Drum, Stroke};
 
 use crate::engine::drums::Pad;

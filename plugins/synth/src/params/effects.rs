@@ -1,6 +1,6 @@
 //! A part's effects, and the master's.
 
-use quartet_kit::params::{DIVISIONS, Reader, Scale, Unit};
+use quartet_runtime::params::{DIVISIONS, Reader, Scale, Unit};
 use shared_dsp::effects::*;
 
 use crate::engine::strip::{MasterSettings, RackSettings};

@@ -1,6 +1,6 @@
 //! The FM part's algorithm and operators.
 
-use quartet_kit::params::{Reader, Scale, Unit};
+use quartet_runtime::params::{Reader, Scale, Unit};
 use shared_dsp::envelope::Adsr;
 use shared_dsp::fm::ALGORITHMS;
 

@@ -1,6 +1,6 @@
 //! Four macros, each of which turns two other knobs.
 
-use quartet_kit::params::{Param, Reader, Scale};
+use quartet_runtime::params::{Param, Reader, Scale};
 
 use crate::ids::ID;
 

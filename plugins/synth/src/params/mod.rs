@@ -7,7 +7,7 @@ mod fm;
 pub mod macros;
 mod voice;
 
-use quartet_kit::params::{ARP_PAGE, OUTPUT, Param, Reader, Scale};
+use quartet_runtime::params::{ARP_PAGE, OUTPUT, Param, Reader, Scale};
 
 use crate::engine::modulation::{LfoMode, OWN_LFOS};
 use crate::engine::strip::StripSettings;

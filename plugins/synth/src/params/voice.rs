@@ -1,6 +1,6 @@
 //! What the analog and FM parts have in common: voicing, envelopes, LFOs and the matrix.
 
-use quartet_kit::params::{DIVISIONS, Reader, Scale, Unit};
+use quartet_runtime::params::{DIVISIONS, Reader, Scale, Unit};
 use shared_dsp::envelope::Adsr;
 use shared_dsp::lfo::LfoShape;
 use shared_dsp::voices::Mode;

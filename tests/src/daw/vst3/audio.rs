@@ -1,4 +1,4 @@
-//! The audio thread: xtask's cues as VST3 has them.
+//! The audio thread: xtask's events as VST3 has them.
 
 use std::collections::{BTreeMap, HashMap};
 use std::sync::{Arc, Mutex};
@@ -11,7 +11,7 @@ use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::kResultOk;
 use vst3::{ComPtr, ComWrapper};
 use xtask::host::{
-    Address, Block, Buffers, Cue, Habits, Heard, NoteExpressionType, Position, Process, Suspension,
+    Address, Block, Buffers, Habits, Heard, HostEvent, NoteExpressionType, Position, Process, Suspension,
     as_audio_thread,
 };
 
@@ -126,9 +126,9 @@ impl Audio {
         (found == kResultOk).then_some(Sent::Point(id, value))
     }
 
-    fn translate(&self, cue: Cue) -> Option<Sent> {
-        Some(match cue {
-            Cue::Midi([status, first, second]) => {
+    fn translate(&self, event: HostEvent) -> Option<Sent> {
+        Some(match event {
+            HostEvent::Midi([status, first, second]) => {
                 let (channel, share) = (status & 0x0f, |byte: u8| f64::from(f32::from(byte) / 127.0));
                 let address = Address { channel: channel.into(), key: first.into(), id: -1 };
                 match status >> 4 {
@@ -145,13 +145,18 @@ impl Audio {
                     _ => return None,
                 }
             }
-            Cue::NoteOn(address, velocity) => note_on(address, velocity, 0.0),
-            Cue::TunedNoteOn(address, velocity, cents) => note_on(address, velocity, cents),
-            Cue::NoteOff(address) => note_off(address, 0.5),
-            Cue::Expression(address, kind, value) => expression(address, kind, value),
-            Cue::Param(id, value) => Sent::Point(id, value / self.steps.get(&id).copied().unwrap_or(1.0)),
-            Cue::Choke(_) | Cue::Modulation(..) | Cue::NoteModulation(..) | Cue::Transport(_) => {
-                panic!("VST3 has no {cue:?}")
+            HostEvent::NoteOn(address, velocity) => note_on(address, velocity, 0.0),
+            HostEvent::TunedNoteOn(address, velocity, cents) => note_on(address, velocity, cents),
+            HostEvent::NoteOff(address) => note_off(address, 0.5),
+            HostEvent::Expression(address, kind, value) => expression(address, kind, value),
+            HostEvent::Param(id, value) => {
+                Sent::Point(id, value / self.steps.get(&id).copied().unwrap_or(1.0))
+            }
+            HostEvent::Choke(_)
+            | HostEvent::Modulation(..)
+            | HostEvent::NoteModulation(..)
+            | HostEvent::Transport(_) => {
+                panic!("VST3 has no {event:?}")
             }
         })
     }
@@ -182,8 +187,8 @@ impl Process for Audio {
         }
         let (mut points, mut events) = (BTreeMap::<ParamID, Vec<_>>::new(), Vec::new());
         let echoes = [self.written_back(), std::mem::take(&mut *self.echoes.lock().unwrap())].concat();
-        let cues = block.cues.iter().filter_map(|&(at, cue)| Some((at as i32, self.translate(cue)?)));
-        for (at, sent) in echoes.into_iter().map(|(id, value)| (0, Sent::Point(id, value))).chain(cues) {
+        let due = block.events.iter().filter_map(|&(at, event)| Some((at as i32, self.translate(event)?)));
+        for (at, sent) in echoes.into_iter().map(|(id, value)| (0, Sent::Point(id, value))).chain(due) {
             match sent {
                 Sent::Point(id, value) => self.add_point(points.entry(id).or_default(), id, at, value),
                 Sent::Event(kind, body) => events.push(Event {

@@ -6,7 +6,7 @@ use xtask::midi::TempoMap;
 
 use super::*;
 
-/// Play a take's cues, with the transport that a host would give at the start of each block.
+/// Play a take's events, with the transport that a host would give at the start of each block.
 fn in_host(
     plugin: Plugin,
     values: Values,
@@ -18,12 +18,15 @@ fn in_host(
     let (mut processor, mut left) = (instance.activate(48_000.0, frames).unwrap(), Vec::new());
     while left.len() < take.frames {
         let now = left.len()..left.len() + frames;
-        let cues =
-            take.cues.iter().filter(|cue| now.contains(&cue.0)).map(|&(at, cue)| (at - now.start, cue));
-        let mut cues: Vec<_> = cues.collect();
-        cues.sort_by_key(|cue| cue.0);
+        let events = take
+            .events
+            .iter()
+            .filter(|event| now.contains(&event.0))
+            .map(|&(at, event)| (at - now.start, event));
+        let mut events: Vec<_> = events.collect();
+        events.sort_by_key(|event| event.0);
         let position = Some(at(now.start as f64 / 48_000.0));
-        let block = Block { frames, cues: &cues, position, ..Block::default() };
+        let block = Block { frames, events: &events, position, ..Block::default() };
         left.extend_from_slice(processor.process(block).unwrap()[0]);
     }
     instance.deactivate(processor);
@@ -133,7 +136,7 @@ fn steps_stay_on_their_beats_while_the_tempo_changes() {
 
 #[test]
 fn another_rate_takes_over_on_its_own_grid() {
-    let played = running(1.2).chord(&[60, 64, 67], 0.0, 0.99).cue(0.33, Cue::param("arp_rate", 7.0));
+    let played = running(1.2).chord(&[60, 64, 67], 0.0, 0.99).event(0.33, HostEvent::param("arp_rate", 7.0));
     let wanted = running(1.2).steps(&[60, 64, 67], 0.0).key(60, 0.5, 0.625).key(64, 0.75, 0.875);
     assert_plays(&[], &played, &wanted);
 }
@@ -149,7 +152,7 @@ fn the_tail_is_endless_only_while_keys_are_latched() {
         assert!(daw.tail().is_some());
         Take::new(0.3).note(60, 100, 0.0, 0.1).play(&mut *audio).unwrap();
         assert!(daw.tail().is_none());
-        Take::new(0.2).cue(0.0, Cue::param("arp_latch", 0.0)).play(&mut *audio).unwrap();
+        Take::new(0.2).event(0.0, HostEvent::param("arp_latch", 0.0)).play(&mut *audio).unwrap();
         assert!(daw.tail().is_some());
     }
 }

@@ -7,7 +7,7 @@ use super::*;
 
 /// A note that was wrong for its step, and is cut when the right key comes.
 fn cut(take: Take, key: u8, from: f64, to: f64) -> Take {
-    take.cue(from, Cue::NoteOn(address(key), VELOCITY)).cue(to, Cue::Choke(address(key)))
+    take.event(from, HostEvent::NoteOn(address(key), VELOCITY)).event(to, HostEvent::Choke(address(key)))
 }
 
 /// A note that comes late to a step, and has the gate's share of what is left of it.
@@ -91,13 +91,13 @@ fn the_latch_holds_a_chord_until_the_next_and_adds_to_it_while_a_key_is_down() {
         running(1.4).chord(&[60, 64], 0.0, 0.05).key(53, 0.45, 0.72).key(57, 0.58, 0.59).key(62, 0.7, 0.71);
     let wanted = running(1.4).steps(&[60, 64, 60, 64, 53, 57, 62, 53, 57, 62], 0.0);
     let stops = [
-        Cue::param("arp_latch", 0.0),
-        Cue::param("arp_on", 0.0),
-        Cue::Midi([0xb0, 123, 0]),
-        Cue::NoteOff(Address { channel: -1, key: -1, id: -1 }),
+        HostEvent::param("arp_latch", 0.0),
+        HostEvent::param("arp_on", 0.0),
+        HostEvent::Midi([0xb0, 123, 0]),
+        HostEvent::NoteOff(Address { channel: -1, key: -1, id: -1 }),
     ];
     for stop in stops {
-        assert_plays(&[("arp_latch", "1")], &played.clone().cue(1.24, stop), &wanted);
+        assert_plays(&[("arp_latch", "1")], &played.clone().event(1.24, stop), &wanted);
     }
 }
 
@@ -105,7 +105,8 @@ fn the_latch_holds_a_chord_until_the_next_and_adds_to_it_while_a_key_is_down() {
 fn all_sound_off_ends_a_latched_pattern_even_between_its_notes_but_only_on_its_own_channel() {
     for plugin in PLUGINS {
         let take = running(1.5).struck(Address { channel: 3, ..address(60) }, VELOCITY, 0.0, 0.05);
-        let take = take.cue(0.37, Cue::Midi([0xb0, 120, 0])).cue(0.87, Cue::Midi([0xb3, 120, 0]));
+        let take =
+            take.event(0.37, HostEvent::Midi([0xb0, 120, 0])).event(0.87, HostEvent::Midi([0xb3, 120, 0]));
         let [left, _] = render(plugin, &arp(plugin, &[("arp_latch", "1")]), &take);
         assert!(peak_db(between(&left, 0.75, 0.8)) > -40.0 && peak_db(between(&left, 0.88, 1.5)) < -120.0);
     }
@@ -116,12 +117,12 @@ fn ids_wildcards_and_chokes_take_just_their_keys_out() {
     let numbered = |key: u8, id: i32| Address { id, ..address(key) };
     let played = [(48, 1), (60, 2), (64, 3), (64, 4), (67, 5)]
         .into_iter()
-        .fold(running(1.5), |take, (key, id)| take.cue(0.0, Cue::NoteOn(numbered(key, id), VELOCITY)))
+        .fold(running(1.5), |take, (key, id)| take.event(0.0, HostEvent::NoteOn(numbered(key, id), VELOCITY)))
         // The key that is held twice stays.
-        .cue(0.1, Cue::NoteOff(Address { channel: -1, key: -1, id: 4 }))
-        .cue(0.45, Cue::NoteOff(Address { channel: -1, ..address(48) }))
-        .cue(0.65, Cue::Choke(numbered(64, 3)))
-        .cue(1.1, Cue::NoteOff(Address { key: -1, ..address(0) }));
+        .event(0.1, HostEvent::NoteOff(Address { channel: -1, key: -1, id: 4 }))
+        .event(0.45, HostEvent::NoteOff(Address { channel: -1, ..address(48) }))
+        .event(0.65, HostEvent::Choke(numbered(64, 3)))
+        .event(1.1, HostEvent::NoteOff(Address { key: -1, ..address(0) }));
     let wanted =
         cut(running(1.5).steps(&[48, 60, 64, 67, 60], 0.0), 64, 0.625, 0.65).steps(&[67, 60, 67], 0.75);
     assert_plays(&[], &played, &wanted);
@@ -139,7 +140,7 @@ fn bend_the_wheel_and_mpes_channels_reach_its_notes() {
     let moved = |take: Take| {
         let messages =
             [[0xe1, 0, 70], [0xe2, 0, 60], [0xe0, 0, 100], [0xb0, 1, 127], [0xd1, 90, 0], [0xb2, 74, 100]];
-        messages.into_iter().fold(take, |take, bytes| take.cue(0.15, Cue::Midi(bytes)))
+        messages.into_iter().fold(take, |take, bytes| take.event(0.15, HostEvent::Midi(bytes)))
     };
     let played = running(0.7).struck(on(1, 60), VELOCITY, 0.0, 0.49).struck(on(2, 67), VELOCITY, 0.0, 0.49);
     let wanted = [(1, 60), (2, 67), (1, 72), (2, 79)].into_iter().zip(0..).fold(
@@ -159,9 +160,9 @@ fn a_keys_expression_goes_to_the_note_that_sounds_and_to_all_that_follow() {
             (NoteExpressionType::Pan, 0.1),
             (NoteExpressionType::Volume, 0.5),
         ];
-        values
-            .into_iter()
-            .fold(take, |take, (kind, value)| take.cue(at, Cue::Expression(address(key), kind, value)))
+        values.into_iter().fold(take, |take, (kind, value)| {
+            take.event(at, HostEvent::Expression(address(key), kind, value))
+        })
     };
     let played = express(running(0.8).chord(&[60, 67], 0.0, 0.62), 0.28, 60);
     let wanted = express(express(running(0.8).steps(&[60, 67, 72, 79, 60], 0.0), 0.28, 72), 0.5, 60);
@@ -170,7 +171,9 @@ fn a_keys_expression_goes_to_the_note_that_sounds_and_to_all_that_follow() {
 
 #[test]
 fn switching_it_on_and_off_hands_held_keys_and_the_pedal_over() {
-    let switched = |take: Take| take.cue(0.2, Cue::param("arp_on", 1.0)).cue(0.6, Cue::param("arp_on", 0.0));
+    let switched = |take: Take| {
+        take.event(0.2, HostEvent::param("arp_on", 1.0)).event(0.6, HostEvent::param("arp_on", 0.0))
+    };
     let played = switched(running(1.2).control(0.0, 64, 127).chord(&[60, 64], 0.0, 0.7).control(0.9, 64, 0));
     let wanted =
         running(1.2).chord(&[60, 64], 0.0, 0.2).steps(&[60, 64, 60], 0.25).chord(&[60, 64], 0.6, 0.9);
@@ -187,7 +190,7 @@ fn a_preset_that_is_loaded_under_held_or_latched_keys_leaves_none_stuck() {
             let held = Take::new(0.28).note(60, 100, 0.0, 0.1).note(64, 100, 0.0, 9.0).control(0.2, 64, 127);
             held.play(&mut processor).unwrap();
             instance.load(bundle(plugin).state(&recipes[to]).unwrap().0.as_bytes()).unwrap();
-            let lifted = Take::new(1.0).cue(0.4, Cue::Midi([0x80, 64, 0])).control(0.5, 64, 0);
+            let lifted = Take::new(1.0).event(0.4, HostEvent::Midi([0x80, 64, 0])).control(0.5, 64, 0);
             let [left, _] = lifted.play(&mut processor).unwrap();
             let (held, after) = (peak_db(between(&left, 0.3, 0.5)), peak_db(between(&left, 0.8, 1.0)));
             assert!(held > -50.0 && after < -120.0, "{plugin:?}, {from} to {to}: {held} dB, then {after} dB");

@@ -8,7 +8,7 @@ mod presets;
 mod random;
 
 use quartet_tests::signal::{difference_db, peak_db};
-use quartet_tests::{Address, Blocks, Cue, Plugin, Recipe, Take, render};
+use quartet_tests::{Address, Blocks, HostEvent, Plugin, Recipe, Take, render};
 
 const PLUGINS: [Plugin; 2] = [Plugin::Synth, Plugin::Sampler];
 /// A sixteenth at 120 bpm, in seconds, and the gate that the tests have.
@@ -62,8 +62,9 @@ impl Playing for Take {
     /// Like the arpeggiator's, they begin and end on the first sample that is not too early.
     fn struck(mut self, address: Address, velocity: f64, from: f64, to: f64) -> Self {
         let sample = |seconds: f64| (seconds * self.rate - 0.01).ceil() as usize;
-        let cues = [(sample(from), Cue::NoteOn(address, velocity)), (sample(to), Cue::NoteOff(address))];
-        self.cues.extend(cues);
+        let events =
+            [(sample(from), HostEvent::NoteOn(address, velocity)), (sample(to), HostEvent::NoteOff(address))];
+        self.events.extend(events);
         self
     }
 }

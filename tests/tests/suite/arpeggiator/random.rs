@@ -21,8 +21,8 @@ fn the_pattern_has_exactly_the_keys_that_the_model_holds() {
     performer.sets_zones = true;
     for round in 0..120 {
         // Any order but Random has been through seven keys within thirteen steps.
-        let order = Cue::param("arp_order", [0.0, 1.0, 2.0, 3.0, 5.0][performer.below(5)]);
-        let [left, _] = burst(&mut performer, 2.3).cue(0.1, order).play(&mut processor).unwrap();
+        let order = HostEvent::param("arp_order", [0.0, 1.0, 2.0, 3.0, 5.0][performer.below(5)]);
+        let [left, _] = burst(&mut performer, 2.3).event(0.1, order).play(&mut processor).unwrap();
         let windows = between(&left, 0.55, 2.3).windows(4800).step_by(1200);
         let spectra: Vec<_> = windows.map(|window| Spectrum::new(window, 48_000.0)).collect();
         let is_heard =
@@ -50,10 +50,10 @@ fn random_keys_settings_and_jumps_leave_no_note_and_are_the_same_at_any_block_si
                     _ => performer.below((param.max - param.min) as usize + 1) as f64,
                 };
                 let latest = [9600, 48_000][performer.below(2)];
-                take.cues.push((performer.below(latest), Cue::param(&param.id, value)));
+                take.events.push((performer.below(latest), HostEvent::param(&param.id, value)));
             }
-            let ends = performer.let_go().into_iter().chain([Cue::param("arp_latch", 0.0)]);
-            let mut take = ends.fold(take, |take, cue| take.cue(1.25, cue));
+            let ends = performer.let_go().into_iter().chain([HostEvent::param("arp_latch", 0.0)]);
+            let mut take = ends.fold(take, |take, event| take.event(1.25, event));
             take.tempo = (round % 2 == 0).then(|| xtask::midi::TempoMap::steady(173.0));
             let [uneven, _] = render(plugin, &arp(plugin, &[]), &take);
             let [steady, _] =
@@ -70,7 +70,7 @@ fn random_keys_settings_and_jumps_leave_no_note_and_are_the_same_at_any_block_si
                     loop_beats: (performer.below(2) == 0).then_some((beat - 0.1, beat + length - 0.1)),
                     signature: Signature::COMMON,
                 };
-                take.cues.push((performer.below(56_000), Cue::Transport(position)));
+                take.events.push((performer.below(56_000), HostEvent::Transport(position)));
             }
             let mut instance = load(plugin, &arp(plugin, &[]));
             let [jumpy, _] = quartet_tests::play(&mut instance, &take);

@@ -2,7 +2,7 @@
 
 use quartet_tests::daw::Format;
 use quartet_tests::signal::{Spectrum, between, cents, corner_db, difference_db, peak_db, rms_db};
-use quartet_tests::{Cue, Plugin, Recipe, Stereo, Take, bundle, play, render};
+use quartet_tests::{HostEvent, Plugin, Recipe, Stereo, Take, bundle, play, render};
 
 use super::frozen::saved_states;
 use super::{for_every_plugin, phrase, plain, reference, sung};
@@ -18,25 +18,25 @@ for_every_plugin!(
     all_sound_off_ends_only_its_own_channel,
 );
 
-fn cc(channel: u8, number: u8, value: u8) -> Cue {
-    Cue::Midi([0xb0 | channel, number, value])
+fn cc(channel: u8, number: u8, value: u8) -> HostEvent {
+    HostEvent::Midi([0xb0 | channel, number, value])
 }
 
 /// A registered parameter as keyboards send it, with the null one after it.
-pub fn rpn(channel: u8, number: u8, coarse: u8, fine: u8) -> Vec<Cue> {
+pub fn rpn(channel: u8, number: u8, coarse: u8, fine: u8) -> Vec<HostEvent> {
     [(101, 0), (100, number), (6, coarse), (38, fine), (101, 127), (100, 127)]
         .map(|(number, value)| cc(channel, number, value))
         .into()
 }
 
-fn bend_up(channel: u8) -> Vec<Cue> {
-    vec![Cue::Midi([0xe0 | channel, 127, 127])]
+fn bend_up(channel: u8) -> Vec<HostEvent> {
+    vec![HostEvent::Midi([0xe0 | channel, 127, 127])]
 }
 
-/// These cues, and a tenth of a second later key 57 on a channel.
-fn note_after(cues: &[Cue], channel: u8) -> Take {
-    let take = cues.iter().fold(Take::new(1.0), |take, &cue| take.cue(0.0, cue));
-    take.cue(0.1, Cue::Midi([0x90 | channel, 57, 100]))
+/// These events, and a tenth of a second later key 57 on a channel.
+fn note_after(events: &[HostEvent], channel: u8) -> Take {
+    let take = events.iter().fold(Take::new(1.0), |take, &event| take.event(0.0, event));
+    take.event(0.1, HostEvent::Midi([0x90 | channel, 57, 100]))
 }
 
 fn levels(audio: &Stereo) -> [f32; 2] {
@@ -104,9 +104,9 @@ fn volume_and_pan_are_for_their_own_channel_and_outlast_a_reset_of_controllers(p
         (vec![cc(0, 7, 64), cc(0, 11, 10), cc(0, 121, 0)], 0, gm_db(64)),
         ([rpn(0, 6, 15, 0), vec![cc(0, 7, 64), cc(3, 11, 90)]].concat(), 3, gm_db(64) + gm_db(90)),
     ];
-    for (cues, channel, wanted) in cases {
-        let [level, _] = levels(&plain(plugin, note_after(&cues, channel)));
-        assert!((level - full - wanted).abs() < 0.1, "{cues:?}: {} dB", level - full);
+    for (events, channel, wanted) in cases {
+        let [level, _] = levels(&plain(plugin, note_after(&events, channel)));
+        assert!((level - full - wanted).abs() < 0.1, "{events:?}: {} dB", level - full);
     }
 }
 
@@ -115,7 +115,7 @@ fn two_channels_keep_their_own_volumes() {
     for plugin in [Plugin::MakeMeBetter, Plugin::Synth, Plugin::Sampler] {
         let [even, uneven] = [[127, 127], [100, 50]].map(|volumes| {
             let take = note_after(&[cc(0, 7, volumes[0]), cc(1, 7, volumes[1])], 0)
-                .cue(0.2, Cue::Midi([0x91, 63, 100]));
+                .event(0.2, HostEvent::Midi([0x91, 63, 100]));
             let spectrum = Spectrum::new(between(&plain(plugin, take)[0], 0.5, 1.0), 48_000.0);
             [220.0, 311.1].map(|hz| spectrum.band_db(hz - 20.0, hz + 20.0))
         });
@@ -143,13 +143,13 @@ fn volume_and_pan_do_nothing_when_switched_off_or_in_a_project_of_format_1(plugi
         let rendered = render(plugin, &Recipe::preset(path.to_str().unwrap()), &mixed(phrase(plugin, 0.8)));
         assert!(rendered == was, "{path:?} as a preset file");
     }
-    let switched_off = mixed(note_after(&[], 0)).cue(0.4, Cue::param("midi_mix", 0.0));
+    let switched_off = mixed(note_after(&[], 0)).event(0.4, HostEvent::param("midi_mix", 0.0));
     let [was, is] = [note_after(&[], 0), switched_off].map(|take| levels(&plain(plugin, take)));
     assert!((0..2).all(|side| (was[side] - is[side]).abs() < 0.1), "{was:?}, {is:?}");
 }
 
 /// Each case is played in both formats: VST3 hands over the controllers of one sample in no order.
-fn check_pitches(plugin: Plugin, cases: &[(Vec<Vec<Cue>>, u8, f32)]) {
+fn check_pitches(plugin: Plugin, cases: &[(Vec<Vec<HostEvent>>, u8, f32)]) {
     let pitch = |format: Format, take: Take, near: f32| {
         let recipe = if plugin == Plugin::Synth { Recipe::preset("Init Saw") } else { reference(plugin) };
         let mut daw = format.open(plugin, &recipe);
@@ -159,8 +159,8 @@ fn check_pitches(plugin: Plugin, cases: &[(Vec<Vec<Cue>>, u8, f32)]) {
     let unmoved = pitch(Format::Clap, note_after(&[], 0), 220.0);
     let limit = if matches!(plugin, Plugin::Piano | Plugin::MakeMeBetter) { 3.0 } else { 1.0 };
     for format in [Format::Clap, Format::Vst3] {
-        for (n, (cues, channel, semitones)) in cases.iter().enumerate() {
-            let hz = pitch(format, note_after(&cues.concat(), *channel), 220.0 * (semitones / 12.0).exp2());
+        for (n, (events, channel, semitones)) in cases.iter().enumerate() {
+            let hz = pitch(format, note_after(&events.concat(), *channel), 220.0 * (semitones / 12.0).exp2());
             let error = cents(hz, unmoved) - 100.0 * semitones;
             assert!(error.abs() < limit, "{format:?}, case {n}: off by {error} cents");
         }
@@ -183,7 +183,7 @@ fn registered_parameters_set_the_bend_range_and_the_tuning(plugin: Plugin) {
 }
 
 fn an_mpe_keyboard_sets_up_its_zone_and_its_bend_ranges(plugin: Plugin) {
-    let eighth = |channel: u8| vec![Cue::Midi([0xe0 | channel, 0, 72])];
+    let eighth = |channel: u8| vec![HostEvent::Midi([0xe0 | channel, 0, 72])];
     check_pitches(
         plugin,
         &[
@@ -202,7 +202,7 @@ fn the_bend_range_knob_takes_over_from_the_keyboard_and_a_reset_does_not() {
     let mut daw = Format::Clap.open(Plugin::Synth, &Recipe::preset("Init Saw"));
     let mut audio = daw.activate();
     note_after(&rpn(0, 0, 7, 0), 0).play(&mut *audio).unwrap();
-    for (knob, semitones) in [(vec![], 7.0), (vec![Cue::param("bend_range", 3.0)], 3.0)] {
+    for (knob, semitones) in [(vec![], 7.0), (vec![HostEvent::param("bend_range", 3.0)], 3.0)] {
         audio.reset();
         let [left, _] = note_after(&[knob, bend_up(0)].concat(), 0).play(&mut *audio).unwrap();
         let (hz, _) = Spectrum::new(between(&left, 0.3, 1.0), 48_000.0).peak(200.0, 400.0);
@@ -212,11 +212,11 @@ fn the_bend_range_knob_takes_over_from_the_keyboard_and_a_reset_does_not() {
 
 fn all_sound_off_ends_only_its_own_channel(plugin: Plugin) {
     let both = note_after(&[], 0)
-        .cue(0.15, cc(2, 66, 127))
-        .cue(0.1, Cue::Midi([0x92, 63, 100]))
-        .cue(0.2, Cue::Midi([0x82, 63, 64]));
+        .event(0.15, cc(2, 66, 127))
+        .event(0.1, HostEvent::Midi([0x92, 63, 100]))
+        .event(0.2, HostEvent::Midi([0x82, 63, 64]));
     let [untouched, unused, first, third] = [vec![], vec![7], vec![0], vec![2]].map(|channels: Vec<u8>| {
-        let take = channels.iter().fold(both.clone(), |take, &channel| take.cue(0.4, cc(channel, 120, 0)));
+        let take = channels.iter().fold(both.clone(), |take, &channel| take.event(0.4, cc(channel, 120, 0)));
         let spectrum = Spectrum::new(between(&plain(plugin, take)[0], 0.6, 1.0), 48_000.0);
         [220.0, 311.1].map(|hz| spectrum.band_db(hz - 10.0, hz + 10.0))
     });
@@ -225,16 +225,17 @@ fn all_sound_off_ends_only_its_own_channel(plugin: Plugin) {
         let [gone, kept] = [ended, 1 - ended].map(|note| levels[note] - untouched[note]);
         assert!(gone < -30.0 && kept.abs() < 2.0, "note {ended}: {gone} dB, and the other {kept}");
     }
-    let [left, _] = plain(plugin, both.cue(0.4, cc(0, 120, 0)).cue(0.5, cc(2, 120, 0)));
+    let [left, _] = plain(plugin, both.event(0.4, cc(0, 120, 0)).event(0.5, cc(2, 120, 0)));
     assert!(peak_db(between(&left, 0.504, 1.0)) < -120.0);
 }
 
 #[test]
 fn all_sound_off_on_an_unused_channel_leaves_a_tail_and_on_an_mpe_zone_ends_it_all() {
-    let (recipe, take) = (Recipe::default(), note_after(&[], 2).cue(0.3, Cue::Midi([0x82, 57, 64])));
+    let (recipe, take) = (Recipe::default(), note_after(&[], 2).event(0.3, HostEvent::Midi([0x82, 57, 64])));
     let [alone, other] =
-        [take.clone(), take.cue(0.6, cc(7, 120, 0))].map(|take| render(Plugin::Piano, &recipe, &take));
+        [take.clone(), take.event(0.6, cc(7, 120, 0))].map(|take| render(Plugin::Piano, &recipe, &take));
     assert!(alone == other && peak_db(between(&alone[0], 0.7, 1.0)) > -70.0);
-    let [left, _] = render(Plugin::Synth, &recipe, &note_after(&rpn(0, 6, 15, 0), 4).cue(0.5, cc(0, 120, 0)));
+    let [left, _] =
+        render(Plugin::Synth, &recipe, &note_after(&rpn(0, 6, 15, 0), 4).event(0.5, cc(0, 120, 0)));
     assert!(peak_db(between(&left, 0.4, 0.5)) > -40.0 && peak_db(between(&left, 0.504, 1.0)) < -120.0);
 }

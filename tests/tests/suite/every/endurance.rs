@@ -1,7 +1,7 @@
 //! Long random playing. The allocation watch covers all of it.
 #![cfg(target_os = "linux")]
 
-use quartet_tests::{Cue, Habits, Plugin, Process, Recipe, Take, assert_unguarded, bundle, load};
+use quartet_tests::{Habits, HostEvent, Plugin, Process, Recipe, Take, assert_unguarded, bundle, load};
 
 use super::performer::Performer;
 use super::{for_every_plugin, sung};
@@ -26,20 +26,23 @@ fn an_hour_of_random_playing_takes_no_more_memory(plugin: Plugin) {
         let preset = Recipe::preset(&description.presets[minute % 20 * description.presets.len() / 20]);
         instance.load(bundle(plugin).state(&preset).unwrap().0.as_bytes()).unwrap();
         for _ in 0..6 {
-            take.cues.clear();
+            take.events.clear();
             let start = performer.now.next_multiple_of(take.frames);
             for n in 0..200 {
                 let at = n * 2400 + performer.below(2400);
                 performer.now = start + at;
-                take.cues.extend(performer.play().into_iter().map(|cue| (at, cue)));
+                take.events.extend(performer.play().into_iter().map(|event| (at, event)));
             }
             let moves = (0..10).map(|n| {
                 (
                     n * 48_000,
-                    Cue::param(&knobs[performer.below(knobs.len())].id, performer.below(90) as f64 / 100.0),
+                    HostEvent::param(
+                        &knobs[performer.below(knobs.len())].id,
+                        performer.below(90) as f64 / 100.0,
+                    ),
                 )
             });
-            take.cues.extend(moves);
+            take.events.extend(moves);
             take.play(&mut processor).unwrap();
             assert_unguarded(&instance, &format!("minute {minute}"));
         }

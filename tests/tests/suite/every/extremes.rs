@@ -2,7 +2,7 @@
 
 use quartet_tests::signal::{between, peak_db, rms_db};
 use quartet_tests::{
-    Address, Blocks, Cue, NoteExpressionType, Param, Plugin, Position, Process, Recipe, Take,
+    Address, Blocks, HostEvent, NoteExpressionType, Param, Plugin, Position, Process, Recipe, Take,
     assert_unguarded, bundle, load, play, render,
 };
 use shared_dsp::random::Random;
@@ -37,7 +37,7 @@ fn each_parameter_at_each_end_keeps_the_output_bounded(plugin: Plugin) {
         for value in [0.0, top(param)] {
             processor.reset();
             let mut take = chord.clone();
-            take.cues.insert(0, (0, Cue::param(&param.id, value)));
+            take.events.insert(0, (0, HostEvent::param(&param.id, value)));
             take.play(&mut processor).unwrap();
             assert_unguarded(&instance, &format!("{} at {value}", param.id));
         }
@@ -62,8 +62,10 @@ fn all_parameters_jumping_every_block_keep_it_bounded_and_it_recovers(plugin: Pl
             (0..take.frames).step_by(block).flat_map(|start| params.iter().map(move |param| (start, param)))
         {
             let random = &mut randoms[usize::from(plugin == Plugin::Synth && is_source(&param.id))];
-            take.cues
-                .push((start, Cue::param(&param.id, if random.bits() & 1 == 1 { top(param) } else { 0.0 })));
+            take.events.push((
+                start,
+                HostEvent::param(&param.id, if random.bits() & 1 == 1 { top(param) } else { 0.0 }),
+            ));
         }
         let mut processor = instance.activate(48_000.0, 700).unwrap();
         take.play(&mut processor).unwrap();
@@ -90,19 +92,21 @@ fn wild_events_and_transports_do_no_harm(plugin: Plugin) {
         let signature = quartet_tests::Signature { numerator: wild as u16, denominator: 1, since: wild };
         let position =
             Position { playing: true, bpm: wild, beat: wild, loop_beats: Some((wild, 1.0)), signature };
-        let cues = [
-            Cue::NoteOn(address, wild),
-            Cue::NoteOn(address, 1.0),
-            Cue::NoteOn(Address { channel: 99, key: 300, id: -7 }, 1.0),
-            Cue::Transport(position),
+        let events = [
+            HostEvent::NoteOn(address, wild),
+            HostEvent::NoteOn(address, 1.0),
+            HostEvent::NoteOn(Address { channel: 99, key: 300, id: -7 }, 1.0),
+            HostEvent::Transport(position),
         ];
-        let cues = cues.into_iter().chain(kinds.map(|kind| Cue::Expression(address, kind, wild)));
-        take = cues
-            .chain([Cue::param("output", wild), Cue::Midi([0xff, 0xff, 0xff])])
-            .fold(take, |take, cue| take.cue(at, cue));
+        let events = events.into_iter().chain(kinds.map(|kind| HostEvent::Expression(address, kind, wild)));
+        take = events
+            .chain([HostEvent::param("output", wild), HostEvent::Midi([0xff, 0xff, 0xff])])
+            .fold(take, |take, event| take.event(at, event));
     }
-    let take =
-        sung(plugin, take.control(0.8, 120, 0).cue(0.8, Cue::param("output", 0.8)).note(60, 100, 0.9, 1.0));
+    let take = sung(
+        plugin,
+        take.control(0.8, 120, 0).event(0.8, HostEvent::param("output", 0.8)).note(60, 100, 0.9, 1.0),
+    );
     let last = Recipe::preset(bundle(plugin).description.presets.last().unwrap());
     let song = (plugin == Plugin::Synth).then(|| Recipe::preset("Demo Tram Lines"));
     for recipe in [Recipe::default(), reference(plugin), last].into_iter().chain(song) {

@@ -3,7 +3,7 @@
 use std::process::Command;
 
 use quartet_tests::signal::{Spectrum, between, cents, difference_db, peak_db, rms_db};
-use quartet_tests::{Blocks, Cue, Instance, Plugin, Process, Recipe, Take, bundle, load, play, render};
+use quartet_tests::{Blocks, HostEvent, Instance, Plugin, Process, Recipe, Take, bundle, load, play, render};
 use shared_dsp::audio::AudioFile;
 use shared_dsp::random::Random;
 
@@ -29,7 +29,8 @@ fn any_block_size_gives_the_same_audio_live_or_bounced(plugin: Plugin) {
         } else {
             (random.unit() * (param.max - param.min)).round()
         };
-        take.cues.push((12_000 + (random.unit() * 36_000.0) as usize, Cue::param(&param.id, value.into())));
+        take.events
+            .push((12_000 + (random.unit() * 36_000.0) as usize, HostEvent::param(&param.id, value.into())));
     }
     let switched_on = params
         .iter()
@@ -116,7 +117,11 @@ fn a_reset_instance_equals_a_fresh_one(plugin: Plugin) {
     let mut processor = instance.activate(48_000.0, 256).unwrap();
     let first = take.play(&mut processor).unwrap().concat();
     // A reset leaves the wheels where they are.
-    Take::new(0.01).control(0.0, 1, 0).cue(0.0, Cue::Midi([0xe0, 0, 64])).play(&mut processor).unwrap();
+    Take::new(0.01)
+        .control(0.0, 1, 0)
+        .event(0.0, HostEvent::Midi([0xe0, 0, 64]))
+        .play(&mut processor)
+        .unwrap();
     processor.reset();
     assert!(difference_db(&first, &take.play(&mut processor).unwrap().concat()) < -120.0);
 }

@@ -4,7 +4,7 @@ use std::fs;
 
 use quartet_tests::daw::{Daw, Format, wait_for};
 use quartet_tests::signal::{between, difference_db, peak_db};
-use quartet_tests::{Blocks, Cue, Plugin, Recipe, Take, bundle, param_number};
+use quartet_tests::{Blocks, HostEvent, Plugin, Recipe, Take, bundle, param_number};
 use serde_json::{Value, json};
 
 use super::{for_every_plugin, phrase, reference};
@@ -39,8 +39,8 @@ fn a_learned_controller_sounds_as_automation_does_at_any_block_size(plugin: Plug
     let moves = [(0.05, 20), (0.3107, 127), (0.52, 0), (0.521, 64)];
     let [by_hand, automated] = [true, false].map(|by_hand| {
         moves.into_iter().fold(phrase(plugin, 0.9), |take, (at, value)| match by_hand {
-            true => take.cue(at, Cue::Midi([0xb5, 7, value])).control(at, 7, value),
-            false => take.cue(at, Cue::param("output", 0.75 - 0.5 * f64::from(value) / 127.0)),
+            true => take.event(at, HostEvent::Midi([0xb5, 7, value])).control(at, 7, value),
+            false => take.event(at, HostEvent::param("output", 0.75 - 0.5 * f64::from(value) / 127.0)),
         })
     });
     let wanted = quartet_tests::render(plugin, &reference(plugin), &automated).concat();
@@ -58,8 +58,8 @@ fn maps_are_saved_and_outlast_a_change_of_program(plugin: Plugin) {
     let mappings = json!([known, later]);
     let mut daw = open(Format::Clap, plugin, &Recipe::default().set("program_change", "on"), &mappings);
     let take = Take::new(0.1)
-        .cue(0.0, Cue::Midi([0xc0, 2, 0]))
-        .cue(0.05, Cue::Midi([0xb2, 20, 127]))
+        .event(0.0, HostEvent::Midi([0xc0, 2, 0]))
+        .event(0.05, HostEvent::Midi([0xb2, 20, 127]))
         .control(0.06, 20, 0);
     take.play(&mut *daw.activate()).unwrap();
     assert_eq!((daw.value("output"), saved_mappings(&mut *daw)), (1.0, mappings));
@@ -75,21 +75,21 @@ fn soft_takeover_waits_until_the_controller_meets_the_knob_and_again_after_the_k
             &json!([{ "param": "hardness", "controller": 74 }]),
         );
         let mut audio = daw.activate();
-        let cc = |value| Cue::Midi([0xb0, 74, value]);
+        let cc = |value| HostEvent::Midi([0xb0, 74, value]);
         let steps = [
             (cc(10), 0.5),
             (cc(40), 0.5),
             (cc(80), 80.0 / 127.0),
             (cc(0), 0.0),
-            (Cue::param("hardness", 0.9), 0.9),
+            (HostEvent::param("hardness", 0.9), 0.9),
             (cc(100), 0.9),
             (cc(113), 113.0 / 127.0),
         ];
-        for (cue, wanted) in steps {
-            Take::new(0.2).cue(0.0, cue).play(&mut *audio).unwrap();
+        for (event, wanted) in steps {
+            Take::new(0.2).event(0.0, event).play(&mut *audio).unwrap();
             assert!(
                 (daw.value("hardness") - wanted).abs() < 1e-5,
-                "{format:?}, {cue:?}: {}",
+                "{format:?}, {event:?}: {}",
                 daw.value("hardness")
             );
         }

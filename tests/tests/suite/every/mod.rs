@@ -49,7 +49,7 @@ const SUNG_HZ: f64 = 220.0;
 static SAMPLE: LazyLock<PathBuf> = LazyLock::new(|| {
     let audio = shared_dsp::audio::Audio::new(48_000, vec![vowel(SUNG_HZ, 8.0, 48_000.0)]);
     let path = PathBuf::from(env!("CARGO_TARGET_TMPDIR")).join("vowel.wav");
-    quartet_kit::state::files::write_atomically(&path, &audio.to_wav(), true).unwrap();
+    quartet_runtime::state::files::write_atomically(&path, &audio.to_wav(), true).unwrap();
     path
 });
 
@@ -99,5 +99,5 @@ pub fn phrase(plugin: Plugin, seconds: f64) -> Take {
         .into_iter()
         .fold(Take::new(seconds).bpm(131.0), |take, (key, at)| take.note(key, 60 + key, at, 0.29));
     let take = take.control(0.3, 64, 127).control(0.71, 64, 0).control(0.35, 1, 70);
-    sung(plugin, take.cue(0.47, quartet_tests::Cue::Midi([0xe0, 0, 75])))
+    sung(plugin, take.event(0.47, quartet_tests::HostEvent::Midi([0xe0, 0, 75])))
 }

@@ -2,7 +2,7 @@
 
 use quartet_tests::daw::Format;
 use quartet_tests::signal::{Spectrum, between, peak_db};
-use quartet_tests::{Blocks, Cue, Habits, Plugin, Process, Recipe, Take, bundle, load, render};
+use quartet_tests::{Blocks, Habits, HostEvent, Plugin, Process, Recipe, Take, bundle, load, render};
 
 use super::performer::Performer;
 use super::{SILENT_DB, for_every_plugin, reference, release_seconds, sung};
@@ -16,7 +16,7 @@ pub fn burst(performer: &mut Performer, seconds: f64) -> Take {
     for _ in 0..30 {
         at += performer.below(2) * performer.below(640);
         performer.now = start + at;
-        take.cues.extend(performer.play().into_iter().map(|cue| (at, cue)));
+        take.events.extend(performer.play().into_iter().map(|event| (at, event)));
     }
     performer.now = start + take.frames;
     take
@@ -47,7 +47,7 @@ fn random_playing_sounds_just_while_the_model_holds_a_note(plugin: Plugin) {
             let take = performer
                 .let_go()
                 .into_iter()
-                .fold(Take::new(release_seconds(plugin) + 0.1), |take, cue| take.cue(0.0, cue));
+                .fold(Take::new(release_seconds(plugin) + 0.1), |take, event| take.event(0.0, event));
             let [left, _] = sung(plugin, take).play(&mut processor).unwrap();
             assert!(
                 peak_db(&left[left.len() - 4800..]) < SILENT_DB,
@@ -91,7 +91,7 @@ fn loading_presets_and_switching_modes_under_held_notes_leaves_none_stuck(plugin
             for _ in 0..switches.len() / 2 {
                 let param = switches[performer.below(switches.len())];
                 let value = performer.below((param.max - param.min) as usize + 1) as f64;
-                take.cues.push((performer.below(take.frames), Cue::param(&param.id, value)));
+                take.events.push((performer.below(take.frames), HostEvent::param(&param.id, value)));
             }
             take.play(&mut processor).unwrap();
             quartet_tests::assert_unguarded(&instance, &format!("round {round}, step {step}"));
@@ -107,7 +107,7 @@ fn loading_presets_and_switching_modes_under_held_notes_leaves_none_stuck(plugin
         let take = performer
             .let_go()
             .into_iter()
-            .fold(Take::new(release_seconds(plugin) + 3.0), |take, cue| take.cue(0.01, cue));
+            .fold(Take::new(release_seconds(plugin) + 3.0), |take, event| take.event(0.01, event));
         let [left, _] = sung(plugin, take).play(&mut processor).unwrap();
         assert!(
             peak_db(&left[left.len() - 4800..]) < SILENT_DB,
@@ -133,7 +133,7 @@ fn random_playing_through_vst3_is_the_same_in_a_host_with_habits(plugin: Plugin)
 fn all_sound_off_is_silent_at_once_and_the_next_note_plays(plugin: Plugin) {
     let take = Take::new(1.0).control(0.0, 64, 127).note(57, 110, 0.0, 2.0).note(64, 110, 0.0, 0.1);
     let take = (0..16)
-        .fold(take, |take, channel| take.cue(0.5, Cue::Midi([0xb0 | channel, 120, 0])))
+        .fold(take, |take, channel| take.event(0.5, HostEvent::Midi([0xb0 | channel, 120, 0])))
         .note(60, 110, 0.7, 1.0);
     let recipes = [Some(reference(plugin)), (plugin != Plugin::MakeMeBetter).then(Recipe::default)];
     for recipe in recipes.into_iter().flatten() {
@@ -145,21 +145,23 @@ fn all_sound_off_is_silent_at_once_and_the_next_note_plays(plugin: Plugin) {
 
 fn all_notes_off_respects_the_pedal(plugin: Plugin) {
     for channel in [0, 7, 15] {
-        let cues =
+        let events =
             [(0.0, [0xb0, 64, 127]), (0.0, [0x90, 57, 110]), (0.2, [0xb0, 123, 0]), (1.0, [0xb0, 64, 0])];
         let take = Take::new(1.1 + release_seconds(plugin));
-        let take = cues
-            .into_iter()
-            .fold(take, |take, (at, [status, a, b])| take.cue(at, Cue::Midi([status | channel, a, b])));
+        let take = events.into_iter().fold(take, |take, (at, [status, a, b])| {
+            take.event(at, HostEvent::Midi([status | channel, a, b]))
+        });
         let [left, _] = render(plugin, &reference(plugin), &sung(plugin, take));
         assert!(peak_db(between(&left, 0.9, 1.0)) > -45.0 && peak_db(&left[left.len() - 4800..]) < SILENT_DB);
     }
 }
 
 fn a_flood_of_notes_on_one_sample_ends_with_one_wildcard(plugin: Plugin) {
-    let notes = (0..16).flat_map(|channel| (21..85).map(move |key| Cue::Midi([0x90 | channel, key, 50])));
-    let take = notes.fold(Take::new(0.5 + 2.0 * release_seconds(plugin)), |take, cue| take.cue(0.1, cue));
-    let take = take.cue(0.3, Cue::NoteOff(quartet_tests::Address { channel: -1, key: -1, id: -1 }));
+    let notes =
+        (0..16).flat_map(|channel| (21..85).map(move |key| HostEvent::Midi([0x90 | channel, key, 50])));
+    let take =
+        notes.fold(Take::new(0.5 + 2.0 * release_seconds(plugin)), |take, event| take.event(0.1, event));
+    let take = take.event(0.3, HostEvent::NoteOff(quartet_tests::Address { channel: -1, key: -1, id: -1 }));
     let [left, _] = render(plugin, &reference(plugin), &sung(plugin, take));
     assert!(peak_db(between(&left, 0.2, 0.3)) > -45.0 && peak_db(&left[left.len() - 4800..]) < SILENT_DB);
 }

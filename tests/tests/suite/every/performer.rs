@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use quartet_tests::{Address, Cue, NoteExpressionType};
+use quartet_tests::{Address, HostEvent, NoteExpressionType};
 use shared_dsp::random::Random;
 
 use super::controllers::rpn;
@@ -34,7 +34,7 @@ fn same_key(a: Address, b: Address) -> bool {
 }
 
 pub struct Performer {
-    /// The sample of the next cue.
+    /// The sample of the next event.
     pub now: usize,
     /// Whether it also sets up MPE zones. No switch may then be moved under it.
     pub sets_zones: bool,
@@ -79,7 +79,7 @@ impl Performer {
     }
 
     /// What happens at one sample.
-    pub fn play(&mut self) -> Vec<Cue> {
+    pub fn play(&mut self) -> Vec<HostEvent> {
         let (zone, count) = (self.below(2), self.below(16));
         match self.below(40) {
             0 if self.sets_zones => {
@@ -95,7 +95,7 @@ impl Performer {
         }
     }
 
-    fn one(&mut self) -> Cue {
+    fn one(&mut self) -> HostEvent {
         // Half of it falls on four channels, so that events meet.
         let channel = if self.below(2) == 0 { [0, 1, 2, 15][self.below(4)] } else { self.below(16) as i16 };
         let (channel, key) = (channel, self.keys[self.below(self.keys.len())]);
@@ -103,62 +103,62 @@ impl Performer {
         let anywhere = Address { channel, key, id: -1 };
         let pick = self.below(self.notes.len());
         let held = self.notes.get(pick).map_or(anywhere, |note| note.address);
-        let cue = match self.below(26) {
-            0..=3 if self.notes.len() < 7 => Cue::Midi([0x90 | status, key as u8, value]),
+        let event = match self.below(26) {
+            0..=3 if self.notes.len() < 7 => HostEvent::Midi([0x90 | status, key as u8, value]),
             4 | 5 if self.notes.len() < 7 => {
                 self.next_id += 1;
-                Cue::NoteOn(Address { id: self.next_id, ..anywhere }, f64::from(value) / 127.0)
+                HostEvent::NoteOn(Address { id: self.next_id, ..anywhere }, f64::from(value) / 127.0)
             }
             6 | 20 | 21 if self.notes.len() < 7 => {
-                Cue::Midi([0x90 | held.channel as u8, held.key as u8, value])
+                HostEvent::Midi([0x90 | held.channel as u8, held.key as u8, value])
             }
-            7 => Cue::Midi([0x90 | held.channel as u8, held.key as u8, 0]),
-            8 => Cue::Midi([0x80 | status, key as u8, 64]),
-            9 => Cue::NoteOff(
+            7 => HostEvent::Midi([0x90 | held.channel as u8, held.key as u8, 0]),
+            8 => HostEvent::Midi([0x80 | status, key as u8, 64]),
+            9 => HostEvent::NoteOff(
                 [
                     Address { channel: -1, ..anywhere },
                     Address { key: -1, ..anywhere },
                     Address { channel: -1, key: -1, ..held },
                 ][self.below(3)],
             ),
-            10 | 11 => Cue::Midi([0xb0 | status, 64, [0, 127][self.below(2)]]),
-            12 => Cue::Midi([0xb0 | status, 123, 0]),
-            13 | 14 if self.bends => Cue::Midi([0xe0 | status, value, self.below(128) as u8]),
+            10 | 11 => HostEvent::Midi([0xb0 | status, 64, [0, 127][self.below(2)]]),
+            12 => HostEvent::Midi([0xb0 | status, 123, 0]),
+            13 | 14 if self.bends => HostEvent::Midi([0xe0 | status, value, self.below(128) as u8]),
             15 if self.bends => {
-                Cue::Expression(held, NoteExpressionType::Tuning, f64::from(self.random.bipolar()))
+                HostEvent::Expression(held, NoteExpressionType::Tuning, f64::from(self.random.bipolar()))
             }
-            16 => Cue::Midi([[0xd0 | status, value, 0], [0xb0 | status, 74, value]][self.below(2)]),
-            17 => Cue::Midi([0xb0 | status, [120, 121][self.below(2)], 0]),
-            18 => Cue::Midi([0xb0 | status, [7, 11][self.below(2)], 107 + value / 6]),
-            19 => Cue::Midi([0xb0 | status, 10, value / 2 + 16]),
-            22 => Cue::NoteOff(Address { id: -1, ..held }),
-            _ => Cue::NoteOff(held),
+            16 => HostEvent::Midi([[0xd0 | status, value, 0], [0xb0 | status, 74, value]][self.below(2)]),
+            17 => HostEvent::Midi([0xb0 | status, [120, 121][self.below(2)], 0]),
+            18 => HostEvent::Midi([0xb0 | status, [7, 11][self.below(2)], 107 + value / 6]),
+            19 => HostEvent::Midi([0xb0 | status, 10, value / 2 + 16]),
+            22 => HostEvent::NoteOff(Address { id: -1, ..held }),
+            _ => HostEvent::NoteOff(held),
         };
-        self.follow(cue);
-        cue
+        self.follow(event);
+        event
     }
 
     /// Lift just the keys and pedals that the model has down. A plugin that disagrees is left sounding.
     /// It must come too late to be taken for an overlap.
-    pub fn let_go(&mut self) -> Vec<Cue> {
+    pub fn let_go(&mut self) -> Vec<HostEvent> {
         assert!(self.open.iter().all(|note| self.now - note.at > LONGEST_OVERLAP));
-        let keys = self.notes.iter().filter(|note| note.down).map(|note| Cue::NoteOff(note.address));
+        let keys = self.notes.iter().filter(|note| note.down).map(|note| HostEvent::NoteOff(note.address));
         let pedals = (0..16)
             .filter(|&channel| self.pedals[usize::from(channel)])
-            .map(|channel| Cue::Midi([0xb0 | channel, 64, 0]));
-        let cues: Vec<Cue> = keys.chain(pedals).collect();
-        cues.iter().for_each(|&cue| self.follow(cue));
-        cues
+            .map(|channel| HostEvent::Midi([0xb0 | channel, 64, 0]));
+        let events: Vec<HostEvent> = keys.chain(pedals).collect();
+        events.iter().for_each(|&event| self.follow(event));
+        events
     }
 
-    fn follow(&mut self, cue: Cue) {
+    fn follow(&mut self, event: HostEvent) {
         let midi = |status: u8, key: i16| Address { channel: i16::from(status & 15), key, id: -1 };
-        match cue {
-            Cue::Midi([status @ 0x90..0xa0, key, 1..128]) => self.press(midi(status, key.into())),
-            Cue::NoteOn(address, _) => self.press(address),
-            Cue::Midi([status @ 0x80..0xa0, key, _]) => self.end(midi(status, key.into())),
-            Cue::NoteOff(address) => self.end(address),
-            Cue::Midi([status @ 0xb0..0xc0, number @ (120 | 123), _]) => {
+        match event {
+            HostEvent::Midi([status @ 0x90..0xa0, key, 1..128]) => self.press(midi(status, key.into())),
+            HostEvent::NoteOn(address, _) => self.press(address),
+            HostEvent::Midi([status @ 0x80..0xa0, key, _]) => self.end(midi(status, key.into())),
+            HostEvent::NoteOff(address) => self.end(address),
+            HostEvent::Midi([status @ 0xb0..0xc0, number @ (120 | 123), _]) => {
                 let own = midi(status, -1);
                 self.open.retain(|note| !fits(own, note.address));
                 let zones = self.zones;
@@ -169,7 +169,7 @@ impl Performer {
                 self.notes.retain(|note| number != 120 || !is_ruled(note));
                 self.notes.iter_mut().filter(|note| is_ruled(note)).for_each(|note| note.down = false);
             }
-            Cue::Midi([status @ 0xb0..0xc0, number @ (64 | 121), value]) => {
+            HostEvent::Midi([status @ 0xb0..0xc0, number @ (64 | 121), value]) => {
                 self.pedals[usize::from(status & 15)] = number == 64 && value >= 64
             }
             _ => {}

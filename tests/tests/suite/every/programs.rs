@@ -5,7 +5,7 @@ use std::path::Path;
 
 use quartet_tests::daw::{Daw, Format, wait_for};
 use quartet_tests::signal::{between, corner_db, difference_db, peak_db};
-use quartet_tests::{Blocks, Cue, Plugin, Recipe, Take, bundle, load, play, render};
+use quartet_tests::{Blocks, HostEvent, Plugin, Recipe, Take, bundle, load, play, render};
 use serde_json::Value;
 
 use super::{SILENT_DB, for_every_plugin, reference, release_seconds, sung};
@@ -19,8 +19,8 @@ for_every_plugin!(
     program_changes_give_the_same_audio_at_any_block_size,
 );
 
-fn program(number: usize) -> Cue {
-    Cue::Midi([0xc0, number as u8, 0])
+fn program(number: usize) -> HostEvent {
+    HostEvent::Midi([0xc0, number as u8, 0])
 }
 
 fn listening(recipe: Recipe) -> Recipe {
@@ -54,7 +54,7 @@ fn every_program_sounds_and_saves_as_its_preset_does(plugin: Plugin) {
     let (mut instance, note) =
         (load(plugin, &listening(Recipe::default())), Take::new(0.4).bpm(120.0).note(57, 100, 0.0, 0.3));
     for (number, name) in bundle(plugin).description.presets.iter().enumerate() {
-        let chosen = play(&mut instance, &sung(plugin, note.clone().cue(0.0, program(number))));
+        let chosen = play(&mut instance, &sung(plugin, note.clone().event(0.0, program(number))));
         let mut wanted = load(plugin, &listening(Recipe::preset(name)));
         let difference =
             difference_db(&play(&mut wanted, &sung(plugin, note.clone())).concat(), &chosen.concat());
@@ -67,20 +67,22 @@ fn every_program_sounds_and_saves_as_its_preset_does(plugin: Plugin) {
 
 fn program_changes_do_nothing_until_switched_on(plugin: Plugin) {
     let take = sung(plugin, Take::new(0.5).note(57, 100, 0.1, 0.3));
-    let changes = take.clone().cue(0.0, program(1)).control(0.2, 0, 1).cue(0.2, program(2));
+    let changes = take.clone().event(0.0, program(1)).control(0.2, 0, 1).event(0.2, program(2));
     assert!(render(plugin, &Recipe::default(), &take) == render(plugin, &Recipe::default(), &changes));
 }
 
 fn a_program_change_under_held_notes_neither_clicks_nor_sticks(plugin: Plugin) {
     let (presets, home) = (&bundle(plugin).description.presets, reference(plugin).preset.unwrap());
     let mut instance = load(plugin, &listening(Recipe::preset(&home)));
-    let held =
-        Take::new(0.7).control(0.0, 64, 127).note(45, 70, 0.0, 0.2).cue(0.0, Cue::Midi([0x90, 52, 70]));
+    let held = Take::new(0.7)
+        .control(0.0, 64, 127)
+        .note(45, 70, 0.0, 0.2)
+        .event(0.0, HostEvent::Midi([0x90, 52, 70]));
     let [steady, _] = play(&mut instance, &sung(plugin, held.clone()));
     for (number, name) in presets.iter().enumerate().filter(|(_, name)| **name != home).step_by(3) {
         let at = 0.4 + 0.0007 * number as f64;
         let take = Take { frames: ((1.0 + release_seconds(plugin)) * 48_000.0) as usize, ..held.clone() };
-        let take = take.cue(at, program(number)).cue(0.6, program(number_of(plugin, &home)));
+        let take = take.event(at, program(number)).event(0.6, program(number_of(plugin, &home)));
         let take = take.note(60, 90, 0.7, 0.1).control(0.85, 64, 0);
         let [left, _] = play(&mut instance, &sung(plugin, take));
         let [before, across] =
@@ -95,7 +97,7 @@ fn program_changes_give_the_same_audio_at_any_block_size(plugin: Plugin) {
     let count = bundle(plugin).description.presets.len();
     let take = (0..8).fold(Take::new(1.3).bpm(120.0), |take, step| {
         let at = 0.15 * step as f64;
-        take.cue(at + 0.0013, program((5 * step + 1) % count)).note(
+        take.event(at + 0.0013, program((5 * step + 1) % count)).note(
             57,
             100,
             at + [0.0013, 0.005, 0.03][step % 3],
@@ -119,9 +121,9 @@ fn the_host_hears_of_a_program_and_the_same_one_again_undoes_no_edit() {
         let mut daw = format.open(Plugin::Piano, &listening(Recipe::default()));
         let (mut audio, dry) = (daw.activate(), program(number_of(Plugin::Piano, "Dry Grand")));
         Take::new(0.1)
-            .cue(0.0, dry)
-            .cue(0.03, Cue::param("hardness", 0.9))
-            .cue(0.06, dry)
+            .event(0.0, dry)
+            .event(0.03, HostEvent::param("hardness", 0.9))
+            .event(0.06, dry)
             .play(&mut *audio)
             .unwrap();
         assert!((daw.value("hardness") - 0.9).abs() < 1e-6 && preset_name(&daw.save()) == "Dry Grand");
@@ -143,7 +145,7 @@ fn a_song_plays_on_through_a_program_change() {
     state["fields"]["document"] = document.to_string().into();
     let mut instance = bundle(Plugin::Synth).instance().unwrap();
     instance.load(state.to_string().as_bytes()).unwrap();
-    let take = Take::new(4.0).bpm(120.0).cue(1.0, program(number_of(Plugin::Synth, "Init Saw")));
+    let take = Take::new(4.0).bpm(120.0).event(1.0, program(number_of(Plugin::Synth, "Init Saw")));
     let [left, _] = play(&mut instance, &take);
     let saved: Value = serde_json::from_slice(&instance.save().unwrap()).unwrap();
     let kept: Value = serde_json::from_str(saved["fields"]["document"].as_str().unwrap()).unwrap();
@@ -169,13 +171,13 @@ fn the_users_presets_are_bank_1_and_keep_their_numbers_as_others_come() {
         for (selects, number, name) in [([1, 0], 0, "Second Verse"), ([0, 1], 2, "Intro"), ([1, 1], 1, "Big")]
         {
             let take = Take::new(0.01).control(0.0, 0, selects[0]).control(0.0, 32, selects[1]);
-            take.cue(0.0, program(number)).play(&mut *audio).unwrap();
+            take.event(0.0, program(number)).play(&mut *audio).unwrap();
             wait_for(&mut *daw, name, |daw| {
                 Take::new(0.01).play(&mut *audio).unwrap();
                 preset_name(&daw.save()) == name
             });
         }
-        let [alone, after_none] = [Take::new(0.3), Take::new(0.3).cue(0.1, program(99))].map(|take| {
+        let [alone, after_none] = [Take::new(0.3), Take::new(0.3).event(0.1, program(99))].map(|take| {
             audio.reset();
             take.control(0.0, 0, 1).note(60, 100, 0.0, 0.3).play(&mut *audio).unwrap()
         });

@@ -1,7 +1,7 @@
 //! A key that is played again while its last note still sounds.
 
 use quartet_tests::signal::{between, peak_db, rms_db};
-use quartet_tests::{Address, Cue, Plugin, Recipe, Take, bundle, render};
+use quartet_tests::{Address, HostEvent, Plugin, Recipe, Take, bundle, render};
 
 use super::{SILENT_DB, for_every_plugin, plain, release_seconds};
 
@@ -11,18 +11,18 @@ for_every_plugin!(
     a_legato_run_on_one_key_sounds_to_its_end,
 );
 
-fn on(id: i32) -> Cue {
-    Cue::NoteOn(Address { channel: 0, key: 57, id }, 0.8)
+fn on(id: i32) -> HostEvent {
+    HostEvent::NoteOn(Address { channel: 0, key: 57, id }, 0.8)
 }
 
-fn off(id: i32) -> Cue {
-    Cue::NoteOff(Address { channel: 0, key: 57, id })
+fn off(id: i32) -> HostEvent {
+    HostEvent::NoteOff(Address { channel: 0, key: 57, id })
 }
 
 /// The level at 1.4 s, and the peak when all should have ended.
-fn levels(plugin: Plugin, cues: &[(f64, Cue)]) -> (f32, f32) {
+fn levels(plugin: Plugin, events: &[(f64, HostEvent)]) -> (f32, f32) {
     let take = Take::new(1.6 + release_seconds(plugin));
-    let [left, _] = plain(plugin, cues.iter().fold(take, |take, &(at, cue)| take.cue(at, cue)));
+    let [left, _] = plain(plugin, events.iter().fold(take, |take, &(at, event)| take.event(at, event)));
     (rms_db(between(&left, 1.3, 1.5)), peak_db(&left[left.len() - 4800..]))
 }
 
@@ -33,9 +33,12 @@ fn a_late_note_off_leaves_the_next_note_to_its_own(plugin: Plugin) {
     for ([first, second, late, last], overlap) in
         numberings.into_iter().flat_map(|ids| [0.0, 0.01, 0.15].map(|overlap| (ids, overlap)))
     {
-        let cues = [(0.1, on(first)), (0.5, on(second)), (0.5 + overlap, off(late)), (1.5, off(last))];
-        let (level, end) = levels(plugin, &cues);
-        assert!((level - tidy).abs() < 3.0 && end < SILENT_DB, "{cues:?}: {level} for {tidy}, then {end} dB");
+        let events = [(0.1, on(first)), (0.5, on(second)), (0.5 + overlap, off(late)), (1.5, off(last))];
+        let (level, end) = levels(plugin, &events);
+        assert!(
+            (level - tidy).abs() < 3.0 && end < SILENT_DB,
+            "{events:?}: {level} for {tidy}, then {end} dB"
+        );
     }
     let (level, end) = levels(plugin, &[(0.1, on(1)), (0.5, on(2)), (1.0, off(1)), (1.5, off(2))]);
     assert!((level - tidy).abs() < 3.0 && end < SILENT_DB, "by ID: {level} for {tidy}, then {end} dB");
@@ -51,9 +54,9 @@ fn two_note_ons_and_one_note_off_end_in_silence(plugin: Plugin) {
 
 fn a_legato_run_on_one_key_sounds_to_its_end(plugin: Plugin) {
     let starts = (0..8).map(|step| 0.1 + 0.125 * f64::from(step));
-    let mut cues: Vec<_> = starts.flat_map(|at| [(at, on(-1)), (at + 0.17, off(-1))]).collect();
-    cues[15].0 = 1.5;
-    let (level, end) = levels(plugin, &cues);
+    let mut events: Vec<_> = starts.flat_map(|at| [(at, on(-1)), (at + 0.17, off(-1))]).collect();
+    events[15].0 = 1.5;
+    let (level, end) = levels(plugin, &events);
     assert!(level > -45.0 && end < SILENT_DB, "{level} dB, then {end}");
 }
 

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 use quartet_tests::signal::{difference_db, peak_db};
-use quartet_tests::{Cue, Instance, Plugin, Process, Recipe, Take, bundle, load, play, render};
+use quartet_tests::{HostEvent, Instance, Plugin, Process, Recipe, Take, bundle, load, play, render};
 use serde_json::{Value, json};
 
 use super::frozen::saved_states;
@@ -44,7 +44,7 @@ fn a_new_process_plays_a_saved_state_the_same_before_or_after_activation(plugin:
     for (n, (_, state)) in saved_states(plugin).iter().enumerate() {
         let mut instance = bundle(plugin).instance().unwrap();
         instance.load(state).unwrap();
-        play(&mut instance, &Take::new(0.01).cue(0.0, Cue::param("output", 0.7321)));
+        play(&mut instance, &Take::new(0.01).event(0.0, HostEvent::param("output", 0.7321)));
         std::fs::write(folder.path().join(format!("{n}.audio")), bytes(&play(&mut instance, &take))).unwrap();
         std::fs::write(folder.path().join(format!("{n}.json")), instance.save().unwrap()).unwrap();
     }

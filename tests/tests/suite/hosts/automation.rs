@@ -2,7 +2,7 @@
 
 use quartet_tests::daw::Format;
 use quartet_tests::signal::{between, difference_db, rms_db};
-use quartet_tests::{Blocks, Cue, Habits, Plugin, Recipe, Take, bundle};
+use quartet_tests::{Blocks, Habits, HostEvent, Plugin, Recipe, Take, bundle};
 
 fn sine() -> Recipe {
     Recipe::preset("Init Saw").set("analog_osc1_wave", "Sine")
@@ -29,10 +29,11 @@ fn fade(block: usize, note_start: f64) -> Vec<f32> {
         ..Take::new(0.0).note(93, 100, note_start, 1.0)
     };
     let [from, to] = [0.0, -24.0].map(output_at);
-    let point =
-        |end: usize| (end - 1, Cue::param("output", from + (to - from) * end as f64 / take.frames as f64));
+    let point = |end: usize| {
+        (end - 1, HostEvent::param("output", from + (to - from) * end as f64 / take.frames as f64))
+    };
     let points: Vec<_> = (block..=take.frames).step_by(block).map(point).collect();
-    take.cues.extend(points);
+    take.events.extend(points);
     play(&take)
 }
 
@@ -44,8 +45,9 @@ fn a_ramp_sounds_the_same_at_any_block_size_and_is_on_time() {
         assert!(difference_db(&fine, &coarse) < -70.0, "{} dB", difference_db(&fine, &coarse));
     }
     let (faded, [from, to]) = (fade(4096, 0.0), [0.0, -24.0].map(output_at));
-    let halfway =
-        play(&Take::new(0.6).cue(0.0, Cue::param("output", (from + to) / 2.0)).note(93, 100, 0.0, 1.0));
+    let halfway = play(
+        &Take::new(0.6).event(0.0, HostEvent::param("output", (from + to) / 2.0)).note(93, 100, 0.0, 1.0),
+    );
     let [heard, wanted] = [&faded, &halfway].map(|audio| rms_db(between(audio, 0.251, 0.261)));
     assert!((heard - wanted).abs() < 0.1, "{heard} dB, not {wanted}");
 }
@@ -54,11 +56,11 @@ fn a_ramp_sounds_the_same_at_any_block_size_and_is_on_time() {
 fn a_jump_on_a_blocks_first_sample_glides_even_if_a_ramp_follows_it() {
     let held = Take { blocks: Blocks::Fixed(4096), ..Take::new(0.3).note(45, 100, 0.0, 1.0) };
     let mut jumped = held.clone();
-    jumped
-        .cues
-        .extend([(4096, -20.0), (8191, -20.1)].map(|(at, db)| (at, Cue::param("output", output_at(db)))));
+    jumped.events.extend(
+        [(4096, -20.0), (8191, -20.1)].map(|(at, db)| (at, HostEvent::param("output", output_at(db)))),
+    );
     let mut stepped = held;
-    stepped.cues.push((4096, Cue::param("output", output_at(-20.0))));
+    stepped.events.push((4096, HostEvent::param("output", output_at(-20.0))));
     let [wanted, _] = quartet_tests::render(Plugin::Synth, &sine(), &stepped);
     let difference = difference_db(&wanted[4096..8192], &play(&jumped)[4096..8192]);
     assert!(difference < -45.0, "{difference} dB from CLAP's glide");

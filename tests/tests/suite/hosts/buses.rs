@@ -2,7 +2,7 @@
 
 use quartet_tests::daw::Format;
 use quartet_tests::signal::{Spectrum, between, cents, difference_db, peak_db, vowel};
-use quartet_tests::{Block, Cue, Habits, Layout, Plugin, Recipe, Take};
+use quartet_tests::{Block, Habits, HostEvent, Layout, Plugin, Recipe, Take};
 
 use super::{for_both_formats, in_own_process};
 use crate::every::reference;
@@ -39,8 +39,10 @@ fn a_mono_voice_takes_a_mono_sidechain(format: Format) {
         );
         assert!(daw.set_layout(layout), "{layout:?}");
         let voice = vowel(220.0, 1.0, 48_000.0);
-        let take =
-            Take { sidechain: [voice.clone(), voice], ..Take::new(1.0).cue(0.0, Cue::Midi([0x90, 64, 100])) };
+        let take = Take {
+            sidechain: [voice.clone(), voice],
+            ..Take::new(1.0).event(0.0, HostEvent::Midi([0x90, 64, 100]))
+        };
         for side in take.play(&mut *daw.activate()).unwrap() {
             let sung = between(&side, 0.3, 0.9);
             let error = cents(Spectrum::new(sung, 48_000.0).pitch_near(329.63), 329.63);

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::atomic::Ordering::Relaxed;
 
 use quartet_tests::daw::{Format, wait_for};
-use quartet_tests::{Cue, Plugin, Recipe, Take, bundle, load, param_number};
+use quartet_tests::{HostEvent, Plugin, Recipe, Take, bundle, load, param_number};
 use shared_dsp::audio::Audio;
 use shared_dsp::random::Random;
 
@@ -55,7 +55,7 @@ fn macros_have_the_names_that_the_preset_gave_them(format: Format) {
 fn the_synths_drums_are_named_while_they_play(format: Format) {
     let mut daw = format.open(Plugin::Synth, &Recipe::preset("Init Saw"));
     assert!(daw.note_names().is_empty());
-    Take::new(0.5).cue(0.0, Cue::param("drums_on", 1.0)).play(&mut *daw.activate()).unwrap();
+    Take::new(0.5).event(0.0, HostEvent::param("drums_on", 1.0)).play(&mut *daw.activate()).unwrap();
     wait_for(&mut *daw, "word of the new names", |daw| daw.heard().renamed_notes.load(Relaxed) > 0);
     let names = daw.note_names();
     assert_eq!([36, 38, 42].map(|key| names[&key].as_str()), ["Kick", "Snare", "Closed Hat"]);
@@ -108,7 +108,7 @@ fn the_voice_count_is_one_in_mono_and_legato() {
         let (mut audio, poly) = (instance.activate(48_000.0, 256).unwrap(), instance.voice_count().unwrap());
         for (choice, wanted) in [(1.0, 1), (0.0, poly), (2.0, 1)] {
             let changes = instance.heard.voice_changes.load(Relaxed);
-            Take::new(0.5).cue(0.0, Cue::param(mode, choice)).play(&mut audio).unwrap();
+            Take::new(0.5).event(0.0, HostEvent::param(mode, choice)).play(&mut audio).unwrap();
             let is_told = (0..5000).any(|_| {
                 std::thread::sleep(std::time::Duration::from_millis(2));
                 instance.idle();

@@ -2,7 +2,9 @@
 
 use quartet_tests::daw::Format;
 use quartet_tests::signal::{Spectrum, between, cents, difference_db, peak_db};
-use quartet_tests::{Address, Block, Blocks, Cue, NoteExpressionType, Plugin, Recipe, Stereo, Take, bundle};
+use quartet_tests::{
+    Address, Block, Blocks, HostEvent, NoteExpressionType, Plugin, Recipe, Stereo, Take, bundle,
+};
 
 use super::for_both_formats;
 use crate::every::{phrase, reference, sung};
@@ -24,9 +26,12 @@ fn render(format: Format, plugin: Plugin, recipe: &Recipe, take: &Take) -> Stere
 fn both_formats_give_the_same_audio() {
     for plugin in Plugin::ALL {
         let note = Address { key: 60, ..A3 };
-        let take = phrase(plugin, 1.2).cue(0.2, Cue::param("output", 0.7)).cue(0.21, Cue::NoteOn(note, 0.9));
-        let take =
-            take.cue(0.3, Cue::Expression(note, NoteExpressionType::Pan, 0.25)).cue(0.9, Cue::NoteOff(note));
+        let take = phrase(plugin, 1.2)
+            .event(0.2, HostEvent::param("output", 0.7))
+            .event(0.21, HostEvent::NoteOn(note, 0.9));
+        let take = take
+            .event(0.3, HostEvent::Expression(note, NoteExpressionType::Pan, 0.25))
+            .event(0.9, HostEvent::NoteOff(note));
         for preset in bundle(plugin).description.presets.iter().step_by(5) {
             let [clap, vst3] = [Format::Clap, Format::Vst3]
                 .map(|format| render(format, plugin, &Recipe::preset(preset), &take).concat());
@@ -36,10 +41,10 @@ fn both_formats_give_the_same_audio() {
 }
 
 fn a_note_that_shares_its_sample_with_a_parameter_starts_on_it(format: Format) {
-    let (note, recipe) = (Cue::NoteOn(A3, 1.0), reference(Plugin::Synth));
-    let param = Cue::param("analog_osc1_wave", 0.0);
-    let [first, second] = [[param, note], [note, param]].map(|cues| {
-        let take = Take { cues: cues.map(|cue| (100, cue)).into(), ..Take::new(0.05) };
+    let (note, recipe) = (HostEvent::NoteOn(A3, 1.0), reference(Plugin::Synth));
+    let param = HostEvent::param("analog_osc1_wave", 0.0);
+    let [first, second] = [[param, note], [note, param]].map(|events| {
+        let take = Take { events: events.map(|event| (100, event)).into(), ..Take::new(0.05) };
         render(format, Plugin::Synth, &recipe, &take).concat()
     });
     assert!(first[..100] == [0.0; 100] && peak_db(&first[100..104]) > -140.0);
@@ -51,7 +56,9 @@ fn slide_is_heard_and_the_expression_beside_it_is_not(format: Format) {
         Recipe::preset("Init Saw").set("analog_slot1_source", "Slide").set("analog_slot1_target", "Pitch");
     let recipe = recipe.set("analog_slot1_amount", 0.5);
     for (kind, hz) in [(NoteExpressionType::Brightness, 440.0), (NoteExpressionType::Expression, 220.0)] {
-        let take = Take::new(0.6).cue(0.0, Cue::NoteOn(A3, 1.0)).cue(0.05, Cue::Expression(A3, kind, 1.0));
+        let take = Take::new(0.6)
+            .event(0.0, HostEvent::NoteOn(A3, 1.0))
+            .event(0.05, HostEvent::Expression(A3, kind, 1.0));
         let [left, _] = render(format, Plugin::Synth, &recipe, &take);
         let (loudest, _) = Spectrum::new(between(&left, 0.2, 0.6), 48_000.0).peak(100.0, 1000.0);
         assert!(cents(loudest, hz).abs() < 1.0, "{kind:?}: {loudest} Hz");
@@ -63,8 +70,8 @@ fn a_vst3_note_starts_at_its_tuning_and_an_expression_adds_to_it() {
     for (plugin, id) in Plugin::ALL.into_iter().flat_map(|plugin| [(plugin, 7), (plugin, -1)]) {
         let recipe = if plugin == Plugin::Synth { Recipe::preset("Init Saw") } else { reference(plugin) };
         let pitches = |tuning: f64| {
-            let take = Take::new(1.4).cue(0.0, Cue::TunedNoteOn(Address { id, ..A3 }, 0.8, tuning));
-            let take = take.cue(0.7, Cue::Expression(A3, NoteExpressionType::Tuning, 0.25));
+            let take = Take::new(1.4).event(0.0, HostEvent::TunedNoteOn(Address { id, ..A3 }, 0.8, tuning));
+            let take = take.event(0.7, HostEvent::Expression(A3, NoteExpressionType::Tuning, 0.25));
             let [left, _] = render(Format::Vst3, plugin, &recipe, &sung(plugin, take));
             [0.2, 0.9]
                 .map(|start| Spectrum::new(between(&left, start, start + 0.5), 48_000.0).pitch_near(220.0))
@@ -87,9 +94,9 @@ fn a_vst3_call_of_no_samples_ends_its_note_and_moves_its_knob() {
         let mut daw = Format::Vst3.open(plugin, &reference(plugin));
         let mut audio = daw.activate();
         let [held, _] =
-            sung(plugin, Take::new(0.4).cue(0.0, Cue::NoteOn(A3, 0.8))).play(&mut *audio).unwrap();
-        let cues = &[(0, Cue::NoteOff(A3)), (0, Cue::param("output", 0.75))];
-        audio.process(Block { cues, ..Block::default() }).unwrap();
+            sung(plugin, Take::new(0.4).event(0.0, HostEvent::NoteOn(A3, 0.8))).play(&mut *audio).unwrap();
+        let events = &[(0, HostEvent::NoteOff(A3)), (0, HostEvent::param("output", 0.75))];
+        audio.process(Block { events, ..Block::default() }).unwrap();
         assert!((daw.value("output") - 0.75).abs() < 1e-6);
         let [after, _] = sung(plugin, Take::new(3.1)).play(&mut *audio).unwrap();
         assert!(peak_db(&held) > -40.0 && peak_db(between(&after, 3.0, 3.1)) < -80.0, "{plugin:?}");
@@ -100,7 +107,8 @@ fn more_events_than_the_agenda_holds_leave_no_note_hanging(format: Format) {
     let mut take = Take { blocks: Blocks::Fixed(4096), ..Take::new(0.6) };
     for n in 0..20_000 {
         let key = 30 + (n % 60) as u8;
-        take.cues.extend([(n / 5, Cue::Midi([0x90, key, 20])), (n / 5, Cue::Midi([0x80, key, 64]))]);
+        take.events
+            .extend([(n / 5, HostEvent::Midi([0x90, key, 20])), (n / 5, HostEvent::Midi([0x80, key, 64]))]);
     }
     let [left, _] =
         render(format, Plugin::Synth, &reference(Plugin::Synth), &take.note(100, 100, 0.085, 0.2));
@@ -109,13 +117,13 @@ fn more_events_than_the_agenda_holds_leave_no_note_hanging(format: Format) {
 
 #[test]
 fn a_switch_that_shares_its_sample_with_a_note_holds_for_it_in_either_order() {
-    let (note, lower) = (Cue::NoteOn(A3, 0.8), Cue::param("octave", 0.0));
+    let (note, lower) = (HostEvent::NoteOn(A3, 0.8), HostEvent::param("octave", 0.0));
     let [first, second] = [[lower, note], [note, lower]].map(|[first, second]| {
-        let take = Take::new(0.2).cue(0.01, first).cue(0.01, second);
+        let take = Take::new(0.2).event(0.01, first).event(0.01, second);
         render(Format::Clap, Plugin::Piano, &reference(Plugin::Piano), &take).concat()
     });
     let unmoved =
-        render(Format::Clap, Plugin::Piano, &reference(Plugin::Piano), &Take::new(0.2).cue(0.01, note));
+        render(Format::Clap, Plugin::Piano, &reference(Plugin::Piano), &Take::new(0.2).event(0.01, note));
     assert!(first == second && first != unmoved.concat());
 }
 
@@ -125,8 +133,8 @@ fn a_parameter_inside_a_block_leaves_the_songs_position_alone() {
         Recipe::preset("Init Saw").set("analog_lfo1_mode", "Tempo").set("analog_slot8_source", "LFO 1");
     let recipe = recipe.set("analog_slot8_target", "Level").set("analog_slot8_amount", 0.9);
     let plain = Take { blocks: Blocks::Fixed(4096), ..Take::new(0.6).bpm(120.0).note(57, 100, 0.0, 0.6) };
-    let touched =
-        (1..6).fold(plain.clone(), |take, n| take.cue(0.1 * f64::from(n), Cue::param("drums_tone", 0.5)));
+    let touched = (1..6)
+        .fold(plain.clone(), |take, n| take.event(0.1 * f64::from(n), HostEvent::param("drums_tone", 0.5)));
     let [plain, touched] =
         [plain, touched].map(|take| render(Format::Clap, Plugin::Synth, &recipe, &take).concat());
     assert!(difference_db(&plain, &touched) < -80.0, "{} dB", difference_db(&plain, &touched));

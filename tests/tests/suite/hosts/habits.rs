@@ -2,7 +2,7 @@
 
 use quartet_tests::daw::{Daw, Format, Vst3};
 use quartet_tests::signal::{Spectrum, between, cents, difference_db, peak_db, vowel};
-use quartet_tests::{Address, Cue, Habits, Plugin, Recipe, Take, bundle};
+use quartet_tests::{Address, Habits, HostEvent, Plugin, Recipe, Take, bundle};
 use serde_json::Value;
 
 use super::{for_both_formats, in_own_process};
@@ -44,7 +44,7 @@ fn stop_lifts_a_pedal_that_went_down_during_the_song_but_not_one_from_before(plu
             let mut audio = daw.activate();
             let mut takes =
                 [Take::new(0.1), Take::new(0.5).bpm(120.0).note(57, 100, 0.1, 0.2), Take::new(1.0)];
-            takes[usize::from(!is_from_before)].cues.push((0, Cue::Midi([0xb0, 64, 127])));
+            takes[usize::from(!is_from_before)].events.push((0, HostEvent::Midi([0xb0, 64, 127])));
             let [_, _, stopped] =
                 takes.map(|take| take.mono_input(&vowel(220.0, 1.0, 48_000.0)).play(&mut *audio).unwrap());
             peak_db(&stopped[0][38_400..])
@@ -91,7 +91,9 @@ fn the_hidden_parameters_defaults_change_nothing_even_under_a_held_note(plugin: 
 #[test]
 fn the_hidden_parameters_state_neutral_defaults_and_read_back_what_was_sent() {
     let mut daw = Vst3::open(Plugin::Synth, &Recipe::default(), "Test");
-    let sent = Take::new(0.01).cue(0.0, Cue::Midi([0xb3, 7, 40])).cue(0.0, Cue::Midi([0xe3, 127, 127]));
+    let sent = Take::new(0.01)
+        .event(0.0, HostEvent::Midi([0xb3, 7, 40]))
+        .event(0.0, HostEvent::Midi([0xe3, 127, 127]));
     sent.play(&mut *daw.activate()).unwrap();
     let centre = 64.0 / 127.0;
     for (channel, number, wanted) in [
@@ -112,7 +114,10 @@ fn the_hidden_parameters_state_neutral_defaults_and_read_back_what_was_sent() {
 
 fn a_reset_keeps_volume_pan_and_wheels_but_no_note_and_no_pedal(plugin: Plugin) {
     let set = |take: Take| {
-        take.control(0.0, 7, 50).control(0.0, 10, 20).control(0.0, 1, 90).cue(0.0, Cue::Midi([0xe0, 0, 100]))
+        take.control(0.0, 7, 50)
+            .control(0.0, 10, 20)
+            .control(0.0, 1, 90)
+            .event(0.0, HostEvent::Midi([0xe0, 0, 100]))
     };
     let note = sung(plugin, Take::new(1.0).note(60, 100, 0.1, 0.3));
     for format in [Format::Clap, Format::Vst3] {
@@ -151,9 +156,10 @@ fn a_clap_note_of_velocity_zero_plays_and_is_reported_when_it_ends(plugin: Plugi
     let (mut daw, note) =
         (Format::Clap.open(plugin, &reference(plugin)), Address { channel: 0, key: 57, id: 5 });
     let mut audio = daw.activate();
-    let [held, _] = sung(plugin, Take::new(0.4).cue(0.0, Cue::NoteOn(note, 0.0))).play(&mut *audio).unwrap();
+    let [held, _] =
+        sung(plugin, Take::new(0.4).event(0.0, HostEvent::NoteOn(note, 0.0))).play(&mut *audio).unwrap();
     assert!(peak_db(&held) > -120.0 && daw.heard().ended.lock().unwrap().is_empty());
-    sung(plugin, Take::new(0.6).cue(0.0, Cue::NoteOff(note))).play(&mut *audio).unwrap();
+    sung(plugin, Take::new(0.6).event(0.0, HostEvent::NoteOff(note))).play(&mut *audio).unwrap();
     assert_eq!(*daw.heard().ended.lock().unwrap(), [note]);
 }
 
@@ -163,7 +169,7 @@ fn no_call_needs_more_than_128_kb_of_stack(plugin: Plugin) {
         let mut states =
             crate::every::saved_states(plugin).into_iter().map(|state| state.1).collect::<Vec<_>>();
         states.push(bundle(plugin).state(&Recipe::default().set("program_change", "on")).unwrap().0.into());
-        let take = phrase(plugin, 0.5).cue(0.4, Cue::Midi([0xc0, 1, 0]));
+        let take = phrase(plugin, 0.5).event(0.4, HostEvent::Midi([0xc0, 1, 0]));
         let host = move || {
             for format in [Format::Clap, Format::Vst3] {
                 let mut daw = format.open_library(&xtask::build::bundled(plugin, format.extension()));

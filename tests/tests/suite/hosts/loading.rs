@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use quartet_tests::daw::{Format, wait_for};
 use quartet_tests::signal::{between, difference_db, peak_db, vowel};
-use quartet_tests::{Cue, Plugin, Recipe, Take, bundle};
+use quartet_tests::{HostEvent, Plugin, Recipe, Take, bundle};
 
 use super::{for_both_formats, in_own_process};
 use crate::sampler::with_sample;
@@ -81,10 +81,10 @@ fn an_offline_render_waits_for_a_large_preset(format: Format) {
         let mut daw = format.open(Plugin::Synth, &Recipe::preset("Init Saw").set("program_change", "on"));
         daw.set_offline();
         let mut audio = daw.activate();
-        let changed = note.control(0.0, 0, 1).cue(0.0, Cue::Midi([0xc0, 0, 0]));
+        let changed = note.control(0.0, 0, 1).event(0.0, HostEvent::Midi([0xc0, 0, 0]));
         assert!(difference_db(&wanted, &changed.play(&mut *audio).unwrap().concat()) < -80.0);
         // A program that does not exist must not hold the render up.
-        let missing = Take::new(0.3).cue(0.0, Cue::Midi([0xc0, 99, 0])).note(57, 100, 0.01, 0.2);
+        let missing = Take::new(0.3).event(0.0, HostEvent::Midi([0xc0, 99, 0])).note(57, 100, 0.01, 0.2);
         assert!(peak_db(between(&missing.play(&mut *audio).unwrap()[0], 0.05, 0.2)) > -40.0);
     });
 }
@@ -100,7 +100,7 @@ fn an_offline_render_does_not_wait_for_a_program_once_a_state_has_switched_progr
         daw.load(state(Plugin::Sampler, &off).as_bytes());
         let loaded = daw.save()["params"].clone();
         let render = std::thread::spawn(move || {
-            Take::new(0.1).cue(0.0, Cue::Midi([0xc0, 1, 0])).play(&mut *audio).unwrap();
+            Take::new(0.1).event(0.0, HostEvent::Midi([0xc0, 1, 0])).play(&mut *audio).unwrap();
             audio
         });
         wait_for(&mut *daw, "the render", |_| render.is_finished());

@@ -9,13 +9,13 @@ use libloading::Library;
 use quartet_tests::daw::Format;
 use quartet_tests::editor::Editor;
 use quartet_tests::signal::{between, difference_db, peak_db};
-use quartet_tests::{Blocks, Cue, Plugin, Take, load, render};
+use quartet_tests::{Blocks, HostEvent, Plugin, Take, load, render};
 use shared_dsp::math::key_to_hz;
 
 use super::{for_both_formats, in_own_process};
+use crate::common::toy::Toy;
 use crate::every::sung;
 use crate::every::tuning::{assert_sounds, plain};
-use crate::kit::toy::Toy;
 
 const VARIABLE: &str = "QUARTET_MTS_LIBRARY";
 
@@ -110,8 +110,10 @@ fn a_master_tunes_and_filters_keys_until_the_switch_is_off() {
             .for_each(|(key, hz)| master.tune(key, hz));
         for plugin in Plugin::ALL {
             let take = (62..=66).fold(Take::new(3.0), |take, key| take.note(key, 100, 0.0, 0.4));
-            let take =
-                take.note(77, 100, 0.5, 1.0).cue(1.8, Cue::param("mts_esp", 0.0)).note(62, 100, 1.8, 1.2);
+            let take = take
+                .note(77, 100, 0.5, 1.0)
+                .event(1.8, HostEvent::param("mts_esp", 0.0))
+                .note(62, 100, 1.8, 1.2);
             let take = sung(plugin, take);
             let [left, _] = render(plugin, &plain(plugin), &take);
             assert!(peak_db(between(&left, 0.0, 0.5)) < -150.0, "{plugin:?}");
@@ -132,7 +134,7 @@ fn a_note_at_the_start_of_a_block_has_what_the_master_set_just_before() {
         master.start();
         let mut instance = load(Plugin::Synth, &plain(Plugin::Synth));
         let mut processor = instance.activate(48_000.0, 256).unwrap();
-        // The second block begins between two grid lines.
+        // The second block begins between two control ticks.
         let take = Take::new(0.1).note(60, 100, 0.005, 0.1);
         take.stream(&mut processor, 0..240, |_| ControlFlow::Continue(())).unwrap();
         master.filter(60, true);

@@ -1,7 +1,9 @@
 //! CLAP's modulation of single notes, and the ends of notes.
 
 use quartet_tests::signal::{between, difference_db, peak_db, vowel};
-use quartet_tests::{Address, Blocks, Cue, Plugin, Recipe, Take, bundle, load, param_number, play, render};
+use quartet_tests::{
+    Address, Blocks, HostEvent, Plugin, Recipe, Take, bundle, load, param_number, play, render,
+};
 
 use crate::sampler::with_sample;
 use crate::synth::parameters::context;
@@ -14,7 +16,7 @@ fn by_id(note: Address) -> Address {
 }
 
 fn held(take: Take, note: Address, start: f64, end: f64) -> Take {
-    take.cue(start, Cue::NoteOn(note, 0.6)).cue(end, Cue::NoteOff(note))
+    take.event(start, HostEvent::NoteOn(note, 0.6)).event(end, HostEvent::NoteOff(note))
 }
 
 fn note_knobs(plugin: Plugin) -> Vec<&'static str> {
@@ -27,17 +29,18 @@ fn note_knobs(plugin: Plugin) -> Vec<&'static str> {
 fn check_each_knob(plugin: Plugin, recipe: impl Fn(&str) -> Recipe) {
     let mut faults = Vec::new();
     for id in note_knobs(plugin) {
-        let hear = |notes: &[Address], cue: Option<Cue>| {
+        let hear = |notes: &[Address], event: Option<HostEvent>| {
             let take = notes
                 .iter()
                 .fold(Take::new(0.6).control(0.0, 1, 30), |take, &note| held(take, note, 0.0, 0.35));
-            render(plugin, &recipe(id), &cue.into_iter().fold(take, |take, cue| take.cue(0.0, cue))).concat()
+            render(plugin, &recipe(id), &event.into_iter().fold(take, |take, event| take.event(0.0, event)))
+                .concat()
         };
         let number = param_number(id);
         let share = if load(plugin, &recipe(id)).value(number).unwrap() > 0.7 { -0.2 } else { 0.2 };
-        let (plain, turned) = (hear(&[LOW], None), hear(&[LOW], Some(Cue::Modulation(number, share))));
-        let own = hear(&[LOW], Some(Cue::NoteModulation(by_id(LOW), number, share)));
-        let other = hear(&[LOW], Some(Cue::NoteModulation(by_id(HIGH), number, share)));
+        let (plain, turned) = (hear(&[LOW], None), hear(&[LOW], Some(HostEvent::Modulation(number, share))));
+        let own = hear(&[LOW], Some(HostEvent::NoteModulation(by_id(LOW), number, share)));
+        let other = hear(&[LOW], Some(HostEvent::NoteModulation(by_id(HIGH), number, share)));
         let (change, error) = (difference_db(&plain, &turned), difference_db(&turned, &own));
         // A voice is panned along a quarter circle, and the part by square roots.
         let margin = if id.ends_with("_pan") { 3.0 } else { 25.0 };
@@ -75,7 +78,7 @@ fn two_notes_keep_their_own_amounts_whatever_the_blocks_and_the_amount_for_all()
     {
         let chord = held(held(Take::new(0.4), LOW, 0.0, 0.3), HIGH, 0.01, 0.3);
         let turn = |take: Take, note: Address, at, share| {
-            take.cue(at, Cue::NoteModulation(note, param_number(id), share))
+            take.event(at, HostEvent::NoteModulation(note, param_number(id), share))
         };
         let hear = |take: &Take| render(plugin, &recipe, take).concat();
         let both = turn(turn(chord.clone(), by_id(LOW), 0.0, 0.3), Address { id: -1, ..HIGH }, 0.01, -0.1);
@@ -88,7 +91,7 @@ fn two_notes_keep_their_own_amounts_whatever_the_blocks_and_the_amount_for_all()
             difference_db(&hear(&both), &sum) < -80.0 && difference_db(&hear(&both), &hear(&chord)) > -20.0
         );
         // A host sends a note the sum of its own modulation and that of all notes.
-        let with_all = both.clone().cue(0.0, Cue::Modulation(param_number(id), 0.2));
+        let with_all = both.clone().event(0.0, HostEvent::Modulation(param_number(id), 0.2));
         assert!(difference_db(&hear(&both), &hear(&with_all)) < -70.0, "{plugin:?}");
         let moving =
             (0..90).fold(both, |take, n| turn(take, LOW, 0.003 * f64::from(n), 0.004 * f64::from(n)));
@@ -113,7 +116,7 @@ fn a_note_is_reported_once_when_its_sound_has_ended_and_its_key_is_up() {
             [vec![], vec![LOW], vec![LOW, HIGH]]
         );
         assert_eq!(ended_by(0.6, |take| held(take.control(0.0, 64, 127), LOW, 0.0, 0.1)), []);
-        assert_eq!(ended_by(0.2, |take| held(take, LOW, 0.0, 9.0).cue(0.1, Cue::Choke(LOW))), [LOW]);
+        assert_eq!(ended_by(0.2, |take| held(take, LOW, 0.0, 9.0).event(0.1, HostEvent::Choke(LOW))), [LOW]);
         let flood = |take| {
             (0..500)
                 .fold(take, |take, id| held(take, Address { key: 40 + id as i16 % 40, id, ..LOW }, 0.0, 0.1))
@@ -128,7 +131,8 @@ fn a_note_is_reported_once_when_its_sound_has_ended_and_its_key_is_up() {
 fn the_arpeggiators_notes_have_the_amounts_of_their_keys() {
     let recipe = Recipe::preset("Init Saw").set("arp_on", 1).set("arp_octaves", 2);
     let take = held(Take::new(0.6), LOW, 0.0, 0.6);
-    let quiet = take.clone().cue(0.0, Cue::NoteModulation(by_id(LOW), param_number("analog_level"), -0.4));
+    let quiet =
+        take.clone().event(0.0, HostEvent::NoteModulation(by_id(LOW), param_number("analog_level"), -0.4));
     let [loud, quiet] =
         [take, quiet].map(|take| peak_db(between(&render(Plugin::Synth, &recipe, &take)[0], 0.0, 0.6)));
     assert!(loud > -30.0 && quiet < loud - 10.0, "{loud}, {quiet}");

@@ -2,7 +2,7 @@
 
 use quartet_tests::daw::Format;
 use quartet_tests::signal::{corner_db, difference_db, peak_db};
-use quartet_tests::{Block, Cue, Layout, Plugin, Recipe};
+use quartet_tests::{Block, HostEvent, Layout, Plugin, Recipe};
 
 use super::for_both_formats;
 
@@ -26,22 +26,25 @@ fn recipe() -> Recipe {
 }
 
 /// Each output's left side and then its right.
-fn hear(format: Format, identity: usize, recipe: &Recipe, cues: &[(usize, Cue)]) -> Vec<Vec<f32>> {
+fn hear(format: Format, identity: usize, recipe: &Recipe, events: &[(usize, HostEvent)]) -> Vec<Vec<f32>> {
     let mut daw = format.open_identity(Plugin::Synth, identity, recipe);
     assert!(daw.set_layout(Layout { output: 2, further: identity * OUTPUTS.len(), ..Layout::default() }));
     let mut audio = daw.activate();
-    audio.process(Block { frames: FRAMES, cues, ..Block::default() }).unwrap();
+    audio.process(Block { frames: FRAMES, events, ..Block::default() }).unwrap();
     audio.buffers().outputs.iter().map(|bus| [&bus[0][..FRAMES], &bus[1][..FRAMES]].concat()).collect()
 }
 
 fn each_part_and_drum_moves_whole_to_its_own_output(format: Format) {
     for (index, (name, [channel, key])) in OUTPUTS.into_iter().enumerate() {
-        let cues = [(0, Cue::Midi([0xb0 | channel, 7, 90])), (50, Cue::Midi([0x90 | channel, key, 100]))];
+        let events = [
+            (0, HostEvent::Midi([0xb0 | channel, 7, 90])),
+            (50, HostEvent::Midi([0x90 | channel, key, 100])),
+        ];
         let own = recipe().set(&format!("own_{name}"), 1);
-        let plain = hear(format, 0, &recipe(), &cues).remove(0);
-        assert!(peak_db(&plain) > -45.0 && hear(format, 0, &own, &cues) == [plain.clone()], "{name}");
+        let plain = hear(format, 0, &recipe(), &events).remove(0);
+        assert!(peak_db(&plain) > -45.0 && hear(format, 0, &own, &events) == [plain.clone()], "{name}");
         for (recipe, wanted) in [(recipe(), 0), (own, index + 1)] {
-            for (output, heard) in hear(format, 1, &recipe, &cues).iter().enumerate() {
+            for (output, heard) in hear(format, 1, &recipe, &events).iter().enumerate() {
                 let is_right = if output == wanted {
                     difference_db(&plain, heard) < -100.0
                 } else {
@@ -54,19 +57,19 @@ fn each_part_and_drum_moves_whole_to_its_own_output(format: Format) {
 }
 
 fn a_part_changes_its_output_with_no_click(format: Format) {
-    let cues = [(0, Cue::Midi([0x90, 48, 100])), (2000, Cue::param("own_analog", 1.0))];
-    let (heard, plain) = (hear(format, 1, &recipe(), &cues), hear(format, 0, &recipe(), &cues).remove(0));
+    let events = [(0, HostEvent::Midi([0x90, 48, 100])), (2000, HostEvent::param("own_analog", 1.0))];
+    let (heard, plain) = (hear(format, 1, &recipe(), &events), hear(format, 0, &recipe(), &events).remove(0));
     let sum = Vec::from_iter(heard[0].iter().zip(&heard[1]).map(|(main, own)| main + own));
     assert!(difference_db(&plain, &sum) < -100.0 && peak_db(&heard[0][2600..FRAMES]) < -120.0);
     assert!(corner_db(&heard[1][..FRAMES]) < -65.0, "{}", corner_db(&heard[1][..FRAMES]));
 }
 
 fn a_part_sent_to_an_inactive_output_stays_on_the_main_one(format: Format) {
-    let cues = &[(0, Cue::Midi([0x90, 48, 100]))];
+    let events = &[(0, HostEvent::Midi([0x90, 48, 100]))];
     let mut daw = format.open_identity(Plugin::Synth, 1, &recipe().set("own_analog", 1));
     (1..=OUTPUTS.len()).for_each(|output| daw.deactivate_output(output));
     let mut audio = daw.activate();
-    let main = audio.process(Block { frames: FRAMES, cues, ..Block::default() }).unwrap().concat();
-    assert!(difference_db(&hear(format, 0, &recipe(), cues)[0], &main) < -100.0);
+    let main = audio.process(Block { frames: FRAMES, events, ..Block::default() }).unwrap().concat();
+    assert!(difference_db(&hear(format, 0, &recipe(), events)[0], &main) < -100.0);
     assert!(audio.buffers().outputs[1][0][..FRAMES] == [0.0; FRAMES]);
 }

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use quartet_tests::daw::{Daw, Format, wait_for};
-use quartet_tests::{Cue, Take};
+use quartet_tests::{HostEvent, Take};
 use serde_json::json;
 
 use super::{for_both_formats, in_own_process};
@@ -45,7 +45,7 @@ fn on_the_audio_thread_it_falls_silent_until_it_is_activated_again(format: Forma
         let mut daw = faulty(format);
         load(&mut *daw, "nothing");
         let mut audio = daw.activate();
-        let take = Take::new(0.5).note(1, 100, 0.1, 0.1).cue(0.1001, Cue::param("output", 1.0));
+        let take = Take::new(0.5).note(1, 100, 0.1, 0.1).event(0.1001, HostEvent::param("output", 1.0));
         let [left, _] = take.play(&mut *audio).unwrap();
         assert!(left[4000] > 0.1 && left[4800..].iter().all(|&x| x == 0.0));
         wait_for_log(&mut *daw, home, "the engine");

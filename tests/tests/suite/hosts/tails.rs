@@ -4,7 +4,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use quartet_tests::daw::{Daw, Format, RATE};
 use quartet_tests::signal::peak_db;
-use quartet_tests::{Cue, Plugin, Recipe, Take, bundle};
+use quartet_tests::{HostEvent, Plugin, Recipe, Take, bundle};
 
 use super::for_both_formats;
 use crate::every::{for_every_plugin, reference, sung};
@@ -68,7 +68,7 @@ fn the_tail_is_told_before_any_audio_and_follows_the_knobs(format: Format) {
     Take::new(0.2).note(60, 100, 0.0, 1.0).play(&mut *audio).unwrap();
     assert_eq!(daw.tail(), Some(before));
     let changes = daw.heard().tail_changes.load(Relaxed);
-    Take::new(0.2).cue(0.0, Cue::param("room_decay", 1.0)).play(&mut *audio).unwrap();
+    Take::new(0.2).event(0.0, HostEvent::param("room_decay", 1.0)).play(&mut *audio).unwrap();
     assert!(format == Format::Vst3 || daw.heard().tail_changes.load(Relaxed) > changes);
     assert!(daw.tail().unwrap() > before);
 }

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use quartet_tests::daw::{Daw, Format, Screen, wait_for};
 use quartet_tests::signal::{peak_db, vowel};
-use quartet_tests::{Cue, Plugin, Process, Recipe, Take, bundle, param_number};
+use quartet_tests::{HostEvent, Plugin, Process, Recipe, Take, bundle, param_number};
 use serde_json::Value;
 use shared_dsp::audio::Audio;
 
@@ -60,7 +60,7 @@ for_both_formats!(
 pub(super) fn on_screen(test: impl FnOnce(&Screen, &Path)) {
     in_own_process(|home| {
         for plugin in Plugin::ALL {
-            quartet_kit::state::files::write_atomically(
+            quartet_runtime::state::files::write_atomically(
                 &home.join(plugin.bundle_name()).join("guide-seen"),
                 b"",
                 true,
@@ -74,8 +74,10 @@ pub(super) fn on_screen(test: impl FnOnce(&Screen, &Path)) {
 /// Play a phrase over and over on another thread, with Output automated, until `work` is done.
 pub(super) fn while_playing(plugin: Plugin, mut audio: Box<dyn Process + Send>, work: impl FnOnce()) {
     let (mut take, done) = (phrase(plugin, 0.3), AtomicBool::new(false));
-    take.cues.extend(
-        (0..take.frames).step_by(256).map(|at| (at, Cue::param("output", 0.6 + 0.1 * (at as f64).sin()))),
+    take.events.extend(
+        (0..take.frames)
+            .step_by(256)
+            .map(|at| (at, HostEvent::param("output", 0.6 + 0.1 * (at as f64).sin()))),
     );
     std::thread::scope(|scope| {
         scope.spawn(|| {

@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use quartet_tests::daw::{Format, wait_for};
 use quartet_tests::signal::vowel;
-use quartet_tests::{Cue, Plugin, Recipe, Take};
+use quartet_tests::{HostEvent, Plugin, Recipe, Take};
 use shared_dsp::audio::Audio;
 
 use super::windows::{HARDNESS, NEXT_PRESET, document, on_screen};
@@ -26,7 +26,7 @@ fn undo_after_a_program_change_does_not_mix_two_sounds() {
         screen.act(&mut *daw, &format!("mousemove {x} {y} sleep 0.2 mousedown 1 sleep 0.2"));
         screen.act(&mut *daw, &format!("mousemove {x} {} sleep 0.2 mouseup 1", y - 40));
         let edited = daw.save()["params"].clone();
-        Take::new(0.1).cue(0.0, Cue::Midi([0xc0, 1, 0])).play(&mut *audio).unwrap();
+        Take::new(0.1).event(0.0, HostEvent::Midi([0xc0, 1, 0])).play(&mut *audio).unwrap();
         wait_for(&mut *daw, "the program", |daw| !preset(daw).contains("Felt"));
         screen.click(&mut *daw, UNDO);
         wait_for(&mut *daw, "the edited sound", |daw| daw.save()["params"] == edited);

@@ -17,7 +17,7 @@ fn frozen(recipe: &Recipe) -> (Instance, Vec<f32>) {
     let take = Take::new(2.0)
         .mono_input(&note(50.0, 0.9))
         .note(55, 100, 0.0, 2.0)
-        .cue(0.7, Cue::param("freeze", 1.0));
+        .event(0.7, HostEvent::param("freeze", 1.0));
     let [left, _] = quartet_tests::play(&mut instance, &take);
     (instance, left)
 }
@@ -71,14 +71,15 @@ fn thawing_takes_it_out_of_the_project_and_all_sound_off_does_not() {
         |instance: &mut Instance| String::from_utf8(instance.save().unwrap()).unwrap().contains("frozen");
     let take = Take::new(1.0).control(0.1, 120, 0).note(60, 100, 0.3, 0.6);
     assert!(sings(&quartet_tests::play(&mut instance, &take)[0], 0.4, 0.9, 60.0) && is_saved(&mut instance));
-    quartet_tests::play(&mut instance, &Take::new(1.0).cue(0.5, Cue::param("freeze", 0.0)));
+    quartet_tests::play(&mut instance, &Take::new(1.0).event(0.5, HostEvent::param("freeze", 0.0)));
     assert!(!is_saved(&mut instance));
 }
 
 #[test]
 fn freeze_takes_the_present_sound_though_an_earlier_one_was_louder() {
     let input = sing_with(1.5, |_| 50.0, |time, _| if time < 0.5 { 1.0 } else { 0.3 });
-    let take = Take::new(2.5).mono_input(&input).note(55, 100, 0.0, 2.5).cue(1.2, Cue::param("freeze", 1.0));
+    let take =
+        Take::new(2.5).mono_input(&input).note(55, 100, 0.0, 2.5).event(1.2, HostEvent::param("freeze", 1.0));
     let audio = play(&natural(), &take);
     assert!((rms_db(between(&audio, 1.8, 2.4)) - rms_db(between(&audio, 0.8, 1.1))).abs() < 1.0);
 }

@@ -85,7 +85,7 @@ fn with_a_chord_each_voice_moves_to_the_nearest_key_and_rests_without_one() {
     let take = chords.into_iter().fold(Take::new(2.6).mono_input(&note(60.0, 2.6)), |take, (at, keys)| {
         take.note(keys[0], 100, at, 0.55).note(keys[1], 100, at + 0.03, 0.52)
     });
-    let [upper, lower] = render(PLUGIN, &recipe, &take.cue(1.8, Cue::Midi([0xe0, 0, 0])));
+    let [upper, lower] = render(PLUGIN, &recipe, &take.event(1.8, HostEvent::Midi([0xe0, 0, 0])));
     for (at, keys) in [(0.4, [55.0, 65.0]), (1.0, [61.0, 70.0]), (1.58, [58.0, 63.0]), (1.83, [56.0, 61.0])] {
         let found = [&lower, &upper].map(|side| key_between(side, at, at + 0.2));
         assert!((found[0] - keys[0]).abs().max((found[1] - keys[1]).abs()) < 0.05, "{found:?} at {at} s");

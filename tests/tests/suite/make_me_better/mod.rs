@@ -12,7 +12,7 @@ use quartet_tests::{bundle, load, render};
 use shared_dsp::event::cc;
 use shared_dsp::math::key_to_hz;
 use xtask::Plugin;
-use xtask::host::{Blocks, Cue, Recipe, Take};
+use xtask::host::{Blocks, HostEvent, Recipe, Take};
 
 const PLUGIN: Plugin = Plugin::MakeMeBetter;
 
@@ -109,7 +109,8 @@ fn eight_keys_sing_at_once_and_a_ninth_takes_the_oldest_voice() {
 fn keys_follow_velocity_bend_and_pedal() {
     let take =
         Take::new(1.8).mono_input(&voice(220.0, 1.8)).control(0.0, cc::SUSTAIN, 127).note(60, 50, 0.0, 0.1);
-    let audio = play(&natural(), &take.cue(0.7, Cue::Midi([0xe0, 0, 0])).control(1.3, cc::SUSTAIN, 0));
+    let audio =
+        play(&natural(), &take.event(0.7, HostEvent::Midi([0xe0, 0, 0])).control(1.3, cc::SUSTAIN, 0));
     assert!(sings(&audio, 0.3, 0.7, 60.0) && sings(&audio, 0.8, 1.3, 58.0));
     assert!((rms_db(between(&audio, 0.3, 0.7)) - rms_db(&voice(220.0, 1.0)) + 5.8).abs() < 1.0);
     assert!(peak_db(between(&audio, 1.4, 1.8)) < -120.0);
@@ -130,8 +131,9 @@ fn a_key_starts_on_its_sample_and_glides_from_the_last() {
 #[test]
 fn freeze_holds_the_sound_through_silence_and_other_input() {
     let input = [voice(220.0, 0.6), delayed(0.6, &voice(130.0, 0.6))].concat();
-    let take = Take::new(3.0).mono_input(&input).note(62, 100, 0.0, 3.0).cue(0.4, Cue::param("freeze", 1.0));
-    let audio = play(&natural(), &take.cue(2.5, Cue::param("freeze", 0.0)));
+    let take =
+        Take::new(3.0).mono_input(&input).note(62, 100, 0.0, 3.0).event(0.4, HostEvent::param("freeze", 1.0));
+    let audio = play(&natural(), &take.event(2.5, HostEvent::param("freeze", 0.0)));
     let timbre =
         |start: f64| Spectrum::new(between(&audio, start, start + 0.25), 48_000.0).centroid_hz(5000.0);
     for start in [0.8, 1.4, 2.2] {

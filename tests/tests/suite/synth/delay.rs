@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use quartet_tests::signal::{between, difference_db, peak_db};
-use quartet_tests::{Blocks, Cue, Recipe, Take};
+use quartet_tests::{Blocks, HostEvent, Recipe, Take};
 use shared_dsp::math::{gain_to_db, key_to_hz};
 use xtask::midi::TempoMap;
 
@@ -100,7 +100,7 @@ fn another_time_bends_nothing_and_makes_no_dip() {
         let take = Take::new(4.0)
             .bpm(120.0)
             .note(58, 100, 0.0, 4.0)
-            .cue(2.0, Cue::param("analog_delay_time", choice));
+            .event(2.0, HostEvent::param("analog_delay_time", choice));
         let audio = play(&echoes("1/4", 0.0), &take);
         let (cents, db) = departures(between(&audio, 1.5, 4.0), 58);
         assert!(

@@ -2,7 +2,7 @@
 
 use quartet_formats::dx7::write_banks;
 use quartet_tests::signal::{Spectrum, between, cents, difference_db, peak_db, rms_db};
-use quartet_tests::{Cue, Plugin, Recipe, Take, bundle};
+use quartet_tests::{HostEvent, Plugin, Recipe, Take, bundle};
 use shared_dsp::fm::dx7::Voice;
 use tempfile::NamedTempFile;
 
@@ -47,8 +47,8 @@ fn a_voice_follows_tunings_each_channels_bend_and_brightness() {
     let pitch =
         |recipe: &Recipe, take: &Take, hz: f32| cents(spectrum(recipe, take).pitch_near(hz), hz).abs();
     assert!(pitch(&voice(&file, 1).set("concert_pitch", 415), &take, 415.0) < 0.5);
-    let cues = [[0x91, 57, 100], [0x92, 76, 100], [0xe1, 0, 0x50]];
-    let bent = cues.into_iter().fold(Take::new(0.6), |take, bytes| take.cue(0.0, Cue::Midi(bytes)));
+    let events = [[0x91, 57, 100], [0x92, 76, 100], [0xe1, 0, 0x50]];
+    let bent = events.into_iter().fold(Take::new(0.6), |take, bytes| take.event(0.0, HostEvent::Midi(bytes)));
     assert!([440.0, 659.255].into_iter().all(|hz| pitch(&voice(&file, 1).set("mpe", 1), &bent, hz) < 0.5));
     let centroid = |brightness: f32| {
         spectrum(&voice(&file, 32).set("fm_brightness", brightness), &take).centroid_hz(20_000.0)
@@ -61,7 +61,7 @@ fn notes_of_one_generator_ring_on_and_end_after_a_change_to_the_other() {
     let file = bank();
     let take = Take::new(2.5)
         .note(57, 100, 0.0, 0.8)
-        .cue(0.1, Cue::param("fm_generator", 0.0))
+        .event(0.1, HostEvent::param("fm_generator", 0.0))
         .note(64, 100, 0.15, 0.65);
     let audio = play(&voice(&file, 5), &take);
     let heard = Spectrum::new(between(&audio, 0.3, 0.7), 48_000.0);

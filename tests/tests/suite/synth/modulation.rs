@@ -1,7 +1,7 @@
 //! Any source on any knob, and the drawn LFOs.
 
 use quartet_tests::signal::{Spectrum, between, cents, corner_db, difference_db, peak_db, rms_db};
-use quartet_tests::{Blocks, Cue, Instance, Plugin, Recipe, Take, bundle, play};
+use quartet_tests::{Blocks, HostEvent, Instance, Plugin, Recipe, Take, bundle, play};
 use serde_json::{Value, json};
 
 use super::parameters::context;
@@ -31,7 +31,7 @@ fn a_source_turns_every_knob_as_the_hosts_modulation_does() {
     let is_unlike = |id: &&str| {
         let mut document = routed("drawn1", id, 0.125);
         document["drawn"] = json!([[[0.0, 1.0, 0.0]], []]);
-        let turned = take.clone().cue(0.0, Cue::Modulation(quartet_tests::param_number(id), 0.125));
+        let turned = take.clone().event(0.0, HostEvent::Modulation(quartet_tests::param_number(id), 0.125));
         let recipe = ["analog_lfo1", "analog_lfo2", "fm_lfo1", "fm_lfo2"]
             .iter()
             .fold(context(id), |recipe, lfo| recipe.set(&format!("{lfo}_restart"), 1));
@@ -101,7 +101,7 @@ fn each_note_of_a_chord_has_its_own_envelope_and_the_tail_allows_for_it() {
 #[test]
 fn the_drums_duck_another_part_and_each_stroke_hears_its_own_velocity() {
     let kit = sine().set("routing", "By Channel").set("drums_on", 1);
-    let kick = |take: Take, at, velocity| take.cue(at, Cue::Midi([0x99, 36, velocity]));
+    let kick = |take: Take, at, velocity| take.event(at, HostEvent::Midi([0x99, 36, velocity]));
     let take = kick(Take::new(1.5).note(93, 100, 0.0, 1.5), 0.3, 127);
     let heard = left(
         &kit.clone().set("drums_level", -60),
@@ -117,7 +117,7 @@ fn the_drums_duck_another_part_and_each_stroke_hears_its_own_velocity() {
         let tuned = left(&kit.clone().set("drums_kick_tune", semitones), &json!({}), &take);
         assert!(difference_db(&tuned, &left(&kit, &document, &take)) < -60.0);
     }
-    let snare = Take::new(0.2).cue(0.0, Cue::Midi([0x99, 38, 100]));
+    let snare = Take::new(0.2).event(0.0, HostEvent::Midi([0x99, 38, 100]));
     assert!(left(&kit, &document, &snare) == left(&kit, &json!({}), &snare));
 }
 

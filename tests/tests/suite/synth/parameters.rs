@@ -1,7 +1,7 @@
 //! Every parameter is tried in a sound where it matters, and which is otherwise as pure as can be.
 
 use quartet_tests::signal::{difference_db, peak_db};
-use quartet_tests::{Cue, Param, Plugin, Recipe, Take, bundle, render};
+use quartet_tests::{HostEvent, Param, Plugin, Recipe, Take, bundle, render};
 
 use super::{play, sine};
 
@@ -82,7 +82,10 @@ fn phrase(id: &str) -> Take {
         return Take::new(1.3).note(45, 100, 0.0, 1.1).note(52, 100, 0.0, 1.1);
     }
     if matches!(id, "program_change" | "midi_mix") {
-        return Take::new(0.3).cue(0.0, Cue::Midi([0xc0, 0, 0])).control(0.0, 7, 64).note(45, 100, 0.0, 0.2);
+        return Take::new(0.3)
+            .event(0.0, HostEvent::Midi([0xc0, 0, 0]))
+            .control(0.0, 7, 64)
+            .note(45, 100, 0.0, 0.2);
     }
     if id.starts_with("drums_") {
         return [36, 38, 39, 37, 42, 46, 41, 45, 48, 49]
@@ -95,8 +98,8 @@ fn phrase(id: &str) -> Take {
         [[0xe0, 0, 90], [0xe1, 0, 70], [0x91, 52, 70], [0xd0, 60, 0], [0xb0, 74, 60], [0xb0, 1, 20]];
     let take = messages
         .into_iter()
-        .fold(Take::new(0.5).note(45, 80, 0.02, 0.2), |take, bytes| take.cue(0.1, Cue::Midi(bytes)));
-    take.cue(0.3, Cue::Midi([0x81, 52, 0])).note(40, 20, 0.35, 0.1)
+        .fold(Take::new(0.5).note(45, 80, 0.02, 0.2), |take, bytes| take.event(0.1, HostEvent::Midi(bytes)));
+    take.event(0.3, HostEvent::Midi([0x81, 52, 0])).note(40, 20, 0.35, 0.1)
 }
 
 fn differs(a: &Recipe, b: &Recipe, take: &Take) -> bool {
@@ -174,13 +177,14 @@ fn sweeping_any_knob_in_a_hosts_coarse_steps_makes_no_zipper_noise() {
         let (recipe, held) = (context(&param.id), Take::new(0.5).note(key, 100, 0.0, 1.0));
         let steps = held.frames / STEP;
         let mut swept = held.clone();
-        swept
-            .cues
-            .extend((0..=steps).map(|step| (step * STEP, Cue::param(&param.id, step as f64 / steps as f64))));
+        swept.events.extend(
+            (0..=steps).map(|step| (step * STEP, HostEvent::param(&param.id, step as f64 / steps as f64))),
+        );
         let moving = buzz_db(&play(&recipe, &swept));
         // Some settings are bright by themselves. Quarters would all be whole octaves of Sync, which are not.
-        let still =
-            |position: f64| buzz_db(&play(&recipe, &held.clone().cue(0.0, Cue::param(&param.id, position))));
+        let still = |position: f64| {
+            buzz_db(&play(&recipe, &held.clone().event(0.0, HostEvent::param(&param.id, position))))
+        };
         (moving > FLOOR_DB && (0..=5).all(|fifth| moving > still(f64::from(fifth) / 5.0) + 6.0))
             .then(|| (param.id.clone(), moving))
     };

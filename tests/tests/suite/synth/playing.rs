@@ -1,5 +1,5 @@
 use quartet_tests::signal::{Spectrum, between, cents, difference_db, peak_db, rms_db};
-use quartet_tests::{Address, Cue, NoteExpressionType, Plugin, Recipe, Take, render};
+use quartet_tests::{Address, HostEvent, NoteExpressionType, Plugin, Recipe, Take, render};
 
 use super::{play, sine};
 
@@ -42,8 +42,8 @@ fn by_channel_gives_each_part_its_own() {
     let all = Recipe::preset("Init Saw").set("fm_on", 1).set("drums_on", 1).set("routing", "By Channel");
     for (channel, part) in [(0, "analog"), (1, "fm"), (9, "drums")] {
         let take = Take::new(0.3)
-            .cue(0.0, Cue::Midi([0x90 | channel, 38, 100]))
-            .cue(0.0, Cue::Midi([0x94, 36, 100]));
+            .event(0.0, HostEvent::Midi([0x90 | channel, 38, 100]))
+            .event(0.0, HostEvent::Midi([0x94, 36, 100]));
         assert!(peak_db(&play(&all, &take)) > -30.0);
         assert!(peak_db(&play(&all.clone().set(&format!("{part}_on"), 0), &take)) < -150.0);
     }
@@ -52,17 +52,22 @@ fn by_channel_gives_each_part_its_own() {
 #[test]
 fn mpe_and_note_expressions_move_one_note_alone() {
     let second = Address { channel: 0, key: 72, id: 7 };
-    let mpe = Take::new(0.6).cue(0.0, Cue::Midi([0x91, 57, 100])).cue(0.0, Cue::Midi([0x92, 72, 100]));
-    let mpe = mpe.cue(0.1, Cue::Midi([0xe2, 0, 80]));
-    let clap = Take::new(0.6).note(57, 100, 0.0, 1.0).cue(0.0, Cue::NoteOn(second, 0.8));
-    let clap = clap.cue(0.1, Cue::Expression(second, NoteExpressionType::Tuning, 12.0));
+    let mpe = Take::new(0.6)
+        .event(0.0, HostEvent::Midi([0x91, 57, 100]))
+        .event(0.0, HostEvent::Midi([0x92, 72, 100]));
+    let mpe = mpe.event(0.1, HostEvent::Midi([0xe2, 0, 80]));
+    let clap = Take::new(0.6).note(57, 100, 0.0, 1.0).event(0.0, HostEvent::NoteOn(second, 0.8));
+    let clap = clap.event(0.1, HostEvent::Expression(second, NoteExpressionType::Tuning, 12.0));
     for (recipe, take) in [(sine().set("mpe", 1), mpe), (sine(), clap.clone())] {
         let spectrum = Spectrum::new(between(&play(&recipe, &take), 0.2, 0.6), 48_000.0);
         assert!(cents(spectrum.peak(100.0, 400.0).0, 220.0).abs() < 1.0);
         assert!(cents(spectrum.peak(400.0, 4000.0).0, 1046.5).abs() < 1.0);
     }
-    let [left, right] =
-        render(Plugin::Synth, &sine(), &clap.cue(0.1, Cue::Expression(second, NoteExpressionType::Pan, 1.0)));
+    let [left, right] = render(
+        Plugin::Synth,
+        &sine(),
+        &clap.event(0.1, HostEvent::Expression(second, NoteExpressionType::Pan, 1.0)),
+    );
     let level = |side: &[f32]| Spectrum::new(between(side, 0.2, 0.6), 48_000.0).level_db(1046.5);
     assert!(level(&right) > level(&left) + 60.0);
 }
@@ -118,8 +123,8 @@ fn switches_and_choices_make_no_click() {
         let other = if id.ends_with("wave") { 5.0 } else { 1.0 };
         let take = Take::new(1.5)
             .note(45, 100, 0.0, 2.0)
-            .cue(0.403, Cue::param(id, other))
-            .cue(0.911, Cue::param(id, 0.0));
+            .event(0.403, HostEvent::param(id, other))
+            .event(0.911, HostEvent::param(id, 0.0));
         let audio = play(&dull, &take);
         assert!(
             roughness_db(between(&audio, 0.2, 1.5)) < -75.0,
@@ -132,10 +137,11 @@ fn switches_and_choices_make_no_click() {
 
 #[test]
 fn a_note_that_has_long_been_held_answers_as_one_whose_controls_never_rest() {
-    let held = Take::new(2.8).note(57, 100, 0.0, 1.5).cue(0.3, Cue::Midi([0xe0, 0, 80])).control(0.6, 1, 90);
+    let held =
+        Take::new(2.8).note(57, 100, 0.0, 1.5).event(0.3, HostEvent::Midi([0xe0, 0, 80])).control(0.6, 1, 90);
     let held = ["analog_filter_cutoff", "analog_osc1_position", "fm_brightness"]
         .into_iter()
-        .fold(held.control(0.8, 1, 0), |take, id| take.cue(1.2, Cue::param(id, 0.3)));
+        .fold(held.control(0.8, 1, 0), |take, id| take.event(1.2, HostEvent::param(id, 0.3)));
     let held = held
         .control(1.4, 64, 127)
         .control(1.45, 74, 10)
@@ -144,7 +150,7 @@ fn a_note_that_has_long_been_held_answers_as_one_whose_controls_never_rest() {
         .control(2.4, 64, 0);
     // The arpeggiator is off, so this only has the settings read again.
     let restless = (0..56).fold(held.clone(), |take, n| {
-        take.cue(0.05 * f64::from(n), Cue::param("arp_gate", f64::from(n % 2)))
+        take.event(0.05 * f64::from(n), HostEvent::param("arp_gate", f64::from(n % 2)))
     });
     for preset in ["Init Saw", "Init Ladder", "Init Table", "Init FM", "Init DX7", "Six Op Keys"] {
         let plain = Recipe::preset(preset);

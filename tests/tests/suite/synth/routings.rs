@@ -16,7 +16,7 @@ pub fn with_document(recipe: &Recipe, document: &Value) -> Vec<u8> {
 
 fn take() -> Take {
     let notes = Take::new(0.5).control(0.0, 1, 90).note(48, 90, 0.0, 0.3).note(67, 50, 0.1, 0.3);
-    notes.control(0.12, 74, 100).cue(0.12, quartet_tests::Cue::Midi([0xd0, 100, 0]))
+    notes.control(0.12, 74, 100).event(0.12, quartet_tests::HostEvent::Midi([0xd0, 100, 0]))
 }
 
 fn hear(recipe: &Recipe, routings: Value) -> Vec<f32> {

@@ -324,8 +324,7 @@ fn the_keys_follow_a_tuning() {
 fn begin_loading(editor: &mut Editor) {
     let paths = vec![wav(editor, "long.wav", vowel(226.0, 1.0, 48_000.0).repeat(40))];
     editor.rig().automate("start", 0.5);
-    editor.rig().dragged =
-        Some(quartet_kit::editor::Dragged { paths, at: Pos2::new(500.0, 300.0), dropped: true });
+    editor.rig().dragged = Some(quartet_ui::Dragged { paths, at: Pos2::new(500.0, 300.0), dropped: true });
     editor.step();
     editor.rig().close();
 }
@@ -338,7 +337,7 @@ fn a_load_that_ends_after_the_editor_has_closed_resets_the_markers_then_and_neve
         std::thread::sleep(std::time::Duration::from_millis(10));
     }
     assert_eq!(editor.value("start"), 0.0);
-    assert!(editor.rig().take_told().contains(&quartet_kit::editor::Told::ValuesChanged));
+    assert!(editor.rig().take_told().contains(&quartet_ui::Told::ValuesChanged));
     editor.rig().project_loader()(&Default::default());
     editor.rig().automate("start", 0.25);
     editor.settle();

@@ -1,7 +1,7 @@
 //! The Start, End and Loop markers: the parameters that all zones share, or one zone's own.
 
 use egui::{Align2, Color32, Rect, Stroke, pos2};
-use quartet_kit::editor::{Gui, Live, theme};
+use quartet_ui::{Gui, Live, theme};
 use shared_dsp::audio::FileLoop;
 use shared_dsp::sampling::Path;
 

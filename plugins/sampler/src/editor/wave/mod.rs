@@ -8,8 +8,8 @@ use std::sync::Arc;
 use egui::{
     Align2, Color32, CursorIcon, Painter, Rect, Response, Role, Sense, Stroke, WidgetInfo, pos2, vec2,
 };
-use quartet_kit::editor::layout::{cells, cut_right};
-use quartet_kit::editor::{Gui, Live, theme};
+use quartet_ui::layout::{cells, cut_right};
+use quartet_ui::{Gui, Live, theme};
 use shared_dsp::audio::Audio;
 use shared_dsp::sampling::Path;
 

@@ -1,7 +1,7 @@
 //! The markers at which slices begin.
 
 use egui::{Align2, Color32, Response};
-use quartet_kit::editor::{Gui, Live};
+use quartet_ui::{Gui, Live};
 use shared_dsp::math::key_name;
 
 use super::super::edit::edit;

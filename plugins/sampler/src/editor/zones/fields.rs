@@ -1,8 +1,8 @@
 //! The two rows of a zone's own values.
 
 use egui::{Align2, DragValue, Rect};
-use quartet_kit::editor::layout::{columns, cut_top};
-use quartet_kit::editor::{Gui, Live, Number, theme};
+use quartet_ui::layout::{columns, cut_top};
+use quartet_ui::{Gui, Live, Number, theme};
 use shared_dsp::audio::FileLoop;
 use shared_dsp::math::{key_name, parse_key_name};
 use shared_dsp::sampling::{Resolution, Window};

@@ -4,7 +4,7 @@ use std::f32::consts::FRAC_PI_2;
 
 use egui::epaint::TextShape;
 use egui::{Align2, CursorIcon, Rect, Response, Role, Sense, WidgetInfo, pos2, vec2};
-use quartet_kit::editor::{Gui, Live, theme};
+use quartet_ui::{Gui, Live, theme};
 use shared_dsp::math::key_name;
 
 use super::super::edit::edit;

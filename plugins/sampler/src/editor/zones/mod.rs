@@ -5,8 +5,8 @@ mod map;
 mod places;
 
 use egui::{Align2, Rect, vec2};
-use quartet_kit::editor::layout::{columns, cut_bottom, cut_right};
-use quartet_kit::editor::{Gui, Live, theme};
+use quartet_ui::layout::{columns, cut_bottom, cut_right};
+use quartet_ui::{Gui, Live, theme};
 use shared_dsp::math::key_name;
 
 use super::edit::edit;

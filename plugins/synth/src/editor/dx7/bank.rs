@@ -4,10 +4,10 @@ use std::path::Path;
 
 use egui::{Rect, Vec2};
 use quartet_formats::dx7::{write_banks, write_voice};
-use quartet_kit::editor::layout::{centred, cut_bottom, cut_right, cut_top};
-use quartet_kit::editor::theme::ROW;
-use quartet_kit::editor::{FileBrowser, FileKind, Gui, Live, Purpose};
-use quartet_kit::state::files::{file_name, write_atomically};
+use quartet_runtime::state::files::{file_name, write_atomically};
+use quartet_ui::layout::{centred, cut_bottom, cut_right, cut_top};
+use quartet_ui::theme::ROW;
+use quartet_ui::{FileBrowser, FileKind, Gui, Live, Purpose};
 use shared_dsp::fm::dx7::Voice;
 
 use crate::Synth;

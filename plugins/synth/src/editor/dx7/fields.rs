@@ -1,8 +1,8 @@
 //! The controls of a DX7 voice's values, each under its label.
 
 use egui::{Align2, Rect, Role, Stroke};
-use quartet_kit::editor::layout::{cells, centred, cut_bottom, point};
-use quartet_kit::editor::{Gui, Number, theme};
+use quartet_ui::layout::{cells, centred, cut_bottom, point};
+use quartet_ui::{Gui, Number, theme};
 use shared_dsp::fm::dx7::Stages;
 
 pub const HEIGHT: f32 = 38.0;

@@ -7,8 +7,8 @@ mod operator;
 mod tests;
 
 use egui::{Align2, Rect};
-use quartet_kit::editor::layout::{cells, centred, columns, cut_bottom, cut_right, rows};
-use quartet_kit::editor::{Gui, Live, theme};
+use quartet_ui::layout::{cells, centred, columns, cut_bottom, cut_right, rows};
+use quartet_ui::{Gui, Live, theme};
 use shared_dsp::dispatch;
 use shared_dsp::fm::OPERATORS;
 use shared_dsp::fm::dx7::{Note, Playing, Voice};

@@ -1,8 +1,8 @@
 //! One operator of a DX7 voice.
 
 use egui::Rect;
-use quartet_kit::editor::Gui;
-use quartet_kit::editor::layout::{cells, columns, cut_right, rows};
+use quartet_ui::Gui;
+use quartet_ui::layout::{cells, columns, cut_right, rows};
 use shared_dsp::fm::OPERATORS;
 use shared_dsp::fm::dx7::{Operator, Voice};
 

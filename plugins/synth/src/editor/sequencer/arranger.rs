@@ -1,8 +1,8 @@
 //! The song's slots, in three lanes.
 
 use egui::{Align2, Color32, Rect, Role, Stroke, StrokeKind, vec2};
-use quartet_kit::editor::layout::{cells, cut_left, cut_right};
-use quartet_kit::editor::{Gui, theme};
+use quartet_ui::layout::{cells, cut_left, cut_right};
+use quartet_ui::{Gui, theme};
 use shared_dsp::song::{MOST_SLOTS, Slot, Song, TRACKS};
 
 use crate::song::LANE_NAMES;

@@ -8,11 +8,11 @@ mod tests;
 mod variations;
 
 use egui::Rect;
-use quartet_kit::editor::layout::{cut_left, cut_right, cut_top};
-use quartet_kit::editor::{Gui, Live, theme};
-use quartet_kit::song::{
+use quartet_ui::layout::{cut_left, cut_right, cut_top};
+use quartet_ui::song::{
     Canvas, FolderDialog, GridEvent, NoteDialog, Row, SongEditor, drag_handle, grid_controls,
 };
+use quartet_ui::{Gui, Live, theme};
 use shared_dsp::drums::Drum;
 use shared_dsp::song::{self, Measure, Note, Scale, ScaleKind, Song, TRACKS};
 

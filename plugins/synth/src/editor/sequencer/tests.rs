@@ -181,7 +181,7 @@ fn a_midi_file_dropped_on_any_page_becomes_the_song_and_can_be_undone() {
     other.measures[0].notes[0].key += 13;
     std::fs::write(
         &path,
-        shared_dsp::song::midi::write(&other.timeline(), <Synth as quartet_kit::song::Composer>::PARTS),
+        shared_dsp::song::midi::write(&other.timeline(), <Synth as quartet_runtime::song::Composer>::PARTS),
     )
     .unwrap();
     editor.click("Master");
@@ -252,7 +252,7 @@ fn an_import_shows_the_lane_that_it_filled() {
     let (path, tune) = (editor.home.path().join("tune.mid"), super::alone(&tune, 1, 120.0).timeline());
     std::fs::write(
         &path,
-        shared_dsp::song::midi::write(&tune, <Synth as quartet_kit::song::Composer>::PARTS),
+        shared_dsp::song::midi::write(&tune, <Synth as quartet_runtime::song::Composer>::PARTS),
     )
     .unwrap();
     editor.click("Drums slot 1");

@@ -7,7 +7,7 @@ mod zones;
 use std::path::PathBuf;
 
 use quartet_tests::signal::{Spectrum, between, cents, difference_db, peak_db};
-use quartet_tests::{Blocks, Cue, Plugin, Recipe, Take, bundle, load, play, render};
+use quartet_tests::{Blocks, HostEvent, Plugin, Recipe, Take, bundle, load, play, render};
 use shared_dsp::math::key_to_hz;
 use shared_dsp::song::{BEAT, Measure, Note, Song, midi};
 
@@ -24,7 +24,7 @@ fn file(bytes: impl AsRef<[u8]>, extension: &str) -> Option<PathBuf> {
     use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
     let name = BuildHasherDefault::<DefaultHasher>::default().hash_one(bytes.as_ref());
     let path = PathBuf::from(env!("CARGO_TARGET_TMPDIR")).join(format!("{name:x}.{extension}"));
-    quartet_kit::state::files::write_atomically(&path, bytes.as_ref(), true).unwrap();
+    quartet_runtime::state::files::write_atomically(&path, bytes.as_ref(), true).unwrap();
     Some(path)
 }
 
@@ -79,8 +79,8 @@ fn assert_key_sounds(plugin: Plugin, recipe: &Recipe, key: u8, hz: f32) {
     assert_sounds(plugin, between(&held(plugin, recipe, key), 0.2, 1.2), hz);
 }
 
-fn concert_pitch(plugin: Plugin, hz: &str) -> Cue {
-    Cue::param("concert_pitch", bundle(plugin).sweep("concert_pitch", hz, hz, 1).unwrap()[0])
+fn concert_pitch(plugin: Plugin, hz: &str) -> HostEvent {
+    HostEvent::param("concert_pitch", bundle(plugin).sweep("concert_pitch", hz, hz, 1).unwrap()[0])
 }
 
 /// The sharpest bend of the wave, which a click would raise.
@@ -133,7 +133,7 @@ fn the_concert_pitch_moves_any_tuning_by_its_ratio_to_440(plugin: Plugin) {
 }
 
 fn a_held_note_follows_the_concert_pitch_and_a_new_scale_with_no_click(plugin: Plugin) {
-    let take = sung(plugin, Take::new(3.0).note(55, 100, 0.0, 3.0).cue(2.0, concert_pitch(plugin, "415")));
+    let take = sung(plugin, Take::new(3.0).note(55, 100, 0.0, 3.0).event(2.0, concert_pitch(plugin, "415")));
     let mut instance = load(plugin, &plain(plugin));
     let (mut processor, mut audio) = (instance.activate(48_000.0, 256).unwrap(), Vec::new());
     for (range, step) in [(0..48_000, 100.0), (48_000..take.frames, 50.0)] {
@@ -160,7 +160,7 @@ fn a_held_note_follows_the_concert_pitch_and_a_new_scale_with_no_click(plugin: P
 
 fn a_tuned_phrase_is_the_same_at_every_block_size(plugin: Plugin) {
     let take = phrase(plugin, 1.0).note(65, 90, 0.2, 0.5).note(66, 90, 0.4, 0.5);
-    let take = take.cue(0.333, concert_pitch(plugin, "452")).cue(0.6, concert_pitch(plugin, "420"));
+    let take = take.event(0.333, concert_pitch(plugin, "452")).event(0.6, concert_pitch(plugin, "420"));
     let mut instance = load(plugin, &in_steps_of(1200.0 / 31.0, reference(plugin)));
     let sizes =
         [Blocks::Fixed(256), Blocks::Fixed(1), Blocks::Fixed(17), Blocks::Fixed(4096), Blocks::Random(2048)];
@@ -202,7 +202,7 @@ fn a_program_change_leaves_the_tuning_alone(plugin: Plugin) {
     let name = plain(plugin).preset.unwrap();
     let number = bundle(plugin).description.presets.iter().position(|preset| *preset == name).unwrap();
     let project = Recipe { preset: None, sample: None, ..mapped(plugin) }.set("concert_pitch", 462);
-    let take = Take::new(1.3).cue(0.0, Cue::Midi([0xc0, number as u8, 0])).note(64, 100, 0.1, 1.2);
+    let take = Take::new(1.3).event(0.0, HostEvent::Midi([0xc0, number as u8, 0])).note(64, 100, 0.1, 1.2);
     let audio = left(plugin, &project.clone().set("program_change", "on"), take.clone());
     let wanted = left(
         plugin,
@@ -221,7 +221,7 @@ fn the_widest_scales_need_no_guard(plugin: Plugin) {
         });
         let recipe = in_steps_of(step, reference(plugin).set("concert_pitch", hz));
         assert!(
-            peak_db(&left(plugin, &recipe, every_key.cue(0.7, Cue::Midi([0xe0, 0, 127])))) > -70.0,
+            peak_db(&left(plugin, &recipe, every_key.event(0.7, HostEvent::Midi([0xe0, 0, 127])))) > -70.0,
             "{step}"
         );
     }

@@ -1,0 +1,74 @@
+//! The lock-free line between the audio thread and the editor.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use shared_dsp::event::Event;
+
+use crate::product::{Command, Product, View};
+
+const QUEUE_LENGTH: usize = 1024;
+
+pub enum Message<C> {
+    Event(Event),
+    Command(C),
+    Panic,
+}
+
+#[derive(Clone, Default, PartialEq)]
+pub struct Status<V> {
+    pub view: V,
+    pub keys: u128,
+    /// The arpeggiator's place in its pattern, while it plays.
+    pub arp_step: Option<usize>,
+    /// Falling peak levels, left and right.
+    pub peaks: [f32; 2],
+    /// Counts up whenever the output passes 0 dBFS.
+    pub clips: u32,
+    /// Zero until audio has run.
+    pub rate: f32,
+}
+
+pub struct AudioEnd<P: Product> {
+    pub messages: rtrb::Consumer<Message<Command<P>>>,
+    pub status: triple_buffer::Input<Status<View<P>>>,
+    open: Arc<AtomicBool>,
+}
+
+pub struct EditorEnd<P: Product> {
+    pub messages: rtrb::Producer<Message<Command<P>>>,
+    pub status: triple_buffer::Output<Status<View<P>>>,
+    open: Arc<AtomicBool>,
+}
+
+pub fn editor_channel<P: Product>() -> (AudioEnd<P>, EditorEnd<P>) {
+    let (producer, consumer) = rtrb::RingBuffer::new(QUEUE_LENGTH);
+    let (input, output) = triple_buffer::triple_buffer(&Status::default());
+    let open = Arc::new(AtomicBool::new(false));
+    (
+        AudioEnd { messages: consumer, status: input, open: open.clone() },
+        EditorEnd { messages: producer, status: output, open },
+    )
+}
+
+impl<P: Product> AudioEnd<P> {
+    pub fn is_open(&self) -> bool {
+        self.open.load(Ordering::Relaxed)
+    }
+
+    /// The engine has gone, so no key, pedal or meter may stay lit.
+    pub fn show_silence(&mut self) {
+        self.status.write(Status::default());
+    }
+
+    /// Whether the editor is on show, for threads that cannot reach this end.
+    pub fn open_flag(&self) -> Arc<AtomicBool> {
+        self.open.clone()
+    }
+}
+
+impl<P: Product> EditorEnd<P> {
+    pub fn set_open(&self, open: bool) {
+        self.open.store(open, Ordering::Relaxed);
+    }
+}

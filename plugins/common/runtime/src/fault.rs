@@ -1,0 +1,98 @@
+//! Panics: catching them before they reach the host, and writing them down.
+
+use std::any::Any;
+use std::cell::Cell;
+use std::fs::OpenOptions;
+use std::io::{self, Write};
+use std::panic::{self, AssertUnwindSafe};
+use std::path::Path;
+use std::sync::{Mutex, MutexGuard, Once, PoisonError};
+use std::time::SystemTime;
+
+/// A longer log is begun again.
+const LONGEST_LOG_BYTES: u64 = 1 << 20;
+
+thread_local!(static LAST_PLACE: Cell<Option<String>> = const { Cell::new(None) });
+
+/// What the plugin was doing when it panicked.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Work {
+    Audio,
+    Editor,
+    Saving,
+    Loading,
+    Preparing,
+    Background,
+    HostCall,
+}
+
+impl Work {
+    /// What the user is told of the result. `None` where the caller has a message of its own.
+    pub fn outcome(self) -> Option<&'static str> {
+        match self {
+            Self::Audio => Some(
+                "It has fallen silent, but your sound is safe. Save the project, then deactivate and activate the plugin.",
+            ),
+            Self::Editor => {
+                Some("Its editor was closed, but it still plays and saves. Open the editor again.")
+            }
+            Self::Saving => Some("Only its knobs were saved. Keep your earlier copy of the project."),
+            Self::Background | Self::HostCall => Some("Your sound is unchanged."),
+            Self::Loading | Self::Preparing => None,
+        }
+    }
+}
+
+pub struct Fault {
+    pub work: Work,
+    /// The panic's message, and its place in the source.
+    pub cause: String,
+}
+
+/// Note where each panic happens, in place of printing it: the audio thread may do no output. Each bundle
+/// has a standard library of its own, so the host's hook stays.
+pub fn install_hook() {
+    static ONCE: Once = Once::new();
+    ONCE.call_once(|| {
+        panic::set_hook(Box::new(|info| {
+            LAST_PLACE.try_with(|place| place.set(info.location().map(ToString::to_string))).ok();
+        }));
+    });
+}
+
+/// The error is the panic's cause.
+pub fn catch<T>(run: impl FnOnce() -> T) -> Result<T, String> {
+    panic::catch_unwind(AssertUnwindSafe(run)).map_err(|payload| describe(&*payload))
+}
+
+/// A panic that was caught must not make what it held unreachable.
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn describe(payload: &(dyn Any + Send)) -> String {
+    let message = payload.downcast_ref::<&str>().copied().or(payload.downcast_ref().map(String::as_str));
+    let place = LAST_PLACE.take().map(|place| format!(", at {place}")).unwrap_or_default();
+    format!("{}{place}", message.unwrap_or("a panic"))
+}
+
+impl Fault {
+    /// Add a line to the log, and to standard error.
+    pub fn write(&self, plugin: &str, log: &Path) -> io::Result<()> {
+        let line = format!(
+            "{plugin} {} ({} {}), Unix time {}, {:?}: {}\n",
+            env!("CARGO_PKG_VERSION"),
+            std::env::consts::OS,
+            std::env::consts::ARCH,
+            SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs(),
+            self.work,
+            self.cause
+        );
+        io::stderr().write_all(line.as_bytes()).ok();
+        log.parent().map(std::fs::create_dir_all).transpose()?;
+        let is_full = log.metadata().is_ok_and(|file| file.len() > LONGEST_LOG_BYTES);
+        let mut options = OpenOptions::new();
+        options.create(true).write(true).append(!is_full).truncate(is_full);
+        options.open(log)?.write_all(line.as_bytes())
+    }
+}

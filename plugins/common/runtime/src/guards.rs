@@ -1,0 +1,37 @@
+//! How often the guards round an engine have stepped in. They hide its faults from the ear, so tests read this.
+
+use std::ffi::CStr;
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
+/// The CLAP extension that gives the counts. It is private to one version of the bundles and xtask.
+pub const EXTENSION: &CStr = c"org.quartet.guards";
+
+#[derive(Clone, Copy)]
+pub enum Guard {
+    /// Input that was not finite, or far too loud, was taken as silence.
+    Input,
+    /// The engine's output was not finite, so it was silenced and reset.
+    NonFinite,
+    /// The output was held to its bound.
+    Clamp,
+}
+
+/// In spans, and for the input in each channel that is read, since the plugin was made.
+#[derive(Default)]
+pub struct Guards([AtomicU32; 3]);
+
+impl Guards {
+    pub fn note(&self, guard: Guard, stepped_in: bool) {
+        if stepped_in {
+            self.0[guard as usize].fetch_add(1, Relaxed);
+        }
+    }
+
+    pub fn count(&self, guard: Guard) -> u32 {
+        self.0[guard as usize].load(Relaxed)
+    }
+
+    pub fn counts(&self) -> [u32; 3] {
+        [Guard::Input, Guard::NonFinite, Guard::Clamp].map(|guard| self.count(guard))
+    }
+}

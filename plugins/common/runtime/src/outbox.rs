@@ -1,0 +1,91 @@
+//! What the host has yet to be told. Any thread may post; the worker then asks for the host's main thread.
+
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::thread::Thread;
+
+/// Raised on one thread and taken on another.
+#[derive(Default)]
+pub struct Flag(AtomicBool);
+
+impl Flag {
+    pub fn raise(&self) {
+        self.0.store(true, Ordering::Release);
+    }
+
+    pub fn is_raised(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
+
+    /// Whether it was raised since the last call.
+    pub fn take(&self) -> bool {
+        self.is_raised() && self.0.swap(false, Ordering::AcqRel)
+    }
+}
+
+#[derive(Default)]
+pub struct Outbox {
+    project_changed: Flag,
+    values_changed: Flag,
+    processing_wanted: Flag,
+    /// While the mouse is down. A host may save the whole state each time that it hears of a change.
+    held: AtomicBool,
+    main_thread_wanted: Flag,
+    worker: OnceLock<Thread>,
+}
+
+impl Outbox {
+    pub fn post_project_changed(&self) {
+        self.project_changed.raise();
+        self.call_main_thread();
+    }
+
+    /// Parameters have moved with no gesture, so the host must read them again.
+    pub fn post_values_changed(&self) {
+        self.values_changed.raise();
+        self.post_project_changed();
+    }
+
+    /// The audio thread has work to do, so a host that has suspended the plugin must wake it.
+    pub fn post_processing_wanted(&self) {
+        self.processing_wanted.raise();
+        self.call_main_thread();
+    }
+
+    pub fn take_processing_wanted(&self) -> bool {
+        self.processing_wanted.take()
+    }
+
+    pub fn hold(&self, held: bool) {
+        if self.held.swap(held, Ordering::Relaxed) && !held {
+            self.call_main_thread();
+        }
+    }
+
+    pub fn take_project_changed(&self) -> bool {
+        !self.held.load(Ordering::Relaxed) && self.project_changed.take()
+    }
+
+    pub fn take_values_changed(&self) -> bool {
+        self.values_changed.take()
+    }
+
+    /// The call always comes later, so a host that answers at once finds no lock taken.
+    pub fn call_main_thread(&self) {
+        self.main_thread_wanted.raise();
+        self.wake_worker();
+    }
+
+    pub fn take_main_thread_wanted(&self) -> bool {
+        self.main_thread_wanted.take()
+    }
+
+    pub fn set_worker(&self, worker: Thread) {
+        self.worker.set(worker).ok();
+    }
+
+    /// Neither blocks nor allocates.
+    pub fn wake_worker(&self) {
+        self.worker.get().map(Thread::unpark);
+    }
+}

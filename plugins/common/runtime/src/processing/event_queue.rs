@@ -1,0 +1,93 @@
+//! All that a host sends with one block, in the order in which it takes effect.
+
+use shared_dsp::event::{Event, Target, cc};
+use shared_dsp::time::Transport;
+
+use crate::params::{Meter, ParamTable};
+
+/// Room for dense MPE and automation in the longest blocks.
+const CAPACITY: usize = 16_384;
+
+/// Parameters are named by their index in the table. Every number is finite.
+#[derive(Clone, Copy, Debug)]
+pub enum HostEvent {
+    /// A position from 0 to 1.
+    Value(usize, f32),
+    /// A position that a smooth knob reaches in a straight line, after so many samples.
+    Ramp(usize, f32, u32),
+    /// A share of the travel, which is added to the value until the next such event.
+    Modulation(usize, f32),
+    /// The same for some notes, in place of that.
+    NoteModulation(Target, usize, f32),
+    /// The playing song's position in samples. It comes before the transport that it belongs to.
+    SongPosition(i64),
+    Transport(Transport, Meter),
+    /// From 0 to 127.
+    Program(u8),
+    Event(Event),
+}
+
+impl HostEvent {
+    /// Its turn among the events of one sample.
+    fn rank(&self) -> u8 {
+        match self {
+            Self::Value(..)
+            | Self::Ramp(..)
+            | Self::Modulation(..)
+            | Self::NoteModulation(..)
+            | Self::SongPosition(_)
+            | Self::Transport(..) => 0,
+            Self::Event(Event::Control { number: cc::BANK | cc::BANK_FINE, .. }) => 1,
+            Self::Program(_) => 2,
+            Self::Event(_) => 3,
+        }
+    }
+
+    /// Do what the event asks of a parameter, if anything.
+    pub fn apply(self, params: &ParamTable) {
+        match self {
+            Self::Value(index, position) | Self::Ramp(index, position, _) => {
+                params.set(index, params.specs[index].plain(position))
+            }
+            Self::Modulation(index, share) => params.modulate(index, share),
+            Self::NoteModulation(..)
+            | Self::SongPosition(_)
+            | Self::Transport(..)
+            | Self::Program(_)
+            | Self::Event(_) => {}
+        }
+    }
+}
+
+/// Each event with its sample and its place in the order of arrival.
+pub struct EventQueue(Vec<(u32, u32, HostEvent)>);
+
+impl Default for EventQueue {
+    fn default() -> Self {
+        Self(Vec::with_capacity(CAPACITY))
+    }
+}
+
+impl EventQueue {
+    pub fn is_full(&self) -> bool {
+        self.0.len() == CAPACITY
+    }
+
+    /// It must not be full.
+    pub fn push(&mut self, at: u32, event: HostEvent) {
+        self.0.push((at, self.0.len() as u32, event));
+    }
+
+    /// A note hears the parameters and the program of its own sample, whichever the host listed first.
+    pub fn sort(&mut self) {
+        self.0.sort_unstable_by_key(|&(at, arrival, ref event)| (at, event.rank(), arrival));
+    }
+
+    pub fn events(&self) -> impl Iterator<Item = (usize, HostEvent)> {
+        self.0.iter().map(|&(at, _, event)| (at as usize, event))
+    }
+
+    pub fn clear(&mut self) {
+        self.0.clear();
+    }
+}

@@ -1,0 +1,61 @@
+//! Volume, expression and pan glide, so that the engine hears neither their steps nor their jumps.
+
+use shared_dsp::event::{Event, INTERNAL_CHANNEL, cc};
+use shared_dsp::ramp::Ramp;
+use shared_dsp::time::GRID;
+
+/// The controllers, each with the value at which it changes nothing.
+const FADERS: [(u8, f32); 3] = [(cc::VOLUME, 1.0), (cc::EXPRESSION, 1.0), (cc::PAN, 64.0 / 127.0)];
+/// As long as a knob's.
+const GLIDE_SECONDS: f32 = 0.02;
+
+pub(super) struct Faders {
+    /// For each channel. A step is a control tick.
+    ramps: [[Ramp; FADERS.len()]; INTERNAL_CHANNEL as usize],
+    /// A bit for each channel on which one may be gliding.
+    moving: u32,
+    glide_steps: usize,
+}
+
+impl Faders {
+    pub fn new(rate: f32) -> Self {
+        Self {
+            ramps: [FADERS.map(|(_, rest)| Ramp::new(rest)); _],
+            moving: 0,
+            glide_steps: (GLIDE_SECONDS * rate / GRID as f32).ceil() as usize,
+        }
+    }
+
+    pub fn is_one(number: u8) -> bool {
+        FADERS.iter().any(|fader| fader.0 == number)
+    }
+
+    /// With no value, it goes back to rest. With `jump` nothing is sounding, and the event to pass on is given.
+    pub fn aim(&mut self, channel: u8, number: u8, value: Option<f32>, jump: bool) -> Option<Event> {
+        let fader = FADERS.iter().position(|fader| fader.0 == number)?;
+        let (ramp, value) =
+            (&mut self.ramps.get_mut(usize::from(channel))?[fader], value.unwrap_or(FADERS[fader].1));
+        if ramp.rests_at(value) {
+            return None;
+        }
+        ramp.go(value, if jump { 0 } else { self.glide_steps });
+        self.moving |= 1 << channel;
+        jump.then_some(Event::Control { channel, number, value })
+    }
+
+    /// Move on by a control period.
+    pub fn tick(&mut self, mut pass: impl FnMut(Event)) {
+        if self.moving == 0 {
+            return;
+        }
+        self.moving = 0;
+        for (ramps, channel) in self.ramps.iter_mut().zip(0..) {
+            for (ramp, (number, _)) in ramps.iter_mut().zip(FADERS) {
+                if !ramp.rests_at(ramp.target()) {
+                    pass(Event::Control { channel, number, value: ramp.advance().clamp(0.0, 1.0) });
+                    self.moving |= 1 << channel;
+                }
+            }
+        }
+    }
+}

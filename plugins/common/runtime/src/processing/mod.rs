@@ -1,0 +1,21 @@
+//! Running an engine for a host of any format.
+
+mod arp;
+mod bus;
+mod controllers;
+mod encoding_detector;
+mod event_queue;
+mod events;
+mod faders;
+mod output;
+mod overlaps;
+mod programs;
+mod runner;
+mod tuner;
+mod turner;
+mod worker;
+
+pub use bus::{Block, Bus, MOST_FURTHER_OUTPUTS};
+pub use event_queue::{EventQueue, HostEvent};
+pub use runner::Runner;
+pub use worker::Worker;

@@ -1,0 +1,465 @@
+//! Runs an engine: cuts the host's blocks at control ticks and events, and feeds it settings.
+
+use std::sync::Arc;
+
+use shared_dsp::event::{Event, Note};
+use shared_dsp::simd::Level;
+use shared_dsp::time::{GRID, Transport};
+use shared_dsp::tuning::Tuning;
+
+use super::arp::Arpeggiated;
+use super::bus::{Block, Bus};
+use super::controllers::Controllers;
+use super::event_queue::HostEvent;
+use super::events::EventStage;
+use super::output::Output;
+use super::programs::ProgramChanger;
+use super::tuner::Tuner;
+use super::turner::Turner;
+use crate::editor_channel::{AudioEnd, Message, Status};
+use crate::engine::{Engine, Span};
+use crate::guards::Guard;
+use crate::params::Smoother;
+use crate::product::{Data, Product, View};
+use crate::state::{PreparedSetup, Saved};
+
+const SILENCE: [[f32; GRID]; 2] = [[0.0; GRID]; 2];
+const STATUS_HZ: f32 = 30.0;
+/// The meter falls by about 30 dB a second, and rests at zero from −70 dBFS.
+const METER_FALL: f32 = 0.89;
+const METER_FLOOR: f32 = 3e-4;
+/// While parameters move, the main thread looks this often whether note names or the voice count have changed with them.
+const REVIEW_HZ: f32 = 4.0;
+
+/// What must be done at the present sample, before its first event.
+#[derive(Default)]
+struct Due {
+    changes: bool,
+    meter: bool,
+    tick: bool,
+    messages: bool,
+}
+
+pub struct Runner<P: Product> {
+    saved: Arc<Saved<P>>,
+    engine: Arpeggiated<P::Engine>,
+    data: Arc<Data<P>>,
+    smoother: Smoother,
+    controllers: Controllers,
+    programs: ProgramChanger<P>,
+    events: EventStage,
+    tuner: Tuner,
+    turner: Turner,
+    /// The main output's stage, and then those of the further ones.
+    outputs: Vec<Output>,
+    further: Vec<Option<[[f32; GRID]; 2]>>,
+    /// Samples since the last reset.
+    now: u64,
+    due: Due,
+    /// The host's last word, and the sample for which it was.
+    transport: (Transport, u64),
+    /// In seconds, unless settings, data or tempo have changed since it was worked out.
+    tail: Option<f32>,
+    status: Status<View<P>>,
+    next_status: u64,
+    next_collection: u64,
+    /// Whether a parameter has changed since the last review, and the earliest sample for the next.
+    review: (bool, u64),
+    is_offline: bool,
+}
+
+impl<P: Product> Runner<P> {
+    /// It has the first so many of the engine's `further` outputs.
+    pub fn new(saved: Arc<Saved<P>>, rate: f32, further: usize) -> Self {
+        let baseline = std::env::var_os("QUARTET_SIMD").is_some_and(|level| level == "baseline");
+        let mut engine =
+            Arpeggiated::<P::Engine>::new(rate, if baseline { Level::baseline() } else { Level::best() });
+        // This may prepare the default document, which takes too long to do under the lock.
+        saved.store.data();
+        let store = saved.store.clone();
+        let _swap = store.swap.lock();
+        store.swap.fade_wanted.take();
+        store.handover.take();
+        let data = store.data();
+        engine.load(data.clone());
+        let mut runner = Self {
+            smoother: Smoother::new(&saved.params, rate),
+            controllers: Controllers::new(saved.setup.prepared(), &saved.params, rate),
+            programs: ProgramChanger::new(&saved),
+            events: EventStage::new(rate),
+            tuner: Tuner::new(),
+            turner: Turner::new::<P>(&saved.params, &mut engine, rate),
+            outputs: (0..=further).map(|_| Output::new(rate)).collect(),
+            further: vec![None; further],
+            status: Status { rate, ..Status::default() },
+            saved,
+            engine,
+            data,
+            now: 0,
+            due: Due::default(),
+            transport: Default::default(),
+            tail: None,
+            next_status: 0,
+            next_collection: 0,
+            review: (false, 0),
+            is_offline: false,
+        };
+        runner.saved.setup.handover.take();
+        runner.load_setup(runner.saved.setup.prepared());
+        runner.reset();
+        runner
+    }
+
+    /// Clears voices and buffers. Volume, pan, wheels and key switches stay.
+    pub fn reset(&mut self) {
+        (self.now, self.next_status, self.next_collection, self.transport) = Default::default();
+        (self.due.tick, self.review.1) = (true, 0);
+        self.outputs.fill_with(|| Output::new(self.status.rate));
+        self.restart_engine();
+    }
+
+    /// `events` come in order, each with its sample. In a block of no frames they all take effect now.
+    pub fn process(
+        &mut self,
+        block: Block,
+        events: impl Iterator<Item = (usize, HostEvent)>,
+        editor: &mut AudioEnd<P>,
+    ) {
+        (self.due.changes, self.due.messages, self.is_offline) = (true, true, block.is_offline);
+        let mut done = 0;
+        for (at, event) in events {
+            done = self.play(block, done..at.min(block.frames), editor);
+            match event {
+                HostEvent::Event(event) => {
+                    self.catch_up(editor);
+                    self.engine.note_knobs().into_iter().for_each(|knobs| knobs.listen(event, self.now));
+                    self.take_event(event);
+                }
+                HostEvent::NoteModulation(notes, index, share) => {
+                    if let Some(knobs) = self.engine.note_knobs() {
+                        knobs.turn(notes, index, share, self.now);
+                    }
+                }
+                HostEvent::Program(program) => {
+                    // The control tick, if this is one, is for the new sound.
+                    let tick = std::mem::take(&mut self.due.tick);
+                    self.catch_up(editor);
+                    self.due.tick = tick;
+                    self.programs.choose(program, &self.saved);
+                    self.replace_sound(false);
+                }
+                HostEvent::SongPosition(position) => self.align_with_song(position, editor),
+                HostEvent::Transport(transport, meter) => {
+                    self.events.follow_transport(transport.playing, &mut self.engine);
+                    self.due.meter |= self.saved.params.set_meter(meter);
+                    self.tail.take_if(|_| transport.bpm != self.transport.0.bpm);
+                    (self.transport, self.due.changes) = ((transport, self.now), true);
+                }
+                HostEvent::Ramp(index, position, samples) => {
+                    self.smoother.ramp(&self.saved.params, index, position, samples, self.now);
+                    self.due.changes = true;
+                }
+                HostEvent::Value(..) | HostEvent::Modulation(..) => {
+                    event.apply(&self.saved.params);
+                    self.due.changes = true;
+                }
+            }
+        }
+        self.play(block, done..block.frames, editor);
+        if block.frames > 0 {
+            self.report(editor);
+        }
+    }
+
+    /// Gives the sample that it has reached.
+    fn play(&mut self, block: Block, range: std::ops::Range<usize>, editor: &mut AudioEnd<P>) -> usize {
+        let mut start = range.start;
+        while start < range.end {
+            self.catch_up(editor);
+            let offset = (self.now % GRID as u64) as usize;
+            let count = self.engine.run((GRID - offset).min(range.end - start));
+            self.render(block, start..start + count, offset);
+            self.now += count as u64;
+            self.due.tick = offset + count == GRID;
+            start += count;
+        }
+        start
+    }
+
+    /// When the transport starts, put the grid on the song's own multiples of [`GRID`]. The song then sounds the same
+    /// wherever in a block the host starts it. The engine gets there by rendering samples that are thrown away, so it must
+    /// be silent.
+    fn align_with_song(&mut self, position: i64, editor: &mut AudioEnd<P>) {
+        if !self.transport.0.playing && self.engine.is_silent() && !self.engine.plays_by_itself() {
+            let behind = (position as u64).wrapping_sub(self.now) % GRID as u64;
+            self.play(Block::default(), 0..behind as usize, editor);
+        }
+    }
+
+    fn catch_up(&mut self, editor: &mut AudioEnd<P>) {
+        let due = std::mem::take(&mut self.due);
+        if due.changes {
+            self.take_changes(due.meter);
+            self.tuner.listen(&mut self.engine);
+            self.engine.transport(self.present_transport());
+        }
+        if due.tick {
+            self.replace_sound(false);
+            let is_moved = self.turner.tick(&mut self.engine, P::links(&self.data), self.now);
+            let is_ramping = self.smoother.is_ramping(self.now);
+            if self.smoother.advance(&self.saved.params, self.now) | is_moved {
+                // A silent engine does not move its own ramps on.
+                self.configure(is_ramping && self.engine.is_silent());
+            }
+            self.events.tick(&mut self.engine);
+            self.tuner.tick();
+            self.engine.tick();
+        }
+        if due.messages {
+            self.take_messages(editor);
+        }
+    }
+
+    fn present_transport(&self) -> Transport {
+        let (transport, then) = self.transport;
+        let minutes = (self.now - then) as f64 / f64::from(self.status.rate) / 60.0;
+        let passed = if transport.playing { minutes * transport.bpm.unwrap_or(0.0) } else { 0.0 };
+        Transport { beat: transport.beat.map(|beat| beat + passed), ..transport }
+    }
+
+    fn take_changes(&mut self, new_meter: bool) {
+        // Asked before new data can change the answer.
+        let silent = self.engine.is_silent();
+        self.programs.follow(&self.saved);
+        let store = self.saved.store.clone();
+        // A sound that is half set, or that waits for a fade, is left for a later sample.
+        let Some(_swap) = store.swap.try_lock().filter(|_| silent || !store.swap.fade_wanted.is_raised())
+        else {
+            (self.due.changes, self.due.meter) = (true, new_meter);
+            return;
+        };
+        store.swap.fade_wanted.take();
+        if let Some(setup) = self.saved.setup.handover.take() {
+            self.load_setup(setup);
+        }
+        let loaded = self.saved.store.handover.take().map(|data| {
+            self.engine.load(data.clone());
+            self.data = data;
+        });
+        let reread = new_meter || loaded.is_some();
+        if self.saved.params.take_changed() | reread {
+            self.review.0 = true;
+            if silent {
+                self.smoother.jump(&self.saved.params, self.now);
+                self.configure(true);
+            } else if self.smoother.follow(&self.saved.params, self.now) | reread {
+                self.configure(false);
+            }
+        }
+    }
+
+    fn load_setup(&mut self, setup: Arc<PreparedSetup>) {
+        for binding in &setup.bindings {
+            binding
+                .controllers()
+                .for_each(|number| self.events.let_go(binding.channel, number, &mut self.engine));
+        }
+        self.tuner.load(&setup.tuning, &mut self.engine);
+        self.controllers.load(setup);
+    }
+
+    fn take_event(&mut self, event: Event) {
+        let Saved { params, learning, store, .. } = &*self.saved;
+        match event {
+            Event::Control { channel, number, value } => {
+                let message = (channel, number, value);
+                if let Some(binding) = self.controllers.learn(message, learning, params, self.now) {
+                    binding
+                        .controllers()
+                        .for_each(|number| self.events.let_go(Some(channel), number, &mut self.engine));
+                    store.outbox.wake_worker();
+                }
+                if self.controllers.turn(message, params, self.now) {
+                    self.due.changes = true;
+                    return;
+                }
+                self.programs.hear(event);
+            }
+            Event::NoteOn { .. } => self.replace_sound(true),
+            _ => {}
+        }
+        self.events.take(event, self.now, &mut self.engine);
+    }
+
+    /// Change to the wanted program, or to a loaded sound that waits for a fade, once the old sound has faded out or
+    /// `at_once`.
+    fn replace_sound(&mut self, at_once: bool) {
+        if self.is_offline {
+            self.programs.wait(&self.saved);
+        }
+        let is_wanted = self.saved.store.swap.fade_wanted.is_raised() || self.programs.is_ready(&self.saved);
+        let is_time = is_wanted && (at_once || self.outputs[0].is_ducked() || self.engine.is_silent());
+        let store = is_time.then(|| self.saved.store.clone());
+        let swap = store.as_ref().and_then(|store| store.swap.try_lock());
+        let Some(data) = swap.as_ref().and_then(|_| self.take_new_sound()) else {
+            return self.outputs.iter_mut().for_each(|output| output.duck(is_wanted));
+        };
+        // An effect's input is there at once, so it must fade in.
+        let fades_in = P::AUDIO_INPUT && self.outputs[0].is_ducked();
+        self.outputs
+            .iter_mut()
+            .for_each(|output| if fades_in { output.duck(false) } else { output.come_back() });
+        self.events.silence(&mut self.engine);
+        self.engine.load(data.clone());
+        self.data = data;
+        self.saved.params.take_changed();
+        self.smoother.jump(&self.saved.params, self.now);
+        self.configure(true);
+        self.engine.transport(self.present_transport());
+    }
+
+    /// Gives its data; its parameters are then in the table. The swap lock must be held.
+    fn take_new_sound(&mut self) -> Option<Arc<Data<P>>> {
+        if !self.saved.store.swap.fade_wanted.take() {
+            return self.programs.take(&self.saved, &self.controllers.setup.locked);
+        }
+        if let Some(setup) = self.saved.setup.handover.take() {
+            self.load_setup(setup);
+        }
+        self.saved.store.handover.take()
+    }
+
+    fn take_messages(&mut self, editor: &mut AudioEnd<P>) {
+        while let Ok(message) = editor.messages.pop() {
+            match message {
+                Message::Event(event) => self.take_event(event),
+                Message::Command(command) => self.engine.command(command),
+                Message::Panic => self.events.panic(&mut self.engine),
+            }
+        }
+    }
+
+    pub fn retune(&mut self, tuning: Tuning) {
+        self.tuner.retune(tuning, &mut self.engine);
+    }
+
+    fn configure(&mut self, jump: bool) {
+        let knobs = (&self.saved.params, &self.smoother, &*self.data);
+        let (settings, common) = self.turner.read::<P>(knobs, &mut self.engine, self.now);
+        self.engine.configure(&settings, jump);
+        self.programs.switch(common.program_change, &self.saved);
+        self.events.obey_faders(common.midi_mix, &mut self.engine);
+        self.events.centre_slide(common.centred_slide, &mut self.engine);
+        self.tuner.configure(common, &mut self.engine);
+        self.outputs.iter_mut().for_each(|output| output.set(common, jump));
+        self.tail = None;
+    }
+
+    fn restart_engine(&mut self) {
+        self.engine.reset();
+        self.events.restart();
+        self.tuner.restart(&mut self.engine);
+        self.turner.restart(&mut self.engine);
+        self.smoother.restart(&self.saved.params);
+        self.configure(true);
+    }
+
+    fn render(&mut self, block: Block, range: std::ops::Range<usize>, offset: usize) {
+        let count = range.len();
+        let (mut audio, mut sidechain) = (SILENCE, SILENCE);
+        if P::AUDIO_INPUT {
+            audio = block.input.read(range.clone(), &self.saved.guards);
+            sidechain = block.sidechain.read(range.clone(), &self.saved.guards);
+        }
+        let [left, right] = audio.each_mut().map(|samples| &mut samples[..count]);
+        let sidechain = sidechain.each_ref().map(|samples| &samples[..count]);
+        for (index, audio) in self.further.iter_mut().enumerate() {
+            *audio = (!matches!(block.further.get(index), None | Some(Bus::Absent))).then_some(SILENCE);
+        }
+        self.engine.render(Span { audio: [left, right], sidechain, further: &mut self.further, offset });
+
+        // Zero times a sample is a zero of either sign, unless the sample is not finite. This way it makes vectors.
+        let is_finite =
+            |samples: &[f32]| samples.iter().fold(0, |bits, x| bits | (x * 0.0).to_bits()) << 1 == 0;
+        let further_are_finite = self.further.iter().flatten().all(|audio| is_finite(audio.as_flattened()));
+        let blown_up = !(is_finite(left) && is_finite(right) && further_are_finite);
+        if blown_up {
+            left.fill(0.0);
+            right.fill(0.0);
+            self.further.iter_mut().flatten().for_each(|audio| *audio = SILENCE);
+            self.restart_engine();
+        }
+        if self.events.rendered() | blown_up {
+            self.outputs.iter_mut().for_each(Output::join);
+        }
+
+        let guards = &self.saved.guards;
+        let mut clamped = self.outputs[0].process([left, right], || block.input.read(range.clone(), guards));
+        block.output.write(range.start, [left, right]);
+        for ((audio, output), bus) in self.further.iter_mut().zip(&mut self.outputs[1..]).zip(block.further) {
+            let [left, right] = audio.get_or_insert(SILENCE).each_mut().map(|samples| &mut samples[..count]);
+            clamped |= output.process([left, right], || SILENCE);
+            bus.write(range.start, [left, right]);
+        }
+        guards.note(Guard::NonFinite, blown_up);
+        guards.note(Guard::Clamp, clamped);
+    }
+
+    /// Give the host's notes that have ended. Those that `tell` refuses are given again.
+    pub fn report_ended(&mut self, tell: impl FnMut(Note) -> bool) {
+        if let Some(knobs) = self.engine.note_knobs() {
+            knobs.report_ended(tell);
+        }
+    }
+
+    /// The host's tempo, if it has given one.
+    pub fn bpm(&self) -> Option<f64> {
+        self.transport.0.bpm
+    }
+
+    pub fn plays_by_itself(&self) -> bool {
+        self.engine.plays_by_itself()
+    }
+
+    /// [`Product::tail`] for what is playing; `None` for a moment after a change.
+    pub fn tail(&self) -> Option<f32> {
+        self.tail
+    }
+
+    fn report(&mut self, editor: &mut AudioEnd<P>) {
+        let collect = self.now >= self.next_collection && self.saved.has_retired();
+        if self.engine.wants_service() || collect {
+            self.next_collection = self.now + self.status.rate as u64;
+            self.saved.store.outbox.wake_worker();
+        }
+        if self.review.0 && self.now >= self.review.1 {
+            self.review = (false, self.now + (self.status.rate / REVIEW_HZ) as u64);
+            self.saved.store.outbox.call_main_thread();
+        }
+        if self.now < self.next_status {
+            return;
+        }
+        // The editor may still show what an earlier runner last told it.
+        let is_first = self.next_status == 0;
+        self.next_status = self.now + (self.status.rate / STATUS_HZ) as u64;
+        if self.tail.is_none() {
+            self.tail = Some(self.saved.tail(&self.data, self.bpm()));
+        }
+        let peaks = self.outputs[0].take_peaks();
+        if editor.is_open() {
+            let mut status = self.status.clone();
+            self.engine.view(&mut status.view);
+            status.keys = self.engine.keys();
+            status.arp_step = self.engine.step();
+            status.clips = status.clips.wrapping_add(u32::from(peaks[0].max(peaks[1]) > 1.0));
+            status.peaks = [0, 1].map(|side| peaks[side].max(status.peaks[side] * METER_FALL));
+            status.peaks = status.peaks.map(|peak| if peak < METER_FLOOR { 0.0 } else { peak });
+            let changed = is_first || status != self.status;
+            editor.status.write(status.clone());
+            self.status = status;
+            if changed {
+                self.saved.store.request_repaint();
+            }
+        }
+    }
+}

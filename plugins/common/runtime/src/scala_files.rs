@@ -1,0 +1,37 @@
+//! From Scala files on the disk to a project's tuning.
+
+use std::path::Path;
+
+use quartet_formats::scala;
+
+use crate::state::files::{file_name, read_within};
+use crate::tuning::{Choice, ScalaText};
+
+fn read(path: &Path) -> Result<String, String> {
+    let bytes = read_within(path, scala::LARGEST_BYTES)?;
+    scala::decode(&bytes).map_err(|error| error.to_string())
+}
+
+fn open(path: &Path) -> Result<ScalaText, String> {
+    let name = file_name(path);
+    let text = read(path).map_err(|cause| format!("{name}: {cause}"))?;
+    Ok(ScalaText { name, text })
+}
+
+/// `kept` with the files that are given, and remarks for the user. The error is a clause that names the file and
+/// the cause.
+pub fn load(
+    kept: &Choice,
+    scale: Option<&Path>,
+    keymap: Option<&Path>,
+) -> Result<(Choice, Vec<String>), String> {
+    let choice = Choice {
+        scale: scale.map(open).transpose()?.or_else(|| kept.scale.clone()),
+        keymap: keymap.map(open).transpose()?.or_else(|| kept.keymap.clone()),
+    };
+    choice.prepare()?;
+    let remark = scale.map(file_name).zip(choice.read()?.0.uncounted_line).map(|(name, line)| {
+        format!("{name}: line {line} and what follows are left out, being past the count of notes.")
+    });
+    Ok((choice, remark.into_iter().collect()))
+}

@@ -1,0 +1,79 @@
+//! A song as audio, from a plugin of its own: what is exported has passed the same stages as what is heard.
+
+use std::cell::Cell;
+use std::sync::Arc;
+
+use shared_dsp::audio::Audio;
+use shared_dsp::song::{self, BEAT};
+use shared_dsp::time::{GRID, Transport};
+
+use super::Composer;
+use crate::editor_channel::{Message, editor_channel};
+use crate::guards::Guard;
+use crate::processing::{Block, Bus, HostEvent, Runner};
+use crate::state::{Patch, Saved};
+
+/// Stereo frames, which take 0.7 GB: half an hour at 48 kHz.
+const MOST_FRAMES: f64 = 86_400_000.0;
+const LONGEST_TAIL_SECONDS: f64 = 30.0;
+/// A tail has ended after a second under −90 dBFS.
+const QUIET: f32 = 3e-5;
+
+/// Play the song once at `bpm`, and let it ring out. `as_loop`, it has just the song's length, and what rings on
+/// after that is added to its start. `progress` cancels by returning false.
+pub fn bounce<P: Composer>(
+    mut patch: Patch<P>,
+    rate: f32,
+    bpm: f64,
+    as_loop: bool,
+    progress: &mut dyn FnMut(f32) -> bool,
+) -> Result<Audio, String> {
+    let song = P::song_mut(&mut patch.document);
+    (song.looping, song.follow_host, song.bpm) = (false, false, bpm);
+    let timeline = song.timeline();
+    let ticks = timeline.notes().iter().map(song::Note::end).fold(timeline.ticks(), u32::max);
+    let frames = f64::from(ticks) / f64::from(BEAT) * 60.0 / bpm * f64::from(rate);
+    if frames > MOST_FRAMES {
+        return Err(format!("it lasts over {:.0} minutes", MOST_FRAMES / f64::from(rate) / 60.0));
+    }
+    let (saved, (mut audio_end, mut editor_end)) = (Arc::new(Saved::of(patch)?), editor_channel::<P>());
+    let mut runner = Runner::new(saved.clone(), rate, 0);
+    editor_end.messages.push(Message::Command(P::command(song::Command::Play(0)))).ok();
+
+    let (mut channels, mut last_heard) = (vec![Vec::new(); 2], frames.ceil() as usize);
+    let longest = (frames + LONGEST_TAIL_SECONDS * f64::from(rate)) as usize;
+    for start in (0..longest).step_by(GRID) {
+        if start > last_heard + rate as usize {
+            break;
+        }
+        if start % (256 * GRID) == 0 && !progress((start as f64 / frames) as f32) {
+            return Err("it was cancelled".into());
+        }
+        let beat = start as f64 / f64::from(rate) * bpm / 60.0;
+        let transport = Transport { playing: true, bpm: Some(bpm), beat: Some(beat), loop_beats: None };
+        let mut block = [[0.0; GRID]; 2];
+        let output =
+            Bus::Stereo(block.each_mut().map(|side| Cell::from_mut(&mut side[..]).as_slice_of_cells()));
+        let events = [(0, HostEvent::Transport(transport, saved.params.meter()))].into_iter();
+        runner.process(Block { frames: GRID, output, ..Block::default() }, events, &mut audio_end);
+        // The guard has reset the engine, so the rest would be silence.
+        if saved.guards.count(Guard::NonFinite) > 0 {
+            return Err(format!("its sound broke down after {:.1} s", start as f32 / rate));
+        }
+        channels.iter_mut().zip(block).for_each(|(channel, block)| channel.extend(block));
+        if block.as_flattened().iter().any(|x| x.abs() > QUIET) {
+            last_heard = last_heard.max(start + GRID);
+        }
+    }
+    channels.iter_mut().for_each(|channel| channel.truncate(last_heard));
+    if as_loop {
+        let length = (f64::from(timeline.ticks()) / f64::from(BEAT) * 60.0 / bpm * f64::from(rate))
+            .round()
+            .max(1.0) as usize;
+        for channel in &mut channels {
+            (length..channel.len()).for_each(|at| channel[at % length] += channel[at]);
+            channel.resize(length, 0.0);
+        }
+    }
+    Ok(Audio::new(rate as u32, channels))
+}

@@ -1,0 +1,236 @@
+//! The user's files: where they are, what they are called, and how they are read and written.
+
+use std::borrow::Cow;
+use std::io::{ErrorKind, Write};
+use std::path::{Path, PathBuf};
+use std::{env, fs};
+
+use unicode_normalization::UnicodeNormalization;
+
+/// File systems allow 255 bytes, and the extension needs some.
+const LONGEST_STEM: usize = 240;
+/// What Windows keeps for itself.
+const DEVICE_NAMES: [&str; 8] = ["con", "conin$", "conout$", "prn", "aux", "nul", "com", "lpt"];
+const RESERVED: &str = "/\\:*?\"<>|";
+
+/// The folder of all that Quartet keeps for this user. `QUARTET_HOME` overrides the platform's choice.
+pub fn home() -> PathBuf {
+    let usual = || dirs::data_dir().unwrap_or_else(env::temp_dir).join("Quartet");
+    env::var_os("QUARTET_HOME").map_or_else(usual, PathBuf::from)
+}
+
+/// A file as messages name it.
+pub fn file_name(path: &Path) -> String {
+    path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().replace(char::is_control, " ")
+}
+
+/// A name as it is compared: in lower case, and with each accent apart from its letter, as a Mac may store it.
+pub fn folded(name: &str) -> String {
+    name.to_lowercase().nfd().collect()
+}
+
+/// An ordinary file's bytes. Of one that has over `most`, one more is read, so that its reader can name its own
+/// limit. The error is a clause.
+pub fn read_within(path: &Path, most: u64) -> Result<Vec<u8>, String> {
+    let cause = |error: std::io::Error| match error.kind() {
+        std::io::ErrorKind::NotFound => "there is no such file".into(),
+        _ => error.to_string(),
+    };
+    if !path.metadata().map_err(cause)?.is_file() {
+        return Err("it is not an ordinary file".into());
+    }
+    let (file, mut bytes) = (std::fs::File::open(path).map_err(cause)?, Vec::new());
+    std::io::Read::read_to_end(&mut std::io::Read::take(file, most + 1), &mut bytes).map_err(cause)?;
+    Ok(bytes)
+}
+
+/// Write all of a file or none of it.
+pub fn write_atomically(path: &Path, bytes: &[u8], overwrite: bool) -> std::io::Result<()> {
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    fs::create_dir_all(folder)?;
+    // Windows moves a file to a path of over 260 characters only in this form.
+    let long = folder.canonicalize().ok().filter(|_| cfg!(windows)).zip(path.file_name());
+    let path = &long.map_or(path.into(), |(folder, name)| folder.join(name));
+    // `create_new` gives the usual permissions, where a temporary file's are private.
+    let mut file = tempfile::Builder::new().make_in(folder, |path| fs::File::create_new(path))?;
+    file.write_all(bytes)?;
+    file.as_file().sync_all()?;
+    if overwrite { file.persist(path) } else { file.persist_noclobber(path) }
+        .map(drop)
+        .map_err(|failed| failed.error)
+}
+
+/// A path in `folder` for this name, numbered if need be, that holds nothing yet or else just these bytes.
+pub fn free_path(folder: &Path, name: &str, extension: &str, bytes: &[u8]) -> PathBuf {
+    let stem = check_name(name).map_or_else(|_| "Untitled".into(), |()| escape(name.trim()));
+    let numbered = |count: u32| {
+        if count == 1 { format!("{stem}.{extension}") } else { format!("{stem} ({count}).{extension}") }
+    };
+    let is_free = |path: &PathBuf| !path.exists() || fs::read(path).is_ok_and(|old| old == bytes);
+    (1..).map(|count| folder.join(numbered(count))).find(is_free).unwrap_or_default()
+}
+
+/// Text in UTF-8 or UTF-16, without its byte-order mark.
+pub fn decode_text(bytes: &[u8]) -> Result<Cow<'_, str>, String> {
+    quartet_formats::text::unicode(bytes).ok_or_else(|| "it is not text in UTF-8 or UTF-16".into())
+}
+
+#[derive(Debug, PartialEq)]
+pub enum SaveError {
+    /// The name is taken. Ask the user, then save again with `overwrite`.
+    Exists,
+    Failed(String),
+}
+
+/// A folder of JSON files that the user knows by name. Any name is only a name, never a path.
+#[derive(Clone, Debug)]
+pub struct UserFolder(pub PathBuf);
+
+impl UserFolder {
+    pub fn names(&self) -> Vec<String> {
+        let mut names: Vec<String> = self.files().filter_map(|path| name_of(&path)).collect();
+        names.sort_by_key(|name| name.to_lowercase());
+        names
+    }
+
+    pub fn read(&self, name: &str) -> Result<Vec<u8>, String> {
+        let path = self.path(name);
+        fs::read(&path).map_err(|error| format!("{} cannot be read: {error}", path.display()))
+    }
+
+    pub fn save(&self, name: &str, bytes: &[u8], overwrite: bool) -> Result<(), SaveError> {
+        let name = name.trim();
+        check_name(name).map_err(SaveError::Failed)?;
+        let path = self.path(name);
+        write_atomically(&path, bytes, overwrite).map_err(|error| match error.kind() {
+            ErrorKind::AlreadyExists if path.exists() => SaveError::Exists,
+            _ => SaveError::Failed(format!("{} cannot be written: {error}", path.display())),
+        })
+    }
+
+    /// A file that was put here by hand need not be escaped as ours are, so look before making a path up.
+    fn path(&self, name: &str) -> PathBuf {
+        let found = self.files().find(|path| name_of(path).as_deref() == Some(name));
+        found.unwrap_or_else(|| self.0.join(escape(name) + ".json"))
+    }
+
+    fn files(&self) -> impl Iterator<Item = PathBuf> {
+        fs::read_dir(&self.0).into_iter().flatten().flatten().map(|file| file.path())
+    }
+}
+
+/// The error is a clause.
+pub(super) fn check_name(name: &str) -> Result<(), String> {
+    match escape(name.trim()).len() {
+        0 => Err("the name is empty".into()),
+        1..=LONGEST_STEM => Ok(()),
+        _ => Err("the name is too long".into()),
+    }
+}
+
+pub(super) fn name_of(path: &Path) -> Option<String> {
+    // macOS leaves a `._` file beside each one that it copies to another file system.
+    let stem = path.file_stem()?.to_str().filter(|stem| !stem.starts_with("._"))?;
+    path.extension()?.eq_ignore_ascii_case("json").then(|| unescape(stem))
+}
+
+/// Whatever its extension.
+fn is_device(name: &str) -> bool {
+    let first_word = name.split('.').next().unwrap_or_default();
+    let word = first_word.trim_end_matches(|c: char| c.is_ascii_digit() || " ¹²³".contains(c));
+    DEVICE_NAMES.contains(&word.to_lowercase().as_str())
+}
+
+/// Why Windows would refuse a file of this name, or take it for something else.
+pub fn unfit_for_windows(name: &str) -> Option<String> {
+    match name.chars().find(|&c| RESERVED.contains(c)) {
+        Some(c) => Some(format!("On Windows a file's name cannot hold {c}")),
+        None => is_device(name).then(|| format!("Windows keeps names like {name} for devices.")),
+    }
+}
+
+/// Percent-encode whatever some file system would refuse or read as a path.
+pub(super) fn escape(name: &str) -> String {
+    let special = name.starts_with('.') || is_device(name);
+    let encode = |(at, c): (usize, char)| match c.is_ascii_control()
+        || c == '%'
+        || RESERVED.contains(c)
+        || at == 0 && special
+    {
+        true => format!("%{:02X}", c as u32),
+        false => c.into(),
+    };
+    name.char_indices().map(encode).collect()
+}
+
+pub(super) fn unescape(stem: &str) -> String {
+    let mut parts = stem.split('%');
+    let first = parts.next().unwrap_or_default().to_owned();
+    parts.fold(first, |name, part| match part.get(..2).and_then(|hex| u8::from_str_radix(hex, 16).ok()) {
+        Some(byte @ ..0x80) => format!("{name}{}{}", char::from(byte), &part[2..]),
+        _ => format!("{name}%{part}"),
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn any_name_stays_a_name_inside_the_folder() {
+        let root = tempfile::tempdir().unwrap();
+        let folder = UserFolder(root.path().join("presets"));
+        let names = [
+            "../x",
+            "/etc/x",
+            "..",
+            "C:\\x",
+            "COM1",
+            "50%20",
+            "a.b",
+            "ピアノ",
+            "why?",
+            "._x",
+            "com¹",
+            "CONIN$",
+            "end.",
+            &"long ".repeat(48)[1..239],
+        ];
+        for name in names {
+            folder.save(name, name.as_bytes(), false).unwrap();
+            assert_eq!(folder.read(name).unwrap(), name.as_bytes());
+            assert!(folder.names().contains(&name.to_owned()));
+        }
+        assert!(folder.files().all(|file| unfit_for_windows(&file_name(&file)).is_none()));
+        assert_eq!(fs::read_dir(root.path()).unwrap().count(), 1);
+        assert_eq!(fs::read_dir(&folder.0).unwrap().count(), names.len());
+        assert!(matches!(folder.save(&"x".repeat(300), b"", false), Err(SaveError::Failed(_))));
+    }
+
+    #[test]
+    fn what_a_mac_leaves_beside_a_file_is_not_listed() {
+        let root = tempfile::tempdir().unwrap();
+        ["Song.json", "._Song.json"].iter().for_each(|name| fs::write(root.path().join(name), b"").unwrap());
+        assert_eq!(UserFolder(root.path().into()).names(), ["Song"]);
+    }
+
+    #[test]
+    fn names_that_windows_would_misread_are_told_apart() {
+        let names = ["take 1: verse.mid", "why?.wav", "AUX.mid", "lpt².wav", "auxiliary.mid", "Zoë 100%.wav"];
+        assert_eq!(
+            names.map(|name| unfit_for_windows(name).is_some()),
+            [true, true, true, true, false, false]
+        );
+    }
+
+    #[test]
+    fn a_file_is_replaced_only_when_asked() {
+        let root = tempfile::tempdir().unwrap();
+        let folder = UserFolder(root.path().into());
+        folder.save("Pad", b"1", false).unwrap();
+        assert_eq!(folder.save("Pad ", b"2", false), Err(SaveError::Exists));
+        assert_eq!(folder.read("Pad").unwrap(), b"1");
+        folder.save("Pad", b"3", true).unwrap();
+        assert_eq!(folder.read("Pad").unwrap(), b"3");
+    }
+}

@@ -1,0 +1,118 @@
+//! Looking through a folder and the folders in it, and the order in which files are listed.
+
+use std::collections::{HashSet, VecDeque};
+use std::fs::{DirEntry, ReadDir};
+use std::path::{Path, PathBuf};
+
+use super::files::file_name;
+
+/// A walk ends after this many entries, so that a whole disk, chosen by mistake, takes only seconds.
+pub const MOST_ENTRIES: usize = 200_000;
+
+/// Every entry under a folder but the hidden ones, nearest first, with whether it is a folder.
+pub struct Walk {
+    open: Option<ReadDir>,
+    waiting: VecDeque<PathBuf>,
+    /// Links may lead to a folder twice, or in a circle.
+    seen: HashSet<PathBuf>,
+    left: usize,
+}
+
+impl Walk {
+    pub fn new(folder: &Path) -> Self {
+        Self { open: None, waiting: [folder.into()].into(), seen: HashSet::new(), left: MOST_ENTRIES }
+    }
+}
+
+impl Iterator for Walk {
+    type Item = (PathBuf, bool);
+
+    fn next(&mut self) -> Option<Self::Item> {
+        loop {
+            self.left = self.left.checked_sub(1)?;
+            let Some(entry) = self.open.as_mut().and_then(Iterator::next).and_then(Result::ok) else {
+                let folder = self.waiting.pop_front()?;
+                let is_new = self.seen.insert(folder.canonicalize().unwrap_or_else(|_| folder.clone()));
+                self.open = folder.read_dir().ok().filter(|_| is_new);
+                continue;
+            };
+            if !is_hidden(&entry) {
+                let (path, is_folder) = (entry.path(), is_folder(&entry));
+                self.waiting.extend(is_folder.then(|| path.clone()));
+                return Some((path, is_folder));
+            }
+        }
+    }
+}
+
+/// The folder's listing tells, but for a link. On a server, a question about each file would take far longer.
+pub fn is_folder(entry: &DirEntry) -> bool {
+    entry.file_type().is_ok_and(|kind| kind.is_dir() || kind.is_symlink() && entry.path().is_dir())
+}
+
+/// That includes the `._` files and the `__MACOSX` folder that a Mac's archives bring, and what Windows marks so.
+pub fn is_hidden(entry: &DirEntry) -> bool {
+    #[cfg(windows)]
+    if entry.metadata().is_ok_and(|file| std::os::windows::fs::MetadataExt::file_attributes(&file) & 2 != 0) {
+        return true;
+    }
+    let name = entry.file_name();
+    name.as_encoded_bytes().starts_with(b".") || name == "__MACOSX"
+}
+
+/// The files of a [`Walk`], in order.
+pub fn files_under(folder: &Path) -> Vec<PathBuf> {
+    let mut files: Vec<_> = Walk::new(folder).filter(|entry| !entry.1).map(|entry| entry.0).collect();
+    files.sort_by_cached_key(|file| order(file));
+    files
+}
+
+/// A key that sorts paths as people do: whatever their letter case, and `kick 2` before `kick 10`.
+pub fn order(path: &Path) -> impl Ord + use<> {
+    let runs = |name: String| -> Vec<(usize, Vec<u8>)> {
+        let runs = name.as_bytes().chunk_by(|a, b| a.is_ascii_digit() && b.is_ascii_digit());
+        let number = |run: &[u8]| run.iter().copied().skip_while(|&digit| digit == b'0').collect::<Vec<_>>();
+        runs.map(|run| {
+            if run[0].is_ascii_digit() {
+                (number(run).len() + 1, number(run))
+            } else {
+                (usize::MAX, run.into())
+            }
+        })
+        .collect()
+    };
+    let stem = path.with_extension("");
+    let parts: Vec<_> = stem.iter().map(|part| runs(file_name(part.as_ref()).to_lowercase())).collect();
+    (parts, path.to_owned())
+}
+
+/// The other files in the folder of `path` that are `wanted`, from the one after it round to the one before it.
+pub fn files_after(path: &Path, wanted: impl Fn(&Path) -> bool) -> Vec<PathBuf> {
+    let entries = path.parent().and_then(|folder| folder.read_dir().ok()).into_iter().flatten().flatten();
+    let suits = |file: &PathBuf| file != path && wanted(file) && file.is_file();
+    let (mut files, own): (Vec<_>, _) = (
+        entries.filter(|entry| !is_hidden(entry)).map(|entry| entry.path()).filter(suits).collect(),
+        order(path),
+    );
+    files.sort_by_cached_key(|file| (order(file) < own, order(file)));
+    files
+}
+
+#[cfg(unix)]
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn files_come_in_a_persons_order_once_each_and_without_the_hidden_ones() {
+        let root = tempfile::tempdir().unwrap();
+        let shown = ["a/x.wav", "kick.wav", "Kick 2.wav", "kick 010.wav", "kick 11.wav"];
+        for name in shown.into_iter().chain(["._kick.wav", ".git/y", "__MACOSX/z.wav"]) {
+            super::super::files::write_atomically(&root.path().join(name), b"", false).unwrap();
+        }
+        std::os::unix::fs::symlink(root.path(), root.path().join("a/round")).unwrap();
+        let paths = shown.map(|name| root.path().join(name));
+        assert_eq!(files_under(root.path()), paths);
+        assert_eq!(files_after(&paths[2], |_| true), [3, 4, 1].map(|at| paths[at].clone()));
+    }
+}

@@ -1,0 +1,37 @@
+//! The maps that new instances begin with.
+
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
+
+use super::files::{decode_text, write_atomically};
+use super::mapping::Mapping;
+use crate::product::Product;
+
+/// Twice what the most mappings take in UTF-16.
+const LARGEST_BYTES: u64 = 1 << 19;
+
+pub fn path<P: Product>(home: &Path) -> PathBuf {
+    home.join(P::IDENTITIES[0].name).join("Default MIDI Map.json")
+}
+
+/// With no file there are none. The error is a clause.
+pub fn read<P: Product>(home: &Path) -> Result<Vec<Mapping>, String> {
+    let path = path::<P>(home);
+    match path.metadata() {
+        Err(error) if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => {
+            return Ok(Vec::new());
+        }
+        Ok(file) if !file.is_file() || file.len() > LARGEST_BYTES => {
+            return Err(format!("it is not a file of up to {} kB", LARGEST_BYTES >> 10));
+        }
+        _ => {}
+    }
+    let bytes = std::fs::read(&path).map_err(|error| error.to_string())?;
+    serde_json::from_str(&decode_text(&bytes)?).map_err(|error| format!("it is damaged ({error})"))
+}
+
+pub fn write<P: Product>(home: &Path, mappings: &[Mapping]) -> Result<(), String> {
+    let (path, text) = (path::<P>(home), serde_json::to_vec_pretty(mappings).unwrap_or_default());
+    write_atomically(&path, &text, true)
+        .map_err(|error| format!("{} cannot be written: {error}", path.display()))
+}

@@ -1,0 +1,44 @@
+//! Everything that is saved: parameters, the document, the set-up, and the name of the preset they came from.
+//!
+//! A state is nice-plug's JSON: `params` by ID, and text `fields`. A preset file is the same thing.
+
+mod bank;
+mod changes;
+pub mod files;
+pub mod folders;
+mod format;
+mod handover;
+mod history;
+pub mod learned;
+pub mod library;
+pub mod mapping;
+mod open;
+mod patch;
+pub mod patience;
+pub mod presets;
+mod programs;
+mod saved;
+mod settings;
+mod setup;
+mod sound;
+mod store;
+mod swap;
+mod text;
+mod zoom;
+
+pub use bank::Bank;
+pub use format::repair;
+pub use handover::Handover;
+pub use history::Direction;
+pub use open::OpenProject;
+pub use patch::Patch;
+pub use patch::parse_plain;
+pub use saved::Saved;
+pub use settings::settings;
+pub use settings::{Common, specs};
+pub use setup::PreparedSetup;
+pub use setup::Setup;
+pub use sound::Sound;
+pub use store::{EditError, Notice, Store};
+pub use text::write_all;
+pub use zoom::ZOOM_LIMITS;

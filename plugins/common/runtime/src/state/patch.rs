@@ -1,0 +1,183 @@
+//! A whole sound, apart from any running plugin: what a preset file holds.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use nice_plug::plugin::PluginState;
+
+use super::format::{self, Origin, field};
+use super::setup::Setup;
+use crate::params::{Kind, Meter, Moved, OUTPUT, PRESET_LEVEL, Spec, Turning, read};
+use crate::product::{Product, Settings};
+
+/// As much as CLAP takes for a state.
+const LARGEST_BYTES: u64 = 256 << 20;
+
+pub struct Patch<P: Product> {
+    pub name: String,
+    pub is_users: bool,
+    pub document: P::Document,
+    /// Only a plugin that is made from the patch takes this. Choosing it as a preset does not.
+    pub setup: Setup,
+    pub specs: Arc<[Spec]>,
+    /// Plain values, in the order of `specs`.
+    pub values: Vec<f32>,
+    /// That of the host in which it was taken. It is not saved.
+    pub meter: Meter,
+}
+
+impl<P: Product> Default for Patch<P> {
+    fn default() -> Self {
+        let specs: Arc<[Spec]> = super::specs::<P>().into();
+        let values = specs.iter().map(|spec| spec.default).collect();
+        Self {
+            name: P::DEFAULT_PRESET.into(),
+            is_users: false,
+            document: P::Document::default(),
+            setup: Setup::default(),
+            specs,
+            values,
+            meter: Meter::default(),
+        }
+    }
+}
+
+impl<P: Product> Patch<P> {
+    /// Read a preset file, whose name it takes.
+    pub fn from_file(path: &Path) -> Result<Self, String> {
+        match path.metadata().map_err(|error| error.to_string())? {
+            file if !file.is_file() => Err("it is a folder or a device, not a file".into()),
+            file if file.len() > LARGEST_BYTES => {
+                Err(format!("no preset is over {} MB", LARGEST_BYTES >> 20))
+            }
+            _ => {
+                let bytes = std::fs::read(path).map_err(|error| error.to_string())?;
+                let name = super::files::name_of(path).unwrap_or_else(|| super::files::file_name(path));
+                Ok(Self { is_users: true, ..Self::from_json(&name, &bytes)? })
+            }
+        }
+    }
+
+    /// Read a preset. The error is a clause that names the cause.
+    pub fn from_json(name: &str, bytes: &[u8]) -> Result<Self, String> {
+        let text = super::files::decode_text(bytes)?;
+        let mut state: PluginState = match serde_json::from_str(&text) {
+            Ok(state) => state,
+            Err(_) if text.trim().is_empty() => return Err("the file is empty".into()),
+            Err(error) if error.is_eof() => return Err("the file is cut short".into()),
+            Err(error) => return Err(format!("it is damaged, or not a preset ({error})")),
+        };
+        let mut patch = Self { name: name.into(), ..Self::default() };
+        if let Some(other) = format::other_plugin::<P>(&state.fields) {
+            return Err(format!("it is a preset for {}, not for {}", other.escape_debug(), P::ID));
+        }
+        patch.document = format::parse(&state.fields, field::DOCUMENT)?;
+        patch.setup = Setup::read(&state.fields)?;
+        format::migrate::<P>(&mut state);
+        let is_known = |id: &String| patch.specs.iter().any(|spec| spec.id == *id);
+        if let Some(id) = state.params.keys().find(|id| !is_known(id)) {
+            return Err(format!(
+                "it is for another plugin or a newer version: {} has no parameter {id:?}",
+                P::ID
+            ));
+        }
+        patch.values =
+            patch.specs.iter().map(|spec| format::from_value(spec, state.params.get(&spec.id))).collect();
+        Ok(patch)
+    }
+
+    /// The sound alone, without what belongs to the project.
+    pub fn into_preset(mut self, name: &str) -> Self {
+        let own = self.specs.iter().zip(&mut self.values).filter(|(spec, _)| spec.is_of_the_project());
+        own.for_each(|(spec, value)| *value = spec.default);
+        Self { name: name.into(), is_users: true, setup: Setup::default(), ..self }
+    }
+
+    /// Its values for a plugin whose Output stays as it is. A file that has an Output of its own, as those of
+    /// format 1 do, gets that as its level.
+    pub fn preset_values(&self) -> Vec<f32> {
+        let mut values = self.values.clone();
+        if let (Ok(output), Ok(level)) = (self.index(OUTPUT.id()), self.index(PRESET_LEVEL.id())) {
+            values[level] = self.specs[level].limit(values[level] + std::mem::take(&mut values[output]));
+        }
+        values
+    }
+
+    pub fn to_json(&self) -> String {
+        let params = self
+            .specs
+            .iter()
+            .zip(&self.values)
+            .map(|(spec, &value)| (spec.id.clone(), format::to_value(spec, value)));
+        let mut fields = format::fields::<P>(&self.origin());
+        fields.insert(field::DOCUMENT.into(), format::document_text::<P>(&self.document));
+        fields.insert(field::ZOOM.into(), "100".into());
+        self.setup.write(&mut fields);
+        let state =
+            PluginState { version: env!("CARGO_PKG_VERSION").into(), params: params.collect(), fields };
+        serde_json::to_string(&state).unwrap_or_default()
+    }
+
+    /// Set a parameter from text: a plain number, a value with its unit, or the name of a choice.
+    pub fn set(&mut self, id: &str, text: &str) -> Result<(), String> {
+        let index = self.index(id)?;
+        self.values[index] = parse_plain(&self.specs[index], text)?;
+        Ok(())
+    }
+
+    /// The same with a plain value, or the default.
+    pub fn set_plain(&mut self, param: crate::params::Param, value: Option<f32>) {
+        if let Ok(index) = self.index(param.id()) {
+            self.values[index] =
+                value.map_or(self.specs[index].default, |value| self.specs[index].limit(value));
+        }
+    }
+
+    /// The engine's settings, apart from the document's links, and the runtime's.
+    pub fn settings(&self) -> (Settings<P>, super::Common) {
+        let turning = Turning { specs: &self.specs, links: &[], moved: Moved::Not, meter: self.meter };
+        read(turning, &self.values, &mut [], super::settings::<P>)
+    }
+
+    pub fn index(&self, id: &str) -> Result<usize, String> {
+        self.specs.iter().position(|spec| spec.id == id).ok_or_else(|| {
+            let mut ids: Vec<_> = self.specs.iter().map(|spec| spec.id.as_str()).collect();
+            // The synth has hundreds, so narrow them down where part of one was given.
+            let part = id.to_lowercase();
+            if part.len() > 2 && ids.iter().any(|other| other.contains(&part)) {
+                ids.retain(|other| other.contains(&part));
+            }
+            format!("{} has no parameter {id:?}; choose from: {}", P::ID, ids.join(", "))
+        })
+    }
+
+    pub fn origin(&self) -> Origin {
+        let own = self.specs.iter().zip(self.preset_values());
+        let own = own.filter(|(spec, value)| *value != spec.default && !spec.is_of_the_project());
+        Origin {
+            name: self.name.clone(),
+            fingerprint: format::fingerprint(&self.specs, &self.values),
+            edited: false,
+            is_users: Some(self.is_users),
+            values: Some(Arc::new(own.map(|(spec, value)| (spec.id.clone(), value)).collect())),
+        }
+    }
+}
+
+/// Unlike in the editor, a bare number is the plain value here, and nothing is clamped.
+pub fn parse_plain(spec: &Spec, text: &str) -> Result<f32, String> {
+    let number = text.trim().replace(',', ".").parse::<f32>().ok().filter(|_| !text.contains(",000"));
+    let value = match spec.kind {
+        Kind::Choice(_) | Kind::Switch => spec.parse(text).or(number),
+        _ => number.filter(|number| number.is_finite()).or_else(|| spec.parse(text)),
+    };
+    let (min, max) = spec.bounds();
+    value.filter(|&value| spec.limit(value) == value).ok_or_else(|| {
+        let whole = if matches!(spec.kind, Kind::Knob(_)) { "" } else { "whole " };
+        format!(
+            "{} cannot be {text:?}; it takes {} (as a plain {whole}number, {min} to {max})",
+            spec.id,
+            spec.range_text()
+        )
+    })
+}

@@ -1,0 +1,252 @@
+//! The state as the host saves and loads it.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use nice_plug::prelude::{ParamPtr, Params};
+
+use super::format::{self, Fields, Origin, field, fingerprint};
+use super::mapping::Learning;
+use super::programs::Programs;
+use super::setup::{Setup, SetupStore};
+use super::store::Contents;
+use super::text::{Quoted, StateText};
+use super::zoom::Zoom;
+use super::{Patch, Store, files, learned, settings};
+use crate::fault::Work;
+use crate::guards::Guards;
+use crate::host_menu::HostMenu;
+use crate::params::{Moved, ParamTable, Spec, Turning, host_order, read_each};
+use crate::product::{Data, Product, Settings};
+
+pub struct Saved<P: Product> {
+    pub params: ParamTable,
+    pub store: Arc<Store<P>>,
+    pub setup: SetupStore,
+    pub learning: Learning,
+    pub programs: Programs<P>,
+    pub guards: Guards,
+    pub host_menu: HostMenu,
+    pub(super) zoom: Zoom,
+}
+
+impl<P: Product> Saved<P> {
+    /// A new instance. `home` is the user's Quartet folder.
+    pub fn new(home: PathBuf) -> Self {
+        let (path, mappings, saved) =
+            (learned::path::<P>(&home), learned::read::<P>(&home), Self::blank(home));
+        if let Err(cause) =
+            mappings.and_then(|mappings| saved.setup.edit(|setup| setup.controllers = mappings))
+        {
+            saved.store.report_error(format!("{} was not used: {cause}.", path.display()));
+        }
+        saved.zoom.recall();
+        saved
+    }
+
+    fn blank(home: PathBuf) -> Self {
+        let specs: Arc<[Spec]> = super::specs::<P>().into();
+        Self {
+            setup: SetupStore::new(specs.clone(), P::LOCKED),
+            params: ParamTable::new(specs),
+            store: Arc::default(),
+            learning: Learning::default(),
+            zoom: Zoom::new(&home),
+            programs: Programs::new(home),
+            guards: Guards::default(),
+            host_menu: HostMenu::default(),
+        }
+    }
+
+    pub fn zoom_percent(&self) -> u32 {
+        self.zoom.percent()
+    }
+
+    /// Set the size as the user's choice, at which new instances then open.
+    pub fn choose_zoom_percent(&self, percent: u32) {
+        self.set_zoom_percent(percent);
+        self.zoom.chosen.raise();
+        self.store.outbox.wake_worker();
+    }
+
+    pub fn set_zoom_percent(&self, percent: u32) {
+        if self.zoom.set(percent) {
+            self.store.outbox.call_main_thread();
+            self.store.request_repaint();
+        }
+    }
+
+    /// The present sound.
+    pub fn patch(&self) -> Patch<P> {
+        let (document, specs) = (P::Document::clone(&self.store.document()), self.params.specs.clone());
+        let mut values = self.params.values();
+        values.iter_mut().zip(&*specs).filter(|(_, spec)| spec.is_bypass()).for_each(|(on, _)| *on = 0.0);
+        Patch {
+            name: self.store.origin().name,
+            is_users: false,
+            document,
+            setup: Setup::clone(&self.setup.get()),
+            specs,
+            values,
+            meter: self.params.meter(),
+        }
+    }
+
+    /// A plugin's state that holds the patch and nothing else.
+    pub fn of(patch: Patch<P>) -> Result<Self, String> {
+        let (saved, origin) = (Self::blank(files::home()), patch.origin());
+        saved.setup.edit(|setup| *setup = patch.setup)?;
+        saved.params.set_meter(patch.meter);
+        patch.values.iter().enumerate().for_each(|(index, &value)| saved.params.set(index, value));
+        let data = saved.store.prepare(&patch.document)?;
+        saved.store.open((patch.document, data), origin, Fields::new(), || {});
+        Ok(saved)
+    }
+
+    /// The settings for the present values, with the host's modulation. Neither blocks nor allocates.
+    pub fn settings(&self, data: &Data<P>) -> Settings<P> {
+        self.settings_if(data, Moved::Not)
+    }
+
+    fn settings_if(&self, data: &Data<P>, moved: Moved) -> Settings<P> {
+        let turning =
+            Turning { specs: &self.params.specs, links: P::links(data), moved, meter: self.params.meter() };
+        read_each(turning, &|index| self.params.modulated(index), settings::<P>).0
+    }
+
+    /// [`Product::tail`] for the present values. It is endless while the transport could start the sound, so that the
+    /// host keeps the plugin running. Neither blocks nor allocates.
+    pub fn tail(&self, data: &Data<P>, bpm: Option<f64>) -> f32 {
+        let settings = self.settings_if(data, Moved::Up);
+        if P::starts_with_transport(&settings, data) { f32::INFINITY } else { P::tail(&settings, data, bpm) }
+    }
+
+    /// The number of the factory preset that the sound came from, if it came from one.
+    pub fn factory_program(&self) -> Option<usize> {
+        let origin = self.store.origin();
+        P::PRESETS.iter().position(|preset| origin.is(preset.name, false))
+    }
+
+    /// Have the presets ready for program changes, if those are switched on.
+    pub fn ready_programs(&self) {
+        self.store
+            .guard(Work::Background, || self.programs.refresh(&self.store, &self.params, &self.setup.get()));
+    }
+
+    /// Whether something may be waiting to be freed. Lock-free.
+    pub fn has_retired(&self) -> bool {
+        self.store.handover.has_retired() || self.setup.handover.has_retired()
+    }
+
+    /// Free what nothing uses any more.
+    pub fn collect(&self) {
+        self.store.drop_old_banks();
+        self.store.handover.collect();
+        self.setup.handover.collect();
+    }
+
+    /// What the host saves.
+    pub fn text(&self) -> StateText {
+        self.store.guard(Work::Background, || self.service());
+        let (document, mut quoted, origin, kept, values) = {
+            let Contents { document, quoted, origin, kept, .. } = &*self.store.lock();
+            (document.clone(), quoted.clone(), origin.clone(), kept.clone(), self.params.values())
+        };
+        if kept.contains_key(field::DOCUMENT) {
+            quoted = Quoted::default();
+        } else {
+            let quote = || serde_json::to_string(&format::document_text::<P>(&document)).unwrap_or_default();
+            self.store.guard(Work::Saving, || quoted.get_or_init(quote).len());
+        }
+        let mut fields = format::fields::<P>(&origin);
+        fields.insert(field::ZOOM.into(), self.zoom_percent().to_string());
+        fields.extend(kept);
+        self.setup.save(&mut fields);
+        StateText::new(&self.params.specs, &values, quoted, &fields)
+    }
+
+    /// Whether the sound differs from the preset that it came from.
+    pub fn is_modified(&self) -> bool {
+        self.store.origin().differs(&self.params.specs, &self.params.values())
+    }
+}
+
+// SAFETY: the pointers lead into the table's boxed slice, which lives as long as `self` and never moves.
+unsafe impl<P: Product> Params for Saved<P> {
+    fn param_map(&self) -> Vec<(String, ParamPtr, String)> {
+        let specs =
+            host_order(&self.params.specs).into_iter().map(|index| (index, &self.params.specs[index]));
+        specs.map(|(index, spec)| (spec.id.clone(), self.params.pointer(index), spec.group.clone())).collect()
+    }
+
+    fn deserialize_fields(&self, fields: &Fields) {
+        self.store.guard(Work::HostCall, || self.load(fields));
+        self.ready_programs();
+    }
+}
+
+impl<P: Product> Saved<P> {
+    fn load(&self, fields: &Fields) {
+        let store = &self.store;
+        if let Some(other) = format::other_plugin::<P>(fields) {
+            return store.report_error(format!(
+                "That state is for {other}, not for {}. The sound is unchanged.",
+                P::ID
+            ));
+        }
+        store.supersede();
+        self.set_zoom_percent(fields.get(field::ZOOM).and_then(|text| text.parse().ok()).unwrap_or(100));
+        let values = fields.get(field::PENDING_VALUES).and_then(|text| serde_json::from_str(text).ok());
+        let (specs, values): (_, Vec<f32>) =
+            (&self.params.specs, values.unwrap_or_else(|| self.params.values()));
+        let mut origin = format::origin::<P>(fields, specs, &values).unwrap_or_else(|| Origin {
+            name: "Untitled".into(),
+            fingerprint: fingerprint(specs, &values),
+            ..Origin::default()
+        });
+        // Format 1 does not keep the preset's values, but those of an unchanged sound are the same.
+        if origin.values.is_none()
+            && (fingerprint(specs, &values) - origin.fingerprint).abs() < format::UNMOVED
+        {
+            origin.values =
+                Patch::<P> { values: values.clone(), ..Patch::default() }.into_preset("").origin().values;
+        }
+        let prepared = |document| store.prepare(&document).map(|data| (document, data));
+        let mut understood =
+            vec![field::PLUGIN, field::PRESET, field::SETUP, field::ZOOM, field::PENDING_VALUES];
+        store.set_notice(None);
+        let document = store.guard(Work::Loading, || format::parse(fields, field::DOCUMENT));
+        let loaded = match document.unwrap_or_else(|| Err("its data is damaged".into())).and_then(prepared) {
+            Ok(loaded) => {
+                understood.extend([field::FORMAT, field::DOCUMENT]);
+                if fields.contains_key(field::UNKNOWN_PARAMS) {
+                    store.inform("This project has settings from a newer version. They do nothing here, and are saved again unchanged.");
+                }
+                Ok(loaded)
+            }
+            Err(cause) => {
+                store.report_error(format!(
+                    "Only the knobs of this project were loaded: {cause}. The rest is kept and saved again."
+                ));
+                prepared(P::Document::default())
+            }
+        };
+        let kept = fields.iter().filter(|(key, _)| !understood.contains(&key.as_str()));
+        let kept = kept.map(|(key, text)| (key.clone(), text.clone())).collect();
+        let Ok(loaded) = loaded else { return };
+        P::lacking(&loaded.1).into_iter().for_each(|sentence| store.report_error(sentence));
+        let mut setup = Ok(());
+        store.open(loaded, origin, kept, || {
+            self.params.gestures.forget_moves();
+            values.iter().enumerate().for_each(|(index, &value)| self.params.set(index, value));
+            setup = self.setup.load(fields);
+        });
+        if let Err(cause) = setup
+            && store.notice().is_none_or(|notice| !notice.is_error)
+        {
+            store.report_error(format!(
+                "This project's tuning and MIDI maps were not loaded: {cause}. They are kept and saved again."
+            ));
+        }
+    }
+}

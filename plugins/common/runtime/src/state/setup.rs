@@ -1,0 +1,145 @@
+//! What belongs to the project and not to its sound, and so stays through every change of preset.
+
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex, MutexGuard};
+
+use serde::{Deserialize, Serialize};
+
+use super::format::{self, Fields, field};
+use super::handover::Handover;
+use super::mapping::{Binding, Mapping, bind};
+use crate::fault::lock;
+use crate::params::{Param, Spec};
+use crate::product::Product;
+use crate::tuning;
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Setup {
+    pub tuning: tuning::Choice,
+    pub controllers: Vec<Mapping>,
+    /// Where the user has said whether presets leave a parameter alone, by its ID.
+    pub locks: BTreeMap<String, bool>,
+    /// Whether they leave [`Product::OWN_WORK`] alone.
+    pub keeps_own: bool,
+}
+
+/// A [`Setup`] as the audio thread takes it.
+pub struct PreparedSetup {
+    pub tuning: tuning::Prepared,
+    pub bindings: Vec<Binding>,
+    /// For each parameter.
+    pub locked: Vec<bool>,
+}
+
+impl Setup {
+    /// The error is a clause that names the cause.
+    fn prepare(&self, specs: &[Spec], locked: &[Param]) -> Result<PreparedSetup, String> {
+        let is_locked = |spec: &Spec| {
+            self.locks
+                .get(&spec.id)
+                .copied()
+                .unwrap_or_else(|| locked.iter().any(|param| param.id() == spec.id))
+        };
+        let locked = specs.iter().map(is_locked).collect();
+        Ok(PreparedSetup {
+            tuning: self.tuning.prepare()?,
+            bindings: bind(&self.controllers, specs)?,
+            locked,
+        })
+    }
+
+    /// Carry into a preset what it should not replace.
+    pub(super) fn carry<P: Product>(&self, current: &P::Document, preset: &mut P::Document) {
+        if self.keeps_own {
+            P::keep_own(current, preset);
+        }
+        P::keep(current, preset);
+    }
+
+    pub(super) fn read(fields: &Fields) -> Result<Self, String> {
+        format::parse(fields, field::SETUP)
+    }
+
+    pub(super) fn write(&self, fields: &mut Fields) {
+        if *self != Self::default() {
+            fields.insert(field::SETUP.into(), serde_json::to_string(self).unwrap_or_default());
+        }
+    }
+}
+
+struct Present {
+    setup: Arc<Setup>,
+    prepared: Arc<PreparedSetup>,
+    /// The text of one that could not be read. It is saved again as it came.
+    unread: Option<String>,
+}
+
+/// The project's set-up, and its way to the audio thread.
+pub struct SetupStore {
+    specs: Arc<[Spec]>,
+    /// Unless the set-up says otherwise.
+    locked: &'static [Param],
+    present: Mutex<Present>,
+    pub handover: Handover<PreparedSetup>,
+}
+
+impl SetupStore {
+    pub fn new(specs: Arc<[Spec]>, locked: &'static [Param]) -> Self {
+        let setup = Arc::<Setup>::default();
+        let prepared = Arc::new(setup.prepare(&specs, locked).expect("the default set-up is valid"));
+        Self {
+            specs,
+            locked,
+            present: Mutex::new(Present { setup, prepared, unread: None }),
+            handover: Handover::default(),
+        }
+    }
+
+    pub fn get(&self) -> Arc<Setup> {
+        lock(&self.present).setup.clone()
+    }
+
+    pub fn prepared(&self) -> Arc<PreparedSetup> {
+        lock(&self.present).prepared.clone()
+    }
+
+    /// On an error, everything stays as it was.
+    pub fn edit(&self, change: impl FnOnce(&mut Setup)) -> Result<(), String> {
+        let mut present = lock(&self.present);
+        let mut setup = Setup::clone(&present.setup);
+        change(&mut setup);
+        self.install(&mut present, setup)
+    }
+
+    /// Take that of a project. On an error the default takes its place.
+    pub(super) fn load(&self, fields: &Fields) -> Result<(), String> {
+        let mut present = lock(&self.present);
+        present.unread = None;
+        let text = fields.get(field::SETUP);
+        let setup = text.map_or_else(|| Ok(Setup::default()), |_| Setup::read(fields));
+        setup.and_then(|setup| self.install(&mut present, setup)).inspect_err(|_| {
+            self.install(&mut present, Setup::default()).ok();
+            present.unread = text.cloned();
+        })
+    }
+
+    /// One that could not be read keeps its field until the user makes another.
+    pub(super) fn save(&self, fields: &mut Fields) {
+        let present = lock(&self.present);
+        present.setup.write(fields);
+        if let Some(text) = present.unread.clone() {
+            let key = if fields.contains_key(field::SETUP) { field::UNREAD_SETUP } else { field::SETUP };
+            fields.insert(key.into(), text);
+        }
+    }
+
+    fn install(&self, present: &mut MutexGuard<Present>, setup: Setup) -> Result<(), String> {
+        let prepared = Arc::new(setup.prepare(&self.specs, self.locked)?);
+        present.setup = Arc::new(setup);
+        self.handover.retire([std::mem::replace(&mut present.prepared, prepared.clone())]);
+        self.handover.post(prepared);
+        self.handover.collect();
+        Ok(())
+    }
+}

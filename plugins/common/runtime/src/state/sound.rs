@@ -1,0 +1,54 @@
+//! A whole sound that is put aside: for comparison, or because a preset has replaced it before it was saved.
+
+use std::sync::Arc;
+
+use super::format::Origin;
+use crate::product::{Data, Product};
+
+/// Each takes a few kilobytes beside what its document shares with others.
+const MOST_UNSAVED: usize = 1000;
+
+pub struct Sound<P: Product> {
+    pub origin: Origin,
+    pub values: Vec<f32>,
+    pub document: Arc<P::Document>,
+}
+
+impl<P: Product> Clone for Sound<P> {
+    fn clone(&self) -> Self {
+        Self { origin: self.origin.clone(), values: self.values.clone(), document: self.document.clone() }
+    }
+}
+
+/// The two sounds of an A/B comparison, of which one is playing.
+pub(super) struct Comparison<P: Product> {
+    pub is_b: bool,
+    /// `None` until there is a second.
+    pub other: Option<Sound<P>>,
+    /// The other's, kept so that the way back is quick.
+    pub _data: Option<Arc<Data<P>>>,
+}
+
+impl<P: Product> Default for Comparison<P> {
+    fn default() -> Self {
+        Self { is_b: false, other: None, _data: None }
+    }
+}
+
+/// The sounds that were replaced before they were saved, the newest last.
+pub(super) struct Unsaved<P: Product>(pub Vec<Sound<P>>);
+
+impl<P: Product> Default for Unsaved<P> {
+    fn default() -> Self {
+        Self(Vec::new())
+    }
+}
+
+impl<P: Product> Unsaved<P> {
+    /// One that was brought back and not changed is there once, as the newest.
+    pub fn keep(&mut self, sound: Sound<P>) {
+        self.0.retain(|old| !(Arc::ptr_eq(&old.document, &sound.document) && old.values == sound.values));
+        self.0.push(sound);
+        self.0.drain(..self.0.len().saturating_sub(MOST_UNSAVED));
+    }
+}

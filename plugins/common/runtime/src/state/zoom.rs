@@ -1,0 +1,48 @@
+//! The editor's size: each project saves its own, and a new instance takes the one that the user chose last.
+
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
+use super::files::read_within;
+use crate::outbox::Flag;
+
+/// The editor's smallest and largest size, in per cent.
+pub const ZOOM_LIMITS: (u32, u32) = (75, 200);
+
+pub(super) struct Zoom {
+    percent: AtomicU32,
+    /// The user has chosen a size that `file` does not have yet.
+    pub chosen: Flag,
+    /// All four plugins share it.
+    file: PathBuf,
+}
+
+impl Zoom {
+    /// `home` is the user's Quartet folder.
+    pub fn new(home: &Path) -> Self {
+        Self { percent: AtomicU32::new(100), chosen: Flag::default(), file: home.join("editor-size") }
+    }
+
+    pub fn percent(&self) -> u32 {
+        self.percent.load(Relaxed)
+    }
+
+    /// Tells whether that is a change.
+    pub fn set(&self, percent: u32) -> bool {
+        let percent = percent.clamp(ZOOM_LIMITS.0, ZOOM_LIMITS.1);
+        self.percent.swap(percent, Relaxed) != percent
+    }
+
+    pub fn recall(&self) {
+        let text = read_within(&self.file, 16).ok().and_then(|bytes| String::from_utf8(bytes).ok());
+        text.and_then(|text| text.trim().parse().ok()).map(|percent| self.set(percent));
+    }
+
+    /// If the file cannot be written, new instances open at 100 %, which is not worth a message.
+    pub fn remember(&self) {
+        if self.chosen.take() {
+            self.file.parent().map(std::fs::create_dir_all);
+            std::fs::write(&self.file, self.percent().to_string()).ok();
+        }
+    }
+}

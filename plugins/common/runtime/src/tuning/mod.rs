@@ -1,0 +1,11 @@
+//! The project's tuning: what is saved of it, what the audio thread is given, and the link to an MTS-ESP master.
+
+mod built_in;
+mod choice;
+mod mts;
+mod range;
+
+pub use built_in::BUILT_IN;
+pub use choice::Prepared;
+pub use choice::{Choice, ScalaText};
+pub use mts::{MtsClient, MtsLibrary};

@@ -1,0 +1,25 @@
+//! The disks and shares that the system has mounted.
+
+use std::path::PathBuf;
+
+/// Their letters. No drive is asked anything, since one whose server is away takes long to say so.
+#[cfg(windows)]
+pub fn drives() -> Vec<PathBuf> {
+    // It takes nothing, and gives a bit for each letter.
+    #[link(name = "kernel32")]
+    unsafe extern "system" {
+        safe fn GetLogicalDrives() -> u32;
+    }
+    let letters = shared_dsp::simd::set_bits(GetLogicalDrives().into()).filter_map(|n| ('A'..='Z').nth(n));
+    letters.map(|letter| format!(r"{letter}:\").into()).collect()
+}
+
+#[cfg(not(windows))]
+pub fn drives() -> Vec<PathBuf> {
+    let user = std::env::var("USER").unwrap_or_default();
+    let holders = ["/Volumes", "/mnt", &format!("/media/{user}"), &format!("/run/media/{user}")];
+    let mounted = holders.into_iter().flat_map(std::fs::read_dir).flatten().flatten();
+    let shown =
+        mounted.filter(|entry| !quartet_runtime::state::folders::is_hidden(entry)).map(|entry| entry.path());
+    ["/".into()].into_iter().chain(shown).collect()
+}

@@ -1,0 +1,51 @@
+//! The few steps that a new user is shown once.
+
+use std::path::PathBuf;
+
+use egui::{Align2, vec2};
+
+use crate::Editable;
+use crate::layout::{cut_bottom, cut_right, cut_top};
+use crate::{Gui, Live, Pages, theme};
+use quartet_runtime::state::files::write_atomically;
+
+fn marker<P: Editable>(live: &Live<P>) -> PathBuf {
+    live.folder().join("guide-seen")
+}
+
+pub(super) fn is_due<P: Editable>(live: &Live<P>) -> bool {
+    !marker(live).exists()
+}
+
+/// Tells whether it stays open.
+pub(super) fn show<P: Editable>(gui: &mut Gui, live: &Live<P>, step: &mut usize) -> bool {
+    let steps = P::Pages::GUIDE;
+    let Some(&(title, text)) = steps.get(*step) else { return false };
+    let mut done = false;
+    let dismissed =
+        gui.dialog(&format!("Welcome to {}", P::IDENTITIES[0].name), vec2(460.0, 156.0), |gui, mut area| {
+            let (mut foot, last) = (cut_bottom(&mut area, theme::ROW), *step + 1 == steps.len());
+            gui.text(cut_top(&mut area, 18.0), Align2::LEFT_CENTER, title, theme::bold(13.0), gui.accent);
+            gui.paragraph(area, Align2::LEFT_TOP, text, theme::body(), theme::TEXT);
+            for i in 0..steps.len() {
+                let colour = if i == *step { gui.accent } else { theme::HOVERED };
+                gui.painter().circle_filled(
+                    foot.left_center() + vec2(4.0 + 14.0 * i as f32, 0.0),
+                    4.0,
+                    colour,
+                );
+            }
+            let next = gui.toggle(cut_right(&mut foot, 80.0), if last { "Start" } else { "Next" }, true, "");
+            if *step > 0 && gui.button(cut_right(&mut foot, 80.0), "Back", "") {
+                *step -= 1;
+            }
+            *step += usize::from(next && !last);
+            done = next && last
+                || !last && gui.button(cut_right(&mut foot, 80.0), "Skip", "Help shows this guide again.");
+        });
+    if done || dismissed {
+        // If this cannot be written, the guide only shows again.
+        write_atomically(&marker(live), b"", true).ok();
+    }
+    !(done || dismissed)
+}

@@ -1,0 +1,249 @@
+//! What surrounds a plugin's pages: header, tabs, keyboard, undo and the status line.
+
+mod browser;
+mod controllers;
+mod gestures;
+mod grip;
+mod guide;
+mod header;
+mod history;
+mod menus;
+mod midi;
+mod save_as;
+mod status;
+mod tuning;
+mod tuning_picture;
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use egui::{Align2, Pos2, Rect, Ui, vec2};
+use shared_dsp::event::{Event, Note};
+
+use super::dragged::Dragged;
+use super::gui::{Gui, Memory};
+use super::layout::{centred, cut_bottom, cut_top};
+use super::theme::{self, GAP};
+use super::{Live, Pages};
+use crate::Editable;
+use gestures::Gestures;
+use grip::Grip;
+use header::Header;
+use quartet_runtime::editor_channel::{EditorEnd, Status};
+use quartet_runtime::fault::Work;
+use quartet_runtime::params::Gesture;
+use quartet_runtime::state::{Direction, Saved};
+use status::StatusLine;
+
+const HEADER_HEIGHT: f32 = 46.0;
+const TAB_SIZE: egui::Vec2 = vec2(100.0, 28.0);
+/// However many tabs there are, they leave a page room for inner ones.
+const TABS_WIDTH: f32 = 546.0;
+const KEYBOARD_HEIGHT: f32 = 58.0;
+const STATUS_HEIGHT: f32 = 20.0;
+/// Sets the mouse's notes apart from the same keys played over MIDI.
+const MOUSE_NOTE_ID: i32 = i32::MAX;
+
+pub(super) struct Frame<P: Editable> {
+    pub memory: Memory,
+    live: Live<P>,
+    /// Made when the editor first opens.
+    pages: Option<P::Pages>,
+    /// A VST3 host may open a second before it closes the first.
+    windows: usize,
+    header: Header,
+    status: StatusLine,
+    gestures: Gestures,
+    grip: Grip,
+    tab: usize,
+    mouse_note: Option<Note>,
+}
+
+impl<P: Editable> Frame<P> {
+    pub fn new(saved: Arc<Saved<P>>, end: EditorEnd<P>, home: PathBuf) -> Self {
+        let live = Live { saved, end, status: Status::default(), home };
+        Self {
+            memory: Memory::default(),
+            live,
+            pages: None,
+            header: Header::default(),
+            status: StatusLine::default(),
+            gestures: Gestures::default(),
+            grip: Grip::default(),
+            tab: 0,
+            mouse_note: None,
+            windows: 0,
+        }
+    }
+
+    pub fn open(&mut self, context: &egui::Context) {
+        theme::install(context, P::Pages::ACCENT);
+        self.reveal();
+        self.header.open(&self.live);
+    }
+
+    /// A window has come on show, for the first time or after being hidden.
+    pub fn reveal(&mut self) {
+        self.windows += 1;
+        self.live.end.set_open(true);
+        self.live.store().outbox.post_processing_wanted();
+    }
+
+    pub fn close(&mut self) {
+        self.windows = self.windows.saturating_sub(1);
+        self.leave(self.windows > 0);
+    }
+
+    fn leave(&mut self, stays_open: bool) {
+        self.live.end.set_open(stays_open);
+        self.memory.typing = None;
+        self.live.saved.learning.wait_for(None);
+        self.hold_key(None);
+        self.let_go();
+        if let Some(pages) = &mut self.pages {
+            pages.closed(&mut self.live);
+        }
+    }
+
+    /// After a panic: let go of everything, and begin the pages anew at the next opening.
+    pub fn abandon(&mut self) {
+        let store = self.live.saved.store.clone();
+        (0..self.live.saved.params.specs.len())
+            .for_each(|index| self.live.saved.params.gestures.post(index, Gesture::End));
+        store.guard(Work::Editor, || self.leave(false));
+        store.guard(Work::Editor, || drop(self.pages.take()));
+        (self.header, self.tab) = Default::default();
+    }
+
+    /// What the window shows in place of abandoned pages.
+    pub fn show_fault(&mut self, ui: &mut Ui) {
+        let (area, saved) = (centred(ui.ctx().content_rect(), 640.0, 200.0), &self.live.saved);
+        let text = saved.store.notice().map(|notice| notice.text).unwrap_or_default();
+        let gui = Gui { ui, accent: P::Pages::ACCENT, params: &saved.params, memory: &mut self.memory };
+        gui.paragraph(area, Align2::CENTER_CENTER, &text, theme::body(), theme::TEXT);
+    }
+
+    /// Whether undo or redo has anything to do. If not, their keys are the host's.
+    pub fn has_history(&self) -> bool {
+        [Direction::Back, Direction::Forward]
+            .into_iter()
+            .any(|direction| self.live.saved.next_step(direction).is_some())
+    }
+
+    /// The files that are over the window in the next frame.
+    pub fn drag_files(&mut self, files: Option<Dragged>) {
+        self.memory.drops.dragged = files;
+    }
+
+    pub fn show(&mut self, ui: &mut Ui) {
+        let saved = self.live.saved.clone();
+        self.live.status = self.live.end.status.read().clone();
+        self.memory.ranges.clear();
+        self.memory.rings.clear();
+        self.memory.places.clear();
+        self.memory.leaves_space = false;
+        self.memory.complaint.take_if(|_| ui.input(|input| input.pointer.any_pressed()));
+        self.tab = self.memory.turn_to.take().unwrap_or(self.tab);
+        let is_held = ui.input(|input| input.pointer.any_down());
+        if is_held {
+            saved.store.outbox.hold(true);
+        }
+        saved.set_gesture(Some(self.gestures.follow(ui)));
+        let mut memory = std::mem::take(&mut self.memory);
+        self.draw(&mut Gui { ui, accent: P::Pages::ACCENT, params: &saved.params, memory: &mut memory });
+        if !memory.moved.is_empty() {
+            saved.record_moves(std::mem::take(&mut memory.moved));
+            ui.ctx().request_repaint();
+        }
+        saved.set_gesture(None);
+        self.memory = memory;
+        if is_held { self.tell_host() } else { self.let_go() }
+    }
+
+    /// The mouse is up.
+    fn let_go(&mut self) {
+        self.memory.end_drags(&self.live.saved.params);
+        self.live.store().outbox.hold(false);
+        self.tell_host();
+    }
+
+    fn tell_host(&self) {
+        if self.live.saved.params.gestures.made.take() {
+            self.live.store().outbox.call_main_thread();
+        }
+    }
+
+    fn draw(&mut self, gui: &mut Gui) {
+        gui.painter().rect_filled(gui.ui.ctx().content_rect(), 0.0, theme::BACKGROUND);
+        if menus::follow(gui, &self.live) {
+            self.header.open_midi();
+        }
+        let mut area = Rect::from_min_size(Pos2::ZERO, theme::SIZE);
+        self.header.show(gui, &mut self.live, cut_top(&mut area, HEADER_HEIGHT));
+        area = area.shrink2(vec2(GAP, 0.0)).with_max_y(area.bottom() - 3.0);
+        // The corner's grip is at its end.
+        let status = cut_bottom(&mut area, STATUS_HEIGHT).with_max_x(area.right() - 2.0 * GAP);
+        area.max.y += 5.0;
+        if let Some(keys) = P::Pages::KEYBOARD {
+            let held = gui.keyboard(cut_bottom(&mut area, KEYBOARD_HEIGHT), keys, self.live.keys());
+            self.hold_key(held);
+        }
+        self.page(gui, area);
+        self.header.show_dialog(gui, &mut self.live);
+        self.header.offer_target(gui, &self.live);
+        tuning::offer_target(gui, &self.live);
+        if let Some(refusal) = gui.finish_drops() {
+            self.live.store().report_error(refusal);
+        }
+        if let Some(zoom) = self.grip.show(gui, self.live.saved.zoom_percent()) {
+            self.live.saved.choose_zoom_percent(zoom);
+        }
+        menus::lock_for_page(gui, &self.live);
+        if gui.memory.asked.is_some() || gui.memory.opened_menu.is_some() {
+            gui.ui.ctx().request_repaint();
+        }
+        self.status.show(gui, &self.live, status);
+    }
+
+    /// The row of tabs, and under it the page or the browser.
+    fn page(&mut self, gui: &mut Gui, mut area: Rect) {
+        area.min.y -= 4.0;
+        let (mut strip, is_browsing) = (cut_top(&mut area, TAB_SIZE.y), self.header.is_browsing());
+        let mut bar = strip.translate(vec2(0.0, -1.0));
+        history::show(gui, &self.live, &mut bar, is_browsing);
+        strip.max.x = bar.right();
+        gui.painter().rect_filled(strip.with_min_y(strip.bottom() - 2.0), 1.0, theme::LINE);
+        if let tabs @ [_, _, ..] = P::Pages::TABS {
+            let mut tab = if is_browsing { tabs.len() } else { self.tab };
+            let width = TABS_WIDTH.min(TAB_SIZE.x * tabs.len() as f32);
+            gui.tabs(strip.with_max_x(strip.left() + width), tabs, &mut tab);
+            strip.min.x += width + GAP;
+            if tab < tabs.len() {
+                self.tab = tab;
+                self.header.close_browser();
+            }
+        }
+        gui.memory.beside_tabs = Some(strip.with_min_y(strip.bottom() - theme::ROW));
+        let pages = self.pages.get_or_insert_default();
+        if self.header.is_browsing() {
+            pages.closed(&mut self.live);
+            self.header.show_browser(gui, &self.live, area);
+        } else {
+            pages.show(gui, &mut self.live, self.tab, area);
+        }
+    }
+
+    fn hold_key(&mut self, held: Option<(u8, f32)>) {
+        if held.map(|(key, _)| key) == self.mouse_note.map(|note| note.key) {
+            return;
+        }
+        if let Some(note) = self.mouse_note.take() {
+            self.live.play(Event::NoteOff { target: note.into(), velocity: 0.5 });
+        }
+        if let Some((key, velocity)) = held {
+            let channel = self.pages.as_ref().map_or(0, |pages| pages.keyboard_channel(self.tab));
+            let note = *self.mouse_note.insert(Note { channel, key, id: Some(MOUSE_NOTE_ID) });
+            self.live.play(Event::NoteOn { note, velocity });
+        }
+    }
+}

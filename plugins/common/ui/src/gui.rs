@@ -1,0 +1,297 @@
+//! What widgets draw with, and through which they read and set parameters.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use egui::text::{LayoutJob, TextWrapping};
+use egui::{Align2, Color32, FontId, Painter, Pos2, Rect, Response, Role, Sense, Ui, WidgetInfo};
+use shared_dsp::envelope::Place;
+
+use super::dragged::Drops;
+use quartet_runtime::host_menu::HostEntry;
+use quartet_runtime::params::{AdsrIds, Gesture, Kind, Param, ParamTable, Spec};
+
+/// What a control's menu can ask of the frame.
+#[derive(Clone, Copy)]
+pub(super) enum Asked {
+    Lock(bool),
+    Learn,
+    Forget,
+    List,
+    /// One of the host's own entries, by its action.
+    Host(u32),
+}
+
+/// The way along which a control's positions lie: a centre and a radius, or a bar and whether it is upright.
+#[derive(Clone, Copy)]
+pub(super) enum Track {
+    Arc(Pos2, f32),
+    Line(Rect, bool),
+}
+
+/// Where a knob or a bar is drawn.
+#[derive(Clone, Copy)]
+pub struct Ring {
+    /// That of its parameter.
+    pub index: usize,
+    pub area: Rect,
+    pub(super) track: Track,
+}
+
+/// What the widgets remember between frames.
+#[derive(Default)]
+pub(super) struct Memory {
+    /// Parameters in a gesture, with their unrounded positions.
+    drags: Vec<(usize, f32)>,
+    /// The control whose value is being typed, and the text.
+    pub typing: Option<(egui::Id, String)>,
+    /// This frame's help line.
+    pub help: Option<String>,
+    /// What was wrong with the last typed value, until the next click.
+    pub complaint: Option<String>,
+    /// This frame's modulation: a parameter, the positions that it moves between, and its present one.
+    pub ranges: Vec<(usize, [f32; 2], Option<f32>)>,
+    pub rings: Vec<Ring>,
+    /// The parameters that have learned a controller, with its name; and the one that waits for one.
+    pub mapped: Vec<(usize, String)>,
+    pub learning: Option<usize>,
+    /// For each parameter, whether presets leave it alone.
+    pub locked: Vec<bool>,
+    /// The values of the preset that the sound came from, where they are not the defaults.
+    pub preset: Option<Arc<BTreeMap<String, f32>>>,
+    /// What is being typed in a control's menu, and what that menu has asked for.
+    pub menu_text: String,
+    pub asked: Option<(usize, Asked)>,
+    /// The parameter whose menu has just opened, and then the host's entries for it.
+    pub opened_menu: Option<usize>,
+    pub host_entries: (usize, Vec<HostEntry>),
+    /// Whether the field that has the keyboard leaves Space to the host in this frame.
+    pub leaves_space: bool,
+    /// What a page has asked to have locked.
+    pub to_lock: Vec<usize>,
+    /// The parameters that this frame has moved, with their values before.
+    pub moved: Vec<(usize, f32)>,
+    /// Where the sounding note is in this frame, on the envelopes with these attacks.
+    pub places: Vec<(usize, Place)>,
+    /// The free part of the row of tabs.
+    pub beside_tabs: Option<Rect>,
+    /// A file that the user has begun to drag out, until the window takes it.
+    pub dragged_out: Option<PathBuf>,
+    pub drops: Drops,
+    /// The tab that a page has asked for.
+    pub turn_to: Option<usize>,
+    /// The parameters that have had a control.
+    pub shown: BTreeSet<usize>,
+}
+
+impl Memory {
+    pub fn end_drags(&mut self, params: &ParamTable) {
+        self.drags.drain(..).for_each(|(index, _)| params.gestures.post(index, Gesture::End));
+    }
+}
+
+type Draw<'a> = &'a mut dyn FnMut(&mut Gui);
+
+pub struct Gui<'a> {
+    /// For whatever the kit's widgets do not cover.
+    pub ui: &'a mut Ui,
+    pub accent: Color32,
+    pub(super) params: &'a ParamTable,
+    pub(super) memory: &'a mut Memory,
+}
+
+impl<'a> Gui<'a> {
+    /// Whether [`drag_out`](Self::drag_out) works on this system.
+    pub const CAN_DRAG_OUT: bool = cfg!(target_os = "linux");
+
+    /// Let the drag that has just begun carry a file to another program.
+    pub fn drag_out(&mut self, file: PathBuf) {
+        self.memory.dragged_out = Some(file);
+    }
+
+    /// Room for a page's inner tabs, in the row of the editor's own.
+    pub fn beside_tabs(&self) -> Rect {
+        self.memory.beside_tabs.unwrap_or(Rect::ZERO)
+    }
+
+    /// Mark on an envelope, for this frame, where the sounding note is.
+    pub fn show_place(&mut self, ids: AdsrIds, place: Place) {
+        self.memory.places.push((self.index(ids.attack), place));
+    }
+
+    pub fn painter(&self) -> &Painter {
+        self.ui.painter()
+    }
+
+    /// A parameter's plain value: a choice's is its index, and a switch's is 0 or 1.
+    pub fn value(&self, id: Param) -> f32 {
+        let index = self.index(id);
+        self.params.value(index)
+    }
+
+    pub fn is_on(&self, id: Param) -> bool {
+        self.value(id) > 0.5
+    }
+
+    pub fn spec(&self, id: Param) -> &'a Spec {
+        &self.params.specs[self.index(id)]
+    }
+
+    /// Set a plain value, as one gesture.
+    pub fn set(&mut self, id: Param, value: f32) {
+        let index = self.index(id);
+        self.set_at(index, value);
+    }
+
+    /// Set a plain value as part of a drag. The gesture ends when the mouse button comes up.
+    pub fn drag_to(&mut self, id: Param, value: f32) {
+        let index = self.index(id);
+        let position = self.params.specs[index].normalise(value);
+        self.drag(index, |_| position);
+    }
+
+    /// Show another of the editor's tabs from the next frame on.
+    pub fn turn_to(&mut self, tab: usize) {
+        self.memory.turn_to = Some(tab);
+        self.ui.ctx().request_repaint();
+    }
+
+    /// Lock a parameter against presets, as its menu does.
+    pub fn lock(&mut self, id: Param) {
+        self.memory.to_lock.push(self.index(id));
+        self.ui.ctx().request_repaint();
+    }
+
+    /// Note that a widget of the plugin's own is the control for a parameter.
+    pub fn claim(&mut self, id: Param) {
+        self.claim_index(id);
+    }
+
+    /// An area that takes the mouse, but never the keyboard, and explains itself on hover.
+    /// `name` identifies it to screen readers and tests.
+    pub fn sense(&mut self, rect: Rect, role: Role, name: &str, help: &str, drags: bool) -> Response {
+        let id = self.ui.scope_id().with((name, rect.left() as i32, rect.top() as i32));
+        let response =
+            self.ui.interact(rect, id, if drags { Sense::CLICK | Sense::DRAG } else { Sense::CLICK });
+        response.widget_info(|| WidgetInfo::labeled(role, true, name));
+        self.explain(&response, help);
+        response
+    }
+
+    /// Show `help` in the help line while the mouse is on the widget.
+    pub fn explain(&mut self, response: &Response, help: &str) {
+        if (response.hovered() || response.dragged()) && !help.is_empty() {
+            self.memory.help = Some(help.into());
+        }
+    }
+
+    /// One line, placed in `rect` and cut short if it does not fit.
+    pub fn text(&self, rect: Rect, align: Align2, text: &str, font: FontId, colour: Color32) {
+        let mut job = LayoutJob::simple_singleline(text.into(), font, colour);
+        job.wrap = TextWrapping::truncate_at_width(rect.width());
+        let galley = self.painter().layout_job(job);
+        self.painter().galley(align.align_size_within_rect(galley.size(), rect).min, galley, colour);
+    }
+
+    /// Text wrapped to the width of `rect`.
+    pub fn paragraph(&self, rect: Rect, align: Align2, text: &str, font: FontId, colour: Color32) {
+        let mut job = LayoutJob::simple(text.into(), font.clone(), colour, rect.width());
+        job.halign = align.x();
+        job.sections
+            .iter_mut()
+            .for_each(|section| section.format.line_height = Some((font.size * 1.45).round()));
+        let galley = self.painter().layout_job(job);
+        let place = align.align_size_within_rect(galley.size(), rect);
+        self.painter().galley(place.min - galley.rect.min.to_vec2(), galley, colour);
+    }
+
+    /// Draw faintly what has no effect at present. It can still be set.
+    pub fn dimmed<T>(&mut self, dim: bool, draw: impl FnOnce(&mut Self) -> T) -> T {
+        let opacity = self.ui.opacity();
+        self.ui.set_opacity(if dim { opacity.min(0.45) } else { opacity });
+        let result = draw(self);
+        self.ui.set_opacity(opacity);
+        result
+    }
+
+    /// The `Ui` for opening one of egui's containers, and a function that gives these widgets inside it.
+    pub fn split(&mut self) -> (&mut Ui, impl FnMut(&mut Ui, Draw)) {
+        let Self { ui, accent, params, memory } = self;
+        let within = |ui: &mut Ui, draw: Draw| {
+            draw(&mut Gui { ui, accent: *accent, params, memory });
+        };
+        (ui, within)
+    }
+
+    /// Every parameter, by its index.
+    pub fn specs(&self) -> &'a [Spec] {
+        &self.params.specs
+    }
+
+    pub fn value_at(&self, index: usize) -> f32 {
+        self.params.value(index)
+    }
+
+    pub fn index(&self, id: Param) -> usize {
+        self.params.index_of(id)
+    }
+
+    pub(super) fn claim_index(&mut self, id: Param) -> usize {
+        let index = self.index(id);
+        self.memory.shown.insert(index);
+        index
+    }
+
+    pub(super) fn position(&self, index: usize) -> f32 {
+        self.params.specs[index].normalise(self.params.value(index))
+    }
+
+    pub(super) fn set_at(&mut self, index: usize, value: f32) {
+        let before = self.params.value(index);
+        self.params.edit(index, value);
+        if self.params.value(index) != before && self.memory.moved.iter().all(|moved| moved.0 != index) {
+            self.memory.moved.push((index, before));
+        }
+    }
+
+    /// Set what was typed, or complain of it. A bare whole number is in the unit on show.
+    pub(super) fn set_typed(&mut self, index: usize, text: &str) {
+        let spec = &self.params.specs[index];
+        let is_in_ms =
+            spec.format(self.params.value(index)).ends_with(" ms") && text.trim().parse::<u32>().is_ok();
+        match spec.parse(&format!("{text}{}", if is_in_ms { " ms" } else { "" })) {
+            Some(value) => self.set_at(index, value),
+            None => {
+                let range = spec.range_text();
+                self.memory.complaint =
+                    Some(format!("“{text}” is not a value for {}, which takes {range}.", spec.name));
+            }
+        }
+    }
+
+    /// The step in which the mouse moves a parameter at present, if it has one.
+    pub(super) fn detent(&self, index: usize) -> Option<f32> {
+        match &self.params.specs[index].kind {
+            Kind::Knob(scale) => scale.detent.filter(|_| !self.ui.input(|input| input.modifiers.shift)),
+            _ => Some(1.0),
+        }
+    }
+
+    /// Move a position within a gesture, beginning one if need be.
+    pub(super) fn drag(&mut self, index: usize, change: impl FnOnce(f32) -> f32) {
+        let at = self.memory.drags.iter().position(|drag| drag.0 == index).unwrap_or_else(|| {
+            self.params.gestures.post(index, Gesture::Begin);
+            self.memory.drags.push((index, self.position(index)));
+            self.memory.drags.len() - 1
+        });
+        let (spec, position) = (&self.params.specs[index], &mut self.memory.drags[at].1);
+        let new = change(*position).clamp(0.0, 1.0);
+        if new != *position {
+            *position = new;
+            let value = spec.plain(new);
+            let value = self.detent(index).map_or(value, |step| (value / step).round() * step);
+            self.set_at(index, value);
+        }
+    }
+}

@@ -1,0 +1,84 @@
+//! The running plugin, as a page sees it.
+
+use std::sync::Arc;
+
+use shared_dsp::event::Event;
+
+use quartet_runtime::editor_channel::{EditorEnd, Message, Status};
+use quartet_runtime::state::{OpenProject, Patch, Saved, Store};
+use quartet_runtime::{Command, Product, Settings, View};
+
+pub struct Live<P: Product> {
+    pub(super) saved: Arc<Saved<P>>,
+    pub(super) end: EditorEnd<P>,
+    pub(super) status: Status<View<P>>,
+    pub(super) home: std::path::PathBuf,
+}
+
+impl<P: Product> Live<P> {
+    /// The document, to read or to edit.
+    pub fn store(&self) -> &Store<P> {
+        &self.saved.store
+    }
+
+    /// For work that ends later, when the host may have loaded another project.
+    pub fn project(&self) -> OpenProject<P> {
+        OpenProject::new(self.saved.clone())
+    }
+
+    /// The engine's latest snapshot.
+    pub fn view(&self) -> &View<P> {
+        &self.status.view
+    }
+
+    /// Bit `n` is set while key `n` sounds.
+    pub fn keys(&self) -> u128 {
+        self.status.keys
+    }
+
+    /// The sample rate; 48 kHz until audio has run.
+    pub fn rate(&self) -> f32 {
+        if self.status.rate > 0.0 { self.status.rate } else { 48_000.0 }
+    }
+
+    /// The settings that the engine has, with the host's modulation.
+    pub fn settings(&self) -> Settings<P> {
+        self.saved.settings(&self.saved.store.data())
+    }
+
+    /// A copy of the present sound, for rendering it offline.
+    pub fn patch(&self) -> Patch<P> {
+        self.saved.patch()
+    }
+
+    /// The folder for this plugin's own files, such as saved songs.
+    pub fn folder(&self) -> std::path::PathBuf {
+        self.home.join(P::IDENTITIES[0].name)
+    }
+
+    /// One of the user's preset files has been written or moved.
+    pub(super) fn presets_changed(&self) {
+        self.saved.programs.forget();
+        self.store().outbox.wake_worker();
+        self.store().request_repaint();
+    }
+
+    pub fn play(&mut self, event: Event) {
+        self.post(Message::Event(event));
+    }
+
+    pub fn send(&mut self, command: Command<P>) {
+        self.post(Message::Command(command));
+    }
+
+    /// The queue fills only while the host is not running the plugin. Half of it is then kept for note-offs.
+    pub(super) fn post(&mut self, message: Message<Command<P>>) {
+        let queue = &mut self.end.messages;
+        if !matches!(message, Message::Event(Event::NoteOn { .. }))
+            || 2 * queue.slots() > queue.buffer().capacity()
+        {
+            queue.push(message).ok();
+        }
+        self.store().outbox.post_processing_wanted();
+    }
+}

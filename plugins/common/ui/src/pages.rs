@@ -1,0 +1,34 @@
+//! What a plugin tells the editor's frame.
+
+use std::ops::RangeInclusive;
+
+use egui::{Color32, Rect};
+
+use super::gui::Gui;
+use super::live::Live;
+use quartet_runtime::Product;
+
+/// A product with its editor.
+pub trait Editable: Product {
+    type Pages: Pages<Self>;
+}
+
+pub trait Pages<P: Product>: Default + Send + 'static {
+    const ACCENT: Color32;
+    /// With only one, no tabs are shown.
+    const TABS: &'static [&'static str];
+    /// The first-run guide: a title and a short text for each step.
+    const GUIDE: &'static [(&'static str, &'static str)];
+    /// The keys of the keyboard under the page, from one white key to another. `None` gives the page its room.
+    const KEYBOARD: Option<RangeInclusive<u8>>;
+
+    fn show(&mut self, gui: &mut Gui, live: &mut Live<P>, tab: usize, area: Rect);
+
+    /// The MIDI channel, from 0, on which the keyboard plays while a tab is shown.
+    fn keyboard_channel(&self, _tab: usize) -> u8 {
+        0
+    }
+
+    /// The window has closed: let go of whatever the mouse held.
+    fn closed(&mut self, _live: &mut Live<P>) {}
+}

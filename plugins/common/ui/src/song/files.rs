@@ -1,0 +1,141 @@
+//! The song editor's File menu, and what each entry does.
+
+use std::path::{Path, PathBuf};
+
+use egui::{Popup, Rect, Role, Sense, vec2};
+use shared_dsp::song::{Song, midi};
+
+use super::FolderDialog;
+use crate::layout::cells;
+use crate::{FileBrowser, FileKind, Gui, Job, Live, Purpose, theme};
+use quartet_runtime::song::Composer;
+use quartet_runtime::song::bounce;
+use quartet_runtime::state::files::{file_name, write_atomically};
+
+const MIDI: &[&str] = FileKind::MIDI.extensions;
+
+#[derive(Default)]
+pub(super) struct Files {
+    name: String,
+    saved_files: Option<FolderDialog<Song>>,
+    import: Option<FileBrowser>,
+    export_midi: Option<FileBrowser>,
+    export_wav: Option<FileBrowser>,
+    as_loop: bool,
+    /// A MIDI file that waits for the page to be shown.
+    pub dropped: Option<PathBuf>,
+    pub job: Option<Job>,
+}
+
+impl Files {
+    /// Gives the index of the one of `extras` that was chosen.
+    pub fn menu<P: Composer>(
+        &mut self,
+        gui: &mut Gui,
+        live: &Live<P>,
+        rect: Rect,
+        song: &Song,
+        extras: &[&str],
+    ) -> Option<usize> {
+        let response = gui.sense(rect, Role::Button, "File", "Save, load, import and export.", false);
+        gui.button_face(rect, "File", false, response.hovered());
+        let named = ["Save", "Load"].map(|verb| format!("{verb} {}…", P::NOUN));
+        let entries = [
+            &[&named[0], &named[1], "Import MIDI…", "Export MIDI…", "Export WAV…", "Export WAV loop…"],
+            extras,
+        ]
+        .concat();
+        let (mut chosen, size) = (None, vec2(150.0, theme::ROW * entries.len() as f32));
+        let (_, mut within) = gui.split();
+        Popup::menu(&response).width(size.x).show(|ui| {
+            let area = ui.allocate_exact_size(size, Sense::hover()).0;
+            within(ui, &mut |gui| {
+                for (index, row) in cells(area, 1, entries.len(), 0.0).enumerate() {
+                    chosen = chosen.or(gui.list_item(row, entries[index], false).clicked().then_some(index));
+                }
+            });
+        });
+        let browser =
+            |title, purpose, extensions| Some(FileBrowser::new(title, purpose, extensions, &live.folder()));
+        match chosen? {
+            0 => {
+                self.saved_files = Some(FolderDialog::save(P::NOUN, &live.folder(), &self.name, song.clone()))
+            }
+            1 => self.saved_files = Some(FolderDialog::load(P::NOUN, &live.folder())),
+            2 => self.import = browser("Import MIDI", Purpose::Open, MIDI),
+            3..=5 if song.ticks() == 0 => {
+                live.store().report_error(format!("The {} is empty: there is nothing to export.", P::NOUN))
+            }
+            3 => self.export_midi = browser("Export MIDI", Purpose::Save, MIDI),
+            4 => (self.export_wav, self.as_loop) = (browser("Export WAV", Purpose::Save, &["wav"]), false),
+            5 => {
+                (self.export_wav, self.as_loop) =
+                    (browser("Export a seamless loop", Purpose::Save, &["wav"]), true)
+            }
+            extra => return Some(extra - 6),
+        }
+        None
+    }
+
+    /// Draw whichever dialog is open. Tells whether another song has taken the place of `song`.
+    pub fn dialogs<P: Composer>(&mut self, gui: &mut Gui, live: &Live<P>, song: &mut Song, bpm: f64) -> bool {
+        let chosen = |slot: &mut Option<FileBrowser>, gui: &mut Gui| FileBrowser::show(slot, gui)?.pop();
+        if let Some(path) = chosen(&mut self.export_midi, gui) {
+            live.store().conclude(export_midi::<P>(&path, Song { bpm, ..song.clone() }));
+            live.store().offer_file(Some(path));
+        }
+        if let Some(path) = chosen(&mut self.export_wav, gui) {
+            self.job = Some(export_wav(path, live, bpm, self.as_loop));
+        }
+        if let Some((name, loaded)) = FolderDialog::show(&mut self.saved_files, gui) {
+            (self.name, *song) = (name, loaded);
+            return true;
+        }
+        let Some(path) = self.dropped.take().or_else(|| chosen(&mut self.import, gui)) else { return false };
+        let result = quartet_runtime::song::import::<P>(&path, song)
+            .map(|remarks| [vec![arrivals::<P>(&path, song)], remarks].concat());
+        let imported = result.is_ok();
+        live.store().conclude(result.map_err(|error| format!("{error}. The {} is unchanged.", P::NOUN)));
+        imported
+    }
+}
+
+/// How many notes each part has got.
+fn arrivals<P: Composer>(path: &Path, song: &Song) -> String {
+    let timeline = Song { muted: Default::default(), ..song.clone() }.timeline();
+    let counted = |(index, part): (usize, &midi::Part)| {
+        let count = timeline.notes().iter().filter(|note| usize::from(note.part) == index).count();
+        (count > 0).then(|| format!("{count} for {}", part.name))
+    };
+    let counts: Vec<_> = P::PARTS.iter().enumerate().filter_map(counted).collect();
+    format!(
+        "Notes from {}: {}.",
+        file_name(path),
+        if counts.is_empty() { "none".into() } else { counts.join(", ") }
+    )
+}
+
+fn write(path: &Path, bytes: &[u8]) -> Result<Vec<String>, String> {
+    write_atomically(path, bytes, true)
+        .map_err(|error| format!("{} cannot be written: {error}", path.display()))?;
+    Ok(vec![format!("Exported {}.", path.display())])
+}
+
+fn export_midi<P: Composer>(path: &Path, song: Song) -> Result<Vec<String>, String> {
+    let timeline = song.timeline();
+    let mut remarks = write(path, &midi::write(&timeline, P::PARTS))?;
+    let between = timeline.notes().iter().filter(|note| note.cents != 0.0).count();
+    remarks.extend((between > 0).then(|| {
+        format!("Other programs will play the notes that lie between keys ({between}) on the nearest key.")
+    }));
+    Ok(remarks)
+}
+
+fn export_wav<P: Composer>(path: PathBuf, live: &Live<P>, bpm: f64, as_loop: bool) -> Job {
+    let (patch, rate) = (live.patch(), live.rate());
+    Job::making(Some(path.clone()), format!("Exporting {}", file_name(&path)), live, move |_, progress| {
+        let audio = bounce(patch, rate, bpm, as_loop, progress)
+            .map_err(|cause| format!("The {} was not exported: {cause}.", P::NOUN))?;
+        write(&path, &audio.to_wav())
+    })
+}

@@ -1,0 +1,147 @@
+//! Buttons, tabs, lists and text fields: the controls that belong to no parameter.
+
+use egui::text::{CCursor, CCursorRange};
+use egui::{Align2, Popup, Pos2, Rect, Response, Role, Sense, Shape, Stroke, TextEdit, Vec2, vec2};
+
+use crate::layout::cells;
+use crate::{Gui, theme};
+
+/// A longer list wraps into columns.
+const LIST_ROWS: usize = 17;
+
+impl Gui<'_> {
+    pub fn button(&mut self, rect: Rect, text: &str, help: &str) -> bool {
+        self.toggle(rect, text, false, help)
+    }
+
+    /// A button that is lit while `on`. Tells whether it was clicked.
+    pub fn toggle(&mut self, rect: Rect, text: &str, on: bool, help: &str) -> bool {
+        let response = self.sense(rect, Role::Button, text, help, false);
+        self.button_face(rect, text, on, response.hovered());
+        response.clicked()
+    }
+
+    /// A button with a chevron that points along `direction`.
+    pub fn arrow_button(&mut self, rect: Rect, name: &str, direction: Vec2, help: &str) -> bool {
+        let response = self.sense(rect, Role::Button, name, help, false);
+        self.button_face(rect, "", false, response.hovered());
+        self.chevron(rect.center(), direction);
+        response.clicked()
+    }
+
+    /// Tabs of equal width. The tests find a page's hidden controls by clicking these.
+    pub fn tabs(&mut self, rect: Rect, names: &[&str], current: &mut usize) {
+        for (i, (cell, name)) in cells(rect, names.len(), 1, 2.0).zip(names).enumerate() {
+            let response = self.sense(cell, Role::Tab, name, "", false);
+            let lit = i == *current;
+            let colour = if lit || response.hovered() { theme::TEXT } else { theme::MUTED };
+            let font = theme::bold(if rect.height() > theme::ROW { 13.0 } else { 11.5 });
+            self.text(cell, Align2::CENTER_CENTER, name, font, colour);
+            let rule = cell.with_min_y(cell.bottom() - 2.0);
+            self.painter().rect_filled(rule, 1.0, if lit { self.accent } else { theme::LINE });
+            if response.clicked() {
+                *current = i;
+            }
+        }
+    }
+
+    /// A drop-down list, which the wheel also steps through. Gives a newly chosen index.
+    pub fn dropdown(
+        &mut self,
+        rect: Rect,
+        name: &str,
+        options: &[impl AsRef<str>],
+        current: usize,
+        help: &str,
+    ) -> Option<usize> {
+        let response = self.sense(rect, Role::ComboBox, name, help, false);
+        self.drop_list(&response, options, current)
+    }
+
+    pub(super) fn drop_list(
+        &mut self,
+        response: &Response,
+        options: &[impl AsRef<str>],
+        current: usize,
+    ) -> Option<usize> {
+        let rect = response.rect;
+        self.button_face(rect, "", false, response.hovered());
+        let text = options.get(current).map_or("", AsRef::as_ref);
+        let text_rect = rect.with_min_x(rect.left() + 7.0).with_max_x(rect.right() - 16.0);
+        self.text(text_rect, Align2::LEFT_CENTER, text, theme::small(), theme::TEXT);
+        self.chevron(rect.right_center() - vec2(10.0, 0.0), Vec2::DOWN);
+        let notches = self.wheel(response);
+        let mut chosen = current.checked_add_signed(-notches.signum() as isize).filter(|_| notches != 0.0);
+        let widest = options.iter().map(|option| option.as_ref().chars().count()).max().unwrap_or(0);
+        let columns = options.len().div_ceil(LIST_ROWS).max(1);
+        let rows = options.len().div_ceil(columns).max(1);
+        let item = vec2((7.0 * widest as f32 + 24.0).max(rect.width() / columns as f32 - 12.0), 22.0);
+        let (_, mut within) = self.split();
+        Popup::menu(response).width(item.x * columns as f32).show(|ui| {
+            let area = ui.allocate_exact_size(item * vec2(columns as f32, rows as f32), Sense::hover()).0;
+            within(ui, &mut |gui| {
+                for (i, option) in options.iter().enumerate() {
+                    let corner = area.min + item * vec2((i / rows) as f32, (i % rows) as f32);
+                    if gui
+                        .list_item(Rect::from_min_size(corner, item), option.as_ref(), i == current)
+                        .clicked()
+                    {
+                        chosen = Some(i);
+                    }
+                }
+            });
+        });
+        chosen.filter(|&chosen| chosen != current && chosen < options.len())
+    }
+
+    /// One row of a list.
+    pub fn list_item(&mut self, rect: Rect, text: &str, selected: bool) -> Response {
+        let response = self.sense(rect, Role::ListItem, text, "", false);
+        if selected || response.hovered() {
+            let fill = if selected { self.accent.gamma_multiply(0.18) } else { theme::RAISED };
+            self.painter().rect_filled(rect, 4.0, fill);
+        }
+        let colour = if selected { self.accent } else { theme::TEXT };
+        self.text(rect.shrink2(vec2(8.0, 0.0)), Align2::LEFT_CENTER, text, theme::body(), colour);
+        response
+    }
+
+    /// One line of text to type. `hint` shows while it is empty, and names it.
+    pub fn text_field(&mut self, rect: Rect, hint: &str, text: &mut String, help: &str) -> Response {
+        let field = TextEdit::singleline(text).id(self.ui.scope_id().with(hint)).hint_text(hint.to_owned());
+        let response = self.ui.place(rect, field.align(Align2::LEFT_CENTER).margin(vec2(7.0, 2.0)));
+        self.ui.ctx().accesskit_node_builder(response.id, |node| node.set_label(hint));
+        self.explain(&response, help);
+        response
+    }
+
+    /// Whether the field with this hint has the keyboard.
+    pub(crate) fn is_typing_in(&self, hint: &str) -> bool {
+        self.ui.memory(|memory| memory.has_focus(self.ui.scope_id().with(hint)))
+    }
+
+    /// Give a text field the keyboard, with all of its text selected.
+    pub fn focus_all(&self, field: egui::Id, text: &str) {
+        let mut state = egui::text_edit::TextEditState::default();
+        state
+            .cursor
+            .set_char_range(Some(CCursorRange::two(CCursor::new(0), CCursor::new(text.chars().count()))));
+        state.store(self.ui.ctx(), field);
+        self.ui.memory_mut(|memory| memory.request_focus(field));
+    }
+
+    pub(crate) fn button_face(&self, rect: Rect, text: &str, on: bool, hovered: bool) {
+        let (fill, colour, font) = match (on, hovered) {
+            (true, _) => (self.accent, theme::BACKGROUND, theme::bold(11.5)),
+            (false, true) => (theme::HOVERED, theme::TEXT, theme::small()),
+            (false, false) => (theme::RAISED, theme::TEXT, theme::small()),
+        };
+        self.painter().rect_filled(rect, 4.0, fill);
+        self.text(rect.shrink2(vec2(3.0, 0.0)), Align2::CENTER_CENTER, text, font, colour);
+    }
+
+    fn chevron(&self, centre: Pos2, direction: Vec2) {
+        let (tip, back, side) = (centre + direction * 2.0, centre - direction * 2.0, direction.rot90() * 3.5);
+        self.painter().add(Shape::line(vec![back + side, tip, back - side], Stroke::new(1.5, theme::MUTED)));
+    }
+}

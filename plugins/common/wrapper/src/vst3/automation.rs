@@ -1,0 +1,41 @@
+//! VST3's automation points as events.
+//!
+//! Each point is the end of a straight line from the point before. The first line of a block starts from the
+//! parameter's present value, at the last sample of the block before.
+
+use shared_dsp::time::GRID;
+
+use quartet_runtime::params::{GLIDE_SECONDS, ParamTable};
+use quartet_runtime::processing::HostEvent;
+
+/// The lines of one parameter through one block.
+pub(super) struct Lines {
+    index: usize,
+    /// The last point: its sample, and the position there.
+    last: (i32, f32),
+    is_smooth: bool,
+    /// The share of its travel that a knob's glide covers in one sample, at most.
+    glide_slope: f32,
+}
+
+impl Lines {
+    /// Points in a call with no samples all take effect at once.
+    pub fn new(params: &ParamTable, index: usize, rate: f32, frames: usize) -> Self {
+        let spec = &params.specs[index];
+        let (last, is_smooth) = ((-1, spec.normalise(params.value(index))), spec.is_smooth() && frames > 0);
+        Self { index, last, is_smooth, glide_slope: 1.0 / (GLIDE_SECONDS * rate) }
+    }
+
+    /// The queue_event for the next point, and its sample.
+    pub fn to(&mut self, at: i32, position: f32) -> (i32, HostEvent) {
+        let (from, before) = std::mem::replace(&mut self.last, (at, position));
+        let samples = at.saturating_sub(from);
+        // Hosts send a jump as a point on the first sample, or as two points side by side. It glides, as in CLAP.
+        let is_steep = (position - before).abs() > self.glide_slope * samples as f32;
+        let is_jump = at <= 0 || samples < GRID as i32 && (is_steep || samples <= 0);
+        match self.is_smooth && !is_jump {
+            true => (from.max(0), HostEvent::Ramp(self.index, position, samples as u32)),
+            false => (at, HostEvent::Value(self.index, position)),
+        }
+    }
+}

@@ -1,0 +1,78 @@
+//! The width that a VST3 host has asked for on each bus, and which outputs it has activated.
+//!
+//! Any bus may be mono or stereo. Ardour goes on passing two buffers for a bus that it has made mono, of which only the
+//! first is connected, so the width that was agreed counts and not the number of buffers.
+
+use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
+
+use vst3::Steinberg::Vst::{BusDirection, BusDirections_, SpeakerArrangement};
+
+use quartet_runtime::processing::{Bus, MOST_FURTHER_OUTPUTS};
+
+pub(super) const INPUT: BusDirection = BusDirections_::kInput as BusDirection;
+pub(super) const OUTPUT: BusDirection = BusDirections_::kOutput as BusDirection;
+pub(super) const MOST_BUSES: usize = 1 + MOST_FURTHER_OUTPUTS;
+const NOT_ASKED: SpeakerArrangement = SpeakerArrangement::MAX;
+
+pub(super) struct Buses {
+    /// The inputs, and then the outputs.
+    asked: [[AtomicU64; MOST_BUSES]; 2],
+    /// A bit for each output that the host has activated.
+    active: AtomicU32,
+}
+
+impl Default for Buses {
+    fn default() -> Self {
+        Self {
+            asked: [(); 2].map(|()| [(); _].map(|()| AtomicU64::new(NOT_ASKED))),
+            active: AtomicU32::new(0),
+        }
+    }
+}
+
+impl Buses {
+    /// A bus with no speakers is one that the host does not use, which the main output cannot be.
+    pub fn can_take(inputs: &[SpeakerArrangement], outputs: &[SpeakerArrangement]) -> bool {
+        let fits = |buses: &[SpeakerArrangement]| {
+            buses.len() <= MOST_BUSES && buses.iter().all(|speakers| speakers.count_ones() <= 2)
+        };
+        fits(inputs) && fits(outputs) && outputs.first().is_some_and(|&main| main != 0)
+    }
+
+    pub fn arrange(&self, inputs: &[SpeakerArrangement], outputs: &[SpeakerArrangement]) {
+        for (slots, buses) in self.asked.iter().zip([inputs, outputs]) {
+            for (index, slot) in slots.iter().enumerate() {
+                slot.store(buses.get(index).copied().unwrap_or(NOT_ASKED), Relaxed);
+            }
+        }
+    }
+
+    pub fn asked(&self, direction: BusDirection, index: i32) -> Option<SpeakerArrangement> {
+        let slot = self.asked[usize::from(direction != INPUT)].get(usize::try_from(index).ok()?)?;
+        Some(slot.load(Relaxed)).filter(|&speakers| speakers != NOT_ASKED)
+    }
+
+    /// Gives a bit for each further output that is now inactive. Until a host activates or deactivates any output,
+    /// all count as active, since some never do.
+    pub fn activate_output(&self, index: i32, is_active: bool) -> u32 {
+        let bit = 1u32.checked_shl(index as u32).unwrap_or(0);
+        if is_active {
+            self.active.fetch_or(bit, Relaxed)
+        } else {
+            self.active.fetch_and(!bit, Relaxed)
+        };
+        !self.active.load(Relaxed) >> 1
+    }
+
+    /// The buffers that count, of those that the host has given for a bus.
+    pub fn narrow<'a>(&self, direction: BusDirection, index: i32, given: Bus<'a>) -> Bus<'a> {
+        match given {
+            Bus::Stereo([first, _])
+                if self.asked(direction, index).is_some_and(|speakers| speakers.count_ones() == 1) =>
+            {
+                Bus::Mono(first)
+            }
+            _ => given,
+        }
+    }
+}

@@ -1,0 +1,119 @@
+//! The hidden parameters through which VST3 sends MIDI's controllers, pressure, bend and program changes.
+//!
+//! Hosts read these parameters and write the values back, after loading a project for instance. That must change
+//! nothing, but a repeated MIDI message can matter: All Notes Off, an encoder's step, or a first CC that a library
+//! has set elsewhere. So every value that we report is a hair away from the true one, where no MIDI value lies. One
+//! that comes back with that mark is the host's echo, and is ignored.
+
+use std::sync::atomic::Ordering::Relaxed;
+
+use nice_plug::prelude::AtomicF32;
+use shared_dsp::event::{Event, cc};
+use vst3::Steinberg::Vst::ParamID;
+
+use crate::events;
+use quartet_runtime::processing::HostEvent;
+
+/// nice-plug gives them the highest numbers: for each channel, the 128 controllers, pressure and bend.
+const PER_CHANNEL: u32 = 130;
+const PRESSURE: u8 = 128;
+const BEND: u8 = 129;
+const FIRST: ParamID = (1 << 31) - 16 * PER_CHANNEL;
+/// The wrapper adds one for program changes, just below them.
+pub(super) const PROGRAM: ParamID = FIRST - 1;
+/// Far under a step of a 14-bit controller, but large enough to survive in a host that keeps 32-bit floats.
+const MARK: f32 = 1.0 / (1 << 22) as f32;
+
+/// A value as we report it.
+pub(super) fn marked(value: f32) -> f32 {
+    if value > 0.75 { value - MARK } else { value + MARK }
+}
+
+/// The channel and the controller that a parameter stands for. Program changes have neither.
+fn source(id: ParamID) -> Option<(u8, u8)> {
+    let place = id.checked_sub(FIRST).filter(|&place| place < 16 * PER_CHANNEL)?;
+    Some(((place / PER_CHANNEL) as u8, (place % PER_CHANNEL) as u8))
+}
+
+/// The value at which it does nothing.
+fn neutral(id: ParamID) -> f32 {
+    match source(id).map(|(_, number)| number) {
+        Some(cc::VOLUME | cc::EXPRESSION | cc::NRPN_FINE..=cc::RPN) => 1.0,
+        Some(cc::PAN | cc::BRIGHTNESS) => 64.0 / 127.0,
+        Some(BEND) => 0.5,
+        _ => 0.0,
+    }
+}
+
+/// Whether it is an action, which has no value that does nothing.
+fn is_action(id: ParamID) -> bool {
+    source(id).is_none_or(|(_, number)| {
+        matches!(number, cc::DATA | cc::DATA_FINE | cc::DATA_UP | cc::DATA_DOWN | cc::ALL_SOUND_OFF..PRESSURE)
+    })
+}
+
+/// Whether it holds the lower bits of a 14-bit controller, which must follow the upper ones.
+pub(super) fn is_lower_bits(id: ParamID) -> bool {
+    source(id).is_some_and(|(_, number)| (32..64).contains(&number))
+}
+
+/// The last value of each, from [`PROGRAM`] on.
+pub(super) struct Controllers(Box<[AtomicF32]>);
+
+impl Default for Controllers {
+    fn default() -> Self {
+        Self((PROGRAM..1 << 31).map(|id| AtomicF32::new(neutral(id))).collect())
+    }
+}
+
+impl Controllers {
+    fn slot(&self, id: ParamID) -> Option<&AtomicF32> {
+        self.0.get(id.checked_sub(PROGRAM)? as usize)
+    }
+
+    /// The default to state, if the parameter is one of these.
+    pub fn default_of(&self, id: ParamID) -> Option<f32> {
+        self.slot(id).map(|_| marked(neutral(id)))
+    }
+
+    /// The value to report, if the parameter is one of these.
+    pub fn value(&self, id: ParamID) -> Option<f32> {
+        self.slot(id).map(|slot| marked(slot.load(Relaxed)))
+    }
+
+    /// A new engine has heard no controller.
+    pub fn forget(&self) {
+        self.0.iter().zip(PROGRAM..).for_each(|(slot, id)| slot.store(neutral(id), Relaxed));
+    }
+
+    /// Note a value from the host. Gives it as it was meant, or `None` if it is an echo.
+    fn set(&self, id: ParamID, value: f32) -> Option<f32> {
+        let (slot, is_default) = (self.slot(id)?, value == marked(neutral(id)));
+        if value == marked(slot.load(Relaxed)) || is_default && is_action(id) {
+            return None;
+        }
+        let value = if is_default { neutral(id) } else { value };
+        slot.store(value, Relaxed);
+        Some(value)
+    }
+
+    /// The same, with the message that the value stands for.
+    pub fn receive(&self, id: ParamID, value: f32) -> Option<HostEvent> {
+        let value = self.set(id, value)?;
+        let Some((channel, number)) = source(id) else {
+            return Some(HostEvent::Program((value * 127.0).round() as u8));
+        };
+        if number == cc::RESET_CONTROLLERS {
+            let wheels = [cc::MOD_WHEEL, cc::EXPRESSION, cc::BRIGHTNESS, PRESSURE, BEND];
+            for other in wheels.into_iter().chain([cc::SUSTAIN, cc::SOSTENUTO, cc::SOFT]) {
+                let id = id - u32::from(number) + u32::from(other);
+                self.slot(id)?.store(neutral(id), Relaxed);
+            }
+        }
+        Some(HostEvent::Event(match number {
+            PRESSURE => Event::Pressure { channel, value },
+            BEND => events::bend(channel, value)?,
+            number => Event::Control { channel, number, value },
+        }))
+    }
+}

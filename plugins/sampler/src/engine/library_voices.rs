@@ -1,0 +1,317 @@
+//! The notes of a library. Each is the sum of its regions, which then passes through the sampler's own lanes.
+
+use std::sync::Arc;
+
+use shared_dsp::event::{Event, INTERNAL_CHANNEL, Note, cc};
+use shared_dsp::library::{Library, Player};
+use shared_dsp::mixer::Mix;
+use shared_dsp::ramp::Update;
+use shared_dsp::simd::{LANES, Level};
+use shared_dsp::time::GRID;
+use shared_dsp::voices::{Action, State, Voices};
+
+use super::context::Context;
+use super::lanes::{Controls, Life, NoteView, Shaper, vectors_in_use};
+use super::voice_controls::{Aim, VoiceControls};
+use crate::data::Data;
+
+pub const NOTES: usize = 128;
+const SLOTS: usize = 2 * NOTES;
+/// For what controllers begin, such as a pedal's noise.
+const KEYLESS_SLOT: usize = SLOTS;
+/// −8 dB. Libraries are made for players that leave about this much room for chords.
+const HEADROOM: f32 = 0.4;
+
+#[derive(Default)]
+struct Played {
+    /// The data that the note began with, while it sounds. A later edit leaves it playing.
+    data: Option<Arc<Data>>,
+    controls: VoiceControls,
+    life: Life,
+}
+
+/// All but the allocator, which calls back into this.
+struct Notes {
+    player: Player,
+    played: Vec<Played>,
+    shapers: Vec<Shaper>,
+    /// The slot and pitch of the latest note, from which the next one glides.
+    latest: Option<(usize, f32)>,
+}
+
+pub struct LibraryVoices {
+    pub voices: Voices,
+    notes: Notes,
+    /// The keyless slot up to the next control tick, while it sounds.
+    keyless: Option<[[f32; 2]; GRID]>,
+}
+
+/// The drums of a kit are no notes of a scale.
+fn pitch_of(library: &Library, voices: &Voices, slot: usize) -> f32 {
+    if library.instrument().is_kit { voices.slots()[slot].note.key.into() } else { voices.pitch(slot) }
+}
+
+/// The key whose regions play: the nearest to its pitch in the tuning, if that has any.
+fn chosen_key(library: &Library, key: u8, context: &Context) -> Option<u8> {
+    if library.instrument().is_kit || library.switches() >> (key & 127) & 1 == 1 {
+        return library.plays(key).then_some(key);
+    }
+    let nearest = context.tuning.pitch(key.into()).round().clamp(0.0, 127.0) as u8;
+    [nearest, key].into_iter().find(|&chosen| library.plays(chosen) && context.tuning.plays(key))
+}
+
+/// The event as the allocator is to hear it. A controller that the library has a use for has no other.
+fn for_voices(library: &Library, event: Event, context: &Context) -> Option<Event> {
+    let sustain = library.instrument().sustain_controller.unwrap_or(cc::SUSTAIN);
+    match event {
+        Event::NoteOn { note, .. } => chosen_key(library, note.key, context).map(|_| event),
+        Event::Control { channel, number, value } if number == sustain => {
+            Some(Event::Control { channel, number: cc::SUSTAIN, value })
+        }
+        Event::Control { number: cc::SUSTAIN, .. } => None,
+        Event::Control { number: number @ (cc::VOLUME | cc::PAN | cc::EXPRESSION), .. }
+            if library.uses(number) =>
+        {
+            None
+        }
+        _ => Some(event),
+    }
+}
+
+impl LibraryVoices {
+    pub fn new(rate: f32, simd: Level) -> Self {
+        let notes = Notes {
+            player: Player::new(rate, simd, SLOTS + 1),
+            played: (0..=SLOTS).map(|_| Played::default()).collect(),
+            shapers: (0..SLOTS / LANES).map(|_| Shaper::default()).collect(),
+            latest: None,
+        };
+        Self { voices: Voices::new(NOTES), notes, keyless: None }
+    }
+
+    pub fn reset(&mut self, data: &Data) {
+        self.voices.restart();
+        data.playable().into_iter().for_each(|library| self.notes.player.restart(library));
+    }
+
+    fn rewind(&mut self, data: &Data) {
+        let Some((library, prepared)) = data.playable().zip(data.library.as_ref()) else { return };
+        self.notes.player.rewind(library);
+        prepared
+            .controllers
+            .iter()
+            .for_each(|&(number, value)| self.notes.player.set_controller(number, value));
+    }
+
+    pub fn silence(&mut self) {
+        self.voices.silence();
+        self.notes.player.silence();
+        self.notes.played.iter_mut().for_each(|played| played.data = None);
+        self.notes.shapers.iter_mut().filter(|shaper| shaper.active != 0).for_each(Shaper::silence);
+        (self.notes.latest, self.keyless) = (None, None);
+    }
+
+    pub fn load(&mut self, new: &Data, old: &Data) {
+        let [library, last] = [new, old].map(|data| data.playable().map(std::ptr::from_ref));
+        if library != last {
+            // The last library may have had another pedal, or hidden this one from the allocator.
+            let Self { voices, notes, .. } = self;
+            for channel in (0..INTERNAL_CHANNEL).filter(|_| sustain_of(new) != sustain_of(old)) {
+                let up = Event::Control { channel, number: cc::SUSTAIN, value: 0.0 };
+                voices.handle(up, &mut |_, action| notes.let_go(action));
+            }
+            return self.rewind(new);
+        }
+        let controllers =
+            [new, old].map(|data| data.library.iter().flat_map(|prepared| &prepared.controllers));
+        let [new, old] = controllers;
+        for (&(number, value), _) in new.zip(old).filter(|(new, old)| new != old) {
+            self.notes.player.set_controller(number, value);
+        }
+    }
+
+    pub fn configure(&mut self, context: &Context) {
+        let (Self { voices, notes, .. }, playing) = (self, &context.settings.playing);
+        voices.set_mode(playing.mode, &mut |_, action| notes.let_go(action));
+        let own = context.data.playable().and_then(|library| library.instrument().bend_semitones);
+        voices.set_bend(own.unwrap_or(playing.bend.0).min(96.0), playing.bend.1);
+        // A recording is taken to die away.
+        voices.set_sustain(0.0);
+    }
+
+    pub fn is_silent(&self) -> bool {
+        self.notes.shapers[..vectors_in_use(&self.voices)].iter().all(|shaper| shaper.active == 0)
+            && self.notes.played[KEYLESS_SLOT].data.is_none()
+    }
+
+    pub fn switch(&self) -> Option<u8> {
+        self.notes.player.switch()
+    }
+
+    pub fn view(&self, context: &Context) -> Option<NoteView> {
+        let (slot, _) = self.notes.latest?;
+        self.notes.shapers[slot / LANES].view(slot % LANES, self.notes.played[slot].controls.shown, context)
+    }
+
+    pub fn handle(&mut self, event: Event, context: &Context) {
+        let Self { voices, notes, .. } = self;
+        let heard = match context.data.playable() {
+            Some(library) => {
+                let keyless = &mut notes.played[KEYLESS_SLOT].data;
+                let is_old = |old: &Arc<Data>| !old.playable().is_some_and(|old| std::ptr::eq(old, library));
+                let is_cut = matches!(event, Event::Control { number: cc::ALL_SOUND_OFF, .. });
+                if is_cut || keyless.as_ref().is_some_and(is_old) {
+                    notes.player.stop(KEYLESS_SLOT);
+                }
+                notes.player.listen(library, event, KEYLESS_SLOT);
+                *keyless = notes.player.sounds(KEYLESS_SLOT).then(|| context.data.clone());
+                for_voices(library, event, context)
+            }
+            None => Some(event).filter(|event| !matches!(event, Event::NoteOn { .. })),
+        };
+        let Some(event) = heard else { return };
+        voices.handle(event, &mut |voices, action| match action {
+            Action::Start(slot) => {
+                notes.player.stop(slot);
+                notes.begin(voices, slot, true, context);
+            }
+            Action::Move { slot, retrigger } => notes.begin(voices, slot, retrigger, context),
+            _ => notes.let_go(action),
+        });
+        for (slot, _) in voices.sounding().filter(|(_, voice)| voice.state == State::Pedalled) {
+            if let Some(library) = notes.played[slot].data.as_deref().and_then(Data::playable) {
+                notes.player.lift(library, slot);
+            }
+        }
+    }
+
+    pub fn tick(&mut self, context: &Context) {
+        let Self { voices, notes, keyless } = self;
+        for index in 0..vectors_in_use(voices) {
+            let shaper = &mut notes.shapers[index];
+            if shaper.active == 0 {
+                continue;
+            }
+            for (lane, slot) in (index * LANES..).take(LANES).enumerate() {
+                let played = &mut notes.played[slot];
+                let Some(library) = played.data.as_deref().and_then(Data::playable) else { continue };
+                let waits = library.has_releases() && voices.slots()[slot].state >= State::Pedalled;
+                if shaper.amp.is_done(lane) {
+                    played.data = None;
+                    shaper.finish(lane);
+                    notes.player.stop(slot);
+                    voices.finish(slot);
+                } else if played.life == Life::Playing && !waits && !notes.player.sounds(slot) {
+                    played.life = Life::Fading;
+                    shaper.amp.cut(lane);
+                }
+            }
+            notes.update(voices, index, Update::Tick, context);
+        }
+        let data = &mut notes.played[KEYLESS_SLOT].data;
+        data.take_if(|_| !notes.player.sounds(KEYLESS_SLOT));
+        *keyless = data.as_deref().and_then(Data::playable).map(|library| {
+            let mut frames = [[0.0; 2]; GRID];
+            notes.player.add_to(library, KEYLESS_SLOT, (None, 0.0), 0.0, &mut frames);
+            frames
+        });
+    }
+
+    pub fn add_to(&mut self, mix: &mut Mix, context: &Context) {
+        let used = &mut self.notes.shapers[..vectors_in_use(&self.voices)];
+        used.iter_mut().for_each(|shaper| shaper.add_to(mix, context));
+    }
+
+    /// What the library plays with no key, which has no lane.
+    pub fn add_keyless(&self, output: &mut [&mut [f32]; 2], context: &Context) {
+        if let Some(frames) = &self.keyless {
+            for (side, output) in output.iter_mut().enumerate() {
+                output
+                    .iter_mut()
+                    .zip(&frames[context.offset..])
+                    .for_each(|(x, frame)| *x += HEADROOM * frame[side]);
+            }
+        }
+    }
+}
+
+fn sustain_of(data: &Data) -> Option<u8> {
+    data.playable()?.instrument().sustain_controller
+}
+
+impl Notes {
+    /// The library has its own release, so only the filter's envelope hears of it.
+    fn let_go(&mut self, action: Action) {
+        match action {
+            Action::Release { slot, .. } => {
+                if let Some(library) = self.played[slot].data.as_deref().and_then(Data::playable) {
+                    self.player.release(library, slot);
+                }
+                self.shapers[slot / LANES].sweep.release(slot % LANES);
+            }
+            Action::Cut(slot) => {
+                self.played[slot].life = Life::Fading;
+                self.shapers[slot / LANES].amp.cut(slot % LANES);
+            }
+            _ => {}
+        }
+    }
+
+    fn begin(&mut self, voices: &Voices, slot: usize, retrigger: bool, context: &Context) {
+        let voice = &voices.slots()[slot];
+        let chosen = context
+            .data
+            .playable()
+            .and_then(|library| Some((library, chosen_key(library, voice.note.key, context)?)));
+        let Some((library, key)) = chosen else { return self.let_go(Action::Cut(slot)) };
+        let pitch = pitch_of(library, voices, slot);
+        let from = self.latest.replace((slot, pitch));
+        let from = from.map(|(slot, pitch)| pitch + self.played[slot].controls.glide_left());
+        let (played, shaper) = (&mut self.played[slot], &mut self.shapers[slot / LANES]);
+        let is_same =
+            played.data.as_deref().and_then(Data::playable).is_some_and(|last| std::ptr::eq(last, library));
+        if !is_same {
+            self.player.stop(slot);
+        }
+        if retrigger
+            || !is_same
+            || played.life != Life::Playing
+            || library.has_legato()
+            || library.instrument().is_kit
+        {
+            self.player.strike(library, slot, Note { key, ..voice.note }, pitch, voice.velocity);
+            *played = Played { data: Some(context.data.clone()), ..Played::default() };
+            shaper.retrigger(slot % LANES);
+        }
+        if let Some(from) = from.filter(|_| !library.instrument().is_kit) {
+            played.controls.glide(from, pitch, context);
+        }
+        if let Some(update) = shaper.wake(slot % LANES) {
+            self.update(voices, slot / LANES, update, context);
+        }
+    }
+
+    fn update(&mut self, voices: &Voices, index: usize, update: Update, context: &Context) {
+        self.shapers[index].update(update, HEADROOM, context, |lane, output| {
+            let slot = index * LANES + lane;
+            let Played { data, controls, .. } = &mut self.played[slot];
+            let Some(library) = data.as_deref().and_then(Data::playable) else { return Controls::default() };
+            let own = context.own_settings(voices.slots()[slot].note);
+            let settings = own.as_ref().unwrap_or(&context.settings);
+            let (pressure, is_sketched) =
+                (voices.pressure(slot), voices.slots()[slot].note.channel == INTERNAL_CHANNEL);
+            let aim = Aim {
+                pitch: pitch_of(library, voices, slot),
+                is_pitched: true,
+                velocity: 0.0,
+                wheel: if library.uses(cc::MOD_WHEEL) { 0.0 } else { context.wheel.max(pressure) },
+                gain: if is_sketched { settings.sketch_gain } else { 1.0 },
+                pan: 0.0,
+            };
+            let steered = controls.advance(voices, slot, aim, (context, own.as_ref()), output.len());
+            let semitones = settings.pitch.semitones + steered.bend + steered.vibrato;
+            self.player.add_to(library, slot, (Some(steered.key), semitones), pressure, output);
+            steered.controls
+        });
+    }
+}

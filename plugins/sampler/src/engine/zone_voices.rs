@@ -1,0 +1,197 @@
+//! A set of voices that play zones.
+
+use shared_dsp::event::Event;
+use shared_dsp::mixer::Mix;
+use shared_dsp::ramp::Update;
+use shared_dsp::sampling::Workspace;
+use shared_dsp::simd::LANES;
+use shared_dsp::voices::{Action, State, Voices};
+
+use super::context::Context;
+use super::lanes::{Life, NoteView, Shaper, vectors_in_use};
+use super::mapping::{Kind, Target};
+use super::playback::Playback;
+use crate::choice::Turns;
+
+#[derive(Default)]
+struct Vector {
+    voices: [Playback; LANES],
+    shaper: Shaper,
+}
+
+pub struct ZoneVoices {
+    pub voices: Voices,
+    pub gain: f32,
+    vectors: Vec<Vector>,
+    /// The slot and pitch of the latest note, from which the next one glides.
+    latest: Option<(usize, f32)>,
+    turns: Turns,
+}
+
+impl ZoneVoices {
+    /// Notes take the lowest free slots, so only the `usual` number of voices claim their memory beforehand.
+    pub fn new(polyphony: usize, usual: usize) -> Self {
+        let mut vectors: Vec<_> = (0..2 * polyphony / LANES).map(|_| Vector::default()).collect();
+        vectors.iter_mut().flat_map(|vector| &mut vector.voices).take(usual).for_each(Playback::warm);
+        Self { voices: Voices::new(polyphony), gain: 1.0, vectors, latest: None, turns: Turns::default() }
+    }
+
+    pub fn reset(&mut self) {
+        self.voices.restart();
+        self.turns = Turns::default();
+    }
+
+    pub fn silence(&mut self) {
+        self.voices.silence();
+        self.latest = None;
+        for vector in self.vectors.iter_mut().filter(|vector| vector.shaper.active != 0) {
+            vector.voices.iter_mut().for_each(Playback::clear);
+            vector.shaper.silence();
+        }
+    }
+
+    pub fn is_silent(&self) -> bool {
+        self.vectors[..vectors_in_use(&self.voices)].iter().all(|vector| vector.shaper.active == 0)
+    }
+
+    pub fn sounding(&self) -> impl Iterator<Item = &Playback> {
+        self.vectors.iter().flat_map(|vector| &vector.voices).filter(|voice| voice.is_active())
+    }
+
+    /// The latest note, while it sounds.
+    pub fn view(&self, context: &Context) -> Option<NoteView> {
+        let (slot, _) = self.latest?;
+        let (vector, lane) = (&self.vectors[slot / LANES], slot % LANES);
+        vector.shaper.view(lane, vector.voices[lane].controls.shown, context)
+    }
+
+    pub fn set_mode(&mut self, context: &Context) {
+        let vectors = &mut self.vectors;
+        self.voices.set_mode(context.settings.playing.mode, &mut |_, action| {
+            if let Action::Release { slot, .. } = action {
+                vectors[slot / LANES].release(slot % LANES, context);
+            }
+        });
+    }
+
+    /// `target` tells what a key plays at a velocity. A key that plays nothing takes no voice.
+    pub fn handle(
+        &mut self,
+        event: Event,
+        target: impl Fn(&Turns, u8, f32) -> Option<Target>,
+        context: &Context,
+        work: &mut Workspace,
+    ) {
+        let Self { voices, vectors, latest, gain, turns } = self;
+        if matches!(event, Event::NoteOn { note, velocity } if target(turns, note.key, velocity).is_none()) {
+            return;
+        }
+        voices.handle(event, &mut |voices, action| {
+            let (slot, retrigger) = match action {
+                Action::Start(slot) => (slot, true),
+                Action::Move { slot, retrigger } => (slot, retrigger),
+                Action::Release { slot, .. } => return vectors[slot / LANES].release(slot % LANES, context),
+                Action::Cut(slot) => return vectors[slot / LANES].shaper.amp.cut(slot % LANES),
+            };
+            let note = &voices.slots()[slot];
+            let target = target(turns, note.note.key, note.velocity);
+            let pitch = target.unwrap_or_default().pitch(voices, slot);
+            let from = latest.replace((slot, pitch));
+            let from = from.map(|(slot, pitch)| {
+                pitch + vectors[slot / LANES].voices[slot % LANES].controls.glide_left()
+            });
+            let ringing = matches!(action, Action::Start(_)).then(|| voices.ringing_beside(slot)).flatten();
+            let cancels = ringing.zip(target).is_some_and(|(other, target)| {
+                vectors[other / LANES].voices[other % LANES].opposes(&target, context)
+            });
+            let lane = slot % LANES;
+            let Some(target) = target else { return vectors[slot / LANES].shaper.amp.cut(lane) };
+            let last = &vectors[slot / LANES].voices[lane];
+            if retrigger
+                || last.life != Life::Playing
+                || target.is_tuned != last.target.is_tuned
+                || (target.kind, last.target.kind) != (Kind::Key, Kind::Key)
+            {
+                turns.take(&context.data.parts[target.part], target.zone);
+                choke(vectors, voices, target.zone(&context.data).own.choke, slot);
+                let Vector { voices, shaper } = &mut vectors[slot / LANES];
+                voices[lane].start(&context.data, target, work);
+                if cancels {
+                    voices[lane].invert();
+                }
+                shaper.retrigger(lane);
+            }
+            let vector = &mut vectors[slot / LANES];
+            if let Some(from) = from.filter(|_| target.kind == Kind::Key) {
+                vector.voices[lane].controls.glide(from, pitch, context);
+            }
+            if let Some(update) = vector.shaper.wake(lane) {
+                vector.update(voices, slot - lane, update, *gain, context, work);
+            }
+        });
+    }
+
+    pub fn tick(&mut self, context: &Context, work: &mut Workspace) {
+        let used = &mut self.vectors[..vectors_in_use(&self.voices)];
+        for (index, vector) in used.iter_mut().enumerate().filter(|(_, vector)| vector.shaper.active != 0) {
+            for (lane, slot) in (index * LANES..).take(LANES).enumerate() {
+                if !vector.voices[lane].is_active() {
+                    continue;
+                } else if vector.shaper.amp.is_done(lane) {
+                    vector.voices[lane].clear();
+                    vector.shaper.finish(lane);
+                    self.voices.finish(slot);
+                } else if vector.voices[lane].life == Life::RunOut {
+                    vector.voices[lane].life = Life::Fading;
+                    vector.shaper.amp.cut(lane);
+                } else if self.voices.slots()[slot].state == State::Released {
+                    // A one-shot may have been frozen or looped since its key came up.
+                    vector.release(lane, context);
+                }
+            }
+            vector.update(&self.voices, index * LANES, Update::Tick, self.gain, context, work);
+        }
+    }
+
+    pub fn add_to(&mut self, mix: &mut Mix, context: &Context) {
+        let used = &mut self.vectors[..vectors_in_use(&self.voices)];
+        used.iter_mut().for_each(|vector| vector.shaper.add_to(mix, context));
+    }
+}
+
+/// Fade the notes of a choke group, but for the one in `slot` and those that a soft repeat of its key leaves ringing.
+fn choke(vectors: &mut [Vector], voices: &Voices, group: u8, slot: usize) {
+    let slots = voices.slots();
+    let rings_on =
+        |other: usize| slots[other].note.key == slots[slot].note.key && slots[other].state >= State::Pedalled;
+    for other in (0..slots.len()).filter(|&other| group != 0 && other != slot && !rings_on(other)) {
+        let (Vector { voices, shaper }, lane) = (&mut vectors[other / LANES], other % LANES);
+        if voices[lane].choke() == Some(group) && voices[lane].life != Life::Fading {
+            voices[lane].life = Life::Fading;
+            shaper.amp.cut(lane);
+        }
+    }
+}
+
+impl Vector {
+    fn release(&mut self, lane: usize, context: &Context) {
+        if self.voices[lane].obeys_release(context) {
+            self.shaper.amp.release(lane);
+            self.shaper.sweep.release(lane);
+        }
+    }
+
+    fn update(
+        &mut self,
+        voices: &Voices,
+        first_slot: usize,
+        update: Update,
+        gain: f32,
+        context: &Context,
+        work: &mut Workspace,
+    ) {
+        self.shaper.update(update, gain, context, |lane, output| {
+            self.voices[lane].render(voices, first_slot + lane, context, work, output)
+        });
+    }
+}

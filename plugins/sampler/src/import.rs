@@ -1,0 +1,220 @@
+//! From what the user has chosen (files, folders or a library) to a change of the document.
+
+use std::any::Any;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use quartet_runtime::state::files::file_name;
+use quartet_runtime::state::folders::{files_after, files_under};
+use quartet_ui::FileKind;
+
+use crate::arrange::arrange;
+use crate::data;
+use crate::document::{Document, MOST_ZONES, Own, Verdict, Zone};
+use crate::library::{self, Reference};
+use crate::loading::{AudioBudget, Loaded, Refusal, load};
+
+/// The share of a file's loading that goes on reading it. The rest is analysis.
+pub const READING: f32 = 0.25;
+/// In one step through a folder.
+const MOST_PASSED_OVER: usize = 8;
+
+pub type Progress<'a> = &'a mut dyn FnMut(f32) -> bool;
+
+enum Sounds {
+    Instead(Vec<Zone>),
+    Beside(Vec<Zone>),
+    /// In the place of the zone with this index, if that is still from this file.
+    InPlace(usize, String, Box<Zone>),
+    Library(Reference),
+}
+
+/// All of what was chosen, read and analysed.
+pub struct Imported {
+    sounds: Sounds,
+    notices: Vec<String>,
+    /// Keeps the work until the edit finds it.
+    _held: Vec<Arc<dyn Any + Send + Sync>>,
+}
+
+impl Imported {
+    pub fn library(loaded: Arc<library::Loaded>) -> Self {
+        Self {
+            sounds: Sounds::Library(Reference::to(&loaded)),
+            notices: loaded.notices(),
+            _held: vec![loaded],
+        }
+    }
+
+    /// What the one sample was taken for, if that is all that will play.
+    pub fn verdict(&self, document: &Document) -> Option<&Verdict> {
+        match &self.sounds {
+            Sounds::Instead(zones) if zones.len() == 1 => zones[0].verdict.as_ref(),
+            Sounds::InPlace(.., zone) if document.zones.len() == 1 => zone.verdict.as_ref(),
+            _ => None,
+        }
+    }
+
+    /// Whether none of the samples that play now will be left.
+    pub fn replaces_all(&self, document: &Document) -> bool {
+        matches!(self.sounds, Sounds::Instead(_) | Sounds::Library(_)) || self.verdict(document).is_some()
+    }
+
+    /// Gives remarks for the user.
+    pub fn apply(&self, document: &mut Document) -> Vec<String> {
+        let own = document.zones.iter().filter(|zone| zone.is_recorded()).count();
+        let replaced = match (&self.sounds, &document.library) {
+            (Sounds::Beside(_) | Sounds::InPlace(..), _) => None,
+            (Sounds::Library(new), Some(old)) if new.name() == old.name() => None,
+            (_, Some(library)) => Some(format!("This has replaced {}. Undo brings it back.", library.name())),
+            _ => (own > 1).then(|| format!("This has replaced your {own} samples. Undo brings them back.")),
+        };
+        (document.zones, document.library) = match &self.sounds {
+            Sounds::Instead(zones) => (zones.clone(), None),
+            Sounds::Beside(zones) => ([&document.playing()[..], zones].concat(), None),
+            Sounds::InPlace(index, path, new) => {
+                let old = document.zones.get_mut(*index).filter(|old| old.path.as_ref() == Some(path));
+                old.into_iter().for_each(|old| *old = in_place_of(old, Zone::clone(new)));
+                return self.notices.clone();
+            }
+            Sounds::Library(reference) => (Vec::new(), Some(reference.clone())),
+        };
+        replaced.into_iter().chain(self.notices.iter().cloned()).collect()
+    }
+}
+
+/// An error is one line that names the file and the cause.
+pub fn replace(
+    document: &Document,
+    paths: &[PathBuf],
+    program: Option<u16>,
+    progress: Progress,
+) -> Result<Imported, String> {
+    match (paths, paths.iter().find(|path| library::KIND.includes(path) && !path.is_dir())) {
+        ([path], Some(_)) => library::open(path, program, None, progress).map(Imported::library),
+        (_, Some(path)) => Err(format!("{} is a library, which is loaded by itself", file_name(path))),
+        _ if program.is_some() => Err("only an SFZ or SF2 library has programs".into()),
+        _ => zones(
+            &Document { zones: Vec::new(), library: None, ..document.clone() },
+            &[],
+            paths,
+            Sounds::Instead,
+            progress,
+        ),
+    }
+}
+
+/// A library stands alone, so it replaces and is replaced.
+pub fn add(document: &Document, paths: &[PathBuf], progress: Progress) -> Result<Imported, String> {
+    if document.library.is_some() || paths.iter().any(|path| library::KIND.includes(path)) {
+        return replace(document, paths, None, progress);
+    }
+    zones(document, &document.playing(), paths, Sounds::Beside, progress)
+}
+
+/// The next file in the folder of the library or of one zone, or the one before. Those that cannot be read are
+/// passed over.
+pub fn step(
+    document: &Document,
+    index: usize,
+    forward: bool,
+    progress: Progress,
+) -> Result<Imported, String> {
+    let (path, kind) = match &document.library {
+        Some(reference) => (Some(&reference.path), library::KIND),
+        None => (document.zones.get(index).and_then(|zone| zone.path.as_ref()), FileKind::AUDIO),
+    };
+    let path = path.ok_or("This sample came from no file")?;
+    let mut files = files_after(path.as_ref(), |file| kind.includes(file));
+    if !forward {
+        files.reverse();
+    }
+    let mut others = document.clone();
+    others.zones.drain(index.min(others.zones.len())..others.zones.len().min(index + 1));
+    let mut passed = Vec::new();
+    for file in files.into_iter().take(MOST_PASSED_OVER) {
+        let in_place = |mut zones: Vec<Zone>| Sounds::InPlace(index, path.clone(), Box::new(zones.remove(0)));
+        let imported = match document.library {
+            Some(_) => replace(document, &[file], None, progress),
+            None => zones(&others, &[], &[file], in_place, progress),
+        };
+        match imported {
+            Ok(mut imported) => {
+                imported.notices.extend(passed.iter().map(|error| format!("{error}, and was passed over.")));
+                return Ok(imported);
+            }
+            Err(error) if progress(0.0) => passed.push(error),
+            Err(error) => return Err(error),
+        }
+    }
+    Err(passed.into_iter().next().unwrap_or_else(|| format!("There is no other such file beside {path}")))
+}
+
+/// It takes over the mapping and the mix, but not what belongs to the old recording.
+fn in_place_of(old: &Zone, new: Zone) -> Zone {
+    let plays_as_recorded = old.only_key().is_some_and(|key| f32::from(key) == old.root);
+    let own = Own { span: new.own.span, loops: new.own.loops, ..old.own };
+    Zone { root: if plays_as_recorded { old.root } else { new.root }, keys: old.keys, own, ..new }
+}
+
+/// All of the files that were `chosen`, or none. One that merely lies in a chosen folder is left out if it is damaged.
+fn zones(
+    document: &Document,
+    kept: &[Zone],
+    chosen: &[PathBuf],
+    sounds: impl FnOnce(Vec<Zone>) -> Sounds,
+    progress: Progress,
+) -> Result<Imported, String> {
+    let paths = chosen.iter().map(|path| audio_files(path)).collect::<Result<Vec<_>, _>>()?.concat();
+    if kept.len() + paths.len() > MOST_ZONES {
+        return Err(format!(
+            "The sampler holds at most {MOST_ZONES} samples, and these make {}",
+            kept.len() + paths.len()
+        ));
+    }
+    let (mut loaded, mut held, mut left_out) = (Vec::<Loaded>::new(), Vec::new(), Vec::new());
+    for (index, path) in paths.iter().enumerate() {
+        let mut report = |done: f32| progress((index as f32 + done) / paths.len() as f32);
+        let backing = document.backing.iter().map(|backing| &*backing.audio);
+        let room = AudioBudget::beside(
+            document.recordings().chain(backing).chain(loaded.iter().map(|loaded| &*loaded.audio)),
+        );
+        let file = match load(path, room, &mut |done| report(READING * done)) {
+            Err(Refusal::Unread(line)) if !chosen.contains(path) && report(1.0) => {
+                left_out.push(line);
+                continue;
+            }
+            file => file?,
+        };
+        let analysed = data::analyse(&file.zone, &mut |done| report(READING + (1.0 - READING) * done));
+        held.push(analysed.ok_or("Cancelled")? as _);
+        loaded.push(file);
+    }
+    if loaded.is_empty() {
+        return Err(library::some_of(&left_out, 1));
+    }
+    let left_out = (!left_out.is_empty()).then(|| format!("Left out: {}.", library::some_of(&left_out, 2)));
+    let (mut new, notices): (Vec<_>, Vec<_>) =
+        loaded.into_iter().map(|file| (file.zone, file.notices)).unzip();
+    let notices =
+        left_out.into_iter().chain(notices.into_iter().flatten()).chain(arrange(kept, &mut new)).collect();
+    Ok(Imported { sounds: sounds(new), notices, _held: held })
+}
+
+/// A file itself, or those of a folder and the folders in it.
+fn audio_files(path: &Path) -> Result<Vec<PathBuf>, String> {
+    if !path.is_dir() {
+        return Ok(vec![path.into()]);
+    }
+    let all = files_under(path);
+    let audio: Vec<_> = all.iter().filter(|file| FileKind::AUDIO.includes(file)).cloned().collect();
+    match all.iter().find(|file| library::KIND.includes(file)) {
+        Some(library) if !(1..=MOST_ZONES).contains(&audio.len()) => Err(format!(
+            "{} holds a library; load its own file, such as {}",
+            file_name(path),
+            file_name(library)
+        )),
+        _ if audio.is_empty() => Err(format!("{} is a folder with no audio files", file_name(path))),
+        _ => Ok(audio),
+    }
+}
