@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use egui::{Color32, Rect};
 use quartet_runtime::engine::{Engine, Span};
 use quartet_runtime::params::{Param, Reader};
-use quartet_runtime::{Change, FactoryPreset, Identity, Importer, Product, Role};
+use quartet_runtime::{Change, DocumentError, FactoryPreset, Identity, Importer, Product, Role};
 use quartet_ui::{Editable, Gui, Job, Live, Pages};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use shared_dsp::event::Event;
@@ -62,7 +62,7 @@ impl Product for Faulty {
 
     fn settings(_: &mut Reader) {}
 
-    fn prepare(document: &Document, _: Option<&Data>) -> Result<Data, String> {
+    fn prepare(document: &Document, _: Option<&Data>) -> Result<Data, DocumentError> {
         assert!(document.0 != "prepare", "planted in prepare");
         Ok(Data { refuses_activation: document.0 == "reset", ..Data::default() })
     }

@@ -8,7 +8,10 @@ use crate::host::Param;
 use crate::{Plugin, build};
 
 const HEAD: &str =
-    "//! A handle for each parameter. `cargo xtask reference` writes this file from the declarations.\n";
+    "//! A handle for each parameter. `cargo xtask reference` writes this file from the declarations.
+
+#![allow(dead_code, reason = \"shared pages, such as the effects rack, find their parameters without handles\")]
+";
 /// The kit has the handles of these, and of the arpeggiator's.
 const COMMON: [&str; 8] = [
     "output",

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use quartet_runtime::state::files::file_name;
-use quartet_runtime::{Change, OpenProject};
+use quartet_runtime::{Change, DocumentError, OpenProject};
 use serde::{Deserialize, Serialize};
 use shared_dsp::audio::{Audio, AudioFile};
 use shared_dsp::math::smoothstep;
@@ -37,20 +37,23 @@ impl Default for Document {
 }
 
 impl Document {
-    pub fn prepare(&self, previous: Option<&Data>) -> Result<Data, String> {
+    pub fn prepare(&self, previous: Option<&Data>) -> Result<Data, DocumentError> {
         let mut melodies: [Melody; MELODIES] = Default::default();
         for (lane, (melody, text)) in melodies.iter_mut().zip(&self.lanes).enumerate() {
-            *melody = Melody::parse(text).map_err(|mistake| format!("in lane {}, {mistake}", lane + 1))?;
+            *melody = Melody::parse(text)
+                .map_err(|mistake| DocumentError::Invalid(format!("in lane {}, {mistake}", lane + 1)))?;
         }
         if self
             .capture
             .as_ref()
             .is_some_and(|audio| audio.seconds() > 1.01 * f64::from(CAPTURE_SECONDS) || audio.peak() > 16.0)
         {
-            return Err("its capture is longer or louder than a recording can be".into());
+            return Err(DocumentError::Invalid(
+                "its capture is longer or louder than a recording can be".into(),
+            ));
         }
         if self.frozen.as_ref().is_some_and(|frozen| !(0.0..128.0).contains(&frozen.tonic)) {
-            return Err("its frozen sound has no pitch".into());
+            return Err(DocumentError::Invalid("its frozen sound has no pitch".into()));
         }
         Ok(Data {
             melodies,

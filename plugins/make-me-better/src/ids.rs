@@ -1,5 +1,7 @@
 //! A handle for each parameter. `cargo xtask reference` writes this file from the declarations.
 
+#![allow(dead_code, reason = "shared pages, such as the effects rack, find their parameters without handles")]
+
 use quartet_runtime::params::Param;
 
 #[rustfmt::skip]

@@ -7,7 +7,9 @@ mod ids;
 mod params;
 
 use quartet_runtime::params::{Param, Reader};
-use quartet_runtime::{Change, FactoryPreset, Identity, Import, Importer, Patch, Product, Role};
+use quartet_runtime::{
+    Change, DocumentError, FactoryPreset, Identity, Import, Importer, Patch, Product, Role,
+};
 use quartet_ui::Editable;
 use shared_dsp::melody::Melody;
 
@@ -93,7 +95,7 @@ impl Product for MakeMeBetter {
         params::settings(reader)
     }
 
-    fn prepare(document: &Document, previous: Option<&engine::Data>) -> Result<engine::Data, String> {
+    fn prepare(document: &Document, previous: Option<&engine::Data>) -> Result<engine::Data, DocumentError> {
         document.prepare(previous)
     }
 

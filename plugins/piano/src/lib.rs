@@ -6,7 +6,7 @@ mod ids;
 mod params;
 
 use quartet_runtime::params::{Param, Reader};
-use quartet_runtime::{FactoryPreset, Identity, Importer, Product, Role, TAIL_DB};
+use quartet_runtime::{DocumentError, FactoryPreset, Identity, Importer, Product, Role, TAIL_DB};
 use quartet_ui::Editable;
 
 use ids::ID;
@@ -75,7 +75,7 @@ impl Product for QuartetPiano {
         params::settings(reader)
     }
 
-    fn prepare((): &(), _: Option<&()>) -> Result<(), String> {
+    fn prepare((): &(), _: Option<&()>) -> Result<(), DocumentError> {
         Ok(())
     }
 

@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, Mutex, PoisonError, Weak};
 
+use quartet_runtime::DocumentError;
 use quartet_runtime::state::Handover;
 use shared_dsp::audio::{Audio, FileLoop};
 use shared_dsp::inspect::Kind;
@@ -37,8 +38,9 @@ impl Zone {
         &self.analysed.sample
     }
 
-    fn new(zone: &document::Zone) -> Result<Self, String> {
-        let analysed = analyse(zone, &mut |_| true).ok_or("it names a factory sound that does not exist")?;
+    fn new(zone: &document::Zone) -> Result<Self, DocumentError> {
+        let analysed = analyse(zone, &mut |_| true)
+            .ok_or_else(|| DocumentError::Invalid("it names a factory sound that does not exist".into()))?;
         let mut markers = zone.markers.clone();
         markers.sort_unstable();
         let (root, file_loop) = (zone.root.clamp(-24.0, 151.0), zone.file_loop.or(analysed.own_loop));
@@ -70,11 +72,13 @@ pub struct Data {
 }
 
 impl Data {
-    pub fn new(document: &Document, previous: Option<&Self>) -> Result<Self, String> {
+    pub fn new(document: &Document, previous: Option<&Self>) -> Result<Self, DocumentError> {
         let backing = document.backing.as_ref().map(|backing| &backing.audio);
         let seconds: f64 = document.recordings().chain(backing.map(Arc::as_ref)).map(Audio::seconds).sum();
         if seconds > LIMIT_SECONDS + 1.0 || document.zones.len() > MOST_ZONES {
-            return Err(format!("it holds more than six minutes of audio or {MOST_ZONES} samples"));
+            return Err(DocumentError::Invalid(format!(
+                "it holds more than six minutes of audio or {MOST_ZONES} samples"
+            )));
         }
         let zones = |zones: Vec<document::Zone>| zones.iter().map(Zone::new).collect::<Result<Vec<_>, _>>();
         let timeline = document.sketch.timeline();

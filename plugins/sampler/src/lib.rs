@@ -15,8 +15,11 @@ mod note_names;
 mod params;
 mod sketch;
 
+use quartet_runtime::modulation::Registry;
 use quartet_runtime::params::{ARP_PAGE, Param, Reader};
-use quartet_runtime::{FactoryPreset, Identity, Import, Importer, NoteName, Patch, Product, Role};
+use quartet_runtime::{
+    DocumentError, FactoryPreset, Identity, Import, Importer, NoteName, Patch, Product, Role,
+};
 use quartet_ui::Editable;
 use shared_dsp::voices::Mode;
 
@@ -83,12 +86,15 @@ impl Product for Sampler {
         params::settings(reader)
     }
 
-    fn prepare(document: &Self::Document, previous: Option<&data::Data>) -> Result<data::Data, String> {
+    fn prepare(
+        document: &Self::Document,
+        previous: Option<&data::Data>,
+    ) -> Result<data::Data, DocumentError> {
         data::Data::new(document, previous)
     }
 
-    fn note_knobs() -> Vec<Param> {
-        engine::note_knobs::KNOBS.iter().map(|knob| knob.0).collect()
+    fn modulation(registry: &mut Registry) {
+        engine::modulation::register(registry);
     }
 
     fn tail(settings: &engine::Settings, data: &data::Data, bpm: Option<f64>) -> f32 {

@@ -91,7 +91,8 @@ fn pitch(p: &mut Reader) -> Pitch {
     let cents = p.knob("fine", "Fine", Scale::linear(Unit::Cents, -100.0, 100.0), 0.0, "Fine tuning.");
     Pitch {
         root: (root >= 0).then_some(root as f32),
-        semitones: transpose as f32 + cents / 100.0,
+        transpose: transpose as f32,
+        cents,
         keep_formants: p.switch(
             "keep_formants",
             "Keep Formants",
@@ -248,40 +249,31 @@ fn lfo(p: &mut Reader) -> Lfo {
     let synced = p.switch("sync", "Sync", false, "Takes the speed from the song's tempo.");
     let beats =
         p.division("division", "Division", &DIVISIONS, 0.5, "The length of one cycle, while synced.").beats;
-    Lfo {
-        shape,
-        hz,
-        beats: synced.then_some(beats),
-        semitones: p.knob(
-            "pitch",
-            "Pitch",
-            Scale::linear(Unit::Semitones, 0.0, 12.0).centre(1.0),
-            0.0,
-            "Vibrato: how far the pitch swings.",
-        ),
-        wheel_semitones: p.knob(
-            "wheel",
-            "Wheel",
-            Scale::linear(Unit::Semitones, 0.0, 2.0),
-            0.4,
-            "The vibrato that the mod wheel or pressure adds.",
-        ),
-        octaves: p.knob(
-            "cutoff",
-            "Cutoff",
-            Scale::linear(Unit::Octaves, 0.0, 4.0),
-            0.0,
-            "Sweeps the filter.",
-        ),
-        level: p.knob("level", "Level", Scale::PERCENT, 0.0, "Tremolo: how far the level dips."),
-        position: p.knob(
-            "position",
-            "Position",
-            Scale::PERCENT.centre(0.15),
-            0.0,
-            "Sweeps the playhead through the sound, which brings a frozen one to life.",
-        ),
-    }
+    // These five are the amounts of slots, which the runtime reads.
+    p.knob(
+        "pitch",
+        "Pitch",
+        Scale::linear(Unit::Semitones, 0.0, 12.0).centre(1.0),
+        0.0,
+        "Vibrato: how far the pitch swings.",
+    );
+    p.knob(
+        "wheel",
+        "Wheel",
+        Scale::linear(Unit::Semitones, 0.0, 2.0),
+        0.4,
+        "The vibrato that the mod wheel or pressure adds.",
+    );
+    p.knob("cutoff", "Cutoff", Scale::linear(Unit::Octaves, 0.0, 4.0), 0.0, "Sweeps the filter.");
+    p.knob("level", "Level", Scale::PERCENT, 0.0, "Tremolo: how far the level dips.");
+    let position = p.knob(
+        "position",
+        "Position",
+        Scale::PERCENT.centre(0.15),
+        0.0,
+        "Sweeps the playhead through the sound, which brings a frozen one to life.",
+    );
+    Lfo { shape, hz, beats: synced.then_some(beats), moves_position: position > 0.0 }
 }
 
 fn playing(p: &mut Reader) -> Playing {

@@ -1,19 +1,26 @@
 //! Quartet Synth: analog, FM and drum parts, each with its effects, into one master chain.
 
+mod drawn;
 mod dx7;
 mod editor;
 mod engine;
 mod ids;
 mod import;
+mod modulation;
 mod params;
-mod routings;
 mod song;
 mod tables;
 
-use quartet_runtime::params::{Link, Param, Reader};
-use quartet_runtime::{FactoryPreset, Identity, NoteName, Product, Role};
+use engine::drums::first_target;
+use engine::targets::Target;
+use engine::{ANALOG, DRUMS, FM};
+use quartet_runtime::modulation::{Registry, Routing, SavedRouting};
+use quartet_runtime::params::{Param, Reader};
+use quartet_runtime::rack::EffectOrders;
+use quartet_runtime::{DocumentError, FactoryPreset, Identity, NoteName, Product, Role};
 use quartet_ui::Editable;
 use serde::{Deserialize, Serialize};
+use shared_dsp::drums::Drum;
 use shared_dsp::song::Song;
 use shared_dsp::time::DEFAULT_BPM;
 
@@ -22,9 +29,11 @@ use shared_dsp::time::DEFAULT_BPM;
 pub struct Document {
     pub song: Song,
     #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub routings: Vec<routings::Routing>,
-    #[serde(skip_serializing_if = "routings::Drawings::are_new")]
-    pub drawn: routings::Drawings,
+    pub routings: Vec<SavedRouting>,
+    #[serde(skip_serializing_if = "EffectOrders::is_empty")]
+    pub effect_orders: EffectOrders,
+    #[serde(skip_serializing_if = "drawn::Drawings::are_new")]
+    pub drawn: drawn::Drawings,
     /// What each macro does to the sound. One with no name goes by the first knob that it turns.
     #[serde(default = "Default::default")]
     pub macros: [String; 4],
@@ -35,12 +44,12 @@ pub struct Document {
     pub tables: [tables::Choice; 2],
 }
 
-/// The names are those of the default wiring. A document of format 1, which may have any, gets none.
+/// The names are those of the default routings. A document of format 1, which may have any, gets none.
 impl Default for Document {
     fn default() -> Self {
         let macros = ["Open", "Fatten", "Swell", "Space"].map(String::from);
-        let (song, routings, drawn, dx7, tables) = Default::default();
-        Self { song, routings, drawn, macros, dx7, tables }
+        let (song, routings, effect_orders, drawn, dx7, tables) = Default::default();
+        Self { song, routings, effect_orders, drawn, macros, dx7, tables }
     }
 }
 
@@ -82,12 +91,29 @@ impl Product for Synth {
     type Document = Document;
 
     fn settings(reader: &mut Reader) -> engine::Settings {
-        params::settings(reader)
+        let mut settings = engine::Settings::default();
+        params::update(reader, &mut settings);
+        settings
     }
 
-    fn prepare(document: &Document, previous: Option<&engine::Data>) -> Result<engine::Data, String> {
-        let wiring =
-            routings::resolve(&document.routings, &document.drawn, quartet_runtime::state::specs::<Self>)?;
+    fn update_settings(reader: &mut Reader, settings: &mut engine::Settings) {
+        params::update(reader, settings);
+    }
+
+    fn prepare(document: &Document, previous: Option<&engine::Data>) -> Result<engine::Data, DocumentError> {
+        let registry = quartet_runtime::state::registry::<Self>();
+        let (routings, shapes) = (registry.resolve(&document.routings)?, document.drawn.prepare()?);
+        let release = |part| registry.largest_offset(&routings, part, Target::AmpAttack.nth(3));
+        let decay = |drum| registry.largest_offset(&routings, DRUMS, first_target(drum) + 1);
+        let longest = [
+            release(ANALOG),
+            release(FM),
+            decay(None) + Drum::ALL.map(Some).map(decay).into_iter().fold(0.0, f32::max),
+        ];
+        let mut effect_orders = <[_; engine::RACKS.len()]>::default();
+        for (order, layout) in effect_orders.iter_mut().zip(&engine::RACKS) {
+            *order = document.effect_orders.resolve(layout)?;
+        }
         let timeline = document.song.timeline();
         let in_song = [0, 1, 2].map(|part| timeline.notes().iter().any(|note| note.part == part));
         let known = || previous.into_iter().flat_map(|data| &data.tables);
@@ -95,15 +121,28 @@ impl Product for Synth {
         let second = document.tables[1].prepare(known().chain([&first]))?;
         let mut voice = document.dx7.voice;
         voice.limit();
-        Ok(engine::Data { timeline, in_song, wiring, voice, tables: [first, second] })
+        Ok(engine::Data {
+            timeline,
+            in_song,
+            routings,
+            longest,
+            shapes,
+            effect_orders,
+            voice,
+            tables: [first, second],
+        })
     }
 
-    fn note_knobs() -> Vec<Param> {
-        engine::targets::hosted().iter().map(|target| target.knobs[0]).collect()
+    fn modulation(registry: &mut Registry) {
+        modulation::register(registry);
     }
 
-    fn links(data: &engine::Data) -> &[Link] {
-        data.wiring.links.all()
+    fn routings(data: &engine::Data) -> &[Routing] {
+        &data.routings
+    }
+
+    fn saved_routings(document: &mut Document) -> Option<&mut Vec<SavedRouting>> {
+        Some(&mut document.routings)
     }
 
     fn tail(settings: &engine::Settings, data: &engine::Data, bpm: Option<f64>) -> f32 {

@@ -4,6 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use quartet_formats::wavetable::{self, Kind};
+use quartet_runtime::DocumentError;
 use quartet_runtime::params::Param;
 use quartet_runtime::state::files::{file_name, read_within};
 use serde::{Deserialize, Serialize};
@@ -59,10 +60,10 @@ impl Choice {
     }
 
     /// One of the `known` tables, if it has the same frames. The error is a clause.
-    pub fn prepare<'a>(&self, mut known: impl Iterator<Item = &'a Table>) -> Result<Table, String> {
+    pub fn prepare<'a>(&self, mut known: impl Iterator<Item = &'a Table>) -> Result<Table, DocumentError> {
         let Some(frames) = &self.frames else {
             let played = Wavetable::factory(&self.name)
-                .ok_or_else(|| format!("no wavetable is called {:?}", self.name))?;
+                .ok_or_else(|| DocumentError::Invalid(format!("no wavetable is called {:?}", self.name)))?;
             return Ok(Table { played, frames: None });
         };
         let known = known.find(|known| known.frames.as_ref().is_some_and(|known| known.is(frames)));

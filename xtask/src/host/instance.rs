@@ -203,7 +203,7 @@ impl Instance {
     }
 
     /// The numbers of the parameters that can be modulated for single notes.
-    pub fn note_knobs(&mut self) -> Result<Vec<u32>> {
+    pub fn polyphonic_params(&mut self) -> Result<Vec<u32>> {
         let (params, mut buffer) = (self.extension::<PluginParams>()?, ParamInfoBuffer::new());
         let handle = self.plugin.plugin_handle();
         let number = |index| {

@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use shared_dsp::event::Event;
 
+use crate::modulation::SourceValues;
 use crate::product::{Command, Product, View};
 
 const QUEUE_LENGTH: usize = 1024;
@@ -19,6 +20,8 @@ pub enum Message<C> {
 pub struct Status<V> {
     pub view: V,
     pub keys: u128,
+    /// The modulation sources, while anything sounds.
+    pub sources: Option<SourceValues>,
     /// The arpeggiator's place in its pattern, while it plays.
     pub arp_step: Option<usize>,
     /// Falling peak levels, left and right.

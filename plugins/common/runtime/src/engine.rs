@@ -8,8 +8,7 @@ use shared_dsp::simd::Level;
 use shared_dsp::time::{GRID, Transport};
 use shared_dsp::tuning::Tuning;
 
-use crate::note_knobs::NoteKnobs;
-use crate::params::Sources;
+use crate::modulation::{MOST_SOURCES, VoiceMatrix};
 
 /// A run of samples that crosses no control tick and no event.
 pub struct Span<'a> {
@@ -31,7 +30,7 @@ pub struct Span<'a> {
 /// spans begin depends on the host's blocks, so the output must not.
 pub trait Engine: Send + 'static {
     /// The parameters, as plain values.
-    type Settings;
+    type Settings: Send;
     /// Big things prepared off the audio thread: samples, songs, melodies.
     type Data: Send + Sync + 'static;
     /// What the editor can ask for beside notes: Play, Stop, Record.
@@ -101,16 +100,17 @@ pub trait Engine: Send + 'static {
         false
     }
 
-    /// Where it keeps what the host turns for single notes, if it hears that.
-    fn note_knobs(&mut self) -> Option<&mut NoteKnobs> {
+    /// The matrix from which its voices read their modulation, if the product registers any.
+    fn voice_matrix(&mut self) -> Option<&mut VoiceMatrix> {
         None
     }
 
     /// Lists the notes that are sounding, so that the host can be told when each has ended.
     fn list_notes(&self, _list: &mut dyn FnMut(Note)) {}
 
-    /// What turns knobs through [`Product::links`](crate::Product::links), as the last control tick left it. It must not step.
-    fn sources(&self, _sources: &mut Sources) {}
+    /// Write the value of each of a part's sources, for the routings to parameters and for the editor. A source that
+    /// belongs to a voice is that of the latest note. The runtime smooths the values, and supplies the macros itself.
+    fn global_sources(&self, _part: usize, _values: &mut [f32; MOST_SOURCES]) {}
 
     /// Bit `n` is set while key `n` sounds.
     fn keys(&self) -> u128;

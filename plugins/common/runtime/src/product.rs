@@ -4,22 +4,16 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use shared_dsp::audio::Audio;
 
+use crate::document_error::DocumentError;
 use crate::engine::Engine;
-use crate::params::{Link, Param, Reader};
+use crate::modulation::{Registry, Routing, SavedRouting};
+use crate::params::{Param, Reader};
 
 pub type Settings<P> = <<P as Product>::Engine as Engine>::Settings;
 pub type Data<P> = <<P as Product>::Engine as Engine>::Data;
 pub type Command<P> = <<P as Product>::Engine as Engine>::Command;
 pub type View<P> = <<P as Product>::Engine as Engine>::View;
 pub type Change<P> = Box<dyn FnOnce(&mut <P as Product>::Document)>;
-
-/// A tail has ended when it has fallen by this much.
-pub const TAIL_DB: f32 = 70.0;
-
-/// The tail of something that falls by 60 dB in `decay` seconds, as envelopes and reverbs are set.
-pub fn tail_of(decay: f32) -> f32 {
-    decay * TAIL_DB / 60.0
-}
 
 /// For [`Product::weigh`].
 pub fn weigh_audio(audio: &Audio, count: &mut dyn FnMut(usize, usize)) {
@@ -89,7 +83,7 @@ pub trait Product: Sized + 'static {
 
     /// The identity that offers hosts the engine's [`FURTHER_OUTPUTS`](Engine::FURTHER_OUTPUTS). The others keep one.
     const MULTI_OUTPUT_IDENTITY: Option<usize> = None;
-    /// How many notes it plays at once, if it has [`note_knobs`](Self::note_knobs). As many again can be fading.
+    /// How many notes it plays at once, if a host can modulate single notes. As many again can be fading.
     const POLYPHONY: Option<u32> = None;
 
     /// Whether CC74 and the brightness expression move its sound. It then has the switch that centres them.
@@ -102,12 +96,19 @@ pub trait Product: Sized + 'static {
     /// Declare every parameter and read it. See [`Reader`].
     fn settings(reader: &mut Reader) -> Settings<Self>;
 
+    /// Read the same parameters into the settings of the last reading. A plugin with many parameters overrides this to use
+    /// [`Reader::update`], which skips the sections that have not changed.
+    fn update_settings(reader: &mut Reader, settings: &mut Settings<Self>) {
+        *settings = Self::settings(reader);
+    }
+
     /// Check a document, which may come from a damaged file, and build what the engine plays, for any
     /// sample rate. Runs off the audio thread on every edit, so reuse what is costly from `previous`.
     /// The default document must succeed.
-    fn prepare(document: &Self::Document, previous: Option<&Data<Self>>) -> Result<Data<Self>, String>;
+    fn prepare(document: &Self::Document, previous: Option<&Data<Self>>)
+    -> Result<Data<Self>, DocumentError>;
 
-    /// The longest that the sound can take to fall by [`TAIL_DB`] once keys, pedals and input have let go, in
+    /// The longest that the sound can take to fall by [`TAIL_DB`](crate::TAIL_DB) once keys, pedals and input have let go, in
     /// seconds; it may be infinite. `bpm` is the host's tempo. Runs on the audio thread too.
     fn tail(settings: &Settings<Self>, data: &Data<Self>, bpm: Option<f64>) -> f32;
 
@@ -142,14 +143,17 @@ pub trait Product: Sized + 'static {
         Vec::new()
     }
 
-    /// The knobs that a host can turn for single notes.
-    fn note_knobs() -> Vec<Param> {
-        Vec::new()
+    /// Register the modulation sources, voice targets and slots. The engine must then have a [`voice_matrix`](Engine::voice_matrix).
+    fn modulation(_registry: &mut Registry) {}
+
+    /// The document's routings, as [`Registry::resolve`] gave them to [`prepare`](Self::prepare). Runs on the audio thread.
+    fn routings(_data: &Data<Self>) -> &[Routing] {
+        &[]
     }
 
-    /// What turns knobs, as the document has it. Runs on the audio thread.
-    fn links(_data: &Data<Self>) -> &[Link] {
-        &[]
+    /// Where the document stores its routings. Without that, the plugin has only its slots.
+    fn saved_routings(_document: &mut Self::Document) -> Option<&mut Vec<SavedRouting>> {
+        None
     }
 
     /// Carry into a preset that the editor is loading whatever the user made and would not expect to lose.

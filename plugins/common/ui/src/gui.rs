@@ -21,6 +21,14 @@ pub(super) enum Asked {
     List,
     /// One of the host's own entries, by its action.
     Host(u32),
+    Unroute(RoutingHome),
+}
+
+/// Where a routing is stored, by its index there.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum RoutingHome {
+    Slot(usize),
+    Document(usize),
 }
 
 /// The way along which a control's positions lie: a centre and a radius, or a bar and whether it is upright.
@@ -32,7 +40,7 @@ pub(super) enum Track {
 
 /// Where a knob or a bar is drawn.
 #[derive(Clone, Copy)]
-pub struct Ring {
+pub(crate) struct Ring {
     /// That of its parameter.
     pub index: usize,
     pub area: Rect,
@@ -53,6 +61,12 @@ pub(super) struct Memory {
     /// This frame's modulation: a parameter, the positions that it moves between, and its present one.
     pub ranges: Vec<(usize, [f32; 2], Option<f32>)>,
     pub rings: Vec<Ring>,
+    /// For the knobs' menus: a parameter, and the text and the home of each of its routings.
+    pub routings: Vec<(usize, String, RoutingHome)>,
+    /// The part and the source that are chosen in the row of sources.
+    pub source: (usize, usize),
+    /// While this is set the wheel scrolls a list, and so must not change the controls in it.
+    pub wheel_scrolls: bool,
     /// The parameters that have learned a controller, with its name; and the one that waits for one.
     pub mapped: Vec<(usize, String)>,
     pub learning: Option<usize>,
@@ -101,7 +115,7 @@ pub struct Gui<'a> {
     pub(super) memory: &'a mut Memory,
 }
 
-impl<'a> Gui<'a> {
+impl Gui<'_> {
     /// Whether [`drag_out`](Self::drag_out) works on this system.
     pub const CAN_DRAG_OUT: bool = cfg!(target_os = "linux");
 
@@ -120,6 +134,11 @@ impl<'a> Gui<'a> {
         self.memory.places.push((self.index(ids.attack), place));
     }
 
+    /// Show this part's sources in the row of sources.
+    pub fn choose_sources_of(&mut self, part: usize) {
+        self.memory.source.0 = part;
+    }
+
     pub fn painter(&self) -> &Painter {
         self.ui.painter()
     }
@@ -134,7 +153,7 @@ impl<'a> Gui<'a> {
         self.value(id) > 0.5
     }
 
-    pub fn spec(&self, id: Param) -> &'a Spec {
+    pub fn spec(&self, id: Param) -> &'static Spec {
         &self.params.specs[self.index(id)]
     }
 
@@ -225,8 +244,8 @@ impl<'a> Gui<'a> {
     }
 
     /// Every parameter, by its index.
-    pub fn specs(&self) -> &'a [Spec] {
-        &self.params.specs
+    pub fn specs(&self) -> &'static [Spec] {
+        self.params.specs
     }
 
     pub fn value_at(&self, index: usize) -> f32 {

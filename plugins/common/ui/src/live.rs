@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use quartet_runtime::modulation::Registry;
 use shared_dsp::event::Event;
 
 use quartet_runtime::editor_channel::{EditorEnd, Message, Status};
@@ -24,6 +25,10 @@ impl<P: Product> Live<P> {
     /// For work that ends later, when the host may have loaded another project.
     pub fn project(&self) -> OpenProject<P> {
         OpenProject::new(self.saved.clone())
+    }
+
+    pub fn registry(&self) -> &'static Registry {
+        self.saved.registry
     }
 
     /// The engine's latest snapshot.

@@ -6,7 +6,7 @@ use egui::{Color32, Rect};
 
 use super::gui::Gui;
 use super::live::Live;
-use quartet_runtime::Product;
+use quartet_runtime::{Data, Product};
 
 /// A product with its editor.
 pub trait Editable: Product {
@@ -27,6 +27,11 @@ pub trait Pages<P: Product>: Default + Send + 'static {
     /// The MIDI channel, from 0, on which the keyboard plays while a tab is shown.
     fn keyboard_channel(&self, _tab: usize) -> u8 {
         0
+    }
+
+    /// The lowest and highest value of a modulation source that does not use its whole range, such as a drawn LFO.
+    fn source_range(_data: &Data<P>, _source: usize) -> Option<[f32; 2]> {
+        None
     }
 
     /// The window has closed: let go of whatever the mouse held.

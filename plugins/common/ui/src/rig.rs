@@ -192,8 +192,8 @@ impl<P: Editable> Rig<P> {
         &self.saved.store
     }
 
-    pub fn specs(&self) -> Arc<[Spec]> {
-        self.saved.params.specs.clone()
+    pub fn specs(&self) -> &'static [Spec] {
+        self.saved.params.specs
     }
 
     pub fn value(&self, id: &str) -> Option<f32> {

@@ -21,7 +21,7 @@ pub fn show(gui: &mut Gui, live: &Live<Sampler>, area: Rect) {
         gui.show_place(ID.amp, note.amp);
         gui.show_place(ID.filter.adsr, note.sweep);
     }
-    filter(gui, filter_rect, &settings.filter, &settings.lfo, note, live.rate());
+    filter(gui, filter_rect, &settings.filter, note, live.rate());
     let mut inside = gui.panel(sweep_rect, "Filter envelope");
     gui.dimmed(settings.filter.kind == FilterKind::Off, |gui| {
         gui.grid(
@@ -55,10 +55,10 @@ pub fn show(gui: &mut Gui, live: &Live<Sampler>, area: Rect) {
     });
 }
 
-fn filter(gui: &mut Gui, rect: Rect, filter: &Filter, lfo: &Lfo, note: Option<NoteView>, rate: f32) {
+fn filter(gui: &mut Gui, rect: Rect, filter: &Filter, note: Option<NoteView>, rate: f32) {
     let (mut inside, mut bar) = gui.panel_with(rect, "Filter", None);
     gui.selector(cut_right(&mut bar, 110.0), ID.filter.r#type);
-    let (low, high) = (filter.octaves.min(0.0) - lfo.octaves, filter.octaves.max(0.0) + lfo.octaves);
+    let (low, high) = (filter.octaves.min(0.0), filter.octaves.max(0.0));
     if high > low {
         gui.show_range(ID.filter.cutoff, filter.cutoff_hz * low.exp2(), filter.cutoff_hz * high.exp2());
     }

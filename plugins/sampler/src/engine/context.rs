@@ -2,14 +2,13 @@
 
 use std::sync::Arc;
 
-use quartet_runtime::NoteKnobs;
+use quartet_runtime::modulation::VoiceMatrix;
 use shared_dsp::envelope::EnvelopeRates;
-use shared_dsp::event::Note;
+
 use shared_dsp::simd::Level;
 use shared_dsp::time::GRID;
 use shared_dsp::tuning::Tuning;
 
-use super::note_knobs::own_settings;
 use super::settings::Settings;
 use crate::data::Data;
 
@@ -17,7 +16,7 @@ pub struct Context {
     pub rate: f32,
     pub simd: Level,
     pub settings: Settings,
-    pub note_knobs: NoteKnobs,
+    pub matrix: VoiceMatrix,
     pub data: Arc<Data>,
     pub tuning: Tuning,
     pub amp: EnvelopeRates,
@@ -33,12 +32,6 @@ pub struct Context {
 }
 
 impl Context {
-    /// A note's settings, if the host has turned knobs for it alone.
-    #[inline]
-    pub fn own_settings(&self, note: Note) -> Option<Settings> {
-        own_settings(&self.settings, &self.note_knobs, note)
-    }
-
     pub fn grid_rate(&self) -> f32 {
         self.rate / GRID as f32
     }

@@ -40,6 +40,7 @@ pub struct Shown {
     pub pitch: f32,
     /// The LFO's cycles so far, and the seed of its random shapes.
     pub lfo: (f64, u32),
+    pub sources: [f32; 3],
     /// Above the filter's cutoff, apart from its envelope.
     pub octaves: f32,
 }

@@ -296,22 +296,22 @@ impl Notes {
             let slot = index * LANES + lane;
             let Played { data, controls, .. } = &mut self.played[slot];
             let Some(library) = data.as_deref().and_then(Data::playable) else { return Controls::default() };
-            let own = context.own_settings(voices.slots()[slot].note);
-            let settings = own.as_ref().unwrap_or(&context.settings);
+
             let (pressure, is_sketched) =
                 (voices.pressure(slot), voices.slots()[slot].note.channel == INTERNAL_CHANNEL);
             let aim = Aim {
                 pitch: pitch_of(library, voices, slot),
                 is_pitched: true,
-                velocity: 0.0,
+                follows_velocity: false,
                 wheel: if library.uses(cc::MOD_WHEEL) { 0.0 } else { context.wheel.max(pressure) },
-                gain: if is_sketched { settings.sketch_gain } else { 1.0 },
+                gain: if is_sketched { context.settings.sketch_gain } else { 1.0 },
                 pan: 0.0,
             };
-            let steered = controls.advance(voices, slot, aim, (context, own.as_ref()), output.len());
-            let semitones = settings.pitch.semitones + steered.bend + steered.vibrato;
-            self.player.add_to(library, slot, (Some(steered.key), semitones), pressure, output);
-            steered.controls
+            let controlled = controls.advance(voices, slot, aim, context, output.len());
+            let settings = controlled.own.as_ref().unwrap_or(&context.settings);
+            let semitones = settings.pitch.semitones() + controlled.bend + controlled.vibrato;
+            self.player.add_to(library, slot, (Some(controlled.key), semitones), pressure, output);
+            controlled.controls
         });
     }
 }

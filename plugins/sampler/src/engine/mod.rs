@@ -5,7 +5,7 @@ mod context;
 mod lanes;
 mod library_voices;
 pub mod mapping;
-pub mod note_knobs;
+pub mod modulation;
 mod playback;
 pub mod settings;
 mod steal_fade;
@@ -15,8 +15,8 @@ mod zone_voices;
 
 use std::sync::Arc;
 
-use quartet_runtime::NoteKnobs;
 use quartet_runtime::engine::{Engine, Span};
+use quartet_runtime::modulation::{MOST_SOURCES, VoiceMatrix};
 use shared_dsp::arpeggiator;
 use shared_dsp::dispatch;
 use shared_dsp::effects::{Reverb, Switched};
@@ -79,6 +79,11 @@ pub struct SamplerEngine {
 }
 
 impl SamplerEngine {
+    fn latest_note(&self) -> Option<NoteView> {
+        let note = self.library_voices.view(&self.context).or_else(|| self.keys.view(&self.context));
+        note.or_else(|| self.sketch.view(&self.context))
+    }
+
     fn update_tempo(&mut self) {
         let own = self.own_transport().and_then(|transport| transport.bpm);
         self.context.bpm = own.or(self.host_bpm).unwrap_or(self.song.bpm(&self.context.data.timeline));
@@ -105,7 +110,7 @@ impl Engine for SamplerEngine {
                 rate,
                 simd,
                 settings,
-                note_knobs: NoteKnobs::default(),
+                matrix: VoiceMatrix::default(),
                 data,
                 tuning: Tuning::EQUAL,
                 amp,
@@ -306,8 +311,14 @@ impl Engine for SamplerEngine {
         self.keys.voices.has_notes() || self.library_voices.voices.has_notes()
     }
 
-    fn note_knobs(&mut self) -> Option<&mut NoteKnobs> {
-        Some(&mut self.context.note_knobs)
+    fn voice_matrix(&mut self) -> Option<&mut VoiceMatrix> {
+        Some(&mut self.context.matrix)
+    }
+
+    fn global_sources(&self, _: usize, values: &mut [f32; MOST_SOURCES]) {
+        if let Some(NoteView { shown, .. }) = self.latest_note() {
+            values[..shown.sources.len()].copy_from_slice(&shown.sources);
+        }
     }
 
     fn list_notes(&self, list: &mut dyn FnMut(Note)) {
@@ -330,9 +341,7 @@ impl Engine for SamplerEngine {
             .filter(|voice| voice.target.part == LOADED_PART);
         let mut playheads = loaded.filter_map(|voice| Some((voice.target.zone, voice.playhead()?)));
         view.playheads = std::array::from_fn(|_| playheads.next());
-        view.note = (self.library_voices.view(&self.context))
-            .or_else(|| self.keys.view(&self.context))
-            .or_else(|| self.sketch.view(&self.context));
+        view.note = self.latest_note();
         view.switch = self.library_voices.switch();
         view.song = self.song.status(&self.context.data.timeline);
     }

@@ -85,7 +85,7 @@ impl Playback {
     /// Whether a released note must fade, since it would not or should not end by itself.
     pub fn obeys_release(&self, context: &Context) -> bool {
         let (time, lfo) = (&context.settings.time, &context.settings.lfo);
-        let stays = !time.turntable && (time.freeze || lfo.position > 0.0);
+        let stays = !time.turntable && (time.freeze || lfo.moves_position);
         let is_one_shot = self.data.as_ref().is_some_and(|data| self.target.zone(data).own.one_shot);
         !(context.settings.region.one_shot || is_one_shot)
             || stays
@@ -109,12 +109,11 @@ impl Playback {
         output: &mut [[f32; 2]],
     ) -> Controls {
         let note = &voices.slots()[slot];
-        let own = context.own_settings(note.note);
-        let settings = own.as_ref().unwrap_or(&context.settings);
+
         let Some(data) = self.data.as_ref() else { return Controls::default() };
         let zone = self.target.zone(data);
         if self.target.kind == Kind::Key {
-            let path = settings.region.path(zone);
+            let path = context.settings.region.path(zone);
             if path != self.target.path && self.player.follow(zone.sample(), path) {
                 self.target.path = path;
             }
@@ -123,17 +122,18 @@ impl Playback {
         let aim = Aim {
             pitch: self.target.pitch(voices, slot),
             is_pitched: self.target.kind != Kind::Slice,
-            velocity: settings.playing.velocity,
+            follows_velocity: true,
             wheel: context.wheel.max(voices.pressure(slot)),
             gain: db_to_gain(zone.own.level_db) * if self.is_inverted { -1.0 } else { 1.0 },
             pan: zone.own.pan,
         };
-        let Controlled { key, bend, vibrato, lfo, controls } =
-            self.controls.advance(voices, slot, aim, (context, own.as_ref()), output.len());
+        let Controlled { key, bend, vibrato, position, own, controls } =
+            self.controls.advance(voices, slot, aim, context, output.len());
+        let settings = own.as_ref().unwrap_or(&context.settings);
         let interval = if self.target.kind == Kind::Slice { 0.0 } else { key - self.target.root };
-        let semitones = interval + settings.pitch.semitones + bend + vibrato + zone.own.semitones;
+        let semitones = interval + settings.pitch.semitones() + bend + vibrato + zone.own.semitones;
         let motion =
-            self.motion(zone, (context, own.as_ref()), semitones, lfo, note.state >= State::Pedalled);
+            self.motion(zone, (context, own.as_ref()), semitones, position, note.state >= State::Pedalled);
         if !self.player.render(zone.sample(), &motion, work, output) && self.life == Life::Playing {
             self.life = Life::RunOut;
         }
@@ -148,7 +148,7 @@ impl Playback {
         zone: &Zone,
         (context, own): (&Context, Option<&Settings>),
         semitones: f32,
-        lfo: f32,
+        position_offset: f32,
         held: bool,
     ) -> Motion {
         let (settings, target, sample) = (own.unwrap_or(&context.settings), &self.target, zone.sample());
@@ -179,7 +179,7 @@ impl Playback {
         };
         let position = match target.kind {
             Kind::Sketched(_) => 0.0,
-            _ => (time.position + settings.lfo.position * lfo / 2.0).clamp(0.0, 1.0),
+            _ => (time.position + position_offset).clamp(0.0, 1.0),
         };
         Motion { ratio, speed: Some(speed), formant, position }
     }

@@ -44,10 +44,18 @@ pub struct Time {
 #[derive(Clone, Copy, Default)]
 pub struct Pitch {
     pub root: Option<f32>,
-    pub semitones: f32,
+    pub transpose: f32,
+    pub cents: f32,
     pub keep_formants: bool,
     /// In semitones.
     pub formant: f32,
+}
+
+impl Pitch {
+    #[inline]
+    pub fn semitones(&self) -> f32 {
+        self.transpose + self.cents / 100.0
+    }
 }
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -97,11 +105,8 @@ pub struct Lfo {
     pub hz: f32,
     /// The cycle's length, while it follows the tempo.
     pub beats: Option<f32>,
-    pub semitones: f32,
-    pub wheel_semitones: f32,
-    pub octaves: f32,
-    pub level: f32,
-    pub position: f32,
+    /// Whether it moves the playhead.
+    pub moves_position: bool,
 }
 
 #[derive(Clone, Copy, Default)]

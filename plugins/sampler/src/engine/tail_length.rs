@@ -30,7 +30,8 @@ fn shot(zone: &Zone, settings: &Settings, data: &Data, bpm: f32) -> f32 {
         let lowest = f32::from(zone.keys.map_or(LOWEST_KEY, |[low, _]| low.max(LOWEST_KEY)));
         let under_root = zone.root + root_shift(data.zones(), settings) - lowest;
         let under_root = if settings.slicing == Slicing::Off { under_root } else { 0.0 };
-        return recorded * ratio((under_root - settings.pitch.semitones - zone.own.semitones).into()) as f32;
+        return recorded
+            * ratio((under_root - settings.pitch.semitones() - zone.own.semitones).into()) as f32;
     }
     match time.length {
         Length::Stretch => recorded * time.stretch,

@@ -6,6 +6,9 @@ use shared_dsp::voices::Voices;
 
 use super::context::Context;
 use super::lanes::{Controls, Shown};
+use super::modulation::{
+    self, CUTOFF, CUTOFF_OCTAVES, LEVEL, Offsets, PART, PITCH, PITCH_SEMITONES, PLAYHEAD,
+};
 use super::settings::Settings;
 
 /// How far the softest note closes the filter, and how far MPE's slide moves it.
@@ -17,8 +20,9 @@ pub struct Aim {
     pub pitch: f32,
     /// Whether that pitch is heard, as it is not in a slice.
     pub is_pitched: bool,
-    /// How much softer a soft note is, and how far the wheel's vibrato is turned up.
-    pub velocity: f32,
+    /// Whether soft notes are made quieter here. A library does that itself.
+    pub follows_velocity: bool,
+    /// How far the wheel's vibrato is turned up.
     pub wheel: f32,
     pub gain: f32,
     pub pan: f32,
@@ -30,7 +34,10 @@ pub struct Controlled {
     /// In semitones.
     pub bend: f32,
     pub vibrato: f32,
-    pub lfo: f32,
+    /// How far the LFO moves the playhead, as a share of the sound.
+    pub position: f32,
+    /// The note's settings, if modulation makes them differ from the common ones.
+    pub own: Option<Settings>,
     pub controls: Controls,
 }
 
@@ -60,17 +67,16 @@ impl VoiceControls {
         self.glide.0
     }
 
-    /// `own` are the note's settings, if it has its own.
     #[inline]
     pub fn advance(
         &mut self,
         voices: &Voices,
         slot: usize,
         aim: Aim,
-        (context, own): (&Context, Option<&Settings>),
+        context: &Context,
         samples: usize,
     ) -> Controlled {
-        let (settings, note) = (own.unwrap_or(&context.settings), &voices.slots()[slot]);
+        let note = &voices.slots()[slot];
         // A change of tuning is followed as smoothly as a bend.
         let last = self.tuned.replace((note.note.key, aim.pitch));
         if let Some((_, pitch)) = last.filter(|last| last.0 == note.note.key && aim.is_pitched) {
@@ -78,13 +84,17 @@ impl VoiceControls {
         }
 
         let seed = u32::from(note.note.key);
-        let wanted = [settings.lfo.shape.value(self.lfo_cycles, seed), voices.detune(slot), note.gain];
+        let wanted =
+            [context.settings.lfo.shape.value(self.lfo_cycles, seed), voices.detune(slot), note.gain];
         let speed = if last.is_some() { context.smoothing } else { 1.0 };
         for (value, wanted) in self.smoothed.iter_mut().zip(wanted) {
             let has_arrived = speed == 1.0 || (wanted - *value).abs() < 1e-6;
             *value = if has_arrived { wanted } else { *value + (wanted - *value) * speed };
         }
         let [lfo, bend, expression] = self.smoothed;
+        let offsets: Offsets = context.matrix.offsets(PART, note.note, &modulation::sources(lfo, aim.wheel));
+        let own = modulation::own_settings(&context.settings, &offsets);
+        let settings = own.as_ref().unwrap_or(&context.settings);
         let hz = settings
             .lfo
             .beats
@@ -94,17 +104,26 @@ impl VoiceControls {
         self.glide.0 -= self.glide.0.clamp(-glided, glided);
 
         let key = aim.pitch + self.glide.0;
-        let vibrato = (settings.lfo.semitones + settings.lfo.wheel_semitones * aim.wheel) * lfo;
-        let softness = aim.velocity * (1.0 - note.velocity * note.velocity);
-        let gain = (1.0 - softness) * expression * (1.0 - settings.lfo.level * (0.5 - 0.5 * lfo)) * aim.gain;
+        let vibrato = offsets[PITCH] * PITCH_SEMITONES;
+        let softness = if aim.follows_velocity { settings.playing.velocity } else { 0.0 }
+            * (1.0 - note.velocity * note.velocity);
+        let gain = (1.0 - softness) * expression * (1.0 + offsets[LEVEL]) * aim.gain;
         let closed = settings.filter.velocity * VELOCITY_OCTAVES * (1.0 - note.velocity);
-        let opened = settings.lfo.octaves * lfo + SLIDE_OCTAVES * voices.brightness(slot);
+        let opened = offsets[CUTOFF] * CUTOFF_OCTAVES + SLIDE_OCTAVES * voices.brightness(slot);
         let ([left, right], mix) = (pan_gains(note.pan + aim.pan), voices.mix(slot, 1.0).sides());
         let octaves = settings.filter.tracking * (key - 60.0) / 12.0 + opened - closed;
-        self.shown =
-            Shown { pitch: key + settings.pitch.semitones + bend, lfo: (self.lfo_cycles, seed), octaves };
-        let own = own.map(|own| (own.amp, own.filter));
-        let controls = Controls { gains: [left * gain * mix[0], right * gain * mix[1]], octaves, own };
-        Controlled { key, bend, vibrato, lfo, controls }
+        self.shown = Shown {
+            pitch: key + settings.pitch.semitones() + bend,
+            lfo: (self.lfo_cycles, seed),
+            sources: modulation::sources(lfo, aim.wheel),
+            octaves,
+        };
+
+        let controls = Controls {
+            gains: [left * gain * mix[0], right * gain * mix[1]],
+            octaves,
+            own: own.as_ref().map(|own| (own.amp, own.filter)),
+        };
+        Controlled { key, bend, vibrato, position: offsets[PLAYHEAD], own, controls }
     }
 }

@@ -6,7 +6,7 @@ use quartet_ui::{Gui, Live, theme};
 use shared_dsp::lfo::DrawnShape;
 
 use super::modulation::clock;
-use super::wires;
+
 use crate::Synth;
 use crate::ids::ID;
 
@@ -88,7 +88,9 @@ impl ShapeEditor {
         }
         self.paint(gui, inside, &corners, live.view().drawn_cycles.map(|cycles| cycles[n]));
         if corners != before {
-            wires::edit(live, |document| document.drawn.0[n] = corners);
+            if let Err(cause) = live.store().edit(|document| document.drawn.0[n] = corners) {
+                live.store().report_error(format!("The shape is unchanged: {cause}."));
+            }
         }
     }
 

@@ -9,7 +9,7 @@ use shared_dsp::math::key_name;
 
 use crate::Synth;
 use crate::engine::Command;
-use crate::engine::targets::PADS;
+use crate::modulation::PADS;
 
 pub fn page(gui: &mut Gui, live: &mut Live<Synth>, held: &mut Option<usize>, area: Rect) {
     let was_held = held.take();

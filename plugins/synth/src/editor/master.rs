@@ -1,36 +1,24 @@
-//! The master chain, MIDI routing and the scope.
+//! What the Master page has under its effects: the scope, the MIDI routing and the parts' own outputs.
 
 use egui::{Align2, Rect};
-use quartet_ui::layout::{cells, centred, columns, cut_right, cut_top, rows};
+use quartet_ui::layout::{cells, centred, columns, cut_top, rows};
 use quartet_ui::theme::{self, ROW};
 use quartet_ui::{Gui, Live};
 
-use super::effects::{equaliser, knobs};
 use crate::Synth;
-use crate::engine::{OUTPUTS, Settings};
+use crate::engine::OUTPUTS;
 use crate::ids::ID;
 use crate::params::OWN_OUTPUTS;
 
 /// The scope zooms in on quiet sound, up to this peak level.
 const FAINTEST: f32 = 0.1;
 
-pub fn page(gui: &mut Gui, live: &Live<Synth>, settings: &Settings, area: Rect) {
-    let [top, bottom, own] = rows(area, [1.55, 1.0, 0.45]);
+pub const HEIGHT: f32 = 232.0;
+
+pub fn page(gui: &mut Gui, live: &Live<Synth>, area: Rect) {
+    let [top, own] = rows(area, [1.0, 0.45]);
     own_outputs(gui, live, own);
-    let [eq, reverb] = columns(top, [2.0, 1.0]);
-    equaliser(gui, eq, ID.eq, settings.master.equaliser, live.rate());
-    let mut bar = knobs(
-        gui,
-        reverb,
-        "Reverb",
-        ID.reverb.on,
-        3,
-        &[ID.reverb.mix, ID.reverb.decay, ID.reverb.damping, ID.reverb.predelay, ID.reverb.width],
-    );
-    gui.segments(centred(cut_right(&mut bar, 140.0), 140.0, 20.0), ID.reverb.r#type);
-    let [limiter, output, midi] = columns(bottom, [0.8, 1.2, 1.0]);
-    let mut bar = knobs(gui, limiter, "Limiter", ID.limiter.on, 2, &[ID.limiter.ceiling, ID.limiter.release]);
-    gui.reduction_meter(cut_right(&mut bar, 160.0), live.view().limiter_db);
+    let [output, midi] = columns(top, [2.0, 1.0]);
     let area = gui.panel(output, "Output");
     scope(gui, live, area);
     let mut area = gui.panel(midi, "MIDI");

@@ -7,39 +7,43 @@ mod arp_tests;
 mod drawn;
 mod drums;
 mod dx7;
-mod effects;
+
 mod fm;
 mod master;
 mod modulation;
 mod panels;
 mod play;
-mod routings;
+
 mod sequencer;
-mod source_names;
-mod sources;
+
+#[cfg(test)]
+mod routing_tests;
 mod table;
 #[cfg(test)]
 mod table_tests;
 #[cfg(test)]
 mod tests;
-#[cfg(test)]
-mod wire_tests;
-mod wires;
 
 use std::ops::RangeInclusive;
 
+use crate::engine::sources::Source;
 use egui::{Align2, Color32, Rect, vec2};
-use quartet_ui::layout::{cut_bottom, cut_left, cut_right};
+use quartet_ui::layout::{cells, cut_bottom, cut_left, cut_right};
+use quartet_ui::modulation::{SOURCE_ROW_HEIGHT, source_row};
 use quartet_ui::theme;
-use quartet_ui::{Gui, Live, Pages, arp_page};
+use quartet_ui::{Gui, Live, Pages, RackView, arp_page, rack_page};
 
 use crate::Synth;
 use crate::engine::fm::FmGenerator;
-use crate::engine::{ANALOG, CHANNELS, DRUMS, FM};
+use crate::engine::{ANALOG, CHANNELS, DRUMS, Data, FM, MASTER, RACKS, Settings};
 use crate::ids::ID;
 
 const SEQUENCER_TAB: usize = 6;
 const INNER_TAB: f32 = 76.0;
+/// The inner tabs of the Play page.
+const PERFORM: usize = 0;
+const ROUTINGS: usize = 1;
+const DRAWN_LFOS: usize = 2;
 
 #[derive(Default)]
 pub struct SynthPages {
@@ -52,7 +56,7 @@ pub struct SynthPages {
     /// The drum pad that the mouse holds down.
     pad: Option<usize>,
     sequencer: sequencer::Sequencer,
-    sources: sources::SourceRow,
+
     shape_editors: [drawn::ShapeEditor; 2],
     /// The tab that the last frame showed.
     tab: usize,
@@ -83,11 +87,11 @@ impl Pages<Synth> for SynthPages {
 
     fn show(&mut self, gui: &mut Gui, live: &mut Live<Synth>, tab: usize, mut area: Rect) {
         let settings = live.settings();
-        let sources = (tab != SEQUENCER_TAB).then(|| cut_bottom(&mut area, sources::HEIGHT));
+        let sources = (tab != SEQUENCER_TAB).then(|| cut_bottom(&mut area, SOURCE_ROW_HEIGHT));
         if std::mem::replace(&mut self.tab, tab) != tab && (1..=3).contains(&tab) {
-            self.sources.part = tab - 1;
+            gui.choose_sources_of(tab - 1);
         }
-        wires::show_ranges(gui, live, &settings);
+
         for (note, ids) in live.view().notes.iter().zip([ID.analog.playing, ID.fm.playing]) {
             let places =
                 note.iter().flat_map(|note| [ids.amp, ids.tone, ids.r#mod].into_iter().zip(note.envelopes));
@@ -97,19 +101,22 @@ impl Pages<Synth> for SynthPages {
             0 => {
                 let mut bar = gui.beside_tabs();
                 gui.tabs(
-                    cut_right(&mut bar, 3.0 * INNER_TAB),
-                    &["Perform", "Wiring", "Routings"],
+                    cut_right(&mut bar, 3.0 * INNER_TAB + 12.0),
+                    &["Perform", "Routings", "Drawn LFOs"],
                     &mut self.play_section,
                 );
                 match self.play_section {
-                    2 => routings::page(gui, live, &mut self.shape_editors, &self.sources, area),
-                    section => play::page(gui, live, section == 1, area),
+                    PERFORM => play::page(gui, live, area),
+                    ROUTINGS => play::routings_page(gui, live, area),
+                    _ => cells(area, 1, 2, theme::GAP)
+                        .enumerate()
+                        .for_each(|(n, rect)| self.shape_editors[n].show(gui, live, n, rect)),
                 }
             }
             1..=3 => {
                 let part = tab - 1;
                 match (part, self.part_bar(gui, part)) {
-                    (_, "Effects") => effects::page(gui, live, &settings, part, area),
+                    (_, "Effects") => rack(gui, live, &settings, part, area),
                     (ANALOG, "Sound") => analog::page(gui, live, &settings, &mut self.loader, area),
                     (FM, "Sound") if settings.fm.1.generator == FmGenerator::Dx7 => {
                         dx7::page(gui, live, &settings, &mut self.bank, &mut self.operator, area);
@@ -118,20 +125,23 @@ impl Pages<Synth> for SynthPages {
                     (DRUMS, _) => drums::page(gui, live, &mut self.pad, area),
                     (_, _) => modulation::page(
                         gui,
-                        [&settings.analog.0, &settings.fm.0][part],
+                        [&*settings.analog.0, &*settings.fm.0][part],
                         [ID.analog.playing, ID.fm.playing][part],
                         live.view().notes[part],
                         area,
                     ),
                 }
             }
-            4 => master::page(gui, live, &settings, area),
+            4 => {
+                let rest = cut_bottom(&mut area, master::HEIGHT);
+                rack(gui, live, &settings, MASTER, area);
+                master::page(gui, live, rest);
+            }
             5 => arp_page(gui, live, area),
             _ => self.sequencer.show(gui, live, area),
         }
-        if let Some(rect) = sources {
-            wires::show_handles(gui, live, &settings, (self.sources.part, self.sources.source));
-            self.sources.show(gui, live, rect);
+        if let Some((part, source)) = sources.and_then(|rect| source_row(gui, live, rect)) {
+            self.open_source(gui, part, Source::ALL[source]);
         }
         self.sequencer.song_editor.offer_target::<Synth>(gui, SEQUENCER_TAB);
         let taken =
@@ -143,6 +153,10 @@ impl Pages<Synth> for SynthPages {
         if tab != SEQUENCER_TAB {
             self.closed(live);
         }
+    }
+
+    fn source_range(data: &Data, source: usize) -> Option<[f32; 2]> {
+        Some(data.shapes.get(source.checked_sub(Source::Drawn1 as usize)?)?.extent())
     }
 
     fn closed(&mut self, live: &mut Live<Synth>) {
@@ -157,7 +171,33 @@ impl Pages<Synth> for SynthPages {
     }
 }
 
+fn rack(gui: &mut Gui, live: &Live<Synth>, settings: &Settings, number: usize, area: Rect) {
+    let view = RackView::<Synth> {
+        layout: &RACKS[number],
+        settings: &settings.racks[number],
+        order: live.store().data().effect_orders[number],
+        meters: &live.view().racks[number],
+        orders: |document| &mut document.effect_orders,
+    };
+    rack_page(gui, live, view, area);
+}
+
 impl SynthPages {
+    /// Show a source's controls. One that has none shows the list of routings.
+    fn open_source(&mut self, gui: &mut Gui, part: usize, source: Source) {
+        // The drum part borrows the analog part's LFOs and envelopes.
+        let owner = if part == DRUMS && source != Source::AmpEnvelope { ANALOG } else { part };
+        let (tab, section) = match source {
+            Source::Lfo1 | Source::Lfo2 | Source::ModEnvelope => (owner + 1, 1),
+            Source::AmpEnvelope | Source::ToneEnvelope => (owner + 1, 0),
+            Source::Drawn1 | Source::Drawn2 => (0, DRAWN_LFOS),
+            Source::Macro1 | Source::Macro2 | Source::Macro3 | Source::Macro4 => (0, PERFORM),
+            _ => (0, ROUTINGS),
+        };
+        *(if tab == 0 { &mut self.play_section } else { &mut self.sections[owner] }) = section;
+        gui.turn_to(tab);
+    }
+
     /// The part's switch and inner tabs, beside the editor's own. Gives the chosen tab's name.
     fn part_bar(&mut self, gui: &mut Gui, part: usize) -> &'static str {
         let names: &[&str] =

@@ -1,25 +1,25 @@
-//! The analog or FM part's voicing, LFOs, mod envelope and matrix.
+//! The analog or FM part's voicing, LFOs and mod envelope.
 
-use egui::{Align2, Rect};
+use egui::Rect;
 use quartet_runtime::params::Param;
 use quartet_ui::Gui;
-use quartet_ui::layout::{cells, centred, columns, cut_bottom, cut_left, cut_right, rows};
-use quartet_ui::theme::{self, GAP, ROW};
+use quartet_ui::layout::{centred, columns, cut_bottom, cut_right, rows};
+use quartet_ui::theme::GAP;
 
 use super::panels::{KNOB_ROW, envelope_panel, title_selector};
-use crate::engine::modulation::{LfoSettings, SLOTS};
+use crate::engine::lfo::LfoSettings;
 use crate::engine::shared::VoiceSettings;
 use crate::engine::vector::NoteView;
 use crate::ids::{LfoIds, PlayingIds};
 
 pub fn page(gui: &mut Gui, settings: &VoiceSettings, ids: PlayingIds, note: Option<NoteView>, area: Rect) {
-    let [top, bottom] = rows(area, [1.0, 1.1]);
-    let [first, second, envelope] = columns(top, [1.0; 3]);
-    for (n, rect) in [first, second].into_iter().enumerate() {
+    let [top, bottom] = rows(area, [1.0; 2]);
+    for (n, rect) in columns(top, [1.0; 2]).into_iter().enumerate() {
         lfo(gui, rect, n, &settings.lfos[n], ids.lfo[n], note.map(|note| note.lfos[n]));
     }
+    let [envelope, voice] = columns(bottom, [1.0; 2]);
     envelope_panel(gui, envelope, "Mod Envelope", ids.r#mod);
-    let [voice, matrix] = columns(bottom, [1.0, 2.0]);
+
     let (area, mut bar) = gui.panel_with(voice, "Voice", None);
     gui.segments(centred(cut_right(&mut bar, 190.0), 190.0, 20.0), ids.mode);
     gui.grid(
@@ -27,21 +27,6 @@ pub fn page(gui: &mut Gui, settings: &VoiceSettings, ids: PlayingIds, note: Opti
         3,
         &[ids.glide, ids.vibrato, ids.vibrato_rate, ids.velocity, ids.tremolo, ids.tremolo_rate],
     );
-    let area = gui.panel(matrix, "Matrix");
-    for (n, (mut row, slot)) in cells(area, 1, SLOTS, 2.0).zip(settings.slots).enumerate() {
-        gui.text(
-            cut_left(&mut row, 14.0),
-            Align2::CENTER_CENTER,
-            &(n + 1).to_string(),
-            theme::small(),
-            theme::MUTED,
-        );
-        gui.selector(centred(cut_left(&mut row, 150.0), 150.0, ROW), ids.slot[n].source);
-        let colour = if slot.is_used() { gui.accent } else { theme::MUTED };
-        gui.text(cut_left(&mut row, 44.0), Align2::CENTER_CENTER, "moves", theme::small(), colour);
-        gui.selector(centred(cut_left(&mut row, 150.0), 150.0, ROW), ids.slot[n].target);
-        gui.dimmed(!slot.is_used(), |gui| gui.bar(row, ids.slot[n].amount));
-    }
 }
 
 /// An LFO's choice of clock, in its title bar. Gives the control of its speed on that clock.

@@ -2,33 +2,30 @@
 
 use egui::{Align2, Rect};
 use quartet_ui::layout::{cells, columns, cut_bottom, cut_top, rows};
-use quartet_ui::theme::{self, GAP, ROW};
+use quartet_ui::theme::{self, GAP};
 use quartet_ui::{Gui, Live};
 use shared_dsp::filter::FilterKind;
 
 use super::master;
-use super::routings::target_name;
-use super::wires::MACROS;
 use crate::Synth;
 use crate::engine::scope::spectrum_rate;
+use crate::engine::sources::MACROS;
 use crate::ids::ID;
-use crate::params::macros::{TARGETS, links};
+use quartet_ui::modulation::{entries, routing_list};
 
 const LONGEST_NAME: usize = 24;
 /// The lines that fit under a macro.
 const MOST_CAPTIONS: usize = 3;
 
-pub fn page(gui: &mut Gui, live: &Live<Synth>, shows_wiring: bool, area: Rect) {
+pub fn page(gui: &mut Gui, live: &Live<Synth>, area: Rect) {
     let [top, bottom] = rows(area, [1.15, 1.0]);
-    if !shows_wiring {
-        let [macros, spectrum] = columns(top, [1.45, 1.0]);
-        let area = gui.panel(macros, "Macros");
-        cells(area, 4, 1, GAP).enumerate().for_each(|(n, cell)| performer(gui, live, cell, n));
-        let area = gui.panel(spectrum, "Spectrum");
-        gui.spectrum(area, &live.view().recent.0, spectrum_rate(live.rate()));
-    } else {
-        cells(top, 4, 1, GAP).enumerate().for_each(|(n, cell)| wiring(gui, live, cell, n));
-    }
+
+    let [macros, spectrum] = columns(top, [1.45, 1.0]);
+    let area = gui.panel(macros, "Macros");
+    cells(area, 4, 1, GAP).enumerate().for_each(|(n, cell)| performer(gui, live, cell, n));
+    let area = gui.panel(spectrum, "Spectrum");
+    gui.spectrum(area, &live.view().recent.0, spectrum_rate(live.rate()));
+
     parts(gui, live, bottom);
 }
 
@@ -57,22 +54,20 @@ fn parts(gui: &mut Gui, live: &Live<Synth>, area: Rect) {
     master::scope(gui, live, area);
 }
 
-/// The names of the knobs that a macro turns.
+/// The names of what a macro modulates.
 fn targets(gui: &Gui, live: &Live<Synth>, n: usize) -> Vec<String> {
-    let chosen = links(n).map(|(target, _)| gui.value(target) as usize);
-    let own = chosen.into_iter().filter(|&target| target > 0).map(|target| TARGETS[target].1.into());
-    let data = live.store().data();
-    let further = data.wiring.wires.iter().filter(|wire| wire.source == MACROS[n]);
-    own.chain(further.map(|wire| target_name(gui, wire.to))).take(MOST_CAPTIONS).collect()
+    let routings = entries(gui, live).into_iter().map(|entry| entry.routing);
+    let own = routings.filter(|routing| routing.source == MACROS[n] as usize && routing.amount != 0.0);
+    own.map(|routing| live.registry().target_name(&routing)).take(MOST_CAPTIONS).collect()
 }
 
 /// A macro with no name of its own goes by the first knob that it turns.
 fn performer(gui: &mut Gui, live: &Live<Synth>, mut rect: Rect, n: usize) {
     let (document, targets) = (live.store().document(), targets(gui, live, n));
     let own = Some(document.macros[n].trim()).filter(|name| !name.is_empty());
-    let name = own.or(targets.first().map(String::as_str)).unwrap_or("Not wired");
+    let name = own.or(targets.first().map(String::as_str)).unwrap_or("Not routed");
     let title = cut_top(&mut rect, 44.0);
-    gui.sense(title, egui::Role::Label, name, "Wiring, above, renames it and sets what it turns.", false);
+    gui.sense(title, egui::Role::Label, name, "Routings, above, renames it and sets what it turns.", false);
     gui.text(title, Align2::CENTER_BOTTOM, name, theme::bold(17.0), theme::TEXT);
     gui.paragraph(
         cut_bottom(&mut rect, 44.0),
@@ -84,20 +79,21 @@ fn performer(gui: &mut Gui, live: &Live<Synth>, mut rect: Rect, n: usize) {
     gui.big_knob(rect, ID.r#macro[n].value);
 }
 
-fn wiring(gui: &mut Gui, live: &Live<Synth>, rect: Rect, n: usize) {
-    let mut area = gui.panel(rect, &format!("Macro {}", n + 1));
-    let (mut name, hint) = (live.store().document().macros[n].clone(), format!("Name of macro {}", n + 1));
-    if gui.text_field(cut_top(&mut area, 28.0), &hint, &mut name, "Say what it does to the sound.").changed()
-        && let Err(cause) =
-            live.store().edit(|document| document.macros[n] = name.chars().take(LONGEST_NAME).collect())
-    {
-        live.store().report_error(format!("The name is unchanged: {cause}."));
+/// The macros' names, over the list of all routings.
+pub fn routings_page(gui: &mut Gui, live: &Live<Synth>, mut area: Rect) {
+    for (n, cell) in cells(cut_top(&mut area, 60.0), 4, 1, GAP).enumerate() {
+        let (mut inside, bar) = gui.panel_with(cell, &format!("Macro {}", n + 1), None);
+        gui.bar(bar, ID.r#macro[n].value);
+        let (mut name, hint) =
+            (live.store().document().macros[n].clone(), format!("Name of macro {}", n + 1));
+        if gui
+            .text_field(cut_top(&mut inside, 24.0), &hint, &mut name, "Say what it does to the sound.")
+            .changed()
+            && let Err(cause) =
+                live.store().edit(|document| document.macros[n] = name.chars().take(LONGEST_NAME).collect())
+        {
+            live.store().report_error(format!("The name is unchanged: {cause}."));
+        }
     }
-    let mut rows = cut_bottom(&mut area, 2.0 * ROW + GAP);
-    gui.knob(area, ID.r#macro[n].value, "");
-    for (target, amount) in links(n) {
-        let [selector, bar] = columns(cut_top(&mut rows, ROW), [1.0, 1.0]);
-        gui.selector(selector, target);
-        gui.dimmed(gui.value(target) == 0.0, |gui| gui.bar(bar, amount));
-    }
+    routing_list(gui, live, area);
 }

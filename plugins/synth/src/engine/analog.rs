@@ -15,7 +15,7 @@ use shared_dsp::tuning;
 use shared_dsp::wavetable::{FACTORY_NAMES, Frames, TableControls, Warp, Wavetable};
 
 use super::generator::{Controls, Generator};
-use super::modulation::{FINE_SPAN, PITCH_SPAN, Sums, Target};
+use super::targets::{FINE_SPAN, Offsets, PITCH_SPAN, Target};
 
 /// What an amount of 100 % in the matrix adds.
 pub const CUTOFF_SPAN_OCTAVES: f32 = 8.0;
@@ -83,11 +83,13 @@ pub struct AnalogView {
 impl AnalogSettings {
     /// Whether anything can turn the drive up, and whether that, sync or a warp can give the waves a mean.
     #[inline(always)]
-    fn is_driven_and_lopsided(&self, sums: &Sums) -> (bool, bool) {
-        let driven = self.drive > 0.0 || sums.moves(Target::Drive.nth(0), 1);
+    fn is_driven_and_lopsided(&self, offsets: &Offsets) -> (bool, bool) {
+        let driven = self.drive > 0.0 || offsets.is_modulated(Target::Drive.nth(0), 1);
         let is_lopsided = |(n, own): (usize, &Oscillator)| {
-            let is_warped = own.warp_amount > 0.0 || sums.moves(Target::Osc1Warp.nth(n), 1);
-            own.sync_semitones > 0.0 || sums.moves(Target::Osc1Sync.nth(n), 1) || own.plays_table && is_warped
+            let is_warped = own.warp_amount > 0.0 || offsets.is_modulated(Target::Osc1Warp.nth(n), 1);
+            own.sync_semitones > 0.0
+                || offsets.is_modulated(Target::Osc1Sync.nth(n), 1)
+                || own.plays_table && is_warped
         };
         (driven, driven || self.oscillators.iter().enumerate().any(is_lopsided))
     }
@@ -232,7 +234,7 @@ impl Generator for Analog {
     #[inline(always)]
     fn set<S: Simd>(&mut self, settings: &AnalogSettings, tables: &[Table; 2], controls: &Controls<S>) {
         let Controls { key, ref amounts, rate, update, .. } = *controls;
-        let (driven, lopsided) = settings.is_driven_and_lopsided(amounts.sums);
+        let (driven, lopsided) = settings.is_driven_and_lopsided(amounts.offsets);
         let tones = tones(settings, tables, controls);
         for (oscillator, (shared, own, table)) in self.oscillators.iter_mut().zip(&tones) {
             oscillator.set_with_table(shared, *own, *table, rate, update);

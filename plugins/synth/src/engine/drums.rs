@@ -11,7 +11,10 @@ use shared_dsp::simd::*;
 use shared_dsp::time::GRID;
 use shared_dsp::voices::{Action, Voices};
 
-use super::modulation::{self, MOST_ROUTINGS, PITCH_SPAN, Route, SOURCES, Source};
+use super::parts::DRUMS;
+use super::sources::{SOURCES, Source};
+use super::targets::PITCH_SPAN;
+use quartet_runtime::modulation::VoiceMatrix;
 
 const POLYPHONY: usize = 16;
 /// A full kick peaks near −7 dBFS.
@@ -24,8 +27,14 @@ pub const DECAY_SPAN_OCTAVES: f32 = 4.0;
 /// As long as the kit's and a drum's knobs together can make it.
 pub const LONGEST_DECAY: f32 = 16.0;
 
-/// A routing to each stroke of one drum, or of all.
-pub type StrokeRoute = (Option<Drum>, Route);
+/// Tune, decay and tone: for the whole kit, and for each drum.
+const TARGETS: usize = 3 * (1 + PADS);
+
+/// The index of the tune of one drum, or of the whole kit. Decay and tone follow it.
+pub fn first_target(drum: Option<Drum>) -> usize {
+    drum.map_or(0, |drum| 3 * (1 + drum as usize))
+}
+
 /// Left and right of an output, if the host has connected it.
 pub type Output = Option<[[f32; GRID]; 2]>;
 
@@ -55,7 +64,7 @@ pub struct DrumPart {
     /// Which drums are to go to their own outputs, and the left and right gains that the part gives those.
     pub own_outputs: [bool; PADS],
     pub own_gains: [f32; 2],
-    routes: Vec<StrokeRoute>,
+
     /// The latest stroke's velocity and its Random source, which has its own draws.
     latest: (f32, f32),
     dice: Random,
@@ -70,13 +79,8 @@ impl DrumPart {
         let voices = Voices::new(POLYPHONY);
         let vectors = vec![DrumVector::default(); voices.slots().len() / LANES];
         let (pads, own_outputs, own_gains, latest) = Default::default();
-        let (routes, [random, dice]) = (Vec::with_capacity(MOST_ROUTINGS), [0, 1].map(Random::new));
-        Self { pads, voices, own_outputs, own_gains, routes, latest, dice, vectors, random, rate, simd }
-    }
-
-    pub fn route(&mut self, routes: &[StrokeRoute]) {
-        self.routes.clear();
-        self.routes.extend(routes);
+        let [random, dice] = [0, 1].map(Random::new);
+        Self { pads, voices, own_outputs, own_gains, latest, dice, vectors, random, rate, simd }
     }
 
     /// Put in the sources that it has of its own. Its amp envelope is the level of its loudest drum.
@@ -101,21 +105,24 @@ impl DrumPart {
         self.vectors.iter().all(|vector| vector.active == 0)
     }
 
-    pub fn event(&mut self, event: Event) {
+    pub fn event(&mut self, event: Event, matrix: &VoiceMatrix) {
         match event {
             Event::NoteOn { note, velocity } => {
                 let Some(drum) = Drum::on_key(note.key) else { return };
                 Drum::ALL
                     .into_iter()
                     .filter(|&other| drum.chokes(other))
-                    .for_each(|other| self.choke(Some(other)));
-                self.handle(Event::NoteOn { note: Note { key: drum as u8, id: None, ..note }, velocity });
+                    .for_each(|other| self.choke(Some(other), matrix));
+                self.handle(
+                    Event::NoteOn { note: Note { key: drum as u8, id: None, ..note }, velocity },
+                    matrix,
+                );
             }
-            Event::Choke { target: Target { key: None, id: None, .. } } => self.choke(None),
+            Event::Choke { target: Target { key: None, id: None, .. } } => self.choke(None, matrix),
             Event::Choke { target } => {
-                target.key.and_then(Drum::on_key).into_iter().for_each(|drum| self.choke(Some(drum)))
+                target.key.and_then(Drum::on_key).into_iter().for_each(|drum| self.choke(Some(drum), matrix))
             }
-            Event::Control { .. } => self.handle(event),
+            Event::Control { .. } => self.handle(event, matrix),
             _ => {}
         }
     }
@@ -175,15 +182,16 @@ impl DrumPart {
         });
     }
 
-    fn choke(&mut self, drum: Option<Drum>) {
+    fn choke(&mut self, drum: Option<Drum>, matrix: &VoiceMatrix) {
         for channel in [None, Some(INTERNAL_CHANNEL)] {
-            self.handle(Event::Choke {
-                target: Target { channel, key: drum.map(|drum| drum as u8), id: None },
-            });
+            self.handle(
+                Event::Choke { target: Target { channel, key: drum.map(|drum| drum as u8), id: None } },
+                matrix,
+            );
         }
     }
 
-    fn handle(&mut self, event: Event) {
+    fn handle(&mut self, event: Event, matrix: &VoiceMatrix) {
         self.voices.handle(event, &mut |voices, action| match action {
             Action::Start(slot) => {
                 let (vector, voice) = (&mut self.vectors[slot / LANES], voices.slots()[slot]);
@@ -192,7 +200,9 @@ impl DrumPart {
                 stroke.semitones += voices.wheel() * self.pads[drum as usize].wheel_semitones;
                 stroke.tone += TONE_BY_VELOCITY * (voice.velocity - 0.8);
                 self.latest = (voice.velocity, self.dice.bipolar());
-                let stroke = moved(stroke, drum, &self.routes, self.latest);
+                let mut sources = [0.0; SOURCES];
+                (sources[Source::Velocity as usize], sources[Source::Random as usize]) = self.latest;
+                let stroke = modulated(stroke, drum, &matrix.offsets(DRUMS, voice.note, &sources));
                 vector.drums.strike(slot % LANES, drum, stroke, self.rate, &mut self.random);
                 vector.active |= 1 << (slot % LANES);
                 vector.fresh |= 1 << (slot % LANES);
@@ -223,15 +233,10 @@ impl DrumPart {
     }
 }
 
-/// A stroke with what the routings do to it.
-fn moved(stroke: Stroke, drum: Drum, routes: &[StrokeRoute], (velocity, random): (f32, f32)) -> Stroke {
-    let mut amounts = [0.0; 3];
-    for (_, route) in routes.iter().filter(|(only, _)| only.is_none_or(|only| only == drum)) {
-        let source = if route.source == Source::Velocity { velocity } else { random };
-        amounts[route.place - modulation::Target::DrumTune.nth(0)] += route.amount * source;
-    }
-    let [tune, decay, tone] = amounts;
-    if amounts == [0.0; 3] {
+fn modulated(stroke: Stroke, drum: Drum, offsets: &[f32; TARGETS]) -> Stroke {
+    let [tune, decay, tone] =
+        [0, 1, 2].map(|n| offsets[first_target(None) + n] + offsets[first_target(Some(drum)) + n]);
+    if [tune, decay, tone] == [0.0; 3] {
         return stroke;
     }
     Stroke {

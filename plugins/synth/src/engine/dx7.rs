@@ -9,8 +9,8 @@ use shared_dsp::simd::*;
 
 use super::fm::{FmSettings, brightness};
 use super::generator::{Controls, Generator};
-use super::modulation::Target;
 use super::shared::VoiceSettings;
+use super::targets::Target;
 
 /// A voice has its own envelopes and its own answer to velocity, so the part's are held open.
 pub fn voicing(settings: &VoiceSettings) -> VoiceSettings {
@@ -129,9 +129,9 @@ impl Generator for Dx7 {
             }
             let playing = &mut self.playing[lane];
             (playing.pitch, playing.brightness) = (pitches[lane], brightness[lane]);
-            playing.feedback = amounts.sums.at(Target::Feedback.nth(0), lane);
+            playing.feedback = amounts.offsets.of(Target::Feedback.nth(0))[lane];
             for n in 0..OPERATORS {
-                playing.gains[n] = (1.0 + amounts.sums.at(Target::Op1Level.nth(n), lane)).clamp(0.0, 2.0);
+                playing.gains[n] = (1.0 + amounts.offsets.of(Target::Op1Level.nth(n))[lane]).clamp(0.0, 2.0);
             }
         }
         (self.active, self.rate) = (active, rate);

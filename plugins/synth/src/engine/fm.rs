@@ -9,7 +9,7 @@ use shared_dsp::tuning;
 
 use super::analog::unit;
 use super::generator::{Controls, Generator};
-use super::modulation::{FINE_SPAN, Target};
+use super::targets::{FINE_SPAN, Target};
 
 /// Up to this many voices of a vector cost less one by one than in their lanes.
 const MOST_APART: u32 = 2;
@@ -135,7 +135,7 @@ impl Generator for Fm {
                     amounts.of(Target::Feedback) + amounts.nth(Target::Op1Feedback, n) + own.feedback,
                 ),
             };
-            if amounts.moves(Target::Op1Ratio, 2 * OPERATORS) {
+            if amounts.is_modulated(Target::Op1Ratio, 2 * OPERATORS) {
                 let ratio_span = if own.fixed_hz.is_none() { RATIO_SPAN_OCTAVES } else { 0.0 };
                 let fine = amounts.nth(Target::Op1Fine, n) * (FINE_SPAN / 1200.0);
                 operators[n].hz *= exp2(amounts.nth(Target::Op1Ratio, n) * ratio_span + fine);

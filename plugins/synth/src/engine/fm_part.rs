@@ -1,6 +1,6 @@
 //! The FM part: two generators, of which one takes the new notes while the other's ring out.
 
-use quartet_runtime::NoteKnobs;
+use quartet_runtime::modulation::VoiceMatrix;
 use shared_dsp::event::Event;
 use shared_dsp::fm::dx7::Voice;
 use shared_dsp::simd::Level;
@@ -9,10 +9,12 @@ use shared_dsp::voices::Voices;
 
 use super::dx7::{self, Dx7};
 use super::fm::{Fm, FmGenerator, FmSettings};
-use super::modulation::{Beat, FM, SOURCES};
+use super::lfo::Beat;
 use super::part::Part;
+use super::parts::FM;
 use super::shared::VoiceSettings;
-use super::wiring::Wiring;
+use super::sources::SOURCES;
+use shared_dsp::lfo::DrawnShape;
 
 pub struct FmPart {
     pub operators: Part<Fm>,
@@ -51,19 +53,19 @@ impl FmPart {
 
     pub fn configure(
         &mut self,
-        (voicing, own): &(VoiceSettings, FmSettings),
-        macros: [f32; 4],
-        wiring: &Wiring,
+        voicing: &VoiceSettings,
+        own: &FmSettings,
+        shapes: &[DrawnShape; 2],
         voice: &Voice,
     ) {
         self.generator = own.generator;
-        self.operators.configure(voicing, own, macros, wiring);
+        self.operators.configure(voicing, own, shapes);
         let operators = own.operators.iter().enumerate();
         let carriers = operators.filter(|&(n, operator)| own.algorithm.is_carrier(n) && operator.level > 0.0);
         let held = carriers.map(|(_, operator)| operator.envelope.sustain).fold(1.0, f32::min);
         self.operators.voices.set_sustain(voicing.amp.sustain * held);
         if self.generator == FmGenerator::Dx7 || !self.dx7.is_silent() {
-            self.dx7.configure(&dx7::voicing(voicing), own, macros, wiring);
+            self.dx7.configure(&dx7::voicing(voicing), own, shapes);
             self.dx7.voices.set_sustain(voice.sustain());
         }
     }
@@ -86,12 +88,12 @@ impl FmPart {
         if self.generator == FmGenerator::Dx7 { self.dx7.sources() } else { self.operators.sources() }
     }
 
-    pub fn tick(&mut self, beat: Beat, voice: &Voice, knobs: &NoteKnobs) {
+    pub fn tick(&mut self, beat: Beat, voice: &Voice, matrix: &VoiceMatrix) {
         if self.generator == FmGenerator::Operators || !self.operators.is_silent() {
-            self.operators.tick(beat, &(), knobs);
+            self.operators.tick(beat, &(), matrix);
         }
         if self.generator == FmGenerator::Dx7 || !self.dx7.is_silent() {
-            self.dx7.tick(beat, voice, knobs);
+            self.dx7.tick(beat, voice, matrix);
         }
     }
 
@@ -101,15 +103,15 @@ impl FmPart {
         [left, right]: [&mut [f32]; 2],
         offset: usize,
         voice: &Voice,
-        knobs: &NoteKnobs,
+        matrix: &VoiceMatrix,
     ) {
         if self.dx7.is_silent() {
-            return self.operators.render([left, right], offset, &(), knobs);
+            return self.operators.render([left, right], offset, &(), matrix);
         }
-        self.dx7.render([left, right], offset, voice, knobs);
+        self.dx7.render([left, right], offset, voice, matrix);
         if !self.operators.is_silent() {
             let mut others = [[0.0; GRID]; 2];
-            self.operators.render(others.each_mut().map(|side| &mut side[..left.len()]), offset, &(), knobs);
+            self.operators.render(others.each_mut().map(|side| &mut side[..left.len()]), offset, &(), matrix);
             for (out, other) in [left, right].into_iter().zip(others) {
                 out.iter_mut().zip(other).for_each(|(out, other)| *out += other);
             }

@@ -4,7 +4,7 @@ use shared_dsp::ramp::Update;
 use shared_dsp::random::Random;
 use shared_dsp::simd::*;
 
-use super::modulation::Amounts;
+use super::targets::Amounts;
 
 pub const SETTLING_SECONDS: f32 = 0.1;
 

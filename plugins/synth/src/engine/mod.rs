@@ -6,32 +6,33 @@ pub mod dx7;
 pub mod fm;
 mod fm_part;
 mod generator;
-pub mod modulation;
+pub mod lfo;
 mod part;
+mod parts;
 mod rest;
 pub mod scope;
 mod settings;
 pub mod shared;
+pub mod sources;
 pub mod strip;
 mod table_change;
 pub mod targets;
 pub mod vector;
-pub mod wiring;
 
 use std::ops::Range;
 use std::sync::Arc;
 
-use quartet_runtime::NoteKnobs;
 use quartet_runtime::engine::{Engine, Span};
-use quartet_runtime::params::Sources;
+use quartet_runtime::modulation::{MOST_SOURCES, VoiceMatrix};
+use quartet_runtime::rack::{Rack, RackMeters};
 use shared_dsp::arpeggiator;
 use shared_dsp::drums::Drum;
-use shared_dsp::effects::{Compressor, Limiter};
+
 use shared_dsp::event::{Event, Note, Target, cc};
-use shared_dsp::math::{one_pole, pan_gains};
+use shared_dsp::math::pan_gains;
 use shared_dsp::simd::Level;
 use shared_dsp::song::{self, Cue};
-use shared_dsp::time::{DEFAULT_BPM, GRID, Transport};
+use shared_dsp::time::{DEFAULT_BPM, Transport};
 use shared_dsp::tuning::Tuning;
 
 use analog::{Analog, AnalogView};
@@ -39,13 +40,14 @@ use drums::{DrumPart, Output};
 use dx7::Dx7View;
 use fm::FmView;
 use fm_part::FmPart;
-pub use modulation::{ANALOG, DRUMS, FM};
-use modulation::{Beat, OWN_LFOS, SOURCES};
+use lfo::{Beat, OWN_LFOS};
 pub use part::POLYPHONY;
-use part::{Part, SMOOTHING_SECONDS};
+use part::Part;
+pub use parts::{ANALOG, DRUMS, FM};
 use scope::{Recent, Scope, Trace};
-pub use settings::{CHANNELS, Data, MidiRouting, OUTPUTS, Settings};
-use strip::{Master, Strip};
+pub use settings::{CHANNELS, Data, MASTER, MidiRouting, OUTPUTS, RACKS, Settings};
+use sources::SOURCES;
+use strip::Strip;
 use table_change::TableChange;
 use vector::NoteView;
 
@@ -57,13 +59,11 @@ pub struct View {
     pub fm: Option<FmView>,
     pub dx7: Option<Dx7View>,
     pub pad_levels: [f32; Drum::ALL.len()],
-    pub compressors_db: [f32; 3],
-    pub limiter_db: f32,
+    pub racks: [RackMeters; RACKS.len()],
     pub scope: Trace,
     pub recent: Recent,
     pub song: song::Status,
-    /// Each part's sources, and the cycles of the drawn LFOs, while anything sounds.
-    pub sources: Option<[[f32; SOURCES]; 3]>,
+    /// The cycles of the drawn LFOs, while anything sounds.
     pub drawn_cycles: Option<[f64; 2]>,
     /// Whether the host has been offered the further outputs.
     pub has_outputs: bool,
@@ -85,20 +85,16 @@ pub struct Synth {
     fm: FmPart,
     drums: DrumPart,
     strips: [Strip; 3],
-    master: Master,
+    master: Rack,
     scope: Scope,
     /// As it is at the next sample.
     beat: Beat,
-    /// The tempo that the delays have.
-    delay_bpm: f64,
+
     song: song::Player,
     data: Arc<Data>,
     table_change: TableChange,
     focus: usize,
-    note_knobs: NoteKnobs,
-    /// Each part's sources as knobs hear them, and the share of their way that they go on a control tick.
-    sources: [[f32; SOURCES]; 3],
-    smoothing: f32,
+    matrix: VoiceMatrix,
     has_outputs: bool,
 }
 
@@ -108,17 +104,17 @@ impl Synth {
         match part {
             ANALOG => self.analog.event(event),
             FM => self.fm.event(event),
-            _ => self.drums.event(event),
+            _ => self.drums.event(event, &self.matrix),
         }
     }
 
     /// Let the song play its notes of this sample. Gives the samples until its next, up to `most`.
     fn run_song(&mut self, most: usize) -> usize {
-        let Self { analog, fm, drums, .. } = self;
+        let Self { analog, fm, drums, matrix, .. } = self;
         self.song.run(&self.data.timeline, most, &mut |cue| match cue {
             Cue::Note { note, event } if usize::from(note.part) == ANALOG => analog.event(event),
             Cue::Note { note, event } if usize::from(note.part) == FM => fm.event(event),
-            Cue::Note { event, .. } => drums.event(event),
+            Cue::Note { event, .. } => drums.event(event, matrix),
             Cue::Locate(_) | Cue::Halt => {}
         })
     }
@@ -129,14 +125,6 @@ impl Synth {
             let position = transport.beat.filter(|_| transport.playing);
             self.beat = Beat { bpm: transport.bpm.unwrap_or(DEFAULT_BPM), position };
         }
-    }
-
-    /// The drums have the analog part's where they have none of their own.
-    fn present_sources(&self) -> [[f32; SOURCES]; 3] {
-        let analog = self.analog.sources();
-        let mut sources = [analog, self.fm.sources(), analog];
-        self.drums.fill_sources(&mut sources[DRUMS]);
-        sources
     }
 
     /// `range` is the place of `audio` in the `further` outputs.
@@ -155,7 +143,7 @@ impl Synth {
         analog.volume = self.analog.voices.lead_mix().gain;
         fm.volume = self.fm.voices()[0].lead_mix().gain;
         drums.volume = self.drums.voices.lead_mix().gain;
-        let ((parts, own_drums), knobs) = (further.split_at_mut(further.len().min(3)), &self.note_knobs);
+        let ((parts, own_drums), matrix) = (further.split_at_mut(further.len().min(3)), &self.matrix);
         let mut own =
             parts.iter_mut().map(|own| Some(own.as_mut()?.each_mut().map(|side| &mut side[range.clone()])));
         let is_on = [!self.analog.is_silent(), !self.fm.is_silent(), !self.drums.is_silent()];
@@ -163,13 +151,13 @@ impl Synth {
         analog.add(
             is_on[ANALOG],
             |[left, right]| {
-                self.analog.render([left, right], offset, self.table_change.tables(), knobs);
+                self.analog.render([left, right], offset, self.table_change.tables(), matrix);
                 self.table_change.fade([left, right]);
             },
             &mut audio,
             own.next().flatten(),
         );
-        fm.add(is_on[FM], |out| self.fm.render(out, offset, voice, knobs), &mut audio, own.next().flatten());
+        fm.add(is_on[FM], |out| self.fm.render(out, offset, voice, matrix), &mut audio, own.next().flatten());
         drums.add(
             is_on[DRUMS],
             |out| self.drums.render(out, offset, own_drums, range.start),
@@ -183,9 +171,9 @@ impl Synth {
         }
     }
 
-    fn update_strips(&mut self, jump: bool) {
-        self.delay_bpm = self.beat.bpm;
-        self.strips.iter_mut().for_each(|strip| strip.update(self.delay_bpm, jump));
+    /// In the order of [`RACKS`].
+    fn racks(&mut self) -> impl Iterator<Item = &mut Rack> {
+        self.strips.iter_mut().map(|strip| &mut strip.rack).chain([&mut self.master])
     }
 }
 
@@ -198,7 +186,7 @@ impl Engine for Synth {
     const FURTHER_OUTPUTS: &[&str] = &OUTPUTS;
 
     const ARPEGGIATOR: Option<fn(&Settings) -> arpeggiator::Settings> = Some(|settings| {
-        let (mut arp, is_layered) = (settings.arp, settings.routing == MidiRouting::Layer);
+        let (mut arp, is_layered) = (*settings.arp, settings.routing == MidiRouting::Layer);
         (arp.mpe, arp.spared_channel) =
             (settings.bend.1 && is_layered, (!is_layered).then_some(CHANNELS[DRUMS]));
         arp
@@ -211,18 +199,17 @@ impl Engine for Synth {
             analog: Part::new(ANALOG, rate, simd),
             fm: FmPart::new(rate, simd),
             drums: DrumPart::new(rate, simd),
-            strips: [(); 3].map(|()| Strip::new(rate, simd)),
-            master: Master::new(rate, simd),
+            strips: [ANALOG, FM, DRUMS].map(|part| Strip::new(&RACKS[part], rate, simd)),
+            master: Rack::new(&RACKS[MASTER], rate, simd),
             scope: Scope::new(rate),
             beat: Beat { bpm: DEFAULT_BPM, position: None },
-            delay_bpm: DEFAULT_BPM,
+
             song: song::Player::new(rate),
             data: Arc::default(),
             table_change: TableChange::new(rate),
             focus: ANALOG,
-            note_knobs: NoteKnobs::default(),
-            sources: Default::default(),
-            smoothing: one_pole(SMOOTHING_SECONDS, rate / GRID as f32),
+            matrix: VoiceMatrix::default(),
+
             has_outputs: false,
         }
     }
@@ -233,7 +220,6 @@ impl Engine for Synth {
         self.fm.reset();
         self.drums.reset();
         self.song.reset();
-        self.sources = Default::default();
     }
 
     fn silence(&mut self) {
@@ -250,7 +236,7 @@ impl Engine for Synth {
     }
 
     fn load(&mut self, data: Arc<Data>) {
-        self.drums.route(&data.wiring.strokes);
+        self.racks().zip(data.effect_orders).for_each(|(rack, order)| rack.set_order(order));
         self.data = data;
         self.table_change.follow(&self.data, self.analog.is_silent());
         self.song.reload();
@@ -259,8 +245,7 @@ impl Engine for Synth {
     fn configure(&mut self, settings: &Settings, jump: bool) {
         let rerouted = std::mem::replace(&mut self.routing, settings.routing) != settings.routing;
         for part in 0..3 {
-            let was_on = std::mem::replace(&mut self.strips[part].settings, settings.strips[part]).on;
-            if was_on && !settings.strips[part].on {
+            if self.strips[part].settings.on && !settings.strips[part].on {
                 self.play(part, Event::Choke { target: Target::default() });
             }
             // A part may never hear that a pedal on another channel has come up.
@@ -268,26 +253,38 @@ impl Engine for Synth {
                 self.play(part, Event::Control { channel, number: cc::RESET_CONTROLLERS, value: 0.0 });
             }
         }
-        self.analog.configure(&settings.analog.0, &settings.analog.1, settings.macros, &self.data.wiring);
-        self.fm.configure(&settings.fm, settings.macros, &self.data.wiring, &self.data.voice);
+        let Settings { analog, fm, strips, own_outputs, .. } = settings;
+        if analog.0.is_new() || analog.1.is_new() {
+            self.analog.configure(&analog.0, &analog.1, &self.data.shapes);
+            // A filter that closes takes level with it.
+            let open = if analog.1.envelope_octaves > 0.0 { analog.0.tone.sustain } else { 1.0 };
+            self.analog.voices.set_sustain(analog.0.amp.sustain * open);
+        }
+        if fm.0.is_new() || fm.1.is_new() {
+            self.fm.configure(&fm.0, &fm.1, &self.data.shapes, &self.data.voice);
+        }
         let (range, mpe) = (settings.bend.0, settings.bend.1 && settings.routing == MidiRouting::Layer);
         self.analog.voices.set_bend(range, mpe);
         self.fm.voices_mut().into_iter().for_each(|voices| voices.set_bend(range, mpe));
         self.drums.voices.set_bend(range, mpe);
-        // A filter that closes takes level with it.
-        let open =
-            if settings.analog.1.envelope_octaves > 0.0 { settings.analog.0.tone.sustain } else { 1.0 };
-        self.analog.voices.set_sustain(settings.analog.0.amp.sustain * open);
-        self.drums.pads = settings.pads;
-        self.drums.own_outputs.copy_from_slice(&settings.own_outputs[3..]);
-        self.drums.own_gains =
-            pan_gains(settings.strips[DRUMS].pan).map(|side| side * settings.strips[DRUMS].gain);
-        self.strips
-            .iter_mut()
-            .zip(settings.own_outputs)
-            .for_each(|(strip, own)| strip.use_own_output(own, jump));
-        self.update_strips(jump);
-        self.master.set(&settings.master, jump);
+        if settings.pads.is_new() {
+            self.drums.pads = *settings.pads;
+        }
+        if strips[DRUMS].is_new() {
+            self.drums.own_gains = pan_gains(strips[DRUMS].pan).map(|side| side * strips[DRUMS].gain);
+        }
+        for (strip, own) in self.strips.iter_mut().zip(strips).filter(|(_, own)| own.is_new()) {
+            strip.configure(**own, jump);
+        }
+        if own_outputs.is_new() {
+            self.drums.own_outputs.copy_from_slice(&own_outputs[3..]);
+            self.strips
+                .iter_mut()
+                .zip(**own_outputs)
+                .for_each(|(strip, own)| strip.use_own_output(own, jump));
+        }
+        let bpm = self.beat.bpm;
+        self.racks().zip(&settings.racks).for_each(|(rack, own)| rack.configure(own, bpm, jump));
     }
 
     fn transport(&mut self, transport: Transport) {
@@ -310,24 +307,12 @@ impl Engine for Synth {
     }
 
     fn tick(&mut self) {
-        if self.delay_bpm != self.beat.bpm {
-            self.update_strips(false);
-        }
+        let bpm = self.beat.bpm;
+        self.racks().for_each(|rack| rack.set_tempo(bpm));
         self.table_change.follow(&self.data, self.analog.is_silent());
-        self.analog.tick(self.beat, self.table_change.tables(), &self.note_knobs);
-        self.fm.tick(self.beat, &self.data.voice, &self.note_knobs);
+        self.analog.tick(self.beat, self.table_change.tables(), &self.matrix);
+        self.fm.tick(self.beat, &self.data.voice, &self.matrix);
         self.drums.tick();
-        if !self.data.wiring.links.all().is_empty() {
-            let goals = self.present_sources();
-            for (source, &goal) in self.sources.as_flattened_mut().iter_mut().zip(goals.as_flattened()) {
-                // It must arrive, or the knobs would be read again for ever.
-                *source = if (goal - *source).abs() < 1e-5 {
-                    goal
-                } else {
-                    *source + (goal - *source) * self.smoothing
-                };
-            }
-        }
     }
 
     fn event(&mut self, event: Event) {
@@ -354,7 +339,7 @@ impl Engine for Synth {
 
     fn command(&mut self, command: Command) {
         match command {
-            Command::Strike(drum) => self.drums.event(Event::on(drum.keys()[0], 0.85)),
+            Command::Strike(drum) => self.drums.event(Event::on(drum.keys()[0], 0.85), &self.matrix),
             Command::Song(command) => self.song.command(command),
             Command::Focus(part) => self.focus = part,
         }
@@ -387,8 +372,8 @@ impl Engine for Synth {
             .any(|voices| voices.has_notes())
     }
 
-    fn note_knobs(&mut self) -> Option<&mut NoteKnobs> {
-        Some(&mut self.note_knobs)
+    fn voice_matrix(&mut self) -> Option<&mut VoiceMatrix> {
+        Some(&mut self.matrix)
     }
 
     fn list_notes(&self, list: &mut dyn FnMut(Note)) {
@@ -397,8 +382,13 @@ impl Engine for Synth {
         }
     }
 
-    fn sources(&self, sources: &mut Sources) {
-        sources[..3 * SOURCES].copy_from_slice(self.sources.as_flattened());
+    /// The drum part has the analog part's sources, apart from those that it has of its own.
+    fn global_sources(&self, part: usize, values: &mut [f32; MOST_SOURCES]) {
+        let mut sources = if part == FM { self.fm.sources() } else { self.analog.sources() };
+        if part == DRUMS {
+            self.drums.fill_sources(&mut sources);
+        }
+        values[..SOURCES].copy_from_slice(&sources);
     }
 
     fn keys(&self) -> u128 {
@@ -410,7 +400,6 @@ impl Engine for Synth {
     }
 
     fn view(&self, view: &mut View) {
-        let tenths = |db: Option<f32>| (10.0 * db.unwrap_or(0.0)).round() / 10.0;
         let ((analog_note, analog), (fm_note, fm)) =
             (self.analog.view().unzip(), self.fm.operators.view().unzip());
         let (dx7_note, dx7) = self.fm.dx7.view().unzip();
@@ -419,18 +408,15 @@ impl Engine for Synth {
             |n| notes.iter().flatten().next().map_or(self.analog.lfo_cycles(n), |note| note.lfos[n].0);
         *view = View {
             notes,
-            sources: is_sounding.then(|| self.present_sources()),
+
             drawn_cycles: is_sounding.then(|| [OWN_LFOS, OWN_LFOS + 1].map(cycles)),
             has_outputs: self.has_outputs,
             analog,
             fm,
             dx7,
             pad_levels: self.drums.levels(),
-            compressors_db: self
-                .strips
-                .each_ref()
-                .map(|strip| tenths(strip.rack.compressor.running().map(Compressor::reduction_db))),
-            limiter_db: tenths(self.master.limiter.running().map(Limiter::reduction_db)),
+            racks: [&self.strips[ANALOG].rack, &self.strips[FM].rack, &self.strips[DRUMS].rack, &self.master]
+                .map(Rack::meters),
             scope: if self.is_silent() { Trace::default() } else { self.scope.trace() },
             recent: if self.is_silent() { Recent::default() } else { self.scope.recent() },
             song: self.song.status(&self.data.timeline),

@@ -1,6 +1,6 @@
 //! The analog or the FM part: 32 voices in vectors of eight.
 
-use quartet_runtime::NoteKnobs;
+use quartet_runtime::modulation::VoiceMatrix;
 use shared_dsp::dc::DcBlockers;
 use shared_dsp::envelope::EnvelopeRates;
 use shared_dsp::event::Event;
@@ -14,20 +14,21 @@ use shared_dsp::voices::{Action, Mode, State, Voices};
 use shared_dsp::{dispatch, tuning};
 
 use super::generator::Generator;
-use super::modulation::{Beat, LFOS, MOST_ROUTINGS, Route, SLOTS, SOURCES, Source};
+use super::lfo::{Beat, LFOS};
+
 use super::shared::{Shared, VoiceSettings};
-use super::targets;
+use super::sources::{SOURCES, Source};
+
 use super::vector::{NoteView, VoiceVector};
-use super::wiring::Wiring;
+use shared_dsp::lfo::DrawnShape;
 
 pub const POLYPHONY: usize = 32;
 /// Rounds off the steps of wheels and of square LFOs.
-pub const SMOOTHING_SECONDS: f32 = 0.003;
+const SMOOTHING_SECONDS: f32 = 0.003;
 
 pub struct Part<G: Generator> {
     pub voices: Voices,
-    /// Which of the parts it is.
-    number: usize,
+
     sound: Sound<G>,
     /// For a generator that leaves its DC, until they have settled.
     blockers: Option<DcBlockers>,
@@ -55,17 +56,12 @@ impl<G: Generator> Part<G> {
         let shared = Shared {
             rate,
             smoothing: one_pole(SMOOTHING_SECONDS, rate / GRID as f32),
-            matrix: Vec::with_capacity(SLOTS + MOST_ROUTINGS),
-            hosted: targets::hosted()
-                .iter()
-                .map(|knob| (knob.part == number).then_some((knob.place, knob.law)))
-                .collect(),
+            part: number,
             ..Shared::default()
         };
         let vectors = vec![VoiceVector::default(); voices.slots().len() / LANES];
         Self {
             voices,
-            number,
             sound: Sound {
                 vectors,
                 used: 0,
@@ -96,25 +92,12 @@ impl<G: Generator> Part<G> {
         (self.sound.used, self.blockers) = (0, None);
     }
 
-    pub fn configure(
-        &mut self,
-        settings: &VoiceSettings,
-        own: &G::Settings,
-        macros: [f32; 4],
-        wiring: &Wiring,
-    ) {
+    pub fn configure(&mut self, settings: &VoiceSettings, own: &G::Settings, shapes: &[DrawnShape; 2]) {
         let shared = &mut self.sound.shared;
-        (shared.settings, shared.macros, shared.shapes) = (*settings, macros, wiring.shapes);
+        (shared.settings, shared.shapes) = (*settings, *shapes);
         shared.envelopes =
             [0, 1, 2].map(|n| shared.envelope(n)).map(|(adsr, rate)| EnvelopeRates::new(adsr, rate));
         shared.edition = shared.edition.wrapping_add(1);
-        shared.matrix.clear();
-        shared.matrix.extend(settings.slots.iter().filter(|slot| slot.is_used()).map(Route::from));
-        shared.matrix.extend(&wiring.routes[self.number]);
-        let sources = shared.matrix.iter().map(|route| route.source);
-        let sources = sources.chain(wiring.wires.iter().map(|wire| wire.source));
-        let heard = sources.fold(0u32, |bits, source| bits | 1 << source as u32) >> Source::Lfo1 as u32;
-        shared.is_heard = std::array::from_fn(|n| heard >> n & 1 == 1);
         self.sound.own = G::prepare(own, shared.rate);
         self.voices.set_mode(settings.mode, &mut |voices, action| self.sound.act(voices, action));
     }
@@ -150,17 +133,18 @@ impl<G: Generator> Part<G> {
         let mut sources = latest.map_or([0.0; SOURCES], |(slot, _)| of(slot));
         for n in 0..LFOS {
             let wave =
-                if shared.is_heard[n] { shared.wave(n, (shared.lfos[n].shared, n as u32)) } else { 0.0 };
+                if shared.is_used[n] { shared.wave(n, (shared.lfos[n].shared, n as u32)) } else { 0.0 };
             sources[Source::Lfo1 as usize + n] = wave * shared.settings.lfos[n].depth;
         }
         sources[Source::AmpEnvelope as usize..=Source::ModEnvelope as usize].fill(0.0);
-        sources[Source::Macro1 as usize..].copy_from_slice(&shared.macros);
+
         (sources[Source::Wheel as usize], sources[Source::Pressure as usize]) = (self.voices.wheel(), 0.0);
         sources
     }
 
-    pub fn tick(&mut self, beat: Beat, assets: &G::Assets, knobs: &NoteKnobs) {
+    pub fn tick(&mut self, beat: Beat, assets: &G::Assets, matrix: &VoiceMatrix) {
         let shared = &mut self.sound.shared;
+        shared.follow(matrix);
         let seconds = GRID as f64 / f64::from(shared.rate);
         shared
             .lfos
@@ -180,7 +164,7 @@ impl<G: Generator> Part<G> {
             lanes_of(vector.take_finished()).for_each(|lane| self.voices.finish(index * LANES + lane));
         }
         *used = vectors[..*used].iter().rposition(|vector| vector.active != 0).map_or(0, |last| last + 1);
-        self.control(assets, knobs, |_| Some(Update::Tick));
+        self.control(assets, matrix, |_| Some(Update::Tick));
         self.blockers
             .take_if(|blockers| self.sound.used == 0 && blockers.is_settled(0) && blockers.is_settled(1));
         self.aim_blockers(Update::Tick);
@@ -195,8 +179,15 @@ impl<G: Generator> Part<G> {
     }
 
     /// Overwrites `out`.
-    pub fn render(&mut self, mut out: [&mut [f32]; 2], offset: usize, assets: &G::Assets, knobs: &NoteKnobs) {
-        self.control(assets, knobs, VoiceVector::take_fresh);
+    pub fn render(
+        &mut self,
+        mut out: [&mut [f32]; 2],
+        offset: usize,
+        assets: &G::Assets,
+        matrix: &VoiceMatrix,
+    ) {
+        self.sound.shared.follow(matrix);
+        self.control(assets, matrix, VoiceVector::take_fresh);
         if G::LEAVES_DC.is_some() && self.blockers.is_none() {
             self.blockers = Some(DcBlockers::default());
             self.aim_blockers(Update::Start(u8::MAX));
@@ -217,7 +208,7 @@ impl<G: Generator> Part<G> {
     fn control(
         &mut self,
         assets: &G::Assets,
-        knobs: &NoteKnobs,
+        matrix: &VoiceMatrix,
         update: fn(&mut VoiceVector<G>) -> Option<Update>,
     ) {
         let Sound { vectors, used, shared, own, .. } = &mut self.sound;
@@ -225,7 +216,7 @@ impl<G: Generator> Part<G> {
             vectors[..*used].iter_mut().enumerate().filter(|(_, vector)| vector.active != 0)
         {
             if let Some(update) = update(vector) {
-                dispatch!(self.simd, simd => vector.control(simd, shared, (own, assets), (&self.voices, knobs), index * LANES, update));
+                dispatch!(self.simd, simd => vector.control(simd, shared, (own, assets), (&self.voices, matrix), index * LANES, update));
             }
         }
     }

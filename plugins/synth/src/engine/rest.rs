@@ -5,13 +5,13 @@ use shared_dsp::simd::*;
 use shared_dsp::time::GRID;
 
 use super::generator::{Controls, SETTLING_SECONDS};
-use super::modulation::{Sums, Target};
+use super::targets::{Offsets, Target};
 
 #[derive(Clone, Default)]
 pub struct Rest {
     /// The keys, the velocities and the tone envelopes, as they last were.
     lanes: [Lanes; 3],
-    sums: Sums,
+    offsets: Offsets,
     edition: u32,
     active: u8,
     /// Grid steps since anything changed.
@@ -28,12 +28,12 @@ impl Rest {
     #[inline(always)]
     pub fn holds<S: Simd>(&mut self, controls: &Controls<S>, is_swept: bool) -> bool {
         let (simd, amounts) = (controls.key.token(), &controls.amounts);
-        let sweep = if is_swept || amounts.moves(Target::Sweep, 1) {
+        let sweep = if is_swept || amounts.is_modulated(Target::Sweep, 1) {
             controls.tone_envelope
         } else {
             splat(simd, 0.0)
         };
-        let mut changed = self.sums.copy(simd, amounts.sums) || controls.update != Update::Tick;
+        let mut changed = self.offsets.copy_from(simd, amounts.offsets) || controls.update != Update::Tick;
         for (kept, now) in self.lanes.iter_mut().zip([controls.key, controls.velocity, sweep]) {
             changed |= !load(simd, kept).simd_eq(now).all_true();
             *kept = now.to_array();

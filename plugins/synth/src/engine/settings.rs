@@ -1,19 +1,24 @@
 //! What the engine is given: the parameters as plain values, and the document as it plays it.
 
+use quartet_runtime::modulation::{Routing, Scaling};
+use quartet_runtime::params::Section;
+use quartet_runtime::rack::{EffectKind, EffectOrder, RackLayout, RackSettings};
 use quartet_runtime::{NoteName, TAIL_DB, tail_of};
 use shared_dsp::arpeggiator;
 use shared_dsp::drums::{Drum, Stroke};
 use shared_dsp::fm::dx7::Voice;
+use shared_dsp::lfo::DrawnShape;
 use shared_dsp::song::Timeline;
 use shared_dsp::voices::Mode;
 
 use super::analog::{AnalogSettings, Table};
 use super::drums::{DECAY_SPAN_OCTAVES, LONGEST_DECAY, Pad};
 use super::fm::{FmGenerator, FmSettings};
-use super::modulation::{ANALOG, DRUMS, FM, Law, Target, moved_adsr};
+use super::lfo::LfoSettings;
+use super::parts::{ANALOG, DRUMS, FM};
 use super::shared::VoiceSettings;
-use super::strip::{MasterSettings, StripSettings};
-use super::wiring::Wiring;
+use super::strip::StripSettings;
+use super::targets::moved_adsr;
 
 /// The further outputs: the parts', and then the drums'.
 #[rustfmt::skip]
@@ -23,6 +28,28 @@ pub const OUTPUTS: [&str; 3 + Drum::ALL.len()] = [
 ];
 /// Each part's MIDI channel, from 0, when they are played by channel.
 pub const CHANNELS: [u8; 3] = [0, 1, 9];
+/// The parts' racks, and then the master's.
+pub const RACKS: [RackLayout; 4] = {
+    use EffectKind::*;
+    const PART: RackLayout = RackLayout {
+        id: "",
+        prefix: "",
+        effects: &[RingModulator, Distortion, Equaliser, Compressor, Phaser, Chorus, Echo],
+        on_by_default: &[],
+    };
+    [
+        RackLayout { id: "analog", prefix: "analog_", ..PART },
+        RackLayout { id: "fm", prefix: "fm_", ..PART },
+        RackLayout { id: "drums", prefix: "drums_", ..PART },
+        RackLayout {
+            id: "master",
+            prefix: "",
+            effects: &[Equaliser, Reverb, Limiter],
+            on_by_default: &[Reverb, Limiter],
+        },
+    ]
+};
+pub const MASTER: usize = 3;
 /// Covers what rings in the chorus, the phaser and the equalisers.
 const SHORT_EFFECTS_SECONDS: f32 = 0.2;
 
@@ -37,17 +64,18 @@ pub enum MidiRouting {
 
 #[derive(Clone, Copy, Default)]
 pub struct Settings {
-    pub macros: [f32; 4],
     pub routing: MidiRouting,
     /// The range in semitones, and whether MPE is on.
     pub bend: (f32, bool),
-    pub analog: (VoiceSettings, AnalogSettings),
-    pub fm: (VoiceSettings, FmSettings),
-    pub pads: [Pad; Drum::ALL.len()],
-    pub strips: [StripSettings; 3],
-    pub master: MasterSettings,
-    pub own_outputs: [bool; OUTPUTS.len()],
-    pub arp: arpeggiator::Settings,
+    pub analog: (Section<VoiceSettings>, Section<AnalogSettings>),
+    pub fm: (Section<VoiceSettings>, Section<FmSettings>),
+    pub pads: Section<[Pad; Drum::ALL.len()]>,
+    pub strips: [Section<StripSettings>; 3],
+    pub racks: [RackSettings; RACKS.len()],
+    /// Both parts' voice settings have a copy of these.
+    pub drawn: Section<[LfoSettings; 2]>,
+    pub own_outputs: Section<[bool; OUTPUTS.len()]>,
+    pub arp: Section<arpeggiator::Settings>,
 }
 
 impl Settings {
@@ -74,11 +102,13 @@ impl Settings {
         let operators =
             self.fm.1.operators.iter().map(|operator| operator.envelope.release).fold(0.0, f32::max);
         let release = |part: usize, voices: &VoiceSettings| {
-            moved_adsr(voices.amp, [0.0, 0.0, 0.0, data.wiring.reach(part, Target::AmpAttack.nth(3))]).release
+            moved_adsr(voices.amp, [0.0, 0.0, 0.0, data.longest[part]]).release
         };
-        let longer = data.wiring.reach(DRUMS, Target::DrumDecay.nth(0));
-        let drums = Drum::ALL.into_iter().zip(&self.pads).map(|(drum, Pad { stroke, .. })| {
-            let decay = Law::Doubles(DECAY_SPAN_OCTAVES).moved(stroke.decay, longer).min(LONGEST_DECAY);
+
+        let drums = Drum::ALL.into_iter().zip(&*self.pads).map(|(drum, Pad { stroke, .. })| {
+            let decay = Scaling::Octaves(DECAY_SPAN_OCTAVES)
+                .apply(stroke.decay, data.longest[DRUMS])
+                .min(LONGEST_DECAY);
             Stroke { decay, ..*stroke }.ring_seconds(drum, TAIL_DB)
         });
         let voices = [
@@ -89,11 +119,10 @@ impl Settings {
             },
             drums.fold(0.0, f32::max),
         ];
-        let parts = (0..3).filter(|&part| self.strips[part].on || data.in_song[part]).map(|part| {
-            voices[part]
-                + self.strips[part].rack_at(bpm).delay.map_or(0.0, |delay| delay.ring_seconds(TAIL_DB))
-        });
-        let reverb = self.master.reverb.map_or(0.0, |reverb| reverb.ring_seconds(TAIL_DB));
+        let parts = (0..3)
+            .filter(|&part| self.strips[part].on || data.in_song[part])
+            .map(|part| voices[part] + self.racks[part].tail_seconds(bpm));
+        let reverb = self.racks[MASTER].tail_seconds(bpm);
         // Both fade together, and the slower is what is left.
         parts.fold(0.0, f32::max).hypot(reverb) + SHORT_EFFECTS_SECONDS
     }
@@ -105,7 +134,11 @@ pub struct Data {
     pub timeline: Timeline,
     /// Whether it has notes for each part.
     pub in_song: [bool; 3],
-    pub wiring: Wiring,
+    pub routings: Vec<Routing>,
+    /// The largest offsets that the routings give the analog release, the FM release and the drums' decay.
+    pub longest: [f32; 3],
+    pub shapes: [DrawnShape; 2],
+    pub effect_orders: [EffectOrder; RACKS.len()],
     /// With every value in its range.
     pub voice: Voice,
     pub tables: [Table; 2],

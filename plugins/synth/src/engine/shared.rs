@@ -5,7 +5,10 @@ use shared_dsp::lfo::DrawnShape;
 use shared_dsp::time::GRID;
 use shared_dsp::voices::Mode;
 
-use super::modulation::{LFOS, Law, Lfo, LfoSettings, OWN_LFOS, Route, SLOTS, Slot};
+use super::lfo::{LFOS, Lfo, LfoSettings, OWN_LFOS};
+use super::parts::{ANALOG, DRUMS};
+use super::sources::Source;
+use quartet_runtime::modulation::VoiceMatrix;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct VoiceSettings {
@@ -19,22 +22,18 @@ pub struct VoiceSettings {
     pub tone: Adsr,
     pub modulation: Adsr,
     pub lfos: [LfoSettings; LFOS],
-    pub slots: [Slot; SLOTS],
 }
 
 /// What a part works out once for all its vectors.
 #[derive(Default)]
 pub struct Shared {
+    /// Its index among the parts.
+    pub part: usize,
     pub rate: f32,
     pub settings: VoiceSettings,
-    /// Every routing to this part that is in use. It has room for all that there can be.
-    pub matrix: Vec<Route>,
-    /// Whether each LFO moves anything.
-    pub is_heard: [bool; LFOS],
+    /// Whether each LFO modulates anything.
+    pub is_used: [bool; LFOS],
     pub shapes: [DrawnShape; LFOS - OWN_LFOS],
-    /// For each of the knobs that a host turns for single notes, its place among the amounts if it is this part's.
-    pub hosted: Vec<Option<(usize, Law)>>,
-    pub macros: [f32; 4],
     /// Counts the times that it was configured.
     pub edition: u32,
     /// The amp envelope's at the sample rate; the tone and mod envelopes' at the grid's.
@@ -48,6 +47,14 @@ pub struct Shared {
 }
 
 impl Shared {
+    /// Note which LFOs the routings use. The drum part borrows the analog part's.
+    #[inline]
+    pub fn follow(&mut self, matrix: &VoiceMatrix) {
+        let used =
+            matrix.used_sources(self.part) | if self.part == ANALOG { matrix.used_sources(DRUMS) } else { 0 };
+        self.is_used = std::array::from_fn(|n| used >> (Source::Lfo1 as usize + n) & 1 == 1);
+    }
+
     /// That of LFO `n`, before its depth.
     #[inline(always)]
     pub fn wave(&self, n: usize, (cycles, seed): (f64, u32)) -> f32 {

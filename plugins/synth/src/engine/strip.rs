@@ -1,6 +1,6 @@
-//! What follows the voices: each part's effects, level and pan, and the master chain.
+//! What follows the voices: a part's effects rack, level and pan.
 
-use shared_dsp::effects::*;
+use quartet_runtime::rack::{Rack, RackLayout};
 use shared_dsp::math::pan_gains;
 use shared_dsp::ramp::{Fader, Ramp};
 use shared_dsp::simd::Level;
@@ -9,72 +9,11 @@ use shared_dsp::time::GRID;
 /// How long a part takes to move between its own output and the main one.
 const CROSSING_SECONDS: f32 = 0.01;
 
-/// A chain of effects in signal order, and its settings, in which `None` is off.
-macro_rules! chain {
-    ($chain:ident, $settings:ident { $($name:ident: $effect:ty),* }) => {
-        #[derive(Clone, Copy, Debug, Default)]
-        pub struct $settings {
-            $(pub $name: Option<<$effect as Effect>::Settings>),*
-        }
-
-        pub struct $chain {
-            $(pub $name: Switched<$effect>),*
-        }
-
-        impl $chain {
-            pub fn new(rate: f32, simd: Level) -> Self {
-                Self { $($name: Switched::new(rate, simd)),* }
-            }
-
-            pub fn set(&mut self, settings: &$settings, jump: bool) {
-                $(self.$name.set(settings.$name, jump);)*
-            }
-
-            pub fn process(&mut self, left: &mut [f32], right: &mut [f32]) {
-                $(self.$name.process(left, right);)*
-            }
-
-            pub fn silence(&mut self) {
-                $(self.$name.silence();)*
-            }
-
-            pub fn is_silent(&self) -> bool {
-                $(self.$name.is_silent())&&*
-            }
-        }
-    };
-}
-
-chain!(
-    Rack,
-    RackSettings {
-        ring: RingModulator,
-        distortion: Distortion,
-        equaliser: Equaliser,
-        compressor: Compressor,
-        phaser: Phaser,
-        chorus: Chorus,
-        delay: Echo
-    }
-);
-
-chain!(Master, MasterSettings { equaliser: Equaliser, reverb: Reverb, limiter: Limiter });
-
 #[derive(Clone, Copy, Debug, Default)]
 pub struct StripSettings {
     pub on: bool,
     pub gain: f32,
     pub pan: f32,
-    /// The delay's time is left for the strip to work out from `delay_beats`.
-    pub rack: RackSettings,
-    pub delay_beats: f32,
-}
-
-impl StripSettings {
-    pub fn rack_at(&self, bpm: f64) -> RackSettings {
-        let seconds = self.delay_beats * 60.0 / bpm as f32;
-        RackSettings { delay: self.rack.delay.map(|delay| EchoSettings { seconds, ..delay }), ..self.rack }
-    }
 }
 
 pub struct Strip {
@@ -91,10 +30,10 @@ pub struct Strip {
 }
 
 impl Strip {
-    pub fn new(rate: f32, simd: Level) -> Self {
+    pub fn new(layout: &RackLayout, rate: f32, simd: Level) -> Self {
         Self {
             settings: StripSettings::default(),
-            rack: Rack::new(rate, simd),
+            rack: Rack::new(layout, rate, simd),
             volume: 1.0,
             fader: Fader::default(),
             was_idle: true,
@@ -113,10 +52,9 @@ impl Strip {
         self.aside.go(own.into(), if jump { 0 } else { self.crossing });
     }
 
-    /// Apply `settings` at a tempo.
-    pub fn update(&mut self, bpm: f64, jump: bool) {
-        let StripSettings { gain, pan, .. } = self.settings;
-        self.rack.set(&self.settings.rack_at(bpm), jump);
+    pub fn configure(&mut self, settings: StripSettings, jump: bool) {
+        let StripSettings { gain, pan, .. } = settings;
+        self.settings = settings;
         for (ramp, side) in self.gains.iter_mut().zip(pan_gains(pan)) {
             ramp.go(gain * side, if jump { 0 } else { GRID });
         }

@@ -1,171 +1,112 @@
-//! All that each voice can have moved: its name in a document, its knobs, and what an amount does to them.
+//! The per-voice modulation targets of the analog and FM parts. `../modulation.rs` registers them.
 
-use std::sync::LazyLock;
+use quartet_runtime::modulation::{LaneOffsets, Scaling};
+use shared_dsp::envelope::Adsr;
+use shared_dsp::simd::*;
 
-use quartet_runtime::params::Param;
-use shared_dsp::drums::Drum;
+/// What an amount of 100 % adds: semitones to a pitch, cents to a fine tuning, and decibels to a level.
+pub const PITCH_SPAN: f32 = 24.0;
+pub const FINE_SPAN: f32 = 100.0;
+pub const DECIBEL_SPAN: f32 = 48.0;
+/// The same in doublings, of an envelope's time and of an LFO's rate.
+pub const TIME_SPAN_OCTAVES: f32 = 10.0;
+pub const RATE_SPAN_OCTAVES: f32 = 6.0;
+/// The ends of the envelopes' knobs, which a modulated time keeps to.
+const SHORTEST_SECONDS: f32 = 0.0005;
+const SHORTEST_FALL_SECONDS: f32 = 0.005;
+const LONGEST_SECONDS: f32 = 20.0;
 
-use super::analog::{CUTOFF_SPAN_OCTAVES, DETUNE_SPAN, SYNC_SPAN, WIDTH_SPAN};
-use super::drums::DECAY_SPAN_OCTAVES;
-use super::fm::RATIO_SPAN_OCTAVES;
-use super::modulation::{
-    ANALOG, DECIBEL_SPAN, DRUMS, FINE_SPAN, FM, Law, PITCH_SPAN, RATE_SPAN_OCTAVES, TIME_SPAN_OCTAVES, Target,
-};
-use crate::ids::{ID, KickIds, PlayingIds, StripIds};
-
-/// Every drum has the knobs that the kick has.
-pub const PADS: [KickIds; Drum::ALL.len()] = {
-    let kit = ID.drums;
-    [
-        kit.kick,
-        kit.snare,
-        kit.clap,
-        kit.rim,
-        kit.closed_hat,
-        kit.open_hat,
-        kit.low_tom,
-        kit.mid_tom,
-        kit.high_tom,
-        kit.cymbal,
-    ]
-};
-
-#[derive(Debug)]
-pub struct VoiceTarget {
-    pub part: usize,
-    /// What follows the part's name and a dot.
-    pub name: String,
-    /// Its place among the amounts.
-    pub place: usize,
-    /// Of the drums' targets, the one drum that it is for.
-    pub drum: Option<Drum>,
-    pub knobs: Vec<Param>,
-    pub law: Law,
+/// Of a numbered row of targets, such as the operators' ratios, only the first is named unless a slot offers the others.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Target {
+    Pitch,
+    Level,
+    Pan,
+    Vibrato,
+    Tremolo,
+    Lfo1Depth,
+    Lfo2Depth,
+    Cutoff,
+    Resonance,
+    Drive,
+    Osc1Pitch,
+    Osc2Pitch,
+    Osc1Level,
+    Osc2Level,
+    Osc1Width,
+    Osc2Width,
+    Osc1Sync,
+    Osc2Sync,
+    Osc1Position,
+    Osc1Warp = Self::Osc1Position as isize + 2,
+    Detune = Self::Osc1Warp as isize + 2,
+    SubLevel,
+    NoiseLevel,
+    Brightness,
+    Feedback,
+    Op1Level,
+    Op2Level,
+    Op3Level,
+    Op4Level,
+    Op5Level,
+    Op6Level,
+    Decibels,
+    Tracking,
+    /// How far the tone envelope moves the cutoff or the brightness.
+    Sweep,
+    Lfo1Rate,
+    Osc1Fine = Self::Lfo1Rate as isize + 2,
+    Osc1Detune = Self::Osc1Fine as isize + 2,
+    Op1Ratio = Self::Osc1Detune as isize + 2,
+    Op1Fine = Self::Op1Ratio as isize + 6,
+    Op1Feedback = Self::Op1Fine as isize + 6,
+    /// The four stages of the amp, the tone and the mod envelope.
+    AmpAttack = Self::Op1Feedback as isize + 6,
 }
 
-pub fn all() -> &'static [VoiceTarget] {
-    static ALL: LazyLock<Vec<VoiceTarget>> = LazyLock::new(|| {
-        let mut list = List(Vec::new(), ANALOG);
-        list.analog();
-        list.common(ID.analog.strip, ID.analog.playing);
-        list.1 = FM;
-        list.fm();
-        list.common(ID.fm.strip, ID.fm.playing);
-        list.1 = DRUMS;
-        list.drums();
-        list.0
-    });
-    &ALL
+pub type Offsets = LaneOffsets<{ Target::AmpAttack as usize + 12 }>;
+
+impl Target {
+    /// The index of the target `n` places after this one: that of the second oscillator, for example.
+    pub const fn nth(self, n: usize) -> usize {
+        self as usize + n
+    }
 }
 
-/// Those that a host can turn for single notes: all that are one smooth knob. A stroke is set before a host can.
-pub fn hosted() -> Vec<&'static VoiceTarget> {
-    let is_stepped = |knob| ID.analog.osc.iter().any(|osc| osc.pitch == knob);
-    let is_smooth = |target: &&VoiceTarget| matches!(target.knobs[..], [knob] if !is_stepped(knob));
-    all().iter().filter(|target| target.part != DRUMS).filter(is_smooth).collect()
+/// An envelope with an offset on each of its four stages.
+pub fn moved_adsr(adsr: Adsr, [attack, decay, sustain, release]: [f32; 4]) -> Adsr {
+    let time = |seconds: f32, amount| {
+        Scaling::Octaves(TIME_SPAN_OCTAVES).apply(seconds, amount).clamp(SHORTEST_SECONDS, LONGEST_SECONDS)
+    };
+    Adsr {
+        attack: time(adsr.attack, attack),
+        decay: time(adsr.decay, decay).max(SHORTEST_FALL_SECONDS),
+        sustain: (adsr.sustain + sustain).clamp(0.0, 1.0),
+        release: time(adsr.release, release).max(SHORTEST_FALL_SECONDS),
+    }
 }
 
-/// The targets so far, and the part of the next.
-struct List(Vec<VoiceTarget>, usize);
+/// The offsets, as SIMD vectors.
+#[derive(Clone, Copy)]
+pub struct Amounts<'a, S: Simd> {
+    pub simd: S,
+    pub offsets: &'a Offsets,
+}
 
-const WHOLE: Law = Law::Adds(1.0);
-
-impl List {
-    fn add(&mut self, name: impl Into<String>, place: usize, knobs: &[Param], law: Law) {
-        self.0.push(VoiceTarget {
-            part: self.1,
-            name: name.into(),
-            place,
-            drum: None,
-            knobs: knobs.into(),
-            law,
-        });
+impl<S: Simd> Amounts<'_, S> {
+    #[inline(always)]
+    pub fn of(&self, target: Target) -> f32x8<S> {
+        self.nth(target, 0)
     }
 
-    fn common(&mut self, strip: StripIds, playing: PlayingIds) {
-        self.add("pitch", Target::Pitch.nth(0), &[], WHOLE);
-        self.add("level", Target::Level.nth(0), &[], WHOLE);
-        self.add("decibels", Target::Decibels.nth(0), &[strip.level], Law::Adds(DECIBEL_SPAN));
-        self.add("pan", Target::Pan.nth(0), &[strip.pan], WHOLE);
-        self.add("vibrato", Target::Vibrato.nth(0), &[playing.vibrato], WHOLE);
-        self.add("tremolo", Target::Tremolo.nth(0), &[playing.tremolo], WHOLE);
-        for (n, lfo) in playing.lfo.into_iter().enumerate() {
-            self.add(format!("lfo{}_depth", n + 1), Target::Lfo1Depth.nth(n), &[lfo.depth], WHOLE);
-            self.add(
-                format!("lfo{}_rate", n + 1),
-                Target::Lfo1Rate.nth(n),
-                &[lfo.rate],
-                Law::Doubles(RATE_SPAN_OCTAVES),
-            );
-        }
-        for (n, (envelope, ids)) in
-            [("amp", playing.amp), ("tone", playing.tone), ("mod", playing.r#mod)].into_iter().enumerate()
-        {
-            for (k, (stage, knob)) in
-                ["attack", "decay", "sustain", "release"].into_iter().zip(ids.all()).enumerate()
-            {
-                let law = if knob == ids.sustain { WHOLE } else { Law::Doubles(TIME_SPAN_OCTAVES) };
-                self.add(format!("{envelope}_{stage}"), Target::AmpAttack.nth(4 * n + k), &[knob], law);
-            }
-        }
+    #[inline(always)]
+    pub fn nth(&self, first: Target, n: usize) -> f32x8<S> {
+        load(self.simd, self.offsets.of(first.nth(n)))
     }
 
-    fn analog(&mut self) {
-        let (filter, oscillators) = (ID.analog.filter, ID.analog.osc);
-        self.add("cutoff", Target::Cutoff.nth(0), &[filter.cutoff], Law::Doubles(CUTOFF_SPAN_OCTAVES));
-        self.add("resonance", Target::Resonance.nth(0), &[filter.resonance], WHOLE);
-        self.add("drive", Target::Drive.nth(0), &[filter.drive], WHOLE);
-        self.add("key_track", Target::Tracking.nth(0), &[filter.tracking], WHOLE);
-        self.add("filter_envelope", Target::Sweep.nth(0), &[filter.envelope], Law::Adds(CUTOFF_SPAN_OCTAVES));
-        for (n, osc) in oscillators.into_iter().enumerate() {
-            for (name, first, knob, span) in [
-                ("pitch", Target::Osc1Pitch, osc.pitch, PITCH_SPAN),
-                ("fine", Target::Osc1Fine, osc.fine, FINE_SPAN),
-                ("level", Target::Osc1Level, osc.level, 1.0),
-                ("width", Target::Osc1Width, osc.width, WIDTH_SPAN),
-                ("sync", Target::Osc1Sync, osc.sync, SYNC_SPAN),
-                ("detune", Target::Osc1Detune, osc.detune, DETUNE_SPAN),
-                ("position", Target::Osc1Position, osc.position, 1.0),
-                ("warp", Target::Osc1Warp, osc.warp_amount, 1.0),
-            ] {
-                self.add(format!("osc{}_{name}", n + 1), first.nth(n), &[knob], Law::Adds(span));
-            }
-        }
-        self.add("detune", Target::Detune.nth(0), &oscillators.map(|osc| osc.detune), Law::Adds(DETUNE_SPAN));
-        self.add("sub_level", Target::SubLevel.nth(0), &[ID.analog.sub.level], WHOLE);
-        self.add("noise_level", Target::NoiseLevel.nth(0), &[ID.analog.noise.level], WHOLE);
-    }
-
-    fn fm(&mut self) {
-        self.add("brightness", Target::Brightness.nth(0), &[ID.fm.brightness], WHOLE);
-        self.add("sweep", Target::Sweep.nth(0), &[ID.fm.sweep], WHOLE);
-        self.add("feedback", Target::Feedback.nth(0), &ID.fm.op.map(|op| op.feedback), WHOLE);
-        for (n, op) in ID.fm.op.into_iter().enumerate() {
-            for (name, first, knob, law) in [
-                ("level", Target::Op1Level, op.level, WHOLE),
-                ("ratio", Target::Op1Ratio, op.ratio, Law::Doubles(RATIO_SPAN_OCTAVES)),
-                ("fine", Target::Op1Fine, op.fine, Law::Adds(FINE_SPAN)),
-                ("feedback", Target::Op1Feedback, op.feedback, WHOLE),
-            ] {
-                self.add(format!("op{}_{name}", n + 1), first.nth(n), &[knob], law);
-            }
-        }
-    }
-
-    /// The whole kit's Tone counts half.
-    fn drums(&mut self) {
-        let pads = Drum::ALL
-            .into_iter()
-            .zip(PADS)
-            .map(|(drum, pad)| (Some(drum), [pad.tune, pad.decay, pad.tone], 1.0));
-        for (drum, knobs, tone_span) in
-            [(None, [ID.drums.tune, ID.drums.decay, ID.drums.tone], 2.0)].into_iter().chain(pads)
-        {
-            let laws = [Law::Adds(PITCH_SPAN), Law::Doubles(DECAY_SPAN_OCTAVES), Law::Adds(tone_span)];
-            for (n, (knob, law)) in knobs.into_iter().zip(laws).enumerate() {
-                let (name, place) = (knob.id().trim_start_matches("drums_").into(), Target::DrumTune.nth(n));
-                self.0.push(VoiceTarget { part: DRUMS, name, place, drum, knobs: vec![knob], law });
-            }
-        }
+    /// Whether any of the `count` targets from `first` on is modulated.
+    #[inline(always)]
+    pub fn is_modulated(&self, first: Target, count: usize) -> bool {
+        self.offsets.is_modulated(first.nth(0), count)
     }
 }

@@ -1,6 +1,6 @@
 //! Eight voices of the analog or the FM part: what both have in common, around their own tone generator.
 
-use quartet_runtime::{NoteKnobs, Turned};
+use quartet_runtime::modulation::{VoiceMatrix, VoiceRouting};
 use shared_dsp::envelope::{EnvelopeRates, Envelopes, Place};
 use shared_dsp::mixer::{Amp, Mix, row_of};
 use shared_dsp::ramp::{Line, Update};
@@ -10,9 +10,11 @@ use shared_dsp::time::GRID;
 use shared_dsp::voices::Voices;
 
 use super::generator::{Controls, Generator};
-use super::modulation::*;
+use super::lfo::{LFOS, LfoMode, OWN_LFOS};
 use super::rest::Rest;
 use super::shared::Shared;
+use super::sources::{MACROS, SOURCES, Source};
+use super::targets::*;
 
 /// One voice at full level peaks near −13 dBFS, which leaves room for chords.
 const VOICE_GAIN: f32 = 0.22;
@@ -61,7 +63,7 @@ pub struct VoiceVector<G> {
     lfo_leads: [[f64; LANES]; LFOS],
     smoothed: [Lanes; PAN + 1],
     sources: [Lanes; SOURCES],
-    sums: Sums,
+    offsets: Offsets,
     rest: Rest,
     /// Those of the envelopes whose stages are modulated.
     own_rates: [Option<EnvelopeRates>; 3],
@@ -172,21 +174,20 @@ impl<G: Generator> VoiceVector<G> {
         simd: S,
         shared: &Shared,
         (own, assets): (&G::Prepared, &G::Assets),
-        (voices, knobs): (&Voices, &NoteKnobs),
+        (voices, matrix): (&Voices, &VoiceMatrix),
         first: usize,
         update: Update,
     ) {
         let settings = &shared.settings;
         self.follow(simd, shared, voices, first, update);
-        self.gather_sources(simd, shared);
-        self.sums.clear();
-        self.hear_host(shared, voices, knobs, first);
-        self.sums.route(simd, &shared.matrix, &mut self.sources, settings.lfos.map(|lfo| lfo.depth));
+        self.gather_sources(simd, shared, matrix);
+        self.offsets.begin(matrix, shared.part, self.active, |lane| voices.slots()[first + lane].note);
+        self.apply_routings(simd, shared, matrix.routings(shared.part));
         self.pace(shared, update);
         let [velocity, tone_envelope] = [Source::Velocity as usize, Source::ToneEnvelope as usize];
         let (velocity, tone_envelope) =
             (load(simd, &self.sources[velocity]), load(simd, &self.sources[tone_envelope]));
-        let amounts = Amounts { simd, sums: &self.sums };
+        let amounts = Amounts { simd, offsets: &self.offsets };
 
         // Both are the same in every lane, so one sine serves.
         let [vibrato, tremolo, ..] = sin_turns(load(
@@ -203,7 +204,7 @@ impl<G: Generator> VoiceVector<G> {
         let touch = (velocity * velocity - 1.0) * settings.velocity + 1.0;
         let level = (amounts.of(Target::Level) + 1.0).max(0.0).min(2.0) * load(simd, &self.smoothed[GAIN]);
         let mut gain = touch * level * (-dip + 1.0) * VOICE_GAIN;
-        if amounts.moves(Target::Decibels, 1) {
+        if amounts.is_modulated(Target::Decibels, 1) {
             let decibels = (amounts.of(Target::Decibels) * DECIBEL_SPAN).min(MOST_DECIBELS);
             gain *= exp2(decibels * (std::f32::consts::LOG2_10 / 20.0));
         }
@@ -232,8 +233,9 @@ impl<G: Generator> VoiceVector<G> {
         }
     }
 
+    /// Give every source its value in each lane.
     #[inline(always)]
-    fn gather_sources<S: Simd>(&mut self, simd: S, shared: &Shared) {
+    fn gather_sources<S: Simd>(&mut self, simd: S, shared: &Shared, matrix: &VoiceMatrix) {
         let sources = &mut self.sources;
         for (source, values) in STEPPED.into_iter().zip(&self.smoothed) {
             sources[source as usize] = *values;
@@ -241,23 +243,33 @@ impl<G: Generator> VoiceVector<G> {
         for n in 0..3 {
             sources[Source::AmpEnvelope as usize + n] = *self.envelopes[n].levels();
         }
-        for n in 0..4 {
-            sources[Source::Macro1 as usize + n] = [shared.macros[n]; LANES];
+        for source in MACROS {
+            sources[source as usize] = [matrix.knob_source(shared.part, source as usize); LANES];
         }
         sources[Source::Key as usize] = ((load(simd, &self.key) - 60.0) / KEY_SPAN).to_array();
         sources[Source::Random as usize] = self.random;
     }
 
-    /// Add what the host has turned for single notes.
+    /// The routings to an LFO's depth go first, because other routings use that LFO. `sources` is left with the depths applied.
     #[inline(always)]
-    fn hear_host(&mut self, shared: &Shared, voices: &Voices, knobs: &NoteKnobs, first: usize) {
-        for lane in lanes_of(if knobs.are_turned() { self.active } else { 0 }) {
-            for Turned { knob, common, own } in
-                knobs.of(voices.slots()[first + lane].note).into_iter().flatten()
-            {
-                if let Some((place, law)) = shared.hosted[knob] {
-                    self.sums.add_to_lane(place, lane, law.amount(common, own));
-                }
+    fn apply_routings<S: Simd>(&mut self, simd: S, shared: &Shared, routings: &[VoiceRouting]) {
+        let sets_depth = |routing: &VoiceRouting| {
+            (Target::Lfo1Depth.nth(0)..Target::Lfo1Depth.nth(OWN_LFOS)).contains(&routing.target)
+        };
+        for routing in routings {
+            if sets_depth(routing) {
+                self.offsets.add(simd, routing, &self.sources);
+            }
+        }
+        for (n, lfo) in shared.settings.lfos.iter().enumerate() {
+            let offset =
+                if n < OWN_LFOS { *self.offsets.of(Target::Lfo1Depth.nth(n)) } else { Lanes::default() };
+            let wave = &mut self.sources[Source::Lfo1 as usize + n];
+            *wave = (load(simd, wave) * (load(simd, &offset) + lfo.depth).max(0.0).min(1.0)).to_array();
+        }
+        for routing in routings {
+            if !sets_depth(routing) {
+                self.offsets.add(simd, routing, &self.sources);
             }
         }
     }
@@ -267,7 +279,7 @@ impl<G: Generator> VoiceVector<G> {
     fn pace(&mut self, shared: &Shared, update: Update) {
         for n in usize::from(G::HAS_OWN_ENVELOPES)..3 {
             let first = Target::AmpAttack.nth(4 * n);
-            if !self.sums.moves(first, 4) {
+            if !self.offsets.is_modulated(first, 4) {
                 self.own_rates[n] = None;
                 continue;
             }
@@ -275,18 +287,18 @@ impl<G: Generator> VoiceVector<G> {
             for lane in lanes_of(self.active) {
                 rates.set_lane(
                     lane,
-                    moved_adsr(adsr, [0, 1, 2, 3].map(|stage| self.sums.at(first + stage, lane))),
+                    moved_adsr(adsr, [0, 1, 2, 3].map(|stage| self.offsets.of(first + stage)[lane])),
                     rate,
                 );
             }
         }
-        for n in
-            (0..OWN_LFOS).filter(|&n| update == Update::Tick && self.sums.moves(Target::Lfo1Rate.nth(n), 1))
+        for n in (0..OWN_LFOS)
+            .filter(|&n| update == Update::Tick && self.offsets.is_modulated(Target::Lfo1Rate.nth(n), 1))
         {
             for lane in lanes_of(if shared.settings.lfos[n].mode == LfoMode::Free { self.active } else { 0 })
             {
                 let octaves =
-                    RATE_SPAN_OCTAVES * self.sums.at(Target::Lfo1Rate.nth(n), lane).clamp(-2.0, 2.0);
+                    RATE_SPAN_OCTAVES * self.offsets.of(Target::Lfo1Rate.nth(n))[lane].clamp(-2.0, 2.0);
                 self.lfo_leads[n][lane] += shared.lfos[n].step * f64::from(octaves.exp2() - 1.0);
             }
         }
@@ -314,7 +326,7 @@ impl<G: Generator> VoiceVector<G> {
             let (slot, voice) = (first + lane, &voices.slots()[first + lane]);
             self.retune(lane, voices.pitch(slot));
             self.velocities[lane] = voice.velocity;
-            for n in (0..LFOS).filter(|&n| shared.is_heard[n]) {
+            for n in (0..LFOS).filter(|&n| shared.is_used[n]) {
                 let place = self.lfo(n, lane, shared);
                 if place != waves[n].0 {
                     waves[n] = (place, shared.wave(n, place));

@@ -8,7 +8,7 @@ use shared_dsp::wavetable::Warp;
 
 use super::voice::Flavour;
 use crate::engine::analog::{AnalogSettings, DETUNE_SPAN, Oscillator, SYNC_SPAN};
-use crate::engine::modulation::Target;
+use crate::engine::targets::Target;
 
 pub const VOICE: Flavour = Flavour {
     amp: Adsr { attack: 0.004, decay: 3.5, sustain: 0.45, release: 0.45 },
@@ -16,28 +16,28 @@ pub const VOICE: Flavour = Flavour {
     tone_title: "Filter Env",
     touch: (Target::Cutoff, 0.15),
     targets: &[
-        (Target::Off, "Off"),
-        (Target::Pitch, "Pitch"),
-        (Target::Level, "Level"),
-        (Target::Pan, "Pan"),
-        (Target::Vibrato, "Vibrato"),
-        (Target::Tremolo, "Tremolo"),
-        (Target::Lfo1Depth, "LFO 1 Depth"),
-        (Target::Lfo2Depth, "LFO 2 Depth"),
-        (Target::Cutoff, "Cutoff"),
-        (Target::Resonance, "Resonance"),
-        (Target::Drive, "Drive"),
-        (Target::Osc1Pitch, "Osc 1 Pitch"),
-        (Target::Osc2Pitch, "Osc 2 Pitch"),
-        (Target::Osc1Level, "Osc 1 Level"),
-        (Target::Osc2Level, "Osc 2 Level"),
-        (Target::Osc1Width, "Osc 1 Width"),
-        (Target::Osc2Width, "Osc 2 Width"),
-        (Target::Osc1Sync, "Osc 1 Sync"),
-        (Target::Osc2Sync, "Osc 2 Sync"),
-        (Target::Detune, "Detune"),
-        (Target::SubLevel, "Sub Level"),
-        (Target::NoiseLevel, "Noise Level"),
+        (None, "Off"),
+        (Some(Target::Pitch), "Pitch"),
+        (Some(Target::Level), "Level"),
+        (Some(Target::Pan), "Pan"),
+        (Some(Target::Vibrato), "Vibrato"),
+        (Some(Target::Tremolo), "Tremolo"),
+        (Some(Target::Lfo1Depth), "LFO 1 Depth"),
+        (Some(Target::Lfo2Depth), "LFO 2 Depth"),
+        (Some(Target::Cutoff), "Cutoff"),
+        (Some(Target::Resonance), "Resonance"),
+        (Some(Target::Drive), "Drive"),
+        (Some(Target::Osc1Pitch), "Osc 1 Pitch"),
+        (Some(Target::Osc2Pitch), "Osc 2 Pitch"),
+        (Some(Target::Osc1Level), "Osc 1 Level"),
+        (Some(Target::Osc2Level), "Osc 2 Level"),
+        (Some(Target::Osc1Width), "Osc 1 Width"),
+        (Some(Target::Osc2Width), "Osc 2 Width"),
+        (Some(Target::Osc1Sync), "Osc 1 Sync"),
+        (Some(Target::Osc2Sync), "Osc 2 Sync"),
+        (Some(Target::Detune), "Detune"),
+        (Some(Target::SubLevel), "Sub Level"),
+        (Some(Target::NoiseLevel), "Noise Level"),
     ],
 };
 

@@ -6,7 +6,7 @@ use shared_dsp::fm::ALGORITHMS;
 
 use super::voice::Flavour;
 use crate::engine::fm::{FmGenerator, FmSettings, Operator};
-use crate::engine::modulation::Target;
+use crate::engine::targets::Target;
 
 pub const VOICE: Flavour = Flavour {
     amp: Adsr { attack: 0.001, decay: 3.0, sustain: 1.0, release: 0.35 },
@@ -14,22 +14,22 @@ pub const VOICE: Flavour = Flavour {
     tone_title: "Sweep Env",
     touch: (Target::Brightness, 0.3),
     targets: &[
-        (Target::Off, "Off"),
-        (Target::Pitch, "Pitch"),
-        (Target::Level, "Level"),
-        (Target::Pan, "Pan"),
-        (Target::Vibrato, "Vibrato"),
-        (Target::Tremolo, "Tremolo"),
-        (Target::Lfo1Depth, "LFO 1 Depth"),
-        (Target::Lfo2Depth, "LFO 2 Depth"),
-        (Target::Brightness, "Brightness"),
-        (Target::Feedback, "Feedback"),
-        (Target::Op1Level, "Op 1 Level"),
-        (Target::Op2Level, "Op 2 Level"),
-        (Target::Op3Level, "Op 3 Level"),
-        (Target::Op4Level, "Op 4 Level"),
-        (Target::Op5Level, "Op 5 Level"),
-        (Target::Op6Level, "Op 6 Level"),
+        (None, "Off"),
+        (Some(Target::Pitch), "Pitch"),
+        (Some(Target::Level), "Level"),
+        (Some(Target::Pan), "Pan"),
+        (Some(Target::Vibrato), "Vibrato"),
+        (Some(Target::Tremolo), "Tremolo"),
+        (Some(Target::Lfo1Depth), "LFO 1 Depth"),
+        (Some(Target::Lfo2Depth), "LFO 2 Depth"),
+        (Some(Target::Brightness), "Brightness"),
+        (Some(Target::Feedback), "Feedback"),
+        (Some(Target::Op1Level), "Op 1 Level"),
+        (Some(Target::Op2Level), "Op 2 Level"),
+        (Some(Target::Op3Level), "Op 3 Level"),
+        (Some(Target::Op4Level), "Op 4 Level"),
+        (Some(Target::Op5Level), "Op 5 Level"),
+        (Some(Target::Op6Level), "Op 6 Level"),
     ],
 };
 

@@ -1,4 +1,4 @@
-//! Four macros, each of which turns two other knobs.
+//! The four macros. Each has two slots, whose targets are chosen from a list of knobs.
 
 use quartet_runtime::params::{Param, Reader, Scale};
 
@@ -77,7 +77,7 @@ pub const TARGETS: [(Option<Param>, &str); 68] = [
 ];
 
 /// The IDs and labels of a macro's two targets and their amounts.
-const LINKS: [[&str; 4]; 2] =
+const SLOTS: [[&str; 4]; 2] =
     [["target_a", "Target A", "amount_a", "Amount A"], ["target_b", "Target B", "amount_b", "Amount B"]];
 
 const DEFAULTS: [[(Option<Param>, f32); 2]; 4] = [
@@ -87,37 +87,22 @@ const DEFAULTS: [[(Option<Param>, f32); 2]; 4] = [
     [(Some(ID.reverb.mix), 0.35), (Some(ID.reverb.decay), 0.25)],
 ];
 
-/// The target and the amount of each of a macro's two links.
-pub fn links(n: usize) -> [(Param, Param); 2] {
-    let ids = ID.r#macro[n];
-    [(ids.target_a, ids.amount_a), (ids.target_b, ids.amount_b)]
-}
-
-/// Must come before the knobs that the macros turn.
-pub fn macros(p: &mut Reader) -> [f32; 4] {
-    p.numbered("macro", "Macro", |p, n| {
-        let value = p.knob(
+/// Only declares the parameters. The runtime reads them, as `../modulation.rs` tells it to.
+pub fn macros(p: &mut Reader) {
+    let _: [(); 4] = p.numbered("macro", "Macro", |p, n| {
+        p.knob(
             "value",
             "Value",
             Scale::PERCENT,
             0.0,
-            "Turns up to two knobs, which Wiring chooses. It is a source in each matrix too.",
+            "Turns the knobs that Routings, on the Play page, lists for it.",
         );
         for ([target_id, target_label, amount_id, amount_label], (target, amount)) in
-            LINKS.into_iter().zip(DEFAULTS[n])
+            SLOTS.into_iter().zip(DEFAULTS[n])
         {
-            let target = p.choice(target_id, target_label, &TARGETS, target, "A knob that this macro turns.");
-            let amount = p.knob(
-                amount_id,
-                amount_label,
-                Scale::AMOUNT,
-                amount,
-                "How far the macro turns that knob, as a share of its travel.",
-            );
-            if let Some(target) = target {
-                p.shift(target, value * amount);
-            }
+            p.choice(target_id, target_label, &TARGETS, target, "A knob that this macro turns.");
+            let help = "How far the macro turns that knob, as a share of its travel.";
+            p.knob(amount_id, amount_label, Scale::AMOUNT, amount, help);
         }
-        value
-    })
+    });
 }

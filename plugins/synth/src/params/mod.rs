@@ -1,17 +1,18 @@
 //! The synth's parameters.
 
-mod analog;
+pub mod analog;
 mod drums;
-mod effects;
-mod fm;
+
+pub mod fm;
 pub mod macros;
-mod voice;
+pub mod voice;
 
-use quartet_runtime::params::{ARP_PAGE, OUTPUT, Param, Reader, Scale};
+use quartet_runtime::params::{ARP_PAGE, OUTPUT, Param, Reader, Scale, Section};
 
-use crate::engine::modulation::{LfoMode, OWN_LFOS};
+use crate::engine::lfo::{LfoMode, OWN_LFOS};
+use crate::engine::shared::VoiceSettings;
 use crate::engine::strip::StripSettings;
-use crate::engine::{MidiRouting, OUTPUTS, Settings};
+use crate::engine::{ANALOG, DRUMS, FM, MASTER, MidiRouting, OUTPUTS, RACKS, Settings};
 use crate::ids::ID;
 
 #[rustfmt::skip]
@@ -35,41 +36,36 @@ pub const OWN_OUTPUTS: [Param; OUTPUTS.len()] = [
     ID.own.open_hat, ID.own.low_tom, ID.own.mid_tom, ID.own.high_tom, ID.own.cymbal,
 ];
 
-pub fn settings(p: &mut Reader) -> Settings {
-    let macros = p.group("", "Macros", macros::macros);
-    let (routing, bend) = p.group("", "MIDI", |p| {
+pub fn update(p: &mut Reader, settings: &mut Settings) {
+    p.update(&mut Section::default(), |p| p.group("", "Macros", macros::macros));
+    (settings.routing, settings.bend) = p.group("", "MIDI", |p| {
         let routings = [(MidiRouting::Layer, "Layer"), (MidiRouting::ByChannel, "By Channel")];
         let help =
             "Layer plays every part that is on. By Channel gives 1 to Analog, 2 to FM and 10 to Drums.";
         (p.choice("routing", "Routing", &routings, MidiRouting::Layer, help), p.bend())
     });
-    let (mut analog, analog_strip) = part(p, "analog", "Analog", |p| {
-        let own = analog::analog(p);
-        (p.section("playing", |p| voice::voice(p, &analog::VOICE)), own)
+    part(p, settings, ANALOG, ["analog", "Analog"], |p, settings| {
+        p.update(&mut settings.analog.1, analog::analog);
+        p.update(&mut settings.analog.0, |p| p.handles("playing", |p| voice::voice(p, &analog::VOICE)));
     });
-    let (mut fm, fm_strip) = part(p, "fm", "FM", |p| {
-        let own = fm::fm(p);
-        (p.section("playing", |p| voice::voice(p, &fm::VOICE)), own)
+    part(p, settings, FM, ["fm", "FM"], |p, settings| {
+        p.update(&mut settings.fm.1, fm::fm);
+        p.update(&mut settings.fm.0, |p| p.handles("playing", |p| voice::voice(p, &fm::VOICE)));
     });
-    let (pads, drum_strip) = part(p, "drums", "Drums", drums::pads);
-    let master = p.group("", "Master", effects::master);
-    let drawn: [_; 2] = p.numbered("drawn", "Drawn LFO", |p, _| voice::clock(p, LfoMode::Tempo, 2.0));
-    for voices in [&mut analog.0, &mut fm.0] {
-        voices.lfos[OWN_LFOS..].copy_from_slice(&drawn);
+    part(p, settings, DRUMS, ["drums", "Drums"], |p, settings| p.update(&mut settings.pads, drums::pads));
+    p.group("", "Master", |p| settings.racks[MASTER].update(p, &RACKS[MASTER]));
+    p.update(&mut settings.drawn, |p| {
+        p.numbered("drawn", "Drawn LFO", |p, _| voice::clock(p, LfoMode::Tempo, 2.0))
+    });
+    for voices in [&mut settings.analog.0, &mut settings.fm.0] {
+        if voices.is_new() || settings.drawn.is_new() {
+            let mut lfos = voices.lfos;
+            lfos[OWN_LFOS..].copy_from_slice(&*settings.drawn);
+            voices.set(VoiceSettings { lfos, ..**voices });
+        }
     }
-    let own_outputs = p.group("own", "Own Output", own_outputs);
-    Settings {
-        own_outputs,
-        macros,
-        routing,
-        bend,
-        analog,
-        fm,
-        pads,
-        strips: [analog_strip, fm_strip, drum_strip],
-        master,
-        arp: p.arpeggiator(),
-    }
+    p.update(&mut settings.own_outputs, |p| p.group("own", "Own Output", own_outputs));
+    p.update(&mut settings.arp, Reader::arpeggiator);
 }
 
 fn own_outputs(p: &mut Reader) -> [bool; OUTPUTS.len()] {
@@ -85,23 +81,28 @@ fn own_outputs(p: &mut Reader) -> [bool; OUTPUTS.len()] {
 }
 
 /// A part's switch and mixer, its own parameters, and its effects.
-fn part<T>(
+#[inline]
+fn part(
     p: &mut Reader,
-    prefix: &str,
-    title: &str,
-    own: impl FnOnce(&mut Reader) -> T,
-) -> (T, StripSettings) {
+    settings: &mut Settings,
+    part: usize,
+    [prefix, title]: [&str; 2],
+    own: impl FnOnce(&mut Reader, &mut Settings),
+) {
     p.group(prefix, title, |p| {
-        let (on, gain, pan) = p.section("strip", |p| {
-            let help = "Lets MIDI and the keyboard play this part. The sequencer always can.";
-            (
-                p.switch("on", "On", prefix == "analog", help),
-                p.gain("level", "Level", 0.0, "How loud this part is, after its effects."),
-                p.knob("pan", "Pan", Scale::PAN, 0.0, "Moves this part to the left or right."),
-            )
+        p.update(&mut settings.strips[part], |p| {
+            p.handles("strip", |p| StripSettings {
+                on: p.switch(
+                    "on",
+                    "On",
+                    part == ANALOG,
+                    "Lets MIDI and the keyboard play this part. The sequencer always can.",
+                ),
+                gain: p.gain("level", "Level", 0.0, "How loud this part is, after its effects."),
+                pan: p.knob("pan", "Pan", Scale::PAN, 0.0, "Moves this part to the left or right."),
+            })
         });
-        let own = own(p);
-        let (rack, delay_beats) = p.section("rack", effects::rack);
-        (own, StripSettings { on, gain, pan, rack, delay_beats })
-    })
+        own(p, settings);
+        p.handles("rack", |p| settings.racks[part].update(p, &RACKS[part]));
+    });
 }

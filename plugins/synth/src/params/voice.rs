@@ -5,18 +5,48 @@ use shared_dsp::envelope::Adsr;
 use shared_dsp::lfo::LfoShape;
 use shared_dsp::voices::Mode;
 
-use crate::engine::modulation::{LfoMode, LfoSettings, Slot, Source, Target};
+use crate::engine::lfo::{LfoMode, LfoSettings};
 use crate::engine::shared::VoiceSettings;
+use crate::engine::sources::Source;
+use crate::engine::targets::Target;
 
 /// Where the two parts differ.
 pub struct Flavour {
     pub amp: Adsr,
     pub tone: Adsr,
     pub tone_title: &'static str,
-    pub targets: &'static [(Target, &'static str)],
+    /// The choices of a slot's target.
+    pub targets: &'static [(Option<Target>, &'static str)],
     /// What velocity and pressure open up by default, and by how much.
     pub touch: (Target, f32),
 }
+
+impl Flavour {
+    /// The choices of a slot's source. The list is released, so it cannot grow.
+    pub fn sources(&self) -> [(Option<Source>, &'static str); 16] {
+        [
+            (None, "Off"),
+            (Some(Source::Lfo1), "LFO 1"),
+            (Some(Source::Lfo2), "LFO 2"),
+            (Some(Source::AmpEnvelope), "Amp Env"),
+            (Some(Source::ToneEnvelope), self.tone_title),
+            (Some(Source::ModEnvelope), "Mod Env"),
+            (Some(Source::Velocity), "Velocity"),
+            (Some(Source::Key), "Key"),
+            (Some(Source::Wheel), "Mod Wheel"),
+            (Some(Source::Pressure), "Pressure"),
+            (Some(Source::Slide), "Slide"),
+            (Some(Source::Random), "Random"),
+            (Some(Source::Macro1), "Macro 1"),
+            (Some(Source::Macro2), "Macro 2"),
+            (Some(Source::Macro3), "Macro 3"),
+            (Some(Source::Macro4), "Macro 4"),
+        ]
+    }
+}
+
+/// The routings of each part that are parameters.
+const SLOTS: usize = 8;
 
 const MODES: [(Mode, &str); 3] = [(Mode::Poly, "Poly"), (Mode::Mono, "Mono"), (Mode::Legato, "Legato")];
 const SHAPES: [(LfoShape, &str); 7] = [
@@ -31,7 +61,7 @@ const SHAPES: [(LfoShape, &str); 7] = [
 
 pub fn voice(p: &mut Reader, flavour: &Flavour) -> VoiceSettings {
     let speed = Scale::hertz(0.5, 5.0, 15.0);
-    VoiceSettings {
+    let settings = VoiceSettings {
         mode: p.choice(
             "mode",
             "Mode",
@@ -70,17 +100,18 @@ pub fn voice(p: &mut Reader, flavour: &Flavour) -> VoiceSettings {
             let [first, second] = p.numbered("lfo", "LFO", |p, n| lfo(p, [2.0, 0.3][n]));
             [first, second, LfoSettings::default(), LfoSettings::default()]
         },
-        slots: p.numbered("slot", "Slot", |p, n| {
-            let (target, amount) = flavour.touch;
-            let defaults = [
-                (Source::Wheel, Target::Vibrato, 0.4),
-                (Source::Velocity, target, amount),
-                (Source::Pressure, target, amount),
-                (Source::Slide, target, amount),
-            ];
-            slot(p, flavour, defaults.get(n).copied().unwrap_or_default())
-        }),
-    }
+    };
+    let _: [(); SLOTS] = p.numbered("slot", "Slot", |p, n| {
+        let (target, amount) = flavour.touch;
+        let defaults = [
+            (Source::Wheel, Target::Vibrato, 0.4),
+            (Source::Velocity, target, amount),
+            (Source::Pressure, target, amount),
+            (Source::Slide, target, amount),
+        ];
+        slot(p, flavour, defaults.get(n).copied());
+    });
+    settings
 }
 
 fn lfo(p: &mut Reader, hz: f32) -> LfoSettings {
@@ -121,40 +152,17 @@ pub fn clock(p: &mut Reader, mode: LfoMode, hz: f32) -> LfoSettings {
     }
 }
 
-fn slot(p: &mut Reader, flavour: &Flavour, (source, target, amount): (Source, Target, f32)) -> Slot {
-    let sources = [
-        (Source::Off, "Off"),
-        (Source::Lfo1, "LFO 1"),
-        (Source::Lfo2, "LFO 2"),
-        (Source::AmpEnvelope, "Amp Env"),
-        (Source::ToneEnvelope, flavour.tone_title),
-        (Source::ModEnvelope, "Mod Env"),
-        (Source::Velocity, "Velocity"),
-        (Source::Key, "Key"),
-        (Source::Wheel, "Mod Wheel"),
-        (Source::Pressure, "Pressure"),
-        (Source::Slide, "Slide"),
-        (Source::Random, "Random"),
-        (Source::Macro1, "Macro 1"),
-        (Source::Macro2, "Macro 2"),
-        (Source::Macro3, "Macro 3"),
-        (Source::Macro4, "Macro 4"),
-    ];
-    Slot {
-        source: p.choice(
-            "source",
-            "Source",
-            &sources,
-            source,
-            "What does the moving. Slide is MPE's CC74, or a note's timbre in the DAW.",
-        ),
-        target: p.choice("target", "Target", flavour.targets, target, "What is moved."),
-        amount: p.knob(
-            "amount",
-            "Amount",
-            Scale::bipolar(Unit::Percent, 1.0),
-            amount,
-            "How far it is moved. 100 % is two octaves of pitch, or eight of cutoff.",
-        ),
-    }
+/// Only declares the parameters. The runtime reads them, as `../modulation.rs` tells it to.
+fn slot(p: &mut Reader, flavour: &Flavour, default: Option<(Source, Target, f32)>) {
+    let help = "What does the moving. Slide is MPE's CC74, or a note's timbre in the DAW.";
+    p.choice("source", "Source", &flavour.sources(), default.map(|default| default.0), help);
+    p.choice("target", "Target", flavour.targets, default.map(|default| default.1), "What is moved.");
+    let help = "How far it is moved. 100 % is two octaves of pitch, or eight of cutoff.";
+    p.knob(
+        "amount",
+        "Amount",
+        Scale::bipolar(Unit::Percent, 1.0),
+        default.map_or(0.0, |default| default.2),
+        help,
+    );
 }

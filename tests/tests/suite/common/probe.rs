@@ -7,7 +7,7 @@ use egui::{Color32, Rect};
 use quartet_runtime::engine::{Engine, Span};
 use quartet_runtime::params::{Param, Reader};
 use quartet_runtime::song::Composer;
-use quartet_runtime::{FactoryPreset, Identity, Product, Role};
+use quartet_runtime::{DocumentError, FactoryPreset, Identity, Product, Role};
 use quartet_ui::song::SongEditor;
 use quartet_ui::{Editable, Gui, Live, Pages};
 use shared_dsp::event::{Event, cc};
@@ -42,9 +42,9 @@ impl Product for Probe {
     fn settings(_: &mut Reader) {}
 
     /// The key that Play plays.
-    fn prepare(song: &Song, _: Option<&u8>) -> Result<u8, String> {
+    fn prepare(song: &Song, _: Option<&u8>) -> Result<u8, DocumentError> {
         if song.bpm == 0.0 {
-            return Err("it has no tempo".into());
+            return Err(DocumentError::Invalid("it has no tempo".into()));
         }
         Ok(song.timeline().notes().first().map_or(0, |note| note.key))
     }

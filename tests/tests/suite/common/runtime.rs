@@ -1,7 +1,7 @@
 //! What stands round an engine: the event stage, the guards, the outputs and the store.
 
 use egui::Key;
-use quartet_runtime::EditError;
+use quartet_runtime::{DocumentError, EditError};
 use quartet_tests::editor::Editor;
 use quartet_ui::Told;
 use shared_dsp::audio::AudioFile;
@@ -80,7 +80,7 @@ fn an_edit_gives_way_to_a_project_that_the_host_loads_meanwhile() {
 
     assert_eq!(
         editor.rig().store().edit(|song| song.bpm = 0.0),
-        Err(EditError::Refused("it has no tempo".into()))
+        Err(EditError::Refused(DocumentError::Invalid("it has no tempo".into())))
     );
     assert_eq!(editor.rig().store().edit(|song| song.bpm = 77.0), Ok(()));
     assert!(*editor.rig().store().document() == Song { bpm: 77.0, ..song_of(70) });

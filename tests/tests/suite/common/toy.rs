@@ -6,7 +6,7 @@ use std::sync::Arc;
 use egui::{Color32, Rect};
 use quartet_runtime::engine::{Engine, Span};
 use quartet_runtime::params::{AdsrIds, Param, Reader, Scale};
-use quartet_runtime::{FactoryPreset, Identity, Product, Role};
+use quartet_runtime::{DocumentError, FactoryPreset, Identity, Product, Role};
 use quartet_ui::layout::{columns, rows};
 use quartet_ui::{Editable, Gui, Live, Pages};
 use shared_dsp::envelope::Adsr;
@@ -56,7 +56,7 @@ impl Product for Toy {
         p.gain("level", "Level", -12.0, "How loud it is.")
     }
 
-    fn prepare(_: &String, _: Option<&()>) -> Result<(), String> {
+    fn prepare(_: &String, _: Option<&()>) -> Result<(), DocumentError> {
         Ok(())
     }
 

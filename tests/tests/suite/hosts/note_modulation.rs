@@ -19,8 +19,8 @@ fn held(take: Take, note: Address, start: f64, end: f64) -> Take {
     take.event(start, HostEvent::NoteOn(note, 0.6)).event(end, HostEvent::NoteOff(note))
 }
 
-fn note_knobs(plugin: Plugin) -> Vec<&'static str> {
-    let numbers = bundle(plugin).instance().unwrap().note_knobs().unwrap();
+fn polyphonic_params(plugin: Plugin) -> Vec<&'static str> {
+    let numbers = bundle(plugin).instance().unwrap().polyphonic_params().unwrap();
     let ids = bundle(plugin).description.params.iter().map(|param| &*param.id);
     ids.filter(|id| numbers.contains(&param_number(id))).collect()
 }
@@ -28,7 +28,7 @@ fn note_knobs(plugin: Plugin) -> Vec<&'static str> {
 /// A note must sound as if the knob were turned for all notes, while another sounds as if it were not.
 fn check_each_knob(plugin: Plugin, recipe: impl Fn(&str) -> Recipe) {
     let mut faults = Vec::new();
-    for id in note_knobs(plugin) {
+    for id in polyphonic_params(plugin) {
         let hear = |notes: &[Address], event: Option<HostEvent>| {
             let take = notes
                 .iter()
@@ -48,11 +48,11 @@ fn check_each_knob(plugin: Plugin, recipe: impl Fn(&str) -> Recipe) {
             faults.push((id, change, error));
         }
     }
-    assert!(faults.is_empty() && note_knobs(plugin).len() >= 20, "{faults:?}");
+    assert!(faults.is_empty() && polyphonic_params(plugin).len() >= 20, "{faults:?}");
 }
 
 #[test]
-fn each_of_the_synths_note_knobs_turns_its_note_alone() {
+fn each_of_the_synths_polyphonic_params_modulates_its_note_alone() {
     check_each_knob(Plugin::Synth, |id| context(id).set("fm_tone_sustain", 0.5));
 }
 
@@ -64,7 +64,7 @@ fn sampler() -> (Recipe, tempfile::NamedTempFile) {
 }
 
 #[test]
-fn each_of_the_samplers_note_knobs_turns_its_note_alone() {
+fn each_of_the_samplers_polyphonic_params_modulates_its_note_alone() {
     let (recipe, _file) = sampler();
     check_each_knob(Plugin::Sampler, |_| recipe.clone().set("amp_sustain", 0.5).set("lfo_level", 0.2));
 }

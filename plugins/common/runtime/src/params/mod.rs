@@ -3,10 +3,11 @@
 pub mod arp;
 mod gestures;
 mod handle;
-mod links;
+
 mod meter;
 mod reader;
 mod scale;
+mod section;
 mod short_name;
 mod smoother;
 mod spec;
@@ -17,12 +18,12 @@ pub use arp::ARP_PAGE;
 pub use gestures::Gesture;
 pub use handle::{AdsrIds, OUTPUT, Param};
 pub use handle::{BYPASS, CENTRED_SLIDE, CONCERT_PITCH, MIDI_MIX, MTS_ESP, PRESET_LEVEL, PROGRAM_CHANGE};
-pub use links::Moved;
-pub use links::{Driver, Link, Links, Sources};
+
 pub use meter::{DIVISIONS, Division, Meter, Period};
 pub use reader::Reader;
-pub use reader::{Turning, declare, read, read_each};
+pub(crate) use reader::{Values, declare, read};
 pub use scale::Scale;
+pub use section::Section;
 pub use short_name::shorten;
 pub use smoother::{GLIDE_SECONDS, Smoother};
 pub use spec::host_order;

@@ -8,7 +8,7 @@ use shared_dsp::envelope::Adsr;
 use shared_dsp::math::db_to_gain;
 
 use super::unit::SILENT_DB;
-use super::{Division, Driver, Kind, Link, Meter, Moved, Param, Period, Scale, Spec, Unit};
+use super::{Division, Kind, Meter, Period, Scale, Section, Spec, Unit};
 
 #[derive(Default)]
 struct Declaration {
@@ -25,109 +25,61 @@ enum Mode<'a> {
     Read(Reading<'a>),
 }
 
-/// How many knobs can be shifted at once.
-const MOST_SHIFTS: usize = 8;
-
-enum Values<'a> {
-    Listed(&'a [f32]),
-    Asked(&'a dyn Fn(usize) -> f32),
-}
-
-/// All that decides what is read, but for the values.
+/// The plain values that settings are read from.
 #[derive(Clone, Copy)]
-pub struct Turning<'a> {
+pub(crate) struct Values<'a> {
     pub specs: &'a [Spec],
-    pub links: &'a [Link],
-    pub moved: Moved<'a>,
+    pub present: &'a [f32],
+    /// The values at the last reading, if sections that have not changed since may be skipped.
+    pub previous: Option<&'a [f32]>,
     pub meter: Meter,
 }
 
+impl<'a> Values<'a> {
+    pub fn new(specs: &'a [Spec], present: &'a [f32], meter: Meter) -> Self {
+        Self { specs, present, previous: None, meter }
+    }
+}
+
 struct Reading<'a> {
-    turning: Turning<'a>,
     values: Values<'a>,
-    heard: &'a mut [f32],
+    /// The index of the parameter that comes next.
     next: usize,
-    /// Indices of parameters, and shares of their travel.
-    shifts: [(u32, f32); MOST_SHIFTS],
-    shift_count: usize,
-    /// Those whose targets are yet to be read.
-    links: &'a [Link],
 }
 
 impl Reading<'_> {
     #[inline]
-    fn value(&self, index: usize) -> f32 {
-        match self.values {
-            Values::Listed(values) => values[index],
-            Values::Asked(value) => value(index),
-        }
-    }
-
-    #[inline]
     fn take(&mut self) -> f32 {
-        let (index, value) = (self.next, self.value(self.next));
         self.next += 1;
-        let shifts = self.shifts[..self.shift_count].iter().filter(|shift| shift.0 == index as u32);
-        let mut shift: f32 = shifts.map(|shift| shift.1).sum();
-        while let [link, rest @ ..] = self.links
-            && link.target == index
-        {
-            shift += self.share(link);
-            self.links = rest;
-        }
-        let spec = &self.turning.specs[index];
-        let value = if shift == 0.0 { value } else { spec.plain(spec.normalise(value) + shift) };
-        self.heard.get_mut(index).into_iter().for_each(|heard| *heard = value);
-        value
+        self.values.present[self.next - 1]
     }
 
-    /// A knob that drives another passes on what the engine's sources do to it.
-    fn share(&self, link: &Link) -> f32 {
-        let Turning { specs, links, moved, .. } = self.turning;
-        let Driver::Knob(knob) = link.driver else { return moved.share(link) };
-        let turned: f32 = links.iter().filter(|link| link.target == knob).map(|link| moved.share(link)).sum();
-        link.amount * (specs[knob].normalise(self.value(knob)) + turned).clamp(0.0, 1.0)
+    /// Skip the section that begins here if none of its values has changed. Returns whether it was skipped.
+    #[inline]
+    fn skip_unchanged(&mut self) -> bool {
+        let Values { specs, present, previous: Some(previous), .. } = self.values else { return false };
+        let section = self.next..self.next + specs[self.next].section_length;
+        // With no branch in the loop, the compiler compares a vector at a time.
+        let pairs = present[section.clone()].iter().zip(&previous[section.clone()]);
+        let is_unchanged = pairs.fold(0, |bits, (new, old)| bits | new.to_bits() ^ old.to_bits()) == 0;
+        if is_unchanged {
+            self.next = section.end;
+        }
+        is_unchanged
     }
 }
 
 /// Each method declares one parameter and gives its value. `help` is one line, in a musician's words.
 pub struct Reader<'a>(Mode<'a>);
 
-pub fn declare(build: impl FnOnce(&mut Reader)) -> Vec<Spec> {
+pub(crate) fn declare(build: impl FnOnce(&mut Reader)) -> Vec<Spec> {
     let mut declaration = Declaration::default();
     build(&mut Reader(Mode::Declare(&mut declaration)));
     declaration.specs
 }
 
-/// `heard` gets each value as it was read, with all that turns it.
-pub fn read<T>(
-    turning: Turning,
-    values: &[f32],
-    heard: &mut [f32],
-    build: impl FnOnce(&mut Reader) -> T,
-) -> T {
-    run(turning, Values::Listed(values), heard, build)
-}
-
-/// As [`read`], with no list of the values to allocate.
-pub fn read_each<T>(
-    turning: Turning,
-    value: &dyn Fn(usize) -> f32,
-    build: impl FnOnce(&mut Reader) -> T,
-) -> T {
-    run(turning, Values::Asked(value), &mut [], build)
-}
-
-fn run<T>(turning: Turning, values: Values, heard: &mut [f32], build: impl FnOnce(&mut Reader) -> T) -> T {
-    build(&mut Reader(Mode::Read(Reading {
-        turning,
-        values,
-        heard,
-        next: 0,
-        shifts: Default::default(),
-        shift_count: 0,
-        links: turning.links,
-    })))
+pub(crate) fn read<T>(values: Values, build: impl FnOnce(&mut Reader) -> T) -> T {
+    build(&mut Reader(Mode::Read(Reading { values, next: 0 })))
 }
 
 impl Reader<'_> {
@@ -197,14 +149,14 @@ impl Reader<'_> {
         default_beats: f32,
         help: &'static str,
     ) -> Period {
-        let meter = if let Mode::Read(reading) = &self.0 { reading.turning.meter } else { Meter::default() };
+        let meter = if let Mode::Read(reading) = &self.0 { reading.values.meter } else { Meter::default() };
         meter.period(self.choice(id, label, choices, Division::Beats(default_beats), help))
     }
 
     /// `attack`, `decay`, `sustain` and `release`.
     pub fn adsr(&mut self, default: Adsr) -> Adsr {
         let (rise, fall) = (Scale::seconds(0.0005, 0.25, 10.0), Scale::seconds(0.005, 0.9, 20.0));
-        self.section("adsr", |p| Adsr {
+        self.handles("adsr", |p| Adsr {
             attack: p.knob(
                 "attack",
                 "Attack",
@@ -250,15 +202,21 @@ impl Reader<'_> {
         )
     }
 
-    /// Read a knob that is yet to come as if it were turned on by a share of its travel.
-    pub fn shift(&mut self, knob: Param, share: f32) {
-        if let Mode::Read(reading) = &mut self.0
-            && share != 0.0
-            && reading.shift_count < MOST_SHIFTS
-            && let Some(index) = reading.turning.specs.iter().position(|spec| spec.id == knob.id())
-        {
-            reading.shifts[reading.shift_count] = (index as u32, share);
-            reading.shift_count += 1;
+    /// Read `section` again, unless none of the parameters that `build` declares has changed. Sections do not nest, and
+    /// `build` must depend on nothing but its own parameters.
+    #[inline]
+    pub fn update<T>(&mut self, section: &mut Section<T>, build: impl FnOnce(&mut Self) -> T) {
+        let first = match &mut self.0 {
+            Mode::Read(reading) => match reading.skip_unchanged() {
+                true => return section.keep(),
+                false => reading.next,
+            },
+            Mode::Declare(declaration) => declaration.specs.len(),
+        };
+        section.set(build(self));
+        if let Mode::Declare(Declaration { specs, .. }) = &mut self.0 {
+            assert!(specs[first..].iter().all(|spec| spec.section_length == 0), "sections do not nest");
+            specs[first].section_length = specs.len() - first;
         }
     }
 
@@ -266,21 +224,22 @@ impl Reader<'_> {
     /// and the title only sorts them in the host's list.
     #[inline]
     pub fn group<T>(&mut self, prefix: &str, title: &str, build: impl FnOnce(&mut Self) -> T) -> T {
-        self.section_of(|| prefix.into(), |p| p.nest(|| (prefix.into(), title.into()), build))
+        self.handles_named(|| prefix.into(), |p| p.nest(|| (prefix.into(), title.into()), build))
     }
 
     /// Gather the handles of what is inside under one name, so that an editor can pass them on together.
     /// IDs and names stay as they are.
     #[inline]
-    pub fn section<T>(&mut self, name: &str, build: impl FnOnce(&mut Self) -> T) -> T {
-        self.section_of(|| name.into(), build)
+    pub fn handles<T>(&mut self, name: &str, build: impl FnOnce(&mut Self) -> T) -> T {
+        self.handles_named(|| name.into(), build)
     }
 
     /// Declares parameters that are new in this format version. Hosts list them after all older ones.
     #[inline]
     pub fn added_in<T>(&mut self, format: u32, build: impl FnOnce(&mut Self) -> T) -> T {
         let Mode::Declare(declaration) = &mut self.0 else { return build(self) };
-        let outer = std::mem::replace(&mut declaration.added_in, format);
+        let outer = declaration.added_in;
+        declaration.added_in = outer.max(format);
         let built = build(self);
         if let Mode::Declare(declaration) = &mut self.0 {
             declaration.added_in = outer;
@@ -298,12 +257,12 @@ impl Reader<'_> {
     ) -> [T; N] {
         std::array::from_fn(|i| {
             let group = || (format!("{prefix}{}", i + 1), format!("{title} {}", i + 1));
-            self.section_of(|| format!("{prefix}#{i}"), |p| p.nest(group, |p| build(p, i)))
+            self.handles_named(|| format!("{prefix}#{i}"), |p| p.nest(group, |p| build(p, i)))
         })
     }
 
     #[inline]
-    fn section_of<T>(&mut self, step: impl FnOnce() -> String, build: impl FnOnce(&mut Self) -> T) -> T {
+    fn handles_named<T>(&mut self, step: impl FnOnce() -> String, build: impl FnOnce(&mut Self) -> T) -> T {
         if let Mode::Declare(declaration) = &mut self.0 {
             declaration.path.push(step());
         }
@@ -366,6 +325,7 @@ impl Declaration {
             kind,
             default,
             added_in: self.added_in,
+            section_length: 0,
         });
         default
     }

@@ -69,12 +69,6 @@ impl Scale {
         Self { detent: Some(step), ..self }
     }
 
-    /// The value that a knob has once it is turned from `value` by a share of its travel.
-    pub fn turned(&self, value: f32, share: f32) -> f32 {
-        let range = self.range();
-        if share == 0.0 { value } else { range.unnormalize(range.normalize(value) + share) }
-    }
-
     pub(super) fn range(&self) -> FloatRange {
         let (min, max) = (self.min, self.max);
         match self.taper {

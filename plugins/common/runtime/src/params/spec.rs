@@ -1,8 +1,8 @@
 //! What one parameter is: its names, its range and its text.
 
-use super::Scale;
 use super::handle::{BYPASS, OF_THE_PROJECT};
 use super::unit::normalise;
+use super::{Param, Scale};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Kind {
@@ -30,6 +30,8 @@ pub struct Spec {
     pub default: f32,
     /// The format version that added it; 0 for the parameters of formats 1 and 2.
     pub added_in: u32,
+    /// If a [`Section`](super::Section) begins with this parameter, how many parameters it has.
+    pub section_length: usize,
 }
 
 /// The parameters' indices in the order in which hosts list them. Ardour stores automation by position, so the
@@ -41,6 +43,10 @@ pub fn host_order(specs: &[Spec]) -> Vec<usize> {
 }
 
 impl Spec {
+    pub fn param(&'static self) -> Param {
+        Param::new(&self.id)
+    }
+
     /// Whether it belongs to the project, so that choosing a preset leaves it alone.
     pub fn is_of_the_project(&self) -> bool {
         OF_THE_PROJECT.iter().any(|param| param.id() == self.id)
@@ -95,6 +101,12 @@ impl Spec {
             Kind::Knob(scale) => self.limit(scale.range().unnormalize(position)),
             _ => self.limit(min + position * (max - min)),
         }
+    }
+
+    /// The plain value that results from adding a share of the range to `value`.
+    #[inline]
+    pub fn offset(&self, value: f32, share: f32) -> f32 {
+        if share == 0.0 { value } else { self.plain(self.normalise(value) + share) }
     }
 
     pub fn format(&self, value: f32) -> String {

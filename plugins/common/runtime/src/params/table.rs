@@ -32,7 +32,7 @@ impl Changes {
 }
 
 pub struct ParamTable {
-    pub specs: Arc<[Spec]>,
+    pub specs: &'static [Spec],
     pub hosted: Box<[AnyParam]>,
     pub gestures: Gestures,
     /// The host's, as shares of the travel. They are kept from nice-plug, whose `_internal_set_plain_value`
@@ -41,22 +41,22 @@ pub struct ParamTable {
     /// The host's last, by which lengths in bars are read.
     meter: AtomicU64,
     /// Which of them a learned controller has moved since the host was told, and whether any.
-    turned: Box<[Flag]>,
-    any_turned: Flag,
+    controller_moves: Box<[Flag]>,
+    any_controller_move: Flag,
     indices: HashMap<String, usize>,
     changes: Arc<Changes>,
 }
 
 impl ParamTable {
-    pub fn new(specs: Arc<[Spec]>) -> Self {
+    pub fn new(specs: &'static [Spec]) -> Self {
         let changes = Arc::<Changes>::default();
         Self {
-            hosted: (0..specs.len()).map(|index| build(&specs, index, changes.clone())).collect(),
+            hosted: (0..specs.len()).map(|index| build(specs, index, changes.clone())).collect(),
             gestures: Gestures::new(specs.len()),
             modulation: specs.iter().map(|_| AtomicF32::new(0.0)).collect(),
             meter: Meter::default().to_bits().into(),
-            turned: specs.iter().map(|_| Flag::default()).collect(),
-            any_turned: Flag::default(),
+            controller_moves: specs.iter().map(|_| Flag::default()).collect(),
+            any_controller_move: Flag::default(),
             indices: specs.iter().enumerate().map(|(index, spec)| (spec.id.clone(), index)).collect(),
             specs,
             changes,
@@ -112,15 +112,16 @@ impl ParamTable {
     /// Set a plain value for a learned controller. The host is told, but not as a gesture: it has the MIDI to record.
     pub fn follow_controller(&self, index: usize, value: f32) {
         self.set(index, value);
-        self.turned[index].raise();
-        self.any_turned.raise();
+        self.controller_moves[index].raise();
+        self.any_controller_move.raise();
     }
 
     /// Give the position of each that has been set so. Neither blocks nor allocates.
-    pub fn report_turned(&self, mut tell: impl FnMut(usize, f32)) {
-        if self.any_turned.take() {
-            let turned = self.turned.iter().enumerate().filter(|(_, flag)| flag.take());
-            turned.for_each(|(index, _)| tell(index, self.specs[index].normalise(self.value(index))));
+    pub fn report_controller_moves(&self, mut tell: impl FnMut(usize, f32)) {
+        if self.any_controller_move.take() {
+            let controller_moves = self.controller_moves.iter().enumerate().filter(|(_, flag)| flag.take());
+            controller_moves
+                .for_each(|(index, _)| tell(index, self.specs[index].normalise(self.value(index))));
         }
     }
 
@@ -156,11 +157,7 @@ impl ParamTable {
 
     /// The plain value with the host's modulation.
     pub fn modulated(&self, index: usize) -> f32 {
-        let (spec, value) = (&self.specs[index], self.value(index));
-        match self.modulation(index) {
-            0.0 => value,
-            share => spec.plain(spec.normalise(value) + share),
-        }
+        self.specs[index].offset(self.value(index), self.modulation(index))
     }
 
     pub fn meter(&self) -> Meter {
@@ -185,11 +182,11 @@ impl ParamTable {
     }
 }
 
-fn build(specs: &Arc<[Spec]>, index: usize, changes: Arc<Changes>) -> AnyParam {
-    let (spec, for_format, for_parse) = (&specs[index], specs.clone(), specs.clone());
+fn build(specs: &'static [Spec], index: usize, changes: Arc<Changes>) -> AnyParam {
+    let spec = &specs[index];
     let flag = move || changes.raise();
-    let format = move |value: f32| for_format[index].format(value);
-    let parse = move |text: &str| for_parse[index].parse(text).map(|value| for_parse[index].limit(value));
+    let format = move |value: f32| spec.format(value);
+    let parse = move |text: &str| spec.parse(text).map(|value| spec.limit(value));
     let (min, max) = spec.bounds();
     match &spec.kind {
         Kind::Knob(scale) => AnyParam::Float(

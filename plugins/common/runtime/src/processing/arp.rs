@@ -9,8 +9,7 @@ use shared_dsp::time::Transport;
 use shared_dsp::tuning::Tuning;
 
 use crate::engine::{Engine, Span};
-use crate::note_knobs::NoteKnobs;
-use crate::params::Sources;
+use crate::modulation::{MOST_SOURCES, VoiceMatrix};
 
 pub(super) struct Arpeggiated<E> {
     engine: E,
@@ -20,7 +19,7 @@ pub(super) struct Arpeggiated<E> {
     /// Whether the arpeggiator keeps time with the engine's song.
     follows_song: bool,
     /// For an engine that has none of its own: the host must still be told which notes have ended.
-    note_knobs: NoteKnobs,
+    voice_matrix: VoiceMatrix,
 }
 
 impl<E: Engine> Arpeggiated<E> {
@@ -57,7 +56,7 @@ impl<E: Engine> Engine for Arpeggiated<E> {
             arpeggiator,
             host_bpm: None,
             follows_song: false,
-            note_knobs: NoteKnobs::default(),
+            voice_matrix: VoiceMatrix::default(),
         }
     }
 
@@ -142,16 +141,16 @@ impl<E: Engine> Engine for Arpeggiated<E> {
         self.engine.render(span);
     }
 
-    fn note_knobs(&mut self) -> Option<&mut NoteKnobs> {
-        Some(self.engine.note_knobs().unwrap_or(&mut self.note_knobs))
+    fn voice_matrix(&mut self) -> Option<&mut VoiceMatrix> {
+        Some(self.engine.voice_matrix().unwrap_or(&mut self.voice_matrix))
     }
 
     fn list_notes(&self, list: &mut dyn FnMut(Note)) {
         self.engine.list_notes(list);
     }
 
-    fn sources(&self, sources: &mut Sources) {
-        self.engine.sources(sources);
+    fn global_sources(&self, part: usize, values: &mut [f32; MOST_SOURCES]) {
+        self.engine.global_sources(part, values);
     }
 
     fn keys(&self) -> u128 {

@@ -7,12 +7,12 @@ mod encoding_detector;
 mod event_queue;
 mod events;
 mod faders;
+mod modulator;
 mod output;
 mod overlaps;
 mod programs;
 mod runner;
 mod tuner;
-mod turner;
 mod worker;
 
 pub use bus::{Block, Bus, MOST_FURTHER_OUTPUTS};

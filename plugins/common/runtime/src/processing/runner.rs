@@ -12,16 +12,16 @@ use super::bus::{Block, Bus};
 use super::controllers::Controllers;
 use super::event_queue::HostEvent;
 use super::events::EventStage;
+use super::modulator::Modulator;
 use super::output::Output;
 use super::programs::ProgramChanger;
 use super::tuner::Tuner;
-use super::turner::Turner;
 use crate::editor_channel::{AudioEnd, Message, Status};
 use crate::engine::{Engine, Span};
 use crate::guards::Guard;
 use crate::params::Smoother;
 use crate::product::{Data, Product, View};
-use crate::state::{PreparedSetup, Saved};
+use crate::state::{Common, PreparedSetup, Saved};
 
 const SILENCE: [[f32; GRID]; 2] = [[0.0; GRID]; 2];
 const STATUS_HZ: f32 = 30.0;
@@ -40,6 +40,17 @@ struct Due {
     messages: bool,
 }
 
+/// How the engine is given its settings.
+#[derive(Clone, Copy, PartialEq)]
+enum Update {
+    /// Only the sections that have changed.
+    Changes,
+    /// Every section, because the data or the time signature is new.
+    All,
+    /// Every section, and with no ramps, because nothing is sounding.
+    Jump,
+}
+
 pub struct Runner<P: Product> {
     saved: Arc<Saved<P>>,
     engine: Arpeggiated<P::Engine>,
@@ -49,7 +60,9 @@ pub struct Runner<P: Product> {
     programs: ProgramChanger<P>,
     events: EventStage,
     tuner: Tuner,
-    turner: Turner,
+    modulator: Modulator<P>,
+    /// The common settings as they were last applied.
+    common: Option<Common>,
     /// The main output's stage, and then those of the further ones.
     outputs: Vec<Output>,
     further: Vec<Option<[[f32; GRID]; 2]>>,
@@ -88,7 +101,8 @@ impl<P: Product> Runner<P> {
             programs: ProgramChanger::new(&saved),
             events: EventStage::new(rate),
             tuner: Tuner::new(),
-            turner: Turner::new::<P>(&saved.params, &mut engine, rate),
+            modulator: Modulator::new(&saved.params, &mut engine, rate),
+            common: None,
             outputs: (0..=further).map(|_| Output::new(rate)).collect(),
             further: vec![None; further],
             status: Status { rate, ..Status::default() },
@@ -132,13 +146,19 @@ impl<P: Product> Runner<P> {
             match event {
                 HostEvent::Event(event) => {
                     self.catch_up(editor);
-                    self.engine.note_knobs().into_iter().for_each(|knobs| knobs.listen(event, self.now));
+                    self.engine
+                        .voice_matrix()
+                        .into_iter()
+                        .for_each(|matrix| matrix.host.listen(event, self.now));
                     self.take_event(event);
                 }
                 HostEvent::NoteModulation(notes, index, share) => {
-                    if let Some(knobs) = self.engine.note_knobs() {
-                        knobs.turn(notes, index, share, self.now);
-                    }
+                    self.modulator.modulate_notes(
+                        (notes, index, share),
+                        &self.smoother,
+                        &mut self.engine,
+                        self.now,
+                    );
                 }
                 HostEvent::Program(program) => {
                     // The control tick, if this is one, is for the new sound.
@@ -205,15 +225,20 @@ impl<P: Product> Runner<P> {
         }
         if due.tick {
             self.replace_sound(false);
-            let is_moved = self.turner.tick(&mut self.engine, P::links(&self.data), self.now);
+            let is_moved = self.modulator.before_tick(&mut self.engine, self.now);
             let is_ramping = self.smoother.is_ramping(self.now);
             if self.smoother.advance(&self.saved.params, self.now) | is_moved {
                 // A silent engine does not move its own ramps on.
-                self.configure(is_ramping && self.engine.is_silent());
+                self.configure(if is_ramping && self.engine.is_silent() {
+                    Update::Jump
+                } else {
+                    Update::Changes
+                });
             }
             self.events.tick(&mut self.engine);
             self.tuner.tick();
             self.engine.tick();
+            self.modulator.after_tick(&mut self.engine);
         }
         if due.messages {
             self.take_messages(editor);
@@ -251,9 +276,9 @@ impl<P: Product> Runner<P> {
             self.review.0 = true;
             if silent {
                 self.smoother.jump(&self.saved.params, self.now);
-                self.configure(true);
+                self.configure(Update::Jump);
             } else if self.smoother.follow(&self.saved.params, self.now) | reread {
-                self.configure(false);
+                self.configure(if reread { Update::All } else { Update::Changes });
             }
         }
     }
@@ -314,7 +339,7 @@ impl<P: Product> Runner<P> {
         self.data = data;
         self.saved.params.take_changed();
         self.smoother.jump(&self.saved.params, self.now);
-        self.configure(true);
+        self.configure(Update::Jump);
         self.engine.transport(self.present_transport());
     }
 
@@ -343,25 +368,29 @@ impl<P: Product> Runner<P> {
         self.tuner.retune(tuning, &mut self.engine);
     }
 
-    fn configure(&mut self, jump: bool) {
-        let knobs = (&self.saved.params, &self.smoother, &*self.data);
-        let (settings, common) = self.turner.read::<P>(knobs, &mut self.engine, self.now);
-        self.engine.configure(&settings, jump);
-        self.programs.switch(common.program_change, &self.saved);
-        self.events.obey_faders(common.midi_mix, &mut self.engine);
-        self.events.centre_slide(common.centred_slide, &mut self.engine);
-        self.tuner.configure(common, &mut self.engine);
-        self.outputs.iter_mut().for_each(|output| output.set(common, jump));
+    fn configure(&mut self, update: Update) {
+        let (inputs, jump) =
+            ((&self.saved.params, &self.smoother, P::routings(&self.data)), update == Update::Jump);
+        let (settings, common) =
+            self.modulator.update(inputs, &mut self.engine, self.now, update != Update::Changes);
+        self.engine.configure(settings, jump);
         self.tail = None;
+        if self.common.replace(common) != Some(common) || jump {
+            self.programs.switch(common.program_change, &self.saved);
+            self.events.obey_faders(common.midi_mix, &mut self.engine);
+            self.events.centre_slide(common.centred_slide, &mut self.engine);
+            self.tuner.configure(common, &mut self.engine);
+            self.outputs.iter_mut().for_each(|output| output.set(common, jump));
+        }
     }
 
     fn restart_engine(&mut self) {
         self.engine.reset();
         self.events.restart();
         self.tuner.restart(&mut self.engine);
-        self.turner.restart(&mut self.engine);
+        self.modulator.restart(&mut self.engine);
         self.smoother.restart(&self.saved.params);
-        self.configure(true);
+        self.configure(Update::Jump);
     }
 
     fn render(&mut self, block: Block, range: std::ops::Range<usize>, offset: usize) {
@@ -407,8 +436,8 @@ impl<P: Product> Runner<P> {
 
     /// Give the host's notes that have ended. Those that `tell` refuses are given again.
     pub fn report_ended(&mut self, tell: impl FnMut(Note) -> bool) {
-        if let Some(knobs) = self.engine.note_knobs() {
-            knobs.report_ended(tell);
+        if let Some(matrix) = self.engine.voice_matrix() {
+            matrix.host.report_ended(tell);
         }
     }
 
@@ -450,6 +479,7 @@ impl<P: Product> Runner<P> {
             let mut status = self.status.clone();
             self.engine.view(&mut status.view);
             status.keys = self.engine.keys();
+            status.sources = (!self.engine.is_silent()).then(|| self.modulator.present_sources(&self.engine));
             status.arp_step = self.engine.step();
             status.clips = status.clips.wrapping_add(u32::from(peaks[0].max(peaks[1]) > 1.0));
             status.peaks = [0, 1].map(|side| peaks[side].max(status.peaks[side] * METER_FALL));

@@ -28,7 +28,7 @@ pub struct Bank<P: Product> {
     pub current: Option<u16>,
     /// The number that the audio thread had asked for. If it is not here, it cannot be had.
     pub answers: Option<u16>,
-    pub(super) specs: Arc<[Spec]>,
+    pub(super) specs: &'static [Spec],
     /// What the audio thread has done, for the store to catch up with.
     taken: Flag,
     latest: AtomicUsize,
@@ -37,7 +37,7 @@ pub struct Bank<P: Product> {
 }
 
 impl<P: Product> Bank<P> {
-    pub(super) fn new(specs: Arc<[Spec]>, edition: u64) -> Self {
+    pub(super) fn new(specs: &'static [Spec], edition: u64) -> Self {
         let (programs, current, answers, taken, latest) = Default::default();
         let values = [(); 2].map(|()| specs.iter().map(|_| AtomicF32::new(0.0)).collect());
         Self { programs, edition, current, answers, specs, taken, latest, values }

@@ -39,7 +39,7 @@ impl<P: Product> Saved<P> {
     pub fn service(&self) {
         self.store.service();
         self.zoom.remember();
-        if let Some(learn) = self.learning.take(&self.params.specs)
+        if let Some(learn) = self.learning.take(self.params.specs)
             && let Err(cause) = self.edit_setup(|setup| learn(&mut setup.controllers))
         {
             self.store.report_error(format!("That controller was not learned: {cause}."));
@@ -64,7 +64,7 @@ impl<P: Product> Saved<P> {
         let (mut values, mut document) = (patch.preset_values(), patch.document);
         let locked = values.iter_mut().enumerate().filter(|&(index, _)| setup.locked[index]);
         locked.for_each(|(index, value)| *value = self.params.value(index));
-        origin.fingerprint = fingerprint(&self.params.specs, &values);
+        origin.fingerprint = fingerprint(self.params.specs, &values);
         let name = format!("loading {}", origin.name);
         let make = |current: &Arc<P::Document>| {
             self.setup.get().carry::<P>(current, &mut document);
@@ -153,7 +153,7 @@ impl<P: Product> Saved<P> {
 
     /// One that is still its preset needs no keeping.
     fn put_aside(&self, contents: &mut Contents<P>, sound: Sound<P>) {
-        if sound.origin.differs(&self.params.specs, &sound.values) {
+        if sound.origin.differs(self.params.specs, &sound.values) {
             contents.unsaved.keep(sound);
         }
     }

@@ -7,7 +7,8 @@ use nice_plug::plugin::PluginState;
 
 use super::format::{self, Origin, field};
 use super::setup::Setup;
-use crate::params::{Kind, Meter, Moved, OUTPUT, PRESET_LEVEL, Spec, Turning, read};
+use crate::modulation::modulate_parameters;
+use crate::params::{Kind, Meter, OUTPUT, PRESET_LEVEL, Spec, Values, read};
 use crate::product::{Product, Settings};
 
 /// As much as CLAP takes for a state.
@@ -19,7 +20,7 @@ pub struct Patch<P: Product> {
     pub document: P::Document,
     /// Only a plugin that is made from the patch takes this. Choosing it as a preset does not.
     pub setup: Setup,
-    pub specs: Arc<[Spec]>,
+    pub specs: &'static [Spec],
     /// Plain values, in the order of `specs`.
     pub values: Vec<f32>,
     /// That of the host in which it was taken. It is not saved.
@@ -28,7 +29,7 @@ pub struct Patch<P: Product> {
 
 impl<P: Product> Default for Patch<P> {
     fn default() -> Self {
-        let specs: Arc<[Spec]> = super::specs::<P>().into();
+        let specs: &'static [Spec] = super::specs::<P>();
         let values = specs.iter().map(|spec| spec.default).collect();
         Self {
             name: P::DEFAULT_PRESET.into(),
@@ -133,10 +134,11 @@ impl<P: Product> Patch<P> {
         }
     }
 
-    /// The engine's settings, apart from the document's links, and the runtime's.
+    /// The engine's settings and the common ones, with the slots' modulation but not the document's.
     pub fn settings(&self) -> (Settings<P>, super::Common) {
-        let turning = Turning { specs: &self.specs, links: &[], moved: Moved::Not, meter: self.meter };
-        read(turning, &self.values, &mut [], super::settings::<P>)
+        let mut values = self.values.clone();
+        modulate_parameters(super::registry::<P>(), &[], &mut values, |_| 0.0);
+        read(Values::new(self.specs, &values, self.meter), super::settings::<P>)
     }
 
     pub fn index(&self, id: &str) -> Result<usize, String> {
@@ -156,7 +158,7 @@ impl<P: Product> Patch<P> {
         let own = own.filter(|(spec, value)| *value != spec.default && !spec.is_of_the_project());
         Origin {
             name: self.name.clone(),
-            fingerprint: format::fingerprint(&self.specs, &self.values),
+            fingerprint: format::fingerprint(self.specs, &self.values),
             edited: false,
             is_users: Some(self.is_users),
             values: Some(Arc::new(own.map(|(spec, value)| (spec.id.clone(), value)).collect())),

@@ -56,7 +56,7 @@ impl<P: Product> Programs<P> {
     /// Make the bank anew if it is stale or lacks what is wanted, and drop it if the switch is off.
     pub fn refresh(&self, store: &Store<P>, params: &ParamTable, setup: &Setup) {
         let (mut read, wanted) = (lock(&self.read), u16::try_from(self.wanted.swap(NONE)).ok());
-        let mut bank = Bank::new(params.specs.clone(), store.edition());
+        let mut bank = Bank::new(params.specs, store.edition());
         if params.modulated(params.index_of(PROGRAM_CHANGE)) < 0.5 {
             // The audio thread may have asked before it saw the switch go off. An offline render waits for the answer.
             bank.answers = wanted;
@@ -105,7 +105,10 @@ impl<P: Product> Programs<P> {
         let prepare = |patch: &Patch<P>| {
             let mut document = patch.document.clone();
             setup.carry::<P>(&present, &mut document);
-            store.prepare(&document).map(|data| (Arc::new(document), Arc::new(data)))
+            store
+                .prepare(&document)
+                .map(|data| (Arc::new(document), Arc::new(data)))
+                .map_err(|error| error.to_string())
         };
         let program = |number, patch: &Patch<P>, (document, data)| Program {
             number,

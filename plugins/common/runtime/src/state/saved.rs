@@ -8,6 +8,7 @@ use nice_plug::prelude::{ParamPtr, Params};
 use super::format::{self, Fields, Origin, field, fingerprint};
 use super::mapping::Learning;
 use super::programs::Programs;
+use super::settings::MOST_PARAMS;
 use super::setup::{Setup, SetupStore};
 use super::store::Contents;
 use super::text::{Quoted, StateText};
@@ -16,11 +17,13 @@ use super::{Patch, Store, files, learned, settings};
 use crate::fault::Work;
 use crate::guards::Guards;
 use crate::host_menu::HostMenu;
-use crate::params::{Moved, ParamTable, Spec, Turning, host_order, read_each};
+use crate::modulation::{Registry, Routing, modulate_parameters};
+use crate::params::{ParamTable, Values, host_order, read};
 use crate::product::{Data, Product, Settings};
 
 pub struct Saved<P: Product> {
     pub params: ParamTable,
+    pub registry: &'static Registry,
     pub store: Arc<Store<P>>,
     pub setup: SetupStore,
     pub learning: Learning,
@@ -45,10 +48,11 @@ impl<P: Product> Saved<P> {
     }
 
     fn blank(home: PathBuf) -> Self {
-        let specs: Arc<[Spec]> = super::specs::<P>().into();
+        let specs = super::specs::<P>();
         Self {
-            setup: SetupStore::new(specs.clone(), P::LOCKED),
+            setup: SetupStore::new(specs, P::LOCKED),
             params: ParamTable::new(specs),
+            registry: super::registry::<P>(),
             store: Arc::default(),
             learning: Learning::default(),
             zoom: Zoom::new(&home),
@@ -78,9 +82,9 @@ impl<P: Product> Saved<P> {
 
     /// The present sound.
     pub fn patch(&self) -> Patch<P> {
-        let (document, specs) = (P::Document::clone(&self.store.document()), self.params.specs.clone());
+        let (document, specs) = (P::Document::clone(&self.store.document()), self.params.specs);
         let mut values = self.params.values();
-        values.iter_mut().zip(&*specs).filter(|(_, spec)| spec.is_bypass()).for_each(|(on, _)| *on = 0.0);
+        values.iter_mut().zip(specs).filter(|(_, spec)| spec.is_bypass()).for_each(|(on, _)| *on = 0.0);
         Patch {
             name: self.store.origin().name,
             is_users: false,
@@ -98,26 +102,28 @@ impl<P: Product> Saved<P> {
         saved.setup.edit(|setup| *setup = patch.setup)?;
         saved.params.set_meter(patch.meter);
         patch.values.iter().enumerate().for_each(|(index, &value)| saved.params.set(index, value));
-        let data = saved.store.prepare(&patch.document)?;
+        let data = saved.store.prepare(&patch.document).map_err(|error| error.to_string())?;
         saved.store.open((patch.document, data), origin, Fields::new(), || {});
         Ok(saved)
     }
 
     /// The settings for the present values, with the host's modulation. Neither blocks nor allocates.
     pub fn settings(&self, data: &Data<P>) -> Settings<P> {
-        self.settings_if(data, Moved::Not)
+        self.settings_with(data, |_| 0.0)
     }
 
-    fn settings_if(&self, data: &Data<P>, moved: Moved) -> Settings<P> {
-        let turning =
-            Turning { specs: &self.params.specs, links: P::links(data), moved, meter: self.params.meter() };
-        read_each(turning, &|index| self.params.modulated(index), settings::<P>).0
+    /// `source` gives the value of each routing's source, if the engine supplies it.
+    fn settings_with(&self, data: &Data<P>, source: impl Fn(&Routing) -> f32) -> Settings<P> {
+        let values = &mut [0.0; MOST_PARAMS][..self.params.specs.len()];
+        values.iter_mut().enumerate().for_each(|(index, value)| *value = self.params.modulated(index));
+        modulate_parameters(self.registry, P::routings(data), values, source);
+        read(Values::new(self.params.specs, values, self.params.meter()), settings::<P>).0
     }
 
     /// [`Product::tail`] for the present values. It is endless while the transport could start the sound, so that the
     /// host keeps the plugin running. Neither blocks nor allocates.
     pub fn tail(&self, data: &Data<P>, bpm: Option<f64>) -> f32 {
-        let settings = self.settings_if(data, Moved::Up);
+        let settings = self.settings_with(data, |routing| routing.amount.signum());
         if P::starts_with_transport(&settings, data) { f32::INFINITY } else { P::tail(&settings, data, bpm) }
     }
 
@@ -162,20 +168,19 @@ impl<P: Product> Saved<P> {
         fields.insert(field::ZOOM.into(), self.zoom_percent().to_string());
         fields.extend(kept);
         self.setup.save(&mut fields);
-        StateText::new(&self.params.specs, &values, quoted, &fields)
+        StateText::new(self.params.specs, &values, quoted, &fields)
     }
 
     /// Whether the sound differs from the preset that it came from.
     pub fn is_modified(&self) -> bool {
-        self.store.origin().differs(&self.params.specs, &self.params.values())
+        self.store.origin().differs(self.params.specs, &self.params.values())
     }
 }
 
 // SAFETY: the pointers lead into the table's boxed slice, which lives as long as `self` and never moves.
 unsafe impl<P: Product> Params for Saved<P> {
     fn param_map(&self) -> Vec<(String, ParamPtr, String)> {
-        let specs =
-            host_order(&self.params.specs).into_iter().map(|index| (index, &self.params.specs[index]));
+        let specs = host_order(self.params.specs).into_iter().map(|index| (index, &self.params.specs[index]));
         specs.map(|(index, spec)| (spec.id.clone(), self.params.pointer(index), spec.group.clone())).collect()
     }
 
@@ -198,7 +203,7 @@ impl<P: Product> Saved<P> {
         self.set_zoom_percent(fields.get(field::ZOOM).and_then(|text| text.parse().ok()).unwrap_or(100));
         let values = fields.get(field::PENDING_VALUES).and_then(|text| serde_json::from_str(text).ok());
         let (specs, values): (_, Vec<f32>) =
-            (&self.params.specs, values.unwrap_or_else(|| self.params.values()));
+            (self.params.specs, values.unwrap_or_else(|| self.params.values()));
         let mut origin = format::origin::<P>(fields, specs, &values).unwrap_or_else(|| Origin {
             name: "Untitled".into(),
             fingerprint: fingerprint(specs, &values),
@@ -211,7 +216,9 @@ impl<P: Product> Saved<P> {
             origin.values =
                 Patch::<P> { values: values.clone(), ..Patch::default() }.into_preset("").origin().values;
         }
-        let prepared = |document| store.prepare(&document).map(|data| (document, data));
+        let prepared = |document| {
+            store.prepare(&document).map(|data| (document, data)).map_err(|error| error.to_string())
+        };
         let mut understood =
             vec![field::PLUGIN, field::PRESET, field::SETUP, field::ZOOM, field::PENDING_VALUES];
         store.set_notice(None);

@@ -1,5 +1,10 @@
 //! A product's parameters, between those that every plugin has.
 
+use std::any::TypeId;
+use std::sync::Mutex;
+
+use crate::fault::lock;
+use crate::modulation::Registry;
 use crate::params::{
     BYPASS, CENTRED_SLIDE, CONCERT_PITCH, MIDI_MIX, MTS_ESP, OUTPUT, PRESET_LEVEL, PROGRAM_CHANGE, Reader,
     Scale, Spec, Unit, declare,
@@ -7,7 +12,7 @@ use crate::params::{
 use crate::product::{Product, Settings};
 
 /// What the runtime does before and after the engine.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct Common {
     pub gain: f32,
     pub bypassed: bool,
@@ -21,9 +26,18 @@ pub struct Common {
 }
 
 pub fn settings<P: Product>(reader: &mut Reader) -> (Settings<P>, Common) {
+    around::<P, _>(reader, P::settings)
+}
+
+pub(crate) fn update_settings<P: Product>(reader: &mut Reader, settings: &mut Settings<P>) -> Common {
+    around::<P, _>(reader, |reader| P::update_settings(reader, settings)).1
+}
+
+/// Read the common parameters, which stand before and after the product's `own`.
+fn around<P: Product, T>(reader: &mut Reader, own: impl FnOnce(&mut Reader) -> T) -> (T, Common) {
     let gain =
         reader.gain(OUTPUT.id(), "Output", 0.0, "The level of the whole plugin. No preset changes it.");
-    let settings = P::settings(reader);
+    let settings = own(reader);
     let help = if P::AUDIO_INPUT { "Fades to the untouched input." } else { "Fades to silence." };
     let bypassed = reader.switch(BYPASS.id(), "Bypass", false, help);
     let help = "The level that is saved with a preset, beside Output, so that presets are equally loud.";
@@ -65,7 +79,26 @@ pub fn settings<P: Product>(reader: &mut Reader) -> (Settings<P>, Common) {
     (settings, common)
 }
 
-/// Every parameter of a product.
-pub fn specs<P: Product>() -> Vec<Spec> {
-    declare(|reader| drop(settings::<P>(reader)))
+/// No product has more parameters, so their values fit on the stack.
+pub(super) const MOST_PARAMS: usize = 1024;
+
+/// Every parameter of a product. Not for the audio thread.
+pub fn specs<P: Product>() -> &'static [Spec] {
+    registry::<P>().specs
+}
+
+/// A product's parameters and its modulation registry. They are declared on the first call, and kept for all instances. Not for
+/// the audio thread.
+pub fn registry<P: Product>() -> &'static Registry {
+    static DECLARED: Mutex<Vec<(TypeId, &Registry)>> = Mutex::new(Vec::new());
+    let mut declared = lock(&DECLARED);
+    if let Some(known) = declared.iter().find(|known| known.0 == TypeId::of::<P>()) {
+        return known.1;
+    }
+    let specs = declare(|reader| drop(settings::<P>(reader)));
+    assert!(specs.len() <= MOST_PARAMS, "too many parameters");
+    let registry = Box::leak(Box::new(Registry::new(specs.leak())));
+    P::modulation(registry);
+    declared.push((TypeId::of::<P>(), registry));
+    registry
 }

@@ -77,7 +77,7 @@ struct Present {
 
 /// The project's set-up, and its way to the audio thread.
 pub struct SetupStore {
-    specs: Arc<[Spec]>,
+    specs: &'static [Spec],
     /// Unless the set-up says otherwise.
     locked: &'static [Param],
     present: Mutex<Present>,
@@ -85,7 +85,7 @@ pub struct SetupStore {
 }
 
 impl SetupStore {
-    pub fn new(specs: Arc<[Spec]>, locked: &'static [Param]) -> Self {
+    pub fn new(specs: &'static [Spec], locked: &'static [Param]) -> Self {
         let setup = Arc::<Setup>::default();
         let prepared = Arc::new(setup.prepare(&specs, locked).expect("the default set-up is valid"));
         Self {
@@ -135,7 +135,7 @@ impl SetupStore {
     }
 
     fn install(&self, present: &mut MutexGuard<Present>, setup: Setup) -> Result<(), String> {
-        let prepared = Arc::new(setup.prepare(&self.specs, self.locked)?);
+        let prepared = Arc::new(setup.prepare(self.specs, self.locked)?);
         present.setup = Arc::new(setup);
         self.handover.retire([std::mem::replace(&mut present.prepared, prepared.clone())]);
         self.handover.post(prepared);

@@ -11,6 +11,7 @@ use super::history::{History, Step};
 use super::sound::{Comparison, Sound, Unsaved};
 use super::swap::SwapLock;
 use super::text::Quoted;
+use crate::document_error::DocumentError;
 use crate::fault::{self, Fault, Work};
 use crate::outbox::{Flag, Outbox};
 use crate::product::{Data, Product};
@@ -25,21 +26,14 @@ pub struct Notice {
 }
 
 /// Why the document stayed as it was. Displays as a clause.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub enum EditError {
     /// The result could not be played.
-    Refused(String),
+    #[error(transparent)]
+    Refused(DocumentError),
     /// The edit was meant for a project or a sound that has since been replaced.
+    #[error("another project or preset was loaded meanwhile")]
     Superseded,
-}
-
-impl std::fmt::Display for EditError {
-    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        f.write_str(match self {
-            Self::Refused(cause) => cause,
-            Self::Superseded => "another project or preset was loaded meanwhile",
-        })
-    }
 }
 
 impl From<EditError> for String {
@@ -308,10 +302,10 @@ impl<P: Product> Store<P> {
     }
 
     /// A fault in reading a damaged document must not take the host down.
-    pub fn prepare(&self, document: &P::Document) -> Result<Data<P>, String> {
+    pub fn prepare(&self, document: &P::Document) -> Result<Data<P>, DocumentError> {
         let previous = self.lock().data.clone();
         self.guard(Work::Preparing, || P::prepare(document, previous.as_deref()))
-            .unwrap_or_else(|| Err("its data is damaged".into()))
+            .unwrap_or(Err(DocumentError::Damaged))
     }
 
     /// Run something that must not take the host down. A panic gives `None`, and is reported by the worker.
@@ -406,7 +400,7 @@ impl<P: Product> Store<P> {
         let Some((program, [values, taken])) = bank.news().filter(|_| bank.edition == self.edition()) else {
             return;
         };
-        let new = Origin { fingerprint: fingerprint(&bank.specs, &taken), ..program.origin.clone() };
+        let new = Origin { fingerprint: fingerprint(bank.specs, &taken), ..program.origin.clone() };
         let origin = std::mem::replace(&mut contents.origin, new);
         let document = std::mem::replace(&mut contents.document, program.document.clone());
         let changed = values.iter().copied().enumerate().filter(|&(index, value)| value != taken[index]);
@@ -417,7 +411,7 @@ impl<P: Product> Store<P> {
             ..Step::named("the program change")
         });
         contents.loads += 1;
-        if origin.differs(&bank.specs, &values) {
+        if origin.differs(bank.specs, &values) {
             contents.unsaved.keep(Sound { origin, values, document });
         }
         contents.quoted = Quoted::default();

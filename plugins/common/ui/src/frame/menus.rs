@@ -22,6 +22,7 @@ pub(super) fn follow<P: Editable>(gui: &mut Gui, live: &Live<P>) -> bool {
             }
             Asked::Lock(locked) => edit_setup(live, |setup| _ = setup.locks.insert(id.clone(), locked)),
             Asked::List => {}
+            Asked::Unroute(home) => crate::modulation::remove(gui, live, home),
             Asked::Host(action) => {
                 saved.host_menu.choose(index, action);
                 saved.store.outbox.call_main_thread();

@@ -23,6 +23,7 @@ use shared_dsp::event::{Event, Note};
 use super::dragged::Dragged;
 use super::gui::{Gui, Memory};
 use super::layout::{centred, cut_bottom, cut_top};
+use super::modulation::mark_knobs;
 use super::theme::{self, GAP};
 use super::{Live, Pages};
 use crate::Editable;
@@ -229,6 +230,8 @@ impl<P: Editable> Frame<P> {
             pages.closed(&mut self.live);
             self.header.show_browser(gui, &self.live, area);
         } else {
+            let data = self.live.store().data();
+            mark_knobs(gui, &self.live, |routing| P::Pages::source_range(&data, routing.source));
             pages.show(gui, &mut self.live, self.tab, area);
         }
     }

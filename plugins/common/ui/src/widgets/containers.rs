@@ -5,6 +5,7 @@ use egui::{Align2, Color32, Id, Modal, Rect, ScrollArea, Sense, Stroke, UiBuilde
 use crate::Gui;
 use crate::layout::{cut_left, cut_top};
 use crate::theme::{self, GAP};
+use egui::scroll_area::ScrollBarVisibility;
 use quartet_runtime::params::Param;
 
 const TITLE_HEIGHT: f32 = 28.0;
@@ -46,6 +47,26 @@ impl Gui<'_> {
             });
         });
         response.should_close()
+    }
+
+    /// Draw `content` with this height. If that is more than `rect` has, it scrolls.
+    pub fn scrolled(&mut self, rect: Rect, name: &str, height: f32, mut content: impl FnMut(&mut Gui, Rect)) {
+        if height <= rect.height() {
+            return content(self, rect.with_max_y(rect.top() + height));
+        }
+        let (ui, mut within) = self.split();
+        let mut ui = ui.new_child(UiBuilder::new().id_salt(name).max_rect(rect));
+        let area = ScrollArea::vertical()
+            .auto_shrink(false)
+            .scroll_bar_visibility(ScrollBarVisibility::AlwaysVisible);
+        area.show(&mut ui, |ui| {
+            let area = ui.allocate_space(vec2(ui.available_width() - GAP, height)).1;
+            within(ui, &mut |gui| {
+                gui.memory.wheel_scrolls = true;
+                content(gui, area);
+                gui.memory.wheel_scrolls = false;
+            });
+        });
     }
 
     /// A scrolling list of `count` rows. `row` draws those in view.

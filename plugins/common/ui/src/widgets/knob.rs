@@ -108,7 +108,11 @@ impl Gui<'_> {
             Event::MouseWheel { delta, .. } => delta.x + delta.y,
             _ => 0.0,
         };
-        if response.hovered() { self.ui.input(|input| input.events.iter().map(notches).sum()) } else { 0.0 }
+        if response.hovered() && !self.memory.wheel_scrolls {
+            self.ui.input(|input| input.events.iter().map(notches).sum())
+        } else {
+            0.0
+        }
     }
 
     /// The mouse area of a number, with its wheel and its reset.

@@ -14,6 +14,9 @@ const ITEM: egui::Vec2 = vec2(230.0, 22.0);
 /// More of the host's entries than this are scrolled.
 const MOST_HOST_ROWS: usize = 10;
 
+/// A knob's further routings are only in the list of routings.
+const MOST_ROUTING_ROWS: usize = 10;
+
 enum Choice {
     Value(f32),
     Ask(Asked),
@@ -152,6 +155,15 @@ impl Gui<'_> {
             ),
             Some(true) => add("Unlock".into(), Choice::Ask(Asked::Lock(false)), "Let presets set it."),
             None => {}
+        }
+        for (_, text, home) in
+            self.memory.routings.iter().filter(|routing| routing.0 == index).take(MOST_ROUTING_ROWS)
+        {
+            add(
+                format!("Remove {text}"),
+                Choice::Ask(Asked::Unroute(*home)),
+                "This source modulates the knob. Click to take it away.",
+            );
         }
         add("MIDI learn".into(), Choice::Ask(Asked::Learn), "The next controller that moves will turn this.");
         if let Some((_, source)) = self.memory.mapped.iter().find(|mapped| mapped.0 == index) {

@@ -45,7 +45,7 @@ impl Track {
 impl Gui<'_> {
     /// Mark on a control that is yet to be drawn in this frame the positions over which it is modulated, and
     /// where it is now.
-    pub fn show_modulation(&mut self, index: usize, [low, high]: [f32; 2], now: Option<f32>) {
+    pub(crate) fn show_modulation(&mut self, index: usize, [low, high]: [f32; 2], now: Option<f32>) {
         self.memory.ranges.push((index, [low, high], now));
     }
 
@@ -55,12 +55,14 @@ impl Gui<'_> {
     }
 
     /// The knobs and bars that this frame has drawn so far.
-    pub fn rings(&self) -> Vec<Ring> {
+    pub(crate) fn rings(&self) -> Vec<Ring> {
         self.memory.rings.clone()
     }
 
     pub(super) fn ring(&mut self, index: usize, area: Rect, track: Track) {
-        self.memory.rings.push(Ring { index, area, track });
+        if self.ui.clip_rect().contains(area.center()) {
+            self.memory.rings.push(Ring { index, area, track });
+        }
         let (position, modulated) = (self.position(index), self.params.modulated(index));
         let host =
             (modulated != self.params.value(index)).then(|| self.params.specs[index].normalise(modulated));
@@ -81,7 +83,7 @@ impl Gui<'_> {
     }
 
     /// A handle at a position on a ring, with the share of a knob's travel by which it was dragged in this frame.
-    pub fn ring_handle(&mut self, ring: &Ring, position: f32, help: &str) -> (Response, f32) {
+    pub(crate) fn ring_handle(&mut self, ring: &Ring, position: f32, help: &str) -> (Response, f32) {
         let (centre, name) =
             (ring.track.at(position), format!("{} depth", self.params.specs[ring.index].name));
         let id = self.ui.scope_id().with((&name, ring.area.left() as i32, ring.area.top() as i32));

@@ -167,8 +167,8 @@ unsafe fn create<P: Editable, const IDENTITY: usize>(host: *const clap_host) -> 
         inner_params,
         state: clap_plugin_state { save: Some(save::<P>), load: Some(load::<P>) },
         inner_state,
-        numbers: Numbers::new(&instance.saved.params.specs, number_at),
-        note_knobs: P::note_knobs().into_iter().map(|knob| instance.saved.params.index_of(knob)).collect(),
+        numbers: Numbers::new(instance.saved.params.specs, number_at),
+        polyphonic_params: instance.saved.registry.polyphonic_targets().map(|(.., param)| param).collect(),
         worker: instance.start_worker(move || host.request_callback()),
         window: Default::default(),
         instance,
@@ -298,7 +298,7 @@ unsafe extern "C" fn get_param_info<P: Editable>(
     let Some((index, info)) = info.and_then(|info| Some((clap.numbers.index(info.id)?, info))) else {
         return false;
     };
-    if clap.note_knobs.contains(&index) {
+    if clap.polyphonic_params.contains(&index) {
         info.flags |= CLAP_PARAM_IS_MODULATABLE_PER_NOTE_ID
             | CLAP_PARAM_IS_MODULATABLE_PER_KEY
             | CLAP_PARAM_IS_MODULATABLE_PER_CHANNEL;

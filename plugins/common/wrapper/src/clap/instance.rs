@@ -45,7 +45,7 @@ pub(super) struct ClapInstance<P: Editable> {
     pub instance: Arc<Instance<P>>,
     pub numbers: Numbers,
     /// The indices of the parameters that can be modulated for single notes.
-    pub note_knobs: Vec<usize>,
+    pub polyphonic_params: Vec<usize>,
     pub host: Host,
     /// Known from `init` on.
     pub extensions: OnceLock<Extensions>,

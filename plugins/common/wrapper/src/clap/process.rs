@@ -52,7 +52,7 @@ pub(super) unsafe extern "C" fn process<P: Editable>(
             queue_event(0, call.transport.as_ref().map_or_else(events::no_transport, transport));
             gather(clap, call.in_events, queue_event);
         });
-        send_turned(clap, call.out_events);
+        send_controller_moves(clap, call.out_events);
         send_ended(clap, call.out_events, call.frames_count.saturating_sub(1));
         (0..outputs as usize).for_each(|index| (*call.audio_outputs.add(index)).constant_mask = 0);
         let tail = clap.instance.known_tail();
@@ -76,7 +76,7 @@ pub(super) unsafe extern "C" fn flush<P: Editable>(
         let clap = ClapInstance::<P>::of(plugin);
         send_gestures(clap, output);
         clap.instance.process(Block::default(), |queue_event| gather(clap, input, queue_event));
-        send_turned(clap, output);
+        send_controller_moves(clap, output);
     }
 }
 
@@ -221,11 +221,11 @@ unsafe fn send_gestures<P: Editable>(clap: &ClapInstance<P>, list: *const clap_o
 /// # Safety
 ///
 /// `list` must be null or the host's list for this call.
-unsafe fn send_turned<P: Editable>(clap: &ClapInstance<P>, list: *const clap_output_events) {
+unsafe fn send_controller_moves<P: Editable>(clap: &ClapInstance<P>, list: *const clap_output_events) {
     // SAFETY: promised by the caller.
     let Some(push) = unsafe { list.as_ref() }.and_then(|list| list.try_push) else { return };
     let saved = &clap.instance.saved;
-    saved.params.report_turned(|index, position| {
+    saved.params.report_controller_moves(|index, position| {
         // SAFETY: the event begins with its header, and the host copies it during the call.
         if !unsafe {
             push(list, std::ptr::from_ref(&value(clap, index, position, CLAP_EVENT_DONT_RECORD)).cast())

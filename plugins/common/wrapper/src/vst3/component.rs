@@ -85,7 +85,7 @@ impl<P: Editable, const IDENTITY: usize> Component<P, IDENTITY> {
                 info.id
             }
         };
-        let numbers = Numbers::new(&born.instance.saved.params.specs, number_at);
+        let numbers = Numbers::new(born.instance.saved.params.specs, number_at);
         let main = Arc::new(MainThread::new(born.instance, numbers));
         Self {
             worker: Some(main.start_worker(born.on_main_thread)),

@@ -143,7 +143,7 @@ impl Processor {
                 }
             }
             let (saved, changes) = (&instance.saved, ComRef::from_raw(call.outputParameterChanges));
-            saved.params.report_turned(|index, position| {
+            saved.params.report_controller_moves(|index, position| {
                 let add = |changes: ComRef<IParameterChanges>| {
                     changes.addParameterData(&numbers.by_index[index], &mut 0)
                 };

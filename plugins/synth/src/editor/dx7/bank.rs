@@ -13,8 +13,11 @@ use shared_dsp::fm::dx7::Voice;
 use crate::Synth;
 use crate::dx7::{AS_WRITTEN, Dx7};
 use crate::engine::fm::FmGenerator;
-use crate::engine::modulation::{Source, Target};
+use crate::engine::sources::Source;
+use crate::engine::targets::Target;
+use crate::engine::{ANALOG, FM};
 use crate::ids::ID;
+use quartet_runtime::modulation;
 
 const BANKS: FileKind =
     FileKind { name: "a DX7 bank (.syx)", extensions: &["syx", "sysex", "dx7", "dx", "bnk", "bin"] };
@@ -42,13 +45,17 @@ fn load(live: &Live<Synth>, path: &Path) -> Result<Vec<String>, String> {
     let (dx7, remarks) = Dx7::open(path, 0)?;
     let (settings, mut values, mut said) = (live.settings(), Vec::from(AS_WRITTEN), Vec::new());
     if settings.fm.1.generator != FmGenerator::Dx7 {
-        let is_touch = |n: &usize| {
-            let slot = settings.fm.0.slots[*n];
-            (slot.source, slot.target) == (Source::Velocity, Target::Brightness)
-        };
-        let slots = (0..settings.fm.0.slots.len()).filter(is_touch);
-        values.extend(slots.map(|n| (ID.fm.playing.slot[n].amount, Some(0.0))));
-        if !settings.strips[crate::engine::FM].on && settings.strips[crate::engine::ANALOG].on {
+        let (registry, patch) = (live.registry(), live.patch());
+        for slot in registry.slots.iter().filter(|slot| slot.part == FM) {
+            let routing =
+                slot.routing(|param| patch.values[param]).map(|routing| (routing.source, routing.target));
+            if routing
+                == Some((Source::Velocity as usize, modulation::Target::Voice(Target::Brightness.nth(0))))
+            {
+                values.push((registry.specs[slot.amount].param(), Some(0.0)));
+            }
+        }
+        if !settings.strips[FM].on && settings.strips[ANALOG].on {
             values.push((ID.analog.strip.on, Some(0.0)));
             said.push("The keys now play FM, and not Analog.".into());
         }

@@ -5,7 +5,7 @@ use shared_dsp::event::Event;
 use crate::Synth;
 
 fn routings(editor: &mut Editor<Synth>) -> Vec<String> {
-    let text = |routing: &crate::routings::Routing| {
+    let text = |routing: &quartet_runtime::modulation::SavedRouting| {
         format!("{} {} {:.2}", routing.source, routing.target, routing.amount)
     };
     editor.rig().store().document().routings.iter().map(text).collect()

@@ -1,14 +1,15 @@
-//! Knobs that a host turns for one note alone, and the notes that it must be told have ended.
+//! CLAP's polyphonic modulation, by which a host modulates a knob for single notes. The same list of notes tells the host which
+//! of them have ended.
 //!
-//! This is CLAP's polyphonic modulation. A note's amount takes the place of the one for all notes, since a host
-//! sends it their sum.
+//! A note's amount replaces the amount for all notes, because the host sends the note their sum.
 
 use shared_dsp::event::{Event, Note, Target, cc};
 use shared_dsp::math::one_pole;
 use shared_dsp::simd::set_bits;
 use shared_dsp::time::GRID;
 
-use crate::params::{Kind, Param, ParamTable, Scale};
+use super::registry::{Registry, Scaling};
+use crate::params::Spec;
 
 const MOST_KNOBS: usize = u128::BITS as usize;
 /// More than any engine has slots. Beyond it a note is given up, and the host is told that it has ended.
@@ -21,8 +22,12 @@ const SMOOTHING_SECONDS: f32 = 0.002;
 struct Knob {
     /// Its index among the parameters.
     index: usize,
-    scale: Scale,
-    /// As every note has it, and the share of its travel that is the host's.
+    spec: &'static Spec,
+    /// The voice target that it stands for.
+    part: usize,
+    target: usize,
+    scaling: Scaling,
+    /// Its plain value for all notes, and the host's modulation within that, as a share of the range.
     value: f32,
     common: f32,
 }
@@ -31,33 +36,22 @@ struct Played {
     note: Note,
     is_down: bool,
     /// A bit for each knob that has an amount.
-    turned: u128,
-    /// Each amount as it is heard, and as the host last gave it.
+    modulated: u128,
+    /// Each amount after smoothing, and as the host last sent it.
     shares: [[f32; 2]; MOST_KNOBS],
 }
 
-/// An engine keeps one and reads it; the runtime fills it. Knobs are numbered as in
-/// [`Product::note_knobs`](crate::Product::note_knobs).
 #[derive(Default)]
-pub struct NoteKnobs {
+pub struct PolyModulation {
     knobs: Vec<Knob>,
     notes: Vec<Played>,
-    /// Whether any of them may have an amount.
+    /// Whether any note may have an amount.
     is_used: bool,
-    /// The amounts of one sample, for notes that may yet begin on it, and that sample.
+    /// A host may send an amount just before its note. These wait for notes that begin on the sample `waiting_since`.
     waiting: Vec<(Target, usize, f32)>,
     waiting_since: u64,
     ended: Vec<Note>,
     smoothing: f32,
-}
-
-/// A knob of one note.
-#[derive(Clone, Copy)]
-pub struct Turned {
-    pub knob: usize,
-    /// Plain values: that of all notes, and its own.
-    pub common: f32,
-    pub own: f32,
 }
 
 /// The arpeggiator numbers its own notes downwards, and plays the held keys in any octave.
@@ -68,16 +62,20 @@ fn is_played_for(voice: Note, key: Note) -> bool {
     }
 }
 
-impl NoteKnobs {
-    pub fn new(knobs: &[Param], params: &ParamTable, rate: f32) -> Self {
-        assert!(knobs.len() <= MOST_KNOBS, "a note has too many knobs");
-        let knob = |&param: &Param| {
-            let index = params.index_of(param);
-            let Kind::Knob(scale) = params.specs[index].kind else { panic!("{} is no knob", param.id()) };
-            Knob { index, scale, value: 0.0, common: 0.0 }
-        };
+impl PolyModulation {
+    pub(super) fn new(registry: &Registry, rate: f32) -> Self {
+        let knobs = Vec::from_iter(registry.polyphonic_targets().map(|(part, target, index)| Knob {
+            index,
+            spec: &registry.specs[index],
+            part,
+            target: target.index,
+            scaling: target.scaling,
+            value: 0.0,
+            common: 0.0,
+        }));
+        assert!(knobs.len() <= MOST_KNOBS, "too many targets can be modulated per note");
         Self {
-            knobs: knobs.iter().map(knob).collect(),
+            knobs,
             notes: Vec::with_capacity(MOST_NOTES),
             waiting: Vec::with_capacity(MOST_WAITING),
             ended: Vec::with_capacity(4 * MOST_NOTES),
@@ -86,37 +84,43 @@ impl NoteKnobs {
         }
     }
 
-    /// Whether any note may have one.
     #[inline]
-    pub fn are_turned(&self) -> bool {
+    pub(crate) fn is_used(&self) -> bool {
         self.is_used
     }
 
-    /// The knobs that the host has turned for the note that a voice plays, if there are any.
+    /// Call `add` with each target of a part that the host modulates for a voice's note, and with its offset.
     #[inline]
-    pub fn of(&self, voice: Note) -> Option<impl Iterator<Item = Turned>> {
+    pub(super) fn for_each_offset(&self, part: usize, voice: Note, mut add: impl FnMut(usize, f32)) {
         let notes = if self.is_used { &self.notes[..] } else { &[] };
-        let played = notes.iter().rfind(|played| played.turned != 0 && is_played_for(voice, played.note))?;
-        Some(set_bits(played.turned).map(|knob| {
-            let Knob { scale, value, common, .. } = self.knobs[knob];
-            Turned { knob, common: value, own: scale.turned(value, played.shares[knob][0] - common) }
-        }))
+        let Some(played) =
+            notes.iter().rfind(|played| played.modulated != 0 && is_played_for(voice, played.note))
+        else {
+            return;
+        };
+        for number in set_bits(played.modulated).filter(|&number| self.knobs[number].part == part) {
+            let knob = &self.knobs[number];
+            let own = knob.spec.offset(knob.value, played.shares[number][0] - knob.common);
+            add(knob.target, knob.scaling.offset(knob.value, own));
+        }
     }
 
-    /// `now` gives a parameter's plain value, and the share of it that is the host's.
-    pub fn follow(&mut self, now: impl Fn(usize) -> (f32, f32)) {
-        self.knobs.iter_mut().for_each(|knob| (knob.value, knob.common) = now(knob.index));
+    /// `now` gives a parameter's plain value for all notes, and the host's modulation within that. This costs nothing
+    /// while no note is modulated, so call it after each new amount too.
+    pub(crate) fn follow(&mut self, now: impl Fn(usize) -> (f32, f32)) {
+        if self.is_used {
+            self.knobs.iter_mut().for_each(|knob| (knob.value, knob.common) = now(knob.index));
+        }
     }
 
-    /// Turn the parameter with this index, if notes can have it for themselves.
-    pub fn turn(&mut self, notes: Target, index: usize, share: f32, now: u64) {
+    /// Modulate the parameter with this index for some notes, if it is a voice target. `common` is its modulation for all notes.
+    pub(crate) fn modulate(&mut self, notes: Target, index: usize, (share, common): (f32, f32), now: u64) {
         let Some(knob) = self.knobs.iter().position(|knob| knob.index == index) else { return };
         let mut is_known = false;
         for played in self.notes.iter_mut().filter(|played| notes.matches(played.note)) {
-            let heard =
-                if played.turned >> knob & 1 == 1 { played.shares[knob][0] } else { self.knobs[knob].common };
-            played.turned |= 1 << knob;
-            played.shares[knob] = [heard, share];
+            let smoothed = if played.modulated >> knob & 1 == 1 { played.shares[knob][0] } else { common };
+            played.modulated |= 1 << knob;
+            played.shares[knob] = [smoothed, share];
             is_known = notes.id.is_some() && played.is_down;
         }
         self.forget_waiting(now);
@@ -132,13 +136,13 @@ impl NoteKnobs {
         }
     }
 
-    /// Before the engine has the host's event.
-    pub fn listen(&mut self, event: Event, now: u64) {
+    /// Call it before the engine receives the host's event.
+    pub(crate) fn listen(&mut self, event: Event, now: u64) {
         match event {
             Event::NoteOn { note, .. } => self.begin(note, now),
-            Event::NoteOff { target, .. } | Event::Choke { target } => self.lift(target),
+            Event::NoteOff { target, .. } | Event::Choke { target } => self.release(target),
             Event::Control { channel, number: cc::ALL_SOUND_OFF | cc::ALL_NOTES_OFF.., .. } => {
-                self.lift(Target { channel: Some(channel), ..Target::default() });
+                self.release(Target { channel: Some(channel), ..Target::default() });
             }
             _ => {}
         }
@@ -151,16 +155,16 @@ impl NoteKnobs {
             self.end(self.notes.iter().position(|played| !played.is_down).unwrap_or(0));
         }
         self.forget_waiting(now);
-        let mut played = Played { note, is_down: true, turned: 0, shares: [[0.0; 2]; MOST_KNOBS] };
+        let mut played = Played { note, is_down: true, modulated: 0, shares: [[0.0; 2]; MOST_KNOBS] };
         for &(_, knob, share) in self.waiting.iter().filter(|waiting| waiting.0.matches(note)) {
-            played.turned |= 1 << knob;
+            played.modulated |= 1 << knob;
             played.shares[knob] = [share; 2];
             self.is_used = true;
         }
         self.notes.push(played);
     }
 
-    fn lift(&mut self, notes: Target) {
+    fn release(&mut self, notes: Target) {
         self.notes.iter_mut().for_each(|played| played.is_down &= !notes.matches(played.note));
     }
 
@@ -173,18 +177,18 @@ impl NoteKnobs {
     }
 
     /// The engine has been reset.
-    pub fn restart(&mut self) {
+    pub(crate) fn restart(&mut self) {
         (0..self.notes.len()).rev().for_each(|at| self.end(at));
         self.waiting.clear();
     }
 
     /// On each control tick.
-    pub fn tick(&mut self) {
+    pub(crate) fn tick(&mut self) {
         if std::mem::take(&mut self.is_used) {
             for played in &mut self.notes {
-                for knob in set_bits(played.turned) {
-                    let [heard, given] = &mut played.shares[knob];
-                    *heard = *given + (*heard - *given) * (1.0 - self.smoothing);
+                for knob in set_bits(played.modulated) {
+                    let [smoothed, given] = &mut played.shares[knob];
+                    *smoothed = *given + (*smoothed - *given) * (1.0 - self.smoothing);
                     self.is_used = true;
                 }
             }
@@ -193,7 +197,7 @@ impl NoteKnobs {
 
     /// End the notes whose keys are up, and that none of these voices plays. A key that is down can still be
     /// returned to, in the mono modes.
-    pub fn sweep(&mut self, voices: &[Note]) {
+    pub(crate) fn end_finished_notes(&mut self, voices: &[Note]) {
         for at in (0..self.notes.len()).rev() {
             let played = &self.notes[at];
             if !played.is_down && !voices.iter().any(|&voice| is_played_for(voice, played.note)) {
@@ -202,12 +206,12 @@ impl NoteKnobs {
         }
     }
 
-    pub fn has_lifted(&self) -> bool {
+    pub(crate) fn has_released_notes(&self) -> bool {
         self.notes.iter().any(|played| !played.is_down)
     }
 
-    /// Give the notes that have ended. Those that `tell` refuses are kept for the next time.
-    pub fn report_ended(&mut self, mut tell: impl FnMut(Note) -> bool) {
+    /// Pass the notes that have ended to `tell`. If it returns false, the note is kept for the next call.
+    pub(crate) fn report_ended(&mut self, mut tell: impl FnMut(Note) -> bool) {
         self.ended.retain(|&note| !tell(note));
     }
 }

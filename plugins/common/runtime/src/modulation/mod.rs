@@ -1,0 +1,28 @@
+//! The modulation system that all plugins share.
+//!
+//! A plugin lists its sources and its per-voice targets in a [`Registry`]. A [`Routing`] connects one source to one target
+//! with an amount. It is stored either in the document, as a [`SavedRouting`], or in parameters, as a [`Slot`]; the editor and
+//! the audio thread treat both alike.
+//!
+//! | target | who applies it | what is added to it |
+//! | --- | --- | --- |
+//! | any knob, for all notes | the runtime, before the engine's settings are read | the host's modulation, then the routings |
+//! | a [`VoiceTarget`] | each voice, through the [`VoiceMatrix`] | the host's per-note modulation, then the routings |
+//!
+//! The routes inside an SFZ or SoundFont library stay in `shared-dsp`, since those formats define their own curves and sums.
+
+mod global;
+mod lanes;
+mod polyphonic;
+mod registry;
+mod routing;
+mod saved;
+mod voices;
+
+pub use global::{SourceValues, modulate_parameters};
+pub use lanes::LaneOffsets;
+pub use polyphonic::PolyModulation;
+pub use registry::{MOST_PARTS, MOST_SOURCES, Part, Registry, Scaling, Source, VoiceTarget};
+pub use routing::{Routing, Selection, Slot, Target};
+pub use saved::{MOST_ROUTINGS, RoutingError, SavedRouting};
+pub use voices::{VoiceMatrix, VoiceRouting};

@@ -1,0 +1,14 @@
+//! The editor's side of modulation: the ranges on the knobs, the row of sources, and the list of routings.
+//!
+//! All three show the same list of entries, which holds the slots and the document's routings alike.
+
+mod entries;
+mod list;
+mod rings;
+mod source_row;
+
+pub(crate) use entries::remove;
+pub use entries::{Entry, entries};
+pub use list::routing_list;
+pub(crate) use rings::mark_knobs;
+pub use source_row::{SOURCE_ROW_HEIGHT, source_row};
