@@ -8,7 +8,7 @@ use egui::{Color32, Rect};
 use quartet_runtime::engine::{Engine, Span};
 use quartet_runtime::params::{Param, Reader};
 use quartet_runtime::{Change, DocumentError, FactoryPreset, Identity, Importer, Product, Role};
-use quartet_ui::{Editable, Gui, Job, Live, Pages};
+use quartet_ui::{Editable, Gui, Live, Pages, Task};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use shared_dsp::event::Event;
 use shared_dsp::simd::Level;
@@ -146,7 +146,7 @@ impl Engine for Hum {
 }
 
 #[derive(Default)]
-struct Traps(Option<Job>);
+struct Traps(Option<Task>);
 
 impl Pages<Faulty> for Traps {
     const ACCENT: Color32 = Color32::LIGHT_BLUE;
@@ -157,8 +157,8 @@ impl Pages<Faulty> for Traps {
     fn show(&mut self, gui: &mut Gui, live: &mut Live<Faulty>, _: usize, area: Rect) {
         let (left, right) = area.split_left_right_at_fraction(0.5);
         assert!(!gui.button(left, "Page", ""), "planted in a page");
-        if gui.button(right, "Job", "") {
-            self.0 = Some(Job::start("Failing".into(), live, |_, _| panic!("planted in a job")));
+        if gui.button(right, "Task", "") {
+            self.0 = Some(Task::start("Failing".into(), live, |_, _| panic!("planted in a job")));
         }
     }
 }

@@ -56,6 +56,14 @@ impl<P: Editable> Editor<P> {
     /// Draw enough frames for dialogs and changes to show.
     pub fn settle(&mut self) {
         self.harness.run_steps(3);
+        self.finish_jobs();
+    }
+
+    /// Draw frames until the results of the quick jobs are on show.
+    fn finish_jobs(&mut self) {
+        while self.rig().frames_since_job() < 2 {
+            self.harness.step();
+        }
     }
 
     /// Wait for the end of a job with this in its title.
@@ -109,6 +117,7 @@ impl<P: Editable> Editor<P> {
         }
         // Time passes, so that the next click is not taken for a double one.
         self.harness.run_steps(2);
+        self.finish_jobs();
         self.wait_a_second();
     }
 

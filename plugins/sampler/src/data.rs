@@ -1,6 +1,6 @@
-//! The document as the engine plays it. Analyses are shared by every instance, for as long as one uses them.
+//! The document as the engine plays it.
 
-use std::sync::{Arc, Mutex, PoisonError, Weak};
+use std::sync::Arc;
 
 use quartet_runtime::DocumentError;
 use quartet_runtime::state::Handover;
@@ -8,10 +8,11 @@ use shared_dsp::audio::{Audio, FileLoop};
 use shared_dsp::inspect::Kind;
 use shared_dsp::instruments::Instrument;
 use shared_dsp::library::Library;
-use shared_dsp::math::{hz_to_key, key_to_hz};
-use shared_dsp::sampling::{Resolution, Sample, Window};
+use shared_dsp::math::hz_to_key;
+use shared_dsp::sampling::Sample;
 use shared_dsp::song::Timeline;
 
+use crate::analysis::{Analysed, analyse, analyse_backing};
 use crate::document::{self, Document, LIMIT_SECONDS, MOST_ZONES, Own, Sound};
 use crate::library::Prepared;
 
@@ -39,8 +40,7 @@ impl Zone {
     }
 
     fn new(zone: &document::Zone) -> Result<Self, DocumentError> {
-        let analysed = analyse(zone, &mut |_| true)
-            .ok_or_else(|| DocumentError::Invalid("it names a factory sound that does not exist".into()))?;
+        let analysed = analyse(zone, &mut |_| true)?;
         let mut markers = zone.markers.clone();
         markers.sort_unstable();
         let (root, file_loop) = (zone.root.clamp(-24.0, 151.0), zone.file_loop.or(analysed.own_loop));
@@ -65,7 +65,7 @@ pub struct Data {
     /// The zones of each part. A factory instrument has none until the sketch uses it.
     pub parts: [Vec<Zone>; LOADED_PART + 1],
     pub backing: Option<Arc<Analysed>>,
-    pub timeline: Timeline,
+    pub timeline: Arc<Timeline>,
     pub library: Option<Prepared>,
     /// The way by which a file from the browser reaches the engine. All of an instance's data shares it.
     pub audition: Arc<Handover<Analysed>>,
@@ -81,7 +81,7 @@ impl Data {
             )));
         }
         let zones = |zones: Vec<document::Zone>| zones.iter().map(Zone::new).collect::<Result<Vec<_>, _>>();
-        let timeline = document.sketch.timeline();
+        let timeline = document.sketch.shared_timeline();
         let mut parts: [Vec<Zone>; LOADED_PART + 1] = Default::default();
         for (part, instrument) in Instrument::ALL.into_iter().enumerate() {
             // One that the sketch has just stopped using stays, so that undoing that is quick.
@@ -92,11 +92,24 @@ impl Data {
             }
         }
         parts[LOADED_PART] = zones(document.playing())?;
-        let backing = backing.and_then(|audio| analyse_backing(audio, &mut |_| true));
+        let backing = backing.map(|audio| analyse_backing(audio, &mut |_| true)).transpose()?;
         let last = previous.and_then(|data| data.library.as_ref());
         let library = document.library.as_ref().map(|reference| Prepared::new(reference, last));
         let audition = previous.map(|data| data.audition.clone()).unwrap_or_default();
         Ok(Self { parts, backing, timeline, library, audition })
+    }
+
+    /// For [`Product::weigh_data`](quartet_runtime::Product::weigh_data). The document has counted the recorded audio.
+    pub fn weigh(&self, count: &mut dyn FnMut(usize, usize)) {
+        for analysed in self.parts.iter().flatten().map(|zone| &zone.analysed).chain(&self.backing) {
+            count(Arc::as_ptr(analysed).addr(), analysed.sample.analysis_bytes());
+        }
+        for (_, pcm) in
+            self.library.iter().flat_map(|library| &library.loaded).flat_map(|loaded| &loaded.samples)
+        {
+            count(Arc::as_ptr(pcm).addr(), pcm.bytes());
+        }
+        count(Arc::as_ptr(&self.timeline).addr(), size_of_val(self.timeline.notes()));
     }
 
     /// The library, if there is one and it could be read.
@@ -120,60 +133,4 @@ impl Data {
     pub fn zones(&self) -> &[Zone] {
         &self.parts[LOADED_PART]
     }
-}
-
-pub struct Analysed {
-    pub sample: Sample,
-    /// A factory sound's.
-    pub own_loop: Option<FileLoop>,
-    factory: Option<(Instrument, u8)>,
-    window: Resolution,
-}
-
-static ANALYSES: Mutex<Vec<Weak<Analysed>>> = Mutex::new(Vec::new());
-
-/// A zone's analysis, found or made. `None` if `progress` cancels it, or there is no such factory sound.
-pub fn analyse(zone: &document::Zone, progress: &mut dyn FnMut(f32) -> bool) -> Option<Arc<Analysed>> {
-    find_or_analyse(&zone.sound, zone.pitch_hz, zone.window, progress)
-}
-
-pub fn analyse_backing(audio: &Arc<Audio>, progress: &mut dyn FnMut(f32) -> bool) -> Option<Arc<Analysed>> {
-    find_or_analyse(&Sound::Recorded(audio.clone()), None, Resolution::Uniform(Window::Medium), progress)
-}
-
-fn find_or_analyse(
-    sound: &Sound,
-    pitch_hz: Option<f32>,
-    window: Resolution,
-    progress: &mut dyn FnMut(f32) -> bool,
-) -> Option<Arc<Analysed>> {
-    let analyses = || ANALYSES.lock().unwrap_or_else(PoisonError::into_inner);
-    let is_of_sound = |known: &Analysed| match sound {
-        Sound::Factory(instrument, key) => known.factory == Some((*instrument, *key)),
-        Sound::Recorded(audio) => Arc::ptr_eq(known.sample.audio(), audio),
-    };
-    let found = analyses()
-        .iter()
-        .filter_map(Weak::upgrade)
-        .find(|known| known.window == window && is_of_sound(known));
-    if found.is_some() {
-        return found;
-    }
-    let (audio, pitch_hz, own_loop, factory) = match *sound {
-        Sound::Recorded(ref audio) => (audio.clone(), pitch_hz.map(|hz| hz.clamp(20.0, 5000.0)), None, None),
-        Sound::Factory(instrument, key) => {
-            let file = instrument.keys().contains(&key).then(|| instrument.record(key))?;
-            (Arc::new(file.audio), Some(key_to_hz(key.into())), file.sustain_loop, Some((instrument, key)))
-        }
-    };
-    let analysed = Arc::new(Analysed {
-        sample: Sample::with_resolution(audio, pitch_hz, window, progress)?,
-        own_loop,
-        factory,
-        window,
-    });
-    let mut analyses = analyses();
-    analyses.retain(|known| known.strong_count() > 0);
-    analyses.push(Arc::downgrade(&analysed));
-    Some(analysed)
 }

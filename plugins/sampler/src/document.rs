@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use quartet_runtime::cache::deserialize_audio;
+use quartet_runtime::song::SharedSong;
 use serde::{Deserialize, Serialize};
 use shared_dsp::audio::{Audio, FileLoop};
 use shared_dsp::inspect::Kind;
@@ -25,7 +27,7 @@ pub struct Document {
     /// Plays in the place of both.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub library: Option<Reference>,
-    pub sketch: Song,
+    pub sketch: SharedSong,
     pub backing: Option<Backing>,
 }
 
@@ -35,7 +37,7 @@ impl Default for Document {
             instrument: Instrument::default(),
             zones: Vec::new(),
             library: None,
-            sketch: Song { slots: Vec::new(), ..Song::default() },
+            sketch: Song { slots: Vec::new(), ..Song::default() }.into(),
             backing: None,
         }
     }
@@ -46,11 +48,11 @@ impl Default for Document {
 pub enum Sound {
     /// One of an instrument's keys. It is computed, and so takes no room in a project.
     Factory(Instrument, u8),
-    Recorded(Arc<Audio>),
+    Recorded(#[serde(deserialize_with = "deserialize_audio")] Arc<Audio>),
 }
 
 impl Sound {
-    /// Whether it is that very sound, and not merely an equal one.
+    /// Equal recordings are one in memory, so their samples need not be compared.
     pub fn is(&self, other: &Self) -> bool {
         match (self, other) {
             (Self::Factory(own, own_key), Self::Factory(other, key)) => (own, own_key) == (other, key),
@@ -147,6 +149,7 @@ pub struct Verdict {
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Backing {
     pub name: String,
+    #[serde(deserialize_with = "deserialize_audio")]
     pub audio: Arc<Audio>,
 }
 

@@ -8,8 +8,8 @@ use quartet_runtime::state::files::file_name;
 use quartet_runtime::state::folders::{files_after, files_under};
 use quartet_ui::FileKind;
 
+use crate::analysis;
 use crate::arrange::arrange;
-use crate::data;
 use crate::document::{Document, MOST_ZONES, Own, Verdict, Zone};
 use crate::library::{self, Reference};
 use crate::loading::{AudioBudget, Loaded, Refusal, load};
@@ -186,8 +186,8 @@ fn zones(
             }
             file => file?,
         };
-        let analysed = data::analyse(&file.zone, &mut |done| report(READING + (1.0 - READING) * done));
-        held.push(analysed.ok_or("Cancelled")? as _);
+        let analysed = analysis::analyse(&file.zone, &mut |done| report(READING + (1.0 - READING) * done));
+        held.push(analysed.map_err(|cause| format!("{} was not analysed: {cause}", file_name(path)))? as _);
         loaded.push(file);
     }
     if loaded.is_empty() {

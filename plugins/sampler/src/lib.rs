@@ -1,5 +1,6 @@
 //! Quartet Sampler: any sound, at any pitch and any length.
 
+mod analysis;
 mod arrange;
 mod choice;
 mod data;
@@ -127,7 +128,9 @@ impl Product for Sampler {
             .as_ref()
             .filter(|backing| loading::AudioBudget::beside(preset.recordings()).holds(&backing.audio))
             .cloned();
-        if quartet_runtime::song::keep::<Self>(current, preset) && preset.backing.is_none() {
+        if quartet_runtime::song::keep::<Self>(&current.sketch, &mut preset.sketch)
+            && preset.backing.is_none()
+        {
             preset.backing = backing;
         }
     }
@@ -157,6 +160,10 @@ impl Product for Sampler {
             Ok(loaded) => loaded.missing_text(3),
             Err(error) => Some(format!("{error}. Relink it on the Sample page.")),
         }
+    }
+
+    fn weigh_data(data: &data::Data, count: &mut dyn FnMut(usize, usize)) {
+        data.weigh(count);
     }
 
     fn weigh(document: &Self::Document, count: &mut dyn FnMut(usize, usize)) {

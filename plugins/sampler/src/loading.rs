@@ -3,6 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use quartet_runtime::cache::share_audio;
 use shared_dsp::audio::{Audio, ReadError};
 use shared_dsp::inspect;
 use shared_dsp::sampling::Resolution;
@@ -87,8 +88,8 @@ pub fn load(
         notices.push("It holds only silence.".into());
     }
     // Compressing it now spares the host's next save.
-    file.audio.stored_bytes();
-    let audio = Arc::new(file.audio);
+    let audio = share_audio(file.audio);
+    audio.stored_bytes();
     let zone = Zone {
         name: path.file_stem().unwrap_or_default().to_string_lossy().into(),
         sound: Sound::Recorded(audio.clone()),

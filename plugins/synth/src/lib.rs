@@ -19,15 +19,17 @@ use quartet_runtime::params::{Param, Reader};
 use quartet_runtime::rack::EffectOrders;
 use quartet_runtime::{DocumentError, FactoryPreset, Identity, NoteName, Product, Role};
 use quartet_ui::Editable;
+use std::sync::Arc;
+
+use quartet_runtime::song::SharedSong;
 use serde::{Deserialize, Serialize};
 use shared_dsp::drums::Drum;
-use shared_dsp::song::Song;
 use shared_dsp::time::DEFAULT_BPM;
 
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Document {
-    pub song: Song,
+    pub song: SharedSong,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub routings: Vec<SavedRouting>,
     #[serde(skip_serializing_if = "EffectOrders::is_empty")]
@@ -100,7 +102,7 @@ impl Product for Synth {
         params::update(reader, settings);
     }
 
-    fn prepare(document: &Document, previous: Option<&engine::Data>) -> Result<engine::Data, DocumentError> {
+    fn prepare(document: &Document, _: Option<&engine::Data>) -> Result<engine::Data, DocumentError> {
         let registry = quartet_runtime::state::registry::<Self>();
         let (routings, shapes) = (registry.resolve(&document.routings)?, document.drawn.prepare()?);
         let release = |part| registry.largest_offset(&routings, part, Target::AmpAttack.nth(3));
@@ -114,23 +116,12 @@ impl Product for Synth {
         for (order, layout) in effect_orders.iter_mut().zip(&engine::RACKS) {
             *order = document.effect_orders.resolve(layout)?;
         }
-        let timeline = document.song.timeline();
+        let timeline = document.song.shared_timeline();
         let in_song = [0, 1, 2].map(|part| timeline.notes().iter().any(|note| note.part == part));
-        let known = || previous.into_iter().flat_map(|data| &data.tables);
-        let first = document.tables[0].prepare(known())?;
-        let second = document.tables[1].prepare(known().chain([&first]))?;
+        let tables = [document.tables[0].prepare()?, document.tables[1].prepare()?];
         let mut voice = document.dx7.voice;
         voice.limit();
-        Ok(engine::Data {
-            timeline,
-            in_song,
-            routings,
-            longest,
-            shapes,
-            effect_orders,
-            voice,
-            tables: [first, second],
-        })
+        Ok(engine::Data { timeline, in_song, routings, longest, shapes, effect_orders, voice, tables })
     }
 
     fn modulation(registry: &mut Registry) {
@@ -172,7 +163,7 @@ impl Product for Synth {
     }
 
     fn keep(current: &Document, preset: &mut Document) {
-        quartet_runtime::song::keep::<Self>(current, preset);
+        quartet_runtime::song::keep::<Self>(&current.song, &mut preset.song);
     }
 
     fn extra(document: &Document) -> Option<&'static str> {
@@ -180,7 +171,12 @@ impl Product for Synth {
     }
 
     fn drop_extra(document: &mut Document) {
-        document.song = Song::default();
+        document.song = SharedSong::default();
+    }
+
+    fn weigh_data(data: &engine::Data, count: &mut dyn FnMut(usize, usize)) {
+        data.tables.iter().for_each(|table| count(Arc::as_ptr(table).addr(), table.bytes()));
+        count(Arc::as_ptr(&data.timeline).addr(), size_of_val(data.timeline.notes()));
     }
 
     fn weigh(document: &Document, count: &mut dyn FnMut(usize, usize)) {

@@ -10,8 +10,11 @@ use quartet_runtime::state::files::{file_name, read_within};
 use serde::{Deserialize, Serialize};
 use shared_dsp::wavetable::{FACTORY_NAMES, Frames, Wavetable};
 
-use crate::engine::analog::Table;
 use crate::ids::ID;
+use quartet_runtime::cache::{self, Key, Retention};
+
+/// A table's band-limited copies take up to this many times the memory of its frames.
+const LARGEST_GROWTH: usize = 50;
 
 /// A factory table by its name, or one from a file with its frames.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -59,15 +62,19 @@ impl Choice {
         Ok((Self { name, frames: Some(frames) }, notices))
     }
 
-    /// One of the `known` tables, if it has the same frames. The error is a clause.
-    pub fn prepare<'a>(&self, mut known: impl Iterator<Item = &'a Table>) -> Result<Table, DocumentError> {
+    /// The table as the oscillators play it.
+    pub fn prepare(&self) -> Result<Arc<Wavetable>, DocumentError> {
         let Some(frames) = &self.frames else {
-            let played = Wavetable::factory(&self.name)
-                .ok_or_else(|| DocumentError::Invalid(format!("no wavetable is called {:?}", self.name)))?;
-            return Ok(Table { played, frames: None });
+            return Wavetable::factory(&self.name)
+                .ok_or_else(|| DocumentError::Invalid(format!("no wavetable is called {:?}", self.name)));
         };
-        let known = known.find(|known| known.frames.as_ref().is_some_and(|known| known.is(frames)));
-        let played = known.map_or_else(|| Arc::new(Wavetable::new(frames)), |known| known.played.clone());
-        Ok(Table { played, frames: Some(frames.clone()) })
+        let key = Key::of_samples(frames.samples());
+        if let Some(table) = cache::find(key) {
+            return Ok(table);
+        }
+        cache::ensure_memory((LARGEST_GROWTH * size_of_val(frames.samples())) as u64)?;
+        let table = Arc::new(Wavetable::new(frames));
+        let retention = Retention::Budgeted(table.bytes());
+        Ok(cache::insert(key, table, retention))
     }
 }

@@ -1,5 +1,6 @@
 //! Why a document cannot be played.
 
+use crate::cache::OutOfMemory;
 use crate::modulation::RoutingError;
 use crate::rack::UnknownEffect;
 
@@ -13,6 +14,8 @@ pub enum DocumentError {
     Routing(#[from] RoutingError),
     #[error(transparent)]
     Effect(#[from] UnknownEffect),
+    #[error(transparent)]
+    OutOfMemory(#[from] OutOfMemory),
     /// The plugin panicked on it.
     #[error("its data is damaged")]
     Damaged,

@@ -43,10 +43,13 @@ impl Work {
     }
 }
 
+/// A panic's message, and its place in the source.
+#[derive(Debug)]
+pub struct Panic(pub String);
+
 pub struct Fault {
     pub work: Work,
-    /// The panic's message, and its place in the source.
-    pub cause: String,
+    pub panic: Panic,
 }
 
 /// Note where each panic happens, in place of printing it: the audio thread may do no output. Each bundle
@@ -60,9 +63,8 @@ pub fn install_hook() {
     });
 }
 
-/// The error is the panic's cause.
-pub fn catch<T>(run: impl FnOnce() -> T) -> Result<T, String> {
-    panic::catch_unwind(AssertUnwindSafe(run)).map_err(|payload| describe(&*payload))
+pub fn catch<T>(run: impl FnOnce() -> T) -> Result<T, Panic> {
+    panic::catch_unwind(AssertUnwindSafe(run)).map_err(|payload| Panic(describe(&*payload)))
 }
 
 /// A panic that was caught must not make what it held unreachable.
@@ -86,7 +88,7 @@ impl Fault {
             std::env::consts::ARCH,
             SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs(),
             self.work,
-            self.cause
+            self.panic.0
         );
         io::stderr().write_all(line.as_bytes()).ok();
         log.parent().map(std::fs::create_dir_all).transpose()?;

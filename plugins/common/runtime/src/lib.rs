@@ -1,6 +1,7 @@
 //! What the four plugins share. A plugin implements [`Product`], [`editor::Editable`] and [`Importer`], and
 //! calls [`export!`]; the kit supplies the front to the host, parameters, state, presets and the editor's frame.
 
+pub mod cache;
 mod document_error;
 pub mod editor_channel;
 pub mod engine;
@@ -8,6 +9,7 @@ pub mod fault;
 pub mod guards;
 pub mod host_menu;
 mod import;
+pub mod jobs;
 pub mod modulation;
 pub mod outbox;
 pub mod params;

@@ -172,6 +172,9 @@ pub trait Product: Sized + 'static {
     /// Give the address and the bytes of each large thing in a document. What documents share has one address.
     fn weigh(_document: &Self::Document, _count: &mut dyn FnMut(usize, usize)) {}
 
+    /// The same for prepared data. Program changes keep presets ready within a budget of these bytes.
+    fn weigh_data(_data: &Data<Self>, _count: &mut dyn FnMut(usize, usize)) {}
+
     /// The bytes that preparing it reads from files outside the project, and then holds.
     fn outside_bytes(_document: &Self::Document) -> u64 {
         0

@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
+use crate::cache::CacheUser;
 use crate::import::{Import, Importer};
 use crate::params::{Kind, Spec};
 use crate::product::Product;
@@ -94,6 +95,7 @@ fn describe<P: Product>() -> Value {
 }
 
 fn build<P: Importer>(recipe: &Recipe) -> Result<Value, String> {
+    let _cache = CacheUser::new();
     let program = recipe.program.map(|n| n.saturating_sub(1));
     let imports = [
         recipe.melody.as_deref().map(Import::Melody),

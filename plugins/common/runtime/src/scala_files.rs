@@ -8,7 +8,7 @@ use crate::state::files::{file_name, read_within};
 use crate::tuning::{Choice, ScalaText};
 
 fn read(path: &Path) -> Result<String, String> {
-    let bytes = read_within(path, scala::LARGEST_BYTES)?;
+    let bytes = read_within(path, scala::LARGEST_BYTES).map_err(|error| error.to_string())?;
     scala::decode(&bytes).map_err(|error| error.to_string())
 }
 

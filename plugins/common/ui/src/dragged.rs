@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use egui::{Pos2, Rect};
+use quartet_runtime::jobs::{Job, JobQueue, Lane};
 
 use quartet_runtime::state::files::file_name;
 
@@ -27,6 +28,7 @@ impl FileKind {
 
     pub const FOLDER: &'static str = "/";
 
+    /// This asks the file system if the kind takes folders, so the editor's thread must not call it then.
     pub fn includes(&self, path: &Path) -> bool {
         self.has_extension_of(path) || self.extensions.contains(&Self::FOLDER) && path.is_dir()
     }
@@ -49,14 +51,21 @@ pub struct Dragged {
 #[derive(Default)]
 pub(super) struct Drops {
     pub dragged: Option<Dragged>,
+    /// Those of its paths that are folders.
+    pub folders: Vec<PathBuf>,
     /// The target that has them, and what it would do.
     pub taker: Option<(Rect, String)>,
     pub offered: Vec<FileKind>,
 }
 
 impl Drops {
+    pub fn fits(&self, kind: &FileKind, path: &PathBuf) -> bool {
+        kind.has_extension_of(path)
+            || kind.extensions.contains(&FileKind::FOLDER) && self.folders.contains(path)
+    }
+
     pub fn refusal(&self, paths: &[PathBuf]) -> String {
-        let kind_of = |path: &PathBuf| self.offered.iter().find(|kind| kind.includes(path));
+        let kind_of = |path: &PathBuf| self.offered.iter().find(|kind| self.fits(kind, path));
         match paths.iter().find(|path| kind_of(path).is_none()) {
             Some(misfit) => {
                 let names: Vec<_> = self.offered.iter().map(|kind| kind.name).collect();
@@ -67,5 +76,43 @@ impl Drops {
             }
             None => "These files are of different kinds. Drop one kind at a time.".into(),
         }
+    }
+}
+
+/// Finds out, off the editor's thread, which of the dragged paths are folders. The pages see the drag once that is known.
+#[derive(Default)]
+pub(super) struct DragCheck {
+    paths: Vec<PathBuf>,
+    job: Option<Job<Vec<PathBuf>>>,
+    folders: Vec<PathBuf>,
+    /// A drop that came before the answer.
+    early_drop: Option<Dragged>,
+}
+
+impl DragCheck {
+    /// Call it before each frame. Returns a message if a drop is given up because its disk or server does not answer.
+    pub fn follow(&mut self, files: Option<Dragged>, jobs: &JobQueue, drops: &mut Drops) -> Option<String> {
+        drops.dragged = None;
+        let Some(files) = self.early_drop.take().or(files) else {
+            *self = Self::default();
+            return None;
+        };
+        if files.paths != self.paths {
+            let paths = files.paths.clone();
+            let job =
+                Some(jobs.submit(Lane::Quick, |_| paths.into_iter().filter(|path| path.is_dir()).collect()));
+            *self = Self { paths: files.paths.clone(), job, ..Self::default() };
+        }
+        if let Some(folders) = Job::take(&mut self.job) {
+            self.folders = folders;
+        }
+        match &self.job {
+            None => (drops.dragged, drops.folders) = (Some(files), self.folders.clone()),
+            Some(job) if files.dropped && job.time_left().is_none() => {
+                return Some(format!("No answer from {}. Nothing was changed.", files.paths[0].display()));
+            }
+            Some(_) => self.early_drop = files.dropped.then_some(files),
+        }
+        None
     }
 }

@@ -36,7 +36,7 @@ impl Gui<'_> {
         if !drops.offered.contains(&kind) {
             drops.offered.push(kind);
         }
-        if !rect.contains(*at) || paths.len() > most || !paths.iter().all(|path| kind.includes(path)) {
+        if !rect.contains(*at) || paths.len() > most || !paths.iter().all(|path| drops.fits(&kind, path)) {
             return None;
         }
         drops.taker = Some((rect, action.into()));

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use egui::text::{LayoutJob, TextWrapping};
 use egui::{Align2, Color32, FontId, Painter, Pos2, Rect, Response, Role, Sense, Ui, WidgetInfo};
+use quartet_runtime::jobs::{Job, JobQueue};
 use shared_dsp::envelope::Place;
 
 use super::dragged::Drops;
@@ -92,6 +93,8 @@ pub(super) struct Memory {
     pub beside_tabs: Option<Rect>,
     /// A file that the user has begun to drag out, until the window takes it.
     pub dragged_out: Option<PathBuf>,
+    /// The job that is writing that file.
+    pub file_to_drag: Option<Job<Option<PathBuf>>>,
     pub drops: Drops,
     /// The tab that a page has asked for.
     pub turn_to: Option<usize>,
@@ -112,17 +115,13 @@ pub struct Gui<'a> {
     pub ui: &'a mut Ui,
     pub accent: Color32,
     pub(super) params: &'a ParamTable,
+    pub(super) jobs: &'a JobQueue,
     pub(super) memory: &'a mut Memory,
 }
 
 impl Gui<'_> {
-    /// Whether [`drag_out`](Self::drag_out) works on this system.
+    /// Whether dragging a file to another program works on this system.
     pub const CAN_DRAG_OUT: bool = cfg!(target_os = "linux");
-
-    /// Let the drag that has just begun carry a file to another program.
-    pub fn drag_out(&mut self, file: PathBuf) {
-        self.memory.dragged_out = Some(file);
-    }
 
     /// Room for a page's inner tabs, in the row of the editor's own.
     pub fn beside_tabs(&self) -> Rect {
@@ -236,9 +235,9 @@ impl Gui<'_> {
 
     /// The `Ui` for opening one of egui's containers, and a function that gives these widgets inside it.
     pub fn split(&mut self) -> (&mut Ui, impl FnMut(&mut Ui, Draw)) {
-        let Self { ui, accent, params, memory } = self;
+        let Self { ui, accent, params, jobs, memory } = self;
         let within = |ui: &mut Ui, draw: Draw| {
-            draw(&mut Gui { ui, accent: *accent, params, memory });
+            draw(&mut Gui { ui, accent: *accent, params, jobs, memory });
         };
         (ui, within)
     }

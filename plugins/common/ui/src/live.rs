@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use quartet_runtime::jobs::{Job, Lane};
 use quartet_runtime::modulation::Registry;
 use shared_dsp::event::Event;
 
@@ -13,7 +14,6 @@ pub struct Live<P: Product> {
     pub(super) saved: Arc<Saved<P>>,
     pub(super) end: EditorEnd<P>,
     pub(super) status: Status<View<P>>,
-    pub(super) home: std::path::PathBuf,
 }
 
 impl<P: Product> Live<P> {
@@ -58,14 +58,25 @@ impl<P: Product> Live<P> {
 
     /// The folder for this plugin's own files, such as saved songs.
     pub fn folder(&self) -> std::path::PathBuf {
-        self.home.join(P::IDENTITIES[0].name)
+        self.saved.home.join(P::IDENTITIES[0].name)
     }
 
-    /// One of the user's preset files has been written or moved.
-    pub(super) fn presets_changed(&self) {
-        self.saved.programs.forget();
-        self.store().outbox.wake_worker();
-        self.store().request_repaint();
+    /// Do something short that may touch a file, off the editor's thread. Its remarks or its error are shown to the user.
+    pub fn in_background(
+        &self,
+        work: impl FnOnce(&OpenProject<P>) -> Result<Vec<String>, String> + Send + 'static,
+    ) {
+        let project = self.project();
+        self.quick_job(move |saved| saved.store.conclude(work(&project))).detach();
+    }
+
+    /// The same for the editor's own pages, which receive the result.
+    pub(crate) fn quick_job<T: Send + 'static>(
+        &self,
+        work: impl FnOnce(&Saved<P>) -> T + Send + 'static,
+    ) -> Job<T> {
+        let saved = self.saved.clone();
+        self.saved.jobs.submit(Lane::Quick, move |_| work(&saved))
     }
 
     pub fn play(&mut self, event: Event) {

@@ -40,6 +40,8 @@ pub struct Rig<P: Editable> {
     runner: Runner<P>,
     told: Vec<Told>,
     opened: bool,
+    /// How many quick jobs have ended, and how many frames have been drawn since the last of them.
+    quick_jobs: (u64, usize),
     _worker: Worker,
 }
 
@@ -52,7 +54,7 @@ impl<P: Editable> Rig<P> {
         Self {
             transport: Transport::default(),
             dragged: None,
-            frame: Frame::new(saved.clone(), editor_end, home.into()),
+            frame: Frame::new(saved.clone(), editor_end),
             audio_end,
             runner: Runner::new(
                 saved.clone(),
@@ -61,7 +63,8 @@ impl<P: Editable> Rig<P> {
             ),
             told: Vec::new(),
             opened: false,
-            _worker: Worker::start(saved.clone(), home.into(), || {}),
+            quick_jobs: (0, 0),
+            _worker: Worker::start(saved.clone(), || {}),
             saved,
         }
     }
@@ -76,6 +79,13 @@ impl<P: Editable> Rig<P> {
             self.frame.open(ui.ctx());
             ui.ctx().request_repaint();
         }
+        let ended = self.saved.jobs.wait_for_quick_jobs();
+        self.quick_jobs = (ended, if ended == self.quick_jobs.0 { self.quick_jobs.1 + 1 } else { 0 });
+    }
+
+    /// Each frame waits for the quick jobs that it starts. This is how many frames have been drawn since one did.
+    pub fn frames_since_job(&self) -> usize {
+        self.quick_jobs.1
     }
 
     pub fn close(&mut self) {
@@ -209,7 +219,9 @@ impl<P: Editable> Rig<P> {
 
     pub fn load_preset(&mut self, name: &str) -> Result<(), String> {
         let preset = P::PRESETS.iter().find(|preset| preset.name == name).ok_or("no such factory preset")?;
-        Ok(self.saved.apply(Patch::from_json(name, preset.json.as_bytes())?)?)
+        Ok(self
+            .saved
+            .apply(Patch::from_json(name, preset.json.as_bytes()).map_err(|error| error.to_string())?)?)
     }
 
     /// Close the message, if there is one.

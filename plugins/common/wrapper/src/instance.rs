@@ -90,7 +90,7 @@ impl<P: Editable> Default for Instance<P> {
                 is_editor_open: end.open_flag(),
                 seconds,
             },
-            frame: SharedFrame::new(saved.clone(), editor_end, files::home()),
+            frame: SharedFrame::new(saved.clone(), editor_end),
             audio: Mutex::new(Audio { runner: None, broken: false, end, event_queue: EventQueue::default() }),
             saved,
         }
@@ -100,7 +100,7 @@ impl<P: Editable> Default for Instance<P> {
 impl<P: Editable> Instance<P> {
     /// The wrapper keeps the worker, and drops it before whatever `call_main_thread` uses.
     pub fn start_worker(&self, call_main_thread: impl Fn() + Send + 'static) -> Worker {
-        Worker::start(self.saved.clone(), files::home(), call_main_thread)
+        Worker::start(self.saved.clone(), call_main_thread)
     }
 
     pub fn window(&self) -> Window<P> {
@@ -115,7 +115,7 @@ impl<P: Editable> Instance<P> {
     /// Load a preset that the user has chosen in the host, as the editor's browser does. The error is a sentence, which
     /// the editor shows too.
     pub fn load_preset(&self, entry: &Entry) -> Result<(), String> {
-        let loaded = self.guard(|| Ok(self.saved.apply(entry.open()?)?));
+        let loaded = self.guard(|| Ok(self.saved.apply(entry.open().map_err(|error| error.to_string())?)?));
         loaded.unwrap_or_else(|| Err(String::from("its data is damaged"))).map_err(|cause| {
             let sentence = format!("“{}” was not loaded: {cause}. The sound is unchanged.", entry.name);
             self.saved.store.report_error(&sentence);

@@ -3,7 +3,7 @@
 use egui::{Align2, Rect, Stroke};
 use quartet_runtime::state::files::file_name;
 use quartet_ui::layout::{centred, columns, cut_bottom, cut_left, point};
-use quartet_ui::{FileKind, Gui, Job, Live, theme};
+use quartet_ui::{FileKind, Gui, Live, Task, theme};
 
 use crate::MakeMeBetter;
 use crate::document::load_capture;
@@ -11,14 +11,14 @@ use crate::engine::{CAPTURE_SECONDS, Command};
 use crate::ids::ID;
 
 /// Offer the window to an audio file. Gives the job that loads a dropped one.
-pub fn offer_target(gui: &mut Gui, live: &Live<MakeMeBetter>) -> Option<Job> {
+pub fn offer_target(gui: &mut Gui, live: &Live<MakeMeBetter>) -> Option<Task> {
     let path = gui.file_target(gui.anywhere(), FileKind::AUDIO, "Drop to make this the capture")?;
-    Some(Job::start(format!("Loading {}", file_name(&path)), live, move |project, progress| {
+    Some(Task::start(format!("Loading {}", file_name(&path)), live, move |project, progress| {
         load_capture(project, &path, progress).map_err(|error| format!("{error}. The capture is unchanged."))
     }))
 }
 
-pub fn show(gui: &mut Gui, live: &mut Live<MakeMeBetter>, rect: Rect, loading: &mut Option<Job>) {
+pub fn show(gui: &mut Gui, live: &mut Live<MakeMeBetter>, rect: Rect, loading: &mut Option<Task>) {
     let mut inside = gui.panel(rect, "Capture");
     let (capture, view) = (live.store().document().capture.clone(), live.view());
     let (recorded, position) = (view.recorded_seconds, view.replay_position);
@@ -43,7 +43,7 @@ pub fn show(gui: &mut Gui, live: &mut Live<MakeMeBetter>, rect: Rect, loading: &
         live.send(command);
     }
 
-    if Job::show(loading, gui, centred(inside, inside.width(), theme::ROW)) {
+    if Task::show(loading, gui, centred(inside, inside.width(), theme::ROW)) {
         return;
     }
     let area = gui.well(inside);

@@ -15,7 +15,7 @@ use std::ops::RangeInclusive;
 
 use egui::{Align2, Color32, Rect};
 use quartet_ui::layout::{cells, centred, columns, cut_bottom, cut_left, cut_right, cut_top, rows};
-use quartet_ui::{Gui, Job, Live, Pages, theme};
+use quartet_ui::{Gui, Live, Pages, Task, theme};
 
 use crate::MakeMeBetter;
 use crate::engine::{MELODIES, Notes};
@@ -25,7 +25,7 @@ use crate::ids::ID;
 pub struct VoicePages {
     lanes: [lane::LaneEditor; MELODIES],
     trace: trace::TraceView,
-    loading: Option<Job>,
+    loading: Option<Task>,
 }
 
 impl Pages<MakeMeBetter> for VoicePages {

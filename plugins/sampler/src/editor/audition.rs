@@ -5,10 +5,10 @@ use std::sync::{Arc, mpsc};
 use std::time::Duration;
 
 use quartet_runtime::state::files::file_name;
-use quartet_ui::{FileBrowser, Gui, Job, Live};
+use quartet_ui::{FileBrowser, Gui, Live, Task};
 use shared_dsp::audio::{Audio, AudioFile};
 
-use crate::data::{self, Analysed};
+use crate::analysis::{self, Analysed};
 use crate::document::LIMIT_SECONDS;
 use crate::engine::Command;
 use crate::{Sampler, library};
@@ -20,7 +20,7 @@ const FADE_SECONDS: f32 = 0.5;
 #[derive(Default)]
 pub struct Audition {
     pub is_off: bool,
-    loading: Option<(Job, mpsc::Receiver<Arc<Analysed>>)>,
+    loading: Option<(Task, mpsc::Receiver<Arc<Analysed>>)>,
     has_played: bool,
 }
 
@@ -54,10 +54,12 @@ impl Audition {
     fn load(&mut self, live: &mut Live<Sampler>, path: PathBuf) {
         self.stop(live);
         let (sender, receiver) = mpsc::channel();
-        let job = Job::start(format!("Auditioning {}", file_name(&path)), live, move |_, progress| {
+        let job = Task::start(format!("Auditioning {}", file_name(&path)), live, move |_, progress| {
             let file = AudioFile::open(&path, LIMIT_SECONDS, progress)
                 .map_err(|error| format!("{} {error}.", file_name(&path)))?;
-            data::analyse_backing(&Arc::new(opening(&file.audio)), progress).map(|file| sender.send(file));
+            analysis::analyse_backing(&Arc::new(opening(&file.audio)), progress)
+                .map(|file| sender.send(file))
+                .ok();
             Ok(Vec::new())
         });
         self.loading = Some((job, receiver));

@@ -7,7 +7,7 @@ use egui::{Rect, Vec2};
 use quartet_runtime::OpenProject;
 use quartet_runtime::state::files::file_name;
 use quartet_ui::layout::cut_left;
-use quartet_ui::{FileBrowser, FileKind, Gui, Job, Live, Purpose};
+use quartet_ui::{FileBrowser, FileKind, Gui, Live, Purpose, Task};
 use shared_dsp::inspect::Kind;
 use shared_dsp::sampling::Resolution;
 use shared_dsp::song::BEAT;
@@ -19,7 +19,7 @@ use crate::ids::ID;
 use crate::import::{self, Imported, Progress, READING};
 use crate::library::{self, Embedded, Loaded, Reference};
 use crate::loading::{AudioBudget, load};
-use crate::{Sampler, data, sketch};
+use crate::{Sampler, analysis, sketch};
 
 /// Audio, libraries and folders.
 const SOUNDS: FileKind = {
@@ -51,7 +51,7 @@ pub struct Loader {
     aim: Aim,
     browser: Option<FileBrowser>,
     audition: Audition,
-    job: Option<Job>,
+    job: Option<Task>,
 }
 
 impl Loader {
@@ -101,7 +101,7 @@ impl Loader {
 
     /// Draw the progress of a load, if one is running, and tell whether one is.
     pub fn progress(&mut self, gui: &mut Gui, rect: Rect) -> bool {
-        Job::show(&mut self.job, gui, rect)
+        Task::show(&mut self.job, gui, rect)
     }
 
     pub fn dialog(&mut self, gui: &mut Gui, live: &mut Live<Sampler>) {
@@ -156,9 +156,8 @@ impl Loader {
         title: String,
         work: impl FnOnce(&OpenProject<Sampler>, Progress) -> Result<Vec<String>, String> + Send + 'static,
     ) {
-        // A load that is still running ends first.
-        self.job = None;
-        self.job = Some(Job::start(title, live, move |project, progress| {
+        // This cancels a load that is still running.
+        self.job = Some(Task::start(title, live, move |project, progress| {
             work(project, progress).map_err(|error| format!("{error}. The sound is unchanged."))
         }));
     }
@@ -234,8 +233,9 @@ impl Loader {
     pub fn set_window(&mut self, live: &Live<Sampler>, index: usize, window: Resolution) {
         let Some(mut zone) = live.store().document().playing().into_iter().nth(index) else { return };
         zone.window = window;
-        self.job = Some(Job::start(format!("Analysing {}", zone.name), live, move |project, progress| {
-            let _held = data::analyse(&zone, progress).ok_or("Cancelled.")?;
+        self.job = Some(Task::start(format!("Analysing {}", zone.name), live, move |project, progress| {
+            let _held = analysis::analyse(&zone, progress)
+                .map_err(|cause| format!("{} was not analysed: {cause}.", zone.name))?;
             // Zones may have been added or removed meanwhile.
             project.edit(&[], |document| {
                 let zones = document.playing();
@@ -267,8 +267,9 @@ fn load_backing(
     let loaded = load(path, AudioBudget::beside(project.document().recordings()), &mut |done| {
         progress(READING * done)
     })?;
-    let _held = data::analyse_backing(&loaded.audio, &mut |done| progress(READING + (1.0 - READING) * done))
-        .ok_or("Cancelled")?;
+    let _held =
+        analysis::analyse_backing(&loaded.audio, &mut |done| progress(READING + (1.0 - READING) * done))
+            .map_err(|cause| format!("{} was not analysed: {cause}", file_name(path)))?;
     project.edit(&[], |document| {
         // A loop cut to the bar may overrun it by a few samples.
         let ticks = (loaded.audio.seconds() * bpm / 60.0 * f64::from(BEAT)) as u32;

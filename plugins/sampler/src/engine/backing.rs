@@ -7,7 +7,8 @@ use shared_dsp::sampling::{Motion, Path, Player, Sample, Workspace};
 use shared_dsp::time::GRID;
 
 use super::steal_fade::StealFade;
-use crate::data::{Analysed, Data};
+use crate::analysis::Analysed;
+use crate::data::Data;
 
 const AS_RECORDED: Motion = Motion { ratio: 1.0, speed: None, formant: None, position: 0.0 };
 

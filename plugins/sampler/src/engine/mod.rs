@@ -30,7 +30,8 @@ use shared_dsp::song::{self, Cue};
 use shared_dsp::time::{DEFAULT_BPM, GRID, Transport};
 use shared_dsp::tuning::{Tuning, ratio};
 
-use crate::data::{Analysed, Data, LOADED_PART};
+use crate::analysis::Analysed;
+use crate::data::{Data, LOADED_PART};
 use backing::Backing;
 use context::Context;
 pub use lanes::NoteView;

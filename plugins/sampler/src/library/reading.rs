@@ -4,10 +4,11 @@ use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{BufReader, Read};
 use std::path::Path;
-use std::sync::{Arc, Mutex, PoisonError, Weak};
+use std::sync::Arc;
 
 use quartet_formats::library::Description;
 use quartet_formats::{sf2, sfz};
+use quartet_runtime::cache::{self, Key, Retention};
 use quartet_runtime::state::files::file_name;
 use shared_dsp::library::Library;
 use xxhash_rust::xxh3::{Xxh3, xxh3_64};
@@ -15,13 +16,14 @@ use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 use super::finder::Finder;
 use super::loaded::{Loaded, MAIN, some_of};
 use super::reference::{Embedded, Reference};
-use super::samples::{self, Place};
+use super::samples::{self, Place, SampleError};
 
 type Progress<'a> = &'a mut dyn FnMut(f32) -> bool;
 type Texts = BTreeMap<String, Vec<u8>>;
 
-/// Those that some instance holds.
-static LOADED: Mutex<Vec<Weak<Loaded>>> = Mutex::new(Vec::new());
+fn cache_key(path: &str, hash: &str, program: u16) -> Key {
+    Key::of(&(path, hash, program))
+}
 
 /// A project's library as the engine and the editor have it.
 pub struct Prepared {
@@ -35,24 +37,22 @@ pub struct Prepared {
 impl Prepared {
     /// Reads the files now if no instance has them, so that a project's first note is there.
     pub fn new(reference: &Reference, last: Option<&Self>) -> Self {
-        let is_meant = |loaded: &Arc<Loaded>| {
-            (&loaded.path, &loaded.hash, loaded.program)
-                == (&reference.path, &reference.hash, reference.program)
-        };
-        let known = LOADED
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .iter()
-            .filter_map(Weak::upgrade)
-            .find(is_meant);
-        // One that has changed, or lacks some samples, is not read again on every edit.
+        // An edit never reads the files again, not even if some are missing. Loading the project again does.
         let identity = |it: &Reference| {
-            (it.path.clone(), it.folder.clone(), it.hash.clone(), it.program, it.embedded.is_some())
+            (
+                Arc::as_ptr(&it.loading),
+                it.path.clone(),
+                it.folder.clone(),
+                it.hash.clone(),
+                it.program,
+                it.embedded.is_some(),
+            )
         };
         let last = last
             .filter(|last| identity(&last.reference) == identity(reference))
-            .and_then(|last| last.loaded.clone().ok());
-        let loaded = known.or(last).map(Ok).unwrap_or_else(|| match &reference.embedded {
+            .map(|last| last.loaded.clone());
+        let known = || cache::find(cache_key(&reference.path, &reference.hash, reference.program)).map(Ok);
+        let loaded = last.or_else(known).unwrap_or_else(|| match &reference.embedded {
             Some(embedded) => {
                 unpack(reference, embedded).map_err(|cause| format!("{} {cause}", reference.name()))
             }
@@ -213,7 +213,9 @@ fn assemble(
     let (mut hasher, mut pcms, mut samples) = (Xxh3::new(), Vec::new(), Vec::new());
     texts.values().for_each(|text| hasher.update(text));
     let stems: Vec<String> = names.iter().map(|name| stem(name).into()).collect();
-    for (name, sample) in names.into_iter().zip(samples::read(places, progress)?) {
+    for (name, sample) in
+        names.into_iter().zip(samples::read(places, progress).map_err(|error| error.to_string())?)
+    {
         pcms.push(sample.as_ref().ok().map(|sample| sample.pcm.clone()));
         match sample {
             Ok(_) if name.starts_with('*') => {}
@@ -221,8 +223,8 @@ fn assemble(
                 hasher.update(&sample.hash.to_le_bytes());
                 samples.push((name, sample.pcm));
             }
-            Err(cause) if cause.is_empty() => missing.push(name),
-            Err(cause) => missing.push(format!("{name} (it {cause})")),
+            Err(SampleError::Missing) => missing.push(name),
+            Err(SampleError::Unreadable(cause)) => missing.push(format!("{name} (it {cause})")),
         }
     }
     if pcms.iter().all(Option::is_none) && !missing.is_empty() {
@@ -251,8 +253,9 @@ fn assemble(
         texts,
         samples,
     });
-    let mut known = LOADED.lock().unwrap_or_else(PoisonError::into_inner);
-    known.retain(|known| known.strong_count() > 0);
-    known.push(Arc::downgrade(&loaded));
-    Ok(loaded)
+    if !loaded.missing.is_empty() {
+        return Ok(loaded);
+    }
+    // It is kept only while it is in use, so that a project that is opened later notices if the files have changed.
+    Ok(cache::insert(cache_key(&loaded.path, &loaded.hash, loaded.program), loaded, Retention::WhileUsed))
 }

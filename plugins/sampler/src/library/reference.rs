@@ -22,6 +22,9 @@ pub struct Reference {
     /// Where the user has set its controllers, from 0 to 1.
     pub controllers: BTreeMap<u16, f32>,
     pub embedded: Option<Arc<Embedded>>,
+    /// Its address tells a copy that an edit has made from the same reference in a project that was loaded again.
+    #[serde(skip)]
+    pub loading: Arc<()>,
 }
 
 #[derive(Serialize, Deserialize)]

@@ -1,14 +1,14 @@
 //! Reads a library's samples on several threads, within the limit, and shares them among all instances.
 
-use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, OnceLock, PoisonError, Weak};
-use std::time::SystemTime;
+use std::sync::{Arc, OnceLock};
 
 use quartet_formats::sf2;
+use quartet_runtime::cache::{self, Key, OutOfMemory, Retention};
+use quartet_runtime::jobs::run_in_parallel;
 use shared_dsp::audio::AudioFile;
 use shared_dsp::library::Pcm;
 use xxhash_rust::xxh3::Xxh3;
@@ -17,9 +17,6 @@ use xxhash_rust::xxh3::Xxh3;
 const MOST_BYTES: u64 = 4 << 30;
 /// Of one file. It bounds what a small compressed file can grow to.
 const LONGEST_SECONDS: f64 = 1200.0;
-const MOST_THREADS: usize = 4;
-/// A smaller library is not worth a walk through the host's heap.
-const LARGE_BYTES: u64 = 32 << 20;
 const LOSSY: [&str; 6] = ["ogg", "oga", "opus", "mp3", "m4a", "aac"];
 
 pub enum Place<'a> {
@@ -36,10 +33,23 @@ pub struct Sample {
     pub hash: u64,
 }
 
-/// A file as it is now, and the name of a sample in it.
-type Identity = (PathBuf, u64, Option<SystemTime>, String);
+/// Why one sample is silent.
+pub enum SampleError {
+    Missing,
+    /// With a phrase that follows the sample's name.
+    Unreadable(String),
+}
 
-static SHARED: Mutex<BTreeMap<Identity, (Weak<Pcm>, u64)>> = Mutex::new(BTreeMap::new());
+/// Why a whole library was not read. Displays as a phrase that follows its name.
+#[derive(Debug, thiserror::Error)]
+pub enum LibraryError {
+    #[error("is too large: its audio takes {0}, and the limit is {limit} GB", limit = MOST_BYTES >> 30)]
+    TooLarge(String),
+    #[error("was not loaded: {0}")]
+    OutOfMemory(#[from] OutOfMemory),
+    #[error("was not loaded: cancelled")]
+    Cancelled,
+}
 
 /// A FLAC file states its PCM's size in its first 26 bytes.
 fn flac_bytes(path: &Path) -> Option<u64> {
@@ -50,12 +60,14 @@ fn flac_bytes(path: &Path) -> Option<u64> {
     Some(frames * channels.min(2) * depth.div_ceil(8))
 }
 
-fn hash_of_file(path: &Path) -> std::io::Result<u64> {
+fn hash_of_file(path: &Path, goes_on: &mut dyn FnMut() -> bool) -> std::io::Result<u64> {
     let (mut file, mut hasher, mut buffer) = (File::open(path)?, Xxh3::new(), vec![0; 1 << 16]);
-    while let count @ 1.. = file.read(&mut buffer)? {
+    while let count @ 1.. = file.read(&mut buffer)?
+        && goes_on()
+    {
         hasher.update(&buffer[..count]);
     }
-    Ok(hasher.digest())
+    if goes_on() { Ok(hasher.digest()) } else { Err(std::io::ErrorKind::Interrupted.into()) }
 }
 
 impl Place<'_> {
@@ -68,26 +80,28 @@ impl Place<'_> {
         }
     }
 
-    fn identity(&self) -> Option<Identity> {
-        let (path, name) = match self {
-            Self::File(path) => (&**path, ""),
-            Self::SoundFont(path, _, name) => (*path, *name),
-            _ => return None,
+    fn read(&self, goes_on: &mut dyn FnMut() -> bool) -> Result<Sample, SampleError> {
+        let unreadable = |error| SampleError::Unreadable(format!("cannot be read: {error}"));
+        let share = |key, pcm: Pcm| {
+            let retention = Retention::Budgeted(pcm.bytes());
+            cache::insert(key, Arc::new(pcm), retention)
         };
-        let facts = path.metadata().ok()?;
-        Some((path.canonicalize().ok()?, facts.len(), facts.modified().ok(), name.into()))
-    }
-
-    /// An error is a phrase that follows its name, and is empty if it is just not there.
-    fn decode(&self, goes_on: &mut dyn FnMut() -> bool) -> Result<Sample, String> {
-        let unreadable = |error| format!("cannot be read: {error}");
-        let (pcm, hash) = match self {
+        match self {
             Self::File(path) => {
                 let is_lossy = path
                     .extension()
                     .is_some_and(|own| LOSSY.iter().any(|lossy| own.eq_ignore_ascii_case(lossy)));
-                let pcm = Pcm::open(path, LONGEST_SECONDS, is_lossy, &mut |_| goes_on());
-                (pcm.map_err(|error| error.to_string())?, hash_of_file(path).map_err(unreadable)?)
+                let hash = hash_of_file(path, goes_on).map_err(unreadable)?;
+                let key = Key::of(&(hash, is_lossy));
+                let pcm = match cache::find(key) {
+                    Some(pcm) => pcm,
+                    None => share(
+                        key,
+                        Pcm::open(path, LONGEST_SECONDS, is_lossy, &mut |_| goes_on())
+                            .map_err(|error| SampleError::Unreadable(error.to_string()))?,
+                    ),
+                };
+                Ok(Sample { pcm, hash })
             }
             Self::SoundFont(path, layout, name) => {
                 let mut hasher = Xxh3::new();
@@ -95,57 +109,31 @@ impl Place<'_> {
                     hasher.update(bytes);
                     goes_on()
                 };
-                let pcm =
-                    File::open(path).and_then(|mut file| sf2::sample(layout, &mut file, name, &mut see));
-                (pcm.map_err(unreadable)?, hasher.digest())
+                let pcm = File::open(path)
+                    .and_then(|mut file| sf2::sample(layout, &mut file, name, &mut see))
+                    .map_err(unreadable)?;
+                let hash = hasher.digest();
+                Ok(Sample { pcm: share(Key::of(&(hash, name)), pcm), hash })
             }
-            Self::Memory(make) => (Pcm::new(&make().ok_or("")?, false), 0),
-            Self::Nowhere => return Err(String::new()),
-        };
-        Ok(Sample { pcm: Arc::new(pcm), hash })
-    }
-
-    fn read(&self, goes_on: &mut dyn FnMut() -> bool) -> Result<Sample, String> {
-        let (shared, identity) = (|| SHARED.lock().unwrap_or_else(PoisonError::into_inner), self.identity());
-        let known = identity.as_ref().and_then(|identity| shared().get(identity).cloned());
-        if let Some(sample) = known.and_then(|(pcm, hash)| Some(Sample { pcm: pcm.upgrade()?, hash })) {
-            return Ok(sample);
+            Self::Memory(make) => {
+                Ok(Sample { pcm: Arc::new(Pcm::new(&make().ok_or(SampleError::Missing)?, false)), hash: 0 })
+            }
+            Self::Nowhere => Err(SampleError::Missing),
         }
-        let sample = self.decode(goes_on)?;
-        shared().extend(identity.map(|identity| (identity, (Arc::downgrade(&sample.pcm), sample.hash))));
-        Ok(sample)
     }
 }
 
-/// glibc keeps what one thread has freed from the others, so the last library's memory would add to the next one's.
-fn give_back_free_memory() {
-    #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    {
-        // SAFETY: this is glibc's own signature, and any thread may call it with any value.
-        unsafe extern "C" {
-            safe fn malloc_trim(pad: usize) -> std::ffi::c_int;
-        }
-        malloc_trim(0);
-    }
-}
-
-/// Each sample, or why it is lacking. An error of the whole is a phrase that follows the library's name.
+/// Each sample, or the reason why it is missing.
 pub fn read(
     places: &[Place],
     progress: &mut dyn FnMut(f32) -> bool,
-) -> Result<Vec<Result<Sample, String>>, String> {
-    let too_large = |what: String| {
-        format!("is too large: its audio takes {what}, and the limit is {} GB", MOST_BYTES >> 30)
-    };
+) -> Result<Vec<Result<Sample, SampleError>>, LibraryError> {
     let sizes: Vec<_> = places.iter().map(Place::bytes).collect();
     let total: u64 = sizes.iter().sum();
     if total > MOST_BYTES {
-        return Err(too_large(format!("{:.1} GB", total as f64 / f64::from(1 << 30))));
+        return Err(LibraryError::TooLarge(format!("{:.1} GB", total as f64 / f64::from(1 << 30))));
     }
-    SHARED.lock().unwrap_or_else(PoisonError::into_inner).retain(|_, known| known.0.strong_count() > 0);
-    if total > LARGE_BYTES {
-        give_back_free_memory();
-    }
+    cache::ensure_memory(total)?;
     let results: Vec<_> = places.iter().map(|_| OnceLock::new()).collect();
     let (next, done, held) = (AtomicUsize::new(0), AtomicU64::new(0), AtomicU64::new(0));
     let is_cancelled = AtomicBool::new(false);
@@ -159,22 +147,18 @@ pub fn read(
             done.fetch_add(sizes[index], Relaxed);
         }
     };
-    std::thread::scope(|scope| {
-        for _ in 1..std::thread::available_parallelism().map_or(1, usize::from).min(MOST_THREADS) {
-            // If no thread can be had, this one does all the work.
-            std::thread::Builder::new()
-                .name("quartet-library".into())
-                .spawn_scoped(scope, || work(&mut &goes_on))
-                .ok();
-        }
-        work(&mut || {
-            is_cancelled.fetch_or(!progress(done.load(Relaxed) as f32 / total.max(1) as f32), Relaxed);
-            goes_on()
-        });
-    });
+    run_in_parallel(
+        || work(&mut &goes_on),
+        || {
+            work(&mut || {
+                is_cancelled.fetch_or(!progress(done.load(Relaxed) as f32 / total.max(1) as f32), Relaxed);
+                goes_on()
+            })
+        },
+    );
     match results.into_iter().map(OnceLock::into_inner).collect::<Option<Vec<_>>>() {
         Some(results) if goes_on() => Ok(results),
-        _ if is_cancelled.load(Relaxed) => Err("was not loaded: cancelled".into()),
-        _ => Err(too_large("more".into())),
+        _ if is_cancelled.load(Relaxed) => Err(LibraryError::Cancelled),
+        _ => Err(LibraryError::TooLarge("more".into())),
     }
 }

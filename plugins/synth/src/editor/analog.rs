@@ -58,7 +58,7 @@ fn oscillator(
 ) {
     let (area, mut bar) = gui.panel_with(rect, &format!("Oscillator {}", n + 1), None);
     let (ids, data) = (ID.analog.osc[n], live.store().data());
-    let table = &*data.tables[n].played;
+    let table = &*data.tables[n];
     loader.offer_target(gui, live, rect, n);
     let list = centred(cut_right(&mut bar, 150.0), 150.0, 20.0);
     gui.latch(centred(cut_right(&mut bar, 60.0), 60.0, 20.0), ids.table, "Table");

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use egui::{Rect, Role, Stroke, vec2};
 use quartet_ui::layout::point;
-use quartet_ui::{FileBrowser, FileKind, Gui, Job, Live, Purpose, theme};
+use quartet_ui::{FileBrowser, FileKind, Gui, Live, Purpose, Task, theme};
 use shared_dsp::wavetable::{FACTORY_NAMES, Wavetable};
 
 use crate::Synth;
@@ -28,14 +28,15 @@ const FRAME_SHARES: [f32; 2] = [0.72, 0.42];
 pub struct Loader {
     /// With the oscillator that it is for.
     browser: (Option<FileBrowser>, usize),
-    jobs: [Option<Job>; 2],
+    jobs: [Option<Task>; 2],
 }
 
 impl Loader {
     fn load(&mut self, live: &Live<Synth>, n: usize, path: PathBuf) {
-        self.jobs[n] = Some(Job::start("Reading the wavetable".into(), live, move |project, progress| {
+        self.jobs[n] = Some(Task::start("Reading the wavetable".into(), live, move |project, progress| {
             let (choice, remarks) =
                 Choice::open(&path).map_err(|cause| format!("No table was loaded: {cause}."))?;
+            let _held = choice.prepare();
             if progress(0.5) {
                 project.edit_and_set(&tables::from_the_start(n), |document| document.tables[n] = choice)?;
             }
@@ -57,7 +58,7 @@ impl Loader {
         {
             self.load(live, n, path);
         }
-        if Job::show(&mut self.jobs[n], gui, rect) {
+        if Task::show(&mut self.jobs[n], gui, rect) {
             return;
         }
         let document = live.store().document();

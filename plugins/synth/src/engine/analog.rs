@@ -12,7 +12,7 @@ use shared_dsp::random::Random;
 use shared_dsp::simd::*;
 use shared_dsp::time::GRID;
 use shared_dsp::tuning;
-use shared_dsp::wavetable::{FACTORY_NAMES, Frames, TableControls, Warp, Wavetable};
+use shared_dsp::wavetable::{TableControls, Warp, Wavetable};
 
 use super::generator::{Controls, Generator};
 use super::targets::{FINE_SPAN, Offsets, PITCH_SPAN, Target};
@@ -39,18 +39,7 @@ pub struct Oscillator {
     pub warp_amount: f32,
 }
 
-/// An oscillator's wavetable, with the frames that it was made from unless it is a factory one.
-#[derive(Clone)]
-pub struct Table {
-    pub played: Arc<Wavetable>,
-    pub frames: Option<Frames>,
-}
-
-impl Default for Table {
-    fn default() -> Self {
-        Self { played: Wavetable::factory(FACTORY_NAMES[0]).expect("it is a factory table"), frames: None }
-    }
-}
+pub type Table = Arc<Wavetable>;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct AnalogSettings {
@@ -149,7 +138,7 @@ fn tones<'a, S: Simd>(
         };
         let position = unit(amounts.nth(Target::Osc1Position, n) + own.position);
         let amount = unit(amounts.nth(Target::Osc1Warp, n) + own.warp_amount);
-        let table = TableControls::new(&tables[n].played, position, own.warp, amount);
+        let table = TableControls::new(&tables[n], position, own.warp, amount);
         tones[n] = (own.shared, controls, Some((table, own.plays_table)));
     }
     tones
@@ -292,13 +281,7 @@ impl Generator for Analog {
     ) -> bool {
         let channels = &mut out[..1 + usize::from(self.stereo)];
         for (n, oscillator) in self.oscillators.iter_mut().enumerate() {
-            oscillator.add_with_table(
-                simd,
-                tables.get(n).map(|table| &*table.played),
-                active,
-                channels,
-                offset,
-            );
+            oscillator.add_with_table(simd, tables.get(n).map(|table| &**table), active, channels, offset);
         }
         self.noise.add(simd, channels, offset);
         for (channel, audio) in channels.iter_mut().enumerate() {

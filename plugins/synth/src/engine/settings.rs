@@ -1,5 +1,7 @@
 //! What the engine is given: the parameters as plain values, and the document as it plays it.
 
+use std::sync::Arc;
+
 use quartet_runtime::modulation::{Routing, Scaling};
 use quartet_runtime::params::Section;
 use quartet_runtime::rack::{EffectKind, EffectOrder, RackLayout, RackSettings};
@@ -10,6 +12,7 @@ use shared_dsp::fm::dx7::Voice;
 use shared_dsp::lfo::DrawnShape;
 use shared_dsp::song::Timeline;
 use shared_dsp::voices::Mode;
+use shared_dsp::wavetable::{FACTORY_NAMES, Wavetable};
 
 use super::analog::{AnalogSettings, Table};
 use super::drums::{DECAY_SPAN_OCTAVES, LONGEST_DECAY, Pad};
@@ -129,9 +132,8 @@ impl Settings {
 }
 
 /// The document as the engine plays it.
-#[derive(Default)]
 pub struct Data {
-    pub timeline: Timeline,
+    pub timeline: Arc<Timeline>,
     /// Whether it has notes for each part.
     pub in_song: [bool; 3],
     pub routings: Vec<Routing>,
@@ -142,4 +144,12 @@ pub struct Data {
     /// With every value in its range.
     pub voice: Voice,
     pub tables: [Table; 2],
+}
+
+impl Default for Data {
+    fn default() -> Self {
+        let (timeline, in_song, routings, longest, shapes, effect_orders, voice) = Default::default();
+        let tables = [(); 2].map(|()| Wavetable::factory(FACTORY_NAMES[0]).expect("it is a factory table"));
+        Self { timeline, in_song, routings, longest, shapes, effect_orders, voice, tables }
+    }
 }

@@ -36,7 +36,7 @@ impl TableChange {
         if Arc::ptr_eq(&self.heard, data) {
             return self.presence.go(1.0, self.fade_samples);
         }
-        let are_alike = (0..2).all(|n| Arc::ptr_eq(&self.tables()[n].played, &data.tables[n].played));
+        let are_alike = (0..2).all(|n| Arc::ptr_eq(&self.tables()[n], &data.tables[n]));
         let is_time = is_silent || are_alike || self.presence.rests_at(0.0);
         if is_time {
             self.heard = data.clone();

@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 
 use shared_dsp::event::{Event, cc};
 
+use crate::cache::Key;
 use crate::product::{Data, Product};
 use crate::state::{Bank, Saved};
 
@@ -21,6 +22,10 @@ pub(super) struct ProgramChanger<P: Product> {
     selects: [u8; 2],
     current: Option<u16>,
     wanted: Option<u16>,
+    /// A program whose file has yet to be checked. The bank's copy is played meanwhile, unless the render is offline.
+    unconfirmed: Option<u16>,
+    /// The revision of the program that was taken last.
+    revision: Option<Key>,
 }
 
 impl<P: Product> ProgramChanger<P> {
@@ -28,12 +33,20 @@ impl<P: Product> ProgramChanger<P> {
     pub fn new(saved: &Saved<P>) -> Self {
         saved.programs.handover.take();
         let (bank, current) = saved.store.bank().unzip();
-        Self { is_on: false, bank, selects: [0; 2], current: current.flatten(), wanted: None }
+        Self {
+            is_on: false,
+            bank,
+            selects: [0; 2],
+            current: current.flatten(),
+            wanted: None,
+            unconfirmed: None,
+            revision: None,
+        }
     }
 
     pub fn switch(&mut self, on: bool, saved: &Saved<P>) {
         if std::mem::replace(&mut self.is_on, on) != on {
-            self.wanted = None;
+            (self.wanted, self.unconfirmed) = (None, None);
             saved.store.outbox.wake_worker();
         }
     }
@@ -45,6 +58,13 @@ impl<P: Product> ProgramChanger<P> {
             self.current = bank.current;
         }
         self.wanted.take_if(|&mut number| bank.answers == Some(number) && bank.find(number).is_none());
+        if let Some(number) = self.unconfirmed.take_if(|&mut number| bank.answers == Some(number))
+            && self.current == Some(number)
+            && self.wanted.is_none()
+            && bank.find(number).is_some_and(|at| bank.programs[at].preset.revision != self.revision)
+        {
+            self.wanted = self.current.take();
+        }
         self.bank = Some(bank);
         self.ask(saved);
         saved.store.outbox.wake_worker();
@@ -59,6 +79,14 @@ impl<P: Product> ProgramChanger<P> {
     pub fn choose(&mut self, program: u8, saved: &Saved<P>) {
         let bank = u16::from(self.selects[0].max(self.selects[1]));
         self.wanted = self.is_on.then_some(128 * bank + u16::from(program));
+        let is_users = |&number: &u16| {
+            self.bank.as_ref().is_some_and(|bank| {
+                bank.find(number).is_some_and(|at| bank.programs[at].preset.revision.is_some())
+            })
+        };
+        if self.wanted != self.current {
+            self.unconfirmed = self.wanted.filter(is_users);
+        }
         self.ask(saved);
     }
 
@@ -66,7 +94,7 @@ impl<P: Product> ProgramChanger<P> {
     fn ask(&mut self, saved: &Saved<P>) {
         let is_fresh = self.fresh_bank(saved).is_some();
         self.wanted.take_if(|&mut number| is_fresh && self.current == Some(number));
-        if let Some(number) = self.wanted.filter(|_| !self.is_ready(saved)) {
+        if let Some(number) = self.wanted.filter(|_| !self.is_ready(saved)).or(self.unconfirmed) {
             saved.programs.want(number);
             saved.store.outbox.wake_worker();
         }
@@ -75,7 +103,7 @@ impl<P: Product> ProgramChanger<P> {
     /// For an offline render: wait until the wanted program is ready, or is known not to exist.
     pub fn wait(&mut self, saved: &Saved<P>) {
         let start = self.wanted.map(|_| Instant::now());
-        while self.wanted.is_some() && !self.is_ready(saved) {
+        while self.wanted.is_some() && (!self.is_ready(saved) || self.unconfirmed.is_some()) {
             std::thread::sleep(Duration::from_millis(1));
             self.follow(saved);
             self.wanted.take_if(|_| start.is_some_and(|start| start.elapsed() > LONGEST_WAIT));
@@ -95,8 +123,9 @@ impl<P: Product> ProgramChanger<P> {
     /// Set the wanted program's parameters, and give its data.
     pub fn take(&mut self, saved: &Saved<P>, locked: &[bool]) -> Option<Arc<Data<P>>> {
         let bank = self.fresh_bank(saved)?;
-        let data = bank.take(bank.find(self.wanted?)?, &saved.params, locked).data.clone();
-        self.current = self.wanted.take();
+        let program = bank.take(bank.find(self.wanted?)?, &saved.params, locked);
+        let data = program.data.clone();
+        (self.revision, self.current) = (program.preset.revision, self.wanted.take());
         saved.store.outbox.post_values_changed();
         saved.store.request_repaint();
         Some(data)

@@ -52,7 +52,6 @@ enum Update {
 }
 
 pub struct Runner<P: Product> {
-    saved: Arc<Saved<P>>,
     engine: Arpeggiated<P::Engine>,
     data: Arc<Data<P>>,
     smoother: Smoother,
@@ -79,6 +78,8 @@ pub struct Runner<P: Product> {
     /// Whether a parameter has changed since the last review, and the earliest sample for the next.
     review: (bool, u64),
     is_offline: bool,
+    /// It is dropped last, so that the cache sees that the engine has let go of its data.
+    saved: Arc<Saved<P>>,
 }
 
 impl<P: Product> Runner<P> {

@@ -2,6 +2,7 @@
 
 mod bounce;
 mod composer;
+mod shared;
 
 use std::path::Path;
 
@@ -9,22 +10,23 @@ use shared_dsp::song::{Song, midi};
 
 pub use bounce::bounce;
 pub use composer::Composer;
+pub use shared::SharedSong;
 
 use crate::state::Patch;
-use crate::state::files::file_name;
+use crate::state::files::{FileError, file_name, read_at_most};
 
 /// No MIDI file that a song can hold is larger.
 const LARGEST_MIDI_BYTES: u64 = 32 << 20;
 
 /// For [`Product::keep`](crate::Product::keep): the user's song stays when a preset has none of its own. A demo that they have
 /// not changed does not. Tells whether it stayed.
-pub fn keep<P: Composer>(current: &P::Document, preset: &mut P::Document) -> bool {
-    let song = P::song(current);
+pub fn keep<P: Composer>(song: &SharedSong, preset: &mut SharedSong) -> bool {
     let demos = P::PRESETS.iter().filter(|preset| preset.json.contains("measures"));
     let mut demos = demos.filter_map(|demo| Patch::<P>::from_json(demo.name, demo.json.as_bytes()).ok());
-    let stays = P::song(preset).measures.is_empty() && !demos.any(|demo| P::song(&demo.document) == song);
+    let stays =
+        preset.measures.is_empty() && !song.is_demo(|| demos.any(|demo| *P::song(&demo.document) == **song));
     if stays {
-        *P::song_mut(preset) = song.clone();
+        *preset = song.clone();
     }
     stays
 }
@@ -41,20 +43,21 @@ pub fn weigh(song: &Song, count: &mut dyn FnMut(usize, usize)) {
         .for_each(|measure| count(measure.notes.as_ptr() as usize, size_of_val(&measure.notes[..])));
 }
 
-/// Read a MIDI file into `song`, which an error leaves as it was. Gives remarks for the user.
-pub fn import<P: Composer>(path: &Path, song: &mut Song) -> Result<Vec<String>, String> {
-    let unreadable = |error: std::io::Error| format!("cannot be read: {error}");
-    let bytes = match std::fs::metadata(path).map_err(unreadable) {
-        Ok(file) if !file.is_file() || file.len() > LARGEST_MIDI_BYTES => {
-            Err("is not a standard MIDI file".into())
-        }
-        found => found.and_then(|_| std::fs::read(path).map_err(unreadable)),
+/// The error is a line that names the file and the cause.
+pub fn read_midi(path: &Path) -> Result<midi::Import, String> {
+    let import = match read_at_most(path, LARGEST_MIDI_BYTES) {
+        Ok(bytes) => midi::read(&bytes),
+        Err(FileError::NotAFile | FileError::TooLarge(_)) => Err("is not a standard MIDI file".into()),
+        Err(error) => Err(format!("cannot be read: {error}")),
     };
-    let import =
-        bytes.and_then(|bytes| midi::read(&bytes)).map_err(|cause| format!("{} {cause}", file_name(path)))?;
+    import.map_err(|cause| format!("{} {cause}", file_name(path)))
+}
+
+/// Put a MIDI file's notes into `song`. Returns remarks for the user.
+pub fn import<P: Composer>(import: midi::Import, song: &mut Song) -> Vec<String> {
     song.bpm = import.bpm.unwrap_or(song.bpm);
     let remarks = P::arrange(song, &import);
-    Ok([import.notices, remarks].concat())
+    [import.notices, remarks].concat()
 }
 
 /// As `render --song` does it: looping, and following the host.
@@ -63,7 +66,7 @@ pub fn import_for_render<P: Composer>(
     document: &mut P::Document,
 ) -> Result<Vec<String>, String> {
     let song = P::song_mut(document);
-    let remarks = import::<P>(path, song)?;
+    let remarks = import::<P>(read_midi(path)?, song);
     (song.looping, song.follow_host) = (true, true);
     Ok(remarks)
 }

@@ -6,15 +6,23 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use nice_plug::prelude::AtomicF32;
 
 use super::format::Origin;
+use crate::cache::Key;
 use crate::outbox::Flag;
 use crate::params::{ParamTable, Spec};
 use crate::product::{Data, Product};
 
-pub struct Program<P: Product> {
+/// A preset, apart from its document.
+pub struct Preset {
     /// 128 times its bank, and its place there from 0.
     pub number: u16,
     pub origin: Origin,
     pub values: Vec<f32>,
+    /// Changes when the preset's file does. A factory preset has none.
+    pub revision: Option<Key>,
+}
+
+pub struct Program<P: Product> {
+    pub preset: Arc<Preset>,
     pub document: Arc<P::Document>,
     pub data: Arc<Data<P>>,
 }
@@ -44,12 +52,15 @@ impl<P: Product> Bank<P> {
     }
 
     pub fn find(&self, number: u16) -> Option<usize> {
-        self.programs.iter().position(|program| program.number == number)
+        self.programs.iter().position(|program| program.preset.number == number)
     }
 
     pub(super) fn number_of(&self, origin: &Origin) -> Option<u16> {
         let is_it = |own: &Origin| origin.is(&own.name, own.is_users == Some(true));
-        self.programs.iter().find(|program| is_it(&program.origin)).map(|program| program.number)
+        self.programs
+            .iter()
+            .find(|program| is_it(&program.preset.origin))
+            .map(|program| program.preset.number)
     }
 
     /// Give the parameters that are not locked a program's values. Neither blocks nor allocates.
@@ -63,7 +74,7 @@ impl<P: Product> Bank<P> {
         if !self.taken.is_raised() {
             note(&self.values[0]);
         }
-        params.set_sound(&self.programs[at].values, locked);
+        params.set_sound(&self.programs[at].preset.values, locked);
         note(&self.values[1]);
         self.latest.store(at, Relaxed);
         self.taken.raise();

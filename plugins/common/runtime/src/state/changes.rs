@@ -29,7 +29,8 @@ impl<P: Product> Saved<P> {
 
     fn follow_setup(&self, before: &Setup) {
         if before.keeps_own != self.setup.get().keeps_own {
-            self.programs.forget();
+            self.programs.mark_stale();
+            self.store.outbox.wake_worker();
         }
         self.store.outbox.post_project_changed();
         self.store.request_repaint();
@@ -38,7 +39,7 @@ impl<P: Product> Saved<P> {
     /// Take up what the audio thread has made or learned.
     pub fn service(&self) {
         self.store.service();
-        self.zoom.remember();
+        self.zoom.remember(&self.jobs);
         if let Some(learn) = self.learning.take(self.params.specs)
             && let Err(cause) = self.edit_setup(|setup| learn(&mut setup.controllers))
         {
@@ -87,7 +88,7 @@ impl<P: Product> Saved<P> {
 
     /// Go back to one of them, as it was.
     pub fn restore(&self, Sound { origin, values, document }: Sound<P>) -> Result<(), EditError> {
-        let name = format!("going back to {}", origin.name);
+        let (name, _held) = (format!("going back to {}", origin.name), self.store.preload(&document));
         self.take(
             name,
             |_| document,
@@ -115,6 +116,7 @@ impl<P: Product> Saved<P> {
             contents.comparison.other.clone().unwrap_or_else(|| self.sound(&contents))
         };
         let name = format!("going to {}", if self.is_b() { "A" } else { "B" });
+        let _held = self.store.preload(&document);
         self.take(
             name,
             |_| document,
@@ -197,6 +199,7 @@ impl<P: Product> Saved<P> {
         let (loads, Some(mut step)) = (self.store.loads(), self.store.lock().history.pop(direction)) else {
             return Ok(());
         };
+        let _held = step.document.as_ref().and_then(|document| self.store.preload(document));
         let travelled = match step.document.clone() {
             None => {
                 self.swap(&mut self.store.lock(), &mut step);
@@ -221,7 +224,7 @@ impl<P: Product> Saved<P> {
         match travelled {
             Ok(()) => self.store.lock().history.push(opposite, step),
             Err(EditError::Refused(_)) => self.store.lock().history.push(direction, step),
-            Err(EditError::Superseded) => {}
+            Err(EditError::Superseded | EditError::Cancelled) => {}
         }
         travelled
     }

@@ -1,7 +1,7 @@
 //! The user's files: where they are, what they are called, and how they are read and written.
 
 use std::borrow::Cow;
-use std::io::{ErrorKind, Write};
+use std::io::{ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
@@ -11,6 +11,8 @@ use unicode_normalization::UnicodeNormalization;
 const LONGEST_STEM: usize = 240;
 /// What Windows keeps for itself.
 const DEVICE_NAMES: [&str; 8] = ["con", "conin$", "conout$", "prn", "aux", "nul", "com", "lpt"];
+/// Of a file in a [`UserFolder`]. No song is larger than a plugin's whole state.
+const LARGEST_NAMED_BYTES: u64 = 256 << 20;
 const RESERVED: &str = "/\\:*?\"<>|";
 
 /// The folder of all that Quartet keeps for this user. `QUARTET_HOME` overrides the platform's choice.
@@ -29,18 +31,48 @@ pub fn folded(name: &str) -> String {
     name.to_lowercase().nfd().collect()
 }
 
-/// An ordinary file's bytes. Of one that has over `most`, one more is read, so that its reader can name its own
-/// limit. The error is a clause.
-pub fn read_within(path: &Path, most: u64) -> Result<Vec<u8>, String> {
-    let cause = |error: std::io::Error| match error.kind() {
-        std::io::ErrorKind::NotFound => "there is no such file".into(),
-        _ => error.to_string(),
-    };
-    if !path.metadata().map_err(cause)?.is_file() {
-        return Err("it is not an ordinary file".into());
+/// Why a file could not be read. Displays as a clause.
+#[derive(Debug, thiserror::Error)]
+pub enum FileError {
+    #[error("there is no such file")]
+    Missing,
+    #[error("it is a folder or a device, not an ordinary file")]
+    NotAFile,
+    /// With the limit in bytes.
+    #[error("it is over the limit of {} kB", .0 >> 10)]
+    TooLarge(u64),
+    #[error("it is not text in UTF-8 or UTF-16")]
+    NotText,
+    #[error(transparent)]
+    Other(std::io::Error),
+}
+
+impl From<std::io::Error> for FileError {
+    fn from(error: std::io::Error) -> Self {
+        if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) {
+            Self::Missing
+        } else {
+            Self::Other(error)
+        }
     }
-    let (file, mut bytes) = (std::fs::File::open(path).map_err(cause)?, Vec::new());
-    std::io::Read::read_to_end(&mut std::io::Read::take(file, most + 1), &mut bytes).map_err(cause)?;
+}
+
+/// An ordinary file's bytes. One that has more than `most` is refused unread.
+pub fn read_at_most(path: &Path, most: u64) -> Result<Vec<u8>, FileError> {
+    if path.metadata()?.len() > most && path.is_file() {
+        Err(FileError::TooLarge(most))
+    } else {
+        read_within(path, most)
+    }
+}
+
+/// The same for a format whose reader states its own limit: of a file that has more than `most` bytes, one more is read.
+pub fn read_within(path: &Path, most: u64) -> Result<Vec<u8>, FileError> {
+    if !path.metadata()?.is_file() {
+        return Err(FileError::NotAFile);
+    }
+    let mut bytes = Vec::new();
+    fs::File::open(path)?.take(most + 1).read_to_end(&mut bytes)?;
     Ok(bytes)
 }
 
@@ -71,8 +103,8 @@ pub fn free_path(folder: &Path, name: &str, extension: &str, bytes: &[u8]) -> Pa
 }
 
 /// Text in UTF-8 or UTF-16, without its byte-order mark.
-pub fn decode_text(bytes: &[u8]) -> Result<Cow<'_, str>, String> {
-    quartet_formats::text::unicode(bytes).ok_or_else(|| "it is not text in UTF-8 or UTF-16".into())
+pub fn decode_text(bytes: &[u8]) -> Result<Cow<'_, str>, FileError> {
+    quartet_formats::text::unicode(bytes).ok_or(FileError::NotText)
 }
 
 #[derive(Debug, PartialEq)]
@@ -93,9 +125,8 @@ impl UserFolder {
         names
     }
 
-    pub fn read(&self, name: &str) -> Result<Vec<u8>, String> {
-        let path = self.path(name);
-        fs::read(&path).map_err(|error| format!("{} cannot be read: {error}", path.display()))
+    pub fn read(&self, name: &str) -> Result<Vec<u8>, FileError> {
+        read_at_most(&self.path(name), LARGEST_NAMED_BYTES)
     }
 
     pub fn save(&self, name: &str, bytes: &[u8], overwrite: bool) -> Result<(), SaveError> {

@@ -131,20 +131,26 @@ pub(super) fn migrate<P: Product>(state: &mut PluginState) {
     }
 }
 
-/// A field that holds JSON. One that is left out gives the default.
-pub(super) fn parse<T: Default + DeserializeOwned>(fields: &Fields, key: &str) -> Result<T, String> {
+/// Why a field of a state could not be read. Displays as a clause.
+#[derive(Debug, thiserror::Error)]
+pub enum FieldError {
+    #[error("it was saved by a newer version (format {0}; this one reads {VERSION})")]
+    NewerFormat(u32),
+    #[error("its format number is damaged")]
+    DamagedFormat,
+    #[error("its data is damaged ({0})")]
+    Damaged(#[from] serde_json::Error),
+}
+
+/// Parse a field that holds JSON. A field that is left out gives the default.
+pub(super) fn parse<T: Default + DeserializeOwned>(fields: &Fields, key: &str) -> Result<T, FieldError> {
     match version(fields) {
-        Ok(0..=VERSION) => {}
-        Ok(newer) => {
-            return Err(format!(
-                "it was saved by a newer version (format {newer}; this one reads {VERSION})"
-            ));
+        Ok(0..=VERSION) => {
+            Ok(fields.get(key).map(|text| serde_json::from_str(text)).transpose()?.unwrap_or_default())
         }
-        Err(_) => return Err("its format number is damaged".into()),
+        Ok(newer) => Err(FieldError::NewerFormat(newer)),
+        Err(_) => Err(FieldError::DamagedFormat),
     }
-    let parse =
-        |text: &String| serde_json::from_str(text).map_err(|error| format!("its data is damaged ({error})"));
-    fields.get(key).map_or_else(|| Ok(T::default()), parse)
 }
 
 pub(super) fn to_value(spec: &Spec, value: f32) -> ParamValue {

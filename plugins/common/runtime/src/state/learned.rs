@@ -1,9 +1,8 @@
 //! The maps that new instances begin with.
 
-use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
-use super::files::{decode_text, write_atomically};
+use super::files::{FileError, decode_text, read_at_most, write_atomically};
 use super::mapping::Mapping;
 use crate::product::Product;
 
@@ -16,18 +15,12 @@ pub fn path<P: Product>(home: &Path) -> PathBuf {
 
 /// With no file there are none. The error is a clause.
 pub fn read<P: Product>(home: &Path) -> Result<Vec<Mapping>, String> {
-    let path = path::<P>(home);
-    match path.metadata() {
-        Err(error) if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => {
-            return Ok(Vec::new());
-        }
-        Ok(file) if !file.is_file() || file.len() > LARGEST_BYTES => {
-            return Err(format!("it is not a file of up to {} kB", LARGEST_BYTES >> 10));
-        }
-        _ => {}
-    }
-    let bytes = std::fs::read(&path).map_err(|error| error.to_string())?;
-    serde_json::from_str(&decode_text(&bytes)?).map_err(|error| format!("it is damaged ({error})"))
+    let bytes = match read_at_most(&path::<P>(home), LARGEST_BYTES) {
+        Err(FileError::Missing) => return Ok(Vec::new()),
+        bytes => bytes.map_err(|error| error.to_string())?,
+    };
+    serde_json::from_str(&decode_text(&bytes).map_err(|error| error.to_string())?)
+        .map_err(|error| format!("it is damaged ({error})"))
 }
 
 pub fn write<P: Product>(home: &Path, mappings: &[Mapping]) -> Result<(), String> {

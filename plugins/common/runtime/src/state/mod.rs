@@ -11,10 +11,11 @@ mod handover;
 mod history;
 pub mod learned;
 pub mod library;
+mod loaded_presets;
 pub mod mapping;
 mod open;
 mod patch;
-pub mod patience;
+
 pub mod presets;
 mod programs;
 mod saved;
@@ -27,12 +28,12 @@ mod text;
 mod zoom;
 
 pub use bank::Bank;
-pub use format::repair;
+pub use format::{FieldError, Origin, repair};
 pub use handover::Handover;
 pub use history::Direction;
 pub use open::OpenProject;
-pub use patch::Patch;
 pub use patch::parse_plain;
+pub use patch::{Patch, PresetError};
 pub use saved::Saved;
 pub use settings::{Common, registry, specs};
 pub(crate) use settings::{settings, update_settings};

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::saved::Saved;
 use super::store::{EditError, Store};
+use crate::jobs::Progress;
 use crate::params::Param;
 use crate::product::Product;
 
@@ -11,11 +12,17 @@ use crate::product::Product;
 pub struct OpenProject<P: Product> {
     saved: Arc<Saved<P>>,
     loads: u64,
+    /// That of the job which holds this. A cancelled job changes nothing.
+    progress: Option<Arc<Progress>>,
 }
 
 impl<P: Product> OpenProject<P> {
     pub fn new(saved: Arc<Saved<P>>) -> Self {
-        Self { loads: saved.store.loads(), saved }
+        Self { loads: saved.store.loads(), saved, progress: None }
+    }
+
+    pub fn for_job(self, progress: &Arc<Progress>) -> Self {
+        Self { progress: Some(progress.clone()), ..self }
     }
 
     pub fn store(&self) -> &Store<P> {
@@ -37,6 +44,9 @@ impl<P: Product> OpenProject<P> {
         values: &[(Param, Option<f32>)],
         change: impl FnOnce(&mut P::Document),
     ) -> Result<(), EditError> {
+        if self.progress.as_ref().is_some_and(|progress| progress.is_cancelled()) {
+            return Err(EditError::Cancelled);
+        }
         let Saved { params, store, .. } = &*self.saved;
         store.edit_since(self.loads, change, || {
             if !values.is_empty() {

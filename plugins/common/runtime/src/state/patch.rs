@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use nice_plug::plugin::PluginState;
 
-use super::format::{self, Origin, field};
+use super::files::{self, FileError};
+use super::format::{self, FieldError, Origin, field};
 use super::setup::Setup;
 use crate::modulation::modulate_parameters;
 use crate::params::{Kind, Meter, OUTPUT, PRESET_LEVEL, Spec, Values, read};
@@ -13,6 +14,27 @@ use crate::product::{Product, Settings};
 
 /// As much as CLAP takes for a state.
 const LARGEST_BYTES: u64 = 256 << 20;
+
+/// Why a preset could not be read. Displays as a clause.
+#[derive(Debug, thiserror::Error)]
+pub enum PresetError {
+    #[error(transparent)]
+    File(#[from] FileError),
+    #[error("no preset is over {} MB", LARGEST_BYTES >> 20)]
+    TooLarge,
+    #[error("the file is empty")]
+    Empty,
+    #[error("the file is cut short")]
+    Truncated,
+    #[error("it is damaged, or not a preset ({0})")]
+    NotAPreset(serde_json::Error),
+    #[error("it is a preset for {}, not for {own}", found.escape_debug())]
+    OtherPlugin { found: String, own: &'static str },
+    #[error("it is for another plugin or a newer version: {own} has no parameter {id:?}")]
+    UnknownParameter { id: String, own: &'static str },
+    #[error(transparent)]
+    Field(#[from] FieldError),
+}
 
 pub struct Patch<P: Product> {
     pub name: String,
@@ -45,42 +67,33 @@ impl<P: Product> Default for Patch<P> {
 
 impl<P: Product> Patch<P> {
     /// Read a preset file, whose name it takes.
-    pub fn from_file(path: &Path) -> Result<Self, String> {
-        match path.metadata().map_err(|error| error.to_string())? {
-            file if !file.is_file() => Err("it is a folder or a device, not a file".into()),
-            file if file.len() > LARGEST_BYTES => {
-                Err(format!("no preset is over {} MB", LARGEST_BYTES >> 20))
-            }
-            _ => {
-                let bytes = std::fs::read(path).map_err(|error| error.to_string())?;
-                let name = super::files::name_of(path).unwrap_or_else(|| super::files::file_name(path));
-                Ok(Self { is_users: true, ..Self::from_json(&name, &bytes)? })
-            }
-        }
+    pub fn from_file(path: &Path) -> Result<Self, PresetError> {
+        let bytes = match files::read_at_most(path, LARGEST_BYTES) {
+            Err(FileError::TooLarge(_)) => return Err(PresetError::TooLarge),
+            bytes => bytes?,
+        };
+        let name = files::name_of(path).unwrap_or_else(|| files::file_name(path));
+        Ok(Self { is_users: true, ..Self::from_json(&name, &bytes)? })
     }
 
-    /// Read a preset. The error is a clause that names the cause.
-    pub fn from_json(name: &str, bytes: &[u8]) -> Result<Self, String> {
-        let text = super::files::decode_text(bytes)?;
+    pub fn from_json(name: &str, bytes: &[u8]) -> Result<Self, PresetError> {
+        let text = files::decode_text(bytes)?;
         let mut state: PluginState = match serde_json::from_str(&text) {
             Ok(state) => state,
-            Err(_) if text.trim().is_empty() => return Err("the file is empty".into()),
-            Err(error) if error.is_eof() => return Err("the file is cut short".into()),
-            Err(error) => return Err(format!("it is damaged, or not a preset ({error})")),
+            Err(_) if text.trim().is_empty() => return Err(PresetError::Empty),
+            Err(error) if error.is_eof() => return Err(PresetError::Truncated),
+            Err(error) => return Err(PresetError::NotAPreset(error)),
         };
         let mut patch = Self { name: name.into(), ..Self::default() };
         if let Some(other) = format::other_plugin::<P>(&state.fields) {
-            return Err(format!("it is a preset for {}, not for {}", other.escape_debug(), P::ID));
+            return Err(PresetError::OtherPlugin { found: other.into(), own: P::ID });
         }
         patch.document = format::parse(&state.fields, field::DOCUMENT)?;
         patch.setup = Setup::read(&state.fields)?;
         format::migrate::<P>(&mut state);
         let is_known = |id: &String| patch.specs.iter().any(|spec| spec.id == *id);
         if let Some(id) = state.params.keys().find(|id| !is_known(id)) {
-            return Err(format!(
-                "it is for another plugin or a newer version: {} has no parameter {id:?}",
-                P::ID
-            ));
+            return Err(PresetError::UnknownParameter { id: id.clone(), own: P::ID });
         }
         patch.values =
             patch.specs.iter().map(|spec| format::from_value(spec, state.params.get(&spec.id))).collect();

@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use super::files::{decode_text, escape, read_within, write_atomically};
+use super::files::{FileError, decode_text, escape, read_at_most, read_within, write_atomically};
 use super::library::{Library, UserPreset};
-use super::patch::Patch;
+use super::patch::{Patch, PresetError};
 use crate::product::Product;
 
 /// The programs of a bank. Bank 0 is the factory's, and the user's follow.
@@ -36,11 +36,11 @@ impl Entry {
         Some(Self { category: preset.category.into(), name: preset.name.into(), file: None, program })
     }
 
-    pub fn open<P: Product>(&self) -> Result<Patch<P>, String> {
+    pub fn open<P: Product>(&self) -> Result<Patch<P>, PresetError> {
         match (&self.file, P::PRESETS.iter().find(|preset| preset.name == self.name)) {
             (Some(file), _) => Patch::from_file(file),
             (None, Some(preset)) => Patch::from_json(preset.name, preset.json.as_bytes()),
-            (None, None) => Err("there is no such preset".into()),
+            (None, None) => Err(PresetError::File(FileError::Missing)),
         }
     }
 
@@ -164,12 +164,9 @@ struct NameList(PathBuf);
 
 impl NameList {
     fn read(&self) -> Result<Vec<String>, String> {
-        let bytes = match self.0.metadata() {
-            Ok(file) if file.is_file() && file.len() <= LARGEST_LIST_BYTES => {
-                std::fs::read(&self.0).map_err(|error| error.to_string())
-            }
-            Ok(_) => Err(format!("it is not a file of up to {} MB", LARGEST_LIST_BYTES >> 20)),
-            Err(_) => Ok(Vec::new()),
+        let bytes = match read_at_most(&self.0, LARGEST_LIST_BYTES) {
+            Err(FileError::Missing) => Ok(Vec::new()),
+            bytes => bytes,
         };
         let lines = |bytes: Vec<u8>| {
             Ok(decode_text(&bytes)?.trim_end().lines().map(|line| line.trim().into()).collect())

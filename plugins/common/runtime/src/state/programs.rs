@@ -1,143 +1,122 @@
-//! Keeps a [`Bank`] ready while program changes are switched on.
+//! Keeps a [`Bank`] ready for the audio thread while program changes are switched on.
 
-use std::collections::HashMap;
-use std::path::PathBuf;
+use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 
 use crossbeam_utils::atomic::AtomicCell;
 
-use super::bank::{Bank, Program};
-use super::format;
+use super::bank::Bank;
 use super::handover::Handover;
-use super::patch::Patch;
-use super::presets::{self, Entry, Presets};
+use super::loaded_presets::LoadedPresets;
+use super::presets::{self, Presets};
 use super::setup::Setup;
 use super::store::Store;
-use crate::fault::{Work, lock};
-use crate::params::{PROGRAM_CHANGE, ParamTable};
+use crate::fault::lock;
+use crate::outbox::Flag;
+use crate::params::{PROGRAM_CHANGE, ParamTable, Spec};
 use crate::product::Product;
 
-/// The user's presets may hold samples. Those beyond this much of their files and libraries are read when they are asked for.
-const READY_BYTES: u64 = 32 << 20;
-const NONE: u32 = u32::MAX;
-
-/// The presets as they were read, which an edit of the project does not change.
-struct Read<P: Product> {
-    entries: Vec<Entry>,
-    /// Each with its number, and the place of the first that has the same document.
-    patches: Vec<(u16, usize, Patch<P>)>,
-    /// That of the last bank.
-    edition: Option<u64>,
-}
+const NO_PROGRAM: u32 = u32::MAX;
+const NO_EDITION: u64 = u64::MAX;
 
 pub struct Programs<P: Product> {
-    home: PathBuf,
-    /// `None` while the switch is off.
-    read: Mutex<Option<Read<P>>>,
+    files: Presets,
+    /// The index of the Program Change switch.
+    switch: usize,
+    /// `None` while the switch is off. It is locked while files are read.
+    loaded: Mutex<Option<LoadedPresets<P>>>,
+    /// The store's edition for which the last bank was made.
+    edition: AtomicCell<u64>,
     wanted: AtomicCell<u32>,
+    is_stale: Flag,
+    is_refresh_queued: AtomicBool,
     pub handover: Handover<Bank<P>>,
 }
 
 impl<P: Product> Programs<P> {
-    pub fn new(home: PathBuf) -> Self {
-        Self { home, read: Mutex::default(), wanted: AtomicCell::new(NONE), handover: Handover::default() }
+    pub fn new(home: &Path, specs: &[Spec]) -> Self {
+        Self {
+            files: Presets::new::<P>(home),
+            switch: specs
+                .iter()
+                .position(|spec| spec.id == PROGRAM_CHANGE.id())
+                .expect("every plugin has it"),
+            loaded: Mutex::default(),
+            edition: AtomicCell::new(NO_EDITION),
+            wanted: AtomicCell::new(NO_PROGRAM),
+            is_stale: Flag::default(),
+            is_refresh_queued: AtomicBool::default(),
+            handover: Handover::default(),
+        }
     }
 
-    /// Ask for a program that the bank lacks. Lock-free; the worker must be woken.
+    /// Ask for a bank that has this program as its file is now. It takes no lock, and the worker must be woken next.
     pub fn want(&self, number: u16) {
         self.wanted.store(number.into());
     }
 
-    /// A preset's file has changed.
-    pub fn forget(&self) {
-        lock(&self.read).iter_mut().for_each(|read| (read.entries, read.edition) = (Vec::new(), None));
+    /// A preset's file may have changed, or what presets keep of the present sound has.
+    pub fn mark_stale(&self) {
+        self.is_stale.raise();
     }
 
-    /// Make the bank anew if it is stale or lacks what is wanted, and drop it if the switch is off.
-    pub fn refresh(&self, store: &Store<P>, params: &ParamTable, setup: &Setup) {
-        let (mut read, wanted) = (lock(&self.read), u16::try_from(self.wanted.swap(NONE)).ok());
-        let mut bank = Bank::new(params.specs, store.edition());
-        if params.modulated(params.index_of(PROGRAM_CHANGE)) < 0.5 {
-            // The audio thread may have asked before it saw the switch go off. An offline render waits for the answer.
-            bank.answers = wanted;
-            if read.take().is_none() && wanted.is_none() {
-                return;
-            }
-        } else if wanted.is_some() || read.as_ref().is_none_or(|read| read.edition != Some(bank.edition)) {
-            let entries = Presets::new::<P>(&self.home).numbered::<P>();
-            read.take_if(|read| read.entries != entries);
-            let read = read.get_or_insert_with(|| self.read(entries, store));
-            read.edition = Some(bank.edition);
-            self.fill(&mut bank, read, wanted, store, setup);
-        } else {
+    fn is_due(&self, store: &Store<P>, params: &ParamTable) -> bool {
+        let is_on = params.modulated(self.switch) >= 0.5;
+        let edition = if is_on { store.edition() } else { NO_EDITION };
+        self.wanted.load() != NO_PROGRAM
+            || self.edition.load() != edition
+            || is_on && self.is_stale.is_raised()
+    }
+
+    /// Returns true if a [`refresh`](Self::refresh) is due and none is queued yet. The caller must then queue one.
+    pub(super) fn claim_refresh(&self, store: &Store<P>, params: &ParamTable) -> bool {
+        self.is_due(store, params) && !self.is_refresh_queued.swap(true, Ordering::AcqRel)
+    }
+
+    /// Hand the audio thread a new bank if one is due, or an empty one if the switch is off.
+    pub(super) fn refresh(
+        &self,
+        store: &Store<P>,
+        params: &ParamTable,
+        setup: &Setup,
+        goes_on: &dyn Fn() -> bool,
+    ) {
+        let mut loaded = lock(&self.loaded);
+        self.is_refresh_queued.store(false, Ordering::Release);
+        if !self.is_due(store, params) {
             return;
+        }
+        let mut bank = Bank::new(params.specs, store.edition());
+        // An offline render waits for the answer, even if the switch has gone off since it asked.
+        bank.answers = u16::try_from(self.wanted.swap(NO_PROGRAM)).ok();
+        if params.modulated(self.switch) < 0.5 {
+            *loaded = None;
+            self.edition.store(NO_EDITION);
+        } else {
+            let (is_stale, loaded) = (self.is_stale.take(), loaded.get_or_insert_default());
+            if (self.edition.swap(bank.edition) != bank.edition) | is_stale {
+                loaded.forget_prepared();
+            }
+            if is_stale || !loaded.is_current(bank.answers) {
+                loaded.follow(self.files.numbered::<P>());
+            }
+            bank.programs = loaded.prepare_within_budget(store, setup, goes_on);
+            if let Some(number) = bank.answers.filter(|&number| bank.find(number).is_none()) {
+                match loaded.prepare_one(number, store, setup) {
+                    Ok(program) => bank.programs.push(program),
+                    Err(cause) => store.report_error(format!(
+                        "Program {} was not loaded: {cause}. The sound is unchanged.",
+                        presets::program_text(number)
+                    )),
+                }
+            }
+            bank.current = bank.number_of(&store.origin());
         }
         let bank = Arc::new(bank);
         store.watch(bank.clone());
         self.handover.post(bank);
-    }
-
-    fn open(&self, entry: &Entry, store: &Store<P>) -> Result<Patch<P>, String> {
-        store.guard(Work::Loading, || entry.open()).unwrap_or_else(|| Err("its data is damaged".into()))
-    }
-
-    fn read(&self, entries: Vec<Entry>, store: &Store<P>) -> Read<P> {
-        let mut room = READY_BYTES;
-        let (mut patches, mut documents) = (Vec::new(), HashMap::new());
-        for entry in &entries {
-            let bytes =
-                entry.file.as_ref().and_then(|file| file.metadata().ok()).map_or(0, |file| file.len());
-            if let Some(number) = entry.program.filter(|_| bytes <= room)
-                && let Ok(patch) = self.open(entry, store)
-                && let Some(left) = (room - bytes).checked_sub(P::outside_bytes(&patch.document))
-            {
-                room = left;
-                let first =
-                    *documents.entry(format::document_text::<P>(&patch.document)).or_insert(patches.len());
-                patches.push((number, first, patch));
-            }
-        }
-        Read { entries, patches, edition: None }
-    }
-
-    fn fill(&self, bank: &mut Bank<P>, read: &Read<P>, wanted: Option<u16>, store: &Store<P>, setup: &Setup) {
-        let present = store.document();
-        let prepare = |patch: &Patch<P>| {
-            let mut document = patch.document.clone();
-            setup.carry::<P>(&present, &mut document);
-            store
-                .prepare(&document)
-                .map(|data| (Arc::new(document), Arc::new(data)))
-                .map_err(|error| error.to_string())
-        };
-        let program = |number, patch: &Patch<P>, (document, data)| Program {
-            number,
-            origin: patch.origin(),
-            values: patch.preset_values(),
-            document,
-            data,
-        };
-        let mut prepared = HashMap::new();
-        for (number, first, patch) in &read.patches {
-            if let Ok(ready) = prepared.entry(first).or_insert_with(|| prepare(patch)) {
-                bank.programs.push(program(*number, patch, ready.clone()));
-            }
-        }
-        if let Some(number) = wanted.filter(|&number| bank.find(number).is_none()) {
-            let entry = read.entries.iter().find(|entry| entry.program == wanted);
-            let ready = entry.ok_or("no preset has that number".into()).and_then(|entry| {
-                let patch = self.open(entry, store)?;
-                Ok(program(number, &patch, prepare(&patch)?))
-            });
-            match ready {
-                Ok(program) => bank.programs.push(program),
-                Err::<_, String>(cause) => store.report_error(format!(
-                    "Program {} was not loaded: {cause}. The sound is unchanged.",
-                    presets::program_text(number)
-                )),
-            }
-        }
-        bank.current = bank.number_of(&store.origin());
-        bank.answers = wanted;
+        // The worker frees the bank before this one, and sees whether yet another is due.
+        store.outbox.wake_worker();
     }
 }

@@ -14,9 +14,11 @@ use super::store::Contents;
 use super::text::{Quoted, StateText};
 use super::zoom::Zoom;
 use super::{Patch, Store, files, learned, settings};
-use crate::fault::Work;
+use crate::cache::{self, CacheUser};
+use crate::fault::{Fault, Work};
 use crate::guards::Guards;
 use crate::host_menu::HostMenu;
+use crate::jobs::{JobQueue, Lane};
 use crate::modulation::{Registry, Routing, modulate_parameters};
 use crate::params::{ParamTable, Values, host_order, read};
 use crate::product::{Data, Product, Settings};
@@ -30,7 +32,12 @@ pub struct Saved<P: Product> {
     pub programs: Programs<P>,
     pub guards: Guards,
     pub host_menu: HostMenu,
+    pub jobs: JobQueue,
+    /// The user's Quartet folder.
+    pub home: PathBuf,
     pub(super) zoom: Zoom,
+    /// It comes last, so that the cache is trimmed once the rest has let go of its entries.
+    _cache: CacheUser,
 }
 
 impl<P: Product> Saved<P> {
@@ -48,15 +55,23 @@ impl<P: Product> Saved<P> {
     }
 
     fn blank(home: PathBuf) -> Self {
-        let specs = super::specs::<P>();
+        let (specs, store) = (super::specs::<P>(), Arc::<Store<P>>::default());
+        let told = store.clone();
+        let jobs = JobQueue::new(move |panic| {
+            panic.into_iter().for_each(|panic| told.report_fault(Fault { work: Work::Background, panic }));
+            told.request_repaint();
+        });
         Self {
             setup: SetupStore::new(specs, P::LOCKED),
             params: ParamTable::new(specs),
             registry: super::registry::<P>(),
-            store: Arc::default(),
+            store,
+            jobs,
+            _cache: CacheUser::new(),
             learning: Learning::default(),
             zoom: Zoom::new(&home),
-            programs: Programs::new(home),
+            programs: Programs::new(&home, specs),
+            home,
             guards: Guards::default(),
             host_menu: HostMenu::default(),
         }
@@ -133,10 +148,33 @@ impl<P: Product> Saved<P> {
         P::PRESETS.iter().position(|preset| origin.is(preset.name, false))
     }
 
-    /// Have the presets ready for program changes, if those are switched on.
+    /// Have the presets ready for program changes, if those are switched on. This reads the files that have changed, so it is
+    /// for the calls after which the host expects sound at once: loading and activation.
     pub fn ready_programs(&self) {
-        self.store
-            .guard(Work::Background, || self.programs.refresh(&self.store, &self.params, &self.setup.get()));
+        self.programs.mark_stale();
+        self.refresh_programs(&|| true);
+    }
+
+    /// One of the user's preset files has been written or moved.
+    pub fn presets_changed(&self) {
+        self.programs.mark_stale();
+        self.store.outbox.wake_worker();
+    }
+
+    /// As [`ready_programs`](Self::ready_programs), but on the job queue, if there is anything to do.
+    pub(crate) fn refresh_programs_later(self: &Arc<Self>) {
+        if self.programs.claim_refresh(&self.store, &self.params) {
+            let saved = self.clone();
+            self.jobs
+                .submit(Lane::Long, move |progress| saved.refresh_programs(&|| !progress.is_cancelled()))
+                .detach();
+        }
+    }
+
+    fn refresh_programs(&self, goes_on: &dyn Fn() -> bool) {
+        self.store.guard(Work::Background, || {
+            self.programs.refresh(&self.store, &self.params, &self.setup.get(), goes_on)
+        });
     }
 
     /// Whether something may be waiting to be freed. Lock-free.
@@ -149,6 +187,7 @@ impl<P: Product> Saved<P> {
         self.store.drop_old_banks();
         self.store.handover.collect();
         self.setup.handover.collect();
+        cache::trim();
     }
 
     /// What the host saves.
@@ -222,7 +261,9 @@ impl<P: Product> Saved<P> {
         let mut understood =
             vec![field::PLUGIN, field::PRESET, field::SETUP, field::ZOOM, field::PENDING_VALUES];
         store.set_notice(None);
-        let document = store.guard(Work::Loading, || format::parse(fields, field::DOCUMENT));
+        let document = store.guard(Work::Loading, || {
+            format::parse(fields, field::DOCUMENT).map_err(|error| error.to_string())
+        });
         let loaded = match document.unwrap_or_else(|| Err("its data is damaged".into())).and_then(prepared) {
             Ok(loaded) => {
                 understood.extend([field::FORMAT, field::DOCUMENT]);

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, MutexGuard};
 
 use serde::{Deserialize, Serialize};
 
-use super::format::{self, Fields, field};
+use super::format::{self, FieldError, Fields, field};
 use super::handover::Handover;
 use super::mapping::{Binding, Mapping, bind};
 use crate::fault::lock;
@@ -57,7 +57,7 @@ impl Setup {
         P::keep(current, preset);
     }
 
-    pub(super) fn read(fields: &Fields) -> Result<Self, String> {
+    pub(super) fn read(fields: &Fields) -> Result<Self, FieldError> {
         format::parse(fields, field::SETUP)
     }
 
@@ -117,7 +117,8 @@ impl SetupStore {
         let mut present = lock(&self.present);
         present.unread = None;
         let text = fields.get(field::SETUP);
-        let setup = text.map_or_else(|| Ok(Setup::default()), |_| Setup::read(fields));
+        let setup = text
+            .map_or_else(|| Ok(Setup::default()), |_| Setup::read(fields).map_err(|error| error.to_string()));
         setup.and_then(|setup| self.install(&mut present, setup)).inspect_err(|_| {
             self.install(&mut present, Setup::default()).ok();
             present.unread = text.cloned();

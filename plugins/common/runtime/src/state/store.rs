@@ -34,6 +34,8 @@ pub enum EditError {
     /// The edit was meant for a project or a sound that has since been replaced.
     #[error("another project or preset was loaded meanwhile")]
     Superseded,
+    #[error("it was cancelled")]
+    Cancelled,
 }
 
 impl From<EditError> for String {
@@ -67,6 +69,8 @@ pub(super) struct Contents<P: Product> {
     notice: Option<Notice>,
     /// Counts the projects and the whole sounds that have been loaded.
     loads: u64,
+    /// Counts only the projects.
+    projects: u64,
 }
 
 impl<P: Product> Contents<P> {
@@ -107,7 +111,7 @@ impl<P: Product> Default for Store<P> {
     fn default() -> Self {
         let (name, is_users, values) = (P::DEFAULT_PRESET.into(), Some(false), Some(Arc::default()));
         let origin = Origin { name, is_users, values, ..Origin::default() };
-        let (document, quoted, data, kept, history, comparison, unsaved, banks, notice, loads) =
+        let (document, quoted, data, kept, history, comparison, unsaved, banks, notice, loads, projects) =
             Default::default();
         Self {
             contents: Mutex::new(Contents {
@@ -122,6 +126,7 @@ impl<P: Product> Default for Store<P> {
                 banks,
                 notice,
                 loads,
+                projects,
             }),
             editing: Mutex::new(()),
             handover: Handover::default(),
@@ -168,6 +173,12 @@ impl<P: Product> Store<P> {
         }
     }
 
+    /// Changes when the host loads a project.
+    pub fn projects(&self) -> u64 {
+        self.lock().projects
+    }
+
+    /// Changes when a project or a whole other sound is loaded.
     pub fn loads(&self) -> u64 {
         self.lock().loads
     }
@@ -223,7 +234,9 @@ impl<P: Product> Store<P> {
 
     /// The host is about to load a project: whatever was begun on the present one may no longer touch it.
     pub(super) fn supersede(&self) {
-        self.lock().loads += 1;
+        let mut contents = self.lock();
+        contents.loads += 1;
+        contents.projects += 1;
     }
 
     /// Take the project that the host has loaded. `set_the_rest` sets its parameters and its set-up in the same step, and
@@ -308,9 +321,15 @@ impl<P: Product> Store<P> {
             .unwrap_or(Err(DocumentError::Damaged))
     }
 
+    /// Put what a document needs into the cache, where it stays while the result is held. Call it before an edit that could take
+    /// long to prepare, because the edit itself holds up the editor's own.
+    pub fn preload(&self, document: &P::Document) -> Option<Data<P>> {
+        self.prepare(document).ok()
+    }
+
     /// Run something that must not take the host down. A panic gives `None`, and is reported by the worker.
     pub fn guard<T>(&self, work: Work, run: impl FnOnce() -> T) -> Option<T> {
-        fault::catch(run).map_err(|cause| self.report_fault(Fault { work, cause })).ok()
+        fault::catch(run).map_err(|panic| self.report_fault(Fault { work, panic })).ok()
     }
 
     pub fn report_fault(&self, fault: Fault) {
@@ -400,7 +419,7 @@ impl<P: Product> Store<P> {
         let Some((program, [values, taken])) = bank.news().filter(|_| bank.edition == self.edition()) else {
             return;
         };
-        let new = Origin { fingerprint: fingerprint(bank.specs, &taken), ..program.origin.clone() };
+        let new = Origin { fingerprint: fingerprint(bank.specs, &taken), ..program.preset.origin.clone() };
         let origin = std::mem::replace(&mut contents.origin, new);
         let document = std::mem::replace(&mut contents.document, program.document.clone());
         let changed = values.iter().copied().enumerate().filter(|&(index, value)| value != taken[index]);

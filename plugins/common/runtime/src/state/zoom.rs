@@ -3,7 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-use super::files::read_within;
+use super::files::{read_within, write_atomically};
+use crate::jobs::{JobQueue, Lane};
 use crate::outbox::Flag;
 
 /// The editor's smallest and largest size, in per cent.
@@ -39,10 +40,10 @@ impl Zoom {
     }
 
     /// If the file cannot be written, new instances open at 100 %, which is not worth a message.
-    pub fn remember(&self) {
+    pub fn remember(&self, jobs: &JobQueue) {
         if self.chosen.take() {
-            self.file.parent().map(std::fs::create_dir_all);
-            std::fs::write(&self.file, self.percent().to_string()).ok();
+            let (file, text) = (self.file.clone(), self.percent().to_string());
+            jobs.submit(Lane::Quick, move |_| write_atomically(&file, text.as_bytes(), true)).detach();
         }
     }
 }

@@ -1,18 +1,17 @@
 //! What the file browser lists: one folder, or what a search finds under it.
 
 use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
 
 use super::drives::drives;
 use crate::FileKind;
+use quartet_runtime::jobs::Progress;
 use quartet_runtime::state::files::folded;
 use quartet_runtime::state::folders::{Walk, is_folder, is_hidden, order};
-use quartet_runtime::state::patience;
 
-/// A search goes on for this long in each frame, and ends with this many finds.
-const SEARCH_SLICE: Duration = Duration::from_millis(8);
+/// A search ends with this many finds.
 const MOST_FINDS: usize = 2000;
 
+#[derive(Clone)]
 pub struct Entry {
     pub path: PathBuf,
     /// From the listing's folder on.
@@ -26,73 +25,61 @@ pub struct Listing {
     pub entries: Vec<Entry>,
     /// With none, every file is listed.
     pub kind: Option<FileKind>,
-    /// Folded.
-    words: Vec<String>,
-    walk: Option<Walk>,
+    pub is_search: bool,
 }
 
+/// The functions that make a listing read the disk, so they are called from jobs.
 impl Listing {
     pub fn empty(folder: PathBuf, kind: Option<FileKind>) -> Self {
-        Self { folder, entries: Vec::new(), kind, words: Vec::new(), walk: None }
+        Self { folder, entries: Vec::new(), kind, is_search: false }
     }
 
     pub fn of(folder: PathBuf, kind: Option<FileKind>) -> Result<Self, String> {
-        patience::is_folder(&folder)?;
         let files =
             folder.read_dir().map_err(|error| format!("{} cannot be opened: {error}", folder.display()))?;
         let mut listing = Self::empty(folder, kind);
-        for file in files.flatten().filter(|file| kind.is_none() || !is_hidden(file)) {
-            listing.offer(file.path(), is_folder(&file));
-        }
-        listing.sort();
-        Ok(listing)
+        let shown = files.flatten().filter(|file| kind.is_none() || !is_hidden(file));
+        listing.entries = shown.filter_map(|file| listing.entry(file.path(), is_folder(&file))).collect();
+        Ok(listing.sorted())
     }
 
-    /// List the system's drives in place of the folder's files.
-    pub fn show_drives(&mut self) {
+    /// The system's drives, in place of this folder's files.
+    pub fn with_drives(self) -> Self {
         let entry = |path: PathBuf| {
             let name = path.to_string_lossy().trim_end_matches(['/', '\\']).into();
             Entry { name, path, is_folder: true, chosen: false }
         };
-        (self.entries, self.words, self.walk) = (drives().into_iter().map(entry).collect(), Vec::new(), None);
+        Self { entries: drives().into_iter().map(entry).collect(), ..self }
     }
 
-    /// Whatever has all the words of `text` in its path under the folder.
-    pub fn search(folder: PathBuf, kind: Option<FileKind>, text: &str) -> Self {
-        let words = text.split_whitespace().map(folded).collect();
-        Self { walk: Some(Walk::new(&folder)), words, ..Self::empty(folder, kind) }
+    /// Everything under this folder that has all the words of `text` in its path. `found` sees each entry as it is found.
+    pub fn search(self, text: &str, progress: &Progress, found: impl Fn(&Entry)) -> Self {
+        let words = Vec::from_iter(text.split_whitespace().map(folded));
+        let has_words = |entry: &Entry| {
+            let name = folded(&entry.name);
+            words.iter().all(|word| name.contains(word))
+        };
+        let all = Walk::new(&self.folder)
+            .take_while(|_| !progress.is_cancelled())
+            .filter_map(|(path, is_folder)| self.entry(path, is_folder));
+        let entries = all.filter(has_words).take(MOST_FINDS).inspect(found).collect();
+        Self { entries, is_search: true, ..self }.sorted()
     }
 
-    pub fn is_search(&self) -> bool {
-        !self.words.is_empty()
-    }
-
-    /// Search a little further. Tells whether there is more to do.
-    pub fn go_on(&mut self) -> bool {
-        let began = Instant::now();
-        while let Some(walk) = self.walk.as_mut().filter(|_| began.elapsed() < SEARCH_SLICE) {
-            match walk.next().filter(|_| self.entries.len() < MOST_FINDS) {
-                Some((path, is_folder)) => self.offer(path, is_folder),
-                None => {
-                    self.walk = None;
-                    self.sort();
-                }
-            }
-        }
-        self.walk.is_some()
-    }
-
-    fn offer(&mut self, path: PathBuf, is_folder: bool) {
+    /// `None` if the file is not of the listing's kind.
+    fn entry(&self, path: PathBuf, is_folder: bool) -> Option<Entry> {
         let name = path.strip_prefix(&self.folder).unwrap_or(&path).to_string_lossy().into_owned();
-        let lower = folded(&name);
-        let suits = is_folder || self.kind.is_none_or(|kind| kind.has_extension_of(&path));
-        if suits && self.words.iter().all(|word| lower.contains(word)) {
-            self.entries.push(Entry { path, name, is_folder, chosen: false });
-        }
+        (is_folder || self.kind.is_none_or(|kind| kind.has_extension_of(&path))).then_some(Entry {
+            path,
+            name,
+            is_folder,
+            chosen: false,
+        })
     }
 
-    fn sort(&mut self) {
+    fn sorted(mut self) -> Self {
         self.entries.sort_by_cached_key(|entry| (!entry.is_folder, order(Path::new(&entry.name))));
+        self
     }
 
     pub fn chosen(&self) -> Vec<PathBuf> {

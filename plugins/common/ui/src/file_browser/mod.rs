@@ -1,30 +1,33 @@
 //! A dialog for choosing files. It remembers its folder, searches, and takes a pasted path.
 
+mod disk;
 mod drives;
 mod listing;
 mod pasted;
 
-use std::fs;
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, mpsc};
+use std::task::Poll;
 
 use egui::{Align2, Key, Modifiers, Rect, vec2};
 
 use super::layout::{cut_bottom, cut_left, cut_right, cut_top};
 use super::{FileKind, Gui, theme};
-use listing::Listing;
-use quartet_runtime::state::files::{file_name, unfit_for_windows, write_atomically};
-use quartet_runtime::state::patience;
+pub use disk::Purpose;
+use disk::{Answer, Choice};
+use listing::{Entry, Listing};
+use quartet_runtime::jobs::{Job, Lane, Progress};
+use quartet_runtime::state::files::write_atomically;
 
 const SEVERAL: &str = concat!(super::command_key!(), "-click chooses several files.");
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Purpose {
-    Open,
-    /// Or a whole folder, if [`FileKind::FOLDER`] is among the extensions.
-    OpenSeveral,
-    OpenFolder,
-    /// The first extension is added to a name that lacks one.
-    Save,
+/// A job whose answer the browser is waiting for.
+struct Question {
+    job: Job<Answer>,
+    /// The place that it asks about, for a complaint if no answer comes. `None` is the folder that the browser opens in.
+    place: Option<String>,
+    /// What a search has found so far.
+    finds: Option<mpsc::Receiver<Entry>>,
 }
 
 pub struct FileBrowser {
@@ -34,6 +37,9 @@ pub struct FileBrowser {
     /// The file in which the folder is remembered.
     memory: PathBuf,
     listing: Listing,
+    question: Option<Question>,
+    /// Whether it has yet to ask for its first folder.
+    is_new: bool,
     typed: String,
     fresh: bool,
     complaint: Option<String>,
@@ -54,37 +60,30 @@ impl FileBrowser {
         own_folder: &Path,
     ) -> Self {
         let memory = own_folder.join(format!("last-{}-folder.txt", extensions[0]));
-        let remembered = fs::read_to_string(&memory).ok().map(PathBuf::from);
-        let mut unanswered = None;
-        let folder = [remembered, dirs::audio_dir(), dirs::home_dir()]
-            .into_iter()
-            .flatten()
-            .find(|folder| patience::is_folder(folder).map_err(|cause| unanswered = Some(cause)) == Ok(true));
-        let (folder, kind) =
-            (folder.unwrap_or_else(std::env::temp_dir), FileKind { name: title, extensions });
-        let (typed, complaint, replacing, auditions, pointed) = Default::default();
-        let (listing, fresh) = (Listing::empty(folder.clone(), Some(kind)), true);
-        let mut browser = Self {
+        let kind = FileKind { name: title, extensions };
+        let (typed, complaint, replacing, auditions, pointed, question) = Default::default();
+        let (listing, fresh, is_new) = (Listing::empty(std::env::temp_dir(), Some(kind)), true, true);
+        Self {
             title,
             purpose,
             kind,
             memory,
             listing,
+            question,
+            is_new,
             typed,
             fresh,
             complaint,
             replacing,
             auditions,
             pointed,
-        };
-        browser.enter(folder);
-        browser.complaint = browser.complaint.or(unanswered);
-        browser
+        }
     }
 
     /// Call it every frame. Gives the chosen files once, and clears `slot` then or when it is dismissed.
     pub fn show(slot: &mut Option<Self>, gui: &mut Gui) -> Option<Vec<PathBuf>> {
-        let (browser, mut chosen, mut cancelled) = (slot.as_mut()?, None, false);
+        let (browser, mut cancelled) = (slot.as_mut()?, false);
+        let mut chosen = browser.take_answer(gui);
         let dismissed = gui.dialog(browser.title, vec2(640.0, 440.0), |gui, mut area| {
             browser.places(gui, cut_top(&mut area, theme::ROW));
             let mut foot = cut_bottom(&mut area, theme::ROW);
@@ -98,7 +97,7 @@ impl FileBrowser {
             };
             let clicked = browser.purpose != Purpose::OpenFolder
                 && gui.toggle(cut_right(&mut foot, 80.0), verb, true, "");
-            chosen = browser.folder_button(gui, &mut foot);
+            chosen = browser.folder_button(gui, &mut foot).or(chosen.take());
             cancelled = gui.button(cut_right(&mut foot, 80.0), "Cancel", "");
             let several = (browser.purpose == Purpose::OpenSeveral).then_some(SEVERAL);
             let colour = if browser.complaint.is_some() { theme::ERROR } else { theme::MUTED };
@@ -115,22 +114,86 @@ impl FileBrowser {
                     .take()
                     .filter(|_| clicked)
                     .map(|path| vec![path])
-                    .or_else(|| browser.accept());
+                    .or_else(|| browser.accept(gui));
             }
         });
         if let Some(folder) = chosen.as_ref().and_then(|files| files.first()?.parent()?.to_str()) {
             // Forgetting the folder is no reason to refuse the file.
-            write_atomically(&browser.memory, folder.as_bytes(), true).ok();
+            let (memory, folder) = (browser.memory.clone(), folder.to_owned());
+            gui.jobs
+                .submit(Lane::Quick, move |_| write_atomically(&memory, folder.as_bytes(), true))
+                .detach();
         }
         slot.take_if(|_| dismissed || cancelled || chosen.is_some());
         chosen
     }
 
-    fn enter(&mut self, folder: PathBuf) {
-        match Listing::of(folder, self.listing.kind) {
-            Ok(listing) => (self.listing, self.complaint, self.replacing) = (listing, None, None),
-            Err(complaint) => self.complaint = Some(complaint),
+    /// This replaces any earlier question.
+    fn ask(
+        &mut self,
+        gui: &Gui,
+        place: Option<String>,
+        work: impl FnOnce(&Arc<Progress>) -> Answer + Send + 'static,
+    ) {
+        self.question = Some(Question { job: gui.jobs.submit(Lane::Quick, work), place, finds: None });
+    }
+
+    /// Act on the disk's answer, if it has come. Returns the chosen files, if that is what it says.
+    fn take_answer(&mut self, gui: &Gui) -> Option<Vec<PathBuf>> {
+        let kind = self.listing.kind;
+        if std::mem::take(&mut self.is_new) {
+            let memory = self.memory.clone();
+            self.ask(gui, None, move |_| disk::list_first(Some(&memory), kind));
         }
+        let Poll::Ready(answer) = self.question.as_ref()?.job.poll() else {
+            self.wait(gui);
+            return None;
+        };
+        let (question, chosen) = (self.question.take()?, self.listing.chosen());
+        // The first listing leaves a complaint about the remembered folder on show.
+        self.complaint.take_if(|_| question.place.is_some());
+        self.replacing = None;
+        match answer? {
+            Answer::Listed(mut listing) => {
+                listing.entries.iter_mut().for_each(|entry| {
+                    entry.chosen = question.finds.is_some() && chosen.contains(&entry.path)
+                });
+                self.listing = listing;
+            }
+            Answer::Entered(listing) => (self.listing, self.typed) = (listing, String::new()),
+            Answer::Chosen(paths) => return Some(paths),
+            Answer::Exists(path) => {
+                (self.complaint, self.replacing) =
+                    (Some("A file of this name exists. Replace it?".into()), Some(path))
+            }
+            Answer::Complaint(complaint) => self.complaint = Some(complaint),
+        }
+        None
+    }
+
+    /// Show what a search has found so far, or complain of a place that does not answer.
+    fn wait(&mut self, gui: &Gui) {
+        let (Some(question), kind) = (&self.question, self.listing.kind) else { return };
+        gui.ui.ctx().request_repaint_after(std::time::Duration::from_millis(50));
+        match (&question.finds, &question.place) {
+            (Some(finds), _) => self.listing.entries.extend(finds.try_iter()),
+            _ if question.job.time_left().is_some() => {}
+            (_, Some(place)) => self.complaint = Some(format!("No answer from {place}")),
+            (_, None) => {
+                self.complaint = Some("No answer from the folder that you used last".into());
+                self.ask(gui, None, move |_| disk::list_first(None, kind));
+            }
+        }
+    }
+
+    /// A listing of the same folder and kind, with no entries.
+    fn emptied(&self) -> Listing {
+        Listing::empty(self.listing.folder.clone(), self.listing.kind)
+    }
+
+    fn enter(&mut self, gui: &Gui, folder: PathBuf) {
+        let kind = self.listing.kind;
+        self.ask(gui, Some(folder.display().to_string()), move |_| disk::list(folder, kind));
     }
 
     /// The name of a file to be saved stays.
@@ -140,9 +203,9 @@ impl FileBrowser {
         }
     }
 
-    fn go_to(&mut self, folder: PathBuf) {
+    fn go_to(&mut self, gui: &Gui, folder: PathBuf) {
         self.end_search();
-        self.enter(folder);
+        self.enter(gui, folder);
     }
 
     fn places(&mut self, gui: &mut Gui, mut bar: Rect) {
@@ -155,13 +218,13 @@ impl FileBrowser {
         );
         if drives || up && self.listing.folder.parent().is_none() {
             self.end_search();
-            self.listing.show_drives();
-            (self.complaint, self.replacing) = (None, None);
+            let listing = self.emptied();
+            self.ask(gui, Some("the drives".into()), |_| Answer::Listed(listing.with_drives()));
         }
         let help = "Show every file, whatever its name ends in.";
         if gui.toggle(cut_right(&mut bar, 72.0), "All files", self.listing.kind.is_none(), help) {
             self.listing.kind = self.listing.kind.xor(Some(self.kind));
-            self.follow_typing();
+            self.follow_typing(gui);
         }
         if let Some(on) = &mut self.auditions {
             let help = "Hear each file that you click, or step to with the arrow keys.";
@@ -178,7 +241,7 @@ impl FileBrowser {
         gui.text(bar, Align2::LEFT_CENTER, &shown, theme::small(), theme::MUTED);
         let parent = self.listing.folder.parent().filter(|_| up).map(PathBuf::from);
         if let Some(folder) = parent.or(home.then(dirs::home_dir).flatten()) {
-            self.go_to(folder);
+            self.go_to(gui, folder);
         }
     }
 
@@ -210,34 +273,36 @@ impl FileBrowser {
             gui.focus_all(field.id, &self.typed);
         }
         if field.changed() {
-            self.follow_typing();
+            self.follow_typing(gui);
         }
         field.lost_focus() && gui.ui.input(|input| input.key_pressed(Key::Enter))
     }
 
     /// What is typed is searched for, unless it is a path.
-    fn follow_typing(&mut self) {
+    fn follow_typing(&mut self, gui: &Gui) {
         let (folder, text) = (self.listing.folder.clone(), self.typed.trim());
         if self.purpose == Purpose::Save
             || text.is_empty()
             || text.contains(['/', '\\', '~'])
             || pasted::is_drive(text)
         {
-            self.enter(folder);
+            self.enter(gui, folder);
         } else {
-            (self.listing, self.complaint) = (Listing::search(folder, self.listing.kind, text), None);
+            let (listing, text, (sender, finds)) = (self.emptied(), text.to_owned(), mpsc::channel());
+            let job = gui.jobs.submit(Lane::Quick, move |progress| {
+                Answer::Listed(listing.search(&text, progress, |entry| drop(sender.send(entry.clone()))))
+            });
+            self.question = Some(Question { job, place: None, finds: Some(finds) });
+            (self.listing, self.complaint) = (Listing { is_search: true, ..self.emptied() }, None);
         }
     }
 
     /// Tells whether a file was double-clicked.
     fn list(&mut self, gui: &mut Gui, rect: Rect, stepped: Option<usize>) -> bool {
-        let (area, mut clicked, is_searching) = (gui.well(rect), None, self.listing.go_on());
-        if is_searching {
-            gui.ui.ctx().request_repaint();
-        }
+        let (area, mut clicked, is_searching) = (gui.well(rect), None, self.question.is_some());
         let Listing { entries, folder, .. } = &self.listing;
         if entries.is_empty() {
-            let text = if is_searching { "Searching…" } else { "No such files in this folder." };
+            let text = if is_searching { "Looking…" } else { "No such files in this folder." };
             gui.text(area, Align2::CENTER_CENTER, text, theme::body(), theme::MUTED);
         }
         gui.list_showing(area, &folder.to_string_lossy(), entries.len(), stepped, |gui, index, row| {
@@ -254,7 +319,7 @@ impl FileBrowser {
         if entry.is_folder {
             // The second click of a double-click lands in the folder that the first has opened.
             if !twice {
-                self.go_to(entry.path.clone());
+                self.go_to(gui, entry.path.clone());
             }
             return false;
         }
@@ -271,51 +336,25 @@ impl FileBrowser {
         }
         let entry = &self.listing.entries[index];
         self.pointed = (entry.chosen && !entry.is_folder).then(|| entry.path.clone());
-        if !self.listing.is_search() {
+        if !self.listing.is_search {
             self.typed = if self.purpose == Purpose::Save { entry.name.clone() } else { String::new() };
         }
         (self.complaint, self.replacing) = (None, None);
     }
 
-    fn accept(&mut self) -> Option<Vec<PathBuf>> {
+    /// Several files are returned at once. For anything else the disk is asked first.
+    fn accept(&mut self, gui: &Gui) -> Option<Vec<PathBuf>> {
         self.fresh = true;
-        let typed = Some(&self.typed).filter(|typed| !typed.trim().is_empty());
-        let typed = typed.map(|typed| {
-            let (text, folder) = (typed.clone(), self.listing.folder.clone());
-            patience::ask(typed.trim().as_ref(), move || pasted::resolve(&text, &folder))
-        });
-        let typed = typed.transpose().map_err(|cause| self.complaint = Some(cause)).ok()?;
-        let chosen = self.listing.chosen();
-        let mut path = match (&chosen[..], typed, &self.listing.entries[..]) {
-            ([_, _, ..], ..) => return Some(chosen),
-            ([path], ..) => path.clone(),
-            (_, Some(typed), [only]) if self.listing.is_search() && !typed.exists() => only.path.clone(),
-            (_, Some(typed), _) if !self.listing.is_search() || typed.exists() => typed,
-            _ => {
-                self.complaint = Some("Choose a file, or type its name.".into());
-                return None;
-            }
-        };
-        if patience::is_folder(&path).map_err(|cause| self.complaint = Some(cause)).ok()? {
-            self.typed.clear();
-            self.enter(path);
-            return None;
+        let (chosen, all) = (self.listing.chosen(), &self.listing.entries);
+        if chosen.len() > 1 {
+            return Some(chosen);
         }
-        if self.purpose == Purpose::Save && !self.kind.has_extension_of(&path) {
-            path.add_extension(self.kind.extensions[0]);
-        }
-        let is_checked = cfg!(windows) && self.purpose == Purpose::Save;
-        if let Some(complaint) = unfit_for_windows(&file_name(&path)).filter(|_| is_checked) {
-            (self.complaint, self.replacing) = (Some(complaint), None);
-            return None;
-        }
-        self.complaint = match (self.purpose, path.exists()) {
-            (Purpose::Save, true) => Some("A file of this name exists. Replace it?".into()),
-            (Purpose::OpenFolder, true) => return Some(vec![path.parent()?.into()]),
-            (Purpose::Save, false) | (_, true) => return Some(vec![path]),
-            _ => Some(format!("There is no file {}", path.display())),
-        };
-        self.replacing = (self.purpose == Purpose::Save).then_some(path);
+        let entries = all.iter().filter(|entry| entry.chosen || all.len() == 1).cloned().collect();
+        let listing = Listing { entries, is_search: self.listing.is_search, ..self.emptied() };
+        let place =
+            chosen.first().map_or_else(|| self.typed.trim().into(), |path| path.display().to_string());
+        let choice = Choice { purpose: self.purpose, kind: self.kind, listing, typed: self.typed.clone() };
+        self.ask(gui, Some(place), |_| choice.decide());
         None
     }
 }

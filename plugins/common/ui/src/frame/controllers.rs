@@ -1,6 +1,7 @@
 //! The MIDI dialog's page of switches and learned controllers.
 
 use egui::{Align2, Rect, vec2};
+use quartet_runtime::jobs::Job;
 
 use super::menus::edit_setup;
 use crate::layout::{centred, columns, cut_left, cut_right, cut_top};
@@ -19,6 +20,7 @@ const ENCODINGS: [&str; Encoding::ALL.len()] =
 pub(super) struct ControllersPage {
     /// How the last click on a button ended.
     outcome: Option<Result<String, String>>,
+    job: Option<Job<Result<String, String>>>,
 }
 
 impl ControllersPage {
@@ -59,17 +61,22 @@ impl ControllersPage {
     fn defaults<P: Editable>(&mut self, gui: &mut Gui, live: &Live<P>, mappings: &[Mapping], mut foot: Rect) {
         let help = "Give this list to each new instance of the plugin. Saved projects keep their own.";
         if gui.button(cut_left(&mut foot, 110.0), "Make Default", help) {
-            let done = "New instances will begin with this list.".into();
-            self.outcome = Some(learned::write::<P>(&live.home, mappings).map(|()| done));
+            let (done, mappings) = ("New instances will begin with this list.".into(), mappings.to_vec());
+            self.job =
+                Some(live.quick_job(move |saved| learned::write::<P>(&saved.home, &mappings).map(|()| done)));
         }
         let help = "Add the default list to this project. Controls that are learned here stay as they are.";
         if gui.button(cut_left(&mut foot, 110.0), "Add Default", help) {
-            self.outcome = Some(learned::read::<P>(&live.home).and_then(|mut more| {
-                more.retain(|new| mappings.iter().all(|old| old.param != new.param));
-                let done = format!("Controllers added: {}.", more.len());
-                live.saved.edit_setup(|setup| setup.controllers.extend(more)).map(|()| done)
+            let mappings = mappings.to_vec();
+            self.job = Some(live.quick_job(move |saved| {
+                learned::read::<P>(&saved.home).and_then(|mut more| {
+                    more.retain(|new| mappings.iter().all(|old| old.param != new.param));
+                    let done = format!("Controllers added: {}.", more.len());
+                    saved.edit_setup(|setup| setup.controllers.extend(more)).map(|()| done)
+                })
             }));
         }
+        self.outcome = Job::take(&mut self.job).or(self.outcome.take());
         match &self.outcome {
             Some(Ok(text)) => gui.text(foot, Align2::LEFT_CENTER, text, theme::small(), theme::MUTED),
             Some(Err(cause)) => {

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use egui::{Align2, vec2};
+use quartet_runtime::jobs::Job;
 
 use crate::Editable;
 use crate::layout::{cut_bottom, cut_right, cut_top};
@@ -13,8 +14,9 @@ fn marker<P: Editable>(live: &Live<P>) -> PathBuf {
     live.folder().join("guide-seen")
 }
 
-pub(super) fn is_due<P: Editable>(live: &Live<P>) -> bool {
-    !marker(live).exists()
+pub(super) fn is_due<P: Editable>(live: &Live<P>) -> Job<bool> {
+    let marker = marker(live);
+    live.quick_job(move |_| !marker.exists())
 }
 
 /// Tells whether it stays open.
@@ -45,7 +47,8 @@ pub(super) fn show<P: Editable>(gui: &mut Gui, live: &Live<P>, step: &mut usize)
         });
     if done || dismissed {
         // If this cannot be written, the guide only shows again.
-        write_atomically(&marker(live), b"", true).ok();
+        let marker = marker(live);
+        live.quick_job(move |_| write_atomically(&marker, b"", true)).detach();
     }
     !(done || dismissed)
 }

@@ -1,6 +1,7 @@
 //! The bar along the top, and the dialogs that it opens.
 
 use egui::{Align2, Rect, Role, Vec2, vec2};
+use quartet_runtime::jobs::Job;
 
 use super::browser::{Browser, Chooser};
 use super::guide;
@@ -27,13 +28,15 @@ pub(super) struct Header {
     presets: Chooser,
     browser: Option<Browser>,
     dialog: Option<Dialog>,
+    is_guide_due: Option<Job<bool>>,
     /// The count of clips when the light was last put out.
     clips_seen: u32,
 }
 
 impl Header {
     pub fn open<P: Editable>(&mut self, live: &Live<P>) {
-        self.dialog = guide::is_due(live).then_some(Dialog::Guide(0));
+        (self.dialog, self.is_guide_due) = (None, Some(guide::is_due(live)));
+        self.presets.refresh(live);
     }
 
     pub fn is_browsing(&self) -> bool {
@@ -59,6 +62,10 @@ impl Header {
     }
 
     pub fn show<P: Editable>(&mut self, gui: &mut Gui, live: &mut Live<P>, rect: Rect) {
+        self.presets.follow();
+        if Job::take(&mut self.is_guide_due) == Some(true) {
+            self.dialog.get_or_insert(Dialog::Guide(0));
+        }
         gui.painter().rect_filled(rect, 0.0, theme::PANEL);
         let mut bar = centred(rect, rect.width() - 24.0, 28.0);
         let mark = cut_left(&mut bar, 20.0);
@@ -121,7 +128,6 @@ impl Header {
     fn preset_bar<P: Editable>(&mut self, gui: &mut Gui, live: &Live<P>, mut bar: Rect) {
         let name = live.store().origin().name;
         if gui.button(cut_right(&mut bar, 68.0), "Save As", "Keep this sound as a preset of your own.") {
-            self.presets.refresh(live);
             let category = self.presets.current(live).map(|entry| entry.category.clone());
             self.dialog = Some(Dialog::SaveAs(SaveAs::new(name.clone(), category.unwrap_or_default())));
         }
@@ -169,7 +175,7 @@ impl Header {
     /// A preset can be dropped anywhere.
     pub fn offer_target<P: Editable>(&mut self, gui: &mut Gui, live: &Live<P>) {
         if let Some(path) = gui.file_target(gui.anywhere(), FileKind::PRESET, "Drop to load this preset") {
-            self.presets.load_file(live, &path);
+            self.presets.load_file(live, path);
         }
     }
 
@@ -182,9 +188,7 @@ impl Header {
         };
         if !stays {
             self.dialog = None;
-            if self.is_browsing() {
-                self.presets.refresh(live);
-            }
+            self.presets.refresh(live);
             gui.ui.ctx().request_repaint();
         }
     }

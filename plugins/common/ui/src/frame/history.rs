@@ -5,7 +5,7 @@ use egui::{Key, Modifiers, Rect};
 use crate::layout::{centred, cut_right};
 use crate::theme::{GAP, ROW};
 use crate::{Editable, Gui, Live};
-use quartet_runtime::state::{Direction, EditError};
+use quartet_runtime::state::{Direction, EditError, Saved};
 
 const COMMAND: &str = crate::command_key!();
 
@@ -18,7 +18,7 @@ pub(super) fn show<P: Editable>(gui: &mut Gui, live: &Live<P>, bar: &mut Rect, o
         bar.max.x += GAP - gap;
         rect
     };
-    let mut result = Ok(());
+
     let help = format!("Make {other} the same as {this}, which is playing.");
     if gui.button(cut(44.0, 2.0), &format!("{this}→{other}"), &help) {
         saved.copy_to_other();
@@ -26,7 +26,7 @@ pub(super) fn show<P: Editable>(gui: &mut Gui, live: &Live<P>, bar: &mut Rect, o
     let help = "Compare two sounds: each keeps its own edits. The project saves the one that is playing.";
     for (name, gap) in [("B", 2.0), ("A", GAP)] {
         if gui.toggle(cut(24.0, gap), name, name == this, help) && name != this {
-            result = saved.compare();
+            change_sound(live, Saved::compare);
         }
     }
     let asked = asked_by_keys(gui, over_fields);
@@ -43,13 +43,22 @@ pub(super) fn show<P: Editable>(gui: &mut Gui, live: &Live<P>, bar: &mut Rect, o
         if gui.dimmed(step.is_none(), |gui| gui.button(cut(44.0, gap), verb, &help))
             || asked == Some(direction)
         {
-            result = saved.travel(direction);
-            live.store().request_repaint();
+            change_sound(live, move |saved| saved.travel(direction));
         }
     }
-    if let Err(EditError::Refused(cause)) = result {
-        live.store().report_error(format!("Nothing was changed: {cause}."));
-    }
+}
+
+/// This is a job, because the sound that comes back may have to read its library again.
+fn change_sound<P: Editable>(
+    live: &Live<P>,
+    change: impl FnOnce(&Saved<P>) -> Result<(), EditError> + Send + 'static,
+) {
+    let work = move |saved: &Saved<P>| {
+        if let Err(EditError::Refused(cause)) = change(saved) {
+            saved.store.report_error(format!("Nothing was changed: {cause}."));
+        }
+    };
+    live.quick_job(work).detach();
 }
 
 fn asked_by_keys(gui: &Gui, over_fields: bool) -> Option<Direction> {

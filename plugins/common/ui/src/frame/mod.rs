@@ -14,13 +14,12 @@ mod status;
 mod tuning;
 mod tuning_picture;
 
-use std::path::PathBuf;
 use std::sync::Arc;
 
 use egui::{Align2, Pos2, Rect, Ui, vec2};
 use shared_dsp::event::{Event, Note};
 
-use super::dragged::Dragged;
+use super::dragged::{DragCheck, Dragged};
 use super::gui::{Gui, Memory};
 use super::layout::{centred, cut_bottom, cut_top};
 use super::modulation::mark_knobs;
@@ -32,6 +31,7 @@ use grip::Grip;
 use header::Header;
 use quartet_runtime::editor_channel::{EditorEnd, Status};
 use quartet_runtime::fault::Work;
+use quartet_runtime::jobs::Job;
 use quartet_runtime::params::Gesture;
 use quartet_runtime::state::{Direction, Saved};
 use status::StatusLine;
@@ -56,13 +56,14 @@ pub(super) struct Frame<P: Editable> {
     status: StatusLine,
     gestures: Gestures,
     grip: Grip,
+    drag_check: DragCheck,
     tab: usize,
     mouse_note: Option<Note>,
 }
 
 impl<P: Editable> Frame<P> {
-    pub fn new(saved: Arc<Saved<P>>, end: EditorEnd<P>, home: PathBuf) -> Self {
-        let live = Live { saved, end, status: Status::default(), home };
+    pub fn new(saved: Arc<Saved<P>>, end: EditorEnd<P>) -> Self {
+        let live = Live { saved, end, status: Status::default() };
         Self {
             memory: Memory::default(),
             live,
@@ -71,6 +72,7 @@ impl<P: Editable> Frame<P> {
             status: StatusLine::default(),
             gestures: Gestures::default(),
             grip: Grip::default(),
+            drag_check: DragCheck::default(),
             tab: 0,
             mouse_note: None,
             windows: 0,
@@ -120,7 +122,13 @@ impl<P: Editable> Frame<P> {
     pub fn show_fault(&mut self, ui: &mut Ui) {
         let (area, saved) = (centred(ui.ctx().content_rect(), 640.0, 200.0), &self.live.saved);
         let text = saved.store.notice().map(|notice| notice.text).unwrap_or_default();
-        let gui = Gui { ui, accent: P::Pages::ACCENT, params: &saved.params, memory: &mut self.memory };
+        let gui = Gui {
+            ui,
+            accent: P::Pages::ACCENT,
+            params: &saved.params,
+            jobs: &saved.jobs,
+            memory: &mut self.memory,
+        };
         gui.paragraph(area, Align2::CENTER_CENTER, &text, theme::body(), theme::TEXT);
     }
 
@@ -133,7 +141,9 @@ impl<P: Editable> Frame<P> {
 
     /// The files that are over the window in the next frame.
     pub fn drag_files(&mut self, files: Option<Dragged>) {
-        self.memory.drops.dragged = files;
+        if let Some(refusal) = self.drag_check.follow(files, &self.live.saved.jobs, &mut self.memory.drops) {
+            self.live.store().report_error(refusal);
+        }
     }
 
     pub fn show(&mut self, ui: &mut Ui) {
@@ -149,9 +159,18 @@ impl<P: Editable> Frame<P> {
         if is_held {
             saved.store.outbox.hold(true);
         }
+        if let Some(file) = Job::take(&mut self.memory.file_to_drag).filter(|_| is_held) {
+            self.memory.dragged_out = file;
+        }
         saved.set_gesture(Some(self.gestures.follow(ui)));
         let mut memory = std::mem::take(&mut self.memory);
-        self.draw(&mut Gui { ui, accent: P::Pages::ACCENT, params: &saved.params, memory: &mut memory });
+        self.draw(&mut Gui {
+            ui,
+            accent: P::Pages::ACCENT,
+            params: &saved.params,
+            jobs: &saved.jobs,
+            memory: &mut memory,
+        });
         if !memory.moved.is_empty() {
             saved.record_moves(std::mem::take(&mut memory.moved));
             ui.ctx().request_repaint();

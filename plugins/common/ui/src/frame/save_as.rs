@@ -1,6 +1,7 @@
 //! Saving the sound as a user preset.
 
 use egui::{Align2, Key, Rect, vec2};
+use quartet_runtime::jobs::Job;
 
 use crate::Editable;
 use crate::layout::{cut_bottom, cut_left, cut_right, cut_top};
@@ -16,17 +17,21 @@ pub(super) struct SaveAs {
     fresh: bool,
     /// Why the last try did not save.
     refusal: Option<SaveError>,
+    saving: Option<Job<Result<(), SaveError>>>,
 }
 
 impl SaveAs {
     pub fn new(name: String, category: String) -> Self {
-        Self { name, category, with_extra: false, fresh: true, refusal: None }
+        Self { name, category, with_extra: false, fresh: true, refusal: None, saving: None }
     }
 
     /// Tells whether it stays open.
     pub fn show<P: Editable>(&mut self, gui: &mut Gui, live: &Live<P>) -> bool {
         let (presets, extra, mut done) =
-            (Presets::new::<P>(&live.home), P::extra(&live.store().document()), false);
+            (Presets::new::<P>(&live.saved.home), P::extra(&live.store().document()), false);
+        if let Some(result) = Job::take(&mut self.saving) {
+            (done, self.refusal) = (result.is_ok(), result.err());
+        }
         let size = vec2(460.0, if extra.is_some() { 184.0 } else { 152.0 });
         let dismissed = gui.dialog("Save preset", size, |gui, mut area| {
             let mut row = |gui: &mut Gui, label: &str, height: f32| {
@@ -66,9 +71,8 @@ impl SaveAs {
             done |= gui.button(cut_right(&mut foot, 80.0), "Cancel", "");
             let is_entered = (name.lost_focus() || category.lost_focus())
                 && gui.ui.input(|input| input.key_pressed(Key::Enter));
-            if clicked || !taken && is_entered {
-                self.refusal = self.save(live, &presets, extra.is_some() && !self.with_extra, taken).err();
-                done |= self.refusal.is_none();
+            if (clicked || !taken && is_entered) && self.saving.is_none() {
+                self.saving = Some(self.save(live, extra.is_some() && !self.with_extra, taken));
             }
         });
         !(done || dismissed)
@@ -96,21 +100,32 @@ impl SaveAs {
     fn save<P: Editable>(
         &self,
         live: &Live<P>,
-        presets: &Presets,
+
         leaves_out: bool,
         replace: bool,
-    ) -> Result<(), SaveError> {
+    ) -> Job<Result<(), SaveError>> {
         let mut patch = live.patch().into_preset(self.name.trim());
         if leaves_out {
             P::drop_extra(&mut patch.document);
         }
-        presets.library.save(&self.category, &patch.name, patch.to_json().as_bytes(), replace)?;
-        // The sound will count as saved, so what the file lacks is put aside now.
-        if leaves_out {
-            live.saved.keep_unsaved();
-        }
-        live.store().set_origin(patch.origin());
-        live.presets_changed();
-        Ok(())
+        let (category, loads) = (self.category.clone(), live.store().loads());
+        live.quick_job(move |saved| {
+            Presets::new::<P>(&saved.home).library.save(
+                &category,
+                &patch.name,
+                patch.to_json().as_bytes(),
+                replace,
+            )?;
+            saved.presets_changed();
+            if saved.store.loads() != loads {
+                return Ok(());
+            }
+            // The sound will count as saved, so what the file lacks is put aside now.
+            if leaves_out {
+                saved.keep_unsaved();
+            }
+            saved.store.set_origin(patch.origin());
+            Ok(())
+        })
     }
 }

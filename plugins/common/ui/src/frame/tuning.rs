@@ -4,6 +4,8 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use egui::{Align2, Color32, Rect, Role};
+use quartet_runtime::jobs::{Job, Lane};
+use quartet_runtime::state::Saved;
 use shared_dsp::math::hz_to_key;
 use shared_dsp::tuning::Tuning;
 
@@ -62,10 +64,12 @@ pub(super) struct TuningPage {
     library: Option<Result<Option<MtsLibrary>, String>>,
     /// What came of the last file.
     outcome: Option<Notice>,
+    loading: Option<Job<Notice>>,
+    finding_library: Option<Job<Result<Option<MtsLibrary>, String>>>,
 }
 
 /// A scale, a keyboard map, or one of each. Any file but a .kbm is taken for a scale.
-fn load<P: Editable>(live: &Live<P>, paths: &[PathBuf]) -> Notice {
+fn load<P: Editable>(saved: &Saved<P>, paths: &[PathBuf]) -> Notice {
     let (keymaps, scales): (Vec<_>, Vec<_>) =
         paths.iter().map(PathBuf::as_path).partition(|path| KEYMAP.includes(path));
     let attempt = || {
@@ -73,11 +77,11 @@ fn load<P: Editable>(live: &Live<P>, paths: &[PathBuf]) -> Notice {
             return Err("a project has one scale and one keyboard map".to_owned());
         }
         let (scale, keymap) = (scales.first().copied(), keymaps.first().copied());
-        let (choice, remarks) = scala_files::load(&live.saved.setup.get().tuning, scale, keymap)?;
+        let (choice, remarks) = scala_files::load(&saved.setup.get().tuning, scale, keymap)?;
         let names = [&choice.scale, &choice.keymap].map(|file| file.as_ref().map(|file| file.name.as_str()));
         let with = names[1].map(|name| format!(", with the keyboard map {name}")).unwrap_or_default();
         let done = format!("The tuning is now {}{with}.", names[0].unwrap_or("equal temperament"));
-        live.saved.edit_setup(|setup| setup.tuning = choice)?;
+        saved.edit_setup(|setup| setup.tuning = choice)?;
         Ok([vec![done], remarks].concat().join(" "))
     };
     attempt().map_or_else(refusal, |text| Notice { text, is_error: false, file: None })
@@ -87,14 +91,14 @@ fn refusal(cause: String) -> Notice {
     Notice { text: format!("The tuning was not changed: {cause}."), is_error: true, file: None }
 }
 
-fn dropped<P: Editable>(gui: &mut Gui, live: &Live<P>) -> Option<Notice> {
-    gui.files_target(gui.anywhere(), SCALA, "Drop to tune this project").map(|paths| load(live, &paths))
+fn dropped(gui: &mut Gui) -> Option<Vec<PathBuf>> {
+    gui.files_target(gui.anywhere(), SCALA, "Drop to tune this project")
 }
 
 /// Scala files can be dropped anywhere, with the dialog closed too.
 pub(super) fn offer_target<P: Editable>(gui: &mut Gui, live: &Live<P>) {
-    if let Some(notice) = dropped(gui, live) {
-        live.store().set_notice(Some(notice));
+    if let Some(paths) = dropped(gui) {
+        live.quick_job(move |saved| saved.store.set_notice(Some(load(saved, &paths)))).detach();
     }
 }
 
@@ -135,8 +139,10 @@ impl TuningPage {
         tuning_picture::show(gui, area, tuning, shift, live.keys());
         self.shown = Some(shown);
 
-        let chosen = FileBrowser::show(&mut self.browser, gui).map(|paths| load(live, &paths));
-        if let Some(outcome) = chosen.or_else(|| dropped(gui, live)) {
+        if let Some(paths) = FileBrowser::show(&mut self.browser, gui).or_else(|| dropped(gui)) {
+            self.loading = Some(live.quick_job(move |saved| load(saved, &paths)));
+        }
+        if let Some(outcome) = Job::take(&mut self.loading) {
             self.outcome = Some(outcome);
             gui.ui.ctx().request_repaint();
         }
@@ -148,7 +154,12 @@ impl TuningPage {
 
     /// How things stand with MTS-ESP, and the master's tuning if it is followed.
     fn master(&mut self, gui: &Gui) -> (String, Option<Tuning>) {
-        let library = match self.library.get_or_insert_with(MtsLibrary::open) {
+        if self.library.is_none() {
+            self.finding_library.get_or_insert_with(|| gui.jobs.submit(Lane::Quick, |_| MtsLibrary::open()));
+            self.library = Job::take(&mut self.finding_library);
+        }
+        let Some(library) = &self.library else { return (String::new(), None) };
+        let library = match library {
             Ok(Some(library)) => library,
             Ok(None) => return ("MTS-ESP is not installed. A master plugin brings it.".into(), None),
             Err(cause) => return (format!("MTS-ESP cannot be used: {cause}."), None),

@@ -1,6 +1,6 @@
 //! Handing a song to the DAW as a MIDI file.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use egui::{CursorIcon, Rect, Role};
 use shared_dsp::song::{Song, midi};
@@ -31,26 +31,26 @@ pub fn drag_handle<P: Composer>(
         gui.sense(rect, Role::Button, &text, &help, Gui::CAN_DRAG_OUT).on_hover_cursor(CursorIcon::Grab);
     gui.button_face(rect, &text, response.dragged(), response.hovered());
     if response.clicked() || response.drag_started_by(egui::PointerButton::Primary) {
-        let (name, song) = part();
-        let result = write::<P>(live, &name, &song, what).and_then(|file| match response.clicked() {
-            true => show_in_folder(&file),
-            false => {
-                gui.drag_out(file);
-                Ok(())
-            }
+        let ((name, song), what, is_click) = (part(), what.to_owned(), response.clicked());
+        let folder = live.folder().join("Dragged MIDI");
+        let job = live.quick_job(move |saved| {
+            let file = write::<P>(&folder, &name, &song, &what);
+            let shown = file.clone().and_then(|file| if is_click { show_in_folder(&file) } else { Ok(()) });
+            saved.store.conclude(shown.map(|()| Vec::new()));
+            file.ok()
         });
-        live.store().conclude(result.map(|()| Vec::new()));
+        if is_click { job.detach() } else { gui.memory.file_to_drag = Some(job) }
     }
 }
 
 /// Some DAWs go on reading the file, so none is ever written over.
-fn write<P: Composer>(live: &Live<P>, name: &str, song: &Song, what: &str) -> Result<PathBuf, String> {
+fn write<P: Composer>(folder: &Path, name: &str, song: &Song, what: &str) -> Result<PathBuf, String> {
     let timeline = song.timeline();
     if timeline.notes().is_empty() {
         return Err(format!("The {what} has no notes to give."));
     }
     let bytes = midi::write(&timeline, P::PARTS);
-    let file = free_path(&live.folder().join("Dragged MIDI"), name, "mid", &bytes);
+    let file = free_path(folder, name, "mid", &bytes);
     write_atomically(&file, &bytes, true)
         .map_err(|error| format!("{} cannot be written: {error}", file.display()))?;
     Ok(file)

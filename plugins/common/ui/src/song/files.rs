@@ -3,13 +3,15 @@
 use std::path::{Path, PathBuf};
 
 use egui::{Popup, Rect, Role, Sense, vec2};
+use quartet_runtime::state::Saved;
 use shared_dsp::song::{Song, midi};
 
 use super::FolderDialog;
 use crate::layout::cells;
-use crate::{FileBrowser, FileKind, Gui, Job, Live, Purpose, theme};
+use crate::{FileBrowser, FileKind, Gui, Live, Purpose, Task, theme};
+use quartet_runtime::jobs::Job;
 use quartet_runtime::song::Composer;
-use quartet_runtime::song::bounce;
+use quartet_runtime::song::{bounce, import, read_midi};
 use quartet_runtime::state::files::{file_name, write_atomically};
 
 const MIDI: &[&str] = FileKind::MIDI.extensions;
@@ -24,7 +26,8 @@ pub(super) struct Files {
     as_loop: bool,
     /// A MIDI file that waits for the page to be shown.
     pub dropped: Option<PathBuf>,
-    pub job: Option<Job>,
+    pub job: Option<Task>,
+    reading: Option<Job<(PathBuf, Result<midi::Import, String>)>>,
 }
 
 impl Files {
@@ -81,8 +84,12 @@ impl Files {
     pub fn dialogs<P: Composer>(&mut self, gui: &mut Gui, live: &Live<P>, song: &mut Song, bpm: f64) -> bool {
         let chosen = |slot: &mut Option<FileBrowser>, gui: &mut Gui| FileBrowser::show(slot, gui)?.pop();
         if let Some(path) = chosen(&mut self.export_midi, gui) {
-            live.store().conclude(export_midi::<P>(&path, Song { bpm, ..song.clone() }));
-            live.store().offer_file(Some(path));
+            let song = Song { bpm, ..song.clone() };
+            let work = move |saved: &Saved<P>| {
+                saved.store.conclude(export_midi::<P>(&path, song));
+                saved.store.offer_file(Some(path));
+            };
+            live.quick_job(work).detach();
         }
         if let Some(path) = chosen(&mut self.export_wav, gui) {
             self.job = Some(export_wav(path, live, bpm, self.as_loop));
@@ -91,8 +98,12 @@ impl Files {
             (self.name, *song) = (name, loaded);
             return true;
         }
-        let Some(path) = self.dropped.take().or_else(|| chosen(&mut self.import, gui)) else { return false };
-        let result = quartet_runtime::song::import::<P>(&path, song)
+        if let Some(path) = self.dropped.take().or_else(|| chosen(&mut self.import, gui)) {
+            self.reading = Some(live.quick_job(move |_| (path.clone(), read_midi(&path))));
+        }
+        let Some((path, read)) = Job::take(&mut self.reading) else { return false };
+        let result = read
+            .map(|read| import::<P>(read, song))
             .map(|remarks| [vec![arrivals::<P>(&path, song)], remarks].concat());
         let imported = result.is_ok();
         live.store().conclude(result.map_err(|error| format!("{error}. The {} is unchanged.", P::NOUN)));
@@ -131,9 +142,9 @@ fn export_midi<P: Composer>(path: &Path, song: Song) -> Result<Vec<String>, Stri
     Ok(remarks)
 }
 
-fn export_wav<P: Composer>(path: PathBuf, live: &Live<P>, bpm: f64, as_loop: bool) -> Job {
+fn export_wav<P: Composer>(path: PathBuf, live: &Live<P>, bpm: f64, as_loop: bool) -> Task {
     let (patch, rate) = (live.patch(), live.rate());
-    Job::making(Some(path.clone()), format!("Exporting {}", file_name(&path)), live, move |_, progress| {
+    Task::making(Some(path.clone()), format!("Exporting {}", file_name(&path)), live, move |_, progress| {
         let audio = bounce(patch, rate, bpm, as_loop, progress)
             .map_err(|cause| format!("The {} was not exported: {cause}.", P::NOUN))?;
         write(&path, &audio.to_wav())

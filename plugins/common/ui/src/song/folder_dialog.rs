@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use egui::{Align2, Key, Rect, vec2};
+use quartet_runtime::jobs::{Job, JobQueue, Lane};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -15,7 +16,10 @@ pub struct FolderDialog<T> {
     /// "song", "sketch" or "measure". A file is an object with this as its one key.
     noun: &'static str,
     folder: UserFolder,
-    names: Vec<String>,
+    /// `None` until the folder has been listed.
+    names: Option<Vec<String>>,
+    listing: Option<Job<Vec<String>>>,
+    working: Option<Job<Result<Option<T>, SaveError>>>,
     /// What to save; with nothing, the dialog loads.
     item: Option<T>,
     name: String,
@@ -23,13 +27,15 @@ pub struct FolderDialog<T> {
     refusal: Option<SaveError>,
 }
 
-impl<T: Serialize + DeserializeOwned> FolderDialog<T> {
+impl<T: Serialize + DeserializeOwned + Send + 'static> FolderDialog<T> {
     /// `own_folder` is the plugin's.
     pub fn load(noun: &'static str, own_folder: &Path) -> Self {
         let folder = UserFolder(own_folder.join(format!("{}{} files", noun[..1].to_uppercase(), &noun[1..])));
         Self {
             noun,
-            names: folder.names(),
+            names: None,
+            listing: None,
+            working: None,
             folder,
             item: None,
             name: String::new(),
@@ -45,6 +51,16 @@ impl<T: Serialize + DeserializeOwned> FolderDialog<T> {
     /// Call it every frame. Gives what was loaded with its name, and clears `slot` when it is done.
     pub fn show(slot: &mut Option<Self>, gui: &mut Gui) -> Option<(String, T)> {
         let (dialog, mut loaded, mut done) = (slot.as_mut()?, None, false);
+        if dialog.names.is_none() {
+            let folder = dialog.folder.clone();
+            dialog.listing.get_or_insert_with(|| gui.jobs.submit(Lane::Quick, move |_| folder.names()));
+            dialog.names = Job::take(&mut dialog.listing);
+        }
+        match Job::take(&mut dialog.working) {
+            Some(Ok(item)) => (loaded, done) = (item, true),
+            Some(Err(refusal)) => dialog.refusal = Some(refusal),
+            None => {}
+        }
         let title = format!("{} {}", if dialog.item.is_some() { "Save" } else { "Load" }, dialog.noun);
         let dismissed = gui.dialog(&title, vec2(440.0, 320.0), |gui, mut area| {
             let (mut foot, remark) = (cut_bottom(&mut area, theme::ROW), cut_bottom(&mut area, 34.0));
@@ -61,12 +77,9 @@ impl<T: Serialize + DeserializeOwned> FolderDialog<T> {
             gui.paragraph(remark, Align2::LEFT_TOP, &text, theme::small(), colour);
             let verb = if taken { "Replace" } else { &title[..4] };
             let clicked = gui.toggle(cut_right(&mut foot, 80.0), verb, true, "");
-            done = gui.button(cut_right(&mut foot, 80.0), "Cancel", "");
-            if clicked || !taken && (entered || opened) {
-                match dialog.act(taken) {
-                    Ok(item) => (loaded, done) = (item, true),
-                    Err(refusal) => dialog.refusal = Some(refusal),
-                }
+            done |= gui.button(cut_right(&mut foot, 80.0), "Cancel", "");
+            if (clicked || !taken && (entered || opened)) && dialog.working.is_none() {
+                dialog.working = Some(dialog.act(gui.jobs, taken));
             }
         });
         let name = slot.take_if(|_| done || dismissed)?.name;
@@ -85,38 +98,44 @@ impl<T: Serialize + DeserializeOwned> FolderDialog<T> {
     /// Tells whether a name was double-clicked.
     fn list(&mut self, gui: &mut Gui, rect: Rect) -> bool {
         let (area, mut opened) = (gui.well(rect), false);
-        if self.names.is_empty() {
+        let Some(names) = &self.names else { return false };
+        if names.is_empty() {
             gui.text(area, Align2::CENTER_CENTER, "Nothing is saved yet.", theme::body(), theme::MUTED);
         }
-        gui.list(area, self.noun, self.names.len(), |gui, index, row| {
-            let response = gui.list_item(row, &self.names[index], self.names[index] == self.name);
+        gui.list(area, self.noun, names.len(), |gui, index, row| {
+            let response = gui.list_item(row, &names[index], names[index] == self.name);
             if response.clicked() {
-                (self.name, self.refusal, opened) =
-                    (self.names[index].clone(), None, response.double_clicked());
+                (self.name, self.refusal, opened) = (names[index].clone(), None, response.double_clicked());
             }
         });
         opened
     }
 
-    fn act(&self, overwrite: bool) -> Result<Option<T>, SaveError> {
-        let Some(item) = &self.item else {
-            let failed = |cause| SaveError::Failed(format!("Not loaded: {cause}."));
-            return self.read().map(Some).map_err(failed);
-        };
-        let bytes = serde_json::to_vec(&BTreeMap::from([(self.noun, item)])).unwrap_or_default();
-        match self.folder.save(&self.name, &bytes, overwrite) {
-            Err(SaveError::Failed(cause)) => Err(SaveError::Failed(format!("Not saved: {cause}."))),
-            saved => saved.map(|()| None),
-        }
+    fn act(&self, jobs: &JobQueue, overwrite: bool) -> Job<Result<Option<T>, SaveError>> {
+        let (noun, folder, name) = (self.noun, self.folder.clone(), self.name.clone());
+        let bytes = self
+            .item
+            .as_ref()
+            .map(|item| serde_json::to_vec(&BTreeMap::from([(noun, item)])).unwrap_or_default());
+        jobs.submit(Lane::Quick, move |_| match bytes.map(|bytes| folder.save(&name, &bytes, overwrite)) {
+            None => read(noun, &folder, &name)
+                .map(Some)
+                .map_err(|cause| SaveError::Failed(format!("Not loaded: {cause}."))),
+            Some(Err(SaveError::Failed(cause))) => Err(SaveError::Failed(format!("Not saved: {cause}."))),
+            Some(saved) => saved.map(|()| None),
+        })
     }
+}
 
-    fn read(&self) -> Result<T, String> {
-        if self.name.is_empty() {
-            return Err("choose one from the list".into());
-        }
-        let bytes = self.folder.read(&self.name)?;
-        let damaged = |error| format!("the file is damaged, or is not a {} ({error})", self.noun);
-        let mut file: BTreeMap<String, T> = serde_json::from_str(&decode_text(&bytes)?).map_err(damaged)?;
-        file.remove(self.noun).ok_or_else(|| format!("the file holds no {}", self.noun))
+fn read<T: DeserializeOwned>(noun: &str, folder: &UserFolder, name: &str) -> Result<T, String> {
+    if name.is_empty() {
+        return Err("choose one from the list".into());
     }
+    let text = folder
+        .read(name)
+        .and_then(|bytes| Ok(decode_text(&bytes)?.into_owned()))
+        .map_err(|error| error.to_string())?;
+    let damaged = |error| format!("the file is damaged, or is not a {noun} ({error})");
+    let mut file: BTreeMap<String, T> = serde_json::from_str(&text).map_err(damaged)?;
+    file.remove(noun).ok_or_else(|| format!("the file holds no {noun}"))
 }

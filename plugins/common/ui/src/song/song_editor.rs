@@ -11,7 +11,7 @@ use super::dragging::drag_handle;
 use super::files::Files;
 use crate::layout::{cut_left, cut_right};
 use crate::theme::GAP;
-use crate::{FileKind, Gui, Job, Live, Number};
+use crate::{FileKind, Gui, Live, Number, Task};
 use quartet_runtime::song::Composer;
 use quartet_runtime::state::EditError;
 
@@ -163,7 +163,7 @@ impl SongEditor {
 
     /// Copy, Paste, Delete and Clear, for the measure in the grid; or the progress of an export.
     pub fn clipboard(&mut self, gui: &mut Gui, bar: &mut Rect, measure: &mut Measure) {
-        if !Job::show(&mut self.files.job, gui, *bar) {
+        if !Task::show(&mut self.files.job, gui, *bar) {
             self.grid.buttons(gui, bar, measure);
         }
     }

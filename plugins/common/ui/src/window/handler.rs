@@ -1,7 +1,6 @@
 //! The open window: its events, and when and what it draws. On X11 it has a thread of its own.
 
 use std::cell::{Cell, RefCell};
-use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::{Duration, Instant};
@@ -18,7 +17,7 @@ use crate::Editable;
 use crate::frame::Frame;
 use crate::theme::SIZE;
 use quartet_runtime::editor_channel::EditorEnd;
-use quartet_runtime::fault::{self, Fault, Work};
+use quartet_runtime::fault::{self, Fault, Panic, Work};
 use quartet_runtime::state::Saved;
 
 /// How often the window looks whether there is anything new to draw.
@@ -33,8 +32,8 @@ const WATCH_TIME: Duration = Duration::from_millis(100);
 pub struct SharedFrame<P: Editable>(Arc<Mutex<Frame<P>>>);
 
 impl<P: Editable> SharedFrame<P> {
-    pub fn new(saved: Arc<Saved<P>>, end: EditorEnd<P>, home: PathBuf) -> Self {
-        Self(Arc::new(Mutex::new(Frame::new(saved, end, home))))
+    pub fn new(saved: Arc<Saved<P>>, end: EditorEnd<P>) -> Self {
+        Self(Arc::new(Mutex::new(Frame::new(saved, end))))
     }
 
     fn lock(&self) -> MutexGuard<'_, Frame<P>> {
@@ -362,7 +361,10 @@ impl<P: Editable> Drop for Handler<P> {
     fn drop(&mut self) {
         let store = &self.saved.store;
         if std::thread::panicking() {
-            store.report_fault(Fault { work: Work::Editor, cause: "the window's thread panicked".into() });
+            store.report_fault(Fault {
+                work: Work::Editor,
+                panic: Panic("the window's thread panicked".into()),
+            });
         }
         store.guard(Work::Editor, || {
             self.release_keys();

@@ -18,7 +18,7 @@ use super::parent::Parent;
 use super::system;
 use crate::Editable;
 use crate::theme::SIZE;
-use quartet_runtime::fault::{self, Fault, Work};
+use quartet_runtime::fault::{self, Fault, Panic, Work};
 use quartet_runtime::state::{Saved, ZOOM_LIMITS};
 
 const SCALE_LIMITS: (f32, f32) = (0.5, 8.0);
@@ -184,7 +184,7 @@ impl<P: Editable> Window<P> {
             Ok(window) => drop(self.open.replace(Some(Rc::new(window)))),
             Err(error) => {
                 let cause = format!("the window could not be opened: {error}");
-                self.saved.store.report_fault(Fault { work: Work::Editor, cause });
+                self.saved.store.report_fault(Fault { work: Work::Editor, panic: Panic(cause) });
             }
         }
         self.saved.store.outbox.call_main_thread();

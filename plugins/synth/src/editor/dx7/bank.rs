@@ -1,6 +1,6 @@
 //! The list of a DX7 bank's voices, and loading and exporting them.
 
-use std::path::Path;
+use std::path::PathBuf;
 
 use egui::{Rect, Vec2};
 use quartet_formats::dx7::{write_banks, write_voice};
@@ -23,7 +23,7 @@ const BANKS: FileKind =
     FileKind { name: "a DX7 bank (.syx)", extensions: &["syx", "sysex", "dx7", "dx", "bnk", "bin"] };
 
 #[derive(Clone, Copy, Default)]
-enum Errand {
+enum Action {
     #[default]
     Load,
     ExportVoice,
@@ -33,7 +33,7 @@ enum Errand {
 #[derive(Default)]
 pub struct BankPanel {
     browser: Option<FileBrowser>,
-    errand: Errand,
+    action: Action,
     /// The program that the list was last scrolled to.
     shown: Option<usize>,
     /// The name while it is typed, with the spaces that a voice's own would lose.
@@ -41,8 +41,7 @@ pub struct BankPanel {
 }
 
 /// The first voice that a sound gets is heard as it is written: alone, and with no brightness from velocity.
-fn load(live: &Live<Synth>, path: &Path) -> Result<Vec<String>, String> {
-    let (dx7, remarks) = Dx7::open(path, 0)?;
+fn load(live: &Live<Synth>, path: PathBuf) {
     let (settings, mut values, mut said) = (live.settings(), Vec::from(AS_WRITTEN), Vec::new());
     if settings.fm.1.generator != FmGenerator::Dx7 {
         let (registry, patch) = (live.registry(), live.patch());
@@ -60,35 +59,31 @@ fn load(live: &Live<Synth>, path: &Path) -> Result<Vec<String>, String> {
             said.push("The keys now play FM, and not Analog.".into());
         }
     }
-    let count = dx7.voices().len();
-    live.project().edit_and_set(&values, |document| document.dx7 = dx7)?;
-    let voices = if count == 1 { "one voice".into() } else { format!("{count} voices") };
-    Ok([vec![format!("{} has {voices}.", file_name(path))], said, remarks].concat())
+    live.in_background(move |project| {
+        let refused = |cause: String| format!("No bank was loaded: {cause}.");
+        let (dx7, remarks) = Dx7::open(&path, 0).map_err(refused)?;
+        let count = dx7.voices().len();
+        project
+            .edit_and_set(&values, |document| document.dx7 = dx7)
+            .map_err(|cause| refused(cause.into()))?;
+        let voices = if count == 1 { "one voice".into() } else { format!("{count} voices") };
+        Ok([vec![format!("{} has {voices}.", file_name(&path))], said, remarks].concat())
+    });
 }
 
-fn export(path: &Path, bytes: &[u8]) -> Result<Vec<String>, String> {
-    let written = write_atomically(path, bytes, true);
-    written.map_err(|error| format!("{} could not be written: {error}.", file_name(path)))?;
-    Ok(vec![format!("{} has been written.", file_name(path))])
+fn export(live: &Live<Synth>, path: PathBuf, bytes: Vec<u8>) {
+    live.in_background(move |_| {
+        let written = write_atomically(&path, &bytes, true);
+        written.map_err(|error| format!("{} could not be written: {error}.", file_name(&path)))?;
+        Ok(vec![format!("{} has been written.", file_name(&path))])
+    });
 }
 
 impl BankPanel {
-    /// A bank can be dropped anywhere. Tells whether one was loaded.
+    /// A bank can be dropped anywhere. Tells whether one was dropped.
     pub fn offer_target(&mut self, gui: &mut Gui, live: &Live<Synth>) -> bool {
         let dropped = gui.file_target(gui.anywhere(), BANKS, "Drop to play this bank on the FM part");
-        dropped.is_some_and(|path| self.run(live, Errand::Load, &path))
-    }
-
-    fn run(&mut self, live: &Live<Synth>, errand: Errand, path: &Path) -> bool {
-        let dx7 = &live.store().document().dx7;
-        let result = match errand {
-            Errand::Load => load(live, path).map_err(|cause| format!("No bank was loaded: {cause}.")),
-            Errand::ExportVoice => export(path, &write_voice(&dx7.voice)),
-            Errand::ExportBank => export(path, &write_banks(&dx7.voices())),
-        };
-        let is_done = result.is_ok();
-        live.store().conclude(result);
-        is_done
+        dropped.map(|path| load(live, path)).is_some()
     }
 
     pub fn show(&mut self, gui: &mut Gui, live: &Live<Synth>, rect: Rect, voice: &mut Voice) {
@@ -120,7 +115,11 @@ impl BankPanel {
             live.store().report_error(format!("The voice is unchanged: {cause}."));
         }
         if let Some(path) = FileBrowser::show(&mut self.browser, gui).and_then(|mut paths| paths.pop()) {
-            self.run(live, self.errand, &path);
+            match self.action {
+                Action::Load => load(live, path),
+                Action::ExportVoice => export(live, path, write_voice(&document.dx7.voice).into()),
+                Action::ExportBank => export(live, path, write_banks(&voices)),
+            }
         }
     }
 
@@ -141,21 +140,21 @@ impl BankPanel {
         let [all, one] = [(); 2].map(|()| cut_bottom(area, ROW));
         let from = bank.map(|name| format!(" These are from {name}.")).unwrap_or_default();
         let load_help = format!("Read a DX7 bank or voice. You can also drop one on the window.{from}");
-        for (rect, text, help, title, errand) in [
-            (cut_bottom(area, ROW), "Load…", &*load_help, "Load a DX7 bank", Errand::Load),
-            (one, "Export voice…", "Export this voice as SysEx.", "Export the voice", Errand::ExportVoice),
+        for (rect, text, help, title, action) in [
+            (cut_bottom(area, ROW), "Load…", &*load_help, "Load a DX7 bank", Action::Load),
+            (one, "Export voice…", "Export this voice as SysEx.", "Export the voice", Action::ExportVoice),
             (
                 all,
                 "Export bank…",
                 "Export all these voices as SysEx, with your edits.",
                 "Export the bank",
-                Errand::ExportBank,
+                Action::ExportBank,
             ),
         ] {
             if gui.button(rect, text, help) {
-                let purpose = if matches!(errand, Errand::Load) { Purpose::Open } else { Purpose::Save };
-                (self.browser, self.errand) =
-                    (Some(FileBrowser::new(title, purpose, BANKS.extensions, &live.folder())), errand);
+                let purpose = if matches!(action, Action::Load) { Purpose::Open } else { Purpose::Save };
+                (self.browser, self.action) =
+                    (Some(FileBrowser::new(title, purpose, BANKS.extensions, &live.folder())), action);
             }
         }
     }

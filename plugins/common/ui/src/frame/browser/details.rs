@@ -1,6 +1,7 @@
 //! What can be done with one of the user's own presets.
 
 use egui::{Align2, Key, Rect};
+use quartet_runtime::state::Saved;
 
 use super::chooser::Chooser;
 use crate::layout::{columns, cut_top};
@@ -9,6 +10,36 @@ use crate::theme::{self, ROW};
 use crate::{Editable, Gui, Live};
 use quartet_runtime::state::library::UserPreset;
 use quartet_runtime::state::presets::{Entry, Presets};
+
+enum Action {
+    Rename { category: String, name: String },
+    Delete,
+    Restore,
+}
+
+impl Action {
+    /// Returns a remark for the user, if there is one. The error is a clause.
+    fn perform<P: Editable>(
+        self,
+        preset: &UserPreset,
+        saved: &Saved<P>,
+        presets: &Presets,
+    ) -> Result<Option<String>, String> {
+        let new = match &self {
+            Self::Rename { category, name } => presets.library.refile(preset, category, name),
+            Self::Delete => presets.library.delete(preset),
+            Self::Restore => presets.library.restore(preset),
+        }?;
+        saved.store.rename_origin(&preset.name, &new.name);
+        match self {
+            Self::Rename { .. } => presets.follow_rename(&preset.name, &new.name).map(|()| None),
+            Self::Delete => {
+                Ok(Some(format!("“{}” is now under Deleted, from where you can restore it.", preset.name)))
+            }
+            Self::Restore => Ok(None),
+        }
+    }
+}
 
 #[derive(Default)]
 pub(super) struct Details {
@@ -37,17 +68,13 @@ impl Details {
         }
         let preset =
             UserPreset { category: entry.category.clone(), name: entry.name.clone(), file: file.clone() };
-        let (presets, is_deleted) = (Presets::new::<P>(&live.home), chooser.deleted.contains(entry));
-        let mut outcome = None;
+        let (is_deleted, mut action) = (chooser.lists().deleted.contains(entry), None);
         if !is_deleted {
             let is_entered = self.fields(gui, &mut area);
             let is_new = (self.name.trim(), self.category.trim()) != (&preset.name, &preset.category);
             let (rect, help) = (cut_top(&mut area, ROW), "Give the preset this name and category.");
             if (gui.dimmed(!is_new, |gui| gui.toggle(rect, "Rename", is_new, help)) || is_entered) && is_new {
-                outcome = Some(presets.library.refile(&preset, &self.category, &self.name).and_then(|new| {
-                    live.store().rename_origin(&preset.name, &new.name);
-                    presets.follow_rename(&preset.name, &new.name).map(|()| None)
-                }));
+                action = Some(Action::Rename { category: self.category.clone(), name: self.name.clone() });
             }
         }
         let [left, right] = columns(cut_top(&mut area, ROW), [1.0, 1.0]);
@@ -58,21 +85,19 @@ impl Details {
         let moved = match is_deleted {
             true => gui
                 .toggle(right, "Restore", true, "Put it back among your presets.")
-                .then(|| presets.library.restore(&preset)),
+                .then_some(Action::Restore),
             false => gui
                 .button(right, "Delete", "Move it to Deleted, from where it can be restored.")
-                .then(|| presets.library.delete(&preset)),
+                .then_some(Action::Delete),
         };
-        outcome = outcome.or(moved.map(|moved| {
-            live.store().rename_origin(&preset.name, &moved?.name);
-            Ok((!is_deleted)
-                .then(|| format!("“{}” is now under Deleted, from where you can restore it.", preset.name)))
-        }));
-        if let Some(outcome) = outcome {
-            let failed = |cause| format!("“{}” is as it was: {cause}.", preset.name);
-            live.store().conclude(outcome.map(Vec::from_iter).map_err(failed));
-            live.presets_changed();
-            chooser.refresh(live);
+        if let Some(action) = action.or(moved) {
+            chooser.change_files(live, move |saved, presets| {
+                let failed = |cause| format!("“{}” is as it was: {cause}.", preset.name);
+                saved
+                    .store
+                    .conclude(action.perform(&preset, saved, presets).map(Vec::from_iter).map_err(failed));
+                saved.presets_changed();
+            });
         }
     }
 

@@ -16,7 +16,7 @@ use crate::{Editable, Gui, Live};
 use details::Details;
 use quartet_runtime::params::{PRESET_LEVEL, PROGRAM_CHANGE};
 use quartet_runtime::state::Sound;
-use quartet_runtime::state::presets::{Entry, Presets, program_text};
+use quartet_runtime::state::presets::{Entry, program_text};
 
 const NUMBER_WIDTH: f32 = 36.0;
 
@@ -136,7 +136,8 @@ impl Browser {
     }
 
     fn filters(&mut self, gui: &mut Gui, chooser: &Chooser, area: Rect) {
-        let mut categories: Vec<_> = chooser.entries.iter().map(|entry| entry.category.clone()).collect();
+        let mut categories: Vec<_> =
+            chooser.lists().entries.iter().map(|entry| entry.category.clone()).collect();
         categories.sort_by_key(|name| name.to_lowercase());
         categories.dedup_by_key(|name| name.to_lowercase());
         let own = [Filter::All, Filter::Favourites, Filter::Mine, Filter::Unsaved, Filter::Deleted];
@@ -180,7 +181,7 @@ impl Browser {
         let is_found = |text: &str| search.split_whitespace().all(|word| text.to_lowercase().contains(word));
         let is_shown = |entry: &&Entry| {
             let is_of_kind = match &self.filter {
-                Filter::Favourites => chooser.favourites.contains(&entry.label()),
+                Filter::Favourites => chooser.lists().favourites.contains(&entry.label()),
                 Filter::Mine => entry.file.is_some(),
                 Filter::Category(name) => entry.category.to_lowercase() == name.to_lowercase(),
                 _ => true,
@@ -193,8 +194,8 @@ impl Browser {
                 let found = sounds.filter(|(_, sound)| is_found(&sound.origin.name));
                 return found.map(|(at, sound)| Row::Unsaved(at + 1, sound)).collect();
             }
-            Filter::Deleted => &chooser.deleted,
-            _ => &chooser.entries,
+            Filter::Deleted => &chooser.lists().deleted,
+            _ => &chooser.lists().entries,
         };
         entries.iter().filter(is_shown).cloned().map(Row::Preset).collect()
     }
@@ -262,11 +263,15 @@ fn is_playing<P: Editable>(live: &Live<P>, chooser: &Chooser, row: &Row<P>) -> b
 
 fn restore<P: Editable>(live: &Live<P>, sound: &Sound<P>) {
     let failed = |cause| format!("That sound was not brought back: {cause}.");
-    live.store().conclude(live.saved.restore(sound.clone()).map(|()| Vec::new()).map_err(failed));
+    let sound = sound.clone();
+    live.quick_job(move |saved| {
+        saved.store.conclude(saved.restore(sound).map(|()| Vec::new()).map_err(failed))
+    })
+    .detach();
 }
 
 fn favourite<P: Editable>(gui: &mut Gui, live: &Live<P>, chooser: &mut Chooser, entry: &Entry, rect: Rect) {
-    let is_one = chooser.favourites.contains(&entry.label());
+    let is_one = chooser.lists().favourites.contains(&entry.label());
     let help = if is_one { "Take it out of Favourites." } else { "Put it among Favourites." };
     let response = gui.sense(rect, Role::Button, &format!("Star for {}", entry.name), help, false);
     let corner = |n: u8| {
@@ -290,10 +295,12 @@ fn favourite<P: Editable>(gui: &mut Gui, live: &Live<P>, chooser: &mut Chooser, 
     }
     gui.painter().add(Shape::closed_line((0..10).map(corner).collect(), Stroke::new(1.0, colour)));
     if response.clicked() {
-        if let Err(cause) = Presets::new::<P>(&live.home).set_favourite(entry, !is_one) {
-            live.store().report_error(format!("The star was not kept: {cause}."));
-        }
-        chooser.refresh(live);
+        let entry = entry.clone();
+        chooser.change_files(live, move |saved, presets| {
+            if let Err(cause) = presets.set_favourite(&entry, !is_one) {
+                saved.store.report_error(format!("The star was not kept: {cause}."));
+            }
+        });
     }
 }
 
