@@ -1,7 +1,7 @@
 //! The build script of every plugin: lists `presets/CATEGORY/NAME.json` for `factory_presets!`.
 //!
-//! They come in the order of `presets/programs.txt`, whose lines are their program numbers. Projects hold those, so
-//! a new preset goes at its end.
+//! Presets are listed in the order of `presets/programs.txt`, whose line numbers are their program numbers. Projects
+//! store those numbers, so a new preset goes at the end of that file.
 
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};

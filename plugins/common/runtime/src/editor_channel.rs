@@ -1,4 +1,4 @@
-//! The lock-free line between the audio thread and the editor.
+//! The lock-free channel between the audio thread and the editor.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -21,11 +21,11 @@ pub struct Status<V> {
     pub keys: u128,
     /// The arpeggiator's place in its pattern, while it plays.
     pub arp_step: Option<usize>,
-    /// Falling peak levels, left and right.
+    /// Decaying peak levels, left and right.
     pub peaks: [f32; 2],
-    /// Counts up whenever the output passes 0 dBFS.
+    /// Incremented whenever the output exceeds 0 dBFS.
     pub clips: u32,
-    /// Zero until audio has run.
+    /// The sample rate, or zero until audio has been processed.
     pub rate: f32,
 }
 
@@ -56,12 +56,12 @@ impl<P: Product> AudioEnd<P> {
         self.open.load(Ordering::Relaxed)
     }
 
-    /// The engine has gone, so no key, pedal or meter may stay lit.
+    /// Clears the status when the engine is dropped, so that no key, pedal or meter stays lit.
     pub fn show_silence(&mut self) {
         self.status.write(Status::default());
     }
 
-    /// Whether the editor is on show, for threads that cannot reach this end.
+    /// A flag that is set while the editor is open, for threads that have no access to this end of the channel.
     pub fn open_flag(&self) -> Arc<AtomicBool> {
         self.open.clone()
     }

@@ -1,4 +1,4 @@
-//! What the runtime asks of an engine. No host or GUI type appears here.
+//! The interface between the runtime and a sound engine. No host or GUI type appears here.
 
 use std::sync::Arc;
 
@@ -16,10 +16,11 @@ pub struct Span<'a> {
     /// Left and right, 1 to `GRID` samples each. They hold the main input, or zeros; the engine leaves
     /// its output there. Input is finite and within ±16, and a mono input fills both.
     pub audio: [&'a mut [f32]; 2],
-    /// Zeros when the host gives none.
+    /// The sidechain input, or zeros if the host supplies none.
     pub sidechain: [&'a [f32]; 2],
-    /// Left and right of each of [`Engine::FURTHER_OUTPUTS`] that the host has connected, as zeros to add to.
-    /// As many samples count as `audio` has. What would go to one that is `None`, or past the end, belongs in `audio`.
+    /// A zeroed stereo buffer to add to, for each of [`Engine::FURTHER_OUTPUTS`] that the host has connected. Only as
+    /// many samples are used as `audio` has. Audio for an output that is `None`, or beyond the end of this slice, must
+    /// go to `audio` instead.
     pub further: &'a mut [Option<[[f32; GRID]; 2]>],
     /// Samples since the last control tick.
     pub offset: usize,
@@ -27,56 +28,56 @@ pub struct Span<'a> {
 
 /// A sound engine. Only `new` may allocate; all else runs on the audio thread.
 ///
-/// At one sample the order of calls is `load`, `configure`, `transport`, `tick`, `event`, `render`. Where
-/// spans begin depends on the host's blocks, so the output must not.
+/// On any one sample the order of calls is `load`, `configure`, `transport`, `tick`, `event`, `render`. Span boundaries
+/// depend on the host's block size, so the output must not depend on them.
 pub trait Engine: Send + 'static {
     /// The parameters, as plain values.
     type Settings;
-    /// Big things prepared off the audio thread: samples, songs, melodies.
+    /// Large data that is prepared off the audio thread: samples, songs, melodies.
     type Data: Send + Sync + 'static;
-    /// What the editor can ask for beside notes: Play, Stop, Record.
+    /// Requests from the editor other than notes, such as Play, Stop and Record.
     type Command: Copy + Send + 'static;
-    /// What the editor shows. It owns no heap memory, and stays equal while nothing happens.
+    /// The snapshot that the editor draws. It owns no heap memory, and compares equal while nothing happens.
     type View: Clone + Default + PartialEq + Send + 'static;
 
-    /// The names of its stereo outputs beyond the main one.
+    /// The names of the auxiliary stereo outputs.
     const FURTHER_OUTPUTS: &'static [&'static str] = &[];
 
-    /// If the runtime is to put an arpeggiator before it, what that is to play.
+    /// Set this to have the runtime put an arpeggiator before the engine. The function extracts its settings.
     const ARPEGGIATOR: Option<fn(&Self::Settings) -> arpeggiator::Settings> = None;
 
     fn new(rate: f32, simd: Level) -> Self;
 
-    /// Drop every voice and tail, lift the pedals, and put seeds and clocks back to their start. The data stays, as do
-    /// volume, pan, the wheels, key switches and what a keyboard has set up. A `configure` with `jump` follows.
+    /// Drops every voice and tail, releases the pedals, and resets random seeds and clocks. It keeps the data, volume,
+    /// pan, wheels, key switches and the settings that a keyboard has sent. A `configure` with `jump` follows.
     fn reset(&mut self);
 
-    /// Drop every voice and tail now. Controllers and clocks stay, and a song goes on. The runtime smooths over
-    /// the step.
+    /// Drops every voice and tail immediately. Controllers and clocks are kept, and a song keeps playing. The runtime
+    /// smooths the resulting discontinuity.
     fn silence(&mut self);
 
-    /// Stop whatever plays by itself. A `silence` follows.
+    /// Stops anything that plays without input, such as a song. A `silence` follows.
     fn stop(&mut self) {}
 
-    /// Take new data. Dropping this `Arc` on the audio thread is safe, since the runtime frees it later;
-    /// dropping a clone of an `Arc` inside it is not.
+    /// Takes new data. Dropping this `Arc` on the audio thread is safe, since the runtime keeps a reference and frees
+    /// it later. Dropping a clone of an `Arc` inside the data is not safe.
     fn load(&mut self, data: Arc<Self::Data>);
 
-    /// Take new settings: on each control tick while a knob glides, on its sample when a switch moves, and after `load`.
-    /// Knobs arrive smoothed, so a ramp over `GRID` samples is enough. With `jump` nothing is sounding,
-    /// and the engine takes the values at once.
+    /// Takes new settings. It is called on each control tick while a knob is being smoothed, on the exact sample when a
+    /// switch changes, and after `load`. Knob values arrive smoothed, so a ramp over `GRID` samples is enough. If
+    /// `jump` is set, nothing is sounding and the engine should apply the values without a ramp.
     fn configure(&mut self, settings: &Self::Settings, jump: bool);
 
     /// Choose whether CC74 is neutral at 64 or at 0. Only for a product with [`HAS_SLIDE`](crate::Product::HAS_SLIDE).
     fn centre_slide(&mut self, _is_centred: bool) {}
 
-    /// Give the keys these pitches from now on. A `reset` is followed by this.
+    /// Sets the pitch of every key from now on. It is also called after each `reset`.
     fn retune(&mut self, tuning: &Tuning);
 
-    /// The transport at the next sample; for each host block, and wherever a parameter changes.
+    /// Receives the transport at the next sample. It is called for each host block and at each parameter change.
     fn transport(&mut self, _transport: Transport) {}
 
-    /// Its own song's transport at the next sample, while that leads itself.
+    /// The transport of the engine's song at the next sample, while the song runs on its own clock.
     fn own_transport(&self) -> Option<Transport> {
         None
     }
@@ -93,15 +94,15 @@ pub trait Engine: Send + 'static {
     /// Whether no voice, tail or input is sounding.
     fn is_silent(&self) -> bool;
 
-    /// Whether a note from an event sounds, and is not being cut.
+    /// Whether any note that an event started is sounding and is not being cut off.
     fn has_notes(&self) -> bool;
 
-    /// Whether it would go on making sound if the host sent no more notes or audio: a song, say.
+    /// Whether the engine would keep sounding if the host sent no more notes or audio, as when a song plays.
     fn plays_by_itself(&self) -> bool {
         false
     }
 
-    /// Where it keeps what the host turns for single notes, if it hears that.
+    /// The engine's polyphonic modulation state, if it supports polyphonic modulation.
     fn note_knobs(&mut self) -> Option<&mut NoteKnobs> {
         None
     }
@@ -109,7 +110,8 @@ pub trait Engine: Send + 'static {
     /// Lists the notes that are sounding, so that the host can be told when each has ended.
     fn list_notes(&self, _list: &mut dyn FnMut(Note)) {}
 
-    /// What turns knobs through [`Product::links`](crate::Product::links), as the last control tick left it. It must not step.
+    /// Writes the modulation sources for [`Product::links`](crate::Product::links), as of the last control tick. Their
+    /// values must not jump.
     fn sources(&self, _sources: &mut Sources) {}
 
     /// Bit `n` is set while key `n` sounds.

@@ -1,4 +1,4 @@
-//! Panics: catching them before they reach the host, and writing them down.
+//! Catches panics before they reach the host, and logs them.
 
 use std::any::Any;
 use std::cell::Cell;
@@ -9,7 +9,7 @@ use std::path::Path;
 use std::sync::{Mutex, MutexGuard, Once, PoisonError};
 use std::time::SystemTime;
 
-/// A longer log is begun again.
+/// A log that is longer than this is truncated before the next entry.
 const LONGEST_LOG_BYTES: u64 = 1 << 20;
 
 thread_local!(static LAST_PLACE: Cell<Option<String>> = const { Cell::new(None) });
@@ -27,7 +27,7 @@ pub enum Work {
 }
 
 impl Work {
-    /// What the user is told of the result. `None` where the caller has a message of its own.
+    /// The consequence to report to the user, or `None` if the caller has its own message.
     pub fn outcome(self) -> Option<&'static str> {
         match self {
             Self::Audio => Some(
@@ -49,8 +49,8 @@ pub struct Fault {
     pub cause: String,
 }
 
-/// Note where each panic happens, in place of printing it: the audio thread may do no output. Each bundle
-/// has a standard library of its own, so the host's hook stays.
+/// Installs a hook that records each panic's location instead of printing it, since the audio thread must not do I/O.
+/// Each bundle links its own standard library, so the host's hook is unaffected.
 pub fn install_hook() {
     static ONCE: Once = Once::new();
     ONCE.call_once(|| {
@@ -60,12 +60,12 @@ pub fn install_hook() {
     });
 }
 
-/// The error is the panic's cause.
+/// Runs `run`, and returns a panic's message and location as the error.
 pub fn catch<T>(run: impl FnOnce() -> T) -> Result<T, String> {
     panic::catch_unwind(AssertUnwindSafe(run)).map_err(|payload| describe(&*payload))
 }
 
-/// A panic that was caught must not make what it held unreachable.
+/// Locks a mutex even if it is poisoned, so that a caught panic does not make its data unreachable.
 pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

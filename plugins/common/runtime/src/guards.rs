@@ -1,4 +1,5 @@
-//! How often the guards round an engine have stepped in. They hide its faults from the ear, so tests read this.
+//! Counts how often the safety guards around an engine have acted. The guards make an engine's faults inaudible, so
+//! tests read these counts instead.
 
 use std::ffi::CStr;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
@@ -12,11 +13,11 @@ pub enum Guard {
     Input,
     /// The engine's output was not finite, so it was silenced and reset.
     NonFinite,
-    /// The output was held to its bound.
+    /// The output was clamped to its limit.
     Clamp,
 }
 
-/// In spans, and for the input in each channel that is read, since the plugin was made.
+/// A count for each guard since the plugin was created. It counts spans, and each input channel separately.
 #[derive(Default)]
 pub struct Guards([AtomicU32; 3]);
 

@@ -4,19 +4,19 @@ use std::sync::Mutex;
 
 use crate::fault::lock;
 
-/// A host's further entries are left out.
+/// Entries beyond this number are left out.
 const MOST_ENTRIES: usize = 256;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct HostEntry {
-    /// It begins with the names of the submenus that hold it.
+    /// The entry's text, prefixed with the names of the submenus that contain it.
     pub label: String,
     pub is_enabled: bool,
-    /// The number by which the wrapper tells the host to carry it out.
+    /// The ID that the wrapper passes to the host to perform this entry.
     pub action: u32,
 }
 
-/// Makes one flat list of a host's nested menu.
+/// Flattens a host's nested menu into one list.
 #[derive(Default)]
 pub struct MenuBuilder {
     submenus: Vec<String>,
@@ -47,16 +47,17 @@ struct Exchange {
     param: usize,
     is_wanted: bool,
     entries: Vec<HostEntry>,
-    /// A parameter and an action.
+    /// The parameter and the action that the user has chosen, until the main thread performs it.
     chosen: Option<(usize, u32)>,
 }
 
-/// Parameters are named by their index.
+/// Passes menu requests and entries between the editor and the main thread. Parameters are identified by index.
 #[derive(Default)]
 pub struct HostMenu(Mutex<Exchange>);
 
 impl HostMenu {
-    /// For the editor, which must then ask for the main thread. So must it after [`choose`](Self::choose).
+    /// Requests the host's entries for a parameter. The editor must then request a main-thread callback, as it must
+    /// after [`choose`](Self::choose).
     pub fn open(&self, param: usize) {
         let mut exchange = lock(&self.0);
         *exchange = Exchange { param, is_wanted: true, entries: Vec::new(), chosen: exchange.chosen };
@@ -72,7 +73,8 @@ impl HostMenu {
         lock(&self.0).chosen = Some((param, action));
     }
 
-    /// For the main thread. No lock is held while the host is called. Tells whether there are new entries to draw.
+    /// Performs the chosen action and fetches the requested entries, on the main thread. No lock is held while the host
+    /// is called. Returns whether there are new entries to draw.
     pub fn serve(
         &self,
         perform: impl FnOnce(usize, u32),

@@ -1,4 +1,4 @@
-//! What `render` can put into a state.
+//! The files and melodies that `cargo xtask render` can import into a state.
 
 use std::path::Path;
 
@@ -8,16 +8,16 @@ use crate::state::Patch;
 #[derive(Clone, Copy, Debug)]
 pub enum Import<'a> {
     Melody(&'a str),
-    /// With the program, from 0, if it is a library that has several.
+    /// A sample or a library, with the zero-based program number if the library has several.
     Sample(&'a Path, Option<u16>),
     Song(&'a Path),
-    /// With the voice, from 0.
+    /// A DX7 bank, with the zero-based voice number.
     Dx7(&'a Path, u16),
     Wavetable(&'a Path),
 }
 
 impl Import<'_> {
-    /// The error of a plugin that has no use for this.
+    /// The error message for a plugin that does not support this kind of import.
     pub fn refused<P: Product>(self) -> String {
         let (flag, takers) = match self {
             Self::Melody(_) => ("--melody", "make-me-better"),
@@ -31,12 +31,12 @@ impl Import<'_> {
 }
 
 pub trait Importer: Product {
-    /// The factory preset that this goes into when none is named, if not the default.
+    /// The factory preset to import into when none is named. `None` means the default preset.
     fn starting_preset(_import: Import) -> Option<&'static str> {
         None
     }
 
-    /// Put a melody or a file into a patch. Gives remarks for the user, or a one-line error.
+    /// Imports a melody or a file into a patch. Returns remarks for the user, or a one-line error.
     fn import(import: Import, _patch: &mut Patch<Self>) -> Result<Vec<String>, String> {
         Err(import.refused::<Self>())
     }

@@ -1,5 +1,6 @@
-//! What the four plugins share. A plugin implements [`Product`], [`editor::Editable`] and [`Importer`], and
-//! calls [`export!`]; the kit supplies the front to the host, parameters, state, presets and the editor's frame.
+//! The runtime that the four plugins share: parameters, state, presets, and the code that runs an engine. A plugin
+//! implements [`Product`] and [`Importer`] from this crate and `Editable` from the UI crate, and calls the wrapper
+//! crate's `export!`.
 
 pub mod editor_channel;
 pub mod engine;

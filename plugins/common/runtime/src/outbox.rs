@@ -1,10 +1,10 @@
-//! What the host has yet to be told. Any thread may post; the worker then asks for the host's main thread.
+//! Pending notifications for the host. Any thread may post one; the worker then requests a main-thread callback.
 
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread::Thread;
 
-/// Raised on one thread and taken on another.
+/// A flag that one thread raises and another takes.
 #[derive(Default)]
 pub struct Flag(AtomicBool);
 
@@ -17,7 +17,7 @@ impl Flag {
         self.0.load(Ordering::Relaxed)
     }
 
-    /// Whether it was raised since the last call.
+    /// Clears the flag, and returns whether it was raised.
     pub fn take(&self) -> bool {
         self.is_raised() && self.0.swap(false, Ordering::AcqRel)
     }
@@ -28,7 +28,7 @@ pub struct Outbox {
     project_changed: Flag,
     values_changed: Flag,
     processing_wanted: Flag,
-    /// While the mouse is down. A host may save the whole state each time that it hears of a change.
+    /// Holds notifications back while the mouse is down, since a host may save the whole state on each one.
     held: AtomicBool,
     main_thread_wanted: Flag,
     worker: OnceLock<Thread>,
@@ -40,7 +40,7 @@ impl Outbox {
         self.call_main_thread();
     }
 
-    /// Parameters have moved with no gesture, so the host must read them again.
+    /// Reports that parameters have changed without a gesture, so that the host reads them again.
     pub fn post_values_changed(&self) {
         self.values_changed.raise();
         self.post_project_changed();
@@ -70,7 +70,8 @@ impl Outbox {
         self.values_changed.take()
     }
 
-    /// The call always comes later, so a host that answers at once finds no lock taken.
+    /// Requests a main-thread callback. The worker makes the request later, so even a host that calls back immediately
+    /// finds none of the caller's locks held.
     pub fn call_main_thread(&self) {
         self.main_thread_wanted.raise();
         self.wake_worker();

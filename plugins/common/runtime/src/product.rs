@@ -1,4 +1,4 @@
-//! What a plugin tells the kit about itself.
+//! The [`Product`] trait, through which a plugin describes itself to the runtime.
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -16,7 +16,7 @@ pub type Change<P> = Box<dyn FnOnce(&mut <P as Product>::Document)>;
 /// A tail has ended when it has fallen by this much.
 pub const TAIL_DB: f32 = 70.0;
 
-/// The tail of something that falls by 60 dB in `decay` seconds, as envelopes and reverbs are set.
+/// The tail length of a sound that falls by 60 dB in `decay` seconds, the measure that envelopes and reverbs use.
 pub fn tail_of(decay: f32) -> f32 {
     decay * TAIL_DB / 60.0
 }
@@ -26,7 +26,7 @@ pub fn weigh_audio(audio: &Audio, count: &mut dyn FnMut(usize, usize)) {
     audio.channels().iter().for_each(|samples| count(samples.as_ptr() as usize, size_of_val(&samples[..])));
 }
 
-/// Where a host files the plugin.
+/// The category under which a host lists the plugin.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
     Effect,
@@ -65,50 +65,52 @@ pub struct NoteName {
 pub trait Product: Sized + 'static {
     /// The name on xtask's command line, and in every state.
     const ID: &'static str;
-    /// The first names the bundle.
+    /// The plugins that hosts see in this bundle. The first gives the bundle its name.
     const IDENTITIES: &'static [Identity];
     const DESCRIPTION: &'static str;
     /// Whether it has a main input and a sidechain.
     const AUDIO_INPUT: bool = false;
-    /// In the order of their program numbers.
+    /// The factory presets, in the order of their program numbers.
     const PRESETS: &'static [FactoryPreset];
     /// The factory preset that holds nothing but defaults.
     const DEFAULT_PRESET: &'static str;
-    /// Its Preset Level.
+    /// The default preset's Preset Level.
     const DEFAULT_LEVEL_DB: f32 = 0.0;
     /// Titles and parameters of CLAP's remote-control pages, the best eight first.
     const REMOTE_PAGES: &'static [(&'static str, [Param; 8])];
 
-    /// What suits the player and their keyboard, and so is locked against presets until they say otherwise.
+    /// Parameters that depend on the player and their keyboard. They are locked against presets by default.
     const LOCKED: &'static [Param] = &[];
-    /// What [`keep_own`](Self::keep_own) keeps, if it does: "samples".
+    /// The user's word for the content that [`keep_own`](Self::keep_own) keeps, such as "samples".
     const OWN_WORK: Option<&'static str> = None;
 
     /// The plain values that a state of format 1 needs, for parameters that it lacks, to sound as it did.
     const FORMAT_1: &'static [(Param, f32)] = &[];
 
-    /// The identity that offers hosts the engine's [`FURTHER_OUTPUTS`](Engine::FURTHER_OUTPUTS). The others keep one.
+    /// The index of the identity that offers hosts the engine's [`FURTHER_OUTPUTS`](Engine::FURTHER_OUTPUTS). The other
+    /// identities have only the main output.
     const MULTI_OUTPUT_IDENTITY: Option<usize> = None;
-    /// How many notes it plays at once, if it has [`note_knobs`](Self::note_knobs). As many again can be fading.
+    /// The number of simultaneous notes, for a product with [`note_knobs`](Self::note_knobs). The same number again can
+    /// be fading out.
     const POLYPHONY: Option<u32> = None;
 
-    /// Whether CC74 and the brightness expression move its sound. It then has the switch that centres them.
+    /// Whether CC74 and the brightness expression affect the sound. If so, the plugin gets a switch that centres them.
     const HAS_SLIDE: bool = false;
 
     type Engine: Engine;
-    /// What is saved beside the parameters. Factory presets may leave fields out, so use `#[serde(default)]`.
+    /// The state that is saved beside the parameters. Factory presets may leave fields out, so use `#[serde(default)]`.
     type Document: Clone + Default + Serialize + DeserializeOwned + Send + Sync + 'static;
 
     /// Declare every parameter and read it. See [`Reader`].
     fn settings(reader: &mut Reader) -> Settings<Self>;
 
-    /// Check a document, which may come from a damaged file, and build what the engine plays, for any
-    /// sample rate. Runs off the audio thread on every edit, so reuse what is costly from `previous`.
-    /// The default document must succeed.
+    /// Validates a document, which may come from a damaged file, and builds the engine's data independently of the
+    /// sample rate. It runs off the audio thread on every edit, so reuse expensive parts of `previous`. It must succeed
+    /// for the default document.
     fn prepare(document: &Self::Document, previous: Option<&Data<Self>>) -> Result<Data<Self>, String>;
 
-    /// The longest that the sound can take to fall by [`TAIL_DB`] once keys, pedals and input have let go, in
-    /// seconds; it may be infinite. `bpm` is the host's tempo. Runs on the audio thread too.
+    /// The longest time in seconds that the sound can take to fall by [`TAIL_DB`] once keys and pedals are released and
+    /// input has stopped. It may be infinite. `bpm` is the host's tempo. Runs on the audio thread too.
     fn tail(settings: &Settings<Self>, data: &Data<Self>, bpm: Option<f64>) -> f32;
 
     /// Whether the host's transport alone can make it sound, so that the host must not suspend it. Runs on the audio
@@ -117,8 +119,8 @@ pub trait Product: Sized + 'static {
         false
     }
 
-    /// Whether notes that began with the `old` data may go on under the parameters of a sound that has the `new`. If not,
-    /// they fade out before that sound takes over.
+    /// Whether notes that began with the `old` data can continue under the parameters of a sound with the `new` data.
+    /// If not, they fade out before the new sound takes over.
     fn notes_carry_over(_old: &Data<Self>, _new: &Data<Self>) -> bool {
         true
     }
@@ -142,49 +144,53 @@ pub trait Product: Sized + 'static {
         Vec::new()
     }
 
-    /// The knobs that a host can turn for single notes.
+    /// The parameters that accept polyphonic modulation from the host.
     fn note_knobs() -> Vec<Param> {
         Vec::new()
     }
 
-    /// What turns knobs, as the document has it. Runs on the audio thread.
+    /// The modulation routings from the document that target parameters. Runs on the audio thread.
     fn links(_data: &Data<Self>) -> &[Link] {
         &[]
     }
 
-    /// Carry into a preset that the editor is loading whatever the user made and would not expect to lose.
+    /// Copies into a preset that is being loaded any work that the user would not expect to lose, such as a song.
     fn keep(_current: &Self::Document, _preset: &mut Self::Document) {}
 
-    /// Carry into a preset what is part of a sound, but which the user has asked to keep. [`keep`](Self::keep) follows.
+    /// Copies into a preset the parts of the sound that the user has asked to keep. [`keep`](Self::keep) runs
+    /// afterwards.
     fn keep_own(_current: &Self::Document, _preset: &mut Self::Document) {}
 
-    /// What the document holds beside the sound, if anything: "song". Save As asks whether to include it.
+    /// The name of any content in the document other than the sound, such as "song". Save As asks whether to include
+    /// it.
     fn extra(_document: &Self::Document) -> Option<&'static str> {
         None
     }
 
     fn drop_extra(_document: &mut Self::Document) {}
 
-    /// Give the address and the bytes of each large thing in a document. What documents share has one address.
+    /// Reports the address and size in bytes of each large allocation in a document. The address lets shared
+    /// allocations be counted once.
     fn weigh(_document: &Self::Document, _count: &mut dyn FnMut(usize, usize)) {}
 
-    /// The bytes that preparing it reads from files outside the project, and then holds.
+    /// The number of bytes that preparing the document reads from files outside the project and keeps in memory.
     fn outside_bytes(_document: &Self::Document) -> u64 {
         0
     }
 
-    /// A sentence on what could not be found of those files.
+    /// A sentence for the user about external files that could not be found, if there are any.
     fn lacking(_data: &Data<Self>) -> Option<String> {
         None
     }
 
-    /// Take up what the engine has made, such as a recording: as a change to the document, or a sentence on why
-    /// it is lost. Runs on a worker thread after [`Engine::wants_service`], and before every save.
+    /// Collects something that the engine has produced, such as a recording. Returns a change to the document, or a
+    /// sentence on why it was lost. Runs on a worker thread after [`Engine::wants_service`], and before every save.
     fn service(_data: &Data<Self>) -> Result<Option<Change<Self>>, String> {
         Ok(None)
     }
 
-    /// The same for what the document only mirrors, such as a frozen sound. That is no edit, and no step of undo.
+    /// Like [`service`](Self::service), for engine state that the document only mirrors, such as a frozen sound. The
+    /// change does not count as an edit and adds no undo step.
     fn mirror(_data: &Data<Self>) -> Option<Change<Self>> {
         None
     }

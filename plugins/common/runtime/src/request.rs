@@ -1,6 +1,6 @@
-//! What xtask asks of a built bundle, as JSON through one C function.
+//! Handles xtask's requests to a built bundle, which arrive as JSON through one C function.
 //!
-//! So `render` builds its states with the code that the editors use, and xtask links no plugin.
+//! This lets `render` build its states with the same code as the editors, without xtask linking any plugin.
 
 use std::ffi::{CStr, c_char, c_void};
 use std::path::{Path, PathBuf};
@@ -23,7 +23,7 @@ pub type Reply = unsafe extern "C" fn(*mut c_void, *const u8, usize);
 enum Request {
     Describe,
     Build(Recipe),
-    /// The values that CLAP takes for `count` plain values, evenly spaced from one text to the other.
+    /// Asks for the CLAP values of `count` evenly spaced plain values, between the texts `from` and `to`.
     Sweep {
         id: String,
         from: String,

@@ -1,4 +1,4 @@
-//! From Scala files on the disk to a project's tuning.
+//! Loads Scala files into a project's tuning.
 
 use std::path::Path;
 
@@ -18,8 +18,8 @@ fn open(path: &Path) -> Result<ScalaText, String> {
     Ok(ScalaText { name, text })
 }
 
-/// `kept` with the files that are given, and remarks for the user. The error is a clause that names the file and
-/// the cause.
+/// Returns `kept` with the given files in place of its own, and remarks for the user. An error names the file and the
+/// cause, and is worded to fit inside a sentence.
 pub fn load(
     kept: &Choice,
     scale: Option<&Path>,

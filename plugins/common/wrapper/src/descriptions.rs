@@ -1,4 +1,4 @@
-//! What hosts are told that depends on the present sound: note names, parameter names and the voice count.
+//! Information for the host that depends on the current sound: note names, parameter names and the voice count.
 
 use std::sync::{Arc, Mutex};
 
@@ -7,7 +7,7 @@ use quartet_runtime::params::shorten;
 use quartet_runtime::state::Saved;
 use quartet_runtime::{NoteName, Product};
 
-/// An answer as the host last knew it. A host that has never asked needs no word of a change.
+/// The value that the host last knew. A host that has never asked for it need not be notified of a change.
 struct Known<T>(Mutex<Option<T>>);
 
 impl<T: Clone + PartialEq> Known<T> {
@@ -26,14 +26,14 @@ impl<T: Clone + PartialEq> Known<T> {
 
 type ParamNames = Vec<(usize, [String; 2])>;
 
-/// What the host must read again.
+/// The descriptions that the host must read again.
 pub(super) struct Changed {
     pub note_names: bool,
     pub param_names: bool,
     pub voice_count: bool,
 }
 
-/// For the main thread.
+/// Answers the host's queries and detects when the answers change. Main thread only.
 pub(super) struct Descriptions<P: Product> {
     saved: Arc<Saved<P>>,
     note_names: Known<Vec<NoteName>>,
@@ -69,7 +69,7 @@ impl<P: Product> Descriptions<P> {
         self.is_monophonic.answer(self.is_monophonic_now())
     }
 
-    /// Since the last call.
+    /// Returns which descriptions have changed since the last call.
     pub fn changes(&self) -> Changed {
         Changed {
             note_names: self.note_names.has_changed(|| self.present_note_names()),

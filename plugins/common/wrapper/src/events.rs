@@ -1,4 +1,4 @@
-//! What hosts send, as the engines' own events, with every number made safe.
+//! Converts host events to engine events, and validates every number in them.
 
 use shared_dsp::event::{Event, Expression, Note, Target};
 use shared_dsp::time::Transport;
@@ -6,12 +6,12 @@ use shared_dsp::time::Transport;
 use quartet_runtime::params::Meter;
 use quartet_runtime::processing::HostEvent;
 
-/// Positions and loop points beyond this many beats are not believed.
+/// Positions and loop points beyond this many beats are treated as invalid.
 const FARTHEST_BEAT: f64 = 1e9;
-/// MIDI's value for a key that comes up with no measured speed.
+/// MIDI's default release velocity, for keyboards that do not measure it.
 const USUAL_RELEASE: f32 = 0.5;
 
-/// Whatever is out of range is a wildcard.
+/// The notes that an event addresses. A channel, key or ID that is out of range is a wildcard.
 pub(super) fn target(channel: i16, key: i16, id: i32) -> Target {
     let under = |number: i16, end: u8| u8::try_from(number).ok().filter(|&number| number < end);
     Target { channel: under(channel, 16), key: under(key, 128), id: (id >= 0).then_some(id) }
@@ -26,7 +26,7 @@ pub(super) fn note_on(target: Target, velocity: f32) -> Option<Event> {
     })
 }
 
-/// In CLAP a velocity of zero begins a note too. It is played as MIDI's softest.
+/// In CLAP a note-on with zero velocity still starts a note. It is played at MIDI velocity 1.
 pub(super) fn clap_note_on(target: Target, velocity: f32) -> Option<Event> {
     note_on(target, if velocity <= 0.0 { 1.0 / 127.0 } else { velocity })
 }
@@ -50,7 +50,7 @@ pub(super) fn expression(target: Target, value: Expression) -> Option<Event> {
 
 /// `position` runs from 0 to 1.
 pub(super) fn bend(channel: u8, position: f32) -> Option<Event> {
-    // The wheel rests at 8192 of 16383, a hair above the middle.
+    // The wheel rests at 8192 of 16383, slightly above the middle.
     let bend = 2.0 * unit(position)? - 1.0;
     Some(Event::Bend { channel, value: if bend.abs() < 1e-4 { 0.0 } else { bend } })
 }
@@ -76,7 +76,7 @@ fn event([status, first, second]: [u8; 3]) -> Option<Event> {
     }
 }
 
-/// For a host that gives none.
+/// The transport event to use when the host supplies no transport.
 pub(super) fn no_transport() -> HostEvent {
     HostEvent::Transport(Transport::default(), Meter::default())
 }

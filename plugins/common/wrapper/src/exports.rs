@@ -44,7 +44,7 @@ macro_rules! export {
     };
 }
 
-/// What a VST3 host calls on loading and unloading the library. There is nothing to do, but they must exist.
+/// The functions that a VST3 host calls when it loads and unloads the library. They do nothing, but must exist.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! module_hooks {

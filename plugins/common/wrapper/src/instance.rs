@@ -17,13 +17,13 @@ use quartet_runtime::state::{Saved, files};
 use quartet_ui::Editable;
 use quartet_ui::{SharedFrame, Window};
 
-/// What both formats take for a tail that never ends.
+/// The length that both formats treat as an infinite tail.
 const ENDLESS: u32 = u32::MAX;
 /// An engine is built on the stack, in up to half a megabyte, which a host's thread may not have to spare.
 const BUILDING_STACK_BYTES: usize = 8 << 20;
 
 struct Audio<P: Editable> {
-    /// There while the plugin is active.
+    /// `Some` while the plugin is active.
     runner: Option<Box<Runner<P>>>,
     /// After a panic the runner is not run again. It is freed off the audio thread, at deactivation.
     broken: bool,
@@ -31,10 +31,10 @@ struct Audio<P: Editable> {
     event_queue: EventQueue,
 }
 
-/// What the tail depends on beside the state, and its last known length.
+/// The last known tail length, and its inputs other than the plugin's state.
 struct Tail {
     rate: AtomicF32,
-    /// Zero until the host gives one.
+    /// The host's tempo, or zero until the host reports one.
     bpm: AtomicF32,
     plays_by_itself: AtomicBool,
     /// The editor's keys and buttons can start a sound at any moment.
@@ -45,22 +45,22 @@ struct Tail {
 pub(super) struct Instance<P: Editable> {
     pub saved: Arc<Saved<P>>,
     pub descriptions: Descriptions<P>,
-    /// A bit for each further output that the host has not activated.
+    /// A bit for each auxiliary output that the host has not activated.
     pub inactive_outputs: AtomicU32,
     frame: SharedFrame<P>,
-    /// The audio thread only tries it, and fails only if the host breaks the format's rules.
+    /// The audio thread only uses `try_lock`, which fails only if the host breaks the format's threading rules.
     audio: Mutex<Audio<P>>,
     tail: Tail,
 }
 
-/// The numbers by which hosts know the parameters, as nice-plug gives them out.
+/// Maps between parameter indices and the numeric IDs that nice-plug assigns for hosts.
 pub(super) struct Numbers {
     pub by_index: Vec<u32>,
     indices: HashMap<u32, usize>,
 }
 
 impl Numbers {
-    /// `number_at` gives the number of the parameter at a position in the host's list.
+    /// `number_at` returns the numeric ID of the parameter at a position in the host's list.
     pub fn new(specs: &[Spec], number_at: impl Fn(usize) -> u32) -> Self {
         let mut by_index = vec![0; specs.len()];
         host_order(specs)
@@ -98,7 +98,7 @@ impl<P: Editable> Default for Instance<P> {
 }
 
 impl<P: Editable> Instance<P> {
-    /// The wrapper keeps the worker, and drops it before whatever `call_main_thread` uses.
+    /// Starts the worker thread. The caller must drop the worker before anything that `call_main_thread` uses.
     pub fn start_worker(&self, call_main_thread: impl Fn() + Send + 'static) -> Worker {
         Worker::start(self.saved.clone(), files::home(), call_main_thread)
     }
@@ -107,13 +107,13 @@ impl<P: Editable> Instance<P> {
         Window::new(self.saved.clone(), self.frame.clone())
     }
 
-    /// Answer a call of the host's. A panic gives `None`.
+    /// Runs the handler of a host call. Returns `None` if it panics.
     pub fn guard<T>(&self, answer: impl FnOnce() -> T) -> Option<T> {
         self.saved.store.guard(Work::HostCall, answer)
     }
 
-    /// Load a preset that the user has chosen in the host, as the editor's browser does. The error is a sentence, which
-    /// the editor shows too.
+    /// Loads a preset that the user has chosen in the host, as the editor's browser does. An error is returned as a
+    /// full sentence, and is also shown in the editor.
     pub fn load_preset(&self, entry: &Entry) -> Result<(), String> {
         let loaded = self.guard(|| Ok(self.saved.apply(entry.open()?)?));
         loaded.unwrap_or_else(|| Err(String::from("its data is damaged"))).map_err(|cause| {
@@ -131,7 +131,7 @@ impl<P: Editable> Instance<P> {
         self.tail.rate.store(rate, Relaxed);
     }
 
-    /// Tells whether it worked.
+    /// Builds the engine for this sample rate. Returns whether that succeeded.
     pub fn activate(&self, rate: f32, further_outputs: usize) -> bool {
         self.deactivate();
         self.set_rate(rate);
@@ -165,10 +165,11 @@ impl<P: Editable> Instance<P> {
         }
     }
 
-    /// Play a block, which may have no frames. `gather` lists its events, each with its sample, in any order of time.
+    /// Processes a block, which may have no frames. `gather` supplies its events with their sample offsets, in any
+    /// order.
     pub fn process(&self, block: Block, gather: impl FnOnce(&mut dyn FnMut(u32, HostEvent))) {
         let Ok(mut audio) = self.audio.try_lock() else { return block.clear_outputs() };
-        // What would go to an inactive output stays on the main one, though the host may give that bus a buffer.
+        // Audio for an inactive output stays on the main output, even if the host supplies a buffer for that bus.
         let (inactive, mut further) =
             (self.inactive_outputs.load(Relaxed), [Bus::Absent; MOST_FURTHER_OUTPUTS]);
         for (index, (active, &bus)) in further.iter_mut().zip(block.further).enumerate() {
@@ -177,7 +178,7 @@ impl<P: Editable> Instance<P> {
         let block = Block { further: &further[..block.further.len()], ..block };
         let last = block.frames.saturating_sub(1) as u32;
         let mut note = |at: u32, event| {
-            // In a flood, what has come so far is played early. Dropping it could leave a note hanging.
+            // If the queue is full, play the queued events early. Dropping them could leave a note hanging.
             if audio.event_queue.is_full() {
                 self.play(&mut audio, Block::default());
             }
@@ -187,7 +188,7 @@ impl<P: Editable> Instance<P> {
         self.play(&mut audio, block);
     }
 
-    /// Give the host's notes that have ended. Those that `tell` refuses are given again.
+    /// Calls `tell` for each host note that has ended. If it returns false, the note is reported again next time.
     pub fn report_ended(&self, tell: impl FnMut(Note) -> bool) {
         if let Ok(mut audio) = self.audio.try_lock()
             && let Some(runner) = &mut audio.runner
@@ -199,7 +200,7 @@ impl<P: Editable> Instance<P> {
     fn play(&self, audio: &mut Audio<P>, block: Block) {
         audio.event_queue.sort();
         if !self.run(audio, |runner, event_queue, end| runner.process(block, event_queue.events(), end)) {
-            // The knobs still move, and are saved.
+            // Parameter changes still apply without an engine, so that they are saved.
             audio.event_queue.events().for_each(|(_, event)| event.apply(&self.saved.params));
             block.clear_outputs();
             if audio.runner.is_none() {
@@ -209,7 +210,7 @@ impl<P: Editable> Instance<P> {
         audio.event_queue.clear();
     }
 
-    /// Tells whether there was a runner, and it came through.
+    /// Runs `work` on the runner. Returns false if there is no usable runner or if `work` panics.
     fn run(
         &self,
         audio: &mut Audio<P>,
@@ -230,7 +231,7 @@ impl<P: Editable> Instance<P> {
         !*broken
     }
 
-    /// In samples, for the present state, even if no block has been played with it. Never waits.
+    /// The tail length in samples for the current state, even if no block has been processed with it. Never blocks.
     pub fn tail(&self) -> u32 {
         let bpm = Some(self.tail.bpm.load(Relaxed).into()).filter(|&bpm| bpm > 0.0);
         if let Some(Some(seconds)) = self.guard(|| Some(self.saved.tail(&*self.saved.store.try_data()?, bpm)))
@@ -240,7 +241,7 @@ impl<P: Editable> Instance<P> {
         self.known_tail()
     }
 
-    /// As the last block or the last call of [`tail`](Self::tail) left it.
+    /// The tail length in samples, as computed by the last block or the last call of [`tail`](Self::tail).
     pub fn known_tail(&self) -> u32 {
         let samples = self.tail.seconds.load(Relaxed) * self.tail.rate.load(Relaxed);
         match self.tail.plays_by_itself.load(Relaxed)
@@ -248,7 +249,7 @@ impl<P: Editable> Instance<P> {
             || samples.is_infinite()
         {
             true => ENDLESS,
-            // CLAP takes anything from `i32::MAX` for endless.
+            // CLAP treats `i32::MAX` and above as infinite.
             false => (samples.ceil() as u32).min(i32::MAX as u32 - 1),
         }
     }

@@ -1,7 +1,7 @@
-//! The wrapper between a host and nice-plug's CLAP and VST3 wrappers.
+//! The plugin wrapper, which sits between a host and nice-plug's own CLAP and VST3 wrappers.
 //!
-//! nice-plug describes the plugin, its buses and its parameters, and reads its state. Those calls
-//! go to it as they are. The wrapper answers the others itself, because of these faults in nice-plug 0.4.2:
+//! nice-plug describes the plugin, its buses and its parameters, and reads its state. Those calls are forwarded to it
+//! unchanged. This crate handles the others itself, because of these faults in nice-plug 0.4.2:
 //!
 //! | call | fault |
 //! | --- | --- |
@@ -18,7 +18,8 @@
 //! | loading | it sets the parameters before the document is prepared; see `state::repair` |
 //! | a changed project | there is no way to `mark_dirty` or `setDirty` |
 //!
-//! It also lacks note names, preset discovery, the host's menu entries, and names or a voice count that change.
+//! nice-plug also lacks note names, preset discovery and the host's context-menu entries, and cannot change parameter
+//! names or the voice count.
 
 mod clap;
 mod descriptions;
@@ -34,7 +35,7 @@ pub use quartet_runtime::request;
 
 use quartet_ui::Editable;
 
-/// A library's plugins.
+/// The plugins that a shared library exports.
 pub trait Module {
     const EXPORTS: &[Export];
 }

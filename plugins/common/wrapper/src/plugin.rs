@@ -31,7 +31,7 @@ const fn layout(
     }
 }
 
-/// The first of each is the default. CLAP hosts save a layout's place, so new ones go last.
+/// The first layout in each list is the default. CLAP hosts save a layout's index, so new layouts go last.
 const EFFECT_LAYOUTS: &[AudioIOLayout] = &[
     layout("Stereo with sidechain", 2, 2, &[new_nonzero_u32(2)]),
     layout("Stereo", 2, 2, &[]),
@@ -51,10 +51,10 @@ const fn multi_output_layout(aux_outputs: &'static [&'static str]) -> AudioIOLay
 }
 
 type Task = Arc<dyn Fn() + Send + Sync>;
-/// Has a task run on the host's main thread.
+/// Schedules a task on the host's main thread.
 pub(super) type OnMainThread = Box<dyn Fn(Task) + Send>;
 
-/// What a wrapper needs of the plugin that nice-plug has made.
+/// The parts that our wrapper needs from the plugin that nice-plug has created.
 pub(super) struct Born<P: Editable> {
     pub instance: Arc<Instance<P>>,
     pub on_main_thread: OnMainThread,
@@ -62,7 +62,8 @@ pub(super) struct Born<P: Editable> {
 
 thread_local!(static BORN: Cell<Option<Box<dyn Any>>> = const { Cell::new(None) });
 
-/// Make a wrapper. It makes its plugin itself and keeps it private, so the plugin leaves its parts here.
+/// Creates a nice-plug wrapper with `make`. That wrapper creates its plugin and keeps it private, so the plugin passes
+/// its parts out through the thread-local `BORN`.
 pub(super) fn wrap<P: Editable, W>(make: impl FnOnce() -> W) -> (W, Born<P>) {
     let wrapper = make();
     let born = BORN.take().and_then(|born| born.downcast().ok());
@@ -92,7 +93,7 @@ impl<P: Editable, const IDENTITY: usize> nice_plug::prelude::Plugin for Plugin<P
         _ => INSTRUMENT_LAYOUTS,
     };
     const MIDI_INPUT: MidiConfig = MidiConfig::MidiCCs;
-    /// The wrapper keeps the events.
+    /// Our wrapper queues the events, so nice-plug needs no room for them.
     const INPUT_EVENT_CAPACITY: usize = 0;
 
     type Editor = ();
@@ -107,7 +108,7 @@ impl<P: Editable, const IDENTITY: usize> nice_plug::prelude::Plugin for Plugin<P
         Box::new(|task| task())
     }
 
-    /// The wrapper has the editor.
+    /// Our wrapper owns the editor, so nice-plug gets none. This call is used to pass the instance to [`wrap`].
     fn editor(&mut self, executor: AsyncExecutor<Self>) -> Option<()> {
         let on_main_thread: OnMainThread = Box::new(move |task| executor.execute_gui(task));
         BORN.set(Some(Box::new(Born { instance: self.0.clone(), on_main_thread })));

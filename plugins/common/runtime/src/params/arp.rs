@@ -45,7 +45,7 @@ pub const STEPS: [StepIds; MOST_STEPS] = steps!(1 2 3 4 5 6 7 8 9 10 11 12 13 14
 pub const ARP_PAGE: (&str, [Param; 8]) = ("Arp", [ON, ORDER, RATE, OCTAVES, GATE, SWING, LATCH, LENGTH]);
 
 impl Reader<'_> {
-    /// All that begin with `arp_`, for [`Engine::ARPEGGIATOR`](crate::engine::Engine::ARPEGGIATOR).
+    /// Declares and reads the `arp_` parameters, for [`Engine::ARPEGGIATOR`](crate::engine::Engine::ARPEGGIATOR).
     pub fn arpeggiator(&mut self) -> Settings {
         self.group("arp", "Arp", declare)
     }

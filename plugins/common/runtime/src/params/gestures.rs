@@ -1,7 +1,7 @@
-//! The editor's gestures, on their way to the host.
+//! Queues the editor's parameter gestures for the host.
 //!
-//! Each parameter keeps only what the host has yet to hear. So a host that fetches nothing for an hour loses
-//! no last value, and every gesture that it is told of ends.
+//! Each parameter stores only the state that has not been sent yet. So the final value is never lost, however long the
+//! host waits, and every gesture that the host sees begin also ends.
 
 use std::sync::atomic::{AtomicU8, Ordering::*};
 
@@ -9,7 +9,7 @@ use nice_plug::prelude::AtomicF32;
 
 use crate::outbox::Flag;
 
-/// The user holds the control; its position is new; the host knows that a gesture has begun.
+/// State bits: the user holds the control; its value has changed; the host has been sent `Begin`.
 const HELD: u8 = 1;
 const MOVED: u8 = 2;
 const TOLD: u8 = 4;
@@ -17,7 +17,7 @@ const TOLD: u8 = 4;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Gesture {
     Begin,
-    /// To this position, from 0 to 1.
+    /// A move to this normalised value.
     Move(f32),
     End,
 }
@@ -25,7 +25,7 @@ pub enum Gesture {
 pub struct Gestures {
     slots: Box<[(AtomicU8, AtomicF32)]>,
     waiting: Flag,
-    /// For the editor, which then asks for the host's main thread.
+    /// Raised by every gesture. The editor takes it and then requests a main-thread callback.
     pub made: Flag,
 }
 
@@ -50,7 +50,7 @@ impl Gestures {
         self.made.raise();
     }
 
-    /// A whole new sound has replaced the values.
+    /// Discards unsent moves, because a new sound has replaced the values.
     pub fn forget_moves(&self) {
         self.slots.iter().for_each(|(state, _)| _ = state.fetch_and(!MOVED, Relaxed));
     }
@@ -59,7 +59,8 @@ impl Gestures {
         self.waiting.is_raised()
     }
 
-    /// Neither blocks nor allocates. One thread at a time may call it. What `tell` refuses waits for the next call.
+    /// Passes the pending gestures to `tell`. One that `tell` refuses is kept for the next call. Neither blocks nor
+    /// allocates, and only one thread at a time may call it.
     pub fn deliver(&self, mut tell: impl FnMut(usize, Gesture) -> bool) {
         if !self.waiting.take() {
             return;

@@ -8,7 +8,7 @@ pub enum Division {
     Beats(f32),
 }
 
-/// For whatever follows the tempo, the longest first.
+/// The choices for tempo-synced parameters, longest first.
 pub const DIVISIONS: [(Division, &str); 17] = [
     (Division::Bars(8), "8 bars"),
     (Division::Bars(4), "4 bars"),
@@ -33,17 +33,17 @@ pub const DIVISIONS: [(Division, &str); 17] = [
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Period {
     pub beats: f32,
-    /// The song position at which one begins.
+    /// The song position at which a period begins.
     pub origin: f32,
 }
 
-/// One bar.
+/// The time signature, as the period of one bar.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Meter(Period);
 
-/// Bar lines lie on whole numbers of these parts of a quarter note; what is left is the host's rounding.
+/// Bar lines are rounded to this many parts of a quarter note, which removes the host's rounding errors.
 const BAR_LINE_PARTS: f64 = 3840.0;
-/// In quarter notes: from 1/32 to 64/4.
+/// The shortest and longest bar in quarter notes: from 1/32 to 64/4.
 const BAR_LIMITS: (f64, f64) = (0.125, 64.0);
 
 impl Default for Meter {
@@ -53,7 +53,7 @@ impl Default for Meter {
 }
 
 impl Meter {
-    /// `bar_line` is the position of any bar line under this signature. One that makes no sense is 4/4.
+    /// `bar_line` is the position of any bar line under this signature. An invalid signature becomes 4/4.
     pub fn new(numerator: i32, denominator: i32, bar_line: Option<f64>) -> Self {
         let beats = 4.0 * f64::from(numerator) / f64::from(denominator);
         if numerator <= 0 || !(BAR_LIMITS.0..=BAR_LIMITS.1).contains(&beats) {

@@ -1,7 +1,7 @@
 //! Parameters are declared where they are read.
 //!
-//! A plugin has one function that builds its settings from a [`Reader`]. The kit runs it once to learn the
-//! parameters, and again on the audio thread whenever one changes. It must therefore ask for the same
+//! A plugin has one function that builds its settings from a [`Reader`]. The runtime calls it once to collect the
+//! declarations, and again on the audio thread whenever a parameter changes. It must therefore ask for the same
 //! parameters in the same order every time, and must not allocate.
 
 use shared_dsp::envelope::Adsr;
@@ -15,7 +15,7 @@ struct Declaration {
     specs: Vec<Spec>,
     /// The ID prefix and the title of each open group.
     groups: Vec<(String, String)>,
-    /// The steps on the way to the next handle.
+    /// The path segments of the next parameter's handle.
     path: Vec<String>,
     added_in: u32,
 }
@@ -33,7 +33,7 @@ enum Values<'a> {
     Asked(&'a dyn Fn(usize) -> f32),
 }
 
-/// All that decides what is read, but for the values.
+/// Everything that a reading depends on, apart from the parameter values.
 #[derive(Clone, Copy)]
 pub struct Turning<'a> {
     pub specs: &'a [Spec],
@@ -47,10 +47,10 @@ struct Reading<'a> {
     values: Values<'a>,
     heard: &'a mut [f32],
     next: usize,
-    /// Indices of parameters, and shares of their travel.
+    /// Pairs of a parameter index and a normalised offset.
     shifts: [(u32, f32); MOST_SHIFTS],
     shift_count: usize,
-    /// Those whose targets are yet to be read.
+    /// The modulation routings whose targets have not been read yet.
     links: &'a [Link],
 }
 
@@ -81,7 +81,7 @@ impl Reading<'_> {
         value
     }
 
-    /// A knob that drives another passes on what the engine's sources do to it.
+    /// A routing's normalised offset. If its source is a knob, the engine's modulation of that knob is included.
     fn share(&self, link: &Link) -> f32 {
         let Turning { specs, links, moved, .. } = self.turning;
         let Driver::Knob(knob) = link.driver else { return moved.share(link) };
@@ -90,7 +90,7 @@ impl Reading<'_> {
     }
 }
 
-/// Each method declares one parameter and gives its value. `help` is one line, in a musician's words.
+/// Each method declares one parameter and returns its value. `help` is one line, in a musician's words.
 pub struct Reader<'a>(Mode<'a>);
 
 pub fn declare(build: impl FnOnce(&mut Reader)) -> Vec<Spec> {
@@ -99,7 +99,7 @@ pub fn declare(build: impl FnOnce(&mut Reader)) -> Vec<Spec> {
     declaration.specs
 }
 
-/// `heard` gets each value as it was read, with all that turns it.
+/// Builds settings from `values`. `heard` receives each value as it was read, including all modulation.
 pub fn read<T>(
     turning: Turning,
     values: &[f32],
@@ -109,7 +109,7 @@ pub fn read<T>(
     run(turning, Values::Listed(values), heard, build)
 }
 
-/// As [`read`], with no list of the values to allocate.
+/// Like [`read`], but takes the values from a function, so that no list needs to be allocated.
 pub fn read_each<T>(
     turning: Turning,
     value: &dyn Fn(usize) -> f32,
@@ -143,7 +143,7 @@ impl Reader<'_> {
         self.next(id, label, help, || (Kind::Knob(scale), default))
     }
 
-    /// A knob in decibels, from silence to +6, whose value is given as an amplitude.
+    /// A knob in decibels, from silence to +6 dB. Returns a linear gain.
     #[inline]
     pub fn gain(&mut self, id: &str, label: &'static str, default_db: f32, help: &'static str) -> f32 {
         // The last 6 dB fade out, so there is no step into silence.
@@ -250,7 +250,7 @@ impl Reader<'_> {
         )
     }
 
-    /// Read a knob that is yet to come as if it were turned on by a share of its travel.
+    /// Adds a normalised offset to a knob that is read later in this pass.
     pub fn shift(&mut self, knob: Param, share: f32) {
         if let Mode::Read(reading) = &mut self.0
             && share != 0.0
@@ -269,8 +269,8 @@ impl Reader<'_> {
         self.section_of(|| prefix.into(), |p| p.nest(|| (prefix.into(), title.into()), build))
     }
 
-    /// Gather the handles of what is inside under one name, so that an editor can pass them on together.
-    /// IDs and names stay as they are.
+    /// Groups the handles of the parameters inside under one name, so that an editor can pass them on together. IDs and
+    /// names are unchanged.
     #[inline]
     pub fn section<T>(&mut self, name: &str, build: impl FnOnce(&mut Self) -> T) -> T {
         self.section_of(|| name.into(), build)

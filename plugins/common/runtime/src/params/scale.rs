@@ -10,7 +10,7 @@ pub struct Scale {
     pub min: f32,
     pub max: f32,
     taper: Taper,
-    /// Whether the kit glides to a new value.
+    /// Whether the runtime smooths changes of value.
     pub(super) smooth: bool,
     /// The mouse moves the knob in steps of this, unless Shift is down.
     pub detent: Option<f32>,
@@ -59,8 +59,8 @@ impl Scale {
         Self { taper: Taper::Bipolar, ..Self::linear(unit, -max, max) }
     }
 
-    /// Hand each new value to the engine on its sample, unsmoothed: for tempos, and for what is read only
-    /// when a note starts.
+    /// Passes each new value to the engine on its sample, unsmoothed. Use it for tempos, and for values that are read
+    /// only when a note starts.
     pub const fn instant(self) -> Self {
         Self { smooth: false, ..self }
     }
@@ -69,7 +69,7 @@ impl Scale {
         Self { detent: Some(step), ..self }
     }
 
-    /// The value that a knob has once it is turned from `value` by a share of its travel.
+    /// Returns `value` after modulation by the normalised offset `share`.
     pub fn turned(&self, value: f32, share: f32) -> f32 {
         let range = self.range();
         if share == 0.0 { value } else { range.unnormalize(range.normalize(value) + share) }

@@ -1,19 +1,19 @@
-//! Glides from one knob value to the next.
+//! Parameter smoothing.
 //!
-//! A glide begins on the sample of the change and runs straight along the knob's travel. It is read on
-//! control ticks, so the host's block size does not matter. The host's modulation has a glide of its own, which
-//! only joins its points: it lasts as long as the last two were apart. A ramp of VST3 automation is followed exactly.
+//! A glide begins on the sample of the change and is linear in the normalised value. It is read on control ticks, so
+//! the host's block size does not matter. Host modulation has a separate glide that only interpolates between its
+//! points, and lasts as long as the interval between the last two. VST3 automation ramps are followed exactly.
 
 use shared_dsp::time::GRID;
 
 use super::{ParamTable, Spec};
 
 pub const GLIDE_SECONDS: f32 = 0.02;
-/// Enough to join the points of a host that sends one for each block of 256 at 44.1 kHz. It is also the
-/// edge of a square wave, which must not click.
+/// The longest glide of host modulation. It is long enough to join the points of a host that sends one for each block
+/// of 256 samples at 44.1 kHz. It is also the edge time of square-wave modulation, which must not click.
 const LONGEST_MODULATION_SECONDS: f32 = 0.006;
 
-/// Between two shares of a knob's travel. Times are in samples.
+/// A linear ramp between two normalised values. Times are in samples.
 #[derive(Clone, Copy, Default)]
 struct Glide {
     from: f32,
@@ -47,7 +47,8 @@ impl Glide {
 struct Track {
     /// The plain value that the user set.
     value: f32,
-    /// The knob's position as the host asks for it, and how far the glide after a jump still lags behind that.
+    /// `line` is the normalised value that the host asks for. `lag` is the offset that remains of the glide after a
+    /// jump.
     line: Glide,
     lag: Glide,
     modulation: Glide,
@@ -81,10 +82,10 @@ impl Track {
 }
 
 pub struct Smoother {
-    /// Plain values, as the engine should have them now.
+    /// The current smoothed plain values, for the engine.
     pub values: Box<[f32]>,
     tracks: Box<[Track]>,
-    /// Indices.
+    /// The indices of the parameters that are gliding.
     gliding: Vec<usize>,
     rate: f32,
 }
@@ -103,13 +104,13 @@ impl Smoother {
         }
     }
 
-    /// Take every value at once. After this, time may start again from zero.
+    /// Jumps to every target value. After this, time may start again from zero.
     pub fn restart(&mut self, params: &ParamTable) {
         self.tracks.iter_mut().for_each(|track| track.line = Glide::resting_at(track.line.to));
         self.jump(params, 0);
     }
 
-    /// Take every value at once, except those that the host's ramps have yet to reach.
+    /// Jumps to every target value, except where a host automation ramp is still running.
     pub fn jump(&mut self, params: &ParamTable, now: u64) {
         self.gliding.clear();
         for (index, (spec, track)) in params.specs.iter().zip(&mut self.tracks).enumerate() {
@@ -123,7 +124,8 @@ impl Smoother {
         }
     }
 
-    /// Start a glide for each knob that has moved. Tells whether anything else did, and so holds from now.
+    /// Starts a glide for each smoothed parameter that has changed. Returns whether an unsmoothed parameter has
+    /// changed, which takes effect immediately.
     pub fn follow(&mut self, params: &ParamTable, now: u64) -> bool {
         let mut stepped = false;
         for (index, (spec, track)) in params.specs.iter().zip(&mut self.tracks).enumerate() {
@@ -148,10 +150,10 @@ impl Smoother {
         stepped
     }
 
-    /// Set a smooth knob, which reaches that position in a straight line over so many samples.
+    /// Ramps a smoothed parameter linearly to the normalised `position` over `samples` samples.
     pub fn ramp(&mut self, params: &ParamTable, index: usize, position: f32, samples: u32, now: u64) {
         let (spec, track) = (&params.specs[index], &mut self.tracks[index]);
-        // The host may have made it jump on this same sample.
+        // The host may also have sent a jump for this parameter on the same sample.
         track.glide_to(params.value(index), spec, now, GLIDE_SECONDS * self.rate);
         params.set(index, spec.plain(position));
         track.value = params.value(index);
@@ -165,12 +167,12 @@ impl Smoother {
         self.gliding.iter().any(|&index| !self.tracks[index].line.is_over(now))
     }
 
-    /// The share of its travel by which the host's modulation turns a knob.
+    /// The host's smoothed modulation of a parameter, as a normalised offset.
     pub fn modulation(&self, index: usize, now: u64) -> f32 {
         self.tracks[index].modulation.at(now)
     }
 
-    /// Move the gliding values on to `now`. Tells whether there were any.
+    /// Advances the gliding values to `now`. Returns whether any were gliding.
     pub fn advance(&mut self, params: &ParamTable, now: u64) -> bool {
         let moving = !self.gliding.is_empty();
         self.gliding.retain(|&index| {

@@ -1,4 +1,4 @@
-//! What one parameter is: its names, its range and its text.
+//! The description of one parameter: its names, its range and its text conversions.
 
 use super::Scale;
 use super::handle::{BYPASS, OF_THE_PROJECT};
@@ -16,13 +16,13 @@ pub enum Kind {
 #[derive(Clone, Debug)]
 pub struct Spec {
     pub id: String,
-    /// The way to its handle: "analog.osc#0.wave".
+    /// The path of its handle, such as "analog.osc#0.wave".
     pub handle: String,
     /// As a host lists it: "Analog Filter Cutoff".
     pub name: String,
     /// As the editor shows it: "Cutoff".
     pub label: &'static str,
-    /// "Analog/Filter".
+    /// The path of its group, such as "Analog/Filter".
     pub group: String,
     pub help: &'static str,
     pub kind: Kind,
@@ -50,12 +50,12 @@ impl Spec {
         self.id == BYPASS.id()
     }
 
-    /// Whether it glides to a new value.
+    /// Whether changes of value are smoothed.
     pub fn is_smooth(&self) -> bool {
         matches!(&self.kind, Kind::Knob(scale) if scale.smooth)
     }
 
-    /// How many steps lie between its ends; 1 for a knob.
+    /// The number of steps from the minimum to the maximum, or 1 for a continuous knob.
     pub fn steps(&self) -> f32 {
         let (min, max) = self.bounds();
         if matches!(self.kind, Kind::Knob(_)) { 1.0 } else { max - min }

@@ -17,7 +17,7 @@ pub enum AnyParam {
     Bool(BoolParam),
 }
 
-/// That a value has changed, for the audio thread and for the editor.
+/// Flags that a value has changed: `unheard` for the audio thread, and `unseen` for the editor.
 #[derive(Default)]
 struct Changes {
     unheard: Flag,
@@ -35,12 +35,13 @@ pub struct ParamTable {
     pub specs: Arc<[Spec]>,
     pub hosted: Box<[AnyParam]>,
     pub gestures: Gestures,
-    /// The host's, as shares of the travel. They are kept from nice-plug, whose `_internal_set_plain_value`
-    /// drops a new value if its sum with the modulation stays at an end.
+    /// The host's modulation, as normalised offsets. It is not passed to nice-plug, whose `_internal_set_plain_value`
+    /// drops a new value if its sum with the modulation stays at an end of the range.
     modulation: Box<[AtomicF32]>,
-    /// The host's last, by which lengths in bars are read.
+    /// The host's latest time signature, which converts lengths in bars to beats.
     meter: AtomicU64,
-    /// Which of them a learned controller has moved since the host was told, and whether any.
+    /// Flags the parameters that a learned controller has moved since the host was last told. `any_turned` is raised
+    /// with any of them.
     turned: Box<[Flag]>,
     any_turned: Flag,
     indices: HashMap<String, usize>,
@@ -76,7 +77,7 @@ impl ParamTable {
         self.changes.unheard.take()
     }
 
-    /// The same for the editor.
+    /// For the editor: whether anything has changed since the last call.
     pub fn take_unseen(&self) -> bool {
         self.changes.unseen.take()
     }
@@ -90,10 +91,10 @@ impl ParamTable {
         })
     }
 
-    /// Set a plain value. The host hears nothing of it.
+    /// Sets a plain value without notifying the host.
     pub fn set(&self, index: usize, value: f32) {
         let value = self.specs[index].limit(value);
-        // SAFETY: these only store atomics. nice-plug marks them unsafe to keep them for whoever answers the host.
+        // SAFETY: these only store atomics. nice-plug marks them unsafe to reserve them for plugin wrappers.
         unsafe {
             match &self.hosted[index] {
                 AnyParam::Float(param) => param._internal_set_plain_value(value),
@@ -109,14 +110,15 @@ impl ParamTable {
         self.gestures.post(index, Gesture::Move(self.specs[index].normalise(value)));
     }
 
-    /// Set a plain value for a learned controller. The host is told, but not as a gesture: it has the MIDI to record.
+    /// Sets a plain value from a learned controller. The host is notified, but not with a gesture, since it records the
+    /// MIDI instead.
     pub fn follow_controller(&self, index: usize, value: f32) {
         self.set(index, value);
         self.turned[index].raise();
         self.any_turned.raise();
     }
 
-    /// Give the position of each that has been set so. Neither blocks nor allocates.
+    /// Reports the normalised value of each parameter that a learned controller has set. Neither blocks nor allocates.
     pub fn report_turned(&self, mut tell: impl FnMut(usize, f32)) {
         if self.any_turned.take() {
             let turned = self.turned.iter().enumerate().filter(|(_, flag)| flag.take());
@@ -124,8 +126,7 @@ impl ParamTable {
         }
     }
 
-    /// Take a sound's plain values, but for those that are locked or belong to the project. Neither blocks nor
-    /// allocates.
+    /// Sets a sound's plain values, skipping locked and project parameters. Neither blocks nor allocates.
     pub fn set_sound(&self, values: &[f32], locked: &[bool]) {
         self.gestures.forget_moves();
         for (index, (spec, &value)) in self.specs.iter().zip(values).enumerate() {
@@ -135,7 +136,7 @@ impl ParamTable {
         }
     }
 
-    /// The plain value, or the default for one that belongs to the project.
+    /// The plain value, or the default if the parameter belongs to the project.
     pub fn sound_value(&self, index: usize) -> f32 {
         if self.specs[index].is_of_the_project() { self.specs[index].default } else { self.value(index) }
     }
@@ -167,7 +168,7 @@ impl ParamTable {
         Meter::from_bits(self.meter.load(Ordering::Relaxed))
     }
 
-    /// Tells whether it is new.
+    /// Stores the time signature, and returns whether it has changed.
     pub fn set_meter(&self, meter: Meter) -> bool {
         self.meter.swap(meter.to_bits(), Ordering::Relaxed) != meter.to_bits()
     }

@@ -11,7 +11,7 @@ pub enum Unit {
     /// Shown in milliseconds under a second.
     Seconds,
     Decibels,
-    /// Decibels that end in silence.
+    /// Decibels, where the lowest value is silence.
     Level,
     /// The plain value 1 is 100 %.
     Percent,
@@ -24,7 +24,7 @@ pub enum Unit {
     Pan,
     /// A MIDI key, shown by its name. Under 0 it reads "Auto".
     Key,
-    /// Any other, by what follows the number: `" bpm"`, `":1"`, `""`.
+    /// Any other unit, given as the suffix of the number: `" bpm"`, `":1"`, `""`.
     Other(&'static str),
 }
 
@@ -38,7 +38,7 @@ impl Unit {
         };
         match self {
             Self::Hertz if value >= 999.95 => format!("{} kHz", digits(value / 1000.0, 2)),
-            // Concert pitch needs its tenths.
+            // Concert pitch needs tenths of a hertz.
             Self::Hertz if value >= 99.95 => format!("{value:.1} Hz"),
             Self::Hertz => format!("{} Hz", number(value, 2)),
             Self::Seconds if value < 0.9995 => format!("{} ms", digits(value * 1000.0, 1)),
@@ -127,7 +127,7 @@ pub(super) fn normalise(text: &str) -> String {
     ascii.flat_map(char::to_lowercase).collect()
 }
 
-/// Takes a decimal comma. Where `thousands` are plausible, "2,000" is two thousand.
+/// Parses a number, accepting a decimal comma. If `thousands` is set, "2,000" is two thousand.
 fn decimal(number: &str, thousands: bool) -> Option<f32> {
     let plain = match (number.find(','), number.find('.')) {
         (Some(comma), Some(point)) if comma < point => number.replace(',', ""),

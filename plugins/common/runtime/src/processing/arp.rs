@@ -1,4 +1,4 @@
-//! An engine with the arpeggiator before it, as the event stage and the runner see every engine.
+//! Wraps an engine with an optional arpeggiator. The event stage and the runner reach every engine through this.
 
 use std::sync::Arc;
 
@@ -14,17 +14,17 @@ use crate::params::Sources;
 
 pub(super) struct Arpeggiated<E> {
     engine: E,
-    /// Only if the engine has settings for one.
+    /// `None` unless the engine sets [`Engine::ARPEGGIATOR`].
     arpeggiator: Option<Arpeggiator>,
     host_bpm: Option<f64>,
     /// Whether the arpeggiator keeps time with the engine's song.
     follows_song: bool,
-    /// For an engine that has none of its own: the host must still be told which notes have ended.
+    /// Tracks notes for an engine without polyphonic modulation, since the host must still be told when they end.
     note_knobs: NoteKnobs,
 }
 
 impl<E: Engine> Arpeggiated<E> {
-    /// Play the arpeggiator's notes of this sample. Gives how many samples to render next: from 1 to `most`.
+    /// Plays the arpeggiator's notes for this sample. Returns how many samples to render next, from 1 to `most`.
     pub fn run(&mut self, most: usize) -> usize {
         let Some(arpeggiator) = &mut self.arpeggiator else { return most };
         let own = self.engine.own_transport();
@@ -34,13 +34,13 @@ impl<E: Engine> Arpeggiated<E> {
         arpeggiator.run(most, &mut |event| self.engine.event(event))
     }
 
-    /// The place in the pattern, while there are keys in it.
+    /// The current step of the pattern, while the pattern has notes.
     pub fn step(&self) -> Option<usize> {
         self.arpeggiator.as_ref()?.step()
     }
 }
 
-// A method that was left to its default would never reach the engine.
+// Every method must be forwarded: one that was left to its default would never reach the wrapped engine.
 #[warn(clippy::missing_trait_methods)]
 impl<E: Engine> Engine for Arpeggiated<E> {
     type Settings = E::Settings;
@@ -97,7 +97,7 @@ impl<E: Engine> Engine for Arpeggiated<E> {
         }
     }
 
-    /// The gap between two steps is no silence.
+    /// The gap between two arpeggiator steps does not count as silence.
     fn is_silent(&self) -> bool {
         self.engine.is_silent() && self.step().is_none()
     }

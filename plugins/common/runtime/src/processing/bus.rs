@@ -12,7 +12,7 @@ const LOUDEST_INPUT: f32 = 16.0;
 
 pub const MOST_FURTHER_OUTPUTS: usize = 15;
 
-/// The channels that a host has given for a bus in this call, whatever it agreed to before.
+/// The channels that the host has supplied for a bus in this call, which may differ from the agreed layout.
 #[derive(Clone, Copy, Default)]
 pub enum Bus<'a> {
     #[default]
@@ -28,7 +28,7 @@ pub struct Block<'a> {
     pub input: Bus<'a>,
     pub sidechain: Bus<'a>,
     pub output: Bus<'a>,
-    /// In the order of `Engine::FURTHER_OUTPUTS`. Any that is left out is absent.
+    /// The auxiliary outputs, in the order of `Engine::FURTHER_OUTPUTS`. The slice may be shorter than that list.
     pub further: &'a [Bus<'a>],
     /// Whether the host is rendering to a file, so that there is time to wait for data.
     pub is_offline: bool,
@@ -43,8 +43,8 @@ impl Block<'_> {
 impl Bus<'_> {
     /// # Safety
     ///
-    /// `channels` is null or leads to `count` pointers. Each is null or leads to `frames` samples, which no
-    /// other thread touches while the bus lasts.
+    /// `channels` must be null or point to `count` pointers. Each must be null or point to `frames` samples, which no
+    /// other thread touches during the bus's lifetime.
     pub unsafe fn from_raw(channels: *const *mut f32, count: usize, frames: usize) -> Self {
         let channel = |index: usize| {
             // SAFETY: promised by the caller. A cell has the layout of what it holds.

@@ -1,4 +1,4 @@
-//! Learned controllers: each turns its parameter, and then has no other meaning.
+//! Applies MIDI-learned controllers. A learned controller sets its parameter and is not passed on to the engine.
 
 use std::sync::Arc;
 
@@ -7,23 +7,24 @@ use crate::params::{Kind, ParamTable, Spec};
 use crate::state::PreparedSetup;
 use crate::state::mapping::{Binding, Encoding, Learning};
 
-/// A controller has reached its parameter within this share of its own travel: a step and a half.
+/// Soft takeover picks a parameter up within this fraction of the controller's range: one and a half MIDI steps.
 const REACH: f32 = 1.5 / 127.0;
-/// One that is moving keeps hold of its parameter. Some hosts send back late what they were told of it.
+/// A controller that moved within this time keeps control of its parameter. Some hosts echo values back late, which
+/// would otherwise interrupt a sweep.
 const SWEEP_SECONDS: f32 = 0.1;
 
-/// What a parameter's controller last did.
+/// The soft-takeover state of one parameter's controller.
 #[derive(Clone, Copy, Default)]
 struct Hold {
-    /// Where it asked for the parameter to be.
+    /// The normalised value that the controller last asked for.
     position: Option<f32>,
-    /// The plain value that it set, and when.
+    /// The plain value that the controller last set, and the sample at which it did.
     set: Option<(f32, u64)>,
-    /// The upper seven bits of a 14-bit controller, once they have come.
+    /// The MSB of a 14-bit controller, once it has been received.
     upper_bits: Option<u8>,
 }
 
-/// The parameter that has just learned a controller, while the controller's kind is still being worked out.
+/// The parameter that has just learned a controller, while the controller's encoding is still being detected.
 struct Trial {
     index: usize,
     /// The plain value that the parameter had before.
@@ -33,7 +34,7 @@ struct Trial {
 
 pub(super) struct Controllers {
     pub setup: Arc<PreparedSetup>,
-    /// One that was just learned, until the set-up has it.
+    /// A binding that was just learned. It is used until the set-up includes it.
     learned: Option<Binding>,
     trial: Option<Trial>,
     holds: Box<[Hold]>,
@@ -51,7 +52,8 @@ impl Controllers {
         (self.setup, self.learned) = (setup, None);
     }
 
-    /// Gives the binding that this message has made or corrected, if it has. That holds its parameter at once.
+    /// Returns the binding that this message creates or corrects, if any. The binding takes control of its parameter at
+    /// once, without soft takeover.
     pub fn learn(
         &mut self,
         (channel, number, value): (u8, u8, f32),
@@ -73,7 +75,7 @@ impl Controllers {
             return None;
         }
         let EncodingDetector { controller, encoding, .. } = *detector;
-        // An encoder's first steps were taken for positions.
+        // The encoder's first steps were mistaken for absolute positions, so undo them.
         if was_absolute && encoding.steps(0).is_some() {
             params.follow_controller(index, before);
         }
@@ -85,7 +87,7 @@ impl Controllers {
         self.learned
     }
 
-    /// Tells whether the controller is a learned one.
+    /// Applies a controller message to the parameters that are bound to it. Returns whether there are any.
     pub fn turn(&mut self, (channel, number, value): (u8, u8, f32), params: &ParamTable, now: u64) -> bool {
         let kept =
             self.setup.bindings.iter().filter(|old| self.learned.is_none_or(|new| new.index != old.index));
@@ -104,13 +106,13 @@ impl Controllers {
 }
 
 impl Hold {
-    /// The controller's position from 0 to 1. Lower bits that come before any upper ones give none.
+    /// The controller's position from 0 to 1, or `None` for an LSB that arrives before any MSB.
     fn read(&mut self, binding: &Binding, number: u8, value: f32) -> Option<f32> {
         let fourteen_bits = |upper: u8, lower: u8| (128.0 * f32::from(upper) + f32::from(lower)) / 16_383.0;
         if number != binding.controller {
             return Some(fourteen_bits(self.upper_bits?, byte_of(value)));
         }
-        // MIDI 1.0 has new upper bits clear the lower ones.
+        // In MIDI 1.0 a new MSB resets the LSB to zero.
         let upper = *self.upper_bits.insert(byte_of(value));
         Some(if binding.controllers().count() == 2 { fourteen_bits(upper, 0) } else { value })
     }
@@ -147,7 +149,8 @@ fn step(&Binding { index, range: [from, to], .. }: &Binding, steps: i16, params:
     params.follow_controller(index, spec.plain(position.clamp(from.min(to), from.max(to))));
 }
 
-/// Whether a move from one position to another meets the value. One outside the range is met at the nearer end.
+/// Whether the controller's move from `last` to `next` picks up `value`. A value outside the mapped range is picked up
+/// at the nearer end.
 fn reaches(spec: &Spec, value: f32, [from, to]: [f32; 2], [last, next]: [f32; 2]) -> bool {
     let (at, reach) = (spec.normalise(value).clamp(from.min(to), from.max(to)), REACH * (to - from).abs());
     let is_passed = (last.min(next) - reach..=last.max(next) + reach).contains(&at);

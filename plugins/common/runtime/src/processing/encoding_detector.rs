@@ -6,7 +6,7 @@ use crate::state::mapping::{Encoding, LSB_OFFSET};
 const PAIR_SECONDS: f32 = 0.005;
 /// The detection ends when the controller has rested for this long.
 const REST_SECONDS: f32 = 2.0;
-/// A knob sends a value only when that changes, so the same one this many times in a row is an encoder's step.
+/// An absolute knob sends only changed values, so this many equal values in a row indicate a relative encoder.
 const REPEATS: u8 = 3;
 /// An encoder that is turned fast sends up to this many steps at once.
 const MOST_STEPS: u16 = 15;
@@ -18,13 +18,13 @@ pub(super) struct EncodingDetector {
     /// The last byte, its sample, and how many times in a row it has come.
     last: (u8, u64, u8),
     has_repeated: bool,
-    /// Which encoders could have sent all the bytes so far.
+    /// The relative encodings that are consistent with all the bytes so far.
     candidates: [Option<Encoding>; 3],
     rate: f32,
 }
 
 impl EncodingDetector {
-    /// A button repeats its value too, so a switch must not take its controller for an encoder.
+    /// A button repeats its value too, so `may_be_encoder` must be false when the parameter is a switch.
     pub fn new(channel: u8, controller: u8, may_be_encoder: bool, now: u64, rate: f32) -> Self {
         let candidates = [Encoding::TwosComplement, Encoding::Offset, Encoding::SignBit]
             .map(|encoding| may_be_encoder.then_some(encoding));
@@ -40,7 +40,7 @@ impl EncodingDetector {
         now.abs_diff(self.last.1) as f32 / self.rate
     }
 
-    /// Tells whether the message has changed the verdict.
+    /// Examines one controller message. Returns whether the detected encoding has changed.
     pub fn hear(&mut self, channel: u8, number: u8, byte: u8, now: u64) -> bool {
         let before = self.encoding;
         let upper_bits = number.min(self.controller);

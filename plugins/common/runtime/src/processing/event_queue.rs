@@ -1,4 +1,4 @@
-//! All that a host sends with one block, in the order in which it takes effect.
+//! The events that a host sends with one block, sorted into the order in which they take effect.
 
 use shared_dsp::event::{Event, Target, cc};
 use shared_dsp::time::Transport;
@@ -11,24 +11,24 @@ const CAPACITY: usize = 16_384;
 /// Parameters are named by their index in the table. Every number is finite.
 #[derive(Clone, Copy, Debug)]
 pub enum HostEvent {
-    /// A position from 0 to 1.
+    /// A parameter's normalised value.
     Value(usize, f32),
-    /// A position that a smooth knob reaches in a straight line, after so many samples.
+    /// A normalised value that a smoothed parameter reaches linearly, after the given number of samples.
     Ramp(usize, f32, u32),
-    /// A share of the travel, which is added to the value until the next such event.
+    /// A normalised offset, which is added to the value until the next such event.
     Modulation(usize, f32),
-    /// The same for some notes, in place of that.
+    /// Polyphonic modulation: an offset for the matching notes, which replaces the `Modulation` offset for them.
     NoteModulation(Target, usize, f32),
     /// The playing song's position in samples. It comes before the transport that it belongs to.
     SongPosition(i64),
     Transport(Transport, Meter),
-    /// From 0 to 127.
+    /// A program change, from 0 to 127.
     Program(u8),
     Event(Event),
 }
 
 impl HostEvent {
-    /// Its turn among the events of one sample.
+    /// The event's sort order among the events of one sample.
     fn rank(&self) -> u8 {
         match self {
             Self::Value(..)
@@ -43,7 +43,7 @@ impl HostEvent {
         }
     }
 
-    /// Do what the event asks of a parameter, if anything.
+    /// Applies the event if it sets or modulates a parameter.
     pub fn apply(self, params: &ParamTable) {
         match self {
             Self::Value(index, position) | Self::Ramp(index, position, _) => {
@@ -59,7 +59,7 @@ impl HostEvent {
     }
 }
 
-/// Each event with its sample and its place in the order of arrival.
+/// Each entry holds a sample offset, the index of arrival, and the event.
 pub struct EventQueue(Vec<(u32, u32, HostEvent)>);
 
 impl Default for EventQueue {
@@ -73,12 +73,12 @@ impl EventQueue {
         self.0.len() == CAPACITY
     }
 
-    /// It must not be full.
+    /// The queue must not be full.
     pub fn push(&mut self, at: u32, event: HostEvent) {
         self.0.push((at, self.0.len() as u32, event));
     }
 
-    /// A note hears the parameters and the program of its own sample, whichever the host listed first.
+    /// Sorts by time. On one sample, parameter and program changes come before notes, whatever the host's order.
     pub fn sort(&mut self) {
         self.0.sort_unstable_by_key(|&(at, arrival, ref event)| (at, event.rank(), arrival));
     }

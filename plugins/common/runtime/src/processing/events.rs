@@ -11,7 +11,7 @@ use crate::engine::Engine;
 
 const CHANNELS: u8 = 16;
 const PEDALS: [u8; 3] = [cc::SUSTAIN, cc::SOSTENUTO, cc::SOFT];
-/// Puts fine and coarse tuning back to their middles, as a keyboard would.
+/// The RPN sequence that centres fine and coarse tuning.
 const IN_TUNE: [(u8, u8); 5] =
     [(cc::RPN, 0), (cc::RPN_FINE, 1), (cc::DATA, 64), (cc::RPN_FINE, 2), (cc::DATA, 64)];
 
@@ -24,11 +24,11 @@ pub(super) struct EventStage {
     song_pedals: Option<[u16; PEDALS.len()]>,
     /// A bit for each channel that has had a note since the engine was silent.
     played: u32,
-    /// Whether CC120 has asked for the end of what no one channel owns: echoes, reverb and the song.
+    /// Whether All Sound Off (CC120) has asked to stop what all channels share: delay, reverb and the song.
     silence_asked: bool,
     /// Whether nothing has been played since the engine was silenced. Hosts send CC120 sixteen times over.
     silenced: bool,
-    /// Whether the engine has dropped its sound since it last rendered.
+    /// Whether the engine has been silenced since it last rendered, which makes its output discontinuous.
     broken: bool,
 }
 
@@ -47,7 +47,7 @@ impl EventStage {
         }
     }
 
-    /// `now` counts samples.
+    /// Applies the shared MIDI rules to an event and passes it to the engine. `now` is in samples.
     pub fn take(&mut self, event: Event, now: u64, engine: &mut impl Engine) {
         let Some(event) = self.overlaps.pass(event, now) else { return };
         match event {
@@ -76,8 +76,9 @@ impl EventStage {
         }
     }
 
-    /// The channel's notes have been cut. The rest goes too once no other channel's note sounds, unless this
-    /// channel had no part in it. The first always has.
+    /// Finishes All Sound Off after the channel's notes have been cut. Effect tails and the song also stop, once no
+    /// other channel has a sounding note. They continue if only other channels or the song produced them, but a message
+    /// on the first channel always stops them.
     fn end_tails(&mut self, channel: u8, engine: &mut impl Engine) {
         let is_nobodys = self.played == 0 && !engine.plays_by_itself();
         self.silence_asked |= channel == 0 || self.played >> channel & 1 == 1 || is_nobodys;
@@ -94,7 +95,7 @@ impl EventStage {
         (self.played, self.silence_asked, self.silenced, self.broken) = (0, false, true, true);
     }
 
-    /// End all sound, let go of every pedal and wheel, and take back what MIDI has done to level and tuning.
+    /// Stops all sound, resets every pedal and wheel, and undoes MIDI's changes to level and tuning.
     pub fn panic(&mut self, engine: &mut impl Engine) {
         engine.stop();
         self.silence(engine);
@@ -106,7 +107,7 @@ impl EventStage {
         }
     }
 
-    /// No more of a controller will come this way, so it must not stay where it is. `None` is every channel.
+    /// Returns a controller to rest, because no more of its messages will reach the engine. `None` means every channel.
     pub fn let_go(&mut self, channel: Option<u8>, number: u8, engine: &mut impl Engine) {
         for channel in (0..CHANNELS).filter(|&each| channel.is_none_or(|channel| channel == each)) {
             match number {
@@ -160,18 +161,19 @@ impl EventStage {
         }
     }
 
-    /// Before each `Engine::tick`.
+    /// Call this before each `Engine::tick`.
     pub fn tick(&mut self, engine: &mut impl Engine) {
         self.faders.tick(|event| engine.event(event));
     }
 
-    /// The engine has been reset.
+    /// Call this after the engine has been reset.
     pub fn restart(&mut self) {
         self.overlaps.clear();
         (self.played, self.silence_asked) = (0, false);
     }
 
-    /// The engine has rendered. Tells whether that does not follow from what it rendered before.
+    /// Call this after the engine has rendered. Returns whether the new output is discontinuous with the previous
+    /// output.
     pub fn rendered(&mut self) -> bool {
         self.silenced = false;
         std::mem::take(&mut self.broken)

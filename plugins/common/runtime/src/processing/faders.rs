@@ -1,4 +1,4 @@
-//! Volume, expression and pan glide, so that the engine hears neither their steps nor their jumps.
+//! Smooths the MIDI volume, expression and pan controllers, so that the engine receives no steps or jumps.
 
 use shared_dsp::event::{Event, INTERNAL_CHANNEL, cc};
 use shared_dsp::ramp::Ramp;
@@ -6,13 +6,13 @@ use shared_dsp::time::GRID;
 
 /// The controllers, each with the value at which it changes nothing.
 const FADERS: [(u8, f32); 3] = [(cc::VOLUME, 1.0), (cc::EXPRESSION, 1.0), (cc::PAN, 64.0 / 127.0)];
-/// As long as a knob's.
+/// The same smoothing time as for parameters.
 const GLIDE_SECONDS: f32 = 0.02;
 
 pub(super) struct Faders {
-    /// For each channel. A step is a control tick.
+    /// The ramps of each channel. They advance by one step on each control tick.
     ramps: [[Ramp; FADERS.len()]; INTERNAL_CHANNEL as usize],
-    /// A bit for each channel on which one may be gliding.
+    /// A bit for each channel that may have a ramp in progress.
     moving: u32,
     glide_steps: usize,
 }
@@ -30,7 +30,8 @@ impl Faders {
         FADERS.iter().any(|fader| fader.0 == number)
     }
 
-    /// With no value, it goes back to rest. With `jump` nothing is sounding, and the event to pass on is given.
+    /// Sets a controller's target; `None` means its neutral value. If `jump` is set, nothing is sounding, so the value
+    /// applies at once and the event for the engine is returned.
     pub fn aim(&mut self, channel: u8, number: u8, value: Option<f32>, jump: bool) -> Option<Event> {
         let fader = FADERS.iter().position(|fader| fader.0 == number)?;
         let (ramp, value) =
@@ -43,7 +44,7 @@ impl Faders {
         jump.then_some(Event::Control { channel, number, value })
     }
 
-    /// Move on by a control period.
+    /// Advances the ramps by one control tick, and passes on the new values.
     pub fn tick(&mut self, mut pass: impl FnMut(Event)) {
         if self.moving == 0 {
             return;

@@ -1,4 +1,4 @@
-//! The last stage of every plugin: output level, fades and joins round a sudden silence, a bound, bypass and the meter.
+//! The output stage of every plugin: level, fades, declicking after a sudden silence, clamping, bypass and metering.
 
 use shared_dsp::math::smoothstep;
 use shared_dsp::ramp::Ramp;
@@ -15,16 +15,16 @@ const BYPASS_SECONDS: f32 = 0.015;
 pub(super) struct Output {
     gain: Ramp,
     last: [f32; 2],
-    /// Whether the next sample will not follow from the last.
+    /// Whether the next sample will be discontinuous with the last.
     broken: bool,
-    /// The size of the break, and the share of it that is still added.
+    /// The size of the discontinuity in each channel, and the fraction of it that is still added to hide the click.
     gap: [f32; 2],
     gap_share: Ramp,
     join_samples: usize,
-    /// Falls to zero before a program change.
+    /// The gain that fades to zero before a program change.
     presence: Ramp,
     duck_samples: usize,
-    /// The share of the untouched input.
+    /// The dry input's proportion in the bypass crossfade.
     bypass: Ramp,
     bypass_samples: usize,
     peaks: [f32; 2],
@@ -56,7 +56,7 @@ impl Output {
         self.bypass.go(common.bypassed.into(), if jump { 0 } else { self.bypass_samples });
     }
 
-    /// The engine has dropped its sound: lead the wave smoothly to whatever comes next.
+    /// Declicks the next samples, because the engine has dropped its sound abruptly.
     pub fn join(&mut self) {
         self.broken = true;
     }
@@ -70,7 +70,7 @@ impl Output {
         self.presence.rests_at(0.0)
     }
 
-    /// Be all there from the next sample.
+    /// Ends any fade, returning to full level from the next sample.
     pub fn come_back(&mut self) {
         self.presence = Ramp::new(1.0);
     }
@@ -80,7 +80,7 @@ impl Output {
         std::mem::take(&mut self.peaks)
     }
 
-    /// `input` gives what the engine was given, and is called only for bypass. Tells whether the bound was reached.
+    /// `input` returns the engine's dry input, and is called only for bypass. Returns whether the output was clamped.
     pub fn process(&mut self, mut audio: [&mut [f32]; 2], input: impl FnOnce() -> [[f32; GRID]; 2]) -> bool {
         if !self.presence.rests_at(1.0) {
             for samples in &mut audio {
@@ -125,7 +125,7 @@ impl Output {
     }
 }
 
-/// Make zeros of denormal numbers, and give the peak. That is taken four abreast, which the compiler makes vectors of.
+/// Flushes denormals to zero and returns the peak. It tracks four peaks at once, so that the compiler vectorises it.
 #[inline(always)]
 fn flush_and_measure(samples: &mut [f32]) -> f32 {
     let larger = |a: f32, b: f32| if b > a { b } else { a };

@@ -1,9 +1,9 @@
-//! Tells whose a note-off is, when a key was struck again before its last note had ended.
+//! Decides which note a note-off belongs to, when a key was struck again before its previous note had ended.
 //!
-//! Legato editing and long gates end a note a little after the next has begun on the same key. A lost note-off,
-//! or a pad that triggers twice, also gives two note-ons and then a note-off, but no second one will come. So
-//! where IDs do not tell, a note-off is the older note's only if it comes soon after the newer one began, and
-//! sooner than that came after the older.
+//! Legato editing and long gates end a note shortly after the next one has begun on the same key. A lost note-off, or a
+//! pad that triggers twice, also produces two note-ons and then a note-off, but no second note-off will come. So unless
+//! note IDs settle it, a note-off goes to the older note only if the overlap is short, and shorter than the time
+//! between the two note-ons.
 
 use shared_dsp::event::{Event, INTERNAL_CHANNEL, Note, Target, cc};
 
@@ -25,9 +25,9 @@ struct Key {
 }
 
 pub(super) struct Overlaps {
-    /// Channel by channel.
+    /// The 128 keys of each channel in turn.
     keys: Box<[Key]>,
-    /// In samples.
+    /// The longest overlap, in samples.
     longest: u64,
 }
 
@@ -41,8 +41,8 @@ impl Overlaps {
         self.keys.fill(Key::default());
     }
 
-    /// Gives the event as the engine should have it. The engine gave up an older note with no ID of its own
-    /// when the newer one began, so nothing is left of that one's note-off.
+    /// Returns the event to send to the engine, if any. If the older note has no ID of its own, the engine already
+    /// released it when the newer one began, so its note-off is dropped.
     pub fn pass(&mut self, event: Event, now: u64) -> Option<Event> {
         match event {
             Event::NoteOn { note, .. } => {
@@ -70,7 +70,7 @@ impl Overlaps {
         self.keys.get_mut(usize::from(target.channel?) * KEYS + usize::from(target.key?))
     }
 
-    /// The key's two notes, if the note-off fits both and is the older one's.
+    /// Returns the key's older and newer notes, if the note-off matches both and belongs to the older.
     fn take_late(&mut self, target: Target, now: u64) -> Option<[Note; 2]> {
         let longest = self.longest;
         let key = self.key(target)?;

@@ -28,10 +28,10 @@ const STATUS_HZ: f32 = 30.0;
 /// The meter falls by about 30 dB a second, and rests at zero from −70 dBFS.
 const METER_FALL: f32 = 0.89;
 const METER_FLOOR: f32 = 3e-4;
-/// While parameters move, the main thread looks this often whether note names or the voice count have changed with them.
+/// While parameters change, the main thread checks at this rate whether note names or the voice count have changed.
 const REVIEW_HZ: f32 = 4.0;
 
-/// What must be done at the present sample, before its first event.
+/// The work to do at the current sample, before its first event.
 #[derive(Default)]
 struct Due {
     changes: bool,
@@ -50,26 +50,26 @@ pub struct Runner<P: Product> {
     events: EventStage,
     tuner: Tuner,
     turner: Turner,
-    /// The main output's stage, and then those of the further ones.
+    /// The output stage of the main output, followed by those of the auxiliary outputs.
     outputs: Vec<Output>,
     further: Vec<Option<[[f32; GRID]; 2]>>,
     /// Samples since the last reset.
     now: u64,
     due: Due,
-    /// The host's last word, and the sample for which it was.
+    /// The host's latest transport, and the sample at which it was valid.
     transport: (Transport, u64),
-    /// In seconds, unless settings, data or tempo have changed since it was worked out.
+    /// The cached tail length in seconds. It is cleared when settings, data or tempo change.
     tail: Option<f32>,
     status: Status<View<P>>,
     next_status: u64,
     next_collection: u64,
-    /// Whether a parameter has changed since the last review, and the earliest sample for the next.
+    /// Whether a parameter has changed since the last check at `REVIEW_HZ`, and the earliest sample for the next check.
     review: (bool, u64),
     is_offline: bool,
 }
 
 impl<P: Product> Runner<P> {
-    /// It has the first so many of the engine's `further` outputs.
+    /// `further` is the number of the engine's auxiliary outputs to provide, counted from the first.
     pub fn new(saved: Arc<Saved<P>>, rate: f32, further: usize) -> Self {
         let baseline = std::env::var_os("QUARTET_SIMD").is_some_and(|level| level == "baseline");
         let mut engine =
@@ -141,7 +141,7 @@ impl<P: Product> Runner<P> {
                     }
                 }
                 HostEvent::Program(program) => {
-                    // The control tick, if this is one, is for the new sound.
+                    // If a control tick is due on this sample, it must run after the program change.
                     let tick = std::mem::take(&mut self.due.tick);
                     self.catch_up(editor);
                     self.due.tick = tick;
@@ -171,7 +171,7 @@ impl<P: Product> Runner<P> {
         }
     }
 
-    /// Gives the sample that it has reached.
+    /// Renders a range of the block, and returns the sample offset that it has reached.
     fn play(&mut self, block: Block, range: std::ops::Range<usize>, editor: &mut AudioEnd<P>) -> usize {
         let mut start = range.start;
         while start < range.end {
@@ -186,9 +186,9 @@ impl<P: Product> Runner<P> {
         start
     }
 
-    /// When the transport starts, put the grid on the song's own multiples of [`GRID`]. The song then sounds the same
-    /// wherever in a block the host starts it. The engine gets there by rendering samples that are thrown away, so it must
-    /// be silent.
+    /// When the transport starts, aligns the control ticks with song positions that are multiples of [`GRID`]. The song
+    /// then sounds the same wherever in a block the host starts it. This renders samples and discards them, so it is
+    /// done only while the engine is silent.
     fn align_with_song(&mut self, position: i64, editor: &mut AudioEnd<P>) {
         if !self.transport.0.playing && self.engine.is_silent() && !self.engine.plays_by_itself() {
             let behind = (position as u64).wrapping_sub(self.now) % GRID as u64;
@@ -208,7 +208,7 @@ impl<P: Product> Runner<P> {
             let is_moved = self.turner.tick(&mut self.engine, P::links(&self.data), self.now);
             let is_ramping = self.smoother.is_ramping(self.now);
             if self.smoother.advance(&self.saved.params, self.now) | is_moved {
-                // A silent engine does not move its own ramps on.
+                // A silent engine does not advance its own ramps, so it must jump to the values.
                 self.configure(is_ramping && self.engine.is_silent());
             }
             self.events.tick(&mut self.engine);
@@ -228,11 +228,11 @@ impl<P: Product> Runner<P> {
     }
 
     fn take_changes(&mut self, new_meter: bool) {
-        // Asked before new data can change the answer.
+        // Check this first, because loading new data can change the answer.
         let silent = self.engine.is_silent();
         self.programs.follow(&self.saved);
         let store = self.saved.store.clone();
-        // A sound that is half set, or that waits for a fade, is left for a later sample.
+        // If a new sound is only partly set, or is waiting for a fade-out, try again on a later sample.
         let Some(_swap) = store.swap.try_lock().filter(|_| silent || !store.swap.fade_wanted.is_raised())
         else {
             (self.due.changes, self.due.meter) = (true, new_meter);
@@ -291,8 +291,8 @@ impl<P: Product> Runner<P> {
         self.events.take(event, self.now, &mut self.engine);
     }
 
-    /// Change to the wanted program, or to a loaded sound that waits for a fade, once the old sound has faded out or
-    /// `at_once`.
+    /// Switches to the requested program, or to a loaded sound that is waiting for a fade-out. The switch happens once
+    /// the old sound has faded out, or immediately if `at_once` is set.
     fn replace_sound(&mut self, at_once: bool) {
         if self.is_offline {
             self.programs.wait(&self.saved);
@@ -304,7 +304,7 @@ impl<P: Product> Runner<P> {
         let Some(data) = swap.as_ref().and_then(|_| self.take_new_sound()) else {
             return self.outputs.iter_mut().for_each(|output| output.duck(is_wanted));
         };
-        // An effect's input is there at once, so it must fade in.
+        // An effect's input is already at full level, so its output must fade in.
         let fades_in = P::AUDIO_INPUT && self.outputs[0].is_ducked();
         self.outputs
             .iter_mut()
@@ -318,7 +318,7 @@ impl<P: Product> Runner<P> {
         self.engine.transport(self.present_transport());
     }
 
-    /// Gives its data; its parameters are then in the table. The swap lock must be held.
+    /// Returns the new sound's data, after which its parameters are in the table. The swap lock must be held.
     fn take_new_sound(&mut self) -> Option<Arc<Data<P>>> {
         if !self.saved.store.swap.fade_wanted.take() {
             return self.programs.take(&self.saved, &self.controllers.setup.locked);
@@ -378,7 +378,7 @@ impl<P: Product> Runner<P> {
         }
         self.engine.render(Span { audio: [left, right], sidechain, further: &mut self.further, offset });
 
-        // Zero times a sample is a zero of either sign, unless the sample is not finite. This way it makes vectors.
+        // Zero times a finite sample is a zero of either sign; otherwise it is NaN. This form of the test vectorises.
         let is_finite =
             |samples: &[f32]| samples.iter().fold(0, |bits, x| bits | (x * 0.0).to_bits()) << 1 == 0;
         let further_are_finite = self.further.iter().flatten().all(|audio| is_finite(audio.as_flattened()));
@@ -405,7 +405,7 @@ impl<P: Product> Runner<P> {
         guards.note(Guard::Clamp, clamped);
     }
 
-    /// Give the host's notes that have ended. Those that `tell` refuses are given again.
+    /// Calls `tell` for each host note that has ended. If it returns false, the note is reported again next time.
     pub fn report_ended(&mut self, tell: impl FnMut(Note) -> bool) {
         if let Some(knobs) = self.engine.note_knobs() {
             knobs.report_ended(tell);
@@ -421,7 +421,7 @@ impl<P: Product> Runner<P> {
         self.engine.plays_by_itself()
     }
 
-    /// [`Product::tail`] for what is playing; `None` for a moment after a change.
+    /// [`Product::tail`] for the current sound. It is briefly `None` after a change.
     pub fn tail(&self) -> Option<f32> {
         self.tail
     }
@@ -439,7 +439,7 @@ impl<P: Product> Runner<P> {
         if self.now < self.next_status {
             return;
         }
-        // The editor may still show what an earlier runner last told it.
+        // The editor may still show the last status of an earlier runner.
         let is_first = self.next_status == 0;
         self.next_status = self.now + (self.status.rate / STATUS_HZ) as u64;
         if self.tail.is_none() {

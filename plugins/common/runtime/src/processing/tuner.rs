@@ -11,20 +11,20 @@ use crate::tuning::{MtsClient, Prepared};
 const A4: f32 = 69.0;
 
 pub(super) struct Tuner {
-    /// The project's, at 440 Hz.
+    /// The project's tuning, with A4 at 440 Hz.
     scale: Tuning,
-    /// Semitones from there to the concert pitch.
+    /// The offset from 440 Hz to the concert pitch, in semitones.
     shift: f32,
     client: Option<MtsClient>,
     follows_master: bool,
-    /// Whether the master has been listened to since the last control tick. Once is enough for the smallest blocks.
+    /// Whether the MTS-ESP master has been polled since the last control tick. This limits the cost of tiny blocks.
     has_listened: bool,
-    /// What the engine has.
+    /// The tuning that was last sent to the engine.
     tuning: Tuning,
 }
 
 impl Tuner {
-    /// Off the audio thread, at activation.
+    /// Call this at activation, off the audio thread.
     pub fn new() -> Self {
         Self {
             scale: Tuning::EQUAL,
@@ -36,12 +36,12 @@ impl Tuner {
         }
     }
 
-    /// The project's set-up has changed.
+    /// Call this when the project's set-up has changed.
     pub fn load(&mut self, prepared: &Prepared, engine: &mut impl Engine) {
         self.retune(prepared.tuning.clone(), engine);
     }
 
-    /// After each `Engine::configure`.
+    /// Call this after each `Engine::configure`.
     pub fn configure(&mut self, common: Common, engine: &mut impl Engine) {
         let wanted = (hz_to_key(common.concert_hz) - A4, common.mts_esp);
         if wanted != (self.shift, self.follows_master) {
@@ -51,14 +51,14 @@ impl Tuner {
         }
     }
 
-    /// Before a block's first event, so that its notes have what the master has just set.
+    /// Polls the MTS-ESP master. Call this before a block's first event, so that its notes use the latest tuning.
     pub fn listen(&mut self, engine: &mut impl Engine) {
         if !std::mem::replace(&mut self.has_listened, true) && self.hear_master() {
             self.update(engine);
         }
     }
 
-    /// Before each `Engine::tick`.
+    /// Call this before each `Engine::tick`.
     pub fn tick(&mut self) {
         self.has_listened = false;
     }
@@ -68,13 +68,13 @@ impl Tuner {
         self.update(engine);
     }
 
-    /// The engine has been reset.
+    /// Call this after the engine has been reset.
     pub fn restart(&mut self, engine: &mut impl Engine) {
         self.has_listened = false;
         engine.retune(&self.tuning);
     }
 
-    /// Tells whether it has anything new to say.
+    /// Polls the MTS-ESP master if it is being followed. Returns whether its tuning has changed.
     fn hear_master(&mut self) -> bool {
         self.follows_master && self.client.as_mut().is_some_and(MtsClient::listen)
     }
@@ -82,7 +82,7 @@ impl Tuner {
     fn update(&mut self, engine: &mut impl Engine) {
         let master = self.client.as_ref().and_then(MtsClient::tuning).filter(|_| self.follows_master);
         let (source, shift) = master.map_or((&self.scale, self.shift), |master| (master, 0.0));
-        // A note on a key that has fallen silent stays at its pitch.
+        // A sounding note keeps its pitch if its key becomes unmapped.
         let pitch = |key: u8| match source.plays(key) {
             true => source.pitch(key.into()) + shift,
             false => self.tuning.pitch(key.into()),

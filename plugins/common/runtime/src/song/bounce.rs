@@ -1,4 +1,5 @@
-//! A song as audio, from a plugin of its own: what is exported has passed the same stages as what is heard.
+//! Renders a song to audio in a separate plugin instance, so that the export passes through the same stages as
+//! playback.
 
 use std::cell::Cell;
 use std::sync::Arc;
@@ -13,14 +14,14 @@ use crate::guards::Guard;
 use crate::processing::{Block, Bus, HostEvent, Runner};
 use crate::state::{Patch, Saved};
 
-/// Stereo frames, which take 0.7 GB: half an hour at 48 kHz.
+/// The longest export in stereo frames: half an hour at 48 kHz, which takes 0.7 GB.
 const MOST_FRAMES: f64 = 86_400_000.0;
 const LONGEST_TAIL_SECONDS: f64 = 30.0;
 /// A tail has ended after a second under −90 dBFS.
 const QUIET: f32 = 3e-5;
 
-/// Play the song once at `bpm`, and let it ring out. `as_loop`, it has just the song's length, and what rings on
-/// after that is added to its start. `progress` cancels by returning false.
+/// Renders the song once at `bpm`, with its tail. If `as_loop` is set, the result has exactly the song's length, and
+/// the tail is mixed into its start. `progress` cancels by returning false.
 pub fn bounce<P: Composer>(
     mut patch: Patch<P>,
     rate: f32,

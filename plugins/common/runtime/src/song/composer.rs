@@ -1,4 +1,4 @@
-//! What a plugin with a sequencer tells the song editor.
+//! The interface between a plugin with a sequencer and the song editor.
 
 use shared_dsp::song::{self, Song, midi};
 
@@ -16,6 +16,6 @@ pub trait Composer: Product {
     fn command(command: song::Command) -> Command<Self>;
     fn status(view: &View<Self>) -> &song::Status;
 
-    /// Replace the song's notes by all of a file's. Gives sentences on what did not fit.
+    /// Replaces the song's notes with all the notes of a MIDI file. Returns sentences about anything that did not fit.
     fn arrange(song: &mut Song, import: &midi::Import) -> Vec<String>;
 }

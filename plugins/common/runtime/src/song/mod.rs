@@ -13,11 +13,11 @@ pub use composer::Composer;
 use crate::state::Patch;
 use crate::state::files::file_name;
 
-/// No MIDI file that a song can hold is larger.
+/// A MIDI file that is larger than this cannot fit in a song.
 const LARGEST_MIDI_BYTES: u64 = 32 << 20;
 
-/// For [`Product::keep`](crate::Product::keep): the user's song stays when a preset has none of its own. A demo that they have
-/// not changed does not. Tells whether it stayed.
+/// For [`Product::keep`](crate::Product::keep): keeps the user's song if the preset has none of its own. An unchanged
+/// demo song is not kept. Returns whether the song was kept.
 pub fn keep<P: Composer>(current: &P::Document, preset: &mut P::Document) -> bool {
     let song = P::song(current);
     let demos = P::PRESETS.iter().filter(|preset| preset.json.contains("measures"));
@@ -41,7 +41,7 @@ pub fn weigh(song: &Song, count: &mut dyn FnMut(usize, usize)) {
         .for_each(|measure| count(measure.notes.as_ptr() as usize, size_of_val(&measure.notes[..])));
 }
 
-/// Read a MIDI file into `song`, which an error leaves as it was. Gives remarks for the user.
+/// Reads a MIDI file into `song`, which is unchanged after an error. Returns remarks for the user.
 pub fn import<P: Composer>(path: &Path, song: &mut Song) -> Result<Vec<String>, String> {
     let unreadable = |error: std::io::Error| format!("cannot be read: {error}");
     let bytes = match std::fs::metadata(path).map_err(unreadable) {
@@ -57,7 +57,7 @@ pub fn import<P: Composer>(path: &Path, song: &mut Song) -> Result<Vec<String>, 
     Ok([import.notices, remarks].concat())
 }
 
-/// As `render --song` does it: looping, and following the host.
+/// Imports a MIDI file for `render --song`, and sets the song to loop and to follow the host.
 pub fn import_for_render<P: Composer>(
     path: &Path,
     document: &mut P::Document,

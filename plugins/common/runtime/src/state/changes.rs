@@ -1,4 +1,4 @@
-//! What the user does to the whole state: presets, comparison, undo and redo.
+//! User actions on the whole state: loading presets, A/B comparison, undo and redo.
 
 use std::sync::Arc;
 
@@ -12,7 +12,7 @@ use super::store::{Contents, EditError, Scope};
 use crate::product::Product;
 
 impl<P: Product> Saved<P> {
-    /// On an error, which is a clause, everything stays as it was.
+    /// Edits the set-up as an undo step. After an error nothing has changed; its text fits inside a sentence.
     pub fn edit_setup(&self, change: impl FnOnce(&mut Setup)) -> Result<(), String> {
         let before = self.setup.get();
         self.setup.edit(change)?;
@@ -35,7 +35,7 @@ impl<P: Product> Saved<P> {
         self.store.request_repaint();
     }
 
-    /// Take up what the audio thread has made or learned.
+    /// Collects recordings and newly learned controllers from the audio thread.
     pub fn service(&self) {
         self.store.service();
         self.zoom.remember();
@@ -46,19 +46,19 @@ impl<P: Product> Saved<P> {
         }
     }
 
-    /// What the editor changes under one number is one step of undo.
+    /// Sets the current gesture number. All the editor's changes under one number form one undo step.
     pub fn set_gesture(&self, gesture: Option<u64>) {
         self.store.lock().history.set_gesture(gesture);
     }
 
-    /// The user has moved these parameters, from these values.
+    /// Records an undo step for parameters that the user has moved. `values` holds their indices and old values.
     pub fn record_moves(&self, values: Vec<(usize, f32)>) {
         if let Some(&(first, _)) = values.first() {
             self.store.lock().history.record(Step { values, ..Step::named(&self.params.specs[first].name) });
         }
     }
 
-    /// Make a preset the plugin's sound, but for what is locked.
+    /// Loads a preset as the plugin's sound, leaving locked parameters unchanged.
     pub fn apply(&self, patch: Patch<P>) -> Result<(), EditError> {
         let (mut origin, setup) = (patch.origin(), self.setup.prepared());
         let (mut values, mut document) = (patch.preset_values(), patch.document);
@@ -78,14 +78,14 @@ impl<P: Product> Saved<P> {
         self.store.lock().unsaved.0.clone()
     }
 
-    /// Put the present sound among them.
+    /// Adds the current sound to the unsaved sounds.
     pub fn keep_unsaved(&self) {
         let mut contents = self.store.lock();
         let sound = self.sound(&contents);
         contents.unsaved.keep(sound);
     }
 
-    /// Go back to one of them, as it was.
+    /// Restores one of the unsaved sounds.
     pub fn restore(&self, Sound { origin, values, document }: Sound<P>) -> Result<(), EditError> {
         let name = format!("going back to {}", origin.name);
         self.take(
@@ -94,7 +94,8 @@ impl<P: Product> Saved<P> {
             origin,
             &values,
             |contents, old, _| {
-                // One that is in the list keeps its place, so that the list holds still while it is gone through.
+                // A sound that is already listed keeps its place, so that the list does not reorder while the user
+                // steps through it.
                 let is_it =
                     |kept: &Sound<P>| Arc::ptr_eq(&kept.document, &old.document) && kept.values == old.values;
                 if !contents.unsaved.0.iter().any(is_it) {
@@ -108,7 +109,7 @@ impl<P: Product> Saved<P> {
         self.store.lock().comparison.is_b
     }
 
-    /// Play the comparison's other sound, which at first is a copy of this one.
+    /// Switches to the other side of the A/B comparison, which starts as a copy of the current sound.
     pub fn compare(&self) -> Result<(), EditError> {
         let Sound { origin, values, document } = {
             let contents = self.store.lock();
@@ -151,15 +152,15 @@ impl<P: Product> Saved<P> {
         }
     }
 
-    /// One that is still its preset needs no keeping.
+    /// Adds a sound to the unsaved sounds, unless it still equals its preset.
     fn put_aside(&self, contents: &mut Contents<P>, sound: Sound<P>) {
         if sound.origin.differs(&self.params.specs, &sound.values) {
             contents.unsaved.keep(sound);
         }
     }
 
-    /// Replace the whole sound in one step; `also` gets the old one. The host is asked to read the values again: a
-    /// gesture for each would fill its undo list, and could write automation.
+    /// Replaces the whole sound as one undo step; `also` receives the old sound. The host is asked to read all values
+    /// again, because a gesture for each would fill its undo list and could write automation.
     fn take(
         &self,
         name: String,
@@ -226,7 +227,7 @@ impl<P: Product> Saved<P> {
         travelled
     }
 
-    /// Knobs that were moved by hand go back as a gesture, which the host may record.
+    /// Swaps a step's values with the current ones. Manual knob moves are sent as gestures, which the host may record.
     fn swap(&self, contents: &mut Contents<P>, step: &mut Step<P>) {
         let is_by_hand = step.document.is_none();
         if !is_by_hand {

@@ -9,28 +9,28 @@ use unicode_normalization::UnicodeNormalization;
 
 /// File systems allow 255 bytes, and the extension needs some.
 const LONGEST_STEM: usize = 240;
-/// What Windows keeps for itself.
+/// File names that Windows reserves for devices.
 const DEVICE_NAMES: [&str; 8] = ["con", "conin$", "conout$", "prn", "aux", "nul", "com", "lpt"];
 const RESERVED: &str = "/\\:*?\"<>|";
 
-/// The folder of all that Quartet keeps for this user. `QUARTET_HOME` overrides the platform's choice.
+/// The folder that holds all of this user's Quartet files. `QUARTET_HOME` overrides the platform's default.
 pub fn home() -> PathBuf {
     let usual = || dirs::data_dir().unwrap_or_else(env::temp_dir).join("Quartet");
     env::var_os("QUARTET_HOME").map_or_else(usual, PathBuf::from)
 }
 
-/// A file as messages name it.
+/// A file's name for use in messages.
 pub fn file_name(path: &Path) -> String {
     path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().replace(char::is_control, " ")
 }
 
-/// A name as it is compared: in lower case, and with each accent apart from its letter, as a Mac may store it.
+/// Normalises a name for comparison: lower case, and Unicode NFD, which is how a Mac may store it.
 pub fn folded(name: &str) -> String {
     name.to_lowercase().nfd().collect()
 }
 
-/// An ordinary file's bytes. Of one that has over `most`, one more is read, so that its reader can name its own
-/// limit. The error is a clause.
+/// Reads a regular file, up to `most + 1` bytes, so that the caller can detect a longer file and state its own limit.
+/// The error text fits inside a sentence.
 pub fn read_within(path: &Path, most: u64) -> Result<Vec<u8>, String> {
     let cause = |error: std::io::Error| match error.kind() {
         std::io::ErrorKind::NotFound => "there is no such file".into(),
@@ -51,7 +51,7 @@ pub fn write_atomically(path: &Path, bytes: &[u8], overwrite: bool) -> std::io::
     // Windows moves a file to a path of over 260 characters only in this form.
     let long = folder.canonicalize().ok().filter(|_| cfg!(windows)).zip(path.file_name());
     let path = &long.map_or(path.into(), |(folder, name)| folder.join(name));
-    // `create_new` gives the usual permissions, where a temporary file's are private.
+    // `create_new` gives the file the usual permissions; a default temporary file would be private.
     let mut file = tempfile::Builder::new().make_in(folder, |path| fs::File::create_new(path))?;
     file.write_all(bytes)?;
     file.as_file().sync_all()?;
@@ -60,7 +60,7 @@ pub fn write_atomically(path: &Path, bytes: &[u8], overwrite: bool) -> std::io::
         .map_err(|failed| failed.error)
 }
 
-/// A path in `folder` for this name, numbered if need be, that holds nothing yet or else just these bytes.
+/// A path in `folder` for this name, numbered if necessary, that either does not exist or already holds these bytes.
 pub fn free_path(folder: &Path, name: &str, extension: &str, bytes: &[u8]) -> PathBuf {
     let stem = check_name(name).map_or_else(|_| "Untitled".into(), |()| escape(name.trim()));
     let numbered = |count: u32| {
@@ -82,7 +82,7 @@ pub enum SaveError {
     Failed(String),
 }
 
-/// A folder of JSON files that the user knows by name. Any name is only a name, never a path.
+/// A folder of JSON files that the user knows by name. Names are escaped, so none is ever treated as a path.
 #[derive(Clone, Debug)]
 pub struct UserFolder(pub PathBuf);
 
@@ -108,7 +108,8 @@ impl UserFolder {
         })
     }
 
-    /// A file that was put here by hand need not be escaped as ours are, so look before making a path up.
+    /// A file that was put here by hand may be escaped differently, so look for an existing file before building a
+    /// path.
     fn path(&self, name: &str) -> PathBuf {
         let found = self.files().find(|path| name_of(path).as_deref() == Some(name));
         found.unwrap_or_else(|| self.0.join(escape(name) + ".json"))
@@ -119,7 +120,7 @@ impl UserFolder {
     }
 }
 
-/// The error is a clause.
+/// Checks that a name is neither empty nor too long. The error text fits inside a sentence.
 pub(super) fn check_name(name: &str) -> Result<(), String> {
     match escape(name.trim()).len() {
         0 => Err("the name is empty".into()),
@@ -134,7 +135,7 @@ pub(super) fn name_of(path: &Path) -> Option<String> {
     path.extension()?.eq_ignore_ascii_case("json").then(|| unescape(stem))
 }
 
-/// Whatever its extension.
+/// Whether Windows treats this name as a device, which it does whatever the extension.
 fn is_device(name: &str) -> bool {
     let first_word = name.split('.').next().unwrap_or_default();
     let word = first_word.trim_end_matches(|c: char| c.is_ascii_digit() || " ¹²³".contains(c));

@@ -1,4 +1,4 @@
-//! Looking through a folder and the folders in it, and the order in which files are listed.
+//! Recursive folder traversal, and the order in which files are listed.
 
 use std::collections::{HashSet, VecDeque};
 use std::fs::{DirEntry, ReadDir};
@@ -9,11 +9,11 @@ use super::files::file_name;
 /// A walk ends after this many entries, so that a whole disk, chosen by mistake, takes only seconds.
 pub const MOST_ENTRIES: usize = 200_000;
 
-/// Every entry under a folder but the hidden ones, nearest first, with whether it is a folder.
+/// A breadth-first iterator over the entries under a folder, except hidden ones. Each item says whether it is a folder.
 pub struct Walk {
     open: Option<ReadDir>,
     waiting: VecDeque<PathBuf>,
-    /// Links may lead to a folder twice, or in a circle.
+    /// The folders visited so far. Symbolic links may lead to a folder twice, or form a cycle.
     seen: HashSet<PathBuf>,
     left: usize,
 }
@@ -45,12 +45,14 @@ impl Iterator for Walk {
     }
 }
 
-/// The folder's listing tells, but for a link. On a server, a question about each file would take far longer.
+/// Uses the type from the directory listing, except for a symbolic link. On a network share, a separate query for each
+/// file would be far slower.
 pub fn is_folder(entry: &DirEntry) -> bool {
     entry.file_type().is_ok_and(|kind| kind.is_dir() || kind.is_symlink() && entry.path().is_dir())
 }
 
-/// That includes the `._` files and the `__MACOSX` folder that a Mac's archives bring, and what Windows marks so.
+/// Hidden entries include the `._` files and `__MACOSX` folder from Mac archives, and files that Windows marks as
+/// hidden.
 pub fn is_hidden(entry: &DirEntry) -> bool {
     #[cfg(windows)]
     if entry.metadata().is_ok_and(|file| std::os::windows::fs::MetadataExt::file_attributes(&file) & 2 != 0) {
@@ -67,7 +69,7 @@ pub fn files_under(folder: &Path) -> Vec<PathBuf> {
     files
 }
 
-/// A key that sorts paths as people do: whatever their letter case, and `kick 2` before `kick 10`.
+/// A natural sort key: it ignores letter case, and puts `kick 2` before `kick 10`.
 pub fn order(path: &Path) -> impl Ord + use<> {
     let runs = |name: String| -> Vec<(usize, Vec<u8>)> {
         let runs = name.as_bytes().chunk_by(|a, b| a.is_ascii_digit() && b.is_ascii_digit());
@@ -86,7 +88,7 @@ pub fn order(path: &Path) -> impl Ord + use<> {
     (parts, path.to_owned())
 }
 
-/// The other files in the folder of `path` that are `wanted`, from the one after it round to the one before it.
+/// The other `wanted` files in the folder of `path`, starting after `path` and wrapping around.
 pub fn files_after(path: &Path, wanted: impl Fn(&Path) -> bool) -> Vec<PathBuf> {
     let entries = path.parent().and_then(|folder| folder.read_dir().ok()).into_iter().flatten().flatten();
     let suits = |file: &PathBuf| file != path && wanted(file) && file.is_file();

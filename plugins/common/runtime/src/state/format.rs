@@ -1,4 +1,4 @@
-//! The fields of a state, and the checks on one that arrives.
+//! The fields of a saved state, and the validation and migration of a state that is being loaded.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -13,7 +13,7 @@ use crate::product::Product;
 /// Raise this when an older release could not read what is saved, and migrate older states in [`migrate`].
 pub(super) const VERSION: u32 = 3;
 
-/// A knob moved by less than this much of its travel has not moved: hosts round values.
+/// A normalised change that is smaller than this is ignored, because hosts round values.
 pub(super) const UNMOVED: f64 = 2e-4;
 
 pub(super) type Fields = BTreeMap<String, String>;
@@ -25,13 +25,13 @@ pub(super) mod field {
     pub const DOCUMENT: &str = "document";
     pub const SETUP: &str = "setup";
     pub const ZOOM: &str = "zoom";
-    /// The parameters' plain values on their way from [`repair`](super::repair) to the loading. It is never saved.
+    /// Carries the parameters' plain values from [`repair`](super::repair) to the loader. It is never saved.
     pub const PENDING_VALUES: &str = "pending_values";
     /// Parameters that this release does not know, carried along for one that does.
     pub const UNKNOWN_PARAMS: &str = "unknown_params";
-    /// The format and document that could not be read, once the user has made a new document.
+    /// Keeps a format number and a document that could not be read, after the user has made a new document.
     pub const UNREAD: &str = "unread";
-    /// The same for the set-up.
+    /// Keeps a set-up that could not be read, after the user has made a new one.
     pub const UNREAD_SETUP: &str = "unread_setup";
 }
 
@@ -44,9 +44,9 @@ pub struct Origin {
     pub fingerprint: f64,
     /// Whether the document has been edited since.
     pub edited: bool,
-    /// Whether it is a file of the user's. Format 1 does not say, nor does it have the values.
+    /// Whether it is a user preset. Format 1 stores neither this nor `values`.
     pub is_users: Option<bool>,
-    /// Those of the preset that are not the defaults, by ID.
+    /// The preset's non-default values, by parameter ID.
     pub values: Option<Arc<BTreeMap<String, f32>>>,
 }
 
@@ -55,13 +55,14 @@ impl Origin {
         self.name == name && self.is_users.is_none_or(|own| own == is_users)
     }
 
-    /// Whether the sound, with these values, is no longer the preset's.
+    /// Whether the sound with these values differs from the preset.
     pub fn differs(&self, specs: &[Spec], values: &[f32]) -> bool {
         self.edited || (fingerprint(specs, values) - self.fingerprint).abs() > UNMOVED
     }
 }
 
-/// A number that moves when any knob does, and that a parameter added in a later release leaves alone.
+/// A checksum that changes when any parameter of the sound does. Parameters added in later releases do not affect it
+/// while they are at their defaults.
 pub fn fingerprint(specs: &[Spec], values: &[f32]) -> f64 {
     fingerprint_of(specs, values, |spec| !spec.is_of_the_project())
 }
@@ -92,12 +93,13 @@ pub(super) fn document_text<P: Product>(document: &P::Document) -> String {
     serde_json::to_string(document).unwrap_or_default()
 }
 
-/// `values` are the state's own.
+/// Reads the origin from a state's fields. `values` are that state's parameter values.
 pub(super) fn origin<P: Product>(fields: &Fields, specs: &[Spec], values: &[f32]) -> Option<Origin> {
     let text: serde_json::Value = serde_json::from_str(fields.get(field::PRESET)?).ok()?;
     let mut origin = Origin::deserialize(&text).ok()?;
-    // Output was part of a preset in format 1, and Preset Level and what the migration sets were not. A state whose document cannot be read keeps that format's number
-    // through a save, so the number does not tell whether this is still to do.
+    // In format 1 the fingerprint included Output, but not Preset Level or the parameters that migration sets. A state
+    // whose document cannot be read keeps its old format number when saved, so that number cannot show whether the
+    // fingerprint still needs this correction.
     if text.get("is_users").is_none() {
         origin.fingerprint -= fingerprint_of(specs, values, |spec| spec.id == OUTPUT.id());
         let is_new = |spec: &Spec| P::FORMAT_1.iter().any(|(param, _)| spec.id == param.id());
@@ -131,7 +133,7 @@ pub(super) fn migrate<P: Product>(state: &mut PluginState) {
     }
 }
 
-/// A field that holds JSON. One that is left out gives the default.
+/// Parses a field that holds JSON. A missing field yields the default.
 pub(super) fn parse<T: Default + DeserializeOwned>(fields: &Fields, key: &str) -> Result<T, String> {
     match version(fields) {
         Ok(0..=VERSION) => {}
@@ -168,8 +170,8 @@ pub(super) fn from_value(spec: &Spec, value: Option<&ParamValue>) -> f32 {
 
 /// Make a state from the host safe to apply: every parameter present and in range, and unknown ones set aside.
 ///
-/// nice-plug would set the parameters at once, long before the document is prepared. So they move to a field, and the
-/// loading sets both together.
+/// nice-plug would set the parameters at once, long before the document is prepared. So the values are moved to a
+/// field, and the loader sets the parameters and the document together.
 pub fn repair<P: Product>(state: &mut PluginState) {
     migrate::<P>(state);
     let mut given = std::mem::take(&mut state.params);

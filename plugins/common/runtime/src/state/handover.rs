@@ -1,4 +1,4 @@
-//! The way by which something big reaches the audio thread, and is freed off it.
+//! Passes large data to the audio thread, and makes sure that it is freed on another thread.
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
@@ -9,7 +9,7 @@ use crate::fault::lock;
 
 pub struct Handover<T> {
     mailbox: AtomicCell<Option<Arc<T>>>,
-    /// What the audio thread may still hold. Keeping it here means that it is never freed there.
+    /// Old values that the audio thread may still hold. These references keep the audio thread from freeing them.
     retired: Mutex<Vec<Arc<T>>>,
     has_retired: AtomicBool,
 }
@@ -21,12 +21,12 @@ impl<T> Default for Handover<T> {
 }
 
 impl<T> Handover<T> {
-    /// The caller keeps a clone until it gives that to [`retire`](Self::retire).
+    /// Offers a value to the audio thread. The caller must keep a clone, and later pass it to [`retire`](Self::retire).
     pub fn post(&self, new: Arc<T>) {
         self.mailbox.store(Some(new));
     }
 
-    /// What is new, if anything. Lock-free.
+    /// Takes the newly posted value, if there is one. Lock-free.
     pub fn take(&self) -> Option<Arc<T>> {
         self.mailbox.take()
     }
@@ -41,7 +41,7 @@ impl<T> Handover<T> {
         self.has_retired.store(!retired.is_empty(), Relaxed);
     }
 
-    /// Free what nothing uses any more.
+    /// Frees the retired values that have no other references.
     pub fn collect(&self) {
         let mut retired = lock(&self.retired);
         retired.retain(|old| Arc::strong_count(old) > 1);

@@ -1,8 +1,8 @@
-//! The one history of undo and redo.
+//! The undo and redo history.
 //!
-//! A step holds only what it changed, as that was on the other side of it. Going through it in either direction
-//! swaps that with the present, so whatever else has moved since, by automation say, stays as it is. Documents
-//! are shared, and so are the samples inside them.
+//! A step stores only the items that it changed. Undo and redo both swap those with the current state, so anything else
+//! that has changed since, by automation for example, is left alone. Steps share documents, and the samples inside
+//! them.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -14,11 +14,11 @@ use super::sound::Comparison;
 use crate::product::{Data, Product};
 
 const MOST_STEPS: usize = 1000;
-/// For the songs and samples of all steps together. The latest step is kept whatever it holds.
+/// The memory budget for the songs and samples of all steps together. The latest step is kept whatever its size.
 const MOST_BYTES: usize = 1 << 30;
-/// So many of the nearest documents keep their prepared data, which can take seconds to make again.
+/// This many of the nearest documents keep their prepared data, which can take seconds to rebuild.
 const MOST_PREPARED: usize = 8;
-/// One that holds more than this of other files does not, and reads them again.
+/// Prepared data that holds more than this from external files is not kept, so undo reads those files again.
 const MOST_OUTSIDE_BYTES: u64 = (MOST_BYTES / MOST_PREPARED) as u64;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,7 +28,7 @@ pub enum Direction {
 }
 
 pub(super) struct Step<P: Product> {
-    /// What it changed, in a few words.
+    /// A few words that describe the change.
     pub name: String,
     /// Plain values, by index.
     pub values: Vec<(usize, f32)>,
@@ -45,7 +45,7 @@ impl<P: Product> Step<P> {
         Self { name: name.into(), values, document, data, origin, setup, comparison }
     }
 
-    /// Become one step with the next.
+    /// Merges the next step into this one, keeping the older value of anything that both changed.
     fn absorb(&mut self, next: Self) {
         for (index, value) in next.values {
             if self.values.iter().all(|known| known.0 != index) {
@@ -62,15 +62,15 @@ impl<P: Product> Step<P> {
 }
 
 pub(super) struct History<P: Product> {
-    /// Behind and ahead, each with the nearest last.
+    /// The undo stack and the redo stack, each with the nearest step last.
     steps: [Vec<Step<P>>; 2],
     /// The editor's thread, and its number for the gesture that is under way.
     gesture: Option<(ThreadId, u64)>,
-    /// That of the latest step, while more can join it.
+    /// The gesture number of the latest step, while further changes can merge into it.
     latest: Option<u64>,
 }
 
-/// No gesture of the editor's has this number.
+/// The gesture number for program changes. The editor never uses it.
 const PROGRAM_CHANGES: u64 = u64::MAX;
 
 impl<P: Product> Default for History<P> {
@@ -80,7 +80,8 @@ impl<P: Product> Default for History<P> {
 }
 
 impl<P: Product> History<P> {
-    /// What this thread records under one number is one step. Other threads' work is a step of its own.
+    /// Changes that this thread records under one number merge into one step. Other threads' changes are separate
+    /// steps.
     pub fn set_gesture(&mut self, gesture: Option<u64>) {
         self.gesture = gesture.map(|number| (thread::current().id(), number));
     }

@@ -1,4 +1,4 @@
-//! The maps that new instances begin with.
+//! The default MIDI map, with which new instances start.
 
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
@@ -7,14 +7,14 @@ use super::files::{decode_text, write_atomically};
 use super::mapping::Mapping;
 use crate::product::Product;
 
-/// Twice what the most mappings take in UTF-16.
+/// The file size limit: twice the size of the largest possible map in UTF-16.
 const LARGEST_BYTES: u64 = 1 << 19;
 
 pub fn path<P: Product>(home: &Path) -> PathBuf {
     home.join(P::IDENTITIES[0].name).join("Default MIDI Map.json")
 }
 
-/// With no file there are none. The error is a clause.
+/// Reads the default map, which is empty if there is no file. The error text fits inside a sentence.
 pub fn read<P: Product>(home: &Path) -> Result<Vec<Mapping>, String> {
     let path = path::<P>(home);
     match path.metadata() {

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::files::{SaveError, UserFolder, check_name, escape, folded, name_of, unescape, write_atomically};
 
-/// That of the presets that lie in no folder of their own.
+/// The category of presets that are not in a subfolder.
 pub const PLAIN_CATEGORY: &str = "User";
 
 #[derive(Clone, Debug, PartialEq)]
@@ -16,7 +16,8 @@ pub struct UserPreset {
 }
 
 impl UserPreset {
-    /// The preset in this file, whose folder is its category unless that is `root`. `None` if it is not named as one.
+    /// The preset in this file. Its category is its folder, unless that is `root`. `None` if the name is not a
+    /// preset's.
     pub fn at(file: &Path, root: &Path) -> Option<Self> {
         let folder =
             file.parent().filter(|&folder| folder != root).and_then(|folder| folder.file_name()?.to_str());
@@ -27,12 +28,12 @@ impl UserPreset {
 
 pub struct Library {
     pub folder: PathBuf,
-    /// Laid out in the same way. Nothing is ever removed from it but by restoring it.
+    /// The folder of deleted presets, laid out like `folder`. A preset leaves it only by being restored.
     bin: PathBuf,
 }
 
 impl Library {
-    /// `folder` is the plugin's own.
+    /// `folder` is this plugin's folder inside the user's Quartet folder.
     pub fn new(folder: &Path) -> Self {
         Self { folder: folder.join("Presets"), bin: folder.join("Deleted Presets") }
     }
@@ -45,13 +46,14 @@ impl Library {
         presets_in(&self.bin)
     }
 
-    /// Some file systems cannot tell letter cases apart, nor the two ways to write an accent, so no names may differ only in that.
+    /// Finds a preset by name, ignoring letter case and Unicode normalisation, which some file systems cannot
+    /// distinguish.
     fn named(&self, name: &str) -> Option<UserPreset> {
         self.presets().into_iter().find(|preset| folded(&preset.name) == folded(name.trim()))
     }
 
-    /// One that is replaced is copied to the deleted, and stays in its place until the new one is written. So the
-    /// preset is there at every moment, even if the host dies meanwhile.
+    /// Saves a preset. A preset that is replaced is copied to the deleted presets, and stays in place until the new one
+    /// is written. So the preset exists at every moment, even if the host crashes meanwhile.
     pub fn save(&self, category: &str, name: &str, bytes: &[u8], replace: bool) -> Result<(), SaveError> {
         let folder = UserFolder(folder_of(&self.folder, category).map_err(SaveError::Failed)?);
         check_name(name).map_err(SaveError::Failed)?;
@@ -74,7 +76,7 @@ impl Library {
         Ok(copy)
     }
 
-    /// Give it another name, category or both. Errors here are clauses.
+    /// Changes a preset's name, category or both. The error text fits inside a sentence.
     pub fn refile(&self, preset: &UserPreset, category: &str, name: &str) -> Result<UserPreset, String> {
         if self.named(name).is_some_and(|other| other.file != preset.file && other.name != preset.name) {
             return Err("you already have a preset of that name".into());
@@ -82,7 +84,7 @@ impl Library {
         relocate(preset, &self.folder, category, name)
     }
 
-    /// Gives it as it is among the deleted.
+    /// Moves a preset to the deleted presets, and returns its entry there.
     pub fn delete(&self, preset: &UserPreset) -> Result<UserPreset, String> {
         relocate(preset, &self.bin, &preset.category, &free_name(&preset.name, &self.deleted()))
     }
@@ -107,7 +109,7 @@ fn presets_in(root: &Path) -> Vec<UserPreset> {
     presets
 }
 
-/// A folder that is there already keeps its spelling.
+/// The folder for a category. An existing folder keeps its spelling.
 fn folder_of(root: &Path, category: &str) -> Result<PathBuf, String> {
     let category = category.trim();
     if category.is_empty() || category.eq_ignore_ascii_case(PLAIN_CATEGORY) {
@@ -140,7 +142,7 @@ fn relocate(preset: &UserPreset, root: &Path, category: &str, name: &str) -> Res
         .map_err(|error| format!("{} cannot be moved: {error}", preset.file.display()))?;
     presets_in(root)
         .into_iter()
-        // A Mac's older disks store the name with its accents apart.
+        // Older Mac file systems store the name with its accents decomposed.
         .filter(|new| folded(&new.file.to_string_lossy()) == folded(&file.to_string_lossy()))
         .max_by_key(|new| new.file == file)
         .ok_or_else(|| format!("{} is not there", file.display()))

@@ -1,4 +1,4 @@
-//! Which MIDI controller turns which parameter, and how a new one is learned.
+//! MIDI controller mappings, and MIDI learn.
 
 use crossbeam_utils::atomic::AtomicCell;
 use serde::{Deserialize, Serialize};
@@ -19,9 +19,9 @@ pub enum Encoding {
     FourteenBit,
     /// An endless encoder that sends 1 for a step up and 127 for a step down.
     TwosComplement,
-    /// One that sends 65 and 63.
+    /// An endless encoder that sends 65 for a step up and 63 for a step down.
     Offset,
-    /// One that sends 1 and 65.
+    /// An endless encoder that sends 1 for a step up and 65 for a step down.
     SignBit,
 }
 
@@ -45,10 +45,10 @@ impl Encoding {
     }
 }
 
-/// The controller of a 14-bit pair's lower bits is this far above that of its upper bits.
+/// The distance from a 14-bit controller's MSB number to its LSB number.
 pub const LSB_OFFSET: u8 = 32;
 
-/// What is saved of one, by name.
+/// A controller mapping as it is saved, with the parameter named by its ID.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Mapping {
@@ -58,7 +58,7 @@ pub struct Mapping {
     pub controller: u8,
     /// The parameter's positions at the controller's two ends, each from 0 to 1.
     pub range: [f32; 2],
-    /// Whether the controller must reach the parameter before it moves it.
+    /// Soft takeover: whether the controller must reach the parameter's value before it moves the parameter.
     pub takeover: bool,
     #[serde(skip_serializing_if = "Encoding::is_absolute")]
     pub encoding: Encoding,
@@ -86,12 +86,13 @@ impl Mapping {
     }
 }
 
-/// MIDI learn, between the editor, the audio thread and the worker.
+/// The state of MIDI learn, shared by the editor, the audio thread and the worker.
 #[derive(Default)]
 pub struct Learning {
     /// One more than the index of the parameter that waits for a controller, or zero.
     waiting: AtomicCell<u32>,
-    /// The same in its upper half, then the encoding, the channel and the controller that came.
+    /// The latest result: the parameter's index plus one in the upper 32 bits, then the encoding, channel and
+    /// controller.
     heard: AtomicCell<u64>,
 }
 
@@ -104,7 +105,7 @@ impl Learning {
         (self.waiting.load() as usize).checked_sub(1)
     }
 
-    /// Gives the parameter that takes this controller, if one was waiting. Lock-free.
+    /// Returns the parameter that was waiting to learn a controller, if any, and ends the wait. Lock-free.
     pub fn take_waiting(&self, number: u8) -> Option<usize> {
         self.waiting().filter(|_| is_controller(number))?;
         (self.waiting.swap(0) as usize).checked_sub(1)
@@ -116,7 +117,8 @@ impl Learning {
         self.heard.store((index as u64 + 1) << 32 | u64::from(source));
     }
 
-    /// What was heard since the last call, as a change to the list. A parameter has one controller, and keeps its range.
+    /// Takes the latest result as an edit to the list of mappings. The new controller replaces the parameter's old one,
+    /// and the range is kept.
     pub(super) fn take(&self, specs: &[Spec]) -> Option<impl FnOnce(&mut Vec<Mapping>) + use<>> {
         let heard = self.heard.swap(0);
         let param = specs.get(((heard >> 32) as usize).checked_sub(1)?)?.id.clone();
@@ -152,12 +154,13 @@ impl Binding {
     }
 }
 
-/// The numbers above are MIDI's mode messages, which must always end notes.
+/// Whether a CC number can be learned. The higher numbers are channel mode messages, which must always end notes.
 fn is_controller(number: u8) -> bool {
     number < cc::ALL_SOUND_OFF
 }
 
-/// A mapping to a parameter of a later release stays in the project, and does nothing here.
+/// Validates mappings and resolves their parameter IDs. A mapping to an unknown parameter, as from a later release,
+/// stays in the project but has no effect.
 pub(super) fn bind(mappings: &[Mapping], specs: &[Spec]) -> Result<Vec<Binding>, String> {
     if mappings.len() > MOST_MAPPINGS {
         return Err(format!("no more than {MOST_MAPPINGS} controllers can be mapped"));

@@ -1,4 +1,4 @@
-//! A hold on the project that is open, for work that may outlast it.
+//! A handle to the open project, for background work that may outlast it.
 
 use std::sync::Arc;
 
@@ -7,7 +7,7 @@ use super::store::{EditError, Store};
 use crate::params::Param;
 use crate::product::Product;
 
-/// Once another project or a whole other sound has been loaded, nothing can be changed through this.
+/// Edits through this handle fail once another project or another whole sound has been loaded.
 pub struct OpenProject<P: Product> {
     saved: Arc<Saved<P>>,
     loads: u64,
@@ -31,7 +31,7 @@ impl<P: Product> OpenProject<P> {
         self.edit_and_set(&reset.iter().map(|&param| (param, None)).collect::<Vec<_>>(), change)
     }
 
-    /// The same, where a parameter may be given a plain value in the place of its default.
+    /// Like [`edit`](Self::edit), but each parameter can be set to a plain value. `None` means its default.
     pub fn edit_and_set(
         &self,
         values: &[(Param, Option<f32>)],

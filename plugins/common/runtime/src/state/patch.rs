@@ -10,19 +10,19 @@ use super::setup::Setup;
 use crate::params::{Kind, Meter, Moved, OUTPUT, PRESET_LEVEL, Spec, Turning, read};
 use crate::product::{Product, Settings};
 
-/// As much as CLAP takes for a state.
+/// The same limit as for a state that is loaded through CLAP.
 const LARGEST_BYTES: u64 = 256 << 20;
 
 pub struct Patch<P: Product> {
     pub name: String,
     pub is_users: bool,
     pub document: P::Document,
-    /// Only a plugin that is made from the patch takes this. Choosing it as a preset does not.
+    /// Applied only when a plugin instance is built from the patch, not when the patch is loaded as a preset.
     pub setup: Setup,
     pub specs: Arc<[Spec]>,
     /// Plain values, in the order of `specs`.
     pub values: Vec<f32>,
-    /// That of the host in which it was taken. It is not saved.
+    /// The host's time signature when the patch was captured. It is not saved.
     pub meter: Meter,
 }
 
@@ -43,7 +43,7 @@ impl<P: Product> Default for Patch<P> {
 }
 
 impl<P: Product> Patch<P> {
-    /// Read a preset file, whose name it takes.
+    /// Reads a preset file, and names the patch after the file.
     pub fn from_file(path: &Path) -> Result<Self, String> {
         match path.metadata().map_err(|error| error.to_string())? {
             file if !file.is_file() => Err("it is a folder or a device, not a file".into()),
@@ -58,7 +58,7 @@ impl<P: Product> Patch<P> {
         }
     }
 
-    /// Read a preset. The error is a clause that names the cause.
+    /// Parses a preset. The error text names the cause, and fits inside a sentence.
     pub fn from_json(name: &str, bytes: &[u8]) -> Result<Self, String> {
         let text = super::files::decode_text(bytes)?;
         let mut state: PluginState = match serde_json::from_str(&text) {
@@ -86,15 +86,15 @@ impl<P: Product> Patch<P> {
         Ok(patch)
     }
 
-    /// The sound alone, without what belongs to the project.
+    /// Returns only the sound, with the project's parameters and set-up reset to their defaults.
     pub fn into_preset(mut self, name: &str) -> Self {
         let own = self.specs.iter().zip(&mut self.values).filter(|(spec, _)| spec.is_of_the_project());
         own.for_each(|(spec, value)| *value = spec.default);
         Self { name: name.into(), is_users: true, setup: Setup::default(), ..self }
     }
 
-    /// Its values for a plugin whose Output stays as it is. A file that has an Output of its own, as those of
-    /// format 1 do, gets that as its level.
+    /// The values to apply when this is loaded as a preset, which leaves Output alone. If the file sets Output, as
+    /// format 1 files do, that gain is added to Preset Level instead.
     pub fn preset_values(&self) -> Vec<f32> {
         let mut values = self.values.clone();
         if let (Ok(output), Ok(level)) = (self.index(OUTPUT.id()), self.index(PRESET_LEVEL.id())) {
@@ -125,7 +125,7 @@ impl<P: Product> Patch<P> {
         Ok(())
     }
 
-    /// The same with a plain value, or the default.
+    /// Sets a parameter to a plain value, or to its default for `None`.
     pub fn set_plain(&mut self, param: crate::params::Param, value: Option<f32>) {
         if let Ok(index) = self.index(param.id()) {
             self.values[index] =
@@ -133,7 +133,7 @@ impl<P: Product> Patch<P> {
         }
     }
 
-    /// The engine's settings, apart from the document's links, and the runtime's.
+    /// The engine's settings and the runtime's, without the document's modulation routings.
     pub fn settings(&self) -> (Settings<P>, super::Common) {
         let turning = Turning { specs: &self.specs, links: &[], moved: Moved::Not, meter: self.meter };
         read(turning, &self.values, &mut [], super::settings::<P>)
@@ -142,7 +142,7 @@ impl<P: Product> Patch<P> {
     pub fn index(&self, id: &str) -> Result<usize, String> {
         self.specs.iter().position(|spec| spec.id == id).ok_or_else(|| {
             let mut ids: Vec<_> = self.specs.iter().map(|spec| spec.id.as_str()).collect();
-            // The synth has hundreds, so narrow them down where part of one was given.
+            // The synth has hundreds of IDs, so list only those that contain the given text, if any do.
             let part = id.to_lowercase();
             if part.len() > 2 && ids.iter().any(|other| other.contains(&part)) {
                 ids.retain(|other| other.contains(&part));

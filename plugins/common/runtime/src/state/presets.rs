@@ -7,18 +7,18 @@ use super::library::{Library, UserPreset};
 use super::patch::Patch;
 use crate::product::Product;
 
-/// The programs of a bank. Bank 0 is the factory's, and the user's follow.
+/// The number of programs in a bank. Bank 0 holds the factory presets, and user presets follow.
 const BANK: usize = 128;
-/// A longer list of names is not one.
+/// A name list that is larger than this is refused.
 const LARGEST_LIST_BYTES: u64 = 4 << 20;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Entry {
     pub category: String,
     pub name: String,
-    /// A factory preset has none.
+    /// `None` for a factory preset.
     pub file: Option<PathBuf>,
-    /// 128 times its bank, and its place there from 0.
+    /// 128 times the bank number, plus the zero-based position in the bank.
     pub program: Option<u16>,
 }
 
@@ -94,7 +94,7 @@ impl Presets {
         })
     }
 
-    /// The preset that a file stands for. A copy that another release has left behind stands for none.
+    /// The preset that a file stands for. `None` for a stale factory copy that another release left behind.
     pub fn at<P: Product>(&self, file: &Path) -> Option<Entry> {
         if file.starts_with(&self.factory_folder) {
             (0..)
@@ -105,7 +105,7 @@ impl Presets {
         }
     }
 
-    /// The factory's and then the user's, each by category and name. The user's have no program numbers here.
+    /// Lists the factory presets and then the user's, each by category and name. User presets get no program numbers.
     pub fn list<P: Product>(&self) -> Vec<Entry> {
         let mut entries: Vec<Entry> = (0..).map_while(Entry::factory::<P>).collect();
         entries.sort_by(|a, b| (&a.category, &a.name).cmp(&(&b.category, &b.name)));
@@ -113,8 +113,9 @@ impl Presets {
         entries
     }
 
-    /// The same with them. They are the lines of a text file, to whose end new presets are added, so that no
-    /// number ever moves. A file that cannot be read is left alone, and gives none.
+    /// Like [`list`](Self::list), with program numbers for user presets. The numbers are the lines of a text file to
+    /// which new presets are appended, so no number ever changes. If the file cannot be read, it is left alone and no
+    /// numbers are assigned.
     pub fn numbered<P: Product>(&self) -> Vec<Entry> {
         let mut entries = self.list::<P>();
         let Ok(mut names) = self.programs.read() else { return entries };
@@ -135,7 +136,7 @@ impl Presets {
         entries
     }
 
-    /// By their [labels](Entry::label).
+    /// The [labels](Entry::label) of the favourite presets.
     pub fn favourites(&self) -> Vec<String> {
         self.favourites.read().unwrap_or_default()
     }
@@ -147,19 +148,19 @@ impl Presets {
         self.favourites.write(&labels)
     }
 
-    /// One of the user's has a new name. It keeps its number and its star.
+    /// Updates the lists after a user preset is renamed, so that it keeps its program number and its star.
     pub fn follow_rename(&self, old: &str, new: &str) -> Result<(), String> {
         self.programs.replace(&line_of(old), &line_of(new))?;
         self.favourites.replace(&label(true, old), &label(true, new))
     }
 }
 
-/// As keyboards show it: the bank from 0, and the program from 1.
+/// Formats a program number as keyboards show it: the bank from 0, and the program from 1.
 pub fn program_text(number: u16) -> String {
     format!("{}:{}", usize::from(number) / BANK, usize::from(number) % BANK + 1)
 }
 
-/// A text file with a name on each line. Errors are clauses.
+/// A text file with a name on each line. Error texts fit inside a sentence.
 struct NameList(PathBuf);
 
 impl NameList {
@@ -182,7 +183,7 @@ impl NameList {
             .map_err(|error| format!("{} cannot be written: {error}", self.0.display()))
     }
 
-    /// A line that the new name had from a preset that is gone is left empty.
+    /// Renames an entry. If a preset that no longer exists had the new name, its line is left empty.
     fn replace(&self, old: &str, new: &str) -> Result<(), String> {
         let names = self.read()?;
         if old == new || !names.iter().any(|name| name == old) {

@@ -92,7 +92,7 @@ impl<P: Product> Saved<P> {
         }
     }
 
-    /// A plugin's state that holds the patch and nothing else.
+    /// Builds a standalone plugin state from a patch.
     pub fn of(patch: Patch<P>) -> Result<Self, String> {
         let (saved, origin) = (Self::blank(files::home()), patch.origin());
         saved.setup.edit(|setup| *setup = patch.setup)?;
@@ -133,19 +133,19 @@ impl<P: Product> Saved<P> {
             .guard(Work::Background, || self.programs.refresh(&self.store, &self.params, &self.setup.get()));
     }
 
-    /// Whether something may be waiting to be freed. Lock-free.
+    /// Whether replaced data may be waiting to be freed. Lock-free.
     pub fn has_retired(&self) -> bool {
         self.store.handover.has_retired() || self.setup.handover.has_retired()
     }
 
-    /// Free what nothing uses any more.
+    /// Frees replaced data that the audio thread no longer uses.
     pub fn collect(&self) {
         self.store.drop_old_banks();
         self.store.handover.collect();
         self.setup.handover.collect();
     }
 
-    /// What the host saves.
+    /// Serialises the state for the host to save.
     pub fn text(&self) -> StateText {
         self.store.guard(Work::Background, || self.service());
         let (document, mut quoted, origin, kept, values) = {
@@ -204,7 +204,7 @@ impl<P: Product> Saved<P> {
             fingerprint: fingerprint(specs, &values),
             ..Origin::default()
         });
-        // Format 1 does not keep the preset's values, but those of an unchanged sound are the same.
+        // Format 1 does not store the preset's values, but they equal the sound's if it is unmodified.
         if origin.values.is_none()
             && (fingerprint(specs, &values) - origin.fingerprint).abs() < format::UNMOVED
         {

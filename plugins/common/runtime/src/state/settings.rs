@@ -1,4 +1,4 @@
-//! A product's parameters, between those that every plugin has.
+//! The parameters that every plugin has, declared around the product's own.
 
 use crate::params::{
     BYPASS, CENTRED_SLIDE, CONCERT_PITCH, MIDI_MIX, MTS_ESP, OUTPUT, PRESET_LEVEL, PROGRAM_CHANGE, Reader,
@@ -6,7 +6,7 @@ use crate::params::{
 };
 use crate::product::{Product, Settings};
 
-/// What the runtime does before and after the engine.
+/// The settings of the runtime's stages before and after the engine.
 #[derive(Clone, Copy)]
 pub struct Common {
     pub gain: f32,

@@ -1,4 +1,4 @@
-//! What belongs to the project and not to its sound, and so stays through every change of preset.
+//! Settings that belong to the project rather than to the sound, and so survive every change of preset.
 
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, MutexGuard};
@@ -18,22 +18,22 @@ use crate::tuning;
 pub struct Setup {
     pub tuning: tuning::Choice,
     pub controllers: Vec<Mapping>,
-    /// Where the user has said whether presets leave a parameter alone, by its ID.
+    /// The user's own choices of which parameters are locked against presets, by ID.
     pub locks: BTreeMap<String, bool>,
-    /// Whether they leave [`Product::OWN_WORK`] alone.
+    /// Whether loading a preset keeps [`Product::OWN_WORK`].
     pub keeps_own: bool,
 }
 
-/// A [`Setup`] as the audio thread takes it.
+/// A [`Setup`] in the form that the audio thread uses.
 pub struct PreparedSetup {
     pub tuning: tuning::Prepared,
     pub bindings: Vec<Binding>,
-    /// For each parameter.
+    /// Whether each parameter is locked against presets, by index.
     pub locked: Vec<bool>,
 }
 
 impl Setup {
-    /// The error is a clause that names the cause.
+    /// Validates and prepares the set-up. The error text names the cause, and fits inside a sentence.
     fn prepare(&self, specs: &[Spec], locked: &[Param]) -> Result<PreparedSetup, String> {
         let is_locked = |spec: &Spec| {
             self.locks
@@ -49,7 +49,7 @@ impl Setup {
         })
     }
 
-    /// Carry into a preset what it should not replace.
+    /// Copies into a preset the parts of the current document that loading it should not replace.
     pub(super) fn carry<P: Product>(&self, current: &P::Document, preset: &mut P::Document) {
         if self.keeps_own {
             P::keep_own(current, preset);
@@ -71,14 +71,14 @@ impl Setup {
 struct Present {
     setup: Arc<Setup>,
     prepared: Arc<PreparedSetup>,
-    /// The text of one that could not be read. It is saved again as it came.
+    /// The text of a set-up that could not be read. It is saved again unchanged.
     unread: Option<String>,
 }
 
-/// The project's set-up, and its way to the audio thread.
+/// Owns the project's set-up, and hands it to the audio thread.
 pub struct SetupStore {
     specs: Arc<[Spec]>,
-    /// Unless the set-up says otherwise.
+    /// The parameters that are locked unless the set-up says otherwise.
     locked: &'static [Param],
     present: Mutex<Present>,
     pub handover: Handover<PreparedSetup>,
@@ -112,7 +112,7 @@ impl SetupStore {
         self.install(&mut present, setup)
     }
 
-    /// Take that of a project. On an error the default takes its place.
+    /// Loads the set-up from a project's fields. After an error the default set-up is used.
     pub(super) fn load(&self, fields: &Fields) -> Result<(), String> {
         let mut present = lock(&self.present);
         present.unread = None;
@@ -124,7 +124,7 @@ impl SetupStore {
         })
     }
 
-    /// One that could not be read keeps its field until the user makes another.
+    /// Writes the set-up. An unreadable one stays in the `setup` field until the user makes a new one.
     pub(super) fn save(&self, fields: &mut Fields) {
         let present = lock(&self.present);
         present.setup.write(fields);

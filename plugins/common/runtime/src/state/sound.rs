@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::format::Origin;
 use crate::product::{Data, Product};
 
-/// Each takes a few kilobytes beside what its document shares with others.
+/// Each sound takes a few kilobytes, apart from the data that its document shares with others.
 const MOST_UNSAVED: usize = 1000;
 
 pub struct Sound<P: Product> {
@@ -23,9 +23,9 @@ impl<P: Product> Clone for Sound<P> {
 /// The two sounds of an A/B comparison, of which one is playing.
 pub(super) struct Comparison<P: Product> {
     pub is_b: bool,
-    /// `None` until there is a second.
+    /// The sound that is not playing. `None` until the user first compares or copies.
     pub other: Option<Sound<P>>,
-    /// The other's, kept so that the way back is quick.
+    /// The other sound's prepared data, kept so that switching back is quick.
     pub _data: Option<Arc<Data<P>>>,
 }
 
@@ -45,7 +45,7 @@ impl<P: Product> Default for Unsaved<P> {
 }
 
 impl<P: Product> Unsaved<P> {
-    /// One that was brought back and not changed is there once, as the newest.
+    /// Adds a sound as the newest, and removes any identical earlier entry.
     pub fn keep(&mut self, sound: Sound<P>) {
         self.0.retain(|old| !(Arc::ptr_eq(&old.document, &sound.document) && old.values == sound.values));
         self.0.push(sound);

@@ -1,4 +1,4 @@
-//! The document, and its way to the audio thread.
+//! Owns the document, and hands its prepared data to the audio thread.
 
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -20,11 +20,11 @@ use crate::product::{Data, Product};
 pub struct Notice {
     pub text: String,
     pub is_error: bool,
-    /// One that it speaks of, which the editor offers to show.
+    /// A file that the message mentions, which the editor offers to show.
     pub file: Option<PathBuf>,
 }
 
-/// Why the document stayed as it was. Displays as a clause.
+/// Why an edit was not applied. Its `Display` text fits inside a sentence.
 #[derive(Clone, Debug, PartialEq)]
 pub enum EditError {
     /// The result could not be played.
@@ -48,19 +48,19 @@ impl From<EditError> for String {
     }
 }
 
-/// What a new document comes with.
+/// How much of the sound changes with a new document.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Scope {
-    /// It is an edit of the present sound.
+    /// An edit of the current sound.
     Edit,
-    /// It is another sound, with parameters of its own.
+    /// A different sound, with its own parameter values.
     Sound,
 }
 
 pub(super) struct Contents<P: Product> {
     pub document: Arc<P::Document>,
     pub quoted: Quoted,
-    /// `None` until the default document is first needed, which a loaded project spares.
+    /// `None` until first needed, so that loading a project avoids preparing the default document.
     pub data: Option<Arc<Data<P>>>,
     pub origin: Origin,
     /// Fields that could not be read. They are saved again as they came.
@@ -68,7 +68,7 @@ pub(super) struct Contents<P: Product> {
     pub history: History<P>,
     pub comparison: Comparison<P>,
     pub unsaved: Unsaved<P>,
-    /// Those from which the audio thread may take a program, the newest last.
+    /// The banks from which the audio thread may take a program, newest last.
     banks: Vec<Arc<Bank<P>>>,
     notice: Option<Notice>,
     /// Counts the projects and the whole sounds that have been loaded.
@@ -99,7 +99,8 @@ pub struct Store<P: Product> {
     editing: Mutex<()>,
     pub handover: Handover<Data<P>>,
     pub swap: SwapLock,
-    /// `data` again, behind a lock that is held only to copy it. The tail is asked for on any thread.
+    /// A second reference to `data`, behind a lock that is held only to clone it, since any thread may ask for the
+    /// tail.
     newest: Mutex<Option<Arc<Data<P>>>>,
     /// Counts the documents that edits, presets and the host have brought. Program changes do not count.
     edition: AtomicU64,
@@ -146,7 +147,7 @@ impl<P: Product> Store<P> {
         self.lock().document.clone()
     }
 
-    /// The document as the engine has it.
+    /// The prepared data that the engine plays.
     pub fn data(&self) -> Arc<Data<P>> {
         self.lock().data()
     }
@@ -156,7 +157,7 @@ impl<P: Product> Store<P> {
         self.edit_since(self.loads(), change, Vec::new)
     }
 
-    /// Have [`Product::mirror`] and [`Product::service`] take up what the engine has made.
+    /// Collects the engine's results through [`Product::mirror`] and [`Product::service`].
     pub fn service(&self) {
         let (loads, data) = (self.loads(), self.lock().data.clone());
         let Some(data) = data else { return };
@@ -178,8 +179,8 @@ impl<P: Product> Store<P> {
         self.lock().loads
     }
 
-    /// An edit of the project that was open after so many `loads`. `also` runs as it takes effect, and
-    /// gives the parameters that it has moved, with their old values.
+    /// Edits the document, unless the load count has changed from `loads`. `also` runs as the edit takes effect, and
+    /// returns the parameters that it has changed, with their old values.
     pub fn edit_since(
         &self,
         loads: u64,
@@ -194,8 +195,8 @@ impl<P: Product> Store<P> {
         Ok(())
     }
 
-    /// Put another document in the place of the present one, unless a project or a sound was loaded since `loads`. `finish`
-    /// runs just before, and gets the step that would undo it.
+    /// Replaces the document, unless the load count has changed from `loads`. `finish` runs just before the
+    /// replacement, and receives the step that would undo it.
     pub(super) fn replace(
         &self,
         loads: u64,
@@ -227,7 +228,7 @@ impl<P: Product> Store<P> {
         old.is_some_and(|old| !P::notes_carry_over(&old, new))
     }
 
-    /// The host is about to load a project: whatever was begun on the present one may no longer touch it.
+    /// Invalidates edits that are in progress, because the host is about to load a project.
     pub(super) fn supersede(&self) {
         self.lock().loads += 1;
     }
@@ -250,7 +251,7 @@ impl<P: Product> Store<P> {
         self.install(contents, Arc::new(document), data, fades);
     }
 
-    /// Show the user how something ended: its remarks, if it has any, or its error.
+    /// Shows the user the result of an operation: its remarks, if it has any, or its error.
     pub fn conclude(&self, result: Result<Vec<String>, String>) {
         match result {
             Ok(remarks) if remarks.is_empty() => self.set_notice(None),
@@ -263,7 +264,7 @@ impl<P: Product> Store<P> {
         self.set_notice(Some(Notice { text: text.into(), is_error: false, file: None }));
     }
 
-    /// The remark on show speaks of this file.
+    /// Attaches a file to the current remark, so that the editor offers to show it.
     pub fn offer_file(&self, file: Option<PathBuf>) {
         if let Some(notice) = self.lock().notice.as_mut().filter(|notice| !notice.is_error && file.is_some())
         {
@@ -298,7 +299,7 @@ impl<P: Product> Store<P> {
         self.lock().origin = origin;
     }
 
-    /// One of the user's presets has another name.
+    /// Updates the sound's origin after a user preset has been renamed.
     pub fn rename_origin(&self, old: &str, new: &str) {
         let origin = &mut self.lock().origin;
         if origin.is(old, true) && old != new {
@@ -307,14 +308,14 @@ impl<P: Product> Store<P> {
         }
     }
 
-    /// A fault in reading a damaged document must not take the host down.
+    /// Prepares a document. Panics are caught, so that a damaged document cannot crash the host.
     pub fn prepare(&self, document: &P::Document) -> Result<Data<P>, String> {
         let previous = self.lock().data.clone();
         self.guard(Work::Preparing, || P::prepare(document, previous.as_deref()))
             .unwrap_or_else(|| Err("its data is damaged".into()))
     }
 
-    /// Run something that must not take the host down. A panic gives `None`, and is reported by the worker.
+    /// Runs code that must not crash the host. After a panic it returns `None`, and the worker reports the fault.
     pub fn guard<T>(&self, work: Work, run: impl FnOnce() -> T) -> Option<T> {
         fault::catch(run).map_err(|cause| self.report_fault(Fault { work, cause })).ok()
     }
@@ -370,12 +371,12 @@ impl<P: Product> Store<P> {
         self.edition.load(Ordering::Acquire)
     }
 
-    /// Follow the programs that the audio thread takes from this bank.
+    /// Registers a bank, so that the store follows the program changes that the audio thread takes from it.
     pub(super) fn watch(&self, bank: Arc<Bank<P>>) {
         self.lock().banks.push(bank);
     }
 
-    /// The newest, and the number in it of the preset that the sound came from.
+    /// The newest bank, and the number in that bank of the preset that the sound came from.
     pub fn bank(&self) -> Option<(Arc<Bank<P>>, Option<u16>)> {
         let contents = self.lock();
         contents.banks.last().map(|bank| (bank.clone(), bank.number_of(&contents.origin)))
@@ -392,7 +393,8 @@ impl<P: Product> Store<P> {
         }
     }
 
-    /// Whoever looks finds the program that is playing, whether or not the worker has run since it was chosen.
+    /// Locks the contents and applies any program change that the audio thread has made. The caller therefore sees the
+    /// program that is playing, even if the worker has not run since.
     pub(super) fn lock(&self) -> MutexGuard<'_, Contents<P>> {
         let mut contents = fault::lock(&self.contents);
         let banks = std::mem::take(&mut contents.banks);
@@ -401,7 +403,7 @@ impl<P: Product> Store<P> {
         contents
     }
 
-    /// The engine has the program's data already.
+    /// Records a program change from the audio thread. The engine already has the program's data.
     fn follow(&self, contents: &mut Contents<P>, bank: &Bank<P>) {
         let Some((program, [values, taken])) = bank.news().filter(|_| bank.edition == self.edition()) else {
             return;
@@ -426,7 +428,7 @@ impl<P: Product> Store<P> {
     }
 }
 
-/// A new document takes the place of one that could not be read, which moves to a field of its own.
+/// Moves an unreadable document to the `unread` field, because a new document is taking its place.
 fn set_aside_unread(kept: &mut Fields) {
     let unread: Fields =
         [field::FORMAT, field::DOCUMENT].into_iter().filter_map(|key| kept.remove_entry(key)).collect();

@@ -1,4 +1,4 @@
-//! Keeps the audio thread from hearing half of a new sound: its parameters without its data, or its data without them.
+//! Keeps the audio thread from using half of a new sound: its parameters without its data, or the reverse.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 

@@ -1,4 +1,4 @@
-//! Asks a CLAP host for its entries in a parameter's menu, and has it carry one out.
+//! Asks a CLAP host for its entries in a parameter's context menu, and asks it to perform the chosen one.
 
 use std::ffi::c_void;
 
@@ -8,11 +8,11 @@ use clap_sys::host::clap_host;
 use super::text;
 use quartet_runtime::host_menu::{HostMenu, MenuBuilder};
 
-/// Tells whether there are new entries to draw. `numbers` are the parameters', by index.
+/// Returns whether there are new entries to draw. `numbers` holds the host's ID of each parameter, by index.
 ///
 /// # Safety
 ///
-/// `extension` must be that of `host`, and this its main thread.
+/// `extension` must belong to `host`, and the caller must be on the host's main thread.
 pub(super) unsafe fn serve(
     menu: &HostMenu,
     host: *const clap_host,

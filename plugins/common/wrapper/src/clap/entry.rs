@@ -1,4 +1,4 @@
-//! CLAP's entry point and factory, and the life of a plugin.
+//! CLAP's entry point and factory, and a plugin's life cycle.
 //!
 //! Every `unsafe extern` function in this folder relies on CLAP's rules: the host passes the plugin that
 //! it was given, valid pointers, and makes each call on its proper thread.
@@ -59,7 +59,7 @@ impl Export {
     }
 }
 
-/// There is one in each bundle.
+/// The plugins that a bundle exports. Each bundle has one implementation.
 pub trait Library {
     fn exports() -> impl Iterator<Item = &'static Export>;
 }
@@ -132,10 +132,10 @@ unsafe fn create<P: Editable, const IDENTITY: usize>(host: *const clap_host) -> 
     // SAFETY: promised by the caller.
     let (wrapper, born) = plugin::wrap::<P, _>(|| unsafe { Wrapper::<Plugin<P, IDENTITY>>::new(host) });
     let (inner, instance, host) = (*wrapper.clap_plugin.borrow(), born.instance, Host(host));
-    // SAFETY: nice-plug's calls get its own plugin, and it has this extension from its creation on.
+    // SAFETY: nice-plug's functions are passed its own plugin, which has this extension from creation.
     let inner_params =
         unsafe { *inner.get_extension?(&inner, CLAP_EXT_PARAMS.as_ptr()).cast::<clap_plugin_params>() };
-    // SAFETY: the same.
+    // SAFETY: as for the parameters extension above.
     let inner_state =
         unsafe { *inner.get_extension?(&inner, CLAP_EXT_STATE.as_ptr()).cast::<clap_plugin_state>() };
     let describe = inner_params.get_info?;
@@ -197,7 +197,7 @@ unsafe extern "C" fn destroy<P: Editable>(plugin: *const clap_plugin) {
     fault::catch(|| drop((window, worker, owner))).ok();
 }
 
-/// Some hosts stop and start processing round every block, so neither may change anything.
+/// Some hosts stop and start processing around every block, so neither call may change any state.
 extern "C" fn start_processing(_: *const clap_plugin) -> bool {
     true
 }
@@ -250,7 +250,7 @@ unsafe extern "C" fn get_extension<P: Editable>(
     }
 }
 
-/// The length comes first, as nice-plug reads it.
+/// Writes the state's length and then its text, which is the layout that nice-plug reads.
 unsafe extern "C" fn save<P: Editable>(plugin: *const clap_plugin, stream: *const clap_ostream) -> bool {
     // SAFETY: see the top of the file.
     unsafe {
@@ -266,7 +266,7 @@ unsafe extern "C" fn save<P: Editable>(plugin: *const clap_plugin, stream: *cons
     }
 }
 
-/// The host hears at once of the names that a state has changed, since it may ask for them next.
+/// Notifies the host at once of names that the state has changed, since the host may ask for them next.
 unsafe extern "C" fn load<P: Editable>(plugin: *const clap_plugin, stream: *const clap_istream) -> bool {
     // SAFETY: see the top of the file.
     unsafe {

@@ -55,12 +55,12 @@ pub(super) const fn note_names<P: Editable>() -> clap_plugin_note_name {
     clap_plugin_note_name { count: Some(count::<P>), get: Some(get::<P>) }
 }
 
-/// Only for a product that states its polyphony.
+/// The voice-info extension. It is offered only if the product declares its polyphony.
 pub(super) const fn voice_info<P: Editable>() -> clap_plugin_voice_info {
     unsafe extern "C" fn get<P: Editable>(plugin: *const clap_plugin, place: *mut clap_voice_info) -> bool {
         // SAFETY: the host passes our plugin.
         let instance = &unsafe { ClapInstance::<P>::of(plugin) }.instance;
-        // As many voices again can be fading.
+        // The same number of voices again can be fading out.
         let voice_capacity = 2 * P::POLYPHONY.unwrap_or(1);
         let is_monophonic = instance.guard(|| instance.descriptions.is_monophonic()) == Some(true);
         let voice_count = if is_monophonic { 1 } else { voice_capacity };
@@ -86,7 +86,7 @@ pub(super) const fn render<P: Editable>() -> clap_plugin_render {
     clap_plugin_render { has_hard_realtime_requirement: Some(never), set: Some(set::<P>) }
 }
 
-/// The host fills an inactive input with silence, so only the further outputs need to know.
+/// The host fills an inactive input with silence, so only the auxiliary outputs' activation is recorded.
 pub(super) const fn port_activation<P: Editable>() -> clap_plugin_audio_ports_activation {
     unsafe extern "C" fn set_active<P: Editable>(
         plugin: *const clap_plugin,

@@ -1,4 +1,4 @@
-//! CLAP's GUI extension, on the editor's [`Window`].
+//! CLAP's GUI extension, implemented with the editor's [`Window`].
 
 use std::ffi::{CStr, c_char};
 use std::rc::Rc;
@@ -38,7 +38,7 @@ pub(super) const fn extension<P: Editable>() -> clap_plugin_gui {
     }
 }
 
-/// Gives false if there is no window, or on a panic.
+/// Runs `call` on the editor's window. Returns false if there is no window, or after a panic.
 ///
 /// # Safety
 ///

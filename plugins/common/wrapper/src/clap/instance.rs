@@ -29,14 +29,15 @@ use quartet_ui::Window;
 
 #[repr(C)]
 pub(super) struct ClapInstance<P: Editable> {
-    /// What the host holds: a copy of `inner` with our calls put in. It keeps nice-plug's `plugin_data`, so
-    /// nice-plug's calls and extensions work on it as they are. Ours find the rest because it comes first.
+    /// The plugin that the host holds: a copy of `inner` with some functions replaced by ours. It keeps nice-plug's
+    /// `plugin_data`, so nice-plug's functions and extensions work on it unchanged. It must be the first field, because
+    /// our functions cast its address to this struct.
     pub plugin: clap_plugin,
     pub inner: clap_plugin,
-    /// The same two for the extension of parameters.
+    /// Our parameters extension, followed by nice-plug's.
     pub params: clap_plugin_params,
     pub inner_params: clap_plugin_params,
-    /// And for the extension of the state.
+    /// Our state extension, followed by nice-plug's.
     pub state: clap_plugin_state,
     pub inner_state: clap_plugin_state,
     pub worker: Worker,
@@ -47,7 +48,7 @@ pub(super) struct ClapInstance<P: Editable> {
     /// The indices of the parameters that can be modulated for single notes.
     pub note_knobs: Vec<usize>,
     pub host: Host,
-    /// Known from `init` on.
+    /// The host's extensions, available once `init` has run.
     pub extensions: OnceLock<Extensions>,
     pub told_tail: AtomicU32,
     pub is_offline: AtomicBool,
@@ -111,7 +112,7 @@ impl Host {
 impl<P: Editable> ClapInstance<P> {
     /// # Safety
     ///
-    /// `plugin` must be the `plugin` of a living wrapper of this product.
+    /// `plugin` must point to the `plugin` field of a live `ClapInstance` of this product.
     pub unsafe fn of<'a>(plugin: *const clap_plugin) -> &'a Self {
         // SAFETY: promised by the caller; it is the first field of a C struct.
         unsafe { &*plugin.cast() }
@@ -121,12 +122,12 @@ impl<P: Editable> ClapInstance<P> {
         self.extensions.get().copied().unwrap_or_default()
     }
 
-    /// A clone, since the host may destroy the editor from inside a call that the editor makes.
+    /// Returns a clone, since the host may destroy the editor from inside a call that the editor makes.
     pub fn window(&self) -> Option<Rc<Window<P>>> {
         self.window.borrow().clone()
     }
 
-    /// For the main thread.
+    /// Notifies the host if note names, parameter names or the voice count have changed. Main thread only.
     pub fn tell_of_new_descriptions(&self) {
         let (host, extensions, changed) =
             (self.host.0, self.extensions(), self.instance.descriptions.changes());
@@ -145,7 +146,7 @@ impl<P: Editable> ClapInstance<P> {
         }
     }
 
-    /// Tell the host what is in the outbox. For the main thread.
+    /// Sends the outbox's pending notifications to the host. Main thread only.
     pub fn deliver(&self) {
         self.tell_of_new_descriptions();
         let (host, extensions, saved) = (self.host.0, self.extensions(), &self.instance.saved);

@@ -58,7 +58,7 @@ unsafe extern "C" fn load<P: Editable>(
     }
 }
 
-/// A bundle has one provider, whose presets suit all of the product's identities.
+/// The preset discovery factory. A bundle has one provider, whose presets suit all of the product's identities.
 pub(super) const fn factory<P: Editable>() -> clap_preset_discovery_factory {
     extern "C" fn count(_: *const clap_preset_discovery_factory) -> u32 {
         1
@@ -77,7 +77,7 @@ pub(super) const fn factory<P: Editable>() -> clap_preset_discovery_factory {
 }
 
 fn descriptor<P: Editable>() -> &'static clap_preset_discovery_provider_descriptor {
-    // A bundle holds one product, so one of each serves.
+    // A bundle holds one product, so these statics need not be generic.
     static TEXTS: OnceLock<[CString; 2]> = OnceLock::new();
     static DESCRIPTOR: OnceLock<clap_preset_discovery_provider_descriptor> = OnceLock::new();
     let identity = P::IDENTITIES[0];
@@ -92,7 +92,7 @@ fn descriptor<P: Editable>() -> &'static clap_preset_discovery_provider_descript
     })
 }
 
-/// The calls of a provider. Its `provider_data` is the host's indexer.
+/// The functions of a preset provider. Its `provider_data` points to the host's indexer.
 struct Provider<P>(PhantomData<P>);
 
 impl<P: Editable> Provider<P> {
@@ -163,7 +163,7 @@ impl<P: Editable> Provider<P> {
         true
     }
 
-    /// A file's name and folder say all that the host is told, so no file is read until it is loaded.
+    /// Reports a preset's metadata. It all comes from the file's name and folder, so the file is not read.
     unsafe extern "C" fn list(
         _: *const clap_preset_discovery_provider,
         kind: clap_preset_discovery_location_kind,

@@ -1,4 +1,4 @@
-//! CLAP's blocks and events, in and out.
+//! CLAP's `process` and `flush`: audio buffers, and the translation of input and output events.
 
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -62,7 +62,7 @@ pub(super) unsafe extern "C" fn process<P: Editable>(
             changed(clap.host.0);
         }
     }
-    // A song, a capture or the editor's keyboard can start with no word from the host.
+    // Never ask to sleep: a song, a capture or the editor's keyboard can start without an event from the host.
     CLAP_PROCESS_CONTINUE
 }
 
@@ -216,7 +216,7 @@ unsafe fn send_gestures<P: Editable>(clap: &ClapInstance<P>, list: *const clap_o
     });
 }
 
-/// Tell the host what learned controllers have moved.
+/// Reports to the host the parameters that MIDI-learned controllers have moved.
 ///
 /// # Safety
 ///

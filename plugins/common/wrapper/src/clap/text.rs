@@ -1,4 +1,4 @@
-//! Text on its way to and from a CLAP host.
+//! Converts strings to and from a CLAP host's C strings.
 
 use std::ffi::{CStr, CString, c_char};
 
@@ -10,7 +10,7 @@ pub(super) unsafe fn is(text: *const c_char, wanted: &CStr) -> bool {
     !text.is_null() && unsafe { CStr::from_ptr(text) } == wanted
 }
 
-/// Null gives an empty string.
+/// Copies a C string. A null pointer becomes an empty string.
 ///
 /// # Safety
 ///

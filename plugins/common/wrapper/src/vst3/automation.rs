@@ -1,20 +1,20 @@
-//! VST3's automation points as events.
+//! Converts VST3's automation points to events.
 //!
-//! Each point is the end of a straight line from the point before. The first line of a block starts from the
-//! parameter's present value, at the last sample of the block before.
+//! Each point ends a linear segment that starts at the previous point. A block's first segment starts from the
+//! parameter's current value, at the last sample of the previous block.
 
 use shared_dsp::time::GRID;
 
 use quartet_runtime::params::{GLIDE_SECONDS, ParamTable};
 use quartet_runtime::processing::HostEvent;
 
-/// The lines of one parameter through one block.
+/// The automation segments of one parameter in one block.
 pub(super) struct Lines {
     index: usize,
-    /// The last point: its sample, and the position there.
+    /// The previous point: its sample offset and its normalised value.
     last: (i32, f32),
     is_smooth: bool,
-    /// The share of its travel that a knob's glide covers in one sample, at most.
+    /// The largest normalised distance that parameter smoothing covers in one sample.
     glide_slope: f32,
 }
 
@@ -26,11 +26,11 @@ impl Lines {
         Self { index, last, is_smooth, glide_slope: 1.0 / (GLIDE_SECONDS * rate) }
     }
 
-    /// The queue_event for the next point, and its sample.
+    /// Returns the event for the next point, with the sample at which the event starts.
     pub fn to(&mut self, at: i32, position: f32) -> (i32, HostEvent) {
         let (from, before) = std::mem::replace(&mut self.last, (at, position));
         let samples = at.saturating_sub(from);
-        // Hosts send a jump as a point on the first sample, or as two points side by side. It glides, as in CLAP.
+        // Hosts send a jump as a point on the first sample, or as two adjacent points. It is smoothed, as in CLAP.
         let is_steep = (position - before).abs() > self.glide_slope * samples as f32;
         let is_jump = at <= 0 || samples < GRID as i32 && (is_steep || samples <= 0);
         match self.is_smooth && !is_jump {

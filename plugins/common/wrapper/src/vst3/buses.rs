@@ -1,7 +1,7 @@
-//! The width that a VST3 host has asked for on each bus, and which outputs it has activated.
+//! The channel count that a VST3 host has asked for on each bus, and which outputs it has activated.
 //!
-//! Any bus may be mono or stereo. Ardour goes on passing two buffers for a bus that it has made mono, of which only the
-//! first is connected, so the width that was agreed counts and not the number of buffers.
+//! Any bus may be mono or stereo. Ardour keeps passing two buffers for a bus that it has made mono, and connects only
+//! the first. So the agreed channel count is used, not the number of buffers.
 
 use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
 
@@ -15,7 +15,7 @@ pub(super) const MOST_BUSES: usize = 1 + MOST_FURTHER_OUTPUTS;
 const NOT_ASKED: SpeakerArrangement = SpeakerArrangement::MAX;
 
 pub(super) struct Buses {
-    /// The inputs, and then the outputs.
+    /// The requested speaker arrangements: the inputs, and then the outputs.
     asked: [[AtomicU64; MOST_BUSES]; 2],
     /// A bit for each output that the host has activated.
     active: AtomicU32,
@@ -31,7 +31,7 @@ impl Default for Buses {
 }
 
 impl Buses {
-    /// A bus with no speakers is one that the host does not use, which the main output cannot be.
+    /// Whether the arrangements are supported. A bus with no speakers is unused, which the main output cannot be.
     pub fn can_take(inputs: &[SpeakerArrangement], outputs: &[SpeakerArrangement]) -> bool {
         let fits = |buses: &[SpeakerArrangement]| {
             buses.len() <= MOST_BUSES && buses.iter().all(|speakers| speakers.count_ones() <= 2)
@@ -52,8 +52,8 @@ impl Buses {
         Some(slot.load(Relaxed)).filter(|&speakers| speakers != NOT_ASKED)
     }
 
-    /// Gives a bit for each further output that is now inactive. Until a host activates or deactivates any output,
-    /// all count as active, since some never do.
+    /// Returns a bit for each auxiliary output that is now inactive. Until the host activates or deactivates an output,
+    /// all count as active, since some hosts never do either.
     pub fn activate_output(&self, index: i32, is_active: bool) -> u32 {
         let bit = 1u32.checked_shl(index as u32).unwrap_or(0);
         if is_active {
@@ -64,7 +64,7 @@ impl Buses {
         !self.active.load(Relaxed) >> 1
     }
 
-    /// The buffers that count, of those that the host has given for a bus.
+    /// Drops the second buffer of a bus that the host has arranged as mono.
     pub fn narrow<'a>(&self, direction: BusDirection, index: i32, given: Bus<'a>) -> Bus<'a> {
         match given {
             Bus::Stereo([first, _])

@@ -1,4 +1,4 @@
-//! The object that a VST3 host holds. Most calls go on to nice-plug's wrapper.
+//! The object that a VST3 host holds. Most calls are forwarded to nice-plug's wrapper.
 
 use std::cell::Cell;
 use std::mem::ManuallyDrop;
@@ -26,7 +26,7 @@ use quartet_runtime::state::write_all;
 use quartet_ui::Editable;
 
 const AUDIO: MediaType = MediaTypes_::kAudio as MediaType;
-/// A note's volume runs from 0 to 4 times its level.
+/// The volume expression spans gains from 0 to 4, so this value is unity gain.
 const NEUTRAL_VOLUME: NoteExpressionValue = 0.25;
 /// The hosts that never let an editor be smaller than the size that it states just after it is attached.
 const STICKY_SIZE_HOSTS: [&str; 2] = ["Ardour", "Mixbus"];
@@ -53,11 +53,11 @@ unsafe fn answer<T>(place: *mut T, value: Option<T>) -> tresult {
 
 pub(super) struct Component<P: Editable, const IDENTITY: usize> {
     worker: Option<Worker>,
-    /// The run loop of the host itself, which not every host has. It serves while no editor is open.
+    /// Our registration with the host's global run loop, which not every host has. It is used while no editor is open.
     watch: Cell<Option<Watch>>,
     inner: ManuallyDrop<Wrapper<Plugin<P, IDENTITY>>>,
     main: Arc<MainThread<P>>,
-    /// The one on which the host made the plugin.
+    /// The thread on which the host created the plugin.
     main_thread: usize,
     audio: Processor,
 }
@@ -100,7 +100,8 @@ impl<P: Editable, const IDENTITY: usize> Component<P, IDENTITY> {
 
 impl<P: Editable, const IDENTITY: usize> Drop for Component<P, IDENTITY> {
     fn drop(&mut self) {
-        // First, or it could be the last to hold nice-plug's wrapper, and drop that on its own thread.
+        // Stop the worker first. Otherwise it could hold the last reference to nice-plug's wrapper, and drop that on
+        // the worker thread.
         self.worker = None;
         self.main.set_handler(None);
         // SAFETY: it is not used again. nice-plug panics here if its shared background thread has ended.
@@ -108,7 +109,7 @@ impl<P: Editable, const IDENTITY: usize> Drop for Component<P, IDENTITY> {
     }
 }
 
-/// Methods that go to nice-plug as they are. After a panic, one that gives a result fails, and any other gives zero.
+/// Forwards methods to nice-plug unchanged. After a panic, a `tresult` method fails and any other returns zero.
 macro_rules! forward {
     (@failure tresult) => {
         kInternalError
@@ -130,7 +131,7 @@ impl<P: Editable, const IDENTITY: usize> IPluginBaseTrait for Component<P, IDENT
         let watch = || self.main.watch(unsafe { ComRef::from_raw(context) }?);
         self.watch.set(self.watch.take().or_else(watch));
         let mut name = string128("");
-        // SAFETY: the same, and `name` is a place for the answer.
+        // SAFETY: the host passes null or its context, and `name` is a place for the answer.
         unsafe {
             ComRef::from_raw(context)
                 .and_then(|context| Some(context.cast::<IHostApplication>()?.getName(&mut name)))
@@ -194,7 +195,7 @@ impl<P: Editable, const IDENTITY: usize> IComponentTrait for Component<P, IDENTI
         let Some(stream) = (unsafe { ComRef::from_raw(stream) }) else { return kInvalidArgument };
         let write = |bytes: &[u8]| {
             let count = bytes.len().min(int32::MAX as usize) as int32;
-            // A stream that succeeds and tells no count has taken all.
+            // If a write succeeds without reporting a count, assume that it took every byte.
             let mut taken = count;
             // SAFETY: the stream only reads the bytes, during the call.
             let result = unsafe { stream.write(bytes.as_ptr().cast_mut().cast(), count, &mut taken) };
@@ -234,8 +235,8 @@ impl<P: Editable, const IDENTITY: usize> IAudioProcessorTrait for Component<P, I
         setProcessing(on: TBool) -> tresult;
     }
 
-    /// nice-plug takes only the widths that it has listed, and refuses a null list of no inputs. So it is given stereo
-    /// buses, of which only the number counts, and the wrapper keeps the real widths.
+    /// nice-plug accepts only the channel counts that it has listed, and refuses a null list of zero inputs. So it is
+    /// given the same number of stereo buses, and this wrapper records the real channel counts.
     unsafe fn setBusArrangements(
         &self,
         inputs: *mut SpeakerArrangement,
@@ -293,7 +294,7 @@ impl<P: Editable, const IDENTITY: usize> IAudioProcessorTrait for Component<P, I
 
     unsafe fn process(&self, call: *mut ProcessData) -> tresult {
         let MainThread { instance, numbers, .. } = &*self.main;
-        // SAFETY: it is what the host passed.
+        // SAFETY: `call` is the host's own pointer, which is null or valid.
         unsafe { call.as_ref().map_or(kInvalidArgument, |call| self.audio.process(instance, numbers, call)) }
     }
 
@@ -314,7 +315,8 @@ impl<P: Editable, const IDENTITY: usize> IEditControllerTrait for Component<P, I
         unsafe { self.inner.getParameterCount() + 2 }
     }
 
-    /// After nice-plug's come one for MIDI's program changes, hidden as those of the controllers are, and the program list's.
+    /// Two parameters follow nice-plug's: one for MIDI program changes, which is hidden like the controllers'
+    /// parameters, and one for the program list.
     unsafe fn getParameterInfo(&self, position: int32, info: *mut ParameterInfo) -> tresult {
         // SAFETY: the host's promises are passed on, and nice-plug has filled `info` if it succeeds.
         let (count, info) = unsafe {
@@ -407,14 +409,15 @@ impl<P: Editable, const IDENTITY: usize> IEditControllerTrait for Component<P, I
     unsafe fn setParamNormalized(&self, id: ParamID, value: ParamValue) -> tresult {
         let set = || match id {
             _ if !value.is_finite() => kInvalidArgument,
-            // Ardour also calls this on its audio thread, for a MIDI program change. That comes with the block too.
+            // Ardour also calls this on its audio thread for a MIDI program change. That call is ignored, because the
+            // same change arrives with the block.
             PRESET => {
                 if this_thread() == self.main_thread {
                     self.audio.programs.pick(&self.main.instance, value as f32);
                 }
                 kResultOk
             }
-            // A controller's value counts once it has reached the audio thread.
+            // A controller's value takes effect only when it reaches the audio thread.
             _ if self.audio.controllers.value(id).is_some() => kResultOk,
             // SAFETY: it takes only numbers.
             _ => unsafe { self.inner.setParamNormalized(id, value) },
@@ -550,7 +553,7 @@ impl<P: Editable, const IDENTITY: usize> IUnitInfoTrait for Component<P, IDENTIT
         unsafe { answer(name, preset.map(|preset| string128(preset.name))) }
     }
 
-    /// Whatever program the host asks about, the names are those of the sound that is playing.
+    /// Pitch names always describe the current sound, whichever program the host asks about.
     unsafe fn hasProgramPitchNames(&self, list: ProgramListID, _: int32) -> tresult {
         let instance = &self.main.instance;
         let has_names =

@@ -1,4 +1,4 @@
-//! Asks a VST3 host for its entries in a parameter's menu, and has it carry one out.
+//! Asks a VST3 host for its entries in a parameter's context menu, and asks it to perform the chosen one.
 
 use vst3::Steinberg::IPlugView;
 use vst3::Steinberg::Vst::IContextMenuItem_::Flags_::*;
@@ -15,7 +15,8 @@ pub(super) struct ContextMenu(ComPtr<IContextMenu>);
 impl ContextMenu {
     /// # Safety
     ///
-    /// `view` must be the open editor, and this the host's interface thread. The same holds for the other methods.
+    /// `view` must be the open editor, and the caller must be on the host's UI thread. The other methods require the
+    /// same.
     pub unsafe fn ask(
         handler: &ComPtr<IComponentHandler>,
         view: *mut IPlugView,

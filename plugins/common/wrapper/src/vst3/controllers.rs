@@ -1,9 +1,9 @@
 //! The hidden parameters through which VST3 sends MIDI's controllers, pressure, bend and program changes.
 //!
-//! Hosts read these parameters and write the values back, after loading a project for instance. That must change
-//! nothing, but a repeated MIDI message can matter: All Notes Off, an encoder's step, or a first CC that a library
-//! has set elsewhere. So every value that we report is a hair away from the true one, where no MIDI value lies. One
-//! that comes back with that mark is the host's echo, and is ignored.
+//! Hosts read these parameters and write the values back, for instance after loading a project. That must change
+//! nothing, but a repeated MIDI message can matter: All Notes Off, an encoder's step, or the first value of a CC that a
+//! sample library has initialised differently. So every reported value is offset by a tiny amount, to where no MIDI
+//! value lies. A value that comes back with that offset is the host's echo, and is ignored.
 
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -14,17 +14,18 @@ use vst3::Steinberg::Vst::ParamID;
 use crate::events;
 use quartet_runtime::processing::HostEvent;
 
-/// nice-plug gives them the highest numbers: for each channel, the 128 controllers, pressure and bend.
+/// nice-plug gives these parameters the highest IDs: for each channel, the 128 controllers, pressure and bend.
 const PER_CHANNEL: u32 = 130;
 const PRESSURE: u8 = 128;
 const BEND: u8 = 129;
 const FIRST: ParamID = (1 << 31) - 16 * PER_CHANNEL;
-/// The wrapper adds one for program changes, just below them.
+/// The ID of the parameter that this wrapper adds for program changes, just below nice-plug's range.
 pub(super) const PROGRAM: ParamID = FIRST - 1;
-/// Far under a step of a 14-bit controller, but large enough to survive in a host that keeps 32-bit floats.
+/// The offset on reported values. It is far below one step of a 14-bit controller, but large enough to survive in a
+/// host that stores 32-bit floats.
 const MARK: f32 = 1.0 / (1 << 22) as f32;
 
-/// A value as we report it.
+/// Adds the offset by which an echo is recognised.
 pub(super) fn marked(value: f32) -> f32 {
     if value > 0.75 { value - MARK } else { value + MARK }
 }
@@ -35,7 +36,7 @@ fn source(id: ParamID) -> Option<(u8, u8)> {
     Some(((place / PER_CHANNEL) as u8, (place % PER_CHANNEL) as u8))
 }
 
-/// The value at which it does nothing.
+/// The value at which the controller has no effect.
 fn neutral(id: ParamID) -> f32 {
     match source(id).map(|(_, number)| number) {
         Some(cc::VOLUME | cc::EXPRESSION | cc::NRPN_FINE..=cc::RPN) => 1.0,
@@ -45,19 +46,19 @@ fn neutral(id: ParamID) -> f32 {
     }
 }
 
-/// Whether it is an action, which has no value that does nothing.
+/// Whether the message triggers an action, and so has no neutral value.
 fn is_action(id: ParamID) -> bool {
     source(id).is_none_or(|(_, number)| {
         matches!(number, cc::DATA | cc::DATA_FINE | cc::DATA_UP | cc::DATA_DOWN | cc::ALL_SOUND_OFF..PRESSURE)
     })
 }
 
-/// Whether it holds the lower bits of a 14-bit controller, which must follow the upper ones.
+/// Whether the parameter is the LSB of a 14-bit controller, which must be sent after the MSB.
 pub(super) fn is_lower_bits(id: ParamID) -> bool {
     source(id).is_some_and(|(_, number)| (32..64).contains(&number))
 }
 
-/// The last value of each, from [`PROGRAM`] on.
+/// The last value of each hidden parameter, in order of ID from [`PROGRAM`].
 pub(super) struct Controllers(Box<[AtomicF32]>);
 
 impl Default for Controllers {
@@ -71,22 +72,22 @@ impl Controllers {
         self.0.get(id.checked_sub(PROGRAM)? as usize)
     }
 
-    /// The default to state, if the parameter is one of these.
+    /// The default to report, or `None` if `id` is not a hidden parameter.
     pub fn default_of(&self, id: ParamID) -> Option<f32> {
         self.slot(id).map(|_| marked(neutral(id)))
     }
 
-    /// The value to report, if the parameter is one of these.
+    /// The value to report, or `None` if `id` is not a hidden parameter.
     pub fn value(&self, id: ParamID) -> Option<f32> {
         self.slot(id).map(|slot| marked(slot.load(Relaxed)))
     }
 
-    /// A new engine has heard no controller.
+    /// Resets every value to neutral, since a new engine has received no controllers.
     pub fn forget(&self) {
         self.0.iter().zip(PROGRAM..).for_each(|(slot, id)| slot.store(neutral(id), Relaxed));
     }
 
-    /// Note a value from the host. Gives it as it was meant, or `None` if it is an echo.
+    /// Stores a value from the host. Returns the value that was meant, or `None` if it is an echo.
     fn set(&self, id: ParamID, value: f32) -> Option<f32> {
         let (slot, is_default) = (self.slot(id)?, value == marked(neutral(id)));
         if value == marked(slot.load(Relaxed)) || is_default && is_action(id) {
@@ -97,7 +98,7 @@ impl Controllers {
         Some(value)
     }
 
-    /// The same, with the message that the value stands for.
+    /// Stores a value from the host and returns the MIDI event that it stands for, or `None` if it is an echo.
     pub fn receive(&self, id: ParamID, value: f32) -> Option<HostEvent> {
         let value = self.set(id, value)?;
         let Some((channel, number)) = source(id) else {

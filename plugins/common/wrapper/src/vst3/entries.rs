@@ -1,13 +1,14 @@
-//! Puts the controllers of registered parameters back in order.
+//! Puts the controller messages of RPN and NRPN sequences back in order.
 //!
-//! VST3 keeps a queue for each controller, so those of one sample come in no order. A MIDI file or a keyboard
-//! often has a whole sequence there: the parameter's number, its data, and then the null number.
+//! VST3 keeps a separate queue for each controller, so messages on the same sample arrive in no defined order. A MIDI
+//! file or a keyboard often puts a whole sequence on one sample: the parameter number, its data, and then the null
+//! number.
 
 use std::cell::RefCell;
 
 use shared_dsp::event::{Event, cc};
 
-/// Every channel's bend range and tunings, several times over. More are passed on as they come.
+/// Room for every channel's bend range and tunings, several times over. Further messages are passed on unsorted.
 const CAPACITY: usize = 1024;
 
 #[derive(Clone, Copy)]
@@ -28,7 +29,7 @@ impl Default for Entries {
 }
 
 impl Entries {
-    /// Tells whether the event was kept, for [`release`](Self::release).
+    /// Holds back an RPN, NRPN or data-entry message until [`release`](Self::release). Returns whether it was held.
     pub fn hold(&self, at: i32, event: Event) -> bool {
         let mut points = self.0.borrow_mut();
         match event {
@@ -57,14 +58,14 @@ impl Entries {
     }
 }
 
-/// Each number that is not null is followed by one piece of data, and the last by all that is left.
+/// Each non-null RPN is followed by one data value, and the last RPN by all the remaining data.
 fn order(points: &[Point], mut pass: impl FnMut(&Point)) {
     let of = |number: u8| points.iter().filter(move |point| point.number == number);
     let numbers = |number: u8, null: bool| of(number).filter(move |point| (point.value == 1.0) == null);
     let (mut uppers, mut data, mut fine_data) = (numbers(cc::RPN, false), of(cc::DATA), of(cc::DATA_FINE));
     for lower in numbers(cc::RPN_FINE, false) {
         uppers.next().into_iter().chain([lower]).for_each(&mut pass);
-        // With a maker's own parameter beside it, there is no telling whose the data is.
+        // If there is an NRPN on the same sample, the data could belong to either parameter.
         if of(cc::NRPN_FINE).next().is_none() {
             data.next().into_iter().chain(fine_data.next()).for_each(&mut pass);
         }

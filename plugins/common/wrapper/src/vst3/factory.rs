@@ -14,7 +14,7 @@ use quartet_ui::Editable;
 
 pub struct Export {
     describe: fn() -> PluginInfo,
-    /// Takes the host's context.
+    /// Creates the plugin, given the host's context.
     create: fn(Option<ComRef<FUnknown>>) -> Option<ComPtr<FUnknown>>,
 }
 
