@@ -28,7 +28,8 @@ pub struct Outbox {
     project_changed: Flag,
     values_changed: Flag,
     processing_wanted: Flag,
-    /// Holds notifications back while the mouse is down, since a host may save the whole state on each one.
+    /// Holds the project-changed notification back while the mouse is down, since a host may save the whole state each
+    /// time that it gets one.
     held: AtomicBool,
     main_thread_wanted: Flag,
     worker: OnceLock<Thread>,

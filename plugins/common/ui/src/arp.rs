@@ -11,9 +11,9 @@ use quartet_runtime::Product;
 use quartet_runtime::params::arp::{GATE, LATCH, LENGTH, OCTAVES, ON, ORDER, RATE, STEP_KINDS, STEPS, SWING};
 
 const CONTROLS_HEIGHT: f32 = 124.0;
-/// From a control up to its label.
+/// The distance from a control up to its label.
 const LABEL_RISE: f32 = 32.0;
-/// Between two steps.
+/// The gap between two steps.
 const SEAM: f32 = 3.0;
 
 pub fn arp_page<P: Product>(gui: &mut Gui, live: &Live<P>, mut area: Rect) {

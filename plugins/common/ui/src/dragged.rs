@@ -1,4 +1,4 @@
-//! Files that are over the window, and their kinds.
+//! Files that are being dragged over the window, and the kinds of file.
 
 use std::path::{Path, PathBuf};
 
@@ -9,9 +9,9 @@ use quartet_runtime::state::files::file_name;
 /// A kind of file, known by its extension.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct FileKind {
-    /// As it reads after "takes": "a preset (.json)".
+    /// The name as it appears in a message after "takes", such as "a preset (.json)".
     pub name: &'static str,
-    /// In lower case, the usual one first. [`FOLDER`](Self::FOLDER) among them takes folders too.
+    /// Lower-case extensions, the usual one first. Include [`FOLDER`](Self::FOLDER) to accept folders too.
     pub extensions: &'static [&'static str],
 }
 
@@ -39,17 +39,17 @@ impl FileKind {
 
 #[derive(Clone, Debug)]
 pub struct Dragged {
-    /// At least one.
+    /// Never empty.
     pub paths: Vec<PathBuf>,
     pub at: Pos2,
     pub dropped: bool,
 }
 
-/// One frame's files, and what has been offered for them.
+/// The files that are being dragged in this frame, and the drop targets offered so far.
 #[derive(Default)]
 pub(super) struct Drops {
     pub dragged: Option<Dragged>,
-    /// The target that has them, and what it would do.
+    /// The target that accepts the files, and the description of its action.
     pub taker: Option<(Rect, String)>,
     pub offered: Vec<FileKind>,
 }

@@ -1,7 +1,7 @@
 //! Targets for the files that are dragged over the window.
 //!
-//! Each frame, pages offer targets. The first that lies under the pointer and fits every file is lit, and gets
-//! them when they are dropped. If there is none, the user is told what would fit.
+//! Pages offer their drop targets on every frame. The first target that is under the pointer and accepts every file is
+//! highlighted, and receives the files when they are dropped. If there is none, the user is told which kinds would fit.
 
 use std::path::PathBuf;
 
@@ -13,12 +13,12 @@ use super::theme::{self, GAP};
 use quartet_runtime::state::folders::order;
 
 impl Gui<'_> {
-    /// Offer `rect` to one file of a kind. `action` says what dropping it does. Gives it when it is dropped.
+    /// Makes `rect` a drop target for one file of a kind. `action` describes the drop. Returns the file once dropped.
     pub fn file_target(&mut self, rect: Rect, kind: FileKind, action: &str) -> Option<PathBuf> {
         self.offer(rect, kind, action, 1)?.pop()
     }
 
-    /// The same for any number of files, which come in the order of their names.
+    /// Like [`file_target`](Self::file_target), for any number of files. They are returned sorted by name.
     pub fn files_target(&mut self, rect: Rect, kind: FileKind, action: &str) -> Option<Vec<PathBuf>> {
         let mut paths = self.offer(rect, kind, action, usize::MAX)?;
         paths.sort_by_cached_key(|path| order(path));
@@ -43,7 +43,8 @@ impl Gui<'_> {
         dropped.then(|| paths.clone())
     }
 
-    /// Light the target, once all have been offered. Gives the message for a drop that none took.
+    /// Highlights the active target, after all have been offered. Returns the message for a drop that no target
+    /// accepted.
     pub(super) fn finish_drops(&mut self) -> Option<String> {
         let mut drops = std::mem::take(&mut self.memory.drops);
         let Dragged { paths, dropped, .. } = drops.dragged.take()?;

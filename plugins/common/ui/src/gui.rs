@@ -1,4 +1,4 @@
-//! What widgets draw with, and through which they read and set parameters.
+//! [`Gui`], the context through which widgets draw, and read and set parameters.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
@@ -12,7 +12,7 @@ use super::dragged::Drops;
 use quartet_runtime::host_menu::HostEntry;
 use quartet_runtime::params::{AdsrIds, Gesture, Kind, Param, ParamTable, Spec};
 
-/// What a control's menu can ask of the frame.
+/// A command from a control's context menu, for the frame to carry out.
 #[derive(Clone, Copy)]
 pub(super) enum Asked {
     Lock(bool),
@@ -23,7 +23,7 @@ pub(super) enum Asked {
     Host(u32),
 }
 
-/// The way along which a control's positions lie: a centre and a radius, or a bar and whether it is upright.
+/// The path of a control's positions: an arc's centre and radius, or a bar and whether it is vertical.
 #[derive(Clone, Copy)]
 pub(super) enum Track {
     Arc(Pos2, f32),
@@ -33,13 +33,13 @@ pub(super) enum Track {
 /// Where a knob or a bar is drawn.
 #[derive(Clone, Copy)]
 pub struct Ring {
-    /// That of its parameter.
+    /// The index of the control's parameter.
     pub index: usize,
     pub area: Rect,
     pub(super) track: Track,
 }
 
-/// What the widgets remember between frames.
+/// The widget state that persists between frames.
 #[derive(Default)]
 pub(super) struct Memory {
     /// Parameters in a gesture, with their unrounded positions.
@@ -48,19 +48,20 @@ pub(super) struct Memory {
     pub typing: Option<(egui::Id, String)>,
     /// This frame's help line.
     pub help: Option<String>,
-    /// What was wrong with the last typed value, until the next click.
+    /// The error for the last typed value, shown until the next click.
     pub complaint: Option<String>,
-    /// This frame's modulation: a parameter, the positions that it moves between, and its present one.
+    /// This frame's modulation: a parameter index, its normalised range, and its current modulated position.
     pub ranges: Vec<(usize, [f32; 2], Option<f32>)>,
     pub rings: Vec<Ring>,
-    /// The parameters that have learned a controller, with its name; and the one that waits for one.
+    /// The parameters that have a learned controller, each with the controller's name. `learning` is the parameter that
+    /// is waiting for one.
     pub mapped: Vec<(usize, String)>,
     pub learning: Option<usize>,
     /// For each parameter, whether presets leave it alone.
     pub locked: Vec<bool>,
     /// The values of the preset that the sound came from, where they are not the defaults.
     pub preset: Option<Arc<BTreeMap<String, f32>>>,
-    /// What is being typed in a control's menu, and what that menu has asked for.
+    /// The text typed in a control's menu. `asked` is the command chosen there, with the parameter's index.
     pub menu_text: String,
     pub asked: Option<(usize, Asked)>,
     /// The parameter whose menu has just opened, and then the host's entries for it.
@@ -68,11 +69,11 @@ pub(super) struct Memory {
     pub host_entries: (usize, Vec<HostEntry>),
     /// Whether the field that has the keyboard leaves Space to the host in this frame.
     pub leaves_space: bool,
-    /// What a page has asked to have locked.
+    /// The parameters that a page has asked to lock.
     pub to_lock: Vec<usize>,
-    /// The parameters that this frame has moved, with their values before.
+    /// The parameters that have changed in this frame, with their previous values.
     pub moved: Vec<(usize, f32)>,
-    /// Where the sounding note is in this frame, on the envelopes with these attacks.
+    /// The sounding note's position on each envelope in this frame. An envelope is identified by its attack parameter.
     pub places: Vec<(usize, Place)>,
     /// The free part of the row of tabs.
     pub beside_tabs: Option<Rect>,
@@ -81,7 +82,7 @@ pub(super) struct Memory {
     pub drops: Drops,
     /// The tab that a page has asked for.
     pub turn_to: Option<usize>,
-    /// The parameters that have had a control.
+    /// The parameters for which a control has been drawn.
     pub shown: BTreeSet<usize>,
 }
 
@@ -94,7 +95,7 @@ impl Memory {
 type Draw<'a> = &'a mut dyn FnMut(&mut Gui);
 
 pub struct Gui<'a> {
-    /// For whatever the kit's widgets do not cover.
+    /// The egui `Ui`, for anything that the shared widgets do not cover.
     pub ui: &'a mut Ui,
     pub accent: Color32,
     pub(super) params: &'a ParamTable,
@@ -168,8 +169,8 @@ impl<'a> Gui<'a> {
         self.claim_index(id);
     }
 
-    /// An area that takes the mouse, but never the keyboard, and explains itself on hover.
-    /// `name` identifies it to screen readers and tests.
+    /// An area that senses the mouse, never takes keyboard focus, and shows `help` on hover. `name` identifies it to
+    /// screen readers and tests.
     pub fn sense(&mut self, rect: Rect, role: Role, name: &str, help: &str, drags: bool) -> Response {
         let id = self.ui.scope_id().with((name, rect.left() as i32, rect.top() as i32));
         let response =
@@ -206,7 +207,7 @@ impl<'a> Gui<'a> {
         self.painter().galley(place.min - galley.rect.min.to_vec2(), galley, colour);
     }
 
-    /// Draw faintly what has no effect at present. It can still be set.
+    /// Draws controls dimmed, to show that they currently have no effect. They can still be set.
     pub fn dimmed<T>(&mut self, dim: bool, draw: impl FnOnce(&mut Self) -> T) -> T {
         let opacity = self.ui.opacity();
         self.ui.set_opacity(if dim { opacity.min(0.45) } else { opacity });
@@ -215,7 +216,7 @@ impl<'a> Gui<'a> {
         result
     }
 
-    /// The `Ui` for opening one of egui's containers, and a function that gives these widgets inside it.
+    /// Returns the `Ui` for opening an egui container, and a function that builds a `Gui` inside that container.
     pub fn split(&mut self) -> (&mut Ui, impl FnMut(&mut Ui, Draw)) {
         let Self { ui, accent, params, memory } = self;
         let within = |ui: &mut Ui, draw: Draw| {
@@ -255,7 +256,7 @@ impl<'a> Gui<'a> {
         }
     }
 
-    /// Set what was typed, or complain of it. A bare whole number is in the unit on show.
+    /// Sets a typed value, or shows an error. A bare whole number means milliseconds if the value is displayed in them.
     pub(super) fn set_typed(&mut self, index: usize, text: &str) {
         let spec = &self.params.specs[index];
         let is_in_ms =
@@ -270,7 +271,7 @@ impl<'a> Gui<'a> {
         }
     }
 
-    /// The step in which the mouse moves a parameter at present, if it has one.
+    /// The step to which a dragged parameter currently snaps, if any.
     pub(super) fn detent(&self, index: usize) -> Option<f32> {
         match &self.params.specs[index].kind {
             Kind::Knob(scale) => scale.detent.filter(|_| !self.ui.input(|input| input.modifiers.shift)),
@@ -278,7 +279,7 @@ impl<'a> Gui<'a> {
         }
     }
 
-    /// Move a position within a gesture, beginning one if need be.
+    /// Changes a parameter's normalised value within a gesture, beginning one if necessary.
     pub(super) fn drag(&mut self, index: usize, change: impl FnOnce(f32) -> f32) {
         let at = self.memory.drags.iter().position(|drag| drag.0 == index).unwrap_or_else(|| {
             self.params.gestures.post(index, Gesture::Begin);

@@ -1,6 +1,6 @@
-//! What keys are called on this system.
+//! The names of keyboard keys on this platform.
 
-/// The key for commands, as a literal.
+/// The name of the shortcut modifier, as a string literal.
 #[cfg(target_os = "macos")]
 macro_rules! command_key {
     () => {

@@ -1,4 +1,4 @@
-//! Cutting rectangles. Parts are [`GAP`] apart and on whole points, which keeps edges sharp.
+//! Layout by cutting rectangles. Parts are [`GAP`] apart and aligned to whole points, which keeps edges sharp.
 
 use egui::{Rect, pos2, vec2};
 
@@ -65,7 +65,7 @@ pub fn centred(area: Rect, width: f32, height: f32) -> Rect {
     Rect::from_min_size((area.center() - size / 2.0).round(), size)
 }
 
-/// The point at shares of the width from the left and of the height from the bottom.
+/// The point at fraction `x` of the width from the left, and fraction `y` of the height from the bottom.
 pub fn point(area: Rect, x: f32, y: f32) -> egui::Pos2 {
     pos2(area.left() + x * area.width(), area.bottom() - y * area.height())
 }

@@ -1,5 +1,5 @@
-//! The editor that all four plugins share. A plugin supplies its [`Pages`]; the kit draws the header, tabs,
-//! keyboard and help line around them.
+//! The editor that all four plugins share. A plugin supplies its [`Pages`]; this crate draws the header, tabs, keyboard
+//! and help line around them.
 //!
 //! Pages are laid out on a fixed canvas by cutting rectangles ([`layout`]), and zoom scales the whole.
 

@@ -21,7 +21,7 @@ impl<P: Product> Live<P> {
         &self.saved.store
     }
 
-    /// For work that ends later, when the host may have loaded another project.
+    /// A handle for background work, whose edits fail if the host loads another project meanwhile.
     pub fn project(&self) -> OpenProject<P> {
         OpenProject::new(self.saved.clone())
     }
@@ -56,7 +56,7 @@ impl<P: Product> Live<P> {
         self.home.join(P::IDENTITIES[0].name)
     }
 
-    /// One of the user's preset files has been written or moved.
+    /// Call this after one of the user's preset files has been written or moved.
     pub(super) fn presets_changed(&self) {
         self.saved.programs.forget();
         self.store().outbox.wake_worker();
@@ -71,7 +71,8 @@ impl<P: Product> Live<P> {
         self.post(Message::Command(command));
     }
 
-    /// The queue fills only while the host is not running the plugin. Half of it is then kept for note-offs.
+    /// Sends a message to the audio thread. The queue fills only while the host is not running the plugin. Note-ons may
+    /// use only half of it, which keeps room for note-offs.
     pub(super) fn post(&mut self, message: Message<Command<P>>) {
         let queue = &mut self.end.messages;
         if !matches!(message, Message::Event(Event::NoteOn { .. }))

@@ -1,4 +1,4 @@
-//! What a plugin tells the editor's frame.
+//! The traits through which a plugin supplies its pages to the editor's frame.
 
 use std::ops::RangeInclusive;
 
@@ -15,11 +15,11 @@ pub trait Editable: Product {
 
 pub trait Pages<P: Product>: Default + Send + 'static {
     const ACCENT: Color32;
-    /// With only one, no tabs are shown.
+    /// The names of the tabs. If there is only one, no tabs are shown.
     const TABS: &'static [&'static str];
     /// The first-run guide: a title and a short text for each step.
     const GUIDE: &'static [(&'static str, &'static str)];
-    /// The keys of the keyboard under the page, from one white key to another. `None` gives the page its room.
+    /// The on-screen keyboard's range, from one white key to another. `None` hides it and gives the page the space.
     const KEYBOARD: Option<RangeInclusive<u8>>;
 
     fn show(&mut self, gui: &mut Gui, live: &mut Live<P>, tab: usize, area: Rect);
@@ -29,6 +29,6 @@ pub trait Pages<P: Product>: Default + Send + 'static {
         0
     }
 
-    /// The window has closed: let go of whatever the mouse held.
+    /// Called when the window has closed. Release anything that the mouse was holding.
     fn closed(&mut self, _live: &mut Live<P>) {}
 }

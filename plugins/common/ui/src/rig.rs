@@ -19,7 +19,7 @@ use quartet_runtime::state::{Patch, Saved, Store, repair};
 
 const BLOCK: usize = 256;
 
-/// What a host would have been told. Parameters are named by their IDs.
+/// A notification that a host would have received. Parameters are named by their IDs.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Told {
     Begin(String),
@@ -30,7 +30,7 @@ pub enum Told {
 }
 
 pub struct Rig<P: Editable> {
-    /// Moves on by itself while it is playing.
+    /// The simulated host transport, which advances while it is playing.
     pub transport: Transport,
     /// The files that are over the window.
     pub dragged: Option<Dragged>,
@@ -102,7 +102,7 @@ impl<P: Editable> Rig<P> {
         self.play_outputs(1, seconds, events, input).swap_remove(0)
     }
 
-    /// The same with so many outputs connected, the main one first.
+    /// Like [`play`](Self::play), with this many outputs connected. The main output comes first.
     pub fn play_outputs(
         &mut self,
         outputs: usize,
@@ -160,12 +160,12 @@ impl<P: Editable> Rig<P> {
         self.runner.retune(tuning);
     }
 
-    /// How often the input's guard, the guard against non-finite output, and the clamp have stepped in.
+    /// How often the input guard, the non-finite output guard and the output clamp have acted.
     pub fn guard_counts(&self) -> [u32; 3] {
         self.saved.guards.counts()
     }
 
-    /// What a host does to load a project's document, from any thread.
+    /// Returns a function that loads a project's document as a host would, from any thread.
     pub fn project_loader(&self) -> impl Fn(&P::Document) + Send + Sync + use<P> {
         let saved = self.saved.clone();
         move |document| {
@@ -174,7 +174,7 @@ impl<P: Editable> Rig<P> {
         }
     }
 
-    /// What a host does to load a whole project.
+    /// Loads a whole project as a host would.
     pub fn load_state(&mut self, json: &str) {
         let mut state = serde_json::from_str(json).expect("a state is JSON");
         repair::<P>(&mut state);
@@ -217,7 +217,7 @@ impl<P: Editable> Rig<P> {
         self.saved.store.set_notice(None);
     }
 
-    /// Whether presets leave it alone.
+    /// Whether loading a preset leaves this parameter unchanged.
     pub fn is_locked(&self, id: &str) -> bool {
         let index = self.saved.params.index(id).unwrap_or_else(|| panic!("no parameter {id}"));
         self.saved.params.specs[index].is_of_the_project() || self.saved.setup.prepared().locked[index]
@@ -232,7 +232,7 @@ impl<P: Editable> Rig<P> {
         self.saved.zoom_percent()
     }
 
-    /// What the host has been told since the last call.
+    /// The notifications that the host has received since the last call.
     pub fn take_told(&mut self) -> Vec<Told> {
         self.listen();
         std::mem::take(&mut self.told)

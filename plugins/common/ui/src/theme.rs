@@ -23,7 +23,7 @@ pub const HOVERED: Color32 = Color32::from_rgb(0x3e, 0x45, 0x52);
 /// Grid lines and rules.
 pub const LINE: Color32 = Color32::from_rgb(0x2a, 0x2e, 0x37);
 pub const TEXT: Color32 = Color32::from_rgb(0xe8, 0xea, 0xef);
-/// Labels: 6.5 to 1 against a panel.
+/// The label colour, with a contrast ratio of 6.5 to 1 against a panel.
 pub const MUTED: Color32 = Color32::from_rgb(0x9f, 0xa6, 0xb4);
 pub const ERROR: Color32 = Color32::from_rgb(0xff, 0x6b, 0x62);
 pub const MODULATION: Color32 = Color32::from_rgb(0xf2, 0xf0, 0xa0);
@@ -47,9 +47,10 @@ pub fn bold(size: f32) -> FontId {
     FontId::new(size, FontFamily::Name("bold".into()))
 }
 
-/// Takes effect from the next frame.
+/// Installs the fonts and the style. They take effect from the next frame.
 pub(super) fn install(context: &egui::Context, accent: Color32) {
-    // Of egui's own fonts only the monospaced one is taken. Inter covers the other, which is a third of a megabyte.
+    // Only the monospaced font of egui's own is included. Inter replaces the proportional one, which saves a third of a
+    // megabyte.
     let mut fonts = FontDefinitions::empty();
     fonts
         .font_data
@@ -81,7 +82,7 @@ pub(super) fn install(context: &egui::Context, accent: Color32) {
         visuals.window_stroke = Stroke::new(1.0, HOVERED);
         visuals.selection.bg_fill = accent.gamma_multiply(0.35);
         visuals.selection.stroke = Stroke::new(1.0, accent);
-        // A blinking one would repaint an idle editor.
+        // A blinking cursor would repaint an idle editor.
         visuals.text_cursor.blink = false;
         visuals.text_cursor.stroke = Stroke::new(1.5, accent);
         visuals.weak_text_color = Some(MUTED.gamma_multiply(0.8));

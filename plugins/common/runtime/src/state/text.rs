@@ -1,4 +1,4 @@
-//! A state as JSON, in pieces, so that the document's text need not be gone through at every save.
+//! A state's JSON, kept in pieces so that the document's text need not be escaped again at every save.
 
 use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
@@ -8,7 +8,7 @@ use serde_json::to_string;
 use super::format::{self, Fields, field};
 use crate::params::Spec;
 
-/// A document's JSON as a JSON string, from the first time that it was saved.
+/// A document's JSON, escaped as a JSON string. It is cached when the document is first saved.
 pub(super) type Quoted = Arc<OnceLock<String>>;
 
 pub struct StateText {
@@ -41,7 +41,8 @@ impl StateText {
     }
 }
 
-/// Give a host's stream all the pieces. `write` tells how many bytes it took, which may be fewer than it is given.
+/// Writes all the pieces to a host's stream. `write` returns how many bytes it took, which may be fewer than it was
+/// given.
 pub fn write_all<'a>(
     pieces: impl IntoIterator<Item = &'a [u8]>,
     mut write: impl FnMut(&[u8]) -> i64,

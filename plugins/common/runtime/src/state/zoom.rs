@@ -11,9 +11,9 @@ pub const ZOOM_LIMITS: (u32, u32) = (75, 200);
 
 pub(super) struct Zoom {
     percent: AtomicU32,
-    /// The user has chosen a size that `file` does not have yet.
+    /// Raised when the user has chosen a size that is not yet saved in `file`.
     pub chosen: Flag,
-    /// All four plugins share it.
+    /// The file with the last chosen size. All four plugins share it.
     file: PathBuf,
 }
 
@@ -27,7 +27,7 @@ impl Zoom {
         self.percent.load(Relaxed)
     }
 
-    /// Tells whether that is a change.
+    /// Sets the zoom, and returns whether it has changed.
     pub fn set(&self, percent: u32) -> bool {
         let percent = percent.clamp(ZOOM_LIMITS.0, ZOOM_LIMITS.1);
         self.percent.swap(percent, Relaxed) != percent
@@ -38,7 +38,7 @@ impl Zoom {
         text.and_then(|text| text.trim().parse().ok()).map(|percent| self.set(percent));
     }
 
-    /// If the file cannot be written, new instances open at 100 %, which is not worth a message.
+    /// Saves a newly chosen size. A failure is not reported, since new instances then merely open at 100 %.
     pub fn remember(&self) {
         if self.chosen.take() {
             self.file.parent().map(std::fs::create_dir_all);

@@ -12,7 +12,7 @@ const JUST: [&str; 12] =
 enum Notes {
     Ratios(&'static [&'static str]),
     Tempered(Temperament),
-    /// So many equal steps to the ratio.
+    /// This many equal divisions of a frequency ratio.
     Equal(u32, f64),
 }
 

@@ -19,9 +19,9 @@ pub struct ScalaText {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Choice {
-    /// With none, twelve equal semitones.
+    /// `None` means twelve-tone equal temperament.
     pub scale: Option<ScalaText>,
-    /// With none, key 60 is the first degree, at 261.63 Hz.
+    /// `None` puts the first degree on key 60, at 261.63 Hz.
     pub keymap: Option<ScalaText>,
 }
 
@@ -42,10 +42,11 @@ impl Choice {
         Ok((scale, keymap.unwrap_or_default()))
     }
 
-    /// The error is a clause that names the cause. The default choice must succeed.
+    /// Computes the tuning. The default choice must succeed. The error text names the cause, and fits inside a
+    /// sentence.
     pub fn prepare(&self) -> Result<Prepared, String> {
         let (scale, keymap) = self.read()?;
-        // Rounded far under what can be heard, so that equal temperament is exact down to key 0.
+        // Round far below audibility, so that equal temperament is exact down to key 0.
         let rounded = |pitch: f64| ((pitch * 1e6).round() / 1e6) as f32;
         let reference = PITCH_OF_1_HZ + 12.0 * keymap.reference_hz.log2();
         let tuning =

@@ -1,4 +1,4 @@
-//! The project's tuning: what is saved of it, what the audio thread is given, and the link to an MTS-ESP master.
+//! The project's tuning: its saved form, its form for the audio thread, and the link to an MTS-ESP master.
 
 mod built_in;
 mod choice;

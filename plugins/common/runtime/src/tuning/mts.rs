@@ -1,7 +1,7 @@
 //! A client of MTS-ESP, through which one master plugin tunes all others.
 //!
-//! They meet in ODDSound's library libMTS, which a master's installer brings. It holds a table of 128
-//! frequencies, which the master may write at any time, and for each key whether to leave it out.
+//! Master and clients communicate through ODDSound's libMTS, which a master's installer provides. It holds a table of
+//! 128 frequencies, which the master may write at any time, and a flag for each key that should not sound.
 
 use std::env;
 use std::ffi::c_char;
@@ -14,26 +14,26 @@ use shared_dsp::tuning::Tuning;
 use super::range::playable;
 
 const KEYS: usize = 128;
-/// In place of a MIDI channel, this asks for what the master says of all.
+/// Passed in place of a MIDI channel, to ask about all channels.
 const ANY_CHANNEL: i8 = -1;
 /// A scale's name is read no further than this.
 const LONGEST_NAME: usize = 128;
 
-/// `QUARTET_MTS_LIBRARY` overrides the place that the library has on each system.
+/// The library's path. `QUARTET_MTS_LIBRARY` overrides the standard location on each system.
 fn path() -> Option<PathBuf> {
     let usual = || match env::consts::OS {
         "windows" => Some(PathBuf::from(env::var_os("CommonProgramFiles")?).join(r"MTS-ESP\LIBMTS.dll")),
         "macos" => Some("/Library/Application Support/MTS-ESP/libMTS.dylib".into()),
         _ => Some("/usr/local/lib/libMTS.so".into()),
     };
-    // A bare name would have the system search its own folders.
+    // Make the path absolute, since the system would search its own folders for a bare name.
     std::path::absolute(env::var_os("QUARTET_MTS_LIBRARY").map(PathBuf::from).or_else(usual)?).ok()
 }
 
-/// What the master asks for.
+/// A copy of the master's tuning table and key filter.
 #[derive(Clone, PartialEq)]
 struct Table {
-    /// The bits of each `f64`, which are equal even if it is no number.
+    /// Each frequency as the bits of an `f64`, so that NaNs also compare equal.
     hz: [u64; KEYS],
     filtered: u128,
 }
@@ -45,7 +45,7 @@ impl Table {
     }
 }
 
-/// The library, loaded. Looking at it makes nobody a client.
+/// The loaded libMTS. Reading from it does not register a client.
 pub struct MtsLibrary {
     register: extern "C" fn(),
     deregister: extern "C" fn(),
@@ -58,7 +58,8 @@ pub struct MtsLibrary {
 }
 
 impl MtsLibrary {
-    /// `None` if there is none. The error is a clause that says why one that is there cannot be used.
+    /// Loads the library, or returns `None` if it is not installed. The error text says why an installed library cannot
+    /// be used, and fits inside a sentence.
     pub fn open() -> Result<Option<Self>, String> {
         let Some(path) = path().filter(|path| path.is_file()) else { return Ok(None) };
         // SAFETY: loading runs the library's start-up code, which the user has installed for plugins to run.
@@ -105,7 +106,7 @@ impl MtsLibrary {
     }
 }
 
-/// One of the clients that the master counts. Make and drop it off the audio thread.
+/// A registered MTS-ESP client. Create and drop it off the audio thread.
 pub struct MtsClient {
     library: MtsLibrary,
     heard: Option<(Table, Tuning)>,
@@ -118,7 +119,7 @@ impl MtsClient {
         Some(Self { library, heard: None })
     }
 
-    /// Tells whether a master has come, gone or changed anything. It neither allocates nor waits.
+    /// Polls the master. Returns whether one has appeared, gone or changed its tuning. Neither allocates nor blocks.
     pub fn listen(&mut self) -> bool {
         let table = self.library.read();
         let changed = table.as_ref() != self.heard.as_ref().map(|heard| &heard.0);
@@ -128,7 +129,7 @@ impl MtsClient {
         changed
     }
 
-    /// The master's, when it was last listened to.
+    /// The master's tuning at the last poll.
     pub fn tuning(&self) -> Option<&Tuning> {
         self.heard.as_ref().map(|heard| &heard.1)
     }

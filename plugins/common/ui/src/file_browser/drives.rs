@@ -2,10 +2,10 @@
 
 use std::path::PathBuf;
 
-/// Their letters. No drive is asked anything, since one whose server is away takes long to say so.
+/// Lists the drive letters. The drives are not queried, since one whose server is unreachable is slow to answer.
 #[cfg(windows)]
 pub fn drives() -> Vec<PathBuf> {
-    // It takes nothing, and gives a bit for each letter.
+    // The function takes no arguments, and returns a bit for each drive letter.
     #[link(name = "kernel32")]
     unsafe extern "system" {
         safe fn GetLogicalDrives() -> u32;

@@ -20,7 +20,7 @@ const SEVERAL: &str = concat!(super::command_key!(), "-click chooses several fil
 #[derive(Clone, Copy, PartialEq)]
 pub enum Purpose {
     Open,
-    /// Or a whole folder, if [`FileKind::FOLDER`] is among the extensions.
+    /// Opens several files, or a whole folder if [`FileKind::FOLDER`] is among the extensions.
     OpenSeveral,
     OpenFolder,
     /// The first extension is added to a name that lacks one.
@@ -39,14 +39,14 @@ pub struct FileBrowser {
     complaint: Option<String>,
     /// The file that the user is being asked about replacing.
     replacing: Option<PathBuf>,
-    /// Whether the Audition switch is on, if there is to be one.
+    /// The state of the Audition switch, or `None` if the dialog has no such switch.
     pub auditions: Option<bool>,
-    /// The file that was last clicked or stepped to, until that is taken.
+    /// The file that was last clicked or stepped to, until the caller takes it.
     pub pointed: Option<PathBuf>,
 }
 
 impl FileBrowser {
-    /// `own_folder` is the plugin's. Browsers for the same kind of file share their memory there.
+    /// `own_folder` is the plugin's folder. The last folder visited is stored there, for each kind of file.
     pub fn new(
         title: &'static str,
         purpose: Purpose,
@@ -82,7 +82,7 @@ impl FileBrowser {
         browser
     }
 
-    /// Call it every frame. Gives the chosen files once, and clears `slot` then or when it is dismissed.
+    /// Draws the dialog; call it every frame. Returns the chosen files once, and clears `slot` when the dialog closes.
     pub fn show(slot: &mut Option<Self>, gui: &mut Gui) -> Option<Vec<PathBuf>> {
         let (browser, mut chosen, mut cancelled) = (slot.as_mut()?, None, false);
         let dismissed = gui.dialog(browser.title, vec2(640.0, 440.0), |gui, mut area| {
@@ -119,7 +119,7 @@ impl FileBrowser {
             }
         });
         if let Some(folder) = chosen.as_ref().and_then(|files| files.first()?.parent()?.to_str()) {
-            // Forgetting the folder is no reason to refuse the file.
+            // A failure to remember the folder must not stop the file from being chosen.
             write_atomically(&browser.memory, folder.as_bytes(), true).ok();
         }
         slot.take_if(|_| dismissed || cancelled || chosen.is_some());
@@ -133,7 +133,7 @@ impl FileBrowser {
         }
     }
 
-    /// The name of a file to be saved stays.
+    /// Clears the search text. When saving, the text is the file's name and is kept.
     fn end_search(&mut self) {
         if self.purpose != Purpose::Save {
             self.typed.clear();
@@ -167,7 +167,7 @@ impl FileBrowser {
             let help = "Hear each file that you click, or step to with the arrow keys.";
             *on ^= gui.toggle(cut_right(&mut bar, 72.0), "Audition", *on, help);
         }
-        // The end of a long path says the most.
+        // Show the end of a long path, which is the most informative part.
         let (path, most): (Vec<char>, _) =
             (self.listing.folder.to_string_lossy().chars().collect(), bar.width() as usize / 7);
         let shown: String = (path.len() > most)
@@ -190,21 +190,21 @@ impl FileBrowser {
             .then(|| vec![self.listing.folder.clone()])
     }
 
-    /// The row that one has led to.
+    /// Handles the arrow keys, and returns the row that they have moved to.
     fn arrow_keys(&mut self, gui: &mut Gui) -> Option<usize> {
         let pressed = |key| isize::from(gui.ui.input_mut(|input| input.consume_key(Modifiers::NONE, key)));
         let by = pressed(Key::ArrowDown) - pressed(Key::ArrowUp);
         self.listing.step(by).filter(|_| by != 0)
     }
 
-    /// Tells whether Enter was pressed in it.
+    /// Draws the text field. Returns whether Enter was pressed in it.
     fn field(&mut self, gui: &mut Gui, rect: Rect) -> bool {
         let hint = match self.purpose {
             Purpose::Save => "File name, or a whole path",
             _ => "Search this folder and those in it, or paste a path",
         };
         let field = gui.text_field(rect, hint, &mut self.typed, "");
-        // It takes the keyboard back after a click elsewhere, so that the keys go on working.
+        // The field takes the focus back after a click elsewhere, so that the keys keep working.
         self.fresh |= field.clicked_elsewhere();
         if !gui.ui.is_sizing_pass() && std::mem::take(&mut self.fresh) {
             gui.focus_all(field.id, &self.typed);
@@ -215,7 +215,7 @@ impl FileBrowser {
         field.lost_focus() && gui.ui.input(|input| input.key_pressed(Key::Enter))
     }
 
-    /// What is typed is searched for, unless it is a path.
+    /// Searches for the typed text, unless it is a path.
     fn follow_typing(&mut self) {
         let (folder, text) = (self.listing.folder.clone(), self.typed.trim());
         if self.purpose == Purpose::Save
@@ -229,7 +229,7 @@ impl FileBrowser {
         }
     }
 
-    /// Tells whether a file was double-clicked.
+    /// Draws the list of files. Returns whether one was double-clicked.
     fn list(&mut self, gui: &mut Gui, rect: Rect, stepped: Option<usize>) -> bool {
         let (area, mut clicked, is_searching) = (gui.well(rect), None, self.listing.go_on());
         if is_searching {

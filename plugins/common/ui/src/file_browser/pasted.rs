@@ -2,12 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
-/// As "D:".
+/// Whether the text is a bare Windows drive, such as "D:".
 pub fn is_drive(text: &str) -> bool {
     cfg!(windows) && matches!(text.as_bytes(), [letter, b':'] if letter.is_ascii_alphabetic())
 }
 
-/// Marks of direction and the like. Windows puts one before a path that is copied from a file's properties.
+/// Whether this is an invisible character, such as a direction mark. Windows puts one before a path that is copied from
+/// a file's properties.
 fn is_unseen(c: char) -> bool {
     matches!(c, '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{feff}')
 }

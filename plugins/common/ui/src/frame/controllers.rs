@@ -17,7 +17,7 @@ const ENCODINGS: [&str; Encoding::ALL.len()] =
 
 #[derive(Default)]
 pub(super) struct ControllersPage {
-    /// How the last click on a button ended.
+    /// The result of the last button click.
     outcome: Option<Result<String, String>>,
 }
 
@@ -81,12 +81,13 @@ impl ControllersPage {
     }
 }
 
-/// They leave room for a scroll bar.
+/// The cells of a row, leaving room for a scroll bar.
 fn cells_of(row: Rect) -> [Rect; 8] {
     columns(row.with_max_x(row.right() - 12.0).shrink2(vec2(6.0, 1.0)), WIDTHS)
 }
 
-/// Gives the mapping as the user leaves it, or `None` if it is removed. One of a later release has no `spec`.
+/// Draws a mapping and returns it with the user's edits, or `None` if it is removed. `spec` is `None` if the parameter
+/// is unknown to this release.
 fn row(gui: &mut Gui, rect: Rect, mut mapping: Mapping, spec: Option<&Spec>) -> Option<Mapping> {
     let [control, controller, encoding, channel, from, to, takeover, remove] = cells_of(rect);
     let name =
@@ -107,7 +108,7 @@ fn row(gui: &mut Gui, rect: Rect, mut mapping: Mapping, spec: Option<&Spec>) -> 
         gui.dropdown(encoding, &format!("{name} type"), &ENCODINGS, mapping.encoding as usize, help)
     {
         mapping.encoding = Encoding::ALL[chosen];
-        // Only the first 32 controllers have a partner for their lower bits.
+        // Only the first 32 controllers have an LSB controller.
         if mapping.encoding == Encoding::FourteenBit {
             mapping.controller %= LSB_OFFSET;
         }

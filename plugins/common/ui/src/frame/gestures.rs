@@ -1,8 +1,8 @@
-//! Tells which of the editor's changes belong together, as one step of undo.
+//! Groups the editor's changes into gestures, each of which is one undo step.
 
 use egui::{Event, Id, Ui};
 
-/// Notches of the wheel that follow each other this closely, with the pointer still, are one turn.
+/// Mouse-wheel notches within this time of each other, with the pointer still, are one gesture.
 const TURN_SECONDS: f64 = 0.8;
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -12,7 +12,7 @@ enum Doing {
     /// From a button's press to the frame of its release.
     Dragging,
     Typing(Id),
-    /// At this time and place.
+    /// Turning the mouse wheel, with the time and pointer position of the last notch.
     Turning(f64, Option<egui::Pos2>),
 }
 

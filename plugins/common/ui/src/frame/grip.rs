@@ -8,13 +8,13 @@ const SIDE: f32 = 16.0;
 
 #[derive(Default)]
 pub(super) struct Grip {
-    /// Where the drag began: the zoom, the window's size and the pointer. Those two are in pixels, since points
-    /// change with the zoom, and are each the sum of both axes.
+    /// The zoom, the window size and the pointer position at the start of the drag. Size and position are each the sum
+    /// of both axes, in pixels, since points change with the zoom.
     start: Option<(u32, f32, f32)>,
 }
 
 impl Grip {
-    /// Gives the zoom that the user is dragging to.
+    /// Draws the grip, and returns the zoom that the user is dragging to.
     pub fn show(&mut self, gui: &mut Gui, zoom_percent: u32) -> Option<u32> {
         let corner = theme::SIZE.to_pos2();
         let rect = Rect::from_min_max(corner - Vec2::splat(SIDE), corner);
@@ -34,7 +34,7 @@ impl Grip {
         let pixels = |points: Vec2| (points.x + points.y) * gui.ui.ctx().pixels_per_point();
         let pointer = pixels(pointer.to_vec2());
         let (zoom, size, from) = *self.start.get_or_insert((zoom_percent, pixels(theme::SIZE), pointer));
-        // With no new move, the pointer's place is in the points of an earlier size.
+        // Without a new move event, the pointer position is still in the points of an earlier window size.
         let moved = gui
             .ui
             .input(|input| input.events.iter().any(|event| matches!(event, egui::Event::PointerMoved(_))));

@@ -17,7 +17,7 @@ pub(super) fn is_due<P: Editable>(live: &Live<P>) -> bool {
     !marker(live).exists()
 }
 
-/// Tells whether it stays open.
+/// Draws the guide, and returns whether it stays open.
 pub(super) fn show<P: Editable>(gui: &mut Gui, live: &Live<P>, step: &mut usize) -> bool {
     let steps = P::Pages::GUIDE;
     let Some(&(title, text)) = steps.get(*step) else { return false };
@@ -44,7 +44,7 @@ pub(super) fn show<P: Editable>(gui: &mut Gui, live: &Live<P>, step: &mut usize)
                 || !last && gui.button(cut_right(&mut foot, 80.0), "Skip", "Help shows this guide again.");
         });
     if done || dismissed {
-        // If this cannot be written, the guide only shows again.
+        // If the marker cannot be written, the guide merely shows again.
         write_atomically(&marker(live), b"", true).ok();
     }
     !(done || dismissed)

@@ -18,7 +18,7 @@ const ZOOMS: [u32; 7] = [75, 90, 100, 125, 150, 175, 200];
 enum Dialog {
     SaveAs(SaveAs),
     Midi(Box<MidiDialog>),
-    /// At this step.
+    /// The first-run guide, at this step.
     Guide(usize),
 }
 
@@ -27,7 +27,7 @@ pub(super) struct Header {
     presets: Chooser,
     browser: Option<Browser>,
     dialog: Option<Dialog>,
-    /// The count of clips when the light was last put out.
+    /// The clip count when the clip light was last reset.
     clips_seen: u32,
 }
 
@@ -190,7 +190,7 @@ impl Header {
     }
 }
 
-/// Four voices.
+/// Draws the logo: four bars, for the four voices of a quartet.
 fn logo(gui: &Gui, rect: Rect) {
     for (i, height) in [10.0, 20.0, 14.0, 7.0].into_iter().enumerate() {
         let centre = rect.left_center() + vec2(2.0 + 5.0 * i as f32, 0.0);

@@ -9,7 +9,8 @@ use quartet_runtime::state::{Direction, EditError};
 
 const COMMAND: &str = crate::command_key!();
 
-/// `bar` keeps the room that is left. A text field has an undo of its own, unless `over_fields`.
+/// Draws the buttons, cutting their space from `bar`. A focused text field keeps the undo keys unless `over_fields` is
+/// set.
 pub(super) fn show<P: Editable>(gui: &mut Gui, live: &Live<P>, bar: &mut Rect, over_fields: bool) {
     let (saved, is_b) = (&live.saved, live.saved.is_b());
     let (this, other) = if is_b { ("B", "A") } else { ("A", "B") };

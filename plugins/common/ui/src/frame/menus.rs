@@ -1,4 +1,4 @@
-//! Does what a control's menu asks, and tells the controls what their menus and marks should show.
+//! Carries out the commands of a control's context menu, and updates the state that menus and badges show.
 
 use egui::Key;
 
@@ -7,7 +7,7 @@ use crate::{Editable, Gui, Live};
 use quartet_runtime::state::Setup;
 use quartet_runtime::state::mapping::Mapping;
 
-/// Tells whether the list of learned controllers is wanted.
+/// Handles this frame's menu command. Returns whether the user has asked for the list of learned controllers.
 pub(super) fn follow<P: Editable>(gui: &mut Gui, live: &Live<P>) -> bool {
     let (saved, asked) = (&live.saved, gui.memory.asked.take());
     if gui.ui.input(|input| input.pointer.any_pressed() || input.key_pressed(Key::Escape)) {
@@ -41,14 +41,14 @@ pub(super) fn follow<P: Editable>(gui: &mut Gui, live: &Live<P>) -> bool {
     matches!(asked, Some((_, Asked::List)))
 }
 
-/// Set the locks that a page has asked for. In the same frame as its other edits, they are one step with them.
+/// Applies the locks that a page has asked for. They share an undo step with its other edits in the same frame.
 pub(super) fn lock_for_page<P: Editable>(gui: &mut Gui, live: &Live<P>) {
     for index in std::mem::take(&mut gui.memory.to_lock) {
         edit_setup(live, |setup| _ = setup.locks.insert(live.saved.params.specs[index].id.clone(), true));
     }
 }
 
-/// Tell the user if it is refused.
+/// Edits the set-up, and tells the user if the edit is refused.
 pub(super) fn edit_setup<P: Editable>(live: &Live<P>, change: impl FnOnce(&mut Setup)) {
     if let Err(cause) = live.saved.edit_setup(change) {
         live.store().report_error(format!("Nothing was changed: {cause}."));

@@ -1,4 +1,4 @@
-//! The dialog for what belongs to the player: MIDI's switches, the learned controllers and the tuning.
+//! The dialog for the player's own settings: MIDI switches, learned controllers and the tuning.
 
 use egui::vec2;
 
@@ -17,7 +17,7 @@ pub(super) struct MidiDialog {
 }
 
 impl MidiDialog {
-    /// Tells whether it stays open.
+    /// Draws the dialog, and returns whether it stays open.
     pub fn show<P: Editable>(&mut self, gui: &mut Gui, live: &Live<P>) -> bool {
         let mut done = false;
         let dismissed = gui.dialog("MIDI and tuning", vec2(880.0, 440.0), |gui, mut area| {

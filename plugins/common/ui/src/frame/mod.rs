@@ -1,4 +1,4 @@
-//! What surrounds a plugin's pages: header, tabs, keyboard, undo and the status line.
+//! The frame around a plugin's pages: header, tabs, keyboard, undo and the status line.
 
 mod browser;
 mod controllers;
@@ -37,11 +37,11 @@ use status::StatusLine;
 
 const HEADER_HEIGHT: f32 = 46.0;
 const TAB_SIZE: egui::Vec2 = vec2(100.0, 28.0);
-/// However many tabs there are, they leave a page room for inner ones.
+/// The greatest total width of the tabs, which leaves a page room for its inner tabs.
 const TABS_WIDTH: f32 = 546.0;
 const KEYBOARD_HEIGHT: f32 = 58.0;
 const STATUS_HEIGHT: f32 = 20.0;
-/// Sets the mouse's notes apart from the same keys played over MIDI.
+/// The note ID of the on-screen keyboard, which distinguishes its notes from the same keys played over MIDI.
 const MOUSE_NOTE_ID: i32 = i32::MAX;
 
 pub(super) struct Frame<P: Editable> {
@@ -49,7 +49,7 @@ pub(super) struct Frame<P: Editable> {
     live: Live<P>,
     /// Made when the editor first opens.
     pages: Option<P::Pages>,
-    /// A VST3 host may open a second before it closes the first.
+    /// The number of open windows. A VST3 host may open a second before it closes the first.
     windows: usize,
     header: Header,
     status: StatusLine,
@@ -82,7 +82,7 @@ impl<P: Editable> Frame<P> {
         self.header.open(&self.live);
     }
 
-    /// A window has come on show, for the first time or after being hidden.
+    /// Call this when a window becomes visible, for the first time or after being hidden.
     pub fn reveal(&mut self) {
         self.windows += 1;
         self.live.end.set_open(true);
@@ -105,7 +105,7 @@ impl<P: Editable> Frame<P> {
         }
     }
 
-    /// After a panic: let go of everything, and begin the pages anew at the next opening.
+    /// Recovers from a panic: ends every gesture and drops the pages, which are rebuilt at the next opening.
     pub fn abandon(&mut self) {
         let store = self.live.saved.store.clone();
         (0..self.live.saved.params.specs.len())
@@ -115,7 +115,7 @@ impl<P: Editable> Frame<P> {
         (self.header, self.tab) = Default::default();
     }
 
-    /// What the window shows in place of abandoned pages.
+    /// Shows the fault message in place of the pages that were dropped after a panic.
     pub fn show_fault(&mut self, ui: &mut Ui) {
         let (area, saved) = (centred(ui.ctx().content_rect(), 640.0, 200.0), &self.live.saved);
         let text = saved.store.notice().map(|notice| notice.text).unwrap_or_default();
@@ -123,14 +123,14 @@ impl<P: Editable> Frame<P> {
         gui.paragraph(area, Align2::CENTER_CENTER, &text, theme::body(), theme::TEXT);
     }
 
-    /// Whether undo or redo has anything to do. If not, their keys are the host's.
+    /// Whether there is anything to undo or redo. If not, those shortcuts go to the host.
     pub fn has_history(&self) -> bool {
         [Direction::Back, Direction::Forward]
             .into_iter()
             .any(|direction| self.live.saved.next_step(direction).is_some())
     }
 
-    /// The files that are over the window in the next frame.
+    /// Sets the files that are being dragged over the window, for the next frame.
     pub fn drag_files(&mut self, files: Option<Dragged>) {
         self.memory.drops.dragged = files;
     }
@@ -160,7 +160,7 @@ impl<P: Editable> Frame<P> {
         if is_held { self.tell_host() } else { self.let_go() }
     }
 
-    /// The mouse is up.
+    /// Ends all drags, because the mouse button has been released.
     fn let_go(&mut self) {
         self.memory.end_drags(&self.live.saved.params);
         self.live.store().outbox.hold(false);
@@ -181,7 +181,7 @@ impl<P: Editable> Frame<P> {
         let mut area = Rect::from_min_size(Pos2::ZERO, theme::SIZE);
         self.header.show(gui, &mut self.live, cut_top(&mut area, HEADER_HEIGHT));
         area = area.shrink2(vec2(GAP, 0.0)).with_max_y(area.bottom() - 3.0);
-        // The corner's grip is at its end.
+        // Leave room for the resize grip at the end of the status line.
         let status = cut_bottom(&mut area, STATUS_HEIGHT).with_max_x(area.right() - 2.0 * GAP);
         area.max.y += 5.0;
         if let Some(keys) = P::Pages::KEYBOARD {

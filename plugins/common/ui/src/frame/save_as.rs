@@ -14,7 +14,7 @@ pub(super) struct SaveAs {
     /// Whether the song, or whatever else [`Product::extra`](quartet_runtime::Product::extra) names, goes into the preset.
     with_extra: bool,
     fresh: bool,
-    /// Why the last try did not save.
+    /// Why the last attempt to save failed.
     refusal: Option<SaveError>,
 }
 
@@ -23,7 +23,7 @@ impl SaveAs {
         Self { name, category, with_extra: false, fresh: true, refusal: None }
     }
 
-    /// Tells whether it stays open.
+    /// Draws the dialog, and returns whether it stays open.
     pub fn show<P: Editable>(&mut self, gui: &mut Gui, live: &Live<P>) -> bool {
         let (presets, extra, mut done) =
             (Presets::new::<P>(&live.home), P::extra(&live.store().document()), false);
@@ -105,7 +105,7 @@ impl SaveAs {
             P::drop_extra(&mut patch.document);
         }
         presets.library.save(&self.category, &patch.name, patch.to_json().as_bytes(), replace)?;
-        // The sound will count as saved, so what the file lacks is put aside now.
+        // The sound will count as saved although the file omits part of it, so keep a copy among the unsaved sounds.
         if leaves_out {
             live.saved.keep_unsaved();
         }

@@ -1,4 +1,4 @@
-//! The bottom line: help, or a message. A message covers nothing, and a long one opens on request.
+//! The status line, which shows help or a message. A message never covers the page, and a long one opens on request.
 
 use egui::{Align2, Id, LayerId, Order, Rect, Role, Sense, WidgetInfo, vec2};
 
@@ -8,7 +8,7 @@ use quartet_runtime::state::Notice;
 
 const IDLE_HELP: &str =
     "Drag a knob, with Shift for fine steps. Double-click resets it. Right-click it for more.";
-/// A message that is no error goes with the first click after it has been on show for this long.
+/// After this time, the next click dismisses a message that is not an error.
 const READING_SECONDS: f64 = 4.0;
 
 #[derive(Default)]
@@ -47,7 +47,7 @@ impl StatusLine {
         gui.ui
             .interact(rect, gui.ui.scope_id().with("help"), Sense::hover())
             .widget_info(|| WidgetInfo::labeled(Role::Status, true, &text));
-        // Above the shade of a dialog, whose controls it explains.
+        // Draw above a dialog's backdrop, since the help also explains the dialog's controls.
         let painter = gui.ui.ctx().layer_painter(LayerId::new(Order::Tooltip, Id::unique("help")));
         painter.with_clip_rect(rect).text(
             rect.left_center() + vec2(2.0, 0.0),
@@ -58,7 +58,7 @@ impl StatusLine {
         );
     }
 
-    /// Tells whether it was dismissed.
+    /// Draws a message, and returns whether it was dismissed.
     fn message<P: Editable>(
         &mut self,
         gui: &mut Gui,

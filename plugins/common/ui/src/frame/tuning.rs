@@ -20,10 +20,10 @@ const SCALA: FileKind = FileKind { name: "a Scala tuning (.scl, .kbm)", extensio
 const SCALE: FileKind = FileKind { extensions: &["scl", "ascl"], ..SCALA };
 const KEYMAP: FileKind = FileKind { extensions: &["kbm"], ..SCALA };
 const EQUAL: &str = "Equal temperament";
-/// A master does not say when it changes, so the page looks this often.
+/// An MTS-ESP master does not announce changes, so the page polls at this interval.
 const MASTER_INTERVAL: Duration = Duration::from_millis(200);
 
-/// A choice, with what reading it has shown.
+/// The project's tuning choice, with the tuning and descriptions that were parsed from it.
 struct Shown {
     choice: Choice,
     tuning: Tuning,
@@ -58,13 +58,13 @@ impl Shown {
 pub(super) struct TuningPage {
     shown: Option<Shown>,
     browser: Option<FileBrowser>,
-    /// Looked for when the page is first shown.
+    /// The MTS-ESP library, loaded when the page is first shown.
     library: Option<Result<Option<MtsLibrary>, String>>,
-    /// What came of the last file.
+    /// The result of loading the last file.
     outcome: Option<Notice>,
 }
 
-/// A scale, a keyboard map, or one of each. Any file but a .kbm is taken for a scale.
+/// Loads a scale, a keyboard map, or one of each. Any file other than a .kbm is treated as a scale.
 fn load<P: Editable>(live: &Live<P>, paths: &[PathBuf]) -> Notice {
     let (keymaps, scales): (Vec<_>, Vec<_>) =
         paths.iter().map(PathBuf::as_path).partition(|path| KEYMAP.includes(path));
@@ -146,7 +146,7 @@ impl TuningPage {
         self.outcome = live.saved.edit_setup(|setup| change(&mut setup.tuning)).err().map(refusal);
     }
 
-    /// How things stand with MTS-ESP, and the master's tuning if it is followed.
+    /// A sentence on the status of MTS-ESP, and the master's tuning if it is being followed.
     fn master(&mut self, gui: &Gui) -> (String, Option<Tuning>) {
         let library = match self.library.get_or_insert_with(MtsLibrary::open) {
             Ok(Some(library)) => library,

@@ -12,7 +12,7 @@ const PITCHES: [f32; 2] = [59.4, 72.6];
 /// The room that a note's labels need.
 const LABEL_WIDTH: f32 = 21.0;
 
-/// `shift` is the concert pitch's, in semitones. Bit `n` of `sounding` is set while key `n` sounds.
+/// `shift` is the concert pitch's offset in semitones. Bit `n` of `sounding` is set while key `n` sounds.
 pub(super) fn show(gui: &mut Gui, rect: Rect, tuning: &Tuning, shift: f32, sounding: u128) {
     let mut area = gui.well(rect);
     let (keys, names) = (cut_top(&mut area, 16.0), cut_bottom(&mut area, 16.0));

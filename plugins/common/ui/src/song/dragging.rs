@@ -9,7 +9,7 @@ use crate::{Gui, Live, show_in_folder};
 use quartet_runtime::song::Composer;
 use quartet_runtime::state::files::{free_path, write_atomically};
 
-/// A button from which the song that `part` gives is dragged out. `what` names that: "measure".
+/// A button for dragging out the song that `part` returns. `what` is the user's word for it, such as "measure".
 pub fn drag_handle<P: Composer>(
     gui: &mut Gui,
     live: &Live<P>,
@@ -43,7 +43,7 @@ pub fn drag_handle<P: Composer>(
     }
 }
 
-/// Some DAWs go on reading the file, so none is ever written over.
+/// Writes the MIDI file. A file with other contents is never overwritten, since some DAWs keep reading it.
 fn write<P: Composer>(live: &Live<P>, name: &str, song: &Song, what: &str) -> Result<PathBuf, String> {
     let timeline = song.timeline();
     if timeline.notes().is_empty() {

@@ -22,13 +22,13 @@ pub(super) struct Files {
     export_midi: Option<FileBrowser>,
     export_wav: Option<FileBrowser>,
     as_loop: bool,
-    /// A MIDI file that waits for the page to be shown.
+    /// A dropped MIDI file, which is imported once the page is shown.
     pub dropped: Option<PathBuf>,
     pub job: Option<Job>,
 }
 
 impl Files {
-    /// Gives the index of the one of `extras` that was chosen.
+    /// Draws the menu. Returns the index of the entry in `extras` that was chosen, if any.
     pub fn menu<P: Composer>(
         &mut self,
         gui: &mut Gui,
@@ -77,7 +77,7 @@ impl Files {
         None
     }
 
-    /// Draw whichever dialog is open. Tells whether another song has taken the place of `song`.
+    /// Draws whichever dialog is open. Returns whether `song` has been replaced by another.
     pub fn dialogs<P: Composer>(&mut self, gui: &mut Gui, live: &Live<P>, song: &mut Song, bpm: f64) -> bool {
         let chosen = |slot: &mut Option<FileBrowser>, gui: &mut Gui| FileBrowser::show(slot, gui)?.pop();
         if let Some(path) = chosen(&mut self.export_midi, gui) {
@@ -100,7 +100,7 @@ impl Files {
     }
 }
 
-/// How many notes each part has got.
+/// A sentence that says how many imported notes went to each part.
 fn arrivals<P: Composer>(path: &Path, song: &Song) -> String {
     let timeline = Song { muted: Default::default(), ..song.clone() }.timeline();
     let counted = |(index, part): (usize, &midi::Part)| {

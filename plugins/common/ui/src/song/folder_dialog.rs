@@ -16,7 +16,7 @@ pub struct FolderDialog<T> {
     noun: &'static str,
     folder: UserFolder,
     names: Vec<String>,
-    /// What to save; with nothing, the dialog loads.
+    /// The item to save. If it is `None`, this is a load dialog.
     item: Option<T>,
     name: String,
     fresh: bool,
@@ -24,7 +24,7 @@ pub struct FolderDialog<T> {
 }
 
 impl<T: Serialize + DeserializeOwned> FolderDialog<T> {
-    /// `own_folder` is the plugin's.
+    /// Creates a load dialog. `own_folder` is the plugin's folder.
     pub fn load(noun: &'static str, own_folder: &Path) -> Self {
         let folder = UserFolder(own_folder.join(format!("{}{} files", noun[..1].to_uppercase(), &noun[1..])));
         Self {
@@ -42,7 +42,7 @@ impl<T: Serialize + DeserializeOwned> FolderDialog<T> {
         Self { item: Some(item), name: name.into(), ..Self::load(noun, own_folder) }
     }
 
-    /// Call it every frame. Gives what was loaded with its name, and clears `slot` when it is done.
+    /// Draws the dialog; call it every frame. Returns the loaded item with its name, and clears `slot` on closing.
     pub fn show(slot: &mut Option<Self>, gui: &mut Gui) -> Option<(String, T)> {
         let (dialog, mut loaded, mut done) = (slot.as_mut()?, None, false);
         let title = format!("{} {}", if dialog.item.is_some() { "Save" } else { "Load" }, dialog.noun);
@@ -82,7 +82,7 @@ impl<T: Serialize + DeserializeOwned> FolderDialog<T> {
         field.lost_focus() && gui.ui.input(|input| input.key_pressed(Key::Enter))
     }
 
-    /// Tells whether a name was double-clicked.
+    /// Draws the list of names. Returns whether one was double-clicked.
     fn list(&mut self, gui: &mut Gui, rect: Rect) -> bool {
         let (area, mut opened) = (gui.well(rect), false);
         if self.names.is_empty() {

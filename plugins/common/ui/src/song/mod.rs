@@ -1,4 +1,4 @@
-//! Composing inside a plugin: the note grid, and the song editor round it with its transport and files.
+//! Composing inside a plugin: the note grid, and the song editor around it with its transport and files.
 
 mod dragging;
 mod files;

@@ -33,8 +33,8 @@ impl NoteDialog {
         self.note.part
     }
 
-    /// Call it every frame; it clears `slot` when it is done. `sources` names the strings or zones that may
-    /// play the note. With none, there is no such choice, and a pitch goes to its nearest key.
+    /// Draws the dialog; call it every frame. It clears `slot` on closing. `sources` names the strings or zones that
+    /// can play the note. If it is empty, that choice is hidden and the pitch is rounded to the nearest key.
     pub fn show(slot: &mut Option<Self>, gui: &mut Gui, measure: &mut Measure, bpm: f64, sources: &[String]) {
         let (Some(dialog), mut done) = (slot.as_mut(), false) else { return };
         let height = if sources.is_empty() { 190.0 } else { 224.0 };
@@ -133,7 +133,7 @@ fn texts(note: &Note) -> [String; 4] {
     [pitch, beats(note.start).to_string(), beats(note.length).to_string(), note.velocity.to_string()]
 }
 
-/// A number or a fraction, and the unit after it.
+/// Parses a number or a fraction, and the unit after it.
 fn quantity(text: &str) -> Option<(f64, String)> {
     let text = text.trim().to_lowercase().replace(',', ".");
     let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
@@ -141,7 +141,7 @@ fn quantity(text: &str) -> Option<(f64, String)> {
     Some((top.trim().parse::<f64>().ok()? / bottom.trim().parse::<f64>().ok()?, unit.into()))
 }
 
-/// A key, with its cents as the fraction.
+/// Parses a note name or a frequency, as a fractional MIDI key.
 fn pitch(text: &str) -> Option<f32> {
     let in_hz = || match quantity(text)? {
         (hz, unit) if matches!(&*unit, "" | "hz") => Some(hz_to_key(hz as f32)),

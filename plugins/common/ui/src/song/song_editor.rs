@@ -1,4 +1,4 @@
-//! What surrounds a note grid: transport, the clipboard, recording and files.
+//! The controls around a note grid: transport, clipboard, recording and files.
 //!
 //! Each frame a page takes a copy of the song with [`SongEditor::open`], changes it at will, and hands it to
 //! [`SongEditor::close`].
@@ -18,13 +18,13 @@ use quartet_runtime::state::EditError;
 #[derive(Default)]
 pub struct SongEditor {
     pub grid: NoteGrid,
-    /// The song as the song editor last left it. Any other has come from a preset, or by undo.
+    /// The song as this editor last left it. If the document's song differs, a preset or an undo has replaced it.
     known: Option<Song>,
-    /// Tells which project this frame's song came from.
+    /// The store's load count when this frame's song was copied, which identifies the project.
     loads: u64,
-    /// Recorded notes that have been collected.
+    /// The number of recorded notes that have been collected.
     collected: Option<usize>,
-    /// Sent once the engine has this frame's edit, which they may depend on.
+    /// `audition` and `play` are sent only after this frame's edit has reached the engine, since they may depend on it.
     audition: Option<Note>,
     play: Option<Command>,
     files: Files,
@@ -36,7 +36,7 @@ impl SongEditor {
         self.loads = live.store().loads();
         let song = P::song(&live.store().document()).clone();
         if self.known.as_ref() != Some(&song) {
-            // Undoing an edit of notes must not take the view away from them.
+            // Undoing an edit of notes must not scroll them out of view.
             let has_same_pages =
                 |known: Song| known.slots == song.slots && known.measures.len() == song.measures.len();
             match self.known.replace(song.clone()).is_some_and(has_same_pages) {
@@ -47,7 +47,7 @@ impl SongEditor {
         song
     }
 
-    /// Draw the dialogs, and keep what has changed. Tells whether a file has brought another song.
+    /// Draws the dialogs and stores any changes. Returns whether another song was loaded from a file.
     pub fn close<P: Composer>(&mut self, gui: &mut Gui, live: &mut Live<P>, mut song: Song) -> bool {
         let bpm = Self::bpm(live, &song);
         let is_another = self.files.dialogs(gui, live, &mut song, bpm);
@@ -77,7 +77,7 @@ impl SongEditor {
         is_another
     }
 
-    /// Offer the window to a MIDI file, from any page. A drop turns to the song's `tab`.
+    /// Makes the whole window a drop target for a MIDI file, on any page. A drop switches to the song's `tab`.
     pub fn offer_target<P: Composer>(&mut self, gui: &mut Gui, tab: usize) {
         let action = format!("Drop to make this the {}", P::NOUN);
         if let Some(path) = gui.file_target(gui.anywhere(), FileKind::MIDI, &action) {
@@ -86,7 +86,7 @@ impl SongEditor {
         }
     }
 
-    /// Let a note be heard, unless the song is playing.
+    /// Previews a note, unless the song is playing.
     pub fn audition(&mut self, note: Note) {
         self.audition = Some(note);
     }
@@ -108,15 +108,15 @@ impl SongEditor {
         take.since(self.collected.replace(take.count()).unwrap_or(take.count())).collect()
     }
 
-    /// Recording needs the page that collects its notes: call this when that is not shown.
+    /// Stops recording. Call it when the page that collects the recorded notes is not shown.
     pub fn stop_recording<P: Composer>(&mut self, live: &mut Live<P>) {
         if self.collected.take().is_some() && P::status(live.view()).recording {
             live.send(P::command(Command::Record(false)));
         }
     }
 
-    /// Play, Record, Loop, the tempo and the File menu. `play` is what the Play button does. `bar` keeps
-    /// the room that is left. Gives the index of the one of the menu's `extras` that was chosen.
+    /// Draws Play, Record, Loop, the tempo and the File menu, cutting their space from `bar`. `play` is the Play
+    /// button's command. Returns the index of the menu entry in `extras` that was chosen, if any.
     pub fn transport<P: Composer>(
         &mut self,
         gui: &mut Gui,

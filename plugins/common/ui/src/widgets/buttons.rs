@@ -14,7 +14,7 @@ impl Gui<'_> {
         self.toggle(rect, text, false, help)
     }
 
-    /// A button that is lit while `on`. Tells whether it was clicked.
+    /// A button that is lit while `on`. Returns whether it was clicked.
     pub fn toggle(&mut self, rect: Rect, text: &str, on: bool, help: &str) -> bool {
         let response = self.sense(rect, Role::Button, text, help, false);
         self.button_face(rect, text, on, response.hovered());
@@ -45,7 +45,7 @@ impl Gui<'_> {
         }
     }
 
-    /// A drop-down list, which the wheel also steps through. Gives a newly chosen index.
+    /// A drop-down list, which the mouse wheel also steps through. Returns a newly chosen index.
     pub fn dropdown(
         &mut self,
         rect: Rect,
@@ -106,7 +106,7 @@ impl Gui<'_> {
         response
     }
 
-    /// One line of text to type. `hint` shows while it is empty, and names it.
+    /// A single-line text field. `hint` is shown while it is empty, and also identifies it.
     pub fn text_field(&mut self, rect: Rect, hint: &str, text: &mut String, help: &str) -> Response {
         let field = TextEdit::singleline(text).id(self.ui.scope_id().with(hint)).hint_text(hint.to_owned());
         let response = self.ui.place(rect, field.align(Align2::LEFT_CENTER).margin(vec2(7.0, 2.0)));

@@ -10,13 +10,13 @@ use quartet_runtime::params::Param;
 const TITLE_HEIGHT: f32 = 28.0;
 
 impl Gui<'_> {
-    /// A titled panel. Gives the area inside it.
+    /// A titled panel. Returns the area inside it.
     pub fn panel(&mut self, rect: Rect, title: &str) -> Rect {
         self.panel_with(rect, title, None).0
     }
 
-    /// A titled panel, with the switch `on` before its title if there is one. Gives the area inside it,
-    /// and the free part of its title bar.
+    /// A titled panel, with an optional switch `on` before its title. Returns the area inside it, and the free part of
+    /// its title bar.
     pub fn panel_with(&mut self, rect: Rect, title: &str, on: Option<Param>) -> (Rect, Rect) {
         self.painter().rect_filled(rect, theme::RADIUS, theme::PANEL);
         let mut bar =
@@ -31,8 +31,8 @@ impl Gui<'_> {
         (rect.shrink(GAP).with_min_y(rect.top() + TITLE_HEIGHT + 2.0), bar)
     }
 
-    /// A dialog over the whole editor; call it every frame while it is open. `size` is that of its content.
-    /// Tells whether the user dismissed it, with Escape or a click outside.
+    /// A modal dialog; call it every frame while it is open. `size` is the size of its content. Returns whether the
+    /// user dismissed it, with Escape or a click outside.
     pub fn dialog(&mut self, title: &str, size: Vec2, mut content: impl FnMut(&mut Gui, Rect)) -> bool {
         let frame = egui::Frame::new().fill(theme::PANEL).stroke(Stroke::new(1.0, theme::HOVERED));
         let modal = Modal::new(Id::unique(title)).frame(frame.corner_radius(10).inner_margin(18));
@@ -53,7 +53,8 @@ impl Gui<'_> {
         self.list_showing(rect, name, count, None, row);
     }
 
-    /// The same, scrolled so that row `target` is in view: by as little as will do if it is just outside.
+    /// Like [`list`](Self::list), scrolled so that row `target` is in view. If that row is just outside the view, the
+    /// list scrolls as little as possible.
     pub fn list_showing(
         &mut self,
         rect: Rect,

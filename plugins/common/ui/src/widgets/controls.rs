@@ -67,7 +67,7 @@ impl Gui<'_> {
         self.latch_lit_when(rect, id, text, true);
     }
 
-    /// The same, lit while the switch has this value.
+    /// Like [`latch`](Self::latch), but lit while the switch equals `lit`.
     pub(crate) fn latch_lit_when(&mut self, rect: Rect, id: Param, text: &str, lit: bool) {
         let index = self.claim_index(id);
         let (spec, on) = (&self.params.specs[index], self.params.value(index) > 0.5);
@@ -97,7 +97,7 @@ impl Gui<'_> {
         self.labelled_segments(rect, id, &[]);
     }
 
-    /// The same, with labels in place of the first choices' names, which a release has frozen.
+    /// Like [`segments`](Self::segments), with `labels` replacing the first choices' names, which a release has frozen.
     pub fn labelled_segments(&mut self, rect: Rect, id: Param, labels: &[&str]) {
         let (index, mut options, current) = self.options(id);
         options.iter_mut().zip(labels).for_each(|(option, &label)| *option = label.into());
@@ -117,7 +117,7 @@ impl Gui<'_> {
         }
     }
 
-    /// The parameter's index, the text of each of its values, and which of those it has.
+    /// The parameter's index, the text of each of its values, and the position of the current value among them.
     fn options(&mut self, id: Param) -> (usize, Vec<String>, usize) {
         let index = self.claim_index(id);
         let spec = &self.params.specs[index];

@@ -16,7 +16,7 @@ const LFO_CYCLES: f64 = 4.0;
 const METER_FLOOR_DB: f32 = -54.0;
 
 impl Gui<'_> {
-    /// The dark ground of a display. Gives the area to draw in.
+    /// Draws the dark background of a display. Returns the area to draw in.
     pub fn well(&self, rect: Rect) -> Rect {
         self.painter().rect_filled(rect, 4.0, theme::WELL);
         rect.shrink(6.0)
@@ -48,7 +48,7 @@ impl Gui<'_> {
         self.trace((0..=steps).map(at).collect(), point(area, 0.0, base).y, self.accent);
     }
 
-    /// A frequency response from 20 Hz to 20 kHz. Gives the area of the plot.
+    /// A frequency response from 20 Hz to 20 kHz. Returns the area of the plot.
     pub fn response(&self, rect: Rect, range_db: RangeInclusive<f32>, db_at: impl Fn(f32) -> f32) -> Rect {
         let area = self.well(rect);
         let height = |db: f32| egui::remap(db, range_db.clone(), 0.0..=1.0);
@@ -75,7 +75,7 @@ impl Gui<'_> {
         area
     }
 
-    /// Where the sounding note is on a curve. `name` tells screen readers and tests.
+    /// Marks the sounding note's position on a curve. `name` identifies the mark to screen readers and tests.
     pub fn note_dot(&self, centre: Pos2, name: &str) {
         self.painter().circle_filled(centre, 7.0, theme::MODULATION.gamma_multiply(0.25));
         self.painter().circle_filled(centre, 3.5, theme::MODULATION);
@@ -88,7 +88,8 @@ impl Gui<'_> {
             .widget_info(|| egui::WidgetInfo::labeled(Role::Meter, true, name));
     }
 
-    /// Four cycles of a wave from −1 to 1: those in which the sounding note is, if it has got to `cycles`.
+    /// Draws four cycles of an LFO wave from −1 to 1. If a note sounds, `cycles` is its phase: the four cycles that
+    /// contain it are drawn, and the note is marked.
     pub fn lfo(&self, area: Rect, name: &str, cycles: Option<f64>, wave: impl Fn(f64) -> f32) {
         let first = cycles.map_or(0.0, |cycles| (cycles / LFO_CYCLES).floor() * LFO_CYCLES);
         let height = |cycles: f64| 0.5 + 0.47 * wave(cycles);
@@ -99,7 +100,7 @@ impl Gui<'_> {
         }
     }
 
-    /// A filter's response, with the sounding note's pitch marked on it. Gives the area of the plot.
+    /// A filter's response, with the sounding note's pitch marked on it. Returns the area of the plot.
     pub fn filter(
         &self,
         rect: Rect,
@@ -138,8 +139,8 @@ impl Gui<'_> {
         LOWEST_HZ * 10f32.powf(DECADES * x)
     }
 
-    /// A point that can be dragged, for the parameters `ids`; a double-click resets them. Gives where it is
-    /// being dragged to, as shares of `area`.
+    /// A draggable point for the parameters `ids`; a double-click resets them. Returns the position that it is being
+    /// dragged to, as fractions of `area`.
     pub fn handle(&mut self, area: Rect, at: [f32; 2], ids: &[Param], help: &str) -> Option<[f32; 2]> {
         let centre = point(area, at[0].clamp(0.0, 1.0), at[1].clamp(0.0, 1.0));
         let response = self.grip(centre, ids, help);
@@ -149,7 +150,7 @@ impl Gui<'_> {
         Some([share.x.clamp(0.0, 1.0), (-share.y).clamp(0.0, 1.0)])
     }
 
-    /// The mouse area and the dot of a handle. Its identity does not depend on its place, which moves.
+    /// The mouse area and the dot of a handle. Its widget ID does not depend on its position, which changes.
     pub(super) fn grip(&mut self, centre: Pos2, ids: &[Param], help: &str) -> egui::Response {
         let name = format!("{} handle", self.spec(ids[0]).name);
         let sense = egui::Sense::CLICK | egui::Sense::DRAG;
@@ -196,7 +197,7 @@ impl Gui<'_> {
         self.painter().add(mesh);
     }
 
-    /// Lying bars for peak amplitudes, from −54 to 0 dBFS.
+    /// Horizontal bars for peak amplitudes, from −54 to 0 dBFS.
     pub fn meter(&self, rect: Rect, peaks: &[f32]) {
         for (bar, &peak) in cells(rect, 1, peaks.len(), 2.0).zip(peaks) {
             let share = (1.0 - gain_to_db(peak) / METER_FLOOR_DB).clamp(0.0, 1.0);

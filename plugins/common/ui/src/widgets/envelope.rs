@@ -7,7 +7,7 @@ use crate::Gui;
 use crate::layout::point;
 use quartet_runtime::params::AdsrIds;
 
-/// The share of the width that a stage takes at its longest. The sustain has the rest.
+/// The fraction of the width that a stage takes at its longest. The sustain takes the rest.
 const STAGE: f32 = 0.3;
 /// A decay this close to the sustain has reached it.
 const SETTLED: f32 = 0.005;
@@ -43,7 +43,7 @@ impl Gui<'_> {
             Some(Place::Decay(now)) => {
                 ((settled.midpoint(let_go), settled.midpoint(let_go), 1.0, 0.0, 1.0), "sustain", now)
             }
-            // A key that came up early falls from higher than the drawn curve.
+            // If the key was released early, the release starts above the drawn curve.
             Some(Place::Release(now)) => {
                 ((let_go, end, level.max(now).max(SETTLED), 0.0, 5.0), "release", now)
             }

@@ -14,7 +14,8 @@ fn is_black(key: u8) -> bool {
 }
 
 impl Gui<'_> {
-    /// Gives the key that the mouse holds down, with a velocity that grows towards the key's front.
+    /// Draws the keyboard. Returns the key that the mouse holds down, with a velocity that grows towards the key's
+    /// front.
     pub(crate) fn keyboard(&mut self, rect: Rect, range: RangeInclusive<u8>, lit: u128) -> Option<(u8, f32)> {
         let response = self.sense(rect, Role::Group, "Keyboard", "", true);
         let width = rect.width() / range.clone().filter(|&key| !is_black(key)).count() as f32;
@@ -50,7 +51,7 @@ impl Gui<'_> {
             self.painter().rect_filled(face, CornerRadius { sw: 3, se: 3, ..CornerRadius::ZERO }, fill);
             if key % 12 == 0 || sounding {
                 let name = key_name(key.into());
-                // A black key is too narrow for its octave.
+                // A black key is too narrow to show its octave number.
                 let name = if is_black(key) { &name[..2] } else { &name };
                 let at = face.center_bottom() - vec2(0.0, 3.0);
                 self.painter().text(at, Align2::CENTER_BOTTOM, name, theme::bold(9.0), theme::RAISED);

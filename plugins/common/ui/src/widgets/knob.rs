@@ -1,4 +1,4 @@
-//! Knobs and bars, and how any control of a number answers the mouse and the keyboard.
+//! Knobs and sliders, and the mouse and keyboard handling of every numeric control.
 
 use egui::{Align2, Color32, CursorIcon, Event, Key, MouseWheelUnit, Rect, Response, Role};
 use egui::{Stroke, TextEdit, vec2};
@@ -23,7 +23,7 @@ impl Gui<'_> {
         self.knob_in(stack(rect), id, label);
     }
 
-    /// One that fills `rect`, with no label.
+    /// A knob that fills `rect`, with no label.
     pub fn big_knob(&mut self, rect: Rect, id: Param) {
         let size = (rect.height() - LABEL_HEIGHT).min(0.8 * rect.width()).round();
         let all = centred(rect, rect.width(), size + LABEL_HEIGHT);
@@ -47,7 +47,8 @@ impl Gui<'_> {
         self.value_text(value, index, Align2::CENTER_CENTER);
     }
 
-    /// A slider: upright with its value below if `rect` is taller than wide, else lying with it beside.
+    /// A slider: vertical with its value below if `rect` is taller than wide, otherwise horizontal with its value
+    /// beside it.
     pub fn bar(&mut self, rect: Rect, id: Param) {
         let index = self.claim_index(id);
         let upright = rect.height() > rect.width();
@@ -66,7 +67,7 @@ impl Gui<'_> {
         self.value_text(value, index, if upright { Align2::CENTER_CENTER } else { Align2::RIGHT_CENTER });
     }
 
-    /// A lying slider from 0 to 1 that belongs to no parameter. Gives a new position.
+    /// A horizontal slider from 0 to 1 that belongs to no parameter. Returns the new position when it moves.
     pub fn slider(&mut self, rect: Rect, name: &str, position: f32, help: &str) -> Option<f32> {
         let (response, track) = (self.sense(rect, Role::Slider, name, help, true), rect.shrink(6.0));
         self.band(track, false, [0.0, position], response.hovered());
@@ -84,24 +85,25 @@ impl Gui<'_> {
         painter.circle_filled(at(position), if hot { 6.0 } else { 5.0 }, theme::TEXT);
     }
 
-    /// The share of a knob's travel that the mouse has gone in this frame, up or to the right.
+    /// The distance dragged up or to the right in this frame, as a fraction of a knob's range.
     pub(super) fn dragged_share(&self, response: &Response) -> f32 {
         let delta = response.drag_delta();
         if response.dragged_by(egui::PointerButton::Primary) { (delta.x - delta.y) / TRAVEL } else { 0.0 }
     }
 
-    /// The factor on every move of the mouse, which Shift makes small.
+    /// The sensitivity of mouse movement, which Shift reduces.
     pub(super) fn fineness(&self) -> f32 {
         if self.ui.input(|input| input.modifiers.shift) { FINE } else { 1.0 }
     }
 
-    /// Move a parameter within a drag, by a share of its travel; less with Shift.
+    /// Moves a parameter by a normalised amount within a drag; less with Shift.
     pub(super) fn nudge(&mut self, index: usize, share: f32) {
         let speed = self.fineness();
         self.drag(index, |position| position + share * speed);
     }
 
-    /// Notches of the wheel over a widget in this frame. Shift turns them sideways on some systems.
+    /// The mouse-wheel notches over a widget in this frame. Both axes count, since Shift scrolls sideways on some
+    /// systems.
     pub fn wheel(&self, response: &Response) -> f32 {
         let notches = |event: &Event| match event {
             Event::MouseWheel { unit: MouseWheelUnit::Point, delta, .. } => (delta.x + delta.y) / 40.0,
@@ -111,7 +113,7 @@ impl Gui<'_> {
         if response.hovered() { self.ui.input(|input| input.events.iter().map(notches).sum()) } else { 0.0 }
     }
 
-    /// The mouse area of a number, with its wheel and its reset.
+    /// The mouse area of a numeric control, which handles the wheel and the double-click reset.
     fn number(&mut self, rect: Rect, index: usize) -> Response {
         let spec = &self.params.specs[index];
         let response =

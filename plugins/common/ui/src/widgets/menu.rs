@@ -1,4 +1,4 @@
-//! The menu that a right-click opens on any control, and the marks of what it can set.
+//! The context menu of every control, and the badges that show what has been set through it.
 
 use egui::{
     Align2, Key, Popup, PopupCloseBehavior, Rect, Response, Sense, SetOpenCommand, Stroke, StrokeKind, vec2,
@@ -20,7 +20,7 @@ enum Choice {
 }
 
 impl Gui<'_> {
-    /// Give a parameter's menu to a part of a widget that holds several.
+    /// Attaches a parameter's menu to one part of a widget that holds several parameters.
     pub fn part_menu(&mut self, response: &Response, part: Rect, id: Param) {
         let is_hit = response.interact_pointer_pos().is_some_and(|at| part.expand(1.0).contains(at));
         self.marks(part, self.index(id));
@@ -32,7 +32,7 @@ impl Gui<'_> {
         self.menu_only(response, index);
     }
 
-    /// With no marks: for a further part of a control.
+    /// Attaches the menu without drawing badges, for a secondary part of a control.
     pub(super) fn menu_only(&mut self, response: &Response, index: usize) {
         self.popup(response, response.secondary_clicked(), index);
     }
@@ -97,7 +97,7 @@ impl Gui<'_> {
         });
     }
 
-    /// The host's entries, under a rule. Tells whether one was chosen.
+    /// Draws the host's entries under a separator. Returns whether one was chosen.
     fn host_items(&mut self, area: Rect, index: usize, entries: &[HostEntry]) -> bool {
         self.painter().hline(area.x_range(), area.top() + GAP / 2.0, Stroke::new(1.0, theme::HOVERED));
         let mut is_chosen = false;
@@ -112,7 +112,7 @@ impl Gui<'_> {
         is_chosen
     }
 
-    /// Tells whether a value was entered.
+    /// Draws the menu's text field. Returns whether a value was entered.
     fn typed_value(&mut self, rect: Rect, index: usize) -> bool {
         let (mut text, help) = (self.memory.menu_text.clone(), self.params.specs[index].range_text());
         let field =

@@ -9,7 +9,7 @@ use crate::Gui;
 /// How a [`Gui::number_field`] shows and moves its value.
 pub struct Number<'a> {
     pub range: RangeInclusive<f64>,
-    /// For each point of mouse travel.
+    /// The change in value for each point of mouse travel.
     pub speed: f64,
     /// The text before and after the figure.
     pub around: [&'a str; 2],
@@ -17,7 +17,7 @@ pub struct Number<'a> {
 }
 
 impl Gui<'_> {
-    /// Dragging it gives whole numbers, and a click lets any be typed. Gives a new value.
+    /// A number field. Dragging sets whole numbers, and a click lets any number be typed. Returns a new value.
     pub fn number_field(&mut self, rect: Rect, value: f64, number: Number) -> Option<f64> {
         let ([before, after], mut new) = (number.around, value);
         let field = DragValue::new(&mut new)

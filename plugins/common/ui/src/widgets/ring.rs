@@ -1,4 +1,4 @@
-//! What shows modulation on a knob or a bar: its range, its live value, and a handle for a depth.
+//! The modulation ring of a knob or a slider: the modulated range, the live value, and a handle for the depth.
 
 use std::f32::consts::PI;
 
@@ -43,13 +43,13 @@ impl Track {
 }
 
 impl Gui<'_> {
-    /// Mark on a control that is yet to be drawn in this frame the positions over which it is modulated, and
-    /// where it is now.
+    /// Shows a parameter's normalised modulation range and current position. Call it before the control is drawn in
+    /// this frame.
     pub fn show_modulation(&mut self, index: usize, [low, high]: [f32; 2], now: Option<f32>) {
         self.memory.ranges.push((index, [low, high], now));
     }
 
-    /// The same for a range of plain values.
+    /// Shows a modulation range that is given in plain values.
     pub fn show_range(&mut self, id: Param, low: f32, high: f32) {
         self.show_modulation(self.index(id), [low, high].map(|value| self.spec(id).normalise(value)), None);
     }
@@ -80,7 +80,7 @@ impl Gui<'_> {
         }
     }
 
-    /// A handle at a position on a ring, with the share of a knob's travel by which it was dragged in this frame.
+    /// Draws a handle at a position on a ring. Also returns the normalised distance that it was dragged in this frame.
     pub fn ring_handle(&mut self, ring: &Ring, position: f32, help: &str) -> (Response, f32) {
         let (centre, name) =
             (ring.track.at(position), format!("{} depth", self.params.specs[ring.index].name));

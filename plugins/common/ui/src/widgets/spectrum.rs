@@ -7,11 +7,11 @@ use shared_dsp::math::gain_to_db;
 use crate::Gui;
 
 const RANGE_DB: std::ops::RangeInclusive<f32> = -84.0..=-6.0;
-/// About 1 kHz, so that music, whose highs are weaker, lies level.
+/// The spectrum's tilt around 1 kHz, which makes typical music, with its weaker highs, look level.
 const TILT_DB_AN_OCTAVE: f32 = 3.0;
 
 impl Gui<'_> {
-    /// That of some samples, through a Hann window. Each column shows its strongest bin.
+    /// Draws the spectrum of `samples`, through a Hann window. Each column shows its strongest bin.
     pub fn spectrum(&mut self, rect: Rect, samples: &[f32], rate: f32) {
         let levels = amplitudes(samples);
         let (bin, width) = (

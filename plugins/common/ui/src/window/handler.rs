@@ -21,15 +21,15 @@ use quartet_runtime::editor_channel::EditorEnd;
 use quartet_runtime::fault::{self, Fault, Work};
 use quartet_runtime::state::Saved;
 
-/// How often the window looks whether there is anything new to draw.
+/// How often the window checks whether there is anything new to draw.
 const POLL_TIME: Duration = Duration::from_millis(16);
-/// A window manager may answer a click by giving the keyboard to the host's window, just after a field took
-/// it. For this long the field takes it back; after that the user has gone to type elsewhere.
+/// A window manager may respond to a click by focusing the host's window, just after a text field took the focus. For
+/// this long the field takes the focus back; after that, the user is assumed to be typing elsewhere.
 const FOCUS_SECONDS: f32 = 0.6;
-/// How often the window looks whether the host has hidden it, or has taken the keyboard from a field.
+/// How often the window checks whether the host has hidden it, or has taken the focus from a text field.
 const WATCH_TIME: Duration = Duration::from_millis(100);
 
-/// The editor's frame. It outlives each window, and so keeps its place and its undo.
+/// The editor's frame. It outlives each window, so the editor's state survives closing and reopening.
 pub struct SharedFrame<P: Editable>(Arc<Mutex<Frame<P>>>);
 
 impl<P: Editable> SharedFrame<P> {
@@ -48,7 +48,7 @@ impl<P: Editable> Clone for SharedFrame<P> {
     }
 }
 
-/// Between the host's main thread and the window's.
+/// State that the host's main thread shares with the window's thread.
 pub(super) struct Signals {
     pub closing: AtomicBool,
     pub system_scale: AtomicF32,
@@ -70,13 +70,13 @@ pub(super) struct Handler<P: Editable> {
     signals: Arc<Signals>,
     context: egui::Context,
     input: RefCell<Input>,
-    /// On X11 it fires only while this is kept.
+    /// On X11 the timer fires only while this handle is kept.
     _timer: TimerHandle,
     start: Instant,
     /// When egui wants its next frame.
     due: Cell<Option<Instant>>,
-    /// On X11, baseview never draws a window for which that was asked before it saw the window mapped. It does
-    /// ask for the first frame itself.
+    /// Whether a redraw may be requested yet. On X11, baseview never draws a window if a redraw was requested before it
+    /// saw the window mapped. It requests the first frame itself.
     may_redraw: Cell<bool>,
     keys: Cell<Keys>,
     /// Whether a field is open, but the keys go to the host. The field then shows no caret.
@@ -87,7 +87,7 @@ pub(super) struct Handler<P: Editable> {
     #[cfg(target_os = "linux")]
     drag_out: RefCell<system::DragOut>,
     cursor: Cell<MouseCursor>,
-    /// After a panic in the pages, the window shows only that.
+    /// Set after a panic in the pages. The window then shows only the fault message.
     broken: Cell<bool>,
 }
 
@@ -144,7 +144,7 @@ impl<P: Editable> Handler<P> {
         result
     }
 
-    /// The timer asks again until a frame has been drawn.
+    /// Requests a redraw. The timer repeats the request until a frame has been drawn.
     fn redraw(&self) {
         self.due.set(Some(Instant::now()));
         if self.may_redraw.get() && !self.is_hidden.get() {
@@ -152,7 +152,7 @@ impl<P: Editable> Handler<P> {
         }
     }
 
-    /// A hidden editor draws nothing, and to the rest of the plugin it is closed.
+    /// Checks whether the host has hidden the window. A hidden editor draws nothing, and counts as closed.
     fn watch(&self) {
         let is_hidden = system::is_hidden(&self.window);
         if self.is_hidden.replace(is_hidden) != is_hidden {
@@ -188,11 +188,11 @@ impl<P: Editable> Handler<P> {
     }
 
     fn paint(&self) -> Result<(), HandlerError> {
-        // The system may ask again from inside a call that drawing makes.
+        // The system may re-enter this function from a call that is made while drawing.
         let Ok(mut canvas) = self.canvas.try_borrow_mut() else { return Ok(()) };
         let size = self.window.size().physical;
         let pixels = vec2(size.width as f32, size.height as f32);
-        // A canvas that falls short of the window by a rounded pixel keeps its even scale.
+        // Round the scale, so that a window that is one pixel off through rounding still gets an even scale.
         let pixels_per_point = (400.0 * (pixels / SIZE).min_elem()).round().max(40.0) / 400.0;
         let (events, files) = self.input.borrow_mut().take(pixels_per_point);
         let mut input = RawInput {
@@ -284,7 +284,7 @@ impl<P: Editable> Handler<P> {
         match event {
             Event::Mouse(event) => {
                 match self.input.borrow_mut().mouse(event, system::pointer(&self.window)) {
-                    // Even files that do not fit, so that the editor can say why.
+                    // Accept even unsupported files, so that the editor can say why they do not fit.
                     true => EventStatus::AcceptDrop(DropEffect::Copy),
                     false => EventStatus::Captured,
                 }
@@ -343,7 +343,7 @@ impl<P: Editable> WindowHandler for Handler<P> {
                 self.input.borrow_mut().key(&key);
                 self.redraw();
             }
-            // The system may run the timer from inside a call that drawing makes.
+            // The system may run the timer from a call that is made while drawing.
             if self.last_watched.get().elapsed() >= WATCH_TIME && self.canvas.try_borrow_mut().is_ok() {
                 self.last_watched.set(Instant::now());
                 self.watch();

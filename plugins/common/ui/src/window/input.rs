@@ -1,4 +1,4 @@
-//! baseview's mouse, keys and dragged files as egui's input.
+//! Translates baseview's mouse, key and file-drag events to egui's input.
 
 use baseview::{DropData, MouseButton, MouseEvent, ScrollDelta};
 use copypasta::{ClipboardContext, ClipboardProvider};
@@ -7,12 +7,12 @@ use keyboard_types::{KeyState, KeyboardEvent, Modifiers};
 
 use crate::dragged::Dragged;
 
-/// What has happened since the last frame. Places are in pixels, since a resize changes the size of a point.
+/// The input since the last frame. Positions are in pixels, since a resize changes the size of a point.
 #[derive(Default)]
 pub(super) struct Input {
     events: Vec<Event>,
     pointer: Pos2,
-    /// A drag goes on outside the window, so the pointer is gone only once the button is up.
+    /// The buttons that are down. A drag continues outside the window, so the pointer leaves only once they are up.
     held: Vec<MouseButton>,
     has_left: bool,
     is_mac: bool,
@@ -20,7 +20,7 @@ pub(super) struct Input {
     is_ctrl_click: bool,
     modifiers: egui::Modifiers,
     files: Option<Dragged>,
-    /// Made when it is first used, as it takes a thread and a connection.
+    /// Created on first use, since it needs a thread and a connection.
     clipboard: Option<ClipboardContext>,
 }
 
@@ -34,8 +34,8 @@ impl Input {
         !self.events.is_empty()
     }
 
-    /// The events of one frame. A drag gets a frame's whole movement or none of it, so however slow the frames are,
-    /// a button's change never shares one with a move.
+    /// Takes the events for one frame. egui credits a drag with all of a frame's movement or none of it, so a button
+    /// press or release is never put in the same frame as a move, however slow the frames are.
     pub fn take(&mut self, pixels_per_point: f32) -> (Vec<Event>, Option<Dragged>) {
         let kinds: [fn(&Event) -> bool; 2] = [
             |event| matches!(event, Event::PointerMoved(_)),
@@ -53,14 +53,15 @@ impl Input {
         (events, files.map(|files| Dragged { at: files.at / pixels_per_point, ..files }))
     }
 
-    /// Let go of the buttons that are down. Tells whether there were any.
+    /// Releases the buttons that are down. Returns whether there were any.
     pub fn release_all(&mut self) -> bool {
         let held = self.held.clone();
         held.iter().for_each(|&button| self.button(button, false, Modifiers::empty()));
         !held.is_empty()
     }
 
-    /// `true_place` is the pointer's, where the events' own cannot be trusted. Tells whether files are over the window.
+    /// Handles a mouse event. `true_place` is the pointer's position, on systems where the event's own is unreliable.
+    /// Returns whether files are being dragged over the window.
     pub fn mouse(&mut self, event: MouseEvent, true_place: Option<Pos2>) -> bool {
         if let (Some(place), MouseEvent::ButtonPressed { .. }) = (true_place, &event) {
             self.pointer = place;
@@ -129,7 +130,7 @@ impl Input {
         });
     }
 
-    /// A key that the editor uses. Its release may go to the host, so each press is a whole stroke.
+    /// Handles a key that the editor uses. Its release may go to the host, so each press is sent with its own release.
     pub fn key(&mut self, event: &KeyboardEvent) {
         self.set_modifiers(event.modifiers);
         if event.state == KeyState::Up {
@@ -171,12 +172,13 @@ impl Input {
     }
 }
 
-/// Windows reports AltGr as Ctrl and Alt.
+/// Whether the shortcut modifier is held. Alt rules that out, because Windows reports AltGr as Ctrl and Alt.
 pub(super) fn is_command(held: Modifiers) -> bool {
     (if cfg!(target_os = "macos") { held.meta() } else { held.ctrl() }) && !held.alt()
 }
 
-/// Both crates name keys as the web does. Where the layout's own letter is not Latin, its place tells.
+/// Converts a key by its name, since both crates use the web's names. If the layout's letter is not Latin, the physical
+/// key is used instead.
 pub(super) fn key_of(event: &KeyboardEvent) -> Option<Key> {
     Key::from_name(&event.key.to_string())
         .or_else(|| Key::from_name(event.code.to_string().strip_prefix("Key")?))

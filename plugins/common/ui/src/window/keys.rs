@@ -1,14 +1,14 @@
-//! The keys that the editor uses at present. All others are the host's.
+//! The keys that the editor currently uses. All others go to the host.
 
 use egui::Key;
 
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(super) struct Keys {
-    /// While a text field is open.
+    /// Set while a text field is open, when the editor takes every key.
     pub all: bool,
-    /// Space is left out of those while the user steps through presets, so that it starts and stops the song.
+    /// Leaves Space to the host while the user steps through presets, so that it still starts and stops playback.
     pub leaves_space: bool,
-    /// Escape closes either of these.
+    /// Whether a dialog or a drop-down list is open. Escape closes either.
     pub dialog: bool,
     pub list: bool,
     /// Z and Y with Ctrl or Cmd, while there is a history and the pointer is over the editor.

@@ -30,7 +30,7 @@ unsafe extern "C" {
     fn CGDisplayPixelsHigh(display: u32) -> usize;
 }
 
-/// That of the tallest display, in points.
+/// The size of the tallest display, in points.
 pub(super) fn screen_size() -> Option<[u32; 2]> {
     let (mut displays, mut count) = ([0; 16], 0);
     // SAFETY: the first call fills no more of the list than it is told, and the others take only numbers.
@@ -63,7 +63,8 @@ pub(super) fn is_hidden(window: &WindowContext) -> bool {
 
 pub(super) fn pass_on_space(_parent: usize, _is_down: bool) {}
 
-/// Why no window can be opened here. baseview sends this message unchecked, which would end the host.
+/// Why no window can be opened on this system, if so. baseview sends this selector unchecked, which would crash the
+/// host.
 pub(super) fn obstacle() -> Option<&'static str> {
     // SAFETY: both names are C strings, and an unknown class gives null, which responds to nothing.
     let responds = unsafe {
@@ -82,8 +83,8 @@ pub(super) fn scale_of(_: &WindowContext) -> Option<f32> {
     None
 }
 
-/// In the view's pixels. baseview gives no place with a click in a window that is not active, and gives that of
-/// dragged files in the host's window, upside down.
+/// The pointer's position in the view's pixels. baseview reports no position for a click in an inactive window, and
+/// reports dragged files in the host window's coordinates, upside down.
 pub(super) fn pointer(window: &WindowContext) -> Option<egui::Pos2> {
     type GetObject = unsafe extern "C" fn(Object, Selector) -> Object;
     type GetPoint = unsafe extern "C" fn(Object, Selector) -> Point;
@@ -113,14 +114,14 @@ impl Keyboard {
         Some(Self(window.clone()))
     }
 
-    /// An open list takes the keyboard, or Escape could not close it.
+    /// An open drop-down list takes the keyboard focus, so that Escape can close it.
     pub fn listen(&self, keys: super::keys::Keys) {
         if keys.list && !self.has_focus() {
             self.take();
         }
     }
 
-    /// Keys come as baseview's events here.
+    /// Always empty, since keys arrive as baseview events on this platform.
     pub fn poll(&self) -> Vec<KeyboardEvent> {
         Vec::new()
     }

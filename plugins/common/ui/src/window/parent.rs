@@ -12,7 +12,7 @@ pub struct Parent(NonNull<c_void>);
 impl Parent {
     /// # Safety
     ///
-    /// `handle` must be null, or this system's kind of window. That must outlive the editor.
+    /// `handle` must be null, or a native window of this platform that outlives the editor.
     pub unsafe fn new(handle: *mut c_void) -> Option<Self> {
         NonNull::new(handle).map(Self)
     }
@@ -31,7 +31,7 @@ impl HasWindowHandle for Parent {
         } else {
             XlibWindowHandle::new(self.number() as _).into()
         };
-        // SAFETY: promised by whoever made this.
+        // SAFETY: promised by the caller of `Parent::new`.
         Ok(unsafe { WindowHandle::borrow_raw(handle) })
     }
 }

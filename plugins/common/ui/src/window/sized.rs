@@ -1,7 +1,7 @@
 //! Opening, closing and sizing the window, on the host's main thread.
 //!
-//! Sizes are the host's: pixels, but points on macOS. The window wants the canvas times the zoom times the
-//! screen's scale, and draws the whole canvas into whatever size it gets.
+//! Sizes are in the host's units: pixels, or points on macOS. The preferred size is the canvas size times the zoom
+//! times the screen's scale, but the whole canvas is drawn into whatever size the window gets.
 
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
@@ -35,7 +35,7 @@ pub struct Window<P: Editable> {
     host_scale: Cell<Option<f32>>,
     /// How many times the canvas fits on the screen, if that is known.
     room: f32,
-    /// What the host has been told, or has chosen.
+    /// The size that the host has been told, or has chosen.
     size: Cell<[u32; 2]>,
     /// The zoom and scale that `size` is for.
     agreed: Cell<(u32, f32)>,
@@ -72,7 +72,7 @@ impl<P: Editable> Window<P> {
         window
     }
 
-    /// The zoom and the scale. The window opens no larger than the screen; after that the user may make it so.
+    /// The preferred zoom and scale. The window opens no larger than the screen, but the user may enlarge it later.
     fn wanted(&self) -> (u32, f32) {
         let scale = self.host_scale.get().unwrap_or(self.signals.system_scale.load(Relaxed));
         let scale = scale.min(100.0 * self.room / ZOOM_LIMITS.0 as f32).clamp(SCALE_LIMITS.0, SCALE_LIMITS.1);
@@ -81,8 +81,8 @@ impl<P: Editable> Window<P> {
         (self.saved.zoom_percent().min(largest).max(ZOOM_LIMITS.0), scale)
     }
 
-    /// Tell the host the smallest size for now, and ask for the real one from the main thread afterwards. Ardour takes the
-    /// size that it reads just after opening for the least that the editor can have.
+    /// Reports the smallest size for now; the real size is requested from the main thread afterwards. Ardour treats the
+    /// size that it reads just after opening as the editor's minimum.
     pub fn state_smallest_size(&self) {
         self.agreed.set((ZOOM_LIMITS.0, self.wanted().1));
         self.size.set(size_for(self.agreed.get()));
@@ -94,7 +94,7 @@ impl<P: Editable> Window<P> {
         ((100.0 * fit / self.wanted().1 + 1e-3) as u32).clamp(ZOOM_LIMITS.0, ZOOM_LIMITS.1)
     }
 
-    /// A clone, since the system may call back into the host, and the host into this.
+    /// Returns a clone, since the system may call back into the host, and the host into this window.
     fn handle(&self) -> Option<Rc<baseview::Window>> {
         self.open.borrow().clone()
     }
@@ -111,12 +111,12 @@ impl<P: Editable> Window<P> {
         self.size.get()
     }
 
-    /// What the user gets who drags the host's window to this size.
+    /// The supported size that results when the user drags the host's window to `size`.
     pub fn nearest_size(&self, size: [u32; 2]) -> [u32; 2] {
         size_for((self.zoom_within(size), self.wanted().1))
     }
 
-    /// The host's scale comes before the system's. Tells whether it is used.
+    /// Sets the host's scale, which overrides the system's. Returns whether it is used.
     pub fn set_scale(&self, scale: f32) -> bool {
         let usable = scale > 0.0 && scale.is_finite() && !cfg!(target_os = "macos");
         if usable {
@@ -126,7 +126,7 @@ impl<P: Editable> Window<P> {
         usable
     }
 
-    /// The host has given the window a size. That sets the zoom, unless a new zoom or scale is on its way.
+    /// Applies a size from the host. That also sets the zoom, unless a change of zoom or scale is pending.
     pub fn resize(&self, size: [u32; 2]) -> bool {
         if size.iter().any(|side| !(1..=i16::MAX as u32).contains(side)) {
             return false;
@@ -139,7 +139,7 @@ impl<P: Editable> Window<P> {
         self.handle().is_none_or(|window| window.resize(native(size)).is_ok())
     }
 
-    /// Follow a new zoom or scale. `ask` asks the host for a size, and tells whether it agreed.
+    /// Resizes the window for a new zoom or scale. `ask` requests a size from the host, and returns whether it agreed.
     pub fn fit(&self, ask: impl FnOnce([u32; 2]) -> bool) {
         let (wanted, before) = (self.wanted(), self.size.get());
         if !self.is_open() || wanted == self.agreed.get() {
@@ -153,7 +153,7 @@ impl<P: Editable> Window<P> {
             self.saved.set_zoom_percent(self.agreed.get().0);
             return self.agreed.set(self.wanted());
         }
-        // A host that has not answered with a size by now takes ours.
+        // If the host agreed but has not set a size by now, apply the requested size ourselves.
         if self.size.get() == before {
             self.size.set(size);
             self.resize(size);
@@ -161,7 +161,7 @@ impl<P: Editable> Window<P> {
         self.agreed.set(wanted);
     }
 
-    /// Tells whether it worked.
+    /// Opens the window inside `parent`. Returns whether that succeeded.
     pub fn open(&self, parent: Parent) -> bool {
         if let Some(window) = self.handle() {
             return window.set_parent(&parent).is_ok();
@@ -196,11 +196,11 @@ impl<P: Editable> Window<P> {
         self.handle().is_some_and(|window| if visible { window.show() } else { window.hide() }.is_ok())
     }
 
-    /// Tells whether it was open.
+    /// Closes the window, and returns whether it was open.
     pub fn close(&self) -> bool {
         let Some(window) = self.open.take() else { return false };
-        // On X11, dropping baseview's window may return while its thread still draws into the host's, or hang if
-        // that thread has only just begun. It does join a thread that has ended.
+        // On X11, dropping baseview's window may return while its thread still draws into the host's window, or hang if
+        // that thread has only just started. So wait for the thread to end first; baseview then joins it correctly.
         if cfg!(target_os = "linux") {
             self.signals.closing.store(true, Relaxed);
             window.request_poll().ok();
@@ -209,7 +209,7 @@ impl<P: Editable> Window<P> {
                 std::thread::sleep(Duration::from_millis(1));
             }
         }
-        // A panic of that thread comes out here. The handler has reported it.
+        // A panic on the window's thread resurfaces here. The handler has already reported it.
         fault::catch(|| drop(window)).ok();
         true
     }

@@ -36,7 +36,7 @@ unsafe extern "system" {
     fn PostMessageW(window: usize, message: u32, key: usize, details: isize) -> i32;
 }
 
-/// That of the monitor under the pointer, in pixels.
+/// The size of the monitor under the pointer, in pixels.
 pub(super) fn screen_size() -> Option<[u32; 2]> {
     const NEAREST: u32 = 2;
     let (mut pointer, mut info) =
@@ -62,18 +62,19 @@ pub(super) fn is_hidden(window: &WindowContext) -> bool {
 /// Windows does not pass an unused key up to the parent by itself.
 pub(super) fn pass_on_space(parent: usize, is_down: bool) {
     const SPACE: usize = 0x20;
-    // The key's message, and its details: one stroke, its scan code, and for a release that it was down.
+    // WM_KEYDOWN or WM_KEYUP, and its `lParam`: a repeat count of one, the scan code, and for a release the key-up
+    // bits.
     let (message, details) = if is_down { (0x100, 0x0039_0001u32) } else { (0x101, 0xc039_0001) };
     // SAFETY: the host's window outlives the editor.
     unsafe { PostMessageW(parent, message, SPACE, details as isize) };
 }
 
-/// Why no window can be opened here.
+/// Why no window can be opened on this system, if so.
 pub(super) fn obstacle() -> Option<&'static str> {
     None
 }
 
-/// It is known only once there is a window.
+/// The real scale is known only once there is a window.
 pub(super) fn scale() -> f32 {
     1.0
 }
@@ -82,12 +83,12 @@ pub(super) fn scale_of(window: &WindowContext) -> Option<f32> {
     Some(window.scale_factor() as f32)
 }
 
-/// baseview's places are right here.
+/// Not needed, since baseview's pointer positions are correct on this platform.
 pub(super) fn pointer(_: &WindowContext) -> Option<egui::Pos2> {
     None
 }
 
-/// baseview tells of no release when a drag loses the mouse, to Alt-Tab or to a dialog.
+/// Whether the mouse capture is gone. baseview reports no button release when Alt-Tab or a dialog interrupts a drag.
 pub(super) fn has_lost_mouse() -> bool {
     // SAFETY: it only reads this thread's state.
     unsafe { GetCapture() == 0 }
@@ -104,7 +105,7 @@ impl Keyboard {
         Some(Self { window: window.clone(), parent, has_list: Cell::default() })
     }
 
-    /// An open list takes the keyboard, or Escape could not close it.
+    /// An open drop-down list takes the keyboard focus, so that Escape can close it.
     pub fn listen(&self, keys: Keys) {
         match (self.has_list.replace(keys.list), keys.list) {
             (false, true) => self.take(),
@@ -113,7 +114,7 @@ impl Keyboard {
         }
     }
 
-    /// Keys come as baseview's events here.
+    /// Always empty, since keys arrive as baseview events on this platform.
     pub fn poll(&self) -> Vec<KeyboardEvent> {
         Vec::new()
     }

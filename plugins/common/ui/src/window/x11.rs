@@ -1,4 +1,5 @@
-//! What X11 needs beyond baseview: the screen's size and scale before there is a window, and whether that is hidden.
+//! What X11 needs beyond baseview: the screen's size and scale before a window exists, and whether the window is
+//! hidden.
 
 use std::path::PathBuf;
 
@@ -14,7 +15,7 @@ use super::xdnd::Drag;
 
 const USUAL_DPI: f32 = 96.0;
 
-/// That of the monitor under the pointer, in pixels.
+/// The size of the monitor under the pointer, in pixels.
 pub(super) fn screen_size() -> Option<[u32; 2]> {
     let (x, number) = x11rb::connect(None).ok()?;
     let screen = &x.setup().roots[number];
@@ -39,7 +40,7 @@ pub(super) fn is_hidden(window: &WindowContext) -> bool {
     state.is_some_and(|state| state != MapState::VIEWABLE)
 }
 
-/// A key that the editor does not use never reaches it here.
+/// Not needed on X11, where the editor never receives a key that it does not use.
 pub(super) fn pass_on_space(_parent: usize, _is_down: bool) {}
 
 pub(super) fn scale() -> f32 {
@@ -55,12 +56,12 @@ pub(super) fn scale_of(_: &WindowContext) -> Option<f32> {
     None
 }
 
-/// Why no window can be opened here.
+/// Why no window can be opened on this system, if so.
 pub(super) fn obstacle() -> Option<&'static str> {
     None
 }
 
-/// baseview's places are right here.
+/// Not needed, since baseview's pointer positions are correct on this platform.
 pub(super) fn pointer(_: &WindowContext) -> Option<egui::Pos2> {
     None
 }
@@ -69,12 +70,13 @@ pub(super) fn has_lost_mouse() -> bool {
     false
 }
 
-/// A file on its way to another program.
+/// A file that is being dragged out to another program.
 #[derive(Default)]
 pub(super) struct DragOut(Option<(Drag, PathBuf)>);
 
 impl DragOut {
-    /// `file` begins a drag. Gives the file of one that has ended with no taker.
+    /// Advances the drag, or begins one if `file` is given. Returns the file if the drag ended and no window accepted
+    /// it.
     pub fn follow(&mut self, window: &WindowContext, file: Option<PathBuf>) -> Option<PathBuf> {
         if let Some(file) = file {
             let RawWindowHandle::Xlib(handle) = window.window_handle().ok()?.as_raw() else {

@@ -1,9 +1,10 @@
 //! Taking the keys that the editor uses on X11, and leaving all others to the host.
 //!
-//! X11 gives a key to the window under the pointer if that lies inside the focused one and listens, and baseview never
-//! passes one on. So baseview does not listen at all. A connection of our own listens while a field is open, and at other
-//! times grabs any single key that is wanted. The grabs are on the host's top-level window, since toolkits such as GTK
-//! give the focus to a hidden window beside the editor, where a grab on the editor's own would never see it.
+//! X11 delivers a key to the window under the pointer, if that lies inside the focused window and selects key events,
+//! and baseview never forwards a key. So baseview's window does not select key events at all. A separate connection
+//! selects them while a text field is open, and at other times grabs the single keys that are needed. The grabs are on
+//! the host's top-level window, since toolkits such as GTK focus a hidden sibling of the editor, whose keys a grab on
+//! the editor's own window would never see.
 
 use std::cell::{Cell, OnceCell};
 
@@ -26,12 +27,12 @@ pub(super) struct Keyboard {
     layout: OnceCell<Layout>,
     window: Window,
     parent: Window,
-    /// Who had the keyboard before a field took it.
+    /// The window that had the focus before a text field took it.
     lender: Cell<Option<Window>>,
     keys: Cell<Keys>,
     /// The window that holds the grabs of single keys, if there are any.
     grabbed: Cell<Option<Window>>,
-    /// Whether the host has the keyboard just for as long as Space is down.
+    /// Whether the focus has been lent to the host for as long as Space is down.
     is_passing_space: Cell<bool>,
 }
 
@@ -54,7 +55,7 @@ impl Keyboard {
     pub fn listen(&self, keys: Keys) {
         let before = self.keys.replace(keys);
         if keys.all != before.all {
-            // The server says which layout is active only to a connection that has asked for its extension.
+            // The server reports the active layout only to a connection that has set up the XKB extension.
             self.layout.get_or_init(|| Layout::new(&self.x));
             self.select(keys.all);
         }
@@ -72,7 +73,7 @@ impl Keyboard {
             let text = key
                 .as_ref()
                 .and_then(|key| if let Key::Character(text) = &key.key { Some(text.as_str()) } else { None });
-            // A space that follows letters at once is part of what is being typed.
+            // A space that arrives together with typed letters is part of the text.
             if text == Some(" ") && self.keys.get().leaves_space && !has_typed {
                 self.pass_space();
             } else {
@@ -91,7 +92,8 @@ impl Keyboard {
         presses
     }
 
-    /// The grab of Space holds the keyboard still. Once the host has the focus, the server delivers the same press again.
+    /// Passes a Space press to the host. The grab has frozen the keyboard, so once the host has the focus, the server
+    /// can replay the same press.
     fn pass_space(&self) {
         self.select(false);
         self.return_focus();
@@ -161,7 +163,8 @@ impl Keyboard {
         }
     }
 
-    /// The keys are looked up each time, since a new layout may have moved them.
+    /// Grabs the single keys that are needed. Key codes are looked up each time, since a new layout may have moved
+    /// them.
     fn grab(&self, keys: Keys) -> Option<()> {
         if let Some(window) = self.grabbed.take() {
             self.x.ungrab_key(Grab::ANY, window, ModMask::ANY).ok()?.check().ok();

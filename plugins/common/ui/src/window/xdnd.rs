@@ -1,7 +1,7 @@
 //! Dragging a file out of the editor, as the source of XDND (freedesktop.org's protocol, version 5).
 //!
-//! The editor's window keeps the pointer while its button is down. So this has a connection and a hidden window of
-//! its own, and asks on each of the editor's timer ticks where the pointer is. It never waits for the target.
+//! The editor's window holds the pointer grab while the button is down. So the drag uses its own connection and hidden
+//! window, and polls the pointer on each of the editor's timer ticks. It never blocks on the target.
 
 use std::error::Error;
 use std::os::unix::ffi::OsStrExt;
@@ -33,7 +33,8 @@ x11rb::atom_manager! {
 #[derive(Default)]
 struct Target {
     window: Window,
-    /// Where it was last told that the pointer is, whether it has yet to answer that, and its last answer.
+    /// The pointer position last sent to the target. `is_awaited` is set until it replies, and `accepts` is its last
+    /// reply.
     told: Option<u32>,
     is_awaited: bool,
     accepts: bool,
@@ -44,7 +45,7 @@ pub(super) struct Drag {
     atoms: Atoms,
     root: Window,
     source: Window,
-    /// A drop there would load the file back.
+    /// The editor's window, which is never a target, since a drop there would load the file back.
     editor: Window,
     uri: String,
     target: Option<Target>,
@@ -68,7 +69,7 @@ impl Drag {
         Ok(Self { x, atoms, root, source, editor, uri, target: None, released: None, is_dropped: false })
     }
 
-    /// Once it is over, tells whether a window took the file.
+    /// Advances the drag. Once it has ended, returns whether a window accepted the file.
     pub fn poll(&mut self) -> Option<bool> {
         self.advance().unwrap_or(Some(false))
     }
@@ -97,7 +98,7 @@ impl Drag {
         Ok(end)
     }
 
-    /// Tells whether the target has finished.
+    /// Handles an event from the target. Returns whether the target has finished.
     fn hear(&mut self, event: Event) -> Outcome<bool> {
         match event {
             Event::SelectionRequest(request) => self.give(request)?,

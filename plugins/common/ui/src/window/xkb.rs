@@ -162,7 +162,7 @@ impl Drop for Xkb {
     }
 }
 
-/// Without libxkbcommon-x11 it knows only the Latin characters of the first layout.
+/// Translates key presses. Without libxkbcommon-x11 it knows only the Latin characters of the first layout.
 pub(super) struct Layout(Option<Xkb>);
 
 impl Layout {

@@ -1,4 +1,4 @@
-//! Telling a VST3 host what is in the outbox, on the thread of its user interface.
+//! Delivers the outbox's notifications to a VST3 host, on its UI thread.
 
 use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex};
@@ -27,7 +27,7 @@ pub(super) use super::run_loop::Watch;
 #[cfg(not(target_os = "linux"))]
 pub(super) enum Watch {}
 
-/// An open editor. `view` is not counted: it takes this away before it goes.
+/// An open editor. `view` is not a counted reference: the view detaches itself before it is dropped.
 pub(super) struct Attached<P: Editable> {
     pub window: std::rc::Rc<Window<P>>,
     pub view: *mut IPlugView,
@@ -39,17 +39,17 @@ pub(super) struct MainThread<P: Editable> {
     pub numbers: Numbers,
     handler: Mutex<Option<ComPtr<IComponentHandler>>>,
     attached: Mutex<Option<Attached<P>>>,
-    /// The host's part of the menu that was opened last.
+    /// The host's context menu for the control whose menu was opened last.
     menu: Mutex<Option<ContextMenu>>,
     /// Whether the host keeps an editor from ever being smaller than the size that it states on opening.
     pub has_sticky_size: AtomicBool,
-    /// The host's run loops call [`deliver`](Self::deliver) when this is rung.
+    /// Signalling this makes the host's run loops call [`deliver`](Self::deliver).
     #[cfg(target_os = "linux")]
     bell: Option<super::run_loop::Bell>,
 }
 
-// SAFETY: other threads only hold it, or read `instance` and `numbers`. The rest is used on the host's
-// interface thread, where the component and the view also empty it.
+// SAFETY: other threads only hold a reference, or read `instance` and `numbers`. The other fields are used on the
+// host's UI thread, where the component and the view also clear them.
 unsafe impl<P: Editable> Send for MainThread<P> {}
 // SAFETY: as above.
 unsafe impl<P: Editable> Sync for MainThread<P> {}
@@ -76,13 +76,13 @@ impl<P: Editable> MainThread<P> {
         *lock(&self.attached) = Some(attached);
     }
 
-    /// Another view may have taken this one's place.
+    /// Detaches `view`, unless another view has already replaced it.
     pub fn detach(&self, view: *mut IPlugView) {
         lock(&self.attached).take_if(|open| open.view == view);
         lock(&self.menu).take();
     }
 
-    /// No lock of ours is held while the host is called, since it may call back.
+    /// Sends the pending notifications. None of our locks is held while the host is called, since it may call back.
     pub fn deliver(&self) {
         self.instance.guard(|| {
             self.tell_handler();
@@ -159,13 +159,14 @@ impl<P: Editable> MainThread<P> {
 
 #[cfg(target_os = "linux")]
 impl<P: Editable> MainThread<P> {
-    /// nice-plug's way to the main thread is of no use here: with no editor of its own, it takes another thread.
+    /// Starts the worker, which reaches the main thread through the run loop. nice-plug's main-thread executor cannot
+    /// be used on Linux: without an editor of its own, it runs tasks on another thread.
     pub fn start_worker(self: &Arc<Self>, _: OnMainThread) -> Worker {
         let main = self.clone();
         self.instance.start_worker(move || main.bell.iter().for_each(super::run_loop::Bell::ring))
     }
 
-    /// Have the outbox delivered from the run loop of this object of the host's, if it has one.
+    /// Delivers the outbox from the run loop of this host object, if it has one.
     pub fn watch<I: Interface>(self: &Arc<Self>, host: ComRef<I>) -> Option<Watch> {
         let main = Arc::downgrade(self);
         Watch::start(host, self.bell.as_ref()?, move || main.upgrade().iter().for_each(|main| main.deliver()))
@@ -174,8 +175,8 @@ impl<P: Editable> MainThread<P> {
 
 #[cfg(not(target_os = "linux"))]
 impl<P: Editable> MainThread<P> {
-    /// nice-plug holds a lock through each task. A second one would deadlock if the host ran it from inside
-    /// a call that the first makes, so only one is under way at a time.
+    /// Starts the worker, which schedules only one main-thread task at a time. nice-plug holds a lock during each task,
+    /// so a second would deadlock if the host ran it from inside a call that the first makes.
     pub fn start_worker(self: &Arc<Self>, on_main_thread: OnMainThread) -> Worker {
         use std::sync::atomic::{AtomicU32, Ordering::SeqCst};
         let (main, requests) = (Arc::downgrade(self), Arc::new(AtomicU32::new(0)));

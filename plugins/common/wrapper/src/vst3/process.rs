@@ -23,10 +23,11 @@ use quartet_runtime::params::Meter;
 use quartet_runtime::processing::{Block, Bus, HostEvent};
 use quartet_ui::Editable;
 
-/// More than any engine has voices.
+/// The number of tuned notes to remember, which is more than any engine has voices.
 const TUNED_NOTES: usize = 256;
 
-/// The IDs of the latest notes that began with a tuning, and that in semitones. An expression adds to it.
+/// The IDs of the latest notes that began with a tuning offset, and each offset in semitones. A tuning expression is
+/// added to that offset.
 struct Tunings(RefCell<Vec<(i32, f32)>>);
 
 impl Default for Tunings {
@@ -52,13 +53,13 @@ impl Tunings {
     }
 }
 
-/// What the audio thread keeps between calls, and what it shares with the main thread.
+/// The audio thread's state between calls, including the parts that it shares with the main thread.
 #[derive(Default)]
 pub(super) struct Processor {
     pub buses: Buses,
     pub controllers: Controllers,
     pub programs: Programs,
-    /// Whether the host set processing up for an offline render. Some say so only there, and not with each block.
+    /// Whether `setupProcessing` asked for an offline render. Some hosts say so only there, and not with each block.
     pub is_offline: AtomicBool,
     tunings: Tunings,
     entries: Entries,
@@ -136,7 +137,7 @@ impl Processor {
                     }
                 }
             });
-            // The second buffer of a mono output gets the same, in case the host listens to it after all.
+            // Copy a mono output to the bus's second buffer, in case the host uses it after all.
             for buses in buffers.into_iter().zip(outputs) {
                 if let (Bus::Stereo([_, second]), Bus::Mono(first)) = buses {
                     second.iter().zip(first).for_each(|(to, from)| to.set(from.get()));
@@ -170,7 +171,7 @@ impl Processor {
         let preset = self.programs.receiver::<P>();
         // SAFETY: promised by the caller.
         unsafe {
-            // The queues come in no order, so those of 14-bit controllers' lower bits are read last.
+            // The queues come in no order, so the LSB queues of 14-bit controllers are read last.
             let queues = |lower_bits: bool| {
                 let all = (0..changes.getParameterCount())
                     .filter_map(move |index| ComRef::from_raw(changes.getParameterData(index)));

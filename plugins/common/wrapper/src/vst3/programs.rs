@@ -1,8 +1,8 @@
 //! VST3's program list: the factory presets, and the parameter that chooses among them.
 //!
-//! A host uses the parameter for two things. When the user picks from its list, it tells the controller on the main
-//! thread, and the preset loads at once. When it turns a MIDI program change into the parameter, that reaches the
-//! audio thread, where the Program Change switch decides.
+//! A host uses the parameter in two ways. When the user picks a program from the host's list, the host tells the edit
+//! controller on the main thread, and the preset loads at once. When the host translates a MIDI program change, the
+//! value reaches the audio thread, and is obeyed only if the Program Change switch is on.
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
@@ -17,7 +17,7 @@ use quartet_runtime::state::presets::Entry;
 use quartet_ui::Editable;
 
 pub(super) const PRESET: ParamID = PROGRAM - 1;
-/// Some hosts take a list's ID for that of its parameter.
+/// The program list's ID. It equals the parameter's ID, because some hosts confuse the two.
 pub(super) const LIST: ProgramListID = PRESET as ProgramListID;
 const NONE: usize = usize::MAX;
 
@@ -37,7 +37,7 @@ fn default_program<P: Editable>() -> usize {
     P::PRESETS.iter().position(|preset| preset.name == P::DEFAULT_PRESET).unwrap_or(0)
 }
 
-/// It cannot be automated, since the list grows from one release to the next.
+/// Describes the program parameter. It cannot be automated, since the list grows from one release to the next.
 pub(super) fn parameter<P: Editable>() -> ParameterInfo {
     ParameterInfo {
         id: PRESET,
@@ -51,12 +51,12 @@ pub(super) fn parameter<P: Editable>() -> ParameterInfo {
     }
 }
 
-/// The list has no entry for the user's own presets, so for those it shows the default one.
+/// The program to show as current. The list has no entries for user presets, so those show as the default preset.
 fn listed<P: Editable>(instance: &Instance<P>) -> usize {
     instance.saved.factory_program().unwrap_or_else(default_program::<P>)
 }
 
-/// The parameter's value. It is marked as the controllers' values are, and for the same reason.
+/// The parameter's value. Like the controllers' values, it carries a tiny offset so that echoes can be recognised.
 pub(super) fn value<P: Editable>(instance: &Instance<P>) -> f32 {
     marked(position::<P>(listed(instance)))
 }
@@ -66,7 +66,7 @@ fn asked<P: Editable>(value: f32) -> Option<usize> {
     Some(program_at::<P>(value)).filter(|&program| value != marked(position::<P>(program)))
 }
 
-/// Holds the program that the main thread has just dealt with, since the next block may bring it again.
+/// The program that the main thread has just handled, since the host may send it again with the next block.
 pub(super) struct Programs(AtomicUsize);
 
 impl Default for Programs {
@@ -76,7 +76,8 @@ impl Default for Programs {
 }
 
 impl Programs {
-    /// For the main thread. A host that sets the program which it has just read must not lose the user's sound.
+    /// Loads the program that the host has picked, on the main thread. The current program is not reloaded, so a host
+    /// that writes back the value it has just read does not discard the user's edits.
     pub fn pick<P: Editable>(&self, instance: &Instance<P>, value: f32) {
         let Some(program) = asked::<P>(value) else { return };
         self.0.store(program, Relaxed);
@@ -85,12 +86,14 @@ impl Programs {
         }
     }
 
-    /// A state has been loaded. Some hosts set their saved program first, and that is still on its way to the audio thread.
+    /// Call this after loading a state. Some hosts set their saved program first, and that change must be ignored when
+    /// it reaches the audio thread.
     pub fn settle<P: Editable>(&self, instance: &Instance<P>) {
         self.0.store(listed(instance), Relaxed);
     }
 
-    /// For the audio thread, once a block. Gives what turns that block's values into events.
+    /// Returns a function that converts one block's parameter values to events. The audio thread calls this once a
+    /// block.
     pub fn receiver<P: Editable>(&self) -> impl Fn(f32) -> Option<HostEvent> + use<P> {
         let settled = self.0.swap(NONE, Relaxed);
         move |value| {

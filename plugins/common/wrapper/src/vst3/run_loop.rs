@@ -1,4 +1,4 @@
-//! Reaching the host's interface thread on Linux, where the host's run loop watches a socket for us.
+//! Wakes the host's UI thread on Linux, through a socket that the host's run loop watches.
 
 use std::io::{self, Read, Write};
 use std::os::fd::AsRawFd;
@@ -9,7 +9,7 @@ use vst3::Steinberg::Linux::{FileDescriptor, IEventHandler, IEventHandlerTrait, 
 use vst3::Steinberg::kResultOk;
 use vst3::{Class, ComPtr, ComRef, ComWrapper, Interface};
 
-/// A pair of sockets: Ardour watches no other kind of descriptor.
+/// The wake-up signal. It is a socket pair, because Ardour watches no other kind of descriptor.
 pub(super) struct Bell {
     rung: UnixStream,
     heard: UnixStream,
@@ -24,13 +24,13 @@ impl Bell {
     }
 
     pub fn ring(&self) {
-        // A full socket is ringing already.
+        // If the socket is full, a wake-up is already pending.
         (&self.rung).write_all(&[0]).ok();
     }
 }
 
 struct Listener {
-    /// A descriptor of its own, since one loop may be reached in two ways, and hosts file handlers by it.
+    /// A duplicate descriptor, since one run loop may be reached in two ways and hosts index handlers by descriptor.
     socket: UnixStream,
     answer: Rc<dyn Fn()>,
 }
@@ -42,19 +42,19 @@ impl Class for Listener {
 impl IEventHandlerTrait for Listener {
     unsafe fn onFDIsSet(&self, _: FileDescriptor) {
         while (&self.socket).read(&mut [0; 256]).is_ok_and(|count| count > 0) {}
-        // A clone, since the host may end the watch during the answer.
+        // Call a clone, since the host may drop the watch during the callback.
         self.answer.clone()();
     }
 }
 
-/// A run loop that listens to a bell, until this is dropped.
+/// The registration of a [`Bell`] with a run loop. Dropping it unregisters the handler.
 pub(super) struct Watch {
     run_loop: ComPtr<IRunLoop>,
     listener: ComPtr<IEventHandler>,
 }
 
 impl Watch {
-    /// `None` if that object of the host's has no run loop.
+    /// Registers `answer` to run when the bell is signalled. Returns `None` if the host object has no run loop.
     pub fn start<I: Interface>(host: ComRef<I>, bell: &Bell, answer: impl Fn() + 'static) -> Option<Self> {
         let (run_loop, socket) = (host.cast::<IRunLoop>()?, bell.heard.try_clone().ok()?);
         let descriptor = socket.as_raw_fd();

@@ -1,4 +1,4 @@
-//! Text on its way to and from a VST3 host.
+//! Converts strings to and from a VST3 host's UTF-16 strings.
 
 use vst3::Steinberg::Vst::{String128, TChar};
 

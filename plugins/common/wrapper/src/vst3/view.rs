@@ -1,4 +1,4 @@
-//! VST3's view, on the editor's [`Window`].
+//! VST3's `IPlugView`, implemented with the editor's [`Window`].
 
 use std::cell::{Cell, RefCell};
 use std::ffi::{CStr, c_void};
@@ -24,7 +24,7 @@ const PLATFORM: FIDString = if cfg!(target_os = "windows") {
 pub(super) struct View<P: Editable> {
     main: Arc<MainThread<P>>,
     window: Rc<Window<P>>,
-    /// Itself, as the host knows it.
+    /// The pointer by which the host knows this view.
     this: Cell<*mut IPlugView>,
     frame: RefCell<Option<ComPtr<IPlugFrame>>>,
     watch: Cell<Option<Watch>>,
@@ -50,7 +50,7 @@ fn sized(rect: &ViewRect, [width, height]: [u32; 2]) -> ViewRect {
 }
 
 impl<P: Editable> View<P> {
-    /// The caller owns it.
+    /// Creates a view, which the caller then owns.
     pub fn create(main: Arc<MainThread<P>>) -> Option<*mut IPlugView> {
         let (window, (this, frame, watch)) = (Rc::new(main.instance.window()), Default::default());
         let view = ComWrapper::new(Self { main, window, this, frame, watch });
@@ -62,7 +62,7 @@ impl<P: Editable> View<P> {
         self.main.instance.guard(|| call(&self.window)).map_or(kInternalError, result)
     }
 
-    /// Let the outbox reach this view and its frame.
+    /// Attaches this view and its `IPlugFrame`, so that the outbox can be delivered through them.
     fn connect(&self) {
         let frame = self.frame.borrow().clone();
         self.watch.take();
@@ -71,7 +71,7 @@ impl<P: Editable> View<P> {
         self.main.instance.saved.store.outbox.call_main_thread();
     }
 
-    /// Tells whether it was open.
+    /// Closes the window, and returns whether it was open.
     fn close(&self) -> bool {
         let was_open = self.window.close();
         if was_open {
@@ -112,7 +112,7 @@ impl<P: Editable> IPlugViewTrait for View<P> {
 
     unsafe fn removed(&self) -> tresult {
         let result = self.answer(|_| self.close());
-        // A gesture may have ended with the window, and the frame's run loop is no longer ours.
+        // Deliver now: closing the window may have ended a gesture, and the frame's run loop is no longer available.
         self.main.deliver();
         result
     }
@@ -121,7 +121,7 @@ impl<P: Editable> IPlugViewTrait for View<P> {
         kResultFalse
     }
 
-    /// The window gets the keys that it wants from the system.
+    /// Keys from the host are declined, because the window gets the keys that it needs from the system.
     unsafe fn onKeyDown(&self, _: char16, _: int16, _: int16) -> tresult {
         kResultFalse
     }

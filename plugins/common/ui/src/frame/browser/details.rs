@@ -1,4 +1,4 @@
-//! What can be done with one of the user's own presets.
+//! The browser's panel for editing one of the user's presets.
 
 use egui::{Align2, Key, Rect};
 
@@ -76,7 +76,7 @@ impl Details {
         }
     }
 
-    /// Tells whether Enter was pressed in one.
+    /// Draws the name and category fields. Returns whether Enter was pressed in either.
     fn fields(&mut self, gui: &mut Gui, area: &mut Rect) -> bool {
         let mut is_left = false;
         for (label, text, help) in [

@@ -55,23 +55,23 @@ impl Filter {
 
 enum Row<P: Editable> {
     Preset(Entry),
-    /// With its place among them, from 1.
+    /// An unsaved sound, with its one-based position in the list of unsaved sounds.
     Unsaved(usize, Sound<P>),
 }
 
 #[derive(Default)]
 pub(super) struct Browser {
     search: String,
-    /// Whether the user has typed since last trying a preset. If not, Space is the host's.
+    /// Whether the user has typed since last trying a preset. If not, Space goes to the host.
     is_typing: bool,
     filter: Filter,
-    /// The row that was last brought into view, and among how many.
+    /// The row that was last scrolled into view, and the number of rows at that time.
     seen: Option<(Option<usize>, usize)>,
     details: Details,
 }
 
 impl Browser {
-    /// Tells whether it stays open. `has_keys` is false while a dialog is over it.
+    /// Draws the browser, and returns whether it stays open. `has_keys` is false while a dialog covers it.
     pub fn show<P: Editable>(
         &mut self,
         gui: &mut Gui,
@@ -199,7 +199,7 @@ impl Browser {
         entries.iter().filter(is_shown).cloned().map(Row::Preset).collect()
     }
 
-    /// Gives the row that was clicked, and whether twice.
+    /// Draws the list. Returns the row that was clicked, and whether it was a double-click.
     fn list<P: Editable>(
         &mut self,
         gui: &mut Gui,
@@ -283,7 +283,8 @@ fn favourite<P: Editable>(gui: &mut Gui, live: &Live<P>, chooser: &mut Chooser, 
             }
         }
     };
-    // A star is not convex, but each of its points is, with the inner corners across from it.
+    // egui fills only convex shapes, so draw the star as five triangles, each from a tip to the two inner corners
+    // opposite.
     for point in (0..10).step_by(2).filter(|_| is_one) {
         let triangle = [point, point + 3, point + 7].map(corner).into();
         gui.painter().add(Shape::convex_polygon(triangle, colour, Stroke::NONE));

@@ -1,4 +1,4 @@
-//! What a page gives the grid, and what it gets back.
+//! The note grid's configuration, and the events that it returns to a page.
 
 use egui::Color32;
 use shared_dsp::math::key_name;
@@ -25,10 +25,10 @@ impl Row {
     }
 }
 
-/// How a page wants its grid.
+/// A page's configuration of its note grid.
 pub struct Canvas<'a> {
     pub rows: &'a [Row],
-    /// One for each part; the last serves for any beyond.
+    /// A colour for each part. The last is used for any further parts.
     pub colours: &'a [Color32],
     /// The part of new notes.
     pub part: u8,
@@ -38,7 +38,7 @@ pub struct Canvas<'a> {
     pub playhead: Option<u32>,
     /// Whether a click on a note removes it, as on a drum machine.
     pub toggles: bool,
-    /// The level of a backing at a span of ticks, from 0 to 1.
+    /// Returns the backing track's level between two ticks, from 0 to 1.
     pub backdrop: Option<&'a dyn Fn(f32, f32) -> f32>,
 }
 

@@ -18,7 +18,7 @@ const STEPS: [(u32, &str); 8] = [
     (BEAT / 12, "1/32 triplet"),
 ];
 
-/// Cuts its room off the left of `bar`. A measure that is not `pitched` has no key to choose.
+/// Draws the controls, cutting their space from the left of `bar`. The key is offered only if the measure is `pitched`.
 pub fn grid_controls(gui: &mut Gui, bar: &mut Rect, measure: &mut Measure, pitched: bool) {
     let help = "The length. Drag it, or click to type. Notes beyond it are kept, but silent.";
     let length =

@@ -15,7 +15,7 @@ const HELP: &str = concat!(
 );
 const TOGGLE_HELP: &str =
     "Click to add a hit, and again to remove it. Drag to move it; Shift-drag selects several.";
-/// The part of a note, in points, by which its end is taken.
+/// The width of the resize handle at a note's end, in points.
 const GRIP: f32 = 7.0;
 
 /// The topmost note under a point.
@@ -174,7 +174,7 @@ impl NoteGrid {
         event
     }
 
-    /// No note leaves the measure or the rows: the whole selection stops when one reaches an edge.
+    /// Continues a drag. The whole selection stops when any note reaches an edge of the measure or of the rows.
     fn follow(&mut self, frame: &Frame, measure: &mut Measure, at: Pos2, freely: bool) -> Option<GridEvent> {
         let drag = self.drag.as_mut()?;
         if drag.action == Action::Select {
@@ -217,7 +217,7 @@ impl NoteGrid {
         event
     }
 
-    /// Where notes start together, the selected ones are meant.
+    /// Sets the velocity of the notes under the pointer. If some of those are selected, only they change.
     fn draw_velocity(&self, frame: &Frame, measure: &mut Measure, at: Pos2, moved: f32) {
         let velocity =
             (127.0 * (frame.velocities.bottom() - at.y) / frame.velocities.height()).clamp(1.0, 127.0) as u8;

@@ -1,4 +1,4 @@
-//! How the grid looks.
+//! Draws the note grid.
 
 use egui::{Align2, Color32, Painter, Rect, Stroke, StrokeKind, pos2, vec2};
 use shared_dsp::song::{BEAT, Measure};
@@ -58,7 +58,7 @@ impl NoteGrid {
         );
     }
 
-    /// A note in an octave that is out of view leaves a mark on the edge that it lies beyond.
+    /// Draws the notes. A note above or below the view leaves a mark on that edge.
     fn notes(&self, body: &Painter, timed: &Painter, frame: &Frame, measure: &Measure, canvas: &Canvas) {
         let (first, last) = (frame.tick_at(frame.body.left()), frame.tick_at(frame.body.right()));
         let mut selected = vec![false; measure.notes.len()];

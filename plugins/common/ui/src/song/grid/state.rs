@@ -1,4 +1,4 @@
-//! What the grid remembers, and the buttons that work on its selection.
+//! The note grid's state, and the buttons that act on its selection.
 
 use egui::{Pos2, Rect};
 use shared_dsp::song::{BEAT, Measure, Note};
@@ -17,12 +17,12 @@ pub(super) enum Action {
 pub(super) struct Drag {
     pub action: Action,
     pub from: Pos2,
-    /// The tick and row where it began, and the selected notes as they were then.
+    /// The tick and row at which the drag began. `notes` holds the selected notes as they were then.
     pub(super) origin: (f32, usize),
     pub(super) notes: Vec<Note>,
-    /// Whether the press made the note.
+    /// Whether the press that began the drag also created the note.
     pub(super) added: bool,
-    /// Whether the notes are still to be copied, when they first move.
+    /// Whether the notes will be duplicated when they first move.
     pub(super) copying: bool,
 }
 
@@ -38,7 +38,7 @@ pub struct NoteGrid {
 }
 
 impl NoteGrid {
-    /// Another measure is shown from now on. The clipboard stays.
+    /// Resets the grid for another measure, keeping the clipboard.
     pub fn turn_page(&mut self) {
         *self = Self { copied: std::mem::take(&mut self.copied), ..Self::default() };
     }

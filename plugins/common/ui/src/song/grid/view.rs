@@ -17,10 +17,10 @@ const USUAL_TICKS: f32 = 16.0 * BEAT as f32;
 pub(super) struct Scroll {
     /// The first tick and the first row in view.
     first: Vec2,
-    /// Ticks across the grid, at most.
+    /// The greatest number of ticks in view.
     span: f32,
     rows: usize,
-    /// The key in the middle, which stays there when the scale changes.
+    /// The key in the middle of the view, which stays there when the scale changes.
     middle: u8,
 }
 
@@ -78,7 +78,7 @@ impl<'a> Frame<'a> {
         self.scroll.middle = self.rows.get(self.row_at(self.body.center().y)).map_or(60, |row| row.key);
     }
 
-    /// Turn the page to a tick that is out of view.
+    /// Scrolls to a tick if it is out of view.
     pub fn reveal(&mut self, tick: u32) {
         let beyond = tick as f32 - self.scroll.first.x;
         if !(0.0..self.visible().x).contains(&beyond) {
@@ -95,12 +95,12 @@ impl<'a> Frame<'a> {
         self.body.top() + (row - self.scroll.first.y) * self.row_height
     }
 
-    /// Beyond an edge, the tick at that edge.
+    /// The tick at `x`, clamped to the view.
     pub fn tick_at(&self, x: f32) -> f32 {
         self.scroll.first.x + ((x - self.body.left()) / self.body.width()).clamp(0.0, 1.0) * self.visible().x
     }
 
-    /// Beyond an edge, the row at that edge.
+    /// The row at `y`, clamped to the view.
     pub fn row_at(&self, y: f32) -> usize {
         let within = (y - self.body.top()).clamp(1.0, self.body.height() - 1.0);
         ((self.scroll.first.y + within / self.row_height) as usize).min(self.rows.len().saturating_sub(1))
@@ -160,8 +160,8 @@ impl<'a> Frame<'a> {
 }
 
 impl Gui<'_> {
-    /// A scroll bar for a view that begins at the share `first` and shows the share `shown`. Gives the
-    /// share by which it is moved. It is left out while everything shows.
+    /// A scroll bar for a view that starts at the fraction `first` of the content and shows the fraction `shown`.
+    /// Returns the fraction by which it was moved. It is hidden while everything is in view.
     pub fn scrollbar(&mut self, track: Rect, name: &str, help: &str, first: f32, shown: f32) -> f32 {
         if shown > 0.999 {
             return 0.0;
