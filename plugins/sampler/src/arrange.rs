@@ -1,25 +1,25 @@
-//! Maps several files at once: notes by root and dynamic, and hits one to a key.
+//! Auto-maps several files at once: pitched notes by root and dynamic, and drum hits one to a key.
 
 use shared_dsp::inspect::{Kind, name_hints};
 use shared_dsp::math::gain_to_db;
 
 use crate::document::{Sound, Zone};
 
-/// C2, where drum pads begin, and C1, for the odd noise beside a set of notes.
+/// C2 is where drum pads begin. C1 is for the occasional noise that comes with a set of pitched notes.
 pub const FIRST_KIT_KEY: u8 = 36;
 const FIRST_NOISE_KEY: u8 = 24;
-/// General MIDI's hi-hats end each other, and so do its whistles, guiros, cuicas and triangles.
+/// General MIDI's choke groups: hi-hats, whistles, guiros, cuicas and triangles.
 const CHOKES: [&[u8]; 5] = [&[42, 44, 46], &[71, 72], &[73, 74], &[78, 79], &[80, 81]];
-/// Its other key for a second kick, snare, crash or ride, and its toms.
+/// General MIDI's alternative keys for a second kick, snare, crash or ride, and its toms.
 const RELATIVES: [&[u8]; 5] = [&[36, 35], &[38, 40], &[49, 57], &[51, 59], &[47, 45, 43, 41, 48, 50]];
-/// Takes of one note are layers if a level lies this far above the last, and otherwise take turns.
+/// Takes of one note become velocity layers if their levels differ by this much, and otherwise a round robin.
 const LAYER_DB: f32 = 3.0;
 
 fn is_note(zone: &Zone) -> bool {
     zone.verdict.as_ref().is_none_or(|verdict| matches!(verdict.kind, Kind::Note | Kind::Cycle))
 }
 
-/// Map `new` zones beside those that are `kept`. Gives a sentence on what was done, if that is not plain.
+/// Maps the `new` zones beside those that are `kept`. Returns a sentence on what was done, unless that is obvious.
 pub fn arrange(kept: &[Zone], new: &mut [Zone]) -> Option<String> {
     if kept.len() + new.len() < 2 {
         return None;
@@ -45,7 +45,7 @@ pub fn arrange(kept: &[Zone], new: &mut [Zone]) -> Option<String> {
     ))
 }
 
-/// Give each drum a key of its own, on which it plays as recorded. Its layers and takes share that.
+/// Gives each drum its own key, on which it plays as recorded. Its layers and round-robin takes share that key.
 pub fn make_kit(kept: &[Zone], zones: Vec<&mut Zone>, first_key: u8) {
     let mut taken: Vec<u8> = kept.iter().filter_map(Zone::only_key).collect();
     let mut drums: Vec<_> =
@@ -53,7 +53,7 @@ pub fn make_kit(kept: &[Zone], zones: Vec<&mut Zone>, first_key: u8) {
     let named = |drum: &[&mut Zone]| name_hints(&drum[0].name).drum_key;
     let relatives =
         |key: u8| RELATIVES.into_iter().filter(move |keys| keys.contains(&key)).flatten().copied();
-    // Each drum's own key is given out before any other.
+    // Assign each drum's General MIDI key first, then related keys, then any free key.
     for round in 0..3 {
         for (drum, key) in drums.iter_mut().filter(|drum| drum.1.is_none()) {
             let wanted: Vec<u8> = match round {
@@ -77,7 +77,7 @@ pub fn make_kit(kept: &[Zone], zones: Vec<&mut Zone>, first_key: u8) {
     }
 }
 
-/// What the layers and takes of one drum have in common: the name, without the words that tell them apart.
+/// Identifies a drum across its layers and takes, by its name without the words for dynamic or take.
 fn family(name: &str) -> Option<(Option<u8>, Vec<String>)> {
     let tells = |text: &str| name_hints(text).dynamic.is_some() || name_hints(text).take.is_some();
     let words: Vec<_> =
@@ -92,7 +92,7 @@ fn family(name: &str) -> Option<(Option<u8>, Vec<String>)> {
     tells(name).then(|| (name_hints(name).drum_key, common.collect()))
 }
 
-/// In the order of their first members. A zone with no `bond` is alone.
+/// Groups the zones that have the same `bond`, in order of first appearance. A zone with none forms its own group.
 fn groups<T: PartialEq>(zones: Vec<&mut Zone>, bond: impl Fn(&Zone) -> Option<T>) -> Vec<Vec<&mut Zone>> {
     let mut groups: Vec<(Option<T>, Vec<_>)> = Vec::new();
     for zone in zones {
@@ -105,7 +105,7 @@ fn groups<T: PartialEq>(zones: Vec<&mut Zone>, bond: impl Fn(&Zone) -> Option<T>
     groups.into_iter().map(|group| group.1).collect()
 }
 
-/// Share the velocities among zones of one key: by their names' dynamics, or else by their levels.
+/// Divides the velocity range among the zones of one key: by the dynamics in their names, or else by their levels.
 fn layer(mut zones: Vec<&mut Zone>) {
     let hints: Vec<_> = zones.iter().map(|zone| name_hints(&zone.name)).collect();
     let dynamics: Option<Vec<_>> = hints.iter().map(|hints| hints.dynamic).collect();

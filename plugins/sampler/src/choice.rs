@@ -1,4 +1,4 @@
-//! Which zone a note plays: by its key, its velocity, and whose turn it is.
+//! Chooses the zone that a note plays, by key, velocity and round robin.
 
 use crate::data::Zone;
 use crate::document::MOST_ZONES;
@@ -23,7 +23,7 @@ fn zone_among(zones: &[Zone], key: f32, velocity: u8, is_wanted: fn(&Zone) -> bo
         Some([low, high]) => (f32::from(low)..=f32::from(high)).contains(&key.round()).then_some(0.0),
         None => Some(1000.0),
     };
-    // Of zones on one root, the one with the fewest velocities is meant.
+    // Among zones with the same root, the narrowest velocity range wins.
     let costs = zones.iter().enumerate().filter_map(|(index, zone)| {
         let [softest, hardest] = zone.own.velocities;
         let claim = claim(zone).filter(|_| is_wanted(zone) && (softest..=hardest).contains(&velocity))?;
@@ -32,7 +32,7 @@ fn zone_among(zones: &[Zone], key: f32, velocity: u8, is_wanted: fn(&Zone) -> bo
     costs.min_by(|a, b| a.1.total_cmp(&b.1).then(a.2.cmp(&b.2))).map(|(index, ..)| index)
 }
 
-/// The zones that take turns with this one, which is among them.
+/// The zones in this zone's round robin, including itself.
 pub fn mates(zones: &[Zone], index: usize) -> impl Iterator<Item = usize> + Clone {
     let place =
         |zone: &Zone| zone.own.round_robin.then_some((zone.keys, zone.own.velocities, zone.root.round()));
@@ -40,7 +40,7 @@ pub fn mates(zones: &[Zone], index: usize) -> impl Iterator<Item = usize> + Clon
     (0..zones.len()).filter(move |&other| other == index || own.is_some() && place(&zones[other]) == own)
 }
 
-/// For the first zone of each round robin, which of them plays next.
+/// The next position in each round robin, indexed by its first zone.
 pub struct Turns([u8; MOST_ZONES]);
 
 impl Default for Turns {
@@ -50,7 +50,7 @@ impl Default for Turns {
 }
 
 impl Turns {
-    /// The zone that plays in the place of this one.
+    /// The zone that plays next in the round robin of zone `index`.
     pub fn next(&self, zones: &[Zone], index: usize) -> usize {
         let turn = mates(zones, index).next().map_or(0, |first| usize::from(self.0[first]));
         mates(zones, index).cycle().nth(turn).unwrap_or(index)

@@ -22,12 +22,12 @@ pub struct Zone {
     pub analysed: Arc<Analysed>,
     pub root: f32,
     pub keys: Option<[u8; 2]>,
-    /// Whether it is a hit of a kit: it has one key, and its root is no pitch that it sounds.
+    /// Whether this is a drum hit: it has one key, and its root is not a pitch that it sounds.
     pub is_hit: bool,
     /// Whether it is one period of a wave, which no fade or stretch may reshape.
     pub is_cycle: bool,
     pub file_loop: Option<FileLoop>,
-    /// In rising order.
+    /// The slice markers, in ascending order.
     pub markers: Vec<usize>,
     pub own: Own,
 }
@@ -65,7 +65,7 @@ pub struct Data {
     pub backing: Option<Arc<Analysed>>,
     pub timeline: Timeline,
     pub library: Option<Prepared>,
-    /// The way by which a file from the browser reaches the engine. All of an instance's data shares it.
+    /// Passes the file that the browser auditions to the engine. Every version of an instance's data shares it.
     pub audition: Arc<Handover<Analysed>>,
 }
 
@@ -80,7 +80,7 @@ impl Data {
         let timeline = document.sketch.timeline();
         let mut parts: [Vec<Zone>; LOADED_PART + 1] = Default::default();
         for (part, instrument) in Instrument::ALL.into_iter().enumerate() {
-            // One that the sketch has just stopped using stays, so that undoing that is quick.
+            // Keep an instrument that the sketch has just stopped using, so that undo is quick.
             let kept = previous
                 .is_some_and(|data| !data.parts[part].is_empty() && !document.sketch.measures.is_empty());
             if kept || timeline.notes().iter().any(|note| usize::from(note.part) == part) {
@@ -100,7 +100,7 @@ impl Data {
         Some(&self.library.as_ref()?.loaded.as_ref().ok()?.library)
     }
 
-    /// Whether the keys play the same recordings in both. A project that is loaded again has equal ones, not the same.
+    /// Whether both play the same recordings. Contents are compared too, since reloading a project makes equal copies.
     pub fn has_samples_of(&self, other: &Self) -> bool {
         let is_equal = |(own, other): (&Zone, &Zone)| {
             let [own, other] = [own, other].map(|zone| zone.sample().audio());
@@ -120,7 +120,7 @@ impl Data {
 
 pub struct Analysed {
     pub sample: Sample,
-    /// A factory sound's.
+    /// The loop of a factory sound.
     pub own_loop: Option<FileLoop>,
     factory: Option<(Instrument, u8)>,
     window: Resolution,

@@ -19,10 +19,10 @@ pub const LIMIT_SECONDS: f64 = 360.0;
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Document {
-    /// What plays while there are no zones.
+    /// The factory instrument that plays while there are no zones.
     pub instrument: Instrument,
     pub zones: Vec<Zone>,
-    /// Plays in the place of both.
+    /// A library, which plays instead of the instrument and the zones.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub library: Option<Reference>,
     pub sketch: Song,
@@ -44,13 +44,13 @@ impl Default for Document {
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Sound {
-    /// One of an instrument's keys. It is computed, and so takes no room in a project.
+    /// One key of a factory instrument. It is synthesised, so it takes no room in a project.
     Factory(Instrument, u8),
     Recorded(Arc<Audio>),
 }
 
 impl Sound {
-    /// Whether it is that very sound, and not merely an equal one.
+    /// Compares by identity: two equal copies of a recording are different sounds.
     pub fn is(&self, other: &Self) -> bool {
         match (self, other) {
             (Self::Factory(own, own_key), Self::Factory(other, key)) => (own, own_key) == (other, key),
@@ -64,12 +64,12 @@ impl Sound {
 pub struct Zone {
     pub name: String,
     pub sound: Sound,
-    /// The key that the sound has, with its fine tuning as the fraction.
+    /// The root key, with its fine tuning as the fraction.
     pub root: f32,
     /// The sound's own pitch, if it has one, from which its formants are traced.
     #[serde(default)]
     pub pitch_hz: Option<f32>,
-    /// The lowest and highest key. With none, it takes the keys to which its root is nearest.
+    /// The lowest and highest key. `None` means the keys that are nearest to this zone's root.
     #[serde(default)]
     pub keys: Option<[u8; 2]>,
     #[serde(default)]
@@ -83,26 +83,26 @@ pub struct Zone {
     pub own: Own,
     #[serde(default)]
     pub verdict: Option<Verdict>,
-    /// The file that it came from, beside which the next is looked for.
+    /// The file that the zone came from. Stepping to the next file looks in its folder.
     #[serde(default)]
     pub path: Option<String>,
 }
 
-/// What a zone has for itself, beside the parameters that all share.
+/// A zone's own settings, in addition to the parameters that all zones share.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Own {
-    /// The softest and the hardest that play it.
+    /// The lowest and highest velocity that play the zone.
     pub velocities: [u8; 2],
-    /// Whether it takes turns with the others that have this, and the same keys, root and velocities.
+    /// Whether the zone alternates with other round-robin zones that have the same keys, root and velocities.
     pub round_robin: bool,
-    /// A note ends those of its group. 0 is none.
+    /// The choke group, or 0 for none. A note cuts off the other notes of its group.
     pub choke: u8,
     pub level_db: f32,
     /// −1 to 1.
     pub pan: f32,
     pub semitones: f32,
-    /// The part that plays, as shares of its length.
+    /// The start and end of the part that plays, as fractions of the length.
     pub span: [f32; 2],
     /// Whether its loop, if it has one, is in use.
     pub loops: bool,
@@ -122,7 +122,7 @@ impl Own {
     pub const LEVELS_DB: [f32; 2] = [-60.0, 24.0];
     pub const MOST_SEMITONES: f32 = 48.0;
 
-    /// Within its ranges, whatever a file has said.
+    /// Clamps every value to its range, since a file may hold anything.
     pub fn limited(self) -> Self {
         let [start, end] = self.span.map(|place| place.clamp(0.0, 1.0));
         Self {
@@ -135,12 +135,12 @@ impl Own {
     }
 }
 
-/// What the sound was taken for when it was loaded, or what the user has since said.
+/// The kind of sound, as detected on loading or as the user has since set it.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Verdict {
     pub kind: Kind,
     pub why: String,
-    /// How many the whole of a loop lasts.
+    /// The length of a loop in beats.
     pub beats: Option<f32>,
 }
 
@@ -155,7 +155,7 @@ impl Zone {
         matches!(self.sound, Sound::Recorded(_))
     }
 
-    /// The key that it has to itself, as in a kit.
+    /// The zone's key, if its range is a single key, as in a kit.
     pub fn only_key(&self) -> Option<u8> {
         self.keys.filter(|[low, high]| low == high).map(|keys| keys[0])
     }

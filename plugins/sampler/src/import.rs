@@ -1,4 +1,4 @@
-//! From what the user has chosen (files, folders or a library) to a change of the document.
+//! Imports the files, folders or library that the user has chosen, as a change to the document.
 
 use std::any::Any;
 use std::path::{Path, PathBuf};
@@ -14,9 +14,9 @@ use crate::document::{Document, MOST_ZONES, Own, Verdict, Zone};
 use crate::library::{self, Reference};
 use crate::loading::{AudioBudget, Loaded, Refusal, load};
 
-/// The share of a file's loading that goes on reading it. The rest is analysis.
+/// The fraction of a file's loading progress that stands for reading it. The rest is analysis.
 pub const READING: f32 = 0.25;
-/// In one step through a folder.
+/// The most unreadable files that one step through a folder skips.
 const MOST_PASSED_OVER: usize = 8;
 
 pub type Progress<'a> = &'a mut dyn FnMut(f32) -> bool;
@@ -24,16 +24,16 @@ pub type Progress<'a> = &'a mut dyn FnMut(f32) -> bool;
 enum Sounds {
     Instead(Vec<Zone>),
     Beside(Vec<Zone>),
-    /// In the place of the zone with this index, if that is still from this file.
+    /// Replaces the zone with this index, if that zone still comes from this path.
     InPlace(usize, String, Box<Zone>),
     Library(Reference),
 }
 
-/// All of what was chosen, read and analysed.
+/// Everything that was chosen, read and analysed.
 pub struct Imported {
     sounds: Sounds,
     notices: Vec<String>,
-    /// Keeps the work until the edit finds it.
+    /// Keeps the analyses and libraries alive in their caches until the edit has used them.
     _held: Vec<Arc<dyn Any + Send + Sync>>,
 }
 
@@ -46,7 +46,7 @@ impl Imported {
         }
     }
 
-    /// What the one sample was taken for, if that is all that will play.
+    /// The detected kind of the imported sample, if it will be the only one.
     pub fn verdict(&self, document: &Document) -> Option<&Verdict> {
         match &self.sounds {
             Sounds::Instead(zones) if zones.len() == 1 => zones[0].verdict.as_ref(),
@@ -60,7 +60,7 @@ impl Imported {
         matches!(self.sounds, Sounds::Instead(_) | Sounds::Library(_)) || self.verdict(document).is_some()
     }
 
-    /// Gives remarks for the user.
+    /// Applies the import to a document. Returns remarks for the user.
     pub fn apply(&self, document: &mut Document) -> Vec<String> {
         let own = document.zones.iter().filter(|zone| zone.is_recorded()).count();
         let replaced = match (&self.sounds, &document.library) {
@@ -104,7 +104,7 @@ pub fn replace(
     }
 }
 
-/// A library stands alone, so it replaces and is replaced.
+/// Adds zones. A library cannot be combined with anything, so if one is involved the sounds are replaced instead.
 pub fn add(document: &Document, paths: &[PathBuf], progress: Progress) -> Result<Imported, String> {
     if document.library.is_some() || paths.iter().any(|path| library::KIND.includes(path)) {
         return replace(document, paths, None, progress);
@@ -112,8 +112,7 @@ pub fn add(document: &Document, paths: &[PathBuf], progress: Progress) -> Result
     zones(document, &document.playing(), paths, Sounds::Beside, progress)
 }
 
-/// The next file in the folder of the library or of one zone, or the one before. Those that cannot be read are
-/// passed over.
+/// Loads the next or previous file in the folder of the library or of one zone. Unreadable files are skipped.
 pub fn step(
     document: &Document,
     index: usize,
@@ -150,14 +149,14 @@ pub fn step(
     Err(passed.into_iter().next().unwrap_or_else(|| format!("There is no other such file beside {path}")))
 }
 
-/// It takes over the mapping and the mix, but not what belongs to the old recording.
+/// Gives a new zone the old zone's mapping and mix settings, but not its span or loop switch.
 fn in_place_of(old: &Zone, new: Zone) -> Zone {
     let plays_as_recorded = old.only_key().is_some_and(|key| f32::from(key) == old.root);
     let own = Own { span: new.own.span, loops: new.own.loops, ..old.own };
     Zone { root: if plays_as_recorded { old.root } else { new.root }, keys: old.keys, own, ..new }
 }
 
-/// All of the files that were `chosen`, or none. One that merely lies in a chosen folder is left out if it is damaged.
+/// Loads all the `chosen` files, or fails. A damaged file that is merely inside a chosen folder is skipped.
 fn zones(
     document: &Document,
     kept: &[Zone],
@@ -201,7 +200,7 @@ fn zones(
     Ok(Imported { sounds: sounds(new), notices, _held: held })
 }
 
-/// A file itself, or those of a folder and the folders in it.
+/// The file itself, or the audio files in a folder and its subfolders.
 fn audio_files(path: &Path) -> Result<Vec<PathBuf>, String> {
     if !path.is_dir() {
         return Ok(vec![path.into()]);

@@ -1,4 +1,4 @@
-//! What follows when the user says what a sample is: a note, a hit, a loop or a single cycle.
+//! Applies the user's override of a sample's kind: a note, a hit, a loop or a single cycle.
 
 use std::ops::RangeInclusive;
 
@@ -11,12 +11,12 @@ use shared_dsp::time::DEFAULT_BPM;
 use crate::document::{Sound, Verdict, Zone};
 
 const AS_RECORDED_KEY: u8 = 60;
-/// A piano's.
+/// The range of a piano.
 const PITCH_RANGE_HZ: RangeInclusive<f32> = 26.0..=4300.0;
 /// The pitch of MIDI's lowest key.
 const LOWEST_CYCLE_HZ: f64 = 8.0;
 
-/// The error is a sentence.
+/// Changes a zone's kind and sets its root to suit. The error is a full sentence.
 pub fn overrule(zone: &mut Zone, kind: Kind) -> Result<(), String> {
     let Sound::Recorded(audio) = zone.sound.clone() else { return Ok(()) };
     let as_recorded = f32::from(zone.only_key().unwrap_or(AS_RECORDED_KEY));

@@ -1,4 +1,4 @@
-//! From a file to a zone, within the limits on audio.
+//! Loads a file as a zone, within the limits on the amount of audio.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -9,12 +9,12 @@ use shared_dsp::sampling::Resolution;
 
 use crate::document::{LIMIT_SECONDS, Own, Sound, Verdict, Zone};
 
-/// CLAP state ends at 256 MiB, and the rest is left for the sketch.
+/// A CLAP state is limited to 256 MiB. The remainder is left for the sketch.
 const LIMIT_BYTES: usize = 236 << 20;
-/// No sample takes more than this in a state: a float, in Base64.
+/// The most that one audio sample takes in a state: a float, in Base64.
 const MOST_BYTES_A_SAMPLE: usize = 6;
 
-/// What is left of the limits.
+/// The room that the existing audio leaves within the limits.
 pub struct AudioBudget<'a> {
     others: Vec<&'a Audio>,
 }
@@ -32,7 +32,7 @@ impl<'a> AudioBudget<'a> {
         audio.seconds() <= self.seconds() && self.fits_state(audio)
     }
 
-    /// Whether what it stands beside is within the limits itself.
+    /// Whether the existing audio is itself within the limits.
     pub fn is_kept_to(&self) -> bool {
         self.seconds() > 0.0 && self.fits_state(&Audio::new(48_000, Vec::new()))
     }
@@ -52,7 +52,7 @@ pub struct Loaded {
     pub notices: Vec<String>,
 }
 
-/// Each has one line that names the file and the cause.
+/// Why a file was not loaded. Each variant holds one line that names the file and the cause.
 pub enum Refusal {
     NoRoom(String),
     Unread(String),
@@ -86,7 +86,7 @@ pub fn load(
     if file.audio.peak() == 0.0 {
         notices.push("It holds only silence.".into());
     }
-    // Compressing it now spares the host's next save.
+    // Compress the audio now, so that the host's next save does not have to.
     file.audio.stored_bytes();
     let audio = Arc::new(file.audio);
     let zone = Zone {

@@ -172,7 +172,7 @@ fn slicing(p: &mut Reader) -> Slicing {
     [Slicing::Off, Slicing::Attacks(sensitivity), Slicing::Equal(count as usize), Slicing::Markers][mode]
 }
 
-/// Unlike a synthesiser's, the attack goes down to nothing, which leaves the recording's own.
+/// The amp envelope. Unlike a synthesiser's, its attack can be zero, which preserves the recording's own attack.
 fn amp(p: &mut Reader) -> Adsr {
     let (rise, fall) = (Scale::seconds(0.0, 0.25, 10.0), Scale::seconds(0.005, 0.9, 20.0));
     Adsr {

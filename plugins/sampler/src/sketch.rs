@@ -11,7 +11,7 @@ use crate::engine::{Command, View};
 pub const BAR: u32 = 4 * BEAT;
 const GENERAL_MIDI_DRUMS: usize = 9;
 
-/// What the canvas shows of a song. One that has several measures is laid out flat.
+/// The song as the canvas shows it. A song with several measures is flattened into one.
 pub fn canvas(song: &Song) -> Measure {
     match (&song.measures[..], &song.slots[..]) {
         ([], _) => Measure { length: 4 * BAR, ..Measure::default() },
@@ -61,7 +61,8 @@ impl Composer for Sampler {
         &view.song
     }
 
-    /// A file for one instrument is played by the loaded sample, and a band by the instruments it names.
+    /// Imports a MIDI file. The loaded sample plays a single-instrument file; otherwise each channel's program picks
+    /// the part.
     fn arrange(song: &mut Song, import: &midi::Import) -> Vec<String> {
         let used = || import.channels.iter().enumerate().filter(|(_, channel)| channel.notes > 0);
         let band = import.ours || used().any(|(_, a)| used().any(|(_, b)| a.program != b.program));

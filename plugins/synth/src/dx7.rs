@@ -14,7 +14,7 @@ use shared_dsp::fm::dx7::Voice;
 
 use crate::ids::ID;
 
-/// What makes the FM part play a voice as it is written. `None` is a parameter's default.
+/// The parameter values with which the FM part plays a DX7 voice unaltered. `None` is a parameter's default.
 pub const AS_WRITTEN: [(Param, Option<f32>); 4] = [
     (ID.fm.strip.on, Some(1.0)),
     (ID.fm.generator, Some(1.0)),
@@ -24,12 +24,12 @@ pub const AS_WRITTEN: [(Param, Option<f32>); 4] = [
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Bank {
-    /// Its file's.
+    /// The name of the bank's file.
     pub name: String,
-    /// As a DX7 packs them, in Base64.
+    /// The voices in the DX7's packed format, saved as Base64.
     #[serde(serialize_with = "write_voices", deserialize_with = "read_voices")]
     pub voices: Arc<[Voice]>,
-    /// The place of the voice that plays, from 0.
+    /// The zero-based index of the voice that plays.
     pub program: usize,
 }
 
@@ -56,7 +56,8 @@ fn read_voices<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Arc<[Voice]
 }
 
 impl Dx7 {
-    /// The file's voice at `program`, from 0, and remarks for the user. The error is a clause.
+    /// Opens a bank at the zero-based `program`. Also returns remarks for the user. The error text fits inside a
+    /// sentence.
     pub fn open(path: &Path, program: usize) -> Result<(Self, Vec<String>), String> {
         let name = file_name(path);
         let bytes =
@@ -73,7 +74,7 @@ impl Dx7 {
         *self == Self::default()
     }
 
-    /// The bank's voices with the edits of the one that plays, or that one alone.
+    /// The bank's voices, including the edits to the current one. Without a bank, just the current voice.
     pub fn voices(&self) -> Vec<Voice> {
         let Some(bank) = &self.bank else { return vec![self.voice] };
         let own =
@@ -81,7 +82,7 @@ impl Dx7 {
         bank.voices.iter().enumerate().map(own).collect()
     }
 
-    /// Plays another of the bank's voices. The last one keeps its edits there.
+    /// Switches to another of the bank's voices. The previous voice's edits are kept in the bank.
     pub fn choose(&mut self, program: usize) {
         let voices = self.voices();
         if let (Some(bank), Some(&voice)) = (&mut self.bank, voices.get(program)) {

@@ -1,4 +1,4 @@
-//! What `render` puts into a patch: a song, a DX7 voice or a wavetable.
+//! Imports a song, a DX7 voice or a wavetable into a patch, for `cargo xtask render`.
 
 use quartet_runtime::params::Param;
 use quartet_runtime::{Import, Importer, Patch};

@@ -25,7 +25,7 @@ pub struct Document {
     pub routings: Vec<routings::Routing>,
     #[serde(skip_serializing_if = "routings::Drawings::are_new")]
     pub drawn: routings::Drawings,
-    /// What each macro does to the sound. One with no name goes by the first knob that it turns.
+    /// Each macro's name. An unnamed macro is labelled with its first target.
     #[serde(default = "Default::default")]
     pub macros: [String; 4],
     #[serde(skip_serializing_if = "dx7::Dx7::is_new")]
@@ -35,7 +35,8 @@ pub struct Document {
     pub tables: [tables::Choice; 2],
 }
 
-/// The names are those of the default wiring. A document of format 1, which may have any, gets none.
+/// The macro names match the default routings. A format 1 document may route its macros differently, so it gets no
+/// names.
 impl Default for Document {
     fn default() -> Self {
         let macros = ["Open", "Fatten", "Swell", "Space"].map(String::from);
@@ -107,7 +108,7 @@ impl Product for Synth {
     }
 
     fn tail(settings: &engine::Settings, data: &engine::Data, bpm: Option<f64>) -> f32 {
-        // The delays follow the song's own tempo while it leads itself.
+        // The delays follow the song's tempo while the song runs on its own clock.
         let (bpm, song) = (bpm.unwrap_or(DEFAULT_BPM), &data.timeline);
         settings.tail(if song.notes().is_empty() { bpm } else { bpm.min(song.bpm()) }, data)
     }

@@ -9,7 +9,7 @@ use crate::{Document, Synth};
 
 pub const LANE_NAMES: [&str; TRACKS] = ["Analog", "FM", "Drums"];
 
-/// If the file's melody is all in the analog lane and the sound is FM alone, let that sound play it.
+/// Moves an imported melody from the analog lane to an empty FM lane, if the FM part is on and the analog part is off.
 pub fn suit_lanes(song: &mut Song, parts_on: [bool; TRACKS]) {
     if !parts_on[ANALOG] && parts_on[FM] && song.slots.iter().all(|slot| slot[FM].is_none()) {
         song.slots.iter_mut().for_each(|slot| slot.swap(ANALOG, FM));

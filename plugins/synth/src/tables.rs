@@ -26,7 +26,7 @@ impl Default for Choice {
     }
 }
 
-/// What makes an oscillator play a new table from its start. `None` is a parameter's default.
+/// The parameter values that make an oscillator play a new table from its start. `None` is a parameter's default.
 pub fn from_the_start(oscillator: usize) -> [(Param, Option<f32>); 3] {
     let ids = ID.analog.osc[oscillator];
     [(ID.analog.strip.on, Some(1.0)), (ids.table, Some(1.0)), (ids.position, None)]
@@ -41,7 +41,7 @@ impl Choice {
         Self { name: name.into(), frames: None }
     }
 
-    /// With remarks for the user. The error is a clause.
+    /// Reads a wavetable file. Also returns remarks for the user. The error text fits inside a sentence.
     pub fn open(path: &Path) -> Result<(Self, Vec<String>), String> {
         let name = file_name(path);
         let bytes =
@@ -58,7 +58,8 @@ impl Choice {
         Ok((Self { name, frames: Some(frames) }, notices))
     }
 
-    /// One of the `known` tables, if it has the same frames. The error is a clause.
+    /// Builds the table, or reuses one of the `known` tables with the same frames. The error text fits inside a
+    /// sentence.
     pub fn prepare<'a>(&self, mut known: impl Iterator<Item = &'a Table>) -> Result<Table, String> {
         let Some(frames) = &self.frames else {
             let played = Wavetable::factory(&self.name)

@@ -13,7 +13,7 @@ use crate::document::LIMIT_SECONDS;
 use crate::engine::Command;
 use crate::{Sampler, library};
 
-/// This much of a file is heard, and where it is cut there, it fades over the last of that.
+/// The length of an audition. A longer file is cut there, with a fade-out of `FADE_SECONDS`.
 const SECONDS: usize = 12;
 const FADE_SECONDS: f32 = 0.5;
 
@@ -65,7 +65,7 @@ impl Audition {
 
     fn play(&mut self, live: &mut Live<Sampler>, file: Option<Arc<Analysed>>) {
         let handover = live.store().data().audition.clone();
-        // The engine may not have come for the last one.
+        // The engine may not have taken the previous file.
         handover.take();
         handover.collect();
         self.has_played = file.is_some();

@@ -1,4 +1,4 @@
-//! The ground of a map: keys from left to right, and velocity from the bottom up.
+//! The background of a key map: keys from left to right, and velocity from the bottom up.
 
 use egui::{Align2, Color32, Rect, Stroke, StrokeKind, Vec2, pos2, vec2};
 use quartet_ui::layout::{cells, cut_bottom, cut_left};
@@ -14,10 +14,11 @@ pub struct KeyGrid {
 }
 
 impl KeyGrid {
-    /// More could not be told apart.
+    /// More blocks than this could not be told apart.
     pub const MOST_BLOCKS: usize = 4096;
 
-    /// Draw the keys from the lowest to the highest of `keys`, all at one width. Bit `n` of the others is key `n`.
+    /// Draws the keys from `lowest` to `highest` at equal widths. Bit `n` of `sounding` and `marked` stands for key
+    /// `n`.
     pub fn show(gui: &mut Gui, rect: Rect, [lowest, highest]: [u8; 2], sounding: u128, marked: u128) -> Self {
         let mut area = gui.well(rect);
         let scale = cut_left(&mut area, 16.0);

@@ -1,4 +1,4 @@
-//! What the Sample and Zones pages show of a library: its programs, regions and controllers, and what is amiss.
+//! What the Sample and Zones pages show of a library: its programs, regions and controllers, and any problems.
 
 use std::collections::BTreeSet;
 

@@ -40,7 +40,7 @@ pub enum Aim {
     #[default]
     Replace,
     Add,
-    /// With the tempo, at which the sketch is made long enough for it.
+    /// A backing track, with the tempo that is used to make the sketch long enough for it.
     Backing(f64),
     /// The folder that the library has moved to.
     Relink,
@@ -99,7 +99,7 @@ impl Loader {
         bar.min.x += 6.0;
     }
 
-    /// Draw the progress of a load, if one is running, and tell whether one is.
+    /// Draws the progress of a load if one is running, and returns whether one is.
     pub fn progress(&mut self, gui: &mut Gui, rect: Rect) -> bool {
         Job::show(&mut self.job, gui, rect)
     }
@@ -116,7 +116,7 @@ impl Loader {
         self.audition.stop(live);
     }
 
-    /// Offer `rect` to files. Tells whether they were dropped.
+    /// Makes `rect` a drop target. Returns whether files were dropped.
     pub fn offer_target(&mut self, gui: &mut Gui, live: &Live<Sampler>, rect: Rect, aim: Aim) -> bool {
         let folder = FileKind { name: "the library's folder", extensions: &[FileKind::FOLDER] };
         let paths = match aim {
@@ -156,7 +156,7 @@ impl Loader {
         title: String,
         work: impl FnOnce(&OpenProject<Sampler>, Progress) -> Result<Vec<String>, String> + Send + 'static,
     ) {
-        // A load that is still running ends first.
+        // End any load that is still running first.
         self.job = None;
         self.job = Some(Job::start(title, live, move |project, progress| {
             work(project, progress).map_err(|error| format!("{error}. The sound is unchanged."))
@@ -173,7 +173,7 @@ impl Loader {
         self.start(live, format!("Loading {what}"), move |project, progress| {
             let (document, mut notices) = (project.document(), Vec::new());
             let imported = work(&document, progress)?;
-            // New samples leave the root and the markers of the old behind.
+            // Reset the root and the markers, which belonged to the old samples.
             let stale = [ID.root, ID.start, ID.end, ID.loop_start, ID.loop_end].map(|id| (id, None));
             let mut values = if imported.replaces_all(&document) { stale.to_vec() } else { Vec::new() };
             match imported.verdict(&document).map(|verdict| (verdict.kind, verdict.beats)) {
@@ -197,7 +197,7 @@ impl Loader {
         });
     }
 
-    /// Read the library that is loaded again. Its controllers stay where they were set.
+    /// Reloads the current library, keeping its controller values.
     fn reopen(
         &mut self,
         live: &Live<Sampler>,
@@ -251,7 +251,7 @@ impl Loader {
     }
 }
 
-/// Unless an undo has brought another meanwhile.
+/// Replaces the library, unless an undo has changed to another one meanwhile.
 fn replace_library(document: &mut Document, old: &Reference, new: Reference) {
     if let Some(library) = document.library.as_mut().filter(|library| library.path == old.path) {
         *library = new;

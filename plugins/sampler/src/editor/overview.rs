@@ -25,7 +25,7 @@ fn extremes(samples: &[f32]) -> (f32, f32) {
 }
 
 impl Overview {
-    /// Make this the overview of `audio`. Tells whether it was of something else.
+    /// Rebuilds the overview if `audio` is a different recording. Returns whether it was.
     pub fn update(&mut self, audio: &Arc<Audio>) -> bool {
         let changed = self.of.as_ptr() != Arc::as_ptr(audio);
         if changed {
@@ -41,7 +41,7 @@ impl Overview {
         changed
     }
 
-    /// The lowest and highest sample in some frames, as shares of the recording's peak.
+    /// The lowest and highest sample in a range of frames, relative to the recording's peak.
     pub fn range(&self, audio: &Audio, channel: usize, frames: Range<f64>) -> (f32, f32) {
         let end = (frames.end as usize + 2).min(audio.frames());
         let start = (frames.start as usize).min(end);

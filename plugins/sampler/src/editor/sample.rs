@@ -1,4 +1,4 @@
-//! The Sample page: the waveform, and what sets a note's length, pitch, loop and slices.
+//! The Sample page: the waveform, and the controls for a note's length, pitch, loop and slices.
 
 use egui::{Align2, Rect};
 use quartet_ui::layout::{columns, cut_bottom, cut_left, cut_top};
@@ -87,7 +87,8 @@ fn toolbar(
     }
 }
 
-/// The user's own samples are not given up for a turn of the wheel: they leave by Remove, on the Zones page.
+/// The factory instrument selector. It is replaced by a label while the user's samples are loaded, so that a turn of
+/// the mouse wheel cannot discard them. They are removed on the Zones page.
 fn instrument(gui: &mut Gui, live: &Live<Sampler>, document: &Document, rect: Rect) {
     if document.zones.iter().any(Zone::is_recorded) {
         gui.sense(

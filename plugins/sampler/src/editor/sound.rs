@@ -32,7 +32,7 @@ pub fn show(gui: &mut Gui, live: &Live<Sampler>, area: Rect) {
         gui.envelope(inside, ID.filter.adsr);
     });
     let mut inside = gui.panel(amp_rect, "Amp envelope");
-    // A library has a release and a touch of its own, and may have a bend range.
+    // A library has its own release and velocity response, and may have its own bend range.
     let data = live.store().data();
     let [shared, own] = columns(cut_bottom(&mut inside, KNOBS), [3.0, 2.0]);
     gui.grid(shared, 3, &[ID.amp.attack, ID.amp.decay, ID.amp.sustain]);

@@ -1,4 +1,5 @@
-//! The line that says what a sample was taken for and why, overrules that, and makes a loop follow the song.
+//! The row that shows a sample's detected kind and the reason, lets the user override it, and syncs a loop to the
+//! tempo.
 
 use egui::{Align2, Rect, Role};
 use quartet_runtime::params::Param;
@@ -15,11 +16,12 @@ use crate::kind_override::overrule;
 
 const KINDS: [(Kind, &str); 4] =
     [(Kind::Note, "Note"), (Kind::Hit, "Hit"), (Kind::Loop, "Loop"), (Kind::Cycle, "Single cycle")];
-/// What goes back to its default when a sound stops following the song.
+/// The parameters that are reset to their defaults when a sound stops following the song's tempo.
 pub const OF_FOLLOWING: [Param; 3] = [ID.length, ID.r#loop, ID.crossfade];
-/// Of the Beats parameter.
+/// The maximum of the Beats parameter.
 const MOST_BEATS: f32 = 128.0;
-/// For a loop that is cut short. A whole one was made to join, and a fade would blur its first beat.
+/// The crossfade for a loop that is cut short. A whole loop gets none: it already joins, and a fade would blur its
+/// first beat.
 const CUT_FADE_SECONDS: f32 = 0.003;
 
 pub fn is_following(settings: &Settings) -> bool {
@@ -28,8 +30,8 @@ pub fn is_following(settings: &Settings) -> bool {
         && settings.region.looping == Looping::Forward
 }
 
-/// The values at which a recording of so many beats loops in time with the song. Beats is a whole number, so
-/// what is left over lies beyond End.
+/// The parameter values that loop a recording of this many beats in time with the song. Beats is a whole number, so End
+/// is moved to cut off any remainder.
 pub fn following(beats: f32) -> [(Param, f32); 10] {
     let is_whole = (beats - beats.round()).abs() < 0.05;
     let whole = if is_whole { beats.round() } else { beats.floor() }.clamp(1.0, MOST_BEATS);
@@ -49,7 +51,7 @@ pub fn following(beats: f32) -> [(Param, f32); 10] {
     ]
 }
 
-/// `zone` is a recording. One from an older project has no verdict.
+/// `zone` must be a recording. A zone from an older project has no detected kind.
 pub fn show(gui: &mut Gui, live: &Live<Sampler>, mut bar: Rect, index: usize, zone: &Zone) {
     let verdict = zone.verdict.as_ref();
     let current = KINDS.iter().position(|kind| verdict.is_some_and(|verdict| verdict.kind == kind.0));

@@ -11,7 +11,7 @@ use crate::data::{Analysed, Data};
 
 const AS_RECORDED: Motion = Motion { ratio: 1.0, speed: None, formant: None, position: 0.0 };
 
-/// What keeps the file's audio alive, and is safe to drop on the audio thread.
+/// An owner that keeps the file's audio alive, and is safe to drop on the audio thread.
 pub trait Holder {
     fn sample(&self) -> Option<&Sample>;
 }

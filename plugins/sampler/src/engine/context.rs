@@ -1,4 +1,4 @@
-//! What the engine works out once for all its voices.
+//! The values that the engine computes once for all its voices.
 
 use std::sync::Arc;
 
@@ -24,7 +24,7 @@ pub struct Context {
     pub sweep: EnvelopeRates,
     /// The formant shift, as a ratio.
     pub formant: f64,
-    /// The share of its way that a smoothed control goes in a control block.
+    /// The one-pole smoothing coefficient, for each control block.
     pub smoothing: f32,
     pub bpm: f64,
     pub wheel: f32,
@@ -33,7 +33,7 @@ pub struct Context {
 }
 
 impl Context {
-    /// A note's settings, if the host has turned knobs for it alone.
+    /// A note's own settings, if the host has applied polyphonic modulation to it.
     #[inline]
     pub fn own_settings(&self, note: Note) -> Option<Settings> {
         own_settings(&self.settings, &self.note_knobs, note)

@@ -1,7 +1,7 @@
-//! The envelopes, filters and gains of a vector of notes.
+//! The envelopes, filters and gains of one SIMD vector of notes.
 //!
-//! Each note renders from its start, or from a control tick, up to the next control tick. The lanes then shape
-//! and mix that in whatever spans the host's blocks make.
+//! Each note renders ahead from its start, or from a control tick, up to the next control tick. The SIMD lanes then
+//! shape and mix that audio in whatever spans the host's blocks produce.
 
 use shared_dsp::dispatch;
 use shared_dsp::envelope::{Adsr, EnvelopeRates, Envelopes, Place};
@@ -15,13 +15,13 @@ use shared_dsp::voices::Voices;
 use super::context::Context;
 use super::settings::Filter;
 
-/// What a note asks of its lane for one control block.
+/// A note's controls for its lane during one control block.
 #[derive(Clone, Copy, Default)]
 pub struct Controls {
     pub gains: [f32; 2],
-    /// Above the filter's cutoff, apart from its envelope.
+    /// The cutoff offset in octaves, excluding the filter envelope.
     pub octaves: f32,
-    /// Its amp envelope and its filter, if the host has turned knobs for it alone.
+    /// The note's own amp envelope and filter settings, if it has polyphonic modulation.
     pub own: Option<(Adsr, Filter)>,
 }
 
@@ -31,7 +31,7 @@ pub enum Life {
     Playing,
     /// The sample has ended in this control block.
     RunOut,
-    /// Whatever rings in the filter is being faded.
+    /// The note is being faded out, along with any ringing in the filter.
     Fading,
 }
 
@@ -40,11 +40,11 @@ pub struct Shown {
     pub pitch: f32,
     /// The LFO's cycles so far, and the seed of its random shapes.
     pub lfo: (f64, u32),
-    /// Above the filter's cutoff, apart from its envelope.
+    /// The cutoff offset in octaves, excluding the filter envelope.
     pub octaves: f32,
 }
 
-/// Where a sounding note is.
+/// A sounding note's state, for the editor.
 #[derive(Clone, Copy, PartialEq)]
 pub struct NoteView {
     pub shown: Shown,
@@ -53,7 +53,7 @@ pub struct NoteView {
     pub sweep: Place,
 }
 
-/// No vector beyond this many has a note.
+/// The number of vectors up to the last one that has a note.
 pub fn vectors_in_use(voices: &Voices) -> usize {
     voices.reach().div_ceil(LANES)
 }
@@ -64,11 +64,11 @@ pub struct Shaper {
     pub active: u8,
     pub amp: Envelopes,
     pub sweep: Envelopes,
-    /// What each note has rendered of this control period.
+    /// Each note's audio for this control block.
     frames: [[[f32; 2]; GRID]; LANES],
     filters: Filters,
     gains: [Line; 2],
-    /// Those of both envelopes, while a note has its own.
+    /// The rates of both envelopes, while any note has its own settings.
     own_rates: Option<[EnvelopeRates; 2]>,
 }
 
@@ -98,8 +98,8 @@ impl Shaper {
         self.amp.retrigger(lane);
     }
 
-    /// Gives the update that a lane needs if it was idle. One that was sounding has rendered up to the next grid
-    /// line, and its new note begins there.
+    /// Activates a lane, and returns the update that it needs if it was idle. A lane that was sounding has already
+    /// rendered up to the next control tick, so its new note begins there.
     pub fn wake(&mut self, lane: usize) -> Option<Update> {
         let update = Update::Start(if self.active == 0 { u8::MAX } else { 1 << lane });
         let was_idle = !self.is_active(lane);
@@ -112,7 +112,7 @@ impl Shaper {
         self.active &= !(1 << lane);
     }
 
-    /// Have the notes that `update` touches rendered up to the next control tick, and aim their lanes.
+    /// Renders the notes that `update` selects up to the next control tick, and sets their lanes' targets.
     pub fn update(
         &mut self,
         update: Update,

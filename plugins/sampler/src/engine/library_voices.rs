@@ -1,4 +1,5 @@
-//! The notes of a library. Each is the sum of its regions, which then passes through the sampler's own lanes.
+//! The voices of a library. Each note is the sum of its regions, which then passes through the sampler's envelopes and
+//! filter.
 
 use std::sync::Arc;
 
@@ -17,9 +18,9 @@ use crate::data::Data;
 
 pub const NOTES: usize = 128;
 const SLOTS: usize = 2 * NOTES;
-/// For what controllers begin, such as a pedal's noise.
+/// The slot for regions that a controller triggers, such as pedal noise.
 const KEYLESS_SLOT: usize = SLOTS;
-/// −8 dB. Libraries are made for players that leave about this much room for chords.
+/// −8 dB. Libraries are made for players that leave about this much headroom for chords.
 const HEADROOM: f32 = 0.4;
 
 #[derive(Default)]
@@ -30,7 +31,7 @@ struct Played {
     life: Life,
 }
 
-/// All but the allocator, which calls back into this.
+/// All the state except the voice allocator, which calls back into this struct.
 struct Notes {
     player: Player,
     played: Vec<Played>,
@@ -42,16 +43,16 @@ struct Notes {
 pub struct LibraryVoices {
     pub voices: Voices,
     notes: Notes,
-    /// The keyless slot up to the next control tick, while it sounds.
+    /// The keyless slot's audio up to the next control tick, while it sounds.
     keyless: Option<[[f32; 2]; GRID]>,
 }
 
-/// The drums of a kit are no notes of a scale.
+/// The pitch of a slot's note. The tuning does not apply to a drum kit.
 fn pitch_of(library: &Library, voices: &Voices, slot: usize) -> f32 {
     if library.instrument().is_kit { voices.slots()[slot].note.key.into() } else { voices.pitch(slot) }
 }
 
-/// The key whose regions play: the nearest to its pitch in the tuning, if that has any.
+/// The key whose regions play: the key nearest to the tuned pitch if it has regions, or else the played key.
 fn chosen_key(library: &Library, key: u8, context: &Context) -> Option<u8> {
     if library.instrument().is_kit || library.switches() >> (key & 127) & 1 == 1 {
         return library.plays(key).then_some(key);
@@ -60,7 +61,7 @@ fn chosen_key(library: &Library, key: u8, context: &Context) -> Option<u8> {
     [nearest, key].into_iter().find(|&chosen| library.plays(chosen) && context.tuning.plays(key))
 }
 
-/// The event as the allocator is to hear it. A controller that the library has a use for has no other.
+/// Filters an event for the voice allocator. A controller that the library uses loses its standard meaning.
 fn for_voices(library: &Library, event: Event, context: &Context) -> Option<Event> {
     let sustain = library.instrument().sustain_controller.unwrap_or(cc::SUSTAIN);
     match event {
@@ -114,7 +115,7 @@ impl LibraryVoices {
     pub fn load(&mut self, new: &Data, old: &Data) {
         let [library, last] = [new, old].map(|data| data.playable().map(std::ptr::from_ref));
         if library != last {
-            // The last library may have had another pedal, or hidden this one from the allocator.
+            // The previous library may have used another sustain controller, or hidden this one from the allocator.
             let Self { voices, notes, .. } = self;
             for channel in (0..INTERNAL_CHANNEL).filter(|_| sustain_of(new) != sustain_of(old)) {
                 let up = Event::Control { channel, number: cc::SUSTAIN, value: 0.0 };
@@ -135,7 +136,7 @@ impl LibraryVoices {
         voices.set_mode(playing.mode, &mut |_, action| notes.let_go(action));
         let own = context.data.playable().and_then(|library| library.instrument().bend_semitones);
         voices.set_bend(own.unwrap_or(playing.bend.0).min(96.0), playing.bend.1);
-        // A recording is taken to die away.
+        // For voice stealing, assume that a recording decays.
         voices.set_sustain(0.0);
     }
 
@@ -222,7 +223,7 @@ impl LibraryVoices {
         used.iter_mut().for_each(|shaper| shaper.add_to(mix, context));
     }
 
-    /// What the library plays with no key, which has no lane.
+    /// Adds the audio of controller-triggered regions, which bypasses the lanes.
     pub fn add_keyless(&self, output: &mut [&mut [f32]; 2], context: &Context) {
         if let Some(frames) = &self.keyless {
             for (side, output) in output.iter_mut().enumerate() {
@@ -240,7 +241,8 @@ fn sustain_of(data: &Data) -> Option<u8> {
 }
 
 impl Notes {
-    /// The library has its own release, so only the filter's envelope hears of it.
+    /// Releases or cuts a note. The library has its own amp release, so a release reaches only the lane's filter
+    /// envelope.
     fn let_go(&mut self, action: Action) {
         match action {
             Action::Release { slot, .. } => {

@@ -1,4 +1,4 @@
-//! From a key to what it plays: a zone, and a path through it.
+//! Maps a key to what it plays: a zone, and a path through it.
 
 use shared_dsp::sampling::{Loop, Path};
 use shared_dsp::song::Note;
@@ -31,24 +31,25 @@ pub struct Target {
     pub kind: Kind,
     /// The key that plays the zone at its recorded pitch.
     pub root: f32,
-    /// Whether the tuning applies. Slices and the hits of a kit are no notes of a scale.
+    /// Whether the tuning applies. It does not for slices and drum hits.
     pub is_tuned: bool,
 }
 
 impl Region {
-    /// The markers may have been dragged past each other.
+    /// Converts two marker positions to frames in ascending order, since the markers may have been dragged past each
+    /// other.
     fn frames(zone: &Zone, places: [f32; 2]) -> [usize; 2] {
         let [a, b] =
             places.map(|place| (f64::from(place) * zone.sample().audio().frames() as f64).round() as usize);
         [a.min(b), a.max(b)]
     }
 
-    /// What Start and End leave of the zone's own part.
+    /// The Start and End parameters, clamped to the zone's own span.
     pub fn span_of(&self, zone: &Zone) -> [f32; 2] {
         self.span.map(|place| place.clamp(zone.own.span[0], zone.own.span[1]))
     }
 
-    /// The loop markers give way to the file's own loop while they stand at the very ends.
+    /// The playback path through a zone. The file's own loop is used while the loop markers are at the very ends.
     pub fn path(&self, zone: &Zone) -> Path {
         let [start, end] = Self::frames(zone, self.span_of(zone));
         let own = zone.file_loop.filter(|_| self.loop_span == [0.0, 1.0]).map(|own| [own.start, own.end]);
@@ -77,7 +78,7 @@ pub fn slice_starts<'a>(zone: &'a Zone, settings: &Settings) -> impl Iterator<It
     };
     let attacks = sensitivity.into_iter().flat_map(|sensitivity| zone.sample().slice_points(sensitivity));
     let mut attacks = attacks.filter(move |&at| at >= start && at + shortest < end).peekable();
-    // What comes before the first attack is a slice only if it can be heard.
+    // The audio before the first attack becomes a slice only if it is audible.
     let samples = zone.sample().audio().stereo()[0];
     let is_quiet =
         |&at: &usize| samples[start..at].iter().step_by(1 + (at - start) / 512).all(|x| x.abs() < 0.003);
@@ -121,7 +122,7 @@ pub fn for_key(
     })
 }
 
-/// Slices are counted on through all the zones.
+/// Finds a slice by its number, which runs on through all the zones.
 fn slice(zones: &[Zone], settings: &Settings, number: usize) -> Option<Target> {
     let all = zones
         .iter()

@@ -41,7 +41,7 @@ pub use settings::Settings;
 use zone_voices::ZoneVoices;
 
 const VOICES: usize = 32;
-/// Takes the edge off an LFO's steps, and off those of a pitch wheel or an expression.
+/// Smooths the steps of an LFO, the pitch wheel and note expressions.
 const SMOOTHING_SECONDS: f32 = 0.002;
 
 /// A full-scale file is auditioned at about the level of a note.
@@ -57,7 +57,7 @@ pub enum Command {
 
 #[derive(Clone, Default, PartialEq)]
 pub struct View {
-    /// Each voice's zone, and its place there from 0 to 1.
+    /// Each voice's zone, and its position in that zone from 0 to 1.
     pub playheads: [Option<(usize, f32)>; VOICES],
     pub note: Option<NoteView>,
     pub song: song::Status,
@@ -163,7 +163,8 @@ impl Engine for SamplerEngine {
                 );
             }
         }
-        // Only the handover that a file came by keeps it from being freed on this thread.
+        // Stop the audition if the handover is replaced: only the old one keeps its file from being freed on this
+        // thread.
         if !Arc::ptr_eq(&data.audition, &self.context.data.audition) {
             self.audition.stop(&mut self.work);
         }
@@ -180,7 +181,8 @@ impl Engine for SamplerEngine {
         context.formant = ratio(settings.pitch.formant.into());
         self.keys.set_mode(context);
         self.keys.voices.set_bend(settings.playing.bend.0, settings.playing.bend.1);
-        // A recording is taken to die away, unless its time is held still. A filter that closes takes level with it.
+        // For voice stealing, assume that a recording decays unless it is frozen or held. A closing filter also lowers
+        // the level.
         let is_held =
             !settings.time.turntable && (settings.time.freeze || settings.time.length == Length::Held);
         let open = if settings.filter.octaves > 0.0 { settings.filter.envelope.sustain } else { 1.0 };
@@ -208,7 +210,7 @@ impl Engine for SamplerEngine {
 
     fn retune(&mut self, tuning: &Tuning) {
         self.context.tuning.clone_from(tuning);
-        // Which keys are silent is left to the mapping, since slices and hits never are.
+        // The key mapping decides which keys are silent, since the tuning never silences slices or hits.
         let pitches = tuning.clone().with_silent_keys(0);
         self.keys.voices.retune(&pitches);
         self.sketch.voices.retune(&pitches);

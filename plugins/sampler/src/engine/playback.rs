@@ -1,4 +1,4 @@
-//! One note: its player, and the controls that move it.
+//! One sounding note: its sample player, and the controls that drive it.
 
 use std::sync::Arc;
 
@@ -16,7 +16,7 @@ use super::steal_fade::StealFade;
 use super::voice_controls::{Aim, Controlled, VoiceControls};
 use crate::data::{Data, LOADED_PART, Zone};
 
-/// A held note slows down over this share of its way to where it rests.
+/// In Held mode a note slows down over this last fraction of the way to its resting point.
 const BRAKING: f64 = 0.4;
 
 #[derive(Default)]
@@ -28,7 +28,8 @@ pub struct Playback {
     steal_fade: StealFade,
     motion: Option<Motion>,
     pub controls: VoiceControls,
-    /// The frames of the recording whose waves have passed, however far the playhead has moved meanwhile.
+    /// The waveform's phase, in frames of the recording. With time-stretching this differs from the playhead's
+    /// movement.
     passed: f64,
     is_inverted: bool,
     pub life: Life,
@@ -48,7 +49,7 @@ impl Playback {
         self.steal_fade.clear();
     }
 
-    /// What the voice was playing fades out under the new note.
+    /// Starts a note. The voice's previous sound fades out under it.
     pub fn start(&mut self, data: &Arc<Data>, target: Target, work: &mut Workspace) {
         if let (Some(old), Some(motion)) = (self.data.take(), self.motion.take()) {
             self.steal_fade
@@ -66,7 +67,7 @@ impl Playback {
             == (self.target.part, self.target.zone, self.target.path.start);
         let data = self.data.as_ref().filter(|_| is_same && !target.path.reverse);
         data.zip(self.motion).is_some_and(|(data, motion)| {
-            // It has rendered up to the next control tick.
+            // The note has already rendered up to the next control tick.
             let sample = self.target.sample(data);
             let ahead = frames_of(GRID - context.offset, &motion, sample, context);
             sample.is_out_of_phase(target.path.start, self.passed - ahead) != self.is_inverted
@@ -166,7 +167,7 @@ impl Playback {
         let region = f64::from(end - start).abs();
         let speed = match (target.kind, time.length) {
             (Kind::Sketched(beats), _) if target.part == LOADED_PART => speed_for(region, beats),
-            // A player damps a string for a short note, and does not hurry it.
+            // Never speed a sketched note up: a player damps a string for a short note.
             (Kind::Sketched(beats), _) => speed_for(1.0, beats).min(1.0),
             _ if time.turntable => {
                 return Motion { ratio, speed: None, formant: None, position: time.position };
@@ -184,7 +185,7 @@ impl Playback {
         Motion { ratio, speed: Some(speed), formant, position }
     }
 
-    /// A held note comes to rest in the middle of its sound.
+    /// The speed of a held note, which slows to a stop in the middle of its sound.
     fn braked(&self, sample: &Sample) -> f64 {
         let path = self.target.path;
         let rest = Some(sample.middle()).filter(|middle| (path.start + 1..path.end).contains(middle));
@@ -195,13 +196,13 @@ impl Playback {
     }
 }
 
-/// The frames of a recording whose waves fill so many samples.
+/// The number of frames of a recording that fill `samples` output samples at the current pitch.
 fn frames_of(samples: usize, motion: &Motion, sample: &Sample, context: &Context) -> f64 {
     samples as f64 * motion.ratio * f64::from(sample.audio().rate()) / f64::from(context.rate)
 }
 
 impl Target {
-    /// The pitch at which the slot's key plays this.
+    /// The pitch at which the slot's key plays this target.
     pub fn pitch(&self, voices: &Voices, slot: usize) -> f32 {
         if self.is_tuned { voices.pitch(slot) } else { voices.slots()[slot].note.key.into() }
     }

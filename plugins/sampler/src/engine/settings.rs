@@ -59,7 +59,7 @@ pub enum Looping {
     File,
 }
 
-/// Places are shares of the recording's length.
+/// Positions are fractions of the recording's length.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub struct Region {
     pub span: [f32; 2],
@@ -74,7 +74,7 @@ pub struct Region {
 pub enum Slicing {
     #[default]
     Off,
-    /// With the sensitivity.
+    /// Slices at detected attacks, with this sensitivity.
     Attacks(f32),
     Equal(usize),
     Markers,

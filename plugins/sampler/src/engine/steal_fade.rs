@@ -1,4 +1,4 @@
-//! The end of a sound that had to make way: rendered at once, faded, and mixed into what follows.
+//! The fade-out of a stolen voice: rendered all at once, and mixed into the sound that follows.
 
 use shared_dsp::math::smoothstep;
 use shared_dsp::time::GRID;
@@ -17,7 +17,7 @@ impl Default for StealFade {
 }
 
 impl StealFade {
-    /// Keep what `render` gives next, along with the rest of an earlier tail.
+    /// Renders the fade-out with `render`, and adds whatever remains of an earlier one.
     pub fn catch(&mut self, mut render: impl FnMut(&mut [[f32; 2]])) {
         let mut frames = [[0.0; 2]; FRAMES];
         frames.chunks_mut(GRID).for_each(&mut render);

@@ -1,4 +1,4 @@
-//! How long the sampler sounds on once every key is up.
+//! The sampler's tail length: how long it keeps sounding after every key is released.
 
 use quartet_runtime::{TAIL_DB, tail_of};
 use shared_dsp::piano::LOWEST_KEY;

@@ -1,4 +1,4 @@
-//! What the player and the knobs do to one note: its glide, LFO, bend, expression and filter.
+//! The controls of one note: its glide, LFO, bend, expression and filter.
 
 use shared_dsp::math::pan_gains;
 use shared_dsp::time::GRID;
@@ -12,12 +12,12 @@ use super::settings::Settings;
 const VELOCITY_OCTAVES: f32 = 4.0;
 const SLIDE_OCTAVES: f32 = 2.0;
 
-/// What depends on the sound that the note plays.
+/// The inputs that depend on the sound that the note plays.
 pub struct Aim {
     pub pitch: f32,
-    /// Whether that pitch is heard, as it is not in a slice.
+    /// Whether the key sets the pitch, which it does not for a slice.
     pub is_pitched: bool,
-    /// How much softer a soft note is, and how far the wheel's vibrato is turned up.
+    /// The velocity sensitivity. `wheel` is the amount of the mod wheel's vibrato.
     pub velocity: f32,
     pub wheel: f32,
     pub gain: f32,
@@ -36,14 +36,14 @@ pub struct Controlled {
 
 #[derive(Clone, Copy, Default)]
 pub struct VoiceControls {
-    /// The key that it last rendered, and that key's pitch then.
+    /// The key of the last rendered block, and that key's pitch at the time.
     tuned: Option<(u8, f32)>,
-    /// Semitones still to glide, and how far each control block takes them.
+    /// The semitones still to glide, and the step for each control block.
     glide: (f32, f32),
     lfo_cycles: f64,
     /// The LFO, the bend and the gain, smoothed.
     smoothed: [f32; 3],
-    /// As its last control block had them, for the editor.
+    /// The values of the last control block, for the editor.
     pub shown: Shown,
 }
 
@@ -55,12 +55,12 @@ impl VoiceControls {
         self.glide = (distance, distance.abs() / blocks.max(1.0));
     }
 
-    /// Semitones by which the glide has yet to arrive.
+    /// The remaining distance of the glide, in semitones.
     pub fn glide_left(&self) -> f32 {
         self.glide.0
     }
 
-    /// `own` are the note's settings, if it has its own.
+    /// `own` holds the note's settings if it has polyphonic modulation.
     #[inline]
     pub fn advance(
         &mut self,

@@ -29,7 +29,7 @@ pub struct ZoneVoices {
 }
 
 impl ZoneVoices {
-    /// Notes take the lowest free slots, so only the `usual` number of voices claim their memory beforehand.
+    /// Notes take the lowest free slots, so only the first `usual` voices have their memory touched in advance.
     pub fn new(polyphony: usize, usual: usize) -> Self {
         let mut vectors: Vec<_> = (0..2 * polyphony / LANES).map(|_| Vector::default()).collect();
         vectors.iter_mut().flat_map(|vector| &mut vector.voices).take(usual).for_each(Playback::warm);
@@ -74,7 +74,7 @@ impl ZoneVoices {
         });
     }
 
-    /// `target` tells what a key plays at a velocity. A key that plays nothing takes no voice.
+    /// `target` returns what a key plays at a velocity. A key that plays nothing takes no voice.
     pub fn handle(
         &mut self,
         event: Event,
@@ -159,7 +159,8 @@ impl ZoneVoices {
     }
 }
 
-/// Fade the notes of a choke group, but for the one in `slot` and those that a soft repeat of its key leaves ringing.
+/// Fades out the notes of a choke group, except the note in `slot` and those that a soft repeat of its key leaves
+/// ringing.
 fn choke(vectors: &mut [Vector], voices: &Voices, group: u8, slot: usize) {
     let slots = voices.slots();
     let rings_on =

@@ -1,4 +1,5 @@
-//! Finds the files that an SFZ names, which was often written where letter case and the spelling of accents do not matter.
+//! Finds the files that an SFZ names. Many were written on file systems that ignore letter case and Unicode
+//! normalisation.
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -10,7 +11,7 @@ pub struct Finder {
     home: PathBuf,
     /// Each folder's entries, by their folded names.
     listings: HashMap<PathBuf, HashMap<String, PathBuf>>,
-    /// The other folder to look in, and once it is needed, its files by their folded names.
+    /// A fallback folder to search. `strays` indexes its files by folded name, once that is needed.
     elsewhere: Option<PathBuf>,
     strays: Option<HashMap<String, Vec<PathBuf>>>,
 }
@@ -47,7 +48,7 @@ impl Finder {
         path.is_file().then_some(path)
     }
 
-    /// Of the files of that name, the one with the most of its folders alike.
+    /// Searches the fallback folder. Among files of that name, the one whose folders match best is chosen.
     fn elsewhere(&mut self, name: &str) -> Option<PathBuf> {
         let folder = self.elsewhere.as_ref()?;
         let strays = self.strays.get_or_insert_with(|| {

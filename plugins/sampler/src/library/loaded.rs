@@ -1,4 +1,4 @@
-//! A library that has been read, and what there is to say of it.
+//! A loaded library, and the notices about it for the user.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -12,21 +12,21 @@ pub const MAIN: &str = "";
 pub struct Loaded {
     pub library: Library,
     pub path: String,
-    /// Where else its samples were looked for.
+    /// The fallback folder that was searched for its samples.
     pub folder: Option<String>,
-    /// Of the main file, and then of all that this program reads.
+    /// The hash of the main file, followed by the hash of everything that this program reads.
     pub hash: String,
     pub program: u16,
     pub programs: Vec<Program>,
-    /// The controllers that it names.
+    /// The controllers that the library labels.
     pub labels: Vec<(u16, String)>,
     /// The names of its key switches and drums, by key.
     pub key_names: BTreeMap<u8, String>,
     pub ignored: Vec<String>,
-    /// Each file that could not be read, with the cause if it is there.
+    /// Each file that could not be read, with the cause if the file exists.
     pub missing: Vec<String>,
     pub ring_seconds: f32,
-    /// What describes it, and the samples that came from files, by their names.
+    /// The library's definition files by name. `samples` holds the samples that came from files.
     pub texts: BTreeMap<String, Vec<u8>>,
     pub samples: Vec<(String, Arc<Pcm>)>,
 }

@@ -1,4 +1,4 @@
-//! From a library's file, or from a project's reference, to what the engine plays.
+//! Reads a library from its file or from a project's reference, into the form that the engine plays.
 
 use std::collections::BTreeMap;
 use std::fs::File;
@@ -20,20 +20,20 @@ use super::samples::{self, Place};
 type Progress<'a> = &'a mut dyn FnMut(f32) -> bool;
 type Texts = BTreeMap<String, Vec<u8>>;
 
-/// Those that some instance holds.
+/// The libraries that any instance currently holds.
 static LOADED: Mutex<Vec<Weak<Loaded>>> = Mutex::new(Vec::new());
 
 /// A project's library as the engine and the editor have it.
 pub struct Prepared {
     pub reference: Reference,
-    /// The error is a line that names the file and the cause.
+    /// The library, or one line that names the file and the cause of the failure.
     pub loaded: Result<Arc<Loaded>, String>,
-    /// Each controller that the library names, with the user's value or else its own.
+    /// Each controller that the library labels, with the user's value or else the library's default.
     pub controllers: Vec<(u16, f32)>,
 }
 
 impl Prepared {
-    /// Reads the files now if no instance has them, so that a project's first note is there.
+    /// Reads the files now unless an instance already holds them, so that a project's first note sounds.
     pub fn new(reference: &Reference, last: Option<&Self>) -> Self {
         let is_meant = |loaded: &Arc<Loaded>| {
             (&loaded.path, &loaded.hash, loaded.program)
@@ -45,7 +45,7 @@ impl Prepared {
             .iter()
             .filter_map(Weak::upgrade)
             .find(is_meant);
-        // One that has changed, or lacks some samples, is not read again on every edit.
+        // Reuse the last result, so that a library that has changed or lacks samples is not read again on every edit.
         let identity = |it: &Reference| {
             (it.path.clone(), it.folder.clone(), it.hash.clone(), it.program, it.embedded.is_some())
         };
@@ -85,7 +85,7 @@ fn is_sfz(name: &str) -> bool {
     name.to_lowercase().ends_with(".sfz")
 }
 
-/// No more than the reader would take, and a byte to tell it so.
+/// Reads at most one byte more than the SFZ parser's limit, so that the parser can report a file that is too long.
 fn read_text(path: &Path) -> std::io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     File::open(path)?.take(sfz::MOST_TEXT_BYTES as u64 + 1).read_to_end(&mut bytes).map(|_| bytes)
@@ -174,7 +174,7 @@ fn stem(sample: &str) -> &str {
     file.rsplit_once('.').map_or(file, |(stem, _)| stem)
 }
 
-/// To the file's own `labels` this adds its other key switches, and a kit's drums under the names of their samples.
+/// Extends the file's own `labels` with its other key switches, and with a kit's drums, named after their samples.
 fn key_names(
     library: &Library,
     mut labels: BTreeMap<u8, String>,

@@ -1,4 +1,4 @@
-//! What a project keeps of a library: where it is and what it held, or the whole of it.
+//! A library as a project saves it: its path and hash, or an embedded copy.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -17,9 +17,9 @@ pub struct Reference {
     pub folder: Option<String>,
     pub hash: String,
     pub program: u16,
-    /// Of its audio in memory.
+    /// The size of its audio in memory.
     pub bytes: u64,
-    /// Where the user has set its controllers, from 0 to 1.
+    /// The user's values for its controllers, from 0 to 1.
     pub controllers: BTreeMap<u16, f32>,
     pub embedded: Option<Arc<Embedded>>,
 }
@@ -56,13 +56,13 @@ impl Reference {
 }
 
 impl Embedded {
-    /// `None` if `progress` cancels it.
+    /// Embeds a loaded library. Returns `None` if `progress` cancels.
     pub fn of(loaded: &Loaded, progress: &mut dyn FnMut(f32) -> bool) -> Option<Self> {
         let texts =
             loaded.texts.iter().map(|(name, bytes)| (name.clone(), BASE64_STANDARD.encode(bytes))).collect();
         let samples = loaded.samples.iter().enumerate().map(|(index, (name, pcm))| {
             let AudioFile { audio, root, sustain_loop, .. } = pcm.to_file();
-            // Compressing it now spares the host's next save.
+            // Compress the audio now, so that the host's next save does not have to.
             audio.stored_bytes();
             let goes_on = progress(index as f32 / loaded.samples.len() as f32);
             goes_on.then(|| (name.clone(), EmbeddedSample { audio, root, sustain_loop }))

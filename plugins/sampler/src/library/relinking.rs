@@ -10,7 +10,7 @@ use super::loaded::Loaded;
 use super::reading::{is_main_of, open};
 use super::reference::Reference;
 
-/// A file with the same contents comes first, then the one that is still where it was, then one of the same name.
+/// Prefers a file with the same contents, then the file at the old path, then a file of the same name.
 pub fn relink(
     reference: &Reference,
     folder: &Path,

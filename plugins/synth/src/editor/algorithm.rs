@@ -14,7 +14,7 @@ pub struct Drawing {
 /// Each operator's column and row. Carriers stand in row 0, with their modulators above them.
 fn arrange(algorithm: Algorithm) -> [Pos2; OPERATORS] {
     let targets = |source: usize| (0..source).filter(move |&target| algorithm.modulates(source, target));
-    // The columns that an operator needs, for the modulators that are its alone.
+    // The number of columns that each operator needs for the modulators that feed only it.
     let mut widths = [1.0f32; OPERATORS];
     for n in (0..OPERATORS).rev() {
         let own = (n + 1..OPERATORS).filter(|&source| targets(source).eq([n]));

@@ -97,7 +97,7 @@ fn oscillator(
     }
 }
 
-/// What oscillator `n` itself plays, without its unison.
+/// Renders two cycles of oscillator `n` for display, without unison.
 fn two_cycles(own: &Oscillator, table: &Wavetable, view: &AnalogView, n: usize) -> Vec<f32> {
     const RATE: f32 = 48_000.0;
     let (mut oscillators, mut out) = (Oscillators::default(), [Lanes::default(); 16 * GRID]);

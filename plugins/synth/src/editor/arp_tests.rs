@@ -1,4 +1,4 @@
-//! The kit's Arp page, and what only an editor can ask of the arpeggiator.
+//! Tests of the shared Arp page, and of arpeggiator behaviour that needs an editor.
 
 use egui::{Modifiers, vec2};
 use quartet_tests::editor::Editor;

@@ -10,10 +10,10 @@ use super::wires;
 use crate::Synth;
 use crate::ids::ID;
 
-/// The grid that corners fall on, unless Shift is down; the columns are also the steps that are painted.
+/// The grid to which corners snap, unless Shift is down. The columns are also the steps for painting.
 const COLUMNS: usize = DrawnShape::MOST_CORNERS / 2;
 const LEVELS: f32 = 12.0;
-/// How near to a corner the mouse takes it, in points.
+/// The distance within which the mouse grabs a corner, in points.
 const REACH: f32 = 9.0;
 
 type Corners = Vec<[f32; 3]>;
@@ -27,7 +27,7 @@ const STARTS: [(&str, &[[f32; 3]]); 6] = [
     ("Flat", &[[0.0, 0.0, 0.0]]),
 ];
 
-/// What a drag has taken hold of: a corner, or the line that leaves it.
+/// The part being dragged: a corner, or the segment that starts at it.
 #[derive(Clone, Copy)]
 enum Held {
     Corner(usize),
@@ -92,7 +92,7 @@ impl ShapeEditor {
         }
     }
 
-    /// `start` is where the button went down, and `to` where on the grid the mouse is.
+    /// `start` is where the button went down, and `to` is the mouse's position on the grid.
     fn shape(&mut self, corners: &mut Corners, response: &Response, area: Rect, start: Pos2, to: [f32; 2]) {
         let distance = |&n: &usize| place(area, corners[n]).distance(start);
         let near = (0..corners.len())
@@ -152,7 +152,7 @@ impl ShapeEditor {
     }
 }
 
-/// The shape as steps, of which those between two places get a new level.
+/// Converts the shape to steps, and sets the steps between `from` and `to` to `level`.
 fn painted(corners: &[[f32; 3]], from: f32, to: f32, level: f32) -> Corners {
     let (shape, width) = (DrawnShape::new(corners), 1.0 / COLUMNS as f32);
     let [first, last] = [from.min(to), from.max(to)].map(|x| ((x / width) as usize).min(COLUMNS - 1));

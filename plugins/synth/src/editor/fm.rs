@@ -57,7 +57,7 @@ pub fn page(gui: &mut Gui, live: &Live<Synth>, settings: &Settings, selected: &m
     envelope_panel(gui, amp, "Amp Envelope", ID.fm.playing.amp);
 }
 
-/// It has the choice of generator in its title bar.
+/// Draws the Tone panel, with the choice of generator in its title bar. Returns the area inside it.
 pub fn tone_panel(gui: &mut Gui, rect: Rect) -> Rect {
     let (area, mut bar) = gui.panel_with(rect, "Tone", None);
     gui.segments(centred(cut_right(&mut bar, 124.0), 124.0, 20.0), ID.fm.generator);
@@ -77,7 +77,7 @@ fn operator(gui: &mut Gui, rect: Rect, own: &FmSettings, selected: &mut usize) {
     envelope(gui, shape, op.adsr);
 }
 
-/// What the operators themselves play with their envelopes at the peak.
+/// Renders two cycles of the operators for display, with their envelopes at the peak.
 fn two_cycles(own: &FmSettings, brightness: f32) -> Vec<f32> {
     const RATE: f32 = 48_000.0;
     let (mut operators, mut out) = (Operators::default(), [Lanes::default(); 16 * GRID]);

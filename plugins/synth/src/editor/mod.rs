@@ -158,7 +158,7 @@ impl Pages<Synth> for SynthPages {
 }
 
 impl SynthPages {
-    /// The part's switch and inner tabs, beside the editor's own. Gives the chosen tab's name.
+    /// Draws the part's switch and inner tabs, beside the editor's tabs. Returns the chosen tab's name.
     fn part_bar(&mut self, gui: &mut Gui, part: usize) -> &'static str {
         let names: &[&str] =
             if part == DRUMS { &["Sound", "Effects"] } else { &["Sound", "Modulation", "Effects"] };

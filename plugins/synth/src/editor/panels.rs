@@ -1,4 +1,4 @@
-//! What several of the synth's pages draw.
+//! Panels and controls that several of the synth's pages share.
 
 use egui::Rect;
 use quartet_runtime::params::{AdsrIds, Param};

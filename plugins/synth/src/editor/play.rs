@@ -15,7 +15,7 @@ use crate::ids::ID;
 use crate::params::macros::{TARGETS, links};
 
 const LONGEST_NAME: usize = 24;
-/// The lines that fit under a macro.
+/// The number of caption lines that fit under a macro.
 const MOST_CAPTIONS: usize = 3;
 
 pub fn page(gui: &mut Gui, live: &Live<Synth>, shows_wiring: bool, area: Rect) {
@@ -57,7 +57,7 @@ fn parts(gui: &mut Gui, live: &Live<Synth>, area: Rect) {
     master::scope(gui, live, area);
 }
 
-/// The names of the knobs that a macro turns.
+/// The names of the parameters that a macro modulates.
 fn targets(gui: &Gui, live: &Live<Synth>, n: usize) -> Vec<String> {
     let chosen = links(n).map(|(target, _)| gui.value(target) as usize);
     let own = chosen.into_iter().filter(|&target| target > 0).map(|target| TARGETS[target].1.into());
@@ -66,7 +66,7 @@ fn targets(gui: &Gui, live: &Live<Synth>, n: usize) -> Vec<String> {
     own.chain(further.map(|wire| target_name(gui, wire.to))).take(MOST_CAPTIONS).collect()
 }
 
-/// A macro with no name of its own goes by the first knob that it turns.
+/// Draws a macro's knob. An unnamed macro is labelled with its first target.
 fn performer(gui: &mut Gui, live: &Live<Synth>, mut rect: Rect, n: usize) {
     let (document, targets) = (live.store().document(), targets(gui, live, n));
     let own = Some(document.macros[n].trim()).filter(|name| !name.is_empty());

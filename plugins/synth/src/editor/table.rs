@@ -18,15 +18,15 @@ const TABLES: FileKind = FileKind {
     ],
 };
 const LOAD: &str = "Load a file…";
-/// The frames that are drawn behind the sounding one, at most, and the points of each.
+/// The most frames that are drawn behind the sounding one. Each is drawn with `POINTS` points.
 const DRAWN_FRAMES: usize = 16;
 const POINTS: usize = 96;
-/// The share of the picture that one frame takes, across and up.
+/// The fraction of the picture's width and height that one frame takes.
 const FRAME_SHARES: [f32; 2] = [0.72, 0.42];
 
 #[derive(Default)]
 pub struct Loader {
-    /// With the oscillator that it is for.
+    /// The open file browser, and the oscillator that it loads for.
     browser: (Option<FileBrowser>, usize),
     jobs: [Option<Job>; 2],
 }
@@ -43,7 +43,7 @@ impl Loader {
         }));
     }
 
-    /// Tells whether a file was dropped on `rect`.
+    /// Makes `rect` a drop target. Returns whether a file was dropped.
     pub fn offer_target(&mut self, gui: &mut Gui, live: &Live<Synth>, rect: Rect, n: usize) -> bool {
         let dropped =
             gui.file_target(rect, TABLES, &format!("Drop to play this as oscillator {}'s table", n + 1));

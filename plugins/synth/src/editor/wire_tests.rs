@@ -25,7 +25,7 @@ fn a_source_is_dropped_on_a_voices_knob_an_effects_and_another_parts() {
     let mut editor = Editor::<Synth>::open();
     editor.click("Analog");
     drop_on(&mut editor, "LFO 2", "Analog Filter Cutoff");
-    // These two are there already, and a selector is no knob.
+    // The first two routings already exist, and a selector cannot be modulated.
     drop_on(&mut editor, "LFO 2", "Analog Filter Cutoff");
     drop_on(&mut editor, "Velocity", "Analog Filter Cutoff");
     drop_on(&mut editor, "Key", "Analog Filter Type");

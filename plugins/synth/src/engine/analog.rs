@@ -17,12 +17,12 @@ use shared_dsp::wavetable::{FACTORY_NAMES, Frames, TableControls, Warp, Wavetabl
 use super::generator::{Controls, Generator};
 use super::modulation::{FINE_SPAN, PITCH_SPAN, Sums, Target};
 
-/// What an amount of 100 % in the matrix adds.
+/// The modulation ranges for a matrix amount of 100 %.
 pub const CUTOFF_SPAN_OCTAVES: f32 = 8.0;
 pub const SYNC_SPAN: f32 = 48.0;
 pub const DETUNE_SPAN: f32 = 100.0;
 pub const WIDTH_SPAN: f32 = 0.5;
-/// The samples in which a new note's first period is tried out.
+/// The number of samples in which a new note's first period is rendered, to estimate its DC offset.
 const TRIAL_SAMPLES: usize = 8 * GRID;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -64,7 +64,7 @@ pub struct AnalogSettings {
     pub cutoff_hz: f32,
     pub resonance: f32,
     pub drive: f32,
-    /// 1 moves the cutoff with the key, about middle C.
+    /// Key tracking. At 1 the cutoff follows the key exactly, relative to middle C.
     pub tracking: f32,
     pub envelope_octaves: f32,
 }
@@ -74,14 +74,14 @@ pub struct AnalogView {
     pub cutoff_hz: f32,
     pub resonance: f32,
     pub widths: [f32; 2],
-    /// As ratios.
+    /// The sync frequency ratios.
     pub syncs: [f32; 2],
     pub positions: [f32; 2],
     pub warps: [f32; 2],
 }
 
 impl AnalogSettings {
-    /// Whether anything can turn the drive up, and whether that, sync or a warp can give the waves a mean.
+    /// Returns whether the drive can be above zero, and whether drive, sync or a warp can give the waves a DC offset.
     #[inline(always)]
     fn is_driven_and_lopsided(&self, sums: &Sums) -> (bool, bool) {
         let driven = self.drive > 0.0 || sums.moves(Target::Drive.nth(0), 1);
@@ -93,7 +93,7 @@ impl AnalogSettings {
     }
 }
 
-/// The shared and each voice's own controls of the two oscillators and the sub, and the oscillators' tables.
+/// For both oscillators and the sub: the shared settings, the per-voice controls and the wavetable, if any.
 type Tones<'a, S> = [(OscillatorSettings, OscillatorControls<S>, Option<(TableControls<'a, S>, bool)>); 3];
 
 #[derive(Clone, Default)]
@@ -102,15 +102,15 @@ pub struct Analog {
     oscillators: [Oscillators; 3],
     noise: Noise,
     drive: Drive,
-    /// Each note's DC as it began, which is taken off before the filter. The blockers take what is left after it.
+    /// Each note's initial DC offset, which is subtracted before the filter. The DC blockers after it remove the rest.
     first_mean: Lanes,
     filters: Filters,
     blockers: DcBlockers,
-    /// Whether anything since the vector was idle can have made DC.
+    /// Whether anything can have produced DC since the vector was last idle.
     blocking: bool,
-    /// Stays on until the vector is idle, since the filters' two sides have then parted.
+    /// Whether to render in stereo. It stays set until the vector is idle, since the filters' channels have diverged.
     stereo: bool,
-    /// Cutoff, resonance, and both oscillators' widths, syncs, positions and warps.
+    /// For the editor: cutoff, resonance, and both oscillators' widths, syncs, positions and warps.
     shown: [Lanes; 10],
 }
 
@@ -153,7 +153,7 @@ fn tones<'a, S: Simd>(
     tones
 }
 
-/// That of the lowest oscillator that is heard, or of the highest if none is.
+/// The frequency of the lowest audible oscillator, or of the highest if none is audible.
 #[inline(always)]
 fn lowest_hz<S: Simd>(tones: &Tones<S>) -> f32x8<S> {
     let mut lowest = tones[0].1.hz.max(tones[1].1.hz).max(tones[2].1.hz);
@@ -164,8 +164,8 @@ fn lowest_hz<S: Simd>(tones: &Tones<S>) -> f32x8<S> {
 }
 
 impl Analog {
-    /// The mean of each voice's first period after the drive, from a copy that plays it in a few samples.
-    /// A blocker alone would let the DC through until it had learnt it, which is a thump.
+    /// Estimates each voice's DC offset after the drive, by rendering its first period on a sped-up copy. A DC blocker
+    /// alone would pass the offset until it settled, which causes a thump.
     #[inline(always)]
     fn try_out<S: Simd>(&self, tones: &Tones<S>, lowest_hz: f32x8<S>, rate: f32) -> Lanes {
         let simd = lowest_hz.token();

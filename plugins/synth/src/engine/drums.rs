@@ -1,4 +1,4 @@
-//! The drum part. A stroke rings out whatever its key does, unless another stroke chokes it.
+//! The drum part. A hit rings out regardless of note-off, unless another hit chokes it.
 
 use shared_dsp::dispatch;
 use shared_dsp::drums::{Drum, Drums, Stroke};
@@ -19,12 +19,12 @@ const DRUM_GAIN: f32 = 0.42;
 /// The softest stroke is this much duller than the hardest.
 const TONE_BY_VELOCITY: f32 = 0.25;
 const PADS: usize = Drum::ALL.len();
-/// What an amount of 100 % does to a decay, in doublings.
+/// The change in decay for a modulation amount of 100 %, in doublings.
 pub const DECAY_SPAN_OCTAVES: f32 = 4.0;
-/// As long as the kit's and a drum's knobs together can make it.
+/// The longest decay that the kit's knob and a drum's knob can set together.
 pub const LONGEST_DECAY: f32 = 16.0;
 
-/// A routing to each stroke of one drum, or of all.
+/// A routing that is applied to each hit of one drum, or of all drums for `None`.
 pub type StrokeRoute = (Option<Drum>, Route);
 /// Left and right of an output, if the host has connected it.
 pub type Output = Option<[[f32; GRID]; 2]>;
@@ -43,7 +43,7 @@ struct DrumVector {
     drums: Drums,
     active: u8,
     fresh: u8,
-    /// A bit for each stroke that began on its drum's own output, and so ends there.
+    /// A bit for each hit that began on its drum's own output, and therefore stays there until it ends.
     aside: u8,
     gains: [Line; 2],
 }
@@ -52,11 +52,11 @@ pub struct DrumPart {
     pub pads: [Pad; PADS],
     /// A voice's key is its drum's index.
     pub voices: Voices,
-    /// Which drums are to go to their own outputs, and the left and right gains that the part gives those.
+    /// Which drums are routed to their own outputs. `own_gains` holds the part's left and right gains for those.
     pub own_outputs: [bool; PADS],
     pub own_gains: [f32; 2],
     routes: Vec<StrokeRoute>,
-    /// The latest stroke's velocity and its Random source, which has its own draws.
+    /// The latest hit's velocity and Random source. Random is drawn from `dice`, a separate generator.
     latest: (f32, f32),
     dice: Random,
     vectors: Vec<DrumVector>,
@@ -79,7 +79,7 @@ impl DrumPart {
         self.routes.extend(routes);
     }
 
-    /// Put in the sources that it has of its own. Its amp envelope is the level of its loudest drum.
+    /// Writes the drum part's own modulation sources. Its amp envelope source is the level of its loudest drum.
     pub fn fill_sources(&self, sources: &mut [f32; SOURCES]) {
         (sources[Source::Velocity as usize], sources[Source::Random as usize]) = self.latest;
         sources[Source::AmpEnvelope as usize] = self.levels().into_iter().fold(0.0, f32::max).min(1.0);
@@ -223,7 +223,7 @@ impl DrumPart {
     }
 }
 
-/// A stroke with what the routings do to it.
+/// Applies the modulation routings to a hit.
 fn moved(stroke: Stroke, drum: Drum, routes: &[StrokeRoute], (velocity, random): (f32, f32)) -> Stroke {
     let mut amounts = [0.0; 3];
     for (_, route) in routes.iter().filter(|(only, _)| only.is_none_or(|only| only == drum)) {

@@ -12,7 +12,7 @@ use super::generator::{Controls, Generator};
 use super::modulation::Target;
 use super::shared::VoiceSettings;
 
-/// A voice has its own envelopes and its own answer to velocity, so the part's are held open.
+/// A DX7 voice has its own envelopes and velocity response, so the part's amp envelope and velocity are neutralised.
 pub fn voicing(settings: &VoiceSettings) -> VoiceSettings {
     const NEVER_SECONDS: f32 = 1e4;
     let amp = Adsr { attack: 0.0, decay: 0.0, sustain: 1.0, release: NEVER_SECONDS };
@@ -25,7 +25,7 @@ pub struct Dx7View {
     pub stages: [usize; OPERATORS],
 }
 
-/// What a lane's note is to do once its key and velocity are known.
+/// The action that is pending for a lane until its key and velocity are known.
 #[derive(Clone, Copy)]
 enum Due {
     Start(Random),
@@ -39,10 +39,10 @@ pub struct Dx7 {
     due: [Option<Due>; LANES],
     /// For a soft repeat, the phases of the note that rings on.
     beside: [Option<[u32; OPERATORS]>; LANES],
-    /// A bit for each lane that sounds, and for each whose key came up before its note had begun.
+    /// A bit for each lane that sounds. `released` marks lanes whose key was released before the note had begun.
     active: u8,
     released: u8,
-    /// The one that all its notes have followed.
+    /// The edition of the DX7 voice that all the notes have been updated to.
     edition: u32,
     rate: f32,
 }

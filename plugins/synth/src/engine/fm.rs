@@ -11,15 +11,15 @@ use super::analog::unit;
 use super::generator::{Controls, Generator};
 use super::modulation::{FINE_SPAN, Target};
 
-/// Up to this many voices of a vector cost less one by one than in their lanes.
+/// Up to this many voices of a vector are cheaper to render one by one than together in SIMD lanes.
 const MOST_APART: u32 = 2;
 const BRIGHTEST: f32 = 3.0;
-/// What an amount of 100 % does to a ratio, in doublings.
+/// The change in ratio for a modulation amount of 100 %, in octaves.
 pub const RATIO_SPAN_OCTAVES: f32 = 4.0;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Operator {
-    /// With the fine tuning, as is `fixed_hz`.
+    /// The frequency ratio. Like `fixed_hz`, it includes the fine tuning.
     pub ratio: f32,
     pub fixed_hz: Option<f32>,
     /// 0 to 1. The amplitude is its square, which spreads the useful indices over the knob.
@@ -43,7 +43,7 @@ pub struct FmSettings {
     pub generator: FmGenerator,
     pub algorithm: Algorithm,
     pub brightness: f32,
-    /// What the brightness envelope adds at its peak.
+    /// The brightness that its envelope adds at the peak.
     pub envelope: f32,
     pub operators: [Operator; OPERATORS],
 }
@@ -52,7 +52,7 @@ pub struct FmSettings {
 pub struct Prepared {
     settings: FmSettings,
     envelopes: [EnvelopeRates; OPERATORS],
-    /// That of the lowest operator that follows the key, if it is under the note.
+    /// The ratio of the lowest operator that follows the key, if that is below 1.
     lowest_ratio: f32,
 }
 
@@ -70,7 +70,7 @@ pub struct Fm {
     brightness: Lanes,
 }
 
-/// With its envelope and the matrix.
+/// The brightness, including its envelope and the matrix's modulation.
 #[inline(always)]
 pub fn brightness<S: Simd>(settings: &FmSettings, controls: &Controls<S>) -> f32x8<S> {
     let moved = controls.tone_envelope * (controls.amounts.of(Target::Sweep) + settings.envelope)

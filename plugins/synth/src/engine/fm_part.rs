@@ -39,7 +39,7 @@ impl FmPart {
         self.dx7.silence();
     }
 
-    /// Those of the generator that takes new notes come first.
+    /// Both generators' voice allocators, starting with the one that takes new notes.
     pub fn voices(&self) -> [&Voices; 2] {
         let [operators, dx7] = [&self.operators.voices, &self.dx7.voices];
         if self.generator == FmGenerator::Dx7 { [dx7, operators] } else { [operators, dx7] }

@@ -1,4 +1,4 @@
-//! What makes the tone of a vector of voices, and what it is told of them.
+//! The [`Generator`] trait, which produces the tone of a vector of voices, and its control inputs.
 
 use shared_dsp::ramp::Update;
 use shared_dsp::random::Random;
@@ -8,9 +8,9 @@ use super::modulation::Amounts;
 
 pub const SETTLING_SECONDS: f32 = 0.1;
 
-/// What a generator is told of its voices on each control tick.
+/// The per-voice controls that a generator receives on each control tick.
 pub struct Controls<'a, S: Simd> {
-    /// With glide, bend, vibrato and the matrix.
+    /// The pitch, including glide, bend, vibrato and the matrix's modulation.
     pub key: f32x8<S>,
     pub velocity: f32x8<S>,
     pub tone_envelope: f32x8<S>,
@@ -21,27 +21,28 @@ pub struct Controls<'a, S: Simd> {
     pub active: u8,
     pub rate: f32,
     pub update: Update,
-    /// Changes whenever the assets may have.
+    /// A counter that changes whenever the assets may have changed.
     pub edition: u32,
 }
 
 /// The oscillators and filters, or the operators, of eight voices.
 pub trait Generator: Default + Clone {
     type Settings: Copy + Default;
-    /// What is worked out from the settings once for all vectors.
+    /// Values that are derived from the settings once for all vectors.
     type Prepared: Copy + Default;
-    /// What it plays of the document.
+    /// The document data that the generator plays, such as wavetables.
     type Assets;
     /// The modulated values that the editor shows.
     type View: Copy;
 
-    /// If so, the amp envelope is only a gate.
+    /// Whether the generator has its own envelopes, so that the part's amp envelope is only a gate.
     const HAS_OWN_ENVELOPES: bool = false;
-    /// If it leaves DC for the part to take out of the sum: the lowest partial that a note may have, over its pitch.
+    /// Set if the part must remove DC from the sum of the voices. The value is the lowest partial that a note can have,
+    /// as a ratio to its pitch.
     const LEAVES_DC: Option<f32> = None;
 
     fn prepare(settings: &Self::Settings, rate: f32) -> Self::Prepared;
-    /// Whether the tone envelope moves anything by the knobs alone.
+    /// Whether the tone envelope affects anything without the matrix.
     fn is_swept(settings: &Self::Prepared) -> bool;
     fn start(&mut self, lane: usize, random: &mut Random);
     /// After `start`, for a soft repeat of a note that rings on in a lane of `other`.
@@ -51,13 +52,14 @@ pub trait Generator: Default + Clone {
     fn is_done(&self, _lane: usize) -> bool {
         false
     }
-    /// It is not called while the controls rest, so whatever it fades must end within [`SETTLING_SECONDS`].
+    /// Updates the controls. It is not called once they have been constant for [`SETTLING_SECONDS`], so any fade must
+    /// end within that time.
     fn set<S: Simd>(&mut self, settings: &Self::Prepared, assets: &Self::Assets, controls: &Controls<S>);
     /// Whether these voices are to be rendered one by one, and not all at once in their lanes.
     fn renders_apart(_active: u8) -> bool {
         false
     }
-    /// Add to the left channel, and tell whether the right one differs and was added to as well.
+    /// Adds the voices to the left channel. Returns true if the output is stereo and was also added to the right.
     fn add<S: Simd>(
         &mut self,
         _simd: S,

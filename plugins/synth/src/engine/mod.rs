@@ -62,16 +62,16 @@ pub struct View {
     pub scope: Trace,
     pub recent: Recent,
     pub song: song::Status,
-    /// Each part's sources, and the cycles of the drawn LFOs, while anything sounds.
+    /// Each part's modulation sources, and the phases of the drawn LFOs, while anything sounds.
     pub sources: Option<[[f32; SOURCES]; 3]>,
     pub drawn_cycles: Option<[f64; 2]>,
-    /// Whether the host has been offered the further outputs.
+    /// Whether the host has been offered the auxiliary outputs.
     pub has_outputs: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
 pub enum Command {
-    /// Try a drum by itself, whatever the routing and even if the part is off.
+    /// Auditions a drum, regardless of the MIDI routing and even if the part is off.
     Strike(Drum),
     Song(song::Command),
     /// The part that the keyboard plays while the sequencer records.
@@ -87,23 +87,24 @@ pub struct Synth {
     strips: [Strip; 3],
     master: Master,
     scope: Scope,
-    /// As it is at the next sample.
+    /// The tempo and song position at the next sample.
     beat: Beat,
-    /// The tempo that the delays have.
+    /// The tempo for which the delay times were last computed.
     delay_bpm: f64,
     song: song::Player,
     data: Arc<Data>,
     table_change: TableChange,
     focus: usize,
     note_knobs: NoteKnobs,
-    /// Each part's sources as knobs hear them, and the share of their way that they go on a control tick.
+    /// Each part's modulation sources, smoothed for routings to parameters. `smoothing` is the coefficient per control
+    /// tick.
     sources: [[f32; SOURCES]; 3],
     smoothing: f32,
     has_outputs: bool,
 }
 
 impl Synth {
-    /// Give an event to one part, whatever the routing and its switch.
+    /// Sends an event to one part, regardless of the MIDI routing and the part's switch.
     fn play(&mut self, part: usize, event: Event) {
         match part {
             ANALOG => self.analog.event(event),
@@ -112,7 +113,7 @@ impl Synth {
         }
     }
 
-    /// Let the song play its notes of this sample. Gives the samples until its next, up to `most`.
+    /// Plays the song's notes for this sample. Returns the number of samples until its next event, up to `most`.
     fn run_song(&mut self, most: usize) -> usize {
         let Self { analog, fm, drums, .. } = self;
         self.song.run(&self.data.timeline, most, &mut |cue| match cue {
@@ -123,7 +124,7 @@ impl Synth {
         })
     }
 
-    /// LFOs and delays keep time with the song while it leads itself, and otherwise with the host.
+    /// Syncs LFOs and delays to the song while it runs on its own clock, and otherwise to the host.
     fn follow(&mut self, host: Option<Transport>) {
         if let Some(transport) = self.own_transport().or(host) {
             let position = transport.beat.filter(|_| transport.playing);
@@ -131,7 +132,7 @@ impl Synth {
         }
     }
 
-    /// The drums have the analog part's where they have none of their own.
+    /// Each part's current modulation sources. The drums use the analog part's for any that they lack.
     fn present_sources(&self) -> [[f32; SOURCES]; 3] {
         let analog = self.analog.sources();
         let mut sources = [analog, self.fm.sources(), analog];
@@ -139,7 +140,7 @@ impl Synth {
         sources
     }
 
-    /// `range` is the place of `audio` in the `further` outputs.
+    /// `range` is the position of `audio` within the auxiliary outputs in `further`.
     fn mix(
         &mut self,
         mut audio: [&mut [f32]; 2],
@@ -263,7 +264,7 @@ impl Engine for Synth {
             if was_on && !settings.strips[part].on {
                 self.play(part, Event::Choke { target: Target::default() });
             }
-            // A part may never hear that a pedal on another channel has come up.
+            // After a change of routing, a part may never receive the release of a pedal on another channel.
             for channel in (0..16).filter(|&channel| rerouted && channel != CHANNELS[part]) {
                 self.play(part, Event::Control { channel, number: cc::RESET_CONTROLLERS, value: 0.0 });
             }
@@ -274,7 +275,7 @@ impl Engine for Synth {
         self.analog.voices.set_bend(range, mpe);
         self.fm.voices_mut().into_iter().for_each(|voices| voices.set_bend(range, mpe));
         self.drums.voices.set_bend(range, mpe);
-        // A filter that closes takes level with it.
+        // For voice stealing, a closing filter also lowers the level.
         let open =
             if settings.analog.1.envelope_octaves > 0.0 { settings.analog.0.tone.sustain } else { 1.0 };
         self.analog.voices.set_sustain(settings.analog.0.amp.sustain * open);
@@ -320,7 +321,7 @@ impl Engine for Synth {
         if !self.data.wiring.links.all().is_empty() {
             let goals = self.present_sources();
             for (source, &goal) in self.sources.as_flattened_mut().iter_mut().zip(goals.as_flattened()) {
-                // It must arrive, or the knobs would be read again for ever.
+                // Snap to the goal, or the settings would be read again on every control tick for ever.
                 *source = if (goal - *source).abs() < 1e-5 {
                     goal
                 } else {
@@ -340,7 +341,7 @@ impl Engine for Synth {
             Event::NoteOn { note, .. } => Some(note.channel),
             Event::Bend { channel, .. } | Event::Pressure { channel, .. } => Some(channel),
             Event::Control { channel, number, .. } if number < cc::ALL_SOUND_OFF => Some(channel),
-            // What ends notes reaches every part, so none sticks when the routing changes.
+            // Events that end notes reach every part, so that no note sticks when the routing changes.
             _ => None,
         };
         for part in 0..3 {

@@ -26,15 +26,15 @@ pub const SMOOTHING_SECONDS: f32 = 0.003;
 
 pub struct Part<G: Generator> {
     pub voices: Voices,
-    /// Which of the parts it is.
+    /// The index of this part.
     number: usize,
     sound: Sound<G>,
-    /// For a generator that leaves its DC, until they have settled.
+    /// DC blockers for a generator that leaves DC in its output. They are dropped once they have settled.
     blockers: Option<DcBlockers>,
     simd: Level,
 }
 
-/// All that the allocator's actions work on.
+/// All the state that the voice allocator's actions change.
 struct Sound<G: Generator> {
     vectors: Vec<VoiceVector<G>>,
     /// All vectors from this one on are idle.
@@ -44,7 +44,7 @@ struct Sound<G: Generator> {
     random: Random,
     /// The latest note's slot and key.
     latest: Option<(usize, f32)>,
-    /// Each slot's note by its turn, and the turn of the latest.
+    /// The sequence number of each slot's note. `turn` is the latest note's number.
     turns: [u64; 2 * POLYPHONY],
     turn: u64,
 }
@@ -135,12 +135,12 @@ impl<G: Generator> Part<G> {
         Some((vector.view(lane, &self.sound.shared), vector.generator.view(lane)))
     }
 
-    /// Where the LFOs that its notes share are, in cycles.
+    /// The phase of a free-running LFO that all notes share, in cycles.
     pub fn lfo_cycles(&self, n: usize) -> f64 {
         self.sound.shared.lfos[n].shared
     }
 
-    /// The sources of the latest note that sounds. With none, what belongs to a note stays as the last one left it.
+    /// The modulation sources of the latest sounding note. If none sounds, per-note sources keep their last values.
     pub fn sources(&self) -> [f32; SOURCES] {
         let Sound { vectors, shared, turns, latest, .. } = &self.sound;
         let of = |slot: usize| vectors[slot / LANES].sources(slot % LANES);

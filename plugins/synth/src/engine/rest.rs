@@ -1,4 +1,5 @@
-//! Tells when a vector's controls have come to rest, as those of a held note do, so that its generator need not be set.
+//! Detects when a vector's controls have stopped changing, as for a held note, so that updating its generator can be
+//! skipped.
 
 use shared_dsp::ramp::Update;
 use shared_dsp::simd::*;
@@ -9,17 +10,17 @@ use super::modulation::{Sums, Target};
 
 #[derive(Clone, Default)]
 pub struct Rest {
-    /// The keys, the velocities and the tone envelopes, as they last were.
+    /// The previous keys, velocities and tone envelopes.
     lanes: [Lanes; 3],
     sums: Sums,
     edition: u32,
     active: u8,
-    /// Grid steps since anything changed.
+    /// Control ticks since anything changed.
     steps: u32,
 }
 
 impl Rest {
-    /// A note has been struck again, which its controls need not show.
+    /// Restarts the count after a retrigger, which may not show in the controls.
     pub fn disturb(&mut self) {
         self.steps = 0;
     }

@@ -13,7 +13,7 @@ impl Default for Trace {
     }
 }
 
-/// At about 48 kHz, this many tell apart the harmonics of a low E.
+/// At about 48 kHz, this many samples resolve the harmonics of a low E.
 const RECENT: usize = 4096;
 
 /// The latest output, at [`spectrum_rate`].
@@ -26,7 +26,7 @@ impl Default for Recent {
     }
 }
 
-/// The samples that make one of the spectrum's.
+/// The decimation factor for the spectrum.
 fn thinning(rate: f32) -> usize {
     ((rate / 44_000.0) as usize).max(1)
 }
@@ -36,10 +36,10 @@ pub fn spectrum_rate(rate: f32) -> f32 {
 }
 
 pub struct Scope {
-    /// The last two windows or more, as a ring.
+    /// A ring buffer of at least the last two windows.
     samples: Box<[f32]>,
     written: usize,
-    /// Samples to a point.
+    /// The number of samples for each point of the trace.
     stride: usize,
     thinning: usize,
 }

@@ -1,4 +1,4 @@
-//! What the engine is given: the parameters as plain values, and the document as it plays it.
+//! The engine's inputs: the parameters as plain values, and the prepared document.
 
 use quartet_runtime::{NoteName, TAIL_DB, tail_of};
 use shared_dsp::arpeggiator;
@@ -15,7 +15,7 @@ use super::shared::VoiceSettings;
 use super::strip::{MasterSettings, StripSettings};
 use super::wiring::Wiring;
 
-/// The further outputs: the parts', and then the drums'.
+/// The auxiliary outputs: one for each part, and then one for each drum.
 #[rustfmt::skip]
 pub const OUTPUTS: [&str; 3 + Drum::ALL.len()] = [
     "Analog", "FM", "Drums",
@@ -23,7 +23,7 @@ pub const OUTPUTS: [&str; 3 + Drum::ALL.len()] = [
 ];
 /// Each part's MIDI channel, from 0, when they are played by channel.
 pub const CHANNELS: [u8; 3] = [0, 1, 9];
-/// Covers what rings in the chorus, the phaser and the equalisers.
+/// An allowance for the ringing of the chorus, the phaser and the equalisers.
 const SHORT_EFFECTS_SECONDS: f32 = 0.2;
 
 /// Which parts MIDI reaches.
@@ -68,8 +68,7 @@ impl Settings {
             .collect()
     }
 
-    /// The longest that the sound rings on at a tempo, in seconds. The song plays its parts even
-    /// if they are off.
+    /// The longest tail at a tempo, in seconds. A part that is off still counts if the song plays it.
     pub fn tail(&self, bpm: f64, data: &Data) -> f32 {
         let operators =
             self.fm.1.operators.iter().map(|operator| operator.envelope.release).fold(0.0, f32::max);
@@ -94,7 +93,7 @@ impl Settings {
                 + self.strips[part].rack_at(bpm).delay.map_or(0.0, |delay| delay.ring_seconds(TAIL_DB))
         });
         let reverb = self.master.reverb.map_or(0.0, |reverb| reverb.ring_seconds(TAIL_DB));
-        // Both fade together, and the slower is what is left.
+        // The part and the reverb decay at the same time, so the longer tail dominates.
         parts.fold(0.0, f32::max).hypot(reverb) + SHORT_EFFECTS_SECONDS
     }
 }
@@ -103,10 +102,10 @@ impl Settings {
 #[derive(Default)]
 pub struct Data {
     pub timeline: Timeline,
-    /// Whether it has notes for each part.
+    /// Whether the song has notes for each part.
     pub in_song: [bool; 3],
     pub wiring: Wiring,
-    /// With every value in its range.
+    /// The DX7 voice, with every value clamped to its range.
     pub voice: Voice,
     pub tables: [Table; 2],
 }

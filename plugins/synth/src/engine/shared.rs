@@ -12,7 +12,7 @@ pub struct VoiceSettings {
     pub mode: Mode,
     pub glide: f32,
     pub velocity: f32,
-    /// Depths, and rates in Hz.
+    /// The depth and the rate in Hz, for vibrato and for tremolo.
     pub vibrato: (f32, f32),
     pub tremolo: (f32, f32),
     pub amp: Adsr,
@@ -22,33 +22,34 @@ pub struct VoiceSettings {
     pub slots: [Slot; SLOTS],
 }
 
-/// What a part works out once for all its vectors.
+/// The values that a part computes once for all its vectors.
 #[derive(Default)]
 pub struct Shared {
     pub rate: f32,
     pub settings: VoiceSettings,
-    /// Every routing to this part that is in use. It has room for all that there can be.
+    /// Every active routing to this part. Its capacity is the maximum number, so it never reallocates.
     pub matrix: Vec<Route>,
-    /// Whether each LFO moves anything.
+    /// Whether each LFO modulates anything.
     pub is_heard: [bool; LFOS],
     pub shapes: [DrawnShape; LFOS - OWN_LFOS],
-    /// For each of the knobs that a host turns for single notes, its place among the amounts if it is this part's.
+    /// For each parameter with polyphonic modulation, its index among the amounts and its scaling, if it belongs to
+    /// this part.
     pub hosted: Vec<Option<(usize, Law)>>,
     pub macros: [f32; 4],
-    /// Counts the times that it was configured.
+    /// Incremented each time that the part is configured.
     pub edition: u32,
-    /// The amp envelope's at the sample rate; the tone and mod envelopes' at the grid's.
+    /// The envelope rates: amp at the sample rate, tone and mod at the control rate.
     pub envelopes: [EnvelopeRates; 3],
     pub lfos: [Lfo; LFOS],
-    /// In cycles.
+    /// The vibrato and tremolo phases, in cycles.
     pub vibrato: f64,
     pub tremolo: f64,
-    /// The share of the way that a controller moves on each control tick.
+    /// The one-pole smoothing coefficient for controllers, for each control tick.
     pub smoothing: f32,
 }
 
 impl Shared {
-    /// That of LFO `n`, before its depth.
+    /// The value of LFO `n`, before its depth is applied.
     #[inline(always)]
     pub fn wave(&self, n: usize, (cycles, seed): (f64, u32)) -> f32 {
         match n.checked_sub(OWN_LFOS) {
@@ -57,7 +58,7 @@ impl Shared {
         }
     }
 
-    /// The amp, the tone or the mod envelope, with its steps a second.
+    /// The settings of the amp, tone or mod envelope, with its update rate in Hz.
     pub fn envelope(&self, n: usize) -> (Adsr, f32) {
         let VoiceSettings { amp, tone, modulation, .. } = self.settings;
         ([amp, tone, modulation][n], if n == 0 { self.rate } else { self.rate / GRID as f32 })

@@ -1,4 +1,4 @@
-//! What follows the voices: each part's effects, level and pan, and the master chain.
+//! The processing after the voices: each part's effects, level and pan, and the master chain.
 
 use shared_dsp::effects::*;
 use shared_dsp::math::pan_gains;
@@ -80,12 +80,12 @@ impl StripSettings {
 pub struct Strip {
     pub settings: StripSettings,
     pub rack: Rack,
-    /// MIDI's, which comes after the effects so that it does not change how hard they are driven.
+    /// The MIDI volume. It is applied after the effects, so that it does not change how hard they are driven.
     pub volume: f32,
     fader: Fader,
     was_idle: bool,
     gains: [Ramp; 2],
-    /// The share that goes to its own output, and the samples that this takes to change.
+    /// The fraction that goes to the part's own output. `crossing` is the length of that crossfade in samples.
     aside: Ramp,
     crossing: usize,
 }

@@ -12,7 +12,7 @@ use super::settings::Data;
 const FADE_SECONDS: f32 = 0.005;
 
 pub struct TableChange {
-    /// That whose tables are played. All of it is held, so that the kit frees them, off the audio thread.
+    /// The data whose tables are playing. The whole `Data` is held, so that the runtime frees it off the audio thread.
     heard: Arc<Data>,
     presence: Ramp,
     fade_samples: usize,

@@ -1,4 +1,4 @@
-//! Eight voices of the analog or the FM part: what both have in common, around their own tone generator.
+//! Eight voices of the analog or the FM part: the envelopes, modulation and gains around either part's tone generator.
 
 use quartet_runtime::{NoteKnobs, Turned};
 use shared_dsp::envelope::{EnvelopeRates, Envelopes, Place};
@@ -20,10 +20,10 @@ const VOICE_GAIN: f32 = 0.22;
 const VIBRATO_SEMITONES: f32 = 1.0;
 /// The Key source is 0 at middle C, and 1 this many keys above.
 const KEY_SPAN: f32 = 48.0;
-/// The most that a routing or a host can raise one voice by.
+/// The most gain that a routing or host modulation can add to one voice.
 const MOST_DECIBELS: f32 = 12.0;
 
-/// Where a sounding note is.
+/// A sounding note's state, for the editor.
 #[derive(Clone, Copy, PartialEq)]
 pub struct NoteView {
     pub pitch: f32,
@@ -33,7 +33,7 @@ pub struct NoteView {
     pub lfos: [(f64, u32); LFOS],
 }
 
-/// The controls that arrive in steps, and are smoothed: their places in `VoiceVector::smoothed`.
+/// The sources that change in steps and are smoothed, in their order in `VoiceVector::smoothed`.
 const STEPPED: [Source; 8] = {
     use Source::*;
     [Lfo1, Lfo2, Drawn1, Drawn2, Velocity, Wheel, Pressure, Slide]
@@ -45,7 +45,7 @@ const PAN: usize = DETUNE + 2;
 #[derive(Clone, Default)]
 pub struct VoiceVector<G> {
     pub generator: G,
-    /// A bit for each lane that sounds, and for each whose controls are yet to be set.
+    /// A bit for each lane that sounds. `fresh` marks the lanes whose controls have not been set yet.
     pub active: u8,
     fresh: u8,
     /// Amp, tone and mod.
@@ -53,7 +53,7 @@ pub struct VoiceVector<G> {
     key: Lanes,
     goal: Lanes,
     velocities: Lanes,
-    /// Semitones a control period.
+    /// The glide speed, in semitones for each control tick.
     glide: Lanes,
     random: Lanes,
     lfo_starts: [[f64; LANES]; LFOS],
@@ -63,7 +63,7 @@ pub struct VoiceVector<G> {
     sources: [Lanes; SOURCES],
     sums: Sums,
     rest: Rest,
-    /// Those of the envelopes whose stages are modulated.
+    /// Per-voice rates for each envelope whose stages are modulated.
     own_rates: [Option<EnvelopeRates>; 3],
     /// The left and right gains that MIDI gives each voice.
     mixes: [Lanes; 2],
@@ -115,7 +115,7 @@ impl<G: Generator> VoiceVector<G> {
         }
     }
 
-    /// Let go of the lanes whose sound has ended, and give their bits.
+    /// Frees the lanes whose sound has ended, and returns their bit mask.
     pub fn take_finished(&mut self) -> u8 {
         let is_over = |&lane: &usize| self.envelopes[0].is_done(lane) || self.generator.is_done(lane);
         let finished = lanes_of(self.active).filter(is_over).fold(0, |bits, lane| bits | 1 << lane);
@@ -131,12 +131,12 @@ impl<G: Generator> VoiceVector<G> {
         }
     }
 
-    /// The lowest pitch that it was asked for.
+    /// The lowest current or target pitch of the sounding lanes.
     pub fn lowest_key(&self) -> f32 {
         lanes_of(self.active).map(|lane| self.key[lane].min(self.goal[lane])).fold(f32::MAX, f32::min)
     }
 
-    /// A lane's sources, as they last were.
+    /// A lane's most recent modulation sources.
     pub fn sources(&self, lane: usize) -> [f32; SOURCES] {
         self.sources.each_ref().map(|source| source[lane])
     }
@@ -160,7 +160,7 @@ impl<G: Generator> VoiceVector<G> {
         }
     }
 
-    /// What must be set before the next sample, if notes have started since the last.
+    /// The update that is needed before the next sample, if notes have started since the last call.
     pub fn take_fresh(&mut self) -> Option<Update> {
         (self.fresh != 0).then(|| Update::Start(std::mem::take(&mut self.fresh)))
     }
@@ -188,7 +188,7 @@ impl<G: Generator> VoiceVector<G> {
             (load(simd, &self.sources[velocity]), load(simd, &self.sources[tone_envelope]));
         let amounts = Amounts { simd, sums: &self.sums };
 
-        // Both are the same in every lane, so one sine serves.
+        // Vibrato and tremolo are each the same in every lane, so one vector sine computes both.
         let [vibrato, tremolo, ..] = sin_turns(load(
             simd,
             &[shared.vibrato as f32, shared.tremolo as f32, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0],
@@ -248,7 +248,7 @@ impl<G: Generator> VoiceVector<G> {
         sources[Source::Random as usize] = self.random;
     }
 
-    /// Add what the host has turned for single notes.
+    /// Adds the host's polyphonic modulation.
     #[inline(always)]
     fn hear_host(&mut self, shared: &Shared, voices: &Voices, knobs: &NoteKnobs, first: usize) {
         for lane in lanes_of(if knobs.are_turned() { self.active } else { 0 }) {
@@ -262,7 +262,7 @@ impl<G: Generator> VoiceVector<G> {
         }
     }
 
-    /// Give each voice the speeds of its own envelopes and LFOs, where those are modulated.
+    /// Computes each voice's own envelope and LFO rates, where those are modulated.
     #[inline(always)]
     fn pace(&mut self, shared: &Shared, update: Update) {
         for n in usize::from(G::HAS_OWN_ENVELOPES)..3 {
@@ -292,7 +292,7 @@ impl<G: Generator> VoiceVector<G> {
         }
     }
 
-    /// Move the glide and the slow envelopes on, and read each voice's controllers and LFOs.
+    /// Advances the glide and the control-rate envelopes, and reads each voice's controllers and LFOs.
     #[inline(always)]
     fn follow<S: Simd>(&mut self, simd: S, shared: &Shared, voices: &Voices, first: usize, update: Update) {
         if update == Update::Tick {
@@ -308,7 +308,7 @@ impl<G: Generator> VoiceVector<G> {
         }
         let (wheel, lead) = (voices.wheel(), voices.lead_mix().gain);
         let speed = if update == Update::Tick { shared.smoothing } else { 1.0 };
-        // Voices that share an LFO ask for its wave once.
+        // Evaluate an LFO only once for voices that share its phase.
         let mut waves = [((f64::NAN, 0), 0.0); LFOS];
         for lane in lanes_of(self.active).filter(|&lane| update.touches(lane)) {
             let (slot, voice) = (first + lane, &voices.slots()[first + lane]);

@@ -14,7 +14,7 @@ pub struct Flavour {
     pub tone: Adsr,
     pub tone_title: &'static str,
     pub targets: &'static [(Target, &'static str)],
-    /// What velocity and pressure open up by default, and by how much.
+    /// The default target of velocity and pressure, and the amount.
     pub touch: (Target, f32),
 }
 
@@ -91,7 +91,7 @@ fn lfo(p: &mut Reader, hz: f32) -> LfoSettings {
     }
 }
 
-/// All of an LFO but its shape.
+/// Declares all of an LFO's parameters except its shape.
 pub fn clock(p: &mut Reader, mode: LfoMode, hz: f32) -> LfoSettings {
     let modes = [(LfoMode::Free, "Free"), (LfoMode::Tempo, "Tempo")];
     LfoSettings {

@@ -10,7 +10,7 @@ const TEXT: &str = "<control> default_path=samples\\ label_cc20=Sharpness
     <master> master_label=Low loprog=0 hiprog=0 <region> sample=low.wav hikey=71 <region> sample=high.wav lokey=72
     <master> master_label=High loprog=1 hiprog=1 made_up=1 <region> sample=high.wav";
 
-/// With a library loaded from the folder `Here`.
+/// Opens an editor with a library loaded from the folder `Here`.
 fn with_library() -> (Editor, PathBuf) {
     let mut editor = Editor::open();
     let here = editor.home.path().join("Here");
@@ -22,7 +22,7 @@ fn with_library() -> (Editor, PathBuf) {
     (editor, here)
 }
 
-/// The lowest of some frequencies that key 69 sounds.
+/// Plays key 69, and returns the lowest of the test's frequencies that sounds.
 fn heard_hz(editor: &mut Editor) -> Option<f32> {
     let spectrum = Spectrum::new(&editor.rig().play(0.3, &[Event::on(69, 1.0)], &[])[0], 48_000.0);
     editor.rig().play(0.3, &[Event::off(69)], &[]);
@@ -72,7 +72,7 @@ fn a_library_that_has_moved_is_named_and_relinked_from_one_folder() {
     let (mut editor, _files) = reopened(editor, || {
         fs::create_dir_all(moved.parent().unwrap()).unwrap();
         fs::rename(&here, &moved).unwrap();
-        // It is known by its contents, and its samples by their names.
+        // The library is recognised by its contents, and its samples by their names.
         fs::rename(moved.join("Voices.sfz"), moved.join("Renamed.sfz")).unwrap();
         fs::rename(moved.join("Samples"), root.join("Disk/Audio")).unwrap();
     });

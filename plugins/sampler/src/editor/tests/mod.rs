@@ -44,7 +44,7 @@ fn drag(editor: &mut Editor, name: &str, by: Vec2) {
     editor.drag(editor.rect(name).center(), by, Modifiers::NONE);
 }
 
-/// The Sketch page, the middle of a cell in its grid, and the size of a sixteenth.
+/// Opens the Sketch page. Also returns the middle of a cell in its grid, and the size of a sixteenth-note cell.
 fn sketching() -> (Editor, Pos2, Vec2) {
     let mut editor = Editor::open();
     editor.click("Sketch");

@@ -1,4 +1,4 @@
-//! Verdicts, the zone map, a zone's own values, and the browser.
+//! Tests of kind detection, the zone map, per-zone settings and the browser.
 
 use shared_dsp::inspect::Kind;
 use shared_dsp::random::Random;

@@ -25,7 +25,7 @@ impl Wave {
         if settings.slicing != Slicing::Off {
             self.slice_markers(gui, live, &data, &settings, index, &response);
         } else if let Some(ends) = self.loop_markers(gui, path) {
-            // The file's own loop gives way to the parameters, so both are set.
+            // The parameters override the file's own loop, so both ends must be set.
             for (id, frame) in [ID.loop_start, ID.loop_end].into_iter().zip(ends) {
                 gui.drag_to(id, (frame as f64 / self.frames) as f32);
             }
@@ -64,7 +64,8 @@ impl Wave {
         self.playheads(gui, live, index);
     }
 
-    /// Gives the one that is dragged, 0 for Start and 1 for End, with its new place as a share of the length.
+    /// Returns the marker that is being dragged, 0 for Start and 1 for End, with its position as a fraction of the
+    /// length.
     fn span_markers(&self, gui: &mut Gui, path: Path) -> Option<(usize, f32)> {
         let help = "Drag to choose the part of the recording that plays.";
         let start =
@@ -75,7 +76,7 @@ impl Wave {
         dragged.map(|(side, frame)| (side, (frame / self.frames) as f32))
     }
 
-    /// Gives both ends of the loop while one is dragged.
+    /// Returns both ends of the loop while one is being dragged.
     fn loop_markers(&self, gui: &mut Gui, path: Path) -> Option<[usize; 2]> {
         let (span, painter) = (path.repeat?, gui.painter().with_clip_rect(self.area()));
         let mut ends = [span.start, span.end].map(|frame| frame.clamp(path.start, path.end));

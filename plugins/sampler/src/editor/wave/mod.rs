@@ -25,7 +25,7 @@ pub struct Wave {
     overview: Overview,
     area: Option<Rect>,
     frames: f64,
-    /// The first frame in view, and how many are.
+    /// The first frame in view. `shown` is the number of frames in view.
     first: f64,
     shown: f64,
 }
@@ -148,7 +148,8 @@ impl Wave {
         }
     }
 
-    /// A line with a flag. Gives the frame that it is being dragged to, and whether it was right-clicked.
+    /// Draws a marker line with a flag. Returns the frame that it is being dragged to, and whether it was
+    /// right-clicked.
     fn marker(
         &self,
         gui: &mut Gui,
@@ -183,7 +184,7 @@ impl Wave {
             gui.painter().rect_filled(flag, 2.0, colour);
             gui.text(flag, Align2::CENTER_CENTER, text, theme::bold(10.0), theme::BACKGROUND);
         }
-        // The marker keeps its distance from where it was taken, so that taking it by its flag does not move it.
+        // Keep the marker's offset from the point where it was grabbed, so that grabbing its flag does not move it.
         let at = response.interact_pointer_pos().filter(|_| response.is_pointer_button_down_on());
         if let Some(at) = at.filter(|_| gui.ui.input(|input| input.pointer.any_pressed())) {
             gui.ui.data_mut(|data| data.insert_temp(id, at.x - x));

@@ -17,7 +17,7 @@ const SLICE: Color32 = Color32::from_rgb(0xf0, 0xb4, 0x5a);
 const BY_MARKERS: f32 = 3.0;
 
 impl Wave {
-    /// Touching a marker keeps every zone's slices as they are now, as markers.
+    /// Draws the slice markers. Editing one converts every zone's current slices to manual markers.
     pub(super) fn slice_markers(
         &self,
         gui: &mut Gui,

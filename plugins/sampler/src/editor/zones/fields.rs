@@ -26,7 +26,7 @@ pub struct Shown<'a> {
     pub index: usize,
     pub zone: &'a Zone,
     pub playing: &'a data::Zone,
-    /// Those that it has now.
+    /// The keys that the zone currently covers.
     pub keys: [u8; 2],
 }
 
@@ -38,7 +38,7 @@ impl Shown<'_> {
         }
     }
 
-    /// Which notes play it.
+    /// Draws the fields that decide which notes play the zone.
     pub fn mapping(&self, gui: &mut Gui, row: Rect) {
         let titles =
             ["Root", "Fine", "Lowest key", "Highest key", "Range", "Softest", "Hardest", "Turns", "Choke"];
@@ -80,7 +80,7 @@ impl Shown<'_> {
         });
     }
 
-    /// How it sounds.
+    /// Draws the fields that decide how the zone sounds.
     pub fn sound(&self, gui: &mut Gui, row: Rect, loader: &mut Loader) {
         let titles = ["Level", "Pan", "Tune", "Start", "End", "Loop", "Direction", "Trigger", "Window"];
         let [level, pan, tune, start, end, looping, direction, trigger, window] = titled(gui, row, titles);
@@ -145,7 +145,7 @@ impl Shown<'_> {
     }
 }
 
-/// Equal places in a row, each under its title.
+/// Divides a row into equal cells, each under its title.
 fn titled<const N: usize>(gui: &mut Gui, row: Rect, titles: [&str; N]) -> [Rect; N] {
     let mut places = columns(row, [1.0; N]);
     for (place, title) in places.iter_mut().zip(titles) {

@@ -24,7 +24,7 @@ const HANDLES: [(&str, Align2, [bool; 4]); 4] = [
 ];
 const WHOLE: [bool; 4] = [true; 4];
 
-/// What a drag began with. A round robin moves as one.
+/// The state at the start of a drag. The zones of a round robin move together.
 struct Drag {
     from: Place,
     zones: Vec<(usize, Zone)>,
@@ -34,7 +34,7 @@ struct Drag {
 
 #[derive(Default)]
 pub struct Map {
-    /// The lowest and highest key in view. They stay during a drag.
+    /// The lowest and highest key in view. They do not change during a drag.
     view: [u8; 2],
     drag: Option<Drag>,
 }
@@ -96,7 +96,7 @@ impl Map {
                     "Drag to choose the keys that play this sample.",
                 ),
             };
-            // It lies mostly outside, so that a narrow block can still be taken by its middle.
+            // The handle lies mostly outside the block, so that a narrow block can still be grabbed by its middle.
             let handle = Rect::from_center_size(side.pos_in_rect(&block) + 2.0 * side.to_sign(), size);
             let response = grip(gui, handle, name, Role::Slider, help).on_hover_and_drag_cursor(cursor);
             gui.painter().rect_filled(handle, 3.0, if response.hovered() { theme::TEXT } else { gui.accent });
@@ -147,7 +147,7 @@ fn grip(gui: &mut Gui, rect: Rect, name: &str, role: Role, help: &str) -> Respon
     response
 }
 
-/// Its root and its name, or as much of that as fits.
+/// Draws a zone's root and name, as far as they fit.
 fn label(gui: &Gui, grid: &KeyGrid, block: Rect, zone: &Zone, takes: usize, lit: bool) {
     let (painter, root) =
         (gui.painter().with_clip_rect(block.shrink(2.0)), zone.root.round().clamp(0.0, 127.0) as u8);

@@ -1,4 +1,4 @@
-//! The Zones page: which sample each key plays, and what each has for itself.
+//! The Zones page: which sample each key plays, and each zone's own settings.
 
 mod fields;
 mod map;
@@ -36,7 +36,7 @@ impl Zones {
         loader: &mut Loader,
     ) {
         let (zones, data) = (live.store().document().playing(), live.store().data());
-        // A load may have ended between the two.
+        // A load may have finished between reading the document and reading the data.
         if zones.len() != data.zones().len() {
             return gui.ui.ctx().request_repaint();
         }

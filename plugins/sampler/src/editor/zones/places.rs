@@ -10,12 +10,12 @@ pub struct Place {
     /// The range that was set, or else the keys that the zone has now.
     pub keys: [u8; 2],
     pub velocities: [u8; 2],
-    /// Whether any note reaches it.
+    /// Whether any note plays this zone.
     pub plays: bool,
 }
 
 pub fn of(zones: &[Zone]) -> Vec<Place> {
-    // Between these, no velocity chooses otherwise.
+    // The choice of zone changes only at these velocities.
     let edges =
         zones.iter().flat_map(|zone| [zone.own.velocities[0], zone.own.velocities[1].saturating_add(1)]);
     let mut owned = vec![0u128; zones.len()];

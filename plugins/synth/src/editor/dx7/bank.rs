@@ -33,11 +33,12 @@ pub struct BankPanel {
     errand: Errand,
     /// The program that the list was last scrolled to.
     shown: Option<usize>,
-    /// The name while it is typed, with the spaces that a voice's own would lose.
+    /// The name while it is being typed, including spaces that would be trimmed from the voice's name.
     typed: Option<String>,
 }
 
-/// The first voice that a sound gets is heard as it is written: alone, and with no brightness from velocity.
+/// Loads a bank. If the sound had no DX7 voice yet, it is set up to play this one unaltered: alone, and without the
+/// routing from velocity to brightness.
 fn load(live: &Live<Synth>, path: &Path) -> Result<Vec<String>, String> {
     let (dx7, remarks) = Dx7::open(path, 0)?;
     let (settings, mut values, mut said) = (live.settings(), Vec::from(AS_WRITTEN), Vec::new());
@@ -66,7 +67,7 @@ fn export(path: &Path, bytes: &[u8]) -> Result<Vec<String>, String> {
 }
 
 impl BankPanel {
-    /// A bank can be dropped anywhere. Tells whether one was loaded.
+    /// Makes the whole window a drop target for a bank. Returns whether one was loaded.
     pub fn offer_target(&mut self, gui: &mut Gui, live: &Live<Synth>) -> bool {
         let dropped = gui.file_target(gui.anywhere(), BANKS, "Drop to play this bank on the FM part");
         dropped.is_some_and(|path| self.run(live, Errand::Load, &path))

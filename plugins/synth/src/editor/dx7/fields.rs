@@ -25,7 +25,7 @@ impl<'a> Field<'a> {
     }
 }
 
-/// Draws the label, and gives the room under it.
+/// Draws the label, and returns the area under it.
 fn labelled(gui: &mut Gui, rect: Rect, label: &str, help: &str) -> Rect {
     let all = centred(rect, rect.width(), HEIGHT);
     let (above, under) = all.split_top_bottom_at_y(all.top() + LABEL_HEIGHT);
@@ -77,7 +77,7 @@ pub fn stages(gui: &mut Gui, mut area: Rect, owner: &str, stages: &mut Stages, n
     picture(gui, gui.well(area).shrink(4.0), stages, now);
 }
 
-/// Each stage is as wide as the root of its time, so that quick and slow ones can both be seen.
+/// Draws an envelope. Each stage's width is the square root of its time, so that fast and slow stages are both visible.
 fn picture(gui: &mut Gui, area: Rect, stages: &Stages, now: Option<usize>) {
     const HELD_WIDTH: f32 = 6.0;
     let [first, second, third, last] = stages.levels.map(|level| f32::from(level) / 99.0);

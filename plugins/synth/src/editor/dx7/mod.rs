@@ -90,7 +90,7 @@ fn tone(gui: &mut Gui, rect: Rect, voice: &Voice, brightness: f32) {
     }
 }
 
-/// What the voice plays with its envelopes at their peaks.
+/// Renders two cycles of the voice for display, with its envelopes at their peaks.
 fn two_cycles(voice: &Voice, brightness: f32) -> Option<Vec<f32>> {
     const RATE: f32 = 48_000.0;
     const KEY: f32 = 54.0;

@@ -17,7 +17,7 @@ pub const HEIGHT: f32 = NUMBERS_HEIGHT + TRACKS as f32 * LANE_HEIGHT + SCROLL_HE
 const NUMBERS_HEIGHT: f32 = 17.0;
 const LANE_HEIGHT: f32 = 24.0;
 const SCROLL_HEIGHT: f32 = 9.0;
-/// Slots in view.
+/// The number of slots in view.
 const SHOWN: usize = 8;
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -40,7 +40,8 @@ pub struct Arranger {
 }
 
 impl Arranger {
-    /// Leaves the song with a slot for the chosen cell. Gives the tick of a slot whose number was clicked.
+    /// Draws the arranger, and makes sure that the chosen cell's slot exists. Returns the start tick of a slot whose
+    /// number was clicked.
     pub fn show(&mut self, gui: &mut Gui, rect: Rect, song: &mut Song, playhead: Option<u32>) -> Option<u32> {
         song.slots.resize(song.slots.len().clamp(1, MOST_SLOTS), Slot::default());
         self.chosen.slot = self.chosen.slot.min(song.slots.len() - 1);
@@ -100,7 +101,7 @@ impl Arranger {
         self.first = self.chosen.slot.saturating_sub(SHOWN - 1) as f32;
     }
 
-    /// Gives the first slot in view. The view follows the playing slot, unless the mouse is in it.
+    /// Scrolls, and returns the first slot in view. The view follows the playing slot, unless the mouse is over it.
     fn scroll(&mut self, gui: &mut Gui, area: Rect, slots: usize, playing: Option<usize>) -> usize {
         let (total, pointed) = (slots as f32, gui.ui.rect_contains_pointer(area));
         let track = area.with_min_y(area.bottom() - SCROLL_HEIGHT);

@@ -1,4 +1,4 @@
-//! Choosing by chance.
+//! Random choices.
 
 use shared_dsp::random::Random;
 

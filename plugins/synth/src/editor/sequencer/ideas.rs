@@ -1,5 +1,5 @@
-//! Patterns to start from, made up afresh each time: a bass line, chords or a beat. All stay round the tonic, so
-//! any goes with any other in one key.
+//! Generates random starting patterns: a bass line, chords or a beat. All stay near the tonic, so any two in the same
+//! key fit together.
 
 use shared_dsp::drums::Drum;
 use shared_dsp::random::Random;
@@ -17,10 +17,10 @@ const MOST_BARS: u32 = 64;
 const HARD: u8 = 108;
 const SOFT: u8 = 78;
 const FEWEST_NOTES: usize = 3;
-/// So many ideas do not come again.
+/// The number of recent ideas that are not repeated.
 const REMEMBERED: usize = 256;
 
-// For each sixteenth of a bar, the tenths of a chance that it has a note. `X` is certain, and hard.
+// Each digit is the chance, in tenths, of a note on that sixteenth of the bar. `X` is a certain, accented note.
 const BASS: [&str; 5] =
     ["X.25.3625.6.5353", "X161X161X161X163", "X..7..7.X1.5.362", "..X2..X3..X2..X5", "X1.3..7.5.6.2.64"];
 const KICKS: [&str; 4] = ["X...X..1X..1X.22", "X.22..36.26..1.2", "X..5..52X.3...2.", "X.....3.1.X..32."];
@@ -28,17 +28,17 @@ const BACKBEATS: [&str; 3] = ["....X..2.2..X.12", "........X....1.2", "...X..X..
 const HATS: [&str; 5] =
     ["X282X282X282X283", "X878X878X878X878", "2.X12.X22.X12.X3", "X.87X.87X.87X.87", "6.X.6.X36.X.6.X4"];
 const PERCUSSION: &str = ".113.122.212.133";
-/// The steps from one chord to the next, the likelier ones several times.
+/// The possible steps from one chord to the next. Likelier values are listed several times.
 const CHORD_SPANS: [u32; 9] = [2, 3, 3, 3, 4, 4, 6, 6, 8];
 
 pub struct Ideas {
     dice: Dice,
-    /// The latest, without their velocities.
+    /// The most recent ideas, without their velocities.
     given: Vec<Vec<(u32, u32, u8)>>,
 }
 
 impl Default for Ideas {
-    /// Seeded by the clock, so that another day brings other ideas.
+    /// Seeded from the clock, so that the ideas differ each time.
     fn default() -> Self {
         let now = std::time::UNIX_EPOCH.elapsed().unwrap_or_default();
         Self::new(now.subsec_nanos() ^ now.as_secs() as u32)
@@ -50,7 +50,7 @@ impl Ideas {
         Self { dice: Dice(Random::new(seed)), given: Vec::new() }
     }
 
-    /// One that is not among the latest, unless the measure is too short to hold another.
+    /// Returns a pattern that is not among the recent ones, unless the measure is too short to allow another.
     pub fn suggest(&mut self, lane: usize, measure: &Measure) -> Vec<Note> {
         let outline =
             |notes: &[Note]| notes.iter().map(|note| (note.start, note.length, note.key)).collect::<Vec<_>>();
@@ -71,7 +71,7 @@ impl Ideas {
         vary(measure, lane == DRUMS, &mut self.dice)
     }
 
-    /// One bar over and over, with every second one varied.
+    /// Fills the measure by repeating one bar, with every second bar varied.
     fn fill(&mut self, lane: usize, measure: &Measure) -> Vec<Note> {
         let first = match lane {
             DRUMS => self.beat(),
@@ -89,7 +89,7 @@ impl Ideas {
         notes
     }
 
-    /// Notes of one step, on a key.
+    /// Generates one-step notes on `key` from a string of chances.
     fn rhythm(&mut self, chances: &str, key: u8) -> Vec<Note> {
         let hit = |(mark, step): (char, u32)| {
             let is_hit = mark == 'X' || self.dice.below(10) < mark.to_digit(10)? as usize;
@@ -137,7 +137,7 @@ impl Ideas {
             (self.dice.pick(&[0, 0, 0, 2]), self.dice.pick(&[1, 2, 3, 8]), Vec::new());
         while step < BAR_STEPS as u32 {
             let span = self.dice.pick(&CHORD_SPANS).min(BAR_STEPS as u32 - step);
-            // Of neighbouring notes of a pentatonic scale, every other one makes a chord.
+            // Taking every other note of a pentatonic scale makes a chord.
             let (voicings, velocity): (&[[usize; 3]], _) = match notes.is_empty() || step % 8 == 0 {
                 true => (&[[0, 1, 3], [1, 3, 5], [3, 5, 6]], HARD - 15),
                 false => (&[[1, 3, 4], [1, 3, 5], [2, 4, 6], [3, 4, 6], [0, 2, 4], [2, 3, 5]], SOFT - 5),
@@ -153,8 +153,8 @@ impl Ideas {
     }
 }
 
-/// The pentatonic notes that the measure's scale has, in semitones above its tonic. The third is second, and the
-/// fifth fourth, so that both kinds make the same chords.
+/// The pentatonic notes of the measure's scale, in semitones above its tonic. The third is always at index 1 and the
+/// fifth at index 3, so that the same voicings work in major and minor.
 fn degrees(measure: &Measure) -> [u8; 7] {
     match measure.scale.kind {
         ScaleKind::Major | ScaleKind::MajorPentatonic | ScaleKind::MajorBlues => [0, 4, 2, 7, 9, 12, 16],

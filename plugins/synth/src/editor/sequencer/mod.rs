@@ -32,10 +32,10 @@ pub struct Sequencer {
     arranger: Arranger,
     /// The lane and the measure that the grid last showed.
     shown: (usize, Option<usize>),
-    /// Whether Play goes round the chosen slot alone, and what it last began.
+    /// Whether Play loops only the chosen slot. `began` is the command that Play last sent.
     one_slot: bool,
     began: Option<song::Command>,
-    /// The lane that the engine knows to be chosen.
+    /// The chosen lane, as last sent to the engine.
     focus: Option<usize>,
     /// The measure's name, while it is being typed.
     name: Option<String>,
@@ -133,7 +133,8 @@ impl Sequencer {
         entry
     }
 
-    /// Which measure the chosen cell holds. `entry` is the one of [`MEASURE_ENTRIES`] that was chosen.
+    /// Draws the selector for the chosen cell's measure. `entry` is the index of the chosen item of
+    /// [`MEASURE_ENTRIES`].
     fn choose_measure(
         &mut self,
         gui: &mut Gui,
@@ -180,7 +181,7 @@ impl Sequencer {
         }
     }
 
-    /// Tells whether the measure was varied.
+    /// Draws the measure's tools. Returns whether the measure was varied.
     fn measure_tools(&mut self, gui: &mut Gui, mut bar: Rect, measure: &mut Measure) -> bool {
         let mut name = self.name.take().unwrap_or_else(|| measure.name.clone());
         let field =
@@ -259,8 +260,8 @@ fn alone(measure: &Measure, lane: usize, bpm: f64) -> Song {
     Song { measures: vec![measure.clone()], slots: vec![slot], bpm, ..Song::default() }
 }
 
-/// Move every measure of the pitched lanes as one has moved, so that they keep their distances. Those in another
-/// kind of scale keep that.
+/// Transposes every measure of the pitched lanes by the interval from `from` to `to`. Only measures with the same kind
+/// of scale as `from` take the new kind.
 fn move_key(song: &mut Song, from: Scale, to: Scale) {
     for (index, measure) in song.measures.iter_mut().enumerate() {
         let is_in = |lane: usize| song.slots.iter().any(|slot| slot[lane] == Some(index));
@@ -277,7 +278,7 @@ fn unused_name(song: &Song, stem: &str) -> String {
     (1..).map(|number| format!("{stem} {number}")).find(is_free).unwrap_or_default()
 }
 
-/// An empty measure with the length and swing of those beside it, in the key of the latest that has one.
+/// An empty measure with the length and swing of the others in its slot, in the key of the latest pitched measure.
 fn blank(song: &Song, cell: Cell) -> Measure {
     let beside = (0..TRACKS).find_map(|lane| song.measure_at(cell.slot, lane));
     let pitched =
@@ -304,7 +305,7 @@ fn place(song: &mut Song, cell: Cell, measure: Measure) -> usize {
     song.measures.len() - 1
 }
 
-/// A note that is played just before a slot begins is meant for that slot.
+/// Records a note into the song. A note that is played just before a slot begins goes to that slot.
 fn record(song: &mut Song, lane: usize, note: Note) {
     let Some((slot, _)) = slot_at(song, note.start) else { return };
     let early = song.measure_at(slot, lane).map_or(song::BEAT / 4, Measure::step_ticks) / 2;

@@ -7,7 +7,7 @@ use crate::Synth;
 
 type Editor = quartet_tests::editor::Editor<Synth>;
 
-/// The Sequencer page, the middle of the third step in some row, and the size of a step.
+/// Opens the Sequencer page. Also returns the middle of the third step in one row, and the size of a step.
 fn open() -> (Editor, Pos2, Vec2) {
     let mut editor = Editor::open();
     editor.click("Sequencer");
@@ -293,7 +293,7 @@ fn a_loop_has_the_songs_length_and_sounds_as_its_second_pass_would() {
     );
 }
 
-/// Elsewhere a window cannot begin a drag, and the buttons open the file manager.
+/// Linux only: elsewhere a window cannot begin a drag, and the buttons open the file manager.
 #[cfg(target_os = "linux")]
 #[test]
 fn a_dragged_measure_is_a_file_of_its_own_notes_and_overwrites_no_other() {

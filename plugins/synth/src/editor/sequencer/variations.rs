@@ -1,13 +1,13 @@
-//! A measure that is a little different: most of it stays, and so do its first beat, its grid and its key.
+//! Makes a variation of a measure. Most notes stay, as do the first beat, the grid and the key.
 
 use shared_dsp::song::{Measure, Note};
 
 use super::dice::Dice;
 
-/// One note or chord in so many is changed.
+/// One in this many notes or chords is changed.
 const ONE_IN: usize = 5;
 
-/// A drum's strokes are changed singly, and never in pitch. Notes that begin together are changed together.
+/// Drum hits are changed one by one, and never in pitch. Pitched notes that start together are changed together.
 pub fn vary(measure: &Measure, are_drums: bool, dice: &mut Dice) -> Vec<Note> {
     let mut notes = measure.notes.clone();
     let mut events: Vec<_> =
@@ -15,7 +15,7 @@ pub fn vary(measure: &Measure, are_drums: bool, dice: &mut Dice) -> Vec<Note> {
     events.retain(|event| event.0 < measure.ticks());
     events.sort_unstable();
     events.dedup();
-    // Beside others, the first beat is the anchor.
+    // Keep the first beat unchanged, unless it has the only notes.
     if events.last().is_some_and(|last| last.0 > 0) {
         events.retain(|event| event.0 > 0);
     }
@@ -30,7 +30,7 @@ pub fn vary(measure: &Measure, are_drums: bool, dice: &mut Dice) -> Vec<Note> {
     notes
 }
 
-/// Tells whether it could. An event with a key is one stroke of a drum.
+/// Changes one event at random, and returns whether that was possible. An event with a key is a single drum hit.
 fn change(
     notes: &mut Vec<Note>,
     (start, drum): (u32, Option<u8>),
@@ -62,7 +62,7 @@ fn change(
             let (chosen, up) = (dice.pick(&own), dice.below(2) == 0);
             let keys = (1..12)
                 .filter_map(|by| if up { chosen.key.checked_add(by) } else { chosen.key.checked_sub(by) });
-            // A chromatic measure says nothing of its key, so keep to the notes that it has.
+            // A chromatic measure has no key, so use only the pitch classes that it already has.
             let is_known = |key: u8| match measure.scale.kind == shared_dsp::song::ScaleKind::Chromatic {
                 true => measure.notes.iter().any(|note| note.key % 12 == key % 12),
                 false => measure.scale.contains(key),
@@ -78,7 +78,7 @@ fn change(
     true
 }
 
-/// What was sounding makes room, and the new notes end before the next.
+/// Inserts notes. Earlier notes are shortened to make room, and the new notes end before the next one starts.
 fn insert(notes: &mut Vec<Note>, new: impl Iterator<Item = Note>, drum: Option<u8>, end: u32) {
     let new: Vec<_> = new.collect();
     let Some(start) = new.first().map(|note| note.start) else { return };
