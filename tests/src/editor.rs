@@ -184,8 +184,8 @@ impl<P: Editable> Editor<P> {
     }
 }
 
-/// What every editor must meet: a control and a one-line explanation for each parameter, working remote
-/// pages and presets, and no repainting while idle.
+/// Checks what every editor must have: a control and a one-line explanation for each parameter, working remote pages
+/// and presets, and no repainting while idle.
 pub fn check<P: Editable>() {
     let mut editor = Editor::<P>::open();
     editor.rig().play(0.2, &[], &[]);

@@ -1,4 +1,4 @@
-//! A seeded user who clicks and drags anything, and the property that every edit can be undone and redone.
+//! A seeded monkey tester that clicks and drags anything, and a check that every edit can be undone and redone.
 
 use egui::{Key, Modifiers, Pos2, Rect, Role, pos2, vec2};
 use egui_kittest::kittest::{NodeT, Queryable};
@@ -7,7 +7,7 @@ use shared_dsp::random::Random;
 
 use crate::editor::Editor;
 
-/// These reach outside the project, or change it with no edit.
+/// The controls to avoid, since they act outside the project or change it without an undo step.
 const LEFT_ALONE: [&str; 10] =
     ["Save As", "Zoom", "Normal size", "Help", "File", "Star for", "Default", "Show in", "Record", "Drag "];
 const ROLES: [Role; 7] =
@@ -54,7 +54,7 @@ impl<P: Editable> Meddler<P> {
         self.editor.wait_while_it_shows("Analysing ");
     }
 
-    /// Gives the number of steps.
+    /// Clicks Undo or Redo until there is nothing left, and returns the number of steps.
     fn travel(&mut self, verb: &str) -> usize {
         self.editor.click_at(pos2(2.0, theme::SIZE.y - 2.0), 1);
         let is_at_end = |editor: &mut Editor<P>| {
@@ -72,8 +72,8 @@ impl<P: Editable> Meddler<P> {
     }
 }
 
-/// Random edits, of which `own` makes those that the mouse would seldom hit on, are undone to the very state
-/// that there was, and redone to the last.
+/// Makes random edits, and checks that undo restores the exact first state and redo the last. `own` makes the edits
+/// that random clicks would seldom hit on.
 pub fn check_undo<P: Editable>(own: impl Fn(&mut Editor<P>, &mut Random)) {
     for seed in 1..=3 {
         let mut meddler = Meddler { editor: Editor::<P>::open(), random: Random::new(seed) };

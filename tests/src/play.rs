@@ -21,7 +21,7 @@ pub fn load(plugin: Plugin, recipe: &Recipe) -> Instance {
     instance
 }
 
-/// Activate, play and deactivate. The output must have needed no guard.
+/// Activates, plays and deactivates, and asserts that no output guard acted.
 pub fn play(instance: &mut Instance, take: &Take) -> Stereo {
     let mut processor = instance.activate(take.rate, take.blocks.longest()).unwrap();
     let audio = take.play(&mut processor).unwrap();
@@ -30,7 +30,7 @@ pub fn play(instance: &mut Instance, take: &Take) -> Stereo {
     audio
 }
 
-/// The kit keeps an engine that blows up from being heard, so no level tells of it. Its counts do.
+/// Asserts that no output guard has acted. The runtime silences an engine that blows up, so only the counts show it.
 #[track_caller]
 pub fn assert_unguarded(instance: &Instance, what: &str) {
     let Guards { non_finite, clamp, .. } = instance.guards();

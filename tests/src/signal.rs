@@ -1,4 +1,4 @@
-//! Test signals, and readings that a listener would care about.
+//! Test signals, and measurements of audible properties.
 
 use std::f64::consts::TAU;
 
@@ -23,7 +23,7 @@ pub fn rms_db(signal: &[f32]) -> f32 {
     gain_to_db((signal.iter().map(|&x| f64::from(x).powi(2)).sum::<f64>() / signal.len() as f64).sqrt() as f32)
 }
 
-/// The mean against the RMS. Both are weighted by a Hann window, so that a part of a period counts for nothing.
+/// The DC offset relative to the RMS. Both are Hann-weighted, so that an incomplete period does not bias the mean.
 pub fn dc_db(signal: &[f32]) -> f32 {
     let weighted = |power: i32| {
         let window = |n: usize| 1.0 - (TAU * n as f64 / signal.len() as f64).cos();
@@ -33,14 +33,14 @@ pub fn dc_db(signal: &[f32]) -> f32 {
     gain_to_db((weighted(1) / weighted(2).sqrt().max(1e-10)) as f32)
 }
 
-/// The peak of the difference, against the peak of `a`.
+/// The peak of the difference, relative to the peak of `a`.
 pub fn difference_db(a: &[f32], b: &[f32]) -> f32 {
     assert_eq!(a.len(), b.len());
     let difference: Vec<f32> = a.iter().zip(b).map(|(a, b)| a - b).collect();
     if a == b { -200.0 } else { peak_db(&difference) - peak_db(a) }
 }
 
-/// The sharpest corner in a wave, in dBFS. A click stands out in it, since a tone's curves are gentle.
+/// The peak of the second difference, in dBFS. A click stands out in it, since a tone's curvature is small.
 pub fn corner_db(signal: &[f32]) -> f32 {
     peak_db(&signal.windows(3).map(|x| x[0] - 2.0 * x[1] + x[2]).collect::<Vec<_>>())
 }
@@ -135,21 +135,21 @@ impl Spectrum {
         self.peak(hz - self.bin_hz as f32, hz + self.bin_hz as f32).1
     }
 
-    /// The level of all that lies between two frequencies, in decibels from an arbitrary zero.
+    /// The level of the band between two frequencies, in decibels from an arbitrary reference.
     pub fn band_db(&self, low_hz: f32, high_hz: f32) -> f32 {
         let within = self.bins().filter(|&(hz, _)| (f64::from(low_hz)..f64::from(high_hz)).contains(&hz));
         gain_to_db(within.map(|(_, amplitude)| amplitude * amplitude).sum::<f64>().sqrt() as f32)
     }
 
-    /// Weighted by amplitude, up to `top_hz`.
+    /// The spectral centroid, weighted by amplitude, up to `top_hz`.
     pub fn centroid_hz(&self, top_hz: f32) -> f32 {
         let under = || self.bins().take_while(|&(hz, _)| hz < f64::from(top_hz));
         (under().map(|(hz, amplitude)| hz * amplitude).sum::<f64>() / under().map(|bin| bin.1).sum::<f64>())
             as f32
     }
 
-    /// The strongest component from 20 Hz to 20 kHz that is no harmonic of the tone near `hz`, against the
-    /// strongest of all.
+    /// The level of the strongest component from 20 Hz to 20 kHz that is not a harmonic of the tone near `hz`, relative
+    /// to the strongest component of all.
     pub fn alias_db(&self, hz: f32) -> f32 {
         let tone = f64::from(self.pitch_near(hz));
         let is_alias = |hz: f64| {

@@ -1,4 +1,4 @@
-//! Singers and rooms to test with, and a reading of the pitch that comes out.
+//! Synthetic singers and room noise for tests, and a measurement of the output's pitch.
 
 use std::f64::consts::TAU;
 
@@ -45,7 +45,7 @@ pub fn vibrato(semitones: f64, time: f64) -> f64 {
     semitones * (TAU * 5.5 * time).sin()
 }
 
-/// With the little vibrato that any voice has.
+/// A sung note, with the slight vibrato that any voice has.
 pub fn note(key: f64, seconds: f64) -> Vec<f32> {
     sing(seconds, |time| key + vibrato(0.15, time))
 }
@@ -71,7 +71,7 @@ pub fn mixed(a: &[f32], b: &[f32]) -> Vec<f32> {
     (0..a.len().max(b.len())).map(|n| a.get(n).unwrap_or(&0.0) + b.get(n).unwrap_or(&0.0)).collect()
 }
 
-/// NaN if there is no pitch.
+/// The detected pitch between two times, as a fractional key, or NaN if there is none.
 pub fn key_between(audio: &[f32], start: f64, end: f64) -> f32 {
     detect(between(audio, start, end), RATE as f32, 55.0..=2000.0).map_or(f32::NAN, hz_to_key)
 }

@@ -59,13 +59,14 @@ fn lay_out(platform: Platform, plugin: Plugin) -> Result<()> {
     for format in FORMATS.into_iter().filter(|_| platform.system() == "macos") {
         let bundle = bundled_for(platform, plugin, format);
         mac::describe(&bundle, plugin, format)?;
-        // Apple's processors load nothing that is not signed, if only by nobody, and the signature covers the description.
+        // Apple silicon loads only signed code, though an ad hoc signature will do. The signature covers Info.plist, so
+        // sign last.
         run(Command::new("codesign").args(["--force", "--sign", "-"]).arg(bundle))?;
     }
     Ok(())
 }
 
-/// Those of the tests.
+/// Builds example targets of the tests crate.
 pub fn examples(platform: Platform, names: &[&str]) -> Result<()> {
     run(build_for(platform, &Plugin::ALL).args(names.iter().flat_map(|name| ["--example", name])))
 }
@@ -87,7 +88,7 @@ pub fn test(filters: &[String], long: bool) -> Result<()> {
     if long { Ok(()) } else { run(tests().args(["--doc", "--"]).args(filters)) }
 }
 
-/// Each plugin draws its own, in a test that is ignored otherwise.
+/// Each plugin draws its own screenshots, in a test that is otherwise ignored.
 pub fn screenshots(plugins: &[Plugin], folder: &Path, zoom_percent: u32) -> Result<()> {
     let mut command = cargo_for("test", plugins);
     command.args(["--lib", "--quiet", "--", "--ignored", "screenshots"]);
@@ -98,7 +99,8 @@ pub fn screenshots(plugins: &[Plugin], folder: &Path, zoom_percent: u32) -> Resu
 
 pub(crate) fn cargo() -> Command {
     let mut command = Command::new(env::var_os("CARGO").unwrap_or_else(|| "cargo".into()));
-    // Some build scripts watch these, and would run again whenever cargo is called with and without xtask.
+    // Some build scripts watch these variables, and would rerun whenever cargo is called with and without xtask in
+    // turn.
     let inherited = env::vars_os().filter_map(|(key, _)| key.into_string().ok());
     for key in inherited.filter(|key| key.starts_with("CARGO_PKG_") || key.starts_with("CARGO_MANIFEST_")) {
         command.env_remove(key);

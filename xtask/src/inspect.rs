@@ -1,4 +1,4 @@
-//! `cargo xtask inspect`: what the sampler makes of an audio file.
+//! `cargo xtask inspect`: how the sampler classifies an audio file.
 
 use std::path::Path;
 
@@ -7,7 +7,7 @@ use serde::Serialize;
 use shared_dsp::audio::FileLoop;
 use shared_dsp::inspect::{self, Kind};
 
-/// As long as the input of a render may be.
+/// The same limit as for the input of a render.
 const LONGEST_SECONDS: f64 = 3600.0;
 
 #[derive(Serialize)]

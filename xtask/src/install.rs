@@ -11,7 +11,8 @@ use crate::host::{Bundle, Take};
 
 /// −50 dBFS.
 const AUDIBLE: f32 = 0.003;
-/// How the name of the folder begins in which copies are swapped, and that of a copy there that is no longer wanted.
+/// The name prefix of the staging folder in which bundles are swapped. `REPLACED` names an old bundle in it that can be
+/// deleted.
 const STAGING: &str = ".quartet-";
 const REPLACED: &str = "replaced";
 
@@ -69,8 +70,8 @@ pub fn uninstall(from: Option<&Path>) -> Result<()> {
     Ok(())
 }
 
-/// Copy beside the old bundle and swap by renaming, so that a host which has the old one loaded runs on.
-/// The old one comes back unless the new one plays. Gives its peak level.
+/// Copies the new bundle beside the old one and swaps them by renaming, so that a host with the old one loaded keeps
+/// running. The old one is restored unless the new one plays. Returns the new one's peak level.
 fn replace(built: &Path, place: &Path) -> Result<f32> {
     let folder = place.parent().context("it has no folder")?;
     fs::create_dir_all(folder)?;
@@ -94,7 +95,7 @@ fn replace(built: &Path, place: &Path) -> Result<f32> {
     played
 }
 
-/// Windows lets a loaded library be moved but not deleted, so a replaced one may have outlived its installation.
+/// Deletes bundles that earlier installations left behind. Windows lets a loaded library be moved but not deleted.
 fn sweep(folder: &Path) {
     for entry in folder.read_dir().into_iter().flatten().flatten() {
         if entry.file_name().to_string_lossy().starts_with(STAGING) && entry.path().join(REPLACED).exists() {
@@ -112,7 +113,7 @@ fn copy(from: &Path, to: &Path) -> io::Result<()> {
         .try_for_each(|entry| entry.and_then(|entry| copy(&entry.path(), &to.join(entry.file_name()))))
 }
 
-/// Play a note, and sing one to an effect. Gives the peak level.
+/// Plays a note, with a test tone as input for an effect. Returns the peak level.
 pub fn audition(path: &Path) -> Result<f32> {
     let bundle = Bundle::open(path)?;
     ensure!(bundle.has_vst3_factory(), "it has no VST3 entry point");

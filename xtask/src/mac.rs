@@ -1,4 +1,4 @@
-//! What macOS reads of a bundle before it loads it.
+//! A macOS bundle's Info.plist.
 
 use std::fs;
 use std::path::Path;
@@ -8,7 +8,8 @@ use anyhow::Result;
 use crate::Plugin;
 use crate::needs::MACOS;
 
-/// Give a bundle an identifier of its own. macOS finds bundles by it, so a plugin's CLAP and VST3 must differ too.
+/// Writes the Info.plist with a unique identifier. macOS finds bundles by it, so a plugin's CLAP and VST3 must differ
+/// too.
 pub fn describe(bundle: &Path, plugin: Plugin, format: &str) -> Result<()> {
     let (name, version) = (plugin.bundle_name(), env!("CARGO_PKG_VERSION"));
     let entries = [

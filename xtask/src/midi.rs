@@ -35,7 +35,7 @@ impl TempoMap {
         Self(vec![Tempo { beat: 0.0, seconds: 0.0, bpm }])
     }
 
-    /// With a change of tempo at a time after all others.
+    /// Adds a change of tempo, at a time after all the others.
     pub fn then(mut self, seconds: f64, bpm: f64) -> Self {
         self.0.push(Tempo { beat: self.at(seconds).0, seconds, bpm });
         self

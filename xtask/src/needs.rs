@@ -1,4 +1,4 @@
-//! What a built library needs of a system, against the least versions that docs/install.md states.
+//! Checks a built library's system requirements against the minimum versions that docs/install.md states.
 
 use anyhow::{Result, bail};
 use goblin::Object;
@@ -9,16 +9,17 @@ type Version = [u32; 2];
 
 pub const GLIBC: Version = [2, 35];
 pub const WINDOWS: Version = [10, 0];
-/// The editor's window asks for a display link of this age.
+/// The editor's window uses a display link API that first appeared in this version.
 pub const MACOS: Version = [14, 0];
 
 const LINUX_LIBRARIES: [&str; 7] =
     ["libc.", "libm.", "libdl.", "libpthread.", "librt.", "libgcc_s.", "ld-linux"];
-/// How the names of compilers' run-time libraries begin, which Windows does not bring.
+/// The name prefixes of compilers' runtime libraries, which Windows does not include.
 const WINDOWS_RUN_TIMES: [&str; 3] = ["lib", "vcruntime", "msvcp"];
 const MACOS_FOLDERS: [&str; 2] = ["/System/Library/", "/usr/lib/"];
 
-/// All that it needs beyond a plain system of the least version: "glibc 2.39", or the name of a library.
+/// Everything that the library requires beyond a plain system of the minimum version, such as "glibc 2.39" or the name
+/// of another library.
 pub fn beyond_the_least(library: &[u8]) -> Result<Vec<String>> {
     Ok(match Object::parse(library)? {
         Object::Elf(elf) => {
@@ -83,7 +84,7 @@ fn excess(
 mod tests {
     use super::*;
 
-    /// An arm64 library's header, with its least version and one library that it loads.
+    /// Builds an arm64 library's header, with a minimum macOS version and one library that it loads.
     fn mac_library(major: u32, loads: &str) -> Vec<u8> {
         let header = [0xfeed_facf, 0x0100_000c, 0, 6, 2, 24 + 88, 0, 0];
         let commands = [0x32, 24, 1, major << 16, major << 16, 0, 0xc, 88, 24, 0, 0, 0];

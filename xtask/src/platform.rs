@@ -17,7 +17,7 @@ const TARGETS: [&str; 8] = [
     "aarch64-unknown-linux-gnu",
 ];
 
-/// One of Rust's targets, or with none, this machine's.
+/// A Rust target triple, or `None` for this machine.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Platform(Option<&'static str>);
 
@@ -25,7 +25,7 @@ impl Platform {
     pub const HOST: Self = Self(None);
     pub const WINDOWS: Self = Self(Some(TARGETS[0]));
 
-    /// This machine's. On a Mac it is universal, if Rust has the libraries of both processors.
+    /// This machine's platform. On a Mac it is universal, if Rust has the standard libraries of both processors.
     pub fn usual() -> Self {
         let has = |target: &&str| {
             let said = Command::new("rustc").args(["--print=target-libdir", "--target", target]).output();
@@ -35,7 +35,7 @@ impl Platform {
         if cfg!(target_os = "macos") && universal.targets().iter().all(has) { universal } else { Self::HOST }
     }
 
-    /// What cargo is given as `--target`.
+    /// The targets to pass to cargo as `--target`.
     pub fn targets(self) -> Vec<&'static str> {
         if self.is_universal() { TARGETS[4..6].into() } else { self.0.into_iter().collect() }
     }
@@ -54,7 +54,7 @@ impl Platform {
         }
     }
 
-    /// As "windows-x86_64".
+    /// The platform's name, such as "windows-x86_64".
     pub fn name(self) -> String {
         format!(
             "{}-{}",

@@ -13,7 +13,7 @@ pub enum Plugin {
 impl Plugin {
     pub const ALL: [Self; 4] = [Self::MakeMeBetter, Self::Piano, Self::Synth, Self::Sampler];
 
-    /// Each in each format.
+    /// Every plugin in every format.
     pub fn bundles() -> impl Iterator<Item = (Self, &'static str)> {
         Self::ALL.into_iter().flat_map(|plugin| FORMATS.map(|format| (plugin, format)))
     }

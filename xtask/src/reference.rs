@@ -15,13 +15,13 @@ a value with its unit (`250ms`, `50%`), the name of a choice, or a plain number:
 for a percentage, −1 to 1 for a pan, or a choice's index from 0.
 ";
 
-/// Bundles first, since both must follow the code as it is now.
+/// Writes the generated files. It bundles first, since they must match the current code.
 pub fn write() -> Result<()> {
     build::bundle(&Plugin::ALL)?;
     files()?.into_iter().try_for_each(|(path, text)| Ok(std::fs::write(path, text)?))
 }
 
-/// Each file with what it should hold.
+/// Each generated file's path and contents.
 pub fn files() -> Result<Vec<(PathBuf, String)>> {
     let mut files = vec![(build::root().join("docs/parameters.md"), page()?)];
     for plugin in Plugin::ALL {

@@ -274,7 +274,7 @@ fn record(take: &Take, processor: &mut Processor, with_tail: bool, file: &mut Na
     Ok(wav.finalize()?)
 }
 
-/// What still sounds after the take, with the transport stopped. A sound that never ends is faded out.
+/// Renders the tail after the take, with the transport stopped. A sound that never ends is faded out.
 fn tail(take: &Take, processor: &mut Processor) -> Result<Stereo> {
     let (mut tail, mut end) = (Stereo::default(), 0);
     let [longest, quiet, fade] =
@@ -321,7 +321,7 @@ pub(crate) fn write_whole(path: &Path, write: impl FnOnce(&mut NamedTempFile) ->
         let path = std::path::absolute(path)?;
         let folder = path.parent().filter(|folder| folder.is_dir()).context("its folder does not exist")?;
         ensure!(!path.exists() || path.is_file(), "it is not an ordinary file");
-        // `create_new` gives the usual permissions, where a temporary file's are private.
+        // `create_new` gives the file the usual permissions; a default temporary file would be private.
         let mut file = tempfile::Builder::new().make_in(folder, |path| std::fs::File::create_new(path))?;
         write(&mut file)?;
         Ok(file.persist(&path).map(drop)?)

@@ -1,4 +1,4 @@
-//! Timing a built bundle from its loading on, for `measure`.
+//! Times a built bundle from loading onwards, for `measure`.
 
 use std::time::Instant;
 
@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use crate::host::{Block, Bundle, Process, Recipe};
 use crate::render::{Options, take};
 
-/// This process's memory, where the system tells it as Linux does.
+/// This process's resident memory, on systems with Linux's `/proc`.
 pub fn resident_megabytes() -> Option<f64> {
     let status = std::fs::read_to_string("/proc/self/status").ok()?;
     let kilobytes: f64 = status
@@ -21,7 +21,7 @@ pub fn resident_megabytes() -> Option<f64> {
     Some(kilobytes * 1024.0 / 1e6)
 }
 
-/// Play what `render` would, and tell how long each step took and what it left in memory.
+/// Plays what `render` would, and reports each step's time and memory use.
 pub fn time(options: &Options) -> Result<Value> {
     let (memory, start) = (resident_megabytes(), Instant::now());
     let bundle = Bundle::built(options.plugin)?;

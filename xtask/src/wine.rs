@@ -9,7 +9,8 @@ use anyhow::{Context, Result, ensure};
 use crate::build::{self, run};
 use crate::{Platform, package};
 
-/// Rust's standard library imports this function, which Wine 8 lacks. The older one does the same.
+/// Source for a stand-in for `ProcessPrng`, which Rust's standard library imports and Wine 8 lacks. The older
+/// `SystemFunction036` does the same job.
 const RANDOM_STAND_IN: &str = "int SystemFunction036(void *, unsigned);
 __declspec(dllexport) int ProcessPrng(void *to, unsigned long long size) { SystemFunction036(to, size); return 1; }";
 
@@ -23,11 +24,12 @@ pub fn check() -> Result<()> {
         command.env("WINEDLLOVERRIDES", "mscoree,mshtml,winemenubuilder.exe=").arg(program);
         command
     };
-    // Every VST3 makes a hidden window, which with no display takes the null driver. Wine reads that choice as it starts.
+    // Every VST3 creates a hidden window, which needs the null driver if there is no display. Wine reads this setting
+    // only at start-up.
     let drivers = ["add", r"HKCU\Software\Wine\Drivers", "/v", "Graphics", "/d", "x11,null", "/f"];
     run(wine("reg".as_ref()).args(drivers).stdout(Stdio::null())).context("this command needs Wine")?;
     run(Command::new("wineserver").arg("-w").env("WINEPREFIX", &prefix))?;
-    // Many users' folders have such names.
+    // Many users' folders have spaces and non-ASCII characters in their names.
     let work = tempfile::Builder::new().prefix("Zoë 音 ").tempdir_in(build::target())?;
     let (ours, theirs) = (unpack(Platform::HOST, work.path())?, unpack(Platform::WINDOWS, work.path())?);
     let our_player = build::target().join("release/examples/player");
@@ -61,7 +63,7 @@ pub fn check() -> Result<()> {
     there.and(back).and(editors)
 }
 
-/// Build the archive and the player, and unpack the archive. Gives the name of its folder.
+/// Builds the archive and the player, and unpacks the archive. Returns the name of its folder.
 fn unpack(platform: Platform, into: &Path) -> Result<String> {
     build::bundle_for(platform, &crate::Plugin::ALL)?;
     build::examples(platform, &["player"])?;

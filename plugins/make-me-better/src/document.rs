@@ -1,4 +1,4 @@
-//! What a project keeps beside the parameters: the melodies, the capture and the frozen sound.
+//! The state that a project saves beside the parameters: the melodies, the capture and the frozen sound.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -62,14 +62,14 @@ impl Document {
     }
 }
 
-/// Makes the engine's finished recording, if there is one, the capture.
+/// Stores the engine's finished recording as the capture, if there is one.
 pub fn take_recording(data: &Data) -> Result<Option<Change<MakeMeBetter>>, String> {
     let Some((samples, rate)) = data.inbox.take() else { return Ok(None) };
     let audio = trim(samples, rate).ok_or("The recording was not kept: it was too short.")?;
     Ok(Some(Box::new(|document| document.capture = Some(Arc::new(audio)))))
 }
 
-/// Makes a file's first sound the capture. Gives remarks for the user.
+/// Loads the first sound in a file as the capture. Returns remarks for the user.
 pub fn load_capture(
     project: &OpenProject<MakeMeBetter>,
     path: &Path,

@@ -1,4 +1,4 @@
-//! Plays the piano from events, and puts it in a room.
+//! The engine: plays the piano model from events, through a room reverb.
 
 use std::sync::Arc;
 
@@ -12,13 +12,13 @@ use shared_dsp::simd::Level;
 use shared_dsp::tuning::Tuning;
 use shared_dsp::voices::{Action, Pedals, State, Voices};
 
-/// The allocator only tells which keys are down; a note that it steals rings on.
+/// The allocator only tracks which keys are down. The strings of a stolen note ring on.
 const NOTES: usize = 128;
-/// A key that the piano lacks.
+/// Marks a key that is outside the piano's range.
 const NO_STRINGS: u8 = 0;
-/// Just under full scale, for ten-finger fortissimos.
+/// The limiter's ceiling, just under full scale, for ten-finger fortissimos.
 const CEILING: f32 = 0.97;
-/// The strings' display spans this much, up to the hardest blow.
+/// The level range of the strings' display, up to the hardest blow.
 const VIEW_DB: (f32, f32) = (-80.0, -14.0);
 
 pub struct Settings {
@@ -37,7 +37,7 @@ pub struct View {
     /// Bit `n` is set while key `n`'s own damper is up.
     pub held: u128,
     pub pedals: Pedals,
-    /// Of the last note.
+    /// The velocity of the last note.
     pub velocity: Option<f32>,
 }
 
@@ -57,14 +57,14 @@ pub struct PianoEngine {
     tuning: Tuning,
     shift: i32,
     velocity: Option<f32>,
-    /// The strings are shared, so all channels get the mix of one.
+    /// MIDI volume and pan. The strings are shared, so one channel's values apply to all.
     fader: Fader,
     room: Switched<Reverb>,
     limiter: Limiter,
 }
 
 impl PianoEngine {
-    /// Lets go of the strings that nothing holds any more.
+    /// Damps the strings that no key or pedal holds any more.
     fn follow_keys(&mut self, release_velocity: f32) {
         let (mut held, mut ended) = (0, [false; 2 * NOTES]);
         for (slot, voice) in self.voices.sounding() {

@@ -80,7 +80,7 @@ impl Product for QuartetPiano {
     }
 
     fn tail(settings: &engine::Settings, (): &(), _: Option<f64>) -> f32 {
-        // Strings and room fade together, and the slower of the two is what is left.
+        // The strings and the reverb decay at the same time, so the longer tail dominates.
         settings
             .voicing
             .ring_seconds(TAIL_DB)

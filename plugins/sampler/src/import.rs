@@ -16,7 +16,7 @@ use crate::loading::{AudioBudget, Loaded, Refusal, load};
 
 /// The fraction of a file's loading progress that stands for reading it. The rest is analysis.
 pub const READING: f32 = 0.25;
-/// The most unreadable files that one step through a folder skips.
+/// The most files that one step through a folder tries to read.
 const MOST_PASSED_OVER: usize = 8;
 
 pub type Progress<'a> = &'a mut dyn FnMut(f32) -> bool;

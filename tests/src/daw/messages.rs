@@ -1,9 +1,9 @@
-//! The thread's queue of messages on Windows. An editor lives on them, and a VST3 reaches its host's main thread by one.
+//! The Windows message pump. An editor needs it to run, and a VST3 plugin uses it to reach the host's main thread.
 
 /// Room for a `MSG`.
 type Message = [usize; 8];
 
-/// An editor that draws slowly would never let the queue run empty.
+/// The most messages for one call, since an editor that draws slowly would never let the queue run empty.
 const MOST_AT_ONCE: usize = 4;
 
 #[link(name = "user32")]

@@ -56,7 +56,7 @@ impl Format {
 }
 
 impl Vst3 {
-    /// For what only VST3 has. `host` is the name that the plugin is told.
+    /// Opens a plugin for tests of VST3-only features. `host` is the host name that the plugin is told.
     pub fn open(plugin: Plugin, recipe: &Recipe, host: &'static str) -> Self {
         let mut daw = Self::new(&xtask::build::bundled(plugin, "vst3"), 0, host);
         daw.load(crate::bundle(plugin).state(recipe).unwrap().0.as_bytes());
@@ -64,7 +64,7 @@ impl Vst3 {
     }
 }
 
-/// Run the host's main thread until something holds.
+/// Runs the host's main thread until the condition `holds`.
 pub fn wait_for(daw: &mut dyn Daw, what: &str, mut holds: impl FnMut(&mut dyn Daw) -> bool) {
     let start = Instant::now();
     while !holds(daw) {

@@ -63,7 +63,7 @@ impl Drop for Screen {
 }
 
 impl Screen {
-    /// The desktop's setting.
+    /// Sets the desktop's DPI.
     pub fn set_dpi(&self, dpi: Option<u32>) {
         let text = dpi.map(|dpi| format!("Xft.dpi:\t{dpi}\n")).unwrap_or_default();
         let (name, kind) = (AtomEnum::RESOURCE_MANAGER, AtomEnum::STRING);
@@ -97,8 +97,8 @@ impl Screen {
         [geometry.width.into(), geometry.height.into()]
     }
 
-    /// Open the editor, and wait until it has drawn its header. Gives the size that it told the host.
-    /// Close it before dropping the screen.
+    /// Opens the editor and waits until it has drawn its header. Returns the size that it reported to the host. Close
+    /// the editor before dropping the screen.
     pub fn open(&self, daw: &mut dyn Daw, scale: Option<f32>) -> [u32; 2] {
         let told = self.begin_opening(daw, scale);
         wait_for(daw, "the editor to draw", |_| {
@@ -132,7 +132,7 @@ impl Screen {
         image.reply().unwrap().data.chunks(4).map(|pixel| [pixel[2], pixel[1], pixel[0]]).collect()
     }
 
-    /// Run `xdotool` with these words, and let the editor and the host answer.
+    /// Runs `xdotool` with these arguments, and lets the editor and the host respond.
     pub fn act(&self, daw: &mut dyn Daw, words: &str) {
         let mut user = Command::new("xdotool").args(words.split(' ')).args(["sleep", "0.5"]).spawn().unwrap();
         wait_for(daw, words, |_| user.try_wait().unwrap().is_some());
@@ -201,12 +201,12 @@ impl Screen {
         });
     }
 
-    /// Let go of the files that are held.
+    /// Drops the files that are being dragged.
     pub fn drop_files(&self) {
         self.tell_editor("XdndDrop", [0, CURRENT_TIME, 0, 0]);
     }
 
-    /// Take them away again.
+    /// Cancels the drag.
     pub fn withdraw_files(&self) {
         self.tell_editor("XdndLeave", [0; 4]);
     }

@@ -1,7 +1,7 @@
 //! Ends the run when a plugin allocates or frees on the audio thread.
 //!
-//! A bundle's allocator is the C library's, and a program's own `malloc` takes the place of that one for
-//! every library it loads. So this watches the shipped bundles as they are, on Linux with glibc.
+//! A bundle uses the C library's allocator, and a program's own `malloc` replaces that for every library that it loads.
+//! So this checks the shipped bundles unmodified, on Linux with glibc.
 #![cfg(all(target_os = "linux", target_env = "gnu"))]
 
 use std::cell::Cell;

@@ -37,7 +37,7 @@ pub fn midi_file(messages: &[(u32, [u8; 3])], tempos: &[(u32, u32)]) -> Vec<u8> 
     bytes
 }
 
-/// Gives what it printed, or else what it complained of. Underscores stand for spaces in names.
+/// Runs xtask, and returns its output or else its error message. Underscores stand for spaces in preset names.
 fn run(folder: &Path, line: &str) -> Result<String, String> {
     let words = line
         .split(' ')

@@ -14,7 +14,7 @@ mod sequencer;
 mod stretch;
 mod synth;
 
-/// A panic needs the heap, even on the audio thread.
+/// Turns off the allocation check for this thread, since a panic needs the heap even on the audio thread.
 fn allow_heap_on_this_thread() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     allocation::look_away();

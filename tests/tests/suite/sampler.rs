@@ -15,7 +15,7 @@ use tempfile::NamedTempFile;
 
 const RATE: f64 = 48_000.0;
 
-/// `Init` with this file loaded. The file goes when its handle does.
+/// `Init` with this file loaded. The file is deleted when its handle is dropped.
 fn with_file(bytes: &[u8]) -> (Recipe, NamedTempFile) {
     let file = NamedTempFile::new().unwrap();
     std::fs::write(&file, bytes).unwrap();

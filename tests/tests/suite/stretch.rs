@@ -12,7 +12,7 @@ use tempfile::NamedTempFile;
 const RATE: f64 = 48_000.0;
 const SECONDS: f64 = 2.0;
 const ROOT: u8 = 60;
-/// Stretches, and semitones from the root.
+/// Pairs of a stretch factor and a transposition from the root, in semitones.
 const CASES: [(f64, i8); 5] = [(0.5, 0), (1.3, 0), (2.0, 0), (1.0, -12), (1.0, 12)];
 const BEATS: [f64; 5] = [0.25, 0.62, 0.75, 1.25, 1.61];
 
@@ -24,7 +24,7 @@ fn tones(frequencies: &[f64]) -> Vec<f32> {
     sound(|time| frequencies.iter().map(|hz| 0.1 * (TAU * hz * time).sin()).sum())
 }
 
-/// At each of `starts`, a `hit` as a function of its age and of some noise.
+/// Places a `hit` at each of `starts`. A hit is a function of its age and of a noise sample.
 fn hits(starts: &[f64], hit: impl Fn(f64, f64) -> f64) -> Vec<f32> {
     let mut random = Random::new(4);
     let age = |time: f64| starts.iter().map(|start| time - start).rfind(|&age| age >= 0.0);
@@ -39,7 +39,7 @@ fn hats(starts: &[f64]) -> Vec<f32> {
     hits(starts, |age, noise| 0.1 * noise.abs() * (TAU * 9000.0 * age).cos() * (age / -0.008).exp())
 }
 
-/// One note of `Init`, with these samples loaded and as `change` leaves it.
+/// Plays one note of `Init` with these samples loaded, after `change` has altered the recipe and the take.
 fn played_with(
     samples: &[f32],
     case: (f64, i8),

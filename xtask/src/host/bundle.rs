@@ -1,4 +1,4 @@
-//! A loaded bundle, and what it can say about itself.
+//! A loaded bundle, and the requests that it answers.
 
 use std::ffi::{CString, c_char, c_void};
 use std::path::{Path, PathBuf};
@@ -18,7 +18,7 @@ type Request = unsafe extern "C" fn(*const c_char, Reply, *mut c_void);
 #[derive(Clone, Debug, Deserialize)]
 pub struct Param {
     pub id: String,
-    /// The way to its handle in `ids.rs`.
+    /// The path of the parameter's handle in `ids.rs`.
     #[serde(default)]
     pub handle: String,
     pub name: String,
@@ -51,13 +51,13 @@ pub struct Description {
     pub presets: Vec<String>,
 }
 
-/// How to build a state, in the order of the fields.
+/// The steps for building a state, which are applied in the order of the fields.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
 pub struct Recipe {
     pub preset: Option<String>,
     pub melody: Option<String>,
     pub sample: Option<PathBuf>,
-    /// From 1.
+    /// The one-based program number.
     pub program: Option<u16>,
     pub song: Option<PathBuf>,
     pub dx7: Option<PathBuf>,
@@ -157,7 +157,7 @@ impl Bundle {
             }
         }
         let (request, mut answer) = (CString::new(request.to_string())?, Vec::<u8>::new());
-        // SAFETY: the kit's `export!` gives the symbol this type, and both pointers outlive the call.
+        // SAFETY: the wrapper's `export!` gives the symbol this type, and both pointers outlive the call.
         unsafe {
             self.library.get::<Request>("quartet_request")?(
                 request.as_ptr(),

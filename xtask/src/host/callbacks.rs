@@ -1,4 +1,4 @@
-//! What a plugin may ask of this host. It grants everything, and notes what it was told.
+//! The host's callbacks. They grant every request, and record what the plugin reported.
 
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -16,10 +16,10 @@ use clack_host::prelude::*;
 
 use super::Address;
 
-/// What the hosts add to a parameter's menu: an entry, and a submenu with one entry in it.
+/// The entries that the test hosts add to a parameter's menu: one entry, and a submenu with one entry in it.
 pub const MENU_ENTRIES: [&std::ffi::CStr; 3] = [c"Show Automation", c"Modulate", c"Add LFO"];
 
-/// What a plugin has told its host.
+/// A record of the plugin's notifications to its host.
 #[derive(Debug, Default)]
 pub struct Heard {
     pub gestures_begun: AtomicUsize,
@@ -31,7 +31,7 @@ pub struct Heard {
     pub rescans: AtomicUsize,
     pub dirty_marks: AtomicUsize,
     pub tail_changes: AtomicUsize,
-    /// How often it has said that note names, parameter names or its voice count have changed.
+    /// How often the plugin has reported a change of note names, of parameter names and of the voice count.
     pub renamed_notes: AtomicUsize,
     pub renamed_params: AtomicUsize,
     pub voice_changes: AtomicUsize,

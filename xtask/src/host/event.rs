@@ -7,7 +7,7 @@ use clack_host::utils::{BeatTime, SecondsTime};
 
 pub use crate::midi::Signature;
 
-/// Which notes are meant. −1 is a wildcard.
+/// The notes that an event addresses. −1 is a wildcard.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Address {
     pub channel: i16,
@@ -29,16 +29,16 @@ pub struct Position {
 pub enum HostEvent {
     Midi([u8; 3]),
     NoteOn(Address, f64),
-    /// With a velocity, and a tuning in cents.
+    /// A note-on with a velocity, and a tuning in cents.
     TunedNoteOn(Address, f64, f64),
     NoteOff(Address),
     Choke(Address),
     Expression(Address, NoteExpressionType, f64),
     /// Made by [`HostEvent::param`].
     Param(u32, f64),
-    /// In the same units, added to the value.
+    /// An offset that is added to the value, in the same units as `Param`.
     Modulation(u32, f64),
-    /// The same for some notes.
+    /// Polyphonic modulation: an offset for the addressed notes only.
     NoteModulation(Address, u32, f64),
     /// A jump or a change of tempo inside a block.
     Transport(Position),

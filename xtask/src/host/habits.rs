@@ -1,9 +1,9 @@
-//! What real hosts do that a plain one does not.
+//! Quirks of real hosts, which the test hosts can imitate.
 
-/// Each habit applies to the formats that have it.
+/// Each quirk applies only to the formats that it names.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Habits {
-    /// CLAP: stop and start processing round every block, as Element does.
+    /// CLAP: stop and start processing around every block, as Element does.
     pub restarts_processing: bool,
     /// VST3: now and then read the hidden parameters and write their values back, as Ardour does.
     pub writes_back: bool,
@@ -12,12 +12,12 @@ pub struct Habits {
     pub sends_ramps: bool,
     /// VST3: pass two buffers for a mono output, and listen only to the first, as Ardour does.
     pub passes_stereo_buffers: bool,
-    /// Leave a plugin out while it has no input and no events, once the tail that it states has passed.
+    /// Stop calling a plugin that has no input and no events, once its stated tail has passed.
     pub suspends: bool,
 }
 
 impl Habits {
-    /// Those that must not change the sound at all.
+    /// The quirks that must not change the sound at all.
     pub const HARMLESS: Self = Self {
         restarts_processing: true,
         writes_back: true,
@@ -30,13 +30,13 @@ impl Habits {
 /// Decides which blocks a host that [suspends](Habits::suspends) leaves out. A plugin starts suspended.
 #[derive(Default)]
 pub struct Suspension {
-    /// How long it has been since the plugin was last given anything, if it ever was.
+    /// The frames since the plugin last had input or events, or `None` if it never has.
     idle_frames: Option<u64>,
 }
 
 impl Suspension {
-    /// `tail` is in samples, and `None` if it is endless. `is_busy` tells whether the block brings events or sound, or the
-    /// plugin has asked to be run.
+    /// Returns whether to skip this block. `tail` is in samples, or `None` if it is infinite. `is_busy` is set if the
+    /// block has events or sound, or the plugin has asked to be processed.
     pub fn skips(&mut self, frames: usize, is_busy: bool, tail: Option<u32>) -> bool {
         let idle = if is_busy { Some(0) } else { self.idle_frames };
         self.idle_frames = idle.map(|idle| idle + frames as u64);

@@ -26,14 +26,14 @@ use clap_sys::plugin::clap_plugin;
 use super::callbacks::{Callbacks, Heard};
 use super::{Layout, ListedPreset, Processor};
 
-/// How often the kit's guards have stepped in, in spans of up to 32 samples.
+/// How often the runtime's guards have acted, counted in spans of up to 32 samples.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Guards {
     /// Input that was not finite, or far too loud, was taken as silence.
     pub input: u32,
     /// The engine's output was not finite, so it was silenced and reset.
     pub non_finite: u32,
-    /// The output was held to +12 dBFS.
+    /// The output was clamped to +12 dBFS.
     pub clamp: u32,
 }
 
@@ -42,7 +42,7 @@ pub struct Guards {
 pub struct ListedParam {
     pub number: u32,
     pub name: String,
-    /// CLAP has none.
+    /// `None` in CLAP, which has no short names.
     pub short_name: Option<String>,
     /// Whether it is marked as a list of choices.
     pub is_list: bool,
@@ -86,7 +86,7 @@ impl Instance {
         Ok((0..configs.count(&handle)).filter_map(layout).collect())
     }
 
-    /// By its index in [`layouts`](Self::layouts), while inactive.
+    /// Selects a layout by its index in [`layouts`](Self::layouts), while the plugin is inactive.
     pub fn select_layout(&mut self, index: usize) -> Result<()> {
         self.extension::<PluginAudioPortsConfig>()?
             .select(&self.plugin.plugin_handle(), ClapId::new(index as u32))?;
@@ -103,7 +103,7 @@ impl Instance {
         Ok(self.extension::<PluginLatency>()?.get(&self.plugin.plugin_handle()))
     }
 
-    /// In samples.
+    /// The tail length in samples.
     pub fn tail(&mut self) -> Result<u32> {
         // SAFETY: the name goes with the type. CLAP allows this call on the main thread, which clack does not offer.
         let samples = || unsafe {
@@ -113,10 +113,10 @@ impl Instance {
         samples().context("the plugin tells no tail")
     }
 
-    /// Since the instance was made.
+    /// The guards' counts since the instance was created.
     pub fn guards(&self) -> Guards {
         let (plugin, mut counts) = (self.plugin.raw_instance(), [0; 3]);
-        // SAFETY: the kit gives the name this type, and the call only reads counters.
+        // SAFETY: the wrapper gives the extension this type, and the call only reads counters.
         let mut ask = || unsafe {
             let extension = plugin.get_extension?(plugin, c"org.quartet.guards".as_ptr());
             extension.cast::<unsafe extern "C" fn(*const clap_plugin, *mut [u32; 3])>().as_ref()?(
@@ -130,13 +130,14 @@ impl Instance {
         Guards { input, non_finite, clamp }
     }
 
-    /// As [`HostEvent::param`](super::HostEvent::param) takes it.
+    /// A parameter's value, in the units of [`HostEvent::param`](super::HostEvent::param).
     pub fn value(&mut self, number: u32) -> Result<f64> {
         let params = self.extension::<PluginParams>()?;
         params.get_value(&self.plugin.plugin_handle(), ClapId::new(number)).context("no such parameter")
     }
 
-    /// The number of the parameter that is marked as the bypass. It asks for one past the last, as some hosts do.
+    /// The number of the parameter that is marked as the bypass. This also queries one index past the last, as some
+    /// hosts do.
     pub fn bypass(&mut self) -> Result<Option<u32>> {
         let (params, mut buffer) = (self.extension::<PluginParams>()?, ParamInfoBuffer::new());
         let handle = self.plugin.plugin_handle();
@@ -146,7 +147,7 @@ impl Instance {
         }))
     }
 
-    /// In the plugin's order.
+    /// The parameters, in the plugin's order.
     pub fn params(&mut self) -> Result<Vec<ListedParam>> {
         let (params, mut buffer) = (self.extension::<PluginParams>()?, ParamInfoBuffer::new());
         let handle = self.plugin.plugin_handle();
@@ -192,7 +193,7 @@ impl Instance {
         Ok(())
     }
 
-    /// While inactive. The output keeps its buffers.
+    /// Deactivates an output, while the plugin is inactive. The host still passes buffers for it.
     pub fn deactivate_output(&mut self, port: u32) {
         // SAFETY: the name goes with the type, and this is the main thread.
         unsafe {
@@ -213,7 +214,7 @@ impl Instance {
         Ok((0..params.count(&handle)).filter_map(number).collect())
     }
 
-    /// How many voices it says that it has.
+    /// The voice count that the plugin reports.
     pub fn voice_count(&self) -> Option<u32> {
         let mut info = clap_voice_info { voice_count: 0, voice_capacity: 0, flags: 0 };
         // SAFETY: the name goes with the type, and this is the main thread.
@@ -242,7 +243,7 @@ impl Instance {
         Ok((0..controls.count(&handle)).filter_map(page).collect())
     }
 
-    /// Show the editor inside a window of X11's or of Windows'. Gives its size in pixels.
+    /// Opens the editor inside an X11 or Win32 window. Returns its size in pixels.
     ///
     /// # Safety
     ///
@@ -263,7 +264,7 @@ impl Instance {
         Ok([size.width, size.height])
     }
 
-    /// The user drags the host's window to this size. Gives the size that it gets.
+    /// Drags the host's window to this size, as a user would. Returns the resulting size.
     pub fn drag_editor_to(&mut self, [width, height]: [u32; 2]) -> Result<[u32; 2]> {
         let (gui, handle) = (self.extension::<PluginGui>()?, self.plugin.plugin_handle());
         let size = gui.adjust_size(&handle, GuiSize { width, height }).filter(|_| gui.can_resize(&handle));
@@ -277,7 +278,7 @@ impl Instance {
         Ok(())
     }
 
-    /// Let the plugin do what it has put off for the main thread.
+    /// Runs the work that the plugin has deferred to the main thread.
     pub fn idle(&mut self) {
         if self.heard.wants_callback.swap(false, Relaxed) {
             self.plugin.call_on_main_thread_callback();

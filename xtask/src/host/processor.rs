@@ -17,13 +17,13 @@ pub struct Layout {
     pub input: usize,
     pub sidechain: usize,
     pub output: usize,
-    /// How many stereo outputs follow the main one.
+    /// The number of auxiliary stereo outputs.
     pub further: usize,
 }
 
 thread_local!(static PROCESSING: Cell<bool> = const { Cell::new(false) });
 
-/// Whether this thread is inside a plugin's `process` or `reset`. The tests' allocator asks.
+/// Whether this thread is inside a plugin's `process` or `reset`. The tests' allocator checks this.
 pub fn is_processing() -> bool {
     PROCESSING.get()
 }
@@ -51,7 +51,7 @@ pub struct Block<'a> {
 }
 
 impl Block<'_> {
-    /// Whether it brings events or sound.
+    /// Whether the block has events or sound.
     pub fn is_busy(&self) -> bool {
         let has_sound = |channel: &&[f32]| channel.iter().take(self.frames).any(|&x| x != 0.0);
         !self.events.is_empty() || self.input.iter().chain(&self.sidechain).any(has_sound)
@@ -60,18 +60,18 @@ impl Block<'_> {
 
 /// An active plugin of any format.
 pub trait Process {
-    /// Gives left and right; a mono output is both.
+    /// Processes a block, and returns left and right. A mono output is returned as both.
     fn process(&mut self, block: Block) -> Result<[&[f32]; 2]>;
     fn reset(&mut self);
     fn set_habits(&mut self, habits: Habits);
-    /// As the last block left them.
+    /// The buffers, as the last block left them.
     fn buffers(&self) -> &Buffers;
 }
 
 /// The channels of each bus.
 pub struct Buffers {
     pub inputs: Vec<Vec<Vec<f32>>>,
-    /// The main one first.
+    /// The output buses, the main one first.
     pub outputs: Vec<Vec<Vec<f32>>>,
 }
 
@@ -95,7 +95,7 @@ impl Buffers {
         self.outputs.iter_mut().flatten().for_each(|channel| channel[..block.frames].fill(f32::NAN));
     }
 
-    /// What a block that was left out gives.
+    /// Clears and returns the outputs, for a block that was skipped.
     pub fn silence(&mut self, frames: usize) -> [&[f32]; 2] {
         self.outputs.iter_mut().flatten().for_each(|channel| channel[..frames].fill(0.0));
         self.heard(frames)
@@ -116,7 +116,7 @@ pub struct Processor {
     suspension: Suspension,
     buffers: Buffers,
     ports: [AudioPorts; 2],
-    /// To the plugin, and from it.
+    /// The input and the output event lists.
     events: [EventBuffer; 2],
 }
 

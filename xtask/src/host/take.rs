@@ -13,7 +13,7 @@ pub type Stereo = [Vec<f32>; 2];
 #[derive(Clone, Copy, Debug)]
 pub enum Blocks {
     Fixed(usize),
-    /// Seeded sizes from 1 to this.
+    /// Seeded random sizes from 1 to this.
     Random(usize),
 }
 
@@ -29,13 +29,13 @@ pub struct Take {
     pub rate: f64,
     pub frames: usize,
     pub blocks: Blocks,
-    /// Each with its sample, in any order of time. Those of one sample keep their order.
+    /// The events with their sample times, in any order. Events on the same sample keep their order.
     pub events: Vec<(usize, HostEvent)>,
     pub input: Stereo,
     pub sidechain: Stereo,
-    /// With this the transport plays from beat 0, until `frames`. Without it there is no transport.
+    /// With a tempo map, the transport plays from beat 0 until `frames`. Without one there is no transport.
     pub tempo: Option<TempoMap>,
-    /// In order. Before the first it is 4/4.
+    /// The time signatures, in order. Before the first, the signature is 4/4.
     pub signatures: Vec<Signature>,
 }
 

@@ -1,4 +1,4 @@
-//! The credits and licence texts of all that the plugins contain.
+//! The credits and licence texts of everything that the plugins contain.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
@@ -14,8 +14,8 @@ Quartet Piano, and the sampler's built-in piano, are fitted to measurements of t
 by Alexander Holm (https://archive.org/details/SalamanderGrandPianoV3), which is licensed under CC BY 3.0
 (https://creativecommons.org/licenses/by/3.0/). They hold numbers derived from it, and none of its audio.";
 
-/// Many crates are published without their licence's text, which is then taken from another that has it. These are
-/// the first and the last words of each.
+/// Many crates are published without their licence's text, which is then taken from another crate that has it. These
+/// are the first and last words of each standard licence.
 const STANDARD: [(&str, &str, &str); 5] = [
     (
         "MIT",
@@ -69,7 +69,7 @@ impl Crate {
         }
     }
 
-    /// That of one of the licences that it offers, under its authors' names.
+    /// The standard text of one of the crate's licences, under its authors' names.
     fn standard_text(&self, all: &[Self]) -> Result<String> {
         let offers = |id: &str| self.licence.split([' ', '(', ')', '/']).any(|offered| offered == id);
         let body = STANDARD.iter().filter(|(id, ..)| offers(id)).find_map(|(_, first, last)| {

@@ -17,7 +17,7 @@ pub fn package(folder: &Path) -> Result<PathBuf> {
     package_for(Platform::HOST, folder)
 }
 
-/// Pack the bundles as they are built, into `folder`. Gives the archive's path.
+/// Packs the built bundles into `folder`. Returns the archive's path.
 pub fn package_for(platform: Platform, folder: &Path) -> Result<PathBuf> {
     let name = format!("quartet-{}-{}", env!("CARGO_PKG_VERSION"), platform.name());
     let path = folder.join(format!("{name}.zip"));
@@ -36,7 +36,7 @@ pub fn package_for(platform: Platform, folder: &Path) -> Result<PathBuf> {
     Ok(path)
 }
 
-/// If the bundles as they are built need more than the install notes say, a clause that tells what.
+/// Describes what the built bundles require beyond the install notes, if anything, in words that fit inside a sentence.
 pub fn shortfall(platform: Platform) -> Result<Option<String>> {
     let mut all = std::collections::BTreeSet::new();
     for (plugin, format) in Plugin::bundles() {

@@ -10,7 +10,7 @@ use crate::document::load_capture;
 use crate::engine::{CAPTURE_SECONDS, Command};
 use crate::ids::ID;
 
-/// Offer the window to an audio file. Gives the job that loads a dropped one.
+/// Makes the whole window a drop target for an audio file. Returns the job that loads a dropped file.
 pub fn offer_target(gui: &mut Gui, live: &Live<MakeMeBetter>) -> Option<Job> {
     let path = gui.file_target(gui.anywhere(), FileKind::AUDIO, "Drop to make this the capture")?;
     Some(Job::start(format!("Loading {}", file_name(&path)), live, move |project, progress| {

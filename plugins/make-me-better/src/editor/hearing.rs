@@ -1,4 +1,4 @@
-//! Says in words what is coming in: the sung note with its tuning, or what is there instead.
+//! The input status: the sung note with its tuning, or a description of the input when it has no pitch.
 
 use egui::{Align2, Rect, Role, vec2};
 use quartet_ui::layout::cut_bottom;
@@ -8,7 +8,7 @@ use shared_dsp::psola::Heard;
 
 use crate::engine::{Bus, View};
 
-/// The words, and what to do about them.
+/// Returns the status text, and advice to go with it.
 fn describe(view: &View) -> (String, &'static str) {
     let (words, advice) = match (view.heard, view.sung_key) {
         _ if view.is_clipping => {

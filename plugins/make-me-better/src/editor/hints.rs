@@ -5,7 +5,7 @@ use shared_dsp::psola::Heard;
 
 use crate::engine::{Bus, Data, Lane, Notes, Settings, View};
 
-/// A title and the way out.
+/// Returns a hint's title and its advice.
 pub fn hint(view: &View, settings: &Settings, data: &Data) -> Option<(&'static str, &'static str)> {
     let sings = |(melody, lane): (&Melody, &Lane)| {
         !lane.muted && (0..melody.len() as i64).any(|step| melody.note_at(step).is_some())

@@ -14,7 +14,7 @@ const HELP: &str = "Notes are 1 to 8, do re mi, or C4 E G. x rests, - holds. #4 
 
 #[derive(Default)]
 pub struct LaneEditor {
-    /// The text in the field, which may have a mistake, and the document's text when that was typed.
+    /// The text in the field, which may have a mistake. `based_on` is the document's text when that was typed.
     typed: String,
     based_on: String,
     steps: Steps,
@@ -59,7 +59,7 @@ impl LaneEditor {
         }
     }
 
-    /// Tells whether the text has changed. A mistake in it is marked.
+    /// Draws the text field, marking any mistake. Returns whether the text has changed.
     fn text_field(&mut self, gui: &mut Gui, number: usize, rect: Rect) -> bool {
         let mut layout = |ui: &Ui, text: &dyn TextBuffer, _: f32| {
             let (text, font) = (text.as_str(), FontId::monospace(13.0));

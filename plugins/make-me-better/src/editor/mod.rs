@@ -1,4 +1,4 @@
-//! The editor: what it hears and the melodies or the tuning on the first tab, and the voice's whole path on the second.
+//! The editor. The first tab has the input status and the melodies or pitch correction; the second has the signal path.
 
 mod capture;
 mod hearing;
@@ -95,7 +95,7 @@ impl VoicePages {
     }
 }
 
-/// Melody, MIDI and Tune as one choice, though Tune is a switch that overrules the other two.
+/// Shows Melody, MIDI and Tune as one choice, though Tune is a separate switch that overrides the other two.
 fn modes(gui: &mut Gui, mut rect: Rect) {
     let tune = rect.with_min_x(rect.right() - 64.0);
     rect.max.x = tune.left() - 2.0;

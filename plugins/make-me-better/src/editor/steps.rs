@@ -1,13 +1,13 @@
-//! A melody as a row of steps that the mouse can edit, for hosts that keep the keyboard.
+//! A melody as a row of steps that the mouse can edit, for hosts that do not pass keys to the editor.
 
 use egui::{Align2, Rect, Role, Vec2, vec2};
 use quartet_ui::layout::{cells, columns, cut_right, point, rows};
 use quartet_ui::{Gui, theme};
 use shared_dsp::melody::{MOST_STEPS, Melody, Pitch, Step};
 
-/// Steps in view.
+/// The number of steps in view.
 const PAGE: usize = 16;
-/// A drag moves a note by a degree for each of these.
+/// The drag distance, in points, that moves a note by one scale degree.
 const POINTS_A_DEGREE: f32 = 9.0;
 const HELP: &str =
     "Drag or scroll to change the note, with Shift for sharps and flats. Click for hold, rest or note.";
@@ -15,9 +15,9 @@ const HELP: &str =
 #[derive(Default)]
 pub struct Steps {
     page: usize,
-    /// The step being dragged, its pitch at the start, and how far it has come.
+    /// The step being dragged, its pitch at the start, and the distance dragged so far.
     drag: Option<(usize, Pitch, f32)>,
-    /// The page that was playing, so that the view turns with the melody but can also be turned by hand.
+    /// The page that was last playing. The view follows only when this changes, so it can also be paged by hand.
     playing_page: Option<usize>,
 }
 
@@ -42,7 +42,7 @@ fn moved(pitch: Pitch, by: i32, fine: bool) -> Pitch {
 }
 
 impl Steps {
-    /// Gives the melody's new text after an edit.
+    /// Draws the steps. Returns the melody's new text after an edit.
     pub fn show(
         &mut self,
         gui: &mut Gui,
@@ -102,7 +102,7 @@ impl Steps {
         shorter.then(|| melody.text_of_first(steps.saturating_sub(1)).into())
     }
 
-    /// What the mouse makes of a step, and whether it is on it.
+    /// Handles the mouse on a step. Returns the edited step, if any, and whether the mouse is on it.
     fn edit(
         &mut self,
         gui: &mut Gui,

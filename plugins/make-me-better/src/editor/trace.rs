@@ -1,4 +1,4 @@
-//! The last seconds of sung against played pitch.
+//! A plot of the sung and the output pitches over the last few seconds.
 
 use egui::{Align2, Pos2, Rect, Role, Shape, Stroke};
 use quartet_ui::layout::{centred, cut_left, cut_top, point};
@@ -10,10 +10,10 @@ use super::hints::hint;
 use crate::MakeMeBetter;
 use crate::engine::{Notes, TRACE_LINES, TRACE_POINTS, Trace};
 
-/// In semitones, with melodies or keys, and with tuning, where cents matter.
+/// The smallest vertical range in semitones: for melodies or MIDI, and for pitch correction, where cents matter.
 const LEAST_SPAN: f32 = 18.0;
 const LEAST_TUNED_SPAN: f32 = 10.0;
-/// Points between two labels of the scale.
+/// The least distance between two labels of the scale, in points.
 const LABEL_HEIGHT: f32 = 10.0;
 
 /// The keys at the bottom and the top of the trace. They move only when a line leaves them.

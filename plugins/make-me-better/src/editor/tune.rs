@@ -16,7 +16,7 @@ const PICKS: [Param; 12] = {
     [p.c, p.c_sharp, p.d, p.d_sharp, p.e, p.f, p.f_sharp, p.g, p.g_sharp, p.a, p.a_sharp, p.b]
 };
 const EVERY_NOTE: u16 = 0xfff;
-/// Where each key's middle is, in white keys. The black ones are last, so that they lie on top.
+/// Each pitch class with its key's centre, in white-key widths. Black keys come last, so that they are drawn on top.
 const KEYS: [(usize, f32); 12] = [
     (0, 0.5),
     (2, 1.5),
@@ -102,7 +102,7 @@ fn suggestion(gui: &mut Gui, live: &mut Live<MakeMeBetter>, settings: &Settings,
     label(gui, bar, Align2::RIGHT_CENTER, "Suggested key");
 }
 
-/// A click on a key begins picking from the notes that are lit.
+/// Draws the scale's keyboard. Clicking a key switches to hand-picked notes, starting from those that are lit.
 fn keyboard(gui: &mut Gui, live: &Live<MakeMeBetter>, classes: u16, rect: Rect) {
     let view = live.view();
     let sung = view.sung_key.and_then(|key| view.notes.nearest(key)).map(|note| note.round() as usize % 12);

@@ -1,4 +1,4 @@
-//! Shares the held keys among the harmony's voices.
+//! Assigns the held MIDI keys to the harmony voices.
 
 use shared_dsp::correction::lead_voices;
 use shared_dsp::time::GRID;
@@ -6,16 +6,16 @@ use shared_dsp::voices::{State, Voices};
 
 use super::settings::HARMONIES;
 
-/// As many as can be held.
+/// The most held keys that are tracked.
 const MOST_KEYS: usize = 8;
-/// The keys of a chord come one by one. Voices move on from their new notes only once it has stood this long.
+/// A chord's keys arrive one by one, so it becomes the starting point for voice leading only after lasting this long.
 const STANDING_SECONDS: f32 = 0.08;
 
 pub struct Chord {
-    /// The slot and the pitch of each held key, and the voices that they were shared among.
+    /// The slot and pitch of each held key. `singing` marks the voices among which they were assigned.
     held: [Option<(usize, f32)>; MOST_KEYS],
     singing: [bool; HARMONIES],
-    /// Each voice's place among the held keys, and its note in the last chord that stood.
+    /// Each voice's index among the held keys. `origins` holds its note in the last settled chord.
     places: [Option<usize>; HARMONIES],
     origins: [Option<f32>; HARMONIES],
     seconds: f32,
@@ -28,8 +28,8 @@ impl Chord {
         Self { held, singing, places, origins, seconds, rate }
     }
 
-    /// Gives each voice its note and its bend, on each tick. Those that are on have a note in `first`, from which
-    /// they move to their first chord.
+    /// Returns each voice's note and bend; call it on each control tick. `first` holds a note for each voice that is
+    /// on, from which it moves to its first chord.
     pub fn share(
         &mut self,
         keys: &Voices,

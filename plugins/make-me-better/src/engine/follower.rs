@@ -1,4 +1,4 @@
-//! The voices that follow the singer: their own, corrected, and the harmony.
+//! The voices that follow the singer: the pitch-corrected lead, and the harmony.
 
 use shared_dsp::correction::{Corrector, NoteSet};
 use shared_dsp::math::one_pole;
@@ -12,14 +12,14 @@ use shared_dsp::voices::Voices;
 use super::chord::Chord;
 use super::settings::{HARMONIES, Notes, Settings};
 
-/// The input and its corrected copy take each other's place over this long.
+/// The crossfade time between the dry input and its corrected copy.
 const FADE_SECONDS: f32 = 0.015;
-/// Before any voice there are only consonants to sing, on any key.
+/// The pitch to use before any has been detected. Only consonants sound then, so any key will do.
 const FIRST_KEY: f32 = 57.0;
-/// Other choirs have the seeds below.
+/// The first random seed for these voices. The melody and MIDI voices use the lower ones.
 const FIRST_SEED: u32 = 8;
 
-/// The last that was heard of the singer. The voices trail it, so it outlasts the voice.
+/// The singer's most recent pitch. It is kept after the input ends, since the delayed voices are still singing.
 #[derive(Clone, Copy)]
 struct Line {
     note: f32,
@@ -44,12 +44,12 @@ pub struct Follower {
     corrector: Corrector,
     tuning: Tuning,
     notes: NoteSet,
-    /// What `notes` was made for, unless it is out of date.
+    /// The pitch classes for which `notes` was built, or `None` if it is out of date.
     classes: Option<Option<u16>>,
     line: Line,
     has_voice: bool,
     lead: Soloist,
-    /// The gain of the input itself, which stands in for a lead that would not differ from it.
+    /// The gain of the dry input, which replaces the lead when correction would not change it.
     untouched: Ramp,
     backings: [Backing; HARMONIES],
     chord: Chord,
@@ -102,7 +102,7 @@ impl Follower {
         self.is_on = settings.notes == Notes::Sung;
         self.corrector.set(tune.retune_seconds, asked.vibrato);
         self.glide_keep = 1.0 - one_pole(asked.glide_seconds / 3.0, self.rate / GRID as f32);
-        // Glide and vibrato are in the keys that the voices are given.
+        // Glide and vibrato are already included in the pitches that the voices are given.
         let singing = Singing { glide_seconds: 0.0, vibrato: 0.0, ..asked };
         self.lead.set(&Singing { humanise: 0.0, ..singing }, 0.0, tune.gain, 0.0, jump);
         for (backing, harmony) in self.backings.iter_mut().zip(tune.harmonies) {
@@ -139,7 +139,7 @@ impl Follower {
         self.has_voice
     }
 
-    /// Whether all that it gives is the input, and no louder.
+    /// Whether the output is only the dry input, at unity gain or less.
     pub fn is_untouched(&self) -> bool {
         (f32::MIN_POSITIVE..=1.0).contains(&self.untouched.value()) && self.soloists().all(Soloist::is_silent)
     }
@@ -149,7 +149,7 @@ impl Follower {
         self.soloists().nth(voice)?.key().filter(|_| self.has_voice)
     }
 
-    /// Call after the listener's tick. While `is_resting`, a frozen sound is not sung.
+    /// Call this after the pitch analysis has ticked. While `is_resting`, a frozen sound is not sung.
     pub fn tick(&mut self, listener: &Listener, keys: &Voices, settings: &Settings, is_resting: bool) {
         let (tune, is_on) = (&settings.tune, self.is_on && !(is_resting && listener.is_frozen()));
         let sung = listener.source_key().filter(|_| is_on);
@@ -186,7 +186,7 @@ impl Follower {
         }
     }
 
-    /// With no key, each sung note is its own tonic.
+    /// The note `degrees` scale steps above the sung note. With no key set, each sung note is its own tonic.
     fn above(&self, degrees: i32, settings: &Settings) -> f32 {
         if settings.classes().is_some_and(|classes| classes != 0) {
             return self.notes.step(self.line.note, degrees);

@@ -1,7 +1,7 @@
-//! Keeps the document's frozen sound and the listener's the same.
+//! Keeps the frozen sound in the document in sync with the one in the engine's analysis.
 //!
-//! The listener's is copied to a worker, and comes back in new data. A ticket tells that echo from a sound that a
-//! project, a preset or an undo has brought.
+//! The engine's frozen sound is copied to the worker, and returns in the next prepared data. A ticket number
+//! distinguishes that echo from a sound that a project, a preset or an undo has loaded.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use shared_dsp::psola::{Frozen, FrozenCopy, Listener};
 use shared_dsp::time::{GRID, Transport};
 
-/// A sound that has been loaded waits this long for Freeze, which a host may set a block later.
+/// A loaded sound waits this long for the Freeze parameter, which a host may set a block later.
 const RESTORING_SECONDS: f32 = 0.1;
 /// A tonic that has moved by this much is saved again.
 const MOVED_SEMITONES: f32 = 0.25;
@@ -19,20 +19,20 @@ const MOVED_SEMITONES: f32 = 0.25;
 #[derive(Serialize, Deserialize)]
 pub struct FrozenVoice {
     sound: Frozen,
-    /// The pitch from which it sings melodies.
+    /// The tonic from which the frozen sound sings melodies.
     pub tonic: f32,
-    /// `None` if it has been read from a state.
+    /// `None` if the sound was read from a saved state.
     #[serde(skip)]
     ticket: Option<u64>,
 }
 
 struct Parcel {
     copy: FrozenCopy,
-    /// Its ticket and tonic, unless the sound has thawed.
+    /// The copy's ticket and tonic, or `None` if Freeze has been switched off.
     label: Option<(u64, f32)>,
 }
 
-/// Where the newest change waits.
+/// Holds the latest change to the frozen sound until the worker takes it.
 #[derive(Default)]
 pub struct FrozenInbox {
     parcel: AtomicCell<Option<Arc<Parcel>>>,
@@ -40,7 +40,7 @@ pub struct FrozenInbox {
 }
 
 impl FrozenInbox {
-    /// What the document is to hold, if that has changed. Not for the audio thread.
+    /// The document's new frozen sound, if it has changed. Do not call this on the audio thread.
     pub fn take(&self) -> Option<Option<FrozenVoice>> {
         let parcel = self.parcel.take()?;
         let voice = |(ticket, tonic)| {
@@ -50,7 +50,7 @@ impl FrozenInbox {
     }
 }
 
-/// What the document has, or soon will.
+/// The frozen sound that the document has, or will have once the worker has run.
 #[derive(Clone, Copy, Default)]
 enum Saved {
     #[default]
@@ -65,9 +65,9 @@ pub struct Freezer {
     parcel: Arc<Parcel>,
     saved: Saved,
     restoring_ticks: u32,
-    /// A sound that has been loaded or stopped sings nothing by itself until something calls for it.
+    /// Set after a frozen sound is loaded or stopped. It then stays silent until the transport or the user starts it.
     is_resting: bool,
-    /// Whether the host's transport runs or does not exist, and whether that is news.
+    /// Whether the host's transport is running or absent. The next field is set when it has just started.
     is_running: bool,
     is_called: bool,
     delivered: bool,
@@ -85,7 +85,7 @@ impl Freezer {
         (self.is_running, self.is_called) = (false, false);
     }
 
-    /// The document had `old`, and now has `new`.
+    /// Call this when the document's frozen sound changes from `old` to `new`.
     pub fn load(&mut self, old: Option<&FrozenVoice>, new: Option<&FrozenVoice>) {
         if old.map(std::ptr::from_ref) == new.map(std::ptr::from_ref) {
             return;
@@ -101,7 +101,7 @@ impl Freezer {
         }
     }
 
-    /// Call whenever the listener has been set.
+    /// Restores a loaded sound once Freeze is on. Call this whenever the analysis has been configured.
     pub fn restore(&mut self, voice: Option<&FrozenVoice>, listener: &mut Listener) {
         if let Some(voice) = voice.filter(|voice| self.restoring_ticks > 0 && listener.restore(&voice.sound))
         {
@@ -110,7 +110,7 @@ impl Freezer {
         }
     }
 
-    /// Hands on a sound that has frozen or thawed. `tonic` is that of the melody, if one plays.
+    /// Sends the worker a sound that has been frozen or released. `tonic` is the melody's tonic, if one is playing.
     pub fn tick(&mut self, inbox: &FrozenInbox, listener: &Listener, tonic: Option<f32>) {
         self.restoring_ticks = self.restoring_ticks.saturating_sub(1);
         self.is_resting &= listener.is_frozen();
@@ -123,13 +123,13 @@ impl Freezer {
         if is_saved {
             return;
         }
-        // A parcel that still waits is taken back. It may be an earlier engine's, so only the worker can drop it.
+        // Take back a message that is still waiting. If it came from an earlier engine, only the worker may drop it.
         if let Some(waiting) = inbox.parcel.take().filter(|waiting| !Arc::ptr_eq(waiting, &self.parcel)) {
             inbox.parcel.store(Some(waiting));
             self.delivered = true;
             return;
         }
-        // This fails for the moment in which the worker has the last one.
+        // This fails briefly while the worker still holds the previous message.
         let Some(parcel) = Arc::get_mut(&mut self.parcel) else { return };
         let tonic = tonic.or(listener.source_key()).filter(|_| listener.save(&mut parcel.copy));
         parcel.label = tonic.map(|tonic| (inbox.tickets.fetch_add(1, Ordering::Relaxed), tonic));
@@ -140,7 +140,7 @@ impl Freezer {
         self.delivered = true;
     }
 
-    /// True once after each change.
+    /// Returns true once after each change has been posted for the worker.
     pub fn take_delivered(&mut self) -> bool {
         std::mem::take(&mut self.delivered)
     }
@@ -151,7 +151,7 @@ impl Freezer {
         self.is_running = is_running;
     }
 
-    /// True once after the transport has started.
+    /// Returns true once after the transport has started.
     pub fn take_call(&mut self) -> bool {
         std::mem::take(&mut self.is_called)
     }
@@ -164,7 +164,7 @@ impl Freezer {
         self.is_resting = true;
     }
 
-    /// Gives the tonic of a sound that was resting.
+    /// Ends the rest, and returns the frozen sound's tonic if it was resting.
     pub fn rouse(&mut self) -> Option<f32> {
         match (std::mem::take(&mut self.is_resting), self.saved) {
             (true, Saved::Sound { tonic, .. }) => Some(tonic),

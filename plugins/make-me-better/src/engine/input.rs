@@ -1,4 +1,4 @@
-//! Chooses what the voice is: the main input, the sidechain or the capture.
+//! Selects the voice's source: the main input, the sidechain or the capture.
 
 use quartet_runtime::engine::Span;
 use shared_dsp::audio::Audio;
@@ -9,21 +9,21 @@ use shared_dsp::simd::Level;
 
 use super::settings::Bus;
 
-/// Auto takes a sidechain that has once been above −54 dBFS, and keeps it, so it cannot flip between phrases.
+/// Auto switches to the sidechain once that exceeds −54 dBFS, and stays there, so it cannot flip between phrases.
 const SIDECHAIN_PEAK: f32 = 0.002;
 const FADE_SECONDS: f32 = 0.005;
 
 pub struct Input {
     source: Option<Bus>,
     sidechain_heard: bool,
-    /// The sidechain's share of the live input, and the live input's gain.
+    /// The sidechain's proportion of the live input. `live` is the live input's gain.
     sidechain: Ramp,
     live: Ramp,
     downmix: Downmix,
     /// The weights of left and right, unless they are automatic.
     pub channel: Option<[f32; 2]>,
     pub replay: Replay,
-    /// Whether the capture has the live input's place, which may be for longer than it plays.
+    /// Whether the capture replaces the live input, which may last longer than the capture plays.
     pub replacing: bool,
     fade_samples: usize,
     rate: f32,
@@ -64,7 +64,7 @@ impl Input {
         self.source.unwrap_or(if self.sidechain_heard { Bus::Sidechain } else { Bus::Main })
     }
 
-    /// Leaves the voice in the span's audio, and as one signal in `mono`.
+    /// Writes the selected source to the span's audio, and its downmix to `mono`.
     pub fn gather(&mut self, span: &mut Span, capture: Option<&Audio>, mono: &mut [f32]) {
         let (Span { audio: [left, right], sidechain: [side_left, side_right], .. }, count) =
             (span, mono.len());

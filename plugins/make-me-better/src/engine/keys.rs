@@ -20,13 +20,13 @@ pub struct Keys {
     pub choirs: [Choir; VECTORS],
     envelopes: [Envelopes; VECTORS],
     levels: [[Lanes; GRID]; VECTORS],
-    /// Whether the envelopes have come to rest, so that their levels need no working out.
+    /// Whether each vector's envelopes are constant, so that their levels need not be recomputed.
     steady: [bool; VECTORS],
     rates: EnvelopeRates,
-    /// For each slot, its place at full spread.
+    /// Each slot's pan position at full spread.
     places: [f32; 2 * POLYPHONY],
     notes: usize,
-    /// Where the next glide comes from.
+    /// The pitch from which the next note glides.
     last_key: Option<f32>,
     rate: f32,
     simd: Level,
@@ -76,7 +76,7 @@ impl Keys {
         self.choirs.iter_mut().for_each(|choir| choir.set(&settings.singing));
     }
 
-    /// In the other modes the keys are followed, but do not sing.
+    /// Handles a MIDI event. Outside MIDI mode the keys are tracked, but do not sing.
     pub fn event(&mut self, event: Event, listener: &Listener, offset: usize, settings: &Settings) {
         self.steady = [false; VECTORS];
         self.voices.handle(event, &mut |voices, action| match action {
@@ -94,7 +94,7 @@ impl Keys {
         });
     }
 
-    /// Ends the voices that have faded, and passes bends and knobs on to the others.
+    /// Frees the voices that have faded out, and applies bends and settings to the others.
     pub fn tick(&mut self, settings: &Settings) {
         for slot in 0..self.places.len() {
             let (state, vector, lane) = (self.voices.slots()[slot].state, slot / LANES, slot % LANES);

@@ -18,7 +18,7 @@ const EDGE_SECONDS: f32 = 0.004;
 /// Note names count from this key.
 const MIDDLE_C: f32 = 60.0;
 
-/// Finds the tuning's note for a pitch, and remembers it: the same is asked for on every control tick.
+/// Finds the tuning's nearest note to a pitch, and caches it, since every control tick asks for the same one.
 #[derive(Default)]
 struct Snap(Cell<Option<(f32, f32)>>);
 
@@ -35,18 +35,18 @@ impl Snap {
 struct LaneState {
     note: Option<Note>,
     level: f32,
-    /// Where the next glide comes from.
+    /// The pitch from which the next note glides.
     last_key: Option<f32>,
     notes_sung: usize,
 }
 
-/// What the lanes sing from.
+/// The inputs from which the melody lanes sing.
 #[derive(Clone, Copy)]
 pub struct Score<'a> {
     melodies: &'a [Melody; MELODIES],
     settings: &'a Settings,
     listener: &'a Listener,
-    /// Whether the melodies repeat with no voice.
+    /// Whether the melodies keep repeating without any input.
     lasting: bool,
 }
 
@@ -61,7 +61,7 @@ pub struct MelodyLanes {
     pub phrase: Phrase,
     pub choir: Choir,
     tuning: Tuning,
-    /// Semitones from the C of equal temperament to the tuning's.
+    /// The offset in semitones from equal temperament's C to the tuning's C.
     c_offset: f32,
     tonic_snap: Snap,
     lane_snaps: [Snap; MELODIES],
@@ -112,7 +112,7 @@ impl MelodyLanes {
         Some((self.phrase.samples_since(note.start) / length).clamp(0.0, 1.0) as f32)
     }
 
-    /// Starts the notes that are due at `offset` past the control tick, and passes the knobs on to the others.
+    /// Starts the notes that are due at `offset` samples past the control tick, and applies the settings to the others.
     pub fn direct(&mut self, score: Score, offset: usize) {
         let settings = &score.settings.melody;
         self.phrase.update(score.melodies.iter().map(Melody::len).max().unwrap_or(0), score.lasting);
@@ -135,7 +135,8 @@ impl MelodyLanes {
             let key = self.lane_snaps[index].note(&self.tuning, tonic + interval as f32);
             let pan = lane.pan + score.settings.spread * spread_pan(voice.notes_sung.wrapping_add(index));
             let part = Part { key, gain: lane.gain, pan };
-            // After an edit or a jump the last note may still be loud, and then turns into the new one.
+            // After an edit or a jump the previous note may still be loud. It then moves to the new pitch instead of
+            // restarting.
             if is_new && voice.level < 1e-3 {
                 self.choir.start(score.listener, offset, index, part, voice.last_key.unwrap_or(key));
             } else {

@@ -1,4 +1,5 @@
-//! Listens to one voice, and sings it back on the notes of melodies or of MIDI, or on its own.
+//! The engine: analyses one voice, and resynthesises it on the notes of melodies or of MIDI, or on its own corrected
+//! pitch.
 
 mod chord;
 mod follower;
@@ -35,9 +36,9 @@ use recorder::Recorder;
 pub use settings::*;
 pub use view::{TRACE_LINES, TRACE_POINTS, Trace, View};
 
-/// Just under full scale, for chords of a loud voice.
+/// The limiter's ceiling, just under full scale, for chords of a loud voice.
 const CEILING: f32 = 0.97;
-/// After this much digital silence the listener has nothing left to say, and sleeps.
+/// After this much digital silence the analysis has no more output, and the engine sleeps.
 const SLEEP_SECONDS: f32 = 0.4;
 
 pub struct Harmoniser {
@@ -50,18 +51,18 @@ pub struct Harmoniser {
     keys: Keys,
     follower: Follower,
     freezer: Freezer,
-    /// MIDI's volume and pan, for all that is sung.
+    /// MIDI volume and pan, applied to all the voices.
     fader: Fader,
     limiter: Limiter,
     /// From 0 (dry) through 1 (both in full) to 2 (wet).
     mix: Ramp,
     reverb: Switched<Reverb>,
     host_playing: bool,
-    /// Whether the transport or a key is asking for the capture.
+    /// Whether the transport or a held key is triggering the capture.
     triggered: bool,
     /// Samples since the last control tick.
     offset: usize,
-    /// Ticks left until it sleeps.
+    /// The control ticks left until the engine sleeps.
     awake: u32,
     monitor: Monitor,
     rate: f32,
@@ -86,7 +87,7 @@ impl Harmoniser {
         self.keys.choirs.iter().chain([&self.lanes.choir])
     }
 
-    /// The listener catches up with this block, which so far has been silent.
+    /// Wakes the engine, first feeding the analysis the silence that it has missed in this control block.
     fn wake(&mut self) {
         if self.awake == 0 {
             self.listener.push(&[0.0; GRID][..self.offset]);
@@ -102,7 +103,7 @@ impl Harmoniser {
         }
     }
 
-    /// Lets a frozen sound that has been resting go on with what it was singing.
+    /// Resumes a frozen sound that has been resting.
     fn play_frozen(&mut self) {
         let Some(tonic) = self.freezer.rouse().filter(|_| self.settings.notes != Notes::Midi) else { return };
         if self.settings.notes == Notes::Melody && self.lanes.phrase.step().is_none() {
@@ -111,7 +112,7 @@ impl Harmoniser {
         self.wake();
     }
 
-    /// Starts or stops the capture when the transport or the keys have.
+    /// Starts or stops the capture when its trigger, the transport or the keys, changes.
     fn follow_trigger(&mut self) {
         let triggered = self.data.capture.is_some()
             && self.recorder.seconds().is_none()
@@ -128,7 +129,7 @@ impl Harmoniser {
     }
 
     fn tick_voices(&mut self) {
-        // A capture that has run out is carried for as long as it is asked for, and through a key's release.
+        // Sustain a capture that has ended for as long as it is triggered, and through a key's release.
         let from_keys = self.settings.trigger == Trigger::Midi && self.data.capture.is_some();
         self.listener.carry(self.lanes.phrase.step().is_some() || self.triggered || from_keys);
         self.listener.tick();

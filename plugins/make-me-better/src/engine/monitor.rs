@@ -1,4 +1,4 @@
-//! Keeps what the editor shows of the last moments. It has no part in the sound.
+//! Records recent input and pitches for the editor. It does not affect the sound.
 
 use shared_dsp::correction::KeyFinder;
 use shared_dsp::psola::{Heard, Listener};
@@ -13,10 +13,10 @@ const NOTES_HINT_SECONDS: f32 = 30.0;
 /// Input within 0.1 dB of full scale has clipped, and that is shown for this long.
 const CLIPPING_PEAK: f32 = 0.99;
 const CLIPPING_SECONDS: f32 = 1.5;
-/// Anything but a voice must last this long to be shown, so that the words can be read.
+/// An input status other than a sung note must last this long before it is shown, so that the text can be read.
 const SHOWN_SECONDS: f32 = 0.2;
 
-/// Seconds left for which something is shown.
+/// The seconds for which each indication remains shown.
 #[derive(Default)]
 struct Timers {
     audio: f32,
@@ -31,7 +31,7 @@ pub struct Monitor {
     finder: KeyFinder,
     heard: Heard,
     timers: Timers,
-    /// Since the last look, and between two.
+    /// The control ticks since the last trace point. The next field is the number between two points.
     ticks: u32,
     ticks_a_look: u32,
 }
@@ -41,7 +41,7 @@ impl Monitor {
         Self { ticks_a_look: ((rate / TRACE_HZ) as u32 / GRID as u32).max(1), ..Self::default() }
     }
 
-    /// What it knows of the key stays, since hosts reset whenever they stop.
+    /// Resets everything but the key detection, since hosts reset the plugin whenever they stop.
     pub fn reset(&mut self) {
         (self.trace, self.heard, self.timers, self.ticks) = Default::default();
     }
@@ -60,7 +60,7 @@ impl Monitor {
         }
     }
 
-    /// Tells whether a [`look`](Self::look) is due.
+    /// Counts a control tick. Returns whether a [`look`](Self::look) is due.
     pub fn tick(&mut self) -> bool {
         self.ticks = (self.ticks + 1) % self.ticks_a_look;
         self.ticks == 0
@@ -82,7 +82,7 @@ impl Monitor {
         self.trace.push(keys);
     }
 
-    /// With only its own fields filled.
+    /// A view with only the monitor's own fields filled in.
     pub fn view(&self, keys_are_held: bool) -> View {
         View {
             trace: self.trace.clone(),

@@ -7,19 +7,19 @@ use crossbeam_utils::atomic::AtomicCell;
 
 pub const CAPTURE_SECONDS: f32 = 10.0;
 
-/// Samples as their bits, so that one thread can write them and another read them.
+/// The recorded samples, stored as atomic bits so that one thread can write them and another read them.
 struct Reel {
     samples: Box<[AtomicU32]>,
     length: AtomicU32,
     rate: f32,
 }
 
-/// Where a finished recording waits.
+/// Holds a finished recording until the worker takes it.
 #[derive(Default)]
 pub struct Inbox(AtomicCell<Option<Arc<Reel>>>);
 
 impl Inbox {
-    /// The samples and their rate. Not for the audio thread.
+    /// Takes the samples and their rate. Do not call this on the audio thread.
     pub fn take(&self) -> Option<(Vec<f32>, f32)> {
         let reel = self.0.take()?;
         let samples = &reel.samples[..reel.length.load(Ordering::Relaxed) as usize];
@@ -29,7 +29,7 @@ impl Inbox {
 
 pub struct Recorder {
     reel: Arc<Reel>,
-    /// While it records. It stays at 0 until there is sound.
+    /// The length so far, while recording. It stays at 0 until there is sound.
     length: Option<usize>,
     delivered: bool,
 }
@@ -44,7 +44,7 @@ impl Recorder {
         }
     }
 
-    /// Does nothing in the moment for which the worker still has the last recording.
+    /// Starts recording, unless the worker briefly still holds the previous recording.
     pub fn start(&mut self) {
         if Arc::get_mut(&mut self.reel).is_some() {
             self.length = Some(0);
@@ -78,7 +78,7 @@ impl Recorder {
         }
     }
 
-    /// True once after each recording.
+    /// Returns true once after each recording has been posted for the worker.
     pub fn take_delivered(&mut self) -> bool {
         std::mem::take(&mut self.delivered)
     }

@@ -1,4 +1,4 @@
-//! What the engine is told: parameters, prepared data and commands.
+//! The engine's inputs: parameters, prepared data and commands.
 
 use std::sync::Arc;
 
@@ -13,7 +13,7 @@ use super::recorder::Inbox;
 
 pub const MELODIES: usize = 4;
 pub const HARMONIES: usize = 4;
-/// Covers the time for which a voice that has ended still counts as there.
+/// An allowance for the time that the analysis takes to notice that a voice has ended.
 const LAG_SECONDS: f32 = 0.15;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -21,7 +21,7 @@ pub enum Notes {
     #[default]
     Melody,
     Midi,
-    /// The singer's own, corrected, with a harmony.
+    /// The singer's own notes, pitch-corrected, with a harmony.
     Sung,
 }
 
@@ -32,7 +32,7 @@ pub enum Bus {
     Sidechain,
 }
 
-/// What plays the capture, beside its button.
+/// What triggers the capture, in addition to its button.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Trigger {
     #[default]
@@ -55,7 +55,7 @@ pub struct MelodySettings {
     pub key: Option<i32>,
     pub mode: Mode,
     pub timing: Timing,
-    /// The attack's share of a note.
+    /// The attack's fraction of a note's length.
     pub shape: f32,
     pub shape_depth: f32,
     pub lanes: [Lane; MELODIES],
@@ -85,13 +85,13 @@ pub struct TuneSettings {
     pub retune_seconds: f32,
     pub amount: f32,
     pub gain: f32,
-    /// The notes that stand in for the key and scale: bit `n` for that `n` semitones above C.
+    /// Hand-picked notes that replace the key and scale. Bit `n` is the note `n` semitones above C.
     pub picked: Option<u16>,
     pub harmonies: [Harmony; HARMONIES],
     pub from_chord: bool,
 }
 
-/// What makes it patient with a singer and a room.
+/// The options that make detection tolerant of an unsteady singer and a noisy room.
 #[derive(Clone, Copy, Default)]
 pub struct Care {
     pub ignores_room: bool,
@@ -119,12 +119,12 @@ pub struct Settings {
 }
 
 impl Settings {
-    /// The notes that the voice is corrected to, as [`TuneSettings::picked`] has them; `None` for every note.
+    /// The pitch classes that the voice is corrected to, as in [`TuneSettings::picked`]. `None` means every note.
     pub fn classes(&self) -> Option<u16> {
         self.tune.picked.or(self.melody.key.map(|tonic| self.melody.mode.classes(tonic)))
     }
 
-    /// Whether the corrected voice would be the voice itself.
+    /// Whether the settings would leave the lead identical to the input.
     pub fn leaves_lead_alone(&self) -> bool {
         let Singing { formant_semitones, tone, .. } = self.singing;
         (self.tune.amount, formant_semitones, tone.drive, tone.poles, self.listening.freeze)
@@ -149,10 +149,10 @@ impl Settings {
 pub struct Data {
     pub melodies: [Melody; MELODIES],
     pub capture: Option<Arc<Audio>>,
-    /// The same one from each edit to the next.
+    /// The same inbox is carried over from each edit to the next.
     pub inbox: Arc<Inbox>,
     pub frozen: Option<Arc<FrozenVoice>>,
-    /// Likewise.
+    /// Also carried over between edits.
     pub frozen_inbox: Arc<FrozenInbox>,
 }
 
@@ -162,11 +162,11 @@ pub enum Command {
     Play,
     /// Ends a recording, a replay and the melody.
     Stop,
-    /// Begins the search for the key again.
+    /// Restarts key detection.
     ForgetKey,
 }
 
-/// Where successive notes go at full spread.
+/// The pan positions of successive notes at full spread.
 pub fn spread_pan(note: usize) -> f32 {
     [-0.7, 0.7, -0.25, 1.0, -1.0, 0.25][note % 6]
 }

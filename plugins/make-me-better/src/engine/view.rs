@@ -12,14 +12,14 @@ pub const TRACE_POINTS: usize = 240;
 /// The sung pitch, then up to eight played ones.
 pub const TRACE_LINES: usize = 9;
 
-/// Keys in 1/256 of a semitone, where 0 is none.
+/// One point of the trace: each line's key in 1/256 of a semitone, or 0 for none.
 type Moment = [u16; TRACE_LINES];
 
 #[derive(Clone, PartialEq)]
 pub struct Trace {
     moments: [Moment; TRACE_POINTS],
     next: usize,
-    /// How many empty moments it takes until the whole trace is empty.
+    /// The number of silent points still needed to clear the whole trace.
     lingering: usize,
 }
 
@@ -30,7 +30,7 @@ impl Default for Trace {
 }
 
 impl Trace {
-    /// Once it is empty, silence leaves it unchanged, so that the editor can rest.
+    /// Adds a point. Silence does not change an empty trace, so that the editor can stop repainting.
     pub fn push(&mut self, keys: [Option<f32>; TRACE_LINES]) {
         let moment = keys.map(|key| key.map_or(0, |key| (256.0 * key) as u16));
         if moment != Moment::default() {
@@ -59,26 +59,26 @@ pub struct View {
     pub input_rms: f32,
     pub heard: Heard,
     pub is_clipping: bool,
-    /// The tonic above C, and the scale, that what has been sung seems to be in.
+    /// The detected key: its tonic in semitones above C, and its scale.
     pub suggested_key: Option<(i32, Mode)>,
-    /// What the voice is corrected to.
+    /// The notes that the voice is corrected to.
     pub notes: NoteSet,
     pub bus: Bus,
-    /// Whether there has been sound above the gate, and a MIDI note, of late.
+    /// Whether there has recently been sound above the gate. `has_notes` is the same for MIDI notes.
     pub has_audio: bool,
     pub has_notes: bool,
     /// Whether the voices sing from kept grains.
     pub holding: bool,
-    /// Whether those are frozen, and whether they are being sung with nothing to end it.
+    /// Whether those grains are frozen. `is_droning` is set while they sound with nothing to end them.
     pub is_frozen: bool,
     pub is_droning: bool,
-    /// The pitch of one of the new voices, and how far a melody is through its note.
+    /// The pitch of one of the synthesised voices. `progress` is the melody's position within its note.
     pub singing: Option<f32>,
     pub progress: Option<f32>,
     pub step: Option<i64>,
     pub tonic: Option<i32>,
     pub host_bpm: Option<f64>,
     pub recorded_seconds: Option<f32>,
-    /// In the capture's samples.
+    /// The playback position, in samples of the capture.
     pub replay_position: Option<f64>,
 }

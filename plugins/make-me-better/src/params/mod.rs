@@ -16,7 +16,7 @@ const SOURCES: [(Option<Bus>, &str); 3] =
     [(None, "Auto"), (Some(Bus::Main), "Main"), (Some(Bus::Sidechain), "Sidechain")];
 const CHANNELS: [(Option<[f32; 2]>, &str); 4] =
     [(None, "Auto"), (Some([0.5, 0.5]), "Mix"), (Some([1.0, 0.0]), "Left"), (Some([0.0, 1.0]), "Right")];
-/// The place of "Mix" among them.
+/// The index of "Mix" among the channel choices.
 pub const MIXED_CHANNELS: f32 = 1.0;
 const TRIGGERS: [(Trigger, &str); 3] =
     [(Trigger::Button, "Button"), (Trigger::Transport, "Transport"), (Trigger::Midi, "MIDI")];

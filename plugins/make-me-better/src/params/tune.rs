@@ -5,7 +5,7 @@ use shared_dsp::psola::Soloist;
 
 use crate::engine::{HARMONIES, Harmony, TuneSettings};
 
-/// IDs, labels, and whether each is picked at first.
+/// Each note's ID and label, and whether it is picked by default.
 const NOTES: [(&str, &str, bool); 12] = [
     ("c", "C", true),
     ("c_sharp", "C#", false),
@@ -23,7 +23,7 @@ const NOTES: [(&str, &str, bool); 12] = [
 /// Degrees and pan: a third and a fifth above, and the same two notes an octave lower.
 const HARMONY_DEFAULTS: [(i32, f32); HARMONIES] = [(2, -0.4), (4, 0.4), (-3, -0.7), (-5, 0.7)];
 
-/// Also tells whether it is on.
+/// Returns whether Tune is on, and its settings.
 pub fn settings(p: &mut Reader) -> (bool, TuneSettings) {
     let (on, retune_seconds, amount, gain) = p.group("tune", "Tune", |p| {
         (

@@ -136,7 +136,7 @@ impl LibraryVoices {
         voices.set_mode(playing.mode, &mut |_, action| notes.let_go(action));
         let own = context.data.playable().and_then(|library| library.instrument().bend_semitones);
         voices.set_bend(own.unwrap_or(playing.bend.0).min(96.0), playing.bend.1);
-        // For voice stealing, assume that a recording decays.
+        // Treat recordings as decaying, so that a pedalled note rings on through a soft repeat of its key.
         voices.set_sustain(0.0);
     }
 

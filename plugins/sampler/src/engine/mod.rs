@@ -181,8 +181,8 @@ impl Engine for SamplerEngine {
         context.formant = ratio(settings.pitch.formant.into());
         self.keys.set_mode(context);
         self.keys.voices.set_bend(settings.playing.bend.0, settings.playing.bend.1);
-        // For voice stealing, assume that a recording decays unless it is frozen or held. A closing filter also lowers
-        // the level.
+        // Tell the allocator the level at which a held note settles, which decides how repeated keys are handled. A
+        // recording is assumed to decay unless it is frozen or held, and a closing filter also lowers the level.
         let is_held =
             !settings.time.turntable && (settings.time.freeze || settings.time.length == Length::Held);
         let open = if settings.filter.octaves > 0.0 { settings.filter.envelope.sustain } else { 1.0 };

@@ -17,7 +17,7 @@ pub struct Aim {
     pub pitch: f32,
     /// Whether the key sets the pitch, which it does not for a slice.
     pub is_pitched: bool,
-    /// The velocity sensitivity. `wheel` is the amount of the mod wheel's vibrato.
+    /// The velocity sensitivity. `wheel` scales the wheel's vibrato, and comes from the mod wheel or pressure.
     pub velocity: f32,
     pub wheel: f32,
     pub gain: f32,

@@ -275,7 +275,7 @@ impl Engine for Synth {
         self.analog.voices.set_bend(range, mpe);
         self.fm.voices_mut().into_iter().for_each(|voices| voices.set_bend(range, mpe));
         self.drums.voices.set_bend(range, mpe);
-        // For voice stealing, a closing filter also lowers the level.
+        // Tell the allocator the level at which a held note settles. A closing filter lowers that level too.
         let open =
             if settings.analog.1.envelope_octaves > 0.0 { settings.analog.0.tone.sustain } else { 1.0 };
         self.analog.voices.set_sustain(settings.analog.0.amp.sustain * open);

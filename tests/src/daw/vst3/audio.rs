@@ -1,4 +1,4 @@
-//! The audio thread: xtask's events as VST3 has them.
+//! The host's audio thread, which translates xtask's events to VST3's.
 
 use std::collections::{BTreeMap, HashMap};
 use std::sync::{Arc, Mutex};
@@ -28,7 +28,7 @@ pub struct Audio {
     pub processor: ComPtr<IAudioProcessor>,
     pub mapping: ComPtr<IMidiMapping>,
     pub controller: ComPtr<IEditController>,
-    /// The steps of each parameter that a user can automate, and the numbers of all others.
+    /// The step count of each automatable parameter. `hidden` holds the IDs of all the others.
     pub steps: HashMap<ParamID, f64>,
     pub hidden: Vec<ParamID>,
     pub habits: Habits,
@@ -103,14 +103,14 @@ impl Audio {
         unsafe { self.controller.getParamNormalized(id) }
     }
 
-    /// Ardour keeps them as 32-bit floats.
+    /// The hidden parameters' values to write back in this block, rounded to 32-bit floats as in Ardour.
     fn written_back(&mut self) -> Vec<(ParamID, f64)> {
         self.blocks_played += 1;
         let is_due = self.habits.writes_back && self.blocks_played % WRITE_BACK_BLOCKS == 1;
         self.hidden.iter().filter(|_| is_due).map(|&id| (id, f64::from(self.value(id) as f32))).collect()
     }
 
-    /// Unless it is to end a ramp, a point needs another just before it that holds the old value.
+    /// Adds an automation point. Unless the host sends ramps, a point with the old value goes just before it.
     fn add_point(&self, points: &mut Vec<(i32, f64)>, id: ParamID, at: i32, value: f64) {
         let (last, old) = points.last().copied().unwrap_or_else(|| (-1, self.value(id)));
         if !self.habits.sends_ramps && self.steps.contains_key(&id) && last < at - 1 {

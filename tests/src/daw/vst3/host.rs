@@ -1,4 +1,4 @@
-//! What the plugin calls: the handler of edits, the editor's frame, the run loop and streams.
+//! The host's callbacks: the component handler, the editor's frame, the run loop and streams.
 
 use std::cell::RefCell;
 use std::ffi::c_void;

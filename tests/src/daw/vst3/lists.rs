@@ -74,7 +74,7 @@ impl IEventListTrait for Events {
     }
 }
 
-/// Takes the plugin's own changes. One queue serves every parameter in turn.
+/// Receives the plugin's output parameter changes. One queue serves every parameter in turn.
 pub struct Reports(ComWrapper<Report>);
 struct Report(Cell<ParamID>, Arc<Heard>);
 

@@ -1,6 +1,6 @@
 //! A small VST3 host.
 //!
-//! Its `unsafe` is all calls through VST3's interfaces, made in the order that the format lays down.
+//! All its `unsafe` code is calls through VST3's interfaces, made in the order that the format requires.
 
 // VST3's enumerations are signed on some systems and unsigned on others.
 #![allow(clippy::unnecessary_cast)]

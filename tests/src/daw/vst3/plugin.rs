@@ -78,7 +78,8 @@ impl Vst3 {
         assert_eq!(unsafe { self.processor.setupProcessing(&mut setup) }, kResultOk);
     }
 
-    /// The parameter for a MIDI controller, pressure (128) or bend (129): its stated default, and its value now.
+    /// Returns the stated default and the current value of the parameter for a MIDI controller, pressure (128) or bend
+    /// (129).
     pub fn controller(&self, channel: i16, number: i16) -> [f64; 2] {
         let mut id = 0;
         // SAFETY: see the module's comment.
@@ -92,14 +93,14 @@ impl Vst3 {
         }
     }
 
-    /// Send the default that each hidden parameter states with the next block.
+    /// Sends each hidden parameter's stated default with the next block.
     pub fn write_hidden_defaults(&self) {
         let hidden = self.parameters().into_iter().filter(|info| info.flags & kCanAutomate == 0);
         self.host.echoes.lock().unwrap().extend(hidden.map(|info| (info.id, info.defaultNormalizedValue)));
     }
 
-    /// Send a program through the program list's parameter with the next block, as hosts do with MIDI's program changes.
-    /// Gives the parameter and its value.
+    /// Sends a program through the program list's parameter with the next block, as hosts do with MIDI program changes.
+    /// Returns the parameter and its value.
     pub fn send_program(&self, program: usize) -> (ParamID, f64) {
         let info = self.parameters().into_iter().find(|info| info.flags & kIsProgramChange != 0).unwrap();
         let point = (info.id, program as f64 / f64::from(info.stepCount));
@@ -107,7 +108,7 @@ impl Vst3 {
         point
     }
 
-    /// The default that it states for a note's volume, as a gain.
+    /// The plugin's stated default for the volume expression, as a gain.
     pub fn default_note_gain(&self) -> f64 {
         // SAFETY: see the module's comment.
         unsafe {

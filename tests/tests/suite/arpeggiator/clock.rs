@@ -1,4 +1,4 @@
-//! When it plays: with the host, through loops, seeks and changes of tempo, and by itself.
+//! The arpeggiator's timing: synced to the host through loops, seeks and tempo changes, and free-running.
 
 use quartet_tests::daw::Format;
 use quartet_tests::{Block, Plugin, Position, Process, Signature, Take, load, render};

@@ -1,4 +1,4 @@
-//! What a player's hands and feet do to it.
+//! How the arpeggiator responds to keys and pedals.
 
 use quartet_tests::signal::{between, peak_db};
 use quartet_tests::{NoteExpressionType, bundle, load};
@@ -10,7 +10,7 @@ fn cut(take: Take, key: u8, from: f64, to: f64) -> Take {
     take.event(from, HostEvent::NoteOn(address(key), VELOCITY)).event(to, HostEvent::Choke(address(key)))
 }
 
-/// A note that comes late to a step, and has the gate's share of what is left of it.
+/// A note that starts late in a step, and lasts the gate's fraction of the rest of that step.
 fn late(take: Take, key: u8, at: f64, step_end: f64) -> Take {
     take.key(key, at, at + GATE * (step_end - at))
 }

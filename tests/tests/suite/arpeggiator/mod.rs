@@ -11,7 +11,7 @@ use quartet_tests::signal::{difference_db, peak_db};
 use quartet_tests::{Address, Blocks, HostEvent, Plugin, Recipe, Take, render};
 
 const PLUGINS: [Plugin; 2] = [Plugin::Synth, Plugin::Sampler];
-/// A sixteenth at 120 bpm, in seconds, and the gate that the tests have.
+/// A sixteenth at 120 bpm, in seconds. `GATE` is the gate length that the tests use.
 const STEP: f64 = 0.125;
 const GATE: f64 = 0.5;
 const VELOCITY: f64 = 0.75;
@@ -37,7 +37,7 @@ fn address(key: u8) -> Address {
     Address { channel: 0, key: key.into(), id: -1 }
 }
 
-/// Notes are added to a take in seconds.
+/// Adds notes to a take, with times in seconds.
 trait Playing: Sized {
     fn struck(self, address: Address, velocity: f64, from: f64, to: f64) -> Self;
 
@@ -59,7 +59,7 @@ trait Playing: Sized {
 }
 
 impl Playing for Take {
-    /// Like the arpeggiator's, they begin and end on the first sample that is not too early.
+    /// Like the arpeggiator's notes, these begin and end on the first sample at or after their time.
     fn struck(mut self, address: Address, velocity: f64, from: f64, to: f64) -> Self {
         let sample = |seconds: f64| (seconds * self.rate - 0.01).ceil() as usize;
         let events =
@@ -76,7 +76,7 @@ fn assert_same(found: &[f32], wanted: &[f32], what: &str) {
     assert!(peak_db(wanted) > -50.0 && difference_db(wanted, found) < -80.0, "{what}: from {seconds:?} s");
 }
 
-/// At two block sizes, the arpeggiator makes of `played` what a player with no arpeggiator would of `wanted`.
+/// Asserts, at two block sizes, that `played` with the arpeggiator on sounds like `wanted` with it off.
 #[track_caller]
 fn assert_plays_in(plugin: Plugin, values: Values, played: &Take, wanted: &Take) {
     let wanted = render(plugin, &with(plain(plugin), values).set("arp_on", 0), wanted).concat();

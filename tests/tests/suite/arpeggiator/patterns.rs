@@ -1,4 +1,4 @@
-//! Which notes it plays, and for how long.
+//! Which notes the arpeggiator plays, and for how long.
 
 use quartet_tests::signal::{Spectrum, between, peak_db};
 use quartet_tests::{Plugin, Take, render};

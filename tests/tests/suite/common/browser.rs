@@ -12,7 +12,7 @@ fn clicks(editor: &mut Editor<Toy>, names: &[&str]) {
     names.iter().for_each(|name| editor.click(name));
 }
 
-/// With presets of these names, below `Presets`, each of which has a cutoff of its own.
+/// Opens an editor with user presets of these names under `Presets`, each with a different cutoff.
 fn with_presets(names: impl IntoIterator<Item = impl AsRef<str>>) -> Editor<Toy> {
     let editor = Editor::<Toy>::open();
     for (n, name) in names.into_iter().enumerate() {

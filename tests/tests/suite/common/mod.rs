@@ -1,4 +1,4 @@
-//! The editor kit, tried on the smallest plugin that it can carry.
+//! The shared editor, tested on the smallest possible plugin.
 
 mod browser;
 mod controls;

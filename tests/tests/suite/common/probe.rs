@@ -1,4 +1,4 @@
-//! A plugin that shows what the kit does with an engine, and misbehaves on demand.
+//! A plugin that reveals what the runtime does with an engine, and misbehaves on demand.
 
 use std::ops::RangeInclusive;
 use std::sync::Arc;
@@ -15,7 +15,7 @@ use shared_dsp::simd::Level;
 use shared_dsp::song::{self, Song, midi};
 use shared_dsp::tuning::Tuning;
 
-/// A key makes a constant level of a hundredth of its pitch. These do otherwise.
+/// A key normally outputs a constant level of a hundredth of its pitch. These keys misbehave instead.
 pub const NOT_A_NUMBER: u8 = 1;
 pub const TOO_LOUD: u8 = 2;
 pub const ASIDE: u8 = 3;

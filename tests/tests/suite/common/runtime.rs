@@ -1,4 +1,4 @@
-//! What stands round an engine: the event stage, the guards, the outputs and the store.
+//! The runtime around an engine: the event stage, the guards, the outputs and the store.
 
 use egui::Key;
 use quartet_runtime::EditError;

@@ -33,7 +33,7 @@ fn bend_up(channel: u8) -> Vec<HostEvent> {
     vec![HostEvent::Midi([0xe0 | channel, 127, 127])]
 }
 
-/// These events, and a tenth of a second later key 57 on a channel.
+/// A take with these events, followed a tenth of a second later by key 57 on a channel.
 fn note_after(events: &[HostEvent], channel: u8) -> Take {
     let take = events.iter().fold(Take::new(1.0), |take, &event| take.event(0.0, event));
     take.event(0.1, HostEvent::Midi([0x90 | channel, 57, 100]))

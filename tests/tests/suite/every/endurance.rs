@@ -1,4 +1,4 @@
-//! Long random playing. The allocation watch covers all of it.
+//! Long random playing, all of it under the allocation check.
 #![cfg(target_os = "linux")]
 
 use quartet_tests::{Habits, HostEvent, Plugin, Process, Recipe, Take, assert_unguarded, bundle, load};

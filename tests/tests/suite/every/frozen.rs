@@ -1,7 +1,8 @@
-//! The release, frozen in `tests/frozen`: its interface, and saved states with their sound.
+//! Compares the bundles with the release that is frozen in `tests/frozen`: its interface, and saved states with their
+//! sound.
 //!
-//! `QUARTET_FREEZE=1` adds what is new: lines of the interface and of the order, and the sound of a state that has none yet.
-//! It never changes or removes anything.
+//! `QUARTET_FREEZE=1` records anything new: lines of the interface and of the parameter order, and the sound of a state
+//! that has none yet. It never changes or removes anything.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -94,7 +95,7 @@ fn hosts_list_the_parameters_in_their_released_order(plugin: Plugin) {
     }
 }
 
-/// Whether all that is in `old` is in `new`. A later release may add to it.
+/// Whether everything in `old` is also in `new`. A later release may add to it.
 fn contains(new: &Value, old: &Value) -> bool {
     match (new, old) {
         (Value::Object(new), Value::Object(old)) => {

@@ -1,4 +1,4 @@
-//! The sound does not depend on block size, sample rate, layout, instruction set or company.
+//! The sound does not depend on block size, sample rate, layout, instruction set or other instances.
 
 use std::process::Command;
 
@@ -179,7 +179,7 @@ fn sixteen_instances_leave_each_other_alone(plugin: Plugin) {
     }
 }
 
-/// The choice is made from the environment, so each render has a process of its own.
+/// The instruction set is chosen through the environment, so each render runs in its own process.
 fn every_instruction_set_gives_the_same_audio(plugin: Plugin) {
     let folder = tempfile::tempdir().unwrap();
     let (midi, input, output) =

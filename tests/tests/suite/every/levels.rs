@@ -9,7 +9,7 @@ use quartet_tests::{Plugin, Recipe, Take, bundle, loudness, render};
 
 use super::{for_every_plugin, sung};
 
-/// These are fixed points for measurements, at the engines' own levels, so they may peak higher.
+/// These presets are references for measurements, at the engines' own levels, so they may peak higher.
 const REFERENCES: [&str; 8] =
     ["Natural", "Hard Tune", "Third Above", "Dry Grand", "Init Saw", "Init Ladder", "Init FM", "Init"];
 const CHORDS: [[u8; 6]; 3] = [[48, 55, 60, 64, 67, 72], [36, 48, 52, 55, 60, 64], [57, 60, 64, 67, 71, 76]];

@@ -1,4 +1,4 @@
-//! What must hold for every plugin: no stuck note, no lost project, no dependence on the host's habits.
+//! What must hold for every plugin: no stuck note, no lost project, no dependence on the host's quirks.
 
 mod controllers;
 mod endurance;
@@ -63,7 +63,7 @@ pub fn reference(plugin: Plugin) -> Recipe {
     }
 }
 
-/// The take, with a voice singing throughout if the plugin listens.
+/// Adds a voice that sings throughout the take, if the plugin has an audio input.
 pub fn sung(plugin: Plugin, take: Take) -> Take {
     if !bundle(plugin).description.audio_input {
         return take;

@@ -1,4 +1,4 @@
-//! A seeded random player, with the simplest model of what it holds down.
+//! A seeded random player, with a minimal model of the keys and pedals that it holds down.
 
 use std::collections::BTreeSet;
 
@@ -10,7 +10,7 @@ use super::controllers::rpn;
 #[derive(Clone, Copy, PartialEq)]
 struct Held {
     address: Address,
-    /// Else only the pedal holds it.
+    /// Whether the key is down. If not, only the pedal holds the note.
     down: bool,
 }
 
@@ -36,7 +36,7 @@ fn same_key(a: Address, b: Address) -> bool {
 pub struct Performer {
     /// The sample of the next event.
     pub now: usize,
-    /// Whether it also sets up MPE zones. No switch may then be moved under it.
+    /// Whether the performer also sets up MPE zones. No switch parameter may then change while it plays.
     pub sets_zones: bool,
     /// How many note-offs went to the older of two notes.
     pub late_offs: usize,
@@ -46,7 +46,7 @@ pub struct Performer {
     notes: Vec<Held>,
     open: Vec<Open>,
     pedals: [bool; 16],
-    /// The channels of single notes above the first channel, and below the last.
+    /// The number of member channels in the lower and the upper MPE zone.
     zones: [i16; 2],
     next_id: i32,
 }
@@ -78,7 +78,7 @@ impl Performer {
         self.notes.iter().map(|note| note.address.key).collect()
     }
 
-    /// What happens at one sample.
+    /// Generates the events for one sample.
     pub fn play(&mut self) -> Vec<HostEvent> {
         let (zone, count) = (self.below(2), self.below(16));
         match self.below(40) {
@@ -138,8 +138,8 @@ impl Performer {
         event
     }
 
-    /// Lift just the keys and pedals that the model has down. A plugin that disagrees is left sounding.
-    /// It must come too late to be taken for an overlap.
+    /// Releases only the keys and pedals that the model holds, so a plugin that disagrees is left sounding. Call it
+    /// late enough that the note-offs cannot be mistaken for overlaps.
     pub fn let_go(&mut self) -> Vec<HostEvent> {
         assert!(self.open.iter().all(|note| self.now - note.at > LONGEST_OVERLAP));
         let keys = self.notes.iter().filter(|note| note.down).map(|note| HostEvent::NoteOff(note.address));
@@ -177,7 +177,8 @@ impl Performer {
         self.drop_unheld();
     }
 
-    /// The pedal of a zone's main channel holds its notes, and the first channel's holds all others.
+    /// Drops the notes that nothing holds. The pedal of a zone's master channel holds that zone's notes, and the first
+    /// channel's pedal holds all others.
     fn drop_unheld(&mut self) {
         self.notes.retain(|Held { address, down }| {
             let main = main_of(self.zones, address.channel).unwrap_or(0);
@@ -199,7 +200,7 @@ impl Performer {
         (0..self.open.len()).filter(|&at| same_key(self.open[at].address, address)).collect()
     }
 
-    /// A note-off.
+    /// Applies a note-off to the model.
     fn end(&mut self, mut wanted: Address) {
         if let [first, second] = self.open_on(wanted)[..]
             && let [older, newer] = [first, second].map(|at| self.open[at])

@@ -24,7 +24,7 @@ fn every_preset_is_audible_unclipped_and_unlike_the_others(plugin: Plugin) {
     }
 }
 
-/// A stroke that has died away is no held note: its last cycles outweigh all that follows them.
+/// A drum hit that has died away is not measured as a held note, since its last cycles would dominate the mean.
 fn no_preset_carries_dc_on_a_low_a_middle_or_a_high_key(plugin: Plugin) {
     let (mut misses, mut worst) = (Vec::new(), f32::MIN);
     for name in &bundle(plugin).description.presets {

@@ -13,7 +13,7 @@ use serde_json::{Value, json};
 use super::frozen::saved_states;
 use super::{for_every_plugin, phrase, reference};
 
-/// Names the folder in which a parent process has left states for this one to play.
+/// The environment variable that names the folder in which a parent process has left states for this one to play.
 const HANDOVER: &str = "QUARTET_TEST_HANDOVER";
 
 for_every_plugin!(
@@ -168,8 +168,8 @@ fn mutate_anywhere(value: &mut Value, place: usize, new: &Value) {
     mutate(value, &mut (place % (usize::MAX / 2 - left)), new);
 }
 
-/// A zone's own level may add up to 24 dB. With Output down by as much, only a fault reaches the clamp.
-/// Tells whether it was turned down.
+/// Turns Output down by the largest zone gain, which may be up to 24 dB, so that only a fault reaches the clamp.
+/// Returns whether it was turned down.
 fn make_room_for_zones(state: &mut Value, document: &Value) -> bool {
     let zones = document["zones"].as_array().into_iter().flatten();
     let boost = zones.filter_map(|zone| zone["own"]["level_db"].as_f64()).fold(0.0, f64::max).min(24.0);
@@ -252,7 +252,7 @@ fn damaged_states_never_crash(plugin: Plugin) {
     damage(plugin, 0, 100);
 }
 
-/// The four plugins share the time.
+/// The four plugins share the ten minutes.
 fn damaged_states_never_crash_in_ten_minutes_of_trying(plugin: Plugin) {
     let start = std::time::Instant::now();
     (1..).take_while(|_| start.elapsed().as_secs() < 150).for_each(|seed| damage(plugin, seed, 100));

@@ -21,7 +21,7 @@ fn output_at(db: f64) -> f64 {
     bundle(Plugin::Synth).sweep("output", &db, &db, 1).unwrap()[0]
 }
 
-/// Output falls along a straight line of its travel, and the host sends only the last sample of each block.
+/// Renders a linear fade of Output's normalised value, for which the host sends only the last sample of each block.
 fn fade(block: usize, note_start: f64) -> Vec<f32> {
     let mut take = Take {
         blocks: Blocks::Fixed(block),

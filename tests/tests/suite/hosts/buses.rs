@@ -1,4 +1,4 @@
-//! Whatever buses a host gives.
+//! The plugins work with whatever buses a host supplies.
 
 use quartet_tests::daw::Format;
 use quartet_tests::signal::{Spectrum, between, cents, difference_db, peak_db, vowel};
@@ -17,7 +17,7 @@ fn from_sidechain() -> Recipe {
     Recipe::preset("Natural").set("source", "Sidechain")
 }
 
-/// The host's list still holds the bus, just past its count, so reading on is heard.
+/// The host's array still holds the bus just past its count, so reading beyond the count would be audible.
 fn a_sidechain_that_is_left_out_is_not_read(format: Format) {
     in_own_process(|_| {
         let mut daw = format.open(Plugin::MakeMeBetter, &from_sidechain().set("mix", 0));
@@ -61,7 +61,7 @@ fn an_instrument_takes_either_output(format: Format) {
     }
 }
 
-/// Ardour asks for this on a mono track, and then passes two output buffers all the same.
+/// Ardour asks for a mono output on a mono track, and still passes two output buffers.
 #[test]
 fn a_mono_track_gets_both_sides_of_a_vst3() {
     let recipe = Recipe::preset("Third Above").set("harmony1_pan", 1);

@@ -1,4 +1,4 @@
-//! What real hosts do round the audio: writing values back, waking, resetting and suspending.
+//! Quirks of real hosts: writing values back, waking, resetting and suspending.
 
 use quartet_tests::daw::{Daw, Format, Vst3};
 use quartet_tests::signal::{Spectrum, between, cents, difference_db, peak_db, vowel};
@@ -56,7 +56,7 @@ fn stop_lifts_a_pedal_that_went_down_during_the_song_but_not_one_from_before(plu
     }
 }
 
-/// The two waits end in the same control tick, so that free-running LFOs have come equally far.
+/// The two waits end in the same control block, so that free-running LFOs have the same phase.
 fn a_song_sounds_the_same_if_it_starts_between_two_control_ticks(plugin: Plugin) {
     for format in [Format::Clap, Format::Vst3] {
         let [on_a_tick, off_a_tick] = [1024, 1013].map(|frames| {
@@ -163,7 +163,7 @@ fn a_clap_note_of_velocity_zero_plays_and_is_reported_when_it_ends(plugin: Plugi
     assert_eq!(*daw.heard().ended.lock().unwrap(), [note]);
 }
 
-/// The test's own frames count too. An overflow ends the process.
+/// The test's own stack frames count too. An overflow ends the process.
 fn no_call_needs_more_than_128_kb_of_stack(plugin: Plugin) {
     in_own_process(|_| {
         let mut states =

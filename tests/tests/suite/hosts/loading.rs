@@ -1,4 +1,4 @@
-//! A sound that arrives while the plugin plays comes whole, and an offline render waits for it.
+//! A sound that is loaded during playback takes effect all at once, and an offline render waits for it.
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
@@ -89,7 +89,7 @@ fn an_offline_render_waits_for_a_large_preset(format: Format) {
     });
 }
 
-/// The held note must fade before the new state takes effect, so the audio thread still takes the switch to be on.
+/// The held note must fade before the new state takes effect, so the audio thread still sees Program Change as on.
 fn an_offline_render_does_not_wait_for_a_program_once_a_state_has_switched_programs_off(format: Format) {
     in_own_process(|_| {
         let [(on, _file), (off, _other)] = [220.0, 330.0].map(|hz| with_sample(vowel(hz, 2.0, 48_000.0)));

@@ -1,4 +1,5 @@
-//! The border with the host, in both formats. What needs an X display is ignored here, and run by `.ci/run`.
+//! The interface to the host, in both formats. Tests that need an X display are ignored by default, and run by
+//! `.ci/run`.
 
 mod automation;
 mod buses;

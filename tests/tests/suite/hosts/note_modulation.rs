@@ -1,4 +1,4 @@
-//! CLAP's modulation of single notes, and the ends of notes.
+//! CLAP's polyphonic modulation, and note-end events.
 
 use quartet_tests::signal::{between, difference_db, peak_db, vowel};
 use quartet_tests::{
@@ -25,7 +25,7 @@ fn note_knobs(plugin: Plugin) -> Vec<&'static str> {
     ids.filter(|id| numbers.contains(&param_number(id))).collect()
 }
 
-/// A note must sound as if the knob were turned for all notes, while another sounds as if it were not.
+/// Checks that a modulated note sounds as if the knob had been moved for all notes, while another note is unaffected.
 fn check_each_knob(plugin: Plugin, recipe: impl Fn(&str) -> Recipe) {
     let mut faults = Vec::new();
     for id in note_knobs(plugin) {

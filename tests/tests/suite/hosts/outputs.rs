@@ -25,7 +25,7 @@ fn recipe() -> Recipe {
     parts.set("analog_osc1_wave", "Sine").set("drums_level", -5).set("drums_pan", 0.3).set("output", -2)
 }
 
-/// Each output's left side and then its right.
+/// Renders a block, and returns each output's left and then its right channel.
 fn hear(format: Format, identity: usize, recipe: &Recipe, events: &[(usize, HostEvent)]) -> Vec<Vec<f32>> {
     let mut daw = format.open_identity(Plugin::Synth, identity, recipe);
     assert!(daw.set_layout(Layout { output: 2, further: identity * OUTPUTS.len(), ..Layout::default() }));

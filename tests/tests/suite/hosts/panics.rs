@@ -16,7 +16,7 @@ for_both_formats!(
     in_saving_the_knobs_are_saved,
 );
 
-/// `tests/examples/faulty.rs`.
+/// Opens the plugin in `tests/examples/faulty.rs`.
 pub fn faulty(format: Format) -> Box<dyn Daw> {
     use std::env::consts::{DLL_PREFIX, DLL_SUFFIX};
     format.open_library(

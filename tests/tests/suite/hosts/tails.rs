@@ -1,4 +1,4 @@
-//! The tail that the host is told.
+//! The tail length that is reported to the host.
 
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -18,7 +18,7 @@ for_both_formats!(
 /// A tail has ended this far under the loudest moment.
 const RANGE_DB: f32 = 60.0;
 
-/// A song that follows the host makes the tail endless, and so hides how long the sound itself rings.
+/// Stops the song from following the host, which would make the tail infinite and hide how long the sound itself rings.
 fn ignore_the_transport(daw: &mut dyn Daw) -> &mut dyn Daw {
     let mut state = daw.save();
     let document = state["fields"]["document"]

@@ -74,7 +74,7 @@ fn ardour_reads_the_smallest_size_on_opening_and_is_then_asked_for_the_real_one(
     });
 }
 
-/// The clock ticks of CPU time that the plugin has used for drawing and jobs, on threads other than the test's `own`.
+/// The CPU time in clock ticks that the plugin has used for drawing and jobs, on threads other than the test's `own`.
 pub(super) fn busy_ticks(own: &[String]) -> u64 {
     let ticks = |thread: String| {
         let stat = std::fs::read_to_string(format!("/proc/self/task/{thread}/stat")).ok()?;
@@ -151,7 +151,7 @@ fn the_hosts_entries_are_in_a_controls_menu(format: Format) {
     });
 }
 
-/// An editor in a window whose keyboard focus lies beside it, as in Ardour.
+/// Runs a test with the keyboard focus on a sibling window of the editor, as in Ardour.
 fn as_in_gtk(plugin: Plugin, recipe: &Recipe, test: impl FnOnce(&Screen, &mut dyn Daw)) {
     on_screen(|screen, _| {
         let mut daw = Format::Vst3.open(plugin, recipe);

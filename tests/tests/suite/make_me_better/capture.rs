@@ -6,7 +6,7 @@ use shared_dsp::audio::Audio;
 use super::melody::{melody, play_document};
 use super::*;
 
-/// Made at another rate than it is played at.
+/// A document whose capture has a different sample rate from the playback.
 fn document() -> Value {
     json!({ "lanes": ["1-5-", "", "", ""], "capture": Audio::new(44_100, vec![vowel(220.0, 0.4, 44_100.0)]) })
 }

@@ -9,7 +9,7 @@ fn third_above(key: &str) -> Recipe {
     Recipe::preset("Third Above").set("key", key)
 }
 
-/// Only these voices, in the middle and on time.
+/// A recipe with only these harmony voices, centred and with no delay.
 fn voices(degrees: &[i32]) -> Recipe {
     degrees.iter().zip(1..).fold(hard_tune("C").set("tune_level", -60), |recipe, (degrees, n)| {
         let id = |name: &str| format!("harmony{n}_{name}");

@@ -11,7 +11,7 @@ fn twinkle(input: &[f32]) -> Vec<f32> {
     play(&Recipe::default().set("reverb_mix", 0), &Take::new(6.0).mono_input(input))
 }
 
-/// All sixteen steps must follow from some moment within `wait` of the note's `onset`.
+/// Asserts that all sixteen steps play in order, starting within `wait` of the note's `onset`.
 #[track_caller]
 fn assert_twinkle(audio: &[f32], key: f64, onset: f64, wait: f64, what: &str) {
     let errors = |start: f64| -> Vec<f64> {

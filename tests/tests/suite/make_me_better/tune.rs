@@ -12,7 +12,7 @@ pub fn tuned(recipe: &Recipe, input: &[f32]) -> Vec<f32> {
     play(recipe, &Take::new(input.len() as f64 / 48_000.0).mono_input(input))
 }
 
-/// The keys of every 20 ms from `start` to `end`.
+/// The detected pitch, as a key, every 20 ms from `start` to `end`.
 fn line(audio: &[f32], start: f64, end: f64) -> Vec<f32> {
     let times = (0..((end - start) / 0.02) as u32).map(|n| start + 0.02 * f64::from(n));
     times.map(|time| key_between(audio, time - 0.04, time + 0.04)).collect()

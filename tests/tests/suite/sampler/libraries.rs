@@ -1,4 +1,4 @@
-//! How libraries sound. Their samples are sines of unlike pitches, so the spectrum tells which regions play.
+//! How libraries sound. Their samples are sines of different pitches, so the spectrum shows which regions play.
 
 #[path = "../../../../plugins/common/formats/src/sf2/builder.rs"]
 mod builder;
@@ -71,7 +71,8 @@ fn heard(output: &[f32], times: &[f64]) -> String {
     times.iter().map(tones).collect::<Vec<_>>().join(" ")
 }
 
-/// Notes of a tenth of a second, five in a second, each with its key and velocity. Gives what is heard of each.
+/// Plays five notes a second, each a tenth of a second long, with the given keys and velocities. Returns the tones that
+/// sound for each.
 fn heard_of(files: &Files, notes: &[(u8, u8)]) -> String {
     let times: Vec<_> = (0..notes.len()).map(|n| 0.2 * n as f64).collect();
     let take = Take::new(0.2 * notes.len() as f64);
@@ -82,12 +83,12 @@ fn heard_of(files: &Files, notes: &[(u8, u8)]) -> String {
     heard(&files.play(&take), &times)
 }
 
-/// Over 25 ms, which is eleven cycles of the first tone.
+/// The RMS level over 25 ms, which is eleven cycles of the first tone.
 fn db_at(output: &[f32], seconds: f64) -> f32 {
     rms_db(between(output, seconds - 0.0125, seconds + 0.0125))
 }
 
-/// Above the first tone, from the rising zero crossings in 40 ms.
+/// The pitch in cents above the first tone, from the rising zero crossings in 40 ms.
 fn cents_at(output: &[f32], seconds: f64) -> f32 {
     let pairs = between(output, seconds - 0.02, seconds + 0.02).windows(2).zip(0..);
     let rises: Vec<_> = pairs

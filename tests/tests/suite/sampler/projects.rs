@@ -1,4 +1,4 @@
-//! A library in a project: by path and hash, there for the first note, and kept while it is missing.
+//! A library in a project: saved by path and hash, loaded before the first note, and kept while its files are missing.
 
 use std::fs;
 use std::path::Path;

@@ -1,4 +1,4 @@
-//! What the sampler makes of files and folders, and what each zone has for itself.
+//! How the sampler maps files and folders, and each zone's own settings.
 
 use std::f32::consts::{PI, TAU};
 
@@ -27,7 +27,7 @@ fn hit(seed: u32, seconds: f64) -> Vec<f32> {
     (0..frames).map(|n| 0.5 * random.bipolar() * (-5.0 * n as f32 / frames as f32).exp()).collect()
 }
 
-/// A note at `hz`, told from its like by one of its harmonics.
+/// A note at `hz`, with one added harmonic that distinguishes it from others of the same pitch.
 fn marked(hz: f64, harmonic: f64, gain: f32) -> Vec<f32> {
     sine(hz, 0.6).iter().zip(sine(hz * harmonic, 0.6)).map(|(a, b)| gain * (a + 0.3 * b)).collect()
 }

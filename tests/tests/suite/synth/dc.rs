@@ -1,4 +1,4 @@
-//! Whatever makes a wave lopsided leaves no DC, and taking it out costs no bass and makes no thump.
+//! Asymmetric waves leave no DC in the output, and removing it costs no bass and makes no thump.
 
 use quartet_tests::signal::{Spectrum, between, dc_db, difference_db, peak_db, rms_db};
 use quartet_tests::{Blocks, Recipe, Take};
@@ -70,7 +70,7 @@ fn a_held_notes_mean_is_forty_decibels_under_its_level_and_its_tail_ends_in_sile
     assert!(misses.is_empty(), "{misses:?}");
 }
 
-/// Against a key high enough to be out of any high-pass's reach.
+/// The level is compared with a key that is high enough for no high-pass to affect it.
 #[test]
 fn a_fundamental_between_twenty_and_forty_hertz_keeps_its_level() {
     let sub = [("analog_osc1_level", "0.1"), ("analog_sub_level", "1"), ("analog_sub_octave", "-2 oct")];
@@ -100,7 +100,7 @@ fn a_fundamental_between_twenty_and_forty_hertz_keeps_its_level() {
     assert!(misses.is_empty(), "{misses:?}");
 }
 
-/// A thump is what a low-pass well under the note lets through, at its start or its end.
+/// A thump is measured as the output of a low-pass well below the note, at the note's start or end.
 #[test]
 fn a_lopsided_note_starts_and_ends_with_no_thump() {
     let mut misses = Vec::new();

@@ -27,8 +27,8 @@ fn tempo_change(bpm: f64, over: f64, seconds: f64) -> Take {
     Take { tempo: Some(tempo), ..Take::new(seconds) }
 }
 
-/// A tone's furthest departures from its pitch in cents, and from its level of 150 ms before in decibels, in
-/// windows of 100 ms. With feedback, each time has its own level for a steady tone, so a slow change is no fault.
+/// A tone's largest deviations from its pitch in cents, and from its level 150 ms earlier in decibels, in windows of
+/// 100 ms. With feedback, a steady tone's level depends on the delay time, so a slow change is not a fault.
 fn departures(audio: &[f32], key: u8) -> (f32, f32) {
     const WINDOW: usize = 4800;
     const HOP: usize = 240;

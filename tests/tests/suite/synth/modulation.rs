@@ -1,4 +1,4 @@
-//! Any source on any knob, and the drawn LFOs.
+//! Modulation of any knob by any source, and the drawn LFOs.
 
 use quartet_tests::signal::{Spectrum, between, cents, corner_db, difference_db, peak_db, rms_db};
 use quartet_tests::{Blocks, HostEvent, Instance, Plugin, Recipe, Take, bundle, play};

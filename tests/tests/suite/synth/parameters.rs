@@ -1,4 +1,4 @@
-//! Every parameter is tried in a sound where it matters, and which is otherwise as pure as can be.
+//! Tests every parameter in a sound that it affects, and that is otherwise as pure as possible.
 
 use quartet_tests::signal::{difference_db, peak_db};
 use quartet_tests::{HostEvent, Param, Plugin, Recipe, Take, bundle, render};
@@ -158,7 +158,7 @@ fn every_source_and_target_of_the_matrix_works() {
     }
 }
 
-/// What is left after a steep high-pass. Steps in a control put a buzz there, even into a low tone.
+/// The peak level after a steep high-pass. A stepped control puts zipper noise there, even with a low tone.
 fn buzz_db(audio: &[f32]) -> f32 {
     let high =
         (0..6).fold(audio.to_vec(), |x, _| x.windows(2).map(|pair| 0.5 * (pair[1] - pair[0])).collect());

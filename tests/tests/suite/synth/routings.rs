@@ -25,7 +25,7 @@ fn hear(recipe: &Recipe, routings: Value) -> Vec<f32> {
     play(&mut instance, &take()).concat()
 }
 
-/// "Osc 1 Pitch" is "osc1_pitch".
+/// Converts a choice's name to a routing's name: "Osc 1 Pitch" becomes "osc1_pitch".
 fn name_of(choice: &str) -> String {
     match choice {
         "Amp Env" => "amp_envelope".into(),

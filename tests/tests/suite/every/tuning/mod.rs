@@ -33,7 +33,7 @@ fn steps_of(cents: f32) -> Option<PathBuf> {
     file(format!("equal steps\n1\n{cents:.5}\n"), "scl")
 }
 
-/// A sound whose pitch is just that of its key.
+/// A sound whose pitch is exactly its key's.
 pub fn plain(plugin: Plugin) -> Recipe {
     match plugin {
         Plugin::Synth => Recipe::preset("Init Saw"),
@@ -63,7 +63,8 @@ fn held(plugin: Plugin, recipe: &Recipe, key: u8) -> Vec<f32> {
     left(plugin, recipe, Take::new(1.2).note(key, 100, 0.0, 1.2))
 }
 
-/// Within 1 cent, or 3 for the piano and the voice, and no more than 40 dB under the loudest component.
+/// Asserts that `hz` sounds within 1 cent, or 3 for the piano and the voice, and no more than 40 dB under the loudest
+/// component.
 #[track_caller]
 pub fn assert_sounds(plugin: Plugin, audio: &[f32], hz: f32) {
     let spectrum = Spectrum::new(audio, 48_000.0);
@@ -83,7 +84,7 @@ fn concert_pitch(plugin: Plugin, hz: &str) -> HostEvent {
     HostEvent::param("concert_pitch", bundle(plugin).sweep("concert_pitch", hz, hz, 1).unwrap()[0])
 }
 
-/// The sharpest bend of the wave, which a click would raise.
+/// The peak of the second difference, which a click would raise.
 fn roughness_db(audio: &[f32]) -> f32 {
     peak_db(&audio.windows(3).map(|x| x[0] - 2.0 * x[1] + x[2]).collect::<Vec<_>>())
 }

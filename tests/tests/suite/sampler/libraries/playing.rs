@@ -7,7 +7,7 @@ use shared_dsp::random::Random;
 
 use super::{Files, RATE, heard};
 
-/// Endless notes, with most of what can move or begin by itself.
+/// A library of looping notes that uses most kinds of modulation and trigger.
 const BUSY: &str = "<global> volume=-24 loop_mode=loop_continuous ampeg_attack=0.01 ampeg_release=0.1
     <region> sample=0.wav hirand=0.5 pitch_random=30 pitchlfo_freq=5 pitchlfo_depth_oncc1=80 note_polyphony=2
     <region> sample=1.wav lorand=0.5 cutoff=300 fileg_depth=3000 fileg_attack=0.2 delay=0.003 loop_mode=loop_sustain
@@ -15,7 +15,7 @@ const BUSY: &str = "<global> volume=-24 loop_mode=loop_continuous ampeg_attack=0
     <region> sample=3.wav trigger=release end=2000 pitch_keytrack=0
     <region> sample=3.wav hikey=-1 on_locc64=64 on_hicc64=127 end=2000";
 
-/// Two seconds of keys, pedals and the wheel. All is let go by 2.5 s, the pedals last.
+/// Two seconds of keys, pedals and the wheel. Everything is released by 2.5 s, the pedals last.
 fn busy_take(seed: u32) -> Take {
     let (mut random, mut take) = (Random::new(seed), Take::new(3.0));
     for _ in 0..200 {

@@ -17,7 +17,7 @@ const PAN: u16 = 17;
 const LFO_RATE: u16 = 22;
 const VIBRATO_DELAY: u16 = 23;
 const VIBRATO_RATE: u16 = 24;
-/// The delays. After each come the attack, hold, decay, sustain and release.
+/// The generator numbers of the envelopes' delays. Attack, hold, decay, sustain and release follow each.
 const FREE_ENVELOPE: u16 = 25;
 const VOLUME_ENVELOPE: u16 = 33;
 const KEYS: u16 = 43;
@@ -37,7 +37,7 @@ fn time(seconds: f32) -> i16 {
     (1200.0 * seconds.log2()).round() as i16
 }
 
-/// Its samples are the tones, and then their steps with a loop over the middle two.
+/// A SoundFont whose samples are the four tones, and then the tones in sequence with a loop over the middle two.
 fn font(presets: Vec<Vec<Zone>>, instruments: Vec<Vec<Zone>>) -> Files {
     let tones = TONES_HZ.iter().map(|&hz| (sine(hz.into(), 2.0), [0, 48_000]));
     let samples = tones.chain([(steps(), [12_000, 36_000])]).collect();

@@ -18,7 +18,7 @@ fn tones(shared: &str, opcodes: &[&str]) -> Files {
     Files::sfz(&format!("<global> pitch_keytrack=0 {shared}\n{regions}"))
 }
 
-/// The levels of a note at these times, against that of a plain one.
+/// The levels of a note at these times, relative to a note with no opcodes.
 fn gains<const N: usize>(opcodes: &str, times: [f64; N]) -> [f32; N] {
     let (plain, output) = (db_at(&tone("").note(60), 0.5), tone(opcodes).note(60));
     times.map(|at| db_at(&output, at) - plain)
