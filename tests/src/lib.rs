@@ -3,14 +3,14 @@
 pub mod daw;
 pub mod editor;
 mod loudness;
-mod meddler;
+mod monkey;
 mod play;
 mod raster;
 pub mod signal;
 pub mod singer;
 
 pub use loudness::loudness;
-pub use meddler::check_undo;
+pub use monkey::check_undo;
 pub use play::{assert_unguarded, bundle, load, play, render};
 pub use xtask::Plugin;
 pub use xtask::host::*;

@@ -9,7 +9,7 @@ use crate::{Plugin, build};
 
 const HEAD: &str =
     "//! A handle for each parameter. `cargo xtask reference` writes this file from the declarations.\n";
-/// The kit has the handles of these, and of the arpeggiator's.
+/// The runtime defines the handles of these parameters, and of the arpeggiator's.
 const COMMON: [&str; 8] = [
     "output",
     "preset_level",
@@ -26,10 +26,10 @@ const ADSR: (&str, &str) =
     ("AdsrIds", "pub attack: Param, pub decay: Param, pub sustain: Param, pub release: Param");
 const LINE: usize = 110;
 
-/// What is left of the way to a handle, and its parameter's ID.
+/// The rest of a handle's path, and its parameter's ID.
 type Leaf<'a> = (Vec<&'a str>, &'a str);
 
-/// Rust's text for a type, and for a value of it.
+/// The Rust source of a type, and of a value of that type.
 struct Typed {
     kind: String,
     value: String,
@@ -91,7 +91,7 @@ impl Structs {
         Typed { value: format!("{kind} {{ {} }}", values.join(", ")), kind }
     }
 
-    /// A new shape is named after its group, and after the one round that too if the name is taken.
+    /// A new struct is named after its group, and also after the enclosing group if that name is taken.
     fn name_for(&mut self, parent: &str, name: &str, fields: String) -> String {
         if let Some((known, _)) = self.0.iter().find(|known| known.1 == fields) {
             return known.clone();
@@ -107,7 +107,7 @@ impl Structs {
     }
 }
 
-/// An item, with its lines filled.
+/// Formats an item, filling each line before starting the next.
 fn item(code: &str) -> String {
     let mut text = String::from("\n#[rustfmt::skip]\n");
     for piece in code.split_inclusive(", ") {

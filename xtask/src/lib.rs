@@ -7,13 +7,13 @@ pub mod inspect;
 pub mod install;
 mod mac;
 pub mod midi;
-mod needs;
 pub mod package;
 mod platform;
 mod plugin;
 pub mod python;
 pub mod reference;
 pub mod render;
+mod requirements;
 pub mod speed;
 pub mod wine;
 

@@ -6,7 +6,7 @@ use std::path::Path;
 use anyhow::Result;
 
 use crate::Plugin;
-use crate::needs::MACOS;
+use crate::requirements::MACOS;
 
 /// Writes the Info.plist with a unique identifier. macOS finds bundles by it, so a plugin's CLAP and VST3 must differ
 /// too.

@@ -18,7 +18,7 @@ pub use vst3::Vst3;
 use xtask::Plugin;
 use xtask::host::Recipe;
 
-const PATIENCE: Duration = Duration::from_secs(15);
+const TIMEOUT: Duration = Duration::from_secs(15);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
@@ -68,7 +68,7 @@ impl Vst3 {
 pub fn wait_for(daw: &mut dyn Daw, what: &str, mut holds: impl FnMut(&mut dyn Daw) -> bool) {
     let start = Instant::now();
     while !holds(daw) {
-        assert!(start.elapsed() < PATIENCE, "waited in vain for {what}");
+        assert!(start.elapsed() < TIMEOUT, "waited in vain for {what}");
         daw.idle();
         std::thread::sleep(Duration::from_millis(3));
     }

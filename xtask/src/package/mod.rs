@@ -11,7 +11,7 @@ use zip::ZipWriter;
 use zip::write::SimpleFileOptions;
 
 use crate::host::library_of;
-use crate::{Platform, Plugin, build, needs};
+use crate::{Platform, Plugin, build, requirements};
 
 pub fn package(folder: &Path) -> Result<PathBuf> {
     package_for(Platform::HOST, folder)
@@ -41,7 +41,7 @@ pub fn shortfall(platform: Platform) -> Result<Option<String>> {
     let mut all = std::collections::BTreeSet::new();
     for (plugin, format) in Plugin::bundles() {
         let library = library_of(&build::bundled_for(platform, plugin, format))?;
-        let needs = needs::beyond_the_least(&fs::read(&library)?);
+        let needs = requirements::beyond_the_minimum(&fs::read(&library)?);
         all.extend(needs.with_context(|| format!("cannot check {}", library.display()))?);
     }
     let all = Vec::from_iter(all).join(", ");

@@ -1,8 +1,8 @@
 //! The editor. The first tab has the input status and the melodies or pitch correction; the second has the signal path.
 
 mod capture;
-mod hearing;
 mod hints;
+mod input_status;
 mod lane;
 mod steps;
 #[cfg(test)]

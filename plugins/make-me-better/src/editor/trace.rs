@@ -5,8 +5,8 @@ use quartet_ui::layout::{centred, cut_left, cut_top, point};
 use quartet_ui::{Gui, Live, theme};
 use shared_dsp::math::key_name;
 
-use super::hearing;
 use super::hints::hint;
+use super::input_status;
 use crate::MakeMeBetter;
 use crate::engine::{Notes, TRACE_LINES, TRACE_POINTS, Trace};
 
@@ -40,7 +40,7 @@ impl TraceView {
             _ => String::new(),
         };
         gui.text(bar, Align2::RIGHT_CENTER, &status, theme::small(), theme::MUTED);
-        hearing::show(gui, view, cut_left(&mut inside, 96.0));
+        input_status::show(gui, view, cut_left(&mut inside, 96.0));
 
         gui.sense(
             inside,

@@ -21,19 +21,19 @@ const FIRST_SEED: u32 = 8;
 
 /// The singer's most recent pitch. It is kept after the input ends, since the delayed voices are still singing.
 #[derive(Clone, Copy)]
-struct Line {
+struct SungPitch {
     note: f32,
     vibrato: f32,
     lead: f32,
 }
 
-impl Line {
+impl SungPitch {
     fn uncorrected(key: f32) -> Self {
         Self { note: key, vibrato: 0.0, lead: key }
     }
 }
 
-struct Backing {
+struct HarmonyVoice {
     soloist: Soloist,
     note: Option<f32>,
     /// Semitones still to glide.
@@ -46,12 +46,12 @@ pub struct Follower {
     notes: NoteSet,
     /// The pitch classes for which `notes` was built, or `None` if it is out of date.
     classes: Option<Option<u16>>,
-    line: Line,
+    sung_pitch: SungPitch,
     has_voice: bool,
     lead: Soloist,
     /// The gain of the dry input, which replaces the lead when correction would not change it.
     untouched: Ramp,
-    backings: [Backing; HARMONIES],
+    harmony_voices: [HarmonyVoice; HARMONIES],
     chord: Chord,
     glide_keep: f32,
     is_on: bool,
@@ -66,11 +66,11 @@ impl Follower {
             tuning: Tuning::EQUAL,
             notes: NoteSet::default(),
             classes: None,
-            line: Line::uncorrected(FIRST_KEY),
+            sung_pitch: SungPitch::uncorrected(FIRST_KEY),
             has_voice: false,
             lead: soloist(HARMONIES),
             untouched: Ramp::default(),
-            backings: std::array::from_fn(|index| Backing {
+            harmony_voices: std::array::from_fn(|index| HarmonyVoice {
                 soloist: soloist(index),
                 note: None,
                 glide: 0.0,
@@ -83,18 +83,18 @@ impl Follower {
     }
 
     fn soloists(&self) -> impl Iterator<Item = &Soloist> {
-        [&self.lead].into_iter().chain(self.backings.iter().map(|backing| &backing.soloist))
+        [&self.lead].into_iter().chain(self.harmony_voices.iter().map(|harmony_voice| &harmony_voice.soloist))
     }
 
     pub fn silence(&mut self) {
         self.corrector.clear();
         self.lead.clear();
-        for backing in &mut self.backings {
-            backing.soloist.clear();
-            backing.note = None;
+        for harmony_voice in &mut self.harmony_voices {
+            harmony_voice.soloist.clear();
+            harmony_voice.note = None;
         }
-        (self.line, self.has_voice, self.chord) =
-            (Line::uncorrected(FIRST_KEY), false, Chord::new(self.rate));
+        (self.sung_pitch, self.has_voice, self.chord) =
+            (SungPitch::uncorrected(FIRST_KEY), false, Chord::new(self.rate));
     }
 
     pub fn configure(&mut self, settings: &Settings, jump: bool) {
@@ -105,10 +105,10 @@ impl Follower {
         // Glide and vibrato are already included in the pitches that the voices are given.
         let singing = Singing { glide_seconds: 0.0, vibrato: 0.0, ..asked };
         self.lead.set(&Singing { humanise: 0.0, ..singing }, 0.0, tune.gain, 0.0, jump);
-        for (backing, harmony) in self.backings.iter_mut().zip(tune.harmonies) {
+        for (harmony_voice, harmony) in self.harmony_voices.iter_mut().zip(tune.harmonies) {
             let formant_semitones = (asked.formant_semitones + harmony.formant_semitones).clamp(-12.0, 12.0);
             let singing = Singing { formant_semitones, ..singing };
-            backing.soloist.set(&singing, harmony.delay_seconds, harmony.gain, harmony.pan, jump);
+            harmony_voice.soloist.set(&singing, harmony.delay_seconds, harmony.gain, harmony.pan, jump);
         }
         let gain = if self.is_on && settings.leaves_lead_alone() { tune.gain } else { 0.0 };
         self.untouched.go(gain, if jump { 0 } else { (FADE_SECONDS * self.rate) as usize });
@@ -157,11 +157,11 @@ impl Follower {
         if !is_on && self.soloists().all(Soloist::is_silent) {
             return self.corrector.clear();
         }
-        self.line = match (sung, self.corrector.hear(sung, &self.notes, GRID as f32 / self.rate)) {
+        self.sung_pitch = match (sung, self.corrector.hear(sung, &self.notes, GRID as f32 / self.rate)) {
             (Some(sung), Some(to)) => {
-                Line { note: to.note, vibrato: to.vibrato, lead: sung + tune.amount * (to.pitch - sung) }
+                SungPitch { note: to.note, vibrato: to.vibrato, lead: sung + tune.amount * (to.pitch - sung) }
             }
-            _ => sung.map_or(self.line, Line::uncorrected),
+            _ => sung.map_or(self.sung_pitch, SungPitch::uncorrected),
         };
         let degrees = tune
             .harmonies
@@ -174,24 +174,25 @@ impl Follower {
         let voices = usize::from(has_lead) + notes.iter().flatten().count();
         self.lead.tick(
             listener,
-            (has_lead && !settings.leaves_lead_alone()).then_some(self.line.lead),
+            (has_lead && !settings.leaves_lead_alone()).then_some(self.sung_pitch.lead),
             voices,
         );
-        for (backing, note) in self.backings.iter_mut().zip(notes) {
-            let moved = backing.note.zip(note).filter(|_| continues).map(|(last, (note, _))| last - note);
-            backing.glide = moved.map_or(0.0, |moved| (backing.glide + moved) * self.glide_keep);
-            backing.note = note.map(|(note, _)| note);
-            let key = note.map(|(note, bend)| note + bend + backing.glide + self.line.vibrato);
-            backing.soloist.tick(listener, key, voices);
+        for (harmony_voice, note) in self.harmony_voices.iter_mut().zip(notes) {
+            let moved =
+                harmony_voice.note.zip(note).filter(|_| continues).map(|(last, (note, _))| last - note);
+            harmony_voice.glide = moved.map_or(0.0, |moved| (harmony_voice.glide + moved) * self.glide_keep);
+            harmony_voice.note = note.map(|(note, _)| note);
+            let key = note.map(|(note, bend)| note + bend + harmony_voice.glide + self.sung_pitch.vibrato);
+            harmony_voice.soloist.tick(listener, key, voices);
         }
     }
 
     /// The note `degrees` scale steps above the sung note. With no key set, each sung note is its own tonic.
     fn above(&self, degrees: i32, settings: &Settings) -> f32 {
         if settings.classes().is_some_and(|classes| classes != 0) {
-            return self.notes.step(self.line.note, degrees);
+            return self.notes.step(self.sung_pitch.note, degrees);
         }
-        let pitch = self.line.note + settings.melody.mode.interval(degrees) as f32;
+        let pitch = self.sung_pitch.note + settings.melody.mode.interval(degrees) as f32;
         self.notes.nearest(pitch).unwrap_or(pitch)
     }
 
@@ -203,7 +204,9 @@ impl Follower {
         [left, right]: [&mut [f32]; 2],
     ) {
         self.lead.render(listener, offset, [left, right]);
-        self.backings.iter_mut().for_each(|backing| backing.soloist.render(listener, offset, [left, right]));
+        self.harmony_voices
+            .iter_mut()
+            .for_each(|harmony_voice| harmony_voice.soloist.render(listener, offset, [left, right]));
         if !self.untouched.rests_at(0.0) {
             for index in 0..left.len() {
                 let gain = self.untouched.advance();

@@ -26,7 +26,7 @@ pub struct FrozenVoice {
     ticket: Option<u64>,
 }
 
-struct Parcel {
+struct Message {
     copy: FrozenCopy,
     /// The copy's ticket and tonic, or `None` if Freeze has been switched off.
     label: Option<(u64, f32)>,
@@ -35,18 +35,18 @@ struct Parcel {
 /// Holds the latest change to the frozen sound until the worker takes it.
 #[derive(Default)]
 pub struct FrozenInbox {
-    parcel: AtomicCell<Option<Arc<Parcel>>>,
+    message: AtomicCell<Option<Arc<Message>>>,
     tickets: AtomicU64,
 }
 
 impl FrozenInbox {
     /// The document's new frozen sound, if it has changed. Do not call this on the audio thread.
     pub fn take(&self) -> Option<Option<FrozenVoice>> {
-        let parcel = self.parcel.take()?;
+        let message = self.message.take()?;
         let voice = |(ticket, tonic)| {
-            Some(FrozenVoice { sound: parcel.copy.to_frozen()?, tonic, ticket: Some(ticket) })
+            Some(FrozenVoice { sound: message.copy.to_frozen()?, tonic, ticket: Some(ticket) })
         };
-        Some(parcel.label.and_then(voice))
+        Some(message.label.and_then(voice))
     }
 }
 
@@ -62,27 +62,27 @@ enum Saved {
 }
 
 pub struct Freezer {
-    parcel: Arc<Parcel>,
+    message: Arc<Message>,
     saved: Saved,
     restoring_ticks: u32,
     /// Set after a frozen sound is loaded or stopped. It then stays silent until the transport or the user starts it.
     is_resting: bool,
-    /// Whether the host's transport is running or absent. The next field is set when it has just started.
+    /// Whether the host's transport is running or absent. `has_started` is set when it has just started.
     is_running: bool,
-    is_called: bool,
+    has_started: bool,
     delivered: bool,
     rate: f32,
 }
 
 impl Freezer {
     pub fn new(rate: f32) -> Self {
-        let parcel = Arc::new(Parcel { copy: FrozenCopy::new(rate), label: None });
-        let (saved, restoring_ticks, is_resting, is_running, is_called, delivered) = Default::default();
-        Self { parcel, saved, restoring_ticks, is_resting, is_running, is_called, delivered, rate }
+        let message = Arc::new(Message { copy: FrozenCopy::new(rate), label: None });
+        let (saved, restoring_ticks, is_resting, is_running, has_started, delivered) = Default::default();
+        Self { message, saved, restoring_ticks, is_resting, is_running, has_started, delivered, rate }
     }
 
     pub fn reset(&mut self) {
-        (self.is_running, self.is_called) = (false, false);
+        (self.is_running, self.has_started) = (false, false);
     }
 
     /// Call this when the document's frozen sound changes from `old` to `new`.
@@ -106,7 +106,7 @@ impl Freezer {
         if let Some(voice) = voice.filter(|voice| self.restoring_ticks > 0 && listener.restore(&voice.sound))
         {
             (self.saved, self.restoring_ticks) = (Saved::Sound { ticket: None, tonic: voice.tonic }, 0);
-            (self.is_resting, self.is_called) = (true, self.is_running);
+            (self.is_resting, self.has_started) = (true, self.is_running);
         }
     }
 
@@ -124,19 +124,19 @@ impl Freezer {
             return;
         }
         // Take back a message that is still waiting. If it came from an earlier engine, only the worker may drop it.
-        if let Some(waiting) = inbox.parcel.take().filter(|waiting| !Arc::ptr_eq(waiting, &self.parcel)) {
-            inbox.parcel.store(Some(waiting));
+        if let Some(waiting) = inbox.message.take().filter(|waiting| !Arc::ptr_eq(waiting, &self.message)) {
+            inbox.message.store(Some(waiting));
             self.delivered = true;
             return;
         }
         // This fails briefly while the worker still holds the previous message.
-        let Some(parcel) = Arc::get_mut(&mut self.parcel) else { return };
-        let tonic = tonic.or(listener.source_key()).filter(|_| listener.save(&mut parcel.copy));
-        parcel.label = tonic.map(|tonic| (inbox.tickets.fetch_add(1, Ordering::Relaxed), tonic));
-        self.saved = parcel
+        let Some(message) = Arc::get_mut(&mut self.message) else { return };
+        let tonic = tonic.or(listener.source_key()).filter(|_| listener.save(&mut message.copy));
+        message.label = tonic.map(|tonic| (inbox.tickets.fetch_add(1, Ordering::Relaxed), tonic));
+        self.saved = message
             .label
             .map_or(Saved::Nothing, |(ticket, tonic)| Saved::Sound { ticket: Some(ticket), tonic });
-        inbox.parcel.store(Some(self.parcel.clone()));
+        inbox.message.store(Some(self.message.clone()));
         self.delivered = true;
     }
 
@@ -147,13 +147,13 @@ impl Freezer {
 
     pub fn follow(&mut self, transport: Transport) {
         let is_running = transport.playing || transport == Transport::default();
-        self.is_called |= is_running && !self.is_running;
+        self.has_started |= is_running && !self.is_running;
         self.is_running = is_running;
     }
 
     /// Returns true once after the transport has started.
-    pub fn take_call(&mut self) -> bool {
-        std::mem::take(&mut self.is_called)
+    pub fn take_started(&mut self) -> bool {
+        std::mem::take(&mut self.has_started)
     }
 
     pub fn is_resting(&self) -> bool {
@@ -165,7 +165,7 @@ impl Freezer {
     }
 
     /// Ends the rest, and returns the frozen sound's tonic if it was resting.
-    pub fn rouse(&mut self) -> Option<f32> {
+    pub fn resume(&mut self) -> Option<f32> {
         match (std::mem::take(&mut self.is_resting), self.saved) {
             (true, Saved::Sound { tonic, .. }) => Some(tonic),
             _ => None,

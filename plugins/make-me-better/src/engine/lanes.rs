@@ -20,9 +20,9 @@ const MIDDLE_C: f32 = 60.0;
 
 /// Finds the tuning's nearest note to a pitch, and caches it, since every control tick asks for the same one.
 #[derive(Default)]
-struct Snap(Cell<Option<(f32, f32)>>);
+struct PitchQuantiser(Cell<Option<(f32, f32)>>);
 
-impl Snap {
+impl PitchQuantiser {
     fn note(&self, tuning: &Tuning, pitch: f32) -> f32 {
         let known = self.0.get().filter(|known| known.0 == pitch);
         let found = known.unwrap_or_else(|| (pitch, tuning.nearest(pitch)));
@@ -42,7 +42,7 @@ struct LaneState {
 
 /// The inputs from which the melody lanes sing.
 #[derive(Clone, Copy)]
-pub struct Score<'a> {
+pub struct MelodyContext<'a> {
     melodies: &'a [Melody; MELODIES],
     settings: &'a Settings,
     listener: &'a Listener,
@@ -50,7 +50,7 @@ pub struct Score<'a> {
     lasting: bool,
 }
 
-impl<'a> Score<'a> {
+impl<'a> MelodyContext<'a> {
     /// `triggered` is whether the transport or a key is playing the capture.
     pub fn new(data: &'a Data, settings: &'a Settings, listener: &'a Listener, triggered: bool) -> Self {
         Self { melodies: &data.melodies, settings, listener, lasting: triggered || listener.is_frozen() }
@@ -63,8 +63,8 @@ pub struct MelodyLanes {
     tuning: Tuning,
     /// The offset in semitones from equal temperament's C to the tuning's C.
     c_offset: f32,
-    tonic_snap: Snap,
-    lane_snaps: [Snap; MELODIES],
+    tonic_quantiser: PitchQuantiser,
+    lane_quantisers: [PitchQuantiser; MELODIES],
     voices: [LaneState; MELODIES],
     edge_samples: f32,
 }
@@ -76,8 +76,8 @@ impl MelodyLanes {
             choir: Choir::new(rate, simd, 0),
             tuning: Tuning::EQUAL,
             c_offset: 0.0,
-            tonic_snap: Snap::default(),
-            lane_snaps: Default::default(),
+            tonic_quantiser: PitchQuantiser::default(),
+            lane_quantisers: Default::default(),
             voices: Default::default(),
             edge_samples: EDGE_SECONDS * rate,
         }
@@ -92,7 +92,7 @@ impl MelodyLanes {
     pub fn retune(&mut self, tuning: &Tuning) {
         self.tuning.clone_from(tuning);
         self.c_offset = tuning.c_offset();
-        (self.tonic_snap, self.lane_snaps) = Default::default();
+        (self.tonic_quantiser, self.lane_quantisers) = Default::default();
     }
 
     /// The pitch that degree 1 stands for.
@@ -102,7 +102,7 @@ impl MelodyLanes {
             let sung = (sung - self.c_offset).round() as i32;
             (sung + (key - sung + 6).rem_euclid(12) - 6) as f32 + self.c_offset
         });
-        Some(self.tonic_snap.note(&self.tuning, wanted))
+        Some(self.tonic_quantiser.note(&self.tuning, wanted))
     }
 
     /// How far the first lane that is singing has got through its note, from 0 to 1.
@@ -113,13 +113,13 @@ impl MelodyLanes {
     }
 
     /// Starts the notes that are due at `offset` samples past the control tick, and applies the settings to the others.
-    pub fn direct(&mut self, score: Score, offset: usize) {
-        let settings = &score.settings.melody;
-        self.phrase.update(score.melodies.iter().map(Melody::len).max().unwrap_or(0), score.lasting);
+    pub fn direct(&mut self, context: MelodyContext, offset: usize) {
+        let settings = &context.settings.melody;
+        self.phrase.update(context.melodies.iter().map(Melody::len).max().unwrap_or(0), context.lasting);
         let playing = self.phrase.step().zip(self.tonic(settings));
         for (index, (voice, lane)) in self.voices.iter_mut().zip(settings.lanes).enumerate() {
             let note =
-                playing.filter(|_| !lane.muted).and_then(|(step, _)| score.melodies[index].note_at(step));
+                playing.filter(|_| !lane.muted).and_then(|(step, _)| context.melodies[index].note_at(step));
             let is_new = std::mem::replace(&mut voice.note, note) != note;
             let (Some(note), Some((_, tonic))) = (note, playing) else {
                 if voice.level == 0.0 && self.choir.key(index).is_some() {
@@ -129,16 +129,16 @@ impl MelodyLanes {
                 continue;
             };
             voice.notes_sung = voice.notes_sung.wrapping_add(is_new.into());
-            let melody = &score.melodies[index];
+            let melody = &context.melodies[index];
             let tonic = if melody.is_named() { MIDDLE_C + self.c_offset } else { tonic };
             let interval = melody.semitones(note, settings.mode) + 12 * lane.octave;
-            let key = self.lane_snaps[index].note(&self.tuning, tonic + interval as f32);
-            let pan = lane.pan + score.settings.spread * spread_pan(voice.notes_sung.wrapping_add(index));
+            let key = self.lane_quantisers[index].note(&self.tuning, tonic + interval as f32);
+            let pan = lane.pan + context.settings.spread * spread_pan(voice.notes_sung.wrapping_add(index));
             let part = Part { key, gain: lane.gain, pan };
             // After an edit or a jump the previous note may still be loud. It then moves to the new pitch instead of
             // restarting.
             if is_new && voice.level < 1e-3 {
-                self.choir.start(score.listener, offset, index, part, voice.last_key.unwrap_or(key));
+                self.choir.start(context.listener, offset, index, part, voice.last_key.unwrap_or(key));
             } else {
                 self.choir.direct(index, part, true);
             }
@@ -146,16 +146,26 @@ impl MelodyLanes {
         }
     }
 
-    pub fn render(&mut self, score: Score, mut offset: usize, [mut left, mut right]: [&mut [f32]; 2]) {
+    pub fn render(
+        &mut self,
+        context: MelodyContext,
+        mut offset: usize,
+        [mut left, mut right]: [&mut [f32]; 2],
+    ) {
         while !left.is_empty() {
             if !self.phrase.is_current() {
-                self.direct(score, offset);
+                self.direct(context, offset);
             }
             let count = left.len().min(self.phrase.samples_left());
             if self.choir.voices() > 0 {
                 let levels = &mut [Lanes::default(); GRID][..count];
-                (0..MELODIES).for_each(|index| self.shape(index, &score.settings.melody, levels));
-                self.choir.render(score.listener, offset, levels, [&mut left[..count], &mut right[..count]]);
+                (0..MELODIES).for_each(|index| self.shape(index, &context.settings.melody, levels));
+                self.choir.render(
+                    context.listener,
+                    offset,
+                    levels,
+                    [&mut left[..count], &mut right[..count]],
+                );
             }
             self.phrase.advance(count);
             (left, right, offset) = (&mut left[count..], &mut right[count..], offset + count);

@@ -29,7 +29,7 @@ use freezer::Freezer;
 pub use freezer::FrozenVoice;
 use input::Input;
 use keys::Keys;
-use lanes::{MelodyLanes, Score};
+use lanes::{MelodyContext, MelodyLanes};
 use monitor::Monitor;
 pub use recorder::CAPTURE_SECONDS;
 use recorder::Recorder;
@@ -105,7 +105,9 @@ impl Harmoniser {
 
     /// Resumes a frozen sound that has been resting.
     fn play_frozen(&mut self) {
-        let Some(tonic) = self.freezer.rouse().filter(|_| self.settings.notes != Notes::Midi) else { return };
+        let Some(tonic) = self.freezer.resume().filter(|_| self.settings.notes != Notes::Midi) else {
+            return;
+        };
         if self.settings.notes == Notes::Melody && self.lanes.phrase.step().is_none() {
             self.lanes.phrase.start(tonic);
         }
@@ -134,7 +136,7 @@ impl Harmoniser {
         self.listener.carry(self.lanes.phrase.step().is_some() || self.triggered || from_keys);
         self.listener.tick();
         if self.listener.key().is_some() {
-            self.freezer.rouse();
+            self.freezer.resume();
         }
         if self.settings.notes != Notes::Melody {
             self.lanes.phrase.stop();
@@ -149,7 +151,7 @@ impl Harmoniser {
             .iter_mut()
             .chain([&mut self.lanes.choir])
             .for_each(|choir| choir.tick(&self.listener, voices));
-        self.lanes.direct(Score::new(&self.data, &self.settings, &self.listener, self.triggered), 0);
+        self.lanes.direct(MelodyContext::new(&self.data, &self.settings, &self.listener, self.triggered), 0);
         if voices > 0 || self.lanes.phrase.step().is_some() || self.follower.is_singing() {
             self.stay_awake();
         }
@@ -235,12 +237,12 @@ impl Engine for Harmoniser {
         self.input.channel = settings.channel;
         self.input.choose(settings.source, jump);
         self.listener.set(&settings.listening);
-        self.listener.ignore_room(settings.care.ignores_room);
-        self.listener.hear_through_roughness(settings.care.waits_for_note);
-        self.listener.keep_best(settings.care.holds_best);
+        self.listener.ignore_room(settings.tolerance.ignores_room);
+        self.listener.hear_through_roughness(settings.tolerance.waits_for_note);
+        self.listener.keep_best(settings.tolerance.holds_best);
         self.freezer.restore(self.data.frozen.as_deref(), &mut self.listener);
         self.follower.configure(settings, jump);
-        self.lanes.phrase.wait_for_note(settings.care.waits_for_note);
+        self.lanes.phrase.wait_for_note(settings.tolerance.waits_for_note);
         self.lanes.phrase.set(settings.melody.timing);
         self.lanes.choir.set(&settings.singing);
         self.keys.configure(settings);
@@ -265,7 +267,7 @@ impl Engine for Harmoniser {
         self.follow_trigger();
         self.input.replacing = self.triggered || self.input.replay.position().is_some();
         self.input.tick();
-        if self.freezer.take_call() {
+        if self.freezer.take_started() {
             self.play_frozen();
         }
         self.awake = self.awake.saturating_sub(1);
@@ -274,7 +276,7 @@ impl Engine for Harmoniser {
         }
         self.freezer.tick(&self.data.frozen_inbox, &self.listener, self.lanes.phrase.tonic_pitch());
         if self.monitor.tick() {
-            self.monitor.look(&self.listener, self.settings.listening.gate, self.played());
+            self.monitor.update(&self.listener, self.settings.listening.gate, self.played());
         }
     }
 
@@ -324,8 +326,8 @@ impl Engine for Harmoniser {
         } else {
             let mut wet = [[0.0; GRID]; 2];
             let [wet_left, wet_right] = wet.each_mut().map(|side| &mut side[..count]);
-            let score = Score::new(&self.data, &self.settings, &self.listener, self.triggered);
-            self.lanes.render(score, span.offset, [wet_left, wet_right]);
+            let context = MelodyContext::new(&self.data, &self.settings, &self.listener, self.triggered);
+            self.lanes.render(context, span.offset, [wet_left, wet_right]);
             self.keys.render(&self.listener, span.offset, [wet_left, wet_right]);
             self.follower.render(&self.listener, span.offset, [left, right], [wet_left, wet_right]);
             self.fader.process([wet_left, wet_right]);

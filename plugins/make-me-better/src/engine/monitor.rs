@@ -31,14 +31,14 @@ pub struct Monitor {
     finder: KeyFinder,
     heard: Heard,
     timers: Timers,
-    /// The control ticks since the last trace point. The next field is the number between two points.
+    /// The control ticks since the last trace point.
     ticks: u32,
-    ticks_a_look: u32,
+    ticks_per_update: u32,
 }
 
 impl Monitor {
     pub fn new(rate: f32) -> Self {
-        Self { ticks_a_look: ((rate / TRACE_HZ) as u32 / GRID as u32).max(1), ..Self::default() }
+        Self { ticks_per_update: ((rate / TRACE_HZ) as u32 / GRID as u32).max(1), ..Self::default() }
     }
 
     /// Resets everything but the key detection, since hosts reset the plugin whenever they stop.
@@ -60,13 +60,13 @@ impl Monitor {
         }
     }
 
-    /// Counts a control tick. Returns whether a [`look`](Self::look) is due.
+    /// Counts a control tick. Returns whether an [`update`](Self::update) is due.
     pub fn tick(&mut self) -> bool {
-        self.ticks = (self.ticks + 1) % self.ticks_a_look;
+        self.ticks = (self.ticks + 1) % self.ticks_per_update;
         self.ticks == 0
     }
 
-    pub fn look(&mut self, listener: &Listener, gate: f32, played: [Option<f32>; LANES]) {
+    pub fn update(&mut self, listener: &Listener, gate: f32, played: [Option<f32>; LANES]) {
         let Timers { audio, notes, clipping, heard } = &mut self.timers;
         [audio, notes, clipping, heard].into_iter().for_each(|left| *left -= 1.0 / TRACE_HZ);
         if listener.rms() > gate {
@@ -99,7 +99,7 @@ impl Monitor {
 #[cfg(test)]
 mod tests {
     #[test]
-    fn at_a_rate_too_low_for_the_trace_every_tick_is_a_look() {
+    fn at_a_rate_too_low_for_the_trace_every_tick_is_an_update() {
         assert!(super::Monitor::new(1000.0).tick());
     }
 }

@@ -93,7 +93,7 @@ pub struct TuneSettings {
 
 /// The options that make detection tolerant of an unsteady singer and a noisy room.
 #[derive(Clone, Copy, Default)]
-pub struct Care {
+pub struct Tolerance {
     pub ignores_room: bool,
     pub waits_for_note: bool,
     pub holds_best: bool,
@@ -108,7 +108,7 @@ pub struct Settings {
     /// The weights of left and right; `None` is automatic.
     pub channel: Option<[f32; 2]>,
     pub trigger: Trigger,
-    pub care: Care,
+    pub tolerance: Tolerance,
     pub listening: Listening,
     pub spread: f32,
     pub singing: Singing,

@@ -13,11 +13,11 @@ pub const TRACE_POINTS: usize = 240;
 pub const TRACE_LINES: usize = 9;
 
 /// One point of the trace: each line's key in 1/256 of a semitone, or 0 for none.
-type Moment = [u16; TRACE_LINES];
+type TracePoint = [u16; TRACE_LINES];
 
 #[derive(Clone, PartialEq)]
 pub struct Trace {
-    moments: [Moment; TRACE_POINTS],
+    points: [TracePoint; TRACE_POINTS],
     next: usize,
     /// The number of silent points still needed to clear the whole trace.
     lingering: usize,
@@ -25,30 +25,27 @@ pub struct Trace {
 
 impl Default for Trace {
     fn default() -> Self {
-        Self { moments: [Moment::default(); TRACE_POINTS], next: 0, lingering: 0 }
+        Self { points: [TracePoint::default(); TRACE_POINTS], next: 0, lingering: 0 }
     }
 }
 
 impl Trace {
     /// Adds a point. Silence does not change an empty trace, so that the editor can stop repainting.
     pub fn push(&mut self, keys: [Option<f32>; TRACE_LINES]) {
-        let moment = keys.map(|key| key.map_or(0, |key| (256.0 * key) as u16));
-        if moment != Moment::default() {
+        let point = keys.map(|key| key.map_or(0, |key| (256.0 * key) as u16));
+        if point != TracePoint::default() {
             self.lingering = TRACE_POINTS + 1;
         }
         if self.lingering > 0 {
-            self.moments[self.next] = moment;
+            self.points[self.next] = point;
             (self.next, self.lingering) = ((self.next + 1) % TRACE_POINTS, self.lingering - 1);
         }
     }
 
     /// One line's keys, the oldest first.
     pub fn line(&self, line: usize) -> impl Iterator<Item = Option<f32>> {
-        let (newer, older) = self.moments.split_at(self.next);
-        older
-            .iter()
-            .chain(newer)
-            .map(move |moment| (moment[line] > 0).then(|| f32::from(moment[line]) / 256.0))
+        let (newer, older) = self.points.split_at(self.next);
+        older.iter().chain(newer).map(move |point| (point[line] > 0).then(|| f32::from(point[line]) / 256.0))
     }
 }
 

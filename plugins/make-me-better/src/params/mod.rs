@@ -9,7 +9,7 @@ use shared_dsp::melody::{Mode, Timing};
 use shared_dsp::psola::{HIGHEST_HZ, LOWEST_HZ, Listening, MOST_POLES, Singing, Tone};
 use shared_dsp::time::DEFAULT_BPM;
 
-use crate::engine::{Bus, Care, KeySettings, Lane, MelodySettings, Notes, Settings, Trigger};
+use crate::engine::{Bus, KeySettings, Lane, MelodySettings, Notes, Settings, Tolerance, Trigger};
 
 const NOTES: [(Notes, &str); 2] = [(Notes::Melody, "Melody"), (Notes::Midi, "MIDI")];
 const SOURCES: [(Option<Bus>, &str); 3] =
@@ -88,7 +88,7 @@ pub fn settings(p: &mut Reader) -> Settings {
             "What starts the capture: the Play button alone, the host's transport too, or a MIDI key too.",
         ),
         listening: p.group("", "Input", listening),
-        care: p.group("", "Input", care),
+        tolerance: p.group("", "Input", tolerance),
         spread: p.knob(
             "spread",
             "Spread",
@@ -111,8 +111,8 @@ pub fn settings(p: &mut Reader) -> Settings {
     settings
 }
 
-fn care(p: &mut Reader) -> Care {
-    Care {
+fn tolerance(p: &mut Reader) -> Tolerance {
+    Tolerance {
         ignores_room: p.switch(
             "ignore_room",
             "Ignore Room",

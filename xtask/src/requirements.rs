@@ -20,7 +20,7 @@ const MACOS_FOLDERS: [&str; 2] = ["/System/Library/", "/usr/lib/"];
 
 /// Everything that the library requires beyond a plain system of the minimum version, such as "glibc 2.39" or the name
 /// of another library.
-pub fn beyond_the_least(library: &[u8]) -> Result<Vec<String>> {
+pub fn beyond_the_minimum(library: &[u8]) -> Result<Vec<String>> {
     Ok(match Object::parse(library)? {
         Object::Elf(elf) => {
             let files: Vec<_> = elf.verneed.iter().flatten().collect();
@@ -98,10 +98,10 @@ mod tests {
     fn a_newer_macos_and_a_foreign_library_are_named_in_either_half_of_a_universal_one() {
         let (plain, needy) =
             (mac_library(14, "/usr/lib/libSystem.B.dylib"), mac_library(15, "/opt/lib/libz.dylib"));
-        assert_eq!(beyond_the_least(&plain).unwrap(), [""; 0]);
+        assert_eq!(beyond_the_minimum(&plain).unwrap(), [""; 0]);
         let header = [0xcafe_babe_u32, 2, 0x0100_000c, 0, 48, 144, 0, 0x0100_000c, 0, 192, 144, 0];
         let both: Vec<u8> = header.into_iter().flat_map(u32::to_be_bytes).chain(plain).chain(needy).collect();
-        assert_eq!(beyond_the_least(&both).unwrap(), ["macOS 15.0", "/opt/lib/libz.dylib"]);
+        assert_eq!(beyond_the_minimum(&both).unwrap(), ["macOS 15.0", "/opt/lib/libz.dylib"]);
     }
 
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
@@ -112,7 +112,7 @@ mod tests {
             let at = program.windows(old.len()).position(|bytes| bytes == old.as_bytes()).unwrap();
             program[at..][..new.len()].copy_from_slice(new.as_bytes());
         }
-        assert_eq!(beyond_the_least(&program).unwrap(), ["glibc 9.17", "libxyz_s.so.1"]);
+        assert_eq!(beyond_the_minimum(&program).unwrap(), ["glibc 9.17", "libxyz_s.so.1"]);
     }
 
     #[test]

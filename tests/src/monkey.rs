@@ -13,12 +13,12 @@ const LEFT_ALONE: [&str; 10] =
 const ROLES: [Role; 7] =
     [Role::Slider, Role::Switch, Role::Button, Role::RadioButton, Role::ComboBox, Role::Tab, Role::ListItem];
 
-struct Meddler<P: Editable> {
+struct MonkeyTester<P: Editable> {
     editor: Editor<P>,
     random: Random,
 }
 
-impl<P: Editable> Meddler<P> {
+impl<P: Editable> MonkeyTester<P> {
     fn below(&mut self, count: usize) -> usize {
         (self.random.unit() * count as f32) as usize
     }
@@ -76,25 +76,25 @@ impl<P: Editable> Meddler<P> {
 /// that random clicks would seldom hit on.
 pub fn check_undo<P: Editable>(own: impl Fn(&mut Editor<P>, &mut Random)) {
     for seed in 1..=3 {
-        let mut meddler = Meddler { editor: Editor::<P>::open(), random: Random::new(seed) };
-        let first = meddler.editor.rig().state();
+        let mut monkey = MonkeyTester { editor: Editor::<P>::open(), random: Random::new(seed) };
+        let first = monkey.editor.rig().state();
         for round in 0..60 {
             match round % 10 {
-                4 | 9 => own(&mut meddler.editor, &mut meddler.random),
-                7 => meddler.editor.click("Next preset"),
-                _ => meddler.act(),
+                4 | 9 => own(&mut monkey.editor, &mut monkey.random),
+                7 => monkey.editor.click("Next preset"),
+                _ => monkey.act(),
             }
         }
-        meddler.travel("Redo");
-        let last = meddler.editor.rig().state();
-        let back = meddler.travel("Undo");
+        monkey.travel("Redo");
+        let last = monkey.editor.rig().state();
+        let back = monkey.travel("Undo");
         assert!(back > 15 && last != first, "seed {seed} made only {back} steps");
         assert!(
-            meddler.editor.rig().state() == first,
+            monkey.editor.rig().state() == first,
             "seed {seed}: undone to\n{}",
-            meddler.editor.rig().state()
+            monkey.editor.rig().state()
         );
-        assert_eq!(meddler.travel("Redo"), back, "seed {seed}");
-        assert!(meddler.editor.rig().state() == last, "seed {seed}: redone to another state");
+        assert_eq!(monkey.travel("Redo"), back, "seed {seed}");
+        assert!(monkey.editor.rig().state() == last, "seed {seed}: redone to another state");
     }
 }
