@@ -137,7 +137,7 @@ impl Product for Synth {
     }
 
     fn tail(settings: &engine::Settings, data: &engine::Data, bpm: Option<f64>) -> f32 {
-        // The delays follow the song's own tempo while it leads itself.
+        // The delays follow the song's tempo while the song runs on its own clock.
         let (bpm, song) = (bpm.unwrap_or(DEFAULT_BPM), &data.timeline);
         settings.tail(if song.notes().is_empty() { bpm } else { bpm.min(song.bpm()) }, data)
     }

@@ -11,13 +11,13 @@ use zip::ZipWriter;
 use zip::write::SimpleFileOptions;
 
 use crate::host::library_of;
-use crate::{Platform, Plugin, build, needs};
+use crate::{Platform, Plugin, build, requirements};
 
 pub fn package(folder: &Path) -> Result<PathBuf> {
     package_for(Platform::HOST, folder)
 }
 
-/// Pack the bundles as they are built, into `folder`. Gives the archive's path.
+/// Packs the built bundles into `folder`. Returns the archive's path.
 pub fn package_for(platform: Platform, folder: &Path) -> Result<PathBuf> {
     let name = format!("quartet-{}-{}", env!("CARGO_PKG_VERSION"), platform.name());
     let path = folder.join(format!("{name}.zip"));
@@ -36,12 +36,12 @@ pub fn package_for(platform: Platform, folder: &Path) -> Result<PathBuf> {
     Ok(path)
 }
 
-/// If the bundles as they are built need more than the install notes say, a clause that tells what.
+/// Describes what the built bundles require beyond the install notes, if anything, in words that fit inside a sentence.
 pub fn shortfall(platform: Platform) -> Result<Option<String>> {
     let mut all = std::collections::BTreeSet::new();
     for (plugin, format) in Plugin::bundles() {
         let library = library_of(&build::bundled_for(platform, plugin, format))?;
-        let needs = needs::beyond_the_least(&fs::read(&library)?);
+        let needs = requirements::beyond_the_minimum(&fs::read(&library)?);
         all.extend(needs.with_context(|| format!("cannot check {}", library.display()))?);
     }
     let all = Vec::from_iter(all).join(", ");

@@ -1,4 +1,5 @@
-//! Listens to one voice, and sings it back on the notes of melodies or of MIDI, or on its own.
+//! The engine: analyses one voice, and resynthesises it on the notes of melodies or of MIDI, or on its own corrected
+//! pitch.
 
 mod chord;
 mod follower;
@@ -28,16 +29,16 @@ use freezer::Freezer;
 pub use freezer::FrozenVoice;
 use input::Input;
 use keys::Keys;
-use lanes::{MelodyLanes, Score};
+use lanes::{MelodyContext, MelodyLanes};
 use monitor::Monitor;
 pub use recorder::CAPTURE_SECONDS;
 use recorder::Recorder;
 pub use settings::*;
 pub use view::{TRACE_LINES, TRACE_POINTS, Trace, View};
 
-/// Just under full scale, for chords of a loud voice.
+/// The limiter's ceiling, just under full scale, for chords of a loud voice.
 const CEILING: f32 = 0.97;
-/// After this much digital silence the listener has nothing left to say, and sleeps.
+/// After this much digital silence the analysis has no more output, and the engine sleeps.
 const SLEEP_SECONDS: f32 = 0.4;
 
 pub struct Harmoniser {
@@ -50,18 +51,18 @@ pub struct Harmoniser {
     keys: Keys,
     follower: Follower,
     freezer: Freezer,
-    /// MIDI's volume and pan, for all that is sung.
+    /// MIDI volume and pan, applied to all the voices.
     fader: Fader,
     limiter: Limiter,
     /// From 0 (dry) through 1 (both in full) to 2 (wet).
     mix: Ramp,
     reverb: Switched<Reverb>,
     host_playing: bool,
-    /// Whether the transport or a key is asking for the capture.
+    /// Whether the transport or a held key is triggering the capture.
     triggered: bool,
     /// Samples since the last control tick.
     offset: usize,
-    /// Ticks left until it sleeps.
+    /// The control ticks left until the engine sleeps.
     awake: u32,
     monitor: Monitor,
     rate: f32,
@@ -86,7 +87,7 @@ impl Harmoniser {
         self.keys.choirs.iter().chain([&self.lanes.choir])
     }
 
-    /// The listener catches up with this block, which so far has been silent.
+    /// Wakes the engine, first feeding the analysis the silence that it has missed in this control block.
     fn wake(&mut self) {
         if self.awake == 0 {
             self.listener.push(&[0.0; GRID][..self.offset]);
@@ -102,16 +103,18 @@ impl Harmoniser {
         }
     }
 
-    /// Lets a frozen sound that has been resting go on with what it was singing.
+    /// Resumes a frozen sound that has been resting.
     fn play_frozen(&mut self) {
-        let Some(tonic) = self.freezer.rouse().filter(|_| self.settings.notes != Notes::Midi) else { return };
+        let Some(tonic) = self.freezer.resume().filter(|_| self.settings.notes != Notes::Midi) else {
+            return;
+        };
         if self.settings.notes == Notes::Melody && self.lanes.phrase.step().is_none() {
             self.lanes.phrase.start(tonic);
         }
         self.wake();
     }
 
-    /// Starts or stops the capture when the transport or the keys have.
+    /// Starts or stops the capture when its trigger, the transport or the keys, changes.
     fn follow_trigger(&mut self) {
         let triggered = self.data.capture.is_some()
             && self.recorder.seconds().is_none()
@@ -128,12 +131,12 @@ impl Harmoniser {
     }
 
     fn tick_voices(&mut self) {
-        // A capture that has run out is carried for as long as it is asked for, and through a key's release.
+        // Sustain a capture that has ended for as long as it is triggered, and through a key's release.
         let from_keys = self.settings.trigger == Trigger::Midi && self.data.capture.is_some();
         self.listener.carry(self.lanes.phrase.step().is_some() || self.triggered || from_keys);
         self.listener.tick();
         if self.listener.key().is_some() {
-            self.freezer.rouse();
+            self.freezer.resume();
         }
         if self.settings.notes != Notes::Melody {
             self.lanes.phrase.stop();
@@ -148,7 +151,7 @@ impl Harmoniser {
             .iter_mut()
             .chain([&mut self.lanes.choir])
             .for_each(|choir| choir.tick(&self.listener, voices));
-        self.lanes.direct(Score::new(&self.data, &self.settings, &self.listener, self.triggered), 0);
+        self.lanes.direct(MelodyContext::new(&self.data, &self.settings, &self.listener, self.triggered), 0);
         if voices > 0 || self.lanes.phrase.step().is_some() || self.follower.is_singing() {
             self.stay_awake();
         }
@@ -234,12 +237,12 @@ impl Engine for Harmoniser {
         self.input.channel = settings.channel;
         self.input.choose(settings.source, jump);
         self.listener.set(&settings.listening);
-        self.listener.ignore_room(settings.care.ignores_room);
-        self.listener.hear_through_roughness(settings.care.waits_for_note);
-        self.listener.keep_best(settings.care.holds_best);
+        self.listener.ignore_room(settings.tolerance.ignores_room);
+        self.listener.hear_through_roughness(settings.tolerance.waits_for_note);
+        self.listener.keep_best(settings.tolerance.holds_best);
         self.freezer.restore(self.data.frozen.as_deref(), &mut self.listener);
         self.follower.configure(settings, jump);
-        self.lanes.phrase.wait_for_note(settings.care.waits_for_note);
+        self.lanes.phrase.wait_for_note(settings.tolerance.waits_for_note);
         self.lanes.phrase.set(settings.melody.timing);
         self.lanes.choir.set(&settings.singing);
         self.keys.configure(settings);
@@ -264,7 +267,7 @@ impl Engine for Harmoniser {
         self.follow_trigger();
         self.input.replacing = self.triggered || self.input.replay.position().is_some();
         self.input.tick();
-        if self.freezer.take_call() {
+        if self.freezer.take_started() {
             self.play_frozen();
         }
         self.awake = self.awake.saturating_sub(1);
@@ -273,7 +276,7 @@ impl Engine for Harmoniser {
         }
         self.freezer.tick(&self.data.frozen_inbox, &self.listener, self.lanes.phrase.tonic_pitch());
         if self.monitor.tick() {
-            self.monitor.look(&self.listener, self.settings.listening.gate, self.played());
+            self.monitor.update(&self.listener, self.settings.listening.gate, self.played());
         }
     }
 
@@ -323,8 +326,8 @@ impl Engine for Harmoniser {
         } else {
             let mut wet = [[0.0; GRID]; 2];
             let [wet_left, wet_right] = wet.each_mut().map(|side| &mut side[..count]);
-            let score = Score::new(&self.data, &self.settings, &self.listener, self.triggered);
-            self.lanes.render(score, span.offset, [wet_left, wet_right]);
+            let context = MelodyContext::new(&self.data, &self.settings, &self.listener, self.triggered);
+            self.lanes.render(context, span.offset, [wet_left, wet_right]);
             self.keys.render(&self.listener, span.offset, [wet_left, wet_right]);
             self.follower.render(&self.listener, span.offset, [left, right], [wet_left, wet_right]);
             self.fader.process([wet_left, wet_right]);

@@ -1,4 +1,4 @@
-//! What the engine works out once for all its voices.
+//! The values that the engine computes once for all its voices.
 
 use std::sync::Arc;
 
@@ -23,7 +23,7 @@ pub struct Context {
     pub sweep: EnvelopeRates,
     /// The formant shift, as a ratio.
     pub formant: f64,
-    /// The share of its way that a smoothed control goes in a control block.
+    /// The one-pole smoothing coefficient, for each control block.
     pub smoothing: f32,
     pub bpm: f64,
     pub wheel: f32,

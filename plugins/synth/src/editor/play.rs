@@ -14,7 +14,7 @@ use crate::ids::ID;
 use quartet_ui::modulation::{entries, routing_list};
 
 const LONGEST_NAME: usize = 24;
-/// The lines that fit under a macro.
+/// The number of caption lines that fit under a macro.
 const MOST_CAPTIONS: usize = 3;
 
 pub fn page(gui: &mut Gui, live: &Live<Synth>, area: Rect) {
@@ -61,7 +61,7 @@ fn targets(gui: &Gui, live: &Live<Synth>, n: usize) -> Vec<String> {
     own.map(|routing| live.registry().target_name(&routing)).take(MOST_CAPTIONS).collect()
 }
 
-/// A macro with no name of its own goes by the first knob that it turns.
+/// Draws a macro's knob. An unnamed macro is labelled with its first target.
 fn performer(gui: &mut Gui, live: &Live<Synth>, mut rect: Rect, n: usize) {
     let (document, targets) = (live.store().document(), targets(gui, live, n));
     let own = Some(document.macros[n].trim()).filter(|name| !name.is_empty());

@@ -1,4 +1,4 @@
-//! The drum part. A stroke rings out whatever its key does, unless another stroke chokes it.
+//! The drum part. A hit rings out regardless of note-off, unless another hit chokes it.
 
 use shared_dsp::dispatch;
 use shared_dsp::drums::{Drum, Drums, Stroke};
@@ -22,9 +22,9 @@ const DRUM_GAIN: f32 = 0.42;
 /// The softest stroke is this much duller than the hardest.
 const TONE_BY_VELOCITY: f32 = 0.25;
 const PADS: usize = Drum::ALL.len();
-/// What an amount of 100 % does to a decay, in doublings.
+/// The change in decay for a modulation amount of 100 %, in doublings.
 pub const DECAY_SPAN_OCTAVES: f32 = 4.0;
-/// As long as the kit's and a drum's knobs together can make it.
+/// The longest decay that the kit's knob and a drum's knob can set together.
 pub const LONGEST_DECAY: f32 = 16.0;
 
 /// Tune, decay and tone: for the whole kit, and for each drum.
@@ -52,7 +52,7 @@ struct DrumVector {
     drums: Drums,
     active: u8,
     fresh: u8,
-    /// A bit for each stroke that began on its drum's own output, and so ends there.
+    /// A bit for each hit that began on its drum's own output, and therefore stays there until it ends.
     aside: u8,
     gains: [Line; 2],
 }
@@ -61,7 +61,7 @@ pub struct DrumPart {
     pub pads: [Pad; PADS],
     /// A voice's key is its drum's index.
     pub voices: Voices,
-    /// Which drums are to go to their own outputs, and the left and right gains that the part gives those.
+    /// Which drums are routed to their own outputs. `own_gains` holds the part's left and right gains for those.
     pub own_outputs: [bool; PADS],
     pub own_gains: [f32; 2],
 
@@ -83,7 +83,7 @@ impl DrumPart {
         Self { pads, voices, own_outputs, own_gains, latest, dice, vectors, random, rate, simd }
     }
 
-    /// Put in the sources that it has of its own. Its amp envelope is the level of its loudest drum.
+    /// Writes the drum part's own modulation sources. Its amp envelope source is the level of its loudest drum.
     pub fn fill_sources(&self, sources: &mut [f32; SOURCES]) {
         (sources[Source::Velocity as usize], sources[Source::Random as usize]) = self.latest;
         sources[Source::AmpEnvelope as usize] = self.levels().into_iter().fold(0.0, f32::max).min(1.0);

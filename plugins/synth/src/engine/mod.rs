@@ -65,13 +65,13 @@ pub struct View {
     pub song: song::Status,
     /// The cycles of the drawn LFOs, while anything sounds.
     pub drawn_cycles: Option<[f64; 2]>,
-    /// Whether the host has been offered the further outputs.
+    /// Whether the host has been offered the auxiliary outputs.
     pub has_outputs: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
 pub enum Command {
-    /// Try a drum by itself, whatever the routing and even if the part is off.
+    /// Auditions a drum, regardless of the MIDI routing and even if the part is off.
     Strike(Drum),
     Song(song::Command),
     /// The part that the keyboard plays while the sequencer records.
@@ -87,7 +87,7 @@ pub struct Synth {
     strips: [Strip; 3],
     master: Rack,
     scope: Scope,
-    /// As it is at the next sample.
+    /// The tempo and song position at the next sample.
     beat: Beat,
 
     song: song::Player,
@@ -99,7 +99,7 @@ pub struct Synth {
 }
 
 impl Synth {
-    /// Give an event to one part, whatever the routing and its switch.
+    /// Sends an event to one part, regardless of the MIDI routing and the part's switch.
     fn play(&mut self, part: usize, event: Event) {
         match part {
             ANALOG => self.analog.event(event),
@@ -108,7 +108,7 @@ impl Synth {
         }
     }
 
-    /// Let the song play its notes of this sample. Gives the samples until its next, up to `most`.
+    /// Plays the song's notes for this sample. Returns the number of samples until its next event, up to `most`.
     fn run_song(&mut self, most: usize) -> usize {
         let Self { analog, fm, drums, matrix, .. } = self;
         self.song.run(&self.data.timeline, most, &mut |cue| match cue {
@@ -119,7 +119,7 @@ impl Synth {
         })
     }
 
-    /// LFOs and delays keep time with the song while it leads itself, and otherwise with the host.
+    /// Syncs LFOs and delays to the song while it runs on its own clock, and otherwise to the host.
     fn follow(&mut self, host: Option<Transport>) {
         if let Some(transport) = self.own_transport().or(host) {
             let position = transport.beat.filter(|_| transport.playing);
@@ -248,7 +248,7 @@ impl Engine for Synth {
             if self.strips[part].settings.on && !settings.strips[part].on {
                 self.play(part, Event::Choke { target: Target::default() });
             }
-            // A part may never hear that a pedal on another channel has come up.
+            // After a change of routing, a part may never receive the release of a pedal on another channel.
             for channel in (0..16).filter(|&channel| rerouted && channel != CHANNELS[part]) {
                 self.play(part, Event::Control { channel, number: cc::RESET_CONTROLLERS, value: 0.0 });
             }
@@ -325,7 +325,7 @@ impl Engine for Synth {
             Event::NoteOn { note, .. } => Some(note.channel),
             Event::Bend { channel, .. } | Event::Pressure { channel, .. } => Some(channel),
             Event::Control { channel, number, .. } if number < cc::ALL_SOUND_OFF => Some(channel),
-            // What ends notes reaches every part, so none sticks when the routing changes.
+            // Events that end notes reach every part, so that no note sticks when the routing changes.
             _ => None,
         };
         for part in 0..3 {

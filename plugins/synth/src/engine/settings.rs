@@ -1,4 +1,4 @@
-//! What the engine is given: the parameters as plain values, and the document as it plays it.
+//! The engine's inputs: the parameters as plain values, and the prepared document.
 
 use std::sync::Arc;
 
@@ -23,7 +23,7 @@ use super::shared::VoiceSettings;
 use super::strip::StripSettings;
 use super::targets::moved_adsr;
 
-/// The further outputs: the parts', and then the drums'.
+/// The auxiliary outputs: one for each part, and then one for each drum.
 #[rustfmt::skip]
 pub const OUTPUTS: [&str; 3 + Drum::ALL.len()] = [
     "Analog", "FM", "Drums",
@@ -99,8 +99,7 @@ impl Settings {
             .collect()
     }
 
-    /// The longest that the sound rings on at a tempo, in seconds. The song plays its parts even
-    /// if they are off.
+    /// The longest tail at a tempo, in seconds. A part that is off still counts if the song plays it.
     pub fn tail(&self, bpm: f64, data: &Data) -> f32 {
         let operators =
             self.fm.1.operators.iter().map(|operator| operator.envelope.release).fold(0.0, f32::max);

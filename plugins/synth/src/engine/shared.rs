@@ -15,7 +15,7 @@ pub struct VoiceSettings {
     pub mode: Mode,
     pub glide: f32,
     pub velocity: f32,
-    /// Depths, and rates in Hz.
+    /// The depth and the rate in Hz, for vibrato and for tremolo.
     pub vibrato: (f32, f32),
     pub tremolo: (f32, f32),
     pub amp: Adsr,
@@ -24,7 +24,7 @@ pub struct VoiceSettings {
     pub lfos: [LfoSettings; LFOS],
 }
 
-/// What a part works out once for all its vectors.
+/// The values that a part computes once for all its vectors.
 #[derive(Default)]
 pub struct Shared {
     /// Its index among the parts.
@@ -36,13 +36,13 @@ pub struct Shared {
     pub shapes: [DrawnShape; LFOS - OWN_LFOS],
     /// Counts the times that it was configured.
     pub edition: u32,
-    /// The amp envelope's at the sample rate; the tone and mod envelopes' at the grid's.
+    /// The envelope rates: amp at the sample rate, tone and mod at the control rate.
     pub envelopes: [EnvelopeRates; 3],
     pub lfos: [Lfo; LFOS],
-    /// In cycles.
+    /// The vibrato and tremolo phases, in cycles.
     pub vibrato: f64,
     pub tremolo: f64,
-    /// The share of the way that a controller moves on each control tick.
+    /// The one-pole smoothing coefficient for controllers, for each control tick.
     pub smoothing: f32,
 }
 
@@ -64,7 +64,7 @@ impl Shared {
         }
     }
 
-    /// The amp, the tone or the mod envelope, with its steps a second.
+    /// The settings of the amp, tone or mod envelope, with its update rate in Hz.
     pub fn envelope(&self, n: usize) -> (Adsr, f32) {
         let VoiceSettings { amp, tone, modulation, .. } = self.settings;
         ([amp, tone, modulation][n], if n == 0 { self.rate } else { self.rate / GRID as f32 })

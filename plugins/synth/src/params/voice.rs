@@ -122,7 +122,7 @@ fn lfo(p: &mut Reader, hz: f32) -> LfoSettings {
     }
 }
 
-/// All of an LFO but its shape.
+/// Declares all of an LFO's parameters except its shape.
 pub fn clock(p: &mut Reader, mode: LfoMode, hz: f32) -> LfoSettings {
     let modes = [(LfoMode::Free, "Free"), (LfoMode::Tempo, "Tempo")];
     LfoSettings {

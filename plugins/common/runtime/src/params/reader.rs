@@ -1,7 +1,7 @@
 //! Parameters are declared where they are read.
 //!
-//! A plugin has one function that builds its settings from a [`Reader`]. The kit runs it once to learn the
-//! parameters, and again on the audio thread whenever one changes. It must therefore ask for the same
+//! A plugin has one function that builds its settings from a [`Reader`]. The runtime calls it once to collect the
+//! declarations, and again on the audio thread whenever a parameter changes. It must therefore ask for the same
 //! parameters in the same order every time, and must not allocate.
 
 use shared_dsp::envelope::Adsr;
@@ -15,7 +15,7 @@ struct Declaration {
     specs: Vec<Spec>,
     /// The ID prefix and the title of each open group.
     groups: Vec<(String, String)>,
-    /// The steps on the way to the next handle.
+    /// The path segments of the next parameter's handle.
     path: Vec<String>,
     added_in: u32,
 }
@@ -69,7 +69,7 @@ impl Reading<'_> {
     }
 }
 
-/// Each method declares one parameter and gives its value. `help` is one line, in a musician's words.
+/// Each method declares one parameter and returns its value. `help` is one line, in a musician's words.
 pub struct Reader<'a>(Mode<'a>);
 
 pub(crate) fn declare(build: impl FnOnce(&mut Reader)) -> Vec<Spec> {
@@ -95,7 +95,7 @@ impl Reader<'_> {
         self.next(id, label, help, || (Kind::Knob(scale), default))
     }
 
-    /// A knob in decibels, from silence to +6, whose value is given as an amplitude.
+    /// A knob in decibels, from silence to +6 dB. Returns a linear gain.
     #[inline]
     pub fn gain(&mut self, id: &str, label: &'static str, default_db: f32, help: &'static str) -> f32 {
         // The last 6 dB fade out, so there is no step into silence.
@@ -227,8 +227,8 @@ impl Reader<'_> {
         self.handles_named(|| prefix.into(), |p| p.nest(|| (prefix.into(), title.into()), build))
     }
 
-    /// Gather the handles of what is inside under one name, so that an editor can pass them on together.
-    /// IDs and names stay as they are.
+    /// Groups the handles of the parameters inside under one name, so that an editor can pass them on together. IDs and
+    /// names are unchanged.
     #[inline]
     pub fn handles<T>(&mut self, name: &str, build: impl FnOnce(&mut Self) -> T) -> T {
         self.handles_named(|| name.into(), build)

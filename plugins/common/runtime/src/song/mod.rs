@@ -15,7 +15,7 @@ pub use shared::SharedSong;
 use crate::state::Patch;
 use crate::state::files::{FileError, file_name, read_at_most};
 
-/// No MIDI file that a song can hold is larger.
+/// A MIDI file that is larger than this cannot fit in a song.
 const LARGEST_MIDI_BYTES: u64 = 32 << 20;
 
 /// For [`Product::keep`](crate::Product::keep): the user's song stays when a preset has none of its own. A demo that they have
@@ -60,7 +60,7 @@ pub fn import<P: Composer>(import: midi::Import, song: &mut Song) -> Vec<String>
     [import.notices, remarks].concat()
 }
 
-/// As `render --song` does it: looping, and following the host.
+/// Imports a MIDI file for `render --song`, and sets the song to loop and to follow the host.
 pub fn import_for_render<P: Composer>(
     path: &Path,
     document: &mut P::Document,

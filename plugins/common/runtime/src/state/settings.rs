@@ -1,4 +1,4 @@
-//! A product's parameters, between those that every plugin has.
+//! The parameters that every plugin has, declared around the product's own.
 
 use std::any::TypeId;
 use std::sync::Mutex;

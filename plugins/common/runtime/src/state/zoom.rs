@@ -12,9 +12,9 @@ pub const ZOOM_LIMITS: (u32, u32) = (75, 200);
 
 pub(super) struct Zoom {
     percent: AtomicU32,
-    /// The user has chosen a size that `file` does not have yet.
+    /// Raised when the user has chosen a size that is not yet saved in `file`.
     pub chosen: Flag,
-    /// All four plugins share it.
+    /// The file with the last chosen size. All four plugins share it.
     file: PathBuf,
 }
 
@@ -28,7 +28,7 @@ impl Zoom {
         self.percent.load(Relaxed)
     }
 
-    /// Tells whether that is a change.
+    /// Sets the zoom, and returns whether it has changed.
     pub fn set(&self, percent: u32) -> bool {
         let percent = percent.clamp(ZOOM_LIMITS.0, ZOOM_LIMITS.1);
         self.percent.swap(percent, Relaxed) != percent

@@ -45,14 +45,14 @@ pub struct FileBrowser {
     complaint: Option<String>,
     /// The file that the user is being asked about replacing.
     replacing: Option<PathBuf>,
-    /// Whether the Audition switch is on, if there is to be one.
+    /// The state of the Audition switch, or `None` if the dialog has no such switch.
     pub auditions: Option<bool>,
-    /// The file that was last clicked or stepped to, until that is taken.
+    /// The file that was last clicked or stepped to, until the caller takes it.
     pub pointed: Option<PathBuf>,
 }
 
 impl FileBrowser {
-    /// `own_folder` is the plugin's. Browsers for the same kind of file share their memory there.
+    /// `own_folder` is the plugin's folder. The last folder visited is stored there, for each kind of file.
     pub fn new(
         title: &'static str,
         purpose: Purpose,
@@ -80,7 +80,7 @@ impl FileBrowser {
         }
     }
 
-    /// Call it every frame. Gives the chosen files once, and clears `slot` then or when it is dismissed.
+    /// Draws the dialog; call it every frame. Returns the chosen files once, and clears `slot` when the dialog closes.
     pub fn show(slot: &mut Option<Self>, gui: &mut Gui) -> Option<Vec<PathBuf>> {
         let (browser, mut cancelled) = (slot.as_mut()?, false);
         let mut chosen = browser.take_answer(gui);
@@ -196,7 +196,7 @@ impl FileBrowser {
         self.ask(gui, Some(folder.display().to_string()), move |_| disk::list(folder, kind));
     }
 
-    /// The name of a file to be saved stays.
+    /// Clears the search text. When saving, the text is the file's name and is kept.
     fn end_search(&mut self) {
         if self.purpose != Purpose::Save {
             self.typed.clear();
@@ -230,7 +230,7 @@ impl FileBrowser {
             let help = "Hear each file that you click, or step to with the arrow keys.";
             *on ^= gui.toggle(cut_right(&mut bar, 72.0), "Audition", *on, help);
         }
-        // The end of a long path says the most.
+        // Show the end of a long path, which is the most informative part.
         let (path, most): (Vec<char>, _) =
             (self.listing.folder.to_string_lossy().chars().collect(), bar.width() as usize / 7);
         let shown: String = (path.len() > most)
@@ -253,21 +253,21 @@ impl FileBrowser {
             .then(|| vec![self.listing.folder.clone()])
     }
 
-    /// The row that one has led to.
+    /// Handles the arrow keys, and returns the row that they have moved to.
     fn arrow_keys(&mut self, gui: &mut Gui) -> Option<usize> {
         let pressed = |key| isize::from(gui.ui.input_mut(|input| input.consume_key(Modifiers::NONE, key)));
         let by = pressed(Key::ArrowDown) - pressed(Key::ArrowUp);
         self.listing.step(by).filter(|_| by != 0)
     }
 
-    /// Tells whether Enter was pressed in it.
+    /// Draws the text field. Returns whether Enter was pressed in it.
     fn field(&mut self, gui: &mut Gui, rect: Rect) -> bool {
         let hint = match self.purpose {
             Purpose::Save => "File name, or a whole path",
             _ => "Search this folder and those in it, or paste a path",
         };
         let field = gui.text_field(rect, hint, &mut self.typed, "");
-        // It takes the keyboard back after a click elsewhere, so that the keys go on working.
+        // The field takes the focus back after a click elsewhere, so that the keys keep working.
         self.fresh |= field.clicked_elsewhere();
         if !gui.ui.is_sizing_pass() && std::mem::take(&mut self.fresh) {
             gui.focus_all(field.id, &self.typed);
@@ -297,7 +297,7 @@ impl FileBrowser {
         }
     }
 
-    /// Tells whether a file was double-clicked.
+    /// Draws the list of files. Returns whether one was double-clicked.
     fn list(&mut self, gui: &mut Gui, rect: Rect, stepped: Option<usize>) -> bool {
         let (area, mut clicked, is_searching) = (gui.well(rect), None, self.question.is_some());
         let Listing { entries, folder, .. } = &self.listing;

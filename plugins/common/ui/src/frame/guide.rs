@@ -19,7 +19,7 @@ pub(super) fn is_due<P: Editable>(live: &Live<P>) -> Job<bool> {
     live.quick_job(move |_| !marker.exists())
 }
 
-/// Tells whether it stays open.
+/// Draws the guide, and returns whether it stays open.
 pub(super) fn show<P: Editable>(gui: &mut Gui, live: &Live<P>, step: &mut usize) -> bool {
     let steps = P::Pages::GUIDE;
     let Some(&(title, text)) = steps.get(*step) else { return false };

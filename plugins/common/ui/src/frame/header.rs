@@ -19,7 +19,7 @@ const ZOOMS: [u32; 7] = [75, 90, 100, 125, 150, 175, 200];
 enum Dialog {
     SaveAs(SaveAs),
     Midi(Box<MidiDialog>),
-    /// At this step.
+    /// The first-run guide, at this step.
     Guide(usize),
 }
 
@@ -194,7 +194,7 @@ impl Header {
     }
 }
 
-/// Four voices.
+/// Draws the logo: four bars, for the four voices of a quartet.
 fn logo(gui: &Gui, rect: Rect) {
     for (i, height) in [10.0, 20.0, 14.0, 7.0].into_iter().enumerate() {
         let centre = rect.left_center() + vec2(2.0 + 5.0 * i as f32, 0.0);

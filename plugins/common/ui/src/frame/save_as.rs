@@ -15,7 +15,7 @@ pub(super) struct SaveAs {
     /// Whether the song, or whatever else [`Product::extra`](quartet_runtime::Product::extra) names, goes into the preset.
     with_extra: bool,
     fresh: bool,
-    /// Why the last try did not save.
+    /// Why the last attempt to save failed.
     refusal: Option<SaveError>,
     saving: Option<Job<Result<(), SaveError>>>,
 }
@@ -25,7 +25,7 @@ impl SaveAs {
         Self { name, category, with_extra: false, fresh: true, refusal: None, saving: None }
     }
 
-    /// Tells whether it stays open.
+    /// Draws the dialog, and returns whether it stays open.
     pub fn show<P: Editable>(&mut self, gui: &mut Gui, live: &Live<P>) -> bool {
         let (presets, extra, mut done) =
             (Presets::new::<P>(&live.saved.home), P::extra(&live.store().document()), false);

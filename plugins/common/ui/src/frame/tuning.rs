@@ -22,10 +22,10 @@ const SCALA: FileKind = FileKind { name: "a Scala tuning (.scl, .kbm)", extensio
 const SCALE: FileKind = FileKind { extensions: &["scl", "ascl"], ..SCALA };
 const KEYMAP: FileKind = FileKind { extensions: &["kbm"], ..SCALA };
 const EQUAL: &str = "Equal temperament";
-/// A master does not say when it changes, so the page looks this often.
+/// An MTS-ESP master does not announce changes, so the page polls at this interval.
 const MASTER_INTERVAL: Duration = Duration::from_millis(200);
 
-/// A choice, with what reading it has shown.
+/// The project's tuning choice, with the tuning and descriptions that were parsed from it.
 struct Shown {
     choice: Choice,
     tuning: Tuning,
@@ -60,9 +60,9 @@ impl Shown {
 pub(super) struct TuningPage {
     shown: Option<Shown>,
     browser: Option<FileBrowser>,
-    /// Looked for when the page is first shown.
+    /// The MTS-ESP library, loaded when the page is first shown.
     library: Option<Result<Option<MtsLibrary>, String>>,
-    /// What came of the last file.
+    /// The result of loading the last file.
     outcome: Option<Notice>,
     loading: Option<Job<Notice>>,
     finding_library: Option<Job<Result<Option<MtsLibrary>, String>>>,
@@ -152,7 +152,7 @@ impl TuningPage {
         self.outcome = live.saved.edit_setup(|setup| change(&mut setup.tuning)).err().map(refusal);
     }
 
-    /// How things stand with MTS-ESP, and the master's tuning if it is followed.
+    /// A sentence on the status of MTS-ESP, and the master's tuning if it is being followed.
     fn master(&mut self, gui: &Gui) -> (String, Option<Tuning>) {
         if self.library.is_none() {
             self.finding_library.get_or_insert_with(|| gui.jobs.submit(Lane::Quick, |_| MtsLibrary::open()));

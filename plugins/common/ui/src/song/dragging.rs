@@ -9,7 +9,7 @@ use crate::{Gui, Live, show_in_folder};
 use quartet_runtime::song::Composer;
 use quartet_runtime::state::files::{free_path, write_atomically};
 
-/// A button from which the song that `part` gives is dragged out. `what` names that: "measure".
+/// A button for dragging out the song that `part` returns. `what` is the user's word for it, such as "measure".
 pub fn drag_handle<P: Composer>(
     gui: &mut Gui,
     live: &Live<P>,

@@ -48,7 +48,7 @@ impl<T: Serialize + DeserializeOwned + Send + 'static> FolderDialog<T> {
         Self { item: Some(item), name: name.into(), ..Self::load(noun, own_folder) }
     }
 
-    /// Call it every frame. Gives what was loaded with its name, and clears `slot` when it is done.
+    /// Draws the dialog; call it every frame. Returns the loaded item with its name, and clears `slot` on closing.
     pub fn show(slot: &mut Option<Self>, gui: &mut Gui) -> Option<(String, T)> {
         let (dialog, mut loaded, mut done) = (slot.as_mut()?, None, false);
         if dialog.names.is_none() {
@@ -95,7 +95,7 @@ impl<T: Serialize + DeserializeOwned + Send + 'static> FolderDialog<T> {
         field.lost_focus() && gui.ui.input(|input| input.key_pressed(Key::Enter))
     }
 
-    /// Tells whether a name was double-clicked.
+    /// Draws the list of names. Returns whether one was double-clicked.
     fn list(&mut self, gui: &mut Gui, rect: Rect) -> bool {
         let (area, mut opened) = (gui.well(rect), false);
         let Some(names) = &self.names else { return false };

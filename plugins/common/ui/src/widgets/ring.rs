@@ -1,4 +1,4 @@
-//! What shows modulation on a knob or a bar: its range, its live value, and a handle for a depth.
+//! The modulation ring of a knob or a slider: the modulated range, the live value, and a handle for the depth.
 
 use std::f32::consts::PI;
 
@@ -49,7 +49,7 @@ impl Gui<'_> {
         self.memory.ranges.push((index, [low, high], now));
     }
 
-    /// The same for a range of plain values.
+    /// Shows a modulation range that is given in plain values.
     pub fn show_range(&mut self, id: Param, low: f32, high: f32) {
         self.show_modulation(self.index(id), [low, high].map(|value| self.spec(id).normalise(value)), None);
     }

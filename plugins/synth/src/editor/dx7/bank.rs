@@ -36,7 +36,7 @@ pub struct BankPanel {
     action: Action,
     /// The program that the list was last scrolled to.
     shown: Option<usize>,
-    /// The name while it is typed, with the spaces that a voice's own would lose.
+    /// The name while it is being typed, including spaces that would be trimmed from the voice's name.
     typed: Option<String>,
 }
 

@@ -1,4 +1,4 @@
-//! What a built library needs of a system, against the least versions that docs/install.md states.
+//! Checks a built library's system requirements against the minimum versions that docs/install.md states.
 
 use anyhow::{Result, bail};
 use goblin::Object;
@@ -9,17 +9,18 @@ type Version = [u32; 2];
 
 pub const GLIBC: Version = [2, 35];
 pub const WINDOWS: Version = [10, 0];
-/// The editor's window asks for a display link of this age.
+/// The editor's window uses a display link API that first appeared in this version.
 pub const MACOS: Version = [14, 0];
 
 const LINUX_LIBRARIES: [&str; 7] =
     ["libc.", "libm.", "libdl.", "libpthread.", "librt.", "libgcc_s.", "ld-linux"];
-/// How the names of compilers' run-time libraries begin, which Windows does not bring.
+/// The name prefixes of compilers' runtime libraries, which Windows does not include.
 const WINDOWS_RUN_TIMES: [&str; 3] = ["lib", "vcruntime", "msvcp"];
 const MACOS_FOLDERS: [&str; 2] = ["/System/Library/", "/usr/lib/"];
 
-/// All that it needs beyond a plain system of the least version: "glibc 2.39", or the name of a library.
-pub fn beyond_the_least(library: &[u8]) -> Result<Vec<String>> {
+/// Everything that the library requires beyond a plain system of the minimum version, such as "glibc 2.39" or the name
+/// of another library.
+pub fn beyond_the_minimum(library: &[u8]) -> Result<Vec<String>> {
     Ok(match Object::parse(library)? {
         Object::Elf(elf) => {
             let files: Vec<_> = elf.verneed.iter().flatten().collect();
@@ -83,7 +84,7 @@ fn excess(
 mod tests {
     use super::*;
 
-    /// An arm64 library's header, with its least version and one library that it loads.
+    /// Builds an arm64 library's header, with a minimum macOS version and one library that it loads.
     fn mac_library(major: u32, loads: &str) -> Vec<u8> {
         let header = [0xfeed_facf, 0x0100_000c, 0, 6, 2, 24 + 88, 0, 0];
         let commands = [0x32, 24, 1, major << 16, major << 16, 0, 0xc, 88, 24, 0, 0, 0];
@@ -97,10 +98,10 @@ mod tests {
     fn a_newer_macos_and_a_foreign_library_are_named_in_either_half_of_a_universal_one() {
         let (plain, needy) =
             (mac_library(14, "/usr/lib/libSystem.B.dylib"), mac_library(15, "/opt/lib/libz.dylib"));
-        assert_eq!(beyond_the_least(&plain).unwrap(), [""; 0]);
+        assert_eq!(beyond_the_minimum(&plain).unwrap(), [""; 0]);
         let header = [0xcafe_babe_u32, 2, 0x0100_000c, 0, 48, 144, 0, 0x0100_000c, 0, 192, 144, 0];
         let both: Vec<u8> = header.into_iter().flat_map(u32::to_be_bytes).chain(plain).chain(needy).collect();
-        assert_eq!(beyond_the_least(&both).unwrap(), ["macOS 15.0", "/opt/lib/libz.dylib"]);
+        assert_eq!(beyond_the_minimum(&both).unwrap(), ["macOS 15.0", "/opt/lib/libz.dylib"]);
     }
 
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
@@ -111,7 +112,7 @@ mod tests {
             let at = program.windows(old.len()).position(|bytes| bytes == old.as_bytes()).unwrap();
             program[at..][..new.len()].copy_from_slice(new.as_bytes());
         }
-        assert_eq!(beyond_the_least(&program).unwrap(), ["glibc 9.17", "libxyz_s.so.1"]);
+        assert_eq!(beyond_the_minimum(&program).unwrap(), ["glibc 9.17", "libxyz_s.so.1"]);
     }
 
     #[test]

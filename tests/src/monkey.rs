@@ -1,4 +1,4 @@
-//! A seeded user who clicks and drags anything, and the property that every edit can be undone and redone.
+//! A seeded monkey tester that clicks and drags anything, and a check that every edit can be undone and redone.
 
 use egui::{Key, Modifiers, Pos2, Rect, Role, pos2, vec2};
 use egui_kittest::kittest::{NodeT, Queryable};
@@ -7,18 +7,18 @@ use shared_dsp::random::Random;
 
 use crate::editor::Editor;
 
-/// These reach outside the project, or change it with no edit.
+/// The controls to avoid, since they act outside the project or change it without an undo step.
 const LEFT_ALONE: [&str; 10] =
     ["Save As", "Zoom", "Normal size", "Help", "File", "Star for", "Default", "Show in", "Record", "Drag "];
 const ROLES: [Role; 7] =
     [Role::Slider, Role::Switch, Role::Button, Role::RadioButton, Role::ComboBox, Role::Tab, Role::ListItem];
 
-struct Meddler<P: Editable> {
+struct MonkeyTester<P: Editable> {
     editor: Editor<P>,
     random: Random,
 }
 
-impl<P: Editable> Meddler<P> {
+impl<P: Editable> MonkeyTester<P> {
     fn below(&mut self, count: usize) -> usize {
         (self.random.unit() * count as f32) as usize
     }
@@ -54,7 +54,7 @@ impl<P: Editable> Meddler<P> {
         self.editor.wait_while_it_shows("Analysing ");
     }
 
-    /// Gives the number of steps.
+    /// Clicks Undo or Redo until there is nothing left, and returns the number of steps.
     fn travel(&mut self, verb: &str) -> usize {
         self.editor.click_at(pos2(2.0, theme::SIZE.y - 2.0), 1);
         let is_at_end = |editor: &mut Editor<P>| {
@@ -72,29 +72,29 @@ impl<P: Editable> Meddler<P> {
     }
 }
 
-/// Random edits, of which `own` makes those that the mouse would seldom hit on, are undone to the very state
-/// that there was, and redone to the last.
+/// Makes random edits, and checks that undo restores the exact first state and redo the last. `own` makes the edits
+/// that random clicks would seldom hit on.
 pub fn check_undo<P: Editable>(own: impl Fn(&mut Editor<P>, &mut Random)) {
     for seed in 1..=3 {
-        let mut meddler = Meddler { editor: Editor::<P>::open(), random: Random::new(seed) };
-        let first = meddler.editor.rig().state();
+        let mut monkey = MonkeyTester { editor: Editor::<P>::open(), random: Random::new(seed) };
+        let first = monkey.editor.rig().state();
         for round in 0..60 {
             match round % 10 {
-                4 | 9 => own(&mut meddler.editor, &mut meddler.random),
-                7 => meddler.editor.click("Next preset"),
-                _ => meddler.act(),
+                4 | 9 => own(&mut monkey.editor, &mut monkey.random),
+                7 => monkey.editor.click("Next preset"),
+                _ => monkey.act(),
             }
         }
-        meddler.travel("Redo");
-        let last = meddler.editor.rig().state();
-        let back = meddler.travel("Undo");
+        monkey.travel("Redo");
+        let last = monkey.editor.rig().state();
+        let back = monkey.travel("Undo");
         assert!(back > 15 && last != first, "seed {seed} made only {back} steps");
         assert!(
-            meddler.editor.rig().state() == first,
+            monkey.editor.rig().state() == first,
             "seed {seed}: undone to\n{}",
-            meddler.editor.rig().state()
+            monkey.editor.rig().state()
         );
-        assert_eq!(meddler.travel("Redo"), back, "seed {seed}");
-        assert!(meddler.editor.rig().state() == last, "seed {seed}: redone to another state");
+        assert_eq!(monkey.travel("Redo"), back, "seed {seed}");
+        assert!(monkey.editor.rig().state() == last, "seed {seed}: redone to another state");
     }
 }
