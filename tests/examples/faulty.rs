@@ -1,4 +1,5 @@
-//! A plugin that panics on request, in each place where a real one might. `hosts::panics` loads it.
+//! A plugin for tests of the wrappers. It panics on request in each place where a real one might, for `hosts::panics`. It also has
+//! a latency and a note output, for `hosts::latency` and `hosts::note_output`.
 
 use std::ops::RangeInclusive;
 use std::sync::Arc;
@@ -7,7 +8,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use egui::{Color32, Rect};
 use quartet_runtime::engine::{Engine, Span};
 use quartet_runtime::params::{Param, Reader};
-use quartet_runtime::{Change, DocumentError, FactoryPreset, Identity, Importer, Product, Role};
+use quartet_runtime::{Change, DocumentError, FactoryPreset, Identity, Importer, OutputEvent, Product, Role};
 use quartet_ui::{Editable, Gui, Live, Pages, Task};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use shared_dsp::event::Event;
@@ -53,21 +54,26 @@ impl Product for Faulty {
         role: Role::Synth,
     }];
     const DESCRIPTION: &str = "It panics";
-    const PRESETS: &[FactoryPreset] = &[];
+    const AUDIO_INPUT: bool = true;
+const NOTE_OUTPUT: bool = true;
+const LONGEST_LATENCY_SECONDS: f32 = 0.01;
+const PRESETS: &[FactoryPreset] = &[];
     const DEFAULT_PRESET: &str = "Init";
     const REMOTE_PAGES: &[(&str, [Param; 8])] = &[];
 
     type Engine = Hum;
     type Document = Document;
 
-    fn settings(_: &mut Reader) {}
+    fn settings(p: &mut Reader) -> u32 { p.choice("lag", "Lag", &[(0, "None"), (100, "Short"), (441, "Long")], 0, "Its latency.") }
+
+fn latency(samples: &u32, _: f32) -> u32 { *samples }
 
     fn prepare(document: &Document, _: Option<&Data>) -> Result<Data, DocumentError> {
         assert!(document.0 != "prepare", "planted in prepare");
         Ok(Data { refuses_activation: document.0 == "reset", ..Data::default() })
     }
 
-    fn tail((): &(), _: &Data, _: Option<f64>) -> f32 {
+    fn tail(_: &u32, _: &Data, _: Option<f64>) -> f32 {
         0.0
     }
 
@@ -83,14 +89,16 @@ impl Editable for Faulty {
 
 impl Importer for Faulty {}
 
-/// A constant level.
+/// A constant level, plus the dry signal. Its note output echoes each event, with notes an octave higher.
 #[derive(Default)]
 struct Hum {
     data: Arc<Data>,
+/// What it is to send in the next span.
+echo: Option<OutputEvent>,
 }
 
 impl Engine for Hum {
-    type Settings = ();
+    type Settings = u32;
     type Data = Data;
     type Command = ();
     type View = ();
@@ -109,21 +117,29 @@ impl Engine for Hum {
         self.data = data;
     }
 
-    fn configure(&mut self, (): &(), _: bool) {}
+    fn configure(&mut self, _: &u32, _: bool) {}
 
     fn retune(&mut self, _: &Tuning) {}
 
     fn tick(&mut self) {}
 
     fn event(&mut self, event: Event) {
-        if let Event::NoteOn { note, .. } = event {
+        self.echo = match event {
+Event::NoteOn { note, velocity } => Some(OutputEvent::NoteOn { channel: note.channel, key: note.key + 12, velocity }),
+Event::NoteOff { target, .. } => target.channel.zip(target.key).map(|(channel, key)| OutputEvent::NoteOff { channel, key: key + 12 }),
+Event::Bend { channel, value } => Some(OutputEvent::Bend { channel, value }),
+Event::Control { channel, number: number @ 20, value } => Some(OutputEvent::Control { channel, number, value }),
+_ => None,
+};
+if let Event::NoteOn { note, .. } = event {
             assert!(note.key != AUDIO_KEY, "planted in the engine");
             self.data.worker_is_doomed.store(note.key == WORKER_KEY, Relaxed);
         }
     }
 
     fn render(&mut self, span: Span) {
-        span.audio.into_iter().for_each(|side| side.fill(0.25));
+        self.echo.take().into_iter().for_each(|event| span.notes_out.send(0, event));
+for (side, dry) in span.audio.into_iter().zip(span.dry) { side.iter_mut().zip(dry).for_each(|(x, dry)| *x = 0.25 + dry); }
     }
 
     fn is_silent(&self) -> bool {
@@ -157,7 +173,7 @@ impl Pages<Faulty> for Traps {
     fn show(&mut self, gui: &mut Gui, live: &mut Live<Faulty>, _: usize, area: Rect) {
         let (left, right) = area.split_left_right_at_fraction(0.5);
         assert!(!gui.button(left, "Page", ""), "planted in a page");
-        if gui.button(right, "Task", "") {
+        if gui.button(right, "Job", "") {
             self.0 = Some(Task::start("Failing".into(), live, |_, _| panic!("planted in a job")));
         }
     }

@@ -163,4 +163,6 @@ impl Importer for MakeMeBetter {
     }
 }
 
+// Its unit tests never load it, so they are spared compiling both wrappers.
+#[cfg(not(test))]
 quartet_wrapper::export!(MakeMeBetter, 1);

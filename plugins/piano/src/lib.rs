@@ -94,4 +94,6 @@ impl Editable for QuartetPiano {
 
 impl Importer for QuartetPiano {}
 
+// Its unit tests never load it, so they are spared compiling both wrappers.
+#[cfg(not(test))]
 quartet_wrapper::export!(QuartetPiano);

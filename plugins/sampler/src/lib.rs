@@ -190,4 +190,6 @@ impl Importer for Sampler {
     }
 }
 
+// Its unit tests never load it, so they are spared compiling both wrappers.
+#[cfg(not(test))]
 quartet_wrapper::export!(Sampler);

@@ -195,4 +195,6 @@ impl Editable for Synth {
     type Pages = editor::SynthPages;
 }
 
+// Its unit tests never load it, so they are spared compiling both wrappers.
+#[cfg(not(test))]
 quartet_wrapper::export!(Synth, 1);

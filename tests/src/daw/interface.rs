@@ -30,6 +30,9 @@ pub trait Daw {
     fn activate(&mut self) -> Box<dyn Process + Send>;
     /// The tail length in samples, or `None` if it is infinite.
     fn tail(&mut self) -> Option<u32>;
+
+/// In samples, while the plugin is active.
+fn latency(&mut self) -> u32;
     /// The number of the parameter that the plugin marks as its bypass.
     fn bypass(&mut self) -> Option<u32>;
     /// A knob's position, as the host reads it.

@@ -28,7 +28,11 @@ pub struct Heard {
     pub edit: Mutex<Option<(u32, f64)>>,
     /// The notes that have ended, in order.
     pub ended: Mutex<Vec<Address>>,
-    pub rescans: AtomicUsize,
+    /// What has come from its note output, as MIDI with the sample in its block.
+pub notes_out: Mutex<Vec<(u32, [u8; 3])>>,
+/// How often it has asked to be restarted, or told of a new latency.
+pub restarts: AtomicUsize,
+pub rescans: AtomicUsize,
     pub dirty_marks: AtomicUsize,
     pub tail_changes: AtomicUsize,
     /// How often the plugin has reported a change of note names, of parameter names and of the voice count.
@@ -55,7 +59,9 @@ impl Heard {
         *self.menu_choice.lock().unwrap_or_else(PoisonError::into_inner) = Some((number, entry));
     }
 
-    pub fn note_size(&self, size: [u32; 2]) {
+    pub fn note_output(&self, at: u32, midi: [u8; 3]) { self.notes_out.lock().unwrap_or_else(PoisonError::into_inner).push((at, midi)); }
+
+pub fn note_size(&self, size: [u32; 2]) {
         *self.size.lock().unwrap_or_else(PoisonError::into_inner) = Some(size);
     }
 
@@ -66,7 +72,10 @@ impl Heard {
                 ParamGestureBegin(_) => _ = self.gestures_begun.fetch_add(1, Relaxed),
                 ParamGestureEnd(_) => _ = self.gestures_ended.fetch_add(1, Relaxed),
                 ParamValue(edit) => self.note_edit(edit.param_id().map_or(0, |id| id.get()), edit.value()),
-                NoteEnd(note) => {
+                NoteOn(note) => self.note_output(note.header().time(), [0x90 | note.pckn().raw_channel() as u8, note.pckn().raw_key() as u8, (127.0 * note.velocity()).round() as u8]),
+NoteOff(note) => self.note_output(note.header().time(), [0x80 | note.pckn().raw_channel() as u8, note.pckn().raw_key() as u8, 0]),
+Midi(midi) => self.note_output(midi.header().time(), midi.data()),
+NoteEnd(note) => {
                     let note = note.pckn();
                     let address =
                         Address { channel: note.raw_channel(), key: note.raw_key(), id: note.raw_note_id() };
@@ -109,7 +118,7 @@ impl HostHandlers for Callbacks {
 }
 
 impl SharedHandler<'_> for Callbacks {
-    fn request_restart(&self) {}
+    fn request_restart(&self) { self.heard.restarts.fetch_add(1, Relaxed); }
 
     fn request_process(&self) {
         self.heard.wants_process.store(true, Relaxed);

@@ -8,6 +8,7 @@ use shared_dsp::simd::Level;
 use shared_dsp::time::{GRID, Transport};
 use shared_dsp::tuning::Tuning;
 
+use crate::note_output::NoteOutput;
 use crate::modulation::{MOST_SOURCES, VoiceMatrix};
 
 /// A run of samples that crosses no control tick and no event.
@@ -17,6 +18,10 @@ pub struct Span<'a> {
     pub audio: [&'a mut [f32]; 2],
     /// The sidechain input, or zeros if the host supplies none.
     pub sidechain: [&'a [f32]; 2],
+/// The main input, delayed by [`Product::latency`](crate::Product::latency), for a dry/wet mix.
+pub dry: [&'a [f32]; 2],
+/// For a product with [`NOTE_OUTPUT`](crate::Product::NOTE_OUTPUT).
+pub notes_out: &'a mut NoteOutput,
     /// A zeroed stereo buffer to add to, for each of [`Engine::FURTHER_OUTPUTS`] that the host has connected. Only as
     /// many samples are used as `audio` has. Audio for an output that is `None`, or beyond the end of this slice, must
     /// go to `audio` instead.

@@ -12,6 +12,7 @@ pub mod host_menu;
 mod import;
 pub mod jobs;
 pub mod modulation;
+mod note_output;
 pub mod outbox;
 pub mod params;
 pub mod processing;
@@ -26,6 +27,7 @@ mod tail;
 pub mod tuning;
 
 pub use document_error::DocumentError;
+pub use note_output::{NoteOutput, OutputEvent};
 pub use import::{Import, Importer};
 
 pub use product::{

@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard};
 
 use nice_plug::prelude::AtomicF32;
+use quartet_runtime::OutputEvent;
 use shared_dsp::event::Note;
 
 use super::descriptions::Descriptions;
@@ -197,7 +198,16 @@ impl<P: Editable> Instance<P> {
         }
     }
 
-    fn play(&self, audio: &mut Audio<P>, block: Block) {
+    /// Pass on the last block's events for the note output, each with its sample. If `tell` returns false, the rest waits.
+pub fn drain_notes(&self, frames: usize, mut tell: impl FnMut(u32, OutputEvent) -> bool) {
+if P::NOTE_OUTPUT && frames > 0 && let Ok(mut audio) = self.audio.try_lock() && let Some(runner) = &mut audio.runner {
+runner.drain_notes(|at, event| tell(at.min(frames as u32 - 1), event));
+}
+}
+
+pub fn latency(&self) -> u32 { self.guard(|| self.saved.latency(self.rate())).unwrap_or(0) }
+
+fn play(&self, audio: &mut Audio<P>, block: Block) {
         audio.event_queue.sort();
         if !self.run(audio, |runner, event_queue, end| runner.process(block, event_queue.events(), end)) {
             // Parameter changes still apply without an engine, so that they are saved.

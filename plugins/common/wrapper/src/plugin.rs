@@ -93,6 +93,7 @@ impl<P: Editable, const IDENTITY: usize> nice_plug::prelude::Plugin for Plugin<P
         _ => INSTRUMENT_LAYOUTS,
     };
     const MIDI_INPUT: MidiConfig = MidiConfig::MidiCCs;
+const MIDI_OUTPUT: MidiConfig = if P::NOTE_OUTPUT { MidiConfig::MidiCCs } else { MidiConfig::None };
     /// Our wrapper queues the events, so nice-plug needs no room for them.
     const INPUT_EVENT_CAPACITY: usize = 0;
 

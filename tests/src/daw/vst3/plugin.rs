@@ -290,7 +290,11 @@ impl Daw for Vst3 {
         Some(unsafe { self.processor.getTailSamples() }).filter(|&samples| samples != kInfiniteTail)
     }
 
-    fn bypass(&mut self) -> Option<u32> {
+    fn latency(&mut self) -> u32 {
+// SAFETY: see the module's comment.
+unsafe { self.processor.getLatencySamples() } }
+
+fn bypass(&mut self) -> Option<u32> {
         let is_bypass = |info: &ParameterInfo| info.flags & kIsBypass != 0;
         self.parameters().into_iter().find(is_bypass).map(|info| info.id)
     }

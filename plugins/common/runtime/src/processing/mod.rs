@@ -3,6 +3,7 @@
 mod arp;
 mod bus;
 mod controllers;
+mod dry_delay;
 mod encoding_detector;
 mod event_queue;
 mod events;

@@ -80,8 +80,8 @@ impl Output {
         std::mem::take(&mut self.peaks)
     }
 
-    /// `input` returns the engine's dry input, and is called only for bypass. Returns whether the output was clamped.
-    pub fn process(&mut self, mut audio: [&mut [f32]; 2], input: impl FnOnce() -> [[f32; GRID]; 2]) -> bool {
+    /// `dry` is what bypass fades to. Returns whether the output had to be clamped.
+    pub fn process(&mut self, mut audio: [&mut [f32]; 2], dry: &[[f32; GRID]; 2]) -> bool {
         if !self.presence.rests_at(1.0) {
             for samples in &mut audio {
                 let mut presence = self.presence;
@@ -94,7 +94,7 @@ impl Output {
             self.gap_share = Ramp::new(1.0);
             self.gap_share.go(0.0, self.join_samples);
         }
-        let input = (!self.bypass.rests_at(0.0)).then(input);
+        let input = (!self.bypass.rests_at(0.0)).then_some(dry);
         let mut clamped = false;
         for (side, samples) in audio.iter_mut().enumerate() {
             { self.gain }.scale(samples);
@@ -108,7 +108,7 @@ impl Output {
                 (peak, clamped) = (BOUND, true);
             }
             self.last[side] = samples[samples.len() - 1];
-            if let Some(input) = &input {
+            if let Some(input) = input {
                 let mut bypass = self.bypass;
                 for (x, dry) in samples.iter_mut().zip(input[side]) {
                     let share = smoothstep(bypass.advance());

@@ -11,6 +11,8 @@ use super::arp::Arpeggiated;
 use super::bus::{Block, Bus};
 use super::controllers::Controllers;
 use super::event_queue::HostEvent;
+use super::dry_delay::DryDelay;
+use crate::note_output::{NoteOutput, OutputEvent};
 use super::events::EventStage;
 use super::modulator::Modulator;
 use super::output::Output;
@@ -59,6 +61,8 @@ pub struct Runner<P: Product> {
     programs: ProgramChanger<P>,
     events: EventStage,
     tuner: Tuner,
+dry_delay: DryDelay,
+notes_out: NoteOutput,
     modulator: Modulator<P>,
     /// The common settings as they were last applied.
     common: Option<Common>,
@@ -101,7 +105,7 @@ impl<P: Product> Runner<P> {
             controllers: Controllers::new(saved.setup.prepared(), &saved.params, rate),
             programs: ProgramChanger::new(&saved),
             events: EventStage::new(rate),
-            tuner: Tuner::new(),
+            tuner: Tuner::new(), dry_delay: DryDelay::new((P::LONGEST_LATENCY_SECONDS * rate).ceil() as usize), notes_out: NoteOutput::new(P::NOTE_OUTPUT),
             modulator: Modulator::new(&saved.params, &mut engine, rate),
             common: None,
             outputs: (0..=further).map(|_| Output::new(rate)).collect(),
@@ -129,7 +133,8 @@ impl<P: Product> Runner<P> {
     pub fn reset(&mut self) {
         (self.now, self.next_status, self.next_collection, self.transport) = Default::default();
         (self.due.tick, self.review.1) = (true, 0);
-        self.outputs.fill_with(|| Output::new(self.status.rate));
+        self.dry_delay.clear();
+self.outputs.fill_with(|| Output::new(self.status.rate));
         self.restart_engine();
     }
 
@@ -375,6 +380,7 @@ impl<P: Product> Runner<P> {
         let (settings, common) =
             self.modulator.update(inputs, &mut self.engine, self.now, update != Update::Changes);
         self.engine.configure(settings, jump);
+self.dry_delay.set_latency(P::latency(settings, self.status.rate) as usize);
         self.tail = None;
         if self.common.replace(common) != Some(common) || jump {
             self.programs.switch(common.program_change, &self.saved);
@@ -387,6 +393,7 @@ impl<P: Product> Runner<P> {
 
     fn restart_engine(&mut self) {
         self.engine.reset();
+self.notes_out.release_all();
         self.events.restart();
         self.tuner.restart(&mut self.engine);
         self.modulator.restart(&mut self.engine);
@@ -396,17 +403,25 @@ impl<P: Product> Runner<P> {
 
     fn render(&mut self, block: Block, range: std::ops::Range<usize>, offset: usize) {
         let count = range.len();
-        let (mut audio, mut sidechain) = (SILENCE, SILENCE);
+        let (mut audio, mut sidechain, mut delayed) = (SILENCE, SILENCE, None);
         if P::AUDIO_INPUT {
             audio = block.input.read(range.clone(), &self.saved.guards);
             sidechain = block.sidechain.read(range.clone(), &self.saved.guards);
-        }
+self.dry_delay.process(delayed.insert(audio), count);
+}
+let delayed = delayed.as_ref().unwrap_or(&SILENCE);
+let is_broken = self.events.rendered();
+if P::NOTE_OUTPUT {
+self.notes_out.begin_span(range.start, self.common.is_some_and(|common| common.bypassed));
+if is_broken { self.notes_out.release_all(); }
+}
         let [left, right] = audio.each_mut().map(|samples| &mut samples[..count]);
         let sidechain = sidechain.each_ref().map(|samples| &samples[..count]);
         for (index, audio) in self.further.iter_mut().enumerate() {
             *audio = (!matches!(block.further.get(index), None | Some(Bus::Absent))).then_some(SILENCE);
         }
-        self.engine.render(Span { audio: [left, right], sidechain, further: &mut self.further, offset });
+        let dry = delayed.each_ref().map(|samples| &samples[..count]);
+self.engine.render(Span { audio: [left, right], sidechain, dry, notes_out: &mut self.notes_out, further: &mut self.further, offset });
 
         // Zero times a finite sample is a zero of either sign; otherwise it is NaN. This form of the test vectorises.
         let is_finite =
@@ -419,16 +434,16 @@ impl<P: Product> Runner<P> {
             self.further.iter_mut().flatten().for_each(|audio| *audio = SILENCE);
             self.restart_engine();
         }
-        if self.events.rendered() | blown_up {
+        if is_broken || blown_up {
             self.outputs.iter_mut().for_each(Output::join);
         }
 
         let guards = &self.saved.guards;
-        let mut clamped = self.outputs[0].process([left, right], || block.input.read(range.clone(), guards));
+        let mut clamped = self.outputs[0].process([left, right], delayed);
         block.output.write(range.start, [left, right]);
         for ((audio, output), bus) in self.further.iter_mut().zip(&mut self.outputs[1..]).zip(block.further) {
             let [left, right] = audio.get_or_insert(SILENCE).each_mut().map(|samples| &mut samples[..count]);
-            clamped |= output.process([left, right], || SILENCE);
+            clamped |= output.process([left, right], &SILENCE);
             bus.write(range.start, [left, right]);
         }
         guards.note(Guard::NonFinite, blown_up);
@@ -442,8 +457,11 @@ impl<P: Product> Runner<P> {
         }
     }
 
+/// Pass on what the engine has sent to its note output, each event with its sample. If `tell` returns false, the rest waits.
+pub fn drain_notes(&mut self, tell: impl FnMut(u32, OutputEvent) -> bool) { self.notes_out.drain(tell); }
+
     /// The host's tempo, if it has given one.
-    pub fn bpm(&self) -> Option<f64> {
+pub fn bpm(&self) -> Option<f64> {
         self.transport.0.bpm
     }
 

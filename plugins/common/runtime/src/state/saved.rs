@@ -139,8 +139,11 @@ impl<P: Product> Saved<P> {
     /// host keeps the plugin running. Neither blocks nor allocates.
     pub fn tail(&self, data: &Data<P>, bpm: Option<f64>) -> f32 {
         let settings = self.settings_with(data, |routing| routing.amount.signum());
-        if P::starts_with_transport(&settings, data) { f32::INFINITY } else { P::tail(&settings, data, bpm) }
-    }
+        if P::starts_with_transport(&settings, data) { f32::INFINITY } else { P::tail(&settings, data, bpm) + P::LONGEST_LATENCY_SECONDS }
+}
+
+/// [`Product::latency`] for the present values.
+pub fn latency(&self, rate: f32) -> u32 { if P::LONGEST_LATENCY_SECONDS > 0.0 { P::latency(&self.settings(&self.store.data()), rate) } else { 0 } }
 
     /// The number of the factory preset that the sound came from, if it came from one.
     pub fn factory_program(&self) -> Option<usize> {

@@ -5,6 +5,7 @@ mod entry;
 mod extensions;
 mod gui;
 mod instance;
+mod latency;
 mod presets;
 mod process;
 mod text;

@@ -7,6 +7,7 @@ use clap_sys::events::*;
 use clap_sys::fixedpoint::{CLAP_BEATTIME_FACTOR, CLAP_SECTIME_FACTOR};
 use clap_sys::plugin::clap_plugin;
 use clap_sys::process::{CLAP_PROCESS_CONTINUE, CLAP_PROCESS_ERROR, clap_process, clap_process_status};
+use quartet_runtime::OutputEvent;
 use shared_dsp::event::{Event, Expression, Target};
 use shared_dsp::time::Transport;
 
@@ -53,7 +54,8 @@ pub(super) unsafe extern "C" fn process<P: Editable>(
             gather(clap, call.in_events, queue_event);
         });
         send_controller_moves(clap, call.out_events);
-        send_ended(clap, call.out_events, call.frames_count.saturating_sub(1));
+        send_notes(clap, call.out_events, frames);
+send_ended(clap, call.out_events, call.frames_count.saturating_sub(1));
         (0..outputs as usize).for_each(|index| (*call.audio_outputs.add(index)).constant_mask = 0);
         let tail = clap.instance.known_tail();
         if clap.told_tail.swap(tail, Relaxed) != tail
@@ -255,6 +257,34 @@ unsafe fn send_ended<P: Editable>(clap: &ClapInstance<P>, list: *const clap_outp
         // SAFETY: the event begins with its header, and the host copies it during the call.
         unsafe { push(list, std::ptr::from_ref(&event).cast()) }
     });
+}
+
+/// Notes go out as CLAP's own events, and controllers as MIDI.
+///
+/// # Safety
+///
+/// `list` must be null or the host's list for this call.
+unsafe fn send_notes<P: Editable>(clap: &ClapInstance<P>, list: *const clap_output_events, frames: usize) {
+// SAFETY: promised by the caller.
+let push = unsafe { list.as_ref() }.and_then(|list| list.try_push);
+clap.instance.drain_notes(frames, |time, event| {
+let Some(push) = push else { return true };
+let note = |kind, channel: u8, key: u8, velocity: f32| clap_event_note {
+header: clap_event_header { time, ..header::<clap_event_note>(kind, 0) },
+note_id: -1, port_index: 0, channel: channel.into(), key: key.into(), velocity: velocity.into(),
+};
+// SAFETY: each event begins with its header, and the host copies it during the call.
+unsafe {
+match event {
+OutputEvent::NoteOn { channel, key, velocity } => push(list, std::ptr::from_ref(&note(CLAP_EVENT_NOTE_ON, channel, key, velocity)).cast()),
+OutputEvent::NoteOff { channel, key } => push(list, std::ptr::from_ref(&note(CLAP_EVENT_NOTE_OFF, channel, key, 0.5)).cast()),
+OutputEvent::Bend { .. } | OutputEvent::Control { .. } => {
+let header = clap_event_header { time, ..header::<clap_event_midi>(CLAP_EVENT_MIDI, 0) };
+push(list, std::ptr::from_ref(&clap_event_midi { header, port_index: 0, data: event.to_midi() }).cast())
+}
+}
+}
+});
 }
 
 fn header<E>(type_: clap_event_type, flags: clap_event_flags) -> clap_event_header {

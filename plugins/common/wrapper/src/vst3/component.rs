@@ -231,7 +231,7 @@ impl<P: Editable, const IDENTITY: usize> IComponentTrait for Component<P, IDENTI
 impl<P: Editable, const IDENTITY: usize> IAudioProcessorTrait for Component<P, IDENTITY> {
     forward! { IAudioProcessorTrait:
         canProcessSampleSize(size: int32) -> tresult;
-        getLatencySamples() -> uint32;
+        
         setProcessing(on: TBool) -> tresult;
     }
 
@@ -298,7 +298,9 @@ impl<P: Editable, const IDENTITY: usize> IAudioProcessorTrait for Component<P, I
         unsafe { call.as_ref().map_or(kInvalidArgument, |call| self.audio.process(instance, numbers, call)) }
     }
 
-    unsafe fn getTailSamples(&self) -> uint32 {
+    unsafe fn getLatencySamples(&self) -> uint32 { let latency = self.main.instance.latency(); self.main.reported_latency.store(latency, Relaxed); latency }
+
+unsafe fn getTailSamples(&self) -> uint32 {
         self.main.instance.tail()
     }
 }

@@ -1,9 +1,9 @@
 //! Delivers the outbox's notifications to a VST3 host, on its UI thread.
 
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
-use vst3::Steinberg::Vst::RestartFlags_::{kParamTitlesChanged, kParamValuesChanged};
+use vst3::Steinberg::Vst::RestartFlags_::{kLatencyChanged, kParamTitlesChanged, kParamValuesChanged};
 use vst3::Steinberg::Vst::{
     IComponentHandler, IComponentHandler2, IComponentHandler2Trait, IComponentHandlerTrait, IUnitHandler,
     IUnitHandlerTrait, kAllProgramInvalid,
@@ -43,6 +43,8 @@ pub(super) struct MainThread<P: Editable> {
     menu: Mutex<Option<ContextMenu>>,
     /// Whether the host keeps an editor from ever being smaller than the size that it states on opening.
     pub has_sticky_size: AtomicBool,
+/// The latency that the host knows of.
+pub reported_latency: AtomicU32,
     /// Signalling this makes the host's run loops call [`deliver`](Self::deliver).
     #[cfg(target_os = "linux")]
     bell: Option<super::run_loop::Bell>,
@@ -62,7 +64,7 @@ impl<P: Editable> MainThread<P> {
             handler: Mutex::default(),
             attached: Mutex::default(),
             menu: Mutex::default(),
-            has_sticky_size: AtomicBool::default(),
+            has_sticky_size: AtomicBool::default(), reported_latency: AtomicU32::default(),
             #[cfg(target_os = "linux")]
             bell: super::run_loop::Bell::new().ok(),
         }
@@ -93,10 +95,11 @@ impl<P: Editable> MainThread<P> {
 
     fn tell_handler(&self) {
         let (Some(handler), saved) = (lock(&self.handler).clone(), &self.instance.saved) else { return };
-        let changed = self.instance.descriptions.changes();
+        let (changed, latency) = (self.instance.descriptions.changes(), self.instance.latency());
         // SAFETY: the handler is the host's, and this is its interface thread.
         unsafe {
-            if changed.param_names {
+            if self.reported_latency.swap(latency, Relaxed) != latency { handler.restartComponent(kLatencyChanged); }
+if changed.param_names {
                 handler.restartComponent(kParamTitlesChanged);
             }
             if let Some(handler) = handler.cast::<IUnitHandler>().filter(|_| changed.note_names) {
@@ -178,7 +181,7 @@ impl<P: Editable> MainThread<P> {
     /// Starts the worker, which schedules only one main-thread task at a time. nice-plug holds a lock during each task,
     /// so a second would deadlock if the host ran it from inside a call that the first makes.
     pub fn start_worker(self: &Arc<Self>, on_main_thread: OnMainThread) -> Worker {
-        use std::sync::atomic::{AtomicU32, Ordering::SeqCst};
+        use std::sync::atomic::Ordering::SeqCst;
         let (main, requests) = (Arc::downgrade(self), Arc::new(AtomicU32::new(0)));
         let pending = requests.clone();
         let deliver: Arc<dyn Fn() + Send + Sync> = Arc::new(move || {

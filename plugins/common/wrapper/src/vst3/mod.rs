@@ -14,6 +14,7 @@ mod controllers;
 mod entries;
 mod factory;
 mod main_thread;
+mod note_output;
 mod process;
 mod programs;
 #[cfg(target_os = "linux")]

@@ -16,6 +16,7 @@ use super::automation::Lines;
 use super::buses::{Buses, INPUT, MOST_BUSES, OUTPUT};
 use super::controllers::{Controllers, is_lower_bits};
 use super::entries::Entries;
+use super::note_output;
 use super::programs::{PRESET, Programs};
 use crate::events::{self, target};
 use crate::instance::{Instance, Numbers};
@@ -143,7 +144,9 @@ impl Processor {
                     second.iter().zip(first).for_each(|(to, from)| to.set(from.get()));
                 }
             }
-            let (saved, changes) = (&instance.saved, ComRef::from_raw(call.outputParameterChanges));
+            let notes_out = ComRef::from_raw(call.outputEvents);
+instance.drain_notes(block.frames, |at, event| notes_out.is_none_or(|list| list.addEvent(&mut note_output::translate(at, event)) == kResultOk));
+let (saved, changes) = (&instance.saved, ComRef::from_raw(call.outputParameterChanges));
             saved.params.report_controller_moves(|index, position| {
                 let add = |changes: ComRef<IParameterChanges>| {
                     changes.addParameterData(&numbers.by_index[index], &mut 0)
