@@ -4,13 +4,13 @@
 use shared_dsp::audio::{Audio, AudioFile};
 
 /// Longer sounds only make the runs slower.
-const MOST_FRAMES: usize = 20_000;
+const MAX_FRAMES: usize = 20_000;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let bytes = with_ogg_checksums(bytes.to_vec());
     let Ok(file) = AudioFile::from_bytes(&bytes) else { return };
     assert!(file.audio.channels().iter().flatten().all(|x| x.is_finite()));
-    if file.audio.frames() < MOST_FRAMES {
+    if file.audio.frames() < MAX_FRAMES {
         let stored: Audio = serde_json::from_slice(&serde_json::to_vec(&file.audio).unwrap()).unwrap();
         assert!(stored.channels() == file.audio.channels());
 

@@ -2,7 +2,7 @@
 #![no_main]
 
 use quartet_formats::dx7::{read, write_voice};
-use shared_dsp::fm::dx7::{Note, Playing};
+use shared_dsp::fm::dx7::{Note, NoteControls};
 use shared_dsp::{dispatch, random::Random, simd::Level};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
@@ -11,7 +11,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     assert_eq!(read(&write_voice(&voice)).map(|bank| bank.voices), Ok(vec![voice]));
     let (mut note, mut out) = (Note::new(&voice, key, 1.0, None, &mut Random::new(0)), [0.0; 256]);
     for _ in 0..2 {
-        dispatch!(Level::best(), simd => note.render(simd, &Playing::at(key), 8000.0, &mut out));
+        dispatch!(Level::best(), simd => note.render(simd, &NoteControls::at(key), 8000.0, &mut out));
         assert!(out.iter().all(|x| x.abs() < 7.0));
         note.release();
     }

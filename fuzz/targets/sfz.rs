@@ -7,7 +7,7 @@ use std::sync::{Arc, LazyLock};
 
 use quartet_formats::sfz;
 use shared_dsp::audio::{Audio, AudioFile, FileLoop};
-use shared_dsp::library::Pcm;
+use shared_dsp::multisample::Pcm;
 
 /// They stand in for the files in turn: stereo with a loop, mono, and a single frame.
 static SAMPLES: LazyLock<[Arc<Pcm>; 3]> = LazyLock::new(|| {

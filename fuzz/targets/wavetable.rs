@@ -1,11 +1,11 @@
 //! Any bytes are frames or an error, and a few frames make a table whose waves are within bounds.
 #![no_main]
 
-use shared_dsp::wavetable::{MOST_FRAMES, Wavetable};
+use shared_dsp::wavetable::{MAX_FRAMES, Wavetable};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let Ok(table) = quartet_formats::wavetable::read(bytes) else { return };
-    assert!((1..=MOST_FRAMES).contains(&table.frames.count()));
+    assert!((1..=MAX_FRAMES).contains(&table.frames.count()));
     assert!(table.frames.samples().iter().all(|x| x.abs() <= 1.0));
     if table.frames.count() <= 2 {
         assert!(Wavetable::new(&table.frames).outline(0.5, 64).iter().all(|x| x.abs() < 5.0));

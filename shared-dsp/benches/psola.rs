@@ -4,35 +4,36 @@ use std::f32::consts::TAU;
 
 use divan::Bencher;
 use divan::counter::ItemsCount;
-use shared_dsp::psola::{Choir, Listener, Part, Singing, Tone};
+use shared_dsp::psola::{PsolaAnalyser, PsolaSynth, SynthesisSettings, ToneSettings, VoiceTarget};
 use shared_dsp::simd::{LANES, Level};
-use shared_dsp::time::GRID;
+use shared_dsp::time::CONTROL_PERIOD;
 
 const RATE: f32 = 48_000.0;
 /// Eleven periods of 220 Hz.
-const LOOP: usize = 75 * GRID;
+const LOOP: usize = 75 * CONTROL_PERIOD;
 
 fn main() {
     divan::main();
 }
 
-fn sing(bencher: Bencher, voices: usize, singing: Singing) {
+fn render_grains(bencher: Bencher, voices: usize, singing: SynthesisSettings) {
     let harmonic =
         |n: usize, k: u8| 0.1 / f32::from(k) * (TAU * 220.0 * f32::from(k) * n as f32 / RATE).sin();
     let input: Vec<f32> = (0..LOOP).map(|n| (1..20).map(|k| harmonic(n, k)).sum()).collect();
-    let (mut listener, mut choir) = (Listener::new(RATE, Level::best()), Choir::new(RATE, Level::best(), 0));
-    choir.set(&singing);
+    let (mut analyser, mut synth) =
+        (PsolaAnalyser::new(RATE, Level::best()), PsolaSynth::new(RATE, Level::best(), 0));
+    synth.set(&singing);
     for lane in 0..voices {
         let key = 52.0 + 3.0 * lane as f32;
-        choir.start(&listener, 0, lane, Part { key, gain: 1.0, pan: 0.0 }, key);
+        synth.start(&analyser, 0, lane, VoiceTarget { key, gain: 1.0, pan: 0.0 }, key);
     }
     bencher.counter(ItemsCount::new(LOOP)).bench_local(|| {
-        for block in input.chunks(GRID) {
-            let [mut left, mut right] = [[0.0; GRID]; 2];
-            listener.tick();
-            choir.tick(&listener, voices);
-            choir.render(&listener, 0, &[[1.0; LANES]; GRID], [&mut left, &mut right]);
-            listener.push(block);
+        for block in input.chunks(CONTROL_PERIOD) {
+            let [mut left, mut right] = [[0.0; CONTROL_PERIOD]; 2];
+            analyser.tick();
+            synth.tick(&analyser, voices);
+            synth.render(&analyser, 0, &[[1.0; LANES]; CONTROL_PERIOD], [&mut left, &mut right]);
+            analyser.push(block);
             divan::black_box((left, right));
         }
     });
@@ -40,16 +41,16 @@ fn sing(bencher: Bencher, voices: usize, singing: Singing) {
 
 #[divan::bench(args = [0, 1, 4, 8])]
 fn plain_voices(bencher: Bencher, voices: usize) {
-    sing(bencher, voices, Singing::default());
+    sing(bencher, voices, SynthesisSettings::default());
 }
 
 #[divan::bench]
 fn four_voices_with_formant_shift(bencher: Bencher) {
-    sing(bencher, 4, Singing { formant_semitones: 3.0, ..Singing::default() });
+    sing(bencher, 4, SynthesisSettings { formant_semitones: 3.0, ..SynthesisSettings::default() });
 }
 
 #[divan::bench]
 fn four_voices_with_distortion_and_filter(bencher: Bencher) {
-    let tone = Tone { drive: 0.5, poles: 8, cutoff: 4.0, resonance: 0.5, sweep_octaves: 1.0 };
-    sing(bencher, 4, Singing { tone, ..Singing::default() });
+    let tone = ToneSettings { drive: 0.5, poles: 8, cutoff: 4.0, resonance: 0.5, sweep_octaves: 1.0 };
+    sing(bencher, 4, SynthesisSettings { tone, ..SynthesisSettings::default() });
 }

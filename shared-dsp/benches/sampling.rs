@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use divan::Bencher;
 use shared_dsp::audio::Audio;
-use shared_dsp::instruments::Instrument;
-use shared_dsp::sampling::{Loop, Motion, Path, Player, Sample, Window, Workspace};
+use shared_dsp::instrument_models::Instrument;
 use shared_dsp::simd::Level;
-use shared_dsp::time::GRID;
+use shared_dsp::time::CONTROL_PERIOD;
+use shared_dsp::time_stretch::{Loop, PlaybackControls, PlaybackPath, Player, Sample, Window, Workspace};
 
 const FRAMES: usize = 48_000;
 
@@ -26,15 +26,16 @@ fn analysed(audio: &Arc<Audio>) -> Sample {
 
 /// One stereo voice, a fifth up.
 fn voice(bencher: Bencher, level: &str, speed: Option<f64>, formant: Option<f64>) {
-    let (sample, motion) = (analysed(&violins()), Motion { ratio: 1.5, speed, formant, position: 0.0 });
+    let (sample, controls) =
+        (analysed(&violins()), PlaybackControls { ratio: 1.5, speed, formant, position: 0.0 });
     let mut work = Workspace::new(48_000.0, if level == "best" { Level::best() } else { Level::baseline() });
     let repeat = Some(Loop { start: FRAMES, end: 3 * FRAMES, crossfade: 1000, ping_pong: false });
-    let (mut player, mut block) = (Player::default(), [[0.0; 2]; GRID]);
-    player.start(&sample, Path { end: usize::MAX, repeat, ..Path::default() });
+    let (mut player, mut block) = (Player::default(), [[0.0; 2]; CONTROL_PERIOD]);
+    player.start(&sample, PlaybackPath { end: usize::MAX, repeat, ..PlaybackPath::default() });
     bencher.counter(FRAMES).bench_local(|| {
-        for _ in 0..FRAMES / GRID {
+        for _ in 0..FRAMES / CONTROL_PERIOD {
             work.tick();
-            player.render(&sample, &motion, &mut work, divan::black_box(&mut block));
+            player.render(&sample, &controls, &mut work, divan::black_box(&mut block));
         }
     });
 }

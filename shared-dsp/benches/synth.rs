@@ -3,7 +3,7 @@
 use divan::Bencher;
 use divan::counter::ItemsCount;
 use shared_dsp::dispatch;
-use shared_dsp::drums::{Drum, Drums, Stroke};
+use shared_dsp::drums::{Drum, DrumHit, Drums};
 use shared_dsp::effects::*;
 use shared_dsp::envelope::{Adsr, EnvelopeRates};
 use shared_dsp::filter::{FilterKind, Filters};
@@ -12,7 +12,7 @@ use shared_dsp::oscillator::{OscillatorControls, OscillatorSettings, Oscillators
 use shared_dsp::ramp::Update;
 use shared_dsp::random::Random;
 use shared_dsp::simd::*;
-use shared_dsp::time::GRID;
+use shared_dsp::time::CONTROL_PERIOD;
 
 const RATE: f32 = 48_000.0;
 const LEVELS: [&str; 2] = ["best", "baseline"];
@@ -25,10 +25,10 @@ fn main() {
 /// Time `step` on blocks of one grid step, the first of which starts the notes.
 fn time_voices(bencher: Bencher, level: &str, mut step: impl FnMut(Level, Update, &mut [Lanes])) {
     let level = if level == "best" { Level::best() } else { Level::baseline() };
-    step(level, Update::Start(u8::MAX), &mut [[0.1; LANES]; GRID]);
+    step(level, Update::Start(u8::MAX), &mut [[0.1; LANES]; CONTROL_PERIOD]);
     bencher
-        .counter(ItemsCount::new(LANES * GRID))
-        .bench_local(|| step(level, Update::Tick, divan::black_box(&mut [[0.1; LANES]; GRID])));
+        .counter(ItemsCount::new(LANES * CONTROL_PERIOD))
+        .bench_local(|| step(level, Update::Tick, divan::black_box(&mut [[0.1; LANES]; CONTROL_PERIOD])));
 }
 
 #[divan::bench(args = LEVELS)]
@@ -77,7 +77,7 @@ fn drums(bencher: Bencher, level: &str) {
         drums.strike(
             lane,
             Drum::ALL[lane],
-            Stroke { semitones: 0.0, decay: 1.0, tone: 0.5 },
+            DrumHit { semitones: 0.0, decay: 1.0, tone: 0.5 },
             RATE,
             &mut random,
         );
@@ -88,9 +88,9 @@ fn drums(bencher: Bencher, level: &str) {
 fn time_effect<E: Effect>(bencher: Bencher, settings: E::Settings) {
     let (mut effect, mut random) = (Switched::<E>::new(RATE, Level::best()), Random::new(0));
     effect.set(Some(settings), true);
-    let noise = || [[(); GRID]; 2].map(|side| side.map(|()| random.bipolar()));
+    let noise = || [[(); CONTROL_PERIOD]; 2].map(|side| side.map(|()| random.bipolar()));
     let inputs = std::cell::RefCell::new(noise);
-    let bencher = bencher.counter(ItemsCount::new(GRID)).with_inputs(|| inputs.borrow_mut()());
+    let bencher = bencher.counter(ItemsCount::new(CONTROL_PERIOD)).with_inputs(|| inputs.borrow_mut()());
     bencher.bench_local_refs(|[left, right]| effect.process(left, right));
 }
 

@@ -1,9 +1,9 @@
 //! Switching between ways to make or treat a vector of voices, by running both for a moment.
 
 use crate::math::smoothstep;
-use crate::ramp::{Line, Update};
+use crate::ramp::{LaneRamp, Update};
 use crate::simd::*;
-use crate::time::GRID;
+use crate::time::CONTROL_PERIOD;
 
 const SECONDS: f32 = 0.012;
 
@@ -12,7 +12,7 @@ pub(crate) struct Crossfade<K> {
     pub new: K,
     pub old: K,
     left: f32,
-    old_share: Line,
+    old_share: LaneRamp,
 }
 
 impl<K: Copy + PartialEq> Crossfade<K> {
@@ -22,13 +22,13 @@ impl<K: Copy + PartialEq> Crossfade<K> {
         let begins = update == Update::Tick && wanted != self.new && self.left == 0.0;
         if begins {
             (self.old, self.new, self.left) = (self.new, wanted, 1.0);
-            self.old_share.aim(splat(simd, 1.0), Update::Tick);
+            self.old_share.set_target(splat(simd, 1.0), Update::Tick);
         } else if update == Update::Tick {
-            self.left = (self.left - GRID as f32 / (SECONDS * rate)).max(0.0);
+            self.left = (self.left - CONTROL_PERIOD as f32 / (SECONDS * rate)).max(0.0);
         } else if update == Update::Start(u8::MAX) {
             (self.new, self.left) = (wanted, 0.0);
         }
-        self.old_share.aim(splat(simd, smoothstep(self.left)), update);
+        self.old_share.set_target(splat(simd, smoothstep(self.left)), update);
         begins
     }
 

@@ -8,14 +8,14 @@
 //! A wave that lies wholly above zero comes to swing about it, and is as large as before.
 //!
 //! ```
-//! use shared_dsp::{dc::DcBlockers, dispatch, ramp::Update, simd::*, time::GRID};
+//! use shared_dsp::{dc::DcBlockers, dispatch, ramp::Update, simd::*, time::CONTROL_PERIOD};
 //!
 //! let wave = |n: usize| 1.0 + (std::f32::consts::TAU * 100.0 * n as f32 / 48_000.0).sin();
 //! let mut audio: Vec<Lanes> = (0..19_200).map(|n| [wave(n); LANES]).collect();
 //! let mut blockers = DcBlockers::default();
 //! dispatch!(Level::best(), simd => {
 //!     blockers.set(splat(simd, 100.0), 48_000.0, Update::Start(u8::MAX));
-//!     audio.chunks_mut(GRID).for_each(|block| blockers.process(simd, 0, block, 0));
+//!     audio.chunks_mut(CONTROL_PERIOD).for_each(|block| blockers.process(simd, 0, block, 0));
 //! });
 //! assert!((18_000..19_200).all(|n| (audio[n][0] - (wave(n) - 1.0)).abs() < 0.1));
 //! ```
@@ -23,33 +23,33 @@
 use std::f32::consts::TAU;
 use std::ops::{Add, Mul, Sub};
 
-use crate::ramp::{Line, Update};
+use crate::ramp::{LaneRamp, Update};
 use crate::simd::*;
-use crate::time::GRID;
+use crate::time::CONTROL_PERIOD;
 
 /// The usual blocker's time constant, which costs 0.3 dB at 20 Hz.
 pub(crate) const SECONDS: f32 = 0.03;
 /// What is left of the DC is no longer heard to end under this: −80 dB.
 const SETTLED: f32 = 1e-4;
 /// A voice's corner as a share of its lowest partial, which so gains 0.2 dB.
-const CORNER_SHARE: f32 = 1.0 / 6.0;
+const CORNER_FRACTION: f32 = 1.0 / 6.0;
 /// Up to this corner, noise under a high note loses no more than 0.2 dB at 20 Hz.
 const HIGHEST_CORNER_HZ: f32 = 30.0;
 
 /// The DC of one channel of a vector of voices, after each of the poles in series, and then in the usual blocker.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Means([Lanes; 3]);
+pub(crate) struct DcFilterState([Lanes; 3]);
 
-impl Means {
+impl DcFilterState {
     /// The poles' coefficient for a voice whose lowest partial is `hz`.
     #[inline(always)]
-    pub fn speed(hz: f32, rate: f32) -> f32 {
-        (hz * CORNER_SHARE).min(HIGHEST_CORNER_HZ) * (TAU / rate)
+    pub fn coefficient(hz: f32, rate: f32) -> f32 {
+        (hz * CORNER_FRACTION).min(HIGHEST_CORNER_HZ) * (TAU / rate)
     }
 
     /// The usual blocker's coefficient.
     #[inline(always)]
-    pub fn slow_speed(rate: f32) -> f32 {
+    pub fn slow_coefficient(rate: f32) -> f32 {
         1.0 / (SECONDS * rate)
     }
 
@@ -58,10 +58,10 @@ impl Means {
     }
 
     #[inline(always)]
-    pub fn remove<S: Simd>(&mut self, x: f32x8<S>, speed: f32x8<S>, slow_speed: f32) -> f32x8<S> {
+    pub fn remove<S: Simd>(&mut self, x: f32x8<S>, coefficient: f32x8<S>, slow_coefficient: f32) -> f32x8<S> {
         let simd = x.token();
         let mut means = [load(simd, &self.0[0]), load(simd, &self.0[1]), load(simd, &self.0[2])];
-        let rest = remove(&mut means, x, speed, splat(simd, slow_speed));
+        let rest = remove(&mut means, x, coefficient, splat(simd, slow_coefficient));
         self.0 = [means[0].to_array(), means[1].to_array(), means[2].to_array()];
         rest
     }
@@ -69,7 +69,7 @@ impl Means {
 
 /// One sample of one voice, or of a vector of them.
 #[inline(always)]
-fn remove<T>(means: &mut [T; 3], x: T, speed: T, slow_speed: T) -> T
+fn remove<T>(means: &mut [T; 3], x: T, coefficient: T, slow_coefficient: T) -> T
 where
     T: Copy + Add<Output = T> + Sub<Output = T> + Mul<Output = T>,
 {
@@ -77,9 +77,9 @@ where
     let rest = x - second;
     // In this order each waits on two operations of the last sample's, not three.
     *means = [
-        first + x * speed - first * speed,
-        second + first * speed - second * speed,
-        slow + rest * slow_speed - slow * slow_speed,
+        first + x * coefficient - first * coefficient,
+        second + first * coefficient - second * coefficient,
+        slow + rest * slow_coefficient - slow * slow_coefficient,
     ];
     rest - slow
 }
@@ -87,18 +87,18 @@ where
 /// Left and right blockers for a vector of voices.
 #[derive(Clone, Debug, Default)]
 pub struct DcBlockers {
-    means: [Means; 2],
-    speed: Line,
-    slow_speed: f32,
+    means: [DcFilterState; 2],
+    coefficient: LaneRamp,
+    slow_coefficient: f32,
 }
 
 impl DcBlockers {
     /// Follow each voice's lowest partial on a grid line, or clear and set the lanes whose notes start.
     #[inline(always)]
     pub fn set<S: Simd>(&mut self, lowest_hz: f32x8<S>, rate: f32, update: Update) {
-        let speeds = lowest_hz.to_array().map(|hz| Means::speed(hz, rate));
-        self.speed.aim(load(lowest_hz.token(), &speeds), update);
-        self.slow_speed = Means::slow_speed(rate);
+        let coefficients = lowest_hz.to_array().map(|hz| DcFilterState::coefficient(hz, rate));
+        self.coefficient.set_target(load(lowest_hz.token(), &coefficients), update);
+        self.slow_coefficient = DcFilterState::slow_coefficient(rate);
         update.starting().for_each(|lane| self.means.iter_mut().for_each(|means| means.clear_lane(lane)));
     }
 
@@ -117,7 +117,9 @@ impl DcBlockers {
     pub fn process<S: Simd>(&mut self, simd: S, channel: usize, audio: &mut [Lanes], offset: usize) {
         let mut means = self.means[channel];
         for (sample, at) in audio.iter_mut().zip(offset..) {
-            *sample = means.remove(load(simd, sample), self.speed.at(simd, at), self.slow_speed).to_array();
+            *sample = means
+                .remove(load(simd, sample), self.coefficient.at(simd, at), self.slow_coefficient)
+                .to_array();
         }
         self.means[channel] = means;
     }
@@ -126,12 +128,12 @@ impl DcBlockers {
     #[inline(always)]
     pub fn process_lane<S: Simd>(&mut self, simd: S, lane: usize, audio: &mut [f32], offset: usize) {
         let mut means = self.means[0].0.map(|mean| mean[lane]);
-        let mut speeds = [Lanes::default(); GRID / LANES];
-        for (speeds, at) in speeds.iter_mut().zip((offset..).step_by(LANES)) {
-            *speeds = self.speed.along(simd, lane, at).to_array();
+        let mut coefficients = [Lanes::default(); CONTROL_PERIOD / LANES];
+        for (coefficients, at) in coefficients.iter_mut().zip((offset..).step_by(LANES)) {
+            *coefficients = self.coefficient.at_lane(simd, lane, at).to_array();
         }
-        for (sample, &speed) in audio.iter_mut().zip(speeds.as_flattened()) {
-            *sample = remove(&mut means, *sample, speed, self.slow_speed);
+        for (sample, &coefficient) in audio.iter_mut().zip(coefficients.as_flattened()) {
+            *sample = remove(&mut means, *sample, coefficient, self.slow_coefficient);
         }
         self.means[0].0.iter_mut().zip(means).for_each(|(kept, mean)| kept[lane] = mean);
     }
@@ -142,7 +144,8 @@ impl DcBlockers {
         let mut means = self.means[0];
         for ((left, right), at) in left.iter_mut().zip(right).zip(offset..) {
             let pair = load(simd, &[*left, *right, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0]);
-            [*left, *right, ..] = means.remove(pair, self.speed.at(simd, at), self.slow_speed).to_array();
+            [*left, *right, ..] =
+                means.remove(pair, self.coefficient.at(simd, at), self.slow_coefficient).to_array();
         }
         self.means[0] = means;
     }
@@ -151,13 +154,13 @@ impl DcBlockers {
 /// The one-pole blocker, for a stereo mix whose pitch is not known.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct StereoDcBlocker {
-    speed: f32,
+    coefficient: f32,
     means: [f32; 2],
 }
 
 impl StereoDcBlocker {
     pub fn new(rate: f32) -> Self {
-        Self { speed: Means::slow_speed(rate), means: [0.0; 2] }
+        Self { coefficient: DcFilterState::slow_coefficient(rate), means: [0.0; 2] }
     }
 
     pub fn clear(&mut self) {
@@ -167,7 +170,7 @@ impl StereoDcBlocker {
     #[inline(always)]
     pub fn remove(&mut self, frame: [f32; 2]) -> [f32; 2] {
         [0, 1].map(|side| {
-            self.means[side] += (frame[side] - self.means[side]) * self.speed;
+            self.means[side] += (frame[side] - self.means[side]) * self.coefficient;
             frame[side] - self.means[side]
         })
     }

@@ -4,25 +4,25 @@
 //! that is their principal component. The result is as loud as the louder side, and equal sides give their mean.
 //!
 //! ```
-//! use shared_dsp::{downmix::Downmix, time::GRID};
+//! use shared_dsp::{downmix::Downmix, time::CONTROL_PERIOD};
 //!
-//! let (mut downmix, mut mono) = (Downmix::new(48_000.0), [0.0; GRID]);
+//! let (mut downmix, mut mono) = (Downmix::new(48_000.0), [0.0; CONTROL_PERIOD]);
 //! for _ in 0..40 {
 //!     downmix.tick(None);
-//!     downmix.process([&[0.5; GRID], &[-0.5; GRID]], &mut mono);
+//!     downmix.process([&[0.5; CONTROL_PERIOD], &[-0.5; CONTROL_PERIOD]], &mut mono);
 //! }
 //! assert!((mono[0] - 0.5).abs() < 1e-3);
 //! ```
 
 use crate::math::one_pole;
-use crate::ramp::Ramps;
-use crate::time::GRID;
+use crate::ramp::RampArray;
+use crate::time::CONTROL_PERIOD;
 
 /// The sides are compared over this long, and the weights follow over this long.
 const MEAN_SECONDS: f32 = 0.1;
 const WEIGHT_SECONDS: f32 = 0.002;
 /// The correlation must pass this, either way, to turn a side. Sides that have little in common stay as they are.
-const TURNING_CORRELATION: f32 = 0.3;
+const INVERT_CORRELATION: f32 = 0.3;
 /// −120 dBFS tells nothing, so the weights stay through a silence.
 const SILENT_POWER: f32 = 1e-12;
 
@@ -33,14 +33,15 @@ pub struct Downmix {
     means: [f32; 3],
     signs: [f32; 2],
     weights: [f32; 2],
-    ramps: Ramps<2>,
+    ramps: RampArray<2>,
     speeds: [f32; 2],
     is_new: bool,
 }
 
 impl Downmix {
     pub fn new(rate: f32) -> Self {
-        let speeds = [MEAN_SECONDS, WEIGHT_SECONDS].map(|seconds| one_pole(seconds, rate / GRID as f32));
+        let speeds =
+            [MEAN_SECONDS, WEIGHT_SECONDS].map(|seconds| one_pole(seconds, rate / CONTROL_PERIOD as f32));
         let (sums, means, ramps) = Default::default();
         Self { sums, means, signs: [1.0; 2], weights: [0.5; 2], ramps, speeds, is_new: true }
     }
@@ -49,20 +50,20 @@ impl Downmix {
     pub fn tick(&mut self, fixed: Option<[f32; 2]>) {
         let (sums, is_new) = (std::mem::take(&mut self.sums), std::mem::take(&mut self.is_new));
         let mut wanted = fixed;
-        if sums[0] + sums[1] > SILENT_POWER * GRID as f32 {
+        if sums[0] + sums[1] > SILENT_POWER * CONTROL_PERIOD as f32 {
             self.means.iter_mut().zip(sums).for_each(|(mean, sum)| *mean += self.speeds[0] * (sum - *mean));
             wanted = fixed.or_else(|| Some(self.best()));
         }
         let Some(wanted) = wanted.or(is_new.then_some(self.weights)) else { return };
         let speed = if is_new { 1.0 } else { self.speeds[1] };
         self.weights = [0, 1].map(|side| self.weights[side] + speed * (wanted[side] - self.weights[side]));
-        self.ramps.go(self.weights, is_new);
+        self.ramps.ramp_to(self.weights, is_new);
     }
 
     fn best(&mut self) -> [f32; 2] {
         let [left, right, both] = self.means;
         let levels = [left.sqrt(), right.sqrt()];
-        if both * self.signs[0] * self.signs[1] < -TURNING_CORRELATION * levels[0] * levels[1] {
+        if both * self.signs[0] * self.signs[1] < -INVERT_CORRELATION * levels[0] * levels[1] {
             self.signs[usize::from(right <= left)] *= -1.0;
         }
         [0, 1].map(|side| self.signs[side] * levels[side] * levels[0].max(levels[1]) / (left + right))

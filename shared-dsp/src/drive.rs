@@ -5,14 +5,14 @@
 //! At full drive, a wave that is 12 dB louder going in peaks under 2 dB higher coming out.
 //!
 //! ```
-//! use shared_dsp::{dispatch, drive::Drive, math::gain_to_db, ramp::Update, simd::*, time::GRID};
+//! use shared_dsp::{dispatch, drive::Drive, math::gain_to_db, ramp::Update, simd::*, time::CONTROL_PERIOD};
 //!
 //! let peak_db = |level: f32| {
 //!     let mut drive = Drive::default();
 //!     let mut audio: Vec<Lanes> = (0..4800).map(|n| [level * (0.03 * n as f32).sin(); LANES]).collect();
 //!     dispatch!(Level::best(), simd => {
 //!         drive.set(true, splat(simd, 1.0), 48_000.0, Update::Start(u8::MAX));
-//!         audio.chunks_mut(GRID).for_each(|block| drive.process(simd, 0, block, 0));
+//!         audio.chunks_mut(CONTROL_PERIOD).for_each(|block| drive.process(simd, 0, block, 0));
 //!     });
 //!     gain_to_db(audio.iter().map(|lanes| lanes[0]).fold(0.0, f32::max))
 //! };
@@ -20,8 +20,8 @@
 //! ```
 
 use crate::crossfade::Crossfade;
-use crate::ramp::{Line, Update};
-use crate::shaper::{Amounts, Curve, Shaper};
+use crate::ramp::{LaneRamp, Update};
+use crate::shaper::{Curve, Shaper, ShaperGains};
 use crate::simd::*;
 
 /// The gain into the curve at full drive: 24 dB.
@@ -35,9 +35,9 @@ const FADE_IN: f32 = 5.0;
 pub struct Drive {
     on: Crossfade<bool>,
     shapers: [Shaper; 2],
-    drive: Line,
-    wet: Line,
-    dry: Line,
+    drive: LaneRamp,
+    wet: LaneRamp,
+    dry: LaneRamp,
 }
 
 impl Drive {
@@ -52,9 +52,9 @@ impl Drive {
         }
         let amount = amount.max(0.0).min(1.0);
         let (drive, share) = (exp2(amount * OCTAVES), (amount * FADE_IN).min(1.0));
-        self.drive.aim(drive, update);
-        self.wet.aim(share * ((drive * drive).recip() + NOMINAL * NOMINAL).sqrt(), update);
-        self.dry.aim(-share + 1.0, update);
+        self.drive.set_target(drive, update);
+        self.wet.set_target(share * ((drive * drive).recip() + NOMINAL * NOMINAL).sqrt(), update);
+        self.dry.set_target(-share + 1.0, update);
     }
 
     /// Make the right channel continue from the left one, when voices turn from mono to stereo.
@@ -68,13 +68,13 @@ impl Drive {
             return;
         }
         for (sample, at) in audio.iter_mut().zip(offset..) {
-            let amounts = Amounts {
+            let amounts = ShaperGains {
                 drive: self.drive.at(simd, at),
                 wet: self.wet.at(simd, at),
                 dry: self.dry.at(simd, at),
             };
             let x = load(simd, sample);
-            let y = self.shapers[channel].twofold(Curve::Soft, amounts, x);
+            let y = self.shapers[channel].process_2x(Curve::Soft, amounts, x);
             let (new, old) = if self.on.new { (y, x) } else { (x, y) };
             *sample = (new + (old - new) * self.on.old_share(simd, at)).to_array();
         }

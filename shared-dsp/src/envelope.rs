@@ -23,14 +23,17 @@ use crate::math::one_pole;
 use crate::simd::*;
 use crate::voices::CUT_SECONDS;
 
+#[doc(hidden)]
+pub use crate::released_names::envelope::*;
+
 /// The attack aims here and stops at 1, which leaves it slightly bowed.
-const ATTACK_GOAL: f32 = 1.5;
+const ATTACK_TARGET: f32 = 1.5;
 /// A falling envelope aims this far under zero, so it ends 80 dB down.
 const UNDERSHOOT: f32 = 1e-4;
 /// A cut aims this many times its level under zero, which makes its fall nearly straight.
 const CUT_DEPTH: f32 = 4.0;
 /// Time constants in a fall of 60 dB.
-const FALL: f32 = 6.907_755;
+const TIME_CONSTANTS_IN_60_DB: f32 = 6.907_755;
 
 /// `attack` is the time to the peak. `decay` and `release` are the times to fall by 60 dB.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -65,19 +68,19 @@ impl EnvelopeRates {
     }
 
     #[inline(always)]
-    pub(crate) fn copy_lane(&mut self, lane: usize, other: &Self, its_lane: usize) {
+    pub(crate) fn copy_lane(&mut self, lane: usize, other: &Self, other_lane: usize) {
         let theirs =
-            [&other.attack, &other.decay, &other.sustain, &other.release].map(|lanes| lanes[its_lane]);
+            [&other.attack, &other.decay, &other.sustain, &other.release].map(|lanes| lanes[other_lane]);
         [self.attack[lane], self.decay[lane], self.sustain[lane], self.release[lane]] = theirs;
         self.cut = other.cut;
     }
 
     fn of(adsr: Adsr, rate: f32) -> [f32; 4] {
         [
-            one_pole(adsr.attack / (ATTACK_GOAL / (ATTACK_GOAL - 1.0)).ln(), rate),
-            one_pole(adsr.decay / FALL, rate),
+            one_pole(adsr.attack / (ATTACK_TARGET / (ATTACK_TARGET - 1.0)).ln(), rate),
+            one_pole(adsr.decay / TIME_CONSTANTS_IN_60_DB, rate),
             if adsr.sustain > 0.0 { adsr.sustain } else { -UNDERSHOOT },
-            one_pole(adsr.release / FALL, rate),
+            one_pole(adsr.release / TIME_CONSTANTS_IN_60_DB, rate),
         ]
     }
 }
@@ -85,7 +88,7 @@ impl EnvelopeRates {
 /// Where one envelope is: at a level from 0 to 1, in a stage.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
-pub enum Place {
+pub enum EnvelopeStage {
     Attack(f32),
     /// It ends at the sustain.
     Decay(f32),
@@ -99,7 +102,7 @@ pub struct Envelopes {
     rising: Lanes,
     held: Lanes,
     cutting: Lanes,
-    cut_goal: Lanes,
+    cut_target: Lanes,
 }
 
 impl Envelopes {
@@ -121,25 +124,25 @@ impl Envelopes {
     /// Fall to zero within [`CUT_SECONDS`].
     pub fn cut(&mut self, lane: usize) {
         self.release(lane);
-        (self.cutting[lane], self.cut_goal[lane]) = (1.0, -CUT_DEPTH * self.level[lane]);
+        (self.cutting[lane], self.cut_target[lane]) = (1.0, -CUT_DEPTH * self.level[lane]);
     }
 
     #[inline(always)]
-    pub(crate) fn copy_lane(&mut self, lane: usize, other: &Self, its_lane: usize) {
-        let Self { level, rising, held, cutting, cut_goal } = other;
-        [self.level[lane], self.rising[lane], self.held[lane], self.cutting[lane], self.cut_goal[lane]] =
-            [level, rising, held, cutting, cut_goal].map(|lanes| lanes[its_lane]);
+    pub(crate) fn copy_lane(&mut self, lane: usize, other: &Self, other_lane: usize) {
+        let Self { level, rising, held, cutting, cut_target } = other;
+        [self.level[lane], self.rising[lane], self.held[lane], self.cutting[lane], self.cut_target[lane]] =
+            [level, rising, held, cutting, cut_target].map(|lanes| lanes[other_lane]);
     }
 
     pub fn levels(&self) -> &Lanes {
         &self.level
     }
 
-    pub fn place(&self, lane: usize) -> Place {
+    pub fn stage(&self, lane: usize) -> EnvelopeStage {
         match (self.rising[lane] > 0.0, self.held[lane] > 0.0) {
-            (true, _) => Place::Attack(self.level[lane]),
-            (_, true) => Place::Decay(self.level[lane]),
-            _ => Place::Release(self.level[lane]),
+            (true, _) => EnvelopeStage::Attack(self.level[lane]),
+            (_, true) => EnvelopeStage::Decay(self.level[lane]),
+            _ => EnvelopeStage::Release(self.level[lane]),
         }
     }
 
@@ -162,18 +165,18 @@ impl Envelopes {
         for out in out {
             *out = running.next().to_array();
         }
-        self.keep(running);
+        self.store(running);
     }
 
-    /// Take the envelopes into registers, to step them inside another loop. [`keep`](Self::keep) puts them back.
+    /// Take the envelopes into registers, to step them inside another loop. [`keep`](Self::store) puts them back.
     #[inline(always)]
-    pub(crate) fn run<S: Simd>(&self, simd: S, rates: &EnvelopeRates) -> Running<S> {
+    pub(crate) fn run<S: Simd>(&self, simd: S, rates: &EnvelopeRates) -> RunningEnvelopes<S> {
         let (held, cutting) = (load(simd, &self.held).simd_gt(0.0), load(simd, &self.cutting).simd_gt(0.0));
-        let goal = cutting.select(load(simd, &self.cut_goal), splat(simd, -UNDERSHOOT));
+        let target = cutting.select(load(simd, &self.cut_target), splat(simd, -UNDERSHOOT));
         let speed = cutting.select(splat(simd, rates.cut), load(simd, &rates.release));
-        Running {
+        RunningEnvelopes {
             level: load(simd, &self.level),
-            goal: held.select(load(simd, &rates.sustain), goal),
+            target: held.select(load(simd, &rates.sustain), target),
             speed: held.select(load(simd, &rates.decay), speed),
             rising: load(simd, &self.rising),
             attack: (self.rising != [0.0; LANES]).then_some(load(simd, &rates.attack)),
@@ -181,27 +184,27 @@ impl Envelopes {
     }
 
     #[inline(always)]
-    pub(crate) fn keep<S: Simd>(&mut self, running: Running<S>) {
+    pub(crate) fn store<S: Simd>(&mut self, running: RunningEnvelopes<S>) {
         (self.level, self.rising) = (running.level.to_array(), running.rising.to_array());
     }
 }
 
 #[derive(Clone, Copy)]
-pub(crate) struct Running<S: Simd> {
+pub(crate) struct RunningEnvelopes<S: Simd> {
     level: f32x8<S>,
-    goal: f32x8<S>,
+    target: f32x8<S>,
     speed: f32x8<S>,
     rising: f32x8<S>,
     /// Its speed, if any lane is in its attack.
     attack: Option<f32x8<S>>,
 }
 
-impl<S: Simd> Running<S> {
+impl<S: Simd> RunningEnvelopes<S> {
     #[inline(always)]
     pub fn next(&mut self) -> f32x8<S> {
-        let mut level = (self.level + (self.goal - self.level) * self.speed).max(0.0);
+        let mut level = (self.level + (self.target - self.level) * self.speed).max(0.0);
         if let Some(attack) = self.attack {
-            let up = (self.level + (-self.level + ATTACK_GOAL) * attack).min(1.0);
+            let up = (self.level + (-self.level + ATTACK_TARGET) * attack).min(1.0);
             level = self.rising.simd_gt(0.0).select(up, level);
             self.rising = level.simd_lt(1.0).select(self.rising, splat(level.token(), 0.0));
         }

@@ -14,9 +14,9 @@
 //! ```
 
 use crate::crossfade::Crossfade;
-use crate::ramp::{Line, Update};
+use crate::ramp::{LaneRamp, Update};
 use crate::simd::*;
-use crate::time::GRID;
+use crate::time::CONTROL_PERIOD;
 
 /// The ladder oscillates once its feedback passes 4: from 93 % resonance.
 const LADDER_FEEDBACK: f32 = 4.3;
@@ -87,9 +87,9 @@ pub struct Filters {
     /// Those of the kind that fades out after a switch.
     old_states: [State; 2],
     /// g/(1 + g), where g = tan(π·cutoff/rate).
-    gain: Line,
-    feedback: Line,
-    damping: Line,
+    gain: LaneRamp,
+    feedback: LaneRamp,
+    damping: LaneRamp,
 }
 
 impl Filters {
@@ -107,9 +107,9 @@ impl Filters {
         let half_turns = (cutoff_hz / rate).max(1e-5).min(HIGHEST_CUTOFF) * 0.5;
         let (sin, cos) = (sin_turns(half_turns), sin_turns(half_turns + 0.25));
         let resonance = resonance.max(0.0).min(1.0);
-        self.gain.aim(sin / (sin + cos), update);
-        self.feedback.aim(resonance * LADDER_FEEDBACK, update);
-        self.damping.aim(exp2(resonance * -Q_OCTAVES) * std::f32::consts::SQRT_2, update);
+        self.gain.set_target(sin / (sin + cos), update);
+        self.feedback.set_target(resonance * LADDER_FEEDBACK, update);
+        self.damping.set_target(exp2(resonance * -Q_OCTAVES) * std::f32::consts::SQRT_2, update);
         if self.kind.set(simd, kind, rate, update) {
             self.old_states = std::mem::take(&mut self.states);
         }
@@ -140,7 +140,7 @@ impl Filters {
             self.states[channel] = self.run(simd, self.kind.new, self.states[channel], audio, offset);
             return;
         }
-        let mut old = [Lanes::default(); GRID];
+        let mut old = [Lanes::default(); CONTROL_PERIOD];
         let old = &mut old[..audio.len()];
         old.copy_from_slice(audio);
         self.old_states[channel] = self.run(simd, self.kind.old, self.old_states[channel], old, offset);
@@ -241,8 +241,8 @@ pub(crate) fn state_variable_step<S: Simd>(
 mod tests {
     use super::{FilterKind::*, *};
     use crate::math::gain_to_db;
-    use crate::probe::{RATE, amplitude, sine};
     use crate::random::Random;
+    use crate::test_signals::{RATE, amplitude, sine};
 
     const KINDS: [FilterKind; 8] =
         [Ladder6, Ladder12, Ladder18, Ladder24, LowPass, HighPass, BandPass, Notch];
@@ -255,7 +255,7 @@ mod tests {
     ) -> Vec<f32> {
         let mut filters = Filters::default();
         let mut audio: Vec<Lanes> = input.iter().map(|&x| [x; LANES]).collect();
-        for (index, block) in audio.chunks_mut(GRID).enumerate() {
+        for (index, block) in audio.chunks_mut(CONTROL_PERIOD).enumerate() {
             let (update, hz) = (if index == 0 { Update::Start(u8::MAX) } else { Update::Tick }, cutoff());
             crate::dispatch!(Level::best(), simd => {
                 filters.set(kind, splat(simd, hz), splat(simd, resonance), RATE, update);

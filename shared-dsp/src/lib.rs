@@ -19,29 +19,34 @@ pub mod event;
 pub mod filter;
 pub mod fm;
 pub mod inspect;
-pub mod instruments;
+pub mod instrument_models;
 pub mod lfo;
-pub mod library;
 pub mod math;
 pub mod melody;
 pub mod mixer;
+pub mod multisample;
 pub mod noise;
 pub mod oscillator;
 pub mod piano;
 pub mod pitch;
 mod polyphase;
-mod portable;
-#[cfg(test)]
-mod probe;
+mod portable_math;
+mod prefault;
 pub mod psola;
 pub mod ramp;
 pub mod random;
-pub mod sampling;
+mod released_names;
 mod shaper;
 pub mod simd;
 pub mod song;
 mod spline;
+#[cfg(test)]
+mod test_signals;
 pub mod time;
+pub mod time_stretch;
 pub mod tuning;
 pub mod voices;
 pub mod wavetable;
+
+#[doc(hidden)]
+pub use released_names::{instruments, library, sampling};

@@ -37,7 +37,7 @@ pub fn hz_to_key(hz: f32) -> f32 {
 
 /// How far a soft repeat runs ahead of the note that rings on, in a phase that wraps round in 32 bits. At a quarter
 /// turn their powers would just add; a fifth leaves room for a pitch envelope to shift one of them.
-pub(crate) const REPEAT_LEAD: u32 = u32::MAX / 5;
+pub(crate) const REPEAT_PHASE_OFFSET: u32 = u32::MAX / 5;
 
 /// Left and right gains of constant power for a pan from −1 to 1; both are 1 in the centre.
 #[inline]

@@ -1,52 +1,55 @@
 //! Sums voices: whole vectors of them in their lanes, and lone ones with time along the lanes.
 //!
 //! ```
-//! use shared_dsp::mixer::{Amp, Mix};
-//! use shared_dsp::ramp::{Line, Update};
+//! use shared_dsp::mixer::{AmpEnvelope, VoiceMixer};
+//! use shared_dsp::ramp::{LaneRamp, Update};
 //! use shared_dsp::{dispatch, simd::*};
 //!
-//! let (mut mix, mut gain, [mut left, mut right]) = (Mix::new(1), Line::default(), [[0.0]; 2]);
+//! let (mut mix, mut gain, [mut left, mut right]) = (VoiceMixer::new(1), LaneRamp::default(), [[0.0]; 2]);
 //! dispatch!(Level::best(), simd => {
-//!     gain.aim(splat(simd, 0.5), Update::Start(u8::MAX));
-//!     mix.add(simd, [&[[1.0; LANES]]; 2], &Amp::full(), &[gain; 2], 0b111, 0);
+//!     gain.set_target(splat(simd, 0.5), Update::Start(u8::MAX));
+//!     mix.add(simd, [&[[1.0; LANES]]; 2], &AmpEnvelope::full(), &[gain; 2], 0b111, 0);
 //!     mix.write(simd, &mut [&mut left, &mut right]);
 //! });
 //! assert_eq!(left, [1.5]);
 //! ```
 
 use crate::envelope::{EnvelopeRates, Envelopes};
-use crate::ramp::Line;
+use crate::ramp::LaneRamp;
 use crate::simd::*;
-use crate::time::{GRID, copy_span};
+use crate::time::{CONTROL_PERIOD, copy_block};
+
+#[doc(hidden)]
+pub use crate::released_names::mixer::*;
 
 /// One voice's samples of a span, and zeros after them.
-pub type Row = [f32; GRID];
+pub type MonoBlock = [f32; CONTROL_PERIOD];
 
 /// One lane of a span.
 #[inline(always)]
-pub fn row_of(audio: &[Lanes], lane: usize) -> Row {
-    let mut row = [0.0; GRID];
+pub fn extract_lane(audio: &[Lanes], lane: usize) -> MonoBlock {
+    let mut row = [0.0; CONTROL_PERIOD];
     row.iter_mut().zip(audio).for_each(|(x, lanes)| *x = lanes[lane % LANES]);
     row
 }
 
 /// The amp envelopes of a vector of voices, over one span. Held notes cost no step of them.
-pub struct Amp {
+pub struct AmpEnvelope {
     /// At the span's end.
     levels: Lanes,
-    moving: Option<[Lanes; GRID]>,
+    moving: Option<[Lanes; CONTROL_PERIOD]>,
 }
 
-impl Amp {
+impl AmpEnvelope {
     /// For voices that need no envelope.
     #[inline(always)]
     pub fn full() -> Self {
         Self { levels: [1.0; LANES], moving: None }
     }
 
-    /// Move the envelopes on by `count` samples, which is at most [`GRID`].
+    /// Move the envelopes on by `count` samples, which is at most [`CONTROL_PERIOD`].
     #[inline(always)]
-    pub fn follow<S: Simd>(
+    pub fn advance<S: Simd>(
         &mut self,
         simd: S,
         envelopes: &mut Envelopes,
@@ -56,24 +59,28 @@ impl Amp {
         if envelopes.is_steady(simd, rates) {
             self.moving = None;
         } else {
-            envelopes.render(simd, rates, &mut self.moving.insert([Lanes::default(); GRID])[..count]);
+            envelopes.render(
+                simd,
+                rates,
+                &mut self.moving.insert([Lanes::default(); CONTROL_PERIOD])[..count],
+            );
         }
         self.levels = *envelopes.levels();
     }
 }
 
-/// The sum of voices over one span of up to [`GRID`] samples, left and right.
-pub struct Mix {
+/// The sum of voices over one span of up to [`CONTROL_PERIOD`] samples, left and right.
+pub struct VoiceMixer {
     count: usize,
     /// Still in lanes.
-    vectors: Option<[[Lanes; GRID]; 2]>,
-    rows: [Row; 2],
+    vectors: Option<[[Lanes; CONTROL_PERIOD]; 2]>,
+    rows: [MonoBlock; 2],
 }
 
-impl Mix {
+impl VoiceMixer {
     #[inline(always)]
     pub fn new(count: usize) -> Self {
-        Self { count, vectors: None, rows: [[0.0; GRID]; 2] }
+        Self { count, vectors: None, rows: [[0.0; CONTROL_PERIOD]; 2] }
     }
 
     /// The span's samples.
@@ -88,15 +95,15 @@ impl Mix {
         &mut self,
         simd: S,
         audio: [&[Lanes]; 2],
-        amp: &Amp,
-        gains: &[Line; 2],
+        amp: &AmpEnvelope,
+        gains: &[LaneRamp; 2],
         active: u8,
         offset: usize,
     ) {
         let active = <f32x8<S> as SimdBase<S>>::Mask::from_bitmask(simd, active.into());
         let sides = match &mut self.vectors {
             Some(sides) => sides,
-            none => none.insert([[Lanes::default(); GRID]; 2]),
+            none => none.insert([[Lanes::default(); CONTROL_PERIOD]; 2]),
         };
         for side in 0..2 {
             let gains = gains[side];
@@ -110,20 +117,23 @@ impl Mix {
 
     /// Add one voice, with the envelope and the gains of its lane.
     #[inline(always)]
-    pub fn add_row<S: Simd>(
+    pub fn add_single_voice<S: Simd>(
         &mut self,
         simd: S,
-        audio: [&Row; 2],
-        amp: &Amp,
-        gains: &[Line; 2],
+        audio: [&MonoBlock; 2],
+        amp: &AmpEnvelope,
+        gains: &[LaneRamp; 2],
         lane: usize,
         offset: usize,
     ) {
-        let amp = amp.moving.as_ref().map_or([amp.levels[lane]; GRID], |levels| row_of(levels, lane));
+        let amp = amp
+            .moving
+            .as_ref()
+            .map_or([amp.levels[lane]; CONTROL_PERIOD], |levels| extract_lane(levels, lane));
         for side in 0..2 {
             for (n, sum) in self.rows[side].as_chunks_mut().0.iter_mut().enumerate() {
                 let x = load(simd, &audio[side].as_chunks().0[n])
-                    * gains[side].along(simd, lane, offset + n * LANES);
+                    * gains[side].at_lane(simd, lane, offset + n * LANES);
                 *sum = (load(simd, sum) + x * load(simd, &amp.as_chunks().0[n])).to_array();
             }
         }
@@ -133,7 +143,7 @@ impl Mix {
     #[inline(always)]
     pub fn write<S: Simd>(&self, simd: S, out: &mut [&mut [f32]; 2]) {
         for (side, out) in out.iter_mut().enumerate() {
-            copy_span(out, &self.rows[side]);
+            copy_block(out, &self.rows[side]);
             if let Some(sides) = &self.vectors {
                 for (out, lanes) in out.iter_mut().zip(&sides[side]) {
                     *out += sum(load(simd, lanes));

@@ -5,21 +5,21 @@
 //! Dark noise is as loud at 96 kHz as at 48 kHz, within half a decibel.
 //!
 //! ```
-//! use shared_dsp::{dispatch, noise::Noise, ramp::Update, random::Random, simd::*, time::GRID};
+//! use shared_dsp::{dispatch, noise::Noise, ramp::Update, random::Random, simd::*, time::CONTROL_PERIOD};
 //!
 //! let level_db = |rate: f32| {
 //!     let (mut noise, mut out) = (Noise::default(), vec![Lanes::default(); rate as usize]);
 //!     noise.start(0, &mut Random::new(1));
 //!     dispatch!(Level::best(), simd => {
 //!         noise.set(splat(simd, 1.0), 1000.0, rate, Update::Start(u8::MAX));
-//!         out.chunks_mut(GRID).for_each(|block| noise.add(simd, &mut [block], 0));
+//!         out.chunks_mut(CONTROL_PERIOD).for_each(|block| noise.add(simd, &mut [block], 0));
 //!     });
 //!     10.0 * (out.iter().map(|lanes| lanes[0] * lanes[0]).sum::<f32>() / rate).log10()
 //! };
 //! assert!((level_db(96_000.0) - level_db(48_000.0)).abs() < 0.5);
 //! ```
 
-use crate::ramp::{Line, Update};
+use crate::ramp::{LaneRamp, Update};
 use crate::random::Random;
 use crate::simd::*;
 
@@ -28,9 +28,9 @@ const REFERENCE_RATE: f32 = 48_000.0;
 
 /// A xorshift32 generator in each lane.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct White([u32; LANES]);
+pub(crate) struct WhiteNoise([u32; LANES]);
 
-impl White {
+impl WhiteNoise {
     pub fn seed(&mut self, lane: usize, random: &mut Random) {
         self.0[lane] = Random::new(random.bits()).bits();
     }
@@ -55,10 +55,10 @@ impl White {
 /// White noise through a one-pole low-pass.
 #[derive(Clone, Debug, Default)]
 pub struct Noise {
-    white: White,
+    white: WhiteNoise,
     state: Lanes,
-    speed: f32,
-    gain: Line,
+    coefficient: f32,
+    gain: LaneRamp,
 }
 
 impl Noise {
@@ -71,8 +71,8 @@ impl Noise {
     #[inline(always)]
     pub fn set<S: Simd>(&mut self, level: f32x8<S>, cutoff_hz: f32, rate: f32, update: Update) {
         let turn = std::f32::consts::TAU * cutoff_hz / rate;
-        self.speed = turn / (1.0 + turn);
-        self.gain.aim(level * (White::gain(rate) * (20_000.0 / cutoff_hz).sqrt().sqrt()), update);
+        self.coefficient = turn / (1.0 + turn);
+        self.gain.set_target(level * (WhiteNoise::gain(rate) * (20_000.0 / cutoff_hz).sqrt().sqrt()), update);
     }
 
     /// Add the same noise to each of `channels`.
@@ -83,7 +83,7 @@ impl Noise {
         }
         let mut state = load(simd, &self.state);
         for i in 0..channels[0].len() {
-            state += (self.white.next(simd) - state) * self.speed;
+            state += (self.white.next(simd) - state) * self.coefficient;
             for channel in &mut *channels {
                 channel[i] = (load(simd, &channel[i]) + state * self.gain.at(simd, offset + i)).to_array();
             }

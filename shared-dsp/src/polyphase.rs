@@ -13,19 +13,19 @@ const KERNELS_PER_OCTAVE: f64 = 6.0;
 /// With no speed-up. Interpolating between this many phases errs by −98 dB at most.
 const PHASES: f64 = 128.0;
 
-pub struct Design {
+pub struct KernelDesign {
     /// With no speed-up.
     pub taps: usize,
     /// As a share of the lower rate.
     pub cutoff: f64,
     pub kaiser_beta: f64,
     /// The last speed-up that has a kernel of its own.
-    pub most_scale: f64,
+    pub max_scale: f64,
 }
 
-impl Design {
+impl KernelDesign {
     pub fn kernels(&self) -> Vec<Kernel> {
-        let count = (self.most_scale.log2() * KERNELS_PER_OCTAVE) as usize + 1;
+        let count = (self.max_scale.log2() * KERNELS_PER_OCTAVE) as usize + 1;
         (0..count).map(|n| Kernel::new(self, (n as f64 / KERNELS_PER_OCTAVE).exp2())).collect()
     }
 }
@@ -47,7 +47,7 @@ impl Kernel {
         &kernels[(((step as f32).log2() * KERNELS_PER_OCTAVE as f32 + 0.5) as usize).min(kernels.len() - 1)]
     }
 
-    fn new(design: &Design, scale: f64) -> Self {
+    fn new(design: &KernelDesign, scale: f64) -> Self {
         let (taps, phases) = (
             ((design.taps as f64 * scale) as usize).next_multiple_of(LANES),
             (PHASES / scale).ceil() as usize,

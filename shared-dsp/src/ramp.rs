@@ -6,12 +6,15 @@
 //! use shared_dsp::ramp::Ramp;
 //!
 //! let mut gain = Ramp::new(1.0);
-//! gain.go(0.0, 4);
+//! gain.ramp_to(0.0, 4);
 //! assert_eq!([(); 5].map(|()| gain.advance()), [0.75, 0.5, 0.25, 0.0, 0.0]);
 //! ```
 
 use crate::simd::*;
-use crate::time::GRID;
+use crate::time::CONTROL_PERIOD;
+
+#[doc(hidden)]
+pub use crate::released_names::ramp::*;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Ramp {
@@ -27,7 +30,7 @@ impl Ramp {
 
     /// Reach `target` after `samples`; 0 jumps. Repeating the target leaves a running ramp as it is.
     #[inline]
-    pub fn go(&mut self, target: f32, samples: usize) {
+    pub fn ramp_to(&mut self, target: f32, samples: usize) {
         if samples == 0 {
             *self = Self::new(target);
         } else if target != self.target {
@@ -86,8 +89,11 @@ impl Default for Fader {
 
 impl Fader {
     #[inline]
-    pub fn aim(&mut self, gains: [f32; 2], jump: bool) {
-        self.0.iter_mut().zip(gains).for_each(|(ramp, gain)| ramp.go(gain, if jump { 0 } else { GRID }));
+    pub fn set_target(&mut self, gains: [f32; 2], jump: bool) {
+        self.0
+            .iter_mut()
+            .zip(gains)
+            .for_each(|(ramp, gain)| ramp.ramp_to(gain, if jump { 0 } else { CONTROL_PERIOD }));
     }
 
     #[inline]
@@ -98,27 +104,27 @@ impl Fader {
 
 /// Several coefficients that ramp together.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Ramps<const N: usize> {
+pub(crate) struct RampArray<const N: usize> {
     target: [f32; N],
     step: [f32; N],
     left: u32,
 }
 
-impl<const N: usize> Default for Ramps<N> {
+impl<const N: usize> Default for RampArray<N> {
     fn default() -> Self {
         Self { target: [0.0; N], step: [0.0; N], left: 0 }
     }
 }
 
-impl<const N: usize> Ramps<N> {
+impl<const N: usize> RampArray<N> {
     /// Reach `target` within one grid step, or at once.
-    pub fn go(&mut self, target: [f32; N], jump: bool) {
+    pub fn ramp_to(&mut self, target: [f32; N], jump: bool) {
         if jump {
             *self = Self { target, ..Self::default() };
         } else if target != self.target {
             let now = self.values();
-            let step = std::array::from_fn(|i| (target[i] - now[i]) / GRID as f32);
-            *self = Self { target, step, left: GRID as u32 };
+            let step = std::array::from_fn(|i| (target[i] - now[i]) / CONTROL_PERIOD as f32);
+            *self = Self { target, step, left: CONTROL_PERIOD as u32 };
         }
     }
 
@@ -181,14 +187,14 @@ impl Update {
 
 /// A control for each voice of a vector, running straight from one grid line to the next.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Line {
+pub struct LaneRamp {
     from: Lanes,
     to: Lanes,
 }
 
-impl Line {
+impl LaneRamp {
     #[inline(always)]
-    pub fn aim<S: Simd>(&mut self, target: f32x8<S>, update: Update) {
+    pub fn set_target<S: Simd>(&mut self, target: f32x8<S>, update: Update) {
         update.apply(&mut self.from, &mut self.to, target.to_array());
     }
 
@@ -201,13 +207,14 @@ impl Line {
 
     /// One lane's values at eight samples in a row, from that one on.
     #[inline(always)]
-    pub fn along<S: Simd>(&self, simd: S, lane: usize, offset: usize) -> f32x8<S> {
-        Self::progress_along(simd, offset) * (self.to[lane] - self.from[lane]) + self.from[lane]
+    pub fn at_lane<S: Simd>(&self, simd: S, lane: usize, offset: usize) -> f32x8<S> {
+        Self::progress_vector(simd, offset) * (self.to[lane] - self.from[lane]) + self.from[lane]
     }
 
     #[inline(always)]
-    pub(crate) fn progress_along<S: Simd>(simd: S, offset: usize) -> f32x8<S> {
-        (load(simd, &[1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0]) + offset as i32 as f32) * (1.0 / GRID as f32)
+    pub(crate) fn progress_vector<S: Simd>(simd: S, offset: usize) -> f32x8<S> {
+        (load(simd, &[1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0]) + offset as i32 as f32)
+            * (1.0 / CONTROL_PERIOD as f32)
     }
 
     /// One lane's values at the last grid line and the next.
@@ -231,6 +238,6 @@ impl Line {
     /// The share of a grid step that is done after the sample at `offset`.
     #[inline(always)]
     pub(crate) fn progress(offset: usize) -> f32 {
-        (offset as i32 + 1) as f32 / GRID as f32
+        (offset as i32 + 1) as f32 / CONTROL_PERIOD as f32
     }
 }

@@ -93,7 +93,7 @@ impl HalfBand {
 
 /// How hard a [`Shaper`] works on one sample: dry·x + wet·curve(drive·x).
 #[derive(Clone, Copy)]
-pub(crate) struct Amounts<S: Simd> {
+pub(crate) struct ShaperGains<S: Simd> {
     pub drive: f32x8<S>,
     pub wet: f32x8<S>,
     pub dry: f32x8<S>,
@@ -121,7 +121,7 @@ impl Shaper {
     }
 
     #[inline(always)]
-    pub fn twofold<S: Simd>(&mut self, curve: Curve, amounts: Amounts<S>, x: f32x8<S>) -> f32x8<S> {
+    pub fn process_2x<S: Simd>(&mut self, curve: Curve, amounts: ShaperGains<S>, x: f32x8<S>) -> f32x8<S> {
         let mut pair = self.up[0].step(&self.coefficients, [x, x]);
         for x in &mut pair {
             let last = load(x.token(), &self.last);
@@ -133,10 +133,10 @@ impl Shaper {
     }
 
     #[inline(always)]
-    pub fn fourfold<S: Simd>(&mut self, curve: Curve, amounts: Amounts<S>, x: f32x8<S>) -> f32x8<S> {
+    pub fn process_4x<S: Simd>(&mut self, curve: Curve, amounts: ShaperGains<S>, x: f32x8<S>) -> f32x8<S> {
         let mut pair = self.up[1].step(&self.coefficients, [x, x]);
         for x in &mut pair {
-            *x = self.twofold(curve, amounts, *x);
+            *x = self.process_2x(curve, amounts, *x);
         }
         self.down[1].down(&self.coefficients, pair)
     }

@@ -11,7 +11,7 @@ use realfft::num_complex::Complex32;
 use crate::simd::*;
 
 /// A cycle has this many points beyond its length, so that none need be wrapped.
-pub(crate) const SPARE_POINTS: usize = 4;
+pub(crate) const GUARD_POINTS: usize = 4;
 
 /// Appends a cycle from one point before phase −0.5 to three after 0.5. `harmonics` begin with the first; each is
 /// half the amplitude of a cosine, with its phase.
@@ -27,7 +27,7 @@ pub(crate) fn push_cycle(
         spectrum[h] = harmonic * (x / x.sin()).powi(4);
     }
     planner.plan_fft_inverse(length).process(&mut spectrum, &mut cycle).expect("the lengths match");
-    points.extend(cycle[length / 2 - 1..].iter().chain(&cycle).take(length + SPARE_POINTS));
+    points.extend(cycle[length / 2 - 1..].iter().chain(&cycle).take(length + GUARD_POINTS));
 }
 
 /// The first of the four points round a phase, and how far the phase is past the second.
@@ -54,7 +54,7 @@ pub(crate) fn locate_exactly<S: Simd>(phase: u32x8<S>, length: u32x8<S>) -> (i32
 #[inline(always)]
 pub(crate) fn value<S: Simd>(rows: &[f32x4<S>; LANES], t: f32x8<S>) -> f32x8<S> {
     let (low, high) =
-        (turned(rows[0], rows[1], rows[2], rows[3]), turned(rows[4], rows[5], rows[6], rows[7]));
+        (transpose(rows[0], rows[1], rows[2], rows[3]), transpose(rows[4], rows[5], rows[6], rows[7]));
     let [a, b, c, d] =
         [low[0].combine(high[0]), low[1].combine(high[1]), low[2].combine(high[2]), low[3].combine(high[3])];
     let (outer, cubic) = (a + c, (d - a) * (1.0 / 6.0) + (b - c) * 0.5);
@@ -63,7 +63,7 @@ pub(crate) fn value<S: Simd>(rows: &[f32x4<S>; LANES], t: f32x8<S>) -> f32x8<S> 
 
 /// Four points of each of four lanes, turned so that each vector holds one of the four.
 #[inline(always)]
-fn turned<S: Simd>(a: f32x4<S>, b: f32x4<S>, c: f32x4<S>, d: f32x4<S>) -> [f32x4<S>; 4] {
+fn transpose<S: Simd>(a: f32x4<S>, b: f32x4<S>, c: f32x4<S>, d: f32x4<S>) -> [f32x4<S>; 4] {
     let (even, odd) = (a.interleave(c), b.interleave(d));
     let (first, second) = (even.0.interleave(odd.0), even.1.interleave(odd.1));
     [first.0, first.1, second.0, second.1]

@@ -14,7 +14,7 @@
 //! assert_eq!([60.4, 12.4].map(|pitch| quarter_tones.nearest(pitch)), [60.5, 12.5]);
 //! ```
 
-use crate::portable;
+use crate::portable_math;
 use crate::simd::{Simd, exp2, f32x8};
 
 pub(crate) const A4_KEY: f32 = 69.0;
@@ -91,7 +91,7 @@ pub fn ratio(semitones: f64) -> f64 {
 /// In single precision: the factory violin is bowed at this frequency, and its last bit changes the waveform.
 #[inline]
 pub(crate) fn one_hz(pitch: f32) -> f32 {
-    A4_HZ * portable::exp2((pitch - A4_KEY) / 12.0)
+    A4_HZ * portable_math::exp2((pitch - A4_KEY) / 12.0)
 }
 
 /// The frequencies of eight pitches. [`key_to_hz`](crate::math::key_to_hz) gives that of one.

@@ -29,19 +29,22 @@
 //! assert_eq!(notes, [(0, 60), (6000, 64), (12_000, 67), (18_000, 60)]);
 //! ```
 
-mod keys;
-mod notes;
+mod active_notes;
+mod held_keys;
 mod order;
-mod performer;
-mod pulse;
 mod settings;
+mod step_clock;
+mod step_player;
 
 use crate::event::{Event, INTERNAL_CHANNEL, Target, cc};
 use crate::time::Transport;
-use keys::Keys;
-use notes::RELEASE_VELOCITY;
-use performer::Performer;
-pub use settings::{MOST_OCTAVES, MOST_STEPS, Order, Settings, Step, StepKind};
+use active_notes::RELEASE_VELOCITY;
+use held_keys::HeldKeys;
+pub use settings::{MAX_OCTAVES, MAX_STEPS, Order, Settings, Step, StepKind};
+use step_player::StepPlayer;
+
+#[doc(hidden)]
+pub use crate::released_names::arpeggiator::*;
 
 /// The controllers that hold keys in the pattern, and so do not reach the voices.
 const PEDALS: [u8; 2] = [cc::SUSTAIN, cc::SOSTENUTO];
@@ -49,8 +52,8 @@ const PEDALS: [u8; 2] = [cc::SUSTAIN, cc::SOSTENUTO];
 /// Each method gives `emit` the events that the voices are to get at the present sample.
 pub struct Arpeggiator {
     settings: Settings,
-    keys: Keys,
-    performer: Performer,
+    keys: HeldKeys,
+    step_player: StepPlayer,
     /// Where each channel's [`PEDALS`] are.
     pedals: [[f32; 2]; INTERNAL_CHANNEL as usize],
 }
@@ -60,8 +63,8 @@ impl Arpeggiator {
         let settings = Settings::default();
         Self {
             settings,
-            keys: Keys::new(),
-            performer: Performer::new(rate, &settings),
+            keys: HeldKeys::new(),
+            step_player: StepPlayer::new(rate, &settings),
             pedals: Default::default(),
         }
     }
@@ -69,15 +72,15 @@ impl Arpeggiator {
     /// Be as new but for the settings. The voices have been reset.
     pub fn reset(&mut self) {
         self.keys.clear(true);
-        self.performer.reset(&self.settings);
-        self.performer.take_keys(&self.keys, &self.settings, &mut |_| {});
+        self.step_player.reset(&self.settings);
+        self.step_player.update_keys(&self.keys, &self.settings, &mut |_| {});
         self.pedals = Default::default();
     }
 
     /// Forget every key and note, latched ones too. The voices have been silenced.
     pub fn silence(&mut self) {
         self.keys.clear(false);
-        self.performer.take_keys(&self.keys, &self.settings, &mut |_| {});
+        self.step_player.update_keys(&self.keys, &self.settings, &mut |_| {});
     }
 
     /// Keys that are held join the pattern when it is switched on, and sound as plain notes when it is switched off.
@@ -87,26 +90,27 @@ impl Arpeggiator {
             return;
         }
         self.keys.set_mpe(settings.mpe);
-        self.keys.unlatch(|channel| settings.latch && settings.takes(channel));
-        self.performer.pulse.set(settings.beats, settings.swing);
-        self.performer.notes.release(|sounding| !settings.takes(sounding.note.channel), emit);
-        self.performer.take_keys(&self.keys, settings, emit);
-        for channel in (0..INTERNAL_CHANNEL).filter(|&channel| old.takes(channel) != settings.takes(channel))
+        self.keys.unlatch(|channel| settings.latch && settings.arpeggiates(channel));
+        self.step_player.step_clock.set(settings.beats, settings.swing);
+        self.step_player.notes.release(|sounding| !settings.arpeggiates(sounding.note.channel), emit);
+        self.step_player.update_keys(&self.keys, settings, emit);
+        for channel in
+            (0..INTERNAL_CHANNEL).filter(|&channel| old.arpeggiates(channel) != settings.arpeggiates(channel))
         {
-            self.hand_over(channel, emit);
+            self.transfer_channel(channel, emit);
         }
     }
 
     /// The transport at the present sample: the host's, or that of a song which leads itself.
     pub fn transport(&mut self, transport: Transport) {
-        self.performer.follow(transport);
+        self.step_player.set_transport(transport);
     }
 
     pub fn event(&mut self, event: Event, emit: &mut impl FnMut(Event)) {
         let settings = &self.settings;
-        let state = |keys: &Keys| (keys.arrivals, keys.all().len());
+        let state = |keys: &HeldKeys| (keys.arrivals, keys.all().len());
         let before = state(&self.keys);
-        self.keys.handle(event, |channel| settings.latch && settings.takes(channel));
+        self.keys.handle(event, |channel| settings.latch && settings.arpeggiates(channel));
         if let Event::Control { channel, number, value } = event
             && let Some(pedals) = self.pedals.get_mut(usize::from(channel))
         {
@@ -117,41 +121,41 @@ impl Arpeggiator {
             }
         }
         if settings.on {
-            self.sift(event, emit)
+            self.filter_event(event, emit)
         } else {
             emit(event)
         }
         if state(&self.keys) != before {
-            self.performer.take_keys(&self.keys, &self.settings, emit);
+            self.step_player.update_keys(&self.keys, &self.settings, emit);
         }
     }
 
     /// Give the events of the present sample, then move on by the samples until the next may come: from 1 to
     /// `most`. The caller renders that many and calls again.
     pub fn run(&mut self, most: usize, emit: &mut impl FnMut(Event)) -> usize {
-        self.performer.run(&self.keys, &self.settings, most, emit)
+        self.step_player.run(&self.keys, &self.settings, most, emit)
     }
 
     /// The place in the pattern, from 0, while there are keys to play.
     pub fn step(&self) -> Option<usize> {
-        self.performer.has_keys().then(|| self.settings.place(self.performer.pulse.present()))
+        self.step_player.has_keys().then(|| self.settings.place(self.step_player.step_clock.present()))
     }
 
     /// Whether it would go on playing after every key and pedal had come up.
     pub fn is_latched(&self) -> bool {
-        self.settings.latch && self.performer.has_keys()
+        self.settings.latch && self.step_player.has_keys()
     }
 
     /// Pass on what is not about the pattern's keys, and give what is to the notes that are played for them.
-    fn sift(&mut self, event: Event, emit: &mut impl FnMut(Event)) {
-        let (settings, notes) = (&self.settings, &mut self.performer.notes);
+    fn filter_event(&mut self, event: Event, emit: &mut impl FnMut(Event)) {
+        let (settings, notes) = (&self.settings, &mut self.step_player.notes);
         let spared = |target: Target| {
             let channel =
                 settings.spared_channel.filter(|&spared| target.channel.is_none_or(|own| own == spared));
             channel.map(|_| Target { channel, ..target })
         };
         match event {
-            Event::NoteOn { note, .. } if settings.takes(note.channel) => {}
+            Event::NoteOn { note, .. } if settings.arpeggiates(note.channel) => {}
             Event::NoteOff { target, velocity } => {
                 spared(target).into_iter().for_each(|target| emit(Event::NoteOff { target, velocity }));
             }
@@ -165,15 +169,15 @@ impl Arpeggiator {
                 let targets = own.map(|sounding| sounding.note.into()).chain(spared(target));
                 targets.for_each(|target| emit(Event::Expression { target, value }));
             }
-            Event::Control { channel, number, .. } if settings.takes(channel) && PEDALS.contains(&number) => {
-            }
+            Event::Control { channel, number, .. }
+                if settings.arpeggiates(channel) && PEDALS.contains(&number) => {}
             _ => emit(event),
         }
     }
 
     /// A channel's keys and pedals pass from the voices to the pattern, or back.
-    fn hand_over(&mut self, channel: u8, emit: &mut impl FnMut(Event)) {
-        let is_taken = self.settings.takes(channel);
+    fn transfer_channel(&mut self, channel: u8, emit: &mut impl FnMut(Event)) {
+        let is_taken = self.settings.arpeggiates(channel);
         for (number, value) in PEDALS.into_iter().zip(self.pedals[usize::from(channel)]) {
             if value > 0.0 {
                 emit(Event::Control { channel, number, value: if is_taken { 0.0 } else { value } });

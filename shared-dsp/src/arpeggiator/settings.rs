@@ -1,7 +1,7 @@
 //! What an arpeggiator is asked to play.
 
-pub const MOST_STEPS: usize = 16;
-pub const MOST_OCTAVES: usize = 4;
+pub const MAX_STEPS: usize = 16;
+pub const MAX_OCTAVES: usize = 4;
 
 /// The order in which the held keys are played, through each octave in turn.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -44,7 +44,7 @@ pub struct Step {
 pub struct Settings {
     pub on: bool,
     pub order: Order,
-    /// 1 to [`MOST_OCTAVES`].
+    /// 1 to [`MAX_OCTAVES`].
     pub octaves: usize,
     /// The length of a step.
     pub beats: f32,
@@ -54,12 +54,12 @@ pub struct Settings {
     pub swing: f32,
     /// Whether keys stay in the pattern until another chord is played.
     pub latch: bool,
-    pub steps: [Step; MOST_STEPS],
-    /// How many of the steps are played: 1 to [`MOST_STEPS`].
+    pub steps: [Step; MAX_STEPS],
+    /// How many of the steps are played: 1 to [`MAX_STEPS`].
     pub length: usize,
     /// A channel that is left as it is played, such as that of drums.
     pub spared_channel: Option<u8>,
-    /// Whether the first channel speaks for all, as [`Voices::set_bend`](crate::voices::Voices::set_bend) has it.
+    /// Whether the first channel speaks for all, as [`VoiceAllocator::set_bend`](crate::voices::VoiceAllocator::set_bend) has it.
     pub mpe: bool,
 }
 
@@ -73,8 +73,8 @@ impl Default for Settings {
             gate: 0.6,
             swing: 0.5,
             latch: false,
-            steps: [Step { kind: StepKind::Note, velocity: 1.0 }; MOST_STEPS],
-            length: MOST_STEPS,
+            steps: [Step { kind: StepKind::Note, velocity: 1.0 }; MAX_STEPS],
+            length: MAX_STEPS,
             spared_channel: None,
             mpe: false,
         }
@@ -83,12 +83,12 @@ impl Default for Settings {
 
 impl Settings {
     /// Whether the keys of a channel go into the pattern.
-    pub(super) fn takes(&self, channel: u8) -> bool {
+    pub(super) fn arpeggiates(&self, channel: u8) -> bool {
         self.on && self.spared_channel != Some(channel)
     }
 
     fn pattern(&self) -> &[Step] {
-        &self.steps[..self.length.clamp(1, MOST_STEPS)]
+        &self.steps[..self.length.clamp(1, MAX_STEPS)]
     }
 
     /// Where in the pattern a step lies. Steps are numbered from the song's start.

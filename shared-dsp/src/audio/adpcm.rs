@@ -4,17 +4,17 @@ use symphonia::core::codecs::audio::well_known::{
     CODEC_ID_ADPCM_IMA_QT, CODEC_ID_ADPCM_IMA_WAV, CODEC_ID_ADPCM_MS,
 };
 
+use super::buffered_file::BufferedFile;
 use super::decoder::{self, Decoder};
 use super::error::ReadError;
-use super::pcm::Data;
-use super::sink::Sink;
-use super::window::Window;
+use super::pcm::DataRange;
+use super::sink::SampleSink;
 
 /// Apple's blocks are this long for each channel.
 pub(super) const APPLE_BLOCK_BYTES: u64 = 34;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Flavour {
+pub(super) enum Variant {
     Microsoft,
     Ima,
     /// IMA as AIFF and CAF hold it.
@@ -22,18 +22,18 @@ pub(super) enum Flavour {
 }
 
 pub(super) struct Format {
-    flavour: Flavour,
+    variant: Variant,
     block_bytes: u64,
     channels: u64,
     rate: u32,
 }
 
 impl Format {
-    pub fn new(flavour: Flavour, block_bytes: u64, channels: u64, rate: u32) -> Result<Self, ReadError> {
+    pub fn new(variant: Variant, block_bytes: u64, channels: u64, rate: u32) -> Result<Self, ReadError> {
         if !(1..=2).contains(&channels) {
             return Err(ReadError::Unsupported(format!("ADPCM of {channels} channels")));
         }
-        let format = Self { flavour, block_bytes, channels, rate };
+        let format = Self { variant, block_bytes, channels, rate };
         match format.frames_in_block(block_bytes) {
             0 => Err(ReadError::Damaged("its ADPCM blocks are too short to hold sound".into())),
             _ => Ok(format),
@@ -43,10 +43,10 @@ impl Format {
     /// In a block's first `bytes`.
     fn frames_in_block(&self, bytes: u64) -> u64 {
         // One channel's header, the frames in it, and the bytes of one channel that lie together.
-        let (header_bytes, header_frames, run_bytes) = match self.flavour {
-            Flavour::Microsoft => (7, 2, 1),
-            Flavour::Ima => (4, 1, if self.channels == 1 { 1 } else { 4 }),
-            Flavour::Apple => (2, 0, APPLE_BLOCK_BYTES - 2),
+        let (header_bytes, header_frames, run_bytes) = match self.variant {
+            Variant::Microsoft => (7, 2, 1),
+            Variant::Ima => (4, 1, if self.channels == 1 { 1 } else { 4 }),
+            Variant::Apple => (2, 0, APPLE_BLOCK_BYTES - 2),
         };
         let coded = (bytes / self.channels).checked_sub(header_bytes);
         coded.map_or(0, |coded| header_frames + 2 * (coded - coded % run_bytes))
@@ -60,11 +60,11 @@ impl Format {
 
 /// `counted` is the file's own count of frames, which is believed if it ends in the last block.
 pub(super) fn decode(
-    file: &mut Window,
+    file: &mut BufferedFile,
     format: &Format,
-    data: &Data,
+    data: &DataRange,
     counted: Option<u64>,
-    sink: &mut Sink,
+    sink: &mut SampleSink,
 ) -> Result<(), ReadError> {
     let (block_frames, room) = (format.frames_in_block(format.block_bytes), format.frames_in(data.stated));
     let stated = counted.filter(|&count| count <= room && room - count < block_frames).unwrap_or(room);
@@ -73,10 +73,10 @@ pub(super) fn decode(
     if present == 0 {
         return Ok(());
     }
-    let codec = match format.flavour {
-        Flavour::Microsoft => CODEC_ID_ADPCM_MS,
-        Flavour::Ima => CODEC_ID_ADPCM_IMA_WAV,
-        Flavour::Apple => CODEC_ID_ADPCM_IMA_QT,
+    let codec = match format.variant {
+        Variant::Microsoft => CODEC_ID_ADPCM_MS,
+        Variant::Ima => CODEC_ID_ADPCM_IMA_WAV,
+        Variant::Apple => CODEC_ID_ADPCM_IMA_QT,
     };
     let mut parameters = decoder::parameters(codec, format.rate, format.channels as u16);
     parameters.with_frames_per_block(block_frames).with_max_frames_per_packet(block_frames);

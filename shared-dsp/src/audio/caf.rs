@@ -3,13 +3,13 @@
 use symphonia::core::codecs::audio::AudioCodecId;
 use symphonia::core::codecs::audio::well_known::{CODEC_ID_AAC, CODEC_ID_ALAC, CODEC_ID_OPUS};
 
-use super::adpcm::{self, APPLE_BLOCK_BYTES, Flavour};
-use super::body::{Body, MOST_CHUNKS};
+use super::adpcm::{self, APPLE_BLOCK_BYTES, Variant};
+use super::buffered_file::BufferedFile;
+use super::chunk_data::{ChunkData, MAX_CHUNKS};
 use super::decoder::{self, Decoder, Trim};
 use super::error::ReadError;
-use super::pcm::{self, Coding, Data};
-use super::sink::Sink;
-use super::window::Window;
+use super::pcm::{self, Coding, DataRange};
+use super::sink::SampleSink;
 
 const FILE_HEADER_BYTES: u64 = 8;
 const CHUNK_HEADER_BYTES: u64 = 12;
@@ -21,9 +21,9 @@ const TABLE_HEADER_BYTES: u64 = 24;
 const IS_FLOAT: u64 = 1;
 const IS_LITTLE_ENDIAN: u64 = 2;
 /// No packet is larger: it is twice what ALAC's longest, of eight channels, can take.
-const MOST_PACKET_BYTES: u64 = 1 << 22;
+const MAX_PACKET_BYTES: u64 = 1 << 22;
 /// Enough for two days of AAC.
-const MOST_TABLE_BYTES: u64 = 1 << 24;
+const MAX_TABLE_BYTES: u64 = 1 << 24;
 
 struct Description {
     rate: u32,
@@ -42,12 +42,12 @@ struct Table {
 
 struct Layout {
     description: Description,
-    data: Data,
+    data: DataRange,
     table: Option<Table>,
     cookie: Option<Vec<u8>>,
 }
 
-pub(super) fn decode(file: &mut Window, sink: &mut Sink) -> Result<(), ReadError> {
+pub(super) fn decode(file: &mut BufferedFile, sink: &mut SampleSink) -> Result<(), ReadError> {
     let layout = scan(file)?;
     let Description { rate, codec, flags, bytes, channels, .. } = layout.description;
     let coding = match &codec {
@@ -57,7 +57,7 @@ pub(super) fn decode(file: &mut Window, sink: &mut Sink) -> Result<(), ReadError
         b"ulaw" => Coding::MuLaw,
         b"ima4" => {
             let channels = u64::from(channels);
-            let format = adpcm::Format::new(Flavour::Apple, APPLE_BLOCK_BYTES * channels, channels, rate)?;
+            let format = adpcm::Format::new(Variant::Apple, APPLE_BLOCK_BYTES * channels, channels, rate)?;
             let counted = layout.table.and_then(|table| table.trim.frames);
             return adpcm::decode(file, &format, &layout.data, counted, sink);
         }
@@ -71,28 +71,28 @@ pub(super) fn decode(file: &mut Window, sink: &mut Sink) -> Result<(), ReadError
     pcm::decode(file, &format, &layout.data, sink)
 }
 
-fn scan(file: &mut Window) -> Result<Layout, ReadError> {
+fn scan(file: &mut BufferedFile) -> Result<Layout, ReadError> {
     let (mut description, mut data, mut table, mut cookie) = (None, None, None, None);
     let mut at = FILE_HEADER_BYTES;
-    for _ in 0..MOST_CHUNKS {
-        let header = Body::read(file, at, CHUNK_HEADER_BYTES, true)?;
+    for _ in 0..MAX_CHUNKS {
+        let header = ChunkData::read(file, at, CHUNK_HEADER_BYTES, true)?;
         let Some(size) = header.number(4, 8) else { break };
         let start = at + CHUNK_HEADER_BYTES;
         // A recorder that streamed or crashed leaves the size at −1.
         let size = if size == u64::MAX { file.length - start } else { size };
         at = start + size.min(file.length - start);
         match &header.bytes[..4] {
-            b"desc" => description = describe(&Body::read(file, start, size, true)?),
-            b"kuki" => cookie = Some(Body::read(file, start, size, true)?.bytes),
+            b"desc" => description = describe(&ChunkData::read(file, start, size, true)?),
+            b"kuki" => cookie = Some(ChunkData::read(file, start, size, true)?.bytes),
             b"pakt" => {
-                let body = Body::read(file, start, size.min(TABLE_HEADER_BYTES), true)?;
+                let body = ChunkData::read(file, start, size.min(TABLE_HEADER_BYTES), true)?;
                 let frames = body.number(8, 8).filter(|&frames| frames > 0);
                 let entries = start + TABLE_HEADER_BYTES..at;
                 table = body.number(16, 4).map(|delay| Table { trim: Trim { delay, frames }, entries });
             }
             b"data" => {
                 let [stated, present] = [size, at - start].map(|size| size.saturating_sub(EDIT_COUNT_BYTES));
-                data = Some(Data { start: start + EDIT_COUNT_BYTES, stated, present });
+                data = Some(DataRange { start: start + EDIT_COUNT_BYTES, stated, present });
             }
             _ => {}
         }
@@ -102,7 +102,7 @@ fn scan(file: &mut Window) -> Result<Layout, ReadError> {
     Ok(Layout { description, data, table, cookie })
 }
 
-fn describe(body: &Body) -> Option<Description> {
+fn describe(body: &ChunkData) -> Option<Description> {
     Some(Description {
         rate: f64::from_bits(body.number(0, 8)?).round() as u32,
         codec: (body.number(8, 4)? as u32).to_be_bytes(),
@@ -113,7 +113,12 @@ fn describe(body: &Body) -> Option<Description> {
     })
 }
 
-fn packets(file: &mut Window, codec: AudioCodecId, layout: Layout, sink: &mut Sink) -> Result<(), ReadError> {
+fn packets(
+    file: &mut BufferedFile,
+    codec: AudioCodecId,
+    layout: Layout,
+    sink: &mut SampleSink,
+) -> Result<(), ReadError> {
     let Layout { description, data, table, cookie } = layout;
     let table = table.ok_or_else(|| ReadError::Damaged("its table of packets is missing".into()))?;
     let mut parameters = decoder::parameters(codec, description.rate, description.channels);
@@ -123,12 +128,12 @@ fn packets(file: &mut Window, codec: AudioCodecId, layout: Layout, sink: &mut Si
     decoder.trim = table.trim.converted(description.rate.into(), decoder.rate);
     // Some writers count the last packet's padding, so a shortfall of frames is no sign of damage.
     sink.begin(decoder.rate, None, decoder.trim.frames)?;
-    let size = table.entries.end.saturating_sub(table.entries.start).min(MOST_TABLE_BYTES);
+    let size = table.entries.end.saturating_sub(table.entries.start).min(MAX_TABLE_BYTES);
     let mut entries = file.bytes(table.entries.start, size as usize)?.to_vec().into_iter();
     let mut next = |fixed| if fixed > 0 { Some(fixed) } else { table_number(&mut entries) };
     let (mut at, end) = (data.start, data.start + data.present);
     while let (Some(bytes), Some(frames)) = (next(description.bytes), next(description.frames))
-        && bytes <= (end - at).min(MOST_PACKET_BYTES)
+        && bytes <= (end - at).min(MAX_PACKET_BYTES)
     {
         decoder.take_bytes(file.bytes(at, bytes as usize)?, frames, sink)?;
         at += bytes;

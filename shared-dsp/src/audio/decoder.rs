@@ -9,7 +9,7 @@ use symphonia::core::units::{Duration, Timestamp};
 use super::aac;
 use super::error::ReadError;
 use super::opus::{self, Opus};
-use super::sink::Sink;
+use super::sink::SampleSink;
 
 /// Which of the decoded frames were recorded.
 #[derive(Clone, Copy, Debug, Default)]
@@ -84,11 +84,11 @@ impl Decoder {
     }
 
     /// A packet that holds up to `frames`.
-    pub fn take_bytes(&mut self, bytes: &[u8], frames: u64, sink: &mut Sink) -> Result<(), ReadError> {
+    pub fn take_bytes(&mut self, bytes: &[u8], frames: u64, sink: &mut SampleSink) -> Result<(), ReadError> {
         self.take(&PacketRef::new(0, Timestamp::ZERO, Duration::new(frames), bytes), sink)
     }
 
-    pub fn take(&mut self, packet: &PacketRef, sink: &mut Sink) -> Result<(), ReadError> {
+    pub fn take(&mut self, packet: &PacketRef, sink: &mut SampleSink) -> Result<(), ReadError> {
         let width = match &mut self.codec {
             Codec::Opus(opus) => opus.decode(packet.data, &mut self.samples),
             Codec::Symphonia(decoder) => decoder.decode_ref(packet).ok().map(|block| {
@@ -109,7 +109,7 @@ impl Decoder {
         sink.push(&self.samples[dropped as usize * width..][..kept as usize * width], width)
     }
 
-    pub fn finish(self, sink: &mut Sink) -> Result<(), ReadError> {
+    pub fn finish(self, sink: &mut SampleSink) -> Result<(), ReadError> {
         if self.decoded <= self.damaged {
             return Err(ReadError::Damaged("its audio cannot be decoded".into()));
         }

@@ -6,11 +6,11 @@ use std::path::Path;
 
 use symphonia::core::io::MediaSource;
 
+use super::buffered_file::BufferedFile;
 use super::contents::{AudioFile, Tags};
 use super::error::ReadError;
-use super::sink::{Pieces, Sink};
-use super::window::Window;
-use super::{caf, chunks, compressed, mp4, mpeg, ogg};
+use super::sink::{ChunkCallback, SampleSink};
+use super::{caf, container, mp4, mpeg, ogg, wav_aiff};
 
 /// Every container names itself within these.
 const SIGNATURE_BYTES: usize = 12;
@@ -45,9 +45,9 @@ pub(crate) fn open_in_pieces<'a>(
     path: &Path,
     limit: f64,
     progress: &'a mut dyn FnMut(f32) -> bool,
-    pieces: Pieces<'a>,
+    pieces: ChunkCallback<'a>,
 ) -> Result<AudioFile, ReadError> {
-    let mut sink = Sink::new(limit, progress);
+    let mut sink = SampleSink::new(limit, progress);
     sink.pieces = Some(pieces);
     Ok(read_into(open_file(path)?, sink)?.0)
 }
@@ -64,31 +64,31 @@ pub(crate) fn read(
     limit: f64,
     progress: &mut dyn FnMut(f32) -> bool,
 ) -> Result<(AudioFile, Tags), ReadError> {
-    read_into(source, Sink::new(limit, progress))
+    read_into(source, SampleSink::new(limit, progress))
 }
 
-fn read_into(mut source: impl MediaSource, mut sink: Sink) -> Result<(AudioFile, Tags), ReadError> {
-    let mut file = Window::new(&mut source)?;
+fn read_into(mut source: impl MediaSource, mut sink: SampleSink) -> Result<(AudioFile, Tags), ReadError> {
+    let mut file = BufferedFile::new(&mut source)?;
     let tags = catch_unwind(AssertUnwindSafe(|| decode(&mut file, &mut sink)))
         .unwrap_or_else(|_| Err(ReadError::Damaged("the decoder gave up on it".into())))?;
     sink.finish(tags)
 }
 
-fn decode(file: &mut Window, sink: &mut Sink) -> Result<Tags, ReadError> {
+fn decode(file: &mut BufferedFile, sink: &mut SampleSink) -> Result<Tags, ReadError> {
     if file.length == 0 {
         return Err(ReadError::Empty);
     }
-    if let Some(form) = chunks::Form::of(file.bytes(0, SIGNATURE_BYTES)?) {
-        return chunks::decode(file, form, sink);
+    if let Some(form) = wav_aiff::Form::of(file.bytes(0, SIGNATURE_BYTES)?) {
+        return wav_aiff::decode(file, form, sink);
     }
     let start = mpeg::after_tags(file, 0)?;
     match file.bytes(start, SIGNATURE_BYTES)? {
         [b'c', b'a', b'f', b'f', ..] if start == 0 => caf::decode(file, sink),
         [b'O', b'g', b'g', b'S', ..] => ogg::decode(file, start, sink),
-        [b'f', b'L', b'a', b'C', ..] => compressed::decode(file, start..file.length, None, sink),
+        [b'f', b'L', b'a', b'C', ..] => container::decode(file, start..file.length, None, sink),
         [_, _, _, _, b'f', b't', b'y', b'p', ..] => mp4::decode(file, start, sink),
         // A frame's sync word turns up by chance in any data, so only a tag shows that this was meant as audio.
-        _ => match unsigned(file, start, sink) {
+        _ => match decode_without_signature(file, start, sink) {
             Err(ReadError::Damaged(_) | ReadError::Unsupported(_)) if start == 0 => Err(ReadError::NotAudio),
             result => result,
         },
@@ -97,9 +97,13 @@ fn decode(file: &mut Window, sink: &mut Sink) -> Result<Tags, ReadError> {
 }
 
 /// Bare frames, or else a container behind something unknown.
-fn unsigned(file: &mut Window, start: u64, sink: &mut Sink) -> Result<(), ReadError> {
+fn decode_without_signature(
+    file: &mut BufferedFile,
+    start: u64,
+    sink: &mut SampleSink,
+) -> Result<(), ReadError> {
     match mpeg::scan(file, start)? {
-        parts if parts.is_empty() => compressed::decode(file, start..file.length, None, sink),
+        parts if parts.is_empty() => container::decode(file, start..file.length, None, sink),
         parts => mpeg::decode(file, &parts, sink),
     }
 }

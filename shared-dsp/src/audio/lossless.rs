@@ -20,7 +20,7 @@ const SILENCE: u32 = 7;
 /// A Rice quotient this large is followed by the whole value.
 const ESCAPE: u32 = 24;
 /// A bound on the memory that damaged state can claim: over six stereo minutes at 384 kHz.
-const MOST_SAMPLES: usize = 300_000_000;
+const MAX_SAMPLES: usize = 300_000_000;
 
 #[derive(Serialize, Deserialize)]
 struct Stored<Text> {
@@ -115,7 +115,7 @@ fn pack_block(block: &[f32], bits: &mut Writer) {
 
 fn unpack(stored: Stored<String>) -> Option<Audio> {
     let Stored { rate, channels, frames, checksum: expected, data } = stored;
-    if !RATES.contains(&rate) || !(1..=2).contains(&channels) || frames > MOST_SAMPLES / channels {
+    if !RATES.contains(&rate) || !(1..=2).contains(&channels) || frames > MAX_SAMPLES / channels {
         return None;
     }
     let bytes = STANDARD.decode(&data).ok()?;

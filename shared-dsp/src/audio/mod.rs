@@ -13,10 +13,10 @@
 
 mod aac;
 mod adpcm;
-mod body;
+mod buffered_file;
 mod caf;
-mod chunks;
-mod compressed;
+mod chunk_data;
+mod container;
 mod contents;
 mod decoder;
 mod error;
@@ -32,7 +32,7 @@ mod sink;
 mod tags;
 #[cfg(test)]
 mod tests;
-mod window;
+mod wav_aiff;
 
 use std::sync::OnceLock;
 

@@ -3,12 +3,12 @@
 use std::io;
 use std::ops::Range;
 
-use super::body::{Body, MOST_CHUNKS};
-use super::compressed;
+use super::buffered_file::BufferedFile;
+use super::chunk_data::{ChunkData, MAX_CHUNKS};
+use super::container;
 use super::decoder::Trim;
 use super::error::ReadError;
-use super::sink::Sink;
-use super::window::Window;
+use super::sink::SampleSink;
 
 /// A box's size and name.
 const HEADER_BYTES: u64 = 8;
@@ -25,7 +25,7 @@ struct Edit {
     step: f64,
 }
 
-pub(super) fn decode(file: &mut Window, start: u64, sink: &mut Sink) -> Result<(), ReadError> {
+pub(super) fn decode(file: &mut BufferedFile, start: u64, sink: &mut SampleSink) -> Result<(), ReadError> {
     let (mut edits, mut note, mut is_in_fragments) = (Vec::new(), None, false);
     if let Some(movie) = boxes(file, start..file.length, b"moov")?.into_iter().next() {
         let movie_scale = body(file, movie.clone(), &[b"mvhd"])?.as_ref().and_then(after_dates);
@@ -57,15 +57,15 @@ pub(super) fn decode(file: &mut Window, start: u64, sink: &mut Sink) -> Result<(
     // Symphonia reads nothing from a box that runs past the end, so a truncated file is given its stated length.
     let stated_end = boxes(file, start..u64::MAX, b"mdat")?.last().map_or(0, |media| media.end);
     let end = if stated_end == u64::MAX { file.length } else { stated_end.max(file.length) };
-    compressed::decode(file, start..end, Some(&trim), sink)
+    container::decode(file, start..end, Some(&trim), sink)
 }
 
 /// The insides of the boxes of one name.
-fn boxes(file: &mut Window, mut within: Range<u64>, name: &[u8; 4]) -> io::Result<Vec<Range<u64>>> {
+fn boxes(file: &mut BufferedFile, mut within: Range<u64>, name: &[u8; 4]) -> io::Result<Vec<Range<u64>>> {
     let mut found = Vec::new();
-    for _ in 0..MOST_CHUNKS {
+    for _ in 0..MAX_CHUNKS {
         let left = within.end.saturating_sub(within.start);
-        let header = Body::read(file, within.start, left.min(2 * HEADER_BYTES), true)?;
+        let header = ChunkData::read(file, within.start, left.min(2 * HEADER_BYTES), true)?;
         let (size, header_bytes) = match header.number(0, 4) {
             Some(0) => (Some(left), HEADER_BYTES),
             Some(1) => (header.number(8, 8), 2 * HEADER_BYTES),
@@ -80,7 +80,11 @@ fn boxes(file: &mut Window, mut within: Range<u64>, name: &[u8; 4]) -> io::Resul
     Ok(found)
 }
 
-fn descend(file: &mut Window, mut within: Range<u64>, path: &[&[u8; 4]]) -> io::Result<Option<Range<u64>>> {
+fn descend(
+    file: &mut BufferedFile,
+    mut within: Range<u64>,
+    path: &[&[u8; 4]],
+) -> io::Result<Option<Range<u64>>> {
     for name in path {
         let Some(inner) = boxes(file, within, name)?.into_iter().next() else { return Ok(None) };
         within = inner;
@@ -88,22 +92,24 @@ fn descend(file: &mut Window, mut within: Range<u64>, path: &[&[u8; 4]]) -> io::
     Ok(Some(within))
 }
 
-fn body(file: &mut Window, within: Range<u64>, path: &[&[u8; 4]]) -> io::Result<Option<Body>> {
-    descend(file, within, path)?.map(|at| Body::read(file, at.start, at.end - at.start, true)).transpose()
+fn body(file: &mut BufferedFile, within: Range<u64>, path: &[&[u8; 4]]) -> io::Result<Option<ChunkData>> {
+    descend(file, within, path)?
+        .map(|at| ChunkData::read(file, at.start, at.end - at.start, true))
+        .transpose()
 }
 
 /// Times are four bytes long in a box of version 0, and eight in later ones.
-fn time_bytes(body: &Body) -> usize {
+fn time_bytes(body: &ChunkData) -> usize {
     if body.number(0, 1) == Some(0) { 4 } else { 8 }
 }
 
 /// A header's field after its two dates: the ticks in a second, or a track's ID.
-fn after_dates(body: &Body) -> Option<u64> {
+fn after_dates(body: &ChunkData) -> Option<u64> {
     body.number(4 + 2 * time_bytes(body), 4)
 }
 
 /// Of a list that plays several stretches, only the first one's start is used, so that no sound is lost.
-fn edit(list: &Body, track: u32, step: f64) -> Option<Edit> {
+fn edit(list: &ChunkData, track: u32, step: f64) -> Option<Edit> {
     let size = time_bytes(list);
     let entry = |index| {
         let at = 8 + index * (2 * size + 4);
@@ -118,7 +124,7 @@ fn edit(list: &Body, track: u32, step: f64) -> Option<Edit> {
 }
 
 /// The note is hexadecimal text: nothing, the delay, the padding and the frames recorded.
-fn gapless_note(file: &mut Window, movie: Range<u64>) -> io::Result<Option<Trim>> {
+fn gapless_note(file: &mut BufferedFile, movie: Range<u64>) -> io::Result<Option<Trim>> {
     const TYPE_AND_LOCALE_BYTES: usize = 8;
     let Some(meta) = descend(file, movie, &[b"udta", b"meta"])? else { return Ok(None) };
     let Some(list) = descend(file, meta.start + VERSION_BYTES..meta.end, &[b"ilst"])? else {

@@ -4,14 +4,14 @@ use std::io;
 
 use symphonia::core::codecs::audio::well_known::{CODEC_ID_AAC, CODEC_ID_MP3};
 
+use super::buffered_file::BufferedFile;
 use super::decoder::{self, Decoder, Trim};
 use super::error::ReadError;
-use super::mpeg_frame::{Frame, HEADER_BYTES, Length, Shape};
-use super::sink::Sink;
-use super::window::Window;
+use super::mpeg_frame::{Frame, HEADER_BYTES, StreamFormat, VbrHeader};
+use super::sink::SampleSink;
 
 /// A file with no frame this near its start is something else.
-const MOST_LEADING_BYTES: u64 = 1 << 20;
+const MAX_LEADING_BYTES: u64 = 1 << 20;
 /// Chance makes one header in 20,000 bytes, and hardly ever this many in a row.
 const CONVINCING_FRAMES: usize = 3;
 const ID3V1_BYTES: u64 = 128;
@@ -21,8 +21,8 @@ const ID3V2_HAS_FOOTER: u8 = 0x10;
 
 /// The frames of what was once one file.
 pub(super) struct Part {
-    shape: Shape,
-    length: Length,
+    shape: StreamFormat,
+    length: VbrHeader,
     /// The place and size of each.
     packets: Vec<(u64, usize)>,
     /// Stretches between its frames that are something else.
@@ -31,7 +31,7 @@ pub(super) struct Part {
 }
 
 /// The first place from `at` on where no ID3 tag begins.
-pub(super) fn after_tags(file: &mut Window, mut at: u64) -> io::Result<u64> {
+pub(super) fn after_tags(file: &mut BufferedFile, mut at: u64) -> io::Result<u64> {
     loop {
         at += match *file.bytes(at, ID3V2_HEADER_BYTES)? {
             [b'I', b'D', b'3', 2..=4, _, flags, a @ ..0x80, b @ ..0x80, c @ ..0x80, d @ ..0x80] => {
@@ -45,14 +45,14 @@ pub(super) fn after_tags(file: &mut Window, mut at: u64) -> io::Result<u64> {
 }
 
 /// A part begins at a length header, after a tag, and where the rate or the channels change.
-pub(super) fn scan(file: &mut Window, start: u64) -> io::Result<Vec<Part>> {
+pub(super) fn scan(file: &mut BufferedFile, start: u64) -> io::Result<Vec<Part>> {
     let (mut parts, mut at) = (Vec::<Part>::new(), start);
     let (mut last_end, mut follows_tag) = (None, false);
-    while at < file.length && (last_end.is_some() || at - start < MOST_LEADING_BYTES) {
+    while at < file.length && (last_end.is_some() || at - start < MAX_LEADING_BYTES) {
         let is_in_step = last_end == Some(at);
         let goes_on = |frame: &Frame| parts.last().is_some_and(|part| part.shape == frame.shape);
         let frame = match Frame::parse(file.bytes(at, HEADER_BYTES)?) {
-            Some(frame) if is_in_step && goes_on(&frame) || is_convincing(file, at, frame.shape)? => frame,
+            Some(frame) if is_in_step && goes_on(&frame) || is_valid_sync(file, at, frame.shape)? => frame,
             _ => {
                 let next =
                     if is_in_step || file.bytes(at, 3)? == b"ID3" { after_tags(file, at)? } else { at };
@@ -85,7 +85,7 @@ pub(super) fn scan(file: &mut Window, start: u64) -> io::Result<Vec<Part>> {
 }
 
 /// Whether frames of one shape follow each other from `at`: enough of them, or two that end the file.
-fn is_convincing(file: &mut Window, mut at: u64, shape: Shape) -> io::Result<bool> {
+fn is_valid_sync(file: &mut BufferedFile, mut at: u64, shape: StreamFormat) -> io::Result<bool> {
     for count in 0..CONVINCING_FRAMES {
         match Frame::parse(file.bytes(at, HEADER_BYTES)?) {
             Some(frame) if frame.shape == shape => at += frame.bytes as u64,
@@ -95,9 +95,13 @@ fn is_convincing(file: &mut Window, mut at: u64, shape: Shape) -> io::Result<boo
     Ok(true)
 }
 
-pub(super) fn decode(file: &mut Window, parts: &[Part], sink: &mut Sink) -> Result<(), ReadError> {
+pub(super) fn decode(
+    file: &mut BufferedFile,
+    parts: &[Part],
+    sink: &mut SampleSink,
+) -> Result<(), ReadError> {
     sink.join(parts, |part, sink| {
-        let (Shape { is_aac, rate, channels, frames }, length) = (part.shape, part.length);
+        let (StreamFormat { is_aac, rate, channels, frames }, length) = (part.shape, part.length);
         let (frames, found) = (u64::from(frames), part.packets.len() as u64);
         // Where more follows than the header counts, its padding is not at the end.
         let counted = length.packets.filter(|&counted| counted >= found);

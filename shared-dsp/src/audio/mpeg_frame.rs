@@ -1,6 +1,6 @@
 //! The header of one frame of MP3 or raw AAC (ADTS), and the length header that may fill an MP3's first frame.
 
-use super::body::Body;
+use super::chunk_data::ChunkData;
 
 /// Enough to tell either kind.
 pub(super) const HEADER_BYTES: usize = 7;
@@ -19,7 +19,7 @@ const DECODER_DELAY: u64 = 529;
 
 /// What all frames of one stream have in common.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) struct Shape {
+pub(super) struct StreamFormat {
     pub is_aac: bool,
     pub rate: u32,
     pub channels: u16,
@@ -29,7 +29,7 @@ pub(super) struct Shape {
 
 #[derive(Clone, Copy)]
 pub(super) struct Frame {
-    pub shape: Shape,
+    pub shape: StreamFormat,
     pub bytes: usize,
     /// Where the decoder's packet begins.
     pub packet_at: usize,
@@ -37,7 +37,7 @@ pub(super) struct Frame {
 
 /// What a Xing, Info or VBRI header says.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Length {
+pub(super) struct VbrHeader {
     pub packets: Option<u64>,
     pub delay: u64,
     pub padding: u64,
@@ -58,8 +58,12 @@ impl Frame {
                 };
                 let rate = MPEG1_RATES.get(bits(20, 2))? >> halvings;
                 let bytes = frames / 8 * 1000 * kbits.get(bits(16, 4).checked_sub(1)?)? / rate;
-                let shape =
-                    Shape { is_aac: false, rate, channels: if bits(24, 2) == 3 { 1 } else { 2 }, frames };
+                let shape = StreamFormat {
+                    is_aac: false,
+                    rate,
+                    channels: if bits(24, 2) == 3 { 1 } else { 2 },
+                    frames,
+                };
                 Some(Self { shape, bytes: bytes as usize + bits(22, 1), packet_at: 0 })
             }
             // A frame of several packets does not say where each begins.
@@ -67,7 +71,7 @@ impl Frame {
                 let (rate, channels) = (*AAC_RATES.get(bits(18, 4))?, bits(23, 3) as u16);
                 let checksum_bytes = if bits(15, 1) == 0 { 2 } else { 0 };
                 let (bytes, packet_at) = (bits(30, 13), HEADER_BYTES + checksum_bytes);
-                let shape = Shape { is_aac: true, rate, channels, frames: AAC_FRAMES };
+                let shape = StreamFormat { is_aac: true, rate, channels, frames: AAC_FRAMES };
                 (bytes > packet_at).then_some(Self { shape, bytes, packet_at })
             }
             _ => None,
@@ -75,7 +79,7 @@ impl Frame {
     }
 
     /// The length header that this frame's `bytes` hold in place of sound.
-    pub fn length(&self, bytes: &[u8]) -> Option<Length> {
+    pub fn length(&self, bytes: &[u8]) -> Option<VbrHeader> {
         const VBRI_AT: usize = 36;
         // It follows the header's four bytes and the side information.
         let xing_at = 4 + match (self.shape.frames, self.shape.channels) {
@@ -86,14 +90,15 @@ impl Frame {
         };
         let from = |at: usize, names: &[&[u8]]| {
             let rest = bytes.get(at..).filter(|rest| names.iter().any(|name| rest.starts_with(name)))?;
-            Some(Body { bytes: rest.to_vec(), big_endian: true })
+            Some(ChunkData { bytes: rest.to_vec(), big_endian: true })
         };
-        let vbri = || Some(Length { packets: from(VBRI_AT, &[b"VBRI"])?.number(14, 4), ..Length::default() });
+        let vbri =
+            || Some(VbrHeader { packets: from(VBRI_AT, &[b"VBRI"])?.number(14, 4), ..VbrHeader::default() });
         from(xing_at, &[b"Xing", b"Info"]).map(|body| xing(&body)).or_else(vbri)
     }
 }
 
-fn xing(body: &Body) -> Length {
+fn xing(body: &ChunkData) -> VbrHeader {
     // Each flag stands for a field: the counts of packets and bytes, a table for seeking, and the quality.
     const FIELD_BYTES: [usize; 4] = [4, 4, 100, 4];
     const GAPS_AT: usize = 21;
@@ -101,7 +106,7 @@ fn xing(body: &Body) -> Length {
     let encoder_at = 8 + (0..FIELD_BYTES.len()).filter(has).map(|field| FIELD_BYTES[field]).sum::<usize>();
     let states_gaps = matches!(body.bytes.get(encoder_at..encoder_at + 4), Some(b"LAME" | b"Lavf" | b"Lavc"));
     let gaps = body.number(encoder_at + GAPS_AT, 3).filter(|_| states_gaps);
-    Length {
+    VbrHeader {
         packets: body.number(8, 4).filter(|&packets| has(&0) && packets > 0),
         delay: gaps.map_or(0, |gaps| (gaps >> 12) + DECODER_DELAY),
         padding: gaps.map_or(0, |gaps| (gaps & 0xFFF).saturating_sub(DECODER_DELAY)),

@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use super::compressed;
+use super::buffered_file::BufferedFile;
+use super::container;
 use super::error::ReadError;
-use super::sink::Sink;
-use super::window::Window;
+use super::sink::SampleSink;
 
 /// A page's header up to its table of segments, whose count is the last byte.
 const HEADER_BYTES: usize = 27;
@@ -18,9 +18,9 @@ struct Link {
     is_truncated: bool,
 }
 
-pub(super) fn decode(file: &mut Window, start: u64, sink: &mut Sink) -> Result<(), ReadError> {
+pub(super) fn decode(file: &mut BufferedFile, start: u64, sink: &mut SampleSink) -> Result<(), ReadError> {
     sink.join(&links(file, start)?, |link, sink| {
-        compressed::decode(file, link.bytes.clone(), None, sink)?;
+        container::decode(file, link.bytes.clone(), None, sink)?;
         if link.is_truncated {
             sink.note_truncation();
         }
@@ -29,7 +29,7 @@ pub(super) fn decode(file: &mut Window, start: u64, sink: &mut Sink) -> Result<(
 }
 
 /// Pages are searched for, and not stepped over: a link that was cut short ends inside its last page.
-fn links(file: &mut Window, start: u64) -> std::io::Result<Vec<Link>> {
+fn links(file: &mut BufferedFile, start: u64) -> std::io::Result<Vec<Link>> {
     let (mut links, mut start, mut page_end, mut in_headers) = (Vec::new(), start, start, true);
     let mut at = start;
     while let Some(page) = file.find(at, CAPTURE)? {

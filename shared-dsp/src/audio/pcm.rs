@@ -1,8 +1,8 @@
 //! Uncompressed samples: integers, floats and the two companding laws of ITU-T G.711.
 
+use super::buffered_file::BufferedFile;
 use super::error::ReadError;
-use super::sink::Sink;
-use super::window::Window;
+use super::sink::SampleSink;
 
 /// Bytes read between two reports of progress.
 const BLOCK_BYTES: usize = 1 << 18;
@@ -69,17 +69,17 @@ impl Format {
 }
 
 /// The samples' place in the file, in bytes.
-pub(super) struct Data {
+pub(super) struct DataRange {
     pub start: u64,
     pub stated: u64,
     pub present: u64,
 }
 
 pub(super) fn decode(
-    file: &mut Window,
+    file: &mut BufferedFile,
     format: &Format,
-    data: &Data,
-    sink: &mut Sink,
+    data: &DataRange,
+    sink: &mut SampleSink,
 ) -> Result<(), ReadError> {
     let frame_bytes = format.bytes * format.channels;
     let frames = data.present / frame_bytes as u64;

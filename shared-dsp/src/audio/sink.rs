@@ -15,7 +15,7 @@ const HIGHEST_JOINED_RATE: u32 = 96_000;
 const PIECE_FRAMES: usize = 1 << 17;
 
 /// Takes the next frames of each channel, and how many the file leads one to expect in all.
-pub(crate) type Pieces<'a> = &'a mut dyn FnMut(&[Vec<f32>], usize);
+pub(crate) type ChunkCallback<'a> = &'a mut dyn FnMut(&[Vec<f32>], usize);
 
 /// The stream that is being decoded. Most files hold one.
 #[derive(Default)]
@@ -30,23 +30,23 @@ struct Part {
     width: usize,
     channels: Vec<Vec<f32>>,
     /// The frames before those, which were handed on.
-    handed_on: usize,
-    mended: usize,
+    streamed_frames: usize,
+    invalid_samples: usize,
 }
 
 impl Part {
     fn frames(&self) -> usize {
-        self.handed_on + self.channels.first().map_or(0, Vec::len)
+        self.streamed_frames + self.channels.first().map_or(0, Vec::len)
     }
 
-    fn mend(&mut self) {
+    fn silence_invalid(&mut self) {
         let broken = self.channels.iter_mut().flatten().filter(|x| x.is_nan() || x.abs() > LOUDEST);
-        self.mended += broken.map(|x| *x = 0.0).count();
+        self.invalid_samples += broken.map(|x| *x = 0.0).count();
     }
 }
 
 /// Collects what a decoder yields, folds it to stereo and keeps to the limit.
-pub(super) struct Sink<'a> {
+pub(super) struct SampleSink<'a> {
     limit: f64,
     progress: &'a mut dyn FnMut(f32) -> bool,
     part: Part,
@@ -55,12 +55,12 @@ pub(super) struct Sink<'a> {
     earlier: Vec<Audio>,
     earlier_seconds: f64,
     /// With this, only the sound's last piece is kept.
-    pub pieces: Option<Pieces<'a>>,
-    handed_on: usize,
+    pub pieces: Option<ChunkCallback<'a>>,
+    streamed_frames: usize,
     pub notices: Vec<String>,
 }
 
-impl<'a> Sink<'a> {
+impl<'a> SampleSink<'a> {
     /// `limit` is in seconds. `progress` hears of 0 to 1, and returns false to cancel.
     pub fn new(limit: f64, progress: &'a mut dyn FnMut(f32) -> bool) -> Self {
         let (earlier, notices) = Default::default();
@@ -72,7 +72,7 @@ impl<'a> Sink<'a> {
             earlier,
             earlier_seconds: 0.0,
             pieces: None,
-            handed_on: 0,
+            streamed_frames: 0,
             notices,
         }
     }
@@ -103,18 +103,18 @@ impl<'a> Sink<'a> {
             if width <= 2 {
                 channel.extend(frames.map(|frame| frame[side.min(width - 1)]));
             } else {
-                let weights = fold_weights(width, side);
+                let weights = downmix_weights(width, side);
                 channel
                     .extend(frames.map(|frame| frame.iter().zip(&weights).map(|(x, w)| x * w).sum::<f32>()));
             }
         }
         if let Some(take) = &mut self.pieces
-            && part.frames() - part.handed_on >= PIECE_FRAMES
+            && part.frames() - part.streamed_frames >= PIECE_FRAMES
         {
-            part.mend();
+            part.silence_invalid();
             let most = (self.limit * f64::from(part.rate)) as u64;
             take(&part.channels, part.expected.unwrap_or(0).min(most) as usize);
-            part.handed_on = part.frames();
+            part.streamed_frames = part.frames();
             part.channels.iter_mut().for_each(Vec::clear);
         }
         if part.frames() as f64 > (self.limit - self.earlier_seconds) * f64::from(part.rate) + 0.5 {
@@ -179,11 +179,11 @@ impl<'a> Sink<'a> {
         if part.width > 2 {
             self.notices.push(format!("Its {} channels were mixed to stereo.", part.width));
         }
-        part.mend();
-        if part.mended > 0 {
-            self.notices.push(format!("{} invalid samples were silenced.", part.mended));
+        part.silence_invalid();
+        if part.invalid_samples > 0 {
+            self.notices.push(format!("{} invalid samples were silenced.", part.invalid_samples));
         }
-        self.handed_on = part.handed_on;
+        self.streamed_frames = part.streamed_frames;
         self.earlier_seconds += frames as f64 / rate;
         self.earlier.push(Audio::new(part.rate, part.channels));
         Ok(())
@@ -194,7 +194,7 @@ impl<'a> Sink<'a> {
             self.end_part()?;
         }
         let audio = joined(self.earlier);
-        let frames = self.handed_on + audio.frames();
+        let frames = self.streamed_frames + audio.frames();
         let sustain_loop = tags.sustain_loop.map(|span| FileLoop { end: span.end.min(frames), ..span });
         tags.sustain_loop = sustain_loop.filter(|span| span.start + 1 < span.end);
         tags.markers.retain(|&marker| marker < frames);
@@ -223,7 +223,7 @@ fn joined(mut parts: Vec<Audio>) -> Audio {
 }
 
 /// Each channel's share of one side, in WAV order: the front pair, centre and LFE if any, then more pairs.
-fn fold_weights(width: usize, side: usize) -> Vec<f32> {
+fn downmix_weights(width: usize, side: usize) -> Vec<f32> {
     let centres = match width {
         4 => 0,
         _ if width % 2 == 1 => 1,

@@ -1,6 +1,6 @@
 //! The chunks that say how to play a sound: its root, loop, beats and markers.
 
-use super::body::Body;
+use super::chunk_data::ChunkData;
 use super::contents::{DEFAULT_ROOT, FileLoop, Tags};
 
 /// Flags of the `acid` chunk.
@@ -11,12 +11,12 @@ const CUE_BYTES: usize = 24;
 
 #[derive(Default)]
 pub(super) struct TagChunks {
-    pub sampler: Option<Body>,
-    pub acid: Option<Body>,
-    pub wave_instrument: Option<Body>,
-    pub cues: Option<Body>,
-    pub aiff_instrument: Option<Body>,
-    pub aiff_markers: Option<Body>,
+    pub sampler: Option<ChunkData>,
+    pub acid: Option<ChunkData>,
+    pub wave_instrument: Option<ChunkData>,
+    pub cues: Option<ChunkData>,
+    pub aiff_instrument: Option<ChunkData>,
+    pub aiff_markers: Option<ChunkData>,
 }
 
 impl TagChunks {
@@ -57,22 +57,22 @@ fn key(number: Option<u64>) -> Option<f32> {
     number.filter(|key| (1..128).contains(key)).map(|key| key as f32)
 }
 
-fn sampler_root(body: &Body) -> Option<f32> {
+fn sampler_root(body: &ChunkData) -> Option<f32> {
     Some(key(body.number(12, 4))? + body.number(16, 4).unwrap_or(0) as f32 / 2f32.powi(32))
 }
 
-fn sampler_loop(body: &Body) -> Option<FileLoop> {
+fn sampler_loop(body: &ChunkData) -> Option<FileLoop> {
     body.number(28, 4).filter(|&loops| loops > 0)?;
     let (start, last) = (body.number(44, 4)? as usize, body.number(48, 4)? as usize);
     Some(FileLoop { start, end: last.saturating_add(1), ping_pong: body.number(40, 4)? == 1 })
 }
 
 /// WAV's `inst` and AIFF's `INST` both begin with the key, and the correction to apply in cents.
-fn instrument_root(body: &Body) -> Option<f32> {
+fn instrument_root(body: &ChunkData) -> Option<f32> {
     Some(key(body.number(0, 1))? - f32::from((body.number(1, 1).unwrap_or(0) as i8).clamp(-50, 50)) / 100.0)
 }
 
-fn cues(body: &Body) -> Vec<usize> {
+fn cues(body: &ChunkData) -> Vec<usize> {
     let frame = |index: usize| {
         let at = 4 + index * CUE_BYTES;
         // Some writers fill in only the place in the playlist.
@@ -83,7 +83,7 @@ fn cues(body: &Body) -> Vec<usize> {
 }
 
 /// Each marker's ID and frame. Its name follows them, padded to an even length.
-fn aiff_markers(body: &Body) -> Vec<(u64, usize)> {
+fn aiff_markers(body: &ChunkData) -> Vec<(u64, usize)> {
     let mut at = 2;
     let marker = |_| {
         let marker = (body.number(at, 2)?, body.number(at + 2, 4)? as usize);
@@ -94,7 +94,7 @@ fn aiff_markers(body: &Body) -> Vec<(u64, usize)> {
 }
 
 /// The sustain loop of an `INST` chunk, which names two markers.
-fn aiff_loop(body: &Body, markers: &[(u64, usize)]) -> Option<FileLoop> {
+fn aiff_loop(body: &ChunkData, markers: &[(u64, usize)]) -> Option<FileLoop> {
     let marker = |at| Some(markers.iter().find(|marker| Some(marker.0) == body.number(at, 2))?.1);
     let mode = body.number(8, 2).filter(|&mode| mode > 0)?;
     Some(FileLoop { start: marker(10)?, end: marker(12)?, ping_pong: mode == 2 })

@@ -4,29 +4,29 @@
 //! note, and dies away at the retune speed. So even a gentle retune can flatten vibrato, and a fast one can keep it.
 
 use super::notes::NoteSet;
-use super::swing::Swing;
+use super::vibrato_centre::VibratoCentre;
 use crate::math::{one_pole, smoothstep};
-use crate::psola::Vibrato;
+use crate::psola::VibratoSeparator;
 
 /// The pitch must pass the middle between two notes by this share of a semitone's distance, and by twice the share of
 /// a whole tone's. Wider gaps count as that.
-const HYSTERESIS_SHARE: f32 = 0.08;
+const HYSTERESIS_FRACTION: f32 = 0.08;
 const WIDEST_GAP_SEMITONES: f32 = 2.0;
 /// It must pass by these if it is a vibrato's middle, and if it has been wavering between the two.
-const VIBRATO_SHARE: f32 = 0.12;
-const WAVERING_SHARE: f32 = 0.35;
+const VIBRATO_FRACTION: f32 = 0.12;
+const WAVERING_FRACTION: f32 = 0.35;
 /// A pitch that has not come within this share of the distance to its note is wavering if it leaves again.
-const REACHED_SHARE: f32 = 0.25;
+const REACHED_FRACTION: f32 = 0.25;
 /// So is one that has gone there and back, until it has stayed on its own side for this long.
 const WAVERING_SECONDS: f32 = 0.45;
 /// A note that lasted no longer than this was a slip, or on the way to another.
-const SLIP_SECONDS: f32 = 0.05;
+const PASSING_NOTE_SECONDS: f32 = 0.05;
 /// A pitch that stays on the other note's side for this long takes it, however it came there.
 const STAY_SECONDS: f32 = 0.16;
 /// A gap shorter than this does not end a note.
 const GAP_SECONDS: f32 = 0.03;
 /// Vibrato comes in over this long, since at first it cannot be told from the way to the note.
-const BLOOM_SECONDS: f32 = 0.2;
+const VIBRATO_FADE_IN_SECONDS: f32 = 0.2;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -39,7 +39,7 @@ pub struct Corrected {
 }
 
 #[derive(Clone, Copy, Default)]
-struct Sung {
+struct NoteState {
     note: f32,
     /// The note before it, and for how much longer the pitch counts as wavering between the two.
     left: Option<f32>,
@@ -50,17 +50,17 @@ struct Sung {
     age_seconds: f32,
     /// For how long the pitch has been nearer to another note.
     away_seconds: f32,
-    vibrato: Vibrato,
-    swing: Swing,
+    vibrato: VibratoSeparator,
+    vibrato_centre: VibratoCentre,
     slide: f32,
     /// What was last added to the pitch.
     correction: f32,
 }
 
-impl Sung {
+impl NoteState {
     /// The note to take, if the pitch has left this one.
     fn next_note(&mut self, pitch: f32, notes: &NoteSet, seconds: f32) -> Option<f32> {
-        let middle = self.swing.hear(pitch, seconds);
+        let middle = self.vibrato_centre.push_pitch(pitch, seconds);
         let meant = middle.unwrap_or(pitch);
         let (own, other) = (notes.nearest(self.note)?, notes.nearest(meant)?);
         if own != self.note {
@@ -71,12 +71,12 @@ impl Sung {
         let is_wavering = self.wavering_seconds > 0.0 && self.left == Some(other);
         self.wavering_seconds = if is_wavering { WAVERING_SECONDS } else { self.wavering_seconds - seconds };
         self.nearest = self.nearest.min((pitch - own).abs());
-        let hysteresis = HYSTERESIS_SHARE * gap.max(1.0);
+        let hysteresis = HYSTERESIS_FRACTION * gap.max(1.0);
         self.away_seconds = if past > hysteresis { self.away_seconds + seconds } else { 0.0 };
         let needed = match middle {
             _ if self.away_seconds > STAY_SECONDS => hysteresis,
-            Some(_) => VIBRATO_SHARE.max(hysteresis),
-            None if is_wavering => WAVERING_SHARE,
+            Some(_) => VIBRATO_FRACTION.max(hysteresis),
+            None if is_wavering => WAVERING_FRACTION,
             None => hysteresis,
         };
         (past > needed).then_some(other)
@@ -84,9 +84,9 @@ impl Sung {
 
     fn take(&mut self, note: f32) {
         let goes_back = self.left == Some(note) && self.age_seconds < WAVERING_SECONDS;
-        let was_reached = self.nearest < REACHED_SHARE * (note - self.note).abs();
+        let was_reached = self.nearest < REACHED_FRACTION * (note - self.note).abs();
         let is_again = std::mem::replace(&mut self.has_gone_back, goes_back) && goes_back;
-        let wavers = is_again || (goes_back || !was_reached) && self.age_seconds > SLIP_SECONDS;
+        let wavers = is_again || (goes_back || !was_reached) && self.age_seconds > PASSING_NOTE_SECONDS;
         self.wavering_seconds = if wavers { WAVERING_SECONDS } else { 0.0 };
         (self.left, self.note, self.nearest) = (Some(self.note), note, f32::MAX);
         (self.age_seconds, self.away_seconds) = (0.0, 0.0);
@@ -98,7 +98,7 @@ impl Sung {
 pub struct Corrector {
     retune_seconds: f32,
     vibrato: f32,
-    sung: Option<Sung>,
+    state: Option<NoteState>,
     gap_seconds: f32,
 }
 
@@ -109,32 +109,38 @@ impl Corrector {
     }
 
     pub fn clear(&mut self) {
-        self.sung = None;
+        self.state = None;
     }
 
     /// Takes the pitch of the last `seconds`, if there was a voice. Gives `None` with no voice, or no notes.
-    pub fn hear(&mut self, pitch: Option<f32>, notes: &NoteSet, seconds: f32) -> Option<Corrected> {
+    pub fn push_pitch(&mut self, pitch: Option<f32>, notes: &NoteSet, seconds: f32) -> Option<Corrected> {
         let Some((pitch, nearest)) = pitch.zip(pitch.and_then(|pitch| notes.nearest(pitch))) else {
             self.gap_seconds += seconds;
-            self.sung = self.sung.filter(|_| self.gap_seconds < GAP_SECONDS);
+            self.state = self.state.filter(|_| self.gap_seconds < GAP_SECONDS);
             return None;
         };
         self.gap_seconds = 0.0;
-        let first = || Sung { note: nearest, nearest: f32::MAX, swing: Swing::new(pitch), ..Sung::default() };
-        let sung = self.sung.get_or_insert_with(first);
-        if let Some(note) = sung.next_note(pitch, notes, seconds) {
-            sung.take(note);
+        let first = || NoteState {
+            note: nearest,
+            nearest: f32::MAX,
+            vibrato_centre: VibratoCentre::new(pitch),
+            ..NoteState::default()
+        };
+        let state = self.state.get_or_insert_with(first);
+        if let Some(note) = state.next_note(pitch, notes, seconds) {
+            state.take(note);
         }
-        if sung.age_seconds == 0.0 {
-            sung.slide = pitch + sung.correction - sung.note;
+        if state.age_seconds == 0.0 {
+            state.slide = pitch + state.correction - state.note;
         }
-        sung.age_seconds += seconds;
-        sung.vibrato.hear(pitch, seconds, sung.age_seconds);
-        sung.slide *= 1.0 - one_pole(self.retune_seconds / 3.0, 1.0 / seconds);
-        let vibrato =
-            self.vibrato * smoothstep((sung.age_seconds / BLOOM_SECONDS).min(1.0)) * sung.vibrato.wobble;
-        let corrected = sung.note + vibrato + sung.slide;
-        sung.correction = corrected - pitch;
-        Some(Corrected { note: sung.note, vibrato, pitch: corrected })
+        state.age_seconds += seconds;
+        state.vibrato.push_pitch(pitch, seconds, state.age_seconds);
+        state.slide *= 1.0 - one_pole(self.retune_seconds / 3.0, 1.0 / seconds);
+        let vibrato = self.vibrato
+            * smoothstep((state.age_seconds / VIBRATO_FADE_IN_SECONDS).min(1.0))
+            * state.vibrato.deviation;
+        let corrected = state.note + vibrato + state.slide;
+        state.correction = corrected - pitch;
+        Some(Corrected { note: state.note, vibrato, pitch: corrected })
     }
 }

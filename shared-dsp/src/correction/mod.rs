@@ -8,20 +8,20 @@
 //! use shared_dsp::{melody::Mode, tuning::Tuning};
 //!
 //! let notes = NoteSet::of_classes(Mode::Major.classes(0), &Tuning::EQUAL);
-//! let corrected = Corrector::default().hear(Some(63.7), &notes, 0.001).unwrap();
+//! let corrected = Corrector::default().push_pitch(Some(63.7), &notes, 0.001).unwrap();
 //! assert!((corrected.pitch - 64.0).abs() < 1e-3);
 //! assert_eq!(notes.step(corrected.note, 2), 67.0);
 //! ```
 
 mod corrector;
-mod key;
-mod leading;
+mod key_finder;
 mod notes;
-mod swing;
 #[cfg(test)]
 mod tests;
+mod vibrato_centre;
+mod voice_leading;
 
 pub use corrector::{Corrected, Corrector};
-pub use key::KeyFinder;
-pub use leading::lead_voices;
+pub use key_finder::KeyFinder;
 pub use notes::NoteSet;
+pub use voice_leading::lead_voices;

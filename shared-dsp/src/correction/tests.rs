@@ -7,7 +7,7 @@ use crate::tuning::Tuning;
 
 /// Each millisecond's correction.
 fn correct(notes: &NoteSet, mut corrector: Corrector, mut pitch: impl FnMut(f32) -> f32) -> Vec<Corrected> {
-    (0..3000).map(|n| corrector.hear(Some(pitch(n as f32 / 1000.0)), notes, 0.001).unwrap()).collect()
+    (0..3000).map(|n| corrector.push_pitch(Some(pitch(n as f32 / 1000.0)), notes, 0.001).unwrap()).collect()
 }
 
 fn changes(line: &[Corrected]) -> usize {
@@ -67,7 +67,7 @@ fn a_set_follows_its_tuning_and_an_empty_one_corrects_nothing() {
     );
     let quarter_tones = NoteSet::of_tuning(&Tuning::from_fn(|key| 30.0 + f32::from(key) / 2.0));
     assert_eq!(quarter_tones.nearest(60.4), Some(60.5));
-    assert_eq!(Corrector::default().hear(Some(60.0), &NoteSet::of_classes(0, &baroque), 0.001), None);
+    assert_eq!(Corrector::default().push_pitch(Some(60.0), &NoteSet::of_classes(0, &baroque), 0.001), None);
 }
 
 #[test]
@@ -84,7 +84,7 @@ fn a_tune_gives_its_key_and_one_note_gives_none() {
     let suggest = |tonic: i32, tune: &[i32]| {
         let mut finder = KeyFinder::default();
         for (n, note) in tune.iter().flat_map(|note| [note; 16]).enumerate() {
-            finder.hear((48 + tonic + note) as f32 - 0.15 + 0.3 * (n as f32).sin(), 0.025);
+            finder.push_pitch((48 + tonic + note) as f32 - 0.15 + 0.3 * (n as f32).sin(), 0.025);
         }
         finder.suggestion()
     };

@@ -10,26 +10,29 @@
 //! A kick starts loud, and is 60 dB down within a second.
 //!
 //! ```
-//! use shared_dsp::drums::{Drum, Drums, Stroke};
+//! use shared_dsp::drums::{Drum, Drums, DrumHit};
 //! use shared_dsp::{dispatch, random::Random, simd::*};
 //!
 //! let (mut drums, mut out) = (Drums::default(), vec![Lanes::default(); 48_000]);
-//! let stroke = Stroke { semitones: 0.0, decay: 1.0, tone: 0.5 };
-//! drums.strike(0, Drum::Kick, stroke, 48_000.0, &mut Random::new(1));
+//! let hit = DrumHit { semitones: 0.0, decay: 1.0, tone: 0.5 };
+//! drums.strike(0, Drum::Kick, hit, 48_000.0, &mut Random::new(1));
 //! dispatch!(Level::best(), simd => drums.render(simd, &mut out));
 //! let peak = |part: &[Lanes]| part.iter().map(|lanes| lanes[0].abs()).fold(0.0, f32::max);
 //! assert!(peak(&out[..2400]) > 0.5 && peak(&out[43_200..]) < 0.5e-3);
 //! ```
 
-mod recipes;
+mod models;
 
-pub use recipes::Drum;
+pub use models::Drum;
 
 use crate::envelope::{Adsr, EnvelopeRates, Envelopes};
-use crate::noise::White;
+use crate::noise::WhiteNoise;
 use crate::random::Random;
 use crate::simd::*;
-use recipes::Recipe;
+use models::DrumModel;
+
+#[doc(hidden)]
+pub use crate::released_names::drums::*;
 
 /// The metal's carrier, then its modulators, each with its index in turns.
 const METAL: [(f32, f32); 5] = [(6947.0, 0.0), (317.3, 0.55), (541.9, 0.47), (829.1, 0.4), (1493.7, 0.27)];
@@ -42,7 +45,7 @@ const SILENT: f32 = 3e-5;
 
 /// How one stroke is played.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Stroke {
+pub struct DrumHit {
     pub semitones: f32,
     /// Scales the drum's own decay times.
     pub decay: f32,
@@ -50,23 +53,22 @@ pub struct Stroke {
     pub tone: f32,
 }
 
-impl Stroke {
+impl DrumHit {
     /// The time in which the drum falls by `db`.
-    pub fn ring_seconds(&self, drum: Drum, db: f32) -> f32 {
-        let recipe = Recipe::new(drum, self.tone);
-        recipe.repeats * REPEAT_SECONDS
-            + recipe.body_seconds.max(recipe.tail_seconds) * self.decay * db / 60.0
+    pub fn tail_seconds(&self, drum: Drum, db: f32) -> f32 {
+        let model = DrumModel::new(drum, self.tone);
+        model.repeats * REPEAT_SECONDS + model.body_seconds.max(model.tail_seconds) * self.decay * db / 60.0
     }
 }
 
 /// A level that falls by a fixed share each sample.
 #[derive(Clone, Copy, Debug, Default)]
-struct Fall {
+struct ExpDecay {
     level: Lanes,
     keep: Lanes,
 }
 
-impl Fall {
+impl ExpDecay {
     fn start(&mut self, lane: usize, level: f32, samples: f32) {
         (self.level[lane], self.keep[lane]) = (level, 1e-3f32.powf(1.0 / samples.max(1.0)));
     }
@@ -86,16 +88,16 @@ pub struct Drums {
     /// The two modes of the skin, then the metal's five sines.
     phases: [[u32; LANES]; 7],
     steps: [Lanes; 7],
-    sweep: Fall,
-    modes: [Fall; 2],
-    snap: Fall,
-    tail: Fall,
+    sweep: ExpDecay,
+    modes: [ExpDecay; 2],
+    snap: ExpDecay,
+    tail: ExpDecay,
     /// The snap's full level, the repeats left, and the samples to the next.
     snap_level: Lanes,
     repeats: Lanes,
     countdown: Lanes,
     repeat_samples: f32,
-    white: White,
+    white: WhiteNoise,
     noise: Lanes,
     metal: Lanes,
     /// The filter's g, its damping, its share of high-pass, and its integrators.
@@ -104,31 +106,31 @@ pub struct Drums {
 }
 
 impl Drums {
-    pub fn strike(&mut self, lane: usize, drum: Drum, stroke: Stroke, rate: f32, random: &mut Random) {
-        let (recipe, tune) = (Recipe::new(drum, stroke.tone), (stroke.semitones / 12.0).exp2());
+    pub fn strike(&mut self, lane: usize, drum: Drum, hit: DrumHit, rate: f32, random: &mut Random) {
+        let (model, tune) = (DrumModel::new(drum, hit.tone), (hit.semitones / 12.0).exp2());
         // The metal moves half as far as the rest, which keeps its partials under 20 kHz.
-        let hz = [recipe.hz * tune, recipe.hz * recipe.overtone_ratio * tune]
+        let hz = [model.hz * tune, model.hz * model.overtone_ratio * tune]
             .into_iter()
             .chain(METAL.map(|sine| sine.0 * tune.sqrt()));
         for (n, hz) in hz.enumerate() {
             (self.steps[n][lane], self.phases[n][lane]) = (hz / rate, if n < 2 { 0 } else { random.bits() });
         }
-        let samples = |seconds: f32| seconds * stroke.decay * rate;
-        self.sweep.start(lane, recipe.sweep, recipe.sweep_seconds * rate);
-        self.modes[0].start(lane, recipe.body, samples(recipe.body_seconds));
-        self.modes[1].start(lane, recipe.body * recipe.overtone, samples(0.5 * recipe.body_seconds));
-        self.snap.start(lane, recipe.snap, recipe.snap_seconds * stroke.decay.min(1.0).sqrt() * rate);
-        self.tail.start(lane, recipe.tail, samples(recipe.tail_seconds));
+        let samples = |seconds: f32| seconds * hit.decay * rate;
+        self.sweep.start(lane, model.sweep, model.sweep_seconds * rate);
+        self.modes[0].start(lane, model.body, samples(model.body_seconds));
+        self.modes[1].start(lane, model.body * model.overtone, samples(0.5 * model.body_seconds));
+        self.snap.start(lane, model.snap, model.snap_seconds * hit.decay.min(1.0).sqrt() * rate);
+        self.tail.start(lane, model.tail, samples(model.tail_seconds));
         self.repeat_samples = REPEAT_SECONDS * rate;
         (self.snap_level[lane], self.repeats[lane], self.countdown[lane]) =
-            (recipe.snap, recipe.repeats, self.repeat_samples);
+            (model.snap, model.repeats, self.repeat_samples);
         self.white.seed(lane, random);
-        (self.noise[lane], self.metal[lane]) = (recipe.noise * White::gain(rate), recipe.metal);
-        let g = (std::f32::consts::PI * (recipe.filter_hz * tune.sqrt() / rate).min(0.45)).tan();
+        (self.noise[lane], self.metal[lane]) = (model.noise * WhiteNoise::gain(rate), model.metal);
+        let g = (std::f32::consts::PI * (model.filter_hz * tune.sqrt() / rate).min(0.45)).tan();
         for (lanes, value) in self.filter.iter_mut().chain(&mut self.states).zip([
             g,
-            recipe.filter_damping,
-            recipe.high,
+            model.filter_damping,
+            model.high,
             0.0,
             0.0,
         ]) {
@@ -159,7 +161,7 @@ impl Drums {
             let sweep = self.sweep.next(simd) + 1.0;
             let low = self.sine(0, sweep) * self.modes[0].next(simd);
             let skin = low + self.sine(1, sweep) * self.modes[1].next(simd);
-            let sound = skin + self.hiss(simd) * self.hiss_level(simd);
+            let sound = skin + self.noise_layer(simd) * self.noise_envelope(simd);
             *out = (sound * load(simd, out)).to_array();
         }
     }
@@ -177,7 +179,7 @@ impl Drums {
     }
 
     #[inline(always)]
-    fn hiss<S: Simd>(&mut self, simd: S) -> f32x8<S> {
+    fn noise_layer<S: Simd>(&mut self, simd: S) -> f32x8<S> {
         let mut turns = self.turns(2, splat(simd, 1.0));
         for n in 1..METAL.len() {
             turns += self.sine(2 + n, splat(simd, 1.0)) * METAL[n].1;
@@ -192,7 +194,7 @@ impl Drums {
 
     /// The snap, struck again while repeats are left; then the tail too.
     #[inline(always)]
-    fn hiss_level<S: Simd>(&mut self, simd: S) -> f32x8<S> {
+    fn noise_envelope<S: Simd>(&mut self, simd: S) -> f32x8<S> {
         let (repeats, countdown) = (load(simd, &self.repeats), load(simd, &self.countdown) - 1.0);
         let waiting = repeats.simd_gt(0.0);
         let again = waiting & countdown.simd_lt(0.0);

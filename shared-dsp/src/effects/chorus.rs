@@ -2,13 +2,13 @@
 //!
 //! The method is delay lines modulated by sines, as in the `Chorus` of Cook and Scavone's Synthesis ToolKit.
 
-use super::{Effect, Rotor};
+use super::{Effect, QuadratureOscillator};
 use crate::delay::DelayLine;
-use crate::ramp::Ramps;
+use crate::ramp::RampArray;
 use crate::simd::Level;
 
 const DELAY_SECONDS: [[f32; 2]; 2] = [[0.0113, 0.0191], [0.0137, 0.0173]];
-const SWAY_SECONDS: f32 = 0.004;
+const LFO_SECONDS: f32 = 0.004;
 /// The second copy's sway is this much faster, so that the two never repeat together.
 const SECOND_RATE: f32 = 1.31;
 
@@ -21,9 +21,9 @@ pub struct ChorusSettings {
 
 pub struct Chorus {
     rate: f32,
-    sways: [Rotor; 2],
+    lfos: [QuadratureOscillator; 2],
     /// Sway in samples, dry and wet.
-    controls: Ramps<3>,
+    controls: RampArray<3>,
     lines: [DelayLine; 2],
 }
 
@@ -32,30 +32,30 @@ impl Effect for Chorus {
 
     fn new(rate: f32, _: Level) -> Self {
         let lines = [(); 2].map(|()| DelayLine::new((0.025 * rate) as usize));
-        Self { rate, sways: Default::default(), controls: Ramps::default(), lines }
+        Self { rate, lfos: Default::default(), controls: RampArray::default(), lines }
     }
 
     fn set(&mut self, settings: &ChorusSettings, restart: bool) {
         if restart {
-            self.sways = Default::default();
+            self.lfos = Default::default();
             self.lines.iter_mut().for_each(DelayLine::clear);
         }
-        self.sways[0].tune(settings.rate_hz, self.rate);
-        self.sways[1].tune(settings.rate_hz * SECOND_RATE, self.rate);
+        self.lfos[0].tune(settings.rate_hz, self.rate);
+        self.lfos[1].tune(settings.rate_hz * SECOND_RATE, self.rate);
         // Detuning grows with rate times sway, so fast settings sway less.
-        let sway = SWAY_SECONDS * self.rate * settings.depth / settings.rate_hz.hypot(1.0);
+        let lfo = LFO_SECONDS * self.rate * settings.depth / settings.rate_hz.hypot(1.0);
         let (dry, wet) = super::mix_gains(settings.mix);
-        self.controls.go([sway, dry, wet * std::f32::consts::FRAC_1_SQRT_2], restart);
+        self.controls.ramp_to([lfo, dry, wet * std::f32::consts::FRAC_1_SQRT_2], restart);
     }
 
     fn process(&mut self, left: &mut [f32], right: &mut [f32]) {
         for (left, right) in left.iter_mut().zip(right) {
-            let [sway, dry, wet] = self.controls.advance();
-            let sways = [self.sways[0].advance(), self.sways[1].advance()];
+            let [lfo, dry, wet] = self.controls.advance();
+            let lfos = [self.lfos[0].advance(), self.lfos[1].advance()];
             for (side, (x, line)) in [left, right].into_iter().zip(&mut self.lines).enumerate() {
                 line.push(*x);
                 let copy =
-                    |n: usize| line.tap_between(DELAY_SECONDS[side][n] * self.rate + sway * sways[n][side]);
+                    |n: usize| line.tap_between(DELAY_SECONDS[side][n] * self.rate + lfo * lfos[n][side]);
                 *x = *x * dry + (copy(0) + copy(1)) * wet;
             }
         }

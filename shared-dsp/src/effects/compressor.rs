@@ -6,7 +6,7 @@
 use super::Effect;
 use crate::dc::StereoDcBlocker;
 use crate::math::{db_to_gain, gain_to_db, one_pole};
-use crate::ramp::Ramps;
+use crate::ramp::RampArray;
 use crate::simd::Level;
 
 const KNEE_DB: f32 = 6.0;
@@ -23,7 +23,7 @@ pub struct CompressorSettings {
 pub struct Compressor {
     rate: f32,
     /// Threshold, slope, attack, release and make-up.
-    controls: Ramps<5>,
+    controls: RampArray<5>,
     peak_db: f32,
     reduction_db: f32,
     /// A fast attack flattens only the taller side of a wave.
@@ -42,7 +42,7 @@ impl Effect for Compressor {
     fn new(rate: f32, _: Level) -> Self {
         Self {
             rate,
-            controls: Ramps::default(),
+            controls: RampArray::default(),
             peak_db: 0.0,
             reduction_db: 0.0,
             dc: StereoDcBlocker::new(rate),
@@ -57,7 +57,7 @@ impl Effect for Compressor {
         let [attack, release] =
             [settings.attack, settings.release].map(|seconds| one_pole(seconds, self.rate));
         let slope = 1.0 - 1.0 / settings.ratio;
-        self.controls.go([settings.threshold_db, slope, attack, release, settings.makeup_db], restart);
+        self.controls.ramp_to([settings.threshold_db, slope, attack, release, settings.makeup_db], restart);
     }
 
     fn process(&mut self, left: &mut [f32], right: &mut [f32]) {

@@ -5,8 +5,8 @@
 use super::Effect;
 use crate::dc::{self, StereoDcBlocker};
 use crate::math::{db_to_gain, one_pole};
-use crate::ramp::Ramps;
-use crate::shaper::{Amounts, Curve, Shaper};
+use crate::ramp::RampArray;
+use crate::shaper::{Curve, Shaper, ShaperGains};
 use crate::simd::*;
 
 /// A signal of this amplitude leaves about as loud as it came, at any drive.
@@ -28,7 +28,7 @@ pub struct Distortion {
     /// Lanes 0 and 1 carry the wet channels. Lanes 2 and 3 carry the dry ones, which so stay in phase.
     shaper: Shaper,
     /// Drive, make-up, tone and mix.
-    controls: Ramps<4>,
+    controls: RampArray<4>,
     dc: StereoDcBlocker,
     tone: [f32; 2],
 }
@@ -49,7 +49,7 @@ impl Effect for Distortion {
         }
         let drive = db_to_gain(settings.drive_db);
         let tone = one_pole(1.0 / (std::f32::consts::TAU * settings.tone_hz), self.rate);
-        self.controls.go([drive, (0.7 * NOMINAL).hypot(1.0 / drive), tone, settings.mix], restart);
+        self.controls.ramp_to([drive, (0.7 * NOMINAL).hypot(1.0 / drive), tone, settings.mix], restart);
     }
 
     fn process(&mut self, left: &mut [f32], right: &mut [f32]) {
@@ -71,9 +71,9 @@ impl Distortion {
         let is_wet = load(simd, &[1.0, 1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0]);
         for (left, right) in left.iter_mut().zip(right) {
             let [drive, makeup, tone, mix] = self.controls.advance();
-            let amounts = Amounts { drive: splat(simd, drive), wet: is_wet * makeup, dry: -is_wet + 1.0 };
+            let amounts = ShaperGains { drive: splat(simd, drive), wet: is_wet * makeup, dry: -is_wet + 1.0 };
             let x = load(simd, &[*left, *right, *left, *right, 0.0, 0.0, 0.0, 0.0]);
-            let y = self.shaper.fourfold(self.curve, amounts, x).to_array();
+            let y = self.shaper.process_4x(self.curve, amounts, x).to_array();
             let wet = self.dc.remove([y[0], y[1]]);
             for (side, out) in [left, right].into_iter().enumerate() {
                 self.tone[side] += (wet[side] - self.tone[side]) * tone;

@@ -7,7 +7,7 @@ use std::f32::consts::{PI, SQRT_2};
 
 use super::Effect;
 use crate::math::{db_to_gain, gain_to_db};
-use crate::ramp::Ramps;
+use crate::ramp::RampArray;
 use crate::simd::Level;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -54,7 +54,7 @@ fn warp(hz: f32, rate: f32) -> f32 {
 
 pub struct Equaliser {
     rate: f32,
-    bands: [Ramps<5>; 3],
+    bands: [RampArray<5>; 3],
     /// Two integrators for each band and channel.
     states: [[[f32; 2]; 2]; 3],
 }
@@ -71,7 +71,7 @@ impl Effect for Equaliser {
             self.states = Default::default();
         }
         for (ramps, band) in self.bands.iter_mut().zip(settings.bands(self.rate)) {
-            ramps.go(band, restart);
+            ramps.ramp_to(band, restart);
         }
     }
 

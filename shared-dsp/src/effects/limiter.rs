@@ -9,7 +9,7 @@
 
 use super::Effect;
 use crate::math::{db_to_gain, gain_to_db, one_pole};
-use crate::ramp::Ramps;
+use crate::ramp::RampArray;
 use crate::simd::Level;
 
 const KNEE: f32 = std::f32::consts::FRAC_1_SQRT_2;
@@ -17,17 +17,17 @@ const KNEE: f32 = std::f32::consts::FRAC_1_SQRT_2;
 const HOLD_SECONDS: f32 = 0.04;
 
 /// Peaks over this share of the held one renew the hold, or a steady tone would pump.
-const RENEWING_PEAK_SHARE: f32 = 0.97;
+const RENEWING_PEAK_FRACTION: f32 = 0.97;
 /// The held peak falls by at most this share in a sample, so it stays over any level that did not renew it.
-const MOST_RELEASE_SHARE: f32 = 0.03;
+const MAX_RELEASE_FRACTION: f32 = 0.03;
 /// The knee uses this share of the room under the ceiling, so that rounding cannot take it over.
-const KNEE_ROOM_SHARE: f32 = 0.999;
+const KNEE_ROOM_FRACTION: f32 = 0.999;
 
 #[derive(Clone, Debug)]
 pub struct Limiter {
     rate: f32,
     /// Ceiling and release.
-    controls: Ramps<2>,
+    controls: RampArray<2>,
     peak: f32,
     hold: u32,
     gain: f32,
@@ -36,13 +36,13 @@ pub struct Limiter {
 impl Limiter {
     /// `ceiling` is an amplitude.
     pub fn new(rate: f32, ceiling: f32, release_seconds: f32) -> Self {
-        let mut limiter = Self { rate, controls: Ramps::default(), peak: 0.0, hold: 0, gain: 1.0 };
+        let mut limiter = Self { rate, controls: RampArray::default(), peak: 0.0, hold: 0, gain: 1.0 };
         limiter.set(ceiling, release_seconds, true);
         limiter
     }
 
     pub fn set(&mut self, ceiling: f32, release_seconds: f32, jump: bool) {
-        self.controls.go([ceiling, one_pole(release_seconds, self.rate)], jump);
+        self.controls.ramp_to([ceiling, one_pole(release_seconds, self.rate)], jump);
     }
 
     pub fn reset(&mut self) {
@@ -56,7 +56,7 @@ impl Limiter {
     fn gain_under(&self, ceiling: f32) -> f32 {
         let knee = KNEE * ceiling;
         let (room, over) = (ceiling - knee, (self.peak - knee).max(0.0));
-        ((knee + KNEE_ROOM_SHARE * room * over / (over * over + room * room).sqrt()) / self.peak).min(1.0)
+        ((knee + KNEE_ROOM_FRACTION * room * over / (over * over + room * room).sqrt()) / self.peak).min(1.0)
     }
 
     pub fn process(&mut self, left: &mut [f32], right: &mut [f32]) {
@@ -67,7 +67,7 @@ impl Limiter {
                 self.gain = 1.0;
                 return;
             }
-            if top <= RENEWING_PEAK_SHARE * self.peak
+            if top <= RENEWING_PEAK_FRACTION * self.peak
                 && self.hold as usize >= left.len()
                 && self.gain == self.gain_under(ceiling)
             {
@@ -82,12 +82,12 @@ impl Limiter {
                 self.gain = 1.0;
                 continue;
             }
-            if level > RENEWING_PEAK_SHARE * self.peak {
+            if level > RENEWING_PEAK_FRACTION * self.peak {
                 (self.peak, self.hold) = (self.peak.max(level), (HOLD_SECONDS * self.rate) as u32);
             } else if self.hold > 0 {
                 self.hold -= 1;
             } else {
-                self.peak -= self.peak * release.min(MOST_RELEASE_SHARE);
+                self.peak -= self.peak * release.min(MAX_RELEASE_FRACTION);
             }
             self.gain = self.gain_under(ceiling);
             (*left, *right) = (*left * self.gain, *right * self.gain);

@@ -22,7 +22,7 @@ mod equaliser;
 mod limiter;
 mod phaser;
 mod reverb;
-mod ring;
+mod ring_modulator;
 mod switched;
 #[cfg(test)]
 mod tests;
@@ -36,7 +36,7 @@ pub use equaliser::{Equaliser, EqualiserSettings};
 pub use limiter::{Limiter, LimiterSettings};
 pub use phaser::{Phaser, PhaserSettings};
 pub use reverb::{Reverb, ReverbKind, ReverbSettings};
-pub use ring::{RingModulator, RingSettings};
+pub use ring_modulator::{RingModulator, RingSettings};
 pub use switched::{Effect, Switched};
 
 /// Dry and wet gains for a mix from 0 to 1 of signals that do not correlate: the power stays.
@@ -47,19 +47,19 @@ fn mix_gains(mix: f32) -> (f32, f32) {
 
 /// A sine wave with its quadrature, made by turning a unit vector.
 #[derive(Clone, Copy, Debug)]
-struct Rotor {
+struct QuadratureOscillator {
     cos: f64,
     sin: f64,
     turn: (f64, f64),
 }
 
-impl Default for Rotor {
+impl Default for QuadratureOscillator {
     fn default() -> Self {
         Self { cos: 1.0, sin: 0.0, turn: (0.0, 1.0) }
     }
 }
 
-impl Rotor {
+impl QuadratureOscillator {
     fn tune(&mut self, hz: f32, rate: f32) {
         self.turn = (std::f64::consts::TAU * f64::from(hz / rate)).sin_cos();
     }

@@ -2,8 +2,8 @@
 //!
 //! The chain follows Smith, Physical Audio Signal Processing, "Phasing with First-Order Allpass Filters".
 
-use super::{Effect, Rotor};
-use crate::ramp::Ramps;
+use super::{Effect, QuadratureOscillator};
+use crate::ramp::RampArray;
 use crate::simd::Level;
 
 const STAGES: usize = 6;
@@ -22,9 +22,9 @@ pub struct PhaserSettings {
 
 pub struct Phaser {
     rate: f32,
-    sweep: Rotor,
+    sweep: QuadratureOscillator,
     /// Warped centre, octaves, feedback, dry and wet.
-    controls: Ramps<5>,
+    controls: RampArray<5>,
     states: [[f32; STAGES]; 2],
 }
 
@@ -32,7 +32,12 @@ impl Effect for Phaser {
     type Settings = PhaserSettings;
 
     fn new(rate: f32, _: Level) -> Self {
-        Self { rate, sweep: Rotor::default(), controls: Ramps::default(), states: Default::default() }
+        Self {
+            rate,
+            sweep: QuadratureOscillator::default(),
+            controls: RampArray::default(),
+            states: Default::default(),
+        }
     }
 
     fn set(&mut self, settings: &PhaserSettings, restart: bool) {
@@ -44,7 +49,7 @@ impl Effect for Phaser {
         let centre = std::f32::consts::PI * settings.centre_hz / self.rate;
         let (dry, wet) = super::mix_gains(0.5 * settings.mix);
         let wet = wet * (1.0 - settings.feedback * settings.feedback).sqrt();
-        self.controls.go([centre, SWEEP_OCTAVES * settings.depth, settings.feedback, dry, wet], restart);
+        self.controls.ramp_to([centre, SWEEP_OCTAVES * settings.depth, settings.feedback, dry, wet], restart);
     }
 
     fn process(&mut self, left: &mut [f32], right: &mut [f32]) {

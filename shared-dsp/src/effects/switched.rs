@@ -3,7 +3,7 @@
 use crate::math::smoothstep;
 use crate::ramp::Ramp;
 use crate::simd::Level;
-use crate::time::GRID;
+use crate::time::CONTROL_PERIOD;
 
 const FADE_SECONDS: f32 = 0.015;
 /// −120 dBFS.
@@ -104,7 +104,7 @@ impl<E: Effect> Switched<E> {
     #[inline(never)]
     fn follow(&mut self, mut left: &mut [f32], mut right: &mut [f32]) {
         while !left.is_empty() {
-            let mut count = left.len().min(GRID);
+            let mut count = left.len().min(CONTROL_PERIOD);
             if self.awake == 0 {
                 match (0..count).position(|i| is_loud(left[i], right[i])) {
                     Some(0) => {
@@ -114,7 +114,7 @@ impl<E: Effect> Switched<E> {
                     first => count = first.unwrap_or(count),
                 }
             } else {
-                count = count.min(self.awake).min(if self.fading > 0 { self.fading } else { GRID });
+                count = count.min(self.awake).min(if self.fading > 0 { self.fading } else { CONTROL_PERIOD });
                 self.run(&mut left[..count], &mut right[..count]);
             }
             (left, right) = (&mut left[count..], &mut right[count..]);
@@ -145,7 +145,7 @@ impl<E: Effect> Switched<E> {
     /// The effect's input fades too, or its delay lines would replay the step at which they began to fill.
     fn crossfade(&mut self, left: &mut [f32], right: &mut [f32]) {
         let count = left.len();
-        let (mut wet, mut shares) = ([[0.0; GRID]; 2], [0.0; GRID]);
+        let (mut wet, mut shares) = ([[0.0; CONTROL_PERIOD]; 2], [0.0; CONTROL_PERIOD]);
         for i in 0..count {
             shares[i] = smoothstep(self.share.advance());
             let feed = smoothstep((2.0 * shares[i]).min(1.0));
@@ -165,7 +165,7 @@ impl<E: Effect> Switched<E> {
                 self.restart();
             }
             self.fading = (FADE_SECONDS * self.rate) as usize;
-            self.share.go(share, self.fading);
+            self.share.ramp_to(share, self.fading);
         }
     }
 
@@ -189,7 +189,7 @@ impl<E: Effect> Switched<E> {
 
 /// With some to spare.
 fn samples(seconds: f32, rate: f32) -> usize {
-    (seconds * rate) as usize + 2 * GRID
+    (seconds * rate) as usize + 2 * CONTROL_PERIOD
 }
 
 #[inline]

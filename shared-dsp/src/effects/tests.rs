@@ -1,8 +1,8 @@
 use super::*;
 use crate::math::{db_to_gain, gain_to_db};
-use crate::probe::{RATE, amplitude, peak, rms, sine};
 use crate::random::Random;
 use crate::simd::Level;
+use crate::test_signals::{RATE, amplitude, peak, rms, sine};
 
 fn through<E: Effect>(settings: E::Settings, input: &[f32]) -> [Vec<f32>; 2] {
     let mut effect = Switched::<E>::new(RATE, Level::best());

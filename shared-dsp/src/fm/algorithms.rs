@@ -11,11 +11,11 @@ pub struct Algorithm {
 
 impl Algorithm {
     /// Each wire is written as two digits, counting from 1: 21 is operator 2 into operator 1.
-    pub(super) const fn wired(wires: &[u8]) -> Self {
+    pub(super) const fn connected(connections: &[u8]) -> Self {
         let (mut targets, mut i) = ([0; OPERATORS], 0);
-        while i < wires.len() {
-            assert!(wires[i] / 10 > wires[i] % 10);
-            targets[(wires[i] / 10 - 1) as usize] |= 1 << (wires[i] % 10 - 1);
+        while i < connections.len() {
+            assert!(connections[i] / 10 > connections[i] % 10);
+            targets[(connections[i] / 10 - 1) as usize] |= 1 << (connections[i] % 10 - 1);
             i += 1;
         }
         Self { targets }
@@ -54,22 +54,22 @@ impl Algorithm {
 
 /// With their names, from the plainest to the deepest.
 pub const ALGORITHMS: [(Algorithm, &str); 18] = [
-    (Algorithm::wired(&[]), "1 Six sines"),
-    (Algorithm::wired(&[65]), "2 Four and a pair"),
-    (Algorithm::wired(&[43, 65]), "3 Two and two pairs"),
-    (Algorithm::wired(&[21, 43, 65]), "4 Three pairs"),
-    (Algorithm::wired(&[63, 64, 65]), "5 Two and a fan"),
-    (Algorithm::wired(&[61, 62, 63, 64, 65]), "6 Wide fan"),
-    (Algorithm::wired(&[21, 63, 64, 65]), "7 Pair and fan"),
-    (Algorithm::wired(&[54, 65]), "8 Three and a stack"),
-    (Algorithm::wired(&[32, 54, 65]), "9 Sine, pair, stack"),
-    (Algorithm::wired(&[21, 32, 54, 65]), "10 Two stacks"),
-    (Algorithm::wired(&[21, 31, 54, 64]), "11 Two forks"),
-    (Algorithm::wired(&[21, 32, 54, 64]), "12 Stack and fork"),
-    (Algorithm::wired(&[21, 43, 53, 65]), "13 Pair and branch"),
-    (Algorithm::wired(&[21, 43, 54, 65]), "14 Pair and tower"),
-    (Algorithm::wired(&[21, 31, 41, 51, 61]), "15 Five into one"),
-    (Algorithm::wired(&[21, 31, 43, 51, 65]), "16 Three branches"),
-    (Algorithm::wired(&[21, 32, 41, 54, 65]), "17 Two branches"),
-    (Algorithm::wired(&[21, 32, 43, 54, 65]), "18 One tower"),
+    (Algorithm::connected(&[]), "1 Six sines"),
+    (Algorithm::connected(&[65]), "2 Four and a pair"),
+    (Algorithm::connected(&[43, 65]), "3 Two and two pairs"),
+    (Algorithm::connected(&[21, 43, 65]), "4 Three pairs"),
+    (Algorithm::connected(&[63, 64, 65]), "5 Two and a fan"),
+    (Algorithm::connected(&[61, 62, 63, 64, 65]), "6 Wide fan"),
+    (Algorithm::connected(&[21, 63, 64, 65]), "7 Pair and fan"),
+    (Algorithm::connected(&[54, 65]), "8 Three and a stack"),
+    (Algorithm::connected(&[32, 54, 65]), "9 Sine, pair, stack"),
+    (Algorithm::connected(&[21, 32, 54, 65]), "10 Two stacks"),
+    (Algorithm::connected(&[21, 31, 54, 64]), "11 Two forks"),
+    (Algorithm::connected(&[21, 32, 54, 64]), "12 Stack and fork"),
+    (Algorithm::connected(&[21, 43, 53, 65]), "13 Pair and branch"),
+    (Algorithm::connected(&[21, 43, 54, 65]), "14 Pair and tower"),
+    (Algorithm::connected(&[21, 31, 41, 51, 61]), "15 Five into one"),
+    (Algorithm::connected(&[21, 31, 43, 51, 65]), "16 Three branches"),
+    (Algorithm::connected(&[21, 32, 41, 54, 65]), "17 Two branches"),
+    (Algorithm::connected(&[21, 32, 43, 54, 65]), "18 One tower"),
 ];

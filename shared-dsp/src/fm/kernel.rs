@@ -6,8 +6,8 @@
 //! The method is phase modulation: `mod.rs` has its equation and source.
 
 use super::{OPERATORS, Operator, Operators};
-use crate::envelope::{EnvelopeRates, Running};
-use crate::ramp::Line;
+use crate::envelope::{EnvelopeRates, RunningEnvelopes};
+use crate::ramp::LaneRamp;
 use crate::simd::*;
 
 /// A value at the grid line, and what it gains by the next.
@@ -29,7 +29,7 @@ impl<S: Simd> Slope<S> {
 /// One operator, for the length of a span.
 #[derive(Clone, Copy)]
 struct RunningOperator<S: Simd> {
-    envelope: Running<S>,
+    envelope: RunningEnvelopes<S>,
     phase: u32x8<S>,
     step: u32x8<S>,
     step_change: u32x8<S>,
@@ -37,7 +37,7 @@ struct RunningOperator<S: Simd> {
     last_two: f32x8<S>,
     feedback: Option<Slope<S>>,
     /// Whether it is heard, and a bit for each operator that it modulates.
-    heard: bool,
+    carriers: bool,
     targets: u8,
 }
 
@@ -57,7 +57,7 @@ impl<S: Simd> RunningOperator<S> {
             } else {
                 Some(Slope::new(operator.feedback.ends(simd)))
             },
-            heard: false,
+            carriers: false,
             targets: 0,
         }
     }
@@ -89,27 +89,27 @@ impl Operators {
         let mut all_running =
             [RunningOperator::new(simd, &self.operators[0], &envelopes[0], offset); OPERATORS];
         // From each operator to each lower one, and in its own place to the output.
-        let mut wires = [[Slope(zero, zero); OPERATORS]; OPERATORS];
+        let mut connections = [[Slope(zero, zero); OPERATORS]; OPERATORS];
         let mut inputs = [zero; OPERATORS];
         for n in 0..OPERATORS {
             inputs[n] = load(simd, &self.operators[n].input);
             all_running[n] = RunningOperator::new(simd, &self.operators[n], &envelopes[n], offset);
-            self.wire(simd, n, &mut all_running[n], &mut wires[n]);
+            self.connect(simd, n, &mut all_running[n], &mut connections[n]);
         }
         for (out, at) in out.iter_mut().zip(offset..) {
-            let (progress, mut sum) = (splat(simd, Line::progress(at)), load(simd, out));
+            let (progress, mut sum) = (splat(simd, LaneRamp::progress(at)), load(simd, out));
             // Written out, so that the inputs stay in registers.
             macro_rules! operators {
                 ($($n:literal)*) => {$(
                     let (running, input) = (&mut all_running[$n], std::mem::replace(&mut inputs[$n], zero));
-                    if running.heard || running.targets != 0 {
+                    if running.carriers || running.targets != 0 {
                         let signal = running.next(input, progress);
-                        if running.heard {
-                            sum += signal * wires[$n][$n].at(progress);
+                        if running.carriers {
+                            sum += signal * connections[$n][$n].at(progress);
                         }
                         for target in 0..OPERATORS {
                             if (target + 1..OPERATORS).contains(&$n) && running.targets >> target & 1 == 1 {
-                                inputs[target] += signal * wires[$n][target].at(progress);
+                                inputs[target] += signal * connections[$n][target].at(progress);
                             }
                         }
                     } else {
@@ -122,29 +122,29 @@ impl Operators {
         }
         for ((operator, running), input) in self.operators.iter_mut().zip(&all_running).zip(inputs) {
             operator.input = input.to_array();
-            operator.envelope.keep(running.envelope);
+            operator.envelope.store(running.envelope);
             (operator.phase, operator.last, operator.last_two) =
                 (running.phase.to_array(), running.last.to_array(), running.last_two.to_array());
         }
     }
 
     #[inline(always)]
-    fn wire<S: Simd>(
+    fn connect<S: Simd>(
         &self,
         simd: S,
         n: usize,
         running: &mut RunningOperator<S>,
-        wires: &mut [Slope<S>; OPERATORS],
+        connections: &mut [Slope<S>; OPERATORS],
     ) {
         let operator = &self.operators[n];
-        for (target, wired) in super::wires(self.wirings(), n) {
+        for (target, connected) in super::connections(self.routings(), n) {
             let amount = if target == n { &operator.gain } else { &operator.index };
             if amount.rests_at(0.0) {
                 continue;
             }
-            wires[target] =
-                Slope::new(super::faded(amount.ends(simd), self.algorithm.old_shares(simd), wired));
-            running.heard |= target == n;
+            connections[target] =
+                Slope::new(super::faded(amount.ends(simd), self.algorithm.old_shares(simd), connected));
+            running.carriers |= target == n;
             running.targets |= u8::from(target != n) << target;
         }
     }

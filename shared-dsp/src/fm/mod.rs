@@ -10,7 +10,7 @@
 //! ```
 //! use shared_dsp::envelope::{Adsr, EnvelopeRates};
 //! use shared_dsp::fm::{ALGORITHMS, OPERATORS, OperatorControls, Operators};
-//! use shared_dsp::{dispatch, ramp::Update, simd::*, time::GRID};
+//! use shared_dsp::{dispatch, ramp::Update, simd::*, time::CONTROL_PERIOD};
 //!
 //! let held = [EnvelopeRates::new(Adsr { sustain: 1.0, ..Adsr::default() }, 48_000.0); OPERATORS];
 //! let (mut operators, mut out) = (Operators::default(), vec![Lanes::default(); 48_000]);
@@ -20,7 +20,7 @@
 //!     let mut controls = [OperatorControls { hz, amplitude: zero, feedback: zero }; OPERATORS];
 //!     controls[0].amplitude = one;
 //!     operators.set(ALGORITHMS[0].0, &controls, one, 48_000.0, Update::Start(u8::MAX));
-//!     out.chunks_mut(GRID).for_each(|block| operators.add(simd, &held, block, 0));
+//!     out.chunks_mut(CONTROL_PERIOD).for_each(|block| operators.add(simd, &held, block, 0));
 //! });
 //! assert_eq!(out.windows(2).filter(|pair| pair[0][0] > 0.0 && pair[1][0] <= 0.0).count(), 440);
 //! ```
@@ -28,7 +28,7 @@
 mod algorithms;
 pub mod dx7;
 mod kernel;
-mod lone;
+mod single_voice;
 #[cfg(test)]
 mod tests;
 
@@ -38,11 +38,11 @@ use std::ops::{Add, Mul};
 pub use algorithms::{ALGORITHMS, Algorithm, OPERATORS};
 
 use crate::crossfade::Crossfade;
-use crate::envelope::{Envelopes, Place};
-use crate::math::REPEAT_LEAD;
-use crate::ramp::{Line, Update};
+use crate::envelope::{EnvelopeStage, Envelopes};
+use crate::math::REPEAT_PHASE_OFFSET;
+use crate::ramp::{LaneRamp, Update};
 use crate::simd::*;
-use crate::time::GRID;
+use crate::time::CONTROL_PERIOD;
 
 /// The index of a modulator at full amplitude, in radians.
 pub const FULL_INDEX: f32 = 2.0 * TAU;
@@ -55,7 +55,7 @@ const AUDIBLE_HZ: f32 = 20_000.0;
 /// With room for only this many harmonics, feedback is held to half. That is fitted to their Bessel values.
 const FEEDBACK_HALF_HARMONICS: f32 = 24.0;
 /// At a low rate hearing is taken to end at this share of it, so operators fade out before they fold back.
-const AUDIBLE_RATE_SHARE: f32 = 0.42;
+const AUDIBLE_RATE_FRACTION: f32 = 0.42;
 
 #[derive(Clone, Copy)]
 pub struct OperatorControls<S: Simd> {
@@ -77,11 +77,11 @@ struct Operator {
     last_two: Lanes,
     /// What its modulators gave at the last sample, in turns.
     input: Lanes,
-    step: Line,
+    step: LaneRamp,
     /// The amplitude as a carrier, and the index as a modulator in turns. The one not in use is zero.
-    gain: Line,
-    index: Line,
-    feedback: Line,
+    gain: LaneRamp,
+    index: LaneRamp,
+    feedback: LaneRamp,
 }
 
 /// From a step in turns at both ends of a grid step: what a phase gained at the sample before `offset`, and how much more it
@@ -89,16 +89,16 @@ struct Operator {
 #[inline(always)]
 fn steps<S: Simd>([from, to]: [f32x8<S>; 2], offset: usize) -> [u32x8<S>; 2] {
     let (from, to) = (phase_step(from), phase_step(to));
-    let change = ((to - from).cast_signed() >> GRID.ilog2()).cast_unsigned();
+    let change = ((to - from).cast_signed() >> CONTROL_PERIOD.ilog2()).cast_unsigned();
     [from + change * offset as u32, change]
 }
 
 /// Where operator `n` goes in the new or the old algorithm: to a lower one, or in its own place to the output. With each, 1 or 0
 /// for whether either algorithm has that wire.
 #[inline(always)]
-fn wires(wirings: [Algorithm; 2], n: usize) -> impl Iterator<Item = (usize, [f32; 2])> {
+fn connections(routings: [Algorithm; 2], n: usize) -> impl Iterator<Item = (usize, [f32; 2])> {
     let [new, old] =
-        wirings.map(|wiring| wiring.targets(n)).map(|bits| if bits == 0 { 1 << n } else { bits });
+        routings.map(|routing| routing.targets(n)).map(|bits| if bits == 0 { 1 << n } else { bits });
     lanes_of(new | old).map(move |target| (target, [new, old].map(|bits| f32::from(bits >> target & 1))))
 }
 
@@ -128,10 +128,10 @@ impl Operators {
 
     /// After a start: run in step with another lane of the same pitch, but with the carriers a little ahead,
     /// so that the powers of the two add.
-    pub fn start_beside(&mut self, lane: usize, other: &Self, its_lane: usize) {
+    pub fn sync_phase_to(&mut self, lane: usize, other: &Self, other_lane: usize) {
         for (n, (operator, theirs)) in self.operators.iter_mut().zip(&other.operators).enumerate() {
-            let ahead = if other.algorithm.new.is_carrier(n) { REPEAT_LEAD } else { 0 };
-            operator.first_phase[lane] = Some(theirs.phase[its_lane].wrapping_add(ahead));
+            let ahead = if other.algorithm.new.is_carrier(n) { REPEAT_PHASE_OFFSET } else { 0 };
+            operator.first_phase[lane] = Some(theirs.phase[other_lane].wrapping_add(ahead));
         }
     }
 
@@ -144,8 +144,8 @@ impl Operators {
     }
 
     /// Where each operator's envelope is.
-    pub fn places(&self, lane: usize) -> [Place; OPERATORS] {
-        self.operators.each_ref().map(|operator| operator.envelope.place(lane))
+    pub fn envelope_stages(&self, lane: usize) -> [EnvelopeStage; OPERATORS] {
+        self.operators.each_ref().map(|operator| operator.envelope.stage(lane))
     }
 
     /// Whether every carrier's envelope has ended.
@@ -155,7 +155,7 @@ impl Operators {
 
     /// The new algorithm and the one that is fading out, or else the new one twice.
     #[inline(always)]
-    fn wirings(&self) -> [Algorithm; 2] {
+    fn routings(&self) -> [Algorithm; 2] {
         [self.algorithm.new, if self.algorithm.is_fading() { self.algorithm.old } else { self.algorithm.new }]
     }
 
@@ -169,12 +169,12 @@ impl Operators {
         rate: f32,
         update: Update,
     ) {
-        let (simd, audible_hz) = (brightness.token(), AUDIBLE_HZ.min(AUDIBLE_RATE_SHARE * rate));
+        let (simd, audible_hz) = (brightness.token(), AUDIBLE_HZ.min(AUDIBLE_RATE_FRACTION * rate));
         let (zero, top_hz) = (splat(simd, 0.0), TOP_HZ.min(rate - audible_hz));
         self.algorithm.set(simd, algorithm, rate, update);
-        let wirings = self.wirings();
+        let routings = self.routings();
         // How high each operator's own modulation takes it, and how many modulators it has.
-        let (mut reach, inputs) = ([zero; OPERATORS], wirings[0].input_counts());
+        let (mut reach, inputs) = ([zero; OPERATORS], routings[0].input_counts());
         for (n, operator) in self.operators.iter_mut().enumerate().rev() {
             let hz = controls[n].hz.max(0.01);
             let amplitude = controls[n].amplitude * (-hz * (5.0 / audible_hz) + 5.75).max(0.0).min(1.0);
@@ -183,7 +183,7 @@ impl Operators {
             let feedback = (controls[n].feedback * brightness * FULL_FEEDBACK)
                 .min(harmonics / (harmonics + FEEDBACK_HALF_HARMONICS) * FULL_FEEDBACK);
             let reach_hz = reach[n] + hz * (feedback * feedback * 3.0 + feedback + 1.0);
-            let targets = wirings[0].targets(n) | wirings[1].targets(n);
+            let targets = routings[0].targets(n) | routings[1].targets(n);
             let mut index = if targets != 0 { amplitude * brightness * FULL_INDEX } else { zero };
             for target in lanes_of(targets) {
                 let order = ((-controls[target].hz + top_hz)
@@ -194,17 +194,17 @@ impl Operators {
             for target in lanes_of(targets) {
                 reach[target] += index * reach_hz;
             }
-            operator.step.aim(hz / rate, update);
+            operator.step.set_target(hz / rate, update);
             for lane in update.starting() {
-                let usual = phase_step(hz / rate)[lane].wrapping_mul(wirings[0].height(n));
+                let usual = phase_step(hz / rate)[lane].wrapping_mul(routings[0].height(n));
                 operator.phase[lane] = operator.first_phase[lane].unwrap_or(usual);
             }
-            operator.gain.aim(
-                if wirings.iter().any(|wiring| wiring.is_carrier(n)) { amplitude } else { zero },
+            operator.gain.set_target(
+                if routings.iter().any(|routing| routing.is_carrier(n)) { amplitude } else { zero },
                 update,
             );
-            operator.index.aim(index / TAU, update);
-            operator.feedback.aim(feedback * (0.5 / TAU), update);
+            operator.index.set_target(index / TAU, update);
+            operator.feedback.set_target(feedback * (0.5 / TAU), update);
         }
     }
 }

@@ -1,8 +1,8 @@
 use super::*;
 use crate::envelope::{Adsr, EnvelopeRates};
 use crate::math::gain_to_db;
-use crate::probe::{RATE, amplitude};
-use crate::time::GRID;
+use crate::test_signals::{RATE, amplitude};
+use crate::time::CONTROL_PERIOD;
 
 /// Operator 2 into operator 1.
 fn pair(carrier_hz: f32, modulator_hz: f32, index: f32) -> Vec<f32> {
@@ -11,7 +11,7 @@ fn pair(carrier_hz: f32, modulator_hz: f32, index: f32) -> Vec<f32> {
     let mut operators = Operators::default();
     operators.start(0);
     let mut out = vec![Lanes::default(); 14_400];
-    for (block, out) in out.chunks_mut(GRID).enumerate() {
+    for (block, out) in out.chunks_mut(CONTROL_PERIOD).enumerate() {
         crate::dispatch!(Level::best(), simd => {
             let operator = |hz, amplitude| OperatorControls { hz: splat(simd, hz), amplitude: splat(simd, amplitude), feedback: splat(simd, 0.0) };
             let mut controls = [operator(100.0, 0.0); OPERATORS];
@@ -89,8 +89,8 @@ fn wandering(algorithm: usize, span: usize, is_apart: fn(usize) -> bool) -> Vec<
             let update = if line == 0 { Update::Start(u8::MAX) } else { Update::Tick };
             let algorithm = ALGORITHMS[(algorithm + usize::from(line >= 60)) % ALGORITHMS.len()].0;
             operators.set(algorithm, &controls, splat(simd, 1.0), RATE, update);
-            for offset in (0..GRID).step_by(span) {
-                let (mut row, mut lanes) = (vec![0.0; span.min(GRID - offset)], [Lanes::default(); GRID]);
+            for offset in (0..CONTROL_PERIOD).step_by(span) {
+                let (mut row, mut lanes) = (vec![0.0; span.min(CONTROL_PERIOD - offset)], [Lanes::default(); CONTROL_PERIOD]);
                 if is_apart(all.len()) {
                     operators.render_lane(simd, &rates, 2, &mut row, offset);
                 } else {
@@ -107,7 +107,8 @@ fn wandering(algorithm: usize, span: usize, is_apart: fn(usize) -> bool) -> Vec<
 #[test]
 fn a_voice_sounds_the_same_alone_in_its_lane_and_passed_to_and_fro() {
     for algorithm in 0..ALGORITHMS.len() {
-        let (together, apart) = (wandering(algorithm, GRID, |_| false), wandering(algorithm, GRID, |_| true));
+        let (together, apart) =
+            (wandering(algorithm, CONTROL_PERIOD, |_| false), wandering(algorithm, CONTROL_PERIOD, |_| true));
         assert!(together.iter().any(|x| x.abs() > 0.05));
         assert_eq!(apart, wandering(algorithm, 5, |_| true));
         for other in [apart, wandering(algorithm, 7, |at| at / 100 % 2 == 0)] {

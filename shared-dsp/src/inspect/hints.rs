@@ -1,7 +1,7 @@
 //! What a name says of a file's place in a kit or a multisample.
 
-use super::claims::Claims;
-use super::drums;
+use super::drum_names;
+use super::name_info::NameInfo;
 use super::words::{self, Word};
 
 /// Marks of dynamics, and the velocities that they usually stand for.
@@ -35,11 +35,11 @@ pub struct NameHints {
 
 /// Read a file's name, without its folder and extension.
 pub fn name_hints(file_stem: &str) -> NameHints {
-    let (words, claims) = (words::split(file_stem), Claims::of(file_stem));
-    let doubtful = drums::doubtful_key(&words).filter(|_| claims.keys.is_empty());
+    let (words, name_info) = (words::split(file_stem), NameInfo::of(file_stem));
+    let ambiguous = drum_names::ambiguous_key(&words).filter(|_| name_info.keys.is_empty());
     NameHints {
-        drum_key: drums::certain_key(&words).or(doubtful),
-        dynamic: dynamic(&words, !claims.keys.is_empty() || claims.is_drum || claims.is_percussion),
+        drum_key: drum_names::certain_key(&words).or(ambiguous),
+        dynamic: dynamic(&words, !name_info.keys.is_empty() || name_info.is_drum || name_info.is_percussion),
         take: words::labelled(&words, &["rr", "take", "tk", "robin", "seq", "alt", "var", "variation"]),
     }
 }

@@ -12,39 +12,43 @@
 //! assert!(soft.dynamic < hard.dynamic);
 //! ```
 
-mod beats;
-mod claims;
-mod contour;
-mod cycle;
-mod drums;
+mod classification;
+mod classifier;
+mod decay;
+mod drum_names;
+mod harmonic_series;
 mod hints;
+mod loop_length;
+mod name_info;
+mod onsets;
 mod partials;
-mod reading;
-mod rhythm;
-mod root;
-mod series;
-mod spectra;
-mod strokes;
+mod pitch_analysis;
+mod root_key;
+mod single_cycle;
+mod stft;
+mod tempo;
 #[cfg(test)]
 mod tests;
-mod tone;
-mod verdict;
 mod words;
 
 use std::path::Path;
 
+pub use classification::{Classification, Kind};
 pub use hints::{NameHints, name_hints};
-pub use reading::{Kind, Reading};
 
 use crate::audio::{self, AudioFile, ReadError};
+
+#[doc(hidden)]
+pub use crate::released_names::inspect::*;
 
 /// Read a file as [`AudioFile::open`] does, and decide how it is to be played.
 pub fn open(
     path: &Path,
     limit_seconds: f64,
     progress: &mut dyn FnMut(f32) -> bool,
-) -> Result<(AudioFile, Reading), ReadError> {
+) -> Result<(AudioFile, Classification), ReadError> {
     let (file, tags) = audio::open_with_tags(path, limit_seconds, progress)?;
-    let reading = verdict::decide(&file.audio, tags, &path.file_stem().unwrap_or_default().to_string_lossy());
-    Ok((file, reading))
+    let classification =
+        classifier::classify(&file.audio, tags, &path.file_stem().unwrap_or_default().to_string_lossy());
+    Ok((file, classification))
 }

@@ -1,7 +1,7 @@
 //! Notes as degrees of a scale: `1` to `8`, or the syllables of movable-do solfège.
 
+use super::parser::{self, Cursor, ParseError, ParsedStep, Spelling, octave_after};
 use super::step::{Pitch, Step};
-use super::text::{self, Cursor, Mistake, Spelling, Written, octave_after};
 
 /// Each with its degree and accidental. Of two that begin alike, the longer comes first.
 /// "Si" is the seventh, as in Romance languages.
@@ -43,10 +43,10 @@ fn syllable(cursor: &mut Cursor) -> Option<(u8, i8)> {
     })
 }
 
-pub(super) fn read(text: &str) -> Result<Vec<Written>, Mistake> {
+pub(super) fn read(text: &str) -> Result<Vec<ParsedStep>, ParseError> {
     // The last note, if it was a syllable with no octave mark.
     let mut last: Option<Pitch> = None;
-    text::read(text, |cursor| {
+    parser::read(text, |cursor| {
         let (start, has_sign) = (*cursor, matches!(cursor.peek(), Some('#' | 'b')));
         let (accidental, before) = (cursor.accidentals(0)?, last.take());
         if let Some(digit @ '1'..='8') = cursor.peek() {
@@ -56,7 +56,7 @@ pub(super) fn read(text: &str) -> Result<Vec<Written>, Mistake> {
             return Ok((pitch, Spelling::Degree));
         }
         let Some((degree, alteration)) = syllable(cursor) else {
-            return Err(start.mistake(match start.peek() {
+            return Err(start.error(match start.peek() {
                 _ if has_sign => "must come just before a degree, as in #4 or b7",
                 Some('0') => "is not a degree; a rest is x",
                 Some('9') => "is not a degree; the note above 8 is 2'",
@@ -67,7 +67,7 @@ pub(super) fn read(text: &str) -> Result<Vec<Written>, Mistake> {
         let (accidental, marks) =
             (cursor.accidentals((accidental + alteration).clamp(-2, 2))?, cursor.octave_marks()?);
         if cursor.peek().is_some_and(|next| next.is_ascii_digit()) {
-            return Err(cursor.mistake("cannot follow a syllable; an octave up is do', and one down do_"));
+            return Err(cursor.error("cannot follow a syllable; an octave up is do', and one down do_"));
         }
         let octave = marks.unwrap_or(before.map_or(0, |before| octave_after(before, degree)));
         let pitch = Pitch { degree, accidental, octave };

@@ -11,20 +11,23 @@
 //! ```
 
 mod degrees;
+mod first_note;
 mod names;
-mod opening;
+mod parser;
 mod phrase;
-mod settling;
+mod steady_pitch;
 mod step;
 #[cfg(test)]
 mod tests;
-mod text;
 mod tonic;
 
+pub use parser::ParseError;
+use parser::{ParsedStep, Spelling};
 pub use phrase::{Phrase, Timing};
-pub use step::{MOST_STEPS, Pitch, Step};
-pub use text::Mistake;
-use text::{Spelling, Written};
+pub use step::{MAX_STEPS, Pitch, Step};
+
+#[doc(hidden)]
+pub use crate::released_names::melody::*;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Mode {
@@ -88,7 +91,7 @@ pub struct Note {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Melody {
     text: String,
-    steps: Vec<Written>,
+    steps: Vec<ParsedStep>,
     /// The note that sounds during each step.
     notes: Vec<Option<(Note, Spelling)>>,
     /// Names, syllables if there are any, or else degrees.
@@ -96,7 +99,7 @@ pub struct Melody {
 }
 
 /// Degrees come first, since `b7` is one and could be a name too.
-fn read(text: &str) -> Result<Vec<Written>, Mistake> {
+fn read(text: &str) -> Result<Vec<ParsedStep>, ParseError> {
     degrees::read(text).or_else(|as_degrees| {
         names::read(text).map_err(|as_names| {
             let has_name = text[..as_names.span.start]
@@ -107,10 +110,10 @@ fn read(text: &str) -> Result<Vec<Written>, Mistake> {
 }
 
 impl Melody {
-    pub fn parse(text: &str) -> Result<Self, Mistake> {
+    pub fn parse(text: &str) -> Result<Self, ParseError> {
         let steps = read(text)?;
         let (mut notes, mut last) = (Vec::with_capacity(steps.len()), None);
-        while let Some(&Written { step, spelling, .. }) = steps.get(notes.len()) {
+        while let Some(&ParsedStep { step, spelling, .. }) = steps.get(notes.len()) {
             // A hold that has nothing to hold plays the last note again, or rests if there was none.
             let pitch = match step {
                 Step::Note(pitch) => Some((pitch, spelling)),

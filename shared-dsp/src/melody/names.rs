@@ -1,17 +1,17 @@
 //! Notes by their names: `C4`, `F#`, `Bb3`. Each is read as a degree of C major, counted from middle C.
 
+use super::parser::{self, ParseError, ParsedStep, Spelling, octave_after};
 use super::step::Pitch;
-use super::text::{self, Mistake, Spelling, Written, octave_after};
 
 const LETTERS: &str = "CDEFGAB";
 const MIDDLE_OCTAVE: i8 = 4;
 
-pub(super) fn read(text: &str) -> Result<Vec<Written>, Mistake> {
+pub(super) fn read(text: &str) -> Result<Vec<ParsedStep>, ParseError> {
     let mut last: Option<Pitch> = None;
-    text::read(text, |cursor| {
+    parser::read(text, |cursor| {
         let typed = cursor.peek().unwrap_or_default();
         let Some(index) = LETTERS.find(typed.to_ascii_uppercase()) else {
-            return Err(cursor.mistake(match typed {
+            return Err(cursor.error(match typed {
                 '0'..='9' => {
                     "is a degree, which cannot be mixed with names; an octave goes just after its note"
                 }
@@ -26,11 +26,11 @@ pub(super) fn read(text: &str) -> Result<Vec<Written>, Mistake> {
                 cursor.skip();
                 (digit as u8 - b'0') as i8 - MIDDLE_OCTAVE
             }
-            Some('0' | '8' | '9') => return Err(cursor.mistake("is not an octave from 1 to 7")),
+            Some('0' | '8' | '9') => return Err(cursor.error("is not an octave from 1 to 7")),
             _ => last.map_or(0, |last| octave_after(last, degree)),
         };
         if matches!(cursor.peek(), Some('\'' | '_')) {
-            return Err(cursor.mistake("is for degrees; give a name its octave, as in C5"));
+            return Err(cursor.error("is for degrees; give a name its octave, as in C5"));
         }
         Ok((*last.insert(Pitch { degree, accidental, octave }), Spelling::Name))
     })

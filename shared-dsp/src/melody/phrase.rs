@@ -3,11 +3,11 @@
 //! A phrase begins with the voice and goes on to the end of the longest melody. It goes round again if the
 //! voice is still there.
 
-use super::opening::{Opening, Turn};
-use super::tonic::Tonic;
+use super::first_note::{FirstNoteDetector, PhraseAction};
+use super::tonic::TonicDetector;
 use crate::song::BEAT;
 use crate::song::clock::Clock;
-use crate::time::{DEFAULT_BPM, GRID, Transport};
+use crate::time::{CONTROL_PERIOD, DEFAULT_BPM, Transport};
 
 /// A voice that ends sooner than this was a noise, and its phrase is dropped.
 const SHORTEST_SECONDS: f32 = 0.08;
@@ -18,7 +18,7 @@ const GAP_SECONDS: f32 = 0.1;
 const STEP: f64 = BEAT as f64;
 
 /// A noise is over after this share of [`GAP_SECONDS`], so that little of its phrase is heard.
-const NOISE_GAP_SHARE: f32 = 0.3;
+const NOISE_GAP_FRACTION: f32 = 0.3;
 
 /// A melody that goes back within one sound goes this far into its first step, so that the note is not struck again.
 const REWOUND_STEPS: f64 = 0.15;
@@ -45,11 +45,11 @@ pub struct Phrase {
     /// Whether the clock shows the host's position.
     locked: bool,
     /// The step that is playing, and the note from which the tonic comes.
-    playing: Option<(i64, Tonic)>,
+    playing: Option<(i64, TonicDetector)>,
     /// A note begun during the phrase. It becomes the tonic when the melody goes round.
-    next: Option<Tonic>,
+    next: Option<TonicDetector>,
     /// While the phrase waits for a settled note.
-    opening: Option<Opening>,
+    first_note: Option<FirstNoteDetector>,
     voiced_seconds: f32,
     gap_seconds: f32,
     rate: f64,
@@ -66,7 +66,7 @@ impl Phrase {
             locked,
             playing,
             next,
-            opening: None,
+            first_note: None,
             voiced_seconds,
             gap_seconds,
             rate: rate.into(),
@@ -85,9 +85,9 @@ impl Phrase {
 
     /// Takes the tonic from the first note that is held, and not from the first sound. Off at first.
     pub fn wait_for_note(&mut self, wait: bool) {
-        if wait != self.opening.is_some() {
-            self.opening = wait.then(Opening::default);
-            self.opening.iter_mut().for_each(Opening::end);
+        if wait != self.first_note.is_some() {
+            self.first_note = wait.then(FirstNoteDetector::default);
+            self.first_note.iter_mut().for_each(FirstNoteDetector::end);
         }
     }
 
@@ -95,12 +95,12 @@ impl Phrase {
     pub fn start(&mut self, tonic: f32) {
         self.begin(tonic);
         (self.voiced_seconds, self.gap_seconds) = (SHORTEST_SECONDS, f32::MAX);
-        self.opening.iter_mut().for_each(Opening::end);
+        self.first_note.iter_mut().for_each(FirstNoteDetector::end);
     }
 
     fn begin(&mut self, key: f32) {
         self.rewind(0.0);
-        (self.playing, self.voiced_seconds) = (Some((self.reached(), Tonic::new(key))), 0.0);
+        (self.playing, self.voiced_seconds) = (Some((self.reached(), TonicDetector::new(key))), 0.0);
     }
 
     /// Goes back to no later than so many steps. On the host's grid the melody keeps its place.
@@ -112,13 +112,13 @@ impl Phrase {
     }
 
     /// Call at the start of each of the host's blocks.
-    pub fn follow(&mut self, transport: Transport) {
+    pub fn set_transport(&mut self, transport: Transport) {
         self.host_bpm = transport.bpm;
         self.set(self.timing);
         let beat = transport.beat.filter(|_| transport.playing && self.timing.on_grid);
         if let Some(position) = beat.map(|beat| beat.clamp(-1e9, 1e9) * self.timing.steps_a_beat * STEP) {
             // Hosts round their positions. Following that would make the sound depend on their blocks.
-            if !self.locked || (position - self.clock.position()).abs() > 0.5 * self.clock.pace {
+            if !self.locked || (position - self.clock.position()).abs() > 0.5 * self.clock.ticks_per_sample {
                 self.clock.set_position(position);
             }
         }
@@ -130,13 +130,17 @@ impl Phrase {
     }
 
     /// Call on each grid line with the sung key, if there is a voice. Tells whether a phrase has begun.
-    pub fn hear(&mut self, key: Option<f32>) -> bool {
-        let seconds = (GRID as f64 / self.rate) as f32;
+    pub fn push_pitch(&mut self, key: Option<f32>) -> bool {
+        let seconds = (CONTROL_PERIOD as f64 / self.rate) as f32;
         let Some(key) = key else {
             self.gap_seconds += seconds;
             let was_noise =
-                self.voiced_seconds < SHORTEST_SECONDS && self.gap_seconds > NOISE_GAP_SHARE * GAP_SECONDS;
-            if self.opening.as_mut().is_some_and(|opening| opening.pause(seconds) == Turn::Drop) || was_noise
+                self.voiced_seconds < SHORTEST_SECONDS && self.gap_seconds > NOISE_GAP_FRACTION * GAP_SECONDS;
+            if self
+                .first_note
+                .as_mut()
+                .is_some_and(|first_note| first_note.pause(seconds) == PhraseAction::Drop)
+                || was_noise
             {
                 self.stop();
             }
@@ -145,20 +149,20 @@ impl Phrase {
         let begins = self.playing.is_none();
         if begins {
             self.begin(key);
-            self.opening.iter_mut().for_each(Opening::begin);
-        } else if self.gap_seconds > GAP_SECONDS && self.opening.is_none() {
-            self.next = Some(Tonic::new(key));
+            self.first_note.iter_mut().for_each(FirstNoteDetector::begin);
+        } else if self.gap_seconds > GAP_SECONDS && self.first_note.is_none() {
+            self.next = Some(TonicDetector::new(key));
         }
         (self.voiced_seconds, self.gap_seconds) = (self.voiced_seconds + seconds, 0.0);
-        if let (Some(opening), Some((_, tonic))) = (&mut self.opening, &mut self.playing) {
-            let turn = opening.hear(key, seconds, GAP_SECONDS, tonic);
-            if turn != Turn::GoOn {
-                self.rewind(if turn == Turn::Restart { 0.0 } else { REWOUND_STEPS });
+        if let (Some(first_note), Some((_, tonic))) = (&mut self.first_note, &mut self.playing) {
+            let action = first_note.push_pitch(key, seconds, GAP_SECONDS, tonic);
+            if action != PhraseAction::GoOn {
+                self.rewind(if action == PhraseAction::Restart { 0.0 } else { REWOUND_STEPS });
             }
-            return begins || turn == Turn::Restart;
+            return begins || action == PhraseAction::Restart;
         }
         if let Some(tonic) = self.next.as_mut().or(self.playing.as_mut().map(|(_, tonic)| tonic)) {
-            tonic.hear(key, seconds);
+            tonic.push_pitch(key, seconds);
         }
         begins
     }
@@ -175,8 +179,9 @@ impl Phrase {
         let round = |step: i64| step.div_euclid(length.max(1) as i64);
         if round(std::mem::replace(step, now)) != round(now) {
             let is_sounding = self.gap_seconds <= GAP_SECONDS;
-            let later = self.opening.as_mut().and_then(|opening| opening.take_later_note(is_sounding));
-            if let Some(next) = self.next.take().or(later.map(Tonic::new)) {
+            let later =
+                self.first_note.as_mut().and_then(|first_note| first_note.take_later_note(is_sounding));
+            if let Some(next) = self.next.take().or(later.map(TonicDetector::new)) {
                 *tonic = next;
             }
             if self.gap_seconds > GAP_SECONDS && !lasting {
@@ -211,11 +216,11 @@ impl Phrase {
 
     /// Samples from the start of a step to now.
     pub fn samples_since(&self, step: i64) -> f64 {
-        (self.clock.position() - step as f64 * STEP) / self.clock.pace
+        (self.clock.position() - step as f64 * STEP) / self.clock.ticks_per_sample
     }
 
-    pub fn samples_a_step(&self) -> f64 {
-        STEP / self.clock.pace
+    pub fn samples_per_step(&self) -> f64 {
+        STEP / self.clock.ticks_per_sample
     }
 
     /// Samples until [`update`](Self::update) has a new step: at least 1.

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
-pub const MOST_STEPS: usize = 1024;
+pub const MAX_STEPS: usize = 1024;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Pitch {

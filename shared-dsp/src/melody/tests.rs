@@ -1,7 +1,7 @@
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use super::tonic::Tonic;
+use super::tonic::TonicDetector;
 use super::*;
 
 /// Semitones, start and length of each note.
@@ -78,27 +78,27 @@ fn a_mistake_is_named_with_its_position() {
         Melody::parse("1 0").unwrap_err().to_string(),
         "'0' at character 3 is not a degree; a rest is x"
     );
-    assert_eq!(Melody::parse(&"1 ".repeat(MOST_STEPS)).unwrap().len(), MOST_STEPS);
-    assert_eq!(Melody::parse(&"-".repeat(MOST_STEPS + 1)).unwrap_err().position, MOST_STEPS);
+    assert_eq!(Melody::parse(&"1 ".repeat(MAX_STEPS)).unwrap().len(), MAX_STEPS);
+    assert_eq!(Melody::parse(&"-".repeat(MAX_STEPS + 1)).unwrap_err().position, MAX_STEPS);
 }
 
 #[test]
 fn the_tonic_is_the_note_after_the_scoop_and_stays_there() {
-    let mut tonic = Tonic::new(58.0);
+    let mut tonic = TonicDetector::new(58.0);
     for millisecond in 0..1000 {
         let seconds = millisecond as f32 / 1000.0;
         let (scoop, vibrato) = (-2.0 * (-seconds / 0.04).exp(), 0.7 * (35.0 * seconds).sin());
-        tonic.hear(60.2 + scoop + vibrato + if seconds > 0.5 { 5.0 } else { 0.0 }, 0.001);
+        tonic.push_pitch(60.2 + scoop + vibrato + if seconds > 0.5 { 5.0 } else { 0.0 }, 0.001);
     }
     assert_eq!(tonic.key, 60);
 }
 
 #[test]
 fn a_voice_that_wavers_past_half_a_semitone_keeps_its_tonic_until_it_has_settled() {
-    let mut tonic = Tonic::new(60.0);
-    (0..200).for_each(|_| tonic.hear(60.6, 0.001));
+    let mut tonic = TonicDetector::new(60.0);
+    (0..200).for_each(|_| tonic.push_pitch(60.6, 0.001));
     assert_eq!(tonic.key, 60);
-    (0..200).for_each(|_| tonic.hear(60.6, 0.001));
+    (0..200).for_each(|_| tonic.push_pitch(60.6, 0.001));
     assert_eq!(tonic.key, 61);
 }
 
@@ -121,7 +121,7 @@ proptest! {
                 let within = |note: Note| (note.start..note.start + i64::from(note.length)).contains(&step);
                 prop_assert!(melody.note_at(step).is_none_or(within));
             },
-            Err(mistake) => prop_assert_eq!(text[mistake.span].chars().next(), text.chars().nth(mistake.position)),
+            Err(error) => prop_assert_eq!(text[error.span].chars().next(), text.chars().nth(error.position)),
         }
     }
 

@@ -20,7 +20,7 @@ const WAVERING_FRACTION: f32 = 0.2;
 const LARGEST_FRACTION: f32 = 0.499;
 
 #[derive(Clone)]
-pub(super) struct Tonic {
+pub(super) struct TonicDetector {
     readings: [f32; READINGS],
     count: usize,
     seconds: f32,
@@ -34,7 +34,7 @@ fn near(pitch: f32, key: i32) -> f32 {
 }
 
 /// The mean of the middle half of up to [`WINDOW`] readings, which a stray octave cannot move.
-pub(super) fn middle_mean(readings: &[f32]) -> f32 {
+pub(super) fn interquartile_mean(readings: &[f32]) -> f32 {
     let sorted = &mut [0.0; WINDOW][..readings.len()];
     sorted.copy_from_slice(readings);
     sorted.sort_unstable_by(f32::total_cmp);
@@ -42,28 +42,29 @@ pub(super) fn middle_mean(readings: &[f32]) -> f32 {
     middle.iter().sum::<f32>() / middle.len() as f32
 }
 
-impl Tonic {
+impl TonicDetector {
     pub fn new(pitch: f32) -> Self {
         let key = pitch.round() as i32;
         Self { readings: [0.0; READINGS], count: 0, seconds: 0.0, key, pitch: near(pitch, key) }
     }
 
-    pub fn hear(&mut self, key: f32, seconds: f32) {
+    pub fn push_pitch(&mut self, key: f32, seconds: f32) {
         self.seconds += seconds;
         if self.count == READINGS || self.seconds < self.count as f32 * READING_SECONDS {
             return;
         }
         self.readings[self.count] = key;
         self.count += 1;
-        let mean =
-            middle_mean(&self.readings[self.count - (2 * self.count / 3).clamp(1, WINDOW)..self.count]);
+        let mean = interquartile_mean(
+            &self.readings[self.count - (2 * self.count / 3).clamp(1, WINDOW)..self.count],
+        );
         let is_final = self.count == READINGS;
         self.follow(mean, if is_final { 0.5 } else { WAVERING_SEMITONES }, is_final);
     }
 
-    /// Takes the pitch that the singer seems to mean. Tells whether that is over `reach` from the semitone so far.
-    pub fn follow(&mut self, mean: f32, reach: f32, is_final: bool) -> bool {
-        let has_moved = (mean - self.key as f32).abs() > reach;
+    /// Takes the pitch that the singer seems to mean. Tells whether that is over `hysteresis` from the semitone so far.
+    pub fn follow(&mut self, mean: f32, hysteresis: f32, is_final: bool) -> bool {
+        let has_moved = (mean - self.key as f32).abs() > hysteresis;
         if has_moved {
             self.key = mean.round() as i32;
         }

@@ -13,50 +13,53 @@
 //!
 //! ```
 //! use shared_dsp::oscillator::{OscillatorControls, OscillatorSettings, Oscillators};
-//! use shared_dsp::{dispatch, pitch::detect, ramp::Update, simd::*, time::GRID};
+//! use shared_dsp::{dispatch, pitch::detect, ramp::Update, simd::*, time::CONTROL_PERIOD};
 //!
 //! let (mut oscillators, mut out) = (Oscillators::default(), vec![Lanes::default(); 24_000]);
 //! dispatch!(Level::best(), simd => {
 //!     let [hz, level, width, sync, detune] = [220.0, 1.0, 0.5, 1.0, 0.0].map(|x| splat(simd, x));
 //!     let controls = OscillatorControls { hz, level, width, sync, detune };
 //!     oscillators.set(&OscillatorSettings::default(), controls, 48_000.0, Update::Start(u8::MAX));
-//!     out.chunks_mut(GRID).for_each(|block| oscillators.add(simd, &mut [block], 0));
+//!     out.chunks_mut(CONTROL_PERIOD).for_each(|block| oscillators.add(simd, &mut [block], 0));
 //! });
 //! let saw: Vec<f32> = out.iter().map(|lanes| lanes[0]).collect();
 //! let hz = detect(&saw, 48_000.0, 55.0..=1200.0).unwrap();
 //! assert!((1200.0 * (hz / 220.0).log2()).abs() < 2.0);
 //! ```
 
-mod lone;
-mod reading;
+mod lookup;
+mod single_voice;
 mod tables;
 #[cfg(test)]
 mod tests;
 
 use crate::crossfade::Crossfade;
-use crate::math::REPEAT_LEAD;
+use crate::math::REPEAT_PHASE_OFFSET;
 use crate::math::{one_pole, pan_gains};
-use crate::ramp::{Line, Update};
+use crate::ramp::{LaneRamp, Update};
 use crate::random::Random;
 use crate::simd::*;
-use crate::time::GRID;
+use crate::time::CONTROL_PERIOD;
 use crate::wavetable::{Scanner, TableControls, Warp, Wavetable};
 use tables::{Shape, TABLES, Tables};
 
-pub const MOST_UNISON: usize = 7;
+#[doc(hidden)]
+pub use crate::released_names::oscillator::*;
+
+pub const MAX_UNISON: usize = 7;
 pub const DRAWBARS: usize = 16;
 
 /// No harmonic is made above this, nor above this share of the rate: oversampling for distortion could not
 /// tell it from its mirror image.
 const TOP_HZ: f32 = 22_000.0;
-const TOP_SHARE: f32 = 0.46;
+const TOP_FRACTION: f32 = 0.46;
 /// The length of sync's smooth step, and the share of the band that the wave keeps beside its splatter.
 const SYNC_SECONDS: f32 = 0.000_25;
 const SYNC_BAND: f32 = 0.7;
 const UNISON_FADE_SECONDS: f32 = 0.004;
 
 /// A pulse's width stays within these, since at either end its two saws would cancel.
-const PULSE_WIDTH_SHARES: [f32; 2] = [0.02, 0.98];
+const PULSE_WIDTH_FRACTIONS: [f32; 2] = [0.02, 0.98];
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Wave {
@@ -99,7 +102,7 @@ impl Default for Source {
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct OscillatorSettings {
     pub wave: Wave,
-    /// 1 to [`MOST_UNISON`].
+    /// 1 to [`MAX_UNISON`].
     pub unison: usize,
     /// 0 to 1: how far the copies spread to left and right.
     pub spread: f32,
@@ -133,19 +136,19 @@ struct Unison {
 pub struct Oscillators {
     tables: &'static Tables,
     wave: Crossfade<Source>,
-    copies: [Unison; MOST_UNISON],
+    copies: [Unison; MAX_UNISON],
     /// The unison count and spread that the copies have settled at.
     settled: Option<(usize, f32)>,
     /// In turns a sample.
-    step: Line,
-    detune: Line,
-    level: Line,
-    width: Line,
-    sync: Line,
+    step: LaneRamp,
+    detune: LaneRamp,
+    level: LaneRamp,
+    width: LaneRamp,
+    sync: LaneRamp,
     sync_samples: f32,
     /// Table levels at the last grid line and the next. A change is a crossfade.
     levels: [[u8; LANES]; 2],
-    harmonics: [Line; DRAWBARS],
+    harmonics: [LaneRamp; DRAWBARS],
     /// While a table is played.
     scanner: Option<Scanner>,
 }
@@ -181,9 +184,9 @@ impl Oscillators {
     }
 
     /// After a start: run a little ahead of another lane of the same pitch, so that their powers add.
-    pub fn start_beside(&mut self, lane: usize, other: &Self, its_lane: usize) {
+    pub fn sync_phase_to(&mut self, lane: usize, other: &Self, other_lane: usize) {
         for (copy, other) in self.copies.iter_mut().zip(&other.copies) {
-            copy.phase[lane] = other.phase[its_lane].wrapping_add(REPEAT_LEAD);
+            copy.phase[lane] = other.phase[other_lane].wrapping_add(REPEAT_PHASE_OFFSET);
         }
     }
 
@@ -221,34 +224,35 @@ impl Oscillators {
         };
         self.wave.set(simd, source, rate, update);
         let sources = [self.wave.new, if self.wave.is_fading() { self.wave.old } else { self.wave.new }];
-        self.step.aim(hz / rate, update);
-        self.detune.aim(detune, update);
-        self.level.aim(controls.level, update);
-        self.width.aim(controls.width.max(PULSE_WIDTH_SHARES[0]).min(PULSE_WIDTH_SHARES[1]), update);
-        self.sync.aim(sync, update);
+        self.step.set_target(hz / rate, update);
+        self.detune.set_target(detune, update);
+        self.level.set_target(controls.level, update);
+        self.width
+            .set_target(controls.width.max(PULSE_WIDTH_FRACTIONS[0]).min(PULSE_WIDTH_FRACTIONS[1]), update);
+        self.sync.set_target(sync, update);
         self.sync_samples = SYNC_SECONDS * rate.max(48_000.0);
-        let band = (-(sync - 1.0) * 4.0 + 1.0).max(SYNC_BAND) * TOP_HZ.min(TOP_SHARE * rate);
-        let room = band / (hz * sync * (detune.abs() + 1.0));
+        let band = (-(sync - 1.0) * 4.0 + 1.0).max(SYNC_BAND) * TOP_HZ.min(TOP_FRACTION * rate);
+        let max_harmonics = band / (hz * sync * (detune.abs() + 1.0));
         match table {
             Some((table, _)) if sources.iter().any(|source| matches!(source, Source::Table(_))) => {
                 let update = if self.scanner.is_some() { update } else { Update::Start(u8::MAX) };
-                self.scanner.get_or_insert_default().set(&table, room, rate, update);
+                self.scanner.get_or_insert_default().set(&table, max_harmonics, rate, update);
             }
             _ => self.scanner = None,
         }
         let [from, to] = &mut self.levels;
-        update.apply(from, to, self.tables.levels(room));
+        update.apply(from, to, self.tables.levels(max_harmonics));
         if sources.contains(&Source::Wave(Wave::Additive)) {
             let scale = 1.0 / settings.drawbars.iter().map(|bar| bar * bar).sum::<f32>().max(1.0).sqrt();
             for (h, (line, bar)) in self.harmonics.iter_mut().zip(settings.drawbars).enumerate() {
-                let fade = ((room / (h + 1) as f32 - 1.0) * 6.0).max(0.0).min(1.0);
-                line.aim(fade * (bar * scale), update);
+                let fade = ((max_harmonics / (h + 1) as f32 - 1.0) * 6.0).max(0.0).min(1.0);
+                line.set_target(fade * (bar * scale), update);
             }
         }
         if matches!(update, Update::Tick | Update::Start(u8::MAX))
             && self.settled != Some((settings.unison, settings.spread))
         {
-            self.arrange(settings, rate, update != Update::Tick);
+            self.spread_unison(settings, rate, update != Update::Tick);
         }
     }
 
@@ -293,8 +297,8 @@ impl Oscillators {
         simd.vectorize(
             #[inline(always)]
             || match wanted.trailing_zeros() as usize % LANES {
-                lane if wanted.is_power_of_two() && self.is_plain(lane) => {
-                    self.add_lone(simd, table, lane, channels, offset)
+                lane if wanted.is_power_of_two() && self.is_single_lookup(lane) => {
+                    self.add_single_voice(simd, table, lane, channels, offset)
                 }
                 _ => self.add_copies(simd, table, channels, offset),
             },
@@ -310,9 +314,9 @@ impl Oscillators {
         offset: usize,
     ) {
         let count = channels[0].len();
-        let (mut phases, mut wave) = ([[0; LANES]; GRID], [Lanes::default(); GRID]);
+        let (mut phases, mut wave) = ([[0; LANES]; CONTROL_PERIOD], [Lanes::default(); CONTROL_PERIOD]);
         let (phases, wave) = (&mut phases[..count], &mut wave[..count]);
-        for index in 0..MOST_UNISON {
+        for index in 0..MAX_UNISON {
             let Unison { phase, place, gains: [from, to] } = self.copies[index];
             if from == [0.0; 2] && to == [0.0; 2] {
                 continue;
@@ -326,8 +330,8 @@ impl Oscillators {
             self.shape(simd, table, phases, wave, offset);
             for (side, channel) in channels.iter_mut().enumerate() {
                 for ((out, wave), at) in channel.iter_mut().zip(&*wave).zip(offset..) {
-                    let gain =
-                        self.level.at(simd, at) * (from[side] + (to[side] - from[side]) * Line::progress(at));
+                    let gain = self.level.at(simd, at)
+                        * (from[side] + (to[side] - from[side]) * LaneRamp::progress(at));
                     *out = (load(simd, out) + load(simd, wave) * gain).to_array();
                 }
             }
@@ -335,9 +339,9 @@ impl Oscillators {
     }
 
     /// Spread the copies in pitch, a little closer in the middle, and to left and right by turns.
-    fn arrange(&mut self, settings: &OscillatorSettings, rate: f32, jump: bool) {
-        let count = settings.unison.clamp(1, MOST_UNISON);
-        let speed = if jump { 1.0 } else { one_pole(UNISON_FADE_SECONDS, rate / GRID as f32) };
+    fn spread_unison(&mut self, settings: &OscillatorSettings, rate: f32, jump: bool) {
+        let count = settings.unison.clamp(1, MAX_UNISON);
+        let speed = if jump { 1.0 } else { one_pole(UNISON_FADE_SECONDS, rate / CONTROL_PERIOD as f32) };
         let mut moving = false;
         for (index, copy) in self.copies.iter_mut().enumerate() {
             let mut target = [0.0; 2];

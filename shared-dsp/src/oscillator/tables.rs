@@ -14,7 +14,7 @@ use realfft::num_complex::Complex32;
 use crate::simd::*;
 use crate::spline;
 
-const MOST_HARMONICS: usize = 900;
+const MAX_HARMONICS: usize = 900;
 /// Room for all tables. As a power of two, it lets a mask stand in for bounds checks.
 const CAPACITY: usize = 1 << 19;
 
@@ -43,7 +43,7 @@ impl Shape {
 
 /// Where each lane's table starts, and its length.
 #[derive(Clone, Copy)]
-pub(super) struct Places<S: Simd> {
+pub(super) struct TableOffsets<S: Simd> {
     start: i32x8<S>,
     length: f32x8<S>,
 }
@@ -83,27 +83,27 @@ impl Tables {
         points.resize(CAPACITY + 4, 0.0);
         let level = |harmonics: usize| counts.partition_point(|&count| count <= harmonics) as u8 - 1;
         let points = points.into_boxed_slice().try_into().expect("it was just resized");
-        Self { points, places, levels: (0..=MOST_HARMONICS).map(level).collect() }
+        Self { points, places, levels: (0..=MAX_HARMONICS).map(level).collect() }
     }
 
     /// The levels for waves that have room for this many harmonics.
     #[inline(always)]
     pub fn levels<S: Simd>(&self, harmonics: f32x8<S>) -> [u8; LANES] {
-        let whole = harmonics.max(0.0).min(MOST_HARMONICS as f32).to_int::<i32x8<S>>().to_array();
-        whole.map(|harmonics| self.levels[(harmonics as usize).min(MOST_HARMONICS)])
+        let whole = harmonics.max(0.0).min(MAX_HARMONICS as f32).to_int::<i32x8<S>>().to_array();
+        whole.map(|harmonics| self.levels[(harmonics as usize).min(MAX_HARMONICS)])
     }
 
     #[inline(always)]
-    pub fn places<S: Simd>(&self, simd: S, shape: Shape, levels: &[u8; LANES]) -> Places<S> {
+    pub fn offsets<S: Simd>(&self, simd: S, shape: Shape, levels: &[u8; LANES]) -> TableOffsets<S> {
         let places = levels.map(|level| self.places[shape as usize][usize::from(level)]);
-        Places {
+        TableOffsets {
             start: i32x8::load_array(simd, places.map(|place| place.0)),
             length: load(simd, &places.map(|place| place.1)),
         }
     }
 
     #[inline(always)]
-    pub fn read<S: Simd>(&self, places: Places<S>, turns: f32x8<S>) -> f32x8<S> {
+    pub fn read<S: Simd>(&self, places: TableOffsets<S>, turns: f32x8<S>) -> f32x8<S> {
         let simd = turns.token();
         let (whole, t) = spline::locate(turns, places.length);
         let mut rows = [f32x4::splat(simd, 0.0); LANES];

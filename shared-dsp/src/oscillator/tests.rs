@@ -2,13 +2,15 @@ use std::f32::consts::PI;
 
 use super::*;
 use crate::math::gain_to_db;
-use crate::probe::{RATE, amplitude};
+use crate::test_signals::{RATE, amplitude};
 
 fn play(settings: &OscillatorSettings, hz: f32, width: f32) -> [Vec<f32>; 2] {
     let mut oscillators = Oscillators::default();
     oscillators.start(0, &mut Random::new(1));
     let [mut left, mut right] = [(); 2].map(|()| vec![Lanes::default(); 24_000]);
-    for (index, (left, right)) in left.chunks_mut(GRID).zip(right.chunks_mut(GRID)).enumerate() {
+    for (index, (left, right)) in
+        left.chunks_mut(CONTROL_PERIOD).zip(right.chunks_mut(CONTROL_PERIOD)).enumerate()
+    {
         crate::dispatch!(Level::best(), simd => {
             let [hz, level, width, sync, detune] = [hz, 1.0, width, 1.0, 50.0].map(|x| splat(simd, x));
             let update = if index == 0 { Update::Start(u8::MAX) } else { Update::Tick };
@@ -45,7 +47,7 @@ fn harmonics_follow_their_fourier_series_up_to_twenty_kilohertz() {
 
 #[test]
 fn unison_copies_lie_evenly_about_the_note_and_on_opposite_sides() {
-    for unison in 2..=MOST_UNISON {
+    for unison in 2..=MAX_UNISON {
         let [left, right] = play(
             &OscillatorSettings { wave: Wave::Sine, unison, spread: 1.0, ..Default::default() },
             4000.0,

@@ -6,67 +6,68 @@
 
 use std::f64::consts::TAU;
 
-use super::span::Row;
+use super::buffers::AlignedLanes;
+use crate::prefault::prefault;
 use crate::random::Random;
-use crate::sampling::touch;
 use crate::simd::*;
 
-pub(super) const RETURNS: usize = 3;
+pub(super) const REFLECTIONS: usize = 3;
 
 /// Σ|gₖ| at the measured grand's unevenness. The admittance then lies between 1/12 and 12 times its mean.
 const FULL_REFLECTION: f32 = 0.85;
 /// The most of a wave that a key's own part of the bridge may take, at the admittance's peaks. It and the shared
 /// bridge's load must add up to no more than 2, or a wave would come back inverted and larger.
-pub(super) const MOST_LOSS: f32 = 0.5;
+pub(super) const MAX_LOSS: f32 = 0.5;
 /// The returns to the foot of the bass bridge, and the factor on them for each course further up.
-const RETURN_SECONDS: [f32; RETURNS] = [0.0083, 0.0131, 0.0197];
-const COURSE_RATIO: f32 = 0.84;
-const RETURN_SCATTER_SHARE: f32 = 0.1;
+const REFLECTION_SECONDS: [f32; REFLECTIONS] = [0.0083, 0.0131, 0.0197];
+const BANK_RATIO: f32 = 0.84;
+const REFLECTION_SCATTER_FRACTION: f32 = 0.1;
 /// Where the first partial leaves the gains no clear direction, they fade out over about this much.
-const LEAST_SPAN: f64 = 0.01;
+const MIN_SPAN: f64 = 0.01;
 
 pub(super) struct Admittance {
-    past: Vec<Row>,
+    past: Vec<AlignedLanes>,
     position: usize,
-    delays: [usize; RETURNS],
+    delays: [usize; REFLECTIONS],
 }
 
 impl Admittance {
-    pub fn new(course: usize, rate: f32) -> Self {
-        let (mut random, nearer) = (Random::new(200 + course as u32), COURSE_RATIO.powi(course as i32));
-        let delays = RETURN_SECONDS.map(|seconds| {
-            ((seconds * nearer * (1.0 + RETURN_SCATTER_SHARE * random.bipolar()) * rate).round() as usize)
+    pub fn new(bank: usize, rate: f32) -> Self {
+        let (mut random, nearer) = (Random::new(200 + bank as u32), BANK_RATIO.powi(bank as i32));
+        let delays = REFLECTION_SECONDS.map(|seconds| {
+            ((seconds * nearer * (1.0 + REFLECTION_SCATTER_FRACTION * random.bipolar()) * rate).round()
+                as usize)
                 .max(1)
         });
-        let mut past = vec![Row::default(); (delays[RETURNS - 1] + 1).next_power_of_two()];
-        touch(&mut past);
+        let mut past = vec![AlignedLanes::default(); (delays[REFLECTIONS - 1] + 1).next_power_of_two()];
+        prefault(&mut past);
         Self { past, position: 0, delays }
     }
 
     pub fn clear(&mut self) {
-        self.past.fill(Row::default());
+        self.past.fill(AlignedLanes::default());
     }
 
     /// The gains gₖ whose returns cancel at `pitch` (in cycles a sample). So a key's first partial keeps its
     /// tuning and its decay, on which the evenness of the keyboard rests. `loss` is the share that an endless
     /// board would take on a round trip.
-    pub fn gains(&self, pitch: f64, loss: f32, amount: f32) -> [f32; RETURNS] {
-        let reflection = (FULL_REFLECTION * amount).min((MOST_LOSS - loss) / (MOST_LOSS + loss)).max(0.0);
+    pub fn gains(&self, pitch: f64, loss: f32, amount: f32) -> [f32; REFLECTIONS] {
+        let reflection = (FULL_REFLECTION * amount).min((MAX_LOSS - loss) / (MAX_LOSS + loss)).max(0.0);
         let [a, b, c] = self.delays.map(|delay| TAU * pitch * delay as f64);
         let gains = [(b - c).sin(), (c - a).sin(), (a - b).sin()];
-        let span = gains.iter().map(|gain| gain.abs()).sum::<f64>() + LEAST_SPAN;
+        let span = gains.iter().map(|gain| gain.abs()).sum::<f64>() + MIN_SPAN;
         gains.map(|gain| (gain / span) as f32 * reflection)
     }
 
     /// Turns forces into the bridge's motion, in place.
     #[inline(always)]
-    pub fn respond<S: Simd>(&mut self, forces: &mut [Row], gains: [f32x8<S>; RETURNS]) {
+    pub fn respond<S: Simd>(&mut self, forces: &mut [AlignedLanes], gains: [f32x8<S>; REFLECTIONS]) {
         let (simd, past, delays) = (gains[0].simd, &mut self.past[..], self.delays);
         let Some(mask) = past.len().checked_sub(1) else { return };
         let mut position = self.position;
         for row in forces {
             let mut returned = gains[0] * past[position.wrapping_sub(delays[0]) & mask].get(simd);
-            for k in 1..RETURNS {
+            for k in 1..REFLECTIONS {
                 returned += gains[k] * past[position.wrapping_sub(delays[k]) & mask].get(simd);
             }
             let leaving = row.get(simd) + returned;

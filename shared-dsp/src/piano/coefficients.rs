@@ -1,8 +1,8 @@
-//! A [`Design`] for each of eight keys, as one table, so that all of it can glide in one loop.
+//! A [`StringDesign`] for each of eight keys, as one table, so that all of it can glide in one loop.
 
-use super::admittance::RETURNS;
-use super::design::{Design, MAX_SECTIONS, MAX_STRINGS};
-use super::span::Row;
+use super::admittance::REFLECTIONS;
+use super::buffers::AlignedLanes;
+use super::string_design::{MAX_SECTIONS, MAX_STRINGS, StringDesign};
 use crate::simd::*;
 
 // The rows of the table.
@@ -12,10 +12,10 @@ pub(super) const GAIN: usize = PITCH + 1;
 pub(super) const POLE: usize = GAIN + 1;
 pub(super) const UNISON: usize = POLE + 1;
 pub(super) const BRIDGE: usize = UNISON + 1;
-pub(super) const RETURN: usize = BRIDGE + 1;
-const SECTIONS: usize = RETURN + RETURNS;
+pub(super) const REFLECTION: usize = BRIDGE + 1;
+const SECTIONS: usize = REFLECTION + REFLECTIONS;
 
-type Table = [Row; SECTIONS + 2 * MAX_SECTIONS];
+type Table = [AlignedLanes; SECTIONS + 2 * MAX_SECTIONS];
 
 pub(super) struct Coefficients {
     pub now: Table,
@@ -28,12 +28,12 @@ pub(super) struct Coefficients {
 
 impl Coefficients {
     pub fn new(sections: usize) -> Self {
-        let zeros = [Row::default(); _];
+        let zeros = [AlignedLanes::default(); _];
         Self { now: zeros, target: zeros, step: zeros, glide_left: 0, sections }
     }
 
     /// The spring and damping of each dispersion section.
-    pub fn poles(&self) -> &[[Row; 2]] {
+    pub fn poles(&self) -> &[[AlignedLanes; 2]] {
         self.now[SECTIONS..][..2 * self.sections].as_chunks().0
     }
 
@@ -44,7 +44,7 @@ impl Coefficients {
     }
 
     /// Where a lane goes with the next [`glide`](Self::glide).
-    pub fn aim(&mut self, lane: usize, design: &Design) {
+    pub fn set_target(&mut self, lane: usize, design: &StringDesign) {
         let rest = [design.pitch, design.gain, design.pole, design.unison, design.bridge];
         let sections = design.sections.iter().flat_map(|poles| [poles.spring, poles.damping]);
         let values = design.delay.into_iter().chain(rest).chain(design.returns).chain(sections);

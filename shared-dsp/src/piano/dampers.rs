@@ -6,11 +6,11 @@
 //! that half touches also limits the string's swing, which changes the timbre (Lehtonen, Askenfelt and
 //! Välimäki, "Analysis of the part-pedaling effect in the piano", 2009). That is left out.
 
+use super::buffers::AlignedLanes;
 use super::keyboard::position;
-use super::span::Row;
 use crate::math::one_pole;
 use crate::simd::*;
-use crate::time::GRID;
+use crate::time::CONTROL_PERIOD;
 use crate::voices::CUT_SECONDS;
 
 /// From F6 up a piano has no dampers.
@@ -72,7 +72,7 @@ impl Dampers {
                 0.0
             }
         };
-        let tick_rate = rate / GRID as f32;
+        let tick_rate = rate / CONTROL_PERIOD as f32;
         let mut dampers = Self {
             gain: [0.0; LANES],
             step: [0.0; LANES],
@@ -90,13 +90,13 @@ impl Dampers {
         dampers
     }
 
-    fn aim(held: u8, lane: usize, pedal: f32) -> f32 {
+    fn target_contact(held: u8, lane: usize, pedal: f32) -> f32 {
         if held >> lane & 1 == 1 { 0.0 } else { pedal }
     }
 
     /// Puts the dampers where keys and pedal want them, at once. Bit `n` of `held` is lane `n`'s key.
     pub fn settle(&mut self, held: u8, pedal: f32) {
-        self.contact = std::array::from_fn(|lane| Self::aim(held, lane, pedal));
+        self.contact = std::array::from_fn(|lane| Self::target_contact(held, lane, pedal));
         self.gain = std::array::from_fn(|lane| (-self.grip[lane] * self.contact[lane].powi(3)).exp2());
         (self.step, self.choke_seconds, self.mute) = Default::default();
         self.fall = [self.pedal_fall; LANES];
@@ -131,7 +131,7 @@ impl Dampers {
         let (simd, seconds) = (drag.simd, 1.0 / self.tick_rate);
         let mut aim = [0.0; LANES];
         for lane in 0..LANES {
-            aim[lane] = Self::aim(held, lane, pedal);
+            aim[lane] = Self::target_contact(held, lane, pedal);
         }
         let (gap, choked) = (load(simd, &aim) - load(simd, &self.contact), load(simd, &self.choke_seconds));
         let speed = gap.simd_lt(0.0).select(splat(simd, self.lift), load(simd, &self.fall));
@@ -144,12 +144,12 @@ impl Dampers {
             load(simd, &self.grip) * contact * contact * contact + drag * load(simd, &self.period_seconds);
         let unmuted = -load(simd, &self.mute) + 1.0;
         let gain = exp2(-loss) * unmuted;
-        self.step = ((gain - load(simd, &self.gain)) * (1.0 / GRID as f32)).to_array();
+        self.step = ((gain - load(simd, &self.gain)) * (1.0 / CONTROL_PERIOD as f32)).to_array();
         exp2(loss * -seconds / load(simd, &self.period_seconds)) * unmuted
     }
 
     #[inline(always)]
-    pub fn press<S: Simd, const COUNT: usize>(&mut self, simd: S, waves: &mut [[Row; COUNT]]) {
+    pub fn press<S: Simd, const COUNT: usize>(&mut self, simd: S, waves: &mut [[AlignedLanes; COUNT]]) {
         let (mut gain, step) = (load(simd, &self.gain), load(simd, &self.step));
         if self.gain == [1.0; LANES] && self.step == [0.0; LANES] {
             return;

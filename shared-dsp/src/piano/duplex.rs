@@ -3,9 +3,9 @@
 //! Each is one lightly damped resonance near a partial of its key. The bridge drives them all, and a blow sets
 //! its own key's ringing.
 
+use super::buffers::AlignedLanes;
 use super::keyboard::HIGHEST_KEY;
 use super::resonator::{Poles, Resonators};
-use super::span::Row;
 use crate::math::key_to_hz;
 use crate::random::Random;
 use crate::simd::*;
@@ -22,22 +22,22 @@ const WIDTH_HZ: f32 = 0.9;
 /// The gain at a peak in the mid and side signals, beside the direct sound.
 const GAINS: [f32; 2] = [0.12, 0.1];
 /// The amplitude that a blow leaves in an end, beside that of a partial of the string at the same pitch.
-const STRUCK_SHARE: f32 = 0.7;
+const STRUCK_FRACTION: f32 = 0.7;
 
 #[derive(Clone, Copy, Default)]
-struct Ends {
+struct DuplexStrings {
     state: Resonators,
-    spring: Row,
-    damping: Row,
-    gains: [Row; 2],
+    spring: AlignedLanes,
+    damping: AlignedLanes,
+    gains: [AlignedLanes; 2],
     hz: Lanes,
 }
 
-pub(super) struct Duplex([Ends; VECTORS]);
+pub(super) struct Duplex([DuplexStrings; VECTORS]);
 
 impl Duplex {
     pub fn new(rate: f32) -> Self {
-        let (mut random, mut vectors) = (Random::new(17), [Ends::default(); VECTORS]);
+        let (mut random, mut vectors) = (Random::new(17), [DuplexStrings::default(); VECTORS]);
         for (index, key) in (FIRST_KEY..=HIGHEST_KEY).enumerate() {
             let (ends, lane, key_hz) = (&mut vectors[index / LANES], index % LANES, key_to_hz(key.into()));
             let mut between = |[low, high]: [f32; 2]| low + (high - low) * random.unit();
@@ -68,7 +68,7 @@ impl Duplex {
         let Some(index) = key.checked_sub(FIRST_KEY).map(usize::from) else { return };
         let (ends, lane) = (&mut self.0[index / LANES], index % LANES);
         let kick = Poles { spring: ends.spring.0[lane], damping: ends.damping.0[lane] }.kick();
-        ends.state.low[lane] += kick * amplitude * STRUCK_SHARE / GAINS[0];
+        ends.state.low[lane] += kick * amplitude * STRUCK_FRACTION / GAINS[0];
     }
 
     /// One sample of mid and side, not yet added across lanes.

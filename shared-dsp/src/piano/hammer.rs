@@ -11,16 +11,16 @@
 
 use std::f32::consts::{LOG2_E, TAU};
 
-use super::design::MAX_STRINGS;
+use super::buffers::AlignedLanes;
+use super::key_variation::KeyVariation;
 use super::keyboard::position;
-use super::quirks::Quirks;
 use super::resonator::{Poles, Resonators};
-use super::span::Row;
+use super::string_design::MAX_STRINGS;
 use super::voicing::Action;
-use super::{grain, scale};
-use crate::sampling::touch;
+use super::{base_curves, character_curves};
+use crate::prefault::prefault;
 use crate::simd::*;
-use crate::time::GRID;
+use crate::time::CONTROL_PERIOD;
 
 /// A pulse is over after this many τ.
 const PULSE_TAUS: f32 = 26.0;
@@ -32,24 +32,24 @@ const SOFTEST_FELT_HZ: f32 = 300.0;
 const QUEUE_SECONDS: f32 = 0.08;
 
 /// It also stays above this share of the first partial: however soft, the felt must still move that.
-const LEAST_FELT_RATIO: f32 = 0.5;
+const MIN_FELT_RATIO: f32 = 0.5;
 /// The band-pass's Q is this and the fitted one. Over a half, its poles stay a complex pair.
-const LEAST_MASS_Q: f32 = 0.55;
+const MIN_MASS_Q: f32 = 0.55;
 /// The fitted Q stops here, which bounds how long a blow rings.
-const MOST_FITTED_Q: f32 = 12.0;
+const MAX_FITTED_Q: f32 = 12.0;
 /// Full hardness raises the felt's corner by this much, a little over an octave, which brightens the note.
 const HARDNESS_NEPERS: f32 = 0.8;
 /// The soft pedal lowers it by this much, which dulls the note.
 const SOFT_PEDAL_NEPERS: f32 = 0.3;
 /// The top key's hammer is this share nearer its string's end than a bass hammer is.
-const TREBLE_NEARER_SHARE: f32 = 0.4;
+const TREBLE_NEARER_FRACTION: f32 = 0.4;
 /// The hammer's width splits the reflection into these multiples of its time, so no partial is wholly missing.
 const REFLECTION_RATIOS: [f32; 2] = [0.88, 1.12];
 /// A full rebound is weaker than the strike, and so its pulse is longer, as a slower hammer's is.
 const REBOUND_GAIN: f32 = 0.8;
 const REBOUND_TAU_RATIO: f32 = 1.15;
 /// Added to the hammer's speed, so that the slowest still has a logarithm.
-const LEAST_SPEED: f32 = 0.15;
+const MIN_SPEED: f32 = 0.15;
 /// That sum at mezzo-forte, where the felt's corner is the fitted one.
 const MEZZO_FORTE_SPEED: f32 = 0.75;
 
@@ -60,23 +60,23 @@ const WARMTH_EXPONENT: f32 = -0.7;
 /// Where that filter shapes the highs, the pulse's own corner stays under this, so that it spans a few samples.
 const HARDEST_WARM_FELT_HZ: f32 = 16_000.0;
 /// The low-pass stays above this partial, which keeps the treble's note whole.
-const LEAST_CUT_PARTIAL: f32 = 2.5;
+const MIN_CUT_PARTIAL: f32 = 2.5;
 /// In cycles a sample. Between these the filter fades out, as nothing is left above it.
 const CUT_FADE_CYCLES: [f32; 2] = [0.22, 0.3];
 
 /// How a key is played.
 #[derive(Clone, Copy)]
-pub(super) struct Touch {
+pub(super) struct StrikeParams {
     /// The hammer's speed and the soft pedal, from 0 to 1.
     pub speed: f32,
     pub soft: f32,
     pub warmth: f32,
-    pub quirks: Quirks,
+    pub variation: KeyVariation,
 }
 
 /// A hammer's speed, from 0 to 1, as a ratio to that of a mezzo-forte blow.
 pub(super) fn over_mezzo_forte(speed: f32) -> f32 {
-    (speed + LEAST_SPEED) / MEZZO_FORTE_SPEED
+    (speed + MIN_SPEED) / MEZZO_FORTE_SPEED
 }
 
 /// The band-pass of a key's hammer.
@@ -89,8 +89,8 @@ struct Mass {
 impl Mass {
     fn of(key: u8, hz: f32, warmth: f32) -> Self {
         let hz = (hz.powi(4) + LOWEST_MASS_HZ.powi(4)).powf(0.25);
-        let ln_q = scale::LN_HAMMER_Q.at(key) + warmth * grain::HAMMER_Q_NEPERS.at(key);
-        Self { hz, q: LEAST_MASS_Q + ln_q.exp().min(MOST_FITTED_Q) }
+        let ln_q = base_curves::LN_HAMMER_Q.at(key) + warmth * character_curves::HAMMER_Q_NEPERS.at(key);
+        Self { hz, q: MIN_MASS_Q + ln_q.exp().min(MAX_FITTED_Q) }
     }
 
     fn poles(self, rate: f32) -> Poles {
@@ -98,13 +98,13 @@ impl Mass {
     }
 
     /// Until it has fallen by 110 dB.
-    fn ring_seconds(self) -> f32 {
+    fn tail_seconds(self) -> f32 {
         4.0 * self.q / self.hz
     }
 }
 
 /// One strike with its rebound.
-pub(super) struct Blow {
+pub(super) struct HammerStrike {
     /// Start, strength and τ of each pulse.
     pulses: [(f32, f32, f32); 6],
     mass: Mass,
@@ -112,21 +112,25 @@ pub(super) struct Blow {
     cut_hz: f32,
 }
 
-impl Blow {
-    pub fn new(key: u8, hz: f32, touch: &Touch, action: &Action) -> Self {
-        let (force, voiced) = (over_mezzo_forte(touch.speed).ln(), touch.warmth.min(1.0));
-        let hardness =
-            HARDNESS_NEPERS * action.hardness - SOFT_PEDAL_NEPERS * touch.soft + touch.quirks.felt.ln();
-        let felt = scale::LN_FELT_HZ.at(key)
-            + scale::FELT_SLOPE.at(key) * force
-            + voiced * (grain::FELT_NEPERS.at(key) + grain::FELT_SLOPE_SHIFT.at(key) * force);
+impl HammerStrike {
+    pub fn new(key: u8, hz: f32, prefault: &StrikeParams, action: &Action) -> Self {
+        let (force, voiced) = (over_mezzo_forte(prefault.speed).ln(), prefault.warmth.min(1.0));
+        let hardness = HARDNESS_NEPERS * action.hardness - SOFT_PEDAL_NEPERS * prefault.soft
+            + prefault.variation.felt.ln();
+        let felt = base_curves::LN_FELT_HZ.at(key)
+            + base_curves::FELT_SLOPE.at(key) * force
+            + voiced
+                * (character_curves::FELT_NEPERS.at(key)
+                    + character_curves::FELT_SLOPE_SHIFT.at(key) * force);
         let felt_hz = (felt + hardness).exp();
         let felt_hz = felt_hz / (voiced * felt_hz / HARDEST_WARM_FELT_HZ).hypot(1.0);
-        let cut_hz = (grain::LN_CUT_HZ.at(key) + grain::CUT_SLOPE.at(key) * force + hardness).exp()
-            * touch.warmth.powf(WARMTH_EXPONENT);
-        let tau = 1.0 / (TAU * felt_hz.hypot(SOFTEST_FELT_HZ.max(LEAST_FELT_RATIO * hz)));
-        let nearer = 1.0 - TREBLE_NEARER_SHARE * position(key).max(0.0).powi(2);
-        let reflection = action.strike_point * touch.quirks.strike_point * nearer / hz;
+        let cut_hz =
+            (character_curves::LN_CUT_HZ.at(key) + character_curves::CUT_SLOPE.at(key) * force + hardness)
+                .exp()
+                * prefault.warmth.powf(WARMTH_EXPONENT);
+        let tau = 1.0 / (TAU * felt_hz.hypot(SOFTEST_FELT_HZ.max(MIN_FELT_RATIO * hz)));
+        let nearer = 1.0 - TREBLE_NEARER_FRACTION * position(key).max(0.0).powi(2);
+        let reflection = action.strike_point * prefault.variation.strike_point * nearer / hz;
         let strike = |at: f32, strength: f32, tau: f32| {
             let half = -0.5 * strength;
             [
@@ -141,7 +145,7 @@ impl Blow {
         Self {
             pulses: [a, b, c, d, e, f],
             mass: Mass::of(key, hz, voiced),
-            cut_hz: cut_hz.hypot(LEAST_CUT_PARTIAL * hz),
+            cut_hz: cut_hz.hypot(MIN_CUT_PARTIAL * hz),
         }
     }
 
@@ -191,12 +195,12 @@ struct Pulse {
 pub(super) struct Hammers {
     /// The mass's band-pass and the two halves of the felt's low-pass, with their springs and dampings.
     filters: [Resonators; 3],
-    poles: [[Row; 2]; 3],
+    poles: [[AlignedLanes; 2]; 3],
     /// The share of each blow that passes through that low-pass.
-    cut: Row,
+    cut: AlignedLanes,
     /// How hard each string is hit.
     shares: [Lanes; MAX_STRINGS],
-    queue: Vec<Row>,
+    queue: Vec<AlignedLanes>,
     position: usize,
     /// The samples played, and each lane's blow with the count at which it began.
     clock: usize,
@@ -207,12 +211,12 @@ pub(super) struct Hammers {
 
 impl Hammers {
     pub fn new(rate: f32) -> Self {
-        let mut queue = vec![Row::default(); (QUEUE_SECONDS * rate) as usize];
-        touch(&mut queue);
+        let mut queue = vec![AlignedLanes::default(); (QUEUE_SECONDS * rate) as usize];
+        prefault(&mut queue);
         Self {
             filters: Default::default(),
             poles: Default::default(),
-            cut: Row::default(),
+            cut: AlignedLanes::default(),
             shares: Default::default(),
             queue,
             position: 0,
@@ -225,7 +229,7 @@ impl Hammers {
 
     pub fn clear(&mut self) {
         if self.is_busy() {
-            self.queue.fill(Row::default());
+            self.queue.fill(AlignedLanes::default());
         }
         (self.filters, self.unwritten, self.busy_samples) = Default::default();
     }
@@ -240,7 +244,7 @@ impl Hammers {
         &mut self,
         simd: S,
         lane: usize,
-        blow: &Blow,
+        blow: &HammerStrike,
         area: f32,
         shares: [f32; MAX_STRINGS],
     ) {
@@ -273,16 +277,16 @@ impl Hammers {
             Pulse { start, step, height: area * strength / (120.0 * tau), first, end }
         });
         let end = pulses.iter().map(|pulse| pulse.end).max().unwrap_or(0);
-        self.busy_samples = self.busy_samples.max(end + (blow.mass.ring_seconds() * self.rate) as usize);
+        self.busy_samples = self.busy_samples.max(end + (blow.mass.tail_seconds() * self.rate) as usize);
         self.unwritten[lane] = Some((self.clock, pulses));
-        self.write(simd, lane, GRID);
+        self.write(simd, lane, CONTROL_PERIOD);
     }
 
-    /// Call before every [`GRID`] samples.
+    /// Call before every [`CONTROL_PERIOD`] samples.
     #[inline(always)]
     pub fn tick<S: Simd>(&mut self, simd: S) {
         for lane in 0..if self.is_busy() { LANES } else { 0 } {
-            self.write(simd, lane, GRID);
+            self.write(simd, lane, CONTROL_PERIOD);
         }
     }
 
@@ -312,7 +316,7 @@ impl Hammers {
 
     /// Adds the next samples' force to each string's `waves`.
     #[inline(always)]
-    pub fn press<S: Simd, const COUNT: usize>(&mut self, simd: S, waves: &mut [[Row; COUNT]]) {
+    pub fn press<S: Simd, const COUNT: usize>(&mut self, simd: S, waves: &mut [[AlignedLanes; COUNT]]) {
         let samples = waves.len().min(self.busy_samples);
         if samples == 0 {
             return;

@@ -61,7 +61,7 @@ impl Lid {
             REFLECTION_GAIN * audience * open,
         ];
         for (ramp, gain) in self.gains.iter_mut().zip(gains) {
-            ramp.go(gain, if jump { 0 } else { self.move_samples });
+            ramp.ramp_to(gain, if jump { 0 } else { self.move_samples });
         }
     }
 

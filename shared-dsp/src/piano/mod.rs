@@ -10,12 +10,12 @@
 //! A4 sounds within 5 cents of 440 Hz.
 //!
 //! ```
-//! use shared_dsp::{piano::Piano, pitch::detect, simd::Level, time::GRID};
+//! use shared_dsp::{piano::Piano, pitch::detect, simd::Level, time::CONTROL_PERIOD};
 //!
 //! let mut piano = Piano::new(48_000.0, Level::best());
 //! let (mut left, mut right) = (vec![0.0; 24_000], vec![0.0; 24_000]);
 //! piano.strike(69, 0.7);
-//! for (left, right) in left.chunks_mut(GRID).zip(right.chunks_mut(GRID)) {
+//! for (left, right) in left.chunks_mut(CONTROL_PERIOD).zip(right.chunks_mut(CONTROL_PERIOD)) {
 //!     piano.tick();
 //!     piano.render(left, right);
 //! }
@@ -23,82 +23,85 @@
 //! assert!((1200.0 * (hz / 440.0).log2()).abs() < 5.0);
 //! ```
 
+mod action_noise;
 mod admittance;
-mod board;
+mod attack_transient;
+mod base_curves;
+mod body_resonance;
 mod bridge;
+mod buffers;
 mod character;
+mod character_curves;
 mod coefficients;
-mod course;
-mod curve;
 mod dampers;
-mod design;
 mod duplex;
-mod grain;
+mod fdn;
 mod hammer;
+mod key_curve;
+mod key_variation;
 mod keyboard;
-mod knocks;
-mod layout;
-mod lending;
 mod lid;
+mod loudness;
 mod modes;
-mod plate;
-mod quirks;
+mod noise_burst;
 mod resonator;
-mod ring;
-mod rustle;
-mod scale;
-mod shock;
-mod span;
+mod soundboard;
+mod string_allocation;
+mod string_bank;
+mod string_design;
 mod strings;
 mod tension;
 #[cfg(test)]
 mod tests;
+mod tuning_map;
 mod voicing;
-mod weighing;
 
 use crate::dispatch;
 use crate::math::gain_to_db;
 use crate::simd::*;
-use crate::time::GRID;
+use crate::time::CONTROL_PERIOD;
 use crate::tuning::Tuning;
-use board::Board;
+use action_noise::ActionNoise;
+use buffers::SoundboardInput;
 pub use character::Character;
-use course::{COURSES, Course, FORTISSIMO_RMS, PAN, Scratch};
 pub use dampers::{FIRST_UNDAMPED_KEY, pedal_contact};
-use design::Make;
-use hammer::{Blow, Touch};
+use hammer::{HammerStrike, StrikeParams};
+use key_variation::KeyVariation;
 use keyboard::position;
 pub use keyboard::{HIGHEST_KEY, KEYS, LOWEST_KEY};
-use knocks::Knocks;
-use lending::Lending;
-use quirks::Quirks;
-use span::Drive;
-pub use voicing::{Action, Body, Stringing, Temperament, Voicing};
-use weighing::weigh;
+use loudness::strike_power;
+use soundboard::Soundboard;
+use string_allocation::StringAllocator;
+use string_bank::{BANKS, FORTISSIMO_RMS, PAN, Scratch, StringBank};
+use string_design::DesignParams;
+pub use voicing::{Action, SoundboardSettings, StringSettings, Temperament, Voicing};
+
+#[doc(hidden)]
+pub use crate::released_names::piano::*;
 
 /// How long a ringing string takes to reach a new tuning.
 const GLIDE_SECONDS: f32 = 0.015;
 
 /// Treble notes die so quickly that they must start louder to seem as loud: the top one by this share.
-const TREBLE_LIFT_SHARE: f32 = 0.45;
+const TREBLE_LIFT_FRACTION: f32 = 0.45;
 /// The share of a note's amplitude that the soft pedal takes: 3 dB.
-const SOFT_PEDAL_LOSS_SHARE: f32 = 0.3;
+const SOFT_PEDAL_LOSS_FRACTION: f32 = 0.3;
 /// A string 40 dB under its new blow is quiet: the blow hides any jump of its damper and pan.
-const QUIET_POWER_SHARE: f32 = 1e-4;
+const QUIET_POWER_FRACTION: f32 = 1e-4;
 
 /// The most that dampers take of the ring of board and frame, which is also their fall once all strings are at rest.
-const MOST_DAMPED_DB_S: f32 = 400.0;
+const MAX_DAMPED_DB_S: f32 = 400.0;
 
 pub struct Piano {
-    courses: Vec<Course>,
-    lending: Lending,
-    board: Board,
-    knocks: Knocks,
+    banks: Vec<StringBank>,
+    allocator: StringAllocator,
+    board: Soundboard,
+    action_noise: ActionNoise,
     voicing: Voicing,
     character: Character,
-    span: Box<(Drive, Scratch)>,
+    span: Box<(SoundboardInput, Scratch)>,
     /// How far the shared bridge yields.
-    yielding: f32,
+    bridge_coupling: f32,
     /// How often each key has been struck, which seeds its next blow.
     blows: [u16; KEYS],
     /// Bit `n` is set while key `n` keeps its damper up.
@@ -118,8 +121,8 @@ fn place(key: u8) -> Option<(usize, usize)> {
     (index < KEYS).then_some((index / LANES, index % LANES))
 }
 
-fn lanes_of(keys: u128, course: usize) -> u8 {
-    (keys >> (usize::from(LOWEST_KEY) + course * LANES)) as u8
+fn lanes_of(keys: u128, bank: usize) -> u8 {
+    (keys >> (usize::from(LOWEST_KEY) + bank * LANES)) as u8
 }
 
 impl Piano {
@@ -127,14 +130,14 @@ impl Piano {
     pub fn new(rate: f32, simd: Level) -> Self {
         let voicing = Voicing::default();
         Self {
-            courses: (0..COURSES).map(|index| Course::new(index, rate)).collect(),
-            lending: Lending::new(),
-            board: Board::new(rate, simd, voicing.body),
-            knocks: Knocks::new(rate, 1.0),
+            banks: (0..BANKS).map(|index| StringBank::new(index, rate)).collect(),
+            allocator: StringAllocator::new(),
+            board: Soundboard::new(rate, simd, voicing.body),
+            action_noise: ActionNoise::new(rate, 1.0),
             voicing,
             character: Character::default(),
-            span: Box::new((Drive::default(), Scratch::new())),
-            yielding: 1.0,
+            span: Box::new((SoundboardInput::default(), Scratch::new())),
+            bridge_coupling: 1.0,
             blows: [0; KEYS],
             held: 0,
             pedal: 1.0,
@@ -147,11 +150,11 @@ impl Piano {
 
     /// Stops every sound and lets go of the keys. The pedals stay.
     pub fn silence(&mut self) {
-        self.courses.iter_mut().for_each(Course::sleep);
-        self.lending.clear(&mut self.courses);
+        self.banks.iter_mut().for_each(StringBank::sleep);
+        self.allocator.clear(&mut self.banks);
         self.board.clear();
-        self.knocks = Knocks::new(self.rate, self.pedal);
-        (self.held, self.blows, self.yielding) = (0, [0; KEYS], 1.0);
+        self.action_noise = ActionNoise::new(self.rate, self.pedal);
+        (self.held, self.blows, self.bridge_coupling) = (0, [0; KEYS], 1.0);
     }
 
     /// As new, but for the voicing, the character and the tuning.
@@ -162,58 +165,58 @@ impl Piano {
     }
 
     /// With `jump` the piano must be silent.
-    pub fn voice(&mut self, voicing: &Voicing, jump: bool) {
-        let before = self.make();
+    pub fn set_voicing(&mut self, voicing: &Voicing, jump: bool) {
+        let before = self.params();
         self.voicing = *voicing;
         self.board.set(voicing.body, jump);
-        self.remake(&before, jump);
+        self.update_design(&before, jump);
     }
 
     /// With `jump` the piano must be silent.
-    pub fn shape(&mut self, character: &Character, jump: bool) {
-        let before = self.make();
+    pub fn set_character(&mut self, character: &Character, jump: bool) {
+        let before = self.params();
         self.character = character.bounded();
-        self.board.shape(&self.character, jump);
-        self.remake(&before, jump);
+        self.board.set_character(&self.character, jump);
+        self.update_design(&before, jump);
     }
 
-    fn make(&self) -> Make {
+    fn params(&self) -> DesignParams {
         let Character { bridge, unevenness, warmth, .. } = self.character;
-        Make { stringing: self.voicing.strings, bridge, unevenness, is_warm: warmth > 0.0 }
+        DesignParams { stringing: self.voicing.strings, bridge, unevenness, is_warm: warmth > 0.0 }
     }
 
-    fn remake(&mut self, before: &Make, jump: bool) {
-        let make = self.make();
-        if (Make { is_warm: before.is_warm, ..make }) != *before {
-            self.courses.iter_mut().for_each(|course| course.stale = u8::MAX);
+    fn update_design(&mut self, before: &DesignParams, jump: bool) {
+        let params = self.params();
+        if (DesignParams { is_warm: before.is_warm, ..params }) != *before {
+            self.banks.iter_mut().for_each(|bank| bank.stale = u8::MAX);
         }
         if jump {
-            self.courses.iter_mut().for_each(|course| course.restring(&make, 0));
+            self.banks.iter_mut().for_each(|bank| bank.redesign(&params, 0));
         }
     }
 
     /// Puts every string in a tuning, raised by `transpose` semitones. Those that ring glide there, by an octave
     /// at most, and keep the transposition that they had. Any tuning but the equal one overrides the temperament.
     pub fn retune(&mut self, tuning: &Tuning, transpose: i32) {
-        self.lending.retune(tuning, transpose, &mut self.courses);
+        self.allocator.retune(tuning, transpose, &mut self.banks);
     }
 
     /// Tunes strings for a key of the tuning, and gives the piano's key that has them: the one to bend, strike
     /// and release. `None` if the key is silent, or its pitch beyond the piano's range.
-    pub fn strings_for(&mut self, key: u8) -> Option<u8> {
-        self.lending.lend(key, self.held, &mut self.courses)
+    pub fn allocate_strings(&mut self, key: u8) -> Option<u8> {
+        self.allocator.allocate(key, self.held, &mut self.banks)
     }
 
     fn glide_samples(&self) -> u32 {
-        ((GLIDE_SECONDS * self.rate) as u32).max((COURSES * GRID) as u32)
+        ((GLIDE_SECONDS * self.rate) as u32).max((BANKS * CONTROL_PERIOD) as u32)
     }
 
     /// Bends a key by up to an octave either way.
     pub fn detune(&mut self, key: u8, semitones: f32) {
         let Some((index, lane)) = place(key) else { return };
-        let (course, semitones) = (&mut self.courses[index], semitones.clamp(-12.0, 12.0));
-        course.stale |= u8::from(course.detune[lane] != semitones) << lane;
-        course.detune[lane] = semitones;
+        let (bank, semitones) = (&mut self.banks[index], semitones.clamp(-12.0, 12.0));
+        bank.stale |= u8::from(bank.detune[lane] != semitones) << lane;
+        bank.detune[lane] = semitones;
     }
 
     /// The sustain and soft pedals, from 0 (up) to 1.
@@ -224,45 +227,49 @@ impl Piano {
     /// Lifts a key's damper until [`release`](Self::release), and throws its hammer.
     pub fn strike(&mut self, key: u8, velocity: f32) {
         let Some((index, lane)) = place(key) else { return };
-        let (make, action, glide) = (self.make(), &self.voicing.action, self.glide_samples());
+        let (params, action, glide) = (self.params(), &self.voicing.action, self.glide_samples());
         self.held |= 1 << key;
-        let course = &mut self.courses[index];
-        course.wake(&make, lanes_of(self.held, index), self.pedal);
-        course.ready(lane, &make, glide);
+        let bank = &mut self.banks[index];
+        bank.wake(&params, lanes_of(self.held, index), self.pedal);
+        bank.prepare_strike(lane, &params, glide);
 
         let blows = &mut self.blows[index * LANES + lane];
-        let quirks = Quirks::of_blow(key, *blows, self.character.unevenness);
+        let variation = KeyVariation::of_blow(key, *blows, self.character.unevenness);
         *blows = blows.wrapping_add(1);
-        let touch =
-            Touch { speed: action.speed(velocity), soft: self.soft, warmth: self.character.warmth, quirks };
-        let register = 1.0 + TREBLE_LIFT_SHARE * position(key).max(0.0).powi(2);
-        let gain = action.gain(velocity) * (1.0 - SOFT_PEDAL_LOSS_SHARE * self.soft);
+        let touch = StrikeParams {
+            speed: action.speed(velocity),
+            soft: self.soft,
+            warmth: self.character.warmth,
+            variation,
+        };
+        let register = 1.0 + TREBLE_LIFT_FRACTION * position(key).max(0.0).powi(2);
+        let gain = action.gain(velocity) * (1.0 - SOFT_PEDAL_LOSS_FRACTION * self.soft);
         let rms = FORTISSIMO_RMS * register * gain;
-        let quiet = course.power[lane] < QUIET_POWER_SHARE * rms * rms;
-        course.dampers.raise(lane, quiet);
+        let quiet = bank.power[lane] < QUIET_POWER_FRACTION * rms * rms;
+        bank.dampers.raise(lane, quiet);
 
-        let hz = course.hz(lane, &make.stringing) as f32;
-        let blow = Blow::new(key, hz, &touch, action);
+        let hz = bank.hz(lane, &params.stringing) as f32;
+        let blow = HammerStrike::new(key, hz, &touch, action);
         if quiet {
-            course.pan[lane] = self.board.pan_for(hz, PAN * position(key));
+            bank.pan[lane] = self.board.pan_for(hz, PAN * position(key));
         }
         dispatch!(self.simd, simd => {
-            let stiffness = design::stiffness(key, &make.stringing);
-            let amplitude = rms / (0.5 * weigh(simd, &blow, &self.board, hz, stiffness, course.pan[lane])).sqrt();
-            course.strike(simd, lane, &blow, amplitude / (2.0 * hz), &touch);
+            let stiffness = string_design::stiffness(key, &params.stringing);
+            let amplitude = rms / (0.5 * strike_power(simd, &blow, &self.board, hz, stiffness, bank.pan[lane])).sqrt();
+            bank.strike(simd, lane, &blow, amplitude / (2.0 * hz), &touch);
             if let Some(end_hz) = self.board.duplex.hz(key).filter(|_| self.character.duplex > 0.0) {
                 self.board.duplex.strike(key, amplitude * blow.power(splat(simd, end_hz))[0].sqrt());
             }
         });
-        course.shock.strike(lane, rms / rms.hypot(course.power[lane].sqrt()).max(f32::MIN_POSITIVE));
-        if let Some(tension) = &mut course.tension {
+        bank.transient.strike(lane, rms / rms.hypot(bank.power[lane].sqrt()).max(f32::MIN_POSITIVE));
+        if let Some(tension) = &mut bank.tension {
             tension.strike(lane, self.character.growl * gain * gain);
         }
-        self.knocks.strike(
+        self.action_noise.strike(
             &mut self.board,
             key,
             touch.speed,
-            action.thump * quirks.knock * rms,
+            action.thump * variation.knock * rms,
             action.dynamic_range_db,
         );
     }
@@ -271,54 +278,56 @@ impl Piano {
     pub fn release(&mut self, key: u8, velocity: f32) {
         let Some((index, lane)) = place(key).filter(|_| self.held >> key & 1 == 1) else { return };
         self.held &= !(1 << key);
-        self.courses[index].dampers.release(lane, velocity);
-        Knocks::release(&mut self.board, key, velocity, self.pedal, self.voicing.action.noise);
+        self.banks[index].dampers.release(lane, velocity);
+        ActionNoise::release(&mut self.board, key, velocity, self.pedal, self.voicing.action.noise);
     }
 
     /// Stops a key's strings within milliseconds, whatever the pedals do.
     pub fn choke(&mut self, key: u8) {
         let Some((index, lane)) = place(key) else { return };
         self.held &= !(1 << key);
-        self.courses[index].dampers.choke(lane);
+        self.banks[index].dampers.choke(lane);
     }
 
-    /// Call before every [`GRID`] samples.
+    /// Call before every [`CONTROL_PERIOD`] samples.
     pub fn tick(&mut self) {
-        self.knocks.move_rail(&mut self.board, self.pedal, self.voicing.action.noise);
-        self.turn = (self.turn + 1) % COURSES;
-        self.lending.take_back(self.turn, self.held, &mut self.courses);
-        let (make, glide) = (self.make(), self.glide_samples());
-        self.courses[self.turn].restring(&make, glide);
+        self.action_noise.move_rail(&mut self.board, self.pedal, self.voicing.action.noise);
+        self.turn = (self.turn + 1) % BANKS;
+        self.allocator.free_silent(self.turn, self.held, &mut self.banks);
+        let (params, glide) = (self.params(), self.glide_samples());
+        self.banks[self.turn].redesign(&params, glide);
 
-        let ringing = self.knocks.is_sounding() || self.courses.iter().any(Course::is_ringing);
+        let ringing = self.action_noise.is_sounding() || self.banks.iter().any(StringBank::is_ringing);
         if ringing {
-            self.board.stir();
+            self.board.keep_awake();
         } else if self.board.is_silent() {
             return;
         }
         let sympathy = ringing && self.voicing.strings.resonance > 0.0;
         let [power, taken] = dispatch!(self.simd, simd => {
             let [mut power, mut taken] = [splat(simd, 0.0); 2];
-            for (index, course) in self.courses.iter_mut().enumerate() {
+            for (index, bank) in self.banks.iter_mut().enumerate() {
                 let held = lanes_of(self.held, index);
-                if course.is_ringing() || sympathy && course.dampers.any_open(held, self.pedal) {
-                    course.wake(&make, held, self.pedal);
+                if bank.is_ringing() || sympathy && bank.dampers.any_open(held, self.pedal) {
+                    bank.wake(&params, held, self.pedal);
                 } else if index == self.turn {
-                    course.sleep();
+                    bank.sleep();
                 }
-                if course.awake {
-                    let shares = course.tick(simd, held, self.pedal);
+                if bank.awake {
+                    let shares = bank.tick(simd, held, self.pedal);
                     (power, taken) = (power + shares[0], taken + shares[1]);
                 }
             }
-            self.yielding = bridge::yielding(simd, &self.courses);
+            self.bridge_coupling = bridge::bridge_coupling(simd, &self.banks);
             [sum(power), sum(taken)]
         });
         let damped_db_s = match ringing {
-            true => -gain_to_db(1.0 - taken / power.max(f32::MIN_POSITIVE)) * self.rate / GRID as f32,
-            false => MOST_DAMPED_DB_S,
+            true => {
+                -gain_to_db(1.0 - taken / power.max(f32::MIN_POSITIVE)) * self.rate / CONTROL_PERIOD as f32
+            }
+            false => MAX_DAMPED_DB_S,
         };
-        self.board.tick(self.voicing.strings.decay, damped_db_s.clamp(0.0, MOST_DAMPED_DB_S));
+        self.board.tick(self.voicing.strings.decay, damped_db_s.clamp(0.0, MAX_DAMPED_DB_S));
     }
 
     /// Overwrites left and right, which must not run past the next tick.
@@ -328,11 +337,11 @@ impl Piano {
         if self.is_silent() {
             return;
         }
-        for (left, right) in left.chunks_mut(GRID).zip(right.chunks_mut(GRID)) {
+        for (left, right) in left.chunks_mut(CONTROL_PERIOD).zip(right.chunks_mut(CONTROL_PERIOD)) {
             let samples = left.len().min(right.len());
             let (drive, scratch) = &mut *self.span;
-            self.knocks.fill(drive, samples);
-            dispatch!(self.simd, simd => bridge::play(simd, &mut self.courses, self.yielding, samples, drive, scratch));
+            self.action_noise.fill(drive, samples);
+            dispatch!(self.simd, simd => bridge::play(simd, &mut self.banks, self.bridge_coupling, samples, drive, scratch));
             dispatch!(self.simd, simd => self.board.radiate(simd, drive, &mut left[..samples], &mut right[..samples]));
         }
     }
@@ -343,7 +352,7 @@ impl Piano {
 
     /// The RMS of each key's strings, from the lowest key up.
     pub fn levels(&self) -> [f32; KEYS] {
-        std::array::from_fn(|index| self.courses[index / LANES].power[index % LANES].sqrt())
+        std::array::from_fn(|index| self.banks[index / LANES].power[index % LANES].sqrt())
     }
 }
 
@@ -352,7 +361,7 @@ pub(crate) fn render_note(key: u8, velocity: f32, seconds: f32, rate: f32) -> [V
     let mut piano = Piano::new(rate, Level::best());
     let [mut left, mut right] = [(); 2].map(|()| vec![0.0; (seconds * rate) as usize]);
     piano.strike(key, velocity);
-    for (left, right) in left.chunks_mut(GRID).zip(right.chunks_mut(GRID)) {
+    for (left, right) in left.chunks_mut(CONTROL_PERIOD).zip(right.chunks_mut(CONTROL_PERIOD)) {
         piano.tick();
         piano.render(left, right);
     }

@@ -24,13 +24,13 @@ const SPACING_STEP_NEPERS: f32 = 0.0267;
 const SPACING_OFFSET_HZ: f32 = 250.0;
 /// Each mode's place, width and gain stray by up to these, so that the modes form no regular comb.
 const SCATTER_STEPS: f32 = 0.35;
-const WIDTH_SCATTER_SHARE: f32 = 0.25;
-const GAIN_SCATTER_SHARE: f32 = 0.3;
+const WIDTH_SCATTER_FRACTION: f32 = 0.25;
+const GAIN_SCATTER_FRACTION: f32 = 0.3;
 /// A mode's half-width is this and its frequency over the ratio, so that it grows as the spacing does.
-const LEAST_WIDTH_HZ: f32 = 2.4;
+const MIN_WIDTH_HZ: f32 = 2.4;
 const HZ_TO_WIDTH_RATIO: f32 = 100.0;
 /// Waves along half the bridge. A plate's bending waves shorten with the root of their frequency.
-const LEAST_WAVES: f32 = 0.3;
+const MIN_WAVES: f32 = 0.3;
 const WAVES_A_ROOT_HZ: f32 = 0.05;
 /// Modes under this radiate little.
 const MID_CUT_HZ: f32 = 110.0;
@@ -77,16 +77,16 @@ impl Modes {
                 * (SPACING_STEP_NEPERS * (index as f32 + SCATTER_STEPS * random.bipolar())).exp()
                 - SPACING_OFFSET_HZ;
             let width_hz =
-                (LEAST_WIDTH_HZ + hz / HZ_TO_WIDTH_RATIO) * (1.0 + WIDTH_SCATTER_SHARE * random.bipolar());
+                (MIN_WIDTH_HZ + hz / HZ_TO_WIDTH_RATIO) * (1.0 + WIDTH_SCATTER_FRACTION * random.bipolar());
             let poles = Poles::new(f64::from(hz / rate), f64::from(width_hz / rate));
             (vector.spring[lane], vector.damping[lane]) = (poles.spring, poles.damping);
             (vector.hz[lane], vector.width_hz[lane]) = (hz, width_hz);
             vector.kick[lane] = poles.kick();
             (vector.phase[lane], vector.waves[lane]) =
-                (random.unit(), LEAST_WAVES + WAVES_A_ROOT_HZ * hz.sqrt() * random.unit());
+                (random.unit(), MIN_WAVES + WAVES_A_ROOT_HZ * hz.sqrt() * random.unit());
             for (gains, gain) in vector.gains.iter_mut().zip(GAINS) {
                 gains[lane] =
-                    (gain * (1.0 + GAIN_SCATTER_SHARE * random.bipolar())).copysign(random.bipolar());
+                    (gain * (1.0 + GAIN_SCATTER_FRACTION * random.bipolar())).copysign(random.bipolar());
             }
             vector.gains[0][lane] *= hz / hz.hypot(MID_CUT_HZ);
             vector.gains[1][lane] *= hz / hz.hypot(SIDE_CUT_HZ);

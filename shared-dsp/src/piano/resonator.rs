@@ -6,7 +6,7 @@
 
 use std::f64::consts::TAU;
 
-use super::span::Row;
+use super::buffers::AlignedLanes;
 use crate::simd::*;
 
 /// The poles stay this far from the Nyquist frequency, in radians.
@@ -84,9 +84,9 @@ impl Resonators {
 #[inline(always)]
 pub(super) fn all_passes<S: Simd, const COUNT: usize>(
     simd: S,
-    mut poles: &[[Row; 2]],
+    mut poles: &[[AlignedLanes; 2]],
     mut states: &mut [[Resonators; COUNT]],
-    waves: &mut [[Row; COUNT]],
+    waves: &mut [[AlignedLanes; COUNT]],
 ) {
     // Six sections at once fill the registers, and hide each other's latency.
     while !poles.is_empty() {
@@ -104,9 +104,9 @@ pub(super) fn all_passes<S: Simd, const COUNT: usize>(
 #[inline(always)]
 fn stage<S: Simd, const COUNT: usize, const SECTIONS: usize>(
     simd: S,
-    poles: &[[Row; 2]],
+    poles: &[[AlignedLanes; 2]],
     states: &mut [[Resonators; COUNT]],
-    waves: &mut [[Row; COUNT]],
+    waves: &mut [[AlignedLanes; COUNT]],
 ) -> usize {
     let (poles, states) = (&poles[..SECTIONS], &mut states[..SECTIONS]);
     let mut held = [[[splat(simd, 0.0); 2]; COUNT]; SECTIONS];

@@ -5,14 +5,14 @@
 //! modes. After Bank and Sujbert, "Generation of longitudinal vibrations in piano strings" (2005), who show that
 //! its effect back on the swing is small. Here it has none, so it cannot add energy.
 
-use super::grain;
+use super::buffers::AlignedLanes;
+use super::character_curves;
 use super::keyboard::position;
 use super::resonator::{Poles, Resonators};
-use super::span::Row;
 use crate::math::{key_to_hz, one_pole};
 use crate::random::Random;
 use crate::simd::*;
-use crate::time::GRID;
+use crate::time::CONTROL_PERIOD;
 
 /// The longitudinal modes that are heard in the measured grand's bass, by number.
 const MODES: [f32; 3] = [2.0, 3.0, 5.0];
@@ -20,7 +20,7 @@ const MODES: [f32; 3] = [2.0, 3.0, 5.0];
 /// higher in the lowest strings, and strays from key to key.
 const LONGITUDINAL_RATIO: f32 = 12.5;
 const BASS_RATIO_NEPERS: f32 = 0.25;
-const RATIO_SCATTER_SHARE: f32 = 0.07;
+const RATIO_SCATTER_FRACTION: f32 = 0.07;
 /// A mode's half-width, and the gain at its peak beside that of the phantom partials.
 const MODE_WIDTH_HZ: f32 = 0.6;
 const MODE_GAIN: f32 = 22.0;
@@ -37,25 +37,25 @@ const SHARPENING_SLOPE_NEPERS: f32 = 0.7;
 const RISE_SECONDS: f32 = 0.01;
 const FALL_SECONDS: f32 = 0.3;
 /// Under this (a five-hundredth of a cent) the pitch has settled.
-const SETTLED_SHARE: f32 = 1e-6;
+const SETTLED_FRACTION: f32 = 1e-6;
 /// The pull of strings under this power (−44 dB) is too faint to work out, and fades over this long.
 const FAINT_POWER: f32 = 4e-5;
 const FADE_SECONDS: f32 = 0.1;
 
 pub(super) struct Tension {
     /// The coefficient and state of the low-pass under the slope.
-    corner: Row,
-    lows: Row,
-    poles: [[Row; 2]; MODES.len()],
-    mode_gains: [Row; MODES.len()],
+    corner: AlignedLanes,
+    lows: AlignedLanes,
+    poles: [[AlignedLanes; 2]; MODES.len()],
+    mode_gains: [AlignedLanes; MODES.len()],
     modes: [Resonators; MODES.len()],
-    gain: Row,
+    gain: AlignedLanes,
     /// 1 from a blow on. It falls to 0 once the strings are faint.
     presence: f32,
     sharpening: Lanes,
     /// The share by which the pitch is raised, and where that is heading.
-    sharp: Row,
-    aim: Row,
+    sharp: AlignedLanes,
+    aim: AlignedLanes,
     /// The steps of the rise, the fall and the fade in a tick.
     steps: [f32; 3],
 }
@@ -65,32 +65,32 @@ impl Tension {
         let keys: [u8; LANES] = std::array::from_fn(|lane| first_key + lane as u8);
         let corner = |hz: f32| one_pole(1.0 / (std::f32::consts::TAU * hz), rate);
         let first_hz = keys.map(|key| {
-            let scatter = 1.0 + RATIO_SCATTER_SHARE * Random::new(300 + u32::from(key)).bipolar();
+            let scatter = 1.0 + RATIO_SCATTER_FRACTION * Random::new(300 + u32::from(key)).bipolar();
             let ratio = LONGITUDINAL_RATIO * (BASS_RATIO_NEPERS * position(key).powi(8)).exp();
             key_to_hz(key.into()) * ratio * scatter
         });
         let poles = MODES.map(|mode| {
             let poles =
                 first_hz.map(|hz| Poles::new(f64::from(mode * hz / rate), f64::from(MODE_WIDTH_HZ / rate)));
-            [Row(poles.map(|poles| poles.spring)), Row(poles.map(|poles| poles.damping))]
+            [AlignedLanes(poles.map(|poles| poles.spring)), AlignedLanes(poles.map(|poles| poles.damping))]
         });
         let highest_hz = HIGHEST_MODE_HZ.min(0.4 * rate);
         Self {
-            corner: Row(keys.map(|key| corner(SLOPE_HZ.max(SLOPE_PARTIAL * key_to_hz(key.into()))))),
+            corner: AlignedLanes(keys.map(|key| corner(SLOPE_HZ.max(SLOPE_PARTIAL * key_to_hz(key.into()))))),
             lows: Default::default(),
             poles,
             mode_gains: MODES.map(|mode| {
-                Row(first_hz.map(|hz| MODE_GAIN * (1.0 - (mode * hz / highest_hz).powi(2)).max(0.0)))
+                AlignedLanes(first_hz.map(|hz| MODE_GAIN * (1.0 - (mode * hz / highest_hz).powi(2)).max(0.0)))
             }),
             modes: Default::default(),
-            gain: Row(keys.map(|key| grain::LN_GROWL.exp_at(key))),
+            gain: AlignedLanes(keys.map(|key| character_curves::LN_GROWL.exp_at(key))),
             presence: 0.0,
             sharpening: keys
                 .map(|key| FORTISSIMO_SHARPENING * (-SHARPENING_SLOPE_NEPERS * (position(key) + 1.0)).exp()),
-            sharp: Row::default(),
-            aim: Row::default(),
+            sharp: AlignedLanes::default(),
+            aim: AlignedLanes::default(),
             steps: [RISE_SECONDS, FALL_SECONDS, FADE_SECONDS]
-                .map(|seconds| one_pole(seconds, rate / GRID as f32)),
+                .map(|seconds| one_pole(seconds, rate / CONTROL_PERIOD as f32)),
         }
     }
 
@@ -118,7 +118,7 @@ impl Tension {
             self.modes.iter_mut().for_each(|mode| mode.scale(kept));
         }
         let (aim, sharp) = (self.aim.get(simd), self.sharp.get(simd));
-        if (aim + sharp).to_array().iter().all(|&share| share < SETTLED_SHARE) {
+        if (aim + sharp).to_array().iter().all(|&share| share < SETTLED_FRACTION) {
             return None;
         }
         self.sharp.set(sharp + (aim - sharp) * self.steps[0]);
@@ -128,7 +128,7 @@ impl Tension {
 
     /// Adds the pull of strings with these `waves` to `out`.
     #[inline(always)]
-    pub fn pull<S: Simd>(&mut self, simd: S, waves: &[Row], out: &mut [f32]) {
+    pub fn pull<S: Simd>(&mut self, simd: S, waves: &[AlignedLanes], out: &mut [f32]) {
         if self.presence <= 0.0 {
             return;
         }
@@ -136,7 +136,7 @@ impl Tension {
         for (wave, out) in waves.iter().zip(out) {
             // The offset keeps the filters of silent lanes clear of denormal numbers.
             let wave = wave.get(simd) + 1e-18;
-            let slope = wave - lows.follow(wave, &self.corner);
+            let slope = wave - lows.low_pass(wave, &self.corner);
             let pull = slope * slope + 1e-18;
             let mut heard = pull;
             for ((mode, [spring, damping]), gain) in modes.iter_mut().zip(&self.poles).zip(&self.mode_gains) {

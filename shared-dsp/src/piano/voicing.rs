@@ -2,13 +2,13 @@
 //!
 //! A temperament is a chain of fifths, some narrowed by parts of a comma (teoria.com, "Well temperament").
 
+use super::base_curves;
 use super::dampers::FIRST_UNDAMPED_KEY;
 use super::keyboard::{HIGHEST_KEY, LOWEST_KEY};
-use super::scale;
 use crate::tuning::{A4_HZ, A4_KEY, ratio};
 
 /// The board is silent this long after its input.
-pub(super) const RING_SECONDS: f32 = 1.2;
+pub(super) const TAIL_SECONDS: f32 = 1.2;
 
 /// The pure fifth is this many cents wider than the equal one.
 const PURE: f32 = 1.955;
@@ -50,7 +50,7 @@ impl Temperament {
 
 /// What shapes the strings themselves. Changing it retunes them while they ring.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Stringing {
+pub struct StringSettings {
     pub a4_hz: f32,
     /// 0 is none, and 1 the measured grand's.
     pub stretch: f32,
@@ -67,11 +67,11 @@ pub struct Stringing {
     pub resonance: f32,
 }
 
-impl Stringing {
+impl StringSettings {
     /// The frequency of a key's first partial.
     pub(super) fn hz(&self, key: u8) -> f64 {
         let tempered = |key: u8| self.temperament.cents(i32::from(key) - i32::from(self.root));
-        let stretch = scale::STRETCH_CENTS.at(key) - scale::STRETCH_CENTS.at(69);
+        let stretch = base_curves::STRETCH_CENTS.at(key) - base_curves::STRETCH_CENTS.at(69);
         let cents = self.stretch * stretch + tempered(key) - tempered(69);
         f64::from(self.a4_hz) * ratio(f64::from(f32::from(key) - A4_KEY) + f64::from(cents) / 100.0)
     }
@@ -79,8 +79,10 @@ impl Stringing {
     /// The same with no temperament, and with the stretch of `pitch`, to which the key's strings will be moved.
     pub(super) fn stretched_hz(&self, key: u8, pitch: f32) -> f64 {
         let pitch = pitch.clamp(LOWEST_KEY.into(), HIGHEST_KEY.into());
-        let [below, above] = [pitch.floor(), pitch.ceil()].map(|key| scale::STRETCH_CENTS.at(key as u8));
-        let cents = self.stretch * (below + (above - below) * pitch.fract() - scale::STRETCH_CENTS.at(69));
+        let [below, above] =
+            [pitch.floor(), pitch.ceil()].map(|key| base_curves::STRETCH_CENTS.at(key as u8));
+        let cents =
+            self.stretch * (below + (above - below) * pitch.fract() - base_curves::STRETCH_CENTS.at(69));
         f64::from(self.a4_hz) * ratio(f64::from(f32::from(key) - A4_KEY) + f64::from(cents) / 100.0)
     }
 }
@@ -126,7 +128,7 @@ impl Action {
 
 /// What shapes the soundboard.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Body {
+pub struct SoundboardSettings {
     /// A factor on how strongly the strings drive the board's modes.
     pub colour: f32,
     /// Below this a board is too small to radiate.
@@ -142,26 +144,26 @@ pub struct Body {
 /// The default is the measured grand.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Voicing {
-    pub strings: Stringing,
+    pub strings: StringSettings,
     pub action: Action,
-    pub body: Body,
+    pub body: SoundboardSettings,
 }
 
 impl Voicing {
     /// The time in which the piano falls by `db` once keys and pedals are up. The lowest string that has
     /// no damper rings longest. The board takes the first part of its fall quickly.
-    pub fn ring_seconds(&self, db: f32) -> f32 {
+    pub fn tail_seconds(&self, db: f32) -> f32 {
         /// How far that string's aftersound begins under its peak, at the least.
         const PROMPT_DB: f32 = 35.0;
-        let db_s = scale::LN_AFTERSOUND_DB_S.exp_at(FIRST_UNDAMPED_KEY) / self.strings.decay;
-        ((db - PROMPT_DB) / db_s).max(RING_SECONDS)
+        let db_s = base_curves::LN_AFTERSOUND_DB_S.exp_at(FIRST_UNDAMPED_KEY) / self.strings.decay;
+        ((db - PROMPT_DB) / db_s).max(TAIL_SECONDS)
     }
 }
 
 impl Default for Voicing {
     fn default() -> Self {
         Self {
-            strings: Stringing {
+            strings: StringSettings {
                 a4_hz: A4_HZ,
                 stretch: 1.0,
                 temperament: Temperament::Equal,
@@ -181,7 +183,13 @@ impl Default for Voicing {
                 velocity_curve: 0.0,
                 dynamic_range_db: 40.0,
             },
-            body: Body { colour: 1.0, low_cut_hz: 55.0, echo: 0.12, echo_seconds: 0.023, width: 1.0 },
+            body: SoundboardSettings {
+                colour: 1.0,
+                low_cut_hz: 55.0,
+                echo: 0.12,
+                echo_seconds: 0.023,
+                width: 1.0,
+            },
         }
     }
 }

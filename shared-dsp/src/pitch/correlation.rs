@@ -8,11 +8,11 @@
 use crate::simd::*;
 
 /// The least norm beside both energies' sum. Stretches over 13 dB apart are no repeat, whatever their shapes.
-const LEAST_NORM_SHARE: f32 = 0.21;
+const MIN_NORM_FRACTION: f32 = 0.21;
 /// A peak under this is too unclear for a voice, and is not worked out.
-const LEAST_PEAK_CORRELATION: f32 = 0.2;
+const MIN_PEAK_CORRELATION: f32 = 0.2;
 /// Clarity is divided by what the mean lacks of 1, so the mean stops short of that.
-const MOST_MEAN_CORRELATION: f32 = 0.99;
+const MAX_MEAN_CORRELATION: f32 = 0.99;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Peak {
@@ -84,7 +84,7 @@ impl Correlation {
                 let lag = first + index * LANES;
                 let old = f32x8::from_slice(simd, &self.energy[lag + width..][..LANES])
                     - f32x8::from_slice(simd, &self.energy[lag..][..LANES]);
-                let norm = (old * new).sqrt().max((old + new) * LEAST_NORM_SHARE) + 1e-30;
+                let norm = (old * new).sqrt().max((old + new) * MIN_NORM_FRACTION) + 1e-30;
                 (product / norm).store_slice(&mut self.r[lag..][..LANES]);
             }
         }
@@ -100,11 +100,11 @@ impl Correlation {
                 #[inline(always)]
                 |at| f32x8::from_slice(simd, &r[at..][..LANES]),
             );
-            let mut summits =
-                (here.simd_gt(before.max(LEAST_PEAK_CORRELATION)) & here.simd_ge(after)).to_bitmask();
-            while summits != 0 {
-                let lane = summits.trailing_zeros() as usize;
-                summits &= summits - 1;
+            let mut maxima =
+                (here.simd_gt(before.max(MIN_PEAK_CORRELATION)) & here.simd_ge(after)).to_bitmask();
+            while maxima != 0 {
+                let lane = maxima.trailing_zeros() as usize;
+                maxima &= maxima - 1;
                 if (shortest..=longest).contains(&(first + lane)) {
                     found(self.peak(first + lane, sum(totals) + r[1..=lane + 1].iter().sum::<f32>()));
                 }
@@ -116,7 +116,7 @@ impl Correlation {
     /// `total` is the sum of r up to the lag.
     fn peak(&self, lag: usize, total: f32) -> Peak {
         let r = [self.r[lag - 1], self.r[lag], self.r[lag + 1]];
-        let ((offset, height), mean) = (vertex(r), (total / lag as f32).clamp(0.0, MOST_MEAN_CORRELATION));
+        let ((offset, height), mean) = (vertex(r), (total / lag as f32).clamp(0.0, MAX_MEAN_CORRELATION));
         let sharpness = ((r[1] - 0.5 * (r[0] + r[2])) / (1.0 - self.r[1]).max(1e-9)).min(1.0);
         Peak { lag: lag as f32 + offset, clarity: (height.min(1.0) - mean) / (1.0 - mean), sharpness }
     }

@@ -30,12 +30,12 @@ pub(crate) use tracker::{Estimate, Tracker};
 use crate::simd::Level;
 
 /// [`detect`] listens to this much of a sound.
-const LISTEN_SECONDS: f32 = 4.0;
+const ANALYSIS_SECONDS: f32 = 4.0;
 
 /// The sound begins at this share of its peak, so that silence before it is not listened to.
-const START_SHARE: f32 = 0.05;
+const START_FRACTION: f32 = 0.05;
 /// Nothing under this share of the peak has a pitch: the gate follows the recording's level.
-const GATE_SHARE: f32 = 1e-3;
+const GATE_FRACTION: f32 = 1e-3;
 /// Nothing waits for the answer, so the window is longer than a live tracker's.
 const WINDOW_SECONDS: f32 = 0.04;
 /// A pitch up to this may be a low string's, whose upper partials are too far out of tune to repeat.
@@ -45,13 +45,13 @@ const DULL_HIGHEST_HZ: f32 = 330.0;
 /// Frames this near the median agree with it: vibrato does, and a wrong octave or fifth does not.
 const AGREEING_OCTAVES: f32 = 0.25;
 /// They must hold this share of the summed RMS, so that a few chance frames give noise no pitch.
-const LEAST_AGREEING_SHARE: f32 = 0.25;
+const MIN_AGREEING_FRACTION: f32 = 0.25;
 
 /// The pitch in Hz at which a mono sound spends most of its energy, or `None` if it has no clear pitch.
 pub fn detect(mono: &[f32], rate: f32, range_hz: RangeInclusive<f32>) -> Option<f32> {
     let peak = mono.iter().fold(0.0_f32, |peak, x| peak.max(x.abs()));
-    let sound = &mono[mono.iter().position(|x| x.abs() > START_SHARE * peak)?..];
-    let sound = &sound[..sound.len().min((LISTEN_SECONDS * rate) as usize)];
+    let sound = &mono[mono.iter().position(|x| x.abs() > START_FRACTION * peak)?..];
+    let sound = &sound[..sound.len().min((ANALYSIS_SECONDS * rate) as usize)];
     let wide = median_pitch(sound, peak, rate, range_hz.clone());
     let low = *range_hz.start()..=range_hz.end().min(DULL_HIGHEST_HZ);
     if wide.is_some_and(|hz| hz > LOW_STRING_HZ) || low.is_empty() {
@@ -66,7 +66,7 @@ fn median_pitch(sound: &[f32], peak: f32, rate: f32, range_hz: RangeInclusive<f3
     let (mut voiced, mut total) = (Vec::new(), 0.0);
     for hop in sound.chunks(((HOP_SECONDS * rate) as usize).max(1)) {
         tracker.push(hop);
-        let estimate = tracker.estimate(GATE_SHARE * peak, HOP_SECONDS);
+        let estimate = tracker.estimate(GATE_FRACTION * peak, HOP_SECONDS);
         total += estimate.rms;
         voiced.extend(estimate.hz.map(|hz| (hz, estimate.rms)));
     }
@@ -77,5 +77,5 @@ fn median_pitch(sound: &[f32], peak: f32, rate: f32, range_hz: RangeInclusive<f3
         rest <= 0.0
     })?;
     let near = voiced.iter().filter(|frame| (frame.0 / median.0).log2().abs() < AGREEING_OCTAVES);
-    (near.map(|frame| frame.1).sum::<f32>() > LEAST_AGREEING_SHARE * total).then_some(median.0)
+    (near.map(|frame| frame.1).sum::<f32>() > MIN_AGREEING_FRACTION * total).then_some(median.0)
 }

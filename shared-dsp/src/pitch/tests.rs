@@ -1,8 +1,8 @@
 use super::*;
 use crate::math::key_to_hz;
 use crate::piano::render_note;
-use crate::probe::{RATE, sine, vowel};
 use crate::random::Random;
+use crate::test_signals::{RATE, sine, vowel};
 
 fn cents(hz: f32, from: f32) -> f32 {
     1200.0 * (hz / from).log2()

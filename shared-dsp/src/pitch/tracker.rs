@@ -26,8 +26,8 @@ const LEAP_SECONDS: f32 = 0.0016;
 const BEGIN_CERTAINTY: f32 = 0.55;
 const END_CERTAINTY: f32 = 0.3;
 /// Certainty is clarity, with what it lacks counted this much more for a dull peak or a jump, as noise has.
-const DULL_DOUBT: f32 = 1.3;
-const JUMP_DOUBT: f32 = 2.0;
+const DULL_PENALTY: f32 = 1.3;
+const JUMP_PENALTY: f32 = 2.0;
 /// Certainty times seconds. It is little, since the choir waits for the decision.
 const EVIDENCE_SECONDS: f32 = 0.0009;
 
@@ -35,12 +35,12 @@ const EVIDENCE_SECONDS: f32 = 0.0009;
 const JUMP_OCTAVES: f32 = 0.1;
 /// Noise is never taken for a voice for long, so one that has lasted this long keeps only a share of its doubt.
 const LASTING_SECONDS: f32 = 0.035;
-const LASTING_DOUBT_SHARE: f32 = 0.3;
+const LASTING_PENALTY_FRACTION: f32 = 0.3;
 /// Evidence comes with periods, so a pitch whose period is longer than this takes longer to be believed.
 const PROMPT_PERIOD_SECONDS: f32 = 0.009;
 /// One estimate counts for no more than this lead over this long, which bounds the weight of an odd one.
-const MOST_LEAD_CERTAINTY: f32 = 0.3;
-const MOST_LEAD_SECONDS: f32 = 0.003;
+const MAX_LEAD_CERTAINTY: f32 = 0.3;
+const MAX_LEAD_SECONDS: f32 = 0.003;
 
 /// A pitch that has been this clear for this long has no odd harmonics of a lower one.
 const ESTABLISHED_CLARITY: f32 = 0.9;
@@ -56,10 +56,10 @@ const HUM_HZ: f32 = 66.0;
 /// Powers are smoothed over this long, since a hop can be shorter than a period.
 const POWER_SECONDS: f32 = 0.008;
 /// A voice that has begun may fall to this share of the gate, so that one near the gate does not flutter.
-const VOICED_GATE_SHARE: f32 = 0.5;
+const VOICED_GATE_FRACTION: f32 = 0.5;
 /// The share of the power that must lie in the voice's band for one to begin, and to go on. A hiss has less.
-const BEGIN_BAND_SHARE: f32 = 0.02;
-const END_BAND_SHARE: f32 = 0.002;
+const BEGIN_BAND_FRACTION: f32 = 0.02;
+const END_BAND_FRACTION: f32 = 0.002;
 
 /// No range reaches under this, which bounds the history's length.
 const FLOOR_HZ: f32 = 10.0;
@@ -93,7 +93,7 @@ struct Candidate {
 
 /// Lets no multiple of the period `own` score as much as that does. A high voice has more of them than there are
 /// candidates, so `own` may need a place. Tells whether the periods alternate.
-fn excuse_roughness(own: Candidate, found: &mut [Candidate; CANDIDATES]) -> bool {
+fn penalise_subharmonics(own: Candidate, found: &mut [Candidate; CANDIDATES]) -> bool {
     let mut alternates = false;
     if !found.iter().any(|candidate| candidate.peak.lag == own.peak.lag) {
         found[CANDIDATES - 1] = own;
@@ -151,13 +151,13 @@ impl Tracker {
     pub fn new(rate: f32, simd: Level, range_hz: RangeInclusive<f32>, window_seconds: f32) -> Self {
         let (lowest, highest) = (range_hz.start().max(FLOOR_HZ), *range_hz.end());
         let factor = ((rate / (SHORTEST_PERIOD_SAMPLES * highest)).round() as usize).max(1);
-        let slow_rate = rate / factor as f32;
-        let longest_lag = (LONGEST_LAG_RATIO * slow_rate / lowest) as usize + 1;
-        let correlation = Correlation::new(longest_lag, (window_seconds * slow_rate) as usize);
+        let decimated_rate = rate / factor as f32;
+        let longest_lag = (LONGEST_LAG_RATIO * decimated_rate / lowest) as usize + 1;
+        let correlation = Correlation::new(longest_lag, (window_seconds * decimated_rate) as usize);
         let mut tracker = Self {
             high_passes: Default::default(),
-            low_pass: Butterworth::new(LOW_PASS_RATIO * highest, slow_rate),
-            tilt: one_pole(TILT_PERIODS / highest, slow_rate),
+            low_pass: Butterworth::new(LOW_PASS_RATIO * highest, decimated_rate),
+            tilt: one_pole(TILT_PERIODS / highest, decimated_rate),
             tilted: 0.0,
             factor,
             skipped: 0,
@@ -184,17 +184,18 @@ impl Tracker {
             rate,
             simd,
         };
-        tracker.narrow(range_hz);
+        tracker.set_range(range_hz);
         tracker
     }
 
     /// Listens to a part of the range that it was made for.
-    pub fn narrow(&mut self, range_hz: RangeInclusive<f32>) {
-        let slow_rate = self.rate / self.factor as f32;
-        let longest = ((LONGEST_LAG_RATIO * slow_rate / range_hz.start()) as usize + 1).min(self.longest_lag);
+    pub fn set_range(&mut self, range_hz: RangeInclusive<f32>) {
+        let decimated_rate = self.rate / self.factor as f32;
+        let longest =
+            ((LONGEST_LAG_RATIO * decimated_rate / range_hz.start()) as usize + 1).min(self.longest_lag);
         // Rumble would make a voice seem to repeat only after several periods.
-        self.high_passes.iter_mut().for_each(|filter| filter.tune(*range_hz.start(), slow_rate));
-        self.lags = (((SHORTEST_LAG_RATIO * slow_rate / range_hz.end()) as usize).max(2), longest);
+        self.high_passes.iter_mut().for_each(|filter| filter.tune(*range_hz.start(), decimated_rate));
+        self.lags = (((SHORTEST_LAG_RATIO * decimated_rate / range_hz.end()) as usize).max(2), longest);
     }
 
     pub fn clear(&mut self) {
@@ -218,7 +219,7 @@ impl Tracker {
             (energy, sum, skipped) = (energy + x * x, sum + x, skipped + 1);
             falling += sum;
             if skipped == self.factor {
-                self.push_slow((rising + falling) / (factor * factor));
+                self.push_decimated((rising + falling) / (factor * factor));
                 (rising, sum, falling, skipped) = (factor * sum - falling, 0.0, 0.0, 0);
             }
         }
@@ -227,7 +228,7 @@ impl Tracker {
     }
 
     #[inline(always)]
-    fn push_slow(&mut self, x: f32) {
+    fn push_decimated(&mut self, x: f32) {
         let low = self.low_pass.low_pass(x);
         let band = self.high_passes.iter_mut().fold(low, |x, filter| filter.high_pass(x));
         self.low_energy += band * band;
@@ -249,21 +250,21 @@ impl Tracker {
         let [all, low] = self.powers;
 
         // A hiss has next to nothing in the band of the voice, however that little may repeat.
-        let gate = if self.voiced { VOICED_GATE_SHARE * gate } else { gate };
-        let heard = low > gate * gate
+        let gate = if self.voiced { VOICED_GATE_FRACTION * gate } else { gate };
+        let has_signal = low > gate * gate
             && all >= self.floor * self.floor
-            && low > all * if self.voiced { END_BAND_SHARE } else { BEGIN_BAND_SHARE };
-        let best = if heard { self.follow(hop_seconds) } else { None };
+            && low > all * if self.voiced { END_BAND_FRACTION } else { BEGIN_BAND_FRACTION };
+        let best = if has_signal { self.best_candidate(hop_seconds) } else { None };
         let (clarity, octave) = best.map_or((0.0, self.octave), |best| (best.peak.clarity, best.octave));
         let sharpness = best.map_or(0.0, |best| best.peak.sharpness);
-        let doubt = DULL_DOUBT * (1.0 - sharpness)
-            + if (octave - self.octave).abs() > JUMP_OCTAVES { JUMP_DOUBT } else { 0.0 };
+        let penalty = DULL_PENALTY * (1.0 - sharpness)
+            + if (octave - self.octave).abs() > JUMP_OCTAVES { JUMP_PENALTY } else { 0.0 };
         self.time_roughness(clarity, octave, hop_seconds);
         self.voiced_seconds = if self.voiced { self.voiced_seconds + hop_seconds } else { 0.0 };
         let certainty = clarity
-            - doubt
+            - penalty
                 * (1.0 - clarity)
-                * if self.voiced_seconds > LASTING_SECONDS { LASTING_DOUBT_SHARE } else { 1.0 };
+                * if self.voiced_seconds > LASTING_SECONDS { LASTING_PENALTY_FRACTION } else { 1.0 };
         let periods = (PROMPT_PERIOD_SECONDS * self.rate / self.factor as f32 / octave.exp2()).min(1.0);
         let lead = if self.voiced {
             END_CERTAINTY - certainty
@@ -272,16 +273,21 @@ impl Tracker {
         };
         (self.octave, self.evidence) = (
             octave,
-            (self.evidence + lead.min(MOST_LEAD_CERTAINTY) * hop_seconds.min(MOST_LEAD_SECONDS)).max(0.0),
+            (self.evidence + lead.min(MAX_LEAD_CERTAINTY) * hop_seconds.min(MAX_LEAD_SECONDS)).max(0.0),
         );
-        if self.evidence > EVIDENCE_SECONDS || self.voiced && !heard {
+        if self.evidence > EVIDENCE_SECONDS || self.voiced && !has_signal {
             (self.voiced, self.evidence) = (!self.voiced, 0.0);
         }
-        if !heard {
+        if !has_signal {
             self.paths = Default::default();
         }
         let hz = self.rate / self.factor as f32 / self.octave.exp2();
-        Estimate { hz: self.voiced.then_some(hz), clarity, rms: all.sqrt(), is_rough: heard && self.is_rough }
+        Estimate {
+            hz: self.voiced.then_some(hz),
+            clarity,
+            rms: all.sqrt(),
+            is_rough: has_signal && self.is_rough,
+        }
     }
 
     fn time_roughness(&mut self, clarity: f32, octave: f32, seconds: f32) {
@@ -295,18 +301,18 @@ impl Tracker {
         };
     }
 
-    fn follow(&mut self, hop_seconds: f32) -> Option<Candidate> {
+    fn best_candidate(&mut self, hop_seconds: f32) -> Option<Candidate> {
         let (shortest, longest) = self.lags;
         let mut found = [Candidate { score: f32::MIN, ..Candidate::default() }; CANDIDATES];
-        let is_loyal = self.keeps_rough_pitch && self.clear_seconds > ESTABLISHED_SECONDS;
+        let holds_pitch = self.keeps_rough_pitch && self.clear_seconds > ESTABLISHED_SECONDS;
         let (last_octave, mut own) = (self.octave, None);
-        let (hum_lag, room_share) =
+        let (hum_lag, noise_share) =
             (self.rate / self.factor as f32 / HUM_HZ, self.floor.powi(2) / self.powers[0]);
         let rank = |peak: Peak| {
             let octave = peak.lag.log2();
             let score =
-                peak.clarity - OCTAVE_COST * octave - if peak.lag > hum_lag { room_share } else { 0.0 };
-            if is_loyal && (octave - last_octave).abs() < JUMP_OCTAVES && peak.clarity > ROUGH_CLARITY {
+                peak.clarity - OCTAVE_COST * octave - if peak.lag > hum_lag { noise_share } else { 0.0 };
+            if holds_pitch && (octave - last_octave).abs() < JUMP_OCTAVES && peak.clarity > ROUGH_CLARITY {
                 own = Some(Candidate { peak, octave, score });
             }
             if let Some(at) = found.iter().position(|other| other.score < score) {
@@ -318,7 +324,7 @@ impl Tracker {
             self.correlation.update(simd, &self.history[self.newest..], longest);
             self.correlation.peaks(simd, shortest, longest, rank);
         });
-        self.is_rough = own.is_some_and(|own| excuse_roughness(own, &mut found));
+        self.is_rough = own.is_some_and(|own| penalise_subharmonics(own, &mut found));
         // The past binds only as far as it was clear.
         let past = self.paths.iter().filter(|path| path.peak.lag > 0.0);
         let trust = past.clone().map(|path| path.peak.clarity).fold(0.0, f32::max).powi(2);

@@ -8,8 +8,8 @@
 
 use std::f32::consts::TAU;
 
-use super::EVEN_RMS;
-use super::tape::{Epoch, Tape};
+use super::LEVELLED_RMS;
+use super::input_buffer::{Epoch, InputBuffer};
 use crate::pitch::{dot, vertex};
 use crate::simd::*;
 
@@ -20,7 +20,7 @@ const SEARCH_PERIODS: f32 = 0.1;
 /// An epoch can be placed this many periods after the moment where it is expected.
 pub(super) const WAIT_PERIODS: f32 = 1.0 - LEAD_PERIODS + SEARCH_PERIODS;
 /// The most that a mark creeps in one period, as a share of it.
-const MOST_CREEP_PERIODS: f32 = 0.04;
+const MAX_SHIFT_PERIODS: f32 = 0.04;
 
 /// The time constant with which [`Epoch::loudness`] falls, so that evening can follow a fading note.
 const LOUDNESS_SECONDS: f32 = 0.03;
@@ -29,15 +29,15 @@ const LOUDNESS_SECONDS: f32 = 0.03;
 const COARSE_HZ: f32 = 12_000.0;
 
 /// A long period is searched in longer strides, which bounds the number of matches tried.
-const MOST_STRIDES_A_PERIOD: f32 = 80.0;
+const MAX_STRIDES_A_PERIOD: f32 = 80.0;
 /// Where the tracker and the last period agree this closely, the match is within reach of the fine search.
 const AGREEING_STRIDES: f32 = 0.25;
 /// What a match loses at the search's edge. Of two a formant's cycle apart, that nearer the tracker is right.
-const EDGE_DOUBT_SHARE: f32 = 0.1;
+const EDGE_PENALTY_FRACTION: f32 = 0.1;
 /// The last search is this much finer, since a parabola fits only the top of a peak.
 const FINE_STEPS_A_STRIDE: i64 = 4;
 /// A mark goes this share of its way to the centre of energy in a period, so that it does not overshoot.
-const CREEP_SHARE: f32 = 0.5;
+const SHIFT_FRACTION: f32 = 0.5;
 /// The match is raised to this power, which leaves little of any but a close one.
 const REPEAT_EXPONENT: i32 = 16;
 /// Taking away this much of an earlier sample gives every formant a say, not the fundamental alone.
@@ -45,37 +45,38 @@ const PRE_EMPHASIS_GAIN: f32 = 0.9;
 
 /// The first epoch of a run, within half a period of `time`.
 #[inline(always)]
-pub(super) fn first<S: Simd>(simd: S, tape: &Tape, time: f64, period: f32, rate: f32) -> Epoch {
-    let (turns, _, rms) = centre(simd, tape, time, period, rate);
+pub(super) fn first<S: Simd>(simd: S, buffer: &InputBuffer, time: f64, period: f32, rate: f32) -> Epoch {
+    let (turns, _, rms) = centre(simd, buffer, time, period, rate);
     Epoch {
         time: time + f64::from(turns * period),
         period,
         rms,
-        loudness: rms.max(EVEN_RMS),
+        loudness: rms.max(LEVELLED_RMS),
         ..Epoch::default()
     }
 }
 
 /// The epoch that follows `last` by about `period`.
 #[inline(always)]
-pub(super) fn next<S: Simd>(simd: S, tape: &Tape, last: Epoch, period: f32, rate: f32) -> Epoch {
+pub(super) fn next<S: Simd>(simd: S, buffer: &InputBuffer, last: Epoch, period: f32, rate: f32) -> Epoch {
     let start = (last.time - f64::from(LEAD_PERIODS * period)) as i64;
-    let old = &tape.from(start)[..period as usize];
-    let stride = (rate / COARSE_HZ).max(period / MOST_STRIDES_A_PERIOD).max(1.0) as i64;
+    let old = &buffer.from(start)[..period as usize];
+    let stride = (rate / COARSE_HZ).max(period / MAX_STRIDES_A_PERIOD).max(1.0) as i64;
     let (expected, steps) = (period.round() as i64, (SEARCH_PERIODS * period) as i64 / stride);
     let mut best = (f32::MIN, expected);
     let steps = if (last.period - period).abs() < AGREEING_STRIDES * stride as f32 { 0 } else { steps };
     for step in -steps..=steps {
         let lag = expected + step * stride;
-        let doubt = 1.0 - EDGE_DOUBT_SHARE * ((step * stride) as f32 / (SEARCH_PERIODS * period)).powi(2);
-        let score = likeness(simd, old, tape.from(start + lag)) * doubt;
+        let doubt =
+            1.0 - EDGE_PENALTY_FRACTION * ((step * stride) as f32 / (SEARCH_PERIODS * period)).powi(2);
+        let score = similarity(simd, old, buffer.from(start + lag)) * doubt;
         best = if score > best.0 { (score, lag) } else { best };
     }
     let (mut lag, mut height) = (best.1 as f32, 0.0);
     for stride in [stride, (stride / FINE_STEPS_A_STRIDE).max(1)] {
         let (middle, mut scores) = (lag.round() as i64, [0.0; 3]);
         for (score, lag) in scores.iter_mut().zip([middle - stride, middle, middle + stride]) {
-            *score = likeness(simd, old, tape.from(start + lag));
+            *score = similarity(simd, old, buffer.from(start + lag));
         }
         (lag, height) = (middle as f32 + vertex(scores).0 * stride as f32, scores[1]);
     }
@@ -83,26 +84,27 @@ pub(super) fn next<S: Simd>(simd: S, tape: &Tape, last: Epoch, period: f32, rate
     // At a very low rate a stride is as long as a period, and the search can end where it began.
     let lag = lag.max(0.5 * period);
     let time = last.time + f64::from(lag);
-    let (turns, focus, rms) = centre(simd, tape, time, lag, rate);
-    let creep = f64::from((CREEP_SHARE * turns * focus).clamp(-MOST_CREEP_PERIODS, MOST_CREEP_PERIODS) * lag);
+    let (turns, focus, rms) = centre(simd, buffer, time, lag, rate);
+    let shift =
+        f64::from((SHIFT_FRACTION * turns * focus).clamp(-MAX_SHIFT_PERIODS, MAX_SHIFT_PERIODS) * lag);
     // Loudness falls only through periods that repeat well: a fading note, not the hush before a consonant.
     let repeat = (height / (dot(simd, old, old) + 1e-20).sqrt()).clamp(0.0, 1.0).powi(REPEAT_EXPONENT);
     let loudness = rms.max(last.loudness * (-repeat * lag / (LOUDNESS_SECONDS * rate)).exp());
-    Epoch { time: time + creep, slip: last.slip + creep, period: lag, rms, loudness, ..last }
+    Epoch { time: time + shift, slip: last.slip + shift, period: lag, rms, loudness, ..last }
 }
 
 /// The correlation of `old` with the start of `new`, for any level of `new`.
 #[inline(always)]
-fn likeness<S: Simd>(simd: S, old: &[f32], new: &[f32]) -> f32 {
+fn similarity<S: Simd>(simd: S, old: &[f32], new: &[f32]) -> f32 {
     dot(simd, old, new) / (dot(simd, &new[..old.len()], new) + 1e-20).sqrt()
 }
 
 /// For the period around `time`: how many periods later its energy is centred (±0.5), how strongly (0 to
 /// 1), and its RMS.
 #[inline(always)]
-fn centre<S: Simd>(simd: S, tape: &Tape, time: f64, period: f32, rate: f32) -> (f32, f32, f32) {
+fn centre<S: Simd>(simd: S, buffer: &InputBuffer, time: f64, period: f32, rate: f32) -> (f32, f32, f32) {
     let (start, gap) = ((time - f64::from(LEAD_PERIODS * period)) as i64, (rate / COARSE_HZ).round() as i64);
-    let (samples, earlier) = (tape.from(start), tape.from(start - gap));
+    let (samples, earlier) = (buffer.from(start), buffer.from(start - gap));
     let first_turn = (start as f64 - time) as f32 / period;
     let lanes = load(simd, &[0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0]);
     let [mut cosine, mut sine, mut total, mut energy] = [splat(simd, 0.0); 4];
@@ -130,13 +132,13 @@ mod tests {
     #[test]
     fn an_epoch_lies_after_the_last_however_few_samples_a_period_has() {
         let (rate, mut random) = (3000.0, Random::new(1));
-        let mut tape = Tape::new(rate);
-        (0..32).for_each(|_| tape.push(&[0.0; 32], |_| random.bipolar()));
+        let mut buffer = InputBuffer::new(rate);
+        (0..32).for_each(|_| buffer.push(&[0.0; 32], |_| random.bipolar()));
         for (time, period) in
             (100..900).flat_map(|time| [1.2, 2.0, 2.4].map(|period| (f64::from(time), period)))
         {
             let last = Epoch { time, period, ..Epoch::default() };
-            let epoch = dispatch!(Level::best(), simd => next(simd, &tape, last, period, rate));
+            let epoch = dispatch!(Level::best(), simd => next(simd, &buffer, last, period, rate));
             assert!(epoch.time > time && epoch.slip.is_finite(), "{period} at {time}");
         }
     }

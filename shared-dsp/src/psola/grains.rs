@@ -4,10 +4,10 @@
 //! The window spans two periods of the source, or fewer if the target is much higher. Reading the source
 //! faster or slower within it moves the formants and leaves the pitch.
 
-use super::listener::{Listener, Source};
+use super::analysis::{PsolaAnalyser, Source};
 use super::sinc::Block;
 use crate::simd::*;
-use crate::time::GRID;
+use crate::time::CONTROL_PERIOD;
 
 /// Grains that can reach from one block into the next.
 const OVERLAP: usize = 6;
@@ -16,7 +16,7 @@ const OVERLAP: usize = 6;
 const REACH: f32 = 1.4;
 
 /// The most slip that one pulse makes up, so that pulses keep their order.
-const MOST_SLIP_PERIODS: f32 = 0.2;
+const MAX_SLIP_PERIODS: f32 = 0.2;
 /// Slip and vibrato can open a window before its reach says, so a grain is planned this much sooner.
 const REACH_MARGIN_PERIODS: f32 = 0.3;
 /// A voice wakes this many half windows before a planned grain, or the next pulse, in case the window grows.
@@ -35,13 +35,13 @@ struct Grain {
 
 impl Grain {
     #[inline(always)]
-    fn add<S: Simd>(&self, simd: S, listener: &Listener, block_time: f64, out: &mut Block) {
-        let (Source { pick, held, gain }, from_centre) = (self.source, block_time - self.centre);
-        let mut sound = [0.0; GRID];
-        for (time, share) in pick.times.into_iter().zip([1.0 - pick.share, pick.share]) {
+    fn add<S: Simd>(&self, simd: S, analyser: &PsolaAnalyser, block_time: f64, out: &mut Block) {
+        let (Source { grain_at, held, gain }, from_centre) = (self.source, block_time - self.centre);
+        let mut sound = [0.0; CONTROL_PERIOD];
+        for (time, share) in grain_at.times.into_iter().zip([1.0 - grain_at.share, grain_at.share]) {
             if share > 0.0 {
                 let time = time + from_centre * f64::from(self.step);
-                listener.tape(held).add(simd, time, self.step, share * gain, &mut sound);
+                analyser.buffer(held).add(simd, time, self.step, share * gain, &mut sound);
             }
         }
         let mut time = load(simd, &[0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0]) + from_centre as f32;
@@ -58,7 +58,7 @@ impl Grain {
 
 /// What a voice is to do during a block.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Cue {
+pub(super) struct GrainParams {
     /// In samples.
     pub period: f32,
     /// The factor on the formants' frequencies.
@@ -66,11 +66,11 @@ pub(super) struct Cue {
     /// How much of the singer's vibrato to keep.
     pub vibrato: f32,
     /// How many samples this voice is behind the others.
-    pub lateness: f32,
+    pub delay: f32,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Grains {
+pub(super) struct GrainScheduler {
     sounding: [Grain; OVERLAP],
     /// The time of the next pulse.
     pulse: f64,
@@ -82,7 +82,7 @@ pub(super) struct Grains {
     pub wanted_rms: f32,
 }
 
-impl Grains {
+impl GrainScheduler {
     /// The first pulse falls at `time`.
     pub fn starting_at(time: f64) -> Self {
         Self { pulse: time, ..Self::default() }
@@ -93,22 +93,24 @@ impl Grains {
     pub fn render<S: Simd>(
         &mut self,
         simd: S,
-        listener: &Listener,
-        cue: Cue,
+        analyser: &PsolaAnalyser,
+        params: GrainParams,
         block_time: f64,
         offset: usize,
     ) -> Block {
         let now = block_time + offset as f64;
-        let (mut out, end) = ([0.0; GRID], block_time + GRID as f64);
+        let (mut out, end) = ([0.0; CONTROL_PERIOD], block_time + CONTROL_PERIOD as f64);
         for grain in &self.sounding {
             if grain.end > block_time {
-                grain.add(simd, listener, block_time, &mut out);
+                grain.add(simd, analyser, block_time, &mut out);
             }
         }
         // A later pulse's window cannot have begun.
-        while self.asleep < end && self.pulse - f64::from((REACH + REACH_MARGIN_PERIODS) * cue.period) < end {
-            let Some(grain) = self.plan(listener, cue, now, end) else { break };
-            grain.add(simd, listener, block_time, &mut out);
+        while self.asleep < end
+            && self.pulse - f64::from((REACH + REACH_MARGIN_PERIODS) * params.period) < end
+        {
+            let Some(grain) = self.plan(analyser, params, now, end) else { break };
+            grain.add(simd, analyser, block_time, &mut out);
             if let Some(over) = self.sounding.iter_mut().find(|grain| grain.end <= end) {
                 *over = grain;
             }
@@ -117,23 +119,23 @@ impl Grains {
     }
 
     /// The next grain, if it begins before `end`.
-    fn plan(&mut self, listener: &Listener, cue: Cue, now: f64, end: f64) -> Option<Grain> {
+    fn plan(&mut self, analyser: &PsolaAnalyser, params: GrainParams, now: f64, end: f64) -> Option<Grain> {
         // With nothing to sing, the next pulse keeps just far enough ahead to fade in when there is.
-        let ahead = end + f64::from(cue.period.min(listener.fade_samples()));
-        let Some(source) = listener.source(self.pulse - f64::from(cue.lateness)) else {
+        let ahead = end + f64::from(params.period.min(analyser.fade_samples()));
+        let Some(source) = analyser.source(self.pulse - f64::from(params.delay)) else {
             if self.pulse <= ahead {
                 (self.pulse, self.last, self.wanted_rms) = (ahead, None, 0.0);
             }
             return None;
         };
-        let epoch = source.pick.epoch;
-        let period = cue.period * (-cue.vibrato * epoch.wobble / 12.0).exp2();
+        let epoch = source.grain_at.epoch;
+        let period = params.period * (-params.vibrato * epoch.deviation / 12.0).exp2();
         let slipped = self.last.filter(|last| (last.0, last.2) == (epoch.run, source.held));
-        let slip = slipped.map_or(0.0, |last| (epoch.slip - last.1) as f32 / cue.formant);
+        let slip = slipped.map_or(0.0, |last| (epoch.slip - last.1) as f32 / params.formant);
         // Unlike `clamp`, these give a number whatever the slip is, so that the pulse always moves on.
-        let slip = slip.max(-MOST_SLIP_PERIODS * period).min(MOST_SLIP_PERIODS * period);
+        let slip = slip.max(-MAX_SLIP_PERIODS * period).min(MAX_SLIP_PERIODS * period);
         let centre = (self.pulse + f64::from(slip)).max(now);
-        let half = (epoch.period / cue.formant).min(REACH * period);
+        let half = (epoch.period / params.formant).min(REACH * period);
         if centre - f64::from(half) >= end {
             self.asleep = centre - f64::from(PLANNED_WAKE_HALVES * half);
             return None;
@@ -146,7 +148,7 @@ impl Grains {
             centre,
             end: centre + f64::from(half),
             slopes: [-1.0 / half.min((centre - now) as f32).max(1.0), 1.0 / half],
-            step: cue.formant,
+            step: params.formant,
         })
     }
 }

@@ -1,57 +1,60 @@
 //! Repitches a live voice without moving its formants.
 //!
-//! One [`Listener`] analyses the input, and any number of [`Choir`]s sing from it.
+//! One [`PsolaAnalyser`] analyses the input, and any number of [`PsolaSynth`]s sing from it.
 //!
 //! The method is time-domain pitch-synchronous overlap-add, TD-PSOLA: `grains.rs` has it, and its source.
 //!
 //! A buzz at 150 Hz is sung as A3, within 5 cents.
 //!
 //! ```
-//! use shared_dsp::psola::{Choir, Listener, Part};
-//! use shared_dsp::{pitch::detect, simd::*, time::GRID};
+//! use shared_dsp::psola::{PsolaSynth, PsolaAnalyser, VoiceTarget};
+//! use shared_dsp::{pitch::detect, simd::*, time::CONTROL_PERIOD};
 //!
 //! let buzz: Vec<f32> = (0..24_000).map(|n| (n % 320) as f32 / 640.0 - 0.25).collect();
-//! let mut listener = Listener::new(48_000.0, Level::best());
-//! let (mut choir, mut out) = (Choir::new(48_000.0, Level::best(), 0), vec![0.0; buzz.len()]);
-//! choir.start(&listener, 0, 0, Part { key: 57.0, gain: 1.0, pan: 0.0 }, 57.0);
-//! for (input, left) in buzz.chunks(GRID).zip(out.chunks_mut(GRID)) {
-//!     listener.tick();
-//!     choir.tick(&listener, 1);
-//!     choir.render(&listener, 0, &[[1.0; LANES]; GRID], [left, &mut [0.0; GRID]]);
-//!     listener.push(input);
+//! let mut analyser = PsolaAnalyser::new(48_000.0, Level::best());
+//! let (mut synth, mut out) = (PsolaSynth::new(48_000.0, Level::best(), 0), vec![0.0; buzz.len()]);
+//! synth.start(&analyser, 0, 0, VoiceTarget { key: 57.0, gain: 1.0, pan: 0.0 }, 57.0);
+//! for (input, left) in buzz.chunks(CONTROL_PERIOD).zip(out.chunks_mut(CONTROL_PERIOD)) {
+//!     analyser.tick();
+//!     synth.tick(&analyser, 1);
+//!     synth.render(&analyser, 0, &[[1.0; LANES]; CONTROL_PERIOD], [left, &mut [0.0; CONTROL_PERIOD]]);
+//!     analyser.push(input);
 //! }
 //! let hz = detect(&out, 48_000.0, 55.0..=1200.0).unwrap();
 //! assert!((1200.0 * (hz / 220.0).log2()).abs() < 5.0);
 //! ```
 
-mod choir;
+mod analysis;
+mod analysis_settings;
 mod epochs;
 mod frozen;
 mod grains;
+mod harmony_voice;
 mod hold;
-mod listener;
-mod listening;
-mod replay;
-mod room;
+mod input_buffer;
+mod noise_floor_gate;
+mod recording_player;
 mod sinc;
-mod singers;
-mod singing;
-mod soloist;
-mod tape;
+mod synthesis;
+mod synthesis_settings;
 #[cfg(test)]
 mod tests;
 mod tone;
 mod vibrato;
+mod voice_controls;
 
-pub use choir::Choir;
-pub use frozen::{Frozen, FrozenCopy};
-pub use listener::Listener;
-pub use listening::{Heard, Listening};
-pub use replay::Replay;
-pub use singing::{Part, Singing};
-pub use soloist::Soloist;
-pub use tone::{MOST_POLES, Tone};
-pub(crate) use vibrato::Vibrato;
+pub use analysis::PsolaAnalyser;
+pub use analysis_settings::{AnalysisSettings, InputClass};
+pub use frozen::{FreezeBuffer, FrozenSound};
+pub use harmony_voice::HarmonyVoice;
+pub use recording_player::RecordingPlayer;
+pub use synthesis::PsolaSynth;
+pub use synthesis_settings::{SynthesisSettings, VoiceTarget};
+pub use tone::{MAX_POLES, ToneSettings};
+pub(crate) use vibrato::VibratoSeparator;
+
+#[doc(hidden)]
+pub use crate::released_names::psola::*;
 
 /// The pitches that can be followed.
 pub const LOWEST_HZ: f32 = 55.0;
@@ -61,4 +64,4 @@ pub const HIGHEST_HZ: f32 = 1200.0;
 const LAG_SECONDS: f32 = 0.017;
 
 /// The RMS to which grains are evened: −17 dBFS.
-const EVEN_RMS: f32 = 0.14;
+const LEVELLED_RMS: f32 = 0.14;

@@ -9,7 +9,7 @@ use std::f32::consts::PI;
 use std::sync::OnceLock;
 
 use crate::simd::*;
-use crate::time::GRID;
+use crate::time::CONTROL_PERIOD;
 
 /// A row fills a vector. Its first and last taps are zero.
 pub(super) const TAPS: usize = LANES;
@@ -18,7 +18,7 @@ pub(super) const BEFORE: usize = TAPS / 2 - 1;
 const PHASES: usize = 512;
 
 /// One control block of one signal.
-pub(super) type Block = [f32; GRID];
+pub(super) type Block = [f32; CONTROL_PERIOD];
 
 #[derive(Clone, Copy)]
 pub(super) struct Sinc(&'static [Lanes]);
@@ -67,7 +67,8 @@ impl Sinc {
             }
             return;
         }
-        let (row, samples) = ((load(simd, self.row(fraction)) * gain).to_array(), &samples[..GRID + TAPS]);
+        let (row, samples) =
+            ((load(simd, self.row(fraction)) * gain).to_array(), &samples[..CONTROL_PERIOD + TAPS]);
         for (index, out) in out.as_chunks_mut::<LANES>().0.iter_mut().enumerate() {
             let mut total = load(simd, out);
             for tap in 1..TAPS - 1 {

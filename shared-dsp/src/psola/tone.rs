@@ -10,17 +10,17 @@ use std::sync::OnceLock;
 
 use realfft::num_complex::Complex32;
 
-use crate::dc::Means;
+use crate::dc::DcFilterState;
 use crate::math::db_to_gain;
-use crate::ramp::Ramps;
-use crate::shaper::{Amounts, Curve, Shaper};
+use crate::ramp::RampArray;
+use crate::shaper::{Curve, Shaper, ShaperGains};
 use crate::simd::*;
-use crate::time::GRID;
+use crate::time::CONTROL_PERIOD;
 
-pub const MOST_POLES: usize = 8;
+pub const MAX_POLES: usize = 8;
 const SWITCH_SECONDS: f32 = 0.02;
 /// One or two poles cannot oscillate at a low cutoff, so their feedback stops here.
-const MOST_FEEDBACK: f32 = 12.0;
+const MAX_FEEDBACK: f32 = 12.0;
 /// The share of the pass band's loss to feedback that is made up.
 const MAKE_UP: f32 = 0.5;
 const TABLE_STEPS: usize = 32;
@@ -28,15 +28,15 @@ const TABLE_STEPS: usize = 32;
 const NOMINAL: f32 = 0.16;
 
 /// Full resonance is this share of the feedback that oscillates, so the filter rings but does not howl.
-const FULL_RESONANCE_SHARE: f32 = 0.93;
+const FULL_RESONANCE_FRACTION: f32 = 0.93;
 /// The gain into the curve at full drive.
 const FULL_DRIVE_DB: f32 = 40.0;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Tone {
+pub struct ToneSettings {
     /// From 0 (none) to 1.
     pub drive: f32,
-    /// Up to [`MOST_POLES`]; 0 is no filter.
+    /// Up to [`MAX_POLES`]; 0 is no filter.
     pub poles: usize,
     /// As a multiple of the note's frequency.
     pub cutoff: f32,
@@ -46,7 +46,7 @@ pub struct Tone {
     pub sweep_octaves: f32,
 }
 
-impl Tone {
+impl ToneSettings {
     /// The filter's gain at `hz` for small signals, on a note whose envelope is at 0.
     pub fn response(&self, note_hz: f32, hz: f32, rate: f32) -> f32 {
         let (g, angle) = (1.0 - (-TAU * self.cutoff * note_hz / rate).exp(), (TAU * hz / rate).min(PI));
@@ -58,7 +58,7 @@ impl Tone {
     fn feedback(&self, g: f32) -> f32 {
         let place = g * TABLE_STEPS as f32;
         let row = &thresholds()[self.poles.max(1) - 1][place as usize..];
-        FULL_RESONANCE_SHARE * self.resonance / (row[0] + (row[1] - row[0]) * place.fract())
+        FULL_RESONANCE_FRACTION * self.resonance / (row[0] + (row[1] - row[0]) * place.fract())
     }
 }
 
@@ -68,14 +68,14 @@ fn pole(g: f32, angle: f32) -> Complex32 {
 }
 
 /// For each number of poles and each g, the reciprocal of the feedback at which the cascade oscillates.
-fn thresholds() -> &'static [[f32; TABLE_STEPS + 2]; MOST_POLES] {
-    static TABLE: OnceLock<[[f32; TABLE_STEPS + 2]; MOST_POLES]> = OnceLock::new();
+fn thresholds() -> &'static [[f32; TABLE_STEPS + 2]; MAX_POLES] {
+    static TABLE: OnceLock<[[f32; TABLE_STEPS + 2]; MAX_POLES]> = OnceLock::new();
     let gain_at_half_turn = |poles: f32, g: f32| {
         let halve = |(low, high): (f32, f32), _| {
             let middle = 0.5 * (low + high);
             if middle - poles * pole(g, middle).arg() < PI { (middle, high) } else { (low, middle) }
         };
-        pole(g, (0..24).fold((0.0, PI), halve).0).norm().powf(poles).max(1.0 / MOST_FEEDBACK)
+        pole(g, (0..24).fold((0.0, PI), halve).0).norm().powf(poles).max(1.0 / MAX_FEEDBACK)
     };
     let row = |poles: usize| {
         std::array::from_fn(|step| {
@@ -85,23 +85,23 @@ fn thresholds() -> &'static [[f32; TABLE_STEPS + 2]; MOST_POLES] {
     TABLE.get_or_init(|| std::array::from_fn(row))
 }
 
-pub(super) struct Tones {
-    settings: Tone,
+pub(super) struct ToneFilters {
+    settings: ToneSettings,
     shaper: Shaper,
     /// Drive, make-up and the distortion's share.
-    distortion: Ramps<3>,
+    distortion: RampArray<3>,
     distorting: bool,
     /// The DC that the distortion makes of a lopsided wave, and how fast each lane follows it.
-    dc: Means,
+    dc: DcFilterState,
     dc_speed: Lanes,
     share: f32,
     /// The shares of the input and of each pole in the output, which cross-fade when their number changes.
-    mix: [f32; MOST_POLES + 1],
-    taps: Ramps<{ MOST_POLES + 1 }>,
+    mix: [f32; MAX_POLES + 1],
+    taps: RampArray<{ MAX_POLES + 1 }>,
     /// How many poles have a share.
     used: usize,
     /// The last input, then each pole's last output.
-    state: [Lanes; MOST_POLES + 1],
+    state: [Lanes; MAX_POLES + 1],
     output: Lanes,
     feedback: Lanes,
     /// The cutoff with no envelope, as log₂ of 2π·fc/fs·log₂e.
@@ -109,7 +109,7 @@ pub(super) struct Tones {
     rate: f32,
 }
 
-impl Tones {
+impl ToneFilters {
     pub fn new(rate: f32) -> Self {
         let (settings, shaper, distortion, distorting, share, mix, taps, used) = Default::default();
         let (dc, dc_speed, state, output, feedback, octave) = Default::default();
@@ -141,18 +141,18 @@ impl Tones {
     }
 
     /// Call on each grid line, or with `jump` when no lane is sounding.
-    pub fn set(&mut self, settings: Tone, jump: bool) {
+    pub fn set(&mut self, settings: ToneSettings, jump: bool) {
         let resting = !self.is_on() && settings.drive == 0.0 && settings.poles == 0;
         self.settings = settings;
         if resting && !jump {
             return;
         }
-        let step = if jump { 1.0 } else { GRID as f32 / (SWITCH_SECONDS * self.rate) };
+        let step = if jump { 1.0 } else { CONTROL_PERIOD as f32 / (SWITCH_SECONDS * self.rate) };
         let before = self.share;
         self.share += (f32::from(settings.drive > 0.0) - self.share).clamp(-step, step);
         self.distorting = self.share > 0.0 || before > 0.0 && !jump;
         let drive = db_to_gain(FULL_DRIVE_DB * settings.drive);
-        self.distortion.go([drive, (drive * NOMINAL).hypot(1.0) / drive, self.share], jump);
+        self.distortion.ramp_to([drive, (drive * NOMINAL).hypot(1.0) / drive, self.share], jump);
 
         self.used = self
             .mix
@@ -164,7 +164,7 @@ impl Tones {
         self.mix.iter_mut().for_each(|share| *share = (*share - step).max(0.0));
         self.mix[settings.poles] = 0.0;
         self.mix[settings.poles] = 1.0 - self.mix.iter().sum::<f32>();
-        self.taps.go(self.mix, jump);
+        self.taps.ramp_to(self.mix, jump);
     }
 
     #[inline]
@@ -175,7 +175,7 @@ impl Tones {
     /// Tunes a lane to its note, whose envelope is at `envelope`.
     #[inline]
     pub fn tune(&mut self, lane: usize, hz: f32, envelope: f32) {
-        self.dc_speed[lane] = Means::speed(hz, self.rate);
+        self.dc_speed[lane] = DcFilterState::coefficient(hz, self.rate);
         if self.used > 0 {
             self.octave[lane] = (TAU * LOG2_E * self.settings.cutoff * hz / self.rate).log2();
             let g = 1.0 - (-(self.octave[lane] + self.settings.sweep_octaves * envelope).exp2()).exp2();
@@ -189,9 +189,13 @@ impl Tones {
         if self.distorting {
             let [drive, make_up, share] = self.distortion.advance();
             let amounts =
-                Amounts { drive: splat(simd, drive), wet: splat(simd, make_up), dry: splat(simd, 0.0) };
-            let shaped = self.shaper.twofold(Curve::Soft, amounts, x);
-            x += (self.dc.remove(shaped, load(simd, &self.dc_speed), Means::slow_speed(self.rate)) - x)
+                ShaperGains { drive: splat(simd, drive), wet: splat(simd, make_up), dry: splat(simd, 0.0) };
+            let shaped = self.shaper.process_2x(Curve::Soft, amounts, x);
+            x += (self.dc.remove(
+                shaped,
+                load(simd, &self.dc_speed),
+                DcFilterState::slow_coefficient(self.rate),
+            ) - x)
                 * share;
         }
         if self.used == 0 {

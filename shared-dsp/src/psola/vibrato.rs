@@ -16,46 +16,46 @@ const USUAL_HZ: f64 = 5.5;
 const DEEPEST_SEMITONES: f32 = 0.7;
 
 /// A young note is still finding its pitch, so the aim's time constant is only this share of its age.
-const AIM_AGE_SHARE: f32 = 0.3;
+const CENTRE_AGE_FRACTION: f32 = 0.3;
 /// It grows to this, through which little of a vibrato at the usual rate passes.
-const AIM_SECONDS: f32 = 0.11;
+const CENTRE_SECONDS: f32 = 0.11;
 /// The wobble's depth is averaged over this long: more than one of its cycles.
 const DEPTH_SECONDS: f32 = 0.3;
 
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Vibrato {
+pub(crate) struct VibratoSeparator {
     /// The sung key, smoothed once and twice.
-    aim: [f32; 2],
+    centre: [f32; 2],
     /// Semitones from the aim, now and as a mean square.
-    pub wobble: f32,
+    pub deviation: f32,
     power: f32,
 }
 
-impl Vibrato {
+impl VibratoSeparator {
     /// Takes the key sung for the last `seconds`, in a note that has lasted for `age_seconds`.
-    pub fn hear(&mut self, key: f32, seconds: f32, age_seconds: f32) {
-        if age_seconds <= seconds || (key - self.aim[1]).abs() > LEAP_SEMITONES {
-            self.aim = [key; 2];
+    pub fn push_pitch(&mut self, key: f32, seconds: f32, age_seconds: f32) {
+        if age_seconds <= seconds || (key - self.centre[1]).abs() > LEAP_SEMITONES {
+            self.centre = [key; 2];
         }
-        let speed = one_pole((AIM_AGE_SHARE * age_seconds).min(AIM_SECONDS), 1.0 / seconds);
-        self.aim[0] += speed * (key - self.aim[0]);
-        self.aim[1] += speed * (self.aim[0] - self.aim[1]);
-        self.wobble = key - self.aim[1];
-        self.power += seconds / DEPTH_SECONDS * (self.wobble * self.wobble - self.power);
+        let speed = one_pole((CENTRE_AGE_FRACTION * age_seconds).min(CENTRE_SECONDS), 1.0 / seconds);
+        self.centre[0] += speed * (key - self.centre[0]);
+        self.centre[1] += speed * (self.centre[0] - self.centre[1]);
+        self.deviation = key - self.centre[1];
+        self.power += seconds / DEPTH_SECONDS * (self.deviation * self.deviation - self.power);
     }
 
     /// The key last heard.
     pub fn key(&self) -> f32 {
-        self.aim[1] + self.wobble
+        self.centre[1] + self.deviation
     }
 
     /// One that has long been aiming at `key`.
     pub fn steady(key: f32, depth_semitones: f32) -> Self {
-        Self { aim: [key; 2], wobble: 0.0, power: 0.5 * depth_semitones * depth_semitones }
+        Self { centre: [key; 2], deviation: 0.0, power: 0.5 * depth_semitones * depth_semitones }
     }
 
-    pub fn aim(&self) -> f32 {
-        self.aim[1]
+    pub fn centre(&self) -> f32 {
+        self.centre[1]
     }
 
     pub fn depth(&self) -> f32 {
@@ -63,7 +63,7 @@ impl Vibrato {
     }
 
     /// A wobble as deep as the singer's has been, at any time in seconds.
-    pub fn imitate(&self, seconds: f64) -> f32 {
+    pub fn synthesise(&self, seconds: f64) -> f32 {
         self.depth() * (TAU * USUAL_HZ * seconds).sin() as f32
     }
 }

@@ -1,6 +1,6 @@
 //! Cutting a flat list of notes into measures.
 
-use super::{BEAT, DEFAULT_SLOTS, MOST_SLOTS, Measure, Note, Slot, Song, TRACKS};
+use super::{BEAT, DEFAULT_SLOTS, MAX_SLOTS, Measure, Note, Slot, Song, TRACKS};
 
 /// The grids that a measure may be given, the usual one first.
 const STEPS: [u32; 5] = [BEAT / 4, BEAT / 3, BEAT / 6, BEAT / 8, BEAT / 12];
@@ -11,7 +11,7 @@ impl Song {
     pub fn arrange(&mut self, notes: &[Note], bar: u32, ticks: u32, track_names: [&str; TRACKS]) {
         let bar = bar.clamp(BEAT / 4, 64 * BEAT);
         let bars = notes.iter().map(|note| note.start + 1).fold(ticks, u32::max).div_ceil(bar).max(1);
-        let length = bar * bars.div_ceil(MOST_SLOTS as u32).next_power_of_two();
+        let length = bar * bars.div_ceil(MAX_SLOTS as u32).next_power_of_two();
         let mut cells = vec![[const { Vec::new() }; TRACKS]; (bars * bar).div_ceil(length) as usize];
         for note in notes {
             let cell = &mut cells[(note.start / length) as usize][usize::from(note.part).min(TRACKS - 1)];

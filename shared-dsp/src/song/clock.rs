@@ -15,7 +15,7 @@ pub(crate) struct Clock {
     anchor: f64,
     elapsed: u64,
     /// Ticks in a sample.
-    pub pace: f64,
+    pub ticks_per_sample: f64,
     /// The start and end of a loop that the position has yet to leave.
     pub cycle: Option<(f64, f64)>,
 }
@@ -28,27 +28,29 @@ impl Clock {
 
     /// How far a host may be from the position predicted, so many samples after it last gave one. A change of
     /// tempo inside a block can put it out by about as far as the block went.
-    pub fn slack(&self, samples: usize) -> f64 {
-        (samples + 2) as f64 * self.pace
+    pub fn tolerance(&self, samples: usize) -> f64 {
+        (samples + 2) as f64 * self.ticks_per_sample
     }
 
     /// Take a host's loop, unless its position is past it.
     pub fn set_loop(&mut self, beats: Option<(f64, f64)>, position: f64) {
         let cycle = beats.map(|(start, end)| (Self::ticks(start), Self::ticks(end)));
-        self.cycle = cycle.filter(|&(start, end)| end - start > self.pace && position < end + self.pace);
+        self.cycle = cycle.filter(|&(start, end)| {
+            end - start > self.ticks_per_sample && position < end + self.ticks_per_sample
+        });
     }
 
     /// A host may go round its loop a little before or after the moment predicted. If the clock is at the loop's
     /// edge and the host on course, gives how far the host is ahead.
-    pub fn stray_at_edge(&self, position: f64, slack: f64) -> Option<f64> {
+    pub fn drift_at_loop_edge(&self, position: f64, tolerance: f64) -> Option<f64> {
         let ((start, end), predicted) = (self.cycle?, self.position());
-        let stray = position - predicted;
-        let stray = stray - (stray / (end - start)).round() * (end - start);
-        ((predicted - start).min(end - predicted) <= slack && stray.abs() <= slack).then_some(stray)
+        let drift = position - predicted;
+        let drift = drift - (drift / (end - start)).round() * (end - start);
+        ((predicted - start).min(end - predicted) <= tolerance && drift.abs() <= tolerance).then_some(drift)
     }
 
     pub fn position(&self) -> f64 {
-        self.anchor + self.elapsed as f64 * self.pace
+        self.anchor + self.elapsed as f64 * self.ticks_per_sample
     }
 
     pub fn set_position(&mut self, ticks: f64) {
@@ -56,10 +58,10 @@ impl Clock {
     }
 
     pub fn set_tempo(&mut self, bpm: f64, rate: f64) {
-        let pace = bpm * f64::from(BEAT) / (60.0 * rate);
-        if pace != self.pace {
+        let ticks_per_sample = bpm * f64::from(BEAT) / (60.0 * rate);
+        if ticks_per_sample != self.ticks_per_sample {
             self.set_position(self.position());
-            self.pace = pace;
+            self.ticks_per_sample = ticks_per_sample;
         }
     }
 
@@ -69,23 +71,23 @@ impl Clock {
 
     /// The last whole tick that has been reached.
     pub fn reached(&self) -> i64 {
-        (self.position() + EARLY * self.pace).floor() as i64
+        (self.position() + EARLY * self.ticks_per_sample).floor() as i64
     }
 
     /// The first tick that belongs to the present sample or a later one.
     pub fn first_unplayed(&self) -> i64 {
-        (self.position() + (EARLY - 1.0) * self.pace).floor() as i64 + 1
+        (self.position() + (EARLY - 1.0) * self.ticks_per_sample).floor() as i64 + 1
     }
 
     /// Samples until `ticks` is reached; 0 if it has been.
     pub fn until(&self, ticks: f64) -> usize {
-        ((ticks - self.position()) / self.pace - EARLY).ceil() as usize
+        ((ticks - self.position()) / self.ticks_per_sample - EARLY).ceil() as usize
     }
 
     /// The same, but no more than `most`. What is far off takes no division.
     #[inline]
     pub fn until_within(&self, ticks: f64, most: usize) -> usize {
-        let is_far = ticks - self.position() > (most as f64 + 1.0) * self.pace;
+        let is_far = ticks - self.position() > (most as f64 + 1.0) * self.ticks_per_sample;
         if is_far { most } else { self.until(ticks).min(most) }
     }
 
@@ -98,6 +100,6 @@ impl Clock {
     pub fn wrap(&mut self) -> Option<i64> {
         let (start, end) = self.cycle.filter(|&(_, end)| self.has_reached(end))?;
         self.set_position(start + (self.position() - end) % (end - start));
-        Some((start - EARLY * self.pace).ceil() as i64)
+        Some((start - EARLY * self.ticks_per_sample).ceil() as i64)
     }
 }

@@ -87,7 +87,7 @@ impl Measure {
     /// Move to another key. Each note keeps its degree if the scales are alike in size, and otherwise
     /// goes to the nearest note of the new one.
     pub fn set_scale(&mut self, scale: Scale) {
-        self.notes.iter_mut().for_each(|note| note.key = self.scale.carry(note.key, scale));
+        self.notes.iter_mut().for_each(|note| note.key = self.scale.transpose_to(note.key, scale));
         self.scale = scale;
     }
 

@@ -30,18 +30,19 @@ use serde::{Deserialize, Serialize};
 
 pub use clock::BEAT;
 pub use measure::{Measure, Note};
-pub use player::{Command, Cue, Player, Status};
+pub use player::{Command, Player, PlayerEvent, Status};
 pub use recorder::Take;
 pub use scale::{Scale, ScaleKind};
 
+#[doc(hidden)]
+pub use crate::released_names::song::*;
+
 /// The measures that can play at once, in one slot.
 pub const TRACKS: usize = 3;
-/// An older name for [`TRACKS`]. It has nothing to do with the lanes of a SIMD vector.
-pub const LANES: usize = TRACKS;
-pub const MOST_SLOTS: usize = 256;
+pub const MAX_SLOTS: usize = 256;
 const DEFAULT_SLOTS: usize = 8;
 /// A bound on the memory that a song of very many repeats can claim.
-const MOST_PLAYED: usize = 1_000_000;
+const MAX_PLAYED: usize = 1_000_000;
 
 /// For each track, an index into [`Song::measures`].
 pub type Slot = [Option<usize>; TRACKS];
@@ -81,7 +82,7 @@ impl Song {
 
     /// The ticks that each slot takes. An empty slot is a rest of four beats.
     pub fn spans(&self) -> impl Iterator<Item = Range<u32>> {
-        (0..self.slots.len().min(MOST_SLOTS)).scan(0, |start, slot| {
+        (0..self.slots.len().min(MAX_SLOTS)).scan(0, |start, slot| {
             let lengths = (0..TRACKS).filter_map(|track| self.measure_at(slot, track)).map(Measure::ticks);
             let span = *start..*start + lengths.max().unwrap_or(4 * BEAT);
             *start = span.end;
@@ -115,7 +116,7 @@ impl Song {
                         part: note.part.saturating_add(track as u8),
                         ..note
                     });
-                    notes.extend(placed.filter(|note| note.start < span.end).take(MOST_PLAYED - notes.len()));
+                    notes.extend(placed.filter(|note| note.start < span.end).take(MAX_PLAYED - notes.len()));
                 }
             }
         }

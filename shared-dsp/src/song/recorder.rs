@@ -4,7 +4,7 @@ use super::Note;
 use crate::event::{self, Event};
 
 const KEPT: usize = 64;
-const MOST_HELD: usize = 32;
+const MAX_HELD: usize = 32;
 
 /// The latest recorded notes. Their starts are ticks of the song, and their parts are MIDI channels.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -36,7 +36,7 @@ pub(super) struct Recorder {
     pub armed: bool,
     pub take: Take,
     /// Each key that is down, with the value of `elapsed` when it went down.
-    held: [Option<(event::Note, Note, f64)>; MOST_HELD],
+    held: [Option<(event::Note, Note, f64)>; MAX_HELD],
     /// Ticks played, whatever the loops and seeks.
     elapsed: f64,
 }
@@ -52,7 +52,7 @@ impl Recorder {
     }
 
     /// `tick` is `None` while the song is not playing.
-    pub fn hear(&mut self, event: Event, tick: Option<u32>) {
+    pub fn handle_event(&mut self, event: Event, tick: Option<u32>) {
         match (event, tick) {
             (Event::NoteOn { note, velocity }, Some(tick)) if self.armed => {
                 self.finish(|held| held == note);

@@ -57,7 +57,7 @@ impl Scale {
     }
 
     /// The key of scale `to` that stands for `key` in this one.
-    pub(super) fn carry(self, key: u8, to: Self) -> u8 {
+    pub(super) fn transpose_to(self, key: u8, to: Self) -> u8 {
         let (old, new) = (self.kind.degrees(), to.kind.degrees());
         let moved = i32::from(key) + (i32::from(to.tonic) - i32::from(self.tonic) + 5).rem_euclid(12) - 5;
         let carried = match self.degree(key.into()) {

@@ -3,8 +3,8 @@
 //! A zone has a main channel at one end of the sixteen, and beside it the channels of single notes, which obey
 //! both. Outside a zone a note obeys its own channel, and also the first one's pedals, pressure and slide.
 
-use super::mix::Mix;
-use super::registered::{Entry, Registered};
+use super::mix::ChannelMix;
+use super::rpn::{RpnChange, RpnParser};
 use crate::event::{INTERNAL_CHANNEL, cc};
 
 /// MPE's bend range on the channels of single notes, in semitones.
@@ -36,8 +36,8 @@ const UNTOUCHED: Faders = Faders { volume: 1.0, expression: 1.0, pan: 0.0 };
 
 /// What a keyboard says once, when it is plugged in.
 #[derive(Clone, Copy, Debug, Default)]
-struct Setup {
-    entry: Entry,
+struct RpnSettings {
+    entry: RpnParser,
     bend_range: Option<f32>,
     /// In semitones.
     fine: f32,
@@ -48,7 +48,7 @@ struct Setup {
 pub(super) struct Channels {
     controllers: [Channel; COUNT],
     faders: [Faders; COUNT],
-    setups: [Setup; COUNT],
+    setups: [RpnSettings; COUNT],
     /// The plugin's own settings, which hold until a keyboard says otherwise.
     bend_range: f32,
     mpe: bool,
@@ -114,7 +114,7 @@ impl Channels {
             cc::BRIGHTNESS => state.brightness = Some(value),
             cc::VOLUME => faders.volume = value,
             cc::EXPRESSION => faders.expression = value,
-            cc::PAN => faders.pan = Mix::pan_of(value),
+            cc::PAN => faders.pan = ChannelMix::pan_of(value),
             cc::RESET_CONTROLLERS => {
                 *state = Channel::default();
                 entry.deselect();
@@ -123,10 +123,10 @@ impl Channels {
         }
     }
 
-    fn register(&mut self, channel: u8, set: Registered) {
+    fn register(&mut self, channel: u8, set: RpnChange) {
         match set {
             // One channel of single notes speaks for all those of its zone.
-            Registered::BendRange(range) => {
+            RpnChange::BendRange(range) => {
                 let main = self.main_of(channel);
                 for other in 0..INTERNAL_CHANNEL {
                     if other == channel || main.is_some() && self.main_of(other) == main {
@@ -134,16 +134,16 @@ impl Channels {
                     }
                 }
             }
-            Registered::FineTuning(semitones) => self.setups[index(channel)].fine = semitones,
-            Registered::CoarseTuning(semitones) => self.setups[index(channel)].coarse = semitones,
-            Registered::Zone(count) => {
+            RpnChange::FineTuning(semitones) => self.setups[index(channel)].fine = semitones,
+            RpnChange::CoarseTuning(semitones) => self.setups[index(channel)].coarse = semitones,
+            RpnChange::Zone(count) => {
                 let Some(zone) = MAIN_CHANNELS.iter().position(|&main| main == channel) else { return };
-                let before = self.ruled_by(channel);
+                let before = self.controlled_by(channel);
                 self.zones[zone] = count;
                 if count > 0 {
                     self.zones[1 - zone] = self.zones[1 - zone].min(14u8.saturating_sub(count));
                 }
-                let changed = before | self.ruled_by(channel);
+                let changed = before | self.controlled_by(channel);
                 let setups =
                     self.setups.iter_mut().enumerate().filter(|(other, _)| changed >> other & 1 == 1);
                 setups.for_each(|(_, setup)| setup.bend_range = None);
@@ -162,7 +162,7 @@ impl Channels {
     }
 
     /// A bit for the channel, and for each of which it is the main one.
-    pub fn ruled_by(&self, channel: u8) -> u32 {
+    pub fn controlled_by(&self, channel: u8) -> u32 {
         let ruled =
             (0..=INTERNAL_CHANNEL).filter(|&other| other == channel || self.main_of(other) == Some(channel));
         ruled.fold(0, |bits, other| bits | 1 << other)
@@ -170,7 +170,7 @@ impl Channels {
 
     /// A controller as a note on `channel` feels it.
     #[inline]
-    pub fn felt(&self, channel: u8, read: fn(&Channel) -> f32) -> f32 {
+    pub fn effective(&self, channel: u8, read: fn(&Channel) -> f32) -> f32 {
         match channel {
             INTERNAL_CHANNEL.. => 0.0,
             _ => {
@@ -201,7 +201,7 @@ impl Channels {
     #[inline]
     pub fn semitones(&self, channel: u8) -> f32 {
         let own = |channel: u8, usual_range: f32| {
-            let Setup { bend_range, fine, coarse, .. } = self.setups[index(channel)];
+            let RpnSettings { bend_range, fine, coarse, .. } = self.setups[index(channel)];
             self.controllers[index(channel)].bend * bend_range.unwrap_or(usual_range) + (fine + coarse)
         };
         match self.main_of(channel) {
@@ -212,10 +212,10 @@ impl Channels {
     }
 
     #[inline]
-    pub fn mix(&self, channel: u8) -> Mix {
+    pub fn mix(&self, channel: u8) -> ChannelMix {
         let own = |channel: u8| {
             let Faders { volume, expression, pan } = self.faders[index(channel)];
-            Mix::new(volume, expression, pan)
+            ChannelMix::new(volume, expression, pan)
         };
         self.main_of(channel).map_or(own(channel), |main| own(main).then(own(channel)))
     }

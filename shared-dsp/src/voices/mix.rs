@@ -10,14 +10,14 @@ use crate::math::pan_gains;
 /// What CC7, CC11 and CC10 make of a sound.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct Mix {
+pub struct ChannelMix {
     /// 1 until a controller lowers it.
     pub gain: f32,
     /// −1 to 1.
     pan: f32,
 }
 
-impl Mix {
+impl ChannelMix {
     pub(super) fn new(volume: f32, expression: f32, pan: f32) -> Self {
         Self { gain: (volume * expression).powi(2), pan }
     }

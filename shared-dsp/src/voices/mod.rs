@@ -1,6 +1,6 @@
 //! The one voice allocator and pedal logic.
 //!
-//! [`Voices`] turns [`Event`]s into [`Action`]s on numbered slots, and an engine keeps the sound of slot
+//! [`VoiceAllocator`] turns [`Event`]s into [`Action`]s on numbered slots, and an engine keeps the sound of slot
 //! `n` in lane `n % LANES` of vector `n / LANES`. A new note takes the lowest free slot, which keeps the
 //! vectors full. There are twice as many slots as voices, so a stolen voice fades out beside its successor.
 //!
@@ -11,9 +11,9 @@
 //!
 //! ```
 //! use shared_dsp::event::{Event, cc};
-//! use shared_dsp::voices::{Action, Voices};
+//! use shared_dsp::voices::{Action, VoiceAllocator};
 //!
-//! let (mut voices, mut actions) = (Voices::new(8), Vec::new());
+//! let (mut voices, mut actions) = (VoiceAllocator::new(8), Vec::new());
 //! for event in [Event::on(60, 0.8), Event::control(cc::SUSTAIN, 1.0), Event::off(60)] {
 //!     voices.handle(event, &mut |_, action| actions.push(action));
 //! }
@@ -24,7 +24,7 @@
 
 mod channels;
 mod mix;
-mod registered;
+mod rpn;
 #[cfg(test)]
 mod tests;
 
@@ -32,7 +32,10 @@ use crate::event::{Event, Expression, INTERNAL_CHANNEL, Note, Target, cc};
 use crate::simd::set_bits;
 use crate::tuning::Tuning;
 use channels::Channels;
-pub use mix::Mix;
+pub use mix::ChannelMix;
+
+#[doc(hidden)]
+pub use crate::released_names::voices::*;
 
 /// How long an engine takes to fade a voice out after [`Action::Cut`].
 pub const CUT_SECONDS: f32 = 0.005;
@@ -46,7 +49,7 @@ const PEDAL_DOWN: f32 = 0.5;
 /// A repeat is soft under this share of a note's velocity, which is 3 dB where level goes with its square.
 const SOFT_REPEAT: f32 = 0.85;
 /// So many louder notes of one key can ring on beside its latest.
-const MOST_RINGING: usize = 3;
+const MAX_RINGING: usize = 3;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Mode {
@@ -64,9 +67,9 @@ pub enum Action {
     Start(usize),
     /// The slot's sound goes on as another note. Mono modes only.
     Move { slot: usize, retrigger: bool },
-    /// Key and pedals have let go. Call [`Voices::finish`] when the sound has ended.
+    /// Key and pedals have let go. Call [`VoiceAllocator::finish`] when the sound has ended.
     Release { slot: usize, velocity: f32 },
-    /// Fade out within [`CUT_SECONDS`], then call [`Voices::finish`].
+    /// Fade out within [`CUT_SECONDS`], then call [`VoiceAllocator::finish`].
     Cut(usize),
 }
 
@@ -110,7 +113,7 @@ pub struct Pedals {
 }
 
 #[derive(Clone, Debug)]
-pub struct Voices {
+pub struct VoiceAllocator {
     slots: Vec<Voice>,
     /// All slots from this one on are free, so a search can end there.
     used: usize,
@@ -126,7 +129,7 @@ pub struct Voices {
     tuning: Tuning,
 }
 
-impl Voices {
+impl VoiceAllocator {
     /// Up to `polyphony` notes at once, in `2 * polyphony` slots.
     pub fn new(polyphony: usize) -> Self {
         Self {
@@ -197,9 +200,9 @@ impl Voices {
     pub fn handle(&mut self, event: Event, act: &mut impl FnMut(&Self, Action)) {
         match event {
             Event::NoteOn { note, .. } if !self.tuning.plays(note.key) => {}
-            Event::NoteOn { note, velocity } if self.mode == Mode::Poly => self.strike(note, velocity, act),
-            Event::NoteOn { note, velocity } => self.strike_mono(note, velocity, act),
-            Event::NoteOff { target, velocity } => self.lift(target, velocity, act),
+            Event::NoteOn { note, velocity } if self.mode == Mode::Poly => self.note_on(note, velocity, act),
+            Event::NoteOn { note, velocity } => self.note_on_mono(note, velocity, act),
+            Event::NoteOff { target, velocity } => self.note_off(target, velocity, act),
             Event::Choke { target } => self.choke(target, act),
             Event::Expression { target, value } => self.express(target, value),
             Event::Bend { channel, value } => self.channels.at(channel).bend = value,
@@ -225,7 +228,7 @@ impl Voices {
 
     /// Every slot from this one on is free.
     #[inline]
-    pub fn reach(&self) -> usize {
+    pub fn slot_limit(&self) -> usize {
         self.used
     }
 
@@ -249,7 +252,7 @@ impl Voices {
 
     /// The slot of the latest note that rings on through the soft repeat in this one. The two have one pitch, so the
     /// new one should start in a phase in which they cannot cancel.
-    pub fn ringing_beside(&self, slot: usize) -> Option<usize> {
+    pub fn sustained_same_key(&self, slot: usize) -> Option<usize> {
         let Note { channel, key, .. } = self.slots[slot].note;
         let rings = |voice: &Voice| {
             voice.state == State::Pedalled && (voice.note.channel, voice.note.key) == (channel, key)
@@ -262,7 +265,7 @@ impl Voices {
 
     /// The mix of the loudest channel that has been played, or else of the first. It is for the sum of the voices,
     /// so that it can come after effects that depend on level.
-    pub fn lead_mix(&self) -> Mix {
+    pub fn lead_mix(&self) -> ChannelMix {
         let played = set_bits(self.played.into());
         let loudest =
             played.map(|channel| self.channels.mix(channel as u8)).max_by(|a, b| a.gain.total_cmp(&b.gain));
@@ -272,15 +275,15 @@ impl Voices {
     /// The mix of the slot's channel, with its gain as a share of `lead`: that of [`lead_mix`](Self::lead_mix)
     /// where the sum gets it, and else 1.
     #[inline]
-    pub fn mix(&self, slot: usize, lead: f32) -> Mix {
+    pub fn mix(&self, slot: usize, lead: f32) -> ChannelMix {
         let mut mix = self.channels.mix(self.slots[slot].note.channel);
         mix.gain = if mix.gain < lead { mix.gain / lead } else { 1.0 };
         mix
     }
 
     /// A bit for the channel, and for each that it speaks for as an MPE zone's main one.
-    pub(crate) fn channels_ruled_by(&self, channel: u8) -> u32 {
-        self.channels.ruled_by(channel)
+    pub(crate) fn channels_controlled_by(&self, channel: u8) -> u32 {
+        self.channels.controlled_by(channel)
     }
 
     /// The pitch that the tuning gives the slot's key.
@@ -300,7 +303,7 @@ impl Voices {
     #[inline]
     pub fn pressure(&self, slot: usize) -> f32 {
         let voice = &self.slots[slot];
-        voice.pressure.max(self.channels.felt(voice.note.channel, |channel| channel.pressure))
+        voice.pressure.max(self.channels.effective(voice.note.channel, |channel| channel.pressure))
     }
 
     /// The brightness expression or CC74 (MPE's slide), from 0 to 1. After [`centre_slide`](Self::centre_slide) it runs
@@ -331,7 +334,7 @@ impl Voices {
         }
     }
 
-    fn strike(&mut self, note: Note, velocity: f32, act: &mut impl FnMut(&Self, Action)) {
+    fn note_on(&mut self, note: Note, velocity: f32, act: &mut impl FnMut(&Self, Action)) {
         // A key struck again gives up its last note, unless the host tells the two apart by their IDs.
         let restruck = |voice: &Voice| match voice.state {
             State::Down => Target::from(note).matches(voice.note),
@@ -362,8 +365,8 @@ impl Voices {
     }
 
     /// The orders of the latest notes on this key that a pedal would hold, and to which this one is a soft repeat.
-    fn ringing(&self, note: Note, velocity: f32) -> [Option<u64>; MOST_RINGING] {
-        let is_sustained = self.channels.felt(note.channel, |channel| channel.sustain) >= PEDAL_DOWN;
+    fn ringing(&self, note: Note, velocity: f32) -> [Option<u64>; MAX_RINGING] {
+        let is_sustained = self.channels.effective(note.channel, |channel| channel.sustain) >= PEDAL_DOWN;
         let rings = |voice: &&Voice| {
             voice.state >= State::Pedalled
                 && (voice.note.channel, voice.note.key) == (note.channel, note.key)
@@ -384,7 +387,7 @@ impl Voices {
         })
     }
 
-    fn strike_mono(&mut self, note: Note, velocity: f32, act: &mut impl FnMut(&Self, Action)) {
+    fn note_on_mono(&mut self, note: Note, velocity: f32, act: &mut impl FnMut(&Self, Action)) {
         self.mono_keys.retain(|(held, _)| !Target::from(note).matches(*held));
         if self.mono_keys.len() == MONO_KEYS {
             self.mono_keys.remove(0);
@@ -395,7 +398,7 @@ impl Voices {
             Some((slot, _)) if self.ringing(note, velocity)[0].is_none() => {
                 self.move_to(slot, note, velocity, act)
             }
-            _ => self.strike(note, velocity, act),
+            _ => self.note_on(note, velocity, act),
         }
     }
 
@@ -415,7 +418,7 @@ impl Voices {
         self.slots[slot] = Voice { note, velocity, order: self.notes_played, ..fresh };
     }
 
-    fn lift(&mut self, target: Target, velocity: f32, act: &mut impl FnMut(&Self, Action)) {
+    fn note_off(&mut self, target: Target, velocity: f32, act: &mut impl FnMut(&Self, Action)) {
         self.mono_keys.retain(|(note, _)| !target.matches(*note));
         for slot in 0..self.used {
             let voice = &mut self.slots[slot];
@@ -454,21 +457,21 @@ impl Voices {
     fn control(&mut self, channel: u8, number: u8, value: f32, act: &mut impl FnMut(&Self, Action)) {
         // The main channel of an MPE zone speaks for all of it.
         let ruled = |voices: &Self| {
-            let bits = voices.channels.ruled_by(channel);
+            let bits = voices.channels.controlled_by(channel);
             let channels = (0..=INTERNAL_CHANNEL).filter(move |channel| bits >> channel & 1 == 1);
             channels.map(|channel| Target { channel: Some(channel), ..Target::default() })
         };
         match number {
             cc::ALL_SOUND_OFF => ruled(self).for_each(|target| self.choke(target, act)),
             // The mode messages that follow All Notes Off imply it.
-            cc::ALL_NOTES_OFF.. => ruled(self).for_each(|target| self.lift(target, 0.5, act)),
+            cc::ALL_NOTES_OFF.. => ruled(self).for_each(|target| self.note_off(target, 0.5, act)),
             cc::VOLUME | cc::EXPRESSION | cc::PAN => self.channels.control(channel, number, value),
             _ => {
                 let before = self.channels.clone();
                 self.channels.control(channel, number, value);
                 for voice in &mut self.slots[..self.used] {
                     let down = |channels: &Channels| {
-                        channels.felt(voice.note.channel, |c| c.sostenuto) >= PEDAL_DOWN
+                        channels.effective(voice.note.channel, |c| c.sostenuto) >= PEDAL_DOWN
                     };
                     let catches = !down(&before) && voice.state == State::Down;
                     voice.caught = down(&self.channels) && (voice.caught || catches);
@@ -480,7 +483,7 @@ impl Voices {
 
     fn release_unheld(&mut self, act: &mut impl FnMut(&Self, Action)) {
         let channels = self.channels.clone();
-        let sustained = |voice: &Voice| channels.felt(voice.note.channel, |c| c.sustain) >= PEDAL_DOWN;
+        let sustained = |voice: &Voice| channels.effective(voice.note.channel, |c| c.sustain) >= PEDAL_DOWN;
         self.release_where(|voice| voice.state == State::Pedalled && !voice.caught && !sustained(voice), act);
     }
 

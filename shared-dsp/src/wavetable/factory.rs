@@ -15,7 +15,7 @@ use crate::random::Random;
 /// Enough for 22 kHz from E1 up.
 const HARMONICS: usize = 512;
 /// A wave is drawn with this many samples, so that what folds back into its harmonics is faint.
-const DRAWN: usize = 8192;
+const OVERSAMPLED_LENGTH: usize = 8192;
 /// Fanned harmonics each arrive later than the one below, by a good part of the cycle within the first twenty.
 const FAN_RADIANS: f32 = -0.7;
 
@@ -151,12 +151,14 @@ fn build(count: usize, formula: Formula) -> Option<Frames> {
                 (1..=HARMONICS).map(|h| harmonic(h as f32)).collect()
             }
             Wave(wave) => {
-                let cycle = Vec::from_iter((0..DRAWN).map(|at| wave((at as f32 + 0.5) / DRAWN as f32, x)));
+                let cycle = Vec::from_iter(
+                    (0..OVERSAMPLED_LENGTH).map(|at| wave((at as f32 + 0.5) / OVERSAMPLED_LENGTH as f32, x)),
+                );
                 frames::spectrum(&cycle, &mut planner)
             }
         };
         spectrum.truncate(HARMONICS);
-        frames::levelled(spectrum)
+        frames::normalised(spectrum)
     };
     Frames::from_spectra(&Vec::from_iter((0..count).map(frame)))
 }

@@ -15,27 +15,27 @@ use crate::pitch;
 
 /// The samples in a frame.
 pub const FRAME: usize = 2048;
-pub const MOST_FRAMES: usize = 256;
+pub const MAX_FRAMES: usize = 256;
 pub(super) const HARMONICS: usize = FRAME / 2 - 1;
 
 /// Frames are kept as audio for its compact text. They have no rate of their own.
-const KEPT_RATE: u32 = 48_000;
+const STORED_RATE: u32 = 48_000;
 /// A table whose peak is under this is silent.
 const SILENT: f32 = 1e-6;
 
 /// A recording is looked at in this many places, each this long, for a pitch in this range.
-const PLACES: usize = 64;
-const PLACE_SECONDS: f32 = 0.12;
+const MAX_SEGMENTS: usize = 64;
+const SEGMENT_SECONDS: f32 = 0.12;
 const PITCH_RANGE_HZ: std::ops::RangeInclusive<f32> = 27.0..=4200.0;
 /// It begins and ends where it is within 40 dB of its peak.
-const AUDIBLE_SHARE: f32 = 0.01;
+const AUDIBLE_FRACTION: f32 = 0.01;
 /// With a pitch in fewer of its places than this, it has none.
-const LEAST_PITCHED_SHARE: f32 = 0.25;
+const MIN_PITCHED_FRACTION: f32 = 0.25;
 
 /// From the first harmonic up, each as half the amplitude of a cosine with its phase.
 pub(super) type Spectrum = Vec<Complex32>;
 
-/// From 1 to [`MOST_FRAMES`] cycles of [`FRAME`] samples, with no mean and a peak of 1. Clones share them.
+/// From 1 to [`MAX_FRAMES`] cycles of [`FRAME`] samples, with no mean and a peak of 1. Clones share them.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(try_from = "Arc<Audio>", into = "Arc<Audio>")]
 pub struct Frames(Arc<Audio>);
@@ -45,7 +45,7 @@ impl TryFrom<Arc<Audio>> for Frames {
 
     fn try_from(audio: Arc<Audio>) -> Result<Self, Self::Error> {
         let is_whole =
-            audio.frames().is_multiple_of(FRAME) && (1..=MOST_FRAMES).contains(&(audio.frames() / FRAME));
+            audio.frames().is_multiple_of(FRAME) && (1..=MAX_FRAMES).contains(&(audio.frames() / FRAME));
         let is_sound = is_whole && audio.peak() <= 2.0;
         is_sound
             .then_some(Self(audio))
@@ -75,7 +75,7 @@ fn cycle(spectrum: &[Complex32], planner: &mut RealFftPlanner<f32>) -> Vec<f32> 
 }
 
 /// The same wave at unit power.
-pub(super) fn levelled(mut spectrum: Spectrum) -> Spectrum {
+pub(super) fn normalised(mut spectrum: Spectrum) -> Spectrum {
     let level = spectrum.iter().map(Complex32::norm_sqr).sum::<f32>().sqrt().max(SILENT);
     spectrum.iter_mut().for_each(|harmonic| *harmonic /= level);
     spectrum
@@ -89,14 +89,14 @@ impl Frames {
             spectra.iter().flat_map(|spectrum| cycle(spectrum, &mut planner)).collect();
         let peak = samples.iter().fold(0.0, |peak, x| x.abs().max(peak));
         samples.iter_mut().for_each(|x| *x /= peak);
-        (peak > SILENT && peak.is_finite()).then(|| Self(Arc::new(Audio::new(KEPT_RATE, vec![samples]))))
+        (peak > SILENT && peak.is_finite()).then(|| Self(Arc::new(Audio::new(STORED_RATE, vec![samples]))))
     }
 
-    /// From whole cycles of `length` samples. Of more than [`MOST_FRAMES`], that many are taken evenly. `None` if
+    /// From whole cycles of `length` samples. Of more than [`MAX_FRAMES`], that many are taken evenly. `None` if
     /// there is no whole cycle, or no sound.
     pub fn from_cycles(samples: &[f32], length: usize) -> Option<Self> {
         let (count, mut planner) = (samples.len().checked_div(length)?, RealFftPlanner::new());
-        let taken = count.min(MOST_FRAMES);
+        let taken = count.min(MAX_FRAMES);
         let starts = (0..taken).map(|index| index * (count - 1) / (taken - 1).max(1) * length);
         Self::from_spectra(&Vec::from_iter(
             starts.map(|start| spectrum(&samples[start..][..length], &mut planner)),
@@ -106,19 +106,19 @@ impl Frames {
     /// Up to 64 periods from along a recording, all equally loud. `None` if it has no clear pitch.
     pub fn from_recording(samples: &[f32], rate: f32) -> Option<Self> {
         let peak = samples.iter().fold(0.0, |peak, x| x.abs().max(peak));
-        let is_audible = |x: &f32| x.abs() > AUDIBLE_SHARE * peak;
+        let is_audible = |x: &f32| x.abs() > AUDIBLE_FRACTION * peak;
         let sound = &samples[samples.iter().position(is_audible)?..=samples.iter().rposition(is_audible)?];
-        let length = ((PLACE_SECONDS * rate) as usize).clamp(1, sound.len());
-        let places = (1 + 16 * (sound.len() - length) / length).min(PLACES);
+        let length = ((SEGMENT_SECONDS * rate) as usize).clamp(1, sound.len());
+        let places = (1 + 16 * (sound.len() - length) / length).min(MAX_SEGMENTS);
         let (mut spectra, mut planner) = (Vec::<Spectrum>::new(), RealFftPlanner::new());
         for place in 0..places {
             let part = &sound[place * (sound.len() - length) / (places - 1).max(1)..][..length];
             let Some(hz) = pitch::detect(part, rate, PITCH_RANGE_HZ) else { continue };
-            let spectrum = levelled(period_spectrum(part, f64::from(rate / hz)));
+            let spectrum = normalised(period_spectrum(part, f64::from(rate / hz)));
             let sine = [-Complex32::I];
-            spectra.push(lined_up(spectrum, spectra.last().map_or(&sine, |last| last), &mut planner));
+            spectra.push(phase_aligned(spectrum, spectra.last().map_or(&sine, |last| last), &mut planner));
         }
-        Self::from_spectra(&spectra).filter(|_| spectra.len() as f32 >= LEAST_PITCHED_SHARE * places as f32)
+        Self::from_spectra(&spectra).filter(|_| spectra.len() as f32 >= MIN_PITCHED_FRACTION * places as f32)
     }
 
     /// Whether the two are clones of one.
@@ -160,11 +160,11 @@ fn period_spectrum(part: &[f32], period: f64) -> Spectrum {
 }
 
 /// The same wave, started where it is most like `other`, so that a mix of the two does not cancel.
-fn lined_up(spectrum: Spectrum, other: &[Complex32], planner: &mut RealFftPlanner<f32>) -> Spectrum {
-    let likeness =
+fn phase_aligned(spectrum: Spectrum, other: &[Complex32], planner: &mut RealFftPlanner<f32>) -> Spectrum {
+    let similarity =
         cycle(&Vec::from_iter(spectrum.iter().zip(other).map(|(own, other)| own * other.conj())), planner);
-    let shift = (0..FRAME).max_by(|&a, &b| likeness[a].total_cmp(&likeness[b])).unwrap_or(0);
-    let around = [FRAME - 1, 0, 1].map(|step| likeness[(shift + step) % FRAME]);
+    let shift = (0..FRAME).max_by(|&a, &b| similarity[a].total_cmp(&similarity[b])).unwrap_or(0);
+    let around = [FRAME - 1, 0, 1].map(|step| similarity[(shift + step) % FRAME]);
     let turns = (shift as f32 + pitch::vertex(around).0) / FRAME as f32;
     let turn = |h: usize| Complex32::cis(TAU as f32 * (h as f32 * turns).fract());
     spectrum.into_iter().zip(1..).map(|(harmonic, h)| harmonic * turn(h)).collect()

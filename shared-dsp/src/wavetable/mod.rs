@@ -18,8 +18,11 @@ mod table;
 mod tests;
 
 pub use factory::FACTORY_NAMES;
-pub use frames::{FRAME, Frames, MOST_FRAMES};
+pub use frames::{FRAME, Frames, MAX_FRAMES};
 pub(crate) use scanner::Scanner;
 pub use scanner::{TableControls, Warp};
+pub(crate) use table::MipReader;
 pub use table::Wavetable;
-pub(crate) use table::Window;
+
+#[doc(hidden)]
+pub use crate::released_names::wavetable::*;

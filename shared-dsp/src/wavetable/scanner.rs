@@ -2,16 +2,16 @@
 
 use std::f32::consts::{PI, TAU};
 
-use super::table::{Wavetable, Window};
+use super::table::{MipReader, Wavetable};
 use crate::math::smoothstep;
-use crate::ramp::{Line, Update};
+use crate::ramp::{LaneRamp, Update};
 use crate::simd::*;
-use crate::time::GRID;
+use crate::time::CONTROL_PERIOD;
 
 /// A voice takes this long over a change of band, so that its top harmonics come and go without a click.
 const BAND_FADE_SECONDS: f32 = 0.01;
 /// It hurries once its old band has this much more than there is room for: then that would be heard to fold back.
-const MOST_OVERFLOW: f32 = 1.15;
+const MAX_OVERFLOW: f32 = 1.15;
 
 /// At full bend the cycle's start runs this much faster, and its middle as much slower, twice over.
 const FULL_BEND: f32 = 0.95;
@@ -19,7 +19,7 @@ const FULL_BEND: f32 = 0.95;
 const FORMANT_OCTAVES: f32 = 3.0;
 const WHOLE_WINDOW_AMOUNT: f32 = 0.15;
 /// A warp spreads each harmonic beyond its fastest pitch, by about this share and this many harmonics.
-const SPREAD_SHARE: f32 = 0.1;
+const SPREAD_FRACTION: f32 = 0.1;
 const SPREAD_HARMONICS: f32 = 3.0;
 
 /// A way to reshape a frame. With no amount, each leaves it as it is.
@@ -56,52 +56,64 @@ impl<'a, S: Simd> TableControls<'a, S> {
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Scanner {
-    position: Line,
-    amount: Line,
+    position: LaneRamp,
+    amount: LaneRamp,
     /// Each lane's band, the one that it is leaving, and how much of that fade is left, from 1 to 0.
     bands: [u8; LANES],
     old_bands: [u8; LANES],
     left: Lanes,
-    old_share: Line,
+    old_share: LaneRamp,
 }
 
 impl Scanner {
-    /// `room` is the harmonics that each voice has room for.
+    /// `max_harmonics` is the harmonics that each voice has room for.
     #[inline(always)]
-    pub fn set<S: Simd>(&mut self, controls: &TableControls<S>, room: f32x8<S>, rate: f32, update: Update) {
-        let (simd, table, amount) = (room.token(), controls.table, controls.amount.max(0.0).min(1.0));
-        self.position.aim(controls.position, update);
-        self.amount.aim(amount, update);
-        let haste = match controls.warp {
+    pub fn set<S: Simd>(
+        &mut self,
+        controls: &TableControls<S>,
+        max_harmonics: f32x8<S>,
+        rate: f32,
+        update: Update,
+    ) {
+        let (simd, table, amount) =
+            (max_harmonics.token(), controls.table, controls.amount.max(0.0).min(1.0));
+        self.position.set_target(controls.position, update);
+        self.amount.set_target(amount, update);
+        let speed_up = match controls.warp {
             Warp::Bend => (amount * FULL_BEND + 1.0) * (amount * FULL_BEND + 1.0),
             Warp::Mirror => splat(simd, PI),
             Warp::Formant => exp2(amount * FORMANT_OCTAVES),
         };
-        let warped = ((room - SPREAD_HARMONICS) / (haste * (1.0 + SPREAD_SHARE))).max(room.min(1.0));
-        let room = amount.simd_gt(0.0).select(warped, room).to_array();
+        let warped = ((max_harmonics - SPREAD_HARMONICS) / (speed_up * (1.0 + SPREAD_FRACTION)))
+            .max(max_harmonics.min(1.0));
+        let max_harmonics = amount.simd_gt(0.0).select(warped, max_harmonics).to_array();
         let (mut begun, mut shares) = (0, [0.0; LANES]);
         for lane in (0..LANES).filter(|&lane| update.touches(lane)) {
             let (band, old) = (table.band(self.bands[lane]), table.band(self.old_bands[lane]));
             let above = table.band(self.bands[lane].saturating_add(1));
-            let fits = band.harmonics as f32 <= room[lane]
-                && (above.harmonics as f32 > room[lane] || above.harmonics == band.harmonics);
-            let overflows = |harmonics: usize| harmonics as f32 > MOST_OVERFLOW * room[lane];
+            let fits = band.harmonics as f32 <= max_harmonics[lane]
+                && (above.harmonics as f32 > max_harmonics[lane] || above.harmonics == band.harmonics);
+            let overflows = |harmonics: usize| harmonics as f32 > MAX_OVERFLOW * max_harmonics[lane];
             if update != Update::Tick {
-                (self.bands[lane], self.left[lane]) = (table.band_for(room[lane]), 0.0);
+                (self.bands[lane], self.left[lane]) = (table.band_for(max_harmonics[lane]), 0.0);
             } else if !fits && (self.left[lane] == 0.0 || overflows(band.harmonics)) {
-                self.old_bands[lane] = std::mem::replace(&mut self.bands[lane], table.band_for(room[lane]));
+                self.old_bands[lane] =
+                    std::mem::replace(&mut self.bands[lane], table.band_for(max_harmonics[lane]));
                 (self.left[lane], begun) = (f32::from(!overflows(band.harmonics)), begun | 1 << lane);
             } else if self.left[lane] > 0.0 {
-                let step =
-                    if overflows(old.harmonics) { 1.0 } else { GRID as f32 / (BAND_FADE_SECONDS * rate) };
+                let step = if overflows(old.harmonics) {
+                    1.0
+                } else {
+                    CONTROL_PERIOD as f32 / (BAND_FADE_SECONDS * rate)
+                };
                 self.left[lane] = (self.left[lane] - step).max(0.0);
             }
             shares[lane] = smoothstep(self.left[lane]);
         }
         if begun != 0 {
-            self.old_share.aim(splat(simd, 1.0), Update::Start(begun));
+            self.old_share.set_target(splat(simd, 1.0), Update::Start(begun));
         }
-        self.old_share.aim(load(simd, &shares), update);
+        self.old_share.set_target(load(simd, &shares), update);
     }
 
     /// Whether some lane is changing its band.
@@ -112,19 +124,24 @@ impl Scanner {
 
     /// The band that each lane plays, or the `old` one that it is leaving.
     #[inline(always)]
-    pub fn window<'a, S: Simd>(&self, simd: S, table: &'a Wavetable, old: bool) -> Window<'a, S> {
-        Window::new(simd, table, if old { &self.old_bands } else { &self.bands })
+    pub fn mip_reader<'a, S: Simd>(&self, simd: S, table: &'a Wavetable, old: bool) -> MipReader<'a, S> {
+        MipReader::new(simd, table, if old { &self.old_bands } else { &self.bands })
     }
 
     /// One lane's band, in all lanes.
     #[inline(always)]
-    pub fn window_of<'a, S: Simd>(&self, simd: S, table: &'a Wavetable, lane: usize) -> Window<'a, S> {
-        Window::new(simd, table, &[self.bands[lane]; LANES])
+    pub fn lane_mip_reader<'a, S: Simd>(
+        &self,
+        simd: S,
+        table: &'a Wavetable,
+        lane: usize,
+    ) -> MipReader<'a, S> {
+        MipReader::new(simd, table, &[self.bands[lane]; LANES])
     }
 
     #[inline(always)]
-    pub fn position_along<S: Simd>(&self, simd: S, lane: usize, at: usize) -> f32x8<S> {
-        self.position.along(simd, lane, at)
+    pub fn position_at_lane<S: Simd>(&self, simd: S, lane: usize, at: usize) -> f32x8<S> {
+        self.position.at_lane(simd, lane, at)
     }
 
     /// The share of the band that is being left, at the sample `at` past the grid line.
@@ -147,7 +164,7 @@ impl Scanner {
     #[inline(always)]
     pub fn sample<S: Simd>(
         &self,
-        window: &Window<S>,
+        window: &MipReader<S>,
         warp: Option<Warp>,
         turns: f32x8<S>,
         at: usize,

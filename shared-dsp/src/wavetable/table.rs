@@ -9,22 +9,22 @@ use realfft::num_complex::Complex32;
 
 use super::frames::{FRAME, Frames};
 use crate::simd::*;
-use crate::spline::{self, SPARE_POINTS};
+use crate::spline::{self, GUARD_POINTS};
 
 /// No image is louder than this beside its frame's first harmonic, or a tenth of its strongest if that is more.
-const IMAGE_SHARE: f32 = 6e-6;
-const WEAKEST_FIRST_SHARE: f32 = 0.1;
+const IMAGE_FRACTION: f32 = 6e-6;
+const WEAKEST_FIRST_FRACTION: f32 = 0.1;
 /// Bands grow by this ratio, and from the count after it by the next, since only the lowest keys use them.
 const BAND_RATIO: f32 = 1.26;
 const WIDE_BANDS_FROM: usize = 500;
 const WIDE_BAND_RATIO: f32 = 1.43;
-const FEWEST_POINTS: usize = 32;
+const MIN_POINTS: usize = 32;
 /// To a harmonic. It bounds a table's memory, at about 100 MB.
-const MOST_POINTS: f32 = 24.0;
+const MAX_POINTS: f32 = 24.0;
 
 /// All frames with the same number of harmonics.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Band {
+pub(super) struct MipLevel {
     pub harmonics: usize,
     start: usize,
     length: usize,
@@ -34,7 +34,7 @@ pub(super) struct Band {
 pub struct Wavetable {
     points: Vec<f32>,
     /// From no harmonics up.
-    bands: Vec<Band>,
+    bands: Vec<MipLevel>,
     frames: usize,
 }
 
@@ -43,7 +43,7 @@ fn length_for(needs: &[f32], count: usize) -> usize {
     let needed = (needs[..count].iter().copied().fold(0.0, f32::max) as usize).max(2 * count + 2);
     // Sizes that the FFT is quick with.
     let unit = (needed.next_power_of_two() / 8).max(1);
-    needed.next_multiple_of(unit).max(FEWEST_POINTS)
+    needed.next_multiple_of(unit).max(MIN_POINTS)
 }
 
 impl Wavetable {
@@ -54,11 +54,12 @@ impl Wavetable {
         let mut needs = vec![0.0_f32; FRAME / 2 - 1];
         for spectrum in &spectra {
             let strongest = spectrum.iter().map(Complex32::norm_sqr).fold(0.0, f32::max).sqrt();
-            let allowed = IMAGE_SHARE * spectrum[0].norm().max(WEAKEST_FIRST_SHARE * strongest).max(1e-4);
+            let allowed =
+                IMAGE_FRACTION * spectrum[0].norm().max(WEAKEST_FIRST_FRACTION * strongest).max(1e-4);
             for ((need, harmonic), h) in needs.iter_mut().zip(spectrum).zip(1..) {
                 let excess = harmonic.norm_sqr().sqrt() / allowed;
                 if excess > 1.0 {
-                    *need = need.max(h as f32 * (1.0 + excess.sqrt().sqrt()).min(MOST_POINTS));
+                    *need = need.max(h as f32 * (1.0 + excess.sqrt().sqrt()).min(MAX_POINTS));
                 }
             }
         }
@@ -70,8 +71,8 @@ impl Wavetable {
         let (mut bands, mut start) = (Vec::new(), 0);
         for harmonics in std::iter::successors(Some(0), next) {
             let length = length_for(&needs, harmonics);
-            bands.push(Band { harmonics, start, length });
-            start += spectra.len() * (length + SPARE_POINTS);
+            bands.push(MipLevel { harmonics, start, length });
+            start += spectra.len() * (length + GUARD_POINTS);
         }
         let (mut points, mut planner) = (Vec::with_capacity(start), RealFftPlanner::new());
         for (band, spectrum) in
@@ -96,7 +97,7 @@ impl Wavetable {
         let band = [self.band_for(FRAME as f32).min(self.band_for(2.0 * count as f32)); LANES];
         let mut samples = vec![0.0; count.next_multiple_of(LANES)];
         crate::dispatch!(Level::baseline(), simd => {
-            let window = Window::new(simd, self, &band);
+            let window = MipReader::new(simd, self, &band);
             for (index, samples) in samples.as_chunks_mut::<LANES>().0.iter_mut().enumerate() {
                 let turns = std::array::from_fn(|lane| (index * LANES + lane) as f32 / count as f32);
                 *samples = window.read(splat(simd, position), load(simd, &turns)).to_array();
@@ -108,20 +109,20 @@ impl Wavetable {
 
     /// The fullest band that fits in the room for this many harmonics.
     #[inline(always)]
-    pub(super) fn band_for(&self, room: f32) -> u8 {
-        self.bands.partition_point(|band| band.harmonics as f32 <= room).saturating_sub(1) as u8
+    pub(super) fn band_for(&self, max_harmonics: f32) -> u8 {
+        self.bands.partition_point(|band| band.harmonics as f32 <= max_harmonics).saturating_sub(1) as u8
     }
 
     /// A band of another table may be asked for, just after a change of tables.
     #[inline(always)]
-    pub(super) fn band(&self, index: u8) -> &Band {
+    pub(super) fn band(&self, index: u8) -> &MipLevel {
         &self.bands[usize::from(index).min(self.bands.len() - 1)]
     }
 }
 
 /// Where each lane's band lies in a table.
 #[derive(Clone, Copy)]
-pub(crate) struct Window<'a, S: Simd> {
+pub(crate) struct MipReader<'a, S: Simd> {
     points: &'a [f32],
     start: i32x8<S>,
     length: i32x8<S>,
@@ -130,7 +131,7 @@ pub(crate) struct Window<'a, S: Simd> {
     gaps: f32,
 }
 
-impl<'a, S: Simd> Window<'a, S> {
+impl<'a, S: Simd> MipReader<'a, S> {
     #[inline(always)]
     pub fn new(simd: S, table: &'a Wavetable, bands: &[u8; LANES]) -> Self {
         let (mut start, mut length) = ([0; LANES], [0; LANES]);
@@ -143,7 +144,7 @@ impl<'a, S: Simd> Window<'a, S> {
             points: &table.points,
             start: i32x8::load_array(simd, start),
             length,
-            stride: length + SPARE_POINTS as i32,
+            stride: length + GUARD_POINTS as i32,
             gaps: (table.frames - 1) as f32,
         }
     }

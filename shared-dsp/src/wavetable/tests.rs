@@ -7,11 +7,11 @@ use super::*;
 use crate::dispatch;
 use crate::math::{gain_to_db, key_to_hz};
 use crate::oscillator::{OscillatorControls, OscillatorSettings, Oscillators};
-use crate::probe::RATE;
 use crate::ramp::Update;
 use crate::random::Random;
 use crate::simd::*;
-use crate::time::GRID;
+use crate::test_signals::RATE;
+use crate::time::CONTROL_PERIOD;
 
 const LENGTH: usize = 1 << 15;
 
@@ -27,8 +27,8 @@ fn table(frames: usize, amplitude: impl Fn(usize, f32) -> f32) -> Wavetable {
 /// `at` gives the key, position and amount for the share of the time that has passed.
 fn play(table: &Wavetable, warp: Warp, rate: f32, at: impl Fn(f32) -> [f32; 3]) -> Vec<f32> {
     let (mut oscillators, mut out) = (Oscillators::default(), vec![Lanes::default(); LENGTH]);
-    dispatch!(Level::best(), simd => for (index, block) in out.chunks_mut(GRID).enumerate() {
-        let [key, position, amount] = at((index * GRID) as f32 / LENGTH as f32);
+    dispatch!(Level::best(), simd => for (index, block) in out.chunks_mut(CONTROL_PERIOD).enumerate() {
+        let [key, position, amount] = at((index * CONTROL_PERIOD) as f32 / LENGTH as f32);
         let [hz, one, position, amount] = [key_to_hz(key), 1.0, position, amount].map(|x| splat(simd, x));
         let controls = OscillatorControls { hz, level: one, width: one, sync: one, detune: one };
         let update = if index == 0 { Update::Start(u8::MAX) } else { Update::Tick };
@@ -186,7 +186,7 @@ fn a_lone_voice_has_the_same_bits_as_one_among_others() {
     {
         let play = |wanted: u8, span: usize| {
             let (mut oscillators, mut out) =
-                (Oscillators::default(), vec![[[Lanes::default(); GRID]; 2]; 300]);
+                (Oscillators::default(), vec![[[Lanes::default(); CONTROL_PERIOD]; 2]; 300]);
             oscillators.start(5, &mut Random::new(3));
             dispatch!(Level::best(), simd => for (index, [left, right]) in out.iter_mut().enumerate() {
                 let rise = load(simd, &[1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0]) * (index as f32 / 2400.0);
@@ -202,8 +202,11 @@ fn a_lone_voice_has_the_same_bits_as_one_among_others() {
             });
             Vec::from_iter(out.as_flattened().as_flattened().iter().map(|lanes| lanes[5]))
         };
-        let together = play(u8::MAX, GRID);
+        let together = play(u8::MAX, CONTROL_PERIOD);
         assert!(together.iter().any(|x| x.abs() > 0.1), "{wave:?}, {plays_table}");
-        assert!(together == play(1 << 5, GRID) && together == play(1 << 5, 11), "{wave:?}, {plays_table}");
+        assert!(
+            together == play(1 << 5, CONTROL_PERIOD) && together == play(1 << 5, 11),
+            "{wave:?}, {plays_table}"
+        );
     }
 }

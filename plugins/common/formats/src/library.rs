@@ -3,11 +3,11 @@
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
-use shared_dsp::library::{Curve, Instrument, Route};
+use shared_dsp::multisample::{Curve, Instrument, Route};
 
 /// Of all regions together, once those that are alike have been shared.
-const MOST_ROUTES: usize = 1 << 21;
-const MOST_CURVES: usize = 1 << 13;
+const MAX_ROUTES: usize = 1 << 21;
+const MAX_CURVES: usize = 1 << 13;
 
 /// One of a file's instruments. Its number is 128 times its bank, and its place there from 0.
 #[derive(Clone, Debug, PartialEq)]
@@ -88,9 +88,9 @@ impl Tables {
     }
 
     pub fn check(&self) -> Result<(), String> {
-        let fits = self.route_count <= MOST_ROUTES && self.curves.len() <= MOST_CURVES;
+        let fits = self.route_count <= MAX_ROUTES && self.curves.len() <= MAX_CURVES;
         fits.then_some(()).ok_or_else(|| {
-            format!("is too large: it has over {MOST_ROUTES} modulations, or {MOST_CURVES} different curves")
+            format!("is too large: it has over {MAX_ROUTES} modulations, or {MAX_CURVES} different curves")
         })
     }
 }

@@ -3,7 +3,7 @@
 use std::io::{Read, Seek, SeekFrom};
 use std::ops::Range;
 
-const MOST_CHUNKS: usize = 256;
+const MAX_CHUNKS: usize = 256;
 
 /// The name and the contents of each chunk in `span`, as far as they lie within it. A list has the name of its type.
 pub fn chunks(
@@ -11,7 +11,7 @@ pub fn chunks(
     span: Range<u64>,
 ) -> std::io::Result<Vec<([u8; 4], Range<u64>)>> {
     let (mut found, mut at) = (Vec::new(), span.start);
-    while at + 8 <= span.end && found.len() < MOST_CHUNKS {
+    while at + 8 <= span.end && found.len() < MAX_CHUNKS {
         let [mut name, mut size] = [[0; 4]; 2];
         file.seek(SeekFrom::Start(at))?;
         file.read_exact(&mut name)?;

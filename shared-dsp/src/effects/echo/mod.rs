@@ -1,17 +1,17 @@
-//! A feedback delay whose repeats grow darker. `head.rs` brings it to a new time with no bend.
+//! A feedback delay whose repeats grow darker. `read_head.rs` brings it to a new time with no bend.
 //!
 //! It is a feedback comb filter (Smith, Physical Audio Signal Processing, "Feedback Comb Filters") with a
 //! one-pole low-pass in its loop.
 
-mod head;
+mod read_head;
 
 use super::Effect;
 use crate::dc::StereoDcBlocker;
 use crate::delay::DelayLine;
 use crate::math::{gain_to_db, one_pole};
-use crate::ramp::Ramps;
+use crate::ramp::RampArray;
 use crate::simd::Level;
-use head::{FADE_SECONDS, Head, REACH_SECONDS};
+use read_head::{FADE_SECONDS, ReadHead, SEARCH_SECONDS};
 
 const LONGEST_SECONDS: f32 = 5.0;
 
@@ -29,7 +29,7 @@ pub struct EchoSettings {
 
 impl EchoSettings {
     /// The time until the repeats are `db` under the input.
-    pub fn ring_seconds(&self, db: f32) -> f32 {
+    pub fn tail_seconds(&self, db: f32) -> f32 {
         let fall_db = db + gain_to_db(super::mix_gains(self.mix).1);
         let repeats = if fall_db > 0.0 { 1.0 + fall_db / -gain_to_db(self.feedback) } else { 0.0 };
         self.fitted_seconds() * repeats.floor()
@@ -43,10 +43,10 @@ impl EchoSettings {
 pub struct Echo {
     rate: f32,
     /// Feedback, tone, bounce, dry and wet.
-    controls: Ramps<5>,
+    controls: RampArray<5>,
     lines: [DelayLine; 2],
     tone: [f32; 2],
-    head: Head,
+    head: ReadHead,
     /// A short, low note has a mean, which every repeat would bring back.
     dc: StereoDcBlocker,
 }
@@ -55,20 +55,20 @@ impl Effect for Echo {
     type Settings = EchoSettings;
 
     fn new(rate: f32, _: Level) -> Self {
-        let longest = ((LONGEST_SECONDS + REACH_SECONDS + FADE_SECONDS) * rate) as usize;
+        let longest = ((LONGEST_SECONDS + SEARCH_SECONDS + FADE_SECONDS) * rate) as usize;
         let lines = [(); 2].map(|()| DelayLine::new(longest));
         Self {
             rate,
-            controls: Ramps::default(),
+            controls: RampArray::default(),
             lines,
             tone: [0.0; 2],
-            head: Head::new(rate),
+            head: ReadHead::new(rate),
             dc: StereoDcBlocker::new(rate),
         }
     }
 
     fn set(&mut self, settings: &EchoSettings, restart: bool) {
-        self.head.aim(((settings.fitted_seconds() * self.rate).round() as usize).max(1), restart);
+        self.head.set_delay(((settings.fitted_seconds() * self.rate).round() as usize).max(1), restart);
         if restart {
             self.lines.iter_mut().for_each(DelayLine::clear);
             self.tone = [0.0; 2];
@@ -76,7 +76,7 @@ impl Effect for Echo {
         }
         let tone = one_pole(1.0 / (std::f32::consts::TAU * settings.tone_hz), self.rate);
         let (dry, wet) = super::mix_gains(settings.mix);
-        self.controls.go([settings.feedback, tone, settings.bounce, dry, wet], restart);
+        self.controls.ramp_to([settings.feedback, tone, settings.bounce, dry, wet], restart);
     }
 
     fn process(&mut self, left: &mut [f32], right: &mut [f32]) {

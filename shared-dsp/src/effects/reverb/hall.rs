@@ -1,10 +1,10 @@
 //! A smooth hall: all-pass diffusers into sixteen delays mixed by a Hadamard matrix (Jot's feedback delay
 //! network). Four of the delays sway, which keeps the tail from ringing.
 
-use super::loops::{Losses, prime_delays};
+use super::feedback::{DampingFilters, prime_delays};
 use super::settings::ReverbSettings;
 use crate::delay::DelayLine;
-use crate::effects::Rotor;
+use crate::effects::QuadratureOscillator;
 
 const LINES: usize = 16;
 const SHORTEST_MS: f32 = 23.0;
@@ -12,8 +12,8 @@ const LONGEST_MS: f32 = 109.0;
 /// Left and right take turns.
 const DIFFUSER_MS: [f32; 8] = [2.3, 2.9, 4.3, 4.9, 7.9, 8.9, 12.7, 13.9];
 const DIFFUSION: f32 = 0.62;
-const SWAY_SECONDS: f32 = 0.000_25;
-const SWAY_HZ: [f32; 2] = [0.53, 0.83];
+const LFO_SECONDS: f32 = 0.000_25;
+const LFO_HZ: [f32; 2] = [0.53, 0.83];
 /// The signs with which the lines are fed and heard. No row of the matrix resembles them.
 const INPUT_SIGNS: u16 = 0b0110_1011_0001_1101;
 const OUTPUT_SIGNS: [u16; 2] = [0b0111_1000_1000_1000, 0b0001_1110_1110_1110];
@@ -24,36 +24,36 @@ pub(super) struct Hall {
     diffusers: [(DelayLine, usize); 8],
     lines: [DelayLine; LINES],
     delays: [usize; LINES],
-    losses: Losses<LINES>,
-    sways: [Rotor; 2],
-    sway_samples: f32,
+    damping: DampingFilters<LINES>,
+    lfos: [QuadratureOscillator; 2],
+    lfo_samples: f32,
 }
 
 impl Hall {
     pub fn new(rate: f32) -> Self {
         let spread = |i| SHORTEST_MS * (LONGEST_MS / SHORTEST_MS).powf(i as f32 / (LINES - 1) as f32);
         let delays = prime_delays(std::array::from_fn(spread), rate);
-        let sway_samples = SWAY_SECONDS * rate;
+        let lfo_samples = LFO_SECONDS * rate;
         Self {
             diffusers: prime_delays(DIFFUSER_MS, rate).map(|delay| (DelayLine::new(delay), delay)),
-            lines: delays.map(|delay| DelayLine::new(delay + sway_samples as usize)),
+            lines: delays.map(|delay| DelayLine::new(delay + lfo_samples as usize)),
             delays,
-            losses: Losses::new(rate),
-            sways: SWAY_HZ.map(|hz| {
-                let mut rotor = Rotor::default();
-                rotor.tune(hz, rate);
-                rotor
+            damping: DampingFilters::new(rate),
+            lfos: LFO_HZ.map(|hz| {
+                let mut oscillator = QuadratureOscillator::default();
+                oscillator.tune(hz, rate);
+                oscillator
             }),
-            sway_samples,
+            lfo_samples,
         }
     }
 
     pub fn set(&mut self, settings: &ReverbSettings, restart: bool) {
         if restart {
             self.diffusers.iter_mut().map(|(line, _)| line).chain(&mut self.lines).for_each(DelayLine::clear);
-            self.sways.iter_mut().for_each(Rotor::restart);
+            self.lfos.iter_mut().for_each(QuadratureOscillator::restart);
         }
-        self.losses.set(&self.delays, settings, restart);
+        self.damping.set(&self.delays, settings, restart);
     }
 
     #[inline]
@@ -61,13 +61,13 @@ impl Hall {
         for (i, (line, delay)) in self.diffusers.iter_mut().enumerate() {
             input[i % 2] = line.allpass(input[i % 2], *delay, DIFFUSION);
         }
-        let sways = [self.sways[0].advance(), self.sways[1].advance()];
+        let lfos = [self.lfos[0].advance(), self.lfos[1].advance()];
         let mut signals: [f32; LINES] = std::array::from_fn(|i| self.lines[i].tap(self.delays[i]));
-        for (n, sway) in sways.as_flattened().iter().enumerate() {
+        for (n, lfo) in lfos.as_flattened().iter().enumerate() {
             let i = 4 * n + 2;
-            signals[i] = self.lines[i].tap_between(self.delays[i] as f32 + sway * self.sway_samples);
+            signals[i] = self.lines[i].tap_between(self.delays[i] as f32 + lfo * self.lfo_samples);
         }
-        self.losses.apply(&mut signals);
+        self.damping.apply(&mut signals);
         let output = OUTPUT_SIGNS.map(|signs| (0..LINES).map(|i| signals[i] * sign(signs, i)).sum::<f32>());
         for _ in 0..LINES.ilog2() {
             let half = LINES / 2;

@@ -1,14 +1,14 @@
 //! Reverberation: a pre-delay, then one of two tanks.
 
+mod feedback;
 mod hall;
-mod loops;
 mod moorer;
 mod settings;
 
 use super::Effect;
 use crate::delay::DelayLine;
 use crate::math::one_pole;
-use crate::ramp::Ramps;
+use crate::ramp::RampArray;
 use crate::simd::Level;
 use hall::Hall;
 use moorer::Moorer;
@@ -32,7 +32,7 @@ pub struct Reverb {
     rumble: [f32; 2],
     rumble_speed: f32,
     /// Width, dry and wet.
-    controls: Ramps<3>,
+    controls: RampArray<3>,
 }
 
 impl Effect for Reverb {
@@ -50,7 +50,7 @@ impl Effect for Reverb {
             predelay_speed: f64::from(one_pole(PREDELAY_GLIDE_SECONDS, rate)),
             rumble: [0.0; 2],
             rumble_speed: one_pole(1.0 / (std::f32::consts::TAU * LOW_CUT_HZ), rate),
-            controls: Ramps::default(),
+            controls: RampArray::default(),
         }
     }
 
@@ -65,7 +65,8 @@ impl Effect for Reverb {
             ReverbKind::Hall => self.hall.set(settings, restart),
             ReverbKind::Moorer => self.moorer.set(settings, restart),
         }
-        self.controls.go([settings.width, super::mix_gains(settings.mix).0, settings.wet_gain()], restart);
+        self.controls
+            .ramp_to([settings.width, super::mix_gains(settings.mix).0, settings.wet_gain()], restart);
     }
 
     fn process(&mut self, left: &mut [f32], right: &mut [f32]) {

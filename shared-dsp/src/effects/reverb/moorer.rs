@@ -1,7 +1,7 @@
 //! Moorer's reverberator ("About This Reverberation Business", 1979): early reflections from a tapped
 //! delay, which feed six damped combs in parallel and then an all-pass.
 
-use super::loops::{Losses, prime_delays};
+use super::feedback::{DampingFilters, prime_delays};
 use super::settings::ReverbSettings;
 use crate::delay::DelayLine;
 
@@ -21,7 +21,7 @@ pub(super) struct Moorer {
     taps: [usize; 17],
     combs: [DelayLine; 6],
     comb_delays: [usize; 6],
-    losses: Losses<6>,
+    damping: DampingFilters<6>,
     allpasses: [(DelayLine, usize); 2],
 }
 
@@ -33,7 +33,7 @@ impl Moorer {
             taps,
             combs: comb_delays.map(DelayLine::new),
             comb_delays,
-            losses: Losses::new(rate),
+            damping: DampingFilters::new(rate),
             allpasses: prime_delays(ALLPASS_MS, rate).map(|delay| (DelayLine::new(delay), delay)),
         }
     }
@@ -43,7 +43,7 @@ impl Moorer {
             let allpasses = self.allpasses.iter_mut().map(|(line, _)| line);
             allpasses.chain(&mut self.early).chain(&mut self.combs).for_each(DelayLine::clear);
         }
-        self.losses.set(&self.comb_delays, settings, restart);
+        self.damping.set(&self.comb_delays, settings, restart);
     }
 
     #[inline]
@@ -56,7 +56,7 @@ impl Moorer {
         }
         self.early.iter_mut().zip(input).for_each(|(line, x)| line.push(x));
         let mut echoes: [f32; 6] = std::array::from_fn(|i| self.combs[i].tap(self.comb_delays[i]));
-        self.losses.apply(&mut echoes);
+        self.damping.apply(&mut echoes);
         self.combs.iter_mut().zip(echoes).for_each(|(comb, echo)| comb.push(echo + early[0] + early[1]));
         let late: [f32; 2] =
             [echoes.iter().sum(), echoes.iter().zip(RIGHT_SIGNS).map(|(x, sign)| x * sign).sum()];

@@ -26,7 +26,7 @@ pub struct ReverbSettings {
 
 impl ReverbSettings {
     /// The time until its sound is `db` under the input that has ended.
-    pub fn ring_seconds(&self, db: f32) -> f32 {
+    pub fn tail_seconds(&self, db: f32) -> f32 {
         let fall_db = db + gain_to_db(self.wet_gain());
         if fall_db > 0.0 { self.predelay + self.decay * fall_db / 60.0 } else { 0.0 }
     }

@@ -1,20 +1,20 @@
 //! The DX7's envelopes. They move in octaves, so a straight fall is an exponential decay.
 
 use super::units::{self, SILENT_OCTAVES};
-use super::voice::{Operator, Stages};
+use super::voice::{EnvelopeStages, Operator};
 
 /// A rise leaps to this level, and then slows by one part for each whole octave that it nears the second.
-const LEAP_OCTAVES: f32 = 6.7;
+const ATTACK_JUMP_OCTAVES: f32 = 6.7;
 const CEILING_OCTAVES: f32 = 17.0;
 /// A first stage that stays silent is a delay, this much shorter than another pause.
-const DELAY_SHARE: f32 = 0.05;
+const DELAY_FRACTION: f32 = 0.05;
 
 const SUSTAIN: usize = 2;
 const RELEASE: usize = 3;
 
 /// One stage under way.
 #[derive(Clone, Copy, Debug, Default)]
-struct Motion {
+struct Segment {
     stage: usize,
     level: f32,
     target: f32,
@@ -23,8 +23,8 @@ struct Motion {
     has_arrived: bool,
 }
 
-impl Motion {
-    fn head_for(&mut self, stage: usize, target: f32, speed: f32) {
+impl Segment {
+    fn begin(&mut self, stage: usize, target: f32, speed: f32) {
         *self = Self { stage, level: self.level, target, speed, has_arrived: false };
     }
 
@@ -46,104 +46,106 @@ impl Motion {
 /// An operator's.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Envelope {
-    motion: Motion,
+    segment: Segment,
     pause_seconds: f32,
     /// The operator's full level and the steps of rate, as key and velocity have them.
     top_octaves: f32,
-    hurry: u8,
+    rate_offset: u8,
 }
 
 impl Envelope {
     /// Starts from the level that it has.
     pub fn start(&mut self, operator: &Operator, key: i32, velocity: u8) {
-        (self.top_octaves, self.hurry) =
-            (units::top_octaves(operator, key, velocity), units::hurry(operator, key));
+        (self.top_octaves, self.rate_offset) =
+            (units::top_octaves(operator, key, velocity), units::rate_offset(operator, key));
         self.enter(0, &operator.envelope);
     }
 
     /// Takes up an edit, and goes on from the same place under the operator's full level.
-    pub fn follow(&mut self, operator: &Operator, key: i32, velocity: u8) {
-        let (stage, before) = (self.motion.stage, self.top_octaves);
-        (self.top_octaves, self.hurry) =
-            (units::top_octaves(operator, key, velocity), units::hurry(operator, key));
-        if self.motion.level > SILENT_OCTAVES {
-            self.motion.level = (self.motion.level + self.top_octaves - before).max(SILENT_OCTAVES);
+    pub fn update_voice(&mut self, operator: &Operator, key: i32, velocity: u8) {
+        let (stage, before) = (self.segment.stage, self.top_octaves);
+        (self.top_octaves, self.rate_offset) =
+            (units::top_octaves(operator, key, velocity), units::rate_offset(operator, key));
+        if self.segment.level > SILENT_OCTAVES {
+            self.segment.level = (self.segment.level + self.top_octaves - before).max(SILENT_OCTAVES);
         }
         self.enter(stage, &operator.envelope);
     }
 
-    pub fn release(&mut self, stages: &Stages) {
+    pub fn release(&mut self, stages: &EnvelopeStages) {
         self.enter(RELEASE, stages);
     }
 
-    fn enter(&mut self, stage: usize, stages: &Stages) {
+    fn enter(&mut self, stage: usize, stages: &EnvelopeStages) {
         let (rate, target) =
             (stages.rates[stage], units::stage_octaves(stages.levels[stage], self.top_octaves));
-        self.motion.head_for(stage, target, units::octaves_a_second(rate, self.hurry));
+        self.segment.begin(stage, target, units::octaves_per_second(rate, self.rate_offset));
         self.pause_seconds = match (stage, stages.levels[0]) {
-            (0, 0) if rate + self.hurry < 77 => DELAY_SHARE * units::pause_seconds(rate, self.hurry),
-            (0, 0) => units::pause_seconds(rate, self.hurry),
-            _ if target == self.motion.level => units::pause_seconds(rate, self.hurry),
+            (0, 0) if rate + self.rate_offset < 77 => {
+                DELAY_FRACTION * units::pause_seconds(rate, self.rate_offset)
+            }
+            (0, 0) => units::pause_seconds(rate, self.rate_offset),
+            _ if target == self.segment.level => units::pause_seconds(rate, self.rate_offset),
             _ => 0.0,
         };
     }
 
     /// Moves on, and gives the level.
     #[inline(always)]
-    pub fn advance(&mut self, stages: &Stages, seconds: f32) -> f32 {
-        let motion = &mut self.motion;
+    pub fn advance(&mut self, stages: &EnvelopeStages, seconds: f32) -> f32 {
+        let segment = &mut self.segment;
         if self.pause_seconds > 0.0 {
             self.pause_seconds -= seconds;
-            motion.has_arrived = self.pause_seconds <= 0.0;
-        } else if !motion.has_arrived {
-            let mut step = motion.speed * seconds;
-            if motion.target > motion.level {
-                motion.level = motion.level.max(LEAP_OCTAVES).min(motion.target);
-                step *= ((CEILING_OCTAVES - motion.level) as u32).max(1) as f32;
+            segment.has_arrived = self.pause_seconds <= 0.0;
+        } else if !segment.has_arrived {
+            let mut step = segment.speed * seconds;
+            if segment.target > segment.level {
+                segment.level = segment.level.max(ATTACK_JUMP_OCTAVES).min(segment.target);
+                step *= ((CEILING_OCTAVES - segment.level) as u32).max(1) as f32;
             }
-            motion.approach(step);
+            segment.approach(step);
         }
-        if let Some(stage) = motion.next() {
+        if let Some(stage) = segment.next() {
             self.enter(stage, stages);
         }
-        self.motion.level
+        self.segment.level
     }
 
     /// The most that it can still reach, once its key is up.
     pub fn most_octaves(&self) -> f32 {
-        self.motion.level.max(self.motion.target)
+        self.segment.level.max(self.segment.target)
     }
 
     pub fn stage(&self) -> usize {
-        self.motion.stage
+        self.segment.stage
     }
 }
 
 /// The pitch's. It begins at its last level.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct PitchEnvelope(Motion);
+pub(super) struct PitchEnvelope(Segment);
 
 impl PitchEnvelope {
-    pub fn start(&mut self, stages: &Stages) {
+    pub fn start(&mut self, stages: &EnvelopeStages) {
         self.0.level = units::pitch_octaves(stages.levels[RELEASE]);
         self.enter(0, stages);
     }
 
-    pub fn follow(&mut self, stages: &Stages) {
+    pub fn update_voice(&mut self, stages: &EnvelopeStages) {
         self.enter(self.0.stage, stages);
     }
 
-    pub fn release(&mut self, stages: &Stages) {
+    pub fn release(&mut self, stages: &EnvelopeStages) {
         self.enter(RELEASE, stages);
     }
 
-    fn enter(&mut self, stage: usize, stages: &Stages) {
-        let speed = units::pitch_octaves_a_second(stages.rates[stage]);
-        self.0.head_for(stage, units::pitch_octaves(stages.levels[stage]), speed);
+    fn enter(&mut self, stage: usize, stages: &EnvelopeStages) {
+        let speed = units::pitch_octaves_per_second(stages.rates[stage]);
+        self.0.begin(stage, units::pitch_octaves(stages.levels[stage]), speed);
     }
 
     #[inline(always)]
-    pub fn advance(&mut self, stages: &Stages, seconds: f32) -> f32 {
+    pub fn advance(&mut self, stages: &EnvelopeStages, seconds: f32) -> f32 {
         self.0.approach(self.0.speed * seconds);
         if let Some(stage) = self.0.next() {
             self.enter(stage, stages);

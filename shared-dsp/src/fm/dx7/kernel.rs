@@ -6,18 +6,18 @@
 
 use std::sync::LazyLock;
 
-use super::wiring::Wiring;
+use super::algorithms::OperatorRouting;
 use crate::fm::OPERATORS;
 use crate::simd::*;
-use crate::time::GRID;
+use crate::time::CONTROL_PERIOD;
 
-const PARTS: usize = GRID / LANES;
+const VECTORS_PER_BLOCK: usize = CONTROL_PERIOD / LANES;
 const SINE_BITS: u32 = 12;
 /// The table's full scale, and a whole turn of phase over that.
 const SINE_SCALE: f32 = 32_767.0;
 const TURN_SCALE: f32 = 131_072.0;
 /// An operator under this amplitude (−84 dB of its most) is left out.
-pub(super) const FAINTEST: f32 = 1.2e-4;
+pub(super) const MIN_GAIN: f32 = 1.2e-4;
 
 type Sine = [i16; 1 << SINE_BITS];
 
@@ -52,20 +52,20 @@ impl Kernel {
     pub fn run<S: Simd>(
         &mut self,
         simd: S,
-        wiring: &Wiring,
+        routing: &OperatorRouting,
         steps: [u32; LANES],
         gains: Lanes,
         feedback: f32,
-    ) -> [f32x8<S>; PARTS] {
+    ) -> [f32x8<S>; VECTORS_PER_BLOCK] {
         let from = std::mem::replace(&mut self.gains, gains);
-        let zeros = [splat(simd, 0.0); PARTS];
-        let (mut inputs, mut heard) = ([zeros; OPERATORS], zeros);
+        let zeros = [splat(simd, 0.0); VECTORS_PER_BLOCK];
+        let (mut inputs, mut carriers) = ([zeros; OPERATORS], zeros);
         let counts = u32x8::load_array(simd, [0, 1, 2, 3, 4, 5, 6, 7]);
-        let progress = (counts.cast_signed().to_float::<f32x8<S>>() + 1.0) * (1.0 / GRID as f32);
-        for n in (0..OPERATORS).rev().filter(|&n| from[n].max(gains[n]) > FAINTEST) {
+        let progress = (counts.cast_signed().to_float::<f32x8<S>>() + 1.0) * (1.0 / CONTROL_PERIOD as f32);
+        for n in (0..OPERATORS).rev().filter(|&n| from[n].max(gains[n]) > MIN_GAIN) {
             let mut waves = zeros;
-            if feedback > 0.0 && n == wiring.feeding {
-                let sines = match wiring.fed - n {
+            if feedback > 0.0 && n == routing.feeding {
+                let sines = match routing.fed - n {
                     0 => self.run_loop::<1>(n, &steps, &from, feedback),
                     1 => self.run_loop::<2>(n, &steps, &from, feedback),
                     _ => self.run_loop::<3>(n, &steps, &from, feedback),
@@ -75,29 +75,31 @@ impl Kernel {
                 }
             } else {
                 let mut phases = counts * steps[n] + self.phases[n];
-                for part in 0..PARTS {
+                for part in 0..VECTORS_PER_BLOCK {
                     waves[part] = sin_turns(signed_turns(phases) + inputs[n][part]);
                     phases += steps[n].wrapping_mul(LANES as u32);
                 }
             }
-            for part in 0..PARTS {
-                waves[part] *=
-                    (progress + (part * LANES) as f32 / GRID as f32) * (gains[n] - from[n]) + from[n];
+            for part in 0..VECTORS_PER_BLOCK {
+                waves[part] *= (progress + (part * LANES) as f32 / CONTROL_PERIOD as f32)
+                    * (gains[n] - from[n])
+                    + from[n];
             }
-            let mut is_heard = true;
-            for target in (0..n).filter(|&target| wiring.algorithm.modulates(n, target)) {
-                is_heard = false;
-                for part in 0..PARTS {
+            let mut is_carrier = true;
+            for target in (0..n).filter(|&target| routing.algorithm.modulates(n, target)) {
+                is_carrier = false;
+                for part in 0..VECTORS_PER_BLOCK {
                     inputs[target][part] += waves[part];
                 }
             }
-            for part in 0..if is_heard { PARTS } else { 0 } {
-                heard[part] += waves[part];
+            for part in 0..if is_carrier { VECTORS_PER_BLOCK } else { 0 } {
+                carriers[part] += waves[part];
             }
         }
-        self.phases =
-            (u32x8::load_array(simd, self.phases) + u32x8::load_array(simd, steps) * GRID as u32).to_array();
-        heard
+        self.phases = (u32x8::load_array(simd, self.phases)
+            + u32x8::load_array(simd, steps) * CONTROL_PERIOD as u32)
+            .to_array();
+        carriers
     }
 
     /// The sines of operator `last`, which ends a loop of `LENGTH` operators.
@@ -108,15 +110,15 @@ impl Kernel {
         steps: &[u32; LANES],
         from: &Lanes,
         feedback: f32,
-    ) -> [i32; GRID] {
+    ) -> [i32; CONTROL_PERIOD] {
         let (mut phases, mut gains, mut changes) = ([0; LENGTH], [0; LENGTH], [0; LENGTH]);
         let steps = &steps[last..][..LENGTH];
         for n in 0..LENGTH {
             let scale = TURN_SCALE * if n == 0 { feedback } else { 1.0 };
             (phases[n], gains[n]) = (self.phases[last + n], (from[last + n] * scale) as i32);
-            changes[n] = ((self.gains[last + n] - from[last + n]) * scale / GRID as f32) as i32;
+            changes[n] = ((self.gains[last + n] - from[last + n]) * scale / CONTROL_PERIOD as f32) as i32;
         }
-        let (mut sines, [mut newer, mut older]) = ([0; GRID], self.fed_back);
+        let (mut sines, [mut newer, mut older]) = ([0; CONTROL_PERIOD], self.fed_back);
         for out in &mut sines {
             let (mut sooner, mut input) = (older, newer);
             for n in (0..LENGTH).rev() {

@@ -3,15 +3,15 @@
 use std::f32::consts::LOG2_E;
 
 use super::envelope::{Envelope, PitchEnvelope};
-use super::kernel::{FAINTEST, Kernel};
-use super::units::{self, TREMOLO_SHARES, UNITY_OCTAVES, VIBRATO_OCTAVES};
+use super::kernel::{Kernel, MIN_GAIN};
+use super::units::{self, TREMOLO_FRACTIONS, UNITY_OCTAVES, VIBRATO_OCTAVES};
 use super::voice::Voice;
 use crate::fm::OPERATORS;
 use crate::lfo::LfoShape;
-use crate::math::REPEAT_LEAD;
+use crate::math::REPEAT_PHASE_OFFSET;
 use crate::random::Random;
 use crate::simd::*;
-use crate::time::GRID;
+use crate::time::CONTROL_PERIOD;
 use crate::tuning;
 
 /// A released note fades out between these times, so that a last level above 0, or a rate near 0, leaves none stuck.
@@ -29,12 +29,12 @@ const TREMOLO_OFFSET: f32 = -4.4355;
 /// The turns that full feedback adds for each of the loop's last two outputs. It halves with each step down.
 /// A loop that is heard directly has a quarter of that.
 const FULL_FEEDBACK: f32 = 0.25;
-const HEARD_FEEDBACK_SHARE: f32 = 0.25;
+const HEARD_FEEDBACK_FRACTION: f32 = 0.25;
 
 /// What a player does to a note.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
-pub struct Playing {
+pub struct NoteControls {
     /// As a MIDI key with its fraction, bends and all.
     pub pitch: f32,
     /// A factor on all modulation.
@@ -45,7 +45,7 @@ pub struct Playing {
     pub gains: [f32; OPERATORS],
 }
 
-impl Playing {
+impl NoteControls {
     pub fn at(pitch: f32) -> Self {
         Self { pitch, brightness: 1.0, feedback: 0.0, gains: [1.0; OPERATORS] }
     }
@@ -77,8 +77,8 @@ impl Setup {
                 if operator.fixed == 0 { steps * step } else { steps.max(0.0) * FIXED_DETUNE_OCTAVES };
             setup.frequencies[n] = operator.frequency() * detune.exp2();
             setup.follows[n] = f32::from(operator.fixed == 0);
-            setup.modulates[n] = f32::from(!voice.wiring().algorithm.is_carrier(n));
-            setup.tremolo_shares[n] = TREMOLO_SHARES[usize::from(operator.tremolo)];
+            setup.modulates[n] = f32::from(!voice.routing().algorithm.is_carrier(n));
+            setup.tremolo_shares[n] = TREMOLO_FRACTIONS[usize::from(operator.tremolo)];
         }
         setup
     }
@@ -100,7 +100,7 @@ pub struct Note {
     kernel: Kernel,
     /// What each phase last gained in a sample.
     steps: [u32; LANES],
-    ahead: [Lanes; GRID / LANES],
+    ahead: [Lanes; CONTROL_PERIOD / LANES],
     ahead_left: usize,
 }
 
@@ -114,16 +114,16 @@ impl Note {
         if voice.key_sync == 0 && beside.is_some() {
             note.kernel.phases = [(); LANES].map(|()| random.bits());
         }
-        note.strike(voice, key, velocity);
+        note.retrigger(voice, key, velocity);
         note
     }
 
     /// The phases at which another note of its pitch would run in step with it, but with the carriers a little
     /// ahead, so that the powers of the two add.
-    pub fn phases_beside(&self) -> [u32; OPERATORS] {
+    pub fn phases_for_repeat(&self) -> [u32; OPERATORS] {
         std::array::from_fn(|n| {
             let now = self.kernel.phases[n].wrapping_sub(self.steps[n].wrapping_mul(self.ahead_left as u32));
-            now.wrapping_add(if self.setup.modulates[n] == 0.0 { REPEAT_LEAD } else { 0 })
+            now.wrapping_add(if self.setup.modulates[n] == 0.0 { REPEAT_PHASE_OFFSET } else { 0 })
         })
     }
 
@@ -133,7 +133,7 @@ impl Note {
     }
 
     /// Starts the envelopes again from where they are.
-    pub fn strike(&mut self, voice: &Voice, key: f32, velocity: f32) {
+    pub fn retrigger(&mut self, voice: &Voice, key: f32, velocity: f32) {
         self.voice = *voice;
         self.voice.limit();
         self.key = key.round().clamp(0.0, 127.0) as i32 + i32::from(self.voice.transpose) - 24;
@@ -150,7 +150,7 @@ impl Note {
     }
 
     /// Takes up an edit of its voice. Another name or algorithm is another voice, so the note rings on as it was.
-    pub fn follow(&mut self, voice: &Voice) {
+    pub fn update_voice(&mut self, voice: &Voice) {
         if (voice.name, voice.algorithm) == (self.voice.name, self.voice.algorithm) && *voice != self.voice {
             self.key -= i32::from(self.voice.transpose);
             self.voice = *voice;
@@ -158,9 +158,9 @@ impl Note {
             self.key += i32::from(self.voice.transpose);
             self.setup = Setup::new(&self.voice, self.key);
             for (envelope, operator) in self.envelopes.iter_mut().zip(&self.voice.operators) {
-                envelope.follow(operator, self.key, self.velocity);
+                envelope.update_voice(operator, self.key, self.velocity);
             }
-            self.pitch.follow(&self.voice.pitch);
+            self.pitch.update_voice(&self.voice.pitch);
         }
     }
 
@@ -178,7 +178,7 @@ impl Note {
     pub fn is_done(&self) -> bool {
         let is_silent = |n: usize| {
             self.setup.modulates[n] == 1.0
-                || self.envelopes[n].most_octaves() < UNITY_OCTAVES + FAINTEST.log2()
+                || self.envelopes[n].most_octaves() < UNITY_OCTAVES + MIN_GAIN.log2()
         };
         self.released_seconds
             .is_some_and(|seconds| seconds > FADE_SECONDS[1] || (0..OPERATORS).all(is_silent))
@@ -191,13 +191,15 @@ impl Note {
 
     /// Overwrites `out`.
     #[inline(always)]
-    pub fn render<S: Simd>(&mut self, simd: S, playing: &Playing, rate: f32, mut out: &mut [f32]) {
+    pub fn render<S: Simd>(&mut self, simd: S, controls: &NoteControls, rate: f32, mut out: &mut [f32]) {
         while !out.is_empty() {
             if self.ahead_left == 0 {
-                self.work_ahead(simd, playing, rate);
+                self.render_next_block(simd, controls, rate);
             }
-            let (ahead, count) =
-                (&self.ahead.as_flattened()[GRID - self.ahead_left..], self.ahead_left.min(out.len()));
+            let (ahead, count) = (
+                &self.ahead.as_flattened()[CONTROL_PERIOD - self.ahead_left..],
+                self.ahead_left.min(out.len()),
+            );
             out[..count].copy_from_slice(&ahead[..count]);
             (out, self.ahead_left) = (&mut out[count..], self.ahead_left - count);
         }
@@ -232,8 +234,8 @@ impl Note {
     }
 
     #[inline(always)]
-    fn work_ahead<S: Simd>(&mut self, simd: S, playing: &Playing, rate: f32) {
-        let seconds = GRID as f32 / rate;
+    fn render_next_block<S: Simd>(&mut self, simd: S, controls: &NoteControls, rate: f32) {
+        let seconds = CONTROL_PERIOD as f32 / rate;
         self.seconds += seconds;
         let [lfo, arrived] = self.lfo(seconds);
         let (voice, setup) = (&self.voice, &self.setup);
@@ -245,31 +247,31 @@ impl Note {
         let (mut levels, mut gains) = ([0.0; LANES], [0.0; LANES]);
         for n in 0..OPERATORS {
             levels[n] = self.envelopes[n].advance(&voice.operators[n].envelope, seconds);
-            gains[n] = playing.gains[n];
+            gains[n] = controls.gains[n];
         }
         let shares = load(simd, &setup.tremolo_shares);
         let dip =
             exp2((shares * ((1.0 - lfo) * depth(voice.tremolo) * TREMOLO_SLOPE) + TREMOLO_OFFSET) * LOG2_E);
         let levels = load(simd, &levels) * shares.simd_gt(0.0).select(-dip + 1.0, splat(simd, 1.0));
-        let bright = load(simd, &setup.modulates) * (playing.brightness - 1.0) + 1.0;
+        let bright = load(simd, &setup.modulates) * (controls.brightness - 1.0) + 1.0;
         let gains = exp2(levels - UNITY_OCTAVES) * load(simd, &gains) * bright;
 
-        let wiring = voice.wiring();
+        let routing = voice.routing();
         let own = if voice.feedback == 0 { 0.0 } else { f32::from(1u8 << voice.feedback) / 128.0 };
-        let mut feedback = FULL_FEEDBACK * (own + playing.feedback).clamp(0.0, 1.0);
-        if setup.modulates[wiring.feeding] == 0.0 {
-            feedback *= HEARD_FEEDBACK_SHARE * playing.brightness;
+        let mut feedback = FULL_FEEDBACK * (own + controls.feedback).clamp(0.0, 1.0);
+        if setup.modulates[routing.feeding] == 0.0 {
+            feedback *= HEARD_FEEDBACK_FRACTION * controls.brightness;
         }
         let [start, end] = FADE_SECONDS;
         let fade = self.released_seconds.as_mut().map_or(1.0, |released| {
             *released += seconds;
             ((end - *released) / (end - start)).clamp(0.0, 1.0).powi(3)
         });
-        self.steps = self.steps(simd, playing.pitch, octaves, rate);
-        let waves = self.kernel.run(simd, wiring, self.steps, gains.to_array(), feedback);
+        self.steps = self.steps(simd, controls.pitch, octaves, rate);
+        let waves = self.kernel.run(simd, routing, self.steps, gains.to_array(), feedback);
         for (ahead, wave) in self.ahead.iter_mut().zip(waves) {
             *ahead = (wave * (OUTPUT_GAIN * fade)).to_array();
         }
-        self.ahead_left = GRID;
+        self.ahead_left = CONTROL_PERIOD;
     }
 }

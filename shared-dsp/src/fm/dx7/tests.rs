@@ -1,9 +1,9 @@
 use super::*;
 use crate::dispatch;
 use crate::math::gain_to_db;
-use crate::probe::RATE;
 use crate::random::Random;
 use crate::simd::Level;
+use crate::test_signals::RATE;
 
 /// Operator 1 alone, as an organ's.
 fn sine(change: impl FnOnce(&mut Voice)) -> Voice {
@@ -13,9 +13,9 @@ fn sine(change: impl FnOnce(&mut Voice)) -> Voice {
     voice
 }
 
-fn render(note: &mut Note, playing: &Playing, seconds: f32, rate: f32) -> Vec<f32> {
+fn render(note: &mut Note, controls: &NoteControls, seconds: f32, rate: f32) -> Vec<f32> {
     let mut out = vec![0.0; (seconds * rate) as usize];
-    dispatch!(Level::best(), simd => note.render(simd, playing, rate, &mut out));
+    dispatch!(Level::best(), simd => note.render(simd, controls, rate, &mut out));
     out
 }
 
@@ -24,7 +24,7 @@ fn start(voice: &Voice, key: f32, velocity: f32) -> Note {
 }
 
 fn held(voice: &Voice, key: f32, velocity: f32, seconds: f32) -> Vec<f32> {
-    render(&mut start(voice, key, velocity), &Playing::at(key), seconds, RATE)
+    render(&mut start(voice, key, velocity), &NoteControls::at(key), seconds, RATE)
 }
 
 fn part(audio: &[f32], from: f32, to: f32) -> &[f32] {
@@ -97,7 +97,7 @@ fn a_decay_has_its_rate_at_every_sample_rate_and_is_faster_on_high_keys() {
         (own.envelope.rates[1], own.envelope.levels, own.rate_scaling) = (38, [99, 0, 0, 0], 4);
     });
     for (key, rate, wanted_db_s) in [(21.0, RATE, 16.2), (21.0, 96_000.0, 16.2), (69.0, 22_050.0, 64.8)] {
-        let audio = render(&mut start(&voice, key, 1.0), &Playing::at(81.0), 0.7, rate);
+        let audio = render(&mut start(&voice, key, 1.0), &NoteControls::at(81.0), 0.7, rate);
         let [early, late] = [0.1, 0.6].map(|at| peak_db(&audio[(at * rate) as usize..][..100]));
         assert!(
             ((early - late) / (0.5 * wanted_db_s) - 1.0).abs() < 0.03,
@@ -112,8 +112,12 @@ fn a_modulator_makes_bessels_sidebands_and_brightness_scales_its_index() {
     // At this level the index is π/2, where J₀ is 0.472 and J₁ 0.567. At half that they are 0.852 and 0.363.
     let voice = sine(|voice| (voice.operators[0].coarse, voice.operators[1].level) = (10, 75));
     for (brightness, wanted) in [(1.0, [0.472, 0.567]), (0.5, [0.852, 0.363]), (0.0, [1.0, 0.0])] {
-        let audio =
-            render(&mut start(&voice, 69.0, 1.0), &Playing { brightness, ..Playing::at(69.0) }, 0.2, RATE);
+        let audio = render(
+            &mut start(&voice, 69.0, 1.0),
+            &NoteControls { brightness, ..NoteControls::at(69.0) },
+            0.2,
+            RATE,
+        );
         let found = [10.0, 11.0].map(|number| harmonic(&audio[4800..], number) / 0.6);
         assert!(found.iter().zip(wanted).all(|(found, wanted)| (found - wanted).abs() < 0.005), "{found:?}");
     }
@@ -164,16 +168,16 @@ fn a_released_note_ends_in_the_time_stated_even_if_its_envelope_never_would() {
         let voice = sine(|voice| {
             (voice.operators[0].envelope.rates[3], voice.operators[0].envelope.levels[3]) = (rate, level)
         });
-        let (mut note, playing, seconds) =
-            (start(&voice, 60.0, 1.0), Playing::at(60.0), voice.release_seconds(70.0));
-        let before = peak_db(&render(&mut note, &playing, 0.1, 8000.0));
+        let (mut note, controls, seconds) =
+            (start(&voice, 60.0, 1.0), NoteControls::at(60.0), voice.release_seconds(70.0));
+        let before = peak_db(&render(&mut note, &controls, 0.1, 8000.0));
         note.release();
         assert!(
-            peak_db(&render(&mut note, &playing, 0.5 * seconds, 8000.0)) > before - 3.0 && !note.is_done()
+            peak_db(&render(&mut note, &controls, 0.5 * seconds, 8000.0)) > before - 3.0 && !note.is_done()
         );
-        render(&mut note, &playing, 0.5 * seconds, 8000.0);
+        render(&mut note, &controls, 0.5 * seconds, 8000.0);
         assert!(
-            peak_db(&render(&mut note, &playing, 0.3 * seconds, 8000.0)[32..]) < before - 69.0
+            peak_db(&render(&mut note, &controls, 0.3 * seconds, 8000.0)[32..]) < before - 69.0
                 && note.is_done()
         );
     }
@@ -181,10 +185,10 @@ fn a_released_note_ends_in_the_time_stated_even_if_its_envelope_never_would() {
 
 #[test]
 fn an_edit_reaches_a_held_note_but_another_voice_does_not() {
-    let (mut note, playing) = (start(&sine(|_| {}), 69.0, 1.0), Playing::at(69.0));
+    let (mut note, controls) = (start(&sine(|_| {}), 69.0, 1.0), NoteControls::at(69.0));
     let mut level_after = |voice: Voice| {
-        note.follow(&voice);
-        peak_db(&render(&mut note, &playing, 0.1, RATE)[2400..])
+        note.update_voice(&voice);
+        peak_db(&render(&mut note, &controls, 0.1, RATE)[2400..])
     };
     let (first, lower) =
         (level_after(sine(|_| {})), level_after(sine(|voice| voice.operators[0].level = 91)));
@@ -201,9 +205,9 @@ fn any_voice_is_bounded_and_the_same_in_any_blocks_on_every_instruction_set() {
         let (key, velocity) = (127.0 * random.unit(), random.unit());
         let [whole, cut] = [(Level::best(), 2000), (Level::baseline(), 13)].map(|(level, block)| {
             let (mut note, mut out) = (start(&voice, key, velocity), vec![0.0; 2000]);
-            let playing = Playing { brightness: 3.0, ..Playing::at(key) };
+            let controls = NoteControls { brightness: 3.0, ..NoteControls::at(key) };
             dispatch!(level, simd => for out in out.chunks_mut(block) {
-                note.render(simd, &playing, RATE, out);
+                note.render(simd, &controls, RATE, out);
             });
             out
         });

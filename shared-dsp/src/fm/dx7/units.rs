@@ -11,7 +11,7 @@ pub(super) const UNITY_OCTAVES: f32 = 14.0;
 pub(super) const SILENT_OCTAVES: f32 = 1.0 / 16.0;
 
 /// Straight lines between `corners`.
-fn along(corners: &[(u8, i16)], x: u8) -> f32 {
+fn interpolate(corners: &[(u8, i16)], x: u8) -> f32 {
     let next = corners.partition_point(|corner| corner.0 < x).clamp(1, corners.len() - 1);
     let [(x0, y0), (x1, y1)] = [corners[next - 1], corners[next]].map(|(x, y)| (f32::from(x), f32::from(y)));
     y0 + (y1 - y0) * ((f32::from(x) - x0) / (x1 - x0)).min(1.0)
@@ -19,7 +19,8 @@ fn along(corners: &[(u8, i16)], x: u8) -> f32 {
 
 /// A level from 0 to 99 as eighths of an octave. They are even from 20 up.
 fn eighths(level: u8) -> i32 {
-    along(&[(0, 0), (1, 5), (4, 17), (6, 23), (15, 41), (17, 43), (20, 48), (99, 127)], level).round() as i32
+    interpolate(&[(0, 0), (1, 5), (4, 17), (6, 23), (15, 41), (17, 43), (20, 48), (99, 127)], level).round()
+        as i32
 }
 
 /// What the key adds to an operator's level, in eighths of an octave. Keys go in groups of three.
@@ -29,7 +30,7 @@ fn key_eighths(operator: &Operator, key: i32) -> i32 {
     let bent = [(0, 0), (9, 9), (13, 19), (15, 27), (17, 39), (20, 66), (22, 94), (31, 238), (32, 250)];
     let eighth_groups = match operator.curves[side] {
         0 | 3 => 8 * groups,
-        _ => along(&bent, groups.min(32) as u8).round() as i32,
+        _ => interpolate(&bent, groups.min(32) as u8).round() as i32,
     };
     let size = (eighth_groups as f32 * f32::from(operator.depths[side]) / 99.6) as i32;
     if operator.curves[side] < 2 { -size } else { size }
@@ -54,9 +55,10 @@ pub(super) fn top_octaves(operator: &Operator, key: i32, velocity: u8) -> f32 {
         (55, 7),
         (63, 15),
     ];
-    let touch = (along(&corners, velocity / 2).round() * f32::from(operator.velocity) / 8.0).ceil() / 16.0;
+    let velocity_octaves =
+        (interpolate(&corners, velocity / 2).round() * f32::from(operator.velocity) / 8.0).ceil() / 16.0;
     let keyed = (eighths(operator.level) + key_eighths(operator, key)).min(127);
-    (keyed as f32 / 8.0 + touch).max(0.0) - 7.0 / 8.0
+    (keyed as f32 / 8.0 + velocity_octaves).max(0.0) - 7.0 / 8.0
 }
 
 /// Where an envelope's `level` lies under that. Envelopes have only quarters of an octave.
@@ -65,20 +67,20 @@ pub(super) fn stage_octaves(level: u8, top_octaves: f32) -> f32 {
 }
 
 /// The steps that a key adds to an envelope's rates.
-pub(super) fn hurry(operator: &Operator, key: i32) -> u8 {
+pub(super) fn rate_offset(operator: &Operator, key: i32) -> u8 {
     operator.rate_scaling * (key / 3 - 7).clamp(0, 31) as u8 / 8
 }
 
 /// An envelope's fall. There are 64 steps of speed, and it doubles in four.
-pub(super) fn octaves_a_second(rate: u8, hurry: u8) -> f32 {
+pub(super) fn octaves_per_second(rate: u8, rate_offset: u8) -> f32 {
     const SLOWEST: f32 = 44_100.0 / (1 << 20) as f32;
-    let step = (u32::from(rate) * 41 / 64 + u32::from(hurry)).min(63);
+    let step = (u32::from(rate) * 41 / 64 + u32::from(rate_offset)).min(63);
     SLOWEST * (1.0 + (step % 4) as f32 / 4.0) * (1 << (step / 4)) as f32
 }
 
 /// How long a stage lasts that is already at its level.
-pub(super) fn pause_seconds(rate: u8, hurry: u8) -> f32 {
-    match (rate + hurry).min(99) {
+pub(super) fn pause_seconds(rate: u8, rate_offset: u8) -> f32 {
+    match (rate + rate_offset).min(99) {
         rate @ ..77 => 42.0 * (f32::from(rate) / -6.3).exp2(),
         rate => f32::from(99 - rate) / 2205.0,
     }
@@ -100,11 +102,11 @@ pub(super) fn pitch_octaves(level: u8) -> f32 {
         (95, 82),
         (99, 127),
     ];
-    along(&corners, level) / 32.0
+    interpolate(&corners, level) / 32.0
 }
 
 /// The pitch envelope's speed.
-pub(super) fn pitch_octaves_a_second(rate: u8) -> f32 {
+pub(super) fn pitch_octaves_per_second(rate: u8) -> f32 {
     let corners = [
         (0, 1),
         (2, 3),
@@ -123,7 +125,7 @@ pub(super) fn pitch_octaves_a_second(rate: u8) -> f32 {
         (98, 254),
         (99, 255),
     ];
-    along(&corners, rate) / 21.3
+    interpolate(&corners, rate) / 21.3
 }
 
 /// A setting from 0 to 99, in the 255 steps that the DX7 works with.
@@ -138,12 +140,12 @@ pub(super) fn lfo_hz(speed: u8) -> f32 {
 
 /// How long the LFO waits after a key goes down, and how long it then takes to come in.
 pub(super) fn lfo_delay_seconds(delay: u8) -> [f32; 2] {
-    let haste = u32::from(99 - delay);
-    let speed = (16 + haste % 16) << (1 + haste / 16);
+    let speed_setting = u32::from(99 - delay);
+    let speed = (16 + speed_setting % 16) << (1 + speed_setting / 16);
     [speed, (speed / 128).max(1) * 128].map(|speed| if delay == 0 { 0.0 } else { 85.25 / speed as f32 })
 }
 
 /// The LFO's swing in pitch at full depth, for each `vibrato_range`, in octaves.
 pub(super) const VIBRATO_OCTAVES: [f32; 8] = [0.0, 0.039, 0.078, 0.129, 0.215, 0.359, 0.598, 0.996];
 /// The share of the LFO's tremolo that an operator gets, for each setting.
-pub(super) const TREMOLO_SHARES: [f32; 4] = [0.0, 0.259, 0.427, 1.0];
+pub(super) const TREMOLO_FRACTIONS: [f32; 4] = [0.0, 0.259, 0.427, 1.0];

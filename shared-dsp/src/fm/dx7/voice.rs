@@ -12,7 +12,7 @@ pub const NAME_LENGTH: usize = 10;
 /// the key is down, and the fourth stage follows its release.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
-pub struct Stages {
+pub struct EnvelopeStages {
     pub rates: [u8; 4],
     pub levels: [u8; 4],
 }
@@ -21,7 +21,7 @@ pub struct Stages {
 #[serde(default)]
 #[non_exhaustive]
 pub struct Operator {
-    pub envelope: Stages,
+    pub envelope: EnvelopeStages,
     /// The key about which its level is scaled: 0 is A-1, and 39 middle C.
     pub break_point: u8,
     /// Under and over that key. The curves are: down straight, down bent, up bent, up straight.
@@ -50,7 +50,7 @@ pub struct Voice {
     /// From operator 1 up.
     pub operators: [Operator; OPERATORS],
     /// A level of 50 is the key's own pitch.
-    pub pitch: Stages,
+    pub pitch: EnvelopeStages,
     /// From 0 to 31.
     pub algorithm: u8,
     pub feedback: u8,
@@ -73,7 +73,7 @@ impl Default for Operator {
     /// Silent, at the key's pitch, and following the key like an organ's.
     fn default() -> Self {
         Self {
-            envelope: Stages { rates: [99, 99, 99, 75], levels: [99, 99, 99, 0] },
+            envelope: EnvelopeStages { rates: [99, 99, 99, 75], levels: [99, 99, 99, 0] },
             break_point: 39,
             depths: [0; 2],
             curves: [0; 2],
@@ -98,7 +98,7 @@ impl Default for Voice {
         Self {
             name: *b"NEW VOICE ",
             operators,
-            pitch: Stages { rates: [99; 4], levels: [50; 4] },
+            pitch: EnvelopeStages { rates: [99; 4], levels: [50; 4] },
             algorithm: 0,
             feedback: 0,
             key_sync: 1,
@@ -114,7 +114,7 @@ impl Default for Voice {
     }
 }
 
-impl Stages {
+impl EnvelopeStages {
     fn values(&mut self) -> impl Iterator<Item = (&mut u8, u8)> {
         self.rates.iter_mut().chain(&mut self.levels).map(|value| (value, 99))
     }

@@ -13,18 +13,18 @@ use crate::random::Random;
 
 const NAMELESS: &str = "x";
 
-fn read(sound: &[f32], name: &str) -> Reading {
+fn read(sound: &[f32], name: &str) -> Classification {
     read_with(sound, name, &[])
 }
 
 /// Through a WAV file that ends with these chunks.
-fn read_with(sound: &[f32], name: &str, chunks: &[(&[u8; 4], Vec<u8>)]) -> Reading {
+fn read_with(sound: &[f32], name: &str, chunks: &[(&[u8; 4], Vec<u8>)]) -> Classification {
     let mut bytes = Audio::new(RATE as u32, vec![sound.to_vec()]).to_wav();
     for (name, body) in chunks {
         bytes.extend([&name[..], &(body.len() as u32).to_le_bytes(), body].concat());
     }
     let (file, tags) = audio::read_with_tags(Cursor::new(bytes), f64::INFINITY, &mut |_| true).unwrap();
-    verdict::decide(&file.audio, tags, name)
+    classifier::classify(&file.audio, tags, name)
 }
 
 fn words(words: &[u32]) -> Vec<u8> {
@@ -40,20 +40,31 @@ fn acid(flags: u32, key: u32, beats: u32, bpm: f32) -> (&'static [u8; 4], Vec<u8
 }
 
 #[track_caller]
-fn assert_note(reading: Reading, key: f32, why: &str) {
-    assert!(reading.kind == Kind::Note && reading.beats.is_none(), "{reading:?}");
-    assert!((reading.root - key).abs() < 0.05 && reading.why.contains(why), "{reading:?}");
+fn assert_note(classification: Classification, key: f32, why: &str) {
+    assert!(classification.kind == Kind::Note && classification.beats.is_none(), "{classification:?}");
+    assert!(
+        (classification.root - key).abs() < 0.05 && classification.why.contains(why),
+        "{classification:?}"
+    );
 }
 
 #[track_caller]
-fn assert_loop(reading: Reading, beats: f32, root: f32, why: &str) {
-    assert_eq!((reading.kind, reading.beats, reading.root), (Kind::Loop, Some(beats), root), "{reading:?}");
-    assert!(reading.why.contains(why), "{reading:?}");
+fn assert_loop(classification: Classification, beats: f32, root: f32, why: &str) {
+    assert_eq!(
+        (classification.kind, classification.beats, classification.root),
+        (Kind::Loop, Some(beats), root),
+        "{classification:?}"
+    );
+    assert!(classification.why.contains(why), "{classification:?}");
 }
 
 #[track_caller]
-fn assert_hit(reading: Reading) {
-    assert_eq!((reading.kind, reading.root, reading.beats), (Kind::Hit, 60.0, None), "{reading:?}");
+fn assert_hit(classification: Classification) {
+    assert_eq!(
+        (classification.kind, classification.root, classification.beats),
+        (Kind::Hit, 60.0, None),
+        "{classification:?}"
+    );
 }
 
 #[test]
@@ -155,9 +166,12 @@ fn a_single_cycle_loops_at_its_own_pitch() {
     for (frames, periods, root) in [(600, 1, 38.02), (2048, 1, 16.77), (1348, 1, 24.01), (1200, 2, 38.02)] {
         let saw: Vec<f32> =
             (0..frames).map(|n| (n * periods % frames) as f32 / frames as f32 - 0.5).collect();
-        let reading = read(&saw, NAMELESS);
-        assert!(reading.kind == Kind::Cycle && (reading.root - root).abs() < 0.01, "{reading:?}");
-        assert_eq!(reading.sustain_loop, Some(FileLoop { start: 0, end: frames, ping_pong: false }));
+        let classification = read(&saw, NAMELESS);
+        assert!(
+            classification.kind == Kind::Cycle && (classification.root - root).abs() < 0.01,
+            "{classification:?}"
+        );
+        assert_eq!(classification.sustain_loop, Some(FileLoop { start: 0, end: frames, ping_pong: false }));
     }
     assert_hit(read(&kick(0.015), NAMELESS));
 }
@@ -188,9 +202,9 @@ fn a_stated_root_counts_unless_it_is_a_default_or_plainly_wrong() {
 #[test]
 fn cue_points_become_markers_in_order() {
     let points = [33_075, 11_025, 66_150, 9_000_000].map(|frame| words(&[1, 0, 0, 0, 0, frame]));
-    let reading =
+    let classification =
         read_with(&drum_loop(120.0, 4.0), NAMELESS, &[(b"cue ", [words(&[4]), points.concat()].concat())]);
-    assert_eq!(reading.markers, [11_025, 33_075, 66_150]);
+    assert_eq!(classification.markers, [11_025, 33_075, 66_150]);
 }
 
 proptest! {
@@ -206,8 +220,8 @@ proptest! {
     ) {
         let mut random = Random::new(1);
         let sound = (0..frames).map(|n| (step * n as f32).sin() + noise * random.bipolar()).collect();
-        let reading = verdict::decide(&Audio::new(rate, vec![sound]), Tags::default(), &name);
-        prop_assert!((0.0..128.0).contains(&reading.root), "{reading:?}");
-        prop_assert!(reading.beats.is_none_or(|beats| beats > 0.0 && beats.is_finite()));
+        let classification = classifier::classify(&Audio::new(rate, vec![sound]), Tags::default(), &name);
+        prop_assert!((0.0..128.0).contains(&classification.root), "{classification:?}");
+        prop_assert!(classification.beats.is_none_or(|beats| beats > 0.0 && beats.is_finite()));
     }
 }

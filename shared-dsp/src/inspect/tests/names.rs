@@ -1,5 +1,5 @@
-use crate::inspect::claims::Claims;
 use crate::inspect::name_hints;
+use crate::inspect::name_info::NameInfo;
 
 #[test]
 fn notes_are_read_however_they_are_spelled() {
@@ -13,10 +13,10 @@ fn notes_are_read_however_they_are_spelled() {
         ("A2v16", 45),
         ("flûte  F♯5 (copy)", 78),
     ] {
-        assert_eq!(Claims::of(name).keys, [key], "{name}");
+        assert_eq!(NameInfo::of(name).keys, [key], "{name}");
     }
     for name in ["take 12", "SD2525", "Str06", "mp3", "", "é"] {
-        assert_eq!(Claims::of(name).keys, [0; 0], "{name}");
+        assert_eq!(NameInfo::of(name).keys, [0; 0], "{name}");
     }
 }
 
@@ -30,7 +30,7 @@ fn tempos_are_read_on_either_side_of_their_label() {
         ("Funk_03_98BPM_2", 98.0),
         ("take.2.120bpm", 120.0),
     ] {
-        assert_eq!(Claims::of(name).bpm, Some(bpm), "{name}");
+        assert_eq!(NameInfo::of(name).bpm, Some(bpm), "{name}");
     }
 }
 

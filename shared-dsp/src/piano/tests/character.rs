@@ -41,7 +41,7 @@ fn band_db(audio: &Stereo, low_hz: u32, high_hz: u32) -> f32 {
 
 fn partial_hz(key: u8, n: f32) -> f32 {
     let stringing = Voicing::default().strings;
-    (stringing.hz(key) * design::partial(n.into(), design::stiffness(key, &stringing))) as f32
+    (stringing.hz(key) * string_design::partial(n.into(), string_design::stiffness(key, &stringing))) as f32
 }
 
 #[test]
@@ -221,7 +221,7 @@ fn changing_the_character_of_a_ringing_chord_makes_no_click() {
         let during = play_with(&mut piano, 0.3, |piano, x| {
             let mut character = Character::GRAND;
             change(&mut character, x);
-            piano.shape(&character, false);
+            piano.set_character(&character, false);
         });
         let clicks = tilted_db(&during, 6) - gain_to_db(64.0) - before;
         assert!(clicks < -75.0 && level_db(&during) < before + 3.0, "change {index}: {clicks} dB");
@@ -263,12 +263,14 @@ fn no_extreme_setting_gains_energy() {
 
 #[test]
 fn the_sound_is_the_same_wherever_blocks_end() {
-    let [whole, cut] = [GRID, 5].map(|block| {
+    let [whole, cut] = [CONTROL_PERIOD, 5].map(|block| {
         let mut piano = grand(|character| character.from_audience = true);
         piano.press_pedals(1.0, 0.0);
         [23, 50, 83, 90, 108].into_iter().for_each(|key| piano.strike(key, 1.0));
-        let [mut left, mut right] = [(); 2].map(|()| vec![0.0; 300 * GRID]);
-        for (tick, (left, right)) in left.chunks_mut(GRID).zip(right.chunks_mut(GRID)).enumerate() {
+        let [mut left, mut right] = [(); 2].map(|()| vec![0.0; 300 * CONTROL_PERIOD]);
+        for (tick, (left, right)) in
+            left.chunks_mut(CONTROL_PERIOD).zip(right.chunks_mut(CONTROL_PERIOD)).enumerate()
+        {
             // Bent up, this key's course has a shorter reach than the one above it.
             piano.detune(83, (tick as f32 / 10.0).min(12.0));
             piano.tick();
@@ -288,7 +290,7 @@ fn the_grand_has_fallen_by_60_db_in_the_time_that_it_states_and_then_sleeps() {
         let mut piano = voiced(RATE, character, |voicing| voicing.strings.decay = decay);
         let peak = note(&mut piano, key, 1.0, 0.05).concat().into_iter().map(f32::abs).fold(0.0, f32::max);
         piano.release(key, 0.5);
-        let seconds = piano.voicing.ring_seconds(60.0);
+        let seconds = piano.voicing.tail_seconds(60.0);
         play(&mut piano, seconds);
         let fall = gain_to_db(peak) - level_db(&play(&mut piano, 0.1));
         assert!(fall > 60.0, "key {key}: {fall} dB");

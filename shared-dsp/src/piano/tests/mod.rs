@@ -7,7 +7,7 @@ use rustfft::num_complex::Complex64;
 
 use super::*;
 use crate::math::{gain_to_db, key_to_hz};
-use crate::probe::RATE;
+use crate::test_signals::RATE;
 
 type Stereo = [Vec<f32>; 2];
 
@@ -19,16 +19,18 @@ fn characters() -> [Character; 2] {
 fn voiced(rate: f32, character: Character, change: impl FnOnce(&mut Voicing)) -> Piano {
     let (mut piano, mut voicing) = (Piano::new(rate, Level::best()), Voicing::default());
     change(&mut voicing);
-    piano.shape(&character, true);
-    piano.voice(&voicing, true);
+    piano.set_character(&character, true);
+    piano.set_voicing(&voicing, true);
     piano
 }
 
 /// `each_tick` gets the share of the time that has passed.
 fn play_with(piano: &mut Piano, seconds: f32, mut each_tick: impl FnMut(&mut Piano, f32)) -> Stereo {
-    let ticks = (seconds * piano.rate) as usize / GRID;
-    let [mut left, mut right] = [(); 2].map(|()| vec![0.0; ticks * GRID]);
-    for (tick, (left, right)) in left.chunks_mut(GRID).zip(right.chunks_mut(GRID)).enumerate() {
+    let ticks = (seconds * piano.rate) as usize / CONTROL_PERIOD;
+    let [mut left, mut right] = [(); 2].map(|()| vec![0.0; ticks * CONTROL_PERIOD]);
+    for (tick, (left, right)) in
+        left.chunks_mut(CONTROL_PERIOD).zip(right.chunks_mut(CONTROL_PERIOD)).enumerate()
+    {
         each_tick(piano, tick as f32 / ticks as f32);
         piano.tick();
         piano.render(left, right);

@@ -95,8 +95,13 @@ fn revoicing_a_ringing_chord_makes_no_click() {
                 voicing.strings.temperament = if x > 0.5 { Temperament::Meantone } else { Temperament::Equal }
             },
             |voicing, x| {
-                voicing.body =
-                    Body { colour: x, low_cut_hz: 55.0 + 200.0 * x, echo: x, echo_seconds: 0.1 * x, width: x }
+                voicing.body = SoundboardSettings {
+                    colour: x,
+                    low_cut_hz: 55.0 + 200.0 * x,
+                    echo: x,
+                    echo_seconds: 0.1 * x,
+                    width: x,
+                }
             },
         ];
         for (index, change) in changes.into_iter().enumerate() {
@@ -106,7 +111,7 @@ fn revoicing_a_ringing_chord_makes_no_click() {
             let during = play_with(&mut piano, 0.3, |piano, x| {
                 let mut voicing = Voicing::default();
                 change(&mut voicing, x);
-                piano.voice(&voicing, false);
+                piano.set_voicing(&voicing, false);
             });
             // The sixth difference has a gain of 64 at the Nyquist frequency, where a soft chord has nothing.
             let clicks = tilted_db(&during, 6) - gain_to_db(64.0) - before;
@@ -120,8 +125,8 @@ fn blows_in_step_with_a_string_do_not_pile_up() {
     for character in characters() {
         let mut piano =
             voiced(RATE, character, |voicing| (voicing.strings.decay, voicing.strings.stretch) = (4.0, 0.0));
-        piano.voice(
-            &Voicing { strings: Stringing { a4_hz: 450.0, ..piano.voicing.strings }, ..piano.voicing },
+        piano.set_voicing(
+            &Voicing { strings: StringSettings { a4_hz: 450.0, ..piano.voicing.strings }, ..piano.voicing },
             true,
         );
         let one = level_db(&note(&mut piano, 69, 1.0, 0.1));
@@ -136,7 +141,7 @@ fn every_instruction_set_gives_the_same_sound() {
     for character in characters() {
         let [best, baseline] = [Level::best(), Level::baseline()].map(|simd| {
             let mut piano = Piano::new(RATE, simd);
-            piano.shape(&character, true);
+            piano.set_character(&character, true);
             piano.press_pedals(1.0, 0.5);
             [22, 40, 64, 100].into_iter().for_each(|key| piano.strike(key, 0.9));
             play_with(&mut piano, 0.2, |piano, x| piano.detune(64, x))

@@ -9,7 +9,7 @@ use super::signature::SIGNATURE;
 use crate::song::{BEAT, Measure, Note};
 use crate::time::DEFAULT_BPM;
 
-const MOST_NOTES: usize = 200_000;
+const MAX_NOTES: usize = 200_000;
 
 /// What one MIDI channel holds.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -61,7 +61,7 @@ pub fn read(bytes: &[u8]) -> Result<Import, String> {
 ///
 /// The error is a phrase that follows the file's name.
 pub fn standard_form(bytes: &[u8]) -> Result<Vec<u8>, String> {
-    from_header(bytes).map(running_status::restate)
+    from_header(bytes).map(running_status::expand)
 }
 
 fn from_header(bytes: &[u8]) -> Result<&[u8], String> {
@@ -176,7 +176,7 @@ impl Reader {
     fn keep(&mut self, note: Note, length: u32) {
         if note.start >= Measure::LONGEST {
             self.leave_out("notes after beat 16,384");
-        } else if self.import.notes.len() >= MOST_NOTES {
+        } else if self.import.notes.len() >= MAX_NOTES {
             self.leave_out("notes beyond the first 200,000");
         } else {
             self.import.channels[usize::from(note.part)].notes += 1;

@@ -6,12 +6,12 @@ const SYSEX: u8 = 0xF0;
 const ESCAPE: u8 = 0xF7;
 
 /// The file with a status byte before every message. What is not understood is left as it is.
-pub(super) fn restate(mut rest: &[u8]) -> Vec<u8> {
+pub(super) fn expand(mut rest: &[u8]) -> Vec<u8> {
     let mut file = Vec::with_capacity(rest.len());
     while let Some(([name @ .., a, b, c, d], after)) = rest.split_first_chunk::<CHUNK_HEADER_BYTES>() {
         let size = u32::from_be_bytes([*a, *b, *c, *d]) as usize;
         let (body, after) = after.split_at(size.min(after.len()));
-        let body = if name == b"MTrk" { restate_track(body) } else { body.to_vec() };
+        let body = if name == b"MTrk" { expand_track(body) } else { body.to_vec() };
         file.extend([name, &(body.len() as u32).to_be_bytes(), &body[..]].concat());
         rest = after;
     }
@@ -19,7 +19,7 @@ pub(super) fn restate(mut rest: &[u8]) -> Vec<u8> {
     file
 }
 
-fn restate_track(mut rest: &[u8]) -> Vec<u8> {
+fn expand_track(mut rest: &[u8]) -> Vec<u8> {
     let (mut track, mut running) = (Vec::new(), None);
     while let Some(after) = copy_event(rest, &mut running, &mut track) {
         rest = after;

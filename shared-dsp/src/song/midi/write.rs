@@ -39,12 +39,12 @@ pub fn write(timeline: &Timeline, parts: &[Part]) -> Vec<u8> {
 
 /// A track cannot tell two overlapping notes of one key apart, so such notes go on further tracks.
 fn layers<'a>(notes: impl Iterator<Item = &'a (Note, Vec<u8>)>) -> Vec<Vec<&'a (Note, Vec<u8>)>> {
-    const MOST: usize = 1000;
+    const MAX: usize = 1000;
     let (mut layers, mut busy_until) = (Vec::new(), Vec::<[u32; 128]>::new());
     for entry @ (note, _) in notes {
         let key = usize::from(note.key);
         let free =
-            busy_until.iter().position(|ends| ends[key] <= note.start).unwrap_or(layers.len().min(MOST));
+            busy_until.iter().position(|ends| ends[key] <= note.start).unwrap_or(layers.len().min(MAX));
         if free == layers.len() {
             layers.push(Vec::new());
             busy_until.push([0; 128]);

@@ -3,7 +3,7 @@
 //! `next` is the first tick that has not been played. Only a seek or a loop moves it back, so no note
 //! sounds twice or goes missing when a host's position strays a little from the one predicted.
 
-mod following;
+mod sync;
 
 use super::clock::Clock;
 use super::recorder::{Recorder, Take};
@@ -12,7 +12,7 @@ use crate::event::{self, Event, INTERNAL_CHANNEL};
 use crate::time::Transport;
 
 /// Beyond this many notes at once, the oldest is ended.
-const MOST_SOUNDING: usize = 256;
+const MAX_SOUNDING: usize = 256;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Command {
@@ -30,7 +30,7 @@ pub enum Command {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Cue {
+pub enum PlayerEvent {
     /// A note begins or ends. `event` is on [`INTERNAL_CHANNEL`], with an ID of its own.
     Note {
         note: Note,
@@ -53,7 +53,7 @@ pub struct Status {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Leader {
+enum ClockSource {
     Nobody,
     Itself,
     Host,
@@ -69,7 +69,7 @@ struct Sounding {
 pub struct Player {
     rate: f64,
     clock: Clock,
-    leader: Leader,
+    clock_source: ClockSource,
     next: i64,
     /// The tick at which the present pass through the song began.
     lap: i64,
@@ -91,14 +91,14 @@ pub struct Player {
 
 impl Player {
     pub fn new(rate: f32) -> Self {
-        Self::with(rate.into(), Vec::with_capacity(MOST_SOUNDING))
+        Self::with(rate.into(), Vec::with_capacity(MAX_SOUNDING))
     }
 
     fn with(rate: f64, sounding: Vec<Sounding>) -> Self {
         Self {
             rate,
             clock: Clock::default(),
-            leader: Leader::Nobody,
+            clock_source: ClockSource::Nobody,
             next: 0,
             lap: 0,
             due: 0,
@@ -142,9 +142,12 @@ impl Player {
     }
 
     /// Hear what is played live, so as to record it.
-    pub fn listen(&mut self, event: Event) {
+    pub fn record_event(&mut self, event: Event) {
         let tick = self.clock.reached() - self.lap;
-        self.recorder.hear(event, u32::try_from(tick).ok().filter(|_| self.leader != Leader::Nobody));
+        self.recorder.handle_event(
+            event,
+            u32::try_from(tick).ok().filter(|_| self.clock_source != ClockSource::Nobody),
+        );
     }
 
     pub fn is_recording(&self) -> bool {
@@ -159,7 +162,7 @@ impl Player {
     /// The tempo and position, while the song leads itself: what else keeps time should follow that.
     pub fn own_transport(&self, timeline: &Timeline) -> Option<Transport> {
         let beats = |ticks: f64| ticks / f64::from(BEAT);
-        (self.leader == Leader::Itself).then(|| Transport {
+        (self.clock_source == ClockSource::Itself).then(|| Transport {
             playing: true,
             bpm: Some(self.bpm(timeline)),
             beat: Some(beats(self.clock.position())),
@@ -170,8 +173,8 @@ impl Player {
     pub fn status(&self, timeline: &Timeline) -> Status {
         let tick = u32::try_from(self.clock.reached() - self.lap).ok();
         Status {
-            tick: tick.filter(|&tick| self.leader != Leader::Nobody && tick <= timeline.ticks),
-            led_by_host: self.leader == Leader::Host,
+            tick: tick.filter(|&tick| self.clock_source != ClockSource::Nobody && tick <= timeline.ticks),
+            led_by_host: self.clock_source == ClockSource::Host,
             bpm: self.bpm(timeline),
             recording: self.recorder.armed,
             take: self.recorder.take,
@@ -180,23 +183,23 @@ impl Player {
 
     /// Give the cues of the present sample, then move on by the samples until the next may come: from 1
     /// to `most`. The caller renders that many and calls again.
-    pub fn run(&mut self, timeline: &Timeline, most: usize, cue: &mut impl FnMut(Cue)) -> usize {
+    pub fn run(&mut self, timeline: &Timeline, most: usize, emit: &mut impl FnMut(PlayerEvent)) -> usize {
         if self.fresh_transport || self.fresh_timeline || self.request.is_some() {
-            self.catch_up(timeline, cue);
+            self.apply_changes(timeline, emit);
         }
-        let mut samples = most.min(self.run_audition(cue));
-        if self.leader != Leader::Nobody {
+        let mut samples = most.min(self.run_audition(emit));
+        if self.clock_source != ClockSource::Nobody {
             if let Some(start) = self.clock.wrap() {
-                self.locate(timeline, start, cue);
+                self.locate(timeline, start, emit);
             }
-            while self.leader != Leader::Nobody && self.due <= self.clock.reached() {
-                self.play_due(timeline, cue);
+            while self.clock_source != ClockSource::Nobody && self.due <= self.clock.reached() {
+                self.play_due(timeline, emit);
             }
             self.next = self.next.max(self.clock.reached() + 1);
             let edge = self.clock.cycle.map_or(f64::INFINITY, |(_, end)| end);
             samples = samples.min(self.clock.until(edge.min(self.due as f64))).max(1);
             self.clock.advance(samples);
-            self.recorder.advance(samples as f64 * self.clock.pace);
+            self.recorder.advance(samples as f64 * self.clock.ticks_per_sample);
         }
         self.since_transport += samples;
         self.audition.iter_mut().for_each(|(_, left)| *left -= samples);
@@ -204,62 +207,64 @@ impl Player {
     }
 
     /// Gives the samples until the audition ends.
-    fn run_audition(&mut self, cue: &mut impl FnMut(Cue)) -> usize {
+    fn run_audition(&mut self, emit: &mut impl FnMut(PlayerEvent)) -> usize {
         if let Some((old, _)) =
             self.audition.take_if(|(_, left)| *left == 0 || self.audition_request.is_some())
         {
-            cue(old.cue(false));
+            emit(old.to_event(false));
         }
         if let Some(note) = self.audition_request.take() {
-            let sounding = self.begin(note, cue);
+            let sounding = self.begin(note, emit);
             self.audition = Some((sounding, (self.rate / 4.0) as usize));
         }
         self.audition.as_ref().map_or(usize::MAX, |(_, left)| *left)
     }
 
-    fn begin(&mut self, note: Note, cue: &mut impl FnMut(Cue)) -> Sounding {
+    fn begin(&mut self, note: Note, emit: &mut impl FnMut(PlayerEvent)) -> Sounding {
         self.last_id = self.last_id.wrapping_add(1) & i32::MAX;
         let sounding = Sounding { note, id: self.last_id, began: self.lap + i64::from(note.start) };
-        cue(sounding.cue(true));
+        emit(sounding.to_event(true));
         sounding
     }
 
-    fn end_where(&mut self, cue: &mut impl FnMut(Cue), mut ends: impl FnMut(&mut Sounding) -> bool) {
-        self.sounding.extract_if(.., |sounding| ends(sounding)).for_each(|sounding| cue(sounding.cue(false)));
+    fn end_where(&mut self, emit: &mut impl FnMut(PlayerEvent), mut ends: impl FnMut(&mut Sounding) -> bool) {
+        self.sounding
+            .extract_if(.., |sounding| ends(sounding))
+            .for_each(|sounding| emit(sounding.to_event(false)));
     }
 
-    fn halt(&mut self, cue: &mut impl FnMut(Cue)) {
-        if std::mem::replace(&mut self.leader, Leader::Nobody) != Leader::Nobody {
-            self.end_where(cue, |_| true);
-            cue(Cue::Halt);
+    fn halt(&mut self, emit: &mut impl FnMut(PlayerEvent)) {
+        if std::mem::replace(&mut self.clock_source, ClockSource::Nobody) != ClockSource::Nobody {
+            self.end_where(emit, |_| true);
+            emit(PlayerEvent::Halt);
         }
     }
 
     /// The clock has jumped, and `tick` is the first to play.
-    fn locate(&mut self, timeline: &Timeline, tick: i64, cue: &mut impl FnMut(Cue)) {
-        self.end_where(cue, |_| true);
+    fn locate(&mut self, timeline: &Timeline, tick: i64, emit: &mut impl FnMut(PlayerEvent)) {
+        self.end_where(emit, |_| true);
         (self.next, self.due, self.lap) = (tick, tick, timeline.lap_of(tick));
         let within = (self.clock.position() - self.lap as f64).max(0.0);
         // At the song's first tick, playing that tick gives the cue.
         let inside = tick > self.lap && within < f64::from(timeline.ticks);
-        cue(if inside { Cue::Locate(within / f64::from(BEAT)) } else { Cue::Halt });
+        emit(if inside { PlayerEvent::Locate(within / f64::from(BEAT)) } else { PlayerEvent::Halt });
     }
 
     /// Play tick `due`, and find the next at which anything happens.
-    fn play_due(&mut self, timeline: &Timeline, cue: &mut impl FnMut(Cue)) {
+    fn play_due(&mut self, timeline: &Timeline, emit: &mut impl FnMut(PlayerEvent)) {
         let (now, length) = (self.due, i64::from(timeline.ticks));
-        self.end_where(cue, |sounding| sounding.end() <= now);
+        self.end_where(emit, |sounding| sounding.end() <= now);
         if now >= self.next {
             self.lap = timeline.lap_of(now);
             if now == self.lap {
-                cue(Cue::Locate((self.clock.position() - now as f64).max(0.0) / f64::from(BEAT)));
+                emit(PlayerEvent::Locate((self.clock.position() - now as f64).max(0.0) / f64::from(BEAT)));
             }
             let tick = now - self.lap;
             for &note in timeline.from(tick).iter().take_while(|note| i64::from(note.start) == tick) {
-                if self.sounding.len() == MOST_SOUNDING {
-                    cue(self.sounding.remove(0).cue(false));
+                if self.sounding.len() == MAX_SOUNDING {
+                    emit(self.sounding.remove(0).to_event(false));
                 }
-                let sounding = self.begin(note, cue);
+                let sounding = self.begin(note, emit);
                 self.sounding.push(sounding);
             }
             self.next = now + 1;
@@ -274,8 +279,8 @@ impl Player {
         };
         let ends = self.sounding.iter().map(Sounding::end);
         self.due = ends.chain(start.map(|start| self.lap + start)).min().unwrap_or(i64::MAX);
-        if self.due == i64::MAX && self.leader == Leader::Itself && self.clock.cycle.is_none() {
-            self.halt(cue);
+        if self.due == i64::MAX && self.clock_source == ClockSource::Itself && self.clock.cycle.is_none() {
+            self.halt(emit);
         }
     }
 }
@@ -285,13 +290,13 @@ impl Sounding {
         self.began + i64::from(self.note.length)
     }
 
-    fn cue(&self, on: bool) -> Cue {
+    fn to_event(&self, on: bool) -> PlayerEvent {
         let note = event::Note { channel: INTERNAL_CHANNEL, key: self.note.key & 127, id: Some(self.id) };
         let event = match on {
             true => Event::NoteOn { note, velocity: f32::from(self.note.velocity) / 127.0 },
             false => Event::NoteOff { target: note.into(), velocity: 0.5 },
         };
-        Cue::Note { note: self.note, event }
+        PlayerEvent::Note { note: self.note, event }
     }
 }
 

@@ -83,7 +83,7 @@ fn import_names_what_it_leaves_out_and_fits_a_long_piece_into_the_slots() {
     let mut song = Song::default();
     song.arrange(&import.notes, import.bar, import.ticks, ["A", "B", "C"]);
     assert!(
-        song.slots.len() <= MOST_SLOTS && song.timeline().notes() == import.notes && import.notes.len() == 2
+        song.slots.len() <= MAX_SLOTS && song.timeline().notes() == import.notes && import.notes.len() == 2
     );
 }
 

@@ -32,12 +32,12 @@ impl Rig {
         self.player.transport(transport);
         let end = self.now + samples;
         while self.now < end {
-            self.now += self.player.run(&self.timeline, (end - self.now).min(32), &mut |cue| match cue {
-                Cue::Note { note, event: Event::NoteOn { .. } } => {
+            self.now += self.player.run(&self.timeline, (end - self.now).min(32), &mut |emit| match emit {
+                PlayerEvent::Note { note, event: Event::NoteOn { .. } } => {
                     self.struck.push((self.now, note.key));
                     self.held.push(note.key);
                 }
-                Cue::Note { note, .. } => {
+                PlayerEvent::Note { note, .. } => {
                     self.held.remove(self.held.iter().position(|&key| key == note.key).unwrap());
                 }
                 _ => {}
@@ -70,16 +70,16 @@ fn expected(first_sample: usize, beat: f64, bpm: f64, samples: usize) -> impl It
 fn every_step_fires_once_on_its_sample_over_a_thousand_loops_inside_blocks_and_on_their_edges() {
     // At 240 bpm the loop is 3,000 samples, which blocks of 500 divide.
     for (bpm, block) in [(240.0, 500), (240.0, 512), (233.3, 64), (233.3, 4096)] {
-        let (mut rig, pace) = (Rig::new(&steps()), bpm / 60.0 / RATE);
-        while (rig.now as f64) < 1500.0 / pace {
-            let beat = 1.0 + (rig.now as f64 * pace) % 1.5;
+        let (mut rig, ticks_per_sample) = (Rig::new(&steps()), bpm / 60.0 / RATE);
+        while (rig.now as f64) < 1500.0 / ticks_per_sample {
+            let beat = 1.0 + (rig.now as f64 * ticks_per_sample) % 1.5;
             rig.block(Transport { loop_beats: Some((1.0, 2.5)), ..running(beat, bpm) }, block);
         }
         assert!(rig.struck.len() >= 6000 && rig.held.len() <= 1);
         for (count, &struck) in rig.struck.iter().enumerate() {
             assert_eq!(
                 struck,
-                ((count as f64 / 4.0 / pace - 0.01).ceil() as usize, 4 + (count % 6) as u8),
+                ((count as f64 / 4.0 / ticks_per_sample - 0.01).ceil() as usize, 4 + (count % 6) as u8),
                 "{bpm} {block}"
             );
         }
@@ -88,11 +88,11 @@ fn every_step_fires_once_on_its_sample_over_a_thousand_loops_inside_blocks_and_o
 
 #[test]
 fn hosts_that_split_round_overshoot_or_hide_their_loop_get_each_step_once() {
-    let pace = 233.3 / 60.0 / RATE;
+    let ticks_per_sample = 233.3 / 60.0 / RATE;
     for style in ["rounds down", "rounds up", "overshoots", "splits and hides", "hides"] {
         let (mut rig, mut beat, mut laps) = (Rig::new(&steps()), 0.0, 0);
         while laps < 1000 {
-            let left = (4.0 - beat) / pace;
+            let left = (4.0 - beat) / ticks_per_sample;
             let samples = match style {
                 "rounds down" => (left as usize).clamp(1, 300),
                 "rounds up" | "splits and hides" => (left.ceil() as usize).min(300),
@@ -100,8 +100,8 @@ fn hosts_that_split_round_overshoot_or_hide_their_loop_get_each_step_once() {
             };
             let loop_beats = (!style.contains("hides")).then_some((0.0, 4.0));
             rig.block(Transport { loop_beats, ..running(beat, 233.3) }, samples);
-            beat += samples as f64 * pace;
-            if beat > 4.0 - if style == "rounds down" { pace } else { 0.0 } {
+            beat += samples as f64 * ticks_per_sample;
+            if beat > 4.0 - if style == "rounds down" { ticks_per_sample } else { 0.0 } {
                 (beat, laps) = (if style == "hides" { beat - 4.0 } else { 0.0 }, laps + 1);
             }
         }
@@ -198,7 +198,7 @@ fn notes_played_live_are_recorded_with_their_place_and_length() {
         .for_each(|command| rig.player.command(command));
     for (samples, event) in [(7000, Event::on(50, 1.0)), (2000, Event::off(50))] {
         rig.block(Transport::default(), samples);
-        rig.player.listen(event);
+        rig.player.record_event(event);
     }
     let recorded: Vec<_> = rig.player.status(&rig.timeline).take.since(0).collect();
     assert!(

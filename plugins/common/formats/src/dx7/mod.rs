@@ -26,7 +26,7 @@ const BANK: u8 = 9;
 /// The voices of the DX21, DX27, DX100 and TX81Z.
 const FOUR_OPERATORS: [u8; 2] = [3, 4];
 /// Bare bytes have no signature. With more than this share of their values out of range they are something else.
-const MOST_WRONG_SHARE: f32 = 0.08;
+const MAX_WRONG_FRACTION: f32 = 0.08;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Error {
@@ -126,7 +126,7 @@ fn bare(bytes: &[u8]) -> Option<Vec<Voice>> {
     };
     let wrong = voices.iter().map(|voice| { *voice }.limit()).sum::<usize>();
     let wrong = wrong + bytes.iter().filter(|byte| !byte.is_ascii()).count();
-    (wrong as f32 <= MOST_WRONG_SHARE * (voices.len() * VALUES) as f32).then_some(voices)
+    (wrong as f32 <= MAX_WRONG_FRACTION * (voices.len() * VALUES) as f32).then_some(voices)
 }
 
 /// Every voice of every dump in a file. Other messages, such as a DX7II's additions, are passed over.

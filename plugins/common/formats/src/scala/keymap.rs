@@ -42,7 +42,7 @@ impl Default for Keymap {
 
 fn whole<'a>(lines: &mut Lines<'a>, what: &str) -> Result<(i32, Line<'a>), Error> {
     let line = lines.expect(what)?;
-    let refuse = |cause| line.refuse(&format!("{cause}; it should be {what}"));
+    let refuse = |cause| line.quoted_error(&format!("{cause}; it should be {what}"));
     Ok((number::whole(line.text).map_err(refuse)?, line))
 }
 
@@ -59,7 +59,7 @@ fn entries(lines: Lines, size: usize) -> Result<Vec<Option<i32>>, Error> {
         let is_unmapped =
             line.text.strip_prefix(['x', 'X']).is_some_and(|rest| !rest.starts_with(char::is_alphanumeric));
         let degree = (!is_unmapped).then(|| number::whole(line.text)).transpose();
-        degrees.push(degree.map_err(|_| line.refuse("is neither a degree nor x, for a silent key"))?);
+        degrees.push(degree.map_err(|_| line.quoted_error("is neither a degree nor x, for a silent key"))?);
     }
     // If the blank line stands for an entry, every later key would get its neighbour's degree.
     match gap.filter(|_| degrees.len() < size) {
@@ -73,7 +73,7 @@ impl Keymap {
     pub fn parse(text: &str) -> Result<Self, Error> {
         let mut lines = Lines::new(text)?;
         let (size, size_line) = whole(&mut lines, "the size of the map")?;
-        let size = u32::try_from(size).map_err(|_| size_line.refuse("is no size for a map"))?;
+        let size = u32::try_from(size).map_err(|_| size_line.quoted_error("is no size for a map"))?;
         let (first, _) = whole(&mut lines, "the first key")?;
         let (last, last_line) = whole(&mut lines, "the last key")?;
         if last < first {
@@ -82,7 +82,7 @@ impl Keymap {
         let (middle_key, _) = whole(&mut lines, "the key of the map's first entry")?;
         let (reference_key, reference_line) = whole(&mut lines, "the reference key")?;
         let line = lines.expect("the reference frequency")?;
-        let reference_hz = number::hertz(line.text).map_err(|cause| line.refuse(cause))?;
+        let reference_hz = number::hertz(line.text).map_err(|cause| line.quoted_error(cause))?;
         let (octave_degree, _) = whole(&mut lines, "the degree of the formal octave")?;
         let (keys, degrees) = (first..=last, entries(lines, size as usize)?);
         let map =

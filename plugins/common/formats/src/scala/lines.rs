@@ -55,7 +55,7 @@ impl Line<'_> {
     }
 
     /// An error whose cause follows the line's own words.
-    pub fn refuse(self, cause: &str) -> Error {
+    pub fn quoted_error(self, cause: &str) -> Error {
         let quoted: String = self.text.chars().take(QUOTED_CHARS).collect();
         let more = if quoted.len() < self.text.len() { "…" } else { "" };
         self.error(format!("\"{}{more}\" {cause}", quoted.replace(char::is_control, " ")))

@@ -42,13 +42,14 @@ impl Scale {
         let mut lines = Lines::new(text)?;
         let (description, count_line) = heading(&mut lines)?;
         let count = number::whole(count_line.text).ok().filter(|&count| count > 0);
-        let count = count.ok_or_else(|| count_line.refuse("should be the number of notes, from 1 up"))?;
+        let count =
+            count.ok_or_else(|| count_line.quoted_error("should be the number of notes, from 1 up"))?;
         let mut cents = Vec::new();
         for read in 0..count {
             let Some(line) = lines.filled() else {
                 return Err(count_line.error(format!("it counts {count} notes, but the file has {read}")));
             };
-            cents.push(number::pitch(line.text).map_err(|cause| line.refuse(cause))?);
+            cents.push(number::pitch(line.text).map_err(|cause| line.quoted_error(cause))?);
         }
         let uncounted = lines.filled().filter(|line| number::pitch(line.text).is_ok());
         Ok(Self {

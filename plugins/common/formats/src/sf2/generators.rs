@@ -1,6 +1,6 @@
 //! What each of a SoundFont's generators moves (section 8.1), and the sources of its modulators (section 8.2).
 
-use shared_dsp::library::{Input, Mover, Source, Stage, Target, convex};
+use shared_dsp::multisample::{Input, ModGenerator, Source, Stage, Target, convex};
 
 use super::tables::Modulator;
 use crate::library::{Tables, curve_of};
@@ -32,7 +32,7 @@ const NO_TIME: i16 = -12_000;
 
 /// Those of section 8.4 for velocity, pressure and the wheel. Bend is the player's own, and
 /// velocity does not close the filter: players disagree on that one, and FluidSynth leaves it out.
-pub const USUAL_MODULATORS: [Modulator; 3] = [
+pub const DEFAULT_MODULATORS: [Modulator; 3] = [
     Modulator { source: 0x0502, target: ATTENUATION as u16, amount: 960, second_source: 0 },
     Modulator { source: 0x000d, target: 6, amount: 50, second_source: 0 },
     Modulator { source: 0x0081, target: 6, amount: 50, second_source: 0 },
@@ -45,43 +45,46 @@ pub const FADERS: [Modulator; 3] = [
     Modulator { source: 0x058b, target: ATTENUATION as u16, amount: 960, second_source: 0 },
 ];
 
-pub struct Dial {
+pub struct TargetMapping {
     pub target: Target,
     pub scale: f32,
-    pub mover: Option<Mover>,
-    pub usual: i16,
+    pub mover: Option<ModGenerator>,
+    pub default_value: i16,
 }
 
-pub fn dial(generator: usize) -> Option<Dial> {
-    let still = |target, scale, usual| Dial { target, scale, mover: None, usual };
-    let depth = |mover, target, scale| Dial { target, scale, mover: Some(mover), usual: 0 };
+pub fn mapping(generator: usize) -> Option<TargetMapping> {
+    let unmodulated =
+        |target, scale, default_value| TargetMapping { target, scale, mover: None, default_value };
+    let depth = |mover, target, scale| TargetMapping { target, scale, mover: Some(mover), default_value: 0 };
     let stage = |envelope, place: usize| {
         let stage =
             [Stage::Delay, Stage::Attack, Stage::Hold, Stage::Decay, Stage::Sustain, Stage::Release][place];
-        still(Target::Envelope(envelope, stage), 1.0, if stage == Stage::Sustain { 0 } else { NO_TIME })
+        unmodulated(Target::Envelope(envelope, stage), 1.0, if stage == Stage::Sustain { 0 } else { NO_TIME })
     };
     Some(match generator {
-        0..=3 => still([Target::Start, Target::End, Target::LoopStart, Target::LoopEnd][generator], 1.0, 0),
-        4 => still(Target::Start, 32_768.0, 0),
-        5 => depth(Mover::Lfo(MODULATION), Target::Pitch, 1.0),
-        6 => depth(Mover::Lfo(VIBRATO), Target::Pitch, 1.0),
-        7 => depth(Mover::Envelope(FREE), Target::Pitch, 1.0),
-        8 => still(Target::Cutoff(0), 1.0, 13_500),
-        9 => still(Target::Resonance(0), 0.1, 0),
-        10 => depth(Mover::Lfo(MODULATION), Target::Cutoff(0), 1.0),
-        11 => depth(Mover::Envelope(FREE), Target::Cutoff(0), 1.0),
-        13 => depth(Mover::Lfo(MODULATION), Target::Volume, 0.1),
-        17 => still(Target::Pan, 0.002, 0),
-        21 => still(Target::LfoDelay(MODULATION), 1.0, NO_TIME),
-        22 => still(Target::LfoRate(MODULATION), 1.0, 0),
-        23 => still(Target::LfoDelay(VIBRATO), 1.0, NO_TIME),
-        24 => still(Target::LfoRate(VIBRATO), 1.0, 0),
+        0..=3 => {
+            unmodulated([Target::Start, Target::End, Target::LoopStart, Target::LoopEnd][generator], 1.0, 0)
+        }
+        4 => unmodulated(Target::Start, 32_768.0, 0),
+        5 => depth(ModGenerator::Lfo(MODULATION), Target::Pitch, 1.0),
+        6 => depth(ModGenerator::Lfo(VIBRATO), Target::Pitch, 1.0),
+        7 => depth(ModGenerator::Envelope(FREE), Target::Pitch, 1.0),
+        8 => unmodulated(Target::Cutoff(0), 1.0, 13_500),
+        9 => unmodulated(Target::Resonance(0), 0.1, 0),
+        10 => depth(ModGenerator::Lfo(MODULATION), Target::Cutoff(0), 1.0),
+        11 => depth(ModGenerator::Envelope(FREE), Target::Cutoff(0), 1.0),
+        13 => depth(ModGenerator::Lfo(MODULATION), Target::Volume, 0.1),
+        17 => unmodulated(Target::Pan, 0.002, 0),
+        21 => unmodulated(Target::LfoDelay(MODULATION), 1.0, NO_TIME),
+        22 => unmodulated(Target::LfoRate(MODULATION), 1.0, 0),
+        23 => unmodulated(Target::LfoDelay(VIBRATO), 1.0, NO_TIME),
+        24 => unmodulated(Target::LfoRate(VIBRATO), 1.0, 0),
         25..=30 => stage(FREE, generator - 25),
         33..=38 => stage(0, generator - 33),
-        ATTENUATION => still(Target::Volume, -0.1, 0),
-        51 => still(Target::Pitch, 100.0, 0),
-        52 => still(Target::Pitch, 1.0, 0),
-        SCALE_TUNING => still(Target::KeyTrack, 1.0, 100),
+        ATTENUATION => unmodulated(Target::Volume, -0.1, 0),
+        51 => unmodulated(Target::Pitch, 100.0, 0),
+        52 => unmodulated(Target::Pitch, 1.0, 0),
+        SCALE_TUNING => unmodulated(Target::KeyTrack, 1.0, 100),
         _ => return None,
     })
 }

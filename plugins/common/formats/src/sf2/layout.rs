@@ -6,7 +6,7 @@ use std::ops::Range;
 use crate::riff::{chunks, find};
 
 /// Each table has at most 65,536 rows of at most 46 bytes.
-const MOST_TABLE_BYTES: u64 = 16 << 20;
+const MAX_TABLE_BYTES: u64 = 16 << 20;
 const PIECE_FRAMES: usize = 1 << 17;
 
 pub struct Layout {
@@ -33,8 +33,8 @@ impl Layout {
         let (audio, tables) = find(&lists, b"sdta")
             .zip(find(&lists, b"pdta"))
             .ok_or("is damaged: it ends before its presets")?;
-        if tables.end - tables.start > MOST_TABLE_BYTES {
-            return Err(format!("is too large: its tables pass {} MB", MOST_TABLE_BYTES >> 20));
+        if tables.end - tables.start > MAX_TABLE_BYTES {
+            return Err(format!("is too large: its tables pass {} MB", MAX_TABLE_BYTES >> 20));
         }
         let audio = chunks(file, audio).map_err(unreadable)?;
         let upper = find(&audio, b"smpl").ok_or("holds no samples")?;
@@ -68,11 +68,11 @@ impl Layout {
         &self,
         file: &mut (impl Read + Seek),
         Range { start, end }: Range<u64>,
-        see: &mut dyn FnMut(&[u8]) -> bool,
+        on_bytes: &mut dyn FnMut(&[u8]) -> bool,
     ) -> std::io::Result<Vec<f32>> {
         let upper = bytes(file, self.upper.start + 2 * start..self.upper.start + 2 * end)?;
         let lowest = self.lowest.map_or(Ok(Vec::new()), |at| bytes(file, at + start..at + end))?;
-        if !(see(&upper) && see(&lowest)) {
+        if !(on_bytes(&upper) && on_bytes(&lowest)) {
             return Err(std::io::ErrorKind::Interrupted.into());
         }
         let frame = |(n, &[low, high]): (usize, &[u8; 2])| {

@@ -16,14 +16,14 @@ use std::io::{Read, Seek};
 use shared_dsp::audio::{Audio, AudioFile};
 use shared_dsp::event::cc;
 use shared_dsp::lfo::LfoShape;
-use shared_dsp::library::{
-    Input, Instrument, LFOS, Looping, MOST_REGIONS, Pcm, Region, Response, Route, Source, Target, Units,
+use shared_dsp::multisample::{
+    FilterType, Input, Instrument, LFOS, LoopMode, MAX_REGIONS, Pcm, Region, Route, Source, Target, Units,
 };
 
 use crate::library::{Description, Program, Tables, choose};
 use generators::*;
 pub use layout::Layout;
-use tables::{Font, GENERATORS, Modulator, Sample, Zone, name, word};
+use tables::{GENERATORS, Hydra, Modulator, Sample, Zone, name, word};
 
 const DRUM_BANK: u16 = 128;
 const IN_ROM: u16 = 0x8000;
@@ -31,17 +31,17 @@ const IN_ROM: u16 = 0x8000;
 const LINK: u16 = 0x8000;
 const COMPRESSED: u16 = 0x10;
 /// E-mu's cards attenuated by this share of what a file said, and banks have been made for that ever since.
-const ATTENUATION_SHARE: f32 = 0.4;
+const ATTENUATION_FRACTION: f32 = 0.4;
 /// How fast a note ends another of its exclusive class.
 const EXCLUSIVE_SECONDS: f32 = 0.05;
 /// Pairs of a preset's zone and an instrument's.
-const MOST_PAIRS: usize = 1 << 20;
+const MAX_PAIRS: usize = 1 << 20;
 /// The effect sends.
 const SENDS: [(usize, &str); 2] = [(15, "chorus send"), (16, "reverb send")];
 
 /// Read one preset from a [`Layout`]'s tables. An error is a phrase that follows the file's name.
 pub fn read(bytes: &[u8], program: Option<u16>) -> Result<Description, String> {
-    let font = Font::new(bytes)?;
+    let font = Hydra::new(bytes)?;
     if !(font.presets.is_in_order() && font.instruments.is_in_order()) {
         return Err("is damaged: its zones are out of order".into());
     }
@@ -60,41 +60,44 @@ pub fn read(bytes: &[u8], program: Option<u16>) -> Result<Description, String> {
     // The player has its own answer to the faders, but leaves any that a bank has a use for to the bank.
     let is_claimed =
         |fader: &&Modulator| font.presets.reads(fader.source) || font.instruments.reads(fader.source);
-    let usual: Vec<_> = USUAL_MODULATORS.iter().chain(FADERS.iter().filter(is_claimed)).copied().collect();
+    let default_value: Vec<_> =
+        DEFAULT_MODULATORS.iter().chain(FADERS.iter().filter(is_claimed)).copied().collect();
     let (is_kit, mut key_labels) = (program / 128 == DRUM_BANK, BTreeMap::new());
-    for outer in font.presets.zones(preset, Zone::of(&[])) {
+    for preset_zone in font.presets.zones(preset, Zone::of(&[])) {
         let zones = instruments
-            .entry(outer.plays)
-            .or_insert_with(|| font.instruments.zones(outer.plays, Zone::of(&usual)));
+            .entry(preset_zone.plays)
+            .or_insert_with(|| font.instruments.zones(preset_zone.plays, Zone::of(&default_value)));
         pairs += zones.len();
-        if pairs > MOST_PAIRS {
-            return Err(format!("is too large: a preset has over {MOST_PAIRS} pairs of zones"));
+        if pairs > MAX_PAIRS {
+            return Err(format!("is too large: a preset has over {MAX_PAIRS} pairs of zones"));
         }
-        for inner in zones.iter() {
-            let Some(sample) = font.sample(inner.plays).filter(|sample| sample.kind & IN_ROM == 0) else {
+        for instrument_zone in zones.iter() {
+            let Some(sample) = font.sample(instrument_zone.plays).filter(|sample| sample.kind & IN_ROM == 0)
+            else {
                 ignored.insert("samples that are not in the file");
                 continue;
             };
             if sample.kind & COMPRESSED != 0 {
                 return Err("is a compressed SoundFont (SF3); convert it to SF2".into());
             }
-            let is_sent =
-                |generator: usize| [&outer, inner].iter().any(|zone| zone.generators[generator] > Some(0));
+            let is_sent = |generator: usize| {
+                [&preset_zone, instrument_zone].iter().any(|zone| zone.generators[generator] > Some(0))
+            };
             ignored.extend(SENDS.iter().filter(|send| is_sent(send.0)).map(|send| send.1));
             let is_linked = |modulator: &Modulator| modulator.target & LINK != 0;
-            let has_links = inner.modulators.iter().chain(&outer.modulators).any(is_linked);
+            let has_links = instrument_zone.modulators.iter().chain(&preset_zone.modulators).any(is_linked);
             ignored.extend(has_links.then_some("linked modulators"));
-            let region = region(&outer, inner, &sample, &mut tables);
+            let region = region(&preset_zone, instrument_zone, &sample, &mut tables);
             if let Some([key, last]) = region.as_ref().map(|region| region.keys)
                 && key == last
                 && is_kit
             {
-                key_labels.entry(key).or_insert_with(|| font.sample_name(inner.plays));
+                key_labels.entry(key).or_insert_with(|| font.sample_name(instrument_zone.plays));
             }
             instrument.regions.extend(region);
             tables.check()?;
-            if instrument.regions.len() > MOST_REGIONS {
-                return Err(format!("is too large: a preset has over {MOST_REGIONS} zones"));
+            if instrument.regions.len() > MAX_REGIONS {
+                return Err(format!("is too large: a preset has over {MAX_REGIONS} zones"));
             }
         }
     }
@@ -115,7 +118,7 @@ pub fn read(bytes: &[u8], program: Option<u16>) -> Result<Description, String> {
 }
 
 fn header(layout: &Layout, name: &str) -> Option<Sample> {
-    Font::new(&layout.tables).ok()?.sample(name.parse().ok()?)
+    Hydra::new(&layout.tables).ok()?.sample(name.parse().ok()?)
 }
 
 /// The size of one of a description's samples.
@@ -123,39 +126,45 @@ pub fn sample_bytes(layout: &Layout, name: &str) -> u64 {
     header(layout, name).map_or(0, |sample| layout.bytes(&sample.frames))
 }
 
-/// Read one of them. `see` is shown its bytes piece by piece, and returns false to cancel.
+/// Read one of them. `on_bytes` is shown its bytes piece by piece, and returns false to cancel.
 pub fn sample(
     layout: &Layout,
     file: &mut (impl Read + Seek),
     name: &str,
-    see: &mut dyn FnMut(&[u8]) -> bool,
+    on_bytes: &mut dyn FnMut(&[u8]) -> bool,
 ) -> std::io::Result<Pcm> {
     let sample = header(layout, name).ok_or(std::io::ErrorKind::NotFound)?;
     let audio = |frames| Audio::new(sample.rate, vec![frames]);
     let empty = AudioFile { audio: audio(Vec::new()), root: None, sustain_loop: None, notices: Vec::new() };
     let mut pcm = Pcm::new(&empty, false);
     for piece in layout.pieces(&sample.frames) {
-        pcm.append(&audio(layout.frames(file, piece, see)?));
+        pcm.append(&audio(layout.frames(file, piece, on_bytes)?));
     }
     Ok(pcm)
 }
 
-fn region(outer: &Zone, inner: &Zone, sample: &Sample, tables: &mut Tables) -> Option<Region> {
+fn region(
+    preset_zone: &Zone,
+    instrument_zone: &Zone,
+    sample: &Sample,
+    tables: &mut Tables,
+) -> Option<Region> {
     let range = |generator: usize| {
-        let [a, b] = [outer, inner].map(|zone| zone.generators[generator].map_or([0, 127], i16::to_le_bytes));
+        let [a, b] = [preset_zone, instrument_zone]
+            .map(|zone| zone.generators[generator].map_or([0, 127], i16::to_le_bytes));
         Some([a[0].max(b[0]), a[1].min(b[1])]).filter(|[low, high]| low <= high)
     };
-    let own = |generator: usize| inner.generators[generator].unwrap_or(0);
+    let own = |generator: usize| instrument_zone.generators[generator].unwrap_or(0);
     let stated = |generator: usize| {
-        inner.generators[generator].filter(|value| (0..128).contains(value)).map(f32::from)
+        instrument_zone.generators[generator].filter(|value| (0..128).contains(value)).map(f32::from)
     };
-    let total = |generator: usize, usual: i16| {
-        f32::from(inner.generators[generator].unwrap_or(usual))
-            + f32::from(outer.generators[generator].unwrap_or(0))
+    let total = |generator: usize, default_value: i16| {
+        f32::from(instrument_zone.generators[generator].unwrap_or(default_value))
+            + f32::from(preset_zone.generators[generator].unwrap_or(0))
     };
     let mut region = Region::default();
     (region.keys, region.velocities) = (range(KEY_RANGE)?, range(VELOCITY_RANGE)?);
-    region.sample = tables.sample(inner.plays.to_string());
+    region.sample = tables.sample(instrument_zone.plays.to_string());
     let root = stated(ROOT_KEY).unwrap_or(if sample.key < 128 { sample.key.into() } else { 60.0 });
     region.root = Some(root);
 
@@ -166,12 +175,12 @@ fn region(outer: &Zone, inner: &Zone, sample: &Sample, tables: &mut Tables) -> O
             as u32
     });
     (region.start, region.end, region.loop_span) = (start, Some(end), [Some(loop_start), Some(loop_end)]);
-    region.looping =
-        [Looping::Off, Looping::Continuous, Looping::Off, Looping::Sustain][own(SAMPLE_MODE) as usize & 3];
+    region.looping = [LoopMode::Off, LoopMode::Continuous, LoopMode::Off, LoopMode::Sustain]
+        [own(SAMPLE_MODE) as usize & 3];
     region.group = own(EXCLUSIVE_CLASS) as u32;
     (region.off_by, region.off_seconds) =
         (Some(region.group).filter(|&class| class != 0), Some(EXCLUSIVE_SECONDS));
-    (region.filters[0], region.lfos) = (Some((Response::LowPass, 2)), [LfoShape::Triangle; LFOS]);
+    (region.filters[0], region.lfos) = (Some((FilterType::LowPass, 2)), [LfoShape::Triangle; LFOS]);
 
     // A fixed key or velocity turns what would follow it into a constant.
     let fixed = [(Source::Key, stated(FIXED_KEY)), (Source::Velocity, stated(FIXED_VELOCITY))];
@@ -192,26 +201,30 @@ fn region(outer: &Zone, inner: &Zone, sample: &Sample, tables: &mut Tables) -> O
         }
     };
     let constant = |target, amount| Route::new(target, amount, Input::default(), None);
-    for (generator, dial) in (5..GENERATORS).filter_map(|generator| Some((generator, dial(generator)?))) {
-        let amount = dial.scale
-            * total(generator, dial.usual)
-            * if generator == ATTENUATION { ATTENUATION_SHARE } else { 1.0 };
+    for (generator, mapping) in (5..GENERATORS).filter_map(|generator| Some((generator, mapping(generator)?)))
+    {
+        let amount = mapping.scale
+            * total(generator, mapping.default_value)
+            * if generator == ATTENUATION { ATTENUATION_FRACTION } else { 1.0 };
         match stated(FIXED_KEY).filter(|_| generator == SCALE_TUNING) {
             Some(key) => add(constant(Target::Pitch, amount * (key - root)), tables),
-            None => add(Route::new(dial.target, amount, Input::default(), dial.mover), tables),
+            None => add(Route::new(mapping.target, amount, Input::default(), mapping.mover), tables),
         }
     }
     for (generator, target) in KEY_SCALINGS {
         add(constant(target, 60.0 * total(generator, 0)), tables);
         add(Route::new(target, -127.0 * total(generator, 0), (Source::Key, None), None), tables);
     }
-    for modulator in
-        inner.modulators.iter().chain(&outer.modulators).filter(|modulator| modulator.amount != 0)
+    for modulator in instrument_zone
+        .modulators
+        .iter()
+        .chain(&preset_zone.modulators)
+        .filter(|modulator| modulator.amount != 0)
     {
         let inputs = [modulator.source, modulator.second_source].map(|source| input(source, tables));
-        if let (Some(dial), [Some(first), Some(second)]) = (dial(modulator.target.into()), inputs) {
+        if let (Some(mapping), [Some(first), Some(second)]) = (mapping(modulator.target.into()), inputs) {
             let mut route =
-                Route::new(dial.target, dial.scale * f32::from(modulator.amount), first, dial.mover);
+                Route::new(mapping.target, mapping.scale * f32::from(modulator.amount), first, mapping.mover);
             route.inputs[1] = second;
             add(route, tables);
         }

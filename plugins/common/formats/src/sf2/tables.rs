@@ -11,8 +11,8 @@ pub const GENERATORS: usize = 61;
 const INSTRUMENT: u16 = 41;
 const SAMPLE: u16 = 53;
 /// More in one zone are left out.
-const MOST_MODULATORS: usize = 64;
-const MOST_GENERATORS: usize = 256;
+const MAX_MODULATORS: usize = 64;
+const MAX_GENERATORS: usize = 256;
 
 #[derive(Clone, Copy, PartialEq)]
 pub struct Modulator {
@@ -52,7 +52,7 @@ pub struct Sample {
 }
 
 /// Presets or instruments: their rows, their zones, and the modulators and generators of those.
-pub struct Level<'a> {
+pub struct ZoneTables<'a> {
     pub rows: Vec<&'a [u8]>,
     /// Where in a row its first zone is named, and the generator that ends a zone.
     first_zone: usize,
@@ -62,9 +62,9 @@ pub struct Level<'a> {
     generators: &'a [[u8; 4]],
 }
 
-pub struct Font<'a> {
-    pub presets: Level<'a>,
-    pub instruments: Level<'a>,
+pub struct Hydra<'a> {
+    pub presets: ZoneTables<'a>,
+    pub instruments: ZoneTables<'a>,
     samples: &'a [[u8; 46]],
 }
 
@@ -77,7 +77,7 @@ pub fn name(row: &[u8]) -> String {
     text::decode(name).unwrap_or_default().trim().into()
 }
 
-impl<'a> Font<'a> {
+impl<'a> Hydra<'a> {
     pub fn new(bytes: &'a [u8]) -> Result<Self, String> {
         let found = chunks(&mut Cursor::new(bytes), 0..bytes.len() as u64).unwrap_or_default();
         let table = |name: &[u8; 4]| {
@@ -86,7 +86,7 @@ impl<'a> Font<'a> {
             Ok::<_, String>(&bytes[span.start as usize..span.end as usize])
         };
         let level = |names: [&[u8; 4]; 4], row_bytes, first_zone, last_generator| {
-            Ok::<_, String>(Level {
+            Ok::<_, String>(ZoneTables {
                 rows: table(names[0])?.chunks_exact(row_bytes).collect(),
                 first_zone,
                 last_generator,
@@ -128,7 +128,7 @@ fn between<'a, T>(rows: &'a [T], entries: [Option<&[u8]>; 2], at: usize) -> &'a 
     &rows[start.min(end)..end]
 }
 
-impl Level<'_> {
+impl ZoneTables<'_> {
     /// Whether rows and zones each follow the one before, so that nothing in the tables is read twice.
     pub fn is_in_order(&self) -> bool {
         self.rows.iter().map(|row| word(row, self.first_zone)).is_sorted()
@@ -148,14 +148,14 @@ impl Level<'_> {
         for bag in (first..).take(between(self.bags, rows, self.first_zone).len()) {
             let (bags, mut zone) =
                 ([bag, bag + 1].map(|bag| self.bags.get(bag).map(|bag| &bag[..])), base.clone());
-            for row in between(self.modulators, bags, 2).iter().take(MOST_MODULATORS) {
+            for row in between(self.modulators, bags, 2).iter().take(MAX_MODULATORS) {
                 let [source, target, amount, second_source] = [0, 2, 4, 6].map(|at| word(row, at));
                 let modulator = Modulator { source, target, amount: amount as i16, second_source };
                 zone.modulators.retain(|other| !other.is_same(&modulator));
                 zone.modulators.push(modulator);
             }
             let mut plays = None;
-            for row in between(self.generators, bags, 0).iter().take(MOST_GENERATORS) {
+            for row in between(self.generators, bags, 0).iter().take(MAX_GENERATORS) {
                 if word(row, 0) == self.last_generator {
                     plays = Some(word(row, 2).into());
                     break;

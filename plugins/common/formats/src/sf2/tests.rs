@@ -73,7 +73,7 @@ fn ranges_intersect_and_a_preset_has_no_say_over_the_sample() {
         zone(&[(KEYS, range(50, 70)), (ROOT_KEY as u16, 10), (SAMPLE_MODE as u16, 1), (INSTRUMENT, 0)]);
     let instrument = [range(60, 80), range(71, 90)].map(|keys| zone(&[(KEYS, keys), (SAMPLE, 0)]));
     let [region] = &regions(&font(vec![preset], instrument.into()))[..] else { panic!() };
-    assert_eq!((region.keys, region.root, region.looping), ([60, 70], Some(69.0), Looping::Off));
+    assert_eq!((region.keys, region.root, region.looping), ([60, 70], Some(69.0), LoopMode::Off));
 }
 
 #[test]

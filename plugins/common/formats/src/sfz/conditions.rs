@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use shared_dsp::library::{CONTROLLERS, Condition, Region, Source, Trigger};
+use shared_dsp::multisample::{CONTROLLERS, Condition, Region, Source, Trigger};
 
-use super::sheet::Sheet;
+use super::opcode_set::OpcodeSet;
 
 /// `off_mode=fast`.
 const FAST_OFF_SECONDS: f32 = 0.006;
@@ -28,14 +28,14 @@ pub fn source(controller: u16) -> Option<Source> {
 
 /// Each controller's range, from opcodes in MIDI's steps and from 0 to 1.
 pub fn ranges<'a>(
-    sheet: &mut Sheet<'a>,
+    opcodes: &mut OpcodeSet<'a>,
     steps: [&'a str; 2],
     shares: [&'a str; 2],
 ) -> BTreeMap<u16, [f32; 2]> {
     let mut ranges = BTreeMap::new();
     for (patterns, full) in [(steps, 127.0), (shares, 1.0)] {
         for (side, pattern) in patterns.into_iter().enumerate() {
-            for (number, value) in sheet.take_each(pattern) {
+            for (number, value) in opcodes.take_each(pattern) {
                 ranges.entry(number).or_insert([0.0, 1.0])[side] = value / full;
             }
         }
@@ -47,15 +47,15 @@ fn seven_bits(value: i32) -> u8 {
     value.clamp(0, 127) as u8
 }
 
-pub fn read(sheet: &mut Sheet, region: &mut Region) {
-    let [low, high] = [sheet.key("lokey").unwrap_or(0), sheet.key("hikey").unwrap_or(127)];
+pub fn read(opcodes: &mut OpcodeSet, region: &mut Region) {
+    let [low, high] = [opcodes.key("lokey").unwrap_or(0), opcodes.key("hikey").unwrap_or(127)];
     region.keys = if high < 0 || low > 127 { [1, 0] } else { [low, high].map(seven_bits) };
-    region.velocities =
-        [("lovel", 0.0), ("hivel", 127.0)].map(|(name, usual)| sheet.number(name).unwrap_or(usual) as u8);
-    region.trigger = trigger(sheet);
+    region.velocities = [("lovel", 0.0), ("hivel", 127.0)]
+        .map(|(name, default_value)| opcodes.number(name).unwrap_or(default_value) as u8);
+    region.trigger = trigger(opcodes);
 
     let conditions = &mut region.conditions;
-    for (number, range) in ranges(sheet, ["locc#", "hicc#"], ["lohdcc#", "hihdcc#"]) {
+    for (number, range) in ranges(opcodes, ["locc#", "hicc#"], ["lohdcc#", "hihdcc#"]) {
         conditions.extend(source(number).map(|source| Condition::Within(source, range)));
     }
     for (names, source, [least, most]) in [
@@ -65,28 +65,30 @@ pub fn read(sheet: &mut Sheet, region: &mut Region) {
         (["lochanaft", "hichanaft"], Source::Pressure, [0.0, 127.0]),
         (["lopolyaft", "hipolyaft"], Source::Pressure, [0.0, 127.0]),
     ] {
-        let [low, high] = names.map(|name| sheet.number(name).map(|value| (value - least) / (most - least)));
+        let [low, high] =
+            names.map(|name| opcodes.number(name).map(|value| (value - least) / (most - least)));
         if low.or(high).is_some() {
             conditions.push(Condition::Within(source, [low.unwrap_or(0.0), high.unwrap_or(1.0)]));
         }
     }
-    let [length, place] =
-        ["seq_length", "seq_position"].map(|name| sheet.number(name).unwrap_or(1.0).max(1.0) as u8);
-    conditions.extend((length.max(place) > 1).then_some(Condition::Turn(place - 1, length)));
+    let [length, section] =
+        ["seq_length", "seq_position"].map(|name| opcodes.number(name).unwrap_or(1.0).max(1.0) as u8);
+    conditions.extend((length.max(section) > 1).then_some(Condition::Turn(section - 1, length)));
 
     // Any key that a region waits for is a switch, so their whole range is not needed.
-    _ = [sheet.take("sw_lokey"), sheet.take("sw_hikey")];
-    let [last, low, high] = ["sw_last", "sw_lolast", "sw_hilast"].map(|name| sheet.key(name).map(seven_bits));
+    _ = [opcodes.take("sw_lokey"), opcodes.take("sw_hikey")];
+    let [last, low, high] =
+        ["sw_last", "sw_lolast", "sw_hilast"].map(|name| opcodes.key(name).map(seven_bits));
     let switches = low.or(last).or(high).zip(high.or(last).or(low));
     conditions.extend(switches.map(|(low, high)| Condition::Switch([low, high])));
-    conditions.extend(sheet.key("sw_down").map(seven_bits).map(Condition::KeyDown));
-    conditions.extend(sheet.key("sw_up").map(seven_bits).map(Condition::KeyUp));
-    conditions.extend(sheet.key("sw_previous").map(seven_bits).map(Condition::After));
-    endings(sheet, region);
+    conditions.extend(opcodes.key("sw_down").map(seven_bits).map(Condition::KeyDown));
+    conditions.extend(opcodes.key("sw_up").map(seven_bits).map(Condition::KeyUp));
+    conditions.extend(opcodes.key("sw_previous").map(seven_bits).map(Condition::After));
+    read_voice_limits(opcodes, region);
 }
 
-fn trigger(sheet: &mut Sheet) -> Trigger {
-    let outlives = sheet.choice("rt_dead", &[("on", true), ("off", false)]) == Some(true);
+fn trigger(opcodes: &mut OpcodeSet) -> Trigger {
+    let outlives = opcodes.choice("rt_dead", &[("on", true), ("off", false)]) == Some(true);
     let triggers = [
         ("attack", Trigger::Attack),
         ("first", Trigger::First),
@@ -94,22 +96,22 @@ fn trigger(sheet: &mut Sheet) -> Trigger {
         ("release", if outlives { Trigger::LateRelease } else { Trigger::Release }),
         ("release_key", Trigger::KeyUp),
     ];
-    let by_key = sheet.choice("trigger", &triggers).unwrap_or_default();
-    let mut controllers = ranges(sheet, ["on_locc#", "on_hicc#"], ["on_lohdcc#", "on_hihdcc#"]);
-    controllers.extend(ranges(sheet, ["start_locc#", "start_hicc#"], ["start_lohdcc#", "start_hihdcc#"]));
+    let by_key = opcodes.choice("trigger", &triggers).unwrap_or_default();
+    let mut controllers = ranges(opcodes, ["on_locc#", "on_hicc#"], ["on_lohdcc#", "on_hihdcc#"]);
+    controllers.extend(ranges(opcodes, ["start_locc#", "start_hicc#"], ["start_lohdcc#", "start_hihdcc#"]));
     let controller = controllers.into_iter().find(|(_, range)| range[1] >= 0.0);
     controller.map_or(by_key, |(number, range)| Trigger::Controller(number, range))
 }
 
-fn endings(sheet: &mut Sheet, region: &mut Region) {
-    region.group = sheet.whole("group").unwrap_or(0) as u32;
-    region.off_by = sheet.whole("off_by").map(|group| group as u32).filter(|&group| group != 0);
-    let time = sheet.number("off_time").unwrap_or(FAST_OFF_SECONDS);
+fn read_voice_limits(opcodes: &mut OpcodeSet, region: &mut Region) {
+    region.group = opcodes.whole("group").unwrap_or(0) as u32;
+    region.off_by = opcodes.whole("off_by").map(|group| group as u32).filter(|&group| group != 0);
+    let time = opcodes.number("off_time").unwrap_or(FAST_OFF_SECONDS);
     let modes = [("fast", Some(FAST_OFF_SECONDS)), ("normal", None), ("time", Some(time))];
-    region.off_seconds = sheet.choice("off_mode", &modes).unwrap_or(Some(time));
+    region.off_seconds = opcodes.choice("off_mode", &modes).unwrap_or(Some(time));
     [region.polyphony, region.key_polyphony] = ["polyphony", "note_polyphony"]
-        .map(|name| sheet.number(name).map(|count| count as u16).filter(|&count| count > 0));
+        .map(|name| opcodes.number(name).map(|count| count as u16).filter(|&count| count > 0));
     let switch = [("on", true), ("mask", true), ("off", false), ("dontmask", false)];
-    region.ends_louder = sheet.choice("note_selfmask", &switch) == Some(false);
-    region.ignores_pedals = sheet.choice("sustain_sw", &switch) == Some(false);
+    region.ends_louder = opcodes.choice("note_selfmask", &switch) == Some(false);
+    region.ignores_pedals = opcodes.choice("sustain_sw", &switch) == Some(false);
 }

@@ -7,8 +7,8 @@ use super::opcode::Opcode;
 use crate::text;
 
 /// Of all the text, with each include and variable counted as often as it is used.
-pub const MOST_TEXT_BYTES: usize = 32 << 20;
-const MOST_DEPTH: usize = 32;
+pub const MAX_TEXT_BYTES: usize = 32 << 20;
+const MAX_DEPTH: usize = 32;
 /// An include counts for at least this, so that empty ones cannot multiply either.
 const INCLUDE_BYTES: usize = 256;
 const LONGEST_DEFINITION: usize = 4096;
@@ -29,7 +29,7 @@ pub struct Lexer<'a> {
     texts: HashMap<String, Option<Rc<str>>>,
     variables: HashMap<String, String>,
     open: Vec<String>,
-    spent: usize,
+    bytes_charged: usize,
     pub missing: Vec<String>,
 }
 
@@ -78,22 +78,22 @@ pub fn forward_slashes(path: &str) -> String {
 impl<'a> Lexer<'a> {
     pub fn new(include: Include<'a>, take: &'a mut dyn FnMut(Token) -> Result<(), String>) -> Self {
         let (texts, variables, open, missing) = Default::default();
-        Self { include, take, texts, variables, open, spent: 0, missing }
+        Self { include, take, texts, variables, open, bytes_charged: 0, missing }
     }
 
-    fn spend(&mut self, bytes: usize) -> Result<(), String> {
-        self.spent += bytes;
-        let fits = self.spent <= MOST_TEXT_BYTES;
+    fn charge(&mut self, bytes: usize) -> Result<(), String> {
+        self.bytes_charged += bytes;
+        let fits = self.bytes_charged <= MAX_TEXT_BYTES;
         fits.then_some(()).ok_or_else(|| {
             format!(
                 "is too large: with its #include and #define lines, its text passes {} MB",
-                MOST_TEXT_BYTES >> 20
+                MAX_TEXT_BYTES >> 20
             )
         })
     }
 
     pub fn read(&mut self, bytes: &[u8]) -> Result<(), String> {
-        self.spend(bytes.len())?;
+        self.charge(bytes.len())?;
         self.lines(&without_comments(&text::decode(bytes).ok_or("is not text, as an SFZ file is")?))
     }
 
@@ -124,7 +124,7 @@ impl<'a> Lexer<'a> {
             let (end, value) = known.unwrap_or((0, "$"));
             expanded.extend([before, value]);
             text = &rest[end..];
-            self.spend(value.len() + longest)?;
+            self.charge(value.len() + longest)?;
         }
         Ok(expanded + text)
     }
@@ -151,18 +151,18 @@ impl<'a> Lexer<'a> {
         let quoted = line.strip_prefix('"').and_then(|line| line.split_once('"'));
         let (name, rest) = quoted.unwrap_or((line, ""));
         let name = forward_slashes(&self.expand(name)?);
-        if self.open.len() == MOST_DEPTH || self.open.iter().any(|open| open.eq_ignore_ascii_case(&name)) {
+        if self.open.len() == MAX_DEPTH || self.open.iter().any(|open| open.eq_ignore_ascii_case(&name)) {
             return Err(format!("has an #include loop: {name} comes to include itself"));
         }
         let text = self.texts.entry(name.clone()).or_insert_with(|| {
             let bytes = (self.include)(&name);
-            self.spent += bytes.as_ref().map_or(0, |bytes| bytes.len() / 2);
+            self.bytes_charged += bytes.as_ref().map_or(0, |bytes| bytes.len() / 2);
             let text = bytes.and_then(|bytes| text::decode(&bytes));
             self.missing.extend(text.is_none().then(|| name.clone()));
             text.map(|text| without_comments(&text).into())
         });
         let text = text.clone().unwrap_or_default();
-        self.spend(text.len().max(INCLUDE_BYTES))?;
+        self.charge(text.len().max(INCLUDE_BYTES))?;
         self.open.push(name);
         self.lines(&text)?;
         self.open.pop();

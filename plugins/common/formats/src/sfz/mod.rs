@@ -3,74 +3,75 @@
 //! The opcodes are as sfzformat.com describes them. Where that leaves a curve or a default open, they are as sfizz has them.
 
 mod conditions;
-mod dials;
+mod document;
 mod generators;
 mod lexer;
+mod modulation;
 mod opcode;
-mod outline;
-mod playing;
-mod shaping;
-mod sheet;
+mod opcode_set;
+mod playback;
+mod targets;
 #[cfg(test)]
 mod tests;
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use shared_dsp::event::cc;
-use shared_dsp::library::{Condition, Instrument, MOST_REGIONS, Region, Source, Target};
+use shared_dsp::multisample::{Condition, Instrument, MAX_REGIONS, Region, Source, Target};
 
 pub use generators::generated;
-pub use lexer::{Include, MOST_TEXT_BYTES};
+pub use lexer::{Include, MAX_TEXT_BYTES};
 
 use crate::library::{Description, Program, Tables, choose};
+use document::{RawRegion, SfzDocument};
 use lexer::Lexer;
-use outline::{Outline, Written};
-use shaping::Shaper;
-use sheet::Sheet;
+use modulation::ModulationBuilder;
+use opcode_set::OpcodeSet;
 
 /// Of all regions together, with all that each inherits, and of one.
-const MOST_OPCODES: usize = 1 << 23;
-const MOST_OPCODES_A_REGION: usize = 2048;
+const MAX_OPCODES: usize = 1 << 23;
+const MAX_OPCODES_A_REGION: usize = 2048;
 const FIRST_CONTROLLERS: [(u8, f32); 3] =
     [(cc::VOLUME, 100.0 / 127.0), (cc::PAN, 0.5), (cc::EXPRESSION, 1.0)];
 
 /// An error is a phrase that follows the file's name.
 pub fn read(bytes: &[u8], program: Option<u16>, include: Include) -> Result<Description, String> {
-    let mut outline = Outline::default();
-    let mut take = |token| outline.take(token);
+    let mut document = SfzDocument::default();
+    let mut take = |token| document.take(token);
     let mut lexer = Lexer::new(include, &mut take);
     lexer.read(bytes)?;
     let missing = lexer.missing;
-    outline.close();
+    document.close();
 
     let sizes = || {
-        outline.regions.iter().map(|written| written.levels.iter().map(|level| level.len()).sum::<usize>())
+        document
+            .regions
+            .iter()
+            .map(|raw_region| raw_region.levels.iter().map(|level| level.len()).sum::<usize>())
     };
-    if sizes().any(|size| size > MOST_OPCODES_A_REGION) || sizes().sum::<usize>() > MOST_OPCODES {
+    if sizes().any(|size| size > MAX_OPCODES_A_REGION) || sizes().sum::<usize>() > MAX_OPCODES {
         return Err(format!(
-            "is too large: its regions inherit over {MOST_OPCODES} opcodes in all, or one over {MOST_OPCODES_A_REGION}"
+            "is too large: its regions inherit over {MAX_OPCODES} opcodes in all, or one over {MAX_OPCODES_A_REGION}"
         ));
     }
-    let programs = programs(&outline.regions);
+    let programs = programs(&document.regions);
     let program = choose(&programs, program)?;
-    let is_chosen =
-        |written: &&Written| program_range(written).is_none_or(|[low, high]| (low..=high).contains(&program));
-    let chosen: Vec<_> = outline.regions.iter().filter(is_chosen).collect();
-    if chosen.len() > MOST_REGIONS {
-        return Err(format!(
-            "is too large: it has {} regions, and the limit is {MOST_REGIONS}",
-            chosen.len()
-        ));
+    let is_chosen = |raw_region: &&RawRegion| {
+        program_range(raw_region).is_none_or(|[low, high]| (low..=high).contains(&program))
+    };
+    let chosen: Vec<_> = document.regions.iter().filter(is_chosen).collect();
+    if chosen.len() > MAX_REGIONS {
+        return Err(format!("is too large: it has {} regions, and the limit is {MAX_REGIONS}", chosen.len()));
     }
 
     let (mut instrument, mut tables) = (Instrument::default(), Tables::default());
-    let mut ignored = BTreeSet::clone(&outline.ignored);
-    let mut key_labels = outline.key_labels.clone();
-    for written in chosen {
-        let mut sheet = Sheet::new(written);
-        let switch_label = sheet.take("sw_label");
-        whole_instrument(&mut sheet, &mut instrument);
-        let region = region(&mut sheet, written, &outline, &mut tables);
+    let mut ignored = BTreeSet::clone(&document.ignored);
+    let mut key_labels = document.key_labels.clone();
+    for raw_region in chosen {
+        let mut opcodes = OpcodeSet::new(raw_region);
+        let switch_label = opcodes.take("sw_label");
+        whole_instrument(&mut opcodes, &mut instrument);
+        let region = region(&mut opcodes, raw_region, &document, &mut tables);
         for (condition, label) in
             region.iter().flat_map(|region| &region.conditions).zip(switch_label.iter().cycle())
         {
@@ -79,7 +80,7 @@ pub fn read(bytes: &[u8], program: Option<u16>, include: Include) -> Result<Desc
             }
         }
         instrument.regions.extend(region);
-        ignored.extend(sheet.ignored());
+        ignored.extend(opcodes.ignored());
         tables.check()?;
     }
     if instrument.regions.is_empty() {
@@ -90,10 +91,10 @@ pub fn read(bytes: &[u8], program: Option<u16>, include: Include) -> Result<Desc
     }
     let mut controllers = BTreeMap::from(FIRST_CONTROLLERS.map(|(number, value)| (number.into(), value)));
     controllers
-        .extend(outline.controllers.into_iter().map(|(number, value)| (number, value.clamp(0.0, 1.0))));
-    rest_volume(&mut instrument, controllers[&cc::VOLUME.into()]);
+        .extend(document.controllers.into_iter().map(|(number, value)| (number, value.clamp(0.0, 1.0))));
+    apply_default_volume(&mut instrument, controllers[&cc::VOLUME.into()]);
     (instrument.curves, instrument.controllers) = (tables.curves, controllers.into_iter().collect());
-    let (labels, ignored) = (outline.labels.into_iter().collect(), ignored.into_iter().collect());
+    let (labels, ignored) = (document.labels.into_iter().collect(), ignored.into_iter().collect());
     Ok(Description {
         instrument,
         samples: tables.samples,
@@ -106,16 +107,22 @@ pub fn read(bytes: &[u8], program: Option<u16>, include: Include) -> Result<Desc
     })
 }
 
-fn region(sheet: &mut Sheet, written: &Written, outline: &Outline, tables: &mut Tables) -> Option<Region> {
+fn region(
+    opcodes: &mut OpcodeSet,
+    raw_region: &RawRegion,
+    document: &SfzDocument,
+    tables: &mut Tables,
+) -> Option<Region> {
     let mut region = Region::default();
-    let name = playing::read(sheet, &written.control, &mut region);
-    conditions::read(sheet, &mut region);
-    let mut shaper = Shaper { tables, curves: &outline.curves, values: Vec::new(), routes: Vec::new() };
-    shaper.read(sheet, &mut region);
-    let (name, Shaper { values, routes, .. }) = (name?, shaper);
+    let name = playback::read(opcodes, &raw_region.control, &mut region);
+    conditions::read(opcodes, &mut region);
+    let mut builder =
+        ModulationBuilder { tables, curves: &document.curves, values: Vec::new(), routes: Vec::new() };
+    builder.read(opcodes, &mut region);
+    let (name, ModulationBuilder { values, routes, .. }) = (name?, builder);
     (region.values, region.routes) = (values, tables.routes(routes));
     if name.starts_with('*') {
-        playing::fit_to_generator(&name, &mut region);
+        playback::fit_to_generator(&name, &mut region);
     }
     region.values.shrink_to_fit();
     region.sample = tables.sample(name);
@@ -123,20 +130,20 @@ fn region(sheet: &mut Sheet, written: &Written, outline: &Outline, tables: &mut 
 }
 
 /// The opcodes that are written for regions, but kept for the instrument.
-fn whole_instrument(sheet: &mut Sheet, instrument: &mut Instrument) {
-    sheet.take_if(|opcode| opcode.pattern.ends_with("_label") || opcode.pattern.ends_with("prog"));
+fn whole_instrument(opcodes: &mut OpcodeSet, instrument: &mut Instrument) {
+    opcodes.take_if(|opcode| opcode.pattern.ends_with("_label") || opcode.pattern.ends_with("prog"));
     instrument.first_switch =
-        sheet.key("sw_default").and_then(|key| key.try_into().ok()).or(instrument.first_switch);
-    let sustain = sheet.number("sustain_cc").map(|number| number as u8);
+        opcodes.key("sw_default").and_then(|key| key.try_into().ok()).or(instrument.first_switch);
+    let sustain = opcodes.number("sustain_cc").map(|number| number as u8);
     instrument.sustain_controller = sustain.or(instrument.sustain_controller);
-    if let Some(cents) = sheet.number("bend_up").filter(|&cents| cents >= 0.0) {
+    if let Some(cents) = opcodes.number("bend_up").filter(|&cents| cents >= 0.0) {
         instrument.bend_semitones = Some(cents / 100.0);
-        sheet.take_if(|opcode| opcode.pattern == "bend_down" && opcode.number() == Some((-cents).into()));
+        opcodes.take_if(|opcode| opcode.pattern == "bend_down" && opcode.number() == Some((-cents).into()));
     }
 }
 
 /// A file that gives the volume controller no meaning has General MIDI's, and so is as loud as where that rests.
-fn rest_volume(instrument: &mut Instrument, volume: f32) {
+fn apply_default_volume(instrument: &mut Instrument, volume: f32) {
     let is_volume = |input: (Source, _)| input.0 == Source::Controller(cc::VOLUME.into());
     if !instrument
         .regions
@@ -148,23 +155,23 @@ fn rest_volume(instrument: &mut Instrument, volume: f32) {
     }
 }
 
-fn last_value<'a>(written: &'a Written, pattern: &str) -> Option<&'a opcode::Opcode> {
-    written.levels.iter().flat_map(|level| level.iter()).rfind(|opcode| opcode.pattern == pattern)
+fn last_value<'a>(raw_region: &'a RawRegion, pattern: &str) -> Option<&'a opcode::Opcode> {
+    raw_region.levels.iter().flat_map(|level| level.iter()).rfind(|opcode| opcode.pattern == pattern)
 }
 
-fn program_range(written: &Written) -> Option<[u16; 2]> {
+fn program_range(raw_region: &RawRegion) -> Option<[u16; 2]> {
     let [low, high] =
-        ["loprog", "hiprog"].map(|name| Some(last_value(written, name)?.number()?.min(127.0) as u16));
+        ["loprog", "hiprog"].map(|name| Some(last_value(raw_region, name)?.number()?.min(127.0) as u16));
     low.or(high).map(|_| [low.unwrap_or(0), high.unwrap_or(127)])
 }
 
-fn programs(regions: &[Written]) -> Vec<Program> {
+fn programs(regions: &[RawRegion]) -> Vec<Program> {
     let mut names = BTreeMap::new();
-    for (written, [number, _]) in
-        regions.iter().filter_map(|written| Some((written, program_range(written)?)))
+    for (raw_region, [number, _]) in
+        regions.iter().filter_map(|raw_region| Some((raw_region, program_range(raw_region)?)))
     {
         names.entry(number).or_insert_with(|| {
-            let label = ["master_label", "group_label"].iter().find_map(|name| last_value(written, name));
+            let label = ["master_label", "group_label"].iter().find_map(|name| last_value(raw_region, name));
             label.map_or_else(|| format!("Program {}", number + 1), |label| label.value.clone())
         });
     }

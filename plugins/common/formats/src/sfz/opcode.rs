@@ -32,7 +32,7 @@ const SYNONYMS: [(&str, &str); 12] = [
 const NOT_MODULATIONS: [&str; 10] =
     ["_on", "lo", "hi", "hd", "real", "set_", "label_", "curve", "smooth", "step"];
 
-fn one_spelling(name: &str) -> String {
+fn canonical_name(name: &str) -> String {
     let mut name = name.to_ascii_lowercase();
     if let Some((stem, ending)) = ENDINGS.iter().find_map(|(old, new)| Some((name.strip_suffix(old)?, new)))
         && !matches!(stem, "lo" | "hi")
@@ -59,7 +59,7 @@ fn one_spelling(name: &str) -> String {
 impl Opcode {
     pub fn new(name: &str, value: &str) -> Self {
         let (mut pattern, mut numbers) = (String::new(), Vec::<u16>::new());
-        for letter in one_spelling(name).chars() {
+        for letter in canonical_name(name).chars() {
             match (letter.to_digit(10), numbers.last_mut().filter(|_| pattern.ends_with('#'))) {
                 (Some(digit), Some(number)) => {
                     *number = number.saturating_mul(10).saturating_add(digit as u16)

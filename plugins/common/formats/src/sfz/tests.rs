@@ -1,4 +1,4 @@
-use shared_dsp::library::{Condition, Looping, Mover, Stage, Trigger};
+use shared_dsp::multisample::{Condition, LoopMode, ModGenerator, Stage, Trigger};
 
 use super::*;
 
@@ -94,10 +94,10 @@ fn ends_name_their_last_frame_and_percentages_become_shares() {
     let region =
         one("offset=5 end=99 loop_start=10 loop_end=19 loop_mode=loop_continuous pan=-50 ampeg_sustain=25");
     assert_eq!((region.start, region.end, region.loop_span), (5, Some(100), [Some(10), Some(20)]));
-    assert_eq!(region.looping, Looping::Continuous);
+    assert_eq!(region.looping, LoopMode::Continuous);
     assert_eq!([Target::Pan, Target::Envelope(0, Stage::Sustain)].map(|it| value(&region, it)), [-0.5, 0.25]);
     let route = one("lfo02_pitch_oncc1=30").routes[0];
-    assert_eq!((route.target, route.amount, route.mover), (Target::Pitch, 30.0, Some(Mover::Lfo(4))));
+    assert_eq!((route.target, route.amount, route.mover), (Target::Pitch, 30.0, Some(ModGenerator::Lfo(4))));
     assert_eq!(one("on_locc64=127 on_hicc64=127").trigger, Trigger::Controller(64, [1.0, 1.0]));
 }
 

@@ -9,7 +9,7 @@ mod tests;
 use std::io::Cursor;
 
 use shared_dsp::audio::AudioFile;
-use shared_dsp::wavetable::{FRAME, Frames, MOST_FRAMES};
+use shared_dsp::wavetable::{FRAME, Frames, MAX_FRAMES};
 
 use crate::riff;
 
@@ -116,7 +116,7 @@ fn stated_length(bytes: &[u8]) -> Option<usize> {
 fn cycles(samples: &[f32], length: usize) -> Result<Table, String> {
     let (frames, count) = (Frames::from_cycles(samples, length).ok_or(SILENT)?, samples.len() / length);
     let thinned =
-        (count > MOST_FRAMES).then(|| format!("Of its {count} frames, {MOST_FRAMES} were taken evenly."));
+        (count > MAX_FRAMES).then(|| format!("Of its {count} frames, {MAX_FRAMES} were taken evenly."));
     Ok(Table {
         frames,
         kind: if count > 1 { Kind::Table } else { Kind::Cycle },

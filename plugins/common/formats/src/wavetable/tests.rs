@@ -118,7 +118,7 @@ proptest! {
         damage.into_iter().for_each(|(at, byte)| bytes[at] = byte);
         bytes.truncate(length);
         if let Ok(Table { frames, .. }) = read(&bytes) {
-            prop_assert!((1..=MOST_FRAMES).contains(&frames.count()) && frames.samples().len() % FRAME == 0);
+            prop_assert!((1..=MAX_FRAMES).contains(&frames.count()) && frames.samples().len() % FRAME == 0);
             prop_assert_eq!(frames.samples().iter().fold(0.0, |peak, x| x.abs().max(peak)), 1.0);
         }
     }

@@ -1,0 +1,51 @@
+//! The opcodes that say what a region plays: its sample, its root, and its way through it.
+
+use shared_dsp::multisample::{LoopMode, Region, Stage, Target};
+
+use super::document::Control;
+use super::lexer::forward_slashes;
+use super::opcode_set::OpcodeSet;
+
+/// Gives the sample's name, unless the region plays nothing.
+pub fn read(opcodes: &mut OpcodeSet, control: &Control, region: &mut Region) -> Option<String> {
+    let name =
+        opcodes.take("sample").map(|opcode| forward_slashes(&opcode.value)).filter(|name| !name.is_empty());
+    let is_own_root = opcodes.take_word("pitch_keycenter", "sample");
+    region.root = Some(opcodes.key("pitch_keycenter").unwrap_or(60) as f32).filter(|_| !is_own_root);
+    region.start = opcodes.whole("offset").unwrap_or(0).clamp(0, u32::MAX.into()) as u32;
+    // SFZ names the last frame, and the region the one after.
+    let [end, loop_start, loop_end] = [("end", 1), ("loop_start", 0), ("loop_end", 1)]
+        .map(|(name, more)| opcodes.whole(name).map(|frame| (frame + more).clamp(0, u32::MAX.into()) as u32));
+    (region.end, region.loop_span) = (end, [loop_start, loop_end]);
+    let modes = [
+        ("no_loop", LoopMode::Off),
+        ("one_shot", LoopMode::OneShot),
+        ("loop_continuous", LoopMode::Continuous),
+        ("loop_sustain", LoopMode::Sustain),
+    ];
+    region.looping = opcodes.choice("loop_mode", &modes).unwrap_or_default();
+    let [repeats, plays] =
+        ["loop_count", "count"].map(|name| opcodes.number(name).map(|n| n as u16).filter(|&n| n > 0));
+    region.repeats = repeats.filter(|_| region.looping != LoopMode::OneShot);
+    if let Some(plays) = plays {
+        (region.looping, region.repeats) = (LoopMode::OneShot, Some(plays - 1));
+        region.loop_span = [Some(region.start), Some(u32::MAX)];
+    }
+    region.crossfade_seconds = opcodes.number("loop_crossfade").unwrap_or(0.0);
+    region.ping_pong = opcodes.choice("loop_type", &[("forward", false), ("alternate", true)]) == Some(true);
+    region.reverse = opcodes.choice("direction", &[("forward", false), ("reverse", true)]) == Some(true);
+    name.map(|name| if name.starts_with('*') { name } else { format!("{}{name}", control.default_path) })
+}
+
+/// A generator has each key's own pitch and no end, unless it is noise or a one-shot.
+pub fn fit_to_generator(name: &str, region: &mut Region) {
+    (region.root, region.start, region.end, region.loop_span, region.repeats) = Default::default();
+    if name.to_ascii_lowercase().ends_with("noise") {
+        region.values.retain(|value| value.0 != Target::KeyTrack);
+        region.values.push((Target::KeyTrack, -100.0));
+    }
+    if region.looping == LoopMode::OneShot {
+        region.values.retain(|value| value.0 != Target::Envelope(0, Stage::Sustain));
+    }
+    region.looping = LoopMode::Continuous;
+}

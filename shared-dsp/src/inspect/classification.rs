@@ -1,0 +1,36 @@
+//! What was decided about a sound.
+
+use crate::audio::FileLoop;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Kind {
+    /// One pitch, to be played across the keyboard.
+    Note,
+    /// A drum, an effect, or anything else with neither a pitch nor a beat.
+    Hit,
+    /// Some beats of music.
+    Loop,
+    /// One period of a waveform.
+    Cycle,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Classification {
+    pub kind: Kind,
+    /// The MIDI key that plays it as recorded, with its fraction. It is 60 for a hit, and for a loop whose
+    /// file states no other.
+    pub root: f32,
+    /// The sound's own pitch, for notes and cycles.
+    pub pitch_hz: Option<f32>,
+    /// How many beats the whole file lasts, for loops.
+    pub beats: Option<f32>,
+    /// The file's cue points or markers, in frames, rising.
+    pub markers: Vec<usize>,
+    /// The file's loop, or the whole of a single cycle.
+    pub sustain_loop: Option<FileLoop>,
+    /// One or two sentences for the user: what was decided, and from what.
+    pub why: String,
+}

@@ -1,0 +1,56 @@
+//! Where something new is struck or played: many bands rise over their highest level of a moment before.
+//!
+//! Levels are square roots of amplitudes, so that a hi-hat counts beside a kick, and a ghost note hardly at all.
+
+use super::stft::Stft;
+
+const FRAME_SECONDS: f32 = 0.023;
+const HOP_SECONDS: f32 = 0.005;
+/// The upper edges of the bands: octaves, since narrower bands of noise flutter.
+const EDGES_HZ: [f32; 8] = [150.0, 300.0, 600.0, 1200.0, 2400.0, 4800.0, 9600.0, 19_200.0];
+/// The hops before the present one that it is compared with. They span a period of the lowest note.
+const PAST: std::ops::Range<usize> = 4..12;
+/// Rises within this many hops are one stroke, as a flam is.
+const CLOSEST_HOPS: usize = 10;
+/// A stroke rises by these shares of the level that it reaches, and of the sound's highest level.
+const MIN_CONTRAST: f32 = 0.12;
+const MIN_STRENGTH: f32 = 0.04;
+
+type Bands = [f32; EDGES_HZ.len()];
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Onset {
+    pub seconds: f32,
+    /// Its rise beside the sound's highest level, up to 1.
+    pub strength: f32,
+}
+
+pub(super) fn find(sound: &[f32], rate: f32) -> Vec<Onset> {
+    let (length, hop) = (((FRAME_SECONDS * rate) as usize).max(2), ((HOP_SECONDS * rate) as usize).max(1));
+    let frames = Stft { length, hop, size: length.next_power_of_two() };
+    let mut levels: Vec<Bands> = Vec::new();
+    frames.each(sound, |power| {
+        let mut first = 0;
+        levels.push(EDGES_HZ.map(|hz| {
+            let end = ((hz / rate * frames.size as f32).ceil() as usize).min(power.len());
+            power[std::mem::replace(&mut first, end)..end].iter().sum::<f32>().powf(0.25)
+        }));
+    });
+    // A sound that is cut off clicks in its last frames.
+    levels.truncate(levels.len().saturating_sub(length / hop));
+    let rise = |at: usize| {
+        let past = &levels[(at + 1).saturating_sub(PAST.end)..(at + 1).saturating_sub(PAST.start)];
+        let above = |band: usize| levels[at][band] - past.iter().fold(0.0, |top, bands| bands[band].max(top));
+        (0..EDGES_HZ.len()).map(|band| above(band).max(0.0)).sum::<f32>()
+    };
+    let rises: Vec<f32> = (0..levels.len()).map(rise).collect();
+    let top = levels.iter().map(|bands| bands.iter().sum()).fold(0.0, f32::max);
+    let is_onset = |&at: &usize| {
+        let (before, after) = (&rises[at.saturating_sub(CLOSEST_HOPS)..at], &rises[at..]);
+        rises[at] > (MIN_STRENGTH * top).max(MIN_CONTRAST * levels[at].iter().sum::<f32>())
+            && before.iter().all(|&other| other < rises[at])
+            && after.iter().take(CLOSEST_HOPS).all(|&other| other <= rises[at])
+    };
+    let onset = |at: usize| Onset { seconds: (at * hop) as f32 / rate, strength: rises[at] / top };
+    (0..rises.len()).filter(is_onset).map(onset).collect()
+}

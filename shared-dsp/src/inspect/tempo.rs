@@ -1,0 +1,148 @@
+//! Whether strokes make a loop, and of how many beats.
+//!
+//! Strokes are on a grid if their phases on it agree: the length of their mean phasor is near 1. Every tempo is
+//! tried with its beats and their usual parts. A loop is mostly cut to 4, 8 or 16 beats near 120 BPM, which
+//! settles what the strokes leave open.
+
+use std::f32::consts::TAU;
+use std::ops::RangeInclusive;
+
+use realfft::num_complex::Complex32;
+
+use super::onsets::{self, Onset};
+
+/// Enough for any tempo to show, and little enough for a played one to hold.
+const ANALYSIS_SECONDS: f32 = 30.0;
+/// Strokes this soon after the first belong to it: a flam, or a clap's bursts.
+const OPENING_SECONDS: f32 = 0.15;
+/// Tremolo and a choir's beating seldom rise by more.
+const FIRM_STRENGTH: f32 = 0.15;
+/// A pattern has this many firm strokes after its first, and they go on to this share of its length.
+const MIN_ONSETS: usize = 2;
+const MIN_REACH: f32 = 0.45;
+/// Strength in a second: of a sparse pattern, and of one that is more than a tremolo on a note.
+const SPARSE_DENSITY: f32 = 0.1;
+const BUSY_DENSITY: f32 = 0.9;
+
+/// Music at 180 BPM is rarer than music at 90 that has the same strokes.
+const TEMPOS: RangeInclusive<f32> = 60.0..=178.0;
+/// The likeliest tempo, and the deviation of a bell curve round it. Their octave runs from 86 to 172 BPM.
+const USUAL_BPM: f32 = 122.0;
+const SPREAD_OCTAVES: f32 = 0.8;
+/// Tempos that give no whole count are tried this share apart, which drifts by a 16th in `ANALYSIS_SECONDS`.
+const TEMPO_STEP: f32 = 0.001;
+/// The worth of a count beside a power of two: three times one, whole bars, any other, and no whole count.
+const TRIPLE_WEIGHT: f32 = 0.7;
+const BARS_WEIGHT: f32 = 0.6;
+const ODD_WEIGHT: f32 = 0.45;
+const FREE_WEIGHT: f32 = 0.4;
+/// Above this tempo, music has eighths too. With fewer strokes in a beat, it is likelier to be half as fast.
+const FAST_BPM: f32 = 156.0;
+const FAST_ONSETS: f32 = 1.5;
+const SPARSE_WEIGHT: f32 = 0.5;
+/// The parts of a beat. Triplets and swung sixteenths lie on its sixths.
+const GRIDS: [f32; 5] = [1.0, 2.0, 4.0, 6.0, 8.0];
+/// Keeps a grid that no stroke fits from scoring nothing, so that the usual counts decide.
+const FIT_FLOOR: f32 = 0.1;
+/// Strokes keep time if they fit by the first, and are a sequencer's by the second.
+const STEADY_FIT: f32 = 0.3;
+const STRICT_FIT: f32 = 0.75;
+/// By chance, n strokes fit one of the few usual counts by the first over √n, and one of all counts by the second.
+const CHANCE_FITS: [f32; 2] = [1.2, 2.2];
+
+pub(super) struct TempoAnalysis {
+    onsets: Vec<Onset>,
+    /// Of the whole sound.
+    pub seconds: f32,
+}
+
+impl TempoAnalysis {
+    pub fn of(sound: &[f32], rate: f32) -> Self {
+        let detected = &sound[..sound.len().min((ANALYSIS_SECONDS * rate) as usize)];
+        Self { onsets: onsets::find(detected, rate), seconds: sound.len() as f32 / rate }
+    }
+
+    /// Whether it is struck again and again.
+    pub fn is_pattern(&self) -> bool {
+        let firm = || self.later().filter(|onset| onset.strength >= FIRM_STRENGTH);
+        let reach = self.later().last().map_or(0.0, |last| last.seconds / self.seconds.min(ANALYSIS_SECONDS));
+        firm().count() >= MIN_ONSETS && reach >= MIN_REACH && self.density() >= SPARSE_DENSITY
+    }
+
+    pub fn is_busy(&self) -> bool {
+        self.is_pattern() && self.density() >= BUSY_DENSITY
+    }
+
+    /// Whether the strokes lie on the grid of this many beats.
+    pub fn fits_grid(&self, beats: f32) -> bool {
+        let chance = CHANCE_FITS[usize::from(count_prior(beats) < TRIPLE_WEIGHT)];
+        self.best_fit(beats) >= STEADY_FIT.max(chance / (self.onsets.len() as f32).sqrt())
+    }
+
+    /// Whether they do so more exactly than any tremolo that was cut at random.
+    pub fn fits_grid_strictly(&self, beats: f32) -> bool {
+        let chance = CHANCE_FITS[1] / (self.onsets.len() as f32).sqrt();
+        count_prior(beats) == 1.0 && self.best_fit(beats) >= STRICT_FIT.max(chance)
+    }
+
+    /// Whether the strokes keep to `beats`, and fit `other` less than half as well.
+    pub fn fits_far_better(&self, beats: f32, other: f32) -> bool {
+        !self.fits_grid(other) && self.best_fit(beats) > 2.0 * self.best_fit(other)
+    }
+
+    /// The likeliest count, which is whole unless the sound was not cut on a beat.
+    pub fn beats(&self) -> Option<f32> {
+        let [fewest, most] = [TEMPOS.start(), TEMPOS.end()].map(|bpm| bpm * self.seconds / 60.0);
+        let whole = (fewest.ceil().max(2.0) as u32..=most as u32).map(|count| count as f32);
+        let free = std::iter::successors(Some(fewest.max(2.0)), |count| Some(count * (1.0 + TEMPO_STEP)));
+        let score = |beats: f32| {
+            let fits = self.fits(beats);
+            let fit = fits.into_iter().fold(0.0, f32::max) + fits.iter().sum::<f32>() / fits.len() as f32;
+            (beats, (fit + FIT_FLOOR) * count_prior(beats) * self.likelihood(beats * 60.0 / self.seconds))
+        };
+        let counts = whole.chain(free.take_while(|&count| count <= most));
+        counts.map(score).max_by(|a, b| a.1.total_cmp(&b.1)).map(|best| best.0)
+    }
+
+    fn likelihood(&self, bpm: f32) -> f32 {
+        let onsets_in_beat = self.onsets.len() as f32 / self.seconds.min(ANALYSIS_SECONDS) * 60.0 / bpm;
+        let is_sparse = bpm > FAST_BPM && onsets_in_beat < FAST_ONSETS;
+        let deviations = (bpm / USUAL_BPM).log2() / SPREAD_OCTAVES;
+        (-0.5 * deviations * deviations).exp() * if is_sparse { SPARSE_WEIGHT } else { 1.0 }
+    }
+
+    fn later(&self) -> impl Iterator<Item = &Onset> {
+        self.onsets.iter().filter(|onset| onset.seconds > self.onsets[0].seconds + OPENING_SECONDS)
+    }
+
+    fn density(&self) -> f32 {
+        self.later().map(|onset| onset.strength).sum::<f32>() / self.seconds.min(ANALYSIS_SECONDS)
+    }
+
+    fn best_fit(&self, beats: f32) -> f32 {
+        self.fits(beats).into_iter().fold(0.0, f32::max)
+    }
+
+    /// From 0 to 1, for each grid.
+    fn fits(&self, beats: f32) -> [f32; GRIDS.len()] {
+        let total = self.onsets.iter().map(|onset| onset.strength).sum::<f32>().max(f32::MIN_POSITIVE);
+        let [whole, halves, quarters, sixths, eighths] = GRIDS.map(|parts| {
+            let turn = TAU * parts * beats / self.seconds;
+            let phasors =
+                self.onsets.iter().map(|onset| Complex32::from_polar(onset.strength, turn * onset.seconds));
+            phasors.sum::<Complex32>().norm() / total
+        });
+        // Swing leaves the beats in place. Without them, sixths are the sixteenths of a faster tempo.
+        [whole, halves, quarters, sixths.min(2.0 * whole.max(halves)), eighths]
+    }
+}
+
+fn count_prior(beats: f32) -> f32 {
+    match beats as u32 {
+        _ if beats.fract() != 0.0 => FREE_WEIGHT,
+        count if count.is_power_of_two() => 1.0,
+        count if count % 3 == 0 && (count / 3).is_power_of_two() => TRIPLE_WEIGHT,
+        count if count % 4 == 0 => BARS_WEIGHT,
+        _ => ODD_WEIGHT,
+    }
+}

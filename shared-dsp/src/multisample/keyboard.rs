@@ -1,0 +1,56 @@
+//! What the keys have done so far, and so which regions a note begins.
+
+use super::inputs::{Controllers, NoteState};
+use super::instrument::MAX_REGIONS;
+use super::region::{Condition, Region};
+
+/// A range of 7-bit values reaches this far beyond its ends, so that finer ones fall in no gap.
+const HALF_STEP: f32 = 0.5 / 127.0;
+
+pub(super) struct KeyboardState {
+    /// A bit for each key.
+    pub down: u128,
+    pub switch: Option<u8>,
+    /// The key before the latest, and the latest.
+    pub last: [Option<u8>; 2],
+    /// Each region's count of its round robin.
+    pub round_robins: Vec<u8>,
+}
+
+pub(super) fn is_within(value: f32, [low, high]: [f32; 2]) -> bool {
+    (low - HALF_STEP..high + HALF_STEP).contains(&value)
+}
+
+impl KeyboardState {
+    pub fn new() -> Self {
+        Self { down: 0, switch: None, last: [None; 2], round_robins: vec![0; MAX_REGIONS] }
+    }
+
+    /// Whether the region sounds. Its round robin moves on in any case, which keeps velocity layers in step.
+    pub fn allows(
+        &mut self,
+        region: &Region,
+        index: u16,
+        note_state: &NoteState,
+        controllers: &Controllers,
+    ) -> bool {
+        let is_down = |key: u8| self.down >> (key & 127) & 1 == 1;
+        let turn = &mut self.round_robins[usize::from(index)];
+        let holds = |condition: &Condition| match *condition {
+            Condition::Within(source @ super::route::Source::Random, [low, high]) => {
+                (low..high).contains(&note_state.read(source, controllers, 0))
+            }
+            Condition::Within(source, range) => is_within(note_state.read(source, controllers, 0), range),
+            Condition::Turn(place, length) => {
+                std::mem::replace(turn, turn.wrapping_add(1) % length.max(1)) == place
+            }
+            Condition::Switch([low, high]) => self.switch.is_some_and(|key| (low..=high).contains(&key)),
+            Condition::KeyDown(key) => is_down(key),
+            Condition::KeyUp(key) => !is_down(key),
+            Condition::After(key) => self.last[0] == Some(key),
+        };
+        let velocity = (127.0 * note_state.velocity).round().max(1.0) as u8;
+        let failures = region.conditions.iter().map(holds).filter(|holds| !holds).count();
+        failures == 0 && (region.velocities[0]..=region.velocities[1]).contains(&velocity)
+    }
+}

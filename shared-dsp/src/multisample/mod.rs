@@ -1,0 +1,48 @@
+//! Sample libraries, played by resampling. SFZ and SoundFont readers both describe theirs as an [`Instrument`].
+//!
+//! A [`Region`] is a sample with the conditions under which it sounds. All that shapes it is a table of
+//! [`Target`]s, which [`Route`]s move, as in SoundFont 2.04's sections 8 and 9.5.
+//!
+//! A key an octave above the root takes half as long over its sample.
+//!
+//! ```
+//! use std::sync::Arc;
+//! use shared_dsp::{audio::*, event::Note, multisample::*, simd::Level};
+//!
+//! let audio = Audio::new(48_000, vec![vec![0.5; 6400]]);
+//! let pcm = Pcm::new(&AudioFile { audio, root: Some(60.0), sustain_loop: None, notices: vec![] }, false);
+//! let (mut instrument, mut region) = (Instrument::default(), Region::default());
+//! (region.keys, region.velocities) = ([0, 127], [1, 127]);
+//! region.values.push((Target::Envelope(0, Stage::Sustain), 1.0));
+//! instrument.regions.push(region);
+//! let library = Library::new(instrument, vec![Some(Arc::new(pcm))]);
+//!
+//! let mut player = Player::new(48_000.0, Level::best(), 1);
+//! player.note_on(&library, 0, Note { key: 72, ..Note::default() }, 72.0, 1.0);
+//! let mut blocks = 0;
+//! while player.is_sounding(0) {
+//!     player.add_to(&library, 0, (None, 0.0), 0.0, &mut [[0.0; 2]; 32]);
+//!     blocks += 1;
+//! }
+//! assert_eq!(blocks, 101);
+//! ```
+
+mod biquad;
+mod dahdsr;
+mod inputs;
+mod instrument;
+mod keyboard;
+mod modulation;
+mod pcm;
+mod player;
+mod playhead;
+mod region;
+mod route;
+mod voice;
+
+pub use dahdsr::{Units, convex};
+pub use instrument::{Curve, Instrument, Library, MAX_REGIONS};
+pub use pcm::Pcm;
+pub use player::Player;
+pub use region::{Condition, FilterType, LoopMode, Region, Trigger};
+pub use route::{BANDS, CONTROLLERS, FILTERS, Input, LFOS, ModGenerator, Route, Source, Stage, Target};

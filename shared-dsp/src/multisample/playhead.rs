@@ -1,0 +1,228 @@
+//! A region's way through its sample, with the loop unrolled into one stream, and the resampling of that.
+//!
+//! Any stretch of the stream can be worked out from its place alone, so a voice keeps no samples.
+
+use super::pcm::Pcm;
+use super::region::{LoopMode, Region, Trigger};
+use crate::polyphase::{Kernel, KernelDesign, ONE, resample};
+use crate::simd::Simd;
+use crate::time::CONTROL_PERIOD;
+
+/// The most frames for one sample of output.
+pub(super) const MAX_STEP: f64 = 64.0;
+/// Flat to 0.36 of the lower rate, and 70 dB down from 0.64. It lengthens with the speed-up, as far as 16 times.
+pub(super) const DESIGN: KernelDesign =
+    KernelDesign { taps: TAPS, cutoff: 0.5, kaiser_beta: 7.0, max_scale: 16.0 };
+const TAPS: usize = 16;
+const MAX_TAPS: usize = 16 * TAPS;
+/// The frames of all counted repeats, which a position must be able to hold.
+const MAX_REPEATED: i64 = 1 << 30;
+const SCRATCH_FRAMES: usize = MAX_TAPS + (CONTROL_PERIOD + 1) * MAX_STEP as usize;
+
+/// Room for the frames that a control block is made of.
+pub(super) type ScratchBuffer = [[f32; SCRATCH_FRAMES]; 2];
+
+pub(super) fn scratch() -> Box<ScratchBuffer> {
+    Box::new([[0.0; SCRATCH_FRAMES]; 2])
+}
+
+#[derive(Clone, Copy)]
+struct LoopState {
+    end: i64,
+    length: i64,
+    crossfade: i64,
+    ping_pong: bool,
+    /// Where in the stream the last pass ends.
+    exit: i64,
+}
+
+impl LoopState {
+    fn period(self) -> i64 {
+        self.length << u8::from(self.ping_pong)
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Playhead {
+    /// In the stream, in 2⁻³² frames.
+    position: u64,
+    end: i64,
+    repeat: Option<LoopState>,
+    /// The frame that is first in the stream, if it runs backwards.
+    mirror: Option<i64>,
+    pub looping: LoopMode,
+}
+
+/// Frames of the stream that lie side by side in the sample.
+struct Run {
+    /// The first, or none for silence.
+    frame: Option<i64>,
+    length: i64,
+    backwards: bool,
+}
+
+impl Playhead {
+    /// `moved` is added to the start, the end, and those of the loop.
+    pub fn new(region: &Region, pcm: &Pcm, moved: [f32; 4]) -> Self {
+        let (frames, own) = (pcm.frames() as i64, pcm.sustain_loop);
+        let place = |stated: Option<u32>, own: Option<usize>, which: usize, most: i64| {
+            let place = stated.map_or(own.map_or(most, |own| own as i64), i64::from);
+            place.saturating_add(moved[which] as i64).clamp(0, most)
+        };
+        let end = place(region.end, None, 1, frames);
+        let start = place(Some(region.start), None, 0, end);
+        let from = place(region.loop_span[0], Some(own.map_or(0, |own| own.start)), 2, end);
+        let to = place(region.loop_span[1], own.map(|own| own.end), 3, end);
+        let looping = match (region.looping, region.trigger) {
+            (LoopMode::AsSample, Trigger::Attack | Trigger::First | Trigger::Legato) => {
+                if own.is_some() {
+                    LoopMode::Continuous
+                } else {
+                    LoopMode::Off
+                }
+            }
+            // Nothing would ever end a loop that a release has begun.
+            (looping, Trigger::Attack | Trigger::First | Trigger::Legato) => looping,
+            _ => LoopMode::OneShot,
+        };
+        let [from, to] = if region.reverse { [end - to, end - from] } else { [from, to] };
+        let ping_pong = region.ping_pong || own.is_some_and(|own| own.ping_pong);
+        let crossfade = (region.crossfade_seconds * pcm.rate as f32) as i64;
+        let mut repeat = LoopState {
+            end: to,
+            length: to - from,
+            crossfade: if ping_pong { 0 } else { crossfade.min(from).min(to - from).max(0) },
+            ping_pong,
+            exit: i64::MAX,
+        };
+        let loops = match looping {
+            LoopMode::OneShot => region.repeats.is_some(),
+            _ => matches!(looping, LoopMode::Continuous | LoopMode::Sustain),
+        } && from < to;
+        if let Some(repeats) = region.repeats.filter(|_| loops) {
+            repeat.exit = to + repeat.period() * i64::from(repeats).min(MAX_REPEATED / repeat.period());
+        }
+        let mirror = region.reverse.then_some(end - 1);
+        Self { position: start as u64 * ONE, end, repeat: loops.then_some(repeat), mirror, looping }
+    }
+
+    fn at(&self) -> i64 {
+        (self.position / ONE) as i64
+    }
+
+    /// A sustain loop finishes the pass that it is in, or the next if it has begun to blend into that.
+    pub fn release(&mut self) {
+        let (at, is_sustain) = (self.at(), self.looping == LoopMode::Sustain);
+        if let Some(repeat) = self.repeat.as_mut().filter(|repeat| is_sustain && repeat.exit == i64::MAX) {
+            let beyond = (at + TAPS as i64 + repeat.crossfade - repeat.end).max(0) as u64;
+            repeat.exit = repeat.end + beyond.next_multiple_of(repeat.period() as u64) as i64;
+        }
+    }
+
+    pub fn has_ended(&self) -> bool {
+        let passes = self.repeat.map_or(0, |repeat| repeat.exit - repeat.end);
+        self.at() - TAPS as i64 >= self.end.saturating_add(passes)
+    }
+
+    #[inline(always)]
+    fn run(&self, at: i64) -> Run {
+        let forwards = |frame: i64, end: i64| match end - frame {
+            length @ 1.. => Run { frame: Some(frame), length, backwards: false },
+            _ => Run { frame: None, length: i64::MAX, backwards: false },
+        };
+        match self.repeat {
+            _ if at < 0 => Run { frame: None, length: -at, backwards: false },
+            None => forwards(at, self.end),
+            Some(repeat) if at < repeat.end => forwards(at, repeat.end),
+            Some(repeat) if at >= repeat.exit => forwards(repeat.end + (at - repeat.exit), self.end),
+            Some(repeat) => match (at - repeat.end) % repeat.period() {
+                gone if repeat.ping_pong && gone < repeat.length => {
+                    Run { frame: Some(repeat.end - 1 - gone), length: repeat.length - gone, backwards: true }
+                }
+                gone => forwards(repeat.end - repeat.period() + gone, repeat.end),
+            },
+        }
+    }
+
+    #[inline(always)]
+    fn copy(&self, pcm: &Pcm, channel: usize, frame: i64, backwards: bool, output: &mut [f32]) {
+        let frame = self.mirror.map_or(frame, |last| last - frame) as usize;
+        if backwards == self.mirror.is_some() {
+            pcm.read(channel, frame, output);
+        } else {
+            pcm.read(channel, frame + 1 - output.len(), output);
+            output.reverse();
+        }
+    }
+
+    #[inline(always)]
+    fn unroll(&self, pcm: &Pcm, channel: usize, mut at: i64, mut output: &mut [f32]) {
+        while !output.is_empty() {
+            let run = self.run(at);
+            let (part, rest) = output.split_at_mut(run.length.min(output.len() as i64) as usize);
+            match run.frame {
+                Some(frame) => self.copy(pcm, channel, frame, run.backwards, part),
+                None => part.fill(0.0),
+            }
+            let blends =
+                |repeat: &LoopState| repeat.crossfade > 0 && at.saturating_add(run.length) < repeat.exit;
+            if let Some((repeat, frame)) = self.repeat.filter(blends).zip(run.frame) {
+                self.blend(pcm, channel, repeat, frame, part);
+            }
+            (at, output) = (at + part.len() as i64, rest);
+        }
+    }
+
+    /// The loop's end fades into what comes before its start.
+    fn blend(&self, pcm: &Pcm, channel: usize, repeat: LoopState, first: i64, samples: &mut [f32]) {
+        let from = repeat.end - repeat.crossfade;
+        for (frame, x) in (first..).zip(samples).skip((from - first).max(0) as usize) {
+            let mut before = [0.0];
+            self.copy(pcm, channel, frame - repeat.length, false, &mut before);
+            *x += (before[0] - *x) * (frame + 1 - from) as f32 / repeat.crossfade as f32;
+        }
+    }
+
+    /// Fill `output`, of at most a control block, taking `step` frames for each sample.
+    #[inline(always)]
+    pub fn read<S: Simd>(
+        &mut self,
+        simd: S,
+        pcm: &Pcm,
+        (kernel, step): (&Kernel, f64),
+        scratch: &mut ScratchBuffer,
+        output: &mut [[f32; 2]],
+    ) {
+        let (step, half) = ((step * ONE as f64) as u64, kernel.taps / 2);
+        let position = self.position % ONE + (half as u64 - 1) * ONE;
+        let length = ((position + step * output.len() as u64) / ONE) as usize + half + 1;
+        for channel in 0..pcm.channels() {
+            self.unroll(pcm, channel, self.at() + 1 - half as i64, &mut scratch[channel][..length]);
+        }
+        let inputs = (&scratch[0][..], (pcm.channels() > 1).then_some(&scratch[1][..]));
+        // A length that the compiler knows lets it unroll the usual kernel.
+        if kernel.taps == TAPS {
+            resample(simd, (kernel, TAPS), (position, step), inputs, output);
+        } else {
+            resample(simd, (kernel, kernel.taps), (position, step), inputs, output);
+        }
+        self.advance(step * output.len() as u64);
+    }
+
+    /// Move on as if `count` samples had been read.
+    pub fn skip(&mut self, step: f64, count: usize) {
+        self.advance((step * ONE as f64) as u64 * count as u64);
+    }
+
+    #[inline(always)]
+    fn advance(&mut self, distance: u64) {
+        self.position += distance;
+        // The stream repeats, so its position need not grow.
+        if let Some(repeat) = self.repeat.filter(|repeat| repeat.exit == i64::MAX) {
+            let beyond = self.at() - MAX_TAPS as i64 - repeat.end;
+            if beyond >= repeat.period() {
+                self.position -= (beyond - beyond % repeat.period()) as u64 * ONE;
+            }
+        }
+    }
+}

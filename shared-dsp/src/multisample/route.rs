@@ -1,0 +1,158 @@
+//! The quantities of a region, and what moves them.
+
+pub const FILTERS: usize = 2;
+pub const BANDS: usize = 3;
+pub const LFOS: usize = 8;
+pub const CONTROLLERS: usize = 512;
+/// Those of the amplitude, the pitch and the filter, in that order.
+pub(super) const ENVELOPES: usize = 3;
+const STAGES: usize = Stage::Release as usize + 1;
+
+/// Something about a note or the keyboard, from 0 to 1.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Source {
+    #[default]
+    One,
+    Key,
+    Velocity,
+    /// The MIDI channel, in fifteenths.
+    Channel,
+    Controller(u16),
+    Pressure,
+    /// The pitch wheel, which rests at a half.
+    Bend,
+    /// Drawn once for each note in conditions, and once for each quantity in routes.
+    Random,
+    /// 0 and 1 on notes in turn.
+    Alternate,
+    /// How long the key was held before a release began the region, in seconds.
+    Held,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Stage {
+    Delay,
+    /// The level before the attack.
+    Start,
+    Attack,
+    Hold,
+    Decay,
+    Sustain,
+    Release,
+}
+
+/// A quantity. Each is 0 unless it says otherwise. Times and rates are in the instrument's [`Units`](super::Units).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Target {
+    /// In dB.
+    Volume,
+    /// A factor, 1 at first. Routes multiply it, where they add to all else.
+    Gain,
+    /// −1 to 1.
+    Pan,
+    /// 1 at first; 0 is mono.
+    Width,
+    /// In cents.
+    Pitch,
+    /// In cents above key 0.
+    Cutoff(u8),
+    /// Added to the cutoff, but as no more than 20 kHz.
+    BaseCutoff(u8),
+    /// In dB.
+    Resonance(u8),
+    FilterGain(u8),
+    BandHz(u8),
+    BandGain(u8),
+    BandOctaves(u8),
+    LfoRate(u8),
+    LfoDelay(u8),
+    LfoFade(u8),
+    LfoPhase(u8),
+    Envelope(u8, Stage),
+    /// Cents from one key to the next, 100 at first.
+    KeyTrack,
+    /// How much of the velocity curve applies, −1 to 1.
+    VelocityTrack,
+    Delay,
+    /// In frames, added to the region's own.
+    Start,
+    End,
+    LoopStart,
+    LoopEnd,
+}
+
+const FIRST_FILTER: usize = 5;
+const FIRST_BAND: usize = FIRST_FILTER + 3 * FILTERS;
+const FIRST_LFO: usize = FIRST_BAND + 3 * BANDS;
+/// The targets before this can move while a note sounds.
+pub(super) const LIVE_TARGETS: usize = FIRST_LFO + LFOS;
+const FIRST_ENVELOPE: usize = FIRST_LFO + 4 * LFOS;
+const FIRST_SINGLE: usize = FIRST_ENVELOPE + STAGES * ENVELOPES;
+pub(super) const TARGETS: usize = FIRST_SINGLE + 7 + FILTERS;
+
+impl Target {
+    /// Its place in a table of values. A number beyond the last filter, band, LFO or envelope means the last.
+    #[inline(always)]
+    pub(super) fn index(self) -> usize {
+        let place = |first: usize, count: usize, row: usize, number: u8| {
+            first + row * count + usize::from(number).min(count - 1)
+        };
+        match self {
+            Self::Volume => 0,
+            Self::Gain => 1,
+            Self::Pan => 2,
+            Self::Width => 3,
+            Self::Pitch => 4,
+            Self::Cutoff(n) => place(FIRST_FILTER, FILTERS, 0, n),
+            Self::Resonance(n) => place(FIRST_FILTER, FILTERS, 1, n),
+            Self::FilterGain(n) => place(FIRST_FILTER, FILTERS, 2, n),
+            Self::BandHz(n) => place(FIRST_BAND, BANDS, 0, n),
+            Self::BandGain(n) => place(FIRST_BAND, BANDS, 1, n),
+            Self::BandOctaves(n) => place(FIRST_BAND, BANDS, 2, n),
+            Self::LfoRate(n) => place(FIRST_LFO, LFOS, 0, n),
+            Self::LfoDelay(n) => place(FIRST_LFO, LFOS, 1, n),
+            Self::LfoFade(n) => place(FIRST_LFO, LFOS, 2, n),
+            Self::LfoPhase(n) => place(FIRST_LFO, LFOS, 3, n),
+            Self::Envelope(n, stage) => place(FIRST_ENVELOPE, ENVELOPES, stage as usize, n),
+            Self::KeyTrack => FIRST_SINGLE,
+            Self::VelocityTrack => FIRST_SINGLE + 1,
+            Self::Delay => FIRST_SINGLE + 2,
+            Self::Start => FIRST_SINGLE + 3,
+            Self::End => FIRST_SINGLE + 4,
+            Self::LoopStart => FIRST_SINGLE + 5,
+            Self::LoopEnd => FIRST_SINGLE + 6,
+            Self::BaseCutoff(n) => place(FIRST_SINGLE + 7, FILTERS, 0, n),
+        }
+    }
+}
+
+/// What moves by itself during a note.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ModGenerator {
+    /// 0 is the amplitude's. The other two are free.
+    Envelope(u8),
+    Lfo(u8),
+}
+
+/// A source, and the number of the instrument's curve that shapes it.
+pub type Input = (Source, Option<u16>);
+
+/// Moves its target by the product of its amount, its inputs and its mover.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Route {
+    pub target: Target,
+    pub amount: f32,
+    pub inputs: [Input; 2],
+    pub mover: Option<ModGenerator>,
+}
+
+impl Route {
+    pub fn new(target: Target, amount: f32, input: Input, mover: Option<ModGenerator>) -> Self {
+        Self { target, amount, inputs: [input, Input::default()], mover }
+    }
+}

@@ -1,0 +1,70 @@
+//! The shock of a note's start. Before the strings' sound is steady it has a broad spectrum round each partial,
+//! and that is what sets the frame ringing: the strings' waves under a short window, t·e^(−t/τ).
+
+use super::buffers::AlignedLanes;
+use super::character_curves;
+use crate::math::one_pole;
+use crate::simd::*;
+
+/// The window's time constant, and for how many of those it is followed.
+const WINDOW_SECONDS: f32 = 0.0015;
+const WINDOWS: f32 = 16.0;
+/// The frame's modes lie mostly above this.
+const LOWEST_HZ: f32 = 600.0;
+
+pub(super) struct AttackTransient {
+    /// An exponential fall, and that through a low-pass of the same time.
+    fall: AlignedLanes,
+    window: AlignedLanes,
+    lows: AlignedLanes,
+    corner: AlignedLanes,
+    gain: AlignedLanes,
+    step: AlignedLanes,
+    samples: usize,
+    left: usize,
+}
+
+impl AttackTransient {
+    pub fn new(first_key: u8, rate: f32) -> Self {
+        Self {
+            fall: AlignedLanes::default(),
+            window: AlignedLanes::default(),
+            lows: AlignedLanes::default(),
+            corner: AlignedLanes([one_pole(1.0 / (std::f32::consts::TAU * LOWEST_HZ), rate); LANES]),
+            // Each key meets the frame's modes in its own phase, so the shocks of a cluster do not add up in step.
+            gain: AlignedLanes(std::array::from_fn(|lane| {
+                character_curves::LN_TRANSIENT.exp_at(first_key + lane as u8)
+                    * if lane % 2 == 0 { 1.0 } else { -1.0 }
+            })),
+            step: AlignedLanes([one_pole(WINDOW_SECONDS, rate); LANES]),
+            samples: (WINDOWS * WINDOW_SECONDS * rate) as usize,
+            left: 0,
+        }
+    }
+
+    pub fn clear(&mut self) {
+        (self.fall, self.window, self.lows, self.left) = Default::default();
+    }
+
+    /// `fresh` is the share of the string's amplitude that this blow brings.
+    pub fn strike(&mut self, lane: usize, fresh: f32) {
+        if self.left == 0 {
+            self.clear();
+        }
+        (self.fall.0[lane], self.left) = (std::f32::consts::E * fresh, self.samples);
+    }
+
+    /// Adds the shock of strings with these `waves` to the frame's drive.
+    #[inline(always)]
+    pub fn pass<S: Simd>(&mut self, simd: S, waves: &[AlignedLanes], frame: &mut [f32]) {
+        let samples = waves.len().min(self.left);
+        for (wave, frame) in waves[..samples].iter().zip(frame) {
+            // The offsets keep idle lanes clear of denormal numbers.
+            let fall = self.fall.low_pass(splat(simd, 1e-9), &self.step);
+            let transient = wave.get(simd) * self.window.low_pass(fall, &self.step) + 1e-18;
+            let transient = transient - self.lows.low_pass(transient, &self.corner);
+            *frame += sum(transient * self.gain.get(simd));
+        }
+        self.left -= samples;
+    }
+}

@@ -1,0 +1,77 @@
+//! What rings on after a blow, between the note's partials: the wood of the board, and the frame.
+//!
+//! The board's dense modes are gone within a second. The iron frame loses far less. Both are held by the strings,
+//! so they fade with them when their dampers come down.
+
+use super::buffers::SoundboardInput;
+use super::fdn::{Fdn, FdnParams};
+use crate::butterworth::Butterworth;
+use crate::ramp::Ramp;
+use crate::simd::*;
+use crate::time::CONTROL_PERIOD;
+
+const WOOD: FdnParams = FdnParams { seed: 23, seconds: [0.004, 0.027], treble_db_s: 10.0 };
+const FRAME: FdnParams = FdnParams { seed: 29, seconds: [0.017, 0.071], treble_db_s: 18.0 };
+/// The fall of each. The frame's is that at the measured grand's decay.
+const WOOD_DB_S: f32 = 70.0;
+const FRAME_DB_S: f32 = 8.0;
+/// The share of the strings' steady sound that drives the wood. More would make neighbouring keys uneven.
+const STEADY_FRACTION: f32 = 0.05;
+/// The hammers' rattle reaches the wood only under this, and this share of it the frame.
+const RATTLE_HZ: f32 = 3200.0;
+const RATTLE_IN_FRAME_FRACTION: f32 = 0.12;
+
+pub(super) struct BodyResonance {
+    wood: Fdn,
+    frame: Fdn,
+    rattle: Butterworth,
+    pub gain: Ramp,
+    /// Samples since the last tick.
+    elapsed: usize,
+}
+
+impl BodyResonance {
+    pub fn new(rate: f32) -> Self {
+        Self {
+            wood: Fdn::new(&WOOD, rate),
+            frame: Fdn::new(&FRAME, rate),
+            rattle: Butterworth::new(RATTLE_HZ, rate),
+            gain: Ramp::default(),
+            elapsed: 0,
+        }
+    }
+
+    pub fn clear(&mut self) {
+        self.wood.clear();
+        self.frame.clear();
+        self.rattle.clear();
+    }
+
+    pub fn is_ringing(&self) -> bool {
+        self.wood.is_ringing() || self.frame.is_ringing()
+    }
+
+    /// `decay` is the factor on the strings' decay times, and `damped_db_s` what their dampers take of them.
+    #[inline(always)]
+    pub fn tick<S: Simd>(&mut self, simd: S, decay: f32, damped_db_s: f32) {
+        self.elapsed = 0;
+        for (fdn, db_s) in [(&mut self.wood, WOOD_DB_S), (&mut self.frame, FRAME_DB_S / decay)] {
+            fdn.tick(simd, db_s + damped_db_s);
+        }
+    }
+
+    /// Mid and side for sample `index` of a span, in which the strings sound `steady`.
+    #[inline(always)]
+    pub fn advance(&mut self, drive: &SoundboardInput, index: usize, steady: f32) -> [f32; 2] {
+        let (at, gain) = (self.elapsed % CONTROL_PERIOD, self.gain.advance());
+        self.elapsed += 1;
+        // The offset keeps the filter clear of denormal numbers.
+        let rattle = self.rattle.low_pass(drive.rattle[index] + 1e-18);
+        let wood = self.wood.advance(at, rattle + drive.wood[index] + gain * STEADY_FRACTION * steady);
+        let frame = self.frame.advance(
+            at,
+            RATTLE_IN_FRAME_FRACTION * rattle + drive.frame[index] + gain * drive.transient[index],
+        );
+        [wood[0] + frame[0], wood[1] + frame[1]]
+    }
+}

@@ -1,0 +1,36 @@
+//! How loud a blow will be. As a technician would, each hammer is weighted so that its note is as loud as its
+//! neighbours, whatever the board does to its partials.
+
+use super::hammer::HammerStrike;
+use super::soundboard::Soundboard;
+use super::string_design;
+use crate::simd::*;
+
+/// A blow is weighed by its partials up to the board's highest mode, but by few enough to bound its cost.
+const MEASURED_HZ: f32 = 9000.0;
+const MAX_MEASURED_PARTIALS: f32 = 32.0;
+const MAX_WARM_PARTIALS: f32 = 16.0;
+
+/// A blow's power at the ears, over the partials of a string.
+#[inline(always)]
+pub(super) fn strike_power<S: Simd>(
+    simd: S,
+    blow: &HammerStrike,
+    board: &Soundboard,
+    hz: f32,
+    stiffness: f64,
+    pan: f32,
+) -> f32 {
+    let most = if blow.is_warm() { MAX_WARM_PARTIALS } else { MAX_MEASURED_PARTIALS };
+    let (partials, mut power) = ((MEASURED_HZ / hz).clamp(1.0, most) as usize, 0.0);
+    for first in (0..partials).step_by(LANES) {
+        let series: Lanes = std::array::from_fn(|lane| {
+            hz * string_design::partial((first + lane + 1) as f64, stiffness) as f32
+        });
+        let powers = blow.power(load(simd, &series));
+        for lane in 0..LANES.min(partials - first) {
+            power += powers[lane] * board.power(series[lane], pan);
+        }
+    }
+    power
+}

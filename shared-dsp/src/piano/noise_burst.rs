@@ -1,0 +1,64 @@
+//! A burst of noise: felt leaving the strings, or the frame shaking under a blow.
+//!
+//! It is white noise under an exponential decay, through two one-pole low-passes.
+//!
+//! Michon's Faust-STK `piano.dsp` excites its strings with such noise, through four poles, to stand for the
+//! soundboard. Its use for felt and frame, and the values, are our own.
+
+use crate::math::one_pole;
+use crate::random::Random;
+
+/// −140 dB: the noise has ended, and the piano may sleep.
+const AT_REST_LEVEL: f32 = 1e-7;
+
+/// The gain is 1 at this rate. Above it, it makes up for what the low-passes take.
+const UNIT_GAIN_RATE_HZ: f32 = 700.0;
+
+#[derive(Clone, Copy)]
+pub(super) struct NoiseBurst {
+    random: Random,
+    level: f32,
+    fall: f32,
+    smoothing: f32,
+    smoothed: [f32; 2],
+    /// Keeps the noise's density the same at every rate.
+    gain: f32,
+}
+
+impl NoiseBurst {
+    /// The seconds are the time constants of a burst's fall, and of the low-passes.
+    pub fn new(seed: u32, [fall_seconds, smoothing_seconds]: [f32; 2], rate: f32) -> Self {
+        Self {
+            random: Random::new(seed),
+            level: 0.0,
+            fall: 1.0 - one_pole(fall_seconds, rate),
+            smoothing: one_pole(smoothing_seconds, rate),
+            smoothed: [0.0; 2],
+            gain: (rate / UNIT_GAIN_RATE_HZ).sqrt(),
+        }
+    }
+
+    /// Adds a burst of about this RMS.
+    pub fn add(&mut self, level: f32) {
+        self.level += level * self.gain;
+    }
+
+    pub fn is_sounding(&self) -> bool {
+        self.level > AT_REST_LEVEL
+    }
+
+    #[inline(always)]
+    pub fn mix_into(&mut self, out: &mut [f32]) {
+        let mut burst = *self;
+        for out in out {
+            if !burst.is_sounding() {
+                break;
+            }
+            burst.level *= burst.fall;
+            burst.smoothed[0] += burst.smoothing * (burst.level * burst.random.bipolar() - burst.smoothed[0]);
+            burst.smoothed[1] += burst.smoothing * (burst.smoothed[0] - burst.smoothed[1]);
+            *out += burst.smoothed[1];
+        }
+        *self = burst;
+    }
+}

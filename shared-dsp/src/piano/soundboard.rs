@@ -1,0 +1,325 @@
+//! The soundboard that all keys share: its modes, the echo from the case, and the bass that it cannot radiate.
+//!
+//! A chain of all-passes disperses the sound, `modes.rs` colours it, the duplex scale and `body_resonance.rs` ring on
+//! after it, a feedback comb filter echoes it, and it leaves past the lid.
+//!
+//! Board and case as one linear filter after the strings, and the comb as a series of echoes, are from Smith,
+//! Physical Audio Signal Processing, "Piano Synthesis" and "Feedback Comb Filters". The division into these
+//! parts, and the all-passes' layout, are our own.
+
+use std::f32::consts::FRAC_1_SQRT_2;
+
+use super::body_resonance::BodyResonance;
+use super::buffers::{AlignedLanes, SoundboardInput};
+use super::character::Character;
+use super::duplex::Duplex;
+use super::lid::Lid;
+use super::modes::Modes;
+use super::resonator::{Poles, Resonators, all_passes};
+use super::voicing::{SoundboardSettings, TAIL_SECONDS};
+use crate::butterworth::Butterworth;
+use crate::delay::DelayLine;
+use crate::dispatch;
+use crate::math::one_pole;
+use crate::ramp::Ramp;
+use crate::random::Random;
+use crate::simd::*;
+use crate::time::CONTROL_PERIOD;
+
+const LONGEST_ECHO_SECONDS: f32 = 0.12;
+/// The echo's time changes by at most this many samples a sample, which bends it by under two semitones.
+const ECHO_SLEW: f32 = 0.1;
+
+const DISPERSION_SECTIONS: usize = 11;
+
+/// The all-passes lie evenly under this frequency and ever further apart above it, so the lows lag most.
+const DISPERSION_KNEE_HZ: f32 = 650.0;
+/// From one to the next, on that scale.
+const DISPERSION_STEP_NEPERS: f32 = 0.17;
+/// Where the first lies, and how far each strays so that they form no regular comb.
+const DISPERSION_FIRST_STEPS: f32 = 0.8;
+const DISPERSION_SCATTER_STEPS: f32 = 0.3;
+/// The half-width of each, and how far that strays.
+const DISPERSION_WIDTH_STEPS: f32 = 0.25;
+const DISPERSION_WIDTH_SCATTER_STEPS: f32 = 0.1;
+
+/// A tap between samples needs a few of them behind it.
+const SHORTEST_ECHO_SECONDS: f32 = 0.001;
+/// The time constant of the echo's low-pass: a corner at 2 kHz.
+const ECHO_LOWPASS_SECONDS: f32 = 8e-5;
+/// The gain of a full echo, and the share of it that goes round again. Their product is under 1, so it dies.
+const FULL_ECHO_GAIN: f32 = 0.5;
+const ECHO_FEEDBACK_FRACTION: f32 = 0.7;
+/// The echo is heard from one side. The squares of these add up to 1, which keeps its power.
+const ECHO_MID_GAIN: f32 = 0.6;
+const ECHO_SIDE_GAIN: f32 = 0.8;
+/// Above this a note is placed by its first partial. Below it, its many partials even each other out.
+const FIRST_PARTIAL_PAN_HZ: f32 = 450.0;
+
+/// The dense modes take this share of the drive from those that are counted, whose deepest troughs they so fill.
+const DENSE_FRACTION: f32 = 0.35;
+/// A voiced grand is even in mono too, so this share of the side signal does not count towards a note's level.
+const MONO_FRACTION: f32 = 0.6;
+/// The share of the rustle that reaches the board directly, and not through the strings.
+const HEARD_FELT_NOISE_FRACTION: f32 = 0.3;
+/// The audience hears this much more of the ring than the player does, who sits close to the strings.
+const AUDIENCE_RING_RATIO: f32 = 1.4;
+/// The bridge's rocking radiates only above this, and by another way, which is this much longer. So each partial
+/// of a beating unison has its troughs at its own time.
+const ROCKING_HZ: f32 = 700.0;
+const ROCKING_SECONDS: f32 = 0.0113;
+const ROCKING_GAIN: f32 = 0.7;
+
+/// The board radiates the strings' pull along their length between these.
+const TENSION_HZ: [f32; 2] = [1100.0, 2800.0];
+
+/// The gains of what `Character` adds.
+#[derive(Default)]
+struct Gains {
+    rocking: Ramp,
+    tension: Ramp,
+    duplex: Ramp,
+}
+
+pub(super) struct Soundboard {
+    modes: Modes,
+    body_resonance: BodyResonance,
+    pub duplex: Duplex,
+    lid: Lid,
+    character: Character,
+    gains: Gains,
+    rocking: (Butterworth, DelayLine),
+    tension: [Butterworth; 2],
+    body: SoundboardSettings,
+    colour: Ramp,
+    width: Ramp,
+    echo: Ramp,
+    echo_samples: f32,
+    line: DelayLine,
+    /// The case reflects little above 2 kHz.
+    lowpass_amount: f32,
+    lowpassed: f32,
+    /// All-passes for mid and side. Bending waves cross the board the more slowly the lower they are, so a
+    /// note's low partials swell some milliseconds after its high ones.
+    dispersion: [[AlignedLanes; 2]; DISPERSION_SECTIONS],
+    dispersion_state: [[Resonators; 1]; DISPERSION_SECTIONS],
+    low_cut: Poles,
+    /// Low and band state of mid and side.
+    low_cut_state: [[f32; 2]; 2],
+    ticks_left: u32,
+    simd: Level,
+    rate: f32,
+}
+
+impl Soundboard {
+    pub fn new(rate: f32, simd: Level, body: SoundboardSettings) -> Self {
+        let mut random = Random::new(3);
+        let dispersion = std::array::from_fn(|index| {
+            let hz = DISPERSION_KNEE_HZ
+                * (DISPERSION_STEP_NEPERS
+                    * (index as f32 + DISPERSION_FIRST_STEPS + DISPERSION_SCATTER_STEPS * random.bipolar()))
+                .exp()
+                - DISPERSION_KNEE_HZ;
+            let width = DISPERSION_STEP_NEPERS
+                * (hz + DISPERSION_KNEE_HZ)
+                * (DISPERSION_WIDTH_STEPS + DISPERSION_WIDTH_SCATTER_STEPS * random.bipolar());
+            let poles = Poles::new(f64::from(hz / rate), f64::from(width / rate));
+            [AlignedLanes([poles.spring; LANES]), AlignedLanes([poles.damping; LANES])]
+        });
+        let mut board = Self {
+            modes: Modes::new(rate, simd),
+            body_resonance: BodyResonance::new(rate),
+            duplex: Duplex::new(rate),
+            lid: Lid::new(rate),
+            character: Character::default(),
+            gains: Gains::default(),
+            tension: TENSION_HZ.map(|hz| Butterworth::new(hz, rate)),
+            rocking: (Butterworth::new(ROCKING_HZ, rate), DelayLine::new((ROCKING_SECONDS * rate) as usize)),
+            body,
+            colour: Ramp::default(),
+            width: Ramp::default(),
+            echo: Ramp::default(),
+            echo_samples: 1.0,
+            line: DelayLine::new((LONGEST_ECHO_SECONDS * rate) as usize),
+            lowpass_amount: one_pole(ECHO_LOWPASS_SECONDS, rate),
+            lowpassed: 0.0,
+            dispersion,
+            dispersion_state: Default::default(),
+            low_cut: Poles::default(),
+            low_cut_state: Default::default(),
+            ticks_left: 0,
+            simd,
+            rate,
+        };
+        board.set(body, true);
+        board
+    }
+
+    pub fn set(&mut self, body: SoundboardSettings, jump: bool) {
+        let jump = jump || self.is_silent();
+        let samples = if jump { 0 } else { CONTROL_PERIOD };
+        self.body = SoundboardSettings {
+            echo_seconds: body.echo_seconds.clamp(SHORTEST_ECHO_SECONDS, LONGEST_ECHO_SECONDS),
+            ..body
+        };
+        self.colour.ramp_to(self.colour(), samples);
+        self.width.ramp_to(body.width, samples);
+        self.echo.ramp_to(FULL_ECHO_GAIN * body.echo, samples);
+        let corner = f64::from(FRAC_1_SQRT_2 * body.low_cut_hz / self.rate);
+        self.low_cut = Poles::new(corner, corner);
+        if jump {
+            self.echo_samples = self.body.echo_seconds * self.rate;
+        }
+    }
+
+    pub fn set_character(&mut self, character: &Character, jump: bool) {
+        let jump = jump || self.is_silent();
+        let samples = if jump { 0 } else { CONTROL_PERIOD };
+        self.character = *character;
+        self.colour.ramp_to(self.colour(), samples);
+        self.lid.set(character, jump);
+        self.gains.rocking.ramp_to(ROCKING_GAIN * character.bridge, samples);
+        self.gains.tension.ramp_to(character.growl, samples);
+        self.gains.duplex.ramp_to(character.duplex, samples);
+        let distance = if character.from_audience { AUDIENCE_RING_RATIO } else { 1.0 };
+        self.body_resonance.gain.ramp_to(character.wood * distance, samples);
+    }
+
+    pub fn character(&self) -> &Character {
+        &self.character
+    }
+
+    /// How strongly the strings drive the modes that are counted.
+    fn colour(&self) -> f32 {
+        self.body.colour * (1.0 - DENSE_FRACTION * self.character.wood.min(1.0))
+    }
+
+    pub fn clear(&mut self) {
+        self.modes.clear();
+        self.body_resonance.clear();
+        self.duplex.clear();
+        self.lid.clear();
+        self.tension.iter_mut().for_each(Butterworth::clear);
+        self.rocking.0.clear();
+        self.rocking.1.clear();
+        self.line.clear();
+        (self.dispersion_state, self.lowpassed, self.low_cut_state, self.ticks_left) = Default::default();
+        self.set(self.body, true);
+        self.set_character(&{ self.character }, true);
+    }
+
+    /// A knock at `position` (−1 to 1 along the bridge) that fades above `corner_hz`. `level` is its RMS
+    /// over a tenth of a second.
+    pub fn knock(&mut self, position: f32, corner_hz: f32, level: f32) {
+        self.keep_awake();
+        dispatch!(self.simd, simd => self.modes.knock(simd, position, corner_hz, level));
+    }
+
+    /// Something is driving the board.
+    pub fn keep_awake(&mut self) {
+        self.ticks_left = (TAIL_SECONDS * self.rate) as u32 / CONTROL_PERIOD as u32;
+    }
+
+    /// `decay` is the factor on the strings' decay times, and `damped_db_s` what their dampers take of them.
+    pub fn tick(&mut self, decay: f32, damped_db_s: f32) {
+        dispatch!(self.simd, simd => self.body_resonance.tick(simd, decay, damped_db_s));
+        match self.ticks_left {
+            0 => {}
+            1 if self.body_resonance.is_ringing() => {}
+            1 => self.clear(),
+            _ => self.ticks_left -= 1,
+        }
+    }
+
+    pub fn is_silent(&self) -> bool {
+        self.ticks_left == 0
+    }
+
+    /// The pan at which a note is heard at `place`. A treble note is little more than its first partial,
+    /// which the modes alone would throw to either side.
+    pub fn pan_for(&self, hz: f32, place: f32) -> f32 {
+        let [mid, side] = self.modes.response(hz);
+        place + (mid * place - side).re * self.colour() * hz / hz.hypot(FIRST_PARTIAL_PAN_HZ)
+    }
+
+    /// The mean power gain to the two channels, for a partial of a string at `pan`.
+    pub fn power(&self, hz: f32, pan: f32) -> f32 {
+        let (colour, width) = (self.colour(), self.body.width);
+        let [mid, side] = self.modes.response(hz);
+        let heeded = 1.0 - MONO_FRACTION * self.character.wood.min(1.0);
+        (mid * colour + 1.0).norm_sqr() + heeded * ((side * colour + pan) * width).norm_sqr()
+    }
+
+    /// Turns a span's drive into left and right.
+    #[inline(always)]
+    pub fn radiate<S: Simd>(
+        &mut self,
+        simd: S,
+        drive: &SoundboardInput,
+        left: &mut [f32],
+        right: &mut [f32],
+    ) {
+        let pairs = &mut [[AlignedLanes::default()]; CONTROL_PERIOD][..left.len()];
+        let rocking_delay = ((ROCKING_SECONDS * self.rate) as usize).max(1);
+        for (index, ([pair], forces)) in pairs.iter_mut().zip(&drive.forces).enumerate() {
+            let (filter, line) = &mut self.rocking;
+            let rocked = line.tap(rocking_delay);
+            line.push(filter.high_pass(sum(forces.rocking.get(simd)) * self.gains.rocking.advance() + 1e-18));
+            let [under, over] = &mut self.tension;
+            let pull = over.low_pass(under.high_pass(drive.tension[index] + 1e-18) + 1e-18);
+            let added =
+                HEARD_FELT_NOISE_FRACTION * drive.felt_noise[index] + self.gains.tension.advance() * pull;
+            // The offset keeps the all-passes clear of denormal numbers.
+            pair.0 = [1e-18; LANES];
+            pair.0[0] += sum(forces.mid.get(simd)) + added + rocked;
+            pair.0[1] += sum(forces.side.get(simd));
+        }
+        all_passes(simd, &self.dispersion, &mut self.dispersion_state, pairs);
+
+        for (index, ([pair], (mid, side))) in
+            pairs.iter().zip(left.iter_mut().zip(right.iter_mut())).enumerate()
+        {
+            let [direct_mid, direct_side, ..] = pair.0;
+            let [mut rung_mid, mut rung_side] = self.modes.advance(simd, direct_mid * self.colour.advance());
+            if !self.gains.duplex.rests_at(0.0) {
+                let ([mid, side], gain) =
+                    (self.duplex.advance(simd, direct_mid), self.gains.duplex.advance());
+                (rung_mid, rung_side) = (rung_mid + mid * gain, rung_side + side * gain);
+            }
+            let coloured = direct_mid + sum(rung_mid);
+            let body_resonance = self.body_resonance.advance(drive, index, coloured);
+            *mid = coloured + body_resonance[0];
+            *side = direct_side + sum(rung_side) + body_resonance[1];
+        }
+
+        for (mid, side) in left.iter_mut().zip(right.iter_mut()) {
+            let echo = self.reflect(*mid);
+            (*mid, *side) =
+                (self.cut(0, *mid + ECHO_MID_GAIN * echo), self.cut(1, *side + ECHO_SIDE_GAIN * echo));
+        }
+        self.lid.pass(left, right);
+        for (left, right) in left.iter_mut().zip(right) {
+            let side = *right * self.width.advance();
+            (*left, *right) = (*left - side, *left + side);
+        }
+    }
+
+    #[inline(always)]
+    fn reflect(&mut self, x: f32) -> f32 {
+        self.echo_samples +=
+            (self.body.echo_seconds * self.rate - self.echo_samples).clamp(-ECHO_SLEW, ECHO_SLEW);
+        self.lowpassed += self.lowpass_amount * (self.line.tap_between(self.echo_samples) - self.lowpassed);
+        let echo = self.lowpassed * self.echo.advance();
+        self.line.push(x - ECHO_FEEDBACK_FRACTION * echo);
+        echo
+    }
+
+    #[inline(always)]
+    fn cut(&mut self, channel: usize, x: f32) -> f32 {
+        let [low, band] = &mut self.low_cut_state[channel];
+        *low += self.low_cut.spring * *band;
+        let high = x - (*band + *low);
+        *band += self.low_cut.damping * high;
+        high
+    }
+}

@@ -1,0 +1,380 @@
+//! Eight neighbouring keys with their strings, hammers and dampers. They wake and sleep together.
+
+use std::ops::Range;
+
+use super::admittance::Admittance;
+use super::attack_transient::AttackTransient;
+use super::base_curves;
+use super::buffers::{AlignedLanes, SoundboardInput};
+use super::coefficients::BRIDGE;
+use super::dampers::Dampers;
+use super::hammer::{HammerStrike, Hammers, StrikeParams};
+use super::keyboard::{KEYS, LOWEST_KEY, position};
+use super::string_design::{DesignParams, MAX_STRINGS, StringDesign};
+use super::strings::Strings;
+use super::tension::Tension;
+use super::voicing::StringSettings;
+use crate::math::{key_to_hz, one_pole};
+use crate::simd::*;
+use crate::time::CONTROL_PERIOD;
+
+pub(super) const BANKS: usize = KEYS / LANES;
+
+/// The level at which the hardest blow starts a note in the middle of the keyboard.
+pub(super) const FORTISSIMO_RMS: f32 = 0.19;
+
+/// The side signal's share at the ends of the keyboard.
+pub(super) const PAN: f32 = 0.4;
+
+/// Dispersion sections in each course: enough for 60 partials in the bass, and for 10 kHz from the tenor up.
+const SECTIONS: [usize; BANKS] = [20, 16, 12, 8, 8, 6, 4, 3, 2, 1, 1];
+/// Warm felt leaves the highest partials faint, so they need not be exact. The number that are exact grows
+/// only with the cube root of the sections, so these reach about five sixths as far.
+const WARM_SECTIONS: [usize; BANKS] = [12, 9, 6, 6, 4, 4, 3, 3, 2, 1, 1];
+
+/// A string under this power (−110 dB) is at rest.
+const AT_REST: f32 = 1e-11;
+
+/// A string with more power than this, twice that of any one blow, meets drag. So blows that keep falling
+/// in step with it cannot pile up.
+const OVERDRIVEN: f32 = 8.0 * FORTISSIMO_RMS * FORTISSIMO_RMS;
+
+/// The drag at twice [`OVERDRIVEN`], in halvings of amplitude a second. It grows with the excess.
+const DRAG_OCTAVES_S: f32 = 4.0;
+/// A key's power is averaged over this long: about a period of the lowest string.
+const POWER_SECONDS: f32 = 0.03;
+/// For the courses of two loops, which would beat down to silence if equal. A sideways plane is the weakest.
+const MIN_BASS_SKEWS: [f32; 3] = [0.5, 0.33, 0.28];
+/// For those of three, so that each key has some aftersound.
+const MIN_SKEW: f32 = 0.12;
+/// Under 1, so that the second string is always struck.
+const MAX_SKEW: f32 = 0.8;
+/// The share of the aftersound that goes to the side signal, for neighbouring keys to opposite sides.
+const SPREAD_FRACTION: f32 = 0.5;
+/// The two planes of a single string are this close, whatever the tuner does.
+const PLANES_CENTS: f32 = 0.6;
+/// The share of its blow that a unison's last string loses when the soft pedal shifts the hammer.
+const SOFT_PEDAL_MISS_FRACTION: f32 = 0.7;
+
+/// The courses under these have an admittance, and a tension. Higher notes have too few partials to show them.
+const BANKS_WITH_ADMITTANCE: usize = 8;
+const BANKS_WITH_TENSION: usize = 6;
+/// Keys above this pitch hardly rock the bridge, or their aftersound would be too loud.
+const ROCKING_HZ: f32 = 330.0;
+
+/// Room for a span's waves, which the courses use in turn.
+pub(super) struct Scratch {
+    waves: [AlignedLanes; CONTROL_PERIOD * MAX_STRINGS],
+    sums: [AlignedLanes; CONTROL_PERIOD],
+}
+
+impl Scratch {
+    pub fn new() -> Self {
+        Self { waves: [AlignedLanes::default(); _], sums: Default::default() }
+    }
+}
+
+pub(super) struct StringBank {
+    strings: Strings,
+    hammers: Hammers,
+    pub transient: AttackTransient,
+    pub tension: Option<Tension>,
+    pub dampers: Dampers,
+    /// How unevenly the first two strings are struck and heard, which sets the aftersound's level.
+    skew: Lanes,
+    /// The share of each key that goes straight to the side signal.
+    pub pan: Lanes,
+    /// The aftersound spreads to this side.
+    spread: Lanes,
+    rocking: Lanes,
+    /// How many samples it can play before it needs the shared bridge's answer.
+    pub max_block: usize,
+    energy: Lanes,
+    /// The mean square of each key, smoothed.
+    pub power: Lanes,
+    smoothing: f32,
+    /// Semitones of bend and per-note tuning.
+    pub detune: Lanes,
+    /// Semitones from each key's usual pitch to the one that the tuning gives its strings.
+    tuned: Lanes,
+    /// Whether the tuning is a scale of its own, which takes the place of the temperament.
+    has_scale: bool,
+    /// Bit `n` is set while the tuning has moved lane `n` since its last design.
+    retuned: u8,
+    /// Bit `n` is set while lane `n` is to take its new pitch with its next blow, and not to glide there.
+    skips_glide: u8,
+    /// Bit `n` is set while lane `n` needs a new design.
+    pub stale: u8,
+    pub awake: bool,
+    first_key: u8,
+    rate: f32,
+}
+
+impl StringBank {
+    pub fn new(index: usize, rate: f32) -> Self {
+        let first_key = LOWEST_KEY + (index * LANES) as u8;
+        let keys: [u8; LANES] = std::array::from_fn(|lane| first_key + lane as u8);
+        // The lowest eight keys have one string, whose two planes of vibration take a loop each. The next
+        // sixteen have two strings, and the rest three.
+        let loops = if index < 3 { 2 } else { 3 };
+        let longest_delay = 2.0 * rate / key_to_hz(f32::from(first_key));
+        let least_skew = MIN_BASS_SKEWS.get(index).copied().unwrap_or(MIN_SKEW);
+        let skew = keys.map(|key| base_curves::LN_SKEW.exp_at(key).hypot(least_skew).min(MAX_SKEW));
+        let admittance = (index < BANKS_WITH_ADMITTANCE).then(|| Admittance::new(index, rate));
+        Self {
+            strings: Strings::new(loops, SECTIONS[index], longest_delay as usize, admittance),
+            hammers: Hammers::new(rate),
+            transient: AttackTransient::new(first_key, rate),
+            tension: (index < BANKS_WITH_TENSION).then(|| Tension::new(first_key, rate)),
+            dampers: Dampers::new(first_key, rate),
+            skew,
+            pan: keys.map(|key| PAN * position(key)),
+            spread: std::array::from_fn(|lane| {
+                skew[lane] * if lane % 2 == 0 { SPREAD_FRACTION } else { -SPREAD_FRACTION }
+            }),
+            rocking: keys.map(|key| 1.0 / (1.0 + (key_to_hz(key.into()) / ROCKING_HZ).powi(4))),
+            max_block: 1,
+            energy: [0.0; LANES],
+            power: [0.0; LANES],
+            smoothing: one_pole(POWER_SECONDS, rate / CONTROL_PERIOD as f32),
+            detune: [0.0; LANES],
+            tuned: [0.0; LANES],
+            has_scale: false,
+            retuned: 0,
+            skips_glide: 0,
+            stale: u8::MAX,
+            awake: false,
+            first_key,
+            rate,
+        }
+    }
+
+    pub fn hz(&self, lane: usize, stringing: &StringSettings) -> f64 {
+        let (key, tuned) = (self.first_key + lane as u8, self.tuned[lane]);
+        let usual = if self.has_scale {
+            stringing.stretched_hz(key, f32::from(key) + tuned)
+        } else {
+            stringing.hz(key)
+        };
+        usual * (f64::from((tuned + self.detune[lane]).clamp(-12.0, 12.0)) / 12.0).exp2()
+    }
+
+    pub fn follow_scale(&mut self, has_scale: bool) {
+        if std::mem::replace(&mut self.has_scale, has_scale) != has_scale {
+            (self.stale, self.retuned) = (u8::MAX, u8::MAX);
+        }
+    }
+
+    pub fn tune(&mut self, lane: usize, semitones: f32) {
+        let moved = u8::from(std::mem::replace(&mut self.tuned[lane], semitones) != semitones) << lane;
+        (self.stale, self.retuned) = (self.stale | moved, self.retuned | moved);
+    }
+
+    /// If the tuning has just moved the lane, its next blow finds it at the new pitch.
+    pub fn skip_glide(&mut self, lane: usize) {
+        self.skips_glide |= self.retuned & 1 << lane;
+    }
+
+    /// Call before a blow, once the course is awake.
+    pub fn prepare_strike(&mut self, lane: usize, params: &DesignParams, glide_samples: u32) {
+        if std::mem::take(&mut self.skips_glide) >> lane & 1 == 1 {
+            self.redesign(params, glide_samples);
+            self.strings.coefficients.jump_lane(lane);
+        }
+    }
+
+    fn sections_for(&self, params: &DesignParams) -> usize {
+        (if params.is_warm { WARM_SECTIONS } else { SECTIONS })
+            [usize::from(self.first_key - LOWEST_KEY) / LANES]
+    }
+
+    /// Designs the stale lanes anew. Ringing strings glide there.
+    pub fn redesign(&mut self, params: &DesignParams, glide_samples: u32) {
+        // The sections cannot change under ringing strings.
+        if !self.awake && self.strings.coefficients.sections != self.sections_for(params) {
+            (self.strings.coefficients.sections, self.stale) = (self.sections_for(params), u8::MAX);
+        }
+        if self.stale == 0 {
+            return;
+        }
+        let single = DesignParams {
+            stringing: StringSettings { unison_cents: PLANES_CENTS, ..params.stringing },
+            ..*params
+        };
+        let params = if self.first_key == LOWEST_KEY { &single } else { params };
+        let (count, sections) = (self.strings.count, self.strings.coefficients.sections);
+        let stale = std::mem::take(&mut self.stale);
+        self.retuned = 0;
+        for lane in (0..LANES).filter(|lane| stale >> lane & 1 == 1) {
+            let (key, hz) = (self.first_key + lane as u8, self.hz(lane, &params.stringing));
+            let mut design = StringDesign::new(key, hz, params, count, sections, self.rate.into());
+            if let Some(admittance) = &self.strings.admittance {
+                design.returns =
+                    admittance.gains(design.pitch.into(), design.unison * count as f32, params.bridge);
+            }
+            self.strings.set_target(lane, design);
+        }
+        let coefficients = &mut self.strings.coefficients;
+        if self.awake {
+            coefficients.glide(glide_samples)
+        } else {
+            coefficients.jump()
+        }
+        self.max_block = self.strings.max_block();
+    }
+
+    pub fn wake(&mut self, params: &DesignParams, held: u8, pedal: f32) {
+        if !self.awake {
+            self.redesign(params, 0);
+            self.strings.coefficients.jump();
+            self.max_block = self.strings.max_block();
+            self.dampers.settle(held, pedal);
+            self.awake = true;
+        }
+    }
+
+    pub fn sleep(&mut self) {
+        if std::mem::take(&mut self.awake) {
+            self.strings.clear();
+            self.hammers.clear();
+            self.transient.clear();
+            self.tension.iter_mut().for_each(Tension::clear);
+            (self.energy, self.power) = Default::default();
+            self.pan = std::array::from_fn(|lane| PAN * position(self.first_key + lane as u8));
+        }
+    }
+
+    /// The share of a wave that the shared bridge would take from these keys, were they all in step.
+    #[inline(always)]
+    pub fn load<S: Simd>(&self, simd: S) -> f32x8<S> {
+        let coupling = self.strings.coefficients.now[BRIDGE].get(simd);
+        coupling * coupling * self.strings.count as f32
+    }
+
+    /// Whether a hammer is on its way, so that `power` may not yet tell of its note.
+    pub fn is_struck(&self) -> bool {
+        self.hammers.is_busy()
+    }
+
+    pub fn is_ringing(&self) -> bool {
+        self.awake && (self.hammers.is_busy() || self.power.iter().any(|&power| power > AT_REST))
+    }
+
+    /// Strikes so that a blow of unit spectrum would give a pulse of `area` on the bridge. The soft pedal
+    /// shifts the hammer off the last string of a unison.
+    #[inline(always)]
+    pub fn strike<S: Simd>(
+        &mut self,
+        simd: S,
+        lane: usize,
+        blow: &HammerStrike,
+        area: f32,
+        touch: &StrikeParams,
+    ) {
+        let (skew, count) = (self.skew[lane], self.strings.count);
+        let mut shares = [1.0 + skew + touch.variation.tilt, 1.0 - skew - touch.variation.tilt, 1.0];
+        if self.first_key > LOWEST_KEY {
+            shares[count - 1] *= 1.0 - SOFT_PEDAL_MISS_FRACTION * touch.soft;
+        }
+        let heard = shares[..count].iter().sum::<f32>() + skew * (shares[0] - shares[1]);
+        self.hammers.strike(simd, lane, blow, area / heard, shares);
+    }
+
+    /// Gives each key's power, and the same times the share of amplitude that its damper takes in this tick.
+    #[inline(always)]
+    pub fn tick<S: Simd>(&mut self, simd: S, held: u8, pedal: f32) -> [f32x8<S>; 2] {
+        let fresh = load(simd, &std::mem::take(&mut self.energy)) * (1.0 / CONTROL_PERIOD as f32);
+        let power = load(simd, &self.power);
+        let power = power + (fresh - power) * self.smoothing;
+        self.power = power.to_array();
+        let kept =
+            self.dampers.tick(held, pedal, (power * (1.0 / OVERDRIVEN) - 1.0).max(0.0) * DRAG_OCTAVES_S);
+        self.hammers.tick(simd);
+        let loudest = if self.is_struck() { 1.0 } else { self.power.into_iter().fold(0.0, f32::max) };
+        if let Some(tension) = &mut self.tension
+            && let Some(share) = tension.tick(loudest, kept)
+        {
+            self.strings.tighten(share);
+        }
+        if self.strings.coefficients.is_gliding() {
+            self.max_block = self.strings.max_block();
+        }
+        [power, power - power * kept]
+    }
+
+    /// Adds these samples of the span to `drive`. They are no more than [`max_block`](Self::max_block), and
+    /// [`feel`](Self::apply_bridge) must follow.
+    #[inline(always)]
+    pub fn play<S: Simd>(
+        &mut self,
+        simd: S,
+        samples: Range<usize>,
+        drive: &mut SoundboardInput,
+        scratch: &mut Scratch,
+    ) {
+        let mut start = samples.start;
+        while start < samples.end {
+            let mut end = samples.end;
+            if self.strings.coefficients.slide(simd) {
+                self.strings.place_taps(simd);
+                end = start + 1;
+            }
+            match self.strings.count {
+                2 => self.play_steadily::<S, 2>(simd, start..end, drive, scratch),
+                _ => self.play_steadily::<S, 3>(simd, start..end, drive, scratch),
+            }
+            start = end;
+        }
+    }
+
+    #[inline(always)]
+    fn play_steadily<S: Simd, const COUNT: usize>(
+        &mut self,
+        simd: S,
+        samples: Range<usize>,
+        drive: &mut SoundboardInput,
+        scratch: &mut Scratch,
+    ) {
+        let waves = &mut scratch.waves.as_chunks_mut::<COUNT>().0[..samples.len()];
+        let sums = &mut scratch.sums[..samples.len()];
+        self.strings.read_waves(simd, waves);
+        self.dampers.press(simd, waves);
+        self.hammers.press(simd, waves);
+
+        let (skew, pan) = (load(simd, &self.skew), load(simd, &self.pan));
+        let (spread, rocking) = (load(simd, &self.spread), load(simd, &self.rocking));
+        let (coupling, mut energy) =
+            (self.strings.coefficients.now[BRIDGE].get(simd), load(simd, &self.energy));
+        for ((waves, kept), forces) in
+            waves.iter().zip(sums.iter_mut()).zip(&mut drive.forces[samples.clone()])
+        {
+            let mut sum = waves[0].get(simd);
+            for string in 1..COUNT {
+                sum += waves[string].get(simd);
+            }
+            let difference = waves[0].get(simd) - waves[1].get(simd);
+            let heard = sum + difference * skew;
+            energy += heard * heard;
+            kept.set(sum);
+            forces.mid.add(heard);
+            forces.side.add(heard * pan + difference * spread);
+            forces.shared.add(sum * coupling);
+            forces.rocking.add(difference * rocking);
+        }
+        self.energy = energy.to_array();
+        self.transient.pass(simd, sums, &mut drive.transient[samples.clone()]);
+        if let Some(tension) = &mut self.tension {
+            tension.pull(simd, sums, &mut drive.tension[samples.clone()]);
+        }
+        self.strings.write_waves(simd, waves, sums, samples.start);
+    }
+
+    /// Takes the shared bridge's motion in the samples just played, which begin at `start` in the span.
+    #[inline(always)]
+    pub fn apply_bridge<S: Simd>(&mut self, simd: S, bridge: &[f32], start: usize) {
+        match self.strings.count {
+            2 => self.strings.add_bridge_motion::<S, 2>(simd, bridge, start),
+            _ => self.strings.add_bridge_motion::<S, 3>(simd, bridge, start),
+        }
+    }
+}

@@ -1,0 +1,326 @@
+//! One voice: a path through a sample, stretched by the vocoder and then resampled.
+//!
+//! A note begins with the sound as recorded, and stays with it for as long as nothing needs stretching.
+//! So it starts on its sample, keeps its attack, and needs no FFT for its first hop, unless its formants are moved.
+
+use super::Sample;
+use super::frame_scheduler::next_attack;
+use super::lead_in::LeadIn;
+use super::low_band::LowBandRenderer;
+use super::path::{Cursor, PlaybackPath};
+use super::resampler::{Kernel, MAX_STEP, Resampler};
+use super::stft::{LONGEST, OVERLAP};
+use super::synthesis::Synthesis;
+use super::vocoder::Vocoder;
+use crate::dispatch;
+use crate::simd::{Level, Simd};
+use crate::time::CONTROL_PERIOD;
+
+/// Frames that all players together may make early in one control block. Working ahead by turns keeps
+/// the voices of a chord from all needing an FFT at once.
+const EARLY_FRAMES: u32 = 2;
+/// A note that starts inside a sound fades in over this long.
+const START_FADE_SECONDS: f32 = 0.001;
+/// A speed this close to the recording's drifts from it by under a millisecond in a minute.
+const SAME_SPEED: f64 = 1e-5;
+
+/// How a player moves, from one control block to the next.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct PlaybackControls {
+    /// The pitch, as a ratio to the recording's.
+    pub ratio: f64,
+    /// Seconds of the sound to play in a second, where 0 freezes it. `None` lets it follow the pitch.
+    pub speed: Option<f64>,
+    /// The formants' frequencies as a ratio to the recording's. `None` lets them follow the pitch.
+    pub formant: Option<f64>,
+    /// Where a note starts, from 0 to 1 along its path. With a `speed`, a change moves the playhead as far.
+    pub position: f32,
+}
+
+/// What the players of one engine share.
+pub struct Workspace {
+    rate: f64,
+    simd: Level,
+    kernels: &'static [Kernel],
+    synthesis: Synthesis,
+    lows: LowBandRenderer,
+    early_frames: u32,
+}
+
+impl Workspace {
+    pub fn new(rate: f32, simd: Level) -> Self {
+        Self {
+            rate: rate.into(),
+            simd,
+            kernels: Kernel::all(),
+            synthesis: Synthesis::new(LONGEST),
+            lows: LowBandRenderer::new(),
+            early_frames: 0,
+        }
+    }
+
+    /// A control block begins.
+    pub fn tick(&mut self) {
+        self.early_frames = EARLY_FRAMES;
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Source {
+    /// The note has not made a sample yet.
+    Waiting,
+    /// The note has begun, but its sound is not due yet.
+    Pause(LeadIn),
+    /// `lag` is how far the stretched playhead is ahead of `cursor`.
+    Recording {
+        cursor: Cursor,
+        lag: f64,
+    },
+    Vocoder,
+    Ended,
+}
+
+/// A [`PlaybackControls`] in samples.
+#[derive(Clone, Copy)]
+struct PlaybackRates {
+    /// Queued samples for each one of output.
+    step: f64,
+    /// Samples of the sound for each one queued.
+    speed: f64,
+    /// Each partial takes its level from this multiple of its frequency.
+    formant: f32,
+    position: f32,
+}
+
+pub struct Player {
+    source: Source,
+    path: PlaybackPath,
+    /// How many times as fast as it was recorded the note began, if its speed follows its pitch; else 1.
+    start_speed: f64,
+    position: f32,
+    vocoder: Vocoder,
+    queue: Resampler,
+    playhead: f64,
+}
+
+impl Default for Player {
+    fn default() -> Self {
+        let queue = Resampler::new(3 * LONGEST / OVERLAP);
+        Self {
+            source: Source::Ended,
+            path: PlaybackPath::default(),
+            start_speed: 1.0,
+            position: 0.0,
+            vocoder: Vocoder::new(),
+            queue,
+            playhead: 0.0,
+        }
+    }
+}
+
+impl Player {
+    /// Claim from the system, before any note, the memory that an ordinary one uses.
+    pub fn prefault_memory(&mut self) {
+        self.vocoder.prefault_memory();
+        self.queue.prefault_memory();
+    }
+
+    /// Begin a note. Until the next start, every call must be given this same `sample`.
+    pub fn start(&mut self, sample: &Sample, path: PlaybackPath) {
+        (self.source, self.path) = (Source::Waiting, path.fitted(sample.audio()));
+        self.playhead = self.path.cursor(0.0).at;
+        self.queue.restart(sample.audio().channels().len());
+    }
+
+    /// Follow a change to the path's end or loop, unless that would make a jump now. Tells whether it did.
+    pub fn update_path(&mut self, sample: &Sample, path: PlaybackPath) -> bool {
+        let cursor = match self.source {
+            Source::Pause(LeadIn { cursor, .. }) | Source::Recording { cursor, .. } => cursor,
+            Source::Vocoder => self.vocoder.timing.cursor,
+            Source::Waiting | Source::Ended => return false,
+        };
+        let path = PlaybackPath { reverse: self.path.reverse, ..path }
+            .fitted(sample.audio())
+            .with_crossfade_for_speed(sample.audio(), self.start_speed);
+        let returning = (cursor.direction < 0.0) != path.reverse;
+        let room = path.repeat.map_or(sample.spectrogram.hop, |span| span.crossfade) as f64;
+        let smooth = path.ahead(cursor) > room
+            && self.path.blend(cursor).or(path.blend(cursor)).is_none()
+            && (!returning || path.repeat.is_some_and(|span| span.ping_pong));
+        if smooth {
+            self.path = path;
+        }
+        smooth
+    }
+
+    /// Whether the note goes round a loop.
+    pub fn is_looping(&self) -> bool {
+        self.path.repeat.is_some()
+    }
+
+    /// The frame of the sound that is being heard, to within a window.
+    pub fn playhead(&self) -> f64 {
+        self.playhead
+    }
+
+    /// Make up to [`CONTROL_PERIOD`] stereo frames. Gives false when the sound has ended and they are its last.
+    pub fn render(
+        &mut self,
+        sample: &Sample,
+        controls: &PlaybackControls,
+        work: &mut Workspace,
+        output: &mut [[f32; 2]],
+    ) -> bool {
+        debug_assert!(output.len() <= CONTROL_PERIOD);
+        if self.source == Source::Waiting {
+            self.start_speed = if controls.speed.is_none() { controls.ratio } else { 1.0 };
+            self.path = self.path.with_crossfade_for_speed(sample.audio(), self.start_speed);
+        }
+        let rates = self.rates(sample, controls, work.rate);
+        let kernel = Kernel::for_step(work.kernels, rates.step);
+        dispatch!(work.simd, simd => {
+            loop {
+                let surplus = self.queue.surplus(kernel, rates.step, output.len());
+                let framing = self.source == Source::Vocoder;
+                if surplus >= 0 && !(framing && work.early_frames > 0 && surplus < sample.spectrogram.hop as isize) {
+                    break;
+                }
+                work.early_frames = work.early_frames.saturating_sub(framing.into());
+                self.refill(simd, sample, rates, work);
+            }
+            self.queue.read(simd, kernel, rates.step, output);
+        });
+        let queued = self.queue.queued() as f64 * rates.speed;
+        let (cursor, behind) = match self.source {
+            Source::Pause(LeadIn { cursor, lag, .. }) | Source::Recording { cursor, lag } => {
+                (cursor, queued - lag)
+            }
+            Source::Vocoder => {
+                (self.vocoder.timing.cursor, queued + rates.speed * sample.spectrogram.size as f64 / 2.0)
+            }
+            Source::Waiting | Source::Ended => return !self.queue.is_drained(kernel),
+        };
+        self.playhead =
+            (cursor.at - cursor.direction * behind).clamp(self.path.start as f64, self.path.end as f64);
+        true
+    }
+
+    fn rates(&self, sample: &Sample, controls: &PlaybackControls, rate: f64) -> PlaybackRates {
+        let natural = f64::from(sample.audio().rate()) / rate;
+        let mut ratio = controls.ratio.clamp(1e-3, 1e6);
+        // Beyond the resampler's reach, six octaves up, a note drops by octaves.
+        while ratio * natural > MAX_STEP {
+            ratio /= 2.0;
+        }
+        // A sound or loop of less than a window is a waveform, with no length to speak of.
+        let span = self.path.repeat.map_or(sample.audio().frames() / 2, |span| span.end - span.start);
+        let stretchable = span >= sample.spectrogram.size;
+        let relative = |wanted: Option<f64>| match wanted.map(|wanted| wanted / ratio) {
+            Some(relative) if stretchable && (relative - 1.0).abs() > SAME_SPEED => relative,
+            _ => 1.0,
+        };
+        PlaybackRates {
+            step: ratio * natural,
+            speed: relative(controls.speed),
+            formant: (1.0 / relative(controls.formant)) as f32,
+            position: if self.source == Source::Waiting || stretchable && controls.speed.is_some() {
+                controls.position
+            } else {
+                self.position
+            },
+        }
+    }
+
+    /// Queue some more samples.
+    #[inline(always)]
+    fn refill<S: Simd>(&mut self, simd: S, sample: &Sample, rates: PlaybackRates, work: &mut Workspace) {
+        let fade = (START_FADE_SECONDS * sample.audio().rate() as f32) as usize;
+        let (origin, silent) = (self.begin(sample, rates), self.queue.queued());
+        loop {
+            match self.source {
+                Source::Recording { cursor, lag } if !self.needs_vocoder(sample, rates, cursor) => {
+                    self.copy(sample, cursor, lag, rates.speed);
+                }
+                Source::Recording { cursor, lag } => {
+                    self.vocoder.take_over(sample, &self.path, cursor, lag, rates.speed);
+                    self.emit(sample, rates);
+                }
+                Source::Vocoder => {
+                    self.vocoder.add(simd, &mut work.synthesis, &mut work.lows, sample, rates.formant);
+                    self.emit(sample, rates);
+                }
+                Source::Pause(_) => {}
+                Source::Waiting | Source::Ended => self.queue.pad(sample.spectrogram.hop),
+            }
+            if origin.is_none() || self.queue.queued() >= silent + fade.min(LONGEST / OVERLAP) {
+                break;
+            }
+        }
+        if origin.is_some_and(|cursor| cursor.at > 0.0) {
+            self.queue.fade_in(fade);
+        }
+    }
+
+    /// Start the sound if that is due now, and tell where. During a pause, queue some of that.
+    fn begin(&mut self, sample: &Sample, rates: PlaybackRates) -> Option<Cursor> {
+        let (cursor, lag) = match self.source {
+            Source::Waiting => {
+                let cursor = self.path.cursor(rates.position);
+                self.position = rates.position;
+                if let Some(lead_in) = LeadIn::find(sample, &self.path, cursor, rates.speed) {
+                    self.source = Source::Pause(lead_in);
+                    return self.begin(sample, rates);
+                }
+                (cursor, 0.0)
+            }
+            Source::Pause(ref mut lead_in) => match lead_in.pause(rates.speed, sample.spectrogram.hop) {
+                0 => (lead_in.cursor, lead_in.lag),
+                count => {
+                    self.queue.pause(count);
+                    return None;
+                }
+            },
+            _ => return None,
+        };
+        self.source = Source::Recording { cursor, lag };
+        if rates.formant != 1.0 {
+            self.vocoder.open(sample, &self.path, cursor, lag, rates.speed);
+            self.source = Source::Vocoder;
+        }
+        Some(cursor)
+    }
+
+    /// The vocoder waits for an attack within its first window to pass, and leaves a path's last window alone.
+    fn needs_vocoder(&self, sample: &Sample, rates: PlaybackRates, cursor: Cursor) -> bool {
+        let (size, hop) = (sample.spectrogram.size as f64, sample.spectrogram.hop as f64);
+        let changed = rates.speed != 1.0 || rates.formant != 1.0 || rates.position != self.position;
+        let attack_near = || {
+            let attack = next_attack(sample, &self.path, self.path.advance(cursor, hop));
+            attack.is_some_and(|(distance, _)| distance < size - hop)
+        };
+        let ending = self.path.repeat.is_none() && self.path.ahead(cursor) < size && rates.speed > 0.0;
+        changed && !ending && !attack_near()
+    }
+
+    fn copy(&mut self, sample: &Sample, cursor: Cursor, lag: f64, speed: f64) {
+        let (audio, count) = (sample.audio(), sample.spectrogram.hop);
+        let mut next = cursor;
+        for (output, samples) in self.queue.append(count).zip(audio.channels()) {
+            next = self.path.read(samples, audio.rate(), cursor, output);
+        }
+        self.source = match self.path.repeat.is_none() && self.path.ahead(next) <= 0.0 {
+            true => Source::Ended,
+            false => Source::Recording { cursor: next, lag: lag + count as f64 * (speed - 1.0) },
+        };
+    }
+
+    #[inline(always)]
+    fn emit(&mut self, sample: &Sample, rates: PlaybackRates) {
+        if rates.position != self.position {
+            self.vocoder.timing.scrub(&self.path, rates.position - self.position);
+            self.position = rates.position;
+        }
+        let going = self.vocoder.emit(sample, &self.path, rates.speed, &mut self.queue);
+        self.source = if going { Source::Vocoder } else { Source::Ended };
+    }
+}

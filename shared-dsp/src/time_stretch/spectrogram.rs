@@ -1,0 +1,226 @@
+//! A sound's short-time Fourier transform, with each frame's peaks and spectral envelope.
+//!
+//! Peaks are found by climbing from each bin, and the envelope joins the highest with straight lines in
+//! decibels. `stft.rs` has the transform, and its source.
+//!
+//! The envelope is of the piecewise-linear kind that Smith names in Spectral Audio Signal Processing,
+//! "Spectral Envelope Extraction". The rule for which peaks it joins is our own.
+
+use std::ops::Range;
+
+use realfft::num_complex::Complex32;
+
+use super::inverse_fft::InverseRealFft;
+use super::stft::{OVERLAP, StftFrame, hann};
+use crate::audio::Audio;
+
+/// Frames kept before the sound's start and after its end.
+const MARGIN: isize = 3;
+
+/// The magnitude that code 0 stands for, which is subtracted so that silence stays silent.
+const FLOOR: f32 = 1.0 / (1 << 27) as f32;
+
+/// Steps of [`Spectrogram::envelope`] in a doubling of magnitude.
+pub(super) const ENVELOPE_STEPS: f32 = 8.0;
+
+/// A peak of the envelope is the highest within this share of the partials' spacing: short of the next one.
+const ENVELOPE_REACH_PARTIALS: f32 = 0.75;
+
+/// One bin: a magnitude of 5 exponent and 11 fraction bits above a phase in 2⁻¹⁶ turns, which is exact to
+/// −78 dB in half the memory of two floats. Bins compare as their magnitudes do.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub(super) struct Bin(u32);
+
+impl Bin {
+    #[inline(always)]
+    fn new(value: Complex32) -> Self {
+        let size = (value.norm_sqr().sqrt() + FLOOR).to_bits() - FLOOR.to_bits();
+        Self(((size + (1 << 11)) >> 12).min(0xFFFF) << 16 | angle(value) & 0xFFFF)
+    }
+
+    #[inline(always)]
+    pub fn magnitude(self) -> f32 {
+        f32::from_bits(((self.0 >> 16) << 12) + FLOOR.to_bits()) - FLOOR
+    }
+
+    /// In 2⁻³² turns, so that phases wrap by themselves.
+    #[inline(always)]
+    pub fn phase(self) -> i32 {
+        (self.0 << 16) as i32
+    }
+}
+
+/// The nearest whole number, in the low 22 bits, for |x| < 2²¹. Unlike `as`, this vectorises.
+#[inline(always)]
+pub(super) fn rounded_bits(x: f32) -> u32 {
+    (x + 12_582_912.0).to_bits()
+}
+
+/// The argument in 2⁻¹⁶ turns, in the low bits (Abramowitz and Stegun 4.4.47).
+#[inline(always)]
+fn angle(value: Complex32) -> u32 {
+    let (x, y) = (value.re.abs(), value.im.abs());
+    let t = if x > y { y } else { x } / (if x > y { x } else { y } + 1e-30);
+    let t2 = t * t;
+    let radians =
+        t * (0.999_866 + t2 * (-0.330_299_5 + t2 * (0.180_141 + t2 * (-0.085_133 + t2 * 0.020_835_1))));
+    let turns = radians / std::f32::consts::TAU;
+    let turns = if x > y { turns } else { 0.25 - turns };
+    let turns = if value.re < 0.0 { 0.5 - turns } else { turns };
+    rounded_bits(turns.copysign(value.im) * 65_536.0)
+}
+
+pub(super) struct SpectrogramLayout {
+    pub channels: usize,
+    /// The sound's length.
+    pub samples: usize,
+    pub size: usize,
+    /// `size` over a power of two.
+    pub hop: usize,
+    /// In bins. With `None` there is no [`envelope`](Spectrogram::envelope) to ask for.
+    pub envelope_reach: Option<usize>,
+}
+
+/// Frame `m` is centred on sample `m * hop`. Frames beyond either end read as silence.
+pub(super) struct Spectrogram {
+    pub size: usize,
+    pub hop: usize,
+    pub window: Vec<f32>,
+    pub inverse: InverseRealFft,
+    frames: isize,
+    channels: Vec<Vec<Bin>>,
+    peaks: Vec<i8>,
+    envelopes: Vec<u8>,
+}
+
+impl Spectrogram {
+    /// `partial_hz` is the likely distance between partials. Gives `None` when `progress` returns false.
+    pub fn new(
+        audio: &Audio,
+        size: usize,
+        partial_hz: f32,
+        progress: &mut dyn FnMut(f32) -> bool,
+    ) -> Option<Self> {
+        let reach =
+            (ENVELOPE_REACH_PARTIALS * partial_hz * size as f32 / audio.rate() as f32).max(2.0) as usize;
+        let (channels, samples) = (audio.channels().len(), audio.frames());
+        let shape =
+            SpectrogramLayout { channels, samples, size, hop: size / OVERLAP, envelope_reach: Some(reach) };
+        Self::of_spectra(shape, progress, |transform, channel, centre| {
+            transform.spectrum(&audio.channels()[channel], centre)
+        })
+    }
+
+    /// `spectrum` gives a channel's frame at a centre. It is asked in order of time.
+    pub fn of_spectra(
+        shape: SpectrogramLayout,
+        progress: &mut dyn FnMut(f32) -> bool,
+        mut spectrum: impl FnMut(&mut StftFrame, usize, isize) -> &[Complex32],
+    ) -> Option<Self> {
+        let (size, hop, bins) = (shape.size, shape.hop, shape.size / 2);
+        let frames = shape.samples.div_ceil(hop) + 2 * MARGIN as usize + 1;
+        let mut channels: Vec<_> = (0..shape.channels).map(|_| Vec::with_capacity(frames * bins)).collect();
+        let mut peaks = Vec::with_capacity(frames * bins);
+        let mut envelopes = Vec::with_capacity(shape.envelope_reach.map_or(0, |_| frames * bins / 2));
+        let (mut transform, mut levels, mut owners) = (StftFrame::new(size), vec![0; bins], vec![0; bins]);
+        for frame in 0..frames {
+            if frame % 256 == 0 && !progress(frame as f32 / frames as f32) {
+                return None;
+            }
+            levels.fill(0);
+            for (index, channel) in channels.iter_mut().enumerate() {
+                let spectrum = spectrum(&mut transform, index, (frame as isize - MARGIN) * hop as isize);
+                channel.extend(spectrum.iter().map(|&value| Bin::new(value)));
+                levels
+                    .iter_mut()
+                    .zip(&channel[frame * bins..])
+                    .for_each(|(level, bin)| *level = (bin.0 >> 16).max(*level));
+            }
+            assign_peaks(&levels, &mut owners);
+            peaks.extend(
+                owners
+                    .iter()
+                    .enumerate()
+                    .map(|(bin, &owner)| (owner as i32 - bin as i32).clamp(-127, 127) as i8),
+            );
+            if let Some(reach) = shape.envelope_reach {
+                trace_envelope(&levels, &owners, reach, &mut envelopes);
+            }
+        }
+        let inverse = InverseRealFft::new(bins);
+        Some(Self {
+            size,
+            hop,
+            window: hann(size),
+            inverse,
+            frames: frames as isize,
+            channels,
+            peaks,
+            envelopes,
+        })
+    }
+
+    pub fn channels(&self) -> usize {
+        self.channels.len()
+    }
+
+    #[inline(always)]
+    pub fn bins(&self, frame: isize, channel: usize) -> &[Bin] {
+        &self.channels[channel][self.row(frame, self.size / 2)]
+    }
+
+    /// For each bin, the way to the peak on whose slope it lies.
+    #[inline(always)]
+    pub fn peaks(&self, frame: isize) -> &[i8] {
+        &self.peaks[self.row(frame, self.size / 2)]
+    }
+
+    /// The logarithm of the line through the partials' peaks, at every second bin.
+    #[inline(always)]
+    pub fn envelope(&self, frame: isize) -> &[u8] {
+        &self.envelopes[self.row(frame, self.size / 4)]
+    }
+
+    #[inline(always)]
+    fn row(&self, frame: isize, width: usize) -> Range<usize> {
+        let start = (frame + MARGIN).clamp(0, self.frames - 1) as usize * width;
+        start..start + width
+    }
+}
+
+/// Give each bin the peak that is reached by going uphill from it.
+fn assign_peaks(levels: &[u32], owners: &mut [u32]) {
+    let last = levels.len() - 1;
+    let mut owner = 0;
+    for bin in 0..=last {
+        let (below, above) = (levels[bin.saturating_sub(1)], levels[(bin + 1).min(last)]);
+        owner = std::hint::select_unpredictable((below > levels[bin]) & (below >= above), owner, bin as u32);
+        owners[bin] = owner;
+    }
+    for bin in (0..last).rev() {
+        let rises = (owners[bin] == bin as u32) & (levels[bin + 1] > levels[bin]);
+        owner = std::hint::select_unpredictable(rises, owner, owners[bin]);
+        owners[bin] = owner;
+    }
+}
+
+/// Join the peaks that have nothing higher within `reach`. The line is level beyond the outer ones.
+fn trace_envelope(levels: &[u32], owners: &[u32], reach: usize, envelope: &mut Vec<u8>) {
+    let start = envelope.len();
+    let mut last: Option<(usize, f32)> = None;
+    let mut bin = reach;
+    while bin < levels.len() {
+        let near = || &levels[bin - reach..(bin + reach + 1).min(levels.len())];
+        if owners[bin] as usize == bin && near().iter().fold(0, |top, &level| level.max(top)) == levels[bin] {
+            let level = levels[bin] as f32 / 256.0;
+            let (from, from_level) = last.unwrap_or((0, level));
+            let slope = (level - from_level) / (bin - from) as f32;
+            let points = envelope.len() - start..bin / 2 + 1;
+            envelope.extend(points.map(|point| (from_level + slope * (2 * point - from) as f32) as u8));
+            last = Some((bin, level));
+            bin += reach;
+        }
+        bin += 1;
+    }
+    envelope.resize(start + levels.len() / 2, last.map_or(0, |(_, level)| level as u8));
+}
