@@ -16,6 +16,7 @@
 use crate::crossfade::Crossfade;
 use crate::ramp::{LaneRamp, Update};
 use crate::simd::*;
+use crate::svf;
 use crate::time::CONTROL_PERIOD;
 
 /// The ladder oscillates once its feedback passes 4: from 93 % resonance.
@@ -209,7 +210,7 @@ impl Filters {
         for (i, sample) in audio.iter_mut().enumerate() {
             let (gain, k) = (self.gain.at(simd, offset + i), self.damping.at(simd, offset + i));
             let (x, g) = (load(simd, sample), gain / (-gain + 1.0));
-            let (band, low) = state_variable_step(&mut s, x, g, k);
+            let (band, low) = svf::step_voices(&mut s, x, g, k);
             let y = match kind {
                 FilterKind::LowPass => low,
                 FilterKind::HighPass => x - band * k - low,
@@ -221,20 +222,6 @@ impl Filters {
         }
         [s[0].to_array(), s[1].to_array(), state[2], state[3]]
     }
-}
-
-/// One sample of a state-variable filter with g = tan(π·cutoff/rate) and damping k: its band- and low-pass.
-#[inline(always)]
-pub(crate) fn state_variable_step<S: Simd>(
-    s: &mut [f32x8<S>; 2],
-    x: f32x8<S>,
-    g: f32x8<S>,
-    k: f32x8<S>,
-) -> (f32x8<S>, f32x8<S>) {
-    let band = (s[0] + (x - s[1]) * g) * (g * (g + k) + 1.0).recip();
-    let low = s[1] + band * g;
-    *s = [band + band - s[0], low + low - s[1]];
-    (band, low)
 }
 
 #[cfg(test)]

@@ -40,6 +40,7 @@ mod shaper;
 pub mod simd;
 pub mod song;
 mod spline;
+mod svf;
 #[cfg(test)]
 mod test_signals;
 pub mod time;

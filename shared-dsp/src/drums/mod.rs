@@ -187,7 +187,7 @@ impl Drums {
         let x = self.white.next(simd) * load(simd, &self.noise) + sin_turns(turns) * load(simd, &self.metal);
         let (g, damping) = (load(simd, &self.filter[0]), load(simd, &self.filter[1]));
         let mut states = [load(simd, &self.states[0]), load(simd, &self.states[1])];
-        let (band, low) = crate::filter::state_variable_step(&mut states, x, g, damping);
+        let (band, low) = crate::svf::step_voices(&mut states, x, g, damping);
         self.states = [states[0].to_array(), states[1].to_array()];
         band + (x - band * damping - low) * load(simd, &self.filter[2])
     }

@@ -9,6 +9,7 @@ use super::Effect;
 use crate::math::{db_to_gain, gain_to_db};
 use crate::ramp::RampArray;
 use crate::simd::Level;
+use crate::svf;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct EqualiserSettings {
@@ -80,10 +81,8 @@ impl Effect for Equaliser {
             for (ramps, states) in self.bands.iter_mut().zip(&mut self.states) {
                 let [g, k, input_share, band_share, low_share] = ramps.advance();
                 let scale = 1.0 / (1.0 + g * (g + k));
-                for (x, [s1, s2]) in [&mut *left, &mut *right].into_iter().zip(states) {
-                    let band = (*s1 + (*x - *s2) * g) * scale;
-                    let low = *s2 + band * g;
-                    (*s1, *s2) = (2.0 * band - *s1, 2.0 * low - *s2);
+                for (x, state) in [&mut *left, &mut *right].into_iter().zip(states) {
+                    let (band, low) = svf::step(state, *x, g, scale);
                     *x = *x * input_share + band * band_share + low * low_share;
                 }
             }
