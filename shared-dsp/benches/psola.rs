@@ -16,7 +16,7 @@ fn main() {
     divan::main();
 }
 
-fn render_grains(bencher: Bencher, voices: usize, singing: SynthesisSettings) {
+fn synthesise(bencher: Bencher, voices: usize, singing: SynthesisSettings) {
     let harmonic =
         |n: usize, k: u8| 0.1 / f32::from(k) * (TAU * 220.0 * f32::from(k) * n as f32 / RATE).sin();
     let input: Vec<f32> = (0..LOOP).map(|n| (1..20).map(|k| harmonic(n, k)).sum()).collect();
@@ -41,16 +41,16 @@ fn render_grains(bencher: Bencher, voices: usize, singing: SynthesisSettings) {
 
 #[divan::bench(args = [0, 1, 4, 8])]
 fn plain_voices(bencher: Bencher, voices: usize) {
-    sing(bencher, voices, SynthesisSettings::default());
+    synthesise(bencher, voices, SynthesisSettings::default());
 }
 
 #[divan::bench]
 fn four_voices_with_formant_shift(bencher: Bencher) {
-    sing(bencher, 4, SynthesisSettings { formant_semitones: 3.0, ..SynthesisSettings::default() });
+    synthesise(bencher, 4, SynthesisSettings { formant_semitones: 3.0, ..SynthesisSettings::default() });
 }
 
 #[divan::bench]
 fn four_voices_with_distortion_and_filter(bencher: Bencher) {
     let tone = ToneSettings { drive: 0.5, poles: 8, cutoff: 4.0, resonance: 0.5, sweep_octaves: 1.0 };
-    sing(bencher, 4, SynthesisSettings { tone, ..SynthesisSettings::default() });
+    synthesise(bencher, 4, SynthesisSettings { tone, ..SynthesisSettings::default() });
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use divan::Bencher;
 use shared_dsp::audio::Audio;
-use shared_dsp::instrument_models::Instrument;
+use shared_dsp::instrument_models::FactoryInstrument;
 use shared_dsp::simd::Level;
 use shared_dsp::time::CONTROL_PERIOD;
 use shared_dsp::time_stretch::{Loop, PlaybackControls, PlaybackPath, Player, Sample, Window, Workspace};
@@ -16,7 +16,7 @@ fn main() {
 }
 
 fn violins() -> Arc<Audio> {
-    let strings = [62, 69].map(|key| Instrument::Violin.record(key).audio.mono());
+    let strings = [62, 69].map(|key| FactoryInstrument::Violin.render(key).audio.mono());
     Arc::new(Audio::new(48_000, strings.into()))
 }
 
