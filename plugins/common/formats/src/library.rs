@@ -35,13 +35,18 @@ pub struct Description {
 }
 
 /// The program that was asked for, or else the first.
-pub(crate) fn choose(programs: &[Program], wanted: Option<u16>) -> Result<u16, String> {
+pub(crate) fn choose(programs: &[Program], wanted: Option<u16>) -> Result<u16, u16> {
     match wanted {
         None => Ok(programs.first().map_or(0, |program| program.number)),
         Some(number) if programs.iter().any(|program| program.number == number) => Ok(number),
         Some(0) if programs.is_empty() => Ok(0),
-        Some(number) => Err(format!("has no program {} in bank {}", number % 128 + 1, number / 128)),
+        Some(number) => Err(number),
     }
+}
+
+/// The error message for a program number that a file lacks.
+pub(crate) fn no_such_program(number: u16) -> String {
+    format!("has no program {} in bank {}", number % 128 + 1, number / 128)
 }
 
 pub(crate) fn curve_of(value: impl Fn(f32) -> f32) -> Curve {
@@ -87,10 +92,9 @@ impl Tables {
         routes
     }
 
-    pub fn check(&self) -> Result<(), String> {
+    /// Describes the limit that the tables exceed, if they exceed one.
+    pub fn exceeded_limit(&self) -> Option<String> {
         let fits = self.route_count <= MAX_ROUTES && self.curves.len() <= MAX_CURVES;
-        fits.then_some(()).ok_or_else(|| {
-            format!("is too large: it has over {MAX_ROUTES} modulations, or {MAX_CURVES} different curves")
-        })
+        (!fits).then(|| format!("it has over {MAX_ROUTES} modulations, or {MAX_CURVES} different curves"))
     }
 }

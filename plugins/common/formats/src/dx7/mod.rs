@@ -7,8 +7,6 @@ mod packing;
 #[cfg(test)]
 mod tests;
 
-use std::fmt;
-
 use packing::PLAIN_BYTES;
 pub use packing::{PACKED_BYTES, pack, unpack};
 use shared_dsp::fm::dx7::{VALUES, Voice};
@@ -28,36 +26,25 @@ const FOUR_OPERATORS: [u8; 2] = [3, 4];
 /// Bare bytes have no signature. With more than this share of their values out of range they are something else.
 const MAX_WRONG_FRACTION: f32 = 0.08;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Error {
+    #[error("it is empty")]
     Empty,
+    #[error("it is over 1 MB, the limit for DX7 banks")]
     TooLarge,
+    #[error("it is a ZIP archive; unpack it first")]
     Zipped,
+    #[error("it ends before its first voice does")]
     CutShort,
+    #[error("it is for a four-operator Yamaha, such as the TX81Z or DX21, and not for the DX7")]
     FourOperators,
+    #[error("it is Yamaha SysEx, but holds no DX7 voice")]
     OtherYamaha,
+    #[error("it is SysEx for another maker's instrument")]
     OtherMaker,
+    #[error("it is neither DX7 SysEx nor a bank's bare 4096 bytes")]
     NoVoices,
 }
-
-impl fmt::Display for Error {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(match self {
-            Self::Empty => "it is empty",
-            Self::TooLarge => "it is over 1 MB, the limit for DX7 banks",
-            Self::Zipped => "it is a ZIP archive; unpack it first",
-            Self::CutShort => "it ends before its first voice does",
-            Self::FourOperators => {
-                "it is for a four-operator Yamaha, such as the TX81Z or DX21, and not for the DX7"
-            }
-            Self::OtherYamaha => "it is Yamaha SysEx, but holds no DX7 voice",
-            Self::OtherMaker => "it is SysEx for another maker's instrument",
-            Self::NoVoices => "it is neither DX7 SysEx nor a bank's bare 4096 bytes",
-        })
-    }
-}
-
-impl std::error::Error for Error {}
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Bank {

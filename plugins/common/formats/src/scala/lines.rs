@@ -1,7 +1,5 @@
 //! From a file's bytes to its numbered lines, and what can be wrong with them.
 
-use std::fmt;
-
 use crate::text;
 
 pub const LARGEST_BYTES: u64 = 1 << 20;
@@ -9,30 +7,18 @@ pub const LARGEST_BYTES: u64 = 1 << 20;
 const QUOTED_CHARS: usize = 32;
 
 /// It is shown as a clause that names the cause.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Error {
+    #[error("it is over 1 MB, which is too large for a Scala file")]
     TooLarge,
+    #[error("it is not a text file")]
     NotText,
+    #[error("it is empty")]
     Empty,
     /// Lines count from 1.
-    Line {
-        number: usize,
-        cause: String,
-    },
+    #[error("line {number}: {cause}")]
+    Line { number: usize, cause: String },
 }
-
-impl fmt::Display for Error {
-    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        match self {
-            Self::TooLarge => out.write_str("it is over 1 MB, which is too large for a Scala file"),
-            Self::NotText => out.write_str("it is not a text file"),
-            Self::Empty => out.write_str("it is empty"),
-            Self::Line { number, cause } => write!(out, "line {number}: {cause}"),
-        }
-    }
-}
-
-impl std::error::Error for Error {}
 
 /// The text of a scale or a keyboard map.
 pub fn decode(bytes: &[u8]) -> Result<String, Error> {

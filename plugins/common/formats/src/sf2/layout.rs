@@ -3,6 +3,7 @@
 use std::io::{Read, Seek, SeekFrom};
 use std::ops::Range;
 
+use super::error::Error;
 use crate::riff::{chunks, find};
 
 /// Each table has at most 65,536 rows of at most 46 bytes.
@@ -24,27 +25,21 @@ fn bytes(file: &mut (impl Read + Seek), span: Range<u64>) -> std::io::Result<Vec
 
 impl Layout {
     /// An error is a phrase that follows the file's name.
-    pub fn read(file: &mut (impl Read + Seek)) -> Result<Self, String> {
-        let unreadable = |error| format!("cannot be read: {error}");
-        let length = file.seek(SeekFrom::End(0)).map_err(unreadable)?;
-        let form = find(&chunks(file, 0..length.min(12)).map_err(unreadable)?, b"sfbk")
-            .ok_or("is not a SoundFont")?;
-        let lists = chunks(file, form.start..length).map_err(unreadable)?;
+    pub fn read(file: &mut (impl Read + Seek)) -> Result<Self, Error> {
+        let length = file.seek(SeekFrom::End(0))?;
+        let form = find(&chunks(file, 0..length.min(12))?, b"sfbk").ok_or(Error::NotSoundFont)?;
+        let lists = chunks(file, form.start..length)?;
         let (audio, tables) = find(&lists, b"sdta")
             .zip(find(&lists, b"pdta"))
-            .ok_or("is damaged: it ends before its presets")?;
+            .ok_or_else(|| Error::Damaged("it ends before its presets".into()))?;
         if tables.end - tables.start > MAX_TABLE_BYTES {
-            return Err(format!("is too large: its tables pass {} MB", MAX_TABLE_BYTES >> 20));
+            return Err(Error::TooLarge(format!("its tables pass {} MB", MAX_TABLE_BYTES >> 20)));
         }
-        let audio = chunks(file, audio).map_err(unreadable)?;
-        let upper = find(&audio, b"smpl").ok_or("holds no samples")?;
+        let audio = chunks(file, audio)?;
+        let upper = find(&audio, b"smpl").ok_or(Error::NoSamples)?;
         let lowest =
             find(&audio, b"sm24").filter(|lowest| lowest.end - lowest.start >= (upper.end - upper.start) / 2);
-        Ok(Self {
-            tables: bytes(file, tables).map_err(unreadable)?,
-            upper,
-            lowest: lowest.map(|lowest| lowest.start),
-        })
+        Ok(Self { tables: bytes(file, tables)?, upper, lowest: lowest.map(|lowest| lowest.start) })
     }
 
     /// The part of these frames that the file has.

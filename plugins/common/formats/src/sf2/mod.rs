@@ -4,6 +4,7 @@
 
 #[cfg(test)]
 mod builder;
+mod error;
 mod generators;
 mod layout;
 mod tables;
@@ -21,6 +22,7 @@ use shared_dsp::multisample::{
 };
 
 use crate::library::{Description, Program, Tables, choose};
+pub use error::Error;
 use generators::*;
 pub use layout::Layout;
 use tables::{GENERATORS, Hydra, Modulator, Sample, Zone, name, word};
@@ -40,10 +42,10 @@ const MAX_PAIRS: usize = 1 << 20;
 const SENDS: [(usize, &str); 2] = [(15, "chorus send"), (16, "reverb send")];
 
 /// Read one preset from a [`Layout`]'s tables. An error is a phrase that follows the file's name.
-pub fn read(bytes: &[u8], program: Option<u16>) -> Result<Description, String> {
+pub fn read(bytes: &[u8], program: Option<u16>) -> Result<Description, Error> {
     let font = Hydra::new(bytes)?;
     if !(font.presets.is_in_order() && font.instruments.is_in_order()) {
-        return Err("is damaged: its zones are out of order".into());
+        return Err(Error::Damaged("its zones are out of order".into()));
     }
     let rows = &font.presets.rows[..font.presets.rows.len().saturating_sub(1)];
     let number = |row: &[u8]| word(row, 22).min(511) * 128 + word(row, 20).min(127);
@@ -51,8 +53,8 @@ pub fn read(bytes: &[u8], program: Option<u16>) -> Result<Description, String> {
         rows.iter().map(|row| Program { number: number(row), name: name(row) }).collect();
     programs.sort_by_key(|program| program.number);
     programs.dedup_by_key(|program| program.number);
-    let program = choose(&programs, program)?;
-    let preset = rows.iter().position(|row| number(row) == program).ok_or("has no presets")?;
+    let program = choose(&programs, program).map_err(Error::NoSuchProgram)?;
+    let preset = rows.iter().position(|row| number(row) == program).ok_or(Error::NoPresets)?;
 
     let (mut instrument, mut tables, mut ignored) =
         (Instrument::default(), Tables::default(), BTreeSet::new());
@@ -69,7 +71,7 @@ pub fn read(bytes: &[u8], program: Option<u16>) -> Result<Description, String> {
             .or_insert_with(|| font.instruments.zones(preset_zone.plays, Zone::of(&default_value)));
         pairs += zones.len();
         if pairs > MAX_PAIRS {
-            return Err(format!("is too large: a preset has over {MAX_PAIRS} pairs of zones"));
+            return Err(Error::TooLarge(format!("a preset has over {MAX_PAIRS} pairs of zones")));
         }
         for instrument_zone in zones.iter() {
             let Some(sample) = font.sample(instrument_zone.plays).filter(|sample| sample.kind & IN_ROM == 0)
@@ -78,7 +80,7 @@ pub fn read(bytes: &[u8], program: Option<u16>) -> Result<Description, String> {
                 continue;
             };
             if sample.kind & COMPRESSED != 0 {
-                return Err("is a compressed SoundFont (SF3); convert it to SF2".into());
+                return Err(Error::Compressed);
             }
             let is_sent = |generator: usize| {
                 [&preset_zone, instrument_zone].iter().any(|zone| zone.generators[generator] > Some(0))
@@ -95,9 +97,11 @@ pub fn read(bytes: &[u8], program: Option<u16>) -> Result<Description, String> {
                 key_labels.entry(key).or_insert_with(|| font.sample_name(instrument_zone.plays));
             }
             instrument.regions.extend(region);
-            tables.check()?;
+            if let Some(limit) = tables.exceeded_limit() {
+                return Err(Error::TooLarge(limit));
+            }
             if instrument.regions.len() > MAX_REGIONS {
-                return Err(format!("is too large: a preset has over {MAX_REGIONS} zones"));
+                return Err(Error::TooLarge(format!("a preset has over {MAX_REGIONS} zones")));
             }
         }
     }

@@ -3,6 +3,7 @@
 use std::io::Cursor;
 use std::ops::Range;
 
+use super::error::Error;
 use crate::riff::{chunks, find};
 use crate::text;
 
@@ -78,15 +79,15 @@ pub fn name(row: &[u8]) -> String {
 }
 
 impl<'a> Hydra<'a> {
-    pub fn new(bytes: &'a [u8]) -> Result<Self, String> {
+    pub fn new(bytes: &'a [u8]) -> Result<Self, Error> {
         let found = chunks(&mut Cursor::new(bytes), 0..bytes.len() as u64).unwrap_or_default();
         let table = |name: &[u8; 4]| {
             let span = find(&found, name)
-                .ok_or_else(|| format!("is damaged: it has no {} table", name.escape_ascii()))?;
-            Ok::<_, String>(&bytes[span.start as usize..span.end as usize])
+                .ok_or_else(|| Error::Damaged(format!("it has no {} table", name.escape_ascii())))?;
+            Ok::<_, Error>(&bytes[span.start as usize..span.end as usize])
         };
         let level = |names: [&[u8; 4]; 4], row_bytes, first_zone, last_generator| {
-            Ok::<_, String>(ZoneTables {
+            Ok::<_, Error>(ZoneTables {
                 rows: table(names[0])?.chunks_exact(row_bytes).collect(),
                 first_zone,
                 last_generator,

@@ -22,7 +22,7 @@ fn plain() -> Builder {
     with_zones(vec![zone(&[(SAMPLE, 1)])])
 }
 
-fn describe(bytes: &[u8], program: Option<u16>) -> Result<Description, String> {
+fn describe(bytes: &[u8], program: Option<u16>) -> Result<Description, Error> {
     read(&Layout::read(&mut Cursor::new(bytes))?.tables, program)
 }
 
@@ -53,7 +53,7 @@ fn presets_are_listed_in_order_and_the_drum_bank_holds_kits() {
     assert_eq!(list, [(2, "0:2"), (5, "0:5"), (16_384, "128:0")]);
     assert!(first.program == 2 && !first.instrument.is_kit);
     assert!(describe(&font.bytes(), Some(16_384)).unwrap().instrument.is_kit);
-    assert_eq!(describe(&font.bytes(), Some(3)).unwrap_err(), "has no program 4 in bank 0");
+    assert_eq!(describe(&font.bytes(), Some(3)).unwrap_err().to_string(), "has no program 4 in bank 0");
 }
 
 #[test]
@@ -135,7 +135,7 @@ fn other_files_and_damaged_ones_are_refused_with_the_cause() {
         (changed(table(&bytes, b"ibag"), 9), "out of order"),
         (changed(table(&bytes, b"shdr") + 46 + 44, 0x11), "SF3"),
     ] {
-        let error = describe(&bytes, None).unwrap_err();
+        let error = describe(&bytes, None).unwrap_err().to_string();
         assert!(error.contains(cause), "{error}");
     }
 }
@@ -144,7 +144,7 @@ fn other_files_and_damaged_ones_are_refused_with_the_cause() {
 fn zones_that_multiply_are_refused_even_if_they_have_no_samples() {
     for sample in [0, 99] {
         let font = font(vec![zone(&[(INSTRUMENT, 0)]); 2000], vec![zone(&[(SAMPLE, sample)]); 2000]);
-        assert!(describe(&font.bytes(), None).is_err_and(|error| error.starts_with("is too large")));
+        assert!(describe(&font.bytes(), None).is_err_and(|error| matches!(error, Error::TooLarge(_))));
     }
 }
 

@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use shared_dsp::multisample::{CONTROLLERS, Curve};
 
+use super::error::Error;
 use super::lexer::{Token, forward_slashes};
 use super::opcode::Opcode;
 use crate::library::curve_of;
@@ -67,16 +68,16 @@ pub fn curve_through(mut points: BTreeMap<u16, f32>) -> Curve {
 }
 
 impl SfzDocument {
-    pub fn take(&mut self, token: Token) -> Result<(), String> {
+    pub fn take(&mut self, token: Token) -> Result<(), Error> {
         match token {
             Token::Header(name) => self.header(&name),
             Token::Opcode(opcode) => self.opcode(opcode),
         }
         let fits = self.regions.len() <= MAX_WRITTEN_REGIONS && self.opcodes <= MAX_WRITTEN_OPCODES;
         fits.then_some(()).ok_or_else(|| {
-            format!(
-                "is too large: it has over {MAX_WRITTEN_REGIONS} regions or {MAX_WRITTEN_OPCODES} opcodes"
-            )
+            Error::TooLarge(format!(
+                "it has over {MAX_WRITTEN_REGIONS} regions or {MAX_WRITTEN_OPCODES} opcodes"
+            ))
         })
     }
 

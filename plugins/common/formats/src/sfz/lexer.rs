@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::rc::Rc;
 
+use super::error::Error;
 use super::opcode::Opcode;
 use crate::text;
 
@@ -25,7 +26,7 @@ pub type Include<'a> = &'a mut dyn FnMut(&str) -> Option<Vec<u8>>;
 
 pub struct Lexer<'a> {
     include: Include<'a>,
-    take: &'a mut dyn FnMut(Token) -> Result<(), String>,
+    take: &'a mut dyn FnMut(Token) -> Result<(), Error>,
     texts: HashMap<String, Option<Rc<str>>>,
     variables: HashMap<String, String>,
     open: Vec<String>,
@@ -76,28 +77,28 @@ pub fn forward_slashes(path: &str) -> String {
 }
 
 impl<'a> Lexer<'a> {
-    pub fn new(include: Include<'a>, take: &'a mut dyn FnMut(Token) -> Result<(), String>) -> Self {
+    pub fn new(include: Include<'a>, take: &'a mut dyn FnMut(Token) -> Result<(), Error>) -> Self {
         let (texts, variables, open, missing) = Default::default();
         Self { include, take, texts, variables, open, bytes_charged: 0, missing }
     }
 
-    fn charge(&mut self, bytes: usize) -> Result<(), String> {
+    fn charge(&mut self, bytes: usize) -> Result<(), Error> {
         self.bytes_charged += bytes;
         let fits = self.bytes_charged <= MAX_TEXT_BYTES;
         fits.then_some(()).ok_or_else(|| {
-            format!(
-                "is too large: with its #include and #define lines, its text passes {} MB",
+            Error::TooLarge(format!(
+                "with its #include and #define lines, its text passes {} MB",
                 MAX_TEXT_BYTES >> 20
-            )
+            ))
         })
     }
 
-    pub fn read(&mut self, bytes: &[u8]) -> Result<(), String> {
+    pub fn read(&mut self, bytes: &[u8]) -> Result<(), Error> {
         self.charge(bytes.len())?;
-        self.lines(&without_comments(&text::decode(bytes).ok_or("is not text, as an SFZ file is")?))
+        self.lines(&without_comments(&text::decode(bytes).ok_or(Error::NotText)?))
     }
 
-    fn lines(&mut self, text: &str) -> Result<(), String> {
+    fn lines(&mut self, text: &str) -> Result<(), Error> {
         for mut line in text.lines() {
             while !line.is_empty() {
                 let (plain, rest) = split_directive(line);
@@ -114,7 +115,7 @@ impl<'a> Lexer<'a> {
     }
 
     /// Of two variables that fit, the longer is meant.
-    fn expand(&mut self, mut text: &str) -> Result<String, String> {
+    fn expand(&mut self, mut text: &str) -> Result<String, Error> {
         let mut expanded = String::new();
         while let Some((before, rest)) = text.split_once('$') {
             let is_part = |byte: &u8| byte.is_ascii_alphanumeric() || *byte == b'_';
@@ -130,7 +131,7 @@ impl<'a> Lexer<'a> {
     }
 
     /// Gives the rest of the line.
-    fn define<'t>(&mut self, line: &'t str) -> Result<&'t str, String> {
+    fn define<'t>(&mut self, line: &'t str) -> Result<&'t str, Error> {
         let own = split_directive(line).0;
         let (name, rest) = own.split_once(char::is_whitespace).unwrap_or((own, ""));
         let holds_opcodes = rest.split_whitespace().next().is_some_and(|word| word.contains(['=', '<']));
@@ -138,21 +139,19 @@ impl<'a> Lexer<'a> {
         let value = self.expand(value)?;
         if value.len() > LONGEST_DEFINITION {
             let name: String = name.chars().take(LONGEST_NAME).collect();
-            return Err(format!(
-                "has a runaway #define: {name} grows beyond {LONGEST_DEFINITION} characters"
-            ));
+            return Err(Error::RunawayDefine { name, limit: LONGEST_DEFINITION });
         }
         self.variables.insert(name.trim_start_matches('$').into(), value);
         Ok(&line[own.len() - after.len()..])
     }
 
     /// Gives the rest of the line.
-    fn include<'t>(&mut self, line: &'t str) -> Result<&'t str, String> {
+    fn include<'t>(&mut self, line: &'t str) -> Result<&'t str, Error> {
         let quoted = line.strip_prefix('"').and_then(|line| line.split_once('"'));
         let (name, rest) = quoted.unwrap_or((line, ""));
         let name = forward_slashes(&self.expand(name)?);
         if self.open.len() == MAX_DEPTH || self.open.iter().any(|open| open.eq_ignore_ascii_case(&name)) {
-            return Err(format!("has an #include loop: {name} comes to include itself"));
+            return Err(Error::IncludeLoop(name));
         }
         let text = self.texts.entry(name.clone()).or_insert_with(|| {
             let bytes = (self.include)(&name);
@@ -169,7 +168,7 @@ impl<'a> Lexer<'a> {
         Ok(rest)
     }
 
-    fn tokens(&mut self, mut text: &str) -> Result<(), String> {
+    fn tokens(&mut self, mut text: &str) -> Result<(), Error> {
         while let Some(at) = text.find(['<', '=']) {
             let (before, rest) = (text[..at].trim_end(), &text[at + 1..]);
             if text[at..].starts_with('<') {

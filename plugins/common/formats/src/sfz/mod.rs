@@ -4,6 +4,7 @@
 
 mod conditions;
 mod document;
+mod error;
 mod generators;
 mod lexer;
 mod modulation;
@@ -24,6 +25,7 @@ pub use lexer::{Include, MAX_TEXT_BYTES};
 
 use crate::library::{Description, Program, Tables, choose};
 use document::{RawRegion, SfzDocument};
+pub use error::Error;
 use lexer::Lexer;
 use modulation::ModulationBuilder;
 use opcode_set::OpcodeSet;
@@ -35,7 +37,7 @@ const FIRST_CONTROLLERS: [(u8, f32); 3] =
     [(cc::VOLUME, 100.0 / 127.0), (cc::PAN, 0.5), (cc::EXPRESSION, 1.0)];
 
 /// An error is a phrase that follows the file's name.
-pub fn read(bytes: &[u8], program: Option<u16>, include: Include) -> Result<Description, String> {
+pub fn read(bytes: &[u8], program: Option<u16>, include: Include) -> Result<Description, Error> {
     let mut document = SfzDocument::default();
     let mut take = |token| document.take(token);
     let mut lexer = Lexer::new(include, &mut take);
@@ -50,18 +52,21 @@ pub fn read(bytes: &[u8], program: Option<u16>, include: Include) -> Result<Desc
             .map(|raw_region| raw_region.levels.iter().map(|level| level.len()).sum::<usize>())
     };
     if sizes().any(|size| size > MAX_OPCODES_A_REGION) || sizes().sum::<usize>() > MAX_OPCODES {
-        return Err(format!(
-            "is too large: its regions inherit over {MAX_OPCODES} opcodes in all, or one over {MAX_OPCODES_A_REGION}"
-        ));
+        return Err(Error::TooLarge(format!(
+            "its regions inherit over {MAX_OPCODES} opcodes in all, or one over {MAX_OPCODES_A_REGION}"
+        )));
     }
     let programs = programs(&document.regions);
-    let program = choose(&programs, program)?;
+    let program = choose(&programs, program).map_err(Error::NoSuchProgram)?;
     let is_chosen = |raw_region: &&RawRegion| {
         program_range(raw_region).is_none_or(|[low, high]| (low..=high).contains(&program))
     };
     let chosen: Vec<_> = document.regions.iter().filter(is_chosen).collect();
     if chosen.len() > MAX_REGIONS {
-        return Err(format!("is too large: it has {} regions, and the limit is {MAX_REGIONS}", chosen.len()));
+        return Err(Error::TooLarge(format!(
+            "it has {} regions, and the limit is {MAX_REGIONS}",
+            chosen.len()
+        )));
     }
 
     let (mut instrument, mut tables) = (Instrument::default(), Tables::default());
@@ -81,12 +86,14 @@ pub fn read(bytes: &[u8], program: Option<u16>, include: Include) -> Result<Desc
         }
         instrument.regions.extend(region);
         ignored.extend(opcodes.ignored());
-        tables.check()?;
+        if let Some(limit) = tables.exceeded_limit() {
+            return Err(Error::TooLarge(limit));
+        }
     }
     if instrument.regions.is_empty() {
         return Err(match missing.first() {
-            Some(name) => format!("has no regions, and includes {name}, which is missing"),
-            None => "has no region with a sample".into(),
+            Some(name) => Error::MissingInclude(name.clone()),
+            None => Error::NoRegions,
         });
     }
     let mut controllers = BTreeMap::from(FIRST_CONTROLLERS.map(|(number, value)| (number.into(), value)));

@@ -2,7 +2,7 @@ use shared_dsp::multisample::{Condition, LoopMode, ModGenerator, Stage, Trigger}
 
 use super::*;
 
-fn with_files(text: &str, files: &[(&str, &str)]) -> Result<Description, String> {
+fn with_files(text: &str, files: &[(&str, &str)]) -> Result<Description, Error> {
     read(text.as_bytes(), None, &mut |name| Some(files.iter().find(|file| file.0 == name)?.1.into()))
 }
 
@@ -138,7 +138,7 @@ fn text_that_loops_or_multiplies_is_refused_with_the_cause() {
         (format!("<group> sample=a.wav {}", "<region>".repeat(70_000)), "70000 regions"),
         ("<group> sample=a.wav".into(), "no region"),
     ] {
-        let error = with_files(&text, &files).unwrap_err();
+        let error = with_files(&text, &files).unwrap_err().to_string();
         assert!(error.contains(cause), "{error}");
     }
 }

@@ -3,6 +3,7 @@
 //! A .wt is "vawt", the samples in a frame (32 bits), the count of frames and flags (16 bits each), and the samples.
 //! A WAV may name its frames' length in Serum's `clm ` chunk, as "<!>2048", or in Surge's `srge`.
 
+mod error;
 #[cfg(test)]
 mod tests;
 
@@ -12,6 +13,7 @@ use shared_dsp::audio::AudioFile;
 use shared_dsp::wavetable::{FRAME, Frames, MAX_FRAMES};
 
 use crate::riff;
+pub use error::Error;
 
 pub const LARGEST_BYTES: usize = 32 << 20;
 /// The longest recording. Frames count as if they were played at their file's rate.
@@ -46,17 +48,14 @@ pub struct Table {
     pub notices: Vec<String>,
 }
 
-const SILENT: &str = "is silent";
-const NO_PITCH: &str = "has no clear pitch by which to cut it into frames, and is too long to be one cycle";
-
 /// An error is a phrase that follows the file's name.
-pub fn read(bytes: &[u8]) -> Result<Table, String> {
+pub fn read(bytes: &[u8]) -> Result<Table, Error> {
     if bytes.len() > LARGEST_BYTES {
-        return Err("is over 32 MB, the limit for wavetables".into());
+        return Err(Error::TooLarge);
     } else if bytes.starts_with(b"vawt") {
         return surge(bytes);
     }
-    let file = AudioFile::from_bytes_within(bytes, LONGEST_SECONDS).map_err(|error| error.to_string())?;
+    let file = AudioFile::from_bytes_within(bytes, LONGEST_SECONDS)?;
     let (samples, rate) = (file.audio.loudest_channel(), file.audio.rate() as f32);
     let mut table =
         match stated_length(bytes).filter(|&length| (SHORTEST_CYCLE..=samples.len()).contains(&length)) {
@@ -67,14 +66,14 @@ pub fn read(bytes: &[u8]) -> Result<Table, String> {
     Ok(table)
 }
 
-fn surge(bytes: &[u8]) -> Result<Table, String> {
+fn surge(bytes: &[u8]) -> Result<Table, Error> {
     let (&[_, _, _, _, a, b, c, d, e, f, g, h], data) =
-        bytes.split_first_chunk::<WT_HEADER>().ok_or("ends inside its header")?;
+        bytes.split_first_chunk::<WT_HEADER>().ok_or(Error::TruncatedHeader)?;
     let (length, count) =
         (u32::from_le_bytes([a, b, c, d]) as usize, usize::from(u16::from_le_bytes([e, f])));
     let flags = u16::from_le_bytes([g, h]);
     if !(SHORTEST_CYCLE..=LONGEST_CYCLE).contains(&length) || count == 0 {
-        return Err(format!("is damaged: it claims {count} frames of {length} samples"));
+        return Err(Error::Damaged(format!("it claims {count} frames of {length} samples")));
     }
     // Frames are brought to one peak, so the scale of the whole numbers does not matter.
     let mut samples: Vec<f32> = match flags & WT_IS_16_BITS {
@@ -85,9 +84,9 @@ fn surge(bytes: &[u8]) -> Result<Table, String> {
     };
     samples.truncate(count * length);
     if samples.len() < length {
-        return Err("ends before its first frame does".into());
+        return Err(Error::TruncatedFrame);
     } else if samples.iter().any(|x| !(-1e6..=1e6).contains(x)) {
-        return Err("is damaged: its samples are not sound".into());
+        return Err(Error::Damaged("its samples are not sound".into()));
     }
     let mut table =
         if flags & WT_IS_SAMPLE == 0 { cycles(&samples, length)? } else { sound(&samples, WT_RATE)? };
@@ -113,8 +112,9 @@ fn stated_length(bytes: &[u8]) -> Option<usize> {
     serum.or(surge).filter(|&length| bytes.starts_with(b"RIFF") && length <= LONGEST_CYCLE)
 }
 
-fn cycles(samples: &[f32], length: usize) -> Result<Table, String> {
-    let (frames, count) = (Frames::from_cycles(samples, length).ok_or(SILENT)?, samples.len() / length);
+fn cycles(samples: &[f32], length: usize) -> Result<Table, Error> {
+    let (frames, count) =
+        (Frames::from_cycles(samples, length).ok_or(Error::Silent)?, samples.len() / length);
     let thinned =
         (count > MAX_FRAMES).then(|| format!("Of its {count} frames, {MAX_FRAMES} were taken evenly."));
     Ok(Table {
@@ -125,18 +125,18 @@ fn cycles(samples: &[f32], length: usize) -> Result<Table, String> {
 }
 
 /// A recording, or else one cycle.
-fn sound(samples: &[f32], rate: f32) -> Result<Table, String> {
+fn sound(samples: &[f32], rate: f32) -> Result<Table, Error> {
     match (samples.len() > SURE_CYCLE).then(|| Frames::from_recording(samples, rate)).flatten() {
         Some(frames) => Ok(Table { frames, kind: Kind::Recording, notices: Vec::new() }),
-        None if samples.len() < SHORTEST_CYCLE => Err("is too short to be a cycle".into()),
+        None if samples.len() < SHORTEST_CYCLE => Err(Error::TooShort),
         None if samples.len() <= LONGEST_CYCLE => cycles(samples, samples.len()),
-        None if samples.iter().all(|&x| x == 0.0) => Err(SILENT.into()),
-        None => Err(NO_PITCH.into()),
+        None if samples.iter().all(|&x| x == 0.0) => Err(Error::Silent),
+        None => Err(Error::NoPitch),
     }
 }
 
 /// A file that is a whole number of frames long is a table, unless its sound plainly runs on through them.
-fn unstated(samples: &[f32], rate: f32) -> Result<Table, String> {
+fn unstated(samples: &[f32], rate: f32) -> Result<Table, Error> {
     let (frames, rest) = samples.as_chunks::<FRAME>();
     if !rest.is_empty() {
         return sound(samples, rate);

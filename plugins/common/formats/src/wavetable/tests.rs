@@ -100,7 +100,7 @@ fn what_is_no_table_is_refused_by_its_cause() {
         (wt(2, 64, 0)[..100].to_vec(), "before its first frame"),
         ([&wt(1, 4, 0)[..12], &[0xff; 16]].concat(), "not sound"),
     ] {
-        let error = read(&bytes).unwrap_err();
+        let error = read(&bytes).unwrap_err().to_string();
         assert!(error.contains(cause), "{error}");
     }
 }
