@@ -1,11 +1,16 @@
 //! A two-pole Butterworth filter for one signal, as a trapezoidal state-variable filter (after Zavalishin).
+//!
+//! This is the same filter as in `svf.rs`, but with its coefficients multiplied out. That shortens the dependency chain
+//! between samples, which limits the speed of a scalar filter. The two forms round differently, so merging them would
+//! change the output.
 
 use std::f32::consts::{PI, SQRT_2};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Butterworth {
-    /// Of the band state and of the input less the low state: in the high-pass, and in each state's step.
-    /// Multiplied out like this, a sample waits for only three operations of the last.
+    /// The weights of the band state and of (input − low state) in three sums: the high-pass output and the increments
+    /// of the two states. In this multiplied-out form, each sample depends on only three operations of the previous
+    /// one.
     weights: [[f32; 2]; 3],
     state: [f32; 2],
 }
@@ -17,7 +22,7 @@ impl Butterworth {
         filter
     }
 
-    /// Safe while the filter runs.
+    /// Sets the cutoff. It is safe to call while the filter is running.
     pub fn tune(&mut self, hz: f32, rate: f32) {
         let g = (PI * (hz / rate).min(0.45)).tan();
         let high = [-(g + SQRT_2), 1.0].map(|weight| weight / (1.0 + g * (g + SQRT_2)));

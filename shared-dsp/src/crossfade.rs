@@ -1,4 +1,5 @@
-//! Switching between ways to make or treat a vector of voices, by running both for a moment.
+//! Crossfades between two algorithms for a vector of voices, such as two waveforms or two filter types, by running both
+//! for a moment.
 
 use crate::math::smoothstep;
 use crate::ramp::{LaneRamp, Update};
@@ -16,7 +17,8 @@ pub(crate) struct Crossfade<K> {
 }
 
 impl<K: Copy + PartialEq> Crossfade<K> {
-    /// Tells whether a fade begins. Another change waits until it is over. When all lanes start, none is needed.
+    /// Requests a variant, and returns true if a crossfade begins. A request made during a crossfade waits until that
+    /// crossfade ends. No crossfade is needed when all lanes start new notes.
     #[inline(always)]
     pub fn set<S: Simd>(&mut self, simd: S, wanted: K, rate: f32, update: Update) -> bool {
         let begins = update == Update::Tick && wanted != self.new && self.left == 0.0;
@@ -37,13 +39,13 @@ impl<K: Copy + PartialEq> Crossfade<K> {
         !self.old_share.rests_at(0.0)
     }
 
-    /// The old way's share at a sample of this grid step.
+    /// The gain of the outgoing variant, `offset` samples after the control tick.
     #[inline(always)]
     pub fn old_share<S: Simd>(&self, simd: S, offset: usize) -> f32x8<S> {
         self.old_share.at(simd, offset)
     }
 
-    /// The old way's share at the last grid line and the next.
+    /// The gain of the outgoing variant at the previous control tick and at the next.
     #[inline(always)]
     pub fn old_shares<S: Simd>(&self, simd: S) -> [f32x8<S>; 2] {
         self.old_share.ends(simd)

@@ -1,11 +1,11 @@
-//! Taking the DC out of waves that sync, saturation or a moving gain has made lopsided.
+//! DC blockers, for waves that hard sync, saturation or a changing gain has made asymmetric.
 //!
-//! The usual blocker takes a one-pole low-pass of the signal away from it (Smith, Introduction to Digital
-//! Filters, "DC Blocker"). Its corner must stay far under the bass, so it lets slow beats through. For voices we
-//! first take away two such poles in series, 1 − 1/(1 + s)². That hardly turns the phase of a harmonic or lowers
-//! it, so its corner can be higher, and follow the pitch.
+//! The standard blocker subtracts a one-pole low-pass of the signal from the signal (Smith, Introduction to Digital
+//! Filters, "DC Blocker"). Its cutoff must stay far below the bass, so it lets slow beating through. For voices we
+//! first subtract two such poles in series, 1 − 1/(1 + s)². That stage barely changes a harmonic's phase or level, so
+//! its cutoff can be higher and can track the pitch.
 //!
-//! A wave that lies wholly above zero comes to swing about it, and is as large as before.
+//! In this example a wave that lies entirely above zero ends up centred on zero, with its amplitude unchanged.
 //!
 //! ```
 //! use shared_dsp::{dc::DcBlockers, dispatch, ramp::Update, simd::*, time::CONTROL_PERIOD};
@@ -27,27 +27,28 @@ use crate::ramp::{LaneRamp, Update};
 use crate::simd::*;
 use crate::time::CONTROL_PERIOD;
 
-/// The usual blocker's time constant, which costs 0.3 dB at 20 Hz.
+/// The standard blocker's time constant, which loses 0.3 dB at 20 Hz.
 pub(crate) const SECONDS: f32 = 0.03;
-/// What is left of the DC is no longer heard to end under this: −80 dB.
+/// Residual DC below this level (−80 dB) can be cut off without an audible click.
 const SETTLED: f32 = 1e-4;
-/// A voice's corner as a share of its lowest partial, which so gains 0.2 dB.
+/// A voice's cutoff as a fraction of its lowest partial. At this ratio the partial gains 0.2 dB.
 const CORNER_FRACTION: f32 = 1.0 / 6.0;
-/// Up to this corner, noise under a high note loses no more than 0.2 dB at 20 Hz.
+/// The highest cutoff, chosen so that noise below a high note loses at most 0.2 dB at 20 Hz.
 const HIGHEST_CORNER_HZ: f32 = 30.0;
 
-/// The DC of one channel of a vector of voices, after each of the poles in series, and then in the usual blocker.
+/// The DC estimates for one channel of a vector of voices: after each of the two series poles, and in the standard
+/// blocker.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct DcFilterState([Lanes; 3]);
 
 impl DcFilterState {
-    /// The poles' coefficient for a voice whose lowest partial is `hz`.
+    /// The coefficient of the two series poles, for a voice whose lowest partial is at `hz`.
     #[inline(always)]
     pub fn coefficient(hz: f32, rate: f32) -> f32 {
         (hz * CORNER_FRACTION).min(HIGHEST_CORNER_HZ) * (TAU / rate)
     }
 
-    /// The usual blocker's coefficient.
+    /// The coefficient of the standard blocker.
     #[inline(always)]
     pub fn slow_coefficient(rate: f32) -> f32 {
         1.0 / (SECONDS * rate)
@@ -67,7 +68,7 @@ impl DcFilterState {
     }
 }
 
-/// One sample of one voice, or of a vector of them.
+/// Removes the DC from one sample of one voice, or of a vector of voices.
 #[inline(always)]
 fn remove<T>(means: &mut [T; 3], x: T, coefficient: T, slow_coefficient: T) -> T
 where
@@ -75,7 +76,7 @@ where
 {
     let [first, second, slow] = *means;
     let rest = x - second;
-    // In this order each waits on two operations of the last sample's, not three.
+    // In this order each state depends on two operations of the previous sample instead of three.
     *means = [
         first + x * coefficient - first * coefficient,
         second + first * coefficient - second * coefficient,
@@ -93,7 +94,7 @@ pub struct DcBlockers {
 }
 
 impl DcBlockers {
-    /// Follow each voice's lowest partial on a grid line, or clear and set the lanes whose notes start.
+    /// Tracks each voice's lowest partial on a control tick, or resets and tunes the lanes whose notes start.
     #[inline(always)]
     pub fn set<S: Simd>(&mut self, lowest_hz: f32x8<S>, rate: f32, update: Update) {
         let coefficients = lowest_hz.to_array().map(|hz| DcFilterState::coefficient(hz, rate));
@@ -102,17 +103,17 @@ impl DcBlockers {
         update.starting().for_each(|lane| self.means.iter_mut().for_each(|means| means.clear_lane(lane)));
     }
 
-    /// Make the right channel continue from the left one, when voices turn from mono to stereo.
+    /// Copies the left channel's state to the right channel. Call it when voices change from mono to stereo.
     pub fn copy_left_to_right(&mut self) {
         self.means[1] = self.means[0];
     }
 
-    /// Whether a voice that has fallen silent leaves nothing more in the left channel.
+    /// Whether the left channel's state has decayed, so that a silent voice produces no further output.
     pub fn is_settled(&self, lane: usize) -> bool {
         self.means[0].0.iter().all(|mean| mean[lane].abs() < SETTLED)
     }
 
-    /// Treat one channel (0 or 1) in place. `offset` is the first sample's distance from the grid line.
+    /// Filters one channel (0 or 1) in place. `offset` is the number of samples since the last control tick.
     #[inline(always)]
     pub fn process<S: Simd>(&mut self, simd: S, channel: usize, audio: &mut [Lanes], offset: usize) {
         let mut means = self.means[channel];
@@ -124,7 +125,7 @@ impl DcBlockers {
         self.means[channel] = means;
     }
 
-    /// Treat one voice of the left channel in place.
+    /// Filters one voice in place, using that lane of the left channel's state.
     #[inline(always)]
     pub fn process_lane<S: Simd>(&mut self, simd: S, lane: usize, audio: &mut [f32], offset: usize) {
         let mut means = self.means[0].0.map(|mean| mean[lane]);
@@ -138,7 +139,7 @@ impl DcBlockers {
         self.means[0].0.iter_mut().zip(means).for_each(|(kept, mean)| kept[lane] = mean);
     }
 
-    /// Treat a left and a right side in place, as the first two lanes of the left channel.
+    /// Filters a stereo pair in place, using the first two lanes of the left channel's state.
     #[inline(always)]
     pub fn process_pair<S: Simd>(&mut self, simd: S, [left, right]: [&mut [f32]; 2], offset: usize) {
         let mut means = self.means[0];

@@ -1,14 +1,14 @@
-//! A delay line that can be emptied in constant time.
+//! A delay line that can be cleared in constant time.
 //!
-//! It is a ring buffer, read between samples by Catmull-Rom interpolation.
+//! It is a ring buffer, with Catmull-Rom interpolation for fractional delays.
 //!
 //! The cubic has the form of `interpolate_cubic` in the Faust libraries, and Mutable Instruments' stmlib
-//! (`delay_line.h`) has such a line with the same all-pass. Emptying it by a count is our own.
+//! (`delay_line.h`) has a similar line with the same all-pass. Clearing by resetting a sample count is our own.
 
 #[derive(Clone, Debug)]
 pub(crate) struct DelayLine {
     buffer: Box<[f32]>,
-    /// Samples pushed since it was emptied. Anything older reads as zero.
+    /// The number of samples pushed since the line was cleared. Older samples read as zero.
     pushed: usize,
 }
 
@@ -33,7 +33,7 @@ impl DelayLine {
         self.pushed.checked_sub(delay).map_or(0.0, |at| self.buffer[at & (self.buffer.len() - 1)])
     }
 
-    /// A tap between samples, by Catmull-Rom interpolation. `delay` is at least 2.
+    /// Reads a fractional delay by Catmull-Rom interpolation. `delay` must be at least 2.
     #[inline]
     pub fn tap_between(&self, delay: f32) -> f32 {
         let whole = (delay as i32).max(2);
@@ -42,7 +42,7 @@ impl DelayLine {
         b + 0.5 * t * (c - a + t * (2.0 * a - 5.0 * b + 4.0 * c - d + t * (3.0 * (b - c) + d - a)))
     }
 
-    /// Use the line as Schroeder's all-pass.
+    /// Processes one sample, using the line as a Schroeder all-pass.
     #[inline]
     pub fn allpass(&mut self, x: f32, delay: usize, gain: f32) -> f32 {
         let old = self.tap(delay);

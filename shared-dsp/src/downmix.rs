@@ -1,7 +1,8 @@
-//! Makes one signal of a stereo pair, however a voice lies on it.
+//! An adaptive stereo-to-mono downmix that keeps a voice wherever it is panned and whatever its polarity.
 //!
-//! Each side is weighted by its level, and the weaker is turned over if the two cancel. For one sound on both sides
-//! that is their principal component. The result is as loud as the louder side, and equal sides give their mean.
+//! Each channel is weighted by its level, and the weaker one is inverted if the two would cancel. For a single source
+//! in both channels, this gives their principal component. The result is as loud as the louder channel, and identical
+//! channels give their mean.
 //!
 //! ```
 //! use shared_dsp::{downmix::Downmix, time::CONTROL_PERIOD};
@@ -18,12 +19,13 @@ use crate::math::one_pole;
 use crate::ramp::RampArray;
 use crate::time::CONTROL_PERIOD;
 
-/// The sides are compared over this long, and the weights follow over this long.
+/// The time constants over which the channels are compared, and with which the weights follow.
 const MEAN_SECONDS: f32 = 0.1;
 const WEIGHT_SECONDS: f32 = 0.002;
-/// The correlation must pass this, either way, to turn a side. Sides that have little in common stay as they are.
+/// A channel's polarity flips only when the correlation opposes the present polarity by more than this. Weakly
+/// correlated channels keep their polarity.
 const INVERT_CORRELATION: f32 = 0.3;
-/// −120 dBFS tells nothing, so the weights stay through a silence.
+/// A signal below −120 dBFS carries no information, so the weights are held during silence.
 const SILENT_POWER: f32 = 1e-12;
 
 #[derive(Clone)]
@@ -46,7 +48,7 @@ impl Downmix {
         Self { sums, means, signs: [1.0; 2], weights: [0.5; 2], ramps, speeds, is_new: true }
     }
 
-    /// Call on each grid line. `fixed` weights for left and right overrule its own.
+    /// Call this on each control tick. `fixed` overrides the adaptive weights for left and right.
     pub fn tick(&mut self, fixed: Option<[f32; 2]>) {
         let (sums, is_new) = (std::mem::take(&mut self.sums), std::mem::take(&mut self.is_new));
         let mut wanted = fixed;
@@ -69,7 +71,7 @@ impl Downmix {
         [0, 1].map(|side| self.signs[side] * levels[side] * levels[0].max(levels[1]) / (left + right))
     }
 
-    /// The samples must not cross a grid line.
+    /// Downmixes a block, which must not cross a control tick.
     pub fn process(&mut self, [left, right]: [&[f32]; 2], mono: &mut [f32]) {
         let [mut lefts, mut rights, mut boths] = self.sums;
         for (mono, (left, right)) in mono.iter_mut().zip(left.iter().zip(right)) {

@@ -1,8 +1,8 @@
-//! Soft saturation for a vector of voices, at twice the rate. It costs nothing while it is off.
+//! Soft saturation for a vector of voices, with 2× oversampling. It uses no CPU while it is off.
 //!
-//! The method is waveshaping with antiderivative anti-aliasing: `shaper.rs` has it, and its sources.
+//! The method is waveshaping with antiderivative anti-aliasing. See `shaper.rs` for the algorithm and its sources.
 //!
-//! At full drive, a wave that is 12 dB louder going in peaks under 2 dB higher coming out.
+//! At full drive, a 12 dB increase at the input raises the output's peak by less than 2 dB.
 //!
 //! ```
 //! use shared_dsp::{dispatch, drive::Drive, math::gain_to_db, ramp::Update, simd::*, time::CONTROL_PERIOD};
@@ -26,7 +26,7 @@ use crate::simd::*;
 
 /// The gain into the curve at full drive: 24 dB.
 const OCTAVES: f32 = 4.0;
-/// A signal of this RMS level leaves about as loud as it came.
+/// The RMS level at which the output is about as loud as the input.
 const NOMINAL: f32 = 0.45;
 /// The curve fades in over the first fifth of the knob.
 const FADE_IN: f32 = 5.0;
@@ -41,7 +41,7 @@ pub struct Drive {
 }
 
 impl Drive {
-    /// `amount` is 0 to 1. `on` tells whether any voice can have more than 0.
+    /// Sets the drive `amount`, from 0 to 1. `on` must be true if any voice can have an amount above 0.
     #[inline(always)]
     pub fn set<S: Simd>(&mut self, on: bool, amount: f32x8<S>, rate: f32, update: Update) {
         if self.on.set(amount.token(), on, rate, update) && on {
@@ -57,7 +57,7 @@ impl Drive {
         self.dry.set_target(-share + 1.0, update);
     }
 
-    /// Make the right channel continue from the left one, when voices turn from mono to stereo.
+    /// Copies the left channel's state to the right channel. Call it when voices change from mono to stereo.
     pub fn copy_left_to_right(&mut self) {
         self.shapers[1] = self.shapers[0];
     }

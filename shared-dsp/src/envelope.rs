@@ -1,7 +1,7 @@
 //! ADSR envelopes for a vector of voices.
 //!
-//! Each stage is a one-pole approach, level += k·(goal − level), as a capacitor charges. Attack and
-//! release aim past their ends, so they arrive in finite time.
+//! Each stage is a one-pole curve, level += k·(target − level), like a charging capacitor. The attack and release
+//! targets overshoot the stage's end level, so both stages finish in a finite time.
 //!
 //! Redmon's articles on the ADSR, at EarLevel Engineering, describe such an overshooting attack.
 //!
@@ -26,11 +26,12 @@ use crate::voices::CUT_SECONDS;
 #[doc(hidden)]
 pub use crate::released_names::envelope::*;
 
-/// The attack aims here and stops at 1, which leaves it slightly bowed.
+/// The attack heads for this level and stops at 1, which makes it slightly convex.
 const ATTACK_TARGET: f32 = 1.5;
-/// A falling envelope aims this far under zero, so it ends 80 dB down.
+/// A falling envelope heads for this far below zero, so it reaches zero after falling by 80 dB.
 const UNDERSHOOT: f32 = 1e-4;
-/// A cut aims this many times its level under zero, which makes its fall nearly straight.
+/// A cut (the fast fade of a stolen voice) heads for this many times its level below zero, which makes the fade nearly
+/// linear.
 const CUT_DEPTH: f32 = 4.0;
 /// Time constants in a fall of 60 dB.
 const TIME_CONSTANTS_IN_60_DB: f32 = 6.907_755;
@@ -44,7 +45,7 @@ pub struct Adsr {
     pub release: f32,
 }
 
-/// An [`Adsr`] for each lane, worked out for one rate.
+/// The coefficients of one [`Adsr`] per lane, for one update rate.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct EnvelopeRates {
     attack: Lanes,
@@ -55,14 +56,15 @@ pub struct EnvelopeRates {
 }
 
 impl EnvelopeRates {
-    /// The same in every lane. `rate` is the number of steps a second: the sample rate, or the grid's.
+    /// Uses the same settings in every lane. `rate` is the number of steps per second: the sample rate or the control
+    /// rate.
     pub fn new(adsr: Adsr, rate: f32) -> Self {
         let [attack, decay, sustain, release] = Self::of(adsr, rate).map(|value| [value; LANES]);
         let cut = one_pole(CUT_SECONDS / (1.0 + 1.0 / CUT_DEPTH).ln(), rate);
         Self { attack, decay, sustain, release, cut }
     }
 
-    /// Give one lane its own.
+    /// Gives one lane its own settings.
     pub fn set_lane(&mut self, lane: usize, adsr: Adsr, rate: f32) {
         [self.attack[lane], self.decay[lane], self.sustain[lane], self.release[lane]] = Self::of(adsr, rate);
     }
@@ -85,12 +87,12 @@ impl EnvelopeRates {
     }
 }
 
-/// Where one envelope is: at a level from 0 to 1, in a stage.
+/// The stage that an envelope is in, with its present level from 0 to 1.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum EnvelopeStage {
     Attack(f32),
-    /// It ends at the sustain.
+    /// This stage includes the sustain.
     Decay(f32),
     Release(f32),
 }
@@ -98,7 +100,7 @@ pub enum EnvelopeStage {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Envelopes {
     level: Lanes,
-    /// These three are 1 or 0.
+    /// `rising`, `held` and `cutting` are flags, stored as 1 or 0.
     rising: Lanes,
     held: Lanes,
     cutting: Lanes,
@@ -106,13 +108,13 @@ pub struct Envelopes {
 }
 
 impl Envelopes {
-    /// Attack from zero.
+    /// Starts the attack from zero.
     pub fn start(&mut self, lane: usize) {
         self.level[lane] = 0.0;
         self.retrigger(lane);
     }
 
-    /// Attack from the present level.
+    /// Starts the attack from the present level.
     pub fn retrigger(&mut self, lane: usize) {
         (self.rising[lane], self.held[lane], self.cutting[lane]) = (1.0, 1.0, 0.0);
     }
@@ -121,7 +123,7 @@ impl Envelopes {
         (self.rising[lane], self.held[lane]) = (0.0, 0.0);
     }
 
-    /// Fall to zero within [`CUT_SECONDS`].
+    /// Fades the lane to zero within [`CUT_SECONDS`].
     pub fn cut(&mut self, lane: usize) {
         self.release(lane);
         (self.cutting[lane], self.cut_target[lane]) = (1.0, -CUT_DEPTH * self.level[lane]);
@@ -151,14 +153,14 @@ impl Envelopes {
         self.level[lane] == 0.0 && self.rising[lane] == 0.0
     }
 
-    /// Whether no step would change any lane, so that none need be taken.
+    /// Whether every lane is constant, so that stepping the envelopes can be skipped.
     #[inline(always)]
     pub(crate) fn is_steady<S: Simd>(&self, simd: S, rates: &EnvelopeRates) -> bool {
         let mut running = self.run(simd, rates);
         running.attack.is_none() && running.next().simd_eq(load(simd, &self.level)).all_true()
     }
 
-    /// One step for each element of `out`.
+    /// Advances the envelopes by one step for each element of `out`, and writes their levels there.
     #[inline(always)]
     pub fn render<S: Simd>(&mut self, simd: S, rates: &EnvelopeRates, out: &mut [Lanes]) {
         let mut running = self.run(simd, rates);
@@ -168,7 +170,7 @@ impl Envelopes {
         self.store(running);
     }
 
-    /// Take the envelopes into registers, to step them inside another loop. [`keep`](Self::store) puts them back.
+    /// Loads the envelopes into registers, so that another loop can step them. [`store`](Self::store) writes them back.
     #[inline(always)]
     pub(crate) fn run<S: Simd>(&self, simd: S, rates: &EnvelopeRates) -> RunningEnvelopes<S> {
         let (held, cutting) = (load(simd, &self.held).simd_gt(0.0), load(simd, &self.cutting).simd_gt(0.0));
@@ -195,7 +197,7 @@ pub(crate) struct RunningEnvelopes<S: Simd> {
     target: f32x8<S>,
     speed: f32x8<S>,
     rising: f32x8<S>,
-    /// Its speed, if any lane is in its attack.
+    /// The attack coefficients, or `None` if no lane is in its attack.
     attack: Option<f32x8<S>>,
 }
 

@@ -1,6 +1,6 @@
-//! What a player does, free of any plugin format. Every number is finite and within its stated range.
+//! Note and controller events, independent of any plugin format. Every number is finite and within its stated range.
 //!
-//! Letting go of a key ends that key's note, but not the one that the sequencer plays on it.
+//! A note-off ends the player's note on that key, but not a note that the sequencer plays on the same key.
 //!
 //! ```
 //! use shared_dsp::event::{Event, INTERNAL_CHANNEL, Note};
@@ -10,7 +10,7 @@
 //! assert!(!target.matches(Note { channel: INTERNAL_CHANNEL, key: 60, id: None }));
 //! ```
 
-/// The channel of notes from a plugin's own sequencer. No pedal, bend or MIDI note-off reaches it.
+/// The channel for notes from a plugin's own sequencer. Pedals, pitch bend and MIDI note-offs do not affect it.
 pub const INTERNAL_CHANNEL: u8 = 16;
 
 /// MIDI controller numbers.
@@ -60,7 +60,7 @@ impl Target {
     pub fn matches(&self, note: Note) -> bool {
         let same_id = match (self.id, note.id) {
             (Some(wanted), Some(id)) => wanted == id,
-            // Some hosts number only one end of a note: its key must then tell.
+            // Some hosts give an ID to only the note-on or only the note-off. The key must then identify the note.
             (Some(_), None) => self.key.is_some(),
             (None, _) => true,
         };
@@ -77,7 +77,7 @@ impl From<Note> for Target {
     }
 }
 
-/// A change to one sounding note.
+/// Per-note expression: a change to one sounding note.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Expression {
     /// Semitones, within ±120.
@@ -103,7 +103,7 @@ pub enum Event {
         target: Target,
         velocity: f32,
     },
-    /// End notes at once, whatever the pedals do.
+    /// Ends notes at once, even if a pedal holds them.
     Choke {
         target: Target,
     },
@@ -127,17 +127,17 @@ pub enum Event {
 }
 
 impl Event {
-    /// A key goes down on the first channel.
+    /// A note-on on the first channel.
     pub const fn on(key: u8, velocity: f32) -> Self {
         Self::NoteOn { note: Note { channel: 0, key, id: None }, velocity }
     }
 
-    /// A key comes up on the first channel.
+    /// A note-off on the first channel.
     pub const fn off(key: u8) -> Self {
         Self::NoteOff { target: Target { channel: Some(0), key: Some(key), id: None }, velocity: 0.5 }
     }
 
-    /// A controller moves on the first channel.
+    /// A control change on the first channel.
     pub const fn control(number: u8, value: f32) -> Self {
         Self::Control { channel: 0, number, value }
     }

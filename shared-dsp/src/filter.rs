@@ -1,8 +1,11 @@
 //! The voice filter: a four-pole ladder or a state-variable filter, for a vector of voices.
 //!
-//! Both are built of trapezoidal integrators with their feedback solved (Zavalishin's topology-preserving
-//! transform). They match their analogue forms at s = j·tan(πf/fs)/tan(πfc/fs), oscillate at the cutoff,
-//! and stay stable however fast it moves. The ladder saturates in its feedback path.
+//! Both use trapezoidal integrators with zero-delay feedback (Zavalishin's topology-preserving transform). They match
+//! their analogue prototypes at s = j·tan(πf/fs)/tan(πfc/fs), resonate at the cutoff, and stay stable however fast the
+//! cutoff is modulated. The ladder saturates in its feedback path.
+//!
+//! `psola/tone.rs` has a second ladder. It is a different model, with up to eight poles and a unit delay in its
+//! feedback, and Make Me Better's released sound depends on that response.
 //!
 //! Well above its cutoff, the four-pole ladder falls by 24 dB an octave.
 //!
@@ -19,15 +22,16 @@ use crate::simd::*;
 use crate::svf;
 use crate::time::CONTROL_PERIOD;
 
-/// The ladder oscillates once its feedback passes 4: from 93 % resonance.
+/// The feedback at full resonance. The ladder self-oscillates when its feedback exceeds 4, which is from 93 %
+/// resonance.
 const LADDER_FEEDBACK: f32 = 4.3;
 /// The level at which the ladder's feedback saturates.
 const LADDER_HEADROOM: f32 = 1.5;
-/// The share of the ladder's loss of bass that is made up.
+/// The fraction of the ladder's pass-band loss at high resonance that is compensated.
 const LADDER_MAKEUP: f32 = 0.4;
-/// A new voice's ladder starts with this charge, from which it can oscillate with no input.
+/// A new voice's ladder starts with this small state, so that it can self-oscillate with no input.
 const LADDER_SEED: f32 = 1e-3;
-/// The state-variable filter's Q runs from Butterworth's up by this many octaves.
+/// At full resonance, the state-variable filter's Q is this many octaves above the Butterworth value.
 const Q_OCTAVES: f32 = 4.0;
 const HIGHEST_CUTOFF: f32 = 0.49;
 
@@ -53,7 +57,7 @@ impl FilterKind {
             .map(|i| i + 1)
     }
 
-    /// Whether it bends loud waves, and so can make DC of them.
+    /// Whether the filter distorts loud signals, and so can produce DC.
     pub fn saturates(self) -> bool {
         self.ladder_poles().is_some()
     }
@@ -85,7 +89,7 @@ type State = [Lanes; 4];
 pub struct Filters {
     kind: Crossfade<FilterKind>,
     states: [State; 2],
-    /// Those of the kind that fades out after a switch.
+    /// The states of the filter type that is fading out after a switch.
     old_states: [State; 2],
     /// g/(1 + g), where g = tan(π·cutoff/rate).
     gain: LaneRamp,
@@ -94,7 +98,7 @@ pub struct Filters {
 }
 
 impl Filters {
-    /// Set the controls on a grid line, or clear and set the lanes whose notes start. `resonance` is 0 to 1.
+    /// Sets the controls on a control tick, or resets and sets the lanes whose notes start. `resonance` is 0 to 1.
     #[inline(always)]
     pub fn set<S: Simd>(
         &mut self,
@@ -123,18 +127,18 @@ impl Filters {
         }
     }
 
-    /// Whether sound passes untouched until the next grid line.
+    /// Whether the filter is bypassed until the next control tick.
     #[inline(always)]
     pub fn is_off(&self) -> bool {
         self.kind.new == FilterKind::Off && !self.kind.is_fading()
     }
 
-    /// Make the right filters continue from the left ones, when voices turn from mono to stereo.
+    /// Copies the left channel's state to the right channel. Call it when voices change from mono to stereo.
     pub fn copy_left_to_right(&mut self) {
         (self.states[1], self.old_states[1]) = (self.states[0], self.old_states[0]);
     }
 
-    /// Filter one channel (0 or 1) in place. `offset` is the first sample's distance from the grid line.
+    /// Filters one channel (0 or 1) in place. `offset` is the number of samples since the last control tick.
     #[inline(always)]
     pub fn process<S: Simd>(&mut self, simd: S, channel: usize, audio: &mut [Lanes], offset: usize) {
         if !self.kind.is_fading() {
@@ -180,11 +184,12 @@ impl Filters {
             let (g, k) = (self.gain.at(simd, offset + i), self.feedback.at(simd, offset + i));
             let (g2, rest) = (g * g, -g + 1.0);
             let x = load(simd, sample) * (k * LADDER_MAKEUP + 1.0);
-            // What the last stage would give if nothing saturated, as a share of the headroom.
+            // Estimate the last stage's output without saturation, as a fraction of the headroom.
             let scale = (k * g2 * g2 + 1.0).recip() * (1.0 / LADDER_HEADROOM);
             let stored = (s[0] * g + s[1]) * g2 + (s[2] * g + s[3]);
             let last = stored * (rest * scale) + x * (g2 * g2 * scale);
-            // The stages are linear, so they take the input first, and what is fed back once the saturator has it.
+            // The stages are linear, so they can process the input while the saturator is computed, and add the
+            // feedback afterwards.
             let (fed_back, mut y, mut share) = (saturate(last), x, k * LADDER_HEADROOM);
             for stage in 0..4 {
                 (y, share) = (y * g + s[stage] * rest, share * g);
@@ -214,7 +219,8 @@ impl Filters {
             let y = match kind {
                 FilterKind::LowPass => low,
                 FilterKind::HighPass => x - band * k - low,
-                // Half way between constant peak and constant skirts, which keeps the loudness steady.
+                // This gain is halfway between constant peak gain and constant skirt gain, which keeps the loudness
+                // steady.
                 FilterKind::BandPass => band * k.sqrt(),
                 _ => x - band * k,
             };

@@ -1,9 +1,14 @@
-//! Low-frequency waves as functions of their position, so that they can follow a clock.
+//! LFO waveforms, as stateless functions of the number of cycles elapsed, so that they can follow any clock.
 //!
-//! The periodic shapes are the usual ones. The random ones are value noise in one dimension (Ronja's shader
-//! tutorials, "Value Noise"): a level hashed from the cycle's number, held or joined to the next.
+//! The periodic shapes are the standard ones. The random shapes are one-dimensional value noise (Ronja's shader
+//! tutorials, "Value Noise"): each cycle's number is hashed to a level, which is either held or interpolated to the
+//! next.
 //!
-//! A vibrato starts on the note, and is at the top of its swing a quarter of the way into any cycle.
+//! Two users in this crate keep their own phase, because a specification sets its timing: `fm/dx7/note.rs` follows the
+//! DX7, and `multisample/modulation.rs` follows SFZ and SoundFont. The effects need a sine and cosine on every sample,
+//! which `QuadratureOscillator` in `effects/mod.rs` computes more cheaply.
+//!
+//! A triangle starts at zero, and peaks a quarter of the way through every cycle.
 //!
 //! ```
 //! use shared_dsp::lfo::LfoShape;
@@ -29,7 +34,7 @@ pub enum LfoShape {
 }
 
 impl LfoShape {
-    /// The wave, from −1 to 1, after `cycles`. `seed` picks the random shapes' sequence.
+    /// The waveform's value, from −1 to 1, after `cycles` cycles. `seed` selects the sequence of the random shapes.
     #[inline]
     pub fn value(self, cycles: f64, seed: u32) -> f32 {
         let whole = cycles.floor();
@@ -49,14 +54,15 @@ impl LfoShape {
     }
 }
 
-/// One cycle through corners. Each is its place in the cycle from 0 to 1, its level from −1 to 1, and the bend of
-/// the line that leaves it, from −1 (early) to 1 (late). Two at one place make a step, and the last leads to the first.
+/// A user-drawn LFO cycle, defined by breakpoints ("corners"). Each corner has a phase from 0 to 1, a level from −1 to
+/// 1, and the curvature of the segment that follows it, from −1 (moves early) to 1 (moves late). Two corners at the
+/// same phase make a step, and the last corner connects to the first.
 ///
-/// A line has gone the share t / (t + k·(1 − t)) of its way at time t, with k = 16^bend.
+/// At time t from 0 to 1, a segment has covered the fraction t / (t + k·(1 − t)) of its change, where k = 16^curvature.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct DrawnShape {
-    /// With k in place of the bend.
+    /// Each corner's phase, level and k.
     corners: [[f32; 3]; Self::MOST_CORNERS],
     count: usize,
 }
@@ -64,7 +70,8 @@ pub struct DrawnShape {
 impl DrawnShape {
     pub const MOST_CORNERS: usize = 32;
 
-    /// Numbers are brought into range and places into order, and corners beyond the most are left out.
+    /// Clamps the values to their ranges, forces the phases to be non-decreasing, and ignores corners beyond
+    /// [`Self::MOST_CORNERS`].
     pub fn new(corners: &[[f32; 3]]) -> Self {
         let mut shape = Self { count: corners.len().min(Self::MOST_CORNERS), ..Self::default() };
         let mut least = 0.0;
@@ -76,7 +83,7 @@ impl DrawnShape {
         shape
     }
 
-    /// The wave after `cycles`.
+    /// The waveform's value after `cycles` cycles.
     pub fn value(&self, cycles: f64) -> f32 {
         let (corners, phase) = (&self.corners[..self.count], (cycles - cycles.floor()) as f32);
         let (Some(first), Some(last)) = (corners.first(), corners.last()) else { return 0.0 };
@@ -88,7 +95,7 @@ impl DrawnShape {
         from + (to - from) * time / (time + k * (1.0 - time))
     }
 
-    /// Its lowest and its highest level.
+    /// The shape's lowest and highest levels.
     pub fn extent(&self) -> [f32; 2] {
         let levels = || self.corners[..self.count].iter().map(|corner| corner[1]);
         [levels().reduce(f32::min), levels().reduce(f32::max)].map(Option::unwrap_or_default)

@@ -1,7 +1,10 @@
-//! The algorithms of the Quartet plugins, each once. Nothing here knows a host, a parameter or a GUI.
+//! The DSP algorithms of the Quartet plugins. Nothing here depends on a host, a parameter or a GUI.
 //!
-//! Rates are in Hz and times in seconds unless a name says otherwise. Constructors may allocate;
-//! whatever takes or makes samples does not.
+//! Rates are in Hz and times are in seconds, unless a name says otherwise. Constructors may allocate, but functions
+//! that process samples do not.
+//!
+//! A "key" is a MIDI note number, which may have a fraction. A "lane" is one element of a SIMD vector, and usually
+//! holds one voice. A "control tick" occurs every [`time::CONTROL_PERIOD`] samples.
 
 pub mod arpeggiator;
 pub mod audio;

@@ -35,8 +35,9 @@ pub fn hz_to_key(hz: f32) -> f32 {
     A4_KEY + 12.0 * (hz / A4_HZ).log2()
 }
 
-/// How far a soft repeat runs ahead of the note that rings on, in a phase that wraps round in 32 bits. At a quarter
-/// turn their powers would just add; a fifth leaves room for a pitch envelope to shift one of them.
+/// The phase offset between a softly repeated note and the same key's note that is still sounding, as a 32-bit phase.
+/// At a quarter of a cycle their powers would add exactly. A fifth of a cycle leaves a margin for a pitch envelope to
+/// shift one of them.
 pub(crate) const REPEAT_PHASE_OFFSET: u32 = u32::MAX / 5;
 
 /// Left and right gains of constant power for a pan from −1 to 1; both are 1 in the centre.
@@ -46,7 +47,7 @@ pub fn pan_gains(pan: f32) -> [f32; 2] {
     [(1.0 - pan).sqrt(), (1.0 + pan).sqrt()]
 }
 
-/// The g of y += g·(x − y) for a time constant, when it is applied `rate` times a second.
+/// The coefficient g in y += g·(x − y) that gives a time constant of `seconds`, when applied `rate` times per second.
 #[inline]
 pub fn one_pole(seconds: f32, rate: f32) -> f32 {
     -(-1.0 / (seconds * rate).max(1e-6)).exp_m1()
@@ -58,7 +59,7 @@ pub fn smoothstep(x: f32) -> f32 {
     x * x * (3.0 - 2.0 * x)
 }
 
-/// Key 60 is "C4".
+/// The name of a key. Key 60 is "C4".
 pub fn key_name(key: i32) -> String {
     format!("{}{}", NOTE_NAMES[key.rem_euclid(12) as usize], key.div_euclid(12) - 1)
 }

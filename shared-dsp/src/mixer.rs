@@ -1,4 +1,5 @@
-//! Sums voices: whole vectors of them in their lanes, and lone ones with time along the lanes.
+//! Sums voices into a stereo output. It accepts vectors with one voice per lane, and single voices that were vectorised
+//! over time.
 //!
 //! ```
 //! use shared_dsp::mixer::{AmpEnvelope, VoiceMixer};
@@ -22,10 +23,10 @@ use crate::time::{CONTROL_PERIOD, copy_block};
 #[doc(hidden)]
 pub use crate::released_names::mixer::*;
 
-/// One voice's samples of a span, and zeros after them.
+/// One block of one voice's samples, padded with zeros to the control period.
 pub type MonoBlock = [f32; CONTROL_PERIOD];
 
-/// One lane of a span.
+/// Copies one lane out of a block of vectors.
 #[inline(always)]
 pub fn extract_lane(audio: &[Lanes], lane: usize) -> MonoBlock {
     let mut row = [0.0; CONTROL_PERIOD];
@@ -33,21 +34,21 @@ pub fn extract_lane(audio: &[Lanes], lane: usize) -> MonoBlock {
     row
 }
 
-/// The amp envelopes of a vector of voices, over one span. Held notes cost no step of them.
+/// The amplitude envelopes of a vector of voices over one block. They are not stepped while all of them are constant.
 pub struct AmpEnvelope {
-    /// At the span's end.
+    /// The levels at the end of the block.
     levels: Lanes,
     moving: Option<[Lanes; CONTROL_PERIOD]>,
 }
 
 impl AmpEnvelope {
-    /// For voices that need no envelope.
+    /// A constant gain of 1, for voices that need no envelope.
     #[inline(always)]
     pub fn full() -> Self {
         Self { levels: [1.0; LANES], moving: None }
     }
 
-    /// Move the envelopes on by `count` samples, which is at most [`CONTROL_PERIOD`].
+    /// Advances the envelopes by `count` samples, which is at most [`CONTROL_PERIOD`].
     #[inline(always)]
     pub fn advance<S: Simd>(
         &mut self,
@@ -69,10 +70,10 @@ impl AmpEnvelope {
     }
 }
 
-/// The sum of voices over one span of up to [`CONTROL_PERIOD`] samples, left and right.
+/// The stereo sum of voices over one block of up to [`CONTROL_PERIOD`] samples.
 pub struct VoiceMixer {
     count: usize,
-    /// Still in lanes.
+    /// The sum of the vectors, not yet summed across lanes.
     vectors: Option<[[Lanes; CONTROL_PERIOD]; 2]>,
     rows: [MonoBlock; 2],
 }
@@ -83,13 +84,13 @@ impl VoiceMixer {
         Self { count, vectors: None, rows: [[0.0; CONTROL_PERIOD]; 2] }
     }
 
-    /// The span's samples.
+    /// The number of samples in the block.
     #[inline(always)]
     pub fn count(&self) -> usize {
         self.count
     }
 
-    /// Add the lanes whose bits are set in `active`. `offset` is the first sample's distance from the grid line.
+    /// Adds the lanes whose bits are set in `active`. `offset` is the number of samples since the last control tick.
     #[inline(always)]
     pub fn add<S: Simd>(
         &mut self,
@@ -115,7 +116,7 @@ impl VoiceMixer {
         }
     }
 
-    /// Add one voice, with the envelope and the gains of its lane.
+    /// Adds one voice, using the envelope and gains of its lane.
     #[inline(always)]
     pub fn add_single_voice<S: Simd>(
         &mut self,
@@ -139,7 +140,7 @@ impl VoiceMixer {
         }
     }
 
-    /// Overwrite `out`, which is as long as the span.
+    /// Writes the sum to `out`, which must be as long as the block.
     #[inline(always)]
     pub fn write<S: Simd>(&self, simd: S, out: &mut [&mut [f32]; 2]) {
         for (side, out) in out.iter_mut().enumerate() {

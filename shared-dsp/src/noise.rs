@@ -1,4 +1,4 @@
-//! Noise for a vector of voices, as loud in the audible band at every sample rate.
+//! A noise generator for a vector of voices. Its level in the audible band is the same at every sample rate.
 //!
 //! The generator is Marsaglia's xorshift32, as in [`random`](crate::random).
 //!
@@ -35,7 +35,7 @@ impl WhiteNoise {
         self.0[lane] = Random::new(random.bits()).bits();
     }
 
-    /// The gain that keeps the level in a band of hertz the same at `rate`.
+    /// The gain that keeps the noise's power per hertz the same at the sample rate `rate`.
     pub fn gain(rate: f32) -> f32 {
         (rate / REFERENCE_RATE).sqrt()
     }
@@ -67,7 +67,7 @@ impl Noise {
         self.state[lane] = 0.0;
     }
 
-    /// Darker noise is made up to about the same loudness.
+    /// Sets the level and the cutoff. A lower cutoff is compensated to about the same loudness.
     #[inline(always)]
     pub fn set<S: Simd>(&mut self, level: f32x8<S>, cutoff_hz: f32, rate: f32, update: Update) {
         let turn = std::f32::consts::TAU * cutoff_hz / rate;
@@ -75,7 +75,7 @@ impl Noise {
         self.gain.set_target(level * (WhiteNoise::gain(rate) * (20_000.0 / cutoff_hz).sqrt().sqrt()), update);
     }
 
-    /// Add the same noise to each of `channels`.
+    /// Adds the same noise to each of `channels`.
     #[inline(always)]
     pub fn add<S: Simd>(&mut self, simd: S, channels: &mut [&mut [Lanes]], offset: usize) {
         if self.gain.rests_at(0.0) {

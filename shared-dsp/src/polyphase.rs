@@ -1,25 +1,26 @@
 //! The kernels of polyphase windowed-sinc resampling (Smith and Gossett, 1984).
 //!
-//! There is a Kaiser-windowed kernel for each whole tone of speed-up, so that the cutoff follows the ratio.
+//! There is one Kaiser-windowed kernel for each whole tone of upward transposition, so that the cutoff follows the
+//! resampling ratio. Both sample engines, `time_stretch` and `multisample`, use these kernels.
 
 use std::f64::consts::PI;
 
 use crate::simd::*;
 
-/// One input sample, in the units of a position.
+/// The length of one input sample in fixed-point positions.
 pub const ONE: u64 = 1 << 32;
 
 const KERNELS_PER_OCTAVE: f64 = 6.0;
-/// With no speed-up. Interpolating between this many phases errs by −98 dB at most.
+/// The number of phases at a ratio of 1. Interpolating between this many gives an error of at most −98 dB.
 const PHASES: f64 = 128.0;
 
 pub struct KernelDesign {
-    /// With no speed-up.
+    /// The number of taps at a ratio of 1.
     pub taps: usize,
-    /// As a share of the lower rate.
+    /// The cutoff, as a fraction of the lower sample rate.
     pub cutoff: f64,
     pub kaiser_beta: f64,
-    /// The last speed-up that has a kernel of its own.
+    /// The highest resampling ratio that has its own kernel.
     pub max_scale: f64,
 }
 
@@ -37,7 +38,7 @@ pub struct Kernel {
     rows: Vec<Weights>,
 }
 
-/// Aligned, so that no load of them straddles two cache lines.
+/// Aligned so that no load straddles two cache lines.
 #[derive(Clone, Copy)]
 #[repr(align(32))]
 struct Weights(Lanes);
@@ -73,7 +74,8 @@ fn bessel_i0(x: f64) -> f64 {
     (1..=20).rev().fold(1.0, |sum, k| 1.0 + sum * (x * x / f64::from(4 * k * k)))
 }
 
-/// Fill `output` with the values of one or two inputs, from `position` on and `step` apart. `taps` is the kernel's.
+/// Fills `output` by interpolating one or two input channels, starting at `position` and advancing by `step`. `taps`
+/// must be the kernel's length.
 #[inline(always)]
 pub fn resample<S: Simd>(
     simd: S,
@@ -82,7 +84,8 @@ pub fn resample<S: Simd>(
     (left, right): (&[f32], Option<&[f32]>),
     output: &mut [[f32; 2]],
 ) {
-    // Each sum waits on its last term, so two run side by side: two channels, or two samples of one.
+    // Each sum depends on its previous term, so two sums are interleaved to hide the latency: two channels, or two
+    // consecutive samples of one channel.
     if let Some(right) = right {
         for frame in output {
             [*frame] = convolve(simd, kernel, taps, [position], [left, right]);
@@ -98,7 +101,7 @@ pub fn resample<S: Simd>(
     }
 }
 
-/// The value of each input at each position.
+/// Interpolates each input at each position.
 #[inline(always)]
 fn convolve<S: Simd, const M: usize, const N: usize>(
     simd: S,

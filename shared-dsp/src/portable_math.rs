@@ -1,6 +1,8 @@
-//! Functions that give the same bits on every system, for what is computed once and then magnifies a last bit.
+//! Maths functions that give the same bits on every system. They are for coefficients that are computed once, and whose
+//! rounding errors are then amplified.
 //!
-//! Maths libraries round their `f32` functions differently. Their `f64` ones differ far below what an `f32` keeps.
+//! Maths libraries round their `f32` functions differently. Their `f64` functions differ by far less than the precision
+//! of an `f32`.
 
 pub(crate) fn sin(x: f32) -> f32 {
     f64::from(x).sin() as f32

@@ -1,4 +1,4 @@
-//! Values that move to their targets in straight lines, a step a sample.
+//! Linear ramps that smooth parameter changes, one step per sample.
 //!
 //! A gain fades in even steps, with no click, and ends in exact silence.
 //!
@@ -28,7 +28,8 @@ impl Ramp {
         Self { target: value, step: 0.0, left: 0 }
     }
 
-    /// Reach `target` after `samples`; 0 jumps. Repeating the target leaves a running ramp as it is.
+    /// Ramps to `target` over `samples` samples, or jumps if that is 0. Repeating the same target does not restart a
+    /// running ramp.
     #[inline]
     pub fn ramp_to(&mut self, target: f32, samples: usize) {
         if samples == 0 {
@@ -38,14 +39,14 @@ impl Ramp {
         }
     }
 
-    /// Step one sample on, and give the value there.
+    /// Advances by one sample and returns the new value.
     #[inline]
     pub fn advance(&mut self) -> f32 {
         self.left = self.left.saturating_sub(1);
         self.value()
     }
 
-    /// Multiply each sample by the next value.
+    /// Multiplies each sample by the ramp's next value.
     #[inline]
     pub fn scale(&mut self, samples: &mut [f32]) {
         match (self.left, self.target) {
@@ -76,7 +77,7 @@ impl Ramp {
     }
 }
 
-/// The left and right gains of a stereo signal, each of which reaches a new value within a grid step.
+/// The left and right gains of a stereo signal. Each ramps to a new value over one control period.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Fader([Ramp; 2]);
@@ -117,7 +118,7 @@ impl<const N: usize> Default for RampArray<N> {
 }
 
 impl<const N: usize> RampArray<N> {
-    /// Reach `target` within one grid step, or at once.
+    /// Ramps to `target` over one control period, or at once if `jump` is set.
     pub fn ramp_to(&mut self, target: [f32; N], jump: bool) {
         if jump {
             *self = Self { target, ..Self::default() };
@@ -137,7 +138,7 @@ impl<const N: usize> RampArray<N> {
         self.values()
     }
 
-    /// The values, unless they are moving.
+    /// The values, or `None` while they are ramping.
     pub fn resting(&self) -> Option<[f32; N]> {
         (self.left == 0).then_some(self.target)
     }
@@ -150,9 +151,10 @@ impl<const N: usize> RampArray<N> {
 /// Why the controls of a vector of voices are being set.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Update {
-    /// A grid line: every lane ramps to its new value by the next one.
+    /// A control tick. Every lane ramps to its new value by the next tick.
     Tick,
-    /// Notes begin in the lanes whose bits are set. These take their values at once, and the others run on.
+    /// Notes start in the lanes whose bits are set. Those lanes jump to their values, and the others continue
+    /// unchanged.
     Start(u8),
 }
 
@@ -172,7 +174,8 @@ impl Update {
         (0..LANES).filter(move |&lane| self != Self::Tick && self.touches(lane))
     }
 
-    /// Move a pair of values, for the last grid line and the next, on to `target`.
+    /// Updates a ramp's values at the previous control tick (`from`) and the next (`to`), so that it heads for
+    /// `target`.
     #[inline(always)]
     pub(crate) fn apply<T: Copy>(self, from: &mut [T; LANES], to: &mut [T; LANES], target: [T; LANES]) {
         if self == Self::Tick {
@@ -185,7 +188,7 @@ impl Update {
     }
 }
 
-/// A control for each voice of a vector, running straight from one grid line to the next.
+/// One control value per voice of a vector, interpolated linearly between control ticks.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct LaneRamp {
     from: Lanes,
@@ -198,14 +201,14 @@ impl LaneRamp {
         update.apply(&mut self.from, &mut self.to, target.to_array());
     }
 
-    /// The value at the sample that is `offset` past the grid line.
+    /// The values `offset` samples after the control tick.
     #[inline(always)]
     pub fn at<S: Simd>(&self, simd: S, offset: usize) -> f32x8<S> {
         let from = load(simd, &self.from);
         from + (load(simd, &self.to) - from) * Self::progress(offset)
     }
 
-    /// One lane's values at eight samples in a row, from that one on.
+    /// One lane's values at eight consecutive samples, starting `offset` samples after the control tick.
     #[inline(always)]
     pub fn at_lane<S: Simd>(&self, simd: S, lane: usize, offset: usize) -> f32x8<S> {
         Self::progress_vector(simd, offset) * (self.to[lane] - self.from[lane]) + self.from[lane]
@@ -217,25 +220,25 @@ impl LaneRamp {
             * (1.0 / CONTROL_PERIOD as f32)
     }
 
-    /// One lane's values at the last grid line and the next.
+    /// One lane's values at the previous control tick and the next.
     #[inline(always)]
     pub(crate) fn ends_of(&self, lane: usize) -> [f32; 2] {
         [self.from[lane], self.to[lane]]
     }
 
-    /// The values at the last grid line and the next.
+    /// The values at the previous control tick and the next.
     #[inline(always)]
     pub(crate) fn ends<S: Simd>(&self, simd: S) -> [f32x8<S>; 2] {
         [load(simd, &self.from), load(simd, &self.to)]
     }
 
-    /// Whether every lane stays at `value` until the next grid line.
+    /// Whether every lane stays at `value` until the next control tick.
     #[inline(always)]
     pub fn rests_at(&self, value: f32) -> bool {
         self.from == [value; LANES] && self.to == [value; LANES]
     }
 
-    /// The share of a grid step that is done after the sample at `offset`.
+    /// The fraction of the control period that has elapsed after the sample at `offset`.
     #[inline(always)]
     pub(crate) fn progress(offset: usize) -> f32 {
         (offset as i32 + 1) as f32 / CONTROL_PERIOD as f32

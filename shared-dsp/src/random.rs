@@ -1,6 +1,6 @@
 //! Seeded randomness (Marsaglia's xorshift32), so that every render is the same.
 //!
-//! One seed gives the same noise in every render, and the next gives other noise.
+//! The same seed always gives the same noise, and the next seed gives different noise.
 //!
 //! ```
 //! use shared_dsp::random::Random;
@@ -28,7 +28,7 @@ impl Random {
         self.0
     }
 
-    /// From 0 up to, but never, 1.
+    /// A uniform value from 0 up to, but excluding, 1.
     #[inline]
     pub fn unit(&mut self) -> f32 {
         (self.bits() >> 8) as f32 / (1 << 24) as f32

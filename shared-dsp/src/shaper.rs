@@ -1,17 +1,17 @@
-//! Waveshaping with little aliasing, for a vector of signals.
+//! Anti-aliased waveshaping for a vector of signals.
 //!
-//! Each output is the curve's mean between two inputs (antiderivative anti-aliasing, after Parker,
-//! Zavalishin and Le Bivic), worked out at two or four times the rate. The rate changes through
-//! elliptic half-band filters made of two chains of all-passes (Valenzuela and Constantinides).
+//! Each output is the curve's mean between two consecutive inputs (antiderivative anti-aliasing, after Parker,
+//! Zavalishin and Le Bivic), computed with 2× or 4× oversampling. The sample rate is converted by elliptic half-band
+//! filters, each made of two all-pass chains (Valenzuela and Constantinides).
 
 use std::f32::consts::{FRAC_1_PI, PI};
 
 use crate::simd::*;
 
-/// With a transition band of 4 % of the doubled rate, these reject 99 dB.
+/// With a transition band of 4 % of the doubled rate, this many all-pass sections reject 99 dB.
 const SECTIONS: usize = 8;
 const TRANSITION: f64 = 0.04;
-/// The offset that makes the tube curve lopsided.
+/// The offset that makes the tube curve asymmetric.
 const TUBE_BIAS: f32 = 0.5;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -19,11 +19,11 @@ pub enum Curve {
     /// x/√(1 + x²).
     #[default]
     Soft,
-    /// The soft curve off centre, which adds even harmonics and some DC.
+    /// The soft curve with a bias, which adds even harmonics and some DC.
     Tube,
     /// Clips at ±1.
     Hard,
-    /// sin x: folds back.
+    /// sin x, a wavefolder.
     Fold,
 }
 
@@ -91,7 +91,7 @@ impl HalfBand {
     }
 }
 
-/// How hard a [`Shaper`] works on one sample: dry·x + wet·curve(drive·x).
+/// The gains of a [`Shaper`] for one sample. Its output is dry·x + wet·curve(drive·x).
 #[derive(Clone, Copy)]
 pub(crate) struct ShaperGains<S: Simd> {
     pub drive: f32x8<S>,

@@ -1,12 +1,12 @@
 //! Eight-lane vectors, with the instruction set chosen at run time.
 //!
-//! Voices are stored lane-wise as [`Lanes`]. A kernel is an `#[inline(always)]` function generic over
-//! [`Simd`], entered through [`dispatch!`](crate::dispatch). The width is the same on every instruction
-//! set, so they all give the same bits, provided that kernels keep `mul_add` (fused on some only) out
-//! of feedback loops and phases.
+//! Voices are stored one per lane, as [`Lanes`]. A kernel is an `#[inline(always)]` function that is generic over
+//! [`Simd`] and is called through [`dispatch!`](crate::dispatch). The vector width is the same on every instruction
+//! set, so all of them give the same bits, provided that kernels keep `mul_add` (which only some fuse) out of feedback
+//! loops and phases.
 //!
-//! The sine is an odd minimax polynomial on a whole turn, so it needs no folding. [`exp2`] reduces its
-//! range as Moshier's Cephes `exp2f` does, but sums a Taylor series. The saturator is the rational tanh of
+//! The sine is an odd minimax polynomial over a whole cycle, so it needs no range folding. [`exp2`] reduces its range
+//! as Moshier's Cephes `exp2f` does, but sums a Taylor series. The saturator is the rational tanh approximation from
 //! music-dsp, as in Batchelor's sndkit, "Softclip".
 //!
 //! A sine has the same bits on every processor, so a project sounds the same on each.
@@ -25,7 +25,7 @@ pub use fearless_simd::{f32x4, f32x8, i32x8, u32x8};
 /// Voices in one vector.
 pub const LANES: usize = 8;
 
-/// One value for each voice of a vector, at rest in memory.
+/// One value for each voice of a vector, as stored in memory.
 pub type Lanes = [f32; LANES];
 
 #[cfg(target_arch = "x86_64")]
@@ -43,7 +43,7 @@ pub enum Level {
 }
 
 impl Level {
-    /// The fastest instruction set here.
+    /// The fastest instruction set that this processor supports.
     pub fn best() -> Self {
         #[cfg(target_arch = "x86_64")]
         if let Some(avx2) = fearless_simd::Level::new().as_avx2() {
@@ -92,7 +92,7 @@ pub fn splat<S: Simd>(simd: S, value: f32) -> f32x8<S> {
     f32x8::splat(simd, value)
 }
 
-/// The places of the bits that are set, from the lowest.
+/// The indices of the set bits, lowest first.
 #[inline(always)]
 pub fn set_bits(mut bits: u128) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
@@ -126,13 +126,13 @@ pub fn round<S: Simd>(x: f32x8<S>) -> f32x8<S> {
     (x + ROUNDER) - ROUNDER
 }
 
-/// A phase that wraps with its 32 bits, in turns from −0.5 to 0.5.
+/// Converts a 32-bit wrapping phase to cycles ("turns"), from −0.5 to 0.5.
 #[inline(always)]
 pub(crate) fn signed_turns<S: Simd>(phase: u32x8<S>) -> f32x8<S> {
     phase.cast_signed().to_float::<f32x8<S>>() * (1.0 / TURN)
 }
 
-/// What such a phase gains in a sample, for a step in turns. Steps are capped just under half a turn.
+/// Converts a frequency in cycles per sample to a 32-bit phase increment. It is capped just below half a cycle.
 #[inline(always)]
 pub(crate) fn phase_step<S: Simd>(turns: f32x8<S>) -> u32x8<S> {
     (turns.min(0.499) * TURN).to_int::<i32x8<S>>().cast_unsigned()
@@ -144,7 +144,7 @@ pub fn sin_turns<S: Simd>(turns: f32x8<S>) -> f32x8<S> {
     let x = turns - round(turns);
     let x2 = x * x;
     let x4 = x2 * x2;
-    // The zeros are exact, and the rest is minimax. In this order few operations wait on each other.
+    // The zeros are exact, and the remaining factor is a minimax fit. This order keeps the dependency chain short.
     let rest = (x2 * -64.834_68 + 25.132_73) + ((x2 * -38.123_196 + 67.043_9) + x4 * 12.233_302) * x4;
     x * (-x2 + 0.25) * rest
 }

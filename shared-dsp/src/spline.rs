@@ -1,7 +1,8 @@
-//! Periodic waves as cubic B-splines, made from their harmonics.
+//! Stores periodic waves as cubic B-splines, built from their harmonics.
 //!
-//! The spline's droop is undone harmonic by harmonic when the points are made. Its image of harmonic h in a cycle of
-//! N points is then (h / (N − h))⁴ of that harmonic (Unser, "Splines: a perfect fit", 1999).
+//! The spline's high-frequency droop is compensated for each harmonic when the points are computed. In a cycle of N
+//! points, the image of harmonic h then has (h / (N − h))⁴ of that harmonic's amplitude (Unser, "Splines: a perfect
+//! fit", 1999).
 
 use std::f32::consts::PI;
 
@@ -10,7 +11,7 @@ use realfft::num_complex::Complex32;
 
 use crate::simd::*;
 
-/// A cycle has this many points beyond its length, so that none need be wrapped.
+/// Each cycle is stored with this many extra points, so that reads never have to wrap.
 pub(crate) const GUARD_POINTS: usize = 4;
 
 /// Appends a cycle from one point before phase −0.5 to three after 0.5. `harmonics` begin with the first; each is
@@ -30,7 +31,8 @@ pub(crate) fn push_cycle(
     points.extend(cycle[length / 2 - 1..].iter().chain(&cycle).take(length + GUARD_POINTS));
 }
 
-/// The first of the four points round a phase, and how far the phase is past the second.
+/// Returns the index of the first of the four points around a phase, and the phase's fractional distance past the
+/// second point.
 #[inline(always)]
 pub(crate) fn locate<S: Simd>(turns: f32x8<S>, length: f32x8<S>) -> (i32x8<S>, f32x8<S>) {
     let position = (turns - round(turns) + 0.5) * length;
@@ -38,8 +40,8 @@ pub(crate) fn locate<S: Simd>(turns: f32x8<S>, length: f32x8<S>) -> (i32x8<S>, f
     (whole, position - whole.to_float::<f32x8<S>>())
 }
 
-/// The same for a phase that wraps with its 32 bits, and a length under 2¹⁶. A float would be too coarse for a
-/// bright cycle of thousands of points.
+/// Like [`locate`], for a 32-bit wrapping phase and a length below 2¹⁶. A float phase would be too coarse for a bright
+/// cycle of thousands of points.
 #[inline(always)]
 pub(crate) fn locate_exactly<S: Simd>(phase: u32x8<S>, length: u32x8<S>) -> (i32x8<S>, f32x8<S>) {
     let phase = phase + (1 << 31);
@@ -50,7 +52,7 @@ pub(crate) fn locate_exactly<S: Simd>(phase: u32x8<S>, length: u32x8<S>) -> (i32
     )
 }
 
-/// The spline through each lane's four points, `t` past the second.
+/// Evaluates the spline through each lane's four points, at the fraction `t` past the second point.
 #[inline(always)]
 pub(crate) fn value<S: Simd>(rows: &[f32x4<S>; LANES], t: f32x8<S>) -> f32x8<S> {
     let (low, high) =
@@ -61,7 +63,7 @@ pub(crate) fn value<S: Simd>(rows: &[f32x4<S>; LANES], t: f32x8<S>) -> f32x8<S> 
     ((cubic * t + (outer * 0.5 - b)) * t + (c - a) * 0.5) * t + (outer * (1.0 / 6.0) + b * (2.0 / 3.0))
 }
 
-/// Four points of each of four lanes, turned so that each vector holds one of the four.
+/// Transposes four points of each of four lanes, so that each vector holds the same point of every lane.
 #[inline(always)]
 fn transpose<S: Simd>(a: f32x4<S>, b: f32x4<S>, c: f32x4<S>, d: f32x4<S>) -> [f32x4<S>; 4] {
     let (even, odd) = (a.interleave(c), b.interleave(d));

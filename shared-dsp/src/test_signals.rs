@@ -1,4 +1,4 @@
-//! Signals and readings for this crate's tests.
+//! Test signals and measurements for this crate's tests.
 
 use std::f64::consts::TAU;
 
@@ -29,7 +29,7 @@ pub fn rms(signal: &[f32]) -> f32 {
     (signal.iter().map(|&x| f64::from(x * x)).sum::<f64>() / signal.len() as f64).sqrt() as f32
 }
 
-/// A sung /a/ whose pitch at each second is given, and whose formants do not move with it.
+/// A sung /a/ with fixed formants. `hz` gives its pitch as a function of time in seconds.
 pub fn vowel(hz: impl Fn(f32) -> f32, seconds: f32) -> Vec<f32> {
     let mut phase = 0.0;
     let sample = |n: usize| {

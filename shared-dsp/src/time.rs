@@ -1,6 +1,6 @@
-//! The control grid and the host's clock.
+//! The control rate and the host's transport.
 //!
-//! At 44.1 kHz a control waits under a millisecond. With no tempo from the host, a beat is half a second.
+//! At 44.1 kHz the control period is under a millisecond. If the host gives no tempo, a beat lasts half a second.
 //!
 //! ```
 //! use shared_dsp::time::{DEFAULT_BPM, CONTROL_PERIOD, Transport};
@@ -12,13 +12,13 @@
 #[doc(hidden)]
 pub use crate::released_names::time::*;
 
-/// Samples from one control update to the next, counted across host blocks.
+/// The number of samples between control ticks. Ticks are counted across host blocks.
 pub const CONTROL_PERIOD: usize = 32;
 
 /// The tempo to use when nothing else gives one.
 pub const DEFAULT_BPM: f64 = 120.0;
 
-/// What the host's transport says at one sample. Every number is finite.
+/// The state of the host's transport at one sample. Every number is finite.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Transport {
     pub playing: bool,
@@ -30,7 +30,8 @@ pub struct Transport {
     pub loop_beats: Option<(f64, f64)>,
 }
 
-/// Fill `out` from the start of `row`. A whole grid step is a few moves, where any other length is a call.
+/// Fills `out` from the start of `row`. A full control period compiles to a few vector moves, while any other length
+/// calls `memcpy`.
 #[inline(always)]
 pub(crate) fn copy_block(out: &mut [f32], row: &[f32]) {
     match (<&mut [f32; CONTROL_PERIOD]>::try_from(&mut *out), row.first_chunk()) {

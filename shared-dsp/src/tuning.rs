@@ -1,8 +1,8 @@
-//! From a key to a frequency, in two steps.
+//! Microtuning: converts a key to a frequency in two steps.
 //!
-//! A [`Tuning`] gives each key a pitch. A pitch is a key of equal temperament with its fraction, so bends,
-//! glides and vibrato are added to it in semitones. It then sounds at 440 Hz · 2^((pitch − 69) / 12), which
-//! is the frequency data of the MIDI Tuning Standard.
+//! A [`Tuning`] gives each key a pitch. A pitch is a fractional key number in equal temperament, so bends, glides and
+//! vibrato are added to it in semitones. Its frequency is 440 Hz · 2^((pitch − 69) / 12), as in the frequency data of
+//! the MIDI Tuning Standard.
 //!
 //! ```
 //! use shared_dsp::math::key_to_hz;
@@ -41,13 +41,14 @@ impl Tuning {
         Self { pitches, silent: 0 }
     };
 
-    /// A pitch that is not finite leaves its key in equal temperament.
+    /// Builds a tuning from each key's pitch. A key whose pitch is not finite stays in equal temperament.
     pub fn from_fn(mut pitch: impl FnMut(u8) -> f32) -> Self {
         let finite = |key| Some(pitch(key as u8)).filter(|pitch| pitch.is_finite()).unwrap_or(key as f32);
         Self { pitches: std::array::from_fn(finite), silent: 0 }
     }
 
-    /// Key `n` is silent just if bit `n` is set. It keeps its pitch, for a note that it has already begun.
+    /// Silences exactly the keys whose bits are set. A silent key keeps its pitch, for any note that is already
+    /// sounding on it.
     pub fn with_silent_keys(self, silent: u128) -> Self {
         Self { silent, ..self }
     }
@@ -57,7 +58,7 @@ impl Tuning {
         usize::from(key) < KEYS && self.silent >> key & 1 == 0
     }
 
-    /// The pitch nearest to `pitch` among those that keys play. Beyond their range they repeat in octaves.
+    /// The playable pitch nearest to `pitch`. Outside the keyboard's range, the pitches repeat in octaves.
     pub fn nearest(&self, pitch: f32) -> f32 {
         let played = || (0..KEYS).filter(|&key| self.plays(key as u8)).map(|key| self.pitches[key]);
         let (Some(low), Some(high)) = (played().reduce(f32::min), played().reduce(f32::max)) else {
@@ -69,13 +70,14 @@ impl Tuning {
         played().fold(low, |best, other| if distance(other) < distance(best) { other } else { best }) + folded
     }
 
-    /// Semitones from the C of equal temperament to this tuning's, from which a key such as D major counts.
+    /// The offset in semitones from equal-tempered C to this tuning's C. Musical keys such as D major are counted from
+    /// that C.
     pub fn c_offset(&self) -> f32 {
         const MIDDLE_C: u8 = 60;
         if self.plays(MIDDLE_C) { self.pitch(MIDDLE_C.into()) - f32::from(MIDDLE_C) } else { 0.0 }
     }
 
-    /// Beyond either end of the keyboard, keys go on in semitones.
+    /// The pitch of a key. Beyond either end of the keyboard, keys continue in equal semitones.
     pub fn pitch(&self, key: i32) -> f32 {
         let nearest = key.clamp(0, KEYS as i32 - 1);
         self.pitches[nearest as usize] + (key - nearest) as f32
@@ -88,13 +90,14 @@ pub fn ratio(semitones: f64) -> f64 {
     (semitones / 12.0).exp2()
 }
 
-/// In single precision: the factory violin is bowed at this frequency, and its last bit changes the waveform.
+/// The frequency of one pitch. It must stay in single precision: the factory violin is bowed at this frequency, and the
+/// last bit changes its waveform.
 #[inline]
 pub(crate) fn one_hz(pitch: f32) -> f32 {
     A4_HZ * portable_math::exp2((pitch - A4_KEY) / 12.0)
 }
 
-/// The frequencies of eight pitches. [`key_to_hz`](crate::math::key_to_hz) gives that of one.
+/// The frequencies of eight pitches. For a single pitch, use [`key_to_hz`](crate::math::key_to_hz).
 #[inline(always)]
 pub fn hz<S: Simd>(pitches: f32x8<S>) -> f32x8<S> {
     exp2((pitches - A4_KEY) * (1.0 / 12.0)) * A4_HZ

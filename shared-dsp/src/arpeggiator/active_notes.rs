@@ -1,25 +1,25 @@
-//! The notes that an arpeggiator has begun and not yet ended.
+//! The notes that the arpeggiator has started and not yet ended.
 
 use super::held_keys::{Key, MAX_KEYS};
 use crate::event::{Event, Note, Target};
 
-/// As MIDI has it for keyboards that do not sense it.
+/// MIDI's default, for keyboards that do not sense release velocity.
 pub(super) const RELEASE_VELOCITY: f32 = 0.5;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct ActiveNote {
     pub note: Note,
-    /// The key that it is played for, and that key's arrival.
+    /// The held key that generated this note, and that key's sequence number.
     pub source: Note,
     pub arrival: u64,
-    /// Whether the present step began it.
+    /// Whether the note started in the present step.
     pub is_fresh: bool,
 }
 
 pub(super) struct ActiveNotes {
-    /// Those of the present step, and for a moment those of the last.
+    /// The notes of the present step and, briefly, those of the previous step.
     pub list: Vec<ActiveNote>,
-    /// IDs count down from −2, so that none is a host's.
+    /// Note IDs count down from −2, so that they cannot collide with a host's.
     last_id: i32,
 }
 
@@ -28,7 +28,7 @@ impl ActiveNotes {
         Self { list: Vec::with_capacity(3 * MAX_KEYS), last_id: -1 }
     }
 
-    /// A note takes its key's channel, and with it that channel's bend and pressure, and its expression.
+    /// Starts a note. It inherits its key's per-note expression and channel, and so that channel's bend and pressure.
     pub fn begin(&mut self, source: &Key, key: u8, velocity: f32, emit: &mut impl FnMut(Event)) {
         if self.list.len() == self.list.capacity() {
             return;

@@ -3,7 +3,7 @@
 use crate::event::{Event, Expression, INTERNAL_CHANNEL, Note, Target, cc};
 use crate::voices::{Action, State, VoiceAllocator};
 
-/// Beyond this many keys, the oldest gives way.
+/// When more than this many keys are held, the oldest is dropped.
 pub(super) const MAX_KEYS: usize = 32;
 /// Tuning, pressure, brightness, gain and pan.
 const EXPRESSIONS: usize = 5;
@@ -12,16 +12,16 @@ const EXPRESSIONS: usize = 5;
 pub(super) struct Key {
     pub note: Note,
     pub velocity: f32,
-    /// Counts up with each key, from 1.
+    /// The key's sequence number, counted from 1 in the order of pressing.
     pub arrival: u64,
-    /// The latest value of each kind that it has had.
+    /// The key's latest value of each kind of per-note expression.
     pub expressions: [Option<Expression>; EXPRESSIONS],
-    /// Its place in the pedal logic, unless only the latch holds it.
+    /// The key's slot in the pedal logic, or `None` if only the latch holds it.
     slot: Option<usize>,
 }
 
 pub(super) struct HeldKeys {
-    /// The pedal logic. Its slots stand for keys here, and make no sound.
+    /// A voice allocator that is used only for its pedal logic. Its slots represent keys and make no sound.
     pedals: VoiceAllocator,
     /// The oldest first.
     list: Vec<Key>,
@@ -31,12 +31,12 @@ pub(super) struct HeldKeys {
 impl HeldKeys {
     pub fn new() -> Self {
         let mut pedals = VoiceAllocator::new(MAX_KEYS);
-        // As in a sound that decays, a soft repeat under the pedal leaves the louder key where it is.
+        // As for a decaying sound, a soft repeat under the pedal does not replace the louder key.
         pedals.set_sustain(0.0);
         Self { pedals, list: Vec::with_capacity(MAX_KEYS), arrivals: 0 }
     }
 
-    /// Forget the keys; with `pedals`, those too.
+    /// Forgets the keys, and also the pedal positions if `pedals` is set.
     pub fn clear(&mut self, pedals: bool) {
         self.list.clear();
         if pedals { self.pedals.reset() } else { self.pedals.silence() }
@@ -59,12 +59,12 @@ impl HeldKeys {
         key.slot.is_some_and(|slot| self.pedals.slots()[slot].state == State::Down)
     }
 
-    /// Drop each key that nothing but the latch holds, unless `latches` its channel.
+    /// Drops each key that only the latch holds, unless `latches` returns true for its channel.
     pub fn unlatch(&mut self, latches: impl Fn(u8) -> bool) {
         self.list.retain(|key| key.slot.is_some() || latches(key.note.channel));
     }
 
-    /// `latches` tells whether the latch is on for a channel.
+    /// Updates the keys from an event. `latches` tells whether the latch is on for a channel.
     pub fn handle(&mut self, event: Event, latches: impl Fn(u8) -> bool) {
         let Self { pedals, list, arrivals } = self;
         match event {
@@ -108,7 +108,7 @@ impl HeldKeys {
         });
         (0..2 * MAX_KEYS).filter(|slot| ended >> slot & 1 == 1).for_each(|slot| pedals.finish(slot));
 
-        // What ends all notes is how a host or a player asks for quiet, so it opens the latch too.
+        // A message that ends all notes is a request for silence, so it also releases the latched keys.
         let stopped = match event {
             Event::NoteOff { target: Target { channel, key: None, id: None }, .. } => {
                 channel.map_or(u32::MAX, |channel| 1 << channel.min(INTERNAL_CHANNEL))

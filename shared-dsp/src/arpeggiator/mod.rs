@@ -1,10 +1,9 @@
-//! An arpeggiator: it stands between a player's events and the voices, and plays the held keys one by one.
+//! An arpeggiator. It sits between the player's events and the voices, and plays the held keys one at a time.
 //!
-//! Its orders, octaves, gate and latch, and a pattern of notes, ties and rests, are what synthesizers commonly
-//! offer; swing is given as the first step's share of a pair, as drum machines give it. Two things are our own.
-//! Each step's note is a function of its place in the song, so every pass of a loop sounds alike. And nothing
-//! waits for a chord to be complete: a key that lands just after a step has that step played again, as it
-//! would have been had the key been in time.
+//! Its note orders, octave range, gate, latch and pattern of notes, ties and rests are the usual ones. Swing is the
+//! first step's fraction of a pair of steps, as on drum machines. Two things are our own. Each step's note depends only
+//! on its position in the song, so every pass of a loop sounds the same. And the arpeggiator never waits for a chord to
+//! be complete: when a key arrives just after a step, that step is replayed as if the key had been on time.
 //!
 //! With no transport, a chord is played upwards from its first sample, in sixteenths at 120 bpm.
 //!
@@ -46,15 +45,15 @@ use step_player::StepPlayer;
 #[doc(hidden)]
 pub use crate::released_names::arpeggiator::*;
 
-/// The controllers that hold keys in the pattern, and so do not reach the voices.
+/// The pedals that hold keys in the pattern. They are not passed on to the voices.
 const PEDALS: [u8; 2] = [cc::SUSTAIN, cc::SOSTENUTO];
 
-/// Each method gives `emit` the events that the voices are to get at the present sample.
+/// The arpeggiator. Each method passes to `emit` the events that the voices should receive at the present sample.
 pub struct Arpeggiator {
     settings: Settings,
     keys: HeldKeys,
     step_player: StepPlayer,
-    /// Where each channel's [`PEDALS`] are.
+    /// The positions of each channel's [`PEDALS`].
     pedals: [[f32; 2]; INTERNAL_CHANNEL as usize],
 }
 
@@ -69,7 +68,7 @@ impl Arpeggiator {
         }
     }
 
-    /// Be as new but for the settings. The voices have been reset.
+    /// Resets everything except the settings. Call it after the voices have been reset.
     pub fn reset(&mut self) {
         self.keys.clear(true);
         self.step_player.reset(&self.settings);
@@ -77,13 +76,14 @@ impl Arpeggiator {
         self.pedals = Default::default();
     }
 
-    /// Forget every key and note, latched ones too. The voices have been silenced.
+    /// Forgets every key and note, including latched ones. Call it after the voices have been silenced.
     pub fn silence(&mut self) {
         self.keys.clear(false);
         self.step_player.update_keys(&self.keys, &self.settings, &mut |_| {});
     }
 
-    /// Keys that are held join the pattern when it is switched on, and sound as plain notes when it is switched off.
+    /// Applies new settings. Held keys join the pattern when the arpeggiator is switched on, and sound as plain notes
+    /// when it is switched off.
     pub fn set(&mut self, settings: &Settings, emit: &mut impl FnMut(Event)) {
         let old = std::mem::replace(&mut self.settings, *settings);
         if old == *settings {
@@ -101,7 +101,7 @@ impl Arpeggiator {
         }
     }
 
-    /// The transport at the present sample: the host's, or that of a song which leads itself.
+    /// Sets the transport at the present sample. It comes from the host, or from a song that runs on its own clock.
     pub fn transport(&mut self, transport: Transport) {
         self.step_player.set_transport(transport);
     }
@@ -130,23 +130,24 @@ impl Arpeggiator {
         }
     }
 
-    /// Give the events of the present sample, then move on by the samples until the next may come: from 1 to
-    /// `most`. The caller renders that many and calls again.
+    /// Emits the events due at the present sample, and advances to the next sample at which one may be due. Returns the
+    /// number of samples advanced, from 1 to `most`. The caller renders that many and calls again.
     pub fn run(&mut self, most: usize, emit: &mut impl FnMut(Event)) -> usize {
         self.step_player.run(&self.keys, &self.settings, most, emit)
     }
 
-    /// The place in the pattern, from 0, while there are keys to play.
+    /// The present step of the pattern, counted from 0, or `None` if there are no keys to play.
     pub fn step(&self) -> Option<usize> {
         self.step_player.has_keys().then(|| self.settings.place(self.step_player.step_clock.present()))
     }
 
-    /// Whether it would go on playing after every key and pedal had come up.
+    /// Whether the arpeggiator would keep playing after every key and pedal was released.
     pub fn is_latched(&self) -> bool {
         self.settings.latch && self.step_player.has_keys()
     }
 
-    /// Pass on what is not about the pattern's keys, and give what is to the notes that are played for them.
+    /// Passes on events that do not concern the arpeggiated keys, and redirects the others to the notes generated from
+    /// those keys.
     fn filter_event(&mut self, event: Event, emit: &mut impl FnMut(Event)) {
         let (settings, notes) = (&self.settings, &mut self.step_player.notes);
         let spared = |target: Target| {
@@ -175,7 +176,7 @@ impl Arpeggiator {
         }
     }
 
-    /// A channel's keys and pedals pass from the voices to the pattern, or back.
+    /// Transfers a channel's keys and pedals from the voices to the pattern, or back.
     fn transfer_channel(&mut self, channel: u8, emit: &mut impl FnMut(Event)) {
         let is_taken = self.settings.arpeggiates(channel);
         for (number, value) in PEDALS.into_iter().zip(self.pedals[usize::from(channel)]) {

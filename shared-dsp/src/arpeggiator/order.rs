@@ -1,4 +1,4 @@
-//! Which of the held keys a step plays.
+//! Chooses which of the held keys each step plays.
 
 use std::ops::Range;
 
@@ -15,28 +15,28 @@ pub(super) struct OrderEntry {
     rank: Rank,
 }
 
-/// The octave, and then the key and its channel, or else its arrival.
+/// A sort key: the octave, followed by either the key and its channel or the key's sequence number.
 type Rank = (u8, u64);
 
-/// How far an arpeggio has got.
+/// The arpeggio's position in the note order.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct OrderPosition {
-    /// The latest key's arrival, when a note was last played.
+    /// The newest key's sequence number at the time when the last note was played.
     pub last_arrival: u64,
     last: Rank,
     falling: bool,
-    /// The place in the order, less the count of notes since the song's start. While it stays the same, each
-    /// place in the song has its own note, through loops and seeks.
+    /// The position in the order minus the number of notes since the song's start. While it is constant, each song
+    /// position maps to the same note, even across loops and seeks.
     offset: i64,
-    /// The state of the keys and settings for which `offset` holds.
+    /// The revision of the keys and settings for which `offset` is valid.
     revision: u64,
 }
 
-/// The keys in each octave, in rising order. Those over key 127 are left out.
+/// The held keys repeated in each octave, in ascending order. Notes above key 127 are left out.
 pub(super) struct NoteOrder {
     entries: Vec<OrderEntry>,
     order: Order,
-    /// Counts up whenever the rungs or the count of notes may have changed.
+    /// Increases whenever the entries or the number of notes may have changed.
     revision: u64,
 }
 
@@ -51,7 +51,7 @@ impl NoteOrder {
         let pitch = |key: &Key| u64::from(key.note.key) << 8 | u64::from(key.note.channel);
         for (index, key) in keys.iter().enumerate().filter(|(_, key)| settings.arpeggiates(key.note.channel))
         {
-            // Of a key that is held twice, under two IDs or by a pedal, the louder plays.
+            // If a key is held twice, under two note IDs or by a pedal, only the louder one plays.
             let is_louder = |other: &Key| (other.velocity, other.arrival) > (key.velocity, key.arrival);
             if keys.iter().any(|other| pitch(other) == pitch(key) && is_louder(other)) {
                 continue;
@@ -71,8 +71,9 @@ impl NoteOrder {
         &self.entries
     }
 
-    /// The rungs for the song's `count`th note. With `restart` the order starts from its beginning, and otherwise
-    /// it goes on from the last note, whatever keys have come and gone. There must be a rung.
+    /// Returns the entries to play as the song's `count`th note. With `restart` the order starts from its beginning.
+    /// Otherwise it continues from the last note, even if keys have been added or removed. There must be at least one
+    /// entry.
     pub fn select(&self, progress: &mut OrderPosition, count: i64, restart: bool, seed: u32) -> Range<usize> {
         let entries = self.entries.len();
         let cycle = match self.order {
@@ -112,7 +113,8 @@ impl NoteOrder {
     }
 }
 
-/// Each even note is drawn freely, and each odd one from those that its two neighbours leave.
+/// Picks a random entry without repeats. Even-numbered notes are drawn freely, and odd-numbered ones from the entries
+/// that neither neighbour uses.
 fn random_entry(count: i64, entries: usize, seed: u32) -> usize {
     let draw = |count: i64, choices: usize| {
         let mut random = Random::new(Random::new(count as u32).bits() ^ seed);

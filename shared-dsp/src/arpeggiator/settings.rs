@@ -1,4 +1,4 @@
-//! What an arpeggiator is asked to play.
+//! The arpeggiator's settings.
 
 pub const MAX_STEPS: usize = 16;
 pub const MAX_OCTAVES: usize = 4;
@@ -13,7 +13,7 @@ pub enum Order {
     /// Neither the top nor the bottom note is played twice.
     UpDown,
     AsPlayed,
-    /// Of three notes or more, none comes twice running.
+    /// With three or more notes, the same note never plays twice in a row.
     Random,
     /// All keys at once.
     Chord,
@@ -25,9 +25,9 @@ pub enum StepKind {
     /// The next note of the order.
     #[default]
     Note,
-    /// The last note goes on.
+    /// The previous note continues.
     Tie,
-    /// Silence. The order waits.
+    /// Silence. The note order does not advance.
     Rest,
 }
 
@@ -35,7 +35,7 @@ pub enum StepKind {
 #[non_exhaustive]
 pub struct Step {
     pub kind: StepKind,
-    /// A share of the key's velocity.
+    /// A factor on the key's velocity.
     pub velocity: f32,
 }
 
@@ -48,18 +48,19 @@ pub struct Settings {
     pub octaves: usize,
     /// The length of a step.
     pub beats: f32,
-    /// The share of its last step for which a note sounds. At 1 it ends just after the next has begun.
+    /// The fraction of its last step for which a note sounds. At 1, the note ends just after the next one starts.
     pub gate: f32,
-    /// The first step's share of each pair: from 0.5, which is straight, to 0.75.
+    /// The first step's fraction of each pair of steps, from 0.5 (straight) to 0.75.
     pub swing: f32,
     /// Whether keys stay in the pattern until another chord is played.
     pub latch: bool,
     pub steps: [Step; MAX_STEPS],
     /// How many of the steps are played: 1 to [`MAX_STEPS`].
     pub length: usize,
-    /// A channel that is left as it is played, such as that of drums.
+    /// A channel that bypasses the arpeggiator, such as a drum channel.
     pub spared_channel: Option<u8>,
-    /// Whether the first channel speaks for all, as [`VoiceAllocator::set_bend`](crate::voices::VoiceAllocator::set_bend) has it.
+    /// Whether the first channel is an MPE master channel, as in
+    /// [`VoiceAllocator::set_bend`](crate::voices::VoiceAllocator::set_bend).
     pub mpe: bool,
 }
 
@@ -91,7 +92,7 @@ impl Settings {
         &self.steps[..self.length.clamp(1, MAX_STEPS)]
     }
 
-    /// Where in the pattern a step lies. Steps are numbered from the song's start.
+    /// The index in the pattern of a step. Steps are numbered from the song's start.
     pub(super) fn place(&self, number: i64) -> usize {
         number.rem_euclid(self.pattern().len() as i64) as usize
     }
@@ -100,7 +101,7 @@ impl Settings {
         self.steps[self.place(number)]
     }
 
-    /// How many steps from the song's start up to this one, itself included, begin a note.
+    /// Counts the steps that start a note, from the song's start up to and including this step.
     pub(super) fn notes_until(&self, number: i64) -> i64 {
         let notes = |steps: &[Step]| steps.iter().filter(|step| step.kind == StepKind::Note).count() as i64;
         let pattern = self.pattern();

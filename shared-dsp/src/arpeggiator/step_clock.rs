@@ -1,9 +1,9 @@
-//! When each step falls: on the transport's grid while that runs, and otherwise on a clock of its own.
+//! Times the steps. It follows the transport while that is running, and otherwise runs its own clock.
 
 use crate::song::clock::{BEAT, Clock};
 use crate::time::{DEFAULT_BPM, Transport};
 
-/// A transport that jumps to this soon after a step still plays it.
+/// If the transport jumps to within this time after a step, that step is still played.
 const JUST_MISSED_SECONDS: f64 = 0.002;
 /// The shortest step, in ticks.
 const SHORTEST: f64 = 30.0;
@@ -12,11 +12,11 @@ pub(super) struct StepClock {
     rate: f64,
     pub clock: Clock,
     pub is_locked: bool,
-    /// In ticks: a step's length, and how late each second one is.
+    /// The length of a step, and the swing delay of every second step, both in ticks.
     length: f64,
     lag: f64,
-    /// The first step that has not been played. Only a jump or a loop moves it back, so none comes twice or goes
-    /// missing when a host's position strays a little from the one predicted.
+    /// The first step that has not been played. Only a jump or a loop moves it back, so no step is repeated or skipped
+    /// when the host's position drifts slightly from the predicted one.
     next: i64,
     since_transport: usize,
 }
@@ -36,7 +36,7 @@ impl StepClock {
         }
     }
 
-    /// In ticks. Steps are numbered from the song's start.
+    /// The start of a step, in ticks. Steps are numbered from the song's start.
     #[inline]
     pub fn start_of(&self, step: i64) -> f64 {
         step as f64 * self.length + (step & 1) as f64 * self.lag
@@ -47,13 +47,13 @@ impl StepClock {
         self.next - 1
     }
 
-    /// Begin step 0 at the present sample.
+    /// Starts step 0 at the present sample.
     pub fn restart(&mut self) {
         self.clock.set_position(0.0);
         self.next = 0;
     }
 
-    /// Take the transport at the present sample. If it has jumped, gives by how many ticks.
+    /// Follows the transport at the present sample. If it has jumped, returns the size of the jump in ticks.
     pub fn set_transport(&mut self, transport: Transport) -> Option<f64> {
         let tolerance = self.clock.tolerance(std::mem::take(&mut self.since_transport));
         self.clock.set_tempo(transport.bpm.unwrap_or(DEFAULT_BPM), self.rate);
@@ -77,7 +77,7 @@ impl StepClock {
         Some(position - predicted)
     }
 
-    /// If the loop's end has been reached, go round, and give the jump in ticks.
+    /// Wraps to the loop's start if its end has been reached, and returns the size of the jump in ticks.
     pub fn wrap(&mut self) -> Option<f64> {
         let (start, end) = self.clock.cycle?;
         self.clock.wrap()?;
@@ -85,7 +85,7 @@ impl StepClock {
         Some(start - end)
     }
 
-    /// The step that begins at the present sample; of several, the last.
+    /// Returns the step that begins at the present sample. If several are due, returns the last.
     #[inline]
     pub fn take_due(&mut self) -> Option<i64> {
         let first = self.next;
@@ -95,7 +95,8 @@ impl StepClock {
         (self.next > first).then_some(self.present())
     }
 
-    /// Move on by the samples until the next step, the loop's end or `ticks`: from 1 to `most`.
+    /// Advances to the next step, the loop's end or the position `ticks`, whichever comes first. Returns the number of
+    /// samples advanced, from 1 to `most`.
     #[inline]
     pub fn advance(&mut self, ticks: f64, most: usize) -> usize {
         let edge = self.clock.cycle.map_or(f64::INFINITY, |(_, end)| end);
@@ -105,7 +106,7 @@ impl StepClock {
         samples
     }
 
-    /// Make `next` the first step that began no more than a sample and `behind` ticks ago.
+    /// Sets `next` to the first step that began at most half a sample plus `behind` ticks ago.
     fn locate(&mut self, behind: f64) {
         let from = self.clock.position() - behind - 0.5 * self.clock.ticks_per_sample;
         let before = (from / self.length).floor() as i64 - 1;

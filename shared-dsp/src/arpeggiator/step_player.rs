@@ -1,4 +1,4 @@
-//! Plays the steps: which notes begin and end at each, and what a key that comes a little late does.
+//! Plays the steps: starts and ends the notes of each step, and handles keys that arrive slightly late.
 
 use super::active_notes::{ActiveNote, ActiveNotes};
 use super::held_keys::HeldKeys;
@@ -8,10 +8,11 @@ use super::step_clock::StepClock;
 use crate::event::Event;
 use crate::time::Transport;
 
-/// A key that lands this soon after a step counts as on it, but only within this share of the step.
+/// A key that arrives within this time after a step, and within this fraction of the step's length, counts as being on
+/// that step.
 const GRACE_SECONDS: f64 = 0.04;
 const GRACE_FRACTION: f64 = 0.4;
-/// Keys that come up this soon after a step were meant to end on it, so its note is cut and does not ring on.
+/// Keys released this soon after a step were meant to end before it, so the step's note is cut instead of released.
 const LATE_RELEASE_SECONDS: f32 = 0.002;
 /// MIDI's softest note.
 const SOFTEST: f32 = 1.0 / 127.0;
@@ -21,21 +22,21 @@ pub(super) struct StepPlayer {
     pub step_clock: StepClock,
     pub notes: ActiveNotes,
     note_order: NoteOrder,
-    /// As it is now, and as it was when the present step began.
+    /// The position in the order now, and when the present step began.
     progress: OrderPosition,
     before: OrderPosition,
     /// The tick at which the sounding notes end.
     end: f64,
-    /// The samples since the present step began, and whether it has begun a chord's arpeggio.
+    /// The number of samples since the present step began, and whether that step started a new chord's arpeggio.
     age: usize,
     started_chord: bool,
-    /// What has happened at the present sample.
+    /// Flags for changes at the present sample that `run` has yet to handle.
     keys_changed: bool,
     key_came: bool,
     jumped: bool,
-    /// The latest key's arrival, as far as it has been taken.
+    /// The sequence number of the newest key that has been taken into account.
     arrivals: u64,
-    /// How often it has started by itself. Each time, the random order is another.
+    /// How many times the arpeggio has started on its own clock. It seeds the random order, so each start differs.
     starts: u32,
 }
 
@@ -77,7 +78,7 @@ impl StepPlayer {
         }
     }
 
-    /// The keys or the settings have changed.
+    /// Call this when the keys or the settings have changed.
     pub fn update_keys(&mut self, keys: &HeldKeys, settings: &Settings, emit: &mut impl FnMut(Event)) {
         let had_keys = self.has_keys();
         self.note_order.build(keys.all(), settings);
@@ -105,7 +106,8 @@ impl StepPlayer {
         let [keys_changed, key_came, jumped] =
             [&mut self.keys_changed, &mut self.key_came, &mut self.jumped].map(std::mem::take);
         if self.step_clock.take_due().is_some() {
-            // A host that jumps back with no warning lands on the step that has just been played ahead of it.
+            // When a host jumps back without announcing a loop, it lands on a step that has just been played in
+            // anticipation. Replay that step instead of advancing.
             if jumped && self.age as f64 <= self.grace_samples() {
                 self.progress = self.before;
             } else {
@@ -115,7 +117,7 @@ impl StepPlayer {
             (self.age, self.started_chord) = (0, false);
             self.play(keys, settings, self.step_clock.start_of(self.step_clock.present()), emit);
         } else if keys_changed && self.is_just_after_step() {
-            // Keys that come up change nothing, unless they leave a chord that has only just been played.
+            // Releasing keys changes nothing, unless the remaining keys form a chord that has only just been pressed.
             let opens = self.is_new_chord(keys, self.before) && (key_came || !self.started_chord);
             if opens || key_came && settings.order == Order::Chord {
                 self.progress = self.before;
@@ -135,7 +137,7 @@ impl StepPlayer {
         let step = self.step_clock.present();
         let samples = (self.step_clock.start_of(step + 1) - self.step_clock.start_of(step))
             / self.step_clock.clock.ticks_per_sample;
-        // Half a sample more, so that a host's rounding decides nothing.
+        // Add half a sample, so that a host's rounding cannot affect the result.
         (GRACE_SECONDS * f64::from(self.rate)).min(GRACE_FRACTION * samples).floor() + 0.5
     }
 
@@ -144,13 +146,13 @@ impl StepPlayer {
         ticks / self.step_clock.clock.ticks_per_sample <= self.grace_samples()
     }
 
-    /// Whether every key has come since the last note.
+    /// Whether every held key was pressed after the last note was played.
     fn is_new_chord(&self, keys: &HeldKeys, progress: OrderPosition) -> bool {
         self.note_order.entries().iter().all(|entry| keys.all()[entry.index].arrival > progress.last_arrival)
     }
 
-    /// Play the present step. Of the notes that it has begun already, the right ones go on and the others are cut.
-    /// The gate is a share of what is left of the step at the tick `from`.
+    /// Plays the present step. If the step has already started notes, the correct ones continue and the others are cut.
+    /// The gate is a fraction of the time that remains in the step at the tick `from`.
     fn play(&mut self, keys: &HeldKeys, settings: &Settings, from: f64, emit: &mut impl FnMut(Event)) {
         if !self.has_keys() {
             return;
@@ -188,7 +190,7 @@ impl StepPlayer {
         let is_right =
             |sounding: &ActiveNote| entries.iter().any(|entry| plays(sounding, entry.index, entry.key));
         self.notes.choke(|sounding| sounding.is_fresh && !is_right(sounding), emit);
-        // Only a full gate overlaps the next note, which a legato voice then slides to.
+        // Only a full gate overlaps the next note, which makes a legato voice glide to it.
         if settings.gate < 1.0 {
             self.notes.release(|sounding| !sounding.is_fresh, emit);
         }

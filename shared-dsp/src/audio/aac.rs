@@ -1,15 +1,17 @@
-//! HE-AAC is plain AAC at half the rate, with hints for rebuilding the highs. Only the plain core is decoded.
+//! Extracts the AAC-LC core of an HE-AAC stream. HE-AAC is plain AAC at half the sample rate, with side information for
+//! rebuilding the high frequencies. Only the core is decoded.
 
-/// Object types, which open an AudioSpecificConfig of ISO/IEC 14496-3.
+/// Audio object types, the first field of an AudioSpecificConfig (ISO/IEC 14496-3).
 const LOW_COMPLEXITY: u32 = 2;
 const WITH_BAND_REPLICATION: u32 = 5;
 const WITH_PARAMETRIC_STEREO: u32 = 29;
-/// After a plain configuration: the mark of an extension, band replication as its type, and "present".
+/// The bits that signal spectral band replication after a plain configuration: the extension's sync word, its type and
+/// a "present" flag.
 const REPLICATION_FOLLOWS: u32 = (0x2B7 << 5 | WITH_BAND_REPLICATION) << 1 | 1;
 
 pub(super) const CORE_NOTICE: &str = "It is HE-AAC, which plays without its highest octave.";
 
-/// The configuration of the core, if this one is of HE-AAC.
+/// Returns the configuration of the core if `config` describes HE-AAC.
 pub(super) fn core_of(config: &[u8]) -> Option<[u8; 2]> {
     let bit = |at: usize| Some(u32::from(config.get(at / 8)? >> (7 - at % 8) & 1));
     let bits =

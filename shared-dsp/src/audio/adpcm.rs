@@ -1,4 +1,5 @@
-//! ADPCM: blocks of one size, each a header for every channel and then four bits a sample.
+//! Splits ADPCM data into blocks for Symphonia's decoders. All blocks have the same size, and hold a header for each
+//! channel followed by four bits per sample.
 
 use symphonia::core::codecs::audio::well_known::{
     CODEC_ID_ADPCM_IMA_QT, CODEC_ID_ADPCM_IMA_WAV, CODEC_ID_ADPCM_MS,
@@ -17,7 +18,7 @@ pub(super) const APPLE_BLOCK_BYTES: u64 = 34;
 pub(super) enum Variant {
     Microsoft,
     Ima,
-    /// IMA as AIFF and CAF hold it.
+    /// IMA ADPCM as stored in AIFF and CAF files.
     Apple,
 }
 
@@ -40,9 +41,9 @@ impl Format {
         }
     }
 
-    /// In a block's first `bytes`.
+    /// The number of frames in the first `bytes` bytes of a block.
     fn frames_in_block(&self, bytes: u64) -> u64 {
-        // One channel's header, the frames in it, and the bytes of one channel that lie together.
+        // The size of one channel's header, the frames that the header holds, and the channel interleave in bytes.
         let (header_bytes, header_frames, run_bytes) = match self.variant {
             Variant::Microsoft => (7, 2, 1),
             Variant::Ima => (4, 1, if self.channels == 1 { 1 } else { 4 }),
@@ -58,7 +59,8 @@ impl Format {
     }
 }
 
-/// `counted` is the file's own count of frames, which is believed if it ends in the last block.
+/// Decodes the data. `counted` is the frame count that the file states, which is trusted only if it ends in the last
+/// block.
 pub(super) fn decode(
     file: &mut BufferedFile,
     format: &Format,

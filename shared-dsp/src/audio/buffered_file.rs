@@ -1,11 +1,12 @@
-//! Two ways into a file that is not in memory: bytes at any place, and a stretch as a file of its own.
+//! Two ways to access a file without loading all of it: buffered reads at any offset, and a byte range that acts as a
+//! file.
 
 use std::io::{self, Read, Seek, SeekFrom};
 use std::ops::Range;
 
 use symphonia::core::io::MediaSource;
 
-/// Many frames or pages, so that stepping through them seldom asks the system.
+/// The buffer holds many frames or pages, so that scanning them needs few system calls.
 const BUFFER_BYTES: usize = 1 << 16;
 
 pub(super) struct BufferedFile<'a> {
@@ -20,7 +21,7 @@ impl<'a> BufferedFile<'a> {
         Ok(Self { length: source.seek(SeekFrom::End(0))?, source, start: 0, buffer: Vec::new() })
     }
 
-    /// Fewer than `count` where the file ends.
+    /// Reads `count` bytes at offset `at`, or fewer at the end of the file.
     pub fn bytes(&mut self, at: u64, count: usize) -> io::Result<&[u8]> {
         let at = at.min(self.length);
         let count = (self.length - at).min(count as u64);
@@ -33,7 +34,7 @@ impl<'a> BufferedFile<'a> {
         Ok(&rest[..rest.len().min(count as usize)])
     }
 
-    /// Where `mark` next stands.
+    /// The offset of the next occurrence of `mark`.
     pub fn find(&mut self, mut at: u64, mark: &[u8]) -> io::Result<Option<u64>> {
         const STEP: usize = 1024;
         while at < self.length {
@@ -56,7 +57,7 @@ impl<'a> BufferedFile<'a> {
 pub(super) struct FileSlice<'a> {
     source: &'a mut dyn MediaSource,
     range: Range<u64>,
-    /// In the whole file.
+    /// The read position in the whole file.
     at: u64,
 }
 

@@ -1,4 +1,10 @@
-//! Apple's Core Audio Format: a description, the audio, and for packed audio a table of its packets.
+//! Reads Apple's Core Audio Format (CAF): a description chunk, the audio data and, for compressed audio, a packet
+//! table.
+//!
+//! Symphonia 0.6 has a CAF demuxer, but it returns audio only after it has parsed every chunk up to the exact end of
+//! the file. It therefore rejects a truncated file, and it parses the audio as chunks when the data size is −1, as a
+//! recorder that streamed or crashed leaves it. This reader loads the audio that is present in both cases, and limits
+//! the size of packets and tables. Symphonia still decodes the AAC, ALAC and ADPCM packets.
 
 use symphonia::core::codecs::audio::AudioCodecId;
 use symphonia::core::codecs::audio::well_known::{CODEC_ID_AAC, CODEC_ID_ALAC, CODEC_ID_OPUS};
@@ -13,14 +19,15 @@ use super::sink::SampleSink;
 
 const FILE_HEADER_BYTES: u64 = 8;
 const CHUNK_HEADER_BYTES: u64 = 12;
-/// The audio follows a count of edits.
+/// The data chunk begins with an edit count of this size.
 const EDIT_COUNT_BYTES: u64 = 4;
-/// Counts of packets, valid frames, and frames of delay and of padding. The packets' sizes follow.
+/// The packet table's header holds the counts of packets, valid frames, priming frames and padding frames. The packets'
+/// sizes follow it.
 const TABLE_HEADER_BYTES: u64 = 24;
 /// Flags of linear PCM.
 const IS_FLOAT: u64 = 1;
 const IS_LITTLE_ENDIAN: u64 = 2;
-/// No packet is larger: it is twice what ALAC's longest, of eight channels, can take.
+/// The largest accepted packet: twice the size of the longest eight-channel ALAC packet.
 const MAX_PACKET_BYTES: u64 = 1 << 22;
 /// Enough for two days of AAC.
 const MAX_TABLE_BYTES: u64 = 1 << 24;
@@ -29,7 +36,7 @@ struct Description {
     rate: u32,
     codec: [u8; 4],
     flags: u64,
-    /// Of a packet, or 0 if the table gives them.
+    /// The bytes and frames in each packet, or 0 if the packet table gives them.
     bytes: u64,
     frames: u64,
     channels: u16,
@@ -122,7 +129,7 @@ fn packets(
     let Layout { description, data, table, cookie } = layout;
     let table = table.ok_or_else(|| ReadError::Damaged("its table of packets is missing".into()))?;
     let mut parameters = decoder::parameters(codec, description.rate, description.channels);
-    // For the other codecs the description says all that is needed.
+    // Only ALAC needs the magic cookie. For the other codecs the description is enough.
     parameters.extra_data = cookie.filter(|_| codec == CODEC_ID_ALAC).map(Into::into);
     let mut decoder = Decoder::new(parameters)?;
     decoder.trim = table.trim.converted(description.rate.into(), decoder.rate);
@@ -144,7 +151,8 @@ fn packets(
     decoder.finish(sink)
 }
 
-/// Seven bits a byte, the highest first; the top bit says that more follow.
+/// Reads a variable-length integer: seven bits per byte, most significant first, with the top bit set on all but the
+/// last byte.
 fn table_number(entries: &mut impl Iterator<Item = u8>) -> Option<u64> {
     let mut number = 0;
     loop {

@@ -1,14 +1,14 @@
-//! The bytes of one chunk, and the numbers in them.
+//! The bytes of one chunk, with bounds-checked access to its integers.
 
 use super::buffered_file::BufferedFile;
 
 /// A bound on the time spent in a file full of empty chunks.
 pub(super) const MAX_CHUNKS: usize = 10_000;
 
-/// No chunk that is parsed has a use for more bytes: this holds 2,700 cue points.
+/// At most this many bytes of a chunk are parsed, which is enough for 2,700 cue points.
 const LONGEST_PARSED: u64 = 1 << 16;
 
-/// Numbers beyond its end read as `None`.
+/// A chunk's contents. Reading a number beyond the end returns `None`.
 pub(super) struct ChunkData {
     pub bytes: Vec<u8>,
     pub big_endian: bool,
@@ -25,7 +25,7 @@ impl ChunkData {
         Some(if self.big_endian { bytes.fold(0, append) } else { bytes.rev().fold(0, append) })
     }
 
-    /// Whether this begins with a chunk's name and size.
+    /// Whether the bytes look like a chunk header: a printable name and a size.
     pub fn is_header(&self) -> bool {
         self.bytes.len() >= 8 && self.bytes[..4].iter().all(|byte| (b' '..=b'~').contains(byte))
     }

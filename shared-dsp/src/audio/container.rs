@@ -1,4 +1,4 @@
-//! One stream in a container that Symphonia takes apart: FLAC, Ogg or MP4.
+//! Decodes one stream from a container that Symphonia demuxes: FLAC, Ogg or MP4.
 
 use std::ops::Range;
 
@@ -13,7 +13,8 @@ use super::decoder::{Decoder, Trim, unknown_codec};
 use super::error::ReadError;
 use super::sink::SampleSink;
 
-/// `edit` tells from a track's ID and length, in its own ticks, which of them were recorded.
+/// Decodes the stream in `bytes`. `edit` takes a track's ID and its length in the track's time base, and returns the
+/// part that excludes encoder delay and padding.
 pub(super) fn decode(
     file: &mut BufferedFile,
     bytes: Range<u64>,

@@ -1,8 +1,8 @@
-//! What an audio file holds: its sound, and what it says of how to play it.
+//! The contents of an audio file: its samples and its playback metadata.
 
 use super::Audio;
 
-/// A loop that a file names, in frames; `end` is the first frame after it.
+/// A loop stored in a file, in frames. `end` is the first frame after the loop.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub struct FileLoop {
     pub start: usize,
@@ -13,26 +13,26 @@ pub struct FileLoop {
 #[derive(Clone, Debug)]
 pub struct AudioFile {
     pub audio: Audio,
-    /// The MIDI key that the file says it sounds, with its fine tuning as the fraction.
+    /// The root key that the file states, as a MIDI key with the fine tuning as its fraction.
     pub root: Option<f32>,
     pub sustain_loop: Option<FileLoop>,
-    /// Sentences for the user on what was cut short, mended or mixed down.
+    /// Messages for the user about anything that was truncated, repaired or downmixed.
     pub notices: Vec<String>,
 }
 
 /// The root that editors write when nobody has chosen one.
 pub(crate) const DEFAULT_ROOT: f32 = 60.0;
 
-/// All that a file says of how to play it.
+/// All of a file's playback metadata.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Tags {
     pub root: Option<f32>,
-    /// Whether the root names a key of music, whose octave means nothing.
+    /// Whether the root is a musical key (as in an `acid` chunk), so that its octave is meaningless.
     pub root_lacks_octave: bool,
     pub sustain_loop: Option<FileLoop>,
     pub beats: Option<u32>,
     pub bpm: Option<f32>,
     pub is_one_shot: bool,
-    /// In frames, rising.
+    /// Marker positions in frames, in ascending order.
     pub markers: Vec<usize>,
 }

@@ -1,4 +1,4 @@
-//! Packets of any codec in, and the frames that were recorded out: no encoder's delay, and no padding.
+//! Decodes the packets of any codec, and trims the encoder's delay and padding.
 
 use symphonia::core::audio::{Channels, layouts};
 use symphonia::core::codecs::audio::well_known::{CODEC_ID_AAC, CODEC_ID_OPUS};
@@ -11,16 +11,16 @@ use super::error::ReadError;
 use super::opus::{self, Opus};
 use super::sink::SampleSink;
 
-/// Which of the decoded frames were recorded.
+/// The range of decoded frames to keep.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Trim {
     pub delay: u64,
-    /// After the delay. With `None`, all are kept.
+    /// The number of frames after the delay. With `None`, all are kept.
     pub frames: Option<u64>,
 }
 
 impl Trim {
-    /// The same stretch of time, counted at another rate.
+    /// The same time range, counted at another rate.
     pub fn converted(self, from: f64, to: u32) -> Self {
         let convert = |count: u64| (count as f64 * f64::from(to) / from).round() as u64;
         Self { delay: convert(self.delay), frames: self.frames.map(convert) }
@@ -35,16 +35,16 @@ enum Codec {
 pub(super) struct Decoder {
     codec: Codec,
     pub rate: u32,
-    /// What is still to be dropped and kept.
+    /// The frames that remain to be dropped and kept.
     pub trim: Trim,
-    /// Packets that were lost, here or before they came here.
+    /// The number of packets lost, either in the decoder or in the container.
     pub damaged: usize,
     decoded: usize,
     is_core_only: bool,
     samples: Vec<f32>,
 }
 
-/// For a container that Symphonia does not read for us.
+/// Builds the codec parameters for a container that we parse ourselves.
 pub(super) fn parameters(codec: AudioCodecId, rate: u32, channels: u16) -> AudioCodecParameters {
     let mut parameters = AudioCodecParameters::new();
     parameters.for_codec(codec).with_sample_rate(rate).with_channels(match channels {
@@ -83,7 +83,7 @@ impl Decoder {
         Ok(Self { codec, rate, trim, damaged: 0, decoded: 0, is_core_only, samples: Vec::new() })
     }
 
-    /// A packet that holds up to `frames`.
+    /// Decodes a packet that holds up to `frames` frames.
     pub fn take_bytes(&mut self, bytes: &[u8], frames: u64, sink: &mut SampleSink) -> Result<(), ReadError> {
         self.take(&PacketRef::new(0, Timestamp::ZERO, Duration::new(frames), bytes), sink)
     }

@@ -1,4 +1,4 @@
-//! Audio files, known by their content. `docs/audio-files.md` lists the formats.
+//! Opens audio files and detects their format from their content. `docs/audio-files.md` lists the formats.
 
 use std::io::Cursor;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -12,21 +12,22 @@ use super::error::ReadError;
 use super::sink::{ChunkCallback, SampleSink};
 use super::{caf, container, mp4, mpeg, ogg, wav_aiff};
 
-/// Every container names itself within these.
+/// Every container's signature lies within this many bytes.
 const SIGNATURE_BYTES: usize = 12;
 
 impl AudioFile {
-    /// Read a whole file from memory, however long it is.
+    /// Reads a whole file from memory, with no limit on its length.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, ReadError> {
         Self::from_bytes_within(bytes, f64::INFINITY)
     }
 
-    /// The same for one of at most `limit` seconds.
+    /// Reads a whole file from memory, if it lasts at most `limit` seconds.
     pub fn from_bytes_within(bytes: &[u8], limit: f64) -> Result<Self, ReadError> {
         Ok(read(Cursor::new(bytes), limit, &mut |_| true)?.0)
     }
 
-    /// Read a file of at most `limit` seconds. `progress` hears of 0 to 1, and returns false to cancel.
+    /// Reads a file of at most `limit` seconds. `progress` is called with values from 0 to 1, and returns false to
+    /// cancel.
     pub fn open(path: &Path, limit: f64, progress: &mut dyn FnMut(f32) -> bool) -> Result<Self, ReadError> {
         Ok(open_with_tags(path, limit, progress)?.0)
     }
@@ -40,7 +41,8 @@ pub(crate) fn open_with_tags(
     read(open_file(path)?, limit, progress)
 }
 
-/// Never holds much of the sound: `pieces` gets all that comes before the audio of the result.
+/// Reads a file without holding all of its samples at once. `pieces` receives the audio in order, except for the final
+/// piece, which is returned in the result.
 pub(crate) fn open_in_pieces<'a>(
     path: &Path,
     limit: f64,
@@ -87,7 +89,8 @@ fn decode(file: &mut BufferedFile, sink: &mut SampleSink) -> Result<Tags, ReadEr
         [b'O', b'g', b'g', b'S', ..] => ogg::decode(file, start, sink),
         [b'f', b'L', b'a', b'C', ..] => container::decode(file, start..file.length, None, sink),
         [_, _, _, _, b'f', b't', b'y', b'p', ..] => mp4::decode(file, start, sink),
-        // A frame's sync word turns up by chance in any data, so only a tag shows that this was meant as audio.
+        // An MPEG sync word can occur by chance in any data, so a failure counts as damage only if an ID3 tag shows
+        // that the file is audio.
         _ => match decode_without_signature(file, start, sink) {
             Err(ReadError::Damaged(_) | ReadError::Unsupported(_)) if start == 0 => Err(ReadError::NotAudio),
             result => result,
@@ -96,7 +99,7 @@ fn decode(file: &mut BufferedFile, sink: &mut SampleSink) -> Result<Tags, ReadEr
     Ok(Tags::default())
 }
 
-/// Bare frames, or else a container behind something unknown.
+/// Decodes a file with no known signature: either raw MPEG frames, or a container that follows unknown data.
 fn decode_without_signature(
     file: &mut BufferedFile,
     start: u64,

@@ -1,8 +1,8 @@
-//! [`Audio`] as text in a plugin's state, exactly and compactly.
+//! Serialises [`Audio`] losslessly and compactly, as text for a plugin's state.
 //!
-//! Each channel is cut into blocks. A block whose samples are all whole multiples of 2⁻²³, as those of
-//! integer files are, holds the Rice-coded error of a polynomial predictor (Robinson's Shorten, 1994).
-//! Any other block holds its floats as they are. The bits are written as Base64, with a checksum.
+//! Each channel is split into blocks. If all of a block's samples are whole multiples of 2⁻²³, as they are in integer
+//! files, the block stores the Rice-coded residual of a polynomial predictor (Robinson's Shorten, 1994). Any other
+//! block stores raw floats. The bits are written as Base64, with a checksum.
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
@@ -14,7 +14,7 @@ const BLOCK: usize = 1024;
 const SCALE: f32 = (1 << 23) as f32;
 /// The highest predictor order.
 const ORDERS: u32 = 4;
-/// In place of an order: the block holds floats, or nothing but zeros.
+/// Codes that replace the predictor order, for a block of raw floats and for a block of zeros.
 const FLOATS: u32 = 6;
 const SILENCE: u32 = 7;
 /// A Rice quotient this large is followed by the whole value.
@@ -32,7 +32,8 @@ struct Stored<Text> {
 }
 
 impl Audio {
-    /// The size of this sound in a plugin's state. The first call compresses it, which spares the first save that.
+    /// The size of this sound in a plugin's state. The first call compresses the sound and caches the result, so that
+    /// the first save does not have to.
     pub fn stored_bytes(&self) -> usize {
         self.packed().0.len()
     }
@@ -57,7 +58,7 @@ impl<'de> Deserialize<'de> for Audio {
     }
 }
 
-/// Fletcher's sums over the samples' bits. Adding zero makes both zeros alike.
+/// A Fletcher checksum over the samples' bits. Adding zero turns −0.0 into 0.0.
 fn checksum(audio: &Audio) -> u32 {
     let (low, high) = audio.channels.iter().flatten().fold((1u32, 0u32), |(low, high), x| {
         let low = low.wrapping_add((x + 0.0).to_bits().rotate_left(16));

@@ -1,4 +1,4 @@
-//! Recorded sound: reading it from files, converting its rate and keeping it in a plugin's state.
+//! Audio buffers: reading them from files, converting their sample rate and storing them in a plugin's state.
 //!
 //! A second of sound comes back from a WAV file unchanged, and is still a second at another rate.
 //!
@@ -54,12 +54,13 @@ const RATES: std::ops::RangeInclusive<u32> = 100..=1_536_000;
 pub struct Audio {
     rate: u32,
     channels: Vec<Vec<f32>>,
-    /// Its text and checksum, from the first time that it was written or read. Saving again only copies them.
+    /// The serialised text and its checksum, cached when the audio is first written or read. Later saves only copy
+    /// them.
     packed: OnceLock<(String, u32)>,
 }
 
 impl Audio {
-    /// Takes the first two channels, pads them to one length and zeroes what is not finite.
+    /// Keeps the first two channels, pads them to the same length, and replaces non-finite samples with zero.
     pub fn new(rate: u32, mut channels: Vec<Vec<f32>>) -> Self {
         channels.resize(channels.len().clamp(1, 2), Vec::new());
         let frames = channels.iter().map(Vec::len).max().unwrap_or(0);
@@ -75,7 +76,7 @@ impl Audio {
         self.rate
     }
 
-    /// One or two, of equal length.
+    /// One or two channels of equal length.
     pub fn channels(&self) -> &[Vec<f32>] {
         &self.channels
     }
@@ -91,7 +92,7 @@ impl Audio {
         left.iter().zip(right).map(|(left, right)| 0.5 * (left + right)).collect()
     }
 
-    /// The channel with the most energy. Unlike the mean, it holds a sound whose sides cancel.
+    /// The channel with the most energy. Unlike the mean, it keeps a sound whose channels are out of phase.
     pub fn loudest_channel(&self) -> &[f32] {
         let energy = |samples: &[f32]| samples.iter().map(|&x| f64::from(x * x)).sum::<f64>();
         let [left, right] = self.stereo();
@@ -139,7 +140,7 @@ impl Audio {
         Self::new(rate, channels.collect())
     }
 
-    /// A 32-bit float WAV file.
+    /// Encodes the audio as a 32-bit float WAV file.
     pub fn to_wav(&self) -> Vec<u8> {
         let spec = hound::WavSpec {
             channels: self.channels.len() as u16,

@@ -1,4 +1,4 @@
-//! What an MP4 file says of its encoder's delay and padding: in an edit list, or in iTunes's `iTunSMPB` note.
+//! Finds the encoder delay and padding of an MP4 file, from its edit list or from iTunes's `iTunSMPB` tag.
 
 use std::io;
 use std::ops::Range;
@@ -15,13 +15,13 @@ const HEADER_BYTES: u64 = 8;
 /// Some boxes begin with a version and flags.
 const VERSION_BYTES: u64 = 4;
 
-/// The stretch of a track that its edit list plays, in the track's ticks.
+/// The part of a track that its edit list plays, in the track's time base.
 struct Edit {
     track: u32,
     start: u64,
-    /// `None` for all the rest.
+    /// `None` means the rest of the track.
     length: Option<f64>,
-    /// The length is rounded to the movie's ticks, each of which is this many.
+    /// The precision of the length: one tick of the movie's time base, in ticks of the track's.
     step: f64,
 }
 
@@ -49,7 +49,8 @@ pub(super) fn decode(file: &mut BufferedFile, start: u64, sink: &mut SampleSink)
             (_, Some(note)) => (note.delay, note.frames.map(|frames| frames as f64), 0.0),
             _ => (0, None, 0.0),
         };
-        // A file in fragments may give only the first one's length. Otherwise the track's is exact, and an edit's is rounded.
+        // A fragmented file may state only the first fragment's length. Otherwise the track's length is exact, while an
+        // edit's is rounded.
         let rest = ticks.checked_sub(delay).filter(|&rest| rest > 0 && !is_in_fragments);
         let shorter = length.filter(|&length| rest.is_some_and(|rest| length + step <= rest as f64));
         Trim { delay, frames: shorter.map(|length| length.round() as u64).or(rest) }
@@ -60,7 +61,7 @@ pub(super) fn decode(file: &mut BufferedFile, start: u64, sink: &mut SampleSink)
     container::decode(file, start..end, Some(&trim), sink)
 }
 
-/// The insides of the boxes of one name.
+/// The byte ranges of the contents of every box with this name.
 fn boxes(file: &mut BufferedFile, mut within: Range<u64>, name: &[u8; 4]) -> io::Result<Vec<Range<u64>>> {
     let mut found = Vec::new();
     for _ in 0..MAX_CHUNKS {
@@ -103,19 +104,19 @@ fn time_bytes(body: &ChunkData) -> usize {
     if body.number(0, 1) == Some(0) { 4 } else { 8 }
 }
 
-/// A header's field after its two dates: the ticks in a second, or a track's ID.
+/// Reads the header field that follows the two dates: a time scale or a track's ID.
 fn after_dates(body: &ChunkData) -> Option<u64> {
     body.number(4 + 2 * time_bytes(body), 4)
 }
 
-/// Of a list that plays several stretches, only the first one's start is used, so that no sound is lost.
+/// Parses an edit list. If it has several segments, only the first one's start is used, so that no audio is lost.
 fn edit(list: &ChunkData, track: u32, step: f64) -> Option<Edit> {
     let size = time_bytes(list);
     let entry = |index| {
         let at = 8 + index * (2 * size + 4);
         Some((list.number(at, size)?, list.number(at + size, size)?))
     };
-    // A start of −1 is a pause.
+    // A start of −1 marks an empty edit, which is a pause.
     let is_sound = |entry: &(u64, u64)| entry.1 >> (8 * size - 1) == 0;
     let mut entries = (0..list.number(4, 4)? as usize).map_while(entry).filter(is_sound);
     let (length, start) = entries.next()?;
@@ -123,7 +124,8 @@ fn edit(list: &ChunkData, track: u32, step: f64) -> Option<Edit> {
     Some(Edit { track, start, length, step })
 }
 
-/// The note is hexadecimal text: nothing, the delay, the padding and the frames recorded.
+/// Reads the `iTunSMPB` tag. Its hexadecimal fields are a reserved value, the delay, the padding and the original frame
+/// count.
 fn gapless_note(file: &mut BufferedFile, movie: Range<u64>) -> io::Result<Option<Trim>> {
     const TYPE_AND_LOCALE_BYTES: usize = 8;
     let Some(meta) = descend(file, movie, &[b"udta", b"meta"])? else { return Ok(None) };

@@ -1,4 +1,5 @@
-//! MP3 and raw AAC: bare frames, among tags. They are counted, since a length header may be missing or wrong.
+//! Reads MP3 and raw AAC (ADTS) files, which are sequences of frames mixed with tags. The frames are counted, because a
+//! VBR header may be missing or wrong.
 
 use std::io;
 
@@ -10,27 +11,27 @@ use super::error::ReadError;
 use super::mpeg_frame::{Frame, HEADER_BYTES, StreamFormat, VbrHeader};
 use super::sink::SampleSink;
 
-/// A file with no frame this near its start is something else.
+/// A file with no frame within this many bytes of its start is not MPEG audio.
 const MAX_LEADING_BYTES: u64 = 1 << 20;
-/// Chance makes one header in 20,000 bytes, and hardly ever this many in a row.
+/// Random data contains a valid header once in 20,000 bytes, but hardly ever this many in a row.
 const CONVINCING_FRAMES: usize = 3;
 const ID3V1_BYTES: u64 = 128;
-/// The footer, if there is one, is as long.
+/// The optional footer has the same length.
 const ID3V2_HEADER_BYTES: usize = 10;
 const ID3V2_HAS_FOOTER: u8 = 0x10;
 
-/// The frames of what was once one file.
+/// The frames of one of the files that were concatenated into this one.
 pub(super) struct Part {
     shape: StreamFormat,
     length: VbrHeader,
-    /// The place and size of each.
+    /// The offset and size of each packet.
     packets: Vec<(u64, usize)>,
-    /// Stretches between its frames that are something else.
+    /// The number of places where other data interrupts the frames.
     gaps: usize,
     is_truncated: bool,
 }
 
-/// The first place from `at` on where no ID3 tag begins.
+/// Skips any ID3 tags at `at`, and returns the offset after them.
 pub(super) fn after_tags(file: &mut BufferedFile, mut at: u64) -> io::Result<u64> {
     loop {
         at += match *file.bytes(at, ID3V2_HEADER_BYTES)? {
@@ -44,7 +45,7 @@ pub(super) fn after_tags(file: &mut BufferedFile, mut at: u64) -> io::Result<u64
     }
 }
 
-/// A part begins at a length header, after a tag, and where the rate or the channels change.
+/// Splits the file into parts. A part begins at a VBR header, after a tag, or where the rate or channel count changes.
 pub(super) fn scan(file: &mut BufferedFile, start: u64) -> io::Result<Vec<Part>> {
     let (mut parts, mut at) = (Vec::<Part>::new(), start);
     let (mut last_end, mut follows_tag) = (None, false);
@@ -77,14 +78,15 @@ pub(super) fn scan(file: &mut BufferedFile, start: u64) -> io::Result<Vec<Part>>
         at += frame.bytes as u64;
         (last_end, follows_tag) = (Some(at), false);
     }
-    // A tagger may put a new length header before the old one.
+    // A tagger may put a new VBR header before the old one.
     if parts.iter().any(|part| !part.packets.is_empty()) {
         parts.retain(|part| !part.packets.is_empty() || part.is_truncated);
     }
     Ok(parts)
 }
 
-/// Whether frames of one shape follow each other from `at`: enough of them, or two that end the file.
+/// Whether frames of one format follow each other from `at`: either enough of them to rule out chance, or two that end
+/// the file.
 fn is_valid_sync(file: &mut BufferedFile, mut at: u64, shape: StreamFormat) -> io::Result<bool> {
     for count in 0..CONVINCING_FRAMES {
         match Frame::parse(file.bytes(at, HEADER_BYTES)?) {
@@ -103,7 +105,8 @@ pub(super) fn decode(
     sink.join(parts, |part, sink| {
         let (StreamFormat { is_aac, rate, channels, frames }, length) = (part.shape, part.length);
         let (frames, found) = (u64::from(frames), part.packets.len() as u64);
-        // Where more follows than the header counts, its padding is not at the end.
+        // If there are more frames than the header counts, the padding that it states is not at the end, so its count
+        // is ignored.
         let counted = length.packets.filter(|&counted| counted >= found);
         let stated = counted.map(|counted| (counted * frames).saturating_sub(length.delay + length.padding));
         let present = (found * frames).saturating_sub(length.delay).min(stated.unwrap_or(u64::MAX));

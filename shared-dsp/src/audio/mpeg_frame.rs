@@ -1,8 +1,8 @@
-//! The header of one frame of MP3 or raw AAC (ADTS), and the length header that may fill an MP3's first frame.
+//! Parses the frame headers of MP3 and raw AAC (ADTS), and the VBR header that may fill an MP3's first frame.
 
 use super::chunk_data::ChunkData;
 
-/// Enough to tell either kind.
+/// Enough bytes to parse either kind of header.
 pub(super) const HEADER_BYTES: usize = 7;
 
 /// Layer III's bit rates in kbit/s, from index 1, in MPEG-1 and in the later versions.
@@ -11,7 +11,7 @@ const MPEG2_KBITS: [u32; 14] = [8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128,
 const MPEG1_RATES: [u32; 3] = [44_100, 48_000, 32_000];
 const AAC_RATES: [u32; 13] =
     [96_000, 88_200, 64_000, 48_000, 44_100, 32_000, 24_000, 22_050, 16_000, 12_000, 11_025, 8000, 7350];
-/// Frames of sound in a packet.
+/// The number of audio frames in a packet.
 const MPEG1_FRAMES: u32 = 1152;
 const AAC_FRAMES: u32 = 1024;
 /// An MP3 decoder's own delay, which LAME's header leaves out of the delay and counts in the padding.
@@ -23,7 +23,7 @@ pub(super) struct StreamFormat {
     pub is_aac: bool,
     pub rate: u32,
     pub channels: u16,
-    /// Of sound, in each.
+    /// The number of audio frames in each packet.
     pub frames: u32,
 }
 
@@ -35,7 +35,7 @@ pub(super) struct Frame {
     pub packet_at: usize,
 }
 
-/// What a Xing, Info or VBRI header says.
+/// The contents of a Xing, Info or VBRI header.
 #[derive(Clone, Copy, Default)]
 pub(super) struct VbrHeader {
     pub packets: Option<u64>,
@@ -66,7 +66,7 @@ impl Frame {
                 };
                 Some(Self { shape, bytes: bytes as usize + bits(22, 1), packet_at: 0 })
             }
-            // A frame of several packets does not say where each begins.
+            // A frame with several packets does not say where each begins, so only single-packet frames are accepted.
             (7, 2 | 3, 0) if bits(54, 2) == 0 => {
                 let (rate, channels) = (*AAC_RATES.get(bits(18, 4))?, bits(23, 3) as u16);
                 let checksum_bytes = if bits(15, 1) == 0 { 2 } else { 0 };
@@ -78,10 +78,10 @@ impl Frame {
         }
     }
 
-    /// The length header that this frame's `bytes` hold in place of sound.
+    /// Returns the VBR header, if this frame's `bytes` hold one instead of audio.
     pub fn length(&self, bytes: &[u8]) -> Option<VbrHeader> {
         const VBRI_AT: usize = 36;
-        // It follows the header's four bytes and the side information.
+        // The Xing header follows the four-byte frame header and the side information.
         let xing_at = 4 + match (self.shape.frames, self.shape.channels) {
             _ if self.shape.is_aac => return None,
             (MPEG1_FRAMES, 2) => 32,

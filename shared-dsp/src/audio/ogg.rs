@@ -1,4 +1,4 @@
-//! An Ogg file is a chain of links, each a whole stream with its own headers (RFC 3533).
+//! Splits a chained Ogg file into its links. Each link is a complete stream with its own headers (RFC 3533).
 
 use std::ops::Range;
 
@@ -28,7 +28,8 @@ pub(super) fn decode(file: &mut BufferedFile, start: u64, sink: &mut SampleSink)
     })
 }
 
-/// Pages are searched for, and not stepped over: a link that was cut short ends inside its last page.
+/// Finds the links. It searches for each page instead of skipping by page size, because a truncated link ends inside
+/// its last page.
 fn links(file: &mut BufferedFile, start: u64) -> std::io::Result<Vec<Link>> {
     let (mut links, mut start, mut page_end, mut in_headers) = (Vec::new(), start, start, true);
     let mut at = start;

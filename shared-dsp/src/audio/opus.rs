@@ -1,20 +1,20 @@
-//! Opus packets, through `opus-pure`, as the header of RFC 7845 describes them.
+//! Decodes Opus packets with `opus-pure`, as configured by the header of RFC 7845.
 
 use opus_pure::{ChannelLayout, MAX_PACKET_SAMPLES, OpusMSDecoder};
 
 use crate::math::db_to_gain;
 
-/// Opus counts time at this rate, whatever was recorded.
+/// Opus always counts time at this rate, whatever the original sample rate was.
 pub(super) const RATE: u32 = 48_000;
 
-/// Places in the header.
+/// Byte offsets in the header.
 const CHANNELS_AT: usize = 9;
 const GAIN_AT: usize = 16;
 const FAMILY_AT: usize = 18;
 const STREAMS_AT: usize = 19;
-/// The family of surround sound, whose channels are in Vorbis's order.
+/// The channel mapping family for surround sound, whose channels are in Vorbis order.
 const SURROUND: u8 = 1;
-/// For three to eight channels: where each of WAV's is in that order.
+/// For three to eight channels, the Vorbis index of each channel in WAV order.
 const WAV_ORDER: [&[usize]; 6] = [
     &[0, 2, 1],
     &[0, 1, 2, 3],
@@ -32,7 +32,7 @@ pub(super) struct Opus {
 }
 
 impl Opus {
-    /// With no `header`, it is plain mono or stereo. `None` for channels that are packed in an unusual way.
+    /// Without a `header`, the stream is plain mono or stereo. Returns `None` for a non-standard channel mapping.
     pub fn new(header: Option<&[u8]>, channels: usize) -> Option<Self> {
         let header = header.filter(|header| header.len() > FAMILY_AT);
         let (channels, family, gain_db) = header.map_or((channels, 0, 0.0), |header| {
@@ -53,7 +53,7 @@ impl Opus {
         })
     }
 
-    /// Fills `samples` with interleaved frames, and returns their width.
+    /// Fills `samples` with interleaved frames, and returns the number of channels.
     pub fn decode(&mut self, packet: &[u8], samples: &mut Vec<f32>) -> Option<usize> {
         let frames = self.decoder.decode(packet, MAX_PACKET_SAMPLES, &mut self.block).ok()?;
         samples.clear();

@@ -1,4 +1,5 @@
-//! Uncompressed samples: integers, floats and the two companding laws of ITU-T G.711.
+//! Decodes uncompressed samples for the WAV, AIFF and CAF readers: integers, floats and the two companding laws of
+//! ITU-T G.711.
 
 use super::buffered_file::BufferedFile;
 use super::error::ReadError;
@@ -18,7 +19,7 @@ pub(super) enum Coding {
 
 pub(super) struct Format {
     coding: Coding,
-    /// Of one sample.
+    /// The size of one sample.
     bytes: usize,
     big_endian: bool,
     channels: usize,
@@ -68,7 +69,7 @@ impl Format {
     }
 }
 
-/// The samples' place in the file, in bytes.
+/// The offset of the sample data, its stated size and the size actually present, in bytes.
 pub(super) struct DataRange {
     pub start: u64,
     pub stated: u64,

@@ -1,4 +1,4 @@
-//! Where every decoder puts its samples, to be checked, mended and joined in one way.
+//! Collects the samples from every decoder, so that they are checked, repaired and concatenated in one place.
 
 use std::ops::Range;
 
@@ -6,15 +6,15 @@ use super::contents::{AudioFile, FileLoop, Tags};
 use super::error::ReadError;
 use super::{Audio, RATES};
 
-/// Float samples beyond this (+36 dBFS) are damage, not sound.
+/// Float samples above this level (+36 dBFS) are treated as corrupt.
 const LOUDEST: f32 = 64.0;
-/// Parts of unlike rates are converted to the highest, up to this, which bounds the memory that it takes.
+/// Parts with different sample rates are converted to the highest of them, capped at this rate to limit memory use.
 const HIGHEST_JOINED_RATE: u32 = 96_000;
 
-/// A sound that is taken in pieces is handed on once it has this many frames.
+/// When audio is read in pieces, a piece is delivered once it has this many frames.
 const PIECE_FRAMES: usize = 1 << 17;
 
-/// Takes the next frames of each channel, and how many the file leads one to expect in all.
+/// A callback that receives the next frames of each channel, and the expected total number of frames.
 pub(crate) type ChunkCallback<'a> = &'a mut dyn FnMut(&[Vec<f32>], usize);
 
 /// The stream that is being decoded. Most files hold one.
@@ -29,7 +29,7 @@ struct Part {
     /// The file's channel count.
     width: usize,
     channels: Vec<Vec<f32>>,
-    /// The frames before those, which were handed on.
+    /// The number of earlier frames that have already been passed to the callback.
     streamed_frames: usize,
     invalid_samples: usize,
 }
@@ -45,23 +45,23 @@ impl Part {
     }
 }
 
-/// Collects what a decoder yields, folds it to stereo and keeps to the limit.
+/// Collects decoded samples, downmixes them to stereo and enforces the length limit.
 pub(super) struct SampleSink<'a> {
     limit: f64,
     progress: &'a mut dyn FnMut(f32) -> bool,
     part: Part,
-    /// This part's stretch of the progress.
+    /// The range of overall progress that this part covers.
     share: Range<f32>,
     earlier: Vec<Audio>,
     earlier_seconds: f64,
-    /// With this, only the sound's last piece is kept.
+    /// If this callback is set, the sink keeps only the last piece of the audio.
     pub pieces: Option<ChunkCallback<'a>>,
     streamed_frames: usize,
     pub notices: Vec<String>,
 }
 
 impl<'a> SampleSink<'a> {
-    /// `limit` is in seconds. `progress` hears of 0 to 1, and returns false to cancel.
+    /// `limit` is in seconds. `progress` is called with values from 0 to 1, and returns false to cancel.
     pub fn new(limit: f64, progress: &'a mut dyn FnMut(f32) -> bool) -> Self {
         let (earlier, notices) = Default::default();
         Self {
@@ -77,7 +77,8 @@ impl<'a> SampleSink<'a> {
         }
     }
 
-    /// `present` is the number of frames known to be there, which lets a long file be refused unread.
+    /// Begins a stream. `present` is the number of frames known to exist, which lets a long file be rejected before it
+    /// is decoded.
     pub fn begin(&mut self, rate: u32, stated: Option<u64>, present: Option<u64>) -> Result<(), ReadError> {
         if !RATES.contains(&rate) {
             return Err(ReadError::Damaged(format!("it states a sample rate of {rate} Hz")));
@@ -92,7 +93,7 @@ impl<'a> SampleSink<'a> {
         }
     }
 
-    /// Take interleaved frames of `width` channels.
+    /// Appends interleaved frames of `width` channels.
     pub fn push(&mut self, samples: &[f32], width: usize) -> Result<(), ReadError> {
         let part = &mut self.part;
         if part.channels.is_empty() {
@@ -123,7 +124,7 @@ impl<'a> SampleSink<'a> {
         self.report()
     }
 
-    /// Tell of the progress, and hear whether to go on.
+    /// Reports progress, and fails if the caller cancels.
     pub fn report(&mut self) -> Result<(), ReadError> {
         let done =
             self.part.expected.map_or(0.0, |all| (self.part.frames() as f32 / all.max(1) as f32).min(1.0));
@@ -131,12 +132,12 @@ impl<'a> SampleSink<'a> {
         if (self.progress)(done) { Ok(()) } else { Err(ReadError::Cancelled) }
     }
 
-    /// The stream broke off, whether or not it states a length.
+    /// Records that the stream ended early, whether or not it states a length.
     pub fn note_truncation(&mut self) {
         self.part.is_truncated = true;
     }
 
-    /// Decode streams that were joined end to end. One that fails is named, unless all do.
+    /// Decodes concatenated streams. A stream that fails is skipped with a notice, unless all of them fail.
     pub fn join<P>(
         &mut self,
         parts: &[P],
@@ -206,7 +207,7 @@ impl<'a> SampleSink<'a> {
     }
 }
 
-/// At least one part, end to end.
+/// Concatenates the parts, of which there must be at least one.
 fn joined(mut parts: Vec<Audio>) -> Audio {
     if parts.len() == 1 {
         return parts.remove(0);
@@ -222,7 +223,8 @@ fn joined(mut parts: Vec<Audio>) -> Audio {
     Audio::new(rate, channels)
 }
 
-/// Each channel's share of one side, in WAV order: the front pair, centre and LFE if any, then more pairs.
+/// The gain of each channel in one side of the downmix. Channels are in WAV order: the front pair, then centre and LFE
+/// if present, then further pairs.
 fn downmix_weights(width: usize, side: usize) -> Vec<f32> {
     let centres = match width {
         4 => 0,

@@ -1,4 +1,4 @@
-//! The chunks that say how to play a sound: its root, loop, beats and markers.
+//! Parses the metadata chunks that hold a sound's root key, loop, beat count and markers.
 
 use super::chunk_data::ChunkData;
 use super::contents::{DEFAULT_ROOT, FileLoop, Tags};
@@ -6,7 +6,7 @@ use super::contents::{DEFAULT_ROOT, FileLoop, Tags};
 /// Flags of the `acid` chunk.
 const ONE_SHOT: u64 = 1;
 const ROOT_IS_SET: u64 = 2;
-/// A cue point is its ID, place in a playlist, chunk's name, chunk's start, block's start and frame.
+/// A cue point holds six 32-bit fields: ID, playlist position, chunk name, chunk start, block start and frame.
 const CUE_BYTES: usize = 24;
 
 #[derive(Default)]
@@ -25,7 +25,7 @@ impl TagChunks {
         let aiff_loop = self.aiff_instrument.as_ref().and_then(|body| aiff_loop(body, &marks));
         let sustain_loop = self.sampler.as_ref().and_then(sampler_loop).or(aiff_loop);
 
-        // AIFF has no loop without markers at its ends, and those mark nothing else.
+        // An AIFF loop needs markers at both ends, so those two markers are not slice points.
         let is_loop_end = |at: &usize| aiff_loop.is_some_and(|span| [span.start, span.end].contains(at));
         let mut markers = self.cues.as_ref().map(cues).unwrap_or_default();
         markers.extend(marks.iter().map(|mark| mark.1).filter(|at| !is_loop_end(at)));
@@ -40,7 +40,7 @@ impl TagChunks {
             (instrument.and_then(instrument_root), false),
             (key(acid(4, 2)).filter(|_| flags & ROOT_IS_SET != 0), true),
         ];
-        // Where chunks disagree, the one that somebody has changed counts.
+        // If the chunks disagree, prefer a root that differs from the editors' default.
         let stated = roots.into_iter().filter(|root| root.0.is_some());
         let (root, root_lacks_octave) =
             stated.min_by_key(|root| root.0 == Some(DEFAULT_ROOT)).unwrap_or_default();
@@ -75,7 +75,7 @@ fn instrument_root(body: &ChunkData) -> Option<f32> {
 fn cues(body: &ChunkData) -> Vec<usize> {
     let frame = |index: usize| {
         let at = 4 + index * CUE_BYTES;
-        // Some writers fill in only the place in the playlist.
+        // Some writers fill in only the playlist position.
         let (place, frame) = (body.number(at + 4, 4)?, body.number(at + 20, 4)?);
         Some(if frame == 0 { place } else { frame } as usize)
     };

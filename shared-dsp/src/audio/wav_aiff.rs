@@ -1,10 +1,14 @@
-//! The chunks of WAV and AIFF files: where the samples lie, how they are coded, and which hold tags.
+//! Reads WAV and AIFF files: finds the sample data, its format and the metadata chunks.
 //!
-//! Sizes in real files are often wrong, so each is checked against the file's length and none is trusted.
+//! This reader exists beside Symphonia's because Symphonia 0.6 lacks three things that a sampler needs. It skips the
+//! `smpl`, `inst`, `acid`, `cue ` and `INST` chunks, which hold root keys, loops, tempos and slices. It does not read
+//! RF64, BW64, RIFX or IMA4 in AIFF. And it fails when a chunk's size exceeds its parent's, and always assumes a pad
+//! byte after an odd-sized chunk. Sizes in real files are often wrong, so this reader checks each one against the
+//! file's length.
 //!
 //! AIFF's chunks are laid out as in Apple's `AIFF.h`, and WAV's format chunk as in Kaitai Struct's `wav.ksy`.
-//! libsndfile's `wav.c` likewise mends a data size that is unset or too long; the guess at a missing pad byte
-//! is our own.
+//! libsndfile's `wav.c` also repairs a data size that is unset or too long. The detection of a missing pad byte is our
+//! own.
 
 use super::adpcm::{self, APPLE_BLOCK_BYTES, Variant};
 use super::buffered_file::BufferedFile;
