@@ -1,31 +1,33 @@
-//! Chooses the note that a singer means, and moves their pitch to it.
+//! Pitch correction: chooses the note that the singer intends, and moves the pitch to it.
 //!
-//! corrected = note + kept vibrato + slide. The slide takes up each jump of the correction, at an onset or a new
-//! note, and dies away at the retune speed. So even a gentle retune can flatten vibrato, and a fast one can keep it.
+//! corrected = note + kept vibrato + slide. The slide absorbs each jump in the correction, at an onset or a change of
+//! note, and decays at the retune speed. A slow retune can therefore still remove vibrato, and a fast one can keep it.
 
 use super::notes::NoteSet;
 use super::vibrato_centre::VibratoCentre;
 use crate::math::{one_pole, smoothstep};
 use crate::psola::VibratoSeparator;
 
-/// The pitch must pass the middle between two notes by this share of a semitone's distance, and by twice the share of
-/// a whole tone's. Wider gaps count as that.
+/// To change note, the pitch must pass the midpoint between two notes by this fraction of their distance if they are a
+/// semitone apart, and by twice this fraction if they are a whole tone apart. Wider gaps count as a whole tone.
 const HYSTERESIS_FRACTION: f32 = 0.08;
 const WIDEST_GAP_SEMITONES: f32 = 2.0;
-/// It must pass by these if it is a vibrato's middle, and if it has been wavering between the two.
+/// The hysteresis when the centre of a vibrato is being tested, and when the pitch has been wavering between the two
+/// notes.
 const VIBRATO_FRACTION: f32 = 0.12;
 const WAVERING_FRACTION: f32 = 0.35;
-/// A pitch that has not come within this share of the distance to its note is wavering if it leaves again.
+/// If the pitch leaves a note without having come within this fraction of the gap to it, the pitch counts as wavering.
 const REACHED_FRACTION: f32 = 0.25;
-/// So is one that has gone there and back, until it has stayed on its own side for this long.
+/// A pitch that has gone to another note and back also counts as wavering, until it has stayed on its own side for this
+/// long.
 const WAVERING_SECONDS: f32 = 0.45;
-/// A note that lasted no longer than this was a slip, or on the way to another.
+/// A note no longer than this was a slip or a passing note.
 const PASSING_NOTE_SECONDS: f32 = 0.05;
-/// A pitch that stays on the other note's side for this long takes it, however it came there.
+/// A pitch that stays on the other note's side for this long changes note, even if it was wavering.
 const STAY_SECONDS: f32 = 0.16;
 /// A gap shorter than this does not end a note.
 const GAP_SECONDS: f32 = 0.03;
-/// Vibrato comes in over this long, since at first it cannot be told from the way to the note.
+/// The kept vibrato fades in over this time, because at first it cannot be distinguished from the approach to the note.
 const VIBRATO_FADE_IN_SECONDS: f32 = 0.2;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -34,14 +36,14 @@ pub struct Corrected {
     pub note: f32,
     /// The semitones of vibrato that are kept.
     pub vibrato: f32,
-    /// The note with that vibrato, and with what is left of the way there.
+    /// The note, plus the kept vibrato and the remaining slide towards the note.
     pub pitch: f32,
 }
 
 #[derive(Clone, Copy, Default)]
 struct NoteState {
     note: f32,
-    /// The note before it, and for how much longer the pitch counts as wavering between the two.
+    /// The previous note, and how much longer the pitch counts as wavering between it and the present note.
     left: Option<f32>,
     wavering_seconds: f32,
     has_gone_back: bool,
@@ -53,12 +55,12 @@ struct NoteState {
     vibrato: VibratoSeparator,
     vibrato_centre: VibratoCentre,
     slide: f32,
-    /// What was last added to the pitch.
+    /// The most recent correction, in semitones.
     correction: f32,
 }
 
 impl NoteState {
-    /// The note to take, if the pitch has left this one.
+    /// Returns the note to change to, if the pitch has left the present one.
     fn next_note(&mut self, pitch: f32, notes: &NoteSet, seconds: f32) -> Option<f32> {
         let middle = self.vibrato_centre.push_pitch(pitch, seconds);
         let meant = middle.unwrap_or(pitch);
@@ -93,7 +95,7 @@ impl NoteState {
     }
 }
 
-/// At first it is instant, and keeps no vibrato.
+/// A pitch corrector for one voice. By default it retunes instantly and keeps no vibrato.
 #[derive(Clone, Copy, Default)]
 pub struct Corrector {
     retune_seconds: f32,
@@ -103,7 +105,8 @@ pub struct Corrector {
 }
 
 impl Corrector {
-    /// `retune_seconds` covers 95 % of the way to a note, and `vibrato` is the share that is kept.
+    /// `retune_seconds` is the time to cover 95 % of the distance to a note, and `vibrato` is the fraction of the
+    /// vibrato to keep.
     pub fn set(&mut self, retune_seconds: f32, vibrato: f32) {
         (self.retune_seconds, self.vibrato) = (retune_seconds, vibrato);
     }
@@ -112,7 +115,8 @@ impl Corrector {
         self.state = None;
     }
 
-    /// Takes the pitch of the last `seconds`, if there was a voice. Gives `None` with no voice, or no notes.
+    /// Takes the pitch of the last `seconds`, or `None` if the input was unvoiced. Returns `None` if there is no voice
+    /// or `notes` is empty.
     pub fn push_pitch(&mut self, pitch: Option<f32>, notes: &NoteSet, seconds: f32) -> Option<Corrected> {
         let Some((pitch, nearest)) = pitch.zip(pitch.and_then(|pitch| notes.nearest(pitch))) else {
             self.gap_seconds += seconds;

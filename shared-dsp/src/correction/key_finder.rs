@@ -1,27 +1,27 @@
-//! Suggests the key of what has been sung.
+//! Key detection: suggests the musical key of the singing so far.
 //!
-//! Each major and minor key is scored by how long the singer has dwelt on its notes. Notes of the scale count most,
-//! since they are what a correction needs. The tonic triad counts a little more, which tells a major key from its
-//! relative minor. The weights are our own.
+//! Each major and minor key is scored by how long the singer has held its notes. Membership of the scale counts most,
+//! because correction depends on the scale. The tonic triad adds a small weight, which distinguishes a major key from
+//! its relative minor. The weights are our own.
 
 use crate::melody::Mode;
 
-/// What was sung this long ago, in time with a voice, counts for 1/e.
+/// Older notes are forgotten with this time constant, which counts only time spent on held notes.
 const MEMORY_SECONDS: f32 = 40.0;
-/// There is no suggestion before this much of held notes, on this many of them.
+/// A suggestion needs this many seconds of held notes, on at least this many pitch classes.
 const MIN_SECONDS: f32 = 1.5;
 const MIN_NOTES: usize = 3;
-/// A note counts towards those with this share of the time.
+/// A pitch class counts towards that minimum if it has this fraction of the total time.
 const USED_FRACTION: f32 = 0.05;
-/// A pitch is held while it is this near to its own mean over this long.
+/// A pitch counts as held while it is within this distance of its own running mean, which has this time constant.
 const HELD_SEMITONES: f32 = 0.6;
 const MEAN_SECONDS: f32 = 0.05;
-/// Beside 1 for any note of the scale: the tonic, the third and the fifth.
+/// The extra weights of the tonic, third and fifth. Every note of the scale also has a weight of 1.
 const TRIAD_WEIGHTS: [f32; 3] = [0.3, 0.15, 0.2];
 
 #[derive(Clone, Default)]
 pub struct KeyFinder {
-    /// By semitones above C.
+    /// The time spent on each pitch class, from C.
     seconds: [f32; 12],
     mean: f32,
 }

@@ -1,7 +1,7 @@
-//! Where a sung pitch belongs: its note in a scale, the way there, the notes of a harmony, and the song's key.
+//! Pitch correction for a sung voice: snapping to a scale, retune speed, harmony notes and key detection.
 //!
-//! Pitches are keys with their fractions. A singer 30 cents under E4 is brought to it, and a third above that in C
-//! major is G4.
+//! Pitches are fractional MIDI keys. In this example a pitch 30 cents below E4 is corrected to E4, and a third above
+//! that in C major is G4.
 //!
 //! ```
 //! use shared_dsp::correction::{Corrector, NoteSet};

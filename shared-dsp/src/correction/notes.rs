@@ -8,7 +8,7 @@ const SAME_SEMITONES: f32 = 0.01;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct NoteSet {
-    /// Rising.
+    /// In ascending order.
     pitches: [f32; KEYS],
     count: usize,
 }
@@ -25,7 +25,8 @@ impl NoteSet {
         Self::new((0..KEYS as u8).filter(|&key| tuning.plays(key)).map(|key| tuning.pitch(key.into())))
     }
 
-    /// Bit `n` of `classes` is set for the notes `n` semitones above a C. Each is the tuning's nearest to that.
+    /// Bit `n` of `classes` selects the pitch class `n` semitones above C. Each selected note becomes the nearest pitch
+    /// in the tuning.
     pub fn of_classes(classes: u16, tuning: &Tuning) -> Self {
         let (all, offset) = (Self::of_tuning(tuning), tuning.c_offset());
         let keys = (0..KEYS).filter(|key| classes >> (key % 12) & 1 == 1);
@@ -45,7 +46,7 @@ impl NoteSet {
         set
     }
 
-    /// Rising.
+    /// The pitches, in ascending order.
     pub fn pitches(&self) -> &[f32] {
         &self.pitches[..self.count]
     }
@@ -55,7 +56,7 @@ impl NoteSet {
         self.index(pitch).map(|index| self.pitches[index])
     }
 
-    /// The note so many places from the one nearest to `pitch`, as far as there are notes.
+    /// The note `places` scale steps away from the note nearest to `pitch`, clamped to the ends of the set.
     pub fn step(&self, pitch: f32, places: i32) -> f32 {
         let moved = |index: usize| index.saturating_add_signed(places as isize).min(self.count - 1);
         self.index(pitch).map_or(pitch, |index| self.pitches[moved(index)])

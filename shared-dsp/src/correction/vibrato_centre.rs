@@ -1,28 +1,30 @@
-//! Finds the middle of a regular vibrato from its turning points.
+//! Finds the centre of a regular vibrato from its turning points. The method is our own.
 //!
-//! A low-pass would lag behind every change of note. This knows at once when the pitch has left its swing. The
-//! method is our own.
+//! `psola/vibrato.rs` also separates vibrato from pitch, with low-pass filters. Those give a smooth deviation at every
+//! moment, which resynthesis needs, but they lag behind every change of note. Choosing a note needs the opposite: this
+//! tracker reports a centre only during a regular vibrato, and notices at once when the pitch leaves it.
 
-/// The pitch has turned when it has come back by this much.
+/// A turning point is confirmed when the pitch has come back by this much.
 const TURN_SEMITONES: f32 = 0.12;
-/// Half a cycle of vibrato lasts between these: 3.6 to 9 Hz.
+/// The shortest and longest half cycle of a vibrato, which correspond to 9 and 3.6 Hz.
 const HALF_CYCLE_SECONDS: [f32; 2] = [0.055, 0.14];
-/// No vibrato spans more.
+/// The largest peak-to-peak depth of a vibrato.
 const WIDEST_SEMITONES: f32 = 2.6;
-/// A swing may overshoot the last by this much and this share of its span, and still be the same vibrato.
+/// A half cycle may overshoot the previous one by this much, plus this fraction of its depth, and still belong to the
+/// same vibrato.
 const OVERSHOOT_SEMITONES: f32 = 0.12;
 const OVERSHOOT_FRACTION: f32 = 0.4;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct VibratoCentre {
-    /// The furthest pitch of the present half cycle, and the time since.
+    /// The most extreme pitch of the present half cycle, and the time since it occurred.
     extreme: f32,
     extreme_seconds: f32,
     is_rising: bool,
-    /// The last two turning points, the newest first, and the time since that one.
+    /// The last two turning points, newest first, and the time since the newest.
     turns: [f32; 2],
     turn_seconds: f32,
-    /// Half cycles in a row that were like a vibrato's.
+    /// The number of consecutive half cycles whose length and depth fit a vibrato.
     halves: u32,
 }
 
@@ -31,7 +33,7 @@ impl VibratoCentre {
         Self { extreme: pitch, turns: [pitch; 2], turn_seconds: f32::MAX, ..Self::default() }
     }
 
-    /// Gives the vibrato's middle, while there is one.
+    /// Takes the pitch of the last `seconds`, and returns the vibrato's centre while there is a vibrato.
     pub fn push_pitch(&mut self, pitch: f32, seconds: f32) -> Option<f32> {
         (self.extreme_seconds, self.turn_seconds) =
             (self.extreme_seconds + seconds, self.turn_seconds + seconds);

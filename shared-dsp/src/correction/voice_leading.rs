@@ -1,18 +1,21 @@
-//! Gives the notes of a chord to voices, so that they move as little as they can.
+//! Voice leading: assigns the notes of a chord to voices so that the voices move as little as possible.
 //!
-//! It tries every way and takes the least sum of squared moves, which never makes two voices cross.
+//! It tries every assignment and takes the one with the least sum of squared intervals, which never makes two voices
+//! cross.
 
-/// No more of a chord is looked at, which bounds the search.
+/// Only this many notes of a chord are considered, which bounds the search.
 const MAX_NOTES: usize = 8;
 
-/// The place in `chord` that each voice takes. A voice that is `None` takes none, nor do those that are left over.
+/// Returns the index in `chord` of each voice's note. A voice that is `None` gets no note, and neither do surplus
+/// voices.
 pub fn lead_voices<const N: usize>(voices: [Option<f32>; N], chord: &[f32]) -> [Option<usize>; N] {
     let chord = &chord[..chord.len().min(MAX_NOTES)];
     let spare = voices.iter().flatten().count().saturating_sub(chord.len());
     best(&voices, chord, 0, 0, spare).1
 }
 
-/// For the voices from `first` on, when the notes in `taken` are gone and `spare` voices may go without.
+/// Returns the best cost and assignment for the voices from `first` on. The notes in `taken` are already assigned, and
+/// `spare` voices may be left without one.
 fn best<const N: usize>(
     voices: &[Option<f32>; N],
     chord: &[f32],

@@ -1,11 +1,12 @@
 //! Synthesised drums, for a vector of voices.
 //!
-//! Every drum is the same circuit with other values, so any eight share a vector. Its skin is two decaying
-//! sines whose pitch settles. Its wires or brass are noise and "metal" (a sine under four unrelated
-//! modulators, which gives hundreds of inharmonic partials) through a state-variable filter.
+//! Every drum uses the same model with different parameters, so any eight drums can share a vector. The drum head
+//! ("skin") is two decaying sines with a falling pitch envelope. Snare wires and cymbals are noise plus a metallic FM
+//! tone, through a state-variable filter. That tone ("metal") is a sine with four unrelated modulators, which gives
+//! hundreds of inharmonic partials.
 //!
-//! Two oscillators with a falling pitch, beside filtered noise, are the snare of Mutable Instruments' Plaits
-//! (`synthetic_snare_drum.h`). The metal, and the one circuit for all drums, are our own.
+//! Two oscillators with a falling pitch plus filtered noise are also the snare of Mutable Instruments' Plaits
+//! (`synthetic_snare_drum.h`). The metallic tone, and the single model for all drums, are our own.
 //!
 //! A kick starts loud, and is 60 dB down within a second.
 //!
@@ -34,16 +35,16 @@ use models::DrumModel;
 #[doc(hidden)]
 pub use crate::released_names::drums::*;
 
-/// The metal's carrier, then its modulators, each with its index in turns.
+/// The metallic tone's carrier and then its modulators, each as a frequency in Hz and a modulation index in cycles.
 const METAL: [(f32, f32); 5] = [(6947.0, 0.0), (317.3, 0.55), (541.9, 0.47), (829.1, 0.4), (1493.7, 0.27)];
-/// Between the hands of a clap.
+/// The time between the bursts of a clap.
 const REPEAT_SECONDS: f32 = 0.0095;
-/// Takes the edge off the first sample.
+/// A very short attack, which softens the first sample.
 const ONSET: Adsr = Adsr { attack: 0.000_25, decay: 1.0, sustain: 1.0, release: 1.0 };
-/// A stroke is over when all its parts are 90 dB down.
+/// A hit has ended when all of its layers are 90 dB down.
 const SILENT: f32 = 3e-5;
 
-/// How one stroke is played.
+/// The settings for one drum hit.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct DrumHit {
     pub semitones: f32,
@@ -54,14 +55,14 @@ pub struct DrumHit {
 }
 
 impl DrumHit {
-    /// The time in which the drum falls by `db`.
+    /// The time that the drum takes to decay by `db`.
     pub fn tail_seconds(&self, drum: Drum, db: f32) -> f32 {
         let model = DrumModel::new(drum, self.tone);
         model.repeats * REPEAT_SECONDS + model.body_seconds.max(model.tail_seconds) * self.decay * db / 60.0
     }
 }
 
-/// A level that falls by a fixed share each sample.
+/// A level that decays exponentially.
 #[derive(Clone, Copy, Debug, Default)]
 struct ExpDecay {
     level: Lanes,
@@ -85,14 +86,14 @@ impl ExpDecay {
 pub struct Drums {
     gate: Envelopes,
     gate_rates: EnvelopeRates,
-    /// The two modes of the skin, then the metal's five sines.
+    /// The phases of the drum head's two modes, and then of the metallic tone's five sines.
     phases: [[u32; LANES]; 7],
     steps: [Lanes; 7],
     sweep: ExpDecay,
     modes: [ExpDecay; 2],
     snap: ExpDecay,
     tail: ExpDecay,
-    /// The snap's full level, the repeats left, and the samples to the next.
+    /// The snap's peak level, the number of repeats left, and the samples until the next repeat.
     snap_level: Lanes,
     repeats: Lanes,
     countdown: Lanes,
@@ -100,7 +101,7 @@ pub struct Drums {
     white: WhiteNoise,
     noise: Lanes,
     metal: Lanes,
-    /// The filter's g, its damping, its share of high-pass, and its integrators.
+    /// The filter's g, damping and high-pass amount, and then its integrator states.
     filter: [Lanes; 3],
     states: [Lanes; 2],
 }
@@ -108,7 +109,7 @@ pub struct Drums {
 impl Drums {
     pub fn strike(&mut self, lane: usize, drum: Drum, hit: DrumHit, rate: f32, random: &mut Random) {
         let (model, tune) = (DrumModel::new(drum, hit.tone), (hit.semitones / 12.0).exp2());
-        // The metal moves half as far as the rest, which keeps its partials under 20 kHz.
+        // The metallic tone is transposed half as far as the rest, which keeps its partials below 20 kHz.
         let hz = [model.hz * tune, model.hz * model.overtone_ratio * tune]
             .into_iter()
             .chain(METAL.map(|sine| sine.0 * tune.sqrt()));
@@ -140,7 +141,7 @@ impl Drums {
         self.gate.start(lane);
     }
 
-    /// Fade a stroke out, as a hand would.
+    /// Fades a hit out quickly.
     pub fn choke(&mut self, lane: usize) {
         self.gate.cut(lane);
     }
@@ -149,7 +150,7 @@ impl Drums {
         self.gate.is_done(lane) || self.level(lane) < SILENT
     }
 
-    /// About how loud the stroke still is.
+    /// The approximate present level of a hit.
     pub fn level(&self, lane: usize) -> f32 {
         self.modes[0].level[lane] + self.snap.level[lane] + self.tail.level[lane]
     }
@@ -192,7 +193,7 @@ impl Drums {
         band + (x - band * damping - low) * load(simd, &self.filter[2])
     }
 
-    /// The snap, struck again while repeats are left; then the tail too.
+    /// The envelope of the noise layer. The snap is retriggered while repeats remain, and then the tail is added.
     #[inline(always)]
     fn noise_envelope<S: Simd>(&mut self, simd: S) -> f32x8<S> {
         let (repeats, countdown) = (load(simd, &self.repeats), load(simd, &self.countdown) - 1.0);

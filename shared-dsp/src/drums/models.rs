@@ -1,4 +1,4 @@
-//! What each drum is made of.
+//! The drums and their synthesis parameters.
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Drum {
@@ -25,7 +25,7 @@ impl Drum {
             [self as usize]
     }
 
-    /// Its General MIDI keys, the usual one first.
+    /// The drum's General MIDI keys, the usual one first.
     pub fn keys(self) -> &'static [u8] {
         const KEYS: [&[u8]; 10] = [
             &[36, 35],
@@ -46,17 +46,18 @@ impl Drum {
         Self::ALL.into_iter().find(|drum| drum.keys().contains(&key))
     }
 
-    /// Whether a stroke of this drum ends the sound of `other`: one skin or one pair of hats has one sound.
+    /// Whether a hit on this drum chokes `other`. A drum chokes itself, except for the cymbal, and the hi-hats choke
+    /// each other.
     pub fn chokes(self, other: Self) -> bool {
         let is_hat = |drum| matches!(drum, Self::ClosedHat | Self::OpenHat);
         self == other && self != Self::Cymbal || is_hat(self) && is_hat(other)
     }
 }
 
-/// Times are those of a fall by 60 dB.
+/// The parameters of one drum. Times are for a decay of 60 dB.
 #[derive(Clone, Copy, Default)]
 pub(super) struct DrumModel {
-    /// The skin: two modes that start sharp by the share `sweep` and settle.
+    /// The drum head: two modes that start sharp by the fraction `sweep` and then fall to their pitch.
     pub hz: f32,
     pub body: f32,
     pub body_seconds: f32,
@@ -64,12 +65,13 @@ pub(super) struct DrumModel {
     pub overtone: f32,
     pub sweep: f32,
     pub sweep_seconds: f32,
-    /// Wires, hands or brass: noise and metal through a filter, with a quick snap and a longer tail.
+    /// The noise layer, for snare wires, claps and cymbals: noise and the metallic tone through a filter, with a short
+    /// snap and a longer tail.
     pub noise: f32,
     pub metal: f32,
     pub filter_hz: f32,
     pub filter_damping: f32,
-    /// The share of the high-pass that is heard beside the band-pass.
+    /// The amount of high-pass output that is added to the band-pass.
     pub high: f32,
     pub snap: f32,
     pub snap_seconds: f32,

@@ -1,4 +1,4 @@
-//! A chorus: each channel gains two copies of itself on slowly swaying delays.
+//! A chorus. Each channel is mixed with two copies of itself, read through slowly modulated delays.
 //!
 //! The method is delay lines modulated by sines, as in the `Chorus` of Cook and Scavone's Synthesis ToolKit.
 
@@ -9,7 +9,7 @@ use crate::simd::Level;
 
 const DELAY_SECONDS: [[f32; 2]; 2] = [[0.0113, 0.0191], [0.0137, 0.0173]];
 const LFO_SECONDS: f32 = 0.004;
-/// The second copy's sway is this much faster, so that the two never repeat together.
+/// The second copy's LFO is this much faster, so that the two never repeat together.
 const SECOND_RATE: f32 = 1.31;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -22,7 +22,7 @@ pub struct ChorusSettings {
 pub struct Chorus {
     rate: f32,
     lfos: [QuadratureOscillator; 2],
-    /// Sway in samples, dry and wet.
+    /// The modulation depth in samples, and the dry and wet gains.
     controls: RampArray<3>,
     lines: [DelayLine; 2],
 }
@@ -42,7 +42,7 @@ impl Effect for Chorus {
         }
         self.lfos[0].tune(settings.rate_hz, self.rate);
         self.lfos[1].tune(settings.rate_hz * SECOND_RATE, self.rate);
-        // Detuning grows with rate times sway, so fast settings sway less.
+        // Detuning is proportional to rate times depth, so the depth is reduced at fast rates.
         let lfo = LFO_SECONDS * self.rate * settings.depth / settings.rate_hz.hypot(1.0);
         let (dry, wet) = super::mix_gains(settings.mix);
         self.controls.ramp_to([lfo, dry, wet * std::f32::consts::FRAC_1_SQRT_2], restart);

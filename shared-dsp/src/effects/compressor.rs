@@ -1,7 +1,7 @@
 //! A feed-forward compressor with linked channels and a soft knee.
 //!
-//! The reduction is worked out in decibels and smoothed by a decoupled peak detector (Giannoulis,
-//! Massberg and Reiss), so attack and release keep their times at any depth.
+//! The gain reduction is computed in decibels and smoothed by a decoupled peak detector (Giannoulis, Massberg and
+//! Reiss), so the attack and release times do not depend on the amount of reduction.
 
 use super::Effect;
 use crate::dc::StereoDcBlocker;
@@ -26,7 +26,7 @@ pub struct Compressor {
     controls: RampArray<5>,
     peak_db: f32,
     reduction_db: f32,
-    /// A fast attack flattens only the taller side of a wave.
+    /// A fast attack flattens only the taller side of an asymmetric wave, which creates DC.
     dc: StereoDcBlocker,
 }
 
@@ -74,7 +74,7 @@ impl Effect for Compressor {
     }
 
     fn memory_seconds(&self) -> f32 {
-        // Long enough to have let go, even at the slowest release.
+        // Long enough for the gain to recover, even at the slowest release.
         2.0
     }
 }

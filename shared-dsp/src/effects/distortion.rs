@@ -1,6 +1,6 @@
-//! Distortion at four times the rate, with its level made up and a tone control.
+//! Distortion with 4× oversampling, make-up gain and a tone control.
 //!
-//! The method is waveshaping with antiderivative anti-aliasing: `shaper.rs` has it, and its sources.
+//! The method is waveshaping with antiderivative anti-aliasing. See `shaper.rs` for the algorithm and its sources.
 
 use super::Effect;
 use crate::dc::{self, StereoDcBlocker};
@@ -9,7 +9,7 @@ use crate::ramp::RampArray;
 use crate::shaper::{Curve, Shaper, ShaperGains};
 use crate::simd::*;
 
-/// A signal of this amplitude leaves about as loud as it came, at any drive.
+/// The amplitude at which the output is about as loud as the input, at any drive.
 const NOMINAL: f32 = 0.25;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -25,7 +25,8 @@ pub struct Distortion {
     rate: f32,
     simd: Level,
     curve: Curve,
-    /// Lanes 0 and 1 carry the wet channels. Lanes 2 and 3 carry the dry ones, which so stay in phase.
+    /// Lanes 0 and 1 carry the wet channels. Lanes 2 and 3 carry the dry channels through the same oversampling
+    /// filters, which keeps them in phase.
     shaper: Shaper,
     /// Drive, make-up, tone and mix.
     controls: RampArray<4>,

@@ -1,7 +1,7 @@
-//! A low shelf, a peak and a high shelf.
+//! A three-band equaliser: a low shelf, a peak and a high shelf.
 //!
-//! Each band mixes the input, band-pass and low-pass of a trapezoidal state-variable filter (after Simper).
-//! That gives the usual bilinear biquad's response, with coefficients that are safe to ramp.
+//! Each band mixes the input, band-pass and low-pass of a trapezoidal state-variable filter (after Simper). That gives
+//! the usual bilinear biquad's response, with coefficients that are safe to ramp.
 
 use std::f32::consts::{PI, SQRT_2};
 
@@ -23,7 +23,7 @@ pub struct EqualiserSettings {
 }
 
 impl EqualiserSettings {
-    /// For each band: the warped frequency g, the damping k, and the shares of input, band and low.
+    /// For each band: the prewarped frequency g, the damping k, and the gains of the input, band-pass and low-pass.
     fn bands(&self, rate: f32) -> [[f32; 5]; 3] {
         let [low, peak, high] = [self.low_db, self.peak_db, self.high_db].map(|db| db_to_gain(0.5 * db));
         let k = 1.0 / (self.peak_q * peak);

@@ -1,11 +1,11 @@
 //! A peak limiter with no latency.
 //!
-//! The gain follows the held peak at once, through a knee that starts 3 dB under the ceiling and never
-//! reaches it. So the first rising edge of an overload is rounded, not clipped, and the rest is only
-//! turned down. Under the knee the signal is untouched.
+//! The gain follows the held peak instantly, through a soft knee that starts 3 dB below the ceiling and never reaches
+//! it. The first rising edge of an overload is therefore rounded instead of clipped, and the rest is only turned down.
+//! Below the knee the signal is unchanged.
 //!
-//! Holding the louder channel's peak for a period of the lowest note is as in `limiter_lad_N` of the Faust
-//! libraries. That one looks ahead; the knee that does without it is our own.
+//! Holding the louder channel's peak for one period of the lowest note follows `limiter_lad_N` in the Faust libraries.
+//! That limiter uses look-ahead. The knee that replaces the look-ahead is our own.
 
 use super::Effect;
 use crate::math::{db_to_gain, gain_to_db, one_pole};
@@ -16,11 +16,11 @@ const KNEE: f32 = std::f32::consts::FRAC_1_SQRT_2;
 /// Longer than a period of the lowest note, so the gain does not ripple with the wave.
 const HOLD_SECONDS: f32 = 0.04;
 
-/// Peaks over this share of the held one renew the hold, or a steady tone would pump.
+/// Peaks above this fraction of the held peak restart the hold. Otherwise a steady tone would pump.
 const RENEWING_PEAK_FRACTION: f32 = 0.97;
-/// The held peak falls by at most this share in a sample, so it stays over any level that did not renew it.
+/// The held peak falls by at most this fraction per sample, so it stays above any level that did not restart the hold.
 const MAX_RELEASE_FRACTION: f32 = 0.03;
-/// The knee uses this share of the room under the ceiling, so that rounding cannot take it over.
+/// The knee uses this fraction of the headroom below the ceiling, so that rounding errors cannot exceed the ceiling.
 const KNEE_ROOM_FRACTION: f32 = 0.999;
 
 #[derive(Clone, Debug)]

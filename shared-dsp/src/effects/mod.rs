@@ -1,4 +1,4 @@
-//! Stereo effects. Each is used inside a [`Switched`], which fades it in and out and lets it sleep.
+//! Stereo effects. Each is used inside a [`Switched`], which fades it in and out and skips it during silence.
 //!
 //! A click comes back from an echo a quarter of a second later, to the sample.
 //!
@@ -39,13 +39,14 @@ pub use reverb::{Reverb, ReverbKind, ReverbSettings};
 pub use ring_modulator::{RingModulator, RingSettings};
 pub use switched::{Effect, Switched};
 
-/// Dry and wet gains for a mix from 0 to 1 of signals that do not correlate: the power stays.
+/// Constant-power dry and wet gains for uncorrelated signals, for a mix from 0 to 1.
 fn mix_gains(mix: f32) -> (f32, f32) {
     let norm = mix.hypot(1.0 - mix);
     ((1.0 - mix) / norm, mix / norm)
 }
 
-/// A sine wave with its quadrature, made by turning a unit vector.
+/// A sine and cosine oscillator that rotates a unit vector. The effects use it instead of `lfo.rs` because they need
+/// both phases on every sample, and a rotation costs only four multiplications.
 #[derive(Clone, Copy, Debug)]
 struct QuadratureOscillator {
     cos: f64,
@@ -68,7 +69,7 @@ impl QuadratureOscillator {
         (self.cos, self.sin) = (1.0, 0.0);
     }
 
-    /// Sine and cosine.
+    /// Advances by one sample, and returns the sine and the cosine.
     #[inline]
     fn advance(&mut self) -> [f32; 2] {
         let (sin, cos) = self.turn;

@@ -1,4 +1,4 @@
-//! A phaser: six swept first-order all-passes beside the dry signal make three moving notches.
+//! A phaser. Six swept first-order all-passes, mixed with the dry signal, make three moving notches.
 //!
 //! The chain follows Smith, Physical Audio Signal Processing, "Phasing with First-Order Allpass Filters".
 
@@ -60,8 +60,8 @@ impl Effect for Phaser {
             {
                 let g = centre * (octaves * sweep).exp2();
                 let a = (g - 1.0) / (g + 1.0);
-                // The loop is solved without a delay, so it sounds the same at every rate. Its sign is
-                // negative, which leaves the bass alone.
+                // The feedback loop is solved without a unit delay, so it sounds the same at every sample rate. The
+                // feedback is negative, which leaves the bass unchanged.
                 let stored = states.iter().fold(0.0, |sum, state| sum * a + state);
                 let mut y = (*x - feedback * stored) / (1.0 + feedback * a.powi(STAGES as i32));
                 for state in states {

@@ -17,7 +17,7 @@ pub struct RingModulator {
     rate: f32,
     carrier: QuadratureOscillator,
     mix: RampArray<1>,
-    /// A partial at the carrier's frequency lands on 0 Hz.
+    /// A partial at the carrier's frequency is shifted to 0 Hz, which creates DC.
     dc: StereoDcBlocker,
 }
 

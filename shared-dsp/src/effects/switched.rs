@@ -1,4 +1,4 @@
-//! Switching an effect without a click, and spending nothing on it while it is off or has nothing to say.
+//! Switches an effect on and off without clicks, and skips its processing while it is off or silent.
 
 use crate::math::smoothstep;
 use crate::ramp::Ramp;
@@ -14,17 +14,18 @@ pub trait Effect {
 
     fn new(rate: f32, simd: Level) -> Self;
 
-    /// Ramp to the settings within a grid step; with `restart`, forget the past and take them at once.
+    /// Ramps to the settings over one control period. With `restart`, clears the effect's state and applies them at
+    /// once.
     fn set(&mut self, settings: &Self::Settings, restart: bool);
 
     fn process(&mut self, left: &mut [f32], right: &mut [f32]);
 
-    /// For how long input and output must be quiet before nothing more can come.
+    /// How long the input and output must both be quiet before the effect can produce no more sound.
     fn memory_seconds(&self) -> f32 {
         0.05
     }
 
-    /// Whether `set` can ramp between the two. If not, the effect fades out, restarts and fades in.
+    /// Whether `set` can ramp between two settings. If not, the effect fades out, restarts and fades in.
     fn can_ramp(_from: &Self::Settings, _to: &Self::Settings) -> bool {
         true
     }
@@ -36,11 +37,11 @@ pub struct Switched<E: Effect> {
     wanted: Option<E::Settings>,
     applied: E::Settings,
     share: Ramp,
-    /// Samples until the fade under way ends.
+    /// The number of samples until the present fade ends.
     fading: usize,
-    /// Samples of quiet until it sleeps. Zero is asleep.
+    /// The number of quiet samples left before the effect sleeps. Zero means that it is asleep.
     awake: usize,
-    /// What that starts from while it is off.
+    /// The value that `awake` is reset to while the effect is off.
     memory_while_off: usize,
 }
 
@@ -59,11 +60,12 @@ impl<E: Effect> Switched<E> {
         }
     }
 
-    /// `None` is off. With `jump` there is no fade, and the tail is dropped.
+    /// Sets the effect's settings, or switches it off with `None`. With `jump` there is no fade, and the tail is
+    /// dropped.
     pub fn set(&mut self, settings: Option<E::Settings>, jump: bool) {
         self.wanted = settings;
         if jump || self.awake == 0 {
-            // Sound that finds it asleep has just begun, so it needs no fade either.
+            // If the effect is asleep, any sound that wakes it has only just begun, so no fade is needed either.
             self.silence();
             return;
         }
@@ -75,7 +77,7 @@ impl<E: Effect> Switched<E> {
         self.fade_to(if running.is_some() { 1.0 } else { 0.0 });
     }
 
-    /// Drop the tail.
+    /// Drops the tail.
     pub fn silence(&mut self) {
         (self.awake, self.fading) = (0, 0);
         self.share = Ramp::new(if self.wanted.is_some() { 1.0 } else { 0.0 });
@@ -85,17 +87,18 @@ impl<E: Effect> Switched<E> {
         self.awake == 0
     }
 
-    /// The effect, while it is at work.
+    /// The effect, while it is switched on and awake.
     pub fn running(&self) -> Option<&E> {
         (self.awake > 0 && !self.share.rests_at(0.0)).then_some(&self.effect)
     }
 
-    /// Every change of state falls on its own sample, however the audio is split into calls.
+    /// Processes audio in place. Every change of state happens on the same sample, however the audio is split into
+    /// calls.
     #[inline]
     pub fn process(&mut self, left: &mut [f32], right: &mut [f32]) {
         let is_off = self.wanted.is_none() && self.fading == 0 && self.share.rests_at(0.0);
         match left.last().zip(right.last()) {
-            // One that is off only notes that there is sound, in which it would have to fade in.
+            // While the effect is off, only record that there is sound, because switching on would then need a fade.
             Some((&x, &y)) if is_off && is_loud(x, y) => self.awake = self.memory_while_off,
             _ => self.follow(left, right),
         }
@@ -142,7 +145,7 @@ impl<E: Effect> Switched<E> {
         }
     }
 
-    /// The effect's input fades too, or its delay lines would replay the step at which they began to fill.
+    /// The effect's input is faded too. Otherwise its delay lines would replay the step at which they began to fill.
     fn crossfade(&mut self, left: &mut [f32], right: &mut [f32]) {
         let count = left.len();
         let (mut wet, mut shares) = ([[0.0; CONTROL_PERIOD]; 2], [0.0; CONTROL_PERIOD]);
@@ -187,7 +190,7 @@ impl<E: Effect> Switched<E> {
     }
 }
 
-/// With some to spare.
+/// Converts seconds to samples, with a margin of two control periods.
 fn samples(seconds: f32, rate: f32) -> usize {
     (seconds * rate) as usize + 2 * CONTROL_PERIOD
 }

@@ -1,16 +1,17 @@
-//! The ways in which six operators can be wired.
+//! FM algorithms: the ways in which six operators can be connected.
 
 pub const OPERATORS: usize = 6;
 
-/// Operators count from 0. One only ever modulates those of lower numbers.
+/// The connections between operators, which are numbered from 0. An operator only modulates lower-numbered ones.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Algorithm {
-    /// For each operator, a bit for each that it modulates.
+    /// For each operator, a bit mask of the operators that it modulates.
     targets: [u8; OPERATORS],
 }
 
 impl Algorithm {
-    /// Each wire is written as two digits, counting from 1: 21 is operator 2 into operator 1.
+    /// Each connection is written as two digits, with operators numbered from 1. For example, 21 means that operator 2
+    /// modulates operator 1.
     pub(super) const fn connected(connections: &[u8]) -> Self {
         let (mut targets, mut i) = ([0; OPERATORS], 0);
         while i < connections.len() {
@@ -38,21 +39,21 @@ impl Algorithm {
         std::array::from_fn(|target| self.targets.iter().map(|bits| bits >> target & 1).sum())
     }
 
-    /// How many wires lie between an operator and the output.
+    /// The number of connections between an operator and a carrier.
     pub(super) fn height(self, operator: usize) -> u32 {
         (0..operator)
             .find(|&target| self.modulates(operator, target))
             .map_or(0, |target| self.height(target) + 1)
     }
 
-    /// An operator is heard if it modulates no other.
+    /// Whether the operator is a carrier. An operator is heard if it modulates no other.
     #[inline(always)]
     pub fn is_carrier(self, operator: usize) -> bool {
         self.targets[operator] == 0
     }
 }
 
-/// With their names, from the plainest to the deepest.
+/// The algorithms with their names, from the simplest to the most deeply stacked.
 pub const ALGORITHMS: [(Algorithm, &str); 18] = [
     (Algorithm::connected(&[]), "1 Six sines"),
     (Algorithm::connected(&[65]), "2 Four and a pair"),

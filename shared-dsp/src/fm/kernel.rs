@@ -1,16 +1,17 @@
-//! The operators' sample loop.
+//! The operators' sample loop, with one voice per lane.
 //!
-//! All operators take each sample together, and each hears what its modulators gave a sample earlier. None
-//! then waits on another, so the processor works on all six at once. Modulators start ahead to make up for it.
+//! All operators compute each sample together, and each uses its modulators' output from the previous sample. No
+//! operator then depends on another within a sample, so the processor can overlap all six. Modulators start with an
+//! advanced phase to compensate for the delay.
 //!
-//! The method is phase modulation: `mod.rs` has its equation and source.
+//! The method is phase modulation. See `mod.rs` for its equation and source.
 
 use super::{OPERATORS, Operator, Operators};
 use crate::envelope::{EnvelopeRates, RunningEnvelopes};
 use crate::ramp::LaneRamp;
 use crate::simd::*;
 
-/// A value at the grid line, and what it gains by the next.
+/// A value at the control tick, and its change by the next tick.
 #[derive(Clone, Copy)]
 struct Slope<S: Simd>(f32x8<S>, f32x8<S>);
 
@@ -26,7 +27,7 @@ impl<S: Simd> Slope<S> {
     }
 }
 
-/// One operator, for the length of a span.
+/// One operator's state, held in registers for the length of a block.
 #[derive(Clone, Copy)]
 struct RunningOperator<S: Simd> {
     envelope: RunningEnvelopes<S>,
@@ -36,7 +37,7 @@ struct RunningOperator<S: Simd> {
     last: f32x8<S>,
     last_two: f32x8<S>,
     feedback: Option<Slope<S>>,
-    /// Whether it is heard, and a bit for each operator that it modulates.
+    /// Whether the operator is a carrier, and a bit mask of the operators that it modulates.
     carriers: bool,
     targets: u8,
 }
@@ -76,7 +77,7 @@ impl<S: Simd> RunningOperator<S> {
 }
 
 impl Operators {
-    /// Add the carriers to `out`. `offset` is the first sample's distance from the grid line.
+    /// Adds the carriers to `out`. `offset` is the number of samples since the last control tick.
     #[inline(always)]
     pub fn add<S: Simd>(
         &mut self,
@@ -88,7 +89,7 @@ impl Operators {
         let zero = splat(simd, 0.0);
         let mut all_running =
             [RunningOperator::new(simd, &self.operators[0], &envelopes[0], offset); OPERATORS];
-        // From each operator to each lower one, and in its own place to the output.
+        // The gain from each operator to each lower one. The diagonal holds the gain to the output.
         let mut connections = [[Slope(zero, zero); OPERATORS]; OPERATORS];
         let mut inputs = [zero; OPERATORS];
         for n in 0..OPERATORS {
@@ -98,7 +99,7 @@ impl Operators {
         }
         for (out, at) in out.iter_mut().zip(offset..) {
             let (progress, mut sum) = (splat(simd, LaneRamp::progress(at)), load(simd, out));
-            // Written out, so that the inputs stay in registers.
+            // The loop is unrolled by a macro, so that the inputs stay in registers.
             macro_rules! operators {
                 ($($n:literal)*) => {$(
                     let (running, input) = (&mut all_running[$n], std::mem::replace(&mut inputs[$n], zero));

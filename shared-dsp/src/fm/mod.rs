@@ -1,9 +1,9 @@
 //! Six-operator phase modulation (Chowning), for a vector of voices.
 //!
-//! An operator gives envelope·sin(phase + Σ index·modulator + feedback). With one modulator its sidebands
-//! are the Bessel values Jₙ(index). Since Jₙ(β) ≲ (eβ/2n)ⁿ, the first sideband that would fold back into
-//! hearing stays 60 dB down if β ≤ (2n/e)·2^(−8/n). Each index is held under that, so high keys grow
-//! purer and do not alias.
+//! An operator outputs envelope·sin(phase + Σ index·modulator + feedback). With one modulator, its sidebands have the
+//! Bessel amplitudes Jₙ(index). Since Jₙ(β) ≲ (eβ/2n)ⁿ, the first sideband that would alias into the audible band stays
+//! 60 dB down if β ≤ (2n/e)·2^(−8/n). Each index is limited to that value, so high notes become purer instead of
+//! aliasing.
 //!
 //! With one operator turned up, A4 is a sine of 440 cycles a second.
 //!
@@ -46,15 +46,17 @@ use crate::time::CONTROL_PERIOD;
 
 /// The index of a modulator at full amplitude, in radians.
 pub const FULL_INDEX: f32 = 2.0 * TAU;
-/// Full feedback, in radians: a saw, just short of noise.
+/// Full feedback, in radians. It gives a saw wave, just short of turning into noise.
 const FULL_FEEDBACK: f32 = 1.5;
-/// Sidebands may reach this at any rate. At 48 kHz it folds back to 22 kHz.
+/// The highest allowed sideband at any sample rate. At 48 kHz it aliases to 22 kHz.
 const TOP_HZ: f32 = 26_000.0;
 const AUDIBLE_HZ: f32 = 20_000.0;
 
-/// With room for only this many harmonics, feedback is held to half. That is fitted to their Bessel values.
+/// When only this many harmonics fit below the limit, feedback is limited to half. The value is fitted to the
+/// harmonics' Bessel amplitudes.
 const FEEDBACK_HALF_HARMONICS: f32 = 24.0;
-/// At a low rate hearing is taken to end at this share of it, so operators fade out before they fold back.
+/// At low sample rates the audible band is taken to end at this fraction of the rate, so that operators fade out before
+/// they alias.
 const AUDIBLE_RATE_FRACTION: f32 = 0.42;
 
 #[derive(Clone, Copy)]
@@ -70,22 +72,23 @@ pub struct OperatorControls<S: Simd> {
 struct Operator {
     envelope: Envelopes,
     phase: [u32; LANES],
-    /// Where a soft repeat begins, in place of the usual phase.
+    /// The starting phase of a softly repeated note, which replaces the usual one.
     first_phase: [Option<u32>; LANES],
-    /// The last output, and its sum with the one before. Feeding back their mean keeps the loop from squealing at half the rate.
+    /// The last output, and its sum with the one before. Feeding back their mean stops the loop from oscillating at
+    /// half the sample rate.
     last: Lanes,
     last_two: Lanes,
-    /// What its modulators gave at the last sample, in turns.
+    /// The modulation input from the previous sample, in cycles.
     input: Lanes,
     step: LaneRamp,
-    /// The amplitude as a carrier, and the index as a modulator in turns. The one not in use is zero.
+    /// The amplitude as a carrier, and the index as a modulator in cycles. Whichever is not in use is zero.
     gain: LaneRamp,
     index: LaneRamp,
     feedback: LaneRamp,
 }
 
-/// From a step in turns at both ends of a grid step: what a phase gained at the sample before `offset`, and how much more it
-/// gains at each.
+/// Takes the frequency in cycles per sample at both ends of a control period. Returns the phase increment at the sample
+/// before `offset`, and the change of that increment per sample.
 #[inline(always)]
 fn steps<S: Simd>([from, to]: [f32x8<S>; 2], offset: usize) -> [u32x8<S>; 2] {
     let (from, to) = (phase_step(from), phase_step(to));
@@ -93,8 +96,8 @@ fn steps<S: Simd>([from, to]: [f32x8<S>; 2], offset: usize) -> [u32x8<S>; 2] {
     [from + change * offset as u32, change]
 }
 
-/// Where operator `n` goes in the new or the old algorithm: to a lower one, or in its own place to the output. With each, 1 or 0
-/// for whether either algorithm has that wire.
+/// Lists the destinations of operator `n` in the new and old algorithms. A destination is a lower operator, or `n`
+/// itself for the output. Each comes with a flag per algorithm, which is 1 if that algorithm has the connection.
 #[inline(always)]
 fn connections(routings: [Algorithm; 2], n: usize) -> impl Iterator<Item = (usize, [f32; 2])> {
     let [new, old] =
@@ -102,7 +105,8 @@ fn connections(routings: [Algorithm; 2], n: usize) -> impl Iterator<Item = (usiz
     lanes_of(new | old).map(move |target| (target, [new, old].map(|bits| f32::from(bits >> target & 1))))
 }
 
-/// A wire's amounts at both ends of a grid step. One that only one of two algorithms has fades with that algorithm.
+/// A connection's gains at both ends of a control period. A connection that only one of the two algorithms has fades
+/// with that algorithm.
 #[inline(always)]
 fn faded<T>(ends: [T; 2], old_shares: [T; 2], [new, old]: [f32; 2]) -> [T; 2]
 where
@@ -126,8 +130,8 @@ impl Operators {
         }
     }
 
-    /// After a start: run in step with another lane of the same pitch, but with the carriers a little ahead,
-    /// so that the powers of the two add.
+    /// Call this after `start`. It makes the lane run in step with another lane of the same pitch, but with its
+    /// carriers slightly ahead, so that the two notes' powers add.
     pub fn sync_phase_to(&mut self, lane: usize, other: &Self, other_lane: usize) {
         for (n, (operator, theirs)) in self.operators.iter_mut().zip(&other.operators).enumerate() {
             let ahead = if other.algorithm.new.is_carrier(n) { REPEAT_PHASE_OFFSET } else { 0 };
@@ -143,7 +147,7 @@ impl Operators {
         self.operators.iter_mut().for_each(|operator| operator.envelope.release(lane));
     }
 
-    /// Where each operator's envelope is.
+    /// The stage of each operator's envelope.
     pub fn envelope_stages(&self, lane: usize) -> [EnvelopeStage; OPERATORS] {
         self.operators.each_ref().map(|operator| operator.envelope.stage(lane))
     }
@@ -153,7 +157,7 @@ impl Operators {
         (0..OPERATORS).all(|n| self.operators[n].envelope.is_done(lane) || !self.algorithm.new.is_carrier(n))
     }
 
-    /// The new algorithm and the one that is fading out, or else the new one twice.
+    /// The new algorithm and the one that is fading out. With no crossfade, both are the new one.
     #[inline(always)]
     fn routings(&self) -> [Algorithm; 2] {
         [self.algorithm.new, if self.algorithm.is_fading() { self.algorithm.old } else { self.algorithm.new }]
@@ -173,12 +177,13 @@ impl Operators {
         let (zero, top_hz) = (splat(simd, 0.0), TOP_HZ.min(rate - audible_hz));
         self.algorithm.set(simd, algorithm, rate, update);
         let routings = self.routings();
-        // How high each operator's own modulation takes it, and how many modulators it has.
+        // The bandwidth that modulation adds to each operator, and the number of its modulators.
         let (mut reach, inputs) = ([zero; OPERATORS], routings[0].input_counts());
         for (n, operator) in self.operators.iter_mut().enumerate().rev() {
             let hz = controls[n].hz.max(0.01);
             let amplitude = controls[n].amplitude * (-hz * (5.0 / audible_hz) + 5.75).max(0.0).min(1.0);
-            // Feedback makes a whole series of harmonics. It is bounded by the room for them.
+            // Feedback creates a whole harmonic series, so it is limited by the number of harmonics that fit below the
+            // aliasing limit.
             let harmonics = hz.recip() * top_hz;
             let feedback = (controls[n].feedback * brightness * FULL_FEEDBACK)
                 .min(harmonics / (harmonics + FEEDBACK_HALF_HARMONICS) * FULL_FEEDBACK);

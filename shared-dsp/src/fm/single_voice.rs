@@ -1,9 +1,9 @@
-//! The sample loop of one voice, with time along the lanes, for when most lanes of `kernel.rs` would idle. Both
-//! work on the same state, so a voice can pass from one to the other at any sample.
+//! The sample loop for a single voice, vectorised over time. It is used when most lanes of `kernel.rs` would be idle.
+//! Both loops use the same state, so a voice can switch between them at any sample.
 //!
-//! Feedback must go sample by sample, so its cost is the time from one output to the next. With s the sum of the
-//! last two, sin(φ + βs) = sin φ·cos βs + cos φ·sin βs, and |βs| is at most `FULL_FEEDBACK`. That is a short
-//! polynomial in s, whose coefficients can all be had beforehand.
+//! Feedback must run sample by sample, so its cost is the latency from one output to the next. With s the sum of the
+//! last two outputs, sin(φ + βs) = sin φ·cos βs + cos φ·sin βs, and |βs| is at most `FULL_FEEDBACK`. That is a short
+//! polynomial in s, whose coefficients can all be computed in advance.
 
 use std::f32::consts::TAU;
 
@@ -14,16 +14,16 @@ use crate::simd::*;
 use crate::time::{CONTROL_PERIOD, copy_block};
 
 const VECTORS_PER_BLOCK: usize = CONTROL_PERIOD / LANES;
-/// The terms of cos x and of sin x by turns, fitted to within 6e-6 for |x| ≤ 1.5.
+/// The polynomial coefficients of cos x and sin x, interleaved. They are fitted to within 6e-6 for |x| ≤ 1.5.
 const TERMS: Lanes =
     [1.0, 1.0, -0.499_949_7, -0.166_658_92, 0.041_531_74, 0.008_315_55, -0.001_284_892, -1.859_955e-4];
 
-/// The samples of a span.
+/// The samples of one block.
 type Row = [Lanes; VECTORS_PER_BLOCK];
 
 impl Operators {
-    /// Overwrite `out` with the carriers of one lane. `offset` is the first sample's distance from the grid line, and
-    /// `out` ends by the next.
+    /// Writes the sum of one lane's carriers to `out`. `offset` is the number of samples since the last control tick,
+    /// and `out` must end by the next tick.
     #[inline(always)]
     pub fn render_lane<S: Simd>(
         &mut self,
@@ -36,11 +36,11 @@ impl Operators {
         let (lane, count) = (lane % LANES, out.len().min(CONTROL_PERIOD));
         let levels = self.step_envelopes(simd, rates, lane, count);
         let steps = self.steps_of(simd, lane, offset);
-        // An operator hears what its modulators gave a sample earlier, so they write one place further on.
+        // An operator uses its modulators' output from the previous sample, so modulators write one index later.
         let (mut inputs, mut carriers) = ([[0.0; CONTROL_PERIOD + 1]; OPERATORS], Row::default());
         let (routings, old_shares) =
             (self.routings(), self.algorithm.old_shares(simd).map(|share| share[lane]));
-        // All modulators go before the carriers, so that few wait on the one just before.
+        // All modulators run before the carriers, so that few operators depend on the one just before.
         let modulators = (0..OPERATORS)
             .fold(0, |bits, n| bits | u8::from(routings[0].targets(n) | routings[1].targets(n) != 0) << n);
         let highest_first = lanes_of(modulators.reverse_bits()).map(|n| LANES - 1 - n);
@@ -78,7 +78,7 @@ impl Operators {
         copy_block(out, carriers.as_flattened());
     }
 
-    /// Their [`steps`](super::steps), an operator to a lane.
+    /// The operators' [`steps`](super::steps), with one operator per lane.
     #[inline(always)]
     fn steps_of<S: Simd>(&self, simd: S, lane: usize, offset: usize) -> [[u32; LANES]; 2] {
         let (mut from, mut to) = (Lanes::default(), Lanes::default());
@@ -89,7 +89,7 @@ impl Operators {
         [step.to_array(), change.to_array()]
     }
 
-    /// Each operator's envelope over the span. They take their steps together, an operator to a lane.
+    /// Each operator's envelope over the block. The envelopes are stepped together, with one operator per lane.
     #[inline(always)]
     fn step_envelopes<S: Simd>(
         &mut self,
@@ -142,7 +142,7 @@ impl Operator {
         let [counts, changes] = [[0, 1, 2, 3, 4, 5, 6, 7], [0, 1, 3, 6, 10, 15, 21, 28]];
         let (counts, changes) = (u32x8::load_array(simd, counts), u32x8::load_array(simd, changes));
         let mut phases = counts * step + changes * change + self.phase[lane];
-        // What each gains by the next part, eight samples on. That grows by 8² changes each time.
+        // Each phase's advance over the next eight samples. That advance grows by 8² changes of step each time.
         let (mut stride, mut turns) = (((counts * change) << 3) + after(8), Row::default());
         for (turns, input) in turns.iter_mut().zip(input.as_chunks().0) {
             *turns = (signed_turns(phases) + load(simd, input)).to_array();
@@ -169,7 +169,8 @@ impl Operator {
         wave
     }
 
-    /// Estrin's scheme, which waits on three products in a row and not on seven.
+    /// Evaluates the feedback polynomial by Estrin's scheme, whose dependency chain is three multiplications instead of
+    /// seven.
     #[inline(always)]
     fn feed_back(&mut self, lane: usize, terms: &[Row; TERMS.len()], wave: &mut [f32]) {
         let (mut last, mut sum) = (self.last[lane], self.last_two[lane]);
@@ -178,7 +179,7 @@ impl Operator {
             let (square, pair) = (sum * sum, |power: usize| term(power) + term(power + 1) * sum);
             let (low, high) = (pair(0) + pair(2) * square, (pair(4) + pair(6) * square) * (square * square));
             *out = low + high;
-            // The low terms are ready first, so in this order the sum comes no later than the output.
+            // The low-order terms are ready first, so in this order the sum is ready no later than the output.
             (last, sum) = (*out, (low + last) + high);
         }
         (self.last[lane], self.last_two[lane]) = (last, sum);

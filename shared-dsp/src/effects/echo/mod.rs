@@ -1,7 +1,7 @@
-//! A feedback delay whose repeats grow darker. `read_head.rs` brings it to a new time with no bend.
+//! A feedback delay whose repeats grow darker. `read_head.rs` changes its delay time without bending the pitch.
 //!
-//! It is a feedback comb filter (Smith, Physical Audio Signal Processing, "Feedback Comb Filters") with a
-//! one-pole low-pass in its loop.
+//! It is a feedback comb filter (Smith, Physical Audio Signal Processing, "Feedback Comb Filters") with a one-pole
+//! low-pass in its loop.
 
 mod read_head;
 
@@ -22,7 +22,7 @@ pub struct EchoSettings {
     /// 0 to 0.95.
     pub feedback: f32,
     pub tone_hz: f32,
-    /// From 0, where repeats stay in place, to 1, where they bounce between left and right.
+    /// The ping-pong amount, from 0, where repeats stay in place, to 1, where they alternate between left and right.
     pub bounce: f32,
     pub mix: f32,
 }
@@ -47,7 +47,7 @@ pub struct Echo {
     lines: [DelayLine; 2],
     tone: [f32; 2],
     head: ReadHead,
-    /// A short, low note has a mean, which every repeat would bring back.
+    /// A short, low note contains DC, which every repeat would bring back.
     dc: StereoDcBlocker,
 }
 

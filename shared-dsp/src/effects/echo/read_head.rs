@@ -1,47 +1,51 @@
-//! The place at which an echo's lines are read, and how it gets to a new time with no change of pitch.
+//! The read head of the echo's delay lines. It moves to a new delay time without changing the pitch.
 //!
-//! Sliding there bends the pitch. So does a run of crossfades, each of which turns the phase a little. The head
-//! instead leaps now and then, to the place near the wanted one where the wave is most like that which it is
-//! reading, as waveform-similarity overlap-add does. It makes up the last milliseconds at once when the echoes
-//! are faint beside what is being played, and until then creeps by half a cent.
+//! Sliding the head would bend the pitch. So would a series of plain crossfades, because each one shifts the phase a
+//! little. Instead the head occasionally jumps to the position near the target where the waveform best matches the one
+//! being read, as in waveform-similarity overlap-add (WSOLA). It covers the last few milliseconds in one jump when the
+//! echoes are quiet compared with the input. Until then it drifts towards the target, which detunes by half a cent.
 
 use crate::delay::DelayLine;
 use crate::math::{one_pole, smoothstep};
 use crate::ramp::Ramp;
 
 pub(super) const FADE_SECONDS: f32 = 0.06;
-/// No place suits every note of a chord. A leap that is in no hurry takes this long, to turn their phases gently.
+/// No position matches every note of a chord. A jump that is not urgent fades over this long, so that the phases shift
+/// gently.
 const SLOW_FADE_SECONDS: f32 = 0.3;
-/// How far from the wanted time a leap may land: half a period of 40 Hz, but only a share of a short time.
+/// How far from the target a jump may land: half a period of 40 Hz, but at most the delay time divided by the second
+/// constant.
 pub(super) const SEARCH_SECONDS: f32 = 0.0125;
 const SEARCH_FRACTION: usize = 8;
-/// Leaps are this far apart, unless the time is out by more than this share, as after a new choice.
+/// The time between jumps. The wait is skipped if the error exceeds the delay time divided by the second constant, as
+/// it does after a new time is chosen.
 const JUMP_INTERVAL_SECONDS: f32 = 0.4;
 const URGENT_FRACTION: usize = 8;
-/// The points at which two waves are compared, over the length of a fade.
+/// The number of points at which two waveforms are compared, over the length of a fade.
 const POINTS: usize = 360;
-/// The correlation that a leap gives up to land on the wanted time rather than at the end of its reach.
+/// The correlation penalty for landing at the edge of the search range instead of on the target.
 const DISTANCE_PENALTY: f32 = 0.02;
-/// Echoes are faint 20 dB under the input's peak, which is forgotten with this time constant.
+/// Echoes count as quiet 20 dB below the input's peak, which decays with this time constant.
 const QUIET_RATIO: f32 = 0.1;
 const PEAK_SECONDS: f32 = 0.5;
-/// Samples a sample: half a cent.
+/// The drift speed in samples per sample, which detunes by half a cent.
 const DRIFT_RATE: f32 = 0.0003;
 
 pub(super) struct ReadHead {
     rate: f32,
-    /// Delays in samples: the one fading out, the present one and the one asked for.
+    /// Delays in samples: the one that is fading out, the present one and the target.
     old: usize,
     delay: usize,
     wanted: usize,
     old_share: Ramp,
-    /// The correlation of the two waves in the fade, from 0 to 1.
+    /// The correlation of the two signals in the crossfade, from 0 to 1.
     similarity: f32,
-    /// Samples until the next leap may be made.
+    /// The number of samples until the next jump is allowed.
     rest: usize,
     peak: f32,
     peak_fall: f32,
-    /// Room for the stretch of a line that is searched, and for the product and energy of each place in it.
+    /// Scratch buffers for the searched part of a delay line, and for the dot product and energy at each candidate
+    /// position.
     stretch: Vec<f32>,
     sums: [Vec<f32>; 2],
 }
@@ -64,7 +68,7 @@ impl ReadHead {
         }
     }
 
-    /// Make for a delay in samples; with `restart`, be there.
+    /// Sets the target delay in samples. With `restart`, the head moves there at once.
     pub fn set_delay(&mut self, delay: usize, restart: bool) {
         self.wanted = delay;
         if restart {
@@ -73,12 +77,12 @@ impl ReadHead {
         }
     }
 
-    /// The longest delay that is read or wanted.
+    /// The longer of the present delay and the target.
     pub fn longest(&self) -> usize {
         self.delay.max(self.wanted)
     }
 
-    /// The next sample of each line. `input` is the size of the sample that is being played into them.
+    /// Reads the next sample of each line. `input` is the magnitude of the sample that is being written to them.
     #[inline]
     pub fn read(&mut self, lines: &[DelayLine; 2], input: f32) -> [f32; 2] {
         (self.peak, self.rest) = (input.max(self.peak * self.peak_fall), self.rest.saturating_sub(1));
@@ -90,7 +94,7 @@ impl ReadHead {
         }
         let old = smoothstep(self.old_share.advance());
         let new = 1.0 - old;
-        // Keeps the power, however alike the two are.
+        // This gain keeps the power constant, whatever the correlation of the two signals.
         let gain = (1.0 - 2.0 * old * new * (1.0 - self.similarity)).sqrt().recip();
         lines.each_ref().map(|line| (line.tap(self.delay) * new + line.tap(self.old) * old) * gain)
     }
@@ -118,21 +122,22 @@ impl ReadHead {
         self.old_share.ramp_to(0.0, fade);
     }
 
-    /// Samples from one point of comparison to the next.
+    /// The number of samples between the points that are compared.
     fn stride(&self) -> usize {
         ((FADE_SECONDS * self.rate) as usize / POINTS).max(1)
     }
 
-    /// Whether all is faint that a fade would read at a delay, as far as it has been played yet.
+    /// Whether everything that a crossfade would read at this delay is quiet, as far as it has been recorded.
     fn is_quiet(&self, lines: &[DelayLine; 2], delay: usize) -> bool {
         let coming = || (1..=delay).rev().step_by(self.stride()).take(POINTS);
         lines.iter().all(|line| coming().all(|delay| line.tap(delay).abs() <= QUIET_RATIO * self.peak))
     }
 
-    /// The delay within `reach` of the wanted one whose wave is most like the present one's, and their correlation.
+    /// Returns the delay within `reach` of the target whose waveform best matches the present one, and their
+    /// correlation.
     fn best_match(&mut self, lines: &[DelayLine; 2], reach: usize) -> (usize, f32) {
         let (stride, shortest, places) = (self.stride(), self.wanted - reach, 2 * reach + 1);
-        // The waves are compared over what the fade will read. Where that is yet to be played, they reach back.
+        // Compare the samples that the crossfade will read. If some are not yet recorded, use earlier ones instead.
         let ahead = (stride * POINTS).min(shortest.min(self.delay) - 1);
         let stretch = &mut self.stretch[..places + stride * POINTS];
         let [products, energies] = self.sums.each_mut().map(|sums| &mut sums[..places]);

@@ -1,6 +1,6 @@
-//! The feedback loops of both tanks: their lengths, and what they lose on each trip.
+//! The feedback loops of both reverb algorithms: their lengths and their damping.
 //!
-//! Each loss is a first-order filter set from its loop's length and the decay time (Smith, Physical Audio
+//! Each loop's loss is a first-order filter, set from the loop's length and the decay time (Smith, Physical Audio
 //! Signal Processing, "Delay-Line Damping Filter Design").
 
 use super::settings::ReverbSettings;
@@ -9,7 +9,7 @@ use crate::ramp::RampArray;
 /// Above this corner, damping shortens the decay.
 const DAMPING_HZ: f32 = 4500.0;
 
-/// At full damping the highs fall faster than the lows by this many times the lows' own rate.
+/// At full damping, the highs' decay rate exceeds the lows' by this many times the lows' rate.
 const FULL_DAMPING_RATIO: f32 = 6.0;
 
 /// The loss in each of `N` feedback loops: 60 dB in the decay time, and more above the damping corner.
@@ -57,7 +57,7 @@ impl<const N: usize> DampingFilters<N> {
     }
 }
 
-/// Rising times as rising prime numbers of samples, so that no two share an echo.
+/// Converts ascending times to ascending prime numbers of samples, so that the delays' echoes do not coincide.
 pub(super) fn prime_delays<const N: usize>(milliseconds: [f32; N], rate: f32) -> [usize; N] {
     let is_prime = |n: &usize| (2..).take_while(|d| d * d <= *n).all(|d| !n.is_multiple_of(d));
     let mut last = 1;

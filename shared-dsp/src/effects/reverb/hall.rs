@@ -1,5 +1,5 @@
-//! A smooth hall: all-pass diffusers into sixteen delays mixed by a Hadamard matrix (Jot's feedback delay
-//! network). Four of the delays sway, which keeps the tail from ringing.
+//! A smooth hall reverb: all-pass diffusers feed sixteen delay lines, which are mixed by a Hadamard matrix (Jot's
+//! feedback delay network). Four of the delays are modulated, which prevents metallic ringing in the tail.
 
 use super::feedback::{DampingFilters, prime_delays};
 use super::settings::ReverbSettings;
@@ -9,15 +9,15 @@ use crate::effects::QuadratureOscillator;
 const LINES: usize = 16;
 const SHORTEST_MS: f32 = 23.0;
 const LONGEST_MS: f32 = 109.0;
-/// Left and right take turns.
+/// The diffusers alternate between the left and right channels.
 const DIFFUSER_MS: [f32; 8] = [2.3, 2.9, 4.3, 4.9, 7.9, 8.9, 12.7, 13.9];
 const DIFFUSION: f32 = 0.62;
 const LFO_SECONDS: f32 = 0.000_25;
 const LFO_HZ: [f32; 2] = [0.53, 0.83];
-/// The signs with which the lines are fed and heard. No row of the matrix resembles them.
+/// The signs of the lines' inputs and outputs, chosen so that they resemble no row of the matrix.
 const INPUT_SIGNS: u16 = 0b0110_1011_0001_1101;
 const OUTPUT_SIGNS: [u16; 2] = [0b0111_1000_1000_1000, 0b0001_1110_1110_1110];
-/// Gives noise about its own level back at a decay of one second.
+/// With a decay of one second, this gain returns noise at about its input level.
 const OUTPUT_GAIN: f32 = 0.24;
 
 pub(super) struct Hall {

@@ -1,4 +1,4 @@
-//! Reverberation: a pre-delay, then one of two tanks.
+//! Reverb: a pre-delay, followed by one of two algorithms.
 
 mod feedback;
 mod hall;
@@ -15,9 +15,9 @@ use moorer::Moorer;
 pub use settings::{ReverbKind, ReverbSettings};
 
 const LONGEST_PREDELAY: f32 = 0.25;
-/// A new pre-delay is approached with this time constant, which bends the tail only slightly.
+/// A new pre-delay is approached with this time constant, which bends the tail's pitch only slightly.
 const PREDELAY_GLIDE_SECONDS: f32 = 0.1;
-/// Rumble under this stays out of the tank.
+/// The cutoff of the high-pass that keeps rumble out of the reverb.
 const LOW_CUT_HZ: f32 = 70.0;
 
 pub struct Reverb {

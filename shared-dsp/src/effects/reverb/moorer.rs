@@ -7,11 +7,11 @@ use crate::delay::DelayLine;
 
 const TAP_MS: [f32; 17] =
     [5.1, 11.3, 17.9, 21.7, 24.1, 28.3, 31.9, 37.1, 43.3, 47.9, 53.3, 57.1, 61.7, 67.3, 71.1, 75.7, 79.3];
-/// Reflections lose amplitude as 1/(1 + t/this).
+/// A reflection at time t has the amplitude 1 / (1 + t / `TAP_HALF_MS`).
 const TAP_HALF_MS: f32 = 25.0;
 const COMB_MS: [f32; 6] = [50.3, 55.9, 61.3, 67.7, 72.7, 78.7];
 const ALLPASS_MS: [f32; 2] = [5.9, 6.7];
-/// The combs' signs in the right channel, which set it apart from the left.
+/// The combs' signs in the right channel, which decorrelate it from the left.
 const RIGHT_SIGNS: [f32; 6] = [1.0, -1.0, 1.0, -1.0, -1.0, 1.0];
 const EARLY_GAIN: f32 = 0.4;
 const LATE_GAIN: f32 = 0.22;

@@ -1,4 +1,4 @@
-//! What a reverb is asked for, and how long it then rings.
+//! The reverb's settings and its tail length.
 
 use crate::effects::mix_gains;
 use crate::math::gain_to_db;
@@ -25,13 +25,13 @@ pub struct ReverbSettings {
 }
 
 impl ReverbSettings {
-    /// The time until its sound is `db` under the input that has ended.
+    /// The time from the end of the input until the reverb is `db` below the input's level.
     pub fn tail_seconds(&self, db: f32) -> f32 {
         let fall_db = db + gain_to_db(self.wet_gain());
         if fall_db > 0.0 { self.predelay + self.decay * fall_db / 60.0 } else { 0.0 }
     }
 
-    /// A longer tail holds more power; taking half of that out keeps the mix knob's meaning.
+    /// A longer tail holds more power. Compensating for half of that, in decibels, keeps the mix control consistent.
     pub(super) fn wet_gain(&self) -> f32 {
         mix_gains(self.mix).1 * self.decay.max(0.1).powf(-0.25)
     }

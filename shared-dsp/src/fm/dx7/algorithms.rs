@@ -7,12 +7,13 @@ use crate::fm::Algorithm;
 #[non_exhaustive]
 pub struct OperatorRouting {
     pub algorithm: Algorithm,
-    /// The operator that the loop feeds, and the one that it comes from: the same, but in algorithms 4 and 6.
+    /// The operator that receives the feedback, and the operator that it comes from. They are the same except in
+    /// algorithms 4 and 6.
     pub fed: usize,
     pub feeding: usize,
 }
 
-/// Wires are written as for [`Algorithm`], and so is the loop: 46 is from operator 4 back into 6.
+/// Connections are written as for [`Algorithm`], and so is the feedback: 46 is from operator 4 back into operator 6.
 const fn connected(connections: &[u8], feedback: usize) -> OperatorRouting {
     OperatorRouting {
         algorithm: Algorithm::connected(connections),

@@ -1,24 +1,25 @@
-//! The DX7's envelopes. They move in octaves, so a straight fall is an exponential decay.
+//! The DX7's envelopes. Their levels are in octaves (doublings of amplitude), so a linear fall is an exponential decay.
 
 use super::units::{self, SILENT_OCTAVES};
 use super::voice::{EnvelopeStages, Operator};
 
-/// A rise leaps to this level, and then slows by one part for each whole octave that it nears the second.
+/// A rising stage first jumps to the first level. Its speed is then multiplied by the number of whole octaves that
+/// remain to the second.
 const ATTACK_JUMP_OCTAVES: f32 = 6.7;
 const CEILING_OCTAVES: f32 = 17.0;
-/// A first stage that stays silent is a delay, this much shorter than another pause.
+/// A first stage that stays silent acts as a delay, whose length is this fraction of an ordinary pause.
 const DELAY_FRACTION: f32 = 0.05;
 
 const SUSTAIN: usize = 2;
 const RELEASE: usize = 3;
 
-/// One stage under way.
+/// The envelope stage that is in progress.
 #[derive(Clone, Copy, Debug, Default)]
 struct Segment {
     stage: usize,
     level: f32,
     target: f32,
-    /// In octaves a second.
+    /// In octaves per second.
     speed: f32,
     has_arrived: bool,
 }
@@ -28,7 +29,7 @@ impl Segment {
         *self = Self { stage, level: self.level, target, speed, has_arrived: false };
     }
 
-    /// Moves by at most `step`.
+    /// Moves towards the target by at most `step`.
     #[inline(always)]
     fn approach(&mut self, step: f32) {
         self.has_arrived = (self.target - self.level).abs() <= step;
@@ -36,32 +37,32 @@ impl Segment {
             if self.has_arrived { self.target } else { self.level + step.copysign(self.target - self.level) };
     }
 
-    /// The stage that is due now, if one is.
+    /// The next stage, if the present one has finished and is not the sustain or the release.
     #[inline(always)]
     fn next(&self) -> Option<usize> {
         (self.has_arrived && self.stage < SUSTAIN).then_some(self.stage + 1)
     }
 }
 
-/// An operator's.
+/// An operator's amplitude envelope.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Envelope {
     segment: Segment,
     pause_seconds: f32,
-    /// The operator's full level and the steps of rate, as key and velocity have them.
+    /// The operator's full level and its rate offset, after key and velocity scaling.
     top_octaves: f32,
     rate_offset: u8,
 }
 
 impl Envelope {
-    /// Starts from the level that it has.
+    /// Starts the envelope from its present level.
     pub fn start(&mut self, operator: &Operator, key: i32, velocity: u8) {
         (self.top_octaves, self.rate_offset) =
             (units::top_octaves(operator, key, velocity), units::rate_offset(operator, key));
         self.enter(0, &operator.envelope);
     }
 
-    /// Takes up an edit, and goes on from the same place under the operator's full level.
+    /// Applies an edit of the operator. The envelope continues at the same distance below the operator's full level.
     pub fn update_voice(&mut self, operator: &Operator, key: i32, velocity: u8) {
         let (stage, before) = (self.segment.stage, self.top_octaves);
         (self.top_octaves, self.rate_offset) =
@@ -90,7 +91,7 @@ impl Envelope {
         };
     }
 
-    /// Moves on, and gives the level.
+    /// Advances the envelope and returns its level.
     #[inline(always)]
     pub fn advance(&mut self, stages: &EnvelopeStages, seconds: f32) -> f32 {
         let segment = &mut self.segment;
@@ -111,7 +112,7 @@ impl Envelope {
         self.segment.level
     }
 
-    /// The most that it can still reach, once its key is up.
+    /// The highest level that the envelope can still reach after the key is released.
     pub fn most_octaves(&self) -> f32 {
         self.segment.level.max(self.segment.target)
     }
@@ -121,7 +122,7 @@ impl Envelope {
     }
 }
 
-/// The pitch's. It begins at its last level.
+/// The pitch envelope. It starts at its fourth level.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct PitchEnvelope(Segment);
 

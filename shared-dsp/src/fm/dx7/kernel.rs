@@ -1,8 +1,8 @@
-//! One note's operators for a grid step's worth of samples, with time along the lanes. So one note costs an
-//! eighth of eight, and each operator hears its modulators in the same sample, as in the DX7.
+//! Renders one note's operators for one control period, vectorised over time. One note therefore costs an eighth as
+//! much as eight, and each operator receives its modulators' output in the same sample, as in the DX7.
 //!
-//! A feedback loop must go sample by sample. It reads a sine of 4096 steps, as the DX7 does, since a table
-//! answers in a quarter of the time that the polynomial takes.
+//! A feedback loop must run sample by sample. It reads a sine table of 4096 steps, as the DX7 does, because a lookup
+//! has a quarter of the polynomial's latency.
 
 use std::sync::LazyLock;
 
@@ -13,10 +13,10 @@ use crate::time::CONTROL_PERIOD;
 
 const VECTORS_PER_BLOCK: usize = CONTROL_PERIOD / LANES;
 const SINE_BITS: u32 = 12;
-/// The table's full scale, and a whole turn of phase over that.
+/// The table's full scale, and one cycle of 32-bit phase divided by that scale.
 const SINE_SCALE: f32 = 32_767.0;
 const TURN_SCALE: f32 = 131_072.0;
-/// An operator under this amplitude (−84 dB of its most) is left out.
+/// An operator below this amplitude (84 dB below its maximum) is skipped.
 pub(super) const MIN_GAIN: f32 = 1.2e-4;
 
 type Sine = [i16; 1 << SINE_BITS];
@@ -28,14 +28,14 @@ static SINE: LazyLock<Sine> = LazyLock::new(|| {
     })
 });
 
-/// An operator to a lane.
+/// The operators' state, with one operator per lane.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Kernel {
     sine: &'static Sine,
     pub phases: [u32; LANES],
-    /// The amplitudes that the last step reached.
+    /// The amplitudes at the end of the previous block.
     gains: Lanes,
-    /// The loop's last two outputs, as what they add to the phase.
+    /// The feedback loop's last two outputs, as phase offsets.
     fed_back: [u32; 2],
 }
 
@@ -46,8 +46,8 @@ impl Default for Kernel {
 }
 
 impl Kernel {
-    /// The carriers' sum. Phases gain `steps` a sample, amplitudes go straight to `gains`, and the loop returns
-    /// `feedback` times the sum of its last two outputs.
+    /// Returns the sum of the carriers. Phases advance by `steps` per sample, and amplitudes ramp linearly to `gains`.
+    /// The loop feeds back `feedback` times the sum of its last two outputs.
     #[inline(always)]
     pub fn run<S: Simd>(
         &mut self,
@@ -102,7 +102,7 @@ impl Kernel {
         carriers
     }
 
-    /// The sines of operator `last`, which ends a loop of `LENGTH` operators.
+    /// Returns the sine outputs of operator `last`, which ends a feedback loop of `LENGTH` operators.
     #[inline(always)]
     fn run_loop<const LENGTH: usize>(
         &mut self,

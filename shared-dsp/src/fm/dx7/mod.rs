@@ -1,7 +1,7 @@
-//! Voices of the Yamaha DX7: its 32 algorithms, envelopes of rates and levels, scalings and LFO.
+//! Plays Yamaha DX7 voices (patches), with the DX7's 32 algorithms, rate/level envelopes, keyboard scaling and LFO.
 //!
-//! It is phase modulation like the rest of this module, but holds no sideband back, since these voices were made
-//! with the instrument's aliasing in them.
+//! This is phase modulation, like the parent module. It is a separate engine because it must match the DX7. In
+//! particular it does not limit sidebands, since DX7 voices were designed with that instrument's aliasing.
 //!
 //! The default voice plays A4 at 440 Hz.
 //!
@@ -44,7 +44,7 @@ impl Voice {
         carriers.map(|n| &self.operators[n]).filter(|operator| operator.level > 0)
     }
 
-    /// The longest that a note takes to fall by `db` once its key is up.
+    /// The longest time that a note takes to fall by `db` after its key is released.
     pub fn release_seconds(&self, db: f32) -> f32 {
         let seconds = |Operator { envelope, .. }: &Operator| match envelope.levels[3] {
             0 => db / 6.0 / units::octaves_per_second(envelope.rates[3].min(99), 0),
@@ -53,7 +53,7 @@ impl Voice {
         self.carriers().map(seconds).fold(0.0, f32::max).min(note::FADE_SECONDS[1])
     }
 
-    /// The share of its amplitude that the shortest-lived carrier keeps while a key is held.
+    /// The sustain level of the carrier that decays furthest, as a fraction of its full amplitude.
     pub fn sustain(&self) -> f32 {
         let share =
             |operator: &Operator| (units::stage_octaves(operator.envelope.levels[2], 15.0) - 15.0).exp2();

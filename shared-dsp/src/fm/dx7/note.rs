@@ -1,4 +1,6 @@
-//! One note of a voice. It has its own clock, and works a grid step's worth of samples ahead.
+//! One sounding note of a DX7 voice. It renders one control period ahead, counted from its own start.
+//!
+//! Each note keeps its own LFO phase, because the LFO's speed, delay and key sync must match the DX7's.
 
 use std::f32::consts::LOG2_E;
 
@@ -14,32 +16,33 @@ use crate::simd::*;
 use crate::time::CONTROL_PERIOD;
 use crate::tuning;
 
-/// A released note fades out between these times, so that a last level above 0, or a rate near 0, leaves none stuck.
+/// A released note fades out between these times, so that a fourth level above 0 or a rate near 0 cannot leave it
+/// stuck.
 pub(super) const FADE_SECONDS: [f32; 2] = [12.0, 16.0];
-/// A carrier at its full level has an amplitude of 0.6, which leaves room for six.
+/// A carrier at full level has an amplitude of 0.6, which leaves headroom for six carriers.
 const OUTPUT_GAIN: f32 = 0.3;
-/// A step of detuning is this times L·e^(−0.396·L) octaves, for a key at 2^L Hz: a cent at A4, and more in the
-/// bass. A fixed operator can only be raised, by the second figure.
+/// One detune step is `DETUNE_OCTAVES`·L·e^(−0.396·L) octaves for a key at 2^L Hz. That is one cent at A4, and more in
+/// the bass. A fixed-frequency operator can only be detuned upwards, by `FIXED_DETUNE_OCTAVES` per step.
 const DETUNE_OCTAVES: f32 = 0.002_986;
 const DETUNE_SLOPE: f32 = -0.396;
 const FIXED_DETUNE_OCTAVES: f32 = 0.000_802;
-/// Tremolo takes e^(slope·depth + offset) of an operator's level in octaves.
+/// Tremolo reduces an operator's level in octaves by the fraction e^(slope·depth + offset).
 const TREMOLO_SLOPE: f32 = 4.48;
 const TREMOLO_OFFSET: f32 = -4.4355;
-/// The turns that full feedback adds for each of the loop's last two outputs. It halves with each step down.
-/// A loop that is heard directly has a quarter of that.
+/// The phase, in cycles, that full feedback adds for each of the loop's last two outputs. Each lower feedback setting
+/// halves it. A loop that ends in a carrier gets a quarter as much.
 const FULL_FEEDBACK: f32 = 0.25;
 const HEARD_FEEDBACK_FRACTION: f32 = 0.25;
 
-/// What a player does to a note.
+/// The performance controls of one note.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct NoteControls {
-    /// As a MIDI key with its fraction, bends and all.
+    /// A fractional MIDI key, including any bend.
     pub pitch: f32,
     /// A factor on all modulation.
     pub brightness: f32,
-    /// A share of full feedback that is added to the voice's.
+    /// A fraction of full feedback, which is added to the voice's own.
     pub feedback: f32,
     /// A factor on each operator's amplitude.
     pub gains: [f32; OPERATORS],
@@ -51,12 +54,12 @@ impl NoteControls {
     }
 }
 
-/// What follows from a voice and a key, an operator to a lane.
+/// Values derived from a voice and a key, with one operator per lane.
 #[derive(Clone, Copy, Debug, Default)]
 struct Setup {
-    /// In hertz, or over the key's pitch.
+    /// In hertz for a fixed operator, and otherwise as a ratio to the key's frequency.
     frequencies: Lanes,
-    /// 1 where the operator follows the key, and where it modulates.
+    /// `follows` is 1 for operators that track the key, and `modulates` is 1 for modulators.
     follows: Lanes,
     modulates: Lanes,
     tremolo_shares: Lanes,
@@ -88,7 +91,7 @@ impl Setup {
 pub struct Note {
     voice: Voice,
     setup: Setup,
-    /// With the voice's transposition.
+    /// The key, including the voice's transposition.
     key: i32,
     velocity: u8,
     envelopes: [Envelope; OPERATORS],
@@ -98,15 +101,15 @@ pub struct Note {
     seconds: f32,
     released_seconds: Option<f32>,
     kernel: Kernel,
-    /// What each phase last gained in a sample.
+    /// Each operator's most recent phase increment.
     steps: [u32; LANES],
     ahead: [Lanes; CONTROL_PERIOD / LANES],
     ahead_left: usize,
 }
 
 impl Note {
-    /// A note on a MIDI `key`, with a `velocity` from 0 to 1. An LFO that does not restart takes up that of a note
-    /// that sounds `beside` it.
+    /// Starts a note on a MIDI `key`, with a `velocity` from 0 to 1. If the LFO has no key sync, it continues from the
+    /// phase of the sounding note `beside`.
     pub fn new(voice: &Voice, key: f32, velocity: f32, beside: Option<&Self>, random: &mut Random) -> Self {
         let mut note = Self::default();
         (note.lfo_cycles, note.seed) =
@@ -118,8 +121,8 @@ impl Note {
         note
     }
 
-    /// The phases at which another note of its pitch would run in step with it, but with the carriers a little
-    /// ahead, so that the powers of the two add.
+    /// The starting phases for a repeat of this note. The repeat runs in step with this note, but with its carriers
+    /// slightly ahead, so that the two notes' powers add.
     pub fn phases_for_repeat(&self) -> [u32; OPERATORS] {
         std::array::from_fn(|n| {
             let now = self.kernel.phases[n].wrapping_sub(self.steps[n].wrapping_mul(self.ahead_left as u32));
@@ -127,12 +130,12 @@ impl Note {
         })
     }
 
-    /// Call it before the first sample.
+    /// Sets the operators' phases. Call it before rendering the first sample.
     pub fn set_phases(&mut self, phases: [u32; OPERATORS]) {
         self.kernel.phases[..OPERATORS].copy_from_slice(&phases);
     }
 
-    /// Starts the envelopes again from where they are.
+    /// Restarts the envelopes from their present levels.
     pub fn retrigger(&mut self, voice: &Voice, key: f32, velocity: f32) {
         self.voice = *voice;
         self.voice.limit();
@@ -149,7 +152,8 @@ impl Note {
         }
     }
 
-    /// Takes up an edit of its voice. Another name or algorithm is another voice, so the note rings on as it was.
+    /// Applies an edit of the note's voice. A different name or algorithm means a different voice, so the note then
+    /// continues unchanged.
     pub fn update_voice(&mut self, voice: &Voice) {
         if (voice.name, voice.algorithm) == (self.voice.name, self.voice.algorithm) && *voice != self.voice {
             self.key -= i32::from(self.voice.transpose);
@@ -174,7 +178,7 @@ impl Note {
         }
     }
 
-    /// Whether it has been released, and no carrier can be heard again.
+    /// Whether the note has been released and no carrier can become audible again.
     pub fn is_done(&self) -> bool {
         let is_silent = |n: usize| {
             self.setup.modulates[n] == 1.0
@@ -205,17 +209,17 @@ impl Note {
         }
     }
 
-    /// `octaves` are added to the pitch of those that follow the key.
+    /// The operators' phase increments. `octaves` is added to the pitch of the operators that track the key.
     #[inline(always)]
     fn steps<S: Simd>(&self, simd: S, pitch: f32, octaves: f32, rate: f32) -> [u32; LANES] {
         let hz = tuning::hz(splat(simd, pitch + f32::from(self.voice.transpose) - 24.0 + 12.0 * octaves));
         let factors = load(simd, &self.setup.follows).simd_gt(0.0).select(hz, splat(simd, 1.0));
-        // Above half the rate an operator folds back, as the DX7's do.
+        // Above half the sample rate an operator aliases, as on the DX7.
         let turns = factors * load(simd, &self.setup.frequencies) * rate.recip();
         phase_step(turns - round(turns)).to_array()
     }
 
-    /// From 0 to 1, and how far it has come in.
+    /// Advances the LFO. Returns its value and the progress of its fade-in, both from 0 to 1.
     #[inline(always)]
     fn lfo(&mut self, seconds: f32) -> [f32; 2] {
         self.lfo_cycles += f64::from(seconds * self.setup.lfo_hz);

@@ -1,29 +1,30 @@
-//! What the DX7's numbers mean, in octaves and seconds.
+//! Converts the DX7's parameter values to octaves and seconds.
 //!
 //! The figures are those that Raph Levien measured on the instrument (the wiki of Music Synthesizer for Android,
-//! "Dx7Envelope"), as Dexed has refined them. Curves are given by their corners.
+//! "Dx7Envelope"), as refined by Dexed. Curves are given as breakpoints.
 
 use super::voice::Operator;
 
-/// A level of this many octaves is an amplitude of 1, which as modulation is one whole turn.
+/// The level, in octaves, of an amplitude of 1. As a modulation index, that amplitude is one whole cycle.
 pub(super) const UNITY_OCTAVES: f32 = 14.0;
-/// The lowest level that an envelope heads for.
+/// The lowest target level of an envelope.
 pub(super) const SILENT_OCTAVES: f32 = 1.0 / 16.0;
 
-/// Straight lines between `corners`.
+/// Interpolates linearly between the breakpoints in `corners`.
 fn interpolate(corners: &[(u8, i16)], x: u8) -> f32 {
     let next = corners.partition_point(|corner| corner.0 < x).clamp(1, corners.len() - 1);
     let [(x0, y0), (x1, y1)] = [corners[next - 1], corners[next]].map(|(x, y)| (f32::from(x), f32::from(y)));
     y0 + (y1 - y0) * ((f32::from(x) - x0) / (x1 - x0)).min(1.0)
 }
 
-/// A level from 0 to 99 as eighths of an octave. They are even from 20 up.
+/// Converts a level from 0 to 99 to eighths of an octave. The steps are equal from 20 upwards.
 fn eighths(level: u8) -> i32 {
     interpolate(&[(0, 0), (1, 5), (4, 17), (6, 23), (15, 41), (17, 43), (20, 48), (99, 127)], level).round()
         as i32
 }
 
-/// What the key adds to an operator's level, in eighths of an octave. Keys go in groups of three.
+/// Keyboard level scaling: the key's offset to an operator's level, in eighths of an octave. Keys are scaled in groups
+/// of three.
 fn key_eighths(operator: &Operator, key: i32) -> i32 {
     let distance = key - i32::from(operator.break_point) - 17;
     let (side, groups) = (usize::from(distance >= 0), (distance.abs() + 1) / 3);
@@ -61,24 +62,25 @@ pub(super) fn top_octaves(operator: &Operator, key: i32, velocity: u8) -> f32 {
     (keyed as f32 / 8.0 + velocity_octaves).max(0.0) - 7.0 / 8.0
 }
 
-/// Where an envelope's `level` lies under that. Envelopes have only quarters of an octave.
+/// The absolute level of an envelope `level`, given the operator's full level. Envelope levels have a resolution of a
+/// quarter of an octave.
 pub(super) fn stage_octaves(level: u8, top_octaves: f32) -> f32 {
     (top_octaves - (63 - eighths(level) / 2) as f32 / 4.0).max(SILENT_OCTAVES)
 }
 
-/// The steps that a key adds to an envelope's rates.
+/// Keyboard rate scaling: the number of steps that a key adds to an envelope's rates.
 pub(super) fn rate_offset(operator: &Operator, key: i32) -> u8 {
     operator.rate_scaling * (key / 3 - 7).clamp(0, 31) as u8 / 8
 }
 
-/// An envelope's fall. There are 64 steps of speed, and it doubles in four.
+/// The speed of a falling envelope. There are 64 speeds, and every four steps double it.
 pub(super) fn octaves_per_second(rate: u8, rate_offset: u8) -> f32 {
     const SLOWEST: f32 = 44_100.0 / (1 << 20) as f32;
     let step = (u32::from(rate) * 41 / 64 + u32::from(rate_offset)).min(63);
     SLOWEST * (1.0 + (step % 4) as f32 / 4.0) * (1 << (step / 4)) as f32
 }
 
-/// How long a stage lasts that is already at its level.
+/// The duration of a stage that starts at its target level.
 pub(super) fn pause_seconds(rate: u8, rate_offset: u8) -> f32 {
     match (rate + rate_offset).min(99) {
         rate @ ..77 => 42.0 * (f32::from(rate) / -6.3).exp2(),
@@ -128,7 +130,7 @@ pub(super) fn pitch_octaves_per_second(rate: u8) -> f32 {
     interpolate(&corners, rate) / 21.3
 }
 
-/// A setting from 0 to 99, in the 255 steps that the DX7 works with.
+/// Converts a setting from 0 to 99 to the DX7's internal range of 0 to 255.
 pub(super) fn steps(setting: u8) -> u32 {
     u32::from(setting) * 165 / 64
 }
@@ -138,14 +140,14 @@ pub(super) fn lfo_hz(speed: u8) -> f32 {
     (steps * (11 + steps.saturating_sub(160) / 4)) as f32 * 0.005_87
 }
 
-/// How long the LFO waits after a key goes down, and how long it then takes to come in.
+/// The LFO's delay after a note-on, and the length of the fade-in that follows.
 pub(super) fn lfo_delay_seconds(delay: u8) -> [f32; 2] {
     let speed_setting = u32::from(99 - delay);
     let speed = (16 + speed_setting % 16) << (1 + speed_setting / 16);
     [speed, (speed / 128).max(1) * 128].map(|speed| if delay == 0 { 0.0 } else { 85.25 / speed as f32 })
 }
 
-/// The LFO's swing in pitch at full depth, for each `vibrato_range`, in octaves.
+/// The vibrato depth at full modulation for each `vibrato_range`, in octaves.
 pub(super) const VIBRATO_OCTAVES: [f32; 8] = [0.0, 0.039, 0.078, 0.129, 0.215, 0.359, 0.598, 0.996];
-/// The share of the LFO's tremolo that an operator gets, for each setting.
+/// The fraction of the LFO's tremolo that an operator gets, for each sensitivity setting.
 pub(super) const TREMOLO_FRACTIONS: [f32; 4] = [0.0, 0.259, 0.427, 1.0];

@@ -4,12 +4,12 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::fm::OPERATORS;
 
-/// The values in a voice, without its name.
+/// The number of parameters in a voice, excluding its name.
 pub const VALUES: usize = 145;
 pub const NAME_LENGTH: usize = 10;
 
-/// Four stages, each of which heads for its level at its rate, both from 0 to 99. The third level is held while
-/// the key is down, and the fourth stage follows its release.
+/// A four-stage envelope. Each stage moves to its level at its rate, both from 0 to 99. The third level is held while
+/// the key is down, and the fourth stage is the release.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct EnvelopeStages {
@@ -22,18 +22,19 @@ pub struct EnvelopeStages {
 #[non_exhaustive]
 pub struct Operator {
     pub envelope: EnvelopeStages,
-    /// The key about which its level is scaled: 0 is A-1, and 39 middle C.
+    /// The break point of the keyboard level scaling. 0 is A-1, and 39 is middle C.
     pub break_point: u8,
-    /// Under and over that key. The curves are: down straight, down bent, up bent, up straight.
+    /// The scaling depths and curves below and above the break point. The curves are −linear, −exponential,
+    /// +exponential and +linear.
     pub depths: [u8; 2],
     pub curves: [u8; 2],
-    /// From 0 to 7: how much faster its envelope is on high keys.
+    /// From 0 to 7: how much faster the envelope is on high keys.
     pub rate_scaling: u8,
-    /// From 0 to 3, and from 0 to 7: how far the LFO and the velocity move its level.
+    /// The amplitude modulation sensitivity, from 0 to 3, and the velocity sensitivity, from 0 to 7.
     pub tremolo: u8,
     pub velocity: u8,
     pub level: u8,
-    /// 1 if it has one frequency on every key.
+    /// 1 if the operator has a fixed frequency.
     pub fixed: u8,
     pub coarse: u8,
     pub fine: u8,
@@ -54,23 +55,23 @@ pub struct Voice {
     /// From 0 to 31.
     pub algorithm: u8,
     pub feedback: u8,
-    /// 1 if the operators start each note at the start of their cycles.
+    /// 1 if the operators' phases reset on each note.
     pub key_sync: u8,
     pub lfo_speed: u8,
     pub lfo_delay: u8,
     pub vibrato: u8,
     pub tremolo: u8,
     pub lfo_sync: u8,
-    /// Triangle, saw down, saw up, square, sine, steps.
+    /// The LFO's waveform: triangle, saw down, saw up, square, sine or sample-and-hold.
     pub lfo_wave: u8,
-    /// From 0 to 7: the range of `vibrato`.
+    /// The pitch modulation sensitivity, from 0 to 7, which scales `vibrato`.
     pub vibrato_range: u8,
     /// From 0 to 48; 24 is none.
     pub transpose: u8,
 }
 
 impl Default for Operator {
-    /// Silent, at the key's pitch, and following the key like an organ's.
+    /// A silent operator at the key's pitch, with an organ-like envelope.
     fn default() -> Self {
         Self {
             envelope: EnvelopeStages { rates: [99, 99, 99, 75], levels: [99, 99, 99, 0] },
@@ -90,7 +91,7 @@ impl Default for Operator {
 }
 
 impl Default for Voice {
-    /// One sine, a little coloured by another.
+    /// One carrier, lightly modulated by one other operator.
     fn default() -> Self {
         let mut operators = [Operator::default(); OPERATORS];
         (operators[0].level, operators[0].velocity) = (99, 2);
@@ -121,7 +122,8 @@ impl EnvelopeStages {
 }
 
 impl Operator {
-    /// Its frequency in hertz if it is fixed, or else over the key's. Detuning is left out.
+    /// The operator's frequency in hertz if it is fixed, and otherwise its ratio to the key's frequency. Detuning is
+    /// not included.
     pub fn frequency(&self) -> f32 {
         let (coarse, fine) = (f32::from(self.coarse), f32::from(self.fine) / 100.0);
         if self.fixed == 0 { coarse.max(0.5) * (1.0 + fine) } else { 10f32.powf(coarse % 4.0 + fine) }
@@ -148,7 +150,7 @@ impl Operator {
 }
 
 impl Voice {
-    /// Each of its [`VALUES`] with the most that it may be, in the order in which the DX7 numbers them.
+    /// Each of the voice's [`VALUES`] parameters with its maximum, in the DX7's parameter order.
     pub fn values(&mut self) -> impl Iterator<Item = (&mut u8, u8)> {
         self.operators.iter_mut().rev().flat_map(Operator::values).chain(self.pitch.values()).chain([
             (&mut self.algorithm, 31),
@@ -165,7 +167,7 @@ impl Voice {
         ])
     }
 
-    /// Brings every value into its range, and tells how many were beyond it.
+    /// Clamps every value to its range, and returns how many were out of range.
     pub fn limit(&mut self) -> usize {
         self.values().filter(|(value, most)| **value > *most).map(|(value, most)| *value = most).count()
     }
@@ -182,7 +184,7 @@ impl Voice {
         self.name.iter().map(shown).collect::<String>().trim_end().into()
     }
 
-    /// Keeps the first ten characters. One that the DX7 lacks becomes a question mark.
+    /// Sets the name to the first ten characters of `title`. Characters that the DX7 lacks become question marks.
     pub fn set_title(&mut self, title: &str) {
         let mut codes = title.chars().map(|shown| match shown {
             '¥' => 92,
