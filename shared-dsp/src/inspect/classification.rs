@@ -1,4 +1,4 @@
-//! What was decided about a sound.
+//! The result of classifying a sound.
 
 use crate::audio::FileLoop;
 
@@ -20,17 +20,17 @@ pub enum Kind {
 #[non_exhaustive]
 pub struct Classification {
     pub kind: Kind,
-    /// The MIDI key that plays it as recorded, with its fraction. It is 60 for a hit, and for a loop whose
-    /// file states no other.
+    /// The fractional MIDI key that plays the sound at its recorded pitch. It is 60 for a hit, and for a loop whose
+    /// file states no root.
     pub root: f32,
     /// The sound's own pitch, for notes and cycles.
     pub pitch_hz: Option<f32>,
     /// How many beats the whole file lasts, for loops.
     pub beats: Option<f32>,
-    /// The file's cue points or markers, in frames, rising.
+    /// The file's cue points or markers, in frames, in ascending order.
     pub markers: Vec<usize>,
     /// The file's loop, or the whole of a single cycle.
     pub sustain_loop: Option<FileLoop>,
-    /// One or two sentences for the user: what was decided, and from what.
+    /// One or two sentences for the user that give the decision and its evidence.
     pub why: String,
 }

@@ -1,4 +1,4 @@
-//! Asks in turn whether a sound is a cycle, a loop or a note, and puts the answer into words.
+//! Tests in turn whether a sound is a cycle, a loop or a note, and explains the result in words.
 
 use super::classification::{Classification, Kind};
 use super::name_info::NameInfo;
@@ -48,7 +48,7 @@ pub(super) fn classify(audio: &Audio, tags: Tags, name: &str) -> Classification 
     }
 }
 
-/// `A3`, or `A3 +25 cents`.
+/// Formats a key as `A3` or `A3 +25 cents`.
 fn key_text(key: f32) -> String {
     let name = key_name(key.round() as i32);
     match (100.0 * (key - key.round())).round() as i32 {

@@ -1,4 +1,4 @@
-//! How a sound's level and pitch move: a drum dies soon, and its pitch falls as its skin slackens.
+//! Measures a sound's decay and pitch drop. A drum decays quickly, and its pitch falls as its head relaxes.
 
 use std::f32::consts::{PI, TAU};
 
@@ -6,7 +6,7 @@ use realfft::num_complex::Complex32;
 
 /// Longer than a period of the lowest note.
 const LEVEL_SECONDS: f32 = 0.04;
-/// A sound has rung out at this share of its highest power: 25 dB down.
+/// A sound has decayed when it falls to this fraction of its peak power, which is 25 dB down.
 const DECAYED_FRACTION: f32 = 0.003;
 /// The first third of a sound is compared with the rest.
 const EARLY_PARTS: usize = 3;
@@ -19,15 +19,15 @@ pub(super) fn decay_seconds(sound: &[f32], rate: f32) -> f32 {
     (steps * step).min(sound.len()) as f32 / rate
 }
 
-/// Whether its last third has half the power of its first, which nothing that is struck has.
+/// Whether the last third has at least half the power of the first third. No struck sound does.
 pub(super) fn holds_level(sound: &[f32]) -> bool {
     let (third, power) = (sound.len() / EARLY_PARTS, |part: &[f32]| part.iter().map(|x| x * x).sum::<f32>());
     2.0 * power(&sound[sound.len() - third..]) > power(&sound[..third])
 }
 
-/// By how many semitones the partial near `partial_hz` falls, from how its phase runs.
+/// The drop in semitones of the partial near `partial_hz`, measured from its phase advance.
 ///
-/// A Hann window of two periods of the pitch shuts the other harmonics out.
+/// A Hann window two pitch periods long rejects the other harmonics.
 pub(super) fn fall(sound: &[f32], rate: f32, pitch_hz: f32, partial_hz: f32) -> f32 {
     let (length, turn) = ((2.0 * rate / pitch_hz) as usize, TAU * partial_hz / rate);
     let hop = (length / 4).max(1);

@@ -1,4 +1,4 @@
-//! Which drum a name speaks of, as a key of General MIDI's percussion map.
+//! Maps drum names to the keys of General MIDI's percussion map.
 
 use super::words::Word;
 
@@ -23,7 +23,7 @@ const fn drum(
     Drum { names, key, variants }
 }
 
-/// The first that matches counts, so a way of striking comes before its drum, and `cymbal` after its kinds.
+/// The first match wins, so a playing technique comes before its drum, and `cymbal` comes after the specific cymbals.
 const DRUMS: &[Drum] = &[
     drum(&["sidestick", "crossstick", "xstick", "rimshot", "rim"], 37, &[]),
     drum(&["kick", "kickdrum", "bassdrum", "drumbass", "kik", "kck", "bd"], 36, &[]),
@@ -58,7 +58,7 @@ const DRUMS: &[Drum] = &[
     drum(&["cuica"], 79, &[(MUTED, 78)]),
 ];
 
-/// Drum machines' labels, and words that also mean other things: `CH` is a channel, and a triangle a waveform.
+/// Drum machine abbreviations and other ambiguous words. `CH` may be a channel, and a triangle may be a waveform.
 const AMBIGUOUS: &[Drum] = &[
     drum(&["rs"], 37, &[]),
     drum(&["cp"], 39, &[]),
@@ -72,12 +72,13 @@ const AMBIGUOUS: &[Drum] = &[
     drum(&["triangle"], 81, &[(MUTED, 80)]),
 ];
 
-/// A name this long is also found run together with other letters, as in `hardkick`.
+/// A name with at least this many letters also matches at the start or end of a longer word, as in `hardkick`.
 const DISTINCT_LETTERS: usize = 4;
-/// Of that length, these end or begin too many other words: `bride`, `clavecin`, `machina`, `tambura`.
+/// These names are long enough, but begin or end too many other words, such as `bride`, `clavecin`, `machina` and
+/// `tambura`.
 const WHOLE_WORDS_ONLY: &[&str] = &["ride", "clave", "china", "tamb", "ohat"];
 
-/// The key of a drum that the words name beyond doubt.
+/// The key of a drum that the words name unambiguously.
 pub(super) fn certain_key(words: &[Word]) -> Option<u8> {
     find(DRUMS, words, |word, name| word == name || word.strip_suffix('s') == Some(name)).or_else(|| {
         find(DRUMS, words, |word, name| {

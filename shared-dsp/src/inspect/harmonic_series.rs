@@ -1,38 +1,39 @@
 //! How well partials fit the harmonics of one pitch.
 //!
-//! A good pitch explains most partials, and has few gaps among its harmonics: one an octave too high fails the
-//! first test, and one an octave too low the second. Each harmonic is expected from the last that was found, so
-//! the series may stretch as a stiff string's does.
+//! A good pitch explains most of the partials, and has few missing harmonics. A pitch that is an octave too high fails
+//! the first test, and one that is an octave too low fails the second. Each harmonic's frequency is predicted from the
+//! last one found, so the series may be stretched, as a stiff string's is.
 
 use std::ops::RangeInclusive;
 
 use super::partials::Partial;
 
-/// A partial may lie this share of its frequency from its place, but no more than this share of the pitch.
+/// A partial may deviate from its predicted frequency by this fraction of it, but by no more than the second fraction
+/// of the fundamental.
 const TOLERANCE: f32 = 0.025;
 const WIDEST_TOLERANCE: f32 = 0.15;
 /// Higher harmonics lie so close that any partial fits one.
 const MAX_HARMONICS: f32 = 24.0;
-/// Partials beyond them count against a pitch only by this share, since a bright bass has many.
+/// Partials above the last harmonic count against a pitch with only this weight, because a bright bass note has many.
 const BEYOND_WEIGHT: f32 = 0.5;
-/// Pitches are proposed by this many of the strongest partials, each as one of this many harmonics.
+/// Candidate pitches come from this many of the strongest partials, each taken as every harmonic up to this number.
 const CANDIDATE_PARTIALS: usize = 6;
 const CANDIDATE_HARMONICS: u8 = 8;
-/// What a partial is worth after one missing harmonic is this; after n, this to the power of √n.
+/// A partial that follows n missing harmonics is weighted by this value to the power √n.
 const GAP_WEIGHT: f32 = 0.6;
-/// A harmonic with less than this share of the next one's weight fills its place only in part.
+/// A harmonic with less than this fraction of the next one's weight counts as partly missing.
 const FILLING_FRACTION: f32 = 0.3;
-/// The pitch is measured on harmonics up to this one, the lower the better: stiffness moves them least.
+/// The pitch is measured from harmonics up to this one, preferring lower ones, which stiffness detunes least.
 const TRUE_HARMONICS: f32 = 4.0;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct HarmonicSeries {
     pub hz: f32,
-    /// From 0 to 1: the share of the partials' weight that it explains, less for gaps.
+    /// From 0 to 1: the fraction of the partials' weight that the series explains, reduced for missing harmonics.
     pub fit: f32,
-    /// Its partials' share of the sound's power.
+    /// The fraction of the sound's power that the series' partials hold.
     pub share: f32,
-    /// The sum of their weights: 1 for a sine, and more for a richer tone.
+    /// The sum of those partials' weights. It is 1 for a sine, and more for a richer tone.
     pub richness: f32,
 }
 

@@ -1,10 +1,10 @@
-//! What a name says of a file's place in a kit or a multisample.
+//! Parses a file's name for its place in a drum kit or a multisample.
 
 use super::drum_names;
 use super::name_info::NameInfo;
 use super::words::{self, Word};
 
-/// Marks of dynamics, and the velocities that they usually stand for.
+/// Dynamic markings and their usual velocities.
 const MARKS: &[(&[&str], i32)] = &[
     (&["pppp"], 8),
     (&["ppp"], 16),
@@ -18,22 +18,23 @@ const MARKS: &[(&[&str], i32)] = &[
     (&["fff"], 126),
     (&["ffff"], 127),
 ];
-/// Single letters, which count only where no longer mark does.
+/// The velocities of the single letters `p` and `f`, which count only if there is no longer marking.
 const PIANO_VELOCITY: i32 = 48;
 const FORTE_VELOCITY: i32 = 96;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct NameHints {
-    /// General MIDI's key for the drum that it names.
+    /// The General MIDI key of the drum that the name mentions.
     pub drum_key: Option<u8>,
-    /// Larger is louder, among files that are named in the same way: a layer's number, or a mark's velocity.
+    /// A velocity layer's number or a dynamic marking's velocity. Among files that are named in the same way, larger is
+    /// louder.
     pub dynamic: Option<i32>,
-    /// Its number in a round robin.
+    /// The file's number in a round robin.
     pub take: Option<u32>,
 }
 
-/// Read a file's name, without its folder and extension.
+/// Parses a file's name, given without its folder and extension.
 pub fn name_hints(file_stem: &str) -> NameHints {
     let (words, name_info) = (words::split(file_stem), NameInfo::of(file_stem));
     let ambiguous = drum_names::ambiguous_key(&words).filter(|_| name_info.keys.is_empty());
@@ -44,14 +45,15 @@ pub fn name_hints(file_stem: &str) -> NameHints {
     }
 }
 
-/// A lone `f` may be a note, unless the name `says_what_sounds` in another way.
+/// A lone `f` may be a note name, so it counts as forte only if `says_what_sounds`: the name already gives a note or a
+/// drum.
 fn dynamic(words: &[Word], says_what_sounds: bool) -> Option<i32> {
     let layer = words::labelled(words, &["v", "vl", "vel", "velo", "velocity", "dyn", "layer"]);
     let is_mp3 = |at: usize| {
         words[at].text == "mp"
             && words.get(at + 1).is_some_and(|next| next.text == "3" && next.gap.is_empty())
     };
-    // The last mark counts: in `soft piano ff` the first is the instrument's name.
+    // The last marking wins. In `soft piano ff`, the first is part of the instrument's name.
     let mark = (0..words.len())
         .rev()
         .filter(|&at| !is_mp3(at))

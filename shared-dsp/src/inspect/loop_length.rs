@@ -1,4 +1,5 @@
-//! Whether a file is a loop, and of how many beats: by its chunk, else its name, else its sound.
+//! Decides whether a file is a loop, and how many beats it has. It uses the file's metadata first, then its name, then
+//! its audio.
 
 use std::ops::RangeInclusive;
 
@@ -7,18 +8,19 @@ use super::pitch_analysis::PitchAnalysis;
 use super::tempo::TempoAnalysis;
 use crate::audio::Tags;
 
-/// A count that gives a tempo outside this was left over from another sound.
+/// A stated beat count that implies a tempo outside this range is stale metadata from another sound.
 const STATED_TEMPOS: RangeInclusive<f32> = 30.0..=400.0;
-/// A number with no label may be a tempo within this.
+/// An unlabelled number in a name may be a tempo if it is in this range.
 const BARE_TEMPOS: RangeInclusive<u32> = 60..=200;
-/// A tempo gives a whole count if it misses one by no more than an MP3's padding and a careless cut.
+/// A tempo gives a whole beat count if the length is off by no more than this, which allows for MP3 padding and a
+/// careless cut.
 const CUT_SECONDS: f32 = 0.06;
-/// A number that may mean something else must be nearly exact.
+/// The tolerance for a number that might not be a tempo.
 const EXACT_SECONDS: f32 = 0.02;
 const MIN_BEATS: f32 = 2.0;
 const BAR_BEATS: f32 = 4.0;
 
-/// A count, and where it came from, as a phrase.
+/// A beat count, and a phrase for the user that says where it came from.
 type Count = (f32, &'static str);
 
 pub(super) fn find(
@@ -36,7 +38,7 @@ pub(super) fn find(
         return None;
     }
     let likeliest = rhythm.beats();
-    // A note may shimmer or be bowed in tremolo, so it takes more to make it a loop.
+    // A single note may shimmer or be played tremolo, so a harmonic sound needs more evidence to count as a loop.
     let is_played = rhythm.is_pattern()
         && (!tone.is_harmonic()
             || rhythm.is_busy()
@@ -56,7 +58,8 @@ pub(super) fn find(
     }
 }
 
-/// Packs give their tempo to single hits and notes too, and those last no whole count.
+/// The beat count that the name implies. Sample packs also put their tempo in the names of single hits and notes, but
+/// those do not last a whole number of beats.
 fn named(rhythm: &TempoAnalysis, name_info: &NameInfo, is_played: bool) -> Option<Count> {
     let may_be = is_played || name_info.is_loop;
     let labelled = name_info.bpm.filter(|_| may_be || !name_info.is_drum).and_then(|bpm| {
@@ -72,7 +75,7 @@ fn named(rhythm: &TempoAnalysis, name_info: &NameInfo, is_played: bool) -> Optio
     labelled.or(bare).map(|beats| (beats, "by the tempo in its name")).or(bars)
 }
 
-/// The whole count at this tempo, if the sound's length is within so many seconds of one.
+/// The whole beat count at this tempo, if the sound's length is within `within` seconds of one.
 fn whole(rhythm: &TempoAnalysis, bpm: f32, within: f32) -> Option<f32> {
     let beats = (bpm * rhythm.seconds / 60.0).round();
     (beats >= MIN_BEATS && (beats * 60.0 / bpm - rhythm.seconds).abs() <= within).then_some(beats)

@@ -1,6 +1,7 @@
-//! What a sound file is for: a note and its root, a hit, a loop and its beats, or a single cycle.
+//! Classifies a sound file as a note with a root key, a hit, a loop with a beat count, or a single cycle.
 //!
-//! Three witnesses are heard: the file's chunks, its name and its sound. `docs/audio-files.md` has the rules.
+//! It uses three kinds of evidence: the file's metadata chunks, its name and its audio. `docs/audio-files.md` has the
+//! rules.
 //!
 //! A name says which drum a file holds, how hard it was struck and which take it is.
 //!
@@ -41,7 +42,7 @@ use crate::audio::{self, AudioFile, ReadError};
 #[doc(hidden)]
 pub use crate::released_names::inspect::*;
 
-/// Read a file as [`AudioFile::open`] does, and decide how it is to be played.
+/// Reads a file as [`AudioFile::open`] does, and classifies it.
 pub fn open(
     path: &Path,
     limit_seconds: f64,

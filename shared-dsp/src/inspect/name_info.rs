@@ -1,4 +1,4 @@
-//! What a name claims of the sound: its note, its tempo, and whether it is a drum or a loop.
+//! Parses a file's name for its note, its tempo, and whether it is a drum or a loop.
 
 use super::drum_names;
 use super::words::{self, Word};
@@ -9,22 +9,23 @@ const LABELLED_BPM: std::ops::RangeInclusive<f32> = 20.0..=400.0;
 const LOOP_WORDS: &[&str] =
     &["loop", "loops", "break", "breaks", "breakbeat", "beat", "groove", "rhythm", "fill"];
 const PERCUSSION_WORDS: &[&str] = &["perc", "percussion", "drum", "drums"];
-/// The keys' octaves, in any maker's numbering.
+/// The octave numbers that any manufacturer's convention uses.
 const OCTAVES: std::ops::RangeInclusive<u32> = 0..=9;
 
 #[derive(Debug, Default)]
 pub(super) struct NameInfo {
-    /// Notes with an octave, where C4 is 60. A name may hold several, of which some are takes or models.
+    /// Notes with an octave, where C4 is 60. A name may contain several, some of which are really take or model
+    /// numbers.
     pub keys: Vec<i32>,
-    /// Notes without one, from C.
+    /// Notes without an octave, in semitones above C.
     pub pitch_classes: Vec<i32>,
     pub bpm: Option<f32>,
     pub bars: Option<u32>,
     /// Numbers with no label, of which one may be a tempo or a key.
     pub numbers: Vec<u32>,
-    /// Whether it names one drum.
+    /// Whether the name identifies a specific drum.
     pub is_drum: bool,
-    /// Whether it only hints at one: a steel drum plays notes.
+    /// Whether the name only suggests percussion, which may be pitched, as a steel drum is.
     pub is_percussion: bool,
     pub is_loop: bool,
     pub is_one_shot: bool,
@@ -51,7 +52,7 @@ impl NameInfo {
         name_info
     }
 
-    /// Takes `C4`, `c#4`, `Db4`, `Ds4`, `B-1` and a bare `f#`.
+    /// Recognises forms such as `C4`, `c#4`, `Db4`, `Ds4`, `B-1` and a bare `f#`.
     fn add_note(&mut self, word: &Word, next: Option<&Word>) {
         let Some((letter, rest)) = word.text.split_at_checked(1) else { return };
         let gap = next.map_or("", |next| &next.gap);
@@ -73,7 +74,7 @@ impl NameInfo {
     }
 }
 
-/// Takes `120 BPM`, `92.5bpm` and `bpm120`.
+/// Recognises forms such as `120 BPM`, `92.5bpm` and `bpm120`.
 fn tempo(words: &[Word]) -> Option<f32> {
     let label = words.iter().position(|word| word.is_any(&["bpm", "tempo"]))?;
     let decimal = |whole: usize| {

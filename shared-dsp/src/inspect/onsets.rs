@@ -1,18 +1,22 @@
-//! Where something new is struck or played: many bands rise over their highest level of a moment before.
+//! Onset detection for tempo estimation. An onset is a moment when many bands rise above their recent maximum.
 //!
-//! Levels are square roots of amplitudes, so that a hi-hat counts beside a kick, and a ghost note hardly at all.
+//! Levels are square roots of amplitudes, so that a hi-hat counts beside a kick, while a ghost note hardly counts.
+//!
+//! `time_stretch/onsets.rs` is a second onset detector with a different goal. It must find every transient, however
+//! quiet, to the exact sample, so it works in decibels and refines each position on the waveform. This one needs only 5
+//! ms precision, but its strengths must reflect rhythmic weight, and the thresholds in `tempo.rs` are tuned to them.
 
 use super::stft::Stft;
 
 const FRAME_SECONDS: f32 = 0.023;
 const HOP_SECONDS: f32 = 0.005;
-/// The upper edges of the bands: octaves, since narrower bands of noise flutter.
+/// The upper edges of the bands. They are octaves, because the level of noise fluctuates too much in narrower bands.
 const EDGES_HZ: [f32; 8] = [150.0, 300.0, 600.0, 1200.0, 2400.0, 4800.0, 9600.0, 19_200.0];
-/// The hops before the present one that it is compared with. They span a period of the lowest note.
+/// The earlier hops that the present one is compared with. They span a period of the lowest note.
 const PAST: std::ops::Range<usize> = 4..12;
 /// Rises within this many hops are one stroke, as a flam is.
 const CLOSEST_HOPS: usize = 10;
-/// A stroke rises by these shares of the level that it reaches, and of the sound's highest level.
+/// An onset must rise by these fractions of the level that it reaches, and of the sound's highest level.
 const MIN_CONTRAST: f32 = 0.12;
 const MIN_STRENGTH: f32 = 0.04;
 
@@ -21,7 +25,7 @@ type Bands = [f32; EDGES_HZ.len()];
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Onset {
     pub seconds: f32,
-    /// Its rise beside the sound's highest level, up to 1.
+    /// The onset's rise relative to the sound's highest level, up to 1.
     pub strength: f32,
 }
 

@@ -1,35 +1,38 @@
-//! The steady partials of a sound: peaks of its mean spectrum that stand clear of the noise round them.
+//! Finds a sound's steady partials: the peaks of its average spectrum that stand above the surrounding noise.
 
 use super::stft::Stft;
 use crate::pitch::vertex;
 
-/// Long enough to part the harmonics of a piano's lowest string.
+/// Long enough to resolve the harmonics of a piano's lowest string.
 const FRAME_SECONDS: f32 = 0.37;
 /// Above this, partials add nothing to a pitch.
 const HIGHEST_HZ: f32 = 10_000.0;
 const LOWEST_HZ: f32 = 24.0;
-/// Below this the ear hears less, and rooms and keys rumble: power is weighted as by a first-order high-pass.
+/// Power is weighted by a first-order high-pass at this frequency, because hearing is less sensitive below it, and
+/// rooms and key actions rumble there.
 const RUMBLE_HZ: f32 = 150.0;
-/// The noise under a peak is the median over this share of its frequency to either side, or at least this far.
+/// The noise level at a peak is the median within this fraction of its frequency on either side, or within this many
+/// hertz if that is wider.
 const NOISE_FRACTION: f32 = 0.15;
 const NOISE_HZ: f32 = 50.0;
-/// Peaks of noise reach the first height over its median. From the second on, a peak counts in full.
+/// Noise peaks reach the first height above the median. Peaks above the second height get full weight.
 const CLEAR_DB: [f32; 2] = [9.0, 24.0];
 /// Peaks nearer than this share of their frequency are one partial, split by vibrato, unisons or a section.
 const SAME_PARTIAL_FRACTION: f32 = 0.02;
-/// A partial further under the strongest peak than this share of its power is not heard beside it.
+/// A partial with less than this fraction of the strongest peak's power is masked.
 const FAINTEST_FRACTION: f32 = 3e-5;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Partial {
     pub hz: f32,
-    /// How much it is noticed: the fourth root of its power beside the strongest peak's, less if it is unclear.
+    /// The partial's salience: the fourth root of its power relative to the strongest peak, reduced if it is close to
+    /// the noise.
     pub weight: f32,
-    /// Its share of the sound's power.
+    /// The partial's fraction of the sound's power.
     pub share: f32,
 }
 
-/// From the lowest up.
+/// Returns the partials in ascending order of frequency.
 pub(super) fn find(sound: &[f32], rate: f32) -> Vec<Partial> {
     let length = ((FRAME_SECONDS * rate) as usize).max(4);
     let frames = Stft { length, hop: length / 4, size: length.next_power_of_two() };
@@ -46,7 +49,7 @@ pub(super) fn find(sound: &[f32], rate: f32) -> Vec<Partial> {
     };
     let partial = |bin: usize| {
         let (hz, height) = (bin as f32 * bin_hz, power[bin]);
-        // A Hann window spreads a partial over two of the frame's own bins to either side.
+        // A Hann window spreads a partial over two unpadded bins on either side.
         let own = around(bin, (SAME_PARTIAL_FRACTION * hz).max(2.0 / FRAME_SECONDS));
         if height <= FAINTEST_FRACTION * top || own.iter().any(|&other| other > height) {
             return None;

@@ -1,8 +1,8 @@
-//! The pitch of a sound, and whether it is clear enough for a note.
+//! Finds a sound's pitch, and decides whether it is clear enough for a note.
 //!
-//! The tracker follows the waveform, which suits voices and sections. It is misled by a thump under a high note and
-//! by partials that are not harmonic, so its answer is checked against the spectrum. The thresholds lie between the
-//! notes and the drums of the samples in `docs/measurements.md`.
+//! The pitch tracker works on the waveform, which suits voices and ensembles. It is misled by a thump under a high note
+//! and by inharmonic partials, so its result is checked against the spectrum. The thresholds separate the notes from
+//! the drums among the samples listed in `docs/measurements.md`.
 
 use std::ops::RangeInclusive;
 
@@ -12,54 +12,58 @@ use super::partials::{self, Partial};
 use crate::math::{hz_to_key, key_to_hz};
 use crate::pitch;
 
-/// A piano's keys, and a semitone more.
+/// The range of a piano, plus a semitone.
 const RANGE_HZ: RangeInclusive<f32> = 26.0..=4500.0;
-/// The sound begins at this share of its peak, and its spectrum is taken from this much of it.
+/// The sound starts where it reaches this fraction of its peak, and this many seconds of it are analysed.
 const START_FRACTION: f32 = 0.05;
 const ANALYSIS_SECONDS: f32 = 2.0;
 
-/// The tracker's pitch stands if it fits this well beside the best. One an octave low reaches 0.6.
+/// The tracker's pitch is kept if its fit is at least this fraction of the best fit. A pitch that is an octave low
+/// reaches 0.6.
 const TRACKER_MIN_FIT_RATIO: f32 = 0.7;
-/// A series as rich as this holds one partial that is both strong and clear.
+/// A series with this richness has at least one partial that is both strong and clear.
 const CLEAR_RICHNESS: f32 = 0.85;
-/// From this fit on a sound is harmonic.
+/// A sound with at least this fit is harmonic.
 const HARMONIC_FIT: f32 = 0.6;
-/// From this fit on, its octave is beyond doubt too.
+/// With at least this fit, its octave is certain too.
 const CERTAIN_FIT: f32 = 0.85;
-/// A bar or a bell has this share of its power in at most this many partials, where a cymbal has over 30.
+/// A struck bar or a bell has this fraction of its power in at most this many partials. A cymbal has over 30.
 const BAR_FRACTION: f32 = 0.8;
 const BAR_PARTIALS: usize = 20;
-/// It is heard at its lowest partial of this weight, unless its upper ones suggest a pitch well below that.
+/// The pitch of a bar or bell is its lowest partial of at least this weight, unless the upper partials imply a much
+/// lower pitch.
 const STRONG_WEIGHT: f32 = 0.35;
 const SEMITONE: f32 = 1.06;
 
-/// Drums' skins are silent after the first, and their noise after the second.
+/// A drum's head has decayed by the first time, and its noise by the second.
 const HELD_SECONDS: f32 = 1.7;
 const RINGING_SECONDS: f32 = 0.8;
-/// A tone is thin under the first richness, as a drum's is, and no drum reaches the second.
+/// A tone below the first richness is thin, as a drum's is. No drum reaches the second.
 const THIN_RICHNESS: f32 = 1.5;
 const RICH_RICHNESS: f32 = 2.4;
-/// A thin tone that dies within these periods is a thud, and one that ends within this time a tick.
+/// A thin tone that decays within this many periods is a thud, and one that ends within this time is a tick.
 const THUD_PERIODS: f32 = 75.0;
 const TICK_SECONDS: f32 = 0.1;
-/// A cymbal is rich, and fits no series better than this. A chord does.
+/// A cymbal has many partials, but fits no harmonic series better than this. A chord fits better.
 const CYMBAL_FIT: f32 = 0.42;
-/// No drum's skin is tuned higher. Below, a fall of these semitones marks a drum: for a thin tone, and for any.
+/// No drum head is tuned higher than this. Below it, a pitch drop of these many semitones indicates a drum: the first
+/// for a thin tone, and the second for any tone.
 const HIGHEST_SKIN_HZ: f32 = 400.0;
 const THIN_FALL: f32 = 0.2;
 const ANY_FALL: f32 = 1.0;
-/// The share of the power that a note's partials hold, and the least for one that is nearly drowned in its noise:
-/// a breathy voice, or a piano's top octave, from `KNOCKING_HZ` up.
+/// The fraction of the power that a note's partials must hold, and the lower limit for a note that is nearly masked by
+/// its own noise. Such notes are breathy voices and a piano's top octave, from `KNOCKING_HZ` up.
 const CLEAR_FRACTION: f32 = 0.4;
 const FAINT_FRACTION: f32 = 0.08;
 const KNOCKING_HZ: f32 = 1000.0;
-/// Noise has far less than this in its peaks.
+/// Noise has far less than this fraction of its power in spectral peaks.
 const BLURRED_FRACTION: f32 = 0.25;
 
-/// A named pitch is in the sound if it fits this well, and this well beside the pitch that was heard.
+/// A pitch from the file's name is confirmed if its fit reaches the first value, and the second fraction of the
+/// detected pitch's fit.
 const NAMED_FIT: f32 = 0.12;
 const NAMED_BESIDE_HEARD: f32 = 0.4;
-/// The octaves that a name may be out by, the likeliest first: makers call middle C either C3, C4 or C5.
+/// The octave errors that a name may have, most likely first. Manufacturers call middle C either C3, C4 or C5.
 const NAMED_OCTAVES: [i32; 4] = [0, 1, -1, 2];
 
 pub(super) struct PitchAnalysis {
@@ -69,7 +73,7 @@ pub(super) struct PitchAnalysis {
     is_tracked: bool,
     decay_seconds: f32,
     holds_level: bool,
-    /// In semitones.
+    /// The pitch drop, in semitones.
     fall: f32,
 }
 
@@ -102,7 +106,7 @@ impl PitchAnalysis {
         }
     }
 
-    /// The likeliest pitch as a key, even of a drum.
+    /// The most likely pitch as a key, even for a drum.
     pub fn key(&self) -> Option<f32> {
         let series = self.series?;
         let lowest = self.partials.iter().find(|partial| partial.weight >= STRONG_WEIGHT);
@@ -110,7 +114,7 @@ impl PitchAnalysis {
         Some(hz_to_key(lowest.map_or(series.hz, |partial| partial.hz)))
     }
 
-    /// Whether its waveform repeats for a good part of it.
+    /// Whether the waveform is periodic for a good part of the sound.
     pub fn is_tracked(&self) -> bool {
         self.is_tracked
     }
@@ -119,7 +123,7 @@ impl PitchAnalysis {
         self.decay_seconds >= HELD_SECONDS
     }
 
-    /// Whether its pitch is beyond doubt, so that no name can overrule it.
+    /// Whether the pitch is certain, so that the file's name cannot override it.
     pub fn is_harmonic(&self) -> bool {
         self.is_note() && self.series.is_some_and(|series| series.fit >= HARMONIC_FIT)
     }
@@ -128,7 +132,7 @@ impl PitchAnalysis {
         self.series.is_some_and(|series| series.fit >= CERTAIN_FIT)
     }
 
-    /// Whether it is a held tone too rough to measure, as double basses in tremolo are.
+    /// Whether the sound is a sustained tone that is too rough to measure, such as double basses playing tremolo.
     pub fn is_blurred(&self) -> bool {
         self.is_held() && !self.is_note() && self.tonal_share() >= BLURRED_FRACTION
     }
@@ -169,7 +173,7 @@ impl PitchAnalysis {
                 && richness >= CLEAR_RICHNESS
     }
 
-    /// The key near a named one, in whichever octave, that the partials bear out.
+    /// The key near a named one, in any likely octave, that the partials confirm.
     pub fn confirm_key(&self, named: i32) -> Option<f32> {
         let least = NAMED_FIT.max(NAMED_BESIDE_HEARD * self.series.map_or(0.0, |series| series.fit));
         let pitches = NAMED_OCTAVES.iter().map(|octaves| key_to_hz((named + 12 * octaves) as f32));

@@ -1,24 +1,26 @@
-//! Whether a file is a note, and of which key: its chunk and its name count as far as its sound bears them out.
+//! Decides whether a file is a note, and finds its root key. Its metadata and its name are trusted as far as the audio
+//! confirms them.
 
 use super::name_info::NameInfo;
 use super::pitch_analysis::PitchAnalysis;
 use crate::audio::{DEFAULT_ROOT, Tags};
 
-/// In semitones. A sample may be this far out of tune and still be the note that it is called: pianos' top keys are.
+/// In semitones. A sample may be this far out of tune and still be the note that it is named as, as the top keys of
+/// pianos are.
 const SAME_NOTE: f32 = 0.95;
 const SAME_KEY: f32 = 0.5;
-/// No maker's numbering is further from ours: two octaves.
+/// No manufacturer's octave numbering differs from ours by more than two octaves.
 const FURTHEST_NAME: f32 = 24.0 + SAME_NOTE;
-/// A name below a piano's lowest key is an octave out.
+/// A name that gives a note below the piano's lowest key is an octave too low.
 const LOWEST_KEY: i32 = 21;
 
-/// A key, and where it came from, as a phrase.
+/// A key, and a phrase for the user that says where it came from.
 type Root = (f32, &'static str);
 
-/// The error says why it has none.
+/// Finds the root key. The error is a phrase that says why the sound has none.
 pub(super) fn find(tone: &PitchAnalysis, tags: &Tags, name_info: &NameInfo) -> Result<Root, &'static str> {
     let detected = tone.key().filter(|_| tone.is_note());
-    // A tuned drum is named with its note, and a held harmonic tone is no drum whatever its name.
+    // A tuned drum is named with its note, and a sustained harmonic tone is not a drum whatever its name says.
     let is_tuned =
         detected.is_some_and(|key| matches_name(key, name_info)) || tone.is_held() && tone.is_harmonic();
     if name_info.is_drum && !is_tuned {
@@ -42,13 +44,13 @@ pub(super) fn find(tone: &PitchAnalysis, tags: &Tags, name_info: &NameInfo) -> R
     Ok((key, reason))
 }
 
-/// A root on a hit only says where its kit had it.
+/// The root from the file's metadata. It is ignored for a hit, where it only records the hit's key in some kit.
 fn stated(tone: &PitchAnalysis, tags: &Tags) -> Option<Root> {
     let root = tags.root.filter(|&root| root != DEFAULT_ROOT)?;
     let detected = tone.key().filter(|_| tone.is_note());
     let root = detected.filter(|_| tags.root_lacks_octave).map_or(root, |key| in_octave_of(root, key));
     let is_near = |key: f32| (key - root).abs() <= SAME_NOTE;
-    // Whoever has fine-tuned a root has meant it, unless it is still on the editors' default.
+    // A fine-tuned root was set deliberately, unless its key is still the editors' default.
     let is_meant = root.fract() != 0.0 && root.round() != DEFAULT_ROOT;
     let is_wrong = |&key: &f32| {
         !is_meant && !is_near(key) && (tone.is_octave_certain() || !is_near(in_octave_of(key, root)))
@@ -63,7 +65,7 @@ fn stated(tone: &PitchAnalysis, tags: &Tags) -> Option<Root> {
     may_be.then_some((root, "as the file states"))
 }
 
-/// The name gives the note, and the sound its octave and tuning.
+/// The root from the file's name. The name gives the note, and the audio gives its octave and tuning.
 fn named(tone: &PitchAnalysis, name_info: &NameInfo) -> Option<Root> {
     let is_of_class = |key: f32| {
         name_info.pitch_classes.iter().any(|&class| (key - in_octave_of(class as f32, key)).abs() <= SAME_KEY)

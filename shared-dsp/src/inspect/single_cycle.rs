@@ -1,4 +1,4 @@
-//! Whether a very short sound is one period of a waveform, and not a click or a scrap of a note.
+//! Decides whether a very short sound is a single-cycle waveform, and not a click or a fragment of a note.
 
 use realfft::RealFftPlanner;
 
@@ -8,14 +8,15 @@ const MAX_SECONDS: f32 = 0.1;
 const MIN_FRAMES: usize = 8;
 /// MIDI has no key much higher.
 const HIGHEST_HZ: f32 = 12_500.0;
-/// Nothing that is struck is over within this, so it is a cycle whatever its shape. So is a power of two in length.
+/// No percussive sound is this short, so such a file is a cycle whatever its shape. So is a file whose length is a
+/// power of two.
 const CERTAIN_SECONDS: f32 = 0.016;
-/// Any other cycle has this share of its power in this many harmonics, where noise and a longer tone do not.
+/// Any other cycle must have this fraction of its power in its lowest few harmonics. Noise and longer tones do not.
 const LOW_FRACTION: f32 = 0.2;
 const LOW_HARMONICS: usize = 4;
-/// And its last quarter has this share of its power, where a hit has died away.
+/// Its last quarter must also have this fraction of its power. A hit has decayed by then.
 const LAST_FRACTION: f32 = 0.05;
-/// The file holds several periods, up to this many, if their harmonics have this share of its power.
+/// A file counts as several periods, up to this many, if the harmonics of that period hold this fraction of its power.
 const MAX_PERIODS: usize = 16;
 const PERIODIC_FRACTION: f32 = 0.99;
 

@@ -8,12 +8,13 @@ pub(super) struct Stft {
     /// In samples.
     pub length: usize,
     pub hop: usize,
-    /// Of the transform: at least `length`.
+    /// The FFT size, which is at least `length`.
     pub size: usize,
 }
 
 impl Stft {
-    /// The frames are centred on sample 0 and on every hop after it, with silence beyond the ends.
+    /// Calls `take` with each frame's power spectrum. Frames are centred on sample 0 and every hop after it, and are
+    /// zero-padded beyond the ends.
     pub fn each(&self, sound: &[f32], mut take: impl FnMut(&[f32])) {
         let transform = RealFftPlanner::<f32>::new().plan_fft_forward(self.size);
         let (mut frame, mut spectrum) = (transform.make_input_vec(), transform.make_output_vec());

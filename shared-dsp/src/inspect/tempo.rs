@@ -1,8 +1,8 @@
-//! Whether strokes make a loop, and of how many beats.
+//! Tempo estimation: decides whether onsets form a loop, and of how many beats.
 //!
-//! Strokes are on a grid if their phases on it agree: the length of their mean phasor is near 1. Every tempo is
-//! tried with its beats and their usual parts. A loop is mostly cut to 4, 8 or 16 beats near 120 BPM, which
-//! settles what the strokes leave open.
+//! Onsets lie on a grid if their phases relative to it agree, so that their mean phasor has a length near 1. Every
+//! tempo is tried with its beats and their usual subdivisions. When the onsets leave the tempo ambiguous, a prior
+//! decides: most loops are cut to 4, 8 or 16 beats near 120 BPM.
 
 use std::f32::consts::TAU;
 use std::ops::RangeInclusive;
@@ -11,48 +11,54 @@ use realfft::num_complex::Complex32;
 
 use super::onsets::{self, Onset};
 
-/// Enough for any tempo to show, and little enough for a played one to hold.
+/// The length analysed. It is long enough to show any tempo, and short enough for a human tempo to stay steady.
 const ANALYSIS_SECONDS: f32 = 30.0;
-/// Strokes this soon after the first belong to it: a flam, or a clap's bursts.
+/// Onsets this soon after the first are part of it, as in a flam or the bursts of a clap.
 const OPENING_SECONDS: f32 = 0.15;
-/// Tremolo and a choir's beating seldom rise by more.
+/// The strength of a firm onset. Tremolo and the beating of a choir seldom exceed it.
 const FIRM_STRENGTH: f32 = 0.15;
-/// A pattern has this many firm strokes after its first, and they go on to this share of its length.
+/// A pattern has at least this many firm onsets after the first, and its onsets extend over this fraction of its
+/// length.
 const MIN_ONSETS: usize = 2;
 const MIN_REACH: f32 = 0.45;
-/// Strength in a second: of a sparse pattern, and of one that is more than a tremolo on a note.
+/// Total onset strength per second: the minimum for a sparse pattern, and for one that is busier than a tremolo on a
+/// note.
 const SPARSE_DENSITY: f32 = 0.1;
 const BUSY_DENSITY: f32 = 0.9;
 
-/// Music at 180 BPM is rarer than music at 90 that has the same strokes.
+/// The tempos tried. Music at 180 BPM is rarer than music at 90 BPM with the same onsets.
 const TEMPOS: RangeInclusive<f32> = 60.0..=178.0;
-/// The likeliest tempo, and the deviation of a bell curve round it. Their octave runs from 86 to 172 BPM.
+/// The centre and standard deviation of the Gaussian tempo prior. The octave around the centre runs from 86 to 172 BPM.
 const USUAL_BPM: f32 = 122.0;
 const SPREAD_OCTAVES: f32 = 0.8;
-/// Tempos that give no whole count are tried this share apart, which drifts by a 16th in `ANALYSIS_SECONDS`.
+/// Tempos that give no whole beat count are tried at this relative spacing, which drifts by a sixteenth note over
+/// `ANALYSIS_SECONDS`.
 const TEMPO_STEP: f32 = 0.001;
-/// The worth of a count beside a power of two: three times one, whole bars, any other, and no whole count.
+/// The prior weight of a beat count, relative to a power of two: for three times a power of two, whole bars, any other
+/// whole count and a fractional count.
 const TRIPLE_WEIGHT: f32 = 0.7;
 const BARS_WEIGHT: f32 = 0.6;
 const ODD_WEIGHT: f32 = 0.45;
 const FREE_WEIGHT: f32 = 0.4;
-/// Above this tempo, music has eighths too. With fewer strokes in a beat, it is likelier to be half as fast.
+/// Music above this tempo normally has eighth notes too. With fewer onsets per beat than this, half the tempo is more
+/// likely.
 const FAST_BPM: f32 = 156.0;
 const FAST_ONSETS: f32 = 1.5;
 const SPARSE_WEIGHT: f32 = 0.5;
-/// The parts of a beat. Triplets and swung sixteenths lie on its sixths.
+/// The subdivisions of a beat. Triplets and swung sixteenths lie on sixths of a beat.
 const GRIDS: [f32; 5] = [1.0, 2.0, 4.0, 6.0, 8.0];
-/// Keeps a grid that no stroke fits from scoring nothing, so that the usual counts decide.
+/// Added to every fit, so that the prior decides when no grid fits the onsets.
 const FIT_FLOOR: f32 = 0.1;
-/// Strokes keep time if they fit by the first, and are a sequencer's by the second.
+/// Onsets keep time if their fit reaches the first value, and are as exact as a sequencer's if it reaches the second.
 const STEADY_FIT: f32 = 0.3;
 const STRICT_FIT: f32 = 0.75;
-/// By chance, n strokes fit one of the few usual counts by the first over √n, and one of all counts by the second.
+/// By chance, n onsets reach a fit of the first value over √n with one of the few usual counts, and of the second value
+/// over √n with one of all counts.
 const CHANCE_FITS: [f32; 2] = [1.2, 2.2];
 
 pub(super) struct TempoAnalysis {
     onsets: Vec<Onset>,
-    /// Of the whole sound.
+    /// The length of the whole sound.
     pub seconds: f32,
 }
 
@@ -62,7 +68,7 @@ impl TempoAnalysis {
         Self { onsets: onsets::find(detected, rate), seconds: sound.len() as f32 / rate }
     }
 
-    /// Whether it is struck again and again.
+    /// Whether the sound has repeated onsets throughout.
     pub fn is_pattern(&self) -> bool {
         let firm = || self.later().filter(|onset| onset.strength >= FIRM_STRENGTH);
         let reach = self.later().last().map_or(0.0, |last| last.seconds / self.seconds.min(ANALYSIS_SECONDS));
@@ -79,18 +85,18 @@ impl TempoAnalysis {
         self.best_fit(beats) >= STEADY_FIT.max(chance / (self.onsets.len() as f32).sqrt())
     }
 
-    /// Whether they do so more exactly than any tremolo that was cut at random.
+    /// Whether the onsets fit that grid more exactly than a randomly cut tremolo could.
     pub fn fits_grid_strictly(&self, beats: f32) -> bool {
         let chance = CHANCE_FITS[1] / (self.onsets.len() as f32).sqrt();
         count_prior(beats) == 1.0 && self.best_fit(beats) >= STRICT_FIT.max(chance)
     }
 
-    /// Whether the strokes keep to `beats`, and fit `other` less than half as well.
+    /// Whether the onsets fail to fit the grid of `other` beats, and fit that of `beats` more than twice as well.
     pub fn fits_far_better(&self, beats: f32, other: f32) -> bool {
         !self.fits_grid(other) && self.best_fit(beats) > 2.0 * self.best_fit(other)
     }
 
-    /// The likeliest count, which is whole unless the sound was not cut on a beat.
+    /// The most likely beat count. It is whole unless the sound was not cut on a beat.
     pub fn beats(&self) -> Option<f32> {
         let [fewest, most] = [TEMPOS.start(), TEMPOS.end()].map(|bpm| bpm * self.seconds / 60.0);
         let whole = (fewest.ceil().max(2.0) as u32..=most as u32).map(|count| count as f32);
@@ -123,7 +129,7 @@ impl TempoAnalysis {
         self.fits(beats).into_iter().fold(0.0, f32::max)
     }
 
-    /// From 0 to 1, for each grid.
+    /// The fit to each subdivision, from 0 to 1.
     fn fits(&self, beats: f32) -> [f32; GRIDS.len()] {
         let total = self.onsets.iter().map(|onset| onset.strength).sum::<f32>().max(f32::MIN_POSITIVE);
         let [whole, halves, quarters, sixths, eighths] = GRIDS.map(|parts| {
@@ -132,7 +138,8 @@ impl TempoAnalysis {
                 self.onsets.iter().map(|onset| Complex32::from_polar(onset.strength, turn * onset.seconds));
             phasors.sum::<Complex32>().norm() / total
         });
-        // Swing leaves the beats in place. Without them, sixths are the sixteenths of a faster tempo.
+        // Swing leaves the beats in place. If the beats do not fit, the sixths are really the sixteenths of a faster
+        // tempo.
         [whole, halves, quarters, sixths.min(2.0 * whole.max(halves)), eighths]
     }
 }

@@ -1,11 +1,11 @@
-//! A file's name as words and numbers.
+//! Splits a file's name into words and numbers.
 
 /// A run of letters or of digits.
 #[derive(Debug)]
 pub(super) struct Word {
     /// In lower case.
     pub text: String,
-    /// What stands between it and the word before.
+    /// The separator between this word and the previous one.
     pub gap: String,
 }
 
@@ -19,7 +19,7 @@ impl Word {
     }
 }
 
-/// Words end at punctuation, between letters and digits, and at the humps of `OpenHat` and `HHOpen`.
+/// Words end at punctuation, between letters and digits, and at camel-case boundaries as in `OpenHat` and `HHOpen`.
 pub(super) fn split(name: &str) -> Vec<Word> {
     let chars: Vec<char> = name.chars().collect();
     let (mut words, mut gap) = (Vec::<Word>::new(), String::new());

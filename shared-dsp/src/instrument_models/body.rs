@@ -1,4 +1,4 @@
-//! An instrument's body: its few strong low modes, and above them the many that are alike only on average.
+//! An instrument's body, as a few strong low modes and a dense, randomised set of higher ones.
 //!
 //! The method is modal synthesis (Smith, Physical Audio Signal Processing, "Modal Expansion").
 
@@ -13,16 +13,16 @@ const MODES: usize = 40;
 pub(super) struct ModalBody {
     /// Frequency, Q and gain of each strong mode.
     pub modes: &'static [(f32, f32, f32)],
-    /// The range of the other modes, their Q, and their gain at a frequency.
+    /// The frequency range of the dense modes, their Q, and their gain as a function of frequency.
     pub dense_hz: (f32, f32),
     pub dense_q: f32,
     pub dense_gain: fn(f32) -> f32,
-    /// The share of the string that is heard past the modes.
+    /// The gain of the string signal that bypasses the modes.
     pub direct: f32,
 }
 
 impl ModalBody {
-    /// Pass the force on the bridge through every mode, each a band-pass filter.
+    /// Filters the bridge force in place. Each mode is a band-pass filter.
     pub fn radiate(&self, signal: &mut [f32]) {
         let (mut random, (low, high)) = (Random::new(5), self.dense_hz);
         let (mut feed, mut first, mut second) = ([0.0; MODES], [0.0; MODES], [0.0; MODES]);

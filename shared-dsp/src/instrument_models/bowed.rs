@@ -1,7 +1,7 @@
 //! A bowed string as two waveguides that meet under the bow (McIntyre, Schumacher and Woodhouse, 1983).
 //!
-//! The hair holds the string while their speeds are close and lets it slip when they are not, which
-//! settles into Helmholtz's motion. Vibrato rolls the finger, and so moves each partial over the body's modes.
+//! The bow hair grips the string while their speeds are close, and slips otherwise. This stick-slip cycle settles into
+//! Helmholtz motion. Vibrato changes the string's length, which sweeps each partial across the body's resonances.
 
 use std::f32::consts::TAU;
 
@@ -14,18 +14,18 @@ use crate::portable_math;
 use crate::random::Random;
 
 const SECONDS: f32 = 3.6;
-/// A good player catches the string at once. This bow needs a while, which is left out.
+/// A good player starts the string's motion at once. This model needs this long to settle, so that part is discarded.
 const SETTLING_SECONDS: f32 = 2.5;
 /// The bow's distance from the bridge, as a share of the string.
 const POSITION: f32 = 0.118;
-/// The largest change of speed that the hair can force on the string, over the bow's speed.
+/// The largest change of speed that the hair can force on the string, relative to the bow's speed.
 const GRIP: f32 = 2.2;
 /// Sliding friction falls from the hair's grip to this share of it.
 const SLIDING: f32 = 0.35;
-/// The share of a wave that the bridge sends back.
+/// The bridge's reflection coefficient.
 const REFLECTION: f32 = 0.96;
 const VIBRATO_HZ: f32 = 5.6;
-/// To either side, as a ratio: 14 cents.
+/// The peak deviation as a ratio, which is 14 cents.
 const VIBRATO_DEPTH: f32 = 0.008;
 const LOOP_START_SECONDS: f32 = 1.1;
 const LOOP_VIBRATOS: f32 = 11.0;
@@ -62,13 +62,14 @@ pub(super) fn bow(hz: f32) -> Vec<f32> {
         from_bridge
     };
     let mut signal: Vec<f32> = (0..((SETTLING_SECONDS + SECONDS) * RATE) as usize).map(sample).collect();
-    // While the hair holds it, the string is drawn aside; only its swing about that is heard.
+    // The bow pulls the string to one side while it grips. Remove that offset, since only the vibration is heard.
     let mut mean = 0.0;
     for x in &mut signal {
         mean += (*x - mean) * (TAU * 0.25 * hz / RATE);
         *x -= mean;
     }
-    // The motion scales with the bow's speed. That rises with a scrape, swells a little, and ends in a lift.
+    // The motion is proportional to the bow's speed, which starts with a scrape, swells slightly and ends as the bow
+    // lifts.
     signal.drain(..(SETTLING_SECONDS * RATE) as usize);
     for (n, x) in signal.iter_mut().enumerate() {
         let time = n as f32 / RATE;
@@ -80,18 +81,19 @@ pub(super) fn bow(hz: f32) -> Vec<f32> {
     signal
 }
 
-/// The speed that the bow adds to a string that would otherwise lag it by `lag`, in speeds of the bow.
+/// The speed that the bow adds to a string that would otherwise lag behind it by `lag`. Both are relative to the bow's
+/// speed.
 fn friction(lag: f32, grip: f32) -> f32 {
     let slip = lag.abs() - grip;
     if slip <= 0.0 { lag } else { (grip * (SLIDING + (1.0 - SLIDING) / (1.0 + 2.0 * slip))).copysign(lag) }
 }
 
-/// A player's unevenness: a slow wave that goes round `cycles` times in the loop.
+/// Imitates a player's unevenness with a slow sine that has `cycles` cycles per sustain loop.
 fn slow_drift(time: f32, cycles: f32) -> f32 {
     portable_math::sin(TAU * cycles * VIBRATO_HZ / LOOP_VIBRATOS * time)
 }
 
-/// A whole number of vibratos, ending where the waveform is most like that at the start.
+/// A loop of a whole number of vibrato cycles. It ends where the waveform best matches that at its start.
 pub(super) fn sustain_loop(signal: &[f32], hz: f32) -> FileLoop {
     let (start, period) = ((LOOP_START_SECONDS * RATE) as usize, (RATE / hz) as usize);
     let about = start + (LOOP_VIBRATOS / VIBRATO_HZ * RATE) as usize;

@@ -1,4 +1,4 @@
-//! The sampler's factory sounds, computed from models: a note for each string.
+//! Physical models that render the sampler's factory instruments, one sample for each string.
 //!
 //! The guitar's A string is within 5 cents of 110 Hz.
 //!
@@ -50,10 +50,10 @@ impl FactoryInstrument {
         }
     }
 
-    /// The note of one of [`keys`](Self::keys), the same every time.
+    /// Renders the sample for one of [`keys`](Self::keys). The result is the same every time.
     pub fn render(self, key: u8) -> AudioFile {
         let hz = key_to_hz(key.into());
-        // The loudness is the RMS of the loudest tenth of a second. It leaves room for chords.
+        // The loudness is the RMS of the loudest tenth of a second. These values leave headroom for chords.
         let (mut channels, loudness) = match self {
             Self::Guitar => (vec![plucked::GUITAR.pluck(hz)], 0.105),
             Self::Bass => (vec![plucked::BASS.pluck(hz)], 0.11),

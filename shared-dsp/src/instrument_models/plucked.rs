@@ -1,7 +1,8 @@
 //! A plucked string as the sum of its modes (Fletcher and Rossing, chapters 2 and 9).
 //!
-//! Plucked at a share β of its length, mode k pulls on the bridge with sin(kπβ)/k. Each mode swings in two
-//! planes: the one across the top drives it hard and is soon spent, and the one along it rings on.
+//! When a string is plucked at the fraction β of its length, mode k exerts the force sin(kπβ)/k on the bridge. Each
+//! mode has two polarisations. The one perpendicular to the top plate drives the plate strongly and decays quickly, and
+//! the parallel one sustains.
 
 use std::f32::consts::{PI, TAU};
 
@@ -12,21 +13,22 @@ use crate::simd::LANES;
 
 /// The time in which the fast polarisation falls by 60 dB.
 const FAST_SECONDS: f32 = 0.55;
-/// The bridge yields across the top, which lowers that plane's pitch.
+/// The bridge yields perpendicular to the top plate, which lowers the pitch of that polarisation.
 const FAST_TUNING: f32 = 0.9993;
 /// Nepers in 60 dB.
 const NEPERS_IN_60_DB: f32 = 6.907_755;
 
 pub(super) struct Plucked {
-    /// β.
+    /// The plucking position β.
     pub position: f32,
-    /// Where a magnetic pickup hears the string, as a share of its length.
+    /// The position of a magnetic pickup, as a fraction of the string's length.
     pub pickup: Option<f32>,
-    /// The finger's width softens the pluck above this.
+    /// The finger's width attenuates partials above this frequency.
     pub finger_hz: f32,
     /// B in f = k·f₀·√(1 + B·k²).
     pub stiffness: f32,
-    /// The time in which the slow polarisation's low modes fall by 60 dB, and where that time is halved.
+    /// The time in which the slow polarisation's low modes decay by 60 dB, and the frequency at which that time is
+    /// halved.
     pub ring_seconds: f32,
     pub damping_hz: f32,
     /// The fast and the slow polarisation's amplitudes.
@@ -110,7 +112,7 @@ impl Plucked {
     }
 }
 
-/// Add modes of (frequency, amplitude, nepers a second) until the first has fallen by 90 dB.
+/// Adds decaying modes, each given as frequency, amplitude and nepers per second, until the first has decayed by 90 dB.
 fn add_modes(modes: &[(f32, f32, f32)], signal: &mut [f32]) {
     let [mut real, mut imaginary, mut cos, mut sin] = [[0.0; LANES]; 4];
     for (lane, &(hz, size, loss)) in modes.iter().enumerate() {

@@ -1,18 +1,19 @@
-//! The filters and equaliser bands of a library's voice: the sections of Bristow-Johnson's "Audio EQ Cookbook",
-//! which are what both formats' authors have listened to, and one-pole ones.
+//! The filters and equaliser bands of a multisample voice. They are one-pole filters and the biquads of
+//! Bristow-Johnson's "Audio EQ Cookbook". Authors of SFZ and SoundFont libraries tuned their sounds with these
+//! responses, which is why `filter.rs` is not used here.
 //!
-//! Direct form I in double precision takes new coefficients on every grid line, at any cutoff.
+//! Direct form I in double precision tolerates new coefficients on every control tick, at any cutoff.
 
 use std::f64::consts::{LN_2, TAU};
 
 use super::region::FilterType;
 
-/// The most sections in a row.
+/// The largest number of cascaded sections.
 const SECTIONS: usize = 3;
 const HIGHEST_HZ: f32 = 20_000.0;
 const HIGHEST_FRACTION: f32 = 0.45;
 const MAX_DB: f32 = 60.0;
-/// −120 dB under the least of 24 bits.
+/// States below this level are flushed to zero. It is 120 dB below the smallest 24-bit step.
 const DENORMAL_THRESHOLD: f64 = 1e-13;
 
 #[derive(Clone, Copy, PartialEq)]

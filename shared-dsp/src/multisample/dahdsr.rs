@@ -1,33 +1,35 @@
-//! A library's envelope: delay, attack, hold, decay, sustain and release.
+//! The DAHDSR envelope of SFZ and SoundFont: delay, attack, hold, decay, sustain and release. It differs from
+//! `envelope.rs` because those formats define its stages and curves.
 //!
-//! An exponential fall is straight in decibels and stops at the sustain. Its time is for 78 dB in SFZ, as sfizz has
-//! it, and for 96 dB in a SoundFont. That format's free envelope rises convexly, and falls from 1 to 0 in its time.
+//! An exponential decay is linear in decibels and stops at the sustain level. Its stated time is for a fall of 78 dB in
+//! SFZ, as in sfizz, and of 96 dB in a SoundFont. A SoundFont's modulation envelope has a convex attack, and falls
+//! linearly from 1 to 0 in its stated time.
 
 use super::route::{Stage, TARGETS, Target};
 use crate::math::db_to_gain;
 
-/// Nepers in the time of a fall.
+/// The fall, in nepers, that a stated decay or release time covers.
 const PLAIN_FALL: f32 = 9.0;
 const CENTS_FALL: f32 = 11.05;
 const CENTS_RANGE_DB: f32 = 96.0;
-/// No fall is quicker, or it would click.
+/// The shortest decay or release. A faster one would click.
 const SHORTEST_FALL_SECONDS: f32 = 0.006;
-/// And none is slower, so that every note ends.
+/// The longest decay or release, which ensures that every note ends.
 pub(super) const LONGEST_FALL_SECONDS: f32 = 102.0;
 /// −80 dB.
 const SILENT: f32 = 1e-4;
-/// SoundFont's word for no time at all, and its longest time.
+/// SoundFont's value for a time of zero, and its longest time, both in timecents.
 const NO_TIME_CENTS: f32 = -12_000.0;
 const LONGEST_CENTS: f32 = 8000.0;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Units {
-    /// SFZ's: seconds, hertz, and sustain as a level. Every envelope falls exponentially.
+    /// SFZ's units: seconds, hertz, and sustain as a level. Every envelope decays exponentially.
     #[default]
     Plain,
-    /// SoundFont's: times in cents from a second, rates in cents from key 0, and sustain as a fall in thousandths.
-    /// Only the amplitude falls exponentially.
+    /// SoundFont's units: times in cents relative to one second, rates in cents above key 0, and sustain as a drop in
+    /// thousandths. Only the amplitude envelope decays exponentially.
     Cents,
 }
 
@@ -51,11 +53,11 @@ enum Phase {
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Dahdsr {
-    /// The lengths of the first three phases.
+    /// The lengths of the delay, attack and hold stages.
     times: [f32; 3],
     start: f32,
     sustain: f32,
-    /// How fast it decays and is released: in nepers a second, or in its range a second if it is linear.
+    /// The decay and release speeds, in nepers per second. For a linear envelope they are in full ranges per second.
     speeds: [f32; 2],
     is_linear: bool,
     phase: Phase,
@@ -64,7 +66,7 @@ pub(super) struct Dahdsr {
 }
 
 impl Dahdsr {
-    /// Take its shape. It goes on from where it is.
+    /// Sets the times and levels of envelope `number`. The envelope continues from its present position.
     pub fn set(&mut self, values: &[f32; TARGETS], number: u8, units: Units) {
         let value = |stage| values[Target::Envelope(number, stage).index()];
         self.is_linear = units == Units::Cents && number > 0;
@@ -84,7 +86,7 @@ impl Dahdsr {
         self.phase = Phase::Release;
     }
 
-    /// Release it in this time, or in its own if it is already falling faster.
+    /// Releases the envelope over `seconds`, unless it is already being released faster.
     pub fn fade(&mut self, seconds: f32) {
         let speed = PLAIN_FALL / seconds.max(SHORTEST_FALL_SECONDS);
         self.speeds[1] = if self.phase == Phase::Release { self.speeds[1].max(speed) } else { speed };

@@ -1,4 +1,4 @@
-//! The present values of the sources, and of a region's quantities.
+//! Evaluates a region's modulation: reads the sources, and computes the value of every target.
 
 use super::instrument::{Curve, Instrument};
 use super::region::Region;
@@ -7,9 +7,9 @@ use super::route::{
 };
 use crate::random::Random;
 
-/// Routes with a mover beyond these do nothing.
+/// The limit on active routes from envelopes and LFOs. Any further ones are ignored.
 const MAX_ACTIVE_ROUTES: usize = 24;
-/// No quantity is larger, whatever a file says.
+/// Every target value is clamped to this magnitude, whatever the file says.
 const LARGEST: f32 = 1e9;
 /// 20 kHz.
 const HIGHEST_BASE_CENTS: f32 = 13_508.0;
@@ -17,14 +17,14 @@ const HIGHEST_BASE_CENTS: f32 = 13_508.0;
 pub(super) struct Controllers {
     pub values: [f32; CONTROLLERS],
     pub bend: f32,
-    /// Counts their changes.
+    /// Increases whenever a controller changes.
     pub revision: u32,
 }
 
-/// What is known of a note.
+/// The per-note modulation sources.
 #[derive(Clone, Copy, Default)]
 pub(super) struct NoteState {
-    /// The key that chose its regions.
+    /// The key that selected the note's regions.
     pub key: u8,
     pub channel: u8,
     pub velocity: f32,
@@ -35,7 +35,7 @@ pub(super) struct NoteState {
 }
 
 impl NoteState {
-    /// Each `draw` has a random value of its own.
+    /// Reads a source. Each value of `draw` gives the random source a different value.
     pub fn read(&self, source: Source, controllers: &Controllers, draw: usize) -> f32 {
         match source {
             Source::One => 1.0,
@@ -60,15 +60,15 @@ pub(super) fn apply_curve(value: f32, curve: Option<&Curve>) -> f32 {
     })
 }
 
-/// The envelopes and then the LFOs.
+/// The number of modulation generators: the envelopes, followed by the LFOs.
 pub(super) const MOD_GENERATORS: usize = ENVELOPES + LFOS;
 
-/// The routes that have a mover and any effect: the mover's place, the target's, and the amount.
+/// The routes from envelopes and LFOs that have any effect, each as a generator index, a target index and an amount.
 #[derive(Clone, Copy, Default)]
 pub(super) struct ActiveRoutes {
     routes: [(u8, u8, f32); MAX_ACTIVE_ROUTES],
     count: usize,
-    /// A bit for each mover among them.
+    /// A bit for each generator that these routes use.
     pub used: u16,
 }
 
@@ -92,7 +92,7 @@ impl ActiveRoutes {
     }
 }
 
-/// Every quantity with its movers at zero, and what those add.
+/// Returns every target's value with the envelopes and LFOs at zero, and the routes through which they add to it.
 pub(super) fn evaluate(
     region: &Region,
     instrument: &Instrument,

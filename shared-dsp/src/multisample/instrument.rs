@@ -1,4 +1,4 @@
-//! An instrument as its file describes it, and the same with its samples, ready to play.
+//! An [`Instrument`] is the description from a file. A [`Library`] adds its samples, and is ready to play.
 
 use std::sync::Arc;
 
@@ -19,21 +19,21 @@ pub struct Instrument {
     pub regions: Vec<Region>,
     pub curves: Vec<Curve>,
     pub units: Units,
-    /// Where controllers stand until they are moved.
+    /// The initial values of controllers.
     pub controllers: Vec<(u16, f32)>,
-    /// The key switch that counts as pressed at first.
+    /// The key switch that is selected initially.
     pub first_switch: Option<u8>,
-    /// What sustains, if that is not controller 64.
+    /// The sustain pedal's controller number, if it is not 64.
     pub sustain_controller: Option<u8>,
     pub bend_semitones: Option<f32>,
-    /// Whether it is known to be a set of drums.
+    /// Whether the instrument is known to be a drum kit.
     pub is_kit: bool,
 }
 
 pub struct Library {
     pub(super) instrument: Instrument,
     samples: Vec<Option<Arc<Pcm>>>,
-    /// The regions that each key may begin, and those that controllers do.
+    /// The regions that each key can trigger, and those that controllers trigger.
     pub(super) by_key: Vec<Vec<u16>>,
     pub(super) by_controller: Vec<u16>,
     pub(super) switches: u128,
@@ -43,7 +43,7 @@ pub struct Library {
 }
 
 impl Library {
-    /// A region whose sample is lacking stays silent, as do those beyond [`MAX_REGIONS`].
+    /// Regions whose sample is missing are dropped, and so are those beyond [`MAX_REGIONS`].
     pub fn new(mut instrument: Instrument, samples: Vec<Option<Arc<Pcm>>>) -> Self {
         instrument.regions.retain(|region| samples.get(region.sample).is_some_and(Option::is_some));
         instrument.regions.truncate(MAX_REGIONS);
@@ -93,22 +93,22 @@ impl Library {
         self.switches
     }
 
-    /// Whether it gives this controller a meaning of its own.
+    /// Whether the library uses this controller in a route or a condition.
     pub fn uses(&self, controller: u8) -> bool {
         self.used[usize::from(controller)]
     }
 
-    /// Whether a note that is joined to the last has samples of its own.
+    /// Whether the library has regions for legato notes.
     pub fn has_legato(&self) -> bool {
         self.has_legato
     }
 
-    /// Whether a note that has died away may still sound when it is let go.
+    /// Whether the library has release samples, so that a note that has decayed may still sound at its note-off.
     pub fn has_releases(&self) -> bool {
         self.has_releases
     }
 
-    /// The longest that it rings on once keys and pedals have let go.
+    /// The longest time for which the library can sound after all keys and pedals are released.
     pub fn tail_seconds(&self) -> f32 {
         let units = self.instrument.units;
         let ring = |region: &Region| {

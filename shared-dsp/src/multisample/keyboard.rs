@@ -1,19 +1,20 @@
-//! What the keys have done so far, and so which regions a note begins.
+//! The keyboard's state (held keys, key switches and round robins), which decides the regions that a note triggers.
 
 use super::inputs::{Controllers, NoteState};
 use super::instrument::MAX_REGIONS;
 use super::region::{Condition, Region};
 
-/// A range of 7-bit values reaches this far beyond its ends, so that finer ones fall in no gap.
+/// A range of 7-bit values extends this far beyond its ends, so that high-resolution values cannot fall between two
+/// ranges.
 const HALF_STEP: f32 = 0.5 / 127.0;
 
 pub(super) struct KeyboardState {
     /// A bit for each key.
     pub down: u128,
     pub switch: Option<u8>,
-    /// The key before the latest, and the latest.
+    /// The previous key and the latest key.
     pub last: [Option<u8>; 2],
-    /// Each region's count of its round robin.
+    /// Each region's round-robin counter.
     pub round_robins: Vec<u8>,
 }
 
@@ -26,7 +27,8 @@ impl KeyboardState {
         Self { down: 0, switch: None, last: [None; 2], round_robins: vec![0; MAX_REGIONS] }
     }
 
-    /// Whether the region sounds. Its round robin moves on in any case, which keeps velocity layers in step.
+    /// Whether the region's conditions hold. Its round robin advances even if they do not, which keeps velocity layers
+    /// in step.
     pub fn allows(
         &mut self,
         region: &Region,

@@ -1,9 +1,14 @@
-//! Sample libraries, played by resampling. SFZ and SoundFont readers both describe theirs as an [`Instrument`].
+//! Multisample playback by resampling. The SFZ and SoundFont readers both produce an [`Instrument`] for it.
 //!
-//! A [`Region`] is a sample with the conditions under which it sounds. All that shapes it is a table of
-//! [`Target`]s, which [`Route`]s move, as in SoundFont 2.04's sections 8 and 9.5.
+//! A [`Region`] is a sample with the conditions under which it sounds. Its parameters are a table of [`Target`]s, which
+//! [`Route`]s modulate, as in sections 8 and 9.5 of SoundFont 2.04.
 //!
-//! A key an octave above the root takes half as long over its sample.
+//! [`time_stretch`](crate::time_stretch) is a second sample engine. It changes pitch and duration independently, and so
+//! needs a spectral analysis of each sample and large buffers for each voice. This engine plays hundreds of regions at
+//! once from compact PCM, with the triggers, loops, envelopes and filters that SFZ and SoundFont define. The two share
+//! the resampling code in `polyphase.rs`.
+//!
+//! A key an octave above the root plays its sample in half the time.
 //!
 //! ```
 //! use std::sync::Arc;

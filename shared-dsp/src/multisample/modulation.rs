@@ -1,4 +1,7 @@
-//! A sounding region's envelopes and LFOs, and its quantities as they and the controllers move them.
+//! A sounding region's envelopes and LFOs, and the target values that result from them and from the controllers.
+//!
+//! Each LFO keeps its own phase, because SFZ and SoundFont define its delay, fade-in and starting phase per region. The
+//! waveforms come from `lfo.rs`.
 
 use super::dahdsr::{Dahdsr, Units, seconds};
 use super::inputs::{ActiveRoutes, Controllers, MOD_GENERATORS, NoteState, evaluate};
@@ -7,7 +10,7 @@ use super::region::Region;
 use super::route::{ENVELOPES, LFOS, LIVE_TARGETS, TARGETS, Target};
 use crate::math::key_to_hz;
 
-/// Takes the steps out of a 7-bit controller. After ten times as long it has arrived.
+/// The time constant that smooths the steps of a 7-bit controller. Smoothing ends after ten time constants.
 const SMOOTHING_SECONDS: f32 = 0.005;
 const FASTEST_LFO_HZ: f32 = 200.0;
 
@@ -23,19 +26,19 @@ pub(super) struct Modulation {
     pub envelopes: [Dahdsr; ENVELOPES],
     lfos: [Lfo; LFOS],
     active_routes: ActiveRoutes,
-    /// Without the movers: where the controllers put them, and where they have got to.
+    /// The target values without envelopes and LFOs, before and after smoothing.
     wanted: [f32; LIVE_TARGETS],
     smoothed: [f32; LIVE_TARGETS],
     settling_seconds: f32,
-    /// With the movers.
+    /// The target values including envelopes and LFOs.
     values: [f32; LIVE_TARGETS],
-    /// The controllers' edition and the pressure that they are for.
+    /// The controller revision and the pressure for which the values were computed.
     seen: (u32, f32),
     age: f32,
 }
 
 impl Modulation {
-    /// Also gives every quantity as the note begins.
+    /// Also returns every target's value at the start of the note.
     pub fn new(
         region: &Region,
         instrument: &Instrument,
@@ -59,7 +62,7 @@ impl Modulation {
         self.values[target.index()]
     }
 
-    /// The volume that no mover has touched.
+    /// The volume without envelopes and LFOs.
     pub fn unmodulated_volume(&self) -> f32 {
         self.smoothed[Target::Volume.index()]
     }

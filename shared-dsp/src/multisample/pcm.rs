@@ -1,4 +1,4 @@
-//! A library's sample, in as few bytes as hold it.
+//! A library's sample, stored in the smallest format that holds it.
 
 use std::path::Path;
 
@@ -13,7 +13,7 @@ enum Channel {
     Float(Vec<f32>),
 }
 
-/// The bytes of a stored number, and the number that stands for 1.
+/// The bytes per stored sample, and the stored value that represents 1.
 type Depth = (usize, f32);
 
 pub struct Pcm {
@@ -25,11 +25,11 @@ pub struct Pcm {
     pub(super) sustain_loop: Option<FileLoop>,
 }
 
-/// The least that holds these channels, and whatever `least` does.
+/// The smallest depth that holds these channels and is at least `least`.
 fn depth_of(channels: &[Vec<f32>], least: Depth, is_lossy: bool) -> Depth {
     let fits = |full: f32| {
         let is_whole = |x: f32| ((x * full) as i32 as f32 == x * full) & (-1.0..1.0).contains(&x);
-        // With no branch inside a chunk, its samples are tried a vector at a time.
+        // There is no branch inside a chunk, so the test vectorises.
         let mut chunks = channels.iter().flat_map(|channel| channel.chunks(256));
         chunks.all(|chunk| chunk.iter().fold(true, |all, &x| all & is_whole(x)))
     };
@@ -53,7 +53,8 @@ impl Channel {
         }
     }
 
-    /// For this many frames in all and no more, if it can be had. Growing step by step would leave holes in the heap.
+    /// Reserves exactly this many frames in total, if the memory is available. Growing in steps would fragment the
+    /// heap.
     fn reserve(&mut self, frames: usize) {
         fn fit<T>(stored: &mut Vec<T>, frames: usize) {
             stored.shrink_to(frames);
@@ -66,7 +67,7 @@ impl Channel {
         }
     }
 
-    /// It grows by no more than it needs, since it is kept.
+    /// Appends samples without reserving spare capacity, because the buffer is long-lived.
     fn extend(&mut self, samples: &[f32], full: f32) {
         fn add<T>(stored: &mut Vec<T>, samples: &[f32], pack: impl Fn(f32) -> T) {
             stored.reserve_exact(samples.len());
@@ -91,12 +92,14 @@ impl Pcm {
         sustain_loop: None,
     };
 
-    /// What came from 16 or 24 bits goes back to them, with nothing lost. What `is_lossy` is rounded to 16.
+    /// Audio that came from 16 or 24 bits is stored in that format without loss. If `is_lossy`, it is rounded to 16
+    /// bits.
     pub fn new(file: &AudioFile, is_lossy: bool) -> Self {
         Self::EMPTY.ending_with(file, is_lossy)
     }
 
-    /// The same from a file, as [`AudioFile::open`] reads it, but without ever holding it whole as floats.
+    /// Like [`new`](Self::new), for a file that is read as by [`AudioFile::open`]. The whole file is never held as
+    /// floats.
     pub fn open(
         path: &Path,
         limit: f64,
@@ -111,7 +114,7 @@ impl Pcm {
         Ok(pcm.ending_with(&last, is_lossy))
     }
 
-    /// Add frames to its end, with nothing lost. A mono sound has no use for a second channel.
+    /// Appends frames without loss. A mono sample ignores a second channel.
     pub fn append(&mut self, audio: &Audio) {
         self.extend(audio.channels(), false);
     }
@@ -166,7 +169,7 @@ impl Pcm {
         self.channels.len()
     }
 
-    /// Fill `output` with the frames from `first`, all of which must exist.
+    /// Fills `output` with the frames from `first` onwards, all of which must exist.
     #[inline(always)]
     pub(super) fn read(&self, channel: usize, first: usize, output: &mut [f32]) {
         let (span, scale) = (first..first + output.len(), self.depth.1.recip());

@@ -1,4 +1,4 @@
-//! The voices of a library, gathered by the note that began them.
+//! Plays a library. Its voices, one per sounding region, are grouped by the note that triggered them.
 
 use std::sync::OnceLock;
 
@@ -16,34 +16,34 @@ use crate::random::Random;
 use crate::simd::Level;
 use crate::voices::CUT_SECONDS;
 
-/// So many regions sound at once. Beyond them the faintest fade out, in the spare voices.
+/// The number of regions that can sound at once. Beyond it voices are stolen, and the spare voices let them fade out.
 const VOICES: usize = 256;
 const SPARE_VOICES: usize = 64;
 
-/// A note, in the slot that [`VoiceAllocator`](crate::voices::VoiceAllocator) has given it.
+/// A note, in the slot that the [`VoiceAllocator`](crate::voices::VoiceAllocator) assigned to it.
 #[derive(Clone, Copy, Default)]
 struct NoteSlot {
     first: Option<u16>,
     note_state: NoteState,
     pitch: f32,
-    /// Whether its key, and its pedals too, have yet to let go.
+    /// Whether the note's key is still down, and whether its key or a pedal still holds it.
     is_down: bool,
     is_held: bool,
     has_sounded: bool,
 }
 
-/// A voice in use, with what other notes need to know of its region.
+/// A voice in use, with the parts of its region that choking and polyphony limits need.
 #[derive(Clone, Copy)]
 struct VoiceSlot {
     next: Option<u16>,
-    /// Counts up with each set of regions that begin together.
+    /// Increases with each set of regions that start together.
     order: u64,
     group: u32,
     off_by: Option<u32>,
     off_seconds: Option<f32>,
 }
 
-/// A slot must be given the same library from its `strike` until it has ended.
+/// A multisample player. A slot must be given the same library from its `note_on` until it has ended.
 pub struct Player {
     simd: Level,
     context: RenderContext,
@@ -74,7 +74,7 @@ impl Player {
         }
     }
 
-    /// Put the controllers, the key switch and the round robins where this library has them at first.
+    /// Resets the controllers, the key switch and the round robins to this library's initial values.
     pub fn reset(&mut self, library: &Library) {
         let KeyboardState { switch, last, round_robins, .. } = &mut self.keyboard;
         (*switch, *last) = (library.instrument.first_switch, [None; 2]);
@@ -84,7 +84,7 @@ impl Player {
         library.instrument.controllers.iter().for_each(|&(number, value)| self.set_controller(number, value));
     }
 
-    /// As [`rewind`](Self::reset), but the key switch, the bend and all controllers except the pedals stay.
+    /// Like [`reset`](Self::reset), but keeps the key switch, the bend and all controllers except the pedals.
     pub fn restart(&mut self, library: &Library) {
         let (switch, bend, mut values) =
             (self.keyboard.switch, self.context.controllers.bend, self.context.controllers.values);
@@ -118,7 +118,8 @@ impl Player {
         self.keyboard.switch
     }
 
-    /// Hear every event, before the notes that it begins. Regions that a controller begins sound in `slot`.
+    /// Call this with every event, before starting the notes that the event causes. Regions that a controller triggers
+    /// sound in `slot`.
     pub fn handle_event(&mut self, library: &Library, event: Event, slot: usize) {
         let keyboard = &mut self.keyboard;
         match event {
@@ -134,7 +135,8 @@ impl Player {
                 self.context.controllers.bend = value;
                 self.set_controller(0, self.controller(0));
             }
-            // Libraries use the numbers of the channel's modes as controllers of their own, which no message moves.
+            // Libraries use the numbers of the channel mode messages as internal controllers, so these messages must
+            // not set them.
             Event::Control { number: number @ cc::ALL_SOUND_OFF.., .. } => match number {
                 cc::RESET_CONTROLLERS => {
                     for number in [cc::MOD_WHEEL, cc::SUSTAIN, cc::SOSTENUTO, cc::SOFT].map(u16::from) {
@@ -158,7 +160,7 @@ impl Player {
         }
     }
 
-    /// Begin a note with the regions of `key`, at `pitch`. What the slot was playing fades out.
+    /// Starts a note with the regions of its key, at `pitch`. Anything that the slot was playing fades out.
     pub fn note_on(&mut self, library: &Library, slot: usize, note: Note, pitch: f32, velocity: f32) {
         self.each(slot, |voice| {
             voice.end(Some(CUT_SECONDS));
@@ -182,7 +184,7 @@ impl Player {
             self.begin(library, regions, slot, |trigger| trigger == Trigger::Attack || trigger == joined);
     }
 
-    /// The slot's key has come up. A second call does nothing.
+    /// Call this when the slot's key is released, even if a pedal holds the note. A second call does nothing.
     pub fn key_up(&mut self, library: &Library, slot: usize) {
         if std::mem::take(&mut self.slots[slot].is_down) {
             let regions = &library.instrument.regions;
@@ -196,7 +198,7 @@ impl Player {
         }
     }
 
-    /// Its pedals have let go too.
+    /// Call this when neither the key nor a pedal holds the slot's note any longer.
     pub fn release(&mut self, library: &Library, slot: usize) {
         let NoteSlot { first, has_sounded, note_state, .. } = self.slots[slot];
         self.key_up(library, slot);
@@ -208,7 +210,7 @@ impl Player {
         }
     }
 
-    /// Drop the slot's voices at once.
+    /// Stops the slot's voices at once.
     pub fn stop(&mut self, slot: usize) {
         let mut next = std::mem::take(&mut self.slots[slot]).first;
         while let Some(index) = next {
@@ -220,7 +222,8 @@ impl Player {
         self.slots[slot].first.is_some()
     }
 
-    /// Add up to [`CONTROL_PERIOD`](crate::time::CONTROL_PERIOD) samples of a slot. `pitch` is its key's, if it has one, and `semitones` bend it.
+    /// Adds up to [`CONTROL_PERIOD`](crate::time::CONTROL_PERIOD) samples of a slot to `output`. `pitch` is the pitch
+    /// of the slot's key, if it has one, and `semitones` is its bend.
     pub fn add_to(
         &mut self,
         library: &Library,
@@ -256,7 +259,7 @@ impl Player {
         }
     }
 
-    /// Tells whether any region began.
+    /// Starts those of `regions` whose trigger and conditions match. Returns true if any started.
     fn begin(
         &mut self,
         library: &Library,
@@ -294,7 +297,7 @@ impl Player {
         has_begun
     }
 
-    /// End what the region chokes, and what would be too many beside it.
+    /// Ends the voices that the region chokes, and those that would exceed a polyphony limit.
     fn choke_and_steal(&mut self, region: &Region, note_state: &NoteState) {
         let in_group = |voice_slot: &VoiceSlot, _: &RegionVoice| voice_slot.group == region.group;
         let on_key = |voice_slot: &VoiceSlot, voice: &RegionVoice| {
@@ -307,7 +310,8 @@ impl Player {
         self.limit(Some(VOICES as u16), |_, _| true, true);
     }
 
-    /// Leave room for one more among so many. The oldest give way, or for `is_stealing` the faintest of the released.
+    /// Ends voices until one more fits within `most`. The oldest go first. With `is_stealing`, the quietest released
+    /// voices go before them.
     fn limit(
         &mut self,
         most: Option<u16>,

@@ -1,6 +1,6 @@
-//! A region's way through its sample, with the loop unrolled into one stream, and the resampling of that.
+//! A region's playhead. It unrolls the sample's loop into one continuous stream, and resamples that stream.
 //!
-//! Any stretch of the stream can be worked out from its place alone, so a voice keeps no samples.
+//! Any part of the stream can be computed from its position alone, so a voice does not need to buffer samples.
 
 use super::pcm::Pcm;
 use super::region::{LoopMode, Region, Trigger};
@@ -8,18 +8,19 @@ use crate::polyphase::{Kernel, KernelDesign, ONE, resample};
 use crate::simd::Simd;
 use crate::time::CONTROL_PERIOD;
 
-/// The most frames for one sample of output.
+/// The largest number of input frames per output sample.
 pub(super) const MAX_STEP: f64 = 64.0;
-/// Flat to 0.36 of the lower rate, and 70 dB down from 0.64. It lengthens with the speed-up, as far as 16 times.
+/// The kernel is flat to 0.36 of the lower sample rate, and 70 dB down from 0.64. It lengthens with the resampling
+/// ratio, up to 16 times.
 pub(super) const DESIGN: KernelDesign =
     KernelDesign { taps: TAPS, cutoff: 0.5, kaiser_beta: 7.0, max_scale: 16.0 };
 const TAPS: usize = 16;
 const MAX_TAPS: usize = 16 * TAPS;
-/// The frames of all counted repeats, which a position must be able to hold.
+/// The limit on the total frames of a counted loop, so that a position cannot overflow.
 const MAX_REPEATED: i64 = 1 << 30;
 const SCRATCH_FRAMES: usize = MAX_TAPS + (CONTROL_PERIOD + 1) * MAX_STEP as usize;
 
-/// Room for the frames that a control block is made of.
+/// A scratch buffer for the input frames of one control period.
 pub(super) type ScratchBuffer = [[f32; SCRATCH_FRAMES]; 2];
 
 pub(super) fn scratch() -> Box<ScratchBuffer> {
@@ -32,7 +33,7 @@ struct LoopState {
     length: i64,
     crossfade: i64,
     ping_pong: bool,
-    /// Where in the stream the last pass ends.
+    /// The stream position at which the loop's last pass ends.
     exit: i64,
 }
 
@@ -44,25 +45,25 @@ impl LoopState {
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Playhead {
-    /// In the stream, in 2⁻³² frames.
+    /// The position in the stream, in units of 2⁻³² frames.
     position: u64,
     end: i64,
     repeat: Option<LoopState>,
-    /// The frame that is first in the stream, if it runs backwards.
+    /// For reverse playback, the sample frame at which the stream starts.
     mirror: Option<i64>,
     pub looping: LoopMode,
 }
 
-/// Frames of the stream that lie side by side in the sample.
+/// A run of stream frames that are contiguous in the sample.
 struct Run {
-    /// The first, or none for silence.
+    /// The first frame, or `None` for silence.
     frame: Option<i64>,
     length: i64,
     backwards: bool,
 }
 
 impl Playhead {
-    /// `moved` is added to the start, the end, and those of the loop.
+    /// `moved` holds offsets to the start, the end, the loop's start and the loop's end.
     pub fn new(region: &Region, pcm: &Pcm, moved: [f32; 4]) -> Self {
         let (frames, own) = (pcm.frames() as i64, pcm.sustain_loop);
         let place = |stated: Option<u32>, own: Option<usize>, which: usize, most: i64| {
@@ -81,7 +82,7 @@ impl Playhead {
                     LoopMode::Off
                 }
             }
-            // Nothing would ever end a loop that a release has begun.
+            // Regions with other triggers get no note-off, so nothing would ever end their loop.
             (looping, Trigger::Attack | Trigger::First | Trigger::Legato) => looping,
             _ => LoopMode::OneShot,
         };
@@ -110,7 +111,7 @@ impl Playhead {
         (self.position / ONE) as i64
     }
 
-    /// A sustain loop finishes the pass that it is in, or the next if it has begun to blend into that.
+    /// Ends a sustain loop after its present pass, or after the next pass if the crossfade into that one has begun.
     pub fn release(&mut self) {
         let (at, is_sustain) = (self.at(), self.looping == LoopMode::Sustain);
         if let Some(repeat) = self.repeat.as_mut().filter(|repeat| is_sustain && repeat.exit == i64::MAX) {
@@ -173,7 +174,7 @@ impl Playhead {
         }
     }
 
-    /// The loop's end fades into what comes before its start.
+    /// Crossfades the loop's end into the audio that precedes the loop's start.
     fn blend(&self, pcm: &Pcm, channel: usize, repeat: LoopState, first: i64, samples: &mut [f32]) {
         let from = repeat.end - repeat.crossfade;
         for (frame, x) in (first..).zip(samples).skip((from - first).max(0) as usize) {
@@ -183,7 +184,7 @@ impl Playhead {
         }
     }
 
-    /// Fill `output`, of at most a control block, taking `step` frames for each sample.
+    /// Fills `output`, which is at most one control period long, advancing by `step` frames per sample.
     #[inline(always)]
     pub fn read<S: Simd>(
         &mut self,
@@ -200,7 +201,7 @@ impl Playhead {
             self.unroll(pcm, channel, self.at() + 1 - half as i64, &mut scratch[channel][..length]);
         }
         let inputs = (&scratch[0][..], (pcm.channels() > 1).then_some(&scratch[1][..]));
-        // A length that the compiler knows lets it unroll the usual kernel.
+        // A constant length lets the compiler unroll the most common kernel.
         if kernel.taps == TAPS {
             resample(simd, (kernel, TAPS), (position, step), inputs, output);
         } else {
@@ -209,7 +210,7 @@ impl Playhead {
         self.advance(step * output.len() as u64);
     }
 
-    /// Move on as if `count` samples had been read.
+    /// Advances as if `count` samples had been read.
     pub fn skip(&mut self, step: f64, count: usize) {
         self.advance((step * ONE as f64) as u64 * count as u64);
     }
@@ -217,7 +218,7 @@ impl Playhead {
     #[inline(always)]
     fn advance(&mut self, distance: u64) {
         self.position += distance;
-        // The stream repeats, so its position need not grow.
+        // The stream is periodic, so wrap the position to keep it from growing.
         if let Some(repeat) = self.repeat.filter(|repeat| repeat.exit == i64::MAX) {
             let beyond = self.at() - MAX_TAPS as i64 - repeat.end;
             if beyond >= repeat.period() {

@@ -1,4 +1,4 @@
-//! One sample of an instrument: when it sounds, and how.
+//! A region: one sample of an instrument, with its trigger conditions and playback settings.
 
 use std::sync::Arc;
 
@@ -10,16 +10,16 @@ use crate::lfo::LfoShape;
 pub enum Trigger {
     #[default]
     Attack,
-    /// With no other key down, and with one.
+    /// `First` triggers when no other key is down, and `Legato` when one is.
     First,
     Legato,
-    /// When key and pedals have let go, if the note still sounds.
+    /// Triggers when the key and pedals release the note, if it is still sounding.
     Release,
-    /// The same, even if it has died away.
+    /// Like `Release`, but also if the note has already decayed.
     LateRelease,
-    /// When the key comes up, whatever the pedals do.
+    /// Triggers when the key is released, even if a pedal is down.
     KeyUp,
-    /// When this controller moves into the range.
+    /// Triggers when this controller enters the range.
     Controller(u16, [f32; 2]),
 }
 
@@ -27,27 +27,27 @@ pub enum Trigger {
 #[non_exhaustive]
 pub enum Condition {
     Within(Source, [f32; 2]),
-    /// Its place in a round robin, from 0, and the length of that.
+    /// The region's position in a round robin, from 0, and the round robin's length.
     Turn(u8, u8),
     /// The last key switch that was pressed is among these keys.
     Switch([u8; 2]),
     KeyDown(u8),
     KeyUp(u8),
-    /// The note before was on this key.
+    /// The previous note was on this key.
     After(u8),
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum LoopMode {
-    /// Continuous if the sample names a loop.
+    /// Loops continuously if the sample has a loop.
     #[default]
     AsSample,
     Off,
-    /// To its end, however soon the key comes up.
+    /// Plays to the end, ignoring the note-off.
     OneShot,
     Continuous,
-    /// Until the release, and then on to its end.
+    /// Loops until the release, and then plays to the end.
     Sustain,
 }
 
@@ -67,46 +67,46 @@ pub enum FilterType {
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Region {
-    /// The number of its sample.
+    /// The index of the region's sample.
     pub sample: usize,
-    /// The lowest and the highest, as MIDI counts them.
+    /// The lowest and highest key and velocity, as MIDI values.
     pub keys: [u8; 2],
     pub velocities: [u8; 2],
     pub trigger: Trigger,
     pub conditions: Vec<Condition>,
-    /// The key that plays it as recorded. With none, that is the sample's.
+    /// The key that plays the sample at its recorded pitch. With `None`, the sample's own root is used.
     pub root: Option<f32>,
 
-    /// Frames. An end is the first frame after, and what is left out is the sample's own.
+    /// Positions in frames. Ends are exclusive, and `None` uses the sample's own value.
     pub start: u32,
     pub end: Option<u32>,
     pub loop_span: [Option<u32>; 2],
     pub looping: LoopMode,
-    /// How often it goes back to its loop's start, if not for ever. With this even a one-shot does.
+    /// How many times the loop repeats, or `None` for endlessly. If this is set, even a one-shot loops.
     pub repeats: Option<u16>,
     pub crossfade_seconds: f32,
     pub ping_pong: bool,
     pub reverse: bool,
 
     pub group: u32,
-    /// The group whose notes end it, and how long that takes, if not as long as its release.
+    /// The group whose notes choke this region, and the fade time if it differs from the release.
     pub off_by: Option<u32>,
     pub off_seconds: Option<f32>,
-    /// How many of its group sound at once: in all, and on one key.
+    /// The limits on simultaneous voices in the region's group: in total, and on one key.
     pub polyphony: Option<u16>,
     pub key_polyphony: Option<u16>,
     /// Whether a soft note on that key may end a louder one.
     pub ends_louder: bool,
     pub ignores_pedals: bool,
 
-    /// Each with its number of poles.
+    /// Each filter's type and number of poles.
     pub filters: [Option<(FilterType, u8)>; FILTERS],
     pub lfos: [LfoShape; LFOS],
-    /// Whether its envelopes follow controllers while it sounds.
+    /// Whether the envelopes follow controller changes while the region sounds.
     pub has_live_envelopes: bool,
-    /// The gain at each velocity. With none, that is the square.
+    /// The index of the curve that maps velocity to gain. With `None`, the gain is the velocity squared.
     pub velocity_curve: Option<u16>,
-    /// Applied to the targets as routes are.
+    /// Constant values, which are applied to their targets in the same way as routes.
     pub values: Vec<(Target, f32)>,
     pub routes: Arc<[Route]>,
 }

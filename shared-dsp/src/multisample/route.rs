@@ -1,14 +1,14 @@
-//! The quantities of a region, and what moves them.
+//! A region's modulation sources, targets and routes.
 
 pub const FILTERS: usize = 2;
 pub const BANDS: usize = 3;
 pub const LFOS: usize = 8;
 pub const CONTROLLERS: usize = 512;
-/// Those of the amplitude, the pitch and the filter, in that order.
+/// The amplitude, pitch and filter envelopes, in that order.
 pub(super) const ENVELOPES: usize = 3;
 const STAGES: usize = Stage::Release as usize + 1;
 
-/// Something about a note or the keyboard, from 0 to 1.
+/// A modulation source that comes from the note or the keyboard. Its value is from 0 to 1.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Source {
@@ -20,13 +20,13 @@ pub enum Source {
     Channel,
     Controller(u16),
     Pressure,
-    /// The pitch wheel, which rests at a half.
+    /// The pitch wheel, whose centre is 0.5.
     Bend,
-    /// Drawn once for each note in conditions, and once for each quantity in routes.
+    /// A random value. It is drawn once per note for conditions, and once per target for routes.
     Random,
-    /// 0 and 1 on notes in turn.
+    /// Alternates between 0 and 1 on successive notes.
     Alternate,
-    /// How long the key was held before a release began the region, in seconds.
+    /// For a release region, how long the note was held, in seconds.
     Held,
 }
 
@@ -43,23 +43,24 @@ pub enum Stage {
     Release,
 }
 
-/// A quantity. Each is 0 unless it says otherwise. Times and rates are in the instrument's [`Units`](super::Units).
+/// A region parameter that can be modulated. Each defaults to 0 unless stated otherwise. Times and rates are in the
+/// instrument's [`Units`](super::Units).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Target {
     /// In dB.
     Volume,
-    /// A factor, 1 at first. Routes multiply it, where they add to all else.
+    /// A factor that defaults to 1. Routes multiply this target, while they add to all others.
     Gain,
     /// −1 to 1.
     Pan,
-    /// 1 at first; 0 is mono.
+    /// The stereo width, which defaults to 1. 0 is mono.
     Width,
     /// In cents.
     Pitch,
     /// In cents above key 0.
     Cutoff(u8),
-    /// Added to the cutoff, but as no more than 20 kHz.
+    /// Added to the cutoff, after being limited to 20 kHz.
     BaseCutoff(u8),
     /// In dB.
     Resonance(u8),
@@ -72,7 +73,7 @@ pub enum Target {
     LfoFade(u8),
     LfoPhase(u8),
     Envelope(u8, Stage),
-    /// Cents from one key to the next, 100 at first.
+    /// Cents per key, which defaults to 100.
     KeyTrack,
     /// How much of the velocity curve applies, −1 to 1.
     VelocityTrack,
@@ -87,14 +88,15 @@ pub enum Target {
 const FIRST_FILTER: usize = 5;
 const FIRST_BAND: usize = FIRST_FILTER + 3 * FILTERS;
 const FIRST_LFO: usize = FIRST_BAND + 3 * BANDS;
-/// The targets before this can move while a note sounds.
+/// Targets with an index below this can be modulated while a note sounds.
 pub(super) const LIVE_TARGETS: usize = FIRST_LFO + LFOS;
 const FIRST_ENVELOPE: usize = FIRST_LFO + 4 * LFOS;
 const FIRST_SINGLE: usize = FIRST_ENVELOPE + STAGES * ENVELOPES;
 pub(super) const TARGETS: usize = FIRST_SINGLE + 7 + FILTERS;
 
 impl Target {
-    /// Its place in a table of values. A number beyond the last filter, band, LFO or envelope means the last.
+    /// The target's index in a table of values. A filter, band, LFO or envelope number that is too high selects the
+    /// last one.
     #[inline(always)]
     pub(super) fn index(self) -> usize {
         let place = |first: usize, count: usize, row: usize, number: u8| {
@@ -129,19 +131,19 @@ impl Target {
     }
 }
 
-/// What moves by itself during a note.
+/// A modulation generator that runs during a note: an envelope or an LFO.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum ModGenerator {
-    /// 0 is the amplitude's. The other two are free.
+    /// Envelope 0 controls the amplitude. The other two can be routed freely.
     Envelope(u8),
     Lfo(u8),
 }
 
-/// A source, and the number of the instrument's curve that shapes it.
+/// A source, and the index of the instrument's curve that shapes it.
 pub type Input = (Source, Option<u16>);
 
-/// Moves its target by the product of its amount, its inputs and its mover.
+/// A modulation route. It modulates its target by the product of its amount, its inputs and its generator (`mover`).
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Route {

@@ -1,4 +1,4 @@
-//! One sounding region: its sample, resampled, filtered and placed.
+//! One sounding region. It resamples, filters and pans the region's sample.
 
 use std::f32::consts::{FRAC_1_SQRT_2, FRAC_PI_4};
 
@@ -17,14 +17,14 @@ use crate::simd::Simd;
 use crate::time::CONTROL_PERIOD;
 use crate::tuning::ratio;
 
-/// +48 dB. No region is louder than its sample by more.
+/// The largest gain that a region can apply to its sample, +48 dB.
 const MAX_GAIN: f32 = 250.0;
 /// The cutoff at which a SoundFont's filter is open.
 const OPEN_CENTS: f32 = 13_500.0;
 /// An equaliser band with less gain than this does nothing.
 const FLAT_DB: f32 = 0.01;
 
-/// What all voices share while they render.
+/// The state and scratch memory that all voices share while rendering.
 pub(super) struct RenderContext {
     pub rate: f32,
     pub controllers: Controllers,
@@ -36,10 +36,10 @@ pub(super) struct RenderContext {
 pub(super) struct RegionVoice {
     pub region: u16,
     pub note_state: NoteState,
-    /// Its place in the keyboard's tuning.
+    /// The note's pitch in the present tuning.
     pub pitch: f32,
     pub is_released: bool,
-    /// Whether another note has ended it.
+    /// Whether another note has choked or stolen this voice.
     pub is_off: bool,
     playhead: Playhead,
     modulation: Modulation,
@@ -48,7 +48,7 @@ pub(super) struct RegionVoice {
     root: f32,
     semitones_a_key: f32,
     velocity_gain: f32,
-    /// Samples to wait.
+    /// The number of samples until playback starts.
     delay: usize,
     gains: [f32; 2],
     /// The last pan, and its gains.
@@ -75,7 +75,7 @@ impl RegionVoice {
             note_state.velocity.powi(2)
         };
         let track = value(Target::VelocityTrack).clamp(-1.0, 1.0);
-        // A SoundFont's sample waits for its volume envelope.
+        // In a SoundFont, the sample starts after the volume envelope's delay.
         let delay = match instrument.units {
             Units::Plain => Target::Delay,
             Units::Cents => Target::Envelope(0, Stage::Delay),
@@ -104,14 +104,14 @@ impl RegionVoice {
         self.gains[0].abs() + self.gains[1].abs()
     }
 
-    /// The key has let go.
+    /// Handles a note-off, which a one-shot ignores.
     pub fn release(&mut self) {
         if self.playhead.looping != LoopMode::OneShot {
             self.end(None);
         }
     }
 
-    /// Fade in this time, or in that of its release.
+    /// Fades out over `seconds`, or over the region's release time.
     pub fn end(&mut self, seconds: Option<f32>) {
         if let Some(seconds) = seconds {
             self.modulation.envelopes[0].fade(seconds);
@@ -125,7 +125,7 @@ impl RegionVoice {
         let modulation = &self.modulation;
         let mut db = modulation.value(Target::Volume);
         if units == Units::Cents {
-            // A SoundFont only attenuates, and its filter gives up half of its peak.
+            // A SoundFont can only attenuate, and its filter lowers the gain by half of its resonance peak.
             db -= modulation.unmodulated_volume().max(0.0)
                 + 0.5 * modulation.value(Target::Resonance(0)).max(0.0);
         }
@@ -137,7 +137,7 @@ impl RegionVoice {
         sides.map(|side| side * gain * modulation.envelopes[0].level)
     }
 
-    /// Add up to a control block. Tells whether it goes on.
+    /// Adds up to one control period to `output`. Returns false when the voice has ended.
     #[inline(always)]
     pub fn add_to<S: Simd>(
         &mut self,
@@ -242,7 +242,7 @@ impl RegionVoice {
     }
 }
 
-/// The cosine and the sine, as `x` goes from −1 to 1.
+/// The cosine and sine of an angle that covers a quarter of a cycle as `x` goes from −1 to 1.
 fn quarter_turn(x: f32) -> [f32; 2] {
     let (sin, cos) = (FRAC_PI_4 * (x + 1.0)).sin_cos();
     [cos, sin]
