@@ -1,10 +1,10 @@
-//! Notes as degrees of a scale: `1` to `8`, or the syllables of movable-do solfège.
+//! Parses notes written as scale degrees: `1` to `8`, or the syllables of movable-do solfège.
 
 use super::parser::{self, Cursor, ParseError, ParsedStep, Spelling, octave_after};
 use super::step::{Pitch, Step};
 
-/// Each with its degree and accidental. Of two that begin alike, the longer comes first.
-/// "Si" is the seventh, as in Romance languages.
+/// Each syllable with its degree and accidental. If one syllable is a prefix of another, the longer comes first. "Si"
+/// is the seventh degree, as in Romance languages.
 const SYLLABLES: [(&str, u8, i8); 23] = [
     ("doh", 1, 0),
     ("ray", 2, 0),
@@ -32,11 +32,11 @@ const SYLLABLES: [(&str, u8, i8); 23] = [
 ];
 const USUAL_SYLLABLES: [&str; 7] = ["do", "re", "mi", "fa", "sol", "la", "ti"];
 
-/// The degree and the accidental of the syllable that comes next.
+/// Consumes the next syllable, and returns its degree and accidental.
 fn syllable(cursor: &mut Cursor) -> Option<(u8, i8)> {
     SYLLABLES.iter().find_map(|&(word, degree, accidental)| {
         let mut after = *cursor;
-        // "Sola" is "so la".
+        // "Sola" must be read as "so la".
         let is_next = after.take(word) && !(word == "sol" && matches!(after.peek(), Some('a' | 'e' | 'i')));
         *cursor = if is_next { after } else { *cursor };
         is_next.then_some((degree, accidental))
@@ -76,7 +76,7 @@ pub(super) fn read(text: &str) -> Result<Vec<ParsedStep>, ParseError> {
     })
 }
 
-/// As a syllable. The octave's `8` has none.
+/// Spells a pitch as a syllable. Degree `8` has no syllable, and stays a digit.
 pub(super) fn spell(pitch: Pitch) -> String {
     let degree = Step::Note(pitch).to_string();
     let syllable = USUAL_SYLLABLES.get(usize::from(pitch.degree).wrapping_sub(1));

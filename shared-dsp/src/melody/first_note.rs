@@ -1,29 +1,30 @@
-//! Waits for the note that a singer means, through whatever comes before it.
+//! Detects the first note that the singer intends, ignoring any speech, noise or scoop before it.
 //!
-//! The melody answers any voice at once, so a clean note loses no time. Until a note has settled, the melody goes
-//! back to its first step for each new sound and each new semitone. Speech would hold it there for good, so after
-//! a second or so of voice it runs on, and only a settled note can still take it over.
+//! The melody starts as soon as there is any voice, so a clean note has no extra latency. Until a note has settled, the
+//! melody returns to its first step on each new sound and each new semitone. Speech would keep it there forever, so
+//! after about a second of voice the melody runs on, and only a settled note can still change its tonic.
 
 use super::steady_pitch::SteadyPitchDetector;
 use super::tonic::TonicDetector;
 
-/// The melody waits through this much voice. A silence this long begins the count again.
+/// The melody waits through this many seconds of voice. A silence of the second length restarts that count.
 const MAX_WAIT_SECONDS: f32 = 1.2;
 const RESET_SILENCE_SECONDS: f32 = 1.0;
-/// Hardly any word is this long and steady. Among many words one may be, so there a note must be longer.
+/// The minimum length of a sung note. Hardly any spoken word is this long and steady. During continuous speech one
+/// might be, so a note must then reach the second length.
 const SUNG_SECONDS: f32 = 0.5;
 const SUNG_AFTER_SPEECH_SECONDS: f32 = 0.7;
-/// A gap this long parts two sounds.
+/// A gap of this length separates two sounds.
 const SEPARATING_GAP_SECONDS: f32 = 0.03;
-/// A sound that ends sooner was a grunt, and a gap this long says that it has ended.
+/// A sound shorter than the first time is not a note. A gap of the second length shows that a sound has ended.
 const MIN_NOTE_SECONDS: f32 = 0.18;
 const ENDED_SECONDS: f32 = 0.06;
 
-/// What the phrase is to do.
+/// The action that the phrase should take.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum PhraseAction {
     GoOn,
-    /// The same sound has reached another note.
+    /// The same sound has moved to another note.
     Rewind,
     /// Another sound has begun.
     Restart,
@@ -36,24 +37,26 @@ pub(super) struct FirstNoteDetector {
     sound: Option<SteadyPitchDetector>,
     voiced_seconds: f32,
     gap_seconds: f32,
-    /// Whether the tonic follows that sound, and whether it is from a settled one.
+    /// Whether the tonic is following that sound, and whether the search is over because the tonic came from a settled
+    /// note.
     follows: bool,
     is_over: bool,
 }
 
 impl FirstNoteDetector {
-    /// A phrase begins. It may be the next try of one that was dropped.
+    /// Call this when a phrase begins. The phrase may be a retry of one that was dropped.
     pub fn begin(&mut self) {
         let is_retry = !self.is_over && self.gap_seconds < RESET_SILENCE_SECONDS;
         *self = Self { voiced_seconds: if is_retry { self.voiced_seconds } else { 0.0 }, ..Self::default() };
     }
 
-    /// The tonic is not to be sought.
+    /// Stops searching for the tonic.
     pub fn end(&mut self) {
         *self = Self { is_over: true, ..Self::default() };
     }
 
-    /// For when the melody goes round: the pitch of a later sound than the tonic's, if that has settled or still may.
+    /// Call this when the melody repeats. Returns the pitch of a sound that came after the tonic's, if that sound has
+    /// settled or still might.
     pub fn take_later_note(&mut self, is_sounding: bool) -> Option<f32> {
         let sound = self.sound.as_ref().filter(|sound| !self.follows && (sound.is_settled || is_sounding))?;
         (self.follows, self.is_over, self.voiced_seconds) = (true, sound.is_settled, 0.0);
@@ -75,7 +78,7 @@ impl FirstNoteDetector {
         }
     }
 
-    /// `note_gap` is the gap that makes a new note once the tonic is known.
+    /// Takes the pitch of the last `seconds`. `note_gap` is the gap that starts a new note once the tonic is known.
     pub fn push_pitch(
         &mut self,
         key: f32,
@@ -96,7 +99,7 @@ impl FirstNoteDetector {
         let Some(sound) = &mut self.sound else { return action };
         let is_amid_speech = !self.is_over && !self.follows;
         sound.push_pitch(key, seconds, if is_amid_speech { SUNG_AFTER_SPEECH_SECONDS } else { SUNG_SECONDS });
-        // The sound that gave the tonic may take it back.
+        // If the sound that gave the tonic is no longer settled, the search resumes.
         self.is_over &= sound.is_settled || !self.follows;
         if !self.is_over && (sound.is_settled || self.follows && self.voiced_seconds < MAX_WAIT_SECONDS) {
             let has_moved = tonic.follow(sound.pitch, sound.hysteresis(), sound.is_settled);

@@ -1,4 +1,5 @@
-//! Melodies written as scale degrees, solfège or note names, and the phrase in which a sung note plays them.
+//! Melodies written as scale degrees, solfège or note names, and the [`Phrase`] sequencer that plays them from a sung
+//! note.
 //!
 //! In a minor key the third is three semitones up. A dash holds a note, and an `x` rests.
 //!
@@ -60,14 +61,16 @@ impl Mode {
         }
     }
 
-    /// Semitones from the tonic. In a scale of fewer than seven notes, the degrees go on into the next octave.
+    /// The pitch's distance from the tonic, in semitones. In a scale of fewer than seven notes, the degrees continue
+    /// into the next octave.
     pub fn semitones(self, pitch: Pitch) -> i32 {
         self.interval(pitch.degree.saturating_sub(1).into())
             + 12 * i32::from(pitch.octave)
             + i32::from(pitch.accidental)
     }
 
-    /// The semitones that so many steps up or down the scale lead from the tonic.
+    /// The distance in semitones from the tonic to the note that is `steps` scale steps above it, or below it if
+    /// negative.
     pub fn interval(self, steps: i32) -> i32 {
         let (notes, count) = (self.notes(), self.notes().len() as i32);
         notes[steps.rem_euclid(count) as usize] + 12 * steps.div_euclid(count)
@@ -79,7 +82,7 @@ impl Mode {
     }
 }
 
-/// A note with its holds.
+/// A note, including the hold steps that extend it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Note {
     pub pitch: Pitch,
@@ -94,11 +97,11 @@ pub struct Melody {
     steps: Vec<ParsedStep>,
     /// The note that sounds during each step.
     notes: Vec<Option<(Note, Spelling)>>,
-    /// Names, syllables if there are any, or else degrees.
+    /// The melody's notation: note names, or syllables if it has any, or else degrees.
     spelling: Spelling,
 }
 
-/// Degrees come first, since `b7` is one and could be a name too.
+/// Tries degrees first, because `b7` is valid both as a degree and as a note name.
 fn read(text: &str) -> Result<Vec<ParsedStep>, ParseError> {
     degrees::read(text).or_else(|as_degrees| {
         names::read(text).map_err(|as_names| {
@@ -114,7 +117,7 @@ impl Melody {
         let steps = read(text)?;
         let (mut notes, mut last) = (Vec::with_capacity(steps.len()), None);
         while let Some(&ParsedStep { step, spelling, .. }) = steps.get(notes.len()) {
-            // A hold that has nothing to hold plays the last note again, or rests if there was none.
+            // A hold that does not follow a note repeats the last note, or is a rest if there has been none.
             let pitch = match step {
                 Step::Note(pitch) => Some((pitch, spelling)),
                 Step::Hold => last,
@@ -148,18 +151,19 @@ impl Melody {
         self.steps.get(index).map(|written| written.step)
     }
 
-    /// The note during any step of the melody's endless repeats.
+    /// The note that sounds during a step, with the melody repeating endlessly.
     pub fn note_at(&self, step: i64) -> Option<Note> {
         let within = step.checked_rem_euclid(self.len() as i64)?;
         self.notes[within as usize].map(|(note, _)| Note { start: note.start + step - within, ..note })
     }
 
-    /// Whether it is written in note names, so that its tonic is middle C whatever is sung.
+    /// Whether the melody is written in note names. Its tonic is then middle C, whatever is sung.
     pub fn is_named(&self) -> bool {
         self.spelling == Spelling::Name
     }
 
-    /// Semitones from the tonic to one of its notes. Only degrees and plain syllables depend on the scale.
+    /// The distance in semitones from the tonic to one of the melody's notes. Only degrees and unaltered syllables
+    /// depend on the scale.
     pub fn semitones(&self, note: Note, mode: Mode) -> i32 {
         let own =
             note.start.checked_rem_euclid(self.len() as i64).and_then(|within| self.notes[within as usize]);
@@ -167,7 +171,7 @@ impl Melody {
         if is_fixed { Mode::Major } else { mode }.semitones(note.pitch)
     }
 
-    /// A step in this melody's notation.
+    /// Spells a step in this melody's notation.
     pub fn spell(&self, step: Step) -> String {
         match (step, self.spelling) {
             (Step::Note(pitch), Spelling::Name) => names::spell(pitch),
@@ -176,8 +180,8 @@ impl Melody {
         }
     }
 
-    /// The text with one step changed and all else as it was typed, but for a later note that took its octave from
-    /// that one. Rests fill the way to a step past the end.
+    /// Returns the text with one step replaced. The rest stays as it was typed, except for any later note that
+    /// inherited its octave from that step. If the step is past the end, rests fill the gap.
     pub fn text_with(&self, index: usize, step: Step) -> String {
         let mut text = self.text_replacing(index, &self.spell(step));
         let mut from = 0;
@@ -189,14 +193,14 @@ impl Melody {
             };
             let mut steps = (from..edited.len()).filter_map(|at| Some((at, wanted(at)?)));
             let Some((at, moved)) = steps.find(is_moved) else { break };
-            // A name with its octave, or a degree, means the same wherever it stands.
+            // A note name with an octave, or a degree, does not depend on the notes before it.
             let sure = if self.is_named() { self.spell(moved) } else { moved.to_string() };
             (text, from) = (edited.text_replacing(at, &sure), at + 1);
         }
         text
     }
 
-    /// Words are kept apart by spaces.
+    /// Replaces one step's text, adding spaces where they are needed to separate words.
     fn text_replacing(&self, index: usize, word: &str) -> String {
         let end = self.text.len();
         let span = self.steps.get(index).map_or(end..end, |written| written.span.clone());

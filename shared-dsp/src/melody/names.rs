@@ -1,4 +1,4 @@
-//! Notes by their names: `C4`, `F#`, `Bb3`. Each is read as a degree of C major, counted from middle C.
+//! Parses note names such as `C4`, `F#` and `Bb3`. Each is read as a degree of C major, counted from middle C.
 
 use super::parser::{self, ParseError, ParsedStep, Spelling, octave_after};
 use super::step::Pitch;
@@ -36,7 +36,7 @@ pub(super) fn read(text: &str) -> Result<Vec<ParsedStep>, ParseError> {
     })
 }
 
-/// With its octave, so that it does not depend on the note before.
+/// Spells a pitch with its octave, so that it does not depend on the previous note.
 pub(super) fn spell(pitch: Pitch) -> String {
     let index = usize::from(pitch.degree.saturating_sub(1));
     let octave = (pitch.octave + (index / LETTERS.len()) as i8 + MIDDLE_OCTAVE).clamp(1, 7);

@@ -1,4 +1,4 @@
-//! What all notations share: reading a text as people type it, rests, holds, marks and limits.
+//! The parser that all notations share. It normalises typed characters, and handles rests, holds, marks and limits.
 
 use std::fmt::{self, Display, Formatter};
 use std::ops::Range;
@@ -10,7 +10,7 @@ const MAX_OCTAVES: i8 = 3;
 /// Room for the most steps with generous spacing.
 const MAX_CHARACTERS: usize = 16 * MAX_STEPS;
 
-/// The first thing in a text that is not part of the notation.
+/// The first character in a text that is not valid notation, with the reason.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ParseError {
     /// In characters, from 0.
@@ -32,7 +32,7 @@ pub(super) enum Spelling {
     #[default]
     Degree,
     Syllable,
-    /// A syllable such as "me", or a note's name: each is one interval, whatever the scale.
+    /// An altered syllable such as "me". Like a note name, it is a fixed interval whatever the scale.
     AlteredSyllable,
     Name,
 }
@@ -45,7 +45,7 @@ pub(super) struct ParsedStep {
     pub span: Range<usize>,
 }
 
-/// The ASCII character that keyboards, word processors and input methods have turned into `typed`.
+/// Maps a character that a keyboard, word processor or input method has substituted back to its ASCII original.
 fn plain(typed: char) -> char {
     match typed {
         '！'..='～' => plain(char::from((u32::from(typed) - 0xFEE0) as u8)),
@@ -75,7 +75,7 @@ pub(super) struct Cursor<'a> {
 }
 
 impl Cursor<'_> {
-    /// The next character, made plain.
+    /// The next character, normalised to ASCII.
     pub fn peek(&self) -> Option<char> {
         self.text[self.at..].chars().next().map(plain)
     }
@@ -85,7 +85,7 @@ impl Cursor<'_> {
         self.position += 1;
     }
 
-    /// Goes past a word in either case, if that comes next.
+    /// Consumes `word` if it comes next, ignoring case.
     pub fn take(&mut self, word: &str) -> bool {
         let mut ahead = *self;
         let is_next = word.chars().all(|letter| {
@@ -97,18 +97,18 @@ impl Cursor<'_> {
         is_next
     }
 
-    /// About the next character.
+    /// An error about the next character.
     pub fn error(&self, reason: &'static str) -> ParseError {
         let found = self.text[self.at..].chars().next().unwrap_or_default();
         ParseError { position: self.position, span: self.at..self.at + found.len_utf8(), found, reason }
     }
 
-    /// Adds any sharps and flats to `semitones`.
+    /// Consumes any sharps and flats, and adds them to `semitones`.
     pub fn accidentals(&mut self, semitones: i8) -> Result<i8, ParseError> {
         self.count(semitones, ['#', 'b'], MAX_ACCIDENTALS, "is a third accidental; two is the most")
     }
 
-    /// The octaves that marks give, if there are any.
+    /// Consumes any octave marks, and returns their total.
     pub fn octave_marks(&mut self) -> Result<Option<i8>, ParseError> {
         let before = self.at;
         let octaves =
@@ -136,13 +136,14 @@ impl Cursor<'_> {
 
 const TOO_LONG: &str = "is past the limit of 16384 characters";
 
-/// The octave of a note that names none: that of the note before, or the next if the two are a step apart across it.
+/// The octave of a note that states none. It is that of the previous note, unless the two are one step apart across the
+/// octave boundary.
 pub(super) fn octave_after(last: Pitch, degree: u8) -> i8 {
     let action = i8::from((last.degree, degree) == (7, 1)) - i8::from((last.degree, degree) == (1, 7));
     (last.octave + action).clamp(-MAX_OCTAVES, MAX_OCTAVES)
 }
 
-/// `note` reads whatever is no rest, hold or space.
+/// Parses the steps. `note` parses anything that is not a rest, a hold or a space.
 pub(super) fn read(
     text: &str,
     mut note: impl FnMut(&mut Cursor) -> Result<(Pitch, Spelling), ParseError>,

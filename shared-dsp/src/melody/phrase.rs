@@ -1,7 +1,7 @@
-//! When the melodies play, on which step, and from which tonic.
+//! The melody sequencer: decides when the melodies play, on which step and from which tonic.
 //!
-//! A phrase begins with the voice and goes on to the end of the longest melody. It goes round again if the
-//! voice is still there.
+//! A phrase begins with the voice and continues to the end of the longest melody. It repeats if the voice is still
+//! sounding.
 
 use super::first_note::{FirstNoteDetector, PhraseAction};
 use super::tonic::TonicDetector;
@@ -14,21 +14,23 @@ const SHORTEST_SECONDS: f32 = 0.08;
 /// A gap shorter than this is a consonant, not the end of a note.
 const GAP_SECONDS: f32 = 0.1;
 
-/// A step takes the place of the clock's beat.
+/// The length of a step in ticks. The clock counts one step as one beat.
 const STEP: f64 = BEAT as f64;
 
-/// A noise is over after this share of [`GAP_SECONDS`], so that little of its phrase is heard.
+/// A noise counts as ended after this fraction of [`GAP_SECONDS`], so that little of its phrase is heard.
 const NOISE_GAP_FRACTION: f32 = 0.3;
 
-/// A melody that goes back within one sound goes this far into its first step, so that the note is not struck again.
+/// When the melody rewinds within one sound, it goes to this point in its first step, so that the note is not
+/// retriggered.
 const REWOUND_STEPS: f64 = 0.15;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Timing {
     pub steps_a_beat: f64,
-    /// For when the host gives no tempo.
+    /// The tempo to use when the host gives none.
     pub bpm: f64,
-    /// Count steps from the host's first beat while it plays, and not from the voice.
+    /// Whether steps are counted from the host's first beat while the host is playing, instead of from the voice's
+    /// onset.
     pub on_grid: bool,
 }
 
@@ -42,13 +44,13 @@ pub struct Phrase {
     clock: Clock,
     timing: Timing,
     host_bpm: Option<f64>,
-    /// Whether the clock shows the host's position.
+    /// Whether the clock follows the host's position.
     locked: bool,
     /// The step that is playing, and the note from which the tonic comes.
     playing: Option<(i64, TonicDetector)>,
-    /// A note begun during the phrase. It becomes the tonic when the melody goes round.
+    /// A note that began during the phrase. It becomes the tonic when the melody repeats.
     next: Option<TonicDetector>,
-    /// While the phrase waits for a settled note.
+    /// Present if the tonic is to be taken from the first settled note.
     first_note: Option<FirstNoteDetector>,
     voiced_seconds: f32,
     gap_seconds: f32,
@@ -83,7 +85,7 @@ impl Phrase {
         self.clock.set_tempo(self.host_bpm.unwrap_or(timing.bpm) * timing.steps_a_beat, self.rate);
     }
 
-    /// Takes the tonic from the first note that is held, and not from the first sound. Off at first.
+    /// Chooses whether the tonic comes from the first held note instead of the first sound. It is off by default.
     pub fn wait_for_note(&mut self, wait: bool) {
         if wait != self.first_note.is_some() {
             self.first_note = wait.then(FirstNoteDetector::default);
@@ -91,7 +93,7 @@ impl Phrase {
         }
     }
 
-    /// Begins a phrase on this pitch with no voice.
+    /// Begins a phrase on this tonic, without waiting for a voice.
     pub fn start(&mut self, tonic: f32) {
         self.begin(tonic);
         (self.voiced_seconds, self.gap_seconds) = (SHORTEST_SECONDS, f32::MAX);
@@ -103,7 +105,8 @@ impl Phrase {
         (self.playing, self.voiced_seconds) = (Some((self.reached(), TonicDetector::new(key))), 0.0);
     }
 
-    /// Goes back to no later than so many steps. On the host's grid the melody keeps its place.
+    /// Rewinds to `steps` if the melody is past that point. While it follows the host's position, the melody does not
+    /// rewind.
     fn rewind(&mut self, steps: f64) {
         if !self.locked && (steps == 0.0 || self.clock.position() > steps * STEP) {
             self.clock.set_position(steps * STEP);
@@ -117,7 +120,7 @@ impl Phrase {
         self.set(self.timing);
         let beat = transport.beat.filter(|_| transport.playing && self.timing.on_grid);
         if let Some(position) = beat.map(|beat| beat.clamp(-1e9, 1e9) * self.timing.steps_a_beat * STEP) {
-            // Hosts round their positions. Following that would make the sound depend on their blocks.
+            // Hosts round their positions. Following such small errors would make the output depend on the block size.
             if !self.locked || (position - self.clock.position()).abs() > 0.5 * self.clock.ticks_per_sample {
                 self.clock.set_position(position);
             }
@@ -129,7 +132,8 @@ impl Phrase {
         self.host_bpm
     }
 
-    /// Call on each grid line with the sung key, if there is a voice. Tells whether a phrase has begun.
+    /// Call this on each control tick with the sung key, or `None` if there is no voice. Returns true if a phrase has
+    /// begun.
     pub fn push_pitch(&mut self, key: Option<f32>) -> bool {
         let seconds = (CONTROL_PERIOD as f64 / self.rate) as f32;
         let Some(key) = key else {
@@ -171,8 +175,8 @@ impl Phrase {
         (self.playing, self.next) = (None, None);
     }
 
-    /// Takes the step that the clock has reached. `length` is the longest melody's, and `lasting` keeps the
-    /// phrase going round with no voice.
+    /// Moves to the step that the clock has reached. `length` is that of the longest melody, and `lasting` makes the
+    /// phrase repeat without a voice.
     pub fn update(&mut self, length: usize, lasting: bool) {
         let now = self.reached();
         let Some((step, tonic)) = &mut self.playing else { return };
@@ -209,12 +213,12 @@ impl Phrase {
         self.playing.as_ref().map(|(_, tonic)| tonic.key)
     }
 
-    /// The same with its fraction.
+    /// The tonic as a fractional key.
     pub fn tonic_pitch(&self) -> Option<f32> {
         self.playing.as_ref().map(|(_, tonic)| tonic.pitch)
     }
 
-    /// Samples from the start of a step to now.
+    /// The number of samples since `step` began.
     pub fn samples_since(&self, step: i64) -> f64 {
         (self.clock.position() - step as f64 * STEP) / self.clock.ticks_per_sample
     }
@@ -223,7 +227,7 @@ impl Phrase {
         STEP / self.clock.ticks_per_sample
     }
 
-    /// Samples until [`update`](Self::update) has a new step: at least 1.
+    /// The number of samples until [`update`](Self::update) has a new step, which is at least 1.
     pub fn samples_left(&self) -> usize {
         self.step().map_or(usize::MAX, |step| self.clock.until((step + 1) as f64 * STEP).max(1))
     }

@@ -1,33 +1,35 @@
-//! Tells a held note from a scoop or a word, and finds its pitch.
+//! Distinguishes a held note from a scoop or a spoken word, and finds its pitch.
 //!
-//! A note has settled when three overlapping means of its pitch agree. Each is about one cycle of vibrato long, so
-//! that vibrato moves them little. The test is our own.
+//! A note has settled when three overlapping means of its pitch agree. Each mean spans about one vibrato cycle, so
+//! vibrato hardly affects it. The test is our own.
 
 use super::tonic::{READING_SECONDS, WINDOW, interquartile_mean};
 
 const READINGS: usize = 2 * WINDOW;
-/// The means agree within this, and this share of the vibrato's mean size.
+/// The means must agree within this many semitones, plus this fraction of the vibrato's mean deviation.
 const AGREEING_SEMITONES: f32 = 0.25;
 const AGREEING_VIBRATO_FRACTION: f32 = 0.35;
-/// No vibrato reaches further, so a reading that does counts for no more.
+/// No vibrato deviates further than this, so larger deviations are clamped to it.
 const WIDEST_SEMITONES: f32 = 1.5;
 const MAX_VIBRATO_SEMITONES: f32 = 0.85;
-/// A rough voice repeats only after two or three periods, and so drops by this, for no longer than this.
+/// A rough voice repeats only every two or three periods, so its tracked pitch drops by one of these intervals. That is
+/// tolerated for this long.
 const ROUGH_SEMITONES: [f32; 2] = [12.0, 19.0];
 const ROUGH_SECONDS: f32 = 0.7;
-/// The pitch before it counts from this many readings.
+/// Such a drop is recognised only after this many readings of the pitch before it.
 const MIN_READINGS: usize = 12;
-/// So many readings in a row, this far from the pitch, are another note.
+/// This many consecutive readings, this far from the pitch, start a new note.
 const LEAP_READINGS: usize = 5;
 const LEAP_SEMITONES: f32 = 2.6;
-/// A note that settled may yet turn out to have been the rough start of the octave above, until it is this old.
+/// Until a settled note is this old, it may still turn out to be the rough start of a note an octave higher.
 const OCTAVE_RECHECK_SECONDS: f32 = 0.85;
-/// From each age on, how far the pitch must be from a semitone to leave it. The first readings are the least sure,
-/// and then for a while a vibrato's first swing would pass for the note.
+/// Pairs of a note's age and the distance from its semitone at which the pitch changes semitone. The first readings are
+/// the least reliable, and after them the first swing of a vibrato could be mistaken for the note.
 const HYSTERESIS_BY_AGE: [(f32, f32); 4] = [(0.0, 0.5), (0.03, 0.75), (0.14, 0.6), (0.25, 0.55)];
-/// A sound is level if its two halves are this near, as a short sung note's are and a word's are not.
+/// A sound is level if the pitches of its two halves are this close. That holds for a short sung note, but not for a
+/// word.
 const LEVEL_SEMITONES: f32 = 0.6;
-/// A longer one may also end level, as a scoop does, over twice this many readings.
+/// A longer sound is also level if it ends level, as a scoop does, over twice this many readings.
 const LANDING_READINGS: usize = 14;
 
 #[derive(Clone)]
@@ -38,7 +40,7 @@ pub(super) struct SteadyPitchDetector {
     seconds: f32,
     rough_seconds: f32,
     leaping: usize,
-    /// The pitch that the singer has been at of late, and whether they have stayed there.
+    /// The singer's recent pitch, and whether it has settled.
     pub pitch: f32,
     pub is_settled: bool,
 }
@@ -83,7 +85,7 @@ impl SteadyPitchDetector {
             || self.count > READINGS && is_within(before, last, 0.5 * LEVEL_SEMITONES)
     }
 
-    /// It cannot settle before it is `sung_seconds` old.
+    /// Takes the pitch of the last `seconds`. The note cannot settle before it is `sung_seconds` old.
     pub fn push_pitch(&mut self, key: f32, seconds: f32, sung_seconds: f32) {
         self.seconds += seconds;
         if self.is_settled && self.seconds > OCTAVE_RECHECK_SECONDS

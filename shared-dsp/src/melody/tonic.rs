@@ -1,20 +1,20 @@
-//! Finds the semitone that a singer means, through the scoop and the vibrato at the start of a note.
+//! Finds the semitone that a singer intends, despite the scoop and vibrato at the start of a note.
 //!
-//! It is the interquartile mean of the newest readings, rounded with hysteresis.
+//! The estimate is the interquartile mean of the newest readings, rounded with hysteresis.
 //!
-//! The mean is that of Wikipedia, "Interquartile mean", but drops whole readings only. Its use on a sung
-//! note, with this window and hysteresis, is our own.
+//! The mean is that of Wikipedia, "Interquartile mean", but drops only whole readings. Its use on a sung note, with
+//! this window and hysteresis, is our own.
 
 pub(super) const READING_SECONDS: f32 = 0.005;
 /// The choice is final after this many readings.
 const READINGS: usize = 60;
-/// It rests on the newest of them: about one cycle of vibrato.
+/// The choice uses this many of the newest readings, which is about one vibrato cycle.
 pub(super) const WINDOW: usize = 38;
 
-/// Until the choice is final the mean must stray this far to change it, so that it does not flip to and fro.
+/// Until the choice is final, the mean must move this far to change it, so that it does not flip back and forth.
 const WAVERING_SEMITONES: f32 = 0.7;
 
-/// The same for the fraction of that semitone, which picks the note of a finer scale.
+/// The same hysteresis for the fractional pitch, which selects the note in a microtonal scale.
 const WAVERING_FRACTION: f32 = 0.2;
 /// Just under half a semitone.
 const LARGEST_FRACTION: f32 = 0.499;
@@ -25,7 +25,7 @@ pub(super) struct TonicDetector {
     count: usize,
     seconds: f32,
     pub key: i32,
-    /// What was sung, so near to `key` that it rounds to it.
+    /// The sung pitch, limited so that it rounds to `key`.
     pub pitch: f32,
 }
 
@@ -33,7 +33,7 @@ fn near(pitch: f32, key: i32) -> f32 {
     key as f32 + (pitch - key as f32).clamp(-LARGEST_FRACTION, LARGEST_FRACTION)
 }
 
-/// The mean of the middle half of up to [`WINDOW`] readings, which a stray octave cannot move.
+/// The mean of the middle half of up to [`WINDOW`] readings. An occasional octave error does not affect it.
 pub(super) fn interquartile_mean(readings: &[f32]) -> f32 {
     let sorted = &mut [0.0; WINDOW][..readings.len()];
     sorted.copy_from_slice(readings);
@@ -62,7 +62,7 @@ impl TonicDetector {
         self.follow(mean, if is_final { 0.5 } else { WAVERING_SEMITONES }, is_final);
     }
 
-    /// Takes the pitch that the singer seems to mean. Tells whether that is over `hysteresis` from the semitone so far.
+    /// Takes a new estimate of the pitch. Returns true if it is more than `hysteresis` from the present semitone.
     pub fn follow(&mut self, mean: f32, hysteresis: f32, is_final: bool) -> bool {
         let has_moved = (mean - self.key as f32).abs() > hysteresis;
         if has_moved {

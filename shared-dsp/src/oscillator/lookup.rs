@@ -1,6 +1,6 @@
-//! An oscillator's wave at given phases: through hard sync, and through any change of wave or band.
+//! Looks up an oscillator's waveform at given phases, applying hard sync and any change of waveform or mip level.
 //!
-//! A change is a crossfade between two readings.
+//! A change is a crossfade between two lookups.
 
 use super::tables::TableOffsets;
 use super::{Oscillators, Source, Wave};
@@ -10,11 +10,11 @@ use crate::simd::*;
 use crate::time::CONTROL_PERIOD;
 use crate::wavetable::{MipReader, Scanner, Warp, Wavetable};
 
-/// What gives the wave at a phase, for the sample `at` past the grid line.
+/// A source of the waveform's value at a phase, `at` samples after the control tick.
 trait Reader<S: Simd> {
     fn sample(&self, turns: f32x8<S>, at: usize) -> f32x8<S>;
 
-    /// The same with all the bits of the phase, where that is as good or better.
+    /// Like `sample`, but from the full 32-bit phase, for readers that can use the extra precision.
     #[inline(always)]
     fn sample_exactly(&self, phase: u32x8<S>, at: usize) -> f32x8<S> {
         self.sample(signed_turns(phase), at)

@@ -1,11 +1,10 @@
 //! A band-limited oscillator with unison and hard sync, for a vector of voices.
 //!
-//! Sine, triangle, saw and square are read from tables, and a pulse is the difference of two saws. The
-//! additive wave is summed by Clenshaw's recurrence. A [`Wavetable`] can take the wave's place.
+//! Sine, triangle, saw and square are read from tables, and a pulse is the difference of two saws. The additive wave is
+//! summed by Clenshaw's recurrence. A [`Wavetable`] can be played instead of a basic wave.
 //!
-//! Hard sync runs the wave faster than the note and
-//! restarts it with each period. The old cycle fades into the new one along a smooth step, which
-//! band-limits the break in the wave and in all its slopes.
+//! Hard sync runs the wave faster than the note and restarts it on each period. The old cycle crossfades into the new
+//! one along a smooth step, which band-limits the discontinuities in the wave and its derivatives.
 //!
 //! The method is wavetable synthesis with a table for each band of pitch (Redmon, "A wavetable oscillator").
 //!
@@ -49,16 +48,17 @@ pub use crate::released_names::oscillator::*;
 pub const MAX_UNISON: usize = 7;
 pub const DRAWBARS: usize = 16;
 
-/// No harmonic is made above this, nor above this share of the rate: oversampling for distortion could not
-/// tell it from its mirror image.
+/// No harmonic is generated above this frequency or this fraction of the sample rate, because the distortion's
+/// oversampling filter could not separate it from its image.
 const TOP_HZ: f32 = 22_000.0;
 const TOP_FRACTION: f32 = 0.46;
-/// The length of sync's smooth step, and the share of the band that the wave keeps beside its splatter.
+/// The length of the sync crossfade, and the fraction of the bandwidth that the wave keeps, which leaves room for the
+/// sidebands of sync.
 const SYNC_SECONDS: f32 = 0.000_25;
 const SYNC_BAND: f32 = 0.7;
 const UNISON_FADE_SECONDS: f32 = 0.004;
 
-/// A pulse's width stays within these, since at either end its two saws would cancel.
+/// The limits of the pulse width. At 0 or 1 the two saws would cancel.
 const PULSE_WIDTH_FRACTIONS: [f32; 2] = [0.02, 0.98];
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -73,7 +73,7 @@ pub enum Wave {
 }
 
 impl Wave {
-    /// The table that it is read from.
+    /// The table that the wave is read from.
     #[inline(always)]
     fn shape(self) -> Shape {
         match self {
@@ -85,7 +85,7 @@ impl Wave {
     }
 }
 
-/// What is played.
+/// The oscillator's source: a basic wave, or a wavetable with its warp.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Source {
     Wave(Wave),
@@ -98,24 +98,24 @@ impl Default for Source {
     }
 }
 
-/// What all voices share.
+/// The settings that all voices share.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct OscillatorSettings {
     pub wave: Wave,
     /// 1 to [`MAX_UNISON`].
     pub unison: usize,
-    /// 0 to 1: how far the copies spread to left and right.
+    /// The stereo spread of the unison copies, from 0 to 1.
     pub spread: f32,
     /// The additive wave's harmonics, 0 to 1.
     pub drawbars: [f32; DRAWBARS],
 }
 
-/// What each voice has of its own.
+/// The per-voice controls.
 #[derive(Clone, Copy)]
 pub struct OscillatorControls<S: Simd> {
     pub hz: f32x8<S>,
     pub level: f32x8<S>,
-    /// The pulse's share of the cycle.
+    /// The pulse width, as a fraction of the cycle.
     pub width: f32x8<S>,
     /// How many times faster than the note the wave runs; 1 is no sync.
     pub sync: f32x8<S>,
@@ -126,9 +126,9 @@ pub struct OscillatorControls<S: Simd> {
 #[derive(Clone, Copy, Debug, Default)]
 struct Unison {
     phase: [u32; LANES],
-    /// From −1, the flattest, to 1.
+    /// The copy's position in the detune range, from −1 (flattest) to 1.
     place: f32,
-    /// Left and right, at the last grid line and the next.
+    /// The left and right gains at the previous control tick and the next.
     gains: [[f32; 2]; 2],
 }
 
@@ -139,17 +139,17 @@ pub struct Oscillators {
     copies: [Unison; MAX_UNISON],
     /// The unison count and spread that the copies have settled at.
     settled: Option<(usize, f32)>,
-    /// In turns a sample.
+    /// In cycles per sample.
     step: LaneRamp,
     detune: LaneRamp,
     level: LaneRamp,
     width: LaneRamp,
     sync: LaneRamp,
     sync_samples: f32,
-    /// Table levels at the last grid line and the next. A change is a crossfade.
+    /// The mip levels at the previous control tick and the next. A change of level is crossfaded.
     levels: [[u8; LANES]; 2],
     harmonics: [LaneRamp; DRAWBARS],
-    /// While a table is played.
+    /// Present while a wavetable is playing.
     scanner: Option<Scanner>,
 }
 
@@ -176,14 +176,16 @@ impl Default for Oscillators {
 }
 
 impl Oscillators {
-    /// The first copy starts at zero, so that every attack is alike. The others start anywhere.
+    /// Starts a note. The first unison copy starts at phase zero, so that every attack is the same. The others start at
+    /// random phases.
     pub fn start(&mut self, lane: usize, random: &mut Random) {
         for (index, copy) in self.copies.iter_mut().enumerate() {
             copy.phase[lane] = if index == 0 { 0 } else { random.bits() };
         }
     }
 
-    /// After a start: run a little ahead of another lane of the same pitch, so that their powers add.
+    /// Call this after `start`. It puts the lane slightly ahead of another lane of the same pitch, so that their powers
+    /// add.
     pub fn sync_phase_to(&mut self, lane: usize, other: &Self, other_lane: usize) {
         for (copy, other) in self.copies.iter_mut().zip(&other.copies) {
             copy.phase[lane] = other.phase[other_lane].wrapping_add(REPEAT_PHASE_OFFSET);
@@ -201,7 +203,7 @@ impl Oscillators {
         self.set_with_table(settings, controls, None, rate, update);
     }
 
-    /// The same with a table, and whether it is to be played in place of the wave.
+    /// Like [`set`](Self::set), with a wavetable and a flag that says whether to play it instead of the basic wave.
     #[inline(always)]
     pub fn set_with_table<S: Simd>(
         &mut self,
@@ -263,13 +265,15 @@ impl Oscillators {
             && self.copies.iter().flat_map(|copy| copy.gains).any(|[left, right]| left != right)
     }
 
-    /// Add to one channel, or to left and right. `offset` is the first sample's distance from the grid line.
+    /// Adds the output to one channel, or to left and right. `offset` is the number of samples since the last control
+    /// tick.
     #[inline(always)]
     pub fn add<S: Simd>(&mut self, simd: S, channels: &mut [&mut [Lanes]], offset: usize) {
         self.add_with_table(simd, None, u8::MAX, channels, offset);
     }
 
-    /// The same, with the table that it was last set with. Only the lanes whose bits are set in `wanted` need be right.
+    /// Like [`add`](Self::add), with the wavetable that was last set. Only the lanes whose bits are set in `wanted` are
+    /// guaranteed to be correct.
     #[inline(always)]
     pub fn add_with_table<S: Simd>(
         &mut self,
@@ -338,7 +342,8 @@ impl Oscillators {
         }
     }
 
-    /// Spread the copies in pitch, a little closer in the middle, and to left and right by turns.
+    /// Spreads the unison copies in pitch, slightly closer together in the middle, and pans them alternately left and
+    /// right.
     fn spread_unison(&mut self, settings: &OscillatorSettings, rate: f32, jump: bool) {
         let count = settings.unison.clamp(1, MAX_UNISON);
         let speed = if jump { 1.0 } else { one_pole(UNISON_FADE_SECONDS, rate / CONTROL_PERIOD as f32) };

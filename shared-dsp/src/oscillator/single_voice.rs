@@ -1,4 +1,5 @@
-//! The oscillator of a voice that sounds alone in its vector, with time along the lanes. It gives the same bits.
+//! The oscillator for a voice that is alone in its vector, vectorised over time. Its output is bit-identical to that of
+//! the general loop.
 
 use super::{Oscillators, Source, Wave};
 use crate::ramp::LaneRamp;
@@ -9,7 +10,8 @@ use crate::wavetable::Wavetable;
 const VECTORS_PER_BLOCK: usize = CONTROL_PERIOD / LANES;
 
 impl Oscillators {
-    /// Whether a lane's samples each take just one reading of a table: no pulse, drawbars, sync, warp or crossfade.
+    /// Whether each of a lane's samples needs only one table lookup, which excludes pulse, drawbars, sync, warp and
+    /// crossfades.
     #[inline(always)]
     pub(super) fn is_single_lookup(&self, lane: usize) -> bool {
         let is_one_reading = match self.wave.new {
@@ -22,7 +24,7 @@ impl Oscillators {
         is_one_reading && !self.wave.is_fading() && self.sync.rests_at(1.0)
     }
 
-    /// Add that lane's sound to all lanes.
+    /// Adds one lane's output to all lanes.
     #[inline(always)]
     pub(super) fn add_single_voice<S: Simd>(
         &mut self,

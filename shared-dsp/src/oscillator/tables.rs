@@ -1,7 +1,7 @@
-//! Band-limited wave tables, eight to an octave.
+//! Band-limited tables of the basic waveforms, with eight mip levels per octave.
 //!
-//! Each is a cycle of `spline.rs`. With at least 16 points to a harmonic (8 in the lowest tables, whose top
-//! harmonics are faint), its images are 100 dB down.
+//! Each table is one cycle in the form of `spline.rs`. With at least 16 points per harmonic (8 in the tables for the
+//! lowest notes, whose top harmonics are weak), its images are 100 dB down.
 //!
 //! Tables with fewer harmonics for higher notes follow Redmon, "A wavetable oscillator", part 2 (2012).
 
@@ -15,10 +15,10 @@ use crate::simd::*;
 use crate::spline;
 
 const MAX_HARMONICS: usize = 900;
-/// Room for all tables. As a power of two, it lets a mask stand in for bounds checks.
+/// The capacity for all tables. It is a power of two, so a mask can replace bounds checks.
 const CAPACITY: usize = 1 << 19;
 
-/// The waves that have tables, in their order there.
+/// The waveforms that have tables, in storage order.
 #[derive(Clone, Copy)]
 pub(super) enum Shape {
     Sine,
@@ -51,9 +51,9 @@ pub(super) struct TableOffsets<S: Simd> {
 #[derive(Debug)]
 pub(super) struct Tables {
     points: Box<[f32; CAPACITY + 4]>,
-    /// For each shape and level.
+    /// The start and length of the table for each shape and mip level.
     places: [Vec<(i32, f32)>; 4],
-    /// The fullest level that has no more than this many harmonics.
+    /// For each number of harmonics, the richest mip level that has no more than that.
     levels: Vec<u8>,
 }
 
@@ -86,7 +86,7 @@ impl Tables {
         Self { points, places, levels: (0..=MAX_HARMONICS).map(level).collect() }
     }
 
-    /// The levels for waves that have room for this many harmonics.
+    /// The mip level of each lane, given the number of harmonics that it can play without aliasing.
     #[inline(always)]
     pub fn levels<S: Simd>(&self, harmonics: f32x8<S>) -> [u8; LANES] {
         let whole = harmonics.max(0.0).min(MAX_HARMONICS as f32).to_int::<i32x8<S>>().to_array();

@@ -1,4 +1,4 @@
-//! The noises of the action: keys going down and coming up, and the dampers' rail.
+//! The noises of the action: key presses, key releases and the damper rail.
 
 use super::buffers::SoundboardInput;
 use super::dampers::{FIRST_UNDAMPED_KEY, LANDED_CONTACT};
@@ -10,55 +10,59 @@ use super::{base_curves, character_curves};
 use crate::math::one_pole;
 use crate::time::CONTROL_PERIOD;
 
-/// In the treble the knock grows more slowly with the blow than the tone does: by this power at the top.
+/// In the treble the knock grows more slowly with force than the tone does. This is the difference in exponent at the
+/// top key.
 const KNOCK_SOFTNESS_EXPONENT: f32 = -0.7;
 /// The knock's corner in the middle of the keyboard, and its rise to the top, where it is brighter.
 const KNOCK_HZ: f32 = 650.0;
 const KNOCK_RISE_HZ: f32 = 300.0;
-/// The factor on that corner for the slowest hammer, and what the fastest adds: a hard blow is brighter too.
+/// The factor on that corner for the slowest hammer, and the amount that the fastest adds, since a hard strike is also
+/// brighter.
 const KNOCK_SPEED_RATIOS: [f32; 2] = [0.7, 0.6];
-/// The frame's shaking, beside the knock that causes it.
+/// The level of the frame's vibration, relative to the knock that causes it.
 const KNOCK_FELT_NOISE_FRACTION: f32 = 0.04;
-/// The corner and level of a key's coming up, which is duller and far fainter than a blow.
+/// The corner frequency and level of a key release, which is duller and far quieter than a strike.
 const RELEASE_HZ: f32 = 260.0;
 const RELEASE_RMS: f32 = 2e-4;
 /// Added to the velocity and to the felt's contact, so that a slow key, or one with no damper, is still heard.
 const RELEASE_MIN_VELOCITY: f32 = 0.3;
 const RELEASE_MIN_CONTACT: f32 = 0.5;
 
-/// The damper rail follows the pedal with this time constant, so a pedal that is only a switch has a speed.
+/// The damper rail follows the pedal with this time constant, so that even an on/off pedal gives it a finite speed.
 const RAIL_SECONDS: f32 = 0.02;
-/// This near the pedal the rail rests, so that its noise ends.
+/// The rail stops when it is this close to the pedal's position, so that its noise ends.
 const RAIL_REST_CONTACT: f32 = 1e-3;
-/// The rustle of the rail's whole travel. Dampers brush the strings most as they rise.
+/// The noise level for the rail's full travel. Dampers brush the strings most as they rise.
 const RAIL_RISE_RMS: f32 = 4e-4;
 const RAIL_FALL_RMS: f32 = 1e-4;
 /// All dampers land as one dull knock. It lies towards the bass, since the treble has none.
 const THUD_POSITION: f32 = -0.3;
 const THUD_HZ: f32 = 170.0;
 const THUD_RMS: f32 = 4e-3;
-/// The share of a blow's knock that the audience hears, which sits much further from the keys.
+/// The fraction of a strike's knock that the audience hears, since it sits much further from the keys.
 const AUDIENCE_FRACTION: f32 = 0.6;
 
-/// The time constants of the fall and the low-passes of each noise. Felt leaving the strings is a soft hiss.
+/// Each noise has a decay time constant and a low-pass time constant. This one is the soft hiss of felt leaving the
+/// strings.
 const FELT_NOISE_SECONDS: [f32; 2] = [0.045, 1.2e-4];
-/// A key's landing shakes the frame, under 130 Hz, and the hammer's shank rattles, up to 1.3 kHz.
+/// A key hitting the key bed shakes the frame below 130 Hz, and the hammer's shank rattles up to 1.3 kHz.
 const LANDING_SECONDS: [f32; 2] = [0.03, 1.2e-3];
 const RATTLE_SECONDS: [f32; 2] = [0.012, 1.2e-4];
-/// A key lands on felt, so that noise grows more slowly with the blow than the tone does: by this power.
+/// A key lands on felt, so that noise grows more slowly with force than the tone does. This is the difference in
+/// exponent.
 const LANDING_EXPONENT: f32 = -0.4;
-/// The noises are fitted down to this share of a mezzo-forte blow, and with this range of loudness. Under it they
-/// fall with the tone, so that the softest notes are not all knock.
+/// The noises were fitted down to this fraction of a mezzo-forte strike, and with this dynamic range. Below that force
+/// they scale with the tone, so that the softest notes are not mostly knock.
 const MIN_FITTED_FORCE: f32 = 0.62;
 const FITTED_RANGE_DB: f32 = 40.0;
 
 pub(super) struct ActionNoise {
     felt_noise: NoiseBurst,
-    /// A key's landing in the wood, and in the frame.
+    /// The key-bed thump in the soundboard, and in the frame.
     landing: NoiseBurst,
     frame_thump: NoiseBurst,
     rattle: NoiseBurst,
-    /// How hard the dampers' rail lets them press. It follows the pedal.
+    /// The damper contact that the rail allows. It follows the pedal.
     rail: f32,
     rate: f32,
 }
@@ -81,11 +85,11 @@ impl ActionNoise {
             .any(NoiseBurst::is_sounding)
     }
 
-    /// A key goes down. `level` is its note's RMS, times the amount of thump.
+    /// Adds the noises of a key press. `level` is the note's RMS times the thump amount.
     pub fn strike(&mut self, board: &mut Soundboard, key: u8, speed: f32, level: f32, range_db: f32) {
         let character = *board.character();
         let (place, wood, force) = (position(key), character.wood.min(1.0), over_mezzo_forte(speed));
-        // With a narrower range of loudness there is less for a noise to make up.
+        // With a narrower dynamic range, the noises need less correction relative to the tone.
         let fitted_force = force.max(MIN_FITTED_FORCE).powf((range_db / FITTED_RANGE_DB).min(1.0));
         let level = level * if character.from_audience { AUDIENCE_FRACTION } else { 1.0 };
         let level = level
@@ -107,7 +111,7 @@ impl ActionNoise {
         }
     }
 
-    /// A key comes up, while the pedal lets the dampers press by `pedal`.
+    /// Adds the noise of a key release. `pedal` is the damper contact that the pedal allows.
     pub fn release(board: &mut Soundboard, key: u8, velocity: f32, pedal: f32, noise: f32) {
         let felt = if key < FIRST_UNDAMPED_KEY { pedal } else { 0.0 };
         let level = noise * RELEASE_RMS * (RELEASE_MIN_VELOCITY + velocity) * (RELEASE_MIN_CONTACT + felt);
@@ -129,7 +133,7 @@ impl ActionNoise {
         }
     }
 
-    /// Begins a span's drive with the noises.
+    /// Clears the soundboard's input for a new block, and adds the noises to it.
     #[inline(always)]
     pub fn fill(&mut self, drive: &mut SoundboardInput, samples: usize) {
         (drive.tension, drive.wood, drive.frame, drive.transient, drive.rattle, drive.felt_noise) =

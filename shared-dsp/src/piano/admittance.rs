@@ -1,8 +1,8 @@
-//! How readily the bridge yields at each frequency, which gives every partial its own decay and beat.
+//! The bridge's frequency-dependent admittance, which gives each partial its own decay and beating.
 //!
-//! Waves that leave the bridge come back from the board's rim, as A = Σ gₖ·z^−Dₖ. The admittance is then
-//! (1 + A) / (1 − A) times that of an endless board. While Σ|gₖ| < 1 its real part is positive, so the bridge
-//! only ever takes energy (Smith, Physical Audio Signal Processing, "Passive Reflectances").
+//! Waves that leave the bridge are reflected by the soundboard's rim, as A = Σ gₖ·z^−Dₖ. The admittance is then (1 + A)
+//! / (1 − A) times that of an infinite board. While Σ|gₖ| < 1 its real part is positive, so the bridge only ever
+//! absorbs energy (Smith, Physical Audio Signal Processing, "Passive Reflectances").
 
 use std::f64::consts::TAU;
 
@@ -15,14 +15,14 @@ pub(super) const REFLECTIONS: usize = 3;
 
 /// Σ|gₖ| at the measured grand's unevenness. The admittance then lies between 1/12 and 12 times its mean.
 const FULL_REFLECTION: f32 = 0.85;
-/// The most of a wave that a key's own part of the bridge may take, at the admittance's peaks. It and the shared
-/// bridge's load must add up to no more than 2, or a wave would come back inverted and larger.
+/// The largest fraction of a wave that a key's own part of the bridge may absorb, at the admittance's peaks. This and
+/// the shared bridge's load must sum to at most 2, or a wave would be reflected inverted and larger.
 pub(super) const MAX_LOSS: f32 = 0.5;
-/// The returns to the foot of the bass bridge, and the factor on them for each course further up.
+/// The reflection delays at the bass end of the bridge, and the factor on them for each higher string bank.
 const REFLECTION_SECONDS: [f32; REFLECTIONS] = [0.0083, 0.0131, 0.0197];
 const BANK_RATIO: f32 = 0.84;
 const REFLECTION_SCATTER_FRACTION: f32 = 0.1;
-/// Where the first partial leaves the gains no clear direction, they fade out over about this much.
+/// Where the first partial leaves the gains ill-conditioned, they fade to zero over about this range.
 const MIN_SPAN: f64 = 0.01;
 
 pub(super) struct Admittance {
@@ -48,9 +48,9 @@ impl Admittance {
         self.past.fill(AlignedLanes::default());
     }
 
-    /// The gains gₖ whose returns cancel at `pitch` (in cycles a sample). So a key's first partial keeps its
-    /// tuning and its decay, on which the evenness of the keyboard rests. `loss` is the share that an endless
-    /// board would take on a round trip.
+    /// The gains gₖ whose reflections cancel at `pitch`, in cycles per sample. A key's first partial then keeps its
+    /// tuning and decay, which keeps the keyboard even. `loss` is the fraction that an infinite board would absorb per
+    /// round trip.
     pub fn gains(&self, pitch: f64, loss: f32, amount: f32) -> [f32; REFLECTIONS] {
         let reflection = (FULL_REFLECTION * amount).min((MAX_LOSS - loss) / (MAX_LOSS + loss)).max(0.0);
         let [a, b, c] = self.delays.map(|delay| TAU * pitch * delay as f64);
@@ -59,7 +59,7 @@ impl Admittance {
         gains.map(|gain| (gain / span) as f32 * reflection)
     }
 
-    /// Turns forces into the bridge's motion, in place.
+    /// Converts forces to bridge motion, in place.
     #[inline(always)]
     pub fn respond<S: Simd>(&mut self, forces: &mut [AlignedLanes], gains: [f32x8<S>; REFLECTIONS]) {
         let (simd, past, delays) = (gains[0].simd, &mut self.past[..], self.delays);

@@ -1,19 +1,19 @@
-//! The shock of a note's start. Before the strings' sound is steady it has a broad spectrum round each partial,
-//! and that is what sets the frame ringing: the strings' waves under a short window, t·e^(−t/τ).
+//! A note's attack transient, which excites the frame. Before the strings' sound is steady, it has a broad spectrum
+//! around each partial. It is modelled as the strings' waves under a short window, t·e^(−t/τ).
 
 use super::buffers::AlignedLanes;
 use super::character_curves;
 use crate::math::one_pole;
 use crate::simd::*;
 
-/// The window's time constant, and for how many of those it is followed.
+/// The window's time constant, and its length in time constants.
 const WINDOW_SECONDS: f32 = 0.0015;
 const WINDOWS: f32 = 16.0;
 /// The frame's modes lie mostly above this.
 const LOWEST_HZ: f32 = 600.0;
 
 pub(super) struct AttackTransient {
-    /// An exponential fall, and that through a low-pass of the same time.
+    /// An exponential decay, and the window, which is that decay through a low-pass with the same time constant.
     fall: AlignedLanes,
     window: AlignedLanes,
     lows: AlignedLanes,
@@ -31,7 +31,8 @@ impl AttackTransient {
             window: AlignedLanes::default(),
             lows: AlignedLanes::default(),
             corner: AlignedLanes([one_pole(1.0 / (std::f32::consts::TAU * LOWEST_HZ), rate); LANES]),
-            // Each key meets the frame's modes in its own phase, so the shocks of a cluster do not add up in step.
+            // Neighbouring keys drive the frame with opposite signs, so that the transients of a cluster do not add in
+            // phase.
             gain: AlignedLanes(std::array::from_fn(|lane| {
                 character_curves::LN_TRANSIENT.exp_at(first_key + lane as u8)
                     * if lane % 2 == 0 { 1.0 } else { -1.0 }
@@ -46,7 +47,7 @@ impl AttackTransient {
         (self.fall, self.window, self.lows, self.left) = Default::default();
     }
 
-    /// `fresh` is the share of the string's amplitude that this blow brings.
+    /// `fresh` is the fraction of the string's amplitude that this strike contributes.
     pub fn strike(&mut self, lane: usize, fresh: f32) {
         if self.left == 0 {
             self.clear();
@@ -54,7 +55,7 @@ impl AttackTransient {
         (self.fall.0[lane], self.left) = (std::f32::consts::E * fresh, self.samples);
     }
 
-    /// Adds the shock of strings with these `waves` to the frame's drive.
+    /// Adds the transient of these string `waves` to the frame's input.
     #[inline(always)]
     pub fn pass<S: Simd>(&mut self, simd: S, waves: &[AlignedLanes], frame: &mut [f32]) {
         let samples = waves.len().min(self.left);

@@ -1,7 +1,8 @@
-//! What rings on after a blow, between the note's partials: the wood of the board, and the frame.
+//! The body resonance that follows a strike, between the note's partials. It comes from the soundboard's wood and the
+//! iron frame.
 //!
-//! The board's dense modes are gone within a second. The iron frame loses far less. Both are held by the strings,
-//! so they fade with them when their dampers come down.
+//! The soundboard's dense modes decay within a second, and the frame's last far longer. Both are coupled to the
+//! strings, so they fade with the strings when the dampers fall.
 
 use super::buffers::SoundboardInput;
 use super::fdn::{Fdn, FdnParams};
@@ -12,12 +13,12 @@ use crate::time::CONTROL_PERIOD;
 
 const WOOD: FdnParams = FdnParams { seed: 23, seconds: [0.004, 0.027], treble_db_s: 10.0 };
 const FRAME: FdnParams = FdnParams { seed: 29, seconds: [0.017, 0.071], treble_db_s: 18.0 };
-/// The fall of each. The frame's is that at the measured grand's decay.
+/// The decay rates of the wood and the frame. The frame's applies at the measured grand's decay setting.
 const WOOD_DB_S: f32 = 70.0;
 const FRAME_DB_S: f32 = 8.0;
 /// The share of the strings' steady sound that drives the wood. More would make neighbouring keys uneven.
 const STEADY_FRACTION: f32 = 0.05;
-/// The hammers' rattle reaches the wood only under this, and this share of it the frame.
+/// The hammers' rattle reaches the wood only below this frequency, and this fraction of it reaches the frame.
 const RATTLE_HZ: f32 = 3200.0;
 const RATTLE_IN_FRAME_FRACTION: f32 = 0.12;
 
@@ -51,7 +52,8 @@ impl BodyResonance {
         self.wood.is_ringing() || self.frame.is_ringing()
     }
 
-    /// `decay` is the factor on the strings' decay times, and `damped_db_s` what their dampers take of them.
+    /// `decay` is the factor on the strings' decay times, and `damped_db_s` is the strings' loss to their dampers, in
+    /// dB per second.
     #[inline(always)]
     pub fn tick<S: Simd>(&mut self, simd: S, decay: f32, damped_db_s: f32) {
         self.elapsed = 0;
@@ -60,7 +62,7 @@ impl BodyResonance {
         }
     }
 
-    /// Mid and side for sample `index` of a span, in which the strings sound `steady`.
+    /// Renders mid and side for sample `index` of the block. `steady` is the strings' sound at that sample.
     #[inline(always)]
     pub fn advance(&mut self, drive: &SoundboardInput, index: usize, steady: f32) -> [f32; 2] {
         let (at, gain) = (self.elapsed % CONTROL_PERIOD, self.gain.advance());

@@ -1,4 +1,4 @@
-//! The bridge that all keys share, through which they ring in sympathy.
+//! The bridge that all keys share, which couples them for sympathetic resonance.
 
 use super::admittance::MAX_LOSS;
 use super::buffers::{Forces, SoundboardInput};
@@ -6,12 +6,12 @@ use super::string_bank::{BANKS, Scratch, StringBank};
 use crate::simd::*;
 use crate::time::CONTROL_PERIOD;
 
-/// With more load than this the bridge would give back more than it took, so it stiffens. Only short decays at
-/// full resonance come near it.
+/// Above this load the bridge would return more energy than it absorbed, so its coupling is reduced. Only short decays
+/// at full resonance come close to it.
 const MAX_LOAD: f32 = 2.0 - MAX_LOSS;
 
-/// Plays all courses into `drive`. Each takes the span in pieces as long as its reach, since a short string hears
-/// the shared bridge's answer within it.
+/// Renders all string banks into `drive`. Each bank processes the block in pieces of at most its `max_block` samples,
+/// because a short string receives the shared bridge's response within the block.
 #[inline(always)]
 pub(super) fn play<S: Simd>(
     simd: S,
@@ -22,7 +22,7 @@ pub(super) fn play<S: Simd>(
     scratch: &mut Scratch,
 ) {
     drive.forces[..samples].fill(Forces::default());
-    // The longest reach comes first, so that the sums are rounded alike wherever a host's block ends.
+    // Banks with the longest pieces come first, so that the sums round the same way wherever a host's block ends.
     let mut order: [usize; BANKS] = std::array::from_fn(|index| index);
     order
         .sort_unstable_by_key(|&index| (!banks[index].awake, CONTROL_PERIOD - banks[index].max_block, index));
@@ -52,7 +52,7 @@ pub(super) fn play<S: Simd>(
     }
 }
 
-/// How far the bridge yields to all these strings, beside how far it would to a few.
+/// The factor, at most 1, on the bridge's coupling that keeps it passive under the load of all these strings.
 #[inline(always)]
 pub(super) fn bridge_coupling<S: Simd>(simd: S, banks: &[StringBank]) -> f32 {
     let mut load = splat(simd, 0.0);

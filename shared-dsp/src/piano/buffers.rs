@@ -1,4 +1,5 @@
-//! The buffers in which up to a grid step of samples is worked out at once, so that filters stay in registers.
+//! Buffers for up to one control period. Each stage processes a whole block at a time, so that its filter states stay
+//! in registers.
 
 use crate::simd::*;
 use crate::time::CONTROL_PERIOD;
@@ -24,8 +25,8 @@ impl AlignedLanes {
         self.set(self.get(x.simd) + x);
     }
 
-    /// One step of a one-pole low-pass that has this state. Gives the mean of its old and new state, which is
-    /// nearly the same at every rate.
+    /// Runs one step of a one-pole low-pass whose state is `self`. Returns the mean of the old and new states, which is
+    /// nearly independent of the sample rate.
     #[inline(always)]
     pub fn low_pass<S: Simd>(&mut self, x: f32x8<S>, corner: &AlignedLanes) -> f32x8<S> {
         let before = self.get(x.simd);
@@ -35,27 +36,27 @@ impl AlignedLanes {
     }
 }
 
-/// What the keys put on the bridge in one sample, not yet added across lanes.
+/// The keys' forces on the bridge in one sample, not yet summed across lanes.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Forces {
     pub mid: AlignedLanes,
     pub side: AlignedLanes,
-    /// What all keys feel of each other.
+    /// The force on the shared bridge, which couples the keys to each other.
     pub shared: AlignedLanes,
     /// Strings that move against each other rock the bridge.
     pub rocking: AlignedLanes,
 }
 
-/// All that drives the soundboard in a span.
+/// All inputs to the soundboard for one block.
 #[derive(Default)]
 pub(super) struct SoundboardInput {
     pub forces: [Forces; CONTROL_PERIOD],
-    /// The strings' pull along their length.
+    /// The strings' longitudinal force.
     pub tension: [f32; CONTROL_PERIOD],
-    /// What jolts the board's dense modes, and the frame.
+    /// The noise that excites the soundboard's dense modes, and the frame.
     pub wood: [f32; CONTROL_PERIOD],
     pub frame: [f32; CONTROL_PERIOD],
-    /// The shock of notes' starts, which the frame feels.
+    /// The attack transients, which excite the frame.
     pub transient: [f32; CONTROL_PERIOD],
     /// The hammers' rattle, and the felt's noise on the strings.
     pub rattle: [f32; CONTROL_PERIOD],

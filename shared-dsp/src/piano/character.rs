@@ -1,24 +1,24 @@
-//! What sets a real grand apart from ideal strings, and where it is heard from.
+//! The features that distinguish a real grand from ideal strings, and the listening position.
 
 /// Each amount is 0 for the plain model, and 1 for the measured grand. The default is the plain model.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Character {
-    /// How much of the highest partials a hammer's width and weight leave out. Up to 2.
+    /// How much the hammer's width and mass attenuate the highest partials. Up to 2.
     pub warmth: f32,
     /// How unevenly the bridge takes energy from each partial. Up to 1.
     pub bridge: f32,
-    /// The level of the board's and frame's long ring. Up to 3.
+    /// The level of the long resonance of the soundboard and frame. Up to 3.
     pub wood: f32,
-    /// The level of what a string's changing tension adds. Up to 3.
+    /// The level of the effects of tension modulation: phantom partials and longitudinal modes. Up to 3.
     pub growl: f32,
     /// The level of the strings' free ends behind the bridge. Up to 3.
     pub duplex: f32,
-    /// How far keys differ from their neighbours, and blows from each other. Up to 3.
+    /// How much keys differ from their neighbours, and strikes from each other. Up to 3.
     pub unevenness: f32,
     /// From 0 (shut) to 1 (on its long prop).
     pub lid: f32,
-    /// Whether it is heard from the audience's side, and not from the stool.
+    /// Whether the piano is heard from the audience instead of from the player's seat.
     pub from_audience: bool,
 }
 
@@ -39,7 +39,7 @@ impl Character {
         }
     }
 
-    /// With every amount in its range, on which the bridge's passivity depends.
+    /// Clamps every amount to its range, which keeps the bridge passive.
     pub(super) fn bounded(&self) -> Self {
         let within = |amount: f32, most: f32| if amount > 0.0 { amount.min(most) } else { 0.0 };
         Self {

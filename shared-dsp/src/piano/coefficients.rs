@@ -1,4 +1,5 @@
-//! A [`StringDesign`] for each of eight keys, as one table, so that all of it can glide in one loop.
+//! The [`StringDesign`] coefficients of eight keys, stored as one table so that a single loop can interpolate all of
+//! them.
 
 use super::admittance::REFLECTIONS;
 use super::buffers::AlignedLanes;
@@ -37,13 +38,13 @@ impl Coefficients {
         self.now[SECTIONS..][..2 * self.sections].as_chunks().0
     }
 
-    /// The least delay that the first `strings` have, from now to the glide's end.
+    /// The shortest delay of the first `strings` strings, from now until the glide ends.
     pub fn shortest_delay(&self, strings: usize) -> f32 {
         let rows = self.now[DELAY..][..strings].iter().chain(&self.target[DELAY..][..strings]);
         rows.flat_map(|row| row.0).fold(f32::MAX, f32::min)
     }
 
-    /// Where a lane goes with the next [`glide`](Self::glide).
+    /// Sets a lane's target for the next [`glide`](Self::glide).
     pub fn set_target(&mut self, lane: usize, design: &StringDesign) {
         let rest = [design.pitch, design.gain, design.pole, design.unison, design.bridge];
         let sections = design.sections.iter().flat_map(|poles| [poles.spring, poles.damping]);
@@ -51,7 +52,7 @@ impl Coefficients {
         self.target.iter_mut().zip(values).for_each(|(row, value)| row.0[lane] = value);
     }
 
-    /// Moves every lane to its aim in a straight line, arriving on sample `samples`.
+    /// Moves every lane linearly to its target over `samples` samples.
     pub fn glide(&mut self, samples: u32) {
         self.glide_left = samples.max(1);
         for ((step, target), now) in self.step.iter_mut().zip(&self.target).zip(&self.now) {
@@ -59,13 +60,13 @@ impl Coefficients {
         }
     }
 
-    /// Takes the aims at once. The strings must be at rest.
+    /// Jumps to the targets. The strings must be silent.
     pub fn jump(&mut self) {
         self.now = self.target;
         self.glide(1);
     }
 
-    /// Takes one lane's aim at once, while the others glide on.
+    /// Jumps one lane to its target, while the others keep gliding.
     pub fn jump_lane(&mut self, lane: usize) {
         for ((step, target), now) in self.step.iter_mut().zip(&self.target).zip(&mut self.now) {
             (step.0[lane], now.0[lane]) = (0.0, target.0[lane]);
@@ -76,7 +77,7 @@ impl Coefficients {
         self.glide_left > 0
     }
 
-    /// Takes one sample's step of a glide, and tells whether there was one.
+    /// Advances the glide by one sample. Returns false if there is no glide.
     #[inline(always)]
     pub fn slide<S: Simd>(&mut self, simd: S) -> bool {
         let Some(left) = self.glide_left.checked_sub(1) else { return false };

@@ -1,10 +1,10 @@
-//! The dampers of eight keys: how far each presses on its strings, and the gain that leaves the loop.
+//! The dampers of eight keys: how hard each presses on its strings, and the resulting loop gain.
 //!
 //! A damper is a loss in the string's loop that grows with the cube of its contact.
 //!
-//! Damping by a lower loop gain is as in Michon's Faust-STK `piano.dsp`; the cube is our own. A real damper
-//! that half touches also limits the string's swing, which changes the timbre (Lehtonen, Askenfelt and
-//! Välimäki, "Analysis of the part-pedaling effect in the piano", 2009). That is left out.
+//! Damping by a lower loop gain follows Michon's Faust-STK `piano.dsp`; the cube is our own. A real damper in partial
+//! contact also limits the string's amplitude, which changes the timbre (Lehtonen, Askenfelt and Välimäki, "Analysis of
+//! the part-pedaling effect in the piano", 2009). That effect is not modelled.
 
 use super::buffers::AlignedLanes;
 use super::keyboard::position;
@@ -18,25 +18,27 @@ pub const FIRST_UNDAMPED_KEY: u8 = 89;
 
 /// The time constant of a damper's rise: it must be clear of the string as the note begins.
 const LIFT_SECONDS: f32 = 0.001;
-/// That of its fall with the pedal, which has no release velocity.
+/// The time constant of a damper's fall when the pedal is released, which has no release velocity.
 const PEDAL_FALL_SECONDS: f32 = 0.012;
 /// A choked string stays muted until all that was in its delay line has passed.
 const CHOKE_SECONDS: f32 = 0.1;
 
-/// That of its fall with its key. Full release velocity shortens it by this many nepers, to 5 ms.
+/// The time constant of a damper's fall at the slowest key release. Full release velocity shortens it by this many
+/// nepers, to 5 ms.
 const SLOWEST_FALL_SECONDS: f32 = 0.045;
 const FALL_VELOCITY_NEPERS: f32 = 2.2;
-/// The pedal lifts the dampers clear here, and over this much travel before it, which is half-pedalling.
+/// The pedal position at which the dampers are fully lifted, and the travel below that position which gives
+/// half-pedalling.
 const CLEAR_SUSTAIN: f32 = 0.72;
 const HALF_PEDAL_TRAVEL: f32 = 0.5;
 /// Heavy bass strings take 0.6 s to fall by 60 dB, and the last damped ones 0.16 s.
 const MIDDLE_GRIP_DB_S: f32 = 235.0;
 const GRIP_SLOPE_NEPERS: f32 = 0.85;
-/// In a halving of amplitude.
+/// The decibels in a halving of amplitude.
 const DB_AN_OCTAVE: f32 = 6.02;
-/// From this contact on the dampers have landed, and leave no string free to ring in sympathy.
+/// At this contact or more the dampers have landed, and no string can resonate in sympathy.
 pub(super) const LANDED_CONTACT: f32 = 0.7;
-/// A damper this near its aim jumps there, which a one-pole approach would never do.
+/// A damper this close to its target jumps there, because a one-pole curve would never arrive.
 const ARRIVED_CONTACT: f32 = 1e-4;
 
 /// How hard the sustain pedal lets the dampers press: fully below 0.22, and not at all above 0.72.
@@ -51,7 +53,7 @@ pub(super) struct Dampers {
     contact: Lanes,
     /// How quickly each damper falls, per tick.
     fall: Lanes,
-    /// The loss on a round trip at full contact, in octaves of amplitude.
+    /// The loss per round trip at full contact, in halvings of amplitude.
     grip: Lanes,
     period_seconds: Lanes,
     choke_seconds: Lanes,
@@ -94,7 +96,8 @@ impl Dampers {
         if held >> lane & 1 == 1 { 0.0 } else { pedal }
     }
 
-    /// Puts the dampers where keys and pedal want them, at once. Bit `n` of `held` is lane `n`'s key.
+    /// Moves the dampers at once to the positions that the keys and pedal call for. Bit `n` of `held` is lane `n`'s
+    /// key.
     pub fn settle(&mut self, held: u8, pedal: f32) {
         self.contact = std::array::from_fn(|lane| Self::target_contact(held, lane, pedal));
         self.gain = std::array::from_fn(|lane| (-self.grip[lane] * self.contact[lane].powi(3)).exp2());
@@ -107,7 +110,7 @@ impl Dampers {
         held != 0 || pedal < LANDED_CONTACT || self.grip[LANES - 1] == 0.0
     }
 
-    /// The key goes down. Off a `quiet` string the damper can jump.
+    /// Lifts the damper for a key press. If the string is `quiet`, the damper lifts instantly.
     pub fn raise(&mut self, lane: usize, quiet: bool) {
         (self.choke_seconds[lane], self.fall[lane]) = (0.0, self.pedal_fall);
         if quiet {
@@ -115,7 +118,7 @@ impl Dampers {
         }
     }
 
-    /// The key comes up: in 45 ms at velocity 0, and in 5 ms at 1.
+    /// Lets the damper fall, with a time constant of 45 ms at release velocity 0, and of 5 ms at 1.
     pub fn release(&mut self, lane: usize, velocity: f32) {
         self.fall[lane] =
             one_pole(SLOWEST_FALL_SECONDS * (-FALL_VELOCITY_NEPERS * velocity).exp(), self.tick_rate);
@@ -125,7 +128,8 @@ impl Dampers {
         self.choke_seconds[lane] = CHOKE_SECONDS;
     }
 
-    /// `drag` is further loss, in octaves of amplitude a second. Gives the share of amplitude that a tick leaves.
+    /// Runs one control tick, and returns the fraction of the amplitude that remains after it. `drag` is an extra loss,
+    /// in halvings of amplitude per second.
     #[inline(always)]
     pub fn tick<S: Simd>(&mut self, held: u8, pedal: f32, drag: f32x8<S>) -> f32x8<S> {
         let (simd, seconds) = (drag.simd, 1.0 / self.tick_rate);

@@ -1,7 +1,7 @@
 //! The duplex scale: the short free end of each upper string, behind the bridge, which no damper touches.
 //!
-//! Each is one lightly damped resonance near a partial of its key. The bridge drives them all, and a blow sets
-//! its own key's ringing.
+//! Each is one lightly damped resonator near a partial of its key. The bridge drives all of them, and a strike also
+//! excites its own key's resonator directly.
 
 use super::buffers::AlignedLanes;
 use super::keyboard::HIGHEST_KEY;
@@ -13,15 +13,15 @@ use crate::simd::*;
 const VECTORS: usize = 6;
 const FIRST_KEY: u8 = HIGHEST_KEY + 1 - (VECTORS * LANES) as u8;
 
-/// Each end is laid out to sound a partial of its key between these, and never the first.
+/// Each duplex string is tuned to a partial of its key within this range, but never to the first partial.
 const PITCH_RANGE_HZ: [f32; 2] = [3000.0, 7000.0];
-/// No maker gets them in tune: each is between these many semitones away, up or down.
+/// Real duplex strings are never in tune. Each is detuned up or down by an amount in this range.
 const MISTUNING_SEMITONES: [f32; 2] = [0.2, 0.9];
 /// A half-width that gives a fall of 60 dB in 1.2 s.
 const WIDTH_HZ: f32 = 0.9;
-/// The gain at a peak in the mid and side signals, beside the direct sound.
+/// The peak gain in the mid and side signals, relative to the direct sound.
 const GAINS: [f32; 2] = [0.12, 0.1];
-/// The amplitude that a blow leaves in an end, beside that of a partial of the string at the same pitch.
+/// The amplitude that a strike gives a duplex string, relative to a partial of the main string at the same frequency.
 const STRUCK_FRACTION: f32 = 0.7;
 
 #[derive(Clone, Copy, Default)]
@@ -57,13 +57,13 @@ impl Duplex {
         self.0.iter_mut().for_each(|ends| ends.state = Resonators::default());
     }
 
-    /// The pitch of a key's end, if it has one.
+    /// The frequency of a key's duplex string, if it has one.
     pub fn hz(&self, key: u8) -> Option<f32> {
         let index = usize::from(key.checked_sub(FIRST_KEY)?);
         Some(self.0[index / LANES].hz[index % LANES])
     }
 
-    /// `amplitude` is what the blow would leave in a partial of the string at that pitch.
+    /// `amplitude` is the amplitude that the strike would give a partial of the main string at the duplex frequency.
     pub fn strike(&mut self, key: u8, amplitude: f32) {
         let Some(index) = key.checked_sub(FIRST_KEY).map(usize::from) else { return };
         let (ends, lane) = (&mut self.0[index / LANES], index % LANES);
@@ -71,7 +71,7 @@ impl Duplex {
         ends.state.low[lane] += kick * amplitude * STRUCK_FRACTION / GAINS[0];
     }
 
-    /// One sample of mid and side, not yet added across lanes.
+    /// Renders one sample of mid and side, not yet summed across lanes.
     #[inline(always)]
     pub fn advance<S: Simd>(&mut self, simd: S, drive: f32) -> [f32x8<S>; 2] {
         // The offset keeps ends that have rung out clear of denormal numbers.

@@ -1,9 +1,9 @@
-//! A body with modes too dense to count.
+//! A feedback delay network (FDN) that models a body whose modes are too dense to model individually.
 //!
-//! They are those of a feedback delay network: sixteen paths mixed by a Hadamard matrix (Jot and Chaigne,
-//! "Digital delay networks for designing artificial reverberators", 1991). Their total length in seconds is the modes a hertz.
-//! Unlike the room's, its paths are short and still, so each mode keeps its pitch, and each is longer than a
-//! grid step, so a whole step is worked out at once with time along the lanes.
+//! It has sixteen delay paths, mixed by a Hadamard matrix (Jot and Chaigne, "Digital delay networks for designing
+//! artificial reverberators", 1991). Their total length in seconds equals the number of modes per hertz. Unlike the
+//! delays of the hall reverb, they are short and unmodulated, so each mode keeps its pitch. Each is at least one
+//! control period long, so a whole period is computed at once, vectorised over time.
 
 use std::f32::consts::{LN_10, PI};
 
@@ -15,36 +15,37 @@ use crate::simd::*;
 use crate::time::CONTROL_PERIOD;
 
 const PATHS: usize = 16;
-/// The vectors in a grid step.
+/// The number of vectors in a control period.
 const VECTORS_PER_BLOCK: usize = CONTROL_PERIOD / LANES;
 const SCATTER_STEPS: f32 = 0.4;
 
-/// What makes one plate unlike another.
+/// The parameters that distinguish one body from another.
 pub(super) struct FdnParams {
     pub seed: u32,
     /// The shortest and the longest path.
     pub seconds: [f32; 2],
-    /// How much faster it falls at [`TREBLE_HZ`] than in the bass. That grows with the square of frequency.
+    /// How much faster the sound decays at [`TREBLE_HZ`] than in the bass. That extra loss grows with the square of
+    /// frequency.
     pub treble_db_s: f32,
 }
 
-/// From a drive to its entering the paths. It is over a grid step at 22 kHz.
+/// The delay from the input to the paths. It exceeds one control period even at 22 kHz.
 const WAY_IN_SECONDS: f32 = 0.0015;
 
 const TREBLE_HZ: f32 = 3000.0;
-/// That loss comes from two taps about this far apart, and so is greatest at 12 kHz at every rate.
+/// The treble loss comes from two taps about this far apart, so it is greatest at 12 kHz at every sample rate.
 const TAPS_APART_SECONDS: f32 = 1.0 / 24_000.0;
 
-/// The paths that are heard in the mid and side signals, after mixing, and their gain.
+/// The paths that supply the mid and side outputs, after mixing, and their gain.
 const HEARD: [usize; 2] = [5, 10];
 const HEARD_GAIN: f32 = 0.5;
-/// The signs with which the paths are fed. No row of the matrix resembles them.
+/// The signs of the paths' inputs, chosen so that they resemble no row of the matrix.
 const FED_SIGNS: u16 = 0b1001_0111_0100_0110;
-/// Under this amplitude (−130 dB) it has rung out.
+/// Below this amplitude (−130 dB), the network has decayed.
 const AT_REST: f32 = 3e-7;
 
 struct Path {
-    /// A ring, whose start is repeated after its end so that a step can be read without wrapping.
+    /// A ring buffer whose start is repeated after its end, so that a control period can be read without wrapping.
     line: Vec<f32>,
     delay: usize,
     /// The share of the later tap.
@@ -58,13 +59,13 @@ pub(super) struct Fdn {
     length: usize,
     apart: usize,
     position: usize,
-    /// What has driven it since the last tick, and what is heard until the next.
+    /// The input since the last tick, and the output until the next.
     drive: [f32; CONTROL_PERIOD],
     heard: [[f32; CONTROL_PERIOD]; 2],
-    /// Makes up the time for which the drive waits for a tick, to the same at every rate.
+    /// The input waits for the next tick. This delay pads that wait to the same total time at every sample rate.
     way_in: (DelayLine, usize),
     ringing: bool,
-    /// Ticks for which nothing has been heard or fed in.
+    /// The number of ticks with no input or output.
     quiet_ticks: usize,
 }
 
@@ -118,7 +119,7 @@ impl Fdn {
         self.ringing
     }
 
-    /// Takes the drive of the sample `at` this many after the last tick, and gives its mid and side.
+    /// Stores the input for the sample `at` samples after the last tick, and returns that sample's mid and side output.
     #[inline(always)]
     pub fn advance(&mut self, at: usize, drive: f32) -> [f32; 2] {
         let (line, delay) = &mut self.way_in;
@@ -127,7 +128,7 @@ impl Fdn {
         [self.heard[0][at], self.heard[1][at]]
     }
 
-    /// Works out what is heard until the next tick. It falls by `db_s` in the bass.
+    /// Computes the output until the next tick. `db_s` is the decay rate in the bass.
     #[inline(always)]
     pub fn tick<S: Simd>(&mut self, simd: S, db_s: f32) {
         let drive = std::mem::replace(&mut self.drive, [0.0; CONTROL_PERIOD]);
@@ -144,7 +145,8 @@ impl Fdn {
             *gains = (exp2(load(simd, gains) * octaves_s) * (1.0 / (PATHS as f32).sqrt())).to_array();
         }
 
-        // The matrix is that of four, applied along the rows and then the columns of the paths as a square.
+        // The 16 × 16 matrix is applied as a 4 × 4 one, along the rows and then the columns of the paths arranged in a
+        // square.
         for (row, paths) in self.paths.as_chunks::<4>().0.iter().enumerate() {
             let (mut taps, mut shares) = ([[&[[0.0; LANES]; VECTORS_PER_BLOCK]; 2]; 4], [[0.0; 2]; 4]);
             for (column, path) in paths.iter().enumerate() {
@@ -197,7 +199,7 @@ impl Fdn {
     }
 }
 
-/// The Hadamard matrix of four.
+/// The 4 × 4 Hadamard matrix.
 #[inline(always)]
 fn mix<S: Simd>([a, b, c, d]: [f32x8<S>; 4]) -> [f32x8<S>; 4] {
     let [a, b, c, d] = [a + b, a - b, c + d, c - d];

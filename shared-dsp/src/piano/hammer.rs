@@ -1,12 +1,12 @@
 //! Felt hammers.
 //!
-//! The felt gives a smooth pulse t⁵·e^(−t/τ), whose spectrum is six poles at 1/(2πτ); a faster hammer has
-//! a smaller τ. The wave that set off towards the string's near end follows it inverted, which thins the
-//! partials with a node at the strike point. A band-pass near the first partial stands for the hammer's
-//! mass on the string's spring, and a low-pass of four poles for the felt's width, which cannot bend the string
-//! sharply. Pulses are sampled at their exact times, so the rate does not colour them.
+//! The felt gives a smooth force pulse t⁵·e^(−t/τ), whose spectrum has six poles at 1/(2πτ). A faster hammer has a
+//! smaller τ. The wave that travels to the string's near end returns inverted just after the pulse, which weakens the
+//! partials that have a node at the strike point. A band-pass near the first partial models the hammer's mass against
+//! the string's stiffness. A four-pole low-pass models the felt's width, which cannot bend the string sharply. Pulses
+//! are sampled at their exact times, so the sample rate does not colour them.
 //!
-//! A blow as pulses that narrow with speed follows Smith, Physical Audio Signal Processing, "Force-Pulse
+//! Modelling a strike as pulses that narrow with speed follows Smith, Physical Audio Signal Processing, "Force-Pulse
 //! Synthesis".
 
 use std::f32::consts::{LOG2_E, TAU};
@@ -28,40 +28,42 @@ const PULSE_TAUS: f32 = 26.0;
 const LOWEST_MASS_HZ: f32 = 78.0;
 /// The felt's corner stays above this, which bounds a pulse's length.
 const SOFTEST_FELT_HZ: f32 = 300.0;
-/// The longest rebound, near-end reflection and pulse together.
+/// The longest total duration of a rebound, its near-end reflection and its pulse.
 const QUEUE_SECONDS: f32 = 0.08;
 
-/// It also stays above this share of the first partial: however soft, the felt must still move that.
+/// The felt's corner also stays above this fraction of the first partial, so that even the softest felt excites that
+/// partial.
 const MIN_FELT_RATIO: f32 = 0.5;
-/// The band-pass's Q is this and the fitted one. Over a half, its poles stay a complex pair.
+/// The band-pass's Q is this value plus the fitted one. A Q above 0.5 keeps its poles complex.
 const MIN_MASS_Q: f32 = 0.55;
-/// The fitted Q stops here, which bounds how long a blow rings.
+/// The limit on the fitted Q, which bounds how long a strike rings.
 const MAX_FITTED_Q: f32 = 12.0;
 /// Full hardness raises the felt's corner by this much, a little over an octave, which brightens the note.
 const HARDNESS_NEPERS: f32 = 0.8;
 /// The soft pedal lowers it by this much, which dulls the note.
 const SOFT_PEDAL_NEPERS: f32 = 0.3;
-/// The top key's hammer is this share nearer its string's end than a bass hammer is.
+/// The top key's strike point is this fraction closer to the string's end than that of a bass key.
 const TREBLE_NEARER_FRACTION: f32 = 0.4;
-/// The hammer's width splits the reflection into these multiples of its time, so no partial is wholly missing.
+/// The hammer's width splits the reflection into two, at these multiples of its delay, so that no partial is cancelled
+/// completely.
 const REFLECTION_RATIOS: [f32; 2] = [0.88, 1.12];
 /// A full rebound is weaker than the strike, and so its pulse is longer, as a slower hammer's is.
 const REBOUND_GAIN: f32 = 0.8;
 const REBOUND_TAU_RATIO: f32 = 1.15;
 /// Added to the hammer's speed, so that the slowest still has a logarithm.
 const MIN_SPEED: f32 = 0.15;
-/// That sum at mezzo-forte, where the felt's corner is the fitted one.
+/// That sum at mezzo-forte, where the felt's corner has its fitted value.
 const MEZZO_FORTE_SPEED: f32 = 0.75;
 
-/// The Q of the two halves of the felt's low-pass, which is Butterworth's.
+/// The Qs of the two sections of the felt's Butterworth low-pass.
 const FELT_QS: [f32; 2] = [0.541, 1.307];
-/// Its corner falls with this power of the warmth, so that at none there is no filter.
+/// The low-pass's corner is proportional to the warmth to this power, so there is no filtering at zero warmth.
 const WARMTH_EXPONENT: f32 = -0.7;
-/// Where that filter shapes the highs, the pulse's own corner stays under this, so that it spans a few samples.
+/// With warmth, the pulse's own corner stays below this frequency, so that the pulse spans a few samples.
 const HARDEST_WARM_FELT_HZ: f32 = 16_000.0;
-/// The low-pass stays above this partial, which keeps the treble's note whole.
+/// The low-pass's corner stays above this partial, so that it does not weaken the fundamental of treble notes.
 const MIN_CUT_PARTIAL: f32 = 2.5;
-/// In cycles a sample. Between these the filter fades out, as nothing is left above it.
+/// In cycles per sample. The low-pass fades out as its corner crosses this range, since nothing is left above it.
 const CUT_FADE_CYCLES: [f32; 2] = [0.22, 0.3];
 
 /// How a key is played.
@@ -103,7 +105,7 @@ impl Mass {
     }
 }
 
-/// One strike with its rebound.
+/// One hammer strike with its rebound.
 pub(super) struct HammerStrike {
     /// Start, strength and τ of each pulse.
     pulses: [(f32, f32, f32); 6],
@@ -149,12 +151,12 @@ impl HammerStrike {
         }
     }
 
-    /// Whether the felt's low-pass takes anything from it.
+    /// Whether the felt's low-pass affects the strike.
     pub fn is_warm(&self) -> bool {
         self.cut_hz.is_finite()
     }
 
-    /// The blow's power spectrum, for a first pulse of unit area.
+    /// The strike's power spectrum, for a first pulse of unit area.
     #[inline(always)]
     pub fn power<S: Simd>(&self, hz: f32x8<S>) -> f32x8<S> {
         let [mut real, mut imaginary] = [splat(hz.simd, 0.0); 2];
@@ -164,7 +166,8 @@ impl HammerStrike {
                 sin += sin_turns(hz * -at) * strength;
                 cos += sin_turns(hz * -at + 0.25) * strength;
             }
-            // Its three pulses have one τ. (1 + i·x)⁻⁶ is the sixth power of the conjugate, over that of the norm.
+            // The three pulses share one τ. (1 + i·x)⁻⁶ is the sixth power of the conjugate, divided by the sixth power
+            // of the squared magnitude.
             let x = hz * (TAU * strike[0].2);
             let (square, norm) = (x * x, x * x + 1.0);
             let cube = (norm * norm * norm).recip();
@@ -180,7 +183,8 @@ impl HammerStrike {
     }
 }
 
-/// A pulse in samples from its blow: t is `step` for each since `start`. Those from `first` to `end` are still due.
+/// A pulse, timed in samples from its strike. Its t grows by `step` per sample from `start`. The samples from `first`
+/// to `end` have yet to be written.
 #[derive(Clone, Copy)]
 struct Pulse {
     start: f32,
@@ -190,19 +194,19 @@ struct Pulse {
     end: usize,
 }
 
-/// The hammers of eight keys. A blow is written into a queue on top of any before it, a grid step at a time, so that
-/// a large chord makes no spike.
+/// The hammers of eight keys. A strike is added into a queue on top of earlier ones, one control period at a time, so
+/// that a large chord causes no CPU spike.
 pub(super) struct Hammers {
-    /// The mass's band-pass and the two halves of the felt's low-pass, with their springs and dampings.
+    /// The mass's band-pass and the two sections of the felt's low-pass, followed by their coefficients.
     filters: [Resonators; 3],
     poles: [[AlignedLanes; 2]; 3],
-    /// The share of each blow that passes through that low-pass.
+    /// The fraction of each strike that passes through that low-pass.
     cut: AlignedLanes,
     /// How hard each string is hit.
     shares: [Lanes; MAX_STRINGS],
     queue: Vec<AlignedLanes>,
     position: usize,
-    /// The samples played, and each lane's blow with the count at which it began.
+    /// The count of rendered samples, and each lane's pending strike with the count at which it began.
     clock: usize,
     unwritten: [Option<(usize, [Pulse; 6])>; LANES],
     busy_samples: usize,
@@ -238,7 +242,7 @@ impl Hammers {
         self.busy_samples > 0
     }
 
-    /// `area` is the first pulse's, in seconds.
+    /// Starts a strike. `area` is the area of the first pulse, in seconds.
     #[inline(always)]
     pub fn strike<S: Simd>(
         &mut self,
@@ -263,7 +267,7 @@ impl Hammers {
         {
             (spring.0[lane], damping.0[lane]) = (poles.spring, poles.damping);
         }
-        // A key that is struck again so soon has the rest of its last blow written out now.
+        // If the key's previous strike is still pending, write the rest of it now.
         self.write(simd, lane, usize::MAX);
         let pulses = blow.pulses.map(|(at, strength, tau)| {
             // Pulses start a sample early, so that the note's own sample already carries force.
@@ -290,7 +294,7 @@ impl Hammers {
         }
     }
 
-    /// Writes a lane's blow into the queue, as far as `ahead` samples from now.
+    /// Writes a lane's pending strike into the queue, up to `ahead` samples from now.
     #[inline(always)]
     fn write<S: Simd>(&mut self, simd: S, lane: usize, ahead: usize) {
         let Some((began, pulses)) = &mut self.unwritten[lane] else { return };

@@ -14,7 +14,7 @@ impl KeyCurve {
         b1 - x * b2
     }
 
-    /// The quantity whose natural logarithm the curve is.
+    /// The exponential of the curve, for curves that store a natural logarithm.
     pub fn exp_at(&self, key: u8) -> f32 {
         self.at(key).exp()
     }

@@ -1,21 +1,21 @@
-//! How each key differs from its neighbours, and each blow from the last. All are seeded, so a render repeats.
+//! Random variation from key to key and from strike to strike. It is seeded, so renders are repeatable.
 //!
-//! None moves a key's pitch or loudness, which a technician would have evened out.
+//! It changes neither a key's pitch nor its loudness, since a technician would have evened those out.
 
 use crate::random::Random;
 
-// How far each strays at most, in nepers, at the measured grand's unevenness.
+// The largest variation of each value, in nepers, at the measured grand's unevenness.
 const FELT_NEPERS: f32 = 0.07;
 const STRIKE_POINT_NEPERS: f32 = 0.05;
 const KNOCK_NEPERS: f32 = 0.06;
 const PROMPT_NEPERS: f32 = 0.1;
 const UNISON_NEPERS: f32 = 0.25;
-/// A blow strays from its key's usual one by this share of those.
+/// Each strike varies from its key's usual values by this fraction of those amounts.
 const BLOW_FRACTION: f32 = 0.2;
-/// The hammer never meets a unison's strings quite level: by up to this share of the blow.
+/// The hammer never hits a unison's strings quite evenly. The imbalance is up to this fraction of the strike.
 const TILT_FRACTION: f32 = 0.04;
 
-/// Clear of the seeds of the piano's other parts.
+/// Chosen so as not to overlap the seeds of the piano's other parts.
 const FIRST_SEED: u32 = 1000;
 const SEEDS_A_BLOW: u32 = 128;
 
@@ -27,7 +27,7 @@ pub(super) struct KeyVariation {
     pub knock: f32,
     pub prompt: f32,
     pub unison: f32,
-    /// Added to the first string's share of a blow, and taken from the second's.
+    /// Added to the first string's share of a strike, and subtracted from the second's.
     pub tilt: f32,
 }
 
@@ -36,7 +36,7 @@ impl KeyVariation {
         Self::drawn(FIRST_SEED + u32::from(key), unevenness)
     }
 
-    /// `blows` counts those that the key has had.
+    /// `blows` is the number of times that the key has been struck before.
     pub fn of_blow(key: u8, blows: u16, unevenness: f32) -> Self {
         let seed = FIRST_SEED + u32::from(key) + SEEDS_A_BLOW * (u32::from(blows) + 1);
         let (key, blow) = (Self::of_key(key, unevenness), Self::drawn(seed, BLOW_FRACTION * unevenness));

@@ -1,4 +1,4 @@
-//! The keys that the piano has, and where each lies.
+//! The piano's key range, and each key's position on the keyboard.
 
 pub const LOWEST_KEY: u8 = 21;
 pub const HIGHEST_KEY: u8 = 108;

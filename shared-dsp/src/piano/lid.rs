@@ -1,8 +1,8 @@
-//! The way from the soundboard to the ears: past the lid, to the stool or to the audience.
+//! The path from the soundboard past the lid to the listener, who is either the player or the audience.
 //!
-//! A lowered lid is a barrier that only long waves get round, so it is a shelf that cuts the treble, and it
-//! blurs where each string lies. The audience sees the strings end on: the treble is a little to its left, and
-//! the raised lid throws the highs at it. That reflection is heard only as width, so that it combs nothing in mono.
+//! Only long waves diffract around a lowered lid, so it acts as a shelf that cuts the treble, and it narrows the stereo
+//! image. The audience sees the strings end on, so the treble is slightly to its left, and the raised lid reflects the
+//! highs towards it. That reflection is added only to the side signal, so it causes no comb filtering in mono.
 
 use std::f32::consts::TAU;
 
@@ -13,17 +13,18 @@ use crate::ramp::Ramp;
 
 /// The shelf's corner.
 const BARRIER_HZ: f32 = 900.0;
-/// What a shut lid leaves of the highs and of the width, and its gain under the corner, which the case holds in.
+/// With the lid shut: the gain of the highs, the stereo width, and the gain below the corner, where the case reinforces
+/// the sound.
 const SHUT_HIGHS: f32 = 0.2;
 const SHUT_WIDTH: f32 = 0.55;
 const SHUT_LOWS: f32 = 1.12;
-/// The audience's width beside the player's, and the highs that an open lid adds for it.
+/// The audience's stereo width relative to the player's, and the treble gain that an open lid adds for the audience.
 const AUDIENCE_WIDTH: f32 = -0.55;
 const THROWN_HIGHS: f32 = 0.2;
-/// The lid's reflection, and how much longer its way is.
+/// The gain of the lid's reflection, and its extra delay.
 const REFLECTION_GAIN: f32 = 0.25;
 const REFLECTION_SECONDS: f32 = 0.0027;
-/// A change of seat is a switch, so every change takes this long.
+/// The listening position is a switch, so all changes are ramped over this time.
 const MOVE_SECONDS: f32 = 0.03;
 
 pub(super) struct Lid {

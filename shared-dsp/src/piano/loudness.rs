@@ -1,17 +1,18 @@
-//! How loud a blow will be. As a technician would, each hammer is weighted so that its note is as loud as its
-//! neighbours, whatever the board does to its partials.
+//! Predicts the loudness of a strike. Each strike is scaled by the result, so that its note is as loud as its
+//! neighbours whatever the soundboard does to its partials. A technician voices hammers to the same end.
 
 use super::hammer::HammerStrike;
 use super::soundboard::Soundboard;
 use super::string_design;
 use crate::simd::*;
 
-/// A blow is weighed by its partials up to the board's highest mode, but by few enough to bound its cost.
+/// A strike is measured over its partials up to the soundboard's highest mode, with a limit on their number that bounds
+/// the cost.
 const MEASURED_HZ: f32 = 9000.0;
 const MAX_MEASURED_PARTIALS: f32 = 32.0;
 const MAX_WARM_PARTIALS: f32 = 16.0;
 
-/// A blow's power at the ears, over the partials of a string.
+/// A strike's radiated power, summed over a string's partials.
 #[inline(always)]
 pub(super) fn strike_power<S: Simd>(
     simd: S,

@@ -1,9 +1,9 @@
 //! A grand piano from digital waveguides: hammers strike coupled stiff strings, which drive one soundboard.
 //!
-//! Every key always has its strings, so there is no voice to steal, and a key that is struck again adds to
-//! what it was already doing.
+//! Every key always has its strings, so there is no voice to steal, and a key that is struck again adds to what it was
+//! already doing.
 //!
-//! A [`Character`] adds what sets a real grand apart from ideal strings.
+//! A [`Character`] adds the features that distinguish a real grand from ideal strings.
 //!
 //! The parts are those of Smith, Physical Audio Signal Processing, "Piano Synthesis".
 //!
@@ -82,14 +82,15 @@ pub use crate::released_names::piano::*;
 /// How long a ringing string takes to reach a new tuning.
 const GLIDE_SECONDS: f32 = 0.015;
 
-/// Treble notes die so quickly that they must start louder to seem as loud: the top one by this share.
+/// Treble notes decay so quickly that they must start louder to seem as loud. This is the boost of the top note.
 const TREBLE_LIFT_FRACTION: f32 = 0.45;
 /// The share of a note's amplitude that the soft pedal takes: 3 dB.
 const SOFT_PEDAL_LOSS_FRACTION: f32 = 0.3;
-/// A string 40 dB under its new blow is quiet: the blow hides any jump of its damper and pan.
+/// A string that is 40 dB below its new strike counts as quiet, because the strike masks any jump in its damper or pan.
 const QUIET_POWER_FRACTION: f32 = 1e-4;
 
-/// The most that dampers take of the ring of board and frame, which is also their fall once all strings are at rest.
+/// The fastest that the dampers can damp the body resonance. It is also that resonance's decay rate once all strings
+/// are at rest.
 const MAX_DAMPED_DB_S: f32 = 400.0;
 
 pub struct Piano {
@@ -100,22 +101,22 @@ pub struct Piano {
     voicing: Voicing,
     character: Character,
     span: Box<(SoundboardInput, Scratch)>,
-    /// How far the shared bridge yields.
+    /// The factor on the shared bridge's coupling.
     bridge_coupling: f32,
-    /// How often each key has been struck, which seeds its next blow.
+    /// The number of times that each key has been struck, which seeds the variation of its next strike.
     blows: [u16; KEYS],
     /// Bit `n` is set while key `n` keeps its damper up.
     held: u128,
     /// How hard the sustain pedal lets the dampers press.
     pedal: f32,
     soft: f32,
-    /// The course whose turn it is to be designed anew or emptied. One a tick makes no spike.
+    /// The bank whose turn it is to be redesigned or put to sleep. Handling one per tick avoids CPU spikes.
     turn: usize,
     simd: Level,
     rate: f32,
 }
 
-/// The course and lane of a key that the piano has.
+/// The bank and lane of a key, or `None` if the piano lacks it.
 fn place(key: u8) -> Option<(usize, usize)> {
     let index = usize::from(key.checked_sub(LOWEST_KEY)?);
     (index < KEYS).then_some((index / LANES, index % LANES))
@@ -126,7 +127,7 @@ fn lanes_of(keys: u128, bank: usize) -> u8 {
 }
 
 impl Piano {
-    /// The plain model, until it is given a [`Character`].
+    /// Creates the plain model, which has no [`Character`] until one is set.
     pub fn new(rate: f32, simd: Level) -> Self {
         let voicing = Voicing::default();
         Self {
@@ -148,7 +149,7 @@ impl Piano {
         }
     }
 
-    /// Stops every sound and lets go of the keys. The pedals stay.
+    /// Stops every sound and releases the keys. The pedals keep their positions.
     pub fn silence(&mut self) {
         self.banks.iter_mut().for_each(StringBank::sleep);
         self.allocator.clear(&mut self.banks);
@@ -157,14 +158,14 @@ impl Piano {
         (self.held, self.blows, self.bridge_coupling) = (0, [0; KEYS], 1.0);
     }
 
-    /// As new, but for the voicing, the character and the tuning.
+    /// Resets everything except the voicing, the character and the tuning.
     pub fn reset(&mut self) {
         (self.pedal, self.soft, self.turn) = (1.0, 0.0, 0);
         self.silence();
         (LOWEST_KEY..=HIGHEST_KEY).for_each(|key| self.detune(key, 0.0));
     }
 
-    /// With `jump` the piano must be silent.
+    /// Applies a voicing. `jump` skips the ramps, and requires the piano to be silent.
     pub fn set_voicing(&mut self, voicing: &Voicing, jump: bool) {
         let before = self.params();
         self.voicing = *voicing;
@@ -172,7 +173,7 @@ impl Piano {
         self.update_design(&before, jump);
     }
 
-    /// With `jump` the piano must be silent.
+    /// Applies a character. `jump` skips the ramps, and requires the piano to be silent.
     pub fn set_character(&mut self, character: &Character, jump: bool) {
         let before = self.params();
         self.character = character.bounded();
@@ -195,14 +196,14 @@ impl Piano {
         }
     }
 
-    /// Puts every string in a tuning, raised by `transpose` semitones. Those that ring glide there, by an octave
-    /// at most, and keep the transposition that they had. Any tuning but the equal one overrides the temperament.
+    /// Applies a tuning, raised by `transpose` semitones. Sounding strings glide to it, by at most an octave, and keep
+    /// their old transposition. Any tuning other than equal temperament overrides the temperament setting.
     pub fn retune(&mut self, tuning: &Tuning, transpose: i32) {
         self.allocator.retune(tuning, transpose, &mut self.banks);
     }
 
-    /// Tunes strings for a key of the tuning, and gives the piano's key that has them: the one to bend, strike
-    /// and release. `None` if the key is silent, or its pitch beyond the piano's range.
+    /// Allocates and tunes strings for a key of the tuning. Returns the piano key that owns those strings, which is the
+    /// key to bend, strike and release. Returns `None` if the key is silent, or its pitch is outside the piano's range.
     pub fn allocate_strings(&mut self, key: u8) -> Option<u8> {
         self.allocator.allocate(key, self.held, &mut self.banks)
     }
@@ -274,7 +275,7 @@ impl Piano {
         );
     }
 
-    /// Lets a key's damper fall, the faster the higher the velocity.
+    /// Lets a key's damper fall. It falls faster at a higher release velocity.
     pub fn release(&mut self, key: u8, velocity: f32) {
         let Some((index, lane)) = place(key).filter(|_| self.held >> key & 1 == 1) else { return };
         self.held &= !(1 << key);
@@ -330,7 +331,7 @@ impl Piano {
         self.board.tick(self.voicing.strings.decay, damped_db_s.clamp(0.0, MAX_DAMPED_DB_S));
     }
 
-    /// Overwrites left and right, which must not run past the next tick.
+    /// Writes to `left` and `right`, which must not extend past the next control tick.
     pub fn render(&mut self, left: &mut [f32], right: &mut [f32]) {
         left.fill(0.0);
         right.fill(0.0);
@@ -356,7 +357,7 @@ impl Piano {
     }
 }
 
-/// Left and right of one held key of the plain piano.
+/// Renders one held key of the plain model, in stereo.
 pub(crate) fn render_note(key: u8, velocity: f32, seconds: f32, rate: f32) -> [Vec<f32>; 2] {
     let mut piano = Piano::new(rate, Level::best());
     let [mut left, mut right] = [(); 2].map(|()| vec![0.0; (seconds * rate) as usize]);

@@ -1,7 +1,7 @@
 //! The soundboard's modes: 128 resonances that the strings drive and that knocks set ringing.
 //!
-//! As in a spruce plate, they are about as wide as they are far apart, and each sends its own mix to the
-//! two ears. So every partial gets its own level, place and swell, the same at any sample rate.
+//! As in a spruce plate, the modes are about as wide as they are far apart, and each has its own gains to the two ears.
+//! Every partial therefore gets its own level, stereo position and build-up, which are the same at any sample rate.
 //!
 //! The method is modal synthesis (Smith, Physical Audio Signal Processing, "Modal Expansion").
 
@@ -15,36 +15,37 @@ use crate::random::Random;
 use crate::simd::*;
 
 const VECTORS: usize = 16;
-/// The gain of a mode's peak in the mid and side signals, beside the direct sound.
+/// A mode's peak gain in the mid and side signals, relative to the direct sound.
 const GAINS: [f32; 2] = [0.37, 0.42];
 
 /// Mode n lies at knee·e^(n·step) − offset: from 60 Hz, 8 Hz apart, to 9 kHz, 240 Hz apart.
 const SPACING_KNEE_HZ: f32 = 310.0;
 const SPACING_STEP_NEPERS: f32 = 0.0267;
 const SPACING_OFFSET_HZ: f32 = 250.0;
-/// Each mode's place, width and gain stray by up to these, so that the modes form no regular comb.
+/// Each mode's frequency, width and gain vary randomly by up to these amounts, so that the modes form no regular comb.
 const SCATTER_STEPS: f32 = 0.35;
 const WIDTH_SCATTER_FRACTION: f32 = 0.25;
 const GAIN_SCATTER_FRACTION: f32 = 0.3;
-/// A mode's half-width is this and its frequency over the ratio, so that it grows as the spacing does.
+/// A mode's half-width is this minimum plus its frequency divided by the ratio, so that it grows as the spacing does.
 const MIN_WIDTH_HZ: f32 = 2.4;
 const HZ_TO_WIDTH_RATIO: f32 = 100.0;
-/// Waves along half the bridge. A plate's bending waves shorten with the root of their frequency.
+/// The number of wavelengths along half of the bridge. A plate's bending waves shorten with the square root of their
+/// frequency.
 const MIN_WAVES: f32 = 0.3;
 const WAVES_A_ROOT_HZ: f32 = 0.05;
 /// Modes under this radiate little.
 const MID_CUT_HZ: f32 = 110.0;
-/// Waves longer than those of this frequency reach both ears alike.
+/// Below this frequency, waves reach both ears alike.
 const SIDE_CUT_HZ: f32 = 180.0;
-/// A knock fades under this as it does above its corner, so it is a band of modes.
+/// A knock rolls off below this frequency as well as above its corner, so it excites a band of modes.
 const KNOCK_CUT_HZ: f32 = 150.0;
 /// A knock's energy is that of its level held for this long.
 const KNOCK_SECONDS: f32 = 0.1;
-/// The response is kept at sixteen places between two modes, up to 12 kHz.
+/// The response is tabulated at sixteen points between neighbouring modes, up to 12 kHz.
 const RESPONSE_STEP_NEPERS: f32 = SPACING_STEP_NEPERS / 16.0;
 const RESPONSES: usize = 2340;
 
-/// Eight modes, a mode to a lane.
+/// Eight modes, one per lane.
 #[derive(Clone, Copy, Default)]
 #[repr(C, align(32))]
 struct ModeVector {
@@ -56,7 +57,7 @@ struct ModeVector {
     width_hz: Lanes,
     /// The change of `state.low` that rings a mode at unit amplitude.
     kick: Lanes,
-    /// Each mode's shape along the bridge: its phase in the middle, and its waves to either end.
+    /// Each mode's shape along the bridge: its phase at the middle, and the number of wavelengths to either end.
     phase: Lanes,
     waves: Lanes,
 }
@@ -103,7 +104,8 @@ impl Modes {
         self.vectors.iter_mut().for_each(|vector| vector.state = Resonators::default());
     }
 
-    /// The steady response of mid and side. It is looked up, since a chord asks for it at a thousand partials.
+    /// The steady-state response of mid and side. It comes from a table, because a chord needs it at a thousand
+    /// partials.
     pub fn response(&self, hz: f32) -> [Complex32; 2] {
         let place = (1.0 + hz / SPACING_OFFSET_HZ).ln() / RESPONSE_STEP_NEPERS;
         let index = (place as usize).min(RESPONSES - 2);
@@ -131,8 +133,8 @@ impl Modes {
         ]
     }
 
-    /// A knock at `position` (−1 to 1 along the bridge) that fades above `corner_hz`. `level` is its RMS
-    /// over a tenth of a second.
+    /// Excites the modes with a knock at `position` (−1 to 1 along the bridge) that rolls off above `corner_hz`.
+    /// `level` is its RMS over a tenth of a second.
     #[inline(always)]
     pub fn knock<S: Simd>(&mut self, simd: S, position: f32, corner_hz: f32, level: f32) {
         let mut amplitudes = [splat(simd, 0.0); VECTORS];
@@ -153,7 +155,7 @@ impl Modes {
         }
     }
 
-    /// One sample of mid and side, not yet added across lanes.
+    /// Renders one sample of mid and side, not yet summed across lanes.
     #[inline(always)]
     pub fn advance<S: Simd>(&mut self, simd: S, drive: f32) -> [f32x8<S>; 2] {
         // The offset keeps modes that have rung out clear of denormal numbers.

@@ -1,9 +1,9 @@
-//! A burst of noise: felt leaving the strings, or the frame shaking under a blow.
+//! A noise burst, for felt leaving the strings or the frame shaking under a strike.
 //!
 //! It is white noise under an exponential decay, through two one-pole low-passes.
 //!
-//! Michon's Faust-STK `piano.dsp` excites its strings with such noise, through four poles, to stand for the
-//! soundboard. Its use for felt and frame, and the values, are our own.
+//! Michon's Faust-STK `piano.dsp` excites its strings with such noise, through four poles, to stand for the soundboard.
+//! Its use for felt and frame, and the values, are our own.
 
 use crate::math::one_pole;
 use crate::random::Random;
@@ -11,7 +11,7 @@ use crate::random::Random;
 /// −140 dB: the noise has ended, and the piano may sleep.
 const AT_REST_LEVEL: f32 = 1e-7;
 
-/// The gain is 1 at this rate. Above it, it makes up for what the low-passes take.
+/// The gain is 1 at this sample rate. At higher rates it compensates for the power that the low-passes remove.
 const UNIT_GAIN_RATE_HZ: f32 = 700.0;
 
 #[derive(Clone, Copy)]
@@ -26,7 +26,7 @@ pub(super) struct NoiseBurst {
 }
 
 impl NoiseBurst {
-    /// The seconds are the time constants of a burst's fall, and of the low-passes.
+    /// Takes the time constants of the burst's decay and of its low-passes.
     pub fn new(seed: u32, [fall_seconds, smoothing_seconds]: [f32; 2], rate: f32) -> Self {
         Self {
             random: Random::new(seed),

@@ -1,15 +1,16 @@
 //! The two-pole section that strings, hammers and soundboard are built from.
 //!
-//! It is Chamberlin's two-integrator loop, scaled to need two multiplications:
-//! low += spring·band, band += damping·(x − band − low). Its coefficients keep their precision when the
-//! poles are far below the sample rate, and x − band − band′ is an all-pass whatever their rounding.
+//! It is Chamberlin's state-variable filter, scaled to need only two multiplications: low += spring·band, band +=
+//! damping·(x − band − low). Its coefficients keep their precision when the poles are far below the sample rate, and x
+//! − band − band′ is an all-pass however they are rounded. The piano runs hundreds of these sections on every sample,
+//! so it does not use the costlier trapezoidal form in `svf.rs`.
 
 use std::f64::consts::TAU;
 
 use super::buffers::AlignedLanes;
 use crate::simd::*;
 
-/// The poles stay this far from the Nyquist frequency, in radians.
+/// The largest pole angle, in radians, which keeps the poles away from the Nyquist frequency.
 const HIGHEST_ANGLE: f64 = 2.8;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -19,7 +20,7 @@ pub(super) struct Poles {
 }
 
 impl Poles {
-    /// Poles at `centre` with a half-width of `width`, both in cycles a sample.
+    /// Poles at `centre` with a half-width of `width`, both in cycles per sample.
     pub fn new(centre: f64, width: f64) -> Self {
         let radius = (-TAU * width).exp();
         let half_sine = (0.5 * (TAU * centre).min(HIGHEST_ANGLE)).sin();
@@ -28,7 +29,7 @@ impl Poles {
         Self { spring: (stiffness / damping) as f32, damping: damping as f32 }
     }
 
-    /// Poles of a natural frequency in cycles a sample, and a Q over a half.
+    /// Poles from a natural frequency in cycles per sample, and a Q above 0.5.
     pub fn with_q(natural: f32, q: f32) -> Self {
         let (centre, width) = (f64::from(natural), f64::from(0.5 / q));
         Self::new(centre * (1.0 - width * width).sqrt(), centre * width)
@@ -56,7 +57,7 @@ pub(super) struct Resonators {
 }
 
 impl Resonators {
-    /// Steps on, and gives the band state before and after. Their mean is a band-pass of unit gain.
+    /// Processes one sample, and returns the band state before and after it. Their mean is a unity-gain band-pass.
     #[inline(always)]
     pub fn step<S: Simd>(&mut self, x: f32x8<S>, spring: f32x8<S>, damping: f32x8<S>) -> [f32x8<S>; 2] {
         let before = load(x.simd, &self.band);
@@ -66,7 +67,7 @@ impl Resonators {
         [before, after]
     }
 
-    /// Steps on, and gives a low-pass of unit gain.
+    /// Processes one sample, and returns the unity-gain low-pass output.
     #[inline(always)]
     pub fn low_pass<S: Simd>(&mut self, x: f32x8<S>, spring: f32x8<S>, damping: f32x8<S>) -> f32x8<S> {
         let [_, after] = self.step(x, spring, damping);
@@ -100,7 +101,7 @@ pub(super) fn all_passes<S: Simd, const COUNT: usize>(
     }
 }
 
-/// The first `SECTIONS` of such a chain, whose number it gives.
+/// Runs the first `SECTIONS` sections of such a chain, and returns that number.
 #[inline(always)]
 fn stage<S: Simd, const COUNT: usize, const SECTIONS: usize>(
     simd: S,

@@ -1,11 +1,11 @@
-//! The soundboard that all keys share: its modes, the echo from the case, and the bass that it cannot radiate.
+//! The soundboard that all keys share: its modes, the echo from the case, and its low-frequency roll-off.
 //!
-//! A chain of all-passes disperses the sound, `modes.rs` colours it, the duplex scale and `body_resonance.rs` ring on
-//! after it, a feedback comb filter echoes it, and it leaves past the lid.
+//! A chain of all-passes disperses the sound, and `modes.rs` colours it. The duplex scale and `body_resonance.rs` add
+//! their own decays, a feedback comb filter adds the case's echo, and `lid.rs` filters the result.
 //!
-//! Board and case as one linear filter after the strings, and the comb as a series of echoes, are from Smith,
-//! Physical Audio Signal Processing, "Piano Synthesis" and "Feedback Comb Filters". The division into these
-//! parts, and the all-passes' layout, are our own.
+//! Treating board and case as one linear filter after the strings, and the comb as a series of echoes, follows Smith,
+//! Physical Audio Signal Processing, "Piano Synthesis" and "Feedback Comb Filters". The division into these parts, and
+//! the layout of the all-passes, are our own.
 
 use std::f32::consts::FRAC_1_SQRT_2;
 
@@ -27,53 +27,57 @@ use crate::simd::*;
 use crate::time::CONTROL_PERIOD;
 
 const LONGEST_ECHO_SECONDS: f32 = 0.12;
-/// The echo's time changes by at most this many samples a sample, which bends it by under two semitones.
+/// The echo time changes by at most this many samples per sample, which bends the pitch by less than two semitones.
 const ECHO_SLEW: f32 = 0.1;
 
 const DISPERSION_SECTIONS: usize = 11;
 
-/// The all-passes lie evenly under this frequency and ever further apart above it, so the lows lag most.
+/// The all-passes are evenly spaced below this frequency and increasingly far apart above it, so low frequencies are
+/// delayed most.
 const DISPERSION_KNEE_HZ: f32 = 650.0;
-/// From one to the next, on that scale.
+/// The spacing of the all-passes on that scale.
 const DISPERSION_STEP_NEPERS: f32 = 0.17;
-/// Where the first lies, and how far each strays so that they form no regular comb.
+/// The position of the first all-pass, and the random offset that keeps them from forming a regular comb.
 const DISPERSION_FIRST_STEPS: f32 = 0.8;
 const DISPERSION_SCATTER_STEPS: f32 = 0.3;
-/// The half-width of each, and how far that strays.
+/// The half-width of each all-pass, and its random variation.
 const DISPERSION_WIDTH_STEPS: f32 = 0.25;
 const DISPERSION_WIDTH_SCATTER_STEPS: f32 = 0.1;
 
-/// A tap between samples needs a few of them behind it.
+/// An interpolated tap needs a delay of a few samples.
 const SHORTEST_ECHO_SECONDS: f32 = 0.001;
 /// The time constant of the echo's low-pass: a corner at 2 kHz.
 const ECHO_LOWPASS_SECONDS: f32 = 8e-5;
-/// The gain of a full echo, and the share of it that goes round again. Their product is under 1, so it dies.
+/// The gain of a full echo, and the fraction of it that is fed back. Their product is below 1, so the echo decays.
 const FULL_ECHO_GAIN: f32 = 0.5;
 const ECHO_FEEDBACK_FRACTION: f32 = 0.7;
 /// The echo is heard from one side. The squares of these add up to 1, which keeps its power.
 const ECHO_MID_GAIN: f32 = 0.6;
 const ECHO_SIDE_GAIN: f32 = 0.8;
-/// Above this a note is placed by its first partial. Below it, its many partials even each other out.
+/// Above this pitch a note's stereo position depends on its first partial. Below it, the note's many partials average
+/// out.
 const FIRST_PARTIAL_PAN_HZ: f32 = 450.0;
 
-/// The dense modes take this share of the drive from those that are counted, whose deepest troughs they so fill.
+/// The dense modes take this fraction of the input from the individually modelled modes, and so fill the deepest
+/// notches between those.
 const DENSE_FRACTION: f32 = 0.35;
-/// A voiced grand is even in mono too, so this share of the side signal does not count towards a note's level.
+/// A well-voiced grand is also even in mono, so this fraction of the side signal is left out when a note's level is
+/// measured.
 const MONO_FRACTION: f32 = 0.6;
-/// The share of the rustle that reaches the board directly, and not through the strings.
+/// The fraction of the felt noise that reaches the board directly instead of through the strings.
 const HEARD_FELT_NOISE_FRACTION: f32 = 0.3;
-/// The audience hears this much more of the ring than the player does, who sits close to the strings.
+/// The audience hears this much more body resonance than the player, who sits close to the strings.
 const AUDIENCE_RING_RATIO: f32 = 1.4;
-/// The bridge's rocking radiates only above this, and by another way, which is this much longer. So each partial
-/// of a beating unison has its troughs at its own time.
+/// The bridge's rocking motion radiates only above this frequency, and by a path that is this much longer. Each partial
+/// of a beating unison therefore has its minima at different times.
 const ROCKING_HZ: f32 = 700.0;
 const ROCKING_SECONDS: f32 = 0.0113;
 const ROCKING_GAIN: f32 = 0.7;
 
-/// The board radiates the strings' pull along their length between these.
+/// The band in which the board radiates the strings' longitudinal force.
 const TENSION_HZ: [f32; 2] = [1100.0, 2800.0];
 
-/// The gains of what `Character` adds.
+/// The gains of the parts that `Character` adds.
 #[derive(Default)]
 struct Gains {
     rocking: Ramp,
@@ -99,8 +103,8 @@ pub(super) struct Soundboard {
     /// The case reflects little above 2 kHz.
     lowpass_amount: f32,
     lowpassed: f32,
-    /// All-passes for mid and side. Bending waves cross the board the more slowly the lower they are, so a
-    /// note's low partials swell some milliseconds after its high ones.
+    /// The dispersion all-passes for mid and side. Lower bending waves cross the board more slowly, so a note's low
+    /// partials build up a few milliseconds after its high ones.
     dispersion: [[AlignedLanes; 2]; DISPERSION_SECTIONS],
     dispersion_state: [[Resonators; 1]; DISPERSION_SECTIONS],
     low_cut: Poles,
@@ -189,7 +193,7 @@ impl Soundboard {
         &self.character
     }
 
-    /// How strongly the strings drive the modes that are counted.
+    /// How strongly the strings drive the individually modelled modes.
     fn colour(&self) -> f32 {
         self.body.colour * (1.0 - DENSE_FRACTION * self.character.wood.min(1.0))
     }
@@ -208,19 +212,20 @@ impl Soundboard {
         self.set_character(&{ self.character }, true);
     }
 
-    /// A knock at `position` (−1 to 1 along the bridge) that fades above `corner_hz`. `level` is its RMS
-    /// over a tenth of a second.
+    /// Excites the board with a knock at `position` (−1 to 1 along the bridge) that rolls off above `corner_hz`.
+    /// `level` is its RMS over a tenth of a second.
     pub fn knock(&mut self, position: f32, corner_hz: f32, level: f32) {
         self.keep_awake();
         dispatch!(self.simd, simd => self.modes.knock(simd, position, corner_hz, level));
     }
 
-    /// Something is driving the board.
+    /// Call this while anything drives the board, to keep it from sleeping.
     pub fn keep_awake(&mut self) {
         self.ticks_left = (TAIL_SECONDS * self.rate) as u32 / CONTROL_PERIOD as u32;
     }
 
-    /// `decay` is the factor on the strings' decay times, and `damped_db_s` what their dampers take of them.
+    /// `decay` is the factor on the strings' decay times, and `damped_db_s` is the strings' loss to their dampers, in
+    /// dB per second.
     pub fn tick(&mut self, decay: f32, damped_db_s: f32) {
         dispatch!(self.simd, simd => self.body_resonance.tick(simd, decay, damped_db_s));
         match self.ticks_left {
@@ -235,8 +240,8 @@ impl Soundboard {
         self.ticks_left == 0
     }
 
-    /// The pan at which a note is heard at `place`. A treble note is little more than its first partial,
-    /// which the modes alone would throw to either side.
+    /// The pan that makes a note sound at the stereo position `place`. A treble note is little more than its first
+    /// partial, which the modes would otherwise throw to either side.
     pub fn pan_for(&self, hz: f32, place: f32) -> f32 {
         let [mid, side] = self.modes.response(hz);
         place + (mid * place - side).re * self.colour() * hz / hz.hypot(FIRST_PARTIAL_PAN_HZ)
@@ -250,7 +255,7 @@ impl Soundboard {
         (mid * colour + 1.0).norm_sqr() + heeded * ((side * colour + pan) * width).norm_sqr()
     }
 
-    /// Turns a span's drive into left and right.
+    /// Renders one block of left and right output from the soundboard's input.
     #[inline(always)]
     pub fn radiate<S: Simd>(
         &mut self,

@@ -1,6 +1,7 @@
-//! Lends each note a key's strings, and keeps all strings in the tuning.
+//! Allocates a key's strings to each note, and keeps all strings in the present tuning.
 //!
-//! A note keeps its strings until they have died away, so neighbours in a fine scale do not cut each other off.
+//! A note keeps its strings until they have decayed, so neighbouring notes of a microtonal scale do not cut each other
+//! off.
 
 use super::dampers::FIRST_UNDAMPED_KEY;
 use super::keyboard::{KEYS, LOWEST_KEY};
@@ -10,14 +11,15 @@ use crate::math::gain_to_db;
 use crate::simd::LANES;
 use crate::tuning::Tuning;
 
-/// Strings can be tuned an octave either way. This leaves the usual range of the pitch wheel.
+/// Strings can be retuned by an octave either way. Allocation uses only this much, which leaves the usual range for
+/// pitch bend.
 const REACH_SEMITONES: f32 = 10.0;
-/// Under this power (−80 dB) a note gives its strings back.
+/// Below this power (−80 dB), a note's strings are freed.
 const FADED: f32 = 1e-8;
-/// Under this (−50 dB) they can jump to another pitch, which the new blow hides.
+/// Below this power (−50 dB), strings can jump to another pitch, because the new strike masks the jump.
 const MASKED: f32 = 1e-5;
 
-// What speaks for and against a key's strings, counted as semitones of distance from the note's home.
+// The costs of choosing a key's strings, expressed as semitones of distance from the note's ideal strings.
 const COST_SAME_NOTE: f32 = -1000.0;
 const COST_IDLE_IN_TUNE: f32 = -0.5;
 const COST_DAMPER_MISMATCH: f32 = 30.0;
@@ -61,7 +63,7 @@ impl StringAllocator {
         banks[index / LANES].tune(index % LANES, self.pitch(index) - f32::from(key_of(index)));
     }
 
-    /// The key whose strings are to play `key`. Bit `n` of `held` is set while key `n`'s damper is held up.
+    /// Returns the key whose strings will play `key`. Bit `n` of `held` is set while key `n`'s damper is held up.
     pub fn allocate(&mut self, key: u8, held: u128, banks: &mut [StringBank]) -> Option<u8> {
         let (home, pitch) =
             (self.tuning_map.home(key)?, self.tuning_map.pitch(key, self.tuning_map.transpose));
@@ -96,7 +98,7 @@ impl StringAllocator {
         Some(key_of(index))
     }
 
-    /// Takes back those strings of one course whose notes have died away.
+    /// Frees the strings of one bank whose notes have decayed.
     pub fn free_silent(&mut self, bank: usize, held: u128, banks: &mut [StringBank]) {
         for index in bank * LANES..(bank + 1) * LANES {
             let is_used = held >> key_of(index) & 1 == 1

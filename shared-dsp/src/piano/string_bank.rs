@@ -1,4 +1,5 @@
-//! Eight neighbouring keys with their strings, hammers and dampers. They wake and sleep together.
+//! A string bank: eight neighbouring keys with their strings, hammers and dampers, one key per lane. The keys of a bank
+//! wake and sleep together.
 
 use std::ops::Range;
 
@@ -20,49 +21,52 @@ use crate::time::CONTROL_PERIOD;
 
 pub(super) const BANKS: usize = KEYS / LANES;
 
-/// The level at which the hardest blow starts a note in the middle of the keyboard.
+/// The initial level of a note in the middle of the keyboard at the hardest strike.
 pub(super) const FORTISSIMO_RMS: f32 = 0.19;
 
-/// The side signal's share at the ends of the keyboard.
+/// The side signal's gain at the ends of the keyboard.
 pub(super) const PAN: f32 = 0.4;
 
-/// Dispersion sections in each course: enough for 60 partials in the bass, and for 10 kHz from the tenor up.
+/// The number of dispersion sections in each bank. They are enough for 60 partials in the bass, and for 10 kHz from the
+/// tenor up.
 const SECTIONS: [usize; BANKS] = [20, 16, 12, 8, 8, 6, 4, 3, 2, 1, 1];
-/// Warm felt leaves the highest partials faint, so they need not be exact. The number that are exact grows
-/// only with the cube root of the sections, so these reach about five sixths as far.
+/// With warmth, the highest partials are weak and need not be exact. The number of exact partials grows only with the
+/// cube root of the number of sections, so these counts cover about five sixths as many.
 const WARM_SECTIONS: [usize; BANKS] = [12, 9, 6, 6, 4, 4, 3, 3, 2, 1, 1];
 
 /// A string under this power (−110 dB) is at rest.
 const AT_REST: f32 = 1e-11;
 
-/// A string with more power than this, twice that of any one blow, meets drag. So blows that keep falling
-/// in step with it cannot pile up.
+/// A string above this power, which is twice that of any single strike, gets extra damping ("drag"). Repeated strikes
+/// in phase with it therefore cannot build up without limit.
 const OVERDRIVEN: f32 = 8.0 * FORTISSIMO_RMS * FORTISSIMO_RMS;
 
-/// The drag at twice [`OVERDRIVEN`], in halvings of amplitude a second. It grows with the excess.
+/// The drag at twice [`OVERDRIVEN`], in halvings of amplitude per second. It is proportional to the excess power.
 const DRAG_OCTAVES_S: f32 = 4.0;
 /// A key's power is averaged over this long: about a period of the lowest string.
 const POWER_SECONDS: f32 = 0.03;
-/// For the courses of two loops, which would beat down to silence if equal. A sideways plane is the weakest.
+/// The minimum skew for the banks with two loops per key, which would beat down to silence if they were equal. The
+/// horizontal polarisation of a single string is the weakest second loop.
 const MIN_BASS_SKEWS: [f32; 3] = [0.5, 0.33, 0.28];
-/// For those of three, so that each key has some aftersound.
+/// The minimum skew for the banks with three loops, so that every key has some aftersound.
 const MIN_SKEW: f32 = 0.12;
 /// Under 1, so that the second string is always struck.
 const MAX_SKEW: f32 = 0.8;
-/// The share of the aftersound that goes to the side signal, for neighbouring keys to opposite sides.
+/// The fraction of the aftersound that goes to the side signal. Neighbouring keys send it to opposite sides.
 const SPREAD_FRACTION: f32 = 0.5;
-/// The two planes of a single string are this close, whatever the tuner does.
+/// The detuning between the two polarisations of a single string, which does not depend on the unison setting.
 const PLANES_CENTS: f32 = 0.6;
-/// The share of its blow that a unison's last string loses when the soft pedal shifts the hammer.
+/// The fraction of the strike that a unison's last string loses when the soft pedal shifts the hammer.
 const SOFT_PEDAL_MISS_FRACTION: f32 = 0.7;
 
-/// The courses under these have an admittance, and a tension. Higher notes have too few partials to show them.
+/// The number of banks, from the bass, that model the bridge's admittance and tension modulation. Higher notes have too
+/// few partials for either to be heard.
 const BANKS_WITH_ADMITTANCE: usize = 8;
 const BANKS_WITH_TENSION: usize = 6;
 /// Keys above this pitch hardly rock the bridge, or their aftersound would be too loud.
 const ROCKING_HZ: f32 = 330.0;
 
-/// Room for a span's waves, which the courses use in turn.
+/// Scratch buffers for one block of waves, which the banks use in turn.
 pub(super) struct Scratch {
     waves: [AlignedLanes; CONTROL_PERIOD * MAX_STRINGS],
     sums: [AlignedLanes; CONTROL_PERIOD],
@@ -82,12 +86,12 @@ pub(super) struct StringBank {
     pub dampers: Dampers,
     /// How unevenly the first two strings are struck and heard, which sets the aftersound's level.
     skew: Lanes,
-    /// The share of each key that goes straight to the side signal.
+    /// The fraction of each key's signal that goes straight to the side signal.
     pub pan: Lanes,
-    /// The aftersound spreads to this side.
+    /// The signed gain of each key's aftersound in the side signal.
     spread: Lanes,
     rocking: Lanes,
-    /// How many samples it can play before it needs the shared bridge's answer.
+    /// How many samples the bank can render before it needs the shared bridge's response.
     pub max_block: usize,
     energy: Lanes,
     /// The mean square of each key, smoothed.
@@ -97,13 +101,13 @@ pub(super) struct StringBank {
     pub detune: Lanes,
     /// Semitones from each key's usual pitch to the one that the tuning gives its strings.
     tuned: Lanes,
-    /// Whether the tuning is a scale of its own, which takes the place of the temperament.
+    /// Whether the tuning is a custom scale, which replaces the temperament.
     has_scale: bool,
-    /// Bit `n` is set while the tuning has moved lane `n` since its last design.
+    /// Bit `n` is set if the tuning has changed lane `n` since its coefficients were last computed.
     retuned: u8,
-    /// Bit `n` is set while lane `n` is to take its new pitch with its next blow, and not to glide there.
+    /// Bit `n` is set if lane `n` should jump to its new pitch on its next strike instead of gliding.
     skips_glide: u8,
-    /// Bit `n` is set while lane `n` needs a new design.
+    /// Bit `n` is set if lane `n` needs new coefficients.
     pub stale: u8,
     pub awake: bool,
     first_key: u8,
@@ -114,8 +118,8 @@ impl StringBank {
     pub fn new(index: usize, rate: f32) -> Self {
         let first_key = LOWEST_KEY + (index * LANES) as u8;
         let keys: [u8; LANES] = std::array::from_fn(|lane| first_key + lane as u8);
-        // The lowest eight keys have one string, whose two planes of vibration take a loop each. The next
-        // sixteen have two strings, and the rest three.
+        // The lowest eight keys have one string, with a loop for each of its two polarisations. The next sixteen have
+        // two strings, and the rest have three.
         let loops = if index < 3 { 2 } else { 3 };
         let longest_delay = 2.0 * rate / key_to_hz(f32::from(first_key));
         let least_skew = MIN_BASS_SKEWS.get(index).copied().unwrap_or(MIN_SKEW);
@@ -170,12 +174,12 @@ impl StringBank {
         (self.stale, self.retuned) = (self.stale | moved, self.retuned | moved);
     }
 
-    /// If the tuning has just moved the lane, its next blow finds it at the new pitch.
+    /// If the tuning has just changed the lane, makes it jump to the new pitch on its next strike.
     pub fn skip_glide(&mut self, lane: usize) {
         self.skips_glide |= self.retuned & 1 << lane;
     }
 
-    /// Call before a blow, once the course is awake.
+    /// Call this before a strike, once the bank is awake.
     pub fn prepare_strike(&mut self, lane: usize, params: &DesignParams, glide_samples: u32) {
         if std::mem::take(&mut self.skips_glide) >> lane & 1 == 1 {
             self.redesign(params, glide_samples);
@@ -188,9 +192,9 @@ impl StringBank {
             [usize::from(self.first_key - LOWEST_KEY) / LANES]
     }
 
-    /// Designs the stale lanes anew. Ringing strings glide there.
+    /// Recomputes the coefficients of the stale lanes. Sounding strings glide to the new values.
     pub fn redesign(&mut self, params: &DesignParams, glide_samples: u32) {
-        // The sections cannot change under ringing strings.
+        // The number of sections cannot change while the strings are sounding.
         if !self.awake && self.strings.coefficients.sections != self.sections_for(params) {
             (self.strings.coefficients.sections, self.stale) = (self.sections_for(params), u8::MAX);
         }
@@ -244,14 +248,14 @@ impl StringBank {
         }
     }
 
-    /// The share of a wave that the shared bridge would take from these keys, were they all in step.
+    /// The fraction of a wave that the shared bridge would absorb from each key, if all strings moved in phase.
     #[inline(always)]
     pub fn load<S: Simd>(&self, simd: S) -> f32x8<S> {
         let coupling = self.strings.coefficients.now[BRIDGE].get(simd);
         coupling * coupling * self.strings.count as f32
     }
 
-    /// Whether a hammer is on its way, so that `power` may not yet tell of its note.
+    /// Whether a strike is in progress, so that `power` may not yet reflect its note.
     pub fn is_struck(&self) -> bool {
         self.hammers.is_busy()
     }
@@ -260,8 +264,8 @@ impl StringBank {
         self.awake && (self.hammers.is_busy() || self.power.iter().any(|&power| power > AT_REST))
     }
 
-    /// Strikes so that a blow of unit spectrum would give a pulse of `area` on the bridge. The soft pedal
-    /// shifts the hammer off the last string of a unison.
+    /// Strikes a key, scaled so that a strike with a unit spectrum would give a pulse of `area` on the bridge. The soft
+    /// pedal shifts the hammer off the last string of a unison.
     #[inline(always)]
     pub fn strike<S: Simd>(
         &mut self,
@@ -280,7 +284,8 @@ impl StringBank {
         self.hammers.strike(simd, lane, blow, area / heard, shares);
     }
 
-    /// Gives each key's power, and the same times the share of amplitude that its damper takes in this tick.
+    /// Runs one control tick. Returns each key's power, and that power times the fraction of amplitude that its damper
+    /// removes in this tick.
     #[inline(always)]
     pub fn tick<S: Simd>(&mut self, simd: S, held: u8, pedal: f32) -> [f32x8<S>; 2] {
         let fresh = load(simd, &std::mem::take(&mut self.energy)) * (1.0 / CONTROL_PERIOD as f32);
@@ -302,8 +307,8 @@ impl StringBank {
         [power, power - power * kept]
     }
 
-    /// Adds these samples of the span to `drive`. They are no more than [`max_block`](Self::max_block), and
-    /// [`feel`](Self::apply_bridge) must follow.
+    /// Adds this range of the block to `drive`. The range must be no longer than [`max_block`](Self::max_block), and
+    /// [`apply_bridge`](Self::apply_bridge) must be called next.
     #[inline(always)]
     pub fn play<S: Simd>(
         &mut self,
@@ -369,7 +374,7 @@ impl StringBank {
         self.strings.write_waves(simd, waves, sums, samples.start);
     }
 
-    /// Takes the shared bridge's motion in the samples just played, which begin at `start` in the span.
+    /// Applies the shared bridge's motion to the samples just rendered, which begin at `start` in the block.
     #[inline(always)]
     pub fn apply_bridge<S: Simd>(&mut self, simd: S, bridge: &[f32], start: usize) {
         match self.strings.count {

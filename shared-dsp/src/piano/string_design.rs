@@ -1,8 +1,8 @@
 //! Turns a key's pitch, stiffness and decay rates into the coefficients of its string loops.
 //!
-//! A stiff string's partials lie at n·f₀·√(1 + B·n²). All-pass poles spread over the band in which they
-//! must add delay (after Abel, Välimäki and Smith) bend the series, and are then scaled in frequency
-//! until one reference partial is exact. The delay line makes up the rest of the first partial's period.
+//! A stiff string's partials lie at n·f₀·√(1 + B·n²). All-pass poles, spread over the band in which they must add delay
+//! (after Abel, Välimäki and Smith), stretch the series. They are then scaled in frequency until one reference partial
+//! is exact. The delay line supplies the rest of the first partial's period.
 
 use std::f64::consts::{PI, TAU};
 
@@ -18,44 +18,49 @@ pub(super) const MAX_SECTIONS: usize = 20;
 
 const NEPERS_PER_DB: f64 = std::f64::consts::LN_10 / 20.0;
 
-/// The share of the bridge's loss that is common to all keys at full resonance.
+/// The fraction of the bridge loss that goes through the shared bridge at full resonance.
 const MAX_SHARED: f64 = 0.7;
 
-/// In cycles a sample. A loop needs a few samples for its delay line and filters.
+/// In cycles per sample. A loop needs a few samples for its delay line and filters.
 const HIGHEST_PITCH_CYCLES: f64 = 0.3;
-/// Keys whose prompt sound falls faster than this share less of the bridge, or they would detune the bass.
+/// Keys whose prompt sound decays faster than this are coupled more weakly to the shared bridge, or they would detune
+/// the bass.
 const LOOSELY_JOINED_DB_S: f64 = 35.0;
-/// No tuner leaves two unisons alike, so each key's width strays by up to this share.
+/// No tuner leaves two unisons alike, so each key's unison width varies by up to this fraction.
 const UNISON_SCATTER_FRACTION: f32 = 0.2;
-/// The middle of three strings lies this far off centre, give or take: equal steps would beat like a tremolo.
+/// The offset of the middle of three strings from the centre, and its random variation. Equal spacing would beat like a
+/// tremolo.
 const INNER_STRING_WIDTHS: f32 = 0.14;
 const INNER_SCATTER_WIDTHS: f32 = 0.06;
-/// Where two strings lie. The first is the louder, so it stays nearer the key's pitch.
+/// The detuning of two strings, in unison widths. The first is louder, so it stays nearer the key's pitch.
 const PAIR_WIDTHS: [f32; 2] = [-0.15, 0.85];
-/// The most of the first partial's loss that grows with frequency. Were it all, the loop would gain at 0 Hz.
+/// At most this fraction of the first partial's loss is frequency-dependent. If all of it were, the loop would have
+/// gain at 0 Hz.
 const MAX_TREBLE_LOSS_FRACTION: f64 = 0.85;
-/// The same bound on the filter itself: at 2, its pole alone would give all of that loss.
+/// The same limit applied to the filter itself. At 2, its pole alone would cause all of that loss.
 const MAX_POLE_LOSS_RATIO: f64 = 1.8;
-/// The loss filter is exact at the first partial and here, or an octave above that partial if that is higher.
+/// The loss filter is exact at the first partial and at this frequency, or at twice the first partial if that is
+/// higher.
 const LOSS_MATCH_HZ: f64 = 3000.0;
-/// In cycles a sample. That second place stays under the Nyquist frequency.
+/// In cycles per sample. It keeps that second frequency below the Nyquist frequency.
 const HIGHEST_MATCH_CYCLES: f64 = 0.4;
 
-/// The reference partial lies within these, among those whose error the poles were chosen for.
+/// The range of the reference partial, within the partials for which the pole layout was optimised.
 const REFERENCE_PARTIALS: [f64; 2] = [2.0, 22.0];
-/// In cycles a sample. In the treble it comes down to this, to stay under the Nyquist frequency.
+/// In cycles per sample. In the treble the reference partial is limited to this, to stay below the Nyquist frequency.
 const HIGHEST_REFERENCE_CYCLES: f64 = 0.35;
-/// Even so it stays above the first partial, or there would be no bend to match.
+/// The reference always stays above the first partial, or there would be no stretch to match.
 const MIN_REFERENCE_PARTIAL: f64 = 1.2;
 /// The first guess at the top of the poles' band, as a share of the highest partial that they can reach.
 const FIRST_TOP_FRACTION: f64 = 0.8;
-/// The band is scaled a fixed number of times, since a design is made on the audio thread.
+/// The band is scaled a fixed number of times, because strings are designed on the audio thread.
 const SCALING_ROUNDS: usize = 5;
-/// Each round's error is held within these, and only this power of it is applied, so as not to overshoot.
+/// Each round's error ratio is clamped to this range and raised to this power, so that the iteration does not
+/// overshoot.
 const SCALING_RATIOS: [f64; 2] = [0.3, 3.0];
 const SCALING_EXPONENT: f64 = 0.45;
 
-/// All that a key's loops are designed from, but for their pitch.
+/// Everything that a key's string design depends on, except its pitch.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) struct DesignParams {
     pub stringing: StringSettings,
@@ -66,26 +71,26 @@ pub(super) struct DesignParams {
     pub is_warm: bool,
 }
 
-/// One key's loops. Its strings differ only in their delay.
+/// The coefficients of one key's string loops. Its strings differ only in their delay.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct StringDesign {
     /// In samples, as phase delay at the first partial.
     pub delay: [f32; MAX_STRINGS],
-    /// The first partial, in cycles a sample.
+    /// The first partial, in cycles per sample.
     pub pitch: f32,
     /// The loss filter is y = gain·x + pole·y′.
     pub gain: f32,
     pub pole: f32,
-    /// Each string gives up this much of the sum of its key's strings on a round trip …
+    /// On each round trip, each string loses this fraction of the sum of its key's strings.
     pub unison: f32,
-    /// … and is joined to the bridge that all keys share with this weight.
+    /// The weight with which each string is coupled to the bridge that all keys share.
     pub bridge: f32,
-    /// The gains of its `Admittance`.
+    /// The reflection gains for the key's `Admittance`.
     pub returns: [f32; REFLECTIONS],
     pub sections: [Poles; MAX_SECTIONS],
 }
 
-/// The frequency of partial `n` over that of the first.
+/// The ratio of partial `n`'s frequency to the first partial's.
 pub(super) fn partial(n: f64, stiffness: f64) -> f64 {
     n * ((1.0 + stiffness * n * n) / (1.0 + stiffness)).sqrt()
 }
@@ -107,10 +112,10 @@ impl StringDesign {
             base_curves::LN_PROMPT_DB_S.at(key) + params.bridge * character_curves::PROMPT_NEPERS.at(key);
         let prompt_db_s = f64::from(ln_prompt.exp() * variation.prompt);
         let prompt = -(-prompt_db_s * per_trip).exp_m1() / strings as f64;
-        // To a bass note the short strings are springs on the bridge. Fully joined, they would detune it.
+        // To a bass note, the short strings act as springs on the bridge. Fully coupled, they would detune it.
         let shared =
             MAX_SHARED * f64::from(stringing.resonance) / (prompt_db_s / LOOSELY_JOINED_DB_S).hypot(1.0);
-        // For the same reason, what the character adds to the loss stays with the key's own part of the bridge.
+        // For the same reason, the extra loss from the character stays in the key's own part of the bridge.
         let shared = shared * (f64::from(base_curves::LN_PROMPT_DB_S.exp_at(key)) / prompt_db_s).min(1.0);
         (design.unison, design.bridge) = ((prompt * (1.0 - shared)) as f32, (prompt * shared).sqrt() as f32);
 
@@ -154,7 +159,7 @@ impl StringDesign {
     }
 }
 
-/// Places the all-pass poles, and gives their lag at the first partial in cycles.
+/// Places the dispersion all-passes' poles, and returns their phase lag at the first partial, in cycles.
 fn disperse(sections: &mut [Poles], pitch: f64, stiffness: f64) -> f64 {
     // How the poles thin out towards the top, their overlap, and the reference partial's place in the band
     // were chosen by a search for the least error in cents over the first 26 partials.
@@ -162,7 +167,8 @@ fn disperse(sections: &mut [Poles], pitch: f64, stiffness: f64) -> f64 {
     const OVERLAP: f64 = 1.1;
     const REFERENCE: f64 = 0.55;
 
-    // Each section holds one cycle, which takes the series up to partial N: count = B·N³ / (1 + 2·B·N²).
+    // Each section adds one cycle of phase, so the sections cover the series up to partial N, where count = B·N³ / (1 +
+    // 2·B·N²).
     let count = sections.len() as f64;
     let reach = (0..4).fold(0.0_f64, |n, _| (count * (1.0 + 2.0 * stiffness * n * n) / stiffness).cbrt());
     let reference = (REFERENCE * reach)

@@ -1,13 +1,13 @@
-//! The strings of eight neighbouring keys, a key to a lane.
+//! The waveguide strings of eight neighbouring keys, one key per lane.
 //!
-//! Each string is a loop: delay line, first-order all-pass for the fraction of a sample, loss filter,
-//! dispersion all-passes and damper. At the bridge every wave w becomes w − unison·Y·Σw − bridge·b, where
-//! Σw is over its key's strings, Y is their [`Admittance`], and b is Σ bridge·Σw over all keys. At each
-//! frequency that matrix shrinks every vector, so no amount of sympathy can add energy. Strings in phase lose
-//! quickly (the prompt sound) and strings in opposition hardly at all (the aftersound), as Weinreich described.
+//! Each string is a loop of a delay line, a first-order fractional-delay all-pass, a loss filter, dispersion all-passes
+//! and a damper. At the bridge every wave w becomes w − unison·Y·Σw − bridge·b, where Σw is over its key's strings, Y
+//! is their [`Admittance`], and b is Σ bridge·Σw over all keys. At each frequency that matrix shrinks every vector, so
+//! sympathetic resonance can never add energy. Strings in phase decay quickly (the prompt sound) and strings in
+//! opposition very slowly (the aftersound), as Weinreich described.
 //!
-//! A wave that leaves the bridge is not back for [`max_block`](Strings::max_block) samples, so each part of the loop
-//! can work on that many at once. In every method, `COUNT` must be the strings' `count`.
+//! A wave that leaves the bridge does not return for [`max_block`](Strings::max_block) samples, so each part of the
+//! loop can process that many at once. In every method, `COUNT` must equal the strings' `count`.
 
 use super::admittance::Admittance;
 use super::buffers::AlignedLanes;
@@ -18,7 +18,7 @@ use crate::prefault::prefault;
 use crate::simd::*;
 use crate::time::CONTROL_PERIOD;
 
-/// The fractional delay runs from here to one more, where its phase is straightest.
+/// The fractional delay ranges from this value to one sample more, where the all-pass's phase is most linear.
 const MIN_FRACTION: f32 = 0.3;
 /// Tension shortens a delay by at most this share: 17 cents.
 pub(super) const MAX_TIGHTENING: f32 = 0.01;
@@ -39,9 +39,9 @@ pub(super) struct Strings {
     fraction_allpass: [AlignedLanes; MAX_STRINGS],
     loops: [Loop; MAX_STRINGS],
     stiffness: [Resonators; MAX_STRINGS * MAX_SECTIONS],
-    /// How each key was joined to the shared bridge, in each sample of the span.
+    /// Each key's coupling to the shared bridge, for each sample of the block.
     couplings: [AlignedLanes; CONTROL_PERIOD],
-    /// The strings' delay lines, interleaved. A span's worth of their first rows is repeated after their last.
+    /// The strings' delay lines, interleaved. One block of their first rows is repeated after their last.
     lines: Vec<AlignedLanes>,
     mask: usize,
     position: usize,
@@ -76,14 +76,14 @@ impl Strings {
         self.admittance.iter_mut().for_each(Admittance::clear);
     }
 
-    /// Where a lane goes with the next glide or jump of the coefficients.
+    /// Sets a lane's target for the next glide or jump of the coefficients.
     pub fn set_target(&mut self, lane: usize, mut design: StringDesign) {
         let (shortest, longest) = ((1.01 + MIN_FRACTION) / (1.0 - MAX_TIGHTENING), (self.mask - 2) as f32);
         design.delay = design.delay.map(|delay| delay.clamp(shortest, longest));
         self.coefficients.set_target(lane, &design);
     }
 
-    /// How many samples can be worked out at once, until the coefficients get a new aim. It is a power of two.
+    /// How many samples can be computed at once, until the coefficients get a new target. It is a power of two.
     pub fn max_block(&self) -> usize {
         let delay = self.coefficients.shortest_delay(self.count) * (1.0 - MAX_TIGHTENING);
         1 << ((delay - MIN_FRACTION - 0.01) as usize).clamp(1, CONTROL_PERIOD).ilog2()
@@ -95,7 +95,8 @@ impl Strings {
         self.place_taps(share.simd);
     }
 
-    /// The tuner's past input is read anew, so a change of tap leaves no step.
+    /// Recomputes the delay taps. The fractional all-pass's previous input is reread from the new tap, so a change of
+    /// tap causes no discontinuity.
     #[inline(always)]
     pub fn place_taps<S: Simd>(&mut self, simd: S) {
         let now = &self.coefficients.now;
@@ -115,7 +116,7 @@ impl Strings {
         }
     }
 
-    /// Fills `waves` with those that come back to the bridge next.
+    /// Fills `waves` with the waves that reach the bridge next.
     #[inline(always)]
     pub fn read_waves<S: Simd, const COUNT: usize>(&mut self, simd: S, waves: &mut [[AlignedLanes; COUNT]]) {
         let (rows, now) = (self.lines.as_chunks::<COUNT>().0, &self.coefficients.now);
@@ -149,8 +150,8 @@ impl Strings {
         all_passes(simd, self.coefficients.poles(), self.stiffness.as_chunks_mut().0, waves);
     }
 
-    /// Sends `waves` back into the strings, less what each key's own part of the bridge takes. `sums` holds each
-    /// key's Σw, and is used up. These samples begin at `start` in the span.
+    /// Writes `waves` back into the strings, minus the loss to each key's own part of the bridge. `sums` holds each
+    /// key's Σw, and is overwritten. The samples begin at `start` in the block.
     #[inline(always)]
     pub fn write_waves<S: Simd, const COUNT: usize>(
         &mut self,
@@ -179,7 +180,7 @@ impl Strings {
         self.position = position;
     }
 
-    /// Completes the waves that have just left with the shared bridge's motion, from `start` in the span.
+    /// Adds the shared bridge's motion to the waves just written, which begin at `start` in the block.
     #[inline(always)]
     pub fn add_bridge_motion<S: Simd, const COUNT: usize>(&mut self, simd: S, bridge: &[f32], start: usize) {
         let (rows, mask) = (self.lines.as_chunks_mut::<COUNT>().0, self.mask);

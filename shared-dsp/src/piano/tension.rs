@@ -1,9 +1,10 @@
-//! What a string's changing tension adds: the growl of a loud bass note, and a pitch that starts a little sharp.
+//! Tension modulation, which causes the growl of a loud bass note and a pitch that starts slightly sharp.
 //!
-//! A swinging string is stretched by the square of its slope, and pulls on the bridge along its length. That
-//! pull has the sums and differences of the partials (the phantom partials), and rings the string's longitudinal
-//! modes. After Bank and Sujbert, "Generation of longitudinal vibrations in piano strings" (2005), who show that
-//! its effect back on the swing is small. Here it has none, so it cannot add energy.
+//! A vibrating string is stretched by the square of its slope, and so exerts a longitudinal force on the bridge. That
+//! force contains the sums and differences of the partials (the phantom partials), and excites the string's
+//! longitudinal modes. This follows Bank and Sujbert, "Generation of longitudinal vibrations in piano strings" (2005),
+//! who show that its effect back on the transverse motion is small. Here it has no such effect, so it cannot add
+//! energy.
 
 use super::buffers::AlignedLanes;
 use super::character_curves;
@@ -16,17 +17,17 @@ use crate::time::CONTROL_PERIOD;
 
 /// The longitudinal modes that are heard in the measured grand's bass, by number.
 const MODES: [f32; 3] = [2.0, 3.0, 5.0];
-/// The first of them over the key's pitch, which depends on the wire and not on its tuning. It is a little
-/// higher in the lowest strings, and strays from key to key.
+/// The ratio of the first longitudinal mode to the key's pitch, which depends on the wire and not on its tuning. It is
+/// slightly higher in the lowest strings, and varies from key to key.
 const LONGITUDINAL_RATIO: f32 = 12.5;
 const BASS_RATIO_NEPERS: f32 = 0.25;
 const RATIO_SCATTER_FRACTION: f32 = 0.07;
-/// A mode's half-width, and the gain at its peak beside that of the phantom partials.
+/// A mode's half-width, and its peak gain relative to the phantom partials.
 const MODE_WIDTH_HZ: f32 = 0.6;
 const MODE_GAIN: f32 = 22.0;
-/// Modes fade out towards this frequency, which no blow reaches.
+/// Modes fade out towards this frequency, which no strike excites.
 const HIGHEST_MODE_HZ: f32 = 7000.0;
-/// The slope is the wave above this corner, or above this partial if that is higher.
+/// The slope is approximated by high-passing the wave at this frequency, or at this partial if that is higher.
 const SLOPE_HZ: f32 = 700.0;
 const SLOPE_PARTIAL: f32 = 4.0;
 
@@ -38,25 +39,25 @@ const RISE_SECONDS: f32 = 0.01;
 const FALL_SECONDS: f32 = 0.3;
 /// Under this (a five-hundredth of a cent) the pitch has settled.
 const SETTLED_FRACTION: f32 = 1e-6;
-/// The pull of strings under this power (−44 dB) is too faint to work out, and fades over this long.
+/// Below this power (−44 dB) the longitudinal force is too weak to be worth computing, and it fades out over this time.
 const FAINT_POWER: f32 = 4e-5;
 const FADE_SECONDS: f32 = 0.1;
 
 pub(super) struct Tension {
-    /// The coefficient and state of the low-pass under the slope.
+    /// The coefficient and state of the low-pass that is subtracted to give the slope.
     corner: AlignedLanes,
     lows: AlignedLanes,
     poles: [[AlignedLanes; 2]; MODES.len()],
     mode_gains: [AlignedLanes; MODES.len()],
     modes: [Resonators; MODES.len()],
     gain: AlignedLanes,
-    /// 1 from a blow on. It falls to 0 once the strings are faint.
+    /// Set to 1 by a strike. It falls to 0 once the strings are quiet.
     presence: f32,
     sharpening: Lanes,
-    /// The share by which the pitch is raised, and where that is heading.
+    /// The fraction by which the pitch is raised, and its target.
     sharp: AlignedLanes,
     aim: AlignedLanes,
-    /// The steps of the rise, the fall and the fade in a tick.
+    /// The per-tick coefficients of the rise, the fall and the fade.
     steps: [f32; 3],
 }
 
@@ -98,7 +99,7 @@ impl Tension {
         (self.lows, self.modes, self.presence, self.sharp, self.aim) = Default::default();
     }
 
-    /// A blow with this share of the hardest one's power, times the amount of growl.
+    /// `share` is the strike's power relative to the hardest strike, times the growl amount.
     pub fn strike(&mut self, lane: usize, share: f32) {
         if share > 0.0 {
             self.aim.0[lane] = self.aim.0[lane].max(self.sharpening[lane] * share);
@@ -108,8 +109,8 @@ impl Tension {
         }
     }
 
-    /// `power` is that of the loudest key, and `kept` the share of amplitude that the dampers leave in a tick.
-    /// Gives the share by which each pitch is raised, while that changes.
+    /// `power` is that of the loudest key, and `kept` is the fraction of amplitude that the dampers leave per tick.
+    /// Returns the fraction by which each pitch is raised, or `None` once the pitches have settled.
     #[inline(always)]
     pub fn tick<S: Simd>(&mut self, power: f32, kept: f32x8<S>) -> Option<f32x8<S>> {
         let simd = kept.simd;
@@ -126,7 +127,7 @@ impl Tension {
         Some(self.sharp.get(simd))
     }
 
-    /// Adds the pull of strings with these `waves` to `out`.
+    /// Adds the longitudinal force of these string `waves` to `out`.
     #[inline(always)]
     pub fn pull<S: Simd>(&mut self, simd: S, waves: &[AlignedLanes], out: &mut [f32]) {
         if self.presence <= 0.0 {

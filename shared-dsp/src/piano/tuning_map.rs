@@ -1,14 +1,14 @@
-//! Which strings a key wants under a tuning, and the pitch at which strings that nobody plays wait.
+//! Maps a tuning onto the piano's strings: which strings a key should use, and the pitch of idle strings.
 //!
-//! While a tuning keeps every key near its usual pitch, each key has its own strings. Otherwise a note goes to
-//! strings that were made for about its pitch, so it has the stiffness, decay and damper of that register.
+//! If a tuning keeps every key near its usual pitch, each key uses its own strings. Otherwise a note goes to the
+//! strings that were designed for about its pitch, so that it has the stiffness, decay and damper of that register.
 
 use super::keyboard::{HIGHEST_KEY, KEYS, LOWEST_KEY};
 use crate::tuning::Tuning;
 
 /// A key keeps its own strings up to this far from their pitch, which covers every concert pitch in use.
 const OWN_SEMITONES: f32 = 3.0;
-/// Pitches this close, a tenth of a cent, are one.
+/// Pitches within this distance, a tenth of a cent, count as equal.
 pub(super) const SAME_SEMITONES: f32 = 1e-3;
 
 pub(super) struct TuningMap {
@@ -19,7 +19,7 @@ pub(super) struct TuningMap {
     by_pitch: bool,
     /// Whether the tuning is equal temperament, at whatever concert pitch.
     pub is_equal: bool,
-    /// The pitch of each key's strings while no note has them.
+    /// The pitch of each key's strings while no note is using them.
     pub rest: [f32; KEYS],
 }
 
@@ -42,7 +42,8 @@ impl TuningMap {
         self.tuning.pitch(key.into()) + transpose as f32
     }
 
-    /// Where among the strings a key belongs. `None` if it is silent, or beyond the piano's range.
+    /// The fractional key whose strings suit `key` best. Returns `None` if the key is silent or outside the piano's
+    /// range.
     pub fn home(&self, key: u8) -> Option<f32> {
         let home = if self.by_pitch {
             self.pitch(key, self.transpose)

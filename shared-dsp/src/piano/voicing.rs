@@ -7,7 +7,7 @@ use super::dampers::FIRST_UNDAMPED_KEY;
 use super::keyboard::{HIGHEST_KEY, LOWEST_KEY};
 use crate::tuning::{A4_HZ, A4_KEY, ratio};
 
-/// The board is silent this long after its input.
+/// The soundboard is silent this long after its input ends.
 pub(super) const TAIL_SECONDS: f32 = 1.2;
 
 /// The pure fifth is this many cents wider than the equal one.
@@ -17,7 +17,8 @@ const SYNTONIC_COMMA: f32 = 21.506;
 
 /// Either end of the velocity curve doubles or halves the velocity's exponent this many times.
 const VELOCITY_CURVE_OCTAVES: f32 = 1.5;
-/// Decibels follow this power of the speed. It is under 1, so soft blows differ more than hard ones.
+/// The level in decibels follows this power of the hammer speed. It is below 1, so soft strikes differ more than hard
+/// ones.
 const LOUDNESS_EXPONENT: f32 = 0.6;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -48,11 +49,11 @@ impl Temperament {
     }
 }
 
-/// What shapes the strings themselves. Changing it retunes them while they ring.
+/// The settings of the strings. Changing them retunes the strings while they sound.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct StringSettings {
     pub a4_hz: f32,
-    /// 0 is none, and 1 the measured grand's.
+    /// The stretch tuning: 0 is none, and 1 is that of the measured grand.
     pub stretch: f32,
     pub temperament: Temperament,
     /// The temperament's home key; 0 is C.
@@ -63,7 +64,7 @@ pub struct StringSettings {
     pub decay: f32,
     /// A factor on the measured grand's stiffness.
     pub inharmonicity: f32,
-    /// How much of what a string gives the bridge reaches the other keys, from 0 to 1.
+    /// The sympathetic resonance, from 0 to 1: how much of a string's loss to the bridge reaches the other keys.
     pub resonance: f32,
 }
 
@@ -76,7 +77,7 @@ impl StringSettings {
         f64::from(self.a4_hz) * ratio(f64::from(f32::from(key) - A4_KEY) + f64::from(cents) / 100.0)
     }
 
-    /// The same with no temperament, and with the stretch of `pitch`, to which the key's strings will be moved.
+    /// Like `hz`, but with no temperament, and with the stretch of `pitch`, to which the key's strings will be retuned.
     pub(super) fn stretched_hz(&self, key: u8, pitch: f32) -> f64 {
         let pitch = pitch.clamp(LOWEST_KEY.into(), HIGHEST_KEY.into());
         let [below, above] =
@@ -87,7 +88,7 @@ impl StringSettings {
     }
 }
 
-/// What shapes each blow. It is read when a key goes down.
+/// The settings of the action. They are read at each key press.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Action {
     /// From −1 (soft felt) to 1.
@@ -96,7 +97,7 @@ pub struct Action {
     pub strike_point: f32,
     /// The strength of the second strike, from 0 to 1.
     pub rebound: f32,
-    /// Up to 0.03.
+    /// The delay of the second strike, up to 0.03.
     pub rebound_seconds: f32,
     /// A factor on the knock of key and hammer.
     pub thump: f32,
@@ -104,7 +105,7 @@ pub struct Action {
     pub noise: f32,
     /// From −1 (heavy) to 1 (light).
     pub velocity_curve: f32,
-    /// From the softest blow to the hardest.
+    /// The range from the softest strike to the hardest.
     pub dynamic_range_db: f32,
 }
 
@@ -114,7 +115,7 @@ impl Action {
         velocity.clamp(0.0, 1.0).powf((-VELOCITY_CURVE_OCTAVES * self.velocity_curve).exp2())
     }
 
-    /// A note's amplitude beside that of the hardest blow.
+    /// A note's amplitude relative to that of the hardest strike.
     pub fn gain(&self, velocity: f32) -> f32 {
         // Below this velocity the hammer hardly reaches the string, so a key can go down silently.
         const ESCAPEMENT: f32 = 3.0 / 127.0;
@@ -126,14 +127,14 @@ impl Action {
     }
 }
 
-/// What shapes the soundboard.
+/// The settings of the soundboard.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct SoundboardSettings {
     /// A factor on how strongly the strings drive the board's modes.
     pub colour: f32,
     /// Below this a board is too small to radiate.
     pub low_cut_hz: f32,
-    /// From 0 to 1.
+    /// The level of the case's echo, from 0 to 1.
     pub echo: f32,
     /// Up to 0.12.
     pub echo_seconds: f32,
@@ -150,10 +151,10 @@ pub struct Voicing {
 }
 
 impl Voicing {
-    /// The time in which the piano falls by `db` once keys and pedals are up. The lowest string that has
-    /// no damper rings longest. The board takes the first part of its fall quickly.
+    /// The time that the piano takes to decay by `db` after all keys and pedals are released. The lowest undamped
+    /// string sounds longest, and the soundboard absorbs the first part of its decay quickly.
     pub fn tail_seconds(&self, db: f32) -> f32 {
-        /// How far that string's aftersound begins under its peak, at the least.
+        /// That string's aftersound begins at least this far below its peak.
         const PROMPT_DB: f32 = 35.0;
         let db_s = base_curves::LN_AFTERSOUND_DB_S.exp_at(FIRST_UNDAMPED_KEY) / self.strings.decay;
         ((db - PROMPT_DB) / db_s).max(TAIL_SECONDS)

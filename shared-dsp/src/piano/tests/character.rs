@@ -271,7 +271,7 @@ fn the_sound_is_the_same_wherever_blocks_end() {
         for (tick, (left, right)) in
             left.chunks_mut(CONTROL_PERIOD).zip(right.chunks_mut(CONTROL_PERIOD)).enumerate()
         {
-            // Bent up, this key's course has a shorter reach than the one above it.
+            // When this key is bent up, its bank has a shorter `max_block` than the bank above it.
             piano.detune(83, (tick as f32 / 10.0).min(12.0));
             piano.tick();
             left.chunks_mut(block)
