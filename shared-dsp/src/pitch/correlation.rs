@@ -1,26 +1,27 @@
-//! How well the end of a signal matches itself at each lag.
+//! The normalised autocorrelation of the newest samples of a signal.
 //!
-//! r(τ) = Σ x[n]·x[n−τ] / √(Σ x[n]² · Σ x[n−τ]²), over the newest samples: a window's worth, or τ if that
-//! is more. It is 1 at the period even of a sound that swells or fades. As in YIN (de Cheveigné and
-//! Kawahara), a peak counts only as far as it stands above the mean of the lags before it, which is what
-//! tells a tone from rumble.
+//! r(τ) = Σ x[n]·x[n−τ] / √(Σ x[n]² · Σ x[n−τ]²), summed over one window, or over τ samples if that is longer. It is 1
+//! at the period, even for a sound that swells or fades. As in YIN (de Cheveigné and Kawahara), a peak counts only as
+//! far as it stands above the mean of the shorter lags, which distinguishes a tone from rumble.
 
 use crate::simd::*;
 
-/// The least norm beside both energies' sum. Stretches over 13 dB apart are no repeat, whatever their shapes.
+/// The norm is at least this fraction of the sum of the two energies. Segments more than 13 dB apart then do not count
+/// as a repeat, whatever their shapes.
 const MIN_NORM_FRACTION: f32 = 0.21;
-/// A peak under this is too unclear for a voice, and is not worked out.
+/// A peak below this is too weak to be a voice, and is skipped.
 const MIN_PEAK_CORRELATION: f32 = 0.2;
-/// Clarity is divided by what the mean lacks of 1, so the mean stops short of that.
+/// Clarity is divided by 1 minus the mean, so the mean is capped below 1.
 const MAX_MEAN_CORRELATION: f32 = 0.99;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Peak {
-    /// In samples, with its fraction.
+    /// In fractional samples.
     pub lag: f32,
     /// 1 for an exact repeat, and about 0 for none.
     pub clarity: f32,
-    /// The peak's curvature beside that at lag 0: how well the highs repeat, which in coloured noise they do not.
+    /// The peak's curvature relative to that at lag 0. It shows how well the high frequencies repeat, which they do not
+    /// in coloured noise.
     pub sharpness: f32,
 }
 
@@ -36,13 +37,13 @@ pub(crate) fn dot<S: Simd>(simd: S, a: &[f32], b: &[f32]) -> f32 {
     sum(totals[0] + totals[1]) + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f32>()
 }
 
-/// The offset from the middle of three evenly spaced values, and the height, of the parabola's top.
+/// Fits a parabola through three evenly spaced values. Returns its vertex's offset from the middle one, and its height.
 pub(crate) fn vertex([before, middle, after]: [f32; 3]) -> (f32, f32) {
     let offset = (0.5 * (after - before) / (2.0 * middle - before - after).max(1e-12)).clamp(-1.0, 1.0);
     (offset, middle + 0.25 * (after - before) * offset)
 }
 
-/// Lags are worked out this many at a time.
+/// The number of lags computed at a time.
 const BATCH: usize = 4 * LANES;
 
 pub(super) struct Correlation {
@@ -63,7 +64,7 @@ impl Correlation {
         self.energy.len() - 1
     }
 
-    /// `x` holds the newest sample first.
+    /// Computes the correlation. `x` holds the newest sample first.
     #[inline(always)]
     pub fn update<S: Simd>(&mut self, simd: S, x: &[f32], longest_lag: usize) {
         let mut total = 0.0;
@@ -90,7 +91,7 @@ impl Correlation {
         }
     }
 
-    /// Hands over the peaks between two lags, shortest first.
+    /// Calls `found` with each peak between two lags, shortest first.
     #[inline(always)]
     pub fn peaks<S: Simd>(&self, simd: S, shortest: usize, longest: usize, mut found: impl FnMut(Peak)) {
         let mut totals = splat(simd, 0.0);

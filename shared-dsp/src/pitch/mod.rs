@@ -1,9 +1,9 @@
-//! Pitch: followed live by a [`Tracker`], or found for a whole sound by [`detect`].
+//! Pitch detection: live with a `Tracker`, or for a whole sound with [`detect`].
 //!
 //! [`detect`] takes the median of the tracker's estimates, each weighted by its level.
 //!
-//! That is the lower weighted median (Wikipedia, "Weighted median"); the test of agreement and the second
-//! hearing of low strings are our own. `tracker.rs` and `correlation.rs` have the tracker's sources.
+//! That is the lower weighted median (Wikipedia, "Weighted median"). The agreement test and the second pass for low
+//! strings are our own. `tracker.rs` and `correlation.rs` give the tracker's sources.
 //!
 //! A steady tone is found within 2 cents, and silence has no pitch.
 //!
@@ -29,22 +29,24 @@ pub(crate) use tracker::{Estimate, Tracker};
 
 use crate::simd::Level;
 
-/// [`detect`] listens to this much of a sound.
+/// [`detect`] analyses this much of a sound.
 const ANALYSIS_SECONDS: f32 = 4.0;
 
-/// The sound begins at this share of its peak, so that silence before it is not listened to.
+/// The analysis starts where the sound reaches this fraction of its peak, which skips any leading silence.
 const START_FRACTION: f32 = 0.05;
-/// Nothing under this share of the peak has a pitch: the gate follows the recording's level.
+/// The gate is this fraction of the peak, so that it follows the recording's level.
 const GATE_FRACTION: f32 = 1e-3;
-/// Nothing waits for the answer, so the window is longer than a live tracker's.
+/// Latency does not matter here, so the window is longer than a live tracker's.
 const WINDOW_SECONDS: f32 = 0.04;
-/// A pitch up to this may be a low string's, whose upper partials are too far out of tune to repeat.
+/// A pitch up to this may come from a low string, whose upper partials are too inharmonic to repeat.
 const LOW_STRING_HZ: f32 = 130.0;
-/// Such a sound is heard again with this as the highest pitch, which filters those partials out.
+/// Such a sound is analysed again with this as the highest pitch, which filters out those partials.
 const DULL_HIGHEST_HZ: f32 = 330.0;
-/// Frames this near the median agree with it: vibrato does, and a wrong octave or fifth does not.
+/// Frames within this distance of the median agree with it. Vibrato stays within it, while octave and fifth errors do
+/// not.
 const AGREEING_OCTAVES: f32 = 0.25;
-/// They must hold this share of the summed RMS, so that a few chance frames give noise no pitch.
+/// The agreeing frames must hold this fraction of the summed RMS, so that a few chance frames cannot give noise a
+/// pitch.
 const MIN_AGREEING_FRACTION: f32 = 0.25;
 
 /// The pitch in Hz at which a mono sound spends most of its energy, or `None` if it has no clear pitch.

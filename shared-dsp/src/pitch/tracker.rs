@@ -1,8 +1,8 @@
-//! Follows the pitch of one voice, using only the past.
+//! A causal pitch tracker for one voice.
 //!
-//! The sound is band-limited and thinned to about ten samples in the shortest period. Each estimate takes
-//! the best peaks of its [`Correlation`], and chooses among them by the best path so far (Viterbi's forward
-//! pass), so that one odd frame cannot throw the octave.
+//! The input is band-limited and decimated to about ten samples per shortest period. Each estimate takes the best peaks
+//! of the [`Correlation`], and chooses among them by the best path so far (the forward pass of the Viterbi algorithm),
+//! so that one bad frame cannot cause an octave error.
 //!
 //! The costs of an octave and of a leap are like those in the Praat manual, "Sound: To Pitch (ac)".
 
@@ -14,61 +14,64 @@ use crate::dispatch;
 use crate::math::one_pole;
 use crate::simd::Level;
 
-/// The peaks that are kept as paths. A multiple of the period is a peak too, so one is not enough.
+/// The number of peaks kept as paths. Every multiple of the period is also a peak, so one is not enough.
 const CANDIDATES: usize = 6;
 /// A sound repeats after two periods as well as after one, so each octave down costs this much clarity.
 const OCTAVE_COST: f32 = 0.03;
 /// A leap of an octave costs as much as having no clarity for this long.
 const LEAP_SECONDS: f32 = 0.0016;
 
-/// A voice begins when its certainty above the first of these has added up to [`EVIDENCE_SECONDS`], and ends
-/// when that under the second has. The gap between them keeps it from fluttering.
+/// Voicing begins when the certainty above the first threshold has accumulated to [`EVIDENCE_SECONDS`], and ends when
+/// the shortfall below the second has. The hysteresis keeps the decision from flickering.
 const BEGIN_CERTAINTY: f32 = 0.55;
 const END_CERTAINTY: f32 = 0.3;
-/// Certainty is clarity, with what it lacks counted this much more for a dull peak or a jump, as noise has.
+/// Certainty is clarity minus a penalty. The penalty is (1 − clarity) times these factors, for a blunt peak and for a
+/// pitch jump, both of which are typical of noise.
 const DULL_PENALTY: f32 = 1.3;
 const JUMP_PENALTY: f32 = 2.0;
-/// Certainty times seconds. It is little, since the choir waits for the decision.
+/// In certainty times seconds. It is small, because resynthesis waits for the decision.
 const EVIDENCE_SECONDS: f32 = 0.0009;
 
-/// In noise the best lag keeps jumping about. A move of more than this between estimates is a jump.
+/// In noise the best lag keeps jumping. A change of more than this between estimates counts as a jump.
 const JUMP_OCTAVES: f32 = 0.1;
-/// Noise is never taken for a voice for long, so one that has lasted this long keeps only a share of its doubt.
+/// Noise is never mistaken for a voice for long, so a voice that has lasted this long gets only this fraction of the
+/// penalty.
 const LASTING_SECONDS: f32 = 0.035;
 const LASTING_PENALTY_FRACTION: f32 = 0.3;
-/// Evidence comes with periods, so a pitch whose period is longer than this takes longer to be believed.
+/// Evidence accumulates period by period, so a pitch with a longer period than this takes longer to be accepted.
 const PROMPT_PERIOD_SECONDS: f32 = 0.009;
-/// One estimate counts for no more than this lead over this long, which bounds the weight of an odd one.
+/// One estimate contributes at most this much certainty over this much time, which limits the effect of an outlier.
 const MAX_LEAD_CERTAINTY: f32 = 0.3;
 const MAX_LEAD_SECONDS: f32 = 0.003;
 
-/// A pitch that has been this clear for this long has no odd harmonics of a lower one.
+/// A pitch that has been this clear for this long is established, and cannot be an even harmonic of a lower pitch.
 const ESTABLISHED_CLARITY: f32 = 0.9;
 const ESTABLISHED_SECONDS: f32 = 0.025;
-/// When its periods then begin to alternate, it stays the pitch while it is this clear, for at most this long.
+/// If its periods then begin to alternate (period doubling), the pitch is kept while it is this clear, for at most this
+/// long.
 const ROUGH_CLARITY: f32 = 0.4;
 const ROUGH_SECONDS: f32 = 0.7;
-/// They alternate if two periods are clearer than one by this much.
+/// The periods alternate if a lag of several periods is clearer than one period by this much.
 const ALTERNATING_CLARITY: f32 = 0.03;
-/// Under this pitch lies the mains', so a candidate there loses the share of the power that is the room's.
+/// Mains hum lies below this pitch, so a candidate there is penalised by the noise floor's fraction of the power.
 const HUM_HZ: f32 = 66.0;
 
 /// Powers are smoothed over this long, since a hop can be shorter than a period.
 const POWER_SECONDS: f32 = 0.008;
-/// A voice that has begun may fall to this share of the gate, so that one near the gate does not flutter.
+/// Once voiced, the level may fall to this fraction of the gate, so that a voice near the gate does not flicker.
 const VOICED_GATE_FRACTION: f32 = 0.5;
-/// The share of the power that must lie in the voice's band for one to begin, and to go on. A hiss has less.
+/// The fraction of the power that must lie in the voice's band for voicing to begin, and to continue. Hiss has less.
 const BEGIN_BAND_FRACTION: f32 = 0.02;
 const END_BAND_FRACTION: f32 = 0.002;
 
-/// No range reaches under this, which bounds the history's length.
+/// The lowest allowed pitch, which bounds the history's length.
 const FLOOR_HZ: f32 = 10.0;
-/// What thinning leaves of the highest pitch's period. Fewer cost less, and place a peak more coarsely.
+/// The period of the highest pitch after decimation. Fewer samples cost less, but locate a peak less precisely.
 const SHORTEST_PERIOD_SAMPLES: f32 = 10.0;
 /// Lags reach half a semitone past each end of the range, so that a pitch at an end still makes a peak.
 const LONGEST_LAG_RATIO: f32 = 1.03;
 const SHORTEST_LAG_RATIO: f32 = 0.97;
-/// The low-pass's corner over the highest pitch, whose fundamental must pass.
+/// The low-pass's corner as a multiple of the highest pitch, whose fundamental must pass.
 const LOW_PASS_RATIO: f32 = 1.65;
 /// The tilt's time constant in periods of the highest pitch, which puts its corner inside the range.
 const TILT_PERIODS: f32 = 0.25;
@@ -78,9 +81,9 @@ pub(crate) struct Estimate {
     /// `None` unless the sound is voiced.
     pub hz: Option<f32>,
     pub clarity: f32,
-    /// Of all the sound since the last estimate.
+    /// The RMS of the unfiltered input, smoothed.
     pub rms: f32,
-    /// Whether its periods alternate.
+    /// Whether the voice's periods alternate.
     pub is_rough: bool,
 }
 
@@ -91,8 +94,8 @@ struct Candidate {
     score: f32,
 }
 
-/// Lets no multiple of the period `own` score as much as that does. A high voice has more of them than there are
-/// candidates, so `own` may need a place. Tells whether the periods alternate.
+/// Keeps every multiple of the period `own` from scoring as high as `own`. A high voice has more multiples than there
+/// are candidates, so `own` is inserted if it is missing. Returns true if the periods alternate.
 fn penalise_subharmonics(own: Candidate, found: &mut [Candidate; CANDIDATES]) -> bool {
     let mut alternates = false;
     if !found.iter().any(|candidate| candidate.peak.lag == own.peak.lag) {
@@ -116,9 +119,9 @@ pub(crate) struct Tracker {
     tilted: f32,
     factor: usize,
     skipped: usize,
-    /// Thinning weights samples by a triangle: the plain sum so far, its falling half and the last rising one.
+    /// The decimation filter is triangular. These are its running sum, its falling half and the previous rising half.
     sums: [f32; 3],
-    /// Written backwards and twice over, so that the newest samples are always one slice.
+    /// Stored backwards and twice over, so that the newest samples always form one slice.
     history: Vec<f32>,
     newest: usize,
     energy: f32,
@@ -134,20 +137,20 @@ pub(crate) struct Tracker {
     evidence: f32,
     voiced: bool,
     voiced_seconds: f32,
-    /// How long the pitch has been clear, and for how long since it has not.
+    /// How long the pitch has been clear, and how long it has been unclear since then.
     clear_seconds: f32,
     rough_seconds: f32,
     is_rough: bool,
-    /// Whether a rough voice keeps its pitch, where it would drop to the rate at which it truly repeats.
+    /// Whether a rough voice keeps its pitch, instead of dropping to the subharmonic at which it really repeats.
     pub keeps_rough_pitch: bool,
-    /// Sound under this RMS has no pitch, whatever its band.
+    /// The noise floor. Sound below this broadband RMS has no pitch.
     pub floor: f32,
     rate: f32,
     simd: Level,
 }
 
 impl Tracker {
-    /// Each lag is judged over `window_seconds`, or over itself if that is longer.
+    /// Each lag is measured over `window_seconds`, or over the lag itself if that is longer.
     pub fn new(rate: f32, simd: Level, range_hz: RangeInclusive<f32>, window_seconds: f32) -> Self {
         let (lowest, highest) = (range_hz.start().max(FLOOR_HZ), *range_hz.end());
         let factor = ((rate / (SHORTEST_PERIOD_SAMPLES * highest)).round() as usize).max(1);
@@ -188,7 +191,7 @@ impl Tracker {
         tracker
     }
 
-    /// Listens to a part of the range that it was made for.
+    /// Restricts the tracker to part of the range that it was created with.
     pub fn set_range(&mut self, range_hz: RangeInclusive<f32>) {
         let decimated_rate = self.rate / self.factor as f32;
         let longest =
@@ -206,7 +209,7 @@ impl Tracker {
         self.forget();
     }
 
-    /// What comes next has nothing to do with the pitch so far.
+    /// Forgets the pitch history, for when the next input is unrelated to it.
     pub fn forget(&mut self) {
         (self.paths, self.octave, self.evidence, self.voiced) = Default::default();
         (self.clear_seconds, self.rough_seconds) = Default::default();
@@ -238,7 +241,7 @@ impl Tracker {
         (self.history[self.newest], self.history[self.newest + length]) = (self.tilted, self.tilted);
     }
 
-    /// What the newest samples hold. Sound under an RMS of `gate` has no pitch. `hop_seconds` is the time
+    /// Estimates the pitch of the newest samples. Sound below an RMS of `gate` has no pitch. `hop_seconds` is the time
     /// since the last estimate.
     pub fn estimate(&mut self, gate: f32, hop_seconds: f32) -> Estimate {
         let count = std::mem::take(&mut self.counted).max(1) as f32;
@@ -249,7 +252,7 @@ impl Tracker {
             [0, 1].map(|band| self.powers[band] + smoothing * (fresh[band] / count - self.powers[band]));
         let [all, low] = self.powers;
 
-        // A hiss has next to nothing in the band of the voice, however that little may repeat.
+        // Hiss has almost no power in the voice's band, so it is rejected even if that small part is periodic.
         let gate = if self.voiced { VOICED_GATE_FRACTION * gate } else { gate };
         let has_signal = low > gate * gate
             && all >= self.floor * self.floor
@@ -325,7 +328,7 @@ impl Tracker {
             self.correlation.peaks(simd, shortest, longest, rank);
         });
         self.is_rough = own.is_some_and(|own| penalise_subharmonics(own, &mut found));
-        // The past binds only as far as it was clear.
+        // The cost of leaving the previous pitch depends on how clear that pitch was.
         let past = self.paths.iter().filter(|path| path.peak.lag > 0.0);
         let trust = past.clone().map(|path| path.peak.clarity).fold(0.0, f32::max).powi(2);
         let leap = trust * LEAP_SECONDS / hop_seconds;

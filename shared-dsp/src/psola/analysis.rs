@@ -1,8 +1,8 @@
-//! Listens to one voice: tracks its pitch, marks its periods and decides what the choir sings from.
+//! PSOLA analysis of one voice: tracks its pitch, places its pitch marks, and chooses the source of each grain.
 //!
-//! This is the analysis half of PSOLA, in which only voiced sound gets marks (Schnell et al., section 2; see
-//! `synthesis.rs`). `pitch/tracker.rs`, `noise_floor_gate.rs`, `epochs.rs` and `hold.rs` have the parts and their sources.
-//! The rules for when a voice has stopped, and for its breath, are our own.
+//! Only voiced sound gets marks (Schnell et al., section 2; see `synthesis.rs`). `pitch/tracker.rs`,
+//! `noise_floor_gate.rs`, `epochs.rs` and `hold.rs` have the parts and their sources. The rules for when a voice has
+//! stopped, and for passing unvoiced sound ("breath"), are our own.
 
 use super::analysis_settings::{AnalysisSettings, InputClass};
 use super::frozen::{FreezeBuffer, FrozenSound};
@@ -19,49 +19,50 @@ use crate::pitch::{Estimate, Tracker};
 use crate::simd::Level;
 use crate::time::CONTROL_PERIOD;
 
-/// Between two estimates of pitch: several fit in the choir's lag.
+/// The time between pitch estimates. Several fit within the synthesis lag.
 const HOP_SECONDS: f32 = 0.0027;
-/// The tracker's window, which is shorter than the choir's lag.
+/// The tracker's window, which is shorter than the synthesis lag.
 const WINDOW_SECONDS: f32 = 0.012;
 /// The high-pass never falls below this, so DC never gets in.
 const LOWEST_CUT_HZ: f32 = 15.0;
-/// A consonant is let through a carried note for this long.
+/// A consonant can interrupt a held note for this long.
 const CONSONANT_SECONDS: f32 = 0.25;
-/// A note that has lasted this long is sung, not spoken, and is carried on with no gap.
+/// A note that has lasted this long counts as sung instead of spoken, and is held without a gap.
 const SUNG_SECONDS: f32 = 0.28;
 
-/// A voice this clear needs watching only half as often, since the marks follow each period by themselves.
+/// A voice this clear is tracked only half as often, because the marks follow each period by themselves.
 const CLEAR_CLARITY: f32 = 0.93;
-/// The high-pass follows the pitch this slowly. A corner that moved quickly would bend the fundamental.
+/// The time constant with which the high-pass follows the pitch. A quickly moving corner would bend the fundamental.
 const CUT_GLIDE_SECONDS: f32 = 0.3;
-/// A note that has faded to this share of the kept grains' level is ending, though it still has a pitch.
+/// A note that has faded to this fraction of the held sound's level is ending, even though it still has a pitch.
 const FADED_RMS_FRACTION: f32 = 0.3;
-/// Where the best part of a note is kept, it takes over at this share already, so that the level hardly moves.
+/// When the best part of a note is held, it takes over already at this fraction, so that the level barely dips.
 const FADING_RMS_FRACTION: f32 = 0.65;
-/// −90 dBFS is no sound at all.
+/// Input below −90 dBFS counts as silence.
 const NO_SOUND_RMS: f32 = 3e-5;
-/// Sound with no pitch under this share of their level is a pause, not a consonant.
+/// Unvoiced sound below this fraction of the held sound's level is a pause, not a consonant.
 const QUIET_RMS_FRACTION: f32 = 0.1;
-/// Speech may pause between syllables for this share of [`CONSONANT_SECONDS`] before it is carried on.
+/// Speech may pause between syllables for this fraction of [`CONSONANT_SECONDS`] before the held sound takes over.
 const SPOKEN_PAUSE_FRACTION: f32 = 0.3;
-/// The share of a period's roughness that the next has, once they no longer alternate.
+/// The factor by which roughness decays per period, once the periods no longer alternate.
 const ROUGHNESS_KEPT: f32 = 0.8;
-/// A mark is due this many periods before the choir reaches it: a grain blends two, and opens a period early.
+/// A mark is needed this many periods before synthesis reaches it, because a grain blends two periods and opens one
+/// period early.
 const MARK_AHEAD_PERIODS: f32 = 2.2;
-/// Breath and grains fade into each other over this long, so that neither starts with a click.
+/// Breath and grains crossfade over this time, so that neither starts with a click.
 const FADE_SECONDS: f32 = 0.005;
-/// Breath looks this far ahead for a voice, so that its fade lies about the voice's edge.
+/// The breath path looks this far ahead for voicing, so that its fade is centred on the voicing boundary.
 const BREATH_AHEAD_SECONDS: f32 = 0.002;
-/// Evening lifts breath by no more than this, or a quiet singer's room noise would come up with it.
+/// Levelling raises breath by at most this gain. Otherwise a quiet singer's background noise would come up with it.
 const MAX_BREATH_GAIN: f32 = 2.0;
-/// −120 dB: breath has faded out, and costs nothing more.
+/// Below this gain (−120 dB), breath has faded out and is no longer computed.
 const SILENT_GAIN: f32 = 1e-6;
-/// Grains under this share of the even level get no more gain, so that silence is not blown up.
+/// Grains below this fraction of the levelled RMS get no further gain, so that silence is not amplified.
 const MIN_LEVELLED_FRACTION: f32 = 0.003;
-/// Kept grains are brought to one level so that they do not pulse, but a faint one by no more than this.
+/// Held grains are brought to one level so that they do not pulse, but a quiet one is raised by at most this gain.
 const MAX_HELD_GAIN: f32 = 4.0;
 
-/// A [`GrainPosition`] with the tape that it is from and the level at which to sing it.
+/// A [`GrainPosition`], with the buffer that it refers to and the gain at which to play it.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Source {
     pub grain_at: GrainPosition,
@@ -81,13 +82,13 @@ pub struct PsolaAnalyser {
     uses_noise_gate: bool,
     runs: u32,
     vibrato: VibratoSeparator,
-    /// How long the present or last note has lasted, and the gap since.
+    /// The length of the present or last note, and the time since it ended.
     note_seconds: f32,
     unvoiced_seconds: f32,
     carry: bool,
     holding: bool,
     frozen: bool,
-    /// The input as it was a lag ago, where it had no pitch.
+    /// The unvoiced parts of the input, delayed by the synthesis lag.
     breath: Block,
     breath_gain: f32,
     ticks_a_hop: u32,
@@ -126,7 +127,7 @@ impl PsolaAnalyser {
         }
     }
 
-    /// Forgets all that it has heard.
+    /// Forgets all input, including a frozen sound.
     pub fn clear(&mut self) {
         self.frozen = false;
         self.clear_all_but_frozen();
@@ -147,27 +148,29 @@ impl PsolaAnalyser {
         self.settings = settings.clone();
     }
 
-    /// Takes hum, fans and hiss for neither a voice nor its breath. Off at first.
+    /// Switches the noise-floor gate, which keeps hum, fans and hiss from counting as voice or breath. It is off by
+    /// default.
     pub fn set_noise_floor_gate(&mut self, ignore: bool) {
         self.uses_noise_gate = ignore;
     }
 
-    /// Keeps the pitch of a voice whose periods alternate for a moment. Off at first.
+    /// Chooses whether the pitch is kept while a rough voice's periods briefly alternate. It is off by default.
     pub fn set_rough_pitch_hold(&mut self, hear: bool) {
         self.tracker.keeps_rough_pitch = hear;
     }
 
-    /// Carries on with the best part of a note and not its end, and leaves no gap for a consonant. Off at first.
+    /// Chooses whether the best part of a note is held instead of its end, with no gap left for consonants. It is off
+    /// by default.
     pub fn set_hold_best(&mut self, keep: bool) {
         self.hold.keeps_best = keep;
     }
 
-    /// Copies the frozen sound, and tells whether there is one.
+    /// Copies the frozen sound. Returns false if there is none.
     pub fn save(&self, copy: &mut FreezeBuffer) -> bool {
         self.frozen && self.hold.save(copy)
     }
 
-    /// Makes this the frozen sound, if freeze is set. Tells whether it is.
+    /// Makes this the frozen sound if freeze is on, and returns whether it is on.
     pub fn restore(&mut self, frozen: &FrozenSound) -> bool {
         if self.settings.freeze {
             self.hold.restore(frozen, self.simd);
@@ -176,12 +179,12 @@ impl PsolaAnalyser {
         self.settings.freeze
     }
 
-    /// While `carry` is on, the last good grains stand in wherever the voice has stopped.
+    /// While `carry` is on, the last good grains are played wherever the voice has stopped.
     pub fn set_hold(&mut self, carry: bool) {
         self.carry = carry;
     }
 
-    /// Drops the kept grains, unless they are frozen, so that a new phrase does not begin in the last one's sound.
+    /// Drops the held sound unless it is frozen, so that a new phrase does not begin with the previous phrase's sound.
     pub fn clear_hold(&mut self) {
         if !self.frozen {
             self.hold.clear();
@@ -193,18 +196,18 @@ impl PsolaAnalyser {
         self.frozen
     }
 
-    /// The sung pitch as a key with its fraction, while there is a voice.
+    /// The sung pitch as a fractional key, or `None` while the input is unvoiced.
     #[inline]
     pub fn key(&self) -> Option<f32> {
         self.estimate.hz.map(|_| self.vibrato.key())
     }
 
-    /// The same for what the choir sings from, which may be a kept sound.
+    /// The pitch of the source of the grains, which may be the held sound.
     pub fn source_key(&self) -> Option<f32> {
         if self.holding { Some(self.hold.key(self.buffer.now())) } else { self.key() }
     }
 
-    /// For a display: it costs more than a tick does.
+    /// Classifies the input, for a display. It costs more than a tick does.
     pub fn input_class(&self) -> InputClass {
         match self.estimate {
             Estimate { hz: Some(_), .. } => InputClass::Voice,
@@ -224,12 +227,12 @@ impl PsolaAnalyser {
         self.estimate.rms
     }
 
-    /// Whether the choir is singing from kept grains.
+    /// Whether the grains come from the held sound.
     pub fn is_holding(&self) -> bool {
         self.holding
     }
 
-    /// Takes input, up to the next tick. Choirs render a span before it is pushed.
+    /// Takes input samples, up to the next control tick. Synthesisers must render a block before it is pushed.
     pub fn push(&mut self, samples: &[f32]) {
         self.tracker.push(samples);
         self.noise_gate.push(samples);
@@ -284,7 +287,7 @@ impl PsolaAnalyser {
         self.hold.update(&self.buffer, self.estimate, self.vibrato, seconds, self.holding);
     }
 
-    /// Whether the voice has ended, and is not merely between two syllables or on a consonant.
+    /// Whether the voice has ended, as opposed to pausing between syllables or for a consonant.
     fn has_stopped(&self) -> bool {
         let (sung, level) = (self.note_seconds > SUNG_SECONDS, |rms: f32| rms * self.levelling_gain(rms));
         match self.buffer.last().filter(|_| self.buffer.open) {
@@ -307,7 +310,7 @@ impl PsolaAnalyser {
         self.uses_noise_gate && !self.noise_gate.is_breath()
     }
 
-    /// Whether a consonant sounds over the kept grains that have filled its gap.
+    /// Whether a consonant is sounding over the held grains that fill its gap.
     fn is_on_consonant(&self) -> bool {
         self.hold.keeps_best
             && !self.frozen
@@ -315,7 +318,7 @@ impl PsolaAnalyser {
             && self.noise_gate.bright_rms() > QUIET_RMS_FRACTION * self.hold.rms
     }
 
-    /// Marks every period that has come in far enough.
+    /// Places a mark on every period for which enough input has arrived.
     fn mark(&mut self, hz: f32) {
         let (period, now) = (self.rate / hz, self.buffer.now());
         // A short period can wait for the tracker, whose window reaches further back.
@@ -339,7 +342,7 @@ impl PsolaAnalyser {
         });
     }
 
-    /// Prepares the next block of what has no pitch. It is delayed like the grains, and never repeated.
+    /// Prepares the next block of unvoiced sound. It is delayed like the grains, but never repeated.
     fn prepare_breath(&mut self) {
         let time = self.buffer.now() - self.lag;
         let unvoiced = (!self.holding || self.is_on_consonant())
@@ -362,7 +365,7 @@ impl PsolaAnalyser {
         self.breath_gain += step * CONTROL_PERIOD as f32;
     }
 
-    /// The gain that evens a grain of this RMS, which is at most 50 dB.
+    /// The gain that levels a grain of this RMS, which is at most 50 dB.
     fn levelling_gain(&self, rms: f32) -> f32 {
         match self.settings.evening {
             0.0 => 1.0,
@@ -375,7 +378,7 @@ impl PsolaAnalyser {
         (self.buffer.now() as u64 / CONTROL_PERIOD as u64 * CONTROL_PERIOD as u64) as f64
     }
 
-    /// How long breath and grains take to fade into each other.
+    /// The length of the crossfade between breath and grains.
     pub(super) fn fade_samples(&self) -> f32 {
         FADE_SECONDS * self.rate
     }
@@ -388,7 +391,7 @@ impl PsolaAnalyser {
         if held { &self.hold.buffer } else { &self.buffer }
     }
 
-    /// What to sing on a pulse at `time`.
+    /// The source of the grain for a pulse at `time`.
     pub(super) fn source(&self, time: f64) -> Option<Source> {
         if self.holding {
             let grain_at = self.hold.grain_at(time)?;

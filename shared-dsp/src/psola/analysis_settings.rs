@@ -1,4 +1,4 @@
-//! What a listener is asked for, and what it says that it hears.
+//! The analyser's settings, and its classification of the input.
 
 use std::ops::RangeInclusive;
 
@@ -8,15 +8,15 @@ use super::{HIGHEST_HZ, LOWEST_HZ};
 pub struct AnalysisSettings {
     /// Within 55 to 1200.
     pub range_hz: RangeInclusive<f32>,
-    /// The RMS under which nothing counts as a voice.
+    /// The RMS below which nothing counts as a voice.
     pub gate: f32,
-    /// The high-pass's corner as a share of the sung pitch.
+    /// The high-pass's corner as a fraction of the sung pitch.
     pub low_cut: f32,
-    /// How far each grain is brought to one level, from 0 to 1.
+    /// The levelling amount, from 0 to 1: how far each grain is brought to a common level.
     pub evening: f32,
     /// The gain of consonants and breath.
     pub consonants: f32,
-    /// Sing from the last good grains whatever comes in.
+    /// Plays the last good grains, whatever the input does.
     pub freeze: bool,
 }
 
@@ -40,10 +40,10 @@ pub enum InputClass {
     Nothing,
     /// Sound that stays under the gate.
     TooQuiet,
-    /// Only the room: the mains, or any other steady sound.
+    /// `Hum` and `Noise` are both the noise floor alone: mains hum, or any other steady sound.
     Hum,
     Noise,
-    /// Something above the room that has no pitch.
+    /// Unvoiced sound above the noise floor.
     Breath,
     Voice,
 }

@@ -1,8 +1,8 @@
-//! Finds where the next period lies.
+//! Places the pitch marks (epochs), one per period.
 //!
-//! Each period is matched with the one before it, to a fraction of a sample, so consecutive grains are in
-//! phase. Separately the mark creeps towards the period's centre of energy, where a short window catches
-//! the whole pulse. That creep is recorded as slip, which the voices take out again, so it costs no pitch.
+//! Each period is matched with the previous one to a fraction of a sample, so consecutive grains are in phase.
+//! Separately, the mark shifts gradually towards the period's centre of energy, where a short window captures the whole
+//! pulse. That shift is recorded as "slip", which synthesis compensates for, so it does not alter the pitch.
 //!
 //! The matching is by waveform similarity, as in WSOLA (Roelands and Verhelst, Eurospeech 1993).
 
@@ -13,37 +13,39 @@ use super::input_buffer::{Epoch, InputBuffer};
 use crate::pitch::{dot, vertex};
 use crate::simd::*;
 
-/// A period is matched from this share of its length before its mark.
+/// The matched segment starts this fraction of a period before the mark.
 const LEAD_PERIODS: f32 = 0.6;
-/// How far a period may differ from the tracker's, as a share of it.
+/// How far a period may differ from the tracker's, as a fraction of the period.
 const SEARCH_PERIODS: f32 = 0.1;
-/// An epoch can be placed this many periods after the moment where it is expected.
+/// An epoch can be placed once the input has reached this many periods past its expected position.
 pub(super) const WAIT_PERIODS: f32 = 1.0 - LEAD_PERIODS + SEARCH_PERIODS;
-/// The most that a mark creeps in one period, as a share of it.
+/// The largest shift of a mark in one period, as a fraction of the period.
 const MAX_SHIFT_PERIODS: f32 = 0.04;
 
-/// The time constant with which [`Epoch::loudness`] falls, so that evening can follow a fading note.
+/// The time constant with which [`Epoch::loudness`] falls, so that levelling can follow a fading note.
 const LOUDNESS_SECONDS: f32 = 0.03;
 
-/// Matching need not be finer than this rate, and the centre of energy is weighted towards it.
+/// The coarse search runs at this rate, and the pre-emphasis for the centre of energy uses a delay of one sample at
+/// this rate.
 const COARSE_HZ: f32 = 12_000.0;
 
 /// A long period is searched in longer strides, which bounds the number of matches tried.
 const MAX_STRIDES_A_PERIOD: f32 = 80.0;
-/// Where the tracker and the last period agree this closely, the match is within reach of the fine search.
+/// If the tracker and the previous period agree this closely, the coarse search is skipped.
 const AGREEING_STRIDES: f32 = 0.25;
-/// What a match loses at the search's edge. Of two a formant's cycle apart, that nearer the tracker is right.
+/// The penalty for a match at the edge of the search range. Of two matches a formant cycle apart, the one nearer the
+/// tracker's period is correct.
 const EDGE_PENALTY_FRACTION: f32 = 0.1;
-/// The last search is this much finer, since a parabola fits only the top of a peak.
+/// The last search is this much finer, because a parabola fits only the top of a peak.
 const FINE_STEPS_A_STRIDE: i64 = 4;
-/// A mark goes this share of its way to the centre of energy in a period, so that it does not overshoot.
+/// A mark moves this fraction of its distance to the centre of energy per period, so that it does not overshoot.
 const SHIFT_FRACTION: f32 = 0.5;
-/// The match is raised to this power, which leaves little of any but a close one.
+/// The correlation is raised to this power, so that only a close match keeps much weight.
 const REPEAT_EXPONENT: i32 = 16;
-/// Taking away this much of an earlier sample gives every formant a say, not the fundamental alone.
+/// The pre-emphasis coefficient, which gives every formant an influence instead of only the fundamental.
 const PRE_EMPHASIS_GAIN: f32 = 0.9;
 
-/// The first epoch of a run, within half a period of `time`.
+/// The first epoch of a voiced run, within half a period of `time`.
 #[inline(always)]
 pub(super) fn first<S: Simd>(simd: S, buffer: &InputBuffer, time: f64, period: f32, rate: f32) -> Epoch {
     let (turns, _, rms) = centre(simd, buffer, time, period, rate);
@@ -87,20 +89,21 @@ pub(super) fn next<S: Simd>(simd: S, buffer: &InputBuffer, last: Epoch, period: 
     let (turns, focus, rms) = centre(simd, buffer, time, lag, rate);
     let shift =
         f64::from((SHIFT_FRACTION * turns * focus).clamp(-MAX_SHIFT_PERIODS, MAX_SHIFT_PERIODS) * lag);
-    // Loudness falls only through periods that repeat well: a fading note, not the hush before a consonant.
+    // Loudness falls only through periods that repeat well. That is true of a fading note, but not of the dip before a
+    // consonant.
     let repeat = (height / (dot(simd, old, old) + 1e-20).sqrt()).clamp(0.0, 1.0).powi(REPEAT_EXPONENT);
     let loudness = rms.max(last.loudness * (-repeat * lag / (LOUDNESS_SECONDS * rate)).exp());
     Epoch { time: time + shift, slip: last.slip + shift, period: lag, rms, loudness, ..last }
 }
 
-/// The correlation of `old` with the start of `new`, for any level of `new`.
+/// The correlation of `old` with the start of `new`, normalised by the level of `new`.
 #[inline(always)]
 fn similarity<S: Simd>(simd: S, old: &[f32], new: &[f32]) -> f32 {
     dot(simd, old, new) / (dot(simd, &new[..old.len()], new) + 1e-20).sqrt()
 }
 
-/// For the period around `time`: how many periods later its energy is centred (±0.5), how strongly (0 to
-/// 1), and its RMS.
+/// Analyses the period around `time`. Returns the offset of its centre of energy in periods (±0.5), how concentrated
+/// the energy is (0 to 1), and its RMS.
 #[inline(always)]
 fn centre<S: Simd>(simd: S, buffer: &InputBuffer, time: f64, period: f32, rate: f32) -> (f32, f32, f32) {
     let (start, gap) = ((time - f64::from(LEAD_PERIODS * period)) as i64, (rate / COARSE_HZ).round() as i64);

@@ -1,4 +1,4 @@
-//! A held sound in a form that can be saved, and sung from again at any rate.
+//! A frozen sound in a form that can be saved, and restored at any sample rate.
 
 use serde::{Deserialize, Serialize};
 
@@ -6,14 +6,14 @@ use super::input_buffer::{Epoch, InputBuffer};
 use super::{HIGHEST_HZ, LOWEST_HZ};
 use crate::audio::Audio;
 
-/// No sound is longer.
+/// The longest frozen sound.
 pub(super) const FROZEN_SECONDS: f32 = 0.22;
 const MAX_MARKS: usize = (2.0 * FROZEN_SECONDS * HIGHEST_HZ) as usize;
-/// +36 dBFS, and the widest wobble, in semitones.
+/// The highest level (+36 dBFS) and the deepest vibrato that a saved sound may have.
 const MAX_RMS: f32 = 64.0;
 const MAX_DEPTH_SEMITONES: f32 = 2.0;
 
-/// One period. Times are in samples from the sound's start.
+/// The pitch mark of one period. Times are in samples from the sound's start.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) struct PitchMark {
     time: f64,
@@ -22,10 +22,10 @@ pub(super) struct PitchMark {
     rms: f32,
 }
 
-/// All of a held sound but its samples.
+/// Everything about a frozen sound except its samples.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(super) struct FrozenSegment {
-    /// Of the part that is read back and forth.
+    /// The start and length of the part that is read back and forth.
     pub start: f64,
     pub length: f64,
     pub rms: f32,
@@ -35,7 +35,7 @@ pub(super) struct FrozenSegment {
 }
 
 impl FrozenSegment {
-    /// The marks on a tape whose rate is `scale` times theirs.
+    /// The marks as epochs, for a buffer whose sample rate is `scale` times theirs.
     pub fn epochs(&self, scale: f64) -> impl Iterator<Item = Epoch> {
         self.marks.iter().map(move |mark| Epoch {
             time: mark.time * scale,
@@ -48,7 +48,8 @@ impl FrozenSegment {
     }
 }
 
-/// Room into which [`PsolaAnalyser::save`](super::PsolaAnalyser::save) copies its held sound with no allocation.
+/// A preallocated buffer into which [`PsolaAnalyser::save`](super::PsolaAnalyser::save) copies the frozen sound on the
+/// audio thread.
 pub struct FreezeBuffer {
     samples: Vec<f32>,
     pub(super) segment: FrozenSegment,
@@ -56,13 +57,14 @@ pub struct FreezeBuffer {
 }
 
 impl FreezeBuffer {
-    /// For a listener of this rate.
+    /// Allocates the buffer for an analyser with this sample rate.
     pub fn new(rate: f32) -> Self {
         let segment = FrozenSegment { marks: Vec::with_capacity(MAX_MARKS), ..FrozenSegment::default() };
         Self { samples: Vec::with_capacity((FROZEN_SECONDS * rate) as usize), segment, rate }
     }
 
-    /// Takes the end of a tape, with the marks of one run. Gives the tape's time at its start.
+    /// Copies the end of an input buffer, with the marks of one voiced run. Returns the buffer time at which the copy
+    /// starts.
     pub(super) fn take(&mut self, buffer: &InputBuffer, run: u32) -> f64 {
         let origin = buffer.now() - f64::from((FROZEN_SECONDS * self.rate).floor());
         self.samples.clear();
@@ -79,14 +81,16 @@ impl FreezeBuffer {
         origin
     }
 
-    /// `None` if it could not be read back. Not for the audio thread.
+    /// Returns `None` if the copy would fail validation when loaded. It allocates, so do not call it on the audio
+    /// thread.
     pub fn to_frozen(&self) -> Option<FrozenSound> {
         let audio = Audio::new(self.rate.round() as u32, vec![self.samples.clone()]);
         FrozenSound::try_from((audio, self.segment.clone())).ok()
     }
 }
 
-/// What [`PsolaAnalyser::restore`](super::PsolaAnalyser::restore) takes. Reading one checks it.
+/// A saved sound for [`PsolaAnalyser::restore`](super::PsolaAnalyser::restore). It is validated when it is
+/// deserialised.
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(try_from = "(Audio, FrozenSegment)", into = "(Audio, FrozenSegment)")]
 pub struct FrozenSound {

@@ -1,23 +1,23 @@
-//! One voice of TD-PSOLA (Moulines and Charpentier): on each pulse of the wanted pitch, a period of the
-//! source under a Hann window, placed to a fraction of a sample.
+//! One voice of TD-PSOLA (Moulines and Charpentier). On each pulse of the target pitch, it places one Hann-windowed
+//! period of the source, to a fraction of a sample.
 //!
-//! The window spans two periods of the source, or fewer if the target is much higher. Reading the source
-//! faster or slower within it moves the formants and leaves the pitch.
+//! The window spans two periods of the source, or fewer if the target is much higher. Reading the source faster or
+//! slower within the window shifts the formants without changing the pitch.
 
 use super::analysis::{PsolaAnalyser, Source};
 use super::sinc::Block;
 use crate::simd::*;
 use crate::time::CONTROL_PERIOD;
 
-/// Grains that can reach from one block into the next.
+/// The number of grains that can extend from one block into the next.
 const OVERLAP: usize = 6;
-/// The most target periods in half a window. More keeps the formants sharper, but at 2 an octave up would
-/// cancel the fundamental, which is all that some voices have.
+/// The largest number of target periods in half a window. More would keep the formants sharper, but at 2 a shift of an
+/// octave up would cancel the fundamental, and some voices have little else.
 const REACH: f32 = 1.4;
 
-/// The most slip that one pulse makes up, so that pulses keep their order.
+/// The largest slip that one pulse compensates for, so that pulses stay in order.
 const MAX_SLIP_PERIODS: f32 = 0.2;
-/// Slip and vibrato can open a window before its reach says, so a grain is planned this much sooner.
+/// Slip and vibrato can open a window earlier than `REACH` implies, so a grain is planned this much sooner.
 const REACH_MARGIN_PERIODS: f32 = 0.3;
 /// A voice wakes this many half windows before a planned grain, or the next pulse, in case the window grows.
 const PLANNED_WAKE_HALVES: f32 = 1.1;
@@ -28,7 +28,7 @@ struct Grain {
     source: Source,
     centre: f64,
     end: f64,
-    /// The reciprocals of the window's reach before the centre (negative) and after it.
+    /// The reciprocals of the window's half-lengths before the centre (negative) and after it.
     slopes: [f32; 2],
     step: f32,
 }
@@ -56,10 +56,10 @@ impl Grain {
     }
 }
 
-/// What a voice is to do during a block.
+/// The parameters of one voice for one block.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct GrainParams {
-    /// In samples.
+    /// The target period, in samples.
     pub period: f32,
     /// The factor on the formants' frequencies.
     pub formant: f32,
@@ -74,9 +74,9 @@ pub(super) struct GrainScheduler {
     sounding: [Grain; OVERLAP],
     /// The time of the next pulse.
     pulse: f64,
-    /// Until a block ends after this, the next grain is known not to begin.
+    /// No grain can begin before this time, so planning is skipped until a block ends after it.
     asleep: f64,
-    /// The run, slip and tape of the last grain.
+    /// The last grain's voiced run and slip, and whether it came from the held sound.
     last: Option<(u32, f64, bool)>,
     /// The RMS that the newest grain should give, or 0 between runs.
     pub wanted_rms: f32,
@@ -88,7 +88,7 @@ impl GrainScheduler {
         Self { pulse: time, ..Self::default() }
     }
 
-    /// The block from `block_time` on, of which the first `offset` samples are past.
+    /// Renders the block that starts at `block_time`. Its first `offset` samples have already been played.
     #[inline(always)]
     pub fn render<S: Simd>(
         &mut self,
@@ -105,7 +105,7 @@ impl GrainScheduler {
                 grain.add(simd, analyser, block_time, &mut out);
             }
         }
-        // A later pulse's window cannot have begun.
+        // Stop once the next pulse's window cannot begin within this block.
         while self.asleep < end
             && self.pulse - f64::from((REACH + REACH_MARGIN_PERIODS) * params.period) < end
         {
@@ -118,9 +118,9 @@ impl GrainScheduler {
         out
     }
 
-    /// The next grain, if it begins before `end`.
+    /// Plans the next grain, if it begins before `end`.
     fn plan(&mut self, analyser: &PsolaAnalyser, params: GrainParams, now: f64, end: f64) -> Option<Grain> {
-        // With nothing to sing, the next pulse keeps just far enough ahead to fade in when there is.
+        // While the input is unvoiced, the next pulse stays just far enough ahead to fade in when voicing begins.
         let ahead = end + f64::from(params.period.min(analyser.fade_samples()));
         let Some(source) = analyser.source(self.pulse - f64::from(params.delay)) else {
             if self.pulse <= ahead {
@@ -132,7 +132,7 @@ impl GrainScheduler {
         let period = params.period * (-params.vibrato * epoch.deviation / 12.0).exp2();
         let slipped = self.last.filter(|last| (last.0, last.2) == (epoch.run, source.held));
         let slip = slipped.map_or(0.0, |last| (epoch.slip - last.1) as f32 / params.formant);
-        // Unlike `clamp`, these give a number whatever the slip is, so that the pulse always moves on.
+        // Unlike `clamp`, `max` and `min` turn NaN into a number, so the pulse always advances.
         let slip = slip.max(-MAX_SLIP_PERIODS * period).min(MAX_SLIP_PERIODS * period);
         let centre = (self.pulse + f64::from(slip)).max(now);
         let half = (epoch.period / params.formant).min(REACH * period);

@@ -1,4 +1,4 @@
-//! One voice that lasts, with a formant, a delay and a place of its own.
+//! One long-lived harmony voice, with its own formant shift, delay and pan.
 
 use super::analysis::PsolaAnalyser;
 use super::synthesis::PsolaSynth;
@@ -9,9 +9,9 @@ use crate::ramp::{Ramp, RampArray};
 use crate::simd::{LANES, Level};
 use crate::time::CONTROL_PERIOD;
 
-/// It comes and goes over this long.
+/// The voice fades in and out over this time.
 const FADE_SECONDS: f32 = 0.015;
-/// The least that a delay line can be read at.
+/// The shortest delay that a delay line can interpolate.
 const SHORTEST_DELAY: f32 = 2.0;
 
 pub struct HarmonyVoice {
@@ -20,7 +20,7 @@ pub struct HarmonyVoice {
     line: DelayLine,
     /// The delay in samples, and the left and right gains.
     place: RampArray<3>,
-    /// Samples until the delay has given out all that was sung.
+    /// The number of samples until the delay line is empty.
     ringing: usize,
     rate: f32,
 }
@@ -28,7 +28,7 @@ pub struct HarmonyVoice {
 impl HarmonyVoice {
     pub const LONGEST_DELAY_SECONDS: f32 = 0.1;
 
-    /// Soloists with different seeds stray differently.
+    /// Voices with different seeds get different random drift.
     pub fn new(rate: f32, simd: Level, seed: u32) -> Self {
         let line = DelayLine::new((Self::LONGEST_DELAY_SECONDS * rate + SHORTEST_DELAY) as usize);
         let (envelope, place, ringing) = Default::default();
@@ -41,7 +41,7 @@ impl HarmonyVoice {
         (self.envelope, self.ringing) = Default::default();
     }
 
-    /// With `jump` the place is taken at once, and otherwise within a tick.
+    /// With `jump`, the delay, gain and pan change at once. Otherwise they ramp over one control period.
     pub fn set(&mut self, singing: &SynthesisSettings, delay_seconds: f32, gain: f32, pan: f32, jump: bool) {
         self.synth.set(singing);
         let delay = delay_seconds.min(Self::LONGEST_DELAY_SECONDS) * self.rate + SHORTEST_DELAY;
@@ -49,7 +49,7 @@ impl HarmonyVoice {
         self.place.ramp_to([delay, gain * left, gain * right], jump || self.ringing == 0);
     }
 
-    /// The key that it is singing now.
+    /// The key that the voice is playing now.
     pub fn key(&self) -> Option<f32> {
         self.synth.key(0)
     }
@@ -58,7 +58,7 @@ impl HarmonyVoice {
         self.ringing == 0
     }
 
-    /// Call after the listener's tick with the key to sing, if any. `voices` is as for a [`PsolaSynth`].
+    /// Call this after the analyser's tick, with the key to play, if any. `voices` is as for [`PsolaSynth::tick`].
     pub fn tick(&mut self, analyser: &PsolaAnalyser, key: Option<f32>, voices: usize) {
         let part = key.map(|key| VoiceTarget { key, gain: 1.0, pan: 0.0 });
         self.envelope.ramp_to(f32::from(key.is_some()), (FADE_SECONDS * self.rate) as usize);
@@ -77,7 +77,7 @@ impl HarmonyVoice {
         };
     }
 
-    /// Adds the voice to left and right, from `offset` past the grid line.
+    /// Adds the voice to left and right, starting `offset` samples after the control tick.
     pub fn render(&mut self, analyser: &PsolaAnalyser, offset: usize, [left, right]: [&mut [f32]; 2]) {
         if self.ringing == 0 {
             return;

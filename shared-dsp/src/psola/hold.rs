@@ -1,9 +1,9 @@
-//! Keeps the last or the best steady stretch of a voice, to sing from when the singer has stopped.
+//! Holds the latest or the best steady segment of a voice, so that synthesis can continue after the singer stops.
 //!
-//! The method is a granular freeze: a copy of the tape is read slowly back and forth.
+//! The method is a granular freeze: a copy of the input buffer is read slowly back and forth.
 //!
-//! Grains from a buffer that has stopped recording are the freeze of Mutable Instruments' Clouds (see its
-//! manual). Choosing a steady stretch unasked, and the way that it is read, are our own.
+//! Playing grains from a buffer that has stopped recording is the freeze of Mutable Instruments' Clouds (see its
+//! manual). Choosing a steady segment automatically, and the way that it is read, are our own.
 
 use super::frozen::{FreezeBuffer, FrozenSound};
 use super::input_buffer::{GrainPosition, InputBuffer};
@@ -13,47 +13,48 @@ use crate::math::one_pole;
 use crate::pitch::Estimate;
 use crate::simd::Level;
 
-/// A stretch is renewed this often, or half as often once it is good, and is at most this long.
+/// The segment is renewed this often, or half as often once it is good. It is at most this long.
 const RENEW_SECONDS: f32 = 0.05;
 const LONGEST_SECONDS: f32 = 0.12;
-/// Its newest part is left out, since a note has begun to end before that shows.
+/// The newest part of the input is left out, because a note starts to end before that can be detected.
 const MARGIN_SECONDS: f32 = 0.02;
-/// The stretch is read back and forth at this share of real time, so that it lives without pulsing.
+/// The segment is read back and forth at this fraction of real time, so that it varies without pulsing.
 const SCAN_SPEED: f64 = 0.3;
-/// A good stretch is clearer than this throughout, since any noise in it would be repeated.
+/// A good segment is clearer than this throughout, since any noise in it would be repeated.
 const STEADY_CLARITY: f32 = 0.8;
 
-/// It also stays over this share of the note's usual level, which keeps a fading end out of it.
+/// A good segment also stays above this fraction of the note's average level, which excludes a fading end.
 const STEADY_RMS_FRACTION: f32 = 0.6;
-/// The usual level is averaged over this long, so that it lags behind such a fade.
+/// The average level has this time constant, so that it lags behind such a fade.
 const USUAL_SECONDS: f32 = 0.1;
 
-/// To follow the best stretch of a note, another must have this share of its level.
+/// To replace the best segment of a note, another must have this fraction of its level.
 const REPLACING_RMS_FRACTION: f32 = 0.8;
-/// Another note begins at a gap, or this far from the best stretch's pitch.
+/// A new note begins after a gap, or this far from the best segment's pitch.
 const OTHER_NOTE_SEMITONES: f32 = 0.8;
-/// Its stretch needs only this share of that level, so long as it has that of its own usual level: no dying end has.
+/// A new note's segment needs only the first fraction of the best level, provided that it has the second fraction of
+/// its own average level, which a fading end does not.
 const OTHER_NOTE_RMS_FRACTION: f32 = 0.3;
 const UNFADING_RMS_FRACTION: f32 = 0.95;
-/// A quieter note still must have been steady for this long.
+/// An even quieter note must have been steady for this long.
 const QUIET_NOTE_SECONDS: f32 = 0.4;
 
 pub(super) struct GrainHold {
     pub buffer: InputBuffer,
-    /// Start and length on its tape.
+    /// The segment's start and length in the held buffer.
     segment: Option<(f64, f64)>,
-    /// Whether the stretch was good, rather than merely all there was.
+    /// Whether the segment was good, and not just the only one available.
     good: bool,
     pub rms: f32,
     vibrato: VibratoSeparator,
-    /// The level of the note of late.
+    /// The note's recent average level.
     usual_rms: f32,
     good_seconds: f32,
-    /// Since it was last renewed or sung from. No grain may still be reading it when it is renewed.
+    /// The time since the segment was last renewed or played. No grain may still be reading it when it is renewed.
     age_seconds: f32,
-    /// Whether a stretch gives way only to one that is about as good.
+    /// Whether a segment is replaced only by one that is about as good.
     pub keeps_best: bool,
-    /// The level of the loudest stretch of the kept note, and whether the voice has broken off since.
+    /// The level of the held note's loudest segment, and whether the voice has paused since then.
     best_rms: f32,
     has_paused: bool,
     is_loud_enough: bool,
@@ -94,12 +95,13 @@ impl GrainHold {
         self.good
     }
 
-    /// Whether the live voice has been steady for long enough to be held instead.
+    /// Whether the live voice is steady and loud enough to replace the held segment.
     pub fn has_candidate(&self) -> bool {
         self.good_seconds > RENEW_SECONDS + MARGIN_SECONDS && self.is_loud_enough
     }
 
-    /// Takes the live voice at the next [`watch`](Self::update) if it is steady, however it compares.
+    /// Makes the next [`update`](Self::update) accept the live voice if it is steady, even if it is quieter than the
+    /// held segment.
     pub fn accept_next(&mut self) {
         self.best_rms = 0.0;
     }
@@ -109,7 +111,8 @@ impl GrainHold {
         self.vibrato.centre() + self.vibrato.synthesise(time / f64::from(self.rate))
     }
 
-    /// Judges the newest `hop_seconds` of the live tape, and takes a copy if it is due and not `in_use`.
+    /// Assesses the newest `hop_seconds` of the live input, and copies it if a renewal is due and the held segment is
+    /// not `in_use`.
     pub fn update(
         &mut self,
         live: &InputBuffer,
@@ -145,7 +148,7 @@ impl GrainHold {
                 false => (0.0, 0.0),
             };
             self.buffer.copy_from(live);
-            // The copy ends with the live tape, so its newest period is not whole.
+            // The copy ends where the live input does, so its newest period is incomplete.
             let end = epoch.time - f64::from((margin * self.rate).max(epoch.period));
             let start = end - f64::from(length * self.rate);
             let positions = [start, end].map(|time| self.buffer.grain_at(time));
@@ -160,7 +163,7 @@ impl GrainHold {
         }
     }
 
-    /// Tells whether there was a sound to copy.
+    /// Copies the held sound. Returns false if there is none.
     pub fn save(&self, copy: &mut FreezeBuffer) -> bool {
         let Some(((start, length), grain_at)) = self.segment.zip(self.grain_at(0.0)) else { return false };
         let origin = copy.take(&self.buffer, grain_at.epoch.run);
@@ -179,7 +182,7 @@ impl GrainHold {
         (self.rms, self.vibrato) = (saved.rms, VibratoSeparator::steady(saved.key, saved.vibrato_semitones));
     }
 
-    /// The held sound at any `time`.
+    /// The grain position in the held sound at `time`.
     pub fn grain_at(&self, time: f64) -> Option<GrainPosition> {
         let (start, length) = self.segment?;
         let travelled = (SCAN_SPEED * time).rem_euclid(2.0 * length + 1e-9);

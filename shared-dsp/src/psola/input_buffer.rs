@@ -1,10 +1,10 @@
-//! The last moments of a voice, with a mark on each of its periods.
+//! A ring buffer of the most recent input, with a pitch mark on each period.
 //!
-//! Times are in samples since the tape was cleared.
+//! Times are in samples since the buffer was cleared.
 //!
-//! The marks are PSOLA's: a period apart, and near the peaks of energy (Schnell et al., section 2.2; see
-//! `synthesis.rs`). `epochs.rs` places them, and `sinc.rs` reads between samples. The slip, by which two periods
-//! are blended in phase, is our own.
+//! The marks are those of PSOLA: one period apart, and near the peaks of energy (Schnell et al., section 2.2; see
+//! `synthesis.rs`). `epochs.rs` places them, and `sinc.rs` interpolates between samples. The slip, which lets two
+//! periods be blended in phase, is our own.
 
 use std::collections::VecDeque;
 
@@ -17,39 +17,40 @@ use crate::simd::{Level, Simd};
 use crate::time::CONTROL_PERIOD;
 
 const SECONDS: f32 = 0.25;
-/// Sound is mostly hum if it matches itself this well, a period of the mains earlier.
+/// Sound is mostly hum if it correlates this well with itself one mains period earlier.
 const HUM_CORRELATION: f32 = 0.7;
 
-/// The centre of one period.
+/// A pitch mark: the centre of one period.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Epoch {
     pub time: f64,
-    /// How far the marks have been moved along the waveform since the run began. Two epochs are in phase
-    /// at their times less their slips.
+    /// The total shift of the marks along the waveform since the run began. Two epochs are in phase at their times
+    /// minus their slips.
     pub slip: f64,
     pub period: f32,
     pub rms: f32,
-    /// The RMS, but slow to fall, and high at a run's start. Evening by it cannot blow up the edge of a syllable.
+    /// The RMS, but with a slow decay and a high starting value in each run. Levelling by this value cannot
+    /// over-amplify the edge of a syllable.
     pub loudness: f32,
-    /// Semitones from the note that the singer is aiming at.
+    /// The vibrato: the distance in semitones from the note that the singer intends.
     pub deviation: f32,
-    /// From 0 to 1: how far it is sung as the mean of itself and its neighbour, in which alternation cancels.
+    /// From 0 to 1: how far the period is averaged with its neighbour, which cancels alternation between periods.
     pub roughness: f32,
-    /// Epochs of one unbroken stretch of voice share a number.
+    /// The number of the voiced run. Epochs in one unbroken stretch of voice share it.
     pub run: u32,
 }
 
-/// What a voice sings at one pulse: a blend of the two periods around a moment.
+/// The source of one grain: a blend of the two periods around a moment.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct GrainPosition {
-    /// Two times that are in phase, and the second one's share.
+    /// Two times that are in phase, and the weight of the second.
     pub times: [f64; 2],
     pub share: f32,
     pub epoch: Epoch,
 }
 
 pub(super) struct InputBuffer {
-    /// A ring whose start is repeated after its end, so that any short stretch is one slice.
+    /// A ring buffer whose start is repeated after its end, so that any short range is one slice.
     samples: Vec<f32>,
     mask: usize,
     written: u64,
@@ -93,7 +94,7 @@ impl InputBuffer {
         self.written as f64
     }
 
-    /// Records samples through a filter. They must not cross a grid line.
+    /// Records samples through a filter. They must not cross a control tick.
     #[inline]
     pub fn push(&mut self, samples: &[f32], mut filter: impl FnMut(f32) -> f32) {
         let start = self.written as usize & self.mask;
@@ -137,7 +138,7 @@ impl InputBuffer {
         self.epochs.back().copied()
     }
 
-    /// The samples from a whole time on: a period and a half of the lowest pitch at least.
+    /// The samples from `time` onwards. The slice holds at least one and a half periods of the lowest pitch.
     #[inline]
     pub fn from(&self, time: i64) -> &[f32] {
         &self.samples[time as usize & self.mask..]
@@ -177,7 +178,8 @@ impl InputBuffer {
         count
     }
 
-    /// The voice at `time`, or `None` if there was none. A run reaches half a period past its ends.
+    /// The grain position at `time`, or `None` if the input was unvoiced then. A run extends half a period past its
+    /// first and last marks.
     pub fn grain_at(&self, time: f64) -> Option<GrainPosition> {
         let index = self.epochs_until(time);
         let (before, after) = (index.checked_sub(1).map(|index| self.epochs[index]), self.epochs.get(index));

@@ -1,10 +1,11 @@
-//! Repitches a live voice without moving its formants.
+//! Shifts the pitch of a live voice without shifting its formants.
 //!
-//! One [`PsolaAnalyser`] analyses the input, and any number of [`PsolaSynth`]s sing from it.
+//! One [`PsolaAnalyser`] analyses the input, and any number of [`PsolaSynth`]s resynthesise it.
 //!
-//! The method is time-domain pitch-synchronous overlap-add, TD-PSOLA: `grains.rs` has it, and its source.
+//! The method is time-domain pitch-synchronous overlap-add (TD-PSOLA). See `grains.rs` for the algorithm and its
+//! source.
 //!
-//! A buzz at 150 Hz is sung as A3, within 5 cents.
+//! A buzz at 150 Hz is resynthesised as A3, within 5 cents.
 //!
 //! ```
 //! use shared_dsp::psola::{PsolaSynth, PsolaAnalyser, VoiceTarget};
@@ -56,12 +57,12 @@ pub(crate) use vibrato::VibratoSeparator;
 #[doc(hidden)]
 pub use crate::released_names::psola::*;
 
-/// The pitches that can be followed.
+/// The range of pitches that can be tracked.
 pub const LOWEST_HZ: f32 = 55.0;
 pub const HIGHEST_HZ: f32 = 1200.0;
 
-/// How far the choir trails the input. Under 120 Hz it must wait for about two periods instead.
+/// How far synthesis lags behind the input. Below 120 Hz it must wait for about two periods instead.
 const LAG_SECONDS: f32 = 0.017;
 
-/// The RMS to which grains are evened: −17 dBFS.
+/// The RMS to which grains are levelled, which is −17 dBFS.
 const LEVELLED_RMS: f32 = 0.14;

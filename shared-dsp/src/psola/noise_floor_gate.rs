@@ -1,73 +1,78 @@
-//! Tells a voice from the steady sound of its room: mains hum, a fan, hiss.
+//! An adaptive noise-floor gate. It distinguishes a voice from steady background sound such as mains hum, a fan or
+//! hiss.
 //!
-//! Anything loud is a voice at once. A quiet pitch must rise above the room, have a vowel's brightness, or waver.
-//! The room's level is the least that recent frames with no voice have had, as in minimum-statistics noise
-//! estimation. The rules and their thresholds are our own, set on generated rooms and singers.
+//! Any loud pitch counts as a voice at once. A quiet pitch must rise above the noise floor, be as bright as a vowel, or
+//! waver. The floor is the lowest level of recent frames without a voice, as in minimum-statistics noise estimation.
+//! The rules and their thresholds are our own, and were tuned on generated rooms and singers.
 
 use crate::butterworth::Butterworth;
 use crate::math::{hz_to_key, one_pole};
 use crate::pitch::Estimate;
 
-/// −32 dBFS. No room is louder.
+/// The highest possible noise floor, −32 dBFS.
 const MAX_NOISE_FLOOR_RMS: f32 = 0.025;
-/// −40 dBFS. Until the room is known, breath must be louder than this to be heard.
+/// −40 dBFS. Until the floor is known, breath must be well above this to pass.
 const LOUD_BREATH_RMS: f32 = 0.01;
-/// −120 dBFS is a muted or edited track, which says nothing of the room. Nor does one of −75 dBFS matter.
+/// A track at −120 dBFS is muted or edited, and says nothing about the floor. A floor below −75 dBFS is negligible.
 const MUTED_RMS: f32 = 1e-6;
 const FAINT_RMS: f32 = 1.8e-4;
 
-/// Vowels and consonants have much of their power above this, and rooms little.
+/// Vowels and consonants have much of their power above this frequency, and background noise has little.
 const BRIGHT_HZ: f32 = 300.0;
-/// The share of the RMS that is bright: at most in rumble, and at least in an open vowel.
+/// The fraction of the RMS above that frequency: at most this in rumble, and at least this in an open vowel.
 const RUMBLE_BRIGHT_FRACTION: f32 = 0.3;
 const VOWEL_BRIGHT_FRACTION: f32 = 0.8;
-/// As in the tracker, so that the two levels can be compared.
+/// The same as in the tracker, so that the two levels can be compared.
 const POWER_SECONDS: f32 = 0.008;
 
-/// A frame has the peak of the level over several periods of the mains.
+/// A frame's level is the peak over several periods of the mains.
 const FRAME_SECONDS: f32 = 0.05;
-/// Frames with no voice that make the room known, and that raise it.
+/// The number of frames without a voice needed to learn the floor, and to raise it.
 const LEARNING_FRAMES: u32 = 8;
 const RISING_FRAMES: u32 = 20;
-/// When a voice comes sooner, two will do if they are this alike.
+/// If a voice comes sooner, two frames are enough, provided that their levels are within this ratio.
 const STEADY_RATIO: f32 = 1.6;
-/// The share of its way that the room's level goes in a frame: down, and up to one under [`NEAR_RATIO`].
+/// The floor's smoothing coefficients per frame: downwards, and upwards to a level below [`NEAR_RATIO`] times the
+/// floor.
 const FALL_FRACTION: f32 = 0.25;
 const RISE_FRACTION: f32 = 0.15;
-/// Over the room's level: what may have a pitch, what may still be the room, and what surely is not.
+/// Ratios to the floor: above the first a sound may have a pitch, below the second it may still be background, and
+/// above the third it certainly is not.
 const TRACKED_RATIO: f32 = 1.3;
 const NEAR_RATIO: f32 = 2.0;
 const FAR_RATIO: f32 = 3.0;
 
-/// Hum repeats at these, and a mean pitch within this of one is suspect. No tempered note is as near.
+/// The pitches of mains hum. A mean pitch within this distance of one is suspect. No equal-tempered note is that close.
 const MAINS_HZ: [f32; 6] = [50.0, 60.0, 100.0, 120.0, 150.0, 180.0];
 const MAINS_SEMITONES: f32 = 0.12;
-/// A mean of no longer than this may be out by so much more.
+/// A mean over no more than this time may be off by this much more.
 const YOUNG_SECONDS: f32 = 0.02;
 const YOUNG_SEMITONES: f32 = 0.2;
-/// A quiet pitch must be this clear; clearer if only its brightness speaks for it; and purer than any fan if nothing does.
+/// The clarity that a quiet pitch needs. It needs the second value if its brightness is the only other evidence, and
+/// the third, which no fan reaches, if there is no other evidence.
 const CLEAR_CLARITY: f32 = 0.8;
 const VOWEL_CLARITY: f32 = 0.95;
 const PURE_CLARITY: f32 = 0.993;
-/// A pitch wavers if it spans this, and this much more times the root of the clarity that it lacks.
+/// A pitch wavers if its range exceeds the first value, plus the second times √(1 − clarity).
 const WAVER_SEMITONES: f32 = 0.08;
 const NOISY_WAVER_SEMITONES: f32 = 2.0;
-/// The pitch is smoothed over this long for that, and counts once it is twice as old.
+/// For that test the pitch is smoothed with this time constant, and is used once it is twice this old.
 const WAVER_SECONDS: f32 = 0.015;
-/// A leap of more than this is another sound, which is judged afresh.
+/// A larger leap starts a new sound, which is classified afresh.
 const LEAP_SEMITONES: f32 = 3.0;
-/// Any quiet pitch must show life this often: a waver, a vowel's purity, or a drift of its mean over this long, by
-/// this and the root of the clarity that it lacks.
+/// A quiet pitch must show signs of a voice this often: wavering, a vowel's clarity, or a drift of more than
+/// `DRIFT_SEMITONES` + √(1 − clarity) in its mean over `DRIFT_SECONDS`.
 const REVIEW_SECONDS: f32 = 1.2;
 const DRIFT_SEMITONES: f32 = 0.12;
 const DRIFT_SECONDS: f32 = 0.1;
-/// What has been under this share of the voice's level for this long is judged afresh.
+/// Sound that stays below this fraction of the voice's level for this long is classified afresh.
 const LEFT_RMS_FRACTION: f32 = 0.1;
 const LEFT_SECONDS: f32 = 0.5;
-/// What was taken for a voice is hum after all if it stays at the mains' pitch for this long without wavering.
+/// A sound that was accepted as a voice is reclassified as hum if it stays at a mains pitch for this long without
+/// wavering.
 const HUM_SECONDS: f32 = 0.5;
 
-/// The RMS of all the sound, and of its bright part.
+/// The RMS of the whole signal, and of its part above `BRIGHT_HZ`.
 type Levels = [f32; 2];
 
 /// One unbroken pitch.
@@ -75,7 +80,7 @@ type Levels = [f32; 2];
 struct PitchRun {
     key: f32,
     mean: f32,
-    /// The pitch, smoothed more, and how far each of the two has ranged since the last review.
+    /// The pitch with heavier smoothing, and the ranges of `key` and `slow` since the last review.
     slow: f32,
     ranges: [[f32; 2]; 2],
     unreviewed_seconds: f32,
@@ -116,17 +121,18 @@ impl PitchRun {
             > WAVER_SEMITONES + NOISY_WAVER_SEMITONES * (1.0 - self.clarity).max(0.0).sqrt()
     }
 
-    /// A fan's whirr comes and goes as a pitch, too briefly to be reviewed.
+    /// Whether the pitch has lasted long enough to be trusted. A fan's whirr comes and goes as a pitch, too briefly to
+    /// be reviewed.
     fn is_lasting(self) -> bool {
         self.seconds > if self.clarity > VOWEL_CLARITY { FRAME_SECONDS } else { HUM_SECONDS }
     }
 
-    /// Whether its sound alone says that it is a voice.
+    /// Whether the pitch's clarity alone shows that it is a voice.
     fn is_pure(&self, [rms, bright]: Levels) -> bool {
         self.clarity > if bright > VOWEL_BRIGHT_FRACTION * rms { VOWEL_CLARITY } else { PURE_CLARITY }
     }
 
-    /// Tells whether it has been quiet and lifeless for a whole period of review.
+    /// Returns true if the pitch has been quiet, and shown no sign of a voice, for a whole review period.
     fn review(&mut self, levels: Levels, seconds: f32) -> bool {
         self.unreviewed_seconds += seconds;
         let is_loud = levels[0] > MAX_NOISE_FLOOR_RMS;
@@ -142,7 +148,8 @@ impl PitchRun {
         !lives
     }
 
-    /// Noise blurs the pitch of hum too.
+    /// Whether the mean pitch is that of mains hum. Noise blurs that pitch, so the tolerance grows as the clarity
+    /// falls.
     fn is_at_mains(&self) -> bool {
         let blur = YOUNG_SEMITONES + NOISY_WAVER_SEMITONES * (1.0 - self.clarity).max(0.0);
         let reach = MAINS_SEMITONES + blur * (YOUNG_SECONDS / self.seconds).min(1.0);
@@ -150,13 +157,13 @@ impl PitchRun {
     }
 }
 
-/// The frames since the last that had a voice.
+/// Level statistics of the frames since the last one that had a voice.
 #[derive(Clone, Copy, Default)]
 struct UnvoicedFrames {
     least: Levels,
     most: f32,
     frames: u32,
-    /// Whether its first frames were alike.
+    /// Whether the first of those frames had similar levels.
     was_steady: bool,
 }
 
@@ -166,7 +173,7 @@ impl UnvoicedFrames {
         let is_alike = most.max(frame[0]) < STEADY_RATIO * least[0].min(frame[0]);
         match frames {
             _ if has_voice || frame[0] > NEAR_RATIO * MAX_NOISE_FLOOR_RMS => Self::default(),
-            // A room that is fading in or out has not begun yet.
+            // While the background is fading in or out, restart the statistics.
             _ if frames == 0 || frame[0] > FAR_RATIO * least[0] || FAR_RATIO * frame[0] < most => {
                 Self { least: frame, most: frame[0], frames: 1, was_steady: false }
             }
@@ -191,13 +198,13 @@ pub(super) struct NoiseFloorGate {
     frame_has_voice: bool,
     frame_has_lasting_voice: bool,
     unvoiced_frames: UnvoicedFrames,
-    /// The same, counted from the last voice that lasted.
+    /// The same statistics, counted from the last voice that lasted.
     unconfirmed: UnvoicedFrames,
-    /// The room's own levels, once they are known.
+    /// The levels of the noise floor, once they are known.
     floor: Option<Levels>,
-    /// Whether a voice has been heard with nothing round it.
+    /// Whether a voice has been heard with no background noise.
     is_clean: bool,
-    /// The level of the last voice, and how long the sound has been far under it.
+    /// The level of the last voice, and how long the input has been far below it.
     voice_rms: f32,
     faint_seconds: f32,
     run: Option<PitchRun>,
@@ -216,7 +223,7 @@ impl NoiseFloorGate {
         self.high_pass = high_pass;
     }
 
-    /// The RMS under which there is nothing to track.
+    /// The RMS below which the tracker should find no pitch.
     pub fn tracked_rms(&self) -> f32 {
         self.floor.map_or(0.0, |floor| TRACKED_RATIO * floor[0])
     }
@@ -225,7 +232,7 @@ impl NoiseFloorGate {
         self.levels[1]
     }
 
-    /// Whether sound with no pitch is a consonant or a breath, and not the room.
+    /// Whether unvoiced sound is a consonant or a breath, and not background noise.
     pub fn is_breath(&self) -> bool {
         let is_refused = self.run.is_some_and(|run| !run.is_voice && run.seconds > FRAME_SECONDS);
         match self.floor {
@@ -241,7 +248,7 @@ impl NoiseFloorGate {
         self.floor.is_some_and(|floor| self.levels[0] < NEAR_RATIO * floor[0])
     }
 
-    /// Takes the estimate for the last `seconds`, and tells whether its pitch is a voice's.
+    /// Takes the pitch estimate for the last `seconds`, and returns true if its pitch belongs to a voice.
     pub fn push_pitch(&mut self, estimate: Estimate, seconds: f32) -> bool {
         let power = std::mem::take(&mut self.bright_energy) / (seconds * self.rate);
         self.bright_power += one_pole(POWER_SECONDS, 1.0 / seconds) * (power - self.bright_power);
@@ -270,7 +277,8 @@ impl NoiseFloorGate {
         is_voice
     }
 
-    /// Whether a sound has just risen out of a room that was not yet known. What was tracked so far was that room.
+    /// Whether a sound has just risen above a steady background whose level was not yet known. If so, whatever was
+    /// tracked before was that background.
     pub fn is_interrupted(&mut self) -> bool {
         let UnvoicedFrames { least, was_steady, .. } = self.unvoiced_frames;
         let is_interrupted = self.floor.is_none() && was_steady && self.levels[0] > FAR_RATIO * least[0];
@@ -280,7 +288,8 @@ impl NoiseFloorGate {
         is_interrupted
     }
 
-    /// A room that has never been heard alone would pass for more of the voice.
+    /// Reclassifies a faint signal that follows a voice. A background that was never heard alone would otherwise pass
+    /// for more of the voice.
     fn recheck_faint_signal(&mut self, seconds: f32) {
         let rms = self.levels[0];
         let is_faint = (FAINT_RMS..LEFT_RMS_FRACTION * self.voice_rms).contains(&rms);

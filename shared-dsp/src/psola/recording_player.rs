@@ -4,7 +4,7 @@ use super::sinc::{Sinc, TAPS};
 use crate::dispatch;
 use crate::simd::Level;
 
-/// A replay that is stopped or restarted fades out over this long.
+/// Playback that is stopped or restarted fades out over this time.
 const FADE_SECONDS: f32 = 0.004;
 
 #[derive(Clone, Copy)]
@@ -15,7 +15,7 @@ struct Playhead {
 }
 
 pub struct RecordingPlayer {
-    /// The one that plays, and the one that is fading out.
+    /// The playhead that is playing, and the one that is fading out.
     heads: [Option<Playhead>; 2],
     sinc: Sinc,
     rate: f32,

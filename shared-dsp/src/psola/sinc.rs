@@ -1,7 +1,7 @@
-//! Reads a signal between its samples, through six taps of a windowed sinc.
+//! Fractional-delay interpolation with six taps of a windowed sinc.
 //!
-//! Grains need a short reach and a new fraction for each read, not the sampler's steep cutoff. This kernel
-//! errs by under −60 dB up to a tenth of the rate, which is where a voice's harmonics lie.
+//! Grains need a short kernel and a new fraction for each read, and not the steep cutoff of `polyphase.rs`. This
+//! kernel's error is below −60 dB up to a tenth of the sample rate, which covers a voice's harmonics.
 //!
 //! The method is band-limited interpolation from a table (Smith, "Digital Audio Resampling Home Page").
 
@@ -13,11 +13,11 @@ use crate::time::CONTROL_PERIOD;
 
 /// A row fills a vector. Its first and last taps are zero.
 pub(super) const TAPS: usize = LANES;
-/// Taps before the sample at or under the position.
+/// The number of taps before the sample at or just before the read position.
 pub(super) const BEFORE: usize = TAPS / 2 - 1;
 const PHASES: usize = 512;
 
-/// One control block of one signal.
+/// One control period of one signal.
 pub(super) type Block = [f32; CONTROL_PERIOD];
 
 #[derive(Clone, Copy)]
@@ -50,7 +50,7 @@ impl Sinc {
         sum(f32x8::from_slice(simd, &samples[whole..][..TAPS]) * load(simd, self.row(offset - whole as f32)))
     }
 
-    /// Adds a block of values, the first `fraction` after `samples[BEFORE]` and the rest `step` apart.
+    /// Adds a block of values to `out`. The first is `fraction` after `samples[BEFORE]`, and the rest are `step` apart.
     #[inline(always)]
     pub fn add<S: Simd>(
         self,

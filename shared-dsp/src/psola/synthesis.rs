@@ -1,9 +1,9 @@
-//! Eight voices that sing from one [`PsolaAnalyser`], a voice to a lane.
+//! PSOLA synthesis: eight voices, one per lane, resynthesised from one [`PsolaAnalyser`].
 //!
-//! Making a choir of one singer by PSOLA, with random differences between the voices, is from Schnell et al.,
-//! "Synthesizing a choir in real-time using Pitch Synchronous Overlap Add (PSOLA)", ICMC 2000. They sing from
-//! a recording, and we from live input. `grains.rs`, `voice_controls.rs` and `tone.rs` have the parts and their
-//! sources; the mix is our own.
+//! Making a choir from one singer by PSOLA, with random differences between the voices, is from Schnell et al.,
+//! "Synthesizing a choir in real-time using Pitch Synchronous Overlap Add (PSOLA)", ICMC 2000. They use a recording,
+//! while we use live input. `grains.rs`, `voice_controls.rs` and `tone.rs` have the parts and their sources. The mixing
+//! is our own.
 
 use super::analysis::PsolaAnalyser;
 use super::grains::{GrainParams, GrainScheduler};
@@ -18,14 +18,15 @@ use crate::time::CONTROL_PERIOD;
 /// Gains follow their targets with this time constant.
 const GAIN_SECONDS: f32 = 0.003;
 
-/// The consonants' share follows at this share of the gains' speed, since it moves in steps, one a tick.
+/// The consonants' gain is smoothed at this fraction of the other gains' speed, because it changes in steps, once per
+/// tick.
 const BREATH_SPEED_FRACTION: f32 = 0.3;
-/// The offset's high-passes lie at a fifth of the pitch, and follow it no higher than this.
+/// The DC filters' cutoff is a fifth of the pitch, and tracks pitches up to this frequency.
 const DC_CUTOFF_RADIANS_A_CYCLE: f32 = 1.2;
 const DC_CUTOFF_HIGHEST_HZ: f32 = 600.0;
 
 pub struct PsolaSynth {
-    /// Bit `n` is set while lane `n` sings.
+    /// Bit `n` is set while lane `n` is active.
     active: u8,
     controls: VoiceControls,
     grains: [GrainScheduler; LANES],
@@ -33,7 +34,7 @@ pub struct PsolaSynth {
     formant: f32,
     /// This block's grains.
     block: [Lanes; CONTROL_PERIOD],
-    /// Windowing leaves an offset in a voice, which two high-passes below its pitch take out.
+    /// Windowing leaves DC in a voice. These are the states of the two high-passes that remove it.
     dc_states: [Lanes; 2],
     dc_coefficient: Lanes,
     energy: Lanes,
@@ -42,7 +43,7 @@ pub struct PsolaSynth {
     steps: [Lanes; 3],
     envelope: Lanes,
     tones: ToneFilters,
-    /// Each voice's share of the consonants.
+    /// The gain of the consonants in each voice.
     breath_share: f32,
     notes: u32,
     seed: u32,
@@ -51,7 +52,7 @@ pub struct PsolaSynth {
 }
 
 impl PsolaSynth {
-    /// Choirs with different seeds stray differently.
+    /// Synthesisers with different seeds get different random drift.
     pub fn new(rate: f32, simd: Level, seed: u32) -> Self {
         Self {
             active: 0,
@@ -75,7 +76,7 @@ impl PsolaSynth {
         }
     }
 
-    /// Stops every voice, and restarts the randomness.
+    /// Stops every voice, and restarts the random sequence.
     pub fn clear(&mut self) {
         (0..LANES).for_each(|lane| self.stop(lane));
         (self.notes, self.breath_share) = (0, 1.0);
@@ -91,13 +92,14 @@ impl PsolaSynth {
         self.active.count_ones() as usize
     }
 
-    /// The key that a lane is singing now.
+    /// The key that a lane is playing now.
     #[inline]
     pub fn key(&self, lane: usize) -> Option<f32> {
         (self.active >> lane & 1 == 1).then(|| self.controls.key(lane))
     }
 
-    /// Starts a voice on the next sample, which is `offset` past the grid line. It glides from `from_key`.
+    /// Starts a voice on the next sample, which is `offset` samples after the control tick. Its pitch glides from
+    /// `from_key`.
     pub fn start(
         &mut self,
         analyser: &PsolaAnalyser,
@@ -120,7 +122,7 @@ impl PsolaSynth {
         });
     }
 
-    /// Changes what a voice sings from the next tick on. With `glide` a new key is approached gradually.
+    /// Changes a voice's target from the next tick on. With `glide`, a new key is approached gradually.
     #[inline]
     pub fn set_voice_target(&mut self, lane: usize, part: VoiceTarget, glide: bool) {
         if self.key(lane).is_some() {
@@ -138,9 +140,9 @@ impl PsolaSynth {
         states.chain([&mut self.energy, &mut self.envelope]).for_each(|state| state[lane] = 0.0);
     }
 
-    /// Call after the listener's tick. `voices` counts all that sing from that listener.
+    /// Call this after the analyser's tick. `voices` is the total number of voices that use that analyser.
     pub fn tick(&mut self, analyser: &PsolaAnalyser, voices: usize) {
-        // Consonants add in phase and voices do not, so this keeps the two in balance.
+        // Consonants add in phase and pitched voices do not, so this gain keeps the two in balance.
         let (share, speed) = ((voices.max(1) as f32).sqrt().recip(), 1.0 / (GAIN_SECONDS * self.rate));
         if self.active == 0 {
             self.breath_share = share;
@@ -161,7 +163,7 @@ impl PsolaSynth {
         });
     }
 
-    /// Makes the grains of some lanes for the rest of this block.
+    /// Renders the grains of the given lanes for the rest of this block.
     #[inline(always)]
     fn render_grains<S: Simd>(&mut self, simd: S, analyser: &PsolaAnalyser, offset: usize, lanes: u8) {
         let hz = self.controls.hz(simd);
@@ -179,7 +181,8 @@ impl PsolaSynth {
         }
     }
 
-    /// Adds the voices to left and right from `offset` past the grid line, each under its envelope.
+    /// Adds the voices to left and right, each multiplied by its envelope, starting `offset` samples after the control
+    /// tick.
     pub fn render(
         &mut self,
         analyser: &PsolaAnalyser,
@@ -217,7 +220,7 @@ impl PsolaSynth {
         (self.gains[1], self.gains[2]) = (gains[0].to_array(), gains[1].to_array());
     }
 
-    /// Takes the offset out of the grains, matches their level, and adds the consonants.
+    /// Removes the grains' DC, matches their level to the input's, and adds the consonants.
     #[inline(always)]
     fn finish<S: Simd>(&mut self, simd: S, breath: &[f32], offset: usize) {
         let (speed, step) = (load(simd, &self.dc_coefficient), load(simd, &self.steps[0]));

@@ -1,4 +1,4 @@
-//! What a choir is asked for, as a whole and voice by voice.
+//! The synthesiser's settings, and the target of each voice.
 
 use super::tone::ToneSettings;
 
@@ -6,7 +6,7 @@ use super::tone::ToneSettings;
 pub struct SynthesisSettings {
     /// Within ±12.
     pub formant_semitones: f32,
-    /// The time that a glide takes to cover 95 % of its way.
+    /// The time that a glide takes to cover 95 % of its distance.
     pub glide_seconds: f32,
     /// How much of the singer's vibrato to keep, from 0 to 1.
     pub vibrato: f32,
@@ -15,10 +15,10 @@ pub struct SynthesisSettings {
     pub tone: ToneSettings,
 }
 
-/// What one voice is asked for. It may change on every tick.
+/// The target of one voice. It may change on every tick.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct VoiceTarget {
-    /// With its fraction.
+    /// A fractional MIDI key.
     pub key: f32,
     pub gain: f32,
     /// From −1 to 1.

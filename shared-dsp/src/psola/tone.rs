@@ -1,9 +1,13 @@
-//! The tone of eight voices: distortion, then a resonant cascade of one-pole low-passes.
+//! The tone controls of eight voices: distortion, followed by a resonant ladder of one-pole low-passes.
 //!
-//! Each pole is y[n] = y[n−1] + g·((x[n] + 0.3·x[n−1])/1.3 − y[n−1]), with g = 1 − exp(−2π·fc/fs).
-//! Resonance feeds the output back inverted, at a share of the gain at which that cascade would oscillate.
+//! Each pole is y[n] = y[n−1] + g·((x[n] + 0.3·x[n−1])/1.3 − y[n−1]), with g = 1 − exp(−2π·fc/fs). Resonance feeds the
+//! output back inverted, at a fraction of the gain at which the cascade would self-oscillate.
 //!
 //! The zero at −0.3 is that of Stilson's Moog ladder, as in Krajeski's model in the MoogLadders collection.
+//!
+//! `filter.rs` has a zero-delay-feedback ladder, whose loop always has four poles. This one has from one to eight, and
+//! its resonance is scaled for each count so that it never self-oscillates. The responses differ, so neither can
+//! replace the other without changing released sounds.
 
 use std::f32::consts::{LOG2_E, PI, TAU};
 use std::sync::OnceLock;
@@ -19,15 +23,15 @@ use crate::time::CONTROL_PERIOD;
 
 pub const MAX_POLES: usize = 8;
 const SWITCH_SECONDS: f32 = 0.02;
-/// One or two poles cannot oscillate at a low cutoff, so their feedback stops here.
+/// One or two poles cannot self-oscillate at a low cutoff, so their feedback is capped at this value.
 const MAX_FEEDBACK: f32 = 12.0;
-/// The share of the pass band's loss to feedback that is made up.
+/// The fraction of the pass-band loss from feedback that is compensated.
 const MAKE_UP: f32 = 0.5;
 const TABLE_STEPS: usize = 32;
-/// A signal of this amplitude leaves the distortion about as loud as it came.
+/// The amplitude at which the distortion's output is about as loud as its input.
 const NOMINAL: f32 = 0.16;
 
-/// Full resonance is this share of the feedback that oscillates, so the filter rings but does not howl.
+/// Full resonance is this fraction of the feedback at which the filter self-oscillates, so it rings but does not howl.
 const FULL_RESONANCE_FRACTION: f32 = 0.93;
 /// The gain into the curve at full drive.
 const FULL_DRIVE_DB: f32 = 40.0;
@@ -88,17 +92,17 @@ fn thresholds() -> &'static [[f32; TABLE_STEPS + 2]; MAX_POLES] {
 pub(super) struct ToneFilters {
     settings: ToneSettings,
     shaper: Shaper,
-    /// Drive, make-up and the distortion's share.
+    /// The drive, the make-up gain and the distortion's mix.
     distortion: RampArray<3>,
     distorting: bool,
-    /// The DC that the distortion makes of a lopsided wave, and how fast each lane follows it.
+    /// The DC that distortion creates from an asymmetric wave, and each lane's DC filter coefficient.
     dc: DcFilterState,
     dc_speed: Lanes,
     share: f32,
-    /// The shares of the input and of each pole in the output, which cross-fade when their number changes.
+    /// The output weights of the input and of each pole. They crossfade when the number of poles changes.
     mix: [f32; MAX_POLES + 1],
     taps: RampArray<{ MAX_POLES + 1 }>,
-    /// How many poles have a share.
+    /// The number of poles that contribute to the output.
     used: usize,
     /// The last input, then each pole's last output.
     state: [Lanes; MAX_POLES + 1],
@@ -113,7 +117,7 @@ impl ToneFilters {
     pub fn new(rate: f32) -> Self {
         let (settings, shaper, distortion, distorting, share, mix, taps, used) = Default::default();
         let (dc, dc_speed, state, output, feedback, octave) = Default::default();
-        // Worked out now, so that the audio thread finds them ready.
+        // Compute the table now, so that the audio thread does not have to.
         thresholds();
         Self {
             settings,
@@ -140,7 +144,7 @@ impl ToneFilters {
         self.state.iter_mut().chain([&mut self.output]).for_each(|state| state[lane] = 0.0);
     }
 
-    /// Call on each grid line, or with `jump` when no lane is sounding.
+    /// Call this on each control tick, or with `jump` when no lane is sounding.
     pub fn set(&mut self, settings: ToneSettings, jump: bool) {
         let resting = !self.is_on() && settings.drive == 0.0 && settings.poles == 0;
         self.settings = settings;

@@ -1,9 +1,13 @@
-//! Tells a singer's vibrato from the note that they are aiming at.
+//! Separates a singer's vibrato from the note that they intend.
 //!
-//! The aim is the sung key through two one-pole low-passes, and the vibrato is what they leave out.
+//! The centre is the sung key through two one-pole low-passes, and the deviation is the remainder.
 //!
 //! Rossignol et al. also split a pitch track into vibrato and a flat melody ("Vibrato: detection, estimation,
 //! extraction, modification", DAFx 1999). Doing it live with these filters is our own design.
+//!
+//! `correction/vibrato_centre.rs` finds the centre from turning points instead. That method does not lag behind a
+//! change of note, so it suits choosing notes. But its result moves in steps and exists only during a regular vibrato,
+//! while resynthesis needs a smooth deviation at every moment.
 
 use std::f64::consts::TAU;
 
@@ -11,22 +15,22 @@ use crate::math::one_pole;
 
 /// A leap of more than this is a new note.
 const LEAP_SEMITONES: f32 = 1.8;
-/// A held sound goes on wavering at a singer's usual rate, and at most this deeply.
+/// A held sound keeps a vibrato at this typical rate, and at most this depth.
 const USUAL_HZ: f64 = 5.5;
 const DEEPEST_SEMITONES: f32 = 0.7;
 
-/// A young note is still finding its pitch, so the aim's time constant is only this share of its age.
+/// A new note is still finding its pitch, so the centre's time constant starts as this fraction of the note's age.
 const CENTRE_AGE_FRACTION: f32 = 0.3;
-/// It grows to this, through which little of a vibrato at the usual rate passes.
+/// The time constant grows to this value, which passes little of a vibrato at the typical rate.
 const CENTRE_SECONDS: f32 = 0.11;
-/// The wobble's depth is averaged over this long: more than one of its cycles.
+/// The vibrato's depth is averaged over this time, which is more than one cycle.
 const DEPTH_SECONDS: f32 = 0.3;
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct VibratoSeparator {
     /// The sung key, smoothed once and twice.
     centre: [f32; 2],
-    /// Semitones from the aim, now and as a mean square.
+    /// The distance from the centre in semitones, and its mean square.
     pub deviation: f32,
     power: f32,
 }
@@ -44,12 +48,12 @@ impl VibratoSeparator {
         self.power += seconds / DEPTH_SECONDS * (self.deviation * self.deviation - self.power);
     }
 
-    /// The key last heard.
+    /// The most recent sung key.
     pub fn key(&self) -> f32 {
         self.centre[1] + self.deviation
     }
 
-    /// One that has long been aiming at `key`.
+    /// A separator that has settled on `key`, with this vibrato depth.
     pub fn steady(key: f32, depth_semitones: f32) -> Self {
         Self { centre: [key; 2], deviation: 0.0, power: 0.5 * depth_semitones * depth_semitones }
     }
@@ -62,7 +66,7 @@ impl VibratoSeparator {
         (2.0 * self.power).sqrt().min(DEEPEST_SEMITONES)
     }
 
-    /// A wobble as deep as the singer's has been, at any time in seconds.
+    /// A synthetic vibrato as deep as the singer's, at a time in seconds.
     pub fn synthesise(&self, seconds: f64) -> f32 {
         self.depth() * (TAU * USUAL_HZ * seconds).sin() as f32
     }

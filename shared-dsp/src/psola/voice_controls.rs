@@ -1,7 +1,7 @@
-//! The slow controls of eight voices: pitch with its glide and straying, and level.
+//! The control-rate state of eight voices: pitch, with its glide and random drift, and level.
 //!
-//! A pitch that glides, and strays by held noise through a low-pass, is as in Cook and Scavone's STK
-//! (`SingWave` and `Modulate`). The uneven holds, the lateness and the level match are our own.
+//! A pitch that glides, and drifts by low-passed sample-and-hold noise, is as in Cook and Scavone's STK (`SingWave` and
+//! `Modulate`). The uneven hold times, the random delays and the level matching are our own.
 
 use super::synthesis_settings::{SynthesisSettings, VoiceTarget};
 use crate::math::one_pole;
@@ -10,20 +10,21 @@ use crate::simd::*;
 use crate::time::CONTROL_PERIOD;
 use crate::tuning;
 
-/// Fully humanised, a voice strays this far in pitch and gain, and is up to this late.
+/// At full humanisation a voice drifts this far in pitch and gain, and is delayed by up to this time.
 const DRIFT_SEMITONES: f32 = 0.22;
 const DRIFT_GAIN: f32 = 0.15;
 const LATEST_SECONDS: f32 = 0.03;
-/// How long the level of a voice is averaged to match it with the singer's.
+/// The time over which a voice's level is averaged, to match it to the singer's.
 const LEVEL_SECONDS: f32 = 0.04;
 
-/// A new goal to stray to comes after the first time and a random share of the second, so voices differ.
+/// A new drift target is chosen after the first time plus a random fraction of the second, so that voices differ.
 const DRIFT_SECONDS: [f32; 2] = [0.15, 0.35];
-/// The level match stays within these, so that a voice whose grains cancel is not blown up.
+/// The limits of the level-matching gain, so that a voice whose grains cancel is not amplified excessively.
 const MIN_LEVEL_GAIN: f32 = 0.5;
 const MAX_LEVEL_GAIN: f32 = 6.0;
 
-/// A voice stays above this and under this share of the rate, which bounds the grains in a block.
+/// A voice stays above this frequency and below this fraction of the sample rate, which bounds the number of grains in
+/// a block.
 const LOWEST_SUNG_HZ: f32 = 16.0;
 const HIGHEST_RATE_FRACTION: f32 = 0.2;
 
@@ -34,13 +35,13 @@ pub(super) struct VoiceControls {
     pan: Lanes,
     /// Semitones still to glide.
     glide: Lanes,
-    /// A slow random walk from −1 to 1: its goal and its two smoothing stages.
+    /// A slow random walk from −1 to 1: its target and its two smoothing stages.
     drift: [Lanes; 3],
-    /// Ticks until the next goal.
+    /// The number of ticks until the next drift target.
     drift_ticks: [u32; LANES],
     randoms: [Random; LANES],
     delay: Lanes,
-    /// The wanted and the sung power, each smoothed twice.
+    /// The target power and the synthesised power, each smoothed twice.
     powers: [[Lanes; 2]; 2],
     glide_keep: f32,
     humanise: f32,
@@ -99,7 +100,7 @@ impl VoiceControls {
         [gain * (-pan + 1.0).sqrt(), gain * (pan + 1.0).sqrt()]
     }
 
-    /// Moves glides and straying on by a tick.
+    /// Advances the glides and the drift by one control tick.
     #[inline(always)]
     pub fn advance<S: Simd>(&mut self, simd: S) {
         self.glide = (load(simd, &self.glide) * self.glide_keep).to_array();
@@ -122,8 +123,8 @@ impl VoiceControls {
         }
     }
 
-    /// The gain that makes each voice as loud as the singer. How much a window loses depends on the
-    /// interval and the vowel, so it is measured: `sung` is the last tick's power.
+    /// The gain that makes each voice as loud as the singer. The loss from windowing depends on the interval and the
+    /// vowel, so it is measured: `sung` is the synthesised power over the last tick.
     #[inline(always)]
     pub fn level<S: Simd>(&mut self, wanted: f32x8<S>, sung: f32x8<S>) -> f32x8<S> {
         let simd = wanted.simd;
@@ -137,7 +138,7 @@ impl VoiceControls {
                 *stage = power.to_array();
             }
         }
-        // Until a few periods have been measured, the doubt holds the gain near 1.
+        // Until a few periods have been measured, this term holds the gain near 1.
         let doubt = (wanted - smoothed[0]).max(wanted * 0.1) * 0.1 + 1e-20;
         ((smoothed[0] + doubt) / (smoothed[1] + doubt)).sqrt().max(MIN_LEVEL_GAIN).min(MAX_LEVEL_GAIN)
     }

@@ -1,13 +1,14 @@
-//! The lows of a mix, analysed again with longer windows.
+//! Multi-resolution analysis: the low frequencies of a mix are analysed again with longer windows.
 //!
-//! A window that is short enough for drums cannot tell a chord's notes apart. A layer has a frame for each
-//! of the short window's, with the same centre, but several times as long and at a lower sample rate. Its
-//! partials are turned one by one, and only the middle of the result is heard (see `low_band.rs`). So one
-//! playhead serves all frequencies, and frames that are not turned add up to the recording.
+//! A window that is short enough for drums cannot resolve a chord's notes. A layer has one frame for each frame of the
+//! short window, with the same centre, but several times as long and at a lower sample rate. Its partials' phases are
+//! advanced individually, and only the middle of the result is used (see `low_band.rs`). One playhead therefore serves
+//! all frequencies, and unmodified frames sum to the original recording.
 //!
-//! A long frame would reach the next attack well before the short one does, and turning would smear that into
-//! a pre-echo. It is given a prediction of how the sound would have gone on without the attack. No prediction
-//! is as good as the sound itself, so a layer ignores an attack that brings it nothing, such as a hi-hat.
+//! A long frame would reach the next attack well before the short one does, and changing its phases would smear that
+//! attack into a pre-echo. The frame is therefore given a prediction of how the sound would have continued without the
+//! attack. No prediction is as good as the real sound, so a layer ignores any attack that adds nothing in its band,
+//! such as a hi-hat.
 
 use std::sync::Arc;
 
@@ -19,37 +20,37 @@ use super::spectrogram::{Spectrogram, SpectrogramLayout};
 use super::stft::{OVERLAP, StftFrame, hann};
 use crate::audio::Audio;
 
-/// Each layer's length in short windows, and the least number of the short window's bins that it spans. With
-/// 23 ms for that, they are 93 ms up to 1.7 kHz, and 186 ms, which parts notes 11 Hz apart, up to 430 Hz.
+/// Each layer's window length in short windows, and the minimum number of short-window bins that it spans. With a short
+/// window of 23 ms, the layers use 93 ms up to 1.7 kHz, and 186 ms up to 430 Hz, which resolves notes 11 Hz apart.
 const LAYERS: [(usize, usize); LAYER_COUNT] = [(4, 64), (8, 16)];
 pub(super) const LAYER_COUNT: usize = 2;
 /// The rate falls by octaves, so a layer may span up to twice as many bins as it must.
 pub(super) const MAX_BINS: usize = 2 * LAYERS[0].0 * LAYERS[0].1;
-/// A layer is heard in this many eighths of its span. Above them its filter falls off.
+/// A layer is used in this many eighths of its bandwidth. Above that, its decimation filter rolls off.
 const HEARD_EIGHTHS: usize = 5;
-/// Enough to carry on 32 partials. Half as many leave a trace of pre-echo.
+/// Enough to extrapolate 32 partials. Half as many leave a trace of pre-echo.
 const PREDICTION_ORDER: usize = 64;
-/// Lowering the rate spreads an attack back over this many samples.
+/// Decimation spreads an attack backwards over this many samples.
 const RINGING: f64 = 4.0;
-/// An attack that adds less than this share to a layer's power, −30 dB, is masked there even when smeared.
+/// An attack that adds less than this fraction (−30 dB) to a layer's power is masked there even when smeared.
 const MASKED_FRACTION: f32 = 1e-3;
-/// The frames that tell what sounded before an attack are centred this many eighths of a window earlier. With
-/// only one, a stroke could hide behind the one before it.
+/// The frames that measure the sound before an attack are centred this many eighths of a window earlier. With only one
+/// frame, an attack could be hidden by the previous one.
 const BEFORE_EIGHTHS: [usize; 3] = [4, 5, 6];
 
 pub(super) struct BassLayer {
     pub stft: Spectrogram,
-    /// Its bins for each one of the next shorter window.
+    /// The number of this layer's bins per bin of the next shorter window.
     pub fineness: usize,
-    /// How many of that window's bins it supplies.
+    /// The number of that window's bins that this layer supplies.
     pub crossover: usize,
-    /// Takes the middle of a frame from under this layer's window, and puts it under that one.
+    /// Gains that replace this layer's window with the next shorter one, over the middle of a frame.
     pub taper: Vec<f32>,
-    /// Of the taper's length.
+    /// A forward FFT of the taper's length.
     pub fft: Arc<dyn RealToComplex<f32>>,
 }
 
-/// The layers under a window of `size`, longest first. Gives `None` when `progress` returns false.
+/// Analyses the layers below a window of `size`, longest first. Returns `None` if `progress` returns false.
 pub(super) fn analyse(
     audio: &Audio,
     size: usize,
@@ -90,8 +91,8 @@ pub(super) fn analyse(
     Some(layers)
 }
 
-/// Whether an attack adds to the bins that a layer is heard in. They are weighted by frequency, since a bass
-/// masks little that lies far above it.
+/// Whether an attack adds energy to the bins that a layer supplies. The bins are weighted by frequency, because a bass
+/// note masks little that lies far above it.
 fn adds_sound(transform: &mut StftFrame, samples: &[f32], at: isize) -> bool {
     let size = transform.size();
     let mut levels = |centre: isize| -> Vec<f32> {
@@ -107,7 +108,8 @@ fn adds_sound(transform: &mut StftFrame, samples: &[f32], at: isize) -> bool {
     })
 }
 
-/// Frames of `size`, none of which holds an attack that still lies ahead of the `short` window at its centre.
+/// A spectrogram with frames of `size`. No frame contains an attack that is still ahead of the `short` window at its
+/// centre.
 fn spectrogram(
     channels: &[Vec<f32>],
     short: usize,
@@ -118,7 +120,7 @@ fn spectrogram(
     let (hop, frames) = (short / OVERLAP, channels[0].len());
     let shape =
         SpectrogramLayout { channels: channels.len(), samples: frames, size, hop, envelope_reach: None };
-    // For each channel, the next attack's number, and the sound to either side of it as it would have been.
+    // For each channel, the next attack's index, and the audio around it with the attack replaced by a prediction.
     let mut spared: Vec<Option<(usize, Vec<f32>)>> = vec![None; channels.len()];
     Spectrogram::of_spectra(shape, progress, |transform, channel, centre| {
         let (samples, spared) = (&channels[channel], &mut spared[channel]);

@@ -1,10 +1,11 @@
-//! Halving a sound's sample rate, through a half-band filter: a sinc under a Blackman window.
+//! Decimation by two, through a half-band filter: a sinc under a Blackman window.
 //!
-//! It delays nothing. Up to 0.69 of the new Nyquist frequency it is flat, and what folds over is 70 dB down.
+//! The filter has no delay. It is flat up to 0.69 of the new Nyquist frequency, and aliasing into that band is 70 dB
+//! down.
 
 use std::f32::consts::PI;
 
-/// Taps to either side of the middle one that are not zero.
+/// The number of non-zero taps on each side of the middle one.
 const TAPS: usize = 9;
 const REACH: usize = 2 * TAPS - 1;
 

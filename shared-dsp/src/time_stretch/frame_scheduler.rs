@@ -1,20 +1,20 @@
-//! Which analysis frame the vocoder plays next, and how soon.
+//! Chooses which analysis frame the vocoder plays next, and when.
 //!
-//! The playhead moves at the speed asked for, except around an attack. There the frames that contain it
-//! follow each other as recorded, placed so that the attack falls on its sample; the time is made up
-//! afterwards. No other frame that contains an attack is ever played, so none is smeared or heard twice.
+//! The playhead moves at the requested speed, except around an attack. The frames that contain an attack are played in
+//! their recorded order and spacing, placed so that the attack falls on its exact sample, and the time is made up
+//! afterwards. No other frame that contains an attack is ever played, so no attack is smeared or repeated.
 //!
-//! Leaving attacks unstretched is as in Ottosen and Dörfler, "A Phase Vocoder based on Nonstationary Gabor
-//! Frames". They also adapt the resolution, which we keep fixed in time. The placing of the frames is our own.
+//! Leaving attacks unstretched is as in Ottosen and Dörfler, "A Phase Vocoder based on Nonstationary Gabor Frames".
+//! They also adapt the resolution, which we keep fixed in time. The placing of the frames is our own.
 
 use super::Sample;
 use super::onsets::slope_energy;
 use super::path::{Cursor, PlaybackPath};
 
-/// A frame centred this many windows after an attack is clear of it: the window is 28 dB down there.
+/// A frame centred this many windows after an attack counts as clear of it, since the window is 28 dB down there.
 const CLEAR: f64 = 7.0 / 16.0;
 
-/// An attack at a loop's start counts on later rounds only with this many times the energy of the loop's end.
+/// An attack at a loop's start counts on later passes only if it has this many times the energy of the loop's end.
 const RESTRUCK_ENERGY_RATIO: f32 = 2.0;
 
 /// An analysis frame, played forward (1) or backward (−1).
@@ -22,7 +22,8 @@ const RESTRUCK_ENERGY_RATIO: f32 = 2.0;
 pub(super) struct Frame {
     pub index: isize,
     pub direction: isize,
-    /// The step from one of these frames to the next gives the frequencies on arriving here, and on leaving.
+    /// The frames whose phase difference to their successors gives the frequencies on entering this frame, and on
+    /// leaving it.
     pub steps: [isize; 2],
 }
 
@@ -32,7 +33,7 @@ impl Frame {
         Self { index, direction: direction as isize, steps }
     }
 
-    /// The frame nearest to `at`, with its frequencies read from frames that are clear of attacks.
+    /// The frame nearest to `cursor`, with its frequencies measured from frames that are clear of attacks.
     pub fn near(sample: &Sample, cursor: Cursor) -> Self {
         let index = (cursor.at / sample.spectrogram.hop as f64).round();
         Self::new(index as isize, cursor.direction).within(clear_frames(sample, cursor.at))
@@ -49,12 +50,12 @@ pub(super) struct FramePlan {
     /// Samples since the last frame.
     pub hop: usize,
     pub frame: Frame,
-    /// The magnitudes move towards those of frame `other` by `share`.
+    /// The magnitudes are interpolated towards those of frame `other` by the fraction `share`.
     pub other: isize,
     pub share: f32,
-    /// The frame is one of a run that plays as recorded.
+    /// Whether the frame is part of a run that plays as recorded.
     pub locked: bool,
-    /// At the start of such a run, the last frame before its attack and the one in which that is loudest.
+    /// At the start of such a run: the last frame before the attack, and the frame in which the attack is loudest.
     pub attack: Option<[isize; 2]>,
 }
 
@@ -62,7 +63,7 @@ pub(super) struct FramePlan {
 pub(super) struct FrameScheduler {
     /// The centre of the frame last planned.
     pub cursor: Cursor,
-    /// How far the steady playhead is ahead of `cursor`, along the path.
+    /// How far the constant-speed playhead is ahead of `cursor`, along the path.
     pub lag: f64,
     /// The distance still to play as recorded.
     locked: f64,
@@ -73,7 +74,8 @@ impl FrameScheduler {
         Self { cursor, lag, locked: 0.0 }
     }
 
-    /// Begin with the frame at or before `cursor`, as recorded. Also gives the distance from it to `cursor`.
+    /// Begins with the frame at or before `cursor`, played as recorded. Also returns the distance from that frame to
+    /// `cursor`.
     pub fn opening(
         sample: &Sample,
         path: &PlaybackPath,
@@ -91,13 +93,13 @@ impl FrameScheduler {
         (timing, timing.as_recorded(sample, hop, None), back)
     }
 
-    /// `speed` is samples of the sound for each sample made.
+    /// Plans the next frame. `speed` is the number of source samples per output sample.
     pub fn next(&mut self, sample: &Sample, path: &PlaybackPath, speed: f64) -> FramePlan {
         let (hop, size) = (sample.spectrogram.hop as f64, sample.spectrogram.size as f64);
         // From this far past an attack, the next frame is clear of it.
         let tail = CLEAR * size - hop;
         let attack = next_attack(sample, path, self.cursor).filter(|_| speed > 0.0);
-        // Samples until the attack should sound. One that is long overdue has been crowded out.
+        // Compute the number of samples until the attack should sound. An attack that is long overdue is skipped.
         let attack = attack.map(|(distance, at)| {
             let perceptual_delay = at.direction * sample.perceptual_delay(at.at);
             (distance, at, (distance + perceptual_delay - self.lag) / speed - perceptual_delay)
@@ -122,13 +124,13 @@ impl FrameScheduler {
             self.locked -= hop;
             return self.as_recorded(sample, hop, None);
         }
-        // When ahead of time, go on at half speed, and stop short of the next attack.
+        // When ahead of schedule, continue at half speed, and stop short of the next attack.
         let limit = attack.map_or(f64::INFINITY, |(distance, ..)| (distance - 1.0).max(0.0));
         self.travel(path, self.lag.max(hop * speed / 2.0).min(limit));
         self.interpolated(sample, path)
     }
 
-    /// Move the playhead by hand, by a share of the path's length.
+    /// Moves the playhead by a fraction of the path's length.
     pub fn scrub(&mut self, path: &PlaybackPath, share: f32) {
         (self.cursor, self.locked) = (path.shifted(self.cursor, share), 0.0);
     }
@@ -145,7 +147,7 @@ impl FrameScheduler {
 
     fn interpolated(&self, sample: &Sample, path: &PlaybackPath) -> FramePlan {
         let hop = sample.spectrogram.hop;
-        // The clear frame nearest to a place, and how far the place is beyond it.
+        // The attack-free frame nearest to a position, and how far the position is beyond that frame.
         let clear = |at: f64| {
             let (first, last) = clear_frames(sample, at);
             let exact = (at / hop as f64).max(first).min(last);
@@ -175,7 +177,7 @@ fn clear_frames(sample: &Sample, at: f64) -> (f64, f64) {
     (((from + 2.0 * CLEAR * half) / hop).ceil(), ((to - half) / hop).floor())
 }
 
-/// The distance along the path to the next attack, and the cursor there. It looks round a forward loop once.
+/// The distance along the path to the next attack, and the cursor there. The search wraps around a forward loop once.
 pub(super) fn next_attack(sample: &Sample, path: &PlaybackPath, cursor: Cursor) -> Option<(f64, Cursor)> {
     let (attacks, size) = (&sample.attacks, sample.spectrogram.size as f64);
     // An attack this close before a loop's edge belongs to what follows the edge.
@@ -189,7 +191,8 @@ pub(super) fn next_attack(sample: &Sample, path: &PlaybackPath, cursor: Cursor) 
         (path.ahead(found) > margin).then_some(((found.at - from.at).abs(), found))
     };
     let Some(span) = path.repeat else { return after(cursor) };
-    // What is an attack after silence is none at a turn, or after a loop's end that is just as loud.
+    // An attack that followed silence in the recording is not an attack at a ping-pong turn, or after a loop end that
+    // is just as loud.
     let stands_out = |&(_, found): &(f64, Cursor)| {
         let energy = |from: f64| slope_energy(sample.audio(), from as isize, size as usize / 4);
         let at_seam = (found.looped || found.direction < 0.0) && found.at < span.start as f64 + size;

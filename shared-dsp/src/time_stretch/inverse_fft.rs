@@ -1,8 +1,8 @@
 //! The inverse FFT of a real signal, through a complex one of half the size (Sorensen et al., 1987).
 //!
-//! With M bins, Z[k] = X[k] + X*[M−k] + i·e^(iπk/M)·(X[k] − X*[M−k]) transforms into the even samples as its
-//! real part and the odd ones as its imaginary part. `realfft` does this step a bin at a time; from separate
-//! real and imaginary rows it vectorises.
+//! With M bins, Z[k] = X[k] + X*[M−k] + i·e^(iπk/M)·(X[k] − X*[M−k]) transforms into the even samples as its real part
+//! and the odd ones as its imaginary part. `realfft` does this step one bin at a time. Here the real and imaginary
+//! parts are separate arrays, so the step vectorises.
 
 use std::f32::consts::PI;
 use std::sync::Arc;
@@ -25,7 +25,7 @@ impl InverseRealFft {
         Self { fft: FftPlanner::new().plan_fft_inverse(bins), cos, sin }
     }
 
-    /// `real` and `imaginary` have a bin more than `pairs`, for Nyquist's. Nothing is scaled.
+    /// `real` and `imaginary` have one more bin than `pairs`, for the Nyquist frequency. The result is not normalised.
     #[inline(always)]
     pub fn run(&self, real: &[f32], imaginary: &[f32], pairs: &mut [Complex32], scratch: &mut [Complex32]) {
         let bins = pairs.len();

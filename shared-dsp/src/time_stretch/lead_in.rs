@@ -1,16 +1,18 @@
-//! The quiet between a note's start and its first attack, where that is too short for the vocoder to stretch.
+//! Handles a quiet lead-in between a note's start and its first attack, when it is too short for the vocoder to
+//! stretch.
 //!
-//! The end of it plays as recorded. What there is no time for is skipped, and time left over is a pause.
+//! The end of the lead-in plays as recorded. If there is too little time, its start is skipped. If there is too much,
+//! it is preceded by silence.
 
 use super::Sample;
 use super::frame_scheduler::next_attack;
 use super::path::{Cursor, PlaybackPath};
 
-/// The vocoder places an attack from this many windows away: half of one, and two and a half hops.
+/// The vocoder needs this many windows before an attack to place it: half a window plus two and a half hops.
 const NEEDED_WINDOWS: f64 = 1.125;
-/// This much is always played, so that a note's fade-in takes nothing from the attack.
+/// This much is always played, so that a note's fade-in does not soften the attack.
 const KEPT_SECONDS: f64 = 0.002;
-/// A lead-in has at most this share of its attack's power. Anything louder is part of the sound.
+/// A lead-in has at most this fraction of its attack's power. Anything louder is part of the sound.
 const QUIET_FRACTION: f32 = 0.1;
 /// An attack's power is that of its first 20 ms, which hold a period down to 50 Hz.
 const ATTACK_SECONDS: f64 = 0.02;
@@ -21,12 +23,12 @@ pub(super) struct LeadIn {
     pub cursor: Cursor,
     /// How far the stretched playhead is ahead of `cursor`.
     pub lag: f64,
-    /// From `cursor` to where the attack is heard.
+    /// The distance from `cursor` to the perceived onset.
     distance: f64,
 }
 
 impl LeadIn {
-    /// The lead-in, if it has one, of a note that starts at `cursor`.
+    /// The lead-in of a note that starts at `cursor`, if it has one.
     pub fn find(sample: &Sample, path: &PlaybackPath, cursor: Cursor, speed: f64) -> Option<Self> {
         if !sample.stretches_lead_in || speed == 1.0 || speed == 0.0 || cursor.direction < 0.0 {
             return None;
@@ -50,7 +52,8 @@ impl LeadIn {
         )
     }
 
-    /// Pause for up to `most` samples, and give their number: 0 when the sound is due, or has been frozen.
+    /// Pauses for up to `most` samples, and returns their number. That is 0 when the sound is due to start, or the
+    /// speed is 0.
     pub fn pause(&mut self, speed: f64, most: usize) -> usize {
         let spare = if speed > 0.0 { (self.distance - self.lag) / speed - self.distance } else { 0.0 };
         let count = (spare as usize).min(most);

@@ -1,10 +1,10 @@
-//! How a sound would have gone on, by linear prediction.
+//! Extrapolates a sound by linear prediction.
 //!
-//! Burg's method fits the predictor one order at a time. Each reflection coefficient lies within ±1, so what is
-//! predicted never grows without bound.
+//! Burg's method fits the predictor one order at a time. Each reflection coefficient lies within ±1, so the prediction
+//! never grows without bound.
 
-/// Errors under this share of the energy are not worth predicting. A closer fit to pure tones would magnify
-/// the least disturbance at their end.
+/// Residuals below this fraction of the energy are not fitted. A closer fit to pure tones would amplify the smallest
+/// disturbance at their end.
 const FLOOR_FRACTION: f64 = 1e-5;
 
 /// `count` samples that continue `past`, with up to `order / 2` partials.

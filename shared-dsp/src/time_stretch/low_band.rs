@@ -1,7 +1,7 @@
-//! The lowest bins of a frame, made from the [layers](super::layer) under it.
+//! Renders the lowest bins of a frame from the [layers](super::bass_layer) below it.
 //!
-//! The longest layer's frame is rendered, cut down to the next shorter window and transformed again. That
-//! gives the low bins of the next layer's frame, and so on up to the short window.
+//! The longest layer's frame is rendered, cut to the next shorter window and transformed again. That gives the low bins
+//! of the next layer's frame, and so on up to the short window.
 
 use realfft::num_complex::Complex32;
 
@@ -14,7 +14,7 @@ use crate::simd::Simd;
 
 /// A partial's main lobe under a Hann window reaches this many bins to either side.
 const LOBE_BINS: usize = 2;
-/// Under an attack this many times as strong, a break in a partial's phase is not heard.
+/// An attack this many times as strong as a partial masks a discontinuity in that partial's phase.
 const MASKING_GROWTH: f32 = 4.0;
 
 /// Working memory for one frame at a time.
@@ -35,7 +35,7 @@ impl LowBandRenderer {
         }
     }
 
-    /// One channel of the planned frame. With no layers it has no bins.
+    /// Renders one channel of the planned frame's low bins. With no layers, the result is empty.
     #[inline(always)]
     pub fn render<S: Simd>(
         &mut self,
@@ -61,7 +61,8 @@ impl LowBandRenderer {
     }
 }
 
-/// Turn a partial that lies across the seam as far in `stft` as in the layer `below`, lest its halves cancel.
+/// Gives a partial that straddles the crossover the same phase rotation in `stft` as in the layer `below`, so that its
+/// two halves do not cancel.
 #[inline(always)]
 pub(super) fn join(
     below: &BassLayer,
@@ -84,8 +85,8 @@ pub(super) fn join(
     }
 }
 
-/// Give their recorded phases to a layer's `angles` wherever the attack drowns what went before it in the
-/// `short` window. The layer's own window reaches back to when that was louder.
+/// Resets a layer's `angles` to the recorded phases wherever the attack masks the preceding sound in the `short`
+/// window. The layer's own window cannot show that, because it reaches back to when the preceding sound was louder.
 #[inline(always)]
 pub(super) fn reset_masked_phases(
     short: &Spectrogram,

@@ -1,8 +1,12 @@
-//! Playing a recorded sound at any pitch and length.
+//! Time-stretching and pitch-shifting: plays a recorded sound at any pitch and duration.
 //!
-//! A [`Sample`] is analysed once and shared. Each [`Player`] walks a [`PlaybackPath`] through it, taking the sound
-//! either as it is or from a phase vocoder, and resamples that to the pitch wanted. For a loop or a mix, analyse
-//! with [`Resolution::Adaptive`].
+//! A [`Sample`] is analysed once and shared. Each [`Player`] follows a [`PlaybackPath`] through it, reads the audio
+//! either directly or through a phase vocoder, and resamples the result to the requested pitch. For a loop or a mix,
+//! analyse with [`Resolution::Adaptive`].
+//!
+//! [`multisample`](crate::multisample) is a second sample engine, for SFZ and SoundFont libraries. It only resamples,
+//! so it needs neither the spectrogram that this engine stores for each sample nor the vocoder buffers of each voice,
+//! and it follows those formats' rules for loops and envelopes. The two share the resampling code in `polyphase.rs`.
 //!
 //! A second of sound, played an octave up at its own speed, still lasts a second.
 //!

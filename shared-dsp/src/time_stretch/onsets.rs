@@ -1,22 +1,26 @@
-//! Where a sound has attacks.
+//! Onset detection for time-stretching and slicing.
 //!
-//! An attack lifts many bands above their highest level of the last 30 ms (after Böck and Widmer's
-//! SuperFlux, 2013), which vibrato and the pulses of a low voice do not. The waveform then gives its sample.
+//! An attack raises many bands above their maximum of the last 30 ms (after Böck and Widmer's SuperFlux, 2013), which
+//! vibrato and the pulses of a low voice do not. The waveform then gives its exact sample.
+//!
+//! `inspect/onsets.rs` is a second onset detector, for tempo estimation. It ignores quiet transients and weights the
+//! others by rhythmic importance, with 5 ms precision. This one must find every transient that the vocoder would smear,
+//! and locate it exactly.
 
 use super::stft::{OVERLAP, StftFrame, fast_size};
 use crate::audio::Audio;
 
-/// Half of the vocoder's shortest window: an attack needs placing in time, not in frequency.
+/// Half of the vocoder's shortest window, because onsets need time resolution more than frequency resolution.
 const FRAME_SECONDS: f32 = 0.011;
 const BANDS: usize = 16;
 const HIGHEST_HZ: f32 = 16_000.0;
-/// The frames before the present one that it is compared with.
+/// The earlier frames that the present one is compared with.
 const PAST: std::ops::Range<usize> = 3..13;
 /// Bands are ignored this far below the loudest.
 const RANGE_DB: f32 = 66.0;
-/// An attack is timed by what lies within this of the loudest. A fainter sound just before it is masked.
+/// An onset is timed from the bands within this range of the loudest. A quieter sound just before it is masked.
 const HEARD_RANGE_DB: f32 = 55.0;
-/// The least rise, averaged over all bands.
+/// The smallest rise that counts, averaged over all bands.
 const THRESHOLD_DB: f32 = 2.5;
 
 /// The loudest band counts as at least this loud, so that a silent file has no attacks.
@@ -27,28 +31,30 @@ const PEAK_FRAMES: usize = 2;
 const LOUDNESS_FRAMES: usize = 6;
 /// Keeps every strength above zero, so that the strongest can be divided by.
 const MIN_STRENGTH: f32 = 1e-6;
-/// The past counts as having this share of the energy nearby, so that a faint sound after silence is no jump.
+/// The energy before a jump is raised by this fraction of the nearby total, so that a faint sound after silence does
+/// not count as a jump.
 const JUMP_FLOOR_FRACTION: f64 = 1e-3;
-/// A frame's window meets an attack before its centre does, so the rise is half done this much too soon, and
-/// sooner for each decibel of it. Both are fitted to the onsets of drum loops and mixes.
+/// A frame's window reaches an attack before its centre does, so the rise is half complete this much too early, plus
+/// this much per decibel of rise. Both values are fitted to the onsets of drum loops and mixes.
 const EARLY_SECONDS: f32 = 0.002;
 const EARLY_SECONDS_PER_DB: f32 = 4e-5;
-/// Where the bands and the waveform agree to within this, the waveform is the more exact.
+/// If the estimates from the bands and the waveform agree within this time, the waveform's is the more exact.
 const AGREEING_SECONDS: f32 = 0.001;
 /// Frames between two reports of progress.
 const PROGRESS_FRAMES: usize = 1024;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Onset {
-    /// Where the highs jump.
+    /// The sample at which the high frequencies jump.
     pub at: usize,
-    /// Where the bands together are half way up. In a mix, a cymbal may come a little before or after the drum.
+    /// The perceived onset, where the bands together have risen halfway. In a mix, a cymbal may come slightly before or
+    /// after the drum.
     pub heard: usize,
     /// Above zero; larger for a more sudden and louder attack.
     pub strength: f32,
 }
 
-/// In order of time, however close. Gives `None` when `progress` returns false.
+/// Finds all onsets in order of time, however close together. Returns `None` if `progress` returns false.
 pub(super) fn find(audio: &Audio, progress: &mut dyn FnMut(f32) -> bool) -> Option<Vec<Onset>> {
     let rate = audio.rate() as f32;
     let size = fast_size(FRAME_SECONDS * rate);
@@ -79,7 +85,7 @@ pub(super) fn find(audio: &Audio, progress: &mut dyn FnMut(f32) -> bool) -> Opti
     Some(attacks)
 }
 
-/// For each frame, the decibels by which its bands lie above their past and `floor`, on average.
+/// For each frame, the mean rise in decibels of its bands above both their recent maximum and `floor`.
 fn rises(levels: &[[f32; BANDS]], floor: f32) -> Vec<f32> {
     let rise = |frame: usize| {
         let past = &levels[frame.saturating_sub(PAST.end - 1)..(frame + 1).saturating_sub(PAST.start)];
@@ -101,7 +107,7 @@ fn half_risen(rises: &[f32], frame: usize, hop: usize, rate: f32) -> Option<usiz
     Some(below * hop + (beyond * hop as f32 + early * rate) as usize)
 }
 
-/// Of attacks within `distance` of each other, the strongest.
+/// Keeps only the strongest of any onsets within `distance` of each other.
 pub(super) fn spaced(attacks: &[Onset], distance: usize) -> Vec<Onset> {
     let mut kept: Vec<Onset> = Vec::new();
     for &attack in attacks {

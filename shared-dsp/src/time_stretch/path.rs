@@ -1,10 +1,10 @@
-//! The way that a note takes through a sound: its span, its direction and its loop.
+//! The path that a note takes through a sound: its range, its direction and its loop.
 //!
-//! Positions lie between samples: going forward from `n` reads sample `n`, and going back reads `n − 1`.
+//! Positions lie between samples. Moving forwards from `n` reads sample `n`, and moving backwards reads `n − 1`.
 //!
-//! Fading a loop's end into what precedes its start is the usual crossfade (Sound Forge's help, "Crossfading
-//! Loops"), done while playing as with SFZ's `loop_crossfade`. The fade at a ping-pong turn, and the mirror
-//! image where nothing precedes the loop, are our own.
+//! Fading a loop's end into the audio before its start is the usual crossfade (Sound Forge's help, "Crossfading
+//! Loops"). It is done during playback, as with SFZ's `loop_crossfade`. The fade at a ping-pong turn, and the mirror
+//! image used when no audio precedes the loop, are our own.
 
 use crate::audio::Audio;
 
@@ -12,11 +12,11 @@ use crate::audio::Audio;
 pub(super) const END_FADE_SECONDS: f64 = 0.002;
 /// A loop with nothing recorded before it fades into a mirror image of its start, for at most this long.
 const MIRROR_SECONDS: f64 = 0.003;
-/// However fast a loop is played, its crossfade is heard for this long. A quicker one has sidebands over −70 dBFS.
+/// However fast a loop is played, its crossfade lasts at least this long. A shorter one has sidebands above −70 dBFS.
 const MIN_CROSSFADE_SECONDS: f64 = 0.005;
 const SHORTEST_LOOP: usize = 8;
 
-/// A join is seamless if it bends at most this many times as much as the waveform beside it.
+/// A loop point is seamless if its second difference is at most this many times that of the waveform beside it.
 const SEAM_BEND_RATIO: f32 = 2.0;
 
 /// In frames; `end` is the first frame after the loop.
@@ -28,7 +28,7 @@ pub struct Loop {
     pub ping_pong: bool,
 }
 
-/// In frames; `end` is the first frame that is not played. Whatever lies outside the sound is cut to fit.
+/// In frames. `end` is the first frame that is not played. Positions outside the sound are clamped.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct PlaybackPath {
     pub start: usize,
@@ -46,25 +46,25 @@ pub(super) struct Cursor {
     pub looped: bool,
 }
 
-/// A second place in the sound that is heard along with the cursor's.
+/// A second position in the sound that is crossfaded with the cursor's.
 #[derive(Clone, Copy)]
 pub(super) struct Blend {
     pub cursor: Cursor,
     pub share: f32,
 }
 
-/// The gain `x` of the way into a fade-in: 0 before it and 1 after it.
+/// The gain at the fraction `x` of a fade-in. It is 0 before the fade and 1 after it.
 pub(super) fn faded(x: f32) -> f32 {
     crate::math::smoothstep(x.clamp(0.0, 1.0))
 }
 
 impl PlaybackPath {
-    /// The same path within `audio`, with a crossfade for which there is room.
+    /// Clamps the path to `audio`, and shortens its crossfade to the available audio.
     pub(super) fn fitted(self, audio: &Audio) -> Self {
         self.fitted_within(audio, 4)
     }
 
-    /// The crossfade may take so many `eighths` of the loop.
+    /// The crossfade may take up to this many `eighths` of the loop.
     fn fitted_within(self, audio: &Audio, eighths: usize) -> Self {
         let end = self.end.min(audio.frames());
         let start = self.start.min(end);
@@ -87,8 +87,8 @@ impl PlaybackPath {
         Self { start, end, repeat, ..self }
     }
 
-    /// The same path for playing `rates` times as fast, with its crossfade lengthened to make up for that.
-    /// An eighth of the loop stays clear of it, in which a note can follow the markers.
+    /// Lengthens the crossfade for playback at this multiple of the recorded speed. An eighth of the loop stays outside
+    /// the crossfade, so that a sounding note can follow edits of the loop points.
     pub(super) fn with_crossfade_for_speed(self, audio: &Audio, rates: f64) -> Self {
         let lengthen = |span: Loop| {
             let least = (span.crossfade as f64).min(MIN_CROSSFADE_SECONDS * f64::from(audio.rate())) * rates;
@@ -103,7 +103,7 @@ impl PlaybackPath {
         self.shifted(Cursor { at: at as f64, direction, looped: false }, position)
     }
 
-    /// Move by a share of the path's length, but not out of the path nor past its loop.
+    /// Moves a cursor by a fraction of the path's length, without leaving the path or passing its loop.
     pub(super) fn shifted(&self, cursor: Cursor, share: f32) -> Cursor {
         let distance = (f64::from(share) * (self.end - self.start) as f64).round();
         let at = cursor.at + if self.reverse { -distance } else { distance };
@@ -136,8 +136,9 @@ impl PlaybackPath {
         }
     }
 
-    /// A forward loop fades into what leads up to its other end. A ping-pong loop fades into what lies
-    /// beyond its turn, half and half at the turn itself, so that the waveform has no corner there.
+    /// The crossfade at `cursor`, if there is one. A forward loop fades into the audio that leads up to its other end.
+    /// A ping-pong loop fades into the audio beyond its turn, with an equal mix at the turn itself, so that the
+    /// waveform has no corner there.
     pub(super) fn blend(&self, cursor: Cursor) -> Option<Blend> {
         let span = self.repeat?;
         let (ahead, fade, length) =
@@ -157,7 +158,7 @@ impl PlaybackPath {
         (to_turn.abs() < fade / 2.0).then(|| Blend { cursor: partner, share: share() })
     }
 
-    /// Copy one channel from a whole-numbered `cursor` on, and give the cursor after it.
+    /// Copies one channel, starting at a whole-numbered `cursor`, and returns the cursor after it.
     pub(super) fn read(
         &self,
         samples: &[f32],
@@ -196,8 +197,8 @@ impl PlaybackPath {
     }
 }
 
-/// The sample ahead of `cursor`. Beyond either end the sound is mirrored through its last point, which
-/// continues both its value and its slope.
+/// The sample ahead of `cursor`. Beyond either end, the sound is reflected through its last point, which continues both
+/// its value and its slope.
 fn sample(samples: &[f32], cursor: Cursor) -> f32 {
     let (index, last) =
         (cursor.at as isize - isize::from(cursor.direction < 0.0), samples.len() as isize - 1);
@@ -208,7 +209,7 @@ fn sample(samples: &[f32], cursor: Cursor) -> f32 {
     }
 }
 
-/// Whether the waveform bends no more where the loop joins than it does beside the join.
+/// Whether the waveform is about as smooth at the loop point as it is on either side.
 fn is_seamless(audio: &Audio, start: usize, end: usize) -> bool {
     audio.channels().iter().all(|samples| {
         let around: [f32; 16] =

@@ -1,7 +1,7 @@
 //! One voice: a path through a sample, stretched by the vocoder and then resampled.
 //!
-//! A note begins with the sound as recorded, and stays with it for as long as nothing needs stretching.
-//! So it starts on its sample, keeps its attack, and needs no FFT for its first hop, unless its formants are moved.
+//! A note starts by playing the recording directly, and continues that way while no stretching is needed. It therefore
+//! starts on its exact sample, keeps its attack, and needs no FFT for its first hop unless its formants are shifted.
 
 use super::Sample;
 use super::frame_scheduler::next_attack;
@@ -16,28 +16,29 @@ use crate::dispatch;
 use crate::simd::{Level, Simd};
 use crate::time::CONTROL_PERIOD;
 
-/// Frames that all players together may make early in one control block. Working ahead by turns keeps
-/// the voices of a chord from all needing an FFT at once.
+/// The number of frames that all players together may compute ahead of time in one control period. Taking turns to work
+/// ahead keeps the voices of a chord from all needing an FFT at once.
 const EARLY_FRAMES: u32 = 2;
 /// A note that starts inside a sound fades in over this long.
 const START_FADE_SECONDS: f32 = 0.001;
 /// A speed this close to the recording's drifts from it by under a millisecond in a minute.
 const SAME_SPEED: f64 = 1e-5;
 
-/// How a player moves, from one control block to the next.
+/// A player's pitch, speed, formant and position controls for one control period.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct PlaybackControls {
     /// The pitch, as a ratio to the recording's.
     pub ratio: f64,
-    /// Seconds of the sound to play in a second, where 0 freezes it. `None` lets it follow the pitch.
+    /// Seconds of the sound to play per second, where 0 freezes it. With `None`, the speed follows the pitch.
     pub speed: Option<f64>,
     /// The formants' frequencies as a ratio to the recording's. `None` lets them follow the pitch.
     pub formant: Option<f64>,
-    /// Where a note starts, from 0 to 1 along its path. With a `speed`, a change moves the playhead as far.
+    /// The note's start, from 0 to 1 along its path. If `speed` is set, a change during the note moves the playhead by
+    /// the same amount.
     pub position: f32,
 }
 
-/// What the players of one engine share.
+/// The scratch memory and kernels that the players of one engine share.
 pub struct Workspace {
     rate: f64,
     simd: Level,
@@ -59,7 +60,7 @@ impl Workspace {
         }
     }
 
-    /// A control block begins.
+    /// Call this at the start of each control period.
     pub fn tick(&mut self) {
         self.early_frames = EARLY_FRAMES;
     }
@@ -67,7 +68,7 @@ impl Workspace {
 
 #[derive(Clone, Copy, PartialEq)]
 enum Source {
-    /// The note has not made a sample yet.
+    /// The note has not produced a sample yet.
     Waiting,
     /// The note has begun, but its sound is not due yet.
     Pause(LeadIn),
@@ -80,12 +81,12 @@ enum Source {
     Ended,
 }
 
-/// A [`PlaybackControls`] in samples.
+/// [`PlaybackControls`] converted to ratios of samples.
 #[derive(Clone, Copy)]
 struct PlaybackRates {
-    /// Queued samples for each one of output.
+    /// The number of queued samples per output sample.
     step: f64,
-    /// Samples of the sound for each one queued.
+    /// The number of source samples per queued sample.
     speed: f64,
     /// Each partial takes its level from this multiple of its frequency.
     formant: f32,
@@ -95,7 +96,7 @@ struct PlaybackRates {
 pub struct Player {
     source: Source,
     path: PlaybackPath,
-    /// How many times as fast as it was recorded the note began, if its speed follows its pitch; else 1.
+    /// The note's initial speed relative to the recording, if its speed follows its pitch. Otherwise it is 1.
     start_speed: f64,
     position: f32,
     vocoder: Vocoder,
@@ -119,20 +120,21 @@ impl Default for Player {
 }
 
 impl Player {
-    /// Claim from the system, before any note, the memory that an ordinary one uses.
+    /// Touches the memory that an ordinary note uses, so that the first note causes no page faults.
     pub fn prefault_memory(&mut self) {
         self.vocoder.prefault_memory();
         self.queue.prefault_memory();
     }
 
-    /// Begin a note. Until the next start, every call must be given this same `sample`.
+    /// Starts a note. Until the next start, every call must be given this same `sample`.
     pub fn start(&mut self, sample: &Sample, path: PlaybackPath) {
         (self.source, self.path) = (Source::Waiting, path.fitted(sample.audio()));
         self.playhead = self.path.cursor(0.0).at;
         self.queue.restart(sample.audio().channels().len());
     }
 
-    /// Follow a change to the path's end or loop, unless that would make a jump now. Tells whether it did.
+    /// Applies a change to the path's end or loop, unless that would cause a discontinuity now. Returns true if it was
+    /// applied.
     pub fn update_path(&mut self, sample: &Sample, path: PlaybackPath) -> bool {
         let cursor = match self.source {
             Source::Pause(LeadIn { cursor, .. }) | Source::Recording { cursor, .. } => cursor,
@@ -153,7 +155,7 @@ impl Player {
         smooth
     }
 
-    /// Whether the note goes round a loop.
+    /// Whether the note has a loop.
     pub fn is_looping(&self) -> bool {
         self.path.repeat.is_some()
     }
@@ -163,7 +165,8 @@ impl Player {
         self.playhead
     }
 
-    /// Make up to [`CONTROL_PERIOD`] stereo frames. Gives false when the sound has ended and they are its last.
+    /// Renders up to [`CONTROL_PERIOD`] stereo frames. Returns false if the sound has ended and these are its last
+    /// frames.
     pub fn render(
         &mut self,
         sample: &Sample,
@@ -208,11 +211,11 @@ impl Player {
     fn rates(&self, sample: &Sample, controls: &PlaybackControls, rate: f64) -> PlaybackRates {
         let natural = f64::from(sample.audio().rate()) / rate;
         let mut ratio = controls.ratio.clamp(1e-3, 1e6);
-        // Beyond the resampler's reach, six octaves up, a note drops by octaves.
+        // Beyond the resampler's limit of six octaves up, a note is transposed down by octaves.
         while ratio * natural > MAX_STEP {
             ratio /= 2.0;
         }
-        // A sound or loop of less than a window is a waveform, with no length to speak of.
+        // A sound or loop shorter than one window is a waveform, with no duration to stretch.
         let span = self.path.repeat.map_or(sample.audio().frames() / 2, |span| span.end - span.start);
         let stretchable = span >= sample.spectrogram.size;
         let relative = |wanted: Option<f64>| match wanted.map(|wanted| wanted / ratio) {
@@ -231,7 +234,7 @@ impl Player {
         }
     }
 
-    /// Queue some more samples.
+    /// Queues more samples.
     #[inline(always)]
     fn refill<S: Simd>(&mut self, simd: S, sample: &Sample, rates: PlaybackRates, work: &mut Workspace) {
         let fade = (START_FADE_SECONDS * sample.audio().rate() as f32) as usize;
@@ -261,7 +264,7 @@ impl Player {
         }
     }
 
-    /// Start the sound if that is due now, and tell where. During a pause, queue some of that.
+    /// Starts the sound if it is due now, and returns its position. During a pause, queues silence instead.
     fn begin(&mut self, sample: &Sample, rates: PlaybackRates) -> Option<Cursor> {
         let (cursor, lag) = match self.source {
             Source::Waiting => {
@@ -290,7 +293,8 @@ impl Player {
         Some(cursor)
     }
 
-    /// The vocoder waits for an attack within its first window to pass, and leaves a path's last window alone.
+    /// Whether to switch to the vocoder. The switch waits for any attack within the first window to pass, and never
+    /// happens in a path's last window.
     fn needs_vocoder(&self, sample: &Sample, rates: PlaybackRates, cursor: Cursor) -> bool {
         let (size, hop) = (sample.spectrogram.size as f64, sample.spectrogram.hop as f64);
         let changed = rates.speed != 1.0 || rates.formant != 1.0 || rates.position != self.position;

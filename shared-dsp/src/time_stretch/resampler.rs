@@ -10,7 +10,7 @@ use crate::polyphase::{KernelDesign, ONE, resample};
 use crate::simd::*;
 use crate::time::CONTROL_PERIOD;
 
-/// The most input samples for one of output.
+/// The largest number of input samples per output sample.
 pub(super) const MAX_STEP: f64 = 64.0;
 
 const DESIGN: KernelDesign = KernelDesign { taps: 64, cutoff: 0.45, kaiser_beta: 10.0, max_scale: MAX_STEP };
@@ -19,7 +19,7 @@ const DESIGN: KernelDesign = KernelDesign { taps: 64, cutoff: 0.45, kaiser_beta:
 const HISTORY: usize = DESIGN.taps * MAX_STEP as usize / 2;
 /// How far the read position moves before the buffer is shifted back.
 const SLACK: usize = 2048;
-/// What one control block can need ahead of the read position.
+/// The most samples that one control period can need ahead of the read position.
 const MAX_NEEDED: usize = HISTORY + (CONTROL_PERIOD + 1) * MAX_STEP as usize;
 
 impl Kernel {
@@ -44,7 +44,7 @@ pub(super) struct Resampler {
 }
 
 impl Resampler {
-    /// Up to `room` samples may be queued beyond what the next read needs.
+    /// Up to `room` samples may be queued beyond those that the next read needs.
     pub fn new(room: usize) -> Self {
         let buffers = [(); 2].map(|()| vec![0.0; HISTORY + SLACK + 2 * MAX_NEEDED + room]);
         Self {
@@ -70,7 +70,8 @@ impl Resampler {
         self.sounding = 0;
     }
 
-    /// Samples queued beyond what `count` of output need; negative when they fall short.
+    /// The number of queued samples beyond those needed for `count` output samples. It is negative if there are too
+    /// few.
     pub fn surplus(&self, kernel: &Kernel, step: f64, count: usize) -> isize {
         self.queued() as isize - (kernel.taps / 2 + (step * count as f64) as usize + 2) as isize
     }
@@ -84,7 +85,7 @@ impl Resampler {
         self.padding >= self.queued() + kernel.taps / 2
     }
 
-    /// Room for `count` more samples of each channel, which the caller fills.
+    /// Appends `count` samples to each channel, and returns them for the caller to fill.
     pub fn append(&mut self, count: usize) -> impl Iterator<Item = &mut [f32]> {
         let span = self.written..self.written + count;
         self.written += count;
@@ -97,13 +98,13 @@ impl Resampler {
         self.padding += count;
     }
 
-    /// Queue silence before the sound.
+    /// Queues silence before the sound.
     pub fn pause(&mut self, count: usize) {
         self.append(count).for_each(|room| room.fill(0.0));
         self.sounding = 0;
     }
 
-    /// Fade in the first `count` samples after a restart or pause, of which nothing has been read.
+    /// Fades in the first `count` samples after a restart or pause. None of them may have been read yet.
     pub fn fade_in(&mut self, count: usize) {
         for buffer in &mut self.buffers[..self.channels] {
             for (n, x) in buffer[self.written.saturating_sub(self.sounding)..self.written]
@@ -116,7 +117,7 @@ impl Resampler {
         }
     }
 
-    /// Fill `output`, taking `step` samples for each. [`surplus`](Self::surplus) must not be negative.
+    /// Fills `output`, advancing by `step` samples for each frame. [`surplus`](Self::surplus) must not be negative.
     #[inline(always)]
     pub fn read<S: Simd>(&mut self, simd: S, kernel: &Kernel, step: f64, output: &mut [[f32; 2]]) {
         let step = (step * ONE as f64).round() as u64;

@@ -1,7 +1,8 @@
-//! Whether one window serves a sound, or its lows need longer ones.
+//! Decides whether one window length suits a sound, or its low frequencies need longer windows.
 //!
-//! One window tells apart the partials of a sound that repeats within a part of it. That is enough for a single
-//! note, and for a voice it is better than longer ones, which blur its glides. In anything else notes overlap.
+//! A window resolves the partials of a sound whose period is a small part of it. That is enough for a single note. For
+//! a voice it is better than longer windows, which blur pitch glides. In any other sound, notes overlap and need the
+//! longer windows.
 
 use serde::{Deserialize, Serialize};
 
@@ -11,28 +12,29 @@ use super::stft::fast_size;
 use super::window::{Window, flux_db, probes};
 use crate::audio::Audio;
 
-/// The window for the highs of a mix. Strokes 30 ms apart each get frames of their own.
+/// The window for the high frequencies of a mix. Hits that are 30 ms apart get separate frames.
 const HIGHS_SECONDS: f32 = 0.023;
 /// A sound shorter than this does not fill the longest layer's window twice.
 const SHORTEST_MIX_SECONDS: f64 = 0.4;
-/// Partials are told apart when a window holds this many periods.
+/// A window resolves the partials when it holds this many periods.
 const MIN_PERIODS: usize = 3;
-/// What does not repeat is under this in speech, song and most notes, and above it in most mixes.
+/// The aperiodic part of the power is below this in speech, song and most single notes, and above it in most mixes.
 const REPEATING_DB: f32 = -8.0;
-/// A note's start, and the click of its end.
+/// A single note has up to two onsets: its start, and the click at its end.
 const NOTE_ATTACKS: usize = 2;
 /// A new note raises the energy by more than this: 1.5 dB.
 const SWELL: f32 = 1.4;
-/// A glide is told by the flux in windows of these lengths.
+/// A pitch glide is detected from the spectral flux in windows of these lengths.
 const GLIDE_SECONDS: [f32; 2] = [0.034, 0.092];
-/// In the shorter, speech and song measure −16 to −20 dB, and struck or plucked phrases under −25.
+/// In the shorter window, speech and song measure −16 to −20 dB, and struck or plucked phrases measure below −25 dB.
 const STEADY_DB: f32 = -23.0;
-/// In the longer, voices measure 5 to 8 dB more, and mixes that a bass makes repeat at most 1 dB more.
+/// In the longer window, voices measure 5 to 8 dB more. Mixes that are periodic because of their bass measure at most 1
+/// dB more.
 const BLURRED_DB: f32 = 3.0;
-/// What does not repeat counts as at least −30 dB, so that a few pure moments do not decide.
+/// The aperiodic part counts as at least −30 dB, so that a few pure moments do not decide the result.
 const MIN_CHANGE_FRACTION: f32 = 1e-3;
 const PROBES: usize = 48;
-/// Repeating is judged at this fraction of the rate, which keeps the partials that carry a pitch.
+/// Periodicity is measured after decimating by this factor, which keeps the partials that carry the pitch.
 const SLOWING: usize = 4;
 
 /// How a sound is analysed. It is saved as `"adaptive"`, or as its [`Window`] is.
@@ -48,7 +50,7 @@ pub enum Resolution {
     Uniform(Window),
 }
 
-/// What [`Window`]'s default is, so that a document that names neither sounds the same as either type.
+/// The same as [`Window`]'s default, so that a document with no such setting sounds the same with either type.
 impl Default for Resolution {
     fn default() -> Self {
         Self::Uniform(Window::default())
@@ -56,14 +58,14 @@ impl Default for Resolution {
 }
 
 impl Resolution {
-    /// The window's length in samples, and whether layers of longer ones lie under it.
+    /// Returns the window's length in samples, and whether to add layers of longer windows.
     pub(super) fn choose(self, audio: &Audio, attacks: &[Onset], has_pitch: bool) -> (usize, bool) {
         if let Self::Uniform(window) = self {
             return (window.size(audio, attacks), false);
         }
         let size = Window::Auto.size(audio, attacks);
         let samples = audio.loudest_channel();
-        // In a sound of one pitch, an attack that leaves it no louder is a click and no new note.
+        // In a sound of one pitch, an onset that does not make it louder is a click and not a new note.
         let starts = attacks.iter().filter(|attack| !has_pitch || swells(samples, attack.at, size)).count();
         let one_serves = audio.seconds() < SHORTEST_MIX_SECONDS
             || change_db(samples, size) < REPEATING_DB && (starts <= NOTE_ATTACKS || glides(audio, attacks));
@@ -86,8 +88,8 @@ fn glides(audio: &Audio, attacks: &[Onset]) -> bool {
     short > STEADY_DB && long > short + BLURRED_DB
 }
 
-/// The share of the sound that does not repeat at the best period for a window of `size`, on average where
-/// it is loud.
+/// The fraction of the power, in dB, that does not repeat at the best period for a window of `size`. It is averaged
+/// over the sound, weighted by level.
 fn change_db(samples: &[f32], size: usize) -> f32 {
     let dot = |a: &[f32], b: &[f32]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f32>();
     let (mut total, mut weights) = (0.0, 1e-20);
@@ -97,7 +99,7 @@ fn change_db(samples: &[f32], size: usize) -> f32 {
         let energy = dot(first, first);
         let similarity =
             |later: &[f32]| dot(first, later) / (energy.sqrt() * dot(later, later).sqrt() + 1e-20);
-        // Any sound is like itself until it has first swung the other way.
+        // Skip the lags before the first zero crossing, because any sound correlates with itself there.
         let best =
             slow.windows(first.len()).map(similarity).skip_while(|&alike| alike > 0.0).fold(0.0, f32::max);
         total += energy.sqrt() * 10.0 * ((1.0 - best * best).max(0.0) + MIN_CHANGE_FRACTION).log10();

@@ -1,4 +1,4 @@
-//! A sound with all that is worked out from it once, for every voice to share.
+//! A sound with its analysis, which is computed once and shared by all voices.
 
 use std::sync::Arc;
 
@@ -10,40 +10,42 @@ use crate::audio::Audio;
 
 /// The distance between partials that is assumed for a sound with no pitch.
 const UNPITCHED_HZ: f32 = 250.0;
-/// A slice begins this long before its attack, so that its fade-in takes nothing from it.
+/// A slice begins this long before its attack, so that its fade-in does not soften the attack.
 const SLICE_LEAD_SECONDS: f32 = 0.0015;
-/// The share of the analysis that goes on finding attacks.
+/// The fraction of the progress bar for onset detection.
 const ATTACK_FRACTION: f32 = 0.3;
-/// The share that goes on layers, if there are any.
+/// The fraction of the progress bar for the layers, if there are any.
 const LAYER_FRACTION: f32 = 0.35;
-/// Attacks closer than this are one stroke.
+/// Onsets closer together than this count as one.
 const CLOSEST_SECONDS: f32 = 0.04;
 
 /// Energy is compared over 20 ms to either side of an attack, which holds a period down to 50 Hz.
 const SLICE_SPANS_A_SECOND: usize = 50;
-/// With no more than this share of the energy after it, an attack is a sound being cut off.
+/// If the energy after an onset is at most this fraction of the energy before it, the onset is really a sound being cut
+/// off.
 const SLICE_ENERGY_FRACTION: f32 = 0.4;
 
-/// Phases are compared over this long, which holds three periods at 30 Hz, after half as long again for the attack.
+/// Phases are compared over this time, which holds three periods at 30 Hz. The comparison starts half this time after
+/// the attack.
 const PHASE_SECONDS: f32 = 0.1;
 
 pub struct Sample {
     audio: Arc<Audio>,
     pub(super) spectrogram: Spectrogram,
-    /// Longer windows for the lows, longest first; none where one window serves.
+    /// Longer windows for the low frequencies, longest first. It is empty if one window is enough.
     pub(super) layers: Vec<BassLayer>,
-    /// Where the attacks that the vocoder keeps whole begin, over a window apart.
+    /// The starts of the attacks that the vocoder preserves. They are more than a window apart.
     pub(super) attacks: Vec<f64>,
-    /// For each of them, see [`perceptual_delay`](Self::perceptual_delay).
+    /// For each attack, its [`perceptual_delay`](Self::perceptual_delay).
     perceptual_delay: Vec<f64>,
     pub(super) stretches_lead_in: bool,
-    /// Every attack that begins a sound, with strengths up to 1.
+    /// Every onset that begins a sound, with strengths normalised to 1.
     slice_onsets: Vec<Onset>,
     middle: usize,
 }
 
 impl Sample {
-    /// Analyse `audio`. `progress` hears of 0 to 1, and cancels by returning false.
+    /// Analyses `audio`. `progress` is called with values from 0 to 1, and returns false to cancel.
     pub fn new(
         audio: Arc<Audio>,
         pitch_hz: Option<f32>,
@@ -53,7 +55,7 @@ impl Sample {
         Self::with_resolution(audio, pitch_hz, Resolution::Uniform(window), progress)
     }
 
-    /// As [`new`](Self::new), with a choice that also suits mixes.
+    /// Like [`new`](Self::new), with a choice of resolution that also suits mixes.
     pub fn with_resolution(
         audio: Arc<Audio>,
         pitch_hz: Option<f32>,
@@ -67,7 +69,7 @@ impl Sample {
         let spectrogram = Spectrogram::new(&audio, size, pitch_hz.unwrap_or(UNPITCHED_HZ), &mut |done| {
             progress(ATTACK_FRACTION + (layers_from - ATTACK_FRACTION) * done)
         })?;
-        // The short window of a mix has room for closer attacks, and they need not begin with their highs.
+        // The short window of a mix allows closer attacks, and those need not begin with their high frequencies.
         let mut kept: Vec<_> = match layered {
             true => rises.iter().map(|&rise| Onset { at: rise.at.min(rise.heard), ..rise }).collect(),
             false => found.iter().map(|&attack| Onset { heard: attack.at, ..attack }).collect(),
@@ -96,7 +98,7 @@ impl Sample {
         })
     }
 
-    /// How long after its start `at` an attack is heard. That is the moment which must fall on time.
+    /// The delay from an attack's start `at` to its perceived onset, which is the moment that must be on time.
     pub(super) fn perceptual_delay(&self, at: f64) -> f64 {
         self.perceptual_delay.get(self.attacks.partition_point(|&attack| attack < at)).copied().unwrap_or(0.0)
     }
@@ -110,12 +112,13 @@ impl Sample {
         &self.audio
     }
 
-    /// The analysis window's length: that for the highs, if the lows have longer ones.
+    /// The length of the analysis window. If the low frequencies have longer windows, this is the one for the highs.
     pub fn window_seconds(&self) -> f32 {
         self.spectrogram.size as f32 / self.audio.rate() as f32
     }
 
-    /// The frame by which half of the sound's energy has passed: a steady note's middle, a pluck's ring.
+    /// The frame by which half of the sound's energy has passed. It is the middle of a steady note, and early in the
+    /// decay of a pluck.
     pub fn middle(&self) -> usize {
         self.middle
     }
@@ -140,7 +143,8 @@ impl Sample {
     }
 }
 
-/// A sound that is cut off also spreads into every band, but begins no stroke.
+/// Selects the onsets to slice at. A sound that is cut off also spreads energy into every band, so those onsets are
+/// removed.
 fn slice_onsets(audio: &Audio, mut attacks: Vec<Onset>) -> Vec<Onset> {
     let span = audio.rate() as usize / SLICE_SPANS_A_SECOND;
     attacks.retain(|&Onset { at, .. }| {

@@ -1,10 +1,10 @@
 //! A sound's short-time Fourier transform, with each frame's peaks and spectral envelope.
 //!
-//! Peaks are found by climbing from each bin, and the envelope joins the highest with straight lines in
-//! decibels. `stft.rs` has the transform, and its source.
+//! Peaks are found by climbing uphill from each bin, and the envelope joins the highest peaks with straight lines in
+//! decibels. See `stft.rs` for the transform and its source.
 //!
-//! The envelope is of the piecewise-linear kind that Smith names in Spectral Audio Signal Processing,
-//! "Spectral Envelope Extraction". The rule for which peaks it joins is our own.
+//! The envelope is of the piecewise-linear kind that Smith names in Spectral Audio Signal Processing, "Spectral
+//! Envelope Extraction". The rule for which peaks it joins is our own.
 
 use std::ops::Range;
 
@@ -23,11 +23,12 @@ const FLOOR: f32 = 1.0 / (1 << 27) as f32;
 /// Steps of [`Spectrogram::envelope`] in a doubling of magnitude.
 pub(super) const ENVELOPE_STEPS: f32 = 8.0;
 
-/// A peak of the envelope is the highest within this share of the partials' spacing: short of the next one.
+/// A peak belongs to the envelope if it is the highest within this fraction of the partials' spacing, which stops short
+/// of the next partial.
 const ENVELOPE_REACH_PARTIALS: f32 = 0.75;
 
-/// One bin: a magnitude of 5 exponent and 11 fraction bits above a phase in 2⁻¹⁶ turns, which is exact to
-/// −78 dB in half the memory of two floats. Bins compare as their magnitudes do.
+/// One bin, packed into half the memory of two floats with an error of −78 dB. The upper 16 bits are a magnitude with 5
+/// exponent and 11 fraction bits, and the lower 16 are the phase. Bins are ordered by magnitude.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub(super) struct Bin(u32);
 
@@ -43,7 +44,7 @@ impl Bin {
         f32::from_bits(((self.0 >> 16) << 12) + FLOOR.to_bits()) - FLOOR
     }
 
-    /// In 2⁻³² turns, so that phases wrap by themselves.
+    /// The phase in units of 2⁻³² cycles, so that integer overflow wraps it.
     #[inline(always)]
     pub fn phase(self) -> i32 {
         (self.0 << 16) as i32
@@ -75,9 +76,9 @@ pub(super) struct SpectrogramLayout {
     /// The sound's length.
     pub samples: usize,
     pub size: usize,
-    /// `size` over a power of two.
+    /// `size` divided by a power of two.
     pub hop: usize,
-    /// In bins. With `None` there is no [`envelope`](Spectrogram::envelope) to ask for.
+    /// In bins. With `None`, no [`envelope`](Spectrogram::envelope) is computed.
     pub envelope_reach: Option<usize>,
 }
 
@@ -94,7 +95,7 @@ pub(super) struct Spectrogram {
 }
 
 impl Spectrogram {
-    /// `partial_hz` is the likely distance between partials. Gives `None` when `progress` returns false.
+    /// `partial_hz` is the likely spacing of the partials. Returns `None` if `progress` returns false.
     pub fn new(
         audio: &Audio,
         size: usize,
@@ -111,7 +112,7 @@ impl Spectrogram {
         })
     }
 
-    /// `spectrum` gives a channel's frame at a centre. It is asked in order of time.
+    /// `spectrum` returns a channel's frame at a given centre. It is called in order of time.
     pub fn of_spectra(
         shape: SpectrogramLayout,
         progress: &mut dyn FnMut(f32) -> bool,
@@ -169,7 +170,7 @@ impl Spectrogram {
         &self.channels[channel][self.row(frame, self.size / 2)]
     }
 
-    /// For each bin, the way to the peak on whose slope it lies.
+    /// For each bin, the offset to the peak on whose slope it lies.
     #[inline(always)]
     pub fn peaks(&self, frame: isize) -> &[i8] {
         &self.peaks[self.row(frame, self.size / 2)]
@@ -188,7 +189,7 @@ impl Spectrogram {
     }
 }
 
-/// Give each bin the peak that is reached by going uphill from it.
+/// Assigns each bin to the peak that is reached by going uphill from it.
 fn assign_peaks(levels: &[u32], owners: &mut [u32]) {
     let last = levels.len() - 1;
     let mut owner = 0;
@@ -204,7 +205,7 @@ fn assign_peaks(levels: &[u32], owners: &mut [u32]) {
     }
 }
 
-/// Join the peaks that have nothing higher within `reach`. The line is level beyond the outer ones.
+/// Joins the peaks that have nothing higher within `reach`. The envelope is flat beyond the outermost peaks.
 fn trace_envelope(levels: &[u32], owners: &[u32], reach: usize, envelope: &mut Vec<u8>) {
     let start = envelope.len();
     let mut last: Option<(usize, f32)> = None;

@@ -14,7 +14,7 @@ use crate::portable_math;
 pub(super) const SHORTEST: usize = 128;
 pub(super) const LONGEST: usize = 16_384;
 
-/// Frames that cover each sample.
+/// The number of frames that cover each sample.
 pub(super) const OVERLAP: usize = 4;
 
 /// The nearest length that is a power of two, or three times one.
@@ -54,7 +54,7 @@ impl StftFrame {
         self.frame.len()
     }
 
-    /// Every bin but Nyquist's. Silence lies on both sides of `samples`.
+    /// Returns every bin except the Nyquist bin. `samples` is zero-padded on both sides.
     pub fn spectrum(&mut self, samples: &[f32], centre: isize) -> &[Complex32] {
         let size = self.frame.len();
         let first = centre - size as isize / 2;
@@ -69,7 +69,7 @@ impl StftFrame {
         &self.spectrum[..size / 2]
     }
 
-    /// Add each bin's power in all channels to `power`.
+    /// Adds each bin's power, summed over the channels, to `power`.
     pub fn add_power(&mut self, audio: &Audio, centre: isize, power: &mut [f32]) {
         for channel in audio.channels() {
             power

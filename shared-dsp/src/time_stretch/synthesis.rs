@@ -1,8 +1,8 @@
 //! One frame of a phase vocoder with identity phase locking (Laroche and Dolson, 1999).
 //!
-//! A frame is played with its recorded phases, turned by an angle that all bins round a peak share, in
-//! both channels. That keeps each partial's shape and the stereo image. A peak's angle grows by the phase
-//! that its frequency covers in the hop, less what the step between the two recorded frames gave it.
+//! A frame is played with its recorded phases, rotated by an angle that all bins around a peak share in both channels.
+//! That preserves each partial's shape and the stereo image. A peak's angle grows by the phase that its frequency
+//! covers in the hop, minus the phase difference between the two recorded frames.
 //!
 //! The loops are plain and branch-free, and vectorise for the instruction set that they are inlined into.
 
@@ -13,7 +13,7 @@ use super::spectrogram::{Bin, ENVELOPE_STEPS, Spectrogram, rounded_bits};
 use super::stft::LONGEST;
 use crate::simd::{LANES, Simd, SimdBase, exp2, load, sin_turns, splat, sum};
 
-/// One turn, as phases count it.
+/// One cycle, in 32-bit phase units.
 const TURN: f32 = 4_294_967_296.0;
 /// A bin that grows by more than this at an attack belongs to the attack.
 const ATTACK_GROWTH: f32 = 2.0;
@@ -23,7 +23,8 @@ const MAX_TURNED: usize = (LONGEST / 2).next_power_of_two();
 
 /// Working memory for one frame at a time.
 pub(super) struct Synthesis {
-    /// Its size is a power of two whatever the window, so that looking up a peak's angle needs no check of bounds.
+    /// The new angle of each bin. The size is a fixed power of two, so that looking up a peak's angle needs no bounds
+    /// check.
     turned: Box<[i32; MAX_TURNED]>,
     gains: Vec<f32>,
     /// The gain at each point of the spectral envelope.
@@ -47,7 +48,7 @@ impl Synthesis {
         }
     }
 
-    /// Carry `angles` from frame `last` to frame `next`, which sounds `hops` analysis hops later.
+    /// Advances `angles` from frame `last` to frame `next`, which sounds `hops` analysis hops later.
     #[inline(always)]
     pub fn advance_phases(
         &mut self,
@@ -67,10 +68,11 @@ impl Synthesis {
             let row = |index: isize| &stft.bins(index, channel)[..bins];
             let (from, leaving) = (row(last.index), [row(last.steps[1]), row(last.steps[1] + 1)]);
             let (to, arriving) = (row(next.index), [row(next.steps[0]), row(next.steps[0] + 1)]);
-            // The louder channel decides. The first is its own rival, and so always wins at first.
+            // The louder channel decides. The first channel is compared with itself, so it always sets the initial
+            // value.
             let rival = &stft.bins(next.index, 0)[..bins];
             for bin in 0..bins {
-                // How far the phase strays from that of the bin's own frequency in a hop, in 2⁻¹⁶ turns.
+                // The phase's deviation over one hop from that of the bin's centre frequency, in 2⁻¹⁶ cycles.
                 let expected = (bin as i32) << hop_bits;
                 let stray = |a: Bin, b: Bin| b.phase().wrapping_sub(a.phase()).wrapping_sub(expected) >> 16;
                 let strays =
@@ -86,9 +88,9 @@ impl Synthesis {
                 turned[bin] = if to[bin] >= rival[bin] { angle } else { turned[bin] };
             }
         }
-        // An offset from zero has no phase to turn.
+        // The DC bin has no phase to rotate.
         turned[0] = 0;
-        // Every peak lies among the bins. A mask tells the compiler so, and spares each a check.
+        // Every peak index is in range. The mask proves that to the compiler, which removes the bounds checks.
         let turned: &[i32; MAX_TURNED] = &self.turned;
         let ways = stft.peaks(next.index).as_chunks::<LANES>().0;
         for (first, (angles, ways)) in angles.as_chunks_mut::<LANES>().0.iter_mut().zip(ways).enumerate() {
@@ -98,7 +100,8 @@ impl Synthesis {
         }
     }
 
-    /// Give the bins of an attack their recorded phases, and let partials that ring through it run on.
+    /// Resets the bins of an attack to their recorded phases. Partials that sustain through the attack keep their
+    /// rotation.
     #[inline(always)]
     pub fn reset_attack_phases(stft: &Spectrogram, before: isize, attack: isize, angles: &mut [i32]) {
         let rows = |frame: isize| [stft.bins(frame, 0), stft.bins(frame, stft.channels() - 1)];
@@ -110,8 +113,8 @@ impl Synthesis {
         }
     }
 
-    /// Give each partial the level that the spectral envelope has at `ratio` times its frequency, and the
-    /// frame its old loudness.
+    /// Gives each partial the level that the spectral envelope has at `ratio` times its frequency, and then restores
+    /// the frame's loudness.
     #[inline(always)]
     pub fn shape_formants<S: Simd>(&mut self, simd: S, stft: &Spectrogram, frame: isize, ratio: f32) {
         let gains = &mut self.gains[..stft.size / 2];
@@ -146,8 +149,8 @@ impl Synthesis {
         gains.iter_mut().for_each(|gain| *gain *= makeup);
     }
 
-    /// One channel of the planned frame, still under its analysis window, as pairs of samples.
-    /// `lows` take the place of its first bins.
+    /// Renders one channel of the planned frame as pairs of samples, still under its analysis window. `lows` replaces
+    /// its first bins.
     #[inline(always)]
     pub fn render<S: Simd>(
         &mut self,

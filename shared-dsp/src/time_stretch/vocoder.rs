@@ -12,12 +12,12 @@ use super::synthesis::Synthesis;
 use crate::prefault::prefault;
 use crate::simd::Simd;
 
-/// The longest window at 44.1 and 48 kHz. Memory beyond it is left for the system to supply on demand.
+/// The longest window at 44.1 and 48 kHz. Memory beyond this size is not prefaulted.
 const USUAL_SIZE: usize = 4096;
 
 pub(super) struct Vocoder {
     pub timing: FrameScheduler,
-    /// The frame to add next. The sums begin where it does.
+    /// The frame to add next. The overlap-add buffers begin where that frame does.
     plan: FramePlan,
     last: Frame,
     /// How far beyond `last` the sound before the planned frame was centred.
@@ -57,8 +57,8 @@ impl Vocoder {
         prefault(&mut self.angles[..USUAL_SIZE / 2]);
     }
 
-    /// Carry on from the sound as recorded, as if every frame up to the one that begins at `cursor` had
-    /// been played unchanged. That takes no FFT. [`emit`](Self::emit) comes next.
+    /// Takes over from direct playback, as if every frame up to the one that begins at `cursor` had been played
+    /// unchanged. That needs no FFT. Call [`emit`](Self::emit) next.
     pub fn take_over(&mut self, sample: &Sample, path: &PlaybackPath, cursor: Cursor, lag: f64, speed: f64) {
         let (stft, audio) = (&sample.spectrogram, sample.audio());
         self.clear(sample);
@@ -76,7 +76,7 @@ impl Vocoder {
         self.timing = FrameScheduler::new(centre, lag + half * (speed - 1.0));
     }
 
-    /// Begin a note whose very first sample must come from frames. [`add`](Self::add) comes next.
+    /// Starts a note whose very first sample must come from the vocoder. Call [`add`](Self::add) next.
     pub fn open(&mut self, sample: &Sample, path: &PlaybackPath, cursor: Cursor, lag: f64, speed: f64) {
         self.clear(sample);
         let back;
@@ -95,7 +95,7 @@ impl Vocoder {
         (self.skip, self.left, self.last_offset) = (0, None, 0.0);
     }
 
-    /// Add the planned frame.
+    /// Overlap-adds the planned frame.
     #[inline(always)]
     pub fn add<S: Simd>(
         &mut self,
@@ -123,7 +123,7 @@ impl Vocoder {
         (self.last, self.last_offset) = (plan.frame, 0.0);
     }
 
-    /// Carry the angles of every window, from the longest up, to the planned frame.
+    /// Advances the angles of every window to the planned frame, longest window first.
     #[inline(always)]
     fn advance_phases(&mut self, synthesis: &mut Synthesis, sample: &Sample) {
         let (plan, layers) = (self.plan, &sample.layers);
@@ -155,7 +155,7 @@ impl Vocoder {
         }
     }
 
-    /// Plan the next frame and queue the samples before it. Gives false once the path has ended.
+    /// Plans the next frame and queues the samples before it. Returns false once the path has ended.
     #[inline(always)]
     pub fn emit(&mut self, sample: &Sample, path: &PlaybackPath, speed: f64, queue: &mut Resampler) -> bool {
         let size = sample.spectrogram.size;

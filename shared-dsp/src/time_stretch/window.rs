@@ -1,11 +1,11 @@
-//! The length of the analysis window, suited to the sound.
+//! Chooses the length of the analysis window to suit the sound.
 //!
-//! A window that is too short lets neighbouring partials beat, and one that is too long blurs vibrato and
-//! speech. Either way the magnitudes differ from one frame to the next, so the steadiest length is taken.
+//! A window that is too short lets neighbouring partials beat, and one that is too long blurs vibrato and speech.
+//! Either way the magnitudes change from frame to frame, so the length with the least spectral flux is chosen.
 //!
 //! Liuni et al. also analyse at several resolutions and keep the best ("An Entropy Based Method for Local
-//! Time-adaptation of the Spectrogram", 2011), by Rényi entropy and anew as the sound goes on. Judging by
-//! steadiness, once for the whole sound, is our own design.
+//! Time-adaptation of the Spectrogram", 2011), by Rényi entropy and anew as the sound goes on. Judging by steadiness,
+//! once for the whole sound, is our own design.
 
 use serde::{Deserialize, Serialize};
 
@@ -13,13 +13,14 @@ use super::onsets::Onset;
 use super::stft::{OVERLAP, SHORTEST, StftFrame, fast_size};
 use crate::audio::Audio;
 
-/// Lengths in seconds, each with the decibels by which it must beat the middle ones.
+/// Window lengths in seconds, each with a penalty in decibels relative to the middle lengths.
 const CANDIDATES: [(f32, f32); 5] = [(0.023, 3.0), (0.034, 0.0), (0.046, 0.0), (0.068, 1.0), (0.092, 1.5)];
-/// A window's length around each attack cannot be stretched. This is the cost if that is all of the sound.
+/// One window's length around each attack cannot be stretched. This is the penalty if those windows cover the whole
+/// sound.
 const CROWDING_DB: f32 = 12.0;
 const PROBES: usize = 48;
 
-/// Flux under −40 dB counts as none, so that on a steady sound the lengths' own costs decide.
+/// Flux below −40 dB counts as none, so that for a steady sound the penalties decide.
 const MIN_FLUX_FRACTION: f32 = 1e-4;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -55,13 +56,14 @@ impl Window {
     }
 }
 
-/// Places at which frames of `size` hold no attack. Two that hold the same one are alike, but tell nothing of the partials.
+/// Positions at which frames of `size` contain no attack. Two frames that contain the same attack look alike, but say
+/// nothing about the partials.
 pub(super) fn probes(audio: &Audio, size: usize, attacks: &[Onset]) -> Vec<usize> {
     let probes = (0..PROBES).map(|probe| (2 * probe + 1) * audio.frames() / (2 * PROBES));
     probes.filter(|at| attacks.iter().all(|attack| attack.at.abs_diff(*at) > size * 5 / 8)).collect()
 }
 
-/// How much the spectrum's shape changes in a hop, on average where the sound is loud.
+/// The spectral flux: how much the spectrum's shape changes in one hop, averaged over the sound and weighted by level.
 pub(super) fn flux_db(audio: &Audio, size: usize, probes: &[usize]) -> f32 {
     let mut transform = StftFrame::new(size);
     let (mut total, mut weights) = (0.0, 1e-20);
