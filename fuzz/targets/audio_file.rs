@@ -1,4 +1,5 @@
-//! Any bytes are finite audio or an error, audio survives being stored, and what is made of it can be played.
+//! Checks that any input gives finite audio or an error, that the audio survives serialisation, and that its analysis
+//! can be played.
 #![no_main]
 
 use shared_dsp::audio::{Audio, AudioFile};
@@ -24,7 +25,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     }
 });
 
-/// A changed page would be thrown away for its checksum, and never reach a decoder.
+/// Recomputes the Ogg checksums. Otherwise a mutated page would be discarded before it reached a decoder.
 fn with_ogg_checksums(mut bytes: Vec<u8>) -> Vec<u8> {
     const HEADER_BYTES: usize = 27;
     const CHECKSUM: std::ops::Range<usize> = 22..26;

@@ -1,4 +1,4 @@
-//! The audio and the songs inside a state are read or refused, whatever has happened to them.
+//! Checks that the audio and songs in a saved state are either read or rejected, however they are corrupted.
 #![no_main]
 
 use shared_dsp::audio::Audio;

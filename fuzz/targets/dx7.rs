@@ -1,4 +1,5 @@
-//! Any bytes are voices or an error. The first voice is written back whole, and plays within bounds.
+//! Checks that any input gives DX7 voices or an error, and that the first voice survives a round trip and plays within
+//! bounds.
 #![no_main]
 
 use quartet_formats::dx7::{read, write_voice};

@@ -1,4 +1,4 @@
-//! Any text is a melody or a mistake, and writing a step back changes no step.
+//! Checks that any text gives a melody or an error, and that writing a step back changes no step.
 #![no_main]
 
 use shared_dsp::melody::Melody;

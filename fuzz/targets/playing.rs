@@ -1,4 +1,5 @@
-//! What the targets for libraries share: whatever was read plays without a panic, and is finite.
+//! The check that the SFZ and SoundFont targets share: whatever was read plays without a panic, and its output is
+//! finite.
 
 use std::sync::Arc;
 

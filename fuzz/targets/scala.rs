@@ -1,4 +1,4 @@
-//! Any bytes are a scale, a keyboard map or an error, and every key that is mapped has a finite pitch.
+//! Checks that any input gives a scale, a keyboard map or an error, and that every mapped key has a finite pitch.
 #![no_main]
 
 use quartet_formats::scala::{Keymap, Scale, decode};

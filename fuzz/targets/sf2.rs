@@ -1,4 +1,4 @@
-//! Any bytes are a SoundFont whose first and last presets can be played, or an error.
+//! Checks that any input gives an error, or a SoundFont whose first and last presets can be played.
 #![no_main]
 
 mod playing;

@@ -1,4 +1,4 @@
-//! Any bytes are a song or an error, and a song's notes lie within it.
+//! Checks that any input gives a song or an error, and that a song's notes lie within it.
 #![no_main]
 
 use shared_dsp::song::midi;

@@ -1,4 +1,4 @@
-//! Any bytes are frames or an error, and a few frames make a table whose waves are within bounds.
+//! Checks that any input gives wavetable frames or an error, and that a table of a few frames has waves within bounds.
 #![no_main]
 
 use shared_dsp::wavetable::{MAX_FRAMES, Wavetable};

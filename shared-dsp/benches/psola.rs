@@ -1,4 +1,4 @@
-//! The cost of listening to a voice, and of singing from it. An item is one sample.
+//! The cost of PSOLA analysis and synthesis. An item is one sample.
 
 use std::f32::consts::TAU;
 

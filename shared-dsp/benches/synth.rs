@@ -22,7 +22,7 @@ fn main() {
     divan::main();
 }
 
-/// Time `step` on blocks of one grid step, the first of which starts the notes.
+/// Times `step` on blocks of one control period. The first block starts the notes.
 fn time_voices(bencher: Bencher, level: &str, mut step: impl FnMut(Level, Update, &mut [Lanes])) {
     let level = if level == "best" { Level::best() } else { Level::baseline() };
     step(level, Update::Start(u8::MAX), &mut [[0.1; LANES]; CONTROL_PERIOD]);

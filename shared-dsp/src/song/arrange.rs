@@ -1,4 +1,4 @@
-//! Cutting a flat list of notes into measures.
+//! Splits a flat list of notes into measures.
 
 use super::{BEAT, DEFAULT_SLOTS, MAX_SLOTS, Measure, Note, Slot, Song, TRACKS};
 
@@ -6,8 +6,9 @@ use super::{BEAT, DEFAULT_SLOTS, MAX_SLOTS, Measure, Note, Slot, Song, TRACKS};
 const STEPS: [u32; 5] = [BEAT / 4, BEAT / 3, BEAT / 6, BEAT / 8, BEAT / 12];
 
 impl Song {
-    /// Replace the measures and slots by `notes`, each in the track that its part names, lasting at least
-    /// `ticks`. A measure is one `bar`, or as many as it takes to fit the slots. Equal ones are shared.
+    /// Replaces the measures and slots with `notes`, and makes the song last at least `ticks`. Each note goes to the
+    /// track that its part names. A measure is one `bar` long, or as many bars as are needed to fit the song into the
+    /// slots. Identical measures are shared.
     pub fn arrange(&mut self, notes: &[Note], bar: u32, ticks: u32, track_names: [&str; TRACKS]) {
         let bar = bar.clamp(BEAT / 4, 64 * BEAT);
         let bars = notes.iter().map(|note| note.start + 1).fold(ticks, u32::max).div_ceil(bar).max(1);

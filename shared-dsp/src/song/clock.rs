@@ -1,38 +1,39 @@
-//! A position in ticks that runs at a tempo and round a loop.
+//! A song position in ticks, which advances at a tempo and wraps around a loop.
 
-/// Times are in ticks, of which a quarter note has this many.
+/// The number of ticks in a quarter note. All times in a song are in ticks.
 pub const BEAT: u32 = 960;
 
 /// A tick counts as reached from this many samples before it, which absorbs a host's rounding.
 const EARLY: f64 = 0.01;
 
-/// Hosts' positions are kept within this many beats, where a tick is still exact.
+/// Host positions are clamped to this many beats, within which a tick is still exact.
 const FARTHEST_BEAT: f64 = 1e9;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Clock {
-    /// The position was `anchor`, `elapsed` samples ago. Counting from it keeps errors from adding up.
+    /// The position was `anchor` at `elapsed` samples ago. Computing from that point keeps rounding errors from
+    /// accumulating.
     anchor: f64,
     elapsed: u64,
-    /// Ticks in a sample.
+    /// The tempo, in ticks per sample.
     pub ticks_per_sample: f64,
     /// The start and end of a loop that the position has yet to leave.
     pub cycle: Option<(f64, f64)>,
 }
 
 impl Clock {
-    /// A host's position in ticks.
+    /// Converts a host's position in beats to ticks.
     pub fn ticks(beat: f64) -> f64 {
         beat.clamp(-FARTHEST_BEAT, FARTHEST_BEAT) * f64::from(BEAT)
     }
 
-    /// How far a host may be from the position predicted, so many samples after it last gave one. A change of
-    /// tempo inside a block can put it out by about as far as the block went.
+    /// How far the host's position may differ from the predicted one, `samples` samples after the host last reported
+    /// it. A tempo change inside a block can cause an error of about the block's length.
     pub fn tolerance(&self, samples: usize) -> f64 {
         (samples + 2) as f64 * self.ticks_per_sample
     }
 
-    /// Take a host's loop, unless its position is past it.
+    /// Adopts the host's loop, unless the position is already past it.
     pub fn set_loop(&mut self, beats: Option<(f64, f64)>, position: f64) {
         let cycle = beats.map(|(start, end)| (Self::ticks(start), Self::ticks(end)));
         self.cycle = cycle.filter(|&(start, end)| {
@@ -40,8 +41,8 @@ impl Clock {
         });
     }
 
-    /// A host may go round its loop a little before or after the moment predicted. If the clock is at the loop's
-    /// edge and the host on course, gives how far the host is ahead.
+    /// A host may wrap its loop slightly before or after the predicted moment. If the clock is at the loop's edge and
+    /// the host is within `tolerance` of it, returns how far the host is ahead.
     pub fn drift_at_loop_edge(&self, position: f64, tolerance: f64) -> Option<f64> {
         let ((start, end), predicted) = (self.cycle?, self.position());
         let drift = position - predicted;
@@ -84,7 +85,7 @@ impl Clock {
         ((ticks - self.position()) / self.ticks_per_sample - EARLY).ceil() as usize
     }
 
-    /// The same, but no more than `most`. What is far off takes no division.
+    /// Like [`until`](Self::until), but capped at `most`. It avoids the division for distant positions.
     #[inline]
     pub fn until_within(&self, ticks: f64, most: usize) -> usize {
         let is_far = ticks - self.position() > (most as f64 + 1.0) * self.ticks_per_sample;
@@ -96,7 +97,7 @@ impl Clock {
         self.until_within(ticks, 1) == 0
     }
 
-    /// If the loop's end has been reached, go round and give the first tick of the loop.
+    /// Wraps to the loop's start if its end has been reached, and returns the loop's first tick.
     pub fn wrap(&mut self) -> Option<i64> {
         let (start, end) = self.cycle.filter(|&(_, end)| self.has_reached(end))?;
         self.set_position(start + (self.position() - end) % (end - start));

@@ -1,4 +1,4 @@
-//! A named stretch of notes, with its own length, grid, swing and key.
+//! A measure: a named pattern of notes, with its own length, grid, swing and key.
 
 use serde::{Deserialize, Serialize};
 
@@ -12,18 +12,18 @@ fn is_default<T: Default + PartialEq>(value: &T) -> bool {
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Note {
     pub start: u32,
-    /// It may reach beyond its measure.
+    /// A note may extend beyond its measure.
     pub length: u32,
     pub key: u8,
     /// 1 to 127.
     pub velocity: u8,
-    /// Which instrument plays it, counted from its track's own.
+    /// The instrument that plays the note, as an offset from its track's instrument.
     #[serde(default, skip_serializing_if = "is_default")]
     pub part: u8,
-    /// Its distance from the key, within ±50.
+    /// The note's detuning from its key, within ±50.
     #[serde(default, skip_serializing_if = "is_default")]
     pub cents: f32,
-    /// The string or zone that must play it.
+    /// The string or zone that must play the note.
     #[serde(default, skip_serializing_if = "is_default")]
     pub source: Option<u8>,
 }
@@ -47,7 +47,7 @@ impl Note {
 #[serde(default)]
 pub struct Measure {
     pub name: String,
-    /// Notes that start beyond it are kept, but not played.
+    /// Notes that start beyond this length are kept, but not played.
     pub length: u32,
     /// The grid.
     pub step: u32,
@@ -74,24 +74,25 @@ impl Measure {
     /// 4,096 bars of four beats.
     pub const LONGEST: u32 = 16_384 * BEAT;
 
-    /// The length, made valid.
+    /// The length, clamped to its valid range.
     pub fn ticks(&self) -> u32 {
         self.length.clamp(BEAT / 16, Self::LONGEST)
     }
 
-    /// The grid, made valid.
+    /// The grid step, clamped to its valid range.
     pub fn step_ticks(&self) -> u32 {
         self.step.clamp(BEAT / 32, 4 * BEAT)
     }
 
-    /// Move to another key. Each note keeps its degree if the scales are alike in size, and otherwise
-    /// goes to the nearest note of the new one.
+    /// Changes the measure's key and scale. If both scales have the same number of notes, each note keeps its degree.
+    /// Otherwise it moves to the nearest note of the new scale.
     pub fn set_scale(&mut self, scale: Scale) {
         self.notes.iter_mut().for_each(|note| note.key = self.scale.transpose_to(note.key, scale));
         self.scale = scale;
     }
 
-    /// Add a note that was played live, on the nearest step. It replaces one of its key there.
+    /// Adds a note that was played live, quantised to the nearest step. It replaces any note of the same key and part
+    /// on that step.
     pub fn record(&mut self, played: Note) {
         let step = self.step_ticks();
         let before = played.start % self.ticks() / step * step;
@@ -105,7 +106,7 @@ impl Measure {
         self.notes.push(note);
     }
 
-    /// The notes within the measure, swung and made valid.
+    /// The notes within the measure, with swing applied and values clamped to their ranges.
     pub(super) fn played(&self) -> impl Iterator<Item = Note> {
         self.notes.iter().filter(|note| note.start < self.ticks()).map(|note| {
             let start = self.swung(note.start).min(self.ticks() - 1);

@@ -1,8 +1,8 @@
-//! Songs: named measures of notes, arranged in slots and tracks, and the player that follows a transport.
+//! The sequencer: named measures of notes, arranged in slots and tracks, and a player that follows a transport.
 //!
 //! A [`Song`] is edited and saved. Its [`Timeline`] is the flat list of notes that a [`Player`] plays.
 //!
-//! A measure of one beat repeats under one of four, on each of its beats.
+//! A one-beat measure repeats on every beat of a four-beat measure in the same slot.
 //!
 //! ```
 //! use shared_dsp::song::{BEAT, Measure, Note, Song};
@@ -37,11 +37,11 @@ pub use scale::{Scale, ScaleKind};
 #[doc(hidden)]
 pub use crate::released_names::song::*;
 
-/// The measures that can play at once, in one slot.
+/// The number of measures that can play at once in one slot.
 pub const TRACKS: usize = 3;
 pub const MAX_SLOTS: usize = 256;
 const DEFAULT_SLOTS: usize = 8;
-/// A bound on the memory that a song of very many repeats can claim.
+/// The limit on a timeline's notes, which bounds the memory of a song with very many repeats.
 const MAX_PLAYED: usize = 1_000_000;
 
 /// For each track, an index into [`Song::measures`].
@@ -96,7 +96,7 @@ impl Song {
         self.spans().enumerate().filter(|(slot, _)| filled(*slot)).last().map_or(0, |(_, span)| span.end)
     }
 
-    /// Take a measure out of the song and out of every slot.
+    /// Removes a measure from the song and from every slot.
     pub fn remove_measure(&mut self, index: usize) {
         self.measures.remove(index);
         for cell in self.slots.iter_mut().flatten() {
@@ -104,7 +104,8 @@ impl Song {
         }
     }
 
-    /// Every note as it is played: swung, in order of time, and with its track added to its part.
+    /// Flattens the song into its played notes, with swing applied, in order of time, and with each track's index added
+    /// to its notes' parts.
     pub fn timeline(&self) -> Timeline {
         let mut notes = Vec::new();
         for (slot, span) in self.spans().enumerate() {
@@ -152,7 +153,7 @@ impl Timeline {
         self.bpm
     }
 
-    /// Whether the host's transport starts it.
+    /// Whether the host's transport starts the song.
     pub fn follows_host(&self) -> bool {
         self.follow_host
     }

@@ -1,4 +1,4 @@
-//! Notes played live while a song runs, kept for an editor to collect.
+//! Records the notes played live while a song runs, for an editor to collect.
 
 use super::Note;
 use crate::event::{self, Event};
@@ -37,7 +37,7 @@ pub(super) struct Recorder {
     pub take: Take,
     /// Each key that is down, with the value of `elapsed` when it went down.
     held: [Option<(event::Note, Note, f64)>; MAX_HELD],
-    /// Ticks played, whatever the loops and seeks.
+    /// The total number of ticks played, which loops and seeks do not affect.
     elapsed: f64,
 }
 

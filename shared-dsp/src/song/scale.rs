@@ -56,7 +56,7 @@ impl Scale {
         self.kind.degrees().iter().position(|&degree| degree == (key - i32::from(self.tonic)).rem_euclid(12))
     }
 
-    /// The key of scale `to` that stands for `key` in this one.
+    /// The key in the scale `to` that corresponds to `key` in this scale.
     pub(super) fn transpose_to(self, key: u8, to: Self) -> u8 {
         let (old, new) = (self.kind.degrees(), to.kind.degrees());
         let moved = i32::from(key) + (i32::from(to.tonic) - i32::from(self.tonic) + 5).rem_euclid(12) - 5;

@@ -1,15 +1,16 @@
-//! The controllers of each MIDI channel, and MPE's zones.
+//! The controller state of each MIDI channel, and the MPE zones.
 //!
-//! A zone has a main channel at one end of the sixteen, and beside it the channels of single notes, which obey
-//! both. Outside a zone a note obeys its own channel, and also the first one's pedals, pressure and slide.
+//! A zone has a main (master) channel at one end of the sixteen, and next to it the member channels that carry single
+//! notes. Those notes obey both their own channel and the main one. Outside a zone, a note obeys its own channel, and
+//! also the first channel's pedals, pressure and slide.
 
 use super::mix::ChannelMix;
 use super::rpn::{RpnChange, RpnParser};
 use crate::event::{INTERNAL_CHANNEL, cc};
 
-/// MPE's bend range on the channels of single notes, in semitones.
+/// MPE's default bend range on member channels, in semitones.
 const MPE_BEND_SEMITONES: f32 = 48.0;
-/// Those of the lower and the upper zone.
+/// The main channels of the lower and upper zones.
 const MAIN_CHANNELS: [u8; 2] = [0, 15];
 const COUNT: usize = INTERNAL_CHANNEL as usize + 1;
 
@@ -34,7 +35,7 @@ struct Faders {
 
 const UNTOUCHED: Faders = Faders { volume: 1.0, expression: 1.0, pan: 0.0 };
 
-/// What a keyboard says once, when it is plugged in.
+/// The registered parameters of a channel, which a keyboard usually sends once when it is connected.
 #[derive(Clone, Copy, Debug, Default)]
 struct RpnSettings {
     entry: RpnParser,
@@ -49,10 +50,10 @@ pub(super) struct Channels {
     controllers: [Channel; COUNT],
     faders: [Faders; COUNT],
     setups: [RpnSettings; COUNT],
-    /// The plugin's own settings, which hold until a keyboard says otherwise.
+    /// The plugin's own settings, which apply until a keyboard overrides them.
     bend_range: f32,
     mpe: bool,
-    /// How many channels the lower and the upper zone have for single notes.
+    /// The number of member channels in the lower and upper zones.
     zones: [u8; 2],
 }
 
@@ -69,13 +70,13 @@ fn index(channel: u8) -> usize {
 }
 
 impl Channels {
-    /// What keyboards have set up stays, since they will not say it again.
+    /// Resets the controllers. Registered parameters are kept, because keyboards will not send them again.
     pub fn reset(&mut self) {
         (self.controllers, self.faders) = (Default::default(), [UNTOUCHED; COUNT]);
         self.setups.iter_mut().for_each(|setup| setup.entry.deselect());
     }
 
-    /// Puts pedals and pressure to rest, since the notes that they held are gone.
+    /// Resets the pedals and pressure, because the notes that they applied to have ended.
     pub fn lift_pedals(&mut self) {
         for channel in &mut self.controllers {
             let Channel { bend, brightness, wheel, .. } = *channel;
@@ -84,7 +85,7 @@ impl Channels {
         self.setups.iter_mut().for_each(|setup| setup.entry.deselect());
     }
 
-    /// A setting that changes takes over from what a keyboard has said.
+    /// Applies the plugin's settings. A setting that changes overrides whatever a keyboard has sent.
     pub fn set_bend(&mut self, range: f32, mpe: bool) {
         if std::mem::replace(&mut self.mpe, mpe) != mpe {
             self.zones = [if mpe { 15 } else { 0 }, 0];
@@ -125,7 +126,7 @@ impl Channels {
 
     fn register(&mut self, channel: u8, set: RpnChange) {
         match set {
-            // One channel of single notes speaks for all those of its zone.
+            // A bend range sent on one member channel applies to all member channels of its zone.
             RpnChange::BendRange(range) => {
                 let main = self.main_of(channel);
                 for other in 0..INTERNAL_CHANNEL {
@@ -151,7 +152,7 @@ impl Channels {
         }
     }
 
-    /// The main channel of the zone in which `channel` is for single notes.
+    /// The main channel of the zone that `channel` is a member of, if any.
     #[inline]
     fn main_of(&self, channel: u8) -> Option<u8> {
         if self.zones == [0; 2] {
@@ -161,14 +162,14 @@ impl Channels {
         (0..2).find(|&zone| channel < INTERNAL_CHANNEL && is_within(zone)).map(|zone| MAIN_CHANNELS[zone])
     }
 
-    /// A bit for the channel, and for each of which it is the main one.
+    /// A bit mask of `channel` and, if it is a zone's main channel, of that zone's member channels.
     pub fn controlled_by(&self, channel: u8) -> u32 {
         let ruled =
             (0..=INTERNAL_CHANNEL).filter(|&other| other == channel || self.main_of(other) == Some(channel));
         ruled.fold(0, |bits, other| bits | 1 << other)
     }
 
-    /// A controller as a note on `channel` feels it.
+    /// A controller's effective value for a note on `channel`: the larger of that channel's and its main channel's.
     #[inline]
     pub fn effective(&self, channel: u8, read: fn(&Channel) -> f32) -> f32 {
         match channel {
@@ -197,7 +198,7 @@ impl Channels {
         self.controllers.iter().map(read).fold(0.0, |most, x| if x > most { x } else { most })
     }
 
-    /// By bend and the registered tunings.
+    /// A channel's pitch offset from bend and the registered tunings.
     #[inline]
     pub fn semitones(&self, channel: u8) -> f32 {
         let own = |channel: u8, usual_range: f32| {

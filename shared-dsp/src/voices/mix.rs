@@ -7,7 +7,7 @@ use std::f32::consts::FRAC_PI_2;
 
 use crate::math::pan_gains;
 
-/// What CC7, CC11 and CC10 make of a sound.
+/// The gain and pan that CC7, CC11 and CC10 set.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct ChannelMix {
@@ -22,13 +22,13 @@ impl ChannelMix {
         Self { gain: (volume * expression).powi(2), pan }
     }
 
-    /// The pan of a controller's value. Its middle is 64 of 127.
+    /// Converts a controller value to a pan. The centre is 64 of 127.
     pub(super) fn pan_of(value: f32) -> f32 {
         let steps = value * 127.0 - 64.0;
         if steps.abs() < 1e-3 { 0.0 } else { (steps / 63.0).clamp(-1.0, 1.0) }
     }
 
-    /// One after the other.
+    /// Combines two mixes that apply in series.
     pub(super) fn then(self, other: Self) -> Self {
         Self { gain: self.gain * other.gain, pan: (self.pan + other.pan).clamp(-1.0, 1.0) }
     }

@@ -1,13 +1,13 @@
-//! The one voice allocator and pedal logic.
+//! The voice allocator and pedal logic that all plugins share.
 //!
-//! [`VoiceAllocator`] turns [`Event`]s into [`Action`]s on numbered slots, and an engine keeps the sound of slot
-//! `n` in lane `n % LANES` of vector `n / LANES`. A new note takes the lowest free slot, which keeps the
-//! vectors full. There are twice as many slots as voices, so a stolen voice fades out beside its successor.
+//! [`VoiceAllocator`] turns [`Event`]s into [`Action`]s on numbered slots, and an engine keeps the voice of slot `n` in
+//! lane `n % LANES` of vector `n / LANES`. A new note takes the lowest free slot, which keeps the vectors full. There
+//! are twice as many slots as voices, so a stolen voice can fade out while its successor starts.
 //!
-//! Sustain and sostenuto, which outlast All Notes Off, are as in the MIDI guide at midi.teragonaudio.com
-//! (controllers 64 and 66). MPE's zones are as JUCE's `MPEZone` documents them. The slots and the order of stealing are our own.
+//! Sustain and sostenuto, which outlast All Notes Off, are as in the MIDI guide at midi.teragonaudio.com (controllers
+//! 64 and 66). MPE's zones are as JUCE's `MPEZone` documents them. The slots and the order of stealing are our own.
 //!
-//! The sustain pedal holds a note after its key is up, until the pedal is too.
+//! The sustain pedal holds a note after its key is released, until the pedal is released too.
 //!
 //! ```
 //! use shared_dsp::event::{Event, cc};
@@ -40,15 +40,16 @@ pub use crate::released_names::voices::*;
 /// How long an engine takes to fade a voice out after [`Action::Cut`].
 pub const CUT_SECONDS: f32 = 0.005;
 
-/// Keys that the mono modes can return to.
+/// The number of held keys that the mono modes remember.
 const MONO_KEYS: usize = 128;
 
 /// A pedal is down from half way, which is MIDI value 64.
 const PEDAL_DOWN: f32 = 0.5;
 
-/// A repeat is soft under this share of a note's velocity, which is 3 dB where level goes with its square.
+/// A repeated note is soft if it has less than this fraction of the earlier note's velocity. That is 3 dB if amplitude
+/// follows the velocity squared.
 const SOFT_REPEAT: f32 = 0.85;
-/// So many louder notes of one key can ring on beside its latest.
+/// The number of louder notes of one key that can keep sounding alongside its latest note.
 const MAX_RINGING: usize = 3;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -63,17 +64,17 @@ pub enum Mode {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Action {
-    /// Begin a new sound in the slot.
+    /// Start a new voice in the slot.
     Start(usize),
-    /// The slot's sound goes on as another note. Mono modes only.
+    /// The slot's voice continues with another note. This happens only in the mono modes.
     Move { slot: usize, retrigger: bool },
-    /// Key and pedals have let go. Call [`VoiceAllocator::finish`] when the sound has ended.
+    /// Neither the key nor a pedal holds the note any longer. Call [`VoiceAllocator::finish`] when the sound has ended.
     Release { slot: usize, velocity: f32 },
     /// Fade out within [`CUT_SECONDS`], then call [`VoiceAllocator::finish`].
     Cut(usize),
 }
 
-/// In the order in which voices are stolen.
+/// The state of a slot. The variants are in the order in which voices are stolen.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum State {
     #[default]
@@ -90,7 +91,7 @@ pub struct Voice {
     pub state: State,
     pub note: Note,
     pub velocity: f32,
-    /// Held by the sostenuto pedal.
+    /// Whether the sostenuto pedal holds the note.
     pub caught: bool,
     /// Per-note expression, 1 when untouched.
     pub gain: f32,
@@ -100,7 +101,7 @@ pub struct Voice {
     pressure: f32,
     brightness: Option<f32>,
     release_velocity: f32,
-    /// Counts up with each note.
+    /// The note's sequence number.
     order: u64,
 }
 
@@ -146,24 +147,24 @@ impl VoiceAllocator {
         }
     }
 
-    /// Free every slot and forget the controllers. What a keyboard has set up with registered parameters stays.
+    /// Frees every slot and resets the controllers. Registered parameters that a keyboard has sent are kept.
     pub fn reset(&mut self) {
         self.silence();
         self.channels.reset();
     }
 
-    /// Free every slot and lift the pedals, as for a host's reset. Volume, pan, the wheels and CC74 stay where they are.
+    /// Frees every slot and lifts the pedals, for a host's reset. Volume, pan, the wheels and CC74 keep their values.
     pub fn restart(&mut self) {
         self.silence();
         self.channels.lift_pedals();
     }
 
-    /// Choose whether [`brightness`](Self::brightness) is neutral in the middle of its range, or at the bottom.
+    /// Chooses whether [`brightness`](Self::brightness) is neutral at the middle of its range or at the bottom.
     pub fn centre_slide(&mut self, is_centred: bool) {
         self.is_slide_centred = is_centred;
     }
 
-    /// Free every slot. Pedals and wheels stay where they are.
+    /// Frees every slot. Pedals and wheels keep their values.
     pub fn silence(&mut self) {
         self.slots.fill(Voice::default());
         self.mono_keys.clear();
@@ -172,23 +173,23 @@ impl VoiceAllocator {
 
     /// With `mpe`, bend on channels 2 to 16 spans 48 semitones and adds to that of channel 1.
     ///
-    /// A keyboard can overrule either with a registered parameter, until another value is set here.
+    /// A keyboard can override either setting with a registered parameter, until a different value is set here.
     pub fn set_bend(&mut self, range_semitones: f32, mpe: bool) {
         self.channels.set_bend(range_semitones, mpe);
     }
 
-    /// Tell what share of its peak a held note settles at. If that is 3 dB down or more, a pedalled note rings on
-    /// through a soft repeat of its key, which would otherwise take its place.
+    /// Sets the sustain level of the sound, as a fraction of its peak. If that is 3 dB down or more, a pedalled note
+    /// keeps sounding through a soft repeat of its key, instead of being replaced by it.
     pub fn set_sustain(&mut self, level: f32) {
         self.decays = level < std::f32::consts::FRAC_1_SQRT_2;
     }
 
-    /// Give the keys other pitches. A reset keeps them.
+    /// Sets the tuning, which a reset keeps.
     pub fn retune(&mut self, tuning: &Tuning) {
         self.tuning.clone_from(tuning);
     }
 
-    /// A change of mode releases what is held.
+    /// Sets the mode. A change of mode releases all held notes.
     pub fn set_mode(&mut self, mode: Mode, act: &mut impl FnMut(&Self, Action)) {
         if mode != self.mode {
             self.mode = mode;
@@ -211,7 +212,7 @@ impl VoiceAllocator {
         }
     }
 
-    /// The slot's sound has ended, whether or not its key is still down.
+    /// Frees a slot whose sound has ended, whether or not its key is still down.
     pub fn finish(&mut self, slot: usize) {
         self.slots[slot].state = State::Free;
         self.used = self.slots[..self.used]
@@ -243,15 +244,15 @@ impl VoiceAllocator {
         held.fold(0, |keys, voice| keys | 1 << (voice.note.key & 127))
     }
 
-    /// Whether a note that a player began sounds, and is not being cut.
+    /// Whether any note that the player started is sounding and not being cut. Sequencer notes do not count.
     pub fn has_notes(&self) -> bool {
         self.slots
             .iter()
             .any(|voice| voice.state >= State::Released && voice.note.channel != INTERNAL_CHANNEL)
     }
 
-    /// The slot of the latest note that rings on through the soft repeat in this one. The two have one pitch, so the
-    /// new one should start in a phase in which they cannot cancel.
+    /// If this slot's note is a soft repeat, returns the slot of the latest earlier note of that key that is still
+    /// sounding. The two have the same pitch, so the new note should start at a phase where they cannot cancel.
     pub fn sustained_same_key(&self, slot: usize) -> Option<usize> {
         let Note { channel, key, .. } = self.slots[slot].note;
         let rings = |voice: &Voice| {
@@ -263,8 +264,8 @@ impl VoiceAllocator {
             .map(|(slot, _)| slot)
     }
 
-    /// The mix of the loudest channel that has been played, or else of the first. It is for the sum of the voices,
-    /// so that it can come after effects that depend on level.
+    /// The mix of the loudest channel that has been played, or of the first channel if none has. It is meant for the
+    /// sum of the voices, so that it can be applied after level-dependent effects.
     pub fn lead_mix(&self) -> ChannelMix {
         let played = set_bits(self.played.into());
         let loudest =
@@ -272,8 +273,8 @@ impl VoiceAllocator {
         loudest.unwrap_or_else(|| self.channels.mix(0))
     }
 
-    /// The mix of the slot's channel, with its gain as a share of `lead`: that of [`lead_mix`](Self::lead_mix)
-    /// where the sum gets it, and else 1.
+    /// The mix of the slot's channel, with its gain relative to `lead`. Pass the gain of [`lead_mix`](Self::lead_mix)
+    /// if that is applied to the sum, and 1 otherwise.
     #[inline]
     pub fn mix(&self, slot: usize, lead: f32) -> ChannelMix {
         let mut mix = self.channels.mix(self.slots[slot].note.channel);
@@ -281,7 +282,7 @@ impl VoiceAllocator {
         mix
     }
 
-    /// A bit for the channel, and for each that it speaks for as an MPE zone's main one.
+    /// A bit mask of `channel` and, if it is an MPE zone's main channel, of that zone's member channels.
     pub(crate) fn channels_controlled_by(&self, channel: u8) -> u32 {
         self.channels.controlled_by(channel)
     }
@@ -335,7 +336,7 @@ impl VoiceAllocator {
     }
 
     fn note_on(&mut self, note: Note, velocity: f32, act: &mut impl FnMut(&Self, Action)) {
-        // A key struck again gives up its last note, unless the host tells the two apart by their IDs.
+        // Striking a key again releases its previous note, unless the host distinguishes the two by their IDs.
         let restruck = |voice: &Voice| match voice.state {
             State::Down => Target::from(note).matches(voice.note),
             State::Pedalled => (voice.note.channel, voice.note.key) == (note.channel, note.key),
@@ -355,7 +356,7 @@ impl VoiceAllocator {
             self.slots[slot].state = State::Cut;
             act(self, Action::Cut(slot));
         }
-        // With no slot free, all voices began within one fade, and the newest has hardly sounded.
+        // If no slot is free, all voices started within one fade time, so reuse the newest, which has barely sounded.
         let free = self.slots.iter().position(|voice| voice.state == State::Free);
         let newest = || (0..self.slots.len()).max_by_key(|&slot| self.slots[slot].order).unwrap_or(0);
         let slot = free.unwrap_or_else(newest);
@@ -364,7 +365,8 @@ impl VoiceAllocator {
         act(self, Action::Start(slot));
     }
 
-    /// The orders of the latest notes on this key that a pedal would hold, and to which this one is a soft repeat.
+    /// The sequence numbers of the latest notes on this key that a pedal would hold, and of which this note is a soft
+    /// repeat.
     fn ringing(&self, note: Note, velocity: f32) -> [Option<u64>; MAX_RINGING] {
         let is_sustained = self.channels.effective(note.channel, |channel| channel.sustain) >= PEDAL_DOWN;
         let rings = |voice: &&Voice| {
@@ -406,7 +408,7 @@ impl VoiceAllocator {
         let retrigger = self.mode == Mode::Mono || self.slots[slot].state != State::Down;
         self.assign(slot, note, if retrigger { velocity } else { self.slots[slot].velocity });
         act(self, Action::Move { slot, retrigger });
-        // What rang on through a soft repeat.
+        // Release any notes that kept sounding through a soft repeat.
         self.release_where(|voice| voice.state == State::Pedalled, act);
     }
 
@@ -455,7 +457,7 @@ impl VoiceAllocator {
     }
 
     fn control(&mut self, channel: u8, number: u8, value: f32, act: &mut impl FnMut(&Self, Action)) {
-        // The main channel of an MPE zone speaks for all of it.
+        // A message on an MPE zone's main channel applies to the whole zone.
         let ruled = |voices: &Self| {
             let bits = voices.channels.controlled_by(channel);
             let channels = (0..=INTERNAL_CHANNEL).filter(move |channel| bits >> channel & 1 == 1);
@@ -463,7 +465,7 @@ impl VoiceAllocator {
         };
         match number {
             cc::ALL_SOUND_OFF => ruled(self).for_each(|target| self.choke(target, act)),
-            // The mode messages that follow All Notes Off imply it.
+            // The channel mode messages numbered after All Notes Off also end all notes.
             cc::ALL_NOTES_OFF.. => ruled(self).for_each(|target| self.note_off(target, 0.5, act)),
             cc::VOLUME | cc::EXPRESSION | cc::PAN => self.channels.control(channel, number, value),
             _ => {

@@ -1,11 +1,11 @@
-//! Registered parameters: a keyboard's word on its bend range, its tuning and its MPE zones.
+//! Parses registered parameter numbers (RPNs), with which a keyboard sets its bend range, its tuning and its MPE zones.
 //!
-//! CC101 and CC100 choose a parameter, and CC6 and CC38 give its upper and lower seven bits (MIDI 1.0).
+//! CC101 and CC100 select a parameter, and CC6 and CC38 give its upper and lower seven bits (MIDI 1.0).
 
 use crate::event::cc::{DATA, DATA_DOWN, DATA_FINE, DATA_UP, NRPN, NRPN_FINE, RPN, RPN_FINE};
 
 const NONE: u8 = 127;
-/// The middle of fourteen bits.
+/// The centre of a 14-bit value.
 const CENTRE: i32 = 8192;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -14,17 +14,17 @@ pub(super) enum RpnChange {
     BendRange(f32),
     FineTuning(f32),
     CoarseTuning(f32),
-    /// So many channels beside this one are for single notes.
+    /// The number of member channels in the MPE zone whose main channel this is.
     Zone(u8),
 }
 
-/// One channel's entry of them.
+/// One channel's data entry state.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct RpnParser {
     number: [u8; 2],
-    /// Whether a maker's own parameter was chosen since.
+    /// Whether a non-registered parameter (NRPN) was selected more recently.
     is_unregistered: bool,
-    /// The last fourteen bits of parameters 0 to 2.
+    /// The latest 14-bit values of parameters 0 to 2.
     data: [i32; 3],
 }
 
@@ -39,7 +39,7 @@ impl RpnParser {
         self.number = [NONE; 2];
     }
 
-    /// Gives what the controller has set, if anything.
+    /// Handles a control change, and returns the parameter change that it causes, if any.
     pub fn control(&mut self, controller: u8, value: f32) -> Option<RpnChange> {
         let byte = (value * 127.0).round() as u8;
         match (controller, self.number) {

@@ -14,16 +14,17 @@ use crate::random::Random;
 
 /// Enough for 22 kHz from E1 up.
 const HARMONICS: usize = 512;
-/// A wave is drawn with this many samples, so that what folds back into its harmonics is faint.
+/// A waveform is computed with this many samples, so that aliasing into its harmonics is negligible.
 const OVERSAMPLED_LENGTH: usize = 8192;
-/// Fanned harmonics each arrive later than the one below, by a good part of the cycle within the first twenty.
+/// The phase spread of `Fanned` tables. Each harmonic is delayed more than the one below, by much of a cycle within the
+/// first twenty.
 const FAN_RADIANS: f32 = -0.7;
 
 #[derive(Clone, Copy)]
 enum Formula {
     /// The amplitude of the sine at harmonic `h`.
     Harmonics(fn(f32, f32) -> f32),
-    /// The same, with the phases fanned out so that the wave has no tall peak.
+    /// Like `Harmonics`, with the phases spread out so that the wave has a low crest factor.
     Fanned(fn(f32, f32) -> f32),
     /// The wave at a phase from 0 to 1.
     Wave(fn(f32, f32) -> f32),
@@ -31,7 +32,7 @@ enum Formula {
 
 use Formula::{Fanned, Harmonics, Wave};
 
-/// With their names and counts of frames.
+/// Each table's name, number of frames and formula.
 const TABLES: [(&str, usize, Formula); 18] = [
     ("Basic Shapes", 4, Harmonics(basic_shapes)),
     ("Pulse Width", 48, Wave(|t, x| f32::from(t < 0.5 - 0.45 * x))),
@@ -91,7 +92,7 @@ fn saw(h: f32) -> f32 {
     if h % 2.0 == 1.0 { 1.0 / h } else { -1.0 / h }
 }
 
-/// A two-pole low-pass's gain at this share of its corner.
+/// The gain of a two-pole low-pass at `ratio` times its corner frequency.
 fn resonance(ratio: f32, q: f32) -> f32 {
     1.0 / (1.0 - ratio * ratio).hypot(ratio / q)
 }
@@ -114,7 +115,7 @@ fn vowels(h: f32, x: f32) -> f32 {
     let vowel = ((4.0 * x) as usize).min(3);
     let formants = FORMANTS_HZ[vowel].iter().zip(FORMANTS_HZ[vowel + 1]);
     let formants = formants.map(|(from, to)| from + (to - from) * (4.0 * x - vowel as f32));
-    // The higher formants, which are left out, would lift these as this does.
+    // The first factor approximates the boost from the higher formants, which are left out.
     (1.0 + (h / 4.0).powi(2)) / h * formants.map(|hz| resonance(110.0 * h / hz, hz / 130.0)).product::<f32>()
 }
 
@@ -124,7 +125,7 @@ fn drawbars(h: f32, x: f32) -> f32 {
     f32::from(stops[..=(8.0 * x).round() as usize].contains(&h)) / h.powf(0.35)
 }
 
-/// A few high harmonics, others in each frame.
+/// A few high harmonics, chosen differently in each frame.
 fn glass(h: f32, x: f32) -> f32 {
     let is_chosen = Random::new(100 * (7.0 * x).round() as u32 + h as u32).unit() < 2.5 / h.max(6.0);
     if h == 1.0 { 1.0 } else { f32::from(is_chosen && h < 12.0 + 50.0 * x) / h.sqrt() }
@@ -164,7 +165,7 @@ fn build(count: usize, formula: Formula) -> Option<Frames> {
 }
 
 impl Wavetable {
-    /// One of [`FACTORY_NAMES`]. It is worked out when first asked for, and then shared.
+    /// Returns the table with one of the [`FACTORY_NAMES`]. It is computed on first use, and then shared.
     pub fn factory(name: &str) -> Option<Arc<Self>> {
         static BUILT: [OnceLock<Option<Arc<Wavetable>>>; TABLES.len()] = [const { OnceLock::new() }; _];
         let (built, &(_, count, formula)) = BUILT.iter().zip(&TABLES).find(|(_, table)| table.0 == name)?;

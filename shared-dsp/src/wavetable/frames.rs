@@ -1,7 +1,7 @@
 //! A table's frames, and how they are made from cycles of any length and from recordings.
 //!
-//! A recording's frame is its harmonics under a Hann window two periods long, turned to line up with the frame
-//! before (Bristow-Johnson, "Wavetable synthesis 101", 1996).
+//! A frame from a recording is its harmonics under a Hann window two periods long, phase-aligned with the previous
+//! frame (Bristow-Johnson, "Wavetable synthesis 101", 1996).
 
 use std::f64::consts::TAU;
 use std::sync::Arc;
@@ -18,24 +18,24 @@ pub const FRAME: usize = 2048;
 pub const MAX_FRAMES: usize = 256;
 pub(super) const HARMONICS: usize = FRAME / 2 - 1;
 
-/// Frames are kept as audio for its compact text. They have no rate of their own.
+/// Frames are stored as [`Audio`] to use its compact serialisation. This sample rate is only a placeholder.
 const STORED_RATE: u32 = 48_000;
 /// A table whose peak is under this is silent.
 const SILENT: f32 = 1e-6;
 
-/// A recording is looked at in this many places, each this long, for a pitch in this range.
+/// A recording is analysed in up to this many segments of this length, for a pitch in this range.
 const MAX_SEGMENTS: usize = 64;
 const SEGMENT_SECONDS: f32 = 0.12;
 const PITCH_RANGE_HZ: std::ops::RangeInclusive<f32> = 27.0..=4200.0;
-/// It begins and ends where it is within 40 dB of its peak.
+/// A recording is trimmed to the part that is within 40 dB of its peak.
 const AUDIBLE_FRACTION: f32 = 0.01;
-/// With a pitch in fewer of its places than this, it has none.
+/// A recording has no pitch if fewer than this fraction of its segments have one.
 const MIN_PITCHED_FRACTION: f32 = 0.25;
 
-/// From the first harmonic up, each as half the amplitude of a cosine with its phase.
+/// The harmonics from the first upwards, each as a complex value with half the harmonic's amplitude.
 pub(super) type Spectrum = Vec<Complex32>;
 
-/// From 1 to [`MAX_FRAMES`] cycles of [`FRAME`] samples, with no mean and a peak of 1. Clones share them.
+/// From 1 to [`MAX_FRAMES`] cycles of [`FRAME`] samples, with no DC and a peak of 1. Clones share the samples.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(try_from = "Arc<Audio>", into = "Arc<Audio>")]
 pub struct Frames(Arc<Audio>);
@@ -82,7 +82,7 @@ pub(super) fn normalised(mut spectrum: Spectrum) -> Spectrum {
 }
 
 impl Frames {
-    /// `None` if there are none, or all are silent.
+    /// Returns `None` if there are no spectra, or all are silent.
     pub(super) fn from_spectra(spectra: &[Spectrum]) -> Option<Self> {
         let mut planner = RealFftPlanner::new();
         let mut samples: Vec<f32> =
@@ -92,8 +92,8 @@ impl Frames {
         (peak > SILENT && peak.is_finite()).then(|| Self(Arc::new(Audio::new(STORED_RATE, vec![samples]))))
     }
 
-    /// From whole cycles of `length` samples. Of more than [`MAX_FRAMES`], that many are taken evenly. `None` if
-    /// there is no whole cycle, or no sound.
+    /// Builds frames from whole cycles of `length` samples. If there are more than [`MAX_FRAMES`], that many are chosen
+    /// evenly. Returns `None` if there is no whole cycle, or only silence.
     pub fn from_cycles(samples: &[f32], length: usize) -> Option<Self> {
         let (count, mut planner) = (samples.len().checked_div(length)?, RealFftPlanner::new());
         let taken = count.min(MAX_FRAMES);
@@ -103,7 +103,8 @@ impl Frames {
         ))
     }
 
-    /// Up to 64 periods from along a recording, all equally loud. `None` if it has no clear pitch.
+    /// Extracts up to 64 periods from along a recording, all at equal loudness. Returns `None` if the recording has no
+    /// clear pitch.
     pub fn from_recording(samples: &[f32], rate: f32) -> Option<Self> {
         let peak = samples.iter().fold(0.0, |peak, x| x.abs().max(peak));
         let is_audible = |x: &f32| x.abs() > AUDIBLE_FRACTION * peak;
@@ -121,12 +122,12 @@ impl Frames {
         Self::from_spectra(&spectra).filter(|_| spectra.len() as f32 >= MIN_PITCHED_FRACTION * places as f32)
     }
 
-    /// Whether the two are clones of one.
+    /// Whether the two share the same samples.
     pub fn is(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.0, &other.0)
     }
 
-    /// Frame after frame.
+    /// The samples of all frames, one after another.
     pub fn samples(&self) -> &[f32] {
         &self.0.channels()[0]
     }
@@ -159,7 +160,7 @@ fn period_spectrum(part: &[f32], period: f64) -> Spectrum {
     sums.iter().map(|sum| Complex32::new(sum.re as f32, sum.im as f32)).collect()
 }
 
-/// The same wave, started where it is most like `other`, so that a mix of the two does not cancel.
+/// Shifts a wave to the phase at which it best matches `other`, so that a mix of the two does not cancel.
 fn phase_aligned(spectrum: Spectrum, other: &[Complex32], planner: &mut RealFftPlanner<f32>) -> Spectrum {
     let similarity =
         cycle(&Vec::from_iter(spectrum.iter().zip(other).map(|(own, other)| own * other.conj())), planner);

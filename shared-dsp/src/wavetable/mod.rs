@@ -1,4 +1,4 @@
-//! Wavetables: rows of single cycles that an oscillator moves through.
+//! Wavetables: sequences of single cycles that an oscillator scans through.
 //!
 //! Half way through `Basic Shapes` lies a mix of its triangle and its saw.
 //!

@@ -1,4 +1,4 @@
-//! Reading a table for eight voices: the position in it, the warp, and the band that each voice has room for.
+//! Reads a wavetable for eight voices, each with its own position, warp amount and mip level ("band").
 
 use std::f32::consts::{PI, TAU};
 
@@ -8,21 +8,25 @@ use crate::ramp::{LaneRamp, Update};
 use crate::simd::*;
 use crate::time::CONTROL_PERIOD;
 
-/// A voice takes this long over a change of band, so that its top harmonics come and go without a click.
+/// A change of band is crossfaded over this time, so that the top harmonics come and go without a click.
 const BAND_FADE_SECONDS: f32 = 0.01;
-/// It hurries once its old band has this much more than there is room for: then that would be heard to fold back.
+/// The crossfade is cut short once the old band has this many times the harmonics that fit, because it would then alias
+/// audibly.
 const MAX_OVERFLOW: f32 = 1.15;
 
-/// At full bend the cycle's start runs this much faster, and its middle as much slower, twice over.
+/// At full bend, the start of the cycle runs this much faster and the middle this much slower. The bend is applied
+/// twice.
 const FULL_BEND: f32 = 0.95;
-/// At full formant the wave runs this many octaves faster, inside a window that is whole from this amount on.
+/// At full formant warp the wave runs this many octaves faster, under a window that is fully applied from this amount
+/// upwards.
 const FORMANT_OCTAVES: f32 = 3.0;
 const WHOLE_WINDOW_AMOUNT: f32 = 0.15;
-/// A warp spreads each harmonic beyond its fastest pitch, by about this share and this many harmonics.
+/// A warp spreads each harmonic above its highest instantaneous frequency, by about this fraction plus this many
+/// harmonics.
 const SPREAD_FRACTION: f32 = 0.1;
 const SPREAD_HARMONICS: f32 = 3.0;
 
-/// A way to reshape a frame. With no amount, each leaves it as it is.
+/// A way to reshape a frame. At an amount of zero, every warp leaves the frame unchanged.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Warp {
@@ -31,11 +35,11 @@ pub enum Warp {
     Bend,
     /// Plays the frame forwards and then backwards in each cycle.
     Mirror,
-    /// Plays it faster under a window, which moves its formants and keeps its pitch.
+    /// Plays the frame faster under a window, which shifts its formants and keeps its pitch.
     Formant,
 }
 
-/// What an oscillator needs to play a table.
+/// The controls that an oscillator needs to play a wavetable.
 #[derive(Clone, Copy)]
 #[non_exhaustive]
 pub struct TableControls<'a, S: Simd> {
@@ -58,7 +62,7 @@ impl<'a, S: Simd> TableControls<'a, S> {
 pub(crate) struct Scanner {
     position: LaneRamp,
     amount: LaneRamp,
-    /// Each lane's band, the one that it is leaving, and how much of that fade is left, from 1 to 0.
+    /// Each lane's band, the band that it is fading from, and the remaining part of that fade, from 1 to 0.
     bands: [u8; LANES],
     old_bands: [u8; LANES],
     left: Lanes,
@@ -66,7 +70,7 @@ pub(crate) struct Scanner {
 }
 
 impl Scanner {
-    /// `max_harmonics` is the harmonics that each voice has room for.
+    /// `max_harmonics` is the number of harmonics that each voice can play without aliasing.
     #[inline(always)]
     pub fn set<S: Simd>(
         &mut self,
@@ -122,13 +126,13 @@ impl Scanner {
         !self.old_share.rests_at(0.0)
     }
 
-    /// The band that each lane plays, or the `old` one that it is leaving.
+    /// A reader for each lane's present band or, with `old`, for the band that it is fading from.
     #[inline(always)]
     pub fn mip_reader<'a, S: Simd>(&self, simd: S, table: &'a Wavetable, old: bool) -> MipReader<'a, S> {
         MipReader::new(simd, table, if old { &self.old_bands } else { &self.bands })
     }
 
-    /// One lane's band, in all lanes.
+    /// A reader that has one lane's band in all lanes.
     #[inline(always)]
     pub fn lane_mip_reader<'a, S: Simd>(
         &self,
@@ -144,7 +148,7 @@ impl Scanner {
         self.position.at_lane(simd, lane, at)
     }
 
-    /// The share of the band that is being left, at the sample `at` past the grid line.
+    /// The gain of the band that is fading out, `at` samples after the control tick.
     #[inline(always)]
     pub fn old_share<S: Simd>(&self, simd: S, at: usize) -> f32x8<S> {
         self.old_share.at(simd, at)
@@ -155,7 +159,7 @@ impl Scanner {
         self.position.at(simd, at)
     }
 
-    /// Whether a warp has any amount.
+    /// Whether any lane has a warp amount above zero.
     #[inline(always)]
     pub fn is_warped(&self) -> bool {
         !self.amount.rests_at(0.0)

@@ -1,8 +1,9 @@
-//! A table's band-limited copies, and reading them.
+//! A wavetable's mipmap of band-limited copies, and the code that reads it.
 //!
-//! Each frame is kept in bands a third of an octave apart, with ever fewer harmonics, so that every key has one with
-//! nothing to fold back (Redmon, "A wavetable oscillator"). A band has as many points as its spectrum needs to keep
-//! the spline's images 104 dB down: few for a mellow table, and 21 to a harmonic for a flat one.
+//! Each frame is stored in mip levels ("bands") a third of an octave apart, with fewer and fewer harmonics, so that
+//! every key has a level that does not alias (Redmon, "A wavetable oscillator"). A level has as many points as its
+//! spectrum needs to keep the spline's images 104 dB down. That is few for a mellow table, and 21 per harmonic for a
+//! flat spectrum.
 
 use realfft::RealFftPlanner;
 use realfft::num_complex::Complex32;
@@ -11,18 +12,20 @@ use super::frames::{FRAME, Frames};
 use crate::simd::*;
 use crate::spline::{self, GUARD_POINTS};
 
-/// No image is louder than this beside its frame's first harmonic, or a tenth of its strongest if that is more.
+/// No image is louder than this relative to its frame's first harmonic, or to a tenth of its strongest harmonic if that
+/// is larger.
 const IMAGE_FRACTION: f32 = 6e-6;
 const WEAKEST_FIRST_FRACTION: f32 = 0.1;
-/// Bands grow by this ratio, and from the count after it by the next, since only the lowest keys use them.
+/// Each band has this many times the harmonics of the previous one. From `WIDE_BANDS_FROM` harmonics on the ratio is
+/// larger, because only the lowest keys use those bands.
 const BAND_RATIO: f32 = 1.26;
 const WIDE_BANDS_FROM: usize = 500;
 const WIDE_BAND_RATIO: f32 = 1.43;
 const MIN_POINTS: usize = 32;
-/// To a harmonic. It bounds a table's memory, at about 100 MB.
+/// The most points per harmonic, which limits a table's memory to about 100 MB.
 const MAX_POINTS: f32 = 24.0;
 
-/// All frames with the same number of harmonics.
+/// One mip level: all frames, limited to the same number of harmonics.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct MipLevel {
     pub harmonics: usize,
@@ -33,21 +36,22 @@ pub(super) struct MipLevel {
 /// A table as oscillators play it, at any sample rate.
 pub struct Wavetable {
     points: Vec<f32>,
-    /// From no harmonics up.
+    /// In ascending order, starting with no harmonics.
     bands: Vec<MipLevel>,
     frames: usize,
 }
 
-/// The fewest points that keep the images of a frame's first `count` harmonics down. `needs` has what each needs.
+/// The fewest points that keep the images of a frame's first `count` harmonics low enough. `needs` gives the points
+/// that each harmonic requires.
 fn length_for(needs: &[f32], count: usize) -> usize {
     let needed = (needs[..count].iter().copied().fold(0.0, f32::max) as usize).max(2 * count + 2);
-    // Sizes that the FFT is quick with.
+    // Round up to a size for which the FFT is fast.
     let unit = (needed.next_power_of_two() / 8).max(1);
     needed.next_multiple_of(unit).max(MIN_POINTS)
 }
 
 impl Wavetable {
-    /// This takes up to a few tenths of a second.
+    /// Builds the mipmap, which takes up to a few tenths of a second.
     pub fn new(frames: &Frames) -> Self {
         let spectra = frames.spectra();
         // The points that each harmonic needs, in the frame where it is strongest. A faint one can be left out.
@@ -107,26 +111,26 @@ impl Wavetable {
         samples
     }
 
-    /// The fullest band that fits in the room for this many harmonics.
+    /// The richest band that has at most `max_harmonics` harmonics.
     #[inline(always)]
     pub(super) fn band_for(&self, max_harmonics: f32) -> u8 {
         self.bands.partition_point(|band| band.harmonics as f32 <= max_harmonics).saturating_sub(1) as u8
     }
 
-    /// A band of another table may be asked for, just after a change of tables.
+    /// The index is clamped, because just after a change of table it may still refer to the previous table.
     #[inline(always)]
     pub(super) fn band(&self, index: u8) -> &MipLevel {
         &self.bands[usize::from(index).min(self.bands.len() - 1)]
     }
 }
 
-/// Where each lane's band lies in a table.
+/// Reads a table, at one mip level per lane.
 #[derive(Clone, Copy)]
 pub(crate) struct MipReader<'a, S: Simd> {
     points: &'a [f32],
     start: i32x8<S>,
     length: i32x8<S>,
-    /// From a frame to the next, of which there are `gaps`.
+    /// The distance from one frame to the next. `gaps` is the number of frames minus one.
     stride: i32x8<S>,
     gaps: f32,
 }
@@ -149,7 +153,7 @@ impl<'a, S: Simd> MipReader<'a, S> {
         }
     }
 
-    /// The frame at or before a position, and the share of the next.
+    /// The offset of the frame at or before a position, and the weight of the next frame.
     #[inline(always)]
     fn frame(&self, position: f32x8<S>) -> (i32x8<S>, f32x8<S>) {
         let place = position.max(0.0).min(1.0) * self.gaps;

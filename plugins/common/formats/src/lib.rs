@@ -1,4 +1,5 @@
-//! Readers of other programs' files. Bytes go in and plain data comes out; nothing here opens a file.
+//! Readers of other programs' files. Each takes bytes and returns plain data or a typed error. Nothing here opens a
+//! file.
 
 pub mod dx7;
 pub mod library;

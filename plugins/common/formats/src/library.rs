@@ -1,15 +1,15 @@
-//! What the readers of sample libraries give, and the tables that they both fill.
+//! The result type of the SFZ and SoundFont readers, and the tables that both of them fill.
 
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
 use shared_dsp::multisample::{Curve, Instrument, Route};
 
-/// Of all regions together, once those that are alike have been shared.
+/// The limits for all regions together, counted after identical entries have been shared.
 const MAX_ROUTES: usize = 1 << 21;
 const MAX_CURVES: usize = 1 << 13;
 
-/// One of a file's instruments. Its number is 128 times its bank, and its place there from 0.
+/// One of a file's instruments. Its number is 128 times its bank, plus its zero-based index in that bank.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Program {
     pub number: u16,
@@ -19,22 +19,23 @@ pub struct Program {
 #[derive(Debug, Default)]
 pub struct Description {
     pub instrument: Instrument,
-    /// The name of each sample that its regions number.
+    /// The name of each sample, indexed by the regions' sample numbers.
     pub samples: Vec<String>,
-    /// In order. There are none if the file has only the one instrument.
+    /// The file's programs, in order. The list is empty if the file has only one instrument.
     pub programs: Vec<Program>,
     pub program: u16,
-    /// The names that it gives to controllers, in order.
+    /// The file's names for controllers, in order.
     pub labels: Vec<(u16, String)>,
-    /// The names that it gives to keys and key switches.
+    /// The file's names for keys and key switches.
     pub key_labels: BTreeMap<u8, String>,
-    /// What it says that is not played, in order.
+    /// The features of the file that are not supported, in order.
     pub ignored: Vec<String>,
-    /// Files that it includes, which could not be read.
+    /// Included files that could not be read.
     pub missing: Vec<String>,
 }
 
-/// The program that was asked for, or else the first.
+/// Returns the requested program, or the first if none was requested. The error is the number of a requested program
+/// that does not exist.
 pub(crate) fn choose(programs: &[Program], wanted: Option<u16>) -> Result<u16, u16> {
     match wanted {
         None => Ok(programs.first().map_or(0, |program| program.number)),
@@ -53,14 +54,14 @@ pub(crate) fn curve_of(value: impl Fn(f32) -> f32) -> Curve {
     std::array::from_fn(|step| value(step as f32))
 }
 
-/// Keeps each sample, curve and list of routes once.
+/// Deduplicates samples, curves and lists of routes.
 #[derive(Default)]
 pub(crate) struct Tables {
     pub samples: Vec<String>,
     pub curves: Vec<Curve>,
     sample_numbers: HashMap<String, usize>,
     curve_numbers: HashMap<[u32; 128], u16>,
-    /// The latest, since regions that are alike mostly come together.
+    /// Only the latest lists are kept for comparison, since similar regions are usually adjacent.
     recent_routes: Vec<Arc<[Route]>>,
     route_count: usize,
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 const MAX_CHUNKS: usize = 256;
 
-/// The name and the contents of each chunk in `span`, as far as they lie within it. A list has the name of its type.
+/// The name and byte range of each chunk in `span`, clipped to `span`. A list is named by its type.
 pub fn chunks(
     file: &mut (impl Read + Seek),
     span: Range<u64>,
@@ -22,7 +22,7 @@ pub fn chunks(
             start += 4;
         }
         found.push((name, start..end));
-        // A chunk of odd length is followed by a zero, though not by every writer.
+        // A chunk of odd length should be followed by a zero pad byte, but some writers omit it.
         let mut pad = [1];
         let is_padded =
             end % 2 == 1 && file.seek(SeekFrom::Start(end)).and_then(|_| file.read(&mut pad)).is_ok();

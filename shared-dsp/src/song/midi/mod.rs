@@ -1,7 +1,7 @@
 //! Standard MIDI files, to and from a flat list of notes.
 //!
-//! What MIDI has no word for, a note's cents and source, goes in a sequencer-specific event before the
-//! note. Other programs pass over it.
+//! MIDI cannot express a note's cents and source, so they are stored in a sequencer-specific event before the note.
+//! Other programs ignore that event.
 //!
 //! The format is that of the International MIDI Association's Standard MIDI-File Format Spec. 1.1.
 //!

@@ -1,4 +1,4 @@
-//! Reads a Standard MIDI File into notes, and tells what a song cannot hold.
+//! Reads a Standard MIDI File into notes, and reports any content that a song cannot hold.
 
 use std::collections::{BTreeMap, VecDeque};
 
@@ -11,7 +11,7 @@ use crate::time::DEFAULT_BPM;
 
 const MAX_NOTES: usize = 200_000;
 
-/// What one MIDI channel holds.
+/// A summary of one MIDI channel.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Channel {
     pub notes: usize,
@@ -21,20 +21,21 @@ pub struct Channel {
 
 #[derive(Clone, Debug, Default)]
 pub struct Import {
-    /// In order of time. Each one's part is its channel, from 0.
+    /// The notes in order of time. Each note's part is its channel, counted from 0.
     pub notes: Vec<Note>,
     pub channels: [Channel; 16],
     pub bpm: Option<f64>,
-    /// The length of a bar, and of the whole in whole bars.
+    /// The length of a bar, and the total length rounded up to whole bars, both in ticks.
     pub bar: u32,
     pub ticks: u32,
     /// Whether [`write`](super::write) made the file.
     pub ours: bool,
-    /// Sentences for the user on what a song cannot hold.
+    /// Messages for the user about content that a song cannot hold.
     pub notices: Vec<String>,
 }
 
-/// The error is a phrase that follows the file's name.
+/// Reads a file. The error is a phrase that follows the file's name. It stays a `String` because this signature is
+/// released.
 pub fn read(bytes: &[u8]) -> Result<Import, String> {
     let bytes = standard_form(bytes)?;
     let file = parse(&bytes)?;
@@ -57,7 +58,8 @@ pub fn read(bytes: &[u8]) -> Result<Import, String> {
     reader.finish()
 }
 
-/// The file as a strict parser takes it: from its header on, with a status byte before every message.
+/// Rewrites a file so that a strict parser accepts it. The result starts at the header, and has a status byte before
+/// every message.
 ///
 /// The error is a phrase that follows the file's name.
 pub fn standard_form(bytes: &[u8]) -> Result<Vec<u8>, String> {
@@ -73,7 +75,7 @@ fn from_header(bytes: &[u8]) -> Result<&[u8], String> {
     Ok(&bytes[header..])
 }
 
-/// The parser reads what it can of a damaged file, so each track is checked to be whole.
+/// The parser returns whatever it can read of a damaged file, so this function checks that each track is complete.
 fn parse(bytes: &[u8]) -> Result<Smf<'_>, String> {
     // The parser cannot take a frame rate of −128, in the first header or a later one.
     if bytes.windows(13).any(|chunk| chunk.starts_with(b"MThd") && chunk[12] == 0x80) {
@@ -94,7 +96,7 @@ fn parse(bytes: &[u8]) -> Result<Smf<'_>, String> {
 #[derive(Default)]
 struct Reader {
     import: Import,
-    /// Our ticks in one of the file's.
+    /// The number of our ticks per tick of the file.
     scale: f64,
     /// The end of the longest track, in the file's ticks.
     end: u64,
@@ -102,7 +104,7 @@ struct Reader {
     first_end: Option<u32>,
     tempos: Vec<(u32, f64)>,
     bars: Vec<(u32, u32)>,
-    /// How often each thing was left out or mended.
+    /// How many of each kind of event were left out.
     left_out: BTreeMap<&'static str, usize>,
     unended: usize,
 }
@@ -198,7 +200,8 @@ impl Reader {
         }
     }
 
-    /// The value in force at the start, of changes at their ticks. Later ones are left out.
+    /// Returns the value in force at the start, given a list of changes and their ticks. Later changes are counted as
+    /// left out.
     fn initial<T: Copy + PartialEq>(&mut self, mut changes: Vec<(u32, T)>, what: &'static str) -> Option<T> {
         changes.sort_by_key(|change| change.0);
         let first = changes.partition_point(|change| change.0 == 0).saturating_sub(1);

@@ -1,11 +1,12 @@
-//! The standard ends running status at a meta or SysEx event, and the parser holds to that. Many writers do not.
+//! Expands running status. The standard ends running status at a meta or SysEx event, and the parser enforces that, but
+//! many programs write files that ignore the rule.
 
 const CHUNK_HEADER_BYTES: usize = 8;
 const META: u8 = 0xFF;
 const SYSEX: u8 = 0xF0;
 const ESCAPE: u8 = 0xF7;
 
-/// The file with a status byte before every message. What is not understood is left as it is.
+/// Returns the file with a status byte before every message. Data that cannot be parsed is copied unchanged.
 pub(super) fn expand(mut rest: &[u8]) -> Vec<u8> {
     let mut file = Vec::with_capacity(rest.len());
     while let Some(([name @ .., a, b, c, d], after)) = rest.split_first_chunk::<CHUNK_HEADER_BYTES>() {
@@ -28,7 +29,7 @@ fn expand_track(mut rest: &[u8]) -> Vec<u8> {
     track
 }
 
-/// Returns what follows the event, or copies nothing.
+/// Copies one event and returns the bytes after it. If the event cannot be parsed, copies nothing and returns `None`.
 fn copy_event<'a>(bytes: &'a [u8], running: &mut Option<u8>, track: &mut Vec<u8>) -> Option<&'a [u8]> {
     let (delta, event) = bytes.split_at(number(bytes)?.1);
     let (status, data) = match event.split_first()? {
@@ -52,7 +53,7 @@ fn copy_event<'a>(bytes: &'a [u8], running: &mut Option<u8>, track: &mut Vec<u8>
     Some(after)
 }
 
-/// A number of up to four bytes with seven bits each, and its size.
+/// Reads a variable-length quantity of up to four bytes, and returns its value and its size.
 fn number(bytes: &[u8]) -> Option<(usize, usize)> {
     let size = 1 + bytes.iter().take(4).position(|byte| byte & 0x80 == 0)?;
     Some((bytes[..size].iter().fold(0, |value, byte| value << 7 | usize::from(byte & 0x7F)), size))

@@ -1,4 +1,4 @@
-//! The mark by which the reader knows what the writer added to a file.
+//! The signature by which the reader recognises the events that the writer added.
 
-/// Begins our sequencer-specific events: the ID for non-commercial use, then a name.
+/// The prefix of our sequencer-specific events: the manufacturer ID for non-commercial use, followed by a name.
 pub(super) const SIGNATURE: &[u8] = b"\x7DQt";

@@ -1,7 +1,7 @@
-//! Plays a [`Timeline`] to the sample, from the host's transport or by itself.
+//! Plays a [`Timeline`] with sample accuracy, from the host's transport or from its own clock.
 //!
-//! `next` is the first tick that has not been played. Only a seek or a loop moves it back, so no note
-//! sounds twice or goes missing when a host's position strays a little from the one predicted.
+//! `next` is the first tick that has not been played. Only a seek or a loop moves it back, so no note is repeated or
+//! skipped when the host's position drifts slightly from the predicted one.
 
 mod sync;
 
@@ -16,13 +16,13 @@ const MAX_SOUNDING: usize = 256;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Command {
-    /// Play from a tick, unless the host is being followed and is running.
+    /// Plays from a tick, unless the song follows the host and the host is running.
     Play(u32),
-    /// Play these ticks over and over.
+    /// Loops this range of ticks.
     Cycle(u32, u32),
     Stop,
     Record(bool),
-    /// Sound a note's part and key for a moment, as when it is drawn.
+    /// Briefly plays a part and key, as when a note is drawn in the editor.
     Audition {
         part: u8,
         key: u8,
@@ -41,10 +41,10 @@ pub enum PlayerEvent {
     Halt,
 }
 
-/// What an editor shows of the player.
+/// The player's state, for display in an editor.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Status {
-    /// The place in the song, while it plays.
+    /// The position in the song, while it is playing.
     pub tick: Option<u32>,
     pub led_by_host: bool,
     pub bpm: f64,
@@ -82,7 +82,7 @@ pub struct Player {
     recorder: Recorder,
     host: Transport,
     since_transport: usize,
-    /// What [`run`](Self::run) has yet to act on.
+    /// Changes that [`run`](Self::run) has yet to apply.
     fresh_transport: bool,
     fresh_timeline: bool,
     request: Option<Command>,
@@ -115,18 +115,18 @@ impl Player {
         }
     }
 
-    /// Stop and forget every note, with no cue.
+    /// Stops and forgets every note, without emitting any events.
     pub fn reset(&mut self) {
         self.sounding.clear();
         *self = Self { recorder: self.recorder, ..Self::with(self.rate, std::mem::take(&mut self.sounding)) };
     }
 
-    /// The next [`run`](Self::run) is given another timeline. Sounding notes that it lacks will end.
+    /// Announces that the next [`run`](Self::run) gets a different timeline. Sounding notes that it lacks will end.
     pub fn reload(&mut self) {
         self.fresh_timeline = true;
     }
 
-    /// The host's transport at the next sample.
+    /// Sets the host's transport for the next sample.
     pub fn transport(&mut self, transport: Transport) {
         (self.host, self.fresh_transport) = (transport, true);
     }
@@ -141,7 +141,7 @@ impl Player {
         }
     }
 
-    /// Hear what is played live, so as to record it.
+    /// Passes a live event to the recorder.
     pub fn record_event(&mut self, event: Event) {
         let tick = self.clock.reached() - self.lap;
         self.recorder.handle_event(
@@ -159,7 +159,8 @@ impl Player {
         self.host.bpm.filter(|_| timeline.follow_host).unwrap_or(timeline.bpm)
     }
 
-    /// The tempo and position, while the song leads itself: what else keeps time should follow that.
+    /// The song's tempo and position while it runs on its own clock. Anything else that is tempo-synced should then
+    /// follow this transport.
     pub fn own_transport(&self, timeline: &Timeline) -> Option<Transport> {
         let beats = |ticks: f64| ticks / f64::from(BEAT);
         (self.clock_source == ClockSource::Itself).then(|| Transport {
@@ -181,8 +182,8 @@ impl Player {
         }
     }
 
-    /// Give the cues of the present sample, then move on by the samples until the next may come: from 1
-    /// to `most`. The caller renders that many and calls again.
+    /// Emits the events due at the present sample, and advances to the next sample at which one may be due. Returns the
+    /// number of samples advanced, from 1 to `most`. The caller renders that many and calls again.
     pub fn run(&mut self, timeline: &Timeline, most: usize, emit: &mut impl FnMut(PlayerEvent)) -> usize {
         if self.fresh_transport || self.fresh_timeline || self.request.is_some() {
             self.apply_changes(timeline, emit);
@@ -206,7 +207,7 @@ impl Player {
         samples
     }
 
-    /// Gives the samples until the audition ends.
+    /// Starts or ends an audition, and returns the number of samples until it ends.
     fn run_audition(&mut self, emit: &mut impl FnMut(PlayerEvent)) -> usize {
         if let Some((old, _)) =
             self.audition.take_if(|(_, left)| *left == 0 || self.audition_request.is_some())
@@ -240,17 +241,17 @@ impl Player {
         }
     }
 
-    /// The clock has jumped, and `tick` is the first to play.
+    /// Handles a jump of the clock. `tick` is the first tick to play.
     fn locate(&mut self, timeline: &Timeline, tick: i64, emit: &mut impl FnMut(PlayerEvent)) {
         self.end_where(emit, |_| true);
         (self.next, self.due, self.lap) = (tick, tick, timeline.lap_of(tick));
         let within = (self.clock.position() - self.lap as f64).max(0.0);
-        // At the song's first tick, playing that tick gives the cue.
+        // At the song's first tick, `play_due` emits the `Locate` event instead.
         let inside = tick > self.lap && within < f64::from(timeline.ticks);
         emit(if inside { PlayerEvent::Locate(within / f64::from(BEAT)) } else { PlayerEvent::Halt });
     }
 
-    /// Play tick `due`, and find the next at which anything happens.
+    /// Plays tick `due`, and finds the next tick at which anything happens.
     fn play_due(&mut self, timeline: &Timeline, emit: &mut impl FnMut(PlayerEvent)) {
         let (now, length) = (self.due, i64::from(timeline.ticks));
         self.end_where(emit, |sounding| sounding.end() <= now);

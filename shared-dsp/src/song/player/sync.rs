@@ -1,4 +1,4 @@
-//! How the player takes in what has changed: the host's transport, the song, or a button.
+//! Applies pending changes to the player: a new host transport, a new timeline or a command.
 
 use super::{Clock, ClockSource, Command, Player, PlayerEvent, Timeline};
 
@@ -31,7 +31,7 @@ impl Player {
         }
     }
 
-    /// Keep the sounding notes that the new timeline still has, with their new lengths.
+    /// Keeps the sounding notes that the new timeline still has, with their new lengths, and ends the others.
     fn adopt_timeline(&mut self, timeline: &Timeline, emit: &mut impl FnMut(PlayerEvent)) {
         self.end_where(emit, |sounding| {
             let old = sounding.note;
@@ -40,7 +40,7 @@ impl Player {
             let same = at_start.find(|note| (note.part, note.pitch()) == (old.part, old.pitch()));
             same.inspect(|note| sounding.note.length = note.length).is_none()
         });
-        // On its own clock the song keeps its place, whatever its length has become.
+        // On its own clock the song keeps its position, even if its length has changed.
         if self.clock_source == ClockSource::Itself {
             self.shift(-self.lap);
         }
@@ -84,7 +84,7 @@ impl Player {
         };
         self.clock.set_loop(self.host.loop_beats, position);
         let drift = position - predicted;
-        // A host that does not tell of its loop is on course if it has gone back by whole songs.
+        // A host that does not report its loop is still in sync if it has jumped back by whole song lengths.
         let (length, may_lap) = (f64::from(timeline.ticks), timeline.looping && self.clock.cycle.is_none());
         let laps = if may_lap { (drift / length).round() * length } else { 0.0 };
         if running && let Some(drift) = self.clock.drift_at_loop_edge(position, tolerance) {

@@ -1,7 +1,7 @@
-//! Voices of the Yamaha DX7, as SysEx dumps or as a bank's bare bytes.
+//! Reads and writes Yamaha DX7 voices, as SysEx dumps or as a bank's raw bytes.
 //!
-//! A dump is F0 43 0n, a format, a count of bytes, the data, a checksum and F7 (the DX7's manual, "System
-//! Exclusive"). Counts and ends are often wrong in the files that circulate, so only the format is relied on.
+//! A dump is F0 43 0n, a format, a byte count, the data, a checksum and F7 (the DX7's manual, "System Exclusive"). The
+//! counts and end bytes are often wrong in the files that circulate, so only the format is trusted.
 
 mod packing;
 #[cfg(test)]
@@ -21,9 +21,9 @@ const END: u8 = 0xf7;
 const YAMAHA: u8 = 0x43;
 const ONE_VOICE: u8 = 0;
 const BANK: u8 = 9;
-/// The voices of the DX21, DX27, DX100 and TX81Z.
+/// The dump formats of the DX21, DX27, DX100 and TX81Z.
 const FOUR_OPERATORS: [u8; 2] = [3, 4];
-/// Bare bytes have no signature. With more than this share of their values out of range they are something else.
+/// Raw banks have no signature. Data with more than this fraction of its values out of range is not a bank.
 const MAX_WRONG_FRACTION: f32 = 0.08;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -48,24 +48,24 @@ pub enum Error {
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Bank {
-    /// At least one, with every value in its range.
+    /// At least one voice, with every value in range.
     pub voices: Vec<Voice>,
-    /// What was wrong with the file, as clauses.
+    /// Clauses for the user that describe any faults in the file.
     pub notices: Vec<String>,
 }
 
-/// What the dumps of a file have given so far.
+/// The results of the dumps read so far.
 #[derive(Default)]
 struct Dumps {
     voices: Vec<Voice>,
     wrong_sums: usize,
     cut_short: usize,
-    /// Why the first message that held no voice did not.
+    /// The reason why the first message without a voice had none.
     other: Option<Error>,
 }
 
 impl Dumps {
-    /// Reads the message after an F0, and gives how many bytes it has used.
+    /// Reads the message that follows an F0, and returns the number of bytes consumed.
     fn read(&mut self, message: &[u8]) -> usize {
         // In a MIDI file the message's length comes first.
         let skipped = if matches!(message, [0x80..=0xef, ..0x80, YAMAHA, ..]) { 2 } else { 0 };
@@ -82,7 +82,8 @@ impl Dumps {
                 return 0;
             }
         };
-        // A stray byte with its top bit set is only damage. The dump has ended if another begins.
+        // A stray byte with its top bit set is only corruption. The dump ends early only at the end of the file or
+        // where another dump begins.
         let ends = |at: &usize| matches!(data[*at..], [END] | [END, START, ..] | [START, YAMAHA, ..]);
         let length = (0..wanted.min(data.len())).find(ends).unwrap_or(wanted.min(data.len()));
         if length < wanted {
@@ -102,7 +103,7 @@ fn checksum(data: &[u8]) -> u8 {
     data.iter().fold(0u8, |sum, byte| sum.wrapping_sub(*byte)) & 0x7f
 }
 
-/// Whole banks, perhaps with a checksum and an end after them; or one voice in either form.
+/// Reads raw data: whole banks, optionally followed by a checksum and an end byte, or one voice in either format.
 fn bare(bytes: &[u8]) -> Option<Vec<Voice>> {
     let voices: Vec<Voice> = match bytes.len() {
         PLAIN_BYTES => bytes.first_chunk().map(packing::from_plain).into_iter().collect(),
@@ -116,7 +117,7 @@ fn bare(bytes: &[u8]) -> Option<Vec<Voice>> {
     (wrong as f32 <= MAX_WRONG_FRACTION * (voices.len() * VALUES) as f32).then_some(voices)
 }
 
-/// Every voice of every dump in a file. Other messages, such as a DX7II's additions, are passed over.
+/// Reads every voice of every dump in a file. Other messages, such as a DX7II's additional data, are skipped.
 pub fn read(bytes: &[u8]) -> Result<Bank, Error> {
     match bytes {
         [] => return Err(Error::Empty),
@@ -154,12 +155,12 @@ fn dump(format: u8, data: &[u8]) -> Vec<u8> {
     [&[START, YAMAHA, 0, format][..], &count, data, &[checksum(data), END]].concat()
 }
 
-/// A dump of one voice, on the first channel.
+/// Writes a single-voice dump, on the first channel.
 pub fn write_voice(voice: &Voice) -> Vec<u8> {
     dump(ONE_VOICE, &packing::to_plain(voice))
 }
 
-/// A dump for each 32 voices. The last is filled up with new ones.
+/// Writes one bank dump for every 32 voices. The last is padded with default voices.
 pub fn write_banks(voices: &[Voice]) -> Vec<u8> {
     let bank = |voices: &[Voice]| {
         let packed = (0..BANK_VOICES).flat_map(|index| pack(voices.get(index).unwrap_or(&Voice::default())));

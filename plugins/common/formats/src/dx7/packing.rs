@@ -1,11 +1,11 @@
-//! A voice's bytes: a value to a byte in a dump of one voice, and packed into 128 in a bank.
+//! A voice's two byte formats: one value per byte in a single-voice dump, and packed into 128 bytes in a bank.
 
 use shared_dsp::fm::dx7::{NAME_LENGTH, VALUES, Voice};
 
 pub const PACKED_BYTES: usize = 128;
 pub const PLAIN_BYTES: usize = VALUES + NAME_LENGTH;
 
-/// A value's byte, its lowest bit there, and its width.
+/// The position of a packed value: its byte, its lowest bit and its width.
 type Place = (usize, u32, u32);
 
 const fn whole(byte: usize) -> Place {
@@ -24,7 +24,7 @@ const REST: [Place; 19] = [
     whole(10), whole(11), whole(12), whole(13), (14, 0, 1), (14, 1, 3), (14, 4, 3), whole(15),
 ];
 
-/// In the order of [`Voice::values`].
+/// The position of each value, in the order of [`Voice::values`].
 fn places() -> impl Iterator<Item = Place> {
     (0..=6).flat_map(|group| {
         let places = if group < 6 { &OPERATOR[..] } else { &REST[..] };
@@ -39,7 +39,7 @@ fn voice(values: impl Iterator<Item = u8>, name: &[u8]) -> Voice {
     voice
 }
 
-/// Its values may be beyond their ranges.
+/// Unpacks a bank's voice. Its values may be out of range.
 pub fn unpack(bytes: &[u8; PACKED_BYTES]) -> Voice {
     let values = places().map(|(byte, bit, width)| bytes[byte] >> bit & ((1 << width) - 1));
     voice(values, &bytes[PACKED_BYTES - NAME_LENGTH..])
@@ -52,7 +52,7 @@ pub fn pack(voice: &Voice) -> [u8; PACKED_BYTES] {
     bytes
 }
 
-/// Its values may be beyond their ranges.
+/// Reads an unpacked voice. Its values may be out of range.
 pub(super) fn from_plain(bytes: &[u8; PLAIN_BYTES]) -> Voice {
     voice(bytes.iter().map(|byte| byte & 0x7f), &bytes[VALUES..])
 }

@@ -13,13 +13,13 @@ const MIDDLE_C_HZ: f64 = 261.625_565_300_598_6;
 pub struct Keymap {
     /// The pattern repeats after this many keys. With 0, each key is the next degree.
     size: i64,
-    /// The keys that are mapped at all.
+    /// The range of keys that are mapped.
     keys: RangeInclusive<i32>,
-    /// Where the pattern begins.
+    /// The key at which the pattern begins.
     pub middle_key: i32,
     pub reference_key: i32,
     pub reference_hz: f64,
-    /// The degree whose interval lies between two repeats of the pattern. With 0, the scale's period does.
+    /// The degree whose interval separates two repeats of the pattern. With 0, the scale's period is used.
     octave_degree: i32,
     /// Entries that the file leaves out at the end are unmapped.
     degrees: Vec<Option<i32>>,
@@ -61,7 +61,8 @@ fn entries(lines: Lines, size: usize) -> Result<Vec<Option<i32>>, Error> {
         let degree = (!is_unmapped).then(|| number::whole(line.text)).transpose();
         degrees.push(degree.map_err(|_| line.quoted_error("is neither a degree nor x, for a silent key"))?);
     }
-    // If the blank line stands for an entry, every later key would get its neighbour's degree.
+    // The blank line might stand for an entry. Skipping it would give every later key its neighbour's degree, so report
+    // an error.
     match gap.filter(|_| degrees.len() < size) {
         Some(line) => Err(line.error("it is blank, and the map lacks entries; write x for a silent key")),
         None => Ok(degrees),
@@ -69,7 +70,7 @@ fn entries(lines: Lines, size: usize) -> Result<Vec<Option<i32>>, Error> {
 }
 
 impl Keymap {
-    /// `text` is what [`decode`](super::decode) gives.
+    /// Parses the text that [`decode`](super::decode) returns.
     pub fn parse(text: &str) -> Result<Self, Error> {
         let mut lines = Lines::new(text)?;
         let (size, size_line) = whole(&mut lines, "the size of the map")?;
@@ -95,7 +96,7 @@ impl Keymap {
         }
     }
 
-    /// How many patterns a key lies from the middle one, and its degree.
+    /// The number of whole patterns between the middle key and `key`, and the key's degree.
     fn place(&self, key: i32) -> Option<(i64, i64)> {
         let distance = i64::from(key) - i64::from(self.middle_key);
         if self.size == 0 {
@@ -105,7 +106,7 @@ impl Keymap {
         Some((distance.div_euclid(self.size), degree.into()))
     }
 
-    /// How far a key lies above the reference frequency. `None` if it is unmapped.
+    /// A key's pitch in cents above the reference frequency, or `None` if it is unmapped.
     pub fn cents(&self, scale: &Scale, key: u8) -> Option<f64> {
         let octave = match self.octave_degree {
             0 => scale.period_cents(),

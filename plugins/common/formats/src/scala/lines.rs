@@ -1,4 +1,4 @@
-//! From a file's bytes to its numbered lines, and what can be wrong with them.
+//! Splits a Scala file into numbered lines, and defines the reader's error type.
 
 use crate::text;
 
@@ -6,7 +6,7 @@ pub const LARGEST_BYTES: u64 = 1 << 20;
 /// An error quotes this much of its line.
 const QUOTED_CHARS: usize = 32;
 
-/// It is shown as a clause that names the cause.
+/// Displays as a clause that names the cause.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Error {
     #[error("it is over 1 MB, which is too large for a Scala file")]
@@ -40,7 +40,7 @@ impl Line<'_> {
         Error::Line { number: self.number, cause: cause.into() }
     }
 
-    /// An error whose cause follows the line's own words.
+    /// An error that quotes the line, followed by `cause`.
     pub fn quoted_error(self, cause: &str) -> Error {
         let quoted: String = self.text.chars().take(QUOTED_CHARS).collect();
         let more = if quoted.len() < self.text.len() { "…" } else { "" };
@@ -66,7 +66,7 @@ impl<'a> Lines<'a> {
         self.find(|line| !line.text.is_empty())
     }
 
-    /// The same, or an error that names what is missing.
+    /// The next line that is not blank, or an error that says `what` is missing.
     pub fn expect(&mut self, what: &str) -> Result<Line<'a>, Error> {
         self.filled()
             .ok_or_else(|| Error::Line { number: self.number, cause: format!("the file ends before {what}") })

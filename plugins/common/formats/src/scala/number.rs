@@ -1,7 +1,7 @@
-//! The number with which a line begins.
+//! Parses the number at the start of a line.
 //!
-//! Whatever follows a number is a comment. But what reads as more of the number, as in `701,955` or `3:2`, is
-//! refused: leaving it out would give another pitch with no warning.
+//! Anything after a number is a comment. But text that looks like more of the number, as in `701,955` or `3:2`, is
+//! rejected, because ignoring it would silently give a different pitch.
 
 const NO_PITCH: &str = "is neither cents (701.955) nor a ratio (3/2)";
 const COMMA: &str = "has a comma in its number; write decimals with a full stop";
@@ -24,7 +24,7 @@ fn sign(text: &str) -> (f64, &str) {
     }
 }
 
-/// The value, whether it has a full stop or an exponent, and what follows it.
+/// Returns the value, whether it has a decimal point or an exponent, and the text after it.
 fn decimal(text: &str) -> Option<(f64, bool, &str)> {
     let (sign, unsigned) = sign(text);
     let after_whole = digits(unsigned).1;
@@ -37,7 +37,7 @@ fn decimal(text: &str) -> Option<(f64, bool, &str)> {
     Some((sign * value, rest.len() < after_whole.len(), rest))
 }
 
-/// Refuses what follows a number, unless it is a comment. `otherwise` is the cause for anything but a comma.
+/// Rejects the text after a number unless it is a comment. `otherwise` is the error for anything except a comma.
 fn check_end(rest: &str, otherwise: &'static str) -> Result<(), &'static str> {
     let goes_on = |marks: &[char]| rest.strip_prefix(marks).is_some_and(starts_with_digit);
     let operand = rest.trim_start().strip_prefix(['/', '\\', ':', '^', '*']).map(str::trim_start);
@@ -51,7 +51,7 @@ fn check_end(rest: &str, otherwise: &'static str) -> Result<(), &'static str> {
     }
 }
 
-/// The error follows the line's own words, as do those below.
+/// Parses a whole number. Here and below, the error is a phrase that follows the quoted line.
 pub(super) fn whole(text: &str) -> Result<i32, &'static str> {
     const CAUSE: &str = "is not a whole number";
     let (value, _, rest) = decimal(text).filter(|(value, ..)| value.fract() == 0.0).ok_or(CAUSE)?;
@@ -59,7 +59,7 @@ pub(super) fn whole(text: &str) -> Result<i32, &'static str> {
     i32::try_from(value as i64).map_err(|_| "is too large a number")
 }
 
-/// Whether the line holds digits, and beside them at most a `!` comment.
+/// Whether the line holds only digits, optionally followed by a `!` comment.
 pub(super) fn is_bare_count(text: &str) -> bool {
     let (count, rest) = digits(text);
     !count.is_empty() && rest.trim_start().chars().next().is_none_or(|next| next == '!')
@@ -71,7 +71,7 @@ pub(super) fn hertz(text: &str) -> Result<f64, &'static str> {
     check_end(rest, CAUSE).map(|()| hz)
 }
 
-/// Of a whole number with any count of digits.
+/// The base-2 logarithm of a whole number with any number of digits.
 fn log2(digits: &str) -> Option<f64> {
     let digits = digits.trim_start_matches('0');
     let (head, tail) = digits.split_at(digits.len().min(SIGNIFICANT_DIGITS));

@@ -6,13 +6,15 @@ use super::number;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Scale {
     pub description: String,
-    /// From degree 1 on, and never empty. The last is the period, at which the scale repeats.
+    /// The pitches from degree 1 onwards, of which there is at least one. The last is the period at which the scale
+    /// repeats.
     cents: Vec<f64>,
-    /// The line of a pitch that follows the last one counted. Scala ignores it, and so does this.
+    /// The line number of a surplus pitch after the counted ones. Scala ignores it, and so does this reader.
     pub uncounted_line: Option<usize>,
 }
 
-/// The description and the line with the count. People leave the first out, and put blank lines before it.
+/// Returns the description and the line with the note count. Real files often omit the description, or put blank lines
+/// before it.
 fn heading<'a>(lines: &mut Lines<'a>) -> Result<(&'a str, Line<'a>), Error> {
     const COUNT: &str = "the number of notes";
     let after_blank = lines.clone().next().is_some_and(|line| line.text.is_empty());
@@ -37,7 +39,7 @@ impl Scale {
         Self { description: String::new(), cents, uncounted_line: None }
     }
 
-    /// `text` is what [`decode`](super::decode) gives.
+    /// Parses the text that [`decode`](super::decode) returns.
     pub fn parse(text: &str) -> Result<Self, Error> {
         let mut lines = Lines::new(text)?;
         let (description, count_line) = heading(&mut lines)?;

@@ -1,4 +1,4 @@
-//! Writes small SoundFonts for tests, here and through the bundle.
+//! Writes small SoundFonts for this crate's tests and for the bundle tests.
 
 /// The numbers of the generators that end a zone.
 pub const INSTRUMENT: u16 = 41;
@@ -20,7 +20,7 @@ pub fn range(low: u8, high: u8) -> i16 {
 
 #[derive(Default)]
 pub struct Builder {
-    /// Each with its bank and its place there. Their names say the same.
+    /// Each preset's bank and program number, and its zones. The preset is named after those numbers.
     pub presets: Vec<([u16; 2], Vec<Zone>)>,
     pub instruments: Vec<Vec<Zone>>,
     /// Each at 48 kHz with its root on key 69, and with its loop.

@@ -1,4 +1,4 @@
-//! What each of a SoundFont's generators moves (section 8.1), and the sources of its modulators (section 8.2).
+//! Maps a SoundFont's generators to targets (section 8.1), and decodes the sources of its modulators (section 8.2).
 
 use shared_dsp::multisample::{Input, ModGenerator, Source, Stage, Target, convex};
 
@@ -14,9 +14,10 @@ pub const SAMPLE_MODE: usize = 54;
 pub const SCALE_TUNING: usize = 56;
 pub const EXCLUSIVE_CLASS: usize = 57;
 pub const ROOT_KEY: usize = 58;
-/// The start, the end, and those of the loop: in frames, and in 32,768 of them.
+/// The generators that offset the start, end, loop start and loop end. Each pair is in frames and in units of 32,768
+/// frames.
 pub const ADDRESSES: [[usize; 2]; 4] = [[0, 4], [1, 12], [2, 45], [3, 50]];
-/// Each shortens an envelope's hold or decay on higher keys.
+/// The generators that shorten an envelope's hold or decay on higher keys.
 pub const KEY_SCALINGS: [(usize, Target); 4] = [
     (31, Target::Envelope(FREE, Stage::Hold)),
     (32, Target::Envelope(FREE, Stage::Decay)),
@@ -30,15 +31,15 @@ const MODULATION: u8 = 0;
 const VIBRATO: u8 = 1;
 const NO_TIME: i16 = -12_000;
 
-/// Those of section 8.4 for velocity, pressure and the wheel. Bend is the player's own, and
-/// velocity does not close the filter: players disagree on that one, and FluidSynth leaves it out.
+/// The default modulators of section 8.4 for velocity, pressure and the mod wheel. The player handles pitch bend
+/// itself. The one from velocity to filter cutoff is left out, as in FluidSynth, because players disagree about it.
 pub const DEFAULT_MODULATORS: [Modulator; 3] = [
     Modulator { source: 0x0502, target: ATTENUATION as u16, amount: 960, second_source: 0 },
     Modulator { source: 0x000d, target: 6, amount: 50, second_source: 0 },
     Modulator { source: 0x0081, target: 6, amount: 50, second_source: 0 },
 ];
 
-/// And those for volume, pan and expression.
+/// The default modulators for volume, pan and expression.
 pub const FADERS: [Modulator; 3] = [
     Modulator { source: 0x0587, target: ATTENUATION as u16, amount: 960, second_source: 0 },
     Modulator { source: 0x028a, target: 17, amount: 500, second_source: 0 },

@@ -12,7 +12,7 @@ const PIECE_FRAMES: usize = 1 << 17;
 
 pub struct Layout {
     pub tables: Vec<u8>,
-    /// Where the file has the upper 16 bits of its frames, and the lowest 8 if there are 24.
+    /// The byte range of the frames' upper 16 bits, and the offset of their lowest 8 bits in a 24-bit file.
     upper: Range<u64>,
     lowest: Option<u64>,
 }
@@ -24,7 +24,7 @@ fn bytes(file: &mut (impl Read + Seek), span: Range<u64>) -> std::io::Result<Vec
 }
 
 impl Layout {
-    /// An error is a phrase that follows the file's name.
+    /// Finds the chunks and reads the tables.
     pub fn read(file: &mut (impl Read + Seek)) -> Result<Self, Error> {
         let length = file.seek(SeekFrom::End(0))?;
         let form = find(&chunks(file, 0..length.min(12))?, b"sfbk").ok_or(Error::NotSoundFont)?;
@@ -42,7 +42,7 @@ impl Layout {
         Ok(Self { tables: bytes(file, tables)?, upper, lowest: lowest.map(|lowest| lowest.start) })
     }
 
-    /// The part of these frames that the file has.
+    /// The part of this frame range that exists in the file.
     fn present(&self, frames: &Range<u32>) -> Range<u64> {
         let end = u64::from(frames.end).min((self.upper.end - self.upper.start) / 2);
         u64::from(frames.start).min(end)..end
@@ -53,7 +53,7 @@ impl Layout {
         (present.end - present.start) * (2 + u64::from(self.lowest.is_some()))
     }
 
-    /// Those frames, in spans that take little memory as floats.
+    /// Splits a frame range into pieces that take little memory as floats.
     pub(super) fn pieces(&self, frames: &Range<u32>) -> impl Iterator<Item = Range<u64>> {
         let Range { start, end } = self.present(frames);
         (start..end).step_by(PIECE_FRAMES).map(move |first| first..end.min(first + PIECE_FRAMES as u64))

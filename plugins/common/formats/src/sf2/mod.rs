@@ -1,6 +1,7 @@
-//! SoundFonts, as the SoundFont Technical Specification 2.04 has them. Sections are that document's.
+//! Reads SoundFonts, following the SoundFont Technical Specification 2.04. Section numbers refer to that document.
 //!
-//! A region is an instrument's zone seen through a preset's, whose generators and modulators add to it (section 9.4).
+//! A region is an instrument zone combined with a preset zone, whose generators and modulators are added to it (section
+//! 9.4).
 
 #[cfg(test)]
 mod builder;
@@ -29,19 +30,20 @@ use tables::{GENERATORS, Hydra, Modulator, Sample, Zone, name, word};
 
 const DRUM_BANK: u16 = 128;
 const IN_ROM: u16 = 0x8000;
-/// Marks a modulator whose target is another.
+/// The flag of a modulator whose target is another modulator.
 const LINK: u16 = 0x8000;
 const COMPRESSED: u16 = 0x10;
-/// E-mu's cards attenuated by this share of what a file said, and banks have been made for that ever since.
+/// E-mu's sound cards applied only this fraction of a file's stated attenuation, and banks have been designed for that
+/// ever since.
 const ATTENUATION_FRACTION: f32 = 0.4;
-/// How fast a note ends another of its exclusive class.
+/// The fade time when a note chokes another of its exclusive class.
 const EXCLUSIVE_SECONDS: f32 = 0.05;
-/// Pairs of a preset's zone and an instrument's.
+/// The limit on the pairs of a preset zone and an instrument zone.
 const MAX_PAIRS: usize = 1 << 20;
 /// The effect sends.
 const SENDS: [(usize, &str); 2] = [(15, "chorus send"), (16, "reverb send")];
 
-/// Read one preset from a [`Layout`]'s tables. An error is a phrase that follows the file's name.
+/// Reads one preset from a [`Layout`]'s tables.
 pub fn read(bytes: &[u8], program: Option<u16>) -> Result<Description, Error> {
     let font = Hydra::new(bytes)?;
     if !(font.presets.is_in_order() && font.instruments.is_in_order()) {
@@ -59,7 +61,8 @@ pub fn read(bytes: &[u8], program: Option<u16>) -> Result<Description, Error> {
     let (mut instrument, mut tables, mut ignored) =
         (Instrument::default(), Tables::default(), BTreeSet::new());
     let (mut instruments, mut pairs) = (HashMap::new(), 0);
-    // The player has its own answer to the faders, but leaves any that a bank has a use for to the bank.
+    // The plugin normally applies volume, pan and expression itself. If the bank's own modulators use one of those
+    // controllers, add its default modulator and leave that controller to the bank.
     let is_claimed =
         |fader: &&Modulator| font.presets.reads(fader.source) || font.instruments.reads(fader.source);
     let default_value: Vec<_> =
@@ -130,7 +133,8 @@ pub fn sample_bytes(layout: &Layout, name: &str) -> u64 {
     header(layout, name).map_or(0, |sample| layout.bytes(&sample.frames))
 }
 
-/// Read one of them. `on_bytes` is shown its bytes piece by piece, and returns false to cancel.
+/// Reads one of a description's samples. `on_bytes` is called with its bytes piece by piece, and returns false to
+/// cancel.
 pub fn sample(
     layout: &Layout,
     file: &mut (impl Read + Seek),
@@ -186,7 +190,7 @@ fn region(
         (Some(region.group).filter(|&class| class != 0), Some(EXCLUSIVE_SECONDS));
     (region.filters[0], region.lfos) = (Some((FilterType::LowPass, 2)), [LfoShape::Triangle; LFOS]);
 
-    // A fixed key or velocity turns what would follow it into a constant.
+    // With a fixed key or velocity, modulation from that source becomes a constant.
     let fixed = [(Source::Key, stated(FIXED_KEY)), (Source::Velocity, stated(FIXED_VELOCITY))];
     let (mut values, mut routes) = (vec![(Target::Pitch, sample.cents.into())], Vec::new());
     values.push((Target::KeyTrack, -100.0));

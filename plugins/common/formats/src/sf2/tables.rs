@@ -1,4 +1,5 @@
-//! A SoundFont's nine tables: presets and instruments with their zones, and samples (section 7).
+//! A SoundFont's nine tables, which the specification calls the hydra: presets and instruments with their zones, and
+//! sample headers (section 7).
 
 use std::io::Cursor;
 use std::ops::Range;
@@ -8,10 +9,10 @@ use crate::riff::{chunks, find};
 use crate::text;
 
 pub const GENERATORS: usize = 61;
-/// The generators that end a preset's zone and an instrument's, by naming what it plays.
+/// The generators that end a preset zone and an instrument zone, by naming the instrument or sample that it plays.
 const INSTRUMENT: u16 = 41;
 const SAMPLE: u16 = 53;
-/// More in one zone are left out.
+/// The limits for one zone. Further modulators and generators are ignored.
 const MAX_MODULATORS: usize = 64;
 const MAX_GENERATORS: usize = 256;
 
@@ -33,7 +34,7 @@ impl Modulator {
 pub struct Zone {
     pub generators: [Option<i16>; GENERATORS],
     pub modulators: Vec<Modulator>,
-    /// The number of its instrument or sample.
+    /// The index of the zone's instrument or sample.
     pub plays: usize,
 }
 
@@ -52,10 +53,11 @@ pub struct Sample {
     pub kind: u16,
 }
 
-/// Presets or instruments: their rows, their zones, and the modulators and generators of those.
+/// The tables of either the presets or the instruments: their headers, their zones, and the zones' modulators and
+/// generators.
 pub struct ZoneTables<'a> {
     pub rows: Vec<&'a [u8]>,
-    /// Where in a row its first zone is named, and the generator that ends a zone.
+    /// The offset in a header of its first zone's index, and the generator that ends a zone.
     first_zone: usize,
     last_generator: u16,
     bags: &'a [[u8; 4]],
@@ -122,7 +124,7 @@ impl<'a> Hydra<'a> {
     }
 }
 
-/// The rows from where one entry says up to where the next does.
+/// The rows from the index in one entry up to the index in the next entry.
 fn between<'a, T>(rows: &'a [T], entries: [Option<&[u8]>; 2], at: usize) -> &'a [T] {
     let [start, end] =
         entries.map(|entry| entry.map_or(rows.len(), |entry| usize::from(word(entry, at)).min(rows.len())));
@@ -130,7 +132,7 @@ fn between<'a, T>(rows: &'a [T], entries: [Option<&[u8]>; 2], at: usize) -> &'a 
 }
 
 impl ZoneTables<'_> {
-    /// Whether rows and zones each follow the one before, so that nothing in the tables is read twice.
+    /// Whether the indices in the headers and zones never decrease, so that no row is read twice.
     pub fn is_in_order(&self) -> bool {
         self.rows.iter().map(|row| word(row, self.first_zone)).is_sorted()
             && [0, 2].iter().all(|&at| self.bags.iter().map(|bag| word(bag, at)).is_sorted())
@@ -141,7 +143,7 @@ impl ZoneTables<'_> {
         self.modulators.iter().any(|row| [row[0], row[6]].contains(&(source as u8)))
     }
 
-    /// The zones of one row. Each begins as `base`, overlaid with the global zone if there is one.
+    /// The zones of one preset or instrument. Each starts as `base`, overlaid with the global zone if there is one.
     pub fn zones(&self, number: usize, mut base: Zone) -> Vec<Zone> {
         let rows = [number, number + 1].map(|number| self.rows.get(number).copied());
         let first = rows[0].map_or(0, |row| usize::from(word(row, self.first_zone)));

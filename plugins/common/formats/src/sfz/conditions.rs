@@ -1,4 +1,4 @@
-//! The opcodes that say when a region sounds, and what it ends.
+//! Reads the opcodes that decide when a region sounds, and which other regions it chokes.
 
 use std::collections::BTreeMap;
 
@@ -10,7 +10,8 @@ use super::opcode_set::OpcodeSet;
 const FAST_OFF_SECONDS: f32 = 0.006;
 const BEND_STEPS: f32 = 8192.0;
 
-/// Beyond MIDI's own controllers come the others of ARIA's numbering, and then free ones.
+/// The source for a controller number. Numbers from 128 are ARIA's extended controllers, and those above them are free
+/// for a library's own use.
 pub fn source(controller: u16) -> Option<Source> {
     Some(match controller {
         128 => Source::Bend,
@@ -26,7 +27,7 @@ pub fn source(controller: u16) -> Option<Source> {
     })
 }
 
-/// Each controller's range, from opcodes in MIDI's steps and from 0 to 1.
+/// Each controller's range, read from the opcodes in MIDI steps (`steps`) and those scaled from 0 to 1 (`shares`).
 pub fn ranges<'a>(
     opcodes: &mut OpcodeSet<'a>,
     steps: [&'a str; 2],
@@ -75,7 +76,7 @@ pub fn read(opcodes: &mut OpcodeSet, region: &mut Region) {
         ["seq_length", "seq_position"].map(|name| opcodes.number(name).unwrap_or(1.0).max(1.0) as u8);
     conditions.extend((length.max(section) > 1).then_some(Condition::Turn(section - 1, length)));
 
-    // Any key that a region waits for is a switch, so their whole range is not needed.
+    // Any key that a region's condition names is a key switch, so the overall range of switches is not needed.
     _ = [opcodes.take("sw_lokey"), opcodes.take("sw_hikey")];
     let [last, low, high] =
         ["sw_last", "sw_lolast", "sw_hilast"].map(|name| opcodes.key(name).map(seven_bits));

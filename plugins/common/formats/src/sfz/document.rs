@@ -1,4 +1,4 @@
-//! An SFZ's headers: what each region inherits, and what holds for the whole file.
+//! An SFZ's header hierarchy: the opcodes that each region inherits, and the settings of the whole file.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
@@ -10,12 +10,12 @@ use super::lexer::{Token, forward_slashes};
 use super::opcode::Opcode;
 use crate::library::curve_of;
 
-/// In all programs together.
+/// The limits for all programs together.
 const MAX_WRITTEN_REGIONS: usize = 1 << 18;
 const MAX_WRITTEN_OPCODES: usize = 1 << 21;
 const MAX_CURVE_NUMBER: f64 = 1023.0;
 
-/// What `<control>` says of the regions that follow it.
+/// The `<control>` settings, which apply to the regions that follow them.
 #[derive(Clone, Default)]
 pub struct Control {
     pub default_path: String,
@@ -23,7 +23,7 @@ pub struct Control {
     pub octave_offset: i32,
 }
 
-/// The opcodes under global, master, group and region.
+/// A region's unparsed opcodes at the global, master, group and region levels.
 #[derive(Clone, Default)]
 pub struct RawRegion {
     pub levels: [Rc<Vec<Opcode>>; 4],
@@ -55,7 +55,8 @@ pub struct SfzDocument {
     opcodes: usize,
 }
 
-/// Straight between its points, which are 0 at the first step and 1 at the last unless it says otherwise.
+/// Interpolates a curve linearly through its points. Unless they say otherwise, it is 0 at the first step and 1 at the
+/// last.
 pub fn curve_through(mut points: BTreeMap<u16, f32>) -> Curve {
     points.entry(0).or_insert(0.0);
     points.entry(127).or_insert(1.0);
@@ -86,7 +87,8 @@ impl SfzDocument {
             REGION => self.regions.push(self.current.clone()),
             Section::Curve => {
                 let (number, points) = std::mem::take(&mut self.curve);
-                // With no number, curves count on from the seven that are built in.
+                // A curve without an index is numbered after the previous one, starting after the seven built-in
+                // curves.
                 let next =
                     self.curves.keys().next_back().map_or(7, |last| last + 1).min(MAX_CURVE_NUMBER as u16);
                 self.curves.insert(number.unwrap_or(next), curve_through(points));

@@ -1,4 +1,5 @@
-//! The sounds that an SFZ can name in place of a file: `*sine`, `*saw`, `*square`, `*triangle`, `*noise`, `*silence`.
+//! The built-in sounds that an SFZ can use instead of a sample file: `*sine`, `*saw`, `*square`, `*triangle`, `*noise`
+//! and `*silence`.
 
 use std::f32::consts::{PI, TAU};
 
@@ -11,7 +12,7 @@ const RATE: u32 = 48_000;
 const CYCLE: usize = 184;
 const HARMONICS: usize = 73;
 const NOISE_FRAMES: usize = 1 << 17;
-/// The levels are sfizz's. Its second noise is Gaussian, and here just has the same power.
+/// The levels match sfizz's. Its `*gnoise` is Gaussian, while ours is uniform noise of the same power.
 const BRIGHT_LEVEL: f32 = 0.816;
 const SOFT_NOISE_LEVEL: f32 = 0.433;
 

@@ -1,4 +1,4 @@
-//! From an SFZ's text to its headers and opcodes, through comments, `#define` and `#include`.
+//! Splits SFZ text into headers and opcodes, and handles comments, `#define` and `#include`.
 
 use std::collections::HashMap;
 use std::rc::Rc;
@@ -7,10 +7,10 @@ use super::error::Error;
 use super::opcode::Opcode;
 use crate::text;
 
-/// Of all the text, with each include and variable counted as often as it is used.
+/// The limit on the total text, with each include and variable counted every time that it is used.
 pub const MAX_TEXT_BYTES: usize = 32 << 20;
 const MAX_DEPTH: usize = 32;
-/// An include counts for at least this, so that empty ones cannot multiply either.
+/// An include counts as at least this many bytes, so that even empty ones cannot multiply without limit.
 const INCLUDE_BYTES: usize = 256;
 const LONGEST_DEFINITION: usize = 4096;
 const LONGEST_NAME: usize = 64;
@@ -21,7 +21,8 @@ pub enum Token {
     Opcode(Opcode),
 }
 
-/// Gives the file of this name, which has forward slashes and is relative to the main file's folder.
+/// A callback that returns the contents of a file. The name has forward slashes, and is relative to the main file's
+/// folder.
 pub type Include<'a> = &'a mut dyn FnMut(&str) -> Option<Vec<u8>>;
 
 pub struct Lexer<'a> {
@@ -56,7 +57,8 @@ fn without_comments(mut text: &str) -> String {
     kept + text
 }
 
-/// A value may hold spaces, so it runs up to the next header or the next name that has an equals sign.
+/// Splits off an opcode's value. A value may contain spaces, so it extends to the next header or the next name that is
+/// followed by an equals sign.
 fn split_value(text: &str) -> (&str, &str) {
     let end = text.match_indices(['=', '<']).find_map(|(at, sign)| {
         let before = text[..at].trim_end().trim_end_matches(is_name_letter);
@@ -66,7 +68,7 @@ fn split_value(text: &str) -> (&str, &str) {
     (value.trim(), rest)
 }
 
-/// What comes before the next directive, and the rest.
+/// Splits a line at its next directive.
 fn split_directive(line: &str) -> (&str, &str) {
     let is_directive = |&at: &usize| ["#define", "#include"].iter().any(|word| line[at..].starts_with(word));
     line.split_at(line.match_indices('#').map(|found| found.0).find(is_directive).unwrap_or(line.len()))
@@ -114,7 +116,7 @@ impl<'a> Lexer<'a> {
         Ok(())
     }
 
-    /// Of two variables that fit, the longer is meant.
+    /// Substitutes variables. If two variable names match, the longer one is used.
     fn expand(&mut self, mut text: &str) -> Result<String, Error> {
         let mut expanded = String::new();
         while let Some((before, rest)) = text.split_once('$') {
@@ -130,7 +132,7 @@ impl<'a> Lexer<'a> {
         Ok(expanded + text)
     }
 
-    /// Gives the rest of the line.
+    /// Handles a `#define`, and returns the rest of the line.
     fn define<'t>(&mut self, line: &'t str) -> Result<&'t str, Error> {
         let own = split_directive(line).0;
         let (name, rest) = own.split_once(char::is_whitespace).unwrap_or((own, ""));
@@ -145,7 +147,7 @@ impl<'a> Lexer<'a> {
         Ok(&line[own.len() - after.len()..])
     }
 
-    /// Gives the rest of the line.
+    /// Handles an `#include`, and returns the rest of the line.
     fn include<'t>(&mut self, line: &'t str) -> Result<&'t str, Error> {
         let quoted = line.strip_prefix('"').and_then(|line| line.split_once('"'));
         let (name, rest) = quoted.unwrap_or((line, ""));

@@ -1,6 +1,6 @@
-//! SFZ instruments: version 1, and the parts of version 2 and of ARIA's that libraries lean on.
+//! Reads SFZ instruments: version 1, and the parts of version 2 and the ARIA extensions that libraries commonly use.
 //!
-//! The opcodes are as sfzformat.com describes them. Where that leaves a curve or a default open, they are as sfizz has them.
+//! The opcodes follow sfzformat.com. Where that site leaves a curve or a default unspecified, they follow sfizz.
 
 mod conditions;
 mod document;
@@ -30,13 +30,13 @@ use lexer::Lexer;
 use modulation::ModulationBuilder;
 use opcode_set::OpcodeSet;
 
-/// Of all regions together, with all that each inherits, and of one.
+/// The limits on opcodes, including inherited ones: for all regions together, and for one region.
 const MAX_OPCODES: usize = 1 << 23;
 const MAX_OPCODES_A_REGION: usize = 2048;
 const FIRST_CONTROLLERS: [(u8, f32); 3] =
     [(cc::VOLUME, 100.0 / 127.0), (cc::PAN, 0.5), (cc::EXPRESSION, 1.0)];
 
-/// An error is a phrase that follows the file's name.
+/// Reads one program of an SFZ file, or its first if `program` is `None`.
 pub fn read(bytes: &[u8], program: Option<u16>, include: Include) -> Result<Description, Error> {
     let mut document = SfzDocument::default();
     let mut take = |token| document.take(token);
@@ -136,7 +136,7 @@ fn region(
     Some(region)
 }
 
-/// The opcodes that are written for regions, but kept for the instrument.
+/// Reads the opcodes that appear in regions but apply to the whole instrument.
 fn whole_instrument(opcodes: &mut OpcodeSet, instrument: &mut Instrument) {
     opcodes.take_if(|opcode| opcode.pattern.ends_with("_label") || opcode.pattern.ends_with("prog"));
     instrument.first_switch =
@@ -149,7 +149,8 @@ fn whole_instrument(opcodes: &mut OpcodeSet, instrument: &mut Instrument) {
     }
 }
 
-/// A file that gives the volume controller no meaning has General MIDI's, and so is as loud as where that rests.
+/// If a file does not use the volume controller, it gets General MIDI's response. Its regions are then scaled by that
+/// controller's initial value.
 fn apply_default_volume(instrument: &mut Instrument, volume: f32) {
     let is_volume = |input: (Source, _)| input.0 == Source::Controller(cc::VOLUME.into());
     if !instrument

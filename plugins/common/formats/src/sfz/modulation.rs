@@ -1,4 +1,4 @@
-//! The opcodes that shape a region's sound: its quantities, what moves them, and its crossfades.
+//! Reads the opcodes that set a region's target values, modulation routes and crossfades.
 
 use std::collections::BTreeMap;
 
@@ -13,7 +13,7 @@ use super::opcode_set::OpcodeSet;
 use super::targets::{TargetMapping, mapping, numbered_lfo, tracked};
 use crate::library::{Tables, curve_of};
 
-/// The opcodes whose default is not the target's, with their numbers and that default.
+/// The opcodes whose default differs from their target's, each with the numbers in its name and its default.
 const DEFAULTS: [(&str, &[u16], f32); 10] = [
     ("amp_veltrack", &[], 100.0),
     ("ampeg_sustain", &[], 100.0),
@@ -38,7 +38,7 @@ const RESPONSES: [(&str, FilterType); 10] = [
     ("lsh", FilterType::LowShelf),
     ("hsh", FilterType::HighShelf),
 ];
-/// By their numbers in `lfoN_wave`.
+/// The LFO waveforms, by their numbers in `lfoN_wave`.
 const WAVES: [(f64, LfoShape); 7] = [
     (0.0, LfoShape::Triangle),
     (1.0, LfoShape::Sine),
@@ -48,7 +48,7 @@ const WAVES: [(f64, LfoShape); 7] = [
     (12.0, LfoShape::Steps),
     (-1.0, LfoShape::Steps),
 ];
-/// The controllers of ARIA's numbering that run from −1 to 1.
+/// The ARIA extended controllers that run from −1 to 1.
 const BIPOLAR: [u16; 2] = [128, 136];
 
 pub struct ModulationBuilder<'a> {
@@ -75,7 +75,7 @@ impl ModulationBuilder<'_> {
             self.values
                 .extend(mapping(pattern, numbers).map(|mapping| (mapping.target, mapping.scale * value)));
         }
-        // These two replace what the target is at first.
+        // These two opcodes replace their targets' non-zero defaults, so the defaults are subtracted.
         self.values.extend(opcodes.number("pitch_keytrack").map(|cents| (Target::KeyTrack, cents - 100.0)));
         self.values.extend(opcodes.number("width").map(|percent| (Target::Width, percent / 100.0 - 1.0)));
         if let Some(db) = opcodes.number("rt_decay") {
@@ -87,7 +87,7 @@ impl ModulationBuilder<'_> {
         region.has_live_envelopes = opcodes.number("ampeg_dynamic").is_some_and(|on| on != 0.0);
         region.lfos[3..].fill(LfoShape::Triangle);
 
-        // What qualifies another opcode is gathered first.
+        // First collect the opcodes that qualify other opcodes.
         let mut qualifiers = Vec::new();
         opcodes.take_if(|opcode| {
             let qualifies = ["_curvecc#", "_keycenter"].iter().any(|ending| opcode.pattern.ends_with(ending));
@@ -175,7 +175,7 @@ impl ModulationBuilder<'_> {
         }
     }
 
-    /// `None` if the opcode is not understood.
+    /// Applies one opcode, or returns `None` if it is not supported.
     fn quantity(&mut self, opcode: &Opcode, qualifiers: &[&Opcode], region: &mut Region) -> Option<()> {
         let (pattern, numbers) = (&opcode.pattern[..], &opcode.numbers[..]);
         let qualifier = |stem: &str, ending: &str| {

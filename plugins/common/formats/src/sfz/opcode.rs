@@ -1,12 +1,12 @@
-//! One `name=value`, with the numbers taken out of its name.
+//! One `name=value` opcode, with the numbers extracted from its name.
 
 use shared_dsp::math::parse_key_name;
 
 #[derive(Clone, Debug)]
 pub struct Opcode {
-    /// As it was written.
+    /// The name as it was written.
     pub name: String,
-    /// In lower case, with `#` for each number, and in one spelling: `lfo#_pitch_oncc#`.
+    /// The canonical name in lower case, with `#` for each number, as in `lfo#_pitch_oncc#`.
     pub pattern: String,
     pub numbers: Vec<u16>,
     pub value: String,
@@ -28,7 +28,7 @@ const SYNONYMS: [(&str, &str); 12] = [
     ("pitch", "tune"),
     ("gain", "volume"),
 ];
-/// What comes before `cc` in a name that is no modulation.
+/// If one of these precedes `cc` in a name, the opcode is not a controller modulation.
 const NOT_MODULATIONS: [&str; 10] =
     ["_on", "lo", "hi", "hd", "real", "set_", "label_", "curve", "smooth", "step"];
 
@@ -74,7 +74,7 @@ impl Opcode {
         Self { name: name.into(), pattern, numbers, value: value.into() }
     }
 
-    /// The number that its value begins with, as players read it.
+    /// The number at the start of the value. Like other players, we ignore any text after it.
     pub fn number(&self) -> Option<f64> {
         let is_numeric = |c: char| c.is_ascii_digit() || matches!(c, '+' | '-' | '.');
         let leading = self.value.split(|c| !is_numeric(c)).next()?;

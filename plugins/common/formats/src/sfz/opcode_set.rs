@@ -1,4 +1,4 @@
-//! The opcodes that hold for one region. Each is taken as it is understood, so what is left was ignored.
+//! The opcodes that apply to one region. Each is removed as it is handled, so those that remain were ignored.
 
 use std::collections::BTreeMap;
 
@@ -10,7 +10,7 @@ type Name<'a> = (&'a str, &'a [u16]);
 
 pub struct OpcodeSet<'a> {
     opcodes: BTreeMap<Name<'a>, &'a Opcode>,
-    /// Those whose values made no sense.
+    /// The opcodes whose values could not be parsed.
     unread: Vec<&'a Opcode>,
     key_offset: i32,
 }
@@ -37,13 +37,14 @@ impl<'a> OpcodeSet<'a> {
         self.opcodes.remove(&(pattern, numbers))
     }
 
-    /// Take an opcode only if it has this value, and tell whether it had.
+    /// Removes an opcode only if it has this value, and returns true if it did.
     pub fn take_word(&mut self, pattern: &'a str, word: &str) -> bool {
         self.opcodes.get(&(pattern, &[])).is_some_and(|opcode| opcode.is(word))
             && self.take(pattern).is_some()
     }
 
-    /// Every opcode of this pattern whose value is a number, with the last number in its name.
+    /// Removes every opcode of this pattern that has a numeric value. Returns the last number in each one's name, with
+    /// its value.
     pub fn take_each(&mut self, pattern: &'a str) -> Vec<(u16, f32)> {
         let found = self.opcodes.range((pattern, &[][..])..).take_while(|(name, _)| name.0 == pattern);
         let read =
@@ -55,7 +56,7 @@ impl<'a> OpcodeSet<'a> {
             .collect()
     }
 
-    /// Take all that `understands` is true of.
+    /// Removes every opcode for which `understands` returns true.
     pub fn take_if(&mut self, mut understands: impl FnMut(&'a Opcode) -> bool) {
         self.opcodes.retain(|_, opcode| !understands(opcode));
     }
@@ -83,7 +84,7 @@ impl<'a> OpcodeSet<'a> {
         self.value(pattern, Opcode::number).map(|number| number as i64)
     }
 
-    /// −1 stands for no key.
+    /// Removes an opcode and reads it as a key. −1 means no key.
     pub fn key(&mut self, pattern: &'a str) -> Option<i32> {
         self.value(pattern, Opcode::key).map(|key| if key < 0 { -1 } else { key.min(1000) + self.key_offset })
     }

@@ -1,4 +1,4 @@
-//! The opcodes that say what a region plays: its sample, its root, and its way through it.
+//! Reads the opcodes that select a region's sample, its root key, its playback range and its loop.
 
 use shared_dsp::multisample::{LoopMode, Region, Stage, Target};
 
@@ -6,14 +6,14 @@ use super::document::Control;
 use super::lexer::forward_slashes;
 use super::opcode_set::OpcodeSet;
 
-/// Gives the sample's name, unless the region plays nothing.
+/// Returns the sample's name, or `None` if the region has no sample.
 pub fn read(opcodes: &mut OpcodeSet, control: &Control, region: &mut Region) -> Option<String> {
     let name =
         opcodes.take("sample").map(|opcode| forward_slashes(&opcode.value)).filter(|name| !name.is_empty());
     let is_own_root = opcodes.take_word("pitch_keycenter", "sample");
     region.root = Some(opcodes.key("pitch_keycenter").unwrap_or(60) as f32).filter(|_| !is_own_root);
     region.start = opcodes.whole("offset").unwrap_or(0).clamp(0, u32::MAX.into()) as u32;
-    // SFZ names the last frame, and the region the one after.
+    // SFZ's ends are inclusive, while a region's are exclusive.
     let [end, loop_start, loop_end] = [("end", 1), ("loop_start", 0), ("loop_end", 1)]
         .map(|(name, more)| opcodes.whole(name).map(|frame| (frame + more).clamp(0, u32::MAX.into()) as u32));
     (region.end, region.loop_span) = (end, [loop_start, loop_end]);
@@ -37,7 +37,8 @@ pub fn read(opcodes: &mut OpcodeSet, control: &Control, region: &mut Region) -> 
     name.map(|name| if name.starts_with('*') { name } else { format!("{}{name}", control.default_path) })
 }
 
-/// A generator has each key's own pitch and no end, unless it is noise or a one-shot.
+/// Adapts a region to a built-in generator. A generator plays each key's own pitch unless it is noise, and never ends
+/// unless it is a one-shot.
 pub fn fit_to_generator(name: &str, region: &mut Region) {
     (region.root, region.start, region.end, region.loop_span, region.repeats) = Default::default();
     if name.to_ascii_lowercase().ends_with("noise") {

@@ -1,22 +1,23 @@
-//! The opcodes that are a quantity of a region, or the depth to which an envelope or LFO moves one.
+//! Maps opcodes to a region's targets, or to the depth with which an envelope or LFO modulates a target.
 
 use shared_dsp::multisample::{BANDS, FILTERS, LFOS, ModGenerator, Stage, Target};
 
-/// Their numbers among a region's envelopes, and among its LFOs. Numbered LFOs come after those three.
+/// The prefixes of the three standard envelopes and LFOs, in the order of their indices. Numbered LFOs come after these
+/// three.
 const OWNERS: [&str; 3] = ["amp", "pitch", "fil"];
 const MOVED: [Target; 3] = [Target::Volume, Target::Pitch, Target::Cutoff(0)];
 
 #[derive(Clone, Copy, PartialEq)]
 pub struct TargetMapping {
     pub target: Target,
-    /// From the opcode's unit to the target's.
+    /// The factor that converts the opcode's unit to the target's.
     pub scale: f32,
     pub mover: Option<ModGenerator>,
 }
 
 const PERCENT: f32 = 0.01;
 
-/// The place of `lfoN` among a region's LFOs.
+/// The index of `lfoN` among a region's LFOs.
 pub fn numbered_lfo(number: u16) -> Option<u8> {
     (1..=LFOS - OWNERS.len()).contains(&number.into()).then(|| (number - 1) as u8 + OWNERS.len() as u8)
 }
@@ -25,7 +26,7 @@ fn from_zero(number: Option<&u16>, count: usize) -> Option<u8> {
     number.filter(|&&number| (1..=count).contains(&number.into())).map(|number| (number - 1) as u8)
 }
 
-/// What an LFO can move.
+/// The targets that an LFO can modulate, each with its unit factor.
 fn quantity(name: &str, numbers: &[u16]) -> Option<(Target, f32)> {
     let (filter, band) = (from_zero(numbers.first(), FILTERS), from_zero(numbers.first(), BANDS));
     Some(match name {

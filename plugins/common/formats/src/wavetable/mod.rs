@@ -1,7 +1,8 @@
-//! Wavetables: Surge's .wt, and audio files that hold frames, one cycle or a pitched recording.
+//! Reads wavetables: Surge's .wt files, and audio files that hold frames, a single cycle or a pitched recording.
 //!
-//! A .wt is "vawt", the samples in a frame (32 bits), the count of frames and flags (16 bits each), and the samples.
-//! A WAV may name its frames' length in Serum's `clm ` chunk, as "<!>2048", or in Surge's `srge`.
+//! A .wt file is "vawt", the number of samples per frame (32 bits), the number of frames and the flags (16 bits each),
+//! and the samples. A WAV file may state its frame length in Serum's `clm ` chunk, as "<!>2048", or in Surge's `srge`
+//! chunk.
 
 mod error;
 #[cfg(test)]
@@ -16,23 +17,25 @@ use crate::riff;
 pub use error::Error;
 
 pub const LARGEST_BYTES: usize = 32 << 20;
-/// The longest recording. Frames count as if they were played at their file's rate.
+/// The longest accepted audio file. A file of frames is measured as if it were played at its sample rate.
 pub const LONGEST_SECONDS: f64 = 120.0;
-/// Up to this many samples a file is one cycle. Up to the second figure it is one if it has no pitch.
+/// A file of up to the first number of samples is a single cycle. Up to the second, it is a single cycle if it has no
+/// pitch.
 const SURE_CYCLE: usize = 4410;
 const LONGEST_CYCLE: usize = 1 << 15;
 const SHORTEST_CYCLE: usize = 3;
-/// In a recording, a frame's end fits its own start this many times worse than it fits the next one's.
+/// A file is a continuous recording if the step from each frame's end to its own start is this many times the step to
+/// the next frame's start.
 const SEAM_RATIO: f32 = 4.0;
 
 const WT_HEADER: usize = 12;
-/// Its flags: that it is one sound and no table, and that its samples have 16 bits.
+/// The .wt flags for a file that is one sample instead of a table, and for 16-bit samples.
 const WT_IS_SAMPLE: u16 = 1;
 const WT_IS_16_BITS: u16 = 4;
-/// A sound in a .wt has no rate of its own.
+/// The sample rate assumed for a sample in a .wt file, which states none.
 const WT_RATE: f32 = 44_100.0;
 
-/// What a file turned out to hold.
+/// The kind of content that a file had.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
     Table,
@@ -44,11 +47,11 @@ pub enum Kind {
 pub struct Table {
     pub frames: Frames,
     pub kind: Kind,
-    /// What was left out or mended, as sentences.
+    /// Messages for the user about anything that was left out or repaired.
     pub notices: Vec<String>,
 }
 
-/// An error is a phrase that follows the file's name.
+/// Reads a .wt file or an audio file as a wavetable.
 pub fn read(bytes: &[u8]) -> Result<Table, Error> {
     if bytes.len() > LARGEST_BYTES {
         return Err(Error::TooLarge);
@@ -75,7 +78,7 @@ fn surge(bytes: &[u8]) -> Result<Table, Error> {
     if !(SHORTEST_CYCLE..=LONGEST_CYCLE).contains(&length) || count == 0 {
         return Err(Error::Damaged(format!("it claims {count} frames of {length} samples")));
     }
-    // Frames are brought to one peak, so the scale of the whole numbers does not matter.
+    // Frames are normalised later, so the scale of the integers does not matter.
     let mut samples: Vec<f32> = match flags & WT_IS_16_BITS {
         0 => data.as_chunks().0.iter().map(|&bytes| f32::from_le_bytes(bytes)).collect(),
         _ => {
@@ -124,7 +127,7 @@ fn cycles(samples: &[f32], length: usize) -> Result<Table, Error> {
     })
 }
 
-/// A recording, or else one cycle.
+/// Reads the samples as a pitched recording or, failing that, as a single cycle.
 fn sound(samples: &[f32], rate: f32) -> Result<Table, Error> {
     match (samples.len() > SURE_CYCLE).then(|| Frames::from_recording(samples, rate)).flatten() {
         Some(frames) => Ok(Table { frames, kind: Kind::Recording, notices: Vec::new() }),
@@ -135,7 +138,8 @@ fn sound(samples: &[f32], rate: f32) -> Result<Table, Error> {
     }
 }
 
-/// A file that is a whole number of frames long is a table, unless its sound plainly runs on through them.
+/// Reads a file that states no frame length. If it is a whole number of frames long it is a table, unless its audio is
+/// clearly continuous across the frames.
 fn unstated(samples: &[f32], rate: f32) -> Result<Table, Error> {
     let (frames, rest) = samples.as_chunks::<FRAME>();
     if !rest.is_empty() {
