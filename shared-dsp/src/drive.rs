@@ -28,7 +28,7 @@ use crate::simd::*;
 const OCTAVES: f32 = 4.0;
 /// The RMS level at which the output is about as loud as the input.
 const NOMINAL: f32 = 0.45;
-/// The curve fades in over the first fifth of the knob.
+/// The saturation fades in over the first fifth of the amount's range.
 const FADE_IN: f32 = 5.0;
 
 #[derive(Clone, Debug, Default)]

@@ -56,7 +56,7 @@ impl Ramp {
         }
     }
 
-    /// The same as `samples` calls of [`advance`](Self::advance).
+    /// Advances as `samples` calls of [`advance`](Self::advance) would.
     #[inline]
     pub fn skip(&mut self, samples: usize) {
         self.left = self.left.saturating_sub(samples as u32);

@@ -22,7 +22,7 @@
 pub use fearless_simd::prelude::*;
 pub use fearless_simd::{f32x4, f32x8, i32x8, u32x8};
 
-/// Voices in one vector.
+/// The number of voices in one vector.
 pub const LANES: usize = 8;
 
 /// One value for each voice of a vector, as stored in memory.

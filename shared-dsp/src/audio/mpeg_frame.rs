@@ -17,7 +17,7 @@ const AAC_FRAMES: u32 = 1024;
 /// An MP3 decoder's own delay, which LAME's header leaves out of the delay and counts in the padding.
 const DECODER_DELAY: u64 = 529;
 
-/// What all frames of one stream have in common.
+/// The properties that all frames of one stream share.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) struct StreamFormat {
     pub is_aac: bool,

@@ -21,7 +21,7 @@ pub(crate) type ChunkCallback<'a> = &'a mut dyn FnMut(&[Vec<f32>], usize);
 #[derive(Default)]
 struct Part {
     rate: u32,
-    /// The frames that the header promises.
+    /// The number of frames that the header states.
     stated: Option<u64>,
     /// The frames that progress is measured against.
     expected: Option<u64>,

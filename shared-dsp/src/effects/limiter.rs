@@ -101,7 +101,7 @@ pub struct LimiterSettings {
     pub release: f32,
 }
 
-/// For a limiter that the user can switch off.
+/// Lets the limiter be used as an effect that the user can switch off.
 impl Effect for Limiter {
     type Settings = LimiterSettings;
 

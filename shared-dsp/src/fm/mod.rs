@@ -62,7 +62,7 @@ const AUDIBLE_RATE_FRACTION: f32 = 0.42;
 #[derive(Clone, Copy)]
 pub struct OperatorControls<S: Simd> {
     pub hz: f32x8<S>,
-    /// 0 to 1: a carrier's amplitude, or a modulator's share of [`FULL_INDEX`].
+    /// From 0 to 1: a carrier's amplitude, or a modulator's index as a fraction of [`FULL_INDEX`].
     pub amplitude: f32x8<S>,
     /// 0 to 1.
     pub feedback: f32x8<S>,

@@ -14,7 +14,7 @@ const HOP_SECONDS: f32 = 0.005;
 const EDGES_HZ: [f32; 8] = [150.0, 300.0, 600.0, 1200.0, 2400.0, 4800.0, 9600.0, 19_200.0];
 /// The earlier hops that the present one is compared with. They span a period of the lowest note.
 const PAST: std::ops::Range<usize> = 4..12;
-/// Rises within this many hops are one stroke, as a flam is.
+/// Rises within this many hops count as one onset, as a flam does.
 const CLOSEST_HOPS: usize = 10;
 /// An onset must rise by these fractions of the level that it reaches, and of the sound's highest level.
 const MIN_CONTRAST: f32 = 0.12;

@@ -17,7 +17,7 @@ const NOISE_FRACTION: f32 = 0.15;
 const NOISE_HZ: f32 = 50.0;
 /// Noise peaks reach the first height above the median. Peaks above the second height get full weight.
 const CLEAR_DB: [f32; 2] = [9.0, 24.0];
-/// Peaks nearer than this share of their frequency are one partial, split by vibrato, unisons or a section.
+/// Peaks closer than this fraction of their frequency are one partial, split by vibrato, unison strings or an ensemble.
 const SAME_PARTIAL_FRACTION: f32 = 0.02;
 /// A partial with less than this fraction of the strongest peak's power is masked.
 const FAINTEST_FRACTION: f32 = 3e-5;

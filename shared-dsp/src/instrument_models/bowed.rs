@@ -16,11 +16,11 @@ use crate::random::Random;
 const SECONDS: f32 = 3.6;
 /// A good player starts the string's motion at once. This model needs this long to settle, so that part is discarded.
 const SETTLING_SECONDS: f32 = 2.5;
-/// The bow's distance from the bridge, as a share of the string.
+/// The bow's distance from the bridge, as a fraction of the string's length.
 const POSITION: f32 = 0.118;
 /// The largest change of speed that the hair can force on the string, relative to the bow's speed.
 const GRIP: f32 = 2.2;
-/// Sliding friction falls from the hair's grip to this share of it.
+/// Sliding friction falls from the hair's grip to this fraction of that grip.
 const SLIDING: f32 = 0.35;
 /// The bridge's reflection coefficient.
 const REFLECTION: f32 = 0.96;

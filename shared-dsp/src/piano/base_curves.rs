@@ -20,7 +20,7 @@ pub const LN_AFTERSOUND_DB_S: KeyCurve = KeyCurve(&[0.78, 1.60, 0.80, -0.25, 0.1
 /// The part of that loss which grows with the square of frequency, at 1 kHz.
 pub const LN_TREBLE_LOSS_DB_S: KeyCurve = KeyCurve(&[-0.34, 0.31, -0.26]);
 
-/// How unevenly the strings of a key are struck and heard.
+/// The imbalance between a key's strings, both in the strike and in the output.
 pub const LN_SKEW: KeyCurve = KeyCurve(&[-2.35, -0.10, 0.21]);
 
 /// The corner of the felt's spectrum at mezzo-forte.

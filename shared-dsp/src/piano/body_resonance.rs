@@ -16,7 +16,7 @@ const FRAME: FdnParams = FdnParams { seed: 29, seconds: [0.017, 0.071], treble_d
 /// The decay rates of the wood and the frame. The frame's applies at the measured grand's decay setting.
 const WOOD_DB_S: f32 = 70.0;
 const FRAME_DB_S: f32 = 8.0;
-/// The share of the strings' steady sound that drives the wood. More would make neighbouring keys uneven.
+/// The fraction of the strings' steady sound that drives the wood. More would make neighbouring keys uneven.
 const STEADY_FRACTION: f32 = 0.05;
 /// The hammers' rattle reaches the wood only below this frequency, and this fraction of it reaches the frame.
 const RATTLE_HZ: f32 = 3200.0;

@@ -74,7 +74,7 @@ impl Duplex {
     /// Renders one sample of mid and side, not yet summed across lanes.
     #[inline(always)]
     pub fn advance<S: Simd>(&mut self, simd: S, drive: f32) -> [f32x8<S>; 2] {
-        // The offset keeps ends that have rung out clear of denormal numbers.
+        // The offset keeps decayed resonators from reaching denormal numbers.
         let drive = splat(simd, drive + 1e-18);
         let [mut mid, mut side] = [splat(simd, 0.0); 2];
         for ends in &mut self.0 {

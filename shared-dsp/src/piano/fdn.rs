@@ -48,7 +48,7 @@ struct Path {
     /// A ring buffer whose start is repeated after its end, so that a control period can be read without wrapping.
     line: Vec<f32>,
     delay: usize,
-    /// The share of the later tap.
+    /// The weight of the later of the two taps.
     lowpass_amount: f32,
 }
 

@@ -76,7 +76,7 @@ pub(super) struct StrikeParams {
     pub variation: KeyVariation,
 }
 
-/// A hammer's speed, from 0 to 1, as a ratio to that of a mezzo-forte blow.
+/// A hammer's speed, from 0 to 1, as a ratio to that of a mezzo-forte strike.
 pub(super) fn over_mezzo_forte(speed: f32) -> f32 {
     (speed + MIN_SPEED) / MEZZO_FORTE_SPEED
 }
@@ -99,7 +99,7 @@ impl Mass {
         Poles::with_q(self.hz / rate, self.q)
     }
 
-    /// Until it has fallen by 110 dB.
+    /// The time that the band-pass takes to decay by 110 dB.
     fn tail_seconds(self) -> f32 {
         4.0 * self.q / self.hz
     }
@@ -328,7 +328,7 @@ impl Hammers {
         (self.busy_samples, self.clock) = (self.busy_samples - samples, self.clock.wrapping_add(samples));
         let ([mut mass, mut first, mut second], poles) = (self.filters, &self.poles);
         for waves in &mut waves[..samples] {
-            // The offsets keep the lanes that have rung out clear of denormal numbers.
+            // The offsets keep decayed lanes from reaching denormal numbers.
             let felt = std::mem::take(&mut self.queue[self.position]).get(simd) + 1e-18;
             self.position = if self.position + 1 < self.queue.len() { self.position + 1 } else { 0 };
             let [_, sharp] = mass.step(felt, poles[0][0].get(simd), poles[0][1].get(simd));

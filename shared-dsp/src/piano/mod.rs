@@ -84,7 +84,7 @@ const GLIDE_SECONDS: f32 = 0.015;
 
 /// Treble notes decay so quickly that they must start louder to seem as loud. This is the boost of the top note.
 const TREBLE_LIFT_FRACTION: f32 = 0.45;
-/// The share of a note's amplitude that the soft pedal takes: 3 dB.
+/// The fraction of a note's amplitude that the soft pedal removes, which is 3 dB.
 const SOFT_PEDAL_LOSS_FRACTION: f32 = 0.3;
 /// A string that is 40 dB below its new strike counts as quiet, because the strike masks any jump in its damper or pan.
 const QUIET_POWER_FRACTION: f32 = 1e-4;

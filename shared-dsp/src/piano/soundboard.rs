@@ -51,7 +51,7 @@ const ECHO_LOWPASS_SECONDS: f32 = 8e-5;
 /// The gain of a full echo, and the fraction of it that is fed back. Their product is below 1, so the echo decays.
 const FULL_ECHO_GAIN: f32 = 0.5;
 const ECHO_FEEDBACK_FRACTION: f32 = 0.7;
-/// The echo is heard from one side. The squares of these add up to 1, which keeps its power.
+/// The echo is panned to one side. The squares of these gains sum to 1, which preserves its power.
 const ECHO_MID_GAIN: f32 = 0.6;
 const ECHO_SIDE_GAIN: f32 = 0.8;
 /// Above this pitch a note's stereo position depends on its first partial. Below it, the note's many partials average

@@ -50,7 +50,7 @@ const POWER_SECONDS: f32 = 0.03;
 const MIN_BASS_SKEWS: [f32; 3] = [0.5, 0.33, 0.28];
 /// The minimum skew for the banks with three loops, so that every key has some aftersound.
 const MIN_SKEW: f32 = 0.12;
-/// Under 1, so that the second string is always struck.
+/// The skew stays below 1, so that the second string is always struck.
 const MAX_SKEW: f32 = 0.8;
 /// The fraction of the aftersound that goes to the side signal. Neighbouring keys send it to opposite sides.
 const SPREAD_FRACTION: f32 = 0.5;
@@ -84,7 +84,8 @@ pub(super) struct StringBank {
     pub transient: AttackTransient,
     pub tension: Option<Tension>,
     pub dampers: Dampers,
-    /// How unevenly the first two strings are struck and heard, which sets the aftersound's level.
+    /// The imbalance between the first two strings, both in the strike and in the output. It sets the aftersound's
+    /// level.
     skew: Lanes,
     /// The fraction of each key's signal that goes straight to the side signal.
     pub pan: Lanes,

@@ -51,7 +51,7 @@ const REFERENCE_PARTIALS: [f64; 2] = [2.0, 22.0];
 const HIGHEST_REFERENCE_CYCLES: f64 = 0.35;
 /// The reference always stays above the first partial, or there would be no stretch to match.
 const MIN_REFERENCE_PARTIAL: f64 = 1.2;
-/// The first guess at the top of the poles' band, as a share of the highest partial that they can reach.
+/// The first guess at the top of the poles' band, as a fraction of the highest partial that the sections can reach.
 const FIRST_TOP_FRACTION: f64 = 0.8;
 /// The band is scaled a fixed number of times, because strings are designed on the audio thread.
 const SCALING_ROUNDS: usize = 5;
@@ -134,8 +134,8 @@ impl StringDesign {
         design
     }
 
-    /// Sets the loss filter for a decay rate that grows with the square of frequency, and gives its lag at
-    /// the first partial in cycles.
+    /// Sets the loss filter for a decay rate that grows with the square of frequency. Returns the filter's phase lag at
+    /// the first partial, in cycles.
     fn design_loss_filter(&mut self, key: u8, hz: f64, per_trip: f64, bridge: f32) -> f64 {
         let pitch = f64::from(self.pitch);
         let first = f64::from(base_curves::LN_AFTERSOUND_DB_S.exp_at(key));

@@ -20,7 +20,7 @@ use crate::time::CONTROL_PERIOD;
 
 /// The fractional delay ranges from this value to one sample more, where the all-pass's phase is most linear.
 const MIN_FRACTION: f32 = 0.3;
-/// Tension shortens a delay by at most this share: 17 cents.
+/// Tension shortens a delay by at most this fraction, which is 17 cents.
 pub(super) const MAX_TIGHTENING: f32 = 0.01;
 
 #[derive(Clone, Copy, Default)]
@@ -33,7 +33,7 @@ struct Loop {
 pub(super) struct Strings {
     pub coefficients: Coefficients,
     pub admittance: Option<Admittance>,
-    /// The share by which tension shortens each delay.
+    /// The fraction by which tension shortens each delay.
     tightening: AlignedLanes,
     whole: [[u32; LANES]; MAX_STRINGS],
     fraction_allpass: [AlignedLanes; MAX_STRINGS],

@@ -31,7 +31,8 @@ const HIGHEST_MODE_HZ: f32 = 7000.0;
 const SLOPE_HZ: f32 = 700.0;
 const SLOPE_PARTIAL: f32 = 4.0;
 
-/// The share by which the hardest blow raises the pitch of the lowest string: 2.6 cents. It falls up the keyboard.
+/// The fraction by which the hardest strike raises the pitch of the lowest string, which is 2.6 cents. The effect
+/// weakens up the keyboard.
 const FORTISSIMO_SHARPENING: f32 = 0.0015;
 const SHARPENING_SLOPE_NEPERS: f32 = 0.7;
 /// The time constants of that sharpening's rise and fall.

@@ -93,7 +93,7 @@ impl StringSettings {
 pub struct Action {
     /// From −1 (soft felt) to 1.
     pub hardness: f32,
-    /// Where the hammer meets a bass string, as a share of its length. Treble hammers are nearer the end.
+    /// Where the hammer hits a bass string, as a fraction of its length. Treble hammers hit nearer the end.
     pub strike_point: f32,
     /// The strength of the second strike, from 0 to 1.
     pub rebound: f32,
@@ -138,7 +138,7 @@ pub struct SoundboardSettings {
     pub echo: f32,
     /// Up to 0.12.
     pub echo_seconds: f32,
-    /// 0 is mono, and 1 what the player hears.
+    /// The stereo width. 0 is mono, and 1 is the width at the player's seat.
     pub width: f32,
 }
 

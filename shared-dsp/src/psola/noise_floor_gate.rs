@@ -75,7 +75,7 @@ const HUM_SECONDS: f32 = 0.5;
 /// The RMS of the whole signal, and of its part above `BRIGHT_HZ`.
 type Levels = [f32; 2];
 
-/// One unbroken pitch.
+/// One continuous pitch track.
 #[derive(Clone, Copy)]
 struct PitchRun {
     key: f32,
@@ -243,7 +243,7 @@ impl NoiseFloorGate {
         }
     }
 
-    /// Whether the sound is no more than the room.
+    /// Whether the input is no more than the background noise.
     pub fn is_at_noise_floor(&self) -> bool {
         self.floor.is_some_and(|floor| self.levels[0] < NEAR_RATIO * floor[0])
     }

@@ -49,7 +49,7 @@ impl RecordingPlayer {
         self.heads.iter().any(Option::is_some)
     }
 
-    /// Adds the recording to `out`. It should begin and end in silence.
+    /// Adds the recording to `out`. The recording should begin and end in silence.
     pub fn add(&mut self, recording: &[f32], recording_rate: f32, out: &mut [f32]) {
         let step = f64::from(recording_rate) / f64::from(self.rate);
         for (slot, fade) in self.heads.iter_mut().zip([0.0, 1.0 / (FADE_SECONDS * self.rate)]) {

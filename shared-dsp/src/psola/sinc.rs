@@ -11,7 +11,7 @@ use std::sync::OnceLock;
 use crate::simd::*;
 use crate::time::CONTROL_PERIOD;
 
-/// A row fills a vector. Its first and last taps are zero.
+/// One phase of the kernel fills a vector. Its first and last taps are zero.
 pub(super) const TAPS: usize = LANES;
 /// The number of taps before the sample at or just before the read position.
 pub(super) const BEFORE: usize = TAPS / 2 - 1;

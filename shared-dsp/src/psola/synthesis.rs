@@ -130,7 +130,7 @@ impl PsolaSynth {
         }
     }
 
-    /// Ends a voice at once, so its envelope should have reached zero.
+    /// Stops a voice at once. Its envelope should already have reached zero.
     pub fn stop(&mut self, lane: usize) {
         self.active &= !(1 << lane);
         self.controls.set_voice_target(lane, VoiceTarget::default(), false);

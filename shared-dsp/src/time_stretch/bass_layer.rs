@@ -24,7 +24,7 @@ use crate::audio::Audio;
 /// window of 23 ms, the layers use 93 ms up to 1.7 kHz, and 186 ms up to 430 Hz, which resolves notes 11 Hz apart.
 const LAYERS: [(usize, usize); LAYER_COUNT] = [(4, 64), (8, 16)];
 pub(super) const LAYER_COUNT: usize = 2;
-/// The rate falls by octaves, so a layer may span up to twice as many bins as it must.
+/// Decimation is by whole octaves, so a layer may span up to twice its minimum number of bins.
 pub(super) const MAX_BINS: usize = 2 * LAYERS[0].0 * LAYERS[0].1;
 /// A layer is used in this many eighths of its bandwidth. Above that, its decimation filter rolls off.
 const HEARD_EIGHTHS: usize = 5;

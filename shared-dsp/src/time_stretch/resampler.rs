@@ -80,7 +80,7 @@ impl Resampler {
         self.written.saturating_sub((self.position / ONE) as usize)
     }
 
-    /// Whether nothing but the padding is left to hear.
+    /// Whether only padding remains to be read.
     pub fn is_drained(&self, kernel: &Kernel) -> bool {
         self.padding >= self.queued() + kernel.taps / 2
     }

@@ -42,8 +42,8 @@ const SLOWING: usize = 4;
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Resolution {
-    /// One window for a note or a voice. For a chord, a loop or a mix, long windows for the lows and a short
-    /// one for the highs. A quiet lead-in is stretched too, however short it is.
+    /// Uses one window for a note or a voice. For a chord, a loop or a mix, uses long windows for the low frequencies
+    /// and a short one for the highs. A quiet lead-in is stretched too, however short it is.
     Adaptive,
     /// One window at all frequencies.
     #[serde(untagged)]

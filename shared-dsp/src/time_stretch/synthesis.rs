@@ -17,7 +17,7 @@ use crate::simd::{LANES, Simd, SimdBase, exp2, load, sin_turns, splat, sum};
 const TURN: f32 = 4_294_967_296.0;
 /// A bin that grows by more than this at an attack belongs to the attack.
 const ATTACK_GROWTH: f32 = 2.0;
-/// The most that formant correction lifts a partial, in doublings.
+/// The largest boost that formant correction gives a partial, in doublings of amplitude.
 const MAX_LIFT: f32 = 5.0;
 const MAX_TURNED: usize = (LONGEST / 2).next_power_of_two();
 
@@ -36,7 +36,7 @@ pub(super) struct Synthesis {
 }
 
 impl Synthesis {
-    /// For windows of up to `longest` samples.
+    /// Allocates memory for windows of up to `longest` samples.
     pub fn new(longest: usize) -> Self {
         Self {
             turned: Box::new([1; MAX_TURNED]),

@@ -28,7 +28,7 @@ pub(super) struct Vocoder {
     weights: Vec<f32>,
     /// Samples to drop, because they precede the note.
     skip: usize,
-    /// Samples until the path's end, once that is in sight.
+    /// The number of samples until the path's end, once that end is within half a window.
     left: Option<f64>,
 }
 

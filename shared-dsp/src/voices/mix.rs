@@ -11,7 +11,7 @@ use crate::math::pan_gains;
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct ChannelMix {
-    /// 1 until a controller lowers it.
+    /// The gain, which is 1 until a controller lowers it.
     pub gain: f32,
     /// −1 to 1.
     pan: f32,

@@ -124,7 +124,7 @@ pub struct VoiceAllocator {
     mode: Mode,
     decays: bool,
     is_slide_centred: bool,
-    /// A bit for each channel that has had a note since the last silence.
+    /// A bit for each channel that has had a note since `silence` was last called.
     played: u32,
     notes_played: u64,
     tuning: Tuning,
@@ -227,7 +227,7 @@ impl VoiceAllocator {
         &self.slots
     }
 
-    /// Every slot from this one on is free.
+    /// The index from which every slot is free.
     #[inline]
     pub fn slot_limit(&self) -> usize {
         self.used

@@ -74,7 +74,7 @@ fn cycle(spectrum: &[Complex32], planner: &mut RealFftPlanner<f32>) -> Vec<f32> 
     cycle
 }
 
-/// The same wave at unit power.
+/// Scales a spectrum to unit power.
 pub(super) fn normalised(mut spectrum: Spectrum) -> Spectrum {
     let level = spectrum.iter().map(Complex32::norm_sqr).sum::<f32>().sqrt().max(SILENT);
     spectrum.iter_mut().for_each(|harmonic| *harmonic /= level);

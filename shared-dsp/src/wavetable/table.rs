@@ -33,7 +33,7 @@ pub(super) struct MipLevel {
     length: usize,
 }
 
-/// A table as oscillators play it, at any sample rate.
+/// A wavetable prepared for playback at any sample rate.
 pub struct Wavetable {
     points: Vec<f32>,
     /// In ascending order, starting with no harmonics.

@@ -6,7 +6,7 @@ use midly::{Format, Header, MetaMessage, MidiMessage, Smf, Timing, TrackEvent, T
 use super::signature::SIGNATURE;
 use crate::song::{BEAT, Note, Timeline};
 
-/// How one part of a song is written.
+/// The name, channel and program with which one part of a song is written.
 #[derive(Clone, Copy, Debug)]
 pub struct Part {
     pub name: &'static str,

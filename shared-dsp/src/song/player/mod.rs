@@ -62,7 +62,7 @@ enum ClockSource {
 struct Sounding {
     note: Note,
     id: i32,
-    /// The tick at which it began, on the clock.
+    /// The clock tick at which the note began.
     began: i64,
 }
 

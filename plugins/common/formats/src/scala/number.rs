@@ -78,8 +78,8 @@ fn log2(digits: &str) -> Option<f64> {
     Some(head.parse::<f64>().ok()?.log2() + tail.len() as f64 * std::f64::consts::LOG2_10)
 }
 
-/// A pitch in cents. It is written as cents if it has a full stop or says so, as steps of an equal
-/// temperament (`7\19`), or else as a ratio, whose `/1` may be left out.
+/// Parses a pitch and returns it in cents. It may be written as cents (with a decimal point or the word "cents"), as
+/// steps of an equal temperament (`7\19`), or as a ratio, whose `/1` may be left out.
 pub(super) fn pitch(text: &str) -> Result<f64, &'static str> {
     const NO_RATIO: &str = "is no ratio, since both of its numbers must be above zero";
     let (value, has_point, rest) = decimal(text).ok_or(NO_PITCH)?;

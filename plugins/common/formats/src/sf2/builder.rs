@@ -23,7 +23,7 @@ pub struct Builder {
     /// Each preset's bank and program number, and its zones. The preset is named after those numbers.
     pub presets: Vec<([u16; 2], Vec<Zone>)>,
     pub instruments: Vec<Vec<Zone>>,
-    /// Each at 48 kHz with its root on key 69, and with its loop.
+    /// Each sample's frames and loop. All samples are at 48 kHz, with their root on key 69.
     pub samples: Vec<(Vec<f32>, [u32; 2])>,
     pub has_24_bits: bool,
 }

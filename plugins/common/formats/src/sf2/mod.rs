@@ -128,7 +128,7 @@ fn header(layout: &Layout, name: &str) -> Option<Sample> {
     Hydra::new(&layout.tables).ok()?.sample(name.parse().ok()?)
 }
 
-/// The size of one of a description's samples.
+/// The size in bytes of one of a description's samples.
 pub fn sample_bytes(layout: &Layout, name: &str) -> u64 {
     header(layout, name).map_or(0, |sample| layout.bytes(&sample.frames))
 }

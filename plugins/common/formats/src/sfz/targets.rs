@@ -73,7 +73,7 @@ fn of_envelope(envelope: u8, name: &str) -> Option<(Target, f32)> {
         .map(|&(_, stage, scale)| (Target::Envelope(envelope, stage), scale))
 }
 
-/// `name` is an opcode's pattern without the ending that names a controller.
+/// Maps an opcode to its target. `name` is the opcode's pattern, without any ending that names a controller.
 pub fn mapping(name: &str, numbers: &[u16]) -> Option<TargetMapping> {
     let unmodulated = |(target, scale)| TargetMapping { target, scale, mover: None };
     if let Some(name) = name.strip_prefix("lfo#_") {
@@ -112,7 +112,7 @@ pub fn mapping(name: &str, numbers: &[u16]) -> Option<TargetMapping> {
     Some(unmodulated(found))
 }
 
-/// What `amp_random`, `fil_veltrack` and their like move.
+/// The target of `amp_random`, `fil_veltrack` and similar opcodes.
 pub fn tracked(owner: &str, numbers: &[u16]) -> Option<TargetMapping> {
     let cutoff = |filter| TargetMapping { target: Target::BaseCutoff(filter), scale: 1.0, mover: None };
     match owner {
