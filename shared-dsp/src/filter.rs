@@ -291,7 +291,7 @@ mod tests {
     }
 
     #[test]
-    fn a_cutoff_that_leaps_on_every_grid_line_leaves_the_output_bounded() {
+    fn a_cutoff_that_leaps_on_every_control_tick_leaves_the_output_bounded() {
         for kind in KINDS {
             let mut random = Random::new(1);
             let out = filtered(kind, || 20.0 * (10.0 * random.unit()).exp2(), 1.0, &sine(220.0, 1.0, 2.0));

@@ -68,7 +68,7 @@ fn a_modulator_is_in_phase_with_its_carrier() {
 }
 
 /// Lane 2 of a gliding, swelling voice with feedback on two operators, released and given another algorithm on the way.
-/// `is_apart` chooses the loop for each span of `span` samples.
+/// `is_apart` chooses the loop for each block of `span` samples.
 fn wandering(algorithm: usize, span: usize, is_apart: fn(usize) -> bool) -> Vec<f32> {
     let rates = std::array::from_fn(|n| {
         EnvelopeRates::new(Adsr { attack: 0.002 * n as f32, decay: 0.01, sustain: 0.7, release: 0.05 }, RATE)

@@ -15,9 +15,9 @@ use super::onsets::{self, Onset};
 const ANALYSIS_SECONDS: f32 = 30.0;
 /// Onsets this soon after the first are part of it, as in a flam or the bursts of a clap.
 const OPENING_SECONDS: f32 = 0.15;
-/// The strength of a firm onset. Tremolo and the beating of a choir seldom exceed it.
-const FIRM_STRENGTH: f32 = 0.15;
-/// A pattern has at least this many firm onsets after the first, and its onsets extend over this fraction of its
+/// The strength of a strong onset. Tremolo and the beating of a choir seldom exceed it.
+const STRONG_ONSET_STRENGTH: f32 = 0.15;
+/// A pattern has at least this many strong onsets after the first, and its onsets extend over this fraction of its
 /// length.
 const MIN_ONSETS: usize = 2;
 const MIN_REACH: f32 = 0.45;
@@ -70,7 +70,7 @@ impl TempoAnalysis {
 
     /// Whether the sound has repeated onsets throughout.
     pub fn is_pattern(&self) -> bool {
-        let firm = || self.later().filter(|onset| onset.strength >= FIRM_STRENGTH);
+        let firm = || self.later().filter(|onset| onset.strength >= STRONG_ONSET_STRENGTH);
         let reach = self.later().last().map_or(0.0, |last| last.seconds / self.seconds.min(ANALYSIS_SECONDS));
         firm().count() >= MIN_ONSETS && reach >= MIN_REACH && self.density() >= SPARSE_DENSITY
     }

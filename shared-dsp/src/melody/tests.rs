@@ -63,7 +63,7 @@ fn names_and_syllables_read_as_their_degrees() {
 }
 
 #[test]
-fn a_mistake_is_named_with_its_position() {
+fn an_error_is_named_with_its_position() {
     for (text, position) in
         [("12é3", 2), ("１２9", 2), ("1#", 1), ("b 3", 0), ("1 '", 2), ("x_", 1), ("###1", 2), ("1''''", 4)]
     {

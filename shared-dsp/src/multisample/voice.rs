@@ -46,7 +46,7 @@ pub(super) struct RegionVoice {
     filters: [Biquad; FILTERS],
     bands: [Biquad; BANDS],
     root: f32,
-    semitones_a_key: f32,
+    semitones_per_key: f32,
     velocity_gain: f32,
     /// The number of samples until playback starts.
     delay: usize,
@@ -91,7 +91,7 @@ impl RegionVoice {
             ),
             modulation,
             root: region.root.or(pcm.root).unwrap_or(DEFAULT_ROOT),
-            semitones_a_key: value(Target::KeyTrack) / 100.0,
+            semitones_per_key: value(Target::KeyTrack) / 100.0,
             velocity_gain: f32::from(track >= 0.0) - track * (1.0 - full),
             delay: (seconds(value(delay), instrument.units) * context.rate) as usize,
             ..Self::default()
@@ -177,7 +177,7 @@ impl RegionVoice {
         );
 
         let interval =
-            self.semitones_a_key * (self.pitch - self.root) + self.modulation.value(Target::Pitch) / 100.0;
+            self.semitones_per_key * (self.pitch - self.root) + self.modulation.value(Target::Pitch) / 100.0;
         let step = ratio((interval + semitones).into()) * f64::from(pcm.rate) / f64::from(context.rate);
         let step = step.min(MAX_STEP);
         let wanted = self.wanted_gains(instrument.units);

@@ -57,7 +57,7 @@ impl AttackTransient {
 
     /// Adds the transient of these string `waves` to the frame's input.
     #[inline(always)]
-    pub fn pass<S: Simd>(&mut self, simd: S, waves: &[AlignedLanes], frame: &mut [f32]) {
+    pub fn process<S: Simd>(&mut self, simd: S, waves: &[AlignedLanes], frame: &mut [f32]) {
         let samples = waves.len().min(self.left);
         for (wave, frame) in waves[..samples].iter().zip(frame) {
             // The offsets keep idle lanes clear of denormal numbers.

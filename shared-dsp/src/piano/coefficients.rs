@@ -79,7 +79,7 @@ impl Coefficients {
 
     /// Advances the glide by one sample. Returns false if there is no glide.
     #[inline(always)]
-    pub fn slide<S: Simd>(&mut self, simd: S) -> bool {
+    pub fn advance_glide<S: Simd>(&mut self, simd: S) -> bool {
         let Some(left) = self.glide_left.checked_sub(1) else { return false };
         self.glide_left = left;
         for row in 0..SECTIONS + 2 * self.sections {

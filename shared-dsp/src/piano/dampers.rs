@@ -35,7 +35,7 @@ const HALF_PEDAL_TRAVEL: f32 = 0.5;
 const MIDDLE_GRIP_DB_S: f32 = 235.0;
 const GRIP_SLOPE_NEPERS: f32 = 0.85;
 /// The decibels in a halving of amplitude.
-const DB_AN_OCTAVE: f32 = 6.02;
+const DB_PER_OCTAVE: f32 = 6.02;
 /// At this contact or more the dampers have landed, and no string can resonate in sympathy.
 pub(super) const LANDED_CONTACT: f32 = 0.7;
 /// A damper this close to its target jumps there, because a one-pole curve would never arrive.
@@ -80,7 +80,7 @@ impl Dampers {
             step: [0.0; LANES],
             contact: [0.0; LANES],
             fall: [0.0; LANES],
-            grip: std::array::from_fn(|lane| db_s(keys[lane]) / DB_AN_OCTAVE * period_seconds[lane]),
+            grip: std::array::from_fn(|lane| db_s(keys[lane]) / DB_PER_OCTAVE * period_seconds[lane]),
             period_seconds,
             choke_seconds: [0.0; LANES],
             mute: [0.0; LANES],
@@ -153,7 +153,7 @@ impl Dampers {
     }
 
     #[inline(always)]
-    pub fn press<S: Simd, const COUNT: usize>(&mut self, simd: S, waves: &mut [[AlignedLanes; COUNT]]) {
+    pub fn apply<S: Simd, const COUNT: usize>(&mut self, simd: S, waves: &mut [[AlignedLanes; COUNT]]) {
         let (mut gain, step) = (load(simd, &self.gain), load(simd, &self.step));
         if self.gain == [1.0; LANES] && self.step == [0.0; LANES] {
             return;

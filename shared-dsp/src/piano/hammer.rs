@@ -248,7 +248,7 @@ impl Hammers {
         &mut self,
         simd: S,
         lane: usize,
-        blow: &HammerStrike,
+        hammer_strike: &HammerStrike,
         area: f32,
         shares: [f32; MAX_STRINGS],
     ) {
@@ -259,17 +259,17 @@ impl Hammers {
             self.shares[string][lane] = shares[string];
         }
         let [whole, gone] = CUT_FADE_CYCLES;
-        let cut = (blow.cut_hz / self.rate).min(gone);
+        let cut = (hammer_strike.cut_hz / self.rate).min(gone);
         self.cut.0[lane] = ((gone - cut) / (gone - whole)).min(1.0);
         let [first, second] = FELT_QS.map(|q| Poles::with_q(cut, q));
         for ([spring, damping], poles) in
-            self.poles.iter_mut().zip([blow.mass.poles(self.rate), first, second])
+            self.poles.iter_mut().zip([hammer_strike.mass.poles(self.rate), first, second])
         {
             (spring.0[lane], damping.0[lane]) = (poles.spring, poles.damping);
         }
         // If the key's previous strike is still pending, write the rest of it now.
         self.write(simd, lane, usize::MAX);
-        let pulses = blow.pulses.map(|(at, strength, tau)| {
+        let pulses = hammer_strike.pulses.map(|(at, strength, tau)| {
             // Pulses start a sample early, so that the note's own sample already carries force.
             let (start, step) = (at * self.rate - 1.0, 1.0 / (tau * self.rate));
             let first = (start + 1.0) as usize;
@@ -281,7 +281,8 @@ impl Hammers {
             Pulse { start, step, height: area * strength / (120.0 * tau), first, end }
         });
         let end = pulses.iter().map(|pulse| pulse.end).max().unwrap_or(0);
-        self.busy_samples = self.busy_samples.max(end + (blow.mass.tail_seconds() * self.rate) as usize);
+        self.busy_samples =
+            self.busy_samples.max(end + (hammer_strike.mass.tail_seconds() * self.rate) as usize);
         self.unwritten[lane] = Some((self.clock, pulses));
         self.write(simd, lane, CONTROL_PERIOD);
     }
@@ -320,7 +321,7 @@ impl Hammers {
 
     /// Adds the next samples' force to each string's `waves`.
     #[inline(always)]
-    pub fn press<S: Simd, const COUNT: usize>(&mut self, simd: S, waves: &mut [[AlignedLanes; COUNT]]) {
+    pub fn apply<S: Simd, const COUNT: usize>(&mut self, simd: S, waves: &mut [[AlignedLanes; COUNT]]) {
         let samples = waves.len().min(self.busy_samples);
         if samples == 0 {
             return;

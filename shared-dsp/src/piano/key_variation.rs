@@ -11,13 +11,13 @@ const KNOCK_NEPERS: f32 = 0.06;
 const PROMPT_NEPERS: f32 = 0.1;
 const UNISON_NEPERS: f32 = 0.25;
 /// Each strike varies from its key's usual values by this fraction of those amounts.
-const BLOW_FRACTION: f32 = 0.2;
+const STRIKE_FRACTION: f32 = 0.2;
 /// The hammer never hits a unison's strings quite evenly. The imbalance is up to this fraction of the strike.
 const TILT_FRACTION: f32 = 0.04;
 
 /// Chosen so as not to overlap the seeds of the piano's other parts.
 const FIRST_SEED: u32 = 1000;
-const SEEDS_A_BLOW: u32 = 128;
+const SEEDS_PER_STRIKE: u32 = 128;
 
 /// Factors on a key's usual values.
 #[derive(Clone, Copy)]
@@ -33,23 +33,24 @@ pub(super) struct KeyVariation {
 
 impl KeyVariation {
     pub fn of_key(key: u8, unevenness: f32) -> Self {
-        Self::drawn(FIRST_SEED + u32::from(key), unevenness)
+        Self::from_seed(FIRST_SEED + u32::from(key), unevenness)
     }
 
-    /// `blows` is the number of times that the key has been struck before.
-    pub fn of_blow(key: u8, blows: u16, unevenness: f32) -> Self {
-        let seed = FIRST_SEED + u32::from(key) + SEEDS_A_BLOW * (u32::from(blows) + 1);
-        let (key, blow) = (Self::of_key(key, unevenness), Self::drawn(seed, BLOW_FRACTION * unevenness));
+    /// `strike_count` is the number of times that the key has been struck before.
+    pub fn of_strike(key: u8, strike_count: u16, unevenness: f32) -> Self {
+        let seed = FIRST_SEED + u32::from(key) + SEEDS_PER_STRIKE * (u32::from(strike_count) + 1);
+        let (key, hammer_strike) =
+            (Self::of_key(key, unevenness), Self::from_seed(seed, STRIKE_FRACTION * unevenness));
         Self {
-            felt: key.felt * blow.felt,
-            strike_point: key.strike_point * blow.strike_point,
-            knock: key.knock * blow.knock,
-            tilt: blow.tilt / BLOW_FRACTION,
+            felt: key.felt * hammer_strike.felt,
+            strike_point: key.strike_point * hammer_strike.strike_point,
+            knock: key.knock * hammer_strike.knock,
+            tilt: hammer_strike.tilt / STRIKE_FRACTION,
             ..key
         }
     }
 
-    fn drawn(seed: u32, unevenness: f32) -> Self {
+    fn from_seed(seed: u32, unevenness: f32) -> Self {
         let mut random = Random::new(seed);
         let mut stray = |most: f32| most * unevenness * random.bipolar();
         Self {

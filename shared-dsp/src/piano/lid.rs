@@ -72,7 +72,7 @@ impl Lid {
     }
 
     #[inline(always)]
-    pub fn pass(&mut self, mids: &mut [f32], sides: &mut [f32]) {
+    pub fn process(&mut self, mids: &mut [f32], sides: &mut [f32]) {
         for (mid, side) in mids.iter_mut().zip(sides) {
             if self.gains.iter().zip(OPEN_FROM_THE_STOOL).all(|(ramp, gain)| ramp.rests_at(gain)) {
                 return self.clear();

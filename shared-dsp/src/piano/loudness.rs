@@ -16,19 +16,19 @@ const MAX_WARM_PARTIALS: f32 = 16.0;
 #[inline(always)]
 pub(super) fn strike_power<S: Simd>(
     simd: S,
-    blow: &HammerStrike,
+    hammer_strike: &HammerStrike,
     board: &Soundboard,
     hz: f32,
     stiffness: f64,
     pan: f32,
 ) -> f32 {
-    let most = if blow.is_warm() { MAX_WARM_PARTIALS } else { MAX_MEASURED_PARTIALS };
+    let most = if hammer_strike.is_warm() { MAX_WARM_PARTIALS } else { MAX_MEASURED_PARTIALS };
     let (partials, mut power) = ((MEASURED_HZ / hz).clamp(1.0, most) as usize, 0.0);
     for first in (0..partials).step_by(LANES) {
         let series: Lanes = std::array::from_fn(|lane| {
             hz * string_design::partial((first + lane + 1) as f64, stiffness) as f32
         });
-        let powers = blow.power(load(simd, &series));
+        let powers = hammer_strike.power(load(simd, &series));
         for lane in 0..LANES.min(partials - first) {
             power += powers[lane] * board.power(series[lane], pan);
         }

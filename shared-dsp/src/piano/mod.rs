@@ -104,7 +104,7 @@ pub struct Piano {
     /// The factor on the shared bridge's coupling.
     bridge_coupling: f32,
     /// The number of times that each key has been struck, which seeds the variation of its next strike.
-    blows: [u16; KEYS],
+    strike_count: [u16; KEYS],
     /// Bit `n` is set while key `n` keeps its damper up.
     held: u128,
     /// How hard the sustain pedal lets the dampers press.
@@ -139,7 +139,7 @@ impl Piano {
             character: Character::default(),
             span: Box::new((SoundboardInput::default(), Scratch::new())),
             bridge_coupling: 1.0,
-            blows: [0; KEYS],
+            strike_count: [0; KEYS],
             held: 0,
             pedal: 1.0,
             soft: 0.0,
@@ -155,7 +155,7 @@ impl Piano {
         self.allocator.clear(&mut self.banks);
         self.board.clear();
         self.action_noise = ActionNoise::new(self.rate, self.pedal);
-        (self.held, self.blows, self.bridge_coupling) = (0, [0; KEYS], 1.0);
+        (self.held, self.strike_count, self.bridge_coupling) = (0, [0; KEYS], 1.0);
     }
 
     /// Resets everything except the voicing, the character and the tuning.
@@ -234,10 +234,10 @@ impl Piano {
         bank.wake(&params, lanes_of(self.held, index), self.pedal);
         bank.prepare_strike(lane, &params, glide);
 
-        let blows = &mut self.blows[index * LANES + lane];
-        let variation = KeyVariation::of_blow(key, *blows, self.character.unevenness);
-        *blows = blows.wrapping_add(1);
-        let touch = StrikeParams {
+        let strike_count = &mut self.strike_count[index * LANES + lane];
+        let variation = KeyVariation::of_strike(key, *strike_count, self.character.unevenness);
+        *strike_count = strike_count.wrapping_add(1);
+        let strike_params = StrikeParams {
             speed: action.speed(velocity),
             soft: self.soft,
             warmth: self.character.warmth,
@@ -250,16 +250,16 @@ impl Piano {
         bank.dampers.raise(lane, quiet);
 
         let hz = bank.hz(lane, &params.stringing) as f32;
-        let blow = HammerStrike::new(key, hz, &touch, action);
+        let hammer_strike = HammerStrike::new(key, hz, &strike_params, action);
         if quiet {
             bank.pan[lane] = self.board.pan_for(hz, PAN * position(key));
         }
         dispatch!(self.simd, simd => {
             let stiffness = string_design::stiffness(key, &params.stringing);
-            let amplitude = rms / (0.5 * strike_power(simd, &blow, &self.board, hz, stiffness, bank.pan[lane])).sqrt();
-            bank.strike(simd, lane, &blow, amplitude / (2.0 * hz), &touch);
+            let amplitude = rms / (0.5 * strike_power(simd, &hammer_strike, &self.board, hz, stiffness, bank.pan[lane])).sqrt();
+            bank.strike(simd, lane, &hammer_strike, amplitude / (2.0 * hz), &strike_params);
             if let Some(end_hz) = self.board.duplex.hz(key).filter(|_| self.character.duplex > 0.0) {
-                self.board.duplex.strike(key, amplitude * blow.power(splat(simd, end_hz))[0].sqrt());
+                self.board.duplex.strike(key, amplitude * hammer_strike.power(splat(simd, end_hz))[0].sqrt());
             }
         });
         bank.transient.strike(lane, rms / rms.hypot(bank.power[lane].sqrt()).max(f32::MIN_POSITIVE));
@@ -269,7 +269,7 @@ impl Piano {
         self.action_noise.strike(
             &mut self.board,
             key,
-            touch.speed,
+            strike_params.speed,
             action.thump * variation.knock * rms,
             action.dynamic_range_db,
         );

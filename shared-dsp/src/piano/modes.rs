@@ -32,7 +32,7 @@ const HZ_TO_WIDTH_RATIO: f32 = 100.0;
 /// The number of wavelengths along half of the bridge. A plate's bending waves shorten with the square root of their
 /// frequency.
 const MIN_WAVES: f32 = 0.3;
-const WAVES_A_ROOT_HZ: f32 = 0.05;
+const WAVES_PER_ROOT_HZ: f32 = 0.05;
 /// Modes under this radiate little.
 const MID_CUT_HZ: f32 = 110.0;
 /// Below this frequency, waves reach both ears alike.
@@ -84,7 +84,7 @@ impl Modes {
             (vector.hz[lane], vector.width_hz[lane]) = (hz, width_hz);
             vector.kick[lane] = poles.kick();
             (vector.phase[lane], vector.waves[lane]) =
-                (random.unit(), MIN_WAVES + WAVES_A_ROOT_HZ * hz.sqrt() * random.unit());
+                (random.unit(), MIN_WAVES + WAVES_PER_ROOT_HZ * hz.sqrt() * random.unit());
             for (gains, gain) in vector.gains.iter_mut().zip(GAINS) {
                 gains[lane] =
                     (gain * (1.0 + GAIN_SCATTER_FRACTION * random.bipolar())).copysign(random.bipolar());

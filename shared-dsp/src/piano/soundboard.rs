@@ -302,7 +302,7 @@ impl Soundboard {
             (*mid, *side) =
                 (self.cut(0, *mid + ECHO_MID_GAIN * echo), self.cut(1, *side + ECHO_SIDE_GAIN * echo));
         }
-        self.lid.pass(left, right);
+        self.lid.process(left, right);
         for (left, right) in left.iter_mut().zip(right) {
             let side = *right * self.width.advance();
             (*left, *right) = (*left - side, *left + side);

@@ -272,17 +272,18 @@ impl StringBank {
         &mut self,
         simd: S,
         lane: usize,
-        blow: &HammerStrike,
+        hammer_strike: &HammerStrike,
         area: f32,
-        touch: &StrikeParams,
+        strike_params: &StrikeParams,
     ) {
         let (skew, count) = (self.skew[lane], self.strings.count);
-        let mut shares = [1.0 + skew + touch.variation.tilt, 1.0 - skew - touch.variation.tilt, 1.0];
+        let mut shares =
+            [1.0 + skew + strike_params.variation.tilt, 1.0 - skew - strike_params.variation.tilt, 1.0];
         if self.first_key > LOWEST_KEY {
-            shares[count - 1] *= 1.0 - SOFT_PEDAL_MISS_FRACTION * touch.soft;
+            shares[count - 1] *= 1.0 - SOFT_PEDAL_MISS_FRACTION * strike_params.soft;
         }
         let heard = shares[..count].iter().sum::<f32>() + skew * (shares[0] - shares[1]);
-        self.hammers.strike(simd, lane, blow, area / heard, shares);
+        self.hammers.strike(simd, lane, hammer_strike, area / heard, shares);
     }
 
     /// Runs one control tick. Returns each key's power, and that power times the fraction of amplitude that its damper
@@ -300,7 +301,7 @@ impl StringBank {
         if let Some(tension) = &mut self.tension
             && let Some(share) = tension.tick(loudest, kept)
         {
-            self.strings.tighten(share);
+            self.strings.set_tension_shortening(share);
         }
         if self.strings.coefficients.is_gliding() {
             self.max_block = self.strings.max_block();
@@ -321,20 +322,20 @@ impl StringBank {
         let mut start = samples.start;
         while start < samples.end {
             let mut end = samples.end;
-            if self.strings.coefficients.slide(simd) {
+            if self.strings.coefficients.advance_glide(simd) {
                 self.strings.place_taps(simd);
                 end = start + 1;
             }
             match self.strings.count {
-                2 => self.play_steadily::<S, 2>(simd, start..end, drive, scratch),
-                _ => self.play_steadily::<S, 3>(simd, start..end, drive, scratch),
+                2 => self.play_fixed::<S, 2>(simd, start..end, drive, scratch),
+                _ => self.play_fixed::<S, 3>(simd, start..end, drive, scratch),
             }
             start = end;
         }
     }
 
     #[inline(always)]
-    fn play_steadily<S: Simd, const COUNT: usize>(
+    fn play_fixed<S: Simd, const COUNT: usize>(
         &mut self,
         simd: S,
         samples: Range<usize>,
@@ -344,8 +345,8 @@ impl StringBank {
         let waves = &mut scratch.waves.as_chunks_mut::<COUNT>().0[..samples.len()];
         let sums = &mut scratch.sums[..samples.len()];
         self.strings.read_waves(simd, waves);
-        self.dampers.press(simd, waves);
-        self.hammers.press(simd, waves);
+        self.dampers.apply(simd, waves);
+        self.hammers.apply(simd, waves);
 
         let (skew, pan) = (load(simd, &self.skew), load(simd, &self.pan));
         let (spread, rocking) = (load(simd, &self.spread), load(simd, &self.rocking));
@@ -368,9 +369,9 @@ impl StringBank {
             forces.rocking.add(difference * rocking);
         }
         self.energy = energy.to_array();
-        self.transient.pass(simd, sums, &mut drive.transient[samples.clone()]);
+        self.transient.process(simd, sums, &mut drive.transient[samples.clone()]);
         if let Some(tension) = &mut self.tension {
-            tension.pull(simd, sums, &mut drive.tension[samples.clone()]);
+            tension.add_longitudinal_force(simd, sums, &mut drive.tension[samples.clone()]);
         }
         self.strings.write_waves(simd, waves, sums, samples.start);
     }

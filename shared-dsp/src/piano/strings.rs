@@ -90,7 +90,7 @@ impl Strings {
     }
 
     #[inline(always)]
-    pub fn tighten<S: Simd>(&mut self, share: f32x8<S>) {
+    pub fn set_tension_shortening<S: Simd>(&mut self, share: f32x8<S>) {
         self.tightening.set(share.min(MAX_TIGHTENING));
         self.place_taps(share.simd);
     }

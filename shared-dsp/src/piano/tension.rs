@@ -130,7 +130,7 @@ impl Tension {
 
     /// Adds the longitudinal force of these string `waves` to `out`.
     #[inline(always)]
-    pub fn pull<S: Simd>(&mut self, simd: S, waves: &[AlignedLanes], out: &mut [f32]) {
+    pub fn add_longitudinal_force<S: Simd>(&mut self, simd: S, waves: &[AlignedLanes], out: &mut [f32]) {
         if self.presence <= 0.0 {
             return;
         }

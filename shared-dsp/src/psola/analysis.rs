@@ -64,7 +64,7 @@ const MAX_HELD_GAIN: f32 = 4.0;
 
 /// A [`GrainPosition`], with the buffer that it refers to and the gain at which to play it.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Source {
+pub(super) struct GrainSource {
     pub grain_at: GrainPosition,
     pub held: bool,
     pub gain: f32,
@@ -91,7 +91,7 @@ pub struct PsolaAnalyser {
     /// The unvoiced parts of the input, delayed by the synthesis lag.
     breath: Block,
     breath_gain: f32,
-    ticks_a_hop: u32,
+    ticks_per_hop: u32,
     ticks: u32,
     lag: f64,
     rate: f32,
@@ -119,7 +119,7 @@ impl PsolaAnalyser {
             frozen: false,
             breath: [0.0; CONTROL_PERIOD],
             breath_gain: 0.0,
-            ticks_a_hop: (HOP_SECONDS * rate / CONTROL_PERIOD as f32).round().max(1.0) as u32,
+            ticks_per_hop: (HOP_SECONDS * rate / CONTROL_PERIOD as f32).round().max(1.0) as u32,
             ticks: 0,
             lag: f64::from((LAG_SECONDS * rate).round()),
             rate,
@@ -155,8 +155,8 @@ impl PsolaAnalyser {
     }
 
     /// Chooses whether the pitch is kept while a rough voice's periods briefly alternate. It is off by default.
-    pub fn set_rough_pitch_hold(&mut self, hear: bool) {
-        self.tracker.keeps_rough_pitch = hear;
+    pub fn set_rough_pitch_hold(&mut self, keep: bool) {
+        self.tracker.keeps_rough_pitch = keep;
     }
 
     /// Chooses whether the best part of a note is held instead of its end, with no gap left for consonants. It is off
@@ -245,7 +245,7 @@ impl PsolaAnalyser {
     pub fn tick(&mut self) {
         self.ticks += 1;
         let clear = self.estimate.hz.is_some() && self.estimate.clarity > CLEAR_CLARITY;
-        if self.ticks >= self.ticks_a_hop << u32::from(clear) {
+        if self.ticks >= self.ticks_per_hop << u32::from(clear) {
             let ticks = std::mem::take(&mut self.ticks);
             self.push_pitch((ticks as usize * CONTROL_PERIOD) as f32 / self.rate);
         }
@@ -392,14 +392,14 @@ impl PsolaAnalyser {
     }
 
     /// The source of the grain for a pulse at `time`.
-    pub(super) fn source(&self, time: f64) -> Option<Source> {
+    pub(super) fn source(&self, time: f64) -> Option<GrainSource> {
         if self.holding {
             let grain_at = self.hold.grain_at(time)?;
             let gain = self.levelling_gain(self.hold.rms)
                 * (self.hold.rms / (grain_at.epoch.rms + 1e-9)).min(MAX_HELD_GAIN);
-            return Some(Source { grain_at, held: true, gain });
+            return Some(GrainSource { grain_at, held: true, gain });
         }
         let grain_at = self.buffer.grain_at(time - self.lag)?;
-        Some(Source { grain_at, held: false, gain: self.levelling_gain(grain_at.epoch.loudness) })
+        Some(GrainSource { grain_at, held: false, gain: self.levelling_gain(grain_at.epoch.loudness) })
     }
 }

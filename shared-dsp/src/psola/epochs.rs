@@ -30,14 +30,14 @@ const LOUDNESS_SECONDS: f32 = 0.03;
 const COARSE_HZ: f32 = 12_000.0;
 
 /// A long period is searched in longer strides, which bounds the number of matches tried.
-const MAX_STRIDES_A_PERIOD: f32 = 80.0;
+const MAX_STRIDES_PER_PERIOD: f32 = 80.0;
 /// If the tracker and the previous period agree this closely, the coarse search is skipped.
 const AGREEING_STRIDES: f32 = 0.25;
 /// The penalty for a match at the edge of the search range. Of two matches a formant cycle apart, the one nearer the
 /// tracker's period is correct.
 const EDGE_PENALTY_FRACTION: f32 = 0.1;
 /// The last search is this much finer, because a parabola fits only the top of a peak.
-const FINE_STEPS_A_STRIDE: i64 = 4;
+const FINE_STEPS_PER_STRIDE: i64 = 4;
 /// A mark moves this fraction of its distance to the centre of energy per period, so that it does not overshoot.
 const SHIFT_FRACTION: f32 = 0.5;
 /// The correlation is raised to this power, so that only a close match keeps much weight.
@@ -63,7 +63,7 @@ pub(super) fn first<S: Simd>(simd: S, buffer: &InputBuffer, time: f64, period: f
 pub(super) fn next<S: Simd>(simd: S, buffer: &InputBuffer, last: Epoch, period: f32, rate: f32) -> Epoch {
     let start = (last.time - f64::from(LEAD_PERIODS * period)) as i64;
     let old = &buffer.from(start)[..period as usize];
-    let stride = (rate / COARSE_HZ).max(period / MAX_STRIDES_A_PERIOD).max(1.0) as i64;
+    let stride = (rate / COARSE_HZ).max(period / MAX_STRIDES_PER_PERIOD).max(1.0) as i64;
     let (expected, steps) = (period.round() as i64, (SEARCH_PERIODS * period) as i64 / stride);
     let mut best = (f32::MIN, expected);
     let steps = if (last.period - period).abs() < AGREEING_STRIDES * stride as f32 { 0 } else { steps };
@@ -75,7 +75,7 @@ pub(super) fn next<S: Simd>(simd: S, buffer: &InputBuffer, last: Epoch, period: 
         best = if score > best.0 { (score, lag) } else { best };
     }
     let (mut lag, mut height) = (best.1 as f32, 0.0);
-    for stride in [stride, (stride / FINE_STEPS_A_STRIDE).max(1)] {
+    for stride in [stride, (stride / FINE_STEPS_PER_STRIDE).max(1)] {
         let (middle, mut scores) = (lag.round() as i64, [0.0; 3]);
         for (score, lag) in scores.iter_mut().zip([middle - stride, middle, middle + stride]) {
             *score = similarity(simd, old, buffer.from(start + lag));

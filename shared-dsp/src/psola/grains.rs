@@ -4,7 +4,7 @@
 //! The window spans two periods of the source, or fewer if the target is much higher. Reading the source faster or
 //! slower within the window shifts the formants without changing the pitch.
 
-use super::analysis::{PsolaAnalyser, Source};
+use super::analysis::{GrainSource, PsolaAnalyser};
 use super::sinc::Block;
 use crate::simd::*;
 use crate::time::CONTROL_PERIOD;
@@ -25,7 +25,7 @@ const NEXT_WAKE_HALVES: f32 = 1.15;
 
 #[derive(Clone, Copy, Debug, Default)]
 struct Grain {
-    source: Source,
+    source: GrainSource,
     centre: f64,
     end: f64,
     /// The reciprocals of the window's half-lengths before the centre (negative) and after it.
@@ -36,7 +36,7 @@ struct Grain {
 impl Grain {
     #[inline(always)]
     fn add<S: Simd>(&self, simd: S, analyser: &PsolaAnalyser, block_time: f64, out: &mut Block) {
-        let (Source { grain_at, held, gain }, from_centre) = (self.source, block_time - self.centre);
+        let (GrainSource { grain_at, held, gain }, from_centre) = (self.source, block_time - self.centre);
         let mut sound = [0.0; CONTROL_PERIOD];
         for (time, share) in grain_at.times.into_iter().zip([1.0 - grain_at.share, grain_at.share]) {
             if share > 0.0 {

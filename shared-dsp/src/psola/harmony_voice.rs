@@ -60,16 +60,16 @@ impl HarmonyVoice {
 
     /// Call this after the analyser's tick, with the key to play, if any. `voices` is as for [`PsolaSynth::tick`].
     pub fn tick(&mut self, analyser: &PsolaAnalyser, key: Option<f32>, voices: usize) {
-        let part = key.map(|key| VoiceTarget { key, gain: 1.0, pan: 0.0 });
+        let voice_target = key.map(|key| VoiceTarget { key, gain: 1.0, pan: 0.0 });
         self.envelope.ramp_to(f32::from(key.is_some()), (FADE_SECONDS * self.rate) as usize);
-        match part {
-            Some(part) => self.synth.set_voice_target(0, part, false),
+        match voice_target {
+            Some(voice_target) => self.synth.set_voice_target(0, voice_target, false),
             None if self.envelope.rests_at(0.0) && self.key().is_some() => self.synth.stop(0),
             None => {}
         }
         self.synth.tick(analyser, voices);
-        if let Some(part) = part.filter(|_| self.key().is_none()) {
-            self.synth.start(analyser, 0, 0, part, part.key);
+        if let Some(voice_target) = voice_target.filter(|_| self.key().is_none()) {
+            self.synth.start(analyser, 0, 0, voice_target, voice_target.key);
         }
         self.ringing = match self.key() {
             Some(_) => (Self::LONGEST_DELAY_SECONDS * self.rate) as usize + 2 * CONTROL_PERIOD,

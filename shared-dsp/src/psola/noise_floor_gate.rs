@@ -128,7 +128,7 @@ impl PitchRun {
     }
 
     /// Whether the pitch's clarity alone shows that it is a voice.
-    fn is_pure(&self, [rms, bright]: Levels) -> bool {
+    fn is_clear_enough(&self, [rms, bright]: Levels) -> bool {
         self.clarity > if bright > VOWEL_BRIGHT_FRACTION * rms { VOWEL_CLARITY } else { PURE_CLARITY }
     }
 
@@ -141,7 +141,7 @@ impl PitchRun {
         }
         let drifts =
             self.ranges[1][1] - self.ranges[1][0] > DRIFT_SEMITONES + (1.0 - self.clarity).max(0.0).sqrt();
-        let lives = is_loud || drifts || self.wavers() || self.is_pure(levels);
+        let lives = is_loud || drifts || self.wavers() || self.is_clear_enough(levels);
         if self.unreviewed_seconds >= REVIEW_SECONDS {
             (self.ranges, self.unreviewed_seconds) = ([[self.key; 2], [self.slow; 2]], 0.0);
         }
@@ -315,7 +315,7 @@ impl NoiseFloorGate {
                 _ if is_clear && run.wavers() => true,
                 Some(floor) => rms > floor[0] * if is_clear { NEAR_RATIO } else { FAR_RATIO },
                 None if self.is_clean => is_clear || bright > RUMBLE_BRIGHT_FRACTION * rms,
-                None => run.is_pure(self.levels),
+                None => run.is_clear_enough(self.levels),
             }
     }
 

@@ -22,7 +22,7 @@ const GAIN_SECONDS: f32 = 0.003;
 /// tick.
 const BREATH_SPEED_FRACTION: f32 = 0.3;
 /// The DC filters' cutoff is a fifth of the pitch, and tracks pitches up to this frequency.
-const DC_CUTOFF_RADIANS_A_CYCLE: f32 = 1.2;
+const DC_CUTOFF_RADIANS_PER_CYCLE: f32 = 1.2;
 const DC_CUTOFF_HIGHEST_HZ: f32 = 600.0;
 
 pub struct PsolaSynth {
@@ -105,7 +105,7 @@ impl PsolaSynth {
         analyser: &PsolaAnalyser,
         offset: usize,
         lane: usize,
-        part: VoiceTarget,
+        voice_target: VoiceTarget,
         from_key: f32,
     ) {
         if self.active == 0 {
@@ -113,7 +113,12 @@ impl PsolaSynth {
         }
         self.stop(lane);
         (self.active, self.notes) = (self.active | 1 << lane, self.notes.wrapping_add(1));
-        self.controls.start(lane, part, from_key, Random::new((self.seed << 16).wrapping_add(self.notes)));
+        self.controls.start(
+            lane,
+            voice_target,
+            from_key,
+            Random::new((self.seed << 16).wrapping_add(self.notes)),
+        );
         self.grains[lane] = GrainScheduler::starting_at(analyser.block_time() + offset as f64);
         dispatch!(self.simd, simd => {
             let [left, right] = self.controls.gains(simd);
@@ -124,9 +129,9 @@ impl PsolaSynth {
 
     /// Changes a voice's target from the next tick on. With `glide`, a new key is approached gradually.
     #[inline]
-    pub fn set_voice_target(&mut self, lane: usize, part: VoiceTarget, glide: bool) {
+    pub fn set_voice_target(&mut self, lane: usize, voice_target: VoiceTarget, glide: bool) {
         if self.key(lane).is_some() {
-            self.controls.set_voice_target(lane, part, glide);
+            self.controls.set_voice_target(lane, voice_target, glide);
         }
     }
 
@@ -169,7 +174,7 @@ impl PsolaSynth {
         let hz = self.controls.hz(simd);
         let periods = (splat(simd, self.rate) / hz).to_array();
         self.dc_coefficient =
-            (hz.min(DC_CUTOFF_HIGHEST_HZ) * (DC_CUTOFF_RADIANS_A_CYCLE / self.rate)).to_array();
+            (hz.min(DC_CUTOFF_HIGHEST_HZ) * (DC_CUTOFF_RADIANS_PER_CYCLE / self.rate)).to_array();
         for lane in 0..LANES {
             if lanes >> lane & 1 == 1 {
                 let (vibrato, delay) = (self.settings.vibrato, self.controls.delay(lane));

@@ -61,18 +61,19 @@ impl VoiceControls {
         self.humanise = settings.humanise;
     }
 
-    pub fn start(&mut self, lane: usize, part: VoiceTarget, from_key: f32, mut random: Random) {
-        self.set_voice_target(lane, part, false);
-        self.glide[lane] = if self.glide_keep > 0.0 { from_key - part.key } else { 0.0 };
+    pub fn start(&mut self, lane: usize, voice_target: VoiceTarget, from_key: f32, mut random: Random) {
+        self.set_voice_target(lane, voice_target, false);
+        self.glide[lane] = if self.glide_keep > 0.0 { from_key - voice_target.key } else { 0.0 };
         let drift = 0.7 * random.bipolar();
         self.drift.iter_mut().for_each(|stage| stage[lane] = drift);
         self.powers.iter_mut().flatten().for_each(|power| power[lane] = 0.0);
         (self.delay[lane], self.drift_ticks[lane], self.randoms[lane]) = (random.unit(), 0, random);
     }
 
-    pub fn set_voice_target(&mut self, lane: usize, part: VoiceTarget, glide: bool) {
-        self.glide[lane] += if glide { self.key[lane] - part.key } else { 0.0 };
-        (self.key[lane], self.gain[lane], self.pan[lane]) = (part.key, part.gain, part.pan.clamp(-1.0, 1.0));
+    pub fn set_voice_target(&mut self, lane: usize, voice_target: VoiceTarget, glide: bool) {
+        self.glide[lane] += if glide { self.key[lane] - voice_target.key } else { 0.0 };
+        (self.key[lane], self.gain[lane], self.pan[lane]) =
+            (voice_target.key, voice_target.gain, voice_target.pan.clamp(-1.0, 1.0));
     }
 
     pub fn key(&self, lane: usize) -> f32 {

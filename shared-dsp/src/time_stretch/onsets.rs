@@ -72,11 +72,11 @@ pub(super) fn find(audio: &Audio, progress: &mut dyn FnMut(f32) -> bool) -> Opti
                 .flatten()
                 .fold(floor, |top, level| top.max(*level));
             let at = refine_position(audio, frame * size / OVERLAP, size);
-            let heard = half_risen(&heard_rises, frame, size / OVERLAP, rate).unwrap_or(at);
-            let astray = |seconds: f32| heard.abs_diff(at) as f32 > seconds * rate;
+            let heard = half_rise_position(&heard_rises, frame, size / OVERLAP, rate).unwrap_or(at);
+            let differs = |seconds: f32| heard.abs_diff(at) as f32 > seconds * rate;
             attacks.push(Onset {
                 at,
-                heard: if astray(AGREEING_SECONDS) && !astray(FRAME_SECONDS) { heard } else { at },
+                heard: if differs(AGREEING_SECONDS) && !differs(FRAME_SECONDS) { heard } else { at },
                 strength: rise.sqrt() * ((loudest - floor) / RANGE_DB).powi(2) + MIN_STRENGTH,
             });
         }
@@ -97,7 +97,7 @@ fn rises(levels: &[[f32; BANDS]], floor: f32) -> Vec<f32> {
 }
 
 /// The sample at which the rise that peaks near `frame` is half done.
-fn half_risen(rises: &[f32], frame: usize, hop: usize, rate: f32) -> Option<usize> {
+fn half_rise_position(rises: &[f32], frame: usize, hop: usize, rate: f32) -> Option<usize> {
     let near = frame..(frame + PEAK_FRAMES + 1).min(rises.len());
     let peak = near.max_by(|&a, &b| rises[a].total_cmp(&rises[b]))?;
     let half = rises[peak] / 2.0;

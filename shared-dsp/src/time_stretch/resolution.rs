@@ -66,7 +66,8 @@ impl Resolution {
         let size = Window::Auto.size(audio, attacks);
         let samples = audio.loudest_channel();
         // In a sound of one pitch, an onset that does not make it louder is a click and not a new note.
-        let starts = attacks.iter().filter(|attack| !has_pitch || swells(samples, attack.at, size)).count();
+        let starts =
+            attacks.iter().filter(|attack| !has_pitch || gets_louder(samples, attack.at, size)).count();
         let one_serves = audio.seconds() < SHORTEST_MIX_SECONDS
             || change_db(samples, size) < REPEATING_DB && (starts <= NOTE_ATTACKS || glides(audio, attacks));
         if one_serves { (size, false) } else { (fast_size(HIGHS_SECONDS * audio.rate() as f32), true) }
@@ -74,7 +75,7 @@ impl Resolution {
 }
 
 /// Whether the `size` samples from `at` on are louder than those before.
-fn swells(samples: &[f32], at: usize, size: usize) -> bool {
+fn gets_louder(samples: &[f32], at: usize, size: usize) -> bool {
     let (before, after) = samples.split_at(at.min(samples.len()));
     let energy = |samples: &[f32]| samples.iter().map(|x| x * x).sum::<f32>();
     energy(&after[..size.min(after.len())]) > SWELL * energy(&before[before.len().saturating_sub(size)..])

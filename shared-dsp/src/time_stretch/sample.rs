@@ -20,7 +20,7 @@ const LAYER_FRACTION: f32 = 0.35;
 const CLOSEST_SECONDS: f32 = 0.04;
 
 /// Energy is compared over 20 ms to either side of an attack, which holds a period down to 50 Hz.
-const SLICE_SPANS_A_SECOND: usize = 50;
+const SLICE_SPANS_PER_SECOND: usize = 50;
 /// If the energy after an onset is at most this fraction of the energy before it, the onset is really a sound being cut
 /// off.
 const SLICE_ENERGY_FRACTION: f32 = 0.4;
@@ -146,7 +146,7 @@ impl Sample {
 /// Selects the onsets to slice at. A sound that is cut off also spreads energy into every band, so those onsets are
 /// removed.
 fn slice_onsets(audio: &Audio, mut attacks: Vec<Onset>) -> Vec<Onset> {
-    let span = audio.rate() as usize / SLICE_SPANS_A_SECOND;
+    let span = audio.rate() as usize / SLICE_SPANS_PER_SECOND;
     attacks.retain(|&Onset { at, .. }| {
         energy(audio, at, at + span) > SLICE_ENERGY_FRACTION * energy(audio, at.saturating_sub(span), at)
     });

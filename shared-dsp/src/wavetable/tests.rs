@@ -178,7 +178,7 @@ fn frames_are_saved_exactly_and_audio_that_is_no_table_is_refused() {
 }
 
 #[test]
-fn a_lone_voice_has_the_same_bits_as_one_among_others() {
+fn a_single_voice_has_the_same_bits_as_one_among_others() {
     use crate::oscillator::Wave;
     let table = table(3, |frame, h| h.powi(-1 - frame as i32));
     for (wave, plays_table) in

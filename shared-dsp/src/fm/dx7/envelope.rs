@@ -113,7 +113,7 @@ impl Envelope {
     }
 
     /// The highest level that the envelope can still reach after the key is released.
-    pub fn most_octaves(&self) -> f32 {
+    pub fn max_octaves(&self) -> f32 {
         self.segment.level.max(self.segment.target)
     }
 

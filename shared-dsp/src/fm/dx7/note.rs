@@ -182,7 +182,7 @@ impl Note {
     pub fn is_done(&self) -> bool {
         let is_silent = |n: usize| {
             self.setup.modulates[n] == 1.0
-                || self.envelopes[n].most_octaves() < UNITY_OCTAVES + MIN_GAIN.log2()
+                || self.envelopes[n].max_octaves() < UNITY_OCTAVES + MIN_GAIN.log2()
         };
         self.released_seconds
             .is_some_and(|seconds| seconds > FADE_SECONDS[1] || (0..OPERATORS).all(is_silent))

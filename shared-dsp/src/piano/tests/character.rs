@@ -69,8 +69,8 @@ fn warmth_takes_15_db_from_a_loud_bass_note_above_5_khz_and_leaves_its_level() {
 }
 
 #[test]
-fn growl_lies_between_the_partials_and_grows_with_the_square_of_the_blow() {
-    // Only the loudness differs between the two blows, as the hammers' speed is the same.
+fn growl_lies_between_the_partials_and_grows_with_the_square_of_the_strike() {
+    // Only the loudness differs between the two strikes, as the hammers' speed is the same.
     let between = |growl: f32, dynamic_range_db: f32| {
         let mut piano = voiced(RATE, Character { growl, ..Character::default() }, |voicing| {
             (voicing.action.dynamic_range_db, voicing.action.thump) = (dynamic_range_db, 0.0)
@@ -86,7 +86,7 @@ fn growl_lies_between_the_partials_and_grows_with_the_square_of_the_blow() {
 }
 
 #[test]
-fn a_hard_blow_starts_a_little_sharp_and_settles() {
+fn a_hard_strike_starts_a_little_sharp_and_settles() {
     let cents = |growl: f32, velocity: f32, start: f32| {
         let audio = note(&mut plain(|c| c.growl = growl), 40, velocity, 2.0);
         cents_from(partial_hz(40, 3.0), &part(&audio, start, start + 0.3)[0], RATE)
@@ -147,8 +147,8 @@ fn a_duplex_end_rings_on_faintly_after_the_damper() {
 }
 
 #[test]
-fn blows_differ_a_little_from_each_other_and_alike_in_every_render() {
-    let blows = |unevenness: f32| {
+fn strikes_differ_a_little_from_each_other_and_alike_in_every_render() {
+    let strike_count = |unevenness: f32| {
         let mut piano = voiced(RATE, Character { unevenness, ..Character::default() }, |voicing| {
             (voicing.action.thump, voicing.strings.resonance) = (0.0, 0.0)
         });
@@ -161,9 +161,9 @@ fn blows_differ_a_little_from_each_other_and_alike_in_every_render() {
         })
     };
     let apart = |[first, second]: [Stereo; 2]| level_db(&less(&first, &second)) - level_db(&first);
-    assert!(apart(blows(0.0)) < -90.0);
-    assert!((-55.0..-20.0).contains(&apart(blows(1.0))), "{}", apart(blows(1.0)));
-    assert!(blows(1.0) == blows(1.0));
+    assert!(apart(strike_count(0.0)) < -90.0);
+    assert!((-55.0..-20.0).contains(&apart(strike_count(1.0))), "{}", apart(strike_count(1.0)));
+    assert!(strike_count(1.0) == strike_count(1.0));
 }
 
 #[test]

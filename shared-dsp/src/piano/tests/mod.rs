@@ -59,9 +59,9 @@ fn tilted_db(audio: &Stereo, order: usize) -> f32 {
 }
 
 /// One bin of a spectrum under a squared Hann window.
-fn bin(x: &[f32], cycles_a_sample: f64) -> Complex64 {
+fn bin(x: &[f32], cycles_per_sample: f64) -> Complex64 {
     let turn = |cycles: f64| Complex64::from_polar(1.0, -TAU * cycles);
-    let (step, window_step) = (turn(cycles_a_sample), turn(0.5 / x.len() as f64));
+    let (step, window_step) = (turn(cycles_per_sample), turn(0.5 / x.len() as f64));
     let (mut total, mut phase, mut window) = (Complex64::ZERO, Complex64::ONE, Complex64::ONE);
     for &x in x {
         total += phase * f64::from(x) * window.im.powi(4);

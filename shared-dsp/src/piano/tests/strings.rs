@@ -69,7 +69,7 @@ fn level_and_brightness_rise_with_velocity() {
 }
 
 #[test]
-fn a_blow_adds_to_a_ringing_string() {
+fn a_strike_adds_to_a_ringing_string() {
     let take = |first: f32, second: f32| {
         let mut piano = voiced(RATE, Character::default(), |voicing| voicing.action.thump = 0.0);
         note(&mut piano, 50, first, 0.2);
@@ -121,7 +121,7 @@ fn revoicing_a_ringing_chord_makes_no_click() {
 }
 
 #[test]
-fn blows_in_step_with_a_string_do_not_pile_up() {
+fn strikes_in_step_with_a_string_do_not_pile_up() {
     for character in characters() {
         let mut piano =
             voiced(RATE, character, |voicing| (voicing.strings.decay, voicing.strings.stretch) = (4.0, 0.0));

@@ -104,7 +104,7 @@ fn checksum(data: &[u8]) -> u8 {
 }
 
 /// Reads raw data: whole banks, optionally followed by a checksum and an end byte, or one voice in either format.
-fn bare(bytes: &[u8]) -> Option<Vec<Voice>> {
+fn read_raw(bytes: &[u8]) -> Option<Vec<Voice>> {
     let voices: Vec<Voice> = match bytes.len() {
         PLAIN_BYTES => bytes.first_chunk().map(packing::from_plain).into_iter().collect(),
         length if length == PACKED_BYTES || length >= BANK_BYTES && length % BANK_BYTES <= 2 => {
@@ -132,7 +132,7 @@ pub fn read(bytes: &[u8]) -> Result<Bank, Error> {
     }
     if dumps.voices.is_empty() {
         let other = dumps.other.filter(|_| bytes[0] == START).unwrap_or(Error::NoVoices);
-        let voices = bare(bytes).ok_or(if dumps.cut_short > 0 { Error::CutShort } else { other })?;
+        let voices = read_raw(bytes).ok_or(if dumps.cut_short > 0 { Error::CutShort } else { other })?;
         dumps = Dumps { voices, ..Dumps::default() };
     }
     let wrong_voices = dumps.voices.iter_mut().filter_map(|voice| (voice.limit() > 0).then_some(())).count();

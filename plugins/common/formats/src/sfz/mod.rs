@@ -32,7 +32,7 @@ use opcode_set::OpcodeSet;
 
 /// The limits on opcodes, including inherited ones: for all regions together, and for one region.
 const MAX_OPCODES: usize = 1 << 23;
-const MAX_OPCODES_A_REGION: usize = 2048;
+const MAX_OPCODES_PER_REGION: usize = 2048;
 const FIRST_CONTROLLERS: [(u8, f32); 3] =
     [(cc::VOLUME, 100.0 / 127.0), (cc::PAN, 0.5), (cc::EXPRESSION, 1.0)];
 
@@ -51,9 +51,9 @@ pub fn read(bytes: &[u8], program: Option<u16>, include: Include) -> Result<Desc
             .iter()
             .map(|raw_region| raw_region.levels.iter().map(|level| level.len()).sum::<usize>())
     };
-    if sizes().any(|size| size > MAX_OPCODES_A_REGION) || sizes().sum::<usize>() > MAX_OPCODES {
+    if sizes().any(|size| size > MAX_OPCODES_PER_REGION) || sizes().sum::<usize>() > MAX_OPCODES {
         return Err(Error::TooLarge(format!(
-            "its regions inherit over {MAX_OPCODES} opcodes in all, or one over {MAX_OPCODES_A_REGION}"
+            "its regions inherit over {MAX_OPCODES} opcodes in all, or one over {MAX_OPCODES_PER_REGION}"
         )));
     }
     let programs = programs(&document.regions);
@@ -75,7 +75,7 @@ pub fn read(bytes: &[u8], program: Option<u16>, include: Include) -> Result<Desc
     for raw_region in chosen {
         let mut opcodes = OpcodeSet::new(raw_region);
         let switch_label = opcodes.take("sw_label");
-        whole_instrument(&mut opcodes, &mut instrument);
+        read_instrument_opcodes(&mut opcodes, &mut instrument);
         let region = region(&mut opcodes, raw_region, &document, &mut tables);
         for (condition, label) in
             region.iter().flat_map(|region| &region.conditions).zip(switch_label.iter().cycle())
@@ -137,7 +137,7 @@ fn region(
 }
 
 /// Reads the opcodes that appear in regions but apply to the whole instrument.
-fn whole_instrument(opcodes: &mut OpcodeSet, instrument: &mut Instrument) {
+fn read_instrument_opcodes(opcodes: &mut OpcodeSet, instrument: &mut Instrument) {
     opcodes.take_if(|opcode| opcode.pattern.ends_with("_label") || opcode.pattern.ends_with("prog"));
     instrument.first_switch =
         opcodes.key("sw_default").and_then(|key| key.try_into().ok()).or(instrument.first_switch);

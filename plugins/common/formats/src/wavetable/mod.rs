@@ -63,7 +63,7 @@ pub fn read(bytes: &[u8]) -> Result<Table, Error> {
     let mut table =
         match stated_length(bytes).filter(|&length| (SHORTEST_CYCLE..=samples.len()).contains(&length)) {
             Some(length) => cycles(samples, length)?,
-            None => unstated(samples, rate)?,
+            None => read_without_frame_length(samples, rate)?,
         };
     table.notices.extend(file.notices);
     Ok(table)
@@ -140,7 +140,7 @@ fn sound(samples: &[f32], rate: f32) -> Result<Table, Error> {
 
 /// Reads a file that states no frame length. If it is a whole number of frames long it is a table, unless its audio is
 /// clearly continuous across the frames.
-fn unstated(samples: &[f32], rate: f32) -> Result<Table, Error> {
+fn read_without_frame_length(samples: &[f32], rate: f32) -> Result<Table, Error> {
     let (frames, rest) = samples.as_chunks::<FRAME>();
     if !rest.is_empty() {
         return sound(samples, rate);
