@@ -6,6 +6,9 @@
 //! byte after an odd-sized chunk. Sizes in real files are often wrong, so this reader checks each one against the
 //! file's length.
 //!
+//! Symphonia's own WAV and AIFF readers run only as a fallback, for a file whose header follows an ID3 tag or other
+//! unknown data.
+//!
 //! AIFF's chunks are laid out as in Apple's `AIFF.h`, and WAV's format chunk as in Kaitai Struct's `wav.ksy`.
 //! libsndfile's `wav.c` also repairs a data size that is unset or too long. The detection of a missing pad byte is our
 //! own.
