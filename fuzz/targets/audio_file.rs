@@ -1,16 +1,17 @@
-//! Any bytes are finite audio or an error, audio survives being stored, and what is made of it can be played.
+//! Checks that any input gives finite audio or an error, that the audio survives serialisation, and that its analysis
+//! can be played.
 #![no_main]
 
 use shared_dsp::audio::{Audio, AudioFile};
 
 /// Longer sounds only make the runs slower.
-const MOST_FRAMES: usize = 20_000;
+const MAX_FRAMES: usize = 20_000;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let bytes = with_ogg_checksums(bytes.to_vec());
     let Ok(file) = AudioFile::from_bytes(&bytes) else { return };
     assert!(file.audio.channels().iter().flatten().all(|x| x.is_finite()));
-    if file.audio.frames() < MOST_FRAMES {
+    if file.audio.frames() < MAX_FRAMES {
         let stored: Audio = serde_json::from_slice(&serde_json::to_vec(&file.audio).unwrap()).unwrap();
         assert!(stored.channels() == file.audio.channels());
 
@@ -24,7 +25,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     }
 });
 
-/// A changed page would be thrown away for its checksum, and never reach a decoder.
+/// Recomputes the Ogg checksums. Otherwise a mutated page would be discarded before it reached a decoder.
 fn with_ogg_checksums(mut bytes: Vec<u8>) -> Vec<u8> {
     const HEADER_BYTES: usize = 27;
     const CHECKSUM: std::ops::Range<usize> = 22..26;

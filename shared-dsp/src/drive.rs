@@ -1,18 +1,18 @@
-//! Soft saturation for a vector of voices, at twice the rate. It costs nothing while it is off.
+//! Soft saturation for a vector of voices, with 2× oversampling. It uses no CPU while it is off.
 //!
-//! The method is waveshaping with antiderivative anti-aliasing: `shaper.rs` has it, and its sources.
+//! The method is waveshaping with antiderivative anti-aliasing. See `shaper.rs` for the algorithm and its sources.
 //!
-//! At full drive, a wave that is 12 dB louder going in peaks under 2 dB higher coming out.
+//! At full drive, a 12 dB increase at the input raises the output's peak by less than 2 dB.
 //!
 //! ```
-//! use shared_dsp::{dispatch, drive::Drive, math::gain_to_db, ramp::Update, simd::*, time::GRID};
+//! use shared_dsp::{dispatch, drive::Drive, math::gain_to_db, ramp::Update, simd::*, time::CONTROL_PERIOD};
 //!
 //! let peak_db = |level: f32| {
 //!     let mut drive = Drive::default();
 //!     let mut audio: Vec<Lanes> = (0..4800).map(|n| [level * (0.03 * n as f32).sin(); LANES]).collect();
 //!     dispatch!(Level::best(), simd => {
 //!         drive.set(true, splat(simd, 1.0), 48_000.0, Update::Start(u8::MAX));
-//!         audio.chunks_mut(GRID).for_each(|block| drive.process(simd, 0, block, 0));
+//!         audio.chunks_mut(CONTROL_PERIOD).for_each(|block| drive.process(simd, 0, block, 0));
 //!     });
 //!     gain_to_db(audio.iter().map(|lanes| lanes[0]).fold(0.0, f32::max))
 //! };
@@ -20,28 +20,28 @@
 //! ```
 
 use crate::crossfade::Crossfade;
-use crate::ramp::{Line, Update};
-use crate::shaper::{Amounts, Curve, Shaper};
+use crate::ramp::{LaneRamp, Update};
+use crate::shaper::{Curve, Shaper, ShaperGains};
 use crate::simd::*;
 
 /// The gain into the curve at full drive: 24 dB.
 const OCTAVES: f32 = 4.0;
-/// A signal of this RMS level leaves about as loud as it came.
+/// The RMS level at which the output is about as loud as the input.
 const NOMINAL: f32 = 0.45;
-/// The curve fades in over the first fifth of the knob.
+/// The saturation fades in over the first fifth of the amount's range.
 const FADE_IN: f32 = 5.0;
 
 #[derive(Clone, Debug, Default)]
 pub struct Drive {
     on: Crossfade<bool>,
     shapers: [Shaper; 2],
-    drive: Line,
-    wet: Line,
-    dry: Line,
+    drive: LaneRamp,
+    wet: LaneRamp,
+    dry: LaneRamp,
 }
 
 impl Drive {
-    /// `amount` is 0 to 1. `on` tells whether any voice can have more than 0.
+    /// Sets the drive `amount`, from 0 to 1. `on` must be true if any voice can have an amount above 0.
     #[inline(always)]
     pub fn set<S: Simd>(&mut self, on: bool, amount: f32x8<S>, rate: f32, update: Update) {
         if self.on.set(amount.token(), on, rate, update) && on {
@@ -52,12 +52,12 @@ impl Drive {
         }
         let amount = amount.max(0.0).min(1.0);
         let (drive, share) = (exp2(amount * OCTAVES), (amount * FADE_IN).min(1.0));
-        self.drive.aim(drive, update);
-        self.wet.aim(share * ((drive * drive).recip() + NOMINAL * NOMINAL).sqrt(), update);
-        self.dry.aim(-share + 1.0, update);
+        self.drive.set_target(drive, update);
+        self.wet.set_target(share * ((drive * drive).recip() + NOMINAL * NOMINAL).sqrt(), update);
+        self.dry.set_target(-share + 1.0, update);
     }
 
-    /// Make the right channel continue from the left one, when voices turn from mono to stereo.
+    /// Copies the left channel's state to the right channel. Call it when voices change from mono to stereo.
     pub fn copy_left_to_right(&mut self) {
         self.shapers[1] = self.shapers[0];
     }
@@ -68,13 +68,13 @@ impl Drive {
             return;
         }
         for (sample, at) in audio.iter_mut().zip(offset..) {
-            let amounts = Amounts {
+            let amounts = ShaperGains {
                 drive: self.drive.at(simd, at),
                 wet: self.wet.at(simd, at),
                 dry: self.dry.at(simd, at),
             };
             let x = load(simd, sample);
-            let y = self.shapers[channel].twofold(Curve::Soft, amounts, x);
+            let y = self.shapers[channel].process_2x(Curve::Soft, amounts, x);
             let (new, old) = if self.on.new { (y, x) } else { (x, y) };
             *sample = (new + (old - new) * self.on.old_share(simd, at)).to_array();
         }

@@ -1,7 +1,7 @@
 //! ADSR envelopes for a vector of voices.
 //!
-//! Each stage is a one-pole approach, level += k·(goal − level), as a capacitor charges. Attack and
-//! release aim past their ends, so they arrive in finite time.
+//! Each stage is a one-pole curve, level += k·(target − level), like a charging capacitor. The attack and release
+//! targets overshoot the stage's end level, so both stages finish in a finite time.
 //!
 //! Redmon's articles on the ADSR, at EarLevel Engineering, describe such an overshooting attack.
 //!
@@ -23,14 +23,18 @@ use crate::math::one_pole;
 use crate::simd::*;
 use crate::voices::CUT_SECONDS;
 
-/// The attack aims here and stops at 1, which leaves it slightly bowed.
-const ATTACK_GOAL: f32 = 1.5;
-/// A falling envelope aims this far under zero, so it ends 80 dB down.
+#[doc(hidden)]
+pub use crate::released_names::envelope::*;
+
+/// The attack heads for this level and stops at 1, which makes it slightly convex.
+const ATTACK_TARGET: f32 = 1.5;
+/// A falling envelope heads for this far below zero, so it reaches zero after falling by 80 dB.
 const UNDERSHOOT: f32 = 1e-4;
-/// A cut aims this many times its level under zero, which makes its fall nearly straight.
+/// A cut (the fast fade of a stolen voice) heads for this many times its level below zero, which makes the fade nearly
+/// linear.
 const CUT_DEPTH: f32 = 4.0;
 /// Time constants in a fall of 60 dB.
-const FALL: f32 = 6.907_755;
+const TIME_CONSTANTS_IN_60_DB: f32 = 6.907_755;
 
 /// `attack` is the time to the peak. `decay` and `release` are the times to fall by 60 dB.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -41,7 +45,7 @@ pub struct Adsr {
     pub release: f32,
 }
 
-/// An [`Adsr`] for each lane, worked out for one rate.
+/// The coefficients of one [`Adsr`] per lane, for one update rate.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct EnvelopeRates {
     attack: Lanes,
@@ -52,42 +56,43 @@ pub struct EnvelopeRates {
 }
 
 impl EnvelopeRates {
-    /// The same in every lane. `rate` is the number of steps a second: the sample rate, or the grid's.
+    /// Uses the same settings in every lane. `rate` is the number of steps per second: the sample rate or the control
+    /// rate.
     pub fn new(adsr: Adsr, rate: f32) -> Self {
         let [attack, decay, sustain, release] = Self::of(adsr, rate).map(|value| [value; LANES]);
         let cut = one_pole(CUT_SECONDS / (1.0 + 1.0 / CUT_DEPTH).ln(), rate);
         Self { attack, decay, sustain, release, cut }
     }
 
-    /// Give one lane its own.
+    /// Gives one lane its own settings.
     pub fn set_lane(&mut self, lane: usize, adsr: Adsr, rate: f32) {
         [self.attack[lane], self.decay[lane], self.sustain[lane], self.release[lane]] = Self::of(adsr, rate);
     }
 
     #[inline(always)]
-    pub(crate) fn copy_lane(&mut self, lane: usize, other: &Self, its_lane: usize) {
+    pub(crate) fn copy_lane(&mut self, lane: usize, other: &Self, other_lane: usize) {
         let theirs =
-            [&other.attack, &other.decay, &other.sustain, &other.release].map(|lanes| lanes[its_lane]);
+            [&other.attack, &other.decay, &other.sustain, &other.release].map(|lanes| lanes[other_lane]);
         [self.attack[lane], self.decay[lane], self.sustain[lane], self.release[lane]] = theirs;
         self.cut = other.cut;
     }
 
     fn of(adsr: Adsr, rate: f32) -> [f32; 4] {
         [
-            one_pole(adsr.attack / (ATTACK_GOAL / (ATTACK_GOAL - 1.0)).ln(), rate),
-            one_pole(adsr.decay / FALL, rate),
+            one_pole(adsr.attack / (ATTACK_TARGET / (ATTACK_TARGET - 1.0)).ln(), rate),
+            one_pole(adsr.decay / TIME_CONSTANTS_IN_60_DB, rate),
             if adsr.sustain > 0.0 { adsr.sustain } else { -UNDERSHOOT },
-            one_pole(adsr.release / FALL, rate),
+            one_pole(adsr.release / TIME_CONSTANTS_IN_60_DB, rate),
         ]
     }
 }
 
-/// Where one envelope is: at a level from 0 to 1, in a stage.
+/// The stage that an envelope is in, with its present level from 0 to 1.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
-pub enum Place {
+pub enum EnvelopeStage {
     Attack(f32),
-    /// It ends at the sustain.
+    /// This stage includes the sustain.
     Decay(f32),
     Release(f32),
 }
@@ -95,21 +100,21 @@ pub enum Place {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Envelopes {
     level: Lanes,
-    /// These three are 1 or 0.
+    /// `rising`, `held` and `cutting` are flags, stored as 1 or 0.
     rising: Lanes,
     held: Lanes,
     cutting: Lanes,
-    cut_goal: Lanes,
+    cut_target: Lanes,
 }
 
 impl Envelopes {
-    /// Attack from zero.
+    /// Starts the attack from zero.
     pub fn start(&mut self, lane: usize) {
         self.level[lane] = 0.0;
         self.retrigger(lane);
     }
 
-    /// Attack from the present level.
+    /// Starts the attack from the present level.
     pub fn retrigger(&mut self, lane: usize) {
         (self.rising[lane], self.held[lane], self.cutting[lane]) = (1.0, 1.0, 0.0);
     }
@@ -118,28 +123,28 @@ impl Envelopes {
         (self.rising[lane], self.held[lane]) = (0.0, 0.0);
     }
 
-    /// Fall to zero within [`CUT_SECONDS`].
+    /// Fades the lane to zero within [`CUT_SECONDS`].
     pub fn cut(&mut self, lane: usize) {
         self.release(lane);
-        (self.cutting[lane], self.cut_goal[lane]) = (1.0, -CUT_DEPTH * self.level[lane]);
+        (self.cutting[lane], self.cut_target[lane]) = (1.0, -CUT_DEPTH * self.level[lane]);
     }
 
     #[inline(always)]
-    pub(crate) fn copy_lane(&mut self, lane: usize, other: &Self, its_lane: usize) {
-        let Self { level, rising, held, cutting, cut_goal } = other;
-        [self.level[lane], self.rising[lane], self.held[lane], self.cutting[lane], self.cut_goal[lane]] =
-            [level, rising, held, cutting, cut_goal].map(|lanes| lanes[its_lane]);
+    pub(crate) fn copy_lane(&mut self, lane: usize, other: &Self, other_lane: usize) {
+        let Self { level, rising, held, cutting, cut_target } = other;
+        [self.level[lane], self.rising[lane], self.held[lane], self.cutting[lane], self.cut_target[lane]] =
+            [level, rising, held, cutting, cut_target].map(|lanes| lanes[other_lane]);
     }
 
     pub fn levels(&self) -> &Lanes {
         &self.level
     }
 
-    pub fn place(&self, lane: usize) -> Place {
+    pub fn stage(&self, lane: usize) -> EnvelopeStage {
         match (self.rising[lane] > 0.0, self.held[lane] > 0.0) {
-            (true, _) => Place::Attack(self.level[lane]),
-            (_, true) => Place::Decay(self.level[lane]),
-            _ => Place::Release(self.level[lane]),
+            (true, _) => EnvelopeStage::Attack(self.level[lane]),
+            (_, true) => EnvelopeStage::Decay(self.level[lane]),
+            _ => EnvelopeStage::Release(self.level[lane]),
         }
     }
 
@@ -148,32 +153,32 @@ impl Envelopes {
         self.level[lane] == 0.0 && self.rising[lane] == 0.0
     }
 
-    /// Whether no step would change any lane, so that none need be taken.
+    /// Whether every lane is constant, so that stepping the envelopes can be skipped.
     #[inline(always)]
     pub(crate) fn is_steady<S: Simd>(&self, simd: S, rates: &EnvelopeRates) -> bool {
         let mut running = self.run(simd, rates);
         running.attack.is_none() && running.next().simd_eq(load(simd, &self.level)).all_true()
     }
 
-    /// One step for each element of `out`.
+    /// Advances the envelopes by one step for each element of `out`, and writes their levels there.
     #[inline(always)]
     pub fn render<S: Simd>(&mut self, simd: S, rates: &EnvelopeRates, out: &mut [Lanes]) {
         let mut running = self.run(simd, rates);
         for out in out {
             *out = running.next().to_array();
         }
-        self.keep(running);
+        self.store(running);
     }
 
-    /// Take the envelopes into registers, to step them inside another loop. [`keep`](Self::keep) puts them back.
+    /// Loads the envelopes into registers, so that another loop can step them. [`store`](Self::store) writes them back.
     #[inline(always)]
-    pub(crate) fn run<S: Simd>(&self, simd: S, rates: &EnvelopeRates) -> Running<S> {
+    pub(crate) fn run<S: Simd>(&self, simd: S, rates: &EnvelopeRates) -> RunningEnvelopes<S> {
         let (held, cutting) = (load(simd, &self.held).simd_gt(0.0), load(simd, &self.cutting).simd_gt(0.0));
-        let goal = cutting.select(load(simd, &self.cut_goal), splat(simd, -UNDERSHOOT));
+        let target = cutting.select(load(simd, &self.cut_target), splat(simd, -UNDERSHOOT));
         let speed = cutting.select(splat(simd, rates.cut), load(simd, &rates.release));
-        Running {
+        RunningEnvelopes {
             level: load(simd, &self.level),
-            goal: held.select(load(simd, &rates.sustain), goal),
+            target: held.select(load(simd, &rates.sustain), target),
             speed: held.select(load(simd, &rates.decay), speed),
             rising: load(simd, &self.rising),
             attack: (self.rising != [0.0; LANES]).then_some(load(simd, &rates.attack)),
@@ -181,27 +186,27 @@ impl Envelopes {
     }
 
     #[inline(always)]
-    pub(crate) fn keep<S: Simd>(&mut self, running: Running<S>) {
+    pub(crate) fn store<S: Simd>(&mut self, running: RunningEnvelopes<S>) {
         (self.level, self.rising) = (running.level.to_array(), running.rising.to_array());
     }
 }
 
 #[derive(Clone, Copy)]
-pub(crate) struct Running<S: Simd> {
+pub(crate) struct RunningEnvelopes<S: Simd> {
     level: f32x8<S>,
-    goal: f32x8<S>,
+    target: f32x8<S>,
     speed: f32x8<S>,
     rising: f32x8<S>,
-    /// Its speed, if any lane is in its attack.
+    /// The attack coefficients, or `None` if no lane is in its attack.
     attack: Option<f32x8<S>>,
 }
 
-impl<S: Simd> Running<S> {
+impl<S: Simd> RunningEnvelopes<S> {
     #[inline(always)]
     pub fn next(&mut self) -> f32x8<S> {
-        let mut level = (self.level + (self.goal - self.level) * self.speed).max(0.0);
+        let mut level = (self.level + (self.target - self.level) * self.speed).max(0.0);
         if let Some(attack) = self.attack {
-            let up = (self.level + (-self.level + ATTACK_GOAL) * attack).min(1.0);
+            let up = (self.level + (-self.level + ATTACK_TARGET) * attack).min(1.0);
             level = self.rising.simd_gt(0.0).select(up, level);
             self.rising = level.simd_lt(1.0).select(self.rising, splat(level.token(), 0.0));
         }

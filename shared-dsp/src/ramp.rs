@@ -1,4 +1,4 @@
-//! Values that move to their targets in straight lines, a step a sample.
+//! Linear ramps that smooth parameter changes, one step per sample.
 //!
 //! A gain fades in even steps, with no click, and ends in exact silence.
 //!
@@ -6,12 +6,15 @@
 //! use shared_dsp::ramp::Ramp;
 //!
 //! let mut gain = Ramp::new(1.0);
-//! gain.go(0.0, 4);
+//! gain.ramp_to(0.0, 4);
 //! assert_eq!([(); 5].map(|()| gain.advance()), [0.75, 0.5, 0.25, 0.0, 0.0]);
 //! ```
 
 use crate::simd::*;
-use crate::time::GRID;
+use crate::time::CONTROL_PERIOD;
+
+#[doc(hidden)]
+pub use crate::released_names::ramp::*;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Ramp {
@@ -25,9 +28,10 @@ impl Ramp {
         Self { target: value, step: 0.0, left: 0 }
     }
 
-    /// Reach `target` after `samples`; 0 jumps. Repeating the target leaves a running ramp as it is.
+    /// Ramps to `target` over `samples` samples, or jumps if that is 0. Repeating the same target does not restart a
+    /// running ramp.
     #[inline]
-    pub fn go(&mut self, target: f32, samples: usize) {
+    pub fn ramp_to(&mut self, target: f32, samples: usize) {
         if samples == 0 {
             *self = Self::new(target);
         } else if target != self.target {
@@ -35,14 +39,14 @@ impl Ramp {
         }
     }
 
-    /// Step one sample on, and give the value there.
+    /// Advances by one sample and returns the new value.
     #[inline]
     pub fn advance(&mut self) -> f32 {
         self.left = self.left.saturating_sub(1);
         self.value()
     }
 
-    /// Multiply each sample by the next value.
+    /// Multiplies each sample by the ramp's next value.
     #[inline]
     pub fn scale(&mut self, samples: &mut [f32]) {
         match (self.left, self.target) {
@@ -52,7 +56,7 @@ impl Ramp {
         }
     }
 
-    /// The same as `samples` calls of [`advance`](Self::advance).
+    /// Advances as `samples` calls of [`advance`](Self::advance) would.
     #[inline]
     pub fn skip(&mut self, samples: usize) {
         self.left = self.left.saturating_sub(samples as u32);
@@ -73,7 +77,7 @@ impl Ramp {
     }
 }
 
-/// The left and right gains of a stereo signal, each of which reaches a new value within a grid step.
+/// The left and right gains of a stereo signal. Each ramps to a new value over one control period.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Fader([Ramp; 2]);
@@ -86,8 +90,11 @@ impl Default for Fader {
 
 impl Fader {
     #[inline]
-    pub fn aim(&mut self, gains: [f32; 2], jump: bool) {
-        self.0.iter_mut().zip(gains).for_each(|(ramp, gain)| ramp.go(gain, if jump { 0 } else { GRID }));
+    pub fn set_target(&mut self, gains: [f32; 2], jump: bool) {
+        self.0
+            .iter_mut()
+            .zip(gains)
+            .for_each(|(ramp, gain)| ramp.ramp_to(gain, if jump { 0 } else { CONTROL_PERIOD }));
     }
 
     #[inline]
@@ -98,27 +105,27 @@ impl Fader {
 
 /// Several coefficients that ramp together.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Ramps<const N: usize> {
+pub(crate) struct RampArray<const N: usize> {
     target: [f32; N],
     step: [f32; N],
     left: u32,
 }
 
-impl<const N: usize> Default for Ramps<N> {
+impl<const N: usize> Default for RampArray<N> {
     fn default() -> Self {
         Self { target: [0.0; N], step: [0.0; N], left: 0 }
     }
 }
 
-impl<const N: usize> Ramps<N> {
-    /// Reach `target` within one grid step, or at once.
-    pub fn go(&mut self, target: [f32; N], jump: bool) {
+impl<const N: usize> RampArray<N> {
+    /// Ramps to `target` over one control period, or at once if `jump` is set.
+    pub fn ramp_to(&mut self, target: [f32; N], jump: bool) {
         if jump {
             *self = Self { target, ..Self::default() };
         } else if target != self.target {
             let now = self.values();
-            let step = std::array::from_fn(|i| (target[i] - now[i]) / GRID as f32);
-            *self = Self { target, step, left: GRID as u32 };
+            let step = std::array::from_fn(|i| (target[i] - now[i]) / CONTROL_PERIOD as f32);
+            *self = Self { target, step, left: CONTROL_PERIOD as u32 };
         }
     }
 
@@ -131,7 +138,7 @@ impl<const N: usize> Ramps<N> {
         self.values()
     }
 
-    /// The values, unless they are moving.
+    /// The values, or `None` while they are ramping.
     pub fn resting(&self) -> Option<[f32; N]> {
         (self.left == 0).then_some(self.target)
     }
@@ -144,9 +151,10 @@ impl<const N: usize> Ramps<N> {
 /// Why the controls of a vector of voices are being set.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Update {
-    /// A grid line: every lane ramps to its new value by the next one.
+    /// A control tick. Every lane ramps to its new value by the next tick.
     Tick,
-    /// Notes begin in the lanes whose bits are set. These take their values at once, and the others run on.
+    /// Notes start in the lanes whose bits are set. Those lanes jump to their values, and the others continue
+    /// unchanged.
     Start(u8),
 }
 
@@ -166,7 +174,8 @@ impl Update {
         (0..LANES).filter(move |&lane| self != Self::Tick && self.touches(lane))
     }
 
-    /// Move a pair of values, for the last grid line and the next, on to `target`.
+    /// Updates a ramp's values at the previous control tick (`from`) and the next (`to`), so that it heads for
+    /// `target`.
     #[inline(always)]
     pub(crate) fn apply<T: Copy>(self, from: &mut [T; LANES], to: &mut [T; LANES], target: [T; LANES]) {
         if self == Self::Tick {
@@ -179,58 +188,59 @@ impl Update {
     }
 }
 
-/// A control for each voice of a vector, running straight from one grid line to the next.
+/// One control value per voice of a vector, interpolated linearly between control ticks.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Line {
+pub struct LaneRamp {
     from: Lanes,
     to: Lanes,
 }
 
-impl Line {
+impl LaneRamp {
     #[inline(always)]
-    pub fn aim<S: Simd>(&mut self, target: f32x8<S>, update: Update) {
+    pub fn set_target<S: Simd>(&mut self, target: f32x8<S>, update: Update) {
         update.apply(&mut self.from, &mut self.to, target.to_array());
     }
 
-    /// The value at the sample that is `offset` past the grid line.
+    /// The values `offset` samples after the control tick.
     #[inline(always)]
     pub fn at<S: Simd>(&self, simd: S, offset: usize) -> f32x8<S> {
         let from = load(simd, &self.from);
         from + (load(simd, &self.to) - from) * Self::progress(offset)
     }
 
-    /// One lane's values at eight samples in a row, from that one on.
+    /// One lane's values at eight consecutive samples, starting `offset` samples after the control tick.
     #[inline(always)]
-    pub fn along<S: Simd>(&self, simd: S, lane: usize, offset: usize) -> f32x8<S> {
-        Self::progress_along(simd, offset) * (self.to[lane] - self.from[lane]) + self.from[lane]
+    pub fn at_lane<S: Simd>(&self, simd: S, lane: usize, offset: usize) -> f32x8<S> {
+        Self::progress_vector(simd, offset) * (self.to[lane] - self.from[lane]) + self.from[lane]
     }
 
     #[inline(always)]
-    pub(crate) fn progress_along<S: Simd>(simd: S, offset: usize) -> f32x8<S> {
-        (load(simd, &[1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0]) + offset as i32 as f32) * (1.0 / GRID as f32)
+    pub(crate) fn progress_vector<S: Simd>(simd: S, offset: usize) -> f32x8<S> {
+        (load(simd, &[1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0]) + offset as i32 as f32)
+            * (1.0 / CONTROL_PERIOD as f32)
     }
 
-    /// One lane's values at the last grid line and the next.
+    /// One lane's values at the previous control tick and the next.
     #[inline(always)]
     pub(crate) fn ends_of(&self, lane: usize) -> [f32; 2] {
         [self.from[lane], self.to[lane]]
     }
 
-    /// The values at the last grid line and the next.
+    /// The values at the previous control tick and the next.
     #[inline(always)]
     pub(crate) fn ends<S: Simd>(&self, simd: S) -> [f32x8<S>; 2] {
         [load(simd, &self.from), load(simd, &self.to)]
     }
 
-    /// Whether every lane stays at `value` until the next grid line.
+    /// Whether every lane stays at `value` until the next control tick.
     #[inline(always)]
     pub fn rests_at(&self, value: f32) -> bool {
         self.from == [value; LANES] && self.to == [value; LANES]
     }
 
-    /// The share of a grid step that is done after the sample at `offset`.
+    /// The fraction of the control period that has elapsed after the sample at `offset`.
     #[inline(always)]
     pub(crate) fn progress(offset: usize) -> f32 {
-        (offset as i32 + 1) as f32 / GRID as f32
+        (offset as i32 + 1) as f32 / CONTROL_PERIOD as f32
     }
 }

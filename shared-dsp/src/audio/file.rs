@@ -1,4 +1,4 @@
-//! Audio files, known by their content. `docs/audio-files.md` lists the formats.
+//! Opens audio files and detects their format from their content. `docs/audio-files.md` lists the formats.
 
 use std::io::Cursor;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -6,27 +6,28 @@ use std::path::Path;
 
 use symphonia::core::io::MediaSource;
 
+use super::buffered_file::BufferedFile;
 use super::contents::{AudioFile, Tags};
 use super::error::ReadError;
-use super::sink::{Pieces, Sink};
-use super::window::Window;
-use super::{caf, chunks, compressed, mp4, mpeg, ogg};
+use super::sink::{ChunkCallback, SampleSink};
+use super::{caf, container, mp4, mpeg, ogg, wav_aiff};
 
-/// Every container names itself within these.
+/// Every container's signature lies within this many bytes.
 const SIGNATURE_BYTES: usize = 12;
 
 impl AudioFile {
-    /// Read a whole file from memory, however long it is.
+    /// Reads a whole file from memory, with no limit on its length.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, ReadError> {
         Self::from_bytes_within(bytes, f64::INFINITY)
     }
 
-    /// The same for one of at most `limit` seconds.
+    /// Reads a whole file from memory, if it lasts at most `limit` seconds.
     pub fn from_bytes_within(bytes: &[u8], limit: f64) -> Result<Self, ReadError> {
         Ok(read(Cursor::new(bytes), limit, &mut |_| true)?.0)
     }
 
-    /// Read a file of at most `limit` seconds. `progress` hears of 0 to 1, and returns false to cancel.
+    /// Reads a file of at most `limit` seconds. `progress` is called with values from 0 to 1, and returns false to
+    /// cancel.
     pub fn open(path: &Path, limit: f64, progress: &mut dyn FnMut(f32) -> bool) -> Result<Self, ReadError> {
         Ok(open_with_tags(path, limit, progress)?.0)
     }
@@ -40,14 +41,15 @@ pub(crate) fn open_with_tags(
     read(open_file(path)?, limit, progress)
 }
 
-/// Never holds much of the sound: `pieces` gets all that comes before the audio of the result.
+/// Reads a file without holding all of its samples at once. `pieces` receives the audio in order, except for the final
+/// piece, which is returned in the result.
 pub(crate) fn open_in_pieces<'a>(
     path: &Path,
     limit: f64,
     progress: &'a mut dyn FnMut(f32) -> bool,
-    pieces: Pieces<'a>,
+    pieces: ChunkCallback<'a>,
 ) -> Result<AudioFile, ReadError> {
-    let mut sink = Sink::new(limit, progress);
+    let mut sink = SampleSink::new(limit, progress);
     sink.pieces = Some(pieces);
     Ok(read_into(open_file(path)?, sink)?.0)
 }
@@ -64,31 +66,32 @@ pub(crate) fn read(
     limit: f64,
     progress: &mut dyn FnMut(f32) -> bool,
 ) -> Result<(AudioFile, Tags), ReadError> {
-    read_into(source, Sink::new(limit, progress))
+    read_into(source, SampleSink::new(limit, progress))
 }
 
-fn read_into(mut source: impl MediaSource, mut sink: Sink) -> Result<(AudioFile, Tags), ReadError> {
-    let mut file = Window::new(&mut source)?;
+fn read_into(mut source: impl MediaSource, mut sink: SampleSink) -> Result<(AudioFile, Tags), ReadError> {
+    let mut file = BufferedFile::new(&mut source)?;
     let tags = catch_unwind(AssertUnwindSafe(|| decode(&mut file, &mut sink)))
         .unwrap_or_else(|_| Err(ReadError::Damaged("the decoder gave up on it".into())))?;
     sink.finish(tags)
 }
 
-fn decode(file: &mut Window, sink: &mut Sink) -> Result<Tags, ReadError> {
+fn decode(file: &mut BufferedFile, sink: &mut SampleSink) -> Result<Tags, ReadError> {
     if file.length == 0 {
         return Err(ReadError::Empty);
     }
-    if let Some(form) = chunks::Form::of(file.bytes(0, SIGNATURE_BYTES)?) {
-        return chunks::decode(file, form, sink);
+    if let Some(form) = wav_aiff::Form::of(file.bytes(0, SIGNATURE_BYTES)?) {
+        return wav_aiff::decode(file, form, sink);
     }
     let start = mpeg::after_tags(file, 0)?;
     match file.bytes(start, SIGNATURE_BYTES)? {
         [b'c', b'a', b'f', b'f', ..] if start == 0 => caf::decode(file, sink),
         [b'O', b'g', b'g', b'S', ..] => ogg::decode(file, start, sink),
-        [b'f', b'L', b'a', b'C', ..] => compressed::decode(file, start..file.length, None, sink),
+        [b'f', b'L', b'a', b'C', ..] => container::decode(file, start..file.length, None, sink),
         [_, _, _, _, b'f', b't', b'y', b'p', ..] => mp4::decode(file, start, sink),
-        // A frame's sync word turns up by chance in any data, so only a tag shows that this was meant as audio.
-        _ => match unsigned(file, start, sink) {
+        // An MPEG sync word can occur by chance in any data, so a failure counts as damage only if an ID3 tag shows
+        // that the file is audio.
+        _ => match decode_without_signature(file, start, sink) {
             Err(ReadError::Damaged(_) | ReadError::Unsupported(_)) if start == 0 => Err(ReadError::NotAudio),
             result => result,
         },
@@ -96,10 +99,14 @@ fn decode(file: &mut Window, sink: &mut Sink) -> Result<Tags, ReadError> {
     Ok(Tags::default())
 }
 
-/// Bare frames, or else a container behind something unknown.
-fn unsigned(file: &mut Window, start: u64, sink: &mut Sink) -> Result<(), ReadError> {
+/// Decodes a file with no known signature: either raw MPEG frames, or a container that follows unknown data.
+fn decode_without_signature(
+    file: &mut BufferedFile,
+    start: u64,
+    sink: &mut SampleSink,
+) -> Result<(), ReadError> {
     match mpeg::scan(file, start)? {
-        parts if parts.is_empty() => compressed::decode(file, start..file.length, None, sink),
+        parts if parts.is_empty() => container::decode(file, start..file.length, None, sink),
         parts => mpeg::decode(file, &parts, sink),
     }
 }

@@ -1,31 +1,31 @@
-//! What an MP4 file says of its encoder's delay and padding: in an edit list, or in iTunes's `iTunSMPB` note.
+//! Finds the encoder delay and padding of an MP4 file, from its edit list or from iTunes's `iTunSMPB` tag.
 
 use std::io;
 use std::ops::Range;
 
-use super::body::{Body, MOST_CHUNKS};
-use super::compressed;
+use super::buffered_file::BufferedFile;
+use super::chunk_data::{ChunkData, MAX_CHUNKS};
+use super::container;
 use super::decoder::Trim;
 use super::error::ReadError;
-use super::sink::Sink;
-use super::window::Window;
+use super::sink::SampleSink;
 
 /// A box's size and name.
 const HEADER_BYTES: u64 = 8;
 /// Some boxes begin with a version and flags.
 const VERSION_BYTES: u64 = 4;
 
-/// The stretch of a track that its edit list plays, in the track's ticks.
+/// The part of a track that its edit list plays, in the track's time base.
 struct Edit {
     track: u32,
     start: u64,
-    /// `None` for all the rest.
+    /// `None` means the rest of the track.
     length: Option<f64>,
-    /// The length is rounded to the movie's ticks, each of which is this many.
+    /// The precision of the length: one tick of the movie's time base, in ticks of the track's.
     step: f64,
 }
 
-pub(super) fn decode(file: &mut Window, start: u64, sink: &mut Sink) -> Result<(), ReadError> {
+pub(super) fn decode(file: &mut BufferedFile, start: u64, sink: &mut SampleSink) -> Result<(), ReadError> {
     let (mut edits, mut note, mut is_in_fragments) = (Vec::new(), None, false);
     if let Some(movie) = boxes(file, start..file.length, b"moov")?.into_iter().next() {
         let movie_scale = body(file, movie.clone(), &[b"mvhd"])?.as_ref().and_then(after_dates);
@@ -49,7 +49,8 @@ pub(super) fn decode(file: &mut Window, start: u64, sink: &mut Sink) -> Result<(
             (_, Some(note)) => (note.delay, note.frames.map(|frames| frames as f64), 0.0),
             _ => (0, None, 0.0),
         };
-        // A file in fragments may give only the first one's length. Otherwise the track's is exact, and an edit's is rounded.
+        // A fragmented file may state only the first fragment's length. Otherwise the track's length is exact, while an
+        // edit's is rounded.
         let rest = ticks.checked_sub(delay).filter(|&rest| rest > 0 && !is_in_fragments);
         let shorter = length.filter(|&length| rest.is_some_and(|rest| length + step <= rest as f64));
         Trim { delay, frames: shorter.map(|length| length.round() as u64).or(rest) }
@@ -57,15 +58,15 @@ pub(super) fn decode(file: &mut Window, start: u64, sink: &mut Sink) -> Result<(
     // Symphonia reads nothing from a box that runs past the end, so a truncated file is given its stated length.
     let stated_end = boxes(file, start..u64::MAX, b"mdat")?.last().map_or(0, |media| media.end);
     let end = if stated_end == u64::MAX { file.length } else { stated_end.max(file.length) };
-    compressed::decode(file, start..end, Some(&trim), sink)
+    container::decode(file, start..end, Some(&trim), sink)
 }
 
-/// The insides of the boxes of one name.
-fn boxes(file: &mut Window, mut within: Range<u64>, name: &[u8; 4]) -> io::Result<Vec<Range<u64>>> {
+/// The byte ranges of the contents of every box with this name.
+fn boxes(file: &mut BufferedFile, mut within: Range<u64>, name: &[u8; 4]) -> io::Result<Vec<Range<u64>>> {
     let mut found = Vec::new();
-    for _ in 0..MOST_CHUNKS {
+    for _ in 0..MAX_CHUNKS {
         let left = within.end.saturating_sub(within.start);
-        let header = Body::read(file, within.start, left.min(2 * HEADER_BYTES), true)?;
+        let header = ChunkData::read(file, within.start, left.min(2 * HEADER_BYTES), true)?;
         let (size, header_bytes) = match header.number(0, 4) {
             Some(0) => (Some(left), HEADER_BYTES),
             Some(1) => (header.number(8, 8), 2 * HEADER_BYTES),
@@ -80,7 +81,11 @@ fn boxes(file: &mut Window, mut within: Range<u64>, name: &[u8; 4]) -> io::Resul
     Ok(found)
 }
 
-fn descend(file: &mut Window, mut within: Range<u64>, path: &[&[u8; 4]]) -> io::Result<Option<Range<u64>>> {
+fn descend(
+    file: &mut BufferedFile,
+    mut within: Range<u64>,
+    path: &[&[u8; 4]],
+) -> io::Result<Option<Range<u64>>> {
     for name in path {
         let Some(inner) = boxes(file, within, name)?.into_iter().next() else { return Ok(None) };
         within = inner;
@@ -88,28 +93,30 @@ fn descend(file: &mut Window, mut within: Range<u64>, path: &[&[u8; 4]]) -> io::
     Ok(Some(within))
 }
 
-fn body(file: &mut Window, within: Range<u64>, path: &[&[u8; 4]]) -> io::Result<Option<Body>> {
-    descend(file, within, path)?.map(|at| Body::read(file, at.start, at.end - at.start, true)).transpose()
+fn body(file: &mut BufferedFile, within: Range<u64>, path: &[&[u8; 4]]) -> io::Result<Option<ChunkData>> {
+    descend(file, within, path)?
+        .map(|at| ChunkData::read(file, at.start, at.end - at.start, true))
+        .transpose()
 }
 
 /// Times are four bytes long in a box of version 0, and eight in later ones.
-fn time_bytes(body: &Body) -> usize {
+fn time_bytes(body: &ChunkData) -> usize {
     if body.number(0, 1) == Some(0) { 4 } else { 8 }
 }
 
-/// A header's field after its two dates: the ticks in a second, or a track's ID.
-fn after_dates(body: &Body) -> Option<u64> {
+/// Reads the header field that follows the two dates: a time scale or a track's ID.
+fn after_dates(body: &ChunkData) -> Option<u64> {
     body.number(4 + 2 * time_bytes(body), 4)
 }
 
-/// Of a list that plays several stretches, only the first one's start is used, so that no sound is lost.
-fn edit(list: &Body, track: u32, step: f64) -> Option<Edit> {
+/// Parses an edit list. If it has several segments, only the first one's start is used, so that no audio is lost.
+fn edit(list: &ChunkData, track: u32, step: f64) -> Option<Edit> {
     let size = time_bytes(list);
     let entry = |index| {
         let at = 8 + index * (2 * size + 4);
         Some((list.number(at, size)?, list.number(at + size, size)?))
     };
-    // A start of −1 is a pause.
+    // A start of −1 marks an empty edit, which is a pause.
     let is_sound = |entry: &(u64, u64)| entry.1 >> (8 * size - 1) == 0;
     let mut entries = (0..list.number(4, 4)? as usize).map_while(entry).filter(is_sound);
     let (length, start) = entries.next()?;
@@ -117,8 +124,9 @@ fn edit(list: &Body, track: u32, step: f64) -> Option<Edit> {
     Some(Edit { track, start, length, step })
 }
 
-/// The note is hexadecimal text: nothing, the delay, the padding and the frames recorded.
-fn gapless_note(file: &mut Window, movie: Range<u64>) -> io::Result<Option<Trim>> {
+/// Reads the `iTunSMPB` tag. Its hexadecimal fields are a reserved value, the delay, the padding and the original frame
+/// count.
+fn gapless_note(file: &mut BufferedFile, movie: Range<u64>) -> io::Result<Option<Trim>> {
     const TYPE_AND_LOCALE_BYTES: usize = 8;
     let Some(meta) = descend(file, movie, &[b"udta", b"meta"])? else { return Ok(None) };
     let Some(list) = descend(file, meta.start + VERSION_BYTES..meta.end, &[b"ilst"])? else {

@@ -1,11 +1,11 @@
-//! An Ogg file is a chain of links, each a whole stream with its own headers (RFC 3533).
+//! Splits a chained Ogg file into its links. Each link is a complete stream with its own headers (RFC 3533).
 
 use std::ops::Range;
 
-use super::compressed;
+use super::buffered_file::BufferedFile;
+use super::container;
 use super::error::ReadError;
-use super::sink::Sink;
-use super::window::Window;
+use super::sink::SampleSink;
 
 /// A page's header up to its table of segments, whose count is the last byte.
 const HEADER_BYTES: usize = 27;
@@ -18,9 +18,9 @@ struct Link {
     is_truncated: bool,
 }
 
-pub(super) fn decode(file: &mut Window, start: u64, sink: &mut Sink) -> Result<(), ReadError> {
+pub(super) fn decode(file: &mut BufferedFile, start: u64, sink: &mut SampleSink) -> Result<(), ReadError> {
     sink.join(&links(file, start)?, |link, sink| {
-        compressed::decode(file, link.bytes.clone(), None, sink)?;
+        container::decode(file, link.bytes.clone(), None, sink)?;
         if link.is_truncated {
             sink.note_truncation();
         }
@@ -28,8 +28,9 @@ pub(super) fn decode(file: &mut Window, start: u64, sink: &mut Sink) -> Result<(
     })
 }
 
-/// Pages are searched for, and not stepped over: a link that was cut short ends inside its last page.
-fn links(file: &mut Window, start: u64) -> std::io::Result<Vec<Link>> {
+/// Finds the links. It searches for each page instead of skipping by page size, because a truncated link ends inside
+/// its last page.
+fn links(file: &mut BufferedFile, start: u64) -> std::io::Result<Vec<Link>> {
     let (mut links, mut start, mut page_end, mut in_headers) = (Vec::new(), start, start, true);
     let mut at = start;
     while let Some(page) = file.find(at, CAPTURE)? {

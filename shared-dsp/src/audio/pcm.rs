@@ -1,8 +1,9 @@
-//! Uncompressed samples: integers, floats and the two companding laws of ITU-T G.711.
+//! Decodes uncompressed samples for the WAV, AIFF and CAF readers: integers, floats and the two companding laws of
+//! ITU-T G.711.
 
+use super::buffered_file::BufferedFile;
 use super::error::ReadError;
-use super::sink::Sink;
-use super::window::Window;
+use super::sink::SampleSink;
 
 /// Bytes read between two reports of progress.
 const BLOCK_BYTES: usize = 1 << 18;
@@ -18,7 +19,7 @@ pub(super) enum Coding {
 
 pub(super) struct Format {
     coding: Coding,
-    /// Of one sample.
+    /// The size of one sample.
     bytes: usize,
     big_endian: bool,
     channels: usize,
@@ -68,18 +69,18 @@ impl Format {
     }
 }
 
-/// The samples' place in the file, in bytes.
-pub(super) struct Data {
+/// The offset of the sample data, its stated size and the size actually present, in bytes.
+pub(super) struct DataRange {
     pub start: u64,
     pub stated: u64,
     pub present: u64,
 }
 
 pub(super) fn decode(
-    file: &mut Window,
+    file: &mut BufferedFile,
     format: &Format,
-    data: &Data,
-    sink: &mut Sink,
+    data: &DataRange,
+    sink: &mut SampleSink,
 ) -> Result<(), ReadError> {
     let frame_bytes = format.bytes * format.channels;
     let frames = data.present / frame_bytes as u64;

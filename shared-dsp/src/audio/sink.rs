@@ -1,4 +1,4 @@
-//! Where every decoder puts its samples, to be checked, mended and joined in one way.
+//! Collects the samples from every decoder, so that they are checked, repaired and concatenated in one place.
 
 use std::ops::Range;
 
@@ -6,22 +6,22 @@ use super::contents::{AudioFile, FileLoop, Tags};
 use super::error::ReadError;
 use super::{Audio, RATES};
 
-/// Float samples beyond this (+36 dBFS) are damage, not sound.
+/// Float samples above this level (+36 dBFS) are treated as corrupt.
 const LOUDEST: f32 = 64.0;
-/// Parts of unlike rates are converted to the highest, up to this, which bounds the memory that it takes.
+/// Parts with different sample rates are converted to the highest of them, capped at this rate to limit memory use.
 const HIGHEST_JOINED_RATE: u32 = 96_000;
 
-/// A sound that is taken in pieces is handed on once it has this many frames.
+/// When audio is read in pieces, a piece is delivered once it has this many frames.
 const PIECE_FRAMES: usize = 1 << 17;
 
-/// Takes the next frames of each channel, and how many the file leads one to expect in all.
-pub(crate) type Pieces<'a> = &'a mut dyn FnMut(&[Vec<f32>], usize);
+/// A callback that receives the next frames of each channel, and the expected total number of frames.
+pub(crate) type ChunkCallback<'a> = &'a mut dyn FnMut(&[Vec<f32>], usize);
 
 /// The stream that is being decoded. Most files hold one.
 #[derive(Default)]
 struct Part {
     rate: u32,
-    /// The frames that the header promises.
+    /// The number of frames that the header states.
     stated: Option<u64>,
     /// The frames that progress is measured against.
     expected: Option<u64>,
@@ -29,39 +29,39 @@ struct Part {
     /// The file's channel count.
     width: usize,
     channels: Vec<Vec<f32>>,
-    /// The frames before those, which were handed on.
-    handed_on: usize,
-    mended: usize,
+    /// The number of earlier frames that have already been passed to the callback.
+    streamed_frames: usize,
+    invalid_samples: usize,
 }
 
 impl Part {
     fn frames(&self) -> usize {
-        self.handed_on + self.channels.first().map_or(0, Vec::len)
+        self.streamed_frames + self.channels.first().map_or(0, Vec::len)
     }
 
-    fn mend(&mut self) {
+    fn silence_invalid(&mut self) {
         let broken = self.channels.iter_mut().flatten().filter(|x| x.is_nan() || x.abs() > LOUDEST);
-        self.mended += broken.map(|x| *x = 0.0).count();
+        self.invalid_samples += broken.map(|x| *x = 0.0).count();
     }
 }
 
-/// Collects what a decoder yields, folds it to stereo and keeps to the limit.
-pub(super) struct Sink<'a> {
+/// Collects decoded samples, downmixes them to stereo and enforces the length limit.
+pub(super) struct SampleSink<'a> {
     limit: f64,
     progress: &'a mut dyn FnMut(f32) -> bool,
     part: Part,
-    /// This part's stretch of the progress.
+    /// The range of overall progress that this part covers.
     share: Range<f32>,
     earlier: Vec<Audio>,
     earlier_seconds: f64,
-    /// With this, only the sound's last piece is kept.
-    pub pieces: Option<Pieces<'a>>,
-    handed_on: usize,
+    /// If this callback is set, the sink keeps only the last piece of the audio.
+    pub pieces: Option<ChunkCallback<'a>>,
+    streamed_frames: usize,
     pub notices: Vec<String>,
 }
 
-impl<'a> Sink<'a> {
-    /// `limit` is in seconds. `progress` hears of 0 to 1, and returns false to cancel.
+impl<'a> SampleSink<'a> {
+    /// `limit` is in seconds. `progress` is called with values from 0 to 1, and returns false to cancel.
     pub fn new(limit: f64, progress: &'a mut dyn FnMut(f32) -> bool) -> Self {
         let (earlier, notices) = Default::default();
         Self {
@@ -72,12 +72,13 @@ impl<'a> Sink<'a> {
             earlier,
             earlier_seconds: 0.0,
             pieces: None,
-            handed_on: 0,
+            streamed_frames: 0,
             notices,
         }
     }
 
-    /// `present` is the number of frames known to be there, which lets a long file be refused unread.
+    /// Begins a stream. `present` is the number of frames known to exist, which lets a long file be rejected before it
+    /// is decoded.
     pub fn begin(&mut self, rate: u32, stated: Option<u64>, present: Option<u64>) -> Result<(), ReadError> {
         if !RATES.contains(&rate) {
             return Err(ReadError::Damaged(format!("it states a sample rate of {rate} Hz")));
@@ -92,7 +93,7 @@ impl<'a> Sink<'a> {
         }
     }
 
-    /// Take interleaved frames of `width` channels.
+    /// Appends interleaved frames of `width` channels.
     pub fn push(&mut self, samples: &[f32], width: usize) -> Result<(), ReadError> {
         let part = &mut self.part;
         if part.channels.is_empty() {
@@ -103,18 +104,18 @@ impl<'a> Sink<'a> {
             if width <= 2 {
                 channel.extend(frames.map(|frame| frame[side.min(width - 1)]));
             } else {
-                let weights = fold_weights(width, side);
+                let weights = downmix_weights(width, side);
                 channel
                     .extend(frames.map(|frame| frame.iter().zip(&weights).map(|(x, w)| x * w).sum::<f32>()));
             }
         }
         if let Some(take) = &mut self.pieces
-            && part.frames() - part.handed_on >= PIECE_FRAMES
+            && part.frames() - part.streamed_frames >= PIECE_FRAMES
         {
-            part.mend();
+            part.silence_invalid();
             let most = (self.limit * f64::from(part.rate)) as u64;
             take(&part.channels, part.expected.unwrap_or(0).min(most) as usize);
-            part.handed_on = part.frames();
+            part.streamed_frames = part.frames();
             part.channels.iter_mut().for_each(Vec::clear);
         }
         if part.frames() as f64 > (self.limit - self.earlier_seconds) * f64::from(part.rate) + 0.5 {
@@ -123,7 +124,7 @@ impl<'a> Sink<'a> {
         self.report()
     }
 
-    /// Tell of the progress, and hear whether to go on.
+    /// Reports progress, and fails if the caller cancels.
     pub fn report(&mut self) -> Result<(), ReadError> {
         let done =
             self.part.expected.map_or(0.0, |all| (self.part.frames() as f32 / all.max(1) as f32).min(1.0));
@@ -131,12 +132,12 @@ impl<'a> Sink<'a> {
         if (self.progress)(done) { Ok(()) } else { Err(ReadError::Cancelled) }
     }
 
-    /// The stream broke off, whether or not it states a length.
+    /// Records that the stream ended early, whether or not it states a length.
     pub fn note_truncation(&mut self) {
         self.part.is_truncated = true;
     }
 
-    /// Decode streams that were joined end to end. One that fails is named, unless all do.
+    /// Decodes concatenated streams. A stream that fails is skipped with a notice, unless all of them fail.
     pub fn join<P>(
         &mut self,
         parts: &[P],
@@ -179,11 +180,11 @@ impl<'a> Sink<'a> {
         if part.width > 2 {
             self.notices.push(format!("Its {} channels were mixed to stereo.", part.width));
         }
-        part.mend();
-        if part.mended > 0 {
-            self.notices.push(format!("{} invalid samples were silenced.", part.mended));
+        part.silence_invalid();
+        if part.invalid_samples > 0 {
+            self.notices.push(format!("{} invalid samples were silenced.", part.invalid_samples));
         }
-        self.handed_on = part.handed_on;
+        self.streamed_frames = part.streamed_frames;
         self.earlier_seconds += frames as f64 / rate;
         self.earlier.push(Audio::new(part.rate, part.channels));
         Ok(())
@@ -194,7 +195,7 @@ impl<'a> Sink<'a> {
             self.end_part()?;
         }
         let audio = joined(self.earlier);
-        let frames = self.handed_on + audio.frames();
+        let frames = self.streamed_frames + audio.frames();
         let sustain_loop = tags.sustain_loop.map(|span| FileLoop { end: span.end.min(frames), ..span });
         tags.sustain_loop = sustain_loop.filter(|span| span.start + 1 < span.end);
         tags.markers.retain(|&marker| marker < frames);
@@ -206,7 +207,7 @@ impl<'a> Sink<'a> {
     }
 }
 
-/// At least one part, end to end.
+/// Concatenates the parts, of which there must be at least one.
 fn joined(mut parts: Vec<Audio>) -> Audio {
     if parts.len() == 1 {
         return parts.remove(0);
@@ -222,8 +223,9 @@ fn joined(mut parts: Vec<Audio>) -> Audio {
     Audio::new(rate, channels)
 }
 
-/// Each channel's share of one side, in WAV order: the front pair, centre and LFE if any, then more pairs.
-fn fold_weights(width: usize, side: usize) -> Vec<f32> {
+/// The gain of each channel in one side of the downmix. Channels are in WAV order: the front pair, then centre and LFE
+/// if present, then further pairs.
+fn downmix_weights(width: usize, side: usize) -> Vec<f32> {
     let centres = match width {
         4 => 0,
         _ if width % 2 == 1 => 1,

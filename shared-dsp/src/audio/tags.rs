@@ -1,22 +1,22 @@
-//! The chunks that say how to play a sound: its root, loop, beats and markers.
+//! Parses the metadata chunks that hold a sound's root key, loop, beat count and markers.
 
-use super::body::Body;
+use super::chunk_data::ChunkData;
 use super::contents::{DEFAULT_ROOT, FileLoop, Tags};
 
 /// Flags of the `acid` chunk.
 const ONE_SHOT: u64 = 1;
 const ROOT_IS_SET: u64 = 2;
-/// A cue point is its ID, place in a playlist, chunk's name, chunk's start, block's start and frame.
+/// A cue point holds six 32-bit fields: ID, playlist position, chunk name, chunk start, block start and frame.
 const CUE_BYTES: usize = 24;
 
 #[derive(Default)]
 pub(super) struct TagChunks {
-    pub sampler: Option<Body>,
-    pub acid: Option<Body>,
-    pub wave_instrument: Option<Body>,
-    pub cues: Option<Body>,
-    pub aiff_instrument: Option<Body>,
-    pub aiff_markers: Option<Body>,
+    pub sampler: Option<ChunkData>,
+    pub acid: Option<ChunkData>,
+    pub wave_instrument: Option<ChunkData>,
+    pub cues: Option<ChunkData>,
+    pub aiff_instrument: Option<ChunkData>,
+    pub aiff_markers: Option<ChunkData>,
 }
 
 impl TagChunks {
@@ -25,7 +25,7 @@ impl TagChunks {
         let aiff_loop = self.aiff_instrument.as_ref().and_then(|body| aiff_loop(body, &marks));
         let sustain_loop = self.sampler.as_ref().and_then(sampler_loop).or(aiff_loop);
 
-        // AIFF has no loop without markers at its ends, and those mark nothing else.
+        // An AIFF loop needs markers at both ends, so those two markers are not slice points.
         let is_loop_end = |at: &usize| aiff_loop.is_some_and(|span| [span.start, span.end].contains(at));
         let mut markers = self.cues.as_ref().map(cues).unwrap_or_default();
         markers.extend(marks.iter().map(|mark| mark.1).filter(|at| !is_loop_end(at)));
@@ -40,7 +40,7 @@ impl TagChunks {
             (instrument.and_then(instrument_root), false),
             (key(acid(4, 2)).filter(|_| flags & ROOT_IS_SET != 0), true),
         ];
-        // Where chunks disagree, the one that somebody has changed counts.
+        // If the chunks disagree, prefer a root that differs from the editors' default.
         let stated = roots.into_iter().filter(|root| root.0.is_some());
         let (root, root_lacks_octave) =
             stated.min_by_key(|root| root.0 == Some(DEFAULT_ROOT)).unwrap_or_default();
@@ -57,25 +57,25 @@ fn key(number: Option<u64>) -> Option<f32> {
     number.filter(|key| (1..128).contains(key)).map(|key| key as f32)
 }
 
-fn sampler_root(body: &Body) -> Option<f32> {
+fn sampler_root(body: &ChunkData) -> Option<f32> {
     Some(key(body.number(12, 4))? + body.number(16, 4).unwrap_or(0) as f32 / 2f32.powi(32))
 }
 
-fn sampler_loop(body: &Body) -> Option<FileLoop> {
+fn sampler_loop(body: &ChunkData) -> Option<FileLoop> {
     body.number(28, 4).filter(|&loops| loops > 0)?;
     let (start, last) = (body.number(44, 4)? as usize, body.number(48, 4)? as usize);
     Some(FileLoop { start, end: last.saturating_add(1), ping_pong: body.number(40, 4)? == 1 })
 }
 
 /// WAV's `inst` and AIFF's `INST` both begin with the key, and the correction to apply in cents.
-fn instrument_root(body: &Body) -> Option<f32> {
+fn instrument_root(body: &ChunkData) -> Option<f32> {
     Some(key(body.number(0, 1))? - f32::from((body.number(1, 1).unwrap_or(0) as i8).clamp(-50, 50)) / 100.0)
 }
 
-fn cues(body: &Body) -> Vec<usize> {
+fn cues(body: &ChunkData) -> Vec<usize> {
     let frame = |index: usize| {
         let at = 4 + index * CUE_BYTES;
-        // Some writers fill in only the place in the playlist.
+        // Some writers fill in only the playlist position.
         let (place, frame) = (body.number(at + 4, 4)?, body.number(at + 20, 4)?);
         Some(if frame == 0 { place } else { frame } as usize)
     };
@@ -83,7 +83,7 @@ fn cues(body: &Body) -> Vec<usize> {
 }
 
 /// Each marker's ID and frame. Its name follows them, padded to an even length.
-fn aiff_markers(body: &Body) -> Vec<(u64, usize)> {
+fn aiff_markers(body: &ChunkData) -> Vec<(u64, usize)> {
     let mut at = 2;
     let marker = |_| {
         let marker = (body.number(at, 2)?, body.number(at + 2, 4)? as usize);
@@ -94,7 +94,7 @@ fn aiff_markers(body: &Body) -> Vec<(u64, usize)> {
 }
 
 /// The sustain loop of an `INST` chunk, which names two markers.
-fn aiff_loop(body: &Body, markers: &[(u64, usize)]) -> Option<FileLoop> {
+fn aiff_loop(body: &ChunkData, markers: &[(u64, usize)]) -> Option<FileLoop> {
     let marker = |at| Some(markers.iter().find(|marker| Some(marker.0) == body.number(at, 2))?.1);
     let mode = body.number(8, 2).filter(|&mode| mode > 0)?;
     Some(FileLoop { start: marker(10)?, end: marker(12)?, ping_pong: mode == 2 })

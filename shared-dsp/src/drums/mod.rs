@@ -1,48 +1,52 @@
 //! Synthesised drums, for a vector of voices.
 //!
-//! Every drum is the same circuit with other values, so any eight share a vector. Its skin is two decaying
-//! sines whose pitch settles. Its wires or brass are noise and "metal" (a sine under four unrelated
-//! modulators, which gives hundreds of inharmonic partials) through a state-variable filter.
+//! Every drum uses the same model with different parameters, so any eight drums can share a vector. The drum head
+//! ("skin") is two decaying sines with a falling pitch envelope. Snare wires and cymbals are noise plus a metallic FM
+//! tone, through a state-variable filter. That tone ("metal") is a sine with four unrelated modulators, which gives
+//! hundreds of inharmonic partials.
 //!
-//! Two oscillators with a falling pitch, beside filtered noise, are the snare of Mutable Instruments' Plaits
-//! (`synthetic_snare_drum.h`). The metal, and the one circuit for all drums, are our own.
+//! Two oscillators with a falling pitch plus filtered noise are also the snare of Mutable Instruments' Plaits
+//! (`synthetic_snare_drum.h`). The metallic tone, and the single model for all drums, are our own.
 //!
 //! A kick starts loud, and is 60 dB down within a second.
 //!
 //! ```
-//! use shared_dsp::drums::{Drum, Drums, Stroke};
+//! use shared_dsp::drums::{Drum, Drums, DrumHit};
 //! use shared_dsp::{dispatch, random::Random, simd::*};
 //!
 //! let (mut drums, mut out) = (Drums::default(), vec![Lanes::default(); 48_000]);
-//! let stroke = Stroke { semitones: 0.0, decay: 1.0, tone: 0.5 };
-//! drums.strike(0, Drum::Kick, stroke, 48_000.0, &mut Random::new(1));
+//! let hit = DrumHit { semitones: 0.0, decay: 1.0, tone: 0.5 };
+//! drums.strike(0, Drum::Kick, hit, 48_000.0, &mut Random::new(1));
 //! dispatch!(Level::best(), simd => drums.render(simd, &mut out));
 //! let peak = |part: &[Lanes]| part.iter().map(|lanes| lanes[0].abs()).fold(0.0, f32::max);
 //! assert!(peak(&out[..2400]) > 0.5 && peak(&out[43_200..]) < 0.5e-3);
 //! ```
 
-mod recipes;
+mod models;
 
-pub use recipes::Drum;
+pub use models::Drum;
 
 use crate::envelope::{Adsr, EnvelopeRates, Envelopes};
-use crate::noise::White;
+use crate::noise::WhiteNoise;
 use crate::random::Random;
 use crate::simd::*;
-use recipes::Recipe;
+use models::DrumModel;
 
-/// The metal's carrier, then its modulators, each with its index in turns.
+#[doc(hidden)]
+pub use crate::released_names::drums::*;
+
+/// The metallic tone's carrier and then its modulators, each as a frequency in Hz and a modulation index in cycles.
 const METAL: [(f32, f32); 5] = [(6947.0, 0.0), (317.3, 0.55), (541.9, 0.47), (829.1, 0.4), (1493.7, 0.27)];
-/// Between the hands of a clap.
+/// The time between the bursts of a clap.
 const REPEAT_SECONDS: f32 = 0.0095;
-/// Takes the edge off the first sample.
+/// A very short attack, which softens the first sample.
 const ONSET: Adsr = Adsr { attack: 0.000_25, decay: 1.0, sustain: 1.0, release: 1.0 };
-/// A stroke is over when all its parts are 90 dB down.
+/// A hit has ended when all of its layers are 90 dB down.
 const SILENT: f32 = 3e-5;
 
-/// How one stroke is played.
+/// The settings for one drum hit.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Stroke {
+pub struct DrumHit {
     pub semitones: f32,
     /// Scales the drum's own decay times.
     pub decay: f32,
@@ -50,23 +54,22 @@ pub struct Stroke {
     pub tone: f32,
 }
 
-impl Stroke {
-    /// The time in which the drum falls by `db`.
-    pub fn ring_seconds(&self, drum: Drum, db: f32) -> f32 {
-        let recipe = Recipe::new(drum, self.tone);
-        recipe.repeats * REPEAT_SECONDS
-            + recipe.body_seconds.max(recipe.tail_seconds) * self.decay * db / 60.0
+impl DrumHit {
+    /// The time that the drum takes to decay by `db`.
+    pub fn tail_seconds(&self, drum: Drum, db: f32) -> f32 {
+        let model = DrumModel::new(drum, self.tone);
+        model.repeats * REPEAT_SECONDS + model.body_seconds.max(model.tail_seconds) * self.decay * db / 60.0
     }
 }
 
-/// A level that falls by a fixed share each sample.
+/// A level that decays exponentially.
 #[derive(Clone, Copy, Debug, Default)]
-struct Fall {
+struct ExpDecay {
     level: Lanes,
     keep: Lanes,
 }
 
-impl Fall {
+impl ExpDecay {
     fn start(&mut self, lane: usize, level: f32, samples: f32) {
         (self.level[lane], self.keep[lane]) = (level, 1e-3f32.powf(1.0 / samples.max(1.0)));
     }
@@ -83,52 +86,52 @@ impl Fall {
 pub struct Drums {
     gate: Envelopes,
     gate_rates: EnvelopeRates,
-    /// The two modes of the skin, then the metal's five sines.
+    /// The phases of the drum head's two modes, and then of the metallic tone's five sines.
     phases: [[u32; LANES]; 7],
     steps: [Lanes; 7],
-    sweep: Fall,
-    modes: [Fall; 2],
-    snap: Fall,
-    tail: Fall,
-    /// The snap's full level, the repeats left, and the samples to the next.
+    sweep: ExpDecay,
+    modes: [ExpDecay; 2],
+    snap: ExpDecay,
+    tail: ExpDecay,
+    /// The snap's peak level, the number of repeats left, and the samples until the next repeat.
     snap_level: Lanes,
     repeats: Lanes,
     countdown: Lanes,
     repeat_samples: f32,
-    white: White,
+    white: WhiteNoise,
     noise: Lanes,
     metal: Lanes,
-    /// The filter's g, its damping, its share of high-pass, and its integrators.
+    /// The filter's g, damping and high-pass amount, and then its integrator states.
     filter: [Lanes; 3],
     states: [Lanes; 2],
 }
 
 impl Drums {
-    pub fn strike(&mut self, lane: usize, drum: Drum, stroke: Stroke, rate: f32, random: &mut Random) {
-        let (recipe, tune) = (Recipe::new(drum, stroke.tone), (stroke.semitones / 12.0).exp2());
-        // The metal moves half as far as the rest, which keeps its partials under 20 kHz.
-        let hz = [recipe.hz * tune, recipe.hz * recipe.overtone_ratio * tune]
+    pub fn strike(&mut self, lane: usize, drum: Drum, hit: DrumHit, rate: f32, random: &mut Random) {
+        let (model, tune) = (DrumModel::new(drum, hit.tone), (hit.semitones / 12.0).exp2());
+        // The metallic tone is transposed half as far as the rest, which keeps its partials below 20 kHz.
+        let hz = [model.hz * tune, model.hz * model.overtone_ratio * tune]
             .into_iter()
             .chain(METAL.map(|sine| sine.0 * tune.sqrt()));
         for (n, hz) in hz.enumerate() {
             (self.steps[n][lane], self.phases[n][lane]) = (hz / rate, if n < 2 { 0 } else { random.bits() });
         }
-        let samples = |seconds: f32| seconds * stroke.decay * rate;
-        self.sweep.start(lane, recipe.sweep, recipe.sweep_seconds * rate);
-        self.modes[0].start(lane, recipe.body, samples(recipe.body_seconds));
-        self.modes[1].start(lane, recipe.body * recipe.overtone, samples(0.5 * recipe.body_seconds));
-        self.snap.start(lane, recipe.snap, recipe.snap_seconds * stroke.decay.min(1.0).sqrt() * rate);
-        self.tail.start(lane, recipe.tail, samples(recipe.tail_seconds));
+        let samples = |seconds: f32| seconds * hit.decay * rate;
+        self.sweep.start(lane, model.sweep, model.sweep_seconds * rate);
+        self.modes[0].start(lane, model.body, samples(model.body_seconds));
+        self.modes[1].start(lane, model.body * model.overtone, samples(0.5 * model.body_seconds));
+        self.snap.start(lane, model.snap, model.snap_seconds * hit.decay.min(1.0).sqrt() * rate);
+        self.tail.start(lane, model.tail, samples(model.tail_seconds));
         self.repeat_samples = REPEAT_SECONDS * rate;
         (self.snap_level[lane], self.repeats[lane], self.countdown[lane]) =
-            (recipe.snap, recipe.repeats, self.repeat_samples);
+            (model.snap, model.repeats, self.repeat_samples);
         self.white.seed(lane, random);
-        (self.noise[lane], self.metal[lane]) = (recipe.noise * White::gain(rate), recipe.metal);
-        let g = (std::f32::consts::PI * (recipe.filter_hz * tune.sqrt() / rate).min(0.45)).tan();
+        (self.noise[lane], self.metal[lane]) = (model.noise * WhiteNoise::gain(rate), model.metal);
+        let g = (std::f32::consts::PI * (model.filter_hz * tune.sqrt() / rate).min(0.45)).tan();
         for (lanes, value) in self.filter.iter_mut().chain(&mut self.states).zip([
             g,
-            recipe.filter_damping,
-            recipe.high,
+            model.filter_damping,
+            model.high,
             0.0,
             0.0,
         ]) {
@@ -138,7 +141,7 @@ impl Drums {
         self.gate.start(lane);
     }
 
-    /// Fade a stroke out, as a hand would.
+    /// Fades a hit out quickly.
     pub fn choke(&mut self, lane: usize) {
         self.gate.cut(lane);
     }
@@ -147,7 +150,7 @@ impl Drums {
         self.gate.is_done(lane) || self.level(lane) < SILENT
     }
 
-    /// About how loud the stroke still is.
+    /// The approximate present level of a hit.
     pub fn level(&self, lane: usize) -> f32 {
         self.modes[0].level[lane] + self.snap.level[lane] + self.tail.level[lane]
     }
@@ -159,7 +162,7 @@ impl Drums {
             let sweep = self.sweep.next(simd) + 1.0;
             let low = self.sine(0, sweep) * self.modes[0].next(simd);
             let skin = low + self.sine(1, sweep) * self.modes[1].next(simd);
-            let sound = skin + self.hiss(simd) * self.hiss_level(simd);
+            let sound = skin + self.noise_layer(simd) * self.noise_envelope(simd);
             *out = (sound * load(simd, out)).to_array();
         }
     }
@@ -177,7 +180,7 @@ impl Drums {
     }
 
     #[inline(always)]
-    fn hiss<S: Simd>(&mut self, simd: S) -> f32x8<S> {
+    fn noise_layer<S: Simd>(&mut self, simd: S) -> f32x8<S> {
         let mut turns = self.turns(2, splat(simd, 1.0));
         for n in 1..METAL.len() {
             turns += self.sine(2 + n, splat(simd, 1.0)) * METAL[n].1;
@@ -185,14 +188,14 @@ impl Drums {
         let x = self.white.next(simd) * load(simd, &self.noise) + sin_turns(turns) * load(simd, &self.metal);
         let (g, damping) = (load(simd, &self.filter[0]), load(simd, &self.filter[1]));
         let mut states = [load(simd, &self.states[0]), load(simd, &self.states[1])];
-        let (band, low) = crate::filter::state_variable_step(&mut states, x, g, damping);
+        let (band, low) = crate::svf::step_voices(&mut states, x, g, damping);
         self.states = [states[0].to_array(), states[1].to_array()];
         band + (x - band * damping - low) * load(simd, &self.filter[2])
     }
 
-    /// The snap, struck again while repeats are left; then the tail too.
+    /// The envelope of the noise layer. The snap is retriggered while repeats remain, and then the tail is added.
     #[inline(always)]
-    fn hiss_level<S: Simd>(&mut self, simd: S) -> f32x8<S> {
+    fn noise_envelope<S: Simd>(&mut self, simd: S) -> f32x8<S> {
         let (repeats, countdown) = (load(simd, &self.repeats), load(simd, &self.countdown) - 1.0);
         let waiting = repeats.simd_gt(0.0);
         let again = waiting & countdown.simd_lt(0.0);

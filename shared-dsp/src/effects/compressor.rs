@@ -1,12 +1,12 @@
 //! A feed-forward compressor with linked channels and a soft knee.
 //!
-//! The reduction is worked out in decibels and smoothed by a decoupled peak detector (Giannoulis,
-//! Massberg and Reiss), so attack and release keep their times at any depth.
+//! The gain reduction is computed in decibels and smoothed by a decoupled peak detector (Giannoulis, Massberg and
+//! Reiss), so the attack and release times do not depend on the amount of reduction.
 
 use super::Effect;
 use crate::dc::StereoDcBlocker;
 use crate::math::{db_to_gain, gain_to_db, one_pole};
-use crate::ramp::Ramps;
+use crate::ramp::RampArray;
 use crate::simd::Level;
 
 const KNEE_DB: f32 = 6.0;
@@ -23,10 +23,10 @@ pub struct CompressorSettings {
 pub struct Compressor {
     rate: f32,
     /// Threshold, slope, attack, release and make-up.
-    controls: Ramps<5>,
+    controls: RampArray<5>,
     peak_db: f32,
     reduction_db: f32,
-    /// A fast attack flattens only the taller side of a wave.
+    /// A fast attack flattens only the taller side of an asymmetric wave, which creates DC.
     dc: StereoDcBlocker,
 }
 
@@ -42,7 +42,7 @@ impl Effect for Compressor {
     fn new(rate: f32, _: Level) -> Self {
         Self {
             rate,
-            controls: Ramps::default(),
+            controls: RampArray::default(),
             peak_db: 0.0,
             reduction_db: 0.0,
             dc: StereoDcBlocker::new(rate),
@@ -57,7 +57,7 @@ impl Effect for Compressor {
         let [attack, release] =
             [settings.attack, settings.release].map(|seconds| one_pole(seconds, self.rate));
         let slope = 1.0 - 1.0 / settings.ratio;
-        self.controls.go([settings.threshold_db, slope, attack, release, settings.makeup_db], restart);
+        self.controls.ramp_to([settings.threshold_db, slope, attack, release, settings.makeup_db], restart);
     }
 
     fn process(&mut self, left: &mut [f32], right: &mut [f32]) {
@@ -74,7 +74,7 @@ impl Effect for Compressor {
     }
 
     fn memory_seconds(&self) -> f32 {
-        // Long enough to have let go, even at the slowest release.
+        // Long enough for the gain to recover, even at the slowest release.
         2.0
     }
 }

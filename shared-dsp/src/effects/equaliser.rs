@@ -1,14 +1,15 @@
-//! A low shelf, a peak and a high shelf.
+//! A three-band equaliser: a low shelf, a peak and a high shelf.
 //!
-//! Each band mixes the input, band-pass and low-pass of a trapezoidal state-variable filter (after Simper).
-//! That gives the usual bilinear biquad's response, with coefficients that are safe to ramp.
+//! Each band mixes the input, band-pass and low-pass of a trapezoidal state-variable filter (after Simper). That gives
+//! the usual bilinear biquad's response, with coefficients that are safe to ramp.
 
 use std::f32::consts::{PI, SQRT_2};
 
 use super::Effect;
 use crate::math::{db_to_gain, gain_to_db};
-use crate::ramp::Ramps;
+use crate::ramp::RampArray;
 use crate::simd::Level;
+use crate::svf;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct EqualiserSettings {
@@ -22,7 +23,7 @@ pub struct EqualiserSettings {
 }
 
 impl EqualiserSettings {
-    /// For each band: the warped frequency g, the damping k, and the shares of input, band and low.
+    /// For each band: the prewarped frequency g, the damping k, and the gains of the input, band-pass and low-pass.
     fn bands(&self, rate: f32) -> [[f32; 5]; 3] {
         let [low, peak, high] = [self.low_db, self.peak_db, self.high_db].map(|db| db_to_gain(0.5 * db));
         let k = 1.0 / (self.peak_q * peak);
@@ -54,7 +55,7 @@ fn warp(hz: f32, rate: f32) -> f32 {
 
 pub struct Equaliser {
     rate: f32,
-    bands: [Ramps<5>; 3],
+    bands: [RampArray<5>; 3],
     /// Two integrators for each band and channel.
     states: [[[f32; 2]; 2]; 3],
 }
@@ -71,7 +72,7 @@ impl Effect for Equaliser {
             self.states = Default::default();
         }
         for (ramps, band) in self.bands.iter_mut().zip(settings.bands(self.rate)) {
-            ramps.go(band, restart);
+            ramps.ramp_to(band, restart);
         }
     }
 
@@ -80,10 +81,8 @@ impl Effect for Equaliser {
             for (ramps, states) in self.bands.iter_mut().zip(&mut self.states) {
                 let [g, k, input_share, band_share, low_share] = ramps.advance();
                 let scale = 1.0 / (1.0 + g * (g + k));
-                for (x, [s1, s2]) in [&mut *left, &mut *right].into_iter().zip(states) {
-                    let band = (*s1 + (*x - *s2) * g) * scale;
-                    let low = *s2 + band * g;
-                    (*s1, *s2) = (2.0 * band - *s1, 2.0 * low - *s2);
+                for (x, state) in [&mut *left, &mut *right].into_iter().zip(states) {
+                    let (band, low) = svf::step(state, *x, g, scale);
                     *x = *x * input_share + band * band_share + low * low_share;
                 }
             }

@@ -1,9 +1,9 @@
-//! A phaser: six swept first-order all-passes beside the dry signal make three moving notches.
+//! A phaser. Six swept first-order all-passes, mixed with the dry signal, make three moving notches.
 //!
 //! The chain follows Smith, Physical Audio Signal Processing, "Phasing with First-Order Allpass Filters".
 
-use super::{Effect, Rotor};
-use crate::ramp::Ramps;
+use super::{Effect, QuadratureOscillator};
+use crate::ramp::RampArray;
 use crate::simd::Level;
 
 const STAGES: usize = 6;
@@ -22,9 +22,9 @@ pub struct PhaserSettings {
 
 pub struct Phaser {
     rate: f32,
-    sweep: Rotor,
+    sweep: QuadratureOscillator,
     /// Warped centre, octaves, feedback, dry and wet.
-    controls: Ramps<5>,
+    controls: RampArray<5>,
     states: [[f32; STAGES]; 2],
 }
 
@@ -32,7 +32,12 @@ impl Effect for Phaser {
     type Settings = PhaserSettings;
 
     fn new(rate: f32, _: Level) -> Self {
-        Self { rate, sweep: Rotor::default(), controls: Ramps::default(), states: Default::default() }
+        Self {
+            rate,
+            sweep: QuadratureOscillator::default(),
+            controls: RampArray::default(),
+            states: Default::default(),
+        }
     }
 
     fn set(&mut self, settings: &PhaserSettings, restart: bool) {
@@ -44,7 +49,7 @@ impl Effect for Phaser {
         let centre = std::f32::consts::PI * settings.centre_hz / self.rate;
         let (dry, wet) = super::mix_gains(0.5 * settings.mix);
         let wet = wet * (1.0 - settings.feedback * settings.feedback).sqrt();
-        self.controls.go([centre, SWEEP_OCTAVES * settings.depth, settings.feedback, dry, wet], restart);
+        self.controls.ramp_to([centre, SWEEP_OCTAVES * settings.depth, settings.feedback, dry, wet], restart);
     }
 
     fn process(&mut self, left: &mut [f32], right: &mut [f32]) {
@@ -55,8 +60,8 @@ impl Effect for Phaser {
             {
                 let g = centre * (octaves * sweep).exp2();
                 let a = (g - 1.0) / (g + 1.0);
-                // The loop is solved without a delay, so it sounds the same at every rate. Its sign is
-                // negative, which leaves the bass alone.
+                // The feedback loop is solved without a unit delay, so it sounds the same at every sample rate. The
+                // feedback is negative, which leaves the bass unchanged.
                 let stored = states.iter().fold(0.0, |sum, state| sum * a + state);
                 let mut y = (*x - feedback * stored) / (1.0 + feedback * a.powi(STAGES as i32));
                 for state in states {

@@ -1,21 +1,22 @@
-//! The ways in which six operators can be wired.
+//! FM algorithms: the ways in which six operators can be connected.
 
 pub const OPERATORS: usize = 6;
 
-/// Operators count from 0. One only ever modulates those of lower numbers.
+/// The connections between operators, which are numbered from 0. An operator only modulates lower-numbered ones.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Algorithm {
-    /// For each operator, a bit for each that it modulates.
+    /// For each operator, a bit mask of the operators that it modulates.
     targets: [u8; OPERATORS],
 }
 
 impl Algorithm {
-    /// Each wire is written as two digits, counting from 1: 21 is operator 2 into operator 1.
-    pub(super) const fn wired(wires: &[u8]) -> Self {
+    /// Each connection is written as two digits, with operators numbered from 1. For example, 21 means that operator 2
+    /// modulates operator 1.
+    pub(super) const fn connected(connections: &[u8]) -> Self {
         let (mut targets, mut i) = ([0; OPERATORS], 0);
-        while i < wires.len() {
-            assert!(wires[i] / 10 > wires[i] % 10);
-            targets[(wires[i] / 10 - 1) as usize] |= 1 << (wires[i] % 10 - 1);
+        while i < connections.len() {
+            assert!(connections[i] / 10 > connections[i] % 10);
+            targets[(connections[i] / 10 - 1) as usize] |= 1 << (connections[i] % 10 - 1);
             i += 1;
         }
         Self { targets }
@@ -38,38 +39,38 @@ impl Algorithm {
         std::array::from_fn(|target| self.targets.iter().map(|bits| bits >> target & 1).sum())
     }
 
-    /// How many wires lie between an operator and the output.
+    /// The number of connections between an operator and a carrier.
     pub(super) fn height(self, operator: usize) -> u32 {
         (0..operator)
             .find(|&target| self.modulates(operator, target))
             .map_or(0, |target| self.height(target) + 1)
     }
 
-    /// An operator is heard if it modulates no other.
+    /// Whether the operator is a carrier. An operator is heard if it modulates no other.
     #[inline(always)]
     pub fn is_carrier(self, operator: usize) -> bool {
         self.targets[operator] == 0
     }
 }
 
-/// With their names, from the plainest to the deepest.
+/// The algorithms with their names, from the simplest to the most deeply stacked.
 pub const ALGORITHMS: [(Algorithm, &str); 18] = [
-    (Algorithm::wired(&[]), "1 Six sines"),
-    (Algorithm::wired(&[65]), "2 Four and a pair"),
-    (Algorithm::wired(&[43, 65]), "3 Two and two pairs"),
-    (Algorithm::wired(&[21, 43, 65]), "4 Three pairs"),
-    (Algorithm::wired(&[63, 64, 65]), "5 Two and a fan"),
-    (Algorithm::wired(&[61, 62, 63, 64, 65]), "6 Wide fan"),
-    (Algorithm::wired(&[21, 63, 64, 65]), "7 Pair and fan"),
-    (Algorithm::wired(&[54, 65]), "8 Three and a stack"),
-    (Algorithm::wired(&[32, 54, 65]), "9 Sine, pair, stack"),
-    (Algorithm::wired(&[21, 32, 54, 65]), "10 Two stacks"),
-    (Algorithm::wired(&[21, 31, 54, 64]), "11 Two forks"),
-    (Algorithm::wired(&[21, 32, 54, 64]), "12 Stack and fork"),
-    (Algorithm::wired(&[21, 43, 53, 65]), "13 Pair and branch"),
-    (Algorithm::wired(&[21, 43, 54, 65]), "14 Pair and tower"),
-    (Algorithm::wired(&[21, 31, 41, 51, 61]), "15 Five into one"),
-    (Algorithm::wired(&[21, 31, 43, 51, 65]), "16 Three branches"),
-    (Algorithm::wired(&[21, 32, 41, 54, 65]), "17 Two branches"),
-    (Algorithm::wired(&[21, 32, 43, 54, 65]), "18 One tower"),
+    (Algorithm::connected(&[]), "1 Six sines"),
+    (Algorithm::connected(&[65]), "2 Four and a pair"),
+    (Algorithm::connected(&[43, 65]), "3 Two and two pairs"),
+    (Algorithm::connected(&[21, 43, 65]), "4 Three pairs"),
+    (Algorithm::connected(&[63, 64, 65]), "5 Two and a fan"),
+    (Algorithm::connected(&[61, 62, 63, 64, 65]), "6 Wide fan"),
+    (Algorithm::connected(&[21, 63, 64, 65]), "7 Pair and fan"),
+    (Algorithm::connected(&[54, 65]), "8 Three and a stack"),
+    (Algorithm::connected(&[32, 54, 65]), "9 Sine, pair, stack"),
+    (Algorithm::connected(&[21, 32, 54, 65]), "10 Two stacks"),
+    (Algorithm::connected(&[21, 31, 54, 64]), "11 Two forks"),
+    (Algorithm::connected(&[21, 32, 54, 64]), "12 Stack and fork"),
+    (Algorithm::connected(&[21, 43, 53, 65]), "13 Pair and branch"),
+    (Algorithm::connected(&[21, 43, 54, 65]), "14 Pair and tower"),
+    (Algorithm::connected(&[21, 31, 41, 51, 61]), "15 Five into one"),
+    (Algorithm::connected(&[21, 31, 43, 51, 65]), "16 Three branches"),
+    (Algorithm::connected(&[21, 32, 41, 54, 65]), "17 Two branches"),
+    (Algorithm::connected(&[21, 32, 43, 54, 65]), "18 One tower"),
 ];

@@ -1,6 +1,7 @@
-//! What a sound file is for: a note and its root, a hit, a loop and its beats, or a single cycle.
+//! Classifies a sound file as a note with a root key, a hit, a loop with a beat count, or a single cycle.
 //!
-//! Three witnesses are heard: the file's chunks, its name and its sound. `docs/audio-files.md` has the rules.
+//! It uses three kinds of evidence: the file's metadata chunks, its name and its audio. `docs/audio-files.md` has the
+//! rules.
 //!
 //! A name says which drum a file holds, how hard it was struck and which take it is.
 //!
@@ -12,39 +13,43 @@
 //! assert!(soft.dynamic < hard.dynamic);
 //! ```
 
-mod beats;
-mod claims;
-mod contour;
-mod cycle;
-mod drums;
+mod classification;
+mod classifier;
+mod decay;
+mod drum_names;
+mod harmonic_series;
 mod hints;
+mod loop_length;
+mod name_info;
+mod onsets;
 mod partials;
-mod reading;
-mod rhythm;
-mod root;
-mod series;
-mod spectra;
-mod strokes;
+mod pitch_analysis;
+mod root_key;
+mod single_cycle;
+mod stft;
+mod tempo;
 #[cfg(test)]
 mod tests;
-mod tone;
-mod verdict;
 mod words;
 
 use std::path::Path;
 
+pub use classification::{Classification, Kind};
 pub use hints::{NameHints, name_hints};
-pub use reading::{Kind, Reading};
 
 use crate::audio::{self, AudioFile, ReadError};
 
-/// Read a file as [`AudioFile::open`] does, and decide how it is to be played.
+#[doc(hidden)]
+pub use crate::released_names::inspect::*;
+
+/// Reads a file as [`AudioFile::open`] does, and classifies it.
 pub fn open(
     path: &Path,
     limit_seconds: f64,
     progress: &mut dyn FnMut(f32) -> bool,
-) -> Result<(AudioFile, Reading), ReadError> {
+) -> Result<(AudioFile, Classification), ReadError> {
     let (file, tags) = audio::open_with_tags(path, limit_seconds, progress)?;
-    let reading = verdict::decide(&file.audio, tags, &path.file_stem().unwrap_or_default().to_string_lossy());
-    Ok((file, reading))
+    let classification =
+        classifier::classify(&file.audio, tags, &path.file_stem().unwrap_or_default().to_string_lossy());
+    Ok((file, classification))
 }

@@ -1,10 +1,10 @@
-//! Notes as degrees of a scale: `1` to `8`, or the syllables of movable-do solfège.
+//! Parses notes written as scale degrees: `1` to `8`, or the syllables of movable-do solfège.
 
+use super::parser::{self, Cursor, ParseError, ParsedStep, Spelling, octave_after};
 use super::step::{Pitch, Step};
-use super::text::{self, Cursor, Mistake, Spelling, Written, octave_after};
 
-/// Each with its degree and accidental. Of two that begin alike, the longer comes first.
-/// "Si" is the seventh, as in Romance languages.
+/// Each syllable with its degree and accidental. If one syllable is a prefix of another, the longer comes first. "Si"
+/// is the seventh degree, as in Romance languages.
 const SYLLABLES: [(&str, u8, i8); 23] = [
     ("doh", 1, 0),
     ("ray", 2, 0),
@@ -32,21 +32,21 @@ const SYLLABLES: [(&str, u8, i8); 23] = [
 ];
 const USUAL_SYLLABLES: [&str; 7] = ["do", "re", "mi", "fa", "sol", "la", "ti"];
 
-/// The degree and the accidental of the syllable that comes next.
+/// Consumes the next syllable, and returns its degree and accidental.
 fn syllable(cursor: &mut Cursor) -> Option<(u8, i8)> {
     SYLLABLES.iter().find_map(|&(word, degree, accidental)| {
         let mut after = *cursor;
-        // "Sola" is "so la".
+        // "Sola" must be read as "so la".
         let is_next = after.take(word) && !(word == "sol" && matches!(after.peek(), Some('a' | 'e' | 'i')));
         *cursor = if is_next { after } else { *cursor };
         is_next.then_some((degree, accidental))
     })
 }
 
-pub(super) fn read(text: &str) -> Result<Vec<Written>, Mistake> {
+pub(super) fn read(text: &str) -> Result<Vec<ParsedStep>, ParseError> {
     // The last note, if it was a syllable with no octave mark.
     let mut last: Option<Pitch> = None;
-    text::read(text, |cursor| {
+    parser::read(text, |cursor| {
         let (start, has_sign) = (*cursor, matches!(cursor.peek(), Some('#' | 'b')));
         let (accidental, before) = (cursor.accidentals(0)?, last.take());
         if let Some(digit @ '1'..='8') = cursor.peek() {
@@ -56,7 +56,7 @@ pub(super) fn read(text: &str) -> Result<Vec<Written>, Mistake> {
             return Ok((pitch, Spelling::Degree));
         }
         let Some((degree, alteration)) = syllable(cursor) else {
-            return Err(start.mistake(match start.peek() {
+            return Err(start.error(match start.peek() {
                 _ if has_sign => "must come just before a degree, as in #4 or b7",
                 Some('0') => "is not a degree; a rest is x",
                 Some('9') => "is not a degree; the note above 8 is 2'",
@@ -67,7 +67,7 @@ pub(super) fn read(text: &str) -> Result<Vec<Written>, Mistake> {
         let (accidental, marks) =
             (cursor.accidentals((accidental + alteration).clamp(-2, 2))?, cursor.octave_marks()?);
         if cursor.peek().is_some_and(|next| next.is_ascii_digit()) {
-            return Err(cursor.mistake("cannot follow a syllable; an octave up is do', and one down do_"));
+            return Err(cursor.error("cannot follow a syllable; an octave up is do', and one down do_"));
         }
         let octave = marks.unwrap_or(before.map_or(0, |before| octave_after(before, degree)));
         let pitch = Pitch { degree, accidental, octave };
@@ -76,7 +76,7 @@ pub(super) fn read(text: &str) -> Result<Vec<Written>, Mistake> {
     })
 }
 
-/// As a syllable. The octave's `8` has none.
+/// Spells a pitch as a syllable. Degree `8` has no syllable, and stays a digit.
 pub(super) fn spell(pitch: Pitch) -> String {
     let degree = Step::Note(pitch).to_string();
     let syllable = USUAL_SYLLABLES.get(usize::from(pitch.degree).wrapping_sub(1));

@@ -1,34 +1,36 @@
-//! When the melodies play, on which step, and from which tonic.
+//! The melody sequencer: decides when the melodies play, on which step and from which tonic.
 //!
-//! A phrase begins with the voice and goes on to the end of the longest melody. It goes round again if the
-//! voice is still there.
+//! A phrase begins with the voice and continues to the end of the longest melody. It repeats if the voice is still
+//! sounding.
 
-use super::opening::{Opening, Turn};
-use super::tonic::Tonic;
+use super::first_note::{FirstNoteDetector, PhraseAction};
+use super::tonic::TonicDetector;
 use crate::song::BEAT;
 use crate::song::clock::Clock;
-use crate::time::{DEFAULT_BPM, GRID, Transport};
+use crate::time::{CONTROL_PERIOD, DEFAULT_BPM, Transport};
 
 /// A voice that ends sooner than this was a noise, and its phrase is dropped.
 const SHORTEST_SECONDS: f32 = 0.08;
 /// A gap shorter than this is a consonant, not the end of a note.
 const GAP_SECONDS: f32 = 0.1;
 
-/// A step takes the place of the clock's beat.
+/// The length of a step in ticks. The clock counts one step as one beat.
 const STEP: f64 = BEAT as f64;
 
-/// A noise is over after this share of [`GAP_SECONDS`], so that little of its phrase is heard.
-const NOISE_GAP_SHARE: f32 = 0.3;
+/// A noise counts as ended after this fraction of [`GAP_SECONDS`], so that little of its phrase is heard.
+const NOISE_GAP_FRACTION: f32 = 0.3;
 
-/// A melody that goes back within one sound goes this far into its first step, so that the note is not struck again.
+/// When the melody rewinds within one sound, it goes to this point in its first step, so that the note is not
+/// retriggered.
 const REWOUND_STEPS: f64 = 0.15;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Timing {
     pub steps_a_beat: f64,
-    /// For when the host gives no tempo.
+    /// The tempo to use when the host gives none.
     pub bpm: f64,
-    /// Count steps from the host's first beat while it plays, and not from the voice.
+    /// Whether steps are counted from the host's first beat while the host is playing, instead of from the voice's
+    /// onset.
     pub on_grid: bool,
 }
 
@@ -42,14 +44,14 @@ pub struct Phrase {
     clock: Clock,
     timing: Timing,
     host_bpm: Option<f64>,
-    /// Whether the clock shows the host's position.
+    /// Whether the clock follows the host's position.
     locked: bool,
     /// The step that is playing, and the note from which the tonic comes.
-    playing: Option<(i64, Tonic)>,
-    /// A note begun during the phrase. It becomes the tonic when the melody goes round.
-    next: Option<Tonic>,
-    /// While the phrase waits for a settled note.
-    opening: Option<Opening>,
+    playing: Option<(i64, TonicDetector)>,
+    /// A note that began during the phrase. It becomes the tonic when the melody repeats.
+    next: Option<TonicDetector>,
+    /// Present if the tonic is to be taken from the first settled note.
+    first_note: Option<FirstNoteDetector>,
     voiced_seconds: f32,
     gap_seconds: f32,
     rate: f64,
@@ -66,7 +68,7 @@ impl Phrase {
             locked,
             playing,
             next,
-            opening: None,
+            first_note: None,
             voiced_seconds,
             gap_seconds,
             rate: rate.into(),
@@ -83,27 +85,28 @@ impl Phrase {
         self.clock.set_tempo(self.host_bpm.unwrap_or(timing.bpm) * timing.steps_a_beat, self.rate);
     }
 
-    /// Takes the tonic from the first note that is held, and not from the first sound. Off at first.
+    /// Chooses whether the tonic comes from the first held note instead of the first sound. It is off by default.
     pub fn wait_for_note(&mut self, wait: bool) {
-        if wait != self.opening.is_some() {
-            self.opening = wait.then(Opening::default);
-            self.opening.iter_mut().for_each(Opening::end);
+        if wait != self.first_note.is_some() {
+            self.first_note = wait.then(FirstNoteDetector::default);
+            self.first_note.iter_mut().for_each(FirstNoteDetector::end);
         }
     }
 
-    /// Begins a phrase on this pitch with no voice.
+    /// Begins a phrase on this tonic, without waiting for a voice.
     pub fn start(&mut self, tonic: f32) {
         self.begin(tonic);
         (self.voiced_seconds, self.gap_seconds) = (SHORTEST_SECONDS, f32::MAX);
-        self.opening.iter_mut().for_each(Opening::end);
+        self.first_note.iter_mut().for_each(FirstNoteDetector::end);
     }
 
     fn begin(&mut self, key: f32) {
         self.rewind(0.0);
-        (self.playing, self.voiced_seconds) = (Some((self.reached(), Tonic::new(key))), 0.0);
+        (self.playing, self.voiced_seconds) = (Some((self.reached(), TonicDetector::new(key))), 0.0);
     }
 
-    /// Goes back to no later than so many steps. On the host's grid the melody keeps its place.
+    /// Rewinds to `steps` if the melody is past that point. While it follows the host's position, the melody does not
+    /// rewind.
     fn rewind(&mut self, steps: f64) {
         if !self.locked && (steps == 0.0 || self.clock.position() > steps * STEP) {
             self.clock.set_position(steps * STEP);
@@ -112,13 +115,13 @@ impl Phrase {
     }
 
     /// Call at the start of each of the host's blocks.
-    pub fn follow(&mut self, transport: Transport) {
+    pub fn set_transport(&mut self, transport: Transport) {
         self.host_bpm = transport.bpm;
         self.set(self.timing);
         let beat = transport.beat.filter(|_| transport.playing && self.timing.on_grid);
         if let Some(position) = beat.map(|beat| beat.clamp(-1e9, 1e9) * self.timing.steps_a_beat * STEP) {
-            // Hosts round their positions. Following that would make the sound depend on their blocks.
-            if !self.locked || (position - self.clock.position()).abs() > 0.5 * self.clock.pace {
+            // Hosts round their positions. Following such small errors would make the output depend on the block size.
+            if !self.locked || (position - self.clock.position()).abs() > 0.5 * self.clock.ticks_per_sample {
                 self.clock.set_position(position);
             }
         }
@@ -129,14 +132,19 @@ impl Phrase {
         self.host_bpm
     }
 
-    /// Call on each grid line with the sung key, if there is a voice. Tells whether a phrase has begun.
-    pub fn hear(&mut self, key: Option<f32>) -> bool {
-        let seconds = (GRID as f64 / self.rate) as f32;
+    /// Call this on each control tick with the sung key, or `None` if there is no voice. Returns true if a phrase has
+    /// begun.
+    pub fn push_pitch(&mut self, key: Option<f32>) -> bool {
+        let seconds = (CONTROL_PERIOD as f64 / self.rate) as f32;
         let Some(key) = key else {
             self.gap_seconds += seconds;
             let was_noise =
-                self.voiced_seconds < SHORTEST_SECONDS && self.gap_seconds > NOISE_GAP_SHARE * GAP_SECONDS;
-            if self.opening.as_mut().is_some_and(|opening| opening.pause(seconds) == Turn::Drop) || was_noise
+                self.voiced_seconds < SHORTEST_SECONDS && self.gap_seconds > NOISE_GAP_FRACTION * GAP_SECONDS;
+            if self
+                .first_note
+                .as_mut()
+                .is_some_and(|first_note| first_note.pause(seconds) == PhraseAction::Drop)
+                || was_noise
             {
                 self.stop();
             }
@@ -145,20 +153,20 @@ impl Phrase {
         let begins = self.playing.is_none();
         if begins {
             self.begin(key);
-            self.opening.iter_mut().for_each(Opening::begin);
-        } else if self.gap_seconds > GAP_SECONDS && self.opening.is_none() {
-            self.next = Some(Tonic::new(key));
+            self.first_note.iter_mut().for_each(FirstNoteDetector::begin);
+        } else if self.gap_seconds > GAP_SECONDS && self.first_note.is_none() {
+            self.next = Some(TonicDetector::new(key));
         }
         (self.voiced_seconds, self.gap_seconds) = (self.voiced_seconds + seconds, 0.0);
-        if let (Some(opening), Some((_, tonic))) = (&mut self.opening, &mut self.playing) {
-            let turn = opening.hear(key, seconds, GAP_SECONDS, tonic);
-            if turn != Turn::GoOn {
-                self.rewind(if turn == Turn::Restart { 0.0 } else { REWOUND_STEPS });
+        if let (Some(first_note), Some((_, tonic))) = (&mut self.first_note, &mut self.playing) {
+            let action = first_note.push_pitch(key, seconds, GAP_SECONDS, tonic);
+            if action != PhraseAction::GoOn {
+                self.rewind(if action == PhraseAction::Restart { 0.0 } else { REWOUND_STEPS });
             }
-            return begins || turn == Turn::Restart;
+            return begins || action == PhraseAction::Restart;
         }
         if let Some(tonic) = self.next.as_mut().or(self.playing.as_mut().map(|(_, tonic)| tonic)) {
-            tonic.hear(key, seconds);
+            tonic.push_pitch(key, seconds);
         }
         begins
     }
@@ -167,16 +175,17 @@ impl Phrase {
         (self.playing, self.next) = (None, None);
     }
 
-    /// Takes the step that the clock has reached. `length` is the longest melody's, and `lasting` keeps the
-    /// phrase going round with no voice.
+    /// Moves to the step that the clock has reached. `length` is that of the longest melody, and `lasting` makes the
+    /// phrase repeat without a voice.
     pub fn update(&mut self, length: usize, lasting: bool) {
         let now = self.reached();
         let Some((step, tonic)) = &mut self.playing else { return };
         let round = |step: i64| step.div_euclid(length.max(1) as i64);
         if round(std::mem::replace(step, now)) != round(now) {
             let is_sounding = self.gap_seconds <= GAP_SECONDS;
-            let later = self.opening.as_mut().and_then(|opening| opening.take_later_note(is_sounding));
-            if let Some(next) = self.next.take().or(later.map(Tonic::new)) {
+            let later =
+                self.first_note.as_mut().and_then(|first_note| first_note.take_later_note(is_sounding));
+            if let Some(next) = self.next.take().or(later.map(TonicDetector::new)) {
                 *tonic = next;
             }
             if self.gap_seconds > GAP_SECONDS && !lasting {
@@ -204,21 +213,21 @@ impl Phrase {
         self.playing.as_ref().map(|(_, tonic)| tonic.key)
     }
 
-    /// The same with its fraction.
+    /// The tonic as a fractional key.
     pub fn tonic_pitch(&self) -> Option<f32> {
         self.playing.as_ref().map(|(_, tonic)| tonic.pitch)
     }
 
-    /// Samples from the start of a step to now.
+    /// The number of samples since `step` began.
     pub fn samples_since(&self, step: i64) -> f64 {
-        (self.clock.position() - step as f64 * STEP) / self.clock.pace
+        (self.clock.position() - step as f64 * STEP) / self.clock.ticks_per_sample
     }
 
-    pub fn samples_a_step(&self) -> f64 {
-        STEP / self.clock.pace
+    pub fn samples_per_step(&self) -> f64 {
+        STEP / self.clock.ticks_per_sample
     }
 
-    /// Samples until [`update`](Self::update) has a new step: at least 1.
+    /// The number of samples until [`update`](Self::update) has a new step, which is at least 1.
     pub fn samples_left(&self) -> usize {
         self.step().map_or(usize::MAX, |step| self.clock.until((step + 1) as f64 * STEP).max(1))
     }

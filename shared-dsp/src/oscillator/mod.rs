@@ -1,11 +1,10 @@
 //! A band-limited oscillator with unison and hard sync, for a vector of voices.
 //!
-//! Sine, triangle, saw and square are read from tables, and a pulse is the difference of two saws. The
-//! additive wave is summed by Clenshaw's recurrence. A [`Wavetable`] can take the wave's place.
+//! Sine, triangle, saw and square are read from tables, and a pulse is the difference of two saws. The additive wave is
+//! summed by Clenshaw's recurrence. A [`Wavetable`] can be played instead of a basic wave.
 //!
-//! Hard sync runs the wave faster than the note and
-//! restarts it with each period. The old cycle fades into the new one along a smooth step, which
-//! band-limits the break in the wave and in all its slopes.
+//! Hard sync runs the wave faster than the note and restarts it on each period. The old cycle crossfades into the new
+//! one along a smooth step, which band-limits the discontinuities in the wave and its derivatives.
 //!
 //! The method is wavetable synthesis with a table for each band of pitch (Redmon, "A wavetable oscillator").
 //!
@@ -13,50 +12,54 @@
 //!
 //! ```
 //! use shared_dsp::oscillator::{OscillatorControls, OscillatorSettings, Oscillators};
-//! use shared_dsp::{dispatch, pitch::detect, ramp::Update, simd::*, time::GRID};
+//! use shared_dsp::{dispatch, pitch::detect, ramp::Update, simd::*, time::CONTROL_PERIOD};
 //!
 //! let (mut oscillators, mut out) = (Oscillators::default(), vec![Lanes::default(); 24_000]);
 //! dispatch!(Level::best(), simd => {
 //!     let [hz, level, width, sync, detune] = [220.0, 1.0, 0.5, 1.0, 0.0].map(|x| splat(simd, x));
 //!     let controls = OscillatorControls { hz, level, width, sync, detune };
 //!     oscillators.set(&OscillatorSettings::default(), controls, 48_000.0, Update::Start(u8::MAX));
-//!     out.chunks_mut(GRID).for_each(|block| oscillators.add(simd, &mut [block], 0));
+//!     out.chunks_mut(CONTROL_PERIOD).for_each(|block| oscillators.add(simd, &mut [block], 0));
 //! });
 //! let saw: Vec<f32> = out.iter().map(|lanes| lanes[0]).collect();
 //! let hz = detect(&saw, 48_000.0, 55.0..=1200.0).unwrap();
 //! assert!((1200.0 * (hz / 220.0).log2()).abs() < 2.0);
 //! ```
 
-mod lone;
-mod reading;
+mod lookup;
+mod single_voice;
 mod tables;
 #[cfg(test)]
 mod tests;
 
 use crate::crossfade::Crossfade;
-use crate::math::REPEAT_LEAD;
+use crate::math::REPEAT_PHASE_OFFSET;
 use crate::math::{one_pole, pan_gains};
-use crate::ramp::{Line, Update};
+use crate::ramp::{LaneRamp, Update};
 use crate::random::Random;
 use crate::simd::*;
-use crate::time::GRID;
+use crate::time::CONTROL_PERIOD;
 use crate::wavetable::{Scanner, TableControls, Warp, Wavetable};
 use tables::{Shape, TABLES, Tables};
 
-pub const MOST_UNISON: usize = 7;
+#[doc(hidden)]
+pub use crate::released_names::oscillator::*;
+
+pub const MAX_UNISON: usize = 7;
 pub const DRAWBARS: usize = 16;
 
-/// No harmonic is made above this, nor above this share of the rate: oversampling for distortion could not
-/// tell it from its mirror image.
+/// No harmonic is generated above this frequency or this fraction of the sample rate, because the distortion's
+/// oversampling filter could not separate it from its image.
 const TOP_HZ: f32 = 22_000.0;
-const TOP_SHARE: f32 = 0.46;
-/// The length of sync's smooth step, and the share of the band that the wave keeps beside its splatter.
+const TOP_FRACTION: f32 = 0.46;
+/// The length of the sync crossfade, and the fraction of the bandwidth that the wave keeps, which leaves room for the
+/// sidebands of sync.
 const SYNC_SECONDS: f32 = 0.000_25;
 const SYNC_BAND: f32 = 0.7;
 const UNISON_FADE_SECONDS: f32 = 0.004;
 
-/// A pulse's width stays within these, since at either end its two saws would cancel.
-const PULSE_WIDTH_SHARES: [f32; 2] = [0.02, 0.98];
+/// The limits of the pulse width. At 0 or 1 the two saws would cancel.
+const PULSE_WIDTH_FRACTIONS: [f32; 2] = [0.02, 0.98];
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Wave {
@@ -70,7 +73,7 @@ pub enum Wave {
 }
 
 impl Wave {
-    /// The table that it is read from.
+    /// The table that the wave is read from.
     #[inline(always)]
     fn shape(self) -> Shape {
         match self {
@@ -82,7 +85,7 @@ impl Wave {
     }
 }
 
-/// What is played.
+/// The oscillator's source: a basic wave, or a wavetable with its warp.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Source {
     Wave(Wave),
@@ -95,24 +98,24 @@ impl Default for Source {
     }
 }
 
-/// What all voices share.
+/// The settings that all voices share.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct OscillatorSettings {
     pub wave: Wave,
-    /// 1 to [`MOST_UNISON`].
+    /// 1 to [`MAX_UNISON`].
     pub unison: usize,
-    /// 0 to 1: how far the copies spread to left and right.
+    /// The stereo spread of the unison copies, from 0 to 1.
     pub spread: f32,
     /// The additive wave's harmonics, 0 to 1.
     pub drawbars: [f32; DRAWBARS],
 }
 
-/// What each voice has of its own.
+/// The per-voice controls.
 #[derive(Clone, Copy)]
 pub struct OscillatorControls<S: Simd> {
     pub hz: f32x8<S>,
     pub level: f32x8<S>,
-    /// The pulse's share of the cycle.
+    /// The pulse width, as a fraction of the cycle.
     pub width: f32x8<S>,
     /// How many times faster than the note the wave runs; 1 is no sync.
     pub sync: f32x8<S>,
@@ -123,9 +126,9 @@ pub struct OscillatorControls<S: Simd> {
 #[derive(Clone, Copy, Debug, Default)]
 struct Unison {
     phase: [u32; LANES],
-    /// From −1, the flattest, to 1.
+    /// The copy's position in the detune range, from −1 (flattest) to 1.
     place: f32,
-    /// Left and right, at the last grid line and the next.
+    /// The left and right gains at the previous control tick and the next.
     gains: [[f32; 2]; 2],
 }
 
@@ -133,20 +136,20 @@ struct Unison {
 pub struct Oscillators {
     tables: &'static Tables,
     wave: Crossfade<Source>,
-    copies: [Unison; MOST_UNISON],
+    copies: [Unison; MAX_UNISON],
     /// The unison count and spread that the copies have settled at.
     settled: Option<(usize, f32)>,
-    /// In turns a sample.
-    step: Line,
-    detune: Line,
-    level: Line,
-    width: Line,
-    sync: Line,
+    /// In cycles per sample.
+    step: LaneRamp,
+    detune: LaneRamp,
+    level: LaneRamp,
+    width: LaneRamp,
+    sync: LaneRamp,
     sync_samples: f32,
-    /// Table levels at the last grid line and the next. A change is a crossfade.
+    /// The mip levels at the previous control tick and the next. A change of level is crossfaded.
     levels: [[u8; LANES]; 2],
-    harmonics: [Line; DRAWBARS],
-    /// While a table is played.
+    harmonics: [LaneRamp; DRAWBARS],
+    /// Present while a wavetable is playing.
     scanner: Option<Scanner>,
 }
 
@@ -173,17 +176,19 @@ impl Default for Oscillators {
 }
 
 impl Oscillators {
-    /// The first copy starts at zero, so that every attack is alike. The others start anywhere.
+    /// Starts a note. The first unison copy starts at phase zero, so that every attack is the same. The others start at
+    /// random phases.
     pub fn start(&mut self, lane: usize, random: &mut Random) {
         for (index, copy) in self.copies.iter_mut().enumerate() {
             copy.phase[lane] = if index == 0 { 0 } else { random.bits() };
         }
     }
 
-    /// After a start: run a little ahead of another lane of the same pitch, so that their powers add.
-    pub fn start_beside(&mut self, lane: usize, other: &Self, its_lane: usize) {
+    /// Call this after `start`. It puts the lane slightly ahead of another lane of the same pitch, so that their powers
+    /// add.
+    pub fn sync_phase_to(&mut self, lane: usize, other: &Self, other_lane: usize) {
         for (copy, other) in self.copies.iter_mut().zip(&other.copies) {
-            copy.phase[lane] = other.phase[its_lane].wrapping_add(REPEAT_LEAD);
+            copy.phase[lane] = other.phase[other_lane].wrapping_add(REPEAT_PHASE_OFFSET);
         }
     }
 
@@ -198,7 +203,7 @@ impl Oscillators {
         self.set_with_table(settings, controls, None, rate, update);
     }
 
-    /// The same with a table, and whether it is to be played in place of the wave.
+    /// Like [`set`](Self::set), with a wavetable and a flag that says whether to play it instead of the basic wave.
     #[inline(always)]
     pub fn set_with_table<S: Simd>(
         &mut self,
@@ -221,34 +226,35 @@ impl Oscillators {
         };
         self.wave.set(simd, source, rate, update);
         let sources = [self.wave.new, if self.wave.is_fading() { self.wave.old } else { self.wave.new }];
-        self.step.aim(hz / rate, update);
-        self.detune.aim(detune, update);
-        self.level.aim(controls.level, update);
-        self.width.aim(controls.width.max(PULSE_WIDTH_SHARES[0]).min(PULSE_WIDTH_SHARES[1]), update);
-        self.sync.aim(sync, update);
+        self.step.set_target(hz / rate, update);
+        self.detune.set_target(detune, update);
+        self.level.set_target(controls.level, update);
+        self.width
+            .set_target(controls.width.max(PULSE_WIDTH_FRACTIONS[0]).min(PULSE_WIDTH_FRACTIONS[1]), update);
+        self.sync.set_target(sync, update);
         self.sync_samples = SYNC_SECONDS * rate.max(48_000.0);
-        let band = (-(sync - 1.0) * 4.0 + 1.0).max(SYNC_BAND) * TOP_HZ.min(TOP_SHARE * rate);
-        let room = band / (hz * sync * (detune.abs() + 1.0));
+        let band = (-(sync - 1.0) * 4.0 + 1.0).max(SYNC_BAND) * TOP_HZ.min(TOP_FRACTION * rate);
+        let max_harmonics = band / (hz * sync * (detune.abs() + 1.0));
         match table {
             Some((table, _)) if sources.iter().any(|source| matches!(source, Source::Table(_))) => {
                 let update = if self.scanner.is_some() { update } else { Update::Start(u8::MAX) };
-                self.scanner.get_or_insert_default().set(&table, room, rate, update);
+                self.scanner.get_or_insert_default().set(&table, max_harmonics, rate, update);
             }
             _ => self.scanner = None,
         }
         let [from, to] = &mut self.levels;
-        update.apply(from, to, self.tables.levels(room));
+        update.apply(from, to, self.tables.levels(max_harmonics));
         if sources.contains(&Source::Wave(Wave::Additive)) {
             let scale = 1.0 / settings.drawbars.iter().map(|bar| bar * bar).sum::<f32>().max(1.0).sqrt();
             for (h, (line, bar)) in self.harmonics.iter_mut().zip(settings.drawbars).enumerate() {
-                let fade = ((room / (h + 1) as f32 - 1.0) * 6.0).max(0.0).min(1.0);
-                line.aim(fade * (bar * scale), update);
+                let fade = ((max_harmonics / (h + 1) as f32 - 1.0) * 6.0).max(0.0).min(1.0);
+                line.set_target(fade * (bar * scale), update);
             }
         }
         if matches!(update, Update::Tick | Update::Start(u8::MAX))
             && self.settled != Some((settings.unison, settings.spread))
         {
-            self.arrange(settings, rate, update != Update::Tick);
+            self.spread_unison(settings, rate, update != Update::Tick);
         }
     }
 
@@ -259,13 +265,15 @@ impl Oscillators {
             && self.copies.iter().flat_map(|copy| copy.gains).any(|[left, right]| left != right)
     }
 
-    /// Add to one channel, or to left and right. `offset` is the first sample's distance from the grid line.
+    /// Adds the output to one channel, or to left and right. `offset` is the number of samples since the last control
+    /// tick.
     #[inline(always)]
     pub fn add<S: Simd>(&mut self, simd: S, channels: &mut [&mut [Lanes]], offset: usize) {
         self.add_with_table(simd, None, u8::MAX, channels, offset);
     }
 
-    /// The same, with the table that it was last set with. Only the lanes whose bits are set in `wanted` need be right.
+    /// Like [`add`](Self::add), with the wavetable that was last set. Only the lanes whose bits are set in `wanted` are
+    /// guaranteed to be correct.
     #[inline(always)]
     pub fn add_with_table<S: Simd>(
         &mut self,
@@ -293,8 +301,8 @@ impl Oscillators {
         simd.vectorize(
             #[inline(always)]
             || match wanted.trailing_zeros() as usize % LANES {
-                lane if wanted.is_power_of_two() && self.is_plain(lane) => {
-                    self.add_lone(simd, table, lane, channels, offset)
+                lane if wanted.is_power_of_two() && self.is_single_lookup(lane) => {
+                    self.add_single_voice(simd, table, lane, channels, offset)
                 }
                 _ => self.add_copies(simd, table, channels, offset),
             },
@@ -310,9 +318,9 @@ impl Oscillators {
         offset: usize,
     ) {
         let count = channels[0].len();
-        let (mut phases, mut wave) = ([[0; LANES]; GRID], [Lanes::default(); GRID]);
+        let (mut phases, mut wave) = ([[0; LANES]; CONTROL_PERIOD], [Lanes::default(); CONTROL_PERIOD]);
         let (phases, wave) = (&mut phases[..count], &mut wave[..count]);
-        for index in 0..MOST_UNISON {
+        for index in 0..MAX_UNISON {
             let Unison { phase, place, gains: [from, to] } = self.copies[index];
             if from == [0.0; 2] && to == [0.0; 2] {
                 continue;
@@ -326,18 +334,19 @@ impl Oscillators {
             self.shape(simd, table, phases, wave, offset);
             for (side, channel) in channels.iter_mut().enumerate() {
                 for ((out, wave), at) in channel.iter_mut().zip(&*wave).zip(offset..) {
-                    let gain =
-                        self.level.at(simd, at) * (from[side] + (to[side] - from[side]) * Line::progress(at));
+                    let gain = self.level.at(simd, at)
+                        * (from[side] + (to[side] - from[side]) * LaneRamp::progress(at));
                     *out = (load(simd, out) + load(simd, wave) * gain).to_array();
                 }
             }
         }
     }
 
-    /// Spread the copies in pitch, a little closer in the middle, and to left and right by turns.
-    fn arrange(&mut self, settings: &OscillatorSettings, rate: f32, jump: bool) {
-        let count = settings.unison.clamp(1, MOST_UNISON);
-        let speed = if jump { 1.0 } else { one_pole(UNISON_FADE_SECONDS, rate / GRID as f32) };
+    /// Spreads the unison copies in pitch, slightly closer together in the middle, and pans them alternately left and
+    /// right.
+    fn spread_unison(&mut self, settings: &OscillatorSettings, rate: f32, jump: bool) {
+        let count = settings.unison.clamp(1, MAX_UNISON);
+        let speed = if jump { 1.0 } else { one_pole(UNISON_FADE_SECONDS, rate / CONTROL_PERIOD as f32) };
         let mut moving = false;
         for (index, copy) in self.copies.iter_mut().enumerate() {
             let mut target = [0.0; 2];

@@ -1,26 +1,26 @@
 //! Felt hammers.
 //!
-//! The felt gives a smooth pulse t⁵·e^(−t/τ), whose spectrum is six poles at 1/(2πτ); a faster hammer has
-//! a smaller τ. The wave that set off towards the string's near end follows it inverted, which thins the
-//! partials with a node at the strike point. A band-pass near the first partial stands for the hammer's
-//! mass on the string's spring, and a low-pass of four poles for the felt's width, which cannot bend the string
-//! sharply. Pulses are sampled at their exact times, so the rate does not colour them.
+//! The felt gives a smooth force pulse t⁵·e^(−t/τ), whose spectrum has six poles at 1/(2πτ). A faster hammer has a
+//! smaller τ. The wave that travels to the string's near end returns inverted just after the pulse, which weakens the
+//! partials that have a node at the strike point. A band-pass near the first partial models the hammer's mass against
+//! the string's stiffness. A four-pole low-pass models the felt's width, which cannot bend the string sharply. Pulses
+//! are sampled at their exact times, so the sample rate does not colour them.
 //!
-//! A blow as pulses that narrow with speed follows Smith, Physical Audio Signal Processing, "Force-Pulse
+//! Modelling a strike as pulses that narrow with speed follows Smith, Physical Audio Signal Processing, "Force-Pulse
 //! Synthesis".
 
 use std::f32::consts::{LOG2_E, TAU};
 
-use super::design::MAX_STRINGS;
+use super::buffers::AlignedLanes;
+use super::key_variation::KeyVariation;
 use super::keyboard::position;
-use super::quirks::Quirks;
 use super::resonator::{Poles, Resonators};
-use super::span::Row;
+use super::string_design::MAX_STRINGS;
 use super::voicing::Action;
-use super::{grain, scale};
-use crate::sampling::touch;
+use super::{base_curves, character_curves};
+use crate::prefault::prefault;
 use crate::simd::*;
-use crate::time::GRID;
+use crate::time::CONTROL_PERIOD;
 
 /// A pulse is over after this many τ.
 const PULSE_TAUS: f32 = 26.0;
@@ -28,55 +28,57 @@ const PULSE_TAUS: f32 = 26.0;
 const LOWEST_MASS_HZ: f32 = 78.0;
 /// The felt's corner stays above this, which bounds a pulse's length.
 const SOFTEST_FELT_HZ: f32 = 300.0;
-/// The longest rebound, near-end reflection and pulse together.
+/// The longest total duration of a rebound, its near-end reflection and its pulse.
 const QUEUE_SECONDS: f32 = 0.08;
 
-/// It also stays above this share of the first partial: however soft, the felt must still move that.
-const LEAST_FELT_RATIO: f32 = 0.5;
-/// The band-pass's Q is this and the fitted one. Over a half, its poles stay a complex pair.
-const LEAST_MASS_Q: f32 = 0.55;
-/// The fitted Q stops here, which bounds how long a blow rings.
-const MOST_FITTED_Q: f32 = 12.0;
+/// The felt's corner also stays above this fraction of the first partial, so that even the softest felt excites that
+/// partial.
+const MIN_FELT_RATIO: f32 = 0.5;
+/// The band-pass's Q is this value plus the fitted one. A Q above 0.5 keeps its poles complex.
+const MIN_MASS_Q: f32 = 0.55;
+/// The limit on the fitted Q, which bounds how long a strike rings.
+const MAX_FITTED_Q: f32 = 12.0;
 /// Full hardness raises the felt's corner by this much, a little over an octave, which brightens the note.
 const HARDNESS_NEPERS: f32 = 0.8;
 /// The soft pedal lowers it by this much, which dulls the note.
 const SOFT_PEDAL_NEPERS: f32 = 0.3;
-/// The top key's hammer is this share nearer its string's end than a bass hammer is.
-const TREBLE_NEARER_SHARE: f32 = 0.4;
-/// The hammer's width splits the reflection into these multiples of its time, so no partial is wholly missing.
+/// The top key's strike point is this fraction closer to the string's end than that of a bass key.
+const TREBLE_NEARER_FRACTION: f32 = 0.4;
+/// The hammer's width splits the reflection into two, at these multiples of its delay, so that no partial is cancelled
+/// completely.
 const REFLECTION_RATIOS: [f32; 2] = [0.88, 1.12];
 /// A full rebound is weaker than the strike, and so its pulse is longer, as a slower hammer's is.
 const REBOUND_GAIN: f32 = 0.8;
 const REBOUND_TAU_RATIO: f32 = 1.15;
 /// Added to the hammer's speed, so that the slowest still has a logarithm.
-const LEAST_SPEED: f32 = 0.15;
-/// That sum at mezzo-forte, where the felt's corner is the fitted one.
+const MIN_SPEED: f32 = 0.15;
+/// That sum at mezzo-forte, where the felt's corner has its fitted value.
 const MEZZO_FORTE_SPEED: f32 = 0.75;
 
-/// The Q of the two halves of the felt's low-pass, which is Butterworth's.
+/// The Qs of the two sections of the felt's Butterworth low-pass.
 const FELT_QS: [f32; 2] = [0.541, 1.307];
-/// Its corner falls with this power of the warmth, so that at none there is no filter.
+/// The low-pass's corner is proportional to the warmth to this power, so there is no filtering at zero warmth.
 const WARMTH_EXPONENT: f32 = -0.7;
-/// Where that filter shapes the highs, the pulse's own corner stays under this, so that it spans a few samples.
+/// With warmth, the pulse's own corner stays below this frequency, so that the pulse spans a few samples.
 const HARDEST_WARM_FELT_HZ: f32 = 16_000.0;
-/// The low-pass stays above this partial, which keeps the treble's note whole.
-const LEAST_CUT_PARTIAL: f32 = 2.5;
-/// In cycles a sample. Between these the filter fades out, as nothing is left above it.
+/// The low-pass's corner stays above this partial, so that it does not weaken the fundamental of treble notes.
+const MIN_CUT_PARTIAL: f32 = 2.5;
+/// In cycles per sample. The low-pass fades out as its corner crosses this range, since nothing is left above it.
 const CUT_FADE_CYCLES: [f32; 2] = [0.22, 0.3];
 
 /// How a key is played.
 #[derive(Clone, Copy)]
-pub(super) struct Touch {
+pub(super) struct StrikeParams {
     /// The hammer's speed and the soft pedal, from 0 to 1.
     pub speed: f32,
     pub soft: f32,
     pub warmth: f32,
-    pub quirks: Quirks,
+    pub variation: KeyVariation,
 }
 
-/// A hammer's speed, from 0 to 1, as a ratio to that of a mezzo-forte blow.
+/// A hammer's speed, from 0 to 1, as a ratio to that of a mezzo-forte strike.
 pub(super) fn over_mezzo_forte(speed: f32) -> f32 {
-    (speed + LEAST_SPEED) / MEZZO_FORTE_SPEED
+    (speed + MIN_SPEED) / MEZZO_FORTE_SPEED
 }
 
 /// The band-pass of a key's hammer.
@@ -89,22 +91,22 @@ struct Mass {
 impl Mass {
     fn of(key: u8, hz: f32, warmth: f32) -> Self {
         let hz = (hz.powi(4) + LOWEST_MASS_HZ.powi(4)).powf(0.25);
-        let ln_q = scale::LN_HAMMER_Q.at(key) + warmth * grain::HAMMER_Q_NEPERS.at(key);
-        Self { hz, q: LEAST_MASS_Q + ln_q.exp().min(MOST_FITTED_Q) }
+        let ln_q = base_curves::LN_HAMMER_Q.at(key) + warmth * character_curves::HAMMER_Q_NEPERS.at(key);
+        Self { hz, q: MIN_MASS_Q + ln_q.exp().min(MAX_FITTED_Q) }
     }
 
     fn poles(self, rate: f32) -> Poles {
         Poles::with_q(self.hz / rate, self.q)
     }
 
-    /// Until it has fallen by 110 dB.
-    fn ring_seconds(self) -> f32 {
+    /// The time that the band-pass takes to decay by 110 dB.
+    fn tail_seconds(self) -> f32 {
         4.0 * self.q / self.hz
     }
 }
 
-/// One strike with its rebound.
-pub(super) struct Blow {
+/// One hammer strike with its rebound.
+pub(super) struct HammerStrike {
     /// Start, strength and τ of each pulse.
     pulses: [(f32, f32, f32); 6],
     mass: Mass,
@@ -112,21 +114,25 @@ pub(super) struct Blow {
     cut_hz: f32,
 }
 
-impl Blow {
-    pub fn new(key: u8, hz: f32, touch: &Touch, action: &Action) -> Self {
-        let (force, voiced) = (over_mezzo_forte(touch.speed).ln(), touch.warmth.min(1.0));
-        let hardness =
-            HARDNESS_NEPERS * action.hardness - SOFT_PEDAL_NEPERS * touch.soft + touch.quirks.felt.ln();
-        let felt = scale::LN_FELT_HZ.at(key)
-            + scale::FELT_SLOPE.at(key) * force
-            + voiced * (grain::FELT_NEPERS.at(key) + grain::FELT_SLOPE_SHIFT.at(key) * force);
+impl HammerStrike {
+    pub fn new(key: u8, hz: f32, prefault: &StrikeParams, action: &Action) -> Self {
+        let (force, voiced) = (over_mezzo_forte(prefault.speed).ln(), prefault.warmth.min(1.0));
+        let hardness = HARDNESS_NEPERS * action.hardness - SOFT_PEDAL_NEPERS * prefault.soft
+            + prefault.variation.felt.ln();
+        let felt = base_curves::LN_FELT_HZ.at(key)
+            + base_curves::FELT_SLOPE.at(key) * force
+            + voiced
+                * (character_curves::FELT_NEPERS.at(key)
+                    + character_curves::FELT_SLOPE_SHIFT.at(key) * force);
         let felt_hz = (felt + hardness).exp();
         let felt_hz = felt_hz / (voiced * felt_hz / HARDEST_WARM_FELT_HZ).hypot(1.0);
-        let cut_hz = (grain::LN_CUT_HZ.at(key) + grain::CUT_SLOPE.at(key) * force + hardness).exp()
-            * touch.warmth.powf(WARMTH_EXPONENT);
-        let tau = 1.0 / (TAU * felt_hz.hypot(SOFTEST_FELT_HZ.max(LEAST_FELT_RATIO * hz)));
-        let nearer = 1.0 - TREBLE_NEARER_SHARE * position(key).max(0.0).powi(2);
-        let reflection = action.strike_point * touch.quirks.strike_point * nearer / hz;
+        let cut_hz =
+            (character_curves::LN_CUT_HZ.at(key) + character_curves::CUT_SLOPE.at(key) * force + hardness)
+                .exp()
+                * prefault.warmth.powf(WARMTH_EXPONENT);
+        let tau = 1.0 / (TAU * felt_hz.hypot(SOFTEST_FELT_HZ.max(MIN_FELT_RATIO * hz)));
+        let nearer = 1.0 - TREBLE_NEARER_FRACTION * position(key).max(0.0).powi(2);
+        let reflection = action.strike_point * prefault.variation.strike_point * nearer / hz;
         let strike = |at: f32, strength: f32, tau: f32| {
             let half = -0.5 * strength;
             [
@@ -141,16 +147,16 @@ impl Blow {
         Self {
             pulses: [a, b, c, d, e, f],
             mass: Mass::of(key, hz, voiced),
-            cut_hz: cut_hz.hypot(LEAST_CUT_PARTIAL * hz),
+            cut_hz: cut_hz.hypot(MIN_CUT_PARTIAL * hz),
         }
     }
 
-    /// Whether the felt's low-pass takes anything from it.
+    /// Whether the felt's low-pass affects the strike.
     pub fn is_warm(&self) -> bool {
         self.cut_hz.is_finite()
     }
 
-    /// The blow's power spectrum, for a first pulse of unit area.
+    /// The strike's power spectrum, for a first pulse of unit area.
     #[inline(always)]
     pub fn power<S: Simd>(&self, hz: f32x8<S>) -> f32x8<S> {
         let [mut real, mut imaginary] = [splat(hz.simd, 0.0); 2];
@@ -160,7 +166,8 @@ impl Blow {
                 sin += sin_turns(hz * -at) * strength;
                 cos += sin_turns(hz * -at + 0.25) * strength;
             }
-            // Its three pulses have one τ. (1 + i·x)⁻⁶ is the sixth power of the conjugate, over that of the norm.
+            // The three pulses share one τ. (1 + i·x)⁻⁶ is the sixth power of the conjugate, divided by the sixth power
+            // of the squared magnitude.
             let x = hz * (TAU * strike[0].2);
             let (square, norm) = (x * x, x * x + 1.0);
             let cube = (norm * norm * norm).recip();
@@ -176,7 +183,8 @@ impl Blow {
     }
 }
 
-/// A pulse in samples from its blow: t is `step` for each since `start`. Those from `first` to `end` are still due.
+/// A pulse, timed in samples from its strike. Its t grows by `step` per sample from `start`. The samples from `first`
+/// to `end` have yet to be written.
 #[derive(Clone, Copy)]
 struct Pulse {
     start: f32,
@@ -186,19 +194,19 @@ struct Pulse {
     end: usize,
 }
 
-/// The hammers of eight keys. A blow is written into a queue on top of any before it, a grid step at a time, so that
-/// a large chord makes no spike.
+/// The hammers of eight keys. A strike is added into a queue on top of earlier ones, one control period at a time, so
+/// that a large chord causes no CPU spike.
 pub(super) struct Hammers {
-    /// The mass's band-pass and the two halves of the felt's low-pass, with their springs and dampings.
+    /// The mass's band-pass and the two sections of the felt's low-pass, followed by their coefficients.
     filters: [Resonators; 3],
-    poles: [[Row; 2]; 3],
-    /// The share of each blow that passes through that low-pass.
-    cut: Row,
+    poles: [[AlignedLanes; 2]; 3],
+    /// The fraction of each strike that passes through that low-pass.
+    cut: AlignedLanes,
     /// How hard each string is hit.
     shares: [Lanes; MAX_STRINGS],
-    queue: Vec<Row>,
+    queue: Vec<AlignedLanes>,
     position: usize,
-    /// The samples played, and each lane's blow with the count at which it began.
+    /// The count of rendered samples, and each lane's pending strike with the count at which it began.
     clock: usize,
     unwritten: [Option<(usize, [Pulse; 6])>; LANES],
     busy_samples: usize,
@@ -207,12 +215,12 @@ pub(super) struct Hammers {
 
 impl Hammers {
     pub fn new(rate: f32) -> Self {
-        let mut queue = vec![Row::default(); (QUEUE_SECONDS * rate) as usize];
-        touch(&mut queue);
+        let mut queue = vec![AlignedLanes::default(); (QUEUE_SECONDS * rate) as usize];
+        prefault(&mut queue);
         Self {
             filters: Default::default(),
             poles: Default::default(),
-            cut: Row::default(),
+            cut: AlignedLanes::default(),
             shares: Default::default(),
             queue,
             position: 0,
@@ -225,7 +233,7 @@ impl Hammers {
 
     pub fn clear(&mut self) {
         if self.is_busy() {
-            self.queue.fill(Row::default());
+            self.queue.fill(AlignedLanes::default());
         }
         (self.filters, self.unwritten, self.busy_samples) = Default::default();
     }
@@ -234,13 +242,13 @@ impl Hammers {
         self.busy_samples > 0
     }
 
-    /// `area` is the first pulse's, in seconds.
+    /// Starts a strike. `area` is the area of the first pulse, in seconds.
     #[inline(always)]
     pub fn strike<S: Simd>(
         &mut self,
         simd: S,
         lane: usize,
-        blow: &Blow,
+        hammer_strike: &HammerStrike,
         area: f32,
         shares: [f32; MAX_STRINGS],
     ) {
@@ -251,17 +259,17 @@ impl Hammers {
             self.shares[string][lane] = shares[string];
         }
         let [whole, gone] = CUT_FADE_CYCLES;
-        let cut = (blow.cut_hz / self.rate).min(gone);
+        let cut = (hammer_strike.cut_hz / self.rate).min(gone);
         self.cut.0[lane] = ((gone - cut) / (gone - whole)).min(1.0);
         let [first, second] = FELT_QS.map(|q| Poles::with_q(cut, q));
         for ([spring, damping], poles) in
-            self.poles.iter_mut().zip([blow.mass.poles(self.rate), first, second])
+            self.poles.iter_mut().zip([hammer_strike.mass.poles(self.rate), first, second])
         {
             (spring.0[lane], damping.0[lane]) = (poles.spring, poles.damping);
         }
-        // A key that is struck again so soon has the rest of its last blow written out now.
+        // If the key's previous strike is still pending, write the rest of it now.
         self.write(simd, lane, usize::MAX);
-        let pulses = blow.pulses.map(|(at, strength, tau)| {
+        let pulses = hammer_strike.pulses.map(|(at, strength, tau)| {
             // Pulses start a sample early, so that the note's own sample already carries force.
             let (start, step) = (at * self.rate - 1.0, 1.0 / (tau * self.rate));
             let first = (start + 1.0) as usize;
@@ -273,20 +281,21 @@ impl Hammers {
             Pulse { start, step, height: area * strength / (120.0 * tau), first, end }
         });
         let end = pulses.iter().map(|pulse| pulse.end).max().unwrap_or(0);
-        self.busy_samples = self.busy_samples.max(end + (blow.mass.ring_seconds() * self.rate) as usize);
+        self.busy_samples =
+            self.busy_samples.max(end + (hammer_strike.mass.tail_seconds() * self.rate) as usize);
         self.unwritten[lane] = Some((self.clock, pulses));
-        self.write(simd, lane, GRID);
+        self.write(simd, lane, CONTROL_PERIOD);
     }
 
-    /// Call before every [`GRID`] samples.
+    /// Call before every [`CONTROL_PERIOD`] samples.
     #[inline(always)]
     pub fn tick<S: Simd>(&mut self, simd: S) {
         for lane in 0..if self.is_busy() { LANES } else { 0 } {
-            self.write(simd, lane, GRID);
+            self.write(simd, lane, CONTROL_PERIOD);
         }
     }
 
-    /// Writes a lane's blow into the queue, as far as `ahead` samples from now.
+    /// Writes a lane's pending strike into the queue, up to `ahead` samples from now.
     #[inline(always)]
     fn write<S: Simd>(&mut self, simd: S, lane: usize, ahead: usize) {
         let Some((began, pulses)) = &mut self.unwritten[lane] else { return };
@@ -312,7 +321,7 @@ impl Hammers {
 
     /// Adds the next samples' force to each string's `waves`.
     #[inline(always)]
-    pub fn press<S: Simd, const COUNT: usize>(&mut self, simd: S, waves: &mut [[Row; COUNT]]) {
+    pub fn apply<S: Simd, const COUNT: usize>(&mut self, simd: S, waves: &mut [[AlignedLanes; COUNT]]) {
         let samples = waves.len().min(self.busy_samples);
         if samples == 0 {
             return;
@@ -320,7 +329,7 @@ impl Hammers {
         (self.busy_samples, self.clock) = (self.busy_samples - samples, self.clock.wrapping_add(samples));
         let ([mut mass, mut first, mut second], poles) = (self.filters, &self.poles);
         for waves in &mut waves[..samples] {
-            // The offsets keep the lanes that have rung out clear of denormal numbers.
+            // The offsets keep decayed lanes from reaching denormal numbers.
             let felt = std::mem::take(&mut self.queue[self.position]).get(simd) + 1e-18;
             self.position = if self.position + 1 < self.queue.len() { self.position + 1 } else { 0 };
             let [_, sharp] = mass.step(felt, poles[0][0].get(simd), poles[0][1].get(simd));

@@ -1,48 +1,48 @@
-//! The strings of eight neighbouring keys, a key to a lane.
+//! The waveguide strings of eight neighbouring keys, one key per lane.
 //!
-//! Each string is a loop: delay line, first-order all-pass for the fraction of a sample, loss filter,
-//! dispersion all-passes and damper. At the bridge every wave w becomes w − unison·Y·Σw − bridge·b, where
-//! Σw is over its key's strings, Y is their [`Admittance`], and b is Σ bridge·Σw over all keys. At each
-//! frequency that matrix shrinks every vector, so no amount of sympathy can add energy. Strings in phase lose
-//! quickly (the prompt sound) and strings in opposition hardly at all (the aftersound), as Weinreich described.
+//! Each string is a loop of a delay line, a first-order fractional-delay all-pass, a loss filter, dispersion all-passes
+//! and a damper. At the bridge every wave w becomes w − unison·Y·Σw − bridge·b, where Σw is over its key's strings, Y
+//! is their [`Admittance`], and b is Σ bridge·Σw over all keys. At each frequency that matrix shrinks every vector, so
+//! sympathetic resonance can never add energy. Strings in phase decay quickly (the prompt sound) and strings in
+//! opposition very slowly (the aftersound), as Weinreich described.
 //!
-//! A wave that leaves the bridge is not back for [`reach`](Strings::reach) samples, so each part of the loop
-//! can work on that many at once. In every method, `COUNT` must be the strings' `count`.
+//! A wave that leaves the bridge does not return for [`max_block`](Strings::max_block) samples, so each part of the
+//! loop can process that many at once. In every method, `COUNT` must equal the strings' `count`.
 
 use super::admittance::Admittance;
-use super::coefficients::{BRIDGE, Coefficients, DELAY, GAIN, PITCH, POLE, RETURN, UNISON};
-use super::design::{Design, MAX_SECTIONS, MAX_STRINGS};
+use super::buffers::AlignedLanes;
+use super::coefficients::{BRIDGE, Coefficients, DELAY, GAIN, PITCH, POLE, REFLECTION, UNISON};
 use super::resonator::{Resonators, all_passes};
-use super::span::Row;
-use crate::sampling::touch;
+use super::string_design::{MAX_SECTIONS, MAX_STRINGS, StringDesign};
+use crate::prefault::prefault;
 use crate::simd::*;
-use crate::time::GRID;
+use crate::time::CONTROL_PERIOD;
 
-/// The fractional delay runs from here to one more, where its phase is straightest.
-const LEAST_FRACTION: f32 = 0.3;
-/// Tension shortens a delay by at most this share: 17 cents.
-pub(super) const MOST_TIGHTENING: f32 = 0.01;
+/// The fractional delay ranges from this value to one sample more, where the all-pass's phase is most linear.
+const MIN_FRACTION: f32 = 0.3;
+/// Tension shortens a delay by at most this fraction, which is 17 cents.
+pub(super) const MAX_TIGHTENING: f32 = 0.01;
 
 #[derive(Clone, Copy, Default)]
 struct Loop {
-    tuner_in: Row,
-    tuner_out: Row,
-    loss: Row,
+    fraction_in: AlignedLanes,
+    fraction_out: AlignedLanes,
+    loss: AlignedLanes,
 }
 
 pub(super) struct Strings {
     pub coefficients: Coefficients,
     pub admittance: Option<Admittance>,
-    /// The share by which tension shortens each delay.
-    tightening: Row,
+    /// The fraction by which tension shortens each delay.
+    tightening: AlignedLanes,
     whole: [[u32; LANES]; MAX_STRINGS],
-    tuner: [Row; MAX_STRINGS],
+    fraction_allpass: [AlignedLanes; MAX_STRINGS],
     loops: [Loop; MAX_STRINGS],
     stiffness: [Resonators; MAX_STRINGS * MAX_SECTIONS],
-    /// How each key was joined to the shared bridge, in each sample of the span.
-    joints: [Row; GRID],
-    /// The strings' delay lines, interleaved. A span's worth of their first rows is repeated after their last.
-    lines: Vec<Row>,
+    /// Each key's coupling to the shared bridge, for each sample of the block.
+    couplings: [AlignedLanes; CONTROL_PERIOD],
+    /// The strings' delay lines, interleaved. One block of their first rows is repeated after their last.
+    lines: Vec<AlignedLanes>,
     mask: usize,
     position: usize,
     pub count: usize,
@@ -50,18 +50,18 @@ pub(super) struct Strings {
 
 impl Strings {
     pub fn new(count: usize, sections: usize, longest_delay: usize, admittance: Option<Admittance>) -> Self {
-        let length = (longest_delay + GRID + 4).next_power_of_two();
-        let mut lines = vec![Row::default(); (length + GRID) * count];
-        touch(&mut lines);
+        let length = (longest_delay + CONTROL_PERIOD + 4).next_power_of_two();
+        let mut lines = vec![AlignedLanes::default(); (length + CONTROL_PERIOD) * count];
+        prefault(&mut lines);
         Self {
             coefficients: Coefficients::new(sections),
             admittance,
-            tightening: Row::default(),
+            tightening: AlignedLanes::default(),
             whole: Default::default(),
-            tuner: Default::default(),
+            fraction_allpass: Default::default(),
             loops: Default::default(),
             stiffness: [Resonators::default(); _],
-            joints: Default::default(),
+            couplings: Default::default(),
             lines,
             mask: length - 1,
             position: 0,
@@ -70,55 +70,57 @@ impl Strings {
     }
 
     pub fn clear(&mut self) {
-        self.lines.fill(Row::default());
+        self.lines.fill(AlignedLanes::default());
         (self.loops, self.tightening) = Default::default();
         self.stiffness.fill(Resonators::default());
         self.admittance.iter_mut().for_each(Admittance::clear);
     }
 
-    /// Where a lane goes with the next glide or jump of the coefficients.
-    pub fn aim(&mut self, lane: usize, mut design: Design) {
-        let (shortest, longest) = ((1.01 + LEAST_FRACTION) / (1.0 - MOST_TIGHTENING), (self.mask - 2) as f32);
+    /// Sets a lane's target for the next glide or jump of the coefficients.
+    pub fn set_target(&mut self, lane: usize, mut design: StringDesign) {
+        let (shortest, longest) = ((1.01 + MIN_FRACTION) / (1.0 - MAX_TIGHTENING), (self.mask - 2) as f32);
         design.delay = design.delay.map(|delay| delay.clamp(shortest, longest));
-        self.coefficients.aim(lane, &design);
+        self.coefficients.set_target(lane, &design);
     }
 
-    /// How many samples can be worked out at once, until the coefficients get a new aim. It is a power of two.
-    pub fn reach(&self) -> usize {
-        let delay = self.coefficients.shortest_delay(self.count) * (1.0 - MOST_TIGHTENING);
-        1 << ((delay - LEAST_FRACTION - 0.01) as usize).clamp(1, GRID).ilog2()
+    /// How many samples can be computed at once, until the coefficients get a new target. It is a power of two.
+    pub fn max_block(&self) -> usize {
+        let delay = self.coefficients.shortest_delay(self.count) * (1.0 - MAX_TIGHTENING);
+        1 << ((delay - MIN_FRACTION - 0.01) as usize).clamp(1, CONTROL_PERIOD).ilog2()
     }
 
     #[inline(always)]
-    pub fn tighten<S: Simd>(&mut self, share: f32x8<S>) {
-        self.tightening.set(share.min(MOST_TIGHTENING));
+    pub fn set_tension_shortening<S: Simd>(&mut self, share: f32x8<S>) {
+        self.tightening.set(share.min(MAX_TIGHTENING));
         self.place_taps(share.simd);
     }
 
-    /// The tuner's past input is read anew, so a change of tap leaves no step.
+    /// Recomputes the delay taps. The fractional all-pass's previous input is reread from the new tap, so a change of
+    /// tap causes no discontinuity.
     #[inline(always)]
     pub fn place_taps<S: Simd>(&mut self, simd: S) {
         let now = &self.coefficients.now;
         let (half_pitch, length) = (now[PITCH].get(simd) * 0.5, -self.tightening.get(simd) + 1.0);
         for string in 0..self.count {
             let delay = now[DELAY + string].get(simd) * length;
-            let whole = round(delay - (LEAST_FRACTION + 0.5));
+            let whole = round(delay - (MIN_FRACTION + 0.5));
             let fraction = delay - whole;
-            let tuner = sin_turns(half_pitch * (-fraction + 1.0)) / sin_turns(half_pitch * (fraction + 1.0));
-            self.tuner[string].set(tuner);
+            let fraction_allpass =
+                sin_turns(half_pitch * (-fraction + 1.0)) / sin_turns(half_pitch * (fraction + 1.0));
+            self.fraction_allpass[string].set(fraction_allpass);
             self.whole[string] = whole.to_int::<i32x8<S>>().cast_unsigned().to_array();
             for lane in 0..LANES {
                 let row = self.position.wrapping_sub(self.whole[string][lane] as usize + 1) & self.mask;
-                self.loops[string].tuner_in.0[lane] = self.lines[row * self.count + string].0[lane];
+                self.loops[string].fraction_in.0[lane] = self.lines[row * self.count + string].0[lane];
             }
         }
     }
 
-    /// Fills `waves` with those that come back to the bridge next.
+    /// Fills `waves` with the waves that reach the bridge next.
     #[inline(always)]
-    pub fn arrive<S: Simd, const COUNT: usize>(&mut self, simd: S, waves: &mut [[Row; COUNT]]) {
+    pub fn read_waves<S: Simd, const COUNT: usize>(&mut self, simd: S, waves: &mut [[AlignedLanes; COUNT]]) {
         let (rows, now) = (self.lines.as_chunks::<COUNT>().0, &self.coefficients.now);
-        let Some(first) = rows.first_chunk::<GRID>() else { return };
+        let Some(first) = rows.first_chunk::<CONTROL_PERIOD>() else { return };
         let mut taps = [[first; LANES]; COUNT];
         for string in 0..COUNT {
             for lane in 0..LANES {
@@ -127,19 +129,19 @@ impl Strings {
             }
         }
         let (gain, pole) = (now[GAIN].get(simd), now[POLE].get(simd));
-        let (mut loops, tuner) = (self.loops, self.tuner);
-        for (sample, waves) in (0..GRID).zip(waves.iter_mut()) {
+        let (mut loops, fraction_allpass) = (self.loops, self.fraction_allpass);
+        for (sample, waves) in (0..CONTROL_PERIOD).zip(waves.iter_mut()) {
             for string in 0..COUNT {
                 let mut x = [0.0; LANES];
                 for lane in 0..LANES {
                     x[lane] = taps[string][lane][sample][string].0[lane];
                 }
                 let (x, state) = (load(simd, &x), &mut loops[string]);
-                let tuned =
-                    tuner[string].get(simd) * (x - state.tuner_out.get(simd)) + state.tuner_in.get(simd);
+                let tuned = fraction_allpass[string].get(simd) * (x - state.fraction_out.get(simd))
+                    + state.fraction_in.get(simd);
                 let lost = gain * tuned + pole * state.loss.get(simd);
-                state.tuner_in.set(x);
-                state.tuner_out.set(tuned);
+                state.fraction_in.set(x);
+                state.fraction_out.set(tuned);
                 state.loss.set(lost);
                 waves[string].set(lost);
             }
@@ -148,45 +150,47 @@ impl Strings {
         all_passes(simd, self.coefficients.poles(), self.stiffness.as_chunks_mut().0, waves);
     }
 
-    /// Sends `waves` back into the strings, less what each key's own part of the bridge takes. `sums` holds each
-    /// key's Σw, and is used up. These samples begin at `start` in the span.
+    /// Writes `waves` back into the strings, minus the loss to each key's own part of the bridge. `sums` holds each
+    /// key's Σw, and is overwritten. The samples begin at `start` in the block.
     #[inline(always)]
-    pub fn leave<S: Simd, const COUNT: usize>(
+    pub fn write_waves<S: Simd, const COUNT: usize>(
         &mut self,
         simd: S,
-        waves: &[[Row; COUNT]],
-        sums: &mut [Row],
+        waves: &[[AlignedLanes; COUNT]],
+        sums: &mut [AlignedLanes],
         start: usize,
     ) {
         let now = &self.coefficients.now;
         if let Some(admittance) = &mut self.admittance {
-            admittance
-                .respond(sums, [now[RETURN].get(simd), now[RETURN + 1].get(simd), now[RETURN + 2].get(simd)]);
+            admittance.respond(
+                sums,
+                [now[REFLECTION].get(simd), now[REFLECTION + 1].get(simd), now[REFLECTION + 2].get(simd)],
+            );
         }
-        let (rows, unison, joint) =
+        let (rows, unison, coupling) =
             (self.lines.as_chunks_mut::<COUNT>().0, now[UNISON].get(simd), now[BRIDGE]);
         let (mut position, mask) = (self.position, self.mask);
-        for ((waves, motion), kept_joint) in waves.iter().zip(sums).zip(&mut self.joints[start..]) {
+        for ((waves, motion), kept_coupling) in waves.iter().zip(sums).zip(&mut self.couplings[start..]) {
             let (given, row) = (motion.get(simd) * unison, &mut rows[position]);
             for string in 0..COUNT {
                 row[string].set(waves[string].get(simd) - given);
             }
-            (*kept_joint, position) = (joint, (position + 1) & mask);
+            (*kept_coupling, position) = (coupling, (position + 1) & mask);
         }
         self.position = position;
     }
 
-    /// Completes the waves that have just left with the shared bridge's motion, from `start` in the span.
+    /// Adds the shared bridge's motion to the waves just written, which begin at `start` in the block.
     #[inline(always)]
-    pub fn share<S: Simd, const COUNT: usize>(&mut self, simd: S, bridge: &[f32], start: usize) {
+    pub fn add_bridge_motion<S: Simd, const COUNT: usize>(&mut self, simd: S, bridge: &[f32], start: usize) {
         let (rows, mask) = (self.lines.as_chunks_mut::<COUNT>().0, self.mask);
         let mut position = self.position.wrapping_sub(bridge.len()) & mask;
-        for (&bridge, joint) in bridge.iter().zip(&self.joints[start..]) {
-            let (felt, row) = (joint.get(simd) * -bridge, &mut rows[position]);
+        for (&bridge, coupling) in bridge.iter().zip(&self.couplings[start..]) {
+            let (felt, row) = (coupling.get(simd) * -bridge, &mut rows[position]);
             for string in 0..COUNT {
                 row[string].add(felt);
             }
-            if position < GRID {
+            if position < CONTROL_PERIOD {
                 rows[position + mask + 1] = *row;
             }
             position = (position + 1) & mask;

@@ -1,42 +1,46 @@
-//! The tone of eight voices: distortion, then a resonant cascade of one-pole low-passes.
+//! The tone controls of eight voices: distortion, followed by a resonant ladder of one-pole low-passes.
 //!
-//! Each pole is y[n] = y[n−1] + g·((x[n] + 0.3·x[n−1])/1.3 − y[n−1]), with g = 1 − exp(−2π·fc/fs).
-//! Resonance feeds the output back inverted, at a share of the gain at which that cascade would oscillate.
+//! Each pole is y[n] = y[n−1] + g·((x[n] + 0.3·x[n−1])/1.3 − y[n−1]), with g = 1 − exp(−2π·fc/fs). Resonance feeds the
+//! output back inverted, at a fraction of the gain at which the cascade would self-oscillate.
 //!
 //! The zero at −0.3 is that of Stilson's Moog ladder, as in Krajeski's model in the MoogLadders collection.
+//!
+//! `filter.rs` has a zero-delay-feedback ladder, whose loop always has four poles. This one has from one to eight, and
+//! its resonance is scaled for each count so that it never self-oscillates. The responses differ, so neither can
+//! replace the other without changing released sounds.
 
 use std::f32::consts::{LOG2_E, PI, TAU};
 use std::sync::OnceLock;
 
 use realfft::num_complex::Complex32;
 
-use crate::dc::Means;
+use crate::dc::DcFilterState;
 use crate::math::db_to_gain;
-use crate::ramp::Ramps;
-use crate::shaper::{Amounts, Curve, Shaper};
+use crate::ramp::RampArray;
+use crate::shaper::{Curve, Shaper, ShaperGains};
 use crate::simd::*;
-use crate::time::GRID;
+use crate::time::CONTROL_PERIOD;
 
-pub const MOST_POLES: usize = 8;
+pub const MAX_POLES: usize = 8;
 const SWITCH_SECONDS: f32 = 0.02;
-/// One or two poles cannot oscillate at a low cutoff, so their feedback stops here.
-const MOST_FEEDBACK: f32 = 12.0;
-/// The share of the pass band's loss to feedback that is made up.
+/// One or two poles cannot self-oscillate at a low cutoff, so their feedback is capped at this value.
+const MAX_FEEDBACK: f32 = 12.0;
+/// The fraction of the pass-band loss from feedback that is compensated.
 const MAKE_UP: f32 = 0.5;
 const TABLE_STEPS: usize = 32;
-/// A signal of this amplitude leaves the distortion about as loud as it came.
+/// The amplitude at which the distortion's output is about as loud as its input.
 const NOMINAL: f32 = 0.16;
 
-/// Full resonance is this share of the feedback that oscillates, so the filter rings but does not howl.
-const FULL_RESONANCE_SHARE: f32 = 0.93;
+/// Full resonance is this fraction of the feedback at which the filter self-oscillates, so it rings but does not howl.
+const FULL_RESONANCE_FRACTION: f32 = 0.93;
 /// The gain into the curve at full drive.
 const FULL_DRIVE_DB: f32 = 40.0;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Tone {
+pub struct ToneSettings {
     /// From 0 (none) to 1.
     pub drive: f32,
-    /// Up to [`MOST_POLES`]; 0 is no filter.
+    /// Up to [`MAX_POLES`]; 0 is no filter.
     pub poles: usize,
     /// As a multiple of the note's frequency.
     pub cutoff: f32,
@@ -46,7 +50,7 @@ pub struct Tone {
     pub sweep_octaves: f32,
 }
 
-impl Tone {
+impl ToneSettings {
     /// The filter's gain at `hz` for small signals, on a note whose envelope is at 0.
     pub fn response(&self, note_hz: f32, hz: f32, rate: f32) -> f32 {
         let (g, angle) = (1.0 - (-TAU * self.cutoff * note_hz / rate).exp(), (TAU * hz / rate).min(PI));
@@ -58,7 +62,7 @@ impl Tone {
     fn feedback(&self, g: f32) -> f32 {
         let place = g * TABLE_STEPS as f32;
         let row = &thresholds()[self.poles.max(1) - 1][place as usize..];
-        FULL_RESONANCE_SHARE * self.resonance / (row[0] + (row[1] - row[0]) * place.fract())
+        FULL_RESONANCE_FRACTION * self.resonance / (row[0] + (row[1] - row[0]) * place.fract())
     }
 }
 
@@ -68,14 +72,14 @@ fn pole(g: f32, angle: f32) -> Complex32 {
 }
 
 /// For each number of poles and each g, the reciprocal of the feedback at which the cascade oscillates.
-fn thresholds() -> &'static [[f32; TABLE_STEPS + 2]; MOST_POLES] {
-    static TABLE: OnceLock<[[f32; TABLE_STEPS + 2]; MOST_POLES]> = OnceLock::new();
+fn thresholds() -> &'static [[f32; TABLE_STEPS + 2]; MAX_POLES] {
+    static TABLE: OnceLock<[[f32; TABLE_STEPS + 2]; MAX_POLES]> = OnceLock::new();
     let gain_at_half_turn = |poles: f32, g: f32| {
         let halve = |(low, high): (f32, f32), _| {
             let middle = 0.5 * (low + high);
             if middle - poles * pole(g, middle).arg() < PI { (middle, high) } else { (low, middle) }
         };
-        pole(g, (0..24).fold((0.0, PI), halve).0).norm().powf(poles).max(1.0 / MOST_FEEDBACK)
+        pole(g, (0..24).fold((0.0, PI), halve).0).norm().powf(poles).max(1.0 / MAX_FEEDBACK)
     };
     let row = |poles: usize| {
         std::array::from_fn(|step| {
@@ -85,23 +89,23 @@ fn thresholds() -> &'static [[f32; TABLE_STEPS + 2]; MOST_POLES] {
     TABLE.get_or_init(|| std::array::from_fn(row))
 }
 
-pub(super) struct Tones {
-    settings: Tone,
+pub(super) struct ToneFilters {
+    settings: ToneSettings,
     shaper: Shaper,
-    /// Drive, make-up and the distortion's share.
-    distortion: Ramps<3>,
+    /// The drive, the make-up gain and the distortion's mix.
+    distortion: RampArray<3>,
     distorting: bool,
-    /// The DC that the distortion makes of a lopsided wave, and how fast each lane follows it.
-    dc: Means,
+    /// The DC that distortion creates from an asymmetric wave, and each lane's DC filter coefficient.
+    dc: DcFilterState,
     dc_speed: Lanes,
     share: f32,
-    /// The shares of the input and of each pole in the output, which cross-fade when their number changes.
-    mix: [f32; MOST_POLES + 1],
-    taps: Ramps<{ MOST_POLES + 1 }>,
-    /// How many poles have a share.
+    /// The output weights of the input and of each pole. They crossfade when the number of poles changes.
+    mix: [f32; MAX_POLES + 1],
+    taps: RampArray<{ MAX_POLES + 1 }>,
+    /// The number of poles that contribute to the output.
     used: usize,
     /// The last input, then each pole's last output.
-    state: [Lanes; MOST_POLES + 1],
+    state: [Lanes; MAX_POLES + 1],
     output: Lanes,
     feedback: Lanes,
     /// The cutoff with no envelope, as log₂ of 2π·fc/fs·log₂e.
@@ -109,11 +113,11 @@ pub(super) struct Tones {
     rate: f32,
 }
 
-impl Tones {
+impl ToneFilters {
     pub fn new(rate: f32) -> Self {
         let (settings, shaper, distortion, distorting, share, mix, taps, used) = Default::default();
         let (dc, dc_speed, state, output, feedback, octave) = Default::default();
-        // Worked out now, so that the audio thread finds them ready.
+        // Compute the table now, so that the audio thread does not have to.
         thresholds();
         Self {
             settings,
@@ -140,19 +144,19 @@ impl Tones {
         self.state.iter_mut().chain([&mut self.output]).for_each(|state| state[lane] = 0.0);
     }
 
-    /// Call on each grid line, or with `jump` when no lane is sounding.
-    pub fn set(&mut self, settings: Tone, jump: bool) {
+    /// Call this on each control tick, or with `jump` when no lane is sounding.
+    pub fn set(&mut self, settings: ToneSettings, jump: bool) {
         let resting = !self.is_on() && settings.drive == 0.0 && settings.poles == 0;
         self.settings = settings;
         if resting && !jump {
             return;
         }
-        let step = if jump { 1.0 } else { GRID as f32 / (SWITCH_SECONDS * self.rate) };
+        let step = if jump { 1.0 } else { CONTROL_PERIOD as f32 / (SWITCH_SECONDS * self.rate) };
         let before = self.share;
         self.share += (f32::from(settings.drive > 0.0) - self.share).clamp(-step, step);
         self.distorting = self.share > 0.0 || before > 0.0 && !jump;
         let drive = db_to_gain(FULL_DRIVE_DB * settings.drive);
-        self.distortion.go([drive, (drive * NOMINAL).hypot(1.0) / drive, self.share], jump);
+        self.distortion.ramp_to([drive, (drive * NOMINAL).hypot(1.0) / drive, self.share], jump);
 
         self.used = self
             .mix
@@ -164,7 +168,7 @@ impl Tones {
         self.mix.iter_mut().for_each(|share| *share = (*share - step).max(0.0));
         self.mix[settings.poles] = 0.0;
         self.mix[settings.poles] = 1.0 - self.mix.iter().sum::<f32>();
-        self.taps.go(self.mix, jump);
+        self.taps.ramp_to(self.mix, jump);
     }
 
     #[inline]
@@ -175,7 +179,7 @@ impl Tones {
     /// Tunes a lane to its note, whose envelope is at `envelope`.
     #[inline]
     pub fn tune(&mut self, lane: usize, hz: f32, envelope: f32) {
-        self.dc_speed[lane] = Means::speed(hz, self.rate);
+        self.dc_speed[lane] = DcFilterState::coefficient(hz, self.rate);
         if self.used > 0 {
             self.octave[lane] = (TAU * LOG2_E * self.settings.cutoff * hz / self.rate).log2();
             let g = 1.0 - (-(self.octave[lane] + self.settings.sweep_octaves * envelope).exp2()).exp2();
@@ -189,9 +193,13 @@ impl Tones {
         if self.distorting {
             let [drive, make_up, share] = self.distortion.advance();
             let amounts =
-                Amounts { drive: splat(simd, drive), wet: splat(simd, make_up), dry: splat(simd, 0.0) };
-            let shaped = self.shaper.twofold(Curve::Soft, amounts, x);
-            x += (self.dc.remove(shaped, load(simd, &self.dc_speed), Means::slow_speed(self.rate)) - x)
+                ShaperGains { drive: splat(simd, drive), wet: splat(simd, make_up), dry: splat(simd, 0.0) };
+            let shaped = self.shaper.process_2x(Curve::Soft, amounts, x);
+            x += (self.dc.remove(
+                shaped,
+                load(simd, &self.dc_speed),
+                DcFilterState::slow_coefficient(self.rate),
+            ) - x)
                 * share;
         }
         if self.used == 0 {

@@ -1,19 +1,19 @@
-//! The one voice allocator and pedal logic.
+//! The voice allocator and pedal logic that all plugins share.
 //!
-//! [`Voices`] turns [`Event`]s into [`Action`]s on numbered slots, and an engine keeps the sound of slot
-//! `n` in lane `n % LANES` of vector `n / LANES`. A new note takes the lowest free slot, which keeps the
-//! vectors full. There are twice as many slots as voices, so a stolen voice fades out beside its successor.
+//! [`VoiceAllocator`] turns [`Event`]s into [`Action`]s on numbered slots, and an engine keeps the voice of slot `n` in
+//! lane `n % LANES` of vector `n / LANES`. A new note takes the lowest free slot, which keeps the vectors full. There
+//! are twice as many slots as voices, so a stolen voice can fade out while its successor starts.
 //!
-//! Sustain and sostenuto, which outlast All Notes Off, are as in the MIDI guide at midi.teragonaudio.com
-//! (controllers 64 and 66). MPE's zones are as JUCE's `MPEZone` documents them. The slots and the order of stealing are our own.
+//! Sustain and sostenuto, which outlast All Notes Off, are as in the MIDI guide at midi.teragonaudio.com (controllers
+//! 64 and 66). MPE's zones are as JUCE's `MPEZone` documents them. The slots and the order of stealing are our own.
 //!
-//! The sustain pedal holds a note after its key is up, until the pedal is too.
+//! The sustain pedal holds a note after its key is released, until the pedal is released too.
 //!
 //! ```
 //! use shared_dsp::event::{Event, cc};
-//! use shared_dsp::voices::{Action, Voices};
+//! use shared_dsp::voices::{Action, VoiceAllocator};
 //!
-//! let (mut voices, mut actions) = (Voices::new(8), Vec::new());
+//! let (mut voices, mut actions) = (VoiceAllocator::new(8), Vec::new());
 //! for event in [Event::on(60, 0.8), Event::control(cc::SUSTAIN, 1.0), Event::off(60)] {
 //!     voices.handle(event, &mut |_, action| actions.push(action));
 //! }
@@ -24,7 +24,7 @@
 
 mod channels;
 mod mix;
-mod registered;
+mod rpn;
 #[cfg(test)]
 mod tests;
 
@@ -32,21 +32,25 @@ use crate::event::{Event, Expression, INTERNAL_CHANNEL, Note, Target, cc};
 use crate::simd::set_bits;
 use crate::tuning::Tuning;
 use channels::Channels;
-pub use mix::Mix;
+pub use mix::ChannelMix;
+
+#[doc(hidden)]
+pub use crate::released_names::voices::*;
 
 /// How long an engine takes to fade a voice out after [`Action::Cut`].
 pub const CUT_SECONDS: f32 = 0.005;
 
-/// Keys that the mono modes can return to.
+/// The number of held keys that the mono modes remember.
 const MONO_KEYS: usize = 128;
 
 /// A pedal is down from half way, which is MIDI value 64.
 const PEDAL_DOWN: f32 = 0.5;
 
-/// A repeat is soft under this share of a note's velocity, which is 3 dB where level goes with its square.
+/// A repeated note is soft if it has less than this fraction of the earlier note's velocity. That is 3 dB if amplitude
+/// follows the velocity squared.
 const SOFT_REPEAT: f32 = 0.85;
-/// So many louder notes of one key can ring on beside its latest.
-const MOST_RINGING: usize = 3;
+/// The number of louder notes of one key that can keep sounding alongside its latest note.
+const MAX_RINGING: usize = 3;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Mode {
@@ -60,17 +64,17 @@ pub enum Mode {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Action {
-    /// Begin a new sound in the slot.
+    /// Start a new voice in the slot.
     Start(usize),
-    /// The slot's sound goes on as another note. Mono modes only.
+    /// The slot's voice continues with another note. This happens only in the mono modes.
     Move { slot: usize, retrigger: bool },
-    /// Key and pedals have let go. Call [`Voices::finish`] when the sound has ended.
+    /// Neither the key nor a pedal holds the note any longer. Call [`VoiceAllocator::finish`] when the sound has ended.
     Release { slot: usize, velocity: f32 },
-    /// Fade out within [`CUT_SECONDS`], then call [`Voices::finish`].
+    /// Fade out within [`CUT_SECONDS`], then call [`VoiceAllocator::finish`].
     Cut(usize),
 }
 
-/// In the order in which voices are stolen.
+/// The state of a slot. The variants are in the order in which voices are stolen.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum State {
     #[default]
@@ -87,7 +91,7 @@ pub struct Voice {
     pub state: State,
     pub note: Note,
     pub velocity: f32,
-    /// Held by the sostenuto pedal.
+    /// Whether the sostenuto pedal holds the note.
     pub caught: bool,
     /// Per-note expression, 1 when untouched.
     pub gain: f32,
@@ -97,7 +101,7 @@ pub struct Voice {
     pressure: f32,
     brightness: Option<f32>,
     release_velocity: f32,
-    /// Counts up with each note.
+    /// The note's sequence number.
     order: u64,
 }
 
@@ -110,7 +114,7 @@ pub struct Pedals {
 }
 
 #[derive(Clone, Debug)]
-pub struct Voices {
+pub struct VoiceAllocator {
     slots: Vec<Voice>,
     /// All slots from this one on are free, so a search can end there.
     used: usize,
@@ -120,13 +124,13 @@ pub struct Voices {
     mode: Mode,
     decays: bool,
     is_slide_centred: bool,
-    /// A bit for each channel that has had a note since the last silence.
+    /// A bit for each channel that has had a note since `silence` was last called.
     played: u32,
     notes_played: u64,
     tuning: Tuning,
 }
 
-impl Voices {
+impl VoiceAllocator {
     /// Up to `polyphony` notes at once, in `2 * polyphony` slots.
     pub fn new(polyphony: usize) -> Self {
         Self {
@@ -143,24 +147,24 @@ impl Voices {
         }
     }
 
-    /// Free every slot and forget the controllers. What a keyboard has set up with registered parameters stays.
+    /// Frees every slot and resets the controllers. Registered parameters that a keyboard has sent are kept.
     pub fn reset(&mut self) {
         self.silence();
         self.channels.reset();
     }
 
-    /// Free every slot and lift the pedals, as for a host's reset. Volume, pan, the wheels and CC74 stay where they are.
+    /// Frees every slot and lifts the pedals, for a host's reset. Volume, pan, the wheels and CC74 keep their values.
     pub fn restart(&mut self) {
         self.silence();
         self.channels.lift_pedals();
     }
 
-    /// Choose whether [`brightness`](Self::brightness) is neutral in the middle of its range, or at the bottom.
+    /// Chooses whether [`brightness`](Self::brightness) is neutral at the middle of its range or at the bottom.
     pub fn centre_slide(&mut self, is_centred: bool) {
         self.is_slide_centred = is_centred;
     }
 
-    /// Free every slot. Pedals and wheels stay where they are.
+    /// Frees every slot. Pedals and wheels keep their values.
     pub fn silence(&mut self) {
         self.slots.fill(Voice::default());
         self.mono_keys.clear();
@@ -169,23 +173,23 @@ impl Voices {
 
     /// With `mpe`, bend on channels 2 to 16 spans 48 semitones and adds to that of channel 1.
     ///
-    /// A keyboard can overrule either with a registered parameter, until another value is set here.
+    /// A keyboard can override either setting with a registered parameter, until a different value is set here.
     pub fn set_bend(&mut self, range_semitones: f32, mpe: bool) {
         self.channels.set_bend(range_semitones, mpe);
     }
 
-    /// Tell what share of its peak a held note settles at. If that is 3 dB down or more, a pedalled note rings on
-    /// through a soft repeat of its key, which would otherwise take its place.
+    /// Sets the sustain level of the sound, as a fraction of its peak. If that is 3 dB down or more, a pedalled note
+    /// keeps sounding through a soft repeat of its key, instead of being replaced by it.
     pub fn set_sustain(&mut self, level: f32) {
         self.decays = level < std::f32::consts::FRAC_1_SQRT_2;
     }
 
-    /// Give the keys other pitches. A reset keeps them.
+    /// Sets the tuning, which a reset keeps.
     pub fn retune(&mut self, tuning: &Tuning) {
         self.tuning.clone_from(tuning);
     }
 
-    /// A change of mode releases what is held.
+    /// Sets the mode. A change of mode releases all held notes.
     pub fn set_mode(&mut self, mode: Mode, act: &mut impl FnMut(&Self, Action)) {
         if mode != self.mode {
             self.mode = mode;
@@ -197,9 +201,9 @@ impl Voices {
     pub fn handle(&mut self, event: Event, act: &mut impl FnMut(&Self, Action)) {
         match event {
             Event::NoteOn { note, .. } if !self.tuning.plays(note.key) => {}
-            Event::NoteOn { note, velocity } if self.mode == Mode::Poly => self.strike(note, velocity, act),
-            Event::NoteOn { note, velocity } => self.strike_mono(note, velocity, act),
-            Event::NoteOff { target, velocity } => self.lift(target, velocity, act),
+            Event::NoteOn { note, velocity } if self.mode == Mode::Poly => self.note_on(note, velocity, act),
+            Event::NoteOn { note, velocity } => self.note_on_mono(note, velocity, act),
+            Event::NoteOff { target, velocity } => self.note_off(target, velocity, act),
             Event::Choke { target } => self.choke(target, act),
             Event::Expression { target, value } => self.express(target, value),
             Event::Bend { channel, value } => self.channels.at(channel).bend = value,
@@ -208,7 +212,7 @@ impl Voices {
         }
     }
 
-    /// The slot's sound has ended, whether or not its key is still down.
+    /// Frees a slot whose sound has ended, whether or not its key is still down.
     pub fn finish(&mut self, slot: usize) {
         self.slots[slot].state = State::Free;
         self.used = self.slots[..self.used]
@@ -223,9 +227,9 @@ impl Voices {
         &self.slots
     }
 
-    /// Every slot from this one on is free.
+    /// The index from which every slot is free.
     #[inline]
-    pub fn reach(&self) -> usize {
+    pub fn slot_limit(&self) -> usize {
         self.used
     }
 
@@ -240,16 +244,16 @@ impl Voices {
         held.fold(0, |keys, voice| keys | 1 << (voice.note.key & 127))
     }
 
-    /// Whether a note that a player began sounds, and is not being cut.
+    /// Whether any note that the player started is sounding and not being cut. Sequencer notes do not count.
     pub fn has_notes(&self) -> bool {
         self.slots
             .iter()
             .any(|voice| voice.state >= State::Released && voice.note.channel != INTERNAL_CHANNEL)
     }
 
-    /// The slot of the latest note that rings on through the soft repeat in this one. The two have one pitch, so the
-    /// new one should start in a phase in which they cannot cancel.
-    pub fn ringing_beside(&self, slot: usize) -> Option<usize> {
+    /// If this slot's note is a soft repeat, returns the slot of the latest earlier note of that key that is still
+    /// sounding. The two have the same pitch, so the new note should start at a phase where they cannot cancel.
+    pub fn sustained_same_key(&self, slot: usize) -> Option<usize> {
         let Note { channel, key, .. } = self.slots[slot].note;
         let rings = |voice: &Voice| {
             voice.state == State::Pedalled && (voice.note.channel, voice.note.key) == (channel, key)
@@ -260,27 +264,27 @@ impl Voices {
             .map(|(slot, _)| slot)
     }
 
-    /// The mix of the loudest channel that has been played, or else of the first. It is for the sum of the voices,
-    /// so that it can come after effects that depend on level.
-    pub fn lead_mix(&self) -> Mix {
+    /// The mix of the loudest channel that has been played, or of the first channel if none has. It is meant for the
+    /// sum of the voices, so that it can be applied after level-dependent effects.
+    pub fn lead_mix(&self) -> ChannelMix {
         let played = set_bits(self.played.into());
         let loudest =
             played.map(|channel| self.channels.mix(channel as u8)).max_by(|a, b| a.gain.total_cmp(&b.gain));
         loudest.unwrap_or_else(|| self.channels.mix(0))
     }
 
-    /// The mix of the slot's channel, with its gain as a share of `lead`: that of [`lead_mix`](Self::lead_mix)
-    /// where the sum gets it, and else 1.
+    /// The mix of the slot's channel, with its gain relative to `lead`. Pass the gain of [`lead_mix`](Self::lead_mix)
+    /// if that is applied to the sum, and 1 otherwise.
     #[inline]
-    pub fn mix(&self, slot: usize, lead: f32) -> Mix {
+    pub fn mix(&self, slot: usize, lead: f32) -> ChannelMix {
         let mut mix = self.channels.mix(self.slots[slot].note.channel);
         mix.gain = if mix.gain < lead { mix.gain / lead } else { 1.0 };
         mix
     }
 
-    /// A bit for the channel, and for each that it speaks for as an MPE zone's main one.
-    pub(crate) fn channels_ruled_by(&self, channel: u8) -> u32 {
-        self.channels.ruled_by(channel)
+    /// A bit mask of `channel` and, if it is an MPE zone's main channel, of that zone's member channels.
+    pub(crate) fn channels_controlled_by(&self, channel: u8) -> u32 {
+        self.channels.controlled_by(channel)
     }
 
     /// The pitch that the tuning gives the slot's key.
@@ -300,7 +304,7 @@ impl Voices {
     #[inline]
     pub fn pressure(&self, slot: usize) -> f32 {
         let voice = &self.slots[slot];
-        voice.pressure.max(self.channels.felt(voice.note.channel, |channel| channel.pressure))
+        voice.pressure.max(self.channels.effective(voice.note.channel, |channel| channel.pressure))
     }
 
     /// The brightness expression or CC74 (MPE's slide), from 0 to 1. After [`centre_slide`](Self::centre_slide) it runs
@@ -331,8 +335,8 @@ impl Voices {
         }
     }
 
-    fn strike(&mut self, note: Note, velocity: f32, act: &mut impl FnMut(&Self, Action)) {
-        // A key struck again gives up its last note, unless the host tells the two apart by their IDs.
+    fn note_on(&mut self, note: Note, velocity: f32, act: &mut impl FnMut(&Self, Action)) {
+        // Striking a key again releases its previous note, unless the host distinguishes the two by their IDs.
         let restruck = |voice: &Voice| match voice.state {
             State::Down => Target::from(note).matches(voice.note),
             State::Pedalled => (voice.note.channel, voice.note.key) == (note.channel, note.key),
@@ -352,7 +356,7 @@ impl Voices {
             self.slots[slot].state = State::Cut;
             act(self, Action::Cut(slot));
         }
-        // With no slot free, all voices began within one fade, and the newest has hardly sounded.
+        // If no slot is free, all voices started within one fade time, so reuse the newest, which has barely sounded.
         let free = self.slots.iter().position(|voice| voice.state == State::Free);
         let newest = || (0..self.slots.len()).max_by_key(|&slot| self.slots[slot].order).unwrap_or(0);
         let slot = free.unwrap_or_else(newest);
@@ -361,9 +365,10 @@ impl Voices {
         act(self, Action::Start(slot));
     }
 
-    /// The orders of the latest notes on this key that a pedal would hold, and to which this one is a soft repeat.
-    fn ringing(&self, note: Note, velocity: f32) -> [Option<u64>; MOST_RINGING] {
-        let is_sustained = self.channels.felt(note.channel, |channel| channel.sustain) >= PEDAL_DOWN;
+    /// The sequence numbers of the latest notes on this key that a pedal would hold, and of which this note is a soft
+    /// repeat.
+    fn ringing(&self, note: Note, velocity: f32) -> [Option<u64>; MAX_RINGING] {
+        let is_sustained = self.channels.effective(note.channel, |channel| channel.sustain) >= PEDAL_DOWN;
         let rings = |voice: &&Voice| {
             voice.state >= State::Pedalled
                 && (voice.note.channel, voice.note.key) == (note.channel, note.key)
@@ -384,7 +389,7 @@ impl Voices {
         })
     }
 
-    fn strike_mono(&mut self, note: Note, velocity: f32, act: &mut impl FnMut(&Self, Action)) {
+    fn note_on_mono(&mut self, note: Note, velocity: f32, act: &mut impl FnMut(&Self, Action)) {
         self.mono_keys.retain(|(held, _)| !Target::from(note).matches(*held));
         if self.mono_keys.len() == MONO_KEYS {
             self.mono_keys.remove(0);
@@ -395,7 +400,7 @@ impl Voices {
             Some((slot, _)) if self.ringing(note, velocity)[0].is_none() => {
                 self.move_to(slot, note, velocity, act)
             }
-            _ => self.strike(note, velocity, act),
+            _ => self.note_on(note, velocity, act),
         }
     }
 
@@ -403,7 +408,7 @@ impl Voices {
         let retrigger = self.mode == Mode::Mono || self.slots[slot].state != State::Down;
         self.assign(slot, note, if retrigger { velocity } else { self.slots[slot].velocity });
         act(self, Action::Move { slot, retrigger });
-        // What rang on through a soft repeat.
+        // Release any notes that kept sounding through a soft repeat.
         self.release_where(|voice| voice.state == State::Pedalled, act);
     }
 
@@ -415,7 +420,7 @@ impl Voices {
         self.slots[slot] = Voice { note, velocity, order: self.notes_played, ..fresh };
     }
 
-    fn lift(&mut self, target: Target, velocity: f32, act: &mut impl FnMut(&Self, Action)) {
+    fn note_off(&mut self, target: Target, velocity: f32, act: &mut impl FnMut(&Self, Action)) {
         self.mono_keys.retain(|(note, _)| !target.matches(*note));
         for slot in 0..self.used {
             let voice = &mut self.slots[slot];
@@ -452,23 +457,23 @@ impl Voices {
     }
 
     fn control(&mut self, channel: u8, number: u8, value: f32, act: &mut impl FnMut(&Self, Action)) {
-        // The main channel of an MPE zone speaks for all of it.
+        // A message on an MPE zone's main channel applies to the whole zone.
         let ruled = |voices: &Self| {
-            let bits = voices.channels.ruled_by(channel);
+            let bits = voices.channels.controlled_by(channel);
             let channels = (0..=INTERNAL_CHANNEL).filter(move |channel| bits >> channel & 1 == 1);
             channels.map(|channel| Target { channel: Some(channel), ..Target::default() })
         };
         match number {
             cc::ALL_SOUND_OFF => ruled(self).for_each(|target| self.choke(target, act)),
-            // The mode messages that follow All Notes Off imply it.
-            cc::ALL_NOTES_OFF.. => ruled(self).for_each(|target| self.lift(target, 0.5, act)),
+            // The channel mode messages numbered after All Notes Off also end all notes.
+            cc::ALL_NOTES_OFF.. => ruled(self).for_each(|target| self.note_off(target, 0.5, act)),
             cc::VOLUME | cc::EXPRESSION | cc::PAN => self.channels.control(channel, number, value),
             _ => {
                 let before = self.channels.clone();
                 self.channels.control(channel, number, value);
                 for voice in &mut self.slots[..self.used] {
                     let down = |channels: &Channels| {
-                        channels.felt(voice.note.channel, |c| c.sostenuto) >= PEDAL_DOWN
+                        channels.effective(voice.note.channel, |c| c.sostenuto) >= PEDAL_DOWN
                     };
                     let catches = !down(&before) && voice.state == State::Down;
                     voice.caught = down(&self.channels) && (voice.caught || catches);
@@ -480,7 +485,7 @@ impl Voices {
 
     fn release_unheld(&mut self, act: &mut impl FnMut(&Self, Action)) {
         let channels = self.channels.clone();
-        let sustained = |voice: &Voice| channels.felt(voice.note.channel, |c| c.sustain) >= PEDAL_DOWN;
+        let sustained = |voice: &Voice| channels.effective(voice.note.channel, |c| c.sustain) >= PEDAL_DOWN;
         self.release_where(|voice| voice.state == State::Pedalled && !voice.caught && !sustained(voice), act);
     }
 

@@ -1,4 +1,4 @@
-//! Wavetables: rows of single cycles that an oscillator moves through.
+//! Wavetables: sequences of single cycles that an oscillator scans through.
 //!
 //! Half way through `Basic Shapes` lies a mix of its triangle and its saw.
 //!
@@ -18,8 +18,11 @@ mod table;
 mod tests;
 
 pub use factory::FACTORY_NAMES;
-pub use frames::{FRAME, Frames, MOST_FRAMES};
+pub use frames::{FRAME, Frames, MAX_FRAMES};
 pub(crate) use scanner::Scanner;
 pub use scanner::{TableControls, Warp};
+pub(crate) use table::MipReader;
 pub use table::Wavetable;
-pub(crate) use table::Window;
+
+#[doc(hidden)]
+pub use crate::released_names::wavetable::*;

@@ -3,15 +3,15 @@
 use std::io::{Read, Seek, SeekFrom};
 use std::ops::Range;
 
-const MOST_CHUNKS: usize = 256;
+const MAX_CHUNKS: usize = 256;
 
-/// The name and the contents of each chunk in `span`, as far as they lie within it. A list has the name of its type.
+/// The name and byte range of each chunk in `span`, clipped to `span`. A list is named by its type.
 pub fn chunks(
     file: &mut (impl Read + Seek),
     span: Range<u64>,
 ) -> std::io::Result<Vec<([u8; 4], Range<u64>)>> {
     let (mut found, mut at) = (Vec::new(), span.start);
-    while at + 8 <= span.end && found.len() < MOST_CHUNKS {
+    while at + 8 <= span.end && found.len() < MAX_CHUNKS {
         let [mut name, mut size] = [[0; 4]; 2];
         file.seek(SeekFrom::Start(at))?;
         file.read_exact(&mut name)?;
@@ -22,7 +22,7 @@ pub fn chunks(
             start += 4;
         }
         found.push((name, start..end));
-        // A chunk of odd length is followed by a zero, though not by every writer.
+        // A chunk of odd length should be followed by a zero pad byte, but some writers omit it.
         let mut pad = [1];
         let is_padded =
             end % 2 == 1 && file.seek(SeekFrom::Start(end)).and_then(|_| file.read(&mut pad)).is_ok();

@@ -41,7 +41,7 @@ fn band_db(audio: &Stereo, low_hz: u32, high_hz: u32) -> f32 {
 
 fn partial_hz(key: u8, n: f32) -> f32 {
     let stringing = Voicing::default().strings;
-    (stringing.hz(key) * design::partial(n.into(), design::stiffness(key, &stringing))) as f32
+    (stringing.hz(key) * string_design::partial(n.into(), string_design::stiffness(key, &stringing))) as f32
 }
 
 #[test]
@@ -69,8 +69,8 @@ fn warmth_takes_15_db_from_a_loud_bass_note_above_5_khz_and_leaves_its_level() {
 }
 
 #[test]
-fn growl_lies_between_the_partials_and_grows_with_the_square_of_the_blow() {
-    // Only the loudness differs between the two blows, as the hammers' speed is the same.
+fn growl_lies_between_the_partials_and_grows_with_the_square_of_the_strike() {
+    // Only the loudness differs between the two strikes, as the hammers' speed is the same.
     let between = |growl: f32, dynamic_range_db: f32| {
         let mut piano = voiced(RATE, Character { growl, ..Character::default() }, |voicing| {
             (voicing.action.dynamic_range_db, voicing.action.thump) = (dynamic_range_db, 0.0)
@@ -86,7 +86,7 @@ fn growl_lies_between_the_partials_and_grows_with_the_square_of_the_blow() {
 }
 
 #[test]
-fn a_hard_blow_starts_a_little_sharp_and_settles() {
+fn a_hard_strike_starts_a_little_sharp_and_settles() {
     let cents = |growl: f32, velocity: f32, start: f32| {
         let audio = note(&mut plain(|c| c.growl = growl), 40, velocity, 2.0);
         cents_from(partial_hz(40, 3.0), &part(&audio, start, start + 0.3)[0], RATE)
@@ -147,8 +147,8 @@ fn a_duplex_end_rings_on_faintly_after_the_damper() {
 }
 
 #[test]
-fn blows_differ_a_little_from_each_other_and_alike_in_every_render() {
-    let blows = |unevenness: f32| {
+fn strikes_differ_a_little_from_each_other_and_alike_in_every_render() {
+    let strike_count = |unevenness: f32| {
         let mut piano = voiced(RATE, Character { unevenness, ..Character::default() }, |voicing| {
             (voicing.action.thump, voicing.strings.resonance) = (0.0, 0.0)
         });
@@ -161,9 +161,9 @@ fn blows_differ_a_little_from_each_other_and_alike_in_every_render() {
         })
     };
     let apart = |[first, second]: [Stereo; 2]| level_db(&less(&first, &second)) - level_db(&first);
-    assert!(apart(blows(0.0)) < -90.0);
-    assert!((-55.0..-20.0).contains(&apart(blows(1.0))), "{}", apart(blows(1.0)));
-    assert!(blows(1.0) == blows(1.0));
+    assert!(apart(strike_count(0.0)) < -90.0);
+    assert!((-55.0..-20.0).contains(&apart(strike_count(1.0))), "{}", apart(strike_count(1.0)));
+    assert!(strike_count(1.0) == strike_count(1.0));
 }
 
 #[test]
@@ -221,7 +221,7 @@ fn changing_the_character_of_a_ringing_chord_makes_no_click() {
         let during = play_with(&mut piano, 0.3, |piano, x| {
             let mut character = Character::GRAND;
             change(&mut character, x);
-            piano.shape(&character, false);
+            piano.set_character(&character, false);
         });
         let clicks = tilted_db(&during, 6) - gain_to_db(64.0) - before;
         assert!(clicks < -75.0 && level_db(&during) < before + 3.0, "change {index}: {clicks} dB");
@@ -263,13 +263,15 @@ fn no_extreme_setting_gains_energy() {
 
 #[test]
 fn the_sound_is_the_same_wherever_blocks_end() {
-    let [whole, cut] = [GRID, 5].map(|block| {
+    let [whole, cut] = [CONTROL_PERIOD, 5].map(|block| {
         let mut piano = grand(|character| character.from_audience = true);
         piano.press_pedals(1.0, 0.0);
         [23, 50, 83, 90, 108].into_iter().for_each(|key| piano.strike(key, 1.0));
-        let [mut left, mut right] = [(); 2].map(|()| vec![0.0; 300 * GRID]);
-        for (tick, (left, right)) in left.chunks_mut(GRID).zip(right.chunks_mut(GRID)).enumerate() {
-            // Bent up, this key's course has a shorter reach than the one above it.
+        let [mut left, mut right] = [(); 2].map(|()| vec![0.0; 300 * CONTROL_PERIOD]);
+        for (tick, (left, right)) in
+            left.chunks_mut(CONTROL_PERIOD).zip(right.chunks_mut(CONTROL_PERIOD)).enumerate()
+        {
+            // When this key is bent up, its bank has a shorter `max_block` than the bank above it.
             piano.detune(83, (tick as f32 / 10.0).min(12.0));
             piano.tick();
             left.chunks_mut(block)
@@ -288,7 +290,7 @@ fn the_grand_has_fallen_by_60_db_in_the_time_that_it_states_and_then_sleeps() {
         let mut piano = voiced(RATE, character, |voicing| voicing.strings.decay = decay);
         let peak = note(&mut piano, key, 1.0, 0.05).concat().into_iter().map(f32::abs).fold(0.0, f32::max);
         piano.release(key, 0.5);
-        let seconds = piano.voicing.ring_seconds(60.0);
+        let seconds = piano.voicing.tail_seconds(60.0);
         play(&mut piano, seconds);
         let fall = gain_to_db(peak) - level_db(&play(&mut piano, 0.1));
         assert!(fall > 60.0, "key {key}: {fall} dB");

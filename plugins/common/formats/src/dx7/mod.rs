@@ -1,13 +1,11 @@
-//! Voices of the Yamaha DX7, as SysEx dumps or as a bank's bare bytes.
+//! Reads and writes Yamaha DX7 voices, as SysEx dumps or as a bank's raw bytes.
 //!
-//! A dump is F0 43 0n, a format, a count of bytes, the data, a checksum and F7 (the DX7's manual, "System
-//! Exclusive"). Counts and ends are often wrong in the files that circulate, so only the format is relied on.
+//! A dump is F0 43 0n, a format, a byte count, the data, a checksum and F7 (the DX7's manual, "System Exclusive"). The
+//! counts and end bytes are often wrong in the files that circulate, so only the format is trusted.
 
 mod packing;
 #[cfg(test)]
 mod tests;
-
-use std::fmt;
 
 use packing::PLAIN_BYTES;
 pub use packing::{PACKED_BYTES, pack, unpack};
@@ -23,62 +21,51 @@ const END: u8 = 0xf7;
 const YAMAHA: u8 = 0x43;
 const ONE_VOICE: u8 = 0;
 const BANK: u8 = 9;
-/// The voices of the DX21, DX27, DX100 and TX81Z.
+/// The dump formats of the DX21, DX27, DX100 and TX81Z.
 const FOUR_OPERATORS: [u8; 2] = [3, 4];
-/// Bare bytes have no signature. With more than this share of their values out of range they are something else.
-const MOST_WRONG_SHARE: f32 = 0.08;
+/// Raw banks have no signature. Data with more than this fraction of its values out of range is not a bank.
+const MAX_WRONG_FRACTION: f32 = 0.08;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Error {
+    #[error("it is empty")]
     Empty,
+    #[error("it is over 1 MB, the limit for DX7 banks")]
     TooLarge,
+    #[error("it is a ZIP archive; unpack it first")]
     Zipped,
+    #[error("it ends before its first voice does")]
     CutShort,
+    #[error("it is for a four-operator Yamaha, such as the TX81Z or DX21, and not for the DX7")]
     FourOperators,
+    #[error("it is Yamaha SysEx, but holds no DX7 voice")]
     OtherYamaha,
+    #[error("it is SysEx for another maker's instrument")]
     OtherMaker,
+    #[error("it is neither DX7 SysEx nor a bank's bare 4096 bytes")]
     NoVoices,
 }
 
-impl fmt::Display for Error {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(match self {
-            Self::Empty => "it is empty",
-            Self::TooLarge => "it is over 1 MB, the limit for DX7 banks",
-            Self::Zipped => "it is a ZIP archive; unpack it first",
-            Self::CutShort => "it ends before its first voice does",
-            Self::FourOperators => {
-                "it is for a four-operator Yamaha, such as the TX81Z or DX21, and not for the DX7"
-            }
-            Self::OtherYamaha => "it is Yamaha SysEx, but holds no DX7 voice",
-            Self::OtherMaker => "it is SysEx for another maker's instrument",
-            Self::NoVoices => "it is neither DX7 SysEx nor a bank's bare 4096 bytes",
-        })
-    }
-}
-
-impl std::error::Error for Error {}
-
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Bank {
-    /// At least one, with every value in its range.
+    /// At least one voice, with every value in range.
     pub voices: Vec<Voice>,
-    /// What was wrong with the file, as clauses.
+    /// Clauses for the user that describe any faults in the file.
     pub notices: Vec<String>,
 }
 
-/// What the dumps of a file have given so far.
+/// The results of the dumps read so far.
 #[derive(Default)]
 struct Dumps {
     voices: Vec<Voice>,
     wrong_sums: usize,
     cut_short: usize,
-    /// Why the first message that held no voice did not.
+    /// The reason why the first message without a voice had none.
     other: Option<Error>,
 }
 
 impl Dumps {
-    /// Reads the message after an F0, and gives how many bytes it has used.
+    /// Reads the message that follows an F0, and returns the number of bytes consumed.
     fn read(&mut self, message: &[u8]) -> usize {
         // In a MIDI file the message's length comes first.
         let skipped = if matches!(message, [0x80..=0xef, ..0x80, YAMAHA, ..]) { 2 } else { 0 };
@@ -95,7 +82,8 @@ impl Dumps {
                 return 0;
             }
         };
-        // A stray byte with its top bit set is only damage. The dump has ended if another begins.
+        // A stray byte with its top bit set is only corruption. The dump ends early only at the end of the file or
+        // where another dump begins.
         let ends = |at: &usize| matches!(data[*at..], [END] | [END, START, ..] | [START, YAMAHA, ..]);
         let length = (0..wanted.min(data.len())).find(ends).unwrap_or(wanted.min(data.len()));
         if length < wanted {
@@ -115,8 +103,8 @@ fn checksum(data: &[u8]) -> u8 {
     data.iter().fold(0u8, |sum, byte| sum.wrapping_sub(*byte)) & 0x7f
 }
 
-/// Whole banks, perhaps with a checksum and an end after them; or one voice in either form.
-fn bare(bytes: &[u8]) -> Option<Vec<Voice>> {
+/// Reads raw data: whole banks, optionally followed by a checksum and an end byte, or one voice in either format.
+fn read_raw(bytes: &[u8]) -> Option<Vec<Voice>> {
     let voices: Vec<Voice> = match bytes.len() {
         PLAIN_BYTES => bytes.first_chunk().map(packing::from_plain).into_iter().collect(),
         length if length == PACKED_BYTES || length >= BANK_BYTES && length % BANK_BYTES <= 2 => {
@@ -126,10 +114,10 @@ fn bare(bytes: &[u8]) -> Option<Vec<Voice>> {
     };
     let wrong = voices.iter().map(|voice| { *voice }.limit()).sum::<usize>();
     let wrong = wrong + bytes.iter().filter(|byte| !byte.is_ascii()).count();
-    (wrong as f32 <= MOST_WRONG_SHARE * (voices.len() * VALUES) as f32).then_some(voices)
+    (wrong as f32 <= MAX_WRONG_FRACTION * (voices.len() * VALUES) as f32).then_some(voices)
 }
 
-/// Every voice of every dump in a file. Other messages, such as a DX7II's additions, are passed over.
+/// Reads every voice of every dump in a file. Other messages, such as a DX7II's additional data, are skipped.
 pub fn read(bytes: &[u8]) -> Result<Bank, Error> {
     match bytes {
         [] => return Err(Error::Empty),
@@ -144,7 +132,7 @@ pub fn read(bytes: &[u8]) -> Result<Bank, Error> {
     }
     if dumps.voices.is_empty() {
         let other = dumps.other.filter(|_| bytes[0] == START).unwrap_or(Error::NoVoices);
-        let voices = bare(bytes).ok_or(if dumps.cut_short > 0 { Error::CutShort } else { other })?;
+        let voices = read_raw(bytes).ok_or(if dumps.cut_short > 0 { Error::CutShort } else { other })?;
         dumps = Dumps { voices, ..Dumps::default() };
     }
     let wrong_voices = dumps.voices.iter_mut().filter_map(|voice| (voice.limit() > 0).then_some(())).count();
@@ -167,12 +155,12 @@ fn dump(format: u8, data: &[u8]) -> Vec<u8> {
     [&[START, YAMAHA, 0, format][..], &count, data, &[checksum(data), END]].concat()
 }
 
-/// A dump of one voice, on the first channel.
+/// Writes a single-voice dump, on the first channel.
 pub fn write_voice(voice: &Voice) -> Vec<u8> {
     dump(ONE_VOICE, &packing::to_plain(voice))
 }
 
-/// A dump for each 32 voices. The last is filled up with new ones.
+/// Writes one bank dump for every 32 voices. The last is padded with default voices.
 pub fn write_banks(voices: &[Voice]) -> Vec<u8> {
     let bank = |voices: &[Voice]| {
         let packed = (0..BANK_VOICES).flat_map(|index| pack(voices.get(index).unwrap_or(&Voice::default())));

@@ -1,6 +1,4 @@
-//! From a file's bytes to its numbered lines, and what can be wrong with them.
-
-use std::fmt;
+//! Splits a Scala file into numbered lines, and defines the reader's error type.
 
 use crate::text;
 
@@ -8,31 +6,19 @@ pub const LARGEST_BYTES: u64 = 1 << 20;
 /// An error quotes this much of its line.
 const QUOTED_CHARS: usize = 32;
 
-/// It is shown as a clause that names the cause.
-#[derive(Clone, Debug, PartialEq, Eq)]
+/// Displays as a clause that names the cause.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Error {
+    #[error("it is over 1 MB, which is too large for a Scala file")]
     TooLarge,
+    #[error("it is not a text file")]
     NotText,
+    #[error("it is empty")]
     Empty,
     /// Lines count from 1.
-    Line {
-        number: usize,
-        cause: String,
-    },
+    #[error("line {number}: {cause}")]
+    Line { number: usize, cause: String },
 }
-
-impl fmt::Display for Error {
-    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        match self {
-            Self::TooLarge => out.write_str("it is over 1 MB, which is too large for a Scala file"),
-            Self::NotText => out.write_str("it is not a text file"),
-            Self::Empty => out.write_str("it is empty"),
-            Self::Line { number, cause } => write!(out, "line {number}: {cause}"),
-        }
-    }
-}
-
-impl std::error::Error for Error {}
 
 /// The text of a scale or a keyboard map.
 pub fn decode(bytes: &[u8]) -> Result<String, Error> {
@@ -54,8 +40,8 @@ impl Line<'_> {
         Error::Line { number: self.number, cause: cause.into() }
     }
 
-    /// An error whose cause follows the line's own words.
-    pub fn refuse(self, cause: &str) -> Error {
+    /// An error that quotes the line, followed by `cause`.
+    pub fn quoted_error(self, cause: &str) -> Error {
         let quoted: String = self.text.chars().take(QUOTED_CHARS).collect();
         let more = if quoted.len() < self.text.len() { "…" } else { "" };
         self.error(format!("\"{}{more}\" {cause}", quoted.replace(char::is_control, " ")))
@@ -80,7 +66,7 @@ impl<'a> Lines<'a> {
         self.find(|line| !line.text.is_empty())
     }
 
-    /// The same, or an error that names what is missing.
+    /// The next line that is not blank, or an error that says `what` is missing.
     pub fn expect(&mut self, what: &str) -> Result<Line<'a>, Error> {
         self.filled()
             .ok_or_else(|| Error::Line { number: self.number, cause: format!("the file ends before {what}") })

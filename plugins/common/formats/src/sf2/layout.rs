@@ -3,15 +3,16 @@
 use std::io::{Read, Seek, SeekFrom};
 use std::ops::Range;
 
+use super::error::Error;
 use crate::riff::{chunks, find};
 
 /// Each table has at most 65,536 rows of at most 46 bytes.
-const MOST_TABLE_BYTES: u64 = 16 << 20;
+const MAX_TABLE_BYTES: u64 = 16 << 20;
 const PIECE_FRAMES: usize = 1 << 17;
 
 pub struct Layout {
     pub tables: Vec<u8>,
-    /// Where the file has the upper 16 bits of its frames, and the lowest 8 if there are 24.
+    /// The byte range of the frames' upper 16 bits, and the offset of their lowest 8 bits in a 24-bit file.
     upper: Range<u64>,
     lowest: Option<u64>,
 }
@@ -23,31 +24,25 @@ fn bytes(file: &mut (impl Read + Seek), span: Range<u64>) -> std::io::Result<Vec
 }
 
 impl Layout {
-    /// An error is a phrase that follows the file's name.
-    pub fn read(file: &mut (impl Read + Seek)) -> Result<Self, String> {
-        let unreadable = |error| format!("cannot be read: {error}");
-        let length = file.seek(SeekFrom::End(0)).map_err(unreadable)?;
-        let form = find(&chunks(file, 0..length.min(12)).map_err(unreadable)?, b"sfbk")
-            .ok_or("is not a SoundFont")?;
-        let lists = chunks(file, form.start..length).map_err(unreadable)?;
+    /// Finds the chunks and reads the tables.
+    pub fn read(file: &mut (impl Read + Seek)) -> Result<Self, Error> {
+        let length = file.seek(SeekFrom::End(0))?;
+        let form = find(&chunks(file, 0..length.min(12))?, b"sfbk").ok_or(Error::NotSoundFont)?;
+        let lists = chunks(file, form.start..length)?;
         let (audio, tables) = find(&lists, b"sdta")
             .zip(find(&lists, b"pdta"))
-            .ok_or("is damaged: it ends before its presets")?;
-        if tables.end - tables.start > MOST_TABLE_BYTES {
-            return Err(format!("is too large: its tables pass {} MB", MOST_TABLE_BYTES >> 20));
+            .ok_or_else(|| Error::Damaged("it ends before its presets".into()))?;
+        if tables.end - tables.start > MAX_TABLE_BYTES {
+            return Err(Error::TooLarge(format!("its tables pass {} MB", MAX_TABLE_BYTES >> 20)));
         }
-        let audio = chunks(file, audio).map_err(unreadable)?;
-        let upper = find(&audio, b"smpl").ok_or("holds no samples")?;
+        let audio = chunks(file, audio)?;
+        let upper = find(&audio, b"smpl").ok_or(Error::NoSamples)?;
         let lowest =
             find(&audio, b"sm24").filter(|lowest| lowest.end - lowest.start >= (upper.end - upper.start) / 2);
-        Ok(Self {
-            tables: bytes(file, tables).map_err(unreadable)?,
-            upper,
-            lowest: lowest.map(|lowest| lowest.start),
-        })
+        Ok(Self { tables: bytes(file, tables)?, upper, lowest: lowest.map(|lowest| lowest.start) })
     }
 
-    /// The part of these frames that the file has.
+    /// The part of this frame range that exists in the file.
     fn present(&self, frames: &Range<u32>) -> Range<u64> {
         let end = u64::from(frames.end).min((self.upper.end - self.upper.start) / 2);
         u64::from(frames.start).min(end)..end
@@ -58,7 +53,7 @@ impl Layout {
         (present.end - present.start) * (2 + u64::from(self.lowest.is_some()))
     }
 
-    /// Those frames, in spans that take little memory as floats.
+    /// Splits a frame range into pieces that take little memory as floats.
     pub(super) fn pieces(&self, frames: &Range<u32>) -> impl Iterator<Item = Range<u64>> {
         let Range { start, end } = self.present(frames);
         (start..end).step_by(PIECE_FRAMES).map(move |first| first..end.min(first + PIECE_FRAMES as u64))
@@ -68,11 +63,11 @@ impl Layout {
         &self,
         file: &mut (impl Read + Seek),
         Range { start, end }: Range<u64>,
-        see: &mut dyn FnMut(&[u8]) -> bool,
+        on_bytes: &mut dyn FnMut(&[u8]) -> bool,
     ) -> std::io::Result<Vec<f32>> {
         let upper = bytes(file, self.upper.start + 2 * start..self.upper.start + 2 * end)?;
         let lowest = self.lowest.map_or(Ok(Vec::new()), |at| bytes(file, at + start..at + end))?;
-        if !(see(&upper) && see(&lowest)) {
+        if !(on_bytes(&upper) && on_bytes(&lowest)) {
             return Err(std::io::ErrorKind::Interrupted.into());
         }
         let frame = |(n, &[low, high]): (usize, &[u8; 2])| {

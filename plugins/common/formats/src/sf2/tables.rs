@@ -1,18 +1,20 @@
-//! A SoundFont's nine tables: presets and instruments with their zones, and samples (section 7).
+//! A SoundFont's nine tables, which the specification calls the hydra: presets and instruments with their zones, and
+//! sample headers (section 7).
 
 use std::io::Cursor;
 use std::ops::Range;
 
+use super::error::Error;
 use crate::riff::{chunks, find};
 use crate::text;
 
 pub const GENERATORS: usize = 61;
-/// The generators that end a preset's zone and an instrument's, by naming what it plays.
+/// The generators that end a preset zone and an instrument zone, by naming the instrument or sample that it plays.
 const INSTRUMENT: u16 = 41;
 const SAMPLE: u16 = 53;
-/// More in one zone are left out.
-const MOST_MODULATORS: usize = 64;
-const MOST_GENERATORS: usize = 256;
+/// The limits for one zone. Further modulators and generators are ignored.
+const MAX_MODULATORS: usize = 64;
+const MAX_GENERATORS: usize = 256;
 
 #[derive(Clone, Copy, PartialEq)]
 pub struct Modulator {
@@ -32,7 +34,7 @@ impl Modulator {
 pub struct Zone {
     pub generators: [Option<i16>; GENERATORS],
     pub modulators: Vec<Modulator>,
-    /// The number of its instrument or sample.
+    /// The index of the zone's instrument or sample.
     pub plays: usize,
 }
 
@@ -51,10 +53,11 @@ pub struct Sample {
     pub kind: u16,
 }
 
-/// Presets or instruments: their rows, their zones, and the modulators and generators of those.
-pub struct Level<'a> {
+/// The tables of either the presets or the instruments: their headers, their zones, and the zones' modulators and
+/// generators.
+pub struct ZoneTables<'a> {
     pub rows: Vec<&'a [u8]>,
-    /// Where in a row its first zone is named, and the generator that ends a zone.
+    /// The offset in a header of its first zone's index, and the generator that ends a zone.
     first_zone: usize,
     last_generator: u16,
     bags: &'a [[u8; 4]],
@@ -62,9 +65,9 @@ pub struct Level<'a> {
     generators: &'a [[u8; 4]],
 }
 
-pub struct Font<'a> {
-    pub presets: Level<'a>,
-    pub instruments: Level<'a>,
+pub struct Hydra<'a> {
+    pub presets: ZoneTables<'a>,
+    pub instruments: ZoneTables<'a>,
     samples: &'a [[u8; 46]],
 }
 
@@ -77,16 +80,16 @@ pub fn name(row: &[u8]) -> String {
     text::decode(name).unwrap_or_default().trim().into()
 }
 
-impl<'a> Font<'a> {
-    pub fn new(bytes: &'a [u8]) -> Result<Self, String> {
+impl<'a> Hydra<'a> {
+    pub fn new(bytes: &'a [u8]) -> Result<Self, Error> {
         let found = chunks(&mut Cursor::new(bytes), 0..bytes.len() as u64).unwrap_or_default();
         let table = |name: &[u8; 4]| {
             let span = find(&found, name)
-                .ok_or_else(|| format!("is damaged: it has no {} table", name.escape_ascii()))?;
-            Ok::<_, String>(&bytes[span.start as usize..span.end as usize])
+                .ok_or_else(|| Error::Damaged(format!("it has no {} table", name.escape_ascii())))?;
+            Ok::<_, Error>(&bytes[span.start as usize..span.end as usize])
         };
         let level = |names: [&[u8; 4]; 4], row_bytes, first_zone, last_generator| {
-            Ok::<_, String>(Level {
+            Ok::<_, Error>(ZoneTables {
                 rows: table(names[0])?.chunks_exact(row_bytes).collect(),
                 first_zone,
                 last_generator,
@@ -121,15 +124,15 @@ impl<'a> Font<'a> {
     }
 }
 
-/// The rows from where one entry says up to where the next does.
+/// The rows from the index in one entry up to the index in the next entry.
 fn between<'a, T>(rows: &'a [T], entries: [Option<&[u8]>; 2], at: usize) -> &'a [T] {
     let [start, end] =
         entries.map(|entry| entry.map_or(rows.len(), |entry| usize::from(word(entry, at)).min(rows.len())));
     &rows[start.min(end)..end]
 }
 
-impl Level<'_> {
-    /// Whether rows and zones each follow the one before, so that nothing in the tables is read twice.
+impl ZoneTables<'_> {
+    /// Whether the indices in the headers and zones never decrease, so that no row is read twice.
     pub fn is_in_order(&self) -> bool {
         self.rows.iter().map(|row| word(row, self.first_zone)).is_sorted()
             && [0, 2].iter().all(|&at| self.bags.iter().map(|bag| word(bag, at)).is_sorted())
@@ -140,7 +143,7 @@ impl Level<'_> {
         self.modulators.iter().any(|row| [row[0], row[6]].contains(&(source as u8)))
     }
 
-    /// The zones of one row. Each begins as `base`, overlaid with the global zone if there is one.
+    /// The zones of one preset or instrument. Each starts as `base`, overlaid with the global zone if there is one.
     pub fn zones(&self, number: usize, mut base: Zone) -> Vec<Zone> {
         let rows = [number, number + 1].map(|number| self.rows.get(number).copied());
         let first = rows[0].map_or(0, |row| usize::from(word(row, self.first_zone)));
@@ -148,14 +151,14 @@ impl Level<'_> {
         for bag in (first..).take(between(self.bags, rows, self.first_zone).len()) {
             let (bags, mut zone) =
                 ([bag, bag + 1].map(|bag| self.bags.get(bag).map(|bag| &bag[..])), base.clone());
-            for row in between(self.modulators, bags, 2).iter().take(MOST_MODULATORS) {
+            for row in between(self.modulators, bags, 2).iter().take(MAX_MODULATORS) {
                 let [source, target, amount, second_source] = [0, 2, 4, 6].map(|at| word(row, at));
                 let modulator = Modulator { source, target, amount: amount as i16, second_source };
                 zone.modulators.retain(|other| !other.is_same(&modulator));
                 zone.modulators.push(modulator);
             }
             let mut plays = None;
-            for row in between(self.generators, bags, 0).iter().take(MOST_GENERATORS) {
+            for row in between(self.generators, bags, 0).iter().take(MAX_GENERATORS) {
                 if word(row, 0) == self.last_generator {
                     plays = Some(word(row, 2).into());
                     break;

@@ -1,15 +1,16 @@
-//! From an SFZ's text to its headers and opcodes, through comments, `#define` and `#include`.
+//! Splits SFZ text into headers and opcodes, and handles comments, `#define` and `#include`.
 
 use std::collections::HashMap;
 use std::rc::Rc;
 
+use super::error::Error;
 use super::opcode::Opcode;
 use crate::text;
 
-/// Of all the text, with each include and variable counted as often as it is used.
-pub const MOST_TEXT_BYTES: usize = 32 << 20;
-const MOST_DEPTH: usize = 32;
-/// An include counts for at least this, so that empty ones cannot multiply either.
+/// The limit on the total text, with each include and variable counted every time that it is used.
+pub const MAX_TEXT_BYTES: usize = 32 << 20;
+const MAX_DEPTH: usize = 32;
+/// An include counts as at least this many bytes, so that even empty ones cannot multiply without limit.
 const INCLUDE_BYTES: usize = 256;
 const LONGEST_DEFINITION: usize = 4096;
 const LONGEST_NAME: usize = 64;
@@ -20,16 +21,17 @@ pub enum Token {
     Opcode(Opcode),
 }
 
-/// Gives the file of this name, which has forward slashes and is relative to the main file's folder.
+/// A callback that returns the contents of a file. The name has forward slashes, and is relative to the main file's
+/// folder.
 pub type Include<'a> = &'a mut dyn FnMut(&str) -> Option<Vec<u8>>;
 
 pub struct Lexer<'a> {
     include: Include<'a>,
-    take: &'a mut dyn FnMut(Token) -> Result<(), String>,
+    take: &'a mut dyn FnMut(Token) -> Result<(), Error>,
     texts: HashMap<String, Option<Rc<str>>>,
     variables: HashMap<String, String>,
     open: Vec<String>,
-    spent: usize,
+    bytes_charged: usize,
     pub missing: Vec<String>,
 }
 
@@ -55,7 +57,8 @@ fn without_comments(mut text: &str) -> String {
     kept + text
 }
 
-/// A value may hold spaces, so it runs up to the next header or the next name that has an equals sign.
+/// Splits off an opcode's value. A value may contain spaces, so it extends to the next header or the next name that is
+/// followed by an equals sign.
 fn split_value(text: &str) -> (&str, &str) {
     let end = text.match_indices(['=', '<']).find_map(|(at, sign)| {
         let before = text[..at].trim_end().trim_end_matches(is_name_letter);
@@ -65,7 +68,7 @@ fn split_value(text: &str) -> (&str, &str) {
     (value.trim(), rest)
 }
 
-/// What comes before the next directive, and the rest.
+/// Splits a line at its next directive.
 fn split_directive(line: &str) -> (&str, &str) {
     let is_directive = |&at: &usize| ["#define", "#include"].iter().any(|word| line[at..].starts_with(word));
     line.split_at(line.match_indices('#').map(|found| found.0).find(is_directive).unwrap_or(line.len()))
@@ -76,28 +79,28 @@ pub fn forward_slashes(path: &str) -> String {
 }
 
 impl<'a> Lexer<'a> {
-    pub fn new(include: Include<'a>, take: &'a mut dyn FnMut(Token) -> Result<(), String>) -> Self {
+    pub fn new(include: Include<'a>, take: &'a mut dyn FnMut(Token) -> Result<(), Error>) -> Self {
         let (texts, variables, open, missing) = Default::default();
-        Self { include, take, texts, variables, open, spent: 0, missing }
+        Self { include, take, texts, variables, open, bytes_charged: 0, missing }
     }
 
-    fn spend(&mut self, bytes: usize) -> Result<(), String> {
-        self.spent += bytes;
-        let fits = self.spent <= MOST_TEXT_BYTES;
+    fn charge(&mut self, bytes: usize) -> Result<(), Error> {
+        self.bytes_charged += bytes;
+        let fits = self.bytes_charged <= MAX_TEXT_BYTES;
         fits.then_some(()).ok_or_else(|| {
-            format!(
-                "is too large: with its #include and #define lines, its text passes {} MB",
-                MOST_TEXT_BYTES >> 20
-            )
+            Error::TooLarge(format!(
+                "with its #include and #define lines, its text passes {} MB",
+                MAX_TEXT_BYTES >> 20
+            ))
         })
     }
 
-    pub fn read(&mut self, bytes: &[u8]) -> Result<(), String> {
-        self.spend(bytes.len())?;
-        self.lines(&without_comments(&text::decode(bytes).ok_or("is not text, as an SFZ file is")?))
+    pub fn read(&mut self, bytes: &[u8]) -> Result<(), Error> {
+        self.charge(bytes.len())?;
+        self.lines(&without_comments(&text::decode(bytes).ok_or(Error::NotText)?))
     }
 
-    fn lines(&mut self, text: &str) -> Result<(), String> {
+    fn lines(&mut self, text: &str) -> Result<(), Error> {
         for mut line in text.lines() {
             while !line.is_empty() {
                 let (plain, rest) = split_directive(line);
@@ -113,8 +116,8 @@ impl<'a> Lexer<'a> {
         Ok(())
     }
 
-    /// Of two variables that fit, the longer is meant.
-    fn expand(&mut self, mut text: &str) -> Result<String, String> {
+    /// Substitutes variables. If two variable names match, the longer one is used.
+    fn expand(&mut self, mut text: &str) -> Result<String, Error> {
         let mut expanded = String::new();
         while let Some((before, rest)) = text.split_once('$') {
             let is_part = |byte: &u8| byte.is_ascii_alphanumeric() || *byte == b'_';
@@ -124,13 +127,13 @@ impl<'a> Lexer<'a> {
             let (end, value) = known.unwrap_or((0, "$"));
             expanded.extend([before, value]);
             text = &rest[end..];
-            self.spend(value.len() + longest)?;
+            self.charge(value.len() + longest)?;
         }
         Ok(expanded + text)
     }
 
-    /// Gives the rest of the line.
-    fn define<'t>(&mut self, line: &'t str) -> Result<&'t str, String> {
+    /// Handles a `#define`, and returns the rest of the line.
+    fn define<'t>(&mut self, line: &'t str) -> Result<&'t str, Error> {
         let own = split_directive(line).0;
         let (name, rest) = own.split_once(char::is_whitespace).unwrap_or((own, ""));
         let holds_opcodes = rest.split_whitespace().next().is_some_and(|word| word.contains(['=', '<']));
@@ -138,38 +141,36 @@ impl<'a> Lexer<'a> {
         let value = self.expand(value)?;
         if value.len() > LONGEST_DEFINITION {
             let name: String = name.chars().take(LONGEST_NAME).collect();
-            return Err(format!(
-                "has a runaway #define: {name} grows beyond {LONGEST_DEFINITION} characters"
-            ));
+            return Err(Error::RunawayDefine { name, limit: LONGEST_DEFINITION });
         }
         self.variables.insert(name.trim_start_matches('$').into(), value);
         Ok(&line[own.len() - after.len()..])
     }
 
-    /// Gives the rest of the line.
-    fn include<'t>(&mut self, line: &'t str) -> Result<&'t str, String> {
+    /// Handles an `#include`, and returns the rest of the line.
+    fn include<'t>(&mut self, line: &'t str) -> Result<&'t str, Error> {
         let quoted = line.strip_prefix('"').and_then(|line| line.split_once('"'));
         let (name, rest) = quoted.unwrap_or((line, ""));
         let name = forward_slashes(&self.expand(name)?);
-        if self.open.len() == MOST_DEPTH || self.open.iter().any(|open| open.eq_ignore_ascii_case(&name)) {
-            return Err(format!("has an #include loop: {name} comes to include itself"));
+        if self.open.len() == MAX_DEPTH || self.open.iter().any(|open| open.eq_ignore_ascii_case(&name)) {
+            return Err(Error::IncludeLoop(name));
         }
         let text = self.texts.entry(name.clone()).or_insert_with(|| {
             let bytes = (self.include)(&name);
-            self.spent += bytes.as_ref().map_or(0, |bytes| bytes.len() / 2);
+            self.bytes_charged += bytes.as_ref().map_or(0, |bytes| bytes.len() / 2);
             let text = bytes.and_then(|bytes| text::decode(&bytes));
             self.missing.extend(text.is_none().then(|| name.clone()));
             text.map(|text| without_comments(&text).into())
         });
         let text = text.clone().unwrap_or_default();
-        self.spend(text.len().max(INCLUDE_BYTES))?;
+        self.charge(text.len().max(INCLUDE_BYTES))?;
         self.open.push(name);
         self.lines(&text)?;
         self.open.pop();
         Ok(rest)
     }
 
-    fn tokens(&mut self, mut text: &str) -> Result<(), String> {
+    fn tokens(&mut self, mut text: &str) -> Result<(), Error> {
         while let Some(at) = text.find(['<', '=']) {
             let (before, rest) = (text[..at].trim_end(), &text[at + 1..]);
             if text[at..].starts_with('<') {

@@ -1,12 +1,12 @@
-//! One `name=value`, with the numbers taken out of its name.
+//! One `name=value` opcode, with the numbers extracted from its name.
 
 use shared_dsp::math::parse_key_name;
 
 #[derive(Clone, Debug)]
 pub struct Opcode {
-    /// As it was written.
+    /// The name as it was written.
     pub name: String,
-    /// In lower case, with `#` for each number, and in one spelling: `lfo#_pitch_oncc#`.
+    /// The canonical name in lower case, with `#` for each number, as in `lfo#_pitch_oncc#`.
     pub pattern: String,
     pub numbers: Vec<u16>,
     pub value: String,
@@ -28,11 +28,11 @@ const SYNONYMS: [(&str, &str); 12] = [
     ("pitch", "tune"),
     ("gain", "volume"),
 ];
-/// What comes before `cc` in a name that is no modulation.
+/// If one of these precedes `cc` in a name, the opcode is not a controller modulation.
 const NOT_MODULATIONS: [&str; 10] =
     ["_on", "lo", "hi", "hd", "real", "set_", "label_", "curve", "smooth", "step"];
 
-fn one_spelling(name: &str) -> String {
+fn canonical_name(name: &str) -> String {
     let mut name = name.to_ascii_lowercase();
     if let Some((stem, ending)) = ENDINGS.iter().find_map(|(old, new)| Some((name.strip_suffix(old)?, new)))
         && !matches!(stem, "lo" | "hi")
@@ -59,7 +59,7 @@ fn one_spelling(name: &str) -> String {
 impl Opcode {
     pub fn new(name: &str, value: &str) -> Self {
         let (mut pattern, mut numbers) = (String::new(), Vec::<u16>::new());
-        for letter in one_spelling(name).chars() {
+        for letter in canonical_name(name).chars() {
             match (letter.to_digit(10), numbers.last_mut().filter(|_| pattern.ends_with('#'))) {
                 (Some(digit), Some(number)) => {
                     *number = number.saturating_mul(10).saturating_add(digit as u16)
@@ -74,7 +74,7 @@ impl Opcode {
         Self { name: name.into(), pattern, numbers, value: value.into() }
     }
 
-    /// The number that its value begins with, as players read it.
+    /// The number at the start of the value. Like other players, we ignore any text after it.
     pub fn number(&self) -> Option<f64> {
         let is_numeric = |c: char| c.is_ascii_digit() || matches!(c, '+' | '-' | '.');
         let leading = self.value.split(|c| !is_numeric(c)).next()?;

@@ -1,36 +1,41 @@
-//! Wavetables: Surge's .wt, and audio files that hold frames, one cycle or a pitched recording.
+//! Reads wavetables: Surge's .wt files, and audio files that hold frames, a single cycle or a pitched recording.
 //!
-//! A .wt is "vawt", the samples in a frame (32 bits), the count of frames and flags (16 bits each), and the samples.
-//! A WAV may name its frames' length in Serum's `clm ` chunk, as "<!>2048", or in Surge's `srge`.
+//! A .wt file is "vawt", the number of samples per frame (32 bits), the number of frames and the flags (16 bits each),
+//! and the samples. A WAV file may state its frame length in Serum's `clm ` chunk, as "<!>2048", or in Surge's `srge`
+//! chunk.
 
+mod error;
 #[cfg(test)]
 mod tests;
 
 use std::io::Cursor;
 
 use shared_dsp::audio::AudioFile;
-use shared_dsp::wavetable::{FRAME, Frames, MOST_FRAMES};
+use shared_dsp::wavetable::{FRAME, Frames, MAX_FRAMES};
 
 use crate::riff;
+pub use error::Error;
 
 pub const LARGEST_BYTES: usize = 32 << 20;
-/// The longest recording. Frames count as if they were played at their file's rate.
+/// The longest accepted audio file. A file of frames is measured as if it were played at its sample rate.
 pub const LONGEST_SECONDS: f64 = 120.0;
-/// Up to this many samples a file is one cycle. Up to the second figure it is one if it has no pitch.
+/// A file of up to the first number of samples is a single cycle. Up to the second, it is a single cycle if it has no
+/// pitch.
 const SURE_CYCLE: usize = 4410;
 const LONGEST_CYCLE: usize = 1 << 15;
 const SHORTEST_CYCLE: usize = 3;
-/// In a recording, a frame's end fits its own start this many times worse than it fits the next one's.
+/// A file is a continuous recording if the step from each frame's end to its own start is this many times the step to
+/// the next frame's start.
 const SEAM_RATIO: f32 = 4.0;
 
 const WT_HEADER: usize = 12;
-/// Its flags: that it is one sound and no table, and that its samples have 16 bits.
+/// The .wt flags for a file that is one sample instead of a table, and for 16-bit samples.
 const WT_IS_SAMPLE: u16 = 1;
 const WT_IS_16_BITS: u16 = 4;
-/// A sound in a .wt has no rate of its own.
+/// The sample rate assumed for a sample in a .wt file, which states none.
 const WT_RATE: f32 = 44_100.0;
 
-/// What a file turned out to hold.
+/// The kind of content that a file had.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
     Table,
@@ -42,41 +47,38 @@ pub enum Kind {
 pub struct Table {
     pub frames: Frames,
     pub kind: Kind,
-    /// What was left out or mended, as sentences.
+    /// Messages for the user about anything that was left out or repaired.
     pub notices: Vec<String>,
 }
 
-const SILENT: &str = "is silent";
-const NO_PITCH: &str = "has no clear pitch by which to cut it into frames, and is too long to be one cycle";
-
-/// An error is a phrase that follows the file's name.
-pub fn read(bytes: &[u8]) -> Result<Table, String> {
+/// Reads a .wt file or an audio file as a wavetable.
+pub fn read(bytes: &[u8]) -> Result<Table, Error> {
     if bytes.len() > LARGEST_BYTES {
-        return Err("is over 32 MB, the limit for wavetables".into());
+        return Err(Error::TooLarge);
     } else if bytes.starts_with(b"vawt") {
         return surge(bytes);
     }
-    let file = AudioFile::from_bytes_within(bytes, LONGEST_SECONDS).map_err(|error| error.to_string())?;
+    let file = AudioFile::from_bytes_within(bytes, LONGEST_SECONDS)?;
     let (samples, rate) = (file.audio.loudest_channel(), file.audio.rate() as f32);
     let mut table =
         match stated_length(bytes).filter(|&length| (SHORTEST_CYCLE..=samples.len()).contains(&length)) {
             Some(length) => cycles(samples, length)?,
-            None => unstated(samples, rate)?,
+            None => read_without_frame_length(samples, rate)?,
         };
     table.notices.extend(file.notices);
     Ok(table)
 }
 
-fn surge(bytes: &[u8]) -> Result<Table, String> {
+fn surge(bytes: &[u8]) -> Result<Table, Error> {
     let (&[_, _, _, _, a, b, c, d, e, f, g, h], data) =
-        bytes.split_first_chunk::<WT_HEADER>().ok_or("ends inside its header")?;
+        bytes.split_first_chunk::<WT_HEADER>().ok_or(Error::TruncatedHeader)?;
     let (length, count) =
         (u32::from_le_bytes([a, b, c, d]) as usize, usize::from(u16::from_le_bytes([e, f])));
     let flags = u16::from_le_bytes([g, h]);
     if !(SHORTEST_CYCLE..=LONGEST_CYCLE).contains(&length) || count == 0 {
-        return Err(format!("is damaged: it claims {count} frames of {length} samples"));
+        return Err(Error::Damaged(format!("it claims {count} frames of {length} samples")));
     }
-    // Frames are brought to one peak, so the scale of the whole numbers does not matter.
+    // Frames are normalised later, so the scale of the integers does not matter.
     let mut samples: Vec<f32> = match flags & WT_IS_16_BITS {
         0 => data.as_chunks().0.iter().map(|&bytes| f32::from_le_bytes(bytes)).collect(),
         _ => {
@@ -85,9 +87,9 @@ fn surge(bytes: &[u8]) -> Result<Table, String> {
     };
     samples.truncate(count * length);
     if samples.len() < length {
-        return Err("ends before its first frame does".into());
+        return Err(Error::TruncatedFrame);
     } else if samples.iter().any(|x| !(-1e6..=1e6).contains(x)) {
-        return Err("is damaged: its samples are not sound".into());
+        return Err(Error::Damaged("its samples are not sound".into()));
     }
     let mut table =
         if flags & WT_IS_SAMPLE == 0 { cycles(&samples, length)? } else { sound(&samples, WT_RATE)? };
@@ -113,10 +115,11 @@ fn stated_length(bytes: &[u8]) -> Option<usize> {
     serum.or(surge).filter(|&length| bytes.starts_with(b"RIFF") && length <= LONGEST_CYCLE)
 }
 
-fn cycles(samples: &[f32], length: usize) -> Result<Table, String> {
-    let (frames, count) = (Frames::from_cycles(samples, length).ok_or(SILENT)?, samples.len() / length);
+fn cycles(samples: &[f32], length: usize) -> Result<Table, Error> {
+    let (frames, count) =
+        (Frames::from_cycles(samples, length).ok_or(Error::Silent)?, samples.len() / length);
     let thinned =
-        (count > MOST_FRAMES).then(|| format!("Of its {count} frames, {MOST_FRAMES} were taken evenly."));
+        (count > MAX_FRAMES).then(|| format!("Of its {count} frames, {MAX_FRAMES} were taken evenly."));
     Ok(Table {
         frames,
         kind: if count > 1 { Kind::Table } else { Kind::Cycle },
@@ -124,19 +127,20 @@ fn cycles(samples: &[f32], length: usize) -> Result<Table, String> {
     })
 }
 
-/// A recording, or else one cycle.
-fn sound(samples: &[f32], rate: f32) -> Result<Table, String> {
+/// Reads the samples as a pitched recording or, failing that, as a single cycle.
+fn sound(samples: &[f32], rate: f32) -> Result<Table, Error> {
     match (samples.len() > SURE_CYCLE).then(|| Frames::from_recording(samples, rate)).flatten() {
         Some(frames) => Ok(Table { frames, kind: Kind::Recording, notices: Vec::new() }),
-        None if samples.len() < SHORTEST_CYCLE => Err("is too short to be a cycle".into()),
+        None if samples.len() < SHORTEST_CYCLE => Err(Error::TooShort),
         None if samples.len() <= LONGEST_CYCLE => cycles(samples, samples.len()),
-        None if samples.iter().all(|&x| x == 0.0) => Err(SILENT.into()),
-        None => Err(NO_PITCH.into()),
+        None if samples.iter().all(|&x| x == 0.0) => Err(Error::Silent),
+        None => Err(Error::NoPitch),
     }
 }
 
-/// A file that is a whole number of frames long is a table, unless its sound plainly runs on through them.
-fn unstated(samples: &[f32], rate: f32) -> Result<Table, String> {
+/// Reads a file that states no frame length. If it is a whole number of frames long it is a table, unless its audio is
+/// clearly continuous across the frames.
+fn read_without_frame_length(samples: &[f32], rate: f32) -> Result<Table, Error> {
     let (frames, rest) = samples.as_chunks::<FRAME>();
     if !rest.is_empty() {
         return sound(samples, rate);

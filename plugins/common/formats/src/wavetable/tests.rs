@@ -100,7 +100,7 @@ fn what_is_no_table_is_refused_by_its_cause() {
         (wt(2, 64, 0)[..100].to_vec(), "before its first frame"),
         ([&wt(1, 4, 0)[..12], &[0xff; 16]].concat(), "not sound"),
     ] {
-        let error = read(&bytes).unwrap_err();
+        let error = read(&bytes).unwrap_err().to_string();
         assert!(error.contains(cause), "{error}");
     }
 }
@@ -118,7 +118,7 @@ proptest! {
         damage.into_iter().for_each(|(at, byte)| bytes[at] = byte);
         bytes.truncate(length);
         if let Ok(Table { frames, .. }) = read(&bytes) {
-            prop_assert!((1..=MOST_FRAMES).contains(&frames.count()) && frames.samples().len() % FRAME == 0);
+            prop_assert!((1..=MAX_FRAMES).contains(&frames.count()) && frames.samples().len() % FRAME == 0);
             prop_assert_eq!(frames.samples().iter().fold(0.0, |peak, x| x.abs().max(peak)), 1.0);
         }
     }
