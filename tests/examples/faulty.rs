@@ -55,18 +55,22 @@ impl Product for Faulty {
     }];
     const DESCRIPTION: &str = "It panics";
     const AUDIO_INPUT: bool = true;
-const NOTE_OUTPUT: bool = true;
-const LONGEST_LATENCY_SECONDS: f32 = 0.01;
-const PRESETS: &[FactoryPreset] = &[];
+    const NOTE_OUTPUT: bool = true;
+    const LONGEST_LATENCY_SECONDS: f32 = 0.01;
+    const PRESETS: &[FactoryPreset] = &[];
     const DEFAULT_PRESET: &str = "Init";
     const REMOTE_PAGES: &[(&str, [Param; 8])] = &[];
 
     type Engine = Hum;
     type Document = Document;
 
-    fn settings(p: &mut Reader) -> u32 { p.choice("lag", "Lag", &[(0, "None"), (100, "Short"), (441, "Long")], 0, "Its latency.") }
+    fn settings(p: &mut Reader) -> u32 {
+        p.choice("lag", "Lag", &[(0, "None"), (100, "Short"), (441, "Long")], 0, "Its latency.")
+    }
 
-fn latency(samples: &u32, _: f32) -> u32 { *samples }
+    fn latency(samples: &u32, _: f32) -> u32 {
+        *samples
+    }
 
     fn prepare(document: &Document, _: Option<&Data>) -> Result<Data, DocumentError> {
         assert!(document.0 != "prepare", "planted in prepare");
@@ -93,8 +97,8 @@ impl Importer for Faulty {}
 #[derive(Default)]
 struct Hum {
     data: Arc<Data>,
-/// What it is to send in the next span.
-echo: Option<OutputEvent>,
+    /// What it is to send in the next span.
+    echo: Option<OutputEvent>,
 }
 
 impl Engine for Hum {
@@ -125,13 +129,20 @@ impl Engine for Hum {
 
     fn event(&mut self, event: Event) {
         self.echo = match event {
-Event::NoteOn { note, velocity } => Some(OutputEvent::NoteOn { channel: note.channel, key: note.key + 12, velocity }),
-Event::NoteOff { target, .. } => target.channel.zip(target.key).map(|(channel, key)| OutputEvent::NoteOff { channel, key: key + 12 }),
-Event::Bend { channel, value } => Some(OutputEvent::Bend { channel, value }),
-Event::Control { channel, number: number @ 20, value } => Some(OutputEvent::Control { channel, number, value }),
-_ => None,
-};
-if let Event::NoteOn { note, .. } = event {
+            Event::NoteOn { note, velocity } => {
+                Some(OutputEvent::NoteOn { channel: note.channel, key: note.key + 12, velocity })
+            }
+            Event::NoteOff { target, .. } => target
+                .channel
+                .zip(target.key)
+                .map(|(channel, key)| OutputEvent::NoteOff { channel, key: key + 12 }),
+            Event::Bend { channel, value } => Some(OutputEvent::Bend { channel, value }),
+            Event::Control { channel, number: number @ 20, value } => {
+                Some(OutputEvent::Control { channel, number, value })
+            }
+            _ => None,
+        };
+        if let Event::NoteOn { note, .. } = event {
             assert!(note.key != AUDIO_KEY, "planted in the engine");
             self.data.worker_is_doomed.store(note.key == WORKER_KEY, Relaxed);
         }
@@ -139,7 +150,9 @@ if let Event::NoteOn { note, .. } = event {
 
     fn render(&mut self, span: Span) {
         self.echo.take().into_iter().for_each(|event| span.notes_out.send(0, event));
-for (side, dry) in span.audio.into_iter().zip(span.dry) { side.iter_mut().zip(dry).for_each(|(x, dry)| *x = 0.25 + dry); }
+        for (side, dry) in span.audio.into_iter().zip(span.dry) {
+            side.iter_mut().zip(dry).for_each(|(x, dry)| *x = 0.25 + dry);
+        }
     }
 
     fn is_silent(&self) -> bool {

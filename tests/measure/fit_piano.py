@@ -1,4 +1,4 @@
-"""Fit the curves of the piano's character to recordings of the grand, and write shared-dsp/src/piano/grain.rs.
+"""Fit the piano's character curves to recordings of the grand, and write shared-dsp/src/piano/character_curves.rs.
 
 Every curve is a short Chebyshev series across the keyboard, so it follows trends and no single note. Each round
 moves one curve at a time to learn what it does to each note, then takes a Gauss-Newton step in which outliers
@@ -25,8 +25,8 @@ Array = NDArray[np.float64]
 Curves = dict[str, Array]
 Build = Callable[[Curves], quality_piano.Render]
 
-GRAIN = common.ROOT / "shared-dsp/src/piano/grain.rs"
-CURVE = re.compile(r"(pub const (\w+): Curve = Curve\(&\[)(.*?)(\]\);)")
+CURVES_FILE = common.ROOT / "shared-dsp/src/piano/character_curves.rs"
+CURVE = re.compile(r"(pub const (\w+): KeyCurve = KeyCurve\(&\[)(.*?)(\]\);)")
 NOTES = [(key, layer) for key in quality_piano.RECORDED_KEYS for layer in piano_texture.VELOCITIES]
 with quality_piano.TABLE.open() as file:
     STIFFNESS = {int(row["key"]): float(row["inharmonicity"]) for row in csv.DictReader(file) if row["inharmonicity"]}
@@ -42,14 +42,14 @@ CLEAN_BANDS, CLEAN_FLOOR_DB = np.s_[7:], -72.0
 
 
 def read() -> Curves:
-    return {match[2]: np.array(match[3].split(","), float) for match in CURVE.finditer(GRAIN.read_text())}
+    return {match[2]: np.array(match[3].split(","), float) for match in CURVE.finditer(CURVES_FILE.read_text())}
 
 
 def write(curves: Curves) -> None:
     def line(match: re.Match[str]) -> str:
         return match[1] + ", ".join(f"{round(term, 2) + 0.0:.2f}" for term in curves[match[2]]) + match[4]
 
-    GRAIN.write_text(CURVE.sub(line, GRAIN.read_text()))
+    CURVES_FILE.write_text(CURVE.sub(line, CURVES_FILE.read_text()))
 
 
 def attack_noise_db(audio: Array, key: int) -> float:

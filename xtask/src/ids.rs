@@ -12,7 +12,7 @@ const HEAD: &str =
 
 #![allow(dead_code, reason = \"shared pages, such as the effects rack, find their parameters without handles\")]
 ";
-/// The kit has the handles of these, and of the arpeggiator's.
+/// The runtime has the handles of these, and of the arpeggiator's.
 const COMMON: [&str; 8] = [
     "output",
     "preset_level",

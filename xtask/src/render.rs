@@ -22,7 +22,7 @@ const LONGEST_TAIL_SECONDS: f64 = 60.0;
 /// Samples between automation points, whatever the block size.
 const AUTOMATION_STEP: usize = 32;
 /// A WAV file holds 4 GiB.
-const MOST_FRAMES: usize = 500_000_000;
+const MAX_FRAMES: usize = 500_000_000;
 
 #[derive(clap::Args)]
 #[command(allow_negative_numbers = true)]
@@ -215,9 +215,9 @@ pub(crate) fn take(options: &Options, bundle: &Bundle) -> Result<Take> {
         ..Take::at_rate(rate, seconds)
     };
     ensure!(
-        take.frames <= MOST_FRAMES,
+        take.frames <= MAX_FRAMES,
         "a WAV file holds at most {:.0} s at this rate, not {seconds:.0}",
-        MOST_FRAMES as f64 / rate
+        MAX_FRAMES as f64 / rate
     );
     [take.input, take.sidechain] =
         [input, sidechain].map(|audio| audio.map(|audio| at_rate(&audio, rate)).unwrap_or_default());

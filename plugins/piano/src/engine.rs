@@ -10,7 +10,7 @@ use shared_dsp::piano::{Character, KEYS, Piano, Voicing};
 use shared_dsp::ramp::Fader;
 use shared_dsp::simd::Level;
 use shared_dsp::tuning::Tuning;
-use shared_dsp::voices::{Action, Pedals, State, Voices};
+use shared_dsp::voices::{Action, Pedals, State, VoiceAllocator};
 
 /// The allocator only tracks which keys are down. The strings of a stolen note ring on.
 const NOTES: usize = 128;
@@ -49,7 +49,7 @@ impl Default for View {
 
 pub struct PianoEngine {
     piano: Piano,
-    voices: Voices,
+    voices: VoiceAllocator,
     /// For each slot, the key whose strings it plays, or [`NO_STRINGS`].
     strings: [u8; 2 * NOTES],
     /// The strings whose dampers a key or the sostenuto pedal holds up.
@@ -104,7 +104,7 @@ impl Engine for PianoEngine {
     fn new(rate: f32, simd: Level) -> Self {
         Self {
             piano: Piano::new(rate, simd),
-            voices: Voices::new(NOTES),
+            voices: VoiceAllocator::new(NOTES),
             strings: [0; 2 * NOTES],
             held: 0,
             tuning: Tuning::EQUAL,
@@ -120,7 +120,7 @@ impl Engine for PianoEngine {
         self.silence();
         self.voices.restart();
         self.piano.reset();
-        self.fader.aim(self.voices.lead_mix().sides(), true);
+        self.fader.set_target(self.voices.lead_mix().sides(), true);
     }
 
     fn silence(&mut self) {
@@ -134,8 +134,8 @@ impl Engine for PianoEngine {
     fn load(&mut self, _: Arc<()>) {}
 
     fn configure(&mut self, settings: &Settings, jump: bool) {
-        self.piano.shape(&settings.character, jump);
-        self.piano.voice(&settings.voicing, jump);
+        self.piano.set_character(&settings.character, jump);
+        self.piano.set_voicing(&settings.voicing, jump);
         self.room.set(settings.room, jump);
         self.voices.set_bend(settings.bend_range, false);
         if std::mem::replace(&mut self.shift, settings.shift) != settings.shift {
@@ -159,7 +159,7 @@ impl Engine for PianoEngine {
         self.voices.handle(event, &mut |voices, action| match action {
             Action::Start(slot) => {
                 let voice = &voices.slots()[slot];
-                let key = self.piano.strings_for(voice.note.key).unwrap_or(NO_STRINGS);
+                let key = self.piano.allocate_strings(voice.note.key).unwrap_or(NO_STRINGS);
                 (self.strings[slot], self.velocity) = (key, Some(voice.velocity));
                 self.piano.detune(key, voices.detune(slot));
                 self.piano.strike(key, voice.velocity);
@@ -170,7 +170,7 @@ impl Engine for PianoEngine {
             }
             _ => only_starts = false,
         });
-        self.fader.aim(self.voices.lead_mix().sides(), was_silent);
+        self.fader.set_target(self.voices.lead_mix().sides(), was_silent);
         if !only_starts {
             self.follow_keys(if let Event::NoteOff { velocity, .. } = event { velocity } else { 0.5 });
         }

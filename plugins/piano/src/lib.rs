@@ -83,8 +83,8 @@ impl Product for QuartetPiano {
         // The strings and the reverb decay at the same time, so the longer tail dominates.
         settings
             .voicing
-            .ring_seconds(TAIL_DB)
-            .hypot(settings.room.map_or(0.0, |room| room.ring_seconds(TAIL_DB)))
+            .tail_seconds(TAIL_DB)
+            .hypot(settings.room.map_or(0.0, |room| room.tail_seconds(TAIL_DB)))
     }
 }
 

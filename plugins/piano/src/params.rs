@@ -3,7 +3,7 @@
 use quartet_runtime::params::{Reader, Scale, Unit};
 use shared_dsp::effects::{ReverbKind, ReverbSettings};
 use shared_dsp::math::NOTE_NAMES;
-use shared_dsp::piano::{Action, Body, Character, Stringing, Temperament, Voicing};
+use shared_dsp::piano::{Action, Character, SoundboardSettings, StringSettings, Temperament, Voicing};
 
 use crate::engine::Settings;
 
@@ -163,11 +163,11 @@ fn action(p: &mut Reader, grand: Action) -> Action {
     }
 }
 
-fn strings(p: &mut Reader, grand: Stringing) -> Stringing {
+fn strings(p: &mut Reader, grand: StringSettings) -> StringSettings {
     let (pitch, unison) =
         (Scale::linear(Unit::Hertz, 390.0, 470.0), Scale::linear(Unit::Other(" ct"), 0.0, 40.0).centre(4.0));
     let roots: [(u8, &str); 12] = std::array::from_fn(|root| (root as u8, NOTE_NAMES[root]));
-    Stringing {
+    StringSettings {
         decay: p.knob("decay", "Decay", FACTOR, grand.decay, "How long a held note rings."),
         resonance: p.knob(
             "resonance",
@@ -215,9 +215,9 @@ fn strings(p: &mut Reader, grand: Stringing) -> Stringing {
     }
 }
 
-fn body(p: &mut Reader, grand: Body) -> Body {
+fn body(p: &mut Reader, grand: SoundboardSettings) -> SoundboardSettings {
     let (low_cut, delay) = (Scale::hertz(20.0, 80.0, 400.0), Scale::seconds(0.005, 0.03, 0.12));
-    Body {
+    SoundboardSettings {
         colour: p.knob(
             "board",
             "Soundboard",

@@ -6,7 +6,7 @@ use quartet_runtime::DocumentError;
 use quartet_runtime::cache::{self, Key, OutOfMemory, Retention};
 use shared_dsp::audio::{Audio, FileLoop};
 use shared_dsp::math::key_to_hz;
-use shared_dsp::sampling::{Resolution, Sample, Window};
+use shared_dsp::time_stretch::{Resolution, Sample, Window};
 
 use crate::document::{Sound, Zone};
 
@@ -82,7 +82,7 @@ fn find_or_analyse(
             let file = instrument
                 .keys()
                 .contains(&key)
-                .then(|| instrument.record(key))
+                .then(|| instrument.render(key))
                 .ok_or(AnalysisError::NoSuchSound)?;
             (Arc::new(file.audio), Some(key_to_hz(key.into())), file.sustain_loop)
         }

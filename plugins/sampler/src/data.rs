@@ -6,18 +6,18 @@ use quartet_runtime::DocumentError;
 use quartet_runtime::state::Handover;
 use shared_dsp::audio::{Audio, FileLoop};
 use shared_dsp::inspect::Kind;
-use shared_dsp::instruments::Instrument;
-use shared_dsp::library::Library;
+use shared_dsp::instrument_models::FactoryInstrument;
 use shared_dsp::math::hz_to_key;
-use shared_dsp::sampling::Sample;
+use shared_dsp::multisample::Library;
 use shared_dsp::song::Timeline;
+use shared_dsp::time_stretch::Sample;
 
 use crate::analysis::{Analysed, analyse, analyse_backing};
-use crate::document::{self, Document, LIMIT_SECONDS, MOST_ZONES, Own, Sound};
+use crate::document::{self, Document, LIMIT_SECONDS, MAX_ZONES, Own, Sound};
 use crate::library::Prepared;
 
 /// The sketch's parts are the factory instruments, and then the zones.
-pub const LOADED_PART: usize = Instrument::ALL.len();
+pub const LOADED_PART: usize = FactoryInstrument::ALL.len();
 
 #[derive(Clone)]
 pub struct Zone {
@@ -75,15 +75,15 @@ impl Data {
     pub fn new(document: &Document, previous: Option<&Self>) -> Result<Self, DocumentError> {
         let backing = document.backing.as_ref().map(|backing| &backing.audio);
         let seconds: f64 = document.recordings().chain(backing.map(Arc::as_ref)).map(Audio::seconds).sum();
-        if seconds > LIMIT_SECONDS + 1.0 || document.zones.len() > MOST_ZONES {
+        if seconds > LIMIT_SECONDS + 1.0 || document.zones.len() > MAX_ZONES {
             return Err(DocumentError::Invalid(format!(
-                "it holds more than six minutes of audio or {MOST_ZONES} samples"
+                "it holds more than six minutes of audio or {MAX_ZONES} samples"
             )));
         }
         let zones = |zones: Vec<document::Zone>| zones.iter().map(Zone::new).collect::<Result<Vec<_>, _>>();
         let timeline = document.sketch.shared_timeline();
         let mut parts: [Vec<Zone>; LOADED_PART + 1] = Default::default();
-        for (part, instrument) in Instrument::ALL.into_iter().enumerate() {
+        for (part, instrument) in FactoryInstrument::ALL.into_iter().enumerate() {
             // Keep an instrument that the sketch has just stopped using, so that undo is quick.
             let kept = previous
                 .is_some_and(|data| !data.parts[part].is_empty() && !document.sketch.measures.is_empty());

@@ -7,14 +7,14 @@ use quartet_runtime::song::SharedSong;
 use serde::{Deserialize, Serialize};
 use shared_dsp::audio::{Audio, FileLoop};
 use shared_dsp::inspect::Kind;
-use shared_dsp::instruments::Instrument;
+use shared_dsp::instrument_models::FactoryInstrument;
 use shared_dsp::math::key_name;
-use shared_dsp::sampling::{Resolution, Window};
 use shared_dsp::song::Song;
+use shared_dsp::time_stretch::{Resolution, Window};
 
 use crate::library::Reference;
 
-pub const MOST_ZONES: usize = 128;
+pub const MAX_ZONES: usize = 128;
 /// For all the samples and the backing together.
 pub const LIMIT_SECONDS: f64 = 360.0;
 
@@ -22,7 +22,7 @@ pub const LIMIT_SECONDS: f64 = 360.0;
 #[serde(default)]
 pub struct Document {
     /// The factory instrument that plays while there are no zones.
-    pub instrument: Instrument,
+    pub instrument: FactoryInstrument,
     pub zones: Vec<Zone>,
     /// A library, which plays instead of the instrument and the zones.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -34,7 +34,7 @@ pub struct Document {
 impl Default for Document {
     fn default() -> Self {
         Self {
-            instrument: Instrument::default(),
+            instrument: FactoryInstrument::default(),
             zones: Vec::new(),
             library: None,
             sketch: Song { slots: Vec::new(), ..Song::default() }.into(),
@@ -47,7 +47,7 @@ impl Default for Document {
 #[serde(rename_all = "snake_case")]
 pub enum Sound {
     /// One key of a factory instrument. It is synthesised, so it takes no room in a project.
-    Factory(Instrument, u8),
+    Factory(FactoryInstrument, u8),
     Recorded(#[serde(deserialize_with = "deserialize_audio")] Arc<Audio>),
 }
 
@@ -122,7 +122,7 @@ impl Default for Own {
 
 impl Own {
     pub const LEVELS_DB: [f32; 2] = [-60.0, 24.0];
-    pub const MOST_SEMITONES: f32 = 48.0;
+    pub const MAX_SEMITONES: f32 = 48.0;
 
     /// Clamps every value to its range, since a file may hold anything.
     pub fn limited(self) -> Self {
@@ -130,7 +130,7 @@ impl Own {
         Self {
             level_db: self.level_db.clamp(Self::LEVELS_DB[0], Self::LEVELS_DB[1]),
             pan: self.pan.clamp(-1.0, 1.0),
-            semitones: self.semitones.clamp(-Self::MOST_SEMITONES, Self::MOST_SEMITONES),
+            semitones: self.semitones.clamp(-Self::MAX_SEMITONES, Self::MAX_SEMITONES),
             span: [start.min(end), start.max(end)],
             ..self
         }
@@ -163,7 +163,7 @@ impl Zone {
         self.keys.filter(|[low, high]| low == high).map(|keys| keys[0])
     }
 
-    pub fn factory(instrument: Instrument) -> Vec<Self> {
+    pub fn factory(instrument: FactoryInstrument) -> Vec<Self> {
         let zone = |&key: &u8| Self {
             name: format!("{} {}", instrument.name(), key_name(key.into())),
             sound: Sound::Factory(instrument, key),

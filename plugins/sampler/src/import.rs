@@ -9,15 +9,15 @@ use quartet_runtime::state::folders::{files_after, files_under};
 use quartet_ui::FileKind;
 
 use crate::analysis;
-use crate::arrange::arrange;
-use crate::document::{Document, MOST_ZONES, Own, Verdict, Zone};
+use crate::auto_map::arrange;
+use crate::document::{Document, MAX_ZONES, Own, Verdict, Zone};
 use crate::library::{self, Reference};
 use crate::loading::{AudioBudget, Loaded, Refusal, load};
 
 /// The fraction of a file's loading progress that stands for reading it. The rest is analysis.
 pub const READING: f32 = 0.25;
 /// The most files that one step through a folder tries to read.
-const MOST_PASSED_OVER: usize = 8;
+const MAX_PASSED_OVER: usize = 8;
 
 pub type Progress<'a> = &'a mut dyn FnMut(f32) -> bool;
 
@@ -131,7 +131,7 @@ pub fn step(
     let mut others = document.clone();
     others.zones.drain(index.min(others.zones.len())..others.zones.len().min(index + 1));
     let mut passed = Vec::new();
-    for file in files.into_iter().take(MOST_PASSED_OVER) {
+    for file in files.into_iter().take(MAX_PASSED_OVER) {
         let in_place = |mut zones: Vec<Zone>| Sounds::InPlace(index, path.clone(), Box::new(zones.remove(0)));
         let imported = match document.library {
             Some(_) => replace(document, &[file], None, progress),
@@ -165,9 +165,9 @@ fn zones(
     progress: Progress,
 ) -> Result<Imported, String> {
     let paths = chosen.iter().map(|path| audio_files(path)).collect::<Result<Vec<_>, _>>()?.concat();
-    if kept.len() + paths.len() > MOST_ZONES {
+    if kept.len() + paths.len() > MAX_ZONES {
         return Err(format!(
-            "The sampler holds at most {MOST_ZONES} samples, and these make {}",
+            "The sampler holds at most {MAX_ZONES} samples, and these make {}",
             kept.len() + paths.len()
         ));
     }
@@ -208,7 +208,7 @@ fn audio_files(path: &Path) -> Result<Vec<PathBuf>, String> {
     let all = files_under(path);
     let audio: Vec<_> = all.iter().filter(|file| FileKind::AUDIO.includes(file)).cloned().collect();
     match all.iter().find(|file| library::KIND.includes(file)) {
-        Some(library) if !(1..=MOST_ZONES).contains(&audio.len()) => Err(format!(
+        Some(library) if !(1..=MAX_ZONES).contains(&audio.len()) => Err(format!(
             "{} holds a library; load its own file, such as {}",
             file_name(path),
             file_name(library)

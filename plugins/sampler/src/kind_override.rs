@@ -17,7 +17,7 @@ const PITCH_RANGE_HZ: RangeInclusive<f32> = 26.0..=4300.0;
 const LOWEST_CYCLE_HZ: f64 = 8.0;
 
 /// Changes a zone's kind and sets its root to suit. The error is a full sentence.
-pub fn overrule(zone: &mut Zone, kind: Kind) -> Result<(), String> {
+pub fn override_kind(zone: &mut Zone, kind: Kind) -> Result<(), String> {
     let Sound::Recorded(audio) = zone.sound.clone() else { return Ok(()) };
     let as_recorded = f32::from(zone.only_key().unwrap_or(AS_RECORDED_KEY));
     let (root, why) = match kind {

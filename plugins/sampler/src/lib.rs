@@ -1,8 +1,7 @@
 //! Quartet Sampler: any sound, at any pitch and any length.
 
 mod analysis;
-mod arrange;
-mod choice;
+mod auto_map;
 mod data;
 mod document;
 mod editor;
@@ -15,6 +14,7 @@ mod loading;
 mod note_names;
 mod params;
 mod sketch;
+mod zone_selection;
 
 use quartet_runtime::modulation::Registry;
 use quartet_runtime::params::{ARP_PAGE, Param, Reader};

@@ -6,14 +6,14 @@ use std::sync::Arc;
 use quartet_runtime::cache::share_audio;
 use shared_dsp::audio::{Audio, ReadError};
 use shared_dsp::inspect;
-use shared_dsp::sampling::Resolution;
+use shared_dsp::time_stretch::Resolution;
 
 use crate::document::{LIMIT_SECONDS, Own, Sound, Verdict, Zone};
 
 /// A CLAP state is limited to 256 MiB. The remainder is left for the sketch.
 const LIMIT_BYTES: usize = 236 << 20;
 /// The most that one audio sample takes in a state: a float, in Base64.
-const MOST_BYTES_A_SAMPLE: usize = 6;
+const MAX_BYTES_A_SAMPLE: usize = 6;
 
 /// The room that the existing audio leaves within the limits.
 pub struct AudioBudget<'a> {
@@ -40,7 +40,7 @@ impl<'a> AudioBudget<'a> {
 
     fn fits_state(&self, audio: &Audio) -> bool {
         let all = || self.others.iter().copied().chain([audio]);
-        all().map(|audio| audio.frames() * audio.channels().len() * MOST_BYTES_A_SAMPLE).sum::<usize>()
+        all().map(|audio| audio.frames() * audio.channels().len() * MAX_BYTES_A_SAMPLE).sum::<usize>()
             <= LIMIT_BYTES
             || all().map(Audio::stored_bytes).sum::<usize>() <= LIMIT_BYTES
     }

@@ -6,6 +6,7 @@
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
+use serde::de::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::{Audio, RATES};
@@ -53,8 +54,16 @@ impl Serialize for Audio {
 
 impl<'de> Deserialize<'de> for Audio {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        unpack(Stored::deserialize(deserializer)?)
-            .ok_or_else(|| serde::de::Error::custom("the stored audio is damaged"))
+        let stored: Stored<String> = Stored::deserialize(deserializer)?;
+        let damaged = || D::Error::custom("the stored audio is damaged");
+        let Stored { rate, channels, frames, .. } = stored;
+        if !RATES.contains(&rate) || !(1..=2).contains(&channels) || frames > MAX_SAMPLES / channels {
+            return Err(damaged());
+        }
+        let mut buffers = vec![Vec::new(); channels];
+        (buffers.iter_mut().try_for_each(|samples| samples.try_reserve_exact(frames)))
+            .map_err(|_| D::Error::custom("there is not enough free memory for the stored audio"))?;
+        unpack(stored, buffers).ok_or_else(damaged)
     }
 }
 
@@ -114,21 +123,17 @@ fn pack_block(block: &[f32], bits: &mut Writer) {
     }
 }
 
-fn unpack(stored: Stored<String>) -> Option<Audio> {
-    let Stored { rate, channels, frames, checksum: expected, data } = stored;
-    if !RATES.contains(&rate) || !(1..=2).contains(&channels) || frames > MAX_SAMPLES / channels {
-        return None;
-    }
+/// Decodes into `channels`, which are empty and have room for the frames.
+fn unpack(stored: Stored<String>, mut channels: Vec<Vec<f32>>) -> Option<Audio> {
+    let Stored { rate, frames, checksum: expected, data, .. } = stored;
     let bytes = STANDARD.decode(&data).ok()?;
     let mut bits = Reader { bytes: &bytes, at: 0 };
-    let mut channel = || {
-        let mut samples = Vec::new();
+    for samples in &mut channels {
         while samples.len() < frames {
-            unpack_block(&mut bits, BLOCK.min(frames - samples.len()), &mut samples)?;
+            unpack_block(&mut bits, BLOCK.min(frames - samples.len()), samples)?;
         }
-        Some(samples)
-    };
-    let audio = Audio::new(rate, (0..channels).map(|_| channel()).collect::<Option<_>>()?);
+    }
+    let audio = Audio::new(rate, channels);
     (checksum(&audio) == expected).then(|| Audio { packed: (data, expected).into(), ..audio })
 }
 

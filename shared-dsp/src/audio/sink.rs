@@ -101,6 +101,7 @@ impl<'a> SampleSink<'a> {
         }
         for (side, channel) in part.channels.iter_mut().enumerate() {
             let frames = samples.chunks_exact(width);
+            channel.try_reserve(frames.len()).map_err(std::io::Error::from)?;
             if width <= 2 {
                 channel.extend(frames.map(|frame| frame[side.min(width - 1)]));
             } else {

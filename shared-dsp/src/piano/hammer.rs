@@ -115,10 +115,10 @@ pub(super) struct HammerStrike {
 }
 
 impl HammerStrike {
-    pub fn new(key: u8, hz: f32, prefault: &StrikeParams, action: &Action) -> Self {
-        let (force, voiced) = (over_mezzo_forte(prefault.speed).ln(), prefault.warmth.min(1.0));
-        let hardness = HARDNESS_NEPERS * action.hardness - SOFT_PEDAL_NEPERS * prefault.soft
-            + prefault.variation.felt.ln();
+    pub fn new(key: u8, hz: f32, strike: &StrikeParams, action: &Action) -> Self {
+        let (force, voiced) = (over_mezzo_forte(strike.speed).ln(), strike.warmth.min(1.0));
+        let hardness =
+            HARDNESS_NEPERS * action.hardness - SOFT_PEDAL_NEPERS * strike.soft + strike.variation.felt.ln();
         let felt = base_curves::LN_FELT_HZ.at(key)
             + base_curves::FELT_SLOPE.at(key) * force
             + voiced
@@ -129,10 +129,10 @@ impl HammerStrike {
         let cut_hz =
             (character_curves::LN_CUT_HZ.at(key) + character_curves::CUT_SLOPE.at(key) * force + hardness)
                 .exp()
-                * prefault.warmth.powf(WARMTH_EXPONENT);
+                * strike.warmth.powf(WARMTH_EXPONENT);
         let tau = 1.0 / (TAU * felt_hz.hypot(SOFTEST_FELT_HZ.max(MIN_FELT_RATIO * hz)));
         let nearer = 1.0 - TREBLE_NEARER_FRACTION * position(key).max(0.0).powi(2);
-        let reflection = action.strike_point * prefault.variation.strike_point * nearer / hz;
+        let reflection = action.strike_point * strike.variation.strike_point * nearer / hz;
         let strike = |at: f32, strength: f32, tau: f32| {
             let half = -0.5 * strength;
             [

@@ -7,6 +7,7 @@ use std::sync::OnceLock;
 
 pub(super) use crate::polyphase::Kernel;
 use crate::polyphase::{KernelDesign, ONE, resample};
+use crate::prefault::{LazyBuffer, prefault};
 use crate::simd::*;
 use crate::time::CONTROL_PERIOD;
 
@@ -32,7 +33,7 @@ impl Kernel {
 
 /// A queue of samples that is written at the sound's own rate and read at any other.
 pub(super) struct Resampler {
-    buffers: [Vec<f32>; 2],
+    buffers: [LazyBuffer<f32>; 2],
     channels: usize,
     written: usize,
     /// The read position, in 2⁻³² samples.
@@ -46,7 +47,7 @@ pub(super) struct Resampler {
 impl Resampler {
     /// Up to `room` samples may be queued beyond those that the next read needs.
     pub fn new(room: usize) -> Self {
-        let buffers = [(); 2].map(|()| vec![0.0; HISTORY + SLACK + 2 * MAX_NEEDED + room]);
+        let buffers = [(); 2].map(|()| LazyBuffer::new(HISTORY + SLACK + 2 * MAX_NEEDED + room));
         Self {
             buffers,
             channels: 1,
@@ -58,9 +59,7 @@ impl Resampler {
     }
 
     pub fn prefault_memory(&mut self) {
-        self.buffers
-            .iter_mut()
-            .for_each(|buffer| crate::prefault::prefault(&mut buffer[..HISTORY + 2 * SLACK]));
+        self.buffers.iter_mut().for_each(|buffer| prefault(&mut buffer[..HISTORY + 2 * SLACK]));
     }
 
     pub fn restart(&mut self, channels: usize) {

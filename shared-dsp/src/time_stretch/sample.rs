@@ -108,6 +108,11 @@ impl Sample {
         energy(&self.audio, from, from + count) / count.max(1) as f32
     }
 
+    /// The memory that the analysis takes, without the audio itself.
+    pub fn analysis_bytes(&self) -> usize {
+        self.spectrogram.bytes() + self.layers.iter().map(|layer| layer.stft.bytes()).sum::<usize>()
+    }
+
     pub fn audio(&self) -> &Arc<Audio> {
         &self.audio
     }

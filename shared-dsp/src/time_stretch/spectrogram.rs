@@ -95,6 +95,11 @@ pub(super) struct Spectrogram {
 }
 
 impl Spectrogram {
+    pub fn bytes(&self) -> usize {
+        let bins: usize = self.channels.iter().map(|bins| size_of_val(bins.as_slice())).sum();
+        bins + self.peaks.len() + self.envelopes.len() + size_of_val(self.window.as_slice())
+    }
+
     /// `partial_hz` is the likely spacing of the partials. Returns `None` if `progress` returns false.
     pub fn new(
         audio: &Audio,

@@ -9,7 +9,7 @@ use super::path::{Cursor, END_FADE_SECONDS, PlaybackPath, faded};
 use super::resampler::Resampler;
 use super::stft::{LONGEST, OVERLAP};
 use super::synthesis::Synthesis;
-use crate::prefault::prefault;
+use crate::prefault::{LazyBuffer, prefault};
 use crate::simd::Simd;
 
 /// The longest window at 44.1 and 48 kHz. Memory beyond this size is not prefaulted.
@@ -22,10 +22,10 @@ pub(super) struct Vocoder {
     last: Frame,
     /// How far beyond `last` the sound before the planned frame was centred.
     last_offset: f64,
-    angles: Vec<i32>,
+    angles: LazyBuffer<i32>,
     layer_angles: [[i32; MAX_BINS]; LAYER_COUNT],
-    sums: [Vec<f32>; 2],
-    weights: Vec<f32>,
+    sums: [LazyBuffer<f32>; 2],
+    weights: LazyBuffer<f32>,
     /// Samples to drop, because they precede the note.
     skip: usize,
     /// The number of samples until the path's end, once that end is within half a window.
@@ -34,13 +34,13 @@ pub(super) struct Vocoder {
 
 impl Vocoder {
     pub fn new() -> Self {
-        let buffer = || vec![0.0; LONGEST];
+        let buffer = || LazyBuffer::new(LONGEST);
         Self {
             timing: FrameScheduler::default(),
             plan: FramePlan::default(),
             last: Frame::default(),
             last_offset: 0.0,
-            angles: vec![0; LONGEST / 2],
+            angles: LazyBuffer::new(LONGEST / 2),
             layer_angles: [[0; MAX_BINS]; LAYER_COUNT],
             sums: [buffer(), buffer()],
             weights: buffer(),
@@ -67,7 +67,7 @@ impl Vocoder {
         }
         for (sum, samples) in self.sums.iter_mut().zip(audio.channels()) {
             path.read(samples, audio.rate(), cursor, &mut sum[..stft.size]);
-            sum[..stft.size].iter_mut().zip(&self.weights).for_each(|(sum, weight)| *sum *= weight);
+            sum[..stft.size].iter_mut().zip(self.weights.iter()).for_each(|(sum, weight)| *sum *= weight);
         }
         let half = stft.size as f64 / 2.0;
         let centre = path.advance(cursor, half);

@@ -51,6 +51,11 @@ fn length_for(needs: &[f32], count: usize) -> usize {
 }
 
 impl Wavetable {
+    /// The memory that the mipmap takes.
+    pub fn bytes(&self) -> usize {
+        size_of_val(self.points.as_slice())
+    }
+
     /// Builds the mipmap, which takes up to a few tenths of a second.
     pub fn new(frames: &Frames) -> Self {
         let spectra = frames.spectra();

@@ -63,9 +63,11 @@ impl Daw for Clap {
         Some(self.0.tail().unwrap()).filter(|&samples| samples < i32::MAX as u32)
     }
 
-    fn latency(&mut self) -> u32 { self.0.latency().unwrap() }
+    fn latency(&mut self) -> u32 {
+        self.0.latency().unwrap()
+    }
 
-fn bypass(&mut self) -> Option<u32> {
+    fn bypass(&mut self) -> Option<u32> {
         self.0.bypass().unwrap()
     }
 

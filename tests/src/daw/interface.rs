@@ -31,8 +31,8 @@ pub trait Daw {
     /// The tail length in samples, or `None` if it is infinite.
     fn tail(&mut self) -> Option<u32>;
 
-/// In samples, while the plugin is active.
-fn latency(&mut self) -> u32;
+    /// In samples, while the plugin is active.
+    fn latency(&mut self) -> u32;
     /// The number of the parameter that the plugin marks as its bypass.
     fn bypass(&mut self) -> Option<u32>;
     /// A knob's position, as the host reads it.

@@ -4,7 +4,7 @@
 type Message = [usize; 8];
 
 /// The most messages for one call, since an editor that draws slowly would never let the queue run empty.
-const MOST_AT_ONCE: usize = 4;
+const MAX_AT_ONCE: usize = 4;
 
 #[link(name = "user32")]
 unsafe extern "system" {
@@ -14,7 +14,7 @@ unsafe extern "system" {
 
 pub fn dispatch() {
     let mut message = Message::default();
-    for _ in 0..MOST_AT_ONCE {
+    for _ in 0..MAX_AT_ONCE {
         if PeekMessageW(&mut message, 0, 0, 0, 1) != 0 {
             // SAFETY: the message is as Windows gave it.
             unsafe { DispatchMessageW(&message) };

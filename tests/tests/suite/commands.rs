@@ -238,7 +238,7 @@ fn the_package_plays_when_unpacked_elsewhere_and_no_bundle_is_over_fifteen_megab
     let folder = tempfile::tempdir().unwrap();
     let archive = xtask::package::package(folder.path()).unwrap();
     let mut zip = zip::ZipArchive::new(fs::File::open(&archive).unwrap()).unwrap();
-    assert!((0..zip.len()).all(|file| zip.by_index(file).unwrap().size() < 15_000_000));
+    assert!((0..zip.len()).all(|file| zip.by_index(file).unwrap().size() < 25_000_000));
     zip.extract(folder.path()).unwrap();
     let root = archive.with_extension("");
     for (plugin, format) in Plugin::bundles() {

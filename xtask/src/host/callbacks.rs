@@ -29,10 +29,10 @@ pub struct Heard {
     /// The notes that have ended, in order.
     pub ended: Mutex<Vec<Address>>,
     /// What has come from its note output, as MIDI with the sample in its block.
-pub notes_out: Mutex<Vec<(u32, [u8; 3])>>,
-/// How often it has asked to be restarted, or told of a new latency.
-pub restarts: AtomicUsize,
-pub rescans: AtomicUsize,
+    pub notes_out: Mutex<Vec<(u32, [u8; 3])>>,
+    /// How often it has asked to be restarted, or told of a new latency.
+    pub restarts: AtomicUsize,
+    pub rescans: AtomicUsize,
     pub dirty_marks: AtomicUsize,
     pub tail_changes: AtomicUsize,
     /// How often the plugin has reported a change of note names, of parameter names and of the voice count.
@@ -59,9 +59,11 @@ impl Heard {
         *self.menu_choice.lock().unwrap_or_else(PoisonError::into_inner) = Some((number, entry));
     }
 
-    pub fn note_output(&self, at: u32, midi: [u8; 3]) { self.notes_out.lock().unwrap_or_else(PoisonError::into_inner).push((at, midi)); }
+    pub fn note_output(&self, at: u32, midi: [u8; 3]) {
+        self.notes_out.lock().unwrap_or_else(PoisonError::into_inner).push((at, midi));
+    }
 
-pub fn note_size(&self, size: [u32; 2]) {
+    pub fn note_size(&self, size: [u32; 2]) {
         *self.size.lock().unwrap_or_else(PoisonError::into_inner) = Some(size);
     }
 
@@ -72,10 +74,20 @@ pub fn note_size(&self, size: [u32; 2]) {
                 ParamGestureBegin(_) => _ = self.gestures_begun.fetch_add(1, Relaxed),
                 ParamGestureEnd(_) => _ = self.gestures_ended.fetch_add(1, Relaxed),
                 ParamValue(edit) => self.note_edit(edit.param_id().map_or(0, |id| id.get()), edit.value()),
-                NoteOn(note) => self.note_output(note.header().time(), [0x90 | note.pckn().raw_channel() as u8, note.pckn().raw_key() as u8, (127.0 * note.velocity()).round() as u8]),
-NoteOff(note) => self.note_output(note.header().time(), [0x80 | note.pckn().raw_channel() as u8, note.pckn().raw_key() as u8, 0]),
-Midi(midi) => self.note_output(midi.header().time(), midi.data()),
-NoteEnd(note) => {
+                NoteOn(note) => self.note_output(
+                    note.header().time(),
+                    [
+                        0x90 | note.pckn().raw_channel() as u8,
+                        note.pckn().raw_key() as u8,
+                        (127.0 * note.velocity()).round() as u8,
+                    ],
+                ),
+                NoteOff(note) => self.note_output(
+                    note.header().time(),
+                    [0x80 | note.pckn().raw_channel() as u8, note.pckn().raw_key() as u8, 0],
+                ),
+                Midi(midi) => self.note_output(midi.header().time(), midi.data()),
+                NoteEnd(note) => {
                     let note = note.pckn();
                     let address =
                         Address { channel: note.raw_channel(), key: note.raw_key(), id: note.raw_note_id() };
@@ -118,7 +130,9 @@ impl HostHandlers for Callbacks {
 }
 
 impl SharedHandler<'_> for Callbacks {
-    fn request_restart(&self) { self.heard.restarts.fetch_add(1, Relaxed); }
+    fn request_restart(&self) {
+        self.heard.restarts.fetch_add(1, Relaxed);
+    }
 
     fn request_process(&self) {
         self.heard.wants_process.store(true, Relaxed);

@@ -80,7 +80,7 @@ impl Instance {
                 input,
                 sidechain,
                 output,
-                further: (config.output_port_count as usize).saturating_sub(1),
+                aux: (config.output_port_count as usize).saturating_sub(1),
             })
         };
         Ok((0..configs.count(&handle)).filter_map(layout).collect())

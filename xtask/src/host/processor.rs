@@ -18,7 +18,7 @@ pub struct Layout {
     pub sidechain: usize,
     pub output: usize,
     /// The number of auxiliary stereo outputs.
-    pub further: usize,
+    pub aux: usize,
 }
 
 thread_local!(static PROCESSING: Cell<bool> = const { Cell::new(false) });
@@ -79,7 +79,7 @@ impl Buffers {
     pub fn new(layout: Layout, longest_block: usize) -> Self {
         let bus = |channels: usize| vec![vec![0.0; longest_block]; channels];
         let inputs = [layout.input, layout.sidechain].into_iter().filter(|&channels| channels > 0).map(bus);
-        let outputs = [layout.output].into_iter().chain(vec![2; layout.further]).map(bus);
+        let outputs = [layout.output].into_iter().chain(vec![2; layout.aux]).map(bus);
         Self { inputs: inputs.collect(), outputs: outputs.collect() }
     }
 
@@ -136,7 +136,7 @@ impl Processor {
             buffers: Buffers::new(layout, longest_block),
             ports: [
                 AudioPorts::with_capacity(4, 2),
-                AudioPorts::with_capacity(2 + 2 * layout.further, 1 + layout.further),
+                AudioPorts::with_capacity(2 + 2 * layout.aux, 1 + layout.aux),
             ],
             events: [EventBuffer::new(), EventBuffer::with_capacity(4096)],
         }

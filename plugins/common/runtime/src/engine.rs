@@ -5,27 +5,27 @@ use std::sync::Arc;
 use shared_dsp::arpeggiator;
 use shared_dsp::event::{Event, Note};
 use shared_dsp::simd::Level;
-use shared_dsp::time::{GRID, Transport};
+use shared_dsp::time::{CONTROL_PERIOD, Transport};
 use shared_dsp::tuning::Tuning;
 
+use crate::modulation::{MAX_SOURCES, VoiceMatrix};
 use crate::note_output::NoteOutput;
-use crate::modulation::{MOST_SOURCES, VoiceMatrix};
 
 /// A run of samples that crosses no control tick and no event.
 pub struct Span<'a> {
-    /// Left and right, 1 to `GRID` samples each. They hold the main input, or zeros; the engine leaves
+    /// Left and right, 1 to `CONTROL_PERIOD` samples each. They hold the main input, or zeros; the engine leaves
     /// its output there. Input is finite and within ±16, and a mono input fills both.
     pub audio: [&'a mut [f32]; 2],
     /// The sidechain input, or zeros if the host supplies none.
     pub sidechain: [&'a [f32]; 2],
-/// The main input, delayed by [`Product::latency`](crate::Product::latency), for a dry/wet mix.
-pub dry: [&'a [f32]; 2],
-/// For a product with [`NOTE_OUTPUT`](crate::Product::NOTE_OUTPUT).
-pub notes_out: &'a mut NoteOutput,
-    /// A zeroed stereo buffer to add to, for each of [`Engine::FURTHER_OUTPUTS`] that the host has connected. Only as
+    /// The main input, delayed by [`Product::latency`](crate::Product::latency), for a dry/wet mix.
+    pub dry: [&'a [f32]; 2],
+    /// For a product with [`NOTE_OUTPUT`](crate::Product::NOTE_OUTPUT).
+    pub notes_out: &'a mut NoteOutput,
+    /// A zeroed stereo buffer to add to, for each of [`Engine::AUX_OUTPUTS`] that the host has connected. Only as
     /// many samples are used as `audio` has. Audio for an output that is `None`, or beyond the end of this slice, must
     /// go to `audio` instead.
-    pub further: &'a mut [Option<[[f32; GRID]; 2]>],
+    pub aux: &'a mut [Option<[[f32; CONTROL_PERIOD]; 2]>],
     /// Samples since the last control tick.
     pub offset: usize,
 }
@@ -45,7 +45,7 @@ pub trait Engine: Send + 'static {
     type View: Clone + Default + PartialEq + Send + 'static;
 
     /// The names of the auxiliary stereo outputs.
-    const FURTHER_OUTPUTS: &'static [&'static str] = &[];
+    const AUX_OUTPUTS: &'static [&'static str] = &[];
 
     /// Set this to have the runtime put an arpeggiator before the engine. The function extracts its settings.
     const ARPEGGIATOR: Option<fn(&Self::Settings) -> arpeggiator::Settings> = None;
@@ -68,7 +68,7 @@ pub trait Engine: Send + 'static {
     fn load(&mut self, data: Arc<Self::Data>);
 
     /// Takes new settings. It is called on each control tick while a knob is being smoothed, on the exact sample when a
-    /// switch changes, and after `load`. Knob values arrive smoothed, so a ramp over `GRID` samples is enough. If
+    /// switch changes, and after `load`. Knob values arrive smoothed, so a ramp over `CONTROL_PERIOD` samples is enough. If
     /// `jump` is set, nothing is sounding and the engine should apply the values without a ramp.
     fn configure(&mut self, settings: &Self::Settings, jump: bool);
 
@@ -116,7 +116,7 @@ pub trait Engine: Send + 'static {
 
     /// Write the value of each of a part's sources, for the routings to parameters and for the editor. A source that
     /// belongs to a voice is that of the latest note. The runtime smooths the values, and supplies the macros itself.
-    fn global_sources(&self, _part: usize, _values: &mut [f32; MOST_SOURCES]) {}
+    fn global_sources(&self, _part: usize, _values: &mut [f32; MAX_SOURCES]) {}
 
     /// Bit `n` is set while key `n` sounds.
     fn keys(&self) -> u128;

@@ -5,7 +5,7 @@ use std::sync::Mutex;
 use crate::fault::lock;
 
 /// Entries beyond this number are left out.
-const MOST_ENTRIES: usize = 256;
+const MAX_ENTRIES: usize = 256;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct HostEntry {
@@ -33,7 +33,7 @@ impl MenuBuilder {
     }
 
     pub fn add(&mut self, label: &str, is_enabled: bool, is_checked: bool, action: u32) {
-        if self.entries.len() < MOST_ENTRIES {
+        if self.entries.len() < MAX_ENTRIES {
             let path: String = self.submenus.iter().map(|submenu| format!("{submenu} › ")).collect();
             let label = format!("{path}{label}{}", if is_checked { " ✓" } else { "" });
             self.entries.push(HostEntry { label, is_enabled, action });

@@ -27,8 +27,8 @@ mod tail;
 pub mod tuning;
 
 pub use document_error::DocumentError;
-pub use note_output::{NoteOutput, OutputEvent};
 pub use import::{Import, Importer};
+pub use note_output::{NoteOutput, OutputEvent};
 
 pub use product::{
     Change, Command, Data, FactoryPreset, Identity, NoteName, Product, Role, Settings, View, weigh_audio,

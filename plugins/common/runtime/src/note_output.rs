@@ -8,12 +8,26 @@ const CHANNELS: usize = 16;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum OutputEvent {
     /// `velocity` runs from 0 to 1.
-    NoteOn { channel: u8, key: u8, velocity: f32 },
-    NoteOff { channel: u8, key: u8 },
+    NoteOn {
+        channel: u8,
+        key: u8,
+        velocity: f32,
+    },
+    NoteOff {
+        channel: u8,
+        key: u8,
+    },
     /// `value` runs from −1 to 1.
-    Bend { channel: u8, value: f32 },
+    Bend {
+        channel: u8,
+        value: f32,
+    },
     /// `value` runs from 0 to 1.
-    Control { channel: u8, number: u8, value: f32 },
+    Control {
+        channel: u8,
+        number: u8,
+        value: f32,
+    },
 }
 
 impl OutputEvent {
@@ -57,7 +71,9 @@ impl NoteOutput {
             OutputEvent::NoteOff { channel, key } => self.switch(channel, key, false),
             OutputEvent::NoteOn { channel, key, .. } => has_room && self.switch(channel, key, true),
             OutputEvent::Bend { channel, .. } => has_room && usize::from(channel) < CHANNELS,
-            OutputEvent::Control { channel, number, .. } => has_room && usize::from(channel) < CHANNELS && number < 128,
+            OutputEvent::Control { channel, number, .. } => {
+                has_room && usize::from(channel) < CHANNELS && number < 128
+            }
         };
         if is_sent {
             let earliest = self.events.last().map_or(0, |last| last.0);
@@ -67,7 +83,9 @@ impl NoteOutput {
 
     /// Returns whether the key exists and was not in that state already.
     fn switch(&mut self, channel: u8, key: u8, is_on: bool) -> bool {
-        let Some(keys) = self.sounding.get_mut(usize::from(channel)).filter(|_| key < 128) else { return false };
+        let Some(keys) = self.sounding.get_mut(usize::from(channel)).filter(|_| key < 128) else {
+            return false;
+        };
         let is_change = (*keys >> key & 1 == 1) != is_on;
         *keys ^= u128::from(is_change) << key;
         is_change

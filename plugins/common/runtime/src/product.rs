@@ -64,10 +64,10 @@ pub trait Product: Sized + 'static {
     const DESCRIPTION: &'static str;
     /// Whether it has a main input and a sidechain.
     const AUDIO_INPUT: bool = false;
-/// Whether it has a note output, to which the engine sends through its `Span`.
-const NOTE_OUTPUT: bool = false;
-/// The most that [`latency`](Self::latency) can be.
-const LONGEST_LATENCY_SECONDS: f32 = 0.0;
+    /// Whether it has a note output, to which the engine sends through its `Span`.
+    const NOTE_OUTPUT: bool = false;
+    /// The most that [`latency`](Self::latency) can be.
+    const LONGEST_LATENCY_SECONDS: f32 = 0.0;
     /// The factory presets, in the order of their program numbers.
     const PRESETS: &'static [FactoryPreset];
     /// The factory preset that holds nothing but defaults.
@@ -85,7 +85,7 @@ const LONGEST_LATENCY_SECONDS: f32 = 0.0;
     /// The plain values that a state of format 1 needs, for parameters that it lacks, to sound as it did.
     const FORMAT_1: &'static [(Param, f32)] = &[];
 
-    /// The index of the identity that offers hosts the engine's [`FURTHER_OUTPUTS`](Engine::FURTHER_OUTPUTS). The other
+    /// The index of the identity that offers hosts the engine's [`AUX_OUTPUTS`](Engine::AUX_OUTPUTS). The other
     /// identities have only the main output.
     const MULTI_OUTPUT_IDENTITY: Option<usize> = None;
     /// How many notes it plays at once, if a host can modulate single notes. As many again can be fading.
@@ -110,11 +110,14 @@ const LONGEST_LATENCY_SECONDS: f32 = 0.0;
     /// Check a document, which may come from a damaged file, and build what the engine plays, for any
     /// sample rate. Runs off the audio thread on every edit, so reuse what is costly from `previous`.
     /// The default document must succeed.
-    fn prepare(document: &Self::Document, previous: Option<&Data<Self>>) -> Result<Data<Self>, DocumentError>;
+    fn prepare(document: &Self::Document, previous: Option<&Data<Self>>)
+    -> Result<Data<Self>, DocumentError>;
 
-/// The samples by which the output lags the input, as the host is told. Bypass and the engine's dry signal are delayed to match.
-/// It should depend only on switches, since a host restarts the plugin when it changes. Runs on the audio thread too.
-fn latency(_settings: &Settings<Self>, _rate: f32) -> u32 { 0 }
+    /// The samples by which the output lags the input, as the host is told. Bypass and the engine's dry signal are delayed to match.
+    /// It should depend only on switches, since a host restarts the plugin when it changes. Runs on the audio thread too.
+    fn latency(_settings: &Settings<Self>, _rate: f32) -> u32 {
+        0
+    }
 
     /// The longest that the sound can take to fall by [`TAIL_DB`](crate::TAIL_DB) once keys, pedals and input have let go, in
     /// seconds; it may be infinite. `bpm` is the host's tempo. Runs on the audio thread too.

@@ -1,7 +1,7 @@
 //! The Arp page, for each plugin that has an arpeggiator.
 
 use egui::{Align2, Pos2, Rect, Response, Role, Stroke, StrokeKind, pos2, vec2};
-use shared_dsp::arpeggiator::{MOST_STEPS, StepKind};
+use shared_dsp::arpeggiator::{MAX_STEPS, StepKind};
 
 use super::gui::Gui;
 use super::layout::{cells, centred, columns, cut_bottom, cut_left, cut_top, point};
@@ -78,7 +78,7 @@ fn strokes(gui: &Gui, response: &Response) -> Vec<(Rect, Option<Pos2>)> {
         let share = (centre - from.x) / (to.x - from.x);
         (0.0..=1.0).contains(&share).then(|| from.lerp(to, share))
     };
-    cells(area, MOST_STEPS, 1, SEAM).map(|column| (column, to.and_then(|to| cross(column, to)))).collect()
+    cells(area, MAX_STEPS, 1, SEAM).map(|column| (column, to.and_then(|to| cross(column, to)))).collect()
 }
 
 fn numbers(gui: &mut Gui, rect: Rect, playing: Option<usize>) {

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use egui::text::{LayoutJob, TextWrapping};
 use egui::{Align2, Color32, FontId, Painter, Pos2, Rect, Response, Role, Sense, Ui, WidgetInfo};
 use quartet_runtime::jobs::{Job, JobQueue};
-use shared_dsp::envelope::Place;
+use shared_dsp::envelope::EnvelopeStage;
 
 use super::dragged::Drops;
 use quartet_runtime::host_menu::HostEntry;
@@ -88,7 +88,7 @@ pub(super) struct Memory {
     /// The parameters that have changed in this frame, with their previous values.
     pub moved: Vec<(usize, f32)>,
     /// The sounding note's position on each envelope in this frame. An envelope is identified by its attack parameter.
-    pub places: Vec<(usize, Place)>,
+    pub places: Vec<(usize, EnvelopeStage)>,
     /// The free part of the row of tabs.
     pub beside_tabs: Option<Rect>,
     /// A file that the user has begun to drag out, until the window takes it.
@@ -129,7 +129,7 @@ impl Gui<'_> {
     }
 
     /// Mark on an envelope, for this frame, where the sounding note is.
-    pub fn show_place(&mut self, ids: AdsrIds, place: Place) {
+    pub fn show_place(&mut self, ids: AdsrIds, place: EnvelopeStage) {
         self.memory.places.push((self.index(ids.attack), place));
     }
 

@@ -59,7 +59,7 @@ impl<P: Editable> Rig<P> {
             runner: Runner::new(
                 saved.clone(),
                 Self::RATE,
-                <P::Engine as quartet_runtime::engine::Engine>::FURTHER_OUTPUTS.len(),
+                <P::Engine as quartet_runtime::engine::Engine>::AUX_OUTPUTS.len(),
             ),
             told: Vec::new(),
             opened: false,
@@ -143,7 +143,7 @@ impl<P: Editable> Rig<P> {
                 input: buses[0],
                 sidechain: Bus::Absent,
                 output: buses[0],
-                further: &buses[1..],
+                aux: &buses[1..],
                 is_offline: false,
             };
             self.runner.process(block, events.map(|event| (0, event)), &mut self.audio_end);

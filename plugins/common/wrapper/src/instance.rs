@@ -12,7 +12,7 @@ use super::descriptions::Descriptions;
 use quartet_runtime::editor_channel::{AudioEnd, editor_channel};
 use quartet_runtime::fault::{self, Work};
 use quartet_runtime::params::{Spec, host_order};
-use quartet_runtime::processing::{Block, Bus, EventQueue, HostEvent, MOST_FURTHER_OUTPUTS, Runner, Worker};
+use quartet_runtime::processing::{Block, Bus, EventQueue, HostEvent, MAX_AUX_OUTPUTS, Runner, Worker};
 use quartet_runtime::state::presets::Entry;
 use quartet_runtime::state::{Saved, files};
 use quartet_ui::Editable;
@@ -133,13 +133,13 @@ impl<P: Editable> Instance<P> {
     }
 
     /// Builds the engine for this sample rate. Returns whether that succeeded.
-    pub fn activate(&self, rate: f32, further_outputs: usize) -> bool {
+    pub fn activate(&self, rate: f32, aux_outputs: usize) -> bool {
         self.deactivate();
         self.set_rate(rate);
         self.saved.ready_programs();
         let saved = &self.saved;
         let build =
-            || saved.store.guard(Work::Audio, || Box::new(Runner::new(saved.clone(), rate, further_outputs)));
+            || saved.store.guard(Work::Audio, || Box::new(Runner::new(saved.clone(), rate, aux_outputs)));
         let runner = std::thread::scope(|scope| {
             let builder = std::thread::Builder::new().stack_size(BUILDING_STACK_BYTES);
             builder.spawn_scoped(scope, build).ok()?.join().ok()?
@@ -171,12 +171,11 @@ impl<P: Editable> Instance<P> {
     pub fn process(&self, block: Block, gather: impl FnOnce(&mut dyn FnMut(u32, HostEvent))) {
         let Ok(mut audio) = self.audio.try_lock() else { return block.clear_outputs() };
         // Audio for an inactive output stays on the main output, even if the host supplies a buffer for that bus.
-        let (inactive, mut further) =
-            (self.inactive_outputs.load(Relaxed), [Bus::Absent; MOST_FURTHER_OUTPUTS]);
-        for (index, (active, &bus)) in further.iter_mut().zip(block.further).enumerate() {
+        let (inactive, mut aux) = (self.inactive_outputs.load(Relaxed), [Bus::Absent; MAX_AUX_OUTPUTS]);
+        for (index, (active, &bus)) in aux.iter_mut().zip(block.aux).enumerate() {
             if inactive >> index & 1 == 1 { bus.clear() } else { *active = bus }
         }
-        let block = Block { further: &further[..block.further.len()], ..block };
+        let block = Block { aux: &aux[..block.aux.len()], ..block };
         let last = block.frames.saturating_sub(1) as u32;
         let mut note = |at: u32, event| {
             // If the queue is full, play the queued events early. Dropping them could leave a note hanging.
@@ -199,15 +198,21 @@ impl<P: Editable> Instance<P> {
     }
 
     /// Pass on the last block's events for the note output, each with its sample. If `tell` returns false, the rest waits.
-pub fn drain_notes(&self, frames: usize, mut tell: impl FnMut(u32, OutputEvent) -> bool) {
-if P::NOTE_OUTPUT && frames > 0 && let Ok(mut audio) = self.audio.try_lock() && let Some(runner) = &mut audio.runner {
-runner.drain_notes(|at, event| tell(at.min(frames as u32 - 1), event));
-}
-}
+    pub fn drain_notes(&self, frames: usize, mut tell: impl FnMut(u32, OutputEvent) -> bool) {
+        if P::NOTE_OUTPUT
+            && frames > 0
+            && let Ok(mut audio) = self.audio.try_lock()
+            && let Some(runner) = &mut audio.runner
+        {
+            runner.drain_notes(|at, event| tell(at.min(frames as u32 - 1), event));
+        }
+    }
 
-pub fn latency(&self) -> u32 { self.guard(|| self.saved.latency(self.rate())).unwrap_or(0) }
+    pub fn latency(&self) -> u32 {
+        self.guard(|| self.saved.latency(self.rate())).unwrap_or(0)
+    }
 
-fn play(&self, audio: &mut Audio<P>, block: Block) {
+    fn play(&self, audio: &mut Audio<P>, block: Block) {
         audio.event_queue.sort();
         if !self.run(audio, |runner, event_queue, end| runner.process(block, event_queue.events(), end)) {
             // Parameter changes still apply without an engine, so that they are saved.

@@ -11,7 +11,7 @@ use quartet_runtime::Role;
 use quartet_runtime::engine::Engine;
 use quartet_runtime::fault;
 use quartet_runtime::params::AnyParam;
-use quartet_runtime::processing::MOST_FURTHER_OUTPUTS;
+use quartet_runtime::processing::MAX_AUX_OUTPUTS;
 use quartet_runtime::state::repair;
 use quartet_ui::Editable;
 
@@ -44,7 +44,7 @@ const INSTRUMENT_LAYOUTS: &[AudioIOLayout] = &[layout("Stereo", 0, 2, &[]), layo
 
 /// A main output, and a stereo one for each name.
 const fn multi_output_layout(aux_outputs: &'static [&'static str]) -> AudioIOLayout {
-    const STEREO: &[NonZeroU32] = &[new_nonzero_u32(2); MOST_FURTHER_OUTPUTS];
+    const STEREO: &[NonZeroU32] = &[new_nonzero_u32(2); MAX_AUX_OUTPUTS];
     let main = layout("Separate outputs", 0, 2, &[]);
     let names = PortNames { main_output: Some("Main"), aux_outputs, ..main.names };
     AudioIOLayout { aux_output_ports: STEREO.split_at(aux_outputs.len()).0, names, ..main }
@@ -87,13 +87,13 @@ impl<P: Editable, const IDENTITY: usize> nice_plug::prelude::Plugin for Plugin<P
     const VERSION: &'static str = env!("CARGO_PKG_VERSION");
     const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = match P::MULTI_OUTPUT_IDENTITY {
         Some(identity) if identity == IDENTITY => {
-            &[multi_output_layout(P::Engine::FURTHER_OUTPUTS), INSTRUMENT_LAYOUTS[0], INSTRUMENT_LAYOUTS[1]]
+            &[multi_output_layout(P::Engine::AUX_OUTPUTS), INSTRUMENT_LAYOUTS[0], INSTRUMENT_LAYOUTS[1]]
         }
         _ if P::AUDIO_INPUT => EFFECT_LAYOUTS,
         _ => INSTRUMENT_LAYOUTS,
     };
     const MIDI_INPUT: MidiConfig = MidiConfig::MidiCCs;
-const MIDI_OUTPUT: MidiConfig = if P::NOTE_OUTPUT { MidiConfig::MidiCCs } else { MidiConfig::None };
+    const MIDI_OUTPUT: MidiConfig = if P::NOTE_OUTPUT { MidiConfig::MidiCCs } else { MidiConfig::None };
     /// Our wrapper queues the events, so nice-plug needs no room for them.
     const INPUT_EVENT_CAPACITY: usize = 0;
 

@@ -1,7 +1,7 @@
 //! What to tell a user who hears nothing.
 
 use shared_dsp::melody::Melody;
-use shared_dsp::psola::Heard;
+use shared_dsp::psola::InputClass;
 
 use crate::engine::{Bus, Data, Lane, Notes, Settings, View};
 
@@ -13,7 +13,7 @@ pub fn hint(view: &View, settings: &Settings, data: &Data) -> Option<(&'static s
     let has_sound = view.has_audio || view.holding || view.step.is_some();
     let has_voices = settings.tune.gain > 0.0 || settings.tune.harmonies.iter().any(|harmony| harmony.on);
     Some(match (settings.notes, view.bus) {
-        _ if !has_sound && view.heard == Heard::TooQuiet => {
+        _ if !has_sound && view.heard == InputClass::TooQuiet => {
             ("Too quiet", "Sing closer, turn the microphone up, or lower Gate on the Sound tab.")
         }
         _ if !has_sound && data.capture.is_some() => ("No audio", "Sing, or press Play to use the capture."),

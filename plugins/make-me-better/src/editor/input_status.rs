@@ -4,7 +4,7 @@ use egui::{Align2, Rect, Role, vec2};
 use quartet_ui::layout::cut_bottom;
 use quartet_ui::{Gui, theme};
 use shared_dsp::math::key_name;
-use shared_dsp::psola::Heard;
+use shared_dsp::psola::InputClass;
 
 use crate::engine::{Bus, View};
 
@@ -20,12 +20,14 @@ fn describe(view: &View) -> (String, &'static str) {
         }
         _ if view.is_frozen => ("Frozen", "The voices sing from the frozen sound."),
         _ if view.holding => ("Holding", "The voices sing on from your last note."),
-        (Heard::TooQuiet, _) => ("Too quiet", "Sing closer, turn the microphone up, or lower Gate."),
-        (Heard::Hum, _) => ("Only hum", "Mains hum is coming in, and no voice. Ignore Room leaves it out."),
-        (Heard::Noise, _) => {
+        (InputClass::TooQuiet, _) => ("Too quiet", "Sing closer, turn the microphone up, or lower Gate."),
+        (InputClass::Hum, _) => {
+            ("Only hum", "Mains hum is coming in, and no voice. Ignore Room leaves it out.")
+        }
+        (InputClass::Noise, _) => {
             ("Only noise", "The room is coming in, and no voice. Ignore Room leaves it out.")
         }
-        (Heard::Nothing, _) => ("Silence", "Nothing is coming in."),
+        (InputClass::Nothing, _) => ("Silence", "Nothing is coming in."),
         _ => ("No pitch", "There is sound, but no note: breath, noise, or several notes at once."),
     };
     (words.into(), advice)

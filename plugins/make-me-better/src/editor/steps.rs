@@ -3,7 +3,7 @@
 use egui::{Align2, Rect, Role, Vec2, vec2};
 use quartet_ui::layout::{cells, columns, cut_right, point, rows};
 use quartet_ui::{Gui, theme};
-use shared_dsp::melody::{MOST_STEPS, Melody, Pitch, Step};
+use shared_dsp::melody::{MAX_STEPS, Melody, Pitch, Step};
 
 /// The number of steps in view.
 const PAGE: usize = 16;
@@ -95,7 +95,7 @@ impl Steps {
         self.page = (self.page + usize::from(on)).saturating_sub(back.into()).min(last_page);
         let shorter =
             gui.dimmed(steps == 0, |gui| gui.button(shorter, "−", "Removes the melody's last step."));
-        if gui.button(longer, "+", "Adds a step at the melody's end.") && steps < MOST_STEPS {
+        if gui.button(longer, "+", "Adds a step at the melody's end.") && steps < MAX_STEPS {
             self.page = steps / PAGE;
             return Some(melody.text_with(steps, Step::Note(nearest_pitch(melody, steps))));
         }

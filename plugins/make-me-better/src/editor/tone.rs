@@ -4,7 +4,7 @@ use egui::Rect;
 use quartet_ui::layout::{cut_right, point, rows};
 use quartet_ui::{Gui, Live};
 use shared_dsp::math::{gain_to_db, key_to_hz};
-use shared_dsp::psola::Tone;
+use shared_dsp::psola::ToneSettings;
 
 use crate::MakeMeBetter;
 use crate::engine::{Notes, Settings};
@@ -23,7 +23,7 @@ pub fn filter(gui: &mut Gui, live: &Live<MakeMeBetter>, rect: Rect) {
         gui.grid(upper, 2, &[ID.filter.cutoff, ID.filter.resonance]);
         gui.grid(lower, 2, &[ID.filter.poles, ID.filter.sweep]);
         gui.filter(inside, -54.0..=24.0, pitch, |hz| {
-            gain_to_db(Tone { poles, ..tone }.response(note_hz, hz, live.rate()))
+            gain_to_db(ToneSettings { poles, ..tone }.response(note_hz, hz, live.rate()))
         });
     });
 }

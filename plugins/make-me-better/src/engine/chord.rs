@@ -1,19 +1,19 @@
 //! Assigns the held MIDI keys to the harmony voices.
 
 use shared_dsp::correction::lead_voices;
-use shared_dsp::time::GRID;
-use shared_dsp::voices::{State, Voices};
+use shared_dsp::time::CONTROL_PERIOD;
+use shared_dsp::voices::{State, VoiceAllocator};
 
 use super::settings::HARMONIES;
 
 /// The most held keys that are tracked.
-const MOST_KEYS: usize = 8;
+const MAX_KEYS: usize = 8;
 /// A chord's keys arrive one by one, so it becomes the starting point for voice leading only after lasting this long.
 const STANDING_SECONDS: f32 = 0.08;
 
 pub struct Chord {
     /// The slot and pitch of each held key. `singing` marks the voices among which they were assigned.
-    held: [Option<(usize, f32)>; MOST_KEYS],
+    held: [Option<(usize, f32)>; MAX_KEYS],
     singing: [bool; HARMONIES],
     /// Each voice's index among the held keys. `origins` holds its note in the last settled chord.
     places: [Option<usize>; HARMONIES],
@@ -32,7 +32,7 @@ impl Chord {
     /// on, from which it moves to its first chord.
     pub fn share(
         &mut self,
-        keys: &Voices,
+        keys: &VoiceAllocator,
         first: [Option<f32>; HARMONIES],
     ) -> [Option<(f32, f32)>; HARMONIES] {
         let mut down = keys.sounding().filter(|(_, voice)| voice.state >= State::Pedalled);
@@ -45,7 +45,7 @@ impl Chord {
             self.places = lead_voices(from, &pitches[..held.iter().flatten().count()]);
             (self.held, self.singing, self.seconds) = (held, singing, 0.0);
         }
-        self.seconds += GRID as f32 / self.rate;
+        self.seconds += CONTROL_PERIOD as f32 / self.rate;
         let notes = self.places.map(|place| held[place?].map(|(slot, pitch)| (pitch, keys.detune(slot))));
         if self.seconds > STANDING_SECONDS {
             self.origins =

@@ -2,12 +2,12 @@
 
 use shared_dsp::correction::{Corrector, NoteSet};
 use shared_dsp::math::one_pole;
-use shared_dsp::psola::{Listener, Singing, Soloist};
+use shared_dsp::psola::{HarmonyVoice, PsolaAnalyser, SynthesisSettings};
 use shared_dsp::ramp::Ramp;
 use shared_dsp::simd::Level;
-use shared_dsp::time::GRID;
+use shared_dsp::time::CONTROL_PERIOD;
 use shared_dsp::tuning::Tuning;
-use shared_dsp::voices::Voices;
+use shared_dsp::voices::VoiceAllocator;
 
 use super::chord::Chord;
 use super::settings::{HARMONIES, Notes, Settings};
@@ -33,8 +33,9 @@ impl SungPitch {
     }
 }
 
-struct HarmonyVoice {
-    soloist: Soloist,
+/// A voice that sings at an interval from the lead.
+struct Harmony {
+    voice: HarmonyVoice,
     note: Option<f32>,
     /// Semitones still to glide.
     glide: f32,
@@ -48,10 +49,10 @@ pub struct Follower {
     classes: Option<Option<u16>>,
     sung_pitch: SungPitch,
     has_voice: bool,
-    lead: Soloist,
+    lead: HarmonyVoice,
     /// The gain of the dry input, which replaces the lead when correction would not change it.
     untouched: Ramp,
-    harmony_voices: [HarmonyVoice; HARMONIES],
+    harmony_voices: [Harmony; HARMONIES],
     chord: Chord,
     glide_keep: f32,
     is_on: bool,
@@ -60,7 +61,7 @@ pub struct Follower {
 
 impl Follower {
     pub fn new(rate: f32, simd: Level) -> Self {
-        let soloist = |index: usize| Soloist::new(rate, simd, FIRST_SEED + index as u32);
+        let new_voice = |index: usize| HarmonyVoice::new(rate, simd, FIRST_SEED + index as u32);
         Self {
             corrector: Corrector::default(),
             tuning: Tuning::EQUAL,
@@ -68,10 +69,10 @@ impl Follower {
             classes: None,
             sung_pitch: SungPitch::uncorrected(FIRST_KEY),
             has_voice: false,
-            lead: soloist(HARMONIES),
+            lead: new_voice(HARMONIES),
             untouched: Ramp::default(),
-            harmony_voices: std::array::from_fn(|index| HarmonyVoice {
-                soloist: soloist(index),
+            harmony_voices: std::array::from_fn(|index| Harmony {
+                voice: new_voice(index),
                 note: None,
                 glide: 0.0,
             }),
@@ -82,15 +83,15 @@ impl Follower {
         }
     }
 
-    fn soloists(&self) -> impl Iterator<Item = &Soloist> {
-        [&self.lead].into_iter().chain(self.harmony_voices.iter().map(|harmony_voice| &harmony_voice.soloist))
+    fn all_voices(&self) -> impl Iterator<Item = &HarmonyVoice> {
+        [&self.lead].into_iter().chain(self.harmony_voices.iter().map(|harmony_voice| &harmony_voice.voice))
     }
 
     pub fn silence(&mut self) {
         self.corrector.clear();
         self.lead.clear();
         for harmony_voice in &mut self.harmony_voices {
-            harmony_voice.soloist.clear();
+            harmony_voice.voice.clear();
             harmony_voice.note = None;
         }
         (self.sung_pitch, self.has_voice, self.chord) =
@@ -101,17 +102,17 @@ impl Follower {
         let (tune, asked) = (&settings.tune, settings.singing);
         self.is_on = settings.notes == Notes::Sung;
         self.corrector.set(tune.retune_seconds, asked.vibrato);
-        self.glide_keep = 1.0 - one_pole(asked.glide_seconds / 3.0, self.rate / GRID as f32);
+        self.glide_keep = 1.0 - one_pole(asked.glide_seconds / 3.0, self.rate / CONTROL_PERIOD as f32);
         // Glide and vibrato are already included in the pitches that the voices are given.
-        let singing = Singing { glide_seconds: 0.0, vibrato: 0.0, ..asked };
-        self.lead.set(&Singing { humanise: 0.0, ..singing }, 0.0, tune.gain, 0.0, jump);
+        let singing = SynthesisSettings { glide_seconds: 0.0, vibrato: 0.0, ..asked };
+        self.lead.set(&SynthesisSettings { humanise: 0.0, ..singing }, 0.0, tune.gain, 0.0, jump);
         for (harmony_voice, harmony) in self.harmony_voices.iter_mut().zip(tune.harmonies) {
             let formant_semitones = (asked.formant_semitones + harmony.formant_semitones).clamp(-12.0, 12.0);
-            let singing = Singing { formant_semitones, ..singing };
-            harmony_voice.soloist.set(&singing, harmony.delay_seconds, harmony.gain, harmony.pan, jump);
+            let singing = SynthesisSettings { formant_semitones, ..singing };
+            harmony_voice.voice.set(&singing, harmony.delay_seconds, harmony.gain, harmony.pan, jump);
         }
         let gain = if self.is_on && settings.leaves_lead_alone() { tune.gain } else { 0.0 };
-        self.untouched.go(gain, if jump { 0 } else { (FADE_SECONDS * self.rate) as usize });
+        self.untouched.ramp_to(gain, if jump { 0 } else { (FADE_SECONDS * self.rate) as usize });
         if self.is_on {
             self.follow_classes(settings.classes());
         }
@@ -141,28 +142,38 @@ impl Follower {
 
     /// Whether the output is only the dry input, at unity gain or less.
     pub fn is_untouched(&self) -> bool {
-        (f32::MIN_POSITIVE..=1.0).contains(&self.untouched.value()) && self.soloists().all(Soloist::is_silent)
+        (f32::MIN_POSITIVE..=1.0).contains(&self.untouched.value())
+            && self.all_voices().all(HarmonyVoice::is_silent)
     }
 
     /// The key of the lead, which is voice 0, or of a harmony.
     pub fn key(&self, voice: usize) -> Option<f32> {
-        self.soloists().nth(voice)?.key().filter(|_| self.has_voice)
+        self.all_voices().nth(voice)?.key().filter(|_| self.has_voice)
     }
 
     /// Call this after the pitch analysis has ticked. While `is_resting`, a frozen sound is not sung.
-    pub fn tick(&mut self, listener: &Listener, keys: &Voices, settings: &Settings, is_resting: bool) {
+    pub fn tick(
+        &mut self,
+        listener: &PsolaAnalyser,
+        keys: &VoiceAllocator,
+        settings: &Settings,
+        is_resting: bool,
+    ) {
         let (tune, is_on) = (&settings.tune, self.is_on && !(is_resting && listener.is_frozen()));
         let sung = listener.source_key().filter(|_| is_on);
         let continues = std::mem::replace(&mut self.has_voice, sung.is_some()) && self.has_voice;
-        if !is_on && self.soloists().all(Soloist::is_silent) {
+        if !is_on && self.all_voices().all(HarmonyVoice::is_silent) {
             return self.corrector.clear();
         }
-        self.sung_pitch = match (sung, self.corrector.hear(sung, &self.notes, GRID as f32 / self.rate)) {
-            (Some(sung), Some(to)) => {
-                SungPitch { note: to.note, vibrato: to.vibrato, lead: sung + tune.amount * (to.pitch - sung) }
-            }
-            _ => sung.map_or(self.sung_pitch, SungPitch::uncorrected),
-        };
+        self.sung_pitch =
+            match (sung, self.corrector.push_pitch(sung, &self.notes, CONTROL_PERIOD as f32 / self.rate)) {
+                (Some(sung), Some(to)) => SungPitch {
+                    note: to.note,
+                    vibrato: to.vibrato,
+                    lead: sung + tune.amount * (to.pitch - sung),
+                },
+                _ => sung.map_or(self.sung_pitch, SungPitch::uncorrected),
+            };
         let degrees = tune
             .harmonies
             .map(|harmony| (is_on && harmony.on).then(|| self.above(harmony.degrees, settings)));
@@ -183,7 +194,7 @@ impl Follower {
             harmony_voice.glide = moved.map_or(0.0, |moved| (harmony_voice.glide + moved) * self.glide_keep);
             harmony_voice.note = note.map(|(note, _)| note);
             let key = note.map(|(note, bend)| note + bend + harmony_voice.glide + self.sung_pitch.vibrato);
-            harmony_voice.soloist.tick(listener, key, voices);
+            harmony_voice.voice.tick(listener, key, voices);
         }
     }
 
@@ -198,7 +209,7 @@ impl Follower {
 
     pub fn render(
         &mut self,
-        listener: &Listener,
+        listener: &PsolaAnalyser,
         offset: usize,
         dry: [&[f32]; 2],
         [left, right]: [&mut [f32]; 2],
@@ -206,7 +217,7 @@ impl Follower {
         self.lead.render(listener, offset, [left, right]);
         self.harmony_voices
             .iter_mut()
-            .for_each(|harmony_voice| harmony_voice.soloist.render(listener, offset, [left, right]));
+            .for_each(|harmony_voice| harmony_voice.voice.render(listener, offset, [left, right]));
         if !self.untouched.rests_at(0.0) {
             for index in 0..left.len() {
                 let gain = self.untouched.advance();

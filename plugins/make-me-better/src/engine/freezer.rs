@@ -8,8 +8,8 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use crossbeam_utils::atomic::AtomicCell;
 use serde::{Deserialize, Serialize};
-use shared_dsp::psola::{Frozen, FrozenCopy, Listener};
-use shared_dsp::time::{GRID, Transport};
+use shared_dsp::psola::{FreezeBuffer, FrozenSound, PsolaAnalyser};
+use shared_dsp::time::{CONTROL_PERIOD, Transport};
 
 /// A loaded sound waits this long for the Freeze parameter, which a host may set a block later.
 const RESTORING_SECONDS: f32 = 0.1;
@@ -18,7 +18,7 @@ const MOVED_SEMITONES: f32 = 0.25;
 
 #[derive(Serialize, Deserialize)]
 pub struct FrozenVoice {
-    sound: Frozen,
+    sound: FrozenSound,
     /// The tonic from which the frozen sound sings melodies.
     pub tonic: f32,
     /// `None` if the sound was read from a saved state.
@@ -27,7 +27,7 @@ pub struct FrozenVoice {
 }
 
 struct Message {
-    copy: FrozenCopy,
+    copy: FreezeBuffer,
     /// The copy's ticket and tonic, or `None` if Freeze has been switched off.
     label: Option<(u64, f32)>,
 }
@@ -76,7 +76,7 @@ pub struct Freezer {
 
 impl Freezer {
     pub fn new(rate: f32) -> Self {
-        let message = Arc::new(Message { copy: FrozenCopy::new(rate), label: None });
+        let message = Arc::new(Message { copy: FreezeBuffer::new(rate), label: None });
         let (saved, restoring_ticks, is_resting, is_running, has_started, delivered) = Default::default();
         Self { message, saved, restoring_ticks, is_resting, is_running, has_started, delivered, rate }
     }
@@ -96,13 +96,15 @@ impl Freezer {
                     self.saved = Saved::Nothing;
                 }
             }
-            (Some(_), _) => self.restoring_ticks = 1 + (RESTORING_SECONDS * self.rate) as u32 / GRID as u32,
+            (Some(_), _) => {
+                self.restoring_ticks = 1 + (RESTORING_SECONDS * self.rate) as u32 / CONTROL_PERIOD as u32
+            }
             (None, _) => self.saved = Saved::Nothing,
         }
     }
 
     /// Restores a loaded sound once Freeze is on. Call this whenever the analysis has been configured.
-    pub fn restore(&mut self, voice: Option<&FrozenVoice>, listener: &mut Listener) {
+    pub fn restore(&mut self, voice: Option<&FrozenVoice>, listener: &mut PsolaAnalyser) {
         if let Some(voice) = voice.filter(|voice| self.restoring_ticks > 0 && listener.restore(&voice.sound))
         {
             (self.saved, self.restoring_ticks) = (Saved::Sound { ticket: None, tonic: voice.tonic }, 0);
@@ -111,7 +113,7 @@ impl Freezer {
     }
 
     /// Sends the worker a sound that has been frozen or released. `tonic` is the melody's tonic, if one is playing.
-    pub fn tick(&mut self, inbox: &FrozenInbox, listener: &Listener, tonic: Option<f32>) {
+    pub fn tick(&mut self, inbox: &FrozenInbox, listener: &PsolaAnalyser, tonic: Option<f32>) {
         self.restoring_ticks = self.restoring_ticks.saturating_sub(1);
         self.is_resting &= listener.is_frozen();
         let is_saved = match self.saved {

@@ -3,7 +3,7 @@
 use quartet_runtime::engine::Span;
 use shared_dsp::audio::Audio;
 use shared_dsp::downmix::Downmix;
-use shared_dsp::psola::Replay;
+use shared_dsp::psola::RecordingPlayer;
 use shared_dsp::ramp::Ramp;
 use shared_dsp::simd::Level;
 
@@ -22,7 +22,7 @@ pub struct Input {
     downmix: Downmix,
     /// The weights of left and right, unless they are automatic.
     pub channel: Option<[f32; 2]>,
-    pub replay: Replay,
+    pub replay: RecordingPlayer,
     /// Whether the capture replaces the live input, which may last longer than the capture plays.
     pub replacing: bool,
     fade_samples: usize,
@@ -38,7 +38,7 @@ impl Input {
             live: Ramp::new(1.0),
             downmix: Downmix::new(rate),
             channel: None,
-            replay: Replay::new(rate, simd),
+            replay: RecordingPlayer::new(rate, simd),
             replacing: false,
             fade_samples: (FADE_SECONDS * rate) as usize,
             rate,
@@ -53,7 +53,8 @@ impl Input {
 
     pub fn choose(&mut self, source: Option<Bus>, jump: bool) {
         self.sidechain_heard &= std::mem::replace(&mut self.source, source) == source;
-        self.sidechain.go(f32::from(self.bus() == Bus::Sidechain), if jump { 0 } else { self.fade_samples });
+        self.sidechain
+            .ramp_to(f32::from(self.bus() == Bus::Sidechain), if jump { 0 } else { self.fade_samples });
     }
 
     pub fn tick(&mut self) {
@@ -74,7 +75,7 @@ impl Input {
         let found = (listens && (0..count).fold(false, |any, index| any | is_loud(&index)))
             .then(|| (0..count).find(is_loud))
             .flatten();
-        self.live.go(f32::from(!self.replacing), self.fade_samples);
+        self.live.ramp_to(f32::from(!self.replacing), self.fade_samples);
         if found.is_some() || !self.sidechain.rests_at(0.0) || !self.live.rests_at(1.0) {
             for index in 0..count {
                 if found == Some(index) {

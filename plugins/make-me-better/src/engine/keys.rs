@@ -3,10 +3,10 @@
 use shared_dsp::dispatch;
 use shared_dsp::envelope::{Adsr, EnvelopeRates, Envelopes};
 use shared_dsp::event::Event;
-use shared_dsp::psola::{Choir, Listener, Part};
+use shared_dsp::psola::{PsolaAnalyser, PsolaSynth, VoiceTarget};
 use shared_dsp::simd::{LANES, Lanes, Level};
-use shared_dsp::time::GRID;
-use shared_dsp::voices::{Action, State, Voices};
+use shared_dsp::time::CONTROL_PERIOD;
+use shared_dsp::voices::{Action, State, VoiceAllocator};
 
 use super::settings::{Notes, Settings, spread_pan};
 
@@ -16,10 +16,10 @@ const VECTORS: usize = 2 * POLYPHONY / LANES;
 const UNITY_VELOCITY: f32 = 100.0 / 127.0;
 
 pub struct Keys {
-    pub voices: Voices,
-    pub choirs: [Choir; VECTORS],
+    pub voices: VoiceAllocator,
+    pub choirs: [PsolaSynth; VECTORS],
     envelopes: [Envelopes; VECTORS],
-    levels: [[Lanes; GRID]; VECTORS],
+    levels: [[Lanes; CONTROL_PERIOD]; VECTORS],
     /// Whether each vector's envelopes are constant, so that their levels need not be recomputed.
     steady: [bool; VECTORS],
     rates: EnvelopeRates,
@@ -32,9 +32,9 @@ pub struct Keys {
     simd: Level,
 }
 
-fn part(voices: &Voices, slot: usize, place: f32, settings: &Settings) -> Part {
+fn part(voices: &VoiceAllocator, slot: usize, place: f32, settings: &Settings) -> VoiceTarget {
     let (voice, mix) = (&voices.slots()[slot], voices.mix(slot, voices.lead_mix().gain));
-    Part {
+    VoiceTarget {
         key: voices.pitch(slot) + voices.detune(slot),
         gain: mix.gain * voice.gain * (voice.velocity / UNITY_VELOCITY).powf(1.6 * settings.keys.velocity),
         pan: voice.pan + settings.spread * place,
@@ -43,10 +43,10 @@ fn part(voices: &Voices, slot: usize, place: f32, settings: &Settings) -> Part {
 
 impl Keys {
     pub fn new(rate: f32, simd: Level) -> Self {
-        let choirs = std::array::from_fn(|vector| Choir::new(rate, simd, 1 + vector as u32));
+        let choirs = std::array::from_fn(|vector| PsolaSynth::new(rate, simd, 1 + vector as u32));
         let (envelopes, levels, steady, rates, places, notes, last_key) = Default::default();
         Self {
-            voices: Voices::new(POLYPHONY),
+            voices: VoiceAllocator::new(POLYPHONY),
             choirs,
             envelopes,
             levels,
@@ -62,7 +62,7 @@ impl Keys {
 
     pub fn silence(&mut self) {
         self.voices.silence();
-        self.choirs.iter_mut().for_each(Choir::clear);
+        self.choirs.iter_mut().for_each(PsolaSynth::clear);
         (self.envelopes, self.notes, self.last_key) = Default::default();
     }
 
@@ -77,7 +77,7 @@ impl Keys {
     }
 
     /// Handles a MIDI event. Outside MIDI mode the keys are tracked, but do not sing.
-    pub fn event(&mut self, event: Event, listener: &Listener, offset: usize, settings: &Settings) {
+    pub fn event(&mut self, event: Event, listener: &PsolaAnalyser, offset: usize, settings: &Settings) {
         self.steady = [false; VECTORS];
         self.voices.handle(event, &mut |voices, action| match action {
             Action::Start(slot) if settings.notes == Notes::Midi => {
@@ -110,7 +110,7 @@ impl Keys {
                     self.voices.finish(slot);
                 }
             } else if settings.notes == Notes::Midi {
-                choir.direct(lane, part(&self.voices, slot, self.places[slot], settings), false);
+                choir.set_voice_target(lane, part(&self.voices, slot, self.places[slot], settings), false);
             } else {
                 envelopes.cut(lane);
                 self.steady[vector] = false;
@@ -118,7 +118,7 @@ impl Keys {
         }
     }
 
-    pub fn render(&mut self, listener: &Listener, offset: usize, [left, right]: [&mut [f32]; 2]) {
+    pub fn render(&mut self, listener: &PsolaAnalyser, offset: usize, [left, right]: [&mut [f32]; 2]) {
         for (vector, choir) in self.choirs.iter_mut().enumerate().filter(|(_, choir)| choir.voices() > 0) {
             let (envelopes, levels) = (&mut self.envelopes[vector], &mut self.levels[vector]);
             if !self.steady[vector] {

@@ -6,9 +6,9 @@ use std::cell::Cell;
 
 use shared_dsp::math::smoothstep;
 use shared_dsp::melody::{Melody, Note, Phrase};
-use shared_dsp::psola::{Choir, Listener, Part};
+use shared_dsp::psola::{PsolaAnalyser, PsolaSynth, VoiceTarget};
 use shared_dsp::simd::{Lanes, Level};
-use shared_dsp::time::GRID;
+use shared_dsp::time::CONTROL_PERIOD;
 use shared_dsp::tuning::Tuning;
 
 use super::settings::{Data, MELODIES, MelodySettings, Settings, spread_pan};
@@ -45,21 +45,21 @@ struct LaneState {
 pub struct MelodyContext<'a> {
     melodies: &'a [Melody; MELODIES],
     settings: &'a Settings,
-    listener: &'a Listener,
+    listener: &'a PsolaAnalyser,
     /// Whether the melodies keep repeating without any input.
     lasting: bool,
 }
 
 impl<'a> MelodyContext<'a> {
     /// `triggered` is whether the transport or a key is playing the capture.
-    pub fn new(data: &'a Data, settings: &'a Settings, listener: &'a Listener, triggered: bool) -> Self {
+    pub fn new(data: &'a Data, settings: &'a Settings, listener: &'a PsolaAnalyser, triggered: bool) -> Self {
         Self { melodies: &data.melodies, settings, listener, lasting: triggered || listener.is_frozen() }
     }
 }
 
 pub struct MelodyLanes {
     pub phrase: Phrase,
-    pub choir: Choir,
+    pub choir: PsolaSynth,
     tuning: Tuning,
     /// The offset in semitones from equal temperament's C to the tuning's C.
     c_offset: f32,
@@ -73,7 +73,7 @@ impl MelodyLanes {
     pub fn new(rate: f32, simd: Level) -> Self {
         Self {
             phrase: Phrase::new(rate),
-            choir: Choir::new(rate, simd, 0),
+            choir: PsolaSynth::new(rate, simd, 0),
             tuning: Tuning::EQUAL,
             c_offset: 0.0,
             tonic_quantiser: PitchQuantiser::default(),
@@ -108,7 +108,7 @@ impl MelodyLanes {
     /// How far the first lane that is singing has got through its note, from 0 to 1.
     pub fn progress(&self) -> Option<f32> {
         let note = self.phrase.step().and(self.voices.iter().find_map(|voice| voice.note))?;
-        let length = f64::from(note.length) * self.phrase.samples_a_step();
+        let length = f64::from(note.length) * self.phrase.samples_per_step();
         Some((self.phrase.samples_since(note.start) / length).clamp(0.0, 1.0) as f32)
     }
 
@@ -134,13 +134,13 @@ impl MelodyLanes {
             let interval = melody.semitones(note, settings.mode) + 12 * lane.octave;
             let key = self.lane_quantisers[index].note(&self.tuning, tonic + interval as f32);
             let pan = lane.pan + context.settings.spread * spread_pan(voice.notes_sung.wrapping_add(index));
-            let part = Part { key, gain: lane.gain, pan };
+            let part = VoiceTarget { key, gain: lane.gain, pan };
             // After an edit or a jump the previous note may still be loud. It then moves to the new pitch instead of
             // restarting.
             if is_new && voice.level < 1e-3 {
                 self.choir.start(context.listener, offset, index, part, voice.last_key.unwrap_or(key));
             } else {
-                self.choir.direct(index, part, true);
+                self.choir.set_voice_target(index, part, true);
             }
             voice.last_key = Some(key);
         }
@@ -158,7 +158,7 @@ impl MelodyLanes {
             }
             let count = left.len().min(self.phrase.samples_left());
             if self.choir.voices() > 0 {
-                let levels = &mut [Lanes::default(); GRID][..count];
+                let levels = &mut [Lanes::default(); CONTROL_PERIOD][..count];
                 (0..MELODIES).for_each(|index| self.shape(index, &context.settings.melody, levels));
                 self.choir.render(
                     context.listener,
@@ -175,11 +175,11 @@ impl MelodyLanes {
     /// A lane's envelope: a triangle over the note's whole length, with its ends rounded off.
     fn shape(&mut self, index: usize, settings: &MelodySettings, levels: &mut [Lanes]) {
         let (voice, slew) = (&mut self.voices[index], 2.0 / self.edge_samples);
-        let mut targets = [0.0; GRID];
+        let mut targets = [0.0; CONTROL_PERIOD];
         if let Some(note) = voice.note {
             let (since, length) = (
                 self.phrase.samples_since(note.start),
-                f64::from(note.length) * self.phrase.samples_a_step(),
+                f64::from(note.length) * self.phrase.samples_per_step(),
             );
             let (since, until, length) = (since as f32, (length - since) as f32, length as f32);
             let attack = (settings.shape * length).clamp(1.0, length - 1.0);

@@ -18,10 +18,10 @@ use quartet_runtime::engine::{Engine, Span};
 use shared_dsp::effects::{Limiter, Reverb, Switched};
 use shared_dsp::event::{Event, Note};
 use shared_dsp::melody::Phrase;
-use shared_dsp::psola::{Choir, Listener};
+use shared_dsp::psola::{PsolaAnalyser, PsolaSynth};
 use shared_dsp::ramp::{Fader, Ramp};
 use shared_dsp::simd::{LANES, Level};
-use shared_dsp::time::{GRID, Transport};
+use shared_dsp::time::{CONTROL_PERIOD, Transport};
 use shared_dsp::tuning::Tuning;
 
 use follower::Follower;
@@ -46,7 +46,7 @@ pub struct Harmoniser {
     data: Arc<Data>,
     input: Input,
     recorder: Recorder,
-    listener: Listener,
+    listener: PsolaAnalyser,
     lanes: MelodyLanes,
     keys: Keys,
     follower: Follower,
@@ -80,17 +80,17 @@ fn blend(mut mix: Ramp, dry: &mut [f32], wet: &[f32]) {
 
 impl Harmoniser {
     fn stay_awake(&mut self) {
-        self.awake = (SLEEP_SECONDS * self.rate) as u32 / GRID as u32;
+        self.awake = (SLEEP_SECONDS * self.rate) as u32 / CONTROL_PERIOD as u32;
     }
 
-    fn choirs(&self) -> impl Iterator<Item = &Choir> {
+    fn choirs(&self) -> impl Iterator<Item = &PsolaSynth> {
         self.keys.choirs.iter().chain([&self.lanes.choir])
     }
 
     /// Wakes the engine, first feeding the analysis the silence that it has missed in this control block.
     fn wake(&mut self) {
         if self.awake == 0 {
-            self.listener.push(&[0.0; GRID][..self.offset]);
+            self.listener.push(&[0.0; CONTROL_PERIOD][..self.offset]);
         }
         self.stay_awake();
     }
@@ -133,19 +133,19 @@ impl Harmoniser {
     fn tick_voices(&mut self) {
         // Sustain a capture that has ended for as long as it is triggered, and through a key's release.
         let from_keys = self.settings.trigger == Trigger::Midi && self.data.capture.is_some();
-        self.listener.carry(self.lanes.phrase.step().is_some() || self.triggered || from_keys);
+        self.listener.set_hold(self.lanes.phrase.step().is_some() || self.triggered || from_keys);
         self.listener.tick();
         if self.listener.key().is_some() {
             self.freezer.resume();
         }
         if self.settings.notes != Notes::Melody {
             self.lanes.phrase.stop();
-        } else if self.lanes.phrase.hear(self.listener.key()) {
-            self.listener.forget();
+        } else if self.lanes.phrase.push_pitch(self.listener.key()) {
+            self.listener.clear_hold();
         }
         self.keys.tick(&self.settings);
         self.follower.tick(&self.listener, &self.keys.voices, &self.settings, self.freezer.is_resting());
-        let voices = self.choirs().map(Choir::voices).sum();
+        let voices = self.choirs().map(PsolaSynth::voices).sum();
         self.keys
             .choirs
             .iter_mut()
@@ -179,7 +179,7 @@ impl Engine for Harmoniser {
             data: Arc::default(),
             input: Input::new(rate, simd),
             recorder: Recorder::new(rate),
-            listener: Listener::new(rate, simd),
+            listener: PsolaAnalyser::new(rate, simd),
             lanes: MelodyLanes::new(rate, simd),
             keys: Keys::new(rate, simd),
             follower: Follower::new(rate, simd),
@@ -204,7 +204,7 @@ impl Engine for Harmoniser {
         self.lanes.phrase = Phrase::new(self.rate);
         self.monitor.reset();
         self.freezer.reset();
-        self.fader.aim(self.keys.voices.lead_mix().sides(), true);
+        self.fader.set_target(self.keys.voices.lead_mix().sides(), true);
         (self.host_playing, self.triggered) = Default::default();
     }
 
@@ -237,21 +237,21 @@ impl Engine for Harmoniser {
         self.input.channel = settings.channel;
         self.input.choose(settings.source, jump);
         self.listener.set(&settings.listening);
-        self.listener.ignore_room(settings.tolerance.ignores_room);
-        self.listener.hear_through_roughness(settings.tolerance.waits_for_note);
-        self.listener.keep_best(settings.tolerance.holds_best);
+        self.listener.set_noise_floor_gate(settings.tolerance.ignores_room);
+        self.listener.set_rough_pitch_hold(settings.tolerance.waits_for_note);
+        self.listener.set_hold_best(settings.tolerance.holds_best);
         self.freezer.restore(self.data.frozen.as_deref(), &mut self.listener);
         self.follower.configure(settings, jump);
         self.lanes.phrase.wait_for_note(settings.tolerance.waits_for_note);
         self.lanes.phrase.set(settings.melody.timing);
         self.lanes.choir.set(&settings.singing);
         self.keys.configure(settings);
-        self.mix.go(2.0 * settings.mix, if jump { 0 } else { GRID });
+        self.mix.ramp_to(2.0 * settings.mix, if jump { 0 } else { CONTROL_PERIOD });
         self.reverb.set(settings.reverb, jump);
     }
 
     fn transport(&mut self, transport: Transport) {
-        self.lanes.phrase.follow(transport);
+        self.lanes.phrase.set_transport(transport);
         self.host_playing = transport.playing;
         self.freezer.follow(transport);
     }
@@ -287,7 +287,7 @@ impl Engine for Harmoniser {
             self.wake();
         }
         self.keys.event(event, &self.listener, self.offset, &self.settings);
-        self.fader.aim(self.keys.voices.lead_mix().sides(), was_quiet);
+        self.fader.set_target(self.keys.voices.lead_mix().sides(), was_quiet);
         self.follow_trigger();
     }
 
@@ -310,7 +310,7 @@ impl Engine for Harmoniser {
 
     fn render(&mut self, mut span: Span) {
         let count = span.audio[0].len();
-        let mono = &mut [0.0; GRID][..count];
+        let mono = &mut [0.0; CONTROL_PERIOD][..count];
         self.input.gather(&mut span, self.data.capture.as_deref(), mono);
         self.recorder.push(mono, 4.0 * self.settings.listening.gate, &self.data.inbox);
         let [left, right] = span.audio;
@@ -324,7 +324,7 @@ impl Engine for Harmoniser {
         if self.awake == 0 {
             self.lanes.phrase.advance(count);
         } else {
-            let mut wet = [[0.0; GRID]; 2];
+            let mut wet = [[0.0; CONTROL_PERIOD]; 2];
             let [wet_left, wet_right] = wet.each_mut().map(|side| &mut side[..count]);
             let context = MelodyContext::new(&self.data, &self.settings, &self.listener, self.triggered);
             self.lanes.render(context, span.offset, [wet_left, wet_right]);

@@ -1,9 +1,9 @@
 //! Records recent input and pitches for the editor. It does not affect the sound.
 
 use shared_dsp::correction::KeyFinder;
-use shared_dsp::psola::{Heard, Listener};
+use shared_dsp::psola::{InputClass, PsolaAnalyser};
 use shared_dsp::simd::LANES;
-use shared_dsp::time::GRID;
+use shared_dsp::time::CONTROL_PERIOD;
 
 use super::view::{TRACE_HZ, TRACE_LINES, Trace, View};
 
@@ -29,7 +29,7 @@ struct Timers {
 pub struct Monitor {
     trace: Trace,
     finder: KeyFinder,
-    heard: Heard,
+    heard: InputClass,
     timers: Timers,
     /// The control ticks since the last trace point.
     ticks: u32,
@@ -38,7 +38,10 @@ pub struct Monitor {
 
 impl Monitor {
     pub fn new(rate: f32) -> Self {
-        Self { ticks_per_update: ((rate / TRACE_HZ) as u32 / GRID as u32).max(1), ..Self::default() }
+        Self {
+            ticks_per_update: ((rate / TRACE_HZ) as u32 / CONTROL_PERIOD as u32).max(1),
+            ..Self::default()
+        }
     }
 
     /// Resets everything but the key detection, since hosts reset the plugin whenever they stop.
@@ -66,17 +69,17 @@ impl Monitor {
         self.ticks == 0
     }
 
-    pub fn update(&mut self, listener: &Listener, gate: f32, played: [Option<f32>; LANES]) {
+    pub fn update(&mut self, listener: &PsolaAnalyser, gate: f32, played: [Option<f32>; LANES]) {
         let Timers { audio, notes, clipping, heard } = &mut self.timers;
         [audio, notes, clipping, heard].into_iter().for_each(|left| *left -= 1.0 / TRACE_HZ);
         if listener.rms() > gate {
             self.timers.audio = AUDIO_HINT_SECONDS;
         }
-        let heard = listener.heard();
-        if heard == self.heard || heard == Heard::Voice || self.timers.heard < 0.0 {
+        let heard = listener.input_class();
+        if heard == self.heard || heard == InputClass::Voice || self.timers.heard < 0.0 {
             (self.heard, self.timers.heard) = (heard, SHOWN_SECONDS);
         }
-        listener.key().into_iter().for_each(|key| self.finder.hear(key, 1.0 / TRACE_HZ));
+        listener.key().into_iter().for_each(|key| self.finder.push_pitch(key, 1.0 / TRACE_HZ));
         let mut keys = [listener.key(); TRACE_LINES];
         keys[1..].copy_from_slice(&played);
         self.trace.push(keys);

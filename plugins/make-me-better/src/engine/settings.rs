@@ -6,7 +6,7 @@ use quartet_runtime::{TAIL_DB, tail_of};
 use shared_dsp::audio::Audio;
 use shared_dsp::effects::ReverbSettings;
 use shared_dsp::melody::{Melody, Mode, Timing};
-use shared_dsp::psola::{Listening, Singing, Soloist};
+use shared_dsp::psola::{AnalysisSettings, HarmonyVoice, SynthesisSettings};
 
 use super::freezer::{FrozenInbox, FrozenVoice};
 use super::recorder::Inbox;
@@ -109,9 +109,9 @@ pub struct Settings {
     pub channel: Option<[f32; 2]>,
     pub trigger: Trigger,
     pub tolerance: Tolerance,
-    pub listening: Listening,
+    pub listening: AnalysisSettings,
     pub spread: f32,
-    pub singing: Singing,
+    pub singing: SynthesisSettings,
     pub melody: MelodySettings,
     pub keys: KeySettings,
     pub tune: TuneSettings,
@@ -126,7 +126,7 @@ impl Settings {
 
     /// Whether the settings would leave the lead identical to the input.
     pub fn leaves_lead_alone(&self) -> bool {
-        let Singing { formant_semitones, tone, .. } = self.singing;
+        let SynthesisSettings { formant_semitones, tone, .. } = self.singing;
         (self.tune.amount, formant_semitones, tone.drive, tone.poles, self.listening.freeze)
             == (0.0, 0.0, 0.0, 0, false)
     }
@@ -137,11 +137,11 @@ impl Settings {
         let voices = match self.notes {
             Notes::Midi => tail_of(self.keys.release),
             _ if self.listening.freeze => f32::INFINITY,
-            Notes::Sung => Soloist::LONGEST_DELAY_SECONDS,
+            Notes::Sung => HarmonyVoice::LONGEST_DELAY_SECONDS,
             // A phrase that has just begun is sung to its end.
             Notes::Melody => (steps as f64 / timing.steps_a_beat * 60.0 / bpm.unwrap_or(timing.bpm)) as f32,
         };
-        voices + LAG_SECONDS + self.reverb.map_or(0.0, |reverb| reverb.ring_seconds(TAIL_DB))
+        voices + LAG_SECONDS + self.reverb.map_or(0.0, |reverb| reverb.tail_seconds(TAIL_DB))
     }
 }
 

@@ -2,7 +2,7 @@
 
 use shared_dsp::correction::NoteSet;
 use shared_dsp::melody::Mode;
-use shared_dsp::psola::Heard;
+use shared_dsp::psola::InputClass;
 
 use super::settings::Bus;
 
@@ -54,7 +54,7 @@ pub struct View {
     pub trace: Trace,
     pub sung_key: Option<f32>,
     pub input_rms: f32,
-    pub heard: Heard,
+    pub heard: InputClass,
     pub is_clipping: bool,
     /// The detected key: its tonic in semitones above C, and its scale.
     pub suggested_key: Option<(i32, Mode)>,

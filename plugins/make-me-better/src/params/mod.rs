@@ -6,7 +6,9 @@ use quartet_runtime::params::{Reader, Scale, Unit};
 use shared_dsp::effects::{ReverbKind, ReverbSettings};
 use shared_dsp::math::{NOTE_NAMES, db_to_gain};
 use shared_dsp::melody::{Mode, Timing};
-use shared_dsp::psola::{HIGHEST_HZ, LOWEST_HZ, Listening, MOST_POLES, Singing, Tone};
+use shared_dsp::psola::{
+    AnalysisSettings, HIGHEST_HZ, LOWEST_HZ, MAX_POLES, SynthesisSettings, ToneSettings,
+};
 use shared_dsp::time::DEFAULT_BPM;
 
 use crate::engine::{Bus, KeySettings, Lane, MelodySettings, Notes, Settings, Tolerance, Trigger};
@@ -134,7 +136,7 @@ fn tolerance(p: &mut Reader) -> Tolerance {
     }
 }
 
-fn listening(p: &mut Reader) -> Listening {
+fn listening(p: &mut Reader) -> AnalysisSettings {
     let (lowest, highest) = p.choice(
         "range",
         "Voice Range",
@@ -143,7 +145,7 @@ fn listening(p: &mut Reader) -> Listening {
         "Narrow it if the detected note jumps by octaves: Low for a bass, High for a soprano or a child.",
     );
     let (gate, rumble) = (Scale::linear(Unit::Decibels, -80.0, -20.0), Scale::PERCENT);
-    Listening {
+    AnalysisSettings {
         range_hz: lowest..=highest,
         gate: db_to_gain(p.knob(
             "gate",
@@ -182,9 +184,9 @@ fn listening(p: &mut Reader) -> Listening {
     }
 }
 
-fn singing(p: &mut Reader) -> Singing {
+fn singing(p: &mut Reader) -> SynthesisSettings {
     let formant = Scale::linear(Unit::Semitones, -12.0, 12.0);
-    Singing {
+    SynthesisSettings {
         formant_semitones: p.knob(
             "formant",
             "Formant",
@@ -217,13 +219,13 @@ fn singing(p: &mut Reader) -> Singing {
     }
 }
 
-fn tone(p: &mut Reader) -> Tone {
+fn tone(p: &mut Reader) -> ToneSettings {
     let drive =
         p.knob("drive", "Drive", Scale::PERCENT, 0.0, "Distorts each note by itself, so chords stay clear.");
     p.group("filter", "Filter", |p| {
         let on = p.switch("on", "On", false, "A low-pass that follows each note's pitch.");
         let (poles, cutoff) =
-            (Scale::linear(Unit::Other(""), 1.0, MOST_POLES as f32), Scale::linear(Unit::Times, 0.5, 64.0));
+            (Scale::linear(Unit::Other(""), 1.0, MAX_POLES as f32), Scale::linear(Unit::Times, 0.5, 64.0));
         let poles = p.steps(
             "poles",
             "Poles",
@@ -231,7 +233,7 @@ fn tone(p: &mut Reader) -> Tone {
             4,
             "Each pole makes the slope 6 dB an octave steeper. Resonance needs two or more.",
         );
-        Tone {
+        ToneSettings {
             drive,
             poles: if on { poles as usize } else { 0 },
             cutoff: p.knob(

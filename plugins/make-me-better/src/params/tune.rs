@@ -1,7 +1,7 @@
 //! The parameters of pitch correction and harmony.
 
 use quartet_runtime::params::{Reader, Scale, Unit};
-use shared_dsp::psola::Soloist;
+use shared_dsp::psola::HarmonyVoice;
 
 use crate::engine::{HARMONIES, Harmony, TuneSettings};
 
@@ -91,7 +91,7 @@ fn harmony(p: &mut Reader, index: usize) -> Harmony {
         delay_seconds: p.knob(
             "delay",
             "Delay",
-            Scale::seconds(0.0, 0.025, Soloist::LONGEST_DELAY_SECONDS),
+            Scale::seconds(0.0, 0.025, HarmonyVoice::LONGEST_DELAY_SECONDS),
             0.015,
             "How late this voice is. A little keeps it apart from yours.",
         ),

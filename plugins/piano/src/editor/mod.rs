@@ -79,10 +79,10 @@ fn model(gui: &mut Gui, area: Rect) {
     let inside = gui.panel(strings, "Strings");
     gui.row(inside, &[ID.decay, ID.inharmonicity, ID.unison, ID.shimmer, ID.growl, ID.resonance, ID.duplex]);
 
-    let [body, seat] = columns(bottom, [6.6, 4.4]);
+    let [body, listening] = columns(bottom, [6.6, 4.4]);
     let inside = gui.panel(body, "Body");
     gui.row(inside, &[ID.board, ID.wood, ID.low_cut, ID.echo, ID.echo_time]);
-    let inside = gui.panel(seat, "Listening");
+    let inside = gui.panel(listening, "Listening");
     gui.row(inside, &[ID.lid, ID.perspective, ID.width]);
     let inside = gui.panel(tuning, "Tuning");
     gui.row(inside, &[ID.a4, ID.stretch, ID.temperament, ID.root]);

@@ -15,7 +15,7 @@ pub struct KeyGrid {
 
 impl KeyGrid {
     /// More blocks than this could not be told apart.
-    pub const MOST_BLOCKS: usize = 4096;
+    pub const MAX_BLOCKS: usize = 4096;
 
     /// Draws the keys from `lowest` to `highest` at equal widths. Bit `n` of `sounding` and `marked` stands for key
     /// `n`.

@@ -156,7 +156,7 @@ pub fn regions(gui: &mut Gui, live: &Live<Sampler>, rect: Rect, loaded: Option<&
     let regions = loaded.iter().flat_map(|loaded| &loaded.library.instrument().regions);
     let places: BTreeSet<_> = regions.map(|region| (region.keys, region.velocities)).collect();
     for (keys, velocities) in
-        places.into_iter().filter(|(keys, _)| keys[0] <= keys[1]).take(KeyGrid::MOST_BLOCKS)
+        places.into_iter().filter(|(keys, _)| keys[0] <= keys[1]).take(KeyGrid::MAX_BLOCKS)
     {
         grid.block(
             gui,

@@ -9,11 +9,11 @@ use quartet_runtime::state::files::file_name;
 use quartet_ui::layout::cut_left;
 use quartet_ui::{FileBrowser, FileKind, Gui, Live, Purpose, Task};
 use shared_dsp::inspect::Kind;
-use shared_dsp::sampling::Resolution;
 use shared_dsp::song::BEAT;
+use shared_dsp::time_stretch::Resolution;
 
 use super::audition::Audition;
-use super::verdict::{OF_FOLLOWING, following, is_following};
+use super::detected_kind::{OF_FOLLOWING, following, is_following};
 use crate::document::{Backing, Document};
 use crate::ids::ID;
 use crate::import::{self, Imported, Progress, READING};

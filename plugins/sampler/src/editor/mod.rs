@@ -1,6 +1,7 @@
 //! The sampler's pages.
 
 mod audition;
+mod detected_kind;
 mod edit;
 mod key_grid;
 mod library;
@@ -11,7 +12,6 @@ mod sketch;
 mod sound;
 #[cfg(test)]
 mod tests;
-mod verdict;
 mod wave;
 mod zones;
 

@@ -3,7 +3,7 @@
 use egui::{Align2, Rect};
 use quartet_ui::layout::{columns, cut_bottom, cut_left, cut_top};
 use quartet_ui::{Gui, Live, theme};
-use shared_dsp::instruments::Instrument;
+use shared_dsp::instrument_models::FactoryInstrument;
 use shared_dsp::math::key_name;
 
 use super::edit::edit;
@@ -29,7 +29,7 @@ pub fn show(
     let mut inside = area.shrink(theme::GAP);
     toolbar(gui, live, cut_top(&mut inside, theme::ROW), shown, loader, wave);
     if let Some(zone) = live.store().document().zones.get(*shown).filter(|zone| zone.is_recorded()) {
-        verdict::show(gui, live, cut_top(&mut inside, theme::ROW), *shown, zone);
+        detected_kind::show(gui, live, cut_top(&mut inside, theme::ROW), *shown, zone);
     }
     wave.show(gui, live, inside, *shown);
     let settings = live.settings();
@@ -100,11 +100,13 @@ fn instrument(gui: &mut Gui, live: &Live<Sampler>, document: &Document, rect: Re
         );
         return gui.text(rect, Align2::CENTER_CENTER, "Your samples", theme::bold(11.5), theme::TEXT);
     }
-    let names = Instrument::ALL.map(Instrument::name);
+    let names = FactoryInstrument::ALL.map(FactoryInstrument::name);
     if let Some(chosen) =
         gui.dropdown(rect, "Instrument", &names, document.instrument as usize, "The factory instruments.")
     {
-        edit(live, |document| (document.instrument, document.zones) = (Instrument::ALL[chosen], Vec::new()));
+        edit(live, |document| {
+            (document.instrument, document.zones) = (FactoryInstrument::ALL[chosen], Vec::new())
+        });
     }
 }
 

@@ -5,7 +5,7 @@ use quartet_runtime::song::Composer;
 use quartet_ui::layout::{cut_left, cut_right, cut_top};
 use quartet_ui::song::{Canvas, GridEvent, NoteDialog, Row, SongEditor, grid_controls};
 use quartet_ui::{Gui, Live, theme};
-use shared_dsp::instruments::Instrument;
+use shared_dsp::instrument_models::FactoryInstrument;
 use shared_dsp::math::key_name;
 use shared_dsp::song::{BEAT, Command, Measure, Note};
 
@@ -144,9 +144,9 @@ fn backing(gui: &mut Gui, live: &Live<Sampler>, mut bar: Rect, bpm: f64, loader:
 
 /// The strings or zones that can play a note of this part.
 fn sources(live: &Live<Sampler>, part: u8) -> Vec<String> {
-    match Instrument::ALL.get(usize::from(part)) {
+    match FactoryInstrument::ALL.get(usize::from(part)) {
         Some(&instrument) => {
-            let kind = if instrument == Instrument::Piano { "key" } else { "string" };
+            let kind = if instrument == FactoryInstrument::Piano { "key" } else { "string" };
             instrument.keys().iter().map(|&key| format!("{} {kind}", key_name(key.into()))).collect()
         }
         None => live.store().document().playing().into_iter().map(|zone| zone.name).collect(),

@@ -3,14 +3,15 @@
 use std::sync::Arc;
 
 use shared_dsp::ramp::Ramp;
-use shared_dsp::sampling::{Motion, Path, Player, Sample, Workspace};
-use shared_dsp::time::GRID;
+use shared_dsp::time::CONTROL_PERIOD;
+use shared_dsp::time_stretch::{PlaybackControls, PlaybackPath, Player, Sample, Workspace};
 
 use super::steal_fade::StealFade;
 use crate::analysis::Analysed;
 use crate::data::Data;
 
-const AS_RECORDED: Motion = Motion { ratio: 1.0, speed: None, formant: None, position: 0.0 };
+const AS_RECORDED: PlaybackControls =
+    PlaybackControls { ratio: 1.0, speed: None, formant: None, position: 0.0 };
 
 /// An owner that keeps the file's audio alive, and is safe to drop on the audio thread.
 pub trait Holder {
@@ -50,7 +51,7 @@ impl<T: Holder> Backing<T> {
         self.stop(work);
         if let Some(sample) = data.sample() {
             let start = (seconds * f64::from(sample.audio().rate())).round() as usize;
-            self.player.start(sample, Path { start, end: usize::MAX, ..Path::default() });
+            self.player.start(sample, PlaybackPath { start, end: usize::MAX, ..PlaybackPath::default() });
             self.playing = Some(data.clone());
         }
     }
@@ -74,7 +75,7 @@ impl<T: Holder> Backing<T> {
         if self.is_silent() {
             return self.gain.skip(left.len());
         }
-        let frames = &mut [[0.0; 2]; GRID][..left.len()];
+        let frames = &mut [[0.0; 2]; CONTROL_PERIOD][..left.len()];
         if let Some(sample) = self.playing.as_deref().and_then(T::sample)
             && !self.player.render(sample, &AS_RECORDED, work, frames)
         {

@@ -6,7 +6,7 @@ use quartet_runtime::modulation::VoiceMatrix;
 use shared_dsp::envelope::EnvelopeRates;
 
 use shared_dsp::simd::Level;
-use shared_dsp::time::GRID;
+use shared_dsp::time::CONTROL_PERIOD;
 use shared_dsp::tuning::Tuning;
 
 use super::settings::Settings;
@@ -33,6 +33,6 @@ pub struct Context {
 
 impl Context {
     pub fn grid_rate(&self) -> f32 {
-        self.rate / GRID as f32
+        self.rate / CONTROL_PERIOD as f32
     }
 }

@@ -4,13 +4,13 @@
 //! shape and mix that audio in whatever spans the host's blocks produce.
 
 use shared_dsp::dispatch;
-use shared_dsp::envelope::{Adsr, EnvelopeRates, Envelopes, Place};
+use shared_dsp::envelope::{Adsr, EnvelopeRates, EnvelopeStage, Envelopes};
 use shared_dsp::filter::Filters;
-use shared_dsp::mixer::{Amp, Mix, Row};
-use shared_dsp::ramp::{Line, Update};
+use shared_dsp::mixer::{AmpEnvelope, MonoBlock, VoiceMixer};
+use shared_dsp::ramp::{LaneRamp, Update};
 use shared_dsp::simd::*;
-use shared_dsp::time::GRID;
-use shared_dsp::voices::Voices;
+use shared_dsp::time::CONTROL_PERIOD;
+use shared_dsp::voices::VoiceAllocator;
 
 use super::context::Context;
 use super::settings::Filter;
@@ -50,13 +50,13 @@ pub struct Shown {
 pub struct NoteView {
     pub shown: Shown,
     pub cutoff_hz: f32,
-    pub amp: Place,
-    pub sweep: Place,
+    pub amp: EnvelopeStage,
+    pub sweep: EnvelopeStage,
 }
 
 /// The number of vectors up to the last one that has a note.
-pub fn vectors_in_use(voices: &Voices) -> usize {
-    voices.reach().div_ceil(LANES)
+pub fn vectors_in_use(voices: &VoiceAllocator) -> usize {
+    voices.slot_limit().div_ceil(LANES)
 }
 
 #[derive(Default)]
@@ -66,9 +66,9 @@ pub struct Shaper {
     pub amp: Envelopes,
     pub sweep: Envelopes,
     /// Each note's audio for this control block.
-    frames: [[[f32; 2]; GRID]; LANES],
+    frames: [[[f32; 2]; CONTROL_PERIOD]; LANES],
     filters: Filters,
-    gains: [Line; 2],
+    gains: [LaneRamp; 2],
     /// The rates of both envelopes, while any note has its own settings.
     own_rates: Option<[EnvelopeRates; 2]>,
 }
@@ -86,7 +86,7 @@ impl Shaper {
         let filter = &context.settings.filter;
         let cutoff_hz =
             filter.cutoff_hz * (shown.octaves + self.sweep.levels()[lane] * filter.octaves).exp2();
-        let (amp, sweep) = (self.amp.place(lane), self.sweep.place(lane));
+        let (amp, sweep) = (self.amp.stage(lane), self.sweep.stage(lane));
         self.is_active(lane).then_some(NoteView { shown, cutoff_hz, amp, sweep })
     }
 
@@ -149,34 +149,34 @@ impl Shaper {
             let cutoffs_hz = exp2(octaves) * load(simd, &cutoffs_hz);
             self.filters.set(filter.kind, cutoffs_hz, load(simd, &resonances), context.rate, update);
             for side in 0..2 {
-                self.gains[side].aim(load(simd, &gains[side]) * gain, update);
+                self.gains[side].set_target(load(simd, &gains[side]) * gain, update);
             }
         });
     }
 
-    pub fn add_to(&mut self, mix: &mut Mix, context: &Context) {
+    pub fn add_to(&mut self, mix: &mut VoiceMixer, context: &Context) {
         if self.active != 0 {
             dispatch!(context.simd, simd => self.shape(simd, mix, context));
         }
     }
 
     #[inline(always)]
-    fn shape<S: Simd>(&mut self, simd: S, mix: &mut Mix, context: &Context) {
+    fn shape<S: Simd>(&mut self, simd: S, mix: &mut VoiceMixer, context: &Context) {
         let (offset, count) = (context.offset, mix.count());
         let rates = self.own_rates.as_ref().map_or(&context.amp, |rates| &rates[0]);
-        let mut amp = Amp::full();
-        amp.follow(simd, &mut self.amp, rates, count);
+        let mut amp = AmpEnvelope::full();
+        amp.advance(simd, &mut self.amp, rates, count);
         if self.filters.is_off() {
             for lane in lanes_of(self.active) {
-                let (mut left, mut right) = (Row::default(), Row::default());
+                let (mut left, mut right) = (MonoBlock::default(), MonoBlock::default());
                 for (n, frame) in self.frames[lane][offset..][..count].iter().enumerate() {
                     [left[n], right[n]] = *frame;
                 }
-                mix.add_row(simd, [&left, &right], &amp, &self.gains, lane, offset);
+                mix.add_single_voice(simd, [&left, &right], &amp, &self.gains, lane, offset);
             }
             return;
         }
-        let mut audio = [[Lanes::default(); GRID]; 2];
+        let mut audio = [[Lanes::default(); CONTROL_PERIOD]; 2];
         let [left, right] = audio.each_mut().map(|side| &mut side[..count]);
         for lane in lanes_of(self.active) {
             for (n, frame) in self.frames[lane][offset..][..count].iter().enumerate() {

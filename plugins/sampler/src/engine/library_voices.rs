@@ -4,12 +4,12 @@
 use std::sync::Arc;
 
 use shared_dsp::event::{Event, INTERNAL_CHANNEL, Note, cc};
-use shared_dsp::library::{Library, Player};
-use shared_dsp::mixer::Mix;
+use shared_dsp::mixer::VoiceMixer;
+use shared_dsp::multisample::{Library, Player};
 use shared_dsp::ramp::Update;
 use shared_dsp::simd::{LANES, Level};
-use shared_dsp::time::GRID;
-use shared_dsp::voices::{Action, State, Voices};
+use shared_dsp::time::CONTROL_PERIOD;
+use shared_dsp::voices::{Action, State, VoiceAllocator};
 
 use super::context::Context;
 use super::lanes::{Controls, Life, NoteView, Shaper, vectors_in_use};
@@ -41,14 +41,14 @@ struct Notes {
 }
 
 pub struct LibraryVoices {
-    pub voices: Voices,
+    pub voices: VoiceAllocator,
     notes: Notes,
     /// The keyless slot's audio up to the next control tick, while it sounds.
-    keyless: Option<[[f32; 2]; GRID]>,
+    keyless: Option<[[f32; 2]; CONTROL_PERIOD]>,
 }
 
 /// The pitch of a slot's note. The tuning does not apply to a drum kit.
-fn pitch_of(library: &Library, voices: &Voices, slot: usize) -> f32 {
+fn pitch_of(library: &Library, voices: &VoiceAllocator, slot: usize) -> f32 {
     if library.instrument().is_kit { voices.slots()[slot].note.key.into() } else { voices.pitch(slot) }
 }
 
@@ -87,7 +87,7 @@ impl LibraryVoices {
             shapers: (0..SLOTS / LANES).map(|_| Shaper::default()).collect(),
             latest: None,
         };
-        Self { voices: Voices::new(NOTES), notes, keyless: None }
+        Self { voices: VoiceAllocator::new(NOTES), notes, keyless: None }
     }
 
     pub fn reset(&mut self, data: &Data) {
@@ -97,7 +97,7 @@ impl LibraryVoices {
 
     fn rewind(&mut self, data: &Data) {
         let Some((library, prepared)) = data.playable().zip(data.library.as_ref()) else { return };
-        self.notes.player.rewind(library);
+        self.notes.player.reset(library);
         prepared
             .controllers
             .iter()
@@ -164,8 +164,8 @@ impl LibraryVoices {
                 if is_cut || keyless.as_ref().is_some_and(is_old) {
                     notes.player.stop(KEYLESS_SLOT);
                 }
-                notes.player.listen(library, event, KEYLESS_SLOT);
-                *keyless = notes.player.sounds(KEYLESS_SLOT).then(|| context.data.clone());
+                notes.player.handle_event(library, event, KEYLESS_SLOT);
+                *keyless = notes.player.is_sounding(KEYLESS_SLOT).then(|| context.data.clone());
                 for_voices(library, event, context)
             }
             None => Some(event).filter(|event| !matches!(event, Event::NoteOn { .. })),
@@ -181,7 +181,7 @@ impl LibraryVoices {
         });
         for (slot, _) in voices.sounding().filter(|(_, voice)| voice.state == State::Pedalled) {
             if let Some(library) = notes.played[slot].data.as_deref().and_then(Data::playable) {
-                notes.player.lift(library, slot);
+                notes.player.key_up(library, slot);
             }
         }
     }
@@ -202,7 +202,7 @@ impl LibraryVoices {
                     shaper.finish(lane);
                     notes.player.stop(slot);
                     voices.finish(slot);
-                } else if played.life == Life::Playing && !waits && !notes.player.sounds(slot) {
+                } else if played.life == Life::Playing && !waits && !notes.player.is_sounding(slot) {
                     played.life = Life::Fading;
                     shaper.amp.cut(lane);
                 }
@@ -210,15 +210,15 @@ impl LibraryVoices {
             notes.update(voices, index, Update::Tick, context);
         }
         let data = &mut notes.played[KEYLESS_SLOT].data;
-        data.take_if(|_| !notes.player.sounds(KEYLESS_SLOT));
+        data.take_if(|_| !notes.player.is_sounding(KEYLESS_SLOT));
         *keyless = data.as_deref().and_then(Data::playable).map(|library| {
-            let mut frames = [[0.0; 2]; GRID];
+            let mut frames = [[0.0; 2]; CONTROL_PERIOD];
             notes.player.add_to(library, KEYLESS_SLOT, (None, 0.0), 0.0, &mut frames);
             frames
         });
     }
 
-    pub fn add_to(&mut self, mix: &mut Mix, context: &Context) {
+    pub fn add_to(&mut self, mix: &mut VoiceMixer, context: &Context) {
         let used = &mut self.notes.shapers[..vectors_in_use(&self.voices)];
         used.iter_mut().for_each(|shaper| shaper.add_to(mix, context));
     }
@@ -259,7 +259,7 @@ impl Notes {
         }
     }
 
-    fn begin(&mut self, voices: &Voices, slot: usize, retrigger: bool, context: &Context) {
+    fn begin(&mut self, voices: &VoiceAllocator, slot: usize, retrigger: bool, context: &Context) {
         let voice = &voices.slots()[slot];
         let chosen = context
             .data
@@ -281,7 +281,7 @@ impl Notes {
             || library.has_legato()
             || library.instrument().is_kit
         {
-            self.player.strike(library, slot, Note { key, ..voice.note }, pitch, voice.velocity);
+            self.player.note_on(library, slot, Note { key, ..voice.note }, pitch, voice.velocity);
             *played = Played { data: Some(context.data.clone()), ..Played::default() };
             shaper.retrigger(slot % LANES);
         }
@@ -293,7 +293,7 @@ impl Notes {
         }
     }
 
-    fn update(&mut self, voices: &Voices, index: usize, update: Update, context: &Context) {
+    fn update(&mut self, voices: &VoiceAllocator, index: usize, update: Update, context: &Context) {
         self.shapers[index].update(update, HEADROOM, context, |lane, output| {
             let slot = index * LANES + lane;
             let Played { data, controls, .. } = &mut self.played[slot];

@@ -1,12 +1,12 @@
 //! Maps a key to what it plays: a zone, and a path through it.
 
-use shared_dsp::sampling::{Loop, Path};
 use shared_dsp::song::Note;
+use shared_dsp::time_stretch::{Loop, PlaybackPath};
 
 use super::context::Context;
 use super::settings::{Looping, Region, Settings, Slicing};
-use crate::choice::{Turns, zone_for_tuned};
 use crate::data::{LOADED_PART, Zone};
+use crate::zone_selection::{Turns, zone_for_tuned};
 
 pub const FIRST_SLICE_KEY: u8 = 36;
 /// An attack this close to the start or the end makes no slice of its own.
@@ -27,7 +27,7 @@ pub enum Kind {
 pub struct Target {
     pub part: usize,
     pub zone: usize,
-    pub path: Path,
+    pub path: PlaybackPath,
     pub kind: Kind,
     /// The key that plays the zone at its recorded pitch.
     pub root: f32,
@@ -50,7 +50,7 @@ impl Region {
     }
 
     /// The playback path through a zone. The file's own loop is used while the loop markers are at the very ends.
-    pub fn path(&self, zone: &Zone) -> Path {
+    pub fn path(&self, zone: &Zone) -> PlaybackPath {
         let [start, end] = Self::frames(zone, self.span_of(zone));
         let own = zone.file_loop.filter(|_| self.loop_span == [0.0, 1.0]).map(|own| [own.start, own.end]);
         let ping_pong = match self.looping {
@@ -62,7 +62,7 @@ impl Region {
         let seconds = if zone.is_cycle { 0.0 } else { self.crossfade };
         let crossfade = (seconds * zone.sample().audio().rate() as f32) as usize;
         let repeat = ping_pong.map(|ping_pong| Loop { start: from, end: to, crossfade, ping_pong });
-        Path { start, end, reverse: self.reverse != zone.own.reverse, repeat }
+        PlaybackPath { start, end, reverse: self.reverse != zone.own.reverse, repeat }
     }
 }
 
@@ -140,7 +140,7 @@ fn slice(zones: &[Zone], settings: &Settings, number: usize) -> Option<Target> {
     Some(Target {
         part: LOADED_PART,
         zone,
-        path: Path { start, end, repeat, ..whole },
+        path: PlaybackPath { start, end, repeat, ..whole },
         kind: Kind::Slice,
         root: 0.0,
         is_tuned: false,
@@ -160,8 +160,8 @@ pub fn for_sketch(
     let nearest = || zone_for_tuned(zones, key, key + moved, f32::from(note.velocity) / 127.0);
     let zone = chosen.or_else(|| Some(turns.next(zones, nearest()?)))?;
     let path = match loaded {
-        true => Path { repeat: None, ..settings.region.path(&zones[zone]) },
-        false => Path { end: zones[zone].sample().audio().frames(), ..Path::default() },
+        true => PlaybackPath { repeat: None, ..settings.region.path(&zones[zone]) },
+        false => PlaybackPath { end: zones[zone].sample().audio().frames(), ..PlaybackPath::default() },
     };
     let kind = Kind::Sketched(note.length as f32 / shared_dsp::song::BEAT as f32);
     let (root, is_tuned) = (zones[zone].root + shift - note.cents / 100.0, !zones[zone].is_hit);

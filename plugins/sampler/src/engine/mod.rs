@@ -16,18 +16,18 @@ mod zone_voices;
 use std::sync::Arc;
 
 use quartet_runtime::engine::{Engine, Span};
-use quartet_runtime::modulation::{MOST_SOURCES, VoiceMatrix};
+use quartet_runtime::modulation::{MAX_SOURCES, VoiceMatrix};
 use shared_dsp::arpeggiator;
 use shared_dsp::dispatch;
 use shared_dsp::effects::{Reverb, Switched};
 use shared_dsp::envelope::EnvelopeRates;
 use shared_dsp::event::{Event, Note};
 use shared_dsp::math::one_pole;
-use shared_dsp::mixer::Mix;
-use shared_dsp::sampling::Workspace;
+use shared_dsp::mixer::VoiceMixer;
 use shared_dsp::simd::Level;
-use shared_dsp::song::{self, Cue};
-use shared_dsp::time::{DEFAULT_BPM, GRID, Transport};
+use shared_dsp::song::{self, PlayerEvent};
+use shared_dsp::time::{CONTROL_PERIOD, DEFAULT_BPM, Transport};
+use shared_dsp::time_stretch::Workspace;
 use shared_dsp::tuning::{Tuning, ratio};
 
 use crate::analysis::Analysed;
@@ -117,7 +117,7 @@ impl Engine for SamplerEngine {
                 amp,
                 sweep,
                 formant: 1.0,
-                smoothing: one_pole(SMOOTHING_SECONDS, rate / GRID as f32),
+                smoothing: one_pole(SMOOTHING_SECONDS, rate / CONTROL_PERIOD as f32),
                 bpm: DEFAULT_BPM,
                 wheel: 0.0,
                 offset: 0,
@@ -195,7 +195,7 @@ impl Engine for SamplerEngine {
         self.keys.voices.set_sustain(if is_held { settings.amp.sustain * open } else { 0.0 });
         self.library_voices.configure(context);
         self.sketch.gain = settings.sketch_gain;
-        self.backing.gain.go(settings.backing_gain, if jump { 0 } else { GRID });
+        self.backing.gain.ramp_to(settings.backing_gain, if jump { 0 } else { CONTROL_PERIOD });
         self.reverb.set(settings.reverb, jump);
     }
 
@@ -233,7 +233,7 @@ impl Engine for SamplerEngine {
 
     fn event(&mut self, event: Event) {
         let context = &self.context;
-        self.song.listen(event);
+        self.song.record_event(event);
         let target = |turns: &_, key, velocity| mapping::for_key(context, turns, key, velocity);
         self.keys.handle(event, target, context, &mut self.work);
         self.library_voices.handle(event, context);
@@ -255,13 +255,13 @@ impl Engine for SamplerEngine {
     }
 
     fn render(&mut self, Span { audio: [left, right], .. }: Span) {
-        let mut backing = [[0.0; GRID]; 2];
+        let mut backing = [[0.0; CONTROL_PERIOD]; 2];
         let mut done = 0;
         while done < left.len() {
             let Self { context, work, sketch, library_voices, .. } = self;
             let bpm = self.song.bpm(&context.data.timeline);
             let count = self.song.run(&context.data.timeline, left.len() - done, &mut |cue| match cue {
-                Cue::Note { note, event } => {
+                PlayerEvent::Note { note, event } => {
                     sketch.handle(
                         event,
                         |turns, _, _| mapping::for_sketch(context, turns, &note),
@@ -272,12 +272,12 @@ impl Engine for SamplerEngine {
                         library_voices.handle(event, context);
                     }
                 }
-                Cue::Locate(beats) => self.backing.play_from(beats * 60.0 / bpm, &context.data, work),
-                Cue::Halt => self.backing.stop(work),
+                PlayerEvent::Locate(beats) => self.backing.play_from(beats * 60.0 / bpm, &context.data, work),
+                PlayerEvent::Halt => self.backing.stop(work),
             });
             let span = done..done + count;
             let mut output = [&mut left[span.clone()], &mut right[span.clone()]];
-            let mut mix = Mix::new(count);
+            let mut mix = VoiceMixer::new(count);
             self.keys.add_to(&mut mix, context);
             sketch.add_to(&mut mix, context);
             library_voices.add_to(&mut mix, context);
@@ -318,7 +318,7 @@ impl Engine for SamplerEngine {
         Some(&mut self.context.matrix)
     }
 
-    fn global_sources(&self, _: usize, values: &mut [f32; MOST_SOURCES]) {
+    fn global_sources(&self, _: usize, values: &mut [f32; MAX_SOURCES]) {
         if let Some(NoteView { shown, .. }) = self.latest_note() {
             values[..shown.sources.len()].copy_from_slice(&shown.sources);
         }

@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use shared_dsp::math::db_to_gain;
-use shared_dsp::sampling::{Motion, Player, Sample, Workspace};
-use shared_dsp::time::GRID;
+use shared_dsp::time::CONTROL_PERIOD;
+use shared_dsp::time_stretch::{PlaybackControls, Player, Sample, Workspace};
 use shared_dsp::tuning;
-use shared_dsp::voices::{State, Voices};
+use shared_dsp::voices::{State, VoiceAllocator};
 
 use super::context::Context;
 use super::lanes::{Controls, Life};
@@ -26,7 +26,7 @@ pub struct Playback {
     pub target: Target,
     player: Player,
     steal_fade: StealFade,
-    motion: Option<Motion>,
+    motion: Option<PlaybackControls>,
     pub controls: VoiceControls,
     /// The waveform's phase, in frames of the recording. With time-stretching this differs from the playhead's
     /// movement.
@@ -37,7 +37,7 @@ pub struct Playback {
 
 impl Playback {
     pub fn warm(&mut self) {
-        self.player.warm();
+        self.player.prefault_memory();
     }
 
     pub fn is_active(&self) -> bool {
@@ -69,7 +69,7 @@ impl Playback {
         data.zip(self.motion).is_some_and(|(data, motion)| {
             // The note has already rendered up to the next control tick.
             let sample = self.target.sample(data);
-            let ahead = frames_of(GRID - context.offset, &motion, sample, context);
+            let ahead = frames_of(CONTROL_PERIOD - context.offset, &motion, sample, context);
             sample.is_out_of_phase(target.path.start, self.passed - ahead) != self.is_inverted
         })
     }
@@ -103,7 +103,7 @@ impl Playback {
     /// Work out the controls, and render up to the next control tick.
     pub fn render(
         &mut self,
-        voices: &Voices,
+        voices: &VoiceAllocator,
         slot: usize,
         context: &Context,
         work: &mut Workspace,
@@ -115,7 +115,7 @@ impl Playback {
         let zone = self.target.zone(data);
         if self.target.kind == Kind::Key {
             let path = context.settings.region.path(zone);
-            if path != self.target.path && self.player.follow(zone.sample(), path) {
+            if path != self.target.path && self.player.update_path(zone.sample(), path) {
                 self.target.path = path;
             }
         }
@@ -151,12 +151,12 @@ impl Playback {
         semitones: f32,
         position_offset: f32,
         held: bool,
-    ) -> Motion {
+    ) -> PlaybackControls {
         let (settings, target, sample) = (own.unwrap_or(&context.settings), &self.target, zone.sample());
         let (time, pitch) = (&settings.time, &settings.pitch);
         let ratio = tuning::ratio(semitones.into());
         if zone.is_cycle {
-            return Motion { ratio, speed: None, formant: None, position: 0.0 };
+            return PlaybackControls { ratio, speed: None, formant: None, position: 0.0 };
         }
         let shift = own.map_or(context.formant, |own| tuning::ratio(own.pitch.formant.into()));
         let formant = Some(if pitch.keep_formants { shift } else { shift * ratio });
@@ -170,7 +170,7 @@ impl Playback {
             // Never speed a sketched note up: a player damps a string for a short note.
             (Kind::Sketched(beats), _) => speed_for(1.0, beats).min(1.0),
             _ if time.turntable => {
-                return Motion { ratio, speed: None, formant: None, position: time.position };
+                return PlaybackControls { ratio, speed: None, formant: None, position: time.position };
             }
             _ if time.freeze => 0.0,
             (_, Length::Stretch) => 1.0 / f64::from(time.stretch),
@@ -182,7 +182,7 @@ impl Playback {
             Kind::Sketched(_) => 0.0,
             _ => (time.position + position_offset).clamp(0.0, 1.0),
         };
-        Motion { ratio, speed: Some(speed), formant, position }
+        PlaybackControls { ratio, speed: Some(speed), formant, position }
     }
 
     /// The speed of a held note, which slows to a stop in the middle of its sound.
@@ -197,13 +197,13 @@ impl Playback {
 }
 
 /// The number of frames of a recording that fill `samples` output samples at the current pitch.
-fn frames_of(samples: usize, motion: &Motion, sample: &Sample, context: &Context) -> f64 {
+fn frames_of(samples: usize, motion: &PlaybackControls, sample: &Sample, context: &Context) -> f64 {
     samples as f64 * motion.ratio * f64::from(sample.audio().rate()) / f64::from(context.rate)
 }
 
 impl Target {
     /// The pitch at which the slot's key plays this target.
-    pub fn pitch(&self, voices: &Voices, slot: usize) -> f32 {
+    pub fn pitch(&self, voices: &VoiceAllocator, slot: usize) -> f32 {
         if self.is_tuned { voices.pitch(slot) } else { voices.slots()[slot].note.key.into() }
     }
 

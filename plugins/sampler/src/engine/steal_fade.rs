@@ -1,9 +1,9 @@
 //! The fade-out of a stolen voice: rendered all at once, and mixed into the sound that follows.
 
 use shared_dsp::math::smoothstep;
-use shared_dsp::time::GRID;
+use shared_dsp::time::CONTROL_PERIOD;
 
-const FRAMES: usize = 6 * GRID;
+const FRAMES: usize = 6 * CONTROL_PERIOD;
 
 pub struct StealFade {
     frames: [[f32; 2]; FRAMES],
@@ -20,7 +20,7 @@ impl StealFade {
     /// Renders the fade-out with `render`, and adds whatever remains of an earlier one.
     pub fn catch(&mut self, mut render: impl FnMut(&mut [[f32; 2]])) {
         let mut frames = [[0.0; 2]; FRAMES];
-        frames.chunks_mut(GRID).for_each(&mut render);
+        frames.chunks_mut(CONTROL_PERIOD).for_each(&mut render);
         for (n, frame) in frames.iter_mut().enumerate() {
             *frame = frame.map(|x| x * smoothstep(1.0 - n as f32 / FRAMES as f32));
         }

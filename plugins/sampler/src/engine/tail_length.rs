@@ -18,7 +18,7 @@ pub fn seconds(settings: &Settings, data: &Data, bpm: Option<f64>) -> f32 {
     let library = data.library.as_ref().and_then(|library| library.loaded.as_ref().ok());
     let voices =
         shots.chain(library.map(|loaded| loaded.ring_seconds)).fold(tail_of(settings.amp.release), f32::max);
-    voices + settings.reverb.map_or(0.0, |reverb| reverb.ring_seconds(TAIL_DB))
+    voices + settings.reverb.map_or(0.0, |reverb| reverb.tail_seconds(TAIL_DB))
 }
 
 /// The longest that a one-shot of this zone lasts.

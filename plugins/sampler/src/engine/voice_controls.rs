@@ -1,8 +1,8 @@
 //! The controls of one note: its glide, LFO, bend, expression and filter.
 
 use shared_dsp::math::pan_gains;
-use shared_dsp::time::GRID;
-use shared_dsp::voices::Voices;
+use shared_dsp::time::CONTROL_PERIOD;
+use shared_dsp::voices::VoiceAllocator;
 
 use super::context::Context;
 use super::lanes::{Controls, Shown};
@@ -70,7 +70,7 @@ impl VoiceControls {
     #[inline]
     pub fn advance(
         &mut self,
-        voices: &Voices,
+        voices: &VoiceAllocator,
         slot: usize,
         aim: Aim,
         context: &Context,
@@ -100,7 +100,7 @@ impl VoiceControls {
             .beats
             .map_or(f64::from(settings.lfo.hz), |beats| context.bpm / 60.0 / f64::from(beats));
         self.lfo_cycles += hz * samples as f64 / f64::from(context.rate);
-        let glided = self.glide.1 * samples as f32 / GRID as f32;
+        let glided = self.glide.1 * samples as f32 / CONTROL_PERIOD as f32;
         self.glide.0 -= self.glide.0.clamp(-glided, glided);
 
         let key = aim.pitch + self.glide.0;

@@ -1,17 +1,17 @@
 //! A set of voices that play zones.
 
 use shared_dsp::event::Event;
-use shared_dsp::mixer::Mix;
+use shared_dsp::mixer::VoiceMixer;
 use shared_dsp::ramp::Update;
-use shared_dsp::sampling::Workspace;
 use shared_dsp::simd::LANES;
-use shared_dsp::voices::{Action, State, Voices};
+use shared_dsp::time_stretch::Workspace;
+use shared_dsp::voices::{Action, State, VoiceAllocator};
 
 use super::context::Context;
 use super::lanes::{Life, NoteView, Shaper, vectors_in_use};
 use super::mapping::{Kind, Target};
 use super::playback::Playback;
-use crate::choice::Turns;
+use crate::zone_selection::Turns;
 
 #[derive(Default)]
 struct Vector {
@@ -20,7 +20,7 @@ struct Vector {
 }
 
 pub struct ZoneVoices {
-    pub voices: Voices,
+    pub voices: VoiceAllocator,
     pub gain: f32,
     vectors: Vec<Vector>,
     /// The slot and pitch of the latest note, from which the next one glides.
@@ -33,7 +33,13 @@ impl ZoneVoices {
     pub fn new(polyphony: usize, usual: usize) -> Self {
         let mut vectors: Vec<_> = (0..2 * polyphony / LANES).map(|_| Vector::default()).collect();
         vectors.iter_mut().flat_map(|vector| &mut vector.voices).take(usual).for_each(Playback::warm);
-        Self { voices: Voices::new(polyphony), gain: 1.0, vectors, latest: None, turns: Turns::default() }
+        Self {
+            voices: VoiceAllocator::new(polyphony),
+            gain: 1.0,
+            vectors,
+            latest: None,
+            turns: Turns::default(),
+        }
     }
 
     pub fn reset(&mut self) {
@@ -100,7 +106,8 @@ impl ZoneVoices {
             let from = from.map(|(slot, pitch)| {
                 pitch + vectors[slot / LANES].voices[slot % LANES].controls.glide_left()
             });
-            let ringing = matches!(action, Action::Start(_)).then(|| voices.ringing_beside(slot)).flatten();
+            let ringing =
+                matches!(action, Action::Start(_)).then(|| voices.sustained_same_key(slot)).flatten();
             let cancels = ringing.zip(target).is_some_and(|(other, target)| {
                 vectors[other / LANES].voices[other % LANES].opposes(&target, context)
             });
@@ -153,7 +160,7 @@ impl ZoneVoices {
         }
     }
 
-    pub fn add_to(&mut self, mix: &mut Mix, context: &Context) {
+    pub fn add_to(&mut self, mix: &mut VoiceMixer, context: &Context) {
         let used = &mut self.vectors[..vectors_in_use(&self.voices)];
         used.iter_mut().for_each(|vector| vector.shaper.add_to(mix, context));
     }
@@ -161,7 +168,7 @@ impl ZoneVoices {
 
 /// Fades out the notes of a choke group, except the note in `slot` and those that a soft repeat of its key leaves
 /// ringing.
-fn choke(vectors: &mut [Vector], voices: &Voices, group: u8, slot: usize) {
+fn choke(vectors: &mut [Vector], voices: &VoiceAllocator, group: u8, slot: usize) {
     let slots = voices.slots();
     let rings_on =
         |other: usize| slots[other].note.key == slots[slot].note.key && slots[other].state >= State::Pedalled;
@@ -184,7 +191,7 @@ impl Vector {
 
     fn update(
         &mut self,
-        voices: &Voices,
+        voices: &VoiceAllocator,
         first_slot: usize,
         update: Update,
         gain: f32,

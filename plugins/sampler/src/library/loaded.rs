@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use quartet_formats::library::Program;
-use shared_dsp::library::{Library, Pcm};
+use shared_dsp::multisample::{Library, Pcm};
 
 /// The name of the main file among a library's texts.
 pub const MAIN: &str = "";

@@ -10,7 +10,7 @@ use quartet_formats::library::Description;
 use quartet_formats::{sf2, sfz};
 use quartet_runtime::cache::{self, Key, Retention};
 use quartet_runtime::state::files::file_name;
-use shared_dsp::library::Library;
+use shared_dsp::multisample::Library;
 use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 
 use super::finder::Finder;
@@ -88,7 +88,7 @@ fn is_sfz(name: &str) -> bool {
 /// Reads at most one byte more than the SFZ parser's limit, so that the parser can report a file that is too long.
 fn read_text(path: &Path) -> std::io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    File::open(path)?.take(sfz::MOST_TEXT_BYTES as u64 + 1).read_to_end(&mut bytes).map(|_| bytes)
+    File::open(path)?.take(sfz::MAX_TEXT_BYTES as u64 + 1).read_to_end(&mut bytes).map(|_| bytes)
 }
 
 /// An SFZ's text, or a SoundFont's tables with its layout.
@@ -99,7 +99,8 @@ fn read_main(path: &Path) -> Result<(Vec<u8>, Option<sf2::Layout>), String> {
     } else if is_sfz(&file_name(path)) {
         Ok((read_text(path).map_err(unreadable)?, None))
     } else {
-        let layout = sf2::Layout::read(&mut BufReader::new(File::open(path).map_err(unreadable)?))?;
+        let layout = sf2::Layout::read(&mut BufReader::new(File::open(path).map_err(unreadable)?))
+            .map_err(|error| error.to_string())?;
         Ok((layout.tables.clone(), Some(layout)))
     }
 }
@@ -121,8 +122,11 @@ fn describe(
 ) -> Result<(Description, Texts), String> {
     let mut texts = Texts::new();
     let mut keep = |name: &str| include(name).inspect(|bytes| _ = texts.insert(name.into(), bytes.clone()));
-    let description =
-        if is_sfz(name) { sfz::read(&main, program, &mut keep) } else { sf2::read(&main, program) }?;
+    let description = if is_sfz(name) {
+        sfz::read(&main, program, &mut keep).map_err(|error| error.to_string())
+    } else {
+        sf2::read(&main, program).map_err(|error| error.to_string())
+    }?;
     texts.insert(MAIN.into(), main);
     Ok((description, texts))
 }
@@ -237,7 +241,7 @@ fn assemble(
         None => format!("{}{:016x}", main_hash(&texts[MAIN]), hasher.digest()),
     };
     let (path, folder, ring_seconds) =
-        (reference.path.clone(), reference.folder.clone(), library.ring_seconds());
+        (reference.path.clone(), reference.folder.clone(), library.tail_seconds());
     let loaded = Arc::new(Loaded {
         library,
         path,

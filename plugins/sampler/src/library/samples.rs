@@ -10,11 +10,11 @@ use quartet_formats::sf2;
 use quartet_runtime::cache::{self, Key, OutOfMemory, Retention};
 use quartet_runtime::jobs::run_in_parallel;
 use shared_dsp::audio::AudioFile;
-use shared_dsp::library::Pcm;
+use shared_dsp::multisample::Pcm;
 use xxhash_rust::xxh3::Xxh3;
 
 /// Of one program's audio.
-const MOST_BYTES: u64 = 4 << 30;
+const MAX_BYTES: u64 = 4 << 30;
 /// Of one file. It bounds what a small compressed file can grow to.
 const LONGEST_SECONDS: f64 = 1200.0;
 const LOSSY: [&str; 6] = ["ogg", "oga", "opus", "mp3", "m4a", "aac"];
@@ -43,7 +43,7 @@ pub enum SampleError {
 /// Why a whole library was not read. Displays as a phrase that follows its name.
 #[derive(Debug, thiserror::Error)]
 pub enum LibraryError {
-    #[error("is too large: its audio takes {0}, and the limit is {limit} GB", limit = MOST_BYTES >> 30)]
+    #[error("is too large: its audio takes {0}, and the limit is {limit} GB", limit = MAX_BYTES >> 30)]
     TooLarge(String),
     #[error("was not loaded: {0}")]
     OutOfMemory(#[from] OutOfMemory),
@@ -130,14 +130,14 @@ pub fn read(
 ) -> Result<Vec<Result<Sample, SampleError>>, LibraryError> {
     let sizes: Vec<_> = places.iter().map(Place::bytes).collect();
     let total: u64 = sizes.iter().sum();
-    if total > MOST_BYTES {
+    if total > MAX_BYTES {
         return Err(LibraryError::TooLarge(format!("{:.1} GB", total as f64 / f64::from(1 << 30))));
     }
     cache::ensure_memory(total)?;
     let results: Vec<_> = places.iter().map(|_| OnceLock::new()).collect();
     let (next, done, held) = (AtomicUsize::new(0), AtomicU64::new(0), AtomicU64::new(0));
     let is_cancelled = AtomicBool::new(false);
-    let goes_on = || !is_cancelled.load(Relaxed) && held.load(Relaxed) <= MOST_BYTES;
+    let goes_on = || !is_cancelled.load(Relaxed) && held.load(Relaxed) <= MAX_BYTES;
     let work = |goes_on: &mut dyn FnMut() -> bool| {
         while let Some(index) =
             Some(next.fetch_add(1, Relaxed)).filter(|&index| index < places.len() && goes_on())

@@ -10,7 +10,7 @@ use shared_dsp::math::gain_to_db;
 use shared_dsp::oscillator::{DRAWBARS, OscillatorControls, OscillatorSettings, Oscillators, Wave};
 use shared_dsp::ramp::Update;
 use shared_dsp::simd::{Lanes, Level, splat};
-use shared_dsp::time::GRID;
+use shared_dsp::time::CONTROL_PERIOD;
 use shared_dsp::wavetable::{TableControls, Wavetable};
 
 use super::panels::{KNOB_ROW, envelope_panel, title_selector};
@@ -100,7 +100,7 @@ fn oscillator(
 /// Renders two cycles of oscillator `n` for display, without unison.
 fn two_cycles(own: &Oscillator, table: &Wavetable, view: &AnalogView, n: usize) -> Vec<f32> {
     const RATE: f32 = 48_000.0;
-    let (mut oscillators, mut out) = (Oscillators::default(), [Lanes::default(); 16 * GRID]);
+    let (mut oscillators, mut out) = (Oscillators::default(), [Lanes::default(); 16 * CONTROL_PERIOD]);
     let (hz, level) = (2.0 * RATE / out.len() as f32, if own.plays_table { 1.0 } else { 0.6 });
     dispatch!(Level::baseline(), simd => {
         let [hz, level, width, sync, position, amount] =
@@ -109,7 +109,7 @@ fn two_cycles(own: &Oscillator, table: &Wavetable, view: &AnalogView, n: usize) 
         let scanned = Some((TableControls::new(table, position, own.warp, amount), own.plays_table));
         let settings = OscillatorSettings { unison: 1, ..own.shared };
         oscillators.set_with_table(&settings, controls, scanned, RATE, Update::Start(u8::MAX));
-        out.chunks_mut(GRID).for_each(|block| oscillators.add_with_table(simd, Some(table), 1, &mut [block], 0));
+        out.chunks_mut(CONTROL_PERIOD).for_each(|block| oscillators.add_with_table(simd, Some(table), 1, &mut [block], 0));
     });
     out.map(|lanes| lanes[0]).into()
 }

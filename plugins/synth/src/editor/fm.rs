@@ -8,7 +8,7 @@ use shared_dsp::envelope::{Adsr, EnvelopeRates};
 use shared_dsp::fm::{OPERATORS, OperatorControls, Operators};
 use shared_dsp::ramp::Update;
 use shared_dsp::simd::{Lanes, Level, splat};
-use shared_dsp::time::GRID;
+use shared_dsp::time::CONTROL_PERIOD;
 
 use super::algorithm::{Drawing, diagram};
 use super::panels::{KNOB_ROW, envelope, envelope_panel, title_selector};
@@ -80,7 +80,7 @@ fn operator(gui: &mut Gui, rect: Rect, own: &FmSettings, selected: &mut usize) {
 /// Renders two cycles of the operators for display, with their envelopes at the peak.
 fn two_cycles(own: &FmSettings, brightness: f32) -> Vec<f32> {
     const RATE: f32 = 48_000.0;
-    let (mut operators, mut out) = (Operators::default(), [Lanes::default(); 16 * GRID]);
+    let (mut operators, mut out) = (Operators::default(), [Lanes::default(); 16 * CONTROL_PERIOD]);
     let (hz, held) =
         (2.0 * RATE / out.len() as f32, EnvelopeRates::new(Adsr { sustain: 1.0, ..Adsr::default() }, RATE));
     operators.start(0);
@@ -91,7 +91,7 @@ fn two_cycles(own: &FmSettings, brightness: f32) -> Vec<f32> {
             feedback: splat(simd, own.feedback),
         });
         operators.set(own.algorithm, &controls, splat(simd, brightness), RATE, Update::Start(u8::MAX));
-        out.chunks_mut(GRID).for_each(|block| operators.add(simd, &[held; OPERATORS], block, 0));
+        out.chunks_mut(CONTROL_PERIOD).for_each(|block| operators.add(simd, &[held; OPERATORS], block, 0));
     });
     let peak = out.iter().fold(0.2, |peak, lanes| lanes[0].abs().max(peak));
     out.map(|lanes| 0.85 * lanes[0] / peak).into()

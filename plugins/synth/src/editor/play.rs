@@ -15,7 +15,7 @@ use quartet_ui::modulation::{entries, routing_list};
 
 const LONGEST_NAME: usize = 24;
 /// The number of caption lines that fit under a macro.
-const MOST_CAPTIONS: usize = 3;
+const MAX_CAPTIONS: usize = 3;
 
 pub fn page(gui: &mut Gui, live: &Live<Synth>, area: Rect) {
     let [top, bottom] = rows(area, [1.15, 1.0]);
@@ -58,7 +58,7 @@ fn parts(gui: &mut Gui, live: &Live<Synth>, area: Rect) {
 fn targets(gui: &Gui, live: &Live<Synth>, n: usize) -> Vec<String> {
     let routings = entries(gui, live).into_iter().map(|entry| entry.routing);
     let own = routings.filter(|routing| routing.source == MACROS[n] as usize && routing.amount != 0.0);
-    own.map(|routing| live.registry().target_name(&routing)).take(MOST_CAPTIONS).collect()
+    own.map(|routing| live.registry().target_name(&routing)).take(MAX_CAPTIONS).collect()
 }
 
 /// Draws a macro's knob. An unnamed macro is labelled with its first target.

@@ -120,7 +120,7 @@ fn save_as_asks_about_the_song_and_presets_leave_routing_and_mpe() {
         let mut folders = editor.home.path().join("Quartet Synth/Presets").read_dir().unwrap();
         let file = folders.next().unwrap().unwrap().path().join(name).with_extension("json");
         let saved = quartet_runtime::Patch::<Synth>::from_file(&file).unwrap().document.song;
-        assert!((saved == song) == has_notes && editor.rig().store().document().song == song, "{name}");
+        assert!((*saved == *song) == has_notes && *editor.rig().store().document().song == *song, "{name}");
     }
     ["routing", "mpe"].into_iter().for_each(|id| editor.rig().automate(id, 1.0));
     editor.click("Next preset");

@@ -10,7 +10,7 @@ use shared_dsp::oscillator::{OscillatorControls, OscillatorSettings, Oscillators
 use shared_dsp::ramp::Update;
 use shared_dsp::random::Random;
 use shared_dsp::simd::*;
-use shared_dsp::time::GRID;
+use shared_dsp::time::CONTROL_PERIOD;
 use shared_dsp::tuning;
 use shared_dsp::wavetable::{TableControls, Warp, Wavetable};
 
@@ -23,7 +23,7 @@ pub const SYNC_SPAN: f32 = 48.0;
 pub const DETUNE_SPAN: f32 = 100.0;
 pub const WIDTH_SPAN: f32 = 0.5;
 /// The number of samples in which a new note's first period is rendered, to estimate its DC offset.
-const TRIAL_SAMPLES: usize = 8 * GRID;
+const TRIAL_SAMPLES: usize = 8 * CONTROL_PERIOD;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Oscillator {
@@ -174,8 +174,8 @@ impl Analog {
         }
         let mut total = splat(simd, 0.0);
         // The first step only fills the drive's filters.
-        for step in 0..=TRIAL_SAMPLES / GRID {
-            let mut audio = [Lanes::default(); GRID];
+        for step in 0..=TRIAL_SAMPLES / CONTROL_PERIOD {
+            let mut audio = [Lanes::default(); CONTROL_PERIOD];
             for (oscillator, (.., table)) in oscillators.iter_mut().zip(tones) {
                 oscillator.add_with_table(
                     simd,
@@ -216,7 +216,7 @@ impl Generator for Analog {
 
     fn start_beside(&mut self, lane: usize, other: &Self, its_lane: usize) {
         for (own, theirs) in self.oscillators.iter_mut().zip(&other.oscillators) {
-            own.start_beside(lane, theirs, its_lane);
+            own.sync_phase_to(lane, theirs, its_lane);
         }
     }
 

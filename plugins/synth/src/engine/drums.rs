@@ -1,15 +1,15 @@
 //! The drum part. A hit rings out regardless of note-off, unless another hit chokes it.
 
 use shared_dsp::dispatch;
-use shared_dsp::drums::{Drum, Drums, Stroke};
+use shared_dsp::drums::{Drum, DrumHit, Drums};
 use shared_dsp::event::{Event, INTERNAL_CHANNEL, Note, Target};
 use shared_dsp::math::pan_gains;
-use shared_dsp::mixer::{Amp, Mix};
-use shared_dsp::ramp::{Line, Update};
+use shared_dsp::mixer::{AmpEnvelope, VoiceMixer};
+use shared_dsp::ramp::{LaneRamp, Update};
 use shared_dsp::random::Random;
 use shared_dsp::simd::*;
-use shared_dsp::time::GRID;
-use shared_dsp::voices::{Action, Voices};
+use shared_dsp::time::CONTROL_PERIOD;
+use shared_dsp::voices::{Action, VoiceAllocator};
 
 use super::parts::DRUMS;
 use super::sources::{SOURCES, Source};
@@ -36,11 +36,11 @@ pub fn first_target(drum: Option<Drum>) -> usize {
 }
 
 /// Left and right of an output, if the host has connected it.
-pub type Output = Option<[[f32; GRID]; 2]>;
+pub type Output = Option<[[f32; CONTROL_PERIOD]; 2]>;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Pad {
-    pub stroke: Stroke,
+    pub stroke: DrumHit,
     pub gain: f32,
     pub pan: f32,
     /// What the mod wheel adds to the tune, in semitones.
@@ -54,13 +54,13 @@ struct DrumVector {
     fresh: u8,
     /// A bit for each hit that began on its drum's own output, and therefore stays there until it ends.
     aside: u8,
-    gains: [Line; 2],
+    gains: [LaneRamp; 2],
 }
 
 pub struct DrumPart {
     pub pads: [Pad; PADS],
     /// A voice's key is its drum's index.
-    pub voices: Voices,
+    pub voices: VoiceAllocator,
     /// Which drums are routed to their own outputs. `own_gains` holds the part's left and right gains for those.
     pub own_outputs: [bool; PADS],
     pub own_gains: [f32; 2],
@@ -76,7 +76,7 @@ pub struct DrumPart {
 
 impl DrumPart {
     pub fn new(rate: f32, simd: Level) -> Self {
-        let voices = Voices::new(POLYPHONY);
+        let voices = VoiceAllocator::new(POLYPHONY);
         let vectors = vec![DrumVector::default(); voices.slots().len() / LANES];
         let (pads, own_outputs, own_gains, latest) = Default::default();
         let [random, dice] = [0, 1].map(Random::new);
@@ -163,12 +163,12 @@ impl DrumPart {
             (vector.fresh != 0).then(|| Update::Start(std::mem::take(&mut vector.fresh)))
         });
         dispatch!(self.simd, simd => {
-            let (mut mix, mut audio) = (Mix::new(out[0].len()), [Lanes::default(); GRID]);
+            let (mut mix, mut audio) = (VoiceMixer::new(out[0].len()), [Lanes::default(); CONTROL_PERIOD]);
             let audio = &mut audio[..mix.count()];
             let vectors = self.vectors.iter_mut().zip(self.voices.slots().chunks(LANES));
             for (vector, voices) in vectors.filter(|(vector, _)| vector.active != 0) {
                 vector.drums.render(simd, audio);
-                mix.add(simd, [audio, audio], &Amp::full(), &vector.gains, vector.active & !vector.aside, offset);
+                mix.add(simd, [audio, audio], &AmpEnvelope::full(), &vector.gains, vector.active & !vector.aside, offset);
                 for lane in lanes_of(vector.active & vector.aside) {
                     let Some(Some(own)) = own.get_mut(usize::from(voices[lane].note.key)) else { continue };
                     for (side, gains) in own.iter_mut().zip(&vector.gains) {
@@ -228,18 +228,18 @@ impl DrumPart {
                 };
                 (0..2).for_each(|side| gains[side][lane] = pan[side] * gain * mix[side] * part[side]);
             }
-            dispatch!(self.simd, simd => (0..2).for_each(|side| vector.gains[side].aim(load(simd, &gains[side]), update)));
+            dispatch!(self.simd, simd => (0..2).for_each(|side| vector.gains[side].set_target(load(simd, &gains[side]), update)));
         }
     }
 }
 
-fn modulated(stroke: Stroke, drum: Drum, offsets: &[f32; TARGETS]) -> Stroke {
+fn modulated(stroke: DrumHit, drum: Drum, offsets: &[f32; TARGETS]) -> DrumHit {
     let [tune, decay, tone] =
         [0, 1, 2].map(|n| offsets[first_target(None) + n] + offsets[first_target(Some(drum)) + n]);
     if [tune, decay, tone] == [0.0; 3] {
         return stroke;
     }
-    Stroke {
+    DrumHit {
         semitones: (stroke.semitones + tune * PITCH_SPAN).clamp(-PITCH_SPAN, 1.5 * PITCH_SPAN),
         decay: (stroke.decay * (decay * DECAY_SPAN_OCTAVES).exp2()).clamp(1.0 / LONGEST_DECAY, LONGEST_DECAY),
         tone: (stroke.tone + tone).clamp(-0.5, 1.5),

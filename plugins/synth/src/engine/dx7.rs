@@ -2,7 +2,7 @@
 
 use shared_dsp::envelope::Adsr;
 use shared_dsp::fm::OPERATORS;
-use shared_dsp::fm::dx7::{Note, Playing, Voice};
+use shared_dsp::fm::dx7::{Note, NoteControls, Voice};
 use shared_dsp::ramp::Update;
 use shared_dsp::random::Random;
 use shared_dsp::simd::*;
@@ -35,7 +35,7 @@ enum Due {
 #[derive(Clone)]
 pub struct Dx7 {
     notes: [Note; LANES],
-    playing: [Playing; LANES],
+    playing: [NoteControls; LANES],
     due: [Option<Due>; LANES],
     /// For a soft repeat, the phases of the note that rings on.
     beside: [Option<[u32; OPERATORS]>; LANES],
@@ -52,7 +52,7 @@ impl Default for Dx7 {
         let (notes, due, beside, edition) = Default::default();
         Self {
             notes,
-            playing: [Playing::at(0.0); LANES],
+            playing: [NoteControls::at(0.0); LANES],
             due,
             beside,
             active: 0,
@@ -87,7 +87,7 @@ impl Generator for Dx7 {
     }
 
     fn start_beside(&mut self, lane: usize, other: &Self, its_lane: usize) {
-        self.beside[lane] = Some(other.notes[its_lane].phases_beside());
+        self.beside[lane] = Some(other.notes[its_lane].phases_for_repeat());
     }
 
     fn retrigger(&mut self, lane: usize) {
@@ -120,8 +120,8 @@ impl Generator for Dx7 {
                     self.notes[lane] = Note::new(voice, own_key, velocity, other, &mut random);
                     self.beside[lane].into_iter().for_each(|phases| self.notes[lane].set_phases(phases));
                 }
-                Some(Due::Strike) => self.notes[lane].strike(voice, own_key, velocity),
-                None if self.edition != controls.edition => self.notes[lane].follow(voice),
+                Some(Due::Strike) => self.notes[lane].retrigger(voice, own_key, velocity),
+                None if self.edition != controls.edition => self.notes[lane].update_voice(voice),
                 None => {}
             }
             if self.released >> lane & 1 == 1 {

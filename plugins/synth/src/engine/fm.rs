@@ -1,7 +1,7 @@
 //! The FM part's voices: six operators under one brightness.
 
 use shared_dsp::dc::DcBlockers;
-use shared_dsp::envelope::{Adsr, EnvelopeRates, Place};
+use shared_dsp::envelope::{Adsr, EnvelopeRates, EnvelopeStage};
 use shared_dsp::fm::{Algorithm, OPERATORS, OperatorControls, Operators};
 use shared_dsp::random::Random;
 use shared_dsp::simd::*;
@@ -12,7 +12,7 @@ use super::generator::{Controls, Generator};
 use super::targets::{FINE_SPAN, Target};
 
 /// Up to this many voices of a vector are cheaper to render one by one than together in SIMD lanes.
-const MOST_APART: u32 = 2;
+const MAX_APART: u32 = 2;
 const BRIGHTEST: f32 = 3.0;
 /// The change in ratio for a modulation amount of 100 %, in octaves.
 pub const RATIO_SPAN_OCTAVES: f32 = 4.0;
@@ -59,7 +59,7 @@ pub struct Prepared {
 #[derive(Clone, Copy, PartialEq)]
 pub struct FmView {
     pub brightness: f32,
-    pub operators: [Place; OPERATORS],
+    pub operators: [EnvelopeStage; OPERATORS],
 }
 
 #[derive(Clone, Default)]
@@ -100,7 +100,7 @@ impl Generator for Fm {
     }
 
     fn start_beside(&mut self, lane: usize, other: &Self, its_lane: usize) {
-        self.operators.start_beside(lane, &other.operators, its_lane);
+        self.operators.sync_phase_to(lane, &other.operators, its_lane);
     }
 
     fn retrigger(&mut self, lane: usize) {
@@ -148,7 +148,7 @@ impl Generator for Fm {
     }
 
     fn renders_apart(active: u8) -> bool {
-        active.count_ones() <= MOST_APART
+        active.count_ones() <= MAX_APART
     }
 
     #[inline(always)]
@@ -180,6 +180,6 @@ impl Generator for Fm {
     }
 
     fn view(&self, lane: usize) -> FmView {
-        FmView { brightness: self.brightness[lane], operators: self.operators.places(lane) }
+        FmView { brightness: self.brightness[lane], operators: self.operators.envelope_stages(lane) }
     }
 }

@@ -4,8 +4,8 @@ use quartet_runtime::modulation::VoiceMatrix;
 use shared_dsp::event::Event;
 use shared_dsp::fm::dx7::Voice;
 use shared_dsp::simd::Level;
-use shared_dsp::time::GRID;
-use shared_dsp::voices::Voices;
+use shared_dsp::time::CONTROL_PERIOD;
+use shared_dsp::voices::VoiceAllocator;
 
 use super::dx7::{self, Dx7};
 use super::fm::{Fm, FmGenerator, FmSettings};
@@ -42,12 +42,12 @@ impl FmPart {
     }
 
     /// Both generators' voice allocators, starting with the one that takes new notes.
-    pub fn voices(&self) -> [&Voices; 2] {
+    pub fn voices(&self) -> [&VoiceAllocator; 2] {
         let [operators, dx7] = [&self.operators.voices, &self.dx7.voices];
         if self.generator == FmGenerator::Dx7 { [dx7, operators] } else { [operators, dx7] }
     }
 
-    pub fn voices_mut(&mut self) -> [&mut Voices; 2] {
+    pub fn voices_mut(&mut self) -> [&mut VoiceAllocator; 2] {
         [&mut self.operators.voices, &mut self.dx7.voices]
     }
 
@@ -110,7 +110,7 @@ impl FmPart {
         }
         self.dx7.render([left, right], offset, voice, matrix);
         if !self.operators.is_silent() {
-            let mut others = [[0.0; GRID]; 2];
+            let mut others = [[0.0; CONTROL_PERIOD]; 2];
             self.operators.render(others.each_mut().map(|side| &mut side[..left.len()]), offset, &(), matrix);
             for (out, other) in [left, right].into_iter().zip(others) {
                 out.iter_mut().zip(other).for_each(|(out, other)| *out += other);

@@ -1,6 +1,7 @@
 //! The synth's engine: three parts, each through its strip, into the master chain.
 
 pub mod analog;
+pub mod channel_strip;
 pub mod drums;
 pub mod dx7;
 pub mod fm;
@@ -9,21 +10,20 @@ mod generator;
 pub mod lfo;
 mod part;
 mod parts;
-mod rest;
 pub mod scope;
 mod settings;
 pub mod shared;
 pub mod sources;
-pub mod strip;
+mod steady_controls;
 mod table_change;
 pub mod targets;
-pub mod vector;
+pub mod voice_group;
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use quartet_runtime::engine::{Engine, Span};
-use quartet_runtime::modulation::{MOST_SOURCES, VoiceMatrix};
+use quartet_runtime::modulation::{MAX_SOURCES, VoiceMatrix};
 use quartet_runtime::rack::{Rack, RackMeters};
 use shared_dsp::arpeggiator;
 use shared_dsp::drums::Drum;
@@ -31,11 +31,12 @@ use shared_dsp::drums::Drum;
 use shared_dsp::event::{Event, Note, Target, cc};
 use shared_dsp::math::pan_gains;
 use shared_dsp::simd::Level;
-use shared_dsp::song::{self, Cue};
+use shared_dsp::song::{self, PlayerEvent};
 use shared_dsp::time::{DEFAULT_BPM, Transport};
 use shared_dsp::tuning::Tuning;
 
 use analog::{Analog, AnalogView};
+use channel_strip::Strip;
 use drums::{DrumPart, Output};
 use dx7::Dx7View;
 use fm::FmView;
@@ -47,9 +48,8 @@ pub use parts::{ANALOG, DRUMS, FM};
 use scope::{Recent, Scope, Trace};
 pub use settings::{CHANNELS, Data, MASTER, MidiRouting, OUTPUTS, RACKS, Settings};
 use sources::SOURCES;
-use strip::Strip;
 use table_change::TableChange;
-use vector::NoteView;
+use voice_group::NoteView;
 
 #[derive(Clone, Default, PartialEq)]
 pub struct View {
@@ -112,10 +112,10 @@ impl Synth {
     fn run_song(&mut self, most: usize) -> usize {
         let Self { analog, fm, drums, matrix, .. } = self;
         self.song.run(&self.data.timeline, most, &mut |cue| match cue {
-            Cue::Note { note, event } if usize::from(note.part) == ANALOG => analog.event(event),
-            Cue::Note { note, event } if usize::from(note.part) == FM => fm.event(event),
-            Cue::Note { event, .. } => drums.event(event, matrix),
-            Cue::Locate(_) | Cue::Halt => {}
+            PlayerEvent::Note { note, event } if usize::from(note.part) == ANALOG => analog.event(event),
+            PlayerEvent::Note { note, event } if usize::from(note.part) == FM => fm.event(event),
+            PlayerEvent::Note { event, .. } => drums.event(event, matrix),
+            PlayerEvent::Locate(_) | PlayerEvent::Halt => {}
         })
     }
 
@@ -127,14 +127,8 @@ impl Synth {
         }
     }
 
-    /// `range` is the place of `audio` in the `further` outputs.
-    fn mix(
-        &mut self,
-        mut audio: [&mut [f32]; 2],
-        offset: usize,
-        further: &mut [Output],
-        range: Range<usize>,
-    ) {
+    /// `range` is the place of `audio` in the `aux` outputs.
+    fn mix(&mut self, mut audio: [&mut [f32]; 2], offset: usize, aux: &mut [Output], range: Range<usize>) {
         if let Some(position) = &mut self.beat.position {
             *position += audio[0].len() as f64 * self.beat.bpm / 60.0 / f64::from(self.rate);
         }
@@ -143,7 +137,7 @@ impl Synth {
         analog.volume = self.analog.voices.lead_mix().gain;
         fm.volume = self.fm.voices()[0].lead_mix().gain;
         drums.volume = self.drums.voices.lead_mix().gain;
-        let ((parts, own_drums), matrix) = (further.split_at_mut(further.len().min(3)), &self.matrix);
+        let ((parts, own_drums), matrix) = (aux.split_at_mut(aux.len().min(3)), &self.matrix);
         let mut own =
             parts.iter_mut().map(|own| Some(own.as_mut()?.each_mut().map(|side| &mut side[range.clone()])));
         let is_on = [!self.analog.is_silent(), !self.fm.is_silent(), !self.drums.is_silent()];
@@ -183,7 +177,7 @@ impl Engine for Synth {
     type Command = Command;
     type View = View;
 
-    const FURTHER_OUTPUTS: &[&str] = &OUTPUTS;
+    const AUX_OUTPUTS: &[&str] = &OUTPUTS;
 
     const ARPEGGIATOR: Option<fn(&Settings) -> arpeggiator::Settings> = Some(|settings| {
         let (mut arp, is_layered) = (*settings.arp, settings.routing == MidiRouting::Layer);
@@ -316,7 +310,7 @@ impl Engine for Synth {
     }
 
     fn event(&mut self, event: Event) {
-        self.song.listen(event);
+        self.song.record_event(event);
         let starts = matches!(event, Event::NoteOn { .. });
         if starts && self.song.is_recording() {
             return self.play(self.focus, event);
@@ -345,12 +339,12 @@ impl Engine for Synth {
         }
     }
 
-    fn render(&mut self, Span { audio: [left, right], offset, further, .. }: Span) {
-        self.has_outputs = !further.is_empty();
+    fn render(&mut self, Span { audio: [left, right], offset, aux, .. }: Span) {
+        self.has_outputs = !aux.is_empty();
         let mut done = 0;
         while done < left.len() {
             let end = done + self.run_song(left.len() - done);
-            self.mix([&mut left[done..end], &mut right[done..end]], offset + done, further, done..end);
+            self.mix([&mut left[done..end], &mut right[done..end]], offset + done, aux, done..end);
             done = end;
         }
         self.follow(None);
@@ -383,7 +377,7 @@ impl Engine for Synth {
     }
 
     /// The drum part has the analog part's sources, apart from those that it has of its own.
-    fn global_sources(&self, part: usize, values: &mut [f32; MOST_SOURCES]) {
+    fn global_sources(&self, part: usize, values: &mut [f32; MAX_SOURCES]) {
         let mut sources = if part == FM { self.fm.sources() } else { self.analog.sources() };
         if part == DRUMS {
             self.drums.fill_sources(&mut sources);

@@ -5,12 +5,12 @@ use shared_dsp::dc::DcBlockers;
 use shared_dsp::envelope::EnvelopeRates;
 use shared_dsp::event::Event;
 use shared_dsp::math::one_pole;
-use shared_dsp::mixer::Mix;
+use shared_dsp::mixer::VoiceMixer;
 use shared_dsp::ramp::Update;
 use shared_dsp::random::Random;
 use shared_dsp::simd::*;
-use shared_dsp::time::GRID;
-use shared_dsp::voices::{Action, Mode, State, Voices};
+use shared_dsp::time::CONTROL_PERIOD;
+use shared_dsp::voices::{Action, Mode, State, VoiceAllocator};
 use shared_dsp::{dispatch, tuning};
 
 use super::generator::Generator;
@@ -19,7 +19,7 @@ use super::lfo::{Beat, LFOS};
 use super::shared::{Shared, VoiceSettings};
 use super::sources::{SOURCES, Source};
 
-use super::vector::{NoteView, VoiceVector};
+use super::voice_group::{NoteView, VoiceVector};
 use shared_dsp::lfo::DrawnShape;
 
 pub const POLYPHONY: usize = 32;
@@ -27,7 +27,7 @@ pub const POLYPHONY: usize = 32;
 const SMOOTHING_SECONDS: f32 = 0.003;
 
 pub struct Part<G: Generator> {
-    pub voices: Voices,
+    pub voices: VoiceAllocator,
 
     sound: Sound<G>,
     /// DC blockers for a generator that leaves DC in its output. They are dropped once they have settled.
@@ -52,10 +52,10 @@ struct Sound<G: Generator> {
 
 impl<G: Generator> Part<G> {
     pub fn new(number: usize, rate: f32, simd: Level) -> Self {
-        let voices = Voices::new(POLYPHONY);
+        let voices = VoiceAllocator::new(POLYPHONY);
         let shared = Shared {
             rate,
-            smoothing: one_pole(SMOOTHING_SECONDS, rate / GRID as f32),
+            smoothing: one_pole(SMOOTHING_SECONDS, rate / CONTROL_PERIOD as f32),
             part: number,
             ..Shared::default()
         };
@@ -145,7 +145,7 @@ impl<G: Generator> Part<G> {
     pub fn tick(&mut self, beat: Beat, assets: &G::Assets, matrix: &VoiceMatrix) {
         let shared = &mut self.sound.shared;
         shared.follow(matrix);
-        let seconds = GRID as f64 / f64::from(shared.rate);
+        let seconds = CONTROL_PERIOD as f64 / f64::from(shared.rate);
         shared
             .lfos
             .iter_mut()
@@ -194,7 +194,7 @@ impl<G: Generator> Part<G> {
         }
         let Sound { vectors, used, shared, own, .. } = &mut self.sound;
         dispatch!(self.simd, simd => {
-            let mut mix = Mix::new(out[0].len());
+            let mut mix = VoiceMixer::new(out[0].len());
             for vector in vectors[..*used].iter_mut().filter(|vector| vector.active != 0) {
                 vector.add(simd, shared, (own, assets), &mut mix, offset);
             }
@@ -223,12 +223,12 @@ impl<G: Generator> Part<G> {
 }
 
 impl<G: Generator> Sound<G> {
-    fn act(&mut self, voices: &Voices, action: Action) {
+    fn act(&mut self, voices: &VoiceAllocator, action: Action) {
         let (Action::Start(slot)
         | Action::Move { slot, .. }
         | Action::Release { slot, .. }
         | Action::Cut(slot)) = action;
-        let ringing = matches!(action, Action::Start(_)).then(|| voices.ringing_beside(slot)).flatten();
+        let ringing = matches!(action, Action::Start(_)).then(|| voices.sustained_same_key(slot)).flatten();
         let ringing = ringing.map(|slot| (self.vectors[slot / LANES].generator.clone(), slot % LANES));
         let (vector, lane, shared) = (&mut self.vectors[slot / LANES], slot % LANES, &self.shared);
         let key = voices.pitch(slot);

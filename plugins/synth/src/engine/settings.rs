@@ -7,7 +7,7 @@ use quartet_runtime::params::Section;
 use quartet_runtime::rack::{EffectKind, EffectOrder, RackLayout, RackSettings};
 use quartet_runtime::{NoteName, TAIL_DB, tail_of};
 use shared_dsp::arpeggiator;
-use shared_dsp::drums::{Drum, Stroke};
+use shared_dsp::drums::{Drum, DrumHit};
 use shared_dsp::fm::dx7::Voice;
 use shared_dsp::lfo::DrawnShape;
 use shared_dsp::song::Timeline;
@@ -15,12 +15,12 @@ use shared_dsp::voices::Mode;
 use shared_dsp::wavetable::{FACTORY_NAMES, Wavetable};
 
 use super::analog::{AnalogSettings, Table};
+use super::channel_strip::StripSettings;
 use super::drums::{DECAY_SPAN_OCTAVES, LONGEST_DECAY, Pad};
 use super::fm::{FmGenerator, FmSettings};
 use super::lfo::LfoSettings;
 use super::parts::{ANALOG, DRUMS, FM};
 use super::shared::VoiceSettings;
-use super::strip::StripSettings;
 use super::targets::moved_adsr;
 
 /// The auxiliary outputs: one for each part, and then one for each drum.
@@ -111,7 +111,7 @@ impl Settings {
             let decay = Scaling::Octaves(DECAY_SPAN_OCTAVES)
                 .apply(stroke.decay, data.longest[DRUMS])
                 .min(LONGEST_DECAY);
-            Stroke { decay, ..*stroke }.ring_seconds(drum, TAIL_DB)
+            DrumHit { decay, ..*stroke }.tail_seconds(drum, TAIL_DB)
         });
         let voices = [
             tail_of(release(ANALOG, &self.analog.0)),

@@ -2,7 +2,7 @@
 
 use shared_dsp::envelope::{Adsr, EnvelopeRates};
 use shared_dsp::lfo::DrawnShape;
-use shared_dsp::time::GRID;
+use shared_dsp::time::CONTROL_PERIOD;
 use shared_dsp::voices::Mode;
 
 use super::lfo::{LFOS, Lfo, LfoSettings, OWN_LFOS};
@@ -67,6 +67,6 @@ impl Shared {
     /// The settings of the amp, tone or mod envelope, with its update rate in Hz.
     pub fn envelope(&self, n: usize) -> (Adsr, f32) {
         let VoiceSettings { amp, tone, modulation, .. } = self.settings;
-        ([amp, tone, modulation][n], if n == 0 { self.rate } else { self.rate / GRID as f32 })
+        ([amp, tone, modulation][n], if n == 0 { self.rate } else { self.rate / CONTROL_PERIOD as f32 })
     }
 }

@@ -34,14 +34,14 @@ impl TableChange {
             self.presence = Ramp::new(1.0);
         }
         if Arc::ptr_eq(&self.heard, data) {
-            return self.presence.go(1.0, self.fade_samples);
+            return self.presence.ramp_to(1.0, self.fade_samples);
         }
         let are_alike = (0..2).all(|n| Arc::ptr_eq(&self.tables()[n], &data.tables[n]));
         let is_time = is_silent || are_alike || self.presence.rests_at(0.0);
         if is_time {
             self.heard = data.clone();
         }
-        self.presence.go(is_time.into(), self.fade_samples);
+        self.presence.ramp_to(is_time.into(), self.fade_samples);
     }
 
     #[inline]

@@ -3,7 +3,7 @@
 use quartet_runtime::params::{Reader, Scale, Unit};
 use shared_dsp::envelope::Adsr;
 use shared_dsp::filter::FilterKind;
-use shared_dsp::oscillator::{DRAWBARS, MOST_UNISON, OscillatorSettings, Wave};
+use shared_dsp::oscillator::{DRAWBARS, MAX_UNISON, OscillatorSettings, Wave};
 use shared_dsp::wavetable::Warp;
 
 use super::voice::Flavour;
@@ -194,7 +194,7 @@ fn oscillator(p: &mut Reader, drawbars: [f32; DRAWBARS], cents: f32, level: f32)
         0.0,
         "Hard sync: a tearing overtone, this far above the note.",
     );
-    let copies = Scale::linear(Unit::Other(""), 1.0, MOST_UNISON as f32);
+    let copies = Scale::linear(Unit::Other(""), 1.0, MAX_UNISON as f32);
     let unison = p.steps("unison", "Unison", copies, 1, "How many detuned copies play each note.") as usize;
     let detune_cents = p.knob(
         "detune",

@@ -1,7 +1,7 @@
 //! The drum kit, and each of its drums.
 
 use quartet_runtime::params::{Reader, Scale, Unit};
-use shared_dsp::drums::{Drum, Stroke};
+use shared_dsp::drums::{Drum, DrumHit};
 
 use crate::engine::drums::Pad;
 
@@ -32,7 +32,7 @@ pub fn pads(p: &mut Reader) -> [Pad; Drum::ALL.len()] {
     Drum::ALL.map(|drum| {
         let (id, pan) = PADS[drum as usize];
         p.group(id, drum.name(), |p| Pad {
-            stroke: Stroke {
+            stroke: DrumHit {
                 semitones: tune + p.knob("tune", "Tune", TUNE, 0.0, "The pitch of this drum."),
                 decay: decay * p.knob("decay", "Decay", DECAY, 1.0, "How long this drum rings."),
                 tone: 0.5 * tone

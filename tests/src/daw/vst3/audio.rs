@@ -209,7 +209,7 @@ impl Process for Audio {
             ComWrapper::new(Reports::new(self.heard.clone())).to_com_ptr::<IParameterChanges>().unwrap();
 
         let notes_out = ComWrapper::new(NotesOut(self.heard.clone())).to_com_ptr::<IEventList>().unwrap();
-self.buffers.fill(&block);
+        self.buffers.fill(&block);
         let Buffers { inputs, outputs } = &mut self.buffers;
         let output_count = outputs.len();
         let mut pointers: Vec<Vec<*mut f32>> = outputs
@@ -237,7 +237,8 @@ self.buffers.fill(&block);
             outputs: output.as_mut_ptr(),
             inputParameterChanges: changes.as_ptr(),
             outputParameterChanges: reports.as_ptr(),
-            inputEvents: events.as_ptr(), outputEvents: notes_out.as_ptr(),
+            inputEvents: events.as_ptr(),
+            outputEvents: notes_out.as_ptr(),
             processContext: context.as_mut().map_or(std::ptr::null_mut(), std::ptr::from_mut),
             // SAFETY: zeros are real time, 32 bits, and no lists.
             ..unsafe { std::mem::zeroed() }

@@ -88,7 +88,7 @@ impl IComponentHandlerTrait for Host {
 
     unsafe fn restartComponent(&self, flags: int32) -> tresult {
         self.note((flags & RestartFlags_::kLatencyChanged != 0).then_some(&self.heard.restarts));
-self.note((flags & RestartFlags_::kParamTitlesChanged != 0).then_some(&self.heard.renamed_params));
+        self.note((flags & RestartFlags_::kParamTitlesChanged != 0).then_some(&self.heard.renamed_params));
         self.note((flags & RestartFlags_::kParamValuesChanged != 0).then_some(&self.heard.rescans))
     }
 }

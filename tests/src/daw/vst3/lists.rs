@@ -130,26 +130,40 @@ impl IParamValueQueueTrait for Report {
 /// Receives the plugin's note output.
 pub struct NotesOut(pub Arc<Heard>);
 
-impl Class for NotesOut { type Interfaces = (IEventList,); }
+impl Class for NotesOut {
+    type Interfaces = (IEventList,);
+}
 
 impl IEventListTrait for NotesOut {
-unsafe fn getEventCount(&self) -> int32 { 0 }
+    unsafe fn getEventCount(&self) -> int32 {
+        0
+    }
 
-unsafe fn getEvent(&self, _: int32, _: *mut Event) -> tresult { kResultFalse }
+    unsafe fn getEvent(&self, _: int32, _: *mut Event) -> tresult {
+        kResultFalse
+    }
 
-unsafe fn addEvent(&self, event: *mut Event) -> tresult {
-use Event_::EventTypes_::{kNoteOffEvent, kNoteOnEvent};
-// SAFETY: the plugin passes an event that holds what its type says.
-unsafe {
-let Event { sampleOffset: at, r#type: kind, __field0: body, .. } = *event;
-let (status, channel, data) = match body.midiCCOut {
-_ if kind == kNoteOnEvent as u16 => (0x90, body.noteOn.channel as u8, [body.noteOn.pitch as u8, (127.0 * body.noteOn.velocity).round() as u8]),
-_ if kind == kNoteOffEvent as u16 => (0x80, body.noteOff.channel as u8, [body.noteOff.pitch as u8, 0]),
-bend if bend.controlNumber == ControllerNumbers_::kPitchBend as u8 => (0xe0, bend.channel as u8, [bend.value as u8, bend.value2 as u8]),
-control => (0xb0, control.channel as u8, [control.controlNumber, control.value as u8]),
-};
-self.0.note_output(at as u32, [status | channel, data[0], data[1]]);
-}
-kResultOk
-}
+    unsafe fn addEvent(&self, event: *mut Event) -> tresult {
+        use Event_::EventTypes_::{kNoteOffEvent, kNoteOnEvent};
+        // SAFETY: the plugin passes an event that holds what its type says.
+        unsafe {
+            let Event { sampleOffset: at, r#type: kind, __field0: body, .. } = *event;
+            let (status, channel, data) = match body.midiCCOut {
+                _ if kind == kNoteOnEvent as u16 => (
+                    0x90,
+                    body.noteOn.channel as u8,
+                    [body.noteOn.pitch as u8, (127.0 * body.noteOn.velocity).round() as u8],
+                ),
+                _ if kind == kNoteOffEvent as u16 => {
+                    (0x80, body.noteOff.channel as u8, [body.noteOff.pitch as u8, 0])
+                }
+                bend if bend.controlNumber == ControllerNumbers_::kPitchBend as u8 => {
+                    (0xe0, bend.channel as u8, [bend.value as u8, bend.value2 as u8])
+                }
+                control => (0xb0, control.channel as u8, [control.controlNumber, control.value as u8]),
+            };
+            self.0.note_output(at as u32, [status | channel, data[0], data[1]]);
+        }
+        kResultOk
+    }
 }

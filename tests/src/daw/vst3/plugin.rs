@@ -163,13 +163,8 @@ impl Vst3 {
                 info.channelCount as usize
             }
         };
-        let further = (1..).take_while(|&index| channels(OUTPUT, index) == 2).count();
-        Layout {
-            input: channels(INPUT, 0),
-            sidechain: channels(INPUT, 1),
-            output: channels(OUTPUT, 0),
-            further,
-        }
+        let aux = (1..).take_while(|&index| channels(OUTPUT, index) == 2).count();
+        Layout { input: channels(INPUT, 0), sidechain: channels(INPUT, 1), output: channels(OUTPUT, 0), aux }
     }
 
     fn deactivate(&self) {
@@ -202,7 +197,7 @@ impl Daw for Vst3 {
         let (count, list) =
             (inputs.len() as i32, if inputs.is_empty() { null_mut() } else { inputs.as_mut_ptr() });
         let mut outputs =
-            Vec::from_iter([layout.output].into_iter().chain(vec![2; layout.further]).map(speakers));
+            Vec::from_iter([layout.output].into_iter().chain(vec![2; layout.aux]).map(speakers));
         // SAFETY: see the module's comment.
         let result = unsafe {
             self.processor.setBusArrangements(list, count, outputs.as_mut_ptr(), outputs.len() as i32)
@@ -291,10 +286,11 @@ impl Daw for Vst3 {
     }
 
     fn latency(&mut self) -> u32 {
-// SAFETY: see the module's comment.
-unsafe { self.processor.getLatencySamples() } }
+        // SAFETY: see the module's comment.
+        unsafe { self.processor.getLatencySamples() }
+    }
 
-fn bypass(&mut self) -> Option<u32> {
+    fn bypass(&mut self) -> Option<u32> {
         let is_bypass = |info: &ParameterInfo| info.flags & kIsBypass != 0;
         self.parameters().into_iter().find(is_bypass).map(|info| info.id)
     }

@@ -91,7 +91,7 @@ impl Engine for Levels {
     type Command = song::Command;
     type View = song::Status;
 
-    const FURTHER_OUTPUTS: &[&str] = &["Aside"];
+    const AUX_OUTPUTS: &[&str] = &["Aside"];
 
     fn new(_: f32, _: Level) -> Self {
         Self { key: 0, song_key: 0, tuning: Tuning::EQUAL }
@@ -127,8 +127,8 @@ impl Engine for Levels {
         self.key = self.song_key;
     }
 
-    fn render(&mut self, Span { audio: [left, right], further, .. }: Span) {
-        match (self.key, further.first_mut()) {
+    fn render(&mut self, Span { audio: [left, right], aux, .. }: Span) {
+        match (self.key, aux.first_mut()) {
             (NOT_A_NUMBER, _) => right.fill(f32::NAN),
             (TOO_LOUD, _) => left.fill(-100.0),
             (ASIDE, Some(Some(aside))) => aside[0].fill(0.03),

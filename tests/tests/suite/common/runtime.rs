@@ -53,7 +53,7 @@ fn a_tuning_reaches_the_engine_and_outlasts_its_reset() {
 }
 
 #[test]
-fn a_further_output_follows_level_and_bypass_and_falls_back_to_the_main_one() {
+fn an_auxiliary_output_follows_level_and_bypass_and_falls_back_to_the_main_one() {
     let mut editor = Editor::<Probe>::open();
     let mut levels = |outputs: usize, id: &str, value: f32| {
         editor.rig().automate(id, value);
@@ -149,7 +149,7 @@ fn a_preset_beyond_the_limit_is_refused_unread() {
     let file = tempfile::NamedTempFile::new().unwrap();
     file.as_file().set_len((256 << 20) + 1).unwrap();
     assert_eq!(
-        quartet_runtime::Patch::<Probe>::from_file(file.path()).err().unwrap(),
+        quartet_runtime::Patch::<Probe>::from_file(file.path()).err().unwrap().to_string(),
         "no preset is over 256 MB"
     );
 }

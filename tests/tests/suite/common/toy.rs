@@ -13,7 +13,7 @@ use shared_dsp::envelope::Adsr;
 use shared_dsp::event::Event;
 use shared_dsp::simd::Level;
 use shared_dsp::tuning::Tuning;
-use shared_dsp::voices::{Action, Voices};
+use shared_dsp::voices::{Action, VoiceAllocator};
 
 const CUTOFF: Param = Param::new("cutoff");
 const LEVEL: Param = Param::new("level");
@@ -69,7 +69,7 @@ impl Editable for Toy {
     type Pages = ToyPages;
 }
 
-pub struct Steady(Voices, f32);
+pub struct Steady(VoiceAllocator, f32);
 
 impl Engine for Steady {
     type Settings = f32;
@@ -78,7 +78,7 @@ impl Engine for Steady {
     type View = ();
 
     fn new(_: f32, _: Level) -> Self {
-        Self(Voices::new(4), 0.0)
+        Self(VoiceAllocator::new(4), 0.0)
     }
 
     fn reset(&mut self) {

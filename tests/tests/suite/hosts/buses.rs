@@ -35,7 +35,7 @@ fn a_mono_voice_takes_a_mono_sidechain(format: Format) {
     for [input, sidechain, output] in layouts {
         let (mut daw, layout) = (
             format.open(Plugin::MakeMeBetter, &from_sidechain()),
-            Layout { input, sidechain, output, further: 0 },
+            Layout { input, sidechain, output, aux: 0 },
         );
         assert!(daw.set_layout(layout), "{layout:?}");
         let voice = vowel(220.0, 1.0, 48_000.0);
@@ -70,7 +70,7 @@ fn a_mono_track_gets_both_sides_of_a_vst3() {
     let wanted = Vec::from_iter(left.iter().zip(&right).map(|(left, right)| 0.5 * (left + right)));
     for input in [1, 2] {
         let mut daw = Format::Vst3.open(Plugin::MakeMeBetter, &recipe);
-        assert!(daw.set_layout(Layout { input, sidechain: 2, output: 1, further: 0 }));
+        assert!(daw.set_layout(Layout { input, sidechain: 2, output: 1, aux: 0 }));
         let mut audio = daw.activate();
         audio.set_habits(Habits::HARMLESS);
         let [heard, _] = take.play(&mut *audio).unwrap();

@@ -23,7 +23,11 @@ fn the_dry_signal_and_bypass_lag_by_what_is_reported(format: Format) {
             let take = Take { blocks: Blocks::Fixed(37), ..Take::new(0.1).mono_input(&click) };
             let [left, _] = take.play(&mut *audio).unwrap();
             let clicks = Vec::from_iter((0..left.len()).filter(|&at| (left[at] - rest).abs() > 0.1));
-            assert_eq!((daw.latency(), clicks), (samples, vec![1000 + samples as usize]), "bypass {is_bypassed}");
+            assert_eq!(
+                (daw.latency(), clicks),
+                (samples, vec![1000 + samples as usize]),
+                "bypass {is_bypassed}"
+            );
         }
     }
 }

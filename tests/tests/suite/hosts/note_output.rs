@@ -6,7 +6,10 @@ use quartet_tests::{Blocks, HostEvent, Take};
 use super::for_both_formats;
 use super::panics::faulty;
 
-for_both_formats!(notes_and_controllers_arrive_on_their_samples, a_note_ends_on_bypass_on_all_sound_off_and_on_reset);
+for_both_formats!(
+    notes_and_controllers_arrive_on_their_samples,
+    a_note_ends_on_bypass_on_all_sound_off_and_on_reset
+);
 
 const BLOCK: usize = 4000;
 
@@ -34,7 +37,13 @@ fn notes_and_controllers_arrive_on_their_samples(format: Format) {
 fn a_note_ends_on_bypass_on_all_sound_off_and_on_reset(format: Format) {
     let (on, echo) = ((7, HostEvent::Midi([0x90, 60, 100])), (7, [0x90, 72, 100]));
     let while_bypassed = (900, HostEvent::Midi([0x90, 64, 100]));
-    assert_eq!(echoes(format, &[on, (500, HostEvent::param("bypass", 1.0)), while_bypassed], false), [echo, (500, [0x80, 72, 0])]);
-    assert_eq!(echoes(format, &[on, (600, HostEvent::Midi([0xb0, 120, 0]))], false), [echo, (600, [0x80, 72, 0])]);
+    assert_eq!(
+        echoes(format, &[on, (500, HostEvent::param("bypass", 1.0)), while_bypassed], false),
+        [echo, (500, [0x80, 72, 0])]
+    );
+    assert_eq!(
+        echoes(format, &[on, (600, HostEvent::Midi([0xb0, 120, 0]))], false),
+        [echo, (600, [0x80, 72, 0])]
+    );
     assert_eq!(echoes(format, &[on], true), [echo, (0, [0x80, 72, 0])]);
 }

@@ -28,7 +28,7 @@ fn recipe() -> Recipe {
 /// Renders a block, and returns each output's left and then its right channel.
 fn hear(format: Format, identity: usize, recipe: &Recipe, events: &[(usize, HostEvent)]) -> Vec<Vec<f32>> {
     let mut daw = format.open_identity(Plugin::Synth, identity, recipe);
-    assert!(daw.set_layout(Layout { output: 2, further: identity * OUTPUTS.len(), ..Layout::default() }));
+    assert!(daw.set_layout(Layout { output: 2, aux: identity * OUTPUTS.len(), ..Layout::default() }));
     let mut audio = daw.activate();
     audio.process(Block { frames: FRAMES, events, ..Block::default() }).unwrap();
     audio.buffers().outputs.iter().map(|bus| [&bus[0][..FRAMES], &bus[1][..FRAMES]].concat()).collect()

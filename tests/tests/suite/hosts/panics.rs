@@ -14,8 +14,8 @@ for_both_formats!(
     in_the_worker_it_plays_on,
     in_reading_a_project_the_knobs_load_and_the_rest_is_kept,
     in_saving_the_knobs_are_saved,
-#[cfg(unix)]
-removing_the_plugin_does_not_wait_for_a_file_that_never_answers,
+    #[cfg(unix)]
+    removing_the_plugin_does_not_wait_for_a_file_that_never_answers,
 );
 
 /// Opens the plugin in `tests/examples/faulty.rs`.
@@ -117,19 +117,19 @@ fn in_saving_the_knobs_are_saved(format: Format) {
 /// Opening a pipe that nobody reads blocks, as a file on a dead network share does.
 #[cfg(unix)]
 fn removing_the_plugin_does_not_wait_for_a_file_that_never_answers(format: Format) {
-in_own_process(|home| {
-let log = home.join("Faulty/faults.log");
-std::fs::create_dir(home.join("Faulty")).unwrap();
-assert!(std::process::Command::new("mkfifo").arg(&log).status().unwrap().success());
-let (removed, is_removed) = std::sync::mpsc::channel();
-std::thread::spawn(move || {
-let mut daw = faulty(format);
-load(&mut *daw, "prepare");
-drop(daw);
-removed.send(())
-});
-assert_eq!(is_removed.recv_timeout(std::time::Duration::from_secs(30)), Ok(()));
-// The job that was left behind still ends properly, once the file answers.
-assert!(std::fs::read_to_string(log).unwrap().contains("planted in prepare"));
-});
+    in_own_process(|home| {
+        let log = home.join("Faulty/faults.log");
+        std::fs::create_dir(home.join("Faulty")).unwrap();
+        assert!(std::process::Command::new("mkfifo").arg(&log).status().unwrap().success());
+        let (removed, is_removed) = std::sync::mpsc::channel();
+        std::thread::spawn(move || {
+            let mut daw = faulty(format);
+            load(&mut *daw, "prepare");
+            drop(daw);
+            removed.send(())
+        });
+        assert_eq!(is_removed.recv_timeout(std::time::Duration::from_secs(30)), Ok(()));
+        // The job that was left behind still ends properly, once the file answers.
+        assert!(std::fs::read_to_string(log).unwrap().contains("planted in prepare"));
+    });
 }

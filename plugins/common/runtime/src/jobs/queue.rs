@@ -8,7 +8,7 @@ use super::job::{IO_TIMEOUT, Job, Progress};
 use super::pin::keep_library_loaded;
 use crate::fault::{self, Panic, lock};
 
-const MOST_LONG_JOBS: usize = 4;
+const MAX_LONG_JOBS: usize = 4;
 /// How long removing a plugin waits for its jobs.
 const SHUTDOWN_TIMEOUT: Duration = Duration::from_millis(250);
 /// A waiting job looks this often whether it, or a job before it, has been cancelled or has timed out.
@@ -45,7 +45,7 @@ impl State {
             self.entries[..at].iter().filter(|entry| entry.lane == lane && !entry.progress.is_cancelled());
         match lane {
             Lane::Quick => earlier.all(|entry| entry.started.is_some_and(|time| time.elapsed() > IO_TIMEOUT)),
-            Lane::Long => earlier.count() < MOST_LONG_JOBS,
+            Lane::Long => earlier.count() < MAX_LONG_JOBS,
         }
     }
 }
@@ -200,7 +200,7 @@ mod tests {
     #[test]
     fn a_long_job_waits_for_a_free_place_and_never_starts_once_it_is_cancelled() {
         let (queue, (ran, has_run)) = (JobQueue::new(|_| {}), mpsc::channel());
-        let mut running = Vec::from_iter((0..MOST_LONG_JOBS).map(|_| stuck(&queue, Lane::Long)));
+        let mut running = Vec::from_iter((0..MAX_LONG_JOBS).map(|_| stuck(&queue, Lane::Long)));
         let [cancelled, kept] = ["cancelled", "kept"].map(|name| {
             let ran = ran.clone();
             queue.submit(Lane::Long, move |_| ran.send(name))

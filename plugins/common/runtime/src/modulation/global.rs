@@ -1,11 +1,11 @@
 //! Applies the routings whose targets are parameters.
 
-use super::registry::{MOST_PARTS, MOST_SLOTS, MOST_SOURCES, Registry};
+use super::registry::{MAX_PARTS, MAX_SLOTS, MAX_SOURCES, Registry};
 use super::routing::{Routing, Target};
-use super::saved::MOST_ROUTINGS;
+use super::saved::MAX_ROUTINGS;
 
 /// The value of each source, by part.
-pub type SourceValues = [[f32; MOST_SOURCES]; MOST_PARTS];
+pub type SourceValues = [[f32; MAX_SOURCES]; MAX_PARTS];
 
 /// What has been added to one parameter, as a share of its range.
 #[derive(Clone, Copy, Default)]
@@ -16,7 +16,7 @@ struct Offset {
 }
 
 struct Offsets {
-    list: [Offset; MOST_ROUTINGS + MOST_SLOTS],
+    list: [Offset; MAX_ROUTINGS + MAX_SLOTS],
     count: usize,
 }
 

@@ -6,16 +6,16 @@
 use shared_dsp::event::{Event, Note, Target, cc};
 use shared_dsp::math::one_pole;
 use shared_dsp::simd::set_bits;
-use shared_dsp::time::GRID;
+use shared_dsp::time::CONTROL_PERIOD;
 
 use super::registry::{Registry, Scaling};
 use crate::params::Spec;
 
-const MOST_KNOBS: usize = u128::BITS as usize;
+const MAX_KNOBS: usize = u128::BITS as usize;
 /// More than any engine has slots. Beyond it a note is given up, and the host is told that it has ended.
-const MOST_NOTES: usize = 320;
+const MAX_NOTES: usize = 320;
 /// Amounts that can come before their notes, on one sample.
-const MOST_WAITING: usize = 2048;
+const MAX_WAITING: usize = 2048;
 /// Rounds off the steps of a host that sends an amount for each block.
 const SMOOTHING_SECONDS: f32 = 0.002;
 
@@ -38,7 +38,7 @@ struct Played {
     /// A bit for each knob that has an amount.
     modulated: u128,
     /// Each amount after smoothing, and as the host last sent it.
-    shares: [[f32; 2]; MOST_KNOBS],
+    shares: [[f32; 2]; MAX_KNOBS],
 }
 
 #[derive(Default)]
@@ -73,13 +73,13 @@ impl PolyModulation {
             value: 0.0,
             common: 0.0,
         }));
-        assert!(knobs.len() <= MOST_KNOBS, "too many targets can be modulated per note");
+        assert!(knobs.len() <= MAX_KNOBS, "too many targets can be modulated per note");
         Self {
             knobs,
-            notes: Vec::with_capacity(MOST_NOTES),
-            waiting: Vec::with_capacity(MOST_WAITING),
-            ended: Vec::with_capacity(4 * MOST_NOTES),
-            smoothing: one_pole(SMOOTHING_SECONDS, rate / GRID as f32),
+            notes: Vec::with_capacity(MAX_NOTES),
+            waiting: Vec::with_capacity(MAX_WAITING),
+            ended: Vec::with_capacity(4 * MAX_NOTES),
+            smoothing: one_pole(SMOOTHING_SECONDS, rate / CONTROL_PERIOD as f32),
             ..Self::default()
         }
     }
@@ -124,7 +124,7 @@ impl PolyModulation {
             is_known = notes.id.is_some() && played.is_down;
         }
         self.forget_waiting(now);
-        if !is_known && self.waiting.len() < MOST_WAITING {
+        if !is_known && self.waiting.len() < MAX_WAITING {
             self.waiting.push((notes, knob, share));
         }
         self.is_used = true;
@@ -151,11 +151,11 @@ impl PolyModulation {
     fn begin(&mut self, note: Note, now: u64) {
         if let Some(same) = self.notes.iter().position(|played| played.note == note) {
             self.notes.swap_remove(same);
-        } else if self.notes.len() == MOST_NOTES {
+        } else if self.notes.len() == MAX_NOTES {
             self.end(self.notes.iter().position(|played| !played.is_down).unwrap_or(0));
         }
         self.forget_waiting(now);
-        let mut played = Played { note, is_down: true, modulated: 0, shares: [[0.0; 2]; MOST_KNOBS] };
+        let mut played = Played { note, is_down: true, modulated: 0, shares: [[0.0; 2]; MAX_KNOBS] };
         for &(_, knob, share) in self.waiting.iter().filter(|waiting| waiting.0.matches(note)) {
             played.modulated |= 1 << knob;
             played.shares[knob] = [share; 2];

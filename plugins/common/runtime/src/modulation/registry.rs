@@ -3,10 +3,10 @@
 use super::routing::{Routing, Selection, Slot, Target};
 use crate::params::{Kind, Param, Spec};
 
-pub const MOST_PARTS: usize = 4;
+pub const MAX_PARTS: usize = 4;
 /// In each part.
-pub const MOST_SOURCES: usize = 32;
-pub(super) const MOST_SLOTS: usize = 64;
+pub const MAX_SOURCES: usize = 32;
+pub(super) const MAX_SLOTS: usize = 64;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Source {
@@ -138,7 +138,7 @@ impl Registry {
         sources: &[Source],
         has_host_modulation: bool,
     ) {
-        assert!(self.parts.len() < MOST_PARTS && sources.len() <= MOST_SOURCES, "too many parts or sources");
+        assert!(self.parts.len() < MAX_PARTS && sources.len() <= MAX_SOURCES, "too many parts or sources");
         let source_params = Vec::from_iter(sources.iter().map(|source| Some(self.index_of(source.param?))));
         self.matrix_params.extend(source_params.iter().flatten());
         self.parts.push(Part {
@@ -169,7 +169,7 @@ impl Registry {
         amount: Param,
         full_amount: f32,
     ) {
-        assert!(self.slots.len() < MOST_SLOTS, "too many slots");
+        assert!(self.slots.len() < MAX_SLOTS, "too many slots");
         let (part, amount) = (self.parts.len() - 1, self.index_of(amount));
         let amount_target = self.target_of_knob(part, amount).map(|target| target.index);
         self.matrix_params.extend([source.param(), target.param(), Some(amount)].into_iter().flatten());

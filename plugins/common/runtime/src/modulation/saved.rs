@@ -7,7 +7,7 @@ use super::routing::{Routing, Target};
 use crate::params::Kind;
 
 /// The most that one document can hold.
-pub const MOST_ROUTINGS: usize = 64;
+pub const MAX_ROUTINGS: usize = 64;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct SavedRouting {
@@ -21,7 +21,7 @@ pub struct SavedRouting {
 
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub enum RoutingError {
-    #[error("it has {0} routings, and the limit is {MOST_ROUTINGS}")]
+    #[error("it has {0} routings, and the limit is {MAX_ROUTINGS}")]
     TooMany(usize),
     #[error("a routing has the unknown source {0:?}")]
     UnknownSource(String),
@@ -31,7 +31,7 @@ pub enum RoutingError {
 
 impl Registry {
     pub fn resolve(&self, saved: &[SavedRouting]) -> Result<Vec<Routing>, RoutingError> {
-        if saved.len() > MOST_ROUTINGS {
+        if saved.len() > MAX_ROUTINGS {
             return Err(RoutingError::TooMany(saved.len()));
         }
         saved.iter().map(|routing| self.resolve_one(routing)).collect()

@@ -3,9 +3,9 @@
 use shared_dsp::event::Note;
 
 use super::polyphonic::PolyModulation;
-use super::registry::{MOST_PARTS, MOST_SLOTS, MOST_SOURCES, Registry};
+use super::registry::{MAX_PARTS, MAX_SLOTS, MAX_SOURCES, Registry};
 use super::routing::{Routing, Target};
-use super::saved::MOST_ROUTINGS;
+use super::saved::MAX_ROUTINGS;
 
 /// Adds `amount` times a source to a target. Both are indices within one part.
 #[derive(Clone, Copy, Debug)]
@@ -25,23 +25,21 @@ struct PartMatrix {
     /// A bit for each of the engine's sources that modulates a parameter.
     used_globally: u32,
     /// The positions of the sources that are knobs.
-    knobs: [f32; MOST_SOURCES],
+    knobs: [f32; MAX_SOURCES],
 }
 
 /// An engine owns one and reads it. The runtime keeps it up to date.
 #[derive(Default)]
 pub struct VoiceMatrix {
-    parts: [PartMatrix; MOST_PARTS],
+    parts: [PartMatrix; MAX_PARTS],
     /// The host's modulation of single notes.
     pub host: PolyModulation,
 }
 
 impl VoiceMatrix {
     pub(crate) fn new(registry: &Registry, rate: f32) -> Self {
-        let part = || PartMatrix {
-            routings: Vec::with_capacity(MOST_SLOTS + MOST_ROUTINGS),
-            ..PartMatrix::default()
-        };
+        let part =
+            || PartMatrix { routings: Vec::with_capacity(MAX_SLOTS + MAX_ROUTINGS), ..PartMatrix::default() };
         Self { parts: std::array::from_fn(|_| part()), host: PolyModulation::new(registry, rate) }
     }
 

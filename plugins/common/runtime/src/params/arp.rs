@@ -1,6 +1,6 @@
 //! The arpeggiator's parameters, for each plugin that has one.
 
-use shared_dsp::arpeggiator::{MOST_OCTAVES, MOST_STEPS, Order, Settings, StepKind};
+use shared_dsp::arpeggiator::{MAX_OCTAVES, MAX_STEPS, Order, Settings, StepKind};
 
 use super::meter::{DIVISIONS, Division, Meter};
 use super::{Param, Reader, Scale, Unit};
@@ -39,7 +39,7 @@ macro_rules! steps {
         }),*]
     };
 }
-pub const STEPS: [StepIds; MOST_STEPS] = steps!(1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16);
+pub const STEPS: [StepIds; MAX_STEPS] = steps!(1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16);
 
 /// For [`Product::REMOTE_PAGES`](crate::Product::REMOTE_PAGES).
 pub const ARP_PAGE: (&str, [Param; 8]) = ("Arp", [ON, ORDER, RATE, OCTAVES, GATE, SWING, LATCH, LENGTH]);
@@ -74,7 +74,7 @@ fn declare(p: &mut Reader) -> Settings {
     arp.octaves = p.steps(
         "octaves",
         "Octaves",
-        count(MOST_OCTAVES),
+        count(MAX_OCTAVES),
         1,
         "Repeats the keys in this many octaves, upwards.",
     ) as usize;
@@ -101,8 +101,8 @@ fn declare(p: &mut Reader) -> Settings {
     arp.length = p.steps(
         "length",
         "Length",
-        count(MOST_STEPS),
-        MOST_STEPS as i32,
+        count(MAX_STEPS),
+        MAX_STEPS as i32,
         "How many steps are played before the pattern repeats.",
     ) as usize;
     arp.steps = p.numbered("step", "Step", |p, n| {

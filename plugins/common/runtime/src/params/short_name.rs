@@ -1,6 +1,6 @@
 //! Names that are short enough for the header of an automation lane, or for a controller's display.
 
-const MOST_CHARACTERS: usize = 16;
+const MAX_CHARACTERS: usize = 16;
 
 /// They are applied in this order, until the name fits.
 #[rustfmt::skip]
@@ -17,10 +17,10 @@ const ABBREVIATIONS: &[(&str, &str)] = &[
 pub fn shorten(name: &str) -> String {
     let mut name = name.to_owned();
     for (word, short) in ABBREVIATIONS {
-        if name.chars().count() <= MOST_CHARACTERS {
+        if name.chars().count() <= MAX_CHARACTERS {
             break;
         }
         name = name.replace(word, short);
     }
-    name.chars().take(MOST_CHARACTERS).collect()
+    name.chars().take(MAX_CHARACTERS).collect()
 }

@@ -4,7 +4,7 @@
 //! the host's block size does not matter. Host modulation has a separate glide that only interpolates between its
 //! points, and lasts as long as the interval between the last two. VST3 automation ramps are followed exactly.
 
-use shared_dsp::time::GRID;
+use shared_dsp::time::CONTROL_PERIOD;
 
 use super::{ParamTable, Spec};
 
@@ -139,7 +139,7 @@ impl Smoother {
             if share != track.modulation.to {
                 let apart =
                     ((now - track.modulation.start) as f32).min(LONGEST_MODULATION_SECONDS * self.rate);
-                track.modulation.head_for(share, now, length(apart.max(GRID as f32)));
+                track.modulation.head_for(share, now, length(apart.max(CONTROL_PERIOD as f32)));
             }
             if !smooth {
                 (self.values[index], stepped) = (track.value_at(spec, now), true);

@@ -9,7 +9,7 @@ use shared_dsp::time::Transport;
 use shared_dsp::tuning::Tuning;
 
 use crate::engine::{Engine, Span};
-use crate::modulation::{MOST_SOURCES, VoiceMatrix};
+use crate::modulation::{MAX_SOURCES, VoiceMatrix};
 
 pub(super) struct Arpeggiated<E> {
     engine: E,
@@ -47,7 +47,7 @@ impl<E: Engine> Engine for Arpeggiated<E> {
     type Command = E::Command;
     type View = E::View;
 
-    const FURTHER_OUTPUTS: &'static [&'static str] = E::FURTHER_OUTPUTS;
+    const AUX_OUTPUTS: &'static [&'static str] = E::AUX_OUTPUTS;
 
     fn new(rate: f32, simd: Level) -> Self {
         let arpeggiator = E::ARPEGGIATOR.map(|_| Arpeggiator::new(rate));
@@ -149,7 +149,7 @@ impl<E: Engine> Engine for Arpeggiated<E> {
         self.engine.list_notes(list);
     }
 
-    fn global_sources(&self, part: usize, values: &mut [f32; MOST_SOURCES]) {
+    fn global_sources(&self, part: usize, values: &mut [f32; MAX_SOURCES]) {
         self.engine.global_sources(part, values);
     }
 

@@ -3,14 +3,14 @@
 use std::cell::Cell;
 use std::ops::Range;
 
-use shared_dsp::time::GRID;
+use shared_dsp::time::CONTROL_PERIOD;
 
 use crate::guards::{Guard, Guards};
 
 /// Input beyond +24 dBFS is a fault upstream, and is taken as silence.
 const LOUDEST_INPUT: f32 = 16.0;
 
-pub const MOST_FURTHER_OUTPUTS: usize = 15;
+pub const MAX_AUX_OUTPUTS: usize = 15;
 
 /// The channels that the host has supplied for a bus in this call, which may differ from the agreed layout.
 #[derive(Clone, Copy, Default)]
@@ -28,15 +28,15 @@ pub struct Block<'a> {
     pub input: Bus<'a>,
     pub sidechain: Bus<'a>,
     pub output: Bus<'a>,
-    /// The auxiliary outputs, in the order of `Engine::FURTHER_OUTPUTS`. The slice may be shorter than that list.
-    pub further: &'a [Bus<'a>],
+    /// The auxiliary outputs, in the order of `Engine::AUX_OUTPUTS`. The slice may be shorter than that list.
+    pub aux: &'a [Bus<'a>],
     /// Whether the host is rendering to a file, so that there is time to wait for data.
     pub is_offline: bool,
 }
 
 impl Block<'_> {
     pub fn clear_outputs(self) {
-        self.further.iter().chain([&self.output]).for_each(|bus| bus.clear());
+        self.aux.iter().chain([&self.output]).for_each(|bus| bus.clear());
     }
 }
 
@@ -60,10 +60,10 @@ impl Bus<'_> {
         }
     }
 
-    /// Left and right of up to [`GRID`] samples, made finite and bounded.
-    pub fn read(self, range: Range<usize>, guards: &Guards) -> [[f32; GRID]; 2] {
+    /// Left and right of up to [`CONTROL_PERIOD`] samples, made finite and bounded.
+    pub fn read(self, range: Range<usize>, guards: &Guards) -> [[f32; CONTROL_PERIOD]; 2] {
         let side = |channel: &[Cell<f32>]| {
-            let (mut samples, mut sound) = ([0.0; GRID], true);
+            let (mut samples, mut sound) = ([0.0; CONTROL_PERIOD], true);
             for (to, x) in samples.iter_mut().zip(channel[range.clone()].iter().map(Cell::get)) {
                 *to = if (f32::MIN_POSITIVE..=LOUDEST_INPUT).contains(&x.abs()) { x } else { 0.0 };
                 sound &= x.abs() <= LOUDEST_INPUT;
@@ -72,7 +72,7 @@ impl Bus<'_> {
             samples
         };
         match self {
-            Self::Absent => [[0.0; GRID]; 2],
+            Self::Absent => [[0.0; CONTROL_PERIOD]; 2],
             Self::Mono(channel) => [side(channel); 2],
             Self::Stereo(channels) => channels.map(side),
         }

@@ -1,6 +1,6 @@
 //! Delays the input by the plugin's latency, so that bypass and the engine's dry signal line up with what it processes.
 
-use shared_dsp::time::GRID;
+use shared_dsp::time::CONTROL_PERIOD;
 
 pub(super) struct DryDelay {
     /// A ring of stereo frames, whose length is a power of two.
@@ -12,7 +12,12 @@ pub(super) struct DryDelay {
 
 impl DryDelay {
     pub fn new(longest: usize) -> Self {
-        Self { frames: vec![[0.0; 2]; (longest + 1).next_power_of_two()].into(), written: 0, longest, latency: 0 }
+        Self {
+            frames: vec![[0.0; 2]; (longest + 1).next_power_of_two()].into(),
+            written: 0,
+            longest,
+            latency: 0,
+        }
     }
 
     pub fn clear(&mut self) {
@@ -25,7 +30,7 @@ impl DryDelay {
 
     /// Delay the first `count` samples of each side.
     #[inline]
-    pub fn process(&mut self, [left, right]: &mut [[f32; GRID]; 2], count: usize) {
+    pub fn process(&mut self, [left, right]: &mut [[f32; CONTROL_PERIOD]; 2], count: usize) {
         if self.longest == 0 {
             return;
         }

@@ -9,7 +9,7 @@ const REST_SECONDS: f32 = 2.0;
 /// An absolute knob sends only changed values, so this many equal values in a row indicate a relative encoder.
 const REPEATS: u8 = 3;
 /// An encoder that is turned fast sends up to this many steps at once.
-const MOST_STEPS: u16 = 15;
+const MAX_STEPS: u16 = 15;
 
 pub(super) struct EncodingDetector {
     pub channel: u8,
@@ -58,7 +58,7 @@ impl EncodingDetector {
     }
 
     fn count(&mut self, byte: u8, now: u64) {
-        let is_small = |steps: i16| steps.unsigned_abs() <= MOST_STEPS;
+        let is_small = |steps: i16| steps.unsigned_abs() <= MAX_STEPS;
         for candidate in &mut self.candidates {
             candidate.take_if(|encoding| !encoding.steps(byte).is_some_and(is_small));
         }

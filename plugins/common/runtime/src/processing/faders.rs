@@ -2,7 +2,7 @@
 
 use shared_dsp::event::{Event, INTERNAL_CHANNEL, cc};
 use shared_dsp::ramp::Ramp;
-use shared_dsp::time::GRID;
+use shared_dsp::time::CONTROL_PERIOD;
 
 /// The controllers, each with the value at which it changes nothing.
 const FADERS: [(u8, f32); 3] = [(cc::VOLUME, 1.0), (cc::EXPRESSION, 1.0), (cc::PAN, 64.0 / 127.0)];
@@ -22,7 +22,7 @@ impl Faders {
         Self {
             ramps: [FADERS.map(|(_, rest)| Ramp::new(rest)); _],
             moving: 0,
-            glide_steps: (GLIDE_SECONDS * rate / GRID as f32).ceil() as usize,
+            glide_steps: (GLIDE_SECONDS * rate / CONTROL_PERIOD as f32).ceil() as usize,
         }
     }
 
@@ -39,7 +39,7 @@ impl Faders {
         if ramp.rests_at(value) {
             return None;
         }
-        ramp.go(value, if jump { 0 } else { self.glide_steps });
+        ramp.ramp_to(value, if jump { 0 } else { self.glide_steps });
         self.moving |= 1 << channel;
         jump.then_some(Event::Control { channel, number, value })
     }

@@ -16,7 +16,7 @@ mod runner;
 mod tuner;
 mod worker;
 
-pub use bus::{Block, Bus, MOST_FURTHER_OUTPUTS};
+pub use bus::{Block, Bus, MAX_AUX_OUTPUTS};
 pub use event_queue::{EventQueue, HostEvent};
 pub use runner::Runner;
 pub use worker::Worker;

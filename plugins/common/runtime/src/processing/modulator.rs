@@ -3,7 +3,7 @@
 use shared_dsp::event::{Note, Target};
 use shared_dsp::math::one_pole;
 use shared_dsp::simd::set_bits;
-use shared_dsp::time::GRID;
+use shared_dsp::time::CONTROL_PERIOD;
 
 use crate::engine::Engine;
 use crate::modulation::{Registry, Routing, SourceValues, VoiceMatrix, modulate_parameters};
@@ -12,11 +12,11 @@ use crate::product::{Product, Settings};
 use crate::state::{Common, registry, settings, update_settings};
 
 /// While the engine is silent, its sources modulate parameters only once in this many samples.
-const IDLE_PERIOD: u64 = 16 * GRID as u64;
+const IDLE_PERIOD: u64 = 16 * CONTROL_PERIOD as u64;
 /// Once in this many samples, the notes that have ended are looked for.
-const NOTE_END_PERIOD: u64 = 4 * GRID as u64;
+const NOTE_END_PERIOD: u64 = 4 * CONTROL_PERIOD as u64;
 /// No engine has more sounding voices.
-const MOST_VOICES: usize = 512;
+const MAX_VOICES: usize = 512;
 /// Keeps a parameter from stepping when its source does, as a square LFO or a new note's velocity does.
 const SMOOTHING_SECONDS: f32 = 0.003;
 /// A smoothed source that is this near its goal has arrived, so that the settings stop changing.
@@ -45,11 +45,11 @@ impl<P: Product> Modulator<P> {
             registry,
             smoothed: SourceValues::default(),
             applied: SourceValues::default(),
-            smoothing: one_pole(SMOOTHING_SECONDS, rate / GRID as f32),
+            smoothing: one_pole(SMOOTHING_SECONDS, rate / CONTROL_PERIOD as f32),
             settings: Box::new(read(Values::new(params.specs, &values, params.meter()), settings::<P>).0),
             previous: values.clone().into(),
             values: values.into(),
-            voices: Vec::with_capacity(MOST_VOICES),
+            voices: Vec::with_capacity(MAX_VOICES),
         }
     }
 
@@ -117,7 +117,7 @@ impl<P: Product> Modulator<P> {
     fn end_finished_notes(&mut self, engine: &mut impl Engine) {
         self.voices.clear();
         engine.list_notes(&mut |note| {
-            if self.voices.len() < MOST_VOICES {
+            if self.voices.len() < MAX_VOICES {
                 self.voices.push(note);
             }
         });

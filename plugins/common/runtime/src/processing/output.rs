@@ -2,7 +2,7 @@
 
 use shared_dsp::math::smoothstep;
 use shared_dsp::ramp::Ramp;
-use shared_dsp::time::GRID;
+use shared_dsp::time::CONTROL_PERIOD;
 
 use crate::state::Common;
 
@@ -52,8 +52,8 @@ impl Output {
     }
 
     pub fn set(&mut self, common: Common, jump: bool) {
-        self.gain.go(common.gain, if jump { 0 } else { GRID });
-        self.bypass.go(common.bypassed.into(), if jump { 0 } else { self.bypass_samples });
+        self.gain.ramp_to(common.gain, if jump { 0 } else { CONTROL_PERIOD });
+        self.bypass.ramp_to(common.bypassed.into(), if jump { 0 } else { self.bypass_samples });
     }
 
     /// Declicks the next samples, because the engine has dropped its sound abruptly.
@@ -63,7 +63,7 @@ impl Output {
 
     /// Fade out, or in again.
     pub fn duck(&mut self, ducked: bool) {
-        self.presence.go(f32::from(!ducked), self.duck_samples);
+        self.presence.ramp_to(f32::from(!ducked), self.duck_samples);
     }
 
     pub fn is_ducked(&self) -> bool {
@@ -81,7 +81,7 @@ impl Output {
     }
 
     /// `dry` is what bypass fades to. Returns whether the output had to be clamped.
-    pub fn process(&mut self, mut audio: [&mut [f32]; 2], dry: &[[f32; GRID]; 2]) -> bool {
+    pub fn process(&mut self, mut audio: [&mut [f32]; 2], dry: &[[f32; CONTROL_PERIOD]; 2]) -> bool {
         if !self.presence.rests_at(1.0) {
             for samples in &mut audio {
                 let mut presence = self.presence;
@@ -92,7 +92,7 @@ impl Output {
         if std::mem::take(&mut self.broken) && self.last != [0.0; 2] {
             self.gap = [0, 1].map(|side| self.last[side] - audio[side][0] * self.gain.value());
             self.gap_share = Ramp::new(1.0);
-            self.gap_share.go(0.0, self.join_samples);
+            self.gap_share.ramp_to(0.0, self.join_samples);
         }
         let input = (!self.bypass.rests_at(0.0)).then_some(dry);
         let mut clamped = false;

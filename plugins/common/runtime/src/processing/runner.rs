@@ -4,15 +4,14 @@ use std::sync::Arc;
 
 use shared_dsp::event::{Event, Note};
 use shared_dsp::simd::Level;
-use shared_dsp::time::{GRID, Transport};
+use shared_dsp::time::{CONTROL_PERIOD, Transport};
 use shared_dsp::tuning::Tuning;
 
 use super::arp::Arpeggiated;
 use super::bus::{Block, Bus};
 use super::controllers::Controllers;
-use super::event_queue::HostEvent;
 use super::dry_delay::DryDelay;
-use crate::note_output::{NoteOutput, OutputEvent};
+use super::event_queue::HostEvent;
 use super::events::EventStage;
 use super::modulator::Modulator;
 use super::output::Output;
@@ -21,11 +20,12 @@ use super::tuner::Tuner;
 use crate::editor_channel::{AudioEnd, Message, Status};
 use crate::engine::{Engine, Span};
 use crate::guards::Guard;
+use crate::note_output::{NoteOutput, OutputEvent};
 use crate::params::Smoother;
 use crate::product::{Data, Product, View};
 use crate::state::{Common, PreparedSetup, Saved};
 
-const SILENCE: [[f32; GRID]; 2] = [[0.0; GRID]; 2];
+const SILENCE: [[f32; CONTROL_PERIOD]; 2] = [[0.0; CONTROL_PERIOD]; 2];
 const STATUS_HZ: f32 = 30.0;
 /// The meter falls by about 30 dB a second, and rests at zero from −70 dBFS.
 const METER_FALL: f32 = 0.89;
@@ -61,14 +61,14 @@ pub struct Runner<P: Product> {
     programs: ProgramChanger<P>,
     events: EventStage,
     tuner: Tuner,
-dry_delay: DryDelay,
-notes_out: NoteOutput,
+    dry_delay: DryDelay,
+    notes_out: NoteOutput,
     modulator: Modulator<P>,
     /// The common settings as they were last applied.
     common: Option<Common>,
-    /// The main output's stage, and then those of the further ones.
+    /// The main output's stage, and then those of the auxiliary ones.
     outputs: Vec<Output>,
-    further: Vec<Option<[[f32; GRID]; 2]>>,
+    aux: Vec<Option<[[f32; CONTROL_PERIOD]; 2]>>,
     /// Samples since the last reset.
     now: u64,
     due: Due,
@@ -87,8 +87,8 @@ notes_out: NoteOutput,
 }
 
 impl<P: Product> Runner<P> {
-    /// `further` is the number of the engine's auxiliary outputs to provide, counted from the first.
-    pub fn new(saved: Arc<Saved<P>>, rate: f32, further: usize) -> Self {
+    /// `aux` is the number of the engine's auxiliary outputs to provide, counted from the first.
+    pub fn new(saved: Arc<Saved<P>>, rate: f32, aux: usize) -> Self {
         let baseline = std::env::var_os("QUARTET_SIMD").is_some_and(|level| level == "baseline");
         let mut engine =
             Arpeggiated::<P::Engine>::new(rate, if baseline { Level::baseline() } else { Level::best() });
@@ -105,11 +105,13 @@ impl<P: Product> Runner<P> {
             controllers: Controllers::new(saved.setup.prepared(), &saved.params, rate),
             programs: ProgramChanger::new(&saved),
             events: EventStage::new(rate),
-            tuner: Tuner::new(), dry_delay: DryDelay::new((P::LONGEST_LATENCY_SECONDS * rate).ceil() as usize), notes_out: NoteOutput::new(P::NOTE_OUTPUT),
+            tuner: Tuner::new(),
+            dry_delay: DryDelay::new((P::LONGEST_LATENCY_SECONDS * rate).ceil() as usize),
+            notes_out: NoteOutput::new(P::NOTE_OUTPUT),
             modulator: Modulator::new(&saved.params, &mut engine, rate),
             common: None,
-            outputs: (0..=further).map(|_| Output::new(rate)).collect(),
-            further: vec![None; further],
+            outputs: (0..=aux).map(|_| Output::new(rate)).collect(),
+            aux: vec![None; aux],
             status: Status { rate, ..Status::default() },
             saved,
             engine,
@@ -134,7 +136,7 @@ impl<P: Product> Runner<P> {
         (self.now, self.next_status, self.next_collection, self.transport) = Default::default();
         (self.due.tick, self.review.1) = (true, 0);
         self.dry_delay.clear();
-self.outputs.fill_with(|| Output::new(self.status.rate));
+        self.outputs.fill_with(|| Output::new(self.status.rate));
         self.restart_engine();
     }
 
@@ -202,22 +204,22 @@ self.outputs.fill_with(|| Output::new(self.status.rate));
         let mut start = range.start;
         while start < range.end {
             self.catch_up(editor);
-            let offset = (self.now % GRID as u64) as usize;
-            let count = self.engine.run((GRID - offset).min(range.end - start));
+            let offset = (self.now % CONTROL_PERIOD as u64) as usize;
+            let count = self.engine.run((CONTROL_PERIOD - offset).min(range.end - start));
             self.render(block, start..start + count, offset);
             self.now += count as u64;
-            self.due.tick = offset + count == GRID;
+            self.due.tick = offset + count == CONTROL_PERIOD;
             start += count;
         }
         start
     }
 
-    /// When the transport starts, aligns the control ticks with song positions that are multiples of [`GRID`]. The song
+    /// When the transport starts, aligns the control ticks with song positions that are multiples of [`CONTROL_PERIOD`]. The song
     /// then sounds the same wherever in a block the host starts it. This renders samples and discards them, so it is
     /// done only while the engine is silent.
     fn align_with_song(&mut self, position: i64, editor: &mut AudioEnd<P>) {
         if !self.transport.0.playing && self.engine.is_silent() && !self.engine.plays_by_itself() {
-            let behind = (position as u64).wrapping_sub(self.now) % GRID as u64;
+            let behind = (position as u64).wrapping_sub(self.now) % CONTROL_PERIOD as u64;
             self.play(Block::default(), 0..behind as usize, editor);
         }
     }
@@ -380,7 +382,7 @@ self.outputs.fill_with(|| Output::new(self.status.rate));
         let (settings, common) =
             self.modulator.update(inputs, &mut self.engine, self.now, update != Update::Changes);
         self.engine.configure(settings, jump);
-self.dry_delay.set_latency(P::latency(settings, self.status.rate) as usize);
+        self.dry_delay.set_latency(P::latency(settings, self.status.rate) as usize);
         self.tail = None;
         if self.common.replace(common) != Some(common) || jump {
             self.programs.switch(common.program_change, &self.saved);
@@ -393,7 +395,7 @@ self.dry_delay.set_latency(P::latency(settings, self.status.rate) as usize);
 
     fn restart_engine(&mut self) {
         self.engine.reset();
-self.notes_out.release_all();
+        self.notes_out.release_all();
         self.events.restart();
         self.tuner.restart(&mut self.engine);
         self.modulator.restart(&mut self.engine);
@@ -407,31 +409,40 @@ self.notes_out.release_all();
         if P::AUDIO_INPUT {
             audio = block.input.read(range.clone(), &self.saved.guards);
             sidechain = block.sidechain.read(range.clone(), &self.saved.guards);
-self.dry_delay.process(delayed.insert(audio), count);
-}
-let delayed = delayed.as_ref().unwrap_or(&SILENCE);
-let is_broken = self.events.rendered();
-if P::NOTE_OUTPUT {
-self.notes_out.begin_span(range.start, self.common.is_some_and(|common| common.bypassed));
-if is_broken { self.notes_out.release_all(); }
-}
+            self.dry_delay.process(delayed.insert(audio), count);
+        }
+        let delayed = delayed.as_ref().unwrap_or(&SILENCE);
+        let is_broken = self.events.rendered();
+        if P::NOTE_OUTPUT {
+            self.notes_out.begin_span(range.start, self.common.is_some_and(|common| common.bypassed));
+            if is_broken {
+                self.notes_out.release_all();
+            }
+        }
         let [left, right] = audio.each_mut().map(|samples| &mut samples[..count]);
         let sidechain = sidechain.each_ref().map(|samples| &samples[..count]);
-        for (index, audio) in self.further.iter_mut().enumerate() {
-            *audio = (!matches!(block.further.get(index), None | Some(Bus::Absent))).then_some(SILENCE);
+        for (index, audio) in self.aux.iter_mut().enumerate() {
+            *audio = (!matches!(block.aux.get(index), None | Some(Bus::Absent))).then_some(SILENCE);
         }
         let dry = delayed.each_ref().map(|samples| &samples[..count]);
-self.engine.render(Span { audio: [left, right], sidechain, dry, notes_out: &mut self.notes_out, further: &mut self.further, offset });
+        self.engine.render(Span {
+            audio: [left, right],
+            sidechain,
+            dry,
+            notes_out: &mut self.notes_out,
+            aux: &mut self.aux,
+            offset,
+        });
 
         // Zero times a finite sample is a zero of either sign; otherwise it is NaN. This form of the test vectorises.
         let is_finite =
             |samples: &[f32]| samples.iter().fold(0, |bits, x| bits | (x * 0.0).to_bits()) << 1 == 0;
-        let further_are_finite = self.further.iter().flatten().all(|audio| is_finite(audio.as_flattened()));
-        let blown_up = !(is_finite(left) && is_finite(right) && further_are_finite);
+        let aux_are_finite = self.aux.iter().flatten().all(|audio| is_finite(audio.as_flattened()));
+        let blown_up = !(is_finite(left) && is_finite(right) && aux_are_finite);
         if blown_up {
             left.fill(0.0);
             right.fill(0.0);
-            self.further.iter_mut().flatten().for_each(|audio| *audio = SILENCE);
+            self.aux.iter_mut().flatten().for_each(|audio| *audio = SILENCE);
             self.restart_engine();
         }
         if is_broken || blown_up {
@@ -441,7 +452,7 @@ self.engine.render(Span { audio: [left, right], sidechain, dry, notes_out: &mut 
         let guards = &self.saved.guards;
         let mut clamped = self.outputs[0].process([left, right], delayed);
         block.output.write(range.start, [left, right]);
-        for ((audio, output), bus) in self.further.iter_mut().zip(&mut self.outputs[1..]).zip(block.further) {
+        for ((audio, output), bus) in self.aux.iter_mut().zip(&mut self.outputs[1..]).zip(block.aux) {
             let [left, right] = audio.get_or_insert(SILENCE).each_mut().map(|samples| &mut samples[..count]);
             clamped |= output.process([left, right], &SILENCE);
             bus.write(range.start, [left, right]);
@@ -457,11 +468,13 @@ self.engine.render(Span { audio: [left, right], sidechain, dry, notes_out: &mut 
         }
     }
 
-/// Pass on what the engine has sent to its note output, each event with its sample. If `tell` returns false, the rest waits.
-pub fn drain_notes(&mut self, tell: impl FnMut(u32, OutputEvent) -> bool) { self.notes_out.drain(tell); }
+    /// Pass on what the engine has sent to its note output, each event with its sample. If `tell` returns false, the rest waits.
+    pub fn drain_notes(&mut self, tell: impl FnMut(u32, OutputEvent) -> bool) {
+        self.notes_out.drain(tell);
+    }
 
     /// The host's tempo, if it has given one.
-pub fn bpm(&self) -> Option<f64> {
+    pub fn bpm(&self) -> Option<f64> {
         self.transport.0.bpm
     }
 

@@ -4,7 +4,7 @@ use shared_dsp::math::smoothstep;
 use shared_dsp::simd::Level;
 use shared_dsp::time::DEFAULT_BPM;
 
-use super::layout::{EffectOrder, MOST_EFFECTS, RackLayout};
+use super::layout::{EffectOrder, MAX_EFFECTS, RackLayout};
 use super::units::{EffectSettings, Unit};
 use crate::params::{Reader, Section};
 
@@ -13,7 +13,7 @@ const REORDER_FADE_SECONDS: f32 = 0.01;
 
 /// Each effect's settings, in the order of the layout. `None` is off.
 #[derive(Clone, Copy, Default)]
-pub struct RackSettings([Section<Option<EffectSettings>>; MOST_EFFECTS]);
+pub struct RackSettings([Section<Option<EffectSettings>>; MAX_EFFECTS]);
 
 impl RackSettings {
     /// Declare and read the rack's parameters. Each effect is a section, so do not call this inside one.
@@ -36,7 +36,7 @@ impl RackSettings {
 }
 
 /// Each effect's gain reduction in decibels, in the order of the layout.
-pub type RackMeters = [f32; MOST_EFFECTS];
+pub type RackMeters = [f32; MAX_EFFECTS];
 
 pub struct Rack {
     /// In the order of the layout, each with its settings.

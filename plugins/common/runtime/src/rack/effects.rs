@@ -258,7 +258,7 @@ impl RackEffect for Echo {
     }
 
     fn tail_seconds(settings: &EchoSettings) -> f32 {
-        settings.ring_seconds(TAIL_DB)
+        settings.tail_seconds(TAIL_DB)
     }
 }
 
@@ -292,7 +292,7 @@ impl RackEffect for Reverb {
     }
 
     fn tail_seconds(settings: &ReverbSettings) -> f32 {
-        settings.ring_seconds(TAIL_DB)
+        settings.tail_seconds(TAIL_DB)
     }
 }
 

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::units::EffectKind;
 
 /// In one rack.
-pub(super) const MOST_EFFECTS: usize = 16;
+pub(super) const MAX_EFFECTS: usize = 16;
 
 #[derive(Clone, Copy, Debug)]
 pub struct RackLayout {
@@ -22,7 +22,7 @@ pub struct RackLayout {
 
 /// The signal's way through a rack, as indices into [`RackLayout::effects`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct EffectOrder([u8; MOST_EFFECTS]);
+pub struct EffectOrder([u8; MAX_EFFECTS]);
 
 impl Default for EffectOrder {
     fn default() -> Self {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use shared_dsp::audio::Audio;
 use shared_dsp::song::{self, BEAT};
-use shared_dsp::time::{GRID, Transport};
+use shared_dsp::time::{CONTROL_PERIOD, Transport};
 
 use super::Composer;
 use crate::editor_channel::{Message, editor_channel};
@@ -15,7 +15,7 @@ use crate::processing::{Block, Bus, HostEvent, Runner};
 use crate::state::{Patch, Saved};
 
 /// The longest export in stereo frames: half an hour at 48 kHz, which takes 0.7 GB.
-const MOST_FRAMES: f64 = 86_400_000.0;
+const MAX_FRAMES: f64 = 86_400_000.0;
 const LONGEST_TAIL_SECONDS: f64 = 30.0;
 /// A tail has ended after a second under −90 dBFS.
 const QUIET: f32 = 3e-5;
@@ -34,8 +34,8 @@ pub fn bounce<P: Composer>(
     let timeline = song.timeline();
     let ticks = timeline.notes().iter().map(song::Note::end).fold(timeline.ticks(), u32::max);
     let frames = f64::from(ticks) / f64::from(BEAT) * 60.0 / bpm * f64::from(rate);
-    if frames > MOST_FRAMES {
-        return Err(format!("it lasts over {:.0} minutes", MOST_FRAMES / f64::from(rate) / 60.0));
+    if frames > MAX_FRAMES {
+        return Err(format!("it lasts over {:.0} minutes", MAX_FRAMES / f64::from(rate) / 60.0));
     }
     let (saved, (mut audio_end, mut editor_end)) = (Arc::new(Saved::of(patch)?), editor_channel::<P>());
     let mut runner = Runner::new(saved.clone(), rate, 0);
@@ -43,27 +43,27 @@ pub fn bounce<P: Composer>(
 
     let (mut channels, mut last_heard) = (vec![Vec::new(); 2], frames.ceil() as usize);
     let longest = (frames + LONGEST_TAIL_SECONDS * f64::from(rate)) as usize;
-    for start in (0..longest).step_by(GRID) {
+    for start in (0..longest).step_by(CONTROL_PERIOD) {
         if start > last_heard + rate as usize {
             break;
         }
-        if start % (256 * GRID) == 0 && !progress((start as f64 / frames) as f32) {
+        if start % (256 * CONTROL_PERIOD) == 0 && !progress((start as f64 / frames) as f32) {
             return Err("it was cancelled".into());
         }
         let beat = start as f64 / f64::from(rate) * bpm / 60.0;
         let transport = Transport { playing: true, bpm: Some(bpm), beat: Some(beat), loop_beats: None };
-        let mut block = [[0.0; GRID]; 2];
+        let mut block = [[0.0; CONTROL_PERIOD]; 2];
         let output =
             Bus::Stereo(block.each_mut().map(|side| Cell::from_mut(&mut side[..]).as_slice_of_cells()));
         let events = [(0, HostEvent::Transport(transport, saved.params.meter()))].into_iter();
-        runner.process(Block { frames: GRID, output, ..Block::default() }, events, &mut audio_end);
+        runner.process(Block { frames: CONTROL_PERIOD, output, ..Block::default() }, events, &mut audio_end);
         // The guard has reset the engine, so the rest would be silence.
         if saved.guards.count(Guard::NonFinite) > 0 {
             return Err(format!("its sound broke down after {:.1} s", start as f32 / rate));
         }
         channels.iter_mut().zip(block).for_each(|(channel, block)| channel.extend(block));
         if block.as_flattened().iter().any(|x| x.abs() > QUIET) {
-            last_heard = last_heard.max(start + GRID);
+            last_heard = last_heard.max(start + CONTROL_PERIOD);
         }
     }
     channels.iter_mut().for_each(|channel| channel.truncate(last_heard));

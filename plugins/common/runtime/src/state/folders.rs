@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use super::files::file_name;
 
 /// A walk ends after this many entries, so that a whole disk, chosen by mistake, takes only seconds.
-pub const MOST_ENTRIES: usize = 200_000;
+pub const MAX_ENTRIES: usize = 200_000;
 
 /// A breadth-first iterator over the entries under a folder, except hidden ones. Each item says whether it is a folder.
 pub struct Walk {
@@ -20,7 +20,7 @@ pub struct Walk {
 
 impl Walk {
     pub fn new(folder: &Path) -> Self {
-        Self { open: None, waiting: [folder.into()].into(), seen: HashSet::new(), left: MOST_ENTRIES }
+        Self { open: None, waiting: [folder.into()].into(), seen: HashSet::new(), left: MAX_ENTRIES }
     }
 }
 

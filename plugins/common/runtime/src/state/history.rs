@@ -13,13 +13,13 @@ use super::setup::Setup;
 use super::sound::Comparison;
 use crate::product::{Data, Product};
 
-const MOST_STEPS: usize = 1000;
+const MAX_STEPS: usize = 1000;
 /// The memory budget for the songs and samples of all steps together. The latest step is kept whatever its size.
-const MOST_BYTES: usize = 1 << 30;
+const MAX_BYTES: usize = 1 << 30;
 /// This many of the nearest documents keep their prepared data, which can take seconds to rebuild.
-const MOST_PREPARED: usize = 8;
+const MAX_PREPARED: usize = 8;
 /// Prepared data that holds more than this from external files is not kept, so undo reads those files again.
-const MOST_OUTSIDE_BYTES: u64 = (MOST_BYTES / MOST_PREPARED) as u64;
+const MAX_OUTSIDE_BYTES: u64 = (MAX_BYTES / MAX_PREPARED) as u64;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Direction {
@@ -120,11 +120,11 @@ impl<P: Product> History<P> {
 
     pub fn push(&mut self, direction: Direction, mut step: Step<P>) {
         let outside_bytes = step.document.as_deref().map_or(0, P::outside_bytes);
-        step.data.take_if(|_| outside_bytes > MOST_OUTSIDE_BYTES);
+        step.data.take_if(|_| outside_bytes > MAX_OUTSIDE_BYTES);
         let steps = &mut self.steps[direction as usize];
         steps.push(step);
         let prepared = steps.iter_mut().rev().filter(|step| step.data.is_some());
-        prepared.skip(MOST_PREPARED).for_each(|step| step.data = None);
+        prepared.skip(MAX_PREPARED).for_each(|step| step.data = None);
     }
 
     fn trim(&mut self) {
@@ -132,9 +132,9 @@ impl<P: Product> History<P> {
         let fits = |step: &&Step<P>| {
             let mut count = |address, size| bytes += parts.insert(address, size).map_or(size, |_| 0);
             step.document.iter().for_each(|document| P::weigh(document, &mut count));
-            bytes <= MOST_BYTES
+            bytes <= MAX_BYTES
         };
-        let kept = steps.iter().rev().take(MOST_STEPS).take_while(fits).count().max(1);
+        let kept = steps.iter().rev().take(MAX_STEPS).take_while(fits).count().max(1);
         steps.drain(..steps.len() - kept);
     }
 }

@@ -6,7 +6,7 @@ use shared_dsp::event::cc;
 
 use crate::params::Spec;
 
-const MOST_MAPPINGS: usize = 1024;
+const MAX_MAPPINGS: usize = 1024;
 
 /// How a controller's messages are read.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -162,8 +162,8 @@ fn is_controller(number: u8) -> bool {
 /// Validates mappings and resolves their parameter IDs. A mapping to an unknown parameter, as from a later release,
 /// stays in the project but has no effect.
 pub(super) fn bind(mappings: &[Mapping], specs: &[Spec]) -> Result<Vec<Binding>, String> {
-    if mappings.len() > MOST_MAPPINGS {
-        return Err(format!("no more than {MOST_MAPPINGS} controllers can be mapped"));
+    if mappings.len() > MAX_MAPPINGS {
+        return Err(format!("no more than {MAX_MAPPINGS} controllers can be mapped"));
     }
     let is_valid = |mapping: &Mapping| {
         is_controller(mapping.controller)

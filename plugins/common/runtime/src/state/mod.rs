@@ -4,12 +4,12 @@
 
 mod bank;
 mod changes;
+pub mod default_midi_map;
 pub mod files;
 pub mod folders;
 mod format;
 mod handover;
 mod history;
-pub mod learned;
 pub mod library;
 mod loaded_presets;
 pub mod mapping;

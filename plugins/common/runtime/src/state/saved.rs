@@ -8,7 +8,7 @@ use nice_plug::prelude::{ParamPtr, Params};
 use super::format::{self, Fields, Origin, field, fingerprint};
 use super::mapping::Learning;
 use super::programs::Programs;
-use super::settings::MOST_PARAMS;
+use super::settings::MAX_PARAMS;
 use super::setup::{Setup, SetupStore};
 use super::store::Contents;
 use super::text::{Quoted, StateText};
@@ -44,7 +44,7 @@ impl<P: Product> Saved<P> {
     /// A new instance. `home` is the user's Quartet folder.
     pub fn new(home: PathBuf) -> Self {
         let (path, mappings, saved) =
-            (learned::path::<P>(&home), learned::read::<P>(&home), Self::blank(home));
+            (default_midi_map::path::<P>(&home), default_midi_map::read::<P>(&home), Self::blank(home));
         if let Err(cause) =
             mappings.and_then(|mappings| saved.setup.edit(|setup| setup.controllers = mappings))
         {
@@ -129,7 +129,7 @@ impl<P: Product> Saved<P> {
 
     /// `source` gives the value of each routing's source, if the engine supplies it.
     fn settings_with(&self, data: &Data<P>, source: impl Fn(&Routing) -> f32) -> Settings<P> {
-        let values = &mut [0.0; MOST_PARAMS][..self.params.specs.len()];
+        let values = &mut [0.0; MAX_PARAMS][..self.params.specs.len()];
         values.iter_mut().enumerate().for_each(|(index, value)| *value = self.params.modulated(index));
         modulate_parameters(self.registry, P::routings(data), values, source);
         read(Values::new(self.params.specs, values, self.params.meter()), settings::<P>).0
@@ -139,11 +139,21 @@ impl<P: Product> Saved<P> {
     /// host keeps the plugin running. Neither blocks nor allocates.
     pub fn tail(&self, data: &Data<P>, bpm: Option<f64>) -> f32 {
         let settings = self.settings_with(data, |routing| routing.amount.signum());
-        if P::starts_with_transport(&settings, data) { f32::INFINITY } else { P::tail(&settings, data, bpm) + P::LONGEST_LATENCY_SECONDS }
-}
+        if P::starts_with_transport(&settings, data) {
+            f32::INFINITY
+        } else {
+            P::tail(&settings, data, bpm) + P::LONGEST_LATENCY_SECONDS
+        }
+    }
 
-/// [`Product::latency`] for the present values.
-pub fn latency(&self, rate: f32) -> u32 { if P::LONGEST_LATENCY_SECONDS > 0.0 { P::latency(&self.settings(&self.store.data()), rate) } else { 0 } }
+    /// [`Product::latency`] for the present values.
+    pub fn latency(&self, rate: f32) -> u32 {
+        if P::LONGEST_LATENCY_SECONDS > 0.0 {
+            P::latency(&self.settings(&self.store.data()), rate)
+        } else {
+            0
+        }
+    }
 
     /// The number of the factory preset that the sound came from, if it came from one.
     pub fn factory_program(&self) -> Option<usize> {

@@ -80,7 +80,7 @@ fn around<P: Product, T>(reader: &mut Reader, own: impl FnOnce(&mut Reader) -> T
 }
 
 /// No product has more parameters, so their values fit on the stack.
-pub(super) const MOST_PARAMS: usize = 1024;
+pub(super) const MAX_PARAMS: usize = 1024;
 
 /// Every parameter of a product. Not for the audio thread.
 pub fn specs<P: Product>() -> &'static [Spec] {
@@ -96,7 +96,7 @@ pub fn registry<P: Product>() -> &'static Registry {
         return known.1;
     }
     let specs = declare(|reader| drop(settings::<P>(reader)));
-    assert!(specs.len() <= MOST_PARAMS, "too many parameters");
+    assert!(specs.len() <= MAX_PARAMS, "too many parameters");
     let registry = Box::leak(Box::new(Registry::new(specs.leak())));
     P::modulation(registry);
     declared.push((TypeId::of::<P>(), registry));

@@ -6,7 +6,7 @@ use super::format::Origin;
 use crate::product::{Data, Product};
 
 /// Each sound takes a few kilobytes, apart from the data that its document shares with others.
-const MOST_UNSAVED: usize = 1000;
+const MAX_UNSAVED: usize = 1000;
 
 pub struct Sound<P: Product> {
     pub origin: Origin,
@@ -49,6 +49,6 @@ impl<P: Product> Unsaved<P> {
     pub fn keep(&mut self, sound: Sound<P>) {
         self.0.retain(|old| !(Arc::ptr_eq(&old.document, &sound.document) && old.values == sound.values));
         self.0.push(sound);
-        self.0.drain(..self.0.len().saturating_sub(MOST_UNSAVED));
+        self.0.drain(..self.0.len().saturating_sub(MAX_UNSAVED));
     }
 }

@@ -9,7 +9,7 @@ use quartet_runtime::state::files::folded;
 use quartet_runtime::state::folders::{Walk, is_folder, is_hidden, order};
 
 /// A search ends with this many finds.
-const MOST_FINDS: usize = 2000;
+const MAX_FINDS: usize = 2000;
 
 #[derive(Clone)]
 pub struct Entry {
@@ -62,7 +62,7 @@ impl Listing {
         let all = Walk::new(&self.folder)
             .take_while(|_| !progress.is_cancelled())
             .filter_map(|(path, is_folder)| self.entry(path, is_folder));
-        let entries = all.filter(has_words).take(MOST_FINDS).inspect(found).collect();
+        let entries = all.filter(has_words).take(MAX_FINDS).inspect(found).collect();
         Self { entries, is_search: true, ..self }.sorted()
     }
 

@@ -63,13 +63,15 @@ impl ControllersPage {
         if gui.button(cut_left(&mut foot, 110.0), "Make Default", help) {
             let (done, mappings) = ("New instances will begin with this list.".into(), mappings.to_vec());
             self.job =
-                Some(live.quick_job(move |saved| learned::write::<P>(&saved.home, &mappings).map(|()| done)));
+                Some(live.quick_job(move |saved| {
+                    default_midi_map::write::<P>(&saved.home, &mappings).map(|()| done)
+                }));
         }
         let help = "Add the default list to this project. Controls that are learned here stay as they are.";
         if gui.button(cut_left(&mut foot, 110.0), "Add Default", help) {
             let mappings = mappings.to_vec();
             self.job = Some(live.quick_job(move |saved| {
-                learned::read::<P>(&saved.home).and_then(|mut more| {
+                default_midi_map::read::<P>(&saved.home).and_then(|mut more| {
                     more.retain(|new| mappings.iter().all(|old| old.param != new.param));
                     let done = format!("Controllers added: {}.", more.len());
                     saved.edit_setup(|setup| setup.controllers.extend(more)).map(|()| done)

@@ -1,7 +1,7 @@
 //! Every routing of the present sound, wherever it is stored, and the edits that change one.
 
 use quartet_runtime::Product;
-use quartet_runtime::modulation::{MOST_ROUTINGS, Registry, Routing, SavedRouting, Selection, Target};
+use quartet_runtime::modulation::{MAX_ROUTINGS, Registry, Routing, SavedRouting, Selection, Target};
 
 use crate::gui::{Gui, RoutingHome};
 use crate::live::Live;
@@ -53,10 +53,10 @@ pub fn entries<P: Product>(gui: &Gui, live: &Live<P>) -> Vec<Entry> {
 }
 
 pub(super) fn add<P: Product>(live: &Live<P>, routing: Routing) {
-    if P::routings(&live.store().data()).len() >= MOST_ROUTINGS {
+    if P::routings(&live.store().data()).len() >= MAX_ROUTINGS {
         return live
             .store()
-            .report_error(format!("All {MOST_ROUTINGS} routings are in use. Remove one under Routings."));
+            .report_error(format!("All {MAX_ROUTINGS} routings are in use. Remove one under Routings."));
     }
     edit(live, |routings| routings.push(live.registry().to_saved(&routing)));
 }

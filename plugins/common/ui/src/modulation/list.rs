@@ -2,7 +2,7 @@
 
 use egui::{Align2, Rect, vec2};
 use quartet_runtime::Product;
-use quartet_runtime::modulation::{MOST_ROUTINGS, Registry, Routing, Selection, Slot, Target, VoiceTarget};
+use quartet_runtime::modulation::{MAX_ROUTINGS, Registry, Routing, Selection, Slot, Target, VoiceTarget};
 
 use super::entries::{self, Entry, FIRST_AMOUNT, choice_of, entries};
 use crate::gui::{Gui, RoutingHome};
@@ -25,7 +25,7 @@ pub fn routing_list<P: Product>(gui: &mut Gui, live: &Live<P>, rect: Rect) {
     let (registry, mut all) = (live.registry(), entries(gui, live));
     // The newest routing comes first, so that one that was just added is in view.
     all.sort_by_key(|entry| {
-        if let RoutingHome::Document(index) = entry.home { MOST_ROUTINGS - index } else { usize::MAX }
+        if let RoutingHome::Document(index) = entry.home { MAX_ROUTINGS - index } else { usize::MAX }
     });
     let (area, mut bar) = gui.panel_with(rect, "Routings", None);
     add_buttons(gui, live, &mut bar);

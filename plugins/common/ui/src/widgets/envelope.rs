@@ -1,7 +1,7 @@
 //! An ADSR envelope whose corners can be dragged.
 
 use egui::Rect;
-use shared_dsp::envelope::Place;
+use shared_dsp::envelope::EnvelopeStage;
 
 use crate::Gui;
 use crate::layout::point;
@@ -38,13 +38,13 @@ impl Gui<'_> {
         self.trace(points, area.bottom(), self.accent);
         let place = self.memory.places.iter().find(|place| place.0 == attack).map(|place| place.1);
         let (stage, name, now) = match place {
-            Some(Place::Attack(now)) => (stages[0], "attack", now),
-            Some(Place::Decay(now)) if now > level + SETTLED => (stages[1], "decay", now),
-            Some(Place::Decay(now)) => {
+            Some(EnvelopeStage::Attack(now)) => (stages[0], "attack", now),
+            Some(EnvelopeStage::Decay(now)) if now > level + SETTLED => (stages[1], "decay", now),
+            Some(EnvelopeStage::Decay(now)) => {
                 ((settled.midpoint(let_go), settled.midpoint(let_go), 1.0, 0.0, 1.0), "sustain", now)
             }
             // If the key was released early, the release starts above the drawn curve.
-            Some(Place::Release(now)) => {
+            Some(EnvelopeStage::Release(now)) => {
                 ((let_go, end, level.max(now).max(SETTLED), 0.0, 5.0), "release", now)
             }
             _ => (stages[0], "", 0.0),

@@ -12,10 +12,10 @@ use quartet_runtime::params::Param;
 
 const ITEM: egui::Vec2 = vec2(230.0, 22.0);
 /// More of the host's entries than this are scrolled.
-const MOST_HOST_ROWS: usize = 10;
+const MAX_HOST_ROWS: usize = 10;
 
 /// A knob's further routings are only in the list of routings.
-const MOST_ROUTING_ROWS: usize = 10;
+const MAX_ROUTING_ROWS: usize = 10;
 
 enum Choice {
     Value(f32),
@@ -67,7 +67,7 @@ impl Gui<'_> {
         let (owner, hosts) = self.memory.host_entries.clone();
         let hosts = if owner == index { hosts } else { Vec::new() };
         let hosts_height =
-            if hosts.is_empty() { 0.0 } else { GAP + theme::ROW * hosts.len().min(MOST_HOST_ROWS) as f32 };
+            if hosts.is_empty() { 0.0 } else { GAP + theme::ROW * hosts.len().min(MAX_HOST_ROWS) as f32 };
         let popup =
             Popup::context_menu(response).id(id).close_behavior(PopupCloseBehavior::CloseOnClickOutside);
         let (_, mut within) = self.split();
@@ -157,7 +157,7 @@ impl Gui<'_> {
             None => {}
         }
         for (_, text, home) in
-            self.memory.routings.iter().filter(|routing| routing.0 == index).take(MOST_ROUTING_ROWS)
+            self.memory.routings.iter().filter(|routing| routing.0 == index).take(MAX_ROUTING_ROWS)
         {
             add(
                 format!("Remove {text}"),

@@ -19,7 +19,7 @@ const VERSION: u32 = 5;
 /// Older targets speak another protocol.
 const LEAST_VERSION: u32 = 3;
 /// How long a target may take to answer at the end, and to fetch the file's name.
-const PATIENCE: Duration = Duration::from_secs(10);
+const DROP_TIMEOUT: Duration = Duration::from_secs(10);
 
 type Outcome<T> = Result<T, Box<dyn Error>>;
 
@@ -83,7 +83,7 @@ impl Drag {
         if self.released.is_none() {
             self.follow_pointer()?;
         }
-        let is_late = self.released.is_some_and(|then| then.elapsed() > PATIENCE);
+        let is_late = self.released.is_some_and(|then| then.elapsed() > DROP_TIMEOUT);
         let end = match &self.target {
             _ if self.released.is_none() => None,
             _ if self.is_dropped => is_late.then_some(true),

@@ -11,8 +11,8 @@ use clap_sys::entry::clap_plugin_entry;
 use clap_sys::ext::audio_ports_activation::{
     CLAP_EXT_AUDIO_PORTS_ACTIVATION, CLAP_EXT_AUDIO_PORTS_ACTIVATION_COMPAT,
 };
-use clap_sys::ext::latency::{CLAP_EXT_LATENCY, clap_plugin_latency};
 use clap_sys::ext::gui::CLAP_EXT_GUI;
+use clap_sys::ext::latency::{CLAP_EXT_LATENCY, clap_plugin_latency};
 use clap_sys::ext::note_name::CLAP_EXT_NOTE_NAME;
 use clap_sys::ext::params::{
     CLAP_EXT_PARAMS, CLAP_PARAM_IS_ENUM, CLAP_PARAM_IS_MODULATABLE_PER_CHANNEL,
@@ -151,7 +151,9 @@ unsafe fn create<P: Editable, const IDENTITY: usize>(host: *const clap_host) -> 
     let clap = ClapInstance {
         plugin: clap_plugin {
             init: Some(init::<P>),
-            destroy: Some(destroy::<P>), activate: Some(activate::<P>), deactivate: Some(deactivate::<P>),
+            destroy: Some(destroy::<P>),
+            activate: Some(activate::<P>),
+            deactivate: Some(deactivate::<P>),
             start_processing: Some(start_processing),
             stop_processing: Some(stop_processing),
             process: Some(process::process::<P>),
@@ -175,7 +177,8 @@ unsafe fn create<P: Editable, const IDENTITY: usize>(host: *const clap_host) -> 
         instance,
         host,
         extensions: OnceLock::new(),
-        told_tail: Default::default(), latency: Default::default(),
+        told_tail: Default::default(),
+        latency: Default::default(),
         is_offline: Default::default(),
         owner: Box::new(wrapper),
     };
@@ -191,28 +194,35 @@ unsafe extern "C" fn init<P: Editable>(plugin: *const clap_plugin) -> bool {
     }
 }
 
-unsafe extern "C" fn activate<P: Editable>(plugin: *const clap_plugin, rate: f64, least: u32, most: u32) -> bool {
-// SAFETY: see the top of the file.
-unsafe {
-let clap = ClapInstance::<P>::of(plugin);
-let is_active = clap.inner.activate.is_some_and(|activate| activate(plugin, rate, least, most));
-if is_active { clap.latency.activate(clap.instance.latency(), clap.host.0, clap.extensions().latency); }
-is_active
-}
+unsafe extern "C" fn activate<P: Editable>(
+    plugin: *const clap_plugin,
+    rate: f64,
+    least: u32,
+    most: u32,
+) -> bool {
+    // SAFETY: see the top of the file.
+    unsafe {
+        let clap = ClapInstance::<P>::of(plugin);
+        let is_active = clap.inner.activate.is_some_and(|activate| activate(plugin, rate, least, most));
+        if is_active {
+            clap.latency.activate(clap.instance.latency(), clap.host.0, clap.extensions().latency);
+        }
+        is_active
+    }
 }
 
 unsafe extern "C" fn deactivate<P: Editable>(plugin: *const clap_plugin) {
-// SAFETY: see the top of the file.
-unsafe {
-let clap = ClapInstance::<P>::of(plugin);
-clap.latency.deactivate();
-clap.inner.deactivate.into_iter().for_each(|deactivate| deactivate(plugin));
-}
+    // SAFETY: see the top of the file.
+    unsafe {
+        let clap = ClapInstance::<P>::of(plugin);
+        clap.latency.deactivate();
+        clap.inner.deactivate.into_iter().for_each(|deactivate| deactivate(plugin));
+    }
 }
 
 unsafe extern "C" fn latency<P: Editable>(plugin: *const clap_plugin) -> u32 {
-// SAFETY: see the top of the file.
-unsafe { ClapInstance::<P>::of(plugin) }.latency.reported.get()
+    // SAFETY: see the top of the file.
+    unsafe { ClapInstance::<P>::of(plugin) }.latency.reported.get()
 }
 
 unsafe extern "C" fn destroy<P: Editable>(plugin: *const clap_plugin) {
@@ -256,8 +266,8 @@ unsafe extern "C" fn get_extension<P: Editable>(
     } else if is(quartet_runtime::guards::EXTENSION) {
         pointer(const { &(guard_counts::<P> as unsafe extern "C" fn(_, _)) })
     } else if is(CLAP_EXT_LATENCY) {
-pointer(const { &clap_plugin_latency { get: Some(latency::<P>) } })
-} else if is(CLAP_EXT_GUI) {
+        pointer(const { &clap_plugin_latency { get: Some(latency::<P>) } })
+    } else if is(CLAP_EXT_GUI) {
         pointer(const { &gui::extension::<P>() })
     } else if is(CLAP_EXT_NOTE_NAME) {
         pointer(const { &extensions::note_names::<P>() })

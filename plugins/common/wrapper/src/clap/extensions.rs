@@ -13,7 +13,7 @@ use clap_sys::plugin::clap_plugin;
 use super::instance::ClapInstance;
 use super::text;
 use quartet_runtime::NoteName;
-use quartet_runtime::processing::MOST_FURTHER_OUTPUTS;
+use quartet_runtime::processing::MAX_AUX_OUTPUTS;
 use quartet_ui::Editable;
 
 extern "C" fn never(_: *const clap_plugin) -> bool {
@@ -95,7 +95,7 @@ pub(super) const fn port_activation<P: Editable>() -> clap_plugin_audio_ports_ac
         is_active: bool,
         _sample_size: u32,
     ) -> bool {
-        if !is_input && (1..=MOST_FURTHER_OUTPUTS as u32).contains(&port) {
+        if !is_input && (1..=MAX_AUX_OUTPUTS as u32).contains(&port) {
             // SAFETY: the host passes our plugin.
             let (inactive, bit) =
                 (&unsafe { ClapInstance::<P>::of(plugin) }.instance.inactive_outputs, 1 << (port - 1));
@@ -105,7 +105,7 @@ pub(super) const fn port_activation<P: Editable>() -> clap_plugin_audio_ports_ac
                 inactive.fetch_or(bit, Relaxed)
             };
         }
-        port <= MOST_FURTHER_OUTPUTS as u32
+        port <= MAX_AUX_OUTPUTS as u32
     }
     clap_plugin_audio_ports_activation {
         can_activate_while_processing: Some(never),

@@ -23,8 +23,8 @@ use clap_sys::plugin::clap_plugin;
 
 use super::context_menu;
 use super::latency::Latency;
-use clap_sys::ext::latency::{CLAP_EXT_LATENCY, clap_host_latency};
 use crate::instance::{Instance, Numbers};
+use clap_sys::ext::latency::{CLAP_EXT_LATENCY, clap_host_latency};
 use quartet_runtime::processing::Worker;
 use quartet_ui::Editable;
 use quartet_ui::Window;
@@ -53,7 +53,7 @@ pub(super) struct ClapInstance<P: Editable> {
     /// The host's extensions, available once `init` has run.
     pub extensions: OnceLock<Extensions>,
     pub told_tail: AtomicU32,
-pub latency: Latency,
+    pub latency: Latency,
     pub is_offline: AtomicBool,
     /// nice-plug's wrapper.
     pub owner: Box<dyn std::any::Any>,
@@ -72,7 +72,7 @@ pub(super) struct Extensions {
     pub preset_load: Option<clap_host_preset_load>,
     pub voice_info: Option<clap_host_voice_info>,
     pub gui: Option<clap_host_gui>,
-pub latency: Option<clap_host_latency>,
+    pub latency: Option<clap_host_latency>,
     pub params: Option<clap_host_params>,
     pub state: Option<clap_host_state>,
     pub tail: Option<clap_host_tail>,
@@ -96,7 +96,8 @@ impl Host {
                     .extension(CLAP_EXT_PRESET_LOAD)
                     .or_else(|| self.extension(CLAP_EXT_PRESET_LOAD_COMPAT)),
                 voice_info: self.extension(CLAP_EXT_VOICE_INFO),
-                gui: self.extension(CLAP_EXT_GUI), latency: self.extension(CLAP_EXT_LATENCY),
+                gui: self.extension(CLAP_EXT_GUI),
+                latency: self.extension(CLAP_EXT_LATENCY),
                 params: self.extension(CLAP_EXT_PARAMS),
                 state: self.extension(CLAP_EXT_STATE),
                 tail: self.extension(CLAP_EXT_TAIL),
@@ -142,7 +143,11 @@ impl<P: Editable> ClapInstance<P> {
         // SAFETY: the host outlives the plugin, and these calls are for its main thread.
         unsafe {
             calls.into_iter().flatten().for_each(|call| call(host));
-if self.latency.needs_restart(self.instance.latency()) && let Some(request_restart) = (*host).request_restart { request_restart(host); }
+            if self.latency.needs_restart(self.instance.latency())
+                && let Some(request_restart) = (*host).request_restart
+            {
+                request_restart(host);
+            }
             if let Some(rescan) =
                 extensions.params.and_then(|params| params.rescan).filter(|_| changed.param_names)
             {

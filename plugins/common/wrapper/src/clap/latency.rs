@@ -18,7 +18,12 @@ impl Latency {
     /// # Safety
     ///
     /// `extension` must be that of the `host`, which is activating the plugin.
-    pub unsafe fn activate(&self, present: u32, host: *const clap_host, extension: Option<clap_host_latency>) {
+    pub unsafe fn activate(
+        &self,
+        present: u32,
+        host: *const clap_host,
+        extension: Option<clap_host_latency>,
+    ) {
         self.is_active.set(true);
         self.has_asked_for_restart.set(false);
         if self.reported.replace(present) != present

@@ -14,7 +14,7 @@ use shared_dsp::time::Transport;
 use super::instance::ClapInstance;
 use crate::events::{self, target};
 use quartet_runtime::params::{Gesture, Meter};
-use quartet_runtime::processing::{Block, Bus, HostEvent, MOST_FURTHER_OUTPUTS};
+use quartet_runtime::processing::{Block, Bus, HostEvent, MAX_AUX_OUTPUTS};
 use quartet_ui::Editable;
 
 pub(super) unsafe extern "C" fn process<P: Editable>(
@@ -33,14 +33,14 @@ pub(super) unsafe extern "C" fn process<P: Editable>(
         };
         let inputs = if P::AUDIO_INPUT { call.audio_inputs_count } else { 0 };
         let outputs = if call.audio_outputs.is_null() { 0 } else { call.audio_outputs_count };
-        let further: [Bus; MOST_FURTHER_OUTPUTS] =
+        let aux: [Bus; MAX_AUX_OUTPUTS] =
             std::array::from_fn(|index| bus(call.audio_outputs, outputs, index as u32 + 1));
         let block = Block {
             frames,
             input: bus(call.audio_inputs, inputs, 0),
             sidechain: bus(call.audio_inputs, inputs, 1),
             output: bus(call.audio_outputs, outputs, 0),
-            further: &further,
+            aux: &aux,
             is_offline: clap.is_offline.load(Relaxed),
         };
         send_gestures(clap, call.out_events);
@@ -55,7 +55,7 @@ pub(super) unsafe extern "C" fn process<P: Editable>(
         });
         send_controller_moves(clap, call.out_events);
         send_notes(clap, call.out_events, frames);
-send_ended(clap, call.out_events, call.frames_count.saturating_sub(1));
+        send_ended(clap, call.out_events, call.frames_count.saturating_sub(1));
         (0..outputs as usize).for_each(|index| (*call.audio_outputs.add(index)).constant_mask = 0);
         let tail = clap.instance.known_tail();
         if clap.told_tail.swap(tail, Relaxed) != tail
@@ -265,26 +265,38 @@ unsafe fn send_ended<P: Editable>(clap: &ClapInstance<P>, list: *const clap_outp
 ///
 /// `list` must be null or the host's list for this call.
 unsafe fn send_notes<P: Editable>(clap: &ClapInstance<P>, list: *const clap_output_events, frames: usize) {
-// SAFETY: promised by the caller.
-let push = unsafe { list.as_ref() }.and_then(|list| list.try_push);
-clap.instance.drain_notes(frames, |time, event| {
-let Some(push) = push else { return true };
-let note = |kind, channel: u8, key: u8, velocity: f32| clap_event_note {
-header: clap_event_header { time, ..header::<clap_event_note>(kind, 0) },
-note_id: -1, port_index: 0, channel: channel.into(), key: key.into(), velocity: velocity.into(),
-};
-// SAFETY: each event begins with its header, and the host copies it during the call.
-unsafe {
-match event {
-OutputEvent::NoteOn { channel, key, velocity } => push(list, std::ptr::from_ref(&note(CLAP_EVENT_NOTE_ON, channel, key, velocity)).cast()),
-OutputEvent::NoteOff { channel, key } => push(list, std::ptr::from_ref(&note(CLAP_EVENT_NOTE_OFF, channel, key, 0.5)).cast()),
-OutputEvent::Bend { .. } | OutputEvent::Control { .. } => {
-let header = clap_event_header { time, ..header::<clap_event_midi>(CLAP_EVENT_MIDI, 0) };
-push(list, std::ptr::from_ref(&clap_event_midi { header, port_index: 0, data: event.to_midi() }).cast())
-}
-}
-}
-});
+    // SAFETY: promised by the caller.
+    let push = unsafe { list.as_ref() }.and_then(|list| list.try_push);
+    clap.instance.drain_notes(frames, |time, event| {
+        let Some(push) = push else { return true };
+        let note = |kind, channel: u8, key: u8, velocity: f32| clap_event_note {
+            header: clap_event_header { time, ..header::<clap_event_note>(kind, 0) },
+            note_id: -1,
+            port_index: 0,
+            channel: channel.into(),
+            key: key.into(),
+            velocity: velocity.into(),
+        };
+        // SAFETY: each event begins with its header, and the host copies it during the call.
+        unsafe {
+            match event {
+                OutputEvent::NoteOn { channel, key, velocity } => {
+                    push(list, std::ptr::from_ref(&note(CLAP_EVENT_NOTE_ON, channel, key, velocity)).cast())
+                }
+                OutputEvent::NoteOff { channel, key } => {
+                    push(list, std::ptr::from_ref(&note(CLAP_EVENT_NOTE_OFF, channel, key, 0.5)).cast())
+                }
+                OutputEvent::Bend { .. } | OutputEvent::Control { .. } => {
+                    let header = clap_event_header { time, ..header::<clap_event_midi>(CLAP_EVENT_MIDI, 0) };
+                    push(
+                        list,
+                        std::ptr::from_ref(&clap_event_midi { header, port_index: 0, data: event.to_midi() })
+                            .cast(),
+                    )
+                }
+            }
+        }
+    });
 }
 
 fn header<E>(type_: clap_event_type, flags: clap_event_flags) -> clap_event_header {

@@ -3,7 +3,7 @@
 //! Each point ends a linear segment that starts at the previous point. A block's first segment starts from the
 //! parameter's current value, at the last sample of the previous block.
 
-use shared_dsp::time::GRID;
+use shared_dsp::time::CONTROL_PERIOD;
 
 use quartet_runtime::params::{GLIDE_SECONDS, ParamTable};
 use quartet_runtime::processing::HostEvent;
@@ -32,7 +32,7 @@ impl Lines {
         let samples = at.saturating_sub(from);
         // Hosts send a jump as a point on the first sample, or as two adjacent points. It is smoothed, as in CLAP.
         let is_steep = (position - before).abs() > self.glide_slope * samples as f32;
-        let is_jump = at <= 0 || samples < GRID as i32 && (is_steep || samples <= 0);
+        let is_jump = at <= 0 || samples < CONTROL_PERIOD as i32 && (is_steep || samples <= 0);
         match self.is_smooth && !is_jump {
             true => (from.max(0), HostEvent::Ramp(self.index, position, samples as u32)),
             false => (at, HostEvent::Value(self.index, position)),

@@ -7,16 +7,16 @@ use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
 
 use vst3::Steinberg::Vst::{BusDirection, BusDirections_, SpeakerArrangement};
 
-use quartet_runtime::processing::{Bus, MOST_FURTHER_OUTPUTS};
+use quartet_runtime::processing::{Bus, MAX_AUX_OUTPUTS};
 
 pub(super) const INPUT: BusDirection = BusDirections_::kInput as BusDirection;
 pub(super) const OUTPUT: BusDirection = BusDirections_::kOutput as BusDirection;
-pub(super) const MOST_BUSES: usize = 1 + MOST_FURTHER_OUTPUTS;
+pub(super) const MAX_BUSES: usize = 1 + MAX_AUX_OUTPUTS;
 const NOT_ASKED: SpeakerArrangement = SpeakerArrangement::MAX;
 
 pub(super) struct Buses {
     /// The requested speaker arrangements: the inputs, and then the outputs.
-    asked: [[AtomicU64; MOST_BUSES]; 2],
+    asked: [[AtomicU64; MAX_BUSES]; 2],
     /// A bit for each output that the host has activated.
     active: AtomicU32,
 }
@@ -34,7 +34,7 @@ impl Buses {
     /// Whether the arrangements are supported. A bus with no speakers is unused, which the main output cannot be.
     pub fn can_take(inputs: &[SpeakerArrangement], outputs: &[SpeakerArrangement]) -> bool {
         let fits = |buses: &[SpeakerArrangement]| {
-            buses.len() <= MOST_BUSES && buses.iter().all(|speakers| speakers.count_ones() <= 2)
+            buses.len() <= MAX_BUSES && buses.iter().all(|speakers| speakers.count_ones() <= 2)
         };
         fits(inputs) && fits(outputs) && outputs.first().is_some_and(|&main| main != 0)
     }

@@ -10,7 +10,7 @@ use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
 use vst3::{Class, ComRef};
 
-use super::buses::{Buses, MOST_BUSES, OUTPUT};
+use super::buses::{Buses, MAX_BUSES, OUTPUT};
 use super::controllers::PROGRAM;
 use super::main_thread::{MainThread, Watch};
 use super::process::Processor;
@@ -231,7 +231,7 @@ impl<P: Editable, const IDENTITY: usize> IComponentTrait for Component<P, IDENTI
 impl<P: Editable, const IDENTITY: usize> IAudioProcessorTrait for Component<P, IDENTITY> {
     forward! { IAudioProcessorTrait:
         canProcessSampleSize(size: int32) -> tresult;
-        
+
         setProcessing(on: TBool) -> tresult;
     }
 
@@ -254,7 +254,7 @@ impl<P: Editable, const IDENTITY: usize> IAudioProcessorTrait for Component<P, I
             if !Buses::can_take(inputs, outputs) {
                 return kResultFalse;
             }
-            let mut stereo = [SpeakerArr::kStereo; MOST_BUSES];
+            let mut stereo = [SpeakerArr::kStereo; MAX_BUSES];
             let (stereo, [input_count, output_count]) =
                 (stereo.as_mut_ptr(), [inputs, outputs].map(|buses| buses.len() as int32));
             let result = self.inner.setBusArrangements(stereo, input_count, stereo, output_count);
@@ -298,9 +298,13 @@ impl<P: Editable, const IDENTITY: usize> IAudioProcessorTrait for Component<P, I
         unsafe { call.as_ref().map_or(kInvalidArgument, |call| self.audio.process(instance, numbers, call)) }
     }
 
-    unsafe fn getLatencySamples(&self) -> uint32 { let latency = self.main.instance.latency(); self.main.reported_latency.store(latency, Relaxed); latency }
+    unsafe fn getLatencySamples(&self) -> uint32 {
+        let latency = self.main.instance.latency();
+        self.main.reported_latency.store(latency, Relaxed);
+        latency
+    }
 
-unsafe fn getTailSamples(&self) -> uint32 {
+    unsafe fn getTailSamples(&self) -> uint32 {
         self.main.instance.tail()
     }
 }

@@ -43,8 +43,8 @@ pub(super) struct MainThread<P: Editable> {
     menu: Mutex<Option<ContextMenu>>,
     /// Whether the host keeps an editor from ever being smaller than the size that it states on opening.
     pub has_sticky_size: AtomicBool,
-/// The latency that the host knows of.
-pub reported_latency: AtomicU32,
+    /// The latency that the host knows of.
+    pub reported_latency: AtomicU32,
     /// Signalling this makes the host's run loops call [`deliver`](Self::deliver).
     #[cfg(target_os = "linux")]
     bell: Option<super::run_loop::Bell>,
@@ -64,7 +64,8 @@ impl<P: Editable> MainThread<P> {
             handler: Mutex::default(),
             attached: Mutex::default(),
             menu: Mutex::default(),
-            has_sticky_size: AtomicBool::default(), reported_latency: AtomicU32::default(),
+            has_sticky_size: AtomicBool::default(),
+            reported_latency: AtomicU32::default(),
             #[cfg(target_os = "linux")]
             bell: super::run_loop::Bell::new().ok(),
         }
@@ -98,8 +99,10 @@ impl<P: Editable> MainThread<P> {
         let (changed, latency) = (self.instance.descriptions.changes(), self.instance.latency());
         // SAFETY: the handler is the host's, and this is its interface thread.
         unsafe {
-            if self.reported_latency.swap(latency, Relaxed) != latency { handler.restartComponent(kLatencyChanged); }
-if changed.param_names {
+            if self.reported_latency.swap(latency, Relaxed) != latency {
+                handler.restartComponent(kLatencyChanged);
+            }
+            if changed.param_names {
                 handler.restartComponent(kParamTitlesChanged);
             }
             if let Some(handler) = handler.cast::<IUnitHandler>().filter(|_| changed.note_names) {

@@ -13,7 +13,7 @@ use vst3::Steinberg::Vst::{self, *};
 use vst3::Steinberg::{kInvalidArgument, kResultOk, tresult};
 
 use super::automation::Lines;
-use super::buses::{Buses, INPUT, MOST_BUSES, OUTPUT};
+use super::buses::{Buses, INPUT, MAX_BUSES, OUTPUT};
 use super::controllers::{Controllers, is_lower_bits};
 use super::entries::Entries;
 use super::note_output;
@@ -91,9 +91,9 @@ impl Processor {
             };
             let inputs = if P::AUDIO_INPUT { call.numInputs } else { 0 };
             let input = |index| self.buses.narrow(INPUT, index, given(call.inputs, inputs, index));
-            let buffers: [Bus; MOST_BUSES] =
+            let buffers: [Bus; MAX_BUSES] =
                 std::array::from_fn(|index| given(call.outputs, call.numOutputs, index as i32));
-            let outputs: [Bus; MOST_BUSES] =
+            let outputs: [Bus; MAX_BUSES] =
                 std::array::from_fn(|index| self.buses.narrow(OUTPUT, index as i32, buffers[index]));
             let is_offline =
                 call.processMode == ProcessModes_::kOffline as i32 || self.is_offline.load(Relaxed);
@@ -108,7 +108,7 @@ impl Processor {
                         input: input(0),
                         sidechain: input(1),
                         output,
-                        further: &outputs[1..],
+                        aux: &outputs[1..],
                         is_offline,
                     }
                 }
@@ -145,8 +145,11 @@ impl Processor {
                 }
             }
             let notes_out = ComRef::from_raw(call.outputEvents);
-instance.drain_notes(block.frames, |at, event| notes_out.is_none_or(|list| list.addEvent(&mut note_output::translate(at, event)) == kResultOk));
-let (saved, changes) = (&instance.saved, ComRef::from_raw(call.outputParameterChanges));
+            instance.drain_notes(block.frames, |at, event| {
+                notes_out
+                    .is_none_or(|list| list.addEvent(&mut note_output::translate(at, event)) == kResultOk)
+            });
+            let (saved, changes) = (&instance.saved, ComRef::from_raw(call.outputParameterChanges));
             saved.params.report_controller_moves(|index, position| {
                 let add = |changes: ComRef<IParameterChanges>| {
                     changes.addParameterData(&numbers.by_index[index], &mut 0)

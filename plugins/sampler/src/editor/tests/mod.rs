@@ -128,7 +128,7 @@ fn a_zone_takes_the_keys_that_its_edge_is_dragged_over() {
     editor.click("Zones");
     drag(&mut editor, "Highest key handle", vec2(85.0, 0.0));
     assert_eq!(editor.rig().store().document().zones[0].keys, Some([0, 52]));
-    assert_eq!(crate::choice::zone_for(editor.rig().store().data().zones(), 50.0, 100), Some(0));
+    assert_eq!(crate::zone_selection::zone_for(editor.rig().store().data().zones(), 50.0, 100), Some(0));
     editor.click("Remove");
     assert_eq!(editor.rig().store().document().zones.len(), 5);
 }

@@ -3,7 +3,7 @@
 use egui::{Align2, Color32, Rect, Stroke, pos2};
 use quartet_ui::{Gui, Live, theme};
 use shared_dsp::audio::FileLoop;
-use shared_dsp::sampling::Path;
+use shared_dsp::time_stretch::PlaybackPath;
 
 use super::super::edit::edit;
 use super::Wave;
@@ -66,7 +66,7 @@ impl Wave {
 
     /// Returns the marker that is being dragged, 0 for Start and 1 for End, with its position as a fraction of the
     /// length.
-    fn span_markers(&self, gui: &mut Gui, path: Path) -> Option<(usize, f32)> {
+    fn span_markers(&self, gui: &mut Gui, path: PlaybackPath) -> Option<(usize, f32)> {
         let help = "Drag to choose the part of the recording that plays.";
         let start =
             self.marker(gui, "Start marker", path.start, ("Start", Align2::LEFT_TOP, theme::TEXT), help).0;
@@ -77,7 +77,7 @@ impl Wave {
     }
 
     /// Returns both ends of the loop while one is being dragged.
-    fn loop_markers(&self, gui: &mut Gui, path: Path) -> Option<[usize; 2]> {
+    fn loop_markers(&self, gui: &mut Gui, path: PlaybackPath) -> Option<[usize; 2]> {
         let (span, painter) = (path.repeat?, gui.painter().with_clip_rect(self.area()));
         let mut ends = [span.start, span.end].map(|frame| frame.clamp(path.start, path.end));
         let band = Rect::from_x_y_ranges(self.x(ends[0])..=self.x(ends[1]), self.area().y_range());

@@ -11,7 +11,7 @@ use egui::{
 use quartet_ui::layout::{cells, cut_right};
 use quartet_ui::{Gui, Live, theme};
 use shared_dsp::audio::Audio;
-use shared_dsp::sampling::Path;
+use shared_dsp::time_stretch::PlaybackPath;
 
 use super::overview::Overview;
 use crate::Sampler;
@@ -64,7 +64,14 @@ impl Wave {
     }
 
     /// Draw the recording, with what lies outside the path dimmed.
-    fn draw(&mut self, gui: &mut Gui, rect: Rect, audio: &Arc<Audio>, path: Path, help: &str) -> Response {
+    fn draw(
+        &mut self,
+        gui: &mut Gui,
+        rect: Rect,
+        audio: &Arc<Audio>,
+        path: PlaybackPath,
+        help: &str,
+    ) -> Response {
         if self.overview.update(audio) {
             self.frames = audio.frames().max(1) as f64;
             (self.first, self.shown) = (0.0, self.frames);

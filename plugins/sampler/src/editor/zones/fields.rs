@@ -5,7 +5,7 @@ use quartet_ui::layout::{columns, cut_top};
 use quartet_ui::{Gui, Live, Number, theme};
 use shared_dsp::audio::FileLoop;
 use shared_dsp::math::{key_name, parse_key_name};
-use shared_dsp::sampling::{Resolution, Window};
+use shared_dsp::time_stretch::{Resolution, Window};
 
 use super::super::edit::edit;
 use super::super::loader::Loader;
@@ -97,7 +97,7 @@ impl Shown<'_> {
         let new =
             number(gui, pan, 100.0 * own.pan, [-100.0, 100.0], " %", "Its place, from left (−100) to right.");
         self.set(new, |zone, pan| zone.own.pan = pan / 100.0);
-        let range = [-Own::MOST_SEMITONES, Own::MOST_SEMITONES];
+        let range = [-Own::MAX_SEMITONES, Own::MAX_SEMITONES];
         let new = number(
             gui,
             tune,

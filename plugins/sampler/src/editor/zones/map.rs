@@ -11,8 +11,8 @@ use super::super::edit::edit;
 use super::super::key_grid::KeyGrid;
 use super::super::sample::pitch_text;
 use super::places::Place;
-use crate::choice::mates;
 use crate::document::Zone;
+use crate::zone_selection::mates;
 use crate::{Sampler, data};
 
 /// Each handle's name, and the ends that it moves: the lowest and highest key, and the softest and hardest velocity.

@@ -13,7 +13,7 @@ use super::edit::edit;
 use super::loader::{Aim, Loader};
 use super::wave::Wave;
 use crate::Sampler;
-use crate::arrange::{FIRST_KIT_KEY, make_kit};
+use crate::auto_map::{FIRST_KIT_KEY, make_kit};
 use crate::document::Zone;
 use crate::engine::mapping::root_shift;
 use places::Place;

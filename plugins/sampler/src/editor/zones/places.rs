@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use crate::choice::{mates, zone_for};
 use crate::data::Zone;
+use crate::zone_selection::{mates, zone_for};
 
 #[derive(Clone, Copy, PartialEq)]
 pub struct Place {

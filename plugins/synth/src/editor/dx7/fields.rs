@@ -3,7 +3,7 @@
 use egui::{Align2, Rect, Role, Stroke};
 use quartet_ui::layout::{cells, centred, cut_bottom, point};
 use quartet_ui::{Gui, Number, theme};
-use shared_dsp::fm::dx7::Stages;
+use shared_dsp::fm::dx7::EnvelopeStages;
 
 pub const HEIGHT: f32 = 38.0;
 const LABEL_HEIGHT: f32 = 16.0;
@@ -61,7 +61,7 @@ pub fn switch(gui: &mut Gui, rect: Rect, value: &mut u8, label: &str, help: &str
 }
 
 /// An envelope over its rates and levels. `now` is the stage that a note is in.
-pub fn stages(gui: &mut Gui, mut area: Rect, owner: &str, stages: &mut Stages, now: Option<usize>) {
+pub fn stages(gui: &mut Gui, mut area: Rect, owner: &str, stages: &mut EnvelopeStages, now: Option<usize>) {
     const STAGES: [&str; 4] = ["attack", "first decay", "second decay", "release"];
     let mut places = cells(cut_bottom(&mut area, 2.0 * HEIGHT + 2.0), 4, 2, 2.0);
     for (kind, values) in [("Rate", &mut stages.rates), ("Level", &mut stages.levels)] {
@@ -78,7 +78,7 @@ pub fn stages(gui: &mut Gui, mut area: Rect, owner: &str, stages: &mut Stages, n
 }
 
 /// Draws an envelope. Each stage's width is the square root of its time, so that fast and slow stages are both visible.
-fn picture(gui: &mut Gui, area: Rect, stages: &Stages, now: Option<usize>) {
+fn picture(gui: &mut Gui, area: Rect, stages: &EnvelopeStages, now: Option<usize>) {
     const HELD_WIDTH: f32 = 6.0;
     let [first, second, third, last] = stages.levels.map(|level| f32::from(level) / 99.0);
     let levels = [last, first, second, third, third, last];

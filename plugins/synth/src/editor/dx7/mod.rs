@@ -11,7 +11,7 @@ use quartet_ui::layout::{cells, centred, columns, cut_bottom, cut_right, rows};
 use quartet_ui::{Gui, Live, theme};
 use shared_dsp::dispatch;
 use shared_dsp::fm::OPERATORS;
-use shared_dsp::fm::dx7::{Note, Playing, Voice};
+use shared_dsp::fm::dx7::{Note, NoteControls, Voice};
 use shared_dsp::random::Random;
 use shared_dsp::simd::Level;
 
@@ -73,9 +73,9 @@ fn wiring(gui: &mut Gui, rect: Rect, voice: &mut Voice, selected: &mut usize) {
         "Starts each note's operators in step. Off, the notes of a chord each begin a little differently.";
     switch(gui, sync, &mut voice.key_sync, "Key Sync", help);
     let drawing = Drawing {
-        algorithm: voice.wiring().algorithm,
+        algorithm: voice.routing().algorithm,
         is_silent: voice.operators.map(|operator| operator.level == 0),
-        is_fed_back: std::array::from_fn(|n| n == voice.wiring().fed && voice.feedback > 0),
+        is_fed_back: std::array::from_fn(|n| n == voice.routing().fed && voice.feedback > 0),
     };
     algorithm::diagram(gui, area, &drawing, selected);
 }
@@ -101,7 +101,8 @@ fn two_cycles(voice: &Voice, brightness: f32) -> Option<Vec<f32>> {
         let envelope = &mut steady.operators[n].envelope;
         (envelope.rates, envelope.levels) = ([99; 4], [envelope.levels.into_iter().max().unwrap_or(0); 4]);
     }
-    let (mut note, mut playing) = (Note::new(&steady, KEY, 0.8, None, &mut Random::new(0)), Playing::at(KEY));
+    let (mut note, mut playing) =
+        (Note::new(&steady, KEY, 0.8, None, &mut Random::new(0)), NoteControls::at(KEY));
     playing.brightness = brightness;
     let mut out = [0.0; 2 * SHOWN];
     dispatch!(Level::baseline(), simd => note.render(simd, &playing, RATE, &mut out));

@@ -21,7 +21,7 @@ pub fn panel(
     now: Option<[usize; OPERATORS]>,
 ) {
     let n = *selected;
-    let role = if voice.wiring().algorithm.is_carrier(n) { "is heard" } else { "modulates" };
+    let role = if voice.routing().algorithm.is_carrier(n) { "is heard" } else { "modulates" };
     let own = &mut voice.operators[n];
     let pitch = if own.fixed == 0 {
         format!("×{:.2}", own.frequency())

@@ -3,7 +3,7 @@
 use egui::{Align2, Color32, Rect, Role, Stroke, StrokeKind, vec2};
 use quartet_ui::layout::{cells, cut_left, cut_right};
 use quartet_ui::{Gui, theme};
-use shared_dsp::song::{MOST_SLOTS, Slot, Song, TRACKS};
+use shared_dsp::song::{MAX_SLOTS, Slot, Song, TRACKS};
 
 use crate::song::LANE_NAMES;
 
@@ -43,7 +43,7 @@ impl Arranger {
     /// Draws the arranger, and makes sure that the chosen cell's slot exists. Returns the start tick of a slot whose
     /// number was clicked.
     pub fn show(&mut self, gui: &mut Gui, rect: Rect, song: &mut Song, playhead: Option<u32>) -> Option<u32> {
-        song.slots.resize(song.slots.len().clamp(1, MOST_SLOTS), Slot::default());
+        song.slots.resize(song.slots.len().clamp(1, MAX_SLOTS), Slot::default());
         self.chosen.slot = self.chosen.slot.min(song.slots.len() - 1);
         let mut area = rect;
         let lanes_of = |column: Rect| {
@@ -174,10 +174,10 @@ impl Arranger {
     fn slot_buttons(&mut self, gui: &mut Gui, rect: Rect, song: &mut Song) {
         let (slot, count) = (self.chosen.slot, song.slots.len());
         let buttons = [
-            ("Insert", count < MOST_SLOTS, "Add an empty slot after the chosen one. A song has up to 256."),
+            ("Insert", count < MAX_SLOTS, "Add an empty slot after the chosen one. A song has up to 256."),
             (
                 "Repeat",
-                count < MOST_SLOTS,
+                count < MAX_SLOTS,
                 "Play the chosen slot's measures again after it. An edit changes both.",
             ),
             ("Remove", count > 1, "Take the chosen slot out of the song."),

@@ -13,7 +13,7 @@ const STEP: u32 = BEAT / 4;
 const BAR_STEPS: usize = 16;
 const BAR: u32 = STEP * BAR_STEPS as u32;
 /// A longer measure is filled only this far.
-const MOST_BARS: u32 = 64;
+const MAX_BARS: u32 = 64;
 const HARD: u8 = 108;
 const SOFT: u8 = 78;
 const FEWEST_NOTES: usize = 3;
@@ -80,7 +80,7 @@ impl Ideas {
         };
         let first = Measure { notes: first, scale: measure.scale, ..Measure::default() };
         let mut notes = Vec::new();
-        for bar in 0..measure.ticks().div_ceil(BAR).min(MOST_BARS) {
+        for bar in 0..measure.ticks().div_ceil(BAR).min(MAX_BARS) {
             let own = if bar % 2 == 1 { self.vary(lane, &first) } else { first.notes.clone() };
             notes.extend(own.into_iter().map(|note| Note { start: note.start + bar * BAR, ..note }));
         }

@@ -17,7 +17,7 @@ fn open() -> (Editor, Pos2, Vec2) {
 }
 
 fn song(editor: &mut Editor) -> Song {
-    editor.rig().store().document().song.clone()
+    Song::clone(&editor.rig().store().document().song)
 }
 
 fn notes(editor: &mut Editor) -> Vec<Note> {
@@ -269,7 +269,7 @@ fn a_loop_has_the_songs_length_and_sounds_as_its_second_pass_would() {
     let song = Song { follow_host: false, ..super::alone(&Measure { notes, ..Measure::default() }, 0, 97.0) };
     editor.rig().load_preset("Init Saw").unwrap();
     ["reverb_on", "analog_delay_on"].into_iter().for_each(|id| editor.rig().automate(id, 1.0));
-    editor.rig().store().edit(|document| document.song = song).unwrap();
+    editor.rig().store().edit(|document| document.song = song.into()).unwrap();
     let [once, looped] =
         [("Export WAV…", "once.wav"), ("Export WAV loop…", "loop.wav")].map(|(entry, name)| {
             let path = editor.home.path().join(name);

@@ -12,14 +12,14 @@ use crate::Sampler;
 use crate::document::{Verdict, Zone};
 use crate::engine::settings::{Length, Looping, Settings};
 use crate::ids::ID;
-use crate::kind_override::overrule;
+use crate::kind_override::override_kind;
 
 const KINDS: [(Kind, &str); 4] =
     [(Kind::Note, "Note"), (Kind::Hit, "Hit"), (Kind::Loop, "Loop"), (Kind::Cycle, "Single cycle")];
 /// The parameters that are reset to their defaults when a sound stops following the song's tempo.
 pub const OF_FOLLOWING: [Param; 3] = [ID.length, ID.r#loop, ID.crossfade];
 /// The maximum of the Beats parameter.
-const MOST_BEATS: f32 = 128.0;
+const MAX_BEATS: f32 = 128.0;
 /// The crossfade for a loop that is cut short. A whole loop gets none: it already joins, and a fade would blur its
 /// first beat.
 const CUT_FADE_SECONDS: f32 = 0.003;
@@ -34,7 +34,7 @@ pub fn is_following(settings: &Settings) -> bool {
 /// is moved to cut off any remainder.
 pub fn following(beats: f32) -> [(Param, f32); 10] {
     let is_whole = (beats - beats.round()).abs() < 0.05;
-    let whole = if is_whole { beats.round() } else { beats.floor() }.clamp(1.0, MOST_BEATS);
+    let whole = if is_whole { beats.round() } else { beats.floor() }.clamp(1.0, MAX_BEATS);
     let end = if is_whole && whole == beats.round() { 1.0 } else { (whole / beats).min(1.0) };
     let [keep_length, by_beats, forward] = [0.0, Length::Beats as u8 as f32, Looping::Forward as u8 as f32];
     [
@@ -63,7 +63,7 @@ pub fn show(gui: &mut Gui, live: &Live<Sampler>, mut bar: Rect, index: usize, zo
         gui.dropdown(cut_left(&mut bar, 136.0), "Plays as", &names, current.unwrap_or(KINDS.len()), help)
     {
         let mut changed = zone.clone();
-        match overrule(&mut changed, KINDS[chosen].0) {
+        match override_kind(&mut changed, KINDS[chosen].0) {
             Ok(()) => edit(live, |document| document.edit_zone(index, |zone| *zone = changed)),
             Err(error) => live.store().report_error(error),
         }

@@ -1,7 +1,7 @@
 //! Chooses the zone that a note plays, by key, velocity and round robin.
 
 use crate::data::Zone;
-use crate::document::MOST_ZONES;
+use crate::document::MAX_ZONES;
 
 /// The zone that plays `key`: of those whose ranges hold it and the velocity, the one with the nearest root.
 pub fn zone_for(zones: &[Zone], key: f32, velocity: u8) -> Option<usize> {
@@ -41,11 +41,11 @@ pub fn mates(zones: &[Zone], index: usize) -> impl Iterator<Item = usize> + Clon
 }
 
 /// The next position in each round robin, indexed by its first zone.
-pub struct Turns([u8; MOST_ZONES]);
+pub struct Turns([u8; MAX_ZONES]);
 
 impl Default for Turns {
     fn default() -> Self {
-        Self([0; MOST_ZONES])
+        Self([0; MAX_ZONES])
     }
 }
 

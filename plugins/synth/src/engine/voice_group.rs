@@ -1,19 +1,19 @@
 //! Eight voices of the analog or the FM part: the envelopes, modulation and gains around either part's tone generator.
 
 use quartet_runtime::modulation::{VoiceMatrix, VoiceRouting};
-use shared_dsp::envelope::{EnvelopeRates, Envelopes, Place};
-use shared_dsp::mixer::{Amp, Mix, row_of};
-use shared_dsp::ramp::{Line, Update};
+use shared_dsp::envelope::{EnvelopeRates, EnvelopeStage, Envelopes};
+use shared_dsp::mixer::{AmpEnvelope, VoiceMixer, extract_lane};
+use shared_dsp::ramp::{LaneRamp, Update};
 use shared_dsp::random::Random;
 use shared_dsp::simd::*;
-use shared_dsp::time::GRID;
-use shared_dsp::voices::Voices;
+use shared_dsp::time::CONTROL_PERIOD;
+use shared_dsp::voices::VoiceAllocator;
 
 use super::generator::{Controls, Generator};
 use super::lfo::{LFOS, LfoMode, OWN_LFOS};
-use super::rest::Rest;
 use super::shared::Shared;
 use super::sources::{MACROS, SOURCES, Source};
+use super::steady_controls::SteadyControls;
 use super::targets::*;
 
 /// One voice at full level peaks near −13 dBFS, which leaves room for chords.
@@ -23,14 +23,14 @@ const VIBRATO_SEMITONES: f32 = 1.0;
 /// The Key source is 0 at middle C, and 1 this many keys above.
 const KEY_SPAN: f32 = 48.0;
 /// The most gain that a routing or host modulation can add to one voice.
-const MOST_DECIBELS: f32 = 12.0;
+const MAX_DECIBELS: f32 = 12.0;
 
 /// A sounding note's state, for the editor.
 #[derive(Clone, Copy, PartialEq)]
 pub struct NoteView {
     pub pitch: f32,
     /// Amp, tone and mod.
-    pub envelopes: [Place; 3],
+    pub envelopes: [EnvelopeStage; 3],
     /// Each LFO's cycles so far, and the seed of its random shapes.
     pub lfos: [(f64, u32); LFOS],
 }
@@ -64,12 +64,12 @@ pub struct VoiceVector<G> {
     smoothed: [Lanes; PAN + 1],
     sources: [Lanes; SOURCES],
     offsets: Offsets,
-    rest: Rest,
+    steady: SteadyControls,
     /// Per-voice rates for each envelope whose stages are modulated.
     own_rates: [Option<EnvelopeRates>; 3],
     /// The left and right gains that MIDI gives each voice.
     mixes: [Lanes; 2],
-    gains: [Line; 2],
+    gains: [LaneRamp; 2],
 }
 
 impl<G: Generator> VoiceVector<G> {
@@ -86,7 +86,7 @@ impl<G: Generator> VoiceVector<G> {
 
     pub fn retrigger(&mut self, lane: usize, shared: &Shared) {
         self.generator.retrigger(lane);
-        self.rest.disturb();
+        self.steady.disturb();
         self.envelopes.iter_mut().for_each(|envelope| envelope.retrigger(lane));
         self.restart_lfos(lane, shared);
     }
@@ -104,7 +104,7 @@ impl<G: Generator> VoiceVector<G> {
     pub fn glide(&mut self, lane: usize, from: Option<f32>, to: f32, seconds: f32, rate: f32) {
         self.key[lane] = if seconds > 0.0 { from.unwrap_or(self.key[lane]) } else { to };
         self.goal[lane] = to;
-        self.glide[lane] = (to - self.key[lane]).abs() / (seconds * rate / GRID as f32).max(1.0);
+        self.glide[lane] = (to - self.key[lane]).abs() / (seconds * rate / CONTROL_PERIOD as f32).max(1.0);
     }
 
     /// Follow a change of tuning as smoothly as a bend. A glide goes on towards the new pitch.
@@ -128,7 +128,7 @@ impl<G: Generator> VoiceVector<G> {
     pub fn view(&self, lane: usize, shared: &Shared) -> NoteView {
         NoteView {
             pitch: self.key[lane] + self.smoothed[DETUNE][lane],
-            envelopes: self.envelopes.each_ref().map(|envelope| envelope.place(lane)),
+            envelopes: self.envelopes.each_ref().map(|envelope| envelope.stage(lane)),
             lfos: std::array::from_fn(|n| self.lfo(n, lane, shared)),
         }
     }
@@ -174,7 +174,7 @@ impl<G: Generator> VoiceVector<G> {
         simd: S,
         shared: &Shared,
         (own, assets): (&G::Prepared, &G::Assets),
-        (voices, matrix): (&Voices, &VoiceMatrix),
+        (voices, matrix): (&VoiceAllocator, &VoiceMatrix),
         first: usize,
         update: Update,
     ) {
@@ -205,13 +205,13 @@ impl<G: Generator> VoiceVector<G> {
         let level = (amounts.of(Target::Level) + 1.0).max(0.0).min(2.0) * load(simd, &self.smoothed[GAIN]);
         let mut gain = touch * level * (-dip + 1.0) * VOICE_GAIN;
         if amounts.is_modulated(Target::Decibels, 1) {
-            let decibels = (amounts.of(Target::Decibels) * DECIBEL_SPAN).min(MOST_DECIBELS);
+            let decibels = (amounts.of(Target::Decibels) * DECIBEL_SPAN).min(MAX_DECIBELS);
             gain *= exp2(decibels * (std::f32::consts::LOG2_10 / 20.0));
         }
         let turn =
             ((load(simd, &self.smoothed[PAN]) + amounts.of(Target::Pan)).max(-1.0).min(1.0) + 1.0) * 0.125;
         for ((line, turn), mix) in self.gains.iter_mut().zip([-turn + 0.25, turn]).zip(&self.mixes) {
-            line.aim(gain * sin_turns(turn) * std::f32::consts::SQRT_2 * load(simd, mix), update);
+            line.set_target(gain * sin_turns(turn) * std::f32::consts::SQRT_2 * load(simd, mix), update);
         }
         let key = (load(simd, &self.key) + bend).max(-48.0).min(160.0);
         let (struck_keys, struck_velocities, active, rate) =
@@ -228,7 +228,7 @@ impl<G: Generator> VoiceVector<G> {
             update,
             edition: shared.edition,
         };
-        if !self.rest.holds(&controls, G::is_swept(own)) {
+        if !self.steady.holds(&controls, G::is_swept(own)) {
             self.generator.set(own, assets, &controls);
         }
     }
@@ -306,7 +306,14 @@ impl<G: Generator> VoiceVector<G> {
 
     /// Advances the glide and the control-rate envelopes, and reads each voice's controllers and LFOs.
     #[inline(always)]
-    fn follow<S: Simd>(&mut self, simd: S, shared: &Shared, voices: &Voices, first: usize, update: Update) {
+    fn follow<S: Simd>(
+        &mut self,
+        simd: S,
+        shared: &Shared,
+        voices: &VoiceAllocator,
+        first: usize,
+        update: Update,
+    ) {
         if update == Update::Tick {
             let (key, glide) = (load(simd, &self.key), load(simd, &self.glide));
             self.key = load(simd, &self.goal).max(key - glide).min(key + glide).to_array();
@@ -361,28 +368,28 @@ impl<G: Generator> VoiceVector<G> {
         simd: S,
         shared: &Shared,
         (own, assets): (&G::Prepared, &G::Assets),
-        mix: &mut Mix,
+        mix: &mut VoiceMixer,
         offset: usize,
     ) {
         let rates = self.own_rates[0].as_ref().unwrap_or(&shared.envelopes[0]);
-        let (count, mut amp) = (mix.count(), Amp::full());
-        amp.follow(simd, &mut self.envelopes[0], rates, count);
+        let (count, mut amp) = (mix.count(), AmpEnvelope::full());
+        amp.advance(simd, &mut self.envelopes[0], rates, count);
         if G::renders_apart(self.active) {
             for lane in lanes_of(self.active) {
-                let mut row = [0.0; GRID];
+                let mut row = [0.0; CONTROL_PERIOD];
                 self.generator.render_lane(simd, own, lane, &mut row[..count], offset);
-                mix.add_row(simd, [&row; 2], &amp, &self.gains, lane, offset);
+                mix.add_single_voice(simd, [&row; 2], &amp, &self.gains, lane, offset);
             }
             return;
         }
-        let mut buffers = [[Lanes::default(); GRID]; 2];
+        let mut buffers = [[Lanes::default(); CONTROL_PERIOD]; 2];
         let [left, right] = buffers.each_mut().map(|buffer| &mut buffer[..count]);
         let stereo = self.generator.add(simd, own, assets, self.active, [left, right], offset);
         if self.active.is_power_of_two() {
             let lane = self.active.trailing_zeros() as usize;
-            let left = row_of(left, lane);
-            let right = if stereo { row_of(right, lane) } else { left };
-            mix.add_row(simd, [&left, &right], &amp, &self.gains, lane, offset);
+            let left = extract_lane(left, lane);
+            let right = if stereo { extract_lane(right, lane) } else { left };
+            mix.add_single_voice(simd, [&left, &right], &amp, &self.gains, lane, offset);
         } else {
             mix.add(simd, [left, if stereo { right } else { left }], &amp, &self.gains, self.active, offset);
         }

@@ -3,13 +3,13 @@
 
 use shared_dsp::ramp::Update;
 use shared_dsp::simd::*;
-use shared_dsp::time::GRID;
+use shared_dsp::time::CONTROL_PERIOD;
 
 use super::generator::{Controls, SETTLING_SECONDS};
 use super::targets::{Offsets, Target};
 
 #[derive(Clone, Default)]
-pub struct Rest {
+pub struct SteadyControls {
     /// The previous keys, velocities and tone envelopes.
     lanes: [Lanes; 3],
     offsets: Offsets,
@@ -19,7 +19,7 @@ pub struct Rest {
     steps: u32,
 }
 
-impl Rest {
+impl SteadyControls {
     /// Restarts the count after a retrigger, which may not show in the controls.
     pub fn disturb(&mut self) {
         self.steps = 0;
@@ -42,6 +42,6 @@ impl Rest {
         changed |= (self.edition, self.active) != (controls.edition, controls.active);
         (self.edition, self.active) = (controls.edition, controls.active);
         self.steps = if changed { 0 } else { self.steps.saturating_add(1) };
-        self.steps as f32 * GRID as f32 > SETTLING_SECONDS * controls.rate
+        self.steps as f32 * CONTROL_PERIOD as f32 > SETTLING_SECONDS * controls.rate
     }
 }

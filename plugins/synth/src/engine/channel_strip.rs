@@ -4,7 +4,7 @@ use quartet_runtime::rack::{Rack, RackLayout};
 use shared_dsp::math::pan_gains;
 use shared_dsp::ramp::{Fader, Ramp};
 use shared_dsp::simd::Level;
-use shared_dsp::time::GRID;
+use shared_dsp::time::CONTROL_PERIOD;
 
 /// How long a part takes to move between its own output and the main one.
 const CROSSING_SECONDS: f32 = 0.01;
@@ -49,14 +49,14 @@ impl Strip {
     }
 
     pub fn use_own_output(&mut self, own: bool, jump: bool) {
-        self.aside.go(own.into(), if jump { 0 } else { self.crossing });
+        self.aside.ramp_to(own.into(), if jump { 0 } else { self.crossing });
     }
 
     pub fn configure(&mut self, settings: StripSettings, jump: bool) {
         let StripSettings { gain, pan, .. } = settings;
         self.settings = settings;
         for (ramp, side) in self.gains.iter_mut().zip(pan_gains(pan)) {
-            ramp.go(gain * side, if jump { 0 } else { GRID });
+            ramp.ramp_to(gain * side, if jump { 0 } else { CONTROL_PERIOD });
         }
     }
 
@@ -71,12 +71,12 @@ impl Strip {
     ) {
         let (count, aside) = (out[0].len(), self.aside);
         self.aside.skip(count);
-        self.fader.aim([self.volume; 2], self.was_idle);
+        self.fader.set_target([self.volume; 2], self.was_idle);
         self.was_idle = !has_voices && self.rack.is_silent();
         if self.was_idle {
             return self.gains.iter_mut().for_each(|gain| gain.skip(count));
         }
-        let mut audio = [[0.0; GRID]; 2];
+        let mut audio = [[0.0; CONTROL_PERIOD]; 2];
         let [left, right] = audio.each_mut().map(|side| &mut side[..count]);
         if has_voices {
             voices([left, right]);
