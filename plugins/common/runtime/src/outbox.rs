@@ -9,11 +9,11 @@ use std::thread::Thread;
 pub struct Flag(AtomicBool);
 
 impl Flag {
-    pub fn raise(&self) {
+    pub(crate) fn raise(&self) {
         self.0.store(true, Ordering::Release);
     }
 
-    pub fn is_raised(&self) -> bool {
+    pub(crate) fn is_raised(&self) -> bool {
         self.0.load(Ordering::Relaxed)
     }
 
@@ -36,7 +36,7 @@ pub struct Outbox {
 }
 
 impl Outbox {
-    pub fn post_project_changed(&self) {
+    pub(crate) fn post_project_changed(&self) {
         self.project_changed.raise();
         self.call_main_thread();
     }
@@ -78,16 +78,16 @@ impl Outbox {
         self.wake_worker();
     }
 
-    pub fn take_main_thread_wanted(&self) -> bool {
+    pub(crate) fn take_main_thread_wanted(&self) -> bool {
         self.main_thread_wanted.take()
     }
 
-    pub fn set_worker(&self, worker: Thread) {
+    pub(crate) fn set_worker(&self, worker: Thread) {
         self.worker.set(worker).ok();
     }
 
     /// Neither blocks nor allocates.
-    pub fn wake_worker(&self) {
+    pub(crate) fn wake_worker(&self) {
         self.worker.get().map(Thread::unpark);
     }
 }

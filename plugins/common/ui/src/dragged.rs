@@ -33,7 +33,7 @@ impl FileKind {
         self.has_extension_of(path) || self.extensions.contains(&Self::FOLDER) && path.is_dir()
     }
 
-    pub fn has_extension_of(&self, path: &Path) -> bool {
+    pub(crate) fn has_extension_of(&self, path: &Path) -> bool {
         path.extension()
             .is_some_and(|found| self.extensions.iter().any(|known| found.eq_ignore_ascii_case(known)))
     }
@@ -64,7 +64,7 @@ impl Drops {
             || kind.extensions.contains(&FileKind::FOLDER) && self.folders.contains(path)
     }
 
-    pub fn refusal(&self, paths: &[PathBuf]) -> String {
+    pub(crate) fn refusal(&self, paths: &[PathBuf]) -> String {
         let kind_of = |path: &PathBuf| self.offered.iter().find(|kind| self.fits(kind, path));
         match paths.iter().find(|path| kind_of(path).is_none()) {
             Some(misfit) => {

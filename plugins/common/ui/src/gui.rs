@@ -103,7 +103,7 @@ pub(super) struct Memory {
 }
 
 impl Memory {
-    pub fn end_drags(&mut self, params: &ParamTable) {
+    pub(crate) fn end_drags(&mut self, params: &ParamTable) {
         self.drags.drain(..).for_each(|(index, _)| params.gestures.post(index, Gesture::End));
     }
 }
@@ -121,7 +121,7 @@ pub struct Gui<'a> {
 
 impl Gui<'_> {
     /// Whether dragging a file to another program works on this system.
-    pub const CAN_DRAG_OUT: bool = cfg!(target_os = "linux");
+    pub(crate) const CAN_DRAG_OUT: bool = cfg!(target_os = "linux");
 
     /// Room for a page's inner tabs, in the row of the editor's own.
     pub fn beside_tabs(&self) -> Rect {

@@ -6,9 +6,9 @@ use quartet_ui::{Gui, Live, theme};
 use shared_dsp::instrument_models::FactoryInstrument;
 use shared_dsp::math::key_name;
 
+use super::detected_kind;
 use super::edit::edit;
 use super::loader::Loader;
-use super::verdict;
 use super::wave::Wave;
 use crate::Sampler;
 use crate::document::{Document, Zone};

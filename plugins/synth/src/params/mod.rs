@@ -9,9 +9,9 @@ pub mod voice;
 
 use quartet_runtime::params::{ARP_PAGE, OUTPUT, Param, Reader, Scale, Section};
 
+use crate::engine::channel_strip::StripSettings;
 use crate::engine::lfo::{LfoMode, OWN_LFOS};
 use crate::engine::shared::VoiceSettings;
-use crate::engine::strip::StripSettings;
 use crate::engine::{ANALOG, DRUMS, FM, MASTER, MidiRouting, OUTPUTS, RACKS, Settings};
 use crate::ids::ID;
 

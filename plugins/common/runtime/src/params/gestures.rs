@@ -51,7 +51,7 @@ impl Gestures {
     }
 
     /// Discards unsent moves, because a new sound has replaced the values.
-    pub fn forget_moves(&self) {
+    pub(crate) fn forget_moves(&self) {
         self.slots.iter().for_each(|(state, _)| _ = state.fetch_and(!MOVED, Relaxed));
     }
 

@@ -236,7 +236,7 @@ impl Reader<'_> {
 
     /// Declares parameters that are new in this format version. Hosts list them after all older ones.
     #[inline]
-    pub fn added_in<T>(&mut self, format: u32, build: impl FnOnce(&mut Self) -> T) -> T {
+    pub(crate) fn added_in<T>(&mut self, format: u32, build: impl FnOnce(&mut Self) -> T) -> T {
         let Mode::Declare(declaration) = &mut self.0 else { return build(self) };
         let outer = declaration.added_in;
         declaration.added_in = outer.max(format);

@@ -163,7 +163,7 @@ impl Smoother {
         }
     }
 
-    pub fn is_ramping(&self, now: u64) -> bool {
+    pub(crate) fn is_ramping(&self, now: u64) -> bool {
         self.gliding.iter().any(|&index| !self.tracks[index].line.is_over(now))
     }
 

@@ -72,7 +72,7 @@ impl ParamTable {
     }
 
     /// For the audio thread: whether anything has changed since the last call.
-    pub fn take_changed(&self) -> bool {
+    pub(crate) fn take_changed(&self) -> bool {
         self.changes.unheard.take()
     }
 
@@ -111,7 +111,7 @@ impl ParamTable {
 
     /// Sets a plain value from a learned controller. The host is notified, but not with a gesture, since it records the
     /// MIDI instead.
-    pub fn follow_controller(&self, index: usize, value: f32) {
+    pub(crate) fn follow_controller(&self, index: usize, value: f32) {
         self.set(index, value);
         self.controller_moves[index].raise();
         self.any_controller_move.raise();
@@ -127,7 +127,7 @@ impl ParamTable {
     }
 
     /// Sets a sound's plain values, skipping locked and project parameters. Neither blocks nor allocates.
-    pub fn set_sound(&self, values: &[f32], locked: &[bool]) {
+    pub(crate) fn set_sound(&self, values: &[f32], locked: &[bool]) {
         self.gestures.forget_moves();
         for (index, (spec, &value)) in self.specs.iter().zip(values).enumerate() {
             if !spec.is_of_the_project() && locked.get(index) != Some(&true) {
@@ -137,7 +137,7 @@ impl ParamTable {
     }
 
     /// The plain value, or the default if the parameter belongs to the project.
-    pub fn sound_value(&self, index: usize) -> f32 {
+    pub(crate) fn sound_value(&self, index: usize) -> f32 {
         if self.specs[index].is_of_the_project() { self.specs[index].default } else { self.value(index) }
     }
 
@@ -165,7 +165,7 @@ impl ParamTable {
     }
 
     /// Stores the time signature, and returns whether it has changed.
-    pub fn set_meter(&self, meter: Meter) -> bool {
+    pub(crate) fn set_meter(&self, meter: Meter) -> bool {
         self.meter.swap(meter.to_bits(), Ordering::Relaxed) != meter.to_bits()
     }
 

@@ -24,7 +24,7 @@ impl DryDelay {
         self.frames.fill([0.0; 2]);
     }
 
-    pub fn set_latency(&mut self, samples: usize) {
+    pub(crate) fn set_latency(&mut self, samples: usize) {
         self.latency = samples.min(self.longest);
     }
 

@@ -32,7 +32,7 @@ impl EncodingDetector {
         Self { channel, controller, encoding, last, has_repeated: false, candidates, rate }
     }
 
-    pub fn has_ended(&self, now: u64) -> bool {
+    pub(crate) fn has_ended(&self, now: u64) -> bool {
         self.encoding == Encoding::FourteenBit || self.seconds_at_rest(now) > REST_SECONDS
     }
 

@@ -125,7 +125,7 @@ impl EventStage {
 
     /// When the transport stops, lift the pedals that went down while it played. Ardour ends a region's notes there, but
     /// leaves its pedals down.
-    pub fn follow_transport(&mut self, is_playing: bool, engine: &mut impl Engine) {
+    pub(crate) fn follow_transport(&mut self, is_playing: bool, engine: &mut impl Engine) {
         if is_playing {
             self.song_pedals.get_or_insert_default();
         } else if let Some(pedals) = self.song_pedals.take() {
@@ -137,7 +137,7 @@ impl EventStage {
         }
     }
 
-    pub fn obey_faders(&mut self, obey: bool, engine: &mut impl Engine) {
+    pub(crate) fn obey_faders(&mut self, obey: bool, engine: &mut impl Engine) {
         if std::mem::replace(&mut self.obeys_faders, obey) && !obey {
             self.rest_faders(engine);
         }

@@ -60,7 +60,7 @@ impl<P: Product> Modulator<P> {
     }
 
     /// Call it before each `Engine::tick`. Returns whether a source that modulates a parameter has moved.
-    pub fn before_tick(&mut self, engine: &mut impl Engine, now: u64) -> bool {
+    pub(crate) fn before_tick(&mut self, engine: &mut impl Engine, now: u64) -> bool {
         let Some(matrix) = engine.voice_matrix() else { return false };
         matrix.host.tick();
         let has_moved = |part: usize| {
@@ -79,7 +79,7 @@ impl<P: Product> Modulator<P> {
     }
 
     /// Call it after each `Engine::tick`.
-    pub fn after_tick(&mut self, engine: &mut impl Engine) {
+    pub(crate) fn after_tick(&mut self, engine: &mut impl Engine) {
         for (part, smoothed) in self.smoothed[..self.registry.parts.len()].iter_mut().enumerate() {
             let used = engine.voice_matrix().map_or(0, |matrix| matrix.globally_used_sources(part));
             if used != 0 {
@@ -98,7 +98,7 @@ impl<P: Product> Modulator<P> {
     }
 
     /// The host modulates a parameter for some notes.
-    pub fn modulate_notes(
+    pub(crate) fn modulate_notes(
         &self,
         (notes, index, share): (Target, usize, f32),
         smoother: &Smoother,
@@ -152,7 +152,7 @@ impl<P: Product> Modulator<P> {
     }
 
     /// The present value of every source, for the editor.
-    pub fn present_sources(&self, engine: &impl Engine) -> SourceValues {
+    pub(crate) fn present_sources(&self, engine: &impl Engine) -> SourceValues {
         let mut all = SourceValues::default();
         for (number, (values, part)) in all.iter_mut().zip(&self.registry.parts).enumerate() {
             engine.global_sources(number, values);

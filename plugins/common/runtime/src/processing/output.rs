@@ -62,21 +62,21 @@ impl Output {
     }
 
     /// Fade out, or in again.
-    pub fn duck(&mut self, ducked: bool) {
+    pub(crate) fn duck(&mut self, ducked: bool) {
         self.presence.ramp_to(f32::from(!ducked), self.duck_samples);
     }
 
-    pub fn is_ducked(&self) -> bool {
+    pub(crate) fn is_ducked(&self) -> bool {
         self.presence.rests_at(0.0)
     }
 
     /// Ends any fade, returning to full level from the next sample.
-    pub fn come_back(&mut self) {
+    pub(crate) fn come_back(&mut self) {
         self.presence = Ramp::new(1.0);
     }
 
     /// The highest levels since the last call.
-    pub fn take_peaks(&mut self) -> [f32; 2] {
+    pub(crate) fn take_peaks(&mut self) -> [f32; 2] {
         std::mem::take(&mut self.peaks)
     }
 

@@ -74,7 +74,7 @@ macro_rules! effects {
                 match self { $(Self::$effect(effect) => effect.is_silent()),* }
             }
 
-            pub fn gain_reduction_db(&self) -> f32 {
+            pub(crate) fn gain_reduction_db(&self) -> f32 {
                 match self { $(Self::$effect(effect) => effect.running().map_or(0.0, RackEffect::gain_reduction_db)),* }
             }
         }

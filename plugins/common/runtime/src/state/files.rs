@@ -58,7 +58,7 @@ impl From<std::io::Error> for FileError {
 }
 
 /// An ordinary file's bytes. One that has more than `most` is refused unread.
-pub fn read_at_most(path: &Path, most: u64) -> Result<Vec<u8>, FileError> {
+pub(crate) fn read_at_most(path: &Path, most: u64) -> Result<Vec<u8>, FileError> {
     if path.metadata()?.len() > most && path.is_file() {
         Err(FileError::TooLarge(most))
     } else {

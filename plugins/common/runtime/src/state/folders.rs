@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use super::files::file_name;
 
 /// A walk ends after this many entries, so that a whole disk, chosen by mistake, takes only seconds.
-pub const MAX_ENTRIES: usize = 200_000;
+pub(crate) const MAX_ENTRIES: usize = 200_000;
 
 /// A breadth-first iterator over the entries under a folder, except hidden ones. Each item says whether it is a folder.
 pub struct Walk {

@@ -19,20 +19,20 @@ pub(super) const UNMOVED: f64 = 2e-4;
 pub(super) type Fields = BTreeMap<String, String>;
 
 pub(super) mod field {
-    pub const FORMAT: &str = "format";
+    pub(crate) const FORMAT: &str = "format";
     pub const PLUGIN: &str = "plugin";
     pub const PRESET: &str = "preset";
-    pub const DOCUMENT: &str = "document";
-    pub const SETUP: &str = "setup";
-    pub const ZOOM: &str = "zoom";
+    pub(crate) const DOCUMENT: &str = "document";
+    pub(crate) const SETUP: &str = "setup";
+    pub(crate) const ZOOM: &str = "zoom";
     /// Carries the parameters' plain values from [`repair`](super::repair) to the loader. It is never saved.
-    pub const PENDING_VALUES: &str = "pending_values";
+    pub(crate) const PENDING_VALUES: &str = "pending_values";
     /// Parameters that this release does not know, carried along for one that does.
-    pub const UNKNOWN_PARAMS: &str = "unknown_params";
+    pub(crate) const UNKNOWN_PARAMS: &str = "unknown_params";
     /// Keeps a format number and a document that could not be read, after the user has made a new document.
-    pub const UNREAD: &str = "unread";
+    pub(crate) const UNREAD: &str = "unread";
     /// Keeps a set-up that could not be read, after the user has made a new one.
-    pub const UNREAD_SETUP: &str = "unread_setup";
+    pub(crate) const UNREAD_SETUP: &str = "unread_setup";
 }
 
 /// The preset that the sound came from.
@@ -63,7 +63,7 @@ impl Origin {
 
 /// A checksum that changes when any parameter of the sound does. Parameters added in later releases do not affect it
 /// while they are at their defaults.
-pub fn fingerprint(specs: &[Spec], values: &[f32]) -> f64 {
+pub(crate) fn fingerprint(specs: &[Spec], values: &[f32]) -> f64 {
     fingerprint_of(specs, values, |spec| !spec.is_of_the_project())
 }
 

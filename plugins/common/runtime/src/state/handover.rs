@@ -48,7 +48,7 @@ impl<T> Handover<T> {
         self.has_retired.store(!retired.is_empty(), Relaxed);
     }
 
-    pub fn has_retired(&self) -> bool {
+    pub(crate) fn has_retired(&self) -> bool {
         self.has_retired.load(Relaxed)
     }
 }

@@ -93,7 +93,7 @@ impl<P: Product> History<P> {
     }
 
     /// Program changes that follow each other are one step, so that a looping clip cannot fill the history.
-    pub fn record_program_change(&mut self, step: Step<P>) {
+    pub(crate) fn record_program_change(&mut self, step: Step<P>) {
         self.record_as(Some(PROGRAM_CHANGES), step);
     }
 

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::files::{SaveError, UserFolder, check_name, escape, folded, name_of, unescape, write_atomically};
 
 /// The category of presets that are not in a subfolder.
-pub const PLAIN_CATEGORY: &str = "User";
+pub(crate) const PLAIN_CATEGORY: &str = "User";
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct UserPreset {

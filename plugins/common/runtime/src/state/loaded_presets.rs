@@ -80,7 +80,7 @@ impl<P: Product> Default for LoadedPresets<P> {
 }
 
 impl<P: Product> LoadedPresets<P> {
-    pub fn forget_prepared(&mut self) {
+    pub(crate) fn forget_prepared(&mut self) {
         self.prepared.clear();
     }
 
@@ -102,7 +102,7 @@ impl<P: Product> LoadedPresets<P> {
         }));
     }
 
-    pub fn prepare_within_budget(
+    pub(crate) fn prepare_within_budget(
         &mut self,
         store: &Store<P>,
         setup: &Setup,
@@ -147,7 +147,7 @@ impl<P: Product> LoadedPresets<P> {
     }
 
     /// A program that is not kept ready.
-    pub fn prepare_one(
+    pub(crate) fn prepare_one(
         &self,
         number: u16,
         store: &Store<P>,

@@ -106,7 +106,7 @@ impl Learning {
     }
 
     /// Returns the parameter that was waiting to learn a controller, if any, and ends the wait. Lock-free.
-    pub fn take_waiting(&self, number: u8) -> Option<usize> {
+    pub(crate) fn take_waiting(&self, number: u8) -> Option<usize> {
         self.waiting().filter(|_| is_controller(number))?;
         (self.waiting.swap(0) as usize).checked_sub(1)
     }

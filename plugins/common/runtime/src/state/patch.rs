@@ -109,7 +109,7 @@ impl<P: Product> Patch<P> {
 
     /// The values to apply when this is loaded as a preset, which leaves Output alone. If the file sets Output, as
     /// format 1 files do, that gain is added to Preset Level instead.
-    pub fn preset_values(&self) -> Vec<f32> {
+    pub(crate) fn preset_values(&self) -> Vec<f32> {
         let mut values = self.values.clone();
         if let (Ok(output), Ok(level)) = (self.index(OUTPUT.id()), self.index(PRESET_LEVEL.id())) {
             values[level] = self.specs[level].limit(values[level] + std::mem::take(&mut values[output]));

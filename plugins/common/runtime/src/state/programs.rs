@@ -52,12 +52,12 @@ impl<P: Product> Programs<P> {
     }
 
     /// Ask for a bank that has this program as its file is now. It takes no lock, and the worker must be woken next.
-    pub fn want(&self, number: u16) {
+    pub(crate) fn want(&self, number: u16) {
         self.wanted.store(number.into());
     }
 
     /// A preset's file may have changed, or what presets keep of the present sound has.
-    pub fn mark_stale(&self) {
+    pub(crate) fn mark_stale(&self) {
         self.is_stale.raise();
     }
 

@@ -13,7 +13,7 @@ use super::setup::{Setup, SetupStore};
 use super::store::Contents;
 use super::text::{Quoted, StateText};
 use super::zoom::Zoom;
-use super::{Patch, Store, files, learned, settings};
+use super::{Patch, Store, default_midi_map, files, settings};
 use crate::cache::{self, CacheUser};
 use crate::fault::{Fault, Work};
 use crate::guards::Guards;
@@ -191,7 +191,7 @@ impl<P: Product> Saved<P> {
     }
 
     /// Whether replaced data may be waiting to be freed. Lock-free.
-    pub fn has_retired(&self) -> bool {
+    pub(crate) fn has_retired(&self) -> bool {
         self.store.handover.has_retired() || self.setup.handover.has_retired()
     }
 

@@ -338,7 +338,7 @@ impl<P: Product> Store<P> {
         self.outbox.wake_worker();
     }
 
-    pub fn take_faults(&self) -> Vec<Fault> {
+    pub(crate) fn take_faults(&self) -> Vec<Fault> {
         std::mem::take(&mut fault::lock(&self.faults))
     }
 

@@ -34,13 +34,13 @@ impl Zoom {
         self.percent.swap(percent, Relaxed) != percent
     }
 
-    pub fn recall(&self) {
+    pub(crate) fn recall(&self) {
         let text = read_within(&self.file, 16).ok().and_then(|bytes| String::from_utf8(bytes).ok());
         text.and_then(|text| text.trim().parse().ok()).map(|percent| self.set(percent));
     }
 
     /// If the file cannot be written, new instances open at 100 %, which is not worth a message.
-    pub fn remember(&self, jobs: &JobQueue) {
+    pub(crate) fn remember(&self, jobs: &JobQueue) {
         if self.chosen.take() {
             let (file, text) = (self.file.clone(), self.percent().to_string());
             jobs.submit(Lane::Quick, move |_| write_atomically(&file, text.as_bytes(), true)).detach();

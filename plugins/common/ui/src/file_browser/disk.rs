@@ -36,7 +36,7 @@ pub fn list(folder: PathBuf, kind: Option<FileKind>) -> Answer {
 }
 
 /// List the folder that the file `memory` names, or else a usual one.
-pub fn list_first(memory: Option<&Path>, kind: Option<FileKind>) -> Answer {
+pub(crate) fn list_first(memory: Option<&Path>, kind: Option<FileKind>) -> Answer {
     let remembered =
         memory.and_then(|memory| String::from_utf8(read_within(memory, LONGEST_PATH_BYTES).ok()?).ok());
     let folder = [remembered.map(PathBuf::from), dirs::audio_dir(), dirs::home_dir()]
@@ -56,7 +56,7 @@ pub struct Choice {
 }
 
 impl Choice {
-    pub fn decide(self) -> Answer {
+    pub(crate) fn decide(self) -> Answer {
         let Self { purpose, kind, listing, typed } = self;
         let typed = (!typed.trim().is_empty()).then(|| pasted::resolve(&typed, &listing.folder));
         let mut path = match (listing.entries.first(), typed) {

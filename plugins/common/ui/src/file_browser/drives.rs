@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 /// Lists the drive letters. The drives are not queried, since one whose server is unreachable is slow to answer.
 #[cfg(windows)]
-pub fn drives() -> Vec<PathBuf> {
+pub(crate) fn drives() -> Vec<PathBuf> {
     // The function takes no arguments, and returns a bit for each drive letter.
     #[link(name = "kernel32")]
     unsafe extern "system" {
@@ -15,7 +15,7 @@ pub fn drives() -> Vec<PathBuf> {
 }
 
 #[cfg(not(windows))]
-pub fn drives() -> Vec<PathBuf> {
+pub(crate) fn drives() -> Vec<PathBuf> {
     let user = std::env::var("USER").unwrap_or_default();
     let holders = ["/Volumes", "/mnt", &format!("/media/{user}"), &format!("/run/media/{user}")];
     let mounted = holders.into_iter().flat_map(std::fs::read_dir).flatten().flatten();

@@ -44,7 +44,7 @@ impl Listing {
     }
 
     /// The system's drives, in place of this folder's files.
-    pub fn with_drives(self) -> Self {
+    pub(crate) fn with_drives(self) -> Self {
         let entry = |path: PathBuf| {
             let name = path.to_string_lossy().trim_end_matches(['/', '\\']).into();
             Entry { name, path, is_folder: true, chosen: false }
@@ -53,7 +53,7 @@ impl Listing {
     }
 
     /// Everything under this folder that has all the words of `text` in its path. `found` sees each entry as it is found.
-    pub fn search(self, text: &str, progress: &Progress, found: impl Fn(&Entry)) -> Self {
+    pub(crate) fn search(self, text: &str, progress: &Progress, found: impl Fn(&Entry)) -> Self {
         let words = Vec::from_iter(text.split_whitespace().map(folded));
         let has_words = |entry: &Entry| {
             let name = folded(&entry.name);

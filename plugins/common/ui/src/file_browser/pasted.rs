@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 /// Whether the text is a bare Windows drive, such as "D:".
-pub fn is_drive(text: &str) -> bool {
+pub(crate) fn is_drive(text: &str) -> bool {
     cfg!(windows) && matches!(text.as_bytes(), [letter, b':'] if letter.is_ascii_alphabetic())
 }
 

@@ -8,7 +8,7 @@ use crate::layout::{centred, columns, cut_left, cut_right, cut_top};
 use crate::{Editable, Gui, Live, Number, theme};
 use quartet_runtime::params::{CENTRED_SLIDE, MIDI_MIX, PROGRAM_CHANGE, Spec};
 use quartet_runtime::state::mapping::{Encoding, LSB_OFFSET, Mapping};
-use quartet_runtime::state::{Setup, learned};
+use quartet_runtime::state::{Setup, default_midi_map};
 
 const HEADINGS: [&str; 8] = ["Control", "Controller", "Type", "Channel", "From", "To", "Takeover", ""];
 const WIDTHS: [f32; 8] = [2.6, 1.0, 2.0, 1.0, 2.0, 2.0, 1.0, 1.0];

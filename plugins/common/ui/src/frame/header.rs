@@ -39,15 +39,15 @@ impl Header {
         self.presets.refresh(live);
     }
 
-    pub fn is_browsing(&self) -> bool {
+    pub(crate) fn is_browsing(&self) -> bool {
         self.browser.is_some()
     }
 
-    pub fn close_browser(&mut self) {
+    pub(crate) fn close_browser(&mut self) {
         self.browser = None;
     }
 
-    pub fn show_browser<P: Editable>(&mut self, gui: &mut Gui, live: &Live<P>, area: Rect) {
+    pub(crate) fn show_browser<P: Editable>(&mut self, gui: &mut Gui, live: &Live<P>, area: Rect) {
         if self
             .browser
             .take_if(|browser| !browser.show(gui, live, &mut self.presets, area, self.dialog.is_none()))
@@ -57,7 +57,7 @@ impl Header {
         }
     }
 
-    pub fn open_midi(&mut self) {
+    pub(crate) fn open_midi(&mut self) {
         self.dialog = Some(Dialog::Midi(Box::default()));
     }
 
@@ -179,7 +179,7 @@ impl Header {
         }
     }
 
-    pub fn show_dialog<P: Editable>(&mut self, gui: &mut Gui, live: &mut Live<P>) {
+    pub(crate) fn show_dialog<P: Editable>(&mut self, gui: &mut Gui, live: &mut Live<P>) {
         let stays = match &mut self.dialog {
             Some(Dialog::SaveAs(save_as)) => save_as.show(gui, live),
             Some(Dialog::Midi(midi)) => midi.show(gui, live),

@@ -109,7 +109,7 @@ impl<P: Editable> Frame<P> {
     }
 
     /// Recovers from a panic: ends every gesture and drops the pages, which are rebuilt at the next opening.
-    pub fn abandon(&mut self) {
+    pub(crate) fn abandon(&mut self) {
         let store = self.live.saved.store.clone();
         (0..self.live.saved.params.specs.len())
             .for_each(|index| self.live.saved.params.gestures.post(index, Gesture::End));
@@ -119,7 +119,7 @@ impl<P: Editable> Frame<P> {
     }
 
     /// Shows the fault message in place of the pages that were dropped after a panic.
-    pub fn show_fault(&mut self, ui: &mut Ui) {
+    pub(crate) fn show_fault(&mut self, ui: &mut Ui) {
         let (area, saved) = (centred(ui.ctx().content_rect(), 640.0, 200.0), &self.live.saved);
         let text = saved.store.notice().map(|notice| notice.text).unwrap_or_default();
         let gui = Gui {
@@ -133,7 +133,7 @@ impl<P: Editable> Frame<P> {
     }
 
     /// Whether there is anything to undo or redo. If not, those shortcuts go to the host.
-    pub fn has_history(&self) -> bool {
+    pub(crate) fn has_history(&self) -> bool {
         [Direction::Back, Direction::Forward]
             .into_iter()
             .any(|direction| self.live.saved.next_step(direction).is_some())

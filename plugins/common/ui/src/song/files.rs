@@ -81,7 +81,13 @@ impl Files {
     }
 
     /// Draws whichever dialog is open. Returns whether `song` has been replaced by another.
-    pub fn dialogs<P: Composer>(&mut self, gui: &mut Gui, live: &Live<P>, song: &mut Song, bpm: f64) -> bool {
+    pub(crate) fn dialogs<P: Composer>(
+        &mut self,
+        gui: &mut Gui,
+        live: &Live<P>,
+        song: &mut Song,
+        bpm: f64,
+    ) -> bool {
         let chosen = |slot: &mut Option<FileBrowser>, gui: &mut Gui| FileBrowser::show(slot, gui)?.pop();
         if let Some(path) = chosen(&mut self.export_midi, gui) {
             let song = Song { bpm, ..song.clone() };

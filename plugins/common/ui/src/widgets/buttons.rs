@@ -121,7 +121,7 @@ impl Gui<'_> {
     }
 
     /// Give a text field the keyboard, with all of its text selected.
-    pub fn focus_all(&self, field: egui::Id, text: &str) {
+    pub(crate) fn focus_all(&self, field: egui::Id, text: &str) {
         let mut state = egui::text_edit::TextEditState::default();
         state
             .cursor

@@ -209,7 +209,7 @@ impl Gui<'_> {
     }
 
     /// A bar that grows from the right with a gain reduction of up to 24 dB, and its figure.
-    pub fn reduction_meter(&mut self, rect: Rect, reduction_db: f32) {
+    pub(crate) fn reduction_meter(&mut self, rect: Rect, reduction_db: f32) {
         self.sense(rect, Role::Meter, "Gain reduction", "How much the level is being turned down.", false);
         let (bar, figure) = rect.split_left_right_at_x(rect.right() - 50.0);
         let bar = bar.shrink2(vec2(0.0, (bar.height() - 6.0) / 2.0));

@@ -36,7 +36,7 @@ impl Canvas {
         Ok(Self { gl, painter })
     }
 
-    pub fn largest_texture(&self) -> usize {
+    pub(crate) fn largest_texture(&self) -> usize {
         self.painter.max_texture_side()
     }
 

@@ -30,7 +30,7 @@ impl Input {
     }
 
     /// Whether [`take`](Self::take) has left events for another frame.
-    pub fn has_more(&self) -> bool {
+    pub(crate) fn has_more(&self) -> bool {
         !self.events.is_empty()
     }
 

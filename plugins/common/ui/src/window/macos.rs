@@ -134,5 +134,5 @@ impl Keyboard {
         self.0.focus().ok();
     }
 
-    pub fn give_back(&self) {}
+    pub(crate) fn give_back(&self) {}
 }

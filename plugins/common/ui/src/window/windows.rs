@@ -127,7 +127,7 @@ impl Keyboard {
         self.window.focus().ok();
     }
 
-    pub fn give_back(&self) {
+    pub(crate) fn give_back(&self) {
         if self.window.has_focus() {
             // SAFETY: the host's window outlives the editor, and this is its thread.
             unsafe { SetFocus(self.parent) };

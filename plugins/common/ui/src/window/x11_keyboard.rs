@@ -124,7 +124,7 @@ impl Keyboard {
         }
     }
 
-    pub fn give_back(&self) {
+    pub(crate) fn give_back(&self) {
         self.return_focus();
         self.lender.take();
     }

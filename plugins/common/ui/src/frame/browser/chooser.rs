@@ -98,7 +98,7 @@ impl Chooser {
         live.quick_job(move |saved| request.load(saved, &entry)).detach();
     }
 
-    pub fn load_file<P: Product>(&self, live: &Live<P>, path: PathBuf) {
+    pub(crate) fn load_file<P: Product>(&self, live: &Live<P>, path: PathBuf) {
         let request = self.request(live);
         live.quick_job(move |saved| request.apply(saved, &file_name(&path), || Patch::from_file(&path)))
             .detach();

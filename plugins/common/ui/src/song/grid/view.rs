@@ -96,21 +96,21 @@ impl<'a> Frame<'a> {
     }
 
     /// The tick at `x`, clamped to the view.
-    pub fn tick_at(&self, x: f32) -> f32 {
+    pub(crate) fn tick_at(&self, x: f32) -> f32 {
         self.scroll.first.x + ((x - self.body.left()) / self.body.width()).clamp(0.0, 1.0) * self.visible().x
     }
 
     /// The row at `y`, clamped to the view.
-    pub fn row_at(&self, y: f32) -> usize {
+    pub(crate) fn row_at(&self, y: f32) -> usize {
         let within = (y - self.body.top()).clamp(1.0, self.body.height() - 1.0);
         ((self.scroll.first.y + within / self.row_height) as usize).min(self.rows.len().saturating_sub(1))
     }
 
-    pub fn row_of(&self, key: u8) -> usize {
+    pub(crate) fn row_of(&self, key: u8) -> usize {
         self.rows.iter().position(|row| row.key == key).unwrap_or(0)
     }
 
-    pub fn rect_of(&self, note: &Note) -> Rect {
+    pub(crate) fn rect_of(&self, note: &Note) -> Rect {
         let corner =
             pos2(self.x(note.start as f32), self.y(self.row_of(note.key) as f32 - note.cents / 100.0));
         Rect::from_min_size(corner, vec2((self.x(note.end() as f32) - corner.x).max(4.0), self.row_height))
@@ -137,7 +137,7 @@ impl<'a> Frame<'a> {
         self.pan(vec2(before - self.tick_at(about.x), 0.0));
     }
 
-    pub fn scrollbars(&mut self, gui: &mut Gui) {
+    pub(crate) fn scrollbars(&mut self, gui: &mut Gui) {
         let across =
             Rect::from_x_y_ranges(self.body.x_range(), self.whole.bottom() - BAR_WIDTH..=self.whole.bottom());
         let down = Rect::from_x_y_ranges(self.body.right()..=self.whole.right(), self.body.y_range());
