@@ -80,6 +80,11 @@ impl<P: Editable> Editor<P> {
         self.harness.query_all_by_label_contains(text).next().is_some()
     }
 
+    /// Whether the widget of this name is lit or chosen.
+    pub fn is_selected(&self, name: &str) -> bool {
+        self.harness.get_by_label(name).accesskit_node().toggled() == Some(egui::accesskit::Toggled::True)
+    }
+
     /// Where the widget of this name is; the topmost, if there are several. A control has its parameter's full name.
     pub fn rect(&self, name: &str) -> Rect {
         self.harness

@@ -1,6 +1,7 @@
 //! Playing the bundles in `target/bundled`. `cargo xtask test` builds them first.
 
-use std::sync::OnceLock;
+use std::collections::BTreeSet;
+use std::sync::{Mutex, OnceLock};
 
 use xtask::Plugin;
 use xtask::host::{Bundle, Guards, Instance, Recipe, Stereo, Take};
@@ -16,9 +17,28 @@ pub fn bundle(plugin: Plugin) -> &'static Bundle {
 
 /// A new, inactive instance with the recipe's state.
 pub fn load(plugin: Plugin, recipe: &Recipe) -> Instance {
+    if plugin == Plugin::Sampler && recipe.sample.is_none() {
+        keep_prepared(recipe.preset.as_deref());
+    }
+    instance_of(plugin, recipe)
+}
+
+fn instance_of(plugin: Plugin, recipe: &Recipe) -> Instance {
     let mut instance = bundle(plugin).instance().unwrap();
     instance.load(bundle(plugin).state(recipe).unwrap().0.as_bytes()).unwrap();
     instance
+}
+
+/// Preparing one of the sampler's factory presets costs far more than playing a few notes of it. So one instance of each is
+/// left alive, and all later ones find its analyses in the plugin's cache.
+fn keep_prepared(preset: Option<&str>) {
+    static KEPT: Mutex<BTreeSet<Option<String>>> = Mutex::new(BTreeSet::new());
+    let presets = &bundle(Plugin::Sampler).description.presets;
+    let is_factory = preset.is_none_or(|name| presets.iter().any(|factory| factory == name));
+    let preset = preset.map(String::from);
+    if is_factory && KEPT.lock().unwrap().insert(preset.clone()) {
+        std::mem::forget(instance_of(Plugin::Sampler, &Recipe { preset, ..Recipe::default() }));
+    }
 }
 
 /// Activates, plays and deactivates, and asserts that no output guard acted.

@@ -1,8 +1,13 @@
-use egui::{Modifiers, Pos2, vec2};
+use egui::{Key, Modifiers, Pos2, vec2};
+use quartet_runtime::rack::EffectOrder;
 use quartet_tests::editor::Editor;
+use quartet_tests::signal::corner_db;
+use serde_json::json;
 use shared_dsp::event::Event;
 
 use crate::Synth;
+use crate::engine::sources::Source;
+use crate::engine::{ANALOG, RACKS};
 
 fn routings(editor: &mut Editor<Synth>) -> Vec<String> {
     let text = |routing: &quartet_runtime::modulation::SavedRouting| {
@@ -101,14 +106,14 @@ fn the_list_adds_changes_and_removes_a_routing_and_says_when_it_is_full() {
     assert!(editor.shows("All 64 routings are in use"));
     editor.rig().store().edit(|document| document.routings.truncate(1)).unwrap();
     editor.settle();
-    editor.click("Remove");
+    editor.click("Remove Velocity from Pitch");
     assert!(routings(&mut editor).is_empty());
 }
 
 #[test]
 fn corners_are_added_moved_bent_and_removed_and_steps_are_painted() {
     let mut editor = Editor::<Synth>::open();
-    click_all(&mut editor, &["Routings", "Start Drawn 2 from", "Triangle"]);
+    click_all(&mut editor, &["Drawn LFOs", "Start Drawn 2 from", "Triangle"]);
     let area = editor.rect("Shape of Drawn 2").shrink(10.0);
     let at = |x: f32, level: f32| quartet_ui::layout::point(area, x, 0.5 + 0.5 * level);
     let corners = |editor: &mut Editor<Synth>| editor.rig().store().document().drawn.0[1].clone();
@@ -122,4 +127,96 @@ fn corners_are_added_moved_bent_and_removed_and_steps_are_painted() {
     editor.drag(at(0.02, -1.0), at(0.48, -1.0) - at(0.02, -1.0), Modifiers::NONE);
     let painted = corners(&mut editor);
     assert!(painted.len() == 32 && painted.iter().take_while(|corner| corner[1] == -1.0).count() == 16);
+}
+
+/// The sources that the row under the page shows as in use.
+fn lit(editor: &Editor<Synth>) -> Vec<&'static str> {
+    let names = Source::ALL.iter().map(|source| source.describe(ANALOG).name);
+    names.filter(|name| editor.is_selected(&format!("{name} source"))).collect()
+}
+
+#[test]
+fn the_list_has_slots_macros_and_the_documents_routings_and_their_sources_are_lit() {
+    let mut editor = Editor::<Synth>::open();
+    editor.rig().load_preset("Init Table").unwrap();
+    editor.click("Routings");
+    assert_eq!(lit(&editor), ["Velocity", "Wheel", "Macro 1", "Macro 2", "Macro 3", "Macro 4"]);
+    for routing in ["Macro 1 from Osc 1 Position", "Macro 4 from Analog Vibrato", "Velocity from Cutoff"] {
+        editor.click(&format!("Remove {routing}"));
+    }
+    assert_eq!(lit(&editor), ["Wheel", "Macro 2", "Macro 3"]);
+    assert_eq!(routings(&mut editor), ["macro2 analog.osc1_warp 1.00"]);
+    click_all(&mut editor, &["LFO 2 source", "Add automatable"]);
+    assert!(lit(&editor).contains(&"LFO 2") && routings(&mut editor).len() == 1);
+}
+
+#[test]
+fn a_knobs_menu_lists_its_sources_wherever_they_are_stored_and_removes_them() {
+    let mut editor = Editor::<Synth>::open();
+    editor.click("Analog");
+    drop_on(&mut editor, "LFO 2", "Analog Filter Cutoff");
+    for (source, amount) in [("LFO 2", 25), ("Velocity", 15), ("Macro 1", 35)] {
+        assert!(lit(&editor).contains(&source));
+        editor.right_click("Analog Filter Cutoff");
+        editor.click(&format!("Remove {source} (+{amount} %)"));
+        editor.right_click("Analog Filter Cutoff");
+        assert!(!editor.shows(&format!("Remove {source}")), "{source}");
+        editor.press(Key::Escape);
+    }
+    assert!(routings(&mut editor).is_empty() && !lit(&editor).contains(&"Velocity"));
+    editor.click("Undo");
+    editor.right_click("Analog Filter Cutoff");
+    assert!(editor.shows("Remove Macro 1"));
+}
+
+#[test]
+fn a_double_click_on_a_source_shows_its_controls() {
+    let mut editor = Editor::<Synth>::open();
+    for (source, control) in [
+        ("LFO 2", "Analog LFO 2 Rate"),
+        ("Drawn 1", "Shape of Drawn 1"),
+        ("Filter Env", "Analog Filter Env Attack"),
+        ("Velocity", "Add routing"),
+        ("Macro 2", "Spectrum"),
+    ] {
+        assert!(!editor.shows(control), "{control}");
+        editor.wait_a_second();
+        editor.click_at(editor.rect(&format!("{source} source")).center(), 2);
+        assert!(editor.shows(control), "{source}");
+    }
+}
+
+#[test]
+fn an_effect_is_dragged_to_another_place_in_its_rack_in_one_step_of_undo() {
+    let mut editor = Editor::<Synth>::open();
+    click_all(&mut editor, &["FM", "Effects"]);
+    let [first, from] =
+        ["Move Ring", "Move Delay"].map(|grip| editor.rect(grip).left_center() + vec2(60.0, 0.0));
+    editor.drag(from, first - from, Modifiers::NONE);
+    let orders = |editor: &mut Editor<Synth>| json!(editor.rig().store().document().effect_orders);
+    let wanted = json!({"fm": ["delay", "ring", "distortion", "eq", "compressor", "phaser", "chorus"]});
+    assert_eq!(orders(&mut editor), wanted);
+    assert!(editor.rect("Move Delay").contains(first));
+    editor.click("Undo");
+    assert_eq!(orders(&mut editor), json!({}));
+}
+
+#[test]
+fn moving_an_effect_under_a_held_note_makes_no_click_now_or_in_the_echoes() {
+    let mut editor = Editor::<Synth>::open();
+    editor.rig().load_preset("Init Saw").unwrap();
+    let values = [
+        ("osc1_wave", 0.0),
+        ("ring_on", 1.0),
+        ("ring_frequency", 30.0),
+        ("delay_on", 1.0),
+        ("delay_mix", 0.6),
+    ];
+    values.into_iter().for_each(|(id, value)| editor.rig().automate(&format!("analog_{id}"), value));
+    let [before, _] = editor.rig().play(1.0137, &[Event::on(57, 0.8)], &[]);
+    let delay_first = EffectOrder::default().moved(6, 0);
+    editor.rig().store().edit(|document| document.effect_orders.set(&RACKS[ANALOG], delay_first)).unwrap();
+    let [after, _] = editor.rig().play(1.0, &[], &[]);
+    let (steady, across) = (corner_db(&before[24_000..]), corner_db(&[&before[24_000..], &after].concat()));
+    assert!(across < steady + 6.0, "a corner of {across} dB, for {steady}");
 }

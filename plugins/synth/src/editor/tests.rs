@@ -4,20 +4,10 @@ use quartet_tests::signal::peak_db;
 use shared_dsp::event::Event;
 
 use crate::Synth;
-use crate::params::macros::TARGETS;
 
 #[test]
 fn every_parameter_has_a_control_and_an_explanation() {
     check::<Synth>();
-}
-
-#[test]
-fn every_macro_target_is_a_knob_that_is_read_after_the_macros() {
-    let specs = quartet_runtime::state::specs::<Synth>();
-    let place = |id: &str| specs.iter().position(|spec| spec.id == id);
-    for id in TARGETS.iter().filter_map(|target| Some(target.0?.id())) {
-        assert!(place(id) > place("macro4_amount_b"), "{id}");
-    }
 }
 
 #[test]
@@ -58,7 +48,7 @@ fn screenshots() {
     let chord = [48, 55, 60, 64].map(|key| Event::on(key, 0.8));
     let beat = [36, 42].map(|key| Event::on(key, 0.9));
     let pages: [(&str, &str, &[&str], &[Event]); 12] = [
-        ("synth-wiring", "Glass and Silk", &["Wiring"], &chord),
+        ("synth-drawn", "Gatekeeper", &["Drawn LFOs"], &chord),
         ("synth", "Glass and Silk", &[], &chord),
         ("synth-analog", "Cathedral Pad", &["Analog"], &chord),
         ("synth-modulation", "Wobble Bass", &["Analog", "Modulation"], &chord[..1]),

@@ -1,4 +1,4 @@
-//! The modulation sources. Every part has the same list, and `vector.rs` computes each voice's values.
+//! The modulation sources. Every part has the same list, and `voice_group.rs` computes each voice's values.
 
 use quartet_runtime::modulation;
 

@@ -1,5 +1,7 @@
 //! Nothing that a host can send makes the output blow up, or stay broken.
 
+use std::ops::Range;
+
 use quartet_tests::signal::{between, peak_db, rms_db};
 use quartet_tests::{
     Address, Blocks, HostEvent, NoteExpressionType, Param, Plugin, Position, Process, Recipe, Take,
@@ -12,6 +14,8 @@ use super::{for_every_plugin, phrase, reference, sung};
 for_every_plugin!(
     each_parameter_at_each_end_keeps_the_output_bounded,
     all_parameters_jumping_every_block_keep_it_bounded_and_it_recovers,
+    #[ignore = "run by `cargo xtask test --long`"]
+    all_parameters_jumping_with_hundreds_of_seeds,
     wild_events_and_transports_do_no_harm,
 );
 
@@ -45,37 +49,44 @@ fn each_parameter_at_each_end_keeps_the_output_bounded(plugin: Plugin) {
 }
 
 fn all_parameters_jumping_every_block_keep_it_bounded_and_it_recovers(plugin: Plugin) {
-    // Output's +6 dB are the headroom that the engine must leave. A second gain after it tells nothing more.
-    let params: Vec<_> =
-        bundle(plugin).description.params.iter().filter(|param| param.id != "preset_level").collect();
-    // Two overlapping bands of an equaliser at +18 dB rightly pass the clamp, and these draws never hold them there. The
-    // generators, tables, drawn LFOs and outputs have draws of their own, which leaves the others' as they are.
-    let mut randoms = [9, 10].map(Random::new);
-    let is_source = |id: &str| {
-        ["_generator", "_table", "_position", "_warp", "drawn", "own_"].iter().any(|name| id.contains(name))
-    };
-    for block in [32, 700] {
-        let mut instance = load(plugin, &reference(plugin));
-        let (mut take, home) =
-            (Take { blocks: Blocks::Fixed(block), ..phrase(plugin, 1.5) }, instance.save().unwrap());
-        for (start, param) in
-            (0..take.frames).step_by(block).flat_map(|start| params.iter().map(move |param| (start, param)))
-        {
-            let random = &mut randoms[usize::from(plugin == Plugin::Synth && is_source(&param.id))];
-            take.events.push((
-                start,
-                HostEvent::param(&param.id, if random.bits() & 1 == 1 { top(param) } else { 0.0 }),
-            ));
+    jump_with_seeds(plugin, 0..16);
+}
+
+fn all_parameters_jumping_with_hundreds_of_seeds(plugin: Plugin) {
+    jump_with_seeds(plugin, 16..400);
+}
+
+/// Gains in series multiply: two racks with their equalisers at +18 dB rightly pass any limit. So for arbitrary settings the
+/// bound is the output's clamp at +12 dBFS, and no sample is ever infinite or NaN. While the gain controls stay where the preset
+/// has them, the engine must keep under that clamp by itself.
+fn jump_with_seeds(plugin: Plugin, seeds: Range<u32>) {
+    let is_gain = |param: &Param| param.range_text.ends_with(" dB") && param.range_text.contains("to +");
+    let after =
+        sung(plugin, Take::new(1.2).control(0.1, 120, 0).control(0.1, 121, 0).note(60, 100, 0.5, 1.0));
+    let late_level = |audio: &[f32]| rms_db(between(audio, 0.6, 1.2));
+    let fresh = late_level(&render(plugin, &reference(plugin), &after)[0]);
+    let home = bundle(plugin).state(&reference(plugin)).unwrap().0;
+    for seed in seeds {
+        let (block, do_gains_jump) = ([32, 700][seed as usize % 2], seed % 4 >= 2);
+        let params =
+            bundle(plugin).description.params.iter().filter(|param| do_gains_jump || !is_gain(param));
+        let (mut take, mut random) =
+            (Take { blocks: Blocks::Fixed(block), ..phrase(plugin, 0.8) }, Random::new(seed.into()));
+        for start in (0..take.frames).step_by(block) {
+            take.events.extend(params.clone().map(|param| {
+                (start, HostEvent::param(&param.id, if random.bits() & 1 == 1 { top(param) } else { 0.0 }))
+            }));
         }
+        let mut instance = bundle(plugin).instance().unwrap();
+        instance.load(home.as_bytes()).unwrap();
         let mut processor = instance.activate(48_000.0, 700).unwrap();
-        take.play(&mut processor).unwrap();
-        assert_unguarded(&instance, &format!("jumps every {block} samples"));
-        instance.load(&home).unwrap();
-        let after =
-            sung(plugin, Take::new(1.2).control(0.1, 120, 0).control(0.1, 121, 0).note(60, 100, 0.5, 1.0));
-        let (healed, fresh) =
-            (after.play(&mut processor).unwrap(), render(plugin, &reference(plugin), &after));
-        assert!((rms_db(between(&healed[0], 0.6, 1.2)) - rms_db(between(&fresh[0], 0.6, 1.2))).abs() < 1.5);
+        let peak = peak_db(&take.play(&mut processor).unwrap().concat());
+        let guards = instance.guards();
+        assert!(guards.non_finite == 0 && peak < 12.05, "seed {seed}: {guards:?}, {peak} dBFS");
+        assert!(do_gains_jump || guards.clamp == 0, "seed {seed}: the engine passes +12 dBFS");
+        instance.load(home.as_bytes()).unwrap();
+        let healed = late_level(&after.play(&mut processor).unwrap()[0]);
+        assert!((healed - fresh).abs() < 1.5, "seed {seed}: {healed} dB afterwards, for {fresh}");
     }
 }
 

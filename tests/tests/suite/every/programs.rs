@@ -184,3 +184,24 @@ fn the_users_presets_are_bank_1_and_keep_their_numbers_as_others_come() {
         assert!(alone == after_none && preset_name(&daw.save()) == "Big");
     });
 }
+
+#[test]
+fn a_program_change_gives_the_users_preset_as_its_file_is_now() {
+    in_own_process(|home| {
+        let folder = home.join("Quartet Piano/Presets");
+        fs::create_dir_all(&folder).unwrap();
+        let save = |hardness: f64| {
+            let state = bundle(Plugin::Piano).state(&Recipe::default().set("hardness", hardness)).unwrap().0;
+            fs::write(folder.join("Mine.json"), state).unwrap();
+        };
+        save(0.5);
+        let mut daw = Format::Clap.open(Plugin::Piano, &listening(Recipe::default()));
+        let mut audio = daw.activate();
+        save(-0.25);
+        Take::new(0.01).control(0.0, 0, 1).event(0.0, program(0)).play(&mut *audio).unwrap();
+        wait_for(&mut *daw, "the preset as it was saved last", |daw| {
+            Take::new(0.01).play(&mut *audio).unwrap();
+            daw.save()["params"]["hardness"]["f32"] == -0.25
+        });
+    });
+}

@@ -9,6 +9,8 @@ mod events;
 mod habits;
 mod latency;
 mod loading;
+#[cfg(target_os = "linux")]
+mod memory;
 mod meter;
 mod modulation;
 mod mts;

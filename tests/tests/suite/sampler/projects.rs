@@ -87,3 +87,23 @@ fn a_library_of_over_4_gb_is_refused_unread() {
     let error = bundle(Plugin::Sampler).state(&recipe).unwrap_err().to_string();
     assert!(error.contains("big.sfz is too large: its audio takes 6.0 GB, and the limit is 4 GB"), "{error}");
 }
+
+#[test]
+fn a_missing_sample_plays_in_the_same_instance_once_it_is_back_and_the_project_is_loaded_again() {
+    let folder = TempDir::new().unwrap();
+    let [sfz, second, away] = ["Two.sfz", "Second.wav", "away"].map(|name| folder.path().join(name));
+    write_sample(folder.path(), 440.0);
+    fs::copy(folder.path().join("Samples/Tone.wav"), &second).unwrap();
+    fs::write(&sfz, "<region> sample=Samples/Tone.wav key=60 <region> sample=Second.wav key=69").unwrap();
+    let project =
+        load(Plugin::Sampler, &Recipe { sample: Some(sfz), ..Recipe::preset("Init") }).save().unwrap();
+    let mut instance = bundle(Plugin::Sampler).instance().unwrap();
+    let mut reload = || {
+        instance.load(&project).unwrap();
+        peak_db(&play(&mut instance, &Take::new(0.3).note(69, 127, 0.0, 0.3))[0])
+    };
+    fs::rename(&second, &away).unwrap();
+    assert!(reload() < -150.0);
+    fs::rename(&away, &second).unwrap();
+    assert!(reload() > -24.0);
+}

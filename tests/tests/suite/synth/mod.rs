@@ -8,6 +8,7 @@ pub mod parameters;
 mod playing;
 mod presets;
 mod purity;
+mod rack;
 pub mod routings;
 mod wavetables;
 
