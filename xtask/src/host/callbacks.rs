@@ -19,6 +19,31 @@ use super::Address;
 /// The entries that the test hosts add to a parameter's menu: one entry, and a submenu with one entry in it.
 pub const MENU_ENTRIES: [&std::ffi::CStr; 3] = [c"Show Automation", c"Modulate", c"Add LFO"];
 
+/// What has come from a plugin's note output, as MIDI with the sample in its block. It never grows, because a VST3 adds to it on the
+/// audio thread.
+#[derive(Debug)]
+pub struct NoteLog(Mutex<Vec<(u32, [u8; 3])>>);
+
+impl Default for NoteLog {
+    fn default() -> Self {
+        Self(Mutex::new(Vec::with_capacity(8192)))
+    }
+}
+
+impl NoteLog {
+    pub fn push(&self, at: u32, midi: [u8; 3]) {
+        let mut messages = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        if messages.len() < messages.capacity() {
+            messages.push((at, midi));
+        }
+    }
+
+    /// The messages since the last call.
+    pub fn take(&self) -> Vec<(u32, [u8; 3])> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).drain(..).collect()
+    }
+}
+
 /// A record of the plugin's notifications to its host.
 #[derive(Debug, Default)]
 pub struct Heard {
@@ -28,8 +53,7 @@ pub struct Heard {
     pub edit: Mutex<Option<(u32, f64)>>,
     /// The notes that have ended, in order.
     pub ended: Mutex<Vec<Address>>,
-    /// What has come from its note output, as MIDI with the sample in its block.
-    pub notes_out: Mutex<Vec<(u32, [u8; 3])>>,
+    pub notes_out: NoteLog,
     /// How often it has asked to be restarted, or told of a new latency.
     pub restarts: AtomicUsize,
     pub rescans: AtomicUsize,
@@ -59,10 +83,6 @@ impl Heard {
         *self.menu_choice.lock().unwrap_or_else(PoisonError::into_inner) = Some((number, entry));
     }
 
-    pub fn note_output(&self, at: u32, midi: [u8; 3]) {
-        self.notes_out.lock().unwrap_or_else(PoisonError::into_inner).push((at, midi));
-    }
-
     pub fn note_size(&self, size: [u32; 2]) {
         *self.size.lock().unwrap_or_else(PoisonError::into_inner) = Some(size);
     }
@@ -74,7 +94,7 @@ impl Heard {
                 ParamGestureBegin(_) => _ = self.gestures_begun.fetch_add(1, Relaxed),
                 ParamGestureEnd(_) => _ = self.gestures_ended.fetch_add(1, Relaxed),
                 ParamValue(edit) => self.note_edit(edit.param_id().map_or(0, |id| id.get()), edit.value()),
-                NoteOn(note) => self.note_output(
+                NoteOn(note) => self.notes_out.push(
                     note.header().time(),
                     [
                         0x90 | note.pckn().raw_channel() as u8,
@@ -82,11 +102,11 @@ impl Heard {
                         (127.0 * note.velocity()).round() as u8,
                     ],
                 ),
-                NoteOff(note) => self.note_output(
+                NoteOff(note) => self.notes_out.push(
                     note.header().time(),
                     [0x80 | note.pckn().raw_channel() as u8, note.pckn().raw_key() as u8, 0],
                 ),
-                Midi(midi) => self.note_output(midi.header().time(), midi.data()),
+                Midi(midi) => self.notes_out.push(midi.header().time(), midi.data()),
                 NoteEnd(note) => {
                     let note = note.pckn();
                     let address =

@@ -37,7 +37,7 @@ const SLOTS: [(usize, usize, Param, f32); 5] = [
 ];
 
 const WHOLE: Scaling = Linear(1.0);
-const TIME: Scaling = Octaves(10.0);
+const TIME: Scaling = Scaling::Time(10.0);
 
 type Field = fn(&mut Settings) -> &mut f32;
 

@@ -106,7 +106,7 @@ fn the_list_adds_changes_and_removes_a_routing_and_says_when_it_is_full() {
     assert!(editor.shows("All 64 routings are in use"));
     editor.rig().store().edit(|document| document.routings.truncate(1)).unwrap();
     editor.settle();
-    editor.click("Remove Velocity from Pitch");
+    editor.click("Remove Analog Velocity from Pitch");
     assert!(routings(&mut editor).is_empty());
 }
 
@@ -140,11 +140,16 @@ fn the_list_has_slots_macros_and_the_documents_routings_and_their_sources_are_li
     let mut editor = Editor::<Synth>::open();
     editor.rig().load_preset("Init Table").unwrap();
     editor.click("Routings");
-    assert_eq!(lit(&editor), ["Velocity", "Wheel", "Macro 1", "Macro 2", "Macro 3", "Macro 4"]);
-    for routing in ["Macro 1 from Osc 1 Position", "Macro 4 from Analog Vibrato", "Velocity from Cutoff"] {
+    assert_eq!(
+        lit(&editor),
+        ["Velocity", "Wheel", "Pressure", "Slide", "Macro 1", "Macro 2", "Macro 3", "Macro 4"]
+    );
+    for routing in
+        ["Macro 1 from Osc 1 Position", "Macro 4 from Analog Vibrato", "Analog Velocity from Cutoff"]
+    {
         editor.click(&format!("Remove {routing}"));
     }
-    assert_eq!(lit(&editor), ["Wheel", "Macro 2", "Macro 3"]);
+    assert_eq!(lit(&editor), ["Wheel", "Pressure", "Slide", "Macro 2", "Macro 3"]);
     assert_eq!(routings(&mut editor), ["macro2 analog.osc1_warp 1.00"]);
     click_all(&mut editor, &["LFO 2 source", "Add automatable"]);
     assert!(lit(&editor).contains(&"LFO 2") && routings(&mut editor).len() == 1);
@@ -155,8 +160,8 @@ fn a_knobs_menu_lists_its_sources_wherever_they_are_stored_and_removes_them() {
     let mut editor = Editor::<Synth>::open();
     editor.click("Analog");
     drop_on(&mut editor, "LFO 2", "Analog Filter Cutoff");
-    for (source, amount) in [("LFO 2", 25), ("Velocity", 15), ("Macro 1", 35)] {
-        assert!(lit(&editor).contains(&source));
+    for (source, amount) in [("Analog LFO 2", 25), ("Analog Velocity", 15), ("Macro 1", 35)] {
+        assert!(lit(&editor).contains(&source.trim_start_matches("Analog ")));
         editor.right_click("Analog Filter Cutoff");
         editor.click(&format!("Remove {source} (+{amount} %)"));
         editor.right_click("Analog Filter Cutoff");

@@ -128,7 +128,7 @@ fn each_preset_names_its_macros_and_the_user_can_rename_one() {
     editor.rig().load_preset("Tine Piano").unwrap();
     editor.settle();
     assert!(editor.shows("Bark") && !editor.shows("Target A"));
-    ["Wiring", "Name of macro 1"].into_iter().for_each(|name| editor.click(name));
+    ["Routings", "Name of macro 1"].into_iter().for_each(|name| editor.click(name));
     editor.write("ing");
     editor.click("Perform");
     assert!(editor.shows("Barking"));
@@ -170,7 +170,7 @@ fn the_spectrum_and_the_curves_follow_the_sounding_note_and_then_rest() {
     play(&mut editor, 1.0, &[]);
     let later = editor.rect("The note on LFO 1").center();
     assert!(
-        (70.0..95.0).contains(&(later.x - early.x)) && (later.y - early.y).abs() < 12.0,
+        (120.0..145.0).contains(&(later.x - early.x)) && (later.y - early.y).abs() < 12.0,
         "{early:?}, {later:?}"
     );
     editor.click("Sound");

@@ -162,7 +162,7 @@ impl IEventListTrait for NotesOut {
                 }
                 control => (0xb0, control.channel as u8, [control.controlNumber, control.value as u8]),
             };
-            self.0.note_output(at as u32, [status | channel, data[0], data[1]]);
+            self.0.notes_out.push(at as u32, [status | channel, data[0], data[1]]);
         }
         kResultOk
     }

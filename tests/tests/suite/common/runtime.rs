@@ -127,6 +127,10 @@ fn data_is_freed_once_the_engine_and_the_history_have_let_go_of_it() {
     let first = std::sync::Arc::downgrade(&editor.rig().store().data());
     for (keys, users) in [(40..50, true), (50..51, false)] {
         keys.for_each(|key| editor.rig().store().edit(|song| *song = song_of(key)).unwrap());
+        // The worker thread frees it.
+        for _ in (0..10_000).take_while(|_| !users && first.strong_count() > 0) {
+            std::thread::sleep(std::time::Duration::from_millis(1));
+        }
         assert_eq!(first.strong_count() > 0, users);
         editor.rig().play(0.01, &[], &[]);
     }

@@ -8,6 +8,8 @@ use super::{for_every_plugin, phrase, sung};
 for_every_plugin!(
     every_preset_is_audible_unclipped_and_unlike_the_others,
     no_preset_carries_dc_on_a_low_a_middle_or_a_high_key,
+    #[ignore = "run by `cargo xtask test --long`"]
+    no_preset_carries_dc_on_the_keys_between,
     every_remote_page_maps_eight_knobs
 );
 
@@ -24,12 +26,20 @@ fn every_preset_is_audible_unclipped_and_unlike_the_others(plugin: Plugin) {
     }
 }
 
-/// A drum hit that has died away is not measured as a held note, since its last cycles would dominate the mean.
 fn no_preset_carries_dc_on_a_low_a_middle_or_a_high_key(plugin: Plugin) {
+    check_dc(plugin, &[28, 57, 96]);
+}
+
+fn no_preset_carries_dc_on_the_keys_between(plugin: Plugin) {
+    check_dc(plugin, &[36, 45, 72, 84]);
+}
+
+/// A drum hit that has died away is not measured as a held note, since its last cycles would dominate the mean.
+fn check_dc(plugin: Plugin, keys: &[u8]) {
     let (mut misses, mut worst) = (Vec::new(), f32::MIN);
     for name in &bundle(plugin).description.presets {
         let mut instance = load(plugin, &Recipe::preset(name));
-        for key in [28, 36, 45, 57, 72, 84, 96] {
+        for &key in keys {
             let audio = play(&mut instance, &sung(plugin, Take::new(2.3).note(key, 100, 0.0, 2.3)));
             let lasts = |side: &&Vec<f32>| rms_db(between(side, 1.0, 1.6)) > (rms_db(side) - 20.0).max(-80.0);
             let db = audio

@@ -15,8 +15,6 @@ const BLOCK: usize = 4000;
 
 /// The plugin echoes these, with notes an octave higher.
 fn echoes(format: Format, messages: &[(usize, HostEvent)], then_resets: bool) -> Vec<(u32, [u8; 3])> {
-    // The test hosts keep what they receive in a growing list.
-    crate::allow_heap_on_this_thread();
     let mut daw = faulty(format);
     let (mut audio, mut take) = (daw.activate(), Take { blocks: Blocks::Fixed(BLOCK), ..Take::new(0.08) });
     take.events.extend(messages);
@@ -25,7 +23,7 @@ fn echoes(format: Format, messages: &[(usize, HostEvent)], then_resets: bool) ->
         audio.reset();
         Take::new(0.01).play(&mut *audio).unwrap();
     }
-    daw.heard().notes_out.lock().unwrap().clone()
+    daw.heard().notes_out.take()
 }
 
 fn notes_and_controllers_arrive_on_their_samples(format: Format) {

@@ -7,6 +7,8 @@ pub const MAX_PARTS: usize = 4;
 /// In each part.
 pub const MAX_SOURCES: usize = 32;
 pub(super) const MAX_SLOTS: usize = 64;
+/// [`Scaling::Time`] doubles a time as if it were this much longer.
+const SHORT_SECONDS: f32 = 0.001;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Source {
@@ -51,6 +53,8 @@ pub enum Scaling {
     Linear(f32),
     /// An offset of 1 doubles the value this many times.
     Octaves(f32),
+    /// The same for a time in seconds that can be 0, which doubling alone would never move.
+    Time(f32),
 }
 
 impl Scaling {
@@ -59,6 +63,9 @@ impl Scaling {
         match self {
             Self::Linear(span) => value + offset * span,
             Self::Octaves(octaves) => value * (offset * octaves).exp2(),
+            Self::Time(octaves) => {
+                (value + (value + SHORT_SECONDS) * ((offset * octaves).exp2() - 1.0)).max(0.0)
+            }
         }
     }
 
@@ -68,6 +75,7 @@ impl Scaling {
         match self {
             Self::Linear(span) => (to - from) / span,
             Self::Octaves(octaves) => (to / from).log2() / octaves,
+            Self::Time(octaves) => ((to + SHORT_SECONDS) / (from + SHORT_SECONDS)).log2() / octaves,
         }
     }
 }

@@ -320,12 +320,13 @@ fn the_keys_follow_a_tuning() {
     quartet_tests::editor::check_tuning::<Sampler>("Init", &[]);
 }
 
-/// Drop a file that takes a while to load, and draw no more than one frame.
+/// Drop a file that takes a while to load, and draw only the two frames in which it is examined and taken.
 fn begin_loading(editor: &mut Editor) {
     let paths = vec![wav(editor, "long.wav", vowel(226.0, 1.0, 48_000.0).repeat(40))];
     editor.rig().automate("start", 0.5);
     editor.rig().dragged = Some(quartet_ui::Dragged { paths, at: Pos2::new(500.0, 300.0), dropped: true });
-    editor.step();
+    (0..2).for_each(|_| editor.step());
+    assert!(editor.shows("Loading "));
     editor.rig().close();
 }
 
