@@ -52,17 +52,21 @@ struct QuadratureOscillator {
     cos: f64,
     sin: f64,
     turn: (f64, f64),
+    /// The frequency of `turn`, as a fraction of the sample rate.
+    cycles: f32,
 }
 
 impl Default for QuadratureOscillator {
     fn default() -> Self {
-        Self { cos: 1.0, sin: 0.0, turn: (0.0, 1.0) }
+        Self { cos: 1.0, sin: 0.0, turn: (0.0, 1.0), cycles: 0.0 }
     }
 }
 
 impl QuadratureOscillator {
     fn tune(&mut self, hz: f32, rate: f32) {
-        self.turn = (std::f64::consts::TAU * f64::from(hz / rate)).sin_cos();
+        if std::mem::replace(&mut self.cycles, hz / rate) != self.cycles {
+            self.turn = (std::f64::consts::TAU * f64::from(self.cycles)).sin_cos();
+        }
     }
 
     fn restart(&mut self) {

@@ -50,6 +50,11 @@ pub trait Engine: Send + 'static {
     /// Set this to have the runtime put an arpeggiator before the engine. The function extracts its settings.
     const ARPEGGIATOR: Option<fn(&Self::Settings) -> arpeggiator::Settings> = None;
 
+    /// Whether the arpeggiator's settings may have changed since the last [`configure`](Self::configure).
+    fn is_arpeggiator_new(_settings: &Self::Settings) -> bool {
+        true
+    }
+
     fn new(rate: f32, simd: Level) -> Self;
 
     /// Drops every voice and tail, releases the pedals, and resets random seeds and clocks. It keeps the data, volume,

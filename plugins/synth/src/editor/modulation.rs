@@ -9,7 +9,7 @@ use quartet_ui::theme::GAP;
 use super::panels::{KNOB_ROW, envelope_panel, title_selector};
 use crate::engine::lfo::LfoSettings;
 use crate::engine::shared::VoiceSettings;
-use crate::engine::voice_group::NoteView;
+use crate::engine::voice_vector::NoteView;
 use crate::ids::{LfoIds, PlayingIds};
 
 pub fn page(gui: &mut Gui, settings: &VoiceSettings, ids: PlayingIds, note: Option<NoteView>, area: Rect) {

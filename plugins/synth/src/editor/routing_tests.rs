@@ -7,7 +7,7 @@ use shared_dsp::event::Event;
 
 use crate::Synth;
 use crate::engine::sources::Source;
-use crate::engine::{ANALOG, RACKS};
+use crate::engine::{ANALOG, FM, RACKS};
 
 fn routings(editor: &mut Editor<Synth>) -> Vec<String> {
     let text = |routing: &quartet_runtime::modulation::SavedRouting| {
@@ -199,7 +199,8 @@ fn an_effect_is_dragged_to_another_place_in_its_rack_in_one_step_of_undo() {
         ["Move Ring", "Move Delay"].map(|grip| editor.rect(grip).left_center() + vec2(60.0, 0.0));
     editor.drag(from, first - from, Modifiers::NONE);
     let orders = |editor: &mut Editor<Synth>| json!(editor.rig().store().document().effect_orders);
-    let wanted = json!({"fm": ["delay", "ring", "distortion", "eq", "compressor", "phaser", "chorus"]});
+    let others = RACKS[FM].effects.iter().map(|effect| effect.id()).filter(|&id| id != "delay");
+    let wanted = json!({"fm": Vec::from_iter(["delay"].into_iter().chain(others))});
     assert_eq!(orders(&mut editor), wanted);
     assert!(editor.rect("Move Delay").contains(first));
     editor.click("Undo");
@@ -219,7 +220,7 @@ fn moving_an_effect_under_a_held_note_makes_no_click_now_or_in_the_echoes() {
     ];
     values.into_iter().for_each(|(id, value)| editor.rig().automate(&format!("analog_{id}"), value));
     let [before, _] = editor.rig().play(1.0137, &[Event::on(57, 0.8)], &[]);
-    let delay_first = EffectOrder::default().moved(6, 0);
+    let delay_first = EffectOrder::default().moved(RACKS[ANALOG].effects.len() - 1, 0);
     editor.rig().store().edit(|document| document.effect_orders.set(&RACKS[ANALOG], delay_first)).unwrap();
     let [after, _] = editor.rig().play(1.0, &[], &[]);
     let (steady, across) = (corner_db(&before[24_000..]), corner_db(&[&before[24_000..], &after].concat()));

@@ -17,7 +17,7 @@ pub mod sources;
 mod steady_controls;
 mod table_change;
 pub mod targets;
-pub mod voice_group;
+pub mod voice_vector;
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -49,7 +49,7 @@ use scope::{Recent, Scope, Trace};
 pub use settings::{CHANNELS, Data, MASTER, MidiRouting, OUTPUTS, RACKS, Settings};
 use sources::SOURCES;
 use table_change::TableChange;
-use voice_group::NoteView;
+use voice_vector::NoteView;
 
 #[derive(Clone, Default, PartialEq)]
 pub struct View {
@@ -234,6 +234,10 @@ impl Engine for Synth {
         self.data = data;
         self.table_change.follow(&self.data, self.analog.is_silent());
         self.song.reload();
+    }
+
+    fn is_arpeggiator_new(settings: &Settings) -> bool {
+        settings.arp.is_new()
     }
 
     fn configure(&mut self, settings: &Settings, jump: bool) {

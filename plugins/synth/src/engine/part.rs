@@ -19,7 +19,7 @@ use super::lfo::{Beat, LFOS};
 use super::shared::{Shared, VoiceSettings};
 use super::sources::{SOURCES, Source};
 
-use super::voice_group::{NoteView, VoiceVector};
+use super::voice_vector::{NoteView, VoiceVector};
 use shared_dsp::lfo::DrawnShape;
 
 pub const POLYPHONY: usize = 32;
@@ -45,7 +45,7 @@ struct Sound<G: Generator> {
     random: Random,
     /// The latest note's slot and key.
     latest: Option<(usize, f32)>,
-    /// The sequence number of each slot's note. `turn` is the latest note's number.
+    /// The sequence number of each slot's note. `turn` is the latest note's number. It counts legato moves too, and is never reset.
     turns: [u64; 2 * POLYPHONY],
     turn: u64,
 }

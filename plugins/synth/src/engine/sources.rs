@@ -1,4 +1,5 @@
-//! The modulation sources. Every part has the same list, and `voice_group.rs` computes each voice's values.
+//! The modulation sources. Every part has the same list, and `voice_vector.rs` computes each voice's values, and `drums.rs` those that
+//! the drums have of their own.
 
 use quartet_runtime::modulation;
 

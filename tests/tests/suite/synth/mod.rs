@@ -24,3 +24,9 @@ fn play(recipe: &Recipe, take: &Take) -> Vec<f32> {
 fn sine() -> Recipe {
     Recipe::preset("Init Saw").set("analog_osc1_wave", "Sine")
 }
+
+/// The IDs of the switches of every rack's effects.
+fn effect_switches() -> impl Iterator<Item = &'static str> {
+    let ids = quartet_tests::bundle(Plugin::Synth).description.params.iter().map(|param| &*param.id);
+    ids.filter(|id| id.ends_with("_on") && !["analog_on", "fm_on", "drums_on", "arp_on"].contains(id))
+}

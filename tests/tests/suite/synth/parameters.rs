@@ -33,7 +33,9 @@ pub fn context(id: &str) -> Recipe {
         "limiter" => set_all(recipe, &inside, &[("on", "1"), ("ceiling", "-20")]),
         "delay" => set_all(recipe, &inside, &[("on", "1"), ("time", "1/32")]),
         "distortion" => set_all(recipe, &inside, &[("on", "1"), ("drive", "9")]),
-        "ring" | "phaser" | "chorus" | "reverb" => set_all(recipe, &inside, &[("on", "1")]),
+        _ if super::effect_switches().any(|switch| switch == format!("{inside}on")) => {
+            set_all(recipe, &inside, &[("on", "1")])
+        }
         "harmonic" => recipe.set("analog_osc1_wave", "Additive"),
         "osc" if leaf == "width" => {
             set_all(filtered(recipe), &inside, &[("level", "0.5"), ("wave", "Pulse")])

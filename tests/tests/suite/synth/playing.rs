@@ -97,8 +97,7 @@ fn a_synced_lfo_and_the_delay_follow_the_tempo() {
 
 #[test]
 fn switches_and_choices_make_no_click() {
-    let effects = ["ring", "distortion", "eq", "compressor", "phaser", "chorus", "delay"]
-        .map(|effect| format!("analog_{effect}_on"));
+    let effects = super::effect_switches().filter(|id| id.starts_with("analog_"));
     let others = [
         "eq_on",
         "reverb_on",
@@ -118,7 +117,7 @@ fn switches_and_choices_make_no_click() {
         .set("fm_on", 1)
         .set("fm_brightness", 0.2)
         .set("limiter_ceiling", -12);
-    for id in effects.iter().map(String::as_str).chain(others) {
+    for id in effects.chain(others) {
         // A triangle has corners of its own, so the wave goes to Additive.
         let other = if id.ends_with("wave") { 5.0 } else { 1.0 };
         let take = Take::new(1.5)

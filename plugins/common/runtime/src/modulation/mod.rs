@@ -19,7 +19,7 @@ mod routing;
 mod saved;
 mod voices;
 
-pub use global::{SourceValues, modulate_parameters};
+pub use global::{GlobalModulation, SourceValues};
 pub use lanes::LaneOffsets;
 pub use polyphonic::PolyModulation;
 pub use registry::{MAX_PARTS, MAX_SOURCES, Part, Registry, Scaling, Source, VoiceTarget};

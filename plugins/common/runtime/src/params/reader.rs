@@ -30,8 +30,9 @@ enum Mode<'a> {
 pub(crate) struct Values<'a> {
     pub specs: &'a [Spec],
     pub present: &'a [f32],
-    /// The values at the last reading, if sections that have not changed since may be skipped.
-    pub previous: Option<&'a [f32]>,
+    /// The values at the last reading, if sections that have not changed since may be skipped, and the first index and the end of
+    /// the range outside which none has changed.
+    pub previous: Option<(&'a [f32], [usize; 2])>,
     pub meter: Meter,
 }
 
@@ -56,12 +57,17 @@ impl Reading<'_> {
 
     /// Skip the section that begins here if none of its values has changed. Returns whether it was skipped.
     #[inline]
-    fn skip_unchanged(&mut self) -> bool {
-        let Values { specs, present, previous: Some(previous), .. } = self.values else { return false };
-        let section = self.next..self.next + specs[self.next].section_length;
-        // With no branch in the loop, the compiler compares a vector at a time.
-        let pairs = present[section.clone()].iter().zip(&previous[section.clone()]);
-        let is_unchanged = pairs.fold(0, |bits, (new, old)| bits | new.to_bits() ^ old.to_bits()) == 0;
+    fn skip_unchanged(&mut self, length: impl Fn(&Spec) -> usize) -> bool {
+        let Values { specs, present, previous: Some((previous, [first, end])), .. } = self.values else {
+            return false;
+        };
+        let section = self.next..self.next + length(&specs[self.next]);
+        let compared = section.start.max(first)..section.end.min(end);
+        let is_unchanged = compared.is_empty() || {
+            // With no branch in the loop, the compiler compares a vector at a time.
+            let pairs = present[compared.clone()].iter().zip(&previous[compared]);
+            pairs.fold(0, |bits, (new, old)| bits | new.to_bits() ^ old.to_bits()) == 0
+        };
         if is_unchanged {
             self.next = section.end;
         }
@@ -207,7 +213,7 @@ impl Reader<'_> {
     #[inline]
     pub fn update<T>(&mut self, section: &mut Section<T>, build: impl FnOnce(&mut Self) -> T) {
         let first = match &mut self.0 {
-            Mode::Read(reading) => match reading.skip_unchanged() {
+            Mode::Read(reading) => match reading.skip_unchanged(|spec| spec.section_length) {
                 true => return section.keep(),
                 false => reading.next,
             },
@@ -218,6 +224,24 @@ impl Reader<'_> {
             assert!(specs[first..].iter().all(|spec| spec.section_length == 0), "sections do not nest");
             specs[first].section_length = specs.len() - first;
         }
+    }
+
+    /// Skip a whole run of sections at once, unless one of the parameters that `build` declares has changed. Returns whether it was read.
+    /// If not, its sections' [`is_new`](Section::is_new) mean nothing.
+    #[inline]
+    pub(crate) fn update_sections(&mut self, build: impl FnOnce(&mut Self)) -> bool {
+        let first = match &mut self.0 {
+            Mode::Read(reading) => match reading.skip_unchanged(|spec| spec.sections_length) {
+                true => return false,
+                false => reading.next,
+            },
+            Mode::Declare(declaration) => declaration.specs.len(),
+        };
+        build(self);
+        if let Mode::Declare(Declaration { specs, .. }) = &mut self.0 {
+            specs[first].sections_length = specs.len() - first;
+        }
+        true
     }
 
     /// IDs inside become `prefix_id` and names "Title Label". With an empty prefix both stay as they are,
@@ -236,7 +260,7 @@ impl Reader<'_> {
 
     /// Declares parameters that are new in this format version. Hosts list them after all older ones.
     #[inline]
-    pub(crate) fn added_in<T>(&mut self, format: u32, build: impl FnOnce(&mut Self) -> T) -> T {
+    pub fn added_in<T>(&mut self, format: u32, build: impl FnOnce(&mut Self) -> T) -> T {
         let Mode::Declare(declaration) = &mut self.0 else { return build(self) };
         let outer = declaration.added_in;
         declaration.added_in = outer.max(format);
@@ -326,6 +350,7 @@ impl Declaration {
             default,
             added_in: self.added_in,
             section_length: 0,
+            sections_length: 0,
         });
         default
     }

@@ -30,6 +30,8 @@ pub struct Spec {
     pub default: f32,
     /// The format version that added it; 0 for the parameters of formats 1 and 2.
     pub added_in: u32,
+    /// If a run of sections that is skipped as one begins with this parameter, how many parameters that has.
+    pub(super) sections_length: usize,
     /// If a [`Section`](super::Section) begins with this parameter, how many parameters it has.
     pub section_length: usize,
 }

@@ -73,7 +73,9 @@ impl<E: Engine> Engine for Arpeggiated<E> {
 
     fn configure(&mut self, settings: &E::Settings, jump: bool) {
         self.engine.configure(settings, jump);
-        if let (Some(arpeggiator), Some(read)) = (&mut self.arpeggiator, E::ARPEGGIATOR) {
+        if let (Some(arpeggiator), Some(read)) = (&mut self.arpeggiator, E::ARPEGGIATOR)
+            && E::is_arpeggiator_new(settings)
+        {
             arpeggiator.set(&read(settings), &mut |event| self.engine.event(event));
         }
     }

@@ -1,12 +1,14 @@
 //! Applies modulation on the audio thread, and keeps the engine's settings and its voice matrix up to date.
 
+use std::ops::Range;
+
 use shared_dsp::event::{Note, Target};
 use shared_dsp::math::one_pole;
 use shared_dsp::simd::set_bits;
 use shared_dsp::time::CONTROL_PERIOD;
 
 use crate::engine::Engine;
-use crate::modulation::{Registry, Routing, SourceValues, VoiceMatrix, modulate_parameters};
+use crate::modulation::{GlobalModulation, Registry, Routing, SourceValues, VoiceMatrix};
 use crate::params::{ParamTable, Smoother, Values, read};
 use crate::product::{Product, Settings};
 use crate::state::{Common, registry, settings, update_settings};
@@ -28,6 +30,9 @@ pub(super) struct Modulator<P: Product> {
     smoothed: SourceValues,
     applied: SourceValues,
     smoothing: f32,
+    global: GlobalModulation,
+    /// Whether `previous` differs from `values` only in the modulated parameters.
+    is_following: bool,
     /// The parameters' modulated values, and those of the update before.
     values: Box<[f32]>,
     previous: Box<[f32]>,
@@ -45,6 +50,8 @@ impl<P: Product> Modulator<P> {
             registry,
             smoothed: SourceValues::default(),
             applied: SourceValues::default(),
+            global: GlobalModulation::default(),
+            is_following: false,
             smoothing: one_pole(SMOOTHING_SECONDS, rate / CONTROL_PERIOD as f32),
             settings: Box::new(read(Values::new(params.specs, &values, params.meter()), settings::<P>).0),
             previous: values.clone().into(),
@@ -132,9 +139,10 @@ impl<P: Product> Modulator<P> {
         now: u64,
         read_all: bool,
     ) -> (&Settings<P>, Common) {
+        self.is_following = false;
         std::mem::swap(&mut self.values, &mut self.previous);
         self.values.copy_from_slice(&smoother.values);
-        modulate_parameters(self.registry, routings, &mut self.values, |routing| {
+        self.global.apply(self.registry, routings, &mut self.values, |routing| {
             self.applied[routing.part][routing.source]
         });
         if let Some(matrix) = engine.voice_matrix() {
@@ -145,7 +153,37 @@ impl<P: Product> Modulator<P> {
             }
             matrix.host.follow(|index| (self.values[index], smoother.modulation(index, now)));
         }
-        let previous = (!read_all).then_some(&*self.previous);
+        self.read(params, (!read_all).then_some(0..self.values.len()))
+    }
+
+    /// Like [`update`](Self::update), and quicker, when nothing but the engine's sources has moved since the last call of either.
+    pub fn follow_sources(
+        &mut self,
+        (params, smoother, routings): (&ParamTable, &Smoother, &[Routing]),
+        engine: &mut impl Engine,
+        now: u64,
+    ) -> (&Settings<P>, Common) {
+        if !std::mem::replace(&mut self.is_following, true) {
+            self.previous.copy_from_slice(&self.values);
+        }
+        let source = |routing: &Routing| self.applied[routing.part][routing.source];
+        let Some(changed) = self.global.follow_sources(
+            self.registry,
+            routings,
+            [&mut self.values, &mut self.previous],
+            source,
+        ) else {
+            return self.update((params, smoother, routings), engine, now, false);
+        };
+        if let Some(matrix) = engine.voice_matrix() {
+            matrix.host.follow(|index| (self.values[index], smoother.modulation(index, now)));
+        }
+        self.read(params, Some(changed))
+    }
+
+    /// `changed` has every parameter whose value may differ from the previous one. With `None`, all sections are read.
+    fn read(&mut self, params: &ParamTable, changed: Option<Range<usize>>) -> (&Settings<P>, Common) {
+        let previous = changed.map(|changed| (&*self.previous, [changed.start, changed.end]));
         let values = Values { previous, ..Values::new(params.specs, &self.values, params.meter()) };
         let common = read(values, |reader| update_settings::<P>(reader, &mut self.settings));
         (&self.settings, common)

@@ -45,6 +45,8 @@ struct Due {
 /// How the engine is given its settings.
 #[derive(Clone, Copy, PartialEq)]
 enum Update {
+    /// Only the sections that the engine's modulation sources have changed.
+    Sources,
     /// Only the sections that have changed.
     Changes,
     /// Every section, because the data or the time signature is new.
@@ -235,10 +237,13 @@ impl<P: Product> Runner<P> {
             self.replace_sound(false);
             let is_moved = self.modulator.before_tick(&mut self.engine, self.now);
             let is_ramping = self.smoother.is_ramping(self.now);
-            if self.smoother.advance(&self.saved.params, self.now) | is_moved {
+            let is_smoothing = self.smoother.advance(&self.saved.params, self.now);
+            if is_smoothing || is_moved {
                 // A silent engine does not move its own ramps on.
                 self.configure(if is_ramping && self.engine.is_silent() {
                     Update::Jump
+                } else if !is_smoothing {
+                    Update::Sources
                 } else {
                     Update::Changes
                 });
@@ -379,8 +384,10 @@ impl<P: Product> Runner<P> {
     fn configure(&mut self, update: Update) {
         let (inputs, jump) =
             ((&self.saved.params, &self.smoother, P::routings(&self.data)), update == Update::Jump);
-        let (settings, common) =
-            self.modulator.update(inputs, &mut self.engine, self.now, update != Update::Changes);
+        let (settings, common) = match update {
+            Update::Sources => self.modulator.follow_sources(inputs, &mut self.engine, self.now),
+            _ => self.modulator.update(inputs, &mut self.engine, self.now, update != Update::Changes),
+        };
         self.engine.configure(settings, jump);
         self.dry_delay.set_latency(P::latency(settings, self.status.rate) as usize);
         self.tail = None;

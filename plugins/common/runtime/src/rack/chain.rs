@@ -4,34 +4,39 @@ use shared_dsp::math::smoothstep;
 use shared_dsp::simd::Level;
 use shared_dsp::time::DEFAULT_BPM;
 
+use super::kinds::{EffectSettings, RunningEffect};
 use super::layout::{EffectOrder, MAX_EFFECTS, RackLayout};
-use super::units::{EffectSettings, Unit};
 use crate::params::{Reader, Section};
 
 /// When the order changes, the sound fades out and then in again, each over this time.
 const REORDER_FADE_SECONDS: f32 = 0.01;
 
-/// Each effect's settings, in the order of the layout. `None` is off.
 #[derive(Clone, Copy, Default)]
-pub struct RackSettings([Section<Option<EffectSettings>>; MAX_EFFECTS]);
+pub struct RackSettings {
+    /// Each effect's settings, in the order of the layout. `None` is off.
+    effects: [Section<Option<EffectSettings>>; MAX_EFFECTS],
+    is_new: bool,
+}
 
 impl RackSettings {
     /// Declare and read the rack's parameters. Each effect is a section, so do not call this inside one.
     #[inline]
     pub fn update(&mut self, p: &mut Reader, layout: &RackLayout) {
-        for (section, kind) in self.0[..layout.effects.len()].iter_mut().zip(layout.effects) {
-            p.update(section, |p| kind.read(p, layout.on_by_default.contains(kind)));
-        }
+        self.is_new = p.update_sections(|p| {
+            for (section, kind) in self.effects[..layout.effects.len()].iter_mut().zip(layout.effects) {
+                p.update(section, |p| kind.read(p, layout.on_by_default.contains(kind)));
+            }
+        });
     }
 
     /// The settings of the effect with this index in the layout, if it is on.
     pub fn get(&self, index: usize) -> Option<EffectSettings> {
-        *self.0[index]
+        *self.effects[index]
     }
 
     /// How long the delays and reverbs ring on.
     pub fn tail_seconds(&self, bpm: f64) -> f32 {
-        self.0.iter().filter_map(|effect| **effect).map(|effect| effect.tail_seconds(bpm)).sum()
+        self.effects.iter().filter_map(|effect| **effect).map(|effect| effect.tail_seconds(bpm)).sum()
     }
 }
 
@@ -40,7 +45,7 @@ pub type RackMeters = [f32; MAX_EFFECTS];
 
 pub struct Rack {
     /// In the order of the layout, each with its settings.
-    units: Vec<(Unit, Option<EffectSettings>)>,
+    units: Vec<(RunningEffect, Option<EffectSettings>)>,
     bpm: f64,
     order: EffectOrder,
     wanted_order: EffectOrder,
@@ -53,7 +58,7 @@ impl Rack {
     pub fn new(layout: &RackLayout, rate: f32, simd: Level) -> Self {
         let fade_samples = (REORDER_FADE_SECONDS * rate) as usize;
         Self {
-            units: layout.effects.iter().map(|&kind| (Unit::new(kind, rate, simd), None)).collect(),
+            units: layout.effects.iter().map(|&kind| (RunningEffect::new(kind, rate, simd), None)).collect(),
             bpm: DEFAULT_BPM,
             order: EffectOrder::default(),
             wanted_order: EffectOrder::default(),
@@ -66,7 +71,10 @@ impl Rack {
     #[inline]
     pub fn configure(&mut self, settings: &RackSettings, bpm: f64, jump: bool) {
         let is_all_new = std::mem::replace(&mut self.bpm, bpm) != bpm || jump;
-        for ((unit, own), section) in self.units.iter_mut().zip(&settings.0) {
+        if !settings.is_new && !is_all_new {
+            return;
+        }
+        for ((unit, own), section) in self.units.iter_mut().zip(&settings.effects) {
             if section.is_new() || is_all_new {
                 *own = **section;
                 unit.set(*own, bpm, jump);

@@ -1,4 +1,4 @@
-//! Each effect's parameters. To add an effect, implement [`RackEffect`] here and name its type in `units.rs`.
+//! Each effect's parameters. `docs/architecture.md` has the steps for adding an effect.
 
 use shared_dsp::effects::*;
 
@@ -13,8 +13,8 @@ pub(super) trait RackEffect: Effect {
     const TITLE: &str;
     /// The help line of its switch.
     const HELP: &str;
-    /// The format version that added it, if that is later than 2. Hosts then list its parameters after the released ones.
-    const ADDED_IN: u32 = 0;
+    /// The format version that added it. Hosts list its parameters after those of earlier versions. The first effects have 0.
+    const ADDED_IN: u32;
 
     /// Declare and read its parameters, apart from its switch. A time that follows the tempo is read as if at 60 bpm.
     fn read(p: &mut Reader) -> Self::Settings;
@@ -47,6 +47,7 @@ impl RackEffect for RingModulator {
     const ID: &str = "ring";
     const TITLE: &str = "Ring";
     const HELP: &str = "Ring modulation: metallic, robotic tones.";
+    const ADDED_IN: u32 = 0;
 
     fn read(p: &mut Reader) -> RingSettings {
         RingSettings {
@@ -66,6 +67,7 @@ impl RackEffect for Distortion {
     const ID: &str = "distortion";
     const TITLE: &str = "Distortion";
     const HELP: &str = "From warmth to fuzz.";
+    const ADDED_IN: u32 = 0;
 
     fn read(p: &mut Reader) -> DistortionSettings {
         DistortionSettings {
@@ -93,6 +95,7 @@ impl RackEffect for Equaliser {
     const ID: &str = "eq";
     const TITLE: &str = "EQ";
     const HELP: &str = "Shapes the lows, mids and highs.";
+    const ADDED_IN: u32 = 0;
 
     fn read(p: &mut Reader) -> EqualiserSettings {
         let gain = Scale::linear(Unit::Decibels, -18.0, 18.0);
@@ -136,6 +139,7 @@ impl RackEffect for Compressor {
     const ID: &str = "compressor";
     const TITLE: &str = "Compressor";
     const HELP: &str = "Evens out loud and soft.";
+    const ADDED_IN: u32 = 0;
 
     fn read(p: &mut Reader) -> CompressorSettings {
         CompressorSettings {
@@ -186,6 +190,7 @@ impl RackEffect for Phaser {
     const ID: &str = "phaser";
     const TITLE: &str = "Phaser";
     const HELP: &str = "A slow, hollow sweep.";
+    const ADDED_IN: u32 = 0;
 
     fn read(p: &mut Reader) -> PhaserSettings {
         PhaserSettings {
@@ -214,6 +219,7 @@ impl RackEffect for Chorus {
     const ID: &str = "chorus";
     const TITLE: &str = "Chorus";
     const HELP: &str = "Thickens and widens the sound.";
+    const ADDED_IN: u32 = 0;
 
     fn read(p: &mut Reader) -> ChorusSettings {
         ChorusSettings {
@@ -228,6 +234,7 @@ impl RackEffect for Echo {
     const ID: &str = "delay";
     const TITLE: &str = "Delay";
     const HELP: &str = "Echoes in time with the song.";
+    const ADDED_IN: u32 = 0;
 
     fn read(p: &mut Reader) -> EchoSettings {
         EchoSettings {
@@ -266,6 +273,7 @@ impl RackEffect for Reverb {
     const ID: &str = "reverb";
     const TITLE: &str = "Reverb";
     const HELP: &str = "Puts the sound in a room.";
+    const ADDED_IN: u32 = 0;
 
     fn read(p: &mut Reader) -> ReverbSettings {
         let kinds = [(ReverbKind::Hall, "Hall"), (ReverbKind::Moorer, "Moorer")];
@@ -300,6 +308,7 @@ impl RackEffect for Limiter {
     const ID: &str = "limiter";
     const TITLE: &str = "Limiter";
     const HELP: &str = "Keeps the sound from ever passing the ceiling.";
+    const ADDED_IN: u32 = 0;
 
     fn read(p: &mut Reader) -> LimiterSettings {
         LimiterSettings {

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::units::EffectKind;
+use super::kinds::EffectKind;
 
 /// In one rack.
 pub(super) const MAX_EFFECTS: usize = 16;

@@ -5,9 +5,9 @@
 
 mod chain;
 mod effects;
+mod kinds;
 mod layout;
-mod units;
 
 pub use chain::{Rack, RackMeters, RackSettings};
+pub use kinds::{EffectKind, EffectSettings};
 pub use layout::{EffectOrder, EffectOrders, RackLayout, UnknownEffect};
-pub use units::{EffectKind, EffectSettings};

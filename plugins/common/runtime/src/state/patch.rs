@@ -8,7 +8,7 @@ use nice_plug::plugin::PluginState;
 use super::files::{self, FileError};
 use super::format::{self, FieldError, Origin, field};
 use super::setup::Setup;
-use crate::modulation::modulate_parameters;
+use crate::modulation::GlobalModulation;
 use crate::params::{Kind, Meter, OUTPUT, PRESET_LEVEL, Spec, Values, read};
 use crate::product::{Product, Settings};
 
@@ -150,7 +150,7 @@ impl<P: Product> Patch<P> {
     /// The engine's settings and the common ones, with the slots' modulation but not the document's.
     pub fn settings(&self) -> (Settings<P>, super::Common) {
         let mut values = self.values.clone();
-        modulate_parameters(super::registry::<P>(), &[], &mut values, |_| 0.0);
+        GlobalModulation::default().apply(super::registry::<P>(), &[], &mut values, |_| 0.0);
         read(Values::new(self.specs, &values, self.meter), super::settings::<P>)
     }
 

@@ -19,7 +19,7 @@ use crate::fault::{Fault, Work};
 use crate::guards::Guards;
 use crate::host_menu::HostMenu;
 use crate::jobs::{JobQueue, Lane};
-use crate::modulation::{Registry, Routing, modulate_parameters};
+use crate::modulation::{GlobalModulation, Registry, Routing};
 use crate::params::{ParamTable, Values, host_order, read};
 use crate::product::{Data, Product, Settings};
 
@@ -131,7 +131,7 @@ impl<P: Product> Saved<P> {
     fn settings_with(&self, data: &Data<P>, source: impl Fn(&Routing) -> f32) -> Settings<P> {
         let values = &mut [0.0; MAX_PARAMS][..self.params.specs.len()];
         values.iter_mut().enumerate().for_each(|(index, value)| *value = self.params.modulated(index));
-        modulate_parameters(self.registry, P::routings(data), values, source);
+        GlobalModulation::default().apply(self.registry, P::routings(data), values, source);
         read(Values::new(self.params.specs, values, self.params.meter()), settings::<P>).0
     }
 

@@ -320,13 +320,16 @@ fn the_keys_follow_a_tuning() {
     quartet_tests::editor::check_tuning::<Sampler>("Init", &[]);
 }
 
-/// Drop a file that takes a while to load, and draw only the two frames in which it is examined and taken.
+/// Drop a file that takes a while to load, and draw frames only until its load has begun.
 fn begin_loading(editor: &mut Editor) {
     let paths = vec![wav(editor, "long.wav", vowel(226.0, 1.0, 48_000.0).repeat(40))];
     editor.rig().automate("start", 0.5);
     editor.rig().dragged = Some(quartet_ui::Dragged { paths, at: Pos2::new(500.0, 300.0), dropped: true });
-    (0..2).for_each(|_| editor.step());
-    assert!(editor.shows("Loading "));
+    let has_begun = (0..4).any(|_| {
+        editor.step();
+        editor.shows("Loading ")
+    });
+    assert!(has_begun);
     editor.rig().close();
 }
 

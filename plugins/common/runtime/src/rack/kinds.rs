@@ -19,7 +19,7 @@ macro_rules! effects {
         }
 
         /// A running effect.
-        pub(super) enum Unit {
+        pub(super) enum RunningEffect {
             $($effect(Box<Switched<$effect>>)),*
         }
 
@@ -44,7 +44,7 @@ macro_rules! effects {
             }
         }
 
-        impl Unit {
+        impl RunningEffect {
             pub fn new(kind: EffectKind, rate: f32, simd: Level) -> Self {
                 match kind { $(EffectKind::$effect => Self::$effect(Box::new(Switched::new(rate, simd)))),* }
             }
