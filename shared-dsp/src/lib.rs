@@ -48,6 +48,7 @@ mod svf;
 mod test_signals;
 pub mod time;
 pub mod time_stretch;
+pub mod transcription;
 pub mod tuning;
 pub mod voices;
 pub mod wavetable;

@@ -1,9 +1,10 @@
 //! Pitch correction: chooses the note that the singer intends, and moves the pitch to it.
 //!
-//! corrected = note + kept vibrato + slide. The slide absorbs each jump in the correction, at an onset or a change of
+//! corrected = note + kept vibrato + kept drift + slide. The slide absorbs each jump in the correction, at an onset or a change of
 //! note, and decays at the retune speed. A slow retune can therefore still remove vibrato, and a fast one can keep it.
 
 use super::notes::NoteSet;
+use super::tolerance::Tolerance;
 use super::vibrato_centre::VibratoCentre;
 use crate::math::{one_pole, smoothstep};
 use crate::psola::VibratoSeparator;
@@ -30,6 +31,34 @@ const GAP_SECONDS: f32 = 0.03;
 /// The kept vibrato fades in over this time, because at first it cannot be distinguished from the approach to the note.
 const VIBRATO_FADE_IN_SECONDS: f32 = 0.2;
 
+/// When one known note follows another, the difference between their corrections is spread over about this time constant.
+const SETTLE_SECONDS: f32 = 0.008;
+/// Without a known centre, drift is measured from the note's mean so far, and at most this much of it is kept.
+const LARGEST_DRIFT_SEMITONES: f32 = 0.5;
+/// A guide that moves by less than this in one step is still the same note.
+const SAME_NOTE_SEMITONES: f32 = 0.2;
+/// A pitch within this distance of another octave of a known note is the tracker's octave error.
+const OCTAVE_ERROR_SEMITONES: f32 = 2.5;
+
+/// The note to correct to, when that is known from elsewhere: a look-ahead, an edit or a MIDI key.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Guide {
+    note: f32,
+    /// The sung note's centre, and its present pitch without vibrato.
+    sung: Option<(f32, f32)>,
+}
+
+impl Guide {
+    pub fn new(note: f32) -> Self {
+        Self { note, sung: None }
+    }
+
+    /// Adds what is known of the whole sung note: its centre, and its present pitch without vibrato.
+    pub fn sung(self, centre: f32, trend: f32) -> Self {
+        Self { sung: Some((centre, trend)), ..self }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Corrected {
@@ -38,6 +67,8 @@ pub struct Corrected {
     pub vibrato: f32,
     /// The note, plus the kept vibrato and the remaining slide towards the note.
     pub pitch: f32,
+    /// From 0 to 1: how much of the singer's quick changes of pitch the correction removes.
+    pub flatten: f32,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -57,12 +88,20 @@ struct NoteState {
     slide: f32,
     /// The most recent correction, in semitones.
     correction: f32,
+    /// The mean pitch of the note so far.
+    mean: f32,
+    /// The guide's centre, if it has one.
+    centre: Option<f32>,
+    /// The distance from that centre to the note, or else 0.
+    distance: f32,
+    /// Like `slide`, for jumps in `distance`, which must not linger at a slow retune speed.
+    settle: f32,
+    tolerance: Tolerance,
 }
 
 impl NoteState {
     /// Returns the note to change to, if the pitch has left the present one.
-    fn next_note(&mut self, pitch: f32, notes: &NoteSet, seconds: f32) -> Option<f32> {
-        let middle = self.vibrato_centre.push_pitch(pitch, seconds);
+    fn next_note(&mut self, pitch: f32, middle: Option<f32>, notes: &NoteSet, seconds: f32) -> Option<f32> {
         let meant = middle.unwrap_or(pitch);
         let (own, other) = (notes.nearest(self.note)?, notes.nearest(meant)?);
         if own != self.note {
@@ -100,6 +139,8 @@ impl NoteState {
 pub struct Corrector {
     retune_seconds: f32,
     vibrato: f32,
+    drift: f32,
+    tolerance: f32,
     state: Option<NoteState>,
     gap_seconds: f32,
 }
@@ -111,6 +152,17 @@ impl Corrector {
         (self.retune_seconds, self.vibrato) = (retune_seconds, vibrato);
     }
 
+    /// The fraction to keep of the slow changes within a note, such as its scoop. With all of those and all of the vibrato kept, a note
+    /// is moved whole.
+    pub fn set_drift(&mut self, drift: f32) {
+        self.drift = drift;
+    }
+
+    /// At 0 every pitch is corrected. Towards 1, only a steady pitch that is ever nearer to its note is.
+    pub fn set_tolerance(&mut self, tolerance: f32) {
+        self.tolerance = tolerance;
+    }
+
     pub fn clear(&mut self) {
         self.state = None;
     }
@@ -118,33 +170,76 @@ impl Corrector {
     /// Takes the pitch of the last `seconds`, or `None` if the input was unvoiced. Returns `None` if there is no voice
     /// or `notes` is empty.
     pub fn push_pitch(&mut self, pitch: Option<f32>, notes: &NoteSet, seconds: f32) -> Option<Corrected> {
-        let Some((pitch, nearest)) = pitch.zip(pitch.and_then(|pitch| notes.nearest(pitch))) else {
+        self.push_guided(pitch, notes, None, seconds)
+    }
+
+    /// Like [`push_pitch`](Self::push_pitch), but a guide takes the place of the corrector's own choice of note.
+    pub fn push_guided(&mut self, pitch: Option<f32>, notes: &NoteSet, guide: Option<Guide>, seconds: f32) -> Option<Corrected> {
+        let first_note = |pitch| guide.map(|guide| guide.note).or_else(|| notes.nearest(pitch));
+        let Some((heard, first_note)) = pitch.zip(pitch.and_then(first_note)) else {
             self.gap_seconds += seconds;
             self.state = self.state.filter(|_| self.gap_seconds < GAP_SECONDS);
             return None;
         };
         self.gap_seconds = 0.0;
-        let first = || NoteState {
-            note: nearest,
+        let known = guide.and_then(|guide| guide.sung);
+        let pitch = known.map_or(heard, |(centre, _)| without_octave_error(heard, centre));
+        let distance = known.map_or(0.0, |(centre, _)| first_note - centre);
+        let state = self.state.get_or_insert_with(|| NoteState {
+            note: first_note,
             nearest: f32::MAX,
             vibrato_centre: VibratoCentre::new(pitch),
+            correction: distance,
+            distance,
+            tolerance: Tolerance::new(pitch),
             ..NoteState::default()
+        });
+        let middle = state.vibrato_centre.push_pitch(pitch, seconds);
+        let next = match guide {
+            Some(guide) => Some(guide.note).filter(|&note| (note - state.note).abs() > SAME_NOTE_SEMITONES),
+            None => state.next_note(pitch, middle, notes, seconds),
         };
-        let state = self.state.get_or_insert_with(first);
-        if let Some(note) = state.next_note(pitch, notes, seconds) {
-            state.take(note);
-        }
-        if state.age_seconds == 0.0 {
-            state.slide = pitch + state.correction - state.note;
-        }
+        next.into_iter().for_each(|note| state.take(note));
+        // A bent MIDI key moves its note without beginning another.
+        state.note = guide.map_or(state.note, |guide| guide.note);
+        let is_new = state.age_seconds == 0.0;
         state.age_seconds += seconds;
         state.vibrato.push_pitch(pitch, seconds, state.age_seconds);
+        state.mean += (2.0 * seconds / state.age_seconds).min(1.0) * (pitch - state.mean);
+
+        let (deviation, drift) = match known {
+            Some((centre, trend)) => (pitch - trend, trend - centre),
+            None => {
+                let drift = state.vibrato.centre() - state.mean;
+                (state.vibrato.deviation, drift.clamp(-LARGEST_DRIFT_SEMITONES, LARGEST_DRIFT_SEMITONES))
+            }
+        };
+        let faded_in = smoothstep((state.age_seconds / VIBRATO_FADE_IN_SECONDS).min(1.0));
+        let share = self.vibrato * (faded_in + self.drift * (1.0 - faded_in));
+        let (vibrato, centre) = (share * deviation, known.map(|(centre, _)| centre));
+        let wanted = state.note + vibrato + self.drift * drift;
+        match (std::mem::replace(&mut state.centre, centre), centre) {
+            (Some(old), Some(new)) if !is_new => state.settle += self.drift * (new - old),
+            (None, None) if !is_new => {}
+            _ => {
+                state.settle += state.distance - distance;
+                state.slide = pitch + state.correction - wanted - state.settle;
+            }
+        }
+        state.distance = distance;
         state.slide *= 1.0 - one_pole(self.retune_seconds / 3.0, 1.0 / seconds);
-        let vibrato = self.vibrato
-            * smoothstep((state.age_seconds / VIBRATO_FADE_IN_SECONDS).min(1.0))
-            * state.vibrato.deviation;
-        let corrected = state.note + vibrato + state.slide;
+        state.settle *= 1.0 - one_pole(SETTLE_SECONDS.min(self.retune_seconds / 3.0), 1.0 / seconds);
+        let corrected = wanted + state.slide + state.settle;
         state.correction = corrected - pitch;
-        Some(Corrected { note: state.note, vibrato, pitch: corrected })
+
+        let steady = known.map(|(_, trend)| trend).or(middle).unwrap_or(pitch);
+        let pull = state.tolerance.pull(self.tolerance, steady, state.note, seconds);
+        let pitch = corrected + (heard - pitch) - (1.0 - pull) * state.correction;
+        Some(Corrected { note: state.note, vibrato, pitch, flatten: pull * (1.0 - share) })
     }
+}
+
+fn without_octave_error(pitch: f32, centre: f32) -> f32 {
+    let folded = pitch - 12.0 * ((pitch - centre) / 12.0).round();
+    if (folded - centre).abs() < OCTAVE_ERROR_SEMITONES { folded } else { pitch }
 }

@@ -18,10 +18,11 @@ mod key_finder;
 mod notes;
 #[cfg(test)]
 mod tests;
+mod tolerance;
 mod vibrato_centre;
 mod voice_leading;
 
-pub use corrector::{Corrected, Corrector};
+pub use corrector::{Corrected, Corrector, Guide};
 pub use key_finder::KeyFinder;
 pub use notes::NoteSet;
 pub use voice_leading::lead_voices;

@@ -94,6 +94,10 @@ pub struct PsolaAnalyser {
     ticks_per_hop: u32,
     ticks: u32,
     lag: f64,
+    /// The unfiltered input, which the tracker reads `extra_lag` samples late.
+    unfiltered: InputBuffer,
+    extra_lag: usize,
+    has_prompt_marks: bool,
     rate: f32,
     simd: Level,
 }
@@ -122,6 +126,9 @@ impl PsolaAnalyser {
             ticks_per_hop: (HOP_SECONDS * rate / CONTROL_PERIOD as f32).round().max(1.0) as u32,
             ticks: 0,
             lag: f64::from((LAG_SECONDS * rate).round()),
+            unfiltered: InputBuffer::new(rate),
+            extra_lag: 0,
+            has_prompt_marks: false,
             rate,
             simd,
         }
@@ -137,6 +144,7 @@ impl PsolaAnalyser {
         self.clear_hold();
         self.tracker.clear();
         self.buffer.clear();
+        self.unfiltered.clear();
         self.noise_gate = NoiseFloorGate::new(self.rate);
         (self.high_pass, self.cut_hz) = (Butterworth::new(LOWEST_CUT_HZ, self.rate), LOWEST_CUT_HZ);
         (self.estimate, self.note_seconds, self.unvoiced_seconds, self.vibrato) = Default::default();
@@ -146,6 +154,22 @@ impl PsolaAnalyser {
     pub fn set(&mut self, settings: &AnalysisSettings) {
         self.tracker.set_range(settings.range_hz.clone());
         self.settings = settings.clone();
+    }
+
+    /// How far synthesis lags behind the input, in samples. With `is_constant` that holds for low voices too, and is twice as long.
+    pub fn lag_samples(rate: f32, is_constant: bool) -> usize {
+        (LAG_SECONDS * rate).round() as usize * (1 + usize::from(is_constant))
+    }
+
+    /// Chooses between the two lags of [`lag_samples`](Self::lag_samples). The shorter is the default. Clear the analyser after a change.
+    pub fn set_constant_lag(&mut self, is_constant: bool) {
+        let [short, lag] = [false, is_constant].map(|is_constant| Self::lag_samples(self.rate, is_constant));
+        (self.lag, self.extra_lag) = (lag as f64, lag - short);
+    }
+
+    /// Chooses whether each pitch mark is placed as soon as possible, which a [`LeadVoice`](super::LeadVoice) with a short lag needs.
+    pub fn set_prompt_marks(&mut self, is_prompt: bool) {
+        self.has_prompt_marks = is_prompt;
     }
 
     /// Switches the noise-floor gate, which keeps hum, fans and hiss from counting as voice or breath. It is off by
@@ -234,8 +258,12 @@ impl PsolaAnalyser {
 
     /// Takes input samples, up to the next control tick. Synthesisers must render a block before it is pushed.
     pub fn push(&mut self, samples: &[f32]) {
-        self.tracker.push(samples);
-        self.noise_gate.push(samples);
+        // The tracker is delayed with the synthesis, so each of its decisions meets the same sound at either lag.
+        let heard = self.unfiltered.now() as i64 - self.extra_lag as i64;
+        self.unfiltered.push(samples, |x| x);
+        let heard = &self.unfiltered.from(heard)[..samples.len()];
+        self.tracker.push(heard);
+        self.noise_gate.push(heard);
         let mut high_pass = self.high_pass;
         self.buffer.push(samples, |x| high_pass.high_pass(x));
         self.high_pass = high_pass;
@@ -257,16 +285,7 @@ impl PsolaAnalyser {
     }
 
     fn push_pitch(&mut self, seconds: f32) {
-        self.tracker.floor = if self.uses_noise_gate { self.noise_gate.tracked_rms() } else { 0.0 };
-        self.estimate = self.tracker.estimate(self.settings.gate, seconds);
-        let is_voice = self.noise_gate.push_pitch(self.estimate, seconds);
-        let is_interrupted = self.noise_gate.is_interrupted() && self.uses_noise_gate;
-        if is_interrupted {
-            self.tracker.forget();
-        }
-        if is_interrupted || self.uses_noise_gate && !is_voice {
-            self.estimate.hz = None;
-        }
+        self.estimate = self.noise_gate.estimate(&mut self.tracker, self.settings.gate, self.uses_noise_gate, seconds);
         self.unvoiced_seconds += seconds;
         if let Some(hz) = self.estimate.hz {
             let continues = std::mem::take(&mut self.unvoiced_seconds) <= seconds;
@@ -322,8 +341,8 @@ impl PsolaAnalyser {
     fn mark(&mut self, hz: f32) {
         let (period, now) = (self.rate / hz, self.buffer.now());
         // A short period can wait for the tracker, whose window reaches further back.
-        let wait = f64::from(epochs::WAIT_PERIODS * period + 2.0)
-            .max(self.lag - f64::from(MARK_AHEAD_PERIODS * period) - 2.0 * CONTROL_PERIOD as f64);
+        let spare = self.lag - f64::from(MARK_AHEAD_PERIODS * period) - 2.0 * CONTROL_PERIOD as f64;
+        let wait = f64::from(epochs::WAIT_PERIODS * period + 2.0).max(if self.has_prompt_marks { 0.0 } else { spare });
         let deviation = self.vibrato.deviation;
         dispatch!(self.simd, simd => {
             if !self.buffer.open {
@@ -381,6 +400,15 @@ impl PsolaAnalyser {
     /// The length of the crossfade between breath and grains.
     pub(super) fn fade_samples(&self) -> f32 {
         FADE_SECONDS * self.rate
+    }
+
+    /// The corner of the high-pass that the input passes through.
+    pub(super) fn cut_hz(&self) -> f32 {
+        self.cut_hz
+    }
+
+    pub(super) fn settings(&self) -> &AnalysisSettings {
+        &self.settings
     }
 
     pub(super) fn breath(&self) -> &Block {

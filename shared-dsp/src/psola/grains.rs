@@ -13,7 +13,7 @@ use crate::time::CONTROL_PERIOD;
 const OVERLAP: usize = 6;
 /// The largest number of target periods in half a window. More would keep the formants sharper, but at 2 a shift of an
 /// octave up would cancel the fundamental, and some voices have little else.
-const REACH: f32 = 1.4;
+pub(super) const REACH: f32 = 1.4;
 
 /// The largest slip that one pulse compensates for, so that pulses stay in order.
 const MAX_SLIP_PERIODS: f32 = 0.2;
@@ -28,7 +28,7 @@ struct Grain {
     source: GrainSource,
     centre: f64,
     end: f64,
-    /// The reciprocals of the window's half-lengths before the centre (negative) and after it.
+    /// See [`add_windowed`].
     slopes: [f32; 2],
     step: f32,
 }
@@ -44,15 +44,22 @@ impl Grain {
                 analyser.buffer(held).add(simd, time, self.step, share * gain, &mut sound);
             }
         }
-        let mut time = load(simd, &[0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0]) + from_centre as f32;
-        for (out, sound) in out.as_chunks_mut::<LANES>().0.iter_mut().zip(sound.as_chunks::<LANES>().0) {
-            let distance = (time * self.slopes[0]).max(time * self.slopes[1]);
-            // cos(π/2·distance), within 1e-4 and exactly 0 from the window's ends on.
-            let square = (distance * distance).min(1.0);
-            let root = (-square + 1.0) * square.mul_add(square.mul_add(0.0187, -0.2331), 1.0);
-            *out = (load(simd, out) + load(simd, sound) * root * root).to_array();
-            time += LANES as f32;
-        }
+        add_windowed(simd, &sound, from_centre as f32, self.slopes, out);
+    }
+}
+
+/// Adds `sound` to `out` under a Hann window. The block begins `from_centre` samples after the window's centre. `slopes` are the
+/// reciprocals of the window's half-lengths before the centre (negative) and after it.
+#[inline(always)]
+pub(super) fn add_windowed<S: Simd>(simd: S, sound: &Block, from_centre: f32, slopes: [f32; 2], out: &mut Block) {
+    let mut time = load(simd, &[0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0]) + from_centre;
+    for (out, sound) in out.as_chunks_mut::<LANES>().0.iter_mut().zip(sound.as_chunks::<LANES>().0) {
+        let distance = (time * slopes[0]).max(time * slopes[1]);
+        // cos(π/2·distance), within 1e-4 and exactly 0 from the window's ends on.
+        let square = (distance * distance).min(1.0);
+        let root = (-square + 1.0) * square.mul_add(square.mul_add(0.0187, -0.2331), 1.0);
+        *out = (load(simd, out) + load(simd, sound) * root * root).to_array();
+        time += LANES as f32;
     }
 }
 

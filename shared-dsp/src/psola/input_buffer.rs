@@ -90,6 +90,12 @@ impl InputBuffer {
         (self.written, self.open) = (other.written, other.open);
     }
 
+    /// Clears the buffer, and sets its clock.
+    pub fn restart_at(&mut self, time: f64) {
+        self.clear();
+        self.written = time as u64;
+    }
+
     pub fn now(&self) -> f64 {
         self.written as f64
     }
@@ -176,6 +182,21 @@ impl InputBuffer {
             count += 1;
         }
         count
+    }
+
+    /// The mark nearest to `time`, or `None` if the input was unvoiced then. Beyond the last mark of a run that is still going, marks
+    /// are predicted from its period.
+    pub fn mark_near(&self, time: f64) -> Option<Epoch> {
+        let index = self.epochs_until(time);
+        let (before, after) = (index.checked_sub(1).map(|index| self.epochs[index]), self.epochs.get(index));
+        match (before, after) {
+            (Some(a), Some(&b)) if a.run == b.run => Some(if time - a.time < b.time - time { a } else { b }),
+            (Some(last), None) if self.open => {
+                let period = f64::from(last.period);
+                Some(Epoch { time: last.time + period * ((time - last.time) / period).round(), ..last })
+            }
+            _ => self.grain_at(time).map(|position| position.epoch),
+        }
     }
 
     /// The grain position at `time`, or `None` if the input was unvoiced then. A run extends half a period past its

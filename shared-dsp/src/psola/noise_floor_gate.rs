@@ -7,7 +7,7 @@
 
 use crate::butterworth::Butterworth;
 use crate::math::{hz_to_key, one_pole};
-use crate::pitch::Estimate;
+use crate::pitch::{Estimate, Tracker};
 
 /// The highest possible noise floor, −32 dBFS.
 const MAX_NOISE_FLOOR_RMS: f32 = 0.025;
@@ -188,7 +188,7 @@ impl UnvoicedFrames {
 }
 
 #[derive(Clone, Copy, Default)]
-pub(super) struct NoiseFloorGate {
+pub(crate) struct NoiseFloorGate {
     high_pass: Butterworth,
     bright_energy: f32,
     bright_power: f32,
@@ -214,6 +214,18 @@ pub(super) struct NoiseFloorGate {
 impl NoiseFloorGate {
     pub fn new(rate: f32) -> Self {
         Self { high_pass: Butterworth::new(BRIGHT_HZ, rate), rate, ..Self::default() }
+    }
+
+    /// The tracker's estimate for the last `seconds`. The gate always learns from it, and if `is_on` takes the pitch away from noise.
+    pub fn estimate(&mut self, tracker: &mut Tracker, gate_rms: f32, is_on: bool, seconds: f32) -> Estimate {
+        tracker.floor = if is_on { self.tracked_rms() } else { 0.0 };
+        let estimate = tracker.estimate(gate_rms, seconds);
+        let is_voice = self.push_pitch(estimate, seconds);
+        let is_interrupted = self.is_interrupted() && is_on;
+        if is_interrupted {
+            tracker.forget();
+        }
+        Estimate { hz: estimate.hz.filter(|_| !is_interrupted && (is_voice || !is_on)), ..estimate }
     }
 
     pub fn push(&mut self, samples: &[f32]) {
