@@ -1,4 +1,4 @@
-//! The state that a project saves beside the parameters: the melodies, the capture and the frozen sound.
+//! The state that a project saves beside the parameters: the melodies, the capture, the frozen sound and the learned notes.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -12,6 +12,7 @@ use shared_dsp::melody::Melody;
 
 use crate::MakeMeBetter;
 use crate::engine::{CAPTURE_SECONDS, Data, FrozenVoice, MELODIES};
+use crate::take::{NoteEdit, Take, notes_of_pass};
 
 const FADE_IN_SECONDS: f32 = 0.005;
 const FADE_OUT_SECONDS: f32 = 0.03;
@@ -28,11 +29,13 @@ pub struct Document {
     pub capture: Option<Arc<Audio>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub frozen: Option<Arc<FrozenVoice>>,
+ #[serde(skip_serializing_if = "Take::is_empty")]
+ pub take: Take,
 }
 
 impl Default for Document {
     fn default() -> Self {
-        Self { lanes: ["1155665-4433221-", "", "", ""].map(String::from), capture: None, frozen: None }
+        Self { lanes: ["1155665-4433221-", "", "", ""].map(String::from), capture: None, frozen: None, take: Take::default() }
     }
 }
 
@@ -55,7 +58,11 @@ impl Document {
         if self.frozen.as_ref().is_some_and(|frozen| !(0.0..128.0).contains(&frozen.tonic)) {
             return Err(DocumentError::Invalid("its frozen sound has no pitch".into()));
         }
+        self.take.check().map_err(|fault| DocumentError::Invalid(fault.to_string()))?;
         Ok(Data {
+            take: self.take.clone(),
+            has_edits: self.take.notes().iter().any(|note| note.edit != NoteEdit::default()),
+            passes: previous.map(|data| data.passes.clone()).unwrap_or_default(),
             melodies,
             capture: self.capture.clone(),
             inbox: previous.map(|data| data.inbox.clone()).unwrap_or_default(),
@@ -65,11 +72,20 @@ impl Document {
     }
 }
 
-/// Stores the engine's finished recording as the capture, if there is one.
-pub fn take_recording(data: &Data) -> Result<Option<Change<MakeMeBetter>>, String> {
-    let Some((samples, rate)) = data.inbox.take() else { return Ok(None) };
-    let audio = trim(samples, rate).ok_or("The recording was not kept: it was too short.")?;
-    Ok(Some(Box::new(|document| document.capture = Some(Arc::new(audio)))))
+/// Stores the engine's finished recording as the capture, and learns the notes of the passes that have ended.
+pub fn take_recordings(data: &Data) -> Result<Option<Change<MakeMeBetter>>, String> {
+    let too_short = "The recording was not kept: it was too short.";
+    let capture = data.inbox.take().map(|(samples, rate)| trim(samples, rate).ok_or(too_short)).transpose()?;
+    let passes = Vec::from_iter(data.passes.take_ended().iter().map(|pass| notes_of_pass(pass)));
+    let learn = move |take: &Take| passes.iter().fold(take.clone(), |take, notes| take.with_pass(notes));
+    // Hearing the same voice again is no edit.
+    if capture.is_none() && learn(&data.take) == data.take {
+        return Ok(None);
+    }
+    Ok(Some(Box::new(move |document| {
+        document.capture = capture.map(Arc::new).or(document.capture.take());
+        document.take = learn(&document.take);
+    })))
 }
 
 /// Loads the first sound in a file as the capture. Returns remarks for the user.

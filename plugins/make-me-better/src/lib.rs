@@ -5,6 +5,7 @@ mod editor;
 mod engine;
 mod ids;
 mod params;
+mod take;
 
 use quartet_runtime::params::{Param, Reader};
 use quartet_runtime::{
@@ -37,6 +38,8 @@ impl Product for MakeMeBetter {
     ];
     const DESCRIPTION: &str = "Sing one note, and hear a melody or a choir in your own voice";
     const AUDIO_INPUT: bool = true;
+ const NOTE_OUTPUT: bool = true;
+ const LONGEST_LATENCY_SECONDS: f32 = engine::STUDIO_SECONDS;
     const PRESETS: &[FactoryPreset] = quartet_runtime::factory_presets!();
     const DEFAULT_PRESET: &str = "Twinkle";
     const DEFAULT_LEVEL_DB: f32 = 1.5;
@@ -85,6 +88,8 @@ impl Product for MakeMeBetter {
 
     const FORMAT_1: &[(Param, f32)] =
         &[(ID.channel, params::MIXED_CHANNELS), (ID.ignore_room, 0.0), (ID.settle, 0.0), (ID.hold_best, 0.0)];
+    const FORMAT_2: &[(Param, f32)] = &[(ID.report_latency, 0.0), (ID.tune.keep_input, 0.0)];
+    const OF_THE_PROJECT: &[Param] = &[ID.timing, ID.report_latency, ID.listen, ID.send_notes, ID.send_bend];
     const LOCKED: &[Param] = &[ID.mpe, ID.source, ID.channel];
     const OWN_WORK: Option<&str> = Some("melodies");
 
@@ -97,6 +102,14 @@ impl Product for MakeMeBetter {
 
     fn prepare(document: &Document, previous: Option<&engine::Data>) -> Result<engine::Data, DocumentError> {
         document.prepare(previous)
+    }
+
+    fn latency(settings: &engine::Settings, rate: f32) -> u32 {
+        engine::Lags::of(settings, rate).latency as u32
+    }
+
+    fn sends_notes(settings: &engine::Settings) -> bool {
+        settings.note_output.is_some()
     }
 
     fn tail(settings: &engine::Settings, data: &engine::Data, bpm: Option<f64>) -> f32 {
@@ -112,6 +125,9 @@ impl Product for MakeMeBetter {
     fn keep(current: &Document, preset: &mut Document) {
         preset.capture = preset.capture.take().or_else(|| current.capture.clone());
         preset.frozen = preset.frozen.take().or_else(|| current.frozen.clone());
+ if preset.take.is_empty() {
+ preset.take = current.take.clone();
+ }
     }
 
     fn keep_own(current: &Document, preset: &mut Document) {
@@ -120,6 +136,8 @@ impl Product for MakeMeBetter {
 
     fn extra(document: &Document) -> Option<&'static str> {
         match (&document.capture, &document.frozen) {
+ (None, None) if !document.take.is_empty() => Some("take's notes"),
+ _ if !document.take.is_empty() => Some("recordings and the take's notes"),
             (Some(_), Some(_)) => Some("capture and frozen sound"),
             (Some(_), None) => Some("capture"),
             (None, frozen) => frozen.as_ref().map(|_| "frozen sound"),
@@ -127,15 +145,16 @@ impl Product for MakeMeBetter {
     }
 
     fn drop_extra(document: &mut Document) {
-        (document.capture, document.frozen) = (None, None);
+        (document.capture, document.frozen, document.take) = Default::default();
     }
 
     fn weigh(document: &Document, count: &mut dyn FnMut(usize, usize)) {
         document.capture.iter().for_each(|audio| quartet_runtime::weigh_audio(audio, count));
+ document.take.weigh(count);
     }
 
     fn service(data: &engine::Data) -> Result<Option<Change<Self>>, String> {
-        document::take_recording(data)
+        document::take_recordings(data)
     }
 
     fn mirror(data: &engine::Data) -> Option<Change<Self>> {

@@ -53,7 +53,12 @@ impl Guide {
         Self { note, sung: None }
     }
 
-    /// Adds what is known of the whole sung note: its centre, and its present pitch without vibrato.
+    /// The same sung note, corrected to another.
+ pub fn with_note(self, note: f32) -> Self {
+ Self { note, ..self }
+ }
+
+/// Adds what is known of the whole sung note: its centre, and its present pitch without vibrato.
     pub fn sung(self, centre: f32, trend: f32) -> Self {
         Self { sung: Some((centre, trend)), ..self }
     }

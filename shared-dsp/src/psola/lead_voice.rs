@@ -73,6 +73,9 @@ pub struct LeadVoice {
 }
 
 impl LeadVoice {
+ /// The shortest lag that [`set`](Self::set) accepts, in samples.
+ pub const SHORTEST_LAG: usize = SHORTEST_DELAY;
+
     pub fn new(rate: f32, simd: Level) -> Self {
         Self {
             input: [(); 2].map(|()| InputBuffer::new(rate)),
@@ -94,9 +97,6 @@ impl LeadVoice {
         }
     }
 
-    /// The shortest lag that [`set`](Self::set) accepts, in samples.
-    pub const SHORTEST_LAG: usize = SHORTEST_DELAY;
-
     /// Attacks and unvoiced sound lag by exactly `lag` samples, which must be no more than the analyser's lag. A shifted note stays
     /// within about half a period of that, or within one period of the present if `lag` is shorter than half a period.
     pub fn set(&mut self, lag: usize, tone: ToneSettings) {
@@ -117,10 +117,7 @@ impl LeadVoice {
         self.grains.is_none()
     }
 
-    /// Whether it adds nothing to the input's level.
-    pub fn is_transparent(&self) -> bool {
-        self.smoothed[0] <= 1.001 && !self.tones.is_on()
-    }
+
 
     /// Takes the stereo input whose downmix the analyser is given, at the same time as the analyser.
     pub fn push(&mut self, audio: [&[f32]; 2]) {

@@ -3,19 +3,19 @@
 use super::frames::PitchFrame;
 
 /// The level that is watched is this much that of the upper formants, and otherwise that of the whole sound.
-const BRIGHT_FRACTION: f32 = 0.68; //T 0 1
+const BRIGHT_FRACTION: f32 = 0.56; //T 0 1
 /// The peak before a dip is forgotten at this speed, so that a slow fade is no dip.
-const FORGET_DB_PER_FRAME: f32 = 0.35; //T 0.02 0.8
+const FORGET_DB_PER_FRAME: f32 = 0.47; //T 0.02 0.8
 /// A dip that is this deep on both sides begins a new note, even on the same pitch.
-const NEW_NOTE_FALL_DB: f32 = 5.87; //T 2 16
-const NEW_NOTE_RISE_DB: f32 = 4.57; //T 2 12
+const NEW_NOTE_FALL_DB: f32 = 3.22; //T 2 16
+const NEW_NOTE_RISE_DB: f32 = 4.49; //T 2 12
 
-const LARGEST_SAG_SEMITONES: f32 = 0.95; //T 0.2 2
-const UNVOICED_SAG_SEMITONES: f32 = 0.86; //T 0 3
-const SAG_DB_PER_SEMITONE: f32 = 9.83; //T 0 10
-const KEY_SPEED: f32 = 0.67; //T 0.05 1
+const LARGEST_SAG_SEMITONES: f32 = 1.1; //T 0.2 2
+const UNVOICED_SAG_SEMITONES: f32 = 1.26; //T 0 3
+const SAG_DB_PER_SEMITONE: f32 = 10.0; //T 0 10
+const KEY_SPEED: f32 = 0.55; //T 0.05 1
 const HIGH_FRACTION: f32 = 0.54; //T 0 1
-const LEVEL_SPEED: f32 = 0.59; //T 0.2 1
+const LEVEL_SPEED: f32 = 0.61; //T 0.2 1
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct DipDetector {

@@ -3,7 +3,7 @@
 use super::segmenter::{Segment, Segmenter};
 
 /// A sounding note is replaced when its centre has moved this far from its pitch when it began.
-const MOVED_SEMITONES: f32 = 0.8; //T 0.5 2
+const MOVED_SEMITONES: f32 = 2.0; //T 0.5 2
 
 #[derive(Clone, Copy, Default)]
 pub struct LiveNotes {

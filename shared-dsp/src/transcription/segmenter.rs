@@ -16,27 +16,27 @@ const STEP_SEMITONES: f32 = 0.25;
 const LEVELS: usize = 224;
 
 /// The cost of a new note, in semitones of misfit times frames.
-const NOTE_COST: f32 = 8.0; //T 2 12
+const NOTE_COST: f32 = 8.79; //T 2 12
 /// A note may drift this far from its level at no cost.
-const FREE_MISFIT_SEMITONES: f32 = 0.23; //T 0 0.6
+const FREE_MISFIT_SEMITONES: f32 = 0.1; //T 0 0.6
 /// A misfit beyond this costs no more, so a short octave error does not split a note.
-const LARGEST_MISFIT_SEMITONES: f32 = 1.04; //T 0.6 3
+const LARGEST_MISFIT_SEMITONES: f32 = 0.97; //T 0.6 3
 /// A dip of this depth halves the cost of a new note.
-const HALVING_DIP_DB: f32 = 16.5; //T 1 20
+const HALVING_DIP_DB: f32 = 14.06; //T 1 20
 /// A frame's weight is halved by this slope, and by lying this far below the level before it.
 const HALVING_SEMITONES_PER_FRAME: f32 = 0.12; //T 0.04 0.5
-const HALVING_FADE_DB: f32 = 17.73; //T 3 30
+const HALVING_FADE_DB: f32 = 9.33; //T 3 30
 /// A dip within this many frames of a note's attack is part of that attack.
 const ATTACK_FRAMES: f32 = 0.0;
 /// This many unvoiced frames end a note.
-const GAP_FRAMES: f32 = 1.1; //T 1 8
+const GAP_FRAMES: f32 = 2.3; //T 1 8
 /// A stretch with less weight than this is not a note. It is the approach to the next one, or the end of the last.
-const LEAST_WEIGHT: f32 = 7.71; //T 2 12
+const LEAST_WEIGHT: f32 = 6.19; //T 2 12
 /// A note's centre is its median pitch, without this many frames at its start and at its end.
-const APPROACH_FRAMES: f32 = 10.44; //T 2 16
-const RELEASE_FRAMES: f32 = 8.43; //T 1 14
+const APPROACH_FRAMES: f32 = 10.13; //T 2 16
+const RELEASE_FRAMES: f32 = 9.57; //T 1 14
 /// Those are counted from where the note is within this many decibels of its peak, and take at most this fraction of it.
-const ATTACK_DB: f32 = 13.35; //T 2 20
+const ATTACK_DB: f32 = 17.18; //T 2 20
 const RELEASE_DB: f32 = 28.11; //T 2 30
 const TRIMMED_FRACTION: f32 = 0.57; //T 0.2 0.9
 /// The median of a longer note is taken over this many frames, evenly spread.

@@ -94,7 +94,11 @@ pub trait Engine: Send + 'static {
     /// The next sample is on a control tick.
     fn tick(&mut self);
 
+    /// The host's events arrive here after [`Product::latency`](crate::Product::latency), so that what they play is on time.
     fn event(&mut self, event: Event);
+
+    /// The same event when the host sends it, for an engine with latency in which notes also start an input.
+    fn early_event(&mut self, _event: Event) {}
 
     fn command(&mut self, _command: Self::Command) {}
 

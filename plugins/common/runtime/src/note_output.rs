@@ -1,4 +1,6 @@
-//! The notes and controllers that an engine sends to the host.
+//! The notes and controllers that a plugin sends to the host: its engine's, or else the host's own, passed through.
+
+use shared_dsp::event::{Event, Expression, Target};
 
 /// More events than this in one block are dropped, apart from the note-offs.
 const CAPACITY: usize = 4096;
@@ -28,6 +30,15 @@ pub enum OutputEvent {
         number: u8,
         value: f32,
     },
+    /// Aftertouch from 0 to 1, for one key or for the channel.
+    Pressure {
+        channel: u8,
+        key: Option<u8>,
+        value: f32,
+    },
+    Program {
+        number: u8,
+    },
 }
 
 impl OutputEvent {
@@ -38,6 +49,9 @@ impl OutputEvent {
             Self::NoteOn { channel, key, velocity } => [0x90 | channel, key, byte(velocity).max(1)],
             Self::NoteOff { channel, key } => [0x80 | channel, key, 64],
             Self::Control { channel, number, value } => [0xb0 | channel, number, byte(value)],
+            Self::Pressure { channel, key: Some(key), value } => [0xa0 | channel, key, byte(value)],
+            Self::Pressure { channel, key: None, value } => [0xd0 | channel, byte(value), 0],
+            Self::Program { number } => [0xc0, number, 0],
             Self::Bend { channel, value } => {
                 let position = ((8192.0 + 8192.0 * value).round() as u16).min(16_383);
                 [0xe0 | channel, (position & 127) as u8, (position >> 7) as u8]
@@ -54,26 +68,60 @@ pub struct NoteOutput {
     sounding: [u128; CHANNELS],
     /// Where in the host's block the present span begins.
     span_start: u32,
-    is_muted: bool,
+    is_offered: bool,
+    /// Whether the host's events are sent, and the engine's are dropped.
+    passes_through: bool,
 }
 
 impl NoteOutput {
     /// With `is_offered` false it takes no memory, and drops every event.
     pub(crate) fn new(is_offered: bool) -> Self {
         let events = Vec::with_capacity(if is_offered { CAPACITY + CHANNELS * 128 } else { 0 });
-        Self { events, sounding: [0; _], span_start: 0, is_muted: !is_offered }
+        Self { events, sounding: [0; _], span_start: 0, is_offered, passes_through: false }
     }
 
     /// Send an event at this sample of the span. Events must be sent in order of time.
     pub fn send(&mut self, offset: usize, event: OutputEvent) {
-        let has_room = !self.is_muted && self.events.len() < CAPACITY;
+        if !self.passes_through {
+            self.add(offset, event);
+        }
+    }
+
+    /// Offer one of the host's events. Per-note expression other than pressure has no MIDI 1.0 form, and is dropped.
+    pub(crate) fn pass(&mut self, event: Event) {
+        match event {
+            _ if !self.passes_through || !self.is_offered => {}
+            Event::NoteOn { note, velocity } => {
+                let (channel, key) = (note.channel, note.key);
+                // A key that is struck again is released first, so that its new note is not lost.
+                self.add(0, OutputEvent::NoteOff { channel, key });
+                self.add(0, OutputEvent::NoteOn { channel, key, velocity });
+            }
+            Event::NoteOff { target, .. } | Event::Choke { target } => self.release(target),
+            Event::Bend { channel, value } => self.add(0, OutputEvent::Bend { channel, value }),
+            Event::Control { channel, number, value } => self.add(0, OutputEvent::Control { channel, number, value }),
+            Event::Pressure { channel, value } => self.add(0, OutputEvent::Pressure { channel, key: None, value }),
+            Event::Expression { target: Target { channel: Some(channel), key: key @ Some(_), .. }, value: Expression::Pressure(value) } => {
+                self.add(0, OutputEvent::Pressure { channel, key, value });
+            }
+            Event::Expression { .. } => {}
+        }
+    }
+
+    pub(crate) fn pass_program(&mut self, number: u8) {
+        if self.passes_through {
+            self.add(0, OutputEvent::Program { number });
+        }
+    }
+
+    fn add(&mut self, offset: usize, event: OutputEvent) {
+        let has_room = self.is_offered && self.events.len() < CAPACITY;
         let is_sent = match event {
             OutputEvent::NoteOff { channel, key } => self.switch(channel, key, false),
             OutputEvent::NoteOn { channel, key, .. } => has_room && self.switch(channel, key, true),
-            OutputEvent::Bend { channel, .. } => has_room && usize::from(channel) < CHANNELS,
-            OutputEvent::Control { channel, number, .. } => {
-                has_room && usize::from(channel) < CHANNELS && number < 128
-            }
+            OutputEvent::Bend { channel, .. } | OutputEvent::Pressure { channel, .. } => has_room && usize::from(channel) < CHANNELS,
+            OutputEvent::Control { channel, number, .. } => has_room && usize::from(channel) < CHANNELS && number < 128,
+            OutputEvent::Program { .. } => has_room,
         };
         if is_sent {
             let earliest = self.events.last().map_or(0, |last| last.0);
@@ -91,18 +139,34 @@ impl NoteOutput {
         is_change
     }
 
-    /// While it is muted, no note is on.
-    pub(crate) fn begin_span(&mut self, start: usize, is_muted: bool) {
+    /// Where in the host's block the next span begins.
+    pub(crate) fn move_to(&mut self, start: usize) {
         self.span_start = start as u32;
-        if !std::mem::replace(&mut self.is_muted, is_muted) && is_muted {
+    }
+
+    /// Choose between the host's events and the engine's. A change ends every note.
+    pub(crate) fn choose_source(&mut self, passes_through: bool) {
+        if std::mem::replace(&mut self.passes_through, passes_through) != passes_through {
+            self.release_all();
+        }
+    }
+
+    /// The engine has been silenced. Notes that only pass through go on.
+    pub(crate) fn release_own(&mut self) {
+        if !self.passes_through {
             self.release_all();
         }
     }
 
     pub(crate) fn release_all(&mut self) {
-        for channel in 0..CHANNELS as u8 {
-            for key in shared_dsp::simd::set_bits(self.sounding[usize::from(channel)]) {
-                self.send(0, OutputEvent::NoteOff { channel, key: key as u8 });
+        self.release(Target::default());
+    }
+
+    fn release(&mut self, notes: Target) {
+        for channel in (0..CHANNELS as u8).filter(|&channel| notes.channel.is_none_or(|own| own == channel)) {
+            let keys = shared_dsp::simd::set_bits(self.sounding[usize::from(channel)]).map(|key| key as u8);
+            for key in keys.filter(|&key| notes.key.is_none_or(|own| own == key)) {
+                self.add(0, OutputEvent::NoteOff { channel, key });
             }
         }
     }

@@ -79,11 +79,15 @@ pub trait Product: Sized + 'static {
 
     /// Parameters that depend on the player and their keyboard. They are locked against presets by default.
     const LOCKED: &'static [Param] = &[];
+    /// Parameters that belong to the project, as Output does. No preset changes them.
+    const OF_THE_PROJECT: &'static [Param] = &[];
     /// The user's word for the content that [`keep_own`](Self::keep_own) keeps, such as "samples".
     const OWN_WORK: Option<&'static str> = None;
 
     /// The plain values that a state of format 1 needs, for parameters that it lacks, to sound as it did.
     const FORMAT_1: &'static [(Param, f32)] = &[];
+    /// The same for a state of format 1 or 2.
+    const FORMAT_2: &'static [(Param, f32)] = &[];
 
     /// The index of the identity that offers hosts the engine's [`AUX_OUTPUTS`](Engine::AUX_OUTPUTS). The other
     /// identities have only the main output.
@@ -113,10 +117,16 @@ pub trait Product: Sized + 'static {
     fn prepare(document: &Self::Document, previous: Option<&Data<Self>>)
     -> Result<Data<Self>, DocumentError>;
 
-    /// The samples by which the output lags the input, as the host is told. Bypass and the engine's dry signal are delayed to match.
+    /// The samples by which the output lags the input, as the host is told. Bypass, the engine's dry signal and the host's
+    /// notes are delayed to match.
     /// It should depend only on switches, since a host restarts the plugin when it changes. Runs on the audio thread too.
     fn latency(_settings: &Settings<Self>, _rate: f32) -> u32 {
         0
+    }
+
+    /// Whether the engine makes notes of its own. While it does not, or is bypassed, the host's MIDI passes through to the note output.
+    fn sends_notes(_settings: &Settings<Self>) -> bool {
+        true
     }
 
     /// The longest that the sound can take to fall by [`TAIL_DB`](crate::TAIL_DB) once keys, pedals and input have let go, in

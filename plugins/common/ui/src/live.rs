@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use quartet_runtime::jobs::{Job, Lane};
 use quartet_runtime::modulation::Registry;
+use quartet_runtime::params::{Division, Period};
 use shared_dsp::event::Event;
 
 use quartet_runtime::editor_channel::{EditorEnd, Message, Status};
@@ -39,6 +40,11 @@ impl<P: Product> Live<P> {
     /// Bit `n` is set while key `n` sounds.
     pub fn keys(&self) -> u128 {
         self.status.keys
+    }
+
+    /// The length of a bar in the host's present time signature, and where one begins.
+    pub fn bar(&self) -> Period {
+        self.saved.params.meter().period(Division::Bars(1))
     }
 
     /// The sample rate; 48 kHz until audio has run.

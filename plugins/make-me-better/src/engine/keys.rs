@@ -10,7 +10,7 @@ use shared_dsp::voices::{Action, State, VoiceAllocator};
 
 use super::settings::{Notes, Settings, spread_pan};
 
-const POLYPHONY: usize = 8;
+pub const POLYPHONY: usize = 8;
 const VECTORS: usize = 2 * POLYPHONY / LANES;
 /// This velocity sings at the singer's own level.
 const UNITY_VELOCITY: f32 = 100.0 / 127.0;
@@ -26,7 +26,9 @@ pub struct Keys {
     /// Each slot's pan position at full spread.
     places: [f32; 2 * POLYPHONY],
     notes: usize,
-    /// The pitch from which the next note glides.
+    /// The slot of the newest note.
+ pub newest_slot: usize,
+/// The pitch from which the next note glides.
     last_key: Option<f32>,
     rate: f32,
     simd: Level,
@@ -54,7 +56,7 @@ impl Keys {
             rates,
             places,
             notes,
-            last_key,
+            newest_slot: 0, last_key,
             rate,
             simd,
         }
@@ -90,7 +92,8 @@ impl Keys {
             }
             Action::Release { slot, .. } => self.envelopes[slot / LANES].release(slot % LANES),
             Action::Cut(slot) => self.envelopes[slot / LANES].cut(slot % LANES),
-            Action::Start(_) | Action::Move { .. } => {}
+            Action::Start(slot) => self.newest_slot = slot,
+ Action::Move { .. } => {}
         });
     }
 

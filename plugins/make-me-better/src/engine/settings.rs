@@ -5,14 +5,19 @@ use std::sync::Arc;
 use quartet_runtime::{TAIL_DB, tail_of};
 use shared_dsp::audio::Audio;
 use shared_dsp::effects::ReverbSettings;
-use shared_dsp::melody::{Melody, Mode, Timing};
-use shared_dsp::psola::{AnalysisSettings, HarmonyVoice, SynthesisSettings};
+use shared_dsp::melody::{self, Melody, Mode};
+use shared_dsp::psola::{AnalysisSettings, HarmonyVoice, LeadVoice, PsolaAnalyser, SynthesisSettings};
 
 use super::freezer::{FrozenInbox, FrozenVoice};
+use super::pass_recorder::PassInbox;
 use super::recorder::Inbox;
+pub use crate::take::HARMONIES;
+use crate::take::Take;
 
 pub const MELODIES: usize = 4;
-pub const HARMONIES: usize = 4;
+/// The lead's lag in Live, and the whole latency in Studio.
+const LIVE_SECONDS: f32 = 0.002;
+pub const STUDIO_SECONDS: f32 = 0.3;
 /// An allowance for the time that the analysis takes to notice that a voice has ended.
 const LAG_SECONDS: f32 = 0.15;
 
@@ -30,6 +35,56 @@ pub enum Bus {
     #[default]
     Main,
     Sidechain,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Timing {
+    /// The lead has the shortest lag that is possible.
+    Live,
+    #[default]
+    Normal,
+    /// The input is delayed, so that each note is known before it is corrected.
+    Studio,
+}
+
+/// The delays of a [`Timing`], in samples. `delays.rs` has a diagram.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Lags {
+    /// Before the analyser.
+    pub look_ahead: usize,
+    /// Whether the analyser waits long enough for the lowest voices.
+    pub is_constant: bool,
+    /// From the input to the analyser's pitch tracker.
+    pub analysis: usize,
+    /// From the analyser's input to the lead's output.
+    pub lead: usize,
+    /// What the host is told.
+    pub latency: usize,
+}
+
+impl Lags {
+    pub fn of(settings: &Settings, rate: f32) -> Self {
+        let is_constant = settings.timing == Timing::Studio || settings.timing == Timing::Normal && settings.reports_latency;
+        let [short, voices] = [false, is_constant].map(|is_constant| PsolaAnalyser::lag_samples(rate, is_constant));
+        let (look_ahead, lead) = match settings.timing {
+            Timing::Live => (0, ((LIVE_SECONDS * rate) as usize).max(LeadVoice::SHORTEST_LAG)),
+            Timing::Normal => (0, voices),
+            Timing::Studio => ((STUDIO_SECONDS * rate) as usize - voices, voices),
+        };
+        let latency = if settings.reports_latency { look_ahead + lead } else { 0 };
+        Self { look_ahead, is_constant, analysis: look_ahead + voices - short, lead, latency }
+    }
+
+    /// No delay is longer.
+    pub fn longest(rate: f32) -> usize {
+        ((STUDIO_SECONDS * rate) as usize).max(LeadVoice::SHORTEST_LAG)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct NoteOutputSettings {
+    /// The receiver's bend range in semitones, if pitch bend is sent.
+    pub bend_range: Option<f32>,
 }
 
 /// What triggers the capture, in addition to its button.
@@ -54,7 +109,7 @@ pub struct MelodySettings {
     /// A fixed tonic, in semitones above C.
     pub key: Option<i32>,
     pub mode: Mode,
-    pub timing: Timing,
+    pub timing: melody::Timing,
     /// The attack's fraction of a note's length.
     pub shape: f32,
     pub shape_depth: f32,
@@ -89,6 +144,13 @@ pub struct TuneSettings {
     pub picked: Option<u16>,
     pub harmonies: [Harmony; HARMONIES],
     pub from_chord: bool,
+    pub tolerance: f32,
+    pub drift: f32,
+    pub transpose_semitones: f32,
+    /// Whether a held key steers the lead.
+    pub follows_keys: bool,
+    /// Whether the lead is the stereo input itself, shifted.
+    pub keeps_input: bool,
 }
 
 /// The options that make detection tolerant of an unsteady singer and a noisy room.
@@ -116,6 +178,11 @@ pub struct Settings {
     pub keys: KeySettings,
     pub tune: TuneSettings,
     pub reverb: Option<ReverbSettings>,
+    pub timing: Timing,
+    pub reports_latency: bool,
+    /// Whether the notes are being learned.
+    pub listens: bool,
+    pub note_output: Option<NoteOutputSettings>,
 }
 
 impl Settings {
@@ -128,7 +195,7 @@ impl Settings {
     pub fn leaves_lead_alone(&self) -> bool {
         let SynthesisSettings { formant_semitones, tone, .. } = self.singing;
         (self.tune.amount, formant_semitones, tone.drive, tone.poles, self.listening.freeze)
-            == (0.0, 0.0, 0.0, 0, false)
+            == (0.0, 0.0, 0.0, 0, false) && self.tune.transpose_semitones == 0.0
     }
 
     /// The longest that the sound goes on after the voice and the keys, in seconds.
@@ -141,7 +208,8 @@ impl Settings {
             // A phrase that has just begun is sung to its end.
             Notes::Melody => (steps as f64 / timing.steps_a_beat * 60.0 / bpm.unwrap_or(timing.bpm)) as f32,
         };
-        voices + LAG_SECONDS + self.reverb.map_or(0.0, |reverb| reverb.tail_seconds(TAIL_DB))
+        let look_ahead = if self.timing == Timing::Studio { STUDIO_SECONDS } else { 0.0 };
+ voices + look_ahead + LAG_SECONDS + self.reverb.map_or(0.0, |reverb| reverb.tail_seconds(TAIL_DB))
     }
 }
 
@@ -154,6 +222,11 @@ pub struct Data {
     pub frozen: Option<Arc<FrozenVoice>>,
     /// Also carried over between edits.
     pub frozen_inbox: Arc<FrozenInbox>,
+    pub take: Take,
+    /// Whether any of its notes has an edit.
+    pub has_edits: bool,
+    /// Also carried over between edits.
+    pub passes: Arc<PassInbox>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

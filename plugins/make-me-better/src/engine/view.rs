@@ -78,4 +78,10 @@ pub struct View {
     pub recorded_seconds: Option<f32>,
     /// The playback position, in samples of the capture.
     pub replay_position: Option<f64>,
+    /// The song's position as it is heard, while the song plays and there are notes to show.
+    pub playhead: Option<f64>,
+    /// The number of frames in the pass that Listen is hearing.
+    pub heard_frames: usize,
+    /// The last place where the voice differed from the learned notes.
+    pub mismatch: Option<f64>,
 }

@@ -5,13 +5,13 @@ mod tune;
 use quartet_runtime::params::{Reader, Scale, Unit};
 use shared_dsp::effects::{ReverbKind, ReverbSettings};
 use shared_dsp::math::{NOTE_NAMES, db_to_gain};
-use shared_dsp::melody::{Mode, Timing};
+use shared_dsp::melody::{self, Mode};
 use shared_dsp::psola::{
     AnalysisSettings, HIGHEST_HZ, LOWEST_HZ, MAX_POLES, SynthesisSettings, ToneSettings,
 };
 use shared_dsp::time::DEFAULT_BPM;
 
-use crate::engine::{Bus, KeySettings, Lane, MelodySettings, Notes, Settings, Tolerance, Trigger};
+use crate::engine::{Bus, KeySettings, Lane, MelodySettings, NoteOutputSettings, Notes, Settings, Timing, Tolerance, Trigger};
 
 const NOTES: [(Notes, &str); 2] = [(Notes::Melody, "Melody"), (Notes::Midi, "MIDI")];
 const SOURCES: [(Option<Bus>, &str); 3] =
@@ -22,6 +22,7 @@ const CHANNELS: [(Option<[f32; 2]>, &str); 4] =
 pub const MIXED_CHANNELS: f32 = 1.0;
 const TRIGGERS: [(Trigger, &str); 3] =
     [(Trigger::Button, "Button"), (Trigger::Transport, "Transport"), (Trigger::Midi, "MIDI")];
+const TIMINGS: [(Timing, &str); 3] = [(Timing::Live, "Live"), (Timing::Normal, "Normal"), (Timing::Studio, "Studio")];
 const RANGES: [((f32, f32), &str); 4] = [
     ((LOWEST_HZ, HIGHEST_HZ), "Any"),
     ((LOWEST_HZ, 400.0), "Low"),
@@ -102,7 +103,7 @@ pub fn settings(p: &mut Reader) -> Settings {
         melody: p.group("", "Melody", melody),
         keys: p.group("", "MIDI", keys),
         reverb: p.group("reverb", "Reverb", reverb),
-        tune: Default::default(),
+        ..Settings::default()
     };
     let is_tuning;
     (is_tuning, settings.tune) = tune::settings(p);
@@ -110,7 +111,23 @@ pub fn settings(p: &mut Reader) -> Settings {
         // A tuned voice keeps its own dynamics.
         (settings.notes, settings.listening.evening) = (Notes::Sung, 0.0);
     }
+    p.added_in(3, |p| project(p, &mut settings));
     settings
+}
+
+/// The parameters that belong to the project.
+fn project(p: &mut Reader, settings: &mut Settings) {
+    let help = "Live is for a singer's headphones. Studio hears each note before it corrects it, so it is for a recorded take.";
+    settings.timing = p.choice("timing", "Timing", &TIMINGS, Timing::Normal, help);
+    let help = "Tells the DAW how late the sound is, so that it plays the track early and the voice is in time.";
+    settings.reports_latency = p.switch("report_latency", "Report Latency", true, help);
+    let help = "While it is on, play the song: the notes that are sung appear, ready to edit.";
+    settings.listens = p.switch("listen", "Listen", false, help);
+    let help = "Sends the notes that you sing to the DAW as MIDI. Off, the MIDI that comes in passes through.";
+    let sends_notes = p.switch("send_notes", "Send Notes", false, help);
+    let help = "Also sends your slides and vibrato as pitch bend. Give the instrument the same Bend Range as on the Sound tab.";
+    let bend_range = p.switch("send_bend", "Send Bend", false, help).then_some(settings.keys.bend.0);
+    settings.note_output = sends_notes.then_some(NoteOutputSettings { bend_range });
 }
 
 fn tolerance(p: &mut Reader) -> Tolerance {
@@ -119,7 +136,7 @@ fn tolerance(p: &mut Reader) -> Tolerance {
             "ignore_room",
             "Ignore Room",
             true,
-            "Hum, fans and hiss start nothing, and are left out. Turn it off for a very quiet, steady instrument.",
+            "Hum, fans and hiss are not taken for a voice. Turn it off for a very quiet, steady instrument.",
         ),
         waits_for_note: p.switch(
             "settle",
@@ -278,7 +295,7 @@ fn melody(p: &mut Reader) -> MelodySettings {
             "The note that 1 stands for: the one you sing, or a fixed one near it. Tune needs a fixed one to keep to a scale.",
         ),
         mode: p.choice("scale", "Scale", &MODES, Mode::Major, "The scale whose degrees melodies and harmonies count, and to which Tune corrects."),
-        timing: Timing {
+        timing: melody::Timing {
             steps_a_beat: p.choice("step", "Step", &STEPS_A_BEAT, 2.0, "The length of one step."),
             bpm: p
                 .knob("tempo", "Tempo", tempo, DEFAULT_BPM as f32, "Used only when the host gives no tempo.")

@@ -50,7 +50,42 @@ pub fn settings(p: &mut Reader) -> (bool, TuneSettings) {
     let help =
         "The harmony takes the keys that you hold, each voice the nearest, and not degrees of the scale.";
     let from_chord = p.switch("chord", "MIDI Chord", false, help);
-    (on, TuneSettings { retune_seconds, amount, gain, picked, harmonies, from_chord })
+    let settings = TuneSettings { retune_seconds, amount, gain, picked, harmonies, from_chord, ..TuneSettings::default() };
+    (on, p.added_in(3, |p| p.group("tune", "Tune", |p| lead(p, settings))))
+}
+
+fn lead(p: &mut Reader, settings: TuneSettings) -> TuneSettings {
+    TuneSettings {
+        tolerance: p.knob(
+            "tolerance",
+            "Tolerance",
+            Scale::PERCENT,
+            0.0,
+            "Above 0, only a steady pitch near a note is pulled to it. Slides and bent notes stay as you sang them.",
+        ),
+        drift: p.knob(
+            "drift",
+            "Drift",
+            Scale::PERCENT,
+            0.0,
+            "How much of the scoop and the slow wander within a note stays. With Vibrato at 100 % too, notes are moved whole.",
+        ),
+        transpose_semitones: p.steps(
+            "transpose",
+            "Transpose",
+            Scale::linear(Unit::Semitones, -24.0, 24.0),
+            0,
+            "Moves the lead after it is corrected, and keeps its formants. The harmony stays.",
+        ) as f32,
+        follows_keys: p.switch("keys", "MIDI Lead", false, "While you hold a key, the lead goes to that note."),
+        keeps_input: p.switch(
+            "keep_input",
+            "Keep Input",
+            true,
+            "The lead keeps the input's stereo image, breaths and room tone. Off, it is a mono voice like the harmony's.",
+        ),
+        ..settings
+    }
 }
 
 fn picked(p: &mut Reader) -> Option<u16> {

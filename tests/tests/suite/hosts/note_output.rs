@@ -37,7 +37,7 @@ fn a_note_ends_on_bypass_on_all_sound_off_and_on_reset(format: Format) {
     let while_bypassed = (900, HostEvent::Midi([0x90, 64, 100]));
     assert_eq!(
         echoes(format, &[on, (500, HostEvent::param("bypass", 1.0)), while_bypassed], false),
-        [echo, (500, [0x80, 72, 0])]
+        [echo, (500, [0x80, 72, 0]), (900, [0x90, 64, 100])]
     );
     assert_eq!(
         echoes(format, &[on, (600, HostEvent::Midi([0xb0, 120, 0]))], false),

@@ -34,6 +34,8 @@ pub struct Spec {
     pub(super) sections_length: usize,
     /// If a [`Section`](super::Section) begins with this parameter, how many parameters it has.
     pub section_length: usize,
+    /// See [`Product::OF_THE_PROJECT`](crate::Product::OF_THE_PROJECT).
+    pub(crate) is_products_project_param: bool,
 }
 
 /// The parameters' indices in the order in which hosts list them. Ardour stores automation by position, so the
@@ -51,7 +53,7 @@ impl Spec {
 
     /// Whether it belongs to the project, so that choosing a preset leaves it alone.
     pub fn is_of_the_project(&self) -> bool {
-        OF_THE_PROJECT.iter().any(|param| param.id() == self.id)
+        self.is_products_project_param || OF_THE_PROJECT.iter().any(|param| param.id() == self.id)
     }
 
     pub fn is_bypass(&self) -> bool {

@@ -111,7 +111,11 @@ impl<E: Engine> Engine for Arpeggiated<E> {
         self.engine.plays_by_itself() || self.arpeggiator.as_ref().is_some_and(Arpeggiator::is_latched)
     }
 
-    fn stop(&mut self) {
+    fn early_event(&mut self, event: Event) {
+ self.engine.early_event(event);
+ }
+
+ fn stop(&mut self) {
         self.engine.stop();
     }
 

@@ -5,6 +5,7 @@ mod bus;
 mod controllers;
 mod dry_delay;
 mod encoding_detector;
+mod event_delay;
 mod event_queue;
 mod events;
 mod faders;

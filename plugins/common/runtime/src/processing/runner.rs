@@ -11,6 +11,7 @@ use super::arp::Arpeggiated;
 use super::bus::{Block, Bus};
 use super::controllers::Controllers;
 use super::dry_delay::DryDelay;
+use super::event_delay::{Delayed, EventDelay};
 use super::event_queue::HostEvent;
 use super::events::EventStage;
 use super::modulator::Modulator;
@@ -64,6 +65,7 @@ pub struct Runner<P: Product> {
     events: EventStage,
     tuner: Tuner,
     dry_delay: DryDelay,
+    event_delay: EventDelay,
     notes_out: NoteOutput,
     modulator: Modulator<P>,
     /// The common settings as they were last applied.
@@ -109,7 +111,8 @@ impl<P: Product> Runner<P> {
             events: EventStage::new(rate),
             tuner: Tuner::new(),
             dry_delay: DryDelay::new((P::LONGEST_LATENCY_SECONDS * rate).ceil() as usize),
-            notes_out: NoteOutput::new(P::NOTE_OUTPUT),
+            event_delay: EventDelay::new(P::LONGEST_LATENCY_SECONDS > 0.0),
+ notes_out: NoteOutput::new(P::NOTE_OUTPUT),
             modulator: Modulator::new(&saved.params, &mut engine, rate),
             common: None,
             outputs: (0..=aux).map(|_| Output::new(rate)).collect(),
@@ -135,6 +138,7 @@ impl<P: Product> Runner<P> {
 
     /// Clears voices and buffers. Volume, pan, wheels and key switches stay.
     pub fn reset(&mut self) {
+ self.flush_delayed();
         (self.now, self.next_status, self.next_collection, self.transport) = Default::default();
         (self.due.tick, self.review.1) = (true, 0);
         self.dry_delay.clear();
@@ -160,7 +164,8 @@ impl<P: Product> Runner<P> {
                         .voice_matrix()
                         .into_iter()
                         .for_each(|matrix| matrix.host.listen(event, self.now));
-                    self.take_event(event);
+                    let event = self.take_event(event);
+                    self.delay(event);
                 }
                 HostEvent::NoteModulation(notes, index, share) => {
                     self.modulator.modulate_notes(
@@ -177,10 +182,13 @@ impl<P: Product> Runner<P> {
                     self.due.tick = tick;
                     self.programs.choose(program, &self.saved);
                     self.replace_sound(false);
+ self.delay(Delayed::Program(program));
                 }
                 HostEvent::SongPosition(position) => self.align_with_song(position, editor),
                 HostEvent::Transport(transport, meter) => {
-                    self.events.follow_transport(transport.playing, &mut self.engine);
+                    if transport.playing != self.transport.0.playing || self.now == 0 {
+                        self.delay(Delayed::Playing(transport.playing));
+                    }
                     self.due.meter |= self.saved.params.set_meter(meter);
                     self.tail.take_if(|_| transport.bpm != self.transport.0.bpm);
                     (self.transport, self.due.changes) = ((transport, self.now), true);
@@ -207,11 +215,13 @@ impl<P: Product> Runner<P> {
         while start < range.end {
             self.catch_up(editor);
             let offset = (self.now % CONTROL_PERIOD as u64) as usize;
-            let count = self.engine.run((CONTROL_PERIOD - offset).min(range.end - start));
+            let most = (CONTROL_PERIOD - offset).min(range.end - start).min(self.event_delay.until_next(self.now));
+            let count = self.engine.run(most);
             self.render(block, start..start + count, offset);
             self.now += count as u64;
             self.due.tick = offset + count == CONTROL_PERIOD;
             start += count;
+            self.notes_out.move_to(start);
         }
         start
     }
@@ -220,7 +230,7 @@ impl<P: Product> Runner<P> {
     /// then sounds the same wherever in a block the host starts it. This renders samples and discards them, so it is
     /// done only while the engine is silent.
     fn align_with_song(&mut self, position: i64, editor: &mut AudioEnd<P>) {
-        if !self.transport.0.playing && self.engine.is_silent() && !self.engine.plays_by_itself() {
+        if !self.transport.0.playing && self.engine.is_silent() && !self.plays_by_itself() {
             let behind = (position as u64).wrapping_sub(self.now) % CONTROL_PERIOD as u64;
             self.play(Block::default(), 0..behind as usize, editor);
         }
@@ -252,6 +262,9 @@ impl<P: Product> Runner<P> {
             self.tuner.tick();
             self.engine.tick();
             self.modulator.after_tick(&mut self.engine);
+        }
+        while let Some(event) = self.event_delay.pop(self.now) {
+            self.deliver(event);
         }
         if due.messages {
             self.take_messages(editor);
@@ -306,7 +319,8 @@ impl<P: Product> Runner<P> {
         self.controllers.load(setup);
     }
 
-    fn take_event(&mut self, event: Event) {
+    /// Lets an event act on the parameters and the program. The result is what remains to be done with it.
+    fn take_event(&mut self, event: Event) -> Delayed {
         let Saved { params, learning, store, .. } = &*self.saved;
         match event {
             Event::Control { channel, number, value } => {
@@ -319,14 +333,42 @@ impl<P: Product> Runner<P> {
                 }
                 if self.controllers.turn(message, params, self.now) {
                     self.due.changes = true;
-                    return;
+                    return Delayed::Learned(event);
                 }
                 self.programs.hear(event);
             }
             Event::NoteOn { .. } => self.replace_sound(true),
             _ => {}
         }
-        self.events.take(event, self.now, &mut self.engine);
+        self.engine.early_event(event);
+        Delayed::Event(event)
+    }
+
+    fn delay(&mut self, event: Delayed) {
+        if let Some(due) = self.event_delay.push(event, self.now) {
+            self.deliver(due);
+        }
+    }
+
+    fn deliver(&mut self, delayed: Delayed) {
+        match delayed {
+            Delayed::Event(event) => {
+                self.events.take(event, self.now, &mut self.engine);
+                self.notes_out.pass(event);
+            }
+            Delayed::Learned(event) => self.notes_out.pass(event),
+            Delayed::Program(number) => self.notes_out.pass_program(number),
+            Delayed::Playing(is_playing) => self.events.follow_transport(is_playing, &mut self.engine),
+        }
+    }
+
+    /// Before everything is silenced: drops the notes that are still waiting, and delivers the rest.
+    fn flush_delayed(&mut self) {
+        while let Some(event) = self.event_delay.pop(u64::MAX) {
+            if !matches!(event, Delayed::Event(Event::NoteOn { .. })) {
+                self.deliver(event);
+            }
+        }
     }
 
     /// Switches to the requested program, or to a loaded sound that is waiting for a fade-out. The switch happens once
@@ -370,9 +412,18 @@ impl<P: Product> Runner<P> {
     fn take_messages(&mut self, editor: &mut AudioEnd<P>) {
         while let Ok(message) = editor.messages.pop() {
             match message {
-                Message::Event(event) => self.take_event(event),
+                // The on-screen keyboard is not part of the song, so it is neither delayed nor passed on.
+                Message::Event(event) => {
+                    if let Delayed::Event(event) = self.take_event(event) {
+                        self.events.take(event, self.now, &mut self.engine);
+                    }
+                }
                 Message::Command(command) => self.engine.command(command),
-                Message::Panic => self.events.panic(&mut self.engine),
+                Message::Panic => {
+                    self.flush_delayed();
+                    self.events.panic(&mut self.engine);
+                    self.notes_out.release_all();
+                }
             }
         }
     }
@@ -389,7 +440,10 @@ impl<P: Product> Runner<P> {
             _ => self.modulator.update(inputs, &mut self.engine, self.now, update != Update::Changes),
         };
         self.engine.configure(settings, jump);
-        self.dry_delay.set_latency(P::latency(settings, self.status.rate) as usize);
+        let latency = P::latency(settings, self.status.rate);
+        self.dry_delay.set_latency(latency as usize);
+        self.event_delay.latency = latency.into();
+        self.notes_out.choose_source(!P::sends_notes(settings) || common.bypassed);
         self.tail = None;
         if self.common.replace(common) != Some(common) || jump {
             self.programs.switch(common.program_change, &self.saved);
@@ -420,13 +474,10 @@ impl<P: Product> Runner<P> {
         }
         let delayed = delayed.as_ref().unwrap_or(&SILENCE);
         let is_broken = self.events.rendered();
-        if P::NOTE_OUTPUT {
-            self.notes_out.begin_span(range.start, self.common.is_some_and(|common| common.bypassed));
-            if is_broken {
-                self.notes_out.release_all();
-            }
-        }
-        let [left, right] = audio.each_mut().map(|samples| &mut samples[..count]);
+        if is_broken {
+ self.notes_out.release_own();
+ }
+let [left, right] = audio.each_mut().map(|samples| &mut samples[..count]);
         let sidechain = sidechain.each_ref().map(|samples| &samples[..count]);
         for (index, audio) in self.aux.iter_mut().enumerate() {
             *audio = (!matches!(block.aux.get(index), None | Some(Bus::Absent))).then_some(SILENCE);
@@ -486,7 +537,7 @@ impl<P: Product> Runner<P> {
     }
 
     pub fn plays_by_itself(&self) -> bool {
-        self.engine.plays_by_itself()
+        self.engine.plays_by_itself() || !self.event_delay.is_empty()
     }
 
     /// [`Product::tail`] for the current sound. It is briefly `None` after a change.

@@ -107,6 +107,15 @@ pub(super) fn origin<P: Product>(fields: &Fields, specs: &[Spec], values: &[f32]
             spec.id == PRESET_LEVEL.id() || is_new(spec) && !spec.is_of_the_project()
         });
     }
+    // A parameter that migration has set is part of the preset, not an edit of it.
+    let is_old = version(fields).is_ok_and(|version| version < 3);
+    for &(param, value) in P::FORMAT_2.iter().filter(|_| is_old) {
+        let is_this = |spec: &Spec| spec.id == param.id() && !spec.is_of_the_project();
+        let listed = origin.values.as_mut().filter(|_| specs.iter().any(is_this));
+        if listed.is_none_or(|listed| Arc::make_mut(listed).insert(param.id().into(), value).is_none()) {
+            origin.fingerprint += fingerprint_of(specs, values, is_this);
+        }
+    }
     Some(origin)
 }
 
@@ -124,10 +133,16 @@ pub(super) fn migrate<P: Product>(state: &mut PluginState) {
     if P::HAS_SLIDE && version(&state.fields).is_ok_and(|version| version < 3) {
         state.params.entry(CENTRED_SLIDE.id().into()).or_insert(ParamValue::Bool(false));
     }
+    let is_own = other_plugin::<P>(&state.fields).is_none();
+    if is_own && version(&state.fields).is_ok_and(|version| version < 3) {
+        for &(param, value) in P::FORMAT_2 {
+            state.params.entry(param.id().into()).or_insert(ParamValue::F32(value));
+        }
+    }
     if version(&state.fields).is_ok_and(|version| version < 2) {
         state.params.entry(MIDI_MIX.id().into()).or_insert(ParamValue::Bool(false));
         state.params.entry(PRESET_LEVEL.id().into()).or_insert(ParamValue::F32(0.0));
-        for &(param, value) in P::FORMAT_1.iter().filter(|_| other_plugin::<P>(&state.fields).is_none()) {
+        for &(param, value) in P::FORMAT_1.iter().filter(|_| is_own) {
             state.params.entry(param.id().into()).or_insert(ParamValue::F32(value));
         }
     }

@@ -95,7 +95,10 @@ pub fn registry<P: Product>() -> &'static Registry {
     if let Some(known) = declared.iter().find(|known| known.0 == TypeId::of::<P>()) {
         return known.1;
     }
-    let specs = declare(|reader| drop(settings::<P>(reader)));
+    let mut specs = declare(|reader| drop(settings::<P>(reader)));
+    for spec in &mut specs {
+        spec.is_products_project_param = P::OF_THE_PROJECT.iter().any(|param| param.id() == spec.id);
+    }
     assert!(specs.len() <= MAX_PARAMS, "too many parameters");
     let registry = Box::leak(Box::new(Registry::new(specs.leak())));
     P::modulation(registry);

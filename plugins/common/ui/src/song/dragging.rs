@@ -6,15 +6,16 @@ use egui::{CursorIcon, Rect, Role};
 use shared_dsp::song::{Song, midi};
 
 use crate::{Gui, Live, show_in_folder};
-use quartet_runtime::song::Composer;
+use quartet_runtime::Product;
 use quartet_runtime::state::files::{free_path, write_atomically};
 
 /// A button for dragging out the song that `part` returns. `what` is the user's word for it, such as "measure".
-pub fn drag_handle<P: Composer>(
+pub fn drag_handle<P: Product>(
     gui: &mut Gui,
     live: &Live<P>,
     rect: Rect,
     what: &str,
+ parts: &'static [midi::Part],
     part: impl FnOnce() -> (String, Song),
 ) {
     let (text, help) = match Gui::CAN_DRAG_OUT {
@@ -34,7 +35,7 @@ pub fn drag_handle<P: Composer>(
         let ((name, song), what, is_click) = (part(), what.to_owned(), response.clicked());
         let folder = live.folder().join("Dragged MIDI");
         let job = live.quick_job(move |saved| {
-            let file = write::<P>(&folder, &name, &song, &what);
+            let file = write(&folder, &name, &song, parts, &what);
             let shown = file.clone().and_then(|file| if is_click { show_in_folder(&file) } else { Ok(()) });
             saved.store.conclude(shown.map(|()| Vec::new()));
             file.ok()
@@ -44,12 +45,12 @@ pub fn drag_handle<P: Composer>(
 }
 
 /// Some DAWs go on reading the file, so none is ever written over.
-fn write<P: Composer>(folder: &Path, name: &str, song: &Song, what: &str) -> Result<PathBuf, String> {
+fn write(folder: &Path, name: &str, song: &Song, parts: &[midi::Part], what: &str) -> Result<PathBuf, String> {
     let timeline = song.timeline();
     if timeline.notes().is_empty() {
         return Err(format!("The {what} has no notes to give."));
     }
-    let bytes = midi::write(&timeline, P::PARTS);
+    let bytes = midi::write(&timeline, parts);
     let file = free_path(folder, name, "mid", &bytes);
     write_atomically(&file, &bytes, true)
         .map_err(|error| format!("{} cannot be written: {error}", file.display()))?;

@@ -157,7 +157,7 @@ impl SongEditor {
         bar.min.x += GAP;
         let chosen = self.files.menu(gui, live, cut_right(bar, 56.0), song, extras);
         let whole = || (live.store().origin().name, Song { bpm: Self::bpm(live, song), ..song.clone() });
-        drag_handle(gui, live, cut_right(bar, 82.0), P::NOUN, whole);
+        drag_handle(gui, live, cut_right(bar, 82.0), P::NOUN, P::PARTS, whole);
         chosen
     }
 

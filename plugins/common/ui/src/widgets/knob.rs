@@ -68,7 +68,7 @@ impl Gui<'_> {
     }
 
     /// A horizontal slider from 0 to 1 that belongs to no parameter. Returns the new position when it moves.
-    pub(crate) fn slider(&mut self, rect: Rect, name: &str, position: f32, help: &str) -> Option<f32> {
+    pub fn slider(&mut self, rect: Rect, name: &str, position: f32, help: &str) -> Option<f32> {
         let (response, track) = (self.sense(rect, Role::Slider, name, help, true), rect.shrink(6.0));
         self.band(track, false, [0.0, position], response.hovered());
         let speed = self.fineness();

@@ -286,7 +286,7 @@ unsafe fn send_notes<P: Editable>(clap: &ClapInstance<P>, list: *const clap_outp
                 OutputEvent::NoteOff { channel, key } => {
                     push(list, std::ptr::from_ref(&note(CLAP_EVENT_NOTE_OFF, channel, key, 0.5)).cast())
                 }
-                OutputEvent::Bend { .. } | OutputEvent::Control { .. } => {
+                _ => {
                     let header = clap_event_header { time, ..header::<clap_event_midi>(CLAP_EVENT_MIDI, 0) };
                     push(
                         list,
