@@ -41,10 +41,10 @@ fn keep_prepared(preset: Option<&str>) {
     }
 }
 
-/// Activates, plays and deactivates, and asserts that no output guard acted.
+/// Activates, plays with the latency taken out, deactivates, and asserts that no output guard acted.
 pub fn play(instance: &mut Instance, take: &Take) -> Stereo {
     let mut processor = instance.activate(take.rate, take.blocks.longest()).unwrap();
-    let audio = take.play(&mut processor).unwrap();
+    let audio = take.play_compensated(&mut processor, instance.latency().unwrap() as usize).unwrap();
     instance.deactivate(processor);
     assert_unguarded(instance, "a take");
     audio

@@ -15,6 +15,8 @@ pub mod reference;
 pub mod render;
 mod requirements;
 pub mod speed;
+mod sung_notes;
+mod whole_file;
 pub mod wine;
 
 pub use platform::Platform;

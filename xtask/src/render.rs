@@ -1,8 +1,9 @@
 //! `render`: play a built CLAP offline into a WAV file.
 
 use std::io::{BufWriter, IsTerminal, Write};
-use std::ops::ControlFlow;
-use std::path::{Path, PathBuf};
+use std::ops::{ControlFlow, Range};
+use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
@@ -11,9 +12,10 @@ use shared_dsp::audio::{Audio, AudioFile};
 use shared_dsp::time::DEFAULT_BPM;
 use tempfile::NamedTempFile;
 
-use crate::Plugin;
-use crate::host::{Blocks, Bundle, HostEvent, Processor, Recipe, Stereo, Take};
+use crate::host::{Blocks, Bundle, Heard, HostEvent, Processor, Recipe, Stereo, Take};
 use crate::midi::{MidiFile, TempoMap};
+use crate::whole_file::write_whole;
+use crate::{Plugin, sung_notes};
 
 /// A tail has ended after this long under −90 dBFS. Echoes can leave long gaps.
 const QUIET_SECONDS: f64 = 5.5;
@@ -88,9 +90,22 @@ pub struct Options {
     /// Write the state as a preset file; needs no -o
     #[arg(long, value_name = "FILE")]
     save_preset: Option<PathBuf>,
+    /// First play the input through once, for Make Me Better to learn its notes
+    #[arg(long)]
+    listen: bool,
+    /// Write the notes that --listen has learned, at their times in the input; needs no -o
+    #[arg(long, value_name = "FILE.mid", requires = "listen")]
+    take_notes: Option<PathBuf>,
+    /// Write the notes that Make Me Better sends as it plays, at their times in the input; turns send_notes on; needs no -o
+    #[arg(long, value_name = "FILE.mid")]
+    notes_out: Option<PathBuf>,
 }
 
 impl Options {
+    fn outputs(&self) -> impl Iterator<Item = &PathBuf> {
+        [&self.output, &self.save_preset, &self.take_notes, &self.notes_out].into_iter().flatten()
+    }
+
     fn check_outputs(&self) -> Result<()> {
         let sources = [
             &self.midi,
@@ -103,7 +118,7 @@ impl Options {
             &self.tuning,
             &self.keymap,
         ];
-        for output in [&self.output, &self.save_preset].into_iter().flatten() {
+        for output in self.outputs() {
             let is_output = |source: &PathBuf| {
                 source.canonicalize().is_ok_and(|source| Some(source) == output.canonicalize().ok())
             };
@@ -134,7 +149,12 @@ impl Options {
             wavetable: self.wavetable.clone(),
             tuning: tuning.clone(),
             keymap: keymap.clone(),
-            set: set.clone(),
+            set: self
+                .notes_out
+                .iter()
+                .map(|_| ("send_notes".into(), "On".into()))
+                .chain(set.clone())
+                .collect(),
         }
     }
 }
@@ -158,26 +178,86 @@ fn sweep(text: &str) -> Result<[String; 3], &'static str> {
 }
 
 pub fn render(options: &Options) -> Result<()> {
-    ensure!(
-        options.output.is_some() || options.save_preset.is_some(),
-        "nothing to write: give -o OUT.wav or --save-preset FILE"
-    );
+    ensure!(options.outputs().next().is_some(), "nothing to write: give -o OUT.wav or --save-preset FILE");
     options.check_outputs()?;
     let bundle = Bundle::built(options.plugin)?;
+    ensure!(
+        bundle.description.audio_input || !options.listen && options.notes_out.is_none(),
+        "{} learns and sends no notes; --listen and --notes-out are for: make-me-better",
+        options.plugin.id()
+    );
     let (state, remarks) = bundle.state(&options.recipe())?;
     remarks.iter().for_each(|remark| eprintln!("note: {remark}"));
-    let take = options.output.as_ref().map(|_| take(options, &bundle)).transpose()?;
+    let plays = options.output.is_some() || options.notes_out.is_some();
+    let mut take = (plays || options.listen).then(|| take(options, &bundle)).transpose()?;
     let mut instance = bundle.instance()?;
     instance.load(state.as_bytes())?;
+    instance.set_offline()?;
+    // Learned notes are found by the song's position, so they need a transport.
+    if let Some(take) = take.as_mut().filter(|_| options.listen || state.contains(r#"\"take\":"#)) {
+        let tempo = take.tempo.get_or_insert(TempoMap::steady(DEFAULT_BPM)).clone();
+        if options.listen {
+            sung_notes::listen(&mut instance, take)?;
+        }
+        if let Some(path) = &options.take_notes {
+            sung_notes::write(path, &sung_notes::learned(&instance.save()?, &tempo)?)?;
+        }
+    }
     if let Some(path) = &options.save_preset {
         write_whole(path, |file| Ok(file.write_all(&instance.save()?)?))?;
     }
-    if let (Some(path), Some(take)) = (&options.output, take) {
-        instance.set_offline()?;
-        let mut processor = instance.activate(take.rate, take.blocks.longest())?;
-        write_whole(path, |file| record(&take, &mut processor, options.seconds.is_none(), file))?;
+    let Some(take) = take.filter(|_| plays) else { return Ok(()) };
+    let mut processor = instance.activate(take.rate, take.blocks.longest())?;
+    let latency = instance.latency()? as usize;
+    let mut playing = Playing {
+        take: take.lengthened(latency),
+        processor: &mut processor,
+        heard: instance.heard.clone(),
+        latency,
+        frames: 0,
+        notes: Vec::new(),
+    };
+    match &options.output {
+        Some(path) => write_whole(path, |file| record(&mut playing, options.seconds.is_none(), file))?,
+        None => playing.stream(0..playing.take.frames, |_| ControlFlow::Continue(()))?,
     }
-    Ok(())
+    options.notes_out.as_ref().map_or(Ok(()), |path| sung_notes::write(path, &playing.finish_notes()?))
+}
+
+/// A take that is being played, with the plugin's latency taken out of its audio and its notes.
+struct Playing<'a> {
+    /// It is longer by the latency.
+    take: Take,
+    processor: &'a mut Processor,
+    heard: Arc<Heard>,
+    latency: usize,
+    /// The frames so far, and the notes that the plugin has sent, with their times in seconds.
+    frames: usize,
+    notes: Vec<(f64, [u8; 3])>,
+}
+
+impl Playing<'_> {
+    fn stream(
+        &mut self,
+        range: Range<usize>,
+        mut listen: impl FnMut([&[f32]; 2]) -> ControlFlow<()>,
+    ) -> Result<()> {
+        self.take.stream(self.processor, range, |audio| {
+            let seconds =
+                |at: u32| (self.frames + at as usize).saturating_sub(self.latency) as f64 / self.take.rate;
+            self.notes
+                .extend(self.heard.notes_out.take().into_iter().map(|(at, message)| (seconds(at), message)));
+            let early = self.latency.saturating_sub(self.frames).min(audio[0].len());
+            self.frames += audio[0].len();
+            listen(audio.map(|side| &side[early..]))
+        })
+    }
+
+    /// Plays on until the last note has ended.
+    fn finish_notes(mut self) -> Result<Vec<(f64, [u8; 3])>> {
+        self.stream(self.frames..self.frames + self.take.rate as usize / 2, |_| ControlFlow::Continue(()))?;
+        Ok(self.notes)
+    }
 }
 
 pub(crate) fn take(options: &Options, bundle: &Bundle) -> Result<Take> {
@@ -248,11 +328,11 @@ fn at_rate(audio: &Audio, rate: f64) -> Stereo {
     audio.resampled(rate as u32).stereo().map(<[f32]>::to_vec)
 }
 
-fn record(take: &Take, processor: &mut Processor, with_tail: bool, file: &mut NamedTempFile) -> Result<()> {
+fn record(playing: &mut Playing, with_tail: bool, file: &mut NamedTempFile) -> Result<()> {
     let format = hound::SampleFormat::Float;
     let spec = hound::WavSpec {
         channels: 2,
-        sample_rate: take.rate as u32,
+        sample_rate: playing.take.rate as u32,
         bits_per_sample: 32,
         sample_format: format,
     };
@@ -260,26 +340,26 @@ fn record(take: &Take, processor: &mut Processor, with_tail: bool, file: &mut Na
     let mut write = |audio: [&[f32]; 2]| {
         audio[0].iter().zip(audio[1]).flat_map(|(&l, &r)| [l, r]).try_for_each(|x| wav.write_sample(x))
     };
-    let (mut progress, mut written) = (Progress::new(take.frames), Ok(()));
-    take.stream(processor, 0..take.frames, |audio| {
+    let (mut progress, mut written) = (Progress::new(playing.take.frames - playing.latency), Ok(()));
+    playing.stream(0..playing.take.frames, |audio| {
         progress.advance(audio[0].len());
         written = write(audio);
         if written.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
     })?;
     written?;
     if with_tail {
-        write(tail(take, processor)?.each_ref().map(Vec::as_slice))?;
+        write(tail(playing)?.each_ref().map(Vec::as_slice))?;
     }
     progress.bar.finish_and_clear();
     Ok(wav.finalize()?)
 }
 
 /// Renders the tail after the take, with the transport stopped. A sound that never ends is faded out.
-fn tail(take: &Take, processor: &mut Processor) -> Result<Stereo> {
+fn tail(playing: &mut Playing) -> Result<Stereo> {
     let (mut tail, mut end) = (Stereo::default(), 0);
     let [longest, quiet, fade] =
-        [LONGEST_TAIL_SECONDS, QUIET_SECONDS, 0.1].map(|seconds| (seconds * take.rate) as usize);
-    take.stream(processor, take.frames..take.frames + longest, |audio| {
+        [LONGEST_TAIL_SECONDS, QUIET_SECONDS, 0.1].map(|seconds| (seconds * playing.take.rate) as usize);
+    playing.stream(playing.take.frames..playing.take.frames + longest, |audio| {
         let loud = (0..audio[0].len()).rposition(|i| audio[0][i].abs().max(audio[1][i].abs()) > QUIET);
         end = loud.map_or(end, |at| tail[0].len() + at + 1);
         tail.iter_mut().zip(audio).for_each(|(tail, block)| tail.extend_from_slice(block));
@@ -313,18 +393,4 @@ impl Progress {
             self.last_line = Some(Instant::now());
         }
     }
-}
-
-/// Write beside the file and then rename, so that a failure leaves an older file as it was.
-pub(crate) fn write_whole(path: &Path, write: impl FnOnce(&mut NamedTempFile) -> Result<()>) -> Result<()> {
-    let attempt = || -> Result<()> {
-        let path = std::path::absolute(path)?;
-        let folder = path.parent().filter(|folder| folder.is_dir()).context("its folder does not exist")?;
-        ensure!(!path.exists() || path.is_file(), "it is not an ordinary file");
-        // `create_new` gives the file the usual permissions; a default temporary file would be private.
-        let mut file = tempfile::Builder::new().make_in(folder, |path| std::fs::File::create_new(path))?;
-        write(&mut file)?;
-        Ok(file.persist(&path).map(drop)?)
-    };
-    attempt().with_context(|| format!("cannot write {}", path.display()))
 }

@@ -29,13 +29,18 @@ pub struct Document {
     pub capture: Option<Arc<Audio>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub frozen: Option<Arc<FrozenVoice>>,
- #[serde(skip_serializing_if = "Take::is_empty")]
- pub take: Take,
+    #[serde(skip_serializing_if = "Take::is_empty")]
+    pub take: Take,
 }
 
 impl Default for Document {
     fn default() -> Self {
-        Self { lanes: ["1155665-4433221-", "", "", ""].map(String::from), capture: None, frozen: None, take: Take::default() }
+        Self {
+            lanes: ["1155665-4433221-", "", "", ""].map(String::from),
+            capture: None,
+            frozen: None,
+            take: Take::default(),
+        }
     }
 }
 
@@ -75,7 +80,8 @@ impl Document {
 /// Stores the engine's finished recording as the capture, and learns the notes of the passes that have ended.
 pub fn take_recordings(data: &Data) -> Result<Option<Change<MakeMeBetter>>, String> {
     let too_short = "The recording was not kept: it was too short.";
-    let capture = data.inbox.take().map(|(samples, rate)| trim(samples, rate).ok_or(too_short)).transpose()?;
+    let capture =
+        data.inbox.take().map(|(samples, rate)| trim(samples, rate).ok_or(too_short)).transpose()?;
     let passes = Vec::from_iter(data.passes.take_ended().iter().map(|pass| notes_of_pass(pass)));
     let learn = move |take: &Take| passes.iter().fold(take.clone(), |take, notes| take.with_pass(notes));
     // Hearing the same voice again is no edit.

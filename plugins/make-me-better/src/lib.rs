@@ -38,8 +38,8 @@ impl Product for MakeMeBetter {
     ];
     const DESCRIPTION: &str = "Sing one note, and hear a melody or a choir in your own voice";
     const AUDIO_INPUT: bool = true;
- const NOTE_OUTPUT: bool = true;
- const LONGEST_LATENCY_SECONDS: f32 = engine::STUDIO_SECONDS;
+    const NOTE_OUTPUT: bool = true;
+    const LONGEST_LATENCY_SECONDS: f32 = engine::STUDIO_SECONDS;
     const PRESETS: &[FactoryPreset] = quartet_runtime::factory_presets!();
     const DEFAULT_PRESET: &str = "Twinkle";
     const DEFAULT_LEVEL_DB: f32 = 1.5;
@@ -125,9 +125,9 @@ impl Product for MakeMeBetter {
     fn keep(current: &Document, preset: &mut Document) {
         preset.capture = preset.capture.take().or_else(|| current.capture.clone());
         preset.frozen = preset.frozen.take().or_else(|| current.frozen.clone());
- if preset.take.is_empty() {
- preset.take = current.take.clone();
- }
+        if preset.take.is_empty() {
+            preset.take = current.take.clone();
+        }
     }
 
     fn keep_own(current: &Document, preset: &mut Document) {
@@ -136,8 +136,8 @@ impl Product for MakeMeBetter {
 
     fn extra(document: &Document) -> Option<&'static str> {
         match (&document.capture, &document.frozen) {
- (None, None) if !document.take.is_empty() => Some("take's notes"),
- _ if !document.take.is_empty() => Some("recordings and the take's notes"),
+            (None, None) if !document.take.is_empty() => Some("take's notes"),
+            _ if !document.take.is_empty() => Some("recordings and the take's notes"),
             (Some(_), Some(_)) => Some("capture and frozen sound"),
             (Some(_), None) => Some("capture"),
             (None, frozen) => frozen.as_ref().map(|_| "frozen sound"),
@@ -150,7 +150,7 @@ impl Product for MakeMeBetter {
 
     fn weigh(document: &Document, count: &mut dyn FnMut(usize, usize)) {
         document.capture.iter().for_each(|audio| quartet_runtime::weigh_audio(audio, count));
- document.take.weigh(count);
+        document.take.weigh(count);
     }
 
     fn service(data: &engine::Data) -> Result<Option<Change<Self>>, String> {

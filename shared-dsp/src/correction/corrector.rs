@@ -54,11 +54,11 @@ impl Guide {
     }
 
     /// The same sung note, corrected to another.
- pub fn with_note(self, note: f32) -> Self {
- Self { note, ..self }
- }
+    pub fn with_note(self, note: f32) -> Self {
+        Self { note, ..self }
+    }
 
-/// Adds what is known of the whole sung note: its centre, and its present pitch without vibrato.
+    /// Adds what is known of the whole sung note: its centre, and its present pitch without vibrato.
     pub fn sung(self, centre: f32, trend: f32) -> Self {
         Self { sung: Some((centre, trend)), ..self }
     }
@@ -179,7 +179,13 @@ impl Corrector {
     }
 
     /// Like [`push_pitch`](Self::push_pitch), but a guide takes the place of the corrector's own choice of note.
-    pub fn push_guided(&mut self, pitch: Option<f32>, notes: &NoteSet, guide: Option<Guide>, seconds: f32) -> Option<Corrected> {
+    pub fn push_guided(
+        &mut self,
+        pitch: Option<f32>,
+        notes: &NoteSet,
+        guide: Option<Guide>,
+        seconds: f32,
+    ) -> Option<Corrected> {
         let first_note = |pitch| guide.map(|guide| guide.note).or_else(|| notes.nearest(pitch));
         let Some((heard, first_note)) = pitch.zip(pitch.and_then(first_note)) else {
             self.gap_seconds += seconds;

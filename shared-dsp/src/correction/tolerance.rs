@@ -39,7 +39,8 @@ impl Tolerance {
         // 1 up to three quarters of the limit, and 0 from five quarters.
         let within = |value: f32, limit: f32| smoothstep((2.5 - 2.0 * value / limit).clamp(0.0, 1.0));
         let wanted = within((*quick - note).abs(), reach) * within(speed, SLIDE_SEMITONES_PER_SECOND);
-        self.pull += one_pole(if wanted > self.pull { GRIP_SECONDS } else { RELEASE_SECONDS }, rate) * (wanted - self.pull);
+        self.pull += one_pole(if wanted > self.pull { GRIP_SECONDS } else { RELEASE_SECONDS }, rate)
+            * (wanted - self.pull);
         1.0 - (tolerance / FULL_EFFECT).min(1.0) * (1.0 - self.pull)
     }
 }

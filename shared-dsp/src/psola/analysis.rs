@@ -98,6 +98,7 @@ pub struct PsolaAnalyser {
     unfiltered: InputBuffer,
     extra_lag: usize,
     has_prompt_marks: bool,
+
     rate: f32,
     simd: Level,
 }
@@ -129,6 +130,7 @@ impl PsolaAnalyser {
             unfiltered: InputBuffer::new(rate),
             extra_lag: 0,
             has_prompt_marks: false,
+
             rate,
             simd,
         }
@@ -285,7 +287,8 @@ impl PsolaAnalyser {
     }
 
     fn push_pitch(&mut self, seconds: f32) {
-        self.estimate = self.noise_gate.estimate(&mut self.tracker, self.settings.gate, self.uses_noise_gate, seconds);
+        self.estimate =
+            self.noise_gate.estimate(&mut self.tracker, self.settings.gate, self.uses_noise_gate, seconds);
         self.unvoiced_seconds += seconds;
         if let Some(hz) = self.estimate.hz {
             let continues = std::mem::take(&mut self.unvoiced_seconds) <= seconds;
@@ -342,7 +345,11 @@ impl PsolaAnalyser {
         let (period, now) = (self.rate / hz, self.buffer.now());
         // A short period can wait for the tracker, whose window reaches further back.
         let spare = self.lag - f64::from(MARK_AHEAD_PERIODS * period) - 2.0 * CONTROL_PERIOD as f64;
-        let wait = f64::from(epochs::WAIT_PERIODS * period + 2.0).max(if self.has_prompt_marks { 0.0 } else { spare });
+        let wait = f64::from(epochs::WAIT_PERIODS * period + 2.0).max(if self.has_prompt_marks {
+            0.0
+        } else {
+            spare
+        });
         let deviation = self.vibrato.deviation;
         dispatch!(self.simd, simd => {
             if !self.buffer.open {

@@ -51,7 +51,13 @@ impl Grain {
 /// Adds `sound` to `out` under a Hann window. The block begins `from_centre` samples after the window's centre. `slopes` are the
 /// reciprocals of the window's half-lengths before the centre (negative) and after it.
 #[inline(always)]
-pub(super) fn add_windowed<S: Simd>(simd: S, sound: &Block, from_centre: f32, slopes: [f32; 2], out: &mut Block) {
+pub(super) fn add_windowed<S: Simd>(
+    simd: S,
+    sound: &Block,
+    from_centre: f32,
+    slopes: [f32; 2],
+    out: &mut Block,
+) {
     let mut time = load(simd, &[0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0]) + from_centre;
     for (out, sound) in out.as_chunks_mut::<LANES>().0.iter_mut().zip(sound.as_chunks::<LANES>().0) {
         let distance = (time * slopes[0]).max(time * slopes[1]);

@@ -192,8 +192,11 @@ impl InputBuffer {
         match (before, after) {
             (Some(a), Some(&b)) if a.run == b.run => Some(if time - a.time < b.time - time { a } else { b }),
             (Some(last), None) if self.open => {
-                let period = f64::from(last.period);
-                Some(Epoch { time: last.time + period * ((time - last.time) / period).round(), ..last })
+                // A mean over two periods cancels the alternation of long and short periods that many voices have.
+                let earlier = self.epochs.iter().nth_back(1).filter(|epoch| epoch.run == last.run);
+                let period = 0.5 * (last.period + earlier.unwrap_or(&last).period);
+                let periods = ((time - last.time) / f64::from(period)).round();
+                Some(Epoch { time: last.time + f64::from(period) * periods, period, ..last })
             }
             _ => self.grain_at(time).map(|position| position.epoch),
         }

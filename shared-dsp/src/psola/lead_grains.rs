@@ -68,7 +68,13 @@ impl Grain {
         let slopes = [-1.0 / self.halves[0], 1.0 / self.halves[1]];
         for (input, out) in input.iter().zip(out) {
             let mut sound = [0.0; CONTROL_PERIOD];
-            input.add(simd, self.source + from_centre * f64::from(self.step), self.step, self.gain, &mut sound);
+            input.add(
+                simd,
+                self.source + from_centre * f64::from(self.step),
+                self.step,
+                self.gain,
+                &mut sound,
+            );
             add_windowed(simd, &sound, from_centre as f32, slopes, out);
         }
     }
@@ -86,7 +92,8 @@ pub(super) struct LeadGrains {
 
 impl LeadGrains {
     pub fn starting_at(time: f64, lag: f64) -> Self {
-        let newest = Grain { centre: time, source: time - lag, halves: [1.0; 2], step: 1.0, gain: 1.0, mark: None };
+        let newest =
+            Grain { centre: time, source: time - lag, halves: [1.0; 2], step: 1.0, gain: 1.0, mark: None };
         Self { newest, ..Self::default() }
     }
 
@@ -128,10 +135,12 @@ impl LeadGrains {
             return grain;
         }
         self.alteration = 0.0;
-        let spacing = last.mark.map_or(shift.unvoiced_spacing, |mark| f64::from(mark.period / last.step.max(1.0)));
+        let spacing =
+            last.mark.map_or(shift.unvoiced_spacing, |mark| f64::from(mark.period / last.step.max(1.0)));
         let source = last.centre + spacing.max(SHORTEST_SPACING) - shift.lag;
         // A voiced run begins on a mark, at the same delay as the unvoiced sound before it.
-        let is_ahead = |mark: &Epoch| mark.time + shift.lag > last.centre + (0.3 * spacing).max(SHORTEST_SPACING);
+        let is_ahead =
+            |mark: &Epoch| mark.time + shift.lag > last.centre + (0.3 * spacing).max(SHORTEST_SPACING);
         let mark = marks.mark_near(source).filter(is_ahead);
         let source = mark.map_or(source, |mark| mark.time);
         let gain = if marks.mark_near(source).is_some() { 1.0 } else { shift.unvoiced_gain };
@@ -151,7 +160,8 @@ fn next_in_run(last: &Grain, from: Epoch, marks: &InputBuffer, shift: &Shift) ->
     // A grain that is read faster or slower than it is played comes nearer to the present at one of its ends.
     let shortest = SHORTEST_DELAY as f64 + 1.1 * (1.0 - 1.0 / formant).abs() * period;
     let least = (shift.lag - 0.5 * period).max(shortest);
-    let allowed = (least - HYSTERESIS_PERIODS * period).max(shortest)..least + (1.0 + HYSTERESIS_PERIODS) * period;
+    let allowed =
+        (least - HYSTERESIS_PERIODS * period).max(shortest)..least + (1.0 + HYSTERESIS_PERIODS) * period;
     let onward = from.time + period;
     let wanted = if allowed.contains(&(due - onward)) { onward } else { due - least - 0.5 * period };
     let mut mark = marks.mark_near(wanted).filter(|mark| mark.run == from.run)?;
@@ -172,6 +182,13 @@ fn next_in_run(last: &Grain, from: Epoch, marks: &InputBuffer, shift: &Shift) ->
     let semitones = 12.0 * ((period / spacing).log2().abs() + formant.log2().abs()) as f32;
     let alteration = smoothstep((semitones / LARGE_SEMITONES).min(1.0));
     let half = (centre - last.centre) as f32 * width.min(REACH).powf(alteration);
-    let grain = Grain { centre, source: mark.time, halves: [half; 2], step: shift.formant, gain: 1.0, mark: Some(mark) };
+    let grain = Grain {
+        centre,
+        source: mark.time,
+        halves: [half; 2],
+        step: shift.formant,
+        gain: 1.0,
+        mark: Some(mark),
+    };
     Some((grain, alteration))
 }

@@ -73,8 +73,8 @@ pub struct LeadVoice {
 }
 
 impl LeadVoice {
- /// The shortest lag that [`set`](Self::set) accepts, in samples.
- pub const SHORTEST_LAG: usize = SHORTEST_DELAY;
+    /// The shortest lag that [`set`](Self::set) accepts, in samples.
+    pub const SHORTEST_LAG: usize = SHORTEST_DELAY;
 
     pub fn new(rate: f32, simd: Level) -> Self {
         Self {
@@ -117,8 +117,6 @@ impl LeadVoice {
         self.grains.is_none()
     }
 
-
-
     /// Takes the stereo input whose downmix the analyser is given, at the same time as the analyser.
     pub fn push(&mut self, audio: [&[f32]; 2]) {
         let amount = self.low_cut.0;
@@ -136,15 +134,20 @@ impl LeadVoice {
         if self.input[0].now() != now {
             self.restart_at(now);
         }
-        self.envelope.ramp_to(f32::from(target.is_some()), if jump { 0 } else { (FADE_SECONDS * self.rate) as usize });
+        self.envelope
+            .ramp_to(f32::from(target.is_some()), if jump { 0 } else { (FADE_SECONDS * self.rate) as usize });
         if self.envelope.rests_at(0.0) {
             return (self.grains, self.low_cut) = Default::default();
         }
-        let (is_new, speed) = (self.grains.is_none(), one_pole(SMOOTHING_SECONDS, self.rate / CONTROL_PERIOD as f32));
+        let (is_new, speed) =
+            (self.grains.is_none(), one_pole(SMOOTHING_SECONDS, self.rate / CONTROL_PERIOD as f32));
         let speed = if is_new { 1.0 } else { speed };
         if let Some(target) = target {
             let formant = self.target.formant_semitones;
-            self.target = LeadTarget { formant_semitones: formant + speed * (target.formant_semitones - formant), ..target };
+            self.target = LeadTarget {
+                formant_semitones: formant + speed * (target.formant_semitones - formant),
+                ..target
+            };
         }
         if is_new {
             (self.powers, self.dc) = Default::default();
@@ -158,7 +161,11 @@ impl LeadVoice {
         let alteration = grains.alteration;
         let level = 1.0 + alteration * (self.match_level(now, alteration) - 1.0);
         for (smoothed, wanted) in self.smoothed.iter_mut().zip([self.target.gain * level, alteration]) {
-            *smoothed = if (wanted - *smoothed).abs() < 1e-5 { wanted } else { *smoothed + speed * (wanted - *smoothed) };
+            *smoothed = if (wanted - *smoothed).abs() < 1e-5 {
+                wanted
+            } else {
+                *smoothed + speed * (wanted - *smoothed)
+            };
         }
         self.controls.ramp_to(self.smoothed, is_new);
         self.finish();
@@ -190,7 +197,9 @@ impl LeadVoice {
             let power = |side: &[f32]| side[..CONTROL_PERIOD].iter().map(|x| x * x).sum::<f32>();
             let input: f32 = self.input.iter().map(|input| power(input.from((now - self.lag) as i64))).sum();
             let speed = alteration * CONTROL_PERIOD as f32 / (LEVEL_SECONDS * self.rate);
-            for (smoothed, power) in self.powers.iter_mut().zip([input, power(&self.block[0]) + power(&self.block[1])]) {
+            for (smoothed, power) in
+                self.powers.iter_mut().zip([input, power(&self.block[0]) + power(&self.block[1])])
+            {
                 *smoothed += speed.min(1.0) * (power - *smoothed);
             }
         }

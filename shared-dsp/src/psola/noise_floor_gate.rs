@@ -345,6 +345,10 @@ impl NoiseFloorGate {
                 *floor += (level - *floor)
                     * if level < *floor { FALL_FRACTION } else { RISE_FRACTION * f32::from(rises) };
             }
+            // No frame is far quieter than the room. So the floor was learned from a breath, and would mute every later one.
+            if FAR_RATIO * frame[1] < floor[1] {
+                floor[1] = frame[1];
+            }
         }
         let has_lasting_voice = std::mem::take(&mut self.frame_has_lasting_voice);
         (self.unvoiced_frames, self.unconfirmed) =

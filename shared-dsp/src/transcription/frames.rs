@@ -13,8 +13,8 @@ pub const FRAME_SECONDS: f32 = 0.01;
 /// The tracker needs several estimates to decide on voicing, so it runs this often in each frame.
 const HOPS_PER_FRAME: usize = 2;
 const WINDOW_SECONDS: f32 = 0.02;
-/// Voiced consonants such as l, m and n lose far more energy above this frequency than vowels do.
-const BRIGHT_HZ: f32 = 600.0;
+/// The corners of the two upper bands, in which voiced consonants are far weaker than vowels.
+const BAND_HZ: [f32; 2] = [600.0, 2200.0];
 /// The trend is averaged over this many frames to each side, which spans two cycles of a usual vibrato.
 const TREND_FRAMES: isize = 18;
 /// A frame further than this from its note's centre is an approach or a tracking error, and counts as this far.
@@ -25,17 +25,14 @@ const TREND_REACH_SEMITONES: f32 = 1.5;
 pub struct PitchFrame {
     /// A fractional MIDI key, or `None` where the sound is unvoiced.
     pub key: Option<f32>,
-    pub level_db: f32,
-    /// The level of the upper formants.
-    pub bright_db: f32,
- pub high_db: f32,
+    /// The level of the whole sound, of what lies above 600 Hz, and of what lies above 2.2 kHz.
+    pub levels_db: [f32; 3],
 }
 
 impl PitchFrame {
-    pub fn new(key: Option<f32>, level_db: f32) -> Self {
-        Self { key, level_db, bright_db: level_db, high_db: level_db }
+    pub fn new(key: Option<f32>, levels_db: [f32; 3]) -> Self {
+        Self { key, levels_db }
     }
- pub(super) fn vowel_db(self) -> f32 { 0.5 * (self.level_db + self.bright_db) }
 }
 
 pub struct FrameTracker {
@@ -43,8 +40,8 @@ pub struct FrameTracker {
     noise_gate: NoiseFloorGate,
     uses_noise_gate: bool,
     gate: f32,
-    high_pass: Butterworth, hp2: Butterworth,
-    /// The energy of the whole signal and of its upper formants, in this frame and in the one before.
+    high_passes: [Butterworth; 2],
+    /// The energy of each band, in this frame and in the one before.
     energies: [[f32; 3]; 2],
     hop: usize,
     /// The samples so far in this frame.
@@ -64,8 +61,8 @@ impl FrameTracker {
             noise_gate: NoiseFloorGate::new(rate),
             uses_noise_gate: true,
             gate: AnalysisSettings::default().gate,
-            high_pass: Butterworth::new(BRIGHT_HZ, rate),
-            energies: Default::default(), hp2: Butterworth::new(2200.0,rate),
+            high_passes: BAND_HZ.map(|hz| Butterworth::new(hz.min(0.4 * rate), rate)),
+            energies: Default::default(),
             hop: ((FRAME_SECONDS * rate / HOPS_PER_FRAME as f32).round() as usize).max(1),
             filled: 0,
             rate,
@@ -74,8 +71,9 @@ impl FrameTracker {
 
     pub fn clear(&mut self) {
         self.tracker.clear();
-        self.high_pass.clear();
-        (self.noise_gate, self.energies, self.filled) = (NoiseFloorGate::new(self.rate), Default::default(), 0);
+        self.high_passes.iter_mut().for_each(Butterworth::clear);
+        (self.noise_gate, self.energies, self.filled) =
+            (NoiseFloorGate::new(self.rate), Default::default(), 0);
     }
 
     /// It takes the range and the gate from `settings`. With `uses_noise_gate`, hum and fans have no pitch.
@@ -97,11 +95,12 @@ impl FrameTracker {
     pub fn push(&mut self, samples: &[f32]) -> Option<PitchFrame> {
         self.tracker.push(samples);
         self.noise_gate.push(samples);
-        let (mut high_pass, [mut all, mut bright, mut high]) = (self.high_pass, self.energies[0]);
-        for &x in samples { high += self.hp2.high_pass(x).powi(2);
-            (all, bright) = (all + x * x, bright + high_pass.high_pass(x).powi(2));
+        let ([mut lower, mut upper], [mut all, mut bright, mut high]) = (self.high_passes, self.energies[0]);
+        for &x in samples {
+            (all, bright, high) =
+                (all + x * x, bright + lower.high_pass(x).powi(2), high + upper.high_pass(x).powi(2));
         }
-        (self.high_pass, self.energies[0]) = (high_pass, [all, bright, high]);
+        (self.high_passes, self.energies[0]) = ([lower, upper], [all, bright, high]);
         self.filled += samples.len();
         if samples.is_empty() || !self.filled.is_multiple_of(self.hop) {
             return None;
@@ -112,9 +111,9 @@ impl FrameTracker {
             return None;
         }
         let ([new, old], count) = (self.energies, 2.0 * self.filled as f32);
-        let [level_db, bright_db, high_db] = [0, 1, 2].map(|band| gain_to_db(((new[band] + old[band]) / count).sqrt().max(1e-6)));
+        let levels_db = [0, 1, 2].map(|band| gain_to_db(((new[band] + old[band]) / count).sqrt().max(1e-6)));
         (self.energies, self.filled) = ([[0.0; 3], new], 0);
-        Some(PitchFrame { key: estimate.hz.map(hz_to_key), level_db, bright_db, high_db })
+        Some(PitchFrame { key: estimate.hz.map(hz_to_key), levels_db })
     }
 }
 

@@ -3,7 +3,7 @@
 use super::segmenter::{Segment, Segmenter};
 
 /// A sounding note is replaced when its centre has moved this far from its pitch when it began.
-const MOVED_SEMITONES: f32 = 2.0; //T 0.5 2
+const MOVED_SEMITONES: f32 = 2.0;
 
 #[derive(Clone, Copy, Default)]
 pub struct LiveNotes {
@@ -17,7 +17,9 @@ impl LiveNotes {
     pub fn advance(&mut self, segmenter: &Segmenter, frame: usize) -> bool {
         let note = segmenter.note_at(frame);
         let has_changed = match (self.sounding, note) {
-            (Some((old, since)), Some(new)) => new.start > since || (new.centre - old.centre).abs() > MOVED_SEMITONES,
+            (Some((old, since)), Some(new)) => {
+                new.start > since || (new.centre - old.centre).abs() > MOVED_SEMITONES
+            }
             (old, new) => old.is_some() != new.is_some(),
         };
         if has_changed {

@@ -8,7 +8,7 @@
 //! ```
 //! use shared_dsp::transcription::{PitchFrame, notes_of};
 //!
-//! let frames: Vec<_> = (0..100).map(|n| PitchFrame::new(Some(if n < 50 { 57.2 } else { 59.0 }), -20.0)).collect();
+//! let frames: Vec<_> = (0..100).map(|n| PitchFrame::new(Some(if n < 50 { 57.2 } else { 59.0 }), [-20.0; 3])).collect();
 //! let notes = notes_of(&frames);
 //! assert!(notes.len() == 2 && notes[0].centre == 57.2 && notes[1].start.abs_diff(50) < 3);
 //! ```

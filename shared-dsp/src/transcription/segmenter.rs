@@ -5,7 +5,7 @@
 //! software" (TENOR 2015). A frame counts less while the pitch is moving or the voice is fading, so scoops and slides make no
 //! notes of their own. Those weights, and the use of dips in level, are our own.
 //!
-//! `tests/measure/takes.py` measures the result. The constants were fitted to half of the singers there.
+//! `tests/measure/vocals.py` measures the result. The constants here and in `dips.rs` were fitted to half of its singers, and to the cases in `tests.rs`.
 
 use super::dips::DipDetector;
 use super::frames::{PitchFrame, trend};
@@ -16,31 +16,26 @@ const STEP_SEMITONES: f32 = 0.25;
 const LEVELS: usize = 224;
 
 /// The cost of a new note, in semitones of misfit times frames.
-const NOTE_COST: f32 = 8.79; //T 2 12
+const NOTE_COST: f32 = 8.8;
 /// A note may drift this far from its level at no cost.
-const FREE_MISFIT_SEMITONES: f32 = 0.1; //T 0 0.6
+const FREE_MISFIT_SEMITONES: f32 = 0.08;
 /// A misfit beyond this costs no more, so a short octave error does not split a note.
-const LARGEST_MISFIT_SEMITONES: f32 = 0.97; //T 0.6 3
+const LARGEST_MISFIT_SEMITONES: f32 = 0.97;
 /// A dip of this depth halves the cost of a new note.
-const HALVING_DIP_DB: f32 = 14.06; //T 1 20
+const HALVING_DIP_DB: f32 = 10.0;
 /// A frame's weight is halved by this slope, and by lying this far below the level before it.
-const HALVING_SEMITONES_PER_FRAME: f32 = 0.12; //T 0.04 0.5
-const HALVING_FADE_DB: f32 = 9.33; //T 3 30
-/// A dip within this many frames of a note's attack is part of that attack.
-const ATTACK_FRAMES: f32 = 0.0;
+const HALVING_SEMITONES_PER_FRAME: f32 = 0.12;
+const HALVING_FADE_DB: f32 = 12.0;
 /// This many unvoiced frames end a note.
-const GAP_FRAMES: f32 = 2.3; //T 1 8
+const GAP_FRAMES: usize = 2;
 /// A stretch with less weight than this is not a note. It is the approach to the next one, or the end of the last.
-const LEAST_WEIGHT: f32 = 6.19; //T 2 12
-/// A note's centre is its median pitch, without this many frames at its start and at its end.
-const APPROACH_FRAMES: f32 = 10.13; //T 2 16
-const RELEASE_FRAMES: f32 = 9.57; //T 1 14
-/// Those are counted from where the note is within this many decibels of its peak, and take at most this fraction of it.
-const ATTACK_DB: f32 = 17.18; //T 2 20
-const RELEASE_DB: f32 = 28.11; //T 2 30
-const TRIMMED_FRACTION: f32 = 0.57; //T 0.2 0.9
-/// The median of a longer note is taken over this many frames, evenly spread.
-const MEDIAN_FRAMES: usize = 256;
+const LEAST_WEIGHT: f32 = 6.8;
+/// A note's centre is its median pitch, without this many frames at its start and at its end. Those take at most this fraction of it.
+const APPROACH_FRAMES: f32 = 10.0;
+const RELEASE_FRAMES: f32 = 9.0;
+const TRIMMED_FRACTION: f32 = 0.58;
+/// The centre of a longer note is found from this many frames, evenly spread.
+const CENTRE_FRAMES: usize = 256;
 
 /// A note, as a range of frame numbers.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -83,8 +78,7 @@ pub struct Segmenter {
     costs: [f32; LEVELS],
     starts: [usize; LEVELS],
     dips: DipDetector,
-    /// The last frame that followed a gap or a dip.
-    attack: usize,
+
     unvoiced_frames: usize,
 }
 
@@ -111,14 +105,14 @@ impl Segmenter {
             costs: [0.0; LEVELS],
             starts: [0; LEVELS],
             dips: DipDetector::default(),
- attack: 0,
+
             unvoiced_frames: usize::MAX,
         }
     }
 
     pub fn clear(&mut self) {
-        (self.count, self.weight, self.dips, self.attack) = Default::default();
- self.unvoiced_frames = usize::MAX;
+        (self.count, self.weight, self.dips) = Default::default();
+        self.unvoiced_frames = usize::MAX;
     }
 
     /// The number of frames so far.
@@ -144,18 +138,17 @@ impl Segmenter {
     }
 
     pub fn push(&mut self, frame: PitchFrame) {
-        let (now, was_gap) = (self.count, self.unvoiced_frames >= GAP_FRAMES as usize);
+        let (now, was_gap) = (self.count, self.unvoiced_frames >= GAP_FRAMES);
         let last = now.checked_sub(1).map_or_else(Entry::default, |last| *self.entry(last));
         let mut entry = Entry { frame, weight_before: self.weight, is_attack: false, ..last };
         self.unvoiced_frames = if frame.key.is_some() { 0 } else { self.unvoiced_frames.saturating_add(1) };
-        entry.is_gap = self.unvoiced_frames >= GAP_FRAMES as usize;
+        entry.is_gap = self.unvoiced_frames >= GAP_FRAMES;
         if entry.is_gap {
             (self.dips, entry.start) = (DipDetector::default(), if was_gap { last.start } else { now });
         } else {
-            let has_dipped = self.dips.push(frame) && (now - self.attack) as f32 >= ATTACK_FRAMES;
-            entry.is_attack = has_dipped || was_gap;
+            entry.is_attack = self.dips.push(frame) || was_gap;
             if entry.is_attack {
-                (self.costs, self.starts, self.attack) = ([0.0; LEVELS], [now; LEVELS], now);
+                (self.costs, self.starts) = ([0.0; LEVELS], [now; LEVELS]);
             }
             let weight = self.weight_of(frame);
             self.weight += f64::from(weight);
@@ -167,7 +160,8 @@ impl Segmenter {
 
     fn weight_of(&self, frame: PitchFrame) -> f32 {
         let Some(key) = frame.key else { return 0.0 };
-        let earlier = |frames: usize| Some((key - self.key(self.count.checked_sub(frames)?)?) / frames as f32);
+        let earlier =
+            |frames: usize| Some((key - self.key(self.count.checked_sub(frames)?)?) / frames as f32);
         let slope = earlier(2).or(earlier(1)).unwrap_or(HALVING_SEMITONES_PER_FRAME);
         let halved = |amount: f32| 1.0 / (1.0 + amount * amount);
         halved(slope / HALVING_SEMITONES_PER_FRAME) * halved(self.dips.depth_db / HALVING_FADE_DB)
@@ -202,65 +196,66 @@ impl Segmenter {
 
     /// The stretches on the best path, from the one that ends at `end` backwards.
     fn stretches(&self, end: usize) -> impl Iterator<Item = Stretch> {
-        let ending_at = |end: usize| (end > self.oldest()).then(|| Stretch { start: self.entry(end - 1).start, end });
+        let ending_at =
+            |end: usize| (end > self.oldest()).then(|| Stretch { start: self.entry(end - 1).start, end });
         std::iter::successors(ending_at(end), move |later| ending_at(later.start))
     }
 
     /// Whether the voice runs on into this stretch with no gap or dip.
     fn is_legato(&self, stretch: Stretch) -> bool {
-        stretch.start > self.oldest() && !self.entry(stretch.start).is_attack && !self.entry(stretch.start).is_gap
+        stretch.start > self.oldest()
+            && !self.entry(stretch.start).is_attack
+            && !self.entry(stretch.start).is_gap
     }
 
     fn is_note(&self, stretch: Stretch) -> bool {
-        let weight_before = |frame| if frame < self.count { self.entry(frame).weight_before } else { self.weight };
+        let weight_before =
+            |frame| if frame < self.count { self.entry(frame).weight_before } else { self.weight };
         let is_long = stretch.start < self.oldest() && !self.entry(stretch.end - 1).is_gap;
-        is_long || weight_before(stretch.end) - weight_before(stretch.start.max(self.oldest())) >= f64::from(LEAST_WEIGHT)
+        is_long
+            || weight_before(stretch.end) - weight_before(stretch.start.max(self.oldest()))
+                >= f64::from(LEAST_WEIGHT)
     }
 
     /// The note at a frame that is still remembered, and the frame after that note, or after the stretch that is none.
     fn find(&self, frame: usize) -> (Option<Segment>, usize) {
         // Going backwards, a note takes the slight stretches before it. The last note before a gap or a dip also takes those after it.
-        let (mut end, mut note, mut start) = (self.count, None, self.count);
+        let (mut end, mut has_note, mut start) = (self.count, false, self.count);
         for stretch in self.stretches(self.count) {
             let is_note = self.is_note(stretch);
-            if is_note && note.is_some() {
+            if is_note && has_note {
                 if start <= frame {
                     break;
                 }
                 end = stretch.end;
             }
-            (note, start) = (if is_note { Some(stretch) } else { note }, stretch.start);
+            (has_note, start) = (has_note || is_note, stretch.start);
             if !self.is_legato(stretch) {
                 if start <= frame {
                     break;
                 }
-                (end, note) = (start, None);
+                (end, has_note) = (start, false);
             }
         }
-        (note.and_then(|core| self.describe(start, end, core)), end)
+        (has_note.then(|| self.describe(start, end)).flatten(), end)
     }
 
-    /// `core` is the stretch that gives the note its pitch.
-    fn describe(&self, start: usize, end: usize, core: Stretch) -> Option<Segment> {
+    fn describe(&self, start: usize, end: usize) -> Option<Segment> {
         let voiced_end = (start.max(self.oldest())..end).rfind(|&frame| self.key(frame).is_some())? + 1;
         let frames = start.max(self.oldest())..voiced_end;
-        let level = |frame: usize| self.entry(frame).frame.vowel_db();
-        let core = core.start.max(self.oldest())..core.end.min(voiced_end);
-        let peak_db = core.clone().map(level).fold(f32::MIN, f32::max);
-        let first = frames.clone().find(|&frame| level(frame) >= peak_db - ATTACK_DB)?;
-        let last = frames.clone().rfind(|&frame| level(frame) >= peak_db - RELEASE_DB)? + 1;
+        let (first, last) = (frames.start, frames.end);
         // A note that is still being sung has no release yet.
         let release = if end == self.count { 0.0 } else { RELEASE_FRAMES };
         let scale = (TRIMMED_FRACTION * (last - first) as f32 / (APPROACH_FRAMES + release)).min(1.0);
         let (from, to) = (first + (scale * APPROACH_FRAMES) as usize, last - (scale * release) as usize);
-        let step = to.saturating_sub(from).div_ceil(MEDIAN_FRAMES).max(1);
-        let (mut keys, mut count) = ([0.0; MEDIAN_FRAMES], 0);
+        let step = to.saturating_sub(from).div_ceil(CENTRE_FRAMES).max(1);
+        let (mut keys, mut count) = ([0.0; CENTRE_FRAMES], 0);
         for key in (from..to).step_by(step).filter_map(|frame| self.key(frame)) {
             (keys[count], count) = (key, count + 1);
         }
         let middle = count.checked_sub(1)? / 2;
         let centre = *keys[..count].select_nth_unstable_by(middle, f32::total_cmp).1;
-        let levels = frames.map(|frame| self.entry(frame).frame.level_db);
+        let levels = frames.map(|frame| self.entry(frame).frame.levels_db[0]);
         Some(Segment { start, end: voiced_end, centre, level_db: levels.fold(f32::MIN, f32::max) })
     }
 }

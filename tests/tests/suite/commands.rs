@@ -263,3 +263,45 @@ fn the_parameter_reference_and_the_handles_are_up_to_date() {
         assert!(found == text, "{}: run `cargo xtask reference`", path.display());
     }
 }
+
+#[test]
+fn render_takes_the_latency_out_and_writes_the_learned_and_the_sent_notes() {
+    use quartet_tests::singer::{key_between, sing};
+    let folder = tempfile::tempdir().unwrap();
+    let [input, output, learned, sent] =
+        ["in.wav", "out.wav", "learned.mid", "sent.mid"].map(|name| folder.path().join(name));
+    let voice = [vec![0.0; 9600], sing(1.0, |time| if time < 0.5 { 57.3 } else { 61.8 })].concat();
+    std::fs::write(&input, shared_dsp::audio::Audio::new(48_000, vec![voice.clone()]).to_wav()).unwrap();
+    let mut command = std::process::Command::new(xtask());
+    command.args([
+        "render",
+        "make-me-better",
+        "--preset=Note by Note",
+        "--set=timing=Studio",
+        "--listen",
+        "--seconds=1.2",
+    ]);
+    for (flag, path) in
+        [("--input", &input), ("-o", &output), ("--take-notes", &learned), ("--notes-out", &sent)]
+    {
+        command.arg(flag).arg(path);
+    }
+    assert!(command.status().unwrap().success());
+    let audio =
+        shared_dsp::audio::AudioFile::from_bytes(&std::fs::read(output).unwrap()).unwrap().audio.channels()
+            [0]
+        .clone();
+    let start = |audio: &[f32]| audio.iter().position(|x| x.abs() > 0.01).unwrap();
+    assert!(
+        audio.len() == voice.len()
+            && start(&audio).abs_diff(start(&voice)) < 48
+            && (key_between(&audio, 0.8, 1.1) - 62.0).abs() < 0.02
+    );
+    for file in [learned, sent] {
+        let messages = xtask::midi::MidiFile::open(&file).unwrap().messages;
+        let found = Vec::from_iter(
+            messages.iter().map(|(at, message)| ((10.0 * at).round() as u32, message[0], message[1])),
+        );
+        assert_eq!(found, [(2, 0x90, 57), (7, 0x80, 57), (7, 0x90, 62), (12, 0x80, 62)]);
+    }
+}

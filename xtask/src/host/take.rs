@@ -92,6 +92,23 @@ impl Take {
         Ok(audio)
     }
 
+    /// Plays it as a DAW bounces a track: the transport runs on for the plugin's latency, and the output is moved back by that much.
+    pub fn play_compensated(
+        &self,
+        processor: &mut (impl Process + ?Sized),
+        latency: usize,
+    ) -> Result<Stereo> {
+        let audio = match latency {
+            0 => self.play(processor)?,
+            _ => self.clone().lengthened(latency).play(processor)?,
+        };
+        Ok(audio.map(|mut side| side.split_off(latency)))
+    }
+
+    pub fn lengthened(self, frames: usize) -> Self {
+        Self { frames: self.frames + frames, ..self }
+    }
+
     /// Play a range of samples, which may run past the take's end, and hand each block to `listen`.
     pub fn stream(
         &self,

@@ -21,7 +21,7 @@ pub fn package(folder: &Path) -> Result<PathBuf> {
 pub fn package_for(platform: Platform, folder: &Path) -> Result<PathBuf> {
     let name = format!("quartet-{}-{}", env!("CARGO_PKG_VERSION"), platform.name());
     let path = folder.join(format!("{name}.zip"));
-    crate::render::write_whole(&path, |file| {
+    crate::whole_file::write_whole(&path, |file| {
         let mut zip = ZipWriter::new(file);
         for (plugin, format) in Plugin::bundles() {
             let inside = format!("{name}/{}/{}", format.to_uppercase(), plugin.file_name(format));

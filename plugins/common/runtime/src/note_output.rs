@@ -99,9 +99,16 @@ impl NoteOutput {
             }
             Event::NoteOff { target, .. } | Event::Choke { target } => self.release(target),
             Event::Bend { channel, value } => self.add(0, OutputEvent::Bend { channel, value }),
-            Event::Control { channel, number, value } => self.add(0, OutputEvent::Control { channel, number, value }),
-            Event::Pressure { channel, value } => self.add(0, OutputEvent::Pressure { channel, key: None, value }),
-            Event::Expression { target: Target { channel: Some(channel), key: key @ Some(_), .. }, value: Expression::Pressure(value) } => {
+            Event::Control { channel, number, value } => {
+                self.add(0, OutputEvent::Control { channel, number, value })
+            }
+            Event::Pressure { channel, value } => {
+                self.add(0, OutputEvent::Pressure { channel, key: None, value })
+            }
+            Event::Expression {
+                target: Target { channel: Some(channel), key: key @ Some(_), .. },
+                value: Expression::Pressure(value),
+            } => {
                 self.add(0, OutputEvent::Pressure { channel, key, value });
             }
             Event::Expression { .. } => {}
@@ -119,8 +126,12 @@ impl NoteOutput {
         let is_sent = match event {
             OutputEvent::NoteOff { channel, key } => self.switch(channel, key, false),
             OutputEvent::NoteOn { channel, key, .. } => has_room && self.switch(channel, key, true),
-            OutputEvent::Bend { channel, .. } | OutputEvent::Pressure { channel, .. } => has_room && usize::from(channel) < CHANNELS,
-            OutputEvent::Control { channel, number, .. } => has_room && usize::from(channel) < CHANNELS && number < 128,
+            OutputEvent::Bend { channel, .. } | OutputEvent::Pressure { channel, .. } => {
+                has_room && usize::from(channel) < CHANNELS
+            }
+            OutputEvent::Control { channel, number, .. } => {
+                has_room && usize::from(channel) < CHANNELS && number < 128
+            }
             OutputEvent::Program { .. } => has_room,
         };
         if is_sent {

@@ -2,6 +2,7 @@
 
 /// The name of the shortcut modifier, as a string literal.
 #[cfg(target_os = "macos")]
+#[macro_export]
 macro_rules! command_key {
     () => {
         "Cmd"
@@ -9,10 +10,9 @@ macro_rules! command_key {
 }
 
 #[cfg(not(target_os = "macos"))]
+#[macro_export]
 macro_rules! command_key {
     () => {
         "Ctrl"
     };
 }
-
-pub(crate) use command_key;

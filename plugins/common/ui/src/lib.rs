@@ -27,7 +27,6 @@ pub use arp::arp_page;
 pub use dragged::{Dragged, FileKind};
 pub use file_browser::{FileBrowser, Purpose};
 pub use gui::{Gui, RoutingHome};
-pub(crate) use keys::command_key;
 pub use live::Live;
 pub use pages::{Editable, Pages};
 pub use rack::{RackView, rack_page};

@@ -1,12 +1,15 @@
-//! The editor. The first tab has the input status and the melodies or pitch correction; the second has the signal path.
+//! The editor. The first tab has the input status and the melodies or pitch correction; the second has the learned notes,
+//! and the third the signal path.
 
 mod capture;
 mod hints;
 mod input_status;
 mod lane;
+mod notes;
 mod steps;
 #[cfg(test)]
 mod tests;
+mod timing;
 mod tone;
 mod trace;
 mod tune;
@@ -25,12 +28,13 @@ use crate::ids::ID;
 pub struct VoicePages {
     lanes: [lane::LaneEditor; MELODIES],
     trace: trace::TraceView,
+    notes: notes::NotesPage,
     loading: Option<Task>,
 }
 
 impl Pages<MakeMeBetter> for VoicePages {
     const ACCENT: Color32 = Color32::from_rgb(0xff, 0x7e, 0xb6);
-    const TABS: &[&str] = &["Sing", "Sound"];
+    const TABS: &[&str] = &["Sing", "Notes", "Sound"];
     const GUIDE: &[(&str, &str)] = &[
         (
             "Sing one note",
@@ -46,6 +50,10 @@ impl Pages<MakeMeBetter> for VoicePages {
             "Choose Tune and sing a song. Take the key that it suggests, and switch on voices for a harmony.",
         ),
         (
+            "Fix a note",
+            "On the Notes page, turn on Listen and play the song. Then drag any note to where it should be.",
+        ),
+        (
             "Rest your voice",
             "Freeze holds the sound that you are making. Record keeps up to ten seconds in the project, to play later.",
         ),
@@ -53,10 +61,11 @@ impl Pages<MakeMeBetter> for VoicePages {
     const KEYBOARD: Option<RangeInclusive<u8>> = Some(36..=96);
 
     fn show(&mut self, gui: &mut Gui, live: &mut Live<MakeMeBetter>, tab: usize, area: Rect) {
-        if tab == 0 {
-            self.sing(gui, live, area)
-        } else {
-            sound(gui, live, area)
+        timing::show(gui, live);
+        match tab {
+            0 => self.sing(gui, live, area),
+            1 => self.notes.show(gui, live, area),
+            _ => sound(gui, live, area),
         }
         if let Some(job) = capture::offer_target(gui, live) {
             self.loading = Some(job);
@@ -80,13 +89,13 @@ impl VoicePages {
         gui.control(humanise, ID.humanise);
         gui.dimmed(notes == Notes::Sung, |gui| gui.control(spread, ID.spread));
 
-        let (inside, mut bar) = gui.panel_with(area, "Notes", None);
+        let (inside, mut bar) = gui.panel_with(area, "Mode", None);
         modes(gui, cut_left(&mut bar, 196.0));
         if notes == Notes::Sung {
             return tune::show(gui, live, bar, inside);
         }
         gui.dimmed(notes == Notes::Midi, |gui| {
-            timing(gui, live, bar);
+            key_and_clock(gui, live, bar);
             for (index, (lane, row)) in self.lanes.iter_mut().zip(cells(inside, 1, MELODIES, 6.0)).enumerate()
             {
                 lane.show(gui, live, index, row);
@@ -114,7 +123,7 @@ fn modes(gui: &mut Gui, mut rect: Rect) {
 }
 
 /// The melodies' key and clock, along a title bar.
-fn timing(gui: &mut Gui, live: &Live<MakeMeBetter>, mut bar: Rect) {
+fn key_and_clock(gui: &mut Gui, live: &Live<MakeMeBetter>, mut bar: Rect) {
     let label = |gui: &mut Gui, bar: &mut Rect, text: &str| {
         gui.text(cut_right(bar, 38.0), Align2::RIGHT_CENTER, text, theme::small(), theme::MUTED);
     };

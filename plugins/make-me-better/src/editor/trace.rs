@@ -36,6 +36,9 @@ impl TraceView {
             (Notes::Sung, _) if settings.tune.from_chord && !view.has_notes => {
                 "Hold a chord on your keyboard for the harmony".into()
             }
+            (Notes::Sung, _) if view.mismatch.is_some() && !settings.listens => {
+                "The voice differs from the learned notes: see Notes".into()
+            }
             (_, Some(tonic)) if counts_degrees => format!("1 is {}", key_name(tonic)),
             _ => String::new(),
         };

@@ -63,8 +63,10 @@ pub fn show(gui: &mut Gui, live: &mut Live<MakeMeBetter>, mut bar: Rect, mut are
     });
     suggestion(gui, live, &settings, bar);
 
-    let mut lead = cut_left(&mut area, 330.0);
-    gui.grid(cut_bottom(&mut lead, 92.0), 3, &[ID.tune.speed, ID.tune.amount, ID.tune.level]);
+    let mut lead = cut_left(&mut area, 410.0);
+    let knobs =
+        [ID.tune.speed, ID.tune.amount, ID.tune.tolerance, ID.tune.drift, ID.tune.transpose, ID.tune.level];
+    gui.grid(cut_bottom(&mut lead, 92.0), knobs.len(), &knobs);
     let mut title = cut_top(&mut lead, theme::ROW);
     gui.latch(cut_right(&mut title, 90.0), ID.pick.on, "Pick Notes");
     let words = match settings.classes() {
@@ -73,6 +75,10 @@ pub fn show(gui: &mut Gui, live: &mut Live<MakeMeBetter>, mut bar: Rect, mut are
         Some(_) => "Corrects to the lit notes",
     };
     label(gui, title, Align2::LEFT_CENTER, words);
+    let mut switches = cut_right(&mut lead, 90.0);
+    for (id, text) in [(ID.tune.keys, "MIDI Lead"), (ID.tune.keep_input, "Keep Input")] {
+        gui.latch(cut_top(&mut switches, theme::ROW), id, text);
+    }
     keyboard(gui, live, settings.classes().unwrap_or(EVERY_NOTE), lead);
     cut_left(&mut area, 12.0);
     harmony(gui, &settings, area);

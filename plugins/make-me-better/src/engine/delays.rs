@@ -23,7 +23,10 @@ pub struct InputDelay {
 
 impl InputDelay {
     pub fn new(rate: f32) -> Self {
-        Self { frames: vec![[0.0; 3]; (Lags::longest(rate) + CONTROL_PERIOD).next_power_of_two()].into(), written: 0 }
+        Self {
+            frames: vec![[0.0; 3]; (Lags::longest(rate) + CONTROL_PERIOD).next_power_of_two()].into(),
+            written: 0,
+        }
     }
 
     pub fn clear(&mut self) {
@@ -44,7 +47,8 @@ impl InputDelay {
     pub fn read(&self, delay: usize, count: usize) -> Channels {
         let (mut out, mask) = ([[0.0; CONTROL_PERIOD]; 3], self.frames.len() - 1);
         for index in 0..count.min(CONTROL_PERIOD) {
-            [out[0][index], out[1][index], out[2][index]] = self.frames[(self.written + index).wrapping_sub(count + delay) & mask];
+            [out[0][index], out[1][index], out[2][index]] =
+                self.frames[(self.written + index).wrapping_sub(count + delay) & mask];
         }
         out
     }
@@ -63,7 +67,12 @@ pub struct SongClock {
 impl SongClock {
     pub fn new(rate: f32) -> Self {
         let ticks = (Lags::longest(rate) / CONTROL_PERIOD + 2).next_power_of_two();
-        Self { latest: Default::default(), past: vec![Default::default(); ticks].into(), ticks: 0, rate: rate.into() }
+        Self {
+            latest: Default::default(),
+            past: vec![Default::default(); ticks].into(),
+            ticks: 0,
+            rate: rate.into(),
+        }
     }
 
     pub fn reset(&mut self) {
@@ -96,7 +105,8 @@ impl SongClock {
     }
 
     fn later(&self, transport: Transport, samples: f64) -> Transport {
-        let beats = if transport.playing { samples / self.rate * transport.bpm.unwrap_or(0.0) / 60.0 } else { 0.0 };
+        let beats =
+            if transport.playing { samples / self.rate * transport.bpm.unwrap_or(0.0) / 60.0 } else { 0.0 };
         Transport { beat: transport.beat.map(|beat| beat + beats), ..transport }
     }
 }
@@ -119,8 +129,8 @@ impl SettingsDelay {
     }
 
     pub fn clear(&mut self) {
- self.waiting.clear();
- }
+        self.waiting.clear();
+    }
 
     pub fn push(&mut self, settings: &Settings, latency: usize) {
         let due = self.ticks + latency / CONTROL_PERIOD;

@@ -95,7 +95,7 @@ impl Follower {
     pub fn silence(&mut self) {
         self.corrector.clear();
         self.lead.clear();
- (self.edit, self.amount_offset) = Default::default();
+        (self.edit, self.amount_offset) = Default::default();
         for harmony_voice in &mut self.harmony_voices {
             harmony_voice.voice.clear();
             harmony_voice.note = None;
@@ -107,19 +107,23 @@ impl Follower {
     pub fn configure(&mut self, settings: &Settings, data: &Data, jump: bool) {
         let (tune, asked) = (&settings.tune, settings.singing);
         self.is_on = settings.notes == Notes::Sung;
-        
+
         self.glide_keep = 1.0 - one_pole(asked.glide_seconds / 3.0, self.rate / CONTROL_PERIOD as f32);
         // Glide and vibrato are already included in the pitches that the voices are given.
         let singing = SynthesisSettings { glide_seconds: 0.0, vibrato: 0.0, ..asked };
-        self.lead.configure(settings, singing, [self.is_on, settings.leaves_lead_alone() && !data.has_edits], jump);
+        self.lead.configure(
+            settings,
+            singing,
+            [self.is_on, settings.leaves_lead_alone() && !data.has_edits],
+            jump,
+        );
         for (harmony_voice, harmony) in self.harmony_voices.iter_mut().zip(tune.harmonies) {
             let formant_semitones = (asked.formant_semitones + harmony.formant_semitones).clamp(-12.0, 12.0);
             let singing = SynthesisSettings { formant_semitones, ..singing };
             harmony_voice.voice.set(&singing, harmony.delay_seconds, harmony.gain, harmony.pan, jump);
         }
-        if self.is_on {
-            self.follow_classes(settings.classes());
-        }
+        // The Notes page shows the scale even while Tune is off.
+        self.follow_classes(settings.classes());
     }
 
     fn follow_classes(&mut self, classes: Option<u16>) {
@@ -131,16 +135,16 @@ impl Follower {
 
     pub fn retune(&mut self, tuning: &Tuning) {
         self.tuning.clone_from(tuning);
-        if let Some(classes) = self.classes.take().filter(|_| self.is_on) {
+        if let Some(classes) = self.classes.take() {
             self.follow_classes(classes);
         }
     }
 
     pub fn tuning(&self) -> &Tuning {
- &self.tuning
- }
+        &self.tuning
+    }
 
- pub fn notes(&self) -> &NoteSet {
+    pub fn notes(&self) -> &NoteSet {
         &self.notes
     }
 
@@ -155,12 +159,20 @@ impl Follower {
 
     /// The key of the lead, which is voice 0, or of a harmony.
     pub fn key(&self, voice: usize) -> Option<f32> {
-        let key = voice.checked_sub(1).map_or(self.lead.key(), |index| self.harmony_voices.get(index)?.voice.key());
+        let key =
+            voice.checked_sub(1).map_or(self.lead.key(), |index| self.harmony_voices.get(index)?.voice.key());
         key.filter(|_| self.has_voice)
     }
 
     /// Call this after the pitch analysis has ticked. While `is_resting`, a frozen sound is not sung.
-    pub fn tick(&mut self, analyser: &PsolaAnalyser, (keys, newest_slot): (&VoiceAllocator, usize), guidance: Guidance, settings: &Settings, is_resting: bool) {
+    pub fn tick(
+        &mut self,
+        analyser: &PsolaAnalyser,
+        (keys, newest_slot): (&VoiceAllocator, usize),
+        guidance: Guidance,
+        settings: &Settings,
+        is_resting: bool,
+    ) {
         let (tune, is_on) = (&settings.tune, self.is_on && !(is_resting && analyser.is_frozen()));
         let sung = analyser.source_key().filter(|_| is_on);
         let continues = std::mem::replace(&mut self.has_voice, sung.is_some()) && self.has_voice;
@@ -181,11 +193,17 @@ impl Follower {
         };
         let has_lead = is_on && tune.gain > 0.0;
         let voices = usize::from(has_lead) + notes.iter().flatten().count();
-        let lead = LeadPitch { wanted: self.sung_pitch.lead.wanted + tune.transpose_semitones, ..self.sung_pitch.lead };
+        let lead = LeadPitch {
+            wanted: self.sung_pitch.lead.wanted + tune.transpose_semitones,
+            ..self.sung_pitch.lead
+        };
         self.lead.tick(analyser, has_lead.then_some(lead), &self.edit, voices);
-        for ((harmony_voice, note), is_muted) in self.harmony_voices.iter_mut().zip(notes).zip(self.edit.harmony_muted) {
+        for ((harmony_voice, note), is_muted) in
+            self.harmony_voices.iter_mut().zip(notes).zip(self.edit.harmony_muted)
+        {
             let note = note.filter(|_| !is_muted);
-            let moved = harmony_voice.note.zip(note).filter(|_| continues).map(|(last, (note, _))| last - note);
+            let moved =
+                harmony_voice.note.zip(note).filter(|_| continues).map(|(last, (note, _))| last - note);
             harmony_voice.glide = moved.map_or(0.0, |moved| (harmony_voice.glide + moved) * self.glide_keep);
             harmony_voice.note = note.map(|(note, _)| note);
             let key = note.map(|(note, bend)| note + bend + harmony_voice.glide + self.sung_pitch.vibrato);
@@ -196,14 +214,26 @@ impl Follower {
     /// The pitch of the newest key if it is held, or else of the held key that is nearest to the last note.
     fn steering_key(&self, keys: &VoiceAllocator, newest_slot: usize) -> Option<f32> {
         let held = keys.sounding().filter(|(_, voice)| voice.state >= State::Pedalled).map(|(slot, _)| slot);
-        let distance = |&slot: &usize| if slot == newest_slot { -1.0 } else { (keys.pitch(slot) - self.sung_pitch.note).abs() };
-        held.min_by(|a, b| distance(a).total_cmp(&distance(b))).map(|slot| keys.pitch(slot) + keys.detune(slot))
+        let distance = |&slot: &usize| {
+            if slot == newest_slot { -1.0 } else { (keys.pitch(slot) - self.sung_pitch.note).abs() }
+        };
+        held.min_by(|a, b| distance(a).total_cmp(&distance(b)))
+            .map(|slot| keys.pitch(slot) + keys.detune(slot))
     }
 
     /// Updates the sung pitch and its correction. `steered` is the pitch of a MIDI key, which overrides the guidance.
-    fn correct(&mut self, sung: Option<f32>, steered: Option<f32>, guidance: Guidance, settings: &Settings, continues: bool) {
+    fn correct(
+        &mut self,
+        sung: Option<f32>,
+        steered: Option<f32>,
+        guidance: Guidance,
+        settings: &Settings,
+        continues: bool,
+    ) {
         let (tune, seconds) = (&settings.tune, CONTROL_PERIOD as f32 / self.rate);
-        let guide = steered.map(|key| guidance.guide.map_or(Guide::new(key), |guide| guide.with_note(key))).or(guidance.guide);
+        let guide = steered
+            .map(|key| guidance.guide.map_or(Guide::new(key), |guide| guide.with_note(key)))
+            .or(guidance.guide);
         // The last note's edit stays while its end is still on its way to the output.
         if sung.is_some() || guidance.guide.is_some() {
             self.edit = guidance.edit;
@@ -213,11 +243,16 @@ impl Follower {
         self.corrector.set_drift(edit.drift.unwrap_or(tune.drift));
         self.corrector.set_tolerance(if steered.or(edit.target).is_some() { 0.0 } else { tune.tolerance });
         let speed = if continues { one_pole(AMOUNT_SECONDS, 1.0 / seconds) } else { 1.0 };
-        self.amount_offset += speed * (edit.amount.map_or(0.0, |amount| amount - tune.amount) - self.amount_offset);
+        self.amount_offset +=
+            speed * (edit.amount.map_or(0.0, |amount| amount - tune.amount) - self.amount_offset);
         let amount = (tune.amount + self.amount_offset).clamp(0.0, 1.0);
         self.sung_pitch = match (sung, self.corrector.push_guided(sung, &self.notes, guide, seconds)) {
             (Some(sung), Some(to)) => {
-                let lead = LeadPitch { sung, wanted: sung + amount * (to.pitch - sung), flatten: amount * to.flatten };
+                let lead = LeadPitch {
+                    sung,
+                    wanted: sung + amount * (to.pitch - sung),
+                    flatten: amount * to.flatten,
+                };
                 SungPitch { note: to.note, vibrato: to.vibrato, lead }
             }
             _ => sung.map_or(self.sung_pitch, SungPitch::uncorrected),

@@ -27,8 +27,8 @@ pub struct Keys {
     places: [f32; 2 * POLYPHONY],
     notes: usize,
     /// The slot of the newest note.
- pub newest_slot: usize,
-/// The pitch from which the next note glides.
+    pub newest_slot: usize,
+    /// The pitch from which the next note glides.
     last_key: Option<f32>,
     rate: f32,
     simd: Level,
@@ -56,7 +56,8 @@ impl Keys {
             rates,
             places,
             notes,
-            newest_slot: 0, last_key,
+            newest_slot: 0,
+            last_key,
             rate,
             simd,
         }
@@ -93,7 +94,7 @@ impl Keys {
             Action::Release { slot, .. } => self.envelopes[slot / LANES].release(slot % LANES),
             Action::Cut(slot) => self.envelopes[slot / LANES].cut(slot % LANES),
             Action::Start(slot) => self.newest_slot = slot,
- Action::Move { .. } => {}
+            Action::Move { .. } => {}
         });
     }
 

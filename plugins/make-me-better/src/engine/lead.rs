@@ -45,7 +45,19 @@ impl Lead {
     pub fn new(rate: f32, simd: Level, seed: u32) -> Self {
         let (untouched, is_left_alone, keeps_input, synthesis, gain, mono_has, key) = Default::default();
         let (shifted, mono) = (LeadVoice::new(rate, simd), HarmonyVoice::new(rate, simd, seed));
-        Self { shifted, mono, untouched, is_left_alone, keeps_input, is_starting: true, synthesis, gain, mono_has, key, rate }
+        Self {
+            shifted,
+            mono,
+            untouched,
+            is_left_alone,
+            keeps_input,
+            is_starting: true,
+            synthesis,
+            gain,
+            mono_has,
+            key,
+            rate,
+        }
     }
 
     pub fn clear(&mut self) {
@@ -55,7 +67,13 @@ impl Lead {
     }
 
     /// `synthesis` is that of the harmony. `is_left_alone` is whether the lead would be identical to the input.
-    pub fn configure(&mut self, settings: &Settings, synthesis: SynthesisSettings, [is_on, is_left_alone]: [bool; 2], jump: bool) {
+    pub fn configure(
+        &mut self,
+        settings: &Settings,
+        synthesis: SynthesisSettings,
+        [is_on, is_left_alone]: [bool; 2],
+        jump: bool,
+    ) {
         (self.synthesis, self.gain) = (SynthesisSettings { humanise: 0.0, ..synthesis }, settings.tune.gain);
         (self.is_left_alone, self.keeps_input) = (is_left_alone, settings.tune.keeps_input);
         self.is_starting |= jump;
@@ -80,7 +98,13 @@ impl Lead {
     }
 
     /// Call this after the analyser's tick. `voices` is the number of voices that sing, this one included.
-    pub fn tick(&mut self, analyser: &PsolaAnalyser, pitch: Option<LeadPitch>, edit: &NoteEdit, voices: usize) {
+    pub fn tick(
+        &mut self,
+        analyser: &PsolaAnalyser,
+        pitch: Option<LeadPitch>,
+        edit: &NoteEdit,
+        voices: usize,
+    ) {
         let pitch = pitch.filter(|_| !self.is_left_alone);
         let formant = (self.synthesis.formant_semitones + edit.formant_semitones).clamp(-12.0, 12.0);
         let gain = if edit.level_db == 0.0 { self.gain } else { self.gain * db_to_gain(edit.level_db) };
@@ -94,20 +118,35 @@ impl Lead {
         self.shifted.tick(analyser, target, std::mem::take(&mut self.is_starting));
         self.key = pitch.map(|pitch| pitch.wanted);
         if !is_shifted && self.mono_has != (formant, gain) {
-            let step = |now: f32, wanted: f32| if (wanted - now).abs() < 1e-3 { wanted } else { now + 0.1 * (wanted - now) };
+            let step = |now: f32, wanted: f32| {
+                if (wanted - now).abs() < 1e-3 { wanted } else { now + 0.1 * (wanted - now) }
+            };
             self.mono_has = (formant, step(self.mono_has.1, gain));
-            self.mono.set(&SynthesisSettings { formant_semitones: formant, ..self.synthesis }, 0.0, self.mono_has.1, 0.0, false);
+            self.mono.set(
+                &SynthesisSettings { formant_semitones: formant, ..self.synthesis },
+                0.0,
+                self.mono_has.1,
+                0.0,
+                false,
+            );
         }
         self.mono.tick(analyser, self.key.filter(|_| !is_shifted), voices);
     }
 
-    pub fn render(&mut self, analyser: &PsolaAnalyser, offset: usize, dry: [&[f32]; 2], [left, right]: [&mut [f32]; 2]) {
+    pub fn render(
+        &mut self,
+        analyser: &PsolaAnalyser,
+        offset: usize,
+        dry: [&[f32]; 2],
+        [left, right]: [&mut [f32]; 2],
+    ) {
         self.mono.render(analyser, offset, [left, right]);
         self.shifted.render(offset, [left, right]);
         if !self.untouched.rests_at(0.0) {
             for index in 0..left.len() {
                 let gain = self.untouched.advance();
-                (left[index], right[index]) = (left[index] + gain * dry[0][index], right[index] + gain * dry[1][index]);
+                (left[index], right[index]) =
+                    (left[index] + gain * dry[0][index], right[index] + gain * dry[1][index]);
             }
         }
     }

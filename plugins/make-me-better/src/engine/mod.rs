@@ -99,14 +99,14 @@ fn blend(mut mix: Ramp, dry: &mut [f32], wet: &[f32]) {
 
 impl Harmoniser {
     fn stay_awake(&mut self) {
-        self.awake = ((SLEEP_SECONDS * self.rate) as usize + self.lags.look_ahead) as u32 / CONTROL_PERIOD as u32;
+        self.awake =
+            ((SLEEP_SECONDS * self.rate) as usize + self.lags.look_ahead) as u32 / CONTROL_PERIOD as u32;
     }
 
     fn choirs(&self) -> impl Iterator<Item = &PsolaSynth> {
         self.keys.choirs.iter().chain([&self.lanes.choir])
     }
 
-    
     fn wake(&mut self) {
         let was_asleep = self.awake == 0;
         self.stay_awake();
@@ -149,10 +149,10 @@ impl Harmoniser {
         let triggered = self.data.capture.is_some()
             && self.recorder.seconds().is_none()
             && match self.trigger {
- Trigger::Button => false,
+                Trigger::Button => false,
                 Trigger::Transport => self.host_playing,
                 Trigger::Midi if self.lags.latency > 0 => self.early_keys.held_keys() != 0,
- Trigger::Midi => self.keys.voices.held_keys() != 0,
+                Trigger::Midi => self.keys.voices.held_keys() != 0,
             };
         match (std::mem::replace(&mut self.triggered, triggered), triggered) {
             (false, true) => self.play_capture(),
@@ -176,7 +176,8 @@ impl Harmoniser {
             self.listener.clear_hold();
         }
         self.keys.tick(&self.settings);
-        let guidance = self.note_follower.guidance(&self.settings, &self.data, self.follower.notes(), &self.clock);
+        let guidance =
+            self.note_follower.guidance(&self.settings, &self.data, self.follower.notes(), &self.clock);
         let keys = (&self.keys.voices, self.keys.newest_slot);
         self.follower.tick(&self.listener, keys, guidance, &self.settings, self.freezer.is_resting());
         let voices = self.choirs().map(PsolaSynth::voices).sum();
@@ -260,7 +261,7 @@ impl Engine for Harmoniser {
             reverb: Switched::new(rate, simd),
             host_playing: false,
             triggered: false,
- lasting: false,
+            lasting: false,
             offset: 0,
             awake: 0,
             monitor: Monitor::new(rate),
@@ -277,17 +278,17 @@ impl Engine for Harmoniser {
         self.freezer.reset();
         self.fader.set_target(self.keys.voices.lead_mix().sides(), true);
         self.clock.reset();
- self.early_keys.restart();
- (self.host_playing, self.triggered, self.lasting) = Default::default();
+        self.early_keys.restart();
+        (self.host_playing, self.triggered, self.lasting) = Default::default();
     }
 
     fn silence(&mut self) {
         self.recorder.finish(&self.data.inbox);
         self.input.replay.clear();
         self.listener.clear_all_but_frozen();
- self.input_delay.clear();
- self.note_follower.clear();
- self.early_keys.silence();
+        self.input_delay.clear();
+        self.note_follower.clear();
+        self.early_keys.silence();
         self.freezer.rest();
         self.follower.silence();
         self.lanes.silence();
@@ -384,7 +385,9 @@ impl Engine for Harmoniser {
         self.early_keys.handle(event, &mut |_, _| {});
         // These voices never sound, so each is free as soon as its key is.
         for slot in 0..self.early_keys.slot_limit() {
-            if !matches!(self.early_keys.slots()[slot].state, State::Free) && self.early_keys.slots()[slot].state < State::Pedalled {
+            if !matches!(self.early_keys.slots()[slot].state, State::Free)
+                && self.early_keys.slots()[slot].state < State::Pedalled
+            {
                 self.early_keys.finish(slot);
             }
         }
@@ -426,7 +429,8 @@ impl Engine for Harmoniser {
         if self.awake == 0 {
             self.lanes.phrase.advance(count);
         } else {
-            let scale = (self.follower.tuning(), (self.settings.notes == Notes::Sung).then(|| self.follower.notes()));
+            let scale =
+                (self.follower.tuning(), (self.settings.notes == Notes::Sung).then(|| self.follower.notes()));
             self.note_follower.push(mono, self.clock.now(), &self.data, scale, span.notes_out);
             self.input_delay.push([left, right, mono]);
             let input = self.input_delay.read(self.lags.look_ahead, count);
@@ -450,7 +454,7 @@ impl Engine for Harmoniser {
             blend(self.mix, right, wet_right);
         }
         self.mix.skip(count);
- self.clock.advance(count);
+        self.clock.advance(count);
         if !self.is_silent() {
             self.reverb.process(left, right);
             // The dry voice alone passes untouched.
@@ -491,6 +495,7 @@ impl Engine for Harmoniser {
             input_rms: Some(self.listener.rms()).filter(|&rms| rms > 1e-3).unwrap_or(0.0),
             bus: self.input.bus(),
             notes: self.follower.notes().clone(),
+            c_offset: self.follower.tuning().c_offset(),
             is_frozen: self.listener.is_frozen(),
             is_droning: self.is_droning(),
             holding: self.listener.is_holding(),
@@ -511,6 +516,8 @@ impl Engine for Harmoniser {
     }
 
     fn wants_service(&mut self) -> bool {
-        self.recorder.take_delivered() | self.freezer.take_delivered() | self.note_follower.recorder.take_news()
+        self.recorder.take_delivered()
+            | self.freezer.take_delivered()
+            | self.note_follower.recorder.take_news()
     }
 }

@@ -85,7 +85,8 @@ impl NoteFollower {
 
     /// Takes the settings when the host sends them, since it works on the input before that is delayed.
     pub fn configure(&mut self, settings: &Settings, data: &Data) {
-        let is_tuning = settings.notes == Notes::Sung && (settings.timing == Timing::Studio || !data.take.is_empty());
+        let is_tuning =
+            settings.notes == Notes::Sung && (settings.timing == Timing::Studio || !data.take.is_empty());
         let is_needed = is_tuning || settings.listens || settings.note_output.is_some();
         if std::mem::replace(&mut self.is_needed, is_needed) != is_needed {
             self.clear();
@@ -95,7 +96,8 @@ impl NoteFollower {
             self.recorder.end_pass();
         }
         self.tracker.set(&settings.listening, settings.tolerance.ignores_room);
-        let frames_ahead = Lags::of(settings, self.rate).latency as f32 / self.rate - FrameTracker::DELAY_SECONDS;
+        let frames_ahead =
+            Lags::of(settings, self.rate).latency as f32 / self.rate - FrameTracker::DELAY_SECONDS;
         self.sender.set(settings.note_output, (frames_ahead / FRAME_SECONDS) as usize);
         self.cached = None;
     }
@@ -105,18 +107,27 @@ impl NoteFollower {
         let now = position(transport);
         match (self.expected, now) {
             (None, None) => {}
-            (Some((expected, speed)), Some((beat, _))) if (beat - expected).abs() <= JUMP_SECONDS * speed => {}
+            (Some((expected, speed)), Some((beat, _))) if (beat - expected).abs() <= JUMP_SECONDS * speed => {
+            }
             (expected, _) => {
                 self.recorder.end_pass();
                 self.check.restart();
                 self.mismatch.take_if(|_| expected.is_none());
             }
         }
-        self.expected = now.map(|(beat, speed)| (beat + speed * CONTROL_PERIOD as f64 / f64::from(self.rate), speed));
+        self.expected =
+            now.map(|(beat, speed)| (beat + speed * CONTROL_PERIOD as f64 / f64::from(self.rate), speed));
     }
 
     /// Takes a span of the input, at whose start the host's transport is `transport`. `scale` has the notes that the output may use.
-    pub fn push(&mut self, mono: &[f32], transport: Transport, data: &Data, scale: (&Tuning, Option<&NoteSet>), out: &mut NoteOutput) {
+    pub fn push(
+        &mut self,
+        mono: &[f32],
+        transport: Transport,
+        data: &Data,
+        scale: (&Tuning, Option<&NoteSet>),
+        out: &mut NoteOutput,
+    ) {
         let mut done = 0;
         while self.is_needed && done < mono.len() {
             let count = self.tracker.room().min(mono.len() - done);
@@ -144,7 +155,9 @@ impl NoteFollower {
 
     fn push_frame(&mut self, frame: PitchFrame, beat: Option<f64>, data: &Data) {
         self.segmenter.push(frame);
-        let misfit = beat.zip(frame.key).and_then(|(beat, key)| data.take.notes()[data.take.index_at(beat, 0.0)?].misfit(beat, key));
+        let misfit = beat
+            .zip(frame.key)
+            .and_then(|(beat, key)| data.take.notes()[data.take.index_at(beat, 0.0)?].misfit(beat, key));
         if !self.check.push(misfit) && misfit.is_some() {
             self.mismatch = beat;
         }
@@ -154,20 +167,35 @@ impl NoteFollower {
     }
 
     /// The guidance for the pitch that the analyser reports on this control tick.
-    pub fn guidance(&mut self, settings: &Settings, data: &Data, notes: &NoteSet, clock: &SongClock) -> Guidance {
+    pub fn guidance(
+        &mut self,
+        settings: &Settings,
+        data: &Data,
+        notes: &NoteSet,
+        clock: &SongClock,
+    ) -> Guidance {
         let behind = Lags::of(settings, self.rate).analysis + (PITCH_AGE_SECONDS * self.rate) as usize;
-        let (length, delay) = (self.tracker.samples_per_frame(), (FrameTracker::DELAY_SECONDS * self.rate) as usize);
+        let (length, delay) =
+            (self.tracker.samples_per_frame(), (FrameTracker::DELAY_SECONDS * self.rate) as usize);
         let frame = (self.samples + delay).checked_sub(behind + length / 2).map(|time| time / length);
-        let Some(frame) = frame.filter(|_| self.is_needed && settings.notes == Notes::Sung) else { return Guidance::default() };
+        let Some(frame) = frame.filter(|_| self.is_needed && settings.notes == Notes::Sung) else {
+            return Guidance::default();
+        };
         if let Some((_, guidance)) = self.cached.filter(|cached| cached.0 == frame) {
             return guidance;
         }
-        let learned = position(clock.earlier(behind).0).filter(|_| self.check.matches(frame)).and_then(|(beat, speed)| {
-            let note = &data.take.notes()[data.take.index_at(beat, MARGIN_SECONDS * speed)?];
-            let edit = note.edit.effective();
-            let target = edit.target.or_else(|| notes.nearest(note.centre));
-            Some(Guidance { guide: target.map(|target| Guide::new(target).sung(note.centre, note.trend(note.frame_at(beat)))), edit })
-        });
+        let learned = position(clock.earlier(behind).0).filter(|_| self.check.matches(frame)).and_then(
+            |(beat, speed)| {
+                let note = &data.take.notes()[data.take.index_at(beat, MARGIN_SECONDS * speed)?];
+                let edit = note.edit.effective();
+                let target = edit.target.or_else(|| notes.nearest(note.centre));
+                Some(Guidance {
+                    guide: target
+                        .map(|target| Guide::new(target).sung(note.centre, note.trend(note.frame_at(beat)))),
+                    edit,
+                })
+            },
+        );
         let foreseen = if settings.timing == Timing::Studio { self.foresee(frame, notes) } else { None };
         let guidance = learned.unwrap_or(Guidance { guide: foreseen, edit: NoteEdit::default() });
         self.cached = Some((frame, guidance));
@@ -177,7 +205,9 @@ impl NoteFollower {
     /// The note of the scale for a frame, from all of its sung note that the look-ahead has heard.
     fn foresee(&mut self, frame: usize, notes: &NoteSet) -> Option<Guide> {
         // The analyser can find a voice a little before this tracker does, and lose it a little later.
-        let note = [frame, frame + 2, frame.saturating_sub(2)].into_iter().find_map(|frame| self.segmenter.note_at(frame));
+        let note = [frame, frame + 2, frame.saturating_sub(2)]
+            .into_iter()
+            .find_map(|frame| self.segmenter.note_at(frame));
         let nearest = note.and_then(|note| notes.nearest(note.centre));
         let Some((note, nearest)) = note.zip(nearest) else {
             self.chosen = None;

@@ -25,7 +25,7 @@ pub struct NoteSender {
 }
 
 /// The key that plays nearest to a pitch.
-pub fn nearest_key(tuning: &Tuning, pitch: f32) -> Option<u8> {
+fn nearest_key(tuning: &Tuning, pitch: f32) -> Option<u8> {
     let distance = |key: &u8| (tuning.pitch((*key).into()) - pitch).abs();
     (0..128).filter(|&key| tuning.plays(key)).min_by(|a, b| distance(a).total_cmp(&distance(b)))
 }
@@ -41,7 +41,13 @@ impl NoteSender {
     }
 
     /// Call this after each frame. `offset` is its last sample in the span.
-    pub fn push_frame(&mut self, segmenter: &Segmenter, (tuning, scale): (&Tuning, Option<&NoteSet>), offset: usize, out: &mut NoteOutput) {
+    pub fn push_frame(
+        &mut self,
+        segmenter: &Segmenter,
+        (tuning, scale): (&Tuning, Option<&NoteSet>),
+        offset: usize,
+        out: &mut NoteOutput,
+    ) {
         let frame = segmenter.count().saturating_sub(self.frames_behind + 1);
         let Some(settings) = self.settings else { return (self.notes, self.key) = Default::default() };
         let has_changed = self.notes.advance(segmenter, frame);
@@ -51,12 +57,17 @@ impl NoteSender {
         }
         let begun = note.filter(|_| has_changed);
         if let Some(note) = begun {
-            self.key = nearest_key(tuning, scale.and_then(|scale| scale.nearest(note.centre)).unwrap_or(note.centre));
+            self.key = nearest_key(
+                tuning,
+                scale.and_then(|scale| scale.nearest(note.centre)).unwrap_or(note.centre),
+            );
         }
         // The bend comes first, so that a note starts at its own pitch.
         let sung = segmenter.frame(frame).and_then(|frame| frame.key);
         let bend = match settings.bend_range.zip(self.key) {
-            Some((_, key)) => sung.map(|sung| sung - tuning.pitch(key.into())).filter(|bend| bend.abs() < WIDEST_BEND_SEMITONES),
+            Some((_, key)) => sung
+                .map(|sung| sung - tuning.pitch(key.into()))
+                .filter(|bend| bend.abs() < WIDEST_BEND_SEMITONES),
             None => settings.bend_range.is_none().then_some(0.0),
         };
         let bend = bend.or(begun.map(|_| 0.0));

@@ -35,7 +35,10 @@ impl Ring {
     fn get(&self, index: usize) -> (HeardFrame, bool) {
         let [beat, packed] = self.frames[index % CAPACITY].each_ref().map(|bits| bits.load(Relaxed));
         let [key, levels @ ..] = [0, 16, 32, 48].map(|shift| f32::from((packed >> shift) as u16));
-        let frame = PitchFrame { key: (key > 0.0).then_some(key / 512.0), levels_db: levels.map(|steps| TOP_DB - steps * LEVEL_STEP_DB) };
+        let frame = PitchFrame::new(
+            (key > 0.0).then_some(key / 512.0),
+            levels.map(|steps| TOP_DB - steps * LEVEL_STEP_DB),
+        );
         (HeardFrame { beat: f64::from_bits(beat), frame }, beat & FIRST != 0)
     }
 }
@@ -68,7 +71,9 @@ impl PassInbox {
 
     /// The pass that is still being heard.
     pub fn open_pass(&self) -> Vec<HeardFrame> {
-        let frames = |ring: &Arc<Ring>| (ring.ended.load(Acquire)..ring.written.load(Acquire)).map(|index| ring.get(index).0).collect();
+        let frames = |ring: &Arc<Ring>| {
+            (ring.ended.load(Acquire)..ring.written.load(Acquire)).map(|index| ring.get(index).0).collect()
+        };
         lock(&self.ring).as_ref().map(frames).unwrap_or_default()
     }
 }
@@ -82,7 +87,8 @@ pub struct PassRecorder {
 
 impl PassRecorder {
     pub fn new() -> Self {
-        let (frames, [written, ended, taken]) = ((0..CAPACITY).map(|_| Default::default()).collect(), Default::default());
+        let (frames, [written, ended, taken]) =
+            ((0..CAPACITY).map(|_| Default::default()).collect(), Default::default());
         Self { ring: Arc::new(Ring { frames, written, ended, taken }), length: 0, has_news: false }
     }
 
@@ -97,10 +103,17 @@ impl PassRecorder {
         if self.length == 0 {
             self.post(inbox);
         }
-        let [all, bright, high] = frame.levels_db.map(|db| u64::from(((TOP_DB - db) / LEVEL_STEP_DB).round() as u16));
+        let [all, bright, high] =
+            frame.levels_db.map(|db| u64::from(((TOP_DB - db) / LEVEL_STEP_DB).round() as u16));
         let key = u64::from(frame.key.map_or(0, |key| (512.0 * key).round() as u16));
-        let bits = [beat.to_bits() & !FIRST | u64::from(self.length == 0), key | all << 16 | bright << 32 | high << 48];
-        self.ring.frames[written % CAPACITY].iter().zip(bits).for_each(|(slot, bits)| slot.store(bits, Relaxed));
+        let bits = [
+            beat.to_bits() & !FIRST | u64::from(self.length == 0),
+            key | all << 16 | bright << 32 | high << 48,
+        ];
+        self.ring.frames[written % CAPACITY]
+            .iter()
+            .zip(bits)
+            .for_each(|(slot, bits)| slot.store(bits, Relaxed));
         self.ring.written.store(written + 1, Release);
         self.length += 1;
     }

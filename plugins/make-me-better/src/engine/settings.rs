@@ -64,8 +64,10 @@ pub struct Lags {
 
 impl Lags {
     pub fn of(settings: &Settings, rate: f32) -> Self {
-        let is_constant = settings.timing == Timing::Studio || settings.timing == Timing::Normal && settings.reports_latency;
-        let [short, voices] = [false, is_constant].map(|is_constant| PsolaAnalyser::lag_samples(rate, is_constant));
+        let is_constant = settings.timing == Timing::Studio
+            || settings.timing == Timing::Normal && settings.reports_latency;
+        let [short, voices] =
+            [false, is_constant].map(|is_constant| PsolaAnalyser::lag_samples(rate, is_constant));
         let (look_ahead, lead) = match settings.timing {
             Timing::Live => (0, ((LIVE_SECONDS * rate) as usize).max(LeadVoice::SHORTEST_LAG)),
             Timing::Normal => (0, voices),
@@ -195,7 +197,8 @@ impl Settings {
     pub fn leaves_lead_alone(&self) -> bool {
         let SynthesisSettings { formant_semitones, tone, .. } = self.singing;
         (self.tune.amount, formant_semitones, tone.drive, tone.poles, self.listening.freeze)
-            == (0.0, 0.0, 0.0, 0, false) && self.tune.transpose_semitones == 0.0
+            == (0.0, 0.0, 0.0, 0, false)
+            && self.tune.transpose_semitones == 0.0
     }
 
     /// The longest that the sound goes on after the voice and the keys, in seconds.
@@ -209,7 +212,7 @@ impl Settings {
             Notes::Melody => (steps as f64 / timing.steps_a_beat * 60.0 / bpm.unwrap_or(timing.bpm)) as f32,
         };
         let look_ahead = if self.timing == Timing::Studio { STUDIO_SECONDS } else { 0.0 };
- voices + look_ahead + LAG_SECONDS + self.reverb.map_or(0.0, |reverb| reverb.tail_seconds(TAIL_DB))
+        voices + look_ahead + LAG_SECONDS + self.reverb.map_or(0.0, |reverb| reverb.tail_seconds(TAIL_DB))
     }
 }
 

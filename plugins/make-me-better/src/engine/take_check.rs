@@ -36,7 +36,8 @@ impl TakeCheck {
                 _ => RECOVERY_FRAMES,
             };
         }
-        (self.mismatches, self.frames) = (self.mismatches << 1 | u64::from(self.recovering > 0), self.frames + 1);
+        (self.mismatches, self.frames) =
+            (self.mismatches << 1 | u64::from(self.recovering > 0), self.frames + 1);
         self.recovering == 0
     }
 

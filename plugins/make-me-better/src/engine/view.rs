@@ -60,6 +60,8 @@ pub struct View {
     pub suggested_key: Option<(i32, Mode)>,
     /// The notes that the voice is corrected to.
     pub notes: NoteSet,
+    /// The semitones from equal temperament's C to the tuning's C.
+    pub c_offset: f32,
     pub bus: Bus,
     /// Whether there has recently been sound above the gate. `has_notes` is the same for MIDI notes.
     pub has_audio: bool,

@@ -11,7 +11,9 @@ use shared_dsp::psola::{
 };
 use shared_dsp::time::DEFAULT_BPM;
 
-use crate::engine::{Bus, KeySettings, Lane, MelodySettings, NoteOutputSettings, Notes, Settings, Timing, Tolerance, Trigger};
+use crate::engine::{
+    Bus, KeySettings, Lane, MelodySettings, NoteOutputSettings, Notes, Settings, Timing, Tolerance, Trigger,
+};
 
 const NOTES: [(Notes, &str); 2] = [(Notes::Melody, "Melody"), (Notes::Midi, "MIDI")];
 const SOURCES: [(Option<Bus>, &str); 3] =
@@ -22,7 +24,8 @@ const CHANNELS: [(Option<[f32; 2]>, &str); 4] =
 pub const MIXED_CHANNELS: f32 = 1.0;
 const TRIGGERS: [(Trigger, &str); 3] =
     [(Trigger::Button, "Button"), (Trigger::Transport, "Transport"), (Trigger::Midi, "MIDI")];
-const TIMINGS: [(Timing, &str); 3] = [(Timing::Live, "Live"), (Timing::Normal, "Normal"), (Timing::Studio, "Studio")];
+const TIMINGS: [(Timing, &str); 3] =
+    [(Timing::Live, "Live"), (Timing::Normal, "Normal"), (Timing::Studio, "Studio")];
 const RANGES: [((f32, f32), &str); 4] = [
     ((LOWEST_HZ, HIGHEST_HZ), "Any"),
     ((LOWEST_HZ, 400.0), "Low"),
@@ -119,11 +122,13 @@ pub fn settings(p: &mut Reader) -> Settings {
 fn project(p: &mut Reader, settings: &mut Settings) {
     let help = "Live is for a singer's headphones. Studio hears each note before it corrects it, so it is for a recorded take.";
     settings.timing = p.choice("timing", "Timing", &TIMINGS, Timing::Normal, help);
-    let help = "Tells the DAW how late the sound is, so that it plays the track early and the voice is in time.";
+    let help =
+        "Tells the DAW how late the sound is, so that it plays the track early and the voice is in time.";
     settings.reports_latency = p.switch("report_latency", "Report Latency", true, help);
     let help = "While it is on, play the song: the notes that are sung appear, ready to edit.";
     settings.listens = p.switch("listen", "Listen", false, help);
-    let help = "Sends the notes that you sing to the DAW as MIDI. Off, the MIDI that comes in passes through.";
+    let help =
+        "Sends the notes that you sing to the DAW as MIDI. Off, the MIDI that comes in passes through.";
     let sends_notes = p.switch("send_notes", "Send Notes", false, help);
     let help = "Also sends your slides and vibrato as pitch bend. Give the instrument the same Bend Range as on the Sound tab.";
     let bend_range = p.switch("send_bend", "Send Bend", false, help).then_some(settings.keys.bend.0);

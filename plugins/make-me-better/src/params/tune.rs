@@ -50,7 +50,15 @@ pub fn settings(p: &mut Reader) -> (bool, TuneSettings) {
     let help =
         "The harmony takes the keys that you hold, each voice the nearest, and not degrees of the scale.";
     let from_chord = p.switch("chord", "MIDI Chord", false, help);
-    let settings = TuneSettings { retune_seconds, amount, gain, picked, harmonies, from_chord, ..TuneSettings::default() };
+    let settings = TuneSettings {
+        retune_seconds,
+        amount,
+        gain,
+        picked,
+        harmonies,
+        from_chord,
+        ..TuneSettings::default()
+    };
     (on, p.added_in(3, |p| p.group("tune", "Tune", |p| lead(p, settings))))
 }
 

@@ -69,11 +69,19 @@ impl Take {
     /// Whether these newly heard notes take the place of a known one.
     fn replaces(&self, old: &SungNote) -> bool {
         let overlapping = &self.notes()[self.within(old.beats())];
-        let frames = overlapping.iter().flat_map(|new| (0..new.curve.len()).map(move |frame| (new.beat_of(frame), new.key(frame))));
-        let misfits = Vec::from_iter(frames.filter(|(beat, _)| old.beats().contains(beat)).filter_map(|(beat, key)| old.misfit(beat, key?)));
+        let frames = overlapping
+            .iter()
+            .flat_map(|new| (0..new.curve.len()).map(move |frame| (new.beat_of(frame), new.key(frame))));
+        let misfits = Vec::from_iter(
+            frames
+                .filter(|(beat, _)| old.beats().contains(beat))
+                .filter_map(|(beat, key)| old.misfit(beat, key?)),
+        );
         let is_heard = misfits.len() as f64 > TOUCHED_FRACTION * old.curve.len() as f64;
         let differs = misfits.iter().sum::<f32>() > MISMATCH_SEMITONES * misfits.len() as f32;
-        let is_completed = old.is_partial && old.edit == NoteEdit::default() && overlapping.iter().any(|new| !new.is_partial);
+        let is_completed = old.is_partial
+            && old.edit == NoteEdit::default()
+            && overlapping.iter().any(|new| !new.is_partial);
         is_heard && (differs || is_completed)
     }
 }

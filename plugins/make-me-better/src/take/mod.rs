@@ -39,16 +39,14 @@ impl Take {
         self.0.is_empty()
     }
 
-    /// Whether both are clones of one take.
-    pub fn is(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.0, &other.0)
-    }
-
     pub fn check(&self) -> Result<(), TakeError> {
-        if self.0.len() > MAX_NOTES || self.0.iter().map(|note| note.curve.len()).sum::<usize>() > MAX_FRAMES {
+        if self.0.len() > MAX_NOTES || self.0.iter().map(|note| note.curve.len()).sum::<usize>() > MAX_FRAMES
+        {
             return Err(TakeError::TooLong);
         }
-        let is_damaged = |&index: &usize| !self.0[index].is_valid() || index > 0 && self.0[index].start < self.0[index - 1].end;
+        let is_damaged = |&index: &usize| {
+            !self.0[index].is_valid() || index > 0 && self.0[index].start < self.0[index - 1].end
+        };
         (0..self.0.len()).find(is_damaged).map_or(Ok(()), |index| Err(TakeError::Damaged(index + 1)))
     }
 
@@ -66,7 +64,8 @@ impl Take {
     /// The index of the note at a beat, or else of the nearest one within `margin` beats.
     pub fn index_at(&self, beat: f64, margin: f64) -> Option<usize> {
         let distance = |&index: &usize| (self.0[index].start - beat).max(beat - self.0[index].end);
-        self.within(beat - margin..(beat + margin).next_up()).min_by(|a, b| distance(a).total_cmp(&distance(b)))
+        self.within(beat - margin..(beat + margin).next_up())
+            .min_by(|a, b| distance(a).total_cmp(&distance(b)))
     }
 
     fn notes_mut(&mut self) -> &mut Vec<SungNote> {
@@ -74,7 +73,11 @@ impl Take {
     }
 
     /// Changes the edits of the notes that `is_chosen` picks.
-    pub fn edit(&mut self, is_chosen: impl Fn(&SungNote) -> bool, mut change: impl FnMut(&SungNote) -> NoteEdit) {
+    pub fn edit(
+        &mut self,
+        is_chosen: impl Fn(&SungNote) -> bool,
+        mut change: impl FnMut(&SungNote) -> NoteEdit,
+    ) {
         for note in self.notes_mut().iter_mut().filter(|note| is_chosen(note)) {
             note.edit = change(note);
         }
@@ -86,7 +89,9 @@ impl Take {
 
     /// Splits the note at a beat, unless a part would be too short.
     pub fn split(&mut self, beat: f64) {
-        if let Some((index, parts)) = self.index_at(beat, 0.0).and_then(|index| Some((index, self.0[index].split(beat)?))) {
+        if let Some((index, parts)) =
+            self.index_at(beat, 0.0).and_then(|index| Some((index, self.0[index].split(beat)?)))
+        {
             self.notes_mut().splice(index..=index, parts);
         }
     }

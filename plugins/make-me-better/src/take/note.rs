@@ -53,16 +53,28 @@ impl NoteEdit {
     /// The edit that takes effect.
     pub fn effective(self) -> Self {
         let Self { harmony_muted, harmony_degrees, untouched, .. } = self;
-        if untouched { Self { amount: Some(0.0), untouched, harmony_muted, harmony_degrees, ..Self::default() } } else { self }
+        if untouched {
+            Self { amount: Some(0.0), untouched, harmony_muted, harmony_degrees, ..Self::default() }
+        } else {
+            self
+        }
     }
 
     /// This edit with the note moved to a pitch, fully unless it has an amount of its own.
     pub fn moved_to(self, target: f32) -> Self {
-        Self { target: Some(target.clamp(0.0, 127.0)), amount: self.amount.or(Some(1.0)), untouched: false, ..self }
+        Self {
+            target: Some(target.clamp(0.0, 127.0)),
+            amount: self.amount.or(Some(1.0)),
+            untouched: false,
+            ..self
+        }
     }
 
     fn is_valid(&self) -> bool {
-        [self.amount, self.drift, self.vibrato].into_iter().flatten().all(|share| (0.0..=1.0).contains(&share))
+        [self.amount, self.drift, self.vibrato]
+            .into_iter()
+            .flatten()
+            .all(|share| (0.0..=1.0).contains(&share))
             && self.target.is_none_or(|target| (0.0..=127.0).contains(&target))
             && self.formant_semitones.abs() <= Self::FORMANT_SEMITONES
             && (Self::LEVEL_DB[0]..=Self::LEVEL_DB[1]).contains(&self.level_db)
@@ -138,26 +150,41 @@ impl SungNote {
     fn with_curve(&self, beats: Range<f64>, curve: Arc<[u16]>) -> Self {
         let mut voiced = Vec::from_iter(curve.iter().filter(|&&cents| cents != 0));
         voiced.sort_unstable();
-        let centre = voiced.get(voiced.len() / 2).map_or(self.centre, |&&cents| (f32::from(cents) / 100.0).min(127.0));
+        let centre =
+            voiced.get(voiced.len() / 2).map_or(self.centre, |&&cents| (f32::from(cents) / 100.0).min(127.0));
         Self { start: beats.start, end: beats.end, centre, curve, is_partial: false, ..self.clone() }
     }
 
     /// The part of this note that lies within these beats, with its centre kept, if that is at least half of it.
     pub(super) fn trimmed(&self, beats: Range<f64>) -> Option<Self> {
         let (start, end) = (self.start.max(beats.start), self.end.min(beats.end));
-        let frame = |beat: f64| (((beat - self.start) / self.beats_per_frame()).round() as usize).min(self.curve.len());
-        let curve = self.curve.get(frame(start)..frame(end)).filter(|curve| 2 * curve.len() >= self.curve.len())?;
+        let frame = |beat: f64| {
+            (((beat - self.start) / self.beats_per_frame()).round() as usize).min(self.curve.len())
+        };
+        let curve =
+            self.curve.get(frame(start)..frame(end)).filter(|curve| 2 * curve.len() >= self.curve.len())?;
         Some(Self { start, end, curve: curve.into(), ..self.clone() })
     }
 
     /// Each part keeps the edit. One that was moved is moved by as many semitones.
     pub(super) fn split(&self, beat: f64) -> Option<[Self; 2]> {
-        let frame = Some(self.frame_at(beat)).filter(|&frame| frame >= SHORTEST_PART && frame + SHORTEST_PART <= self.curve.len())?;
-        let (middle, (first, second)) = (self.start + frame as f64 * self.beats_per_frame(), self.curve.split_at(frame));
-        Some([self.with_curve(self.start..middle, first.into()), self.with_curve(middle..self.end, second.into())].map(|mut part| {
-            part.edit.target = part.edit.target.map(|target| (target + (part.centre - self.centre).round()).clamp(0.0, 127.0));
-            part
-        }))
+        let frame = Some(self.frame_at(beat))
+            .filter(|&frame| frame >= SHORTEST_PART && frame + SHORTEST_PART <= self.curve.len())?;
+        let (middle, (first, second)) =
+            (self.start + frame as f64 * self.beats_per_frame(), self.curve.split_at(frame));
+        Some(
+            [
+                self.with_curve(self.start..middle, first.into()),
+                self.with_curve(middle..self.end, second.into()),
+            ]
+            .map(|mut part| {
+                part.edit.target = part
+                    .edit
+                    .target
+                    .map(|target| (target + (part.centre - self.centre).round()).clamp(0.0, 127.0));
+                part
+            }),
+        )
     }
 
     pub(super) fn can_join(&self, next: &Self) -> bool {
@@ -168,10 +195,13 @@ impl SungNote {
     pub(super) fn joined(notes: &[Self]) -> Self {
         let [first, .., last] = notes else { return notes[0].clone() };
         let longest = notes.iter().max_by_key(|note| note.curve.len()).unwrap_or(first);
-        let count = ((last.end - first.start) / longest.beats_per_frame()).round().min(super::MAX_FRAMES as f64) as usize;
+        let count = ((last.end - first.start) / longest.beats_per_frame())
+            .round()
+            .min(super::MAX_FRAMES as f64) as usize;
         let cents = |frame: usize| {
             let beat = first.start + (frame as f64 + 0.5) / count as f64 * (last.end - first.start);
-            let note = notes.get(notes.partition_point(|note| note.end <= beat)).filter(|note| note.start <= beat);
+            let note =
+                notes.get(notes.partition_point(|note| note.end <= beat)).filter(|note| note.start <= beat);
             note.map_or(0, |note| note.curve[note.frame_at(beat)])
         };
         longest.with_curve(first.start..last.end, (0..count).map(cents).collect())

@@ -1,6 +1,7 @@
 //! The factory presets, and the remote-control pages.
 
 use quartet_tests::signal::{between, dc_db, difference_db, peak_db, rms_db};
+use quartet_tests::singer::{sing, vibrato};
 use quartet_tests::{Plugin, Recipe, Take, bundle, load, play, render};
 
 use super::{for_every_plugin, phrase, sung};
@@ -14,7 +15,11 @@ for_every_plugin!(
 );
 
 fn every_preset_is_audible_unclipped_and_unlike_the_others(plugin: Plugin) {
-    let (names, take) = (&bundle(plugin).description.presets, phrase(plugin, 1.5));
+    let (names, mut take) = (&bundle(plugin).description.presets, phrase(plugin, 1.5));
+    if plugin == Plugin::MakeMeBetter {
+        // On a voice that is in tune, the presets that tune it rightly sound alike.
+        take = take.mono_input(&sing(1.5, |time| 56.7 + 2.0 * time + vibrato(0.3, time)));
+    }
     assert!(names.len() >= [12, 8, 48, 12][plugin as usize]);
     let sounds: Vec<Vec<f32>> =
         names.iter().map(|name| render(plugin, &Recipe::preset(name), &take).concat()).collect();

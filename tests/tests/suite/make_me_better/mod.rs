@@ -3,8 +3,11 @@
 mod capture;
 mod freeze;
 mod harmony;
+mod lead;
 mod melody;
+mod notes;
 mod starts;
+mod timing;
 mod tune;
 
 use quartet_tests::signal::{Spectrum, between, cents, corner_db, difference_db, peak_db, rms_db, vowel};
@@ -41,7 +44,7 @@ fn sings(audio: &[f32], start: f64, end: f64, key: f32) -> bool {
 }
 
 #[test]
-fn a_held_key_repitches_either_bus_with_no_latency_reported() {
+fn a_held_key_repitches_either_bus_at_its_own_level() {
     let (sound, take) = (voice(207.0, 0.8), Take::new(0.8).note(62, 100, 0.0, 0.8));
     let main = take.clone().mono_input(&sound);
     let side = Take { sidechain: [sound.clone(), sound.clone()], ..take };
@@ -55,7 +58,7 @@ fn a_held_key_repitches_either_bus_with_no_latency_reported() {
         }
         assert!(peak_db(&play(&natural().set("source", other), take)) < -150.0);
     }
-    let mut instance = load(PLUGIN, &natural());
+    let mut instance = load(PLUGIN, &natural().set("report_latency", "Off"));
     let processor = instance.activate(48_000.0, 256).unwrap();
     assert_eq!(instance.latency().unwrap(), 0);
     instance.deactivate(processor);

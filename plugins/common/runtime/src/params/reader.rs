@@ -340,7 +340,7 @@ impl Declaration {
         let name = named().map(|(_, title)| format!("{title} ")).collect::<String>() + label;
         let group = self.groups.iter().map(|(_, title)| title.as_str()).collect::<Vec<_>>().join("/");
         self.specs.push(Spec {
- is_products_project_param: false,
+            is_products_project_param: false,
             id,
             handle,
             name,

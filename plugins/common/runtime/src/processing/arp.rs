@@ -112,10 +112,10 @@ impl<E: Engine> Engine for Arpeggiated<E> {
     }
 
     fn early_event(&mut self, event: Event) {
- self.engine.early_event(event);
- }
+        self.engine.early_event(event);
+    }
 
- fn stop(&mut self) {
+    fn stop(&mut self) {
         self.engine.stop();
     }
 

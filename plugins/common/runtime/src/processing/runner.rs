@@ -112,7 +112,7 @@ impl<P: Product> Runner<P> {
             tuner: Tuner::new(),
             dry_delay: DryDelay::new((P::LONGEST_LATENCY_SECONDS * rate).ceil() as usize),
             event_delay: EventDelay::new(P::LONGEST_LATENCY_SECONDS > 0.0),
- notes_out: NoteOutput::new(P::NOTE_OUTPUT),
+            notes_out: NoteOutput::new(P::NOTE_OUTPUT),
             modulator: Modulator::new(&saved.params, &mut engine, rate),
             common: None,
             outputs: (0..=aux).map(|_| Output::new(rate)).collect(),
@@ -138,7 +138,7 @@ impl<P: Product> Runner<P> {
 
     /// Clears voices and buffers. Volume, pan, wheels and key switches stay.
     pub fn reset(&mut self) {
- self.flush_delayed();
+        self.flush_delayed();
         (self.now, self.next_status, self.next_collection, self.transport) = Default::default();
         (self.due.tick, self.review.1) = (true, 0);
         self.dry_delay.clear();
@@ -182,7 +182,7 @@ impl<P: Product> Runner<P> {
                     self.due.tick = tick;
                     self.programs.choose(program, &self.saved);
                     self.replace_sound(false);
- self.delay(Delayed::Program(program));
+                    self.delay(Delayed::Program(program));
                 }
                 HostEvent::SongPosition(position) => self.align_with_song(position, editor),
                 HostEvent::Transport(transport, meter) => {
@@ -215,7 +215,8 @@ impl<P: Product> Runner<P> {
         while start < range.end {
             self.catch_up(editor);
             let offset = (self.now % CONTROL_PERIOD as u64) as usize;
-            let most = (CONTROL_PERIOD - offset).min(range.end - start).min(self.event_delay.until_next(self.now));
+            let most =
+                (CONTROL_PERIOD - offset).min(range.end - start).min(self.event_delay.until_next(self.now));
             let count = self.engine.run(most);
             self.render(block, start..start + count, offset);
             self.now += count as u64;
@@ -475,9 +476,9 @@ impl<P: Product> Runner<P> {
         let delayed = delayed.as_ref().unwrap_or(&SILENCE);
         let is_broken = self.events.rendered();
         if is_broken {
- self.notes_out.release_own();
- }
-let [left, right] = audio.each_mut().map(|samples| &mut samples[..count]);
+            self.notes_out.release_own();
+        }
+        let [left, right] = audio.each_mut().map(|samples| &mut samples[..count]);
         let sidechain = sidechain.each_ref().map(|samples| &samples[..count]);
         for (index, audio) in self.aux.iter_mut().enumerate() {
             *audio = (!matches!(block.aux.get(index), None | Some(Bus::Absent))).then_some(SILENCE);

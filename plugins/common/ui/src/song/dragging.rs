@@ -15,7 +15,7 @@ pub fn drag_handle<P: Product>(
     live: &Live<P>,
     rect: Rect,
     what: &str,
- parts: &'static [midi::Part],
+    parts: &'static [midi::Part],
     part: impl FnOnce() -> (String, Song),
 ) {
     let (text, help) = match Gui::CAN_DRAG_OUT {
@@ -45,7 +45,13 @@ pub fn drag_handle<P: Product>(
 }
 
 /// Some DAWs go on reading the file, so none is ever written over.
-fn write(folder: &Path, name: &str, song: &Song, parts: &[midi::Part], what: &str) -> Result<PathBuf, String> {
+fn write(
+    folder: &Path,
+    name: &str,
+    song: &Song,
+    parts: &[midi::Part],
+    what: &str,
+) -> Result<PathBuf, String> {
     let timeline = song.timeline();
     if timeline.notes().is_empty() {
         return Err(format!("The {what} has no notes to give."));

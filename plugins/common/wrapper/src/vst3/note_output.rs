@@ -2,8 +2,12 @@
 
 use quartet_runtime::OutputEvent;
 use vst3::Steinberg::Vst::ControllerNumbers_::{kAfterTouch, kCtrlProgramChange, kPitchBend};
-use vst3::Steinberg::Vst::Event_::EventTypes_::{kLegacyMIDICCOutEvent, kNoteOffEvent, kNoteOnEvent, kPolyPressureEvent};
-use vst3::Steinberg::Vst::{Event, Event__type0, LegacyMIDICCOutEvent, NoteOffEvent, NoteOnEvent, PolyPressureEvent};
+use vst3::Steinberg::Vst::Event_::EventTypes_::{
+    kLegacyMIDICCOutEvent, kNoteOffEvent, kNoteOnEvent, kPolyPressureEvent,
+};
+use vst3::Steinberg::Vst::{
+    Event, Event__type0, LegacyMIDICCOutEvent, NoteOffEvent, NoteOnEvent, PolyPressureEvent,
+};
 
 pub(super) fn translate(at: u32, event: OutputEvent) -> Event {
     let [status, first, second] = event.to_midi();
@@ -31,9 +35,10 @@ pub(super) fn translate(at: u32, event: OutputEvent) -> Event {
         OutputEvent::Bend { .. } => controller(kPitchBend as u8, first, second),
         OutputEvent::Control { .. } => controller(first, second, 0),
         OutputEvent::Pressure { key: None, .. } => controller(kAfterTouch as u8, first, 0),
-        OutputEvent::Pressure { value: pressure, .. } => {
-            (kPolyPressureEvent, Event__type0 { polyPressure: PolyPressureEvent { channel, pitch, pressure, noteId: -1 } })
-        }
+        OutputEvent::Pressure { value: pressure, .. } => (
+            kPolyPressureEvent,
+            Event__type0 { polyPressure: PolyPressureEvent { channel, pitch, pressure, noteId: -1 } },
+        ),
         OutputEvent::Program { .. } => controller(kCtrlProgramChange as u8, first, 0),
     };
     Event {

@@ -75,7 +75,14 @@ impl Sequencer {
         let before = now.1.map_or_else(|| blank(&song, cell), |index| song.measures[index].clone());
         let mut measure = before.clone();
         let alone = || (before.name.clone(), alone(&before, cell.lane, SongEditor::bpm(live, &song)));
-        drag_handle(gui, live, cut_right(&mut top, 92.0), "measure", <Synth as quartet_runtime::song::Composer>::PARTS, alone);
+        drag_handle(
+            gui,
+            live,
+            cut_right(&mut top, 92.0),
+            "measure",
+            <Synth as quartet_runtime::song::Composer>::PARTS,
+            alone,
+        );
         self.song_editor.clipboard(gui, &mut top, &mut measure);
         let is_varied = self.measure_tools(gui, tools, &mut measure);
         if measure.scale != before.scale && !self.keeps_to_measure {
