@@ -17,22 +17,18 @@ Method = Callable[[Signal, int, int], Signal]  # source, rate, key -> output in 
 
 VOICES = ["singing-female.wav", "soprano-E4.wav", "speech-male.wav"]
 SHIFTS = [-12, -5, 4, 7, 12]
-LAG_S = 0.017
 
 
 def key_hz(key: int) -> float:
     return float(440 * 2 ** ((key - 69) / 12))
 
 
-def live(source: Signal, rate: int, key: int) -> Signal:
-    """`Natural` with one key held, lag included."""
+def ours(source: Signal, rate: int, key: int) -> Signal:
+    """`Natural` with one key held, and its reported latency taken out."""
     player = host.Host(common.vst3("make-me-better"), common.state("make-me-better", "Natural"), rate=rate, effect=True)
     seconds = len(source) / rate + 0.05
-    return np.asarray(player.play(seconds, host.note(key, 0, seconds), main=source)[0], np.float64)
-
-
-def ours(source: Signal, rate: int, key: int) -> Signal:
-    return live(source, rate, key)[round(LAG_S * rate) :][: len(source)]
+    output = player.play(seconds, host.note(key, 0, seconds), main=source)[0]
+    return np.asarray(output[player.plugin.latency_samples :][: len(source)], np.float64)
 
 
 def praat(source: Signal, rate: int, key: int) -> Signal:
@@ -70,7 +66,7 @@ def lag_ms(hz: float, shift: int) -> float:
     rate = 48_000
     turn = np.exp(2j * np.pi * 5 * np.arange(2 * rate) / rate)
     source = repitch.vowel(hz, rate) * (0.7 + 0.3 * turn.real)
-    output = live(source, rate, round(69 + 12 * np.log2(hz / 440)) + shift)
+    output = ours(source, rate, round(69 + 12 * np.log2(hz / 440)) + shift)
     steady = slice(round(0.4 * rate), 2 * rate)
     return float(1e3 * np.angle(output[steady] ** 2 @ turn[steady]) / (2 * np.pi * 5))
 
@@ -87,7 +83,7 @@ def report() -> str:
     method = (
         "Three recorded voices, each held to keys −12, −5, +4, +7 and +12 semitones from its own: medians, with the "
         "worst case in brackets. The tracker's thresholds were tuned on these recordings. The lag is the worst of "
-        "three intervals on a generated vowel."
+        "three intervals on a generated vowel, after the reported latency of 34 ms."
     )
     header = ["", "cents", "gross errors", "formant distance", "harmonics-to-noise, against the source"]
     lag_table = common.table(["sung pitch", *(f"{hz} Hz" for hz in pitches)], [["lag of the wet sound", *lags]])

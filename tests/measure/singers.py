@@ -15,7 +15,6 @@ import tune
 Signal = NDArray[np.float64]
 
 RATE = 44_100
-LAG_S = 0.017
 KEYS = [40, 47, 57, 64, 69, 76]
 # The first three formants of "ah", "oo" and "ee", with their widths.
 VOWELS = [
@@ -29,8 +28,10 @@ NOTE_NAMES = ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"]
 
 
 def play(state: bytes, source: Signal, rate: int) -> Signal:
+    """The output, with the reported latency taken out."""
     player = host.Host(common.vst3("make-me-better"), state, rate=rate, effect=True)
-    return np.asarray(player.play(len(source) / rate, main=source).mean(axis=0), np.float64)
+    output = player.play(len(source) / rate + 0.4, main=source).mean(axis=0)
+    return np.asarray(output[player.plugin.latency_samples :][: len(source)], np.float64)
 
 
 def times(seconds: float) -> Signal:
@@ -95,18 +96,23 @@ def keys_at(audio: Signal, rate: int, at: Signal) -> Signal:
     return np.asarray(69 + 12 * np.log2(np.where(hz > 0, hz, np.nan) / 440))
 
 
-def on_note(name: str, preset: str, tonic: int | None) -> float:
-    """The percentage of the judged time within 15 cents, in a major key or with none."""
-    source, rate = common.recording(name)
-    state = common.state("make-me-better", preset, key="Sung note" if tonic is None else NOTE_NAMES[tonic])
+def on_note_frames(source: Signal, output: Signal, rate: int, tonic: int | None = None, above: int = 0) -> NDArray[np.bool_]:
+    """For each judged frame, whether it is within 15 cents of the note `above` steps over the sung one."""
     at = np.arange(0.05, len(source) / rate - 0.05, live_voice.HOP_S)
-    sung, heard = keys_at(source, rate, at), keys_at(play(state, source, rate), rate, at + LAG_S)
+    sung, heard = keys_at(source, rate, at), keys_at(output, rate, at)
     notes = np.array([key for key in range(128) if tonic is None or (key - tonic) % 12 in (0, 2, 4, 5, 7, 9, 11)])
     place = np.abs(np.nan_to_num(sung)[:, None] - notes).argmin(axis=1)
     changes = np.diff(place, prepend=place[0]) != 0
     judged = (np.abs(sung - notes[place]) <= 0.4) & ~binary_dilation(changes | np.roll(changes, -1), iterations=2)
+    return np.asarray(np.abs(heard - notes.take(place + above, mode="clip"))[judged] <= 0.15)
+
+
+def on_note(name: str, preset: str, tonic: int | None) -> float:
+    """The percentage of the judged time within 15 cents, in a major key or with none."""
+    source, rate = common.recording(name)
+    state = common.state("make-me-better", preset, key="Sung note" if tonic is None else NOTE_NAMES[tonic])
     above = 0 if preset == "Hard Tune" else 4 if tonic is None else 2
-    return float(100 * np.mean(np.abs(heard - notes.take(place + above, mode="clip"))[judged] <= 0.15))
+    return float(100 * np.mean(on_note_frames(source, play(state, source, rate), rate, tonic, above)))
 
 
 def tune_table() -> str:
@@ -127,7 +133,7 @@ def report() -> str:
             "cents, and only in the sung key. The rules were tuned on takes like these.",
             start_table(),
             "Time within 15 cents of the right note, by Praat, while the singer is within 40 cents of a note of the "
-            "scale. The lag is taken out, and 30 ms on each side of a change of note or voicing. The mean of twelve "
+            "scale. The latency is taken out, and 30 ms on each side of a change of note or voicing. The mean of twelve "
             "keys has the worst in brackets. The choice of note was tuned on these recordings.",
             tune_table(),
         ]

@@ -35,6 +35,7 @@ class Load:
     limit: float | None  # of the ratio on one note
     chords: Sequence[Sequence[int]]  # what both sides play
     most: Sequence[int]  # the keys that its spikes are timed on
+    flags: Sequence[str] = ()
 
 
 FOUR, MANY = (48, 55, 60, 64), range(40, 72)
@@ -47,6 +48,8 @@ LOADS = [
     Load("sampler `Init`", "sampler", "Init", peers.signalsmith, "Signalsmith Stretch", 0.3,
          [[64], FOUR, AROUND], AROUND[8:24]),
     Load("Make Me Better `Natural`", "make-me-better", "Natural", peers.praat, "Praat", 0.25, [[64], FOUR], FOUR),
+    Load("Make Me Better `Pop Lead` in Studio", "make-me-better", "Pop Lead", peers.praat, "Praat", 0.5, [[64]], FOUR,
+         ["--set=timing=Studio"]),
 ]  # fmt: skip
 
 
@@ -63,7 +66,7 @@ class Bench:
     def play(self, load: Load, starts: Iterable[tuple[int, float]], block: int = 256, runs: int = RUNS) -> Times:
         notes = common.write_midi(self.folder / "notes.mid", [(at, 0x90, key, 100) for key, at in starts])
         source = [f"{flag}={self.voice}" for flag in SOURCE_FLAGS.get(load.plugin, [])]
-        flags = ["--preset", load.preset, "--seconds", str(SECONDS), "--block", str(block)]
+        flags = ["--preset", load.preset, *load.flags, "--seconds", str(SECONDS), "--block", str(block)]
         timings = timed(load.plugin, *flags, "--midi", notes, *source, runs=runs)
         if max(timings[0]["peaks"][-8:]) < 1e-3:
             raise RuntimeError(f"{load.title} is no longer sounding at its end")

@@ -162,14 +162,21 @@ fn a_take_of_ten_minutes_is_learned_whole_and_holds_no_audio() {
 /// What comes from the note output, in seconds of the input.
 fn sent(format: Format, recipe: &Recipe, take: Take) -> Vec<(f64, [u8; 3])> {
     let mut daw = format.open(PLUGIN, recipe);
-    Take { blocks: Blocks::Fixed(200_000), ..take.lengthened(24_000) }.play(&mut *daw.activate()).unwrap();
-    let latency = f64::from(daw.latency());
-    daw.heard()
-        .notes_out
-        .take()
-        .into_iter()
-        .map(|(at, message)| ((f64::from(at) - latency) / 48_000.0, message))
-        .collect()
+    let (mut audio, heard, mut messages) = (daw.activate(), daw.heard(), Vec::new());
+    let (take, mut start) = (take.lengthened(24_000), -f64::from(daw.latency()));
+    take.stream(&mut *audio, 0..take.frames, |block| {
+        messages.extend(
+            heard
+                .notes_out
+                .take()
+                .into_iter()
+                .map(|(at, message)| ((start + f64::from(at)) / 48_000.0, message)),
+        );
+        start += block[0].len() as f64;
+        std::ops::ControlFlow::Continue(())
+    })
+    .unwrap();
+    messages
 }
 
 #[test]
