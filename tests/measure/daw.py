@@ -16,6 +16,7 @@ import daw_ardour
 import daw_compare
 import daw_desktop
 import daw_project
+import daw_vocal
 from daw_ardour import Ardour
 from daw_desktop import Failure
 from daw_song import TRACKS, Track
@@ -59,6 +60,7 @@ def check(folder: Path) -> bool:
                 region = track.write_region(folder / "regions")
                 track.render(region, stems[0])
                 daw_project.add_track(ardour, track, region)
+            daw_vocal.finish(ardour, folder / "regions")
             export(ardour, "built")
             for track in TRACKS:
                 change_preset_and_undo(ardour, track)
@@ -72,6 +74,7 @@ def check(folder: Path) -> bool:
             ardour.quit()
     table, passed = daw_compare.report([track.name for track in TRACKS], stems)
     print(f"\n{table}\n", flush=True)
+    daw_vocal.check(stems[1:])
     return passed
 
 

@@ -78,6 +78,13 @@ class Ardour:
         self.call("Editor:access_action", "Common", "Save")
         self.desktop.wait_for("the project to be saved", lambda: self.project.stat().st_mtime_ns != before)
 
+    def play(self, seconds: float) -> None:
+        """Plays the song from its start for at least this long, and stops."""
+        self.call("Editor:access_action", "Transport", "GotoZero")
+        self.call("Editor:access_action", "Transport", "Roll")
+        self.desktop.wait_for("the song to play", lambda: int(self.call("Session:transport_sample")) >= seconds * RATE)
+        self.call("Editor:access_action", "Transport", "Stop")
+
     def quit(self) -> None:
         """Session > Quit, for a project with no unsaved changes. Fails if Ardour crashes while unloading."""
         self.desktop.press(self.window, "ctrl+q")

@@ -123,6 +123,11 @@ class Desktop:
         move = "mousemove", "--window", window, x, y
         self.run("xdotool", *move, "sleep", 0.3, "click", "--repeat", times, "--delay", 60, 1)
 
+    def drag(self, window: int, x: int, y: int, down: int) -> None:
+        """Drags straight down from a point of a window, in steps."""
+        steps = [("mousemove", "--window", window, x, y + down * step // 4, "sleep", 0.2) for step in range(5)]
+        self.run("xdotool", *steps[0], "mousedown", 1, *(word for step in steps for word in step), "mouseup", 1)
+
     def press(self, window: int, keys: str) -> None:
         self.run("xdotool", "windowactivate", "--sync", window, "key", keys)
 

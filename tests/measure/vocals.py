@@ -7,6 +7,7 @@ key. In the order of their names, the first, third and so on were used to fit th
 """
 
 import argparse
+import json
 import tempfile
 from collections.abc import Sequence
 from concurrent.futures import ProcessPoolExecutor
@@ -34,7 +35,7 @@ TUNINGS = {
 }
 # Each way of finding notes has its flags, and how far an onset may be from the marked one.
 FINDINGS = {
-    "learned by Listen": (["--listen", "--take-notes"], 0.1),
+    "learned by Listen, as MIDI keys": (["--listen", "--take-notes"], 0.1),
     "sent in Live": (["--set=timing=Live", "--notes-out"], 0.15),
     "sent in Normal": (["--notes-out"], 0.15),
     "sent in Studio": (["--set=timing=Studio", "--notes-out"], 0.15),
@@ -58,6 +59,13 @@ def read_notes(path: Path) -> Signal:
     return np.array(rows, np.float64).reshape(-1, 3)
 
 
+def saved_notes(take: Path) -> Signal:
+    """The learned notes as a project holds them, with their fractional pitches. `render` plays at 120 bpm."""
+    state = json.loads(common.state("make-me-better", "Note by Note", "--input", take, "--listen"))
+    notes = json.loads(state["fields"]["document"])["take"]
+    return np.array([(note["start"] / 2, note["end"] / 2, note["centre"]) for note in notes])
+
+
 def measured_notes(take: Path) -> Signal:
     """The marked notes, each with the median of Praat's pitch in place of its marked key."""
     (sung, rate), notes = sf.read(take), np.loadtxt(take.with_suffix(".txt"))
@@ -76,7 +84,7 @@ def found(take: Path) -> dict[str, Counts]:
     def counts(notes: Signal, late_s: float) -> Counts:
         return np.array([(takes.matched(notes, true, late_s), len(notes), len(true)) for true in references])
 
-    rows = {}
+    rows = {"learned by Listen, with their cents": counts(saved_notes(take), 0.1)}
     with tempfile.TemporaryDirectory() as folder:
         for name, (flags, late_s) in FINDINGS.items():
             path = Path(folder) / "notes.mid"

@@ -1,4 +1,6 @@
 //! The list of a DX7 bank's voices, and loading and exporting them.
+//!
+//! It is apart from the preset browser, because a voice is a numbered part of the document, and choosing one changes only the FM part.
 
 use std::path::PathBuf;
 

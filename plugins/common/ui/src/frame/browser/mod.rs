@@ -1,4 +1,7 @@
 //! Finding and trying presets. The browser takes the page's place, so the keyboard and the header go on working.
+//!
+//! It is apart from `file_browser`, which walks folders in a modal dialog. This lists one catalogue of factory and user presets by
+//! category, and loads each as it is selected.
 
 mod chooser;
 mod details;
