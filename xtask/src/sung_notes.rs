@@ -32,6 +32,7 @@ pub fn listen(instance: &mut Instance, take: &Take) -> Result<()> {
         instance.save()?;
     }
     instance.deactivate(processor);
+    instance.heard.notes_out.take();
     let mut after: Value = serde_json::from_slice(&instance.save()?)?;
     after["params"] = before["params"].clone();
     instance.load(after.to_string().as_bytes())

@@ -97,6 +97,10 @@ impl LeadGrains {
         Self { newest, ..Self::default() }
     }
 
+    pub fn is_voiced(&self) -> bool {
+        self.newest.mark.is_some()
+    }
+
     /// Renders the block that starts at `block_time`. `marks` has the pitch marks of `input`.
     #[inline(always)]
     pub fn render<S: Simd>(
@@ -131,7 +135,8 @@ impl LeadGrains {
     fn plan(&mut self, marks: &InputBuffer, shift: &Shift) -> Grain {
         let last = self.newest;
         if let Some((grain, alteration)) = last.mark.and_then(|mark| next_in_run(&last, mark, marks, shift)) {
-            self.alteration = alteration;
+            // One stray period, as at a dropout, is no reason to correct the level.
+            self.alteration = alteration.min(alteration_of(shift.period_factor, shift.formant));
             return grain;
         }
         self.alteration = 0.0;
@@ -179,8 +184,7 @@ fn next_in_run(last: &Grain, from: Epoch, marks: &InputBuffer, shift: &Shift) ->
         mark.time -= f64::from(mark.period);
     }
     let width = (period / formant / spacing) as f32;
-    let semitones = 12.0 * ((period / spacing).log2().abs() + formant.log2().abs()) as f32;
-    let alteration = smoothstep((semitones / LARGE_SEMITONES).min(1.0));
+    let alteration = alteration_of((spacing / period) as f32, shift.formant);
     let half = (centre - last.centre) as f32 * width.min(REACH).powf(alteration);
     let grain = Grain {
         centre,
@@ -191,4 +195,9 @@ fn next_in_run(last: &Grain, from: Epoch, marks: &InputBuffer, shift: &Shift) ->
         mark: Some(mark),
     };
     Some((grain, alteration))
+}
+
+fn alteration_of(period_factor: f32, formant: f32) -> f32 {
+    let semitones = 12.0 * (period_factor.log2().abs() + formant.log2().abs());
+    smoothstep((semitones / LARGE_SEMITONES).min(1.0))
 }

@@ -158,8 +158,8 @@ impl LeadVoice {
         let shift = self.shift(analyser);
         let grains = self.grains.get_or_insert_with(|| LeadGrains::starting_at(now, self.lag));
         self.block = dispatch!(self.simd, simd => grains.render(simd, analyser.buffer(false), &self.input, &shift, now));
-        let alteration = grains.alteration;
-        let level = 1.0 + alteration * (self.match_level(now, alteration) - 1.0);
+        let (alteration, is_voiced) = (grains.alteration, grains.is_voiced());
+        let level = 1.0 + alteration * (self.match_level(now, is_voiced) - 1.0);
         for (smoothed, wanted) in self.smoothed.iter_mut().zip([self.target.gain * level, alteration]) {
             *smoothed = if (wanted - *smoothed).abs() < 1e-5 {
                 wanted
@@ -191,12 +191,12 @@ impl LeadVoice {
         }
     }
 
-    /// The gain that would make the grains as loud as the input. It is measured only while they are altered.
-    fn match_level(&mut self, now: f64, alteration: f32) -> f32 {
-        if alteration > 0.0 {
+    /// The gain that would make the grains as loud as the input. It is kept through unvoiced sound, for the next note.
+    fn match_level(&mut self, now: f64, is_voiced: bool) -> f32 {
+        if is_voiced {
             let power = |side: &[f32]| side[..CONTROL_PERIOD].iter().map(|x| x * x).sum::<f32>();
             let input: f32 = self.input.iter().map(|input| power(input.from((now - self.lag) as i64))).sum();
-            let speed = alteration * CONTROL_PERIOD as f32 / (LEVEL_SECONDS * self.rate);
+            let speed = CONTROL_PERIOD as f32 / (LEVEL_SECONDS * self.rate);
             for (smoothed, power) in
                 self.powers.iter_mut().zip([input, power(&self.block[0]) + power(&self.block[1])])
             {

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use xtask::host::{Heard, Layout, ListedParam, Process};
+use xtask::host::{Heard, Layout, ListedParam, Process, Stereo, Take};
 
 pub const RATE: f64 = 48_000.0;
 pub const LONGEST_BLOCK: usize = 4096;
@@ -33,6 +33,12 @@ pub trait Daw {
 
     /// In samples, while the plugin is active.
     fn latency(&mut self) -> u32;
+
+    /// Activates the plugin, and plays a take with the latency taken out.
+    fn bounce(&mut self, take: &Take) -> Stereo {
+        let mut audio = self.activate();
+        take.play_compensated(&mut *audio, self.latency() as usize).unwrap()
+    }
     /// The number of the parameter that the plugin marks as its bypass.
     fn bypass(&mut self) -> Option<u32>;
     /// A knob's position, as the host reads it.

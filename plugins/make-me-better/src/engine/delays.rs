@@ -99,7 +99,9 @@ impl SongClock {
     /// The transport, and whether the capture was triggered, this many samples before the last control tick.
     pub fn earlier(&self, samples: usize) -> (Transport, bool) {
         let ticks = samples.div_ceil(CONTROL_PERIOD);
-        let Some(tick) = self.ticks.checked_sub(ticks + 1) else { return Default::default() };
+        let Some(tick) = self.ticks.checked_sub(ticks + 1) else {
+            return (Transport { playing: false, ..self.latest.0 }, false);
+        };
         let (transport, is_triggered) = self.past[tick & (self.past.len() - 1)];
         (self.later(transport, (ticks * CONTROL_PERIOD - samples) as f64), is_triggered)
     }

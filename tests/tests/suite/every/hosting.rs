@@ -12,7 +12,7 @@ use super::{for_every_plugin, phrase, reference, sung};
 for_every_plugin!(
     any_block_size_gives_the_same_audio_live_or_bounced,
     every_preset_is_the_same_in_random_blocks,
-    a_note_starts_on_its_sample_with_no_latency,
+    a_note_starts_on_its_sample_and_only_the_effect_has_latency,
     a_reactivated_instance_equals_a_fresh_one_at_every_rate,
     a_reset_instance_equals_a_fresh_one,
     every_layout_plays,
@@ -73,16 +73,17 @@ fn every_preset_is_the_same_in_random_blocks(plugin: Plugin) {
     }
 }
 
-fn a_note_starts_on_its_sample_with_no_latency(plugin: Plugin) {
+fn a_note_starts_on_its_sample_and_only_the_effect_has_latency(plugin: Plugin) {
     for start in [24_000, 24_013, 24_031] {
         let mut instance = load(plugin, &reference(plugin));
         let mut processor = instance.activate(48_000.0, 256).unwrap();
         let [left, _] = sung(plugin, Take::new(0.6).note(57, 127, start as f64 / 48_000.0, 1.0))
             .play(&mut processor)
             .unwrap();
-        let first = left.iter().position(|&x| x != 0.0).unwrap();
+        let latency = instance.latency().unwrap() as usize;
+        let first = left.iter().position(|&x| x != 0.0).unwrap() - latency;
         assert!((start..start + 4).contains(&first), "{first} for {start}");
-        assert_eq!(instance.latency().unwrap(), 0);
+        assert_eq!(latency > 0, plugin == Plugin::MakeMeBetter);
     }
 }
 
@@ -160,10 +161,14 @@ fn sixteen_instances_leave_each_other_alone(plugin: Plugin) {
     let processors: Vec<_> = instances
         .iter_mut()
         .enumerate()
-        .map(|(n, instance)| instance.activate(take(n).rate, 256).unwrap())
+        .map(|(n, instance)| {
+            (instance.activate(take(n).rate, 256).unwrap(), instance.latency().unwrap() as usize)
+        })
         .collect();
     let together: Vec<_> = std::thread::scope(|scope| {
-        let spawn = |(n, mut processor)| scope.spawn(move || take(n).play(&mut processor).unwrap());
+        let spawn = |(n, (mut processor, latency))| {
+            scope.spawn(move || take(n).play_compensated(&mut processor, latency).unwrap())
+        };
         processors
             .into_iter()
             .enumerate()

@@ -46,7 +46,7 @@ fn a_learned_controller_sounds_as_automation_does_at_any_block_size(plugin: Plug
     let wanted = quartet_tests::render(plugin, &reference(plugin), &automated).concat();
     for (format, blocks) in [(Format::Clap, Blocks::Fixed(1)), (Format::Vst3, Blocks::Random(2048))] {
         let mut daw = open(format, plugin, &reference(plugin), &mappings);
-        let heard = Take { blocks, ..by_hand.clone() }.play(&mut *daw.activate()).unwrap().concat();
+        let heard = daw.bounce(&Take { blocks, ..by_hand.clone() }).concat();
         assert!(difference_db(&wanted, &heard) < -80.0, "{format:?}: {} dB", difference_db(&wanted, &heard));
     }
 }

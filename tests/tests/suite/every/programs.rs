@@ -85,6 +85,8 @@ fn a_program_change_under_held_notes_neither_clicks_nor_sticks(plugin: Plugin) {
         let take = take.event(at, program(number)).event(0.6, program(number_of(plugin, &home)));
         let take = take.note(60, 90, 0.7, 0.1).control(0.85, 64, 0);
         let [left, _] = play(&mut instance, &sung(plugin, take));
+        // A program change does not wait for the latency.
+        let at = at - f64::from(instance.latency().unwrap()) / 48_000.0;
         let [before, across] =
             [&steady, &left].map(|audio| corner_db(between(audio, at - 0.02, at + 0.0125)));
         assert!(across < before + 1.0, "{name}: a corner of {across} dB, for {before}");
@@ -111,7 +113,7 @@ fn program_changes_give_the_same_audio_at_any_block_size(plugin: Plugin) {
             difference_db(&wanted, &render(plugin, &recipe, &Take { blocks, ..take.clone() }).concat());
         assert!(peak_db(&wanted) > -40.0 && difference < -80.0, "{blocks:?}: {difference} dB");
     }
-    let vst3 = take.play(&mut *Format::Vst3.open(plugin, &recipe).activate()).unwrap().concat();
+    let vst3 = Format::Vst3.open(plugin, &recipe).bounce(&take).concat();
     assert!(difference_db(&wanted, &vst3) < -80.0, "VST3: {} dB", difference_db(&wanted, &vst3));
 }
 

@@ -68,7 +68,8 @@ fn play_handed_over(plugin: Plugin, folder: &Path, take: &Take) {
         );
         let mut processor = after.activate(take.rate, 256).unwrap();
         after.load(&state).unwrap();
-        assert!(bytes(&take.play(&mut processor).unwrap()) == wanted, "{path:?} after activation");
+        let heard = take.play_compensated(&mut processor, before.latency().unwrap() as usize).unwrap();
+        assert!(bytes(&heard) == wanted, "{path:?} after activation");
         std::fs::write(path.with_extension("played"), "").unwrap();
     }
 }

@@ -20,7 +20,8 @@ fn from_sidechain() -> Recipe {
 /// The host's array still holds the bus just past its count, so reading beyond the count would be audible.
 fn a_sidechain_that_is_left_out_is_not_read(format: Format) {
     in_own_process(|_| {
-        let mut daw = format.open(Plugin::MakeMeBetter, &from_sidechain().set("mix", 0));
+        let mut daw =
+            format.open(Plugin::MakeMeBetter, &from_sidechain().set("mix", 0).set("report_latency", "Off"));
         let (mut audio, voice) = (daw.activate(), vowel(220.0, 0.05, 48_000.0));
         let block = Block { frames: 2048, sidechain: [&voice; 2], ..Block::default() };
         assert!(peak_db(audio.process(block).unwrap()[0]) > -20.0);

@@ -16,9 +16,14 @@ fn it_passes_the_input_or_silence_and_goes_on_taking_note_offs(format: Format) {
         let take = Take::new(4.0).note(57, 100, 0.0, 0.7).event(0.5, HostEvent::Param(bypass, 1.0));
         let mut take = sung(plugin, take.event(3.5, HostEvent::Param(bypass, 0.0)));
         take.input.iter_mut().for_each(|side| side.resize(take.frames, 0.0));
-        let [left, _] = take.play(&mut *daw.activate()).unwrap();
-        assert!(peak_db(between(&left, 0.4, 0.5)) > -45.0, "{plugin:?}");
-        assert!(between(&left, 0.52, 3.5) == between(&take.input[0], 0.52, 3.5), "{plugin:?}");
+        let [left, _] = daw.bounce(&take);
+        // The switch does not wait for the latency.
+        let early = f64::from(daw.latency()) / 48_000.0;
+        assert!(peak_db(between(&left, 0.4 - early, 0.5 - early)) > -45.0, "{plugin:?}");
+        assert!(
+            between(&left, 0.52 - early, 3.5 - early) == between(&take.input[0], 0.52 - early, 3.5 - early),
+            "{plugin:?}"
+        );
         assert!(peak_db(between(&left, 3.52, 4.0)) < -80.0, "{plugin:?} kept its note");
     }
 }

@@ -47,7 +47,10 @@ fn it_opens_with_the_project_at_any_rate_and_sounds_as_it_did() {
 #[test]
 fn a_frozen_melody_or_tuned_note_waits_for_the_transport_and_has_its_key() {
     let melody = Recipe { melody: Some("1-5-".into()), ..Recipe::default() };
-    for (recipe, keys) in [(melody, [50.0, 57.0]), (Recipe::preset("Hard Tune"), [50.0, 50.0])] {
+    // The tuned lead lets the room through.
+    for (recipe, keys, most_db) in
+        [(melody, [50.0, 57.0], -100.0), (Recipe::preset("Hard Tune"), [50.0, 50.0], -45.0)]
+    {
         let (mut instance, _) = frozen(&recipe);
         let take = Take::new(3.0).bpm(120.0).mono_input(&noise(500.0, 3.0, -60.0));
         let [playing, _] = quartet_tests::play(&mut reopened(&mut instance), &take);
@@ -55,7 +58,7 @@ fn a_frozen_melody_or_tuned_note_waits_for_the_transport_and_has_its_key() {
         let mut stopped = reopened(&mut instance);
         let mut processor = stopped.activate(48_000.0, 256).unwrap();
         let listen = |[left, _]: [&[f32]; 2]| {
-            assert!(peak_db(left) < -100.0);
+            assert!(peak_db(left) < most_db);
             std::ops::ControlFlow::Continue(())
         };
         // Past a take's end its transport has stopped.

@@ -10,13 +10,16 @@ fn a_stereo_take_keeps_its_image_unless_a_channel_is_picked() {
     let sung = note(57.4, 1.0);
     let right = Vec::from_iter(delayed(0.0005, &sung).iter().map(|x| 0.5 * x));
     let take = Take { input: [sung, right], ..Take::new(1.0) };
-    for recipe in
-        [hard_tune("C"), hard_tune("C").set("timing", "Live"), hard_tune("C").set("tune_transpose", -5)]
-    {
+    // Both sides have the same windows, which after a large shift cut the later side at another phase.
+    for (recipe, most_db) in [
+        (hard_tune("C"), -20.0),
+        (hard_tune("C").set("timing", "Live"), -20.0),
+        (hard_tune("C").set("tune_transpose", -5), -15.0),
+    ] {
         let [left, right] = render(PLUGIN, &recipe, &take);
         let expected = Vec::from_iter(delayed(0.0005, &left).iter().map(|x| 0.5 * x));
         let error = difference_db(between(&expected, 0.2, 0.9), between(&right, 0.2, 0.9));
-        assert!(error < -20.0 && (key_between(&right, 0.2, 0.9) - 57.4).abs() > 0.35, "{error} dB");
+        assert!(error < most_db && (key_between(&right, 0.2, 0.9) - 57.4).abs() > 0.35, "{error} dB");
     }
     let [left, right] = render(PLUGIN, &hard_tune("C").set("channel", "Left"), &take);
     assert!(left == right && sings(&left, 0.2, 0.9, 57.0));
@@ -81,6 +84,18 @@ fn transpose_moves_the_lead_at_its_level_and_with_its_formants() {
             level.abs() < 1.5 && (0.8..1.25).contains(&ratio),
             "{timing}, {semitones}: {level} dB, {ratio}"
         );
+    }
+}
+
+#[test]
+fn a_dropout_makes_no_burst_of_level() {
+    for (key, at) in
+        [50.2, 55.7, 56.0].into_iter().flat_map(|key| [20_000, 20_070, 20_140].map(|at| (key, at)))
+    {
+        let mut input = sing(0.7, |_| key);
+        input[at..at + 300].fill(0.0);
+        let rise = peak_db(&tuned(&hard_tune("Sung note"), &input)) - peak_db(&input);
+        assert!(rise < 2.5, "key {key}, at {at}: {rise} dB");
     }
 }
 

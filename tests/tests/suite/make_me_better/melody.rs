@@ -38,7 +38,7 @@ fn with_no_set_up_a_short_sharp_note_plays_all_of_twinkle_from_its_semitone() {
     let audio = play(&Recipe::default(), &take);
     let audio_without_room = play(&Recipe::default().set("reverb_mix", 0), &take);
     let keys = [57, 57, 64, 64, 66, 66, 64, 64, 62, 62, 61, 61, 59, 59, 57, 57, 0, 0];
-    assert!(has_steps(&audio_without_room, 0.52, 0.25, &keys));
+    assert!(has_steps(&audio_without_room, 0.5, 0.25, &keys));
     assert!(rms_db(between(&audio, 3.0, 4.0)) > -30.0 && peak_db(between(&audio, 6.8, 7.0)) < -80.0);
 }
 
@@ -46,8 +46,8 @@ fn with_no_set_up_a_short_sharp_note_plays_all_of_twinkle_from_its_semitone() {
 fn the_melody_repeats_while_the_note_lasts_and_keeps_its_tonic() {
     let input = [voice(220.0, 0.6), voice(247.0, 0.7), delayed(1.2, &voice(262.0, 0.5))].concat();
     let audio = play(&melody("135x"), &Take::new(4.0).mono_input(&input));
-    assert!(has_steps(&audio, 0.02, 0.25, &[57, 61, 64, 0, 57, 61, 64, 0, 0]));
-    assert!(has_steps(&audio, 2.52, 0.25, &[60, 64, 67, 0, 0]));
+    assert!(has_steps(&audio, 0.0, 0.25, &[57, 61, 64, 0, 57, 61, 64, 0, 0]));
+    assert!(has_steps(&audio, 2.5, 0.25, &[60, 64, 67, 0, 0]));
 }
 
 #[test]
@@ -62,9 +62,9 @@ fn a_blip_starts_no_melody() {
 fn key_scale_octave_tempo_and_step_are_obeyed() {
     let take = Take::new(2.0).mono_input(&voice(220.0, 2.0));
     let recipe = melody("13b51'").set("key", "C").set("scale", "Minor").set("lane1_octave", -1);
-    assert!(has_steps(&play(&recipe.clone().set("tempo", 60), &take), 0.02, 0.5, &[48, 51, 54, 60]));
+    assert!(has_steps(&play(&recipe.clone().set("tempo", 60), &take), 0.0, 0.5, &[48, 51, 54, 60]));
     let quarters = recipe.set("tempo", 30).set("step", "1/4");
-    assert!(has_steps(&play(&quarters, &take.bpm(150.0)), 0.02, 0.4, &[48, 51, 54, 60]));
+    assert!(has_steps(&play(&quarters, &take.bpm(150.0)), 0.0, 0.4, &[48, 51, 54, 60]));
 }
 
 #[test]
@@ -117,8 +117,8 @@ fn syllables_count_from_the_voice_and_names_are_the_notes_themselves() {
     let take = Take::new(1.2).mono_input(&voice(220.0, 1.2));
     assert_eq!(play(&melody("do re mi sol"), &take), play(&melody("1235"), &take));
     let named = melody("C4 E Bb3 x").set("scale", "Minor").set("key", "F");
-    assert!(has_steps(&play(&named, &take), 0.02, 0.25, &[60, 64, 58, 0]));
-    assert!(has_steps(&play(&melody("b7 b4"), &take), 0.02, 0.25, &[67, 61]));
+    assert!(has_steps(&play(&named, &take), 0.0, 0.25, &[60, 64, 58, 0]));
+    assert!(has_steps(&play(&melody("b7 b4"), &take), 0.0, 0.25, &[67, 61]));
 }
 
 #[test]

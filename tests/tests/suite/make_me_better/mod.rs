@@ -70,17 +70,20 @@ fn auto_stays_with_the_sidechain_between_phrases() {
     let take =
         Take { sidechain: [phrases.clone(), phrases], ..Take::new(6.8).mono_input(&voice(330.0, 6.8)) };
     let audio = play(&natural(), &take.note(62, 100, 0.0, 6.8));
-    assert!(peak_db(between(&audio, 0.7, 6.4)) < -90.0 && sings(&audio, 6.5, 6.8, 62.0));
+    assert!(peak_db(between(&audio, 0.7, 6.39)) < -90.0 && sings(&audio, 6.5, 6.8, 62.0));
 }
 
 #[test]
-fn the_wet_sound_trails_a_voice_above_110_hz_by_at_most_21_ms() {
+fn with_no_latency_reported_the_wet_sound_trails_a_voice_above_110_hz_by_at_most_21_ms() {
     for (hz, key) in [(111.0, 40), (111.0, 52), (150.0, 57), (440.0, 64), (1000.0, 79)] {
         // Five swells a second, whose phase in the output's power gives the lag.
         let turn = |n: usize| std::f64::consts::TAU * 5.0 * n as f64 / 48_000.0;
         let input: Vec<f32> =
             voice(hz, 2.5).iter().enumerate().map(|(n, x)| x * (0.7 + 0.3 * turn(n).cos() as f32)).collect();
-        let audio = play(&natural(), &Take::new(2.5).mono_input(&input).note(key, 100, 0.0, 2.5));
+        let audio = play(
+            &natural().set("report_latency", "Off"),
+            &Take::new(2.5).mono_input(&input).note(key, 100, 0.0, 2.5),
+        );
         let part = |wave: fn(f64) -> f64| {
             (19_200..115_200).map(|n| f64::from(audio[n]).powi(2) * wave(turn(n))).sum::<f64>()
         };

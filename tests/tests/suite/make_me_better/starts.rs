@@ -18,9 +18,9 @@ fn assert_twinkle(audio: &[f32], key: f64, onset: f64, wait: f64, what: &str) {
         let heard = |step: f64| key_between(audio, start + 0.25 * step + 0.06, start + 0.25 * step + 0.2);
         TWINKLE.iter().zip(0..).map(|(note, step)| f64::from(heard(step.into())) - note - key).collect()
     };
-    let mut starts = (0..=(wait / 0.04) as u32).map(|n| onset + 0.02 + 0.04 * f64::from(n));
+    let mut starts = (0..=(wait / 0.04) as u32).map(|n| onset + 0.04 * f64::from(n));
     let is_right = starts.any(|start| errors(start).iter().all(|error| error.abs() < 0.5));
-    assert!(is_right, "{what}, key {key}: {:.1?}", errors(onset + 0.02));
+    assert!(is_right, "{what}, key {key}: {:.1?}", errors(onset));
 }
 
 fn rooms(seconds: f64, db: f32) -> [(&'static str, Vec<f32>); 7] {
@@ -172,7 +172,7 @@ fn a_clean_note_is_answered_at_once_and_speech_still_gets_through_the_melody() {
     }
     let syllable = delayed(0.07, &sing(0.25, |time| 52.0 - 12.0 * time));
     let audio = twinkle(&syllable.repeat(18));
-    let keys = (10..28).map(|n| key_between(&audio, 0.2 * f64::from(n), 0.2 * f64::from(n) + 0.1));
+    let keys = (10..27).map(|n| 0.2 * f64::from(n) - 0.017).map(|at| key_between(&audio, at, at + 0.1));
     let (low, high) = keys.fold((127.0, 0.0), |(low, high), key| (key.min(low), key.max(high)));
     assert!((high - low - 9.0).abs() < 0.5, "{low} to {high}");
 }
@@ -217,7 +217,10 @@ fn a_project_of_format_1_listens_as_it_did_and_each_switch_brings_that_back() {
     let with = |left_out: &str| {
         let sets = old.iter().filter(|(id, _)| *id != left_out);
         play(
-            &sets.fold(Recipe::default().set("preset_level", 0), |recipe, (id, value)| recipe.set(id, value)),
+            &sets.fold(
+                Recipe::default().set("preset_level", 0).set("report_latency", "Off"),
+                |recipe, (id, value)| recipe.set(id, value),
+            ),
             &take,
         )
     };

@@ -127,7 +127,7 @@ fn half_wet_is_no_comb_filter() {
 #[test]
 fn in_studio_a_scoop_and_a_drift_choose_no_other_semitone() {
     let scoop = |time: f64| 57.2 - 1.5 * (-time / 0.06).exp();
-    let drift = |time: f64| 57.3 + 0.35 * (9.0 * time).sin();
+    let drift = |time: f64| 57.3 - 0.35 * (9.0 * time).sin();
     for input in [sing(1.0, scoop), sing(1.0, drift)] {
         let strays = |timing| {
             let audio = tuned(&hard_tune("Sung note").set("timing", timing), &input);

@@ -102,10 +102,10 @@ fn a_tune_with_slides_is_on_its_notes_but_for_30_ms_round_each_change_with_no_cl
 }
 
 #[test]
-fn consonants_pass_and_the_room_does_not() {
+fn without_keep_input_consonants_pass_and_the_room_does_not() {
     let (room, hiss) = (noise(1000.0, 3.0, -52.0), noise(9000.0, 0.15, -36.0));
     let word = delayed(1.0, &[hiss.clone(), note(57.0, 0.6), hiss].concat());
-    let audio = tuned(&hard_tune("C"), &mixed(&room, &word));
+    let audio = tuned(&hard_tune("C").set("tune_keep_input", "Off"), &mixed(&room, &word));
     for start in [1.04, 1.8] {
         assert!((rms_db(between(&audio, start, start + 0.08)) + 36.0).abs() < 1.5, "{start}");
     }

@@ -20,12 +20,19 @@ pub(super) enum Delayed {
 pub(super) struct EventDelay {
     /// Each with the sample on which it is due, in order.
     waiting: VecDeque<(u64, Delayed)>,
-    pub latency: u64,
+    latency: u64,
 }
 
 impl EventDelay {
     pub fn new(has_latency: bool) -> Self {
         Self { waiting: VecDeque::with_capacity(if has_latency { CAPACITY } else { 0 }), latency: 0 }
+    }
+
+    /// If it has become shorter, nothing waits longer than the new latency.
+    pub fn set_latency(&mut self, latency: u64, now: u64) {
+        if std::mem::replace(&mut self.latency, latency) > latency {
+            self.waiting.iter_mut().for_each(|(due, _)| *due = (now + latency).min(*due));
+        }
     }
 
     /// Returns an event to deliver now: this one if there is no delay, or the oldest if there is no room.

@@ -231,7 +231,7 @@ impl<P: Product> Runner<P> {
     /// then sounds the same wherever in a block the host starts it. This renders samples and discards them, so it is
     /// done only while the engine is silent.
     fn align_with_song(&mut self, position: i64, editor: &mut AudioEnd<P>) {
-        if !self.transport.0.playing && self.engine.is_silent() && !self.plays_by_itself() {
+        if !self.transport.0.playing && self.engine.is_silent() && !self.engine.plays_by_itself() {
             let behind = (position as u64).wrapping_sub(self.now) % CONTROL_PERIOD as u64;
             self.play(Block::default(), 0..behind as usize, editor);
         }
@@ -443,7 +443,7 @@ impl<P: Product> Runner<P> {
         self.engine.configure(settings, jump);
         let latency = P::latency(settings, self.status.rate);
         self.dry_delay.set_latency(latency as usize);
-        self.event_delay.latency = latency.into();
+        self.event_delay.set_latency(latency.into(), self.now);
         self.notes_out.choose_source(!P::sends_notes(settings) || common.bypassed);
         self.tail = None;
         if self.common.replace(common) != Some(common) || jump {

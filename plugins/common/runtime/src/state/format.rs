@@ -111,7 +111,10 @@ pub(super) fn origin<P: Product>(fields: &Fields, specs: &[Spec], values: &[f32]
     let is_old = version(fields).is_ok_and(|version| version < 3);
     for &(param, value) in P::FORMAT_2.iter().filter(|_| is_old) {
         let is_this = |spec: &Spec| spec.id == param.id() && !spec.is_of_the_project();
-        let listed = origin.values.as_mut().filter(|_| specs.iter().any(is_this));
+        if !specs.iter().zip(values).any(|(spec, &own)| is_this(spec) && own == value) {
+            continue;
+        }
+        let listed = origin.values.as_mut();
         if listed.is_none_or(|listed| Arc::make_mut(listed).insert(param.id().into(), value).is_none()) {
             origin.fingerprint += fingerprint_of(specs, values, is_this);
         }

@@ -27,11 +27,17 @@ fn play(editor: &mut Window, keys: &[f64]) -> Vec<f32> {
     left
 }
 
-/// The pitch of each note of the song as it comes out, to a tenth of a semitone.
+/// The pitch of each note of the song as it comes out, over two cycles of its vibrato.
 fn tuned(editor: &mut Window, keys: &[f64]) -> Vec<f32> {
     let audio = play(editor, keys);
     let starts = (0..keys.len()).map(|index| 0.5 * index as f64 + LATENCY);
-    starts.map(|start| (10.0 * key_between(&audio, start + 0.1, start + 0.46)).round() / 10.0).collect()
+    starts.map(|start| key_between(&audio, start + 0.1, start + 0.46)).collect()
+}
+
+#[track_caller]
+fn assert_tuned(editor: &mut Window, wanted: [f32; 4]) {
+    let heard = tuned(editor, &SONG);
+    assert!(heard.iter().zip(wanted).all(|(heard, wanted)| (heard - wanted).abs() < 0.1), "{heard:?}");
 }
 
 fn notes(editor: &mut Window) -> Vec<SungNote> {
@@ -60,28 +66,28 @@ fn drag_note(editor: &mut Window, note: &str, semitones: f32) {
 #[test]
 fn a_dragged_note_sounds_where_it_was_put_under_any_preset_until_it_is_undone() {
     let mut editor = listened(&SONG);
-    assert_eq!(tuned(&mut editor, &SONG), [57.0, 60.0, 62.0, 60.0]);
+    assert_tuned(&mut editor, [57.0, 60.0, 62.0, 60.0]);
     drag_note(&mut editor, "Note 2", -1.0);
-    assert_eq!(tuned(&mut editor, &SONG), [57.0, 59.0, 62.0, 60.0]);
+    assert_tuned(&mut editor, [57.0, 59.0, 62.0, 60.0]);
     editor.click("Undo");
-    assert_eq!(tuned(&mut editor, &SONG), [57.0, 60.0, 62.0, 60.0]);
+    assert_tuned(&mut editor, [57.0, 60.0, 62.0, 60.0]);
     editor.click("Redo");
     editor.rig().load_preset("Hard Tune").unwrap();
-    assert_eq!(tuned(&mut editor, &SONG), [57.0, 59.0, 62.0, 60.0]);
+    assert_tuned(&mut editor, [57.0, 59.0, 62.0, 60.0]);
 }
 
 #[test]
 fn a_selection_is_corrected_or_left_untouched_whatever_the_amount() {
     let mut editor = listened(&SONG);
     editor.rig().automate("tune_amount", 0.0);
-    let (from, to) = (editor.rect("Note 2").left_bottom() + vec2(20.0, 8.0), editor.rect("Note 3").center());
+    let (from, to) = (editor.rect("Note 2").left_bottom() + vec2(20.0, 24.0), editor.rect("Note 3").center());
     editor.drag(from, to - from, Modifiers::NONE);
     editor.click("Correct Selection");
-    assert_eq!(tuned(&mut editor, &SONG), [57.3, 60.0, 62.0, 60.2]);
+    assert_tuned(&mut editor, [57.3, 60.0, 62.0, 60.2]);
     ["Note 2", "Untouched"].into_iter().for_each(|name| editor.click(name));
     editor.click_at(editor.rect("Piano roll").right_top() + vec2(-9.0, 9.0), 1);
     editor.click("Correct All");
-    assert_eq!(tuned(&mut editor, &SONG), [57.0, 59.7, 62.0, 60.0]);
+    assert_tuned(&mut editor, [57.0, 59.7, 62.0, 60.0]);
     editor.click("Forget All");
     assert!(notes(&mut editor).is_empty());
 }
@@ -108,7 +114,7 @@ fn a_note_is_split_by_a_double_click_and_joined_again_and_its_values_are_set() {
 fn another_voice_in_the_same_place_is_tuned_automatically_and_the_page_says_so() {
     let mut editor = listened(&SONG);
     drag_note(&mut editor, "Note 3", 2.0);
-    assert_eq!(tuned(&mut editor, &SONG)[2], 64.0);
+    assert_tuned(&mut editor, [57.0, 60.0, 64.0, 60.0]);
     assert!(!editor.shows("is not the one that was heard"));
     assert!((tuned(&mut editor, &[57.3, 59.7, 64.8, 60.2])[2] - 65.0).abs() < 0.15);
     assert!(editor.shows("The voice in bar 1 is not the one that was heard"));
