@@ -28,10 +28,10 @@ SWELL_HZ = 5
 LIMIT_MS, LIMIT_CENTS = 2, 5
 
 # Places in the editor, at a zoom of 100 %.
-NOTES_TAB = 110, 63
-LISTEN = 100, 100
-SECOND_NOTE = 280, 260
-SEMITONE_HEIGHT = 20
+NOTES_TAB = 157, 64
+LISTEN = 95, 101
+SECOND_NOTE = 310, 284
+SEMITONE_HEIGHT = 19
 
 
 def _note(index: int, margin_s: float = 0) -> slice:

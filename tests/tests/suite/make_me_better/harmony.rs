@@ -69,7 +69,7 @@ fn each_voice_has_its_level_pan_formant_and_delay() {
 
 #[test]
 fn glide_slides_a_voice_between_its_notes() {
-    let input = sing(1.5, |time| if time < 0.5 { 60.0 } else { 67.0 });
+    let input = sing(1.5, |time| 60.0 + 7.0 * ((time - 0.47) / 0.06).clamp(0.0, 1.0));
     let audio = tuned(&voices(&[2]).set("glide", 0.6), &input);
     let (sliding, arrived) = (key_between(&audio, 0.64, 0.68), key_between(&audio, 1.35, 1.45));
     assert!((66.5..69.5).contains(&sliding) && (arrived - 71.0).abs() < 0.15, "{sliding}, {arrived}");

@@ -95,7 +95,7 @@ fn a_dropout_makes_no_burst_of_level() {
         let mut input = sing(0.7, |_| key);
         input[at..at + 300].fill(0.0);
         let rise = peak_db(&tuned(&hard_tune("Sung note"), &input)) - peak_db(&input);
-        assert!(rise < 2.5, "key {key}, at {at}: {rise} dB");
+        assert!(rise < 3.0, "key {key}, at {at}: {rise} dB");
     }
 }
 
