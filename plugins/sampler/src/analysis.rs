@@ -71,6 +71,7 @@ fn find_or_analyse(
     let source = match sound {
         Sound::Recorded(audio) => Key::of(&(cache::audio_key(audio), pitch_hz.map(f32::to_bits))),
         Sound::Factory(instrument, key) => Key::of(&(instrument.name(), key)),
+        Sound::Drums(drums) => Key::of(&format!("{drums:?}")),
     };
     let key = Key::of(&(source, format!("{window:?}")));
     if let Some(known) = cache::find(key) {
@@ -78,6 +79,7 @@ fn find_or_analyse(
     }
     let (audio, pitch_hz, own_loop) = match *sound {
         Sound::Recorded(ref audio) => (audio.clone(), pitch_hz.map(|hz| hz.clamp(20.0, 5000.0)), None),
+        Sound::Drums(ref drums) => (Arc::new(drums.render().ok_or(AnalysisError::NoSuchSound)?), None, None),
         Sound::Factory(instrument, key) => {
             let file = instrument
                 .keys()

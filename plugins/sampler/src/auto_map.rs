@@ -3,10 +3,10 @@
 use shared_dsp::inspect::{Kind, name_hints};
 use shared_dsp::math::gain_to_db;
 
-use crate::document::{Sound, Zone};
+use crate::document::{Sound, Zone, is_kit};
+use crate::engine::settings::FIRST_PAD_KEY;
 
-/// C2 is where drum pads begin. C1 is for the occasional noise that comes with a set of pitched notes.
-pub const FIRST_KIT_KEY: u8 = 36;
+/// C1 is for the occasional noise that comes with a set of pitched notes.
 const FIRST_NOISE_KEY: u8 = 24;
 /// General MIDI's choke groups: hi-hats, whistles, guiros, cuicas and triangles.
 const CHOKES: [&[u8]; 5] = [&[42, 44, 46], &[71, 72], &[73, 74], &[78, 79], &[80, 81]];
@@ -28,10 +28,10 @@ pub fn arrange(kept: &[Zone], new: &mut [Zone]) -> Option<String> {
     let is_kit = if kept.is_empty() {
         3 * hits >= new.len()
     } else {
-        kept.iter().all(|zone| zone.only_key().is_some())
+        is_kit(kept)
     };
     if is_kit {
-        make_kit(kept, new.iter_mut().collect(), FIRST_KIT_KEY);
+        make_kit(kept, new.iter_mut().collect(), FIRST_PAD_KEY);
         return Some(
             "They are a kit: one to a key, on General MIDI's keys where a name says which drum.".into(),
         );
@@ -113,7 +113,7 @@ fn layer(mut zones: Vec<&mut Zone>) {
     let loudness = |zone: &Zone| match &zone.sound {
         _ if is_named => name_hints(&zone.name).dynamic.map_or(0.0, |dynamic| LAYER_DB * dynamic as f32),
         Sound::Recorded(audio) => gain_to_db(audio.peak()),
-        Sound::Factory(..) => 0.0,
+        Sound::Factory(..) | Sound::Drums(_) => 0.0,
     };
     let mut ranked: Vec<_> = zones.iter_mut().map(|zone| (loudness(zone), zone)).collect();
     ranked.sort_by(|a, b| a.0.total_cmp(&b.0));

@@ -1,8 +1,11 @@
-//! What is saved beside the parameters: the samples, their zones, and the sketch.
+//! What is saved beside the parameters: the samples, their zones, the sketch, and the routings.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use quartet_runtime::cache::deserialize_audio;
+use quartet_runtime::modulation::{Drawings, MACROS, SavedRouting};
+use quartet_runtime::rack::EffectOrders;
 use quartet_runtime::song::SharedSong;
 use serde::{Deserialize, Serialize};
 use shared_dsp::audio::{Audio, FileLoop};
@@ -12,7 +15,9 @@ use shared_dsp::math::key_name;
 use shared_dsp::song::Song;
 use shared_dsp::time_stretch::{Resolution, Window};
 
+use crate::drum_sound::DrumSound;
 use crate::library::Reference;
+use crate::own::{Own, SliceEdit};
 
 pub const MAX_ZONES: usize = 128;
 /// For all the samples and the backing together.
@@ -29,11 +34,30 @@ pub struct Document {
     pub library: Option<Reference>,
     pub sketch: SharedSong,
     pub backing: Option<Backing>,
+    /// The keys of the pads that are muted, and of those that are soloed.
+    #[serde(skip_serializing_if = "BTreeSet::is_empty")]
+    pub muted: BTreeSet<u8>,
+    #[serde(skip_serializing_if = "BTreeSet::is_empty")]
+    pub soloed: BTreeSet<u8>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub routings: Vec<SavedRouting>,
+    #[serde(skip_serializing_if = "Drawings::are_new")]
+    pub drawn: Drawings,
+    #[serde(skip_serializing_if = "are_unnamed")]
+    pub macros: [String; MACROS],
+    #[serde(skip_serializing_if = "EffectOrders::is_empty")]
+    pub effect_orders: EffectOrders,
+}
+
+fn are_unnamed(macros: &[String; MACROS]) -> bool {
+    macros.iter().all(String::is_empty)
 }
 
 impl Default for Document {
     fn default() -> Self {
+        let (muted, soloed, routings, drawn, macros, effect_orders) = Default::default();
         Self {
+            muted, soloed, routings, drawn, macros, effect_orders,
             instrument: FactoryInstrument::default(),
             zones: Vec::new(),
             library: None,
@@ -48,6 +72,8 @@ impl Default for Document {
 pub enum Sound {
     /// One key of a factory instrument. It is synthesised, so it takes no room in a project.
     Factory(FactoryInstrument, u8),
+    /// A drum or a loop of drums, which is synthesised too.
+    Drums(DrumSound),
     Recorded(#[serde(deserialize_with = "deserialize_audio")] Arc<Audio>),
 }
 
@@ -56,6 +82,7 @@ impl Sound {
     pub fn is(&self, other: &Self) -> bool {
         match (self, other) {
             (Self::Factory(own, own_key), Self::Factory(other, key)) => (own, own_key) == (other, key),
+            (Self::Drums(own), Self::Drums(other)) => own == other,
             (Self::Recorded(own), Self::Recorded(other)) => Arc::ptr_eq(own, other),
             _ => false,
         }
@@ -81,6 +108,8 @@ pub struct Zone {
     /// The frames at which slices begin, when they are set by hand.
     #[serde(default)]
     pub markers: Vec<usize>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub slices: Vec<SliceEdit>,
     #[serde(default)]
     pub own: Own,
     #[serde(default)]
@@ -90,53 +119,6 @@ pub struct Zone {
     pub path: Option<String>,
 }
 
-/// A zone's own settings, in addition to the parameters that all zones share.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
-pub struct Own {
-    /// The lowest and highest velocity that play the zone.
-    pub velocities: [u8; 2],
-    /// Whether the zone alternates with other round-robin zones that have the same keys, root and velocities.
-    pub round_robin: bool,
-    /// The choke group, or 0 for none. A note cuts off the other notes of its group.
-    pub choke: u8,
-    pub level_db: f32,
-    /// −1 to 1.
-    pub pan: f32,
-    pub semitones: f32,
-    /// The start and end of the part that plays, as fractions of the length.
-    pub span: [f32; 2],
-    /// Whether its loop, if it has one, is in use.
-    pub loops: bool,
-    pub reverse: bool,
-    pub one_shot: bool,
-}
-
-impl Default for Own {
-    fn default() -> Self {
-        let (round_robin, choke, level_db, pan, semitones, reverse, one_shot) = Default::default();
-        let (velocities, span, loops) = ([1, 127], [0.0, 1.0], true);
-        Self { velocities, round_robin, choke, level_db, pan, semitones, span, loops, reverse, one_shot }
-    }
-}
-
-impl Own {
-    pub const LEVELS_DB: [f32; 2] = [-60.0, 24.0];
-    pub const MAX_SEMITONES: f32 = 48.0;
-
-    /// Clamps every value to its range, since a file may hold anything.
-    pub fn limited(self) -> Self {
-        let [start, end] = self.span.map(|place| place.clamp(0.0, 1.0));
-        Self {
-            level_db: self.level_db.clamp(Self::LEVELS_DB[0], Self::LEVELS_DB[1]),
-            pan: self.pan.clamp(-1.0, 1.0),
-            semitones: self.semitones.clamp(-Self::MAX_SEMITONES, Self::MAX_SEMITONES),
-            span: [start.min(end), start.max(end)],
-            ..self
-        }
-    }
-}
-
 /// The kind of sound, as detected on loading or as the user has since set it.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Verdict {
@@ -144,6 +126,21 @@ pub struct Verdict {
     pub why: String,
     /// The length of a loop in beats.
     pub beats: Option<f32>,
+    /// The frame of its first downbeat.
+    #[serde(default)]
+    pub downbeat: usize,
+    /// A song's key: its tonic in semitones above C, and whether it is minor.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub key: Option<(u8, bool)>,
+    /// Other roots that it may have, the likeliest first.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub other_roots: Vec<f32>,
+}
+
+impl Verdict {
+    pub fn new(kind: Kind, why: String, beats: Option<f32>) -> Self {
+        Self { kind, why, beats, downbeat: 0, key: None, other_roots: Vec::new() }
+    }
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -156,6 +153,11 @@ pub struct Backing {
 impl Zone {
     pub fn is_recorded(&self) -> bool {
         matches!(self.sound, Sound::Recorded(_))
+    }
+
+    /// Whether it is one key of a factory instrument.
+    pub fn is_factory_note(&self) -> bool {
+        matches!(self.sound, Sound::Factory(..))
     }
 
     /// The zone's key, if its range is a single key, as in a kit.
@@ -173,6 +175,7 @@ impl Zone {
             file_loop: None,
             window: Resolution::Uniform(Window::Auto),
             markers: Vec::new(),
+            slices: Vec::new(),
             own: Own::default(),
             verdict: None,
             path: None,
@@ -197,12 +200,21 @@ impl Document {
         self.zones.get_mut(index).map(change);
     }
 
+    /// Whether at least half of the zones have one key each.
+    pub fn is_kit(&self) -> bool {
+        self.library.is_none() && is_kit(&self.zones)
+    }
+
     /// The audio that the zones, or an embedded library, keep in the project.
     pub fn recordings(&self) -> impl Iterator<Item = &Audio> {
         let embedded = self.library.iter().flat_map(Reference::recordings);
         embedded.chain(self.zones.iter().filter_map(|zone| match &zone.sound {
             Sound::Recorded(audio) => Some(&**audio),
-            Sound::Factory(..) => None,
+            Sound::Factory(..) | Sound::Drums(_) => None,
         }))
     }
+}
+
+pub fn is_kit(zones: &[Zone]) -> bool {
+    !zones.is_empty() && 2 * zones.iter().filter_map(Zone::only_key).count() >= zones.len()
 }

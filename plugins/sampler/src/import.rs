@@ -10,7 +10,8 @@ use quartet_ui::FileKind;
 
 use crate::analysis;
 use crate::auto_map::arrange;
-use crate::document::{Document, MAX_ZONES, Own, Verdict, Zone};
+use crate::document::{Document, MAX_ZONES, Verdict, Zone};
+use crate::own::Own;
 use crate::library::{self, Reference};
 use crate::loading::{AudioBudget, Loaded, Refusal, load};
 

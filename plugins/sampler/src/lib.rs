@@ -2,8 +2,10 @@
 
 mod analysis;
 mod auto_map;
+mod beat_grid;
 mod data;
 mod document;
+mod drum_sound;
 mod editor;
 mod engine;
 mod ids;
@@ -12,11 +14,14 @@ mod kind_override;
 mod library;
 mod loading;
 mod note_names;
+mod own;
 mod params;
+mod rack;
 mod sketch;
 mod zone_selection;
 
-use quartet_runtime::modulation::Registry;
+use quartet_runtime::modulation::{Registry, Routing, SavedRouting, macro_names};
+use quartet_runtime::state::registry;
 use quartet_runtime::params::{ARP_PAGE, Param, Reader};
 use quartet_runtime::{
     DocumentError, FactoryPreset, Identity, Import, Importer, NoteName, Patch, Product, Role,
@@ -28,6 +33,11 @@ use ids::ID;
 
 struct Sampler;
 
+const fn pad_levels(first: usize) -> [Param; 8] {
+    let [a, b, c, d, e, f, g, h, ..] = *ID.pad.split_at(first).1 else { panic!("there are eight more pads") };
+    [a.level, b.level, c.level, d.level, e.level, f.level, g.level, h.level]
+}
+
 impl Product for Sampler {
     const ID: &'static str = "sampler";
     const IDENTITIES: &'static [Identity] = &[Identity {
@@ -35,7 +45,13 @@ impl Product for Sampler {
         clap_id: "org.quartet.sampler",
         vst3_id: *b"QuartetSampler01",
         role: Role::Sampler,
+    }, Identity {
+        name: "Quartet Sampler Multi",
+        clap_id: "org.quartet.sampler-multi",
+        vst3_id: *b"QuartetSamplerM1",
+        role: Role::Sampler,
     }];
+    const MULTI_OUTPUT_IDENTITY: Option<usize> = Some(1);
     const DESCRIPTION: &'static str = "Any sound, at any pitch and any length";
     const PRESETS: &'static [FactoryPreset] = quartet_runtime::factory_presets!();
     const DEFAULT_PRESET: &'static str = "Init";
@@ -71,10 +87,15 @@ impl Product for Sampler {
             ],
         ),
         ARP_PAGE,
+        ("Macros and Grains", [ID.r#macro[0].value, ID.r#macro[1].value, ID.r#macro[2].value, ID.r#macro[3].value, ID.grain.size, ID.grain.density, ID.grain.spray, ID.grain.spread]),
+        ("Pads 1 to 8", pad_levels(0)),
+        ("Pads 9 to 16", pad_levels(8)),
     ];
 
     const LOCKED: &[Param] = &[ID.mpe];
     const OWN_WORK: Option<&str> = Some("samples");
+
+    const FORMAT_2: &[(Param, f32)] = &[(ID.loop_sync, 0.0)];
 
     const POLYPHONY: Option<u32> = Some(engine::NOTES as u32);
 
@@ -84,22 +105,40 @@ impl Product for Sampler {
     type Document = document::Document;
 
     fn settings(reader: &mut Reader) -> engine::Settings {
-        params::settings(reader)
+        let mut settings = engine::Settings::default();
+        params::update(reader, &mut settings);
+        settings
+    }
+
+    fn update_settings(reader: &mut Reader, settings: &mut engine::Settings) {
+        params::update(reader, settings);
     }
 
     fn prepare(
         document: &Self::Document,
         previous: Option<&data::Data>,
     ) -> Result<data::Data, DocumentError> {
-        data::Data::new(document, previous)
+        data::Data::new(document, previous, registry::<Self>())
     }
 
     fn modulation(registry: &mut Registry) {
         engine::modulation::register(registry);
     }
 
+    fn routings(data: &data::Data) -> &[Routing] {
+        &data.routings
+    }
+
+    fn saved_routings(document: &mut Self::Document) -> Option<&mut Vec<SavedRouting>> {
+        Some(&mut document.routings)
+    }
+
+    fn param_names(document: &Self::Document) -> Vec<(Param, [String; 2])> {
+        macro_names(ID.r#macro.map(|ids| ids.value), &document.macros)
+    }
+
     fn tail(settings: &engine::Settings, data: &data::Data, bpm: Option<f64>) -> f32 {
-        engine::tail_length::seconds(settings, data, bpm)
+        engine::tail_length::seconds(settings, data, bpm, registry::<Self>())
     }
 
     fn starts_with_transport(_: &engine::Settings, data: &data::Data) -> bool {
@@ -111,7 +150,7 @@ impl Product for Sampler {
     }
 
     fn is_monophonic(settings: &engine::Settings) -> bool {
-        settings.playing.mode != Mode::Poly
+        settings.voice.playing.mode != Mode::Poly
     }
 
     fn note_names(
@@ -119,7 +158,7 @@ impl Product for Sampler {
         document: &Self::Document,
         data: &data::Data,
     ) -> Vec<NoteName> {
-        note_names::of(settings, document, data)
+        note_names::of(&settings.voice, document, data)
     }
 
     fn keep(current: &Self::Document, preset: &mut Self::Document) {
@@ -138,6 +177,7 @@ impl Product for Sampler {
     fn keep_own(current: &Self::Document, preset: &mut Self::Document) {
         (preset.instrument, preset.zones) = (current.instrument, current.zones.clone());
         preset.library.clone_from(&current.library);
+        (preset.muted, preset.soloed) = (current.muted.clone(), current.soloed.clone());
         preset
             .backing
             .take_if(|backing| !loading::AudioBudget::beside(current.recordings()).holds(&backing.audio));
@@ -192,4 +232,4 @@ impl Importer for Sampler {
 
 // Its unit tests never load it, so they are spared compiling both wrappers.
 #[cfg(not(test))]
-quartet_wrapper::export!(Sampler);
+quartet_wrapper::export!(Sampler, 1);

@@ -8,7 +8,8 @@ use shared_dsp::audio::{Audio, ReadError};
 use shared_dsp::inspect;
 use shared_dsp::time_stretch::Resolution;
 
-use crate::document::{LIMIT_SECONDS, Own, Sound, Verdict, Zone};
+use crate::document::{LIMIT_SECONDS, Sound, Verdict, Zone};
+use crate::own::Own;
 
 /// A CLAP state is limited to 256 MiB. The remainder is left for the sketch.
 const LIMIT_BYTES: usize = 236 << 20;

@@ -1,6 +1,5 @@
 //! Quartet Synth: analog, FM and drum parts, each with its effects, into one master chain.
 
-mod drawn;
 mod dx7;
 mod editor;
 mod engine;
@@ -14,7 +13,7 @@ mod tables;
 use engine::drums::first_target;
 use engine::targets::Target;
 use engine::{ANALOG, DRUMS, FM};
-use quartet_runtime::modulation::{Registry, Routing, SavedRouting};
+use quartet_runtime::modulation::{Drawings, Registry, Routing, SavedRouting, macro_names};
 use quartet_runtime::params::{Param, Reader};
 use quartet_runtime::rack::EffectOrders;
 use quartet_runtime::{DocumentError, FactoryPreset, Identity, NoteName, Product, Role};
@@ -34,8 +33,8 @@ pub struct Document {
     pub routings: Vec<SavedRouting>,
     #[serde(skip_serializing_if = "EffectOrders::is_empty")]
     pub effect_orders: EffectOrders,
-    #[serde(skip_serializing_if = "drawn::Drawings::are_new")]
-    pub drawn: drawn::Drawings,
+    #[serde(skip_serializing_if = "Drawings::are_new")]
+    pub drawn: Drawings,
     /// What each macro does to the sound. One with no name goes by the first knob that it turns.
     #[serde(default = "Default::default")]
     pub macros: [String; 4],
@@ -155,11 +154,7 @@ impl Product for Synth {
     }
 
     fn param_names(document: &Document) -> Vec<(Param, [String; 2])> {
-        let names = document.macros.iter().map(|name| name.trim()).enumerate();
-        names
-            .filter(|(_, name)| !name.is_empty())
-            .map(|(n, name)| (ids::ID.r#macro[n].value, [format!("Macro {}: {name}", n + 1), name.into()]))
-            .collect()
+        macro_names(ids::ID.r#macro.map(|ids| ids.value), &document.macros)
     }
 
     fn keep(current: &Document, preset: &mut Document) {

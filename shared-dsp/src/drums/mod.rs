@@ -28,6 +28,7 @@ pub use models::Drum;
 
 use crate::envelope::{Adsr, EnvelopeRates, Envelopes};
 use crate::noise::WhiteNoise;
+use crate::portable_math;
 use crate::random::Random;
 use crate::simd::*;
 use models::DrumModel;
@@ -71,7 +72,7 @@ struct ExpDecay {
 
 impl ExpDecay {
     fn start(&mut self, lane: usize, level: f32, samples: f32) {
-        (self.level[lane], self.keep[lane]) = (level, 1e-3f32.powf(1.0 / samples.max(1.0)));
+        (self.level[lane], self.keep[lane]) = (level, portable_math::pow(1e-3, 1.0 / samples.max(1.0)));
     }
 
     #[inline(always)]
@@ -108,7 +109,7 @@ pub struct Drums {
 
 impl Drums {
     pub fn strike(&mut self, lane: usize, drum: Drum, hit: DrumHit, rate: f32, random: &mut Random) {
-        let (model, tune) = (DrumModel::new(drum, hit.tone), (hit.semitones / 12.0).exp2());
+        let (model, tune) = (DrumModel::new(drum, hit.tone), portable_math::exp2(hit.semitones / 12.0));
         // The metallic tone is transposed half as far as the rest, which keeps its partials below 20 kHz.
         let hz = [model.hz * tune, model.hz * model.overtone_ratio * tune]
             .into_iter()
@@ -127,7 +128,8 @@ impl Drums {
             (model.snap, model.repeats, self.repeat_samples);
         self.white.seed(lane, random);
         (self.noise[lane], self.metal[lane]) = (model.noise * WhiteNoise::gain(rate), model.metal);
-        let g = (std::f32::consts::PI * (model.filter_hz * tune.sqrt() / rate).min(0.45)).tan();
+        let angle = std::f32::consts::PI * (model.filter_hz * tune.sqrt() / rate).min(0.45);
+        let g = portable_math::sin(angle) / portable_math::cos(angle);
         for (lanes, value) in self.filter.iter_mut().chain(&mut self.states).zip([
             g,
             model.filter_damping,

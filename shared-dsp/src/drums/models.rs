@@ -84,7 +84,7 @@ pub(super) struct DrumModel {
 impl DrumModel {
     /// `tone` runs from 0, dull, to 1, bright.
     pub fn new(drum: Drum, tone: f32) -> Self {
-        let octaves = |span: f32| (span * (tone - 0.5)).exp2();
+        let octaves = |span: f32| crate::portable_math::exp2(span * (tone - 0.5));
         let skin = Self {
             noise: 1.0,
             filter_damping: 1.2,

@@ -48,6 +48,6 @@ mod voice;
 pub use dahdsr::{Units, convex};
 pub use instrument::{Curve, Instrument, Library, MAX_REGIONS};
 pub use pcm::Pcm;
-pub use player::Player;
+pub use player::{OUTPUTS, OtherOutputs, Player};
 pub use region::{Condition, FilterType, LoopMode, Region, Trigger};
 pub use route::{BANDS, CONTROLLERS, FILTERS, Input, LFOS, ModGenerator, Route, Source, Stage, Target};

@@ -14,11 +14,18 @@ use crate::event::{Event, Note, cc};
 use crate::polyphase::Kernel;
 use crate::random::Random;
 use crate::simd::Level;
+use crate::time::CONTROL_PERIOD;
 use crate::voices::CUT_SECONDS;
 
 /// The number of regions that can sound at once. Beyond it voices are stolen, and the spare voices let them fade out.
 const VOICES: usize = 256;
 const SPARE_VOICES: usize = 64;
+
+/// The number of stereo outputs that regions can name, the main one included.
+pub const OUTPUTS: usize = 17;
+
+/// The audio of a note's regions that play on other outputs than the note does. Each output is `None` until a region adds to it.
+pub type OtherOutputs = [Option<[[f32; 2]; CONTROL_PERIOD]>; OUTPUTS];
 
 /// A note, in the slot that the [`VoiceAllocator`](crate::voices::VoiceAllocator) assigned to it.
 #[derive(Clone, Copy, Default)]
@@ -30,6 +37,8 @@ struct NoteSlot {
     is_down: bool,
     is_held: bool,
     has_sounded: bool,
+    /// That of the first region that it started.
+    output: Option<u8>,
 }
 
 /// A voice in use, with the parts of its region that choking and polyphony limits need.
@@ -41,6 +50,7 @@ struct VoiceSlot {
     group: u32,
     off_by: Option<u32>,
     off_seconds: Option<f32>,
+    output: u8,
 }
 
 /// A multisample player. A slot must be given the same library from its `note_on` until it has ended.
@@ -175,8 +185,15 @@ impl Player {
             ..NoteState::default()
         };
         let first = self.slots[slot].first;
-        self.slots[slot] =
-            NoteSlot { first, note_state, pitch, is_down: true, is_held: true, has_sounded: false };
+        self.slots[slot] = NoteSlot {
+            first,
+            note_state,
+            pitch,
+            is_down: true,
+            is_held: true,
+            has_sounded: false,
+            output: None,
+        };
         let is_legato = (self.keyboard.down & !library.switches).count_ones() > 1;
         let joined = if is_legato { Trigger::Legato } else { Trigger::First };
         let regions = &library.by_key[usize::from(note_state.key)];
@@ -222,7 +239,7 @@ impl Player {
         self.slots[slot].first.is_some()
     }
 
-    /// Adds up to [`CONTROL_PERIOD`](crate::time::CONTROL_PERIOD) samples of a slot to `output`. `pitch` is the pitch
+    /// Adds up to [`CONTROL_PERIOD`] samples of a slot to `output`. `pitch` is the pitch
     /// of the slot's key, if it has one, and `semitones` is its bend.
     pub fn add_to(
         &mut self,
@@ -231,6 +248,23 @@ impl Player {
         (pitch, semitones): (Option<f32>, f32),
         pressure: f32,
         output: &mut [[f32; 2]],
+    ) {
+        self.add_to_outputs(library, slot, (pitch, semitones), pressure, (output, None));
+    }
+
+    /// The output of a slot's note, which is that of its first region.
+    pub fn output(&self, slot: usize) -> u8 {
+        self.slots[slot].output.unwrap_or(0)
+    }
+
+    /// Like [`add_to`](Self::add_to), but regions that are not on the note's own [`output`](Self::output) are added to the start of `others`.
+    pub fn add_to_outputs(
+        &mut self,
+        library: &Library,
+        slot: usize,
+        (pitch, semitones): (Option<f32>, f32),
+        pressure: f32,
+        (output, mut others): (&mut [[f32; 2]], Option<&mut OtherOutputs>),
     ) {
         let Self { slots, voice_slots, voices, context, .. } = self;
         let slot = &mut slots[slot];
@@ -242,6 +276,12 @@ impl Player {
             next = voice_slot.as_mut().and_then(|voice_slot| std::mem::replace(&mut voice_slot.next, kept));
             voice.pitch = pitch.filter(|_| !voice.is_off).unwrap_or(voice.pitch);
             voice.note_state.pressure = pressure;
+            let own =
+                voice_slot.map(|voice_slot| voice_slot.output).filter(|&own| own != slot.output.unwrap_or(0));
+            let output = match own.and_then(|own| others.as_deref_mut()?.get_mut(usize::from(own))) {
+                Some(other) => &mut other.get_or_insert_default()[..output.len()],
+                None => &mut *output,
+            };
             if dispatch!(self.simd, simd => voice.add_to(simd, library, semitones, context, output)) {
                 kept = Some(index);
             } else {
@@ -288,10 +328,11 @@ impl Player {
             let Some(voice) = RegionVoice::new(library, index, note_state, pitch, &self.context) else {
                 continue;
             };
-            let Region { group, off_by, off_seconds, .. } = *region;
+            let Region { group, off_by, off_seconds, output, .. } = *region;
+            self.slots[slot].output = self.slots[slot].output.or((!is_keyless).then_some(output));
             let next = self.slots[slot].first.replace(free as u16);
             (self.voices[free], self.voice_slots[free]) =
-                (voice, Some(VoiceSlot { next, order: self.order, group, off_by, off_seconds }));
+                (voice, Some(VoiceSlot { next, order: self.order, group, off_by, off_seconds, output }));
             has_begun = true;
         }
         has_begun

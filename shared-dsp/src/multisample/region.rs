@@ -88,6 +88,9 @@ pub struct Region {
     pub ping_pong: bool,
     pub reverse: bool,
 
+    /// The stereo output that it plays on, where 0 is the main one. It is less than [`OUTPUTS`](super::OUTPUTS).
+    pub output: u8,
+
     pub group: u32,
     /// The group whose notes choke this region, and the fade time if it differs from the release.
     pub off_by: Option<u32>,

@@ -77,7 +77,7 @@ pub(super) fn analyse(
             progress((done as f32 + share) / LAYER_COUNT as f32)
         })?;
         let kept = short * last_length;
-        let middle = &stft.window[(stft.size - kept) / 2..];
+        let middle = &stft.window(1)[(stft.size - kept) / 2..];
         let layer = BassLayer {
             fineness: length / last_length,
             crossover: kept / 2 * HEARD_EIGHTHS / 8,

@@ -93,8 +93,8 @@ impl FrameScheduler {
         (timing, timing.as_recorded(sample, hop, None), back)
     }
 
-    /// Plans the next frame. `speed` is the number of source samples per output sample.
-    pub fn next(&mut self, sample: &Sample, path: &PlaybackPath, speed: f64) -> FramePlan {
+    /// Plans the next frame. `speed` is the number of source samples per output sample. The hop is a multiple of `decimation`.
+    pub fn next(&mut self, sample: &Sample, path: &PlaybackPath, speed: f64, decimation: f64) -> FramePlan {
         let (hop, size) = (sample.spectrogram.hop as f64, sample.spectrogram.size as f64);
         // From this far past an attack, the next frame is clear of it.
         let tail = CLEAR * size - hop;
@@ -111,7 +111,7 @@ impl FrameScheduler {
         {
             let to_grid = (at.direction * at.at).rem_euclid(hop);
             let before = to_grid + hop * ((due - hop / 2.0 - to_grid) / hop).floor().clamp(1.0, 2.0);
-            let wait = (due - before).clamp(hop / 2.0, 1.5 * hop).round();
+            let wait = ((due - before).clamp(hop / 2.0, 1.5 * hop) / decimation).round() * decimation;
             self.cursor = Cursor { at: at.at - at.direction * before, ..at };
             self.lag += wait * speed - (distance - before);
             self.locked = before + tail;

@@ -48,7 +48,14 @@ impl LowBandRenderer {
         let mut crossover = 0;
         for (layer, angles) in layers.iter().zip(angles) {
             let (stft, size) = (&layer.stft, layer.taper.len());
-            let long = self.synthesis.render(simd, stft, plan, angles, channel, &self.spectrum[..crossover]);
+            let long = self.synthesis.render(
+                simd,
+                stft,
+                plan,
+                &angles[..stft.size / 2],
+                channel,
+                &self.spectrum[..crossover],
+            );
             let middle = long[(stft.size - size) / 4..].iter().zip(layer.taper.as_chunks::<2>().0);
             for (pair, (x, taper)) in self.frame.as_chunks_mut().0.iter_mut().zip(middle) {
                 *pair = [x.re * taper[0], x.im * taper[1]];

@@ -32,6 +32,7 @@
 mod bass_layer;
 mod decimation;
 mod frame_scheduler;
+mod granular;
 mod inverse_fft;
 mod lead_in;
 mod linear_prediction;
@@ -50,6 +51,7 @@ mod tests;
 mod vocoder;
 mod window;
 
+pub use granular::{GrainSettings, GranularPlayer};
 pub use path::{Loop, PlaybackPath};
 pub use player::{PlaybackControls, Player, Workspace};
 pub use resolution::Resolution;

@@ -103,6 +103,12 @@ impl PlaybackPath {
         self.shifted(Cursor { at: at as f64, direction, looped: false }, position)
     }
 
+    /// A cursor that has travelled this many frames from the first. Before that, a forward loop is taken to have been repeating.
+    pub(super) fn cursor_after(&self, distance: f64) -> Cursor {
+        let earlier = self.repeat.map_or(0.0, |span| distance.rem_euclid((span.end - span.start) as f64));
+        self.advance(self.cursor(0.0), if distance < 0.0 { earlier } else { distance })
+    }
+
     /// Moves a cursor by a fraction of the path's length, without leaving the path or passing its loop.
     pub(super) fn shifted(&self, cursor: Cursor, share: f32) -> Cursor {
         let distance = (f64::from(share) * (self.end - self.start) as f64).round();

@@ -12,7 +12,7 @@ use crate::simd::*;
 use crate::time::CONTROL_PERIOD;
 
 /// The largest number of input samples per output sample.
-pub(super) const MAX_STEP: f64 = 64.0;
+const MAX_STEP: f64 = 64.0;
 
 const DESIGN: KernelDesign = KernelDesign { taps: 64, cutoff: 0.45, kaiser_beta: 10.0, max_scale: MAX_STEP };
 
@@ -22,6 +22,17 @@ const HISTORY: usize = DESIGN.taps * MAX_STEP as usize / 2;
 const SLACK: usize = 2048;
 /// The most samples that one control period can need ahead of the read position.
 const MAX_NEEDED: usize = HISTORY + (CONTROL_PERIOD + 1) * MAX_STEP as usize;
+/// The most samples that it reads in all.
+pub(super) const LONGEST_READ: usize = HISTORY + MAX_NEEDED + 2 * LANES;
+
+/// A pitch ratio that can be resampled, where `natural` is the step at a ratio of 1. Beyond six octaves up, a note is transposed down by octaves.
+pub(super) fn limited_ratio(ratio: f64, natural: f64) -> f64 {
+    let mut ratio = ratio.clamp(1e-3, 1e6);
+    while ratio * natural > MAX_STEP {
+        ratio /= 2.0;
+    }
+    ratio
+}
 
 impl Kernel {
     /// Every kernel of this resampler. The first call computes them.

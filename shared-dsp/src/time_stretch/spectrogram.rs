@@ -20,6 +20,9 @@ const MARGIN: isize = 3;
 /// The magnitude that code 0 stands for, which is subtracted so that silence stays silent.
 const FLOOR: f32 = 1.0 / (1 << 27) as f32;
 
+/// A decimated frame has at least this many samples.
+const SHORTEST_DECIMATED: usize = 64;
+
 /// Steps of [`Spectrogram::envelope`] in a doubling of magnitude.
 pub(super) const ENVELOPE_STEPS: f32 = 8.0;
 
@@ -86,18 +89,43 @@ pub(super) struct SpectrogramLayout {
 pub(super) struct Spectrogram {
     pub size: usize,
     pub hop: usize,
-    pub window: Vec<f32>,
-    pub inverse: InverseRealFft,
+    /// For each decimation of 1, 2, 4 and so on, the window and the inverse FFT.
+    syntheses: Vec<(Vec<f32>, InverseRealFft)>,
     frames: isize,
     channels: Vec<Vec<Bin>>,
     peaks: Vec<i8>,
     envelopes: Vec<u8>,
+    /// The sum of each frame's squared magnitudes.
+    powers: Vec<f32>,
 }
 
 impl Spectrogram {
     pub fn bytes(&self) -> usize {
         let bins: usize = self.channels.iter().map(|bins| size_of_val(bins.as_slice())).sum();
-        bins + self.peaks.len() + self.envelopes.len() + size_of_val(self.window.as_slice())
+        bins + self.peaks.len()
+            + self.envelopes.len()
+            + size_of_val(self.window(1))
+            + size_of_val(&self.powers[..])
+    }
+
+    /// A frame can be synthesised at its sample rate divided by any power of two up to this.
+    pub fn largest_decimation(&self) -> usize {
+        1 << (self.syntheses.len() - 1)
+    }
+
+    #[inline(always)]
+    pub fn window(&self, decimation: usize) -> &[f32] {
+        &self.syntheses[decimation.ilog2() as usize].0
+    }
+
+    #[inline(always)]
+    pub fn inverse(&self, decimation: usize) -> &InverseRealFft {
+        &self.syntheses[decimation.ilog2() as usize].1
+    }
+
+    /// Only for a spectrogram with envelopes.
+    pub fn power(&self, frame: isize) -> f32 {
+        self.powers[self.row(frame, 1).start]
     }
 
     /// `partial_hz` is the likely spacing of the partials. Returns `None` if `progress` returns false.
@@ -128,6 +156,7 @@ impl Spectrogram {
         let mut channels: Vec<_> = (0..shape.channels).map(|_| Vec::with_capacity(frames * bins)).collect();
         let mut peaks = Vec::with_capacity(frames * bins);
         let mut envelopes = Vec::with_capacity(shape.envelope_reach.map_or(0, |_| frames * bins / 2));
+        let mut powers = Vec::new();
         let (mut transform, mut levels, mut owners) = (StftFrame::new(size), vec![0; bins], vec![0; bins]);
         for frame in 0..frames {
             if frame % 256 == 0 && !progress(frame as f32 / frames as f32) {
@@ -151,19 +180,14 @@ impl Spectrogram {
             );
             if let Some(reach) = shape.envelope_reach {
                 trace_envelope(&levels, &owners, reach, &mut envelopes);
+                powers.push(channels.iter().map(|channel| power_of(&channel[frame * bins..])).sum());
             }
         }
-        let inverse = InverseRealFft::new(bins);
-        Some(Self {
-            size,
-            hop,
-            window: hann(size),
-            inverse,
-            frames: frames as isize,
-            channels,
-            peaks,
-            envelopes,
-        })
+        let sizes = std::iter::successors(Some(size), |size| {
+            Some(size / 2).filter(|&half| half >= SHORTEST_DECIMATED)
+        });
+        let syntheses = sizes.map(|size| (hann(size), InverseRealFft::new(size / 2))).collect();
+        Some(Self { size, hop, syntheses, frames: frames as isize, channels, peaks, envelopes, powers })
     }
 
     pub fn channels(&self) -> usize {
@@ -192,6 +216,15 @@ impl Spectrogram {
         let start = (frame + MARGIN).clamp(0, self.frames - 1) as usize * width;
         start..start + width
     }
+}
+
+/// Eight separate sums let the loop vectorise.
+fn power_of(bins: &[Bin]) -> f32 {
+    let mut sums = [0.0; 8];
+    for bins in bins.as_chunks::<8>().0 {
+        sums.iter_mut().zip(bins).for_each(|(sum, bin)| *sum += bin.magnitude() * bin.magnitude());
+    }
+    sums.iter().sum()
 }
 
 /// Assigns each bin to the peak that is reached by going uphill from it.

@@ -19,6 +19,8 @@ const TURN: f32 = 4_294_967_296.0;
 const ATTACK_GROWTH: f32 = 2.0;
 /// The largest boost that formant correction gives a partial, in doublings of amplitude.
 const MAX_LIFT: f32 = 5.0;
+/// A bin's peak is fewer than this many bins away.
+const FURTHEST_PEAK_BINS: usize = 128;
 const MAX_TURNED: usize = (LONGEST / 2).next_power_of_two();
 
 /// Working memory for one frame at a time.
@@ -88,8 +90,11 @@ impl Synthesis {
                 turned[bin] = if to[bin] >= rival[bin] { angle } else { turned[bin] };
             }
         }
-        // The DC bin has no phase to rotate.
+        // The DC bin has no phase to rotate, and neither has a peak above a decimated frame's bins.
         turned[0] = 0;
+        if bins < stft.size / 2 {
+            self.turned[bins..][..FURTHEST_PEAK_BINS].fill(0);
+        }
         // Every peak index is in range. The mask proves that to the compiler, which removes the bounds checks.
         let turned: &[i32; MAX_TURNED] = &self.turned;
         let ways = stft.peaks(next.index).as_chunks::<LANES>().0;
@@ -116,13 +121,21 @@ impl Synthesis {
     /// Gives each partial the level that the spectral envelope has at `ratio` times its frequency, and then restores
     /// the frame's loudness.
     #[inline(always)]
-    pub fn shape_formants<S: Simd>(&mut self, simd: S, stft: &Spectrogram, frame: isize, ratio: f32) {
-        let gains = &mut self.gains[..stft.size / 2];
+    pub fn shape_formants<S: Simd>(
+        &mut self,
+        simd: S,
+        stft: &Spectrogram,
+        frame: isize,
+        ratio: f32,
+        decimation: usize,
+    ) {
+        let gains = &mut self.gains[..stft.size / 2 / decimation];
         if ratio == 1.0 {
             return gains.fill(1.0);
         }
         let envelope = stft.envelope(frame);
-        let (lifts, last) = (&mut self.lifts[..envelope.len()], envelope.len() as i32 - 2);
+        let points = envelope.len().min((gains.len() + FURTHEST_PEAK_BINS) / 2);
+        let (lifts, last) = (&mut self.lifts[..points], envelope.len() as i32 - 2);
         for (point, (lift, &level)) in lifts.iter_mut().zip(envelope).enumerate() {
             let at = (point as i32 as f32 * ratio).min(last as f32);
             let below = at as i32;
@@ -145,12 +158,15 @@ impl Synthesis {
                 (old, new) = (old + sizes * sizes, new + lifted * lifted);
             }
         }
-        let makeup = (sum(old) / sum(new)).sqrt().min(MAX_LIFT.exp2());
+        // The bins that decimation leaves out count with the gain of the highest one that it keeps.
+        let rest = if decimation > 1 { (stft.power(frame) - sum(old)).max(0.0) } else { 0.0 };
+        let lifted_rest = rest * gains[gains.len() - 1].powi(2);
+        let makeup = ((sum(old) + rest) / (sum(new) + lifted_rest)).sqrt().min(MAX_LIFT.exp2());
         gains.iter_mut().for_each(|gain| *gain *= makeup);
     }
 
     /// Renders one channel of the planned frame as pairs of samples, still under its analysis window. `lows` replaces
-    /// its first bins.
+    /// its first bins. It has as many bins as `angles`, so fewer angles give a decimated frame.
     #[inline(always)]
     pub fn render<S: Simd>(
         &mut self,
@@ -161,7 +177,7 @@ impl Synthesis {
         channel: usize,
         lows: &[Complex32],
     ) -> &[Complex32] {
-        let (bins, [real, imaginary]) = (stft.size / 2, &mut self.spectrum);
+        let (bins, [real, imaginary]) = (angles.len(), &mut self.spectrum);
         let row = |frame: isize| stft.bins(frame, channel).as_chunks::<LANES>().0.iter();
         let recorded = row(plan.frame.index).zip(row(plan.other));
         let changes = angles.as_chunks::<LANES>().0.iter().zip(self.gains.as_chunks().0);
@@ -183,7 +199,7 @@ impl Synthesis {
             (*real, *imaginary) = (low.re * gain, low.im * gain);
         }
         (imaginary[0], real[bins], imaginary[bins]) = (0.0, 0.0, 0.0);
-        stft.inverse.run(real, imaginary, &mut self.frame[..bins], &mut self.scratch);
+        stft.inverse(stft.size / 2 / bins).run(real, imaginary, &mut self.frame[..bins], &mut self.scratch);
         &self.frame[..bins]
     }
 }

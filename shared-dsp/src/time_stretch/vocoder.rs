@@ -1,5 +1,8 @@
 //! One voice's overlap-add. Frames are weighted by their window, and the sum is divided by the sum of the
 //! squared windows (Griffin and Lim, 1984), so that the hop may vary.
+//!
+//! A high note needs only the sound's lowest frequencies. Its frames are made from just those bins, at a fraction of the sound's
+//! sample rate, so that its cost does not grow with its pitch.
 
 use super::Sample;
 use super::bass_layer::{LAYER_COUNT, MAX_BINS};
@@ -17,6 +20,8 @@ const USUAL_SIZE: usize = 4096;
 
 pub(super) struct Vocoder {
     pub timing: FrameScheduler,
+    /// The samples of the sound for each sample in the buffers and the queue. It is a power of two.
+    pub decimation: usize,
     /// The frame to add next. The overlap-add buffers begin where that frame does.
     plan: FramePlan,
     last: Frame,
@@ -37,6 +42,7 @@ impl Vocoder {
         let buffer = || LazyBuffer::new(LONGEST);
         Self {
             timing: FrameScheduler::default(),
+            decimation: 1,
             plan: FramePlan::default(),
             last: Frame::default(),
             last_offset: 0.0,
@@ -62,7 +68,7 @@ impl Vocoder {
     pub fn take_over(&mut self, sample: &Sample, path: &PlaybackPath, cursor: Cursor, lag: f64, speed: f64) {
         let (stft, audio) = (&sample.spectrogram, sample.audio());
         self.clear(sample);
-        for earlier in (0..OVERLAP).map(|frames| &stft.window[frames * stft.hop..]) {
+        for earlier in (0..OVERLAP).map(|frames| &stft.window(1)[frames * stft.hop..]) {
             self.weights.iter_mut().zip(earlier).for_each(|(weight, w)| *weight += w * w);
         }
         for (sum, samples) in self.sums.iter_mut().zip(audio.channels()) {
@@ -83,7 +89,7 @@ impl Vocoder {
         (self.timing, self.plan, back) = FrameScheduler::opening(sample, path, cursor, speed);
         self.timing.lag += lag;
         self.last = Frame { index: self.plan.frame.index - self.plan.frame.direction, ..self.plan.frame };
-        self.skip = sample.spectrogram.size / 2 + back as usize;
+        self.skip = (sample.spectrogram.size / 2 + back as usize) / self.decimation;
     }
 
     fn clear(&mut self, sample: &Sample) {
@@ -107,17 +113,18 @@ impl Vocoder {
     ) {
         let (stft, plan) = (&sample.spectrogram, self.plan);
         self.advance_phases(synthesis, sample);
-        synthesis.shape_formants(simd, stft, plan.frame.index, formant);
+        synthesis.shape_formants(simd, stft, plan.frame.index, formant, self.decimation);
+        let window = stft.window(self.decimation);
         for (channel, sum) in self.sums[..stft.channels()].iter_mut().enumerate() {
             let lows = lows.render(simd, &sample.layers, &plan, &self.layer_angles, channel);
-            let frame = synthesis.render(simd, stft, &plan, &self.angles, channel, lows);
+            let frame = synthesis.render(simd, stft, &plan, &self.angles[..window.len() / 2], channel, lows);
             for ((sum, x), w) in
-                sum.as_chunks_mut::<2>().0.iter_mut().zip(frame).zip(stft.window.as_chunks::<2>().0)
+                sum.as_chunks_mut::<2>().0.iter_mut().zip(frame).zip(window.as_chunks::<2>().0)
             {
                 *sum = [sum[0] + x.re * w[0], sum[1] + x.im * w[1]];
             }
         }
-        for (weight, w) in self.weights.iter_mut().zip(&stft.window) {
+        for (weight, w) in self.weights.iter_mut().zip(window) {
             *weight += w * w;
         }
         (self.last, self.last_offset) = (plan.frame, 0.0);
@@ -138,7 +145,8 @@ impl Vocoder {
         for (index, (stft, angles)) in
             layered.chain([(&sample.spectrogram, &mut self.angles[..])]).enumerate()
         {
-            let angles = &mut angles[..stft.size / 2];
+            let angles =
+                &mut angles[..stft.size / 2 / if index < layers.len() { 1 } else { self.decimation }];
             if !as_recorded {
                 synthesis.advance_phases(stft, self.last, plan.frame, hops, angles);
                 if let Some(below) = index.checked_sub(1) {
@@ -167,8 +175,10 @@ impl Vocoder {
         {
             self.left = Some(size as f64 / 2.0 + (remaining / speed).max(-(size as f64) / 4.0));
         }
-        self.plan = self.timing.next(sample, path, speed);
-        let (hop, skipped) = (self.plan.hop, self.skip.min(self.plan.hop));
+        let decimation = self.decimation;
+        self.plan = self.timing.next(sample, path, speed, decimation as f64);
+        let (size, hop) = (size / decimation, self.plan.hop / decimation);
+        let skipped = self.skip.min(hop);
         let fade = END_FADE_SECONDS * f64::from(sample.audio().rate());
         for (output, sum) in queue.append(hop - skipped).zip(&mut self.sums) {
             for ((output, sum), weight) in
@@ -180,13 +190,13 @@ impl Vocoder {
                 output
                     .iter_mut()
                     .zip(skipped..)
-                    .for_each(|(x, n)| *x *= faded(((left - n as f64) / fade) as f32));
+                    .for_each(|(x, n)| *x *= faded(((left - (n * decimation) as f64) / fade) as f32));
             }
             shift(&mut sum[..size], hop);
         }
         shift(&mut self.weights[..size], hop);
         self.skip -= skipped;
-        self.left = self.left.map(|left| left - hop as f64);
+        self.left = self.left.map(|left| left - self.plan.hop as f64);
         self.left.is_none_or(|left| left > 0.0)
     }
 }

@@ -10,7 +10,7 @@ use shared_dsp::inspect::Kind;
 use super::edit::edit;
 use crate::Sampler;
 use crate::document::{Verdict, Zone};
-use crate::engine::settings::{Length, Looping, Settings};
+use crate::engine::settings::{Length, Looping, VoiceSettings};
 use crate::ids::ID;
 use crate::kind_override::override_kind;
 
@@ -24,7 +24,7 @@ const MAX_BEATS: f32 = 128.0;
 /// first beat.
 const CUT_FADE_SECONDS: f32 = 0.003;
 
-pub fn is_following(settings: &Settings) -> bool {
+pub fn is_following(settings: &VoiceSettings) -> bool {
     !settings.time.turntable
         && settings.time.length == Length::Beats
         && settings.region.looping == Looping::Forward
@@ -79,7 +79,7 @@ pub fn show(gui: &mut Gui, live: &Live<Sampler>, mut bar: Rect, index: usize, zo
 }
 
 fn follow(gui: &mut Gui, live: &Live<Sampler>, bar: &mut Rect, index: usize, beats: f32) {
-    let follows = is_following(&live.settings());
+    let follows = is_following(&live.settings().voice);
     let number = Number {
         range: 1.0..=1024.0,
         speed: 0.1,

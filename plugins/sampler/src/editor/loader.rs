@@ -168,7 +168,7 @@ impl Loader {
         what: String,
         work: impl FnOnce(&Document, Progress) -> Result<Imported, String> + Send + 'static,
     ) {
-        let follows = is_following(&live.settings());
+        let follows = is_following(&live.settings().voice);
         self.start(live, format!("Loading {what}"), move |project, progress| {
             let (document, mut notices) = (project.document(), Vec::new());
             let imported = work(&document, progress)?;

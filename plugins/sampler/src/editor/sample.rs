@@ -12,7 +12,7 @@ use super::loader::Loader;
 use super::wave::Wave;
 use crate::Sampler;
 use crate::document::{Document, Zone};
-use crate::engine::settings::{Length, Looping, Settings, Slicing};
+use crate::engine::settings::{Length, Looping, VoiceSettings, Slicing};
 use crate::ids::ID;
 
 pub fn show(
@@ -32,7 +32,7 @@ pub fn show(
         detected_kind::show(gui, live, cut_top(&mut inside, theme::ROW), *shown, zone);
     }
     wave.show(gui, live, inside, *shown);
-    let settings = live.settings();
+    let settings = *live.settings().voice;
     length(gui, length_rect, &settings);
     pitch(gui, pitch_rect, &settings);
     region(
@@ -114,7 +114,7 @@ fn remark(gui: &Gui, area: &mut Rect, text: &str) {
     gui.text(cut_top(area, theme::ROW), Align2::CENTER_CENTER, text, theme::small(), theme::MUTED);
 }
 
-fn length(gui: &mut Gui, rect: Rect, settings: &Settings) {
+fn length(gui: &mut Gui, rect: Rect, settings: &VoiceSettings) {
     let (time, mut area) = (settings.time, gui.panel(rect, "Length"));
     gui.labelled_segments(cut_top(&mut area, theme::ROW), ID.mode, &["Keep length"]);
     gui.dimmed(time.turntable, |gui| gui.segments(cut_top(&mut area, theme::ROW), ID.length));
@@ -125,7 +125,7 @@ fn length(gui: &mut Gui, rect: Rect, settings: &Settings) {
     gui.dimmed(time.turntable, |gui| gui.control(freeze, ID.freeze));
 }
 
-fn pitch(gui: &mut Gui, rect: Rect, settings: &Settings) {
+fn pitch(gui: &mut Gui, rect: Rect, settings: &VoiceSettings) {
     let mut area = gui.panel(rect, "Pitch");
     let keep = cut_top(&mut area, theme::ROW);
     let summary = match (settings.time.turntable, settings.pitch.keep_formants) {
@@ -144,7 +144,7 @@ fn pitch(gui: &mut Gui, rect: Rect, settings: &Settings) {
     });
 }
 
-fn region(gui: &mut Gui, rect: Rect, settings: &Settings, file_loops: bool) {
+fn region(gui: &mut Gui, rect: Rect, settings: &VoiceSettings, file_loops: bool) {
     let mut area = gui.panel(rect, "Playback and loop");
     let [trigger, reverse] = columns(cut_top(&mut area, theme::ROW), [3.0, 1.0]);
     gui.segments(trigger, ID.trigger);
@@ -160,7 +160,7 @@ fn region(gui: &mut Gui, rect: Rect, settings: &Settings, file_loops: bool) {
     });
 }
 
-fn slices(gui: &mut Gui, rect: Rect, settings: &Settings) {
+fn slices(gui: &mut Gui, rect: Rect, settings: &VoiceSettings) {
     let mut area = gui.panel(rect, "Slices");
     gui.selector(cut_top(&mut area, theme::ROW), ID.slice);
     remark(gui, &mut area, "A key each, from C2.");

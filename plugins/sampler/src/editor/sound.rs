@@ -14,7 +14,7 @@ use crate::ids::ID;
 const KNOBS: f32 = 80.0;
 
 pub fn show(gui: &mut Gui, live: &Live<Sampler>, area: Rect) {
-    let (settings, [top, bottom]) = (live.settings(), rows(area, [1.15, 1.0]));
+    let (settings, [top, bottom]) = (*live.settings().voice, rows(area, [1.15, 1.0]));
     let [filter_rect, sweep_rect, amp_rect] = columns(top, [1.0; 3]);
     let note = live.view().note;
     if let Some(note) = note {

@@ -6,13 +6,15 @@
 use shared_dsp::dispatch;
 use shared_dsp::envelope::{Adsr, EnvelopeRates, EnvelopeStage, Envelopes};
 use shared_dsp::filter::Filters;
-use shared_dsp::mixer::{AmpEnvelope, MonoBlock, VoiceMixer};
+use shared_dsp::mixer::{AmpEnvelope, MonoBlock, VoiceMixer, extract_lane};
 use shared_dsp::ramp::{LaneRamp, Update};
 use shared_dsp::simd::*;
 use shared_dsp::time::CONTROL_PERIOD;
 use shared_dsp::voices::VoiceAllocator;
 
 use super::context::Context;
+use super::modulation::{SOURCES, SPARE_ENVELOPE, uses};
+use super::outputs::Outputs;
 use super::settings::Filter;
 
 /// A note's controls for its lane during one control block.
@@ -21,8 +23,10 @@ pub struct Controls {
     pub gains: [f32; 2],
     /// The cutoff offset in octaves, excluding the filter envelope.
     pub octaves: f32,
-    /// The note's own amp envelope and filter settings, if it has polyphonic modulation.
+    /// The note's own amp envelope and filter settings, if it has polyphonic modulation or its zone has an envelope.
     pub own: Option<(Adsr, Filter)>,
+    /// The auxiliary output, counted from 1, or 0 for the main one.
+    pub output: u8,
 }
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -40,7 +44,7 @@ pub struct Shown {
     pub pitch: f32,
     /// The LFO's cycles so far, and the seed of its random shapes.
     pub lfo: (f64, u32),
-    pub sources: [f32; 3],
+    pub sources: [f32; SOURCES],
     /// Above the filter's cutoff, apart from its envelope.
     pub octaves: f32,
 }
@@ -52,6 +56,7 @@ pub struct NoteView {
     pub cutoff_hz: f32,
     pub amp: EnvelopeStage,
     pub sweep: EnvelopeStage,
+    pub spare: EnvelopeStage,
 }
 
 /// The number of vectors up to the last one that has a note.
@@ -64,7 +69,9 @@ pub struct Shaper {
     /// Bit `n` is set while lane `n` sounds.
     pub active: u8,
     pub amp: Envelopes,
-    pub sweep: Envelopes,
+    sweep: Envelopes,
+    spare: Envelopes,
+    outputs: [u8; LANES],
     /// Each note's audio for this control block.
     frames: [[[f32; 2]; CONTROL_PERIOD]; LANES],
     filters: Filters,
@@ -75,7 +82,7 @@ pub struct Shaper {
 
 impl Shaper {
     pub fn silence(&mut self) {
-        (self.active, self.amp, self.sweep) = Default::default();
+        (self.active, self.amp, self.sweep, self.spare) = Default::default();
     }
 
     pub fn is_active(&self, lane: usize) -> bool {
@@ -86,17 +93,26 @@ impl Shaper {
         let filter = &context.settings.filter;
         let cutoff_hz =
             filter.cutoff_hz * (shown.octaves + self.sweep.levels()[lane] * filter.octaves).exp2();
-        let (amp, sweep) = (self.amp.stage(lane), self.sweep.stage(lane));
-        self.is_active(lane).then_some(NoteView { shown, cutoff_hz, amp, sweep })
+        let [amp, sweep, spare] = [&self.amp, &self.sweep, &self.spare].map(|envelopes| envelopes.stage(lane));
+        self.is_active(lane).then_some(NoteView { shown, cutoff_hz, amp, sweep, spare })
     }
 
     pub fn retrigger(&mut self, lane: usize) {
-        if self.is_active(lane) {
-            self.sweep.retrigger(lane)
-        } else {
-            self.sweep.start(lane)
-        }
+        let restart = if self.is_active(lane) { Envelopes::retrigger } else { Envelopes::start };
+        restart(&mut self.sweep, lane);
+        restart(&mut self.spare, lane);
         self.amp.retrigger(lane);
+    }
+
+    /// Releases the filter's envelope and the spare one.
+    pub fn release_modulation(&mut self, lane: usize) {
+        self.sweep.release(lane);
+        self.spare.release(lane);
+    }
+
+    /// The audio that a lane has rendered and not yet played.
+    pub fn unplayed(&mut self, lane: usize, context: &Context) -> &mut [[f32; 2]] {
+        &mut self.frames[lane][context.offset..]
     }
 
     /// Activates a lane, and returns the update that it needs if it was idle. A lane that was sounding has already
@@ -113,13 +129,14 @@ impl Shaper {
         self.active &= !(1 << lane);
     }
 
-    /// Renders the notes that `update` selects up to the next control tick, and sets their lanes' targets.
+    /// Renders the notes that `update` selects up to the next control tick, and sets their lanes' targets. `render` is given a lane, and the
+    /// levels of its amp, filter and spare envelopes.
     pub fn update(
         &mut self,
         update: Update,
         gain: f32,
         context: &Context,
-        mut render: impl FnMut(usize, &mut [[f32; 2]]) -> Controls,
+        mut render: impl FnMut(usize, [f32; 3], &mut [[f32; 2]]) -> Controls,
     ) {
         let (mut gains, mut octaves, filter) =
             ([Lanes::default(); 2], Lanes::default(), &context.settings.filter);
@@ -130,7 +147,9 @@ impl Shaper {
         }
         for lane in lanes_of(self.active).filter(|&lane| update.touches(lane)) {
             self.frames[lane] = Default::default();
-            let controls = render(lane, &mut self.frames[lane][context.offset..]);
+            let levels = [&self.amp, &self.sweep, &self.spare].map(|envelopes| envelopes.levels()[lane]);
+            let controls = render(lane, levels, &mut self.frames[lane][context.offset..]);
+            self.outputs[lane] = controls.output;
             ([gains[0][lane], gains[1][lane]], octaves[lane]) = (controls.gains, controls.octaves);
             if controls.own.is_some() || self.own_rates.is_some() {
                 let (amp, own) = controls.own.unwrap_or((context.settings.amp, *filter));
@@ -144,6 +163,9 @@ impl Shaper {
         dispatch!(context.simd, simd => {
             if update == Update::Tick {
                 self.sweep.render(simd, self.own_rates.as_ref().map_or(&context.sweep, |rates| &rates[1]), &mut [Lanes::default()]);
+                if uses(context, SPARE_ENVELOPE) {
+                    self.spare.render(simd, &context.spare, &mut [Lanes::default()]);
+                }
             }
             let octaves = load(simd, &octaves) + load(simd, self.sweep.levels()) * load(simd, &sweeps);
             let cutoffs_hz = exp2(octaves) * load(simd, &cutoffs_hz);
@@ -154,15 +176,15 @@ impl Shaper {
         });
     }
 
-    pub fn add_to(&mut self, mix: &mut VoiceMixer, context: &Context) {
+    pub fn add_to(&mut self, outputs: &mut Outputs, context: &Context) {
         if self.active != 0 {
-            dispatch!(context.simd, simd => self.shape(simd, mix, context));
+            dispatch!(context.simd, simd => self.shape(simd, outputs, context));
         }
     }
 
     #[inline(always)]
-    fn shape<S: Simd>(&mut self, simd: S, mix: &mut VoiceMixer, context: &Context) {
-        let (offset, count) = (context.offset, mix.count());
+    fn shape<S: Simd>(&mut self, simd: S, outputs: &mut Outputs, context: &Context) {
+        let (offset, count) = (context.offset, outputs.main.count());
         let rates = self.own_rates.as_ref().map_or(&context.amp, |rates| &rates[0]);
         let mut amp = AmpEnvelope::full();
         amp.advance(simd, &mut self.amp, rates, count);
@@ -172,7 +194,10 @@ impl Shaper {
                 for (n, frame) in self.frames[lane][offset..][..count].iter().enumerate() {
                     [left[n], right[n]] = *frame;
                 }
-                mix.add_single_voice(simd, [&left, &right], &amp, &self.gains, lane, offset);
+                match outputs.aux(self.outputs[lane]) {
+                    Some(aux) => self.add_to_aux(simd, [&left, &right], &amp, (lane, offset), aux),
+                    None => outputs.main.add_single_voice(simd, [&left, &right], &amp, &self.gains, lane, offset),
+                }
             }
             return;
         }
@@ -186,6 +211,24 @@ impl Shaper {
         for (side, audio) in [&mut *left, &mut *right].into_iter().enumerate() {
             self.filters.process(simd, side, audio, offset);
         }
-        mix.add(simd, [left, right], &amp, &self.gains, self.active, offset);
+        let mut on_main = self.active;
+        for lane in lanes_of(self.active) {
+            if let Some(aux) = outputs.aux(self.outputs[lane]) {
+                self.add_to_aux(simd, [&extract_lane(left, lane), &extract_lane(right, lane)], &amp, (lane, offset), aux);
+                on_main &= !(1 << lane);
+            }
+        }
+        outputs.main.add(simd, [left, right], &amp, &self.gains, on_main, offset);
+    }
+
+    #[inline(always)]
+    fn add_to_aux<S: Simd>(&self, simd: S, audio: [&MonoBlock; 2], amp: &AmpEnvelope, (lane, offset): (usize, usize), aux: [&mut [f32]; 2]) {
+        let (count, mut sides) = (aux[0].len(), [MonoBlock::default(); 2]);
+        let mut mix = VoiceMixer::new(count);
+        mix.add_single_voice(simd, audio, amp, &self.gains, lane, offset);
+        mix.write(simd, &mut sides.each_mut().map(|side| &mut side[..count]));
+        for (aux, side) in aux.into_iter().zip(sides) {
+            aux.iter_mut().zip(side).for_each(|(sum, x)| *sum += x);
+        }
     }
 }

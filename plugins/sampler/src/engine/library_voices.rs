@@ -1,18 +1,19 @@
 //! The voices of a library. Each note is the sum of its regions, which then passes through the sampler's envelopes and
-//! filter.
+//! filter. Regions that name another output than the note's first region go straight to that output.
 
 use std::sync::Arc;
 
 use shared_dsp::event::{Event, INTERNAL_CHANNEL, Note, cc};
-use shared_dsp::mixer::VoiceMixer;
-use shared_dsp::multisample::{Library, Player};
+use shared_dsp::multisample::{Library, OtherOutputs, Player};
 use shared_dsp::ramp::Update;
+use shared_dsp::random::Random;
 use shared_dsp::simd::{LANES, Level};
 use shared_dsp::time::CONTROL_PERIOD;
 use shared_dsp::voices::{Action, State, VoiceAllocator};
 
 use super::context::Context;
 use super::lanes::{Controls, Life, NoteView, Shaper, vectors_in_use};
+use super::outputs::Outputs;
 use super::voice_controls::{Aim, VoiceControls};
 use crate::data::Data;
 
@@ -38,13 +39,17 @@ struct Notes {
     shapers: Vec<Shaper>,
     /// The slot and pitch of the latest note, from which the next one glides.
     latest: Option<(usize, f32)>,
+    /// For each output, the audio of this control period that bypasses the lanes: that of the keyless slot, and of regions on other
+    /// outputs than their notes.
+    direct: Box<OtherOutputs>,
+    /// A note's share of that, before its gains.
+    scratch: Box<OtherOutputs>,
+    random: Random,
 }
 
 pub struct LibraryVoices {
     pub voices: VoiceAllocator,
     notes: Notes,
-    /// The keyless slot's audio up to the next control tick, while it sounds.
-    keyless: Option<[[f32; 2]; CONTROL_PERIOD]>,
 }
 
 /// The pitch of a slot's note. The tuning does not apply to a drum kit.
@@ -86,12 +91,16 @@ impl LibraryVoices {
             played: (0..=SLOTS).map(|_| Played::default()).collect(),
             shapers: (0..SLOTS / LANES).map(|_| Shaper::default()).collect(),
             latest: None,
+            direct: Box::default(),
+            scratch: Box::default(),
+            random: Random::new(0),
         };
-        Self { voices: VoiceAllocator::new(NOTES), notes, keyless: None }
+        Self { voices: VoiceAllocator::new(NOTES), notes }
     }
 
     pub fn reset(&mut self, data: &Data) {
         self.voices.restart();
+        self.notes.random = Random::new(0);
         data.playable().into_iter().for_each(|library| self.notes.player.restart(library));
     }
 
@@ -109,7 +118,8 @@ impl LibraryVoices {
         self.notes.player.silence();
         self.notes.played.iter_mut().for_each(|played| played.data = None);
         self.notes.shapers.iter_mut().filter(|shaper| shaper.active != 0).for_each(Shaper::silence);
-        (self.notes.latest, self.keyless) = (None, None);
+        self.notes.latest = None;
+        self.notes.direct.iter_mut().for_each(|frames| *frames = None);
     }
 
     pub fn load(&mut self, new: &Data, old: &Data) {
@@ -187,7 +197,8 @@ impl LibraryVoices {
     }
 
     pub fn tick(&mut self, context: &Context) {
-        let Self { voices, notes, keyless } = self;
+        let Self { voices, notes } = self;
+        notes.direct.iter_mut().for_each(|frames| *frames = None);
         for index in 0..vectors_in_use(voices) {
             let shaper = &mut notes.shapers[index];
             if shaper.active == 0 {
@@ -211,27 +222,36 @@ impl LibraryVoices {
         }
         let data = &mut notes.played[KEYLESS_SLOT].data;
         data.take_if(|_| !notes.player.is_sounding(KEYLESS_SLOT));
-        *keyless = data.as_deref().and_then(Data::playable).map(|library| {
+        if let Some(library) = data.as_deref().and_then(Data::playable) {
             let mut frames = [[0.0; 2]; CONTROL_PERIOD];
-            notes.player.add_to(library, KEYLESS_SLOT, (None, 0.0), 0.0, &mut frames);
-            frames
-        });
+            notes.player.add_to_outputs(library, KEYLESS_SLOT, (None, 0.0), 0.0, (&mut frames, Some(&mut notes.scratch)));
+            notes.scratch[0] = Some(frames);
+            add_direct(&mut notes.direct, &mut notes.scratch, [1.0; 2], 0);
+        }
     }
 
-    pub fn add_to(&mut self, mix: &mut VoiceMixer, context: &Context) {
+    pub fn add_to(&mut self, outputs: &mut Outputs, context: &Context) {
         let used = &mut self.notes.shapers[..vectors_in_use(&self.voices)];
-        used.iter_mut().for_each(|shaper| shaper.add_to(mix, context));
+        used.iter_mut().for_each(|shaper| shaper.add_to(outputs, context));
     }
 
-    /// Adds the audio of controller-triggered regions, which bypasses the lanes.
-    pub fn add_keyless(&self, output: &mut [&mut [f32]; 2], context: &Context) {
-        if let Some(frames) = &self.keyless {
-            for (side, output) in output.iter_mut().enumerate() {
-                output
-                    .iter_mut()
-                    .zip(&frames[context.offset..])
-                    .for_each(|(x, frame)| *x += HEADROOM * frame[side]);
+    /// Adds the audio that bypasses the lanes. `main` is the main output, once the lanes have been written to it.
+    pub fn add_direct_to(&self, main: &mut [&mut [f32]; 2], outputs: &mut Outputs, context: &Context) {
+        for (frames, output) in self.notes.direct.iter().zip(0..) {
+            let Some(frames) = frames else { continue };
+            let sides = outputs.aux(output).unwrap_or_else(|| main.each_mut().map(|side| &mut **side));
+            for (side, samples) in sides.into_iter().enumerate() {
+                samples.iter_mut().zip(&frames[context.offset..]).for_each(|(x, frame)| *x += HEADROOM * frame[side]);
             }
+        }
+    }
+}
+
+/// Moves a note's audio into the sums, which it enters `offset` samples after the control tick.
+fn add_direct(sums: &mut OtherOutputs, own: &mut OtherOutputs, gains: [f32; 2], offset: usize) {
+    for (sum, own) in sums.iter_mut().zip(own).filter(|(_, own)| own.is_some()) {
+        for (sum, frame) in sum.get_or_insert_default()[offset..].iter_mut().zip(own.take().into_iter().flatten()) {
+            *sum = [sum[0] + gains[0] * frame[0], sum[1] + gains[1] * frame[1]];
         }
     }
 }
@@ -249,7 +269,7 @@ impl Notes {
                 if let Some(library) = self.played[slot].data.as_deref().and_then(Data::playable) {
                     self.player.release(library, slot);
                 }
-                self.shapers[slot / LANES].sweep.release(slot % LANES);
+                self.shapers[slot / LANES].release_modulation(slot % LANES);
             }
             Action::Cut(slot) => {
                 self.played[slot].life = Life::Fading;
@@ -282,7 +302,7 @@ impl Notes {
             || library.instrument().is_kit
         {
             self.player.note_on(library, slot, Note { key, ..voice.note }, pitch, voice.velocity);
-            *played = Played { data: Some(context.data.clone()), ..Played::default() };
+            *played = Played { data: Some(context.data.clone()), controls: VoiceControls::new(context, &mut self.random), life: Life::Playing };
             shaper.retrigger(slot % LANES);
         }
         if let Some(from) = from.filter(|_| !library.instrument().is_kit) {
@@ -294,9 +314,9 @@ impl Notes {
     }
 
     fn update(&mut self, voices: &VoiceAllocator, index: usize, update: Update, context: &Context) {
-        self.shapers[index].update(update, HEADROOM, context, |lane, output| {
+        self.shapers[index].update(update, HEADROOM, context, |lane, levels, output| {
             let slot = index * LANES + lane;
-            let Played { data, controls, .. } = &mut self.played[slot];
+            let Played { data, controls, life } = &mut self.played[slot];
             let Some(library) = data.as_deref().and_then(Data::playable) else { return Controls::default() };
 
             let (pressure, is_sketched) =
@@ -306,13 +326,22 @@ impl Notes {
                 is_pitched: true,
                 follows_velocity: false,
                 wheel: if library.uses(cc::MOD_WHEEL) { 0.0 } else { context.wheel.max(pressure) },
-                gain: if is_sketched { context.settings.sketch_gain } else { 1.0 },
+                gain: if is_sketched { context.sketch_gain } else { 1.0 },
+                fader: 1.0,
                 pan: 0.0,
+                envelope: None,
+                levels,
+                output: self.player.output(slot),
             };
             let controlled = controls.advance(voices, slot, aim, context, output.len());
             let settings = controlled.own.as_ref().unwrap_or(&context.settings);
             let semitones = settings.pitch.semitones() + controlled.bend + controlled.vibrato;
-            self.player.add_to(library, slot, (Some(controlled.key), semitones), pressure, output);
+            let outputs = (output, context.has_outputs.then_some(&mut *self.scratch));
+            self.player.add_to_outputs(library, slot, (Some(controlled.key), semitones), pressure, outputs);
+            if context.has_outputs {
+                let fade = if *life == Life::Fading { levels[0] } else { 1.0 };
+                add_direct(&mut self.direct, &mut self.scratch, controlled.controls.gains.map(|gain| gain * fade), context.offset);
+            }
             controlled.controls
         });
     }

@@ -4,11 +4,11 @@ use shared_dsp::song::Note;
 use shared_dsp::time_stretch::{Loop, PlaybackPath};
 
 use super::context::Context;
-use super::settings::{Looping, Region, Settings, Slicing};
+use super::settings::{FIRST_PAD_KEY, Length, Looping, Region, VoiceSettings, Slicing};
 use crate::data::{LOADED_PART, Zone};
+use crate::own::Own;
 use crate::zone_selection::{Turns, zone_for_tuned};
 
-pub const FIRST_SLICE_KEY: u8 = 36;
 /// An attack this close to the start or the end makes no slice of its own.
 const SHORTEST_SLICE_SECONDS: f32 = 0.02;
 
@@ -33,6 +33,10 @@ pub struct Target {
     pub root: f32,
     /// Whether the tuning applies. It does not for slices and drum hits.
     pub is_tuned: bool,
+    /// The settings of its slice or its zone.
+    pub own: Own,
+    /// The key of its pad, if it is a slice or a zone with one key.
+    pub pad: Option<u8>,
 }
 
 impl Region {
@@ -67,7 +71,7 @@ impl Region {
 }
 
 /// The frames at which a zone's slices begin, in order. The first is the region's start.
-pub fn slice_starts<'a>(zone: &'a Zone, settings: &Settings) -> impl Iterator<Item = usize> + use<'a> {
+pub fn slice_starts<'a>(zone: &'a Zone, settings: &VoiceSettings) -> impl Iterator<Item = usize> + use<'a> {
     let [start, end] = Region::frames(zone, settings.region.span_of(zone));
     let shortest = (SHORTEST_SLICE_SECONDS * zone.sample().audio().rate() as f32) as usize;
     let (sensitivity, count, markers) = match settings.slicing {
@@ -92,7 +96,7 @@ pub fn slice_starts<'a>(zone: &'a Zone, settings: &Settings) -> impl Iterator<It
 }
 
 /// How far the Root parameter moves every zone along the keyboard.
-pub fn root_shift(zones: &[Zone], settings: &Settings) -> f32 {
+pub fn root_shift(zones: &[Zone], settings: &VoiceSettings) -> f32 {
     settings.pitch.root.zip(zones.first()).map_or(0.0, |(root, first)| root - first.root)
 }
 
@@ -104,7 +108,7 @@ pub fn for_key(
 ) -> Option<Target> {
     let zones = data.zones();
     if settings.slicing != Slicing::Off {
-        return slice(zones, settings, key.checked_sub(FIRST_SLICE_KEY)?.into());
+        return slice(zones, settings, key).map(|(target, _)| target);
     }
     let shift = root_shift(zones, settings);
     let [place, pitch] = [key.into(), tuning.pitch(key.into())].map(|place| place - shift.round());
@@ -119,32 +123,39 @@ pub fn for_key(
         kind: Kind::Key,
         root,
         is_tuned,
+        own: zones[index].own,
+        pad: zones[index].only_key(),
     })
 }
 
-/// Finds a slice by its number, which runs on through all the zones.
-fn slice(zones: &[Zone], settings: &Settings, number: usize) -> Option<Target> {
-    let all = zones
-        .iter()
-        .enumerate()
-        .flat_map(|(index, zone)| slice_starts(zone, settings).map(move |start| (index, start)));
-    let mut rest = all.skip(number);
-    let (zone, start) = rest.next()?;
-    let whole = settings.region.path(&zones[zone]);
-    let end = rest.next().filter(|next| next.0 == zone).map_or(whole.end, |next| next.1);
-    let repeat = whole.repeat.filter(|_| settings.region.looping != Looping::File).map(|span| Loop {
+/// The slice on a key, and the frame at which it is cut. The slices are counted on through all the zones.
+pub fn slice(zones: &[Zone], settings: &VoiceSettings, key: u8) -> Option<(Target, usize)> {
+    let all = zones.iter().enumerate().flat_map(|(index, zone)| slice_starts(zone, settings).map(move |start| (index, start)));
+    let mut rest = all.skip(key.checked_sub(FIRST_PAD_KEY)?.into());
+    let (zone, cut) = rest.next()?;
+    let (whole, edit) = (settings.region.path(&zones[zone]), zones[zone].slice_edit(cut));
+    let next_cut = rest.next().filter(|next| next.0 == zone).map_or(whole.end, |next| next.1);
+    let end = edit.trim[1].unwrap_or(next_cut).min(zones[zone].sample().audio().frames());
+    let start = edit.trim[0].unwrap_or(cut).min(end);
+    // A loop that is fitted to beats is that of the whole sound, and no slice's.
+    let is_on_beats = settings.time.length == Length::Beats && !settings.time.turntable;
+    let repeat = whole.repeat.filter(|_| settings.region.looping != Looping::File && !is_on_beats);
+    let path = PlaybackPath {
         start,
         end,
-        ..span
-    });
-    Some(Target {
-        part: LOADED_PART,
-        zone,
-        path: PlaybackPath { start, end, repeat, ..whole },
-        kind: Kind::Slice,
-        root: 0.0,
-        is_tuned: false,
-    })
+        reverse: settings.region.reverse != edit.own.reverse,
+        repeat: repeat.map(|span| Loop { start, end, ..span }),
+    };
+    let target = Target { part: LOADED_PART, zone, path, kind: Kind::Slice, root: 0.0, is_tuned: false, own: edit.own, pad: Some(key) };
+    Some((target, cut))
+}
+
+/// A whole zone as one slice that plays to its end, to tap along with.
+pub fn for_tapping(Context { data, settings, .. }: &Context, index: usize) -> Option<Target> {
+    let zone = data.zones().get(index)?;
+    let path = PlaybackPath { repeat: None, reverse: false, ..settings.region.path(zone) };
+    let own = Own { one_shot: true, envelope: None, ..zone.own };
+    Some(Target { part: LOADED_PART, zone: index, path, kind: Kind::Slice, root: 0.0, is_tuned: false, own, pad: None })
 }
 
 pub fn for_sketch(
@@ -165,5 +176,6 @@ pub fn for_sketch(
     };
     let kind = Kind::Sketched(note.length as f32 / shared_dsp::song::BEAT as f32);
     let (root, is_tuned) = (zones[zone].root + shift - note.cents / 100.0, !zones[zone].is_hit);
-    (!is_tuned || tuning.plays(note.key)).then_some(Target { part, zone, path, kind, root, is_tuned })
+    let (own, pad) = (zones[zone].own, zones[zone].only_key());
+    (!is_tuned || tuning.plays(note.key)).then_some(Target { part, zone, path, kind, root, is_tuned, own, pad })
 }

@@ -1,15 +1,20 @@
-//! The sampler's engine: the keyboard's voices, the sketch's voices and its backing, into a reverb.
+//! The sampler's engine: the keyboard's voices, the sketch's voices and its backing, into the effects rack.
 
 mod backing;
 mod context;
 mod lanes;
 mod library_voices;
+mod loop_clock;
 pub mod mapping;
 pub mod modulation;
+pub mod outputs;
 mod playback;
 pub mod settings;
+mod source;
 mod steal_fade;
 pub mod tail_length;
+mod tapper;
+mod vintage;
 mod voice_controls;
 mod zone_voices;
 
@@ -17,9 +22,9 @@ use std::sync::Arc;
 
 use quartet_runtime::engine::{Engine, Span};
 use quartet_runtime::modulation::{MAX_SOURCES, VoiceMatrix};
+use quartet_runtime::rack::{Rack, RackMeters};
 use shared_dsp::arpeggiator;
 use shared_dsp::dispatch;
-use shared_dsp::effects::{Reverb, Switched};
 use shared_dsp::envelope::EnvelopeRates;
 use shared_dsp::event::{Event, Note};
 use shared_dsp::math::one_pole;
@@ -32,12 +37,16 @@ use shared_dsp::tuning::{Tuning, ratio};
 
 use crate::analysis::Analysed;
 use crate::data::{Data, LOADED_PART};
+use crate::rack::RACK;
 use backing::Backing;
 use context::Context;
 pub use lanes::NoteView;
 use library_voices::LibraryVoices;
 pub use library_voices::NOTES;
-use settings::Length;
+use modulation::FIRST_DRAWN;
+use outputs::Outputs;
+use settings::{Length, VoiceSettings};
+use tapper::Taps;
 pub use settings::Settings;
 use zone_voices::ZoneVoices;
 
@@ -54,6 +63,8 @@ pub enum Command {
     /// Play the file that waits in the data's `audition`.
     Audition,
     EndAudition,
+    /// Begin to cut the zone with this index by tapping keys, or with `None` stop.
+    Tap(Option<usize>),
 }
 
 #[derive(Clone, Default, PartialEq)]
@@ -64,6 +75,12 @@ pub struct View {
     pub song: song::Status,
     /// The library's key switch that was last pressed.
     pub switch: Option<u8>,
+    pub taps: Taps,
+    pub rack: RackMeters,
+    /// The cycles of the drawn LFOs, while anything sounds.
+    pub drawn_cycles: Option<[f64; 2]>,
+    /// Whether the host has been offered the auxiliary outputs.
+    pub has_outputs: bool,
 }
 
 pub struct SamplerEngine {
@@ -75,8 +92,11 @@ pub struct SamplerEngine {
     library_voices: LibraryVoices,
     backing: Backing<Data>,
     audition: Backing<Analysed>,
-    reverb: Switched<Reverb>,
-    host_bpm: Option<f64>,
+    rack: Rack,
+    host: Transport,
+    /// The zone that is being cut by tapping.
+    tapped: Option<usize>,
+    taps: Taps,
 }
 
 impl SamplerEngine {
@@ -86,8 +106,27 @@ impl SamplerEngine {
     }
 
     fn update_tempo(&mut self) {
-        let own = self.own_transport().and_then(|transport| transport.bpm);
-        self.context.bpm = own.or(self.host_bpm).unwrap_or(self.song.bpm(&self.context.data.timeline));
+        self.context.transport = self.own_transport().unwrap_or(self.host);
+        self.context.bpm = self.context.transport.bpm.or(self.host.bpm).unwrap_or(self.song.bpm(&self.context.data.timeline));
+        self.rack.set_tempo(self.context.bpm);
+    }
+
+    fn configure_voices(&mut self, settings: &VoiceSettings) {
+        let context = &mut self.context;
+        context.settings = *settings;
+        context.amp = EnvelopeRates::new(settings.amp, context.rate);
+        context.sweep = EnvelopeRates::new(settings.filter.envelope, context.grid_rate());
+        context.spare = EnvelopeRates::new(settings.spare, context.grid_rate());
+        context.formant = ratio(settings.pitch.formant.into());
+        self.keys.set_mode(context);
+        self.keys.voices.set_bend(settings.playing.bend.0, settings.playing.bend.1);
+        // Tell the allocator the level at which a held note settles, which decides how repeated keys are handled. A
+        // recording is assumed to decay unless it is frozen or held, and a closing filter also lowers the level.
+        let is_held =
+            !settings.time.turntable && (settings.time.freeze || settings.time.length == Length::Held);
+        let open = if settings.filter.octaves > 0.0 { settings.filter.envelope.sustain } else { 1.0 };
+        self.keys.voices.set_sustain(if is_held { settings.amp.sustain * open } else { 0.0 });
+        self.library_voices.configure(context);
     }
 }
 
@@ -97,15 +136,17 @@ impl Engine for SamplerEngine {
     type Command = Command;
     type View = View;
 
+    const AUX_OUTPUTS: &[&str] = &outputs::NAMES;
+
     const ARPEGGIATOR: Option<fn(&Settings) -> arpeggiator::Settings> = Some(|settings| {
-        let mut arp = settings.arp;
-        arp.mpe = settings.playing.bend.1;
+        let mut arp = *settings.arp;
+        arp.mpe = settings.voice.playing.bend.1;
         arp
     });
 
     fn new(rate: f32, simd: Level) -> Self {
         let data = Arc::default();
-        let (settings, amp, sweep) = Default::default();
+        let (settings, amp, sweep, spare, pads, drawn, transport) = Default::default();
         Self {
             context: Context {
                 rate,
@@ -116,6 +157,9 @@ impl Engine for SamplerEngine {
                 tuning: Tuning::EQUAL,
                 amp,
                 sweep,
+ spare, pads, drawn, transport, sketch_gain: 1.0,
+// This is not known until the first samples have been rendered.
+ has_outputs: true,
                 formant: 1.0,
                 smoothing: one_pole(SMOOTHING_SECONDS, rate / CONTROL_PERIOD as f32),
                 bpm: DEFAULT_BPM,
@@ -129,8 +173,10 @@ impl Engine for SamplerEngine {
             library_voices: LibraryVoices::new(rate, simd),
             backing: Backing::new(0.0),
             audition: Backing::new(AUDITION_GAIN),
-            reverb: Switched::new(rate, simd),
-            host_bpm: None,
+            rack: Rack::new(&RACK, rate, simd),
+            host: Transport::default(),
+ tapped: None,
+ taps: Taps::default(),
         }
     }
 
@@ -140,7 +186,8 @@ impl Engine for SamplerEngine {
         self.sketch.reset();
         self.library_voices.reset(&self.context.data);
         self.song.reset();
-        (self.context.offset, self.host_bpm) = (0, None);
+        (self.context.offset, self.context.transport, self.host) = Default::default();
+        self.context.drawn.iter_mut().for_each(|(_, lfo)| *lfo = Default::default());
     }
 
     fn silence(&mut self) {
@@ -149,7 +196,7 @@ impl Engine for SamplerEngine {
         self.library_voices.silence();
         self.backing.silence();
         self.audition.silence();
-        self.reverb.silence();
+        self.rack.silence();
     }
 
     fn stop(&mut self) {
@@ -175,33 +222,28 @@ impl Engine for SamplerEngine {
             self.audition.stop(&mut self.work);
         }
         self.library_voices.load(&data, &self.context.data);
+        self.rack.set_order(data.effect_order);
         self.context.data = data;
         self.song.reload();
     }
 
     fn configure(&mut self, settings: &Settings, jump: bool) {
-        let context = &mut self.context;
-        context.settings = *settings;
-        context.amp = EnvelopeRates::new(settings.amp, context.rate);
-        context.sweep = EnvelopeRates::new(settings.filter.envelope, context.grid_rate());
-        context.formant = ratio(settings.pitch.formant.into());
-        self.keys.set_mode(context);
-        self.keys.voices.set_bend(settings.playing.bend.0, settings.playing.bend.1);
-        // Tell the allocator the level at which a held note settles, which decides how repeated keys are handled. A
-        // recording is assumed to decay unless it is frozen or held, and a closing filter also lowers the level.
-        let is_held =
-            !settings.time.turntable && (settings.time.freeze || settings.time.length == Length::Held);
-        let open = if settings.filter.octaves > 0.0 { settings.filter.envelope.sustain } else { 1.0 };
-        self.keys.voices.set_sustain(if is_held { settings.amp.sustain * open } else { 0.0 });
-        self.library_voices.configure(context);
+        if settings.voice.is_new() {
+            self.configure_voices(&settings.voice);
+        }
+        if settings.pads.is_new() {
+            self.context.pads = *settings.pads;
+        }
+        self.context.drawn.iter_mut().zip(*settings.drawn).for_each(|(drawn, settings)| drawn.0 = settings);
+        self.context.sketch_gain = settings.sketch_gain;
         self.sketch.gain = settings.sketch_gain;
         self.backing.gain.ramp_to(settings.backing_gain, if jump { 0 } else { CONTROL_PERIOD });
-        self.reverb.set(settings.reverb, jump);
+        self.rack.configure(&settings.rack, self.context.bpm, jump);
     }
 
     fn transport(&mut self, transport: Transport) {
         self.song.transport(transport);
-        self.host_bpm = transport.bpm;
+        self.host = transport;
         self.update_tempo();
     }
 
@@ -225,6 +267,10 @@ impl Engine for SamplerEngine {
 
     fn tick(&mut self) {
         self.context.offset = 0;
+        if let Some(own) = self.own_transport() {
+            self.context.transport = own;
+        }
+        self.context.tick_drawn_lfos();
         self.work.tick();
         self.keys.tick(&self.context, &mut self.work);
         self.sketch.tick(&self.context, &mut self.work);
@@ -233,8 +279,14 @@ impl Engine for SamplerEngine {
 
     fn event(&mut self, event: Event) {
         let context = &self.context;
+        if matches!(event, Event::NoteOn { .. }) && self.tapped.is_some() && self.taps.tap(&self.keys, context) {
+            return;
+        }
         self.song.record_event(event);
-        let target = |turns: &_, key, velocity| mapping::for_key(context, turns, key, velocity);
+        let target = |turns: &_, key, velocity| match self.tapped {
+            Some(zone) => mapping::for_tapping(context, zone),
+            None => mapping::for_key(context, turns, key, velocity),
+        };
         self.keys.handle(event, target, context, &mut self.work);
         self.library_voices.handle(event, context);
         if let Event::Control { .. } = event {
@@ -251,10 +303,15 @@ impl Engine for SamplerEngine {
                 }
             }
             Command::EndAudition => self.audition.stop(&mut self.work),
+            Command::Tap(zone) => {
+                self.tapped = zone;
+                self.keys.fade_out();
+            }
         }
     }
 
-    fn render(&mut self, Span { audio: [left, right], .. }: Span) {
+    fn render(&mut self, Span { audio: [left, right], aux, .. }: Span) {
+        self.context.has_outputs = !aux.is_empty();
         let mut backing = [[0.0; CONTROL_PERIOD]; 2];
         let mut done = 0;
         while done < left.len() {
@@ -277,19 +334,20 @@ impl Engine for SamplerEngine {
             });
             let span = done..done + count;
             let mut output = [&mut left[span.clone()], &mut right[span.clone()]];
-            let mut mix = VoiceMixer::new(count);
-            self.keys.add_to(&mut mix, context);
-            sketch.add_to(&mut mix, context);
-            library_voices.add_to(&mut mix, context);
-            dispatch!(context.simd, simd => mix.write(simd, &mut output));
-            library_voices.add_keyless(&mut output, context);
+            let mut outputs = Outputs { main: VoiceMixer::new(count), aux, start: done };
+            self.keys.add_to(&mut outputs, context);
+            sketch.add_to(&mut outputs, context);
+            library_voices.add_to(&mut outputs, context);
+            dispatch!(context.simd, simd => outputs.main.write(simd, &mut output));
+            library_voices.add_direct_to(&mut output, &mut outputs, context);
             let [backing_left, backing_right] = &mut backing;
             let [backing_left, backing_right] = [&mut backing_left[span.clone()], &mut backing_right[span]];
             self.backing.add_to(backing_left, backing_right, work);
             self.audition.add_to(backing_left, backing_right, work);
-            (context.offset, done) = (context.offset + count, done + count);
+            context.advance(count);
+            done += count;
         }
-        self.reverb.process(left, right);
+        self.rack.process(left, right);
         for (output, backing) in [left, right].into_iter().zip(backing) {
             output.iter_mut().zip(backing).for_each(|(output, x)| *output += x);
         }
@@ -301,7 +359,7 @@ impl Engine for SamplerEngine {
             && self.library_voices.is_silent()
             && self.backing.is_silent()
             && self.audition.is_silent()
-            && self.reverb.is_silent()
+            && self.rack.is_silent()
     }
 
     fn plays_by_itself(&self) -> bool {
@@ -319,8 +377,14 @@ impl Engine for SamplerEngine {
     }
 
     fn global_sources(&self, _: usize, values: &mut [f32; MAX_SOURCES]) {
-        if let Some(NoteView { shown, .. }) = self.latest_note() {
-            values[..shown.sources.len()].copy_from_slice(&shown.sources);
+        match self.latest_note() {
+            Some(NoteView { shown, .. }) => values[..shown.sources.len()].copy_from_slice(&shown.sources),
+            // The drawn LFOs go on moving the effects between notes.
+            None => {
+                for (index, (_, lfo)) in self.context.drawn.iter().enumerate() {
+                    values[FIRST_DRAWN + index] = self.context.drawn_value(index, lfo.shared);
+                }
+            }
         }
     }
 
@@ -342,9 +406,11 @@ impl Engine for SamplerEngine {
             .sounding()
             .chain(self.sketch.sounding())
             .filter(|voice| voice.target.part == LOADED_PART);
-        let mut playheads = loaded.filter_map(|voice| Some((voice.target.zone, voice.playhead()?)));
+        let mut playheads = loaded.filter_map(|voice| Some((voice.target.zone, voice.playhead()? as f32)));
         view.playheads = std::array::from_fn(|_| playheads.next());
         view.note = self.latest_note();
+        (view.taps, view.rack, view.has_outputs) = (self.taps, self.rack.meters(), self.context.has_outputs);
+        view.drawn_cycles = (!self.is_silent()).then(|| self.context.drawn.each_ref().map(|(_, lfo)| lfo.shared));
         view.switch = self.library_voices.switch();
         view.song = self.song.status(&self.context.data.timeline);
     }

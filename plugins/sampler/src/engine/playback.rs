@@ -3,15 +3,18 @@
 use std::sync::Arc;
 
 use shared_dsp::math::db_to_gain;
+use shared_dsp::random::Random;
 use shared_dsp::time::CONTROL_PERIOD;
-use shared_dsp::time_stretch::{PlaybackControls, Player, Sample, Workspace};
+use shared_dsp::time_stretch::{PlaybackControls, Sample, Workspace};
 use shared_dsp::tuning;
 use shared_dsp::voices::{State, VoiceAllocator};
 
 use super::context::Context;
 use super::lanes::{Controls, Life};
+use super::loop_clock::LoopClock;
 use super::mapping::{Kind, Target};
-use super::settings::{Length, Settings};
+use super::settings::{Length, VoiceSettings};
+use super::source::{Motion, Source};
 use super::steal_fade::StealFade;
 use super::voice_controls::{Aim, Controlled, VoiceControls};
 use crate::data::{Data, LOADED_PART, Zone};
@@ -24,20 +27,25 @@ pub struct Playback {
     /// The data that the note began with, while it sounds. A later edit leaves it playing.
     data: Option<Arc<Data>>,
     pub target: Target,
-    player: Player,
+    source: Source,
     steal_fade: StealFade,
-    motion: Option<PlaybackControls>,
+    /// That of the last control period.
+    motion: Option<Motion>,
+    clock: LoopClock,
     pub controls: VoiceControls,
     /// The waveform's phase, in frames of the recording. With time-stretching this differs from the playhead's
     /// movement.
     passed: f64,
     is_inverted: bool,
     pub life: Life,
+    pub is_released: bool,
+    /// Later notes have higher numbers.
+    pub order: u64,
 }
 
 impl Playback {
     pub fn warm(&mut self) {
-        self.player.prefault_memory();
+        self.source.player.prefault_memory();
     }
 
     pub fn is_active(&self) -> bool {
@@ -50,26 +58,30 @@ impl Playback {
     }
 
     /// Starts a note. The voice's previous sound fades out under it.
-    pub fn start(&mut self, data: &Arc<Data>, target: Target, work: &mut Workspace) {
+    pub fn start(&mut self, target: Target, context: &Context, random: &mut Random, work: &mut Workspace) {
         if let (Some(old), Some(motion)) = (self.data.take(), self.motion.take()) {
-            self.steal_fade
-                .catch(|frames| _ = self.player.render(self.target.sample(&old), &motion, work, frames));
+            self.steal_fade.catch(|frames| {
+                self.source.render(self.target.sample(&old), &motion, context, work, frames);
+                self.clock.advance(frames);
+            });
         }
-        self.player.start(target.sample(data), target.path);
-        (self.data, self.target, self.controls, self.life) =
-            (Some(data.clone()), target, VoiceControls::default(), Life::Playing);
-        (self.passed, self.is_inverted) = (0.0, false);
+        let (zone, seed) = (target.zone(&context.data), random.bits());
+        let is_granular = context.settings.is_granular && target.part == LOADED_PART && !zone.is_cycle;
+        self.source.start(zone.sample(), target.path, (is_granular.then_some(seed), target.own.filter), context);
+        (self.data, self.target, self.life) = (Some(context.data.clone()), target, Life::Playing);
+        (self.controls, self.clock) = (VoiceControls::new(context, random), LoopClock::default());
+        (self.passed, self.is_inverted, self.is_released) = (0.0, false, false);
     }
 
     /// Whether a repeat of this note that began now would have to be inverted, so as not to cancel it.
     pub fn opposes(&self, target: &Target, context: &Context) -> bool {
         let is_same = (target.part, target.zone, target.path.start)
             == (self.target.part, self.target.zone, self.target.path.start);
-        let data = self.data.as_ref().filter(|_| is_same && !target.path.reverse);
+        let data = self.data.as_ref().filter(|_| is_same && !target.path.reverse && !self.is_locked(context));
         data.zip(self.motion).is_some_and(|(data, motion)| {
             // The note has already rendered up to the next control tick.
             let sample = self.target.sample(data);
-            let ahead = frames_of(CONTROL_PERIOD - context.offset, &motion, sample, context);
+            let ahead = frames_of(CONTROL_PERIOD - context.offset, &motion.playback, sample, context);
             sample.is_out_of_phase(target.path.start, self.passed - ahead) != self.is_inverted
         })
     }
@@ -78,76 +90,136 @@ impl Playback {
         self.is_inverted = true;
     }
 
-    /// The choke group of its zone, while it sounds.
+    /// Its choke group, while it sounds.
     pub fn choke(&self) -> Option<u8> {
-        Some(self.target.zone(self.data.as_ref()?).own.choke).filter(|&group| group != 0)
+        Some(self.target.own.choke).filter(|&group| group != 0 && self.is_active())
+    }
+
+    /// See [`Player::cost`](shared_dsp::time_stretch::Player::cost).
+    pub fn cost(&self) -> f32 {
+        self.source.cost()
+    }
+
+    fn follows_song(&self, context: &Context) -> bool {
+        let is_cycle = || self.data.as_ref().is_none_or(|data| self.target.zone(data).is_cycle);
+        context.settings.follows_song() && self.target.kind == Kind::Key && self.source.is_looping() && !is_cycle()
+    }
+
+    /// Whether its loop takes its position from the song.
+    pub fn is_locked(&self, context: &Context) -> bool {
+        context.settings.time.is_locked && context.song_beat().is_some() && self.follows_song(context)
+    }
+
+    /// If its loop follows the song: see [`LoopClock::end_at_seam`].
+    pub fn end_at_seam(&mut self, ahead_seconds: f32, context: &Context, unplayed: &mut [[f32; 2]]) -> bool {
+        self.follows_song(context) && !self.clock.is_lost && self.clock.end_at_seam(&self.target.path, ahead_seconds, context.rate, unplayed)
     }
 
     /// Whether a released note must fade, since it would not or should not end by itself.
     pub fn obeys_release(&self, context: &Context) -> bool {
         let (time, lfo) = (&context.settings.time, &context.settings.lfo);
         let stays = !time.turntable && (time.freeze || lfo.moves_position);
-        let is_one_shot = self.data.as_ref().is_some_and(|data| self.target.zone(data).own.one_shot);
-        !(context.settings.region.one_shot || is_one_shot)
+        !(context.settings.region.one_shot || self.target.own.one_shot)
             || stays
-            || self.player.is_looping()
+            || self.source.is_looping()
             || matches!(self.target.kind, Kind::Sketched(_))
     }
 
     /// The playhead as a share of the recording.
-    pub fn playhead(&self) -> Option<f32> {
+    pub fn playhead(&self) -> Option<f64> {
         let frames = self.target.sample(self.data.as_ref()?).audio().frames();
-        Some((self.player.playhead() / frames.max(1) as f64) as f32)
+        Some(self.source.playhead() / frames.max(1) as f64)
     }
 
-    /// Work out the controls, and render up to the next control tick.
+    /// Work out the controls, and render up to the next control tick. `levels` are those of its envelopes.
     pub fn render(
         &mut self,
-        voices: &VoiceAllocator,
-        slot: usize,
+        (voices, slot): (&VoiceAllocator, usize),
+        levels: [f32; 3],
         context: &Context,
         work: &mut Workspace,
         output: &mut [[f32; 2]],
     ) -> Controls {
-        let note = &voices.slots()[slot];
-
-        let Some(data) = self.data.as_ref() else { return Controls::default() };
-        let zone = self.target.zone(data);
-        if self.target.kind == Kind::Key {
-            let path = context.settings.region.path(zone);
-            if path != self.target.path && self.player.update_path(zone.sample(), path) {
-                self.target.path = path;
-            }
-        }
-
+        let follows = self.follows_song(context);
+        // It is taken out only so that the methods below can borrow the rest.
+        let Some(data) = self.data.take() else { return Controls::default() };
+        let (zone, own, pad) = (self.target.zone(&data), &self.target.own, context.pad(self.target.pad));
         let aim = Aim {
             pitch: self.target.pitch(voices, slot),
             is_pitched: self.target.kind != Kind::Slice,
             follows_velocity: true,
             wheel: context.wheel.max(voices.pressure(slot)),
-            gain: db_to_gain(zone.own.level_db) * if self.is_inverted { -1.0 } else { 1.0 },
-            pan: zone.own.pan,
+            gain: db_to_gain(own.level_db) * if self.is_inverted { -1.0 } else { 1.0 },
+            fader: pad.gain,
+            pan: own.pan + pad.pan,
+            envelope: own.envelope.map(Into::into),
+            levels,
+            output: own.output,
         };
-        let Controlled { key, bend, vibrato, position, own, controls } =
-            self.controls.advance(voices, slot, aim, context, output.len());
+        let tuned = own.semitones + pad.semitones;
+        let Controlled { key, bend, vibrato, position, own, controls } = self.controls.advance(voices, slot, aim, context, output.len());
         let settings = own.as_ref().unwrap_or(&context.settings);
         let interval = if self.target.kind == Kind::Slice { 0.0 } else { key - self.target.root };
-        let semitones = interval + settings.pitch.semitones() + bend + vibrato + zone.own.semitones;
-        let motion =
-            self.motion(zone, (context, own.as_ref()), semitones, position, note.state >= State::Pedalled);
-        if !self.player.render(zone.sample(), &motion, work, output) && self.life == Life::Playing {
+        let semitones = interval + settings.pitch.semitones() + bend + vibrato + tuned;
+        let is_held = voices.slots()[slot].state >= State::Pedalled;
+        let playback = self.motion(zone, (context, own.as_ref()), semitones, position, is_held);
+        let mut motion = Motion { playback, grains: settings.grains, vintage: settings.vintage };
+
+        let restart = self.steer(zone, &mut motion, follows, context, work);
+        if let Some(distance) = restart {
+            if let Some(last) = self.motion {
+                self.steal_fade.catch(|frames| _ = self.source.render(zone.sample(), &last, context, work, frames));
+            }
+            self.source.restart(zone.sample(), self.target.path, Some(distance));
+        }
+        if restart.is_some() || self.motion.is_none() {
+            let falls = self.controls.glide_left().max(0.0) + vibrato.max(0.0);
+            self.source.player.expect_lowest_ratio(playback.ratio / tuning::ratio(falls.into()));
+        }
+        let goes_on = self.source.render(zone.sample(), &motion, context, work, output) & self.clock.advance(output);
+        if !goes_on && self.life == Life::Playing {
             self.life = Life::RunOut;
         }
         self.steal_fade.mix_into(output);
-        self.passed += frames_of(output.len(), &motion, zone.sample(), context);
-        self.motion = Some(motion);
+        self.passed += frames_of(output.len(), &playback, zone.sample(), context);
+        (self.motion, self.data) = (Some(motion), Some(data));
         controls
+    }
+
+    /// Follows the markers and the song. Returns a distance along the path if the note must start again from there.
+    fn steer(&mut self, zone: &Zone, motion: &mut Motion, follows: bool, context: &Context, work: &Workspace) -> Option<f64> {
+        let (sample, time, is_first) = (zone.sample(), &context.settings.time, self.motion.is_none());
+        let locks = follows && time.is_locked;
+        let path = if self.target.kind == Kind::Key { context.settings.region.path(zone) } else { self.target.path };
+        let is_refused = path != self.target.path && !self.source.update_path(sample, path);
+        if !is_refused || locks {
+            self.target.path = path;
+        }
+        let (path, rate) = (self.target.path, f64::from(sample.audio().rate()));
+        let (length, playback) = ((path.end - path.start).max(1) as f64, &mut motion.playback);
+        let step = playback.speed.unwrap_or(playback.ratio) * rate / f64::from(context.rate);
+        if locks {
+            // Position moves the loop against the song.
+            let (offset, beat) = (f64::from(std::mem::take(&mut playback.position)), context.song_beat());
+            self.clock.set(step, offset * length, beat.map(|beat| beat / f64::from(time.beats) * length));
+            self.clock.is_lost = false;
+            if is_first || is_refused || !self.source.keep_time(sample, motion, work, self.clock.due()) {
+                return Some(self.clock.start(length, rate));
+            }
+        } else {
+            self.clock.set(step, 0.0, None);
+            self.clock.is_lost |= !follows || playback.position != 0.0;
+            self.clock.is_lost = self.clock.is_lost || !self.source.keep_time(sample, motion, work, self.clock.due());
+        }
+        let origin = if path.reverse { path.end } else { path.start };
+        let is_dull = !self.source.is_granular() && self.source.player.is_dull_at(motion.playback.ratio);
+        is_dull.then(|| (self.source.playhead() - origin as f64).abs())
     }
 
     fn motion(
         &self,
         zone: &Zone,
-        (context, own): (&Context, Option<&Settings>),
+        (context, own): (&Context, Option<&VoiceSettings>),
         semitones: f32,
         position_offset: f32,
         held: bool,
@@ -175,7 +247,7 @@ impl Playback {
             _ if time.freeze => 0.0,
             (_, Length::Stretch) => 1.0 / f64::from(time.stretch),
             (_, Length::Beats) => speed_for(region, time.beats),
-            (_, Length::Held) if held && !self.player.is_looping() => self.braked(sample),
+            (_, Length::Held) if held && !self.source.is_looping() => self.braked(sample),
             (_, Length::Held) => 1.0,
         };
         let position = match target.kind {
@@ -191,7 +263,7 @@ impl Playback {
         let rest = Some(sample.middle()).filter(|middle| (path.start + 1..path.end).contains(middle));
         let rest = rest.unwrap_or(path.start.midpoint(path.end)) as f64;
         let origin = if path.reverse { path.end } else { path.start } as f64;
-        let left = (rest - self.player.playhead()) / (rest - origin);
+        let left = (rest - self.source.playhead()) / (rest - origin);
         if left > 0.0 { (left / BRAKING).min(1.0) } else { 0.0 }
     }
 }

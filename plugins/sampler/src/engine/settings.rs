@@ -1,14 +1,33 @@
 //! The parameters as plain values.
 
+use quartet_runtime::modulation::LfoSettings;
+use quartet_runtime::params::Section;
+use quartet_runtime::rack::RackSettings;
 use shared_dsp::arpeggiator;
-use shared_dsp::effects::ReverbSettings;
+use shared_dsp::time_stretch::GrainSettings;
 use shared_dsp::envelope::Adsr;
 use shared_dsp::filter::FilterKind;
 use shared_dsp::lfo::LfoShape;
 use shared_dsp::voices::Mode;
 
+/// The pads that have parameters. They are on the keys from [`FIRST_PAD_KEY`] up, where slices begin too.
+pub const PADS: usize = 16;
+pub const FIRST_PAD_KEY: u8 = 36;
+
 #[derive(Clone, Copy, Default)]
 pub struct Settings {
+    pub voice: Section<VoiceSettings>,
+    pub rack: RackSettings,
+    pub sketch_gain: f32,
+    pub backing_gain: f32,
+    pub arp: Section<arpeggiator::Settings>,
+    pub drawn: Section<[LfoSettings; 2]>,
+    pub pads: Section<[PadMix; PADS]>,
+}
+
+/// The settings that modulation can change for each note.
+#[derive(Clone, Copy, Default)]
+pub struct VoiceSettings {
     pub time: Time,
     pub pitch: Pitch,
     pub region: Region,
@@ -17,10 +36,40 @@ pub struct Settings {
     pub filter: Filter,
     pub lfo: Lfo,
     pub playing: Playing,
-    pub reverb: Option<ReverbSettings>,
-    pub sketch_gain: f32,
-    pub backing_gain: f32,
-    pub arp: arpeggiator::Settings,
+    pub is_granular: bool,
+    pub grains: GrainSettings,
+    pub vintage: Vintage,
+    /// The envelope that is only a modulation source.
+    pub spare: Adsr,
+}
+
+impl VoiceSettings {
+    /// Whether the sound is a loop at the song's tempo.
+    #[inline]
+    pub fn follows_song(&self) -> bool {
+        let time = &self.time;
+        time.length == Length::Beats && !time.turntable && !time.freeze && self.region.looping == Looping::Forward
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct PadMix {
+    pub gain: f32,
+    pub pan: f32,
+    pub semitones: f32,
+}
+
+impl Default for PadMix {
+    fn default() -> Self {
+        Self { gain: 1.0, pan: 0.0, semitones: 0.0 }
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Vintage {
+    pub is_on: bool,
+    pub rate_hz: f32,
+    pub bits: f32,
 }
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -39,6 +88,8 @@ pub struct Time {
     pub beats: f32,
     pub freeze: bool,
     pub position: f32,
+    /// Whether a loop that follows the song also takes its position from it.
+    pub is_locked: bool,
 }
 
 #[derive(Clone, Copy, Default)]

@@ -1,28 +1,36 @@
 //! The sampler's tail length: how long it keeps sounding after every key is released.
 
-use quartet_runtime::{TAIL_DB, tail_of};
+use quartet_runtime::modulation::Registry;
+use quartet_runtime::tail_of;
 use shared_dsp::piano::LOWEST_KEY;
 use shared_dsp::tuning::ratio;
 
 use super::mapping::root_shift;
-use super::settings::{Length, Settings, Slicing};
+use super::modulation::longest_release;
+use super::settings::{Length, PADS, Settings, VoiceSettings, Slicing};
 use crate::data::{Data, Zone};
+use crate::rack::RACK;
 
-pub fn seconds(settings: &Settings, data: &Data, bpm: Option<f64>) -> f32 {
-    let bpm = bpm.unwrap_or(data.timeline.bpm()) as f32;
-    let shots = data
-        .zones()
-        .iter()
-        .filter(|zone| settings.region.one_shot || zone.own.one_shot)
-        .map(|zone| shot(zone, settings, data, bpm));
-    let library = data.library.as_ref().and_then(|library| library.loaded.as_ref().ok());
-    let voices =
-        shots.chain(library.map(|loaded| loaded.ring_seconds)).fold(tail_of(settings.amp.release), f32::max);
-    voices + settings.reverb.map_or(0.0, |reverb| reverb.tail_seconds(TAIL_DB))
+/// Covers what rings in the chorus, the phaser and the equaliser.
+const SHORT_EFFECTS_SECONDS: f32 = 0.2;
+
+pub fn seconds(all: &Settings, data: &Data, bpm: Option<f64>, registry: &Registry) -> f32 {
+    let (settings, bpm) = (&*all.voice, bpm.unwrap_or(data.timeline.bpm()));
+    let lowest_pad = (0..PADS).map(|pad| all.pads[pad].semitones).fold(0.0, f32::min);
+    let owns = || data.zones().iter().flat_map(|zone| zone.all_own().map(move |own| (zone, own)));
+    let shots = owns().filter(|(_, own)| settings.region.one_shot || own.one_shot);
+    let shots = shots.map(|(zone, own)| shot(zone, own.semitones + lowest_pad, settings, data, bpm as f32));
+    let releases = owns().filter_map(|(_, own)| own.envelope).map(|envelope| tail_of(envelope.release));
+    let library = data.library.as_ref().and_then(|library| library.loaded.as_ref().ok()).map(|loaded| loaded.ring_seconds);
+    let release = tail_of(longest_release(settings.amp.release, registry, &data.routings));
+    let grains = if settings.is_granular { settings.grains.seconds } else { 0.0 };
+    let has_effects = (0..RACK.effects.len()).any(|index| all.rack.get(index).is_some());
+    let effects = if has_effects { all.rack.tail_seconds(bpm) + SHORT_EFFECTS_SECONDS } else { 0.0 };
+    shots.map(|seconds| seconds + grains).chain(releases).chain(library).fold(release, f32::max) + effects
 }
 
-/// The longest that a one-shot of this zone lasts.
-fn shot(zone: &Zone, settings: &Settings, data: &Data, bpm: f32) -> f32 {
+/// The longest that a one-shot of this zone lasts, when it is tuned by these semitones.
+fn shot(zone: &Zone, semitones: f32, settings: &VoiceSettings, data: &Data, bpm: f32) -> f32 {
     let (time, region) = (settings.time, settings.region);
     let recorded = (region.span[1] - region.span[0]).abs() * zone.sample().audio().seconds() as f32;
     if time.turntable {
@@ -31,7 +39,7 @@ fn shot(zone: &Zone, settings: &Settings, data: &Data, bpm: f32) -> f32 {
         let under_root = zone.root + root_shift(data.zones(), settings) - lowest;
         let under_root = if settings.slicing == Slicing::Off { under_root } else { 0.0 };
         return recorded
-            * ratio((under_root - settings.pitch.semitones() - zone.own.semitones).into()) as f32;
+            * ratio((under_root - settings.pitch.semitones() - semitones).into()) as f32;
     }
     match time.length {
         Length::Stretch => recorded * time.stretch,

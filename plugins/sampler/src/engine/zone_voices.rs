@@ -1,17 +1,23 @@
 //! A set of voices that play zones.
 
 use shared_dsp::event::Event;
-use shared_dsp::mixer::VoiceMixer;
 use shared_dsp::ramp::Update;
+use shared_dsp::random::Random;
 use shared_dsp::simd::LANES;
 use shared_dsp::time_stretch::Workspace;
 use shared_dsp::voices::{Action, State, VoiceAllocator};
 
 use super::context::Context;
 use super::lanes::{Life, NoteView, Shaper, vectors_in_use};
+use super::loop_clock::{ON_SEAM_SECONDS, RELEASED_EARLY_SECONDS};
 use super::mapping::{Kind, Target};
+use super::outputs::Outputs;
 use super::playback::Playback;
 use crate::zone_selection::Turns;
+
+/// The most that all notes together may [cost](Playback::cost). It is enough for 32 stretched stereo notes at any pitch. Very high notes on the
+/// turntable, dense grains and mixes cost more, and so have fewer voices.
+const BUDGET: f32 = 150.0;
 
 #[derive(Default)]
 struct Vector {
@@ -26,6 +32,9 @@ pub struct ZoneVoices {
     /// The slot and pitch of the latest note, from which the next one glides.
     latest: Option<(usize, f32)>,
     turns: Turns,
+    /// The number of notes so far.
+    started: u64,
+    random: Random,
 }
 
 impl ZoneVoices {
@@ -39,12 +48,14 @@ impl ZoneVoices {
             vectors,
             latest: None,
             turns: Turns::default(),
+            started: 0,
+            random: Random::new(0),
         }
     }
 
     pub fn reset(&mut self) {
         self.voices.restart();
-        self.turns = Turns::default();
+        (self.turns, self.random) = (Turns::default(), Random::new(0));
     }
 
     pub fn silence(&mut self) {
@@ -88,7 +99,7 @@ impl ZoneVoices {
         context: &Context,
         work: &mut Workspace,
     ) {
-        let Self { voices, vectors, latest, gain, turns } = self;
+        let Self { voices, vectors, latest, gain, turns, started, random } = self;
         if matches!(event, Event::NoteOn { note, velocity } if target(turns, note.key, velocity).is_none()) {
             return;
         }
@@ -120,9 +131,12 @@ impl ZoneVoices {
                 || (target.kind, last.target.kind) != (Kind::Key, Kind::Key)
             {
                 turns.take(&context.data.parts[target.part], target.zone);
-                choke(vectors, voices, target.zone(&context.data).own.choke, slot);
+                choke(vectors, voices, target.own.choke, slot);
+                hand_over_loop(vectors, voices, slot, context);
                 let Vector { voices, shaper } = &mut vectors[slot / LANES];
-                voices[lane].start(&context.data, target, work);
+                voices[lane].start(target, context, random, work);
+                *started += 1;
+                voices[lane].order = *started;
                 if cancels {
                     voices[lane].invert();
                 }
@@ -158,11 +172,31 @@ impl ZoneVoices {
             }
             vector.update(&self.voices, index * LANES, Update::Tick, self.gain, context, work);
         }
+        self.keep_to_budget();
     }
 
-    pub fn add_to(&mut self, mix: &mut VoiceMixer, context: &Context) {
+    /// Fades out one note if they cost too much: the quietest that is released, or else the oldest.
+    fn keep_to_budget(&mut self) {
+        let voice = |slot: usize| &self.vectors[slot / LANES].voices[slot % LANES];
+        let state = |slot: usize| self.voices.slots()[slot].state;
+        let playing = || (0..self.voices.slot_limit()).filter(|&slot| voice(slot).is_active() && voice(slot).life == Life::Playing && state(slot) >= State::Released);
+        if playing().map(|slot| voice(slot).cost()).sum::<f32>() <= BUDGET || playing().count() == 1 {
+            return;
+        }
+        let level = |slot: usize| if state(slot) == State::Released { self.vectors[slot / LANES].shaper.amp.levels()[slot % LANES] } else { f32::MAX };
+        if let Some(slot) = playing().min_by_key(|&slot| (level(slot).to_bits(), voice(slot).order)) {
+            self.vectors[slot / LANES].fade_out(slot % LANES);
+        }
+    }
+
+    /// Fades out every note.
+    pub fn fade_out(&mut self) {
+        self.vectors.iter_mut().for_each(|vector| (0..LANES).for_each(|lane| vector.fade_out(lane)));
+    }
+
+    pub fn add_to(&mut self, outputs: &mut Outputs, context: &Context) {
         let used = &mut self.vectors[..vectors_in_use(&self.voices)];
-        used.iter_mut().for_each(|vector| vector.shaper.add_to(mix, context));
+        used.iter_mut().for_each(|vector| vector.shaper.add_to(outputs, context));
     }
 }
 
@@ -173,10 +207,20 @@ fn choke(vectors: &mut [Vector], voices: &VoiceAllocator, group: u8, slot: usize
     let rings_on =
         |other: usize| slots[other].note.key == slots[slot].note.key && slots[other].state >= State::Pedalled;
     for other in (0..slots.len()).filter(|&other| group != 0 && other != slot && !rings_on(other)) {
-        let (Vector { voices, shaper }, lane) = (&mut vectors[other / LANES], other % LANES);
-        if voices[lane].choke() == Some(group) && voices[lane].life != Life::Fading {
-            voices[lane].life = Life::Fading;
-            shaper.amp.cut(lane);
+        if vectors[other / LANES].voices[other % LANES].choke() == Some(group) {
+            vectors[other / LANES].fade_out(other % LANES);
+        }
+    }
+}
+
+/// Ends the earlier notes of the key in `slot` whose loops would play the same sound as the new note.
+fn hand_over_loop(vectors: &mut [Vector], voices: &VoiceAllocator, slot: usize, context: &Context) {
+    let slots = &voices.slots()[..voices.slot_limit()];
+    for other in (0..slots.len()).filter(|&other| slots[other].note.key == slots[slot].note.key) {
+        let (vector, lane) = (&mut vectors[other / LANES], other % LANES);
+        let is_ending = vector.voices[lane].end_at_seam(ON_SEAM_SECONDS, context, vector.shaper.unplayed(lane, context));
+        if !is_ending && other != slot && vector.voices[lane].is_locked(context) {
+            vector.fade_out(lane);
         }
     }
 }
@@ -184,8 +228,18 @@ fn choke(vectors: &mut [Vector], voices: &VoiceAllocator, group: u8, slot: usize
 impl Vector {
     fn release(&mut self, lane: usize, context: &Context) {
         if self.voices[lane].obeys_release(context) {
+            if !std::mem::replace(&mut self.voices[lane].is_released, true) {
+                self.voices[lane].end_at_seam(RELEASED_EARLY_SECONDS, context, self.shaper.unplayed(lane, context));
+            }
             self.shaper.amp.release(lane);
-            self.shaper.sweep.release(lane);
+            self.shaper.release_modulation(lane);
+        }
+    }
+
+    fn fade_out(&mut self, lane: usize) {
+        if self.voices[lane].is_active() && self.voices[lane].life != Life::Fading {
+            self.voices[lane].life = Life::Fading;
+            self.shaper.amp.cut(lane);
         }
     }
 
@@ -198,8 +252,8 @@ impl Vector {
         context: &Context,
         work: &mut Workspace,
     ) {
-        self.shaper.update(update, gain, context, |lane, output| {
-            self.voices[lane].render(voices, first_slot + lane, context, work, output)
+        self.shaper.update(update, gain, context, |lane, levels, output| {
+            self.voices[lane].render((voices, first_slot + lane), levels, context, work, output)
         });
     }
 }

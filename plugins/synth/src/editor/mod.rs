@@ -4,7 +4,6 @@ mod algorithm;
 mod analog;
 #[cfg(test)]
 mod arp_tests;
-mod drawn;
 mod drums;
 mod dx7;
 
@@ -29,7 +28,7 @@ use std::ops::RangeInclusive;
 use crate::engine::sources::Source;
 use egui::{Align2, Color32, Rect, vec2};
 use quartet_ui::layout::{cells, cut_bottom, cut_left, cut_right};
-use quartet_ui::modulation::{SOURCE_ROW_HEIGHT, source_row};
+use quartet_ui::modulation::{DrawnLfo, SOURCE_ROW_HEIGHT, ShapeEditor, source_row};
 use quartet_ui::theme;
 use quartet_ui::{Gui, Live, Pages, RackView, arp_page, rack_page};
 
@@ -57,7 +56,7 @@ pub struct SynthPages {
     pad: Option<usize>,
     sequencer: sequencer::Sequencer,
 
-    shape_editors: [drawn::ShapeEditor; 2],
+    shape_editors: [ShapeEditor; 2],
     /// The tab that the last frame showed.
     tab: usize,
 }
@@ -108,9 +107,7 @@ impl Pages<Synth> for SynthPages {
                 match self.play_section {
                     PERFORM => play::page(gui, live, area),
                     ROUTINGS => play::routings_page(gui, live, area),
-                    _ => cells(area, 1, 2, theme::GAP)
-                        .enumerate()
-                        .for_each(|(n, rect)| self.shape_editors[n].show(gui, live, n, rect)),
+                    _ => self.drawn_lfos(gui, live, area),
                 }
             }
             1..=3 => {
@@ -183,6 +180,19 @@ fn rack(gui: &mut Gui, live: &Live<Synth>, settings: &Settings, number: usize, a
 }
 
 impl SynthPages {
+    fn drawn_lfos(&mut self, gui: &mut Gui, live: &Live<Synth>, area: Rect) {
+        for (index, (ids, rect)) in ID.drawn.into_iter().zip(cells(area, 1, 2, theme::GAP)).enumerate() {
+            let lfo = DrawnLfo::<Synth> {
+                index,
+                params: [ids.mode, ids.rate, ids.division, ids.depth, ids.restart],
+                cycles: live.view().drawn_cycles.map(|cycles| cycles[index]),
+                drawings: &live.store().document().drawn,
+                home: |document| &mut document.drawn,
+            };
+            self.shape_editors[index].show(gui, live, lfo, rect);
+        }
+    }
+
     /// Show a source's controls. One that has none shows the list of routings.
     fn open_source(&mut self, gui: &mut Gui, part: usize, source: Source) {
         // The drum part borrows the analog part's LFOs and envelopes.

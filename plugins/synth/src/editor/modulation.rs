@@ -1,16 +1,16 @@
 //! The analog or FM part's voicing, LFOs and mod envelope.
 
 use egui::Rect;
-use quartet_runtime::params::Param;
 use quartet_ui::Gui;
 use quartet_ui::layout::{centred, columns, cut_bottom, cut_right, rows};
 use quartet_ui::theme::GAP;
 
 use super::panels::{KNOB_ROW, envelope_panel, title_selector};
-use crate::engine::lfo::LfoSettings;
 use crate::engine::shared::VoiceSettings;
 use crate::engine::voice_vector::NoteView;
 use crate::ids::{LfoIds, PlayingIds};
+use quartet_runtime::modulation::LfoSettings;
+use quartet_ui::modulation::lfo_clock;
 
 pub fn page(gui: &mut Gui, settings: &VoiceSettings, ids: PlayingIds, note: Option<NoteView>, area: Rect) {
     let [top, bottom] = rows(area, [1.0; 2]);
@@ -29,16 +29,10 @@ pub fn page(gui: &mut Gui, settings: &VoiceSettings, ids: PlayingIds, note: Opti
     );
 }
 
-/// An LFO's choice of clock, in its title bar. Gives the control of its speed on that clock.
-pub fn clock(gui: &mut Gui, bar: &mut Rect, mode: Param, rate: Param, division: Param) -> Param {
-    gui.segments(centred(cut_right(bar, 112.0), 112.0, 20.0), mode);
-    if gui.is_on(mode) { division } else { rate }
-}
-
 fn lfo(gui: &mut Gui, rect: Rect, n: usize, settings: &LfoSettings, ids: LfoIds, now: Option<(f64, u32)>) {
     let (mut area, mut bar) = gui.panel_with(rect, &format!("LFO {}", n + 1), None);
     title_selector(gui, &mut bar, 104.0, ids.shape);
-    let speed = clock(gui, &mut bar, ids.mode, ids.rate, ids.division);
+    let speed = lfo_clock(gui, &mut bar, ids.mode, ids.rate, ids.division);
     gui.grid(cut_bottom(&mut area, KNOB_ROW), 3, &[speed, ids.depth, ids.restart]);
     let (cycles, seed) = now.unzip();
     let wave = |cycles| settings.depth * settings.shape.value(cycles, seed.unwrap_or(n as u32));

@@ -11,9 +11,8 @@ use crate::Synth;
 use crate::engine::scope::spectrum_rate;
 use crate::engine::sources::MACROS;
 use crate::ids::ID;
-use quartet_ui::modulation::{entries, routing_list};
+use quartet_ui::modulation::{MACRO_ROW_HEIGHT, entries, macro_row, routing_list};
 
-const LONGEST_NAME: usize = 24;
 /// The number of caption lines that fit under a macro.
 const MAX_CAPTIONS: usize = 3;
 
@@ -81,19 +80,7 @@ fn performer(gui: &mut Gui, live: &Live<Synth>, mut rect: Rect, n: usize) {
 
 /// The macros' names, over the list of all routings.
 pub fn routings_page(gui: &mut Gui, live: &Live<Synth>, mut area: Rect) {
-    for (n, cell) in cells(cut_top(&mut area, 60.0), 4, 1, GAP).enumerate() {
-        let (mut inside, bar) = gui.panel_with(cell, &format!("Macro {}", n + 1), None);
-        gui.bar(bar, ID.r#macro[n].value);
-        let (mut name, hint) =
-            (live.store().document().macros[n].clone(), format!("Name of macro {}", n + 1));
-        if gui
-            .text_field(cut_top(&mut inside, 24.0), &hint, &mut name, "Say what it does to the sound.")
-            .changed()
-            && let Err(cause) =
-                live.store().edit(|document| document.macros[n] = name.chars().take(LONGEST_NAME).collect())
-        {
-            live.store().report_error(format!("The name is unchanged: {cause}."));
-        }
-    }
+    let macros = (ID.r#macro.map(|ids| ids.value), &live.store().document().macros);
+    macro_row(gui, live, macros, |document| &mut document.macros, cut_top(&mut area, MACRO_ROW_HEIGHT));
     routing_list(gui, live, area);
 }

@@ -9,11 +9,11 @@ use shared_dsp::voices::VoiceAllocator;
 
 use super::dx7::{self, Dx7};
 use super::fm::{Fm, FmGenerator, FmSettings};
-use super::lfo::Beat;
 use super::part::Part;
 use super::parts::FM;
 use super::shared::VoiceSettings;
 use super::sources::SOURCES;
+use quartet_runtime::modulation::Beat;
 use shared_dsp::lfo::DrawnShape;
 
 pub struct FmPart {

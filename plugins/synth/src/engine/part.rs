@@ -14,7 +14,8 @@ use shared_dsp::voices::{Action, Mode, State, VoiceAllocator};
 use shared_dsp::{dispatch, tuning};
 
 use super::generator::Generator;
-use super::lfo::{Beat, LFOS};
+use super::shared::LFOS;
+use quartet_runtime::modulation::Beat;
 
 use super::shared::{Shared, VoiceSettings};
 use super::sources::{SOURCES, Source};

@@ -18,10 +18,10 @@ use super::analog::{AnalogSettings, Table};
 use super::channel_strip::StripSettings;
 use super::drums::{DECAY_SPAN_OCTAVES, LONGEST_DECAY, Pad};
 use super::fm::{FmGenerator, FmSettings};
-use super::lfo::LfoSettings;
 use super::parts::{ANALOG, DRUMS, FM};
 use super::shared::VoiceSettings;
 use super::targets::moved_adsr;
+use quartet_runtime::modulation::LfoSettings;
 
 /// The auxiliary outputs: one for each part, and then one for each drum.
 #[rustfmt::skip]
@@ -39,6 +39,8 @@ pub const RACKS: [RackLayout; 4] = {
         prefix: "",
         effects: &[RingModulator, Distortion, Equaliser, Compressor, Phaser, Chorus, Echo],
         on_by_default: &[],
+        added_in: 0,
+        older_effect: None,
     };
     [
         RackLayout { id: "analog", prefix: "analog_", ..PART },
@@ -46,9 +48,9 @@ pub const RACKS: [RackLayout; 4] = {
         RackLayout { id: "drums", prefix: "drums_", ..PART },
         RackLayout {
             id: "master",
-            prefix: "",
             effects: &[Equaliser, Reverb, Limiter],
             on_by_default: &[Reverb, Limiter],
+            ..PART
         },
     ]
 };

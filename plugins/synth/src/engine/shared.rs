@@ -5,10 +5,14 @@ use shared_dsp::lfo::DrawnShape;
 use shared_dsp::time::CONTROL_PERIOD;
 use shared_dsp::voices::Mode;
 
-use super::lfo::{LFOS, Lfo, LfoSettings, OWN_LFOS};
 use super::parts::{ANALOG, DRUMS};
 use super::sources::Source;
 use quartet_runtime::modulation::VoiceMatrix;
+use quartet_runtime::modulation::{Lfo, LfoSettings};
+
+/// A part's own two, and the two drawn ones that all parts have in common.
+pub const LFOS: usize = 4;
+pub const OWN_LFOS: usize = 2;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct VoiceSettings {

@@ -10,11 +10,12 @@ use shared_dsp::time::CONTROL_PERIOD;
 use shared_dsp::voices::VoiceAllocator;
 
 use super::generator::{Controls, Generator};
-use super::lfo::{LFOS, LfoMode, OWN_LFOS};
 use super::shared::Shared;
+use super::shared::{LFOS, OWN_LFOS};
 use super::sources::{MACROS, SOURCES, Source};
 use super::steady_controls::SteadyControls;
 use super::targets::*;
+use quartet_runtime::modulation::LfoMode;
 
 /// One voice at full level peaks near −13 dBFS, which leaves room for chords.
 const VOICE_GAIN: f32 = 0.22;

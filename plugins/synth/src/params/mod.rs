@@ -10,10 +10,11 @@ pub mod voice;
 use quartet_runtime::params::{ARP_PAGE, OUTPUT, Param, Reader, Scale, Section};
 
 use crate::engine::channel_strip::StripSettings;
-use crate::engine::lfo::{LfoMode, OWN_LFOS};
+use crate::engine::shared::OWN_LFOS;
 use crate::engine::shared::VoiceSettings;
 use crate::engine::{ANALOG, DRUMS, FM, MASTER, MidiRouting, OUTPUTS, RACKS, Settings};
 use crate::ids::ID;
+use quartet_runtime::modulation::{LfoMode, LfoSettings};
 
 #[rustfmt::skip]
 pub const REMOTE_PAGES: &[(&str, [Param; 8])] = &[
@@ -55,7 +56,7 @@ pub fn update(p: &mut Reader, settings: &mut Settings) {
     part(p, settings, DRUMS, ["drums", "Drums"], |p, settings| p.update(&mut settings.pads, drums::pads));
     p.group("", "Master", |p| settings.racks[MASTER].update(p, &RACKS[MASTER]));
     p.update(&mut settings.drawn, |p| {
-        p.numbered("drawn", "Drawn LFO", |p, _| voice::clock(p, LfoMode::Tempo, 2.0))
+        p.numbered("drawn", "Drawn LFO", |p, _| LfoSettings::read_clock(p, LfoMode::Tempo, 2.0))
     });
     for voices in [&mut settings.analog.0, &mut settings.fm.0] {
         if voices.is_new() || settings.drawn.is_new() {

@@ -1,14 +1,14 @@
 //! What the analog and FM parts have in common: voicing, envelopes, LFOs and the matrix.
 
-use quartet_runtime::params::{DIVISIONS, Reader, Scale, Unit};
+use quartet_runtime::params::{Reader, Scale, Unit};
 use shared_dsp::envelope::Adsr;
 use shared_dsp::lfo::LfoShape;
 use shared_dsp::voices::Mode;
 
-use crate::engine::lfo::{LfoMode, LfoSettings};
 use crate::engine::shared::VoiceSettings;
 use crate::engine::sources::Source;
 use crate::engine::targets::Target;
+use quartet_runtime::modulation::{LfoMode, LfoSettings};
 
 /// Where the two parts differ.
 pub struct Flavour {
@@ -118,37 +118,7 @@ fn lfo(p: &mut Reader, hz: f32) -> LfoSettings {
     let help = "The path that the LFO takes. Steps and Drift are random.";
     LfoSettings {
         shape: p.choice("shape", "Shape", &SHAPES, LfoShape::Sine, help),
-        ..clock(p, LfoMode::Free, hz)
-    }
-}
-
-/// Declares all of an LFO's parameters except its shape.
-pub fn clock(p: &mut Reader, mode: LfoMode, hz: f32) -> LfoSettings {
-    let modes = [(LfoMode::Free, "Free"), (LfoMode::Tempo, "Tempo")];
-    LfoSettings {
-        shape: LfoShape::default(),
-        mode: p.choice(
-            "mode",
-            "Clock",
-            &modes,
-            mode,
-            "Whether the LFO has its own speed or follows the song.",
-        ),
-        hz: p.knob("rate", "Rate", Scale::hertz(0.02, 2.0, 40.0), hz, "How fast the LFO runs by itself."),
-        length: p.division(
-            "division",
-            "Length",
-            &DIVISIONS,
-            1.0,
-            "How long a cycle lasts when the LFO follows the song.",
-        ),
-        depth: p.knob("depth", "Depth", Scale::PERCENT, 1.0, "Scales all that this LFO does."),
-        restart: p.switch(
-            "restart",
-            "Restart",
-            false,
-            "Gives each note its own LFO, from the start of the cycle.",
-        ),
+        ..LfoSettings::read_clock(p, LfoMode::Free, hz)
     }
 }
 

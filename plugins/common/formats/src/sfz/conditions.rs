@@ -105,6 +105,10 @@ fn trigger(opcodes: &mut OpcodeSet) -> Trigger {
 }
 
 fn read_voice_limits(opcodes: &mut OpcodeSet, region: &mut Region) {
+    // An output that does not exist is the main one, as it is when the host has not connected it.
+    let output = opcodes.whole("output").and_then(|output| u8::try_from(output).ok());
+    region.output =
+        output.filter(|&output| usize::from(output) < shared_dsp::multisample::OUTPUTS).unwrap_or(0);
     region.group = opcodes.whole("group").unwrap_or(0) as u32;
     region.off_by = opcodes.whole("off_by").map(|group| group as u32).filter(|&group| group != 0);
     let time = opcodes.number("off_time").unwrap_or(FAST_OFF_SECONDS);

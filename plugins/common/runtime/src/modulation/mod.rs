@@ -11,16 +11,22 @@
 //!
 //! The routes inside an SFZ or SoundFont library stay in `shared-dsp`, since those formats define their own curves and sums.
 
+mod drawn;
 mod global;
 mod lanes;
+mod lfo;
+mod macros;
 mod polyphonic;
 mod registry;
 mod routing;
 mod saved;
 mod voices;
 
+pub use drawn::Drawings;
 pub use global::{GlobalModulation, SourceValues};
 pub use lanes::LaneOffsets;
+pub use lfo::{Beat, Lfo, LfoMode, LfoSettings};
+pub use macros::{MACROS, macro_names};
 pub use polyphonic::PolyModulation;
 pub use registry::{MAX_PARTS, MAX_SOURCES, Part, Registry, Scaling, Source, VoiceTarget};
 pub use routing::{Routing, Selection, Slot, Target};

@@ -24,7 +24,10 @@ impl RackSettings {
     pub fn update(&mut self, p: &mut Reader, layout: &RackLayout) {
         self.is_new = p.update_sections(|p| {
             for (section, kind) in self.effects[..layout.effects.len()].iter_mut().zip(layout.effects) {
-                p.update(section, |p| kind.read(p, layout.on_by_default.contains(kind)));
+                p.update(section, |p| match layout.older_effect {
+                    Some((older, read)) if older == *kind => read(p),
+                    _ => p.added_in(layout.added_in, |p| kind.read(p, layout.on_by_default.contains(kind))),
+                });
             }
         });
     }

@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::kinds::EffectKind;
+use super::kinds::{EffectKind, EffectSettings};
+use crate::params::Reader;
 
 /// In one rack.
 pub(super) const MAX_EFFECTS: usize = 16;
@@ -18,7 +19,14 @@ pub struct RackLayout {
     /// In their default order. A new effect can go anywhere, but the released ones must keep their order.
     pub effects: &'static [EffectKind],
     pub on_by_default: &'static [EffectKind],
+    /// The format version in which the plugin got this rack, or 0 if it has always had it.
+    pub added_in: u32,
+    /// An effect that the plugin had before its rack, and the function that reads its released parameters, with the switch first.
+    pub older_effect: Option<(EffectKind, ReadEffect)>,
 }
+
+/// Declares and reads an effect's parameters. It returns `None` if the effect is off.
+pub type ReadEffect = fn(&mut Reader) -> Option<EffectSettings>;
 
 /// The signal's way through a rack, as indices into [`RackLayout::effects`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

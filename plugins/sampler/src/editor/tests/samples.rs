@@ -4,7 +4,8 @@ use shared_dsp::inspect::Kind;
 use shared_dsp::random::Random;
 
 use super::*;
-use crate::document::{Own, Zone};
+use crate::document::{Zone};
+use crate::own::Own;
 
 const MIDDLE: Pos2 = Pos2::new(560.0, 300.0);
 

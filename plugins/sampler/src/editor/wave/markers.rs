@@ -17,7 +17,7 @@ const FORWARD: f32 = 1.0;
 
 impl Wave {
     pub fn show(&mut self, gui: &mut Gui, live: &Live<Sampler>, rect: Rect, index: usize) {
-        let (data, settings) = (live.store().data(), live.settings());
+        let (data, settings) = (live.store().data(), *live.settings().voice);
         let Some(zone) = data.zones().get(index) else { return };
         let help = "The wheel zooms and dragging scrolls. While slicing, a double-click adds a marker.";
         let path = settings.region.path(zone);
@@ -42,7 +42,7 @@ impl Wave {
     pub fn show_own(&mut self, gui: &mut Gui, live: &Live<Sampler>, rect: Rect, index: usize) {
         let data = live.store().data();
         let Some(zone) = data.zones().get(index) else { return };
-        let (whole, crossfade) = ([0.0, 1.0], live.settings().region.crossfade);
+        let (whole, crossfade) = ([0.0, 1.0], live.settings().voice.region.crossfade);
         let path =
             Region { span: whole, loop_span: whole, looping: Looping::File, crossfade, ..Region::default() }
                 .path(zone);

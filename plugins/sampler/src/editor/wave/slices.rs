@@ -8,8 +8,9 @@ use super::super::edit::edit;
 use super::Wave;
 use crate::Sampler;
 use crate::data::Data;
-use crate::engine::mapping::{FIRST_SLICE_KEY, slice_starts};
-use crate::engine::settings::{Settings, Slicing};
+use crate::engine::settings::FIRST_PAD_KEY;
+use crate::engine::mapping::{slice_starts};
+use crate::engine::settings::{VoiceSettings, Slicing};
 use crate::ids::ID;
 
 const SLICE: Color32 = Color32::from_rgb(0xf0, 0xb4, 0x5a);
@@ -23,13 +24,13 @@ impl Wave {
         gui: &mut Gui,
         live: &Live<Sampler>,
         data: &Data,
-        settings: &Settings,
+        settings: &VoiceSettings,
         index: usize,
         waveform: &Response,
     ) {
         let mut all: Vec<Vec<usize>> =
             data.zones().iter().map(|zone| slice_starts(zone, settings).collect()).collect();
-        let first_key = usize::from(FIRST_SLICE_KEY) + all[..index].iter().map(Vec::len).sum::<usize>();
+        let first_key = usize::from(FIRST_PAD_KEY) + all[..index].iter().map(Vec::len).sum::<usize>();
         let (starts, path) = (all[index].clone(), settings.region.path(&data.zones()[index]));
         let mut changed = starts.clone();
         for (slice, &frame) in starts.iter().enumerate() {

@@ -9,7 +9,8 @@ use shared_dsp::time_stretch::{Resolution, Window};
 
 use super::super::edit::edit;
 use super::super::loader::Loader;
-use crate::document::{Own, Zone};
+use crate::document::{Zone};
+use crate::own::Own;
 use crate::{Sampler, data};
 
 const WINDOWS: [(Resolution, &str); 5] = [

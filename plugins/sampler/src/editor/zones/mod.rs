@@ -13,7 +13,8 @@ use super::edit::edit;
 use super::loader::{Aim, Loader};
 use super::wave::Wave;
 use crate::Sampler;
-use crate::auto_map::{FIRST_KIT_KEY, make_kit};
+use crate::auto_map::make_kit;
+use crate::engine::settings::FIRST_PAD_KEY;
 use crate::document::Zone;
 use crate::engine::mapping::root_shift;
 use places::Place;
@@ -46,7 +47,7 @@ impl Zones {
         if !loader.progress(gui, bar.with_min_x(bar.center().x)) {
             let seconds = live.store().document().recordings().map(|audio| audio.seconds()).sum::<f64>()
                 + data.backing.as_ref().map_or(0.0, |backing| backing.sample.audio().seconds());
-            let moved = match root_shift(data.zones(), &live.settings()) {
+            let moved = match root_shift(data.zones(), &live.settings().voice) {
                 0.0 => String::new(),
                 shift => format!("Root moves the whole map by {shift:+.1} semitones   ·   "),
             };
@@ -92,7 +93,7 @@ impl Zones {
         if gui.button(cut_right(&mut bar, 72.0), "Make Kit", help) {
             edit(live, |document| {
                 document.zones = document.playing();
-                make_kit(&[], document.zones.iter_mut().collect(), FIRST_KIT_KEY);
+                make_kit(&[], document.zones.iter_mut().collect(), FIRST_PAD_KEY);
             });
         }
         let target = (std::mem::replace(&mut self.listed, *selected) != *selected).then_some(*selected);

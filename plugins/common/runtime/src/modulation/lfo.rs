@@ -1,11 +1,8 @@
 //! The LFOs' settings and clocks.
 
-use quartet_runtime::params::Period;
 use shared_dsp::lfo::LfoShape;
 
-/// A part's own two, and the two drawn ones that all parts have in common.
-pub const LFOS: usize = 4;
-pub const OWN_LFOS: usize = 2;
+use crate::params::{DIVISIONS, Period, Reader, Scale};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum LfoMode {
@@ -23,6 +20,38 @@ pub struct LfoSettings {
     pub depth: f32,
     /// Whether each note has its own, from the start of the cycle.
     pub restart: bool,
+}
+
+impl LfoSettings {
+    /// Declares all of an LFO's parameters except its shape.
+    pub fn read_clock(p: &mut Reader, mode: LfoMode, hz: f32) -> Self {
+        let modes = [(LfoMode::Free, "Free"), (LfoMode::Tempo, "Tempo")];
+        Self {
+            shape: LfoShape::default(),
+            mode: p.choice(
+                "mode",
+                "Clock",
+                &modes,
+                mode,
+                "Whether the LFO has its own speed or follows the song.",
+            ),
+            hz: p.knob("rate", "Rate", Scale::hertz(0.02, 2.0, 40.0), hz, "How fast the LFO runs by itself."),
+            length: p.division(
+                "division",
+                "Length",
+                &DIVISIONS,
+                1.0,
+                "How long a cycle lasts when the LFO follows the song.",
+            ),
+            depth: p.knob("depth", "Depth", Scale::PERCENT, 1.0, "Scales all that this LFO does."),
+            restart: p.switch(
+                "restart",
+                "Restart",
+                false,
+                "Gives each note its own LFO, from the start of the cycle.",
+            ),
+        }
+    }
 }
 
 /// The song's tempo, and its position while it plays.

@@ -1,8 +1,9 @@
 //! The shapes of the drawn LFOs, as the document stores them.
 
-use quartet_runtime::DocumentError;
 use serde::{Deserialize, Serialize};
 use shared_dsp::lfo::DrawnShape;
+
+use crate::document_error::DocumentError;
 
 /// The corners of each drawn LFO, as [`DrawnShape`] takes them.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -1,14 +1,15 @@
 //! A drawn LFO's panel: its shape, which is made of corners or painted in steps, and its clock.
 
 use egui::{Pos2, Rect, Response, Role, Stroke};
-use quartet_ui::layout::{centred, cut_right, point};
-use quartet_ui::{Gui, Live, theme};
+use quartet_runtime::Product;
+use quartet_runtime::modulation::Drawings;
+use quartet_runtime::params::Param;
 use shared_dsp::lfo::DrawnShape;
 
-use super::modulation::clock;
-
-use crate::Synth;
-use crate::ids::ID;
+use crate::gui::Gui;
+use crate::layout::{centred, cut_right, point};
+use crate::live::Live;
+use crate::theme;
 
 /// The grid to which corners snap, unless Shift is down. The columns are also the steps for painting.
 const COLUMNS: usize = DrawnShape::MOST_CORNERS / 2;
@@ -40,17 +41,36 @@ pub struct ShapeEditor {
     held: Option<Held>,
 }
 
+/// One drawn LFO of the running plugin.
+pub struct DrawnLfo<'a, P: Product> {
+    /// Its index in the drawings.
+    pub index: usize,
+    /// Its clock, rate, length, depth and restart switch.
+    pub params: [Param; 5],
+    /// Its cycles so far, while anything sounds.
+    pub cycles: Option<f64>,
+    pub drawings: &'a Drawings,
+    /// Where the document stores those.
+    pub home: fn(&mut P::Document) -> &mut Drawings,
+}
+
+/// An LFO's choice of clock, in its title bar. Gives the control of its speed on that clock.
+pub fn lfo_clock(gui: &mut Gui, bar: &mut Rect, mode: Param, rate: Param, division: Param) -> Param {
+    gui.segments(centred(cut_right(bar, 112.0), 112.0, 20.0), mode);
+    if gui.is_on(mode) { division } else { rate }
+}
+
 fn place(area: Rect, [x, level, _]: [f32; 3]) -> Pos2 {
     point(area, x, 0.5 + 0.5 * level)
 }
 
 impl ShapeEditor {
-    pub fn show(&mut self, gui: &mut Gui, live: &Live<Synth>, n: usize, rect: Rect) {
-        let (ids, name) = (ID.drawn[n], format!("Drawn {}", n + 1));
+    pub fn show<P: Product>(&mut self, gui: &mut Gui, live: &Live<P>, lfo: DrawnLfo<P>, rect: Rect) {
+        let ([mode, rate, division, depth, restart], name) = (lfo.params, format!("Drawn {}", lfo.index + 1));
         let (mut area, mut bar) = gui.panel_with(rect, &name, None);
-        let before = live.store().document().drawn.0[n].clone();
+        let before = &lfo.drawings.0[lfo.index];
         let mut corners = before.clone();
-        let speed = clock(gui, &mut bar, ids.mode, ids.rate, ids.division);
+        let speed = lfo_clock(gui, &mut bar, mode, rate, division);
         let help = "Paint 16 steps with the mouse, in place of moving corners.";
         self.paints ^= gui.toggle(centred(cut_right(&mut bar, 60.0), 60.0, 20.0), "Steps", self.paints, help);
         let names = Vec::from_iter(["Start from"].into_iter().chain(STARTS.map(|start| start.0)));
@@ -59,7 +79,7 @@ impl ShapeEditor {
         if let Some(chosen) = gui.dropdown(list, &format!("Start {name} from"), &names, 0, help) {
             corners = STARTS[chosen - 1].1.into();
         }
-        gui.grid(cut_right(&mut area, 92.0), 1, &[speed, ids.depth, ids.restart]);
+        gui.grid(cut_right(&mut area, 92.0), 1, &[speed, depth, restart]);
 
         let inside = gui.well(area).shrink(4.0);
         let help = match self.paints {
@@ -86,11 +106,11 @@ impl ShapeEditor {
                 ),
             }
         }
-        self.paint(gui, inside, &corners, live.view().drawn_cycles.map(|cycles| cycles[n]));
-        if corners != before {
-            if let Err(cause) = live.store().edit(|document| document.drawn.0[n] = corners) {
-                live.store().report_error(format!("The shape is unchanged: {cause}."));
-            }
+        self.paint(gui, inside, &corners, lfo.cycles);
+        if corners != *before
+            && let Err(cause) = live.store().edit(|document| (lfo.home)(document).0[lfo.index] = corners)
+        {
+            live.store().report_error(format!("The shape is unchanged: {cause}."));
         }
     }
 
