@@ -14,6 +14,7 @@ const LONGEST_SECONDS: f64 = 3600.0;
 struct Description {
     kind: Kind,
     root: f32,
+    other_roots: Vec<f32>,
     pitch_hz: Option<f32>,
     beats: Option<f32>,
     frames: usize,
@@ -32,6 +33,7 @@ pub fn describe(path: &Path) -> Result<String> {
     Ok(serde_json::to_string(&Description {
         kind: reading.kind,
         root: reading.root,
+        other_roots: reading.other_roots,
         pitch_hz: reading.pitch_hz,
         beats: reading.beats,
         frames: file.audio.frames(),

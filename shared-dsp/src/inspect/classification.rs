@@ -23,6 +23,9 @@ pub struct Classification {
     /// The fractional MIDI key that plays the sound at its recorded pitch. It is 60 for a hit, and for a loop whose
     /// file states no root.
     pub root: f32,
+    /// Up to three other likely roots, likeliest first, for a note or for a hit that might be one. It is empty when the
+    /// root is certain.
+    pub other_roots: Vec<f32>,
     /// The sound's own pitch, for notes and cycles.
     pub pitch_hz: Option<f32>,
     /// How many beats the whole file lasts, for loops.

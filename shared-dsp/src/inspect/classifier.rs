@@ -14,6 +14,7 @@ pub(super) fn classify(audio: &Audio, tags: Tags, name: &str) -> Classification 
     let classification = |kind, root: f32, why| Classification {
         kind,
         root,
+        other_roots: Vec::new(),
         pitch_hz: matches!(kind, Kind::Note | Kind::Cycle).then(|| key_to_hz(root)),
         beats: None,
         markers: tags.markers.clone(),
@@ -31,20 +32,14 @@ pub(super) fn classify(audio: &Audio, tags: Tags, name: &str) -> Classification 
     {
         let root = tags.root.unwrap_or(DEFAULT_ROOT);
         let [count, bpm] = [beats, beats * 60.0 / seconds].map(|number| (10.0 * number).round() / 10.0);
-        let why = format!(
-            "A loop of {count} beats at {bpm} BPM, {reason}. It plays as recorded on {}.",
-            key_text(root)
-        );
+        let why = format!("A loop of {count} beats at {bpm} BPM, {reason}.");
         return Classification { beats: Some(beats), ..classification(Kind::Loop, root, why) };
     }
     match root_key::find(&tone, &tags, &name_info) {
         Ok((root, reason)) => {
             classification(Kind::Note, root, format!("A note, {}, {reason}.", key_text(root)))
         }
-        Err(reason) => {
-            let why = format!("A hit: {reason}. It plays as recorded on {}.", key_text(DEFAULT_ROOT));
-            classification(Kind::Hit, DEFAULT_ROOT, why)
-        }
+        Err(reason) => classification(Kind::Hit, DEFAULT_ROOT, format!("A hit: {reason}.")),
     }
 }
 

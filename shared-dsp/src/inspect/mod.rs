@@ -1,7 +1,7 @@
 //! Classifies a sound file as a note with a root key, a hit, a loop with a beat count, or a single cycle.
 //!
 //! It uses three kinds of evidence: the file's metadata chunks, its name and its audio. `docs/audio-files.md` has the
-//! rules.
+//! rules. [`analyse_song`] finds the tempo, first downbeat and key of a whole song.
 //!
 //! A name says which drum a file holds, how hard it was struck and which take it is.
 //!
@@ -13,9 +13,12 @@
 //! assert!(soft.dynamic < hard.dynamic);
 //! ```
 
+mod beat_grid;
+mod chroma;
 mod classification;
 mod classifier;
 mod decay;
+mod downbeat;
 mod drum_names;
 mod harmonic_series;
 mod hints;
@@ -26,6 +29,7 @@ mod partials;
 mod pitch_analysis;
 mod root_key;
 mod single_cycle;
+mod song;
 mod stft;
 mod tempo;
 #[cfg(test)]
@@ -36,6 +40,7 @@ use std::path::Path;
 
 pub use classification::{Classification, Kind};
 pub use hints::{NameHints, name_hints};
+pub use song::{SongAnalysis, analyse_song};
 
 use crate::audio::{self, AudioFile, ReadError};
 

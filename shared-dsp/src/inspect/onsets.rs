@@ -20,13 +20,15 @@ const CLOSEST_HOPS: usize = 10;
 const MIN_CONTRAST: f32 = 0.12;
 const MIN_STRENGTH: f32 = 0.04;
 
-type Bands = [f32; EDGES_HZ.len()];
+pub(super) type Bands = [f32; EDGES_HZ.len()];
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Onset {
     pub seconds: f32,
     /// The onset's rise relative to the sound's highest level, up to 1.
     pub strength: f32,
+    /// Each band's part of the strength, from the lowest band up.
+    pub bands: Bands,
 }
 
 pub(super) fn find(sound: &[f32], rate: f32) -> Vec<Onset> {
@@ -42,12 +44,12 @@ pub(super) fn find(sound: &[f32], rate: f32) -> Vec<Onset> {
     });
     // A sound that is cut off clicks in its last frames.
     levels.truncate(levels.len().saturating_sub(length / hop));
-    let rise = |at: usize| {
+    let band_rises = |at: usize| -> Bands {
         let past = &levels[(at + 1).saturating_sub(PAST.end)..(at + 1).saturating_sub(PAST.start)];
         let above = |band: usize| levels[at][band] - past.iter().fold(0.0, |top, bands| bands[band].max(top));
-        (0..EDGES_HZ.len()).map(|band| above(band).max(0.0)).sum::<f32>()
+        std::array::from_fn(|band| above(band).max(0.0))
     };
-    let rises: Vec<f32> = (0..levels.len()).map(rise).collect();
+    let rises: Vec<f32> = (0..levels.len()).map(|at| band_rises(at).iter().sum()).collect();
     let top = levels.iter().map(|bands| bands.iter().sum()).fold(0.0, f32::max);
     let is_onset = |&at: &usize| {
         let (before, after) = (&rises[at.saturating_sub(CLOSEST_HOPS)..at], &rises[at..]);
@@ -55,6 +57,10 @@ pub(super) fn find(sound: &[f32], rate: f32) -> Vec<Onset> {
             && before.iter().all(|&other| other < rises[at])
             && after.iter().take(CLOSEST_HOPS).all(|&other| other <= rises[at])
     };
-    let onset = |at: usize| Onset { seconds: (at * hop) as f32 / rate, strength: rises[at] / top };
+    let onset = |at: usize| Onset {
+        seconds: (at * hop) as f32 / rate,
+        strength: rises[at] / top,
+        bands: band_rises(at).map(|rise| rise / top),
+    };
     (0..rises.len()).filter(is_onset).map(onset).collect()
 }

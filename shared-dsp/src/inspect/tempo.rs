@@ -27,7 +27,7 @@ const SPARSE_DENSITY: f32 = 0.1;
 const BUSY_DENSITY: f32 = 0.9;
 
 /// The tempos tried. Music at 180 BPM is rarer than music at 90 BPM with the same onsets.
-const TEMPOS: RangeInclusive<f32> = 60.0..=178.0;
+pub(super) const TEMPOS: RangeInclusive<f32> = 60.0..=178.0;
 /// The centre and standard deviation of the Gaussian tempo prior. The octave around the centre runs from 86 to 172 BPM.
 const USUAL_BPM: f32 = 122.0;
 const SPREAD_OCTAVES: f32 = 0.8;
@@ -113,8 +113,7 @@ impl TempoAnalysis {
     fn likelihood(&self, bpm: f32) -> f32 {
         let onsets_in_beat = self.onsets.len() as f32 / self.seconds.min(ANALYSIS_SECONDS) * 60.0 / bpm;
         let is_sparse = bpm > FAST_BPM && onsets_in_beat < FAST_ONSETS;
-        let deviations = (bpm / USUAL_BPM).log2() / SPREAD_OCTAVES;
-        (-0.5 * deviations * deviations).exp() * if is_sparse { SPARSE_WEIGHT } else { 1.0 }
+        tempo_prior(bpm) * if is_sparse { SPARSE_WEIGHT } else { 1.0 }
     }
 
     fn later(&self) -> impl Iterator<Item = &Onset> {
@@ -142,6 +141,11 @@ impl TempoAnalysis {
         // tempo.
         [whole, halves, quarters, sixths.min(2.0 * whole.max(halves)), eighths]
     }
+}
+
+pub(super) fn tempo_prior(bpm: f32) -> f32 {
+    let deviations = (bpm / USUAL_BPM).log2() / SPREAD_OCTAVES;
+    (-0.5 * deviations * deviations).exp()
 }
 
 fn count_prior(beats: f32) -> f32 {

@@ -190,7 +190,12 @@ fn a_stated_root_counts_unless_it_is_a_default_or_plainly_wrong() {
     let inst = |cents: i8| (b"inst", vec![57, cents as u8, 0, 0, 127, 1, 127, 0]);
     let note = string(57.0, 0.5);
     assert_note(read_with(&note, NAMELESS, &[smpl(60), inst(-20)]), 57.2, "as the file states");
-    assert_loop(read_with(&drum_loop(120.0, 4.0), NAMELESS, &[inst(0)]), 4.0, 57.0, "on A3");
+    assert_loop(
+        read_with(&drum_loop(120.0, 4.0), NAMELESS, &[inst(0)]),
+        4.0,
+        57.0,
+        "120 BPM, by its rhythm.",
+    );
     assert_note(read_with(&bell(74.0), NAMELESS, &[smpl(74)]), 74.0, "as the file states");
     assert_note(read_with(&note, NAMELESS, &[smpl(60)]), 57.0, "by default");
     for wrong in [65, 69] {
