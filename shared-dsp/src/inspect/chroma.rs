@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::metre::Grid;
 use super::stft::Stft;
 use crate::correction::KeyFinder;
 use crate::math::hz_to_key;
@@ -16,6 +17,8 @@ const RANGE_HZ: Range<f32> = 50.0..2000.0;
 /// wider.
 const TONE_RATIO: f32 = 10.0;
 const TONE_REACH_HZ: f32 = 2.5 / FRAME_SECONDS;
+/// Drums alone seldom reach this tonality, and arrangements with chords have over twice as much.
+const MIN_TONALITY: f32 = 0.06;
 /// The key finder is told the pitch classes as notes that last this long in all.
 const KEY_SECONDS: f32 = 4.0;
 
@@ -24,6 +27,8 @@ type Chroma = [f32; 12];
 pub(super) struct Chromagram {
     frames: Vec<Chroma>,
     hop_seconds: f64,
+    /// The tones' peaks as a fraction of the summed amplitudes in the range.
+    tonality: f32,
 }
 
 impl Chromagram {
@@ -34,7 +39,7 @@ impl Chromagram {
         let reach = (TONE_REACH_HZ / bin_hz).ceil() as usize;
         let bins = reach.max((RANGE_HZ.start / bin_hz) as usize)
             ..((RANGE_HZ.end / bin_hz) as usize).min((stft.size / 2).saturating_sub(reach));
-        let mut frames = Vec::new();
+        let (mut frames, mut total) = (Vec::new(), 0.0);
         stft.each(sound, |power| {
             let mut chroma = Chroma::default();
             for bin in bins.clone() {
@@ -45,13 +50,20 @@ impl Chromagram {
                     chroma[key.round() as usize % 12] += power[bin].sqrt();
                 }
             }
+            total += f64::from(bins.clone().map(|bin| power[bin].sqrt()).sum::<f32>());
             frames.push(chroma);
         });
-        Self { frames, hop_seconds: stft.hop as f64 / f64::from(rate) }
+        let tones: f64 = frames.iter().flatten().copied().map(f64::from).sum();
+        // Zero-padding adds bins, but no peaks.
+        let tonality = (tones / total.max(f64::MIN_POSITIVE)) as f32 * stft.size as f32 / length as f32;
+        Self { frames, hop_seconds: stft.hop as f64 / f64::from(rate), tonality }
     }
 
     /// The tonic's pitch class, and whether the key is minor.
     pub fn key(&self) -> Option<(u8, bool)> {
+        if self.tonality < MIN_TONALITY {
+            return None;
+        }
         let chroma = self.shares(0.0..f64::INFINITY);
         let mut finder = KeyFinder::default();
         // The finder slowly forgets, so the classes go up and then down, which treats them all alike.
@@ -61,10 +73,15 @@ impl Chromagram {
         finder.suggestion().map(|(tonic, mode)| (tonic as u8, mode == Mode::Minor))
     }
 
-    /// How much the harmony differs between the spans before and after a moment, from 0 to 1.
-    pub fn change(&self, at: f64, span: f64) -> f32 {
-        let (before, after) = (self.shares(at - span..at), self.shares(at..at + span));
-        0.5 * before.iter().zip(after).map(|(before, after)| (before - after).abs()).sum::<f32>()
+    /// How much the harmony differs between the `span` seconds before and after a grid's lines, from 0 to 1.
+    pub fn change(&self, grid: Grid, span: f64) -> f64 {
+        let lines = ((self.frames.len() as f64 * self.hop_seconds - grid.origin) / grid.period) as u32;
+        let change = |line: u32| {
+            let at = grid.shifted(f64::from(line)).origin;
+            let (before, after) = (self.shares(at - span..at), self.shares(at..at + span));
+            0.5 * before.iter().zip(after).map(|(before, after)| (before - after).abs()).sum::<f32>()
+        };
+        f64::from((1..lines).map(change).sum::<f32>()) / f64::from(lines.saturating_sub(1).max(1))
     }
 
     /// Each pitch class's fraction of the tones in a span of seconds.

@@ -35,12 +35,13 @@ pub(super) fn classify(audio: &Audio, tags: Tags, name: &str) -> Classification 
         let why = format!("A loop of {count} beats at {bpm} BPM, {reason}.");
         return Classification { beats: Some(beats), ..classification(Kind::Loop, root, why) };
     }
-    match root_key::find(&tone, &tags, &name_info) {
-        Ok((root, reason)) => {
-            classification(Kind::Note, root, format!("A note, {}, {reason}.", key_text(root)))
-        }
-        Err(reason) => classification(Kind::Hit, DEFAULT_ROOT, format!("A hit: {reason}.")),
-    }
+    let found = root_key::find(&tone, &tags, &name_info);
+    let other_roots = root_key::others(found.ok().map(|(root, _)| root), &tone, &tags, &name_info);
+    let (kind, root, why) = match found {
+        Ok((root, reason)) => (Kind::Note, root, format!("A note, {}, {reason}.", key_text(root))),
+        Err(reason) => (Kind::Hit, DEFAULT_ROOT, format!("A hit: {reason}.")),
+    };
+    Classification { other_roots, ..classification(kind, root, why) }
 }
 
 /// Formats a key as `A3` or `A3 +25 cents`.

@@ -13,7 +13,7 @@
 //! assert!(soft.dynamic < hard.dynamic);
 //! ```
 
-mod beat_grid;
+mod bar_modes;
 mod chroma;
 mod classification;
 mod classifier;
@@ -23,6 +23,7 @@ mod drum_names;
 mod harmonic_series;
 mod hints;
 mod loop_length;
+mod metre;
 mod name_info;
 mod onsets;
 mod partials;
@@ -30,6 +31,7 @@ mod pitch_analysis;
 mod root_key;
 mod single_cycle;
 mod song;
+mod song_tempo;
 mod stft;
 mod tempo;
 #[cfg(test)]

@@ -6,6 +6,7 @@
 
 use std::ops::RangeInclusive;
 
+use super::bar_modes::{self, STRONG_WEIGHT};
 use super::decay;
 use super::harmonic_series::{self, HarmonicSeries};
 use super::partials::{self, Partial};
@@ -21,6 +22,8 @@ const ANALYSIS_SECONDS: f32 = 2.0;
 /// The tracker's pitch is kept if its fit is at least this fraction of the best fit. A pitch that is an octave low
 /// reaches 0.6.
 const TRACKER_MIN_FIT_RATIO: f32 = 0.7;
+/// A harmonic sound has another likely pitch if that pitch's fit is at least this fraction of its own.
+const RIVAL_FIT_RATIO: f32 = 0.7;
 /// A series with this richness has at least one partial that is both strong and clear.
 const CLEAR_RICHNESS: f32 = 0.85;
 /// A sound with at least this fit is harmonic.
@@ -30,9 +33,8 @@ const CERTAIN_FIT: f32 = 0.85;
 /// A struck bar or a bell has this fraction of its power in at most this many partials. A cymbal has over 30.
 const BAR_FRACTION: f32 = 0.8;
 const BAR_PARTIALS: usize = 20;
-/// The pitch of a bar or bell is its lowest partial of at least this weight, unless the upper partials imply a much
-/// lower pitch.
-const STRONG_WEIGHT: f32 = 0.35;
+/// A sound whose partials are the modes of a bar needs only this fraction, as its attack may be noisy.
+const MODAL_FRACTION: f32 = 0.5;
 const SEMITONE: f32 = 1.06;
 
 /// A drum's head has decayed by the first time, and its noise by the second.
@@ -44,6 +46,8 @@ const RICH_RICHNESS: f32 = 2.4;
 /// A thin tone that decays within this many periods is a thud, and one that ends within this time is a tick.
 const THUD_PERIODS: f32 = 75.0;
 const TICK_SECONDS: f32 = 0.1;
+/// A bar or a tine is a note if it rings for this many periods.
+const MODAL_PERIODS: f32 = 40.0;
 /// A cymbal has many partials, but fits no harmonic series better than this. A chord fits better.
 const CYMBAL_FIT: f32 = 0.42;
 /// No drum head is tuned higher than this. Below it, a pitch drop of these many semitones indicates a drum: the first
@@ -56,6 +60,10 @@ const ANY_FALL: f32 = 1.0;
 const CLEAR_FRACTION: f32 = 0.4;
 const FAINT_FRACTION: f32 = 0.08;
 const KNOCKING_HZ: f32 = 1000.0;
+/// A slapped string below this pitch has most of its many partials above the harmonics that a series counts, so it fits
+/// badly. It is a note if those harmonics hold this fraction of its power.
+const BRIGHT_BASS_HZ: f32 = 100.0;
+const BRIGHT_BASS_FRACTION: f32 = 0.3;
 /// Noise has far less than this fraction of its power in spectral peaks.
 const BLURRED_FRACTION: f32 = 0.25;
 
@@ -70,6 +78,8 @@ pub(super) struct PitchAnalysis {
     partials: Vec<Partial>,
     /// The likeliest pitch, whether or not it is clear.
     series: Option<HarmonicSeries>,
+    /// The pitch that the partials give as the modes of a bar or a bell.
+    modal_hz: Option<f32>,
     is_tracked: bool,
     decay_seconds: f32,
     holds_level: bool,
@@ -97,6 +107,7 @@ impl PitchAnalysis {
             decay::fall(ringing, rate, series.hz, strongest.map_or(series.hz, |partial| partial.hz))
         });
         Self {
+            modal_hz: series.and_then(|series| modal_pitch(&partials, series)),
             partials,
             series,
             is_tracked: tracked.is_some(),
@@ -109,9 +120,37 @@ impl PitchAnalysis {
     /// The most likely pitch as a key, even for a drum.
     pub fn key(&self) -> Option<f32> {
         let series = self.series?;
-        let lowest = self.partials.iter().find(|partial| partial.weight >= STRONG_WEIGHT);
-        let lowest = lowest.filter(|lowest| self.is_bar() && lowest.hz < series.hz * SEMITONE);
-        Some(hz_to_key(lowest.map_or(series.hz, |partial| partial.hz)))
+        // Other sparse sounds are heard at their lowest strong partial, unless the upper ones imply a much lower pitch.
+        let lowest = self.lowest_strong_hz().filter(|&hz| self.is_bar() && hz < series.hz * SEMITONE);
+        Some(hz_to_key(self.modal_hz.or(lowest).unwrap_or(series.hz)))
+    }
+
+    /// The keys that the sound may be heard at, likeliest first, with repeats. Noise has none.
+    pub fn likely_keys(&self) -> Vec<f32> {
+        if self.tonal_share() < BLURRED_FRACTION && !self.is_note() {
+            return Vec::new();
+        }
+        let pitch = self.key().map(key_to_hz);
+        let strongest = self.partials.iter().max_by(|a, b| a.weight.total_cmp(&b.weight));
+        let rivals = [
+            // A bell's strike note is often heard an octave higher, at its fourth mode.
+            self.modal_hz.map(|hz| 2.0 * hz),
+            self.lowest_strong_hz(),
+            strongest.map(|partial| partial.hz),
+            harmonic_series::best(&self.partials, RANGE_HZ).map(|series| series.hz),
+            pitch.map(|hz| 2.0 * hz),
+            pitch.map(|hz| 0.5 * hz),
+        ];
+        let least =
+            self.series.filter(|_| self.is_harmonic()).map_or(0.0, |series| RIVAL_FIT_RATIO * series.fit);
+        let is_certain = self.is_note() && self.is_octave_certain();
+        let is_likely = |&hz: &f32| !is_certain && harmonic_series::near(&self.partials, hz).fit >= least;
+        let pitches = pitch.into_iter().chain(rivals.into_iter().flatten().filter(is_likely));
+        pitches.filter(|hz| RANGE_HZ.contains(hz)).map(hz_to_key).collect()
+    }
+
+    fn lowest_strong_hz(&self) -> Option<f32> {
+        self.partials.iter().find(|partial| partial.weight >= STRONG_WEIGHT).map(|partial| partial.hz)
     }
 
     /// Whether the waveform is periodic for a good part of the sound.
@@ -143,11 +182,25 @@ impl PitchAnalysis {
     }
 
     fn tonal_share(&self) -> f32 {
-        self.partials.iter().map(|partial| partial.share).sum()
+        tonal_share(&self.partials)
     }
 
     pub fn is_note(&self) -> bool {
         let Some(HarmonicSeries { hz, fit, share, richness }) = self.series else { return false };
+        if let Some(hz) = self.modal_hz
+            && self.decay_seconds >= TICK_SECONDS.max(MODAL_PERIODS / hz)
+            && (hz >= HIGHEST_SKIN_HZ || self.fall <= ANY_FALL)
+        {
+            return true;
+        }
+        if self.is_tracked
+            && hz < BRIGHT_BASS_HZ
+            && self.partials.len() > BAR_PARTIALS
+            && share >= BRIGHT_BASS_FRACTION
+            && self.fall <= THIN_FALL
+        {
+            return true;
+        }
         if fit < CYMBAL_FIT && richness >= RICH_RICHNESS && !self.is_bar() {
             return false;
         }
@@ -186,4 +239,24 @@ impl PitchAnalysis {
         let found = harmonic.or_else(|| fitted.iter().find(|series| series.fit >= least));
         found.filter(|series| series.share >= FAINT_FRACTION / 2.0).map(|series| hz_to_key(series.hz))
     }
+}
+
+/// The pitch of a bar or a bell. It does not overrule a harmonic series at another pitch.
+fn modal_pitch(partials: &[Partial], series: HarmonicSeries) -> Option<f32> {
+    let share = tonal_share(partials);
+    let bell = bar_modes::strike_note(partials).filter(|_| share >= BAR_FRACTION);
+    let bar = bar_modes::fundamental(partials)
+        .filter(|_| share >= MODAL_FRACTION && partials.len() <= BAR_PARTIALS);
+    let hz = bell.or(bar).filter(|hz| RANGE_HZ.contains(hz))?;
+    let agrees = (hz / series.hz).max(series.hz / hz) < SEMITONE;
+    match series.fit {
+        ..HARMONIC_FIT => Some(hz),
+        // Inharmonic overtones pull the tracker slightly off the lowest mode.
+        HARMONIC_FIT..CERTAIN_FIT => agrees.then_some(hz),
+        _ => agrees.then_some(series.hz),
+    }
+}
+
+fn tonal_share(partials: &[Partial]) -> f32 {
+    partials.iter().map(|partial| partial.share).sum()
 }

@@ -13,6 +13,7 @@ const SAME_KEY: f32 = 0.5;
 const FURTHEST_NAME: f32 = 24.0 + SAME_NOTE;
 /// A name that gives a note below the piano's lowest key is an octave too low.
 const LOWEST_KEY: i32 = 21;
+const MAX_OTHER_ROOTS: usize = 3;
 
 /// A key, and a phrase for the user that says where it came from.
 type Root = (f32, &'static str);
@@ -42,6 +43,23 @@ pub(super) fn find(tone: &PitchAnalysis, tags: &Tags, name_info: &NameInfo) -> R
         _ => "by its pitch",
     };
     Ok((key, reason))
+}
+
+/// The likely roots besides `root`, which is `None` for a hit. There are none where the file's name or metadata settles
+/// the matter.
+pub(super) fn others(root: Option<f32>, tone: &PitchAnalysis, tags: &Tags, name_info: &NameInfo) -> Vec<f32> {
+    let is_settled = match root {
+        Some(_) => stated(tone, tags).is_some() || named(tone, name_info).is_some(),
+        None => name_info.is_drum,
+    };
+    let mut others: Vec<f32> = Vec::new();
+    for key in if is_settled { Vec::new() } else { tone.likely_keys() } {
+        if others.iter().chain(&root).all(|known| (key - known).abs() > SAME_KEY) {
+            others.push(key);
+        }
+    }
+    others.truncate(MAX_OTHER_ROOTS);
+    others
 }
 
 /// The root from the file's metadata. It is ignored for a hit, where it only records the hit's key in some kit.

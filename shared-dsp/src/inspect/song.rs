@@ -1,8 +1,7 @@
 //! Finds the tempo, first downbeat and key of a whole song that has one steady tempo and four beats a bar.
 
-use super::beat_grid::BeatGrid;
 use super::chroma::Chromagram;
-use super::{downbeat, onsets};
+use super::{downbeat, onsets, song_tempo};
 use crate::audio::Audio;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -19,8 +18,8 @@ pub struct SongAnalysis {
 pub fn analyse_song(audio: &Audio) -> Option<SongAnalysis> {
     let (sound, rate) = (audio.loudest_channel(), audio.rate() as f32);
     let onsets = onsets::find(sound, rate);
-    let grid = BeatGrid::of(&onsets)?;
     let chromagram = Chromagram::of(sound, rate);
-    let downbeat = downbeat::first_frame(sound, rate, &onsets, &chromagram, grid);
+    let grid = song_tempo::find(&onsets, &chromagram)?;
+    let downbeat = downbeat::first_frame(sound, f64::from(rate), &onsets, grid);
     Some(SongAnalysis { bpm: 60.0 / grid.period, downbeat, key: chromagram.key() })
 }

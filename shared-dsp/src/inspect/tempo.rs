@@ -2,19 +2,23 @@
 //!
 //! Onsets lie on a grid if their phases relative to it agree, so that their mean phasor has a length near 1. Every
 //! tempo is tried with its beats and their usual subdivisions. When the onsets leave the tempo ambiguous, a prior
-//! decides: most loops are cut to 4, 8 or 16 beats near 120 BPM.
+//! decides: most loops are cut to 4, 8 or 16 beats near 120 BPM. A backbeat then settles between half and twice
+//! the tempo.
 
 use std::f32::consts::TAU;
 use std::ops::RangeInclusive;
 
 use realfft::num_complex::Complex32;
 
+use super::metre::{Grid, highest};
 use super::onsets::{self, Onset};
 
 /// The length analysed. It is long enough to show any tempo, and short enough for a human tempo to stay steady.
 const ANALYSIS_SECONDS: f32 = 30.0;
 /// Onsets this soon after the first are part of it, as in a flam or the bursts of a clap.
 const OPENING_SECONDS: f32 = 0.15;
+/// A first onset within this time of the start marks the first beat.
+const LATE_SECONDS: f32 = 0.07;
 /// The strength of a strong onset. Tremolo and the beating of a choir seldom exceed it.
 const STRONG_ONSET_STRENGTH: f32 = 0.15;
 /// A pattern has at least this many strong onsets after the first, and its onsets extend over this fraction of its
@@ -27,7 +31,7 @@ const SPARSE_DENSITY: f32 = 0.1;
 const BUSY_DENSITY: f32 = 0.9;
 
 /// The tempos tried. Music at 180 BPM is rarer than music at 90 BPM with the same onsets.
-pub(super) const TEMPOS: RangeInclusive<f32> = 60.0..=178.0;
+const TEMPOS: RangeInclusive<f32> = 60.0..=178.0;
 /// The centre and standard deviation of the Gaussian tempo prior. The octave around the centre runs from 86 to 172 BPM.
 const USUAL_BPM: f32 = 122.0;
 const SPREAD_OCTAVES: f32 = 0.8;
@@ -45,6 +49,9 @@ const FREE_WEIGHT: f32 = 0.4;
 const FAST_BPM: f32 = 156.0;
 const FAST_ONSETS: f32 = 1.5;
 const SPARSE_WEIGHT: f32 = 0.5;
+/// A tempo is e to this power times likelier if all of the snare falls on its second and fourth beats. Many loops have
+/// no backbeat at any tempo, so the lack of one counts for nothing.
+const BACKBEAT_WEIGHT: f64 = 3.0;
 /// The subdivisions of a beat. Triplets and swung sixteenths lie on sixths of a beat.
 const GRIDS: [f32; 5] = [1.0, 2.0, 4.0, 6.0, 8.0];
 /// Added to every fit, so that the prior decides when no grid fits the onsets.
@@ -104,10 +111,22 @@ impl TempoAnalysis {
         let score = |beats: f32| {
             let fits = self.fits(beats);
             let fit = fits.into_iter().fold(0.0, f32::max) + fits.iter().sum::<f32>() / fits.len() as f32;
-            (beats, (fit + FIT_FLOOR) * count_prior(beats) * self.likelihood(beats * 60.0 / self.seconds))
+            f64::from((fit + FIT_FLOOR) * count_prior(beats) * self.likelihood(beats * 60.0 / self.seconds))
         };
         let counts = whole.chain(free.take_while(|&count| count <= most));
-        counts.map(score).max_by(|a, b| a.1.total_cmp(&b.1)).map(|best| best.0)
+        let best = highest(counts, |&beats| score(beats))?;
+        // The same onsets fit half and twice the tempo, but a backbeat fits only one of the three.
+        let is_allowed = |beats: &f32| (fewest.max(2.0)..=most).contains(beats);
+        highest([0.5 * best, 2.0 * best].into_iter().filter(is_allowed).chain([best]), |&beats| {
+            score(beats) * (BACKBEAT_WEIGHT * self.grid(beats).backbeat(&self.onsets).max(0.0)).exp()
+        })
+    }
+
+    /// The beats of a loop that begins on a downbeat. An encoder's delay or a careless cut may move them a little.
+    fn grid(&self, beats: f32) -> Grid {
+        let opening =
+            self.onsets.first().map(|first| first.seconds).filter(|&seconds| seconds < LATE_SECONDS);
+        Grid { origin: f64::from(opening.unwrap_or(0.0)), period: f64::from(self.seconds / beats) }
     }
 
     fn likelihood(&self, bpm: f32) -> f32 {

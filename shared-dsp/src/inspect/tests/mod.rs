@@ -1,4 +1,5 @@
 mod names;
+mod songs;
 mod sounds;
 
 use std::f32::consts::TAU;
@@ -81,6 +82,58 @@ fn a_bar_and_a_soft_top_note_need_no_name() {
     let xylophone = [(1.0, 1.0, 0.08), (5.77, 0.8, 0.06), (8.4, 0.7, 0.05)];
     assert_note(read(&struck(63.0, 0.5, &xylophone), NAMELESS), 63.0, "by its pitch");
     assert_note(read(&soft_top_note(103.3), NAMELESS), 103.3, "G7 +30 cents");
+}
+
+#[test]
+fn a_tubular_bell_is_heard_at_its_strike_note() {
+    for key in [60.0, 67.3, 76.0] {
+        assert_note(read(&tubular_bell(key), NAMELESS), key, "by its pitch");
+    }
+}
+
+#[test]
+fn an_untuned_bar_is_heard_at_its_lowest_mode() {
+    let celesta = [(1.0, 1.0, 0.5), (2.68, 0.3, 0.5), (5.18, 0.07, 0.5), (8.31, 0.25, 0.5)];
+    let hard_mallet = [(1.0, 0.06, 0.3), (2.69, 1.0, 0.3), (5.09, 0.2, 0.3), (5.88, 0.1, 0.3)];
+    for modes in [celesta, hard_mallet] {
+        assert_note(read(&struck(72.0, 1.0, &modes), NAMELESS), 72.0, "by its pitch");
+    }
+}
+
+#[test]
+fn a_brief_kalimba_note_and_a_slapped_string_are_no_drums() {
+    let tine = struck(53.0, 0.5, &[(1.0, 1.0, 0.11), (6.7, 0.1, 0.05), (17.8, 0.2, 0.05)]);
+    assert_note(read(&tine, NAMELESS), 53.0, "by its pitch");
+    assert_note(read(&slapped(29.0), NAMELESS), 29.0, "by its pitch");
+}
+
+#[test]
+fn other_roots_are_offered_only_in_doubt() {
+    let offers = |sound: &[f32], name, key: f32| {
+        read(sound, name).other_roots.iter().any(|root| (root - key).abs() < 0.1)
+    };
+    let (bell, tom) = (tubular_bell(67.0), struck(55.0, 0.4, &[(1.0, 1.0, 0.08)]));
+    assert!(offers(&bell, NAMELESS, 79.0) && !offers(&bell, NAMELESS, 67.0));
+    assert!(read(&bell, NAMELESS).other_roots.len() <= 3);
+    assert_hit(read(&tom, NAMELESS));
+    assert!(offers(&tom, NAMELESS, 55.0));
+    for (sound, name) in [(bell, "bell G4"), (tom, "Tom 2"), (string(45.0, 1.0), NAMELESS), (hat(), NAMELESS)]
+    {
+        assert_eq!(read(&sound, name).other_roots, [0.0; 0], "{name}");
+    }
+}
+
+#[test]
+fn a_backbeat_settles_half_or_double_time() {
+    for (bpm, beats) in [(70.0, 8.0), (76.0, 4.0), (176.0, 8.0)] {
+        assert_loop(read(&drum_loop(bpm, beats), NAMELESS), beats, 60.0, "by its rhythm");
+    }
+}
+
+#[test]
+fn the_reason_does_not_say_how_a_sound_plays() {
+    assert_eq!(read(&hat(), NAMELESS).why, "A hit: it has no steady pitch and no beat.");
+    assert_eq!(read(&drum_loop(120.0, 4.0), NAMELESS).why, "A loop of 4 beats at 120 BPM, by its rhythm.");
 }
 
 #[test]
@@ -226,6 +279,7 @@ proptest! {
         let mut random = Random::new(1);
         let sound = (0..frames).map(|n| (step * n as f32).sin() + noise * random.bipolar()).collect();
         let classification = classifier::classify(&Audio::new(rate, vec![sound]), Tags::default(), &name);
+        prop_assert!(classification.other_roots.iter().all(|root| (0.0..128.0).contains(root)));
         prop_assert!((0.0..128.0).contains(&classification.root), "{classification:?}");
         prop_assert!(classification.beats.is_none_or(|beats| beats > 0.0 && beats.is_finite()));
     }

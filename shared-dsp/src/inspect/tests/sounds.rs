@@ -33,6 +33,28 @@ pub fn bell(key: f32) -> Vec<f32> {
     )
 }
 
+/// The second to ninth modes of a long tube. None lies at its pitch.
+pub fn tubular_bell(key: f32) -> Vec<f32> {
+    let modes = [
+        (0.62, 0.03),
+        (1.22, 0.15),
+        (2.0, 0.4),
+        (2.97, 0.8),
+        (4.09, 1.0),
+        (5.33, 1.0),
+        (6.69, 0.35),
+        (8.14, 0.35),
+    ];
+    struck(key, 1.0, &modes.map(|(ratio, level)| (ratio, 0.5 * level, 0.5)))
+}
+
+/// A brief bass note whose stiff string rings brightly far above its 24th harmonic.
+pub fn slapped(key: f32) -> Vec<f32> {
+    let low = [(1.0, 1.0, 0.1), (2.0, 0.1, 0.1), (3.0, 0.2, 0.1)];
+    let high = (0..30).map(|n| (28.0 * 1.055_f32.powi(n), 0.04, 0.1));
+    struck(key, 0.35, &low.into_iter().chain(high).collect::<Vec<_>>())
+}
+
 pub fn vibraphone(key: f32) -> Vec<f32> {
     struck(key, 1.0, &[(1.0, 0.6, 0.8), (4.0, 0.1, 0.5), (10.7, 1.0, 0.5)])
 }

@@ -1,16 +1,22 @@
 //! Fits one grid of beats to the onsets of a whole song.
 //!
-//! The onsets' autocorrelation gives the tempo roughly: music repeats after a beat, a bar and two bars. The exact tempo
-//! is the one nearby at which the onsets' phases agree best from the start of the song to its end. `tempo.rs` serves
-//! loops instead, whose length gives the exact tempo.
+//! The onsets' autocorrelation gives a pulse roughly: music repeats after a beat, a bar and two bars. The exact pulse is
+//! the one nearby at which the onsets' phases agree best from the start of the song to its end. That pulse may be half
+//! or twice the beat, so the backbeat and the density of the onsets choose among the three. `tempo.rs` serves loops
+//! instead, whose length gives the exact tempo.
 
 use std::f64::consts::TAU;
+use std::ops::RangeInclusive;
 
 use realfft::num_complex::Complex64;
 
+use super::chroma::Chromagram;
+use super::downbeat;
+use super::metre::{Grid, highest};
 use super::onsets::Onset;
-use super::tempo::{TEMPOS, tempo_prior};
+use super::tempo::tempo_prior;
 
+const TEMPOS: RangeInclusive<f64> = 55.0..=200.0;
 /// Fewer onsets than this may fit a grid by chance.
 const MIN_ONSETS: usize = 16;
 /// The autocorrelation's resolution, and how far to either side each pair of onsets is spread, in those steps.
@@ -29,34 +35,47 @@ const SUBDIVISIONS: [f64; 5] = [1.0, 2.0, 3.0, 4.0, 6.0];
 /// number of onsets, which chance does not.
 const STEADY_FIT: f64 = 0.2;
 const CHANCE_FIT: f64 = 3.6;
+/// A tempo is e to this power times likelier if all of the snare falls on its second and fourth beats.
+const BACKBEAT_WEIGHT: f64 = 2.0;
+/// The centre and standard deviation of the Gaussian prior on the number of onsets in a beat.
+const USUAL_ONSETS: f64 = 2.3;
+const SPREAD_OCTAVES: f64 = 0.7;
+/// A gap between onsets counts as no longer than this.
+const PAUSE_SECONDS: f64 = 1.0;
 
-#[derive(Clone, Copy, Debug)]
-pub(super) struct BeatGrid {
-    /// The length of a beat, in seconds.
-    pub period: f64,
-}
-
-impl BeatGrid {
-    /// Returns `None` if the onsets keep to no grid.
-    pub fn of(onsets: &[Onset]) -> Option<Self> {
-        if onsets.len() < MIN_ONSETS {
-            return None;
-        }
-        let period = exact_period(onsets, rough_period(onsets));
-        let fit = fits(onsets, period).into_iter().fold(0.0, f64::max);
-        (fit >= STEADY_FIT.max(CHANCE_FIT / (onsets.len() as f64).sqrt())).then_some(Self { period })
+/// The grid of beats, with a downbeat as its origin. Returns `None` if the onsets keep to no grid.
+pub(super) fn find(onsets: &[Onset], chromagram: &Chromagram) -> Option<Grid> {
+    if onsets.len() < MIN_ONSETS {
+        return None;
     }
-}
-
-fn rough_period(onsets: &[Onset]) -> f64 {
-    let [longest, shortest] = [TEMPOS.start(), TEMPOS.end()].map(|&bpm| 60.0 / f64::from(bpm));
+    let [longest, shortest] = [TEMPOS.start(), TEMPOS.end()].map(|bpm| 60.0 / bpm);
     let correlation = autocorrelation(onsets, longest * REPEAT_BEATS[REPEAT_BEATS.len() - 1]);
-    let score = |period: f64| {
+    let repetition = |period: f64| {
         let repeats = REPEAT_BEATS.map(|beats| correlation[(beats * period / LAG_SECONDS).round() as usize]);
         f64::from(repeats.iter().sum::<f32>() * tempo_prior((60.0 / period) as f32))
     };
     let periods = std::iter::successors(Some(shortest), |period| Some(period * (1.0 + ROUGH_STEP)));
-    highest(periods.take_while(|&period| period <= longest), score).unwrap_or(longest)
+    let rough = highest(periods.take_while(|&period| period <= longest), |&period| repetition(period))?;
+    let pulse = exact_period(onsets, rough);
+    let fit = fits(onsets, pulse).into_iter().fold(0.0, f64::max);
+    if fit < STEADY_FIT.max(CHANCE_FIT / (onsets.len() as f64).sqrt()) {
+        return None;
+    }
+    let octaves = [pulse, 0.5 * pulse, 2.0 * pulse]
+        .into_iter()
+        .filter(|&period| period == pulse || (shortest..=longest).contains(&period));
+    highest(octaves.filter_map(|period| downbeat::grid(onsets, chromagram, period)), |grid| {
+        let prior = f64::from(tempo_prior((60.0 / grid.period) as f32));
+        prior * density_prior(onsets, grid.period) * (BACKBEAT_WEIGHT * grid.backbeat(onsets)).exp()
+    })
+}
+
+/// How usual the number of onsets in a beat is. Pauses are left out.
+fn density_prior(onsets: &[Onset], period: f64) -> f64 {
+    let gaps = onsets.windows(2).map(|pair| f64::from(pair[1].seconds - pair[0].seconds).min(PAUSE_SECONDS));
+    let onsets_in_beat = period * (onsets.len() - 1) as f64 / gaps.sum::<f64>();
+    let deviations = (onsets_in_beat / USUAL_ONSETS).log2() / SPREAD_OCTAVES;
+    (-0.5 * deviations * deviations).exp()
 }
 
 /// How alike the onsets are that lie each lag apart. Bands are compared one by one, so a kick matches a kick.
@@ -82,7 +101,7 @@ fn exact_period(onsets: &[Onset], rough: f64) -> f64 {
     for step in DRIFT_BEATS.map(|drift| drift / beats) {
         let steps = (reach / step).ceil() as i32;
         let periods = (-steps..=steps).map(|count| period * (1.0 + step * f64::from(count)));
-        period = highest(periods, |period| fits(onsets, period).iter().map(|fit| fit * fit).sum())
+        period = highest(periods, |&period| fits(onsets, period).iter().map(|fit| fit * fit).sum())
             .unwrap_or(period);
         reach = step;
     }
@@ -101,12 +120,4 @@ fn fits(onsets: &[Onset], period: f64) -> [f64; SUBDIVISIONS.len()] {
         total += strength;
     }
     sums.map(|sum| sum.norm() / total)
-}
-
-/// The candidate with the highest score.
-pub(super) fn highest(candidates: impl Iterator<Item = f64>, score: impl Fn(f64) -> f64) -> Option<f64> {
-    candidates
-        .map(|candidate| (candidate, score(candidate)))
-        .max_by(|a, b| a.1.total_cmp(&b.1))
-        .map(|best| best.0)
 }
