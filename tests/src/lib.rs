@@ -14,3 +14,4 @@ pub use monkey::check_undo;
 pub use play::{assert_unguarded, bundle, load, play, render};
 pub use xtask::Plugin;
 pub use xtask::host::*;
+pub use xtask::midi::MidiFile;

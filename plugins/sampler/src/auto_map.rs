@@ -25,11 +25,7 @@ pub fn arrange(kept: &[Zone], new: &mut [Zone]) -> Option<String> {
         return None;
     }
     let hits = new.iter().filter(|zone| !is_note(zone)).count();
-    let is_kit = if kept.is_empty() {
-        3 * hits >= new.len()
-    } else {
-        is_kit(kept)
-    };
+    let is_kit = if kept.is_empty() { 3 * hits >= new.len() } else { is_kit(kept) };
     if is_kit {
         make_kit(kept, new.iter_mut().collect(), FIRST_PAD_KEY);
         return Some(

@@ -18,7 +18,8 @@ pub struct BeatGrid {
 impl BeatGrid {
     /// The grid of a recording with this many frames, if it is a loop.
     pub fn of(verdict: &Verdict, frames: usize) -> Option<Self> {
-        let beats = verdict.beats.filter(|&beats| verdict.kind == Kind::Loop && (0.1..1e4).contains(&beats))?;
+        let beats =
+            verdict.beats.filter(|&beats| verdict.kind == Kind::Loop && (0.1..1e4).contains(&beats))?;
         Some(Self { first: verdict.downbeat.min(frames) as f64 / frames.max(1) as f64, beats: beats.into() })
     }
 
@@ -34,6 +35,8 @@ impl BeatGrid {
     /// The beats between two places that are multiples of `step`.
     pub fn every(self, step: f64, [from, to]: [f64; 2]) -> impl Iterator<Item = f64> {
         let first = (self.beat_at(from) / step - 1e-6).ceil();
-        (0..).map(move |index| (first + f64::from(index)) * step).take_while(move |&beat| self.place_of(beat) < to)
+        (0..)
+            .map(move |index| (first + f64::from(index)) * step)
+            .take_while(move |&beat| self.place_of(beat) < to)
     }
 }

@@ -16,11 +16,11 @@ use shared_dsp::song::Timeline;
 use shared_dsp::time_stretch::Sample;
 
 use crate::analysis::{Analysed, analyse, analyse_backing};
-use crate::document::{self, Document, LIMIT_SECONDS, MAX_ZONES, Sound};
 use crate::beat_grid::BeatGrid;
+use crate::document::{self, Document, LIMIT_SECONDS, MAX_ZONES, Sound};
+use crate::library::Prepared;
 use crate::own::{Own, SliceEdit};
 use crate::rack::RACK;
-use crate::library::Prepared;
 
 /// The sketch's parts are the factory instruments, and then the zones.
 pub const LOADED_PART: usize = FactoryInstrument::ALL.len();
@@ -68,14 +68,18 @@ impl Zone {
         let analysed = analyse(zone, &mut |_| true)?;
         let mut markers = zone.markers.clone();
         markers.sort_unstable();
-        let mut slices = Vec::from_iter(zone.slices.iter().map(|slice| SliceEdit { own: slice.own.limited(), ..*slice }));
+        let mut slices =
+            Vec::from_iter(zone.slices.iter().map(|slice| SliceEdit { own: slice.own.limited(), ..*slice }));
         slices.sort_by_key(|slice| slice.at);
         let (root, file_loop) = (zone.root.clamp(-24.0, 151.0), zone.file_loop.or(analysed.own_loop));
         let is_pitched = matches!(zone.sound, Sound::Factory(..))
             || zone.pitch_hz.is_some_and(|hz| (hz_to_key(hz) - root).abs() < 1.0);
         let is_hit = !is_pitched && zone.only_key().is_some();
         Ok(Self {
-            grid: zone.verdict.as_ref().and_then(|verdict| BeatGrid::of(verdict, analysed.sample.audio().frames())),
+            grid: zone
+                .verdict
+                .as_ref()
+                .and_then(|verdict| BeatGrid::of(verdict, analysed.sample.audio().frames())),
             slices,
             analysed,
             root,
@@ -107,11 +111,19 @@ pub struct Data {
 }
 
 impl Data {
-    pub fn new(document: &Document, previous: Option<&Self>, registry: &Registry) -> Result<Self, DocumentError> {
+    pub fn new(
+        document: &Document,
+        previous: Option<&Self>,
+        registry: &Registry,
+    ) -> Result<Self, DocumentError> {
         let backing = document.backing.as_ref().map(|backing| &backing.audio);
         let seconds: f64 = document.recordings().chain(backing.map(Arc::as_ref)).map(Audio::seconds).sum();
-        let drum_seconds = |zone: &document::Zone| if let Sound::Drums(drums) = &zone.sound { drums.longest_seconds() } else { 0.0 };
-        if seconds.max(document.zones.iter().map(drum_seconds).sum()) > LIMIT_SECONDS + 1.0 || document.zones.len() > MAX_ZONES {
+        let drum_seconds = |zone: &document::Zone| {
+            if let Sound::Drums(drums) = &zone.sound { drums.longest_seconds() } else { 0.0 }
+        };
+        if seconds.max(document.zones.iter().map(drum_seconds).sum()) > LIMIT_SECONDS + 1.0
+            || document.zones.len() > MAX_ZONES
+        {
             return Err(DocumentError::Invalid(format!(
                 "it holds more than six minutes of audio or {MAX_ZONES} samples"
             )));
@@ -132,7 +144,8 @@ impl Data {
         let last = previous.and_then(|data| data.library.as_ref());
         let library = document.library.as_ref().map(|reference| Prepared::new(reference, last));
         let audition = previous.map(|data| data.audition.clone()).unwrap_or_default();
-        let [muted, soloed] = [&document.muted, &document.soloed].map(|keys| keys.iter().fold(0, |bits, key| bits | 1u128 << (key & 127)));
+        let [muted, soloed] = [&document.muted, &document.soloed]
+            .map(|keys| keys.iter().fold(0, |bits, key| bits | 1u128 << (key & 127)));
         Ok(Self {
             parts,
             backing,

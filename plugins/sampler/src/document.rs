@@ -19,6 +19,8 @@ use crate::drum_sound::DrumSound;
 use crate::library::Reference;
 use crate::own::{Own, SliceEdit};
 
+/// The root of a hit or a loop.
+pub const AS_RECORDED_KEY: u8 = 60;
 pub const MAX_ZONES: usize = 128;
 /// For all the samples and the backing together.
 pub const LIMIT_SECONDS: f64 = 360.0;
@@ -57,7 +59,12 @@ impl Default for Document {
     fn default() -> Self {
         let (muted, soloed, routings, drawn, macros, effect_orders) = Default::default();
         Self {
-            muted, soloed, routings, drawn, macros, effect_orders,
+            muted,
+            soloed,
+            routings,
+            drawn,
+            macros,
+            effect_orders,
             instrument: FactoryInstrument::default(),
             zones: Vec::new(),
             library: None,

@@ -62,7 +62,9 @@ impl Lane {
 impl DrumSound {
     /// Its length in seconds, or the most that a single stroke lasts. Valid or not, it is never negative.
     pub fn longest_seconds(&self) -> f64 {
-        self.bpm.map_or(LONGEST_STROKE as f64 / f64::from(RATE), |bpm| (self.steps() as f64 * 15.0 / f64::from(bpm)).max(0.0))
+        self.bpm.map_or(LONGEST_STROKE as f64 / f64::from(RATE), |bpm| {
+            (self.steps() as f64 * 15.0 / f64::from(bpm)).max(0.0)
+        })
     }
 
     fn steps(&self) -> usize {
@@ -71,13 +73,16 @@ impl DrumSound {
 
     /// Returns `None` if a value is out of range. A loop's last strokes ring on into its start.
     pub fn render(&self) -> Option<Audio> {
-        let is_valid = self.lanes.len() <= MAX_LANES && self.lanes.iter().all(Lane::is_valid) && (0.0..=0.5).contains(&self.swing);
+        let is_valid = self.lanes.len() <= MAX_LANES
+            && self.lanes.iter().all(Lane::is_valid)
+            && (0.0..=0.5).contains(&self.swing);
         let (first, mut random) = (self.lanes.first().filter(|_| is_valid)?, Random::new(1));
         let Some(bpm) = self.bpm else {
             let stroke = Stroke { at: 0, gain: 1.0, drum: Drum::on_key(first.key)?, lane: first };
             return Some(Audio::new(RATE, vec![stroke.render(LONGEST_STROKE, &mut random)]));
         };
-        let step = Some(15.0 * f64::from(RATE) / f64::from(bpm)).filter(|_| (40.0..=300.0).contains(&bpm) && self.steps() > 0)?;
+        let step = Some(15.0 * f64::from(RATE) / f64::from(bpm))
+            .filter(|_| (40.0..=300.0).contains(&bpm) && self.steps() > 0)?;
         let mut strokes = Vec::new();
         for lane in &self.lanes {
             let drum = Drum::on_key(lane.key)?;

@@ -56,12 +56,34 @@ pub const ID: Ids = Ids { mode: p("mode"), length: p("length"), stretch: p("stre
 loop_sync: p("loop_sync"), grain: GrainIds { on: p("grain_on"), size: p("grain_size"), density: p("grain_density"), spray: p("grain_spray"), spread: p("grain_spread") }, vintage: VintageIds { on: p("vintage_on"), rate: p("vintage_rate"), bits: p("vintage_bits") }, r#mod: AdsrIds { attack: p("mod_attack"), decay: p("mod_decay"), sustain: p("mod_sustain"), release: p("mod_release") }, drawn: [DrawnIds { mode: p("drawn1_mode"), rate: p("drawn1_rate"), division: p("drawn1_division"), depth: p("drawn1_depth"), restart: p("drawn1_restart") }, DrawnIds { mode: p("drawn2_mode"), rate: p("drawn2_rate"), division: p("drawn2_division"), depth: p("drawn2_depth"), restart: p("drawn2_restart") }], r#macro: [MacroIds { value: p("macro1_value") }, MacroIds { value: p("macro2_value") }, MacroIds { value: p("macro3_value") }, MacroIds { value: p("macro4_value") }], pad: [PadIds { level: p("pad1_level"), pan: p("pad1_pan"), tune: p("pad1_tune") }, PadIds { level: p("pad2_level"), pan: p("pad2_pan"), tune: p("pad2_tune") }, PadIds { level: p("pad3_level"), pan: p("pad3_pan"), tune: p("pad3_tune") }, PadIds { level: p("pad4_level"), pan: p("pad4_pan"), tune: p("pad4_tune") }, PadIds { level: p("pad5_level"), pan: p("pad5_pan"), tune: p("pad5_tune") }, PadIds { level: p("pad6_level"), pan: p("pad6_pan"), tune: p("pad6_tune") }, PadIds { level: p("pad7_level"), pan: p("pad7_pan"), tune: p("pad7_tune") }, PadIds { level: p("pad8_level"), pan: p("pad8_pan"), tune: p("pad8_tune") }, PadIds { level: p("pad9_level"), pan: p("pad9_pan"), tune: p("pad9_tune") }, PadIds { level: p("pad10_level"), pan: p("pad10_pan"), tune: p("pad10_tune") }, PadIds { level: p("pad11_level"), pan: p("pad11_pan"), tune: p("pad11_tune") }, PadIds { level: p("pad12_level"), pan: p("pad12_pan"), tune: p("pad12_tune") }, PadIds { level: p("pad13_level"), pan: p("pad13_pan"), tune: p("pad13_tune") }, PadIds { level: p("pad14_level"), pan: p("pad14_pan"), tune: p("pad14_tune") }, PadIds { level: p("pad15_level"), pan: p("pad15_pan"), tune: p("pad15_tune") }, PadIds { level: p("pad16_level"), pan: p("pad16_pan"), tune: p("pad16_tune") }],
     sketch: SketchIds { level: p("sketch_level") }, backing: SketchIds { level: p("backing_level") } };
 #[derive(Clone, Copy)]
-pub struct GrainIds { pub on: Param, pub size: Param, pub density: Param, pub spray: Param, pub spread: Param }
+pub struct GrainIds {
+    pub on: Param,
+    pub size: Param,
+    pub density: Param,
+    pub spray: Param,
+    pub spread: Param,
+}
 #[derive(Clone, Copy)]
-pub struct VintageIds { pub on: Param, pub rate: Param, pub bits: Param }
+pub struct VintageIds {
+    pub on: Param,
+    pub rate: Param,
+    pub bits: Param,
+}
 #[derive(Clone, Copy)]
-pub struct DrawnIds { pub mode: Param, pub rate: Param, pub division: Param, pub depth: Param, pub restart: Param }
+pub struct DrawnIds {
+    pub mode: Param,
+    pub rate: Param,
+    pub division: Param,
+    pub depth: Param,
+    pub restart: Param,
+}
 #[derive(Clone, Copy)]
-pub struct MacroIds { pub value: Param }
+pub struct MacroIds {
+    pub value: Param,
+}
 #[derive(Clone, Copy)]
-pub struct PadIds { pub level: Param, pub pan: Param, pub tune: Param }
+pub struct PadIds {
+    pub level: Param,
+    pub pan: Param,
+    pub tune: Param,
+}

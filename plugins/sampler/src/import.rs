@@ -7,13 +7,15 @@ use std::sync::Arc;
 use quartet_runtime::state::files::file_name;
 use quartet_runtime::state::folders::{files_after, files_under};
 use quartet_ui::FileKind;
+use shared_dsp::inspect::Kind;
 
 use crate::analysis;
 use crate::auto_map::arrange;
-use crate::document::{Document, MAX_ZONES, Verdict, Zone};
-use crate::own::Own;
+use crate::beat_grid::BeatGrid;
+use crate::document::{Document, MAX_ZONES, Sound, Zone, is_kit};
 use crate::library::{self, Reference};
 use crate::loading::{AudioBudget, Loaded, Refusal, load};
+use crate::own::Own;
 
 /// The fraction of a file's loading progress that stands for reading it. The rest is analysis.
 pub const READING: f32 = 0.25;
@@ -27,7 +29,18 @@ enum Sounds {
     Beside(Vec<Zone>),
     /// Replaces the zone with this index, if that zone still comes from this path.
     InPlace(usize, String, Box<Zone>),
+    /// Takes the place of whatever is on its key in a kit, or else begins a kit.
+    OnPad(Box<Zone>),
     Library(Reference),
+}
+
+/// What is left when an import has replaced all the samples.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Material {
+    Loop { grid: BeatGrid, has_markers: bool },
+    Kit,
+    Cycle,
+    Other,
 }
 
 /// Everything that was chosen, read and analysed.
@@ -47,18 +60,28 @@ impl Imported {
         }
     }
 
-    /// The detected kind of the imported sample, if it will be the only one.
-    pub fn verdict(&self, document: &Document) -> Option<&Verdict> {
+    /// What will play, if none of the samples that play now will be left.
+    pub fn material(&self, document: &Document) -> Option<Material> {
+        let single = |zone: &Zone| match (&zone.verdict, &zone.sound) {
+            (Some(verdict), _) if verdict.kind == Kind::Cycle => Material::Cycle,
+            (Some(verdict), Sound::Recorded(audio)) => {
+                BeatGrid::of(verdict, audio.frames()).map_or(Material::Other, |grid| Material::Loop {
+                    grid,
+                    has_markers: !zone.markers.is_empty(),
+                })
+            }
+            _ => Material::Other,
+        };
         match &self.sounds {
-            Sounds::Instead(zones) if zones.len() == 1 => zones[0].verdict.as_ref(),
-            Sounds::InPlace(.., zone) if document.zones.len() == 1 => zone.verdict.as_ref(),
-            _ => None,
+            Sounds::Instead(zones) if zones.len() == 1 => Some(single(&zones[0])),
+            Sounds::Instead(zones) if is_kit(zones) => Some(Material::Kit),
+            Sounds::Instead(_) | Sounds::Library(_) => Some(Material::Other),
+            Sounds::InPlace(.., zone) => {
+                (document.zones.len() == 1 && !document.is_kit()).then(|| single(zone))
+            }
+            Sounds::OnPad(_) => (!document.is_kit()).then_some(Material::Kit),
+            Sounds::Beside(_) => None,
         }
-    }
-
-    /// Whether none of the samples that play now will be left.
-    pub fn replaces_all(&self, document: &Document) -> bool {
-        matches!(self.sounds, Sounds::Instead(_) | Sounds::Library(_)) || self.verdict(document).is_some()
     }
 
     /// Applies the import to a document. Returns remarks for the user.
@@ -66,11 +89,30 @@ impl Imported {
         let own = document.zones.iter().filter(|zone| zone.is_recorded()).count();
         let replaced = match (&self.sounds, &document.library) {
             (Sounds::Beside(_) | Sounds::InPlace(..), _) => None,
+            (Sounds::OnPad(_), _) if document.is_kit() => None,
+            (Sounds::OnPad(_), None) if own == 1 => {
+                Some("This has begun a kit in place of your sample. Undo brings that back.".into())
+            }
             (Sounds::Library(new), Some(old)) if new.name() == old.name() => None,
             (_, Some(library)) => Some(format!("This has replaced {}. Undo brings it back.", library.name())),
             _ => (own > 1).then(|| format!("This has replaced your {own} samples. Undo brings them back.")),
         };
+        if self.material(document).is_some() {
+            (document.muted, document.soloed) = Default::default();
+        }
         (document.zones, document.library) = match &self.sounds {
+            Sounds::OnPad(new) => {
+                let kit = document.zones.iter().filter(|_| document.is_kit()).cloned();
+                let (old, mut kept): (Vec<_>, Vec<_>) =
+                    kit.partition(|zone| zone.only_key() == new.only_key());
+                let own = old.first().map_or(new.own, |old| Own {
+                    choke: old.own.choke,
+                    output: old.own.output,
+                    ..new.own
+                });
+                kept.push(Zone { own, ..Zone::clone(new) });
+                (kept, None)
+            }
             Sounds::Instead(zones) => (zones.clone(), None),
             Sounds::Beside(zones) => ([&document.playing()[..], zones].concat(), None),
             Sounds::InPlace(index, path, new) => {
@@ -111,6 +153,21 @@ pub fn add(document: &Document, paths: &[PathBuf], progress: Progress) -> Result
         return replace(document, paths, None, progress);
     }
     zones(document, &document.playing(), paths, Sounds::Beside, progress)
+}
+
+/// Puts a file on the pad of a key, where it plays as recorded.
+pub fn onto_pad(document: &Document, key: u8, path: &Path, progress: Progress) -> Result<Imported, String> {
+    if path.is_dir() || library::KIND.includes(path) {
+        return Err(format!("{} is not one audio file, which is what a pad takes", file_name(path)));
+    }
+    let kept = document.zones.iter().filter(|zone| document.is_kit() && zone.only_key() != Some(key));
+    let others = Document { zones: kept.cloned().collect(), library: None, ..document.clone() };
+    let on_pad = |mut zones: Vec<Zone>| {
+        let mut zone = zones.remove(0);
+        zone.own.one_shot = zone.verdict.as_ref().is_some_and(|verdict| verdict.kind == Kind::Hit);
+        Sounds::OnPad(Box::new(Zone { root: key.into(), keys: Some([key; 2]), ..zone }))
+    };
+    zones(&others, &[], &[path.into()], on_pad, progress)
 }
 
 /// Loads the next or previous file in the folder of the library or of one zone. Unreadable files are skipped.

@@ -8,6 +8,7 @@ mod document;
 mod drum_sound;
 mod editor;
 mod engine;
+mod groove;
 mod ids;
 mod import;
 mod kind_override;
@@ -21,8 +22,8 @@ mod sketch;
 mod zone_selection;
 
 use quartet_runtime::modulation::{Registry, Routing, SavedRouting, macro_names};
-use quartet_runtime::state::registry;
 use quartet_runtime::params::{ARP_PAGE, Param, Reader};
+use quartet_runtime::state::registry;
 use quartet_runtime::{
     DocumentError, FactoryPreset, Identity, Import, Importer, NoteName, Patch, Product, Role,
 };
@@ -40,17 +41,20 @@ const fn pad_levels(first: usize) -> [Param; 8] {
 
 impl Product for Sampler {
     const ID: &'static str = "sampler";
-    const IDENTITIES: &'static [Identity] = &[Identity {
-        name: "Quartet Sampler",
-        clap_id: "org.quartet.sampler",
-        vst3_id: *b"QuartetSampler01",
-        role: Role::Sampler,
-    }, Identity {
-        name: "Quartet Sampler Multi",
-        clap_id: "org.quartet.sampler-multi",
-        vst3_id: *b"QuartetSamplerM1",
-        role: Role::Sampler,
-    }];
+    const IDENTITIES: &'static [Identity] = &[
+        Identity {
+            name: "Quartet Sampler",
+            clap_id: "org.quartet.sampler",
+            vst3_id: *b"QuartetSampler01",
+            role: Role::Sampler,
+        },
+        Identity {
+            name: "Quartet Sampler Multi",
+            clap_id: "org.quartet.sampler-multi",
+            vst3_id: *b"QuartetSamplerM1",
+            role: Role::Sampler,
+        },
+    ];
     const MULTI_OUTPUT_IDENTITY: Option<usize> = Some(1);
     const DESCRIPTION: &'static str = "Any sound, at any pitch and any length";
     const PRESETS: &'static [FactoryPreset] = quartet_runtime::factory_presets!();
@@ -87,7 +91,19 @@ impl Product for Sampler {
             ],
         ),
         ARP_PAGE,
-        ("Macros and Grains", [ID.r#macro[0].value, ID.r#macro[1].value, ID.r#macro[2].value, ID.r#macro[3].value, ID.grain.size, ID.grain.density, ID.grain.spray, ID.grain.spread]),
+        (
+            "Macros and Grains",
+            [
+                ID.r#macro[0].value,
+                ID.r#macro[1].value,
+                ID.r#macro[2].value,
+                ID.r#macro[3].value,
+                ID.grain.size,
+                ID.grain.density,
+                ID.grain.spray,
+                ID.grain.spread,
+            ],
+        ),
         ("Pads 1 to 8", pad_levels(0)),
         ("Pads 9 to 16", pad_levels(8)),
     ];

@@ -6,10 +6,10 @@ use quartet_runtime::NoteName;
 
 use crate::data::Data;
 use crate::document::Document;
-use crate::engine::settings::VoiceSettings;
-use crate::engine::settings::FIRST_PAD_KEY;
 use crate::engine::mapping::{root_shift, slice_starts};
+use crate::engine::settings::FIRST_PAD_KEY;
 use crate::engine::settings::Slicing;
+use crate::engine::settings::VoiceSettings;
 
 pub fn of(settings: &VoiceSettings, document: &Document, data: &Data) -> Vec<NoteName> {
     let names = match &data.library {

@@ -54,7 +54,12 @@ impl OwnEnvelope {
 
     fn limited(self) -> Self {
         let [decay, release] = [self.decay, self.release].map(|seconds| within(seconds, Self::FALL_SECONDS));
-        Self { attack: within(self.attack, Self::ATTACK_SECONDS), decay, sustain: self.sustain.clamp(0.0, 1.0), release }
+        Self {
+            attack: within(self.attack, Self::ATTACK_SECONDS),
+            decay,
+            sustain: self.sustain.clamp(0.0, 1.0),
+            release,
+        }
     }
 }
 
@@ -81,7 +86,11 @@ impl OwnFilter {
     pub const CUTOFFS_HZ: [f32; 2] = [20.0, 20_000.0];
 
     fn limited(self) -> Self {
-        Self { cutoff_hz: within(self.cutoff_hz, Self::CUTOFFS_HZ), resonance: self.resonance.clamp(0.0, 1.0), ..self }
+        Self {
+            cutoff_hz: within(self.cutoff_hz, Self::CUTOFFS_HZ),
+            resonance: self.resonance.clamp(0.0, 1.0),
+            ..self
+        }
     }
 }
 
@@ -111,9 +120,24 @@ fn within(value: f32, [least, most]: [f32; 2]) -> f32 {
 
 impl Default for Own {
     fn default() -> Self {
-        let (round_robin, choke, level_db, pan, semitones, reverse, one_shot, output, envelope, filter) = Default::default();
+        let (round_robin, choke, level_db, pan, semitones, reverse, one_shot, output, envelope, filter) =
+            Default::default();
         let (velocities, span, loops) = ([1, 127], [0.0, 1.0], true);
-        Self { velocities, round_robin, choke, level_db, pan, semitones, span, loops, reverse, one_shot, output, envelope, filter }
+        Self {
+            velocities,
+            round_robin,
+            choke,
+            level_db,
+            pan,
+            semitones,
+            span,
+            loops,
+            reverse,
+            one_shot,
+            output,
+            envelope,
+            filter,
+        }
     }
 }
 

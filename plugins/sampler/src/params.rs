@@ -9,26 +9,35 @@ use shared_dsp::time_stretch::GrainSettings;
 use shared_dsp::voices::Mode;
 
 use crate::engine::settings::{
-    Filter, Length, Lfo, Looping, PadMix, Pitch, Playing, Region, Settings, Slicing, Time, Vintage, VoiceSettings,
+    Filter, Length, Lfo, Looping, PadMix, Pitch, Playing, Region, Settings, Slicing, Time, Vintage,
+    VoiceSettings,
 };
 use crate::rack::RACK;
 
 pub fn update(p: &mut Reader, settings: &mut Settings) {
     p.update(&mut settings.voice, voice);
     settings.rack.update(p, &RACK);
-    settings.sketch_gain = p.group("sketch", "Sketch", |p| p.gain("level", "Level", 0.0, "How loud the sketch's notes are."));
-    settings.backing_gain = p.group("backing", "Backing", |p| p.gain("level", "Level", -6.0, "How loud the backing file is under the sketch."));
+    settings.sketch_gain =
+        p.group("sketch", "Sketch", |p| p.gain("level", "Level", 0.0, "How loud the sketch's notes are."));
+    settings.backing_gain = p.group("backing", "Backing", |p| {
+        p.gain("level", "Level", -6.0, "How loud the backing file is under the sketch.")
+    });
     p.update(&mut settings.arp, |p| p.arpeggiator());
     p.added_in(3, |p| {
-        p.update(&mut settings.drawn, |p| p.numbered("drawn", "Drawn LFO", |p, _| LfoSettings::read_clock(p, LfoMode::Tempo, 2.0)));
+        p.update(&mut settings.drawn, |p| {
+            p.numbered("drawn", "Drawn LFO", |p, _| LfoSettings::read_clock(p, LfoMode::Tempo, 2.0))
+        });
         // The runtime reads the macros.
-        let _: [f32; MACROS] = p.numbered("macro", "Macro", |p, _| p.knob("value", "Value", Scale::PERCENT, 0.0, "Turns the knobs that the Mod page lists for it."));
+        let _: [f32; MACROS] = p.numbered("macro", "Macro", |p, _| {
+            p.knob("value", "Value", Scale::PERCENT, 0.0, "Turns the knobs that the Mod page lists for it.")
+        });
         p.update(&mut settings.pads, |p| p.numbered("pad", "Pad", |p, _| pad(p)));
     });
 }
 
 fn voice(p: &mut Reader) -> VoiceSettings {
-    let (time, pitch, region) = (p.group("", "Length", time), p.group("", "Pitch", pitch), p.group("", "Sample", region));
+    let (time, pitch, region) =
+        (p.group("", "Length", time), p.group("", "Pitch", pitch), p.group("", "Sample", region));
     VoiceSettings {
         time,
         pitch,
@@ -38,10 +47,23 @@ fn voice(p: &mut Reader) -> VoiceSettings {
         filter: p.group("filter", "Filter", filter),
         lfo: p.group("lfo", "LFO", lfo),
         playing: p.group("", "Playing", playing),
-        is_granular: p.added_in(3, |p| p.group("grain", "Grain", |p| p.switch("on", "On", false, "Plays new notes as a stream of short grains, taken from around the playhead."))),
+        is_granular: p.added_in(3, |p| {
+            p.group("grain", "Grain", |p| {
+                p.switch(
+                    "on",
+                    "On",
+                    false,
+                    "Plays new notes as a stream of short grains, taken from around the playhead.",
+                )
+            })
+        }),
         grains: p.added_in(3, |p| p.group("grain", "Grain", grains)),
         vintage: p.added_in(3, |p| p.group("vintage", "Vintage", vintage)),
-        spare: p.added_in(3, |p| p.group("mod", "Mod Env", |p| p.adsr(Adsr { attack: 0.002, decay: 0.5, sustain: 0.0, release: 0.3 }))),
+        spare: p.added_in(3, |p| {
+            p.group("mod", "Mod Env", |p| {
+                p.adsr(Adsr { attack: 0.002, decay: 0.5, sustain: 0.0, release: 0.3 })
+            })
+        }),
     }
 }
 
@@ -321,20 +343,49 @@ fn playing(p: &mut Reader) -> Playing {
 }
 
 fn grains(p: &mut Reader) -> GrainSettings {
-    let (mut settings, counts) = (GrainSettings::default(), Scale::linear(Unit::Other(""), 0.25, GrainSettings::MAX_DENSITY).centre(2.0));
-    settings.seconds = p.knob("size", "Size", Scale::seconds(0.005, 0.08, 1.0), 0.08, "How long each grain is.");
-    settings.density = p.knob("density", "Density", counts, 3.0, "How many grains sound at once. Under 1 there are gaps between them.");
-    settings.spray_seconds = p.knob("spray", "Spray", Scale::seconds(0.0, 0.1, 2.0), 0.03, "How far from the playhead a grain may be taken.");
+    let (mut settings, counts) = (
+        GrainSettings::default(),
+        Scale::linear(Unit::Other(""), 0.25, GrainSettings::MAX_DENSITY).centre(2.0),
+    );
+    settings.seconds =
+        p.knob("size", "Size", Scale::seconds(0.005, 0.08, 1.0), 0.08, "How long each grain is.");
+    settings.density = p.knob(
+        "density",
+        "Density",
+        counts,
+        3.0,
+        "How many grains sound at once. Under 1 there are gaps between them.",
+    );
+    settings.spray_seconds = p.knob(
+        "spray",
+        "Spray",
+        Scale::seconds(0.0, 0.1, 2.0),
+        0.03,
+        "How far from the playhead a grain may be taken.",
+    );
     let spreads = Scale::linear(Unit::Semitones, 0.0, 12.0).centre(1.0);
-    settings.spread_semitones = p.knob("spread", "Spread", spreads, 0.0, "How far each grain may be detuned, up or down.");
+    settings.spread_semitones =
+        p.knob("spread", "Spread", spreads, 0.0, "How far each grain may be detuned, up or down.");
     settings
 }
 
 fn vintage(p: &mut Reader) -> Vintage {
-    let (rates, depths) = (Scale::hertz(2000.0, 12_000.0, 44_000.0), Scale::linear(Unit::Other(" bits"), 4.0, 16.0));
+    let (rates, depths) =
+        (Scale::hertz(2000.0, 12_000.0, 44_000.0), Scale::linear(Unit::Other(" bits"), 4.0, 16.0));
     Vintage {
-        is_on: p.switch("on", "On", false, "Plays as an early sampler did, with a low sample rate and few bits."),
-        rate_hz: p.knob("rate", "Rate", rates, 26_000.0, "The sample rate at the root key. It moves with the pitch, and so does its aliasing."),
+        is_on: p.switch(
+            "on",
+            "On",
+            false,
+            "Plays as an early sampler did, with a low sample rate and few bits.",
+        ),
+        rate_hz: p.knob(
+            "rate",
+            "Rate",
+            rates,
+            26_000.0,
+            "The sample rate at the root key. It moves with the pitch, and so does its aliasing.",
+        ),
         bits: p.knob("bits", "Bits", depths, 12.0, "Fewer bits add grit, most of all as a sound dies away."),
     }
 }
@@ -343,6 +394,12 @@ fn pad(p: &mut Reader) -> PadMix {
     PadMix {
         gain: p.gain("level", "Level", 0.0, "How loud this pad is."),
         pan: p.knob("pan", "Pan", Scale::PAN, 0.0, "This pad's place between left and right."),
-        semitones: p.knob("tune", "Tune", Scale::linear(Unit::Semitones, -24.0, 24.0).detent(1.0), 0.0, "Moves this pad's pitch."),
+        semitones: p.knob(
+            "tune",
+            "Tune",
+            Scale::linear(Unit::Semitones, -24.0, 24.0).detent(1.0),
+            0.0,
+            "Moves this pad's pitch.",
+        ),
     }
 }

@@ -25,9 +25,24 @@ fn reverb(p: &mut Reader) -> Option<EffectSettings> {
             mix: p.knob("mix", "Mix", Scale::PERCENT, 0.2, "How much of the hall is heard."),
             decay: p.knob("decay", "Decay", Scale::seconds(0.2, 2.5, 20.0), 2.0, "How long the hall rings."),
             damping: p.knob("damping", "Damping", Scale::PERCENT, 0.5, "Makes the tail darker."),
-            predelay: p.knob("predelay", "Pre-delay", Scale::seconds(0.0, 0.04, 0.25), 0.015, "A gap before the hall, which keeps notes clear."),
-            width: p.added_in(3, |p| p.knob("width", "Width", Scale::PERCENT, 1.0, "From mono to full stereo.")),
-            kind: p.added_in(3, |p| p.choice("type", "Type", &kinds, ReverbKind::Hall, "Hall is smooth. Moorer has distinct early echoes.")),
+            predelay: p.knob(
+                "predelay",
+                "Pre-delay",
+                Scale::seconds(0.0, 0.04, 0.25),
+                0.015,
+                "A gap before the hall, which keeps notes clear.",
+            ),
+            width: p
+                .added_in(3, |p| p.knob("width", "Width", Scale::PERCENT, 1.0, "From mono to full stereo.")),
+            kind: p.added_in(3, |p| {
+                p.choice(
+                    "type",
+                    "Type",
+                    &kinds,
+                    ReverbKind::Hall,
+                    "Hall is smooth. Moorer has distinct early echoes.",
+                )
+            }),
         };
         is_on.then_some(EffectSettings::Reverb(settings))
     })

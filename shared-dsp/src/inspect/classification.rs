@@ -30,6 +30,8 @@ pub struct Classification {
     pub pitch_hz: Option<f32>,
     /// How many beats the whole file lasts, for loops.
     pub beats: Option<f32>,
+    /// Whether the file or its name gives that count, which is otherwise judged from the sound.
+    pub is_tempo_stated: bool,
     /// The file's cue points or markers, in frames, in ascending order.
     pub markers: Vec<usize>,
     /// The file's loop, or the whole of a single cycle.

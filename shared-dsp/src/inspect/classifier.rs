@@ -17,6 +17,7 @@ pub(super) fn classify(audio: &Audio, tags: Tags, name: &str) -> Classification 
         other_roots: Vec::new(),
         pitch_hz: matches!(kind, Kind::Note | Kind::Cycle).then(|| key_to_hz(root)),
         beats: None,
+        is_tempo_stated: false,
         markers: tags.markers.clone(),
         sustain_loop: tags.sustain_loop,
         why,
@@ -33,7 +34,12 @@ pub(super) fn classify(audio: &Audio, tags: Tags, name: &str) -> Classification 
         let root = tags.root.unwrap_or(DEFAULT_ROOT);
         let [count, bpm] = [beats, beats * 60.0 / seconds].map(|number| (10.0 * number).round() / 10.0);
         let why = format!("A loop of {count} beats at {bpm} BPM, {reason}.");
-        return Classification { beats: Some(beats), ..classification(Kind::Loop, root, why) };
+        let is_tempo_stated = loop_length::STATED.contains(&reason);
+        return Classification {
+            beats: Some(beats),
+            is_tempo_stated,
+            ..classification(Kind::Loop, root, why)
+        };
     }
     let found = root_key::find(&tone, &tags, &name_info);
     let other_roots = root_key::others(found.ok().map(|(root, _)| root), &tone, &tags, &name_info);

@@ -23,6 +23,12 @@ const BAR_BEATS: f32 = 4.0;
 /// A beat count, and a phrase for the user that says where it came from.
 type Count = (f32, &'static str);
 
+const BY_CHUNK: &str = "as the file states";
+const BY_NAMED_TEMPO: &str = "by the tempo in its name";
+const BY_NAMED_BARS: &str = "by the bars in its name";
+/// The phrases for a count that was not judged from the sound.
+pub(super) const STATED: [&str; 3] = [BY_CHUNK, BY_NAMED_TEMPO, BY_NAMED_BARS];
+
 pub(super) fn find(
     rhythm: &TempoAnalysis,
     tone: &PitchAnalysis,
@@ -32,7 +38,7 @@ pub(super) fn find(
     let is_plausible = |beats: &f32| STATED_TEMPOS.contains(&(beats * 60.0 / rhythm.seconds));
     let stated = tags.beats.map(|beats| beats as f32).filter(is_plausible);
     if let Some(beats) = stated.or_else(|| whole(rhythm, tags.bpm?, EXACT_SECONDS).filter(is_plausible)) {
-        return Some((beats, "as the file states"));
+        return Some((beats, BY_CHUNK));
     }
     if tags.is_one_shot || name_info.is_one_shot {
         return None;
@@ -70,9 +76,8 @@ fn named(rhythm: &TempoAnalysis, name_info: &NameInfo, is_played: bool) -> Optio
     let bare = tempos.filter_map(|&bpm| whole(rhythm, bpm as f32, EXACT_SECONDS)).find(|beats| {
         beats % BAR_BEATS == 0.0 && (is_played || name_info.is_loop && name_info.keys.is_empty())
     });
-    let bars =
-        name_info.bars.filter(|_| may_be).map(|bars| (bars as f32 * BAR_BEATS, "by the bars in its name"));
-    labelled.or(bare).map(|beats| (beats, "by the tempo in its name")).or(bars)
+    let bars = name_info.bars.filter(|_| may_be).map(|bars| (bars as f32 * BAR_BEATS, BY_NAMED_BARS));
+    labelled.or(bare).map(|beats| (beats, BY_NAMED_TEMPO)).or(bars)
 }
 
 /// The whole beat count at this tempo, if the sound's length is within `within` seconds of one.

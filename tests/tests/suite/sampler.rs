@@ -1,7 +1,10 @@
 //! Quartet Sampler's bundle, with generated samples.
 
+mod high_notes;
 mod libraries;
+mod loops;
 mod projects;
+mod textures;
 mod zones;
 
 use std::f64::consts::TAU;

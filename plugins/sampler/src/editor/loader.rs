@@ -8,14 +8,12 @@ use quartet_runtime::OpenProject;
 use quartet_runtime::state::files::file_name;
 use quartet_ui::layout::cut_left;
 use quartet_ui::{FileBrowser, FileKind, Gui, Live, Purpose, Task};
-use shared_dsp::inspect::Kind;
 use shared_dsp::song::BEAT;
 use shared_dsp::time_stretch::Resolution;
 
 use super::audition::Audition;
-use super::detected_kind::{OF_FOLLOWING, following, is_following};
+use super::following::suiting;
 use crate::document::{Backing, Document};
-use crate::ids::ID;
 use crate::import::{self, Imported, Progress, READING};
 use crate::library::{self, Embedded, Loaded, Reference};
 use crate::loading::{AudioBudget, load};
@@ -40,6 +38,8 @@ pub enum Aim {
     #[default]
     Replace,
     Add,
+    /// The pad on this key.
+    Pad(u8),
     /// A backing track, with the tempo that is used to make the sketch long enough for it.
     Backing(f64),
     /// The folder that the library has moved to.
@@ -59,6 +59,7 @@ impl Loader {
         let (title, purpose, kind) = match aim {
             Aim::Replace => ("Load samples or a library", Purpose::OpenSeveral, SOUNDS),
             Aim::Add => ("Add samples", Purpose::OpenSeveral, SOUNDS),
+            Aim::Pad(_) => ("Load a sample for the pad", Purpose::Open, FileKind::AUDIO),
             Aim::Backing(_) => ("Load a backing file", Purpose::Open, FileKind::AUDIO),
             Aim::Relink => ("Open the folder that holds the library", Purpose::OpenFolder, SOUNDS),
         };
@@ -122,6 +123,7 @@ impl Loader {
         let paths = match aim {
             Aim::Replace => gui.files_target(rect, SOUNDS, "Drop to play this. Several files make zones."),
             Aim::Add => gui.files_target(rect, SOUNDS, "Drop to add to your samples"),
+            Aim::Pad(_) => gui.file_target(rect, FileKind::AUDIO, "Drop on this pad").map(|path| vec![path]),
             Aim::Backing(_) => gui
                 .file_target(rect, FileKind::AUDIO, "Drop to play this under the sketch")
                 .map(|path| vec![path]),
@@ -141,6 +143,9 @@ impl Loader {
             Aim::Add => {
                 self.import(live, what, move |document, progress| import::add(document, &paths, progress))
             }
+            Aim::Pad(key) => self.import(live, what, move |document, progress| {
+                import::onto_pad(document, key, &paths[0], progress)
+            }),
             Aim::Backing(bpm) => self.start(live, format!("Loading {what}"), move |project, progress| {
                 load_backing(project, &paths[0], bpm, progress)
             }),
@@ -168,23 +173,12 @@ impl Loader {
         what: String,
         work: impl FnOnce(&Document, Progress) -> Result<Imported, String> + Send + 'static,
     ) {
-        let follows = is_following(&live.settings().voice);
+        let old = *live.settings().voice;
         self.start(live, format!("Loading {what}"), move |project, progress| {
             let (document, mut notices) = (project.document(), Vec::new());
             let imported = work(&document, progress)?;
-            // Reset the root and the markers, which belonged to the old samples.
-            let stale = [ID.root, ID.start, ID.end, ID.loop_start, ID.loop_end].map(|id| (id, None));
-            let mut values = if imported.replaces_all(&document) { stale.to_vec() } else { Vec::new() };
-            match imported.verdict(&document).map(|verdict| (verdict.kind, verdict.beats)) {
-                Some((Kind::Loop, Some(beats))) if follows => {
-                    let following = following(beats).map(|(id, value)| (id, Some(value)));
-                    values.retain(|stale| following.iter().all(|new| new.0 != stale.0));
-                    values.extend(following);
-                }
-                Some(_) if follows => values.extend(OF_FOLLOWING.map(|id| (id, None))),
-                Some((Kind::Cycle, _)) => values.push((ID.r#loop, None)),
-                _ => {}
-            }
+            let values =
+                imported.material(&document).map(|material| suiting(material, &old)).unwrap_or_default();
             project.edit_and_set(&values, |document| notices = imported.apply(document))?;
             Ok(notices)
         });

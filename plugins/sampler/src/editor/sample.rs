@@ -1,18 +1,19 @@
 //! The Sample page: the waveform, and the controls for a note's length, pitch, loop and slices.
 
 use egui::{Align2, Rect};
-use quartet_ui::layout::{columns, cut_bottom, cut_left, cut_top};
+use quartet_ui::layout::{columns, cut_bottom, cut_left, cut_right, cut_top};
 use quartet_ui::{Gui, Live, theme};
 use shared_dsp::instrument_models::FactoryInstrument;
-use shared_dsp::math::key_name;
 
+use super::chopping::Chopping;
+use super::description::{self, pitch_text};
 use super::detected_kind;
 use super::edit::edit;
 use super::loader::Loader;
 use super::wave::Wave;
 use crate::Sampler;
 use crate::document::{Document, Zone};
-use crate::engine::settings::{Length, Looping, VoiceSettings, Slicing};
+use crate::engine::settings::{Length, Looping, Slicing, VoiceSettings};
 use crate::ids::ID;
 
 pub fn show(
@@ -21,18 +22,33 @@ pub fn show(
     mut area: Rect,
     shown: &mut usize,
     loader: &mut Loader,
-    wave: &mut Wave,
+    (wave, chopping): (&mut Wave, &mut Chopping),
 ) {
     let [length_rect, pitch_rect, loop_rect, slice_rect] =
         columns(cut_bottom(&mut area, 188.0), [2.5, 3.0, 4.1, 1.5]);
     gui.painter().rect_filled(area, theme::RADIUS, theme::PANEL);
     let mut inside = area.shrink(theme::GAP);
     toolbar(gui, live, cut_top(&mut inside, theme::ROW), shown, loader, wave);
-    if let Some(zone) = live.store().document().zones.get(*shown).filter(|zone| zone.is_recorded()) {
-        detected_kind::show(gui, live, cut_top(&mut inside, theme::ROW), *shown, zone);
+    let (document, data, settings) = (live.store().document(), live.store().data(), *live.settings().voice);
+    let zone = document.zones.get(*shown).filter(|zone| !zone.is_factory_note());
+    if let Some(zones) = zone.zip(data.zones().get(*shown)) {
+        detected_kind::show(gui, live, cut_top(&mut inside, theme::ROW), *shown, zones);
+    }
+    let mut bar = cut_bottom(&mut inside, theme::ROW);
+    chopping.show(gui, live, &mut bar, *shown);
+    let is_loop = settings.follows_song() && settings.slicing == Slicing::Off;
+    gui.dimmed(!is_loop, |gui| gui.segments(cut_right(&mut bar, 130.0), ID.loop_sync));
+    if *shown < data.zones().len() {
+        let text = description::of(
+            data.zones(),
+            *shown,
+            &settings,
+            zone.and_then(|zone| zone.verdict.as_ref()?.key),
+        );
+        gui.sense(bar, egui::Role::Label, &text, &text, false);
+        gui.text(bar, Align2::LEFT_CENTER, &text, theme::small(), theme::TEXT);
     }
     wave.show(gui, live, inside, *shown);
-    let settings = *live.settings().voice;
     length(gui, length_rect, &settings);
     pitch(gui, pitch_rect, &settings);
     region(
@@ -42,14 +58,6 @@ pub fn show(
         live.store().data().zones().iter().any(|zone| zone.file_loop.is_some()),
     );
     slices(gui, slice_rect, &settings);
-}
-
-/// A key with its cents: "A4 +12 ct".
-pub fn pitch_text(root: f32) -> String {
-    match (100.0 * (root - root.round())).round() {
-        0.0 => key_name(root.round() as i32),
-        cents => format!("{} {cents:+} ct", key_name(root.round() as i32)),
-    }
 }
 
 fn toolbar(
@@ -90,15 +98,17 @@ fn toolbar(
 /// The factory instrument selector. It is replaced by a label while the user's samples are loaded, so that a turn of
 /// the mouse wheel cannot discard them. They are removed on the Zones page.
 fn instrument(gui: &mut Gui, live: &Live<Sampler>, document: &Document, rect: Rect) {
-    if document.zones.iter().any(Zone::is_recorded) {
+    if !document.zones.iter().all(Zone::is_factory_note) {
+        let text =
+            if document.zones.iter().any(Zone::is_recorded) { "Your samples" } else { "Factory drums" };
         gui.sense(
             rect,
             egui::Role::Label,
             "Instrument",
-            "Your own samples are loaded. A preset brings a factory instrument back.",
+            "A preset such as Init brings a factory instrument back.",
             false,
         );
-        return gui.text(rect, Align2::CENTER_CENTER, "Your samples", theme::bold(11.5), theme::TEXT);
+        return gui.text(rect, Align2::CENTER_CENTER, text, theme::bold(11.5), theme::TEXT);
     }
     let names = FactoryInstrument::ALL.map(FactoryInstrument::name);
     if let Some(chosen) =

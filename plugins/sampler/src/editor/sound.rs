@@ -1,4 +1,4 @@
-//! The Sound page: filter, envelopes, LFO, playing and reverb.
+//! The Sound page: filter, envelopes, LFO, playing, grains and vintage mode.
 
 use egui::Rect;
 use quartet_ui::layout::{columns, cut_bottom, cut_left, cut_right, rows};
@@ -39,7 +39,7 @@ pub fn show(gui: &mut Gui, live: &Live<Sampler>, area: Rect) {
     gui.dimmed(data.library.is_some(), |gui| gui.grid(own, 2, &[ID.amp.release, ID.velocity]));
     gui.envelope(inside, ID.amp);
 
-    let [lfo_rect, playing_rect, reverb_rect] = columns(bottom, [2.0, 1.0, 1.0]);
+    let [lfo_rect, playing_rect, grain_rect, vintage_rect] = columns(bottom, [2.0, 1.0, 0.9, 0.6]);
     lfo(gui, lfo_rect, &settings.lfo, note.map(|note| note.shown.lfo));
     let (inside, mut bar) = gui.panel_with(playing_rect, "Playing", None);
     gui.latch(cut_right(&mut bar, 56.0), ID.mpe, "MPE");
@@ -49,9 +49,13 @@ pub fn show(gui: &mut Gui, live: &Live<Sampler>, area: Rect) {
     gui.control(glide, ID.glide);
     let has_own_bend = data.playable().is_some_and(|library| library.instrument().bend_semitones.is_some());
     gui.dimmed(has_own_bend, |gui| gui.control(bend, ID.bend_range));
-    let inside = gui.panel_with(reverb_rect, "Reverb", Some(ID.reverb.on)).0;
-    gui.dimmed(settings.reverb.is_none(), |gui| {
-        gui.grid(inside, 2, &[ID.reverb.mix, ID.reverb.decay, ID.reverb.damping, ID.reverb.predelay])
+    let inside = gui.panel_with(grain_rect, "Granular", Some(ID.grain.on)).0;
+    gui.dimmed(!settings.is_granular || data.library.is_some(), |gui| {
+        gui.grid(inside, 2, &[ID.grain.size, ID.grain.density, ID.grain.spray, ID.grain.spread])
+    });
+    let inside = gui.panel_with(vintage_rect, "Vintage", Some(ID.vintage.on)).0;
+    gui.dimmed(!settings.vintage.is_on || data.library.is_some(), |gui| {
+        gui.grid(inside, 1, &[ID.vintage.rate, ID.vintage.bits])
     });
 }
 

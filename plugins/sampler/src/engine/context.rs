@@ -57,13 +57,17 @@ impl Context {
         self.offset += samples;
         if let Some(before) = self.song_beat() {
             let after = before + samples as f64 * self.bpm / (60.0 * f64::from(self.rate));
-            let passed = self.transport.loop_beats.filter(|&(start, end)| start < end && before < end && after >= end);
+            let passed =
+                self.transport.loop_beats.filter(|&(start, end)| start < end && before < end && after >= end);
             self.transport.beat = Some(passed.map_or(after, |(start, end)| after - end + start));
         }
     }
 
     pub fn tick_drawn_lfos(&mut self) {
-        let (beat, seconds) = (Beat { bpm: self.bpm, position: self.song_beat() }, CONTROL_PERIOD as f64 / f64::from(self.rate));
+        let (beat, seconds) = (
+            Beat { bpm: self.bpm, position: self.song_beat() },
+            CONTROL_PERIOD as f64 / f64::from(self.rate),
+        );
         self.drawn.iter_mut().for_each(|(settings, lfo)| lfo.advance(settings, beat, seconds));
     }
 
@@ -76,7 +80,10 @@ impl Context {
     /// The mix of a note that is on this pad, if it is on one.
     #[inline]
     pub fn pad(&self, key: Option<u8>) -> PadMix {
-        let mix = key.and_then(|key| self.pads.get(usize::from(key.checked_sub(FIRST_PAD_KEY)?))).copied().unwrap_or_default();
+        let mix = key
+            .and_then(|key| self.pads.get(usize::from(key.checked_sub(FIRST_PAD_KEY)?)))
+            .copied()
+            .unwrap_or_default();
         let is_silent = key.map_or(self.data.has_solo, |key| self.data.silent_pads >> (key & 127) & 1 == 1);
         PadMix { gain: if is_silent { 0.0 } else { mix.gain }, ..mix }
     }

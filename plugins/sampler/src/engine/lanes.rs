@@ -93,7 +93,8 @@ impl Shaper {
         let filter = &context.settings.filter;
         let cutoff_hz =
             filter.cutoff_hz * (shown.octaves + self.sweep.levels()[lane] * filter.octaves).exp2();
-        let [amp, sweep, spare] = [&self.amp, &self.sweep, &self.spare].map(|envelopes| envelopes.stage(lane));
+        let [amp, sweep, spare] =
+            [&self.amp, &self.sweep, &self.spare].map(|envelopes| envelopes.stage(lane));
         self.is_active(lane).then_some(NoteView { shown, cutoff_hz, amp, sweep, spare })
     }
 
@@ -196,7 +197,9 @@ impl Shaper {
                 }
                 match outputs.aux(self.outputs[lane]) {
                     Some(aux) => self.add_to_aux(simd, [&left, &right], &amp, (lane, offset), aux),
-                    None => outputs.main.add_single_voice(simd, [&left, &right], &amp, &self.gains, lane, offset),
+                    None => {
+                        outputs.main.add_single_voice(simd, [&left, &right], &amp, &self.gains, lane, offset)
+                    }
                 }
             }
             return;
@@ -214,7 +217,13 @@ impl Shaper {
         let mut on_main = self.active;
         for lane in lanes_of(self.active) {
             if let Some(aux) = outputs.aux(self.outputs[lane]) {
-                self.add_to_aux(simd, [&extract_lane(left, lane), &extract_lane(right, lane)], &amp, (lane, offset), aux);
+                self.add_to_aux(
+                    simd,
+                    [&extract_lane(left, lane), &extract_lane(right, lane)],
+                    &amp,
+                    (lane, offset),
+                    aux,
+                );
                 on_main &= !(1 << lane);
             }
         }
@@ -222,7 +231,14 @@ impl Shaper {
     }
 
     #[inline(always)]
-    fn add_to_aux<S: Simd>(&self, simd: S, audio: [&MonoBlock; 2], amp: &AmpEnvelope, (lane, offset): (usize, usize), aux: [&mut [f32]; 2]) {
+    fn add_to_aux<S: Simd>(
+        &self,
+        simd: S,
+        audio: [&MonoBlock; 2],
+        amp: &AmpEnvelope,
+        (lane, offset): (usize, usize),
+        aux: [&mut [f32]; 2],
+    ) {
         let (count, mut sides) = (aux[0].len(), [MonoBlock::default(); 2]);
         let mut mix = VoiceMixer::new(count);
         mix.add_single_voice(simd, audio, amp, &self.gains, lane, offset);

@@ -224,7 +224,13 @@ impl LibraryVoices {
         data.take_if(|_| !notes.player.is_sounding(KEYLESS_SLOT));
         if let Some(library) = data.as_deref().and_then(Data::playable) {
             let mut frames = [[0.0; 2]; CONTROL_PERIOD];
-            notes.player.add_to_outputs(library, KEYLESS_SLOT, (None, 0.0), 0.0, (&mut frames, Some(&mut notes.scratch)));
+            notes.player.add_to_outputs(
+                library,
+                KEYLESS_SLOT,
+                (None, 0.0),
+                0.0,
+                (&mut frames, Some(&mut notes.scratch)),
+            );
             notes.scratch[0] = Some(frames);
             add_direct(&mut notes.direct, &mut notes.scratch, [1.0; 2], 0);
         }
@@ -241,7 +247,10 @@ impl LibraryVoices {
             let Some(frames) = frames else { continue };
             let sides = outputs.aux(output).unwrap_or_else(|| main.each_mut().map(|side| &mut **side));
             for (side, samples) in sides.into_iter().enumerate() {
-                samples.iter_mut().zip(&frames[context.offset..]).for_each(|(x, frame)| *x += HEADROOM * frame[side]);
+                samples
+                    .iter_mut()
+                    .zip(&frames[context.offset..])
+                    .for_each(|(x, frame)| *x += HEADROOM * frame[side]);
             }
         }
     }
@@ -250,7 +259,9 @@ impl LibraryVoices {
 /// Moves a note's audio into the sums, which it enters `offset` samples after the control tick.
 fn add_direct(sums: &mut OtherOutputs, own: &mut OtherOutputs, gains: [f32; 2], offset: usize) {
     for (sum, own) in sums.iter_mut().zip(own).filter(|(_, own)| own.is_some()) {
-        for (sum, frame) in sum.get_or_insert_default()[offset..].iter_mut().zip(own.take().into_iter().flatten()) {
+        for (sum, frame) in
+            sum.get_or_insert_default()[offset..].iter_mut().zip(own.take().into_iter().flatten())
+        {
             *sum = [sum[0] + gains[0] * frame[0], sum[1] + gains[1] * frame[1]];
         }
     }
@@ -302,7 +313,11 @@ impl Notes {
             || library.instrument().is_kit
         {
             self.player.note_on(library, slot, Note { key, ..voice.note }, pitch, voice.velocity);
-            *played = Played { data: Some(context.data.clone()), controls: VoiceControls::new(context, &mut self.random), life: Life::Playing };
+            *played = Played {
+                data: Some(context.data.clone()),
+                controls: VoiceControls::new(context, &mut self.random),
+                life: Life::Playing,
+            };
             shaper.retrigger(slot % LANES);
         }
         if let Some(from) = from.filter(|_| !library.instrument().is_kit) {
@@ -340,7 +355,12 @@ impl Notes {
             self.player.add_to_outputs(library, slot, (Some(controlled.key), semitones), pressure, outputs);
             if context.has_outputs {
                 let fade = if *life == Life::Fading { levels[0] } else { 1.0 };
-                add_direct(&mut self.direct, &mut self.scratch, controlled.controls.gains.map(|gain| gain * fade), context.offset);
+                add_direct(
+                    &mut self.direct,
+                    &mut self.scratch,
+                    controlled.controls.gains.map(|gain| gain * fade),
+                    context.offset,
+                );
             }
             controlled.controls
         });

@@ -49,7 +49,8 @@ impl LoopClock {
     /// Applies the ending to samples that have just been rendered. Returns false once the note has ended.
     #[inline]
     pub fn advance(&mut self, frames: &mut [[f32; 2]]) -> bool {
-        (self.distance, self.age) = (self.distance + self.step * frames.len() as f64, self.age + frames.len());
+        (self.distance, self.age) =
+            (self.distance + self.step * frames.len() as f64, self.age + frames.len());
         self.fade(frames)
     }
 
@@ -65,13 +66,23 @@ impl LoopClock {
 
     /// Ends the note at its loop's seam, if that comes within `ahead_seconds` or has just passed. `unplayed` has been rendered already.
     /// Returns whether the note is ending.
-    pub fn end_at_seam(&mut self, path: &PlaybackPath, ahead_seconds: f32, rate: f32, unplayed: &mut [[f32; 2]]) -> bool {
-        let Some(span) = path.repeat.filter(|_| self.ending.is_none() && self.step > 0.0) else { return self.ending.is_some() };
+    pub fn end_at_seam(
+        &mut self,
+        path: &PlaybackPath,
+        ahead_seconds: f32,
+        rate: f32,
+        unplayed: &mut [[f32; 2]],
+    ) -> bool {
+        let Some(span) = path.repeat.filter(|_| self.ending.is_none() && self.step > 0.0) else {
+            return self.ending.is_some();
+        };
         let [from, to] = [span.start, span.end].map(|frame| frame.clamp(path.start, path.end));
         let first_seam = if path.reverse { path.end - from } else { to - path.start } as f64;
-        let (heard, length) = (self.due() - self.step * unplayed.len() as f64 - first_seam, (to - from).max(1) as f64);
+        let (heard, length) =
+            (self.due() - self.step * unplayed.len() as f64 - first_seam, (to - from).max(1) as f64);
         let since = (heard.rem_euclid(length) / self.step) as f32;
-        let until = (if heard < 0.0 && self.due() >= 0.0 { -heard } else { (-heard).rem_euclid(length) } / self.step) as f32;
+        let until = (if heard < 0.0 && self.due() >= 0.0 { -heard } else { (-heard).rem_euclid(length) }
+            / self.step) as f32;
         // A note that has only just begun on the seam is a short note, and not the end of a bar.
         let is_long = self.age as f32 > RELEASED_EARLY_SECONDS * rate;
         let [fade, shortest] = FADE_SECONDS.map(|seconds| seconds * rate);

@@ -4,7 +4,7 @@ use shared_dsp::song::Note;
 use shared_dsp::time_stretch::{Loop, PlaybackPath};
 
 use super::context::Context;
-use super::settings::{FIRST_PAD_KEY, Length, Looping, Region, VoiceSettings, Slicing};
+use super::settings::{FIRST_PAD_KEY, Length, Looping, Region, Slicing, VoiceSettings};
 use crate::data::{LOADED_PART, Zone};
 use crate::own::Own;
 use crate::zone_selection::{Turns, zone_for_tuned};
@@ -130,7 +130,10 @@ pub fn for_key(
 
 /// The slice on a key, and the frame at which it is cut. The slices are counted on through all the zones.
 pub fn slice(zones: &[Zone], settings: &VoiceSettings, key: u8) -> Option<(Target, usize)> {
-    let all = zones.iter().enumerate().flat_map(|(index, zone)| slice_starts(zone, settings).map(move |start| (index, start)));
+    let all = zones
+        .iter()
+        .enumerate()
+        .flat_map(|(index, zone)| slice_starts(zone, settings).map(move |start| (index, start)));
     let mut rest = all.skip(key.checked_sub(FIRST_PAD_KEY)?.into());
     let (zone, cut) = rest.next()?;
     let (whole, edit) = (settings.region.path(&zones[zone]), zones[zone].slice_edit(cut));
@@ -146,7 +149,16 @@ pub fn slice(zones: &[Zone], settings: &VoiceSettings, key: u8) -> Option<(Targe
         reverse: settings.region.reverse != edit.own.reverse,
         repeat: repeat.map(|span| Loop { start, end, ..span }),
     };
-    let target = Target { part: LOADED_PART, zone, path, kind: Kind::Slice, root: 0.0, is_tuned: false, own: edit.own, pad: Some(key) };
+    let target = Target {
+        part: LOADED_PART,
+        zone,
+        path,
+        kind: Kind::Slice,
+        root: 0.0,
+        is_tuned: false,
+        own: edit.own,
+        pad: Some(key),
+    };
     Some((target, cut))
 }
 
@@ -155,7 +167,16 @@ pub fn for_tapping(Context { data, settings, .. }: &Context, index: usize) -> Op
     let zone = data.zones().get(index)?;
     let path = PlaybackPath { repeat: None, reverse: false, ..settings.region.path(zone) };
     let own = Own { one_shot: true, envelope: None, ..zone.own };
-    Some(Target { part: LOADED_PART, zone: index, path, kind: Kind::Slice, root: 0.0, is_tuned: false, own, pad: None })
+    Some(Target {
+        part: LOADED_PART,
+        zone: index,
+        path,
+        kind: Kind::Slice,
+        root: 0.0,
+        is_tuned: false,
+        own,
+        pad: None,
+    })
 }
 
 pub fn for_sketch(
@@ -177,5 +198,14 @@ pub fn for_sketch(
     let kind = Kind::Sketched(note.length as f32 / shared_dsp::song::BEAT as f32);
     let (root, is_tuned) = (zones[zone].root + shift - note.cents / 100.0, !zones[zone].is_hit);
     let (own, pad) = (zones[zone].own, zones[zone].only_key());
-    (!is_tuned || tuning.plays(note.key)).then_some(Target { part, zone, path, kind, root, is_tuned, own, pad })
+    (!is_tuned || tuning.plays(note.key)).then_some(Target {
+        part,
+        zone,
+        path,
+        kind,
+        root,
+        is_tuned,
+        own,
+        pad,
+    })
 }

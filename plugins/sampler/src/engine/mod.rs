@@ -45,9 +45,9 @@ use library_voices::LibraryVoices;
 pub use library_voices::NOTES;
 use modulation::FIRST_DRAWN;
 use outputs::Outputs;
+pub use settings::Settings;
 use settings::{Length, VoiceSettings};
 use tapper::Taps;
-pub use settings::Settings;
 use zone_voices::ZoneVoices;
 
 const VOICES: usize = 32;
@@ -75,6 +75,8 @@ pub struct View {
     pub song: song::Status,
     /// The library's key switch that was last pressed.
     pub switch: Option<u8>,
+    /// The tempo that loops follow.
+    pub bpm: f64,
     pub taps: Taps,
     pub rack: RackMeters,
     /// The cycles of the drawn LFOs, while anything sounds.
@@ -107,7 +109,12 @@ impl SamplerEngine {
 
     fn update_tempo(&mut self) {
         self.context.transport = self.own_transport().unwrap_or(self.host);
-        self.context.bpm = self.context.transport.bpm.or(self.host.bpm).unwrap_or(self.song.bpm(&self.context.data.timeline));
+        self.context.bpm = self
+            .context
+            .transport
+            .bpm
+            .or(self.host.bpm)
+            .unwrap_or(self.song.bpm(&self.context.data.timeline));
         self.rack.set_tempo(self.context.bpm);
     }
 
@@ -157,9 +164,13 @@ impl Engine for SamplerEngine {
                 tuning: Tuning::EQUAL,
                 amp,
                 sweep,
- spare, pads, drawn, transport, sketch_gain: 1.0,
-// This is not known until the first samples have been rendered.
- has_outputs: true,
+                spare,
+                pads,
+                drawn,
+                transport,
+                sketch_gain: 1.0,
+                // This is not known until the first samples have been rendered.
+                has_outputs: true,
                 formant: 1.0,
                 smoothing: one_pole(SMOOTHING_SECONDS, rate / CONTROL_PERIOD as f32),
                 bpm: DEFAULT_BPM,
@@ -175,8 +186,8 @@ impl Engine for SamplerEngine {
             audition: Backing::new(AUDITION_GAIN),
             rack: Rack::new(&RACK, rate, simd),
             host: Transport::default(),
- tapped: None,
- taps: Taps::default(),
+            tapped: None,
+            taps: Taps::default(),
         }
     }
 
@@ -279,7 +290,10 @@ impl Engine for SamplerEngine {
 
     fn event(&mut self, event: Event) {
         let context = &self.context;
-        if matches!(event, Event::NoteOn { .. }) && self.tapped.is_some() && self.taps.tap(&self.keys, context) {
+        if matches!(event, Event::NoteOn { .. })
+            && self.tapped.is_some()
+            && self.taps.tap(&self.keys, context)
+        {
             return;
         }
         self.song.record_event(event);
@@ -410,7 +424,9 @@ impl Engine for SamplerEngine {
         view.playheads = std::array::from_fn(|_| playheads.next());
         view.note = self.latest_note();
         (view.taps, view.rack, view.has_outputs) = (self.taps, self.rack.meters(), self.context.has_outputs);
-        view.drawn_cycles = (!self.is_silent()).then(|| self.context.drawn.each_ref().map(|(_, lfo)| lfo.shared));
+        view.bpm = self.context.bpm;
+        view.drawn_cycles =
+            (!self.is_silent()).then(|| self.context.drawn.each_ref().map(|(_, lfo)| lfo.shared));
         view.switch = self.library_voices.switch();
         view.song = self.song.status(&self.context.data.timeline);
     }

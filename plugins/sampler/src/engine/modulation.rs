@@ -127,7 +127,10 @@ pub fn uses(context: &Context, source: usize) -> bool {
 
 /// The longest that the routings can make an amp release.
 pub fn longest_release(seconds: f32, registry: &Registry, routings: &[Routing]) -> f32 {
-    let index = SETTINGS.iter().position(|setting| setting.0 == ID.amp.release).map_or(0, |index| FIRST_SETTING + index);
+    let index = SETTINGS
+        .iter()
+        .position(|setting| setting.0 == ID.amp.release)
+        .map_or(0, |index| FIRST_SETTING + index);
     TIME.apply(seconds, registry.largest_offset(routings, PART, index))
 }
 

@@ -4,7 +4,8 @@ use shared_dsp::mixer::VoiceMixer;
 use shared_dsp::time::CONTROL_PERIOD;
 
 pub const NAMES: [&str; shared_dsp::multisample::OUTPUTS - 1] = [
-    "Out 1", "Out 2", "Out 3", "Out 4", "Out 5", "Out 6", "Out 7", "Out 8", "Out 9", "Out 10", "Out 11", "Out 12", "Out 13", "Out 14", "Out 15", "Out 16",
+    "Out 1", "Out 2", "Out 3", "Out 4", "Out 5", "Out 6", "Out 7", "Out 8", "Out 9", "Out 10", "Out 11",
+    "Out 12", "Out 13", "Out 14", "Out 15", "Out 16",
 ];
 
 pub struct Outputs<'a> {

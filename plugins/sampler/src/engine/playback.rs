@@ -67,7 +67,12 @@ impl Playback {
         }
         let (zone, seed) = (target.zone(&context.data), random.bits());
         let is_granular = context.settings.is_granular && target.part == LOADED_PART && !zone.is_cycle;
-        self.source.start(zone.sample(), target.path, (is_granular.then_some(seed), target.own.filter), context);
+        self.source.start(
+            zone.sample(),
+            target.path,
+            (is_granular.then_some(seed), target.own.filter),
+            context,
+        );
         (self.data, self.target, self.life) = (Some(context.data.clone()), target, Life::Playing);
         (self.controls, self.clock) = (VoiceControls::new(context, random), LoopClock::default());
         (self.passed, self.is_inverted, self.is_released) = (0.0, false, false);
@@ -102,7 +107,10 @@ impl Playback {
 
     fn follows_song(&self, context: &Context) -> bool {
         let is_cycle = || self.data.as_ref().is_none_or(|data| self.target.zone(data).is_cycle);
-        context.settings.follows_song() && self.target.kind == Kind::Key && self.source.is_looping() && !is_cycle()
+        context.settings.follows_song()
+            && self.target.kind == Kind::Key
+            && self.source.is_looping()
+            && !is_cycle()
     }
 
     /// Whether its loop takes its position from the song.
@@ -112,7 +120,9 @@ impl Playback {
 
     /// If its loop follows the song: see [`LoopClock::end_at_seam`].
     pub fn end_at_seam(&mut self, ahead_seconds: f32, context: &Context, unplayed: &mut [[f32; 2]]) -> bool {
-        self.follows_song(context) && !self.clock.is_lost && self.clock.end_at_seam(&self.target.path, ahead_seconds, context.rate, unplayed)
+        self.follows_song(context)
+            && !self.clock.is_lost
+            && self.clock.end_at_seam(&self.target.path, ahead_seconds, context.rate, unplayed)
     }
 
     /// Whether a released note must fade, since it would not or should not end by itself.
@@ -157,7 +167,8 @@ impl Playback {
             output: own.output,
         };
         let tuned = own.semitones + pad.semitones;
-        let Controlled { key, bend, vibrato, position, own, controls } = self.controls.advance(voices, slot, aim, context, output.len());
+        let Controlled { key, bend, vibrato, position, own, controls } =
+            self.controls.advance(voices, slot, aim, context, output.len());
         let settings = own.as_ref().unwrap_or(&context.settings);
         let interval = if self.target.kind == Kind::Slice { 0.0 } else { key - self.target.root };
         let semitones = interval + settings.pitch.semitones() + bend + vibrato + tuned;
@@ -168,7 +179,8 @@ impl Playback {
         let restart = self.steer(zone, &mut motion, follows, context, work);
         if let Some(distance) = restart {
             if let Some(last) = self.motion {
-                self.steal_fade.catch(|frames| _ = self.source.render(zone.sample(), &last, context, work, frames));
+                self.steal_fade
+                    .catch(|frames| _ = self.source.render(zone.sample(), &last, context, work, frames));
             }
             self.source.restart(zone.sample(), self.target.path, Some(distance));
         }
@@ -176,7 +188,8 @@ impl Playback {
             let falls = self.controls.glide_left().max(0.0) + vibrato.max(0.0);
             self.source.player.expect_lowest_ratio(playback.ratio / tuning::ratio(falls.into()));
         }
-        let goes_on = self.source.render(zone.sample(), &motion, context, work, output) & self.clock.advance(output);
+        let goes_on =
+            self.source.render(zone.sample(), &motion, context, work, output) & self.clock.advance(output);
         if !goes_on && self.life == Life::Playing {
             self.life = Life::RunOut;
         }
@@ -187,10 +200,18 @@ impl Playback {
     }
 
     /// Follows the markers and the song. Returns a distance along the path if the note must start again from there.
-    fn steer(&mut self, zone: &Zone, motion: &mut Motion, follows: bool, context: &Context, work: &Workspace) -> Option<f64> {
+    fn steer(
+        &mut self,
+        zone: &Zone,
+        motion: &mut Motion,
+        follows: bool,
+        context: &Context,
+        work: &Workspace,
+    ) -> Option<f64> {
         let (sample, time, is_first) = (zone.sample(), &context.settings.time, self.motion.is_none());
         let locks = follows && time.is_locked;
-        let path = if self.target.kind == Kind::Key { context.settings.region.path(zone) } else { self.target.path };
+        let path =
+            if self.target.kind == Kind::Key { context.settings.region.path(zone) } else { self.target.path };
         let is_refused = path != self.target.path && !self.source.update_path(sample, path);
         if !is_refused || locks {
             self.target.path = path;
@@ -209,7 +230,8 @@ impl Playback {
         } else {
             self.clock.set(step, 0.0, None);
             self.clock.is_lost |= !follows || playback.position != 0.0;
-            self.clock.is_lost = self.clock.is_lost || !self.source.keep_time(sample, motion, work, self.clock.due());
+            self.clock.is_lost =
+                self.clock.is_lost || !self.source.keep_time(sample, motion, work, self.clock.due());
         }
         let origin = if path.reverse { path.end } else { path.start };
         let is_dull = !self.source.is_granular() && self.source.player.is_dull_at(motion.playback.ratio);

@@ -4,10 +4,10 @@ use quartet_runtime::modulation::LfoSettings;
 use quartet_runtime::params::Section;
 use quartet_runtime::rack::RackSettings;
 use shared_dsp::arpeggiator;
-use shared_dsp::time_stretch::GrainSettings;
 use shared_dsp::envelope::Adsr;
 use shared_dsp::filter::FilterKind;
 use shared_dsp::lfo::LfoShape;
+use shared_dsp::time_stretch::GrainSettings;
 use shared_dsp::voices::Mode;
 
 /// The pads that have parameters. They are on the keys from [`FIRST_PAD_KEY`] up, where slices begin too.
@@ -48,7 +48,10 @@ impl VoiceSettings {
     #[inline]
     pub fn follows_song(&self) -> bool {
         let time = &self.time;
-        time.length == Length::Beats && !time.turntable && !time.freeze && self.region.looping == Looping::Forward
+        time.length == Length::Beats
+            && !time.turntable
+            && !time.freeze
+            && self.region.looping == Looping::Forward
     }
 }
 

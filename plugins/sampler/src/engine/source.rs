@@ -5,7 +5,9 @@ use shared_dsp::filter::Filters;
 use shared_dsp::ramp::Update;
 use shared_dsp::simd::{Lanes, splat};
 use shared_dsp::time::CONTROL_PERIOD;
-use shared_dsp::time_stretch::{GrainSettings, GranularPlayer, PlaybackControls, PlaybackPath, Player, Sample, Workspace};
+use shared_dsp::time_stretch::{
+    GrainSettings, GranularPlayer, PlaybackControls, PlaybackPath, Player, Sample, Workspace,
+};
 
 use super::context::Context;
 use super::settings::Vintage;
@@ -33,7 +35,13 @@ pub struct Source {
 
 impl Source {
     /// With a `seed`, the note is granular.
-    pub fn start(&mut self, sample: &Sample, path: PlaybackPath, (seed, filter): (Option<u32>, Option<OwnFilter>), context: &Context) {
+    pub fn start(
+        &mut self,
+        sample: &Sample,
+        path: PlaybackPath,
+        (seed, filter): (Option<u32>, Option<OwnFilter>),
+        context: &Context,
+    ) {
         (self.seed, self.hold) = (seed, SampleAndHold::default());
         self.filter = filter.map(|own| {
             let mut filters = Filters::default();
@@ -92,7 +100,14 @@ impl Source {
     }
 
     /// Returns false if the sound has ended.
-    pub fn render(&mut self, sample: &Sample, motion: &Motion, context: &Context, work: &mut Workspace, output: &mut [[f32; 2]]) -> bool {
+    pub fn render(
+        &mut self,
+        sample: &Sample,
+        motion: &Motion,
+        context: &Context,
+        work: &mut Workspace,
+        output: &mut [[f32; 2]],
+    ) -> bool {
         let goes_on = match self.is_granular() {
             true => self.granular.render(sample.audio(), (&motion.playback, &motion.grains), work, output),
             false => self.player.render(sample, &motion.playback, work, output),

@@ -7,7 +7,7 @@ use shared_dsp::tuning::ratio;
 
 use super::mapping::root_shift;
 use super::modulation::longest_release;
-use super::settings::{Length, PADS, Settings, VoiceSettings, Slicing};
+use super::settings::{Length, PADS, Settings, Slicing, VoiceSettings};
 use crate::data::{Data, Zone};
 use crate::rack::RACK;
 
@@ -21,7 +21,11 @@ pub fn seconds(all: &Settings, data: &Data, bpm: Option<f64>, registry: &Registr
     let shots = owns().filter(|(_, own)| settings.region.one_shot || own.one_shot);
     let shots = shots.map(|(zone, own)| shot(zone, own.semitones + lowest_pad, settings, data, bpm as f32));
     let releases = owns().filter_map(|(_, own)| own.envelope).map(|envelope| tail_of(envelope.release));
-    let library = data.library.as_ref().and_then(|library| library.loaded.as_ref().ok()).map(|loaded| loaded.ring_seconds);
+    let library = data
+        .library
+        .as_ref()
+        .and_then(|library| library.loaded.as_ref().ok())
+        .map(|loaded| loaded.ring_seconds);
     let release = tail_of(longest_release(settings.amp.release, registry, &data.routings));
     let grains = if settings.is_granular { settings.grains.seconds } else { 0.0 };
     let has_effects = (0..RACK.effects.len()).any(|index| all.rack.get(index).is_some());
@@ -38,8 +42,7 @@ fn shot(zone: &Zone, semitones: f32, settings: &VoiceSettings, data: &Data, bpm:
         let lowest = f32::from(zone.keys.map_or(LOWEST_KEY, |[low, _]| low.max(LOWEST_KEY)));
         let under_root = zone.root + root_shift(data.zones(), settings) - lowest;
         let under_root = if settings.slicing == Slicing::Off { under_root } else { 0.0 };
-        return recorded
-            * ratio((under_root - settings.pitch.semitones() - semitones).into()) as f32;
+        return recorded * ratio((under_root - settings.pitch.semitones() - semitones).into()) as f32;
     }
     match time.length {
         Length::Stretch => recorded * time.stretch,

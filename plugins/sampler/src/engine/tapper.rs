@@ -26,11 +26,16 @@ impl Taps {
 
     /// Marks the present place if the zone is playing, and returns whether it is.
     pub fn tap(&mut self, voices: &ZoneVoices, context: &Context) -> bool {
-        let playing = voices.sounding().find(|voice| voice.target.kind == Kind::Slice && voice.target.pad.is_none());
-        let Some((place, voice)) = playing.and_then(|voice| Some((voice.playhead()?, voice))) else { return false };
+        let playing =
+            voices.sounding().find(|voice| voice.target.kind == Kind::Slice && voice.target.pad.is_none());
+        let Some((place, voice)) = playing.and_then(|voice| Some((voice.playhead()?, voice))) else {
+            return false;
+        };
         // The voice has rendered up to the next control tick.
-        let seconds = context.data.zones().get(voice.target.zone).map_or(1.0, |zone| zone.sample().audio().seconds());
-        self.places[self.count % KEPT] = place - (CONTROL_PERIOD - context.offset) as f64 / f64::from(context.rate) / seconds;
+        let seconds =
+            context.data.zones().get(voice.target.zone).map_or(1.0, |zone| zone.sample().audio().seconds());
+        self.places[self.count % KEPT] =
+            place - (CONTROL_PERIOD - context.offset) as f64 / f64::from(context.rate) / seconds;
         self.count += 1;
         true
     }

@@ -12,7 +12,8 @@ pub struct SampleAndHold {
 impl SampleAndHold {
     /// `ratio` is the note's pitch ratio, which moves the sample rate as it did in those machines.
     pub fn process(&mut self, settings: &Vintage, ratio: f32, rate: f32, frames: &mut [[f32; 2]]) {
-        let (step, levels) = ((settings.rate_hz * ratio / rate).min(1.0), (settings.bits.clamp(2.0, 24.0) - 1.0).exp2());
+        let (step, levels) =
+            ((settings.rate_hz * ratio / rate).min(1.0), (settings.bits.clamp(2.0, 24.0) - 1.0).exp2());
         for frame in frames {
             if self.left <= 0.0 {
                 (self.left, self.held) = (self.left + 1.0, frame.map(|x| (x * levels).round() / levels));

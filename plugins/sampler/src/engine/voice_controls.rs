@@ -9,7 +9,8 @@ use shared_dsp::voices::VoiceAllocator;
 use super::context::Context;
 use super::lanes::{Controls, Shown};
 use super::modulation::{
-    self, CUTOFF, CUTOFF_OCTAVES, FIRST_DRAWN, FIRST_MACRO, LEVEL, Offsets, PAN, SOURCES, PART, PITCH, PITCH_SEMITONES, PLAYHEAD,
+    self, CUTOFF, CUTOFF_OCTAVES, FIRST_DRAWN, FIRST_MACRO, LEVEL, Offsets, PAN, PART, PITCH,
+    PITCH_SEMITONES, PLAYHEAD, SOURCES,
 };
 use super::settings::VoiceSettings;
 
@@ -73,7 +74,11 @@ pub struct VoiceControls {
 impl VoiceControls {
     /// The controls of a note that begins now.
     pub fn new(context: &Context, random: &mut Random) -> Self {
-        Self { drawn_origins: context.drawn.each_ref().map(|(_, lfo)| lfo.elapsed), random: random.bipolar(), ..Self::default() }
+        Self {
+            drawn_origins: context.drawn.each_ref().map(|(_, lfo)| lfo.elapsed),
+            random: random.bipolar(),
+            ..Self::default()
+        }
     }
 
     /// The values of the sources, in the order of their indices. Only the LFO's are worked out while no routing has another.
@@ -84,12 +89,29 @@ impl VoiceControls {
         if context.matrix.used_sources(PART) >> FIRST_DRAWN != 0 {
             let [drawn1, drawn2] = [0, 1].map(|index| {
                 let (settings, lfo) = &context.drawn[index];
-                context.drawn_value(index, if settings.restart { lfo.elapsed - self.drawn_origins[index] } else { lfo.shared })
+                context.drawn_value(
+                    index,
+                    if settings.restart { lfo.elapsed - self.drawn_origins[index] } else { lfo.shared },
+                )
             });
             let ([amp, sweep, spare], key) = (aim.levels, (aim.pitch + self.glide.0 - 60.0) / KEY_SEMITONES);
-            let (velocity, pressure, slide) = (voices.slots()[slot].velocity, voices.pressure(slot), voices.brightness(slot));
-            sources[FIRST_DRAWN..FIRST_MACRO].copy_from_slice(&[drawn1, drawn2, amp, sweep, spare, velocity, key, context.wheel, pressure, slide, self.random]);
-            (FIRST_MACRO..SOURCES).for_each(|source| sources[source] = context.matrix.knob_source(PART, source));
+            let (velocity, pressure, slide) =
+                (voices.slots()[slot].velocity, voices.pressure(slot), voices.brightness(slot));
+            sources[FIRST_DRAWN..FIRST_MACRO].copy_from_slice(&[
+                drawn1,
+                drawn2,
+                amp,
+                sweep,
+                spare,
+                velocity,
+                key,
+                context.wheel,
+                pressure,
+                slide,
+                self.random,
+            ]);
+            (FIRST_MACRO..SOURCES)
+                .for_each(|source| sources[source] = context.matrix.knob_source(PART, source));
         }
         sources
     }
@@ -123,8 +145,11 @@ impl VoiceControls {
         }
 
         let seed = u32::from(note.note.key);
-        let wanted =
-            [context.settings.lfo.shape.value(self.lfo_cycles, seed), voices.detune(slot), note.gain * aim.fader];
+        let wanted = [
+            context.settings.lfo.shape.value(self.lfo_cycles, seed),
+            voices.detune(slot),
+            note.gain * aim.fader,
+        ];
         let speed = if last.is_some() { context.smoothing } else { 1.0 };
         for (value, wanted) in self.smoothed.iter_mut().zip(wanted) {
             let has_arrived = speed == 1.0 || (wanted - *value).abs() < 1e-6;
@@ -146,10 +171,12 @@ impl VoiceControls {
         let vibrato = offsets[PITCH] * PITCH_SEMITONES;
         let softness = if aim.follows_velocity { settings.playing.velocity } else { 0.0 }
             * (1.0 - note.velocity * note.velocity);
-        let gain = (1.0 - softness) * expression * (1.0 + offsets[LEVEL]).clamp(LEVELS[0], LEVELS[1]) * aim.gain;
+        let gain =
+            (1.0 - softness) * expression * (1.0 + offsets[LEVEL]).clamp(LEVELS[0], LEVELS[1]) * aim.gain;
         let closed = settings.filter.velocity * VELOCITY_OCTAVES * (1.0 - note.velocity);
         let opened = offsets[CUTOFF] * CUTOFF_OCTAVES + SLIDE_OCTAVES * voices.brightness(slot);
-        let ([left, right], mix) = (pan_gains(note.pan + aim.pan + offsets[PAN]), voices.mix(slot, 1.0).sides());
+        let ([left, right], mix) =
+            (pan_gains(note.pan + aim.pan + offsets[PAN]), voices.mix(slot, 1.0).sides());
         let octaves = settings.filter.tracking * (key - 60.0) / 12.0 + opened - closed;
         self.shown = Shown {
             pitch: key + settings.pitch.semitones() + bend,
@@ -161,7 +188,8 @@ impl VoiceControls {
         let controls = Controls {
             gains: [left * gain * mix[0], right * gain * mix[1]],
             octaves,
-            own: (own.is_some() || aim.envelope.is_some()).then(|| (aim.envelope.unwrap_or(settings.amp), settings.filter)),
+            own: (own.is_some() || aim.envelope.is_some())
+                .then(|| (aim.envelope.unwrap_or(settings.amp), settings.filter)),
             output: aim.output,
         };
         Controlled { key, bend, vibrato, position: offsets[PLAYHEAD], own, controls }

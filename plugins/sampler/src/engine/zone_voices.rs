@@ -179,11 +179,21 @@ impl ZoneVoices {
     fn keep_to_budget(&mut self) {
         let voice = |slot: usize| &self.vectors[slot / LANES].voices[slot % LANES];
         let state = |slot: usize| self.voices.slots()[slot].state;
-        let playing = || (0..self.voices.slot_limit()).filter(|&slot| voice(slot).is_active() && voice(slot).life == Life::Playing && state(slot) >= State::Released);
+        let playing = || {
+            (0..self.voices.slot_limit()).filter(|&slot| {
+                voice(slot).is_active() && voice(slot).life == Life::Playing && state(slot) >= State::Released
+            })
+        };
         if playing().map(|slot| voice(slot).cost()).sum::<f32>() <= BUDGET || playing().count() == 1 {
             return;
         }
-        let level = |slot: usize| if state(slot) == State::Released { self.vectors[slot / LANES].shaper.amp.levels()[slot % LANES] } else { f32::MAX };
+        let level = |slot: usize| {
+            if state(slot) == State::Released {
+                self.vectors[slot / LANES].shaper.amp.levels()[slot % LANES]
+            } else {
+                f32::MAX
+            }
+        };
         if let Some(slot) = playing().min_by_key(|&slot| (level(slot).to_bits(), voice(slot).order)) {
             self.vectors[slot / LANES].fade_out(slot % LANES);
         }
@@ -218,7 +228,8 @@ fn hand_over_loop(vectors: &mut [Vector], voices: &VoiceAllocator, slot: usize, 
     let slots = &voices.slots()[..voices.slot_limit()];
     for other in (0..slots.len()).filter(|&other| slots[other].note.key == slots[slot].note.key) {
         let (vector, lane) = (&mut vectors[other / LANES], other % LANES);
-        let is_ending = vector.voices[lane].end_at_seam(ON_SEAM_SECONDS, context, vector.shaper.unplayed(lane, context));
+        let is_ending =
+            vector.voices[lane].end_at_seam(ON_SEAM_SECONDS, context, vector.shaper.unplayed(lane, context));
         if !is_ending && other != slot && vector.voices[lane].is_locked(context) {
             vector.fade_out(lane);
         }
@@ -229,7 +240,11 @@ impl Vector {
     fn release(&mut self, lane: usize, context: &Context) {
         if self.voices[lane].obeys_release(context) {
             if !std::mem::replace(&mut self.voices[lane].is_released, true) {
-                self.voices[lane].end_at_seam(RELEASED_EARLY_SECONDS, context, self.shaper.unplayed(lane, context));
+                self.voices[lane].end_at_seam(
+                    RELEASED_EARLY_SECONDS,
+                    context,
+                    self.shaper.unplayed(lane, context),
+                );
             }
             self.shaper.amp.release(lane);
             self.shaper.release_modulation(lane);

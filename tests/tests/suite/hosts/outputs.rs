@@ -1,4 +1,4 @@
-//! The synth's second identity, with an output for each part and each drum.
+//! The second identities: the synth's, with an output for each part and each drum, and the sampler's, with outputs for its pads.
 
 use quartet_tests::daw::Format;
 use quartet_tests::signal::{corner_db, difference_db, peak_db};
@@ -9,7 +9,8 @@ use super::for_both_formats;
 for_both_formats!(
     a_part_sent_to_an_inactive_output_stays_on_the_main_one,
     each_part_and_drum_moves_whole_to_its_own_output,
-    a_part_changes_its_output_with_no_click
+    a_part_changes_its_output_with_no_click,
+    a_kits_pads_move_whole_to_their_outputs
 );
 
 #[rustfmt::skip]
@@ -72,4 +73,22 @@ fn a_part_sent_to_an_inactive_output_stays_on_the_main_one(format: Format) {
     let main = audio.process(Block { frames: FRAMES, events, ..Block::default() }).unwrap().concat();
     assert!(difference_db(&hear(format, 0, &recipe(), events)[0], &main) < -100.0);
     assert!(audio.buffers().outputs[1][0][..FRAMES] == [0.0; FRAMES]);
+}
+
+fn a_kits_pads_move_whole_to_their_outputs(format: Format) {
+    let hear = |identity: usize, key: u8| {
+        let mut daw = format.open_identity(Plugin::Sampler, identity, &Recipe::preset("Split Kit"));
+        assert!(daw.set_layout(Layout { output: 2, aux: identity * 16, ..Layout::default() }));
+        let (mut audio, events) = (daw.activate(), &[(0, HostEvent::Midi([0x90, key, 100]))]);
+        audio.process(Block { frames: FRAMES, events, ..Block::default() }).unwrap();
+        Vec::from_iter(audio.buffers().outputs.iter().map(|bus| bus[1][..FRAMES].to_vec()))
+    };
+    for (key, wanted) in [(36, 1), (38, 2), (42, 3), (60, 0)] {
+        let (plain, split) = (hear(0, key).remove(0), hear(1, key));
+        assert!(
+            split.len() == 17 && peak_db(&plain) > -40.0 && difference_db(&plain, &split[wanted]) < -100.0,
+            "key {key}"
+        );
+        assert_eq!(split.iter().filter(|audio| peak_db(audio) > -150.0).count(), 1, "key {key}");
+    }
 }

@@ -49,6 +49,10 @@ impl<E: Engine> Engine for Arpeggiated<E> {
 
     const AUX_OUTPUTS: &'static [&'static str] = E::AUX_OUTPUTS;
 
+    fn is_arpeggiator_new(settings: &E::Settings) -> bool {
+        E::is_arpeggiator_new(settings)
+    }
+
     fn new(rate: f32, simd: Level) -> Self {
         let arpeggiator = E::ARPEGGIATOR.map(|_| Arpeggiator::new(rate));
         Self {

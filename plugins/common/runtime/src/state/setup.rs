@@ -87,7 +87,7 @@ pub struct SetupStore {
 impl SetupStore {
     pub fn new(specs: &'static [Spec], locked: &'static [Param]) -> Self {
         let setup = Arc::<Setup>::default();
-        let prepared = Arc::new(setup.prepare(&specs, locked).expect("the default set-up is valid"));
+        let prepared = Arc::new(setup.prepare(specs, locked).expect("the default set-up is valid"));
         Self {
             specs,
             locked,

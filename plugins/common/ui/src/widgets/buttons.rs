@@ -130,7 +130,7 @@ impl Gui<'_> {
         self.ui.memory_mut(|memory| memory.request_focus(field));
     }
 
-    pub(crate) fn button_face(&self, rect: Rect, text: &str, on: bool, hovered: bool) {
+    pub fn button_face(&self, rect: Rect, text: &str, on: bool, hovered: bool) {
         let (fill, colour, font) = match (on, hovered) {
             (true, _) => (self.accent, theme::BACKGROUND, theme::bold(11.5)),
             (false, true) => (theme::HOVERED, theme::TEXT, theme::small()),

@@ -1,5 +1,8 @@
+mod beats;
 mod libraries;
+mod pads;
 mod samples;
+mod sound_design;
 
 use std::path::{Path, PathBuf};
 

@@ -4,32 +4,32 @@ use shared_dsp::inspect::Kind;
 use shared_dsp::random::Random;
 
 use super::*;
-use crate::document::{Zone};
+use crate::document::Zone;
 use crate::own::Own;
 
-const MIDDLE: Pos2 = Pos2::new(560.0, 300.0);
+pub const MIDDLE: Pos2 = Pos2::new(560.0, 300.0);
 
-fn zones(editor: &mut Editor) -> Vec<Zone> {
+pub fn zones(editor: &mut Editor) -> Vec<Zone> {
     editor.rig().store().document().zones.clone()
 }
 
-fn hit(seed: u32, frames: usize) -> Vec<f32> {
+pub fn hit(seed: u32, frames: usize) -> Vec<f32> {
     let mut random = Random::new(seed);
     (0..frames).map(|n| 0.5 * random.bipolar() * (n as f32 / -1500.0).exp()).collect()
 }
 
-fn pick(editor: &mut Editor, list: &str, choice: &str) {
+pub fn pick(editor: &mut Editor, list: &str, choice: &str) {
     [list, choice].into_iter().for_each(|name| editor.click(name));
 }
 
 /// Type into the field under a title.
-fn enter(editor: &mut Editor, title: &str, text: &str) {
+pub fn enter(editor: &mut Editor, title: &str, text: &str) {
     editor.click_at(editor.rect(&format!("Zone {title}")).center() + vec2(0.0, 24.0), 1);
     editor.write(text);
     editor.press(Key::Enter);
 }
 
-fn drop_drums(editor: &mut Editor) {
+pub fn drop_drums(editor: &mut Editor) {
     std::fs::create_dir_all(editor.home.path().join("Kit")).unwrap();
     let names = [
         "Kick",

@@ -6,6 +6,7 @@ use shared_dsp::audio::FileLoop;
 use shared_dsp::time_stretch::PlaybackPath;
 
 use super::super::edit::edit;
+use super::super::following::{following, set_all};
 use super::Wave;
 use crate::Sampler;
 use crate::engine::settings::{Looping, Region, Slicing};
@@ -21,7 +22,7 @@ impl Wave {
         let Some(zone) = data.zones().get(index) else { return };
         let help = "The wheel zooms and dragging scrolls. While slicing, a double-click adds a marker.";
         let path = settings.region.path(zone);
-        let response = self.draw(gui, rect, zone.sample().audio(), path, help);
+        let response = self.draw(gui, rect, (zone.sample().audio(), zone.grid), path, help);
         if settings.slicing != Slicing::Off {
             self.slice_markers(gui, live, &data, &settings, index, &response);
         } else if let Some(ends) = self.loop_markers(gui, path) {
@@ -34,8 +35,17 @@ impl Wave {
             }
         }
         if let Some((side, place)) = self.span_markers(gui, path) {
-            gui.drag_to([ID.start, ID.end][side], place);
+            match zone.grid.filter(|_| settings.follows_song()) {
+                Some(grid) => {
+                    let mut span = settings.region.span;
+                    // Just after the very start, it goes to the nearest beat and not to the first downbeat.
+                    span[side] = place.max(f32::MIN_POSITIVE);
+                    set_all(gui, following(grid, span));
+                }
+                None => gui.drag_to([ID.start, ID.end][side], place),
+            }
         }
+        self.downbeat_marker(gui, live, index, zone);
         self.playheads(gui, live, index);
     }
 
@@ -49,7 +59,7 @@ impl Wave {
         self.draw(
             gui,
             rect,
-            zone.sample().audio(),
+            (zone.sample().audio(), None),
             path,
             "The markers here are this sample's own. The wheel zooms.",
         );
@@ -62,6 +72,29 @@ impl Wave {
             edit(live, |document| document.edit_zone(index, |zone| zone.own.span[side] = place));
         }
         self.playheads(gui, live, index);
+    }
+
+    /// Draws the part that a pad plays. Returns the end that is being dragged, 0 or 1, with its frame.
+    pub fn show_part(
+        &mut self,
+        gui: &mut Gui,
+        live: &Live<Sampler>,
+        rect: Rect,
+        index: usize,
+        path: PlaybackPath,
+    ) -> Option<(usize, usize)> {
+        let data = live.store().data();
+        let zone = data.zones().get(index)?;
+        self.draw(
+            gui,
+            rect,
+            (zone.sample().audio(), zone.grid),
+            path,
+            "The markers here are this pad's own. The wheel zooms.",
+        );
+        self.playheads(gui, live, index);
+        self.span_markers(gui, path)
+            .map(|(side, place)| (side, (f64::from(place) * self.frames).round() as usize))
     }
 
     /// Returns the marker that is being dragged, 0 for Start and 1 for End, with its position as a fraction of the

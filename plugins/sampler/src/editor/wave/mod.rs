@@ -1,5 +1,6 @@
 //! The waveform: its zoom, its playheads, and what every marker has in common.
 
+mod grid;
 mod markers;
 mod slices;
 
@@ -15,6 +16,7 @@ use shared_dsp::time_stretch::PlaybackPath;
 
 use super::overview::Overview;
 use crate::Sampler;
+use crate::beat_grid::BeatGrid;
 
 const RULER_HEIGHT: f32 = 16.0;
 const FLAG: egui::Vec2 = vec2(38.0, 15.0);
@@ -68,7 +70,7 @@ impl Wave {
         &mut self,
         gui: &mut Gui,
         rect: Rect,
-        audio: &Arc<Audio>,
+        (audio, grid): (&Arc<Audio>, Option<BeatGrid>),
         path: PlaybackPath,
         help: &str,
     ) -> Response {
@@ -96,7 +98,10 @@ impl Wave {
         self.first = (self.first + moved).min(self.frames - self.shown).max(0.0);
 
         let painter = gui.painter().with_clip_rect(rect);
-        self.ruler(&painter, f64::from(audio.rate()));
+        match grid {
+            Some(grid) => self.grid(&painter, grid),
+            None => self.ruler(&painter, f64::from(audio.rate())),
+        }
         for (channel, lane) in cells(area.shrink2(vec2(0.0, 4.0)), 1, audio.channels().len(), 4.0).enumerate()
         {
             self.overview.paint(

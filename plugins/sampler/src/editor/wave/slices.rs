@@ -4,18 +4,15 @@ use egui::{Align2, Color32, Response};
 use quartet_ui::{Gui, Live};
 use shared_dsp::math::key_name;
 
-use super::super::edit::edit;
+use super::super::edit::set_cuts;
 use super::Wave;
 use crate::Sampler;
 use crate::data::Data;
-use crate::engine::settings::FIRST_PAD_KEY;
-use crate::engine::mapping::{slice_starts};
-use crate::engine::settings::{VoiceSettings, Slicing};
-use crate::ids::ID;
+use crate::engine::mapping::slice_starts;
+use crate::engine::settings::VoiceSettings;
+use crate::groove::first_slice_key;
 
 const SLICE: Color32 = Color32::from_rgb(0xf0, 0xb4, 0x5a);
-/// The Slice parameter's choice of Markers.
-const BY_MARKERS: f32 = 3.0;
 
 impl Wave {
     /// Draws the slice markers. Editing one converts every zone's current slices to manual markers.
@@ -28,10 +25,8 @@ impl Wave {
         index: usize,
         waveform: &Response,
     ) {
-        let mut all: Vec<Vec<usize>> =
-            data.zones().iter().map(|zone| slice_starts(zone, settings).collect()).collect();
-        let first_key = usize::from(FIRST_PAD_KEY) + all[..index].iter().map(Vec::len).sum::<usize>();
-        let (starts, path) = (all[index].clone(), settings.region.path(&data.zones()[index]));
+        let (zone, first_key) = (&data.zones()[index], first_slice_key(data.zones(), index, settings));
+        let (starts, path) = (Vec::from_iter(slice_starts(zone, settings)), settings.region.path(zone));
         let mut changed = starts.clone();
         for (slice, &frame) in starts.iter().enumerate() {
             let next = starts.get(slice + 1).copied().unwrap_or(path.end);
@@ -59,19 +54,18 @@ impl Wave {
                 .map(|at| self.frame_at(at.x) as usize),
         );
         if changed != starts {
-            changed.sort_unstable();
-            all[index] = changed;
-            edit(live, |document| {
-                document.zones = document.playing();
-                document
-                    .zones
-                    .iter_mut()
-                    .zip(all)
-                    .for_each(|(zone, starts)| zone.markers = starts[1..].to_vec());
+            // A slice keeps its settings when its marker moves.
+            let moved = starts
+                .iter()
+                .zip(&changed)
+                .find(|(old, new)| old != new && starts.len() == changed.len())
+                .map(|(&old, &new)| (old, new));
+            set_cuts(gui, live, index, changed, |zone| {
+                if let Some((old, new)) = moved {
+                    zone.slices.retain(|slice| slice.at != new);
+                    zone.slices.iter_mut().filter(|slice| slice.at == old).for_each(|slice| slice.at = new);
+                }
             });
-            if settings.slicing != Slicing::Markers {
-                gui.set(ID.slice, BY_MARKERS);
-            }
         }
     }
 }

@@ -1,16 +1,15 @@
-//! The two rows of a zone's own values.
+//! The rows of a zone's own values.
 
-use egui::{Align2, DragValue, Rect};
-use quartet_ui::layout::{columns, cut_top};
-use quartet_ui::{Gui, Live, Number, theme};
+use egui::{DragValue, Rect};
+use quartet_ui::{Gui, Live};
 use shared_dsp::audio::FileLoop;
 use shared_dsp::math::{key_name, parse_key_name};
 use shared_dsp::time_stretch::{Resolution, Window};
 
 use super::super::edit::edit;
 use super::super::loader::Loader;
-use crate::document::{Zone};
-use crate::own::Own;
+use super::super::own_fields::{OwnFields, number, switch, titled};
+use crate::document::Zone;
 use crate::{Sampler, data};
 
 const WINDOWS: [(Resolution, &str); 5] = [
@@ -20,7 +19,6 @@ const WINDOWS: [(Resolution, &str); 5] = [
     (Resolution::Uniform(Window::Medium), "Medium"),
     (Resolution::Uniform(Window::Long), "Long"),
 ];
-const CHOKE_GROUPS: u8 = 16;
 
 pub struct Shown<'a> {
     pub live: &'a Live<Sampler>,
@@ -71,13 +69,19 @@ impl Shown<'_> {
         self.set(switch(gui, turns, "Round robin", zone.own.round_robin, help), |zone, on| {
             zone.own.round_robin = on
         });
-        let groups: Vec<_> = ["None".into()]
-            .into_iter()
-            .chain((1..=CHOKE_GROUPS).map(|group| format!("Group {group}")))
-            .collect();
-        let help = "A note ends the others of its group, as a closed hi-hat ends an open one.";
-        self.set(gui.dropdown(choke, "Choke", &groups, zone.own.choke.into(), help), |zone, group| {
-            zone.own.choke = group as u8
+        self.with_own(|own| own.choke(gui, choke));
+    }
+
+    /// Draws the fields for its own envelope, filter and output.
+    pub fn shaping(&self, gui: &mut Gui, row: Rect) {
+        self.with_own(|own| own.shaping(gui, row));
+    }
+
+    fn with_own(&self, draw: impl FnOnce(OwnFields)) {
+        draw(OwnFields {
+            live: self.live,
+            own: self.playing.own,
+            apply: &|change| self.set(Some(()), |zone, ()| change(&mut zone.own)),
         });
     }
 
@@ -86,28 +90,10 @@ impl Shown<'_> {
         let titles = ["Level", "Pan", "Tune", "Start", "End", "Loop", "Direction", "Trigger", "Window"];
         let [level, pan, tune, start, end, looping, direction, trigger, window] = titled(gui, row, titles);
         let (own, sample) = (self.playing.own, self.playing.sample());
-        let new = number(
-            gui,
-            level,
-            own.level_db,
-            Own::LEVELS_DB,
-            " dB",
-            "How loud this sample is beside the others.",
-        );
-        self.set(new, |zone, db| zone.own.level_db = db);
-        let new =
-            number(gui, pan, 100.0 * own.pan, [-100.0, 100.0], " %", "Its place, from left (−100) to right.");
-        self.set(new, |zone, pan| zone.own.pan = pan / 100.0);
-        let range = [-Own::MAX_SEMITONES, Own::MAX_SEMITONES];
-        let new = number(
-            gui,
-            tune,
-            own.semitones,
-            range,
-            " st",
-            "Moves its pitch, and leaves its keys. Type a fraction for cents.",
-        );
-        self.set(new, |zone, semitones| zone.own.semitones = semitones);
+        self.with_own(|own| {
+            own.mix(gui, [level, pan, tune]);
+            own.playing(gui, [direction, trigger]);
+        });
         let (length, [from, to]) = (1000.0 * sample.audio().seconds() as f32, own.span);
         let new = number(gui, start, from * length, [0.0, to * length], " ms", "Where this sample begins.");
         self.set(new, |zone, ms| zone.own.span = [ms / length, to]);
@@ -128,12 +114,6 @@ impl Shown<'_> {
                 };
             },
         );
-        self.set(
-            switch(gui, direction, "Backwards", own.reverse, "Play this sample from its end."),
-            |zone, on| zone.own.reverse = on,
-        );
-        let help = "Play this sample to its end, however soon the key comes up.";
-        self.set(switch(gui, trigger, "One-shot", own.one_shot, help), |zone, on| zone.own.one_shot = on);
         let help = format!(
             "The vocoder's window, now {:.0} ms. Adaptive adds longer ones for the lows of a mix. Short suits drums and speech; Long suits bass and chords.",
             1000.0 * sample.window_seconds()
@@ -144,34 +124,6 @@ impl Shown<'_> {
             loader.set_window(self.live, self.index, WINDOWS[chosen].0);
         }
     }
-}
-
-/// Divides a row into equal cells, each under its title.
-fn titled<const N: usize>(gui: &mut Gui, row: Rect, titles: [&str; N]) -> [Rect; N] {
-    let mut places = columns(row, [1.0; N]);
-    for (place, title) in places.iter_mut().zip(titles) {
-        let above = cut_top(place, 10.0);
-        gui.sense(above, egui::Role::Label, &format!("Zone {title}"), "", false);
-        gui.text(above, Align2::CENTER_CENTER, title, theme::small(), theme::MUTED);
-    }
-    places
-}
-
-fn number(
-    gui: &mut Gui,
-    rect: Rect,
-    value: f32,
-    [least, most]: [f32; 2],
-    unit: &str,
-    help: &str,
-) -> Option<f32> {
-    let speed = f64::from(most - least).max(1.0) / 400.0;
-    let number = Number { range: least.into()..=most.into(), speed, around: ["", unit], help };
-    gui.number_field(rect, value.into(), number).map(|value| value as f32)
-}
-
-fn switch(gui: &mut Gui, rect: Rect, name: &str, on: bool, help: &str) -> Option<bool> {
-    gui.toggle(rect, name, on, help).then_some(!on)
 }
 
 /// A key to drag, or to type by name or number.

@@ -7,9 +7,9 @@ use egui::{Align2, CursorIcon, Rect, Response, Role, Sense, WidgetInfo, pos2, ve
 use quartet_ui::{Gui, Live, theme};
 use shared_dsp::math::key_name;
 
+use super::super::description::pitch_text;
 use super::super::edit::edit;
 use super::super::key_grid::KeyGrid;
-use super::super::sample::pitch_text;
 use super::places::Place;
 use crate::document::Zone;
 use crate::zone_selection::mates;
@@ -108,7 +108,7 @@ impl Map {
             from: place,
             zones: mates(playing, *selected).map(|index| (index, zones[index].clone())).collect(),
             carries_root: playing[*selected].is_hit
-                || zones[*selected].pitch_hz.is_none() && zones[*selected].is_recorded(),
+                || zones[*selected].pitch_hz.is_none() && !zones[*selected].is_factory_note(),
         });
         let keys = moved(drag.from.keys, [ends[0], ends[1]], travel.x / grid.cell.x, 0);
         let velocities = moved(drag.from.velocities, [ends[2], ends[3]], -travel.y / grid.cell.y, 1);

@@ -14,9 +14,9 @@ use super::loader::{Aim, Loader};
 use super::wave::Wave;
 use crate::Sampler;
 use crate::auto_map::make_kit;
-use crate::engine::settings::FIRST_PAD_KEY;
 use crate::document::Zone;
 use crate::engine::mapping::root_shift;
+use crate::engine::settings::FIRST_PAD_KEY;
 use places::Place;
 
 #[derive(Default)]
@@ -42,7 +42,7 @@ impl Zones {
             return gui.ui.ctx().request_repaint();
         }
         let places = places::of(data.zones());
-        let [list_rect, details_rect] = columns(cut_bottom(&mut area, 276.0), [1.0, 2.6]);
+        let [list_rect, details_rect] = columns(cut_bottom(&mut area, 310.0), [1.0, 2.6]);
         let (inside, bar) = gui.panel_with(area, "Zone map", None);
         if !loader.progress(gui, bar.with_min_x(bar.center().x)) {
             let seconds = live.store().document().recordings().map(|audio| audio.seconds()).sum::<f64>()
@@ -67,6 +67,7 @@ impl Zones {
         loader.step_buttons(gui, live, &mut cut_right(&mut bar, 54.0), index);
         let shown =
             fields::Shown { live, index, zone, playing: &data.zones()[index], keys: places[index].keys };
+        shown.shaping(gui, cut_bottom(&mut inside, 42.0));
         shown.sound(gui, cut_bottom(&mut inside, 42.0), loader);
         shown.mapping(gui, cut_bottom(&mut inside, 42.0));
         self.wave.show_own(gui, live, inside, index);

@@ -119,7 +119,7 @@ impl BankPanel {
         if let Some(path) = FileBrowser::show(&mut self.browser, gui).and_then(|mut paths| paths.pop()) {
             match self.action {
                 Action::Load => load(live, path),
-                Action::ExportVoice => export(live, path, write_voice(&document.dx7.voice).into()),
+                Action::ExportVoice => export(live, path, write_voice(&document.dx7.voice)),
                 Action::ExportBank => export(live, path, write_banks(&voices)),
             }
         }
