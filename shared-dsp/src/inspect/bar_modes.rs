@@ -1,7 +1,9 @@
 //! Finds the pitch of a struck bar, tine or tubular bell, whose partials fit no harmonic series.
 //!
 //! The modes of a free bar lie at about 1, 2.76, 5.40, 8.93, 13.3 and 18.6 times its lowest. A short bar is heard at
-//! that lowest mode, which lies far below the next, as it does in a tuned bar or a tine. A drum's modes lie much closer.
+//! that lowest mode, which lies far below the next, as it does in a tuned bar or a tine. A drum's modes lie much
+//! closer.
+//!
 //! A long tube's lowest modes are too weak to hear. Its fourth to sixth are near the ratios 2 : 3 : 4, so the ear hears
 //! a strike note an octave below the fourth. The ranges here are those measured on the samples listed in
 //! `docs/measurements.md`.

@@ -16,8 +16,7 @@ const EDGES_HZ: [f32; 8] = [150.0, 300.0, 600.0, 1200.0, 2400.0, 4800.0, 9600.0,
 const PAST: std::ops::Range<usize> = 4..12;
 /// Rises within this many hops count as one onset, as a flam does.
 const CLOSEST_HOPS: usize = 10;
-/// An onset must rise by these fractions of the level that it reaches, and of the sound's highest level.
-const MIN_CONTRAST: f32 = 0.12;
+/// An onset must rise by this fraction of the sound's highest level.
 const MIN_STRENGTH: f32 = 0.04;
 
 pub(super) type Bands = [f32; EDGES_HZ.len()];
@@ -31,7 +30,8 @@ pub(super) struct Onset {
     pub bands: Bands,
 }
 
-pub(super) fn find(sound: &[f32], rate: f32) -> Vec<Onset> {
+/// An onset must also rise by `min_contrast` times the level that it reaches.
+pub(super) fn find(sound: &[f32], rate: f32, min_contrast: f32) -> Vec<Onset> {
     let (length, hop) = (((FRAME_SECONDS * rate) as usize).max(2), ((HOP_SECONDS * rate) as usize).max(1));
     let frames = Stft { length, hop, size: length.next_power_of_two() };
     let mut levels: Vec<Bands> = Vec::new();
@@ -53,7 +53,7 @@ pub(super) fn find(sound: &[f32], rate: f32) -> Vec<Onset> {
     let top = levels.iter().map(|bands| bands.iter().sum()).fold(0.0, f32::max);
     let is_onset = |&at: &usize| {
         let (before, after) = (&rises[at.saturating_sub(CLOSEST_HOPS)..at], &rises[at..]);
-        rises[at] > (MIN_STRENGTH * top).max(MIN_CONTRAST * levels[at].iter().sum::<f32>())
+        rises[at] > (MIN_STRENGTH * top).max(min_contrast * levels[at].iter().sum::<f32>())
             && before.iter().all(|&other| other < rises[at])
             && after.iter().take(CLOSEST_HOPS).all(|&other| other <= rises[at])
     };

@@ -186,19 +186,14 @@ impl PitchAnalysis {
     }
 
     pub fn is_note(&self) -> bool {
-        let Some(HarmonicSeries { hz, fit, share, richness }) = self.series else { return false };
+        let Some(series @ HarmonicSeries { hz, fit, share, richness }) = self.series else { return false };
         if let Some(hz) = self.modal_hz
             && self.decay_seconds >= TICK_SECONDS.max(MODAL_PERIODS / hz)
             && (hz >= HIGHEST_SKIN_HZ || self.fall <= ANY_FALL)
         {
             return true;
         }
-        if self.is_tracked
-            && hz < BRIGHT_BASS_HZ
-            && self.partials.len() > BAR_PARTIALS
-            && share >= BRIGHT_BASS_FRACTION
-            && self.fall <= THIN_FALL
-        {
+        if self.is_tracked && is_bright_bass(&self.partials, series) && self.fall <= THIN_FALL {
             return true;
         }
         if fit < CYMBAL_FIT && richness >= RICH_RICHNESS && !self.is_bar() {
@@ -255,6 +250,10 @@ fn modal_pitch(partials: &[Partial], series: HarmonicSeries) -> Option<f32> {
         HARMONIC_FIT..CERTAIN_FIT => agrees.then_some(hz),
         _ => agrees.then_some(series.hz),
     }
+}
+
+fn is_bright_bass(partials: &[Partial], series: HarmonicSeries) -> bool {
+    series.hz < BRIGHT_BASS_HZ && partials.len() > BAR_PARTIALS && series.share >= BRIGHT_BASS_FRACTION
 }
 
 fn tonal_share(partials: &[Partial]) -> f32 {

@@ -4,6 +4,9 @@ use super::chroma::Chromagram;
 use super::{downbeat, onsets, song_tempo};
 use crate::audio::Audio;
 
+/// Half of a loop's threshold, because in a full mix even a drum adds little to the level.
+const MIN_CONTRAST: f32 = 0.06;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct SongAnalysis {
@@ -17,7 +20,7 @@ pub struct SongAnalysis {
 /// Returns `None` if the song has no steady beat. It reads the whole song, so it is not for the audio thread.
 pub fn analyse_song(audio: &Audio) -> Option<SongAnalysis> {
     let (sound, rate) = (audio.loudest_channel(), audio.rate() as f32);
-    let onsets = onsets::find(sound, rate);
+    let onsets = onsets::find(sound, rate, MIN_CONTRAST);
     let chromagram = Chromagram::of(sound, rate);
     let grid = song_tempo::find(&onsets, &chromagram)?;
     let downbeat = downbeat::first_frame(sound, f64::from(rate), &onsets, grid);

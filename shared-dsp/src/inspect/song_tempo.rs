@@ -1,9 +1,9 @@
 //! Fits one grid of beats to the onsets of a whole song.
 //!
-//! The onsets' autocorrelation gives a pulse roughly: music repeats after a beat, a bar and two bars. The exact pulse is
-//! the one nearby at which the onsets' phases agree best from the start of the song to its end. That pulse may be half
-//! or twice the beat, so the backbeat and the density of the onsets choose among the three. `tempo.rs` serves loops
-//! instead, whose length gives the exact tempo.
+//! The onsets' autocorrelation gives a pulse roughly: music repeats after a beat, a bar and two bars. The exact pulse
+//! is the one nearby at which the onsets' phases agree best from the start of the song to its end. That pulse may be
+//! half or twice the beat, so the backbeat and the density of the onsets choose among the three. `tempo.rs` serves
+//! loops instead, whose length gives the exact tempo.
 
 use std::f64::consts::TAU;
 use std::ops::RangeInclusive;

@@ -15,6 +15,8 @@ use super::onsets::{self, Onset};
 
 /// The length analysed. It is long enough to show any tempo, and short enough for a human tempo to stay steady.
 const ANALYSIS_SECONDS: f32 = 30.0;
+/// A smaller rise, relative to the level reached, may be the shimmer of a held note.
+const MIN_CONTRAST: f32 = 0.12;
 /// Onsets this soon after the first are part of it, as in a flam or the bursts of a clap.
 const OPENING_SECONDS: f32 = 0.15;
 /// A first onset within this time of the start marks the first beat.
@@ -72,7 +74,7 @@ pub(super) struct TempoAnalysis {
 impl TempoAnalysis {
     pub fn of(sound: &[f32], rate: f32) -> Self {
         let detected = &sound[..sound.len().min((ANALYSIS_SECONDS * rate) as usize)];
-        Self { onsets: onsets::find(detected, rate), seconds: sound.len() as f32 / rate }
+        Self { onsets: onsets::find(detected, rate, MIN_CONTRAST), seconds: sound.len() as f32 / rate }
     }
 
     /// Whether the sound has repeated onsets throughout.

@@ -53,6 +53,15 @@ fn a_pickup_comes_before_the_first_downbeat() {
 }
 
 #[test]
+fn drums_are_found_under_a_louder_drone() {
+    let drums = pattern(140.0, 32.0, &[(snare(), "x.")]);
+    let octaves = (0..7).map(|octave| (f32::powi(2.0, octave), 0.7, f32::INFINITY)).collect::<Vec<_>>();
+    let mix = drums.iter().zip(struck(57.0, 14.0, &octaves)).map(|(drums, drone)| drums + drone).collect();
+    let found = analyse(mix).unwrap();
+    assert!((found.bpm - 140.0).abs() < 0.02, "{found:?}");
+}
+
+#[test]
 fn drums_alone_have_a_tempo_and_no_key() {
     assert_song(drum_loop(174.0, 64.0), 174.0, 0.0, None);
 }

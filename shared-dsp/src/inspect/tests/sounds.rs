@@ -50,8 +50,8 @@ pub fn tubular_bell(key: f32) -> Vec<f32> {
 
 /// A brief bass note whose stiff string rings brightly far above its 24th harmonic.
 pub fn slapped(key: f32) -> Vec<f32> {
-    let low = [(1.0, 1.0, 0.1), (2.0, 0.1, 0.1), (3.0, 0.2, 0.1)];
-    let high = (0..30).map(|n| (28.0 * 1.055_f32.powi(n), 0.04, 0.1));
+    let low = [(1.0, 1.0, 0.1), (2.0, 0.1, 0.1), (3.0, 0.1, 0.1), (4.0, 0.1, 0.1)];
+    let high = (0..30).map(|n| (28.0 * 1.055_f32.powi(n), 0.02, 0.1));
     struck(key, 0.35, &low.into_iter().chain(high).collect::<Vec<_>>())
 }
 
