@@ -28,20 +28,25 @@ def rows_of(path: Path) -> list[dict[str, str]]:
         return list(csv.DictReader(file))
 
 
-def inspect(path: Path, stem: str) -> tuple[float, float | None, str]:
-    """The root, the beats and the reason, for a copy of the file under this name."""
+def inspect(path: Path, stem: str) -> tuple[float, list[float], float | None, str]:
+    """The root, the other roots, the beats and the reason, for a copy of the file under this name."""
     with tempfile.TemporaryDirectory() as folder:
         copy = shutil.copyfile(path, Path(folder) / f"{stem}{path.suffix}")
         reading = json.loads(common.xtask("inspect", copy))
-    return reading["root"], reading["beats"], reading["why"]
+    return reading["root"], reading["other_roots"], reading["beats"], reading["why"]
 
 
-def judge(root: float, beats: float | None, right_root: str, right_beats: str | None) -> dict[str, bool]:
+def judge(
+    root: float, others: list[float], beats: float | None, right_root: str, right_beats: str | None
+) -> dict[str, bool]:
     if right_root != "none":
-        return {"notes": abs(root - float(right_root)) <= ROOT_SEMITONES}
+        are_right = [abs(key - float(right_root)) <= ROOT_SEMITONES for key in [root, *others]]
+        return {"notes": are_right[0], "notes, with the other roots": any(are_right)}
     verdicts = {"drums and loops": root == AS_RECORDED}
     if right_beats:
-        verdicts["beats"] = beats is not None and abs(beats / float(right_beats) - 1) <= BEATS_SHARE
+        ratio = (beats or 0.0) / float(right_beats)
+        are_right = [abs(factor * ratio - 1) <= BEATS_SHARE for factor in (1.0, 0.5, 2.0)]
+        verdicts |= {"beats": are_right[0], "beats, with half and double": any(are_right)}
     return verdicts
 
 
@@ -55,9 +60,9 @@ def main() -> None:
     for row in rows_of(arguments.list):
         path = arguments.folder / row["repo"] / row["path"]
         for column, stem in enumerate([path.stem, "sample"]):
-            root, beats, why = inspect(path, stem)
+            root, others, beats, why = inspect(path, stem)
             right_beats = row.get("beats") or known_beats.get(row["path"])
-            for group, is_right in judge(root, beats, row["root"], right_beats).items():
+            for group, is_right in judge(root, others, beats, row["root"], right_beats).items():
                 results[group][column].append(is_right)
                 if not is_right:
                     print(f"Wrong among {group}: {row['path']} as {stem!r}. {why}")
