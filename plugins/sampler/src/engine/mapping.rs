@@ -95,6 +95,18 @@ pub fn slice_starts<'a>(zone: &'a Zone, settings: &VoiceSettings) -> impl Iterat
         .chain(markers.iter().copied().filter(move |&at| at > start && at < end))
 }
 
+/// The frames of a zone's longest slice.
+pub fn longest_slice(zone: &Zone, settings: &VoiceSettings) -> usize {
+    let mut cuts = slice_starts(zone, settings).chain([settings.region.path(zone).end]);
+    let mut start = cuts.next().unwrap_or(0);
+    let length = |next: usize| {
+        let cut = std::mem::replace(&mut start, next);
+        let [from, to] = zone.slice_edit(cut).trim;
+        to.unwrap_or(next).min(zone.sample().audio().frames()).saturating_sub(from.unwrap_or(cut))
+    };
+    cuts.map(length).max().unwrap_or(0)
+}
+
 /// How far the Root parameter moves every zone along the keyboard.
 pub fn root_shift(zones: &[Zone], settings: &VoiceSettings) -> f32 {
     settings.pitch.root.zip(zones.first()).map_or(0.0, |(root, first)| root - first.root)

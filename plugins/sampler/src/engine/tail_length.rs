@@ -5,7 +5,7 @@ use quartet_runtime::tail_of;
 use shared_dsp::piano::LOWEST_KEY;
 use shared_dsp::tuning::ratio;
 
-use super::mapping::root_shift;
+use super::mapping::{longest_slice, root_shift};
 use super::modulation::longest_release;
 use super::settings::{Length, PADS, Settings, Slicing, VoiceSettings};
 use crate::data::{Data, Zone};
@@ -36,7 +36,12 @@ pub fn seconds(all: &Settings, data: &Data, bpm: Option<f64>, registry: &Registr
 /// The longest that a one-shot of this zone lasts, when it is tuned by these semitones.
 fn shot(zone: &Zone, semitones: f32, settings: &VoiceSettings, data: &Data, bpm: f32) -> f32 {
     let (time, region) = (settings.time, settings.region);
-    let recorded = (region.span[1] - region.span[0]).abs() * zone.sample().audio().seconds() as f32;
+    let [start, end] = region.span_of(zone);
+    let whole = ((end - start).abs() * zone.sample().audio().seconds() as f32).max(f32::MIN_POSITIVE);
+    let recorded = match settings.slicing {
+        Slicing::Off => whole,
+        _ => longest_slice(zone, settings) as f32 / zone.sample().audio().rate() as f32,
+    };
     if time.turntable {
         // The lowest key plays slowest.
         let lowest = f32::from(zone.keys.map_or(LOWEST_KEY, |[low, _]| low.max(LOWEST_KEY)));
@@ -46,7 +51,7 @@ fn shot(zone: &Zone, semitones: f32, settings: &VoiceSettings, data: &Data, bpm:
     }
     match time.length {
         Length::Stretch => recorded * time.stretch,
-        Length::Beats => time.beats * 60.0 / bpm,
+        Length::Beats => time.beats * 60.0 / bpm * recorded / whole,
         Length::Held => recorded,
     }
 }

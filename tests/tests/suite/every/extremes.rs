@@ -71,7 +71,7 @@ fn jump_with_seeds(plugin: Plugin, seeds: Range<u32>) {
         let params =
             bundle(plugin).description.params.iter().filter(|param| do_gains_jump || !is_gain(param));
         let (mut take, mut random) =
-            (Take { blocks: Blocks::Fixed(block), ..phrase(plugin, 0.8) }, Random::new(seed.into()));
+            (Take { blocks: Blocks::Fixed(block), ..phrase(plugin, 0.8) }, Random::new(seed));
         for start in (0..take.frames).step_by(block) {
             take.events.extend(params.clone().map(|param| {
                 (start, HostEvent::param(&param.id, if random.bits() & 1 == 1 { top(param) } else { 0.0 }))

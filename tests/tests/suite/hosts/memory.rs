@@ -67,10 +67,9 @@ fn a_library_for_which_there_is_no_memory_is_refused_and_stays_in_the_project() 
         let statm = fs::read_to_string("/proc/self/statm").unwrap();
         let limit = 4096 * statm.split(' ').next().unwrap().parse::<u64>().unwrap() + (600 << 20);
         // SAFETY: it only reads the struct.
-        assert_eq!(
-            unsafe { libc::setrlimit(libc::RLIMIT_AS, &libc::rlimit { rlim_cur: limit, rlim_max: limit }) },
-            0
-        );
+        let status =
+            unsafe { libc::setrlimit(libc::RLIMIT_AS, &libc::rlimit { rlim_cur: limit, rlim_max: limit }) };
+        assert_eq!(status, 0);
         instance.load(project.as_bytes()).unwrap();
         assert!(String::from_utf8(instance.save().unwrap()).unwrap().contains("Huge.sfz"));
     });

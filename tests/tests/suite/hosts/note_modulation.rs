@@ -66,7 +66,17 @@ fn sampler() -> (Recipe, tempfile::NamedTempFile) {
 #[test]
 fn each_of_the_samplers_polyphonic_params_modulates_its_note_alone() {
     let (recipe, _file) = sampler();
-    check_each_knob(Plugin::Sampler, |_| recipe.clone().set("amp_sustain", 0.5).set("lfo_level", 0.2));
+    check_each_knob(Plugin::Sampler, |id| {
+        let switch = ["grain", "vintage"]
+            .into_iter()
+            .find(|group| id.starts_with(group))
+            .map(|group| format!("{group}_on"));
+        switch
+            .into_iter()
+            .fold(recipe.clone(), |recipe, id| recipe.set(&id, "On"))
+            .set("amp_sustain", 0.5)
+            .set("lfo_level", 0.2)
+    });
 }
 
 #[test]

@@ -10,7 +10,7 @@ use crate::guards::{Guard, Guards};
 /// Input beyond +24 dBFS is a fault upstream, and is taken as silence.
 const LOUDEST_INPUT: f32 = 16.0;
 
-pub const MAX_AUX_OUTPUTS: usize = 15;
+pub const MAX_AUX_OUTPUTS: usize = 16;
 
 /// The channels that the host has supplied for a bus in this call, which may differ from the agreed layout.
 #[derive(Clone, Copy, Default)]

@@ -29,11 +29,20 @@ pub struct PadsPage {
     /// The key of the pad that the mouse holds down.
     held: Option<u8>,
     wave: Wave,
+    /// The key and the cut of the pad that the waveform was last zoomed to.
+    zoomed_to: Option<(u8, Option<usize>)>,
 }
 
 impl Default for PadsPage {
     fn default() -> Self {
-        Self { section: 0, bank: 1, selected: FIRST_PAD_KEY, held: None, wave: Wave::default() }
+        Self {
+            section: 0,
+            bank: 1,
+            selected: FIRST_PAD_KEY,
+            held: None,
+            wave: Wave::default(),
+            zoomed_to: None,
+        }
     }
 }
 
@@ -182,7 +191,8 @@ impl PadsPage {
             own.playing(gui, [direction, trigger]);
             own.choke(gui, choke);
         });
-        if let Some((side, frame)) = self.wave.show_part(gui, live, inside, pad.zone, pad.path) {
+        let is_new = self.zoomed_to.replace((key, pad.cut())) != Some((key, pad.cut()));
+        if let Some((side, frame)) = self.wave.show_part(gui, live, inside, (pad.zone, pad.path), is_new) {
             pad.trim(live, side, frame);
         }
     }

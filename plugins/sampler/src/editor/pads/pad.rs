@@ -42,6 +42,11 @@ impl Pad {
         Some(Self { key, name, zone: index, path: settings.region.path(zone), own: zone.own, slice: None })
     }
 
+    /// The frame at which its slice is cut.
+    pub fn cut(&self) -> Option<usize> {
+        self.slice.map(|slice| slice.at)
+    }
+
     pub fn is_slice(&self) -> bool {
         self.slice.is_some()
     }

@@ -62,8 +62,9 @@ fn a_slice_is_reversed_shortened_and_filtered_alone_and_reset() {
     assert!((fade_db(&played(&mut editor, &[37])) - fade_db(&plain) + 30.0).abs() < 1.0);
     editor.click("Its own");
     let width = editor.rect("Waveform").width();
-    drag(&mut editor, "Start marker", vec2(width / 8.0, 0.0));
-    drag(&mut editor, "End marker", vec2(width / 8.0, 0.0));
+    // Three slices are in view, and each end moves by half of one.
+    drag(&mut editor, "Start marker", vec2(width / 6.0, 0.0));
+    drag(&mut editor, "End marker", vec2(width / 6.0, 0.0));
     let trimmed = played(&mut editor, &[37]);
     let hz = [0.05, 0.3]
         .map(|at| Spectrum::new(between(&trimmed, at, at + 0.15), 48_000.0).peak(100.0, 8000.0).0.round());
@@ -111,7 +112,7 @@ fn the_first_pads_have_level_pan_and_tuning_as_parameters() {
     );
     assert!(played(&mut editor, &[36]) == neighbour);
     editor.right_click("Pad 2 Level");
-    assert!(editor.shows("MIDI Learn"));
+    assert!(editor.shows("MIDI learn"));
 }
 
 #[test]

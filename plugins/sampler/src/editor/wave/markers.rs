@@ -74,17 +74,20 @@ impl Wave {
         self.playheads(gui, live, index);
     }
 
-    /// Draws the part that a pad plays. Returns the end that is being dragged, 0 or 1, with its frame.
+    /// Draws the part that a pad plays, and zooms to it if it `is_new`. Returns the end that is being dragged, 0 or 1, with its frame.
     pub fn show_part(
         &mut self,
         gui: &mut Gui,
         live: &Live<Sampler>,
         rect: Rect,
-        index: usize,
-        path: PlaybackPath,
+        (index, path): (usize, PlaybackPath),
+        is_new: bool,
     ) -> Option<(usize, usize)> {
         let data = live.store().data();
         let zone = data.zones().get(index)?;
+        if is_new {
+            self.show_around(zone.sample().audio(), path);
+        }
         self.draw(
             gui,
             rect,

@@ -52,6 +52,22 @@ impl Wave {
         (self.first, self.shown) = (about - (about - self.first) * shown / self.shown, shown);
     }
 
+    /// A new recording is shown whole.
+    fn take(&mut self, audio: &Arc<Audio>) {
+        if self.overview.update(audio) {
+            self.frames = audio.frames().max(1) as f64;
+            (self.first, self.shown) = (0.0, self.frames);
+        }
+    }
+
+    /// Shows a part of a recording, with as much again on each side.
+    fn show_around(&mut self, audio: &Arc<Audio>, path: PlaybackPath) {
+        self.take(audio);
+        let length = (path.end - path.start) as f64;
+        (self.first, self.shown) =
+            (path.start as f64 - length, (3.0 * length).max(FEWEST_FRAMES).min(self.frames));
+    }
+
     fn area(&self) -> Rect {
         self.area.unwrap_or(Rect::ZERO)
     }
@@ -74,10 +90,7 @@ impl Wave {
         path: PlaybackPath,
         help: &str,
     ) -> Response {
-        if self.overview.update(audio) {
-            self.frames = audio.frames().max(1) as f64;
-            (self.first, self.shown) = (0.0, self.frames);
-        }
+        self.take(audio);
         let area = *self
             .area
             .insert(gui.well(rect).with_min_y(rect.top() + RULER_HEIGHT).with_max_y(rect.bottom() - 9.0));
