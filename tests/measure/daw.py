@@ -1,7 +1,7 @@
-"""`cargo xtask daw`: plays a song in Ardour's own window, and checks its stems against each other and `render`.
+"""`cargo xtask daw`: makes a song, a vocal and a beat in Ardour's own window, and checks their exported stems.
 
-To add a track, list it in `daw_song.TRACKS`. To add a job, write a function like `change_preset_and_undo`, call it in
-`check`, and export after it.
+To add a track, list it in `daw_song.TRACKS`. To add a job, write a module like `daw_vocal`, and list it in `PROJECTS`
+and in the choices of `--only` in xtask.
 """
 
 import argparse
@@ -9,10 +9,13 @@ import json
 import shutil
 import signal
 import sys
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import common
 import daw_ardour
+import daw_beat
 import daw_compare
 import daw_desktop
 import daw_project
@@ -45,7 +48,7 @@ def change_preset_and_undo(ardour: Ardour, track: Track) -> None:
     print(f"{track.name}: changed from {track.preset} to {changed}, and undone", flush=True)
 
 
-def check(folder: Path) -> bool:
+def check_song(folder: Path) -> None:
     stems = [folder / "render"]
 
     def export(ardour: Ardour, name: str) -> None:
@@ -60,7 +63,6 @@ def check(folder: Path) -> bool:
                 region = track.write_region(folder / "regions")
                 track.render(region, stems[0])
                 daw_project.add_track(ardour, track, region)
-            daw_vocal.finish(ardour, folder / "regions")
             export(ardour, "built")
             for track in TRACKS:
                 change_preset_and_undo(ardour, track)
@@ -74,14 +76,37 @@ def check(folder: Path) -> bool:
             ardour.quit()
     table, passed = daw_compare.report([track.name for track in TRACKS], stems)
     print(f"\n{table}\n", flush=True)
-    daw_vocal.check(stems[1:])
-    return passed
+    if not passed:
+        raise Failure(f"the stems differ by more than {daw_compare.LIMIT_DB} dB")
+
+
+def check_job(make: Callable[[Ardour], None], check: Callable[[list[Path]], None], folder: Path) -> None:
+    """Does a job in a project of its own, and checks its exports before and after reopening."""
+    stems = [folder / "built", folder / "reopened"]
+    with daw_desktop.start(folder) as desktop:
+        project = daw_project.create(desktop)
+        for export in stems:
+            with daw_ardour.start(desktop, project) as ardour:
+                if export == stems[0]:
+                    make(ardour)
+                ardour.export_stems(export)
+                ardour.save()
+                ardour.quit()
+    check(stems)
+
+
+PROJECTS: dict[str, Callable[[Path], None]] = {
+    "song": check_song,
+    "vocal": partial(check_job, daw_vocal.finish, daw_vocal.check),
+    "beat": partial(check_job, daw_beat.make, daw_beat.check),
+}
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(prog="cargo xtask daw", description="Check the VST3s in Ardour's own window.")
     parser.add_argument("--keep", action="store_true", help="keep the project and its stems after a pass too")
-    keep = parser.parse_args().keep
+    parser.add_argument("--only", choices=PROJECTS, help="make only this project")
+    arguments = parser.parse_args()
     # Exiting through an exception ends Ardour and the X server too.
     for request in signal.SIGTERM, signal.SIGHUP:
         signal.signal(request, lambda number, _: sys.exit(128 + number))
@@ -89,14 +114,14 @@ def main() -> int:
     shutil.rmtree(folder, ignore_errors=True)
     try:
         daw_desktop.require_programs()
-        if not check(folder):
-            raise Failure(f"the stems differ by more than {daw_compare.LIMIT_DB} dB")
+        for name in [arguments.only] if arguments.only else PROJECTS:
+            PROJECTS[name](folder / name)
     except RuntimeError as failure:
         print(f"error: {failure}", file=sys.stderr)
         if folder.exists():
             print(f"The project, stems, logs and screenshots are kept in {folder}", file=sys.stderr)
         return 1
-    if not keep:
+    if not arguments.keep:
         shutil.rmtree(folder)
     print("All stems match.")
     return 0

@@ -4,7 +4,6 @@ import base64
 import json
 import shutil
 import subprocess
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -19,11 +18,9 @@ BLOCK = 1024
 TIMER_SIGNAL = f"{1 << 49:051b}"
 # Where the channel strip shows a track's first plugin, in Ardour's main window.
 FIRST_PLUGIN = {"midi": (60, 168), "audio": (60, 198)}
+# Where the tracks lie on the timeline, to the right of any editor.
+CLEAR_OF_EDITORS_X, FIRST_TRACK_Y, TRACK_HEIGHT = 1400, 380, 68
 EDITOR_TITLE = f"^({'|'.join(common.BUNDLES.values())})[A-Za-z ]*$"
-
-# After the transport stops, one of Ardour's threads is still tidying its automation. A save in that time can corrupt
-# Ardour's heap, even in a project with none of our plugins.
-SETTLE_S = 2
 
 # Ardour starts a song early by its output latency: here a quarter of a block, and 16 samples for its resampler. So, as
 # with a sound card, the song's first sample is no multiple of 32 samples after a plugin's first. Do not round that off
@@ -89,7 +86,6 @@ class Ardour:
         self.call("Editor:access_action", "Transport", "Roll")
         self.desktop.wait_for("the song to play", lambda: int(self.call("Session:transport_sample")) >= seconds * RATE)
         self.call("Editor:access_action", "Transport", "Stop")
-        time.sleep(SETTLE_S)
 
     def quit(self) -> None:
         """Session > Quit, for a project with no unsaved changes. Fails if Ardour crashes while unloading."""
@@ -110,6 +106,14 @@ class Ardour:
         yield window
         desktop.close(frame)
 
+    def drop_on_track(self, source: tuple[int, int, int], track: str) -> None:
+        """Drags a clip from a point of a window onto a track, and moves it to the start of the song."""
+        before = self.call("region_count", track)
+        y = FIRST_TRACK_Y + TRACK_HEIGHT * int(self.call("track_index", track))
+        self.desktop.drag(source, (self.window, CLEAR_OF_EDITORS_X, y))
+        self.desktop.wait_for(f"the clip to appear on {track}", lambda: self.call("region_count", track) != before, 20)
+        self.call("move_last_region_to_start", track)
+
     def export_stems(self, folder: Path) -> None:
         """Session > Export > Stem Export, for every track. The stems end up in `folder`, as TRACK.wav."""
         self.lua("Editor:select_all_tracks()")
@@ -117,7 +121,6 @@ class Ardour:
         dialog = self.desktop.wait_for("the export dialog", lambda: self.desktop.find("Stem Export"))
         self.desktop.press(dialog, "Return")
         self.desktop.wait_for("the export", lambda: dialog not in self.desktop.windows())
-        time.sleep(SETTLE_S)
         folder.mkdir()
         for stem in (self.project.parent / "export").glob("*.wav"):
             stem.rename(folder / stem.name)

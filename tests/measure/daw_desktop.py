@@ -21,9 +21,12 @@ PROGRAMS = {
     "xdotool": "xdotool",
     "wmctrl": "wmctrl",
     "import": "imagemagick",
+    "pcmanfm": "pcmanfm",
+    "dbus-run-session": "dbus",
 }
 DISPLAYS = range(60, 70)
 TIMEOUT_S = 120
+WHEEL_DOWN = 5
 
 
 class Failure(RuntimeError):
@@ -118,15 +121,24 @@ class Desktop:
         colours = self.run("import", "-silent", "-window", window, "-format", "%k", "info:", check=False)
         return int(colours or 0) > 100
 
-    def click(self, window: int, x: int, y: int, times: int = 1) -> None:
+    def click(self, window: int, x: int, y: int, times: int = 1, button: int = 1) -> None:
         """Clicks at a point of a window. The pause lets the window see the pointer arrive first."""
         move = "mousemove", "--window", window, x, y
-        self.run("xdotool", *move, "sleep", 0.3, "click", "--repeat", times, "--delay", 60, 1)
+        self.run("xdotool", *move, "sleep", 0.3, "click", "--repeat", times, "--delay", 60, button)
 
-    def drag(self, window: int, x: int, y: int, down: int) -> None:
-        """Drags straight down from a point of a window, in steps."""
-        steps = [("mousemove", "--window", window, x, y + down * step // 4, "sleep", 0.2) for step in range(5)]
-        self.run("xdotool", *steps[0], "mousedown", 1, *(word for step in steps for word in step), "mouseup", 1)
+    def drag(self, start: tuple[int, int, int], end: tuple[int, int, int]) -> None:
+        """Drags in steps between two places, each a window and a point in it."""
+
+        def on_screen(window: int, x: int, y: int) -> complex:
+            self.run("xdotool", "mousemove", "--window", window, x, y)
+            left, top = (int(word.split(":")[1]) for word in self.run("xdotool", "getmouselocation").split()[:2])
+            return complex(left, top)
+
+        last, first = on_screen(*end), on_screen(*start)
+        # It moves a little at first, so that the drag begins inside the window.
+        points = (first + (last - first) * min(step / 10, 1) ** 2 for step in range(13))
+        moves = [word for point in points for word in ("mousemove", round(point.real), round(point.imag), "sleep", 0.15)]
+        self.run("xdotool", "sleep", 0.3, "mousedown", 1, *moves, "mouseup", 1)
 
     def press(self, window: int, keys: str) -> None:
         self.run("xdotool", "windowactivate", "--sync", window, "key", keys)

@@ -31,7 +31,7 @@ LIMIT_MS, LIMIT_CENTS = 2, 5
 NOTES_TAB = 157, 64
 LISTEN = 95, 101
 SECOND_NOTE = 310, 284
-SEMITONE_HEIGHT = 19
+A_SEMITONE_LOWER = 310, 303
 
 
 def _note(index: int, margin_s: float = 0) -> slice:
@@ -52,15 +52,15 @@ LEAD = Track("Lead", "make-me-better", "Note by Note", _take())
 DRY = "Dry"
 
 
-def finish(ardour: Ardour, regions: Path) -> None:
+def finish(ardour: Ardour) -> None:
     """Adds the take twice, as LEAD and with no plugin as DRY, and follows "Finishing a vocal" in the manual."""
 
     def saved_notes() -> list[dict[str, Any]]:
         ardour.save()
         return list(json.loads(daw_project.saved_state(ardour.project, LEAD)["fields"]["document"]).get("take", []))
 
-    desktop, region = ardour.desktop, LEAD.write_region(regions)
-    daw_project.add_track(ardour, LEAD, region)
+    desktop, regions = ardour.desktop, ardour.desktop.folder / "regions"
+    daw_project.add_track(ardour, LEAD, LEAD.write_region(regions))
     sf.write(regions / f"{DRY}.wav", LEAD.region, RATE, "FLOAT")
     ardour.call("import_track", DRY, regions / f"{DRY}.wav")
     with ardour.editor(LEAD.name) as editor:
@@ -69,7 +69,7 @@ def finish(ardour: Ardour, regions: Path) -> None:
         ardour.play(SECONDS)
         desktop.wait_for("the notes to be learned", lambda: len(saved_notes()) == len(SUNG_KEYS), 20)
         desktop.click(editor, *LISTEN)
-        desktop.drag(editor, *SECOND_NOTE, down=SEMITONE_HEIGHT)
+        desktop.drag((editor, *SECOND_NOTE), (editor, *A_SEMITONE_LOWER))
         wanted = TUNED_KEYS[MOVED]
         desktop.wait_for("a note to move", lambda: saved_notes()[MOVED].get("edit", {}).get("target") == wanted, 20)
         desktop.screenshot("vocal")

@@ -67,6 +67,9 @@ enum Task {
         /// Keep the project and its stems in target/daw after a pass too
         #[arg(long)]
         keep: bool,
+        /// Make only one of the projects
+        #[arg(long, value_parser = ["song", "vocal", "beat"])]
+        only: Option<String>,
     },
     /// Remake the screenshots in docs/images
     Screenshots {
@@ -117,7 +120,10 @@ fn run(task: Task) -> Result<()> {
             }
             println!("{}", package::package_for(platform, &build::target())?.display());
         }
-        Task::Daw { keep } => python::run_script("daw.py", &Vec::from_iter(keep.then(|| "--keep".into())))?,
+        Task::Daw { keep, only } => {
+            let flags = keep.then(|| "--keep".into()).into_iter().chain(only.map(|name| format!("--only={name}")));
+            python::run_script("daw.py", &Vec::from_iter(flags))?;
+        }
         Task::Wine => wine::check()?,
         Task::Screenshots { plugins, to, zoom } => {
             build::screenshots(

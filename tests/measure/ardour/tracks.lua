@@ -68,3 +68,42 @@ function show_strip(name)
   end
   error("Ardour did not select " .. name)
 end
+
+function track_index(name)
+  for index = 0, Session:get_tracks():size() - 1 do
+    if Session:get_remote_nth_route(index):name() == name then
+      return index
+    end
+  end
+end
+
+function region_count(name)
+  return track_named(name):playlist():region_list():size()
+end
+
+function move_last_region_to_start(name)
+  local last
+  for region in track_named(name):playlist():region_list():iter() do
+    last = region
+  end
+  last:set_position(Temporal.timepos_t(0))
+end
+
+-- Gives a track all of its plugin's outputs, and feeds one further stereo output to a new audio track.
+function send_output(name, output, new_name)
+  local track = track_named(name)
+  track:set_strict_io(false)
+  local insert = track:nth_plugin(0)
+  local channels = ARDOUR.ChanCount(ARDOUR.DataType("audio"), 2 * output + 2)
+  assert(track:customize_plugin_insert(insert, 1, channels, insert:to_insert():natural_input_streams()))
+  local last = ARDOUR.PresentationInfo.max_order
+  local receiver = Session:new_audio_track(2, 2, nil, 1, new_name, last, ARDOUR.TrackMode.Normal, true):front()
+  receiver:input():disconnect_all(nil)
+  receiver:monitoring_control():set_value(ARDOUR.MonitorChoice.MonitorInput, PBD.GroupControlDisposition.NoGroup)
+  track:panner_shell():set_bypassed(true)
+  for side = 0, 1 do
+    local port = track:output():audio(2 * output + side)
+    port:disconnect_all()
+    port:connect(receiver:input():audio(side):name())
+  end
+end
