@@ -137,7 +137,9 @@ class Desktop:
         last, first = on_screen(*end), on_screen(*start)
         # It moves a little at first, so that the drag begins inside the window.
         points = (first + (last - first) * min(step / 10, 1) ** 2 for step in range(13))
-        moves = [word for point in points for word in ("mousemove", round(point.real), round(point.imag), "sleep", 0.15)]
+        moves = [
+            word for point in points for word in ("mousemove", round(point.real), round(point.imag), "sleep", 0.15)
+        ]
         self.run("xdotool", "sleep", 0.3, "mousedown", 1, *moves, "mouseup", 1)
 
     def press(self, window: int, keys: str) -> None:

@@ -94,6 +94,8 @@ def check(folders: list[Path]) -> None:
         passes &= max(map(abs, lags)) <= LIMIT_MS and np.abs(cents).max() <= LIMIT_CENTS
         notes = (f"{lag:+z.1f} ms, {off:+z.1f} cents" for lag, off in zip(lags[1:], cents))
         rows.append([folder.name, f"{lags[0]:+} ms", *notes])
-    print(common.table([f"{LEAD.name} against {DRY}", "attacks", *(f"key {key}" for key in TUNED_KEYS)], rows), end="\n\n")
+    print(
+        common.table([f"{LEAD.name} against {DRY}", "attacks", *(f"key {key}" for key in TUNED_KEYS)], rows), end="\n\n"
+    )
     if not passes:
         raise Failure(f"the vocal is over {LIMIT_MS} ms from the dry track, or over {LIMIT_CENTS} cents from its notes")

@@ -2,7 +2,7 @@
 
     python tests/measure/live_tuning.py FOLDER
 
-FOLDER is that of `vocals.py`, of which the held-out takes are used. fat1 needs Debian's x42-plugins and lilv-utils.
+FOLDER is that of `vocals.py`, of which the held-out takes are used. fat1 needs Debian's x42-plugins and lv2file.
 """
 
 import argparse
@@ -37,8 +37,8 @@ def ours(source: Path, output: Path) -> None:
 def fat1(is_fast: bool, source: Path, output: Path) -> None:
     """Chromatic, with full correction, no bias to the present note, and its quickest filter."""
     controls = {"mode": 2, "corr": 1, "bias": 0, "filter": 0.02, "fastmode": int(is_fast)}
-    flags = [text for name, value in controls.items() for text in ("-c", name, str(value))]
-    command = ["lv2apply", "-i", str(source), "-o", str(output), *flags, "http://gareus.org/oss/lv2/fat1"]
+    flags = [text for name, value in controls.items() for text in ("-p", f"{name}:{value}")]
+    command = ["lv2file", "-i", str(source), "-o", str(output), *flags, "http://gareus.org/oss/lv2/fat1"]
     subprocess.run(command, check=True, capture_output=True)
 
 

@@ -96,7 +96,9 @@ def keys_at(audio: Signal, rate: int, at: Signal) -> Signal:
     return np.asarray(69 + 12 * np.log2(np.where(hz > 0, hz, np.nan) / 440))
 
 
-def on_note_frames(source: Signal, output: Signal, rate: int, tonic: int | None = None, above: int = 0) -> NDArray[np.bool_]:
+def on_note_frames(
+    source: Signal, output: Signal, rate: int, tonic: int | None = None, above: int = 0
+) -> NDArray[np.bool_]:
     """For each judged frame, whether it is within 15 cents of the note `above` steps over the sung one."""
     at = np.arange(0.05, len(source) / rate - 0.05, live_voice.HOP_S)
     sung, heard = keys_at(source, rate, at), keys_at(output, rate, at)
@@ -133,8 +135,8 @@ def report() -> str:
             "cents, and only in the sung key. The rules were tuned on takes like these.",
             start_table(),
             "Time within 15 cents of the right note, by Praat, while the singer is within 40 cents of a note of the "
-            "scale. The latency is taken out, and 30 ms on each side of a change of note or voicing. The mean of twelve "
-            "keys has the worst in brackets. The choice of note was tuned on these recordings.",
+            "scale. The latency is taken out, and 30 ms on each side of a change of note or voicing. The mean of "
+            "twelve keys has the worst in brackets. The choice of note was tuned on these recordings.",
             tune_table(),
         ]
     )

@@ -3,7 +3,8 @@
     python tests/measure/vocals.py FOLDER
 
 FOLDER is `train&valid` of xk-wang/SSVD-v2.0: pairs of NAME.flac and NAME.txt, whose rows are a note's onset, offset and
-key. In the order of their names, the first, third and so on were used to fit the note finder, and the rest were held out.
+key. In the order of their names, the first, third and so on were used to fit the note finder, and the rest were
+held out.
 """
 
 import argparse
@@ -113,12 +114,17 @@ def main() -> None:
     with ProcessPoolExecutor() as pool:
         tunings = {name: list(pool.map(partial(tuned, flags), files)) for name, flags in TUNINGS.items()}
         findings = list(pool.map(found, files))
-    header = ["", *(f"{half}: {figure}" for half in ["held out", "fitted"] for figure in ["centred", "warbles", "reshaped"])]
+    header = [
+        "",
+        *(f"{half}: {figure}" for half in ["held out", "fitted"] for figure in ["centred", "warbles", "reshaped"]),
+    ]
     rows = ([name, *tuning_cells(each[1::2]), *tuning_cells(each[::2])] for name, each in tunings.items())
     print(common.table(header, rows), end="\n\n")
     header = ["", *(f"{half}: {keys}" for half in ["held out", "fitted"] for keys in ["marked keys", "Praat's pitch"])]
     halves = findings[1::2], findings[::2]
-    cells = ([name, *(cell for half in halves for cell in f_measures([one[name] for one in half]))] for name in findings[0])
+    cells = (
+        [name, *(cell for half in halves for cell in f_measures([one[name] for one in half]))] for name in findings[0]
+    )
     print(common.table(header, cells))
 
 

@@ -121,7 +121,8 @@ fn run(task: Task) -> Result<()> {
             println!("{}", package::package_for(platform, &build::target())?.display());
         }
         Task::Daw { keep, only } => {
-            let flags = keep.then(|| "--keep".into()).into_iter().chain(only.map(|name| format!("--only={name}")));
+            let flags =
+                keep.then(|| "--keep".into()).into_iter().chain(only.map(|name| format!("--only={name}")));
             python::run_script("daw.py", &Vec::from_iter(flags))?;
         }
         Task::Wine => wine::check()?,

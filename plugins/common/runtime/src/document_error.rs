@@ -1,7 +1,7 @@
 //! Why a document cannot be played.
 
 use crate::cache::OutOfMemory;
-use crate::modulation::RoutingError;
+use crate::modulation::{RoutingError, TooManyCorners};
 use crate::rack::UnknownEffect;
 
 /// Displays as a clause, which follows a colon in a message.
@@ -12,6 +12,8 @@ pub enum DocumentError {
     Invalid(String),
     #[error(transparent)]
     Routing(#[from] RoutingError),
+    #[error(transparent)]
+    Drawing(#[from] TooManyCorners),
     #[error(transparent)]
     Effect(#[from] UnknownEffect),
     #[error(transparent)]

@@ -9,13 +9,13 @@ use std::ops::Range;
 use std::sync::Arc;
 
 pub use learning::{HeardFrame, notes_of_pass, velocity_of};
+use note::MAX_FRAMES;
 pub use note::{HARMONIES, MISMATCH_SEMITONES, NoteEdit, SungNote};
 use serde::{Deserialize, Serialize};
 use shared_dsp::song::{BEAT, Measure, Note, Song};
 
-/// The most notes in a project, and the most frames in all of them: two hours of singing.
+/// The most notes in a project.
 const MAX_NOTES: usize = 30_000;
-const MAX_FRAMES: usize = 720_000;
 
 /// Clones share the notes, which are in order and do not overlap.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

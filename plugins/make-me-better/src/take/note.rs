@@ -7,6 +7,8 @@ use serde::{Deserialize, Serialize};
 use shared_dsp::transcription::trend;
 
 pub const HARMONIES: usize = 4;
+/// The most frames in all of a project's notes: two hours of singing.
+pub(super) const MAX_FRAMES: usize = 720_000;
 /// A voice that is further than this from a note's curve, on average, is not the one that was heard.
 pub const MISMATCH_SEMITONES: f32 = 0.2;
 /// Each part of a split note has at least this many frames.
@@ -195,9 +197,8 @@ impl SungNote {
     pub(super) fn joined(notes: &[Self]) -> Self {
         let [first, .., last] = notes else { return notes[0].clone() };
         let longest = notes.iter().max_by_key(|note| note.curve.len()).unwrap_or(first);
-        let count = ((last.end - first.start) / longest.beats_per_frame())
-            .round()
-            .min(super::MAX_FRAMES as f64) as usize;
+        let count =
+            ((last.end - first.start) / longest.beats_per_frame()).round().min(MAX_FRAMES as f64) as usize;
         let cents = |frame: usize| {
             let beat = first.start + (frame as f64 + 0.5) / count as f64 * (last.end - first.start);
             let note =

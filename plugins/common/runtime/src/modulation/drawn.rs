@@ -3,7 +3,9 @@
 use serde::{Deserialize, Serialize};
 use shared_dsp::lfo::DrawnShape;
 
-use crate::document_error::DocumentError;
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[error("a drawn LFO has {0} corners, and the limit is {most}", most = DrawnShape::MOST_CORNERS)]
+pub struct TooManyCorners(usize);
 
 /// The corners of each drawn LFO, as [`DrawnShape`] takes them.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -19,12 +21,9 @@ impl Default for Drawings {
 }
 
 impl Drawings {
-    pub fn prepare(&self) -> Result<[DrawnShape; 2], DocumentError> {
+    pub fn prepare(&self) -> Result<[DrawnShape; 2], TooManyCorners> {
         match self.0.iter().map(Vec::len).find(|&count| count > DrawnShape::MOST_CORNERS) {
-            Some(count) => Err(DocumentError::Invalid(format!(
-                "a drawn LFO has {count} corners, and the limit is {}",
-                DrawnShape::MOST_CORNERS
-            ))),
+            Some(count) => Err(TooManyCorners(count)),
             None => Ok(self.0.each_ref().map(|corners| DrawnShape::new(corners))),
         }
     }

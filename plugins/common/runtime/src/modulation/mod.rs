@@ -22,7 +22,7 @@ mod routing;
 mod saved;
 mod voices;
 
-pub use drawn::Drawings;
+pub use drawn::{Drawings, TooManyCorners};
 pub use global::{GlobalModulation, SourceValues};
 pub use lanes::LaneOffsets;
 pub use lfo::{Beat, Lfo, LfoMode, LfoSettings};

@@ -185,6 +185,7 @@ impl<P: Editable, const IDENTITY: usize> IComponentTrait for Component<P, IDENTI
             // SAFETY: the host's promises are passed on with its stream.
             let result = unsafe { IComponentTrait::setState(&*self.inner, stream) };
             self.audio.programs.settle(&self.main.instance);
+            // A new latency waits for the outbox: Ardour 7.3 deadlocks if it is told from inside this call.
             result
         };
         self.main.instance.guard(load).unwrap_or(kInternalError)
