@@ -4,7 +4,6 @@ import base64
 import json
 import shutil
 import subprocess
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -22,10 +21,6 @@ FIRST_PLUGIN = {"midi": (60, 168), "audio": (60, 198)}
 # Where the tracks lie on the timeline, to the right of any editor.
 CLEAR_OF_EDITORS_X, FIRST_TRACK_Y, TRACK_HEIGHT = 1400, 380, 68
 EDITOR_TITLE = f"^({'|'.join(common.BUNDLES.values())})[A-Za-z ]*$"
-
-# After the transport stops, one of Ardour's threads is still tidying its automation. A save in that time can corrupt
-# Ardour's heap, even in a project with none of our plugins.
-SETTLE_S = 2
 
 # Ardour starts a song early by its output latency: here a quarter of a block, and 16 samples for its resampler. So, as
 # with a sound card, the song's first sample is no multiple of 32 samples after a plugin's first. Do not round that off
@@ -91,7 +86,6 @@ class Ardour:
         self.call("Editor:access_action", "Transport", "Roll")
         self.desktop.wait_for("the song to play", lambda: int(self.call("Session:transport_sample")) >= seconds * RATE)
         self.call("Editor:access_action", "Transport", "Stop")
-        time.sleep(SETTLE_S)
 
     def quit(self) -> None:
         """Session > Quit, for a project with no unsaved changes. Fails if Ardour crashes while unloading."""
@@ -127,7 +121,6 @@ class Ardour:
         dialog = self.desktop.wait_for("the export dialog", lambda: self.desktop.find("Stem Export"))
         self.desktop.press(dialog, "Return")
         self.desktop.wait_for("the export", lambda: dialog not in self.desktop.windows())
-        time.sleep(SETTLE_S)
         folder.mkdir()
         for stem in (self.project.parent / "export").glob("*.wav"):
             stem.rename(folder / stem.name)

@@ -52,6 +52,8 @@ class Desktop:
             "LANG": "C.UTF-8",
             "NO_AT_BRIDGE": "1",
             "LP_NUM_THREADS": "1",
+            # This keeps Ardour to SSE2. With its AVX-512 routines, Ardour 7.3 corrupts its heap in stem exports.
+            "ARDOUR_FPU_FLAGS": "15",
         }
         self._watched: list[tuple[str, subprocess.Popen[bytes]]] = []
 

@@ -43,10 +43,6 @@ def add_track(ardour: Ardour, track: Track, region: Path) -> None:
     presets.mkdir(parents=True, exist_ok=True)
     (presets / f"{track.name}.vstpreset").write_bytes(_vstpreset(class_id, track.state()))
     ardour.call("load_preset", track.name, track.name)
-    if "report_latency" in track.settings:
-        # Ardour hears of a new latency only through an open editor, as it is when a user picks a preset above it.
-        with ardour.editor(track.name):
-            pass
     if track.is_mono:
         ardour.call("bypass_panner", track.name)
     if track.ramp:

@@ -88,10 +88,6 @@ def voice(channels: int) -> NDArray[np.float64]:
     return np.tile(np.pad(sung, (0, SECONDS * RATE - len(sung)))[:, None], channels)
 
 
-# Ardour 7.3 corrupts its heap in a stem export of this project if any plugin in it reports a latency, ours or another
-# maker's. The project of `daw_vocal` checks the reported latency.
-UNREPORTED: dict[str, float | str] = {"report_latency": "Off"}
-
 TRACKS = [
     Track(
         "Piano",
@@ -107,7 +103,7 @@ TRACKS = [
         ramp=Ramp("analog_filter_cutoff", "Analog Filter Cutoff", 200, 4000),
     ),
     Track("Sampler", "sampler", "Steel String", phrase([60, 64, 67, 65, 69, 72], 0.75, 0.625)),
-    Track("Voice", "make-me-better", "Trio", voice(channels=2), UNREPORTED),
+    Track("Voice", "make-me-better", "Trio", voice(channels=2)),
     # The track has no channels for the part's own output, so the part must stay on the main one.
     Track(
         "Multi",
@@ -118,5 +114,5 @@ TRACKS = [
         variant="Quartet Synth Multi",
     ),
     # The harmony is lost if the mono output is only the left channel.
-    Track("Mono", "make-me-better", "Third Above", voice(channels=1), {**UNREPORTED, "harmony1_pan": 1}),
+    Track("Mono", "make-me-better", "Third Above", voice(channels=1), settings={"harmony1_pan": 1}),
 ]
