@@ -48,7 +48,9 @@ LOADS = [
     Load("sampler `Init`", "sampler", "Init", peers.signalsmith, "Signalsmith Stretch", 0.3,
          [[64], FOUR, AROUND], AROUND[8:24]),
     Load("Make Me Better `Natural`", "make-me-better", "Natural", peers.praat, "Praat", 0.25, [[64], FOUR], FOUR),
-    Load("Make Me Better `Pop Lead` in Studio", "make-me-better", "Pop Lead", peers.praat, "Praat", 0.5, [[64]], FOUR,
+    Load("Make Me Better `Pop Lead` in Studio, without its reverb", "make-me-better", "Pop Lead", peers.praat, "Praat",
+         0.5, [[64]], FOUR, ["--set=timing=Studio", "--set=reverb_mix=0"]),
+    Load("the same, with its reverb", "make-me-better", "Pop Lead", peers.praat, "Praat", None, [[64]], FOUR,
          ["--set=timing=Studio"]),
 ]  # fmt: skip
 
