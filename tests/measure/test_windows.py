@@ -16,7 +16,7 @@ KNOBS = {
     "make-me-better": ("Formant", 1005, 160),
     "piano": ("Hardness", 73, 168),
     "synth": ("Macro 1: Open", 92, 222),
-    "sampler": ("Stretch", 52, 540),
+    "sampler": ("Stretch", 52, 510),
 }
 # DawDreamer is asked while the editor is open and then ended, since closing its window sometimes crashes it.
 # A signal asks on its main thread. A second thread would hold Python's lock while waiting for that one, and hang.
