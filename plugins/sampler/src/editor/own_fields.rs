@@ -204,17 +204,11 @@ fn wide_number(
     gui: &mut Gui,
     rect: Rect,
     value: f32,
-    [least, most]: [f32; 2],
+    range: [f32; 2],
     unit: &str,
     help: &str,
 ) -> Option<f32> {
-    let number = Number {
-        range: least.into()..=most.into(),
-        speed: (f64::from(value) / 80.0).max(0.3),
-        around: ["", unit],
-        help,
-    };
-    gui.number_field(rect, value.into(), number).map(|value| value as f32)
+    number_at_speed(gui, rect, value, range, (f64::from(value) / 80.0).max(0.3), unit, help)
 }
 
 /// Divides a row into equal cells, each under its title.
@@ -236,7 +230,18 @@ pub fn number(
     unit: &str,
     help: &str,
 ) -> Option<f32> {
-    let speed = f64::from(most - least).max(1.0) / 400.0;
+    number_at_speed(gui, rect, value, [least, most], f64::from(most - least).max(1.0) / 400.0, unit, help)
+}
+
+fn number_at_speed(
+    gui: &mut Gui,
+    rect: Rect,
+    value: f32,
+    [least, most]: [f32; 2],
+    speed: f64,
+    unit: &str,
+    help: &str,
+) -> Option<f32> {
     let number = Number { range: least.into()..=most.into(), speed, around: ["", unit], help };
     gui.number_field(rect, value.into(), number).map(|value| value as f32)
 }

@@ -29,7 +29,7 @@ pub struct Playback {
     pub target: Target,
     source: Source,
     steal_fade: StealFade,
-    /// That of the last control period.
+    /// The controls that the last control period was rendered with.
     motion: Option<Motion>,
     clock: LoopClock,
     pub controls: VoiceControls,
@@ -118,7 +118,7 @@ impl Playback {
         context.settings.time.is_locked && context.song_beat().is_some() && self.follows_song(context)
     }
 
-    /// If its loop follows the song: see [`LoopClock::end_at_seam`].
+    /// Ends a note whose loop follows the song at the loop's end. See [`LoopClock::end_at_seam`].
     pub fn end_at_seam(&mut self, ahead_seconds: f32, context: &Context, unplayed: &mut [[f32; 2]]) -> bool {
         self.follows_song(context)
             && !self.clock.is_lost
