@@ -1,14 +1,35 @@
-//! Checks that any input gives finite audio or an error, that the audio survives serialisation, and that its analysis
+//! Checks that any input gives finite audio or an error, whole or in parts, that the audio survives serialisation, and that its analysis
 //! can be played.
 #![no_main]
 
-use shared_dsp::audio::{Audio, AudioFile};
+use std::io::Cursor;
+
+use shared_dsp::audio::{Audio, AudioFile, open_stream};
 
 /// Longer sounds only make the runs slower.
 const MAX_FRAMES: usize = 20_000;
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+/// Symphonia asserts on some damaged data, and the readers turn that into an error. Any other panic is a finding.
+fn allow_caught_panics() {
+    let report = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if !panic.location().is_some_and(|place| place.file().contains("symphonia")) {
+            report(panic);
+        }
+    }));
+}
+
+libfuzzer_sys::fuzz_target!(init: allow_caught_panics(), |bytes: &[u8]| {
     let bytes = with_ogg_checksums(bytes.to_vec());
+    if let Ok(Some(mut reader)) = open_stream(Box::new(Cursor::new(bytes.clone()))) {
+        let frames = reader.info().frames;
+        for start in [frames / 2, 0, frames - 1] {
+            let channels = reader.read(start..frames.min(start + 4096)).unwrap_or_default();
+            assert!(
+                channels.iter().all(|channel| channel.len() <= 4096 && channel.iter().all(|x| x.is_finite()))
+            );
+        }
+    }
     let Ok(file) = AudioFile::from_bytes(&bytes) else { return };
     assert!(file.audio.channels().iter().flatten().all(|x| x.is_finite()));
     if file.audio.frames() < MAX_FRAMES {

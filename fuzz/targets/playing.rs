@@ -1,8 +1,9 @@
-//! The check that the SFZ and SoundFont targets share: whatever was read plays without a panic, and its output is
+//! The check that the targets for libraries share: whatever was read plays without a panic, and its output is
 //! finite.
 
 use std::sync::Arc;
 
+use quartet_formats::library::FIRST_KNOB;
 use shared_dsp::event::{Event, Note};
 use shared_dsp::multisample::{Instrument, Library, Pcm, Player};
 use shared_dsp::simd::Level;
@@ -25,8 +26,10 @@ pub fn play(instrument: Instrument, samples: Vec<Option<Arc<Pcm>>>) {
             2 => {
                 let event = Event::Control { channel: 0, number: [1, 7, 64, 74][slot], value: 1.0 };
                 player.handle_event(&library, event, KEYLESS_SLOT);
+                player.move_controller(&library, FIRST_KNOB + slot as u16, (slot % 2) as f32);
             }
             3 => player.release(&library, slot),
+            4 => player.catch(&library, slot),
             _ => {}
         }
         let mut output = [[0.0; 2]; CONTROL_PERIOD];

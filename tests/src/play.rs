@@ -63,3 +63,9 @@ pub fn assert_unguarded(instance: &Instance, what: &str) {
 pub fn render(plugin: Plugin, recipe: &Recipe, take: &Take) -> Stereo {
     play(&mut load(plugin, recipe), take)
 }
+
+/// A sampler's state with its library's Load all switch turned on.
+pub fn loading_everything(state: &str) -> String {
+    let (before, after) = state.split_once("loads_everything").unwrap();
+    format!("{before}loads_everything{}", after.replacen("false", "true", 1))
+}

@@ -63,7 +63,7 @@ pub struct Options {
     /// The first melody lane; switches to melody mode
     #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
     melody: Option<String>,
-    /// An audio file, a folder of them, or an SFZ or SF2 library, which replaces the sampler's zones
+    /// An audio file, a folder of them, or a library (SFZ, SoundFont, Decent Sampler or Bitwig), which replaces the sampler's zones
     #[arg(long, value_name = "FILE", group = "programs")]
     sample: Option<PathBuf>,
     /// One of the DX7 bank's voices or the library's programs, from 1; a library's further banks count on by 128 [default: its first]
@@ -186,12 +186,11 @@ pub fn render(options: &Options) -> Result<()> {
         "{} learns and sends no notes; --listen and --notes-out are for: make-me-better",
         options.plugin.id()
     );
-    let (state, remarks) = bundle.state(&options.recipe())?;
+    let mut instance = bundle.instance()?;
+    let (state, remarks) = bundle.state_into(&options.recipe(), Some(&mut instance))?;
     remarks.iter().for_each(|remark| eprintln!("note: {remark}"));
     let plays = options.output.is_some() || options.notes_out.is_some();
     let mut take = (plays || options.listen).then(|| take(options, &bundle)).transpose()?;
-    let mut instance = bundle.instance()?;
-    instance.load(state.as_bytes())?;
     instance.set_offline()?;
     // Learned notes are found by the song's position, so they need a transport.
     if let Some(take) = take.as_mut().filter(|_| options.listen || state.contains(r#"\"take\":"#)) {

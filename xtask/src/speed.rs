@@ -5,6 +5,7 @@ use std::time::Instant;
 use anyhow::Result;
 use serde_json::{Value, json};
 
+use crate::Plugin;
 use crate::host::{Block, Bundle, Process, Recipe};
 use crate::render::{Options, take};
 
@@ -32,6 +33,10 @@ pub fn time(options: &Options) -> Result<Value> {
     let importing = start.elapsed();
     let (take, start) = (take(options, &bundle)?, Instant::now());
     state.map(|(state, _)| instance.load(state.as_bytes())).transpose()?;
+    // This runs faster than real time, and a live sampler would skip the voices whose audio is not yet read.
+    if options.plugin == Plugin::Sampler {
+        instance.set_offline()?;
+    }
     let mut processor = instance.activate(take.rate, take.blocks.longest())?;
     processor.process(Block { frames: 1, ..Block::default() })?;
     let ready = opening + start.elapsed();

@@ -11,14 +11,13 @@ use shared_dsp::inspect::Kind;
 use shared_dsp::instrument_models::FactoryInstrument;
 use shared_dsp::lfo::DrawnShape;
 use shared_dsp::math::hz_to_key;
-use shared_dsp::multisample::Library;
 use shared_dsp::song::Timeline;
 use shared_dsp::time_stretch::Sample;
 
 use crate::analysis::{Analysed, analyse, analyse_backing};
 use crate::beat_grid::BeatGrid;
 use crate::document::{self, Document, LIMIT_SECONDS, MAX_ZONES, Sound};
-use crate::library::Prepared;
+use crate::library::{Loaded, Prepared};
 use crate::own::{Own, SliceEdit};
 use crate::rack::RACK;
 
@@ -165,17 +164,16 @@ impl Data {
         for analysed in self.parts.iter().flatten().map(|zone| &zone.analysed).chain(&self.backing) {
             count(Arc::as_ptr(analysed).addr(), analysed.sample.analysis_bytes());
         }
-        for (_, pcm) in
-            self.library.iter().flat_map(|library| &library.loaded).flat_map(|loaded| &loaded.samples)
-        {
-            count(Arc::as_ptr(pcm).addr(), pcm.bytes());
+        if let Some(loaded) = self.library.as_ref().and_then(|library| library.loaded.as_ref().ok()) {
+            count(Arc::as_ptr(loaded).addr(), loaded.bytes as usize);
         }
         count(Arc::as_ptr(&self.timeline).addr(), size_of_val(self.timeline.notes()));
     }
 
     /// The library, if there is one and it could be read.
-    pub fn playable(&self) -> Option<&Library> {
-        Some(&self.library.as_ref()?.loaded.as_ref().ok()?.library)
+    #[inline]
+    pub fn loaded(&self) -> Option<&Loaded> {
+        self.library.as_ref()?.loaded.as_deref().ok()
     }
 
     /// Whether both play the same recordings. Contents are compared too, since reloading a project makes equal copies.
@@ -184,8 +182,7 @@ impl Data {
             let [own, other] = [own, other].map(|zone| zone.sample().audio());
             Arc::ptr_eq(own, other) || own.channels() == other.channels()
         };
-        let [own, others] =
-            [self, other].map(|data| Some(&data.library.as_ref()?.loaded.as_ref().ok()?.hash));
+        let [own, others] = [self, other].map(|data| Some(&data.loaded()?.hash));
         own == others
             && self.zones().len() == other.zones().len()
             && self.zones().iter().zip(other.zones()).all(is_equal)

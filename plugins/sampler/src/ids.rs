@@ -84,6 +84,10 @@ pub struct PadIds { pub level: Param, pub pan: Param, pub tune: Param }
 
 #[rustfmt::skip]
 #[derive(Clone, Copy)]
+pub struct LibraryIds { pub knob: Param }
+
+#[rustfmt::skip]
+#[derive(Clone, Copy)]
 pub struct Ids { pub mode: Param, pub length: Param, pub stretch: Param, pub beats: Param, pub freeze: Param,
     pub position: Param, pub loop_sync: Param, pub root: Param, pub transpose: Param, pub fine: Param,
     pub keep_formants: Param, pub formant: Param, pub start: Param, pub end: Param, pub reverse: Param,
@@ -94,7 +98,7 @@ pub struct Ids { pub mode: Param, pub length: Param, pub stretch: Param, pub bea
     pub ring: RingIds, pub distortion: DistortionIds, pub eq: EqIds, pub compressor: CompressorIds,
     pub phaser: PhaserIds, pub chorus: ChorusIds, pub delay: DelayIds, pub reverb: ReverbIds,
     pub limiter: LimiterIds, pub sketch: SketchIds, pub backing: SketchIds, pub drawn: [DrawnIds; 2],
-    pub r#macro: [MacroIds; 4], pub pad: [PadIds; 16] }
+    pub r#macro: [MacroIds; 4], pub pad: [PadIds; 16], pub library: [LibraryIds; 16] }
 
 #[rustfmt::skip]
 const fn p(id: &'static str) -> Param { Param::new(id) }
@@ -156,4 +160,12 @@ pub const ID: Ids = Ids { mode: p("mode"), length: p("length"), stretch: p("stre
     PadIds { level: p("pad13_level"), pan: p("pad13_pan"), tune: p("pad13_tune") },
     PadIds { level: p("pad14_level"), pan: p("pad14_pan"), tune: p("pad14_tune") },
     PadIds { level: p("pad15_level"), pan: p("pad15_pan"), tune: p("pad15_tune") },
-    PadIds { level: p("pad16_level"), pan: p("pad16_pan"), tune: p("pad16_tune") }] };
+    PadIds { level: p("pad16_level"), pan: p("pad16_pan"), tune: p("pad16_tune") }],
+    library: [LibraryIds { knob: p("library1_knob") }, LibraryIds { knob: p("library2_knob") },
+    LibraryIds { knob: p("library3_knob") }, LibraryIds { knob: p("library4_knob") },
+    LibraryIds { knob: p("library5_knob") }, LibraryIds { knob: p("library6_knob") },
+    LibraryIds { knob: p("library7_knob") }, LibraryIds { knob: p("library8_knob") },
+    LibraryIds { knob: p("library9_knob") }, LibraryIds { knob: p("library10_knob") },
+    LibraryIds { knob: p("library11_knob") }, LibraryIds { knob: p("library12_knob") },
+    LibraryIds { knob: p("library13_knob") }, LibraryIds { knob: p("library14_knob") },
+    LibraryIds { knob: p("library15_knob") }, LibraryIds { knob: p("library16_knob") }] };

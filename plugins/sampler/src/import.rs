@@ -4,6 +4,7 @@ use std::any::Any;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use quartet_runtime::params::Param;
 use quartet_runtime::state::files::file_name;
 use quartet_runtime::state::folders::{files_after, files_under};
 use quartet_ui::FileKind;
@@ -13,9 +14,10 @@ use crate::analysis;
 use crate::auto_map::arrange;
 use crate::beat_grid::BeatGrid;
 use crate::document::{Document, MAX_ZONES, Sound, Zone, is_kit};
-use crate::library::{self, Reference};
+use crate::library::{self, Reference, Request};
 use crate::loading::{AudioBudget, Loaded, Refusal, load};
 use crate::own::Own;
+use crate::params::initial_knobs;
 
 /// The fraction of a file's loading progress that stands for reading it. The rest is analysis.
 pub const READING: f32 = 0.25;
@@ -47,6 +49,7 @@ pub enum Material {
 pub struct Imported {
     sounds: Sounds,
     notices: Vec<String>,
+    knob_values: Vec<(Param, Option<f32>)>,
     /// Keeps the analyses and libraries alive in their caches until the edit has used them.
     _held: Vec<Arc<dyn Any + Send + Sync>>,
 }
@@ -56,8 +59,14 @@ impl Imported {
         Self {
             sounds: Sounds::Library(Reference::to(&loaded)),
             notices: loaded.notices(),
+            knob_values: initial_knobs(&loaded),
             _held: vec![loaded],
         }
+    }
+
+    /// The values that a library's own knobs begin with.
+    pub fn knob_values(&self) -> Vec<(Param, Option<f32>)> {
+        self.knob_values.clone()
     }
 
     /// What will play, if none of the samples that play now will be left.
@@ -133,10 +142,18 @@ pub fn replace(
     program: Option<u16>,
     progress: Progress,
 ) -> Result<Imported, String> {
-    match (paths, paths.iter().find(|path| library::KIND.includes(path) && !path.is_dir())) {
-        ([path], Some(_)) => library::open(path, program, None, progress).map(Imported::library),
+    // A `.dsbundle` is a folder.
+    let is_bundle = |path: &Path| path.extension().is_some_and(|own| own.eq_ignore_ascii_case("dsbundle"));
+    match (
+        paths,
+        paths.iter().find(|path| library::KIND.includes(path) && (!path.is_dir() || is_bundle(path))),
+    ) {
+        ([path], Some(_)) => {
+            library::open(Request { path, program, folder: None, loads_everything: false }, progress)
+                .map(Imported::library)
+        }
         (_, Some(path)) => Err(format!("{} is a library, which is loaded by itself", file_name(path))),
-        _ if program.is_some() => Err("only an SFZ or SF2 library has programs".into()),
+        _ if program.is_some() => Err("only a library has programs".into()),
         _ => zones(
             &Document { zones: Vec::new(), library: None, ..document.clone() },
             &[],
@@ -255,7 +272,7 @@ fn zones(
         loaded.into_iter().map(|file| (file.zone, file.notices)).unzip();
     let notices =
         left_out.into_iter().chain(notices.into_iter().flatten()).chain(arrange(kept, &mut new)).collect();
-    Ok(Imported { sounds: sounds(new), notices, _held: held })
+    Ok(Imported { sounds: sounds(new), notices, knob_values: Vec::new(), _held: held })
 }
 
 /// The file itself, or the audio files in a folder and its subfolders.

@@ -25,12 +25,13 @@ use quartet_runtime::modulation::{Registry, Routing, SavedRouting, macro_names};
 use quartet_runtime::params::{ARP_PAGE, Param, Reader};
 use quartet_runtime::state::registry;
 use quartet_runtime::{
-    DocumentError, FactoryPreset, Identity, Import, Importer, NoteName, Patch, Product, Role,
+    Change, DocumentError, FactoryPreset, Identity, Import, Importer, NoteName, Patch, Product, Role,
 };
 use quartet_ui::Editable;
 use shared_dsp::voices::Mode;
 
 use ids::ID;
+use params::LIBRARY_KNOBS;
 
 struct Sampler;
 
@@ -106,10 +107,13 @@ impl Product for Sampler {
         ),
         ("Pads 1 to 8", pad_levels(0)),
         ("Pads 9 to 16", pad_levels(8)),
+        ("Library Knobs", *LIBRARY_KNOBS.first_chunk().expect("there are sixteen")),
     ];
 
     const LOCKED: &[Param] = &[ID.mpe];
     const OWN_WORK: Option<&str> = Some("samples");
+    const OWN_PARAMS: &[Param] = &LIBRARY_KNOBS;
+    const REFERS_TO_FILES: bool = true;
 
     const FORMAT_2: &[(Param, f32)] = &[(ID.loop_sync, 0.0)];
 
@@ -150,7 +154,13 @@ impl Product for Sampler {
     }
 
     fn param_names(document: &Self::Document) -> Vec<(Param, [String; 2])> {
-        macro_names(ID.r#macro.map(|ids| ids.value), &document.macros)
+        let knobs = LIBRARY_KNOBS
+            .into_iter()
+            .zip(document.library.iter().flat_map(|library| &library.knobs))
+            .zip(1..);
+        let knobs =
+            knobs.map(|((knob, name), number)| (knob, [format!("Library {number}: {name}"), name.clone()]));
+        macro_names(ID.r#macro.map(|ids| ids.value), &document.macros).into_iter().chain(knobs).collect()
     }
 
     fn tail(settings: &engine::Settings, data: &data::Data, bpm: Option<f64>) -> f32 {
@@ -218,6 +228,27 @@ impl Product for Sampler {
         }
     }
 
+    fn service(data: &data::Data) -> Result<Option<Change<Self>>, String> {
+        data.library.as_ref().and_then(library::Prepared::take_streaming_trouble).map_or(Ok(None), Err)
+    }
+
+    /// A library that was found in a new place is saved with that path.
+    fn mirror(data: &data::Data) -> Option<Change<Self>> {
+        let prepared = data.library.as_ref()?;
+        let (old, new) = (prepared.reference.path.clone(), prepared.new_path()?.clone());
+        Some(Box::new(move |document| {
+            document
+                .library
+                .iter_mut()
+                .filter(|library| library.path == old)
+                .for_each(|library| library.path.clone_from(&new));
+        }))
+    }
+
+    fn take_live_changes(document: &Self::Document) -> bool {
+        document.library.as_ref().is_some_and(|library| library.performance.take_changed())
+    }
+
     fn weigh_data(data: &data::Data, count: &mut dyn FnMut(usize, usize)) {
         data.weigh(count);
     }
@@ -238,6 +269,7 @@ impl Importer for Sampler {
         match import {
             Import::Sample(path, program) => {
                 let imported = import::replace(&patch.document, &[path.into()], program, &mut |_| true)?;
+                imported.knob_values().into_iter().for_each(|(knob, value)| patch.set_plain(knob, value));
                 Ok(imported.apply(&mut patch.document))
             }
             Import::Song(path) => quartet_runtime::song::import_for_render::<Self>(path, &mut patch.document),

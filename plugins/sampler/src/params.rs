@@ -1,7 +1,7 @@
 //! The parameters.
 
 use quartet_runtime::modulation::{LfoMode, LfoSettings, MACROS};
-use quartet_runtime::params::{DIVISIONS, Reader, Scale, Unit};
+use quartet_runtime::params::{DIVISIONS, Param, Reader, Scale, Unit};
 use shared_dsp::envelope::Adsr;
 use shared_dsp::filter::FilterKind;
 use shared_dsp::lfo::LfoShape;
@@ -12,7 +12,27 @@ use crate::engine::settings::{
     Filter, Length, Lfo, Looping, PadMix, Pitch, Playing, Region, Settings, Slicing, Time, Vintage,
     VoiceSettings,
 };
+use crate::ids::ID;
+use crate::library::{KNOBS, Loaded};
 use crate::rack::RACK;
+
+pub const LIBRARY_KNOBS: [Param; KNOBS] = {
+    let (mut knobs, mut index) = ([ID.library[0].knob; KNOBS], 0);
+    while index < KNOBS {
+        knobs[index] = ID.library[index].knob;
+        index += 1;
+    }
+    knobs
+};
+
+/// The values that put a library's knobs where its author has left them.
+pub fn initial_knobs(loaded: &Loaded) -> Vec<(Param, Option<f32>)> {
+    LIBRARY_KNOBS
+        .into_iter()
+        .zip(&loaded.knobs)
+        .map(|(id, knob)| (id, Some(loaded.initial(knob.controller))))
+        .collect()
+}
 
 pub fn update(p: &mut Reader, settings: &mut Settings) {
     p.update(&mut settings.voice, voice);
@@ -32,6 +52,17 @@ pub fn update(p: &mut Reader, settings: &mut Settings) {
             p.knob("value", "Value", Scale::PERCENT, 0.0, "Turns the knobs that the Mod page lists for it.")
         });
         p.update(&mut settings.pads, |p| p.numbered("pad", "Pad", |p, _| pad(p)));
+        p.update(&mut settings.knobs, |p| {
+            p.numbered("library", "Library", |p, _| {
+                p.knob(
+                    "knob",
+                    "Knob",
+                    Scale::PERCENT,
+                    0.0,
+                    "One of the controls that a Decent Sampler or Bitwig library has of its own.",
+                )
+            })
+        });
     });
 }
 

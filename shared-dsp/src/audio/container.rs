@@ -49,7 +49,7 @@ pub(super) fn decode(
     decoder.finish(sink)
 }
 
-fn cause(error: Error) -> ReadError {
+pub(super) fn cause(error: Error) -> ReadError {
     ReadError::Damaged(match error {
         Error::IoError(_) => "it ends before its audio begins".into(),
         Error::Unsupported(_) => "no audio was found in it".into(),

@@ -20,6 +20,14 @@ pub struct AudioFile {
     pub notices: Vec<String>,
 }
 
+impl FileLoop {
+    /// The part of the loop that lies in a sound of this length, if that is still a loop.
+    pub(super) fn within(self, frames: usize) -> Option<Self> {
+        Some(Self { end: self.end.min(frames), ..self })
+            .filter(|span| span.start.saturating_add(1) < span.end)
+    }
+}
+
 /// The root that editors write when nobody has chosen one.
 pub(crate) const DEFAULT_ROOT: f32 = 60.0;
 

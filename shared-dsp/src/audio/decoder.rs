@@ -109,6 +109,13 @@ impl Decoder {
         sink.push(&self.samples[dropped as usize * width..][..kept as usize * width], width)
     }
 
+    /// Call this after a seek. Opus is never sought in.
+    pub fn reset(&mut self) {
+        if let Codec::Symphonia(decoder) = &mut self.codec {
+            decoder.reset();
+        }
+    }
+
     pub fn finish(self, sink: &mut SampleSink) -> Result<(), ReadError> {
         if self.decoded <= self.damaged {
             return Err(ReadError::Damaged("its audio cannot be decoded".into()));

@@ -10,10 +10,24 @@ use super::buffered_file::BufferedFile;
 use super::contents::{AudioFile, Tags};
 use super::error::ReadError;
 use super::sink::{ChunkCallback, SampleSink};
-use super::{caf, container, mp4, mpeg, ogg, wav_aiff};
+use super::stream::{ByteSource, Media};
+use super::{caf, container, flac, mp4, mpeg, ogg, wav_aiff};
 
 /// Every container's signature lies within this many bytes.
 const SIGNATURE_BYTES: usize = 12;
+/// An MP3 or AAC file that was cut from a stream begins inside a frame, which is at most this long.
+const LONGEST_FRAME_BYTES: u64 = 2048;
+/// The signatures of archives and other containers, each with its offset: zip, gzip, 7-Zip, RAR, tar, RIFF, IFF and Matroska.
+const CONTAINERS: [(u64, &[u8]); 8] = [
+    (0, b"PK\x03\x04"),
+    (0, b"\x1f\x8b\x08"),
+    (0, b"7z\xbc\xaf"),
+    (0, b"Rar!"),
+    (257, b"ustar"),
+    (0, b"RIFF"),
+    (0, b"FORM"),
+    (0, b"\x1a\x45\xdf\xa3"),
+];
 
 impl AudioFile {
     /// Reads a whole file from memory, with no limit on its length.
@@ -43,18 +57,18 @@ pub(crate) fn open_with_tags(
 
 /// Reads a file without holding all of its samples at once. `pieces` receives the audio in order, except for the final
 /// piece, which is returned in the result.
-pub(crate) fn open_in_pieces<'a>(
-    path: &Path,
+pub(crate) fn read_in_pieces<'a>(
+    source: Box<dyn ByteSource>,
     limit: f64,
     progress: &'a mut dyn FnMut(f32) -> bool,
     pieces: ChunkCallback<'a>,
 ) -> Result<AudioFile, ReadError> {
     let mut sink = SampleSink::new(limit, progress);
     sink.pieces = Some(pieces);
-    Ok(read_into(open_file(path)?, sink)?.0)
+    Ok(read_into(Media::new(source)?, sink)?.0)
 }
 
-fn open_file(path: &Path) -> Result<std::fs::File, ReadError> {
+pub(crate) fn open_file(path: &Path) -> Result<std::fs::File, ReadError> {
     if !std::fs::metadata(path)?.is_file() {
         return Err(ReadError::Unreadable("it is a folder or a device, not a file".into()));
     }
@@ -87,7 +101,10 @@ fn decode(file: &mut BufferedFile, sink: &mut SampleSink) -> Result<Tags, ReadEr
     match file.bytes(start, SIGNATURE_BYTES)? {
         [b'c', b'a', b'f', b'f', ..] if start == 0 => caf::decode(file, sink),
         [b'O', b'g', b'g', b'S', ..] => ogg::decode(file, start, sink),
-        [b'f', b'L', b'a', b'C', ..] => container::decode(file, start..file.length, None, sink),
+        [b'f', b'L', b'a', b'C', ..] => {
+            container::decode(file, start..file.length, None, sink)?;
+            return Ok(flac::tags(file, start)?);
+        }
         [_, _, _, _, b'f', b't', b'y', b'p', ..] => mp4::decode(file, start, sink),
         // An MPEG sync word can occur by chance in any data, so a failure counts as damage only if an ID3 tag shows
         // that the file is audio.
@@ -99,14 +116,32 @@ fn decode(file: &mut BufferedFile, sink: &mut SampleSink) -> Result<Tags, ReadEr
     Ok(Tags::default())
 }
 
-/// Decodes a file with no known signature: either raw MPEG frames, or a container that follows unknown data.
+/// Decodes a file with no known signature: either raw MPEG frames, or a container that follows a tag or padding. Audio that lies
+/// deeper in the file is part of something else, such as an archive, and must not be taken for the whole.
 fn decode_without_signature(
     file: &mut BufferedFile,
     start: u64,
     sink: &mut SampleSink,
 ) -> Result<(), ReadError> {
-    match mpeg::scan(file, start)? {
-        parts if parts.is_empty() => container::decode(file, start..file.length, None, sink),
-        parts => mpeg::decode(file, &parts, sink),
+    for (at, signature) in CONTAINERS {
+        if start == 0 && file.bytes(at, signature.len())? == signature {
+            return Err(ReadError::NotAudio);
+        }
+    }
+    let padding =
+        file.bytes(start, mpeg::MAX_LEADING_BYTES as usize)?.iter().take_while(|&&byte| byte == 0).count();
+    let first = start + padding as u64;
+    let head = file.bytes(first, SIGNATURE_BYTES)?;
+    if wav_aiff::Form::of(head).is_some() || head.starts_with(b"fLaC") || head.starts_with(b"OggS") {
+        return container::decode(file, first..file.length, None, sink);
+    }
+    let parts = mpeg::scan(file, start)?;
+    // An ID3 tag shows that the file is audio, however much damage follows it.
+    match parts.first() {
+        Some(part) if start > 0 || part.start <= first + LONGEST_FRAME_BYTES => {
+            mpeg::decode(file, &parts, sink)
+        }
+        _ if start > 0 => container::decode(file, start..file.length, None, sink),
+        _ => Err(ReadError::NotAudio),
     }
 }

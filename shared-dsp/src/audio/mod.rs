@@ -21,6 +21,7 @@ mod contents;
 mod decoder;
 mod error;
 mod file;
+mod flac;
 mod lossless;
 mod mp4;
 mod mpeg;
@@ -29,6 +30,7 @@ mod ogg;
 mod opus;
 mod pcm;
 mod sink;
+mod stream;
 mod tags;
 #[cfg(test)]
 mod tests;
@@ -44,7 +46,8 @@ pub(crate) use contents::{DEFAULT_ROOT, Tags};
 pub use error::ReadError;
 #[cfg(test)]
 pub(crate) use file::read as read_with_tags;
-pub(crate) use file::{open_in_pieces, open_with_tags};
+pub(crate) use file::{open_file, open_with_tags, read_in_pieces};
+pub use stream::{ByteSource, FrameReader, StreamInfo, open_stream};
 
 /// The sample rates that [`Audio`] may have.
 const RATES: std::ops::RangeInclusive<u32> = 100..=1_536_000;

@@ -12,7 +12,7 @@ use super::mpeg_frame::{Frame, HEADER_BYTES, StreamFormat, VbrHeader};
 use super::sink::SampleSink;
 
 /// A file with no frame within this many bytes of its start is not MPEG audio.
-const MAX_LEADING_BYTES: u64 = 1 << 20;
+pub(super) const MAX_LEADING_BYTES: u64 = 1 << 20;
 /// Random data contains a valid header once in 20,000 bytes, but hardly ever this many in a row.
 const CONVINCING_FRAMES: usize = 3;
 const ID3V1_BYTES: u64 = 128;
@@ -22,6 +22,8 @@ const ID3V2_HAS_FOOTER: u8 = 0x10;
 
 /// The frames of one of the files that were concatenated into this one.
 pub(super) struct Part {
+    /// The offset of its first frame.
+    pub start: u64,
     shape: StreamFormat,
     length: VbrHeader,
     /// The offset and size of each packet.
@@ -67,7 +69,7 @@ pub(super) fn scan(file: &mut BufferedFile, start: u64) -> io::Result<Vec<Part>>
         let begins = length.is_some() || follows_tag && !frame.shape.is_aac || !goes_on(&frame);
         if begins {
             let (length, packets) = (length.unwrap_or_default(), Vec::new());
-            parts.push(Part { shape: frame.shape, length, packets, gaps: 0, is_truncated: false });
+            parts.push(Part { start: at, shape: frame.shape, length, packets, gaps: 0, is_truncated: false });
         }
         let part = parts.last_mut().expect("the first frame begins one");
         part.gaps += usize::from(!begins && !is_in_step && !follows_tag);

@@ -11,6 +11,9 @@ use super::sink::SampleSink;
 const HEADER_BYTES: usize = 27;
 const FLAGS_AT: usize = 5;
 const BEGINS_STREAM: u8 = 2;
+const ENDS_STREAM: u8 = 4;
+const SERIAL: Range<usize> = 14..18;
+const LONGEST_PAGE_BYTES: usize = 65_307;
 const CAPTURE: &[u8] = b"OggS\0";
 
 struct Link {
@@ -26,6 +29,16 @@ pub(super) fn decode(file: &mut BufferedFile, start: u64, sink: &mut SampleSink)
         }
         Ok(())
     })
+}
+
+/// Whether the file is one whole stream: its last page ends the stream that its first page begins.
+pub(super) fn is_single_stream(file: &mut BufferedFile, start: u64) -> std::io::Result<bool> {
+    let serial = file.bytes(start, HEADER_BYTES)?.get(SERIAL).map(Vec::from);
+    let tail = file.bytes(file.length.saturating_sub(LONGEST_PAGE_BYTES as u64), LONGEST_PAGE_BYTES)?;
+    let last = tail.windows(HEADER_BYTES).rfind(|header| header.starts_with(CAPTURE));
+    Ok(last.is_some_and(|header| {
+        header[FLAGS_AT] & ENDS_STREAM != 0 && Some(&header[SERIAL]) == serial.as_deref()
+    }))
 }
 
 /// Finds the links. It searches for each page instead of skipping by page size, because a truncated link ends inside

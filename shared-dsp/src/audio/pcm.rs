@@ -22,8 +22,8 @@ pub(super) struct Format {
     /// The size of one sample.
     bytes: usize,
     big_endian: bool,
-    channels: usize,
-    rate: u32,
+    pub channels: usize,
+    pub rate: u32,
 }
 
 impl Format {
@@ -42,6 +42,25 @@ impl Format {
                 Ok(Self { coding, bytes, big_endian, channels, rate })
             }
             _ => Err(ReadError::Unsupported(format!("samples of {} bits", 8 * bytes))),
+        }
+    }
+
+    pub fn frame_bytes(&self) -> usize {
+        self.bytes * self.channels
+    }
+
+    /// Appends the samples in `bytes`. The two commonest codings have loops of their own, which are several times faster.
+    fn convert(&self, bytes: &[u8], samples: &mut Vec<f32>) {
+        match (self.coding, self.bytes, self.big_endian) {
+            (Coding::Signed, 2, false) => {
+                samples
+                    .extend(bytes.as_chunks().0.iter().map(|&x| f32::from(i16::from_le_bytes(x)) / 32_768.0));
+            }
+            (Coding::Signed, 3, false) => {
+                let sample = |&[a, b, c]: &[u8; 3]| i32::from_le_bytes([0, a, b, c]) as f32 / 2_147_483_648.0;
+                samples.extend(bytes.as_chunks().0.iter().map(sample));
+            }
+            _ => samples.extend(bytes.chunks_exact(self.bytes).map(|sample| self.sample(sample))),
         }
     }
 
@@ -82,7 +101,7 @@ pub(super) fn decode(
     data: &DataRange,
     sink: &mut SampleSink,
 ) -> Result<(), ReadError> {
-    let frame_bytes = format.bytes * format.channels;
+    let frame_bytes = format.frame_bytes();
     let frames = data.present / frame_bytes as u64;
     sink.begin(format.rate, Some(data.stated / frame_bytes as u64), Some(frames))?;
     let (block_frames, mut samples) = (BLOCK_BYTES.div_ceil(frame_bytes), Vec::new());
@@ -90,7 +109,7 @@ pub(super) fn decode(
         let count = (frames - first).min(block_frames as u64) as usize;
         let bytes = file.bytes(data.start + first * frame_bytes as u64, count * frame_bytes)?;
         samples.clear();
-        samples.extend(bytes.chunks_exact(format.bytes).map(|sample| format.sample(sample)));
+        format.convert(bytes, &mut samples);
         sink.push(&samples, format.channels)?;
     }
     Ok(())

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::contents::{AudioFile, FileLoop, Tags};
+use super::contents::{AudioFile, Tags};
 use super::error::ReadError;
 use super::{Audio, RATES};
 
@@ -14,8 +14,8 @@ const HIGHEST_JOINED_RATE: u32 = 96_000;
 /// When audio is read in pieces, a piece is delivered once it has this many frames.
 const PIECE_FRAMES: usize = 1 << 17;
 
-/// A callback that receives the next frames of each channel, and the expected total number of frames.
-pub(crate) type ChunkCallback<'a> = &'a mut dyn FnMut(&[Vec<f32>], usize);
+/// A callback that receives the next frames of each channel.
+pub(crate) type ChunkCallback<'a> = &'a mut dyn FnMut(&[Vec<f32>]);
 
 /// The stream that is being decoded. Most files hold one.
 #[derive(Default)]
@@ -40,8 +40,13 @@ impl Part {
     }
 
     fn silence_invalid(&mut self) {
-        let broken = self.channels.iter_mut().flatten().filter(|x| x.is_nan() || x.abs() > LOUDEST);
-        self.invalid_samples += broken.map(|x| *x = 0.0).count();
+        let is_invalid = |x: f32| x.is_nan() | (x.abs() > LOUDEST);
+        // The first pass has no branch, so it vectorises.
+        for channel in
+            self.channels.iter_mut().filter(|all| all.iter().fold(false, |any, &x| any | is_invalid(x)))
+        {
+            self.invalid_samples += channel.iter_mut().filter(|x| is_invalid(**x)).map(|x| *x = 0.0).count();
+        }
     }
 }
 
@@ -102,8 +107,10 @@ impl<'a> SampleSink<'a> {
         for (side, channel) in part.channels.iter_mut().enumerate() {
             let frames = samples.chunks_exact(width);
             channel.try_reserve(frames.len()).map_err(std::io::Error::from)?;
-            if width <= 2 {
-                channel.extend(frames.map(|frame| frame[side.min(width - 1)]));
+            if width == 1 {
+                channel.extend_from_slice(samples);
+            } else if width == 2 {
+                channel.extend(samples.as_chunks::<2>().0.iter().map(|frame| frame[side & 1]));
             } else {
                 let weights = downmix_weights(width, side);
                 channel
@@ -114,8 +121,7 @@ impl<'a> SampleSink<'a> {
             && part.frames() - part.streamed_frames >= PIECE_FRAMES
         {
             part.silence_invalid();
-            let most = (self.limit * f64::from(part.rate)) as u64;
-            take(&part.channels, part.expected.unwrap_or(0).min(most) as usize);
+            take(&part.channels);
             part.streamed_frames = part.frames();
             part.channels.iter_mut().for_each(Vec::clear);
         }
@@ -123,6 +129,12 @@ impl<'a> SampleSink<'a> {
             return Err(ReadError::TooLong { seconds: None, limit: self.limit });
         }
         self.report()
+    }
+
+    /// Takes the channels that have been pushed since the last call.
+    pub fn take_channels(&mut self) -> Vec<Vec<f32>> {
+        self.part.silence_invalid();
+        std::mem::take(&mut self.part.channels)
     }
 
     /// Reports progress, and fails if the caller cancels.
@@ -197,8 +209,7 @@ impl<'a> SampleSink<'a> {
         }
         let audio = joined(self.earlier);
         let frames = self.streamed_frames + audio.frames();
-        let sustain_loop = tags.sustain_loop.map(|span| FileLoop { end: span.end.min(frames), ..span });
-        tags.sustain_loop = sustain_loop.filter(|span| span.start + 1 < span.end);
+        tags.sustain_loop = tags.sustain_loop.and_then(|span| span.within(frames));
         tags.markers.retain(|&marker| marker < frames);
         self.notices.dedup();
         Ok((

@@ -11,15 +11,28 @@ const CUE_BYTES: usize = 24;
 
 #[derive(Default)]
 pub(super) struct TagChunks {
-    pub sampler: Option<ChunkData>,
-    pub acid: Option<ChunkData>,
-    pub wave_instrument: Option<ChunkData>,
-    pub cues: Option<ChunkData>,
-    pub aiff_instrument: Option<ChunkData>,
-    pub aiff_markers: Option<ChunkData>,
+    sampler: Option<ChunkData>,
+    acid: Option<ChunkData>,
+    wave_instrument: Option<ChunkData>,
+    cues: Option<ChunkData>,
+    aiff_instrument: Option<ChunkData>,
+    aiff_markers: Option<ChunkData>,
 }
 
 impl TagChunks {
+    /// The place for a chunk of this name, if it is one of those that hold metadata.
+    pub fn slot(&mut self, name: &[u8], is_aiff: bool) -> Option<&mut Option<ChunkData>> {
+        Some(match (name, is_aiff) {
+            (b"smpl", _) => &mut self.sampler,
+            (b"acid", _) => &mut self.acid,
+            (b"cue ", _) => &mut self.cues,
+            (b"inst" | b"INST", false) => &mut self.wave_instrument,
+            (b"INST", true) => &mut self.aiff_instrument,
+            (b"MARK", true) => &mut self.aiff_markers,
+            _ => return None,
+        })
+    }
+
     pub fn read(&self) -> Tags {
         let marks = self.aiff_markers.as_ref().map(aiff_markers).unwrap_or_default();
         let aiff_loop = self.aiff_instrument.as_ref().and_then(|body| aiff_loop(body, &marks));

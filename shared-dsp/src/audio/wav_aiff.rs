@@ -6,8 +6,7 @@
 //! byte after an odd-sized chunk. Sizes in real files are often wrong, so this reader checks each one against the
 //! file's length.
 //!
-//! Symphonia's own WAV and AIFF readers run only as a fallback, for a file whose header follows an ID3 tag or other
-//! unknown data.
+//! Symphonia's own WAV and AIFF readers run only as a fallback, for a file whose header follows an ID3 tag or padding.
 //!
 //! AIFF's chunks are laid out as in Apple's `AIFF.h`, and WAV's format chunk as in Kaitai Struct's `wav.ksy`.
 //! libsndfile's `wav.c` also repairs a data size that is unset or too long. The detection of a missing pad byte is our
@@ -41,12 +40,30 @@ impl Form {
     }
 }
 
-enum Format {
+pub(super) enum Format {
     Pcm(pcm::Format),
     Adpcm(adpcm::Format),
 }
 
+/// What a file's chunks say.
+pub(super) struct Layout {
+    pub format: Format,
+    pub data: DataRange,
+    /// The number of frames, if a `fact` chunk states it.
+    counted: Option<u64>,
+    pub tags: Tags,
+}
+
 pub(super) fn decode(file: &mut BufferedFile, form: Form, sink: &mut SampleSink) -> Result<Tags, ReadError> {
+    let Layout { format, data, counted, tags } = layout(file, form)?;
+    match format {
+        Format::Pcm(format) => pcm::decode(file, &format, &data, sink)?,
+        Format::Adpcm(format) => adpcm::decode(file, &format, &data, counted, sink)?,
+    }
+    Ok(tags)
+}
+
+pub(super) fn layout(file: &mut BufferedFile, form: Form) -> Result<Layout, ReadError> {
     let big_endian = form != Form::Wave { big_endian: false };
     let length = file.length;
     let (mut format, mut data, mut long_size, mut counted) = (None, None, None, None);
@@ -62,12 +79,6 @@ pub(super) fn decode(file: &mut BufferedFile, form: Form, sink: &mut SampleSink)
             (b"COMM", Form::Aiff) => format = Some(aiff_format(&body(size)?)?),
             (b"ds64", _) => long_size = body(size)?.number(8, 8),
             (b"fact", _) => counted = body(size)?.number(0, 4),
-            (b"smpl", _) => tags.sampler = Some(body(size)?),
-            (b"acid", _) => tags.acid = Some(body(size)?),
-            (b"inst" | b"INST", Form::Wave { .. }) => tags.wave_instrument = Some(body(size)?),
-            (b"cue ", _) => tags.cues = Some(body(size)?),
-            (b"INST", Form::Aiff) => tags.aiff_instrument = Some(body(size)?),
-            (b"MARK", Form::Aiff) => tags.aiff_markers = Some(body(size)?),
             (b"data" | b"SSND", _) if data.is_none() => {
                 // A recorder that streamed or crashed leaves the size unset.
                 if size == u64::from(u32::MAX) || size == 0 && !body(8)?.is_header() {
@@ -77,7 +88,11 @@ pub(super) fn decode(file: &mut BufferedFile, form: Form, sink: &mut SampleSink)
                 let (stated, present) = (size.saturating_sub(skip), size.min(left).saturating_sub(skip));
                 data = Some(DataRange { start: start + skip, stated, present });
             }
-            _ => {}
+            (name, _) => {
+                if let Some(chunk) = tags.slot(name, form == Form::Aiff) {
+                    *chunk = Some(body(size)?);
+                }
+            }
         }
         at = start + size.min(left);
         // An odd chunk should be followed by a pad byte, which some writers leave out.
@@ -87,11 +102,7 @@ pub(super) fn decode(file: &mut BufferedFile, form: Form, sink: &mut SampleSink)
     }
     let format = format.ok_or_else(|| ReadError::Damaged("its format chunk is missing".into()))?;
     let data = data.ok_or_else(|| ReadError::Damaged("its audio data is missing".into()))?;
-    match format {
-        Format::Pcm(format) => pcm::decode(file, &format, &data, sink)?,
-        Format::Adpcm(format) => adpcm::decode(file, &format, &data, counted, sink)?,
-    }
-    Ok(tags.read())
+    Ok(Layout { format, data, counted, tags: tags.read() })
 }
 
 fn short_format() -> ReadError {

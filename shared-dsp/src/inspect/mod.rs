@@ -49,6 +49,13 @@ use crate::audio::{self, AudioFile, ReadError};
 #[doc(hidden)]
 pub use crate::released_names::inspect::*;
 
+/// Whether a sound has the pitch of this key, in any octave.
+pub(crate) fn has_pitch_of(sound: &[f32], rate: f32, key: f32) -> bool {
+    const TOLERANCE_SEMITONES: f32 = 0.6;
+    let found = pitch_analysis::PitchAnalysis::of(sound, rate).key();
+    found.is_some_and(|found| ((found - key + 6.0).rem_euclid(12.0) - 6.0).abs() < TOLERANCE_SEMITONES)
+}
+
 /// Reads a file as [`AudioFile::open`] does, and classifies it.
 pub fn open(
     path: &Path,

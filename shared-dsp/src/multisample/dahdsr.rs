@@ -86,6 +86,13 @@ impl Dahdsr {
         self.phase = Phase::Release;
     }
 
+    /// Interrupts the release. The envelope keeps its level, unless that is above the sustain level.
+    pub fn catch(&mut self) {
+        if self.phase == Phase::Release {
+            self.phase = Phase::Decay;
+        }
+    }
+
     /// Releases the envelope over `seconds`, unless it is already being released faster.
     pub fn fade(&mut self, seconds: f32) {
         let speed = PLAIN_FALL / seconds.max(SHORTEST_FALL_SECONDS);

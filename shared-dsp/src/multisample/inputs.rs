@@ -1,25 +1,19 @@
 //! Evaluates a region's modulation: reads the sources, and computes the value of every target.
 
+use super::controllers::Controllers;
+use super::flex::Terms;
 use super::instrument::{Curve, Instrument};
 use super::region::Region;
 use super::route::{
-    CONTROLLERS, ENVELOPES, FILTERS, Input, LFOS, LIVE_TARGETS, ModGenerator, Source, TARGETS, Target,
+    ENVELOPES, FILTERS, FLEX_ENVELOPES, Input, LFOS, LIVE_TARGETS, MAX_GENERATOR_ROUTES, ModGenerator, Route,
+    Source, TARGETS, Target, extended,
 };
 use crate::random::Random;
 
-/// The limit on active routes from envelopes and LFOs. Any further ones are ignored.
-const MAX_ACTIVE_ROUTES: usize = 24;
 /// Every target value is clamped to this magnitude, whatever the file says.
 const LARGEST: f32 = 1e9;
 /// 20 kHz.
 const HIGHEST_BASE_CENTS: f32 = 13_508.0;
-
-pub(super) struct Controllers {
-    pub values: [f32; CONTROLLERS],
-    pub bend: f32,
-    /// Increases whenever a controller changes.
-    pub revision: u32,
-}
 
 /// The per-note modulation sources.
 #[derive(Clone, Copy, Default)]
@@ -28,27 +22,64 @@ pub(super) struct NoteState {
     pub key: u8,
     pub channel: u8,
     pub velocity: f32,
+    pub release_velocity: f32,
     pub pressure: f32,
     pub held_seconds: f32,
     pub seed: u32,
+    /// In semitones from the previous note.
+    pub interval: i8,
     pub is_odd: bool,
+    pub is_legato: bool,
 }
 
-impl NoteState {
+/// Everything that a region's sources are read from.
+#[derive(Clone, Copy)]
+pub(super) struct Inputs<'a> {
+    pub note: &'a NoteState,
+    pub controllers: &'a Controllers,
+    pub instrument: &'a Instrument,
+}
+
+impl Inputs<'_> {
     /// Reads a source. Each value of `draw` gives the random source a different value.
-    pub fn read(&self, source: Source, controllers: &Controllers, draw: usize) -> f32 {
+    pub fn source(self, source: Source, draw: usize) -> f32 {
+        let Self { note, controllers, instrument } = self;
         match source {
             Source::One => 1.0,
-            Source::Key => f32::from(self.key) / 127.0,
-            Source::Velocity => self.velocity,
-            Source::Channel => f32::from(self.channel % 16) / 15.0,
-            Source::Controller(number) => controllers.values[usize::from(number) % CONTROLLERS],
-            Source::Pressure => self.pressure,
-            Source::Bend => 0.5 + 0.5 * controllers.bend,
-            Source::Random => Random::new(self.seed.wrapping_add(draw as u32)).unit(),
-            Source::Alternate => self.is_odd.into(),
-            Source::Held => self.held_seconds,
+            Source::Key => f32::from(note.key) / 127.0,
+            Source::Velocity => note.velocity,
+            Source::Channel => f32::from(note.channel % 16) / 15.0,
+            Source::Controller(number) => controllers.get(Some(note.channel), number),
+            Source::Pressure => note.pressure,
+            Source::Bend => controllers.get(Some(note.channel), extended::BEND),
+            Source::Random => Random::new(note.seed.wrapping_add(draw as u32)).unit(),
+            Source::Alternate => note.is_odd.into(),
+            Source::Held => note.held_seconds,
+            Source::KeyPressure => controllers.key_pressures[usize::from(note.key & 127)],
+            Source::ReleaseVelocity => note.release_velocity,
+            Source::Interval => note.interval.into(),
+            Source::Distance => note.interval.unsigned_abs().into(),
+            Source::Legato => note.is_legato.into(),
+            Source::Variable(index) => instrument.variables.get(usize::from(index)).map_or(0.0, |variable| {
+                // One variable cannot read another, so this cannot recurse.
+                let terms =
+                    variable.terms.iter().filter(|(_, input)| !matches!(input.0, Source::Variable(_)));
+                let values = terms.map(|&(amount, input)| amount * self.read(input, draw));
+                if variable.is_product { values.product::<f32>() } else { values.sum() }.clamp(-1.0, 1.0)
+            }),
         }
+    }
+
+    pub fn read(self, (source, curve): Input, draw: usize) -> f32 {
+        apply_curve(
+            self.source(source, draw),
+            curve.and_then(|curve| self.instrument.curves.get(usize::from(curve))),
+        )
+    }
+
+    pub fn sum(self, terms: &Terms) -> f32 {
+        let sum: f32 = terms.iter().map(|&(amount, input)| amount * self.read(input, TARGETS + 1)).sum();
+        if sum.is_finite() { sum } else { 0.0 }
     }
 }
 
@@ -60,45 +91,69 @@ pub(super) fn apply_curve(value: f32, curve: Option<&Curve>) -> f32 {
     })
 }
 
-/// The number of modulation generators: the envelopes, followed by the LFOs.
-pub(super) const MOD_GENERATORS: usize = ENVELOPES + LFOS;
+/// The modulation generators are the envelopes, then the LFOs, and then the flex envelopes.
+pub(super) const FIRST_FLEX: usize = ENVELOPES + LFOS;
+pub(super) const MOD_GENERATORS: usize = FIRST_FLEX + FLEX_ENVELOPES;
 
-/// The routes from envelopes and LFOs that have any effect, each as a generator index, a target index and an amount.
+pub(super) fn generator_index(mover: ModGenerator) -> usize {
+    match mover {
+        ModGenerator::Envelope(number) => usize::from(number).min(ENVELOPES - 1),
+        ModGenerator::Lfo(number) => ENVELOPES + usize::from(number).min(LFOS - 1),
+        ModGenerator::Flex(number) => FIRST_FLEX + usize::from(number).min(FLEX_ENVELOPES - 1),
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+struct ActiveRoute {
+    generator: u8,
+    target: u8,
+    curve: Option<u16>,
+    amount: f32,
+}
+
+/// The routes from envelopes and LFOs that have any effect.
 #[derive(Clone, Copy, Default)]
 pub(super) struct ActiveRoutes {
-    routes: [(u8, u8, f32); MAX_ACTIVE_ROUTES],
+    routes: [ActiveRoute; MAX_GENERATOR_ROUTES],
     count: usize,
     /// A bit for each generator that these routes use.
-    pub used: u16,
+    pub used: u32,
 }
 
 impl ActiveRoutes {
-    fn add(&mut self, mover: ModGenerator, target: usize, amount: f32) {
-        let mover = match mover {
-            ModGenerator::Envelope(number) => usize::from(number).min(ENVELOPES - 1),
-            ModGenerator::Lfo(number) => ENVELOPES + usize::from(number).min(LFOS - 1),
-        };
-        if amount != 0.0 && target < LIVE_TARGETS && self.count < MAX_ACTIVE_ROUTES {
-            self.routes[self.count] = (mover as u8, target as u8, amount.clamp(-LARGEST, LARGEST));
-            (self.count, self.used) = (self.count + 1, self.used | 1 << mover);
+    fn add(&mut self, route: &Route, mover: ModGenerator, amount: f32) {
+        let has_effect = amount != 0.0 || route.target == Target::Gain;
+        if has_effect && amount.is_finite() && route.target.is_live() && self.count < MAX_GENERATOR_ROUTES {
+            let (generator, target) = (generator_index(mover) as u8, route.target.index() as u8);
+            let amount = amount.clamp(-LARGEST, LARGEST);
+            self.routes[self.count] = ActiveRoute { generator, target, curve: route.mover_curve, amount };
+            (self.count, self.used) = (self.count + 1, self.used | 1 << generator);
         }
     }
 
     #[inline]
-    pub fn apply(&self, generator_values: &[f32; MOD_GENERATORS], values: &mut [f32; LIVE_TARGETS]) {
-        for &(mover, target, amount) in &self.routes[..self.count] {
-            values[usize::from(target)] += amount * generator_values[usize::from(mover)];
+    pub fn apply(
+        &self,
+        generators: &[f32; MOD_GENERATORS],
+        curves: &[Curve],
+        values: &mut [f32; LIVE_TARGETS],
+    ) {
+        for &ActiveRoute { generator, target, curve, amount } in &self.routes[..self.count] {
+            let (generator, value) = (usize::from(generator), &mut values[usize::from(target)]);
+            let mut level = generators[generator];
+            if let Some(curve) = curve.and_then(|curve| curves.get(usize::from(curve))) {
+                let is_lfo = (ENVELOPES..FIRST_FLEX).contains(&generator);
+                level = apply_curve(if is_lfo { 0.5 + 0.5 * level } else { level }, Some(curve));
+            }
+            let depth = (amount * level).clamp(-LARGEST, LARGEST);
+            let is_gain = usize::from(target) == Target::Gain.index();
+            *value = if is_gain { (*value * depth).clamp(-LARGEST, LARGEST) } else { *value + depth };
         }
     }
 }
 
-/// Returns every target's value with the envelopes and LFOs at zero, and the routes through which they add to it.
-pub(super) fn evaluate(
-    region: &Region,
-    instrument: &Instrument,
-    note_state: &NoteState,
-    controllers: &Controllers,
-) -> ([f32; TARGETS], ActiveRoutes) {
+/// Returns every target's value with the envelopes and LFOs left out, and the routes through which they change it.
+pub(super) fn evaluate(region: &Region, inputs: Inputs) -> ([f32; TARGETS], ActiveRoutes) {
     let (mut values, mut active_routes) = ([0.0; TARGETS], ActiveRoutes::default());
     for (target, value) in [(Target::Gain, 1.0), (Target::Width, 1.0), (Target::KeyTrack, 100.0)] {
         values[target.index()] = value;
@@ -109,14 +164,10 @@ pub(super) fn evaluate(
     };
     region.values.iter().for_each(|&(target, value)| apply(target, value));
     for route in region.routes.iter() {
-        let read = |(source, curve): Input| {
-            let value = note_state.read(source, controllers, 1 + route.target.index());
-            apply_curve(value, curve.and_then(|curve| instrument.curves.get(usize::from(curve))))
-        };
-        let amount = route.amount * read(route.inputs[0]) * read(route.inputs[1]);
+        let [first, second] = route.inputs.map(|input| inputs.read(input, route.target.draw()));
+        let amount = route.amount * first * second;
         match route.mover {
-            Some(mover) if amount.is_finite() => active_routes.add(mover, route.target.index(), amount),
-            Some(_) => {}
+            Some(mover) => active_routes.add(route, mover, amount),
             None => apply(route.target, amount),
         }
     }

@@ -1,4 +1,4 @@
-//! Multisample playback by resampling. The SFZ and SoundFont readers both produce an [`Instrument`] for it.
+//! Multisample playback by resampling. The readers of all library formats produce an [`Instrument`] for it.
 //!
 //! A [`Region`] is a sample with the conditions under which it sounds. Its parameters are a table of [`Target`]s, which
 //! [`Route`]s modulate, as in sections 8 and 9.5 of SoundFont 2.04.
@@ -33,21 +33,36 @@
 //! ```
 
 mod biquad;
+mod controllers;
 mod dahdsr;
+mod flex;
 mod inputs;
 mod instrument;
 mod keyboard;
+mod kit;
 mod modulation;
+mod page;
+mod page_cache;
 mod pcm;
 mod player;
 mod playhead;
+mod pool;
+mod prefetch;
 mod region;
 mod route;
+#[cfg(test)]
+mod tests;
 mod voice;
 
+pub use controllers::Link;
 pub use dahdsr::{Units, convex};
-pub use instrument::{Curve, Instrument, Library, MAX_REGIONS};
-pub use pcm::Pcm;
+pub use flex::{FlexEnvelope, FlexPoint, Terms};
+pub use instrument::{Curve, Instrument, Library, MAX_REGIONS, Variable};
+pub use page_cache::PageCache;
+pub use pcm::{Opener, Pcm};
 pub use player::{OUTPUTS, OtherOutputs, Player};
-pub use region::{Condition, FilterType, LoopMode, Region, Trigger};
-pub use route::{BANDS, CONTROLLERS, FILTERS, Input, LFOS, ModGenerator, Route, Source, Stage, Target};
+pub use region::{Condition, FilterType, LoopMode, Region, Tag, Trigger};
+pub use route::{
+    BANDS, CONTROLLERS, FILTERS, FLEX_ENVELOPES, Input, LFOS, MAX_GENERATOR_ROUTES, ModGenerator, Route,
+    SETTINGS, Source, Stage, Target, extended,
+};

@@ -1,190 +1,264 @@
-//! A library's sample, stored in the smallest format that holds it.
+//! A library's sample: a list of pages, each of which is either always in memory or read from disk when a voice needs it.
 
+use std::ops::Range;
 use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Mutex, PoisonError};
 
-use crate::audio::{Audio, AudioFile, FileLoop, ReadError, open_in_pieces};
+use super::page::{PAGE_FRAMES, Page, PageState, Samples, StreamedPage};
+use crate::audio::{
+    Audio, AudioFile, ByteSource, FrameReader, ReadError, StreamInfo, open_file, read_in_pieces,
+};
 
-const FULL_16: f32 = 32_768.0;
-const FULL_24: f32 = 8_388_608.0;
+/// The longest sample that can be streamed, which is six hours at 48 kHz. A playhead cannot count much further.
+const MAX_FRAMES: usize = 1 << 30;
+/// The most pages that are decoded in one call to a reader.
+const BATCH_PAGES: usize = 16;
 
-enum Channel {
-    Bits16(Vec<i16>),
-    Bits24(Vec<[u8; 3]>),
-    Float(Vec<f32>),
+/// Opens a sample's file, as often as it is called.
+pub type Opener = Box<dyn Fn() -> Result<Box<dyn FrameReader>, ReadError> + Send + Sync>;
+
+struct Stream {
+    open: Opener,
+    is_lossy: bool,
+    /// It is kept between reads, because a decoder is costly to set up and to position.
+    reader: Mutex<Option<Box<dyn FrameReader>>>,
+    has_failed: AtomicBool,
 }
 
-/// The bytes per stored sample, and the stored value that represents 1.
-type Depth = (usize, f32);
-
+#[derive(Default)]
 pub struct Pcm {
-    channels: Vec<Channel>,
-    depth: Depth,
-    frames: usize,
-    pub(super) rate: u32,
-    pub(super) root: Option<f32>,
-    pub(super) sustain_loop: Option<FileLoop>,
-}
-
-/// The smallest depth that holds these channels and is at least `least`.
-fn depth_of(channels: &[Vec<f32>], least: Depth, is_lossy: bool) -> Depth {
-    let fits = |full: f32| {
-        let is_whole = |x: f32| ((x * full) as i32 as f32 == x * full) & (-1.0..1.0).contains(&x);
-        // There is no branch inside a chunk, so the test vectorises.
-        let mut chunks = channels.iter().flat_map(|channel| channel.chunks(256));
-        chunks.all(|chunk| chunk.iter().fold(true, |all, &x| all & is_whole(x)))
-    };
-    match least.0 {
-        _ if is_lossy => {
-            let peak = channels.iter().flatten().fold(0.0, |peak, x| x.abs().max(peak));
-            (2, least.1.min(FULL_16 / (peak.ceil().min(FULL_16) as u32).next_power_of_two() as f32))
-        }
-        2 if fits(FULL_16) => (2, FULL_16),
-        2 | 3 if fits(FULL_24) => (3, FULL_24),
-        _ => (4, 1.0),
-    }
-}
-
-impl Channel {
-    fn new(bytes: usize) -> Self {
-        match bytes {
-            2 => Self::Bits16(Vec::new()),
-            3 => Self::Bits24(Vec::new()),
-            _ => Self::Float(Vec::new()),
-        }
-    }
-
-    /// Reserves exactly this many frames in total, if the memory is available. Growing in steps would fragment the
-    /// heap.
-    fn reserve(&mut self, frames: usize) {
-        fn fit<T>(stored: &mut Vec<T>, frames: usize) {
-            stored.shrink_to(frames);
-            stored.try_reserve_exact(frames.saturating_sub(stored.len())).ok();
-        }
-        match self {
-            Self::Bits16(stored) => fit(stored, frames),
-            Self::Bits24(stored) => fit(stored, frames),
-            Self::Float(stored) => fit(stored, frames),
-        }
-    }
-
-    /// Appends samples without reserving spare capacity, because the buffer is long-lived.
-    fn extend(&mut self, samples: &[f32], full: f32) {
-        fn add<T>(stored: &mut Vec<T>, samples: &[f32], pack: impl Fn(f32) -> T) {
-            stored.reserve_exact(samples.len());
-            stored.extend(samples.iter().map(|&x| pack(x)));
-        }
-        let low_three = |[a, b, c, _]: [u8; 4]| [a, b, c];
-        match self {
-            Self::Bits16(stored) => add(stored, samples, |x| (x * full + 0.5f32.copysign(x)) as i16),
-            Self::Bits24(stored) => add(stored, samples, |x| low_three(((x * full) as i32).to_le_bytes())),
-            Self::Float(stored) => add(stored, samples, |x| x),
-        }
-    }
+    pages: Vec<Page>,
+    pub(super) info: StreamInfo,
+    /// `None` if every page is resident.
+    stream: Option<Stream>,
 }
 
 impl Pcm {
-    const EMPTY: Self = Self {
-        channels: Vec::new(),
-        depth: (2, FULL_16),
-        frames: 0,
-        rate: 1,
-        root: None,
-        sustain_loop: None,
-    };
-
     /// Audio that came from 16 or 24 bits is stored in that format without loss. If `is_lossy`, it is rounded to 16
     /// bits.
     pub fn new(file: &AudioFile, is_lossy: bool) -> Self {
-        Self::EMPTY.ending_with(file, is_lossy)
+        Self::default().ending_with(file, is_lossy)
     }
 
-    /// Like [`new`](Self::new), for a file that is read as by [`AudioFile::open`]. The whole file is never held as
-    /// floats.
+    /// Like [`new`](Self::new), for a file that is read as by [`AudioFile::open`].
     pub fn open(
         path: &Path,
         limit: f64,
         is_lossy: bool,
         progress: &mut dyn FnMut(f32) -> bool,
     ) -> Result<Self, ReadError> {
-        let mut pcm = Self::EMPTY;
-        let last = open_in_pieces(path, limit, progress, &mut |piece, expected| {
-            pcm.extend(piece, is_lossy);
-            pcm.channels.iter_mut().for_each(|channel| channel.reserve(expected));
-        })?;
+        Self::decode(Box::new(open_file(path)?), limit, is_lossy, progress)
+    }
+
+    /// Decodes a whole file of at most `limit` seconds, without ever holding all of it as floats.
+    pub fn decode(
+        source: Box<dyn ByteSource>,
+        limit: f64,
+        is_lossy: bool,
+        progress: &mut dyn FnMut(f32) -> bool,
+    ) -> Result<Self, ReadError> {
+        let mut pcm = Self::default();
+        let last = read_in_pieces(source, limit, progress, &mut |piece| pcm.extend(piece, is_lossy))?;
         Ok(pcm.ending_with(&last, is_lossy))
     }
 
-    /// Appends frames without loss. A mono sample ignores a second channel.
+    /// Reads the `resident` ranges of frames now, and leaves the rest to be streamed. `open` must give another reader like
+    /// `reader`. `on_bytes` is told of the memory that is taken, and returns false to cancel.
+    pub fn streamed(
+        mut reader: Box<dyn FrameReader>,
+        open: Opener,
+        is_lossy: bool,
+        resident: &[Range<usize>],
+        on_bytes: &mut dyn FnMut(usize) -> bool,
+    ) -> Result<Self, ReadError> {
+        let info = reader.info();
+        if info.frames > MAX_FRAMES {
+            let [seconds, limit] =
+                [info.frames, MAX_FRAMES].map(|frames| frames as f64 / f64::from(info.rate));
+            return Err(ReadError::TooLong { seconds: Some(seconds), limit });
+        }
+        let mut is_resident = vec![false; info.frames.div_ceil(PAGE_FRAMES)];
+        for frames in resident.iter().filter(|frames| frames.start < frames.end.min(info.frames)) {
+            is_resident[frames.start / PAGE_FRAMES..frames.end.min(info.frames).div_ceil(PAGE_FRAMES)]
+                .fill(true);
+        }
+        let mut pages = Vec::with_capacity(is_resident.len());
+        for batch in is_resident.chunk_by(bool::eq).flat_map(|run| run.chunks(BATCH_PAGES)) {
+            let (first, mut bytes) = (pages.len(), batch.len() * size_of::<Page>());
+            if batch[0] {
+                let read = read_pages(&mut *reader, first..first + batch.len(), is_lossy)?;
+                bytes += read.iter().map(Samples::size).sum::<usize>();
+                pages.extend(read.into_iter().map(Page::Resident));
+            } else {
+                pages.extend(batch.iter().map(|_| Page::Streamed(StreamedPage::default())));
+            }
+            if !on_bytes(bytes) {
+                return Err(ReadError::Cancelled);
+            }
+        }
+        let stream = Stream { open, is_lossy, reader: Mutex::default(), has_failed: AtomicBool::default() };
+        Ok(Self { pages, info, stream: is_resident.contains(&false).then_some(stream) })
+    }
+
+    /// Appends frames without loss, to a sample that is not streamed. A mono sample ignores a second channel.
     pub fn append(&mut self, audio: &Audio) {
         self.extend(audio.channels(), false);
     }
 
     fn ending_with(mut self, file: &AudioFile, is_lossy: bool) -> Self {
         self.extend(file.audio.channels(), is_lossy);
-        self.channels.iter_mut().for_each(|channel| channel.reserve(0));
-        Self { rate: file.audio.rate(), root: file.root, sustain_loop: file.sustain_loop, ..self }
+        self.pages.shrink_to_fit();
+        (self.info.rate, self.info.root, self.info.sustain_loop) =
+            (file.audio.rate(), file.root, file.sustain_loop);
+        self
     }
 
     fn extend(&mut self, piece: &[Vec<f32>], is_lossy: bool) {
-        let depth = depth_of(piece, self.depth, is_lossy);
-        if self.channels.is_empty() {
-            self.channels = piece.iter().map(|_| Channel::new(depth.0)).collect();
-        } else if depth != self.depth {
-            for index in 0..self.channels.len() {
-                let (mut deeper, mut samples) = (Channel::new(depth.0), vec![0.0; self.frames]);
-                self.read(index, 0, &mut samples);
-                deeper.extend(&samples, depth.1);
-                self.channels[index] = deeper;
-            }
-        }
-        for (channel, samples) in self.channels.iter_mut().zip(piece.iter().cycle()) {
-            channel.extend(samples, depth.1);
-        }
-        (self.depth, self.frames) = (depth, self.frames + piece[0].len());
+        self.info.is_stereo |= self.pages.is_empty() && self.info.rate == 0 && piece.len() > 1;
+        // A last page that is not full is packed again, together with the new frames.
+        let whole_pages = self.info.frames / PAGE_FRAMES;
+        let mut channels = self.fetch(whole_pages * PAGE_FRAMES..self.info.frames);
+        channels
+            .iter_mut()
+            .zip(piece.iter().cycle())
+            .for_each(|(channel, new)| channel.extend_from_slice(new));
+        self.pages.truncate(whole_pages);
+        self.pages.extend(pack(&channels, is_lossy).into_iter().map(Page::Resident));
+        self.info.frames += piece[0].len();
     }
 
+    /// The whole sample. This reads the disk if the sample is streamed; see [`has_failed`](Self::has_failed).
     pub fn to_file(&self) -> AudioFile {
-        let unpack = |channel| {
-            let mut samples = vec![0.0; self.frames];
-            self.read(channel, 0, &mut samples);
-            samples
-        };
-        let audio = Audio::new(self.rate, (0..self.channels.len()).map(unpack).collect());
-        AudioFile { audio, root: self.root, sustain_loop: self.sustain_loop, notices: Vec::new() }
+        let StreamInfo { rate, frames, root, sustain_loop, .. } = self.info;
+        AudioFile { audio: Audio::new(rate, self.fetch(0..frames)), root, sustain_loop, notices: Vec::new() }
     }
 
+    /// The start of the sample's first channel, which is always in memory if its first frame is.
+    pub fn first_frames(&self) -> Vec<f32> {
+        self.fetch(0..PAGE_FRAMES.min(self.info.frames)).swap_remove(0)
+    }
+
+    /// Each channel's frames, read from disk where they are not in memory. Those that cannot be read are silent.
+    pub(super) fn fetch(&self, frames: Range<usize>) -> Vec<Vec<f32>> {
+        let mut channels = vec![vec![0.0; frames.len()]; self.channels()];
+        let mut at = frames.start;
+        while at < frames.end {
+            let (number, first) = (at / PAGE_FRAMES, at % PAGE_FRAMES);
+            let span = at - frames.start..frames.end.min(at - first + PAGE_FRAMES) - frames.start;
+            let read = matches!(self.pages[number], Page::Streamed(_))
+                .then(|| self.read_from_disk(number..number + 1)?.pop().map(Page::Resident));
+            if let Some(page) = read.as_ref().map_or(Some(&self.pages[number]), Option::as_ref) {
+                for (channel, samples) in channels.iter_mut().enumerate() {
+                    page.read(channel, first, &mut samples[span.clone()]);
+                }
+            }
+            at += span.len();
+        }
+        self.close();
+        channels
+    }
+
+    /// The memory that its resident audio takes.
     pub fn bytes(&self) -> usize {
-        self.channels.len() * self.frames * self.depth.0
+        self.pages
+            .iter()
+            .map(|page| if let Page::Resident(samples) = page { samples.size() } else { 0 })
+            .sum()
     }
 
     pub fn seconds(&self) -> f64 {
-        self.frames as f64 / f64::from(self.rate)
+        self.info.frames as f64 / f64::from(self.info.rate.max(1))
     }
 
-    pub(super) fn frames(&self) -> usize {
-        self.frames
+    pub fn is_streamed(&self) -> bool {
+        self.stream.is_some()
+    }
+
+    /// Whether the last attempt to read from its file failed.
+    pub fn has_failed(&self) -> bool {
+        self.stream.as_ref().is_some_and(|stream| stream.has_failed.load(Relaxed))
     }
 
     pub(super) fn channels(&self) -> usize {
-        self.channels.len()
+        1 + usize::from(self.info.is_stereo)
     }
 
-    /// Fills `output` with the frames from `first` onwards, all of which must exist.
+    /// Fills `output` with the frames from `first` onwards, all of which must exist. Returns false if any is not in memory.
     #[inline(always)]
-    pub(super) fn read(&self, channel: usize, first: usize, output: &mut [f32]) {
-        let (span, scale) = (first..first + output.len(), self.depth.1.recip());
-        match &self.channels[channel] {
-            Channel::Bits16(samples) => {
-                for (output, &x) in output.iter_mut().zip(&samples[span]) {
-                    *output = f32::from(x) * scale;
-                }
+    pub(super) fn read(&self, channel: usize, mut first: usize, mut output: &mut [f32]) -> bool {
+        while !output.is_empty() {
+            let (part, rest) = output.split_at_mut(output.len().min(PAGE_FRAMES - first % PAGE_FRAMES));
+            if !self.pages[first / PAGE_FRAMES].read(channel, first % PAGE_FRAMES, part) {
+                return false;
             }
-            Channel::Bits24(samples) => {
-                for (output, &[a, b, c]) in output.iter_mut().zip(&samples[span]) {
-                    *output = (i32::from_le_bytes([0, a, b, c]) >> 8) as f32 * scale;
-                }
-            }
-            Channel::Float(samples) => output.copy_from_slice(&samples[span]),
+            (first, output) = (first + part.len(), rest);
+        }
+        true
+    }
+
+    /// The page with this number, unless it is resident.
+    pub(super) fn streamed_page(&self, number: usize) -> Option<&StreamedPage> {
+        if let Page::Streamed(page) = self.pages.get(number)? { Some(page) } else { None }
+    }
+
+    /// Reads pages that have been requested. Returns the number and size of each that it has filled.
+    pub(super) fn load(&self, numbers: Range<usize>) -> Vec<(usize, usize)> {
+        let mut read = self.read_from_disk(numbers.clone()).unwrap_or_default().into_iter();
+        let fill = |number: usize| {
+            let (samples, page) = (read.next(), self.streamed_page(number)?);
+            let Some(samples) = samples else {
+                page.change(PageState::Requested, PageState::Failed);
+                return None;
+            };
+            let size = samples.size();
+            page.fill(samples);
+            Some((number, size))
+        };
+        numbers.filter_map(fill).collect()
+    }
+
+    fn read_from_disk(&self, numbers: Range<usize>) -> Option<Vec<Samples>> {
+        let stream = self.stream.as_ref()?;
+        let mut kept = stream.reader.lock().unwrap_or_else(PoisonError::into_inner);
+        let read = |mut reader: Box<dyn FrameReader>| {
+            let pages = read_pages(&mut *reader, numbers.clone(), stream.is_lossy).ok()?;
+            Some((reader, pages))
+        };
+        // A decoder that has failed is in no known state, so a new one has another try.
+        let new = || (stream.open)().ok().filter(|reader| reader.info() == self.info);
+        let (reader, pages) = kept.take().and_then(read).or_else(|| read(new()?)).unzip();
+        stream.has_failed.store(pages.is_none(), Relaxed);
+        *kept = reader;
+        pages
+    }
+
+    /// Frees the decoder, unless it is in use.
+    pub(super) fn close(&self) {
+        if let Some(mut reader) = self.stream.as_ref().and_then(|stream| stream.reader.try_lock().ok()) {
+            *reader = None;
         }
     }
+}
+
+/// What a truncated file lacks is silent.
+fn read_pages(
+    reader: &mut dyn FrameReader,
+    numbers: Range<usize>,
+    is_lossy: bool,
+) -> Result<Vec<Samples>, ReadError> {
+    let info = reader.info();
+    let frames = numbers.start * PAGE_FRAMES..info.frames.min(numbers.end * PAGE_FRAMES);
+    let mut channels = reader.read(frames.clone())?;
+    channels.resize(1 + usize::from(info.is_stereo), Vec::new());
+    channels.iter_mut().for_each(|channel| channel.resize(frames.len(), 0.0));
+    Ok(pack(&channels, is_lossy))
+}
+
+fn pack(channels: &[Vec<f32>], is_lossy: bool) -> Vec<Samples> {
+    let page = |first: usize| {
+        let parts = channels.iter().map(|channel| &channel[first..channel.len().min(first + PAGE_FRAMES)]);
+        Samples::new(&parts.collect::<Vec<_>>(), is_lossy)
+    };
+    (0..channels[0].len()).step_by(PAGE_FRAMES).map(page).collect()
 }

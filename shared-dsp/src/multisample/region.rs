@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::flex::FlexEnvelope;
 use super::route::{FILTERS, LFOS, Route, Source, Target};
 use crate::lfo::LfoShape;
 
@@ -19,7 +20,8 @@ pub enum Trigger {
     LateRelease,
     /// Triggers when the key is released, even if a pedal is down.
     KeyUp,
-    /// Triggers when this controller enters the range.
+    /// Triggers when this controller enters the range. An [`extended`](super::extended) controller that notes send triggers on every note
+    /// in the range. Those and key pressure trigger only on the region's keys, if it has any.
     Controller(u16, [f32; 2]),
 }
 
@@ -35,6 +37,10 @@ pub enum Condition {
     KeyUp(u8),
     /// The previous note was on this key.
     After(u8),
+    /// The previous note was on one of these keys. Bit `n` stands for key `n`.
+    AfterAny(u128),
+    /// Like `Turn`, but the next position is drawn at random from the others.
+    Shuffled(u8, u8),
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -64,6 +70,21 @@ pub enum FilterType {
     HighShelf,
 }
 
+/// A set of regions, which can limit their voices together or choke others.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Tag {
+    pub number: u32,
+    /// The limit on its voices: a constant, times the value of a source. With less than 1, there is none.
+    pub polyphony: (f32, Source),
+}
+
+impl Tag {
+    pub fn new(number: u32, polyphony: (f32, Source)) -> Self {
+        Self { number, polyphony }
+    }
+}
+
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Region {
@@ -85,6 +106,9 @@ pub struct Region {
     /// How many times the loop repeats, or `None` for endlessly. If this is set, even a one-shot loops.
     pub repeats: Option<u16>,
     pub crossfade_seconds: f32,
+    /// The crossfade, for formats that state it in frames. The longer of the two counts.
+    pub crossfade_frames: u32,
+    pub has_equal_power_crossfade: bool,
     pub ping_pong: bool,
     pub reverse: bool,
 
@@ -101,10 +125,21 @@ pub struct Region {
     /// Whether a soft note on that key may end a louder one.
     pub ends_louder: bool,
     pub ignores_pedals: bool,
+    /// The sets of regions that this one belongs to, such as those under one header. Their numbers are apart from those of groups.
+    pub tags: Vec<Tag>,
+    /// The tags whose notes choke this region.
+    pub off_by_tags: Vec<u32>,
+
+    /// The pitch change at the wheel's top and at its bottom, in cents. With `None`, the player's range applies.
+    pub bend_cents: [Option<f32>; 2],
+    /// If not zero, a bend up or down is rounded to multiples of this.
+    pub bend_step_cents: [f32; 2],
 
     /// Each filter's type and number of poles.
     pub filters: [Option<(FilterType, u8)>; FILTERS],
     pub lfos: [LfoShape; LFOS],
+    /// At most [`FLEX_ENVELOPES`](super::FLEX_ENVELOPES) of them are played.
+    pub flex_envelopes: Arc<[FlexEnvelope]>,
     /// Whether the envelopes follow controller changes while the region sounds.
     pub has_live_envelopes: bool,
     /// The index of the curve that maps velocity to gain. With `None`, the gain is the velocity squared.

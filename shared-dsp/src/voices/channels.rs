@@ -2,7 +2,7 @@
 //!
 //! A zone has a main (master) channel at one end of the sixteen, and next to it the member channels that carry single
 //! notes. Those notes obey both their own channel and the main one. Outside a zone, a note obeys its own channel, and
-//! also the first channel's pedals, pressure and slide.
+//! also the first channel's pedals, pressure and slide, unless the plugin is multitimbral.
 
 use super::mix::ChannelMix;
 use super::rpn::{RpnChange, RpnParser};
@@ -55,12 +55,21 @@ pub(super) struct Channels {
     mpe: bool,
     /// The number of member channels in the lower and upper zones.
     zones: [u8; 2],
+    pub is_multitimbral: bool,
 }
 
 impl Default for Channels {
     fn default() -> Self {
         let (controllers, setups, zones) = Default::default();
-        Self { controllers, faders: [UNTOUCHED; COUNT], setups, bend_range: 2.0, mpe: false, zones }
+        Self {
+            controllers,
+            faders: [UNTOUCHED; COUNT],
+            setups,
+            bend_range: 2.0,
+            mpe: false,
+            zones,
+            is_multitimbral: false,
+        }
     }
 }
 
@@ -162,6 +171,18 @@ impl Channels {
         (0..2).find(|&zone| channel < INTERNAL_CHANNEL && is_within(zone)).map(|zone| MAIN_CHANNELS[zone])
     }
 
+    /// The channel whose pedals, pressure and slide a note on `channel` obeys beside its own.
+    #[inline]
+    fn leader_of(&self, channel: u8) -> u8 {
+        self.main_of(channel).unwrap_or(if self.is_multitimbral { channel } else { 0 })
+    }
+
+    #[inline]
+    pub fn pitch_wheel(&self, channel: u8) -> (f32, f32) {
+        let at = index(self.main_of(channel).unwrap_or(channel));
+        (self.controllers[at].bend, self.setups[at].bend_range.unwrap_or(self.bend_range))
+    }
+
     /// A bit mask of `channel` and, if it is a zone's main channel, of that zone's member channels.
     pub fn controlled_by(&self, channel: u8) -> u32 {
         let ruled =
@@ -175,7 +196,7 @@ impl Channels {
         match channel {
             INTERNAL_CHANNEL.. => 0.0,
             _ => {
-                let main = self.main_of(channel).unwrap_or(0);
+                let main = self.leader_of(channel);
                 read(&self.controllers[index(main)]).max(read(&self.controllers[index(channel)]))
             }
         }
@@ -184,7 +205,7 @@ impl Channels {
     /// CC74 on a note's own channel, and on the channel whose controllers that note also obeys.
     #[inline]
     pub fn slides(&self, channel: u8) -> [Option<f32>; 2] {
-        let main = self.main_of(channel).unwrap_or(0);
+        let main = self.leader_of(channel);
         let read = |channel: u8| self.controllers[index(channel)].brightness;
         match channel {
             INTERNAL_CHANNEL.. => [None; 2],

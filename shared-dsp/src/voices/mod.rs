@@ -212,6 +212,29 @@ impl VoiceAllocator {
         }
     }
 
+    /// Chooses whether the channels are independent. Otherwise, notes on all of them obey the first channel's pedals and pressure.
+    pub fn set_multitimbral(&mut self, is_multitimbral: bool) {
+        self.channels.is_multitimbral = is_multitimbral;
+    }
+
+    /// Call this before handling an event. If the event presses the sustain pedal, the notes that are in their release become pedalled
+    /// notes, and `caught` is given each one's slot.
+    pub fn catch_releases(&mut self, event: Event, mut caught: impl FnMut(usize)) {
+        let Event::Control { channel, number: cc::SUSTAIN, value: value @ PEDAL_DOWN.. } = event else {
+            return;
+        };
+        let mut after = self.channels.clone();
+        after.control(channel, cc::SUSTAIN, value);
+        for (slot, voice) in self.slots[..self.used].iter_mut().enumerate() {
+            let is_down =
+                |channels: &Channels| channels.effective(voice.note.channel, |c| c.sustain) >= PEDAL_DOWN;
+            if voice.state == State::Released && is_down(&after) && !is_down(&self.channels) {
+                voice.state = State::Pedalled;
+                caught(slot);
+            }
+        }
+    }
+
     /// Frees a slot whose sound has ended, whether or not its key is still down.
     pub fn finish(&mut self, slot: usize) {
         self.slots[slot].state = State::Free;
@@ -298,6 +321,12 @@ impl VoiceAllocator {
     pub fn detune(&self, slot: usize) -> f32 {
         let voice = &self.slots[slot];
         voice.tuning + self.channels.semitones(voice.note.channel)
+    }
+
+    /// The position of the pitch wheel that bends the slot, and its range in semitones. MPE's bend of single notes is not included.
+    #[inline]
+    pub fn pitch_wheel(&self, slot: usize) -> (f32, f32) {
+        self.channels.pitch_wheel(self.slots[slot].note.channel)
     }
 
     /// Key or channel pressure, from 0 to 1.

@@ -129,13 +129,25 @@ impl Bundle {
 
     /// The state, and the plugin's remarks on what it imported.
     pub fn state(&self, recipe: &Recipe) -> Result<(String, Vec<String>)> {
+        self.state_into(recipe, None)
+    }
+
+    /// Like [`state`](Self::state), but also loads it into an instance, without reading its files a second time.
+    pub fn state_into(
+        &self,
+        recipe: &Recipe,
+        mut instance: Option<&mut Instance>,
+    ) -> Result<(String, Vec<String>)> {
         #[derive(Deserialize)]
         struct Built {
             state: String,
             remarks: Vec<String>,
         }
         let recipe = serde_json::to_value(recipe).context("a file name is not valid Unicode")?;
-        self.ask(&json!({ "build": recipe })).map(|built: Built| (built.state, built.remarks))
+        self.ask_and(&json!({ "build": recipe }), |Built { state, remarks }| {
+            instance.as_mut().map_or(Ok(()), |instance| instance.load(state.as_bytes()))?;
+            Ok((state, remarks))
+        })
     }
 
     /// The values that CLAP takes for `count` plain values, evenly spaced from `from` to `to`.
@@ -144,31 +156,39 @@ impl Bundle {
     }
 
     fn ask<T: DeserializeOwned>(&self, request: &Value) -> Result<T> {
+        self.ask_and(request, Ok)
+    }
+
+    /// `then` runs before the bundle has let go of what it prepared for the answer.
+    fn ask_and<T: DeserializeOwned, U>(
+        &self,
+        request: &Value,
+        mut then: impl FnMut(T) -> Result<U>,
+    ) -> Result<U> {
         #[derive(Deserialize)]
         #[serde(rename_all = "snake_case")]
         enum Answer<T> {
             Ok(T),
             Error(String),
         }
-        unsafe extern "C" fn collect(context: *mut c_void, bytes: *const u8, length: usize) {
-            // SAFETY: `context` is the vector below, and the plugin passes a live slice.
-            unsafe {
-                (*context.cast::<Vec<u8>>()).extend_from_slice(std::slice::from_raw_parts(bytes, length))
-            }
+        type Take<'a> = &'a mut dyn FnMut(&[u8]);
+        unsafe extern "C" fn reply(context: *mut c_void, bytes: *const u8, length: usize) {
+            // SAFETY: `context` is the closure below, and the plugin passes a live slice.
+            unsafe { (*context.cast::<Take>())(std::slice::from_raw_parts(bytes, length)) }
         }
-        let (request, mut answer) = (CString::new(request.to_string())?, Vec::<u8>::new());
+        let (request, mut result) =
+            (CString::new(request.to_string())?, Err(anyhow!("the bundle gave no answer")));
+        let mut take: Take = &mut |bytes| {
+            result = serde_json::from_slice(bytes).map_err(Into::into).and_then(|answer| match answer {
+                Answer::Ok(value) => then(value),
+                Answer::Error(message) => Err(anyhow!(message)),
+            })
+        };
         // SAFETY: the wrapper's `export!` gives the symbol this type, and both pointers outlive the call.
         unsafe {
-            self.library.get::<Request>("quartet_request")?(
-                request.as_ptr(),
-                collect,
-                (&raw mut answer).cast(),
-            )
+            self.library.get::<Request>("quartet_request")?(request.as_ptr(), reply, (&raw mut take).cast())
         };
-        match serde_json::from_slice(&answer)? {
-            Answer::Ok(value) => Ok(value),
-            Answer::Error(message) => Err(anyhow!(message)),
-        }
+        result
     }
 }
 

@@ -17,6 +17,7 @@ use clack_host::prelude::*;
 use clap_sys::ext::audio_ports_activation::{
     CLAP_EXT_AUDIO_PORTS_ACTIVATION, clap_plugin_audio_ports_activation,
 };
+use clap_sys::ext::draft::resource_directory::{CLAP_EXT_RESOURCE_DIRECTORY, clap_plugin_resource_directory};
 use clap_sys::ext::note_name::{CLAP_EXT_NOTE_NAME, clap_note_name, clap_plugin_note_name};
 use clap_sys::ext::preset_load::{CLAP_EXT_PRESET_LOAD, clap_plugin_preset_load};
 use clap_sys::ext::tail::{CLAP_EXT_TAIL, clap_plugin_tail};
@@ -200,6 +201,15 @@ impl Instance {
             let extension =
                 self.raw_extension::<clap_plugin_audio_ports_activation>(CLAP_EXT_AUDIO_PORTS_ACTIVATION);
             extension.and_then(|(plugin, ports)| Some(ports.set_active?(plugin, false, port, false, 32)));
+        }
+    }
+
+    /// Tells the plugin of a folder that is inside the project's.
+    pub fn set_resource_directory(&mut self, folder: &CStr) {
+        // SAFETY: the name goes with the type, and this is the main thread.
+        unsafe {
+            let extension = self.raw_extension::<clap_plugin_resource_directory>(CLAP_EXT_RESOURCE_DIRECTORY);
+            extension.and_then(|(plugin, it)| it.set_directory.map(|set| set(plugin, folder.as_ptr(), true)));
         }
     }
 

@@ -43,3 +43,8 @@ pub fn decode(bytes: &[u8]) -> Option<String> {
     // A file whose line endings were converted for Windows twice has two carriage returns.
     (!text.contains('\0')).then(|| text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n"))
 }
+
+/// The start of a name or a value from a file, for a message.
+pub(crate) fn shortened(text: &str) -> String {
+    text.chars().take(32).collect()
+}

@@ -100,6 +100,22 @@ pub trait Engine: Send + 'static {
     /// The same event when the host sends it, for an engine with latency in which notes also start an input.
     fn early_event(&mut self, _event: Event) {}
 
+    /// Whether a key only selects what others play, as a key switch does. The arpeggiator lets it pass.
+    fn is_control_key(&self, _key: u8) -> bool {
+        false
+    }
+
+    /// Receives the state of the Program Change switch.
+    fn obey_program_changes(&mut self, _obeys: bool) {}
+
+    /// Offers a MIDI program change. Return true if the engine has programs of its own, so that no preset is loaded.
+    fn take_program_change(&mut self, _channel: u8, _program: u8) -> bool {
+        false
+    }
+
+    /// Tells whether the host is rendering offline, when the engine may wait for data.
+    fn set_offline(&mut self, _is_offline: bool) {}
+
     fn command(&mut self, _command: Self::Command) {}
 
     fn render(&mut self, span: Span);

@@ -83,6 +83,8 @@ pub trait Product: Sized + 'static {
     const OF_THE_PROJECT: &'static [Param] = &[];
     /// The user's word for the content that [`keep_own`](Self::keep_own) keeps, such as "samples".
     const OWN_WORK: Option<&'static str> = None;
+    /// The parameters that belong to that content, and so are kept with it.
+    const OWN_PARAMS: &'static [Param] = &[];
 
     /// The plain values that a state of format 1 needs, for parameters that it lacks, to sound as it did.
     const FORMAT_1: &'static [(Param, f32)] = &[];
@@ -94,6 +96,9 @@ pub trait Product: Sized + 'static {
     const MULTI_OUTPUT_IDENTITY: Option<usize> = None;
     /// How many notes it plays at once, if a host can modulate single notes. As many again can be fading.
     const POLYPHONY: Option<u32> = None;
+
+    /// Whether its documents can refer to files outside the project, so that it wants to know where the project is.
+    const REFERS_TO_FILES: bool = false;
 
     /// Whether CC74 and the brightness expression affect the sound. If so, the plugin gets a switch that centres them.
     const HAS_SLIDE: bool = false;
@@ -213,6 +218,12 @@ pub trait Product: Sized + 'static {
     /// sentence on why it was lost. Runs on a worker thread after [`Engine::wants_service`], and before every save.
     fn service(_data: &Data<Self>) -> Result<Option<Change<Self>>, String> {
         Ok(None)
+    }
+
+    /// For a document that shares atomic values with the engine: whether the engine has changed them since the last call. The
+    /// document is then serialised again when the host saves.
+    fn take_live_changes(_document: &Self::Document) -> bool {
+        false
     }
 
     /// Like [`service`](Self::service), for engine state that the document only mirrors, such as a frozen sound. The

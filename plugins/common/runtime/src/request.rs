@@ -47,7 +47,8 @@ struct Recipe {
     set: Vec<(String, String)>,
 }
 
-/// Answer with `{"ok": …}` or `{"error": "…"}`.
+/// Answer with `{"ok": …}` or `{"error": "…"}`. What a state needs stays in the cache until `reply` returns, so an instance that loads
+/// the state inside that call does not prepare it again.
 ///
 /// # Safety
 ///
@@ -55,9 +56,14 @@ struct Recipe {
 pub unsafe fn serve<P: Importer>(request: *const c_char, reply: Reply, context: *mut c_void) {
     // SAFETY: promised by the caller.
     let request = unsafe { CStr::from_ptr(request) };
+    let _cache = CacheUser::new();
+    let mut _held = None;
     let answer = match serde_json::from_slice(request.to_bytes()) {
         Ok(Request::Describe) => Ok(describe::<P>()),
-        Ok(Request::Build(recipe)) => build::<P>(&recipe),
+        Ok(Request::Build(recipe)) => build::<P>(&recipe).map(|(answer, data)| {
+            _held = Some(data);
+            answer
+        }),
         Ok(Request::Sweep { id, from, to, count }) => sweep::<P>(&id, &from, &to, count),
         Err(error) => {
             Err(format!("the bundle does not understand this xtask ({error}); run `cargo xtask bundle`"))
@@ -94,8 +100,7 @@ fn describe<P: Product>() -> Value {
     })
 }
 
-fn build<P: Importer>(recipe: &Recipe) -> Result<Value, String> {
-    let _cache = CacheUser::new();
+fn build<P: Importer>(recipe: &Recipe) -> Result<(Value, impl Sized + use<P>), String> {
     let program = recipe.program.map(|n| n.saturating_sub(1));
     let imports = [
         recipe.melody.as_deref().map(Import::Melody),
@@ -123,7 +128,7 @@ fn build<P: Importer>(recipe: &Recipe) -> Result<Value, String> {
         .prepare(&patch.document)
         .map_err(|cause| format!("{:?} cannot be played: {cause}", patch.name))?;
     remarks.extend(P::lacking(&data).filter(|sentence| !remarks.contains(sentence)));
-    Ok(json!({ "state": patch.to_json(), "remarks": remarks }))
+    Ok((json!({ "state": patch.to_json(), "remarks": remarks }), data))
 }
 
 /// A factory preset by its name, else a file, else a user preset by its name.

@@ -161,7 +161,7 @@ impl<P: Editable> Rig<P> {
         self.saved.ready_programs();
         self.runner.process(
             Block::default(),
-            [(0, HostEvent::Program(program))].into_iter(),
+            [(0, HostEvent::Program(Some(0), program))].into_iter(),
             &mut self.audio_end,
         );
     }

@@ -57,7 +57,7 @@ pub(super) fn bend(channel: u8, position: f32) -> Option<Event> {
 
 pub(super) fn midi(bytes: [u8; 3]) -> Option<HostEvent> {
     match bytes {
-        [0xc0..=0xcf, program @ ..128, _] => Some(HostEvent::Program(program)),
+        [status @ 0xc0..=0xcf, program @ ..128, _] => Some(HostEvent::Program(Some(status & 15), program)),
         _ => event(bytes).map(HostEvent::Event),
     }
 }

@@ -3,7 +3,8 @@
 use std::collections::BTreeSet;
 
 use egui::{Align2, Rect, Role};
-use quartet_ui::layout::{columns, cut_bottom, cut_left, cut_right, cut_top};
+use quartet_runtime::params::PROGRAM_CHANGE;
+use quartet_ui::layout::{cells, columns, cut_bottom, cut_left, cut_right, cut_top};
 use quartet_ui::{Gui, Live, Number, theme};
 use shared_dsp::math::key_name;
 
@@ -14,6 +15,7 @@ use crate::Sampler;
 use crate::document::LIMIT_SECONDS;
 use crate::ids::ID;
 use crate::library::{Loaded, Prepared, Reference};
+use crate::params::LIBRARY_KNOBS;
 
 #[derive(Default)]
 pub struct LibraryPage {
@@ -35,15 +37,24 @@ impl LibraryPage {
         gui.painter().rect_filled(bar, theme::RADIUS, theme::PANEL);
         toolbar(gui, live, bar.shrink(theme::GAP), prepared, loader);
         if let Some(loaded) = loaded.filter(|loaded| !loaded.programs.is_empty()) {
-            self.programs(gui, live, cut_left(&mut area, 250.0), loaded, loader);
+            let mut rect = cut_left(&mut area, 250.0);
+            if prepared.is_soundfont {
+                gui.latch(cut_bottom(&mut rect, theme::ROW), PROGRAM_CHANGE, "Follow program changes");
+            }
+            self.programs(gui, live, rect, loaded, loader);
         }
+        let with_knobs = loaded.filter(|loaded| !loaded.knobs.is_empty());
+        let height = if with_knobs.is_some() { 128.0 } else { 188.0 };
         let [notes_rect, controllers_rect, pitch_rect] =
-            columns(cut_bottom(&mut area, 188.0), [3.0, 2.0, 1.1]);
+            columns(cut_bottom(&mut area, height), [3.0, 2.0, 1.1]);
+        if let Some(loaded) = with_knobs {
+            knobs(gui, cut_bottom(&mut area, 116.0), loaded);
+        }
         regions(gui, live, area, loaded, "Regions");
         notes(gui, notes_rect, prepared);
         controllers(gui, live, controllers_rect, prepared);
         let inside = gui.panel(pitch_rect, "Pitch");
-        gui.grid(inside.shrink2(egui::vec2(0.0, 30.0)), 2, &[ID.transpose, ID.fine]);
+        gui.grid(inside.shrink2(egui::vec2(0.0, (height - 128.0) / 2.0)), 2, &[ID.transpose, ID.fine]);
         if reference.embedded.is_none() && loaded.is_none_or(|loaded| !loaded.missing.is_empty()) {
             loader.offer_target(gui, live, gui.anywhere(), Aim::Relink);
         }
@@ -93,7 +104,7 @@ fn toolbar(gui: &mut Gui, live: &Live<Sampler>, mut bar: Rect, prepared: &Prepar
     let (reference, loaded) = (&prepared.reference, prepared.loaded.as_ref().ok());
     loader.load_button(gui, live, &mut bar);
     loader.step_buttons(gui, live, &mut bar, 0);
-    let name = cut_left(&mut bar, 260.0);
+    let name = cut_left(&mut bar, 230.0);
     gui.sense(name, Role::Label, reference.name(), &reference.path, false);
     gui.text(name, Align2::LEFT_CENTER, reference.name(), theme::bold(11.5), theme::TEXT);
     if gui.button(
@@ -126,12 +137,18 @@ fn toolbar(gui: &mut Gui, live: &Live<Sampler>, mut bar: Rect, prepared: &Prepar
             loader.embed(live, loaded.clone());
         }
     }
+    let help = "Keep all of its audio in memory, so that a slow disk cannot be late. Otherwise a large library is streamed.";
+    if reference.embedded.is_none()
+        && gui.toggle(cut_right(&mut bar, 72.0), "Load all", reference.loads_everything, help)
+    {
+        loader.set_loading(live, !reference.loads_everything);
+    }
     if let Some(loaded) = loaded.filter(|_| !loader.progress(gui, bar)) {
         let counted =
             |count: usize, noun: &str| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
         let (regions, seconds) =
-            (counted(loaded.library.instrument().regions.len(), "region"), loaded.seconds().ceil() as u32);
-        let (samples, megabytes) = (counted(loaded.samples.len(), "sample"), loaded.bytes() as f64 / 1e6);
+            (counted(loaded.library().instrument().regions.len(), "region"), loaded.seconds().ceil() as u32);
+        let (samples, megabytes) = (counted(loaded.samples.len(), "sample"), loaded.bytes as f64 / 1e6);
         let facts = format!(
             "{regions}   ·   {samples}   ·   {}:{:02}   ·   {megabytes:.1} MB",
             seconds / 60,
@@ -145,7 +162,7 @@ fn toolbar(gui: &mut Gui, live: &Live<Sampler>, mut bar: Rect, prepared: &Prepar
 
 pub fn regions(gui: &mut Gui, live: &Live<Sampler>, rect: Rect, loaded: Option<&Loaded>, title: &str) {
     let (inside, bar) = gui.panel_with(rect, title, None);
-    let switches = loaded.map_or(0, |loaded| loaded.library.switches());
+    let switches = loaded.map_or(0, |loaded| loaded.library().switches());
     let remark = match live.view().switch.filter(|_| switches != 0) {
         Some(key) => format!("The yellow keys switch articulations; {} is on", key_name(key.into())),
         None if switches != 0 => "The yellow keys switch articulations".into(),
@@ -153,7 +170,7 @@ pub fn regions(gui: &mut Gui, live: &Live<Sampler>, rect: Rect, loaded: Option<&
     };
     gui.text(bar, Align2::RIGHT_CENTER, &remark, theme::small(), theme::MUTED);
     let grid = KeyGrid::show(gui, inside, [0, 127], live.keys(), switches);
-    let regions = loaded.iter().flat_map(|loaded| &loaded.library.instrument().regions);
+    let regions = loaded.iter().flat_map(|loaded| &loaded.library().instrument().regions);
     let places: BTreeSet<_> = regions.map(|region| (region.keys, region.velocities)).collect();
     for (keys, velocities) in
         places.into_iter().filter(|(keys, _)| keys[0] <= keys[1]).take(KeyGrid::MAX_BLOCKS)
@@ -184,7 +201,12 @@ fn notes(gui: &mut Gui, rect: Rect, prepared: &Prepared) {
     let whereabouts = if embedded.is_some() {
         "It is kept in the project.".into()
     } else {
-        format!("It is read from {path}")
+        let is_streamed = prepared.loaded.as_ref().is_ok_and(|loaded| loaded.streamer.is_some());
+        format!(
+            "It is {} from {}",
+            if is_streamed { "streamed" } else { "read" },
+            prepared.new_path().unwrap_or(path)
+        )
     };
     let text = [trouble.clone(), remark, prepared.loaded.is_ok().then_some(whereabouts)]
         .into_iter()
@@ -204,6 +226,12 @@ fn notes(gui: &mut Gui, rect: Rect, prepared: &Prepared) {
     gui.ui.set_clip_rect(clip);
 }
 
+fn knobs(gui: &mut Gui, rect: Rect, loaded: &Loaded) {
+    let inside = gui.panel(rect, "Knobs");
+    let cells = cells(inside, loaded.knobs.len().max(8), 1, 2.0);
+    cells.zip(LIBRARY_KNOBS).zip(&loaded.knobs).for_each(|((cell, id), knob)| gui.knob(cell, id, &knob.name));
+}
+
 fn controllers(gui: &mut Gui, live: &Live<Sampler>, rect: Rect, prepared: &Prepared) {
     let inside = gui.panel(rect, "Controllers");
     let (rows, labels) =
@@ -213,7 +241,13 @@ fn controllers(gui: &mut Gui, live: &Live<Sampler>, rect: Rect, prepared: &Prepa
     }
     gui.list(rows, "Controllers", labels.len(), |gui, index, mut row| {
         let ((number, label), (_, value)) = (&labels[index], prepared.controllers[index]);
-        let help = format!("Where {label} stands until CC {number} moves it.");
+        let performance = &prepared.reference.performance;
+        let (value, is_midi) = (performance.controller(*number).unwrap_or(value), *number < 128);
+        let help = if is_midi {
+            format!("The value of {label}. CC {number} moves it too.")
+        } else {
+            format!("The value of {label}.")
+        };
         row.max.x -= theme::GAP;
         let field = Number { range: 0.0..=127.0, speed: 0.5, around: ["", ""], help: &help };
         if let Some(new) =
@@ -229,7 +263,7 @@ fn controllers(gui: &mut Gui, live: &Live<Sampler>, rect: Rect, prepared: &Prepa
         gui.text(
             cut_right(&mut row, 44.0),
             Align2::RIGHT_CENTER,
-            &format!("CC {number}"),
+            &if is_midi { format!("CC {number}") } else { String::new() },
             theme::tiny(),
             theme::MUTED,
         );

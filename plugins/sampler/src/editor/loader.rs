@@ -15,8 +15,9 @@ use super::audition::Audition;
 use super::following::suiting;
 use crate::document::{Backing, Document};
 use crate::import::{self, Imported, Progress, READING};
-use crate::library::{self, Embedded, Loaded, Reference};
+use crate::library::{self, Embedded, Loaded, Reference, Request};
 use crate::loading::{AudioBudget, load};
+use crate::params::initial_knobs;
 use crate::{Sampler, analysis, sketch};
 
 /// Audio, libraries and folders.
@@ -30,7 +31,10 @@ const SOUNDS: FileKind = {
         rest.split_at_mut(LIBRARIES.len()).0.copy_from_slice(LIBRARIES);
         all
     };
-    FileKind { name: "audio (WAV, FLAC, MP3 and others), a library (SFZ, SF2) or a folder", extensions: &ALL }
+    FileKind {
+        name: "audio (WAV, FLAC, MP3 and others), a library (SFZ, SF2 and others) or a folder",
+        extensions: &ALL,
+    }
 };
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -65,11 +69,14 @@ impl Loader {
         };
         let mut browser = FileBrowser::new(title, purpose, kind.extensions, &live.folder());
         browser.auditions = Some(!self.audition.is_off);
+        if aim == Aim::Replace {
+            browser.offer_libraries(&live.folder(), library::KIND);
+        }
         (self.aim, self.browser) = (aim, Some(browser));
     }
 
     pub fn load_button(&mut self, gui: &mut Gui, live: &Live<Sampler>, bar: &mut Rect) {
-        let help = "Play sounds of your own: an audio file, several, a folder, or an SFZ or SF2 library.";
+        let help = "Play sounds of your own: an audio file, several, a folder, or a library for SFZ, SoundFont, Decent Sampler or Bitwig.";
         if gui.toggle(cut_left(bar, 72.0), "Load…", true, help) {
             self.browse(live, Aim::Replace);
         }
@@ -177,8 +184,9 @@ impl Loader {
         self.start(live, format!("Loading {what}"), move |project, progress| {
             let (document, mut notices) = (project.document(), Vec::new());
             let imported = work(&document, progress)?;
-            let values =
+            let mut values =
                 imported.material(&document).map(|material| suiting(material, &old)).unwrap_or_default();
+            values.extend(imported.knob_values());
             project.edit_and_set(&values, |document| notices = imported.apply(document))?;
             Ok(notices)
         });
@@ -186,7 +194,13 @@ impl Loader {
 
     pub fn choose_program(&mut self, live: &Live<Sampler>, program: u16) {
         self.reopen(live, move |reference, progress| {
-            library::open(reference.path.as_ref(), Some(program), reference.folder.as_deref(), progress)
+            library::open(Request { program: Some(program), ..Request::of(reference) }, progress)
+        });
+    }
+
+    pub fn set_loading(&mut self, live: &Live<Sampler>, loads_everything: bool) {
+        self.reopen(live, move |reference, progress| {
+            library::open(Request { loads_everything, ..Request::of(reference) }, progress)
         });
     }
 
@@ -199,8 +213,10 @@ impl Loader {
         let Some(old) = live.store().document().library.clone() else { return };
         self.start(live, format!("Loading {}", old.name()), move |project, progress| {
             let loaded = open(&old, progress)?;
-            let new = Reference { controllers: old.controllers.clone(), ..Reference::to(&loaded) };
-            project.edit(&[], |document| replace_library(document, &old, new))?;
+            let new = old.renewed(&loaded);
+            let is_other = (new.program, &new.knobs) != (old.program, &old.knobs);
+            let values = if is_other { initial_knobs(&loaded) } else { Vec::new() };
+            project.edit_and_set(&values, |document| replace_library(document, &old, new))?;
             Ok(loaded.missing_text(3).into_iter().collect())
         });
     }
@@ -208,8 +224,11 @@ impl Loader {
     pub fn embed(&mut self, live: &Live<Sampler>, loaded: Arc<Loaded>) {
         let Some(old) = live.store().document().library.clone() else { return };
         self.start(live, format!("Embedding {}", old.name()), move |project, progress| {
-            let embedded = Some(Arc::new(Embedded::of(&loaded, progress).ok_or("Cancelled")?));
-            let new = Reference { controllers: old.controllers.clone(), embedded, ..Reference::to(&loaded) };
+            let embedded = Embedded::of(&loaded, progress).ok_or_else(|| match &loaded.failed()[..] {
+                [] => "Cancelled".into(),
+                failed => format!("{} can no longer be read", library::some_of(failed, 3)),
+            })?;
+            let new = Reference { embedded: Some(Arc::new(embedded)), ..old.renewed(&loaded) };
             let document = project.document();
             if !AudioBudget::beside(
                 new.recordings().chain(document.backing.iter().map(|backing| &*backing.audio)),

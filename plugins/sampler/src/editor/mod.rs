@@ -32,6 +32,7 @@ use crate::Sampler;
 use crate::data::Data;
 use crate::document::Zone;
 use crate::engine::modulation::{AMP_ENVELOPE, FIRST_DRAWN, SPARE_ENVELOPE};
+use crate::params::LIBRARY_KNOBS;
 use crate::rack::RACK;
 use loader::{Aim, Loader};
 
@@ -127,6 +128,8 @@ impl Pages<Sampler> for SamplerPages {
         if tab != SAMPLE_TAB || data.library.is_some() {
             self.chopping.stop(live);
         }
+        // A library's knobs are shown only if it has them.
+        LIBRARY_KNOBS.into_iter().for_each(|knob| gui.claim(knob));
         if tab != PADS_TAB {
             self.pads.release(live);
         }

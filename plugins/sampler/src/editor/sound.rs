@@ -47,7 +47,14 @@ pub fn show(gui: &mut Gui, live: &Live<Sampler>, area: Rect) {
     gui.segments(mode.shrink2(egui::vec2(0.0, (mode.height() - 24.0) / 2.0)), ID.voices);
     let [glide, bend] = columns(knobs.shrink(12.0), [1.0; 2]);
     gui.control(glide, ID.glide);
-    let has_own_bend = data.playable().is_some_and(|library| library.instrument().bend_semitones.is_some());
+    let has_own_bend = data.loaded().is_some_and(|loaded| {
+        loaded
+            .library()
+            .instrument()
+            .regions
+            .iter()
+            .all(|region| region.bend_cents.iter().all(Option::is_some))
+    });
     gui.dimmed(has_own_bend, |gui| gui.control(bend, ID.bend_range));
     let inside = gui.panel_with(grain_rect, "Granular", Some(ID.grain.on)).0;
     gui.dimmed(!settings.is_granular || data.library.is_some(), |gui| {

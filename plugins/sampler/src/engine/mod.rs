@@ -3,6 +3,8 @@
 mod backing;
 mod context;
 mod lanes;
+mod library_effects;
+mod library_state;
 mod library_voices;
 mod loop_clock;
 pub mod mapping;
@@ -41,6 +43,7 @@ use crate::rack::RACK;
 use backing::Backing;
 use context::Context;
 pub use lanes::NoteView;
+use library_effects::LibraryEffects;
 use library_voices::LibraryVoices;
 pub use library_voices::NOTES;
 use modulation::FIRST_DRAWN;
@@ -92,6 +95,7 @@ pub struct SamplerEngine {
     sketch: ZoneVoices,
     song: song::Player,
     library_voices: LibraryVoices,
+    library_effects: LibraryEffects,
     backing: Backing<Data>,
     audition: Backing<Analysed>,
     rack: Rack,
@@ -116,6 +120,11 @@ impl SamplerEngine {
             .or(self.host.bpm)
             .unwrap_or(self.song.bpm(&self.context.data.timeline));
         self.rack.set_tempo(self.context.bpm);
+    }
+
+    fn update_library_effects(&mut self, jump: bool) {
+        self.library_effects
+            .update(&self.context.data, jump, |number| self.library_voices.controller(number));
     }
 
     fn configure_voices(&mut self, settings: &VoiceSettings) {
@@ -182,6 +191,7 @@ impl Engine for SamplerEngine {
             sketch: ZoneVoices::new(VOICES, VOICES / 4),
             song: song::Player::new(rate),
             library_voices: LibraryVoices::new(rate, simd),
+            library_effects: LibraryEffects::new(rate, simd),
             backing: Backing::new(0.0),
             audition: Backing::new(AUDITION_GAIN),
             rack: Rack::new(&RACK, rate, simd),
@@ -205,6 +215,7 @@ impl Engine for SamplerEngine {
         self.keys.silence();
         self.sketch.silence();
         self.library_voices.silence();
+        self.library_effects.silence();
         self.backing.silence();
         self.audition.silence();
         self.rack.silence();
@@ -233,6 +244,7 @@ impl Engine for SamplerEngine {
             self.audition.stop(&mut self.work);
         }
         self.library_voices.load(&data, &self.context.data);
+        self.library_effects.load(&data);
         self.rack.set_order(data.effect_order);
         self.context.data = data;
         self.song.reload();
@@ -249,6 +261,8 @@ impl Engine for SamplerEngine {
         self.context.sketch_gain = settings.sketch_gain;
         self.sketch.gain = settings.sketch_gain;
         self.backing.gain.ramp_to(settings.backing_gain, if jump { 0 } else { CONTROL_PERIOD });
+        self.library_voices.set_knobs(*settings.knobs, &self.context.data);
+        self.update_library_effects(jump);
         self.rack.configure(&settings.rack, self.context.bpm, jump);
     }
 
@@ -286,6 +300,7 @@ impl Engine for SamplerEngine {
         self.keys.tick(&self.context, &mut self.work);
         self.sketch.tick(&self.context, &mut self.work);
         self.library_voices.tick(&self.context);
+        self.update_library_effects(false);
     }
 
     fn event(&mut self, event: Event) {
@@ -306,6 +321,26 @@ impl Engine for SamplerEngine {
         if let Event::Control { .. } = event {
             self.context.wheel = self.keys.voices.wheel();
         }
+    }
+
+    fn is_control_key(&self, key: u8) -> bool {
+        self.context.data.loaded().is_some_and(|loaded| loaded.library().is_control_key(key))
+    }
+
+    fn obey_program_changes(&mut self, obeys: bool) {
+        self.library_voices.state().obeys_program_changes = obeys;
+    }
+
+    fn take_program_change(&mut self, channel: u8, program: u8) -> bool {
+        self.library_voices.state().take_program_change(channel, program, &self.context.data)
+    }
+
+    fn set_offline(&mut self, is_offline: bool) {
+        self.library_voices.set_offline(is_offline);
+    }
+
+    fn wants_service(&mut self) -> bool {
+        self.library_voices.report_late_notes(&self.context.data)
     }
 
     fn command(&mut self, command: Command) {
@@ -361,6 +396,7 @@ impl Engine for SamplerEngine {
             context.advance(count);
             done += count;
         }
+        self.library_effects.process(left, right);
         self.rack.process(left, right);
         for (output, backing) in [left, right].into_iter().zip(backing) {
             output.iter_mut().zip(backing).for_each(|(output, x)| *output += x);
@@ -371,6 +407,7 @@ impl Engine for SamplerEngine {
         self.keys.is_silent()
             && self.sketch.is_silent()
             && self.library_voices.is_silent()
+            && self.library_effects.is_silent()
             && self.backing.is_silent()
             && self.audition.is_silent()
             && self.rack.is_silent()

@@ -167,7 +167,7 @@ impl Playback {
             output: own.output,
         };
         let tuned = own.semitones + pad.semitones;
-        let Controlled { key, bend, vibrato, position, own, controls } =
+        let Controlled { key, bend, vibrato, position, own, controls, .. } =
             self.controls.advance(voices, slot, aim, context, output.len());
         let settings = own.as_ref().unwrap_or(&context.settings);
         let interval = if self.target.kind == Kind::Slice { 0.0 } else { key - self.target.root };

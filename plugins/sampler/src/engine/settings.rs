@@ -10,6 +10,8 @@ use shared_dsp::lfo::LfoShape;
 use shared_dsp::time_stretch::GrainSettings;
 use shared_dsp::voices::Mode;
 
+use crate::library::KNOBS;
+
 /// The pads that have parameters. They are on the keys from [`FIRST_PAD_KEY`] up, where slices begin too.
 pub const PADS: usize = 16;
 pub const FIRST_PAD_KEY: u8 = 36;
@@ -23,6 +25,8 @@ pub struct Settings {
     pub arp: Section<arpeggiator::Settings>,
     pub drawn: Section<[LfoSettings; 2]>,
     pub pads: Section<[PadMix; PADS]>,
+    /// The positions of a library's own knobs.
+    pub knobs: Section<[f32; KNOBS]>,
 }
 
 /// The settings that modulation can change for each note.

@@ -5,6 +5,7 @@ use quartet_runtime::tail_of;
 use shared_dsp::piano::LOWEST_KEY;
 use shared_dsp::tuning::ratio;
 
+use super::library_effects;
 use super::mapping::{longest_slice, root_shift};
 use super::modulation::longest_release;
 use super::settings::{Length, PADS, Settings, Slicing, VoiceSettings};
@@ -21,11 +22,7 @@ pub fn seconds(all: &Settings, data: &Data, bpm: Option<f64>, registry: &Registr
     let shots = owns().filter(|(_, own)| settings.region.one_shot || own.one_shot);
     let shots = shots.map(|(zone, own)| shot(zone, own.semitones + lowest_pad, settings, data, bpm as f32));
     let releases = owns().filter_map(|(_, own)| own.envelope).map(|envelope| tail_of(envelope.release));
-    let library = data
-        .library
-        .as_ref()
-        .and_then(|library| library.loaded.as_ref().ok())
-        .map(|loaded| loaded.ring_seconds);
+    let library = data.loaded().map(|loaded| loaded.ring_seconds + library_effects::tail_seconds(data));
     let release = tail_of(longest_release(settings.amp.release, registry, &data.routings));
     let grains = if settings.is_granular { settings.grains.seconds } else { 0.0 };
     let has_effects = (0..RACK.effects.len()).any(|index| all.rack.get(index).is_some());

@@ -48,6 +48,8 @@ pub struct Controlled {
     /// In semitones.
     pub bend: f32,
     pub vibrato: f32,
+    /// The pitch wheel's position, smoothed as `bend` is, and its range in semitones.
+    pub wheel: (f32, f32),
     /// How far the LFO moves the playhead, as a share of the sound.
     pub position: f32,
     /// The note's settings, if modulation makes them differ from the common ones.
@@ -65,8 +67,8 @@ pub struct VoiceControls {
     /// The drawn LFOs' cycles when the note began.
     drawn_origins: [f64; 2],
     random: f32,
-    /// The LFO, the bend and the gain, smoothed.
-    smoothed: [f32; 3],
+    /// The LFO, the bend, the gain and the pitch wheel, smoothed.
+    smoothed: [f32; 4],
     /// The values of the last control block, for the editor.
     pub shown: Shown,
 }
@@ -144,18 +146,20 @@ impl VoiceControls {
             self.smoothed[1] -= aim.pitch - pitch;
         }
 
-        let seed = u32::from(note.note.key);
+        let (seed, (wheel, range)) = (u32::from(note.note.key), voices.pitch_wheel(slot));
         let wanted = [
             context.settings.lfo.shape.value(self.lfo_cycles, seed),
             voices.detune(slot),
             note.gain * aim.fader,
+            wheel,
         ];
         let speed = if last.is_some() { context.smoothing } else { 1.0 };
         for (value, wanted) in self.smoothed.iter_mut().zip(wanted) {
             let has_arrived = speed == 1.0 || (wanted - *value).abs() < 1e-6;
             *value = if has_arrived { wanted } else { *value + (wanted - *value) * speed };
         }
-        let ([_, bend, expression], sources) = (self.smoothed, self.sources(voices, slot, &aim, context));
+        let ([_, bend, expression, wheel], sources) =
+            (self.smoothed, self.sources(voices, slot, &aim, context));
         let offsets: Offsets = context.matrix.offsets(PART, note.note, &sources);
         let own = modulation::own_settings(&context.settings, &offsets);
         let settings = own.as_ref().unwrap_or(&context.settings);
@@ -192,6 +196,6 @@ impl VoiceControls {
                 .then(|| (aim.envelope.unwrap_or(settings.amp), settings.filter)),
             output: aim.output,
         };
-        Controlled { key, bend, vibrato, position: offsets[PLAYHEAD], own, controls }
+        Controlled { key, bend, vibrato, wheel: (wheel, range), position: offsets[PLAYHEAD], own, controls }
     }
 }

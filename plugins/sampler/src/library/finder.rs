@@ -1,4 +1,4 @@
-//! Finds the files that an SFZ names. Many were written on file systems that ignore letter case and Unicode
+//! Finds the files that a library names. Many were written on file systems that ignore letter case and Unicode
 //! normalisation.
 
 use std::collections::HashMap;
@@ -8,7 +8,7 @@ use quartet_runtime::state::files::{file_name, folded};
 use quartet_runtime::state::folders::files_under;
 
 pub struct Finder {
-    home: PathBuf,
+    pub home: PathBuf,
     /// Each folder's entries, by their folded names.
     listings: HashMap<PathBuf, HashMap<String, PathBuf>>,
     /// A fallback folder to search. `strays` indexes its files by folded name, once that is needed.
@@ -21,9 +21,14 @@ fn folded_name(path: &Path) -> String {
 }
 
 impl Finder {
-    pub fn new(main: &Path, elsewhere: Option<&str>) -> Self {
-        let home = main.parent().unwrap_or(main).into();
-        Self { home, listings: HashMap::new(), elsewhere: elsewhere.map(PathBuf::from), strays: None }
+    /// Names are relative to the folder `home`.
+    pub fn new(home: &Path, elsewhere: Option<&str>) -> Self {
+        Self {
+            home: home.into(),
+            listings: HashMap::new(),
+            elsewhere: elsewhere.map(PathBuf::from),
+            strays: None,
+        }
     }
 
     /// `name` has forward slashes.
@@ -78,8 +83,8 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let file = folder.path().join("Flu\u{302}te").join("e\u{301}te\u{301}.wav");
         quartet_runtime::state::files::write_atomically(&file, b"", false).unwrap();
-        assert!(Finder::new(&folder.path().join("a.sfz"), None).find("flûte/Été.wav").unwrap().is_file());
-        let mut moved = Finder::new(&folder.path().join("gone/a.sfz"), folder.path().to_str());
+        assert!(Finder::new(folder.path(), None).find("flûte/Été.wav").unwrap().is_file());
+        let mut moved = Finder::new(&folder.path().join("gone"), folder.path().to_str());
         assert!(moved.find("samples/Été.wav").unwrap().is_file());
     }
 }

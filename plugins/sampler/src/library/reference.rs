@@ -7,7 +7,9 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use serde::{Deserialize, Serialize};
 use shared_dsp::audio::{Audio, AudioFile, FileLoop};
 
+use super::format::Format;
 use super::loaded::Loaded;
+use super::performance::Performance;
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 #[serde(default)]
@@ -21,6 +23,15 @@ pub struct Reference {
     pub bytes: u64,
     /// The user's values for its controllers, from 0 to 1.
     pub controllers: BTreeMap<u16, f32>,
+    /// What MIDI has changed since. All copies of a reference share it.
+    pub performance: Arc<Performance>,
+    /// The names of its own knobs, for the host.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub knobs: Vec<String>,
+    /// Whether all of its audio is held in memory, and none is streamed.
+    pub loads_everything: bool,
+    /// Whether the pedal catches a note in its release. It did not in format 2, whose projects lack this field.
+    pub catches_releases: bool,
     pub embedded: Option<Arc<Embedded>>,
     /// Its address tells a copy that an edit has made from the same reference in a project that was loaded again.
     #[serde(skip)]
@@ -43,9 +54,34 @@ struct EmbeddedSample {
 
 impl Reference {
     pub fn to(loaded: &Loaded) -> Self {
-        let Loaded { path, folder, hash, program, .. } = loaded;
-        let (path, folder, hash) = (path.clone(), folder.clone(), hash.clone());
-        Self { path, folder, hash, program: *program, bytes: loaded.bytes(), ..Self::default() }
+        Self {
+            path: loaded.path.clone(),
+            folder: loaded.folder.clone(),
+            hash: loaded.hash.clone(),
+            program: loaded.program,
+            bytes: loaded.bytes,
+            knobs: loaded.knobs.iter().map(|knob| knob.name.clone()).collect(),
+            loads_everything: loaded.loads_everything,
+            catches_releases: true,
+            ..Self::default()
+        }
+    }
+
+    /// A reference to the same library after it has been opened again, with the user's and the player's settings. The player's belong to
+    /// one program, and so do the user's if each program has its own knobs.
+    pub fn renewed(&self, loaded: &Loaded) -> Self {
+        let (mut new, is_same) = (Self::to(loaded), loaded.program == self.program);
+        if is_same || Format::of(&self.path) != Format::DecentCollection {
+            new.controllers.clone_from(&self.controllers);
+        }
+        if is_same {
+            (new.performance, new.catches_releases) = (self.performance.clone(), self.catches_releases);
+        }
+        new
+    }
+
+    pub fn is_soundfont(&self) -> bool {
+        Format::of(&self.path) == Format::SoundFont
     }
 
     /// The file's name, whichever system saved the path.
@@ -59,7 +95,7 @@ impl Reference {
 }
 
 impl Embedded {
-    /// Embeds a loaded library. Returns `None` if `progress` cancels.
+    /// Embeds a loaded library's chosen program. Returns `None` if `progress` cancels, or a streamed file cannot be read.
     pub fn of(loaded: &Loaded, progress: &mut dyn FnMut(f32) -> bool) -> Option<Self> {
         let texts =
             loaded.texts.iter().map(|(name, bytes)| (name.clone(), BASE64_STANDARD.encode(bytes))).collect();
@@ -67,7 +103,7 @@ impl Embedded {
             let AudioFile { audio, root, sustain_loop, .. } = pcm.to_file();
             // Compress the audio now, so that the host's next save does not have to.
             audio.stored_bytes();
-            let goes_on = progress(index as f32 / loaded.samples.len() as f32);
+            let goes_on = progress(index as f32 / loaded.samples.len() as f32) && !pcm.has_failed();
             goes_on.then(|| (name.clone(), EmbeddedSample { audio, root, sustain_loop }))
         });
         Some(Self { texts, samples: samples.collect::<Option<_>>()? })

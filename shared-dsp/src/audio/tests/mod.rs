@@ -1,6 +1,7 @@
 //! The fixtures are a 440 Hz sine at half of full scale and 8 kHz, encoded by libsndfile.
 
 mod formats;
+mod streams;
 
 use std::f64::consts::TAU;
 use std::io::Cursor;

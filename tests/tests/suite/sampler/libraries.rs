@@ -2,9 +2,13 @@
 
 #[path = "../../../../plugins/common/formats/src/sf2/builder.rs"]
 mod builder;
+mod formats;
+mod gestures;
 mod playing;
+mod programs;
 mod sf2;
 mod sfz;
+mod streaming;
 
 use std::fs;
 

@@ -1,5 +1,6 @@
 //! A library in a project: saved by path and hash, loaded before the first note, and kept while its files are missing.
 
+use std::ffi::CString;
 use std::fs;
 use std::path::Path;
 
@@ -9,6 +10,7 @@ use shared_dsp::audio::Audio;
 use tempfile::TempDir;
 
 use super::{RATE, sine, strongest_hz};
+use crate::hosts::in_own_process;
 
 fn write_sample(folder: &Path, hz: f64) {
     fs::create_dir_all(folder.join("Samples")).unwrap();
@@ -75,17 +77,39 @@ fn instances_share_a_librarys_audio_and_a_changed_file_is_read_anew_once_they_ar
 }
 
 #[test]
-fn a_library_of_over_4_gb_is_refused_unread() {
-    let folder = TempDir::new().unwrap();
-    // A FLAC header that states 2^29 stereo frames of 24 bits, which are 3 GB.
-    let facts: u64 = 48_000 << 44 | 1 << 41 | 23 << 36 | 1 << 29;
-    for name in ["a.flac", "b.flac"] {
-        fs::write(folder.path().join(name), [&b"fLaC"[..], &[0; 14], &facts.to_be_bytes()].concat()).unwrap();
-    }
-    fs::write(folder.path().join("big.sfz"), "<region> sample=a.flac <region> sample=b.flac").unwrap();
-    let recipe = Recipe { sample: Some(folder.path().join("big.sfz")), ..Recipe::default() };
-    let error = bundle(Plugin::Sampler).state(&recipe).unwrap_err().to_string();
-    assert!(error.contains("big.sfz is too large: its audio takes 6.0 GB, and the limit is 4 GB"), "{error}");
+fn a_library_that_has_moved_with_its_project_is_found_once_the_host_says_where_that_is() {
+    let root = TempDir::new().unwrap();
+    let [old, new] = ["Old/Song", "New/Copy"].map(|name| root.path().join(name));
+    let project = saved(&old.join("Sounds/Tone"));
+    fs::create_dir(new.parent().unwrap()).unwrap();
+    fs::rename(&old, &new).unwrap();
+    let (mut instance, take) =
+        (bundle(Plugin::Sampler).instance().unwrap(), Take::new(0.3).note(69, 127, 0.0, 0.3));
+    instance.load(&project).unwrap();
+    assert!(peak_db(&play(&mut instance, &take)[0]) < -150.0);
+    instance.set_resource_directory(&CString::new(new.join("plugin-data").to_str().unwrap()).unwrap());
+    instance.set_offline().unwrap();
+    assert!((strongest_hz(&play(&mut instance, &take)[0]) - 440.0).abs() < 0.5);
+    let again = String::from_utf8(instance.save().unwrap()).unwrap();
+    assert!(again.contains("Copy") && !again.contains("Song"), "the new place is saved");
+}
+
+#[test]
+fn a_library_that_has_moved_into_a_library_folder_is_found_by_its_name_and_contents() {
+    in_own_process(|home| {
+        let (project, shelf) = (saved(&home.join("Downloads")), home.join("My Libraries"));
+        for (folder, text) in [("A namesake", Some("<region> sample=*noise")), ("Makers/Tones", None)] {
+            let file = shelf.join(folder).join("Tone.sfz");
+            write_sample(file.parent().unwrap(), 440.0);
+            fs::copy(home.join("Downloads/Tone.sfz"), &file).unwrap();
+            text.into_iter().for_each(|text| fs::write(&file, text).unwrap());
+        }
+        fs::remove_dir_all(home.join("Downloads")).unwrap();
+        assert!(peak_db(&bounced(&project)) < -150.0);
+        fs::create_dir_all(home.join("Quartet Sampler")).unwrap();
+        fs::write(home.join("Quartet Sampler/library-folders.txt"), shelf.to_str().unwrap()).unwrap();
+        assert!((strongest_hz(&bounced(&project)) - 440.0).abs() < 0.5);
+    });
 }
 
 #[test]

@@ -9,8 +9,6 @@ pub enum Error {
     Io(#[from] std::io::Error),
     #[error("is not a SoundFont")]
     NotSoundFont,
-    #[error("is a compressed SoundFont (SF3); convert it to SF2")]
-    Compressed,
     /// The text says what is wrong.
     #[error("is damaged: {0}")]
     Damaged(String),

@@ -1,6 +1,6 @@
 //! Maps a SoundFont's generators to targets (section 8.1), and decodes the sources of its modulators (section 8.2).
 
-use shared_dsp::multisample::{Input, ModGenerator, Source, Stage, Target, convex};
+use shared_dsp::multisample::{Input, ModGenerator, Route, Source, Stage, Target, convex};
 
 use super::tables::Modulator;
 use crate::library::{Tables, curve_of};
@@ -34,16 +34,23 @@ const NO_TIME: i16 = -12_000;
 /// The default modulators of section 8.4 for velocity, pressure and the mod wheel. The player handles pitch bend
 /// itself. The one from velocity to filter cutoff is left out, as in FluidSynth, because players disagree about it.
 pub const DEFAULT_MODULATORS: [Modulator; 3] = [
-    Modulator { source: 0x0502, target: ATTENUATION as u16, amount: 960, second_source: 0 },
-    Modulator { source: 0x000d, target: 6, amount: 50, second_source: 0 },
-    Modulator { source: 0x0081, target: 6, amount: 50, second_source: 0 },
+    Modulator::new(0x0502, ATTENUATION as u16, 960, 0),
+    Modulator::new(0x000d, 6, 50, 0),
+    Modulator::new(0x0081, 6, 50, 0),
 ];
+
+/// The default modulator of the pitch wheel, for which the player stands in. At this amount the range is the usual one.
+pub const BEND: Modulator = Modulator::new(0x020e, FINE_TUNE, 12_700, BEND_RANGE);
+const FINE_TUNE: u16 = 52;
+/// The source that is the bend range in semitones, as a MIDI value. It is read as the usual range.
+const BEND_RANGE: u16 = 16;
+pub const USUAL_BEND_SEMITONES: f32 = 2.0;
 
 /// The default modulators for volume, pan and expression.
 pub const FADERS: [Modulator; 3] = [
-    Modulator { source: 0x0587, target: ATTENUATION as u16, amount: 960, second_source: 0 },
-    Modulator { source: 0x028a, target: 17, amount: 500, second_source: 0 },
-    Modulator { source: 0x058b, target: ATTENUATION as u16, amount: 960, second_source: 0 },
+    Modulator::new(0x0587, ATTENUATION as u16, 960, 0),
+    Modulator::new(0x028a, 17, 500, 0),
+    Modulator::new(0x058b, ATTENUATION as u16, 960, 0),
 ];
 
 pub struct TargetMapping {
@@ -67,6 +74,9 @@ pub fn mapping(generator: usize) -> Option<TargetMapping> {
             unmodulated([Target::Start, Target::End, Target::LoopStart, Target::LoopEnd][generator], 1.0, 0)
         }
         4 => unmodulated(Target::Start, 32_768.0, 0),
+        12 => unmodulated(Target::End, 32_768.0, 0),
+        45 => unmodulated(Target::LoopStart, 32_768.0, 0),
+        50 => unmodulated(Target::LoopEnd, 32_768.0, 0),
         5 => depth(ModGenerator::Lfo(MODULATION), Target::Pitch, 1.0),
         6 => depth(ModGenerator::Lfo(VIBRATO), Target::Pitch, 1.0),
         7 => depth(ModGenerator::Envelope(FREE), Target::Pitch, 1.0),
@@ -90,11 +100,13 @@ pub fn mapping(generator: usize) -> Option<TargetMapping> {
     })
 }
 
-pub fn input(source: u16, tables: &mut Tables) -> Option<Input> {
+/// A modulator's source as an input, and a constant factor.
+fn input(source: u16, is_absolute: bool, tables: &mut Tables) -> Option<(Input, f32)> {
     let [is_controller, falls, is_bipolar] = [7, 8, 9].map(|bit| source >> bit & 1 == 1);
     let read = match (is_controller, source & 127) {
         (true, number) => Source::Controller(number),
-        (false, 0) => return Some(Input::default()),
+        (false, 0) => return Some((Input::default(), 1.0)),
+        (false, BEND_RANGE) => return Some((Input::default(), USUAL_BEND_SEMITONES / 127.0)),
         (false, 2) => Source::Velocity,
         (false, 3) => Source::Key,
         (false, 10 | 13) => Source::Pressure,
@@ -102,7 +114,7 @@ pub fn input(source: u16, tables: &mut Tables) -> Option<Input> {
         _ => return None,
     };
     let shape: fn(f32) -> f32 = match source >> 10 {
-        0 if !falls && !is_bipolar => return Some((read, None)),
+        0 if !falls && !is_bipolar => return Some(((read, None), 1.0)),
         0 => |x| x,
         1 => |x| 1.0 - convex(1.0 - x),
         2 => convex,
@@ -111,8 +123,21 @@ pub fn input(source: u16, tables: &mut Tables) -> Option<Input> {
         _ => return None,
     };
     let value = |step: f32| match if falls { 1.0 - step / 127.0 } else { step / 127.0 } {
-        x if is_bipolar => shape((2.0 * x - 1.0).abs()).copysign(x - 0.5),
+        x if is_bipolar => shape((2.0 * x - 1.0).abs()).copysign(if is_absolute { 1.0 } else { x - 0.5 }),
         x => shape(x),
     };
-    Some((read, Some(tables.curve(curve_of(value)))))
+    Some(((read, Some(tables.curve(curve_of(value)))), 1.0))
+}
+
+/// Returns `None` if the modulator has a source or a target that is not supported.
+pub fn route(modulator: &Modulator, tables: &mut Tables) -> Option<Route> {
+    let mapping = mapping(modulator.target.into())?;
+    let [first, second] =
+        [modulator.source, modulator.second_source].map(|it| input(it, modulator.is_absolute, tables));
+    let (first, second, amount) = (first?, second?, f32::from(modulator.amount));
+    let amount =
+        mapping.scale * first.1 * second.1 * if modulator.is_absolute { amount.abs() } else { amount };
+    let mut route = Route::new(mapping.target, amount, first.0, mapping.mover);
+    route.inputs[1] = second.0;
+    Some(route)
 }

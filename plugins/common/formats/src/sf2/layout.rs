@@ -3,14 +3,19 @@
 use std::io::{Read, Seek, SeekFrom};
 use std::ops::Range;
 
+use shared_dsp::audio::{Audio, ByteSource, FrameReader, ReadError, StreamInfo, open_stream};
+
 use super::error::Error;
+use super::tables::{Hydra, Sample};
+use crate::byte_range::ByteRange;
 use crate::riff::{chunks, find};
 
 /// Each table has at most 65,536 rows of at most 46 bytes.
 const MAX_TABLE_BYTES: u64 = 16 << 20;
-const PIECE_FRAMES: usize = 1 << 17;
+const MAX_DEFAULTS_BYTES: u64 = 1 << 12;
 
 pub struct Layout {
+    /// The chunks of the tables, after that of the default modulators if there is one.
     pub tables: Vec<u8>,
     /// The byte range of the frames' upper 16 bits, and the offset of their lowest 8 bits in a 24-bit file.
     upper: Range<u64>,
@@ -39,41 +44,80 @@ impl Layout {
         let upper = find(&audio, b"smpl").ok_or(Error::NoSamples)?;
         let lowest =
             find(&audio, b"sm24").filter(|lowest| lowest.end - lowest.start >= (upper.end - upper.start) / 2);
-        Ok(Self { tables: bytes(file, tables)?, upper, lowest: lowest.map(|lowest| lowest.start) })
-    }
-
-    /// The part of this frame range that exists in the file.
-    fn present(&self, frames: &Range<u32>) -> Range<u64> {
-        let end = u64::from(frames.end).min((self.upper.end - self.upper.start) / 2);
-        u64::from(frames.start).min(end)..end
-    }
-
-    pub fn bytes(&self, frames: &Range<u32>) -> u64 {
-        let present = self.present(frames);
-        (present.end - present.start) * (2 + u64::from(self.lowest.is_some()))
-    }
-
-    /// Splits a frame range into pieces that take little memory as floats.
-    pub(super) fn pieces(&self, frames: &Range<u32>) -> impl Iterator<Item = Range<u64>> {
-        let Range { start, end } = self.present(frames);
-        (start..end).step_by(PIECE_FRAMES).map(move |first| first..end.min(first + PIECE_FRAMES as u64))
-    }
-
-    pub(super) fn frames(
-        &self,
-        file: &mut (impl Read + Seek),
-        Range { start, end }: Range<u64>,
-        on_bytes: &mut dyn FnMut(&[u8]) -> bool,
-    ) -> std::io::Result<Vec<f32>> {
-        let upper = bytes(file, self.upper.start + 2 * start..self.upper.start + 2 * end)?;
-        let lowest = self.lowest.map_or(Ok(Vec::new()), |at| bytes(file, at + start..at + end))?;
-        if !(on_bytes(&upper) && on_bytes(&lowest)) {
-            return Err(std::io::ErrorKind::Interrupted.into());
+        let info = chunks(file, find(&lists, b"INFO").unwrap_or_default())?;
+        let mut kept = Vec::new();
+        if let Some(span) = find(&info, b"DMOD").filter(|span| span.end - span.start <= MAX_DEFAULTS_BYTES) {
+            let size = (span.end - span.start) & !1;
+            kept = [&b"DMOD"[..], &(size as u32).to_le_bytes(), &bytes(file, span.start..span.start + size)?]
+                .concat();
         }
+        kept.extend(bytes(file, tables)?);
+        Ok(Self { tables: kept, upper, lowest: lowest.map(|lowest| lowest.start) })
+    }
+
+    /// Where each sample is in the file, by its number.
+    pub fn samples(&self) -> Vec<Location> {
+        let font = Hydra::new(&self.tables).ok();
+        let location = |sample: Sample| {
+            let width = if sample.is_compressed() { 1 } else { 2 };
+            let end = u64::from(sample.frames.end).min((self.upper.end - self.upper.start) / width);
+            let start = u64::from(sample.frames.start).min(end);
+            Location {
+                bytes: self.upper.start + width * start..self.upper.start + width * end,
+                lowest: self.lowest.map(|lowest| lowest + start),
+                rate: (!sample.is_compressed()).then_some(sample.rate),
+            }
+        };
+        (0..).map_while(|number| font.as_ref()?.sample(number)).map(location).collect()
+    }
+}
+
+#[derive(Clone, Debug, Hash)]
+pub struct Location {
+    /// The frames' upper 16 bits, or the Ogg stream.
+    pub bytes: Range<u64>,
+    lowest: Option<u64>,
+    /// `None` for an Ogg stream, which states its own.
+    rate: Option<u32>,
+}
+
+impl Location {
+    pub fn is_compressed(&self) -> bool {
+        self.rate.is_none()
+    }
+
+    /// Returns `None` if the sample is compressed in a way that cannot be streamed. `bytes` is then an audio file.
+    pub fn open(&self, file: impl ByteSource + 'static) -> Result<Option<Box<dyn FrameReader>>, ReadError> {
+        let Some(rate) = self.rate else {
+            return open_stream(Box::new(ByteRange::new(file, self.bytes.clone())));
+        };
+        let mut info = StreamInfo::default();
+        info.rate = Audio::new(rate, Vec::new()).rate();
+        info.frames = ((self.bytes.end - self.bytes.start) / 2) as usize;
+        Ok(Some(Box::new(PlainSample { file, location: self.clone(), info })))
+    }
+}
+
+struct PlainSample<R> {
+    file: R,
+    location: Location,
+    info: StreamInfo,
+}
+
+impl<R: ByteSource> FrameReader for PlainSample<R> {
+    fn info(&self) -> StreamInfo {
+        self.info
+    }
+
+    fn read(&mut self, frames: Range<usize>) -> Result<Vec<Vec<f32>>, ReadError> {
+        let [start, end] = [frames.start, frames.end].map(|frame| frame.min(self.info.frames) as u64);
+        let (file, first) = (&mut self.file, self.location.bytes.start);
+        let upper = bytes(file, first + 2 * start..first + 2 * end)?;
+        let lowest = self.location.lowest.map_or(Ok(Vec::new()), |at| bytes(file, at + start..at + end))?;
         let frame = |(n, &[low, high]): (usize, &[u8; 2])| {
             i32::from_le_bytes([0, lowest.get(n).copied().unwrap_or(0), low, high]) as f32
                 / -(i32::MIN as f32)
         };
-        Ok(upper.as_chunks().0.iter().enumerate().map(frame).collect())
+        Ok(vec![upper.as_chunks().0.iter().enumerate().map(frame).collect()])
     }
 }

@@ -1,4 +1,5 @@
 //! Reads SoundFonts, following the SoundFont Technical Specification 2.04. Section numbers refer to that document.
+//! SF3, MuseScore's variant, holds each sample as an Ogg Vorbis stream.
 //!
 //! A region is an instrument zone combined with a preset zone, whose generators and modulators are added to it (section
 //! 9.4).
@@ -12,27 +13,25 @@ mod tables;
 #[cfg(test)]
 mod tests;
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
-use std::io::{Read, Seek};
+use std::collections::{BTreeSet, HashMap};
 
-use shared_dsp::audio::{Audio, AudioFile};
 use shared_dsp::event::cc;
 use shared_dsp::lfo::LfoShape;
 use shared_dsp::multisample::{
-    FilterType, Input, Instrument, LFOS, LoopMode, MAX_REGIONS, Pcm, Region, Route, Source, Target, Units,
+    FilterType, Input, Instrument, LFOS, LoopMode, MAX_GENERATOR_ROUTES, MAX_REGIONS, Region, Route, Source,
+    Target, Units,
 };
 
 use crate::library::{Description, Program, Tables, choose};
 pub use error::Error;
 use generators::*;
-pub use layout::Layout;
+pub use layout::{Layout, Location};
 use tables::{GENERATORS, Hydra, Modulator, Sample, Zone, name, word};
 
-const DRUM_BANK: u16 = 128;
-const IN_ROM: u16 = 0x8000;
+pub const DRUM_BANK: u16 = 128;
 /// The flag of a modulator whose target is another modulator.
 const LINK: u16 = 0x8000;
-const COMPRESSED: u16 = 0x10;
+const LINKED_SOURCE: u16 = 127;
 /// E-mu's sound cards applied only this fraction of a file's stated attenuation, and banks have been designed for that
 /// ever since.
 const ATTENUATION_FRACTION: f32 = 0.4;
@@ -63,43 +62,37 @@ pub fn read(bytes: &[u8], program: Option<u16>) -> Result<Description, Error> {
     let (mut instruments, mut pairs) = (HashMap::new(), 0);
     // The plugin normally applies volume, pan and expression itself. If the bank's own modulators use one of those
     // controllers, add its default modulator and leave that controller to the bank.
-    let is_claimed =
-        |fader: &&Modulator| font.presets.reads(fader.source) || font.instruments.reads(fader.source);
-    let default_value: Vec<_> =
-        DEFAULT_MODULATORS.iter().chain(FADERS.iter().filter(is_claimed)).copied().collect();
-    let (is_kit, mut key_labels) = (program / 128 == DRUM_BANK, BTreeMap::new());
+    let is_claimed = |fader: &&Modulator| {
+        font.default_modulators.is_some()
+            || font.presets.reads(fader.source)
+            || font.instruments.reads(fader.source)
+    };
+    let faders = || FADERS.iter().filter(is_claimed);
+    let standard = || DEFAULT_MODULATORS.iter().chain(faders()).copied().collect();
+    let defaults: Vec<_> = font.default_modulators.clone().unwrap_or_else(standard);
+    // A bank that has switched off one of the default modulators must not get the plugin's own response instead.
+    instrument.claimed_controllers =
+        faders().map(|fader| fader.source as u8 & 127).chain([cc::MOD_WHEEL]).collect();
     for preset_zone in font.presets.zones(preset, Zone::of(&[])) {
         let zones = instruments
             .entry(preset_zone.plays)
-            .or_insert_with(|| font.instruments.zones(preset_zone.plays, Zone::of(&default_value)));
+            .or_insert_with(|| font.instruments.zones(preset_zone.plays, Zone::of(&defaults)));
         pairs += zones.len();
         if pairs > MAX_PAIRS {
             return Err(Error::TooLarge(format!("a preset has over {MAX_PAIRS} pairs of zones")));
         }
         for instrument_zone in zones.iter() {
-            let Some(sample) = font.sample(instrument_zone.plays).filter(|sample| sample.kind & IN_ROM == 0)
-            else {
-                ignored.insert("samples that are not in the file");
+            let Some(sample) = font.sample(instrument_zone.plays).filter(|sample| !sample.is_in_rom()) else {
+                ignored.insert("samples that are not in the file".into());
                 continue;
             };
-            if sample.kind & COMPRESSED != 0 {
-                return Err(Error::Compressed);
-            }
-            let is_sent = |generator: usize| {
-                [&preset_zone, instrument_zone].iter().any(|zone| zone.generators[generator] > Some(0))
-            };
-            ignored.extend(SENDS.iter().filter(|send| is_sent(send.0)).map(|send| send.1));
-            let is_linked = |modulator: &Modulator| modulator.target & LINK != 0;
-            let has_links = instrument_zone.modulators.iter().chain(&preset_zone.modulators).any(is_linked);
-            ignored.extend(has_links.then_some("linked modulators"));
-            let region = region(&preset_zone, instrument_zone, &sample, &mut tables);
-            if let Some([key, last]) = region.as_ref().map(|region| region.keys)
-                && key == last
-                && is_kit
+            if let Some(mut region) =
+                region([&preset_zone, instrument_zone], &sample, &mut tables, &mut ignored)
             {
-                key_labels.entry(key).or_insert_with(|| font.sample_name(instrument_zone.plays));
+                let number = instrument_zone.plays;
+                region.sample = tables.titled_sample(number.to_string(), || font.sample_name(number));
+                instrument.regions.push(region);
             }
-            instrument.regions.extend(region);
             if let Some(limit) = tables.exceeded_limit() {
                 return Err(Error::TooLarge(limit));
             }
@@ -108,54 +101,19 @@ pub fn read(bytes: &[u8], program: Option<u16>) -> Result<Description, Error> {
             }
         }
     }
-    (instrument.curves, instrument.units, instrument.is_kit) = (tables.curves, Units::Cents, is_kit);
+    (instrument.units, instrument.is_kit) = (Units::Cents, program / 128 == DRUM_BANK);
     instrument.controllers = [(cc::VOLUME, 100.0), (cc::PAN, 64.0), (cc::EXPRESSION, 127.0)]
         .map(|(number, value)| (number.into(), value / 127.0))
         .into();
-    let ignored = ignored.into_iter().map(String::from).collect();
-    Ok(Description {
-        instrument,
-        samples: tables.samples,
-        programs,
-        program,
-        key_labels,
-        ignored,
-        ..Description::default()
-    })
+    Ok(Description { programs, program, ..tables.describe(instrument, ignored) })
 }
 
-fn header(layout: &Layout, name: &str) -> Option<Sample> {
-    Hydra::new(&layout.tables).ok()?.sample(name.parse().ok()?)
-}
-
-/// The size in bytes of one of a description's samples.
-pub fn sample_bytes(layout: &Layout, name: &str) -> u64 {
-    header(layout, name).map_or(0, |sample| layout.bytes(&sample.frames))
-}
-
-/// Reads one of a description's samples. `on_bytes` is called with its bytes piece by piece, and returns false to
-/// cancel.
-pub fn sample(
-    layout: &Layout,
-    file: &mut (impl Read + Seek),
-    name: &str,
-    on_bytes: &mut dyn FnMut(&[u8]) -> bool,
-) -> std::io::Result<Pcm> {
-    let sample = header(layout, name).ok_or(std::io::ErrorKind::NotFound)?;
-    let audio = |frames| Audio::new(sample.rate, vec![frames]);
-    let empty = AudioFile { audio: audio(Vec::new()), root: None, sustain_loop: None, notices: Vec::new() };
-    let mut pcm = Pcm::new(&empty, false);
-    for piece in layout.pieces(&sample.frames) {
-        pcm.append(&audio(layout.frames(file, piece, on_bytes)?));
-    }
-    Ok(pcm)
-}
-
+/// Returns `None` if the two zones have no key or velocity in common. The caller sets the region's sample.
 fn region(
-    preset_zone: &Zone,
-    instrument_zone: &Zone,
+    [preset_zone, instrument_zone]: [&Zone; 2],
     sample: &Sample,
     tables: &mut Tables,
+    ignored: &mut BTreeSet<String>,
 ) -> Option<Region> {
     let range = |generator: usize| {
         let [a, b] = [preset_zone, instrument_zone]
@@ -172,17 +130,18 @@ fn region(
     };
     let mut region = Region::default();
     (region.keys, region.velocities) = (range(KEY_RANGE)?, range(VELOCITY_RANGE)?);
-    region.sample = tables.sample(instrument_zone.plays.to_string());
     let root = stated(ROOT_KEY).unwrap_or(if sample.key < 128 { sample.key.into() } else { 60.0 });
     region.root = Some(root);
 
-    let places = [sample.frames.start, sample.frames.end, sample.loop_frames.start, sample.loop_frames.end];
+    let offsets = ADDRESSES.map(|[fine, coarse]| i64::from(own(fine)) + 32_768 * i64::from(own(coarse)));
+    let first = if sample.is_compressed() { 0 } else { sample.frames.start };
+    let places = [first, sample.frames.end, sample.loop_frames.start, sample.loop_frames.end];
     let [start, end, loop_start, loop_end] = std::array::from_fn(|which| {
-        let [fine, coarse] = ADDRESSES[which].map(|generator| i64::from(own(generator)));
-        (i64::from(places[which]) - i64::from(places[0]) + fine + 32_768 * coarse).clamp(0, u32::MAX.into())
-            as u32
+        (i64::from(places[which]) - i64::from(first) + offsets[which]).clamp(0, u32::MAX.into()) as u32
     });
-    (region.start, region.end, region.loop_span) = (start, Some(end), [Some(loop_start), Some(loop_end)]);
+    // The length of a compressed sample is known only when it is opened.
+    let end = Some(end).filter(|_| !sample.is_compressed());
+    (region.start, region.end, region.loop_span) = (start, end, [Some(loop_start), Some(loop_end)]);
     region.looping = [LoopMode::Off, LoopMode::Continuous, LoopMode::Off, LoopMode::Sustain]
         [own(SAMPLE_MODE) as usize & 3];
     region.group = own(EXCLUSIVE_CLASS) as u32;
@@ -194,6 +153,7 @@ fn region(
     let fixed = [(Source::Key, stated(FIXED_KEY)), (Source::Velocity, stated(FIXED_VELOCITY))];
     let (mut values, mut routes) = (vec![(Target::Pitch, sample.cents.into())], Vec::new());
     values.push((Target::KeyTrack, -100.0));
+    values.extend(end.is_none().then_some((Target::End, offsets[1] as f32)));
     let mut add = |mut route: Route, tables: &Tables| {
         for input in &mut route.inputs {
             if let Some(step) = fixed.iter().find(|fixed| fixed.0 == input.0).and_then(|fixed| fixed.1) {
@@ -209,8 +169,8 @@ fn region(
         }
     };
     let constant = |target, amount| Route::new(target, amount, Input::default(), None);
-    for (generator, mapping) in (5..GENERATORS).filter_map(|generator| Some((generator, mapping(generator)?)))
-    {
+    let others = (0..GENERATORS).filter(|generator| !ADDRESSES.as_flattened().contains(generator));
+    for (generator, mapping) in others.filter_map(|generator| Some((generator, mapping(generator)?))) {
         let amount = mapping.scale
             * total(generator, mapping.default_value)
             * if generator == ATTENUATION { ATTENUATION_FRACTION } else { 1.0 };
@@ -223,20 +183,38 @@ fn region(
         add(constant(target, 60.0 * total(generator, 0)), tables);
         add(Route::new(target, -127.0 * total(generator, 0), (Source::Key, None), None), tables);
     }
-    for modulator in instrument_zone
-        .modulators
-        .iter()
-        .chain(&preset_zone.modulators)
-        .filter(|modulator| modulator.amount != 0)
-    {
-        let inputs = [modulator.source, modulator.second_source].map(|source| input(source, tables));
-        if let (Some(mapping), [Some(first), Some(second)]) = (mapping(modulator.target.into()), inputs) {
-            let mut route =
-                Route::new(mapping.target, mapping.scale * f32::from(modulator.amount), first, mapping.mover);
-            route.inputs[1] = second;
-            add(route, tables);
+    ignored.extend(SENDS.iter().filter(|send| total(send.0, 0) > 0.0).map(|send| send.1.into()));
+    let [own_bend, added_bend] = [instrument_zone, preset_zone]
+        .map(|zone| zone.modulators.iter().find(|it| it.is_same(&BEND)).map(|it| it.amount));
+    let bend = f32::from(own_bend.unwrap_or(BEND.amount)) + f32::from(added_bend.unwrap_or(0));
+    if bend != f32::from(BEND.amount) {
+        let cents = 100.0 * USUAL_BEND_SEMITONES * bend / f32::from(BEND.amount);
+        region.bend_cents = [Some(cents), Some(-cents)];
+    }
+    let modulators = instrument_zone.modulators.iter().chain(&preset_zone.modulators);
+    for modulator in modulators.filter(|modulator| modulator.amount != 0 && !modulator.is_same(&BEND)) {
+        match route(modulator, tables) {
+            Some(route) => add(route, tables),
+            None => _ = ignored.insert(unsupported(modulator).into()),
         }
+    }
+    let is_with_generator = |route: &&Route| route.mover.is_some();
+    if routes.iter().filter(is_with_generator).count() > MAX_GENERATOR_ROUTES {
+        ignored.insert(format!(
+            "a zone's modulations by envelopes and LFOs beyond the first {MAX_GENERATOR_ROUTES}"
+        ));
     }
     (region.values, region.routes) = (values, tables.routes(routes));
     Some(region)
+}
+
+/// The name under which a modulator that cannot be played is listed.
+fn unsupported(modulator: &Modulator) -> &'static str {
+    match SENDS.iter().find(|send| send.0 == usize::from(modulator.target)) {
+        Some(send) => send.1,
+        None if modulator.target & LINK != 0 || modulator.source & 255 == LINKED_SOURCE => {
+            "linked modulators"
+        }
+        None => "modulators with an unknown source or target",
+    }
 }

@@ -12,6 +12,7 @@ pub const GENERATORS: usize = 61;
 /// The generators that end a preset zone and an instrument zone, by naming the instrument or sample that it plays.
 const INSTRUMENT: u16 = 41;
 const SAMPLE: u16 = 53;
+const ABSOLUTE_VALUE: u16 = 2;
 /// The limits for one zone. Further modulators and generators are ignored.
 const MAX_MODULATORS: usize = 64;
 const MAX_GENERATORS: usize = 256;
@@ -22,11 +23,28 @@ pub struct Modulator {
     pub target: u16,
     pub amount: i16,
     pub second_source: u16,
+    pub is_absolute: bool,
 }
 
 impl Modulator {
-    fn is_same(&self, other: &Self) -> bool {
-        Self { amount: other.amount, ..*self } == *other
+    pub const fn new(source: u16, target: u16, amount: i16, second_source: u16) -> Self {
+        Self { source, target, amount, second_source, is_absolute: false }
+    }
+
+    fn read(row: &[u8; 10]) -> Self {
+        let [source, target, amount, second_source, transform] = [0, 2, 4, 6, 8].map(|at| word(row, at));
+        Self {
+            source,
+            target,
+            amount: amount as i16,
+            second_source,
+            is_absolute: transform == ABSOLUTE_VALUE,
+        }
+    }
+
+    /// Whether one replaces the other.
+    pub fn is_same(&self, other: &Self) -> bool {
+        Self { amount: other.amount, is_absolute: other.is_absolute, ..*self } == *other
     }
 }
 
@@ -50,7 +68,18 @@ pub struct Sample {
     pub rate: u32,
     pub key: u8,
     pub cents: i8,
-    pub kind: u16,
+    kind: u16,
+}
+
+impl Sample {
+    pub fn is_in_rom(&self) -> bool {
+        self.kind & 0x8000 != 0
+    }
+
+    /// Whether it is an Ogg Vorbis stream, as in an SF3 file. `frames` then counts bytes, and the loop counts from the sample's start.
+    pub fn is_compressed(&self) -> bool {
+        self.kind & 0x10 != 0
+    }
 }
 
 /// The tables of either the presets or the instruments: their headers, their zones, and the zones' modulators and
@@ -69,6 +98,8 @@ pub struct Hydra<'a> {
     pub presets: ZoneTables<'a>,
     pub instruments: ZoneTables<'a>,
     samples: &'a [[u8; 46]],
+    /// The bank's own list of default modulators, from a `DMOD` chunk.
+    pub default_modulators: Option<Vec<Modulator>>,
 }
 
 pub fn word(row: &[u8], at: usize) -> u16 {
@@ -102,6 +133,9 @@ impl<'a> Hydra<'a> {
             presets: level([b"phdr", b"pbag", b"pmod", b"pgen"], 38, 24, INSTRUMENT)?,
             instruments: level([b"inst", b"ibag", b"imod", b"igen"], 22, 20, SAMPLE)?,
             samples: table(b"shdr")?.as_chunks().0,
+            default_modulators: table(b"DMOD")
+                .ok()
+                .map(|rows| rows.as_chunks().0.iter().take(MAX_MODULATORS).map(Modulator::read).collect()),
         })
     }
 
@@ -152,8 +186,7 @@ impl ZoneTables<'_> {
             let (bags, mut zone) =
                 ([bag, bag + 1].map(|bag| self.bags.get(bag).map(|bag| &bag[..])), base.clone());
             for row in between(self.modulators, bags, 2).iter().take(MAX_MODULATORS) {
-                let [source, target, amount, second_source] = [0, 2, 4, 6].map(|at| word(row, at));
-                let modulator = Modulator { source, target, amount: amount as i16, second_source };
+                let modulator = Modulator::read(row);
                 zone.modulators.retain(|other| !other.is_same(&modulator));
                 zone.modulators.push(modulator);
             }

@@ -102,18 +102,17 @@ fn a_fader_that_a_bank_gives_a_second_use_keeps_its_first() {
 
 #[test]
 fn a_long_sample_is_read_exactly_in_16_bits_and_in_24() {
-    // Its first piece fits 16 bits.
     let frames: Vec<_> = (0..300_001).map(|n| (n - 150_000).max(0) as f32 / -8_388_608.0).collect();
-    for (has_24_bits, full, width) in [(false, 32_768.0, 2), (true, 8_388_608.0, 3)] {
+    for (has_24_bits, full) in [(false, 32_768.0), (true, 8_388_608.0)] {
         let mut font = Builder { has_24_bits, ..plain() };
         font.samples[1].0 = frames.clone();
         let mut file = Cursor::new(font.bytes());
         let layout = Layout::read(&mut file).unwrap();
-        let pcm = sample(&layout, &mut file, "1", &mut |_| true).unwrap();
-        assert_eq!([pcm.bytes(), sample_bytes(&layout, "1") as usize], [width * frames.len(); 2]);
-        let wanted = frames.iter().map(|x| (x * full).floor() / full);
-        assert!(pcm.to_file().audio.channels()[0].iter().copied().eq(wanted));
-        assert!(sample(&layout, &mut file, "1", &mut |_| false).is_err());
+        let mut reader = layout.samples()[1].open(file).unwrap().unwrap();
+        let wanted = Vec::from_iter(frames.iter().map(|x| (x * full).floor() / full));
+        assert_eq!(reader.info().frames, frames.len());
+        assert_eq!(reader.read(200_001..400_000).unwrap()[0], wanted[200_001..]);
+        assert_eq!(reader.read(0..frames.len()).unwrap()[0], wanted);
     }
 }
 
@@ -133,7 +132,6 @@ fn other_files_and_damaged_ones_are_refused_with_the_cause() {
         (bytes[..100].to_vec(), "ends before its presets"),
         (changed(table(&bytes, b"igen") - 8, b'x'), "no igen table"),
         (changed(table(&bytes, b"ibag"), 9), "out of order"),
-        (changed(table(&bytes, b"shdr") + 46 + 44, 0x11), "SF3"),
     ] {
         let error = describe(&bytes, None).unwrap_err().to_string();
         assert!(error.contains(cause), "{error}");

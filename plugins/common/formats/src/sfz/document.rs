@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
-use shared_dsp::multisample::{CONTROLLERS, Curve};
+use shared_dsp::multisample::{CONTROLLERS, Curve, extended};
 
 use super::error::Error;
 use super::lexer::{Token, forward_slashes};
@@ -27,6 +27,8 @@ pub struct Control {
 #[derive(Clone, Default)]
 pub struct RawRegion {
     pub levels: [Rc<Vec<Opcode>>; 4],
+    /// Which header opened each level. All of a file's headers are numbered in one series.
+    pub headers: [u32; 4],
     pub control: Rc<Control>,
 }
 
@@ -103,6 +105,7 @@ impl SfzDocument {
         self.section = match ["global", "master", "group", "region"].iter().position(|&level| level == name) {
             Some(level) => {
                 self.current.levels[level..].fill_with(Rc::default);
+                self.current.headers[level] = 1 + self.current.headers.into_iter().fold(0, u32::max);
                 Section::Level(level)
             }
             None if name == "control" => {
@@ -120,6 +123,11 @@ impl SfzDocument {
     fn opcode(&mut self, opcode: Opcode) {
         self.opcodes += 1;
         let first = opcode.numbers.first().copied().filter(|&number| usize::from(number) < CONTROLLERS);
+        // The extended controllers follow the notes, so they cannot be set.
+        let is_settable = first.is_some_and(|number| {
+            !(extended::BEND..=extended::ALTERNATE).contains(&number)
+                && !(extended::INTERVAL..=extended::TEMPO).contains(&number)
+        });
         match (self.section, &opcode.pattern[..], first, opcode.number()) {
             (_, "default_path", ..) => {
                 Rc::make_mut(&mut self.current.control).default_path = forward_slashes(&opcode.value)
@@ -130,10 +138,10 @@ impl SfzDocument {
             (_, "octave_offset", _, Some(octaves)) => {
                 Rc::make_mut(&mut self.current.control).octave_offset = octaves as i8 as i32
             }
-            (_, "set_cc#", Some(number), Some(value)) => {
+            (_, "set_cc#", Some(number), Some(value)) if is_settable => {
                 _ = self.controllers.insert(number, value as f32 / 127.0)
             }
-            (_, "set_hdcc#" | "set_realcc#", Some(number), Some(value)) => {
+            (_, "set_hdcc#" | "set_realcc#", Some(number), Some(value)) if is_settable => {
                 self.controllers.insert(number, value as f32);
             }
             (_, "label_cc#", Some(number), _) => _ = self.labels.insert(number, opcode.value),
@@ -145,8 +153,6 @@ impl SfzDocument {
                 _ = self.curve.1.insert(step, value as f32)
             }
             (_, "label_key#", Some(key @ ..128), _) => _ = self.key_labels.insert(key as u8, opcode.value),
-            (_, "label_key#", ..) => {}
-            (_, hint, ..) if hint.starts_with("hint_") => {}
             _ => _ = self.ignored.insert(opcode.name),
         }
     }

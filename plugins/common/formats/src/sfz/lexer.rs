@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::error::Error;
 use super::opcode::Opcode;
-use crate::text;
+use crate::{text, xml};
 
 /// The limit on the total text, with each include and variable counted every time that it is used.
 pub const MAX_TEXT_BYTES: usize = 32 << 20;
@@ -25,11 +25,15 @@ pub enum Token {
 /// folder.
 pub type Include<'a> = &'a mut dyn FnMut(&str) -> Option<Vec<u8>>;
 
+/// The name under which [`Include`] is asked for the `.bank.xml` file of an ARIA library, which can define variables.
+pub const BANK: &str = "*bank";
+
 pub struct Lexer<'a> {
     include: Include<'a>,
     take: &'a mut dyn FnMut(Token) -> Result<(), Error>,
     texts: HashMap<String, Option<Rc<str>>>,
     variables: HashMap<String, String>,
+    has_read_bank: bool,
     open: Vec<String>,
     bytes_charged: usize,
     pub missing: Vec<String>,
@@ -81,7 +85,7 @@ pub fn forward_slashes(path: &str) -> String {
 impl<'a> Lexer<'a> {
     pub fn new(include: Include<'a>, take: &'a mut dyn FnMut(Token) -> Result<(), Error>) -> Self {
         let (texts, variables, open, missing) = Default::default();
-        Self { include, take, texts, variables, open, bytes_charged: 0, missing }
+        Self { include, take, texts, variables, has_read_bank: false, open, bytes_charged: 0, missing }
     }
 
     fn charge(&mut self, bytes: usize) -> Result<(), Error> {
@@ -124,12 +128,28 @@ impl<'a> Lexer<'a> {
             let longest = rest.bytes().take(LONGEST_NAME).take_while(is_part).count();
             let known =
                 (1..=longest).rev().find_map(|end| Some((end, &self.variables.get(&rest[..end])?[..])));
+            if known.is_none() && !self.has_read_bank {
+                self.read_bank();
+                continue;
+            }
             let (end, value) = known.unwrap_or((0, "$"));
             expanded.extend([before, value]);
             text = &rest[end..];
             self.charge(value.len() + longest)?;
         }
         Ok(expanded + text)
+    }
+
+    /// Adds the bank's variables, apart from those that the text has defined.
+    fn read_bank(&mut self) {
+        self.has_read_bank = true;
+        let bank = (self.include)(BANK).and_then(|bytes| xml::parse(&bytes, "AriaBank").ok());
+        for define in bank.iter().flat_map(|bank| bank.all("Define")) {
+            let value = define.text("value").filter(|value| value.len() <= LONGEST_DEFINITION);
+            if let Some((name, value)) = define.text("name").zip(value) {
+                self.variables.entry(name.trim_start_matches('$').into()).or_insert_with(|| value.into());
+            }
+        }
     }
 
     /// Handles a `#define`, and returns the rest of the line.
@@ -180,8 +200,10 @@ impl<'a> Lexer<'a> {
             } else {
                 let name = &before[before.trim_end_matches(is_name_letter).len()..];
                 let (value, rest) = split_value(rest);
-                if (1..=LONGEST_NAME).contains(&name.len()) && value.len() <= LONGEST_DEFINITION {
-                    (self.take)(Token::Opcode(Opcode::new(name, value)))?;
+                if !name.is_empty() {
+                    // Without its value, an opcode that is too long is listed as ignored.
+                    let value = if value.len() <= LONGEST_DEFINITION { value } else { "" };
+                    (self.take)(Token::Opcode(Opcode::new(&name[..name.len().min(LONGEST_NAME)], value)))?;
                 }
                 text = rest;
             }

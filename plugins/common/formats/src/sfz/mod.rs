@@ -6,10 +6,13 @@ mod conditions;
 mod document;
 mod error;
 mod generators;
+mod inputs;
 mod lexer;
 mod modulation;
+mod numbered;
 mod opcode;
 mod opcode_set;
+mod oscillator;
 mod playback;
 mod targets;
 #[cfg(test)]
@@ -20,14 +23,15 @@ use std::collections::{BTreeMap, BTreeSet};
 use shared_dsp::event::cc;
 use shared_dsp::multisample::{Condition, Instrument, MAX_REGIONS, Region, Source, Target};
 
-pub use generators::generated;
-pub use lexer::{Include, MAX_TEXT_BYTES};
+pub(crate) use generators::fit_to_generator;
+pub use generators::{as_cycle, cycle_file, generated};
+pub use lexer::{BANK, Include, MAX_TEXT_BYTES};
 
 use crate::library::{Description, Program, Tables, choose};
 use document::{RawRegion, SfzDocument};
 pub use error::Error;
 use lexer::Lexer;
-use modulation::ModulationBuilder;
+use opcode::Opcode;
 use opcode_set::OpcodeSet;
 
 /// The limits on opcodes, including inherited ones: for all regions together, and for one region.
@@ -35,6 +39,8 @@ const MAX_OPCODES: usize = 1 << 23;
 const MAX_OPCODES_PER_REGION: usize = 2048;
 const FIRST_CONTROLLERS: [(u8, f32); 3] =
     [(cc::VOLUME, 100.0 / 127.0), (cc::PAN, 0.5), (cc::EXPRESSION, 1.0)];
+/// The opcodes that only name things, and have no effect on the sound in any player.
+const LABELS: [&str; 4] = ["global_label", "master_label", "group_label", "region_label"];
 
 /// Reads one program of an SFZ file, or its first if `program` is `None`.
 pub fn read(bytes: &[u8], program: Option<u16>, include: Include) -> Result<Description, Error> {
@@ -76,17 +82,19 @@ pub fn read(bytes: &[u8], program: Option<u16>, include: Include) -> Result<Desc
         let mut opcodes = OpcodeSet::new(raw_region);
         let switch_label = opcodes.take("sw_label");
         read_instrument_opcodes(&mut opcodes, &mut instrument);
-        let region = region(&mut opcodes, raw_region, &document, &mut tables);
-        for (condition, label) in
-            region.iter().flat_map(|region| &region.conditions).zip(switch_label.iter().cycle())
-        {
+        let regions = regions(&mut opcodes, raw_region, &document, &mut tables);
+        let conditions = regions.iter().flat_map(|region| &region.conditions);
+        for (condition, label) in conditions.zip(switch_label.iter().cycle()) {
             if let Condition::Switch([key, _]) = *condition {
                 key_labels.entry(key).or_insert_with(|| label.value.clone());
             }
         }
-        instrument.regions.extend(region);
+        ignored.extend(regions.is_empty().then(|| "a <region> with no sample".into()));
         ignored.extend(opcodes.ignored());
-        if let Some(limit) = tables.exceeded_limit() {
+        instrument.regions.extend(regions);
+        let too_many = (instrument.regions.len() > MAX_REGIONS)
+            .then(|| format!("it has over {MAX_REGIONS} oscillators"));
+        if let Some(limit) = tables.exceeded_limit().or(too_many) {
             return Err(Error::TooLarge(limit));
         }
     }
@@ -100,53 +108,58 @@ pub fn read(bytes: &[u8], program: Option<u16>, include: Include) -> Result<Desc
     controllers
         .extend(document.controllers.into_iter().map(|(number, value)| (number, value.clamp(0.0, 1.0))));
     apply_default_volume(&mut instrument, controllers[&cc::VOLUME.into()]);
-    (instrument.curves, instrument.controllers) = (tables.curves, controllers.into_iter().collect());
-    let (labels, ignored) = (document.labels.into_iter().collect(), ignored.into_iter().collect());
-    Ok(Description {
-        instrument,
-        samples: tables.samples,
-        programs,
-        program,
-        labels,
-        key_labels,
-        ignored,
-        missing,
-    })
+    instrument.controllers = controllers.into_iter().collect();
+    let labels = document.labels.into_iter().collect();
+    Ok(Description { programs, program, labels, key_labels, missing, ..tables.describe(instrument, ignored) })
 }
 
-fn region(
-    opcodes: &mut OpcodeSet,
+/// What one `<region>` plays: nothing if it has no sample, and several regions if it is a unison of oscillators.
+fn regions<'a>(
+    opcodes: &mut OpcodeSet<'a>,
     raw_region: &RawRegion,
-    document: &SfzDocument,
+    document: &'a SfzDocument,
     tables: &mut Tables,
-) -> Option<Region> {
+) -> Vec<Region> {
     let mut region = Region::default();
     let name = playback::read(opcodes, &raw_region.control, &mut region);
-    conditions::read(opcodes, &mut region);
-    let mut builder =
-        ModulationBuilder { tables, curves: &document.curves, values: Vec::new(), routes: Vec::new() };
-    builder.read(opcodes, &mut region);
-    let (name, ModulationBuilder { values, routes, .. }) = (name?, builder);
-    (region.values, region.routes) = (values, tables.routes(routes));
-    if name.starts_with('*') {
-        playback::fit_to_generator(&name, &mut region);
-    }
+    conditions::read(opcodes, raw_region, &mut region);
+    modulation::read(opcodes, &document.curves, tables, &mut region);
+    let Some(name) = name else { return Vec::new() };
     region.values.shrink_to_fit();
+    let is_cycle = opcodes.choice("oscillator", &[("on", true), ("off", false)]) == Some(true);
+    let (name, cycle) = match name.starts_with('*') {
+        true => (name, generators::CYCLE),
+        false if is_cycle => (name + generators::CYCLE_MARK, generators::FILE_CYCLE),
+        false => {
+            region.sample = tables.sample(name);
+            return vec![region];
+        }
+    };
+    fit_to_generator(&name, &mut region);
     region.sample = tables.sample(name);
-    Some(region)
+    oscillator::read(opcodes, cycle, tables, region)
 }
 
 /// Reads the opcodes that appear in regions but apply to the whole instrument.
 fn read_instrument_opcodes(opcodes: &mut OpcodeSet, instrument: &mut Instrument) {
-    opcodes.take_if(|opcode| opcode.pattern.ends_with("_label") || opcode.pattern.ends_with("prog"));
+    // The program has been chosen already.
+    let is_program =
+        |opcode: &Opcode| ["loprog", "hiprog"].contains(&&opcode.pattern[..]) && opcode.number().is_some();
+    opcodes.take_if(|opcode| LABELS.contains(&&opcode.pattern[..]) || is_program(opcode));
     instrument.first_switch =
         opcodes.key("sw_default").and_then(|key| key.try_into().ok()).or(instrument.first_switch);
-    let sustain = opcodes.number("sustain_cc").map(|number| number as u8);
-    instrument.sustain_controller = sustain.or(instrument.sustain_controller);
-    if let Some(cents) = opcodes.number("bend_up").filter(|&cents| cents >= 0.0) {
-        instrument.bend_semitones = Some(cents / 100.0);
-        opcodes.take_if(|opcode| opcode.pattern == "bend_down" && opcode.number() == Some((-cents).into()));
+    if let [low, high] = ["sw_lokey", "sw_hikey"].map(|name| opcodes.key(name))
+        && low.or(high).is_some()
+    {
+        let keys = low.unwrap_or(0).max(0)..=high.unwrap_or(127).min(127);
+        instrument.reserved_keys |= keys.fold(0, |bits, key| bits | 1 << key);
     }
+    // An instrument has one sustain pedal, so a region that names a different one is listed.
+    let pedal = |opcode: &Opcode| {
+        let number = opcode.number().filter(|number| (0.0..128.0).contains(number))? as u8;
+        (*instrument.sustain_controller.get_or_insert(number) == number).then_some(())
+    };
+    opcodes.value("sustain_cc", pedal).unwrap_or_default();
 }
 
 /// If a file does not use the volume controller, it gets General MIDI's response. Its regions are then scaled by that
@@ -163,7 +176,7 @@ fn apply_default_volume(instrument: &mut Instrument, volume: f32) {
     }
 }
 
-fn last_value<'a>(raw_region: &'a RawRegion, pattern: &str) -> Option<&'a opcode::Opcode> {
+fn last_value<'a>(raw_region: &'a RawRegion, pattern: &str) -> Option<&'a Opcode> {
     raw_region.levels.iter().flat_map(|level| level.iter()).rfind(|opcode| opcode.pattern == pattern)
 }
 

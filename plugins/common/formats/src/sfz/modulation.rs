@@ -4,21 +4,23 @@ use std::collections::BTreeMap;
 
 use shared_dsp::lfo::LfoShape;
 use shared_dsp::math::hz_to_key;
-use shared_dsp::multisample::{Curve, FilterType, Input, Region, Route, Source, Target};
+use shared_dsp::multisample::{
+    Curve, FilterType, Input, MAX_GENERATOR_ROUTES, ModGenerator, Region, Route, Source, Target,
+};
 
 use super::conditions::source;
 use super::document::curve_through;
+use super::inputs::Qualifiers;
+use super::numbered;
 use super::opcode::Opcode;
 use super::opcode_set::OpcodeSet;
 use super::targets::{TargetMapping, mapping, numbered_lfo, tracked};
-use crate::library::{Tables, curve_of};
+use crate::library::Tables;
 
 /// The opcodes whose default differs from their target's, each with the numbers in its name and its default.
-const DEFAULTS: [(&str, &[u16], f32); 10] = [
+const DEFAULTS: [(&str, &[u16], f32); 8] = [
     ("amp_veltrack", &[], 100.0),
     ("ampeg_sustain", &[], 100.0),
-    ("pitcheg_sustain", &[], 100.0),
-    ("fileg_sustain", &[], 100.0),
     ("eq#_freq", &[1], 50.0),
     ("eq#_freq", &[2], 500.0),
     ("eq#_freq", &[3], 5000.0),
@@ -48,14 +50,37 @@ const WAVES: [(f64, LfoShape); 7] = [
     (12.0, LfoShape::Steps),
     (-1.0, LfoShape::Steps),
 ];
-/// The ARIA extended controllers that run from −1 to 1.
-const BIPOLAR: [u16; 2] = [128, 136];
 
-pub struct ModulationBuilder<'a> {
-    pub tables: &'a mut Tables,
-    pub curves: &'a BTreeMap<u16, Curve>,
-    pub values: Vec<(Target, f32)>,
-    pub routes: Vec<Route>,
+struct ModulationBuilder<'a, 'f> {
+    tables: &'a mut Tables,
+    qualifiers: Qualifiers<'f>,
+    /// The numbers of the region's flex envelopes, in order, and its variables by their numbers.
+    envelopes: Vec<u16>,
+    variables: BTreeMap<u16, Source>,
+    values: Vec<(Target, f32)>,
+    routes: Vec<Route>,
+    generator_routes: usize,
+}
+
+/// `curves` are those that the file defines.
+pub fn read<'f>(
+    opcodes: &mut OpcodeSet<'f>,
+    curves: &'f BTreeMap<u16, Curve>,
+    tables: &mut Tables,
+    region: &mut Region,
+) {
+    let mut qualifiers = Qualifiers::new(opcodes, curves);
+    let (envelopes, flex): (_, Vec<_>) =
+        numbered::envelopes(opcodes, &mut qualifiers, tables).into_iter().unzip();
+    let variables = numbered::variables(opcodes, &mut qualifiers, tables).into_iter();
+    let variables = variables.map(|(number, variable)| (number, tables.variable(variable))).collect();
+    region.flex_envelopes = tables.envelopes(flex);
+    let (values, routes, generator_routes) = Default::default();
+    let mut builder =
+        ModulationBuilder { tables, qualifiers, envelopes, variables, values, routes, generator_routes };
+    builder.read(opcodes, region);
+    builder.qualifiers.take_used(opcodes);
+    (region.values, region.routes) = (builder.values, builder.tables.routes(builder.routes));
 }
 
 fn filter_kind(opcode: &Opcode) -> Option<(FilterType, u8)> {
@@ -65,12 +90,15 @@ fn filter_kind(opcode: &Opcode) -> Option<(FilterType, u8)> {
     Some((response, poles.clamp(1, 6) as u8))
 }
 
-impl ModulationBuilder<'_> {
-    pub fn read(&mut self, opcodes: &mut OpcodeSet, region: &mut Region) {
+impl ModulationBuilder<'_, '_> {
+    fn read(&mut self, opcodes: &mut OpcodeSet, region: &mut Region) {
+        // A flex envelope of the amplitude takes the usual one's place, whose opcodes are then listed as ignored.
+        let has_ampeg = !region.flex_envelopes.iter().any(|envelope| envelope.is_amplitude);
+        let applies = |pattern: &str| has_ampeg || !pattern.starts_with("ampeg_");
         self.filters(opcodes, region);
         self.crossfades(opcodes);
         for (pattern, numbers, default_value) in DEFAULTS {
-            let stated = opcodes.take_numbered(pattern, numbers);
+            let stated = applies(pattern).then(|| opcodes.take_numbered(pattern, numbers)).flatten();
             let value = opcodes.read(stated, Opcode::number).map_or(default_value, |value| value as f32);
             self.values
                 .extend(mapping(pattern, numbers).map(|mapping| (mapping.target, mapping.scale * value)));
@@ -81,20 +109,15 @@ impl ModulationBuilder<'_> {
         if let Some(db) = opcodes.number("rt_decay") {
             self.routes.push(Route::new(Target::Volume, -db, (Source::Held, None), None));
         }
-        let points: BTreeMap<_, _> =
-            opcodes.take_each("amp_velcurve_#").into_iter().filter(|point| point.0 < 128).collect();
+        let points =
+            BTreeMap::from_iter(opcodes.take_each("amp_velcurve_#", |step| (step < 128).then_some(step)));
         region.velocity_curve = (!points.is_empty()).then(|| self.tables.curve(curve_through(points)));
         region.has_live_envelopes = opcodes.number("ampeg_dynamic").is_some_and(|on| on != 0.0);
         region.lfos[3..].fill(LfoShape::Triangle);
-
-        // First collect the opcodes that qualify other opcodes.
-        let mut qualifiers = Vec::new();
-        opcodes.take_if(|opcode| {
-            let qualifies = ["_curvecc#", "_keycenter"].iter().any(|ending| opcode.pattern.ends_with(ending));
-            qualifiers.extend(qualifies.then_some(opcode));
-            qualifies
-        });
-        opcodes.take_if(|opcode| self.quantity(opcode, &qualifiers, region).is_some());
+        if opcodes.choice("phase", &[("normal", false), ("invert", true)]) == Some(true) {
+            self.values.push((Target::Gain, -1.0));
+        }
+        opcodes.take_if(|opcode| applies(&opcode.pattern) && self.quantity(opcode, region).is_some());
         self.values.retain(|&(target, value)| value != 0.0 || target == Target::Gain);
     }
 
@@ -128,93 +151,74 @@ impl ModulationBuilder<'_> {
             let keys = [0, 1].map(|side| opcodes.key(names[side]).map(|key| key as f32));
             let mut fades = vec![(Source::Key, keys, by_key)];
             fades.push((Source::Velocity, [2, 3].map(|side| opcodes.number(names[side])), by_velocity));
-            let mut controllers = BTreeMap::<u16, [Option<f32>; 2]>::new();
+            let mut controllers = BTreeMap::new();
             for side in 0..2 {
-                for (number, value) in opcodes.take_each(names[4 + side]) {
-                    controllers.entry(number).or_default()[side] = Some(value);
+                for ((number, source), value) in
+                    opcodes.take_each(names[4 + side], |number| Some((number, source(number)?)))
+                {
+                    controllers.entry(number).or_insert((source, [None; 2], by_controller)).1[side] =
+                        Some(value);
                 }
             }
-            fades.extend(
-                controllers
-                    .into_iter()
-                    .filter_map(|(number, ends)| Some((source(number)?, ends, by_controller))),
-            );
+            fades.extend(controllers.into_values());
             for (source, ends, power) in fades.into_iter().filter(|fade| fade.1 != [None; 2]) {
-                let [low, high] = ends.map(|end| end.unwrap_or(if falls { 127.0 } else { 0.0 }));
-                let gain = |step: f32| {
-                    let inside = if falls { high - step } else { step - low };
-                    let share = if high > low { inside / (high - low) } else { f32::from(inside >= 0.0) };
-                    share.clamp(0.0, 1.0).powf(power)
-                };
-                let curve = self.tables.curve(curve_of(gain));
-                self.routes.push(Route::new(Target::Gain, 1.0, (source, Some(curve)), None));
+                let ends = ends.map(|end| end.unwrap_or(if falls { 127.0 } else { 0.0 }));
+                self.routes.push(self.tables.crossfade(source, ends, falls, power));
             }
         }
     }
 
-    /// One of the file's curves, or of the seven that SFZ has built in.
-    fn curve(&mut self, number: u16) -> Option<u16> {
-        let bipolar = |x: f32| (2.0 * x - 1.0) * f32::from((x - 0.5).abs() > 0.5 / 127.0 + 1e-6);
-        let built_in: [&dyn Fn(f32) -> f32; 6] =
-            [&bipolar, &|x| 1.0 - x, &|x| -bipolar(x), &|x| x * x, &f32::sqrt, &|x| (1.0 - x).sqrt()];
-        let built_in = usize::from(number).checked_sub(1).and_then(|number| built_in.get(number));
-        let curve = self
-            .curves
-            .get(&number)
-            .copied()
-            .or_else(|| built_in.map(|shape| curve_of(|step| shape(step / 127.0))));
-        curve.map(|curve| self.tables.curve(curve))
-    }
-
-    fn add(&mut self, mapping: TargetMapping, value: f32, input: Input) {
+    /// Returns `None` if the player would not act on it.
+    fn add(&mut self, mapping: TargetMapping, value: f32, input: Input) -> Option<()> {
+        let mover = match mapping.mover {
+            Some(ModGenerator::Flex(number)) => Some(ModGenerator::Flex(
+                self.envelopes.iter().position(|&own| own == u16::from(number))? as u8,
+            )),
+            mover => mover,
+        };
         let amount = mapping.scale * value;
-        if (input.0, mapping.mover) == (Source::One, None) {
+        if (input.0, mover) == (Source::One, None) {
             self.values.push((mapping.target, amount));
         } else if amount != 0.0 || mapping.target == Target::Gain {
-            self.routes.push(Route::new(mapping.target, amount, input, mapping.mover));
+            self.generator_routes += usize::from(mover.is_some());
+            if mover.is_some() && (!mapping.target.is_live() || self.generator_routes > MAX_GENERATOR_ROUTES)
+            {
+                return None;
+            }
+            self.routes.push(Route::new(mapping.target, amount, input, mover));
         }
+        Some(())
     }
 
     /// Applies one opcode, or returns `None` if it is not supported.
-    fn quantity(&mut self, opcode: &Opcode, qualifiers: &[&Opcode], region: &mut Region) -> Option<()> {
-        let (pattern, numbers) = (&opcode.pattern[..], &opcode.numbers[..]);
-        let qualifier = |stem: &str, ending: &str| {
-            let is_its = |other: &&&Opcode| {
-                other.numbers == numbers && other.pattern.strip_suffix(ending) == Some(stem)
-            };
-            qualifiers.iter().find(is_its)
-        };
-        let value = opcode.number()? as f32;
+    fn quantity(&mut self, opcode: &Opcode, region: &mut Region) -> Option<()> {
+        let (pattern, numbers, value) = (&opcode.pattern[..], &opcode.numbers[..], opcode.number()? as f32);
         if let Some(mapping) = mapping(pattern, numbers) {
-            self.add(mapping, value, Input::default());
-            return Some(());
+            return self.add(mapping, value, Input::default());
+        }
+        if let Some(name) = pattern.strip_prefix("var#_") {
+            return self.add(mapping(name, &numbers[1..])?, value, (*self.variables.get(&numbers[0])?, None));
         }
         match pattern.rsplit_once('_')? {
             (stem, "oncc#") => {
-                let (&controller, own) = numbers.split_last()?;
-                let curve =
-                    qualifier(stem, "_curvecc#").and_then(|curve| curve.number()).map(|curve| curve as u16);
-                let curve = curve.or(BIPOLAR.contains(&controller).then_some(1));
-                let (mapping, source) = (mapping(stem, own)?, source(controller)?);
-                let curve = curve.and_then(|curve| self.curve(curve));
-                self.add(mapping, value, (source, curve));
+                let mapping = mapping(stem, numbers.split_last()?.1)?;
+                let input = self.qualifiers.input(opcode, stem, self.tables)?;
+                self.add(mapping, value, input)
             }
-            // Controllers are always smoothed.
-            (_, "smoothcc#") => {}
             (owner, "veltrack") => self.add(tracked(owner, numbers)?, value, (Source::Velocity, None)),
             (owner, "random") => self.add(tracked(owner, numbers)?, value, (Source::Random, None)),
             (owner, "keytrack") => {
-                let (mapping, centre) =
-                    (tracked(owner, numbers)?, qualifier(owner, "_keycenter").and_then(|key| key.key()));
-                self.add(mapping, 127.0 * value, (Source::Key, None));
-                self.add(mapping, -value * centre.unwrap_or(60) as f32, Input::default());
+                let mapping = tracked(owner, numbers)?;
+                let centre = self.qualifiers.read(opcode, [owner, "_keycenter"], Opcode::key);
+                self.add(mapping, 127.0 * value, (Source::Key, None))?;
+                self.add(mapping, -value * centre.unwrap_or(60) as f32, Input::default())
             }
             ("lfo#", "wave") => {
                 let wave = WAVES.iter().find(|wave| Some(wave.0) == opcode.number())?.1;
                 region.lfos[usize::from(numbered_lfo(numbers[0])?)] = wave;
+                Some(())
             }
-            _ => return None,
+            _ => None,
         }
-        Some(())
     }
 }

@@ -14,7 +14,7 @@ pub struct Opcode {
 
 /// Endings and whole names that SFZ's versions spell in several ways.
 const ENDINGS: [(&str, &str); 2] = [("chanaft", "_oncc129"), ("polyaft", "_oncc130")];
-const SYNONYMS: [(&str, &str); 12] = [
+const SYNONYMS: [(&str, &str); 14] = [
     ("loopmode", "loop_mode"),
     ("loopstart", "loop_start"),
     ("loopend", "loop_end"),
@@ -24,6 +24,8 @@ const SYNONYMS: [(&str, &str); 12] = [
     ("offmode", "off_mode"),
     ("bendup", "bend_up"),
     ("benddown", "bend_down"),
+    ("bendstep", "bend_step"),
+    ("rtdecay", "rt_decay"),
     ("polyphony_group", "group"),
     ("pitch", "tune"),
     ("gain", "volume"),

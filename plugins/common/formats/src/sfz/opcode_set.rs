@@ -1,4 +1,7 @@
 //! The opcodes that apply to one region. Each is removed as it is handled, so those that remain were ignored.
+//!
+//! The list of ignored opcodes is complete only if nothing is taken and then dropped. So an opcode is taken together with the test of
+//! whether it can be played, and the results are `#[must_use]`.
 
 use std::collections::BTreeMap;
 
@@ -29,26 +32,31 @@ impl<'a> OpcodeSet<'a> {
         Self { opcodes, unread: Vec::new(), key_offset }
     }
 
+    #[must_use]
     pub fn take(&mut self, pattern: &'a str) -> Option<&'a Opcode> {
         self.take_numbered(pattern, &[])
     }
 
+    #[must_use]
     pub fn take_numbered(&mut self, pattern: &'a str, numbers: &'a [u16]) -> Option<&'a Opcode> {
         self.opcodes.remove(&(pattern, numbers))
     }
 
     /// Removes an opcode only if it has this value, and returns true if it did.
+    #[must_use]
     pub fn take_word(&mut self, pattern: &'a str, word: &str) -> bool {
         self.opcodes.get(&(pattern, &[])).is_some_and(|opcode| opcode.is(word))
             && self.take(pattern).is_some()
     }
 
-    /// Removes every opcode of this pattern that has a numeric value. Returns the last number in each one's name, with
-    /// its value.
-    pub fn take_each(&mut self, pattern: &'a str) -> Vec<(u16, f32)> {
+    /// Removes every opcode of this pattern that has a numeric value, and whose last number `interpret` understands. Returns
+    /// what it has made of each number, with the value.
+    #[must_use]
+    pub fn take_each<T>(&mut self, pattern: &'a str, interpret: impl Fn(u16) -> Option<T>) -> Vec<(T, f32)> {
         let found = self.opcodes.range((pattern, &[][..])..).take_while(|(name, _)| name.0 == pattern);
-        let read =
-            |(&name, opcode): (&Name<'a>, &&Opcode)| Some((name, *name.1.last()?, opcode.number()? as f32));
+        let read = |(&name, opcode): (&Name<'a>, &&Opcode)| {
+            Some((name, interpret(*name.1.last()?)?, opcode.number()? as f32))
+        };
         let found: Vec<_> = found.filter_map(read).collect();
         found
             .into_iter()
@@ -56,11 +64,17 @@ impl<'a> OpcodeSet<'a> {
             .collect()
     }
 
+    /// The opcodes that remain, in the order of their patterns.
+    pub fn remaining(&self) -> impl Iterator<Item = &'a Opcode> {
+        self.opcodes.values().copied()
+    }
+
     /// Removes every opcode for which `understands` returns true.
     pub fn take_if(&mut self, mut understands: impl FnMut(&'a Opcode) -> bool) {
         self.opcodes.retain(|_, opcode| !understands(opcode));
     }
 
+    #[must_use]
     pub fn read<T>(
         &mut self,
         opcode: Option<&'a Opcode>,
@@ -71,24 +85,29 @@ impl<'a> OpcodeSet<'a> {
         value
     }
 
+    #[must_use]
     pub fn value<T>(&mut self, pattern: &'a str, read: impl FnOnce(&Opcode) -> Option<T>) -> Option<T> {
         let opcode = self.take(pattern);
         self.read(opcode, read)
     }
 
+    #[must_use]
     pub fn number(&mut self, pattern: &'a str) -> Option<f32> {
         self.value(pattern, Opcode::number).map(|number| number as f32)
     }
 
+    #[must_use]
     pub fn whole(&mut self, pattern: &'a str) -> Option<i64> {
         self.value(pattern, Opcode::number).map(|number| number as i64)
     }
 
     /// Removes an opcode and reads it as a key. −1 means no key.
+    #[must_use]
     pub fn key(&mut self, pattern: &'a str) -> Option<i32> {
         self.value(pattern, Opcode::key).map(|key| if key < 0 { -1 } else { key.min(1000) + self.key_offset })
     }
 
+    #[must_use]
     pub fn choice<T: Copy>(&mut self, pattern: &'a str, choices: &[(&str, T)]) -> Option<T> {
         self.value(pattern, |opcode| choices.iter().find(|choice| opcode.is(choice.0)).map(|choice| choice.1))
     }

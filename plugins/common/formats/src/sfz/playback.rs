@@ -1,6 +1,6 @@
-//! Reads the opcodes that select a region's sample, its root key, its playback range and its loop.
+//! Reads the opcodes that select a region's sample, its root key, its playback range, its loop and its bend range.
 
-use shared_dsp::multisample::{LoopMode, Region, Stage, Target};
+use shared_dsp::multisample::{LoopMode, Region};
 
 use super::document::Control;
 use super::lexer::forward_slashes;
@@ -34,19 +34,10 @@ pub fn read(opcodes: &mut OpcodeSet, control: &Control, region: &mut Region) -> 
     region.crossfade_seconds = opcodes.number("loop_crossfade").unwrap_or(0.0);
     region.ping_pong = opcodes.choice("loop_type", &[("forward", false), ("alternate", true)]) == Some(true);
     region.reverse = opcodes.choice("direction", &[("forward", false), ("reverse", true)]) == Some(true);
+    region.bend_cents = ["bend_up", "bend_down"].map(|name| opcodes.number(name));
+    let step = opcodes.number("bend_step");
+    // A step of one cent is the default, and means none.
+    region.bend_step_cents = ["bend_stepup", "bend_stepdown"]
+        .map(|name| opcodes.number(name).or(step).filter(|&cents| cents > 1.0).unwrap_or(0.0));
     name.map(|name| if name.starts_with('*') { name } else { format!("{}{name}", control.default_path) })
-}
-
-/// Adapts a region to a built-in generator. A generator plays each key's own pitch unless it is noise, and never ends
-/// unless it is a one-shot.
-pub fn fit_to_generator(name: &str, region: &mut Region) {
-    (region.root, region.start, region.end, region.loop_span, region.repeats) = Default::default();
-    if name.to_ascii_lowercase().ends_with("noise") {
-        region.values.retain(|value| value.0 != Target::KeyTrack);
-        region.values.push((Target::KeyTrack, -100.0));
-    }
-    if region.looping == LoopMode::OneShot {
-        region.values.retain(|value| value.0 != Target::Envelope(0, Stage::Sustain));
-    }
-    region.looping = LoopMode::Continuous;
 }

@@ -26,7 +26,7 @@ fn from_zero(number: Option<&u16>, count: usize) -> Option<u8> {
     number.filter(|&&number| (1..=count).contains(&number.into())).map(|number| (number - 1) as u8)
 }
 
-/// The targets that an LFO can modulate, each with its unit factor.
+/// The targets that a numbered LFO or envelope can modulate, each with its unit factor.
 fn quantity(name: &str, numbers: &[u16]) -> Option<(Target, f32)> {
     let (filter, band) = (from_zero(numbers.first(), FILTERS), from_zero(numbers.first(), BANDS));
     Some(match name {
@@ -73,16 +73,26 @@ fn of_envelope(envelope: u8, name: &str) -> Option<(Target, f32)> {
         .map(|&(_, stage, scale)| (Target::Envelope(envelope, stage), scale))
 }
 
-/// Maps an opcode to its target. `name` is the opcode's pattern, without any ending that names a controller.
+/// Maps an opcode to its target. `name` is the opcode's pattern, without any ending that names a controller. A
+/// flex envelope is given by its number in the file.
 pub fn mapping(name: &str, numbers: &[u16]) -> Option<TargetMapping> {
     let unmodulated = |(target, scale)| TargetMapping { target, scale, mover: None };
+    let modulated = |mover, name| {
+        let found = match name {
+            "freq_lfo#" => (Target::LfoRate(numbered_lfo(*numbers.get(1)?)?), 1.0),
+            _ => quantity(name, &numbers[1..])?,
+        };
+        Some(TargetMapping { mover: Some(mover), ..unmodulated(found) })
+    };
     if let Some(name) = name.strip_prefix("lfo#_") {
         let lfo = numbered_lfo(*numbers.first()?)?;
-        let depth = || {
-            quantity(name, &numbers[1..])
-                .map(|found| TargetMapping { mover: Some(ModGenerator::Lfo(lfo)), ..unmodulated(found) })
-        };
-        return of_lfo(lfo, name).map(|target| unmodulated((target, 1.0))).or_else(depth);
+        let own = of_lfo(lfo, name).map(|target| unmodulated((target, 1.0)));
+        return own.or_else(|| modulated(ModGenerator::Lfo(lfo), name));
+    }
+    if let Some(name) = name.strip_prefix("eg#_") {
+        let mover = ModGenerator::Flex(u8::try_from(*numbers.first()?).ok()?);
+        let amplitude = TargetMapping { target: Target::Gain, scale: PERCENT, mover: Some(mover) };
+        return if name == "amplitude" { Some(amplitude) } else { modulated(mover, name) };
     }
     for ((owner, target), number) in OWNERS.into_iter().zip(MOVED).zip(0..) {
         let depth = |mover| Some(TargetMapping { target, scale: 1.0, mover: Some(mover) });

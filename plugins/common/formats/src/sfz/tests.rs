@@ -142,3 +142,56 @@ fn text_that_loops_or_multiplies_is_refused_with_the_cause() {
         assert!(error.contains(cause), "{error}");
     }
 }
+
+/// The opcodes of a text that are neither listed as ignored nor have any effect on what is read, with their numbers as `N`. The
+/// second set holds all the others. An opcode has an effect if another value, or its absence, gives another result.
+fn idle_and_accounted_for(text: &str) -> [BTreeSet<String>; 2] {
+    let (mut sets, Ok(original)) = (<[BTreeSet<String>; 2]>::default(), with_files(text, &[])) else {
+        return Default::default();
+    };
+    let lines = text.lines().map(|line| line.split("//").next().unwrap());
+    let words = BTreeSet::from_iter(lines.flat_map(|line| line.split([' ', '\t', '>'])));
+    for (name, value) in words.into_iter().filter_map(|word| word.split_once('=')) {
+        let others = ["0", "1", "3", "70", "-5", "on", "off", "first"].map(|other| format!("{name}={other}"));
+        let is_listed = original.ignored.iter().any(|listed| listed.split('=').next() == Some(name));
+        let acts = || {
+            others.into_iter().chain([String::new()]).any(|other| {
+                // A value that cannot be read is listed, which says nothing about this one.
+                with_files(&text.replace(&format!("{name}={value}"), &other), &[]).is_ok_and(|changed| {
+                    Description { ignored: original.ignored.clone(), ..changed } != original
+                })
+            })
+        };
+        let parts = name.split(|letter: char| letter.is_ascii_digit()).filter(|part| !part.is_empty());
+        sets[usize::from(is_listed || LABELS.contains(&name) || acts())]
+            .insert(Vec::from_iter(parts).join("N"));
+    }
+    sets
+}
+
+#[test]
+fn an_opcode_either_acts_or_is_listed() {
+    let opcodes = "phase=0.2 oscillator=on oscillator_multi=3 oscillator_detune=9 oscillator_mode=2 bend_up=70 bend_step=5
+        bend_smooth=9 eg1_level1=1 eg1_time1=1 eg1_pitch=5 eg1_loop=1 eg2_shape1=3 var01_oncc1=1 var01_cutoff=9 var02_mod=mult
+        cutoff=90 cutoff_smoothcc1=5 cutoff_stepcc1=5 lfo1_freq=1 lfo1_pitch=3 lfo1_wave=12 lfo1_count=2 lfo9_freq=1 locc131=3
+        on_locc200=1 locc999=1 hint_ram_based=1 sw_vel=previous polyphony=2 xfin_locc140=1 sustain_lo=9 effect1=5 lobpm=60";
+    let [idle, others] = idle_and_accounted_for(&format!("<region> sample=a.wav {opcodes}"));
+    assert!(idle.is_empty() && others.len() > 30, "{idle:?}");
+}
+
+#[test]
+#[ignore = "needs QUARTET_SFZ_FILES, a text file that lists SFZ files"]
+fn each_opcode_of_the_listed_files_either_acts_or_is_listed() {
+    let list = std::fs::read_to_string(std::env::var_os("QUARTET_SFZ_FILES").unwrap()).unwrap();
+    let (mut idle, mut others) = (BTreeMap::new(), BTreeSet::new());
+    for path in list.lines() {
+        let [own_idle, own_others] =
+            idle_and_accounted_for(&String::from_utf8_lossy(&std::fs::read(path).unwrap()));
+        idle.extend(own_idle.into_iter().map(|name| (name, path)));
+        others.extend(own_others);
+    }
+    // In one file an opcode may be overridden, or lack what it would act on, as a resonance lacks a cutoff.
+    println!("{} kinds of opcode. Idle in some file: {idle:#?}", others.len());
+    idle.retain(|name, _| !others.contains(name));
+    assert!(idle.is_empty(), "{idle:#?}");
+}

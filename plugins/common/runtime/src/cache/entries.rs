@@ -71,12 +71,19 @@ pub fn find<T: Any + Send + Sync>(key: Key) -> Option<Arc<T>> {
 /// Returns the cache's value, which is an earlier one if another thread has made the same meanwhile.
 pub fn insert<T: Any + Send + Sync>(key: Key, value: Arc<T>, retention: Retention) -> Arc<T> {
     find(key).unwrap_or_else(|| {
-        let mut cache = lock(&CACHE);
-        cache.clock += 1;
-        let entry = Entry { value: value.clone(), retention, last_used: cache.clock };
-        cache.entries.insert((TypeId::of::<T>(), key), entry);
+        replace(key, value.clone(), retention);
         value
     })
+}
+
+/// Like [`insert`], but the new value takes an earlier one's place.
+pub fn replace<T: Any + Send + Sync>(key: Key, value: Arc<T>, retention: Retention) {
+    let mut cache = lock(&CACHE);
+    cache.clock += 1;
+    let entry = Entry { value, retention, last_used: cache.clock };
+    let earlier = cache.entries.insert((TypeId::of::<T>(), key), entry);
+    drop(cache);
+    drop(earlier);
 }
 
 /// The key under which this very value is cached.

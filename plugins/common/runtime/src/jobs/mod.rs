@@ -8,7 +8,9 @@ mod job;
 mod parallel;
 mod pin;
 mod queue;
+mod streaming;
 
 pub use job::{Job, Progress};
 pub use parallel::run_in_parallel;
 pub use queue::{JobQueue, Lane};
+pub use streaming::Streamer;

@@ -10,7 +10,7 @@ use crate::fault::{self, Panic, lock};
 
 const MAX_LONG_JOBS: usize = 4;
 /// How long removing a plugin waits for its jobs.
-const SHUTDOWN_TIMEOUT: Duration = Duration::from_millis(250);
+pub(super) const SHUTDOWN_TIMEOUT: Duration = Duration::from_millis(250);
 /// A waiting job looks this often whether it, or a job before it, has been cancelled or has timed out.
 const RECHECK_PERIOD: Duration = Duration::from_millis(20);
 

@@ -96,10 +96,40 @@ impl<E: Engine> Engine for Arpeggiated<E> {
     }
 
     fn event(&mut self, event: Event) {
-        match &mut self.arpeggiator {
-            Some(arpeggiator) => arpeggiator.event(event, &mut |event| self.engine.event(event)),
-            None => self.engine.event(event),
+        let Some(arpeggiator) = &mut self.arpeggiator else { return self.engine.event(event) };
+        match event {
+            Event::NoteOn { note, .. } if self.engine.is_control_key(note.key) => self.engine.event(event),
+            // The key may have been an ordinary one when it went down, so the arpeggiator must hear of its release too.
+            Event::NoteOff { target, .. }
+                if target.key.is_some_and(|key| self.engine.is_control_key(key)) =>
+            {
+                let mut is_passed = false;
+                arpeggiator.event(event, &mut |sent| {
+                    is_passed |= sent == event;
+                    self.engine.event(sent);
+                });
+                if !is_passed {
+                    self.engine.event(event);
+                }
+            }
+            _ => arpeggiator.event(event, &mut |event| self.engine.event(event)),
         }
+    }
+
+    fn is_control_key(&self, key: u8) -> bool {
+        self.engine.is_control_key(key)
+    }
+
+    fn obey_program_changes(&mut self, obeys: bool) {
+        self.engine.obey_program_changes(obeys);
+    }
+
+    fn take_program_change(&mut self, channel: u8, program: u8) -> bool {
+        self.engine.take_program_change(channel, program)
+    }
+
+    fn set_offline(&mut self, is_offline: bool) {
+        self.engine.set_offline(is_offline);
     }
 
     /// The gap between two arpeggiator steps does not count as silence.

@@ -22,8 +22,8 @@ pub enum HostEvent {
     /// The playing song's position in samples. It comes before the transport that it belongs to.
     SongPosition(i64),
     Transport(Transport, Meter),
-    /// A program change, from 0 to 127.
-    Program(u8),
+    /// A program change from 0 to 127, after its MIDI channel. It has none if it was picked from the host's list of presets.
+    Program(Option<u8>, u8),
     Event(Event),
 }
 
@@ -38,7 +38,7 @@ impl HostEvent {
             | Self::SongPosition(_)
             | Self::Transport(..) => 0,
             Self::Event(Event::Control { number: cc::BANK | cc::BANK_FINE, .. }) => 1,
-            Self::Program(_) => 2,
+            Self::Program(..) => 2,
             Self::Event(_) => 3,
         }
     }
@@ -53,7 +53,7 @@ impl HostEvent {
             Self::NoteModulation(..)
             | Self::SongPosition(_)
             | Self::Transport(..)
-            | Self::Program(_)
+            | Self::Program(..)
             | Self::Event(_) => {}
         }
     }

@@ -14,6 +14,8 @@ pub(super) struct Faders {
     ramps: [[Ramp; FADERS.len()]; INTERNAL_CHANNEL as usize],
     /// A bit for each channel that may have a ramp in progress.
     moving: u32,
+    /// For each controller, a bit for each channel on which it has been sent.
+    sent: [u16; FADERS.len()],
     glide_steps: usize,
 }
 
@@ -22,6 +24,7 @@ impl Faders {
         Self {
             ramps: [FADERS.map(|(_, rest)| Ramp::new(rest)); _],
             moving: 0,
+            sent: [0; _],
             glide_steps: (GLIDE_SECONDS * rate / CONTROL_PERIOD as f32).ceil() as usize,
         }
     }
@@ -34,10 +37,13 @@ impl Faders {
     /// applies at once and the event for the engine is returned.
     pub fn aim(&mut self, channel: u8, number: u8, value: Option<f32>, jump: bool) -> Option<Event> {
         let fader = FADERS.iter().position(|fader| fader.0 == number)?;
-        let (ramp, value) =
-            (&mut self.ramps.get_mut(usize::from(channel))?[fader], value.unwrap_or(FADERS[fader].1));
+        let ramp = &mut self.ramps.get_mut(usize::from(channel))?[fader];
+        let is_first = value.is_some() && self.sent[fader] >> channel & 1 == 0;
+        self.sent[fader] |= u16::from(is_first) << channel;
+        let value = value.unwrap_or(FADERS[fader].1);
         if ramp.rests_at(value) {
-            return None;
+            // A sample library's own value may differ from the neutral one, so it must hear the first message.
+            return is_first.then_some(Event::Control { channel, number, value });
         }
         ramp.ramp_to(value, if jump { 0 } else { self.glide_steps });
         self.moving |= 1 << channel;

@@ -154,6 +154,7 @@ impl<P: Product> Runner<P> {
         editor: &mut AudioEnd<P>,
     ) {
         (self.due.changes, self.due.messages, self.is_offline) = (true, true, block.is_offline);
+        self.engine.set_offline(block.is_offline);
         let mut done = 0;
         for (at, event) in events {
             done = self.play(block, done..at.min(block.frames), editor);
@@ -175,13 +176,15 @@ impl<P: Product> Runner<P> {
                         self.now,
                     );
                 }
-                HostEvent::Program(program) => {
+                HostEvent::Program(channel, program) => {
                     // If a control tick is due on this sample, it must run after the program change.
                     let tick = std::mem::take(&mut self.due.tick);
                     self.catch_up(editor);
                     self.due.tick = tick;
-                    self.programs.choose(program, &self.saved);
-                    self.replace_sound(false);
+                    if !channel.is_some_and(|channel| self.engine.take_program_change(channel, program)) {
+                        self.programs.choose(program, &self.saved);
+                        self.replace_sound(false);
+                    }
                     self.delay(Delayed::Program(program));
                 }
                 HostEvent::SongPosition(position) => self.align_with_song(position, editor),
@@ -448,6 +451,7 @@ impl<P: Product> Runner<P> {
         self.tail = None;
         if self.common.replace(common) != Some(common) || jump {
             self.programs.switch(common.program_change, &self.saved);
+            self.engine.obey_program_changes(common.program_change);
             self.events.obey_faders(common.midi_mix, &mut self.engine);
             self.events.centre_slide(common.centred_slide, &mut self.engine);
             self.tuner.configure(common, &mut self.engine);

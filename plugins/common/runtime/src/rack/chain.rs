@@ -85,6 +85,13 @@ impl Rack {
         }
     }
 
+    /// Sets the effect with this index in the layout, for a rack whose settings do not come from parameters.
+    pub fn set(&mut self, index: usize, settings: Option<EffectSettings>, jump: bool) {
+        let (unit, own) = &mut self.units[index];
+        *own = settings;
+        unit.set(settings, self.bpm, jump);
+    }
+
     #[inline]
     pub fn set_tempo(&mut self, bpm: f64) {
         if std::mem::replace(&mut self.bpm, bpm) != bpm {

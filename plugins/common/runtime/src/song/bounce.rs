@@ -56,7 +56,11 @@ pub fn bounce<P: Composer>(
         let output =
             Bus::Stereo(block.each_mut().map(|side| Cell::from_mut(&mut side[..]).as_slice_of_cells()));
         let events = [(0, HostEvent::Transport(transport, saved.params.meter()))].into_iter();
-        runner.process(Block { frames: CONTROL_PERIOD, output, ..Block::default() }, events, &mut audio_end);
+        runner.process(
+            Block { frames: CONTROL_PERIOD, output, is_offline: true, ..Block::default() },
+            events,
+            &mut audio_end,
+        );
         // The guard has reset the engine, so the rest would be silence.
         if saved.guards.count(Guard::NonFinite) > 0 {
             return Err(format!("its sound broke down after {:.1} s", start as f32 / rate));

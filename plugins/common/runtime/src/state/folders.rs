@@ -1,10 +1,57 @@
-//! Recursive folder traversal, and the order in which files are listed.
+//! Recursive folder traversal, the order in which files are listed, and the folders in which moved files are looked for.
 
 use std::collections::{HashSet, VecDeque};
 use std::fs::{DirEntry, ReadDir};
 use std::path::{Path, PathBuf};
+use std::sync::Mutex;
 
-use super::files::file_name;
+use super::files::{decode_text, file_name, read_at_most, write_atomically};
+use crate::fault::lock;
+
+const MAX_PROJECT_PLACES: usize = 16;
+const MAX_LIST_BYTES: u64 = 1 << 20;
+
+/// What hosts have said about where their projects are, the latest first.
+static PROJECT_PLACES: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+/// Remembers a file or a folder that is in the host's project.
+pub fn note_project_place(place: PathBuf) {
+    let mut places = lock(&PROJECT_PLACES);
+    places.retain(|known| *known != place);
+    places.insert(0, place);
+    places.truncate(MAX_PROJECT_PLACES);
+}
+
+pub fn project_places() -> Vec<PathBuf> {
+    lock(&PROJECT_PLACES).clone()
+}
+
+/// The folders in which the user keeps libraries. They are listed, one on each line, in a text file in the plugin's folder.
+#[derive(Clone)]
+pub struct LibraryFolders(PathBuf);
+
+impl LibraryFolders {
+    pub fn new(own_folder: &Path) -> Self {
+        Self(own_folder.join("library-folders.txt"))
+    }
+
+    pub fn read(&self) -> Vec<PathBuf> {
+        let bytes = read_at_most(&self.0, MAX_LIST_BYTES).unwrap_or_default();
+        let text = decode_text(&bytes).unwrap_or_default();
+        let lines = text.split(['\r', '\n']).map(|line| line.trim().trim_matches('"'));
+        lines.filter(|line| !line.is_empty()).map(PathBuf::from).collect()
+    }
+
+    /// Adds a folder, or removes it if it is there. Returns the new list.
+    pub fn toggle(&self, folder: PathBuf) -> std::io::Result<Vec<PathBuf>> {
+        let mut folders = self.read();
+        if folders.extract_if(.., |known| *known == folder).count() == 0 {
+            folders.push(folder);
+        }
+        let text: String = folders.iter().map(|folder| format!("{}\n", folder.display())).collect();
+        write_atomically(&self.0, text.as_bytes(), true).map(|()| folders)
+    }
+}
 
 /// A walk ends after this many entries, so that a whole disk, chosen by mistake, takes only seconds.
 pub(crate) const MAX_ENTRIES: usize = 200_000;

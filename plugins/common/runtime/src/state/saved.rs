@@ -10,10 +10,10 @@ use super::mapping::Learning;
 use super::programs::Programs;
 use super::settings::MAX_PARAMS;
 use super::setup::{Setup, SetupStore};
-use super::store::Contents;
+use super::store::{Contents, Scope};
 use super::text::{Quoted, StateText};
 use super::zoom::Zoom;
-use super::{Patch, Store, default_midi_map, files, settings};
+use super::{Patch, Store, default_midi_map, files, folders, settings};
 use crate::cache::{self, CacheUser};
 use crate::fault::{Fault, Work};
 use crate::guards::Guards;
@@ -62,7 +62,7 @@ impl<P: Product> Saved<P> {
             told.request_repaint();
         });
         Self {
-            setup: SetupStore::new(specs, P::LOCKED),
+            setup: SetupStore::new(specs, [P::LOCKED, P::OWN_PARAMS]),
             params: ParamTable::new(specs),
             registry: super::registry::<P>(),
             store,
@@ -190,6 +190,19 @@ impl<P: Product> Saved<P> {
         });
     }
 
+    /// The host has named a file or a folder of its project. Files that the sound lacks are looked for around it.
+    pub fn note_project_place(&self, place: PathBuf) {
+        folders::note_project_place(place);
+        let (store, lacks) = (&self.store, || self.store.lock().data.as_deref().and_then(P::lacking));
+        if let Some(sentence) = lacks()
+            && store.replace(store.loads(), Scope::Edit, Arc::clone, |_, _| {}).is_ok()
+            && lacks().is_none()
+            && store.notice().is_some_and(|notice| notice.text == sentence)
+        {
+            store.set_notice(None);
+        }
+    }
+
     /// Whether replaced data may be waiting to be freed. Lock-free.
     pub(crate) fn has_retired(&self) -> bool {
         self.store.handover.has_retired() || self.setup.handover.has_retired()
@@ -207,7 +220,10 @@ impl<P: Product> Saved<P> {
     pub fn text(&self) -> StateText {
         self.store.guard(Work::Background, || self.service());
         let (document, mut quoted, origin, kept, values) = {
-            let Contents { document, quoted, origin, kept, .. } = &*self.store.lock();
+            let Contents { document, quoted, origin, kept, .. } = &mut *self.store.lock();
+            if P::take_live_changes(document) {
+                *quoted = Quoted::default();
+            }
             (document.clone(), quoted.clone(), origin.clone(), kept.clone(), self.params.values())
         };
         if kept.contains_key(field::DOCUMENT) {

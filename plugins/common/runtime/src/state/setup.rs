@@ -34,12 +34,11 @@ pub struct PreparedSetup {
 
 impl Setup {
     /// Validates and prepares the set-up. The error text names the cause, and fits inside a sentence.
-    fn prepare(&self, specs: &[Spec], locked: &[Param]) -> Result<PreparedSetup, String> {
+    fn prepare(&self, specs: &[Spec], [locked, own]: [&[Param]; 2]) -> Result<PreparedSetup, String> {
         let is_locked = |spec: &Spec| {
-            self.locks
-                .get(&spec.id)
-                .copied()
-                .unwrap_or_else(|| locked.iter().any(|param| param.id() == spec.id))
+            let is_among = |params: &[Param]| params.iter().any(|param| param.id() == spec.id);
+            self.keeps_own && is_among(own)
+                || self.locks.get(&spec.id).copied().unwrap_or_else(|| is_among(locked))
         };
         let locked = specs.iter().map(is_locked).collect();
         Ok(PreparedSetup {
@@ -78,14 +77,14 @@ struct Present {
 /// Owns the project's set-up, and hands it to the audio thread.
 pub struct SetupStore {
     specs: &'static [Spec],
-    /// Unless the set-up says otherwise.
-    locked: &'static [Param],
+    /// Those that are locked unless the set-up says otherwise, and those that are locked while it keeps the user's own work.
+    locked: [&'static [Param]; 2],
     present: Mutex<Present>,
     pub handover: Handover<PreparedSetup>,
 }
 
 impl SetupStore {
-    pub fn new(specs: &'static [Spec], locked: &'static [Param]) -> Self {
+    pub fn new(specs: &'static [Spec], locked: [&'static [Param]; 2]) -> Self {
         let setup = Arc::<Setup>::default();
         let prepared = Arc::new(setup.prepare(specs, locked).expect("the default set-up is valid"));
         Self {

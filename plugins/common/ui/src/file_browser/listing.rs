@@ -9,7 +9,7 @@ use quartet_runtime::state::files::folded;
 use quartet_runtime::state::folders::{Walk, is_folder, is_hidden, order};
 
 /// A search ends with this many finds.
-const MAX_FINDS: usize = 2000;
+pub(super) const MAX_FINDS: usize = 2000;
 
 #[derive(Clone)]
 pub struct Entry {

@@ -2,6 +2,7 @@
 
 mod disk;
 mod drives;
+mod libraries;
 mod listing;
 mod pasted;
 
@@ -15,6 +16,7 @@ use super::layout::{cut_bottom, cut_left, cut_right, cut_top};
 use super::{FileKind, Gui, theme};
 pub use disk::Purpose;
 use disk::{Answer, Choice};
+use libraries::Libraries;
 use listing::{Entry, Listing};
 use quartet_runtime::jobs::{Job, Lane, Progress};
 use quartet_runtime::state::files::write_atomically;
@@ -49,6 +51,7 @@ pub struct FileBrowser {
     pub auditions: Option<bool>,
     /// The file that was last clicked or stepped to, until the caller takes it.
     pub pointed: Option<PathBuf>,
+    libraries: Option<Libraries>,
 }
 
 impl FileBrowser {
@@ -77,14 +80,20 @@ impl FileBrowser {
             replacing,
             auditions,
             pointed,
+            libraries: None,
         }
+    }
+
+    /// Lets the user add folders, and list the files of this kind in all of them.
+    pub fn offer_libraries(&mut self, own_folder: &Path, kind: FileKind) {
+        self.libraries = Some(Libraries::new(own_folder, kind));
     }
 
     /// Draws the dialog; call it every frame. Returns the chosen files once, and clears `slot` when the dialog closes.
     pub fn show(slot: &mut Option<Self>, gui: &mut Gui) -> Option<Vec<PathBuf>> {
         let (browser, mut cancelled) = (slot.as_mut()?, false);
         let mut chosen = browser.take_answer(gui);
-        let dismissed = gui.dialog(browser.title, vec2(640.0, 440.0), |gui, mut area| {
+        let dismissed = gui.dialog(browser.title, vec2(720.0, 440.0), |gui, mut area| {
             browser.places(gui, cut_top(&mut area, theme::ROW));
             let mut foot = cut_bottom(&mut area, theme::ROW);
             let stepped = browser.arrow_keys(gui);
@@ -99,6 +108,10 @@ impl FileBrowser {
                 && gui.toggle(cut_right(&mut foot, 80.0), verb, true, "");
             chosen = browser.folder_button(gui, &mut foot).or(chosen.take());
             cancelled = gui.button(cut_right(&mut foot, 80.0), "Cancel", "");
+            if let Some(libraries) = &mut browser.libraries {
+                let complaint = libraries.switch(gui, cut_left(&mut foot, 104.0), &browser.listing.folder);
+                browser.complaint = complaint.or(browser.complaint.take());
+            }
             let several = (browser.purpose == Purpose::OpenSeveral).then_some(SEVERAL);
             let colour = if browser.complaint.is_some() { theme::ERROR } else { theme::MUTED };
             gui.text(
@@ -221,6 +234,15 @@ impl FileBrowser {
             let listing = self.emptied();
             self.ask(gui, Some("the drives".into()), |_| Answer::Listed(listing.with_drives()));
         }
+        let help = "The libraries in the folders that you have added with Library folder.";
+        if let Some(libraries) =
+            self.libraries.as_ref().filter(|_| gui.button(cut_left(&mut bar, 72.0), "Libraries", help))
+        {
+            let (sender, finds) = mpsc::channel();
+            let list = libraries.lister(self.emptied(), move |entry| drop(sender.send(entry.clone())));
+            self.end_search();
+            self.begin_search(gui.jobs.submit(Lane::Quick, |progress| Answer::Listed(list(progress))), finds);
+        }
         let help = "Show every file, whatever its name ends in.";
         if gui.toggle(cut_right(&mut bar, 72.0), "All files", self.listing.kind.is_none(), help) {
             self.listing.kind = self.listing.kind.xor(Some(self.kind));
@@ -292,9 +314,13 @@ impl FileBrowser {
             let job = gui.jobs.submit(Lane::Quick, move |progress| {
                 Answer::Listed(listing.search(&text, progress, |entry| drop(sender.send(entry.clone()))))
             });
-            self.question = Some(Question { job, place: None, finds: Some(finds) });
-            (self.listing, self.complaint) = (Listing { is_search: true, ..self.emptied() }, None);
+            self.begin_search(job, finds);
         }
+    }
+
+    fn begin_search(&mut self, job: Job<Answer>, finds: mpsc::Receiver<Entry>) {
+        self.question = Some(Question { job, place: None, finds: Some(finds) });
+        (self.listing, self.complaint) = (Listing { is_search: true, ..self.emptied() }, None);
     }
 
     /// Draws the list of files. Returns whether one was double-clicked.

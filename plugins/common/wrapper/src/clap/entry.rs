@@ -11,6 +11,7 @@ use clap_sys::entry::clap_plugin_entry;
 use clap_sys::ext::audio_ports_activation::{
     CLAP_EXT_AUDIO_PORTS_ACTIVATION, CLAP_EXT_AUDIO_PORTS_ACTIVATION_COMPAT,
 };
+use clap_sys::ext::draft::resource_directory::CLAP_EXT_RESOURCE_DIRECTORY;
 use clap_sys::ext::gui::CLAP_EXT_GUI;
 use clap_sys::ext::latency::{CLAP_EXT_LATENCY, clap_plugin_latency};
 use clap_sys::ext::note_name::CLAP_EXT_NOTE_NAME;
@@ -273,6 +274,8 @@ unsafe extern "C" fn get_extension<P: Editable>(
         pointer(const { &extensions::note_names::<P>() })
     } else if is(CLAP_EXT_VOICE_INFO) && P::POLYPHONY.is_some() {
         pointer(const { &extensions::voice_info::<P>() })
+    } else if is(CLAP_EXT_RESOURCE_DIRECTORY) && P::REFERS_TO_FILES {
+        pointer(const { &extensions::resource_directory::<P>() })
     } else if is(CLAP_EXT_RENDER) {
         pointer(const { &extensions::render::<P>() })
     } else if is(CLAP_EXT_PRESET_LOAD) || is(CLAP_EXT_PRESET_LOAD_COMPAT) {
@@ -309,6 +312,7 @@ unsafe extern "C" fn load<P: Editable>(plugin: *const clap_plugin, stream: *cons
     unsafe {
         let clap = ClapInstance::<P>::of(plugin);
         let is_loaded = clap.inner_state.load.is_some_and(|load| load(plugin, stream));
+        clap.ask_for_project_folder();
         clap.instance.guard(|| clap.tell_of_new_descriptions());
         is_loaded
     }

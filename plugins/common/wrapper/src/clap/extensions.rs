@@ -1,8 +1,10 @@
-//! CLAP's smaller extensions: note names, the voice count, the render mode and inactive outputs.
+//! CLAP's smaller extensions: note names, the voice count, the render mode, inactive outputs and the project's folder.
 
+use std::ffi::{CStr, c_char};
 use std::sync::atomic::Ordering::Relaxed;
 
 use clap_sys::ext::audio_ports_activation::clap_plugin_audio_ports_activation;
+use clap_sys::ext::draft::resource_directory::clap_plugin_resource_directory;
 use clap_sys::ext::note_name::{clap_note_name, clap_plugin_note_name};
 use clap_sys::ext::render::{CLAP_RENDER_OFFLINE, clap_plugin_render, clap_plugin_render_mode};
 use clap_sys::ext::voice_info::{
@@ -110,5 +112,31 @@ pub(super) const fn port_activation<P: Editable>() -> clap_plugin_audio_ports_ac
     clap_plugin_audio_ports_activation {
         can_activate_while_processing: Some(never),
         set_active: Some(set_active::<P>),
+    }
+}
+
+/// The plugin keeps no files in the host's directory. It only learns from it where the project is.
+pub(super) const fn resource_directory<P: Editable>() -> clap_plugin_resource_directory {
+    unsafe extern "C" fn set<P: Editable>(plugin: *const clap_plugin, path: *const c_char, _is_shared: bool) {
+        // SAFETY: the host passes our plugin, and null or a string.
+        let (instance, path) = unsafe {
+            (&ClapInstance::<P>::of(plugin).instance, (!path.is_null()).then(|| CStr::from_ptr(path)))
+        };
+        if let Some(path) = path.and_then(|path| path.to_str().ok()).filter(|path| !path.is_empty()) {
+            instance.guard(|| instance.saved.note_project_place(path.into()));
+        }
+    }
+    extern "C" fn collect(_: *const clap_plugin, _all: bool) {}
+    extern "C" fn count(_: *const clap_plugin) -> u32 {
+        0
+    }
+    extern "C" fn path(_: *const clap_plugin, _index: u32, _path: *mut c_char, _size: u32) -> i32 {
+        -1
+    }
+    clap_plugin_resource_directory {
+        set_directory: Some(set::<P>),
+        collect: Some(collect),
+        get_files_count: Some(count),
+        get_file_path: Some(path),
     }
 }

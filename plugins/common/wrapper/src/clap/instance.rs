@@ -9,6 +9,7 @@ use std::sync::{Arc, OnceLock};
 use clap_sys::ext::context_menu::{
     CLAP_EXT_CONTEXT_MENU, CLAP_EXT_CONTEXT_MENU_COMPAT, clap_host_context_menu,
 };
+use clap_sys::ext::draft::resource_directory::{CLAP_EXT_RESOURCE_DIRECTORY, clap_host_resource_directory};
 use clap_sys::ext::gui::{CLAP_EXT_GUI, clap_host_gui};
 use clap_sys::ext::note_name::{CLAP_EXT_NOTE_NAME, clap_host_note_name};
 use clap_sys::ext::params::{
@@ -68,6 +69,7 @@ unsafe impl Send for Host {}
 #[derive(Clone, Copy, Default)]
 pub(super) struct Extensions {
     pub context_menu: Option<clap_host_context_menu>,
+    pub resource_directory: Option<clap_host_resource_directory>,
     pub note_name: Option<clap_host_note_name>,
     pub preset_load: Option<clap_host_preset_load>,
     pub voice_info: Option<clap_host_voice_info>,
@@ -91,6 +93,7 @@ impl Host {
                 context_menu: self
                     .extension(CLAP_EXT_CONTEXT_MENU)
                     .or_else(|| self.extension(CLAP_EXT_CONTEXT_MENU_COMPAT)),
+                resource_directory: self.extension(CLAP_EXT_RESOURCE_DIRECTORY),
                 note_name: self.extension(CLAP_EXT_NOTE_NAME),
                 preset_load: self
                     .extension(CLAP_EXT_PRESET_LOAD)
@@ -125,6 +128,17 @@ impl<P: Editable> ClapInstance<P> {
 
     pub fn extensions(&self) -> Extensions {
         self.extensions.get().copied().unwrap_or_default()
+    }
+
+    /// If the sound lacks files, asks the host for its project's shared directory, near which they may be. Main thread only.
+    pub fn ask_for_project_folder(&self) {
+        let request = self.extensions().resource_directory.and_then(|directory| directory.request_directory);
+        if let Some(request) = request.filter(|_| P::REFERS_TO_FILES)
+            && self.instance.guard(|| P::lacking(&self.instance.saved.store.data())).flatten().is_some()
+        {
+            // SAFETY: the function is the host's own, and this is the main thread.
+            unsafe { request(self.host.0, true) };
+        }
     }
 
     /// Returns a clone, since the host may destroy the editor from inside a call that the editor makes.

@@ -11,10 +11,11 @@ use vst3::Steinberg::*;
 use vst3::{Class, ComRef};
 
 use super::buses::{Buses, MAX_BUSES, OUTPUT};
-use super::controllers::PROGRAM;
+use super::controllers::program_id;
 use super::main_thread::{MainThread, Watch};
 use super::process::Processor;
 use super::programs::{self, LIST, PRESET};
+use super::state_file::state_file;
 use super::text::{self, string128};
 use super::view::View;
 use crate::instance::Numbers;
@@ -22,9 +23,10 @@ use crate::plugin::{self, Plugin};
 use quartet_runtime::fault;
 use quartet_runtime::params::Kind;
 use quartet_runtime::processing::Worker;
-use quartet_runtime::state::write_all;
+use quartet_runtime::state::{folders, write_all};
 use quartet_ui::Editable;
 
+const CHANNELS: int32 = 16;
 const AUDIO: MediaType = MediaTypes_::kAudio as MediaType;
 /// The volume expression spans gains from 0 to 4, so this value is unity gain.
 const NEUTRAL_VOLUME: NoteExpressionValue = 0.25;
@@ -182,6 +184,8 @@ impl<P: Editable, const IDENTITY: usize> IComponentTrait for Component<P, IDENTI
 
     unsafe fn setState(&self, stream: *mut IBStream) -> tresult {
         let load = || {
+            // SAFETY: the host passes null or its stream.
+            unsafe { state_file(stream) }.into_iter().for_each(folders::note_project_place);
             // SAFETY: the host's promises are passed on with its stream.
             let result = unsafe { IComponentTrait::setState(&*self.inner, stream) };
             self.audio.programs.settle(&self.main.instance);
@@ -319,16 +323,16 @@ impl<P: Editable, const IDENTITY: usize> IEditControllerTrait for Component<P, I
 
     unsafe fn getParameterCount(&self) -> int32 {
         // SAFETY: it takes nothing from the host.
-        unsafe { self.inner.getParameterCount() + 2 }
+        unsafe { self.inner.getParameterCount() + 1 + CHANNELS }
     }
 
-    /// Two parameters follow nice-plug's: one for MIDI program changes, which is hidden like the controllers'
-    /// parameters, and one for the program list.
+    /// After nice-plug's parameters come one for the first channel's program changes, one for the program list, and those for
+    /// the other channels' program changes. Those for program changes are hidden, like the controllers' parameters.
     unsafe fn getParameterInfo(&self, position: int32, info: *mut ParameterInfo) -> tresult {
         // SAFETY: the host's promises are passed on, and nice-plug has filled `info` if it succeeds.
         let (count, info) = unsafe {
             let count = self.inner.getParameterCount();
-            if position > count {
+            if position == count + 1 || position > count + CHANNELS {
                 return answer(info, (position == count + 1).then(programs::parameter::<P>));
             }
             match self.inner.getParameterInfo(position.min(count - 1), info) {
@@ -336,9 +340,15 @@ impl<P: Editable, const IDENTITY: usize> IEditControllerTrait for Component<P, I
                 _ => (count, &mut *info),
             }
         };
-        if position == count {
-            let title = string128("MIDI Program");
-            *info = ParameterInfo { id: PROGRAM, title, shortTitle: title, stepCount: 127, ..*info };
+        if position >= count {
+            let channel = (position - count - 1).max(0) as u8;
+            let title = string128(&if channel == 0 {
+                "MIDI Program".into()
+            } else {
+                format!("MIDI Program {}", channel + 1)
+            });
+            *info =
+                ParameterInfo { id: program_id(channel), title, shortTitle: title, stepCount: 127, ..*info };
         }
         let instance = &self.main.instance;
         if let Some(default) = self.audio.controllers.default_of(info.id) {
@@ -457,7 +467,7 @@ impl<P: Editable, const IDENTITY: usize> IMidiMappingTrait for Component<P, IDEN
             let result =
                 self.inner.getMidiControllerAssignment(bus, channel, if is_program { 0 } else { number }, id);
             if is_program && result == kResultOk {
-                *id = PROGRAM;
+                *id = program_id(channel as u8 & 15);
             }
             result
         }

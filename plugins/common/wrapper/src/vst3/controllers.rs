@@ -19,11 +19,15 @@ const PER_CHANNEL: u32 = 130;
 const PRESSURE: u8 = 128;
 const BEND: u8 = 129;
 const FIRST: ParamID = (1 << 31) - 16 * PER_CHANNEL;
-/// The ID of the parameter that this wrapper adds for program changes, just below nice-plug's range.
-pub(super) const PROGRAM: ParamID = FIRST - 1;
+/// This wrapper adds a parameter for each channel's program changes. Their IDs count down from just below nice-plug's range.
+pub(super) const LOWEST: ParamID = program_id(15);
 /// The offset on reported values. It is far below one step of a 14-bit controller, but large enough to survive in a
 /// host that stores 32-bit floats.
 const MARK: f32 = 1.0 / (1 << 22) as f32;
+
+pub(super) const fn program_id(channel: u8) -> ParamID {
+    FIRST - 1 - channel as u32
+}
 
 /// Adds the offset by which an echo is recognised.
 pub(super) fn marked(value: f32) -> f32 {
@@ -58,18 +62,18 @@ pub(super) fn is_lower_bits(id: ParamID) -> bool {
     source(id).is_some_and(|(_, number)| (32..64).contains(&number))
 }
 
-/// The last value of each hidden parameter, in order of ID from [`PROGRAM`].
+/// The last value of each hidden parameter, in order of ID from [`LOWEST`].
 pub(super) struct Controllers(Box<[AtomicF32]>);
 
 impl Default for Controllers {
     fn default() -> Self {
-        Self((PROGRAM..1 << 31).map(|id| AtomicF32::new(neutral(id))).collect())
+        Self((LOWEST..1 << 31).map(|id| AtomicF32::new(neutral(id))).collect())
     }
 }
 
 impl Controllers {
     fn slot(&self, id: ParamID) -> Option<&AtomicF32> {
-        self.0.get(id.checked_sub(PROGRAM)? as usize)
+        self.0.get(id.checked_sub(LOWEST)? as usize)
     }
 
     /// The default to report, or `None` if `id` is not a hidden parameter.
@@ -84,7 +88,7 @@ impl Controllers {
 
     /// Resets every value to neutral, since a new engine has received no controllers.
     pub fn forget(&self) {
-        self.0.iter().zip(PROGRAM..).for_each(|(slot, id)| slot.store(neutral(id), Relaxed));
+        self.0.iter().zip(LOWEST..).for_each(|(slot, id)| slot.store(neutral(id), Relaxed));
     }
 
     /// Stores a value from the host. Returns the value that was meant, or `None` if it is an echo.
@@ -102,7 +106,7 @@ impl Controllers {
     pub fn receive(&self, id: ParamID, value: f32) -> Option<HostEvent> {
         let value = self.set(id, value)?;
         let Some((channel, number)) = source(id) else {
-            return Some(HostEvent::Program((value * 127.0).round() as u8));
+            return Some(HostEvent::Program(Some((program_id(0) - id) as u8), (value * 127.0).round() as u8));
         };
         if number == cc::RESET_CONTROLLERS {
             let wheels = [cc::MOD_WHEEL, cc::EXPRESSION, cc::BRIGHTNESS, PRESSURE, BEND];

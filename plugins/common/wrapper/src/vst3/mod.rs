@@ -19,6 +19,7 @@ mod process;
 mod programs;
 #[cfg(target_os = "linux")]
 mod run_loop;
+mod state_file;
 mod text;
 mod view;
 

@@ -251,7 +251,7 @@ unsafe fn program_change(event: &Vst::Event) -> Option<HostEvent> {
     let message = unsafe { event.__field0.midiCCOut };
     let program = Some(message.value as u8).filter(|&program| program < 128)?;
     (message.controlNumber == ControllerNumbers_::kCtrlProgramChange as u8)
-        .then_some(HostEvent::Program(program))
+        .then_some(HostEvent::Program(Some(message.channel as u8 & 15), program))
 }
 
 fn expression(event: NoteExpressionValueEvent, tunings: &Tunings) -> Option<Event> {

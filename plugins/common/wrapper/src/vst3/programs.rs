@@ -9,14 +9,14 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use vst3::Steinberg::Vst::ParameterInfo_::ParameterFlags_::{kIsList, kIsProgramChange};
 use vst3::Steinberg::Vst::{ParamID, ParameterInfo, ProgramListID, kRootUnitId};
 
-use super::controllers::{PROGRAM, marked};
+use super::controllers::{LOWEST, marked};
 use super::text::string128;
 use crate::instance::Instance;
 use quartet_runtime::processing::HostEvent;
 use quartet_runtime::state::presets::Entry;
 use quartet_ui::Editable;
 
-pub(super) const PRESET: ParamID = PROGRAM - 1;
+pub(super) const PRESET: ParamID = LOWEST - 1;
 /// The program list's ID. It equals the parameter's ID, because some hosts confuse the two.
 pub(super) const LIST: ProgramListID = PRESET as ProgramListID;
 const NONE: usize = usize::MAX;
@@ -98,7 +98,7 @@ impl Programs {
         let settled = self.0.swap(NONE, Relaxed);
         move |value| {
             let program = asked::<P>(value).filter(|&program| program != settled && program < 128)?;
-            Some(HostEvent::Program(program as u8))
+            Some(HostEvent::Program(None, program as u8))
         }
     }
 }

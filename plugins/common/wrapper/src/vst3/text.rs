@@ -9,7 +9,7 @@ pub(super) fn string128(text: &str) -> String128 {
     buffer
 }
 
-pub(super) fn read(buffer: &String128) -> String {
+pub(super) fn read(buffer: &[TChar]) -> String {
     let units: Vec<u16> = buffer.iter().map(|&unit| unit as u16).take_while(|&unit| unit != 0).collect();
     String::from_utf16_lossy(&units)
 }

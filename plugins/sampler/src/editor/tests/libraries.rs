@@ -144,6 +144,67 @@ fn a_library_that_includes_itself_is_refused_and_the_sound_stays() {
 }
 
 #[test]
+fn a_streamed_sample_that_has_gone_is_told_of_and_load_all_does_without_the_files() {
+    let (mut editor, here) = with_library();
+    let long = wav(&editor, "Here/Long.wav", vowel(200.0, 1.0, 48_000.0).repeat(180));
+    fs::write(here.join("Long.sfz"), "<region> sample=Long.wav key=69").unwrap();
+    load(&mut editor, &here.join("Long.sfz"));
+    assert!(editor.shows("It is streamed from"));
+    let is_heard_without_the_file = |editor: &mut Editor| {
+        fs::rename(&long, here.join("Away")).unwrap();
+        let is_heard = peak_db(&editor.rig().play(1.0, &[Event::on(69, 1.0)], &[])[0][40_000..]) > -40.0;
+        editor.rig().play(0.1, &[Event::off(69)], &[]);
+        fs::rename(here.join("Away"), &long).unwrap();
+        is_heard
+    };
+    assert!(!is_heard_without_the_file(&mut editor));
+    let is_told = |_| {
+        std::thread::sleep(std::time::Duration::from_millis(10));
+        editor.settle();
+        editor.shows("otes were faded out")
+    };
+    assert!((0..1000).any(is_told));
+    editor.click("Load all");
+    editor.wait_while_it_shows("Loading ");
+    assert!(editor.shows("It is read from"));
+    assert!(is_heard_without_the_file(&mut editor));
+}
+
+const PRESET: &str = "<DecentSampler><ui><tab><labeled-knob label='Octave' maxValue='12' value='12'>
+    <binding type='amp' level='instrument' parameter='GLOBAL_TUNING'/></labeled-knob></tab></ui>
+    <groups release='0.01'><group><sample path='Samples/Low.wav' rootNote='69'/></group></groups></DecentSampler>";
+
+#[test]
+fn a_presets_knob_is_on_the_page_and_starts_where_the_preset_says() {
+    let (mut editor, here) = with_library();
+    fs::write(here.join("Low.dspreset"), PRESET).unwrap();
+    load(&mut editor, &here.join("Low.dspreset"));
+    assert_eq!((editor.value("library1_knob"), heard_hz(&mut editor)), (1.0, Some(400.0)));
+    editor.drag(editor.rect("Library 1 Knob").center(), vec2(0.0, 400.0), Modifiers::NONE);
+    assert_eq!(heard_hz(&mut editor), Some(200.0));
+    editor.click("Undo");
+    assert_eq!(heard_hz(&mut editor), Some(400.0));
+}
+
+#[test]
+fn the_browser_lists_the_libraries_in_the_folders_that_were_added() {
+    let (mut editor, here) = with_library();
+    fs::create_dir(here.join("Deeper")).unwrap();
+    fs::write(here.join("Deeper/Bright.sfz"), "<region> sample=../Samples/High.wav key=69").unwrap();
+    editor.click("Load…");
+    choose(&mut editor, &here);
+    ["Library folder", "Cancel", "Load…", "Libraries"].into_iter().for_each(|name| editor.click(name));
+    editor.wait_while_it_shows("Searching");
+    assert!(editor.shows("Voices.sfz") && !editor.shows("Low.wav"));
+    editor.click_at(
+        editor.rect(&Path::new("Here").join("Deeper").join("Bright.sfz").display().to_string()).center(),
+        2,
+    );
+    editor.wait_while_it_shows("Loading ");
+    assert_eq!(heard_hz(&mut editor), Some(300.0));
+}
+
+#[test]
 #[ignore = "run by cargo xtask screenshots"]
 fn screenshots() {
     let (mut editor, here) = with_library();
