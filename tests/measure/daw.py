@@ -1,4 +1,4 @@
-"""`cargo xtask daw`: makes a song, a vocal and a beat in Ardour's own window, and checks their exported stems.
+"""`cargo xtask daw`: does a producer's jobs in Ardour's own window, and checks their exported stems.
 
 To add a track, list it in `daw_song.TRACKS`. To add a job, write a module like `daw_vocal`, and list it in `PROJECTS`
 and in the choices of `--only` in xtask.
@@ -18,6 +18,7 @@ import daw_ardour
 import daw_beat
 import daw_compare
 import daw_desktop
+import daw_library
 import daw_project
 import daw_vocal
 from daw_ardour import Ardour
@@ -99,6 +100,7 @@ PROJECTS: dict[str, Callable[[Path], None]] = {
     "song": check_song,
     "vocal": partial(check_job, daw_vocal.finish, daw_vocal.check),
     "beat": partial(check_job, daw_beat.make, daw_beat.check),
+    "library": partial(check_job, daw_library.make, daw_library.check),
 }
 
 

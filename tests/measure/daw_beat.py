@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 import common  # isort: skip
 import daw_project
 from daw_ardour import RATE, Ardour
-from daw_desktop import WHEEL_DOWN, Desktop, Failure
+from daw_desktop import FIRST_FILE, WHEEL_DOWN, Desktop, Failure
 from daw_song import BPM, SECONDS, Track
 from host import note
 
@@ -48,8 +48,6 @@ DRAG_GROOVE = 1056, 343
 PADS = {36: (62, 490), 38: (256, 490), 42: (256, 380)}
 BACKWARDS = 820, 471
 OUTPUT = 1070, 540
-# The first file in the file manager's window.
-FIRST_FILE = 215, 110
 
 
 def _pluck(hz: float, seconds: float) -> Signal:
@@ -71,10 +69,7 @@ def _shown(desktop: Desktop, name: str, audio: Signal) -> Iterator[int]:
     folder = desktop.folder / "files" / name.split()[0]
     folder.mkdir(parents=True, exist_ok=True)
     sf.write(folder / f"{name}.wav", audio, RATE, "PCM_24")
-    with desktop.running("dbus-run-session", "pcmanfm", folder):
-        window = desktop.wait_for("the file manager", lambda: desktop.find(folder.name))
-        desktop.run("wmctrl", "-i", "-r", window, "-e", "0,1250,700,600,400")
-        desktop.wait_for("the file manager to be drawn", lambda: desktop.is_drawn(window))
+    with desktop.file_manager(folder) as window:
         yield window
 
 

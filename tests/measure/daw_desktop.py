@@ -27,6 +27,8 @@ PROGRAMS = {
 DISPLAYS = range(60, 70)
 TIMEOUT_S = 120
 WHEEL_DOWN = 5
+# The first file in the file manager's window.
+FIRST_FILE = 215, 110
 
 
 class Failure(RuntimeError):
@@ -143,6 +145,15 @@ class Desktop:
             word for point in points for word in ("mousemove", round(point.real), round(point.imag), "sleep", 0.15)
         ]
         self.run("xdotool", "sleep", 0.3, "mousedown", 1, *moves, "mouseup", 1)
+
+    @contextmanager
+    def file_manager(self, folder: Path) -> Iterator[int]:
+        """Gives the window of a file manager that shows a folder."""
+        with self.running("dbus-run-session", "pcmanfm", folder):
+            window = self.wait_for("the file manager", lambda: self.find(folder.name))
+            self.run("wmctrl", "-i", "-r", window, "-e", "0,1250,700,600,400")
+            self.wait_for("the file manager to be drawn", lambda: self.is_drawn(window))
+            yield window
 
     def press(self, window: int, keys: str) -> None:
         self.run("xdotool", "windowactivate", "--sync", window, "key", keys)

@@ -2,11 +2,12 @@
 
     python tests/measure/libraries.py FOLDER [likeness] [cost] [memory]
 
-FOLDER holds clones of sfzinstruments' karoryfer.weresax, SplendidGrandPiano and Discord-SFZ-GM-Bank. The SoundFont is
-Debian's timgm6mb-soundfont. Memory is read as Linux counts it.
+FOLDER holds clones of sfzinstruments' karoryfer.weresax, karoryfer.meatbass, SplendidGrandPiano, DrumGizmo.MuldjordKit
+and Discord-SFZ-GM-Bank. The SoundFont is Debian's timgm6mb-soundfont. Memory is read as Linux counts it.
 """
 
 import argparse
+import itertools
 import json
 import os
 import re
@@ -14,7 +15,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
@@ -34,6 +35,13 @@ KEYS, VELOCITIES = (38, 49, 57, 64, 72, 83), (30, 75, 120)
 SPACING = SECONDS + 0.1
 TIMED = ("Sax", "sxnth", "Splendid Grand Piano", "045-Tremolo Strings")
 CHORD, CHORD_SECONDS, BLOCK, RUNS = range(30, 94), 2.0, 256, 3
+FIRST_CHORD = (36, 38, 42, 48, 55, 60, 64, 67)
+OPENED = (
+    "SplendidGrandPiano/Splendid Grand Piano.sfz",
+    "karoryfer.weresax/Programs/Sax.sfz",
+    "karoryfer.meatbass/Programs/01_arco_modwheel.sfz",
+    "DrumGizmo.MuldjordKit/DrumGizmo/MuldjordKit/Stereo/DrumGizmo MuldjordKit.sfz",
+)
 
 
 @dataclass(frozen=True)
@@ -147,13 +155,18 @@ def in_new_process(path: Path) -> tuple[float, int]:
 
 
 def cost_table(folder: Path, scratch: Path) -> str:
-    midi = common.write_midi(scratch / "chord.mid", [(0, 0x90, key, 100) for key in CHORD])
-    flags: list[str | Path] = ["--midi", midi, f"--seconds={CHORD_SECONDS}", f"--block={BLOCK}", f"--rate={RATE}"]
+    """The chord is played twice and timed the second time, when its streamed audio is in memory, as it is for sfizz."""
+    first, second = ([(at, 0x90, key, 100) for key in CHORD] for at in (0, CHORD_SECONDS + 0.5))
+    ending = [*((CHORD_SECONDS + 0.2, 0x80, key, 0) for key in CHORD), (CHORD_SECONDS + 0.3, 0xB0, 120, 0)]
+    midi, seconds = common.write_midi(scratch / "chord.mid", [*first, *ending, *second]), 2 * CHORD_SECONDS + 0.5
+    flags: list[str | Path] = ["--midi", midi, f"--seconds={seconds}", f"--block={BLOCK}", f"--rate={RATE}"]
 
     def row(patch: Patch) -> list[str]:
         runs = [json.loads(common.xtask("time", "sampler", *patch.flags(), *flags)) for _ in range(RUNS)]
         # Each block's best time leaves out the system's interruptions, as a thread's CPU time does.
-        ours = np.min([run["nanoseconds"] for run in runs], axis=0).sum() / 1e9
+        ours = (
+            np.min([run["nanoseconds"] for run in runs], axis=0)[-round(CHORD_SECONDS * RATE / BLOCK) - 1 :].sum() / 1e9
+        )
         peer, voices = in_new_process(patch.path)
         shares = [f"{100 * seconds / CHORD_SECONDS:.1f} %" for seconds in (ours, peer)]
         return [patch.path.stem, str(voices), *shares, f"**{ours / peer:.2f}**"]
@@ -162,35 +175,59 @@ def cost_table(folder: Path, scratch: Path) -> str:
     return common.table(["instrument", "voices", "ours, of a core", "sfizz", "ratio"], map(row, patches))
 
 
-def peak_megabytes(path: Path, scratch: Path) -> float:
-    """Of a process that loads the library and plays. It inherits its parent's peak, so it gets a small one."""
-    parent = "import resource as r, subprocess as s, sys; s.run(sys.argv[1:], check=True); print(r.getrusage(-1)[2])"
-    render: list[str | Path] = ["render", "sampler", "--sample", path, "--seconds=1", "-o", scratch / "out.wav"]
-    printed = subprocess.check_output([sys.executable, "-Sc", parent, common.XTASK, *render])
-    return int(printed.split()[-1]) * 1024 / 1e6
+def usage(*command: str | Path) -> tuple[float, float]:
+    """The CPU seconds and peak megabytes of a process. It inherits its parent's peak, so it gets a small one."""
+    parent = (
+        "import resource as r, subprocess as s, sys; s.run(sys.argv[1:], check=True); "
+        "used = r.getrusage(-1); print(used[0] + used[1], used[2])"
+    )
+    runs = [subprocess.check_output([sys.executable, "-Sc", parent, *command]).split()[-2:] for _ in range(RUNS)]
+    return min(float(run[0]) for run in runs), min(int(run[1]) for run in runs) * 1024 / 1e6
 
 
-def generated(scratch: Path) -> Iterator[tuple[str, Path, float]]:
-    """Libraries of stereo noise, each with the megabytes of its PCM."""
-    for count, seconds, bits in [(300, 6, 24), (1000, 1, 16), (12, 120, 16), (1, 600, 24)]:
-        names = [f"{n}.wav" for n in range(count)]
-        with sf.SoundFile(scratch / "noise.wav", "w", RATE, 2, f"PCM_{bits}") as file:
-            for second in range(seconds):
-                file.write(np.random.default_rng(second).uniform(-0.5, 0.5, (RATE, 2)))
-        for name in names:
-            (scratch / name).unlink(missing_ok=True)
-            os.link(scratch / "noise.wav", scratch / name)
-        (scratch / "noise.sfz").write_text("".join(f"<region> sample={name}\n" for name in names))
-        yield f"{count} of {seconds} s, {bits} bits", scratch / "noise.sfz", count * seconds * RATE * bits / 4e6
+def opening_costs(path: Path, scratch: Path) -> Array:
+    """Ours and sfizz's, for opening a library and playing a chord for a second."""
+    midi = common.write_midi(scratch / "first.mid", [(0, 0x90, key, 100) for key in FIRST_CHORD])
+    flags: list[str | Path] = ["--sample", path, "--midi", midi, "--seconds=1", "-o", scratch / "out.wav"]
+    peer = (
+        f"import pysfizz, sys; synth = pysfizz.Synth({RATE}, {BLOCK}); synth.load_sfz_file(sys.argv[1])\n"
+        "inner = synth._synth\n"
+        f"for key in {FIRST_CHORD}: inner.note_on(0, key, 100)\n"
+        f"for _ in range({RATE // BLOCK}): inner.render_block()"
+    )
+    ours = usage(common.XTASK, "render", "sampler", "--preset=Init", *flags)
+    return np.array([ours, usage(sys.executable, "-c", peer, path)])
 
 
-def memory_table(_: Path, scratch: Path) -> str:
+def generated(scratch: Path) -> Path:
+    """A library of 20 GB: 88 keys in 32 layers. Its files are links to one of noise, so that it fits any disk."""
+    sf.write(scratch / "noise.wav", np.random.default_rng(0).uniform(-0.5, 0.5, (25 * RATE, 2)), RATE, "PCM_24")
+    regions = []
+    for key, layer in itertools.product(range(21, 109), range(32)):
+        os.link(scratch / "noise.wav", scratch / f"{key}-{layer}.wav")
+        regions.append(f"<region> sample={key}-{layer}.wav key={key} lovel={4 * layer} hivel={4 * layer + 3}\n")
+    (scratch / "20 GB of WAV.sfz").write_text("".join(regions))
+    return scratch / "20 GB of WAV.sfz"
+
+
+def memory_table(folder: Path, scratch: Path) -> str:
     (scratch / "sine.sfz").write_text("<region> sample=*sine")
-    empty, rows = peak_megabytes(scratch / "sine.sfz", scratch), []
-    for name, path, pcm in generated(scratch):
-        peak = peak_megabytes(path, scratch) - empty
-        rows.append([name, f"{pcm:.0f} MB", f"{peak:.0f} MB", f"**{peak / pcm:.2f}**"])
-    return common.table(["samples", "PCM", "peak", "ratio"], rows)
+    empty, rows = opening_costs(scratch / "sine.sfz", scratch), []
+    for path in [*(folder / name for name in OPENED), generated(scratch)]:
+        (seconds, megabytes), (peer_seconds, peer_megabytes) = opening_costs(path, scratch) - empty
+        times = [f"{seconds:.2f} s", f"{peer_seconds:.2f} s", f"**{seconds / peer_seconds:.2f}**"]
+        sizes = [f"{megabytes:.0f} MB", f"{peer_megabytes:.0f} MB", f"**{megabytes / peer_megabytes:.2f}**"]
+        rows.append([path.stem, *times, *sizes])
+    rows.append(
+        [
+            "a sine, taken off the rows above",
+            *(f"{x:.2f} s" for x in empty[:, 0]),
+            "",
+            *(f"{x:.0f} MB" for x in empty[:, 1]),
+            "",
+        ]
+    )
+    return common.table(["library", "CPU", "sfizz", "ratio", "memory", "sfizz", "ratio"], rows)
 
 
 def main() -> None:

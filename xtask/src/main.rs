@@ -68,7 +68,7 @@ enum Task {
         #[arg(long)]
         keep: bool,
         /// Make only one of the projects
-        #[arg(long, value_parser = ["song", "vocal", "beat"])]
+        #[arg(long, value_parser = ["song", "vocal", "beat", "library"])]
         only: Option<String>,
     },
     /// Remake the screenshots in docs/images
