@@ -55,7 +55,7 @@ def check(folders: list[Path]) -> None:
         held = sf.read(folder / f"{TRACK.name}.wav")[0][RATE // 2 : (SECONDS - 1) * RATE, 0]
         hz = np.abs(np.fft.rfft(held)).argmax() * RATE / len(held)
         spread = np.ptp(10 * np.log10((held.reshape(-1, RATE // 20) ** 2).mean(axis=1) + 1e-20))
-        passes &= abs(hz - 2 * SAMPLE_HZ) < 1 and spread <= LIMIT_DB
+        passes &= bool(abs(hz - 2 * SAMPLE_HZ) < 1 and spread <= LIMIT_DB)
         rows.append([folder.name, f"{hz:.0f} Hz", f"{spread:.2f} dB"])
     print(common.table([TRACK.name, "pitch", "spread of its level"], rows), end="\n\n")
     if not passes:

@@ -25,10 +25,10 @@ def chopin() -> list[Event]:
     return events
 
 
-def blocks(events: list[Event], seconds: float, block: int, runs: int) -> speed.Times:
+def blocks(events: list[Event], seconds: float, block: int, runs: int, preset: str = "Dry Grand") -> speed.Times:
     with tempfile.TemporaryDirectory() as folder:
         midi = common.write_midi(Path(folder) / "notes.mid", events)
-        flags = ["--preset", "Dry Grand", "--seconds", str(seconds), "--block", str(block)]
+        flags = ["--preset", preset, "--seconds", str(seconds), "--block", str(block)]
         return np.array([run["nanoseconds"] for run in speed.timed("piano", *flags, "--midi", midi, runs=runs)], float)
 
 

@@ -1,14 +1,20 @@
-//! Quartet Piano: a modelled grand.
+//! Quartet Piano: a modelled grand, and two electric pianos.
 
+mod document;
 mod editor;
+mod electric;
 mod engine;
 mod ids;
 mod params;
 
 use quartet_runtime::params::{Param, Reader};
+use quartet_runtime::rack::RackSettings;
 use quartet_runtime::{DocumentError, FactoryPreset, Identity, Importer, Product, Role, TAIL_DB};
 use quartet_ui::Editable;
+use shared_dsp::time::DEFAULT_BPM;
 
+use document::Data;
+use engine::Instrument;
 use ids::ID;
 
 pub struct QuartetPiano;
@@ -21,7 +27,7 @@ impl Product for QuartetPiano {
         vst3_id: *b"QuartetPiano0001",
         role: Role::Piano,
     }];
-    const DESCRIPTION: &str = "A grand piano from modelled strings, with no samples";
+    const DESCRIPTION: &str = "Modelled acoustic and electric pianos, with no samples";
     const PRESETS: &[FactoryPreset] = quartet_runtime::factory_presets!();
     const DEFAULT_PRESET: &str = "Concert Grand";
     const DEFAULT_LEVEL_DB: f32 = -1.5;
@@ -56,6 +62,19 @@ impl Product for QuartetPiano {
             "Character",
             [ID.warmth, ID.growl, ID.shimmer, ID.wood, ID.duplex, ID.unevenness, ID.lid, ID.perspective],
         ),
+        (
+            "Electric",
+            [
+                ID.pickup.distance,
+                ID.pickup.symmetry,
+                ID.bell,
+                ID.hardness,
+                ID.tremolo.depth,
+                ID.tremolo.rate,
+                ID.amp.drive,
+                ID.amp.speaker,
+            ],
+        ),
     ];
 
     const FORMAT_1: &[(Param, f32)] = &[
@@ -69,22 +88,29 @@ impl Product for QuartetPiano {
     const LOCKED: &[Param] = &[ID.touch];
 
     type Engine = engine::PianoEngine;
-    type Document = ();
+    type Document = Option<document::Document>;
 
     fn settings(reader: &mut Reader) -> engine::Settings {
-        params::settings(reader)
+        params::settings(reader, RackSettings::default())
     }
 
-    fn prepare((): &(), _: Option<&()>) -> Result<(), DocumentError> {
-        Ok(())
+    fn update_settings(reader: &mut Reader, settings: &mut engine::Settings) {
+        *settings = params::settings(reader, settings.rack);
     }
 
-    fn tail(settings: &engine::Settings, (): &(), _: Option<f64>) -> f32 {
-        // The strings and the reverb decay at the same time, so the longer tail dominates.
-        settings
-            .voicing
-            .tail_seconds(TAIL_DB)
-            .hypot(settings.room.map_or(0.0, |room| room.tail_seconds(TAIL_DB)))
+    fn prepare(document: &Self::Document, _: Option<&Data>) -> Result<Data, DocumentError> {
+        document.as_ref().unwrap_or(&Default::default()).prepare()
+    }
+
+    fn tail(settings: &engine::Settings, data: &Data, bpm: Option<f64>) -> f32 {
+        let longest = data.keys.iter().map(|edit| edit.decay_doublings).fold(0.0, f32::max).exp2();
+        let piano = match settings.instrument {
+            Instrument::Acoustic => longest * settings.voicing.tail_seconds(TAIL_DB),
+            Instrument::Tine | Instrument::Reed => electric::TAIL_SECONDS,
+        };
+        // The strings and the room decay at the same time, so the longer tail dominates.
+        let room = settings.room.map_or(0.0, |room| room.tail_seconds(TAIL_DB));
+        piano.hypot(room) + settings.rack.tail_seconds(bpm.unwrap_or(DEFAULT_BPM))
     }
 }
 

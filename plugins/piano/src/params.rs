@@ -1,11 +1,14 @@
 //! The piano's parameters. Their defaults are the measured grand, in a hall.
 
 use quartet_runtime::params::{Reader, Scale, Unit};
+use quartet_runtime::rack::RackSettings;
 use shared_dsp::effects::{ReverbKind, ReverbSettings};
 use shared_dsp::math::NOTE_NAMES;
 use shared_dsp::piano::{Action, Character, SoundboardSettings, StringSettings, Temperament, Voicing};
 
-use crate::engine::Settings;
+use crate::document::RACK;
+use crate::electric::{Adjustments, AmplifierSettings, Tremolo};
+use crate::engine::{Instrument, Settings};
 
 const TO_DOUBLE: Scale = Scale::linear(Unit::Percent, 0.0, 2.0);
 const TO_TRIPLE: Scale = Scale::linear(Unit::Percent, 0.0, 3.0).centre(1.0);
@@ -20,7 +23,8 @@ const TEMPERAMENTS: [(Temperament, &str); 6] = [
     (Temperament::Pythagorean, "Pythagorean"),
 ];
 
-pub fn settings(p: &mut Reader) -> Settings {
+/// `rack` holds the effects' settings from the last reading, so that only those that have changed are read.
+pub fn settings(p: &mut Reader, mut rack: RackSettings) -> Settings {
     let grand = Voicing::default();
     let voicing = Voicing {
         action: p.group("", "Action", |p| action(p, grand.action)),
@@ -39,7 +43,76 @@ pub fn settings(p: &mut Reader) -> Settings {
             p.steps("bend_range", "Bend Range", range, 2, "How far the pitch wheel bends the strings.");
         (transpose + 12 * octave, bend_range as f32)
     });
-    Settings { voicing, character: p.group("", "Character", character), room, shift, bend_range }
+    let character = p.group("", "Character", character);
+    let (instrument, adjustments, amplifier) =
+        p.added_in(3, |p| (instrument(p), adjustments(p, &voicing), amplifier(p)));
+    rack.update(p, &RACK);
+    Settings { instrument, voicing, character, adjustments, amplifier, rack, room, shift, bend_range }
+}
+
+fn instrument(p: &mut Reader) -> Instrument {
+    p.choice(
+        "instrument",
+        "Instrument",
+        &[(Instrument::Acoustic, "Acoustic"), (Instrument::Tine, "Tine"), (Instrument::Reed, "Reed")],
+        Instrument::Acoustic,
+        "Hammers strike strings, or the tines of a bell-like electric piano, or the reeds of a hollow, biting one.",
+    )
+}
+
+/// These are read when a key goes down, so they need no smoothing.
+fn adjustments(p: &mut Reader, voicing: &Voicing) -> Adjustments {
+    let (distance, symmetry) = p.group("pickup", "Pickup", |p| {
+        let scale = Scale::linear(Unit::Times, 0.4, 2.5).centre(1.0).instant();
+        let distance = p.knob(
+            "distance",
+            "Distance",
+            scale,
+            1.0,
+            "A near pickup barks even on soft notes. A far one is round and pure.",
+        );
+        let help = "Turn it up to centre the tip on its pickup, which trades the fundamental for its octave.";
+        (distance, p.knob("symmetry", "Symmetry", Scale::AMOUNT.instant(), 0.0, help))
+    });
+    let scale = Scale::linear(Unit::Percent, 0.0, 6.0).centre(1.0).instant();
+    let bell = p.group("", "Electric", |p| {
+        p.knob("bell", "Bell", scale, 1.0, "The glassy ping of the tine's or reed's higher modes.")
+    });
+    Adjustments { action: voicing.action, decay: voicing.strings.decay, distance, bell, symmetry }
+}
+
+fn amplifier(p: &mut Reader) -> AmplifierSettings {
+    let tremolo = p.group("tremolo", "Tremolo", |p| Tremolo {
+        depth: p.knob("depth", "Depth", Scale::PERCENT, 0.0, "How far the electric piano's level swings."),
+        hz: p.knob("rate", "Rate", Scale::hertz(0.5, 4.5, 14.0), 4.5, "How fast it swings."),
+        stereo: p.knob(
+            "stereo",
+            "Stereo",
+            Scale::PERCENT,
+            1.0,
+            "At 0 both sides pulse together. At 100 % the sound moves from side to side.",
+        ),
+    });
+    let shelf = Scale::linear(Unit::Other(" dB"), -12.0, 12.0);
+    p.group("amp", "Amp", |p| AmplifierSettings {
+        drive: p.knob(
+            "drive",
+            "Drive",
+            Scale::PERCENT,
+            0.0,
+            "Overdrives the electric piano's amplifier, so that loud chords growl.",
+        ),
+        bass_db: p.knob("bass", "Bass", shelf, 0.0, "The lows, before the overdrive."),
+        treble_db: p.knob("treble", "Treble", shelf, 0.0, "The highs, before the overdrive."),
+        speaker: p.knob(
+            "speaker",
+            "Speaker",
+            Scale::PERCENT,
+            0.0,
+            "From the line output to a small speaker, with less bass and no fizz.",
+        ),
+        tremolo,
+    })
 }
 
 fn character(p: &mut Reader) -> Character {

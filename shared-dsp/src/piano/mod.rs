@@ -38,6 +38,7 @@ mod duplex;
 mod fdn;
 mod hammer;
 mod key_curve;
+mod key_edit;
 mod key_variation;
 mod keyboard;
 mod lid;
@@ -57,7 +58,7 @@ mod tuning_map;
 mod voicing;
 
 use crate::dispatch;
-use crate::math::gain_to_db;
+use crate::math::{db_to_gain, gain_to_db};
 use crate::simd::*;
 use crate::time::CONTROL_PERIOD;
 use crate::tuning::Tuning;
@@ -66,6 +67,7 @@ use buffers::SoundboardInput;
 pub use character::Character;
 pub use dampers::{FIRST_UNDAMPED_KEY, pedal_contact};
 use hammer::{HammerStrike, StrikeParams};
+pub use key_edit::KeyEdit;
 use key_variation::KeyVariation;
 use keyboard::position;
 pub use keyboard::{HIGHEST_KEY, KEYS, LOWEST_KEY};
@@ -158,7 +160,7 @@ impl Piano {
         (self.held, self.strike_count, self.bridge_coupling) = (0, [0; KEYS], 1.0);
     }
 
-    /// Resets everything except the voicing, the character and the tuning.
+    /// Resets everything except the voicing, the character, the keys' edits and the tuning.
     pub fn reset(&mut self) {
         (self.pedal, self.soft, self.turn) = (1.0, 0.0, 0);
         self.silence();
@@ -191,8 +193,9 @@ impl Piano {
         if (DesignParams { is_warm: before.is_warm, ..params }) != *before {
             self.banks.iter_mut().for_each(|bank| bank.stale = u8::MAX);
         }
+        // Redesigning all the strings is too much work for one block. A bank at rest has its turn in `tick`, or when it wakes.
         if jump {
-            self.banks.iter_mut().for_each(|bank| bank.redesign(&params, 0));
+            self.banks.iter_mut().filter(|bank| bank.awake).for_each(|bank| bank.redesign(&params, 0));
         }
     }
 
@@ -220,6 +223,13 @@ impl Piano {
         bank.detune[lane] = semitones;
     }
 
+    /// Changes one key. Its level and hardness apply from its next strike, and the rest at once.
+    pub fn edit_key(&mut self, key: u8, edit: KeyEdit) {
+        let Some((index, lane)) = place(key) else { return };
+        let bank = &mut self.banks[index];
+        bank.stale |= u8::from(std::mem::replace(&mut bank.edits[lane], edit) != edit) << lane;
+    }
+
     /// The sustain and soft pedals, from 0 (up) to 1.
     pub fn press_pedals(&mut self, sustain: f32, soft: f32) {
         (self.pedal, self.soft) = (pedal_contact(sustain), soft);
@@ -228,7 +238,9 @@ impl Piano {
     /// Lifts a key's damper until [`release`](Self::release), and throws its hammer.
     pub fn strike(&mut self, key: u8, velocity: f32) {
         let Some((index, lane)) = place(key) else { return };
-        let (params, action, glide) = (self.params(), &self.voicing.action, self.glide_samples());
+        let (params, edit, glide) = (self.params(), self.banks[index].edits[lane], self.glide_samples());
+        let action =
+            &Action { hardness: self.voicing.action.hardness + edit.hardness, ..self.voicing.action };
         self.held |= 1 << key;
         let bank = &mut self.banks[index];
         bank.wake(&params, lanes_of(self.held, index), self.pedal);
@@ -245,7 +257,7 @@ impl Piano {
         };
         let register = 1.0 + TREBLE_LIFT_FRACTION * position(key).max(0.0).powi(2);
         let gain = action.gain(velocity) * (1.0 - SOFT_PEDAL_LOSS_FRACTION * self.soft);
-        let rms = FORTISSIMO_RMS * register * gain;
+        let rms = FORTISSIMO_RMS * register * gain * db_to_gain(edit.level_db);
         let quiet = bank.power[lane] < QUIET_POWER_FRACTION * rms * rms;
         bank.dampers.raise(lane, quiet);
 

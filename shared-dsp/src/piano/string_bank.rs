@@ -10,6 +10,7 @@ use super::buffers::{AlignedLanes, SoundboardInput};
 use super::coefficients::BRIDGE;
 use super::dampers::Dampers;
 use super::hammer::{HammerStrike, Hammers, StrikeParams};
+use super::key_edit::KeyEdit;
 use super::keyboard::{KEYS, LOWEST_KEY, position};
 use super::string_design::{DesignParams, MAX_STRINGS, StringDesign};
 use super::strings::Strings;
@@ -100,6 +101,7 @@ pub(super) struct StringBank {
     smoothing: f32,
     /// Semitones of bend and per-note tuning.
     pub detune: Lanes,
+    pub edits: [KeyEdit; LANES],
     /// Semitones from each key's usual pitch to the one that the tuning gives its strings.
     tuned: Lanes,
     /// Whether the tuning is a custom scale, which replaces the temperament.
@@ -143,6 +145,7 @@ impl StringBank {
             power: [0.0; LANES],
             smoothing: one_pole(POWER_SECONDS, rate / CONTROL_PERIOD as f32),
             detune: [0.0; LANES],
+            edits: Default::default(),
             tuned: [0.0; LANES],
             has_scale: false,
             retuned: 0,
@@ -161,7 +164,8 @@ impl StringBank {
         } else {
             stringing.hz(key)
         };
-        usual * (f64::from((tuned + self.detune[lane]).clamp(-12.0, 12.0)) / 12.0).exp2()
+        let semitones = tuned + self.detune[lane] + self.edits[lane].cents / 100.0;
+        usual * (f64::from(semitones.clamp(-12.0, 12.0)) / 12.0).exp2()
     }
 
     pub fn follow_scale(&mut self, has_scale: bool) {
@@ -212,6 +216,8 @@ impl StringBank {
         self.retuned = 0;
         for lane in (0..LANES).filter(|lane| stale >> lane & 1 == 1) {
             let (key, hz) = (self.first_key + lane as u8, self.hz(lane, &params.stringing));
+            let decay = params.stringing.decay * self.edits[lane].decay_doublings.exp2();
+            let params = &DesignParams { stringing: StringSettings { decay, ..params.stringing }, ..*params };
             let mut design = StringDesign::new(key, hz, params, count, sections, self.rate.into());
             if let Some(admittance) = &self.strings.admittance {
                 design.returns =

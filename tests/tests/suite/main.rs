@@ -5,6 +5,7 @@ mod allocation;
 mod arpeggiator;
 mod commands;
 mod common;
+mod electric_piano;
 mod every;
 mod hosts;
 mod make_me_better;

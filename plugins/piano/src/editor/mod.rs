@@ -1,5 +1,6 @@
-//! The piano's editor: strings, pedals and the main controls, with the rest of the model on a second tab.
+//! The piano's editor: strings, pedals and the main controls, with the rest of the model and the effects on further tabs.
 
+mod keys;
 mod pedals;
 mod strings;
 #[cfg(test)]
@@ -9,19 +10,24 @@ mod touch;
 use std::ops::RangeInclusive;
 
 use egui::{Color32, Rect};
-use quartet_ui::layout::{columns, cut_right, cut_top, rows};
-use quartet_ui::{Gui, Live, Pages};
+use quartet_runtime::params::Param;
+use quartet_ui::layout::{cells, columns, cut_right, cut_top, rows};
+use quartet_ui::{Gui, Live, Pages, RackView, rack_page};
 use shared_dsp::piano::{HIGHEST_KEY, LOWEST_KEY};
 
 use crate::QuartetPiano;
+use crate::document::RACK;
+use crate::engine::Instrument;
 use crate::ids::ID;
 
 #[derive(Default)]
-pub struct PianoPages;
+pub struct PianoPages {
+    keys: keys::KeysPage,
+}
 
 impl Pages<QuartetPiano> for PianoPages {
     const ACCENT: Color32 = Color32::from_rgb(0xe8, 0xb8, 0x5c);
-    const TABS: &[&str] = &["Play", "Model"];
+    const TABS: &[&str] = &["Play", "Model", "Electric", "Keys", "Effects"];
     const GUIDE: &[(&str, &str)] = &[
         (
             "Play",
@@ -29,7 +35,7 @@ impl Pages<QuartetPiano> for PianoPages {
         ),
         (
             "Choose a piano",
-            "The arrows in the header step through grands, uprights and stranger instruments.",
+            "The arrows in the header step through grands, uprights, electric pianos and stranger instruments.",
         ),
         (
             "Make it yours",
@@ -43,15 +49,39 @@ impl Pages<QuartetPiano> for PianoPages {
     const KEYBOARD: Option<RangeInclusive<u8>> = Some(LOWEST_KEY..=HIGHEST_KEY);
 
     fn show(&mut self, gui: &mut Gui, live: &mut Live<QuartetPiano>, tab: usize, area: Rect) {
-        if tab == 0 { play(gui, live, area) } else { model(gui, area) }
+        let is_electric = live.settings().instrument != Instrument::Acoustic;
+        match tab {
+            0 => play(gui, live, area, is_electric),
+            1 => model(gui, area, is_electric),
+            2 => electric(gui, area, is_electric),
+            3 => self.keys.show(gui, live, area),
+            _ => {
+                let (settings, meters) = (&live.settings().rack, &live.view().rack);
+                let rack = RackView::<QuartetPiano> {
+                    layout: &RACK,
+                    settings,
+                    order: live.store().data().effect_order,
+                    meters,
+                    orders: |document| &mut document.get_or_insert_default().effect_orders,
+                };
+                rack_page(gui, live, rack, area);
+            }
+        }
     }
 }
 
-fn play(gui: &mut Gui, live: &mut Live<QuartetPiano>, mut area: Rect) {
+fn play(gui: &mut Gui, live: &mut Live<QuartetPiano>, mut area: Rect, is_electric: bool) {
     let [sound, room, touch] = columns(cut_top(&mut area, 250.0), [3.9, 2.2, 3.9]);
-    let [top, bottom] = rows(gui.panel(sound, "Sound"), [1.0, 1.0]);
-    gui.grid(top, 4, &[ID.hardness, ID.decay, ID.resonance, ID.unison]);
-    gui.grid(bottom, 4, &[ID.thump, ID.width, ID.lid, ID.perspective]);
+    let (inside, mut bar) = gui.panel_with(sound, "Sound", None);
+    gui.segments(cut_right(&mut bar, 210.0), ID.instrument);
+    let [top, bottom] = rows(inside, [1.0, 1.0]);
+    if is_electric {
+        gui.grid(top, 4, &[ID.hardness, ID.decay, ID.pickup.distance, ID.bell]);
+        gui.grid(bottom, 4, &[ID.thump, ID.tremolo.depth, ID.tremolo.rate, ID.amp.drive]);
+    } else {
+        gui.grid(top, 4, &[ID.hardness, ID.decay, ID.resonance, ID.unison]);
+        gui.grid(bottom, 4, &[ID.thump, ID.width, ID.lid, ID.perspective]);
+    }
 
     let [room, pedals] = rows(room, [1.0, 1.0]);
     let inside = gui.panel(room, "Room");
@@ -67,25 +97,51 @@ fn play(gui: &mut Gui, live: &mut Live<QuartetPiano>, mut area: Rect) {
     strings::show(gui, live, area);
 }
 
-fn model(gui: &mut Gui, area: Rect) {
+/// The controls of the Model page that the electric pianos have too.
+const SHARED: [Param; 7] = [ID.hardness, ID.thump, ID.noise, ID.decay, ID.a4, ID.temperament, ID.root];
+
+fn model(gui: &mut Gui, area: Rect, is_electric: bool) {
+    let row = |gui: &mut Gui, rect, ids: &[Param]| {
+        for (cell, &id) in cells(rect, ids.len(), 1, 2.0).zip(ids) {
+            gui.dimmed(is_electric && !SHARED.contains(&id), |gui| gui.control(cell, id));
+        }
+    };
     let [top, middle, bottom] = rows(area, [1.0, 1.0, 1.0]);
     let [hammers, keyboard] = columns(top, [8.0, 3.0]);
     let inside = gui.panel(hammers, "Hammers");
-    gui.row(
+    row(
+        gui,
         inside,
         &[ID.hardness, ID.warmth, ID.strike, ID.rebound, ID.rebound_time, ID.thump, ID.noise, ID.unevenness],
     );
     let [strings, tuning] = columns(middle, [6.6, 4.4]);
     let inside = gui.panel(strings, "Strings");
-    gui.row(inside, &[ID.decay, ID.inharmonicity, ID.unison, ID.shimmer, ID.growl, ID.resonance, ID.duplex]);
+    row(gui, inside, &[ID.decay, ID.inharmonicity, ID.unison, ID.shimmer, ID.growl, ID.resonance, ID.duplex]);
 
     let [body, listening] = columns(bottom, [6.6, 4.4]);
     let inside = gui.panel(body, "Body");
-    gui.row(inside, &[ID.board, ID.wood, ID.low_cut, ID.echo, ID.echo_time]);
+    row(gui, inside, &[ID.board, ID.wood, ID.low_cut, ID.echo, ID.echo_time]);
     let inside = gui.panel(listening, "Listening");
-    gui.row(inside, &[ID.lid, ID.perspective, ID.width]);
+    row(gui, inside, &[ID.lid, ID.perspective, ID.width]);
     let inside = gui.panel(tuning, "Tuning");
-    gui.row(inside, &[ID.a4, ID.stretch, ID.temperament, ID.root]);
+    row(gui, inside, &[ID.a4, ID.stretch, ID.temperament, ID.root]);
     let inside = gui.panel(keyboard, "Keyboard");
     gui.row(inside, &[ID.transpose, ID.octave, ID.bend_range]);
+}
+
+fn electric(gui: &mut Gui, area: Rect, is_electric: bool) {
+    let [top, middle, bottom] = rows(area, [1.0, 1.0, 1.0]);
+    let ([instrument, action], [pickups, tremolo]) = (columns(top, [1.0; 2]), columns(middle, [1.0; 2]));
+    let inside = gui.panel(instrument, "Instrument");
+    gui.segments(inside.shrink2(egui::vec2(60.0, (inside.height() - 32.0) / 2.0)), ID.instrument);
+    let panels: [(Rect, &str, &[Param]); 4] = [
+        (action, "Action", &[ID.hardness, ID.thump, ID.noise, ID.decay]),
+        (pickups, "Pickups", &[ID.pickup.distance, ID.pickup.symmetry, ID.bell]),
+        (tremolo, "Tremolo", &[ID.tremolo.depth, ID.tremolo.rate, ID.tremolo.stereo]),
+        (bottom, "Amplifier", &[ID.amp.bass, ID.amp.treble, ID.amp.drive, ID.amp.speaker]),
+    ];
+    for (rect, title, ids) in panels {
+        let inside = gui.panel(rect, title);
+        gui.dimmed(!is_electric, |gui| gui.row(inside, ids));
+    }
 }

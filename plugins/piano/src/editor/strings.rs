@@ -8,6 +8,7 @@ use shared_dsp::math::key_name;
 use shared_dsp::piano::{FIRST_UNDAMPED_KEY, HIGHEST_KEY, KEYS, LOWEST_KEY, pedal_contact};
 
 use crate::QuartetPiano;
+use crate::engine::Instrument;
 
 /// The most notes that are named.
 const NAMED: usize = 12;
@@ -32,7 +33,7 @@ pub fn show(gui: &mut Gui, live: &Live<QuartetPiano>, rect: Rect) {
         let colour = theme::HOVERED.lerp_to_gamma(gui.accent, (1.6 * swing).min(1.0));
         gui.painter().vline(x, top..=area.bottom(), Stroke::new(2.2 - 1.3 * treble, colour));
         gui.painter().circle_filled(pos2(x, top), 2.0, theme::MUTED.lerp_to_gamma(theme::WELL, 0.4));
-        if key < FIRST_UNDAMPED_KEY {
+        if key < FIRST_UNDAMPED_KEY || live.settings().instrument != Instrument::Acoustic {
             let down = if view.held >> key & 1 == 1 { 0.0 } else { contact };
             let damper =
                 Rect::from_center_size(pos2(x, area.bottom() - 16.0), vec2(8.0, 16.0 - 6.0 * treble));

@@ -1,9 +1,10 @@
 use egui::{Modifiers, vec2};
 use quartet_tests::editor::{Editor, check};
-use quartet_tests::signal::rms_db;
+use quartet_tests::signal::{Spectrum, cents, rms_db};
 use shared_dsp::event::{Event, cc};
 
 use crate::QuartetPiano;
+use crate::document::{Document, KeyProperty};
 
 #[test]
 fn every_parameter_has_a_control_and_every_preset_loads() {
@@ -45,6 +46,14 @@ fn screenshots() {
     editor.click("Model");
     editor.rig().play(0.5, &[Event::control(cc::SUSTAIN, 0.0)], &[]);
     editor.screenshot("piano-model");
+    editor.rig().load_preset("Suitcase").unwrap();
+    editor.click("Electric");
+    editor.screenshot("piano-electric");
+    editor.rig().load_preset("Neglected Upright").unwrap();
+    ["Keys", "Key tuning"].into_iter().for_each(|name| editor.click(name));
+    editor.screenshot("piano-keys");
+    editor.rig().load_preset("Concert Grand").unwrap();
+    editor.click("Model");
     ["MIDI", "Tuning", "Scale", "19 equal"].into_iter().for_each(|name| editor.click(name));
     editor.screenshot("tuning");
 }
@@ -52,6 +61,7 @@ fn screenshots() {
 #[test]
 fn the_keys_follow_a_tuning() {
     quartet_tests::editor::check_tuning::<QuartetPiano>("Dry Grand", &[]);
+    quartet_tests::editor::check_tuning::<QuartetPiano>("Dry Tine", &[]);
 }
 
 #[test]
@@ -80,4 +90,73 @@ fn a_project_of_format_1_opens_with_no_star_and_at_its_own_level() {
     assert!(editor.value("output") != 0.0 && editor.value("preset_level") == 0.0);
     editor.right_click("Hardness");
     assert!(editor.shows("Preset's value"));
+}
+
+/// A note's level, pitch, brightness and fall in a second, played in a new editor with one key changed.
+fn note_with(preset: &str, key: u8, edit: Option<(KeyProperty, f32)>) -> [f32; 4] {
+    let mut editor = Editor::<QuartetPiano>::open();
+    editor.rig().load_preset(preset).unwrap();
+    let change = |document: &mut Option<Document>| {
+        edit.into_iter()
+            .for_each(|(property, value)| document.get_or_insert_default().set_key(property, 57, value))
+    };
+    editor.rig().store().edit(change).unwrap();
+    editor.rig().play(0.1, &[], &[]);
+    let [note, _] = editor.rig().play(1.5, &[Event::on(key, 0.7)], &[]);
+    let (spectrum, level) = (Spectrum::new(&note[..24_000], 48_000.0), rms_db(&note[..4800]));
+    let pitch = cents(spectrum.peak(200.0, 260.0).0, 220.0);
+    [level, pitch, spectrum.centroid_hz(8000.0), level - rms_db(&note[48_000..])]
+}
+
+#[test]
+fn one_keys_level_tuning_hardness_and_decay_change_that_key_alone() {
+    for preset in ["Dry Grand", "Dry Tine"] {
+        let plain = note_with(preset, 57, None);
+        let [level, tuning, hardness, decay] = [
+            (KeyProperty::LevelDb, -6.0),
+            (KeyProperty::Cents, 30.0),
+            (KeyProperty::Hardness, 1.0),
+            (KeyProperty::DecayDoublings, -2.0),
+        ]
+        .map(|edit| note_with(preset, 57, Some(edit)));
+        assert!(
+            (level[0] - plain[0] + 6.0).abs() < 0.1 && (tuning[1] - plain[1] - 30.0).abs() < 1.0,
+            "{preset}"
+        );
+        assert!(
+            hardness[2] > 1.1 * plain[2] && decay[3] > plain[3] + 5.0,
+            "{preset}: {plain:?} {hardness:?} {decay:?}"
+        );
+        assert_eq!(note_with(preset, 58, Some((KeyProperty::LevelDb, -6.0))), note_with(preset, 58, None));
+    }
+}
+
+#[test]
+fn a_drag_sets_every_key_that_it_passes_and_is_one_undo_step() {
+    let mut editor = Editor::<QuartetPiano>::open();
+    ["Keys", "Key tuning"].into_iter().for_each(|name| editor.click(name));
+    let plot = editor.rect("Key tuning of each key");
+    editor.drag(
+        plot.center() - vec2(0.0, plot.height() / 4.0),
+        vec2(plot.width() / 4.0, 0.0),
+        Modifiers::NONE,
+    );
+    let tuned = |editor: &mut Editor<QuartetPiano>| editor.rig().store().data().keys.map(|edit| edit.cents);
+    let drawn = tuned(&mut editor);
+    assert!(drawn[50..66].iter().all(|&cents| cents == 25.0) && drawn[..43] == [0.0; 43], "{drawn:?}");
+    editor.click("Reset keys");
+    assert_eq!(tuned(&mut editor), [0.0; 88]);
+    editor.click("Undo");
+    assert_eq!(tuned(&mut editor), drawn);
+    editor.click("Undo");
+    assert_eq!(tuned(&mut editor), [0.0; 88]);
+}
+
+#[test]
+fn a_change_beyond_the_pianos_range_is_refused() {
+    for (key, value) in [(20, 1.0), (60, 13.0)] {
+        let mut document = Document::default();
+        document.set_key(KeyProperty::LevelDb, key, value);
+        assert!(document.prepare().is_err());
+    }
 }

@@ -161,7 +161,9 @@ fn a_tuning_moves_no_kit_but_it_moves_an_instrument_that_has_a_sample_on_every_k
         files
     };
     for files in [Files::sfz(&regions(drums)), Files::new("a.sf2", &font.bytes())] {
-        assert_eq!(heard_of(&tuned(files), &drums.map(|key| (key, 127))), "0 1 2 3");
+        let files = tuned(files);
+        assert_eq!(heard_of(&files, &drums.map(|key| (key, 127))), "0 1 2 3");
+        assert_near([cents_at(&files.note(36), 0.05)], [0.0], 1.0);
     }
     // These are the keys nearest to the four tones.
     assert_near([cents_at(&tuned(Files::sfz(&regions([69, 77, 85, 92]))).note(69), 0.3)], [45.0], 1.0);
@@ -174,8 +176,9 @@ fn with_256_regions_sounding_the_oldest_give_way() {
         "<region> key=20 sample=0.wav\n<region> lokey=21 hikey=99 sample=1.wav volume=-50\n<region> key=100 sample=2.wav\n",
     );
     let files = Files::sfz(&format!("<global> pitch_keytrack=0 volume=-30 {text}"));
-    let take =
-        (20..=100).fold(Take::new(1.0), |take, key| take.note(key, 127, 0.008 * f64::from(key - 20), 1.0));
+    // The last twenty keys come as one chord.
+    let start = |key: u8| 0.008 * f64::from(key.min(81) - 20);
+    let take = (20..=100).fold(Take::new(1.0), |take, key| take.note(key, 127, start(key), 1.0));
     let output = files.play(&take);
     let level =
         |tone: usize, at: f64| Spectrum::new(between(&output, at, at + 0.2), RATE).level_db(TONES_HZ[tone]);

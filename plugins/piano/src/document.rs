@@ -1,0 +1,93 @@
+//! What the piano saves beside its parameters.
+
+use std::collections::BTreeMap;
+
+use quartet_runtime::DocumentError;
+use quartet_runtime::rack::{EffectKind, EffectOrder, EffectOrders, RackLayout};
+use serde::{Deserialize, Serialize};
+use shared_dsp::piano::{HIGHEST_KEY, KEYS, KeyEdit, LOWEST_KEY};
+
+pub const RACK: RackLayout = {
+    use EffectKind::*;
+    RackLayout {
+        id: "main",
+        prefix: "",
+        effects: &[RingModulator, Distortion, Equaliser, Compressor, Phaser, Chorus, Echo, Reverb, Limiter],
+        on_by_default: &[],
+        added_in: 3,
+        older_effect: None,
+    }
+};
+
+/// The plugin's document is an `Option` of this, because formats 1 and 2 saved `null`.
+#[derive(Clone, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Document {
+    pub effect_orders: EffectOrders,
+    /// For each property, the keys that have been changed, and by how much.
+    pub keys: BTreeMap<KeyProperty, BTreeMap<u8, f32>>,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum KeyProperty {
+    #[default]
+    LevelDb,
+    Cents,
+    Hardness,
+    DecayDoublings,
+}
+
+impl KeyProperty {
+    /// The largest change in either direction.
+    pub fn limit(self) -> f32 {
+        match self {
+            Self::LevelDb => 12.0,
+            Self::Cents => 50.0,
+            Self::Hardness => 1.0,
+            Self::DecayDoublings => 2.0,
+        }
+    }
+
+    pub fn of(self, edit: &mut KeyEdit) -> &mut f32 {
+        match self {
+            Self::LevelDb => &mut edit.level_db,
+            Self::Cents => &mut edit.cents,
+            Self::Hardness => &mut edit.hardness,
+            Self::DecayDoublings => &mut edit.decay_doublings,
+        }
+    }
+}
+
+/// The document as the engine plays it.
+pub struct Data {
+    pub effect_order: EffectOrder,
+    pub keys: [KeyEdit; KEYS],
+}
+
+impl Document {
+    pub fn set_key(&mut self, property: KeyProperty, key: u8, value: f32) {
+        let values = self.keys.entry(property).or_default();
+        if value == 0.0 {
+            values.remove(&key)
+        } else {
+            values.insert(key, value)
+        };
+        self.keys.retain(|_, values| !values.is_empty());
+    }
+
+    pub fn prepare(&self) -> Result<Data, DocumentError> {
+        let mut keys = [KeyEdit::default(); KEYS];
+        for (property, values) in &self.keys {
+            for (&key, &value) in values {
+                if !(LOWEST_KEY..=HIGHEST_KEY).contains(&key) || value.abs() > property.limit() {
+                    return Err(DocumentError::Invalid(format!(
+                        "its change of {value} to key {key} is beyond the piano's range"
+                    )));
+                }
+                *property.of(&mut keys[usize::from(key - LOWEST_KEY)]) = value;
+            }
+        }
+        Ok(Data { effect_order: self.effect_orders.resolve(&RACK)?, keys })
+    }
+}
