@@ -89,6 +89,7 @@ def voice(channels: int) -> NDArray[np.float64]:
 
 
 TRACKS = [
+    Track("Tines", "piano", "Suitcase", phrase([48, 55, 64, 70], 0.5, 0.3) + pedal(1, 3)),
     Track(
         "Piano",
         "piano",
