@@ -28,10 +28,9 @@ pub struct Document {
     pub keys: BTreeMap<KeyProperty, BTreeMap<u8, f32>>,
 }
 
-#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum KeyProperty {
-    #[default]
     LevelDb,
     Cents,
     Hardness,

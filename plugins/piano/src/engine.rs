@@ -92,8 +92,9 @@ pub struct PianoEngine {
     electrics: [ElectricPiano; 2],
     amplifier: Amplifier,
     electric_notes: [Option<ElectricNote>; 2 * NOTES],
-    /// For the electric pianos' A4 and temperament, which only a tuning that is equal leaves in force.
+    /// The electric pianos take their A4 and temperament from these.
     pitch_settings: StringSettings,
+    /// Whether the project's tuning is equal temperament. Any other tuning overrides the temperament setting.
     is_equal: bool,
     key_edits: [KeyEdit; KEYS],
     rack: Rack,

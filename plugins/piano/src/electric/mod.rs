@@ -1,8 +1,7 @@
 //! The electric pianos. A hammer strikes a steel tine or reed, whose tip swings past a pickup.
 //!
 //! The tip's motion is nearly a sine, with two faint higher modes of the bar. The pickup senses it most at one place, so a wide swing
-//! gives pulses, and that is the bark of a hard note. See Pfeifle, "Real-time physical model of a Wurlitzer and Rhodes electric piano"
-//! (DAFx 2017), and Gabrielli and others, "The Rhodes electric piano: analysis and simulation of the inharmonic overtones" (JASA, 2020).
+//! gives pulses, and that is the bark of a hard note.
 
 mod amplifier;
 mod bars;
@@ -82,7 +81,7 @@ impl ElectricPiano {
         self.pedals = pedals;
     }
 
-    /// A note outside the range of a piano is silent.
+    /// A note outside the range of a piano is silent. `pitch` chooses the bar's design, and [`tune`](Self::tune) must follow.
     pub fn strike(&mut self, key: u8, pitch: f32, velocity: f32, edit: KeyEdit) {
         if !(f32::from(LOWEST_KEY)..=f32::from(HIGHEST_KEY)).contains(&(pitch - edit.cents / 100.0).round()) {
             return;
@@ -92,7 +91,6 @@ impl ElectricPiano {
         self.bars[index / LANES].strike(index % LANES, &blow, self.rate);
         self.body.knock(key, blow.body.map(|level| level * self.adjustments.action.thump));
         (self.pitches[index], self.held, self.is_silent) = (pitch, self.held | 1 << index, false);
-        self.tune(key, pitch);
     }
 
     pub fn tune(&mut self, key: u8, pitch: f32) {

@@ -70,7 +70,7 @@ impl Pages<Sampler> for SamplerPages {
         ),
         (
             "Load any sound",
-            "Drop a file, a folder or an SFZ or SF2 library on this window, or press Load. Notes are tuned, drums become a kit, and a loop can follow your song.",
+            "Drop a file, a folder or a sample library on this window, or press Load. Notes are tuned, drums become a kit, and a loop can follow your song.",
         ),
         (
             "Make a beat",
