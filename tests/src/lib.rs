@@ -11,7 +11,7 @@ pub mod singer;
 
 pub use loudness::loudness;
 pub use monkey::check_undo;
-pub use play::{assert_unguarded, bundle, load, loading_everything, play, render};
+pub use play::{assert_unguarded, bundle, load, loading_everything, play, render, sample_file};
 pub use xtask::Plugin;
 pub use xtask::host::*;
 pub use xtask::midi::MidiFile;

@@ -69,3 +69,9 @@ pub fn loading_everything(state: &str) -> String {
     let (before, after) = state.split_once("loads_everything").unwrap();
     format!("{before}loads_everything{}", after.replacen("false", "true", 1))
 }
+
+/// A temporary file for a sample. The random part of its name is the extension, because the sampler reads notes and drums
+/// from the stem, and would take `.tmpBd4x9Q` for a bass drum.
+pub fn sample_file() -> tempfile::NamedTempFile {
+    tempfile::NamedTempFile::with_prefix("sample.").unwrap()
+}

@@ -10,7 +10,7 @@ mod zones;
 use std::f64::consts::TAU;
 
 use quartet_tests::signal::{Spectrum, between, cents, difference_db, peak_db, rms_db, vowel};
-use quartet_tests::{Blocks, Plugin, Recipe, Take, bundle, load, play, render};
+use quartet_tests::{Blocks, Plugin, Recipe, Take, bundle, load, play, render, sample_file};
 use shared_dsp::audio::Audio;
 use shared_dsp::math::key_to_hz;
 use shared_dsp::random::Random;
@@ -20,7 +20,7 @@ const RATE: f64 = 48_000.0;
 
 /// `Init` with this file loaded. The file is deleted when its handle is dropped.
 fn with_file(bytes: &[u8]) -> (Recipe, NamedTempFile) {
-    let file = NamedTempFile::new().unwrap();
+    let file = sample_file();
     std::fs::write(&file, bytes).unwrap();
     (Recipe { sample: Some(file.path().into()), ..Recipe::preset("Init") }, file)
 }
@@ -81,7 +81,8 @@ fn the_detected_root_puts_every_key_in_tune_and_only_the_turntable_changes_lengt
         let (output, hz) = (held(&recipe.clone().set("mode", mode), key, 2.5), key_to_hz(key.into()));
         let length = if mode == "Vocoder" { 1.0 } else { 215.0 / f64::from(hz) };
         assert!((duration(&output) - length).abs() < 0.01, "{mode} {key}: {}", duration(&output));
-        assert!(cents(Spectrum::new(between(&output, 0.1, 0.4), RATE).pitch_near(hz), hz).abs() < 1.0);
+        let off = cents(Spectrum::new(between(&output, 0.1, 0.4), RATE).pitch_near(hz), hz);
+        assert!(off.abs() < 1.0, "{mode} {key}: {off} cents");
     }
 }
 

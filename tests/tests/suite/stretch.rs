@@ -7,7 +7,6 @@ use quartet_tests::singer::mixed;
 use quartet_tests::{Blocks, Plugin, Recipe, Take, render};
 use shared_dsp::audio::Audio;
 use shared_dsp::random::Random;
-use tempfile::NamedTempFile;
 
 const RATE: f64 = 48_000.0;
 const SECONDS: f64 = 2.0;
@@ -45,7 +44,7 @@ fn played_with(
     case: (f64, i8),
     change: impl Fn(Recipe, Take) -> (Recipe, Take),
 ) -> Vec<f32> {
-    let (file, (stretch, semitones)) = (NamedTempFile::new().unwrap(), case);
+    let (file, (stretch, semitones)) = (quartet_tests::sample_file(), case);
     std::fs::write(&file, Audio::new(RATE as u32, vec![samples.to_vec()]).to_wav()).unwrap();
     let recipe = Recipe { sample: Some(file.path().into()), ..Recipe::preset("Init") };
     let take =
