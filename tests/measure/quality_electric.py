@@ -19,7 +19,6 @@ import keyboards
 import piano_texture
 import speed_piano
 from keyboards import Note
-from peers import FluidSynth
 
 # The velocity of each layer, by the end of its files' names.
 TINE_VELOCITIES = {"1": 120, "2": 104, "3": 84, "4": 60, "5": 34}
@@ -40,16 +39,6 @@ def all_notes(kind: str, folder: Path) -> list[Note]:
     return notes
 
 
-def cost(kind: str) -> str:
-    events, peer, seconds = speed_piano.chopin(), FluidSynth(), speed_piano.SECONDS
-    turns = [
-        (speed_piano.blocks(events, seconds, 256, 1, f"Dry {kind}").sum() / 1e9, peer.seconds(events, seconds))
-        for _ in range(speed_piano.RUNS)
-    ]
-    ours, theirs = np.min(turns, axis=0)
-    return f"×{ours / theirs:.2f}"
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
@@ -62,7 +51,7 @@ def main() -> None:
             score = fit_electric.judged(fit_electric.render_anew(kind, notes), notes)
             figures = [f"{value:.2f}" for value in score.values()]
             rows.append([f"`Dry {kind.title()}`, {len(notes)} notes on {name} keys", *figures, ""])
-        rows[-2][-1] = cost(kind)
+        rows[-2][-1] = speed_piano.cost(f"Dry {kind.title()}")
         note = next(note for note in fitted if note[1:] == DRAWN[kind])
         sounds = {"recorded": keyboards.read(note[0]), "Quartet Piano": fit_electric.render_anew(kind, [note])[0]}
         for side, (title, sound) in zip(axes, sounds.items()):

@@ -44,9 +44,9 @@ TITLES = {
 }
 
 
-def renderer(rate: int = RATE, **values: float | str) -> Render:
-    """Plays one held key of `Dry Grand` in a new instance."""
-    state = common.state("piano", "Dry Grand", **values)
+def renderer(rate: int = RATE, preset: str = "Dry Grand", **values: float | str) -> Render:
+    """Plays one held key in a new instance."""
+    state = common.state("piano", preset, **values)
 
     def render(key: int, velocity: int, seconds: float) -> Audio:
         player = host.Host(common.vst3("piano"), state, rate=rate)
@@ -90,17 +90,13 @@ def worst_neighbours_db(velocity: int) -> Audio:
     return np.asarray(np.abs(np.diff(levels, axis=0)).max(axis=0))
 
 
-def texture() -> str:
-    scores = piano_texture.score(renderer(), NOTES, RECORDED_KEYS)
+def texture(folder: Path, keys: range) -> str:
+    scores = piano_texture.score(renderer(), folder, keys)
     rows = [
         [TITLES[name], f"{low} to {high}", *(f"{part[name]:.2f}" if name in part else "" for part in scores.values())]
         for name, (low, high) in piano_texture.LIMITS.items()
     ]
-    method = (
-        "The whole sound, against the recordings of those 45 notes. Each limit is about what the grand's own key three "
-        "semitones away scores. Here the bass ends at B2 and the middle at F5."
-    )
-    return f"{method}\n\n{common.table(['texture', 'limits', *scores], rows)}"
+    return common.table(["texture", "limits", *scores], rows)
 
 
 def rate_changes() -> tuple[float, float]:
@@ -152,7 +148,12 @@ def report() -> str:
         "Bass is A0 to C#3, middle D3 to F#5, and treble the rest."
     )
     features = common.table(["median error", "limit", *PARTS], rows)
-    return "\n\n".join([method, features, texture(), common.table(["check", "measured"], checks), speed_piano.report()])
+    whole = (
+        "The whole sound, against the recordings of those 45 notes. Each limit is about what the grand's own key three "
+        "semitones away scores. Here the bass ends at B2 and the middle at F5."
+    )
+    tables = [texture(NOTES, RECORDED_KEYS), common.table(["check", "measured"], checks), speed_piano.report()]
+    return "\n\n".join([method, features, whole, *tables])
 
 
 if __name__ == "__main__":

@@ -36,10 +36,21 @@ def worst_share(events: list[Event], seconds: float) -> str:
     return f"{100 * np.median(blocks(events, seconds, 64, RUNS), axis=0).max() / (64e9 / RATE):.1f} %"
 
 
-def report() -> str:
+def chopin_seconds(preset: str) -> tuple[float, float]:
+    """Our best time and FluidSynth's, in turns."""
     events, peer = chopin(), FluidSynth()
-    turns = [(blocks(events, SECONDS, 256, 1).sum() / 1e9, peer.seconds(events, SECONDS)) for _ in range(RUNS)]
+    turns = [(blocks(events, SECONDS, 256, 1, preset).sum() / 1e9, peer.seconds(events, SECONDS)) for _ in range(RUNS)]
     ours, theirs = np.min(turns, axis=0)
+    return ours, theirs
+
+
+def cost(preset: str) -> str:
+    ours, theirs = chopin_seconds(preset)
+    return f"×{ours / theirs:.2f}"
+
+
+def report() -> str:
+    events, (ours, theirs) = chopin(), chopin_seconds("Dry Grand")
     chord = [(0.0, 0x90, key, 120) for key in STRUCK_KEYS]
     again = [(0.0, 0xB0, 64, 127), *chord, *((0.5, 0x90, key, 20) for key in STRUCK_KEYS)]
     rows = [

@@ -1,6 +1,7 @@
 //! Quartet's commands, and the CLAP host that `render` and the tests use.
 
 pub mod build;
+pub mod fit_piano;
 pub mod host;
 pub mod ids;
 pub mod inspect;

@@ -8,7 +8,7 @@ use anyhow::{Result, bail};
 use clap::error::{ContextKind, ErrorKind};
 use clap::{CommandFactory, Parser};
 use xtask::host::Bundle;
-use xtask::{Platform, Plugin, build, inspect, install, package, python, reference, render, wine};
+use xtask::{Platform, Plugin, build, fit_piano, inspect, install, package, python, reference, render, wine};
 
 /// Build, install, test and measure the Quartet plugins
 #[derive(Parser)]
@@ -42,6 +42,8 @@ enum Task {
     Render(Box<render::Options>),
     /// Print what the sampler makes of an audio file, as JSON
     Inspect { file: PathBuf },
+    /// Fit the piano to recordings of single notes, and write a preset
+    FitPiano(fit_piano::Options),
     /// Measure quality and speed beside the peers, as the tables in docs/measurements.md
     Measure {
         /// Measure only these
@@ -106,6 +108,7 @@ fn run(task: Task) -> Result<()> {
         Task::Inspect { file } => {
             writeln!(std::io::stdout(), "{}", inspect::describe(&file)?).ok();
         }
+        Task::FitPiano(options) => fit_piano::fit(&options)?,
         Task::Measure { mut parts, write } => {
             parts.extend(write.then(|| "--write".into()));
             python::run_script("measure.py", &parts)?;

@@ -140,6 +140,7 @@ impl Options {
     pub(crate) fn recipe(&self) -> Recipe {
         let Self { preset, melody, sample, song, tuning, keymap, set, .. } = self;
         Recipe {
+            recordings: None,
             preset: preset.clone(),
             melody: melody.clone(),
             sample: sample.clone(),

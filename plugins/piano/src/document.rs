@@ -1,11 +1,16 @@
 //! What the piano saves beside its parameters.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use quartet_runtime::DocumentError;
 use quartet_runtime::rack::{EffectKind, EffectOrder, EffectOrders, RackLayout};
+use quartet_runtime::state::Handover;
 use serde::{Deserialize, Serialize};
-use shared_dsp::piano::{HIGHEST_KEY, KEYS, KeyEdit, LOWEST_KEY};
+use shared_dsp::audio::Audio;
+use shared_dsp::piano::{HIGHEST_KEY, Instrument, KEYS, KeyEdit, LOWEST_KEY};
+
+use crate::acoustic::{Acoustic, whole_or_named};
 
 pub const RACK: RackLayout = {
     use EffectKind::*;
@@ -19,10 +24,11 @@ pub const RACK: RackLayout = {
     }
 };
 
-/// The plugin's document is an `Option` of this, because formats 1 and 2 saved `null`.
 #[derive(Clone, Default, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Document {
+    #[serde(deserialize_with = "whole_or_named")]
+    pub acoustic: Acoustic,
     pub effect_orders: EffectOrders,
     /// For each property, the keys that have been changed, and by how much.
     pub keys: BTreeMap<KeyProperty, BTreeMap<u8, f32>>,
@@ -62,6 +68,9 @@ impl KeyProperty {
 pub struct Data {
     pub effect_order: EffectOrder,
     pub keys: [KeyEdit; KEYS],
+    pub acoustic: Instrument,
+    /// Carries a sound that the editor wants played. Every version of the data shares it.
+    pub audition: Arc<Handover<Audio>>,
 }
 
 impl Document {
@@ -75,7 +84,7 @@ impl Document {
         self.keys.retain(|_, values| !values.is_empty());
     }
 
-    pub fn prepare(&self) -> Result<Data, DocumentError> {
+    pub fn prepare(&self, previous: Option<&Data>) -> Result<Data, DocumentError> {
         let mut keys = [KeyEdit::default(); KEYS];
         for (property, values) in &self.keys {
             for (&key, &value) in values {
@@ -87,6 +96,9 @@ impl Document {
                 *property.of(&mut keys[usize::from(key - LOWEST_KEY)]) = value;
             }
         }
-        Ok(Data { effect_order: self.effect_orders.resolve(&RACK)?, keys })
+        let acoustic = Instrument::new(&self.acoustic.description)
+            .map_err(|cause| DocumentError::Invalid(format!("its instrument is damaged: {cause}")))?;
+        let audition = previous.map(|data| data.audition.clone()).unwrap_or_default();
+        Ok(Data { effect_order: self.effect_orders.resolve(&RACK)?, keys, acoustic, audition })
     }
 }

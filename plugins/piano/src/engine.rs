@@ -7,13 +7,14 @@ use quartet_runtime::rack::{Rack, RackMeters, RackSettings};
 use shared_dsp::effects::{Limiter, Reverb, ReverbSettings, Switched};
 use shared_dsp::event::{Event, Note};
 use shared_dsp::math::{gain_to_db, hz_to_key};
-use shared_dsp::piano::{Character, KEYS, KeyEdit, LOWEST_KEY, Piano, StringSettings, Voicing};
+use shared_dsp::piano::{Character, KEYS, KeyEdit, LOWEST_KEY, Microphones, Piano, StringSettings, Voicing};
 use shared_dsp::ramp::Fader;
 use shared_dsp::simd::Level;
 use shared_dsp::time::{CONTROL_PERIOD, DEFAULT_BPM, Transport};
 use shared_dsp::tuning::Tuning;
 use shared_dsp::voices::{Action, Pedals, State, VoiceAllocator};
 
+use crate::audition::Audition;
 use crate::document::{Data, RACK};
 use crate::electric::{Adjustments, Amplifier, AmplifierSettings, ElectricPiano, REED, TINE};
 
@@ -45,6 +46,7 @@ pub struct Settings {
     pub instrument: Instrument,
     pub voicing: Voicing,
     pub character: Character,
+    pub microphones: Microphones,
     pub adjustments: Adjustments,
     pub amplifier: AmplifierSettings,
     pub rack: RackSettings,
@@ -77,6 +79,10 @@ impl Default for View {
         }
     }
 }
+
+/// Plays the sound that is waiting in [`Data::audition`], or stops playing if there is none.
+#[derive(Clone, Copy)]
+pub struct StartAudition;
 
 /// A note on an electric piano.
 #[derive(Clone, Copy)]
@@ -111,6 +117,10 @@ pub struct PianoEngine {
     fader: Fader,
     room: Switched<Reverb>,
     limiter: Limiter,
+    audition: Audition,
+    data: Option<Arc<Data>>,
+    /// Whether it has yet to be configured, which first happens as the plugin is activated.
+    is_new: bool,
 }
 
 impl PianoEngine {
@@ -205,7 +215,7 @@ impl PianoEngine {
 impl Engine for PianoEngine {
     type Settings = Settings;
     type Data = Data;
-    type Command = ();
+    type Command = StartAudition;
     type View = View;
 
     fn new(rate: f32, simd: Level) -> Self {
@@ -229,6 +239,9 @@ impl Engine for PianoEngine {
             fader: Fader::default(),
             room: Switched::new(rate, simd),
             limiter: Limiter::new(rate, CEILING, 0.25),
+            audition: Audition::new(rate),
+            data: None,
+            is_new: true,
         }
     }
 
@@ -248,14 +261,21 @@ impl Engine for PianoEngine {
         self.rack.silence();
         self.room.silence();
         self.limiter.reset();
+        self.audition.silence();
         (self.held, self.velocity) = (0, None);
     }
 
     fn load(&mut self, data: Arc<Data>) {
         self.rack.set_order(data.effect_order);
+        self.piano.set_instrument(&data.acoustic);
         self.key_edits = data.keys;
         (LOWEST_KEY..).zip(data.keys).for_each(|(key, edit)| self.piano.edit_key(key, edit));
         self.tune_bars();
+        self.data = Some(data);
+    }
+
+    fn command(&mut self, _: StartAudition) {
+        self.audition.play(self.data.as_ref().and_then(|data| data.audition.take()));
     }
 
     fn transport(&mut self, transport: Transport) {
@@ -264,6 +284,7 @@ impl Engine for PianoEngine {
     }
 
     fn configure(&mut self, settings: &Settings, jump: bool) {
+        self.piano.place_microphones(&settings.microphones);
         self.piano.set_character(&settings.character, jump);
         self.piano.set_voicing(&settings.voicing, jump);
         self.electrics.iter_mut().for_each(|piano| piano.adjust(settings.adjustments));
@@ -279,6 +300,9 @@ impl Engine for PianoEngine {
         self.voices.set_bend(settings.bend_range, false);
         if std::mem::replace(&mut self.shift, settings.shift) != settings.shift {
             self.piano.retune(&self.tuning, self.shift);
+        }
+        if std::mem::take(&mut self.is_new) {
+            self.piano.design_strings();
         }
     }
 
@@ -344,12 +368,16 @@ impl Engine for PianoEngine {
         if !self.is_silent() {
             self.rack.process(left, right);
             self.room.process(left, right);
+            self.audition.add_to(left, right);
             self.limiter.process(left, right);
         }
     }
 
     fn is_silent(&self) -> bool {
-        self.are_pianos_silent() && self.rack.is_silent() && self.room.is_silent()
+        self.are_pianos_silent()
+            && self.rack.is_silent()
+            && self.room.is_silent()
+            && self.audition.is_silent()
     }
 
     fn has_notes(&self) -> bool {

@@ -64,6 +64,11 @@ pub struct LimiterIds { pub on: Param, pub ceiling: Param, pub release: Param }
 
 #[rustfmt::skip]
 #[derive(Clone, Copy)]
+pub struct MicIds { pub left_position: Param, pub left_distance: Param, pub right_position: Param,
+    pub right_distance: Param }
+
+#[rustfmt::skip]
+#[derive(Clone, Copy)]
 pub struct Ids { pub hardness: Param, pub strike: Param, pub rebound: Param, pub rebound_time: Param,
     pub thump: Param, pub noise: Param, pub touch: Param, pub dynamics: Param, pub decay: Param,
     pub resonance: Param, pub unison: Param, pub inharmonicity: Param, pub a4: Param, pub stretch: Param,
@@ -73,7 +78,8 @@ pub struct Ids { pub hardness: Param, pub strike: Param, pub rebound: Param, pub
     pub duplex: Param, pub unevenness: Param, pub lid: Param, pub perspective: Param, pub instrument: Param,
     pub pickup: PickupIds, pub bell: Param, pub tremolo: TremoloIds, pub amp: AmpIds, pub ring: RingIds,
     pub distortion: DistortionIds, pub eq: EqIds, pub compressor: CompressorIds, pub phaser: PhaserIds,
-    pub chorus: ChorusIds, pub delay: DelayIds, pub reverb: ReverbIds, pub limiter: LimiterIds }
+    pub chorus: ChorusIds, pub delay: DelayIds, pub reverb: ReverbIds, pub limiter: LimiterIds,
+    pub mic: MicIds }
 
 #[rustfmt::skip]
 const fn p(id: &'static str) -> Param { Param::new(id) }
@@ -108,4 +114,6 @@ pub const ID: Ids = Ids { hardness: p("hardness"), strike: p("strike"), rebound:
     reverb: ReverbIds { on: p("reverb_on"), r#type: p("reverb_type"), decay: p("reverb_decay"),
     damping: p("reverb_damping"), predelay: p("reverb_predelay"), width: p("reverb_width"),
     mix: p("reverb_mix") }, limiter: LimiterIds { on: p("limiter_on"), ceiling: p("limiter_ceiling"),
-    release: p("limiter_release") } };
+    release: p("limiter_release") }, mic: MicIds { left_position: p("mic_left_position"),
+    left_distance: p("mic_left_distance"), right_position: p("mic_right_position"),
+    right_distance: p("mic_right_distance") } };

@@ -1,15 +1,20 @@
-//! Quartet Piano: a modelled grand, and two electric pianos.
+//! Quartet Piano: modelled acoustic and electric pianos.
 
+mod acoustic;
+mod audition;
 mod document;
 mod editor;
 mod electric;
 mod engine;
+mod fit;
 mod ids;
 mod params;
 
-use quartet_runtime::params::{Param, Reader};
+use quartet_runtime::params::{PRESET_LEVEL, Param, Reader};
 use quartet_runtime::rack::RackSettings;
-use quartet_runtime::{DocumentError, FactoryPreset, Identity, Importer, Product, Role, TAIL_DB};
+use quartet_runtime::{
+    DocumentError, FactoryPreset, Identity, Import, Importer, Patch, Product, Role, TAIL_DB,
+};
 use quartet_ui::Editable;
 use shared_dsp::time::DEFAULT_BPM;
 
@@ -85,10 +90,12 @@ impl Product for QuartetPiano {
         (ID.duplex, 0.0),
         (ID.unevenness, 0.0),
     ];
+    const FORMAT_2_DOCUMENT: Option<&str> = Some(r#"{"acoustic": "First Grand"}"#);
+    const FADES_FOR_EDITS: bool = true;
     const LOCKED: &[Param] = &[ID.touch];
 
     type Engine = engine::PianoEngine;
-    type Document = Option<document::Document>;
+    type Document = document::Document;
 
     fn settings(reader: &mut Reader) -> engine::Settings {
         params::settings(reader, RackSettings::default())
@@ -98,14 +105,20 @@ impl Product for QuartetPiano {
         *settings = params::settings(reader, settings.rack);
     }
 
-    fn prepare(document: &Self::Document, _: Option<&Data>) -> Result<Data, DocumentError> {
-        document.as_ref().unwrap_or(&Default::default()).prepare()
+    fn prepare(document: &Self::Document, previous: Option<&Data>) -> Result<Data, DocumentError> {
+        document.prepare(previous)
+    }
+
+    fn notes_carry_over(old: &Data, new: &Data) -> bool {
+        old.acoustic == new.acoustic
     }
 
     fn tail(settings: &engine::Settings, data: &Data, bpm: Option<f64>) -> f32 {
         let longest = data.keys.iter().map(|edit| edit.decay_doublings).fold(0.0, f32::max).exp2();
         let piano = match settings.instrument {
-            Instrument::Acoustic => longest * settings.voicing.tail_seconds(TAIL_DB),
+            Instrument::Acoustic => {
+                data.acoustic.tail_seconds(longest * settings.voicing.strings.decay, TAIL_DB)
+            }
             Instrument::Tine | Instrument::Reed => electric::TAIL_SECONDS,
         };
         // The strings and the room decay at the same time, so the longer tail dominates.
@@ -118,7 +131,23 @@ impl Editable for QuartetPiano {
     type Pages = editor::PianoPages;
 }
 
-impl Importer for QuartetPiano {}
+impl Importer for QuartetPiano {
+    fn starting_preset(_: Import) -> Option<&'static str> {
+        Some("Dry Grand")
+    }
+
+    /// The patch becomes the fitted instrument alone, with no room or effects.
+    fn import(import: Import, patch: &mut Patch<Self>) -> Result<Vec<String>, String> {
+        let Import::Recordings(path) = import else { return Err(import.refused::<Self>()) };
+        let fit = fit::fit(&[path.into()], &patch.document.acoustic.description, &mut |_| true)?;
+        *patch = Patch { name: fit.acoustic.name.clone(), is_users: true, ..Patch::default() };
+        patch.document.acoustic = fit.acoustic.clone();
+        for (param, value) in [(ID.a4, fit.a4_hz), (ID.room.mix, 0.0), (PRESET_LEVEL, 0.0)] {
+            patch.set_plain(param, Some(value));
+        }
+        Ok(fit.skipped.iter().map(ToString::to_string).chain([fit.summary()]).collect())
+    }
+}
 
 // Its unit tests never load it, so they are spared compiling both wrappers.
 #[cfg(not(test))]

@@ -4,7 +4,9 @@ use quartet_runtime::params::{Reader, Scale, Unit};
 use quartet_runtime::rack::RackSettings;
 use shared_dsp::effects::{ReverbKind, ReverbSettings};
 use shared_dsp::math::NOTE_NAMES;
-use shared_dsp::piano::{Action, Character, SoundboardSettings, StringSettings, Temperament, Voicing};
+use shared_dsp::piano::{
+    Action, Character, Microphones, SoundboardSettings, StringSettings, Temperament, Voicing,
+};
 
 use crate::document::RACK;
 use crate::electric::{Adjustments, AmplifierSettings, Tremolo};
@@ -13,6 +15,8 @@ use crate::engine::{Instrument, Settings};
 const TO_DOUBLE: Scale = Scale::linear(Unit::Percent, 0.0, 2.0);
 const TO_TRIPLE: Scale = Scale::linear(Unit::Percent, 0.0, 3.0).centre(1.0);
 const FACTOR: Scale = Scale::linear(Unit::Times, 0.25, 4.0).centre(1.0);
+const MICROPHONE_POSITION: Scale = Scale::linear(Unit::Other(" m"), -1.5, 1.5);
+const MICROPHONE_DISTANCE: Scale = Scale::linear(Unit::Other(" m"), 0.1, 4.0).centre(1.0);
 
 const TEMPERAMENTS: [(Temperament, &str); 6] = [
     (Temperament::Equal, "Equal"),
@@ -47,7 +51,33 @@ pub fn settings(p: &mut Reader, mut rack: RackSettings) -> Settings {
     let (instrument, adjustments, amplifier) =
         p.added_in(3, |p| (instrument(p), adjustments(p, &voicing), amplifier(p)));
     rack.update(p, &RACK);
-    Settings { instrument, voicing, character, adjustments, amplifier, rack, room, shift, bend_range }
+    let microphones = p.added_in(3, |p| p.group("mic", "Microphones", microphones));
+    Settings {
+        instrument,
+        microphones,
+        voicing,
+        character,
+        adjustments,
+        amplifier,
+        rack,
+        room,
+        shift,
+        bend_range,
+    }
+}
+
+fn microphones(p: &mut Reader) -> Microphones {
+    let mut pair = Microphones::default();
+    for (side, ids, labels) in [
+        (0, ["left_position", "left_distance"], ["Left Position", "Left Distance"]),
+        (1, ["right_position", "right_distance"], ["Right Position", "Right Distance"]),
+    ] {
+        let help = "Where the microphone stands, from the bass side to the treble side. Close together, the two sound narrow.";
+        pair.across_m[side] = p.knob(ids[0], labels[0], MICROPHONE_POSITION, pair.across_m[side], help);
+        let help = "Near the strings it hears more of the action and of the keys under it. Further off, more of the body.";
+        pair.distance_m[side] = p.knob(ids[1], labels[1], MICROPHONE_DISTANCE, pair.distance_m[side], help);
+    }
+    pair
 }
 
 fn instrument(p: &mut Reader) -> Instrument {

@@ -52,18 +52,14 @@ pub(super) fn is_kit(regions: &[Region], samples: &[Option<Arc<Pcm>>]) -> bool {
     lead > 0
 }
 
-fn constant(region: &Region, target: Target) -> f32 {
-    region.values.iter().filter(|value| value.0 == target).map(|value| value.1).sum()
-}
-
 fn cents_per_key(region: &Region) -> f32 {
-    100.0 + constant(region, Target::KeyTrack)
+    100.0 + region.constant(Target::KeyTrack)
 }
 
 fn sounds_its_key(region: &Region, key: u8, pcm: &Pcm) -> bool {
     let (info, key) = (pcm.info, f32::from(key));
     let root = region.root.or(info.root).unwrap_or(DEFAULT_ROOT);
-    let transposition = (cents_per_key(region) * (key - root) + constant(region, Target::Pitch)) / 100.0;
+    let transposition = (cents_per_key(region) * (key - root) + region.constant(Target::Pitch)) / 100.0;
     let (start, wanted) =
         ((region.start as usize).min(info.frames), (EXAMINED_SECONDS * info.rate as f32) as usize);
     let mut sound = pcm.fetch(start..info.frames.min(start + wanted)).swap_remove(0);

@@ -148,3 +148,10 @@ pub struct Region {
     pub values: Vec<(Target, f32)>,
     pub routes: Arc<[Route]>,
 }
+
+impl Region {
+    /// The sum of its constant values for a target.
+    pub fn constant(&self, target: Target) -> f32 {
+        self.values.iter().filter(|value| value.0 == target).map(|value| value.1).sum()
+    }
+}

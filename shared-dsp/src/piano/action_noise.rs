@@ -1,13 +1,15 @@
 //! The noises of the action: key presses, key releases and the damper rail.
 
 use super::buffers::SoundboardInput;
-use super::dampers::{FIRST_UNDAMPED_KEY, LANDED_CONTACT};
+use super::dampers::LANDED_CONTACT;
 use super::hammer::over_mezzo_forte;
-use super::keyboard::position;
+use super::instrument::KeyProperties;
+use super::keyboard::{KEYS, LOWEST_KEY, position};
 use super::noise_burst::NoiseBurst;
+use super::property::Property;
 use super::soundboard::Soundboard;
-use super::{base_curves, character_curves};
 use crate::math::one_pole;
+use crate::simd::set_bits;
 use crate::time::CONTROL_PERIOD;
 
 /// In the treble the knock grows more slowly with force than the tone does. This is the difference in exponent at the
@@ -21,9 +23,8 @@ const KNOCK_RISE_HZ: f32 = 300.0;
 const KNOCK_SPEED_RATIOS: [f32; 2] = [0.7, 0.6];
 /// The level of the frame's vibration, relative to the knock that causes it.
 const KNOCK_FELT_NOISE_FRACTION: f32 = 0.04;
-/// The corner frequency and level of a key release, which is duller and far quieter than a strike.
-const RELEASE_HZ: f32 = 260.0;
-const RELEASE_RMS: f32 = 2e-4;
+/// The time from a key's release until its hammer lands on its rest, as in the Salamander's release recordings.
+const HAMMER_FALL_SECONDS: f32 = 0.07;
 /// Added to the velocity and to the felt's contact, so that a slow key, or one with no damper, is still heard.
 const RELEASE_MIN_VELOCITY: f32 = 0.3;
 const RELEASE_MIN_CONTACT: f32 = 0.5;
@@ -48,6 +49,8 @@ const FELT_NOISE_SECONDS: [f32; 2] = [0.045, 1.2e-4];
 /// A key hitting the key bed shakes the frame below 130 Hz, and the hammer's shank rattles up to 1.3 kHz.
 const LANDING_SECONDS: [f32; 2] = [0.03, 1.2e-3];
 const RATTLE_SECONDS: [f32; 2] = [0.012, 1.2e-4];
+/// A released key rocks the action below 230 Hz.
+const RELEASE_THUMP_SECONDS: [f32; 2] = [0.08, 7e-4];
 /// A key lands on felt, so that noise grows more slowly with force than the tone does. This is the difference in
 /// exponent.
 const LANDING_EXPONENT: f32 = -0.4;
@@ -56,12 +59,26 @@ const LANDING_EXPONENT: f32 = -0.4;
 const MIN_FITTED_FORCE: f32 = 0.62;
 const FITTED_RANGE_DB: f32 = 40.0;
 
+/// The knock of a hammer that is on its way back.
+#[derive(Clone, Copy, Default)]
+struct HammerFall {
+    ticks_left: u32,
+    corner_hz: f32,
+    level: f32,
+}
+
 pub(super) struct ActionNoise {
     felt_noise: NoiseBurst,
     /// The key-bed thump in the soundboard, and in the frame.
     landing: NoiseBurst,
     frame_thump: NoiseBurst,
     rattle: NoiseBurst,
+    release_thump: NoiseBurst,
+    /// The speed of each key's last strike.
+    speeds: [f32; KEYS],
+    falls: [HammerFall; KEYS],
+    /// Bit `n` is set while `falls[n]` is waiting.
+    falling: u128,
     /// The damper contact that the rail allows. It follows the pedal.
     rail: f32,
     rate: f32,
@@ -74,48 +91,97 @@ impl ActionNoise {
             landing: NoiseBurst::new(6, LANDING_SECONDS, rate),
             frame_thump: NoiseBurst::new(8, LANDING_SECONDS, rate),
             rattle: NoiseBurst::new(7, RATTLE_SECONDS, rate),
+            release_thump: NoiseBurst::rumble(9, RELEASE_THUMP_SECONDS, rate),
+            speeds: [0.0; KEYS],
+            falls: [HammerFall::default(); KEYS],
+            falling: 0,
             rail,
             rate,
         }
     }
 
     pub fn is_sounding(&self) -> bool {
-        [&self.felt_noise, &self.landing, &self.frame_thump, &self.rattle]
+        [&self.felt_noise, &self.landing, &self.frame_thump, &self.rattle, &self.release_thump]
             .into_iter()
             .any(NoiseBurst::is_sounding)
     }
 
     /// Adds the noises of a key press. `level` is the note's RMS times the thump amount.
-    pub fn strike(&mut self, board: &mut Soundboard, key: u8, speed: f32, level: f32, range_db: f32) {
+    pub fn strike(
+        &mut self,
+        board: &mut Soundboard,
+        key: u8,
+        own: &KeyProperties,
+        speed: f32,
+        level: f32,
+        range_db: f32,
+    ) {
+        self.speeds[usize::from(key - LOWEST_KEY)] = speed;
         let character = *board.character();
         let (place, wood, force) = (position(key), character.wood.min(1.0), over_mezzo_forte(speed));
         // With a narrower dynamic range, the noises need less correction relative to the tone.
         let fitted_force = force.max(MIN_FITTED_FORCE).powf((range_db / FITTED_RANGE_DB).min(1.0));
-        let level = level * if character.from_audience { AUDIENCE_FRACTION } else { 1.0 };
+        let level = level * if character.from_audience { AUDIENCE_FRACTION } else { 1.0 }
+            / board.microphones().farness();
         let level = level
             * force.powf(KNOCK_SOFTNESS_EXPONENT * place.max(0.0))
-            * fitted_force.powf(wood * character_curves::KNOCK_SLOPE.at(key));
-        let knock =
-            level * (base_curves::LN_KNOCK.at(key) + wood * character_curves::KNOCK_NEPERS.at(key)).exp();
+            * fitted_force.powf(wood * own[Property::KnockSlope]);
+        let knock = level * (own[Property::LnKnock] + wood * own[Property::KnockNepers]).exp();
         let corner_hz = (KNOCK_HZ + KNOCK_RISE_HZ * place)
             * (KNOCK_SPEED_RATIOS[0] + KNOCK_SPEED_RATIOS[1] * speed)
-            * (wood * character_curves::KNOCK_HZ_NEPERS.at(key)).exp();
+            * (wood * own[Property::KnockHzNepers]).exp();
         board.knock(place, corner_hz, knock);
         self.felt_noise.add(KNOCK_FELT_NOISE_FRACTION * knock);
         if wood > 0.0 {
             let level = level * character.wood;
             let landing = level * fitted_force.powf(LANDING_EXPONENT);
-            self.landing.add(landing * character_curves::LN_LANDING.exp_at(key));
-            self.frame_thump.add(landing * character_curves::LN_FRAME_THUMP.exp_at(key));
-            self.rattle.add(level * character_curves::LN_RATTLE.exp_at(key));
+            self.landing.add(landing * own[Property::LnLanding].exp());
+            self.frame_thump.add(landing * own[Property::LnFrameThump].exp());
+            self.rattle.add(level * own[Property::LnRattle].exp());
         }
     }
 
-    /// Adds the noise of a key release. `pedal` is the damper contact that the pedal allows.
-    pub fn release(board: &mut Soundboard, key: u8, velocity: f32, pedal: f32, noise: f32) {
-        let felt = if key < FIRST_UNDAMPED_KEY { pedal } else { 0.0 };
-        let level = noise * RELEASE_RMS * (RELEASE_MIN_VELOCITY + velocity) * (RELEASE_MIN_CONTACT + felt);
-        board.knock(position(key), RELEASE_HZ, level);
+    /// Adds the noises of a key release. `felt` is the contact with which its damper lands.
+    pub fn release(
+        &mut self,
+        board: &mut Soundboard,
+        key: u8,
+        own: &KeyProperties,
+        velocity: f32,
+        felt: f32,
+        noise: f32,
+    ) {
+        let (index, tracking) = (usize::from(key - LOWEST_KEY), own[Property::ReleaseTracking]);
+        let gain = noise
+            * (RELEASE_MIN_VELOCITY + velocity)
+            * (RELEASE_MIN_CONTACT + felt)
+            * (1.0 - tracking * (1.0 - self.speeds[index].powi(2)))
+            / board.microphones().farness();
+        board.knock(position(key), own[Property::LnReleaseHz].exp(), gain * own[Property::LnRelease].exp());
+        let has = |property: Property| own[property] > property.limits()[0];
+        if has(Property::LnReleaseThump) {
+            self.release_thump.add(gain * own[Property::LnReleaseThump].exp());
+        }
+        if has(Property::LnHammerFall) {
+            self.falls[index] = HammerFall {
+                ticks_left: (HAMMER_FALL_SECONDS * self.rate) as u32 / CONTROL_PERIOD as u32,
+                corner_hz: own[Property::LnHammerFallHz].exp(),
+                level: gain * own[Property::LnHammerFall].exp(),
+            };
+            self.falling |= 1 << index;
+        }
+    }
+
+    /// Lands the hammers whose time has come. Call it on every control tick.
+    pub fn drop_hammers(&mut self, board: &mut Soundboard) {
+        for index in set_bits(self.falling) {
+            let fall = &mut self.falls[index];
+            fall.ticks_left = fall.ticks_left.saturating_sub(1);
+            if fall.ticks_left == 0 {
+                board.knock(position(LOWEST_KEY + index as u8), fall.corner_hz, fall.level);
+                self.falling &= !(1 << index);
+            }
+        }
     }
 
     /// The dampers brush the strings as they rise, and thud as they land.
@@ -140,6 +206,7 @@ impl ActionNoise {
             Default::default();
         self.felt_noise.mix_into(&mut drive.felt_noise[..samples]);
         self.landing.mix_into(&mut drive.wood[..samples]);
+        self.release_thump.mix_into(&mut drive.wood[..samples]);
         self.frame_thump.mix_into(&mut drive.frame[..samples]);
         self.rattle.mix_into(&mut drive.rattle[..samples]);
     }

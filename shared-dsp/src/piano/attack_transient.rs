@@ -2,7 +2,6 @@
 //! around each partial. It is modelled as the strings' waves under a short window, t·e^(−t/τ).
 
 use super::buffers::AlignedLanes;
-use super::character_curves;
 use crate::math::one_pole;
 use crate::simd::*;
 
@@ -25,22 +24,22 @@ pub(super) struct AttackTransient {
 }
 
 impl AttackTransient {
-    pub fn new(first_key: u8, rate: f32) -> Self {
+    pub fn new(rate: f32) -> Self {
         Self {
             fall: AlignedLanes::default(),
             window: AlignedLanes::default(),
             lows: AlignedLanes::default(),
             corner: AlignedLanes([one_pole(1.0 / (std::f32::consts::TAU * LOWEST_HZ), rate); LANES]),
-            // Neighbouring keys drive the frame with opposite signs, so that the transients of a cluster do not add in
-            // phase.
-            gain: AlignedLanes(std::array::from_fn(|lane| {
-                character_curves::LN_TRANSIENT.exp_at(first_key + lane as u8)
-                    * if lane % 2 == 0 { 1.0 } else { -1.0 }
-            })),
+            gain: AlignedLanes::default(),
             step: AlignedLanes([one_pole(WINDOW_SECONDS, rate); LANES]),
             samples: (WINDOWS * WINDOW_SECONDS * rate) as usize,
             left: 0,
         }
+    }
+
+    pub fn set_gains(&mut self, gains: Lanes) {
+        // Neighbouring keys drive the frame with opposite signs, so that the transients of a cluster do not add in phase.
+        self.gain.0 = std::array::from_fn(|lane| if lane % 2 == 0 { gains[lane] } else { -gains[lane] });
     }
 
     pub fn clear(&mut self) {

@@ -6,18 +6,17 @@
 
 use super::buffers::SoundboardInput;
 use super::fdn::{Fdn, FdnParams};
+use super::instrument::Instrument;
+use super::property::Property;
 use crate::butterworth::Butterworth;
 use crate::ramp::Ramp;
 use crate::simd::*;
 use crate::time::CONTROL_PERIOD;
 
-const WOOD: FdnParams = FdnParams { seed: 23, seconds: [0.004, 0.027], treble_db_s: 10.0 };
-const FRAME: FdnParams = FdnParams { seed: 29, seconds: [0.017, 0.071], treble_db_s: 18.0 };
-/// The decay rates of the wood and the frame. The frame's applies at the measured grand's decay setting.
-const WOOD_DB_S: f32 = 70.0;
-const FRAME_DB_S: f32 = 8.0;
-/// The fraction of the strings' steady sound that drives the wood. More would make neighbouring keys uneven.
-const STEADY_FRACTION: f32 = 0.05;
+const WOOD: FdnParams = FdnParams { seed: 23, seconds: [0.004, 0.027] };
+const FRAME: FdnParams = FdnParams { seed: 29, seconds: [0.017, 0.071] };
+/// How much faster the wood decays in the treble.
+const WOOD_TREBLE_DB_S: f32 = 10.0;
 /// The hammers' rattle reaches the wood only below this frequency, and this fraction of it reaches the frame.
 const RATTLE_HZ: f32 = 3200.0;
 const RATTLE_IN_FRAME_FRACTION: f32 = 0.12;
@@ -27,6 +26,10 @@ pub(super) struct BodyResonance {
     frame: Fdn,
     rattle: Butterworth,
     pub gain: Ramp,
+    /// The decay rates of the wood and the frame. The frame's is divided by the decay setting.
+    db_s: [f32; 2],
+    /// The fraction of the strings' steady sound that drives the wood.
+    steady_fraction: f32,
     /// Samples since the last tick.
     elapsed: usize,
 }
@@ -38,8 +41,18 @@ impl BodyResonance {
             frame: Fdn::new(&FRAME, rate),
             rattle: Butterworth::new(RATTLE_HZ, rate),
             gain: Ramp::default(),
+            db_s: [0.0; 2],
+            steady_fraction: 0.0,
             elapsed: 0,
         }
+    }
+
+    pub fn set_instrument(&mut self, instrument: &Instrument) {
+        let value = |property| instrument.single(property).exp();
+        self.db_s = [Property::LnWoodDbS, Property::LnFrameDbS].map(value);
+        self.steady_fraction = value(Property::LnWoodDrive);
+        self.wood.set_treble_loss(WOOD_TREBLE_DB_S);
+        self.frame.set_treble_loss(value(Property::LnFrameTrebleDbS));
     }
 
     pub fn clear(&mut self) {
@@ -57,23 +70,24 @@ impl BodyResonance {
     #[inline(always)]
     pub fn tick<S: Simd>(&mut self, simd: S, decay: f32, damped_db_s: f32) {
         self.elapsed = 0;
-        for (fdn, db_s) in [(&mut self.wood, WOOD_DB_S), (&mut self.frame, FRAME_DB_S / decay)] {
+        for (fdn, db_s) in [(&mut self.wood, self.db_s[0]), (&mut self.frame, self.db_s[1] / decay)] {
             fdn.tick(simd, db_s + damped_db_s);
         }
     }
 
-    /// Renders mid and side for sample `index` of the block. `steady` is the strings' sound at that sample.
+    /// Renders the mid and side of the wood and of the frame, for sample `index` of the block. `steady` is the strings'
+    /// sound at that sample.
     #[inline(always)]
-    pub fn advance(&mut self, drive: &SoundboardInput, index: usize, steady: f32) -> [f32; 2] {
+    pub fn advance(&mut self, drive: &SoundboardInput, index: usize, steady: f32) -> [[f32; 2]; 2] {
         let (at, gain) = (self.elapsed % CONTROL_PERIOD, self.gain.advance());
         self.elapsed += 1;
         // The offset keeps the filter clear of denormal numbers.
         let rattle = self.rattle.low_pass(drive.rattle[index] + 1e-18);
-        let wood = self.wood.advance(at, rattle + drive.wood[index] + gain * STEADY_FRACTION * steady);
+        let wood = self.wood.advance(at, rattle + drive.wood[index] + gain * self.steady_fraction * steady);
         let frame = self.frame.advance(
             at,
             RATTLE_IN_FRAME_FRACTION * rattle + drive.frame[index] + gain * drive.transient[index],
         );
-        [wood[0] + frame[0], wood[1] + frame[1]]
+        [wood, frame]
     }
 }

@@ -41,6 +41,8 @@ impl AlignedLanes {
 pub(super) struct Forces {
     pub mid: AlignedLanes,
     pub side: AlignedLanes,
+    /// The two inputs of the diffuse sound.
+    pub diffuse: [AlignedLanes; 2],
     /// The force on the shared bridge, which couples the keys to each other.
     pub shared: AlignedLanes,
     /// Strings that move against each other rock the bridge.

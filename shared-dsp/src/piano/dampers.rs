@@ -13,7 +13,7 @@ use crate::simd::*;
 use crate::time::CONTROL_PERIOD;
 use crate::voices::CUT_SECONDS;
 
-/// From F6 up a piano has no dampers.
+/// From F6 up the default instrument has no dampers.
 pub const FIRST_UNDAMPED_KEY: u8 = 89;
 
 /// The time constant of a damper's rise: it must be clear of the string as the note begins.
@@ -67,20 +67,13 @@ impl Dampers {
     pub fn new(first_key: u8, rate: f32) -> Self {
         let keys: [u8; LANES] = std::array::from_fn(|lane| first_key + lane as u8);
         let period_seconds = keys.map(|key| 1.0 / crate::math::key_to_hz(f32::from(key)));
-        let db_s = |key: u8| {
-            if key < FIRST_UNDAMPED_KEY {
-                MIDDLE_GRIP_DB_S * (GRIP_SLOPE_NEPERS * position(key)).exp()
-            } else {
-                0.0
-            }
-        };
         let tick_rate = rate / CONTROL_PERIOD as f32;
         let mut dampers = Self {
             gain: [0.0; LANES],
             step: [0.0; LANES],
             contact: [0.0; LANES],
             fall: [0.0; LANES],
-            grip: std::array::from_fn(|lane| db_s(keys[lane]) / DB_PER_OCTAVE * period_seconds[lane]),
+            grip: [0.0; LANES],
             period_seconds,
             choke_seconds: [0.0; LANES],
             mute: [0.0; LANES],
@@ -90,6 +83,15 @@ impl Dampers {
         };
         dampers.settle(0, 1.0);
         dampers
+    }
+
+    /// Gives a damper to each key below `undamped_from`. The strings must be silent.
+    pub fn fit(&mut self, first_key: u8, undamped_from: u8) {
+        for (lane, key) in (0..LANES).zip(first_key..) {
+            let db_s = MIDDLE_GRIP_DB_S * (GRIP_SLOPE_NEPERS * position(key)).exp();
+            self.grip[lane] =
+                if key < undamped_from { db_s / DB_PER_OCTAVE * self.period_seconds[lane] } else { 0.0 };
+        }
     }
 
     fn target_contact(held: u8, lane: usize, pedal: f32) -> f32 {

@@ -24,9 +24,6 @@ pub(super) struct FdnParams {
     pub seed: u32,
     /// The shortest and the longest path.
     pub seconds: [f32; 2],
-    /// How much faster the sound decays at [`TREBLE_HZ`] than in the bass. That extra loss grows with the square of
-    /// frequency.
-    pub treble_db_s: f32,
 }
 
 /// The delay from the input to the paths. It exceeds one control period even at 22 kHz.
@@ -67,6 +64,7 @@ pub(super) struct Fdn {
     ringing: bool,
     /// The number of ticks with no input or output.
     quiet_ticks: usize,
+    rate: f32,
 }
 
 impl Fdn {
@@ -79,14 +77,11 @@ impl Fdn {
         let apart = ((TAPS_APART_SECONDS * rate).round() as usize).max(1);
         let delays = seconds.map(|seconds| ((seconds * rate).round() as usize).max(CONTROL_PERIOD));
         let length = (delays[PATHS - 1] + apart + 1).next_multiple_of(CONTROL_PERIOD) + CONTROL_PERIOD;
-        // Two taps of shares b and 1 − b have a power gain of 1 − 4·b·(1 − b)·sin²(π·f·apart).
-        let sine = (PI * TREBLE_HZ * apart as f32 / rate).min(0.5 * PI).sin();
         let way_in = ((WAY_IN_SECONDS * rate).round() as usize).saturating_sub(CONTROL_PERIOD).max(1);
         let paths = std::array::from_fn(|index| {
-            let lost = -(-0.1 * LN_10 * params.treble_db_s * seconds[index]).exp_m1() / (sine * sine);
             let mut line = vec![0.0; length + CONTROL_PERIOD];
             prefault(&mut line);
-            Path { line, delay: delays[index], lowpass_amount: 0.5 - 0.5 * (1.0 - lost).max(0.0).sqrt() }
+            Path { line, delay: delays[index], lowpass_amount: 0.0 }
         });
         Self {
             paths,
@@ -100,6 +95,18 @@ impl Fdn {
             way_in: (DelayLine::new(way_in), way_in),
             ringing: false,
             quiet_ticks: 0,
+            rate,
+        }
+    }
+
+    /// Sets how much faster the sound decays at [`TREBLE_HZ`] than in the bass. That extra loss grows with the square of
+    /// frequency.
+    pub fn set_treble_loss(&mut self, db_s: f32) {
+        // Two taps of shares b and 1 − b have a power gain of 1 − 4·b·(1 − b)·sin²(π·f·apart).
+        let sine = (PI * TREBLE_HZ * self.apart as f32 / self.rate).min(0.5 * PI).sin();
+        for (path, seconds) in self.paths.iter_mut().zip(self.seconds.as_flattened()) {
+            let lost = -(-0.1 * LN_10 * db_s * seconds).exp_m1() / (sine * sine);
+            path.lowpass_amount = 0.5 - 0.5 * (1.0 - lost).max(0.0).sqrt();
         }
     }
 

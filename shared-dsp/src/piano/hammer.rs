@@ -12,12 +12,13 @@
 use std::f32::consts::{LOG2_E, TAU};
 
 use super::buffers::AlignedLanes;
+use super::instrument::KeyProperties;
 use super::key_variation::KeyVariation;
 use super::keyboard::position;
+use super::property::Property;
 use super::resonator::{Poles, Resonators};
 use super::string_design::MAX_STRINGS;
 use super::voicing::Action;
-use super::{base_curves, character_curves};
 use crate::prefault::prefault;
 use crate::simd::*;
 use crate::time::CONTROL_PERIOD;
@@ -89,9 +90,9 @@ struct Mass {
 }
 
 impl Mass {
-    fn of(key: u8, hz: f32, warmth: f32) -> Self {
+    fn of(own: &KeyProperties, hz: f32, warmth: f32) -> Self {
         let hz = (hz.powi(4) + LOWEST_MASS_HZ.powi(4)).powf(0.25);
-        let ln_q = base_curves::LN_HAMMER_Q.at(key) + warmth * character_curves::HAMMER_Q_NEPERS.at(key);
+        let ln_q = own[Property::LnHammerQ] + warmth * own[Property::HammerQNepers];
         Self { hz, q: MIN_MASS_Q + ln_q.exp().min(MAX_FITTED_Q) }
     }
 
@@ -115,21 +116,17 @@ pub(super) struct HammerStrike {
 }
 
 impl HammerStrike {
-    pub fn new(key: u8, hz: f32, strike: &StrikeParams, action: &Action) -> Self {
+    pub fn new(key: u8, own: &KeyProperties, hz: f32, strike: &StrikeParams, action: &Action) -> Self {
         let (force, voiced) = (over_mezzo_forte(strike.speed).ln(), strike.warmth.min(1.0));
         let hardness =
             HARDNESS_NEPERS * action.hardness - SOFT_PEDAL_NEPERS * strike.soft + strike.variation.felt.ln();
-        let felt = base_curves::LN_FELT_HZ.at(key)
-            + base_curves::FELT_SLOPE.at(key) * force
-            + voiced
-                * (character_curves::FELT_NEPERS.at(key)
-                    + character_curves::FELT_SLOPE_SHIFT.at(key) * force);
+        let felt = own[Property::LnFeltHz]
+            + own[Property::FeltSlope] * force
+            + voiced * (own[Property::FeltNepers] + own[Property::FeltSlopeShift] * force);
         let felt_hz = (felt + hardness).exp();
         let felt_hz = felt_hz / (voiced * felt_hz / HARDEST_WARM_FELT_HZ).hypot(1.0);
-        let cut_hz =
-            (character_curves::LN_CUT_HZ.at(key) + character_curves::CUT_SLOPE.at(key) * force + hardness)
-                .exp()
-                * strike.warmth.powf(WARMTH_EXPONENT);
+        let cut_hz = (own[Property::LnCutHz] + own[Property::CutSlope] * force + hardness).exp()
+            * strike.warmth.powf(WARMTH_EXPONENT);
         let tau = 1.0 / (TAU * felt_hz.hypot(SOFTEST_FELT_HZ.max(MIN_FELT_RATIO * hz)));
         let nearer = 1.0 - TREBLE_NEARER_FRACTION * position(key).max(0.0).powi(2);
         let reflection = action.strike_point * strike.variation.strike_point * nearer / hz;
@@ -146,7 +143,7 @@ impl HammerStrike {
             strike(action.rebound_seconds, REBOUND_GAIN * action.rebound, REBOUND_TAU_RATIO * tau);
         Self {
             pulses: [a, b, c, d, e, f],
-            mass: Mass::of(key, hz, voiced),
+            mass: Mass::of(own, hz, voiced),
             cut_hz: cut_hz.hypot(MIN_CUT_PARTIAL * hz),
         }
     }

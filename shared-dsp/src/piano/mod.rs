@@ -3,7 +3,8 @@
 //! Every key always has its strings, so there is no voice to steal, and a key that is struck again adds to what it was
 //! already doing.
 //!
-//! A [`Character`] adds the features that distinguish a real grand from ideal strings.
+//! An [`Instrument`] says which piano it is, and a [`Character`] adds the features that distinguish a real one from ideal
+//! strings.
 //!
 //! The parts are those of Smith, Physical Audio Signal Processing, "Piano Synthesis".
 //!
@@ -26,25 +27,29 @@
 mod action_noise;
 mod admittance;
 mod attack_transient;
-mod base_curves;
+mod band_filter;
 mod body_resonance;
 mod bridge;
 mod buffers;
 mod character;
-mod character_curves;
 mod coefficients;
 mod dampers;
+mod description;
+mod dispersion;
 mod duplex;
 mod fdn;
 mod hammer;
-mod key_curve;
+mod image;
+mod instrument;
 mod key_edit;
 mod key_variation;
 mod keyboard;
 mod lid;
 mod loudness;
+mod microphones;
 mod modes;
 mod noise_burst;
+mod property;
 mod resonator;
 mod soundboard;
 mod string_allocation;
@@ -66,15 +71,19 @@ use action_noise::ActionNoise;
 use buffers::SoundboardInput;
 pub use character::Character;
 pub use dampers::{FIRST_UNDAMPED_KEY, pedal_contact};
+pub use description::{Description, StringLayout};
 use hammer::{HammerStrike, StrikeParams};
+pub use instrument::{DescriptionError, Instrument};
 pub use key_edit::KeyEdit;
 use key_variation::KeyVariation;
 use keyboard::position;
 pub use keyboard::{HIGHEST_KEY, KEYS, LOWEST_KEY};
-use loudness::strike_power;
+use loudness::Radiation;
+pub use microphones::Microphones;
+pub use property::{Axis, BANDS, Property, band_hz};
 use soundboard::Soundboard;
 use string_allocation::StringAllocator;
-use string_bank::{BANKS, FORTISSIMO_RMS, PAN, Scratch, StringBank};
+use string_bank::{BANKS, FORTISSIMO_RMS, Scratch, StringBank};
 use string_design::DesignParams;
 pub use voicing::{Action, SoundboardSettings, StringSettings, Temperament, Voicing};
 
@@ -100,6 +109,7 @@ pub struct Piano {
     allocator: StringAllocator,
     board: Soundboard,
     action_noise: ActionNoise,
+    instrument: Instrument,
     voicing: Voicing,
     character: Character,
     span: Box<(SoundboardInput, Scratch)>,
@@ -132,11 +142,12 @@ impl Piano {
     /// Creates the plain model, which has no [`Character`] until one is set.
     pub fn new(rate: f32, simd: Level) -> Self {
         let voicing = Voicing::default();
-        Self {
+        let mut piano = Self {
             banks: (0..BANKS).map(|index| StringBank::new(index, rate)).collect(),
             allocator: StringAllocator::new(),
             board: Soundboard::new(rate, simd, voicing.body),
             action_noise: ActionNoise::new(rate, 1.0),
+            instrument: instrument::ORIGINAL.clone(),
             voicing,
             character: Character::default(),
             span: Box::new((SoundboardInput::default(), Scratch::new())),
@@ -148,6 +159,32 @@ impl Piano {
             turn: 0,
             simd,
             rate,
+        };
+        piano.apply_instrument();
+        piano
+    }
+
+    /// Becomes another piano, which stops every sound. Nothing happens if it is that piano already.
+    pub fn set_instrument(&mut self, instrument: &Instrument) {
+        if self.instrument != *instrument {
+            self.silence();
+            self.instrument.copy_from(instrument);
+            self.apply_instrument();
+        }
+    }
+
+    fn apply_instrument(&mut self) {
+        self.banks.iter_mut().for_each(|bank| bank.set_instrument(&self.instrument));
+        self.board.set_instrument(&self.instrument);
+    }
+
+    /// Moves the microphones. Sounding notes follow.
+    pub fn place_microphones(&mut self, microphones: &Microphones) {
+        let microphones = microphones.bounded();
+        if microphones != *self.board.microphones() {
+            self.board.place(microphones);
+            let pans = self.banks.iter_mut().flat_map(|bank| &mut bank.image.target);
+            pans.zip(LOWEST_KEY..).for_each(|(pan, key)| *pan = microphones.pan(key));
         }
     }
 
@@ -160,7 +197,7 @@ impl Piano {
         (self.held, self.strike_count, self.bridge_coupling) = (0, [0; KEYS], 1.0);
     }
 
-    /// Resets everything except the voicing, the character, the keys' edits and the tuning.
+    /// Resets everything except the instrument, the voicing, the character, the microphones, the keys' edits and the tuning.
     pub fn reset(&mut self) {
         (self.pedal, self.soft, self.turn) = (1.0, 0.0, 0);
         self.silence();
@@ -181,6 +218,13 @@ impl Piano {
         self.character = character.bounded();
         self.board.set_character(&self.character, jump);
         self.update_design(&before, jump);
+    }
+
+    /// Designs all strings for the present settings, which would otherwise be spread over the next ticks. It takes about
+    /// a quarter of a millisecond, so call it before the audio begins.
+    pub fn design_strings(&mut self) {
+        let params = self.params();
+        self.banks.iter_mut().for_each(|bank| bank.redesign(&params, 0));
     }
 
     fn params(&self) -> DesignParams {
@@ -208,7 +252,7 @@ impl Piano {
     /// Allocates and tunes strings for a key of the tuning. Returns the piano key that owns those strings, which is the
     /// key to bend, strike and release. Returns `None` if the key is silent, or its pitch is outside the piano's range.
     pub fn allocate_strings(&mut self, key: u8) -> Option<u8> {
-        self.allocator.allocate(key, self.held, &mut self.banks)
+        self.allocator.allocate(key, self.held, self.instrument.strings().undamped_from, &mut self.banks)
     }
 
     fn glide_samples(&self) -> u32 {
@@ -262,16 +306,23 @@ impl Piano {
         bank.dampers.raise(lane, quiet);
 
         let hz = bank.hz(lane, &params.stringing) as f32;
-        let hammer_strike = HammerStrike::new(key, hz, &strike_params, action);
+        let own = self.instrument.key(key);
+        let hammer_strike = HammerStrike::new(key, own, hz, &strike_params, action);
         if quiet {
-            bank.pan[lane] = self.board.pan_for(hz, PAN * position(key));
+            bank.image.pan[lane] = self.board.pan_for(hz, own[Property::Pan]);
         }
         dispatch!(self.simd, simd => {
-            let stiffness = string_design::stiffness(key, &params.stringing);
-            let amplitude = rms / (0.5 * strike_power(simd, &hammer_strike, &self.board, hz, stiffness, bank.pan[lane])).sqrt();
+            let (stiffness, image) = (string_design::stiffness(own, &params.stringing), &mut bank.image);
+            let pan = image.pan[lane] + image.target[lane];
+            let radiation = Radiation::of(simd, &hammer_strike, &self.board, hz, stiffness, pan);
+            if quiet {
+                image.set_diffuse_gain(lane, radiation.diffuse_gain(own[Property::Diffusion]));
+            }
+            let amplitude = rms / (0.5 * radiation.power(image.diffuse_gain(lane), self.board.side_weight())).sqrt();
             bank.strike(simd, lane, &hammer_strike, amplitude / (2.0 * hz), &strike_params);
             if let Some(end_hz) = self.board.duplex.hz(key).filter(|_| self.character.duplex > 0.0) {
-                self.board.duplex.strike(key, amplitude * hammer_strike.power(splat(simd, end_hz))[0].sqrt());
+                let gain = bank.level[lane] * own[Property::DuplexNepers].exp();
+                self.board.duplex.strike(key, gain * amplitude * hammer_strike.power(splat(simd, end_hz))[0].sqrt());
             }
         });
         bank.transient.strike(lane, rms / rms.hypot(bank.power[lane].sqrt()).max(f32::MIN_POSITIVE));
@@ -281,8 +332,9 @@ impl Piano {
         self.action_noise.strike(
             &mut self.board,
             key,
+            own,
             strike_params.speed,
-            action.thump * variation.knock * rms,
+            action.thump * variation.knock * rms * bank.level[lane],
             action.dynamic_range_db,
         );
     }
@@ -292,7 +344,9 @@ impl Piano {
         let Some((index, lane)) = place(key).filter(|_| self.held >> key & 1 == 1) else { return };
         self.held &= !(1 << key);
         self.banks[index].dampers.release(lane, velocity);
-        ActionNoise::release(&mut self.board, key, velocity, self.pedal, self.voicing.action.noise);
+        let felt = if key < self.instrument.strings().undamped_from { self.pedal } else { 0.0 };
+        let (own, noise) = (self.instrument.key(key), self.voicing.action.noise);
+        self.action_noise.release(&mut self.board, key, own, velocity, felt, noise);
     }
 
     /// Stops a key's strings within milliseconds, whatever the pedals do.
@@ -305,6 +359,7 @@ impl Piano {
     /// Call before every [`CONTROL_PERIOD`] samples.
     pub fn tick(&mut self) {
         self.action_noise.move_rail(&mut self.board, self.pedal, self.voicing.action.noise);
+        self.action_noise.drop_hammers(&mut self.board);
         self.turn = (self.turn + 1) % BANKS;
         self.allocator.free_silent(self.turn, self.held, &mut self.banks);
         let (params, glide) = (self.params(), self.glide_samples());

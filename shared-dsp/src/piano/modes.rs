@@ -9,8 +9,10 @@ use std::f32::consts::TAU;
 
 use rustfft::num_complex::Complex32;
 
+use super::property::{BANDS, band_hz};
 use super::resonator::{Poles, Resonators};
 use crate::dispatch;
+use crate::math::db_to_gain;
 use crate::random::Random;
 use crate::simd::*;
 
@@ -57,6 +59,8 @@ struct ModeVector {
     width_hz: Lanes,
     /// The change of `state.low` that rings a mode at unit amplitude.
     kick: Lanes,
+    /// The instrument's gain on the knocks.
+    knock_gain: Lanes,
     /// Each mode's shape along the bridge: its phase at the middle, and the number of wavelengths to either end.
     phase: Lanes,
     waves: Lanes,
@@ -98,6 +102,17 @@ impl Modes {
             modes.responses.push(modes.summed_response(simd, hz.max(1.0)));
         });
         modes
+    }
+
+    /// Sets the level of the knocks in each band.
+    pub fn weight_knocks(&mut self, levels_db: &[f32; BANDS]) {
+        for vector in &mut self.vectors {
+            vector.knock_gain = vector.hz.map(|hz| {
+                let place = (2.0 * (hz / band_hz(0.5)).log2()).max(0.0);
+                let [below, above] = [0, 1].map(|step| levels_db[(place as usize + step).min(BANDS - 1)]);
+                db_to_gain(below + (above - below) * place.fract())
+            });
+        }
     }
 
     pub fn clear(&mut self) {
@@ -150,8 +165,9 @@ impl Modes {
         }
         let scale = level * (KNOCK_SECONDS / sum(energy)).sqrt();
         for (vector, amplitude) in self.vectors.iter_mut().zip(amplitudes) {
-            vector.state.low =
-                (load(simd, &vector.state.low) + amplitude * load(simd, &vector.kick) * scale).to_array();
+            vector.state.low = (load(simd, &vector.state.low)
+                + amplitude * load(simd, &vector.kick) * load(simd, &vector.knock_gain) * scale)
+                .to_array();
         }
     }
 

@@ -13,6 +13,7 @@ const AT_REST_LEVEL: f32 = 1e-7;
 
 /// The gain is 1 at this sample rate. At higher rates it compensates for the power that the low-passes remove.
 const UNIT_GAIN_RATE_HZ: f32 = 700.0;
+const RUMBLE_DRAWS_HZ: f32 = 4000.0;
 
 #[derive(Clone, Copy)]
 pub(super) struct NoiseBurst {
@@ -23,6 +24,10 @@ pub(super) struct NoiseBurst {
     smoothed: [f32; 2],
     /// Keeps the noise's density the same at every rate.
     gain: f32,
+    /// The random values drawn for each sample, the fraction of the way to the next, and the present one.
+    draws: f32,
+    phase: f32,
+    value: f32,
 }
 
 impl NoiseBurst {
@@ -35,7 +40,16 @@ impl NoiseBurst {
             smoothing: one_pole(smoothing_seconds, rate),
             smoothed: [0.0; 2],
             gain: (rate / UNIT_GAIN_RATE_HZ).sqrt(),
+            draws: 1.0,
+            phase: 0.0,
+            value: 0.0,
         }
+    }
+
+    /// A low rumble that is the same noise at every sample rate, since its values are drawn at a rate of their own.
+    pub fn rumble(seed: u32, seconds: [f32; 2], rate: f32) -> Self {
+        let gain = (RUMBLE_DRAWS_HZ / UNIT_GAIN_RATE_HZ).sqrt();
+        Self { gain, draws: RUMBLE_DRAWS_HZ / rate, ..Self::new(seed, seconds, rate) }
     }
 
     /// Adds a burst of about this RMS.
@@ -55,7 +69,11 @@ impl NoiseBurst {
                 break;
             }
             burst.level *= burst.fall;
-            burst.smoothed[0] += burst.smoothing * (burst.level * burst.random.bipolar() - burst.smoothed[0]);
+            burst.phase += burst.draws;
+            if burst.phase >= 1.0 {
+                (burst.phase, burst.value) = (burst.phase - 1.0, burst.random.bipolar());
+            }
+            burst.smoothed[0] += burst.smoothing * (burst.level * burst.value - burst.smoothed[0]);
             burst.smoothed[1] += burst.smoothing * (burst.smoothed[0] - burst.smoothed[1]);
             *out += burst.smoothed[1];
         }

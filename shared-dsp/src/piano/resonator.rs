@@ -35,6 +35,12 @@ impl Poles {
         Self::new(centre * (1.0 - width * width).sqrt(), centre * width)
     }
 
+    /// Two real poles, each between −1 and 1.
+    pub fn real([first, second]: [f64; 2]) -> Self {
+        let damping = 1.0 - first * second;
+        Self { spring: ((1.0 - first) * (1.0 - second) / damping) as f32, damping: damping as f32 }
+    }
+
     /// The change of the low state that rings the section at unit amplitude.
     pub fn kick(self) -> f32 {
         (self.spring / self.damping).sqrt()

@@ -1,7 +1,8 @@
 //! The soundboard that all keys share: its modes, the echo from the case, and its low-frequency roll-off.
 //!
-//! A chain of all-passes disperses the sound, and `modes.rs` colours it. The duplex scale and `body_resonance.rs` add
-//! their own decays, a feedback comb filter adds the case's echo, and `lid.rs` filters the result.
+//! `dispersion.rs` disperses the sound, and `modes.rs` colours it. The duplex scale and `body_resonance.rs` add their
+//! own decays, `band_filter.rs` applies the instrument's frequency responses, a feedback comb filter adds the case's
+//! echo, and `lid.rs` filters the result.
 //!
 //! Treating board and case as one linear filter after the strings, and the comb as a series of echoes, follows Smith,
 //! Physical Audio Signal Processing, "Piano Synthesis" and "Feedback Comb Filters". The division into these parts, and
@@ -9,40 +10,33 @@
 
 use std::f32::consts::FRAC_1_SQRT_2;
 
+use rustfft::num_complex::Complex32;
+
+use super::band_filter::BandFilter;
 use super::body_resonance::BodyResonance;
 use super::buffers::{AlignedLanes, SoundboardInput};
 use super::character::Character;
+use super::dispersion::{DIFFUSE, Dispersion, MID, SIDE};
 use super::duplex::Duplex;
+use super::instrument::{Instrument, TAIL_SECONDS};
+use super::keyboard::{HIGHEST_KEY, LOWEST_KEY};
 use super::lid::Lid;
+use super::microphones::Microphones;
 use super::modes::Modes;
-use super::resonator::{Poles, Resonators, all_passes};
-use super::voicing::{SoundboardSettings, TAIL_SECONDS};
+use super::property::Property;
+use super::resonator::Poles;
+use super::voicing::SoundboardSettings;
 use crate::butterworth::Butterworth;
 use crate::delay::DelayLine;
 use crate::dispatch;
 use crate::math::one_pole;
 use crate::ramp::Ramp;
-use crate::random::Random;
 use crate::simd::*;
 use crate::time::CONTROL_PERIOD;
 
 const LONGEST_ECHO_SECONDS: f32 = 0.12;
 /// The echo time changes by at most this many samples per sample, which bends the pitch by less than two semitones.
 const ECHO_SLEW: f32 = 0.1;
-
-const DISPERSION_SECTIONS: usize = 11;
-
-/// The all-passes are evenly spaced below this frequency and increasingly far apart above it, so low frequencies are
-/// delayed most.
-const DISPERSION_KNEE_HZ: f32 = 650.0;
-/// The spacing of the all-passes on that scale.
-const DISPERSION_STEP_NEPERS: f32 = 0.17;
-/// The position of the first all-pass, and the random offset that keeps them from forming a regular comb.
-const DISPERSION_FIRST_STEPS: f32 = 0.8;
-const DISPERSION_SCATTER_STEPS: f32 = 0.3;
-/// The half-width of each all-pass, and its random variation.
-const DISPERSION_WIDTH_STEPS: f32 = 0.25;
-const DISPERSION_WIDTH_SCATTER_STEPS: f32 = 0.1;
 
 /// An interpolated tap needs a delay of a few samples.
 const SHORTEST_ECHO_SECONDS: f32 = 0.001;
@@ -103,10 +97,12 @@ pub(super) struct Soundboard {
     /// The case reflects little above 2 kHz.
     lowpass_amount: f32,
     lowpassed: f32,
-    /// The dispersion all-passes for mid and side. Lower bending waves cross the board more slowly, so a note's low
-    /// partials build up a few milliseconds after its high ones.
-    dispersion: [[AlignedLanes; 2]; DISPERSION_SECTIONS],
-    dispersion_state: [[Resonators; 1]; DISPERSION_SECTIONS],
+    dispersion: Dispersion,
+    band_filter: BandFilter,
+    /// The instrument's gain on the side signal, and whether any of its keys has diffuse sound.
+    own_width: f32,
+    is_diffuse: bool,
+    microphones: Microphones,
     low_cut: Poles,
     /// Low and band state of mid and side.
     low_cut_state: [[f32; 2]; 2],
@@ -117,19 +113,6 @@ pub(super) struct Soundboard {
 
 impl Soundboard {
     pub fn new(rate: f32, simd: Level, body: SoundboardSettings) -> Self {
-        let mut random = Random::new(3);
-        let dispersion = std::array::from_fn(|index| {
-            let hz = DISPERSION_KNEE_HZ
-                * (DISPERSION_STEP_NEPERS
-                    * (index as f32 + DISPERSION_FIRST_STEPS + DISPERSION_SCATTER_STEPS * random.bipolar()))
-                .exp()
-                - DISPERSION_KNEE_HZ;
-            let width = DISPERSION_STEP_NEPERS
-                * (hz + DISPERSION_KNEE_HZ)
-                * (DISPERSION_WIDTH_STEPS + DISPERSION_WIDTH_SCATTER_STEPS * random.bipolar());
-            let poles = Poles::new(f64::from(hz / rate), f64::from(width / rate));
-            [AlignedLanes([poles.spring; LANES]), AlignedLanes([poles.damping; LANES])]
-        });
         let mut board = Self {
             modes: Modes::new(rate, simd),
             body_resonance: BodyResonance::new(rate),
@@ -147,8 +130,11 @@ impl Soundboard {
             line: DelayLine::new((LONGEST_ECHO_SECONDS * rate) as usize),
             lowpass_amount: one_pole(ECHO_LOWPASS_SECONDS, rate),
             lowpassed: 0.0,
-            dispersion,
-            dispersion_state: Default::default(),
+            dispersion: Dispersion::new(rate),
+            band_filter: BandFilter::default(),
+            own_width: 1.0,
+            is_diffuse: false,
+            microphones: Microphones::default(),
             low_cut: Poles::default(),
             low_cut_state: Default::default(),
             ticks_left: 0,
@@ -167,7 +153,7 @@ impl Soundboard {
             ..body
         };
         self.colour.ramp_to(self.colour(), samples);
-        self.width.ramp_to(body.width, samples);
+        self.width.ramp_to(self.width(), samples);
         self.echo.ramp_to(FULL_ECHO_GAIN * body.echo, samples);
         let corner = f64::from(FRAC_1_SQRT_2 * body.low_cut_hz / self.rate);
         self.low_cut = Poles::new(corner, corner);
@@ -186,7 +172,40 @@ impl Soundboard {
         self.gains.tension.ramp_to(character.growl, samples);
         self.gains.duplex.ramp_to(character.duplex, samples);
         let distance = if character.from_audience { AUDIENCE_RING_RATIO } else { 1.0 };
-        self.body_resonance.gain.ramp_to(character.wood * distance, samples);
+        self.body_resonance.gain.ramp_to(character.wood * distance * self.microphones.farness(), samples);
+    }
+
+    /// The board must be silent.
+    pub fn set_instrument(&mut self, instrument: &Instrument) {
+        let board = instrument.bands(Property::BoardDb);
+        let [wood, frame] = [Property::WoodDb, Property::FrameDb].map(|property| {
+            let own = instrument.bands(property);
+            std::array::from_fn(|band| board[band] + own[band])
+        });
+        self.band_filter.set(&[board, board, wood, wood, frame, frame, board, board], self.rate);
+        self.modes.weight_knocks(&instrument.bands(Property::KnockDb));
+        self.body_resonance.set_instrument(instrument);
+        self.own_width = instrument.single(Property::LnWidth).exp();
+        self.is_diffuse = (LOWEST_KEY..=HIGHEST_KEY).any(|key| instrument.at(Property::Diffusion, key) > 0.0);
+        self.clear();
+    }
+
+    pub fn place(&mut self, microphones: Microphones) {
+        self.microphones = microphones;
+        self.dispersion.place(&microphones);
+        if self.is_silent() {
+            self.dispersion.clear();
+        }
+        self.set(self.body, false);
+        self.set_character(&{ self.character }, false);
+    }
+
+    pub fn microphones(&self) -> &Microphones {
+        &self.microphones
+    }
+
+    fn width(&self) -> f32 {
+        self.body.width * self.own_width * self.microphones.width()
     }
 
     pub fn character(&self) -> &Character {
@@ -207,7 +226,9 @@ impl Soundboard {
         self.rocking.0.clear();
         self.rocking.1.clear();
         self.line.clear();
-        (self.dispersion_state, self.lowpassed, self.low_cut_state, self.ticks_left) = Default::default();
+        self.dispersion.clear();
+        self.band_filter.clear();
+        (self.lowpassed, self.low_cut_state, self.ticks_left) = Default::default();
         self.set(self.body, true);
         self.set_character(&{ self.character }, true);
     }
@@ -247,12 +268,21 @@ impl Soundboard {
         place + (mid * place - side).re * self.colour() * hz / hz.hypot(FIRST_PARTIAL_PAN_HZ)
     }
 
-    /// The mean power gain to the two channels, for a partial of a string at `pan`.
-    pub fn power(&self, hz: f32, pan: f32) -> f32 {
-        let (colour, width) = (self.colour(), self.body.width);
-        let [mid, side] = self.modes.response(hz);
-        let heeded = 1.0 - MONO_FRACTION * self.character.wood.min(1.0);
-        (mid * colour + 1.0).norm_sqr() + heeded * ((side * colour + pan) * width).norm_sqr()
+    /// The steady-state response of the mid and side signals, for a string in the middle of the stereo image.
+    pub fn response(&self, hz: f32) -> [Complex32; 2] {
+        let [mid, side] = self.modes.response(hz).map(|modes| modes * self.colour());
+        [mid + 1.0, side]
+    }
+
+    /// See [`Dispersion::diffuse_response`].
+    #[inline(always)]
+    pub fn diffuse_response<S: Simd>(&self, hz: f32x8<S>) -> [Complex32; LANES] {
+        if self.is_diffuse { self.dispersion.diffuse_response(hz) } else { [Complex32::ZERO; LANES] }
+    }
+
+    /// How much the side signal's power counts in a note's loudness.
+    pub fn side_weight(&self) -> f32 {
+        (1.0 - MONO_FRACTION * self.character.wood.min(1.0)) * self.width().powi(2)
     }
 
     /// Renders one block of left and right output from the soundboard's input.
@@ -276,25 +306,34 @@ impl Soundboard {
                 HEARD_FELT_NOISE_FRACTION * drive.felt_noise[index] + self.gains.tension.advance() * pull;
             // The offset keeps the all-passes clear of denormal numbers.
             pair.0 = [1e-18; LANES];
-            pair.0[0] += sum(forces.mid.get(simd)) + added + rocked;
-            pair.0[1] += sum(forces.side.get(simd));
+            pair.0[MID] += sum(forces.mid.get(simd)) + added + rocked;
+            pair.0[SIDE] += sum(forces.side.get(simd));
+            if self.is_diffuse {
+                pair.0[DIFFUSE[0]] += sum(forces.diffuse[0].get(simd));
+                pair.0[DIFFUSE[1]] += sum(forces.diffuse[1].get(simd));
+            }
         }
-        all_passes(simd, &self.dispersion, &mut self.dispersion_state, pairs);
+        self.dispersion.process(simd, pairs);
+        if self.is_diffuse {
+            self.dispersion.add_diffuse(pairs);
+        }
 
-        for (index, ([pair], (mid, side))) in
-            pairs.iter().zip(left.iter_mut().zip(right.iter_mut())).enumerate()
-        {
-            let [direct_mid, direct_side, ..] = pair.0;
+        for (index, [pair]) in pairs.iter_mut().enumerate() {
+            let direct_mid = pair.0[MID];
             let [mut rung_mid, mut rung_side] = self.modes.advance(simd, direct_mid * self.colour.advance());
             if !self.gains.duplex.rests_at(0.0) {
                 let ([mid, side], gain) =
                     (self.duplex.advance(simd, direct_mid), self.gains.duplex.advance());
                 (rung_mid, rung_side) = (rung_mid + mid * gain, rung_side + side * gain);
             }
-            let coloured = direct_mid + sum(rung_mid);
-            let body_resonance = self.body_resonance.advance(drive, index, coloured);
-            *mid = coloured + body_resonance[0];
-            *side = direct_side + sum(rung_side) + body_resonance[1];
+            let (mid, side) = (direct_mid + sum(rung_mid), pair.0[SIDE] + sum(rung_side));
+            let [wood, frame] = self.body_resonance.advance(drive, index, mid);
+            pair.0 = [mid, side, wood[0], wood[1], frame[0], frame[1], 0.0, 0.0];
+        }
+        self.band_filter.process(simd, pairs);
+        for ([parts], (mid, side)) in pairs.iter().zip(left.iter_mut().zip(right.iter_mut())) {
+            [*mid, *side] =
+                [0, 1].map(|channel| parts.0[channel] + (parts.0[2 + channel] + parts.0[4 + channel]));
         }
 
         for (mid, side) in left.iter_mut().zip(right.iter_mut()) {

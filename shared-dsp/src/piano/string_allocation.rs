@@ -3,7 +3,6 @@
 //! A note keeps its strings until they have decayed, so neighbouring notes of a microtonal scale do not cut each other
 //! off.
 
-use super::dampers::FIRST_UNDAMPED_KEY;
 use super::keyboard::{KEYS, LOWEST_KEY};
 use super::string_bank::StringBank;
 use super::tuning_map::{SAME_SEMITONES, TuningMap};
@@ -64,10 +63,16 @@ impl StringAllocator {
     }
 
     /// Returns the key whose strings will play `key`. Bit `n` of `held` is set while key `n`'s damper is held up.
-    pub fn allocate(&mut self, key: u8, held: u128, banks: &mut [StringBank]) -> Option<u8> {
+    pub fn allocate(
+        &mut self,
+        key: u8,
+        held: u128,
+        undamped_from: u8,
+        banks: &mut [StringBank],
+    ) -> Option<u8> {
         let (home, pitch) =
             (self.tuning_map.home(key)?, self.tuning_map.pitch(key, self.tuning_map.transpose));
-        let is_damped = |key: f32| key.round() < f32::from(FIRST_UNDAMPED_KEY);
+        let is_damped = |key: f32| key.round() < f32::from(undamped_from);
         let power = |index: usize| banks[index / LANES].power[index % LANES];
         let is_held = |index: usize| held >> key_of(index) & 1 == 1;
         let distance = |index: usize| (f32::from(key_of(index)) - home).abs();

@@ -5,18 +5,21 @@ use std::ops::Range;
 
 use super::admittance::Admittance;
 use super::attack_transient::AttackTransient;
-use super::base_curves;
 use super::buffers::{AlignedLanes, SoundboardInput};
 use super::coefficients::BRIDGE;
 use super::dampers::Dampers;
+use super::description::StringLayout;
 use super::hammer::{HammerStrike, Hammers, StrikeParams};
+use super::image::Image;
+use super::instrument::{Instrument, KeyProperties, ORIGINAL};
 use super::key_edit::KeyEdit;
-use super::keyboard::{KEYS, LOWEST_KEY, position};
+use super::keyboard::{KEYS, LOWEST_KEY};
+use super::property::Property;
 use super::string_design::{DesignParams, MAX_STRINGS, StringDesign};
 use super::strings::Strings;
 use super::tension::Tension;
-use super::voicing::StringSettings;
-use crate::math::{key_to_hz, one_pole};
+use super::voicing::{Stretch, StringSettings};
+use crate::math::{db_to_gain, key_to_hz, one_pole};
 use crate::simd::*;
 use crate::time::CONTROL_PERIOD;
 
@@ -24,9 +27,6 @@ pub(super) const BANKS: usize = KEYS / LANES;
 
 /// The initial level of a note in the middle of the keyboard at the hardest strike.
 pub(super) const FORTISSIMO_RMS: f32 = 0.19;
-
-/// The side signal's gain at the ends of the keyboard.
-pub(super) const PAN: f32 = 0.4;
 
 /// The number of dispersion sections in each bank. They are enough for 60 partials in the bass, and for 10 kHz from the
 /// tenor up.
@@ -46,13 +46,6 @@ const OVERDRIVEN: f32 = 8.0 * FORTISSIMO_RMS * FORTISSIMO_RMS;
 const DRAG_OCTAVES_S: f32 = 4.0;
 /// A key's power is averaged over this long: about a period of the lowest string.
 const POWER_SECONDS: f32 = 0.03;
-/// The minimum skew for the banks with two loops per key, which would beat down to silence if they were equal. The
-/// horizontal polarisation of a single string is the weakest second loop.
-const MIN_BASS_SKEWS: [f32; 3] = [0.5, 0.33, 0.28];
-/// The minimum skew for the banks with three loops, so that every key has some aftersound.
-const MIN_SKEW: f32 = 0.12;
-/// The skew stays below 1, so that the second string is always struck.
-const MAX_SKEW: f32 = 0.8;
 /// The fraction of the aftersound that goes to the side signal. Neighbouring keys send it to opposite sides.
 const SPREAD_FRACTION: f32 = 0.5;
 /// The detuning between the two polarisations of a single string, which does not depend on the unison setting.
@@ -88,11 +81,15 @@ pub(super) struct StringBank {
     /// The imbalance between the first two strings, both in the strike and in the output. It sets the aftersound's
     /// level.
     skew: Lanes,
-    /// The fraction of each key's signal that goes straight to the side signal.
-    pub pan: Lanes,
+    /// The instrument's gain on each key's sound.
+    pub level: Lanes,
+    pub image: Image,
     /// The signed gain of each key's aftersound in the side signal.
     spread: Lanes,
     rocking: Lanes,
+    own: [KeyProperties; LANES],
+    layout: StringLayout,
+    stretch: Stretch,
     /// How many samples the bank can render before it needs the shared bridge's response.
     pub max_block: usize,
     energy: Lanes,
@@ -118,28 +115,25 @@ pub(super) struct StringBank {
 }
 
 impl StringBank {
+    /// It has no sound until it is given an instrument.
     pub fn new(index: usize, rate: f32) -> Self {
         let first_key = LOWEST_KEY + (index * LANES) as u8;
-        let keys: [u8; LANES] = std::array::from_fn(|lane| first_key + lane as u8);
-        // The lowest eight keys have one string, with a loop for each of its two polarisations. The next sixteen have
-        // two strings, and the rest have three.
-        let loops = if index < 3 { 2 } else { 3 };
         let longest_delay = 2.0 * rate / key_to_hz(f32::from(first_key));
-        let least_skew = MIN_BASS_SKEWS.get(index).copied().unwrap_or(MIN_SKEW);
-        let skew = keys.map(|key| base_curves::LN_SKEW.exp_at(key).hypot(least_skew).min(MAX_SKEW));
         let admittance = (index < BANKS_WITH_ADMITTANCE).then(|| Admittance::new(index, rate));
         Self {
-            strings: Strings::new(loops, SECTIONS[index], longest_delay as usize, admittance),
+            strings: Strings::new(SECTIONS[index], longest_delay as usize, admittance),
             hammers: Hammers::new(rate),
-            transient: AttackTransient::new(first_key, rate),
+            transient: AttackTransient::new(rate),
             tension: (index < BANKS_WITH_TENSION).then(|| Tension::new(first_key, rate)),
             dampers: Dampers::new(first_key, rate),
-            skew,
-            pan: keys.map(|key| PAN * position(key)),
-            spread: std::array::from_fn(|lane| {
-                skew[lane] * if lane % 2 == 0 { SPREAD_FRACTION } else { -SPREAD_FRACTION }
-            }),
-            rocking: keys.map(|key| 1.0 / (1.0 + (key_to_hz(key.into()) / ROCKING_HZ).powi(4))),
+            skew: [0.0; LANES],
+            level: [0.0; LANES],
+            image: Image::default(),
+            spread: [0.0; LANES],
+            rocking: [0.0; LANES],
+            own: std::array::from_fn(|lane| *ORIGINAL.key(first_key + lane as u8)),
+            layout: ORIGINAL.strings(),
+            stretch: Stretch([0.0; KEYS]),
             max_block: 1,
             energy: [0.0; LANES],
             power: [0.0; LANES],
@@ -157,12 +151,40 @@ impl StringBank {
         }
     }
 
+    /// The bank must be asleep.
+    pub fn set_instrument(&mut self, instrument: &Instrument) {
+        let keys: [u8; LANES] = std::array::from_fn(|lane| self.first_key + lane as u8);
+        (self.own, self.layout, self.stale) =
+            (keys.map(|key| *instrument.key(key)), instrument.strings(), u8::MAX);
+        self.stretch.0 =
+            std::array::from_fn(|index| instrument.at(Property::StretchCents, LOWEST_KEY + index as u8));
+        self.skew = keys.map(|key| instrument.skew(key));
+        self.level = self.own.map(|own| db_to_gain(own[Property::LevelDb]));
+        for lane in 0..LANES {
+            self.spread[lane] =
+                self.skew[lane] * if lane % 2 == 0 { SPREAD_FRACTION } else { -SPREAD_FRACTION };
+            self.rocking[lane] = 1.0 / (1.0 + (key_to_hz(keys[lane].into()) / ROCKING_HZ).powi(4));
+            self.strings.has_third.0[lane] = f32::from(self.loops(lane) == MAX_STRINGS);
+        }
+        self.strings.count = self.loops(LANES - 1);
+        let gains = |property| std::array::from_fn(|lane| self.level[lane] * self.own[lane][property].exp());
+        self.transient.set_gains(gains(Property::LnTransient));
+        self.tension.iter_mut().for_each(|tension| tension.gain.0 = gains(Property::LnGrowl));
+        self.dampers.fit(self.first_key, self.layout.undamped_from);
+        self.image.rest(&self.own);
+    }
+
+    /// A key has a loop for each string. A single string has one for each of its two polarisations.
+    fn loops(&self, lane: usize) -> usize {
+        self.layout.strings(self.first_key + lane as u8).max(2)
+    }
+
     pub fn hz(&self, lane: usize, stringing: &StringSettings) -> f64 {
         let (key, tuned) = (self.first_key + lane as u8, self.tuned[lane]);
         let usual = if self.has_scale {
-            stringing.stretched_hz(key, f32::from(key) + tuned)
+            stringing.stretched_hz(&self.stretch, key, f32::from(key) + tuned)
         } else {
-            stringing.hz(key)
+            stringing.hz(&self.stretch, key)
         };
         let semitones = tuned + self.detune[lane] + self.edits[lane].cents / 100.0;
         usual * (f64::from(semitones.clamp(-12.0, 12.0)) / 12.0).exp2()
@@ -206,19 +228,21 @@ impl StringBank {
         if self.stale == 0 {
             return;
         }
-        let single = DesignParams {
-            stringing: StringSettings { unison_cents: PLANES_CENTS, ..params.stringing },
-            ..*params
-        };
-        let params = if self.first_key == LOWEST_KEY { &single } else { params };
-        let (count, sections) = (self.strings.count, self.strings.coefficients.sections);
+        let sections = self.strings.coefficients.sections;
         let stale = std::mem::take(&mut self.stale);
         self.retuned = 0;
         for lane in (0..LANES).filter(|lane| stale >> lane & 1 == 1) {
             let (key, hz) = (self.first_key + lane as u8, self.hz(lane, &params.stringing));
             let decay = params.stringing.decay * self.edits[lane].decay_doublings.exp2();
-            let params = &DesignParams { stringing: StringSettings { decay, ..params.stringing }, ..*params };
-            let mut design = StringDesign::new(key, hz, params, count, sections, self.rate.into());
+            let is_single = self.layout.strings(key) == 1;
+            let unison_cents = if is_single { PLANES_CENTS } else { params.stringing.unison_cents };
+            let params = &DesignParams {
+                stringing: StringSettings { decay, unison_cents, ..params.stringing },
+                ..*params
+            };
+            let count = self.loops(lane);
+            let mut design =
+                StringDesign::new(key, &self.own[lane], hz, params, count, sections, self.rate.into());
             if let Some(admittance) = &self.strings.admittance {
                 design.returns =
                     admittance.gains(design.pitch.into(), design.unison * count as f32, params.bridge);
@@ -240,6 +264,7 @@ impl StringBank {
             self.strings.coefficients.jump();
             self.max_block = self.strings.max_block();
             self.dampers.settle(held, pedal);
+            self.image.settle();
             self.awake = true;
         }
     }
@@ -251,7 +276,7 @@ impl StringBank {
             self.transient.clear();
             self.tension.iter_mut().for_each(Tension::clear);
             (self.energy, self.power) = Default::default();
-            self.pan = std::array::from_fn(|lane| PAN * position(self.first_key + lane as u8));
+            self.image.rest(&self.own);
         }
     }
 
@@ -282,10 +307,13 @@ impl StringBank {
         area: f32,
         strike_params: &StrikeParams,
     ) {
-        let (skew, count) = (self.skew[lane], self.strings.count);
-        let mut shares =
-            [1.0 + skew + strike_params.variation.tilt, 1.0 - skew - strike_params.variation.tilt, 1.0];
-        if self.first_key > LOWEST_KEY {
+        let (skew, count) = (self.skew[lane], self.loops(lane));
+        let mut shares = [
+            1.0 + skew + strike_params.variation.tilt,
+            1.0 - skew - strike_params.variation.tilt,
+            self.strings.has_third.0[lane],
+        ];
+        if self.layout.strings(self.first_key + lane as u8) > 1 {
             shares[count - 1] *= 1.0 - SOFT_PEDAL_MISS_FRACTION * strike_params.soft;
         }
         let heard = shares[..count].iter().sum::<f32>() + skew * (shares[0] - shares[1]);
@@ -303,6 +331,7 @@ impl StringBank {
         let kept =
             self.dampers.tick(held, pedal, (power * (1.0 / OVERDRIVEN) - 1.0).max(0.0) * DRAG_OCTAVES_S);
         self.hammers.tick(simd);
+        self.image.tick(simd);
         let loudest = if self.is_struck() { 1.0 } else { self.power.into_iter().fold(0.0, f32::max) };
         if let Some(tension) = &mut self.tension
             && let Some(share) = tension.tick(loudest, kept)
@@ -354,7 +383,10 @@ impl StringBank {
         self.dampers.apply(simd, waves);
         self.hammers.apply(simd, waves);
 
-        let (skew, pan) = (load(simd, &self.skew), load(simd, &self.pan));
+        let (skew, level) = (load(simd, &self.skew), load(simd, &self.level));
+        let (pan, diffuse) =
+            (load(simd, &self.image.pan), [self.image.diffuse[0].get(simd), self.image.diffuse[1].get(simd)]);
+        let (mut placed, step) = (self.image.placed.get(simd), self.image.step.get(simd));
         let (spread, rocking) = (load(simd, &self.spread), load(simd, &self.rocking));
         let (coupling, mut energy) =
             (self.strings.coefficients.now[BRIDGE].get(simd), load(simd, &self.energy));
@@ -369,12 +401,17 @@ impl StringBank {
             let heard = sum + difference * skew;
             energy += heard * heard;
             kept.set(sum);
+            let (heard, difference) = (heard * level, difference * level);
+            placed += step;
             forces.mid.add(heard);
-            forces.side.add(heard * pan + difference * spread);
+            forces.side.add(heard * (pan + placed) + difference * spread);
+            forces.diffuse[0].add(heard * diffuse[0]);
+            forces.diffuse[1].add(heard * diffuse[1]);
             forces.shared.add(sum * coupling);
             forces.rocking.add(difference * rocking);
         }
         self.energy = energy.to_array();
+        self.image.placed.set(placed);
         self.transient.process(simd, sums, &mut drive.transient[samples.clone()]);
         if let Some(tension) = &mut self.tension {
             tension.add_longitudinal_force(simd, sums, &mut drive.tension[samples.clone()]);

@@ -6,11 +6,12 @@
 
 use std::f64::consts::{PI, TAU};
 
-use super::admittance::REFLECTIONS;
+use super::admittance::{MAX_LOSS, REFLECTIONS};
+use super::instrument::{KeyProperties, ORIGINAL};
 use super::key_variation::KeyVariation;
+use super::property::Property;
 use super::resonator::Poles;
 use super::voicing::StringSettings;
-use super::{base_curves, character_curves};
 use crate::random::Random;
 
 pub(super) const MAX_STRINGS: usize = 3;
@@ -95,33 +96,43 @@ pub(super) fn partial(n: f64, stiffness: f64) -> f64 {
     n * ((1.0 + stiffness * n * n) / (1.0 + stiffness)).sqrt()
 }
 
-pub(super) fn stiffness(key: u8, stringing: &StringSettings) -> f64 {
-    f64::from(base_curves::LN_STIFFNESS.exp_at(key) * stringing.inharmonicity)
+pub(super) fn stiffness(own: &KeyProperties, stringing: &StringSettings) -> f64 {
+    f64::from(own[Property::LnStiffness].exp() * stringing.inharmonicity)
 }
 
 impl StringDesign {
-    pub fn new(key: u8, hz: f64, params: &DesignParams, strings: usize, sections: usize, rate: f64) -> Self {
+    pub fn new(
+        key: u8,
+        own: &KeyProperties,
+        hz: f64,
+        params: &DesignParams,
+        strings: usize,
+        sections: usize,
+        rate: f64,
+    ) -> Self {
         let (stringing, variation) = (&params.stringing, KeyVariation::of_key(key, params.unevenness));
         let pitch = (hz / rate).min(HIGHEST_PITCH_CYCLES);
         let mut design = Self { pitch: pitch as f32, ..Self::default() };
         let per_trip = NEPERS_PER_DB / f64::from(stringing.decay) / hz;
-        let lag = design.design_loss_filter(key, hz, per_trip, params.bridge)
-            + disperse(&mut design.sections[..sections], pitch, stiffness(key, stringing));
+        let lag = design.design_loss_filter(own, hz, per_trip, params.bridge)
+            + disperse(&mut design.sections[..sections], pitch, stiffness(own, stringing));
 
-        let ln_prompt =
-            base_curves::LN_PROMPT_DB_S.at(key) + params.bridge * character_curves::PROMPT_NEPERS.at(key);
+        let ln_prompt = own[Property::LnPromptDbS] + params.bridge * own[Property::PromptNepers];
         let prompt_db_s = f64::from(ln_prompt.exp() * variation.prompt);
-        let prompt = -(-prompt_db_s * per_trip).exp_m1() / strings as f64;
+        let prompt = (-(-prompt_db_s * per_trip).exp_m1()).min(MAX_LOSS.into()) / strings as f64;
         // To a bass note, the short strings act as springs on the bridge. Fully coupled, they would detune it.
         let shared =
             MAX_SHARED * f64::from(stringing.resonance) / (prompt_db_s / LOOSELY_JOINED_DB_S).hypot(1.0);
-        // For the same reason, the extra loss from the character stays in the key's own part of the bridge.
-        let shared = shared * (f64::from(base_curves::LN_PROMPT_DB_S.exp_at(key)) / prompt_db_s).min(1.0);
+        // For the same reason, any loss beyond the plain model's stays in the key's own part of the bridge.
+        let shared =
+            shared * (f64::from(ORIGINAL.key(key)[Property::LnPromptDbS].exp()) / prompt_db_s).min(1.0);
         (design.unison, design.bridge) = ((prompt * (1.0 - shared)) as f32, (prompt * shared).sqrt() as f32);
 
         let mut random = Random::new(u32::from(key));
-        let width =
-            stringing.unison_cents * variation.unison * (1.0 + UNISON_SCATTER_FRACTION * random.bipolar());
+        let width = stringing.unison_cents
+            * own[Property::UnisonNepers].exp()
+            * variation.unison
+            * (1.0 + UNISON_SCATTER_FRACTION * random.bipolar());
         let inner = INNER_STRING_WIDTHS + INNER_SCATTER_WIDTHS * random.bipolar();
         let places = if strings == 2 {
             [PAIR_WIDTHS[0], PAIR_WIDTHS[1], 0.0]
@@ -136,11 +147,10 @@ impl StringDesign {
 
     /// Sets the loss filter for a decay rate that grows with the square of frequency. Returns the filter's phase lag at
     /// the first partial, in cycles.
-    fn design_loss_filter(&mut self, key: u8, hz: f64, per_trip: f64, bridge: f32) -> f64 {
+    fn design_loss_filter(&mut self, own: &KeyProperties, hz: f64, per_trip: f64, bridge: f32) -> f64 {
         let pitch = f64::from(self.pitch);
-        let first = f64::from(base_curves::LN_AFTERSOUND_DB_S.exp_at(key));
-        let ln_treble =
-            base_curves::LN_TREBLE_LOSS_DB_S.at(key) + bridge * character_curves::TREBLE_LOSS_NEPERS.at(key);
+        let first = f64::from(own[Property::LnAftersoundDbS].exp());
+        let ln_treble = own[Property::LnTrebleLossDbS] + bridge * own[Property::TrebleLossNepers];
         let per_hz2 = (f64::from(ln_treble.exp()) * 1e-6).min(MAX_TREBLE_LOSS_FRACTION * first / (hz * hz));
         let upper = (2.0 * pitch).max(LOSS_MATCH_HZ * pitch / hz).min(HIGHEST_MATCH_CYCLES);
         let extra = per_hz2 * ((upper * hz / pitch).powi(2) - hz * hz) * per_trip;

@@ -45,13 +45,16 @@ pub(super) struct Strings {
     lines: Vec<AlignedLanes>,
     mask: usize,
     position: usize,
+    /// The number of loops of the key that has the most.
     pub count: usize,
+    /// 1 for each key that has a third loop, and 0 for the others.
+    pub has_third: AlignedLanes,
 }
 
 impl Strings {
-    pub fn new(count: usize, sections: usize, longest_delay: usize, admittance: Option<Admittance>) -> Self {
+    pub fn new(sections: usize, longest_delay: usize, admittance: Option<Admittance>) -> Self {
         let length = (longest_delay + CONTROL_PERIOD + 4).next_power_of_two();
-        let mut lines = vec![AlignedLanes::default(); (length + CONTROL_PERIOD) * count];
+        let mut lines = vec![AlignedLanes::default(); (length + CONTROL_PERIOD) * MAX_STRINGS];
         prefault(&mut lines);
         Self {
             coefficients: Coefficients::new(sections),
@@ -65,12 +68,13 @@ impl Strings {
             lines,
             mask: length - 1,
             position: 0,
-            count,
+            count: MAX_STRINGS,
+            has_third: AlignedLanes::default(),
         }
     }
 
     pub fn clear(&mut self) {
-        self.lines.fill(AlignedLanes::default());
+        self.lines[..(self.mask + 1 + CONTROL_PERIOD) * self.count].fill(AlignedLanes::default());
         (self.loops, self.tightening) = Default::default();
         self.stiffness.fill(Resonators::default());
         self.admittance.iter_mut().for_each(Admittance::clear);
@@ -129,6 +133,7 @@ impl Strings {
             }
         }
         let (gain, pole) = (now[GAIN].get(simd), now[POLE].get(simd));
+        let gains = [gain, gain, gain * self.has_third.get(simd)];
         let (mut loops, fraction_allpass) = (self.loops, self.fraction_allpass);
         for (sample, waves) in (0..CONTROL_PERIOD).zip(waves.iter_mut()) {
             for string in 0..COUNT {
@@ -139,7 +144,7 @@ impl Strings {
                 let (x, state) = (load(simd, &x), &mut loops[string]);
                 let tuned = fraction_allpass[string].get(simd) * (x - state.fraction_out.get(simd))
                     + state.fraction_in.get(simd);
-                let lost = gain * tuned + pole * state.loss.get(simd);
+                let lost = gains[string] * tuned + pole * state.loss.get(simd);
                 state.fraction_in.set(x);
                 state.fraction_out.set(tuned);
                 state.loss.set(lost);

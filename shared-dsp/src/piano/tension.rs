@@ -7,7 +7,6 @@
 //! energy.
 
 use super::buffers::AlignedLanes;
-use super::character_curves;
 use super::keyboard::position;
 use super::resonator::{Poles, Resonators};
 use crate::math::{key_to_hz, one_pole};
@@ -51,7 +50,8 @@ pub(super) struct Tension {
     poles: [[AlignedLanes; 2]; MODES.len()],
     mode_gains: [AlignedLanes; MODES.len()],
     modes: [Resonators; MODES.len()],
-    gain: AlignedLanes,
+    /// The gain of each key's longitudinal force.
+    pub gain: AlignedLanes,
     /// Set to 1 by a strike. It falls to 0 once the strings are quiet.
     presence: f32,
     sharpening: Lanes,
@@ -85,7 +85,7 @@ impl Tension {
                 AlignedLanes(first_hz.map(|hz| MODE_GAIN * (1.0 - (mode * hz / highest_hz).powi(2)).max(0.0)))
             }),
             modes: Default::default(),
-            gain: AlignedLanes(keys.map(|key| character_curves::LN_GROWL.exp_at(key))),
+            gain: AlignedLanes::default(),
             presence: 0.0,
             sharpening: keys
                 .map(|key| FORTISSIMO_SHARPENING * (-SHARPENING_SLOPE_NEPERS * (position(key) + 1.0)).exp()),

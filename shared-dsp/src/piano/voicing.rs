@@ -2,13 +2,9 @@
 //!
 //! A temperament is a chain of fifths, some narrowed by parts of a comma (teoria.com, "Well temperament").
 
-use super::base_curves;
-use super::dampers::FIRST_UNDAMPED_KEY;
-use super::keyboard::{HIGHEST_KEY, LOWEST_KEY};
+use super::instrument::ORIGINAL;
+use super::keyboard::{HIGHEST_KEY, KEYS, LOWEST_KEY};
 use crate::tuning::{A4_HZ, A4_KEY, ratio};
-
-/// The soundboard is silent this long after its input ends.
-pub(super) const TAIL_SECONDS: f32 = 1.2;
 
 /// The pure fifth is this many cents wider than the equal one.
 const PURE: f32 = 1.955;
@@ -53,37 +49,45 @@ impl Temperament {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct StringSettings {
     pub a4_hz: f32,
-    /// The stretch tuning: 0 is none, and 1 is that of the measured grand.
+    /// The stretch tuning: 0 is none, and 1 is the instrument's own.
     pub stretch: f32,
     pub temperament: Temperament,
     /// The temperament's home key; 0 is C.
     pub root: u8,
     /// Between the flattest and the sharpest string of a key.
     pub unison_cents: f32,
-    /// A factor on the measured grand's decay times.
+    /// A factor on the instrument's decay times.
     pub decay: f32,
-    /// A factor on the measured grand's stiffness.
+    /// A factor on the instrument's stiffness.
     pub inharmonicity: f32,
     /// The sympathetic resonance, from 0 to 1: how much of a string's loss to the bridge reaches the other keys.
     pub resonance: f32,
 }
 
+/// An instrument's stretch tuning, in cents for each key.
+#[derive(Clone, Copy)]
+pub(super) struct Stretch(pub [f32; KEYS]);
+
+impl Stretch {
+    fn at(&self, key: u8) -> f32 {
+        self.0[usize::from(key - LOWEST_KEY)]
+    }
+}
+
 impl StringSettings {
     /// The frequency of a key's first partial.
-    pub(super) fn hz(&self, key: u8) -> f64 {
+    pub(super) fn hz(&self, stretch: &Stretch, key: u8) -> f64 {
         let tempered = |key: u8| self.temperament.cents(i32::from(key) - i32::from(self.root));
-        let stretch = base_curves::STRETCH_CENTS.at(key) - base_curves::STRETCH_CENTS.at(69);
+        let stretch = stretch.at(key) - stretch.at(69);
         let cents = self.stretch * stretch + tempered(key) - tempered(69);
         f64::from(self.a4_hz) * ratio(f64::from(f32::from(key) - A4_KEY) + f64::from(cents) / 100.0)
     }
 
     /// Like `hz`, but with no temperament, and with the stretch of `pitch`, to which the key's strings will be retuned.
-    pub(super) fn stretched_hz(&self, key: u8, pitch: f32) -> f64 {
+    pub(super) fn stretched_hz(&self, stretch: &Stretch, key: u8, pitch: f32) -> f64 {
         let pitch = pitch.clamp(LOWEST_KEY.into(), HIGHEST_KEY.into());
-        let [below, above] =
-            [pitch.floor(), pitch.ceil()].map(|key| base_curves::STRETCH_CENTS.at(key as u8));
-        let cents =
-            self.stretch * (below + (above - below) * pitch.fract() - base_curves::STRETCH_CENTS.at(69));
+        let [below, above] = [pitch.floor(), pitch.ceil()].map(|key| stretch.at(key as u8));
+        let cents = self.stretch * (below + (above - below) * pitch.fract() - stretch.at(69));
         f64::from(self.a4_hz) * ratio(f64::from(f32::from(key) - A4_KEY) + f64::from(cents) / 100.0)
     }
 }
@@ -151,13 +155,9 @@ pub struct Voicing {
 }
 
 impl Voicing {
-    /// The time that the piano takes to decay by `db` after all keys and pedals are released. The lowest undamped
-    /// string sounds longest, and the soundboard absorbs the first part of its decay quickly.
+    /// The [`tail_seconds`](super::Instrument::tail_seconds) of the default instrument.
     pub fn tail_seconds(&self, db: f32) -> f32 {
-        /// That string's aftersound begins at least this far below its peak.
-        const PROMPT_DB: f32 = 35.0;
-        let db_s = base_curves::LN_AFTERSOUND_DB_S.exp_at(FIRST_UNDAMPED_KEY) / self.strings.decay;
-        ((db - PROMPT_DB) / db_s).max(TAIL_SECONDS)
+        ORIGINAL.tail_seconds(self.strings.decay, db)
     }
 }
 

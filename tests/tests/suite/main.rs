@@ -10,6 +10,7 @@ mod every;
 mod hosts;
 mod make_me_better;
 mod piano;
+mod piano_instruments;
 mod sampler;
 mod sequencer;
 mod stretch;

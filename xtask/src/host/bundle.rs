@@ -62,6 +62,8 @@ pub struct Recipe {
     pub song: Option<PathBuf>,
     pub dx7: Option<PathBuf>,
     pub wavetable: Option<PathBuf>,
+    /// A folder or an SFZ to fit the piano to.
+    pub recordings: Option<PathBuf>,
     pub tuning: Option<PathBuf>,
     pub keymap: Option<PathBuf>,
     pub set: Vec<(String, String)>,

@@ -14,6 +14,8 @@ pub enum Import<'a> {
     /// A DX7 bank, with the zero-based voice number.
     Dx7(&'a Path, u16),
     Wavetable(&'a Path),
+    /// A folder or an SFZ of a piano's notes, to fit the model to.
+    Recordings(&'a Path),
 }
 
 impl Import<'_> {
@@ -25,6 +27,7 @@ impl Import<'_> {
             Self::Song(_) => ("--song", "synth, sampler"),
             Self::Dx7(..) => ("--dx7", "synth"),
             Self::Wavetable(_) => ("--wavetable", "synth"),
+            Self::Recordings(_) => ("recordings", "piano"),
         };
         format!("{} does not take {flag}; it is for: {takers}", P::ID)
     }

@@ -91,6 +91,9 @@ pub trait Product: Sized + 'static {
     /// The same for a state of format 1 or 2.
     const FORMAT_2: &'static [(Param, f32)] = &[];
 
+    /// The document, as JSON, that a state of format 1 or 2 needs to sound as it did, if it has none.
+    const FORMAT_2_DOCUMENT: Option<&'static str> = None;
+
     /// The index of the identity that offers hosts the engine's [`AUX_OUTPUTS`](Engine::AUX_OUTPUTS). The other
     /// identities have only the main output.
     const MULTI_OUTPUT_IDENTITY: Option<usize> = None;
@@ -149,6 +152,9 @@ pub trait Product: Sized + 'static {
     fn notes_carry_over(_old: &Data<Self>, _new: &Data<Self>) -> bool {
         true
     }
+
+    /// Whether they also fade out for an edit of the document, or its undoing. Otherwise the engine must cope with one.
+    const FADES_FOR_EDITS: bool = false;
 
     /// Whether it plays one note at a time.
     fn is_monophonic(_settings: &Settings<Self>) -> bool {

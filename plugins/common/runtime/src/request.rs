@@ -42,6 +42,7 @@ struct Recipe {
     song: Option<PathBuf>,
     dx7: Option<PathBuf>,
     wavetable: Option<PathBuf>,
+    recordings: Option<PathBuf>,
     tuning: Option<PathBuf>,
     keymap: Option<PathBuf>,
     set: Vec<(String, String)>,
@@ -108,6 +109,7 @@ fn build<P: Importer>(recipe: &Recipe) -> Result<(Value, impl Sized + use<P>), S
         recipe.song.as_deref().map(Import::Song),
         recipe.dx7.as_deref().map(|path| Import::Dx7(path, program.unwrap_or(0))),
         recipe.wavetable.as_deref().map(Import::Wavetable),
+        recipe.recordings.as_deref().map(Import::Recordings),
     ];
     let preset = recipe.preset.as_deref().or(imports.into_iter().flatten().find_map(P::starting_preset));
     let mut patch = preset.map_or_else(|| Ok(Patch::default()), open_preset::<P>)?;

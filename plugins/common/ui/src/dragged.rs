@@ -28,6 +28,15 @@ impl FileKind {
 
     pub const FOLDER: &'static str = "/";
 
+    /// The extensions of audio, followed by `others` and [`FOLDER`](Self::FOLDER). `N` is their number.
+    pub const fn audio_folder_and<const N: usize>(others: &[&'static str]) -> [&'static str; N] {
+        let mut all = [Self::FOLDER; N];
+        let (audio, rest) = all.split_at_mut(Self::AUDIO.extensions.len());
+        audio.copy_from_slice(Self::AUDIO.extensions);
+        rest.split_at_mut(rest.len() - 1).0.copy_from_slice(others);
+        all
+    }
+
     /// This asks the file system if the kind takes folders, so the editor's thread must not call it then.
     pub fn includes(&self, path: &Path) -> bool {
         self.has_extension_of(path) || self.extensions.contains(&Self::FOLDER) && path.is_dir()

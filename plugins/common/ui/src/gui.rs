@@ -98,6 +98,8 @@ pub(super) struct Memory {
     pub drops: Drops,
     /// The tab that a page has asked for.
     pub turn_to: Option<usize>,
+    /// The name under which a page has asked to save the sound.
+    pub to_save: Option<String>,
     /// The parameters for which a control has been drawn.
     pub shown: BTreeSet<usize>,
 }
@@ -172,6 +174,12 @@ impl Gui<'_> {
     /// Show another of the editor's tabs from the next frame on.
     pub fn turn_to(&mut self, tab: usize) {
         self.memory.turn_to = Some(tab);
+        self.ui.ctx().request_repaint();
+    }
+
+    /// Opens the Save As dialog with this name in it.
+    pub fn offer_to_save(&mut self, name: &str) {
+        self.memory.to_save = Some(name.into());
         self.ui.ctx().request_repaint();
     }
 

@@ -23,6 +23,13 @@ impl<P: Product> Live<P> {
         &self.saved.store
     }
 
+    /// Applies an edit to the document, and tells the user if it is refused.
+    pub fn edit(&self, change: impl FnOnce(&mut P::Document)) {
+        if let Err(cause) = self.store().edit(change) {
+            self.store().report_error(format!("Nothing was changed: {cause}."));
+        }
+    }
+
     /// A handle for background work, whose edits fail if the host loads another project meanwhile.
     pub fn project(&self) -> OpenProject<P> {
         OpenProject::new(self.saved.clone())

@@ -7,7 +7,7 @@ use shared_dsp::math::key_name;
 use shared_dsp::piano::{HIGHEST_KEY, KEYS, LOWEST_KEY};
 
 use crate::QuartetPiano;
-use crate::document::{Document, KeyProperty};
+use crate::document::KeyProperty;
 
 /// Each property's name, the factor and the unit with which it is shown, and its help line.
 const PROPERTIES: [(KeyProperty, &str, f32, &str, &str); 4] = [
@@ -39,12 +39,6 @@ impl Default for KeysPage {
     }
 }
 
-fn edit(live: &Live<QuartetPiano>, change: impl FnOnce(&mut Document)) {
-    if let Err(cause) = live.store().edit(|document| change(document.get_or_insert_default())) {
-        live.store().report_error(format!("Nothing was changed: {cause}."));
-    }
-}
-
 impl KeysPage {
     pub fn show(&mut self, gui: &mut Gui, live: &Live<QuartetPiano>, area: Rect) {
         let pressed = live.view().held & !std::mem::replace(&mut self.held, live.view().held);
@@ -64,7 +58,7 @@ impl KeysPage {
             "Reset keys",
             "Takes back every change of the kind that is shown.",
         ) {
-            edit(live, |document| _ = document.keys.remove(&property));
+            live.edit(|document| _ = document.keys.remove(&property));
         }
         let (values, limit) =
             (live.store().data().keys.map(|mut edit| *property.of(&mut edit)), property.limit());
@@ -72,7 +66,7 @@ impl KeysPage {
         let help = "The value of the key that was last played or drawn on. Click to type it.";
         let field = Number { range: -end..=end, speed: end / 100.0, around: ["", unit], help };
         if let Some(new) = gui.number_field(cut_right(&mut bar, 84.0), shown.into(), field) {
-            edit(live, |document| {
+            live.edit(|document| {
                 document.set_key(property, self.key, (new as f32 / factor).clamp(-limit, limit))
             });
         }
@@ -102,7 +96,7 @@ impl KeysPage {
         let from = from.unwrap_or(to);
         let [first, last] = [from.x, to.x].map(key_at);
         self.key = last;
-        edit(live, |document| {
+        live.edit(|document| {
             for key in first.min(last)..=first.max(last) {
                 let back = f32::from(key.abs_diff(last)) / f32::from(first.abs_diff(last).max(1));
                 document.set_key(

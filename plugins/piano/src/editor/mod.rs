@@ -1,11 +1,14 @@
 //! The piano's editor: strings, pedals and the main controls, with the rest of the model and the effects on further tabs.
 
+mod comparison;
 mod keys;
+mod microphones;
 mod pedals;
 mod strings;
 #[cfg(test)]
 mod tests;
 mod touch;
+mod your_piano;
 
 use std::ops::RangeInclusive;
 
@@ -23,11 +26,12 @@ use crate::ids::ID;
 #[derive(Default)]
 pub struct PianoPages {
     keys: keys::KeysPage,
+    your_piano: your_piano::YourPianoPage,
 }
 
 impl Pages<QuartetPiano> for PianoPages {
     const ACCENT: Color32 = Color32::from_rgb(0xe8, 0xb8, 0x5c);
-    const TABS: &[&str] = &["Play", "Model", "Electric", "Keys", "Effects"];
+    const TABS: &[&str] = &["Play", "Model", "Microphones", "Electric", "Keys", "Your Piano", "Effects"];
     const GUIDE: &[(&str, &str)] = &[
         (
             "Play",
@@ -53,8 +57,10 @@ impl Pages<QuartetPiano> for PianoPages {
         match tab {
             0 => play(gui, live, area, is_electric),
             1 => model(gui, area, is_electric),
-            2 => electric(gui, area, is_electric),
-            3 => self.keys.show(gui, live, area),
+            2 => gui.dimmed(is_electric, |gui| microphones::show(gui, area)),
+            3 => electric(gui, area, is_electric),
+            4 => self.keys.show(gui, live, area),
+            5 => self.your_piano.show(gui, live, area),
             _ => {
                 let (settings, meters) = (&live.settings().rack, &live.view().rack);
                 let rack = RackView::<QuartetPiano> {
@@ -62,7 +68,7 @@ impl Pages<QuartetPiano> for PianoPages {
                     settings,
                     order: live.store().data().effect_order,
                     meters,
-                    orders: |document| &mut document.get_or_insert_default().effect_orders,
+                    orders: |document| &mut document.effect_orders,
                 };
                 rack_page(gui, live, rack, area);
             }

@@ -5,7 +5,7 @@ use std::f32::consts::PI;
 use egui::{Align2, Mesh, Rect, Role, Stroke, pos2, vec2};
 use quartet_ui::{Gui, Live, theme};
 use shared_dsp::math::key_name;
-use shared_dsp::piano::{FIRST_UNDAMPED_KEY, HIGHEST_KEY, KEYS, LOWEST_KEY, pedal_contact};
+use shared_dsp::piano::{HIGHEST_KEY, KEYS, LOWEST_KEY, pedal_contact};
 
 use crate::QuartetPiano;
 use crate::engine::Instrument;
@@ -23,6 +23,8 @@ pub fn show(gui: &mut Gui, live: &Live<QuartetPiano>, rect: Rect) {
     gui.sense(rect, Role::Image, "String activity", help, false);
     let (area, view) = (gui.well(rect), live.view());
     let contact = pedal_contact(view.pedals.sustain);
+    let undamped_from = live.store().data().acoustic.strings().undamped_from;
+    let is_acoustic = live.settings().instrument == Instrument::Acoustic;
     for (key, &level) in (LOWEST_KEY..=HIGHEST_KEY).zip(&view.strings) {
         let x = rect.left() + place(key) * rect.width();
         // The case's curve: long in the bass, falling away through the tenor.
@@ -33,7 +35,7 @@ pub fn show(gui: &mut Gui, live: &Live<QuartetPiano>, rect: Rect) {
         let colour = theme::HOVERED.lerp_to_gamma(gui.accent, (1.6 * swing).min(1.0));
         gui.painter().vline(x, top..=area.bottom(), Stroke::new(2.2 - 1.3 * treble, colour));
         gui.painter().circle_filled(pos2(x, top), 2.0, theme::MUTED.lerp_to_gamma(theme::WELL, 0.4));
-        if key < FIRST_UNDAMPED_KEY || live.settings().instrument != Instrument::Acoustic {
+        if key < undamped_from || !is_acoustic {
             let down = if view.held >> key & 1 == 1 { 0.0 } else { contact };
             let damper =
                 Rect::from_center_size(pos2(x, area.bottom() - 16.0), vec2(8.0, 16.0 - 6.0 * treble));

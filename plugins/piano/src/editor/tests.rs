@@ -4,6 +4,7 @@ use quartet_tests::signal::{Spectrum, cents, rms_db};
 use shared_dsp::event::{Event, cc};
 
 use crate::QuartetPiano;
+use crate::acoustic::FACTORY;
 use crate::document::{Document, KeyProperty};
 
 #[test]
@@ -46,6 +47,18 @@ fn screenshots() {
     editor.click("Model");
     editor.rig().play(0.5, &[Event::control(cc::SUSTAIN, 0.0)], &[]);
     editor.screenshot("piano-model");
+    editor.rig().load_preset("Spaced Pair").unwrap();
+    editor.click("Microphones");
+    editor.screenshot("piano-microphones");
+    let folder = tempfile::tempdir().unwrap();
+    fit_in(
+        &mut editor,
+        &folder.path().join("Our Upright"),
+        &[28, 33, 40, 45, 52, 57, 64, 69, 76, 81, 88],
+        4.2,
+    );
+    editor.rig().dismiss();
+    editor.screenshot("piano-fit");
     editor.rig().load_preset("Suitcase").unwrap();
     editor.click("Electric");
     editor.screenshot("piano-electric");
@@ -96,9 +109,8 @@ fn a_project_of_format_1_opens_with_no_star_and_at_its_own_level() {
 fn note_with(preset: &str, key: u8, edit: Option<(KeyProperty, f32)>) -> [f32; 4] {
     let mut editor = Editor::<QuartetPiano>::open();
     editor.rig().load_preset(preset).unwrap();
-    let change = |document: &mut Option<Document>| {
-        edit.into_iter()
-            .for_each(|(property, value)| document.get_or_insert_default().set_key(property, 57, value))
+    let change = |document: &mut Document| {
+        edit.into_iter().for_each(|(property, value)| document.set_key(property, 57, value))
     };
     editor.rig().store().edit(change).unwrap();
     editor.rig().play(0.1, &[], &[]);
@@ -157,6 +169,87 @@ fn a_change_beyond_the_pianos_range_is_refused() {
     for (key, value) in [(20, 1.0), (60, 13.0)] {
         let mut document = Document::default();
         document.set_key(KeyProperty::LevelDb, key, value);
-        assert!(document.prepare().is_err());
+        assert!(document.prepare(None).is_err());
     }
+}
+
+/// Drops a new folder of notes on the Your Piano page, and waits for the fit.
+fn fit_in(editor: &mut Editor<QuartetPiano>, folder: &std::path::Path, keys: &[u8], seconds: f32) {
+    std::fs::create_dir(folder).unwrap();
+    crate::fit::tests::write_notes(folder, keys, seconds);
+    editor.click("Your Piano");
+    let place = editor.rect("Recordings…").center() + vec2(300.0, 150.0);
+    editor.drag_files(&[folder], place, true);
+    assert!(editor.shows("Fitting"));
+    editor.wait_while_it_shows("Fitting");
+}
+
+#[test]
+fn a_dropped_folder_is_fitted_compared_saved_and_undone() {
+    let (mut editor, folder) = (Editor::<QuartetPiano>::open(), tempfile::tempdir().unwrap());
+    editor.rig().load_preset("Suitcase").unwrap();
+    editor.rig().automate("decay", 3.0);
+    fit_in(&mut editor, &folder.path().join("Attic"), &[57, 64, 76], 0.5);
+    assert_eq!(editor.rig().store().document().acoustic.name, "Attic");
+    assert_eq!(["instrument", "decay"].map(|id| editor.value(id)), [0.0, 1.0]);
+    assert!(editor.shows("empty room.wav holds only silence"));
+
+    assert!(editor.shows("A3 at velocity"));
+    let [recorded, modelled] = ["Hear recording", "Hear model"].map(|name| {
+        editor.click(name);
+        loop {
+            editor.settle();
+            let [sound, _] = editor.rig().play(0.7, &[], &[]);
+            if rms_db(&sound) > -60.0 {
+                break sound;
+            }
+        }
+    });
+    let pitch = |sound: &[f32]| cents(Spectrum::new(sound, 48_000.0).pitch_near(220.0), 220.0);
+    assert!(
+        recorded != modelled
+            && (pitch(&recorded) - pitch(&modelled)).abs() < 4.0
+            && pitch(&recorded).abs() < 15.0
+    );
+    assert!((rms_db(&recorded) - rms_db(&modelled)).abs() < 3.0);
+
+    editor.click("Save preset…");
+    editor.press(egui::Key::Enter);
+    editor.settle();
+    let fitted = editor.rig().store().document().acoustic.clone();
+    assert!(editor.shows("Preset: Attic") && editor.rig().state().len() < 20_000);
+    editor.click("Undo");
+    assert!(editor.rig().store().document().acoustic == FACTORY[0] && editor.value("decay") == 3.0);
+    editor.click("Attic");
+    assert!(editor.rig().store().document().acoustic == fitted);
+}
+
+#[test]
+fn another_instrument_or_stringing_fades_a_ringing_chord_out() {
+    for names in [&["Upright"][..], &["Undamped from", "C7"]] {
+        let mut editor = Editor::<QuartetPiano>::open();
+        editor.rig().load_preset("Dry Grand").unwrap();
+        editor.click("Your Piano");
+        let [before, _] = editor.rig().play(0.5, &[Event::on(40, 0.4), Event::on(55, 0.4)], &[]);
+        names.iter().for_each(|name| editor.click(name));
+        let [after, _] = editor.rig().play(0.3, &[], &[]);
+        let step = |sound: &[f32]| sound.windows(2).map(|pair| (pair[1] - pair[0]).abs()).fold(0.0, f32::max);
+        assert!(
+            step(&[&before[before.len() - 1..], &after].concat()) < 1.2 * step(&before[20_000..]),
+            "{names:?}"
+        );
+        assert!(rms_db(&after[9600..]) < -120.0 && editor.rig().store().document().acoustic != FACTORY[0]);
+    }
+}
+
+#[test]
+fn dragging_a_microphone_sets_its_position_and_its_distance() {
+    let mut editor = Editor::<QuartetPiano>::open();
+    editor.click("Microphones");
+    editor.drag(
+        editor.rect("Microphones Left Position handle").center(),
+        vec2(-80.0, -80.0),
+        Modifiers::NONE,
+    );
+    assert!(editor.value("mic_left_position") < -0.6 && editor.value("mic_left_distance") > 0.8);
 }

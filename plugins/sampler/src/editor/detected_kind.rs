@@ -8,7 +8,6 @@ use shared_dsp::inspect::Kind;
 use shared_dsp::math::key_name;
 
 use super::description::song_key_name;
-use super::edit::edit;
 use super::following::{OF_FOLLOWING, WHOLE, following, set_all, whole_beats};
 use crate::beat_grid::BeatGrid;
 use crate::document::{Verdict, Zone};
@@ -40,7 +39,7 @@ pub fn show(
     {
         let mut changed = zone.clone();
         match override_kind(&mut changed, audio, KINDS[chosen].0) {
-            Ok(()) => edit(live, |document| document.edit_zone(index, |zone| *zone = changed)),
+            Ok(()) => live.edit(|document| document.edit_zone(index, |zone| *zone = changed)),
             Err(error) => live.store().report_error(error),
         }
     }
@@ -63,7 +62,7 @@ pub fn show(
             &name,
             "Its pitch is not certain. Play it beside another instrument, and try this root.",
         ) {
-            edit(live, |document| document.edit_zone(index, |zone| choose_root(zone, root)));
+            live.edit(|document| document.edit_zone(index, |zone| choose_root(zone, root)));
         }
     }
     let why = verdict
@@ -77,7 +76,7 @@ pub fn show(
 pub fn correct_grid(gui: &mut Gui, live: &Live<Sampler>, index: usize, change: impl FnOnce(&mut Verdict)) {
     let grid = || live.store().data().zones().get(index).and_then(|zone| zone.grid);
     let (old, settings) = (grid(), *live.settings().voice);
-    edit(live, |document| document.edit_zone(index, |zone| _ = zone.verdict.as_mut().map(change)));
+    live.edit(|document| document.edit_zone(index, |zone| _ = zone.verdict.as_mut().map(change)));
     if let Some((old, new)) = old.zip(grid()).filter(|_| settings.follows_song()) {
         let is_whole = whole_beats(old, WHOLE) == whole_beats(old, settings.region.span);
         set_all(gui, following(new, if is_whole { WHOLE } else { settings.region.span }));
@@ -147,7 +146,7 @@ fn song_key(gui: &mut Gui, live: &Live<Sampler>, bar: &mut Rect, index: usize, k
         "The recording's key. The line under the waveform says where Transpose takes it.",
     );
     if let Some(chosen) = gui.dropdown(cut_left(bar, 90.0), "Song key", &names, current, help) {
-        edit(live, |document| {
+        live.edit(|document| {
             document.edit_zone(index, |zone| {
                 zone.verdict.iter_mut().for_each(|verdict| verdict.key = keys[chosen])
             })

@@ -1,19 +1,12 @@
-//! Changing the document from a page.
+//! Changing a zone's slices from a page.
 
 use quartet_ui::{Gui, Live};
 
 use super::following::{BY_MARKERS, set_all};
 use crate::Sampler;
-use crate::document::{Document, Zone};
+use crate::document::Zone;
 use crate::engine::mapping::slice_starts;
 use crate::ids::ID;
-
-/// Apply an edit, and tell the user if it is refused.
-pub fn edit(live: &Live<Sampler>, change: impl FnOnce(&mut Document)) {
-    if let Err(cause) = live.store().edit(change) {
-        live.store().report_error(format!("Nothing was changed: {cause}."));
-    }
-}
 
 /// Cuts one zone at these frames, the lowest of which is its first slice's start, and makes any further `change` to it. Every zone's
 /// present slices become markers.
@@ -27,7 +20,7 @@ pub fn set_cuts(
     let (data, settings) = (live.store().data(), *live.settings().voice);
     cuts.sort_unstable();
     cuts.dedup();
-    edit(live, |document| {
+    live.edit(|document| {
         document.zones = document.playing();
         for (number, (zone, playing)) in document.zones.iter_mut().zip(data.zones()).enumerate() {
             let starts =

@@ -8,7 +8,6 @@ use quartet_ui::layout::{cells, columns, cut_bottom, cut_left, cut_right, cut_to
 use quartet_ui::{Gui, Live, Number, theme};
 use shared_dsp::math::key_name;
 
-use super::edit::edit;
 use super::key_grid::KeyGrid;
 use super::loader::{Aim, Loader};
 use crate::Sampler;
@@ -112,7 +111,7 @@ fn toolbar(gui: &mut Gui, live: &Live<Sampler>, mut bar: Rect, prepared: &Prepar
         "Remove",
         "Take the library out. The factory instrument returns.",
     ) {
-        edit(live, |document| document.library = None);
+        live.edit(|document| document.library = None);
     }
     let is_amiss = loaded.is_none_or(|loaded| !loaded.missing.is_empty());
     let help = "Choose one folder. The library and all its samples are looked for in it, however they lie.";
@@ -253,7 +252,7 @@ fn controllers(gui: &mut Gui, live: &Live<Sampler>, rect: Rect, prepared: &Prepa
         if let Some(new) =
             gui.number_field(cut_right(&mut row, 52.0).shrink(2.0), (127.0 * f64::from(value)).round(), field)
         {
-            edit(live, |document| {
+            live.edit(|document| {
                 _ = document
                     .library
                     .as_mut()

@@ -22,15 +22,8 @@ use crate::{Sampler, analysis, sketch};
 
 /// Audio, libraries and folders.
 const SOUNDS: FileKind = {
-    const AUDIO: &[&str] = FileKind::AUDIO.extensions;
-    const LIBRARIES: &[&str] = library::KIND.extensions;
-    const ALL: [&str; AUDIO.len() + LIBRARIES.len() + 1] = {
-        let mut all = [FileKind::FOLDER; _];
-        let (audio, rest) = all.split_at_mut(AUDIO.len());
-        audio.copy_from_slice(AUDIO);
-        rest.split_at_mut(LIBRARIES.len()).0.copy_from_slice(LIBRARIES);
-        all
-    };
+    const COUNT: usize = FileKind::AUDIO.extensions.len() + library::KIND.extensions.len() + 1;
+    const ALL: [&str; COUNT] = FileKind::audio_folder_and(library::KIND.extensions);
     FileKind {
         name: "audio (WAV, FLAC, MP3 and others), a library (SFZ, SF2 and others) or a folder",
         extensions: &ALL,

@@ -8,7 +8,6 @@ use shared_dsp::instrument_models::FactoryInstrument;
 use super::chopping::Chopping;
 use super::description::{self, pitch_text};
 use super::detected_kind;
-use super::edit::edit;
 use super::loader::Loader;
 use super::wave::Wave;
 use crate::Sampler;
@@ -114,7 +113,7 @@ fn instrument(gui: &mut Gui, live: &Live<Sampler>, document: &Document, rect: Re
     if let Some(chosen) =
         gui.dropdown(rect, "Instrument", &names, document.instrument as usize, "The factory instruments.")
     {
-        edit(live, |document| {
+        live.edit(|document| {
             (document.instrument, document.zones) = (FactoryInstrument::ALL[chosen], Vec::new())
         });
     }

@@ -9,7 +9,6 @@ use shared_dsp::instrument_models::FactoryInstrument;
 use shared_dsp::math::key_name;
 use shared_dsp::song::{BEAT, Command, Measure, Note};
 
-use super::edit::edit;
 use super::loader::{Aim, Loader};
 use super::overview::Overview;
 use crate::data::LOADED_PART;
@@ -124,7 +123,7 @@ fn backing(gui: &mut Gui, live: &Live<Sampler>, mut bar: Rect, bpm: f64, loader:
     }
     let name = live.store().document().backing.as_ref().map(|backing| backing.name.clone());
     if name.is_some() && gui.button(cut_right(&mut bar, 64.0), "Remove", "Take the backing file out.") {
-        edit(live, |document| document.backing = None);
+        live.edit(|document| document.backing = None);
     }
     if gui.button(
         cut_right(&mut bar, 80.0),

@@ -1,7 +1,6 @@
 //! Sample libraries: what a project keeps of one, and how its files are found, read, streamed and shared.
 
 mod file;
-mod finder;
 mod format;
 mod loaded;
 mod package;

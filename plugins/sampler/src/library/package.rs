@@ -8,10 +8,10 @@ use std::path::Path;
 use quartet_formats::archive::{self, Entry, normalised};
 use quartet_formats::{bitwig, sf2, sfz};
 use quartet_runtime::state::files::{file_name, folded, read_within};
+use quartet_runtime::state::finder::Finder;
 use quartet_runtime::state::folders::{files_under, order};
 
 use super::file::SampleFile;
-use super::finder::Finder;
 use super::format::Format;
 use super::samples::{Place, Stored};
 

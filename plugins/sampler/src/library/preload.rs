@@ -30,18 +30,16 @@ pub struct Start {
 
 impl Start {
     pub fn of(region: &Region) -> Self {
-        let constant =
-            |target| region.values.iter().filter(|value| value.0 == target).map(|value| value.1).sum::<f32>();
         let moves =
             || region.routes.iter().filter(|route| route.target == Target::Start).map(|route| route.amount);
         let spread = [moves().map(|x| x.min(0.0)).sum::<f32>(), moves().map(|x| x.max(0.0)).sum()];
         let offset = |spread: f32| {
-            let moved = constant(Target::Start) + spread.clamp(-MAX_SPREAD_FRAMES, MAX_SPREAD_FRAMES);
+            let moved = region.constant(Target::Start) + spread.clamp(-MAX_SPREAD_FRAMES, MAX_SPREAD_FRAMES);
             (f64::from(region.start) + f64::from(moved)) as u32
         };
         let highest = f32::from(region.keys[1].min(HIGHEST_KEY.max(region.keys[0])));
-        let cents = (100.0 + constant(Target::KeyTrack)) * (highest - region.root.unwrap_or(60.0))
-            + constant(Target::Pitch);
+        let cents = (100.0 + region.constant(Target::KeyTrack)) * (highest - region.root.unwrap_or(60.0))
+            + region.constant(Target::Pitch);
         Self {
             offsets: spread.map(offset),
             reversed_from: region.reverse.then(|| region.end.unwrap_or(u32::MAX)),

@@ -16,18 +16,6 @@ fn plain(change: impl FnOnce(&mut Character)) -> Piano {
     voiced(RATE, character, |_| {})
 }
 
-fn mono(audio: &Stereo) -> Stereo {
-    [(); 2].map(|()| audio[0].iter().zip(&audio[1]).map(|(left, right)| 0.5 * (left + right)).collect())
-}
-
-fn part(audio: &Stereo, start: f32, end: f32) -> Stereo {
-    [0, 1].map(|side| audio[side][(start * RATE) as usize..(end * RATE) as usize].to_vec())
-}
-
-fn less(a: &Stereo, b: &Stereo) -> Stereo {
-    [0, 1].map(|side| a[side].iter().zip(&b[side]).map(|(a, b)| a - b).collect())
-}
-
 /// The mean power at these frequencies.
 fn power_db(audio: &Stereo, frequencies: impl Iterator<Item = f32> + Clone) -> f32 {
     let power = |hz: f32| audio.iter().map(|x| bin(x, f64::from(hz / RATE)).norm_sqr()).sum::<f64>();
@@ -41,7 +29,8 @@ fn band_db(audio: &Stereo, low_hz: u32, high_hz: u32) -> f32 {
 
 fn partial_hz(key: u8, n: f32) -> f32 {
     let stringing = Voicing::default().strings;
-    (stringing.hz(key) * string_design::partial(n.into(), string_design::stiffness(key, &stringing))) as f32
+    let stiffness = string_design::stiffness(instrument::ORIGINAL.key(key), &stringing);
+    (first_partial_hz(key) * string_design::partial(n.into(), stiffness)) as f32
 }
 
 #[test]

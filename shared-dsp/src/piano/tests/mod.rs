@@ -1,4 +1,5 @@
 mod character;
+mod instruments;
 mod strings;
 
 use std::f64::consts::TAU;
@@ -22,6 +23,13 @@ fn voiced(rate: f32, character: Character, change: impl FnOnce(&mut Voicing)) ->
     piano.set_character(&character, true);
     piano.set_voicing(&voicing, true);
     piano
+}
+
+fn first_partial_hz(key: u8) -> f64 {
+    let (index, lane) = place(key).unwrap();
+    let mut bank = StringBank::new(index, RATE);
+    bank.set_instrument(&instrument::ORIGINAL);
+    bank.hz(lane, &Voicing::default().strings)
 }
 
 /// `each_tick` gets the share of the time that has passed.
@@ -76,4 +84,16 @@ fn cents_from(hz: f32, x: &[f32], rate: f32) -> f64 {
     let advance = bin(&x[2 * hop..], pitch) * bin(&x[hop..x.len() - hop], pitch).conj();
     let extra = (advance * Complex64::from_polar(1.0, -TAU * pitch * hop as f64)).arg() / TAU / hop as f64;
     1200.0 * (1.0 + extra / pitch).log2()
+}
+
+fn mono(audio: &Stereo) -> Stereo {
+    [(); 2].map(|()| audio[0].iter().zip(&audio[1]).map(|(left, right)| 0.5 * (left + right)).collect())
+}
+
+fn part(audio: &Stereo, start: f32, end: f32) -> Stereo {
+    [0, 1].map(|side| audio[side][(start * RATE) as usize..(end * RATE) as usize].to_vec())
+}
+
+fn less(a: &Stereo, b: &Stereo) -> Stereo {
+    [0, 1].map(|side| a[side].iter().zip(&b[side]).map(|(a, b)| a - b).collect())
 }

@@ -118,7 +118,8 @@ fn released_states_open_whole_and_sound_as_they_did(plugin: Plugin) {
         for field in ["document", "setup"] {
             let [old, new] = [&old, &new]
                 .map(|state| serde_json::from_str(state["fields"][field].as_str().unwrap_or("{}")).unwrap());
-            assert!(contains(&new, &old), "the {field} of {path:?}");
+            // The piano saved no document in formats 1 and 2.
+            assert!(Value::is_null(&old) || contains(&new, &old), "the {field} of {path:?}");
         }
         let mut fields = new["fields"].as_object().unwrap().keys();
         assert!(!fields.any(|field| field.starts_with("un")), "{path:?} has parts that were not read");

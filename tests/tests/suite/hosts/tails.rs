@@ -48,7 +48,9 @@ fn every_preset_has_rung_out_within_the_tail_that_it_told_beforehand(plugin: Plu
             continue;
         };
         let tail = f64::from(tail) / RATE;
-        let playings: [(&[u8], f64); 3] = [(&[21, 36, 46, 49, 60], 0.15), (&[89], 0.15), (&[48, 60], 2.0)];
+        // Keys 89 and 92 are the lowest with no damper on the two grands.
+        let playings: [(&[u8], f64); 4] =
+            [(&[21, 36, 46, 49, 60], 0.15), (&[89], 0.15), (&[92], 0.15), (&[48, 60], 2.0)];
         let ring = playings
             .map(|(keys, held)| ring_seconds(plugin, &recipe, keys, held, tail))
             .into_iter()

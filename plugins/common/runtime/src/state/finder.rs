@@ -4,8 +4,8 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use quartet_runtime::state::files::{file_name, folded};
-use quartet_runtime::state::folders::files_under;
+use super::files::{file_name, folded};
+use super::folders::files_under;
 
 pub struct Finder {
     pub home: PathBuf,
@@ -82,7 +82,7 @@ mod tests {
     fn a_sample_is_found_however_its_accents_are_written() {
         let folder = tempfile::tempdir().unwrap();
         let file = folder.path().join("Flu\u{302}te").join("e\u{301}te\u{301}.wav");
-        quartet_runtime::state::files::write_atomically(&file, b"", false).unwrap();
+        crate::state::files::write_atomically(&file, b"", false).unwrap();
         assert!(Finder::new(folder.path(), None).find("flûte/Été.wav").unwrap().is_file());
         let mut moved = Finder::new(&folder.path().join("gone"), folder.path().to_str());
         assert!(moved.find("samples/Été.wav").unwrap().is_file());

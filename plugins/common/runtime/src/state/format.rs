@@ -141,6 +141,10 @@ pub(super) fn migrate<P: Product>(state: &mut PluginState) {
         for &(param, value) in P::FORMAT_2 {
             state.params.entry(param.id().into()).or_insert(ParamValue::F32(value));
         }
+        let has_none = state.fields.get(field::DOCUMENT).is_none_or(|text| text.trim() == "null");
+        if let Some(document) = P::FORMAT_2_DOCUMENT.filter(|_| has_none) {
+            state.fields.insert(field::DOCUMENT.into(), document.into());
+        }
     }
     if version(&state.fields).is_ok_and(|version| version < 2) {
         state.params.entry(MIDI_MIX.id().into()).or_insert(ParamValue::Bool(false));

@@ -6,6 +6,7 @@ mod bank;
 mod changes;
 pub mod default_midi_map;
 pub mod files;
+pub mod finder;
 pub mod folders;
 mod format;
 mod handover;

@@ -88,9 +88,9 @@ impl<P: Product> Patch<P> {
         if let Some(other) = format::other_plugin::<P>(&state.fields) {
             return Err(PresetError::OtherPlugin { found: other.into(), own: P::ID });
         }
+        format::migrate::<P>(&mut state);
         patch.document = format::parse(&state.fields, field::DOCUMENT)?;
         patch.setup = Setup::read(&state.fields)?;
-        format::migrate::<P>(&mut state);
         let is_known = |id: &String| patch.specs.iter().any(|spec| spec.id == *id);
         if let Some(id) = state.params.keys().find(|id| !is_known(id)) {
             return Err(PresetError::UnknownParameter { id: id.clone(), own: P::ID });

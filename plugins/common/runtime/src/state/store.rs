@@ -212,7 +212,7 @@ impl<P: Product> Store<P> {
         let _editing = fault::lock(&self.editing);
         let document = make(&self.document());
         let data = self.prepare(&document).map_err(EditError::Refused)?;
-        let fades = scope == Scope::Sound && self.must_fade_for(&data);
+        let fades = (scope == Scope::Sound || P::FADES_FOR_EDITS) && self.must_fade_for(&data);
         let _swap = self.swap.lock();
         let mut contents = self.lock();
         if contents.loads != loads {

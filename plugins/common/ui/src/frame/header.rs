@@ -127,9 +127,11 @@ impl Header {
 
     fn preset_bar<P: Editable>(&mut self, gui: &mut Gui, live: &Live<P>, mut bar: Rect) {
         let name = live.store().origin().name;
-        if gui.button(cut_right(&mut bar, 68.0), "Save As", "Keep this sound as a preset of your own.") {
+        let is_clicked =
+            gui.button(cut_right(&mut bar, 68.0), "Save As", "Keep this sound as a preset of your own.");
+        if let Some(name) = gui.memory.to_save.take().or(is_clicked.then(|| name.clone())) {
             let category = self.presets.current(live).map(|entry| entry.category.clone());
-            self.dialog = Some(Dialog::SaveAs(SaveAs::new(name.clone(), category.unwrap_or_default())));
+            self.dialog = Some(Dialog::SaveAs(SaveAs::new(name, category.unwrap_or_default())));
         }
         if gui.arrow_button(
             bar.with_max_x(bar.left() + 28.0),

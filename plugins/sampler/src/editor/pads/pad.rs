@@ -8,7 +8,6 @@ use quartet_ui::{Gui, Live};
 use shared_dsp::math::key_name;
 use shared_dsp::time_stretch::PlaybackPath;
 
-use super::super::edit::edit;
 use super::super::own_fields::{Change, OwnFields};
 use crate::Sampler;
 use crate::document::Document;
@@ -53,7 +52,7 @@ impl Pad {
 
     /// Changes its slice with `of_slice`, or each of its layers with `of_zone`.
     fn change(&self, live: &Live<Sampler>, of_slice: impl FnOnce(&mut SliceEdit), of_zone: Change) {
-        edit(live, |document| match self.slice {
+        live.edit(|document| match self.slice {
             Some(mut slice) => document.edit_zone(self.zone, |zone| {
                 of_slice(&mut slice);
                 zone.slices.retain(|other| other.at != slice.at);
@@ -86,7 +85,7 @@ impl Pad {
 
     /// Takes a slice's edits away, or a key's zones.
     pub fn clear(&self, live: &Live<Sampler>) {
-        edit(live, |document| match self.slice {
+        live.edit(|document| match self.slice {
             Some(slice) => {
                 document.edit_zone(self.zone, |zone| zone.slices.retain(|other| other.at != slice.at))
             }
@@ -114,7 +113,7 @@ pub fn mute_and_solo(gui: &mut Gui, live: &Live<Sampler>, rect: Rect, key: u8) {
             gui.sense(rect, egui::Role::Button, &format!("{name} {}", key_name(key.into())), help, false);
         gui.button_face(rect, &name[..1], keys.contains(&key), response.hovered());
         if response.clicked() {
-            edit(live, |document| _ = home(document).remove(&key) || home(document).insert(key));
+            live.edit(|document| _ = home(document).remove(&key) || home(document).insert(key));
         }
     }
 }

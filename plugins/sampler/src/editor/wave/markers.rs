@@ -5,7 +5,6 @@ use quartet_ui::{Gui, Live, theme};
 use shared_dsp::audio::FileLoop;
 use shared_dsp::time_stretch::PlaybackPath;
 
-use super::super::edit::edit;
 use super::super::following::{following, set_all};
 use super::Wave;
 use crate::Sampler;
@@ -64,12 +63,12 @@ impl Wave {
             "The markers here are this sample's own. The wheel zooms.",
         );
         if let Some(([start, end], own)) = self.loop_markers(gui, path).zip(zone.file_loop) {
-            edit(live, |document| {
+            live.edit(|document| {
                 document.edit_zone(index, |zone| zone.file_loop = Some(FileLoop { start, end, ..own }))
             });
         }
         if let Some((side, place)) = self.span_markers(gui, path) {
-            edit(live, |document| document.edit_zone(index, |zone| zone.own.span[side] = place));
+            live.edit(|document| document.edit_zone(index, |zone| zone.own.span[side] = place));
         }
         self.playheads(gui, live, index);
     }

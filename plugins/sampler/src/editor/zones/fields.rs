@@ -6,7 +6,6 @@ use shared_dsp::audio::FileLoop;
 use shared_dsp::math::{key_name, parse_key_name};
 use shared_dsp::time_stretch::{Resolution, Window};
 
-use super::super::edit::edit;
 use super::super::loader::Loader;
 use super::super::own_fields::{OwnFields, number, switch, titled};
 use crate::document::Zone;
@@ -33,7 +32,7 @@ impl Shown<'_> {
     /// Apply a field's new value, if it has one.
     fn set<T>(&self, value: Option<T>, change: impl FnOnce(&mut Zone, T)) {
         if let Some(value) = value {
-            edit(self.live, |document| document.edit_zone(self.index, |zone| change(zone, value)));
+            self.live.edit(|document| document.edit_zone(self.index, |zone| change(zone, value)));
         }
     }
 

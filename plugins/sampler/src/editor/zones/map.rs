@@ -8,7 +8,6 @@ use quartet_ui::{Gui, Live, theme};
 use shared_dsp::math::key_name;
 
 use super::super::description::pitch_text;
-use super::super::edit::edit;
 use super::super::key_grid::KeyGrid;
 use super::places::Place;
 use crate::document::Zone;
@@ -118,7 +117,7 @@ impl Map {
             } else {
                 0.0
             };
-            edit(live, |document| {
+            live.edit(|document| {
                 for (index, old) in &drag.zones {
                     let keys = if keys == drag.from.keys { old.keys } else { Some(keys) };
                     document.edit_zone(*index, |zone| {

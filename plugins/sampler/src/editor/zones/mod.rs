@@ -9,7 +9,6 @@ use quartet_ui::layout::{columns, cut_bottom, cut_right};
 use quartet_ui::{Gui, Live, theme};
 use shared_dsp::math::key_name;
 
-use super::edit::edit;
 use super::loader::{Aim, Loader};
 use super::wave::Wave;
 use crate::Sampler;
@@ -62,7 +61,7 @@ impl Zones {
             gui.panel_with(details_rect, &zone.name.chars().take(60).collect::<String>(), None);
         let help = "Take this sample out. With none left, the factory instrument returns.";
         if gui.button(cut_right(&mut bar, 72.0), "Remove", help) {
-            return edit(live, |document| document.zones = [&zones[..index], &zones[index + 1..]].concat());
+            return live.edit(|document| document.zones = [&zones[..index], &zones[index + 1..]].concat());
         }
         loader.step_buttons(gui, live, &mut cut_right(&mut bar, 54.0), index);
         let shown =
@@ -92,7 +91,7 @@ impl Zones {
         }
         let help = "For drums: give each a key of its own, where it plays as recorded. Names choose General MIDI's keys.";
         if gui.button(cut_right(&mut bar, 72.0), "Make Kit", help) {
-            edit(live, |document| {
+            live.edit(|document| {
                 document.zones = document.playing();
                 make_kit(&[], document.zones.iter_mut().collect(), FIRST_PAD_KEY);
             });
