@@ -80,6 +80,14 @@ impl Drive {
         }
     }
 
+    /// What one lane's present drive makes of these values, with no filtering.
+    #[inline(always)]
+    pub fn curve<S: Simd>(&self, lane: usize, x: f32x8<S>) -> f32x8<S> {
+        let ([_, drive], [_, wet], [_, dry]) =
+            (self.drive.ends_of(lane), self.wet.ends_of(lane), self.dry.ends_of(lane));
+        Curve::Soft.mean(x * drive, x * drive) * wet + x * dry
+    }
+
     fn clear(&mut self, lanes: impl Iterator<Item = usize>) {
         lanes.for_each(|lane| self.shapers.iter_mut().for_each(|shaper| shaper.clear_lane(lane)));
     }

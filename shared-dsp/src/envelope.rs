@@ -3,6 +3,8 @@
 //! Each stage is a one-pole curve, level += k·(target − level), like a charging capacitor. The attack and release
 //! targets overshoot the stage's end level, so both stages finish in a finite time.
 //!
+//! An [`EnvelopeShape`] adds a delay and a hold, and bends each stage by moving its target.
+//!
 //! Redmon's articles on the ADSR, at EarLevel Engineering, describe such an overshooting attack.
 //!
 //! An attack of 10 ms peaks after 10 ms.
@@ -45,6 +47,47 @@ pub struct Adsr {
     pub release: f32,
 }
 
+/// What an envelope has beyond its [`Adsr`]. The default changes nothing.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct EnvelopeShape {
+    /// The time before the attack, and the time at the peak.
+    pub delay: f32,
+    pub hold: f32,
+    /// For the attack, the decay and the release: from −1 (moves late) to 1 (moves early).
+    pub curves: [f32; 3],
+}
+
+/// The time constants that each stage spans at a curve of 0, and at 1. At −1 the exponential grows instead, by this
+/// many. More would make its first steps too small for an `f32`.
+const USUAL_BOWS: [f32; 3] = [1.098_612_3, TIME_CONSTANTS_IN_60_DB, TIME_CONSTANTS_IN_60_DB];
+const EARLIEST_BOWS: [f32; 3] = [6.0, 14.0, 14.0];
+const LATEST_BOW: f32 = -2.5;
+/// A straight line would need a target that is infinitely far away.
+const STRAIGHTEST_BOW: f32 = 0.05;
+
+impl EnvelopeShape {
+    /// The b of each stage, which has done (1 − e^(−b·t)) / (1 − e^(−b)) of its way after the fraction t of its time.
+    pub fn bows(&self) -> [f32; 3] {
+        std::array::from_fn(|stage| {
+            let (curve, usual) = (self.curves[stage].clamp(-1.0, 1.0), USUAL_BOWS[stage]);
+            let bow =
+                usual + curve * if curve > 0.0 { EARLIEST_BOWS[stage] - usual } else { usual - LATEST_BOW };
+            bow.abs().max(STRAIGHTEST_BOW).copysign(bow)
+        })
+    }
+}
+
+/// An [`EnvelopeShape`] at an update rate.
+#[derive(Clone, Copy, Debug)]
+struct ShapeRates {
+    /// The delay and the hold, in steps.
+    waits: [f32; 2],
+    bows: [f32; 3],
+    /// How far beyond its end each stage's target lies, as a fraction of the stage's height.
+    overshoots: [f32; 3],
+}
+
 /// The coefficients of one [`Adsr`] per lane, for one update rate.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct EnvelopeRates {
@@ -53,6 +96,7 @@ pub struct EnvelopeRates {
     sustain: Lanes,
     release: Lanes,
     cut: f32,
+    shape: Option<ShapeRates>,
 }
 
 impl EnvelopeRates {
@@ -61,12 +105,32 @@ impl EnvelopeRates {
     pub fn new(adsr: Adsr, rate: f32) -> Self {
         let [attack, decay, sustain, release] = Self::of(adsr, rate).map(|value| [value; LANES]);
         let cut = one_pole(CUT_SECONDS / (1.0 + 1.0 / CUT_DEPTH).ln(), rate);
-        Self { attack, decay, sustain, release, cut }
+        Self { attack, decay, sustain, release, cut, shape: None }
+    }
+
+    /// Like [`new`](Self::new), with a shape. Only [`Envelopes::render`] follows it.
+    pub fn shaped(adsr: Adsr, shape: EnvelopeShape, rate: f32) -> Self {
+        let mut rates = Self::new(adsr, rate);
+        if shape != EnvelopeShape::default() {
+            let (waits, bows) = ([shape.delay * rate, shape.hold * rate], shape.bows());
+            rates.shape = Some(ShapeRates { waits, bows, overshoots: bows.map(|bow| bow.exp_m1().recip()) });
+            rates.set_lane(0, adsr, rate);
+            for lanes in [&mut rates.attack, &mut rates.decay, &mut rates.sustain, &mut rates.release] {
+                *lanes = [lanes[0]; LANES];
+            }
+        }
+        rates
     }
 
     /// Gives one lane its own settings.
     pub fn set_lane(&mut self, lane: usize, adsr: Adsr, rate: f32) {
-        [self.attack[lane], self.decay[lane], self.sustain[lane], self.release[lane]] = Self::of(adsr, rate);
+        [self.attack[lane], self.decay[lane], self.sustain[lane], self.release[lane]] = match self.shape {
+            None => Self::of(adsr, rate),
+            Some(ShapeRates { bows, .. }) => {
+                let speed = |stage: usize, seconds: f32| -(-bows[stage] / (seconds * rate).max(1.0)).exp_m1();
+                [speed(0, adsr.attack), speed(1, adsr.decay), adsr.sustain, speed(2, adsr.release)]
+            }
+        };
     }
 
     #[inline(always)]
@@ -105,6 +169,9 @@ pub struct Envelopes {
     held: Lanes,
     cutting: Lanes,
     cut_target: Lanes,
+    /// For a shape: the steps since the trigger or the peak, and the level at the release.
+    elapsed: Lanes,
+    released_at: Lanes,
 }
 
 impl Envelopes {
@@ -117,10 +184,11 @@ impl Envelopes {
     /// Starts the attack from the present level.
     pub fn retrigger(&mut self, lane: usize) {
         (self.rising[lane], self.held[lane], self.cutting[lane]) = (1.0, 1.0, 0.0);
+        self.elapsed[lane] = 0.0;
     }
 
     pub fn release(&mut self, lane: usize) {
-        (self.rising[lane], self.held[lane]) = (0.0, 0.0);
+        (self.rising[lane], self.held[lane], self.released_at[lane]) = (0.0, 0.0, self.level[lane]);
     }
 
     /// Fades the lane to zero within [`CUT_SECONDS`].
@@ -131,7 +199,7 @@ impl Envelopes {
 
     #[inline(always)]
     pub(crate) fn copy_lane(&mut self, lane: usize, other: &Self, other_lane: usize) {
-        let Self { level, rising, held, cutting, cut_target } = other;
+        let Self { level, rising, held, cutting, cut_target, .. } = other;
         [self.level[lane], self.rising[lane], self.held[lane], self.cutting[lane], self.cut_target[lane]] =
             [level, rising, held, cutting, cut_target].map(|lanes| lanes[other_lane]);
     }
@@ -157,17 +225,59 @@ impl Envelopes {
     #[inline(always)]
     pub(crate) fn is_steady<S: Simd>(&self, simd: S, rates: &EnvelopeRates) -> bool {
         let mut running = self.run(simd, rates);
-        running.attack.is_none() && running.next().simd_eq(load(simd, &self.level)).all_true()
+        rates.shape.is_none()
+            && running.attack.is_none()
+            && running.next().simd_eq(load(simd, &self.level)).all_true()
     }
 
     /// Advances the envelopes by one step for each element of `out`, and writes their levels there.
     #[inline(always)]
     pub fn render<S: Simd>(&mut self, simd: S, rates: &EnvelopeRates, out: &mut [Lanes]) {
+        if let Some(shape) = &rates.shape {
+            return simd.vectorize(
+                #[inline(always)]
+                || self.render_shaped(simd, rates, shape, out),
+            );
+        }
         let mut running = self.run(simd, rates);
         for out in out {
             *out = running.next().to_array();
         }
         self.store(running);
+    }
+
+    #[inline(always)]
+    fn render_shaped<S: Simd>(
+        &mut self,
+        simd: S,
+        rates: &EnvelopeRates,
+        shape: &ShapeRates,
+        out: &mut [Lanes],
+    ) {
+        let (held, cutting) = (load(simd, &self.held).simd_gt(0.0), load(simd, &self.cutting).simd_gt(0.0));
+        let (zero, sustain, [rise, decay, release]) =
+            (splat(simd, 0.0), load(simd, &rates.sustain), shape.overshoots);
+        let released = cutting.select(load(simd, &self.cut_target), load(simd, &self.released_at) * -release);
+        let target = held.select(sustain - (-sustain + 1.0) * decay, released);
+        let speed = held.select(
+            load(simd, &rates.decay),
+            cutting.select(splat(simd, rates.cut), load(simd, &rates.release)),
+        );
+        let (floor, hold) = (held.select(sustain, zero), held.select(splat(simd, shape.waits[1]), zero));
+        let (mut level, mut rising, mut elapsed) =
+            (load(simd, &self.level), load(simd, &self.rising), load(simd, &self.elapsed));
+        for out in out {
+            let (is_rising, up) =
+                (rising.simd_gt(0.0), level + (-level + (1.0 + rise)) * load(simd, &rates.attack));
+            // A stage that moves late runs away from its target, so the level must not rise if it is beyond that.
+            let down = (level + (target - level) * speed).min(level).max(floor);
+            let is_waiting = elapsed.simd_lt(is_rising.select(splat(simd, shape.waits[0]), hold));
+            level = is_waiting.select(level, is_rising.select(up.min(1.0), down));
+            let has_peaked = is_rising & !is_waiting & level.simd_ge(1.0);
+            (rising, elapsed) = (has_peaked.select(zero, rising), has_peaked.select(zero, elapsed + 1.0));
+            *out = level.to_array();
+        }
+        (self.level, self.rising, self.elapsed) = (level.to_array(), rising.to_array(), elapsed.to_array());
     }
 
     /// Loads the envelopes into registers, so that another loop can step them. [`store`](Self::store) writes them back.
@@ -224,6 +334,34 @@ mod tests {
         let mut out = vec![Lanes::default(); (seconds * rate) as usize];
         crate::dispatch!(Level::best(), simd => envelopes.render(simd, &rates, &mut out));
         out.iter().map(|lanes| lanes[3]).collect()
+    }
+
+    #[test]
+    fn a_shape_waits_holds_and_follows_its_curves() {
+        let adsr = Adsr { attack: 0.1, decay: 0.2, sustain: 0.4, release: 0.3 };
+        for curve in [-1.0, -0.73, 0.0, 0.5, 1.0] {
+            let shape = EnvelopeShape { delay: 0.05, hold: 0.02, curves: [curve; 3] };
+            let (rates, mut envelopes, mut out) =
+                (EnvelopeRates::shaped(adsr, shape, 1e4), Envelopes::default(), vec![Lanes::default(); 8100]);
+            envelopes.start(2);
+            crate::dispatch!(Level::best(), simd => {
+                envelopes.render(simd, &rates, &mut out[..5000]);
+                envelopes.release(2);
+                envelopes.render(simd, &rates, &mut out[5000..]);
+            });
+            let done =
+                |stage: usize, t: f32| (-shape.bows()[stage] * t).exp_m1() / (-shape.bows()[stage]).exp_m1();
+            let wanted = [
+                (490, 0.0),
+                (900, done(0, 0.4)),
+                (1690, 1.0),
+                (2300, 1.0 - 0.6 * done(1, 0.3)),
+                (4900, 0.4),
+                (6500, 0.4 - 0.4 * done(2, 0.5)),
+            ];
+            assert!(wanted.iter().all(|&(at, level)| (out[at][2] - level).abs() < 0.005), "{curve}");
+            assert!(envelopes.is_done(2), "{curve}");
+        }
     }
 
     #[test]

@@ -33,7 +33,7 @@ const LADDER_MAKEUP: f32 = 0.4;
 const LADDER_SEED: f32 = 1e-3;
 /// At full resonance, the state-variable filter's Q is this many octaves above the Butterworth value.
 const Q_OCTAVES: f32 = 4.0;
-const HIGHEST_CUTOFF: f32 = 0.49;
+pub(crate) const HIGHEST_CUTOFF: f32 = 0.49;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum FilterKind {

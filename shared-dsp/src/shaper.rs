@@ -9,7 +9,7 @@ use std::f32::consts::{FRAC_1_PI, PI};
 use crate::simd::*;
 
 /// With a transition band of 4 % of the doubled rate, this many all-pass sections reject 99 dB.
-const SECTIONS: usize = 8;
+pub(crate) const SECTIONS: usize = 8;
 const TRANSITION: f64 = 0.04;
 /// The offset that makes the tube curve asymmetric.
 const TUBE_BIAS: f32 = 0.5;
@@ -30,7 +30,7 @@ pub enum Curve {
 impl Curve {
     /// The curve's mean over the inputs from `a` to `b`.
     #[inline(always)]
-    fn mean<S: Simd>(self, a: f32x8<S>, b: f32x8<S>) -> f32x8<S> {
+    pub(crate) fn mean<S: Simd>(self, a: f32x8<S>, b: f32x8<S>) -> f32x8<S> {
         match self {
             Self::Soft => soft_mean(a, b),
             Self::Tube => soft_mean(a + TUBE_BIAS, b + TUBE_BIAS) - TUBE_BIAS / TUBE_BIAS.hypot(1.0),
@@ -53,7 +53,7 @@ fn soft_mean<S: Simd>(a: f32x8<S>, b: f32x8<S>) -> f32x8<S> {
 }
 
 /// The all-pass coefficients, from the series of the elliptic sine in the nome q.
-fn half_band_coefficients() -> [f32; SECTIONS] {
+pub(crate) fn half_band_coefficients() -> [f32; SECTIONS] {
     let k = ((1.0 - 2.0 * TRANSITION) * std::f64::consts::FRAC_PI_4).tan().powi(2);
     let root = (1.0 - k * k).powf(0.25);
     let e = 0.5 * (1.0 - root) / (1.0 + root);
@@ -70,7 +70,7 @@ fn half_band_coefficients() -> [f32; SECTIONS] {
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-struct HalfBand([Lanes; SECTIONS]);
+pub(crate) struct HalfBand(pub [Lanes; SECTIONS]);
 
 impl HalfBand {
     /// One step of both chains: the even sections take `pair[0]`, and the odd ones `pair[1]`.
@@ -85,7 +85,11 @@ impl HalfBand {
     }
 
     #[inline(always)]
-    fn down<S: Simd>(&mut self, coefficients: &[f32; SECTIONS], [early, late]: [f32x8<S>; 2]) -> f32x8<S> {
+    pub fn down<S: Simd>(
+        &mut self,
+        coefficients: &[f32; SECTIONS],
+        [early, late]: [f32x8<S>; 2],
+    ) -> f32x8<S> {
         let [a, b] = self.step(coefficients, [late, early]);
         (a + b) * 0.5
     }

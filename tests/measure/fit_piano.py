@@ -52,7 +52,8 @@ def fit(notes: Sequence[Note], preset: Path, *flags: str | Path, releases: Seque
         f"<region> key={key} lovel={velocity} hivel={velocity} sample={os.path.relpath(path, sfz.parent)}\n"
         for path, key, velocity in notes
     ]
-    regions += [RELEASE.format(key=key, path=os.path.relpath(path, sfz.parent)) for key, path in enumerate(releases, 21)]
+    for key, path in enumerate(releases, 21):
+        regions.append(RELEASE.format(key=key, path=os.path.relpath(path, sfz.parent)))
     sfz.write_text("".join(regions))
     common.xtask("fit-piano", sfz, "-o", preset, *flags)
 

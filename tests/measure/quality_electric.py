@@ -9,7 +9,6 @@ import argparse
 import re
 from pathlib import Path
 
-import numpy as np
 from matplotlib.figure import Figure
 
 import common  # isort: skip

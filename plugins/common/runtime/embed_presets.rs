@@ -1,7 +1,8 @@
 //! The build script of every plugin: lists `presets/CATEGORY/NAME.json` for `factory_presets!`.
 //!
 //! Presets are listed in the order of `presets/programs.txt`, whose line numbers are their program numbers. Projects
-//! store those numbers, so a new preset goes at the end of that file.
+//! store those numbers, so a new preset goes at the end of that file. `presets/tags.txt`, if there is one, has a
+//! line of `NAME: TAGS` for each.
 
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
@@ -23,6 +24,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let programs = fs::read_to_string("presets/programs.txt")?;
     let place = |file: &PathBuf| programs.lines().position(|name| file.file_stem() == Some(name.as_ref()));
     files.sort_by_key(|file| place(file).unwrap_or(usize::MAX));
+    let tags = fs::read_to_string("presets/tags.txt").unwrap_or_default();
     let mut code = String::from("&[\n");
     for file in files {
         let (category, name) = (
@@ -30,8 +32,10 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
             file.file_stem().unwrap_or_default(),
         );
         let json = format!("include_str!(concat!(env!(\"CARGO_MANIFEST_DIR\"), \"/\", {file:?}))");
+        let own = tags.lines().filter_map(|line| line.split_once(": ")).find(|line| line.0 == name);
+        let tags = own.map_or("", |line| line.1);
         code += &format!(
-            "quartet_runtime::FactoryPreset {{ category: {category:?}, name: {name:?}, json: {json} }},\n"
+            "quartet_runtime::FactoryPreset {{ category: {category:?}, name: {name:?}, tags: {tags:?}, json: {json} }},\n"
         );
     }
     Ok(fs::write(Path::new(&env::var("OUT_DIR")?).join("presets.rs"), code + "]")?)

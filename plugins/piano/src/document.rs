@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use quartet_runtime::DocumentError;
-use quartet_runtime::rack::{EffectKind, EffectOrder, EffectOrders, RackLayout};
+use quartet_runtime::rack::{EffectOrder, EffectOrders, RackLayout};
 use quartet_runtime::state::Handover;
 use serde::{Deserialize, Serialize};
 use shared_dsp::audio::Audio;
@@ -12,16 +12,13 @@ use shared_dsp::piano::{HIGHEST_KEY, Instrument, KEYS, KeyEdit, LOWEST_KEY};
 
 use crate::acoustic::{Acoustic, whole_or_named};
 
-pub const RACK: RackLayout = {
-    use EffectKind::*;
-    RackLayout {
-        id: "main",
-        prefix: "",
-        effects: &[RingModulator, Distortion, Equaliser, Compressor, Phaser, Chorus, Echo, Reverb, Limiter],
-        on_by_default: &[],
-        added_in: 3,
-        older_effect: None,
-    }
+pub const RACK: RackLayout = RackLayout {
+    id: "main",
+    prefix: "",
+    effects: RackLayout::ALL_EFFECTS,
+    on_by_default: &[],
+    added_in: 3,
+    older_effect: None,
 };
 
 #[derive(Clone, Default, Serialize, Deserialize)]

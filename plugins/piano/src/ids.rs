@@ -31,6 +31,10 @@ pub struct DistortionIds { pub on: Param, pub r#type: Param, pub drive: Param, p
 
 #[rustfmt::skip]
 #[derive(Clone, Copy)]
+pub struct CrusherIds { pub on: Param, pub rate: Param, pub bits: Param, pub mix: Param }
+
+#[rustfmt::skip]
+#[derive(Clone, Copy)]
 pub struct EqIds { pub on: Param, pub low: Param, pub low_frequency: Param, pub peak: Param,
     pub peak_frequency: Param, pub peak_q: Param, pub high: Param, pub high_frequency: Param }
 
@@ -41,7 +45,17 @@ pub struct CompressorIds { pub on: Param, pub threshold: Param, pub ratio: Param
 
 #[rustfmt::skip]
 #[derive(Clone, Copy)]
+pub struct MultibandIds { pub on: Param, pub upward: Param, pub downward: Param, pub time: Param,
+    pub low: Param, pub mid: Param, pub high: Param }
+
+#[rustfmt::skip]
+#[derive(Clone, Copy)]
 pub struct PhaserIds { pub on: Param, pub rate: Param, pub depth: Param, pub centre: Param,
+    pub feedback: Param, pub mix: Param }
+
+#[rustfmt::skip]
+#[derive(Clone, Copy)]
+pub struct FlangerIds { pub on: Param, pub rate: Param, pub depth: Param, pub delay: Param,
     pub feedback: Param, pub mix: Param }
 
 #[rustfmt::skip]
@@ -77,9 +91,9 @@ pub struct Ids { pub hardness: Param, pub strike: Param, pub rebound: Param, pub
     pub bend_range: Param, pub warmth: Param, pub growl: Param, pub shimmer: Param, pub wood: Param,
     pub duplex: Param, pub unevenness: Param, pub lid: Param, pub perspective: Param, pub instrument: Param,
     pub pickup: PickupIds, pub bell: Param, pub tremolo: TremoloIds, pub amp: AmpIds, pub ring: RingIds,
-    pub distortion: DistortionIds, pub eq: EqIds, pub compressor: CompressorIds, pub phaser: PhaserIds,
-    pub chorus: ChorusIds, pub delay: DelayIds, pub reverb: ReverbIds, pub limiter: LimiterIds,
-    pub mic: MicIds }
+    pub distortion: DistortionIds, pub crusher: CrusherIds, pub eq: EqIds, pub compressor: CompressorIds,
+    pub multiband: MultibandIds, pub phaser: PhaserIds, pub flanger: FlangerIds, pub chorus: ChorusIds,
+    pub delay: DelayIds, pub reverb: ReverbIds, pub limiter: LimiterIds, pub mic: MicIds }
 
 #[rustfmt::skip]
 const fn p(id: &'static str) -> Param { Param::new(id) }
@@ -101,13 +115,19 @@ pub const ID: Ids = Ids { hardness: p("hardness"), strike: p("strike"), rebound:
     speaker: p("amp_speaker") }, ring: RingIds { on: p("ring_on"), frequency: p("ring_frequency"),
     mix: p("ring_mix") }, distortion: DistortionIds { on: p("distortion_on"), r#type: p("distortion_type"),
     drive: p("distortion_drive"), tone: p("distortion_tone"), mix: p("distortion_mix") },
-    eq: EqIds { on: p("eq_on"), low: p("eq_low"), low_frequency: p("eq_low_frequency"), peak: p("eq_peak"),
-    peak_frequency: p("eq_peak_frequency"), peak_q: p("eq_peak_q"), high: p("eq_high"),
-    high_frequency: p("eq_high_frequency") }, compressor: CompressorIds { on: p("compressor_on"),
-    threshold: p("compressor_threshold"), ratio: p("compressor_ratio"), attack: p("compressor_attack"),
-    release: p("compressor_release"), makeup: p("compressor_makeup") },
+    crusher: CrusherIds { on: p("crusher_on"), rate: p("crusher_rate"), bits: p("crusher_bits"),
+    mix: p("crusher_mix") }, eq: EqIds { on: p("eq_on"), low: p("eq_low"),
+    low_frequency: p("eq_low_frequency"), peak: p("eq_peak"), peak_frequency: p("eq_peak_frequency"),
+    peak_q: p("eq_peak_q"), high: p("eq_high"), high_frequency: p("eq_high_frequency") },
+    compressor: CompressorIds { on: p("compressor_on"), threshold: p("compressor_threshold"),
+    ratio: p("compressor_ratio"), attack: p("compressor_attack"), release: p("compressor_release"),
+    makeup: p("compressor_makeup") }, multiband: MultibandIds { on: p("multiband_on"),
+    upward: p("multiband_upward"), downward: p("multiband_downward"), time: p("multiband_time"),
+    low: p("multiband_low"), mid: p("multiband_mid"), high: p("multiband_high") },
     phaser: PhaserIds { on: p("phaser_on"), rate: p("phaser_rate"), depth: p("phaser_depth"),
     centre: p("phaser_centre"), feedback: p("phaser_feedback"), mix: p("phaser_mix") },
+    flanger: FlangerIds { on: p("flanger_on"), rate: p("flanger_rate"), depth: p("flanger_depth"),
+    delay: p("flanger_delay"), feedback: p("flanger_feedback"), mix: p("flanger_mix") },
     chorus: ChorusIds { on: p("chorus_on"), rate: p("chorus_rate"), depth: p("chorus_depth"),
     mix: p("chorus_mix") }, delay: DelayIds { on: p("delay_on"), time: p("delay_time"),
     feedback: p("delay_feedback"), tone: p("delay_tone"), bounce: p("delay_bounce"), mix: p("delay_mix") },

@@ -34,6 +34,10 @@ pub struct DistortionIds { pub on: Param, pub r#type: Param, pub drive: Param, p
 
 #[rustfmt::skip]
 #[derive(Clone, Copy)]
+pub struct CrusherIds { pub on: Param, pub rate: Param, pub bits: Param, pub mix: Param }
+
+#[rustfmt::skip]
+#[derive(Clone, Copy)]
 pub struct EqIds { pub on: Param, pub low: Param, pub low_frequency: Param, pub peak: Param,
     pub peak_frequency: Param, pub peak_q: Param, pub high: Param, pub high_frequency: Param }
 
@@ -44,7 +48,17 @@ pub struct CompressorIds { pub on: Param, pub threshold: Param, pub ratio: Param
 
 #[rustfmt::skip]
 #[derive(Clone, Copy)]
+pub struct MultibandIds { pub on: Param, pub upward: Param, pub downward: Param, pub time: Param,
+    pub low: Param, pub mid: Param, pub high: Param }
+
+#[rustfmt::skip]
+#[derive(Clone, Copy)]
 pub struct PhaserIds { pub on: Param, pub rate: Param, pub depth: Param, pub centre: Param,
+    pub feedback: Param, pub mix: Param }
+
+#[rustfmt::skip]
+#[derive(Clone, Copy)]
+pub struct FlangerIds { pub on: Param, pub rate: Param, pub depth: Param, pub delay: Param,
     pub feedback: Param, pub mix: Param }
 
 #[rustfmt::skip]
@@ -95,8 +109,9 @@ pub struct Ids { pub mode: Param, pub length: Param, pub stretch: Param, pub bea
     pub slice: Param, pub slice_sensitivity: Param, pub slice_count: Param, pub amp: AdsrIds,
     pub filter: FilterIds, pub lfo: LfoIds, pub voices: Param, pub glide: Param, pub velocity: Param,
     pub bend_range: Param, pub mpe: Param, pub grain: GrainIds, pub vintage: VintageIds, pub r#mod: AdsrIds,
-    pub ring: RingIds, pub distortion: DistortionIds, pub eq: EqIds, pub compressor: CompressorIds,
-    pub phaser: PhaserIds, pub chorus: ChorusIds, pub delay: DelayIds, pub reverb: ReverbIds,
+    pub ring: RingIds, pub distortion: DistortionIds, pub crusher: CrusherIds, pub eq: EqIds,
+    pub compressor: CompressorIds, pub multiband: MultibandIds, pub phaser: PhaserIds,
+    pub flanger: FlangerIds, pub chorus: ChorusIds, pub delay: DelayIds, pub reverb: ReverbIds,
     pub limiter: LimiterIds, pub sketch: SketchIds, pub backing: SketchIds, pub drawn: [DrawnIds; 2],
     pub r#macro: [MacroIds; 4], pub pad: [PadIds; 16], pub library: [LibraryIds; 16] }
 
@@ -125,13 +140,19 @@ pub const ID: Ids = Ids { mode: p("mode"), length: p("length"), stretch: p("stre
     ring: RingIds { on: p("ring_on"), frequency: p("ring_frequency"), mix: p("ring_mix") },
     distortion: DistortionIds { on: p("distortion_on"), r#type: p("distortion_type"),
     drive: p("distortion_drive"), tone: p("distortion_tone"), mix: p("distortion_mix") },
-    eq: EqIds { on: p("eq_on"), low: p("eq_low"), low_frequency: p("eq_low_frequency"), peak: p("eq_peak"),
-    peak_frequency: p("eq_peak_frequency"), peak_q: p("eq_peak_q"), high: p("eq_high"),
-    high_frequency: p("eq_high_frequency") }, compressor: CompressorIds { on: p("compressor_on"),
-    threshold: p("compressor_threshold"), ratio: p("compressor_ratio"), attack: p("compressor_attack"),
-    release: p("compressor_release"), makeup: p("compressor_makeup") },
+    crusher: CrusherIds { on: p("crusher_on"), rate: p("crusher_rate"), bits: p("crusher_bits"),
+    mix: p("crusher_mix") }, eq: EqIds { on: p("eq_on"), low: p("eq_low"),
+    low_frequency: p("eq_low_frequency"), peak: p("eq_peak"), peak_frequency: p("eq_peak_frequency"),
+    peak_q: p("eq_peak_q"), high: p("eq_high"), high_frequency: p("eq_high_frequency") },
+    compressor: CompressorIds { on: p("compressor_on"), threshold: p("compressor_threshold"),
+    ratio: p("compressor_ratio"), attack: p("compressor_attack"), release: p("compressor_release"),
+    makeup: p("compressor_makeup") }, multiband: MultibandIds { on: p("multiband_on"),
+    upward: p("multiband_upward"), downward: p("multiband_downward"), time: p("multiband_time"),
+    low: p("multiband_low"), mid: p("multiband_mid"), high: p("multiband_high") },
     phaser: PhaserIds { on: p("phaser_on"), rate: p("phaser_rate"), depth: p("phaser_depth"),
     centre: p("phaser_centre"), feedback: p("phaser_feedback"), mix: p("phaser_mix") },
+    flanger: FlangerIds { on: p("flanger_on"), rate: p("flanger_rate"), depth: p("flanger_depth"),
+    delay: p("flanger_delay"), feedback: p("flanger_feedback"), mix: p("flanger_mix") },
     chorus: ChorusIds { on: p("chorus_on"), rate: p("chorus_rate"), depth: p("chorus_depth"),
     mix: p("chorus_mix") }, delay: DelayIds { on: p("delay_on"), time: p("delay_time"),
     feedback: p("delay_feedback"), tone: p("delay_tone"), bounce: p("delay_bounce"), mix: p("delay_mix") },

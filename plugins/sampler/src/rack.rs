@@ -4,16 +4,13 @@ use quartet_runtime::params::{Reader, Scale};
 use quartet_runtime::rack::{EffectKind, EffectSettings, RackLayout};
 use shared_dsp::effects::{ReverbKind, ReverbSettings};
 
-pub const RACK: RackLayout = {
-    use EffectKind::*;
-    RackLayout {
-        id: "main",
-        prefix: "",
-        effects: &[RingModulator, Distortion, Equaliser, Compressor, Phaser, Chorus, Echo, Reverb, Limiter],
-        on_by_default: &[],
-        added_in: 3,
-        older_effect: Some((Reverb, reverb)),
-    }
+pub const RACK: RackLayout = RackLayout {
+    id: "main",
+    prefix: "",
+    effects: RackLayout::ALL_EFFECTS,
+    on_by_default: &[],
+    added_in: 3,
+    older_effect: Some((EffectKind::Reverb, reverb)),
 };
 
 /// The sampler had a reverb before it had a rack, with its parameters in another order and another default Mix.

@@ -5,11 +5,14 @@ mod editor;
 mod engine;
 mod ids;
 mod import;
+mod models;
 mod modulation;
 mod params;
 mod song;
 mod tables;
+mod vary;
 
+use engine::analog::Assets;
 use engine::drums::first_target;
 use engine::targets::Target;
 use engine::{ANALOG, DRUMS, FM};
@@ -18,6 +21,7 @@ use quartet_runtime::params::{Param, Reader};
 use quartet_runtime::rack::EffectOrders;
 use quartet_runtime::{DocumentError, FactoryPreset, Identity, NoteName, Product, Role};
 use quartet_ui::Editable;
+use shared_dsp::wavetable::Warp;
 use std::sync::Arc;
 
 use quartet_runtime::song::SharedSong;
@@ -43,14 +47,16 @@ pub struct Document {
     /// Each oscillator's wavetable.
     #[serde(skip_serializing_if = "tables::are_new")]
     pub tables: [tables::Choice; 2],
+    #[serde(skip_serializing_if = "models::Models::are_new")]
+    pub models: models::Models,
 }
 
 /// The names are those of the default routings. A document of format 1, which may have any, gets none.
 impl Default for Document {
     fn default() -> Self {
         let macros = ["Open", "Fatten", "Swell", "Space"].map(String::from);
-        let (song, routings, effect_orders, drawn, dx7, tables) = Default::default();
-        Self { song, routings, effect_orders, drawn, macros, dx7, tables }
+        let (song, routings, effect_orders, drawn, dx7, tables, models) = Default::default();
+        Self { song, routings, effect_orders, drawn, macros, dx7, tables, models }
     }
 }
 
@@ -118,9 +124,20 @@ impl Product for Synth {
         let timeline = document.song.shared_timeline();
         let in_song = [0, 1, 2].map(|part| timeline.notes().iter().any(|note| note.part == part));
         let tables = [document.tables[0].prepare()?, document.tables[1].prepare()?];
+        let second_warps = [document.models.second_warp(0)?, document.models.second_warp(1)?];
+        tables
+            .iter()
+            .zip(second_warps)
+            .filter(|(_, warp)| *warp == Warp::Stretch)
+            .for_each(|(table, _)| table.prepare_stretch());
+        let analog = Assets {
+            tables,
+            second_warps,
+            filter_models: [document.models.filter(0)?, document.models.filter(1)?],
+        };
         let mut voice = document.dx7.voice;
         voice.limit();
-        Ok(engine::Data { timeline, in_song, routings, longest, shapes, effect_orders, voice, tables })
+        Ok(engine::Data { timeline, in_song, routings, longest, shapes, effect_orders, voice, analog })
     }
 
     fn modulation(registry: &mut Registry) {
@@ -170,7 +187,7 @@ impl Product for Synth {
     }
 
     fn weigh_data(data: &engine::Data, count: &mut dyn FnMut(usize, usize)) {
-        data.tables.iter().for_each(|table| count(Arc::as_ptr(table).addr(), table.bytes()));
+        data.analog.tables.iter().for_each(|table| count(Arc::as_ptr(table).addr(), table.bytes()));
         count(Arc::as_ptr(&data.timeline).addr(), size_of_val(data.timeline.notes()));
     }
 
@@ -179,6 +196,9 @@ impl Product for Synth {
         for samples in document.tables.iter().flat_map(|choice| &choice.frames).map(|frames| frames.samples())
         {
             count(samples.as_ptr() as usize, size_of_val(samples));
+        }
+        for uncut in document.tables.iter().flat_map(|choice| &choice.uncut) {
+            count(Arc::as_ptr(&uncut.audio).addr(), uncut.audio.frames() * size_of::<f32>());
         }
         if let Some(bank) = &document.dx7.bank {
             count(bank.voices.as_ptr() as usize, size_of_val(&*bank.voices));

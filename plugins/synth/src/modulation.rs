@@ -2,6 +2,7 @@
 
 use quartet_runtime::modulation::Scaling::{Linear, Octaves};
 use quartet_runtime::modulation::{self, Registry, Scaling, Selection};
+use quartet_runtime::params::Param;
 use shared_dsp::drums::Drum;
 
 use crate::engine::analog::{CUTOFF_SPAN_OCTAVES, DETUNE_SPAN, SYNC_SPAN, WIDTH_SPAN};
@@ -30,6 +31,15 @@ pub const PADS: [KickIds; Drum::ALL.len()] = {
         kit.mid_tom,
         kit.high_tom,
         kit.cymbal,
+    ]
+};
+
+/// Each filter's Cutoff, Resonance, Drive, Key Track, Envelope and Morph.
+pub const FILTER_KNOBS: [[Param; 6]; 2] = {
+    let (first, second) = (ID.analog.filter, ID.analog.filter2);
+    [
+        [first.cutoff, first.resonance, first.drive, first.tracking, first.envelope, first.morph],
+        [second.cutoff, second.resonance, second.drive, second.tracking, second.envelope, second.morph],
     ]
 };
 
@@ -115,17 +125,25 @@ fn common_targets(registry: &mut Registry, strip: StripIds, playing: PlayingIds)
 }
 
 fn analog_targets(registry: &mut Registry) {
-    let (filter, oscillators) = (ID.analog.filter, ID.analog.osc);
-    registry.add_target("cutoff", Target::Cutoff.nth(0), &[filter.cutoff], Octaves(CUTOFF_SPAN_OCTAVES));
-    registry.add_target("resonance", Target::Resonance.nth(0), &[filter.resonance], WHOLE);
-    registry.add_target("drive", Target::Drive.nth(0), &[filter.drive], WHOLE);
-    registry.add_target("key_track", Target::Tracking.nth(0), &[filter.tracking], WHOLE);
-    registry.add_target(
-        "filter_envelope",
-        Target::Sweep.nth(0),
-        &[filter.envelope],
-        Linear(CUTOFF_SPAN_OCTAVES),
-    );
+    let oscillators = ID.analog.osc;
+    for ((knobs, targets), prefix) in FILTER_KNOBS.into_iter().zip(Target::FILTERS).zip(["", "filter2_"]) {
+        let [cutoff, resonance, drive, tracking, envelope, morph] = knobs;
+        for (name, target, knob, scaling) in [
+            ("cutoff", targets.cutoff, cutoff, Octaves(CUTOFF_SPAN_OCTAVES)),
+            ("resonance", targets.resonance, resonance, WHOLE),
+            ("drive", targets.drive, drive, WHOLE),
+            ("key_track", targets.tracking, tracking, WHOLE),
+            (
+                if prefix.is_empty() { "filter_envelope" } else { "envelope" },
+                targets.sweep,
+                envelope,
+                Linear(CUTOFF_SPAN_OCTAVES),
+            ),
+            ("morph", targets.morph, morph, WHOLE),
+        ] {
+            registry.add_target(format!("{prefix}{name}"), target.nth(0), &[knob], scaling);
+        }
+    }
     for (n, osc) in oscillators.into_iter().enumerate() {
         for (name, first, knob, span) in [
             ("pitch", Target::Osc1Pitch, osc.pitch, PITCH_SPAN),
@@ -136,6 +154,8 @@ fn analog_targets(registry: &mut Registry) {
             ("detune", Target::Osc1Detune, osc.detune, DETUNE_SPAN),
             ("position", Target::Osc1Position, osc.position, 1.0),
             ("warp", Target::Osc1Warp, osc.warp_amount, 1.0),
+            ("warp2", Target::Osc1SecondWarp, osc.warp2_amount, 1.0),
+            ("mod", Target::Osc1Modulation, osc.mod_amount, 1.0),
         ] {
             registry.add_target(format!("osc{}_{name}", n + 1), first.nth(n), &[knob], Linear(span));
         }

@@ -8,7 +8,8 @@ use quartet_runtime::DocumentError;
 use quartet_runtime::params::Param;
 use quartet_runtime::state::files::{file_name, read_within};
 use serde::{Deserialize, Serialize};
-use shared_dsp::wavetable::{FACTORY_NAMES, Frames, Wavetable};
+use shared_dsp::audio::Audio;
+use shared_dsp::wavetable::{FACTORY_NAMES, FRAME, Frames, Wavetable};
 
 use crate::ids::ID;
 use quartet_runtime::cache::{self, Key, Retention};
@@ -22,6 +23,19 @@ pub struct Choice {
     pub name: String,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub frames: Option<Frames>,
+    /// Whether the frames are key frames, between which more are morphed.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub morphs: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub uncut: Option<Uncut>,
+}
+
+/// The samples of a file that states no frame length, kept so that the user can choose another.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Uncut {
+    pub audio: Arc<Audio>,
+    /// `None` while it is cut by its pitch.
+    pub frame_length: Option<usize>,
 }
 
 impl Default for Choice {
@@ -42,7 +56,7 @@ pub fn are_new(choices: &[Choice; 2]) -> bool {
 
 impl Choice {
     pub fn factory(name: &str) -> Self {
-        Self { name: name.into(), frames: None }
+        Self { name: name.into(), frames: None, morphs: false, uncut: None }
     }
 
     /// Reads a wavetable file. Also returns remarks for the user. The error text fits inside a sentence.
@@ -50,7 +64,7 @@ impl Choice {
         let name = file_name(path);
         let bytes =
             read_within(path, wavetable::LARGEST_BYTES as u64).map_err(|cause| format!("{name}: {cause}"))?;
-        let wavetable::Table { frames, kind, mut notices } =
+        let wavetable::Table { frames, kind, mut notices, frame_length, uncut } =
             wavetable::read(&bytes).map_err(|cause| format!("{name} {cause}"))?;
         if kind == Kind::Recording {
             notices.insert(
@@ -58,13 +72,55 @@ impl Choice {
                 format!("{name} is a recording, and was cut into {} frames by its pitch.", frames.count()),
             );
         }
+        if let (Some(length), Some(_)) = (frame_length, &uncut) {
+            notices.insert(0, format!("{name} states no frame length, and was cut into frames of {length} samples. The Tables tab can change that."));
+        }
+        let uncut = uncut.map(|audio| Uncut { audio: Arc::new(audio), frame_length });
         let name = path.file_stem().map_or(name, |stem| stem.to_string_lossy().into());
-        Ok((Self { name, frames: Some(frames) }, notices))
+        Ok((Self { name, frames: Some(frames), morphs: false, uncut }, notices))
+    }
+
+    /// The same file, cut into frames of another length. Returns `None` if no sound is left.
+    pub fn cut_at(&self, length: usize) -> Option<Self> {
+        let audio = self.uncut.clone()?.audio;
+        let frames = Some(Frames::from_cycles(audio.channels().first()?, length)?);
+        Some(Self { frames, uncut: Some(Uncut { audio, frame_length: Some(length) }), ..self.clone() })
+    }
+
+    /// The frames that the editor changes, one after another. `prepared` is this table, which a factory one is read from.
+    pub fn key_frames(&self, prepared: &Wavetable) -> Vec<f32> {
+        match &self.frames {
+            Some(frames) => frames.samples().into(),
+            None => (0..prepared.frames()).flat_map(|index| self.key_frame(prepared, index)).collect(),
+        }
+    }
+
+    pub fn key_frame(&self, prepared: &Wavetable, index: usize) -> Vec<f32> {
+        match &self.frames {
+            Some(frames) => frames.samples()[index * FRAME..][..FRAME].into(),
+            None => prepared.outline(index as f32 / (prepared.frames() - 1).max(1) as f32, FRAME),
+        }
+    }
+
+    /// This table with other key frames. Returns `None` if they are silent.
+    pub fn edited(&self, key_frames: &[f32]) -> Option<Self> {
+        let name = if self.frames.is_some() { self.name.clone() } else { format!("My {}", self.name) };
+        Some(Self {
+            name,
+            frames: Some(Frames::from_cycles(key_frames, FRAME)?),
+            morphs: self.morphs,
+            uncut: None,
+        })
+    }
+
+    /// The frames as they are played. A factory table has none of its own.
+    pub fn played_frames(&self) -> Option<Frames> {
+        self.frames.as_ref().map(|frames| if self.morphs { frames.morphed() } else { frames.clone() })
     }
 
     /// The table as the oscillators play it.
     pub fn prepare(&self) -> Result<Arc<Wavetable>, DocumentError> {
-        let Some(frames) = &self.frames else {
+        let Some(frames) = &self.played_frames() else {
             return Wavetable::factory(&self.name)
                 .ok_or_else(|| DocumentError::Invalid(format!("no wavetable is called {:?}", self.name)));
         };

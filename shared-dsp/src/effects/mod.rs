@@ -16,10 +16,13 @@
 
 mod chorus;
 mod compressor;
+mod crusher;
 mod distortion;
 mod echo;
 mod equaliser;
+mod flanger;
 mod limiter;
+mod multiband;
 mod phaser;
 mod reverb;
 mod ring_modulator;
@@ -30,10 +33,13 @@ mod tests;
 pub use crate::shaper::Curve;
 pub use chorus::{Chorus, ChorusSettings};
 pub use compressor::{Compressor, CompressorSettings};
+pub use crusher::{Crusher, CrusherSettings};
 pub use distortion::{Distortion, DistortionSettings};
 pub use echo::{Echo, EchoSettings};
 pub use equaliser::{Equaliser, EqualiserSettings};
+pub use flanger::{Flanger, FlangerSettings};
 pub use limiter::{Limiter, LimiterSettings};
+pub use multiband::{Multiband, MultibandSettings};
 pub use phaser::{Phaser, PhaserSettings};
 pub use reverb::{Reverb, ReverbKind, ReverbSettings};
 pub use ring_modulator::{RingModulator, RingSettings};

@@ -23,7 +23,8 @@ trait Reader<S: Simd> {
 
 struct WaveReader<'a, S: Simd>(&'a Oscillators, Wave, TableOffsets<S>);
 
-struct TableReader<'a, S: Simd>(&'a Scanner, MipReader<'a, S>, Option<Warp>);
+/// The last field says whether there is a second warp.
+struct TableReader<'a, S: Simd>(&'a Scanner, MipReader<'a, S>, Option<Warp>, bool);
 
 impl<S: Simd> Reader<S> for WaveReader<'_, S> {
     #[inline(always)]
@@ -35,7 +36,10 @@ impl<S: Simd> Reader<S> for WaveReader<'_, S> {
 impl<S: Simd> Reader<S> for TableReader<'_, S> {
     #[inline(always)]
     fn sample(&self, turns: f32x8<S>, at: usize) -> f32x8<S> {
-        self.0.sample(&self.1, self.2, turns, at)
+        match self.2 {
+            Some(warp) if self.3 => self.0.sample_twice(&self.1, warp, turns, at),
+            warp => self.0.sample(&self.1, warp, turns, at),
+        }
     }
 
     #[inline(always)]
@@ -68,7 +72,13 @@ impl Oscillators {
                 (Source::Table(warp), Some(scanner), Some(table)) => {
                     let (window, warp) =
                         (scanner.mip_reader(simd, table, band == 0), scanner.is_warped().then_some(warp));
-                    self.read(simd, TableReader(scanner, window, warp), phases, into, offset);
+                    self.read(
+                        simd,
+                        TableReader(scanner, window, warp, scanner.has_second()),
+                        phases,
+                        into,
+                        offset,
+                    );
                 }
                 (Source::Table(_), ..) => into.fill(Lanes::default()),
                 (Source::Wave(wave), ..) => {

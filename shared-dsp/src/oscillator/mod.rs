@@ -26,25 +26,31 @@
 //! assert!((1200.0 * (hz / 220.0).log2()).abs() < 2.0);
 //! ```
 
+mod copies;
+mod cross_modulation;
 mod lookup;
 mod single_voice;
 mod tables;
 #[cfg(test)]
 mod tests;
+mod unison;
 
 use crate::crossfade::Crossfade;
 use crate::math::REPEAT_PHASE_OFFSET;
-use crate::math::{one_pole, pan_gains};
 use crate::ramp::{LaneRamp, Update};
 use crate::random::Random;
 use crate::simd::*;
 use crate::time::CONTROL_PERIOD;
 use crate::wavetable::{Scanner, TableControls, Warp, Wavetable};
+pub use cross_modulation::CrossModulation;
 use tables::{Shape, TABLES, Tables};
+pub use unison::{MAX_COPIES, Stack, StartPhase};
+use unison::{Unison, UnisonLayout};
 
 #[doc(hidden)]
 pub use crate::released_names::oscillator::*;
 
+/// The unison copies whose phases [`Oscillators::start`] draws. There can be up to [`MAX_COPIES`].
 pub const MAX_UNISON: usize = 7;
 pub const DRAWBARS: usize = 16;
 
@@ -56,7 +62,6 @@ const TOP_FRACTION: f32 = 0.46;
 /// sidebands of sync.
 const SYNC_SECONDS: f32 = 0.000_25;
 const SYNC_BAND: f32 = 0.7;
-const UNISON_FADE_SECONDS: f32 = 0.004;
 
 /// The limits of the pulse width. At 0 or 1 the two saws would cancel.
 const PULSE_WIDTH_FRACTIONS: [f32; 2] = [0.02, 0.98];
@@ -102,7 +107,7 @@ impl Default for Source {
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct OscillatorSettings {
     pub wave: Wave,
-    /// 1 to [`MAX_UNISON`].
+    /// 1 to [`MAX_COPIES`].
     pub unison: usize,
     /// The stereo spread of the unison copies, from 0 to 1.
     pub spread: f32,
@@ -123,22 +128,19 @@ pub struct OscillatorControls<S: Simd> {
     pub detune: f32x8<S>,
 }
 
-#[derive(Clone, Copy, Debug, Default)]
-struct Unison {
-    phase: [u32; LANES],
-    /// The copy's position in the detune range, from −1 (flattest) to 1.
-    place: f32,
-    /// The left and right gains at the previous control tick and the next.
-    gains: [[f32; 2]; 2],
-}
-
 #[derive(Clone, Debug)]
 pub struct Oscillators {
     tables: &'static Tables,
     wave: Crossfade<Source>,
-    copies: [Unison; MAX_UNISON],
-    /// The unison count and spread that the copies have settled at.
-    settled: Option<(usize, f32)>,
+    copies: [Unison; MAX_COPIES],
+    /// All copies from this one on are silent.
+    sounding: usize,
+    layout: UnisonLayout,
+    has_settled: bool,
+    modulation: CrossModulation,
+    modulation_depth: LaneRamp,
+    /// How many times faster than usual the modulation can make the wave run, if there is any.
+    speed_up: Option<Lanes>,
     /// In cycles per sample.
     step: LaneRamp,
     detune: LaneRamp,
@@ -155,13 +157,18 @@ pub struct Oscillators {
 
 impl Default for Oscillators {
     fn default() -> Self {
-        let (wave, copies, settled, sync_samples, levels, harmonics) = Default::default();
+        let (wave, copies, sync_samples, levels, harmonics) = Default::default();
         let [step, detune, level, width, sync] = Default::default();
         Self {
             tables: &TABLES,
             wave,
             copies,
-            settled,
+            sounding: 0,
+            layout: UnisonLayout::default(),
+            has_settled: false,
+            modulation: CrossModulation::default(),
+            modulation_depth: LaneRamp::default(),
+            speed_up: None,
             step,
             detune,
             level,
@@ -179,9 +186,7 @@ impl Oscillators {
     /// Starts a note. The first unison copy starts at phase zero, so that every attack is the same. The others start at
     /// random phases.
     pub fn start(&mut self, lane: usize, random: &mut Random) {
-        for (index, copy) in self.copies.iter_mut().enumerate() {
-            copy.phase[lane] = if index == 0 { 0 } else { random.bits() };
-        }
+        self.start_at(lane, &StartPhase::default(), random);
     }
 
     /// Call this after `start`. It puts the lane slightly ahead of another lane of the same pitch, so that their powers
@@ -234,7 +239,12 @@ impl Oscillators {
         self.sync.set_target(sync, update);
         self.sync_samples = SYNC_SECONDS * rate.max(48_000.0);
         let band = (-(sync - 1.0) * 4.0 + 1.0).max(SYNC_BAND) * TOP_HZ.min(TOP_FRACTION * rate);
-        let max_harmonics = band / (hz * sync * (detune.abs() + 1.0));
+        let highest_hz = hz * sync * (detune.abs() + 1.0) * self.layout.stack.highest_ratio(settings.unison);
+        let mut max_harmonics = band / highest_hz;
+        if let Some(speed_up) = &self.speed_up {
+            let unaliased = (highest_hz * load(simd, speed_up)).recip() * (TOP_FRACTION * rate);
+            max_harmonics = max_harmonics.min(unaliased.max(1.0));
+        }
         match table {
             Some((table, _)) if sources.iter().any(|source| matches!(source, Source::Table(_))) => {
                 let update = if self.scanner.is_some() { update } else { Update::Start(u8::MAX) };
@@ -251,10 +261,9 @@ impl Oscillators {
                 line.set_target(fade * (bar * scale), update);
             }
         }
-        if matches!(update, Update::Tick | Update::Start(u8::MAX))
-            && self.settled != Some((settings.unison, settings.spread))
-        {
-            self.spread_unison(settings, rate, update != Update::Tick);
+        self.lay_out(UnisonLayout { count: settings.unison, spread: settings.spread, ..self.layout });
+        if matches!(update, Update::Tick | Update::Start(u8::MAX)) && !self.has_settled {
+            self.spread_unison(rate, update != Update::Tick);
         }
     }
 
@@ -262,7 +271,10 @@ impl Oscillators {
     #[inline(always)]
     pub fn is_stereo(&self) -> bool {
         !self.level.rests_at(0.0)
-            && self.copies.iter().flat_map(|copy| copy.gains).any(|[left, right]| left != right)
+            && self.copies[..self.sounding]
+                .iter()
+                .flat_map(|copy| copy.gains)
+                .any(|[left, right]| left != right)
     }
 
     /// Adds the output to one channel, or to left and right. `offset` is the number of samples since the last control
@@ -283,8 +295,22 @@ impl Oscillators {
         channels: &mut [&mut [Lanes]],
         offset: usize,
     ) {
+        self.add_modulated(simd, table, wanted, None, channels, offset);
+    }
+
+    /// Like [`add_with_table`](Self::add_with_table), with the signal for [`set_modulation`](Self::set_modulation).
+    #[inline(always)]
+    pub fn add_modulated<S: Simd>(
+        &mut self,
+        simd: S,
+        table: Option<&Wavetable>,
+        wanted: u8,
+        modulator: Option<&[Lanes]>,
+        channels: &mut [&mut [Lanes]],
+        offset: usize,
+    ) {
         if !self.level.rests_at(0.0) {
-            self.add_once_compiled(simd, table, wanted, channels, offset);
+            self.add_once_compiled(simd, table, wanted, modulator, channels, offset);
         }
     }
 
@@ -295,16 +321,17 @@ impl Oscillators {
         simd: S,
         table: Option<&Wavetable>,
         wanted: u8,
+        modulator: Option<&[Lanes]>,
         channels: &mut [&mut [Lanes]],
         offset: usize,
     ) {
         simd.vectorize(
             #[inline(always)]
             || match wanted.trailing_zeros() as usize % LANES {
-                lane if wanted.is_power_of_two() && self.is_single_lookup(lane) => {
+                lane if wanted.is_power_of_two() && modulator.is_none() && self.is_single_lookup(lane) => {
                     self.add_single_voice(simd, table, lane, channels, offset)
                 }
-                _ => self.add_copies(simd, table, channels, offset),
+                _ => self.add_copies(simd, table, modulator, channels, offset),
             },
         );
     }
@@ -314,24 +341,37 @@ impl Oscillators {
         &mut self,
         simd: S,
         table: Option<&Wavetable>,
+        modulator: Option<&[Lanes]>,
         channels: &mut [&mut [Lanes]],
         offset: usize,
     ) {
         let count = channels[0].len();
         let (mut phases, mut wave) = ([[0; LANES]; CONTROL_PERIOD], [Lanes::default(); CONTROL_PERIOD]);
         let (phases, wave) = (&mut phases[..count], &mut wave[..count]);
-        for index in 0..MAX_UNISON {
-            let Unison { phase, place, gains: [from, to] } = self.copies[index];
+        for index in 0..self.sounding {
+            let Unison { phase, place, ratio, gains: [from, to] } = self.copies[index];
             if from == [0.0; 2] && to == [0.0; 2] {
                 continue;
             }
             let mut phase = u32x8::load_array(simd, phase);
-            for (kept, at) in phases.iter_mut().zip(offset..) {
-                *kept = phase.to_array();
-                phase += phase_step(self.step.at(simd, at) * (self.detune.at(simd, at) * place + 1.0));
+            for ((kept, n), at) in phases.iter_mut().zip(0..).zip(offset..) {
+                let (mut heard, mut step) =
+                    (phase, self.step.at(simd, at) * ((self.detune.at(simd, at) * place + 1.0) * ratio));
+                if let Some(modulator) = modulator {
+                    (heard, step) = self.modulation.bend(
+                        phase,
+                        step,
+                        load(simd, &modulator[n]) * self.modulation_depth.at(simd, at),
+                    );
+                }
+                *kept = heard.to_array();
+                phase += phase_step(step);
             }
             self.copies[index].phase = phase.to_array();
             self.shape(simd, table, phases, wave, offset);
+            if let Some(modulator) = modulator.filter(|_| self.modulation == CrossModulation::Ring) {
+                cross_modulation::ring(simd, wave, modulator, &self.modulation_depth, offset);
+            }
             for (side, channel) in channels.iter_mut().enumerate() {
                 for ((out, wave), at) in channel.iter_mut().zip(&*wave).zip(offset..) {
                     let gain = self.level.at(simd, at)
@@ -342,30 +382,34 @@ impl Oscillators {
         }
     }
 
-    /// Spreads the unison copies in pitch, slightly closer together in the middle, and pans them alternately left and
-    /// right.
-    fn spread_unison(&mut self, settings: &OscillatorSettings, rate: f32, jump: bool) {
-        let count = settings.unison.clamp(1, MAX_UNISON);
-        let speed = if jump { 1.0 } else { one_pole(UNISON_FADE_SECONDS, rate / CONTROL_PERIOD as f32) };
-        let mut moving = false;
-        for (index, copy) in self.copies.iter_mut().enumerate() {
-            let mut target = [0.0; 2];
-            if index < count {
-                let rank = index + 1 - count % 2;
-                let (pair, sign) = (rank.div_ceil(2), if rank.is_multiple_of(2) { 1.0 } else { -1.0 });
-                let distance = (2 * pair + count % 2).saturating_sub(1) as f32 / (count - 1).max(1) as f32;
-                copy.place = sign * distance * (0.6 + 0.4 * distance);
-                let pan = settings.spread * sign * distance.sqrt() * if pair % 2 == 0 { -1.0 } else { 1.0 };
-                target = pan_gains(pan).map(|gain| gain / (count as f32).sqrt());
-            }
-            let now = copy.gains[1];
-            let approach = |side: usize| match target[side] - now[side] {
-                gap if gap.abs() < 1e-5 || jump => target[side],
-                gap => now[side] + gap * speed,
-            };
-            copy.gains = [if jump { target } else { now }, [approach(0), approach(1)]];
-            moving |= copy.gains != [target; 2];
+    /// Takes the kind and the `amount` of audio-rate modulation, from 0 to 1. `ratio` is the modulator's frequency over
+    /// this oscillator's. Call it before [`set`](Self::set), which then leaves room for the sidebands.
+    #[inline(always)]
+    pub fn set_modulation<S: Simd>(
+        &mut self,
+        kind: Option<CrossModulation>,
+        amount: f32x8<S>,
+        ratio: f32x8<S>,
+        update: Update,
+    ) {
+        self.speed_up = None;
+        if let Some(kind) = kind {
+            let depth = kind.depth(amount, ratio);
+            (self.modulation, self.speed_up) = (kind, Some(kind.speed_up(depth, ratio).to_array()));
+            self.modulation_depth.set_target(depth, update);
+        } else {
+            self.modulation_depth = LaneRamp::default();
         }
-        self.settled = (!moving).then_some((settings.unison, settings.spread));
+    }
+
+    /// Makes the lanes play consecutive parts of one lane's wave, each `samples` long, from the second such part on. All
+    /// lanes must have the same controls.
+    pub fn spread_over_lanes(&mut self, lane: usize, samples: u32) {
+        let ([_, step], [_, detune]) = (self.step.ends_of(lane), self.detune.ends_of(lane));
+        for copy in &mut self.copies[..self.sounding] {
+            let turns = f64::from(step * (detune * copy.place + 1.0) * copy.ratio) * f64::from(samples);
+            let (first, apart) = (copy.phase[lane], (turns.fract() * 2f64.powi(32)) as u32);
+            copy.phase = std::array::from_fn(|part| first.wrapping_add(apart.wrapping_mul(part as u32 + 1)));
+        }
     }
 }

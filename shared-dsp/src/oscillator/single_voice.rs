@@ -35,14 +35,14 @@ impl Oscillators {
         offset: usize,
     ) {
         let count = channels[0].len().min(CONTROL_PERIOD);
-        for index in 0..self.copies.len() {
-            let super::Unison { phase, place, gains: [from, to] } = self.copies[index];
+        for index in 0..self.sounding {
+            let super::Unison { phase, place, ratio, gains: [from, to] } = self.copies[index];
             if from == [0.0; 2] && to == [0.0; 2] {
                 continue;
             }
             let (mut phases, mut phase) = ([[0; LANES]; VECTORS_PER_BLOCK], phase[lane]);
             for (phases, at) in phases.iter_mut().zip((offset..).step_by(LANES)) {
-                let detune = self.detune.at_lane(simd, lane, at) * place + 1.0;
+                let detune = (self.detune.at_lane(simd, lane, at) * place + 1.0) * ratio;
                 *phases = phase_step(self.step.at_lane(simd, lane, at) * detune).to_array();
             }
             for step in &mut phases.as_flattened_mut()[..count] {

@@ -62,7 +62,7 @@ const FITTED_RANGE_DB: f32 = 40.0;
 /// The knock of a hammer that is on its way back.
 #[derive(Clone, Copy, Default)]
 struct HammerFall {
-    ticks_left: u32,
+    samples_left: usize,
     corner_hz: f32,
     level: f32,
 }
@@ -164,7 +164,7 @@ impl ActionNoise {
         }
         if has(Property::LnHammerFall) {
             self.falls[index] = HammerFall {
-                ticks_left: (HAMMER_FALL_SECONDS * self.rate) as u32 / CONTROL_PERIOD as u32,
+                samples_left: (HAMMER_FALL_SECONDS * self.rate) as usize,
                 corner_hz: own[Property::LnHammerFallHz].exp(),
                 level: gain * own[Property::LnHammerFall].exp(),
             };
@@ -172,16 +172,19 @@ impl ActionNoise {
         }
     }
 
-    /// Lands the hammers whose time has come. Call it on every control tick.
-    pub fn drop_hammers(&mut self, board: &mut Soundboard) {
+    /// Lands the hammers whose time has come. Returns how many of `samples` can be rendered before the next one lands.
+    pub fn drop_hammers(&mut self, board: &mut Soundboard, mut samples: usize) -> usize {
         for index in set_bits(self.falling) {
-            let fall = &mut self.falls[index];
-            fall.ticks_left = fall.ticks_left.saturating_sub(1);
-            if fall.ticks_left == 0 {
+            let fall = &self.falls[index];
+            if fall.samples_left == 0 {
                 board.knock(position(LOWEST_KEY + index as u8), fall.corner_hz, fall.level);
                 self.falling &= !(1 << index);
+            } else {
+                samples = samples.min(fall.samples_left);
             }
         }
+        set_bits(self.falling).for_each(|index| self.falls[index].samples_left -= samples);
+        samples
     }
 
     /// The dampers brush the strings as they rise, and thud as they land.

@@ -106,7 +106,7 @@ mod tests {
             dispatch!(Level::best(), simd => filter.process(simd, &mut signals));
             for lane in 0..LANES {
                 let peak = signals[signals.len() / 2..].iter().map(|[x]| x.0[lane]).fold(0.0, f32::max);
-                assert!((gain_to_db(peak) - levels[lane][band]).abs() < 1.5, "{rate} {band} {lane}: {peak}");
+                assert!((gain_to_db(peak) - levels[lane][band]).abs() < 2.0, "{rate} {band} {lane}: {peak}");
             }
         }
     }

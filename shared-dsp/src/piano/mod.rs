@@ -107,7 +107,8 @@ const MAX_DAMPED_DB_S: f32 = 400.0;
 pub struct Piano {
     banks: Vec<StringBank>,
     allocator: StringAllocator,
-    board: Soundboard,
+    /// It is boxed, since copies of it would overflow the small stacks that some hosts give their threads.
+    board: Box<Soundboard>,
     action_noise: ActionNoise,
     instrument: Instrument,
     voicing: Voicing,
@@ -145,7 +146,7 @@ impl Piano {
         let mut piano = Self {
             banks: (0..BANKS).map(|index| StringBank::new(index, rate)).collect(),
             allocator: StringAllocator::new(),
-            board: Soundboard::new(rate, simd, voicing.body),
+            board: Box::new(Soundboard::new(rate, simd, voicing.body)),
             action_noise: ActionNoise::new(rate, 1.0),
             instrument: instrument::ORIGINAL.clone(),
             voicing,
@@ -359,7 +360,6 @@ impl Piano {
     /// Call before every [`CONTROL_PERIOD`] samples.
     pub fn tick(&mut self) {
         self.action_noise.move_rail(&mut self.board, self.pedal, self.voicing.action.noise);
-        self.action_noise.drop_hammers(&mut self.board);
         self.turn = (self.turn + 1) % BANKS;
         self.allocator.free_silent(self.turn, self.held, &mut self.banks);
         let (params, glide) = (self.params(), self.glide_samples());
@@ -405,8 +405,11 @@ impl Piano {
         if self.is_silent() {
             return;
         }
-        for (left, right) in left.chunks_mut(CONTROL_PERIOD).zip(right.chunks_mut(CONTROL_PERIOD)) {
-            let samples = left.len().min(right.len());
+        let (length, mut done) = (left.len().min(right.len()), 0);
+        while done < length {
+            let samples = self.action_noise.drop_hammers(&mut self.board, CONTROL_PERIOD.min(length - done));
+            let (left, right) = (&mut left[done..], &mut right[done..]);
+            done += samples;
             let (drive, scratch) = &mut *self.span;
             self.action_noise.fill(drive, samples);
             dispatch!(self.simd, simd => bridge::play(simd, &mut self.banks, self.bridge_coupling, samples, drive, scratch));

@@ -67,7 +67,7 @@ pub(super) fn spectrum(cycle: &[f32], planner: &mut RealFftPlanner<f32>) -> Spec
     harmonics.chain(std::iter::repeat(Complex32::ZERO)).take(HARMONICS).collect()
 }
 
-fn cycle(spectrum: &[Complex32], planner: &mut RealFftPlanner<f32>) -> Vec<f32> {
+pub(super) fn cycle(spectrum: &[Complex32], planner: &mut RealFftPlanner<f32>) -> Vec<f32> {
     let (mut bins, mut cycle) = (vec![Complex32::ZERO; FRAME / 2 + 1], vec![0.0; FRAME]);
     bins[1..=HARMONICS].iter_mut().zip(spectrum).for_each(|(bin, harmonic)| *bin = *harmonic);
     planner.plan_fft_inverse(FRAME).process(&mut bins, &mut cycle).expect("the lengths match");

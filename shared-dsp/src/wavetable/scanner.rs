@@ -1,8 +1,7 @@
 //! Reads a wavetable for eight voices, each with its own position, warp amount and mip level ("band").
 
-use std::f32::consts::{PI, TAU};
-
 use super::table::{MipReader, Wavetable};
+use super::warp::Warp;
 use crate::math::smoothstep;
 use crate::ramp::{LaneRamp, Update};
 use crate::simd::*;
@@ -14,30 +13,10 @@ const BAND_FADE_SECONDS: f32 = 0.01;
 /// audibly.
 const MAX_OVERFLOW: f32 = 1.15;
 
-/// At full bend, the start of the cycle runs this much faster and the middle this much slower. The bend is applied
-/// twice.
-const FULL_BEND: f32 = 0.95;
-/// At full formant warp the wave runs this many octaves faster, under a window that is fully applied from this amount
-/// upwards.
-const FORMANT_OCTAVES: f32 = 3.0;
-const WHOLE_WINDOW_AMOUNT: f32 = 0.15;
 /// A warp spreads each harmonic above its highest instantaneous frequency, by about this fraction plus this many
 /// harmonics.
 const SPREAD_FRACTION: f32 = 0.1;
 const SPREAD_HARMONICS: f32 = 3.0;
-
-/// A way to reshape a frame. At an amount of zero, every warp leaves the frame unchanged.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Warp {
-    /// Squeezes the cycle's ends, and stretches its middle.
-    #[default]
-    Bend,
-    /// Plays the frame forwards and then backwards in each cycle.
-    Mirror,
-    /// Plays the frame faster under a window, which shifts its formants and keeps its pitch.
-    Formant,
-}
 
 /// The controls that an oscillator needs to play a wavetable.
 #[derive(Clone, Copy)]
@@ -49,12 +28,14 @@ pub struct TableControls<'a, S: Simd> {
     pub warp: Warp,
     /// From 0 to 1.
     pub amount: f32x8<S>,
+    /// A second warp and its amount. It reshapes the frame before the first does.
+    pub second: Option<(Warp, f32x8<S>)>,
 }
 
 impl<'a, S: Simd> TableControls<'a, S> {
     #[inline(always)]
     pub fn new(table: &'a Wavetable, position: f32x8<S>, warp: Warp, amount: f32x8<S>) -> Self {
-        Self { table, position, warp, amount }
+        Self { table, position, warp, amount, second: None }
     }
 }
 
@@ -62,6 +43,8 @@ impl<'a, S: Simd> TableControls<'a, S> {
 pub(crate) struct Scanner {
     position: LaneRamp,
     amount: LaneRamp,
+    second: Warp,
+    second_amount: LaneRamp,
     /// Each lane's band, the band that it is fading from, and the remaining part of that fade, from 1 to 0.
     bands: [u8; LANES],
     old_bands: [u8; LANES],
@@ -83,21 +66,27 @@ impl Scanner {
             (max_harmonics.token(), controls.table, controls.amount.max(0.0).min(1.0));
         self.position.set_target(controls.position, update);
         self.amount.set_target(amount, update);
-        let speed_up = match controls.warp {
-            Warp::Bend => (amount * FULL_BEND + 1.0) * (amount * FULL_BEND + 1.0),
-            Warp::Mirror => splat(simd, PI),
-            Warp::Formant => exp2(amount * FORMANT_OCTAVES),
-        };
-        let warped = ((max_harmonics - SPREAD_HARMONICS) / (speed_up * (1.0 + SPREAD_FRACTION)))
-            .max(max_harmonics.min(1.0));
-        let max_harmonics = amount.simd_gt(0.0).select(warped, max_harmonics).to_array();
+        let (second, second_amount) = controls.second.unwrap_or((Warp::Bend, splat(simd, 0.0)));
+        let second_amount = second_amount.max(0.0).min(1.0);
+        self.second = second;
+        self.second_amount.set_target(second_amount, update);
+        let (mut unaliased, mut wanted) = (max_harmonics, splat(simd, f32::MAX));
+        for (warp, amount) in [(controls.warp, amount), (second, second_amount)] {
+            if let Some(speed_up) = warp.speed_up(amount) {
+                let warped = ((unaliased - SPREAD_HARMONICS) / (speed_up * (1.0 + SPREAD_FRACTION)))
+                    .max(unaliased.min(1.0));
+                unaliased = amount.simd_gt(0.0).select(warped, unaliased);
+            }
+            wanted = wanted.min(warp.kept_harmonics(amount));
+        }
+        let (max_harmonics, unaliased) = (wanted.min(unaliased).to_array(), unaliased.to_array());
         let (mut begun, mut shares) = (0, [0.0; LANES]);
         for lane in (0..LANES).filter(|&lane| update.touches(lane)) {
             let (band, old) = (table.band(self.bands[lane]), table.band(self.old_bands[lane]));
             let above = table.band(self.bands[lane].saturating_add(1));
             let fits = band.harmonics as f32 <= max_harmonics[lane]
                 && (above.harmonics as f32 > max_harmonics[lane] || above.harmonics == band.harmonics);
-            let overflows = |harmonics: usize| harmonics as f32 > MAX_OVERFLOW * max_harmonics[lane];
+            let overflows = |harmonics: usize| harmonics as f32 > MAX_OVERFLOW * unaliased[lane];
             if update != Update::Tick {
                 (self.bands[lane], self.left[lane]) = (table.band_for(max_harmonics[lane]), 0.0);
             } else if !fits && (self.left[lane] == 0.0 || overflows(band.harmonics)) {
@@ -162,7 +151,13 @@ impl Scanner {
     /// Whether any lane has a warp amount above zero.
     #[inline(always)]
     pub fn is_warped(&self) -> bool {
-        !self.amount.rests_at(0.0)
+        !self.amount.rests_at(0.0) || self.has_second()
+    }
+
+    /// Whether a second warp changes how the frame is read.
+    #[inline(always)]
+    pub fn has_second(&self) -> bool {
+        self.second != Warp::LowPass && !self.second_amount.rests_at(0.0)
     }
 
     #[inline(always)]
@@ -175,22 +170,47 @@ impl Scanner {
     ) -> f32x8<S> {
         let (simd, position) = (turns.token(), self.position.at(turns.token(), at));
         let Some(warp) = warp else { return window.read(position, turns) };
-        let (amount, turns) = (self.amount.at(simd, at), turns - round(turns));
-        // From 0 at the cycle's start, to 1 in its middle.
-        let hump = sin_turns(turns * 0.5) * sin_turns(turns * 0.5);
-        let (first, other, share, gain) = match warp {
-            Warp::Bend => {
-                let once = turns + sin_turns(turns) * amount * (FULL_BEND / TAU);
-                (once + sin_turns(once) * amount * (FULL_BEND / TAU), None, amount, amount)
-            }
-            Warp::Mirror => (turns, Some(hump), amount, splat(simd, 1.0)),
-            Warp::Formant => {
-                let faster = Some(turns * exp2(amount * FORMANT_OCTAVES));
-                (turns, faster, (amount / WHOLE_WINDOW_AMOUNT).min(1.0), -hump + 1.0)
-            }
-        };
-        let plain = window.read(position, first);
-        let Some(other) = other else { return plain };
-        plain + (window.read(position, other) * gain - plain) * share
+        let (amount, mut sum) = (self.amount.at(simd, at), splat(simd, 0.0));
+        let (taps, count) = warp.taps(turns, amount);
+        for tap in &taps[..count] {
+            sum += window.read_part(position, tap.turns, tap.is_quadrature) * tap.gain;
+        }
+        warp.finish(sum, amount)
+    }
+
+    /// Like `sample`, with both warps. The kernel is large, so its callers share one copy for each instruction set.
+    #[inline(never)]
+    pub fn sample_twice<S: Simd>(
+        &self,
+        window: &MipReader<S>,
+        warp: Warp,
+        turns: f32x8<S>,
+        at: usize,
+    ) -> f32x8<S> {
+        let simd = turns.token();
+        simd.vectorize(
+            #[inline(always)]
+            || {
+                let (position, amount, second_amount) =
+                    (self.position.at(simd, at), self.amount.at(simd, at), self.second_amount.at(simd, at));
+                let (outer, count) = if self.amount.rests_at(0.0) {
+                    Warp::LowPass.taps(turns, amount)
+                } else {
+                    warp.taps(turns, amount)
+                };
+                let mut sum = splat(simd, 0.0);
+                for outer in &outer[..count] {
+                    let ((taps, count), mut inner) =
+                        (self.second.taps(outer.turns, second_amount), splat(simd, 0.0));
+                    for tap in &taps[..count] {
+                        inner +=
+                            window.read_part(position, tap.turns, tap.is_quadrature != outer.is_quadrature)
+                                * tap.gain;
+                    }
+                    sum += self.second.finish(inner, second_amount) * outer.gain;
+                }
+                warp.finish(sum, amount)
+            },
+        )
     }
 }

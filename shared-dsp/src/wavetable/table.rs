@@ -5,6 +5,8 @@
 //! spectrum needs to keep the spline's images 104 dB down. That is few for a mellow table, and 21 per harmonic for a
 //! flat spectrum.
 
+use std::sync::OnceLock;
+
 use realfft::RealFftPlanner;
 use realfft::num_complex::Complex32;
 
@@ -36,6 +38,8 @@ pub(super) struct MipLevel {
 /// A wavetable prepared for playback at any sample rate.
 pub struct Wavetable {
     points: Vec<f32>,
+    /// The same with every harmonic a quarter of a cycle late.
+    quadrature: OnceLock<Vec<f32>>,
     /// In ascending order, starting with no harmonics.
     bands: Vec<MipLevel>,
     frames: usize,
@@ -53,7 +57,7 @@ fn length_for(needs: &[f32], count: usize) -> usize {
 impl Wavetable {
     /// The memory that the mipmap takes.
     pub fn bytes(&self) -> usize {
-        size_of_val(self.points.as_slice())
+        size_of_val(self.points.as_slice()) * (1 + usize::from(self.quadrature.get().is_some()))
     }
 
     /// Builds the mipmap, which takes up to a few tenths of a second.
@@ -94,7 +98,30 @@ impl Wavetable {
                 &mut planner,
             );
         }
-        Self { points, bands, frames: spectra.len() }
+        Self { points, quadrature: OnceLock::new(), bands, frames: spectra.len() }
+    }
+
+    /// Builds the second mipmap that [`Warp::Stretch`](super::Warp::Stretch) reads, which takes as long as the first.
+    pub fn prepare_stretch(&self) {
+        self.quadrature.get_or_init(|| {
+            let (mut points, mut planner) = (Vec::with_capacity(self.points.len()), RealFftPlanner::new());
+            for &MipLevel { harmonics, start, length } in &self.bands {
+                let (forward, inverse) = (planner.plan_fft_forward(length), planner.plan_fft_inverse(length));
+                for frame in self.points[start..].chunks(length + GUARD_POINTS).take(self.frames) {
+                    let (mut cycle, mut bins) = (frame[..length].to_vec(), forward.make_output_vec());
+                    forward.process(&mut cycle, &mut bins).expect("the lengths match");
+                    for (harmonic, bin) in bins.iter_mut().enumerate() {
+                        *bin *= Complex32::new(
+                            0.0,
+                            -f32::from((1..=harmonics).contains(&harmonic)) / length as f32,
+                        );
+                    }
+                    inverse.process(&mut bins, &mut cycle).expect("the lengths match");
+                    points.extend(cycle.iter().cycle().take(length + GUARD_POINTS));
+                }
+            }
+            points
+        });
     }
 
     pub fn frames(&self) -> usize {
@@ -133,6 +160,7 @@ impl Wavetable {
 #[derive(Clone, Copy)]
 pub(crate) struct MipReader<'a, S: Simd> {
     points: &'a [f32],
+    quadrature: &'a [f32],
     start: i32x8<S>,
     length: i32x8<S>,
     /// The distance from one frame to the next. `gaps` is the number of frames minus one.
@@ -151,6 +179,7 @@ impl<'a, S: Simd> MipReader<'a, S> {
         let length = i32x8::load_array(simd, length);
         Self {
             points: &table.points,
+            quadrature: table.quadrature.get().unwrap_or(&table.points),
             start: i32x8::load_array(simd, start),
             length,
             stride: length + GUARD_POINTS as i32,
@@ -169,6 +198,12 @@ impl<'a, S: Simd> MipReader<'a, S> {
     #[inline(always)]
     pub fn read(&self, position: f32x8<S>, turns: f32x8<S>) -> f32x8<S> {
         self.blend(position, spline::locate(turns, self.length.to_float()))
+    }
+
+    #[inline(always)]
+    pub fn read_part(&self, position: f32x8<S>, turns: f32x8<S>, is_quadrature: bool) -> f32x8<S> {
+        Self { points: if is_quadrature { self.quadrature } else { self.points }, ..*self }
+            .read(position, turns)
     }
 
     #[inline(always)]

@@ -13,6 +13,7 @@ mod import;
 pub mod jobs;
 pub mod modulation;
 mod note_output;
+pub mod offline;
 pub mod outbox;
 pub mod params;
 pub mod processing;

@@ -43,6 +43,8 @@ pub struct Identity {
 pub struct FactoryPreset {
     pub category: &'static str,
     pub name: &'static str,
+    /// Words for its character, such as "dark, moving". They come from the plugin's `presets/tags.txt`.
+    pub tags: &'static str,
     /// A state. Parameters that it leaves out take their defaults.
     pub json: &'static str,
 }

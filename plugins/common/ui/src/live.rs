@@ -69,6 +69,11 @@ impl<P: Product> Live<P> {
         self.saved.patch()
     }
 
+    /// Whether each parameter is locked against presets, by index.
+    pub fn locked(&self) -> Vec<bool> {
+        self.saved.setup.prepared().locked.clone()
+    }
+
     /// The folder for this plugin's own files, such as saved songs.
     pub fn folder(&self) -> std::path::PathBuf {
         self.saved.home.join(P::IDENTITIES[0].name)

@@ -17,6 +17,8 @@ pub trait Pages<P: Product>: Default + Send + 'static {
     const ACCENT: Color32;
     /// The names of the tabs. If there is only one, no tabs are shown.
     const TABS: &'static [&'static str];
+    /// The greatest total width of the tabs, which leaves a page room for its inner tabs.
+    const TABS_WIDTH: f32 = 546.0;
     /// The first-run guide: a title and a short text for each step.
     const GUIDE: &'static [(&'static str, &'static str)];
     /// The on-screen keyboard's range, from one white key to another. `None` hides it and gives the page the space.

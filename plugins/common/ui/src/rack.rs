@@ -16,9 +16,11 @@ use crate::theme::{self, GAP};
 
 const EQ_RANGE_DB: f32 = 20.0;
 /// The least height of a row of panels. A rack that needs more rows than fit is scrolled.
-const ROW_HEIGHT: f32 = 200.0;
+const ROW_HEIGHT: f32 = 140.0;
 /// A row is filled with panels of at most about this total [`Panel::width`].
-const ROW_WIDTH: f32 = 16.5;
+const ROW_WIDTH: f32 = 18.0;
+/// A panel with less room than this has its knobs in one line.
+const TWO_LINES_HEIGHT: f32 = 140.0;
 
 /// One rack of the running plugin.
 pub struct RackView<'a, P: Product> {
@@ -64,12 +66,8 @@ impl Panel {
 
     /// In columns of knobs. A selector or a meter in the title bar needs room too.
     fn width(&self) -> f32 {
-        match self.kind {
-            EffectKind::Equaliser => 7.0,
-            _ if self.has_meter() => 4.0,
-            _ if self.selector.is_some() => 3.6,
-            _ => (self.controls.len().div_ceil(2) as f32).max(2.0),
-        }
+        let least = if self.has_meter() || self.selector.is_some() { 3.4 } else { 2.0 };
+        (self.controls.len() as f32).max(least)
     }
 }
 
@@ -153,10 +151,14 @@ fn show_panel<P: Product>(gui: &mut Gui, rack: &RackView<P>, panel: &Panel, rect
     });
 }
 
-/// In two rows, or in one if the panel is wide enough.
+/// In one line, or in two if the panel is narrow and tall.
 fn knobs(gui: &mut Gui, area: Rect, ids: &[Param]) {
-    let across =
-        if area.width() >= 110.0 * ids.len() as f32 { ids.len() } else { ids.len().div_ceil(2) }.max(1);
+    let across = if area.width() >= 110.0 * ids.len() as f32 || area.height() < TWO_LINES_HEIGHT {
+        ids.len()
+    } else {
+        ids.len().div_ceil(2)
+    }
+    .max(1);
     let lines = ids.chunks(across);
     for (line, ids) in cells(area, 1, lines.len(), 0.0).zip(lines) {
         let width = (line.width() / across as f32).min(110.0) * ids.len() as f32;
@@ -165,7 +167,8 @@ fn knobs(gui: &mut Gui, area: Rect, ids: &[Param]) {
 }
 
 fn equaliser(gui: &mut Gui, mut area: Rect, ids: &[Param], settings: Option<EffectSettings>, rate: f32) {
-    gui.row(cut_bottom(&mut area, 76.0), ids);
+    let height = if area.height() < TWO_LINES_HEIGHT { 62.0 } else { 76.0 };
+    gui.row(cut_bottom(&mut area, height), ids);
     let plot = gui.response(area, -EQ_RANGE_DB..=EQ_RANGE_DB, |hz| match settings {
         Some(EffectSettings::Equaliser(eq)) => eq.response_db(hz, rate),
         _ => 0.0,

@@ -2,34 +2,31 @@
 
 use egui::{Rect, Role};
 use quartet_runtime::params::Param;
-use quartet_ui::layout::{cells, centred, columns, cut_bottom, cut_right, cut_top, point, rows};
+use quartet_ui::layout::{cells, centred, columns, cut_bottom, cut_right, point, rows};
 use quartet_ui::{Gui, Live, theme};
 use shared_dsp::dispatch;
-use shared_dsp::filter::FilterKind;
-use shared_dsp::math::gain_to_db;
 use shared_dsp::oscillator::{DRAWBARS, OscillatorControls, OscillatorSettings, Oscillators, Wave};
 use shared_dsp::ramp::Update;
 use shared_dsp::simd::{Lanes, Level, splat};
 use shared_dsp::time::CONTROL_PERIOD;
-use shared_dsp::wavetable::{TableControls, Wavetable};
+use shared_dsp::wavetable::TableControls;
 
-use super::panels::{KNOB_ROW, envelope_panel, title_selector};
+use super::filters;
+use super::panels::{envelope_panel, title_selector};
 use super::table::{self, Loader};
 use crate::Synth;
-use crate::engine::analog::{AnalogSettings, AnalogView, Oscillator};
-use crate::engine::{ANALOG, Settings};
+use crate::engine::Settings;
+use crate::engine::analog::{AnalogSettings, AnalogView, Assets, Oscillator};
 use crate::ids::ID;
+
+/// The latest note's values, or the knobs' own while none sounds.
+pub fn view(live: &Live<Synth>, own: &AnalogSettings) -> AnalogView {
+    live.view().analog.unwrap_or_else(|| AnalogView::at_rest(own))
+}
 
 pub fn page(gui: &mut Gui, live: &Live<Synth>, settings: &Settings, loader: &mut Loader, area: Rect) {
     let own = &settings.analog.1;
-    let view = live.view().analog.unwrap_or(AnalogView {
-        cutoff_hz: own.cutoff_hz,
-        resonance: own.resonance,
-        widths: own.oscillators.map(|oscillator| oscillator.width),
-        syncs: own.oscillators.map(|oscillator| (oscillator.sync_semitones / 12.0).exp2()),
-        positions: own.oscillators.map(|oscillator| oscillator.position),
-        warps: own.oscillators.map(|oscillator| oscillator.warp_amount),
-    });
+    let view = view(live, own);
     let [top, bottom] = rows(area, [1.0, 1.12]);
     let [first, second, extras] = columns(top, [2.3, 2.3, 1.0]);
     for (n, rect) in [first, second].into_iter().enumerate() {
@@ -41,10 +38,10 @@ pub fn page(gui: &mut Gui, live: &Live<Synth>, settings: &Settings, loader: &mut
     gui.grid(area, 2, &[ID.analog.sub.level, ID.analog.sub.octave]);
     let area = gui.panel(noise, "Noise");
     gui.grid(area, 2, &[ID.analog.noise.level, ID.analog.noise.colour]);
-    let [rect, tone, amp] = columns(bottom, [2.3, 1.65, 1.65]);
-    filter(gui, rect, own, &view, live);
-    envelope_panel(gui, tone, "Filter Envelope", ID.analog.playing.tone);
-    envelope_panel(gui, amp, "Amp Envelope", ID.analog.playing.amp);
+    let [rect, tone, amp] = columns(bottom, [1.16, 1.0, 1.0]);
+    filters::panel(gui, live, rect, 0, own, &view);
+    envelope_panel(gui, tone, "Filter Envelope", ID.analog.playing.tone, ID.analog.playing.shapes.tone);
+    envelope_panel(gui, amp, "Amp Envelope", ID.analog.playing.amp, ID.analog.playing.shapes.amp);
 }
 
 fn oscillator(
@@ -58,12 +55,12 @@ fn oscillator(
 ) {
     let (area, mut bar) = gui.panel_with(rect, &format!("Oscillator {}", n + 1), None);
     let (ids, data) = (ID.analog.osc[n], live.store().data());
-    let table = &*data.tables[n];
+    let table = &*data.analog.tables[n];
     loader.offer_target(gui, live, rect, n);
     let list = centred(cut_right(&mut bar, 150.0), 150.0, 20.0);
     gui.latch(centred(cut_right(&mut bar, 60.0), 60.0, 20.0), ids.table, "Table");
     let [mut display, knobs] = columns(area, [1.0, if own.plays_table { 1.75 } else { 1.35 }]);
-    let wave = two_cycles(own, table, view, n);
+    let wave = two_cycles(own, &data.analog, view, n);
     let shown: &[Param] = if own.plays_table {
         loader.chooser(gui, live, list, n);
         gui.selector(cut_bottom(&mut display, 20.0), ids.warp);
@@ -98,7 +95,7 @@ fn oscillator(
 }
 
 /// Renders two cycles of oscillator `n` for display, without unison.
-fn two_cycles(own: &Oscillator, table: &Wavetable, view: &AnalogView, n: usize) -> Vec<f32> {
+fn two_cycles(own: &Oscillator, assets: &Assets, view: &AnalogView, n: usize) -> Vec<f32> {
     const RATE: f32 = 48_000.0;
     let (mut oscillators, mut out) = (Oscillators::default(), [Lanes::default(); 16 * CONTROL_PERIOD]);
     let (hz, level) = (2.0 * RATE / out.len() as f32, if own.plays_table { 1.0 } else { 0.6 });
@@ -106,9 +103,11 @@ fn two_cycles(own: &Oscillator, table: &Wavetable, view: &AnalogView, n: usize) 
         let [hz, level, width, sync, position, amount] =
             [hz, level, view.widths[n], view.syncs[n], view.positions[n], view.warps[n]].map(|value| splat(simd, value));
         let controls = OscillatorControls { hz, level, width, sync, detune: level };
-        let scanned = Some((TableControls::new(table, position, own.warp, amount), own.plays_table));
+        let table = &*assets.tables[n];
+        let mut scanned = TableControls::new(table, position, own.warp, amount);
+        scanned.second = Some((assets.second_warps[n], splat(simd, view.second_warps[n])));
         let settings = OscillatorSettings { unison: 1, ..own.shared };
-        oscillators.set_with_table(&settings, controls, scanned, RATE, Update::Start(u8::MAX));
+        oscillators.set_with_table(&settings, controls, Some((scanned, own.plays_table)), RATE, Update::Start(u8::MAX));
         out.chunks_mut(CONTROL_PERIOD).for_each(|block| oscillators.add_with_table(simd, Some(table), 1, &mut [block], 0));
     });
     out.map(|lanes| lanes[0]).into()
@@ -133,37 +132,4 @@ fn drawbars(gui: &mut Gui, rect: Rect) {
         gui.painter().rect_filled(cell, 1.0, theme::LINE);
         gui.painter().rect_filled(cell.with_min_y(top), 1.0, gui.accent);
     }
-}
-
-fn filter(gui: &mut Gui, rect: Rect, own: &AnalogSettings, view: &AnalogView, live: &Live<Synth>) {
-    let (mut area, mut bar) = gui.panel_with(rect, "Filter", None);
-    title_selector(gui, &mut bar, 110.0, ID.analog.filter.r#type);
-    let height = area.height() - KNOB_ROW - theme::GAP;
-    let display = cut_top(&mut area, height);
-    let (pitch, rate) = (live.view().notes[ANALOG].map(|note| note.pitch), live.rate());
-    let plot = gui.filter(display, -36.0..=24.0, pitch, |hz| {
-        gain_to_db(own.filter.response(view.cutoff_hz, view.resonance, hz, rate))
-    });
-    let ids = [ID.analog.filter.cutoff, ID.analog.filter.resonance];
-    if own.filter != FilterKind::Off {
-        let at = [Gui::response_x(gui.value(ids[0])), 0.5 + 0.5 * gui.value(ids[1])];
-        if let Some([x, y]) =
-            gui.handle(plot, at, &ids, "Drag sideways for the cutoff, and up for resonance.")
-        {
-            gui.drag_to(ids[0], Gui::response_hz(x));
-            gui.drag_to(ids[1], 2.0 * y - 1.0);
-        }
-    }
-    gui.dimmed(own.filter == FilterKind::Off, |gui| {
-        gui.row(
-            area,
-            &[
-                ID.analog.filter.cutoff,
-                ID.analog.filter.resonance,
-                ID.analog.filter.drive,
-                ID.analog.filter.tracking,
-                ID.analog.filter.envelope,
-            ],
-        )
-    });
 }

@@ -53,8 +53,8 @@ pub fn page(gui: &mut Gui, live: &Live<Synth>, settings: &Settings, selected: &m
         gui.well(area),
         &two_cycles(own, live.view().fm.map_or(own.brightness, |view| view.brightness)),
     );
-    envelope_panel(gui, sweep, "Sweep Envelope", ID.fm.playing.tone);
-    envelope_panel(gui, amp, "Amp Envelope", ID.fm.playing.amp);
+    envelope_panel(gui, sweep, "Sweep Envelope", ID.fm.playing.tone, ID.fm.playing.shapes.tone);
+    envelope_panel(gui, amp, "Amp Envelope", ID.fm.playing.amp, ID.fm.playing.shapes.amp);
 }
 
 /// Draws the Tone panel, with the choice of generator in its title bar. Returns the area inside it.

@@ -7,9 +7,11 @@ mod arp_tests;
 mod drums;
 mod dx7;
 
+mod filters;
 mod fm;
 mod master;
 mod modulation;
+mod oscillators;
 mod panels;
 mod play;
 
@@ -18,10 +20,13 @@ mod sequencer;
 #[cfg(test)]
 mod routing_tests;
 mod table;
+mod table_editor;
 #[cfg(test)]
 mod table_tests;
 #[cfg(test)]
 mod tests;
+#[cfg(test)]
+mod vary_tests;
 
 use std::ops::RangeInclusive;
 
@@ -39,6 +44,7 @@ use crate::ids::ID;
 
 const SEQUENCER_TAB: usize = 6;
 const INNER_TAB: f32 = 76.0;
+const SWITCH_WIDTH: f32 = 88.0;
 /// The inner tabs of the Play page.
 const PERFORM: usize = 0;
 const ROUTINGS: usize = 1;
@@ -52,6 +58,8 @@ pub struct SynthPages {
     operator: usize,
     bank: dx7::BankPanel,
     loader: table::Loader,
+    table_editor: table_editor::TableEditor,
+    vary: play::VaryPanel,
     /// The drum pad that the mouse holds down.
     pad: Option<usize>,
     sequencer: sequencer::Sequencer,
@@ -64,6 +72,7 @@ pub struct SynthPages {
 impl Pages<Synth> for SynthPages {
     const ACCENT: Color32 = Color32::from_rgb(0x4c, 0xd0, 0xe8);
     const TABS: &[&str] = &["Play", "Analog", "FM", "Drums", "Master", "Arp", "Sequencer"];
+    const TABS_WIDTH: f32 = 430.0;
     const GUIDE: &[(&str, &str)] = &[
         (
             "Find a sound",
@@ -105,7 +114,7 @@ impl Pages<Synth> for SynthPages {
                     &mut self.play_section,
                 );
                 match self.play_section {
-                    PERFORM => play::page(gui, live, area),
+                    PERFORM => play::page(gui, live, &mut self.vary, area),
                     ROUTINGS => play::routings_page(gui, live, area),
                     _ => self.drawn_lfos(gui, live, area),
                 }
@@ -115,6 +124,15 @@ impl Pages<Synth> for SynthPages {
                 match (part, self.part_bar(gui, part)) {
                     (_, "Effects") => rack(gui, live, &settings, part, area),
                     (ANALOG, "Sound") => analog::page(gui, live, &settings, &mut self.loader, area),
+                    (_, "Oscillators") => oscillators::page(gui, live, &settings.analog.1, area),
+                    (_, "Tables") => self.table_editor.show(gui, live, &mut self.loader, area),
+                    (_, "Filters") => filters::page(
+                        gui,
+                        live,
+                        &settings.analog.1,
+                        &analog::view(live, &settings.analog.1),
+                        area,
+                    ),
                     (FM, "Sound") if settings.fm.1.generator == FmGenerator::Dx7 => {
                         dx7::page(gui, live, &settings, &mut self.bank, &mut self.operator, area);
                     }
@@ -198,7 +216,7 @@ impl SynthPages {
         // The drum part borrows the analog part's LFOs and envelopes.
         let owner = if part == DRUMS && source != Source::AmpEnvelope { ANALOG } else { part };
         let (tab, section) = match source {
-            Source::Lfo1 | Source::Lfo2 | Source::ModEnvelope => (owner + 1, 1),
+            Source::Lfo1 | Source::Lfo2 | Source::ModEnvelope | Source::Wander => (owner + 1, 1),
             Source::AmpEnvelope | Source::ToneEnvelope => (owner + 1, 0),
             Source::Drawn1 | Source::Drawn2 => (0, DRAWN_LFOS),
             Source::Macro1 | Source::Macro2 | Source::Macro3 | Source::Macro4 => (0, PERFORM),
@@ -210,13 +228,17 @@ impl SynthPages {
 
     /// The part's switch and inner tabs, beside the editor's own. Gives the chosen tab's name.
     fn part_bar(&mut self, gui: &mut Gui, part: usize) -> &'static str {
-        let names: &[&str] =
-            if part == DRUMS { &["Sound", "Effects"] } else { &["Sound", "Modulation", "Effects"] };
+        let names: &[&str] = match part {
+            ANALOG => &["Sound", "Modulation", "Oscillators", "Tables", "Filters", "Effects"],
+            FM => &["Sound", "Modulation", "Effects"],
+            _ => &["Sound", "Effects"],
+        };
         let mut bar = gui.beside_tabs();
-        gui.tabs(cut_right(&mut bar, INNER_TAB * names.len() as f32), names, &mut self.sections[part]);
+        let width = (INNER_TAB * names.len() as f32).min(bar.width() - SWITCH_WIDTH - theme::GAP);
+        gui.tabs(cut_right(&mut bar, width), names, &mut self.sections[part]);
         let (id, mut bar) = (
             [ID.analog.strip, ID.fm.strip, ID.drums.strip][part].on,
-            cut_right(&mut bar, 96.0).translate(vec2(0.0, -2.0)),
+            cut_right(&mut bar, SWITCH_WIDTH).translate(vec2(0.0, -2.0)),
         );
         gui.switch(cut_left(&mut bar, 30.0), id);
         let (state, colour) = if gui.is_on(id) { ("on", theme::MUTED) } else { ("off", theme::MODULATION) };

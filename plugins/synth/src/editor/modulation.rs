@@ -18,14 +18,22 @@ pub fn page(gui: &mut Gui, settings: &VoiceSettings, ids: PlayingIds, note: Opti
         lfo(gui, rect, n, &settings.lfos[n], ids.lfo[n], note.map(|note| note.lfos[n]));
     }
     let [envelope, voice] = columns(bottom, [1.0; 2]);
-    envelope_panel(gui, envelope, "Mod Envelope", ids.r#mod);
+    envelope_panel(gui, envelope, "Mod Envelope", ids.r#mod, ids.shapes.r#mod);
 
     let (area, mut bar) = gui.panel_with(voice, "Voice", None);
     gui.segments(centred(cut_right(&mut bar, 190.0), 190.0, 20.0), ids.mode);
     gui.grid(
         area.shrink2(egui::vec2(0.0, GAP)),
-        3,
-        &[ids.glide, ids.vibrato, ids.vibrato_rate, ids.velocity, ids.tremolo, ids.tremolo_rate],
+        4,
+        &[
+            ids.glide,
+            ids.vibrato,
+            ids.vibrato_rate,
+            ids.wander_rate,
+            ids.velocity,
+            ids.tremolo,
+            ids.tremolo_rate,
+        ],
     );
 }
 

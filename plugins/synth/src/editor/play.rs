@@ -1,25 +1,67 @@
 //! The page to perform on: the macros by name, the spectrum, and the few knobs of each part that matter most.
 
+use std::hash::{BuildHasher, RandomState};
+
 use egui::{Align2, Rect};
 use quartet_ui::layout::{cells, columns, cut_bottom, cut_top, rows};
 use quartet_ui::theme::{self, GAP};
-use quartet_ui::{Gui, Live};
-use shared_dsp::filter::FilterKind;
+use quartet_ui::{Gui, Live, Task};
+use shared_dsp::filter_models::FilterModel;
+use shared_dsp::random::Random;
 
 use super::master;
 use crate::Synth;
 use crate::engine::scope::spectrum_rate;
 use crate::engine::sources::MACROS;
 use crate::ids::ID;
+use crate::vary::vary;
 use quartet_ui::modulation::{MACRO_ROW_HEIGHT, entries, macro_row, routing_list};
 
 /// The number of caption lines that fit under a macro.
 const MAX_CAPTIONS: usize = 3;
 
-pub fn page(gui: &mut Gui, live: &Live<Synth>, area: Rect) {
+pub struct VaryPanel {
+    amount: f32,
+    random: Random,
+    job: Option<Task>,
+}
+
+impl Default for VaryPanel {
+    fn default() -> Self {
+        let seed = RandomState::new().hash_one(()) as u32;
+        Self { amount: 0.3, random: Random::new(seed), job: None }
+    }
+}
+
+impl VaryPanel {
+    fn show(&mut self, gui: &mut Gui, live: &Live<Synth>, rect: Rect) {
+        gui.painter().rect_filled(rect, theme::RADIUS, theme::PANEL);
+        let area = rect.shrink(GAP);
+        if Task::show(&mut self.job, gui, area) {
+            return;
+        }
+        let [button, slider, figure] = columns(area, [1.0, 2.2, 0.6]);
+        let help = "How far Vary goes. A little moves the knobs, and more takes whole sections from a similar preset.";
+        self.amount = gui.slider(slider, "Vary Amount", self.amount, help).unwrap_or(self.amount);
+        let text = format!("{:.0} %", 100.0 * self.amount);
+        gui.text(figure, Align2::CENTER_CENTER, &text, theme::small(), theme::MUTED);
+        let help =
+            "Make a nearby version of this sound. Locked controls stay as they are, and Undo takes it back.";
+        if gui.button(button, "Vary", help) {
+            let (patch, locked) = (live.patch(), live.locked());
+            let (amount, mut random) = (self.amount, Random::new(self.random.bits()));
+            self.job = Some(Task::start("Trying variations".into(), live, move |project, progress| {
+                vary(&patch, &locked, amount, &mut random, progress)?.apply(project)
+            }));
+        }
+    }
+}
+
+pub fn page(gui: &mut Gui, live: &Live<Synth>, vary: &mut VaryPanel, area: Rect) {
     let [top, bottom] = rows(area, [1.15, 1.0]);
 
-    let [macros, spectrum] = columns(top, [1.45, 1.0]);
+    let [macros, mut spectrum] = columns(top, [1.45, 1.0]);
+    vary.show(gui, live, cut_bottom(&mut spectrum, theme::ROW + 2.0 * GAP));
     let area = gui.panel(macros, "Macros");
     cells(area, 4, 1, GAP).enumerate().for_each(|(n, cell)| performer(gui, live, cell, n));
     let area = gui.panel(spectrum, "Spectrum");
@@ -31,7 +73,8 @@ pub fn page(gui: &mut Gui, live: &Live<Synth>, area: Rect) {
 fn parts(gui: &mut Gui, live: &Live<Synth>, area: Rect) {
     let [analog, fm, drums, output] = columns(area, [1.0; 4]);
     let (filter, playing) = (ID.analog.filter, ID.fm.playing);
-    let has_no_filter = live.settings().analog.1.filter == FilterKind::Off;
+    let has_no_filter =
+        live.store().data().analog.filter_model(0, &live.settings().analog.1) == FilterModel::default();
     let parts = [
         (
             analog,

@@ -47,13 +47,16 @@ fn a_ratio_moves_in_halves_unless_shift_is_down() {
 fn screenshots() {
     let chord = [48, 55, 60, 64].map(|key| Event::on(key, 0.8));
     let beat = [36, 42].map(|key| Event::on(key, 0.9));
-    let pages: [(&str, &str, &[&str], &[Event]); 12] = [
+    let pages: [(&str, &str, &[&str], &[Event]); 15] = [
         ("synth-drawn", "Gatekeeper", &["Drawn LFOs"], &chord),
         ("synth", "Glass and Silk", &[], &chord),
         ("synth-analog", "Cathedral Pad", &["Analog"], &chord),
         ("synth-modulation", "Wobble Bass", &["Analog", "Modulation"], &chord[..1]),
         ("synth-fm", "Brass Section", &["FM"], &chord),
         ("synth-wavetables", "Slow Comb", &["Analog"], &chord),
+        ("synth-oscillators", "Neuro Reese", &["Analog", "Oscillators"], &chord[..1]),
+        ("synth-filters", "Swamp Growl", &["Analog", "Filters"], &chord[..1]),
+        ("synth-tables", "Throat Growl", &["Analog", "Tables"], &chord[..1]),
         ("synth-routings", "Gatekeeper", &["Routings"], &chord),
         ("synth-dx7", "Six Op Keys", &["FM"], &chord),
         ("synth-drums", "Studio Kit", &["Drums"], &beat),

@@ -10,6 +10,7 @@ use shared_dsp::simd::*;
 use super::fm::{FmSettings, brightness};
 use super::generator::{Controls, Generator};
 use super::shared::VoiceSettings;
+use super::targets::Offsets;
 use super::targets::Target;
 
 /// A DX7 voice has its own envelopes and velocity response, so the part's amp envelope and velocity are neutralised.
@@ -67,6 +68,7 @@ impl Generator for Dx7 {
     type Settings = FmSettings;
     type Prepared = FmSettings;
     type Assets = Voice;
+    type Memory = ();
     type View = Dx7View;
 
     const HAS_OWN_ENVELOPES: bool = true;
@@ -77,11 +79,11 @@ impl Generator for Dx7 {
         *settings
     }
 
-    fn is_swept(settings: &FmSettings) -> bool {
+    fn is_swept(settings: &FmSettings, _: &Offsets) -> bool {
         settings.envelope != 0.0
     }
 
-    fn start(&mut self, lane: usize, random: &mut Random) {
+    fn start(&mut self, lane: usize, _: &Self::Prepared, random: &mut Random) {
         (self.due[lane], self.beside[lane]) = (Some(Due::Start(Random::new(random.bits()))), None);
         self.released &= !(1 << lane);
     }

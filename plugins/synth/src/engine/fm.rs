@@ -9,6 +9,7 @@ use shared_dsp::tuning;
 
 use super::analog::unit;
 use super::generator::{Controls, Generator};
+use super::targets::Offsets;
 use super::targets::{FINE_SPAN, Target};
 
 /// Up to this many voices of a vector are cheaper to render one by one than together in SIMD lanes.
@@ -82,6 +83,7 @@ impl Generator for Fm {
     type Settings = FmSettings;
     type Prepared = Prepared;
     type Assets = ();
+    type Memory = ();
     type View = FmView;
 
     fn prepare(settings: &FmSettings, rate: f32) -> Prepared {
@@ -91,11 +93,11 @@ impl Generator for Fm {
         Prepared { settings: *settings, envelopes, lowest_ratio }
     }
 
-    fn is_swept(prepared: &Prepared) -> bool {
+    fn is_swept(prepared: &Prepared, _: &Offsets) -> bool {
         prepared.settings.envelope != 0.0
     }
 
-    fn start(&mut self, lane: usize, _: &mut Random) {
+    fn start(&mut self, lane: usize, _: &Self::Prepared, _: &mut Random) {
         self.operators.start(lane);
     }
 
@@ -168,8 +170,7 @@ impl Generator for Fm {
     fn add<S: Simd>(
         &mut self,
         simd: S,
-        prepared: &Prepared,
-        (): &(),
+        (prepared, ..): (&Prepared, &(), &mut ()),
         _: u8,
         [out, _]: [&mut [Lanes]; 2],
         offset: usize,

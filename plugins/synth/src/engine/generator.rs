@@ -4,7 +4,7 @@ use shared_dsp::ramp::Update;
 use shared_dsp::random::Random;
 use shared_dsp::simd::*;
 
-use super::targets::Amounts;
+use super::targets::{Amounts, Offsets};
 
 pub const SETTLING_SECONDS: f32 = 0.1;
 
@@ -32,6 +32,13 @@ pub trait Generator: Default + Clone {
     type Prepared: Copy + Default;
     /// The document data that the generator plays, such as wavetables.
     type Assets;
+    /// Delay lines, which are kept apart so that the generator can be copied without the heap.
+    type Memory: Default;
+
+    /// Returns to the default state without allocating.
+    fn reset(&mut self) {
+        *self = Self::default();
+    }
     /// The modulated values that the editor shows.
     type View: Copy;
 
@@ -42,9 +49,9 @@ pub trait Generator: Default + Clone {
     const LEAVES_DC: Option<f32> = None;
 
     fn prepare(settings: &Self::Settings, rate: f32) -> Self::Prepared;
-    /// Whether the tone envelope affects anything without the matrix.
-    fn is_swept(settings: &Self::Prepared) -> bool;
-    fn start(&mut self, lane: usize, random: &mut Random);
+    /// Whether the tone envelope affects anything, beside what a routing to [`Sweep`](super::targets::Target::Sweep) adds.
+    fn is_swept(settings: &Self::Prepared, offsets: &Offsets) -> bool;
+    fn start(&mut self, lane: usize, settings: &Self::Prepared, random: &mut Random);
     /// After `start`, for a soft repeat of a note that rings on in a lane of `other`.
     fn start_beside(&mut self, lane: usize, other: &Self, its_lane: usize);
     fn retrigger(&mut self, _lane: usize) {}
@@ -63,8 +70,7 @@ pub trait Generator: Default + Clone {
     fn add<S: Simd>(
         &mut self,
         _simd: S,
-        _settings: &Self::Prepared,
-        _assets: &Self::Assets,
+        _inputs: (&Self::Prepared, &Self::Assets, &mut Self::Memory),
         _active: u8,
         _out: [&mut [Lanes]; 2],
         _offset: usize,

@@ -1,6 +1,7 @@
 //! The synth's engine: three parts, each through its strip, into the master chain.
 
 pub mod analog;
+mod asset_change;
 pub mod channel_strip;
 pub mod drums;
 pub mod dx7;
@@ -14,7 +15,6 @@ mod settings;
 pub mod shared;
 pub mod sources;
 mod steady_controls;
-mod table_change;
 pub mod targets;
 pub mod voice_vector;
 
@@ -35,6 +35,7 @@ use shared_dsp::time::{DEFAULT_BPM, Transport};
 use shared_dsp::tuning::Tuning;
 
 use analog::{Analog, AnalogView};
+use asset_change::AssetChange;
 use channel_strip::Strip;
 use drums::{DrumPart, Output};
 use dx7::Dx7View;
@@ -48,7 +49,6 @@ use scope::{Recent, Scope, Trace};
 pub use settings::{CHANNELS, Data, MASTER, MidiRouting, OUTPUTS, RACKS, Settings};
 use shared::OWN_LFOS;
 use sources::SOURCES;
-use table_change::TableChange;
 use voice_vector::NoteView;
 
 #[derive(Clone, Default, PartialEq)]
@@ -92,7 +92,7 @@ pub struct Synth {
 
     song: song::Player,
     data: Arc<Data>,
-    table_change: TableChange,
+    asset_change: AssetChange,
     focus: usize,
     matrix: VoiceMatrix,
     has_outputs: bool,
@@ -145,8 +145,8 @@ impl Synth {
         analog.add(
             is_on[ANALOG],
             |[left, right]| {
-                self.analog.render([left, right], offset, self.table_change.tables(), matrix);
-                self.table_change.fade([left, right]);
+                self.analog.render([left, right], offset, self.asset_change.assets(), matrix);
+                self.asset_change.fade([left, right]);
             },
             &mut audio,
             own.next().flatten(),
@@ -200,7 +200,7 @@ impl Engine for Synth {
 
             song: song::Player::new(rate),
             data: Arc::default(),
-            table_change: TableChange::new(rate),
+            asset_change: AssetChange::new(rate),
             focus: ANALOG,
             matrix: VoiceMatrix::default(),
 
@@ -218,7 +218,7 @@ impl Engine for Synth {
 
     fn silence(&mut self) {
         self.analog.silence();
-        self.table_change.follow(&self.data, true);
+        self.asset_change.follow(&self.data, true);
         self.fm.silence();
         self.drums.silence();
         self.strips.iter_mut().for_each(Strip::silence);
@@ -232,7 +232,7 @@ impl Engine for Synth {
     fn load(&mut self, data: Arc<Data>) {
         self.racks().zip(data.effect_orders).for_each(|(rack, order)| rack.set_order(order));
         self.data = data;
-        self.table_change.follow(&self.data, self.analog.is_silent());
+        self.asset_change.follow(&self.data, self.analog.is_silent());
         self.song.reload();
     }
 
@@ -255,7 +255,7 @@ impl Engine for Synth {
         if analog.0.is_new() || analog.1.is_new() {
             self.analog.configure(&analog.0, &analog.1, &self.data.shapes);
             // A filter that closes takes level with it.
-            let open = if analog.1.envelope_octaves > 0.0 { analog.0.tone.sustain } else { 1.0 };
+            let open = if analog.1.filters[0].envelope_octaves > 0.0 { analog.0.tone.sustain } else { 1.0 };
             self.analog.voices.set_sustain(analog.0.amp.sustain * open);
         }
         if fm.0.is_new() || fm.1.is_new() {
@@ -307,8 +307,8 @@ impl Engine for Synth {
     fn tick(&mut self) {
         let bpm = self.beat.bpm;
         self.racks().for_each(|rack| rack.set_tempo(bpm));
-        self.table_change.follow(&self.data, self.analog.is_silent());
-        self.analog.tick(self.beat, self.table_change.tables(), &self.matrix);
+        self.asset_change.follow(&self.data, self.analog.is_silent());
+        self.analog.tick(self.beat, self.asset_change.assets(), &self.matrix);
         self.fm.tick(self.beat, &self.data.voice, &self.matrix);
         self.drums.tick();
     }

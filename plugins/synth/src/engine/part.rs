@@ -31,6 +31,7 @@ pub struct Part<G: Generator> {
     pub voices: VoiceAllocator,
 
     sound: Sound<G>,
+    memories: Vec<G::Memory>,
     /// DC blockers for a generator that leaves DC in its output. They are dropped once they have settled.
     blockers: Option<DcBlockers>,
     simd: Level,
@@ -60,9 +61,10 @@ impl<G: Generator> Part<G> {
             part: number,
             ..Shared::default()
         };
-        let vectors = vec![VoiceVector::default(); voices.slots().len() / LANES];
+        let vectors = Vec::from_iter((0..voices.slots().len() / LANES).map(|_| VoiceVector::default()));
         Self {
             voices,
+            memories: vectors.iter().map(|_| Default::default()).collect(),
             sound: Sound {
                 vectors,
                 used: 0,
@@ -82,7 +84,7 @@ impl<G: Generator> Part<G> {
         self.silence();
         self.voices.restart();
         let sound = &mut self.sound;
-        sound.vectors.fill(VoiceVector::default());
+        sound.vectors.iter_mut().for_each(VoiceVector::reset);
         (sound.shared.lfos, sound.shared.vibrato, sound.shared.tremolo) = Default::default();
         (sound.random, sound.latest) = (Random::new(0), None);
     }
@@ -96,8 +98,10 @@ impl<G: Generator> Part<G> {
     pub fn configure(&mut self, settings: &VoiceSettings, own: &G::Settings, shapes: &[DrawnShape; 2]) {
         let shared = &mut self.sound.shared;
         (shared.settings, shared.shapes) = (*settings, *shapes);
-        shared.envelopes =
-            [0, 1, 2].map(|n| shared.envelope(n)).map(|(adsr, rate)| EnvelopeRates::new(adsr, rate));
+        shared.envelopes = [0, 1, 2].map(|n| {
+            let (adsr, rate) = shared.envelope(n);
+            EnvelopeRates::shaped(adsr, settings.shapes[n], rate)
+        });
         shared.edition = shared.edition.wrapping_add(1);
         self.sound.own = G::prepare(own, shared.rate);
         self.voices.set_mode(settings.mode, &mut |voices, action| self.sound.act(voices, action));
@@ -196,8 +200,8 @@ impl<G: Generator> Part<G> {
         let Sound { vectors, used, shared, own, .. } = &mut self.sound;
         dispatch!(self.simd, simd => {
             let mut mix = VoiceMixer::new(out[0].len());
-            for vector in vectors[..*used].iter_mut().filter(|vector| vector.active != 0) {
-                vector.add(simd, shared, (own, assets), &mut mix, offset);
+            for (vector, memory) in vectors[..*used].iter_mut().zip(&mut self.memories).filter(|(vector, _)| vector.active != 0) {
+                vector.add(simd, shared, (own, assets, memory), &mut mix, offset);
             }
             mix.write(simd, &mut out);
             if let Some(blockers) = self.blockers.as_mut().filter(|_| G::LEAVES_DC.is_some()) {
@@ -240,7 +244,7 @@ impl<G: Generator> Sound<G> {
         match action {
             Action::Start(_) => {
                 self.used = self.used.max(slot / LANES + 1);
-                vector.start(lane, shared, &mut self.random);
+                vector.start(lane, shared, &self.own, &mut self.random);
                 ringing
                     .iter()
                     .for_each(|(other, its_lane)| vector.generator.start_beside(lane, other, *its_lane));

@@ -12,9 +12,9 @@ use shared_dsp::fm::dx7::Voice;
 use shared_dsp::lfo::DrawnShape;
 use shared_dsp::song::Timeline;
 use shared_dsp::voices::Mode;
-use shared_dsp::wavetable::{FACTORY_NAMES, Wavetable};
+use shared_dsp::wavetable::{FACTORY_NAMES, Warp, Wavetable};
 
-use super::analog::{AnalogSettings, Table};
+use super::analog::{AnalogSettings, Assets};
 use super::channel_strip::StripSettings;
 use super::drums::{DECAY_SPAN_OCTAVES, LONGEST_DECAY, Pad};
 use super::fm::{FmGenerator, FmSettings};
@@ -37,7 +37,18 @@ pub const RACKS: [RackLayout; 4] = {
     const PART: RackLayout = RackLayout {
         id: "",
         prefix: "",
-        effects: &[RingModulator, Distortion, Equaliser, Compressor, Phaser, Chorus, Echo],
+        effects: &[
+            RingModulator,
+            Distortion,
+            Crusher,
+            Equaliser,
+            Compressor,
+            Multiband,
+            Phaser,
+            Flanger,
+            Chorus,
+            Echo,
+        ],
         on_by_default: &[],
         added_in: 0,
         older_effect: None,
@@ -70,6 +81,7 @@ pub enum MidiRouting {
 #[derive(Clone, Copy, Default)]
 pub struct Settings {
     pub routing: MidiRouting,
+    pub oversampling: Section<usize>,
     /// The range in semitones, and whether MPE is on.
     pub bend: (f32, bool),
     pub analog: (Section<VoiceSettings>, Section<AnalogSettings>),
@@ -144,13 +156,14 @@ pub struct Data {
     pub effect_orders: [EffectOrder; RACKS.len()],
     /// With every value in its range.
     pub voice: Voice,
-    pub tables: [Table; 2],
+    pub analog: Assets,
 }
 
 impl Default for Data {
     fn default() -> Self {
         let (timeline, in_song, routings, longest, shapes, effect_orders, voice) = Default::default();
         let tables = [(); 2].map(|()| Wavetable::factory(FACTORY_NAMES[0]).expect("it is a factory table"));
-        Self { timeline, in_song, routings, longest, shapes, effect_orders, voice, tables }
+        let analog = Assets { tables, second_warps: [Warp::LowPass; 2], filter_models: [None; 2] };
+        Self { timeline, in_song, routings, longest, shapes, effect_orders, voice, analog }
     }
 }

@@ -1,6 +1,6 @@
 //! What all the voices of the analog or the FM part have in common.
 
-use shared_dsp::envelope::{Adsr, EnvelopeRates};
+use shared_dsp::envelope::{Adsr, EnvelopeRates, EnvelopeShape};
 use shared_dsp::lfo::DrawnShape;
 use shared_dsp::time::CONTROL_PERIOD;
 use shared_dsp::voices::Mode;
@@ -25,6 +25,9 @@ pub struct VoiceSettings {
     pub amp: Adsr,
     pub tone: Adsr,
     pub modulation: Adsr,
+    /// Those of the same three envelopes.
+    pub shapes: [EnvelopeShape; 3],
+    pub wander_hz: f32,
     pub lfos: [LfoSettings; LFOS],
 }
 
@@ -37,6 +40,8 @@ pub struct Shared {
     pub settings: VoiceSettings,
     /// Whether each LFO modulates anything.
     pub is_used: [bool; LFOS],
+    /// Whether the smooth random source does.
+    pub wanders: bool,
     pub shapes: [DrawnShape; LFOS - OWN_LFOS],
     /// Counts the times that it was configured.
     pub edition: u32,
@@ -57,6 +62,7 @@ impl Shared {
         let used =
             matrix.used_sources(self.part) | if self.part == ANALOG { matrix.used_sources(DRUMS) } else { 0 };
         self.is_used = std::array::from_fn(|n| used >> (Source::Lfo1 as usize + n) & 1 == 1);
+        self.wanders = used >> Source::Wander as usize & 1 == 1;
     }
 
     /// That of LFO `n`, before its depth.

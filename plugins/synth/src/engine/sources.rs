@@ -23,6 +23,7 @@ pub enum Source {
     Pressure,
     Slide,
     Random,
+    Wander,
     Macro1,
     Macro2,
     Macro3,
@@ -50,6 +51,7 @@ impl Source {
             Pressure,
             Slide,
             Random,
+            Wander,
             Macro1,
             Macro2,
             Macro3,
@@ -85,6 +87,12 @@ impl Source {
             Self::Pressure => new("pressure", "Pressure", "aftertouch"),
             Self::Slide => new("slide", "Slide", "MPE's CC74, or a note's timbre in the DAW").bipolar(),
             Self::Random => new("random", "Random", "a new value for each note").bipolar(),
+            Self::Wander => new(
+                "wander",
+                "Wander",
+                "a smooth random path of each note's own, with its rate on the Modulation tab",
+            )
+            .bipolar(),
             Self::Macro1 => new("macro1", "Macro 1", MACRO).from_knob(ID.r#macro[0].value),
             Self::Macro2 => new("macro2", "Macro 2", MACRO).from_knob(ID.r#macro[1].value),
             Self::Macro3 => new("macro3", "Macro 3", MACRO).from_knob(ID.r#macro[2].value),

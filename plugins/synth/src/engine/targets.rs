@@ -60,13 +60,54 @@ pub enum Target {
     Op1Ratio = Self::Osc1Detune as isize + 2,
     Op1Fine = Self::Op1Ratio as isize + 6,
     Op1Feedback = Self::Op1Fine as isize + 6,
+    Osc1SecondWarp = Self::Op1Feedback as isize + 6,
+    Osc1Modulation = Self::Osc1SecondWarp as isize + 2,
+    Morph = Self::Osc1Modulation as isize + 2,
+    Filter2Cutoff,
+    Filter2Resonance,
+    Filter2Drive,
+    Filter2Tracking,
+    Filter2Sweep,
+    Filter2Morph,
     /// The four stages of the amp, the tone and the mod envelope.
-    AmpAttack = Self::Op1Feedback as isize + 6,
+    AmpAttack,
+}
+
+/// The targets of one of the analog part's filters.
+pub struct FilterTargets {
+    pub cutoff: Target,
+    pub resonance: Target,
+    pub drive: Target,
+    pub tracking: Target,
+    pub sweep: Target,
+    pub morph: Target,
 }
 
 pub type Offsets = LaneOffsets<{ Target::AmpAttack as usize + 12 }>;
 
 impl Target {
+    pub const FILTERS: [FilterTargets; 2] = {
+        use Target::*;
+        [
+            FilterTargets {
+                cutoff: Cutoff,
+                resonance: Resonance,
+                drive: Drive,
+                tracking: Tracking,
+                sweep: Sweep,
+                morph: Morph,
+            },
+            FilterTargets {
+                cutoff: Filter2Cutoff,
+                resonance: Filter2Resonance,
+                drive: Filter2Drive,
+                tracking: Filter2Tracking,
+                sweep: Filter2Sweep,
+                morph: Filter2Morph,
+            },
+        ]
+    };
+
     /// The index of the target `n` places after this one: that of the second oscillator, for example.
     pub const fn nth(self, n: usize) -> usize {
         self as usize + n

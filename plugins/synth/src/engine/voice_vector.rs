@@ -2,6 +2,7 @@
 
 use quartet_runtime::modulation::{VoiceMatrix, VoiceRouting};
 use shared_dsp::envelope::{EnvelopeRates, EnvelopeStage, Envelopes};
+use shared_dsp::lfo::LfoShape;
 use shared_dsp::mixer::{AmpEnvelope, VoiceMixer, extract_lane};
 use shared_dsp::ramp::{LaneRamp, Update};
 use shared_dsp::random::Random;
@@ -59,6 +60,8 @@ pub struct VoiceVector<G> {
     /// The glide speed, in semitones for each control tick.
     glide: Lanes,
     random: Lanes,
+    /// The cycles of each note's smooth random source.
+    wandered: [f64; LANES],
     lfo_starts: [[f64; LANES]; LFOS],
     /// The cycles by which a modulated rate has put each voice's LFO ahead.
     lfo_leads: [[f64; LANES]; LFOS],
@@ -74,13 +77,43 @@ pub struct VoiceVector<G> {
 }
 
 impl<G: Generator> VoiceVector<G> {
-    pub fn start(&mut self, lane: usize, shared: &Shared, random: &mut Random) {
+    /// Returns to the default state in place, since a generator may own memory.
+    pub fn reset(&mut self) {
+        let Self {
+            generator,
+            active,
+            fresh,
+            envelopes,
+            key,
+            goal,
+            velocities,
+            glide,
+            random,
+            wandered,
+            lfo_starts,
+            lfo_leads,
+            smoothed,
+            sources,
+            offsets,
+            steady,
+            own_rates,
+            mixes,
+            gains,
+        } = self;
+        generator.reset();
+        (*active, *fresh, *envelopes, *key, *goal, *velocities, *glide, *random, *wandered) =
+            Default::default();
+        (*lfo_starts, *lfo_leads, *smoothed, *sources, *offsets, *steady, *own_rates, *mixes, *gains) =
+            Default::default();
+    }
+
+    pub fn start(&mut self, lane: usize, shared: &Shared, own: &G::Prepared, random: &mut Random) {
         // In a vector that was idle no lane is up to date.
         self.fresh |= if self.active == 0 { u8::MAX } else { 1 << lane };
         self.active |= 1 << lane;
-        self.generator.start(lane, random);
+        self.generator.start(lane, own, random);
         self.envelopes.iter_mut().for_each(|envelope| envelope.start(lane));
-        self.random[lane] = random.bipolar();
+        (self.random[lane], self.wandered[lane]) = (random.bipolar(), 0.0);
         self.lfo_leads.iter_mut().for_each(|leads| leads[lane] = 0.0);
         self.restart_lfos(lane, shared);
     }
@@ -229,7 +262,7 @@ impl<G: Generator> VoiceVector<G> {
             update,
             edition: shared.edition,
         };
-        if !self.steady.holds(&controls, G::is_swept(own)) {
+        if !self.steady.holds(&controls, G::is_swept(own, &self.offsets)) {
             self.generator.set(own, assets, &controls);
         }
     }
@@ -249,6 +282,11 @@ impl<G: Generator> VoiceVector<G> {
         }
         sources[Source::Key as usize] = ((load(simd, &self.key) - 60.0) / KEY_SPAN).to_array();
         sources[Source::Random as usize] = self.random;
+        for lane in lanes_of(if shared.wanders { self.active } else { 0 }) {
+            // The seed differs from those of the note's LFOs.
+            sources[Source::Wander as usize][lane] =
+                LfoShape::Drift.value(self.wandered[lane], !self.random[lane].to_bits());
+        }
     }
 
     /// The routings to an LFO's depth go first, because other routings use that LFO. `sources` is left with the depths applied.
@@ -318,6 +356,10 @@ impl<G: Generator> VoiceVector<G> {
         if update == Update::Tick {
             let (key, glide) = (load(simd, &self.key), load(simd, &self.glide));
             self.key = load(simd, &self.goal).max(key - glide).min(key + glide).to_array();
+            if shared.wanders {
+                let step = f64::from(shared.settings.wander_hz * CONTROL_PERIOD as f32 / shared.rate);
+                self.wandered.iter_mut().for_each(|cycles| *cycles += step);
+            }
             for n in 1..3 {
                 self.envelopes[n].render(
                     simd,
@@ -368,7 +410,7 @@ impl<G: Generator> VoiceVector<G> {
         &mut self,
         simd: S,
         shared: &Shared,
-        (own, assets): (&G::Prepared, &G::Assets),
+        (own, assets, memory): (&G::Prepared, &G::Assets, &mut G::Memory),
         mix: &mut VoiceMixer,
         offset: usize,
     ) {
@@ -385,7 +427,7 @@ impl<G: Generator> VoiceVector<G> {
         }
         let mut buffers = [[Lanes::default(); CONTROL_PERIOD]; 2];
         let [left, right] = buffers.each_mut().map(|buffer| &mut buffer[..count]);
-        let stereo = self.generator.add(simd, own, assets, self.active, [left, right], offset);
+        let stereo = self.generator.add(simd, (own, assets, memory), self.active, [left, right], offset);
         if self.active.is_power_of_two() {
             let lane = self.active.trailing_zeros() as usize;
             let left = extract_lane(left, lane);

@@ -3,12 +3,15 @@
 use quartet_runtime::params::{Reader, Scale, Unit};
 use shared_dsp::envelope::Adsr;
 use shared_dsp::filter::FilterKind;
-use shared_dsp::oscillator::{DRAWBARS, MAX_UNISON, OscillatorSettings, Wave};
+use shared_dsp::oscillator::{
+    CrossModulation, DRAWBARS, MAX_COPIES, MAX_UNISON, OscillatorSettings, Stack, Wave,
+};
 use shared_dsp::wavetable::Warp;
 
 use super::voice::Flavour;
-use crate::engine::analog::{AnalogSettings, DETUNE_SPAN, Oscillator, SYNC_SPAN};
+use crate::engine::analog::{AnalogSettings, DETUNE_SPAN, Filter, Modulator, Oscillator, Route, SYNC_SPAN};
 use crate::engine::targets::Target;
+use crate::models::FILTER_KINDS;
 
 pub const VOICE: Flavour = Flavour {
     amp: Adsr { attack: 0.004, decay: 3.5, sustain: 0.45, release: 0.45 },
@@ -49,18 +52,24 @@ const WAVES: [(Wave, &str); 6] = [
     (Wave::Pulse, "Pulse"),
     (Wave::Additive, "Additive"),
 ];
-const FILTERS: [(FilterKind, &str); 9] = [
-    (FilterKind::Off, "Off"),
-    (FilterKind::Ladder6, "Ladder 6 dB"),
-    (FilterKind::Ladder12, "Ladder 12 dB"),
-    (FilterKind::Ladder18, "Ladder 18 dB"),
-    (FilterKind::Ladder24, "Ladder 24 dB"),
-    (FilterKind::LowPass, "Low-pass"),
-    (FilterKind::HighPass, "High-pass"),
-    (FilterKind::BandPass, "Band-pass"),
-    (FilterKind::Notch, "Notch"),
+const ROUTES: [(Route, &str); 4] = [
+    (Route::First, "Filter 1"),
+    (Route::Second, "Filter 2"),
+    (Route::Both, "Both"),
+    (Route::Direct, "Direct"),
 ];
 
+fn route(p: &mut Reader) -> Route {
+    let help = "Which filter it goes into. Both sends half to each, and Direct passes the filters and their drives by.";
+    p.added_in(3, |p| p.choice("route", "Route", &ROUTES, Route::First, help))
+}
+
+pub fn quality(p: &mut Reader) -> usize {
+    let help = "Oversamples the analog part's sync, drive, saturating filters and audio-rate modulation. Higher is cleaner on high notes, and costs more.";
+    p.added_in(3, |p| p.choice("quality", "Quality", &[(1, "Normal"), (2, "Medium"), (4, "High")], 1, help))
+}
+
+/// Its oversampling is left to be filled in.
 pub fn analog(p: &mut Reader) -> AnalogSettings {
     let drawbars: [f32; DRAWBARS] = p.numbered("harmonic", "Harmonic", |p, n| {
         let default = [0.8, 0.6, 0.45, 0.3, 0.0, 0.2, 0.0, 0.15].get(n).copied().unwrap_or(0.0);
@@ -72,9 +81,9 @@ pub fn analog(p: &mut Reader) -> AnalogSettings {
             "One drawbar of the Additive wave. The first is the note itself.",
         )
     });
-    let oscillators =
-        p.numbered("osc", "Osc", |p, n| oscillator(p, drawbars, [-4.0, 4.0][n], [0.8, 0.55][n]));
-    let (sub_wave, sub_semitones, sub_level) = p.group("sub", "Sub", |p| {
+    let [(first, first_route), (second, second_route)] =
+        p.numbered("osc", "Osc", |p, n| (oscillator(p, drawbars, [-4.0, 4.0][n], [0.8, 0.55][n]), route(p)));
+    let (sub_wave, sub_semitones, sub_level, sub_route) = p.group("sub", "Sub", |p| {
         (
             p.choice(
                 "wave",
@@ -91,9 +100,10 @@ pub fn analog(p: &mut Reader) -> AnalogSettings {
                 "How far under the note the sub plays.",
             ),
             p.knob("level", "Level", Scale::PERCENT, 0.0, "Adds weight under the note."),
+            route(p),
         )
     });
-    let (noise_level, noise_hz) = p.group("noise", "Noise", |p| {
+    let (noise_level, noise_hz, noise_route) = p.group("noise", "Noise", |p| {
         (
             p.knob("level", "Level", Scale::PERCENT.centre(0.3), 0.0, "Adds breath and hiss."),
             p.knob(
@@ -103,21 +113,45 @@ pub fn analog(p: &mut Reader) -> AnalogSettings {
                 8000.0,
                 "From a dark rumble to a bright hiss.",
             ),
+            route(p),
         )
     });
-    p.group("filter", "Filter", |p| AnalogSettings {
-        filter: p.choice(
-            "type",
-            "Type",
-            &FILTERS,
-            FilterKind::Ladder24,
-            "Ladders are warm low-passes, darker with more dB. The others are clean.",
-        ),
+    let (filter_kind, filter) = p.group("filter", "Filter", |p| {
+        let help = "Ladders are warm low-passes, darker with more dB. The others are clean. The editor has more models.";
+        (p.choice("type", "Type", &FILTER_KINDS, FilterKind::Ladder24, help), filter(p, 700.0, 0.5, 2.0))
+    });
+    let (is_serial, second_filter) = p.added_in(3, |p| {
+        p.group("filter2", "Filter 2", |p| {
+            let help = "In series, Filter 1 goes on into Filter 2. In parallel, the two are added.";
+            (
+                p.choice("place", "Place", &[(true, "Series"), (false, "Parallel")], true, help),
+                self::filter(p, 1500.0, 0.0, 0.0),
+            )
+        })
+    });
+    AnalogSettings {
+        oscillators: [first, second],
+        sub_wave,
+        sub_semitones,
+        sub_level,
+        noise_level,
+        noise_hz,
+        filter_kind,
+        filters: [filter, second_filter],
+        is_serial,
+        routes: [first_route, second_route, sub_route, noise_route],
+        oversampling: 1,
+    }
+}
+
+/// Takes the defaults in which the two filters differ.
+fn filter(p: &mut Reader, cutoff_hz: f32, tracking: f32, envelope_octaves: f32) -> Filter {
+    Filter {
         cutoff_hz: p.knob(
             "cutoff",
             "Cutoff",
             Scale::AUDIBLE_HZ,
-            700.0,
+            cutoff_hz,
             "Where the filter starts to cut. On a low-pass, higher is brighter.",
         ),
         resonance: p.knob(
@@ -138,23 +172,21 @@ pub fn analog(p: &mut Reader) -> AnalogSettings {
             "tracking",
             "Key Track",
             Scale::PERCENT,
-            0.5,
+            tracking,
             "How far the cutoff follows the key. At 100 % it stays in tune.",
         ),
         envelope_octaves: p.knob(
             "envelope",
             "Envelope",
             Scale::linear(Unit::Octaves, -8.0, 8.0),
-            2.0,
+            envelope_octaves,
             "How far the filter envelope sweeps the cutoff.",
         ),
-        oscillators,
-        sub_wave,
-        sub_semitones,
-        sub_level,
-        noise_level,
-        noise_hz,
-    })
+        morph: p.added_in(3, |p| {
+            let help = "Moves Morph and Sallen-Key from low-pass to high-pass, Vowel through A, E, I, O and U, and Comb from full to hollow.";
+            p.knob("morph", "Morph", Scale::PERCENT, 0.0, help)
+        }),
+    }
 }
 
 fn oscillator(p: &mut Reader, drawbars: [f32; DRAWBARS], cents: f32, level: f32) -> Oscillator {
@@ -206,7 +238,7 @@ fn oscillator(p: &mut Reader, drawbars: [f32; DRAWBARS], cents: f32, level: f32)
     let spread =
         p.knob("spread", "Spread", Scale::PERCENT, 0.7, "How wide the unison copies stand in stereo.");
     let shared = OscillatorSettings { wave, unison, spread, drawbars };
-    Oscillator {
+    let mut oscillator = Oscillator {
         shared,
         level,
         semitones: pitch as f32 + cents / 100.0,
@@ -228,12 +260,77 @@ fn oscillator(p: &mut Reader, drawbars: [f32; DRAWBARS], cents: f32, level: f32)
             Warp::Bend,
             "Bend squeezes the table's cycle, Mirror plays it there and back, and Formant raises its voice.",
         ),
-        warp_amount: p.knob(
-            "warp_amount",
-            "Warp",
-            Scale::PERCENT,
+        warp_amounts: [
+            p.knob("warp_amount", "Warp", Scale::PERCENT, 0.0, "How far the table's cycle is reshaped."),
             0.0,
-            "How far the table's cycle is reshaped.",
-        ),
-    }
+        ],
+        ..Oscillator::default()
+    };
+    p.added_in(3, |p| further_controls(p, &mut oscillator));
+    oscillator
+}
+
+fn further_controls(p: &mut Reader, own: &mut Oscillator) {
+    own.warp_amounts[1] = p.knob(
+        "warp2_amount",
+        "Warp 2",
+        Scale::PERCENT,
+        0.0,
+        "How far the second warp changes the table, before the first does.",
+    );
+    let extra = Scale::linear(Unit::Other(""), 0.0, (MAX_COPIES - MAX_UNISON) as f32);
+    own.shared.unison +=
+        p.steps("unison_extra", "Extra", extra, 0, "Adds copies to those of Unison, for up to 16.") as usize;
+    own.blend = p.knob(
+        "blend",
+        "Blend",
+        Scale::PERCENT,
+        1.0,
+        "The level of the outer unison copies. Lower keeps the middle of the sound firm.",
+    );
+    let stacks = [
+        (Stack::Unison, "Off"),
+        (Stack::Octave, "Octave"),
+        (Stack::Fifth, "Fifth"),
+        (Stack::OctaveAndFifth, "Both"),
+    ];
+    own.stack = p.choice(
+        "stack",
+        "Stack",
+        &stacks,
+        Stack::Unison,
+        "Puts some of the unison copies an octave or a fifth up.",
+    );
+    let (degrees, share) = (Scale::linear(Unit::Other("°"), 0.0, 360.0).instant(), Scale::PERCENT.instant());
+    own.start.phase =
+        p.knob("phase", "Phase", degrees, 0.0, "Where in its cycle the wave starts on each note.") / 360.0;
+    own.start.random = p.knob(
+        "phase_random",
+        "Random",
+        share,
+        0.0,
+        "How far that start differs from note to note. At 0 a bass hits the same way each time.",
+    );
+    own.start.scatter = p.knob("scatter", "Scatter", share, 1.0, "How randomly the unison copies start. At 0 they start together, with a hard attack that is always the same.");
+    let kinds =
+        [(CrossModulation::Phase, "PM"), (CrossModulation::Frequency, "FM"), (CrossModulation::Ring, "Ring")];
+    let help =
+        "PM and FM add bright sidebands; PM is what most synths call FM. Ring multiplies the two waves.";
+    own.modulation = p.choice("mod_type", "Mod Type", &kinds, CrossModulation::Phase, help);
+    let sources =
+        [(Modulator::OtherOscillator, "Other Osc"), (Modulator::Sub, "Sub"), (Modulator::Noise, "Noise")];
+    own.modulator = p.choice(
+        "mod_source",
+        "Mod From",
+        &sources,
+        Modulator::OtherOscillator,
+        "What modulates this oscillator. It works even with its Level at 0.",
+    );
+    own.modulation_amount = p.knob(
+        "mod_amount",
+        "Mod",
+        Scale::PERCENT,
+        0.0,
+        "How strongly this oscillator is modulated at audio rate.",
+    );
 }

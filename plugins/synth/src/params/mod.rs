@@ -9,6 +9,7 @@ pub mod voice;
 
 use quartet_runtime::params::{ARP_PAGE, OUTPUT, Param, Reader, Scale, Section};
 
+use crate::engine::analog::AnalogSettings;
 use crate::engine::channel_strip::StripSettings;
 use crate::engine::shared::OWN_LFOS;
 use crate::engine::shared::VoiceSettings;
@@ -45,8 +46,15 @@ pub fn update(p: &mut Reader, settings: &mut Settings) {
             "Layer plays every part that is on. By Channel gives 1 to Analog, 2 to FM and 10 to Drums.";
         (p.choice("routing", "Routing", &routings, MidiRouting::Layer, help), p.bend())
     });
+    p.update(&mut settings.oversampling, analog::quality);
     part(p, settings, ANALOG, ["analog", "Analog"], |p, settings| {
         p.update(&mut settings.analog.1, analog::analog);
+        if settings.analog.1.is_new() || settings.oversampling.is_new() {
+            settings
+                .analog
+                .1
+                .set(AnalogSettings { oversampling: *settings.oversampling, ..*settings.analog.1 });
+        }
         p.update(&mut settings.analog.0, |p| p.handles("playing", |p| voice::voice(p, &analog::VOICE)));
     });
     part(p, settings, FM, ["fm", "FM"], |p, settings| {

@@ -1,7 +1,7 @@
 //! What the analog and FM parts have in common: voicing, envelopes, LFOs and the matrix.
 
 use quartet_runtime::params::{Reader, Scale, Unit};
-use shared_dsp::envelope::Adsr;
+use shared_dsp::envelope::{Adsr, EnvelopeShape};
 use shared_dsp::lfo::LfoShape;
 use shared_dsp::voices::Mode;
 
@@ -96,6 +96,17 @@ pub fn voice(p: &mut Reader, flavour: &Flavour) -> VoiceSettings {
         modulation: p.group("mod", "Mod Env", |p| {
             p.adsr(Adsr { attack: 0.005, decay: 0.6, sustain: 0.0, release: 0.3 })
         }),
+        shapes: [("amp", "Amp"), ("tone", flavour.tone_title), ("mod", "Mod Env")]
+            .map(|(prefix, title)| p.added_in(3, |p| p.handles("shapes", |p| p.group(prefix, title, shape)))),
+        wander_hz: p.added_in(3, |p| {
+            p.knob(
+                "wander_rate",
+                "Wander Rate",
+                Scale::hertz(0.05, 1.5, 30.0),
+                1.5,
+                "How fast Wander, the smooth random source, moves.",
+            )
+        }),
         lfos: {
             let [first, second] = p.numbered("lfo", "LFO", |p, n| lfo(p, [2.0, 0.3][n]));
             [first, second, LfoSettings::default(), LfoSettings::default()]
@@ -112,6 +123,21 @@ pub fn voice(p: &mut Reader, flavour: &Flavour) -> VoiceSettings {
         slot(p, flavour, defaults.get(n).copied());
     });
     settings
+}
+
+fn shape(p: &mut Reader) -> EnvelopeShape {
+    let (mut shape, wait) = (EnvelopeShape::default(), Scale::seconds(0.0, 0.2, 4.0));
+    shape.delay = p.knob("delay", "Delay", wait, 0.0, "How long the envelope waits before its attack.");
+    shape.hold = p.knob("hold", "Hold", wait, 0.0, "How long it stays at its peak.");
+    shape.curves = [
+        ("attack_curve", "Attack Curve"),
+        ("decay_curve", "Decay Curve"),
+        ("release_curve", "Release Curve"),
+    ]
+    .map(|(id, label)| {
+        p.knob(id, label, Scale::AMOUNT, 0.0, "Above 0 the stage moves early, and below 0 late.")
+    });
+    shape
 }
 
 fn lfo(p: &mut Reader, hz: f32) -> LfoSettings {

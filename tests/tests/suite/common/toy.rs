@@ -34,10 +34,11 @@ impl Product for Toy {
         &[Identity { name: "Toy", clap_id: "quartet.toy", vst3_id: *b"QuartetToy______", role: Role::Synth }];
     const DESCRIPTION: &str = "A toy";
     const PRESETS: &[FactoryPreset] = &[
-        FactoryPreset { category: "Basic", name: "Init", json: r#"{"params":{},"fields":{}}"# },
+        FactoryPreset { category: "Basic", name: "Init", tags: "", json: r#"{"params":{},"fields":{}}"# },
         FactoryPreset {
             category: "Pad",
             name: "Dark",
+            tags: "",
             json: r#"{"params":{"cutoff":{"f32":300.0},"output":{"f32":-3.0}},"fields":{"document":"\"night\""}}"#,
         },
     ];

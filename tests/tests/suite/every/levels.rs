@@ -41,14 +41,14 @@ fn phrase_for(plugin: Plugin, name: &str) -> Take {
         }
         (Plugin::MakeMeBetter, _) => played(&[&[57, 61, 64], &[57], &[57, 62, 66], &[64]]),
         (_, "Kit") => played(&[&[36, 42][..], &[42], &[38, 42], &[42]].repeat(4)),
-        (_, "Loop") => played(&[&[60]]),
+        (_, "Loop" | "Riser") => played(&[&[60]]),
         (_, "Chop") => {
             played(&std::array::from_fn::<_, 16, _>(|step| [36 + step as u8]).each_ref().map(|key| &key[..]))
         }
         (_, "Bass") => line([36, 36, 43, 41, 36, 46, 48, 43]),
         (_, "Lead") => line([60, 64, 67, 72, 71, 67, 69, 64]),
         _ if name == "Solo Violin" => line([60, 64, 67, 72, 71, 67, 69, 64]),
-        (_, "Pad" | "Strings" | "Arp" | "Rhythm" | "Granular") => played(&[low, high]),
+        (_, "Pad" | "Chord" | "Texture" | "Strings" | "Arp" | "Rhythm" | "Granular") => played(&[low, high]),
         _ if name == "Backwards Swell" || name == "Slow Motion Guitar" => played(&[low]),
         (_, "Bell" | "Pluck") => played(&[&[60, 67], &[64], &[67], &[72], &[65, 69], &[72], &[76], &[74]]),
         _ => played(&[low, &[72], &[64, 71], &[67], high, &[72], &[55, 62, 67], &[74]]),

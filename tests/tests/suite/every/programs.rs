@@ -23,6 +23,11 @@ fn program(number: usize) -> HostEvent {
     HostEvent::Midi([0xc0, number as u8, 0])
 }
 
+/// Selects the bank of the factory preset at this place in the list, and then its program.
+fn choose(take: Take, at: f64, place: usize) -> Take {
+    take.control((at - 0.001).max(0.0), 0, if place < 128 { 0 } else { 100 }).event(at, program(place % 128))
+}
+
 fn listening(recipe: Recipe) -> Recipe {
     recipe.set("program_change", "on")
 }
@@ -41,7 +46,7 @@ fn the_list_of_programs_numbers_every_factory_preset(plugin: Plugin) {
     let (list, presets) =
         (fs::read_to_string(folder.join("programs.txt")).unwrap(), &bundle(plugin).description.presets);
     assert_eq!(list.lines().collect::<Vec<_>>(), *presets, "a new preset goes at the end of programs.txt");
-    assert!(presets.len() <= 128);
+    assert!(presets.len() <= 256);
     // One of an older format would be migrated to sound as it did then.
     for name in presets {
         let state: Value =
@@ -54,7 +59,7 @@ fn every_program_sounds_and_saves_as_its_preset_does(plugin: Plugin) {
     let (mut instance, note) =
         (load(plugin, &listening(Recipe::default())), Take::new(0.4).bpm(120.0).note(57, 100, 0.0, 0.3));
     for (number, name) in bundle(plugin).description.presets.iter().enumerate() {
-        let chosen = play(&mut instance, &sung(plugin, note.clone().event(0.0, program(number))));
+        let chosen = play(&mut instance, &sung(plugin, choose(note.clone(), 0.0, number)));
         let mut wanted = load(plugin, &listening(Recipe::preset(name)));
         let difference =
             difference_db(&play(&mut wanted, &sung(plugin, note.clone())).concat(), &chosen.concat());
@@ -82,7 +87,7 @@ fn a_program_change_under_held_notes_neither_clicks_nor_sticks(plugin: Plugin) {
     for (number, name) in presets.iter().enumerate().filter(|(_, name)| **name != home).step_by(3) {
         let at = 0.4 + 0.0007 * number as f64;
         let take = Take { frames: ((1.0 + release_seconds(plugin)) * 48_000.0) as usize, ..held.clone() };
-        let take = take.event(at, program(number)).event(0.6, program(number_of(plugin, &home)));
+        let take = choose(choose(take, at, number), 0.6, number_of(plugin, &home));
         let take = take.note(60, 90, 0.7, 0.1).control(0.85, 64, 0);
         let [left, _] = play(&mut instance, &sung(plugin, take));
         // A program change does not wait for the latency.

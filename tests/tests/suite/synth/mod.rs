@@ -1,5 +1,6 @@
 //! Quartet Synth, through its bundle.
 
+mod character;
 mod dc;
 mod delay;
 mod dx7;
@@ -10,6 +11,7 @@ mod presets;
 mod purity;
 mod rack;
 pub mod routings;
+mod sound_design;
 mod wavetables;
 
 use quartet_tests::{Plugin, Recipe, Take, render};

@@ -1,7 +1,11 @@
 //! Tests every parameter in a sound that it affects, and that is otherwise as pure as possible.
 
+use std::path::Path;
+use std::sync::LazyLock;
+
 use quartet_tests::signal::{difference_db, peak_db};
 use quartet_tests::{HostEvent, Param, Plugin, Recipe, Take, bundle, render};
+use serde_json::json;
 
 use super::{play, sine};
 
@@ -13,14 +17,29 @@ fn set_all(recipe: Recipe, prefix: &str, values: &[(&str, &str)]) -> Recipe {
     values.iter().fold(recipe, |recipe, (id, value)| recipe.set(&format!("{prefix}{id}"), value))
 }
 
+/// A sine with what only a document can choose: two morphing filters, and Wander on each part's pan.
+static WITH_DOCUMENT: LazyLock<Recipe> = LazyLock::new(|| {
+    let wander = |target| json!({"source": "wander", "target": target, "amount": 0.6});
+    let document = json!({
+        "models": {"filters": ["Morph 24 dB", "Morph 24 dB"]},
+        "routings": [wander("analog.pan"), wander("fm.pan")],
+    });
+    let path =
+        Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("two-filters-{}.json", std::process::id()));
+    std::fs::write(&path, super::routings::with_document(&sine(), &document)).unwrap();
+    Recipe::preset(path.to_str().unwrap())
+});
+
 /// A sound in which the parameter `id` is heard.
 pub fn context(id: &str) -> Recipe {
     let part = ["fm_", "drums_"].into_iter().find(|part| id.starts_with(part)).unwrap_or("analog_");
     let (own, name) = id.strip_prefix(part).map_or(("", id), |name| (part, name));
     let (group, leaf) = name.split_once('_').unwrap_or((name, ""));
     let (inside, kind) = (format!("{own}{group}_"), group.trim_end_matches(|c: char| c.is_ascii_digit()));
+    let needs_document = ["filter2", "wander"].contains(&group) || ["morph", "route"].contains(&leaf);
+    let start = if needs_document { WITH_DOCUMENT.clone() } else { sine() };
     let recipe =
-        set_all(sine(), "", &[("analog_on", "0"), (&format!("{part}on"), "1"), ("fm_brightness", "0.3")]);
+        set_all(start, "", &[("analog_on", "0"), (&format!("{part}on"), "1"), ("fm_brightness", "0.3")]);
     let route = |recipe, source: &str| {
         set_all(recipe, part, &[("slot5_source", source), ("slot5_target", "Pan"), ("slot5_amount", "0.6")])
     };
@@ -28,6 +47,15 @@ pub fn context(id: &str) -> Recipe {
         set_all(recipe, "analog_filter_", &[("type", "Ladder 24 dB"), ("cutoff", "400"), ("envelope", "1")])
     };
     match kind {
+        _ if needs_document => {
+            let filters = [("filter_cutoff", "300"), ("filter2_cutoff", "200"), ("filter2_envelope", "1")];
+            let recipe = set_all(recipe, "analog_", &filters);
+            if leaf == "route" { set_all(recipe, &inside, &[("level", "0.5")]) } else { recipe }
+        }
+        "quality" => recipe.set("analog_osc1_sync", 17),
+        "osc" if leaf.starts_with("mod_") => {
+            set_all(recipe, &inside, &[("level", "0.5"), ("wave", "Sine"), ("mod_amount", "0.3")])
+        }
         "eq" => set_all(recipe, &inside, &[("on", "1"), ("low", "6"), ("peak", "6"), ("high", "6")]),
         "compressor" => set_all(recipe, &inside, &[("on", "1"), ("threshold", "-40")]),
         "limiter" => set_all(recipe, &inside, &[("on", "1"), ("ceiling", "-20")]),
@@ -37,6 +65,9 @@ pub fn context(id: &str) -> Recipe {
             set_all(recipe, &inside, &[("on", "1")])
         }
         "harmonic" => recipe.set("analog_osc1_wave", "Additive"),
+        "osc" if leaf == "warp2_amount" => {
+            set_all(recipe, &inside, &[("level", "0.5"), ("table", "1"), ("position", "0.6"), (leaf, "0.6")])
+        }
         "osc" if leaf == "width" => {
             set_all(filtered(recipe), &inside, &[("level", "0.5"), ("wave", "Pulse")])
         }

@@ -111,6 +111,8 @@ fn switches_and_choices_make_no_click() {
         .set("analog_eq_low", 12)
         .set("eq_low", 12)
         .set("analog_distortion_drive", 6)
+        .set("analog_crusher_rate", 48_000)
+        .set("analog_crusher_bits", 16)
         .set("analog_delay_time", "1/16");
     let dull = dull
         .set("analog_filter_cutoff", 200)

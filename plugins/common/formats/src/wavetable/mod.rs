@@ -5,16 +5,18 @@
 //! chunk.
 
 mod error;
+mod frame_length;
 #[cfg(test)]
 mod tests;
 
 use std::io::Cursor;
 
-use shared_dsp::audio::AudioFile;
+use shared_dsp::audio::{Audio, AudioFile};
 use shared_dsp::wavetable::{FRAME, Frames, MAX_FRAMES};
 
 use crate::riff;
 pub use error::Error;
+pub use frame_length::possible_lengths;
 
 pub const LARGEST_BYTES: usize = 32 << 20;
 /// The longest accepted audio file. A file of frames is measured as if it were played at its sample rate.
@@ -49,6 +51,22 @@ pub struct Table {
     pub kind: Kind,
     /// Messages for the user about anything that was left out or repaired.
     pub notices: Vec<String>,
+    /// The number of the file's samples in each frame, unless it was cut by its pitch.
+    pub frame_length: Option<usize>,
+    /// The file's samples, if it states no frame length and could be cut at several.
+    pub uncut: Option<Audio>,
+}
+
+/// The frames as a WAV file that states their length in Serum's way, which Vital and Surge XT also read.
+pub fn write(frames: &Frames) -> Vec<u8> {
+    const FORMAT_END: usize = 20;
+    let mut bytes = Audio::new(WT_RATE as u32, vec![frames.samples().into()]).to_wav();
+    let format_length = u32::from_le_bytes([bytes[16], bytes[17], bytes[18], bytes[19]]) as usize;
+    let (at, text) = (FORMAT_END + format_length, format!("<!>{FRAME} 10000000 wavetable"));
+    bytes.splice(at..at, [b"clm ", &(text.len() as u32).to_le_bytes()[..], text.as_bytes()].concat());
+    let size = bytes.len() as u32 - 8;
+    bytes[4..8].copy_from_slice(&size.to_le_bytes());
+    bytes
 }
 
 /// Reads a .wt file or an audio file as a wavetable.
@@ -63,7 +81,11 @@ pub fn read(bytes: &[u8]) -> Result<Table, Error> {
     let mut table =
         match stated_length(bytes).filter(|&length| (SHORTEST_CYCLE..=samples.len()).contains(&length)) {
             Some(length) => cycles(samples, length)?,
-            None => read_without_frame_length(samples, rate)?,
+            None => Table {
+                uncut: (possible_lengths(samples.len()).count() > 1)
+                    .then(|| Audio::new(file.audio.rate(), vec![samples.into()])),
+                ..read_without_frame_length(samples, rate)?
+            },
         };
     table.notices.extend(file.notices);
     Ok(table)
@@ -124,13 +146,17 @@ fn cycles(samples: &[f32], length: usize) -> Result<Table, Error> {
         frames,
         kind: if count > 1 { Kind::Table } else { Kind::Cycle },
         notices: thinned.into_iter().collect(),
+        frame_length: Some(length),
+        uncut: None,
     })
 }
 
 /// Reads the samples as a pitched recording or, failing that, as a single cycle.
 fn sound(samples: &[f32], rate: f32) -> Result<Table, Error> {
     match (samples.len() > SURE_CYCLE).then(|| Frames::from_recording(samples, rate)).flatten() {
-        Some(frames) => Ok(Table { frames, kind: Kind::Recording, notices: Vec::new() }),
+        Some(frames) => {
+            Ok(Table { frames, kind: Kind::Recording, notices: Vec::new(), frame_length: None, uncut: None })
+        }
         None if samples.len() < SHORTEST_CYCLE => Err(Error::TooShort),
         None if samples.len() <= LONGEST_CYCLE => cycles(samples, samples.len()),
         None if samples.iter().all(|&x| x == 0.0) => Err(Error::Silent),
@@ -141,12 +167,10 @@ fn sound(samples: &[f32], rate: f32) -> Result<Table, Error> {
 /// Reads a file that states no frame length. If it is a whole number of frames long it is a table, unless its audio is
 /// clearly continuous across the frames.
 fn read_without_frame_length(samples: &[f32], rate: f32) -> Result<Table, Error> {
-    let (frames, rest) = samples.as_chunks::<FRAME>();
-    if !rest.is_empty() {
-        return sound(samples, rate);
-    }
-    let seams =
-        |next: usize| frames.windows(2).map(|pair| (pair[0][FRAME - 1] - pair[next][0]).abs()).sum::<f32>();
-    let runs_on = frames.len() > 2 && seams(0) > SEAM_RATIO * seams(1);
-    runs_on.then(|| sound(samples, rate).ok()).flatten().map_or_else(|| cycles(samples, FRAME), Ok)
+    let Some(length) = frame_length::detect(samples) else { return sound(samples, rate) };
+    let [own, next] = frame_length::joins(samples, length);
+    // Many of WaveEdit's banks are cut from continuous audio, and are tables all the same.
+    let is_bank = frame_length::is_wave_edit_bank(samples.len(), length);
+    let runs_on = !is_bank && samples.len() > 2 * length && own > SEAM_RATIO * next;
+    runs_on.then(|| sound(samples, rate).ok()).flatten().map_or_else(|| cycles(samples, length), Ok)
 }

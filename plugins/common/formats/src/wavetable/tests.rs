@@ -52,6 +52,31 @@ fn each_kind_of_table_gives_its_frames() {
 }
 
 #[test]
+fn the_frame_length_is_found_from_the_sound() {
+    // A saw whose harmonics open up from frame to frame, each at a phase of its own.
+    let opening = |count: usize, length: usize| {
+        let sample = |at: usize| {
+            let (turns, ratio) =
+                ((at % length) as f32 / length as f32, 0.2 + 0.7 * (at / length) as f32 / count as f32);
+            (1..12).map(|h| 0.1 * ratio.powi(h - 1) * (TAU * turns * h as f32 + h as f32).sin()).sum::<f32>()
+        };
+        Vec::from_iter((0..count * length).map(sample))
+    };
+    for (count, length) in [(64, 256), (64, 512), (32, 1024), (8, 2048), (64, 2048), (16, 4096)] {
+        let table = read(&wav(opening(count, length), None)).unwrap();
+        assert_eq!((table.frames.count(), table.frame_length), (count, Some(length)));
+        assert_eq!(table.uncut.unwrap().frames(), count * length);
+    }
+}
+
+#[test]
+fn a_written_table_states_its_frame_length_and_reads_back() {
+    let bytes = write(&read(&wt(8, 128, 0)).unwrap().frames);
+    assert_has_harmonics(&bytes, 8);
+    assert_eq!(stated_length(&bytes), Some(FRAME));
+}
+
+#[test]
 fn a_single_cycle_may_have_any_length() {
     for length in [7, 169, 600, 2047, 2048, 3001, 8192, 10_000] {
         assert_has_harmonics(&wav(harmonics(1, length), None), 1);

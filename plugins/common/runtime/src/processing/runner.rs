@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use shared_dsp::event::{Event, Note};
+use shared_dsp::event::{Event, Note, cc};
 use shared_dsp::simd::Level;
 use shared_dsp::time::{CONTROL_PERIOD, Transport};
 use shared_dsp::tuning::Tuning;
@@ -160,7 +160,12 @@ impl<P: Product> Runner<P> {
             done = self.play(block, done..at.min(block.frames), editor);
             match event {
                 HostEvent::Event(event) => {
-                    self.catch_up(editor);
+                    match event {
+                        Event::Control { number: cc::BANK | cc::BANK_FINE, .. } => {
+                            self.catch_up_before_tick(editor)
+                        }
+                        _ => self.catch_up(editor),
+                    }
                     self.engine
                         .voice_matrix()
                         .into_iter()
@@ -177,10 +182,7 @@ impl<P: Product> Runner<P> {
                     );
                 }
                 HostEvent::Program(channel, program) => {
-                    // If a control tick is due on this sample, it must run after the program change.
-                    let tick = std::mem::take(&mut self.due.tick);
-                    self.catch_up(editor);
-                    self.due.tick = tick;
+                    self.catch_up_before_tick(editor);
                     if !channel.is_some_and(|channel| self.engine.take_program_change(channel, program)) {
                         self.programs.choose(program, &self.saved);
                         self.replace_sound(false);
@@ -238,6 +240,13 @@ impl<P: Product> Runner<P> {
             let behind = (position as u64).wrapping_sub(self.now) % CONTROL_PERIOD as u64;
             self.play(Block::default(), 0..behind as usize, editor);
         }
+    }
+
+    /// If a control tick is due on the sample of a program change or its bank select, it must run after them.
+    fn catch_up_before_tick(&mut self, editor: &mut AudioEnd<P>) {
+        let tick = std::mem::take(&mut self.due.tick);
+        self.catch_up(editor);
+        self.due.tick = tick;
     }
 
     fn catch_up(&mut self, editor: &mut AudioEnd<P>) {

@@ -333,3 +333,98 @@ impl RackEffect for Limiter {
         self.reduction_db()
     }
 }
+
+impl RackEffect for Crusher {
+    const ID: &str = "crusher";
+    const TITLE: &str = "Crusher";
+    const HELP: &str = "Rate and bit reduction: the grit of old samplers and game consoles.";
+    const ADDED_IN: u32 = 3;
+
+    fn read(p: &mut Reader) -> CrusherSettings {
+        let mut settings = CrusherSettings::default();
+        let (rate, bits) =
+            (Scale::hertz(200.0, 5000.0, 48_000.0), Scale::linear(Unit::Other(""), 4.0, 16.0).centre(8.0));
+        settings.rate_hz =
+            p.knob("rate", "Rate", rate, 8000.0, "A lower sample rate adds metallic, vocal overtones.");
+        settings.bits = p.knob("bits", "Bits", bits, 9.0, "Fewer bits add fuzz, and cut quiet sounds off.");
+        settings.mix = mix(p, 1.0);
+        settings
+    }
+}
+
+impl RackEffect for Multiband {
+    const ID: &str = "multiband";
+    const TITLE: &str = "Multiband";
+    const HELP: &str =
+        "Compresses lows, mids and highs upwards and downwards, for a dense, bright, modern sound.";
+    const ADDED_IN: u32 = 3;
+
+    fn read(p: &mut Reader) -> MultibandSettings {
+        let mut settings = MultibandSettings::default();
+        let (time, gain) =
+            (Scale::linear(Unit::Times, 0.2, 5.0).centre(1.0), Scale::linear(Unit::Decibels, -12.0, 12.0));
+        settings.upward = p.knob(
+            "upward",
+            "Upward",
+            Scale::PERCENT,
+            0.5,
+            "Raises each band while it is quiet, which brings out details and tails.",
+        );
+        settings.downward =
+            p.knob("downward", "Downward", Scale::PERCENT, 0.5, "Lowers each band while it is loud.");
+        settings.time = p.knob(
+            "time",
+            "Time",
+            time,
+            1.0,
+            "Short times are dense and rough. Long ones let attacks through.",
+        );
+        settings.gains_db = [
+            p.knob("low", "Low", gain, 0.0, "The level of the band under 120 Hz."),
+            p.knob("mid", "Mid", gain, 0.0, "The level of the band from 120 Hz to 2.5 kHz."),
+            p.knob("high", "High", gain, 0.0, "The level of the band over 2.5 kHz."),
+        ];
+        settings
+    }
+}
+
+impl RackEffect for Flanger {
+    const ID: &str = "flanger";
+    const TITLE: &str = "Flanger";
+    const HELP: &str = "A sweeping comb, like a passing jet.";
+    const ADDED_IN: u32 = 3;
+
+    fn read(p: &mut Reader) -> FlangerSettings {
+        let mut settings = FlangerSettings::default();
+        settings.rate_hz = p.knob("rate", "Rate", LFO_RATE, 0.25, "How fast it sweeps.");
+        settings.depth = p.knob(
+            "depth",
+            "Depth",
+            Scale::PERCENT,
+            0.7,
+            "How far it sweeps. At 0 it is a fixed, metallic comb.",
+        );
+        settings.seconds = p.knob(
+            "delay",
+            "Delay",
+            Scale::seconds(0.0005, 0.003, 0.012),
+            0.003,
+            "A shorter delay sounds higher.",
+        );
+        settings.feedback = p.knob(
+            "feedback",
+            "Feedback",
+            Scale::AMOUNT,
+            0.5,
+            "Makes the comb ring. Below 0 it sounds hollow.",
+        );
+        settings.mix = mix(p, 0.5);
+        settings
+    }
+
+    fn tail_seconds(settings: &FlangerSettings) -> f32 {
+        // No round trip is longer than twice the delay, or loses less than half a decibel.
+        settings.seconds * (1.0 + settings.depth) * TAIL_DB
+            / (0.44 - shared_dsp::math::gain_to_db(settings.feedback.abs()))
+    }
+}

@@ -81,7 +81,20 @@ macro_rules! effects {
     };
 }
 
-effects!(RingModulator, Distortion, Equaliser, Compressor, Phaser, Chorus, Echo, Reverb, Limiter);
+effects!(
+    RingModulator,
+    Distortion,
+    Equaliser,
+    Compressor,
+    Phaser,
+    Chorus,
+    Echo,
+    Reverb,
+    Limiter,
+    Crusher,
+    Multiband,
+    Flanger
+);
 
 fn read<E: RackEffect>(p: &mut Reader, is_on_by_default: bool) -> Option<E::Settings> {
     p.added_in(E::ADDED_IN, |p| {

@@ -25,6 +25,27 @@ pub struct RackLayout {
     pub older_effect: Option<(EffectKind, ReadEffect)>,
 }
 
+impl RackLayout {
+    /// Every effect, for a plugin with one rack.
+    pub const ALL_EFFECTS: &[EffectKind] = {
+        use EffectKind::*;
+        &[
+            RingModulator,
+            Distortion,
+            Crusher,
+            Equaliser,
+            Compressor,
+            Multiband,
+            Phaser,
+            Flanger,
+            Chorus,
+            Echo,
+            Reverb,
+            Limiter,
+        ]
+    };
+}
+
 /// Declares and reads an effect's parameters. It returns `None` if the effect is off.
 pub type ReadEffect = fn(&mut Reader) -> Option<EffectSettings>;
 

@@ -1,18 +1,12 @@
-//! Renders a song to audio in a separate plugin instance, so that the export passes through the same stages as
-//! playback.
-
-use std::cell::Cell;
-use std::sync::Arc;
+//! Renders a song to audio.
 
 use shared_dsp::audio::Audio;
 use shared_dsp::song::{self, BEAT};
 use shared_dsp::time::{CONTROL_PERIOD, Transport};
 
 use super::Composer;
-use crate::editor_channel::{Message, editor_channel};
-use crate::guards::Guard;
-use crate::processing::{Block, Bus, HostEvent, Runner};
-use crate::state::{Patch, Saved};
+use crate::offline::Offline;
+use crate::state::Patch;
 
 /// The longest export in stereo frames: half an hour at 48 kHz, which takes 0.7 GB.
 const MAX_FRAMES: f64 = 86_400_000.0;
@@ -37,9 +31,8 @@ pub fn bounce<P: Composer>(
     if frames > MAX_FRAMES {
         return Err(format!("it lasts over {:.0} minutes", MAX_FRAMES / f64::from(rate) / 60.0));
     }
-    let (saved, (mut audio_end, mut editor_end)) = (Arc::new(Saved::of(patch)?), editor_channel::<P>());
-    let mut runner = Runner::new(saved.clone(), rate, 0);
-    editor_end.messages.push(Message::Command(P::command(song::Command::Play(0)))).ok();
+    let mut instance = Offline::new(patch, rate)?;
+    instance.send(P::command(song::Command::Play(0)));
 
     let (mut channels, mut last_heard) = (vec![Vec::new(); 2], frames.ceil() as usize);
     let longest = (frames + LONGEST_TAIL_SECONDS * f64::from(rate)) as usize;
@@ -52,19 +45,8 @@ pub fn bounce<P: Composer>(
         }
         let beat = start as f64 / f64::from(rate) * bpm / 60.0;
         let transport = Transport { playing: true, bpm: Some(bpm), beat: Some(beat), loop_beats: None };
-        let mut block = [[0.0; CONTROL_PERIOD]; 2];
-        let output =
-            Bus::Stereo(block.each_mut().map(|side| Cell::from_mut(&mut side[..]).as_slice_of_cells()));
-        let events = [(0, HostEvent::Transport(transport, saved.params.meter()))].into_iter();
-        runner.process(
-            Block { frames: CONTROL_PERIOD, output, is_offline: true, ..Block::default() },
-            events,
-            &mut audio_end,
-        );
-        // The guard has reset the engine, so the rest would be silence.
-        if saved.guards.count(Guard::NonFinite) > 0 {
-            return Err(format!("its sound broke down after {:.1} s", start as f32 / rate));
-        }
+        let broke_down = || format!("its sound broke down after {:.1} s", start as f32 / rate);
+        let block = instance.render(transport, &[]).ok_or_else(broke_down)?;
         channels.iter_mut().zip(block).for_each(|(channel, block)| channel.extend(block));
         if block.as_flattened().iter().any(|x| x.abs() > QUIET) {
             last_heard = last_heard.max(start + CONTROL_PERIOD);

@@ -7,8 +7,10 @@ use super::library::{Library, UserPreset};
 use super::patch::{Patch, PresetError};
 use crate::product::Product;
 
-/// The number of programs in a bank. Bank 0 holds the factory presets, and user presets follow.
+/// The number of programs in a bank. Bank 0 holds the first factory presets, and user presets follow.
 const BANK: usize = 128;
+/// The factory presets that bank 0 has no room for start in this bank, so that the user's keep their numbers.
+const LATER_FACTORY_BANK: usize = 100;
 /// A name list that is larger than this is refused.
 const LARGEST_LIST_BYTES: u64 = 4 << 20;
 
@@ -16,6 +18,8 @@ const LARGEST_LIST_BYTES: u64 = 4 << 20;
 pub struct Entry {
     pub category: String,
     pub name: String,
+    /// Words for a factory preset's character.
+    pub tags: &'static str,
     /// `None` for a factory preset.
     pub file: Option<PathBuf>,
     /// 128 times the bank number, plus the zero-based position in the bank.
@@ -24,7 +28,7 @@ pub struct Entry {
 
 impl From<UserPreset> for Entry {
     fn from(UserPreset { category, name, file }: UserPreset) -> Self {
-        Self { category, name, file: Some(file), program: None }
+        Self { category, name, tags: "", file: Some(file), program: None }
     }
 }
 
@@ -32,8 +36,14 @@ impl Entry {
     /// The factory preset at this place in [`Product::PRESETS`].
     pub fn factory<P: Product>(place: usize) -> Option<Self> {
         let preset = P::PRESETS.get(place)?;
-        let program = (place < BANK).then_some(place as u16);
-        Some(Self { category: preset.category.into(), name: preset.name.into(), file: None, program })
+        let program = Some(if place < BANK { place } else { (LATER_FACTORY_BANK - 1) * BANK + place } as u16);
+        Some(Self {
+            category: preset.category.into(),
+            name: preset.name.into(),
+            tags: preset.tags,
+            file: None,
+            program,
+        })
     }
 
     pub fn open<P: Product>(&self) -> Result<Patch<P>, PresetError> {
@@ -126,8 +136,9 @@ impl Presets {
                 names.push(name);
                 names.len() - 1
             });
-            entry.program =
-                Some(BANK + place).filter(|&number| number < BANK * BANK).map(|number| number as u16);
+            entry.program = Some(BANK + place)
+                .filter(|&number| number < LATER_FACTORY_BANK * BANK)
+                .map(|number| number as u16);
         }
         if names.len() > known {
             // In a folder that cannot be written to, the same names get the same numbers each time.

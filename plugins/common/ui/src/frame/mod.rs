@@ -38,8 +38,6 @@ use status::StatusLine;
 
 const HEADER_HEIGHT: f32 = 46.0;
 const TAB_SIZE: egui::Vec2 = vec2(100.0, 28.0);
-/// The greatest total width of the tabs, which leaves a page room for its inner tabs.
-const TABS_WIDTH: f32 = 546.0;
 const KEYBOARD_HEIGHT: f32 = 58.0;
 const STATUS_HEIGHT: f32 = 20.0;
 /// The note ID of the on-screen keyboard, which distinguishes its notes from the same keys played over MIDI.
@@ -235,7 +233,7 @@ impl<P: Editable> Frame<P> {
         gui.painter().rect_filled(strip.with_min_y(strip.bottom() - 2.0), 1.0, theme::LINE);
         if let tabs @ [_, _, ..] = P::Pages::TABS {
             let mut tab = if is_browsing { tabs.len() } else { self.tab };
-            let width = TABS_WIDTH.min(TAB_SIZE.x * tabs.len() as f32);
+            let width = P::Pages::TABS_WIDTH.min(TAB_SIZE.x * tabs.len() as f32);
             gui.tabs(strip.with_max_x(strip.left() + width), tabs, &mut tab);
             strip.min.x += width + GAP;
             if tab < tabs.len() {

@@ -3,7 +3,6 @@
 use egui::text::{CCursor, CCursorRange};
 use egui::{Align2, Popup, Pos2, Rect, Response, Role, Sense, Shape, Stroke, TextEdit, Vec2, vec2};
 
-use crate::layout::cells;
 use crate::{Gui, theme};
 
 /// A longer list wraps into columns.
@@ -29,14 +28,23 @@ impl Gui<'_> {
         response.clicked()
     }
 
-    /// Tabs of equal width. The tests find a page's hidden controls by clicking these.
+    /// Tabs that share the room which their names leave. The tests find a page's hidden controls by clicking these.
     pub fn tabs(&mut self, rect: Rect, names: &[&str], current: &mut usize) {
-        for (i, (cell, name)) in cells(rect, names.len(), 1, 2.0).zip(names).enumerate() {
+        const GAP: f32 = 2.0;
+        let font = theme::bold(if rect.height() > theme::ROW { 13.0 } else { 11.5 });
+        let width =
+            |name: &&str| self.painter().layout_no_wrap((*name).into(), font.clone(), theme::TEXT).size().x;
+        let widths = Vec::from_iter(names.iter().map(width));
+        let (padding, mut left) =
+            ((rect.width() + GAP - widths.iter().sum::<f32>()) / names.len() as f32, rect.left());
+        for (i, (width, name)) in widths.into_iter().zip(names).enumerate() {
+            let cell =
+                Rect::from_x_y_ranges(left.round()..=(left + width + padding - GAP).round(), rect.y_range());
+            left += width + padding;
             let response = self.sense(cell, Role::Tab, name, "", false);
             let lit = i == *current;
             let colour = if lit || response.hovered() { theme::TEXT } else { theme::MUTED };
-            let font = theme::bold(if rect.height() > theme::ROW { 13.0 } else { 11.5 });
-            self.text(cell, Align2::CENTER_CENTER, name, font, colour);
+            self.text(cell, Align2::CENTER_CENTER, name, font.clone(), colour);
             let rule = cell.with_min_y(cell.bottom() - 2.0);
             self.painter().rect_filled(rule, 1.0, if lit { self.accent } else { theme::LINE });
             if response.clicked() {

@@ -83,13 +83,26 @@ impl Gui<'_> {
     /// A drop-down list with no label, for a choice or for whole numbers.
     pub fn selector(&mut self, rect: Rect, id: Param) {
         let (index, options, current) = self.options(id);
+        if let Some(chosen) = self.selector_with(rect, id, &options, current) {
+            self.set_at(index, self.params.specs[index].bounds().0 + chosen as f32);
+        }
+    }
+
+    /// A parameter's drop-down list with other options than its own. Returns a newly chosen index, and sets nothing.
+    pub fn selector_with(
+        &mut self,
+        rect: Rect,
+        id: Param,
+        options: &[impl AsRef<str>],
+        current: usize,
+    ) -> Option<usize> {
+        let index = self.claim_index(id);
         let spec = &self.params.specs[index];
         let response =
             self.sense(rect, Role::ComboBox, &spec.name, &format!("{}: {}", spec.name, spec.help), false);
-        if let Some(chosen) = self.drop_list(&response, &options, current) {
-            self.set_at(index, spec.bounds().0 + chosen as f32);
-        }
+        let chosen = self.drop_list(&response, options, current);
         self.menu_at(&response, index);
+        chosen
     }
 
     /// A choice of a few, as buttons side by side.

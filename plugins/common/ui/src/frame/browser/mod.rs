@@ -6,6 +6,7 @@
 mod chooser;
 mod details;
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use egui::{Align2, Key, Modifiers, Rect, Role, Shape, Stroke, Vec2, vec2};
@@ -13,7 +14,7 @@ use egui::{Align2, Key, Modifiers, Rect, Role, Shape, Stroke, Vec2, vec2};
 pub(super) use chooser::Chooser;
 
 use super::menus::edit_setup;
-use crate::layout::{cut_bottom, cut_left, cut_right, cut_top};
+use crate::layout::{cells, cut_bottom, cut_left, cut_right, cut_top};
 use crate::theme::{self, ROW};
 use crate::{Editable, Gui, Live};
 use details::Details;
@@ -21,7 +22,7 @@ use quartet_runtime::params::{PRESET_LEVEL, PROGRAM_CHANGE};
 use quartet_runtime::state::Sound;
 use quartet_runtime::state::presets::{Entry, program_text};
 
-const NUMBER_WIDTH: f32 = 36.0;
+const NUMBER_WIDTH: f32 = 50.0;
 
 #[derive(Clone, Default, PartialEq)]
 enum Filter {
@@ -68,6 +69,8 @@ pub(super) struct Browser {
     /// Whether the user has typed since last trying a preset. If not, Space goes to the host.
     is_typing: bool,
     filter: Filter,
+    /// Only presets that have all of these tags are listed.
+    tags: Vec<&'static str>,
     /// The row that was last scrolled into view, and the number of rows at that time.
     seen: Option<(Option<usize>, usize)>,
     details: Details,
@@ -104,7 +107,7 @@ impl Browser {
         let pressed = |key| is_searching && gui.ui.input_mut(|input| input.consume_key(Modifiers::NONE, key));
         let [up, down, enter] = [Key::ArrowUp, Key::ArrowDown, Key::Enter].map(pressed);
         let help =
-            "Finds presets by name or category. The arrow keys step through them, and Enter keeps one.";
+            "Finds presets by name, category or tag. The arrow keys step through them, and Enter keeps one.";
         let field = gui.text_field(cut_top(&mut area, 28.0), "Search", &mut self.search, help);
         done |= field.lost_focus() && gui.ui.input(|input| input.key_pressed(Key::Escape));
         if is_free && gui.ui.memory(|memory| memory.focused().is_none()) {
@@ -113,6 +116,7 @@ impl Browser {
 
         self.is_typing |= field.changed();
 
+        self.tag_buttons(gui, chooser, &mut area);
         let rows = self.rows(live, chooser);
         let current = rows.iter().position(|row| is_playing(live, chooser, row));
         let stepped = match current {
@@ -156,6 +160,20 @@ impl Browser {
         });
     }
 
+    fn tag_buttons(&mut self, gui: &mut Gui, chooser: &Chooser, area: &mut Rect) {
+        let tags = BTreeSet::from_iter(chooser.lists().entries.iter().flat_map(tags_of));
+        if tags.is_empty() {
+            return;
+        }
+        for (cell, tag) in cells(cut_top(area, ROW), tags.len(), 1, 2.0).zip(tags) {
+            let is_on = self.tags.contains(&tag);
+            if gui.toggle(cell, tag, is_on, "List only the factory presets that sound like this.") {
+                self.tags.retain(|other| *other != tag);
+                self.tags.extend((!is_on).then_some(tag));
+            }
+        }
+    }
+
     fn loading<P: Editable>(&mut self, gui: &mut Gui, live: &Live<P>, mut area: Rect) {
         let mut row = cut_top(&mut area, ROW);
         gui.text(cut_left(&mut row, 76.0), Align2::LEFT_CENTER, "Preset Level", theme::small(), theme::MUTED);
@@ -189,7 +207,8 @@ impl Browser {
                 Filter::Category(name) => entry.category.to_lowercase() == name.to_lowercase(),
                 _ => true,
             };
-            is_of_kind && is_found(&format!("{} {}", entry.category, entry.name))
+            let has_tags = self.tags.iter().all(|tag| tags_of(entry).any(|own| own == *tag));
+            is_of_kind && has_tags && is_found(&format!("{} {} {}", entry.category, entry.name, entry.tags))
         };
         let entries = match self.filter {
             Filter::Unsaved => {
@@ -214,7 +233,11 @@ impl Browser {
         area: Rect,
     ) -> Option<(usize, bool)> {
         if rows.is_empty() {
-            let text = if self.search.is_empty() { self.filter.when_empty() } else { "No preset matches." };
+            let text = if self.search.is_empty() && self.tags.is_empty() {
+                self.filter.when_empty()
+            } else {
+                "No preset matches."
+            };
             gui.text(area, Align2::CENTER_CENTER, text, theme::body(), theme::MUTED);
         }
         let has_moved = self.seen.replace((current, rows.len())) != Some((current, rows.len()));
@@ -231,10 +254,9 @@ impl Browser {
                     if self.filter != Filter::Deleted {
                         favourite(gui, live, chooser, entry, star);
                     }
-                    (
-                        entry.name.clone(),
-                        format!("{}{}", if entry.file.is_some() { "mine  ·  " } else { "" }, entry.category),
-                    )
+                    let kind = if entry.file.is_some() { "mine" } else { entry.tags };
+                    let dot = if kind.is_empty() { "" } else { "  ·  " };
+                    (entry.name.clone(), format!("{kind}{dot}{}", entry.category))
                 }
             };
             let response = gui.list_item(rect, &name, current == Some(i));
@@ -252,6 +274,10 @@ impl Browser {
         });
         clicked
     }
+}
+
+fn tags_of(entry: &Entry) -> impl Iterator<Item = &'static str> + use<> {
+    entry.tags.split_terminator(", ")
 }
 
 fn is_playing<P: Editable>(live: &Live<P>, chooser: &Chooser, row: &Row<P>) -> bool {

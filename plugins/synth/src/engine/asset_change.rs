@@ -1,30 +1,30 @@
-//! A change of wavetable under sounding notes. The part fades out on the old tables and in on the new, since a voice
-//! reads one table at a time.
+//! A change of wavetable, second warp or filter model under sounding notes. The analog part fades out on the old and in
+//! on the new, since a voice runs one at a time.
 
 use std::sync::Arc;
 
 use shared_dsp::math::smoothstep;
 use shared_dsp::ramp::Ramp;
 
-use super::analog::Table;
+use super::analog::Assets;
 use super::settings::Data;
 
 const FADE_SECONDS: f32 = 0.005;
 
-pub struct TableChange {
-    /// The data whose tables are playing. The whole `Data` is held, so that the runtime frees it off the audio thread.
+pub struct AssetChange {
+    /// The data whose assets are playing. The whole `Data` is held, so that the runtime frees it off the audio thread.
     heard: Arc<Data>,
     presence: Ramp,
     fade_samples: usize,
 }
 
-impl TableChange {
+impl AssetChange {
     pub fn new(rate: f32) -> Self {
         Self { heard: Arc::default(), presence: Ramp::new(1.0), fade_samples: (FADE_SECONDS * rate) as usize }
     }
 
-    pub fn tables(&self) -> &[Table; 2] {
-        &self.heard.tables
+    pub fn assets(&self) -> &Assets {
+        &self.heard.analog
     }
 
     /// Call with new data, on each control tick, and when the part has been silenced.
@@ -36,7 +36,7 @@ impl TableChange {
         if Arc::ptr_eq(&self.heard, data) {
             return self.presence.ramp_to(1.0, self.fade_samples);
         }
-        let are_alike = (0..2).all(|n| Arc::ptr_eq(&self.tables()[n], &data.tables[n]));
+        let are_alike = self.assets().is(&data.analog);
         let is_time = is_silent || are_alike || self.presence.rests_at(0.0);
         if is_time {
             self.heard = data.clone();
