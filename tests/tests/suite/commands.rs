@@ -172,7 +172,10 @@ fn a_mistake_gets_one_line_with_its_cause_and_the_choices() {
         ("render make-me-better -o out.wav --input text.txt", ["text.txt", "WAV"]),
         ("render make-me-better -o out.wav --input ./out.wav", ["out.wav", "also read"]),
         ("render piano -o out.mp3 --seconds 1", ["mp3", "OUT.wav"]),
-        ("render synth -o out.wav --set cutoff=2k", ["cutoff", "from: analog_filter_cutoff\n"]),
+        (
+            "render synth -o out.wav --set cutoff=2k",
+            ["cutoff", "from: analog_filter_cutoff, analog_filter2_cutoff\n"],
+        ),
         ("render piano -o no/out.wav --seconds 1", ["out.wav", "folder"]),
     ];
     for (line, words) in cases {

@@ -88,8 +88,8 @@ impl Generator for Dx7 {
         self.released &= !(1 << lane);
     }
 
-    fn start_beside(&mut self, lane: usize, other: &Self, its_lane: usize) {
-        self.beside[lane] = Some(other.notes[its_lane].phases_for_repeat());
+    fn start_beside(&mut self, lane: usize, other: Option<&Self>, its_lane: usize) {
+        self.beside[lane] = Some(other.unwrap_or(self).notes[its_lane].phases_for_repeat());
     }
 
     fn retrigger(&mut self, lane: usize) {

@@ -101,8 +101,9 @@ impl Generator for Fm {
         self.operators.start(lane);
     }
 
-    fn start_beside(&mut self, lane: usize, other: &Self, its_lane: usize) {
-        self.operators.sync_phase_to(lane, &other.operators, its_lane);
+    fn start_beside(&mut self, lane: usize, other: Option<&Self>, its_lane: usize) {
+        let operators = other.unwrap_or(self).operators.clone();
+        self.operators.sync_phase_to(lane, &operators, its_lane);
     }
 
     fn retrigger(&mut self, lane: usize) {

@@ -26,7 +26,7 @@ pub struct Controls<'a, S: Simd> {
 }
 
 /// The oscillators and filters, or the operators, of eight voices.
-pub trait Generator: Default + Clone {
+pub trait Generator: Default {
     type Settings: Copy + Default;
     /// Values that are derived from the settings once for all vectors.
     type Prepared: Copy + Default;
@@ -53,7 +53,8 @@ pub trait Generator: Default + Clone {
     fn is_swept(settings: &Self::Prepared, offsets: &Offsets) -> bool;
     fn start(&mut self, lane: usize, settings: &Self::Prepared, random: &mut Random);
     /// After `start`, for a soft repeat of a note that rings on in a lane of `other`.
-    fn start_beside(&mut self, lane: usize, other: &Self, its_lane: usize);
+    /// `other` is `None` if that note is in this same vector.
+    fn start_beside(&mut self, lane: usize, other: Option<&Self>, its_lane: usize);
     fn retrigger(&mut self, _lane: usize) {}
     fn release(&mut self, _lane: usize) {}
     fn is_done(&self, _lane: usize) -> bool {

@@ -234,8 +234,12 @@ impl<G: Generator> Sound<G> {
         | Action::Release { slot, .. }
         | Action::Cut(slot)) = action;
         let ringing = matches!(action, Action::Start(_)).then(|| voices.sustained_same_key(slot)).flatten();
-        let ringing = ringing.map(|slot| (self.vectors[slot / LANES].generator.clone(), slot % LANES));
-        let (vector, lane, shared) = (&mut self.vectors[slot / LANES], slot % LANES, &self.shared);
+        let (vector, other) =
+            match self.vectors.get_disjoint_mut([slot, ringing.unwrap_or(slot)].map(|slot| slot / LANES)) {
+                Ok([own, other]) => (own, Some(&other.generator)),
+                Err(_) => (&mut self.vectors[slot / LANES], None),
+            };
+        let (lane, shared) = (slot % LANES, &self.shared);
         let key = voices.pitch(slot);
         // Legato slides only between notes that overlap.
         let overlaps = matches!(action, Action::Move { retrigger: false, .. });
@@ -245,9 +249,7 @@ impl<G: Generator> Sound<G> {
             Action::Start(_) => {
                 self.used = self.used.max(slot / LANES + 1);
                 vector.start(lane, shared, &self.own, &mut self.random);
-                ringing
-                    .iter()
-                    .for_each(|(other, its_lane)| vector.generator.start_beside(lane, other, *its_lane));
+                ringing.into_iter().for_each(|slot| vector.generator.start_beside(lane, other, slot % LANES));
                 vector.glide(lane, Some(self.latest.map_or(key, |(_, key)| key)), key, glide, shared.rate);
             }
             Action::Move { retrigger, .. } => {

@@ -56,11 +56,11 @@ fn gains(route: Route) -> [f32; BUSES] {
     }
 }
 
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub struct Chain {
     /// These are boxed, since copies of them would overflow the small stacks that some hosts give their threads.
     pub sources: Box<SoundSources>,
-    /// A copy of the sources, which renders a new note ahead to find its DC.
+    /// Room for a copy of the sources, such as the one that renders a new note ahead to find its DC.
     trial: Box<SoundSources>,
     sends: [[Send; BUSES]; NOISE + 1],
     /// From the first filter to the second, and to the output.
@@ -79,6 +79,12 @@ impl Chain {
         let Self { sources, trial: _, sends, onward, is_split, drives, filters, first_means } = self;
         sources.reset();
         (*sends, *onward, *is_split, *drives, *filters, *first_means) = Default::default();
+    }
+
+    /// Starts a lane in phase with a note of another chain, or else of this one.
+    pub fn start_beside(&mut self, lane: usize, other: Option<&Self>, its_lane: usize) {
+        self.trial.copy_from(other.map_or(&self.sources, |other| &other.sources));
+        self.sources.start_beside(lane, &self.trial, its_lane);
     }
 
     /// The kernel is large, so its callers share one copy for each instruction set.

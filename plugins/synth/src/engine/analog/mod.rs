@@ -56,7 +56,7 @@ impl AnalogView {
     }
 }
 
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub struct Analog {
     chain: Box<Chain>,
     values: Values,
@@ -172,8 +172,8 @@ impl Generator for Analog {
         self.decimators.iter_mut().for_each(|decimator| decimator.clear_lane(lane));
     }
 
-    fn start_beside(&mut self, lane: usize, other: &Self, its_lane: usize) {
-        self.chain.sources.start_beside(lane, &other.chain.sources, its_lane);
+    fn start_beside(&mut self, lane: usize, other: Option<&Self>, its_lane: usize) {
+        self.chain.start_beside(lane, other.map(|other| &*other.chain), its_lane);
     }
 
     #[inline(always)]
