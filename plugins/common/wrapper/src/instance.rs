@@ -76,10 +76,19 @@ impl Numbers {
     }
 }
 
+fn on_a_large_stack<T: Send>(build: impl FnOnce() -> T + Send) -> Option<T> {
+    std::thread::scope(|scope| {
+        let builder = std::thread::Builder::new().stack_size(BUILDING_STACK_BYTES);
+        builder.spawn_scoped(scope, build).ok()?.join().ok()
+    })
+}
+
 impl<P: Editable> Default for Instance<P> {
     fn default() -> Self {
         fault::install_hook();
-        let (saved, (end, editor_end)) = (Arc::new(Saved::new(files::home())), editor_channel());
+        let saved = Arc::new(Saved::new(files::home()));
+        // The channel's snapshots are large too.
+        let (end, editor_end) = on_a_large_stack(editor_channel).expect("a thread can be started");
         let [rate, bpm, seconds] = [48_000.0, 0.0, 0.0].map(AtomicF32::new);
         Self {
             descriptions: Descriptions::new(saved.clone()),
@@ -140,10 +149,7 @@ impl<P: Editable> Instance<P> {
         let saved = &self.saved;
         let build =
             || saved.store.guard(Work::Audio, || Box::new(Runner::new(saved.clone(), rate, aux_outputs)));
-        let runner = std::thread::scope(|scope| {
-            let builder = std::thread::Builder::new().stack_size(BUILDING_STACK_BYTES);
-            builder.spawn_scoped(scope, build).ok()?.join().ok()?
-        });
+        let runner = on_a_large_stack(build).flatten();
         let mut audio = self.lock();
         (audio.runner, audio.broken) = (runner, false);
         audio.runner.is_some()

@@ -11,7 +11,8 @@ const ABBREVIATIONS: &[(&str, &str)] = &[
     ("Filter", "Flt"), ("Feedback", "Fdbk"), ("Attack", "Att"), ("Decay", "Dec"), ("Sustain", "Sus"),
     ("Release", "Rel"), ("Position", "Pos"), ("Level", "Lvl"), ("Amount", "Amt"), ("Source", "Src"),
     ("Target", "Tgt"), ("Length", "Len"), ("Restart", "Rst"), ("Key Scale", "Key Scl"), ("Warp Type", "Warp Ty"),
-    ("Drawn", "Drw"), ("Sweep", "Swp"),
+    ("Drawn", "Drw"), ("Sweep", "Swp"), ("Microphones", "Mic"), ("Multiband", "Multi"), ("Curve", "Crv"),
+    ("Flt Env", "Flt"), ("Swp Env", "Swp"), ("Mod Env", "Mod"), ("Osc ", "O"),
 ];
 
 pub fn shorten(name: &str) -> String {
