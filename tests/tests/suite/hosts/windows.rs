@@ -23,7 +23,7 @@ const RECORD: [i16; 2] = [740, 230];
 const ANALOG_TAB: [i16; 2] = [124, 64];
 const LFO_1_SOURCE: [i16; 2] = [116, 578];
 const CUTOFF: [i16; 2] = [60, 515];
-const SEQUENCER_TAB: [i16; 2] = [515, 64];
+const SEQUENCER_TAB: [i16; 2] = [393, 64];
 const DRAG_SONG: [i16; 2] = [999, 106];
 const NOWHERE: [i16; 2] = [4, 670];
 
