@@ -78,6 +78,7 @@ impl Tuning {
     }
 
     /// The pitch of a key. Beyond either end of the keyboard, keys continue in equal semitones.
+    #[inline]
     pub fn pitch(&self, key: i32) -> f32 {
         let nearest = key.clamp(0, KEYS as i32 - 1);
         self.pitches[nearest as usize] + (key - nearest) as f32

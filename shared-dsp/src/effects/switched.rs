@@ -87,6 +87,18 @@ impl<E: Effect> Switched<E> {
         self.awake == 0
     }
 
+    /// Whether the effect is off, and the last sample that it passed on was audible. Processing another block that ends
+    /// audibly would then change nothing.
+    #[inline]
+    pub fn is_passing_sound(&self) -> bool {
+        self.is_off() && self.awake == self.memory_while_off
+    }
+
+    #[inline]
+    fn is_off(&self) -> bool {
+        self.wanted.is_none() && self.fading == 0 && self.share.rests_at(0.0)
+    }
+
     /// The effect, while it is switched on and awake.
     pub fn running(&self) -> Option<&E> {
         (self.awake > 0 && !self.share.rests_at(0.0)).then_some(&self.effect)
@@ -96,10 +108,9 @@ impl<E: Effect> Switched<E> {
     /// calls.
     #[inline]
     pub fn process(&mut self, left: &mut [f32], right: &mut [f32]) {
-        let is_off = self.wanted.is_none() && self.fading == 0 && self.share.rests_at(0.0);
         match left.last().zip(right.last()) {
             // While the effect is off, only record that there is sound, because switching on would then need a fade.
-            Some((&x, &y)) if is_off && is_loud(x, y) => self.awake = self.memory_while_off,
+            Some((&x, &y)) if self.is_off() && is_loud(x, y) => self.awake = self.memory_while_off,
             _ => self.follow(left, right),
         }
     }

@@ -62,6 +62,7 @@ impl Strip {
 
     /// Run a part's voices through the effects, and add them to `out` or to its `own` output. `voices` is not called if
     /// there are none.
+    #[inline]
     pub fn add(
         &mut self,
         has_voices: bool,
@@ -72,7 +73,7 @@ impl Strip {
         let (count, aside) = (out[0].len(), self.aside);
         self.aside.skip(count);
         self.fader.set_target([self.volume; 2], self.was_idle);
-        self.was_idle = !has_voices && self.rack.is_silent();
+        self.was_idle = !has_voices && (self.was_idle || self.rack.is_silent());
         if self.was_idle {
             return self.gains.iter_mut().for_each(|gain| gain.skip(count));
         }

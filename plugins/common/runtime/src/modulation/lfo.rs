@@ -73,6 +73,7 @@ pub struct Lfo {
 }
 
 impl Lfo {
+    #[inline]
     pub fn advance(&mut self, settings: &LfoSettings, beat: Beat, seconds: f64) {
         let (synced, beats) = (settings.mode == LfoMode::Tempo, f64::from(settings.length.beats));
         let step = seconds * if synced { beat.bpm / 60.0 / beats } else { f64::from(settings.hz) };

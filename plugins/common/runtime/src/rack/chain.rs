@@ -55,6 +55,8 @@ pub struct Rack {
     /// Counts down to 0 while the order is not the wanted one, and then up to `fade_samples`, which is full level.
     fade: usize,
     fade_samples: usize,
+    /// Set while every effect is off and only passes sound on. The first then stands for all of them.
+    is_passing_sound: bool,
 }
 
 impl Rack {
@@ -67,6 +69,7 @@ impl Rack {
             wanted_order: EffectOrder::default(),
             fade: fade_samples,
             fade_samples,
+            is_passing_sound: false,
         }
     }
 
@@ -77,6 +80,7 @@ impl Rack {
         if !settings.is_new && !is_all_new {
             return;
         }
+        self.is_passing_sound = false;
         for ((unit, own), section) in self.units.iter_mut().zip(&settings.effects) {
             if section.is_new() || is_all_new {
                 *own = **section;
@@ -88,13 +92,14 @@ impl Rack {
     /// Sets the effect with this index in the layout, for a rack whose settings do not come from parameters.
     pub fn set(&mut self, index: usize, settings: Option<EffectSettings>, jump: bool) {
         let (unit, own) = &mut self.units[index];
-        *own = settings;
+        (*own, self.is_passing_sound) = (settings, false);
         unit.set(settings, self.bpm, jump);
     }
 
     #[inline]
     pub fn set_tempo(&mut self, bpm: f64) {
         if std::mem::replace(&mut self.bpm, bpm) != bpm {
+            self.is_passing_sound = false;
             self.units.iter_mut().for_each(|(unit, settings)| unit.set(*settings, bpm, false));
         }
     }
@@ -111,14 +116,22 @@ impl Rack {
         if self.fade < self.fade_samples || self.order != self.wanted_order {
             return self.process_while_reordering(left, right);
         }
+        let mut is_passing_sound = true;
         for index in self.order.indices(self.units.len()) {
-            self.units[index].0.process(left, right);
+            let unit = &mut self.units[index].0;
+            unit.process(left, right);
+            is_passing_sound &= unit.is_passing_sound();
+            if is_passing_sound && self.is_passing_sound {
+                return;
+            }
         }
+        self.is_passing_sound = is_passing_sound;
     }
 
     /// Each effect's input fades as well as the output, or a delay line would record the step where its input changes.
     #[cold]
     fn process_while_reordering(&mut self, left: &mut [f32], right: &mut [f32]) {
+        self.is_passing_sound = false;
         for (left, right) in left.chunks_mut(1).zip(right.chunks_mut(1)) {
             if self.fade == 0 {
                 self.order = self.wanted_order;
@@ -150,6 +163,7 @@ impl Rack {
     /// Drop every tail.
     pub fn silence(&mut self) {
         self.units.iter_mut().for_each(|(unit, _)| unit.silence());
+        self.is_passing_sound = false;
         self.end_fade();
     }
 

@@ -74,6 +74,11 @@ macro_rules! effects {
                 match self { $(Self::$effect(effect) => effect.is_silent()),* }
             }
 
+            #[inline]
+            pub fn is_passing_sound(&self) -> bool {
+                match self { $(Self::$effect(effect) => effect.is_passing_sound()),* }
+            }
+
             pub(crate) fn gain_reduction_db(&self) -> f32 {
                 match self { $(Self::$effect(effect) => effect.running().map_or(0.0, RackEffect::gain_reduction_db)),* }
             }
