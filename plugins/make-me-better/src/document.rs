@@ -72,7 +72,7 @@ impl Document {
             capture: self.capture.clone(),
             inbox: previous.map(|data| data.inbox.clone()).unwrap_or_default(),
             frozen: self.frozen.clone(),
-            frozen_inbox: previous.map(|data| data.frozen_inbox.clone()).unwrap_or_default(),
+            frozen_inbox: Arc::default(),
         })
     }
 }

@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use shared_dsp::psola::{FreezeBuffer, FrozenSound, PsolaAnalyser};
 use shared_dsp::time::{CONTROL_PERIOD, Transport};
 
-/// A loaded sound waits this long for the Freeze parameter, which a host may set a block later.
+/// While Freeze is off, a loaded sound waits this long for it, because a host may set it a block later.
 const RESTORING_SECONDS: f32 = 0.1;
 /// A tonic that has moved by this much is saved again.
 const MOVED_SEMITONES: f32 = 0.25;
@@ -32,11 +32,13 @@ struct Message {
     label: Option<(u64, f32)>,
 }
 
-/// Holds the latest change to the frozen sound until the worker takes it.
+static TICKETS: AtomicU64 = AtomicU64::new(0);
+
+/// Holds the latest change to the frozen sound until the worker takes it. Each version of the document has its own
+/// inbox, so a late message cannot change a project that was loaded after it was sent.
 #[derive(Default)]
 pub struct FrozenInbox {
     message: AtomicCell<Option<Arc<Message>>>,
-    tickets: AtomicU64,
 }
 
 impl FrozenInbox {
@@ -65,6 +67,8 @@ pub struct Freezer {
     message: Arc<Message>,
     saved: Saved,
     restoring_ticks: u32,
+    /// The Freeze parameter as it is now. The analysis follows it only after the plugin's latency.
+    is_switched_on: bool,
     /// Set after a frozen sound is loaded or stopped. It then stays silent until the transport or the user starts it.
     is_resting: bool,
     /// Whether the host's transport is running or absent. `has_started` is set when it has just started.
@@ -78,15 +82,32 @@ impl Freezer {
     pub fn new(rate: f32) -> Self {
         let message = Arc::new(Message { copy: FreezeBuffer::new(rate), label: None });
         let (saved, restoring_ticks, is_resting, is_running, has_started, delivered) = Default::default();
-        Self { message, saved, restoring_ticks, is_resting, is_running, has_started, delivered, rate }
+        let is_switched_on = false;
+        Self { message, saved, restoring_ticks, is_switched_on, is_resting, is_running, has_started, delivered, rate }
+    }
+
+    pub fn set_switch(&mut self, is_on: bool) {
+        self.is_switched_on = is_on;
     }
 
     pub fn reset(&mut self) {
         (self.is_running, self.has_started) = (false, false);
     }
 
-    /// Call this when the document's frozen sound changes from `old` to `new`.
-    pub fn load(&mut self, old: Option<&FrozenVoice>, new: Option<&FrozenVoice>) {
+    /// Call this when the document changes. `inbox` and `old` are those of the earlier document.
+    pub fn load(
+        &mut self,
+        inbox: &FrozenInbox,
+        [old, new]: [Option<&FrozenVoice>; 2],
+        listener: &PsolaAnalyser,
+    ) {
+        // A message that the worker has not taken is sent again if it still holds.
+        if self.take_back(inbox) == Some(true) {
+            self.saved = match old.filter(|_| !listener.is_frozen()) {
+                Some(&FrozenVoice { ticket, tonic, .. }) => Saved::Sound { ticket, tonic },
+                None => Saved::Nothing,
+            };
+        }
         if old.map(std::ptr::from_ref) == new.map(std::ptr::from_ref) {
             return;
         }
@@ -97,10 +118,22 @@ impl Freezer {
                 }
             }
             (Some(_), _) => {
-                self.restoring_ticks = 1 + (RESTORING_SECONDS * self.rate) as u32 / CONTROL_PERIOD as u32
+                self.restoring_ticks = 1 + (RESTORING_SECONDS * self.rate) as u32 / CONTROL_PERIOD as u32;
+                self.saved = Saved::Nothing;
             }
-            (None, _) => self.saved = Saved::Nothing,
+            (None, _) => (self.saved, self.restoring_ticks) = (Saved::Nothing, 0),
         }
+    }
+
+    /// Takes back a message that is still waiting, and returns whether it was this engine's. One from an earlier engine
+    /// stays, because only the worker may drop it.
+    fn take_back(&self, inbox: &FrozenInbox) -> Option<bool> {
+        let waiting = inbox.message.take()?;
+        let is_own = Arc::ptr_eq(&waiting, &self.message);
+        if !is_own {
+            inbox.message.store(Some(waiting));
+        }
+        Some(is_own)
     }
 
     /// Restores a loaded sound once Freeze is on. Call this whenever the analysis has been configured.
@@ -114,7 +147,7 @@ impl Freezer {
 
     /// Sends the worker a sound that has been frozen or released. `tonic` is the melody's tonic, if one is playing.
     pub fn tick(&mut self, inbox: &FrozenInbox, listener: &PsolaAnalyser, tonic: Option<f32>) {
-        self.restoring_ticks = self.restoring_ticks.saturating_sub(1);
+        self.restoring_ticks = self.restoring_ticks.saturating_sub((!self.is_switched_on).into());
         self.is_resting &= listener.is_frozen();
         let is_saved = match self.saved {
             Saved::Nothing => !listener.is_frozen(),
@@ -122,19 +155,18 @@ impl Freezer {
                 listener.is_frozen() && tonic.is_none_or(|tonic| (tonic - saved).abs() < MOVED_SEMITONES)
             }
         };
-        if is_saved {
+        // A sound that is about to be replaced or released is not the document's.
+        if is_saved || self.restoring_ticks > 0 || listener.is_frozen() && !self.is_switched_on {
             return;
         }
-        // Take back a message that is still waiting. If it came from an earlier engine, only the worker may drop it.
-        if let Some(waiting) = inbox.message.take().filter(|waiting| !Arc::ptr_eq(waiting, &self.message)) {
-            inbox.message.store(Some(waiting));
+        if self.take_back(inbox) == Some(false) {
             self.delivered = true;
             return;
         }
         // This fails briefly while the worker still holds the previous message.
         let Some(message) = Arc::get_mut(&mut self.message) else { return };
         let tonic = tonic.or(listener.source_key()).filter(|_| listener.save(&mut message.copy));
-        message.label = tonic.map(|tonic| (inbox.tickets.fetch_add(1, Ordering::Relaxed), tonic));
+        message.label = tonic.map(|tonic| (TICKETS.fetch_add(1, Ordering::Relaxed), tonic));
         self.saved = message
             .label
             .map_or(Saved::Nothing, |(ticket, tonic)| Saved::Sound { ticket: Some(ticket), tonic });

@@ -299,7 +299,8 @@ impl Engine for Harmoniser {
     }
 
     fn load(&mut self, data: Arc<Data>) {
-        self.freezer.load(self.data.frozen.as_deref(), data.frozen.as_deref());
+        let frozen = [&self.data, &data].map(|data| data.frozen.as_deref());
+        self.freezer.load(&self.data.frozen_inbox, frozen, &self.listener);
         if self.note_follower.recorder.frames() > 0 {
             self.note_follower.recorder.post(&data.passes);
         }
@@ -321,6 +322,7 @@ impl Engine for Harmoniser {
         }
         (self.input.channel, self.trigger) = (settings.channel, settings.trigger);
         self.input.choose(settings.source, jump);
+        self.freezer.set_switch(settings.listening.freeze);
         self.note_follower.configure(settings, &self.data);
         if jump || is_retimed || lags.latency == 0 {
             self.settings_delay.clear();

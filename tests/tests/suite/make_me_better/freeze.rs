@@ -106,3 +106,27 @@ fn one_with_any_number_damaged_is_refused_or_plays_safely() {
         }
     }
 }
+
+#[test]
+fn a_project_that_is_loaded_over_a_sounding_frozen_voice_keeps_its_own() {
+    let studio = natural().set("timing", "Studio");
+    let other = {
+        let mut instance = load(PLUGIN, &studio);
+        let take = Take::new(2.0).mono_input(&note(62.0, 1.5)).event(0.7, HostEvent::param("freeze", 1.0));
+        quartet_tests::play(&mut instance, &take);
+        instance.save().unwrap()
+    };
+    for project in [load(PLUGIN, &studio).save().unwrap(), other] {
+        let mut instance = frozen(&studio).0;
+        let mut processor = instance.activate(48_000.0, 256).unwrap();
+        Take::new(1.0).note(55, 100, 0.0, 9.0).play(&mut processor).unwrap();
+        instance.load(&project).unwrap();
+        for _ in 0..10 {
+            Take::new(0.05).play(&mut processor).unwrap();
+            // The worker has time to act on anything that the engine has sent it.
+            std::thread::sleep(std::time::Duration::from_millis(50));
+            assert!(instance.save().unwrap() == project);
+        }
+        instance.deactivate(processor);
+    }
+}
