@@ -198,8 +198,8 @@ fn space_is_the_hosts_while_stepping_through_presets_but_not_while_typing() {
             screen.act(daw, "key Down sleep 0.5 key space");
             assert!(screen.take_keys() == 1 && preset(daw) != before);
         }
-        screen.act(daw, "key d r y sleep 0.5 key space g Down");
-        wait_for(daw, "the found preset", |daw| preset(daw).contains("Dry Grand"));
+        screen.act(daw, "key l i d sleep 0.5 key space d Down");
+        wait_for(daw, "the found preset", |daw| preset(daw).contains("Lid Down"));
         assert_eq!(screen.take_keys(), 0);
     });
 }

@@ -219,7 +219,10 @@ impl Browser {
             Filter::Deleted => &chooser.lists().deleted,
             _ => &chooser.lists().entries,
         };
-        entries.iter().filter(is_shown).cloned().map(Row::Preset).collect()
+        let mut found = Vec::from_iter(entries.iter().filter(is_shown));
+        // Presets that are found by their names come before those found by a category or a tag.
+        found.sort_by_key(|entry| !is_found(&entry.name));
+        found.into_iter().cloned().map(Row::Preset).collect()
     }
 
     /// Draws the list. Returns the row that was clicked, and whether it was a double-click.
