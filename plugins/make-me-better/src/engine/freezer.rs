@@ -83,7 +83,17 @@ impl Freezer {
         let message = Arc::new(Message { copy: FreezeBuffer::new(rate), label: None });
         let (saved, restoring_ticks, is_resting, is_running, has_started, delivered) = Default::default();
         let is_switched_on = false;
-        Self { message, saved, restoring_ticks, is_switched_on, is_resting, is_running, has_started, delivered, rate }
+        Self {
+            message,
+            saved,
+            restoring_ticks,
+            is_switched_on,
+            is_resting,
+            is_running,
+            has_started,
+            delivered,
+            rate,
+        }
     }
 
     pub fn set_switch(&mut self, is_on: bool) {
@@ -101,14 +111,17 @@ impl Freezer {
         [old, new]: [Option<&FrozenVoice>; 2],
         listener: &PsolaAnalyser,
     ) {
-        // A message that the worker has not taken is sent again if it still holds.
-        if self.take_back(inbox) == Some(true) {
-            self.saved = match old.filter(|_| !listener.is_frozen()) {
+        let is_same = old.map(std::ptr::from_ref) == new.map(std::ptr::from_ref);
+        let is_echo = new.is_some_and(|new| new.ticket.is_some());
+        // The news that the worker has not taken is sent again, unless a whole other sound has been loaded.
+        if self.take_back(inbox) == Some(true) && (is_same || is_echo) {
+            self.saved = match new.filter(|_| !listener.is_frozen()) {
                 Some(&FrozenVoice { ticket, tonic, .. }) => Saved::Sound { ticket, tonic },
                 None => Saved::Nothing,
             };
+            return;
         }
-        if old.map(std::ptr::from_ref) == new.map(std::ptr::from_ref) {
+        if is_same {
             return;
         }
         match (new, self.saved) {

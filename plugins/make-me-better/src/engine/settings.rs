@@ -223,7 +223,6 @@ pub struct Data {
     /// The same inbox is carried over from each edit to the next.
     pub inbox: Arc<Inbox>,
     pub frozen: Option<Arc<FrozenVoice>>,
-    /// Also carried over between edits.
     pub frozen_inbox: Arc<FrozenInbox>,
     pub take: Take,
     /// Whether any of its notes has an edit.

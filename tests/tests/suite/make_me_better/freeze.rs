@@ -1,8 +1,8 @@
 //! A frozen sound is part of the project.
 
+use quartet_host::Instance;
 use quartet_tests::singer::*;
 use serde_json::Value;
-use xtask::host::Instance;
 
 use super::*;
 

@@ -10,12 +10,12 @@ mod starts;
 mod timing;
 mod tune;
 
+use quartet_host::Plugin;
+use quartet_host::{Blocks, HostEvent, Recipe, Take};
 use quartet_tests::signal::{Spectrum, between, cents, corner_db, difference_db, peak_db, rms_db, vowel};
 use quartet_tests::{bundle, load, render};
 use shared_dsp::event::cc;
 use shared_dsp::math::key_to_hz;
-use xtask::Plugin;
-use xtask::host::{Blocks, HostEvent, Recipe, Take};
 
 const PLUGIN: Plugin = Plugin::MakeMeBetter;
 
