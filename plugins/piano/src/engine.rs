@@ -105,6 +105,8 @@ pub struct PianoEngine {
     key_edits: [KeyEdit; KEYS],
     rack: Rack,
     bpm: f64,
+    /// Whether the host's transport is running.
+    is_playing: bool,
     voices: VoiceAllocator,
     /// For each slot, the key whose strings it plays, or [`NO_STRINGS`].
     strings: [u8; 2 * NOTES],
@@ -233,6 +235,7 @@ impl Engine for PianoEngine {
             voices: VoiceAllocator::new(NOTES),
             strings: [0; 2 * NOTES],
             held: 0,
+            is_playing: false,
             tuning: Tuning::EQUAL,
             shift: 0,
             velocity: None,
@@ -279,6 +282,11 @@ impl Engine for PianoEngine {
     }
 
     fn transport(&mut self, transport: Transport) {
+        // Each blow of a hammer differs from the last. The series begins again with the song, so that every export is the same.
+        let has_started = !std::mem::replace(&mut self.is_playing, transport.playing) && transport.playing;
+        if has_started && self.is_silent() && !self.has_notes() {
+            self.piano.silence();
+        }
         self.bpm = transport.bpm.unwrap_or(DEFAULT_BPM);
         self.rack.set_tempo(self.bpm);
     }

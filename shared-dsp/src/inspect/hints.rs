@@ -69,5 +69,15 @@ fn dynamic(words: &[Word], says_what_sounds: bool) -> Option<i32> {
         }
     };
     let layer = layer.and_then(|layer| i32::try_from(layer).ok());
-    layer.or(mark.map(|mark| mark.1)).or_else(|| (0..words.len()).find_map(letter))
+    // "vL", "vM" and "vH" stand for a low, a medium and a high velocity.
+    let lettered =
+        words.windows(2).filter(|pair| pair[0].text == "v" && pair[1].gap.is_empty()).find_map(|pair| {
+            [("l", PIANO_VELOCITY), ("m", 72), ("h", FORTE_VELOCITY)]
+                .into_iter()
+                .find(|level| level.0 == pair[1].text)
+        });
+    layer
+        .or(mark.map(|mark| mark.1))
+        .or(lettered.map(|level| level.1))
+        .or_else(|| (0..words.len()).find_map(letter))
 }

@@ -1,11 +1,11 @@
 //! Quartet Piano's pedals, tuning and presets, through the built bundle.
 
+use quartet_host::Plugin;
+use quartet_host::{HostEvent, Recipe, Take};
 use quartet_tests::signal::{Spectrum, between, cents, difference_db, peak_db, rms_db};
 use quartet_tests::{bundle, render};
 use shared_dsp::event::cc;
 use shared_dsp::math::key_to_hz;
-use xtask::Plugin;
-use xtask::host::{HostEvent, Recipe, Take};
 
 fn dry() -> Recipe {
     Recipe::preset("Dry Grand")

@@ -42,7 +42,8 @@ impl Default for KeysPage {
 impl KeysPage {
     pub fn show(&mut self, gui: &mut Gui, live: &Live<QuartetPiano>, area: Rect) {
         let pressed = live.view().held & !std::mem::replace(&mut self.held, live.view().held);
-        if pressed != 0 {
+        // A value that is being typed stays with its key.
+        if pressed != 0 && !gui.ui.ctx().text_edit_focused() {
             self.key = (pressed.trailing_zeros() as u8).clamp(LOWEST_KEY, HIGHEST_KEY);
         }
         let mut inside = gui.panel(area, "Single keys");
@@ -64,7 +65,13 @@ impl KeysPage {
             (live.store().data().keys.map(|mut edit| *property.of(&mut edit)), property.limit());
         let (shown, end) = (factor * values[usize::from(self.key - LOWEST_KEY)], f64::from(factor * limit));
         let help = "The value of the key that was last played or drawn on. Click to type it.";
-        let field = Number { range: -end..=end, speed: end / 100.0, around: ["", unit], help };
+        let field = Number {
+            name: &format!("{} {name}", key_name(self.key.into())),
+            range: -end..=end,
+            speed: end / 100.0,
+            around: ["", unit],
+            help,
+        };
         if let Some(new) = gui.number_field(cut_right(&mut bar, 84.0), shown.into(), field) {
             live.edit(|document| {
                 document.set_key(property, self.key, (new as f32 / factor).clamp(-limit, limit))

@@ -24,7 +24,7 @@ const RECORDINGS: FileKind = FileKind {
 const INVITATION: &str = "Drop a folder of your piano's notes here, or an SFZ library.\n\n\
     Record one note in each file, from all over the keyboard, some soft and some loud. Hold each key for five seconds, \
     without the pedal. A dozen notes from a phone will do.\n\n\
-    The fit starts from the instrument that is chosen above, and takes a minute or two.";
+    The fit starts from the instrument that is chosen above, and takes up to three minutes.";
 
 #[derive(Default)]
 pub struct YourPianoPage {
@@ -32,6 +32,8 @@ pub struct YourPianoPage {
     task: Option<Task>,
     result: Option<mpsc::Receiver<Arc<Fit>>>,
     comparison: Option<ComparisonView>,
+    /// The last instrument of the user's own. Its button stays while a factory one is tried.
+    own: Option<Acoustic>,
 }
 
 /// Plays a fitted instrument as it was fitted: with its own A4, and with every knob of the model at its default.
@@ -91,7 +93,7 @@ impl YourPianoPage {
         let mut bar = cut_top(&mut inside, theme::ROW);
         let help =
             "Choose a folder of single notes, several audio files, or an SFZ library, to fit the model to.";
-        if gui.toggle(cut_left(&mut bar, 110.0), "Recordings…", true, help) {
+        if gui.main_button(cut_left(&mut bar, 110.0), "Recordings…", help) {
             self.browser = Some(FileBrowser::new(
                 "Fit to recordings",
                 Purpose::OpenSeveral,
@@ -138,7 +140,10 @@ impl YourPianoPage {
             // The user may have gone to another preset meanwhile.
             Ok(vec![match adopt(project, &fit) {
                 Ok(()) => {
-                    format!("You are now playing {}. Save it as a preset to keep it.", fit.acoustic.name)
+                    format!(
+                        "You are now playing {}. Save it as a preset to use it in other projects.",
+                        fit.acoustic.name
+                    )
                 }
                 Err(_) => format!(
                     "{} is fitted. Click its name on the Your Piano page to play it.",
@@ -148,13 +153,16 @@ impl YourPianoPage {
         }));
     }
 
-    fn instruments(&self, gui: &mut Gui, live: &Live<QuartetPiano>, mut row: Rect) {
+    fn instruments(&mut self, gui: &mut Gui, live: &Live<QuartetPiano>, mut row: Rect) {
         let (document, is_acoustic) =
             (live.store().document(), live.settings().instrument == Instrument::Acoustic);
         let is_playing = |acoustic: &Acoustic| is_acoustic && document.acoustic == *acoustic;
         let choose = |acoustic: &Acoustic| {
             live.project().edit(&[ID.instrument], |document| document.acoustic = acoustic.clone())
         };
+        if !FACTORY.contains(&document.acoustic) {
+            self.own = Some(document.acoustic.clone());
+        }
         let mut outcome = Ok(());
         for factory in &*FACTORY {
             let help = "Changes the piano itself. The knobs stay as they are, and act on top of it.";
@@ -167,10 +175,10 @@ impl YourPianoPage {
             if gui.toggle(row, &fit.acoustic.name, is_playing(&fit.acoustic), help) {
                 outcome = adopt(&live.project(), fit);
             }
-        } else if !FACTORY.contains(&document.acoustic)
-            && gui.toggle(row, &document.acoustic.name, is_acoustic, help)
+        } else if let Some(own) = &self.own
+            && gui.toggle(row, &own.name, is_playing(own), help)
         {
-            outcome = choose(&document.acoustic);
+            outcome = choose(own);
         }
         outcome.unwrap_or_else(|cause| live.store().report_error(format!("Nothing was changed: {cause}.")));
     }

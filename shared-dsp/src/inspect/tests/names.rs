@@ -58,4 +58,7 @@ fn dynamics_rise_as_their_marks_do() {
         let dynamics = names.map(|name| name_hints(name).dynamic.unwrap());
         assert!(dynamics.is_sorted_by(|a, b| a < b), "{names:?}");
     }
+    assert!(
+        ["D#5vL", "A0vM", "A5vH"].map(|name| name_hints(name).dynamic.unwrap()).is_sorted_by(|a, b| a < b)
+    );
 }
