@@ -13,13 +13,21 @@ jobs:
       fail-fast: false
       matrix:
         include:
-          # The bundles need the glibc that they are built with, and this one's is 2.35.
-          - { os: ubuntu-22.04, target: x86_64-unknown-linux-gnu }
+          # The bundles need the glibc that they are built with, and this container's is 2.35.
+          - { os: ubuntu-latest, container: "ubuntu:22.04", target: x86_64-unknown-linux-gnu }
           - { os: windows-latest, target: x86_64-pc-windows-msvc }
           - { os: macos-latest, target: universal-apple-darwin }
     runs-on: ${{ matrix.os }}
+    container: ${{ matrix.container }}
     timeout-minutes: 90
     steps:
+      - if: matrix.container
+        run: |
+          apt-get update
+          DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends \
+            build-essential ca-certificates curl git libasound2-dev libjack-jackd2-dev pkg-config
+          curl --proto '=https' -sSf https://sh.rustup.rs | sh -s -- -y --default-toolchain none
+          echo "$HOME/.cargo/bin" >> "$GITHUB_PATH"
       - uses: actions/checkout@v4
       - run: rustup toolchain install 1.95 --profile minimal
       - run: rustup default 1.95

@@ -8,10 +8,29 @@ use shared_dsp::random::Random;
 use crate::editor::Editor;
 
 /// The controls to avoid, since they act outside the project or change it without an undo step.
-const LEFT_ALONE: [&str; 10] =
-    ["Save As", "Zoom", "Normal size", "Help", "File", "Star for", "Default", "Show in", "Record", "Drag "];
-const ROLES: [Role; 7] =
-    [Role::Slider, Role::Switch, Role::Button, Role::RadioButton, Role::ComboBox, Role::Tab, Role::ListItem];
+const LEFT_ALONE: [&str; 11] = [
+    "Control by keyboard",
+    "Save As",
+    "Zoom",
+    "Normal size",
+    "Help",
+    "File",
+    "Star for",
+    "Default",
+    "Show in",
+    "Record",
+    "Drag ",
+];
+const ROLES: [Role; 8] = [
+    Role::Slider,
+    Role::Canvas,
+    Role::Switch,
+    Role::Button,
+    Role::RadioButton,
+    Role::ComboBox,
+    Role::Tab,
+    Role::ListItem,
+];
 
 struct MonkeyTester<P: Editable> {
     editor: Editor<P>,
@@ -39,7 +58,7 @@ impl<P: Editable> MonkeyTester<P> {
     fn act(&mut self) {
         let role = ROLES[self.below(ROLES.len())];
         let Some(at) = self.pick(role) else { return };
-        if role == Role::Slider {
+        if matches!(role, Role::Slider | Role::Canvas) {
             let by = vec2(self.random.bipolar(), self.random.bipolar()) * 60.0;
             return self.editor.drag(at, by, Modifiers::NONE);
         }

@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 use std::sync::{Mutex, OnceLock};
 
-use xtask::Plugin;
-use xtask::host::{Bundle, Guards, Instance, Recipe, Stereo, Take};
+use quartet_host::Plugin;
+use quartet_host::{Bundle, Guards, Instance, Recipe, Stereo, Take};
 
 pub fn bundle(plugin: Plugin) -> &'static Bundle {
     static BUNDLES: [OnceLock<Bundle>; 4] = [const { OnceLock::new() }; 4];

@@ -1,13 +1,16 @@
 //! Running cargo: bundles, tests and screenshots.
 
-use std::env;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::{env, fs};
 
 use anyhow::{Context, Result, ensure};
+use quartet_host::{Bundle, FORMATS, Plugin};
 
-pub use crate::plugin::FORMATS;
-use crate::{Platform, Plugin, mac};
+use crate::{Platform, mac};
+
+/// The standalone program's package. It alone needs system libraries to build, so the other commands leave it out.
+pub(crate) const APP: &str = "quartet-app";
 
 pub fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("xtask lies in the workspace")
@@ -33,6 +36,40 @@ pub fn bundled_for(platform: Platform, plugin: Plugin, format: &str) -> PathBuf 
     folder(platform).join("bundled").join(plugin.file_name(format))
 }
 
+/// Loads the plugin's CLAP as it is, and builds it only if it is missing.
+pub fn open(plugin: Plugin) -> Result<Bundle> {
+    let path = bundled(plugin, "clap");
+    if !path.exists() {
+        bundle(&[plugin])?;
+    }
+    Bundle::open(&path)
+}
+
+/// Builds the standalone program, and puts it beside the bundles. Returns its path.
+pub fn app(platform: Platform) -> Result<PathBuf> {
+    let name = if platform.system() == "windows" { "quartet.exe" } else { "quartet" };
+    run(build_for(platform, &Plugin::ALL).args(["--package", APP, "--bin", "quartet"])).context(
+        "cannot build the app, which on Linux needs pkg-config and the headers of ALSA and JACK (see docs/app.md)",
+    )?;
+    let built = |target: &str| folder(platform).join(target).join("release").join(name);
+    let place = folder(platform).join("bundled").join(name);
+    // A program that is running cannot be overwritten, but it can be removed.
+    fs::remove_file(&place).ok();
+    if platform.is_universal() {
+        let halves = platform.targets().into_iter().map(built);
+        run(Command::new("lipo").arg("-create").args(halves).arg("-output").arg(&place))?;
+    } else {
+        fs::copy(built(platform.targets().first().unwrap_or(&"")), &place)?;
+    }
+    Ok(place)
+}
+
+/// Builds everything, and runs the app on one plugin.
+pub fn play(plugin: Plugin, flags: &[String]) -> Result<()> {
+    bundle(&Plugin::ALL)?;
+    run(Command::new(app(Platform::HOST)?).args(["play", plugin.id()]).args(flags))
+}
+
 pub fn bundle(plugins: &[Plugin]) -> Result<()> {
     bundle_for(Platform::HOST, plugins)
 }
@@ -56,12 +93,23 @@ pub fn bundle_for(platform: Platform, plugins: &[Plugin]) -> Result<()> {
 fn lay_out(platform: Platform, plugin: Plugin) -> Result<()> {
     let flags: Vec<String> = target_flags(platform).chain(["--release".into()]).collect();
     nice_plug_xtask::bundle(&folder(platform), &plugin.package(), &flags, platform.is_universal())?;
+    name_arm_folder(&bundled_for(platform, plugin, "vst3").join("Contents"))?;
     for format in FORMATS.into_iter().filter(|_| platform.system() == "macos") {
         let bundle = bundled_for(platform, plugin, format);
         mac::describe(&bundle, plugin, format)?;
         // Apple silicon loads only signed code, though an ad hoc signature will do. The signature covers Info.plist, so
         // sign last.
         run(Command::new("codesign").args(["--force", "--sign", "-"]).arg(bundle))?;
+    }
+    Ok(())
+}
+
+/// The bundler calls the folder for Windows on ARM `arm_64-win`, but hosts look in `arm64-win`.
+fn name_arm_folder(contents: &Path) -> Result<()> {
+    let (written, wanted) = (contents.join("arm_64-win"), contents.join("arm64-win"));
+    if written.exists() {
+        fs::remove_dir_all(&wanted).ok();
+        fs::rename(written, wanted)?;
     }
     Ok(())
 }
@@ -81,7 +129,7 @@ pub fn test(filters: &[String], long: bool) -> Result<()> {
     };
     let tests = || {
         let mut command = cargo();
-        command.args(["test", "--release", "--workspace", "--no-fail-fast"]);
+        command.args(["test", "--release", "--workspace", "--exclude", APP, "--no-fail-fast"]);
         command
     };
     run(tests().args(selection).args(filters))?;
@@ -138,4 +186,21 @@ pub(crate) fn run(command: &mut Command) -> Result<()> {
     let status = command.status().with_context(|| format!("cannot run {program}"))?;
     ensure!(status.success(), "{program} failed ({status})");
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_folder_for_windows_on_arm_gets_its_right_name_in_every_build() {
+        let contents = tempfile::tempdir().unwrap();
+        for build in ["first", "second"] {
+            fs::create_dir(contents.path().join("arm_64-win")).unwrap();
+            fs::write(contents.path().join("arm_64-win/a.vst3"), build).unwrap();
+            name_arm_folder(contents.path()).unwrap();
+            assert_eq!(fs::read_to_string(contents.path().join("arm64-win/a.vst3")).unwrap(), build);
+            assert_eq!(contents.path().read_dir().unwrap().count(), 1);
+        }
+    }
 }

@@ -4,8 +4,8 @@
 
 use std::path::PathBuf;
 
-use crate::host::Param;
 use crate::{Plugin, build};
+use quartet_host::Param;
 
 const HEAD: &str =
     "//! A handle for each parameter. `cargo xtask reference` writes this file from the declarations.

@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::{Result, bail};
-use clap::error::{ContextKind, ErrorKind};
-use clap::{CommandFactory, Parser};
-use xtask::host::Bundle;
-use xtask::{Platform, Plugin, build, fit_piano, inspect, install, package, python, reference, render, wine};
+use clap::Parser;
+use quartet_host::Plugin;
+use quartet_host::commands::{self, fit_piano, inspect, install, render};
+use xtask::{Platform, build, package, python, reference, wine};
 
 /// Build, install, test and measure the Quartet plugins
 #[derive(Parser)]
@@ -36,6 +36,13 @@ enum Task {
     },
     /// Build release bundles in target/bundled
     Bundle { plugins: Vec<Plugin> },
+    /// Build everything, and play a plugin in the standalone app
+    Play {
+        plugin: Plugin,
+        /// Flags for `quartet play`
+        #[arg(allow_hyphen_values = true)]
+        flags: Vec<String>,
+    },
     /// List a plugin's factory presets
     Presets { plugin: Plugin },
     /// Play a built CLAP offline into a WAV file
@@ -53,7 +60,7 @@ enum Task {
         #[arg(long)]
         write: bool,
     },
-    /// Make one archive of the bundles, licences and install notes, in target
+    /// Make one archive of the bundles, the app, licences and install notes, in target
     Package {
         /// For another system, such as x86_64-pc-windows-gnu or universal-apple-darwin
         #[arg(long)]
@@ -83,6 +90,8 @@ enum Task {
         #[arg(long, default_value_t = 100, value_parser = clap::value_parser!(u32).range(75..=200))]
         zoom: u32,
     },
+    /// Remake the audio demos in docs/demos
+    Demos,
     /// Remake docs/parameters.md
     Reference,
     /// Time a render block by block, for `measure`
@@ -92,23 +101,27 @@ enum Task {
 
 fn run(task: Task) -> Result<()> {
     let or_all = |plugins: Vec<Plugin>| if plugins.is_empty() { Plugin::ALL.to_vec() } else { plugins };
-    if let Task::Install { .. } | Task::Measure { .. } | Task::Daw { .. } | Task::Reference = task {
+    if let Task::Install { .. } | Task::Measure { .. } | Task::Daw { .. } | Task::Demos | Task::Reference =
+        task
+    {
         build::bundle(&Plugin::ALL)?;
     }
     match task {
-        Task::Install { to } => install::install(to.as_deref())?,
+        Task::Install { to } => install::install(build::bundled, to.as_deref())?,
         Task::Uninstall { from } => install::uninstall(from.as_deref())?,
         Task::Test { filters, long } => build::test(&filters, long)?,
         Task::Bundle { plugins } => build::bundle(&or_all(plugins))?,
+        Task::Play { plugin, flags } => build::play(plugin, &flags)?,
+        Task::Demos => python::run_script("demos.py", &[])?,
         Task::Presets { plugin } => {
             // A reader that stops early, such as `head`, is no error.
-            writeln!(std::io::stdout(), "{}", Bundle::built(plugin)?.description.presets.join("\n")).ok();
+            writeln!(std::io::stdout(), "{}", build::open(plugin)?.description.presets.join("\n")).ok();
         }
-        Task::Render(options) => render::render(&options)?,
+        Task::Render(options) => render::render(&options, build::open)?,
         Task::Inspect { file } => {
             writeln!(std::io::stdout(), "{}", inspect::describe(&file)?).ok();
         }
-        Task::FitPiano(options) => fit_piano::fit(&options)?,
+        Task::FitPiano(options) => fit_piano::fit(&options, build::open)?,
         Task::Measure { mut parts, write } => {
             parts.extend(write.then(|| "--write".into()));
             python::run_script("measure.py", &parts)?;
@@ -116,12 +129,13 @@ fn run(task: Task) -> Result<()> {
         Task::Package { target, strict } => {
             let platform = target.unwrap_or_else(Platform::usual);
             build::bundle_for(platform, &Plugin::ALL)?;
-            match package::shortfall(platform)? {
+            let app = build::app(platform)?;
+            match package::shortfall(platform, &app)? {
                 Some(clause) if strict => bail!(clause),
                 Some(clause) => eprintln!("warning: {clause}"),
                 None => {}
             }
-            println!("{}", package::package_for(platform, &build::target())?.display());
+            println!("{}", package::package(platform, Some(&app), &build::target())?.display());
         }
         Task::Daw { keep, only } => {
             let flags =
@@ -142,44 +156,6 @@ fn run(task: Task) -> Result<()> {
     Ok(())
 }
 
-/// A mistake on the command line as one line: its cause, and what would have been valid.
-fn explain(error: &clap::Error) -> String {
-    let text = error.to_string();
-    let cause =
-        text.split("\n\n").next().unwrap_or_default().split_whitespace().collect::<Vec<_>>().join(" ");
-    let tasks = Task::command();
-    let task = std::env::args().nth(1).and_then(|name| tasks.find_subcommand(name).cloned());
-    let wants_plugin =
-        error.get(ContextKind::InvalidArg).is_some_and(|arg| arg.to_string().contains("PLUGIN"));
-    let choices: Vec<String> = match (error.kind(), task) {
-        (_, None) => tasks
-            .get_subcommands()
-            .filter(|task| !task.is_hide_set())
-            .map(|task| task.get_name().into())
-            .collect(),
-        (ErrorKind::UnknownArgument, Some(task)) => {
-            let flags = task.get_arguments().filter_map(|flag| flag.get_long()).chain(["help"]);
-            flags.map(|flag| format!("--{flag}")).collect()
-        }
-        (ErrorKind::MissingRequiredArgument, _) if wants_plugin => {
-            Plugin::ALL.map(|plugin| plugin.id().into()).into()
-        }
-        _ => return cause,
-    };
-    format!("{cause}; choose from: {}", choices.join(", "))
-}
-
 fn main() -> ExitCode {
-    let (message, code) = match Task::try_parse().map(run) {
-        Ok(Ok(())) => return ExitCode::SUCCESS,
-        Ok(Err(error)) => (format!("error: {error:#}"), 1),
-        Err(help)
-            if !help.use_stderr() || help.kind() == ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand =>
-        {
-            help.exit()
-        }
-        Err(mistake) => (explain(&mistake), 2),
-    };
-    eprintln!("{}", message.replace(['\r', '\n'], " "));
-    ExitCode::from(code)
+    commands::run(run)
 }

@@ -5,7 +5,6 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use crate::host::Bundle;
 use crate::{Plugin, build, ids};
 
 const INTRODUCTION: &str = "# Parameters
@@ -25,7 +24,7 @@ pub fn write() -> Result<()> {
 pub fn files() -> Result<Vec<(PathBuf, String)>> {
     let mut files = vec![(build::root().join("docs/parameters.md"), page()?)];
     for plugin in Plugin::ALL {
-        files.push((ids::path(plugin), ids::source(&Bundle::built(plugin)?.description.params)));
+        files.push((ids::path(plugin), ids::source(&build::open(plugin)?.description.params)));
     }
     Ok(files)
 }
@@ -33,7 +32,7 @@ pub fn files() -> Result<Vec<(PathBuf, String)>> {
 fn page() -> Result<String> {
     let mut page = String::from(INTRODUCTION);
     for plugin in Plugin::ALL {
-        let params = Bundle::built(plugin)?.description.params;
+        let params = build::open(plugin)?.description.params;
         let section = |group: &str| group.split('/').next().unwrap_or_default().to_owned();
         writeln!(page, "\n## {}", plugin.bundle_name())?;
         for params in params.chunk_by(|a, b| section(&a.group) == section(&b.group)) {

@@ -12,6 +12,8 @@ pub const WINDOWS: Version = [10, 0];
 /// The editor's window uses a display link API that first appeared in this version.
 pub const MACOS: Version = [14, 0];
 
+/// On Linux the app may need this library too.
+pub const ALSA: &str = "libasound.so.2";
 const LINUX_LIBRARIES: [&str; 7] =
     ["libc.", "libm.", "libdl.", "libpthread.", "librt.", "libgcc_s.", "ld-linux"];
 /// The name prefixes of compilers' runtime libraries, which Windows does not include.

@@ -5,9 +5,9 @@ use std::time::Instant;
 use anyhow::Result;
 use serde_json::{Value, json};
 
-use crate::Plugin;
-use crate::host::{Block, Bundle, Process, Recipe};
-use crate::render::{Options, take};
+use crate::{Plugin, build};
+use quartet_host::commands::render::{Options, take};
+use quartet_host::{Block, Process, Recipe};
 
 /// This process's resident memory, on systems with Linux's `/proc`.
 pub fn resident_megabytes() -> Option<f64> {
@@ -25,7 +25,7 @@ pub fn resident_megabytes() -> Option<f64> {
 /// Plays what `render` would, and reports each step's time and memory use.
 pub fn time(options: &Options) -> Result<Value> {
     let (memory, start) = (resident_megabytes(), Instant::now());
-    let bundle = Bundle::built(options.plugin)?;
+    let bundle = build::open(options.plugin)?;
     let mut instance = bundle.instance()?;
     let opening = start.elapsed();
     let (recipe, start) = (options.recipe(), Instant::now());

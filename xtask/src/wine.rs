@@ -44,6 +44,8 @@ pub fn check() -> Result<()> {
             .arg(source)
             .args(["-shared", "-ladvapi32", "-o"])
             .arg(their_player.with_file_name("bcryptprimitives.dll")))?;
+        let stand_in = their_player.with_file_name("bcryptprimitives.dll");
+        fs::copy(stand_in, work.path().join(&theirs).join("bcryptprimitives.dll"))?;
     }
     let play = |mut player: Command, arguments: &[&str]| {
         run(player.current_dir(work.path()).env("QUARTET_HOME", "home").args(arguments))
@@ -53,6 +55,9 @@ pub fn check() -> Result<()> {
     let there = play(wine(&their_player), &["play", &theirs, "windows", "linux"]);
     println!("On Linux, beside Wine:");
     let back = play(Command::new(&our_player), &["play", &ours, "again", "windows"]);
+    println!("The app, under Wine:");
+    let render = ["render", "synth", "--preset=Demo Tram Lines", "--seconds=1", "--output=app.wav"];
+    let app = play(wine(&work.path().join(&theirs).join("quartet.exe")), &render);
     let editors = match std::env::var_os("DISPLAY") {
         Some(_) => play(wine(&their_player), &["editors", &theirs]),
         None => {
@@ -60,14 +65,14 @@ pub fn check() -> Result<()> {
             Ok(())
         }
     };
-    there.and(back).and(editors)
+    there.and(back).and(app).and(editors)
 }
 
 /// Builds the archive and the player, and unpacks the archive. Returns the name of its folder.
 fn unpack(platform: Platform, into: &Path) -> Result<String> {
     build::bundle_for(platform, &crate::Plugin::ALL)?;
     build::examples(platform, &["player"])?;
-    let archive = package::package_for(platform, &build::target())?;
+    let archive = package::package(platform, Some(&build::app(platform)?), &build::target())?;
     zip::ZipArchive::new(fs::File::open(&archive)?)?.extract(into)?;
     Ok(archive.file_stem().unwrap_or_default().display().to_string())
 }

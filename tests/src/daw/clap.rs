@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use xtask::host::{Bundle, Heard, Instance, Layout, ListedParam, Process, param_number};
+use quartet_host::{Bundle, Heard, Instance, Layout, ListedParam, Process, param_number};
 
 use super::{Daw, LONGEST_BLOCK, RATE};
 
@@ -77,7 +77,7 @@ impl Daw for Clap {
 
     unsafe fn open_editor(&mut self, parent: u32, scale: Option<f32>) -> [u32; 2] {
         // SAFETY: promised by the caller.
-        unsafe { self.0.open_editor(parent, scale) }.unwrap()
+        unsafe { self.0.open_editor(parent as usize, scale) }.unwrap()
     }
 
     fn drag_editor_to(&mut self, size: [u32; 2]) -> [u32; 2] {

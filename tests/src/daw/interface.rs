@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use xtask::host::{Heard, Layout, ListedParam, Process, Stereo, Take};
+use quartet_host::{Heard, Layout, ListedParam, Process, Stereo, Take};
 
 pub const RATE: f64 = 48_000.0;
 pub const LONGEST_BLOCK: usize = 4096;

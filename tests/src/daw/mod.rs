@@ -4,6 +4,8 @@ mod clap;
 mod interface;
 #[cfg(windows)]
 mod messages;
+#[cfg(target_os = "macos")]
+mod run_loop;
 #[cfg(target_os = "linux")]
 mod screen;
 mod vst3;
@@ -12,11 +14,11 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 pub use interface::{Daw, LONGEST_BLOCK, RATE};
+use quartet_host::Plugin;
+use quartet_host::Recipe;
 #[cfg(target_os = "linux")]
 pub use screen::Screen;
 pub use vst3::Vst3;
-use xtask::Plugin;
-use xtask::host::Recipe;
 
 const TIMEOUT: Duration = Duration::from_secs(15);
 
@@ -35,10 +37,16 @@ impl Format {
     pub fn open_library(self, path: &Path) -> Box<dyn Daw> {
         match self {
             Self::Clap => {
-                Box::new(clap::Clap::new(Box::leak(Box::new(xtask::host::Bundle::open(path).unwrap())), 0))
+                Box::new(clap::Clap::new(Box::leak(Box::new(quartet_host::Bundle::open(path).unwrap())), 0))
             }
             Self::Vst3 => Box::new(Vst3::new(path, 0, "Test")),
         }
+    }
+
+    /// Whether the plugin's notifications reach a test under the usual harness. On macOS a VST3's come through the main
+    /// run loop, so `tests/main_thread.rs` checks them instead.
+    pub fn notifies_tests(self) -> bool {
+        self == Self::Clap || !cfg!(target_os = "macos")
     }
 
     pub fn open(self, plugin: Plugin, recipe: &Recipe) -> Box<dyn Daw> {

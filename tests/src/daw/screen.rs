@@ -113,6 +113,10 @@ impl Screen {
         unsafe { daw.open_editor(self.parent, scale) }
     }
 
+    pub fn window(&self) -> Window {
+        self.parent
+    }
+
     pub fn is_empty(&self) -> bool {
         self.x.query_tree(self.parent).unwrap().reply().unwrap().children.is_empty()
     }

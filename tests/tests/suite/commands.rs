@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use midly::{Format, Header, MetaMessage, Smf, Timing, TrackEvent, TrackEventKind, live::LiveEvent};
+use quartet_host::commands::install;
 use quartet_tests::signal::{Spectrum, between, cents, peak_db, rms_db};
 use quartet_tests::{Bundle, Plugin, Process, Take};
 use shared_dsp::audio::{Audio, AudioFile};
@@ -149,7 +150,8 @@ fn a_mistake_gets_one_line_with_its_cause_and_the_choices() {
         ("render piano --tuning bad.scl --save-preset bad.scl", ["bad.scl", "also read"]),
         ("inspect text.txt", ["text.txt", "M4A"]),
         ("inspect missing.wav", ["missing.wav", "cannot be read"]),
-        ("play", ["play", "render"]),
+        ("dance", ["dance", "render"]),
+        ("play organ", ["organ", "piano"]),
         ("presets", ["PLUGIN", "make-me-better"]),
         ("bundle organ", ["organ", "sampler"]),
         ("render synth --sekonds 1", ["--sekonds", "--seconds"]),
@@ -216,7 +218,7 @@ fn install_replaces_an_older_copy_and_uninstall_removes_only_ours() {
     fs::create_dir_all(&stale).unwrap();
     fs::write(folder.path().join("Quartet Synth.clap"), "older").unwrap();
     fs::write(folder.path().join("Other.clap"), "not ours").unwrap();
-    xtask::install::install(Some(folder.path())).unwrap();
+    install::install(xtask::build::bundled, Some(folder.path())).unwrap();
     assert!(!stale.exists() && folder.path().read_dir().unwrap().count() == 9);
     run(folder.path(), "uninstall --from .").unwrap();
     assert_eq!(folder.path().read_dir().unwrap().count(), 1);
@@ -225,27 +227,27 @@ fn install_replaces_an_older_copy_and_uninstall_removes_only_ours() {
 #[test]
 fn install_replaces_a_bundle_that_a_host_has_loaded_and_the_host_plays_on() {
     let folder = tempfile::tempdir().unwrap();
-    xtask::install::install(Some(folder.path())).unwrap();
+    install::install(xtask::build::bundled, Some(folder.path())).unwrap();
     let loaded = Bundle::open(&folder.path().join("Quartet Piano.clap")).unwrap();
     let mut instance = loaded.instance().unwrap();
     let mut processor = instance.activate(48_000.0, 256).unwrap();
     let take = Take::new(0.5).note(60, 100, 0.0, 0.4);
     let before = take.play(&mut processor).unwrap();
-    xtask::install::install(Some(folder.path())).unwrap();
+    install::install(xtask::build::bundled, Some(folder.path())).unwrap();
     processor.reset();
     assert!(peak_db(&before[0]) > -40.0 && take.play(&mut processor).unwrap() == before);
 }
 
 #[test]
-fn the_package_plays_when_unpacked_elsewhere_and_no_bundle_is_over_fifteen_megabytes() {
+fn the_package_plays_when_unpacked_elsewhere_and_no_bundle_is_over_25_megabytes() {
     let folder = tempfile::tempdir().unwrap();
-    let archive = xtask::package::package(folder.path()).unwrap();
+    let archive = xtask::package::package(xtask::Platform::HOST, None, folder.path()).unwrap();
     let mut zip = zip::ZipArchive::new(fs::File::open(&archive).unwrap()).unwrap();
     assert!((0..zip.len()).all(|file| zip.by_index(file).unwrap().size() < 25_000_000));
     zip.extract(folder.path()).unwrap();
     let root = archive.with_extension("");
     for (plugin, format) in Plugin::bundles() {
-        xtask::install::audition(&root.join(format.to_uppercase()).join(plugin.file_name(format))).unwrap();
+        install::audition(&root.join(format.to_uppercase()).join(plugin.file_name(format))).unwrap();
     }
     let licences = fs::read_to_string(root.join("THIRD-PARTY-LICENSES.txt")).unwrap();
     assert!(licences.contains("symphonia") && licences.contains("Open Font License"));
@@ -301,7 +303,7 @@ fn render_takes_the_latency_out_and_writes_the_learned_and_the_sent_notes() {
             && (key_between(&audio, 0.8, 1.1) - 62.0).abs() < 0.02
     );
     for file in [learned, sent] {
-        let messages = xtask::midi::MidiFile::open(&file).unwrap().messages;
+        let messages = quartet_host::midi::MidiFile::open(&file).unwrap().messages;
         let found = Vec::from_iter(
             messages.iter().map(|(at, message)| ((10.0 * at).round() as u32, message[0], message[1])),
         );

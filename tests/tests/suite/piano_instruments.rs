@@ -1,11 +1,12 @@
 //! Quartet Piano's acoustic instruments and `fit-piano`, through the built bundle.
 
+use quartet_host::Plugin;
+use quartet_host::commands::fit_piano;
+use quartet_host::{Recipe, Stereo, Take};
 use quartet_tests::signal::{difference_db, rms_db};
 use quartet_tests::{bundle, render};
 use serde_json::Value;
 use shared_dsp::audio::Audio;
-use xtask::Plugin;
-use xtask::host::{Recipe, Stereo, Take};
 
 const DRY: [&str; 3] = ["Dry Grand", "Dry Concert", "Dry Upright"];
 
@@ -83,7 +84,8 @@ fn fit_piano_writes_a_dry_preset_that_plays() {
     });
     std::fs::write(&sfz, regions.concat()).unwrap();
     let (recordings, preset) = (sfz, Some("Parlour Upright".into()));
-    xtask::fit_piano::fit(&xtask::fit_piano::Options { recordings, output: output.clone(), preset }).unwrap();
+    fit_piano::fit(&fit_piano::Options { recordings, output: output.clone(), preset }, xtask::build::open)
+        .unwrap();
 
     let state: Value = serde_json::from_slice(&std::fs::read(&output).unwrap()).unwrap();
     let value = |id: &str| state["params"][id]["f32"].as_f64().unwrap();
@@ -101,4 +103,15 @@ fn fit_piano_writes_a_dry_preset_that_plays() {
         difference_db(&fitted[0], &start[0]) > -10.0
             && (rms_db(&fitted.concat()) - rms_db(&start.concat())).abs() < 1.5
     );
+}
+
+#[test]
+fn an_export_does_not_depend_on_what_was_played_before_it() {
+    let song = Take::new(1.0).bpm(120.0).note(60, 90, 0.0, 0.3).note(60, 90, 0.5, 0.3);
+    let mut instance = quartet_tests::load(Plugin::Piano, &Recipe::preset("Dry Grand"));
+    let mut processor = instance.activate(48_000.0, 256).unwrap();
+    let first = song.play(&mut processor).unwrap();
+    Take::new(20.0).note(60, 100, 0.0, 0.2).play(&mut processor).unwrap();
+    let second = song.play(&mut processor).unwrap();
+    assert!(difference_db(&first[0], &second[0]) < -60.0, "{}", difference_db(&first[0], &second[0]));
 }

@@ -108,7 +108,7 @@ fn cargo_says(arguments: &[String]) -> Result<String> {
     Ok(String::from_utf8(output.stdout)?)
 }
 
-/// The piano's credit, the crates that are linked into the plugins, then each distinct text with the crates that it covers.
+/// The piano's credit, the crates that are linked into the plugins and the app, then each distinct text with the crates that it covers.
 pub fn text(platform: Platform) -> Result<String> {
     let targets =
         Some(platform.targets()).filter(|targets| !targets.is_empty()).unwrap_or(vec!["host-tuple"]);
@@ -118,6 +118,7 @@ pub fn text(platform: Platform) -> Result<String> {
         Plugin::ALL
             .map(|plugin| format!("--package={}", plugin.package()))
             .into_iter()
+            .chain([format!("--package={}", build::APP)])
             .chain(flags("--target")),
     );
     let linked: BTreeSet<String> = cargo_says(&tree)?

@@ -1,4 +1,4 @@
-//! `package`: one archive of the bundles, their licences and the install notes.
+//! `package`: one archive of the bundles, the app, their licences and the install notes.
 
 mod licences;
 
@@ -10,22 +10,21 @@ use anyhow::{Context, Result};
 use zip::ZipWriter;
 use zip::write::SimpleFileOptions;
 
-use crate::host::library_of;
 use crate::{Platform, Plugin, build, requirements};
+use quartet_host::library_of;
 
-pub fn package(folder: &Path) -> Result<PathBuf> {
-    package_for(Platform::HOST, folder)
-}
-
-/// Packs the built bundles into `folder`. Returns the archive's path.
-pub fn package_for(platform: Platform, folder: &Path) -> Result<PathBuf> {
+/// Packs the built bundles and the `app` into `folder`. Returns the archive's path.
+pub fn package(platform: Platform, app: Option<&Path>, folder: &Path) -> Result<PathBuf> {
     let name = format!("quartet-{}-{}", env!("CARGO_PKG_VERSION"), platform.name());
     let path = folder.join(format!("{name}.zip"));
-    crate::whole_file::write_whole(&path, |file| {
+    quartet_host::write_whole(&path, |file| {
         let mut zip = ZipWriter::new(file);
         for (plugin, format) in Plugin::bundles() {
             let inside = format!("{name}/{}/{}", format.to_uppercase(), plugin.file_name(format));
             add(&mut zip, &build::bundled_for(platform, plugin, format), &inside, 0o755)?;
+        }
+        if let Some((app, file)) = app.zip(app.and_then(Path::file_name)) {
+            add(&mut zip, app, &format!("{name}/{}", file.display()), 0o755)?;
         }
         add(&mut zip, &build::root().join("LICENSE"), &format!("{name}/LICENSE"), 0o644)?;
         add(&mut zip, &build::root().join("docs/install.md"), &format!("{name}/INSTALL.md"), 0o644)?;
@@ -36,13 +35,15 @@ pub fn package_for(platform: Platform, folder: &Path) -> Result<PathBuf> {
     Ok(path)
 }
 
-/// Describes what the built bundles require beyond the install notes, if anything, in words that fit inside a sentence.
-pub fn shortfall(platform: Platform) -> Result<Option<String>> {
+/// Describes what the built bundles and the `app` require beyond the install notes, if anything, in words that fit inside a sentence.
+pub fn shortfall(platform: Platform, app: &Path) -> Result<Option<String>> {
     let mut all = std::collections::BTreeSet::new();
-    for (plugin, format) in Plugin::bundles() {
-        let library = library_of(&build::bundled_for(platform, plugin, format))?;
+    let bundles = Plugin::bundles().map(|(plugin, format)| build::bundled_for(platform, plugin, format));
+    for path in bundles.chain([app.into()]) {
+        let library = library_of(&path)?;
         let needs = requirements::beyond_the_minimum(&fs::read(&library)?);
-        all.extend(needs.with_context(|| format!("cannot check {}", library.display()))?);
+        let needs = needs.with_context(|| format!("cannot check {}", library.display()))?;
+        all.extend(needs.into_iter().filter(|need| path != app || need != requirements::ALSA));
     }
     let all = Vec::from_iter(all).join(", ");
     Ok((!all.is_empty())

@@ -83,7 +83,7 @@ fn strokes(gui: &Gui, response: &Response) -> Vec<(Rect, Option<Pos2>)> {
 
 fn numbers(gui: &mut Gui, rect: Rect, playing: Option<usize>) {
     let response =
-        gui.sense(rect, Role::Slider, "Last step", "Click a number to end the pattern there.", true);
+        gui.sense(rect, Role::Canvas, "Last step", "Click a number to end the pattern there.", true);
     let pointer = response.interact_pointer_pos();
     for (step, (cell, stroke)) in strokes(gui, &response).into_iter().enumerate() {
         if stroke.is_some() && stroke == pointer {
@@ -107,10 +107,9 @@ fn numbers(gui: &mut Gui, rect: Rect, playing: Option<usize>) {
 /// A note's bar is as high as its velocity, and as long as its gate and ties make it.
 fn velocities(gui: &mut Gui, rect: Rect, playing: Option<usize>) {
     let help = "Draw how hard each step is played, as a share of how hard you struck the key.";
-    let response = gui.sense(rect, Role::Slider, "Step velocities", help, true);
+    let response = gui.sense(rect, Role::Canvas, "Step velocities", help, true);
     let columns = strokes(gui, &response);
     for (step, &(column, stroke)) in columns.iter().enumerate() {
-        gui.claim(STEPS[step].velocity);
         if let Some(at) = stroke {
             gui.drag_to(STEPS[step].velocity, (column.bottom() - at.y) / column.height());
         }
@@ -155,10 +154,9 @@ fn velocities(gui: &mut Gui, rect: Rect, playing: Option<usize>) {
 
 fn types(gui: &mut Gui, rect: Rect) {
     let help = "Click or draw. Note plays the next key, Tie holds the last one on, and Rest is silent.";
-    let response = gui.sense(rect, Role::Slider, "Step types", help, true);
+    let response = gui.sense(rect, Role::Canvas, "Step types", help, true);
     for (step, (column, stroke)) in strokes(gui, &response).into_iter().enumerate() {
         let id = STEPS[step].kind;
-        gui.claim(id);
         if let Some(at) = stroke {
             gui.drag_to(id, ((at.y - column.top()) / column.height() * STEP_KINDS.len() as f32).floor());
         }

@@ -4,12 +4,16 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use egui::accesskit::Node;
 use egui::text::{LayoutJob, TextWrapping};
-use egui::{Align2, Color32, FontId, Painter, Pos2, Rect, Response, Role, Sense, Ui, WidgetInfo};
+use egui::{Align2, Color32, FontId, Id, LayerId, Order, Painter, Pos2, Rect, Response, Role, Sense};
+use egui::{Stroke, StrokeKind, Ui, WidgetInfo, vec2};
 use quartet_runtime::jobs::{Job, JobQueue};
 use shared_dsp::envelope::EnvelopeStage;
 
 use super::dragged::Drops;
+use super::navigation::Navigation;
+use super::theme;
 use quartet_runtime::host_menu::HostEntry;
 use quartet_runtime::params::{AdsrIds, Gesture, Kind, Param, ParamTable, Spec};
 
@@ -22,6 +26,8 @@ pub(super) enum Asked {
     List,
     /// One of the host's own entries, by its action.
     Host(u32),
+    /// Route the chosen source to the knob.
+    Route,
     Unroute(RoutingHome),
 }
 
@@ -68,6 +74,8 @@ pub(super) struct Memory {
     pub source: (usize, usize),
     /// While this is set the wheel scrolls a list, and so must not change the controls in it.
     pub wheel_scrolls: bool,
+    /// Where the top of the list that is being drawn has scrolled to. Its widgets keep their IDs as it moves.
+    pub list_top: f32,
     /// The parameters that have learned a controller, with its name; and the one that waits for one.
     pub mapped: Vec<(usize, String)>,
     pub learning: Option<usize>,
@@ -102,6 +110,14 @@ pub(super) struct Memory {
     pub to_save: Option<String>,
     /// The parameters for which a control has been drawn.
     pub shown: BTreeSet<usize>,
+    pub navigation: Navigation,
+    /// This frame's parameters that have a control of their own, and those that are a part of a larger widget.
+    pub controls: BTreeSet<usize>,
+    pub parts: Vec<(usize, Rect)>,
+    /// This frame's labels, which name the fields under them.
+    pub labels: Vec<(Rect, String)>,
+    /// The parameter whose menu is open, and the name of the chosen source, if that can be routed to it.
+    pub routable: Option<(usize, &'static str)>,
 }
 
 impl Memory {
@@ -189,27 +205,83 @@ impl Gui<'_> {
         self.ui.ctx().request_repaint();
     }
 
-    /// Note that a widget of the plugin's own is the control for a parameter.
+    /// Exempts a parameter from the test that each has a control, because its control is not always shown.
     pub fn claim(&mut self, id: Param) {
-        self.claim_index(id);
+        self.memory.shown.insert(self.index(id));
     }
 
-    /// An area that senses the mouse, never takes keyboard focus, and shows `help` on hover. `name` identifies it to
-    /// screen readers and tests.
+    /// An area that senses the mouse, and shows `help` on hover. `name` identifies it to screen readers and tests.
+    /// It takes the focus only under keyboard control.
     pub fn sense(&mut self, rect: Rect, role: Role, name: &str, help: &str, drags: bool) -> Response {
-        let id = self.ui.scope_id().with((name, rect.left() as i32, rect.top() as i32));
-        let response =
-            self.ui.interact(rect, id, if drags { Sense::CLICK | Sense::DRAG } else { Sense::CLICK });
+        let top = (rect.top() - self.memory.list_top).round();
+        let id = self.ui.scope_id().with((name, rect.left() as i32, top as i32));
+        self.sense_as(id, rect, (role, name, help), drags)
+    }
+
+    /// Like [`sense`](Self::sense), for a widget that keeps its ID while it moves or changes its name.
+    pub fn sense_as(
+        &mut self,
+        id: Id,
+        rect: Rect,
+        (role, name, help): (Role, &str, &str),
+        drags: bool,
+    ) -> Response {
+        let has_pointer = drags || matches!(role, Role::RowHeader | Role::ColumnHeader);
+        let is_display =
+            matches!(role, Role::Label | Role::Image | Role::Meter | Role::ProgressIndicator | Role::Alert);
+        let mut sense = if drags { Sense::CLICK | Sense::DRAG } else { Sense::CLICK };
+        sense.set(Sense::FOCUSABLE, self.has_keyboard_control() && (has_pointer || !is_display));
+        let response = self.ui.interact(rect, id, sense);
         response.widget_info(|| WidgetInfo::labeled(role, true, name));
         self.explain(&response, help);
+        if role == Role::Label {
+            self.memory.labels.push((rect, name.into()));
+        }
+        if has_pointer && response.has_focus() {
+            self.memory.navigation.pointer_area = Some((id, rect));
+        }
         response
     }
 
-    /// Show `help` in the help line while the mouse is on the widget.
+    /// Whether the user has switched keyboard control on.
+    pub fn has_keyboard_control(&self) -> bool {
+        self.memory.navigation.is_on
+    }
+
+    /// Shows `help` in the help line while the widget has the mouse or the focus, and gives it to screen readers. It also
+    /// makes a focusable widget a stop for the Tab key.
     pub fn explain(&mut self, response: &Response, help: &str) {
-        if (response.hovered() || response.dragged()) && !help.is_empty() {
-            self.memory.help = Some(help.into());
+        let is_stop = self.has_keyboard_control() && response.sense.is_focusable() && response.enabled();
+        let is_focused = is_stop && response.has_focus();
+        if is_stop {
+            self.memory.navigation.add(response);
         }
+        if is_focused {
+            let outline = Stroke::new(1.5, theme::TEXT);
+            let front = self.ui.ctx().layer_painter(LayerId::new(Order::Tooltip, Id::unique("focus")));
+            front.with_clip_rect(self.ui.clip_rect()).rect_stroke(
+                response.rect,
+                4.0,
+                outline,
+                StrokeKind::Outside,
+            );
+        }
+        // The neighbouring rows come into view too, because a long list has no widgets for rows that are out of view.
+        if is_focused && self.memory.navigation.is_new(response.id) {
+            let rows = response.rect.expand2(vec2(0.0, theme::ROW));
+            self.ui.scroll_to_rect_animation(rows, None, egui::style::ScrollAnimation::none());
+        }
+        if !help.is_empty() {
+            self.describe(response, |node| node.set_description(help));
+            if response.hovered() || response.dragged() || is_focused && self.memory.help.is_none() {
+                self.memory.help = Some(help.into());
+            }
+        }
+    }
+
+    /// Adds to what screen readers know of a widget. `add` is called only while one is listening.
+    pub fn describe(&self, response: &Response, add: impl FnOnce(&mut Node)) {
+        self.ui.ctx().accesskit_node_builder(response.id, add);
     }
 
     /// One line, placed in `rect` and cut short if it does not fit.
@@ -266,6 +338,7 @@ impl Gui<'_> {
     pub(super) fn claim_index(&mut self, id: Param) -> usize {
         let index = self.index(id);
         self.memory.shown.insert(index);
+        self.memory.controls.insert(index);
         index
     }
 

@@ -77,6 +77,13 @@ pub fn rack_page<P: Product>(gui: &mut Gui, live: &Live<P>, rack: RackView<P>, a
     );
     let widths = Vec::from_iter(panels.iter().map(Panel::width));
     let rows = (widths.iter().sum::<f32>() / ROW_WIDTH).ceil() as usize;
+    let reorder = |from: usize, to: usize| {
+        let change =
+            |document: &mut P::Document| (rack.orders)(document).set(rack.layout, rack.order.moved(from, to));
+        if let Err(cause) = live.store().edit(change) {
+            live.store().report_error(format!("The order is unchanged: {cause}."));
+        }
+    };
     gui.scrolled(area, rack.layout.id, area.height().max(ROW_HEIGHT * rows as f32), |gui, area| {
         let (rects, mut drag) = (flow(&widths, rows, area), None);
         for (position, (panel, &rect)) in panels.iter().zip(&rects).enumerate() {
@@ -87,9 +94,17 @@ pub fn rack_page<P: Product>(gui: &mut Gui, live: &Live<P>, rack: RackView<P>, a
                 "{title} is number {} in the signal's way. Drag it onto another effect to put it there.",
                 position + 1
             );
-            let response = gui
-                .sense(grip, Role::Button, &format!("Move {title}"), &help, true)
-                .on_hover_cursor(CursorIcon::Grab);
+            let (id, name) = (gui.ui.scope_id().with((rack.layout.id, title)), format!("Move {title}"));
+            gui.memory.navigation.start_panel();
+            let response =
+                gui.sense_as(id, grip, (Role::Slider, &name, &help), true).on_hover_cursor(CursorIcon::Grab);
+            let (place, count) = (position as f32 + 1.0, panels.len() as f32);
+            let asked = gui.report_value(&response, place, [1.0, count], || format!("{place} of {count}"));
+            let steps = gui.key_steps(&response);
+            let to = asked.unwrap_or(place + steps).clamp(1.0, count) as usize - 1;
+            if to != position {
+                reorder(position, to);
+            }
             drag = drag.or((response.dragged() || response.drag_stopped()).then_some((position, response)));
             show_panel(gui, &rack, panel, rect, live.rate());
         }
@@ -100,12 +115,8 @@ pub fn rack_page<P: Product>(gui: &mut Gui, live: &Live<P>, rack: RackView<P>, a
             .and_then(|at| rects.iter().position(|rect| rect.expand(GAP / 2.0).contains(at)));
         let Some(to) = under.filter(|&to| to != from) else { return };
         gui.painter().rect_stroke(rects[to], theme::RADIUS, Stroke::new(2.0, gui.accent), StrokeKind::Inside);
-        if response.drag_stopped()
-            && let Err(cause) = live
-                .store()
-                .edit(|document| (rack.orders)(document).set(rack.layout, rack.order.moved(from, to)))
-        {
-            live.store().report_error(format!("The order is unchanged: {cause}."));
+        if response.drag_stopped() {
+            reorder(from, to);
         }
     });
 }

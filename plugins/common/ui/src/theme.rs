@@ -48,7 +48,7 @@ pub fn bold(size: f32) -> FontId {
 }
 
 /// Installs the fonts and the style. They take effect from the next frame.
-pub(super) fn install(context: &egui::Context, accent: Color32) {
+pub fn install(context: &egui::Context, accent: Color32) {
     // Only the monospaced font of egui's own is included. Inter replaces the proportional one, which saves a third of a
     // megabyte.
     let mut fonts = FontDefinitions::empty();

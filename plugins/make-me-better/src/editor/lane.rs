@@ -47,7 +47,8 @@ impl LaneEditor {
             Err(mistake) => {
                 let (message, area) =
                     (format!("{mistake}. The last good melody still plays."), gui.well(row));
-                gui.sense(area, Role::Label, &message, "", false);
+                let response = gui.sense(area, Role::Label, &message, "", false);
+                gui.announce(&response);
                 gui.paragraph(area, Align2::LEFT_CENTER, &message, theme::body(), theme::ERROR);
                 edited = None;
             }
@@ -79,9 +80,7 @@ impl LaneEditor {
         let field =
             field.hint_text("Type a melody, such as 1 3 5 - x, do re mi or C4 E G").layouter(&mut layout);
         let response = gui.ui.place(rect, field.align(Align2::LEFT_CENTER).margin(vec2(7.0, 2.0)));
-        gui.ui
-            .ctx()
-            .accesskit_node_builder(response.id, |node| node.set_label(format!("Lane {number} text")));
+        gui.describe(&response, |node| node.set_label(format!("Lane {number} text")));
         gui.explain(&response, HELP);
         response.changed()
     }

@@ -9,6 +9,8 @@ use shared_dsp::melody::{MAX_STEPS, Melody, Pitch, Step};
 const PAGE: usize = 16;
 /// The drag distance, in points, that moves a note by one scale degree.
 const POINTS_A_DEGREE: f32 = 9.0;
+/// The lowest and the highest note that a step can be moved to, in degrees above the tonic.
+const HEIGHTS: [i32; 2] = [-14, 21];
 const HELP: &str =
     "Drag or scroll to change the note, with Shift for sharps and flats. Click for hold, rest or note.";
 
@@ -31,7 +33,7 @@ fn moved(pitch: Pitch, by: i32, fine: bool) -> Pitch {
     if fine || by == 0 {
         return Pitch { accidental: (i32::from(pitch.accidental) + by).clamp(-2, 2) as i8, ..pitch };
     }
-    match (height(pitch) + by).clamp(-14, 21) {
+    match (height(pitch) + by).clamp(HEIGHTS[0], HEIGHTS[1]) {
         7 => Pitch { degree: 8, accidental: 0, octave: 0 },
         height => Pitch {
             degree: 1 + height.rem_euclid(7) as u8,
@@ -116,13 +118,18 @@ impl Steps {
         if response.drag_started() {
             self.drag = Some((index, pitch(), 0.0));
         }
-        let notches = gui.wheel(&response);
+        let text = || melody.step(index).map_or("empty".into(), |step| spoken(melody, step));
+        let asked = gui.report_value(&response, height(pitch()) as f32, HEIGHTS.map(|end| end as f32), text);
+        let notches = gui.steps(&response);
         let step = match (&mut self.drag, melody.step(index)) {
             (Some((dragged, from, distance)), _) if *dragged == index && response.dragged() => {
                 *distance -= response.drag_delta().y;
                 Some(Step::Note(moved(*from, (*distance / POINTS_A_DEGREE).round() as i32, fine)))
             }
             _ if notches != 0.0 => Some(Step::Note(moved(pitch(), notches.signum() as i32, fine))),
+            _ if let Some(new) = asked => {
+                Some(Step::Note(moved(pitch(), new as i32 - height(pitch()), false)))
+            }
             _ if response.secondary_clicked() => Some(Step::Rest),
             _ if !response.clicked() => None,
             (_, Some(Step::Note(_))) if index > 0 => Some(Step::Hold),
@@ -130,6 +137,14 @@ impl Steps {
             _ => Some(Step::Note(pitch())),
         };
         (step, response.hovered())
+    }
+}
+
+fn spoken(melody: &Melody, step: Step) -> String {
+    match step {
+        Step::Hold => "hold".into(),
+        Step::Rest => "rest".into(),
+        note => melody.spell(note),
     }
 }
 

@@ -315,3 +315,17 @@ fn freezing_is_no_edit_and_undo_brings_back_a_sound_that_a_preset_has_thawed() {
     editor.click("Undo");
     assert!(editor.shows("Preset: Twinkle"));
 }
+
+#[test]
+fn every_control_has_a_name_and_a_value_and_tab_reaches_it() {
+    quartet_tests::check_keyboard::<MakeMeBetter>(|_| {});
+}
+
+#[test]
+fn the_keyboard_changes_a_melodys_steps_and_each_is_spoken() {
+    let mut editor = Window::open().use_keyboard();
+    editor.tab_to("Lane 1 step 2", &[Key::ArrowUp, Key::ArrowUp]);
+    editor.tab_to("Lane 1 step 3", &[Key::Enter]);
+    assert!(lane(&mut editor, 0).starts_with("13-"), "{}", lane(&mut editor, 0));
+    assert_eq!([2, 3].map(|step| editor.spoken_value(&format!("Lane 1 step {step}"))), ["3", "hold"]);
+}

@@ -122,8 +122,7 @@ fn keyboard(gui: &mut Gui, live: &Live<MakeMeBetter>, classes: u16, rect: Rect) 
         );
         let help = "Click to allow or forbid this note, in every octave.";
         let response = gui.sense(key, Role::Switch, &gui.spec(PICKS[class]).name, help, false);
-        gui.claim(PICKS[class]);
-        gui.part_menu(&response, key, PICKS[class]);
+        gui.own_switch(&response, PICKS[class], is_lit(class));
         let (fill, ink) = match (is_lit(class), is_black) {
             (true, _) if sung == Some(class) => (theme::TEXT, theme::BACKGROUND),
             (true, false) => (gui.accent, theme::BACKGROUND),

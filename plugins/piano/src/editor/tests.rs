@@ -253,3 +253,36 @@ fn dragging_a_microphone_sets_its_position_and_its_distance() {
     );
     assert!(editor.value("mic_left_position") < -0.6 && editor.value("mic_left_distance") > 0.8);
 }
+
+#[test]
+fn every_control_has_a_name_and_a_value_and_tab_reaches_it() {
+    quartet_tests::check_keyboard::<QuartetPiano>(|_| {});
+}
+
+#[test]
+fn a_typed_value_stays_with_its_key_while_another_is_played() {
+    let mut editor = Editor::<QuartetPiano>::open();
+    ["Keys", "Key tuning", "C4 Key tuning value"].into_iter().for_each(|name| editor.click(name));
+    editor.write("30");
+    editor.rig().play(0.1, &[Event::on(57, 0.8)], &[]);
+    editor.settle();
+    editor.press(egui::Key::Enter);
+    assert!(editor.spoken_value("C4 Key tuning value").starts_with("30"));
+}
+
+#[test]
+fn the_users_own_instrument_keeps_its_button_while_a_factory_one_is_tried() {
+    let mut editor = Editor::<QuartetPiano>::open();
+    editor.rig().store().edit(|document| document.acoustic.name = "Attic".into()).unwrap();
+    ["Your Piano", "Upright", "Attic"].into_iter().for_each(|name| editor.click(name));
+    assert_eq!(editor.rig().store().document().acoustic.name, "Attic");
+}
+
+#[test]
+fn the_browser_finds_a_name_before_a_category() {
+    let mut editor = Editor::<QuartetPiano>::open();
+    editor.open_browser();
+    editor.write("dry grand");
+    editor.press(egui::Key::Enter);
+    assert!(editor.shows("Preset: Dry Grand"));
+}

@@ -92,6 +92,7 @@ fn tempo(
 ) {
     let (bpm, [least, most]) = (60.0 / audio.seconds(), BEATS);
     let number = Number {
+        name: "Loop length",
         range: least..=most,
         speed: 0.1,
         around: ["", " beats"],
@@ -99,6 +100,7 @@ fn tempo(
     };
     let mut said = gui.number_field(cut_left(bar, 84.0), grid.beats, number);
     let number = Number {
+        name: "Loop tempo",
         range: 20.0..=400.0,
         speed: 0.1,
         around: ["", " BPM"],

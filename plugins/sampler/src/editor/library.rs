@@ -120,10 +120,9 @@ fn toolbar(gui: &mut Gui, live: &Live<Sampler>, mut bar: Rect, prepared: &Prepar
     }
     let backing = live.store().document().backing.as_ref().map_or(0.0, |backing| backing.audio.seconds());
     if reference.embedded.is_some() {
-        if gui.toggle(
+        if gui.main_button(
             cut_right(&mut bar, 84.0),
             "Embedded",
-            true,
             "Its audio is in the project. Click to read it from its files again.",
         ) {
             loader.choose_program(live, reference.program);
@@ -228,7 +227,10 @@ fn notes(gui: &mut Gui, rect: Rect, prepared: &Prepared) {
 fn knobs(gui: &mut Gui, rect: Rect, loaded: &Loaded) {
     let inside = gui.panel(rect, "Knobs");
     let cells = cells(inside, loaded.knobs.len().max(8), 1, 2.0);
-    cells.zip(LIBRARY_KNOBS).zip(&loaded.knobs).for_each(|((cell, id), knob)| gui.knob(cell, id, &knob.name));
+    cells
+        .zip(LIBRARY_KNOBS)
+        .zip(&loaded.knobs)
+        .for_each(|((cell, id), knob)| gui.named_knob(cell, id, &knob.name));
 }
 
 fn controllers(gui: &mut Gui, live: &Live<Sampler>, rect: Rect, prepared: &Prepared) {
@@ -248,7 +250,7 @@ fn controllers(gui: &mut Gui, live: &Live<Sampler>, rect: Rect, prepared: &Prepa
             format!("The value of {label}.")
         };
         row.max.x -= theme::GAP;
-        let field = Number { range: 0.0..=127.0, speed: 0.5, around: ["", ""], help: &help };
+        let field = Number { name: label, range: 0.0..=127.0, speed: 0.5, around: ["", ""], help: &help };
         if let Some(new) =
             gui.number_field(cut_right(&mut row, 52.0).shrink(2.0), (127.0 * f64::from(value)).round(), field)
         {

@@ -70,7 +70,7 @@ impl Loader {
 
     pub fn load_button(&mut self, gui: &mut Gui, live: &Live<Sampler>, bar: &mut Rect) {
         let help = "Play sounds of your own: an audio file, several, a folder, or a library for SFZ, SoundFont, Decent Sampler or Bitwig.";
-        if gui.toggle(cut_left(bar, 72.0), "Load…", true, help) {
+        if gui.main_button(cut_left(bar, 72.0), "Load…", help) {
             self.browse(live, Aim::Replace);
         }
     }

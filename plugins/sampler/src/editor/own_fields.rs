@@ -242,7 +242,13 @@ fn number_at_speed(
     unit: &str,
     help: &str,
 ) -> Option<f32> {
-    let number = Number { range: least.into()..=most.into(), speed, around: ["", unit], help };
+    let number = Number {
+        name: &gui.label_above(rect),
+        range: least.into()..=most.into(),
+        speed,
+        around: ["", unit],
+        help,
+    };
     gui.number_field(rect, value.into(), number).map(|value| value as f32)
 }
 

@@ -117,13 +117,12 @@ fn two_cycles(own: &Oscillator, assets: &Assets, view: &AnalogView, n: usize) ->
 fn drawbars(gui: &mut Gui, rect: Rect) {
     let area = gui.well(rect);
     let help = "Draw the levels of 16 harmonics, the note itself at the left. Both oscillators share them.";
-    let response = gui.sense(rect, Role::Slider, "Drawbars", help, true);
+    let response = gui.sense(rect, Role::Canvas, "Drawbars", help, true);
     let is_drawing =
         response.is_pointer_button_down_on() && gui.ui.input(|input| input.pointer.primary_down());
     let pointer = response.interact_pointer_pos().filter(|_| is_drawing);
     for (n, cell) in cells(area, DRAWBARS, 1, 2.0).enumerate() {
         let id = ID.analog.harmonic[n].level;
-        gui.claim(id);
         gui.part_menu(&response, cell, id);
         if let Some(at) = pointer.filter(|at| cell.x_range().expand(1.0).contains(at.x)) {
             gui.drag_to(id, (cell.bottom() - at.y) / cell.height());

@@ -9,6 +9,8 @@ mod dx7;
 
 mod filters;
 mod fm;
+#[cfg(test)]
+mod keyboard_tests;
 mod master;
 mod modulation;
 mod oscillators;

@@ -93,7 +93,7 @@ pub fn picture(gui: &mut Gui, rect: Rect, n: usize, table: &Wavetable, position:
     let area = gui.well(rect).shrink(4.0);
     let help =
         format!("The table's {} frames, and the one that sounds. Drag to move through them.", table.frames());
-    let response = gui.sense(rect, Role::Slider, &format!("Table {}", n + 1), &help, true);
+    let response = gui.sense(rect, Role::Canvas, &format!("Table {}", n + 1), &help, true);
     let size = area.size() * vec2(FRAME_SHARES[0], FRAME_SHARES[1]);
     let path = area.shrink2(size / 2.0);
     if let Some(at) =

@@ -57,7 +57,7 @@ impl TableEditor {
 
     /// The part of a stroke that this frame adds in `area`, from its earlier end to the pointer.
     fn stroke(&mut self, gui: &mut Gui, area: Rect, name: &str, help: &str) -> Option<[Vec2; 2]> {
-        let response = gui.sense(area, Role::Slider, name, help, true);
+        let response = gui.sense(area, Role::Canvas, name, help, true);
         let is_down =
             response.is_pointer_button_down_on() && gui.ui.input(|input| input.pointer.primary_down());
         let at = area.clamp(response.interact_pointer_pos().filter(|_| is_down)?);

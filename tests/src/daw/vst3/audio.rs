@@ -4,16 +4,16 @@ use std::collections::{BTreeMap, HashMap};
 use std::sync::{Arc, Mutex};
 
 use anyhow::{Result, ensure};
+use quartet_host::{
+    Address, Block, Buffers, Habits, Heard, HostEvent, NoteExpressionType, Position, Process, Suspension,
+    as_audio_thread,
+};
 use vst3::Steinberg::Vst::Event_::EventTypes_::*;
 use vst3::Steinberg::Vst::NoteExpressionTypeIDs_::*;
 use vst3::Steinberg::Vst::ProcessContext_::StatesAndFlags_::*;
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::kResultOk;
 use vst3::{ComPtr, ComWrapper};
-use xtask::host::{
-    Address, Block, Buffers, Habits, Heard, HostEvent, NoteExpressionType, Position, Process, Suspension,
-    as_audio_thread,
-};
 
 use super::lists::{Changes, Events, NotesOut, Queue, Reports};
 use crate::daw::RATE;

@@ -3,10 +3,10 @@
 use std::cell::Cell;
 use std::sync::Arc;
 
+use quartet_host::Heard;
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
 use vst3::{Class, ComPtr, ComWrapper};
-use xtask::host::Heard;
 
 pub struct Queue(pub ParamID, pub Vec<(int32, ParamValue)>);
 pub struct Changes(pub Vec<ComPtr<IParamValueQueue>>);

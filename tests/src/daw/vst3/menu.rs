@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
+use quartet_host::{Heard, MENU_ENTRIES};
 use vst3::Steinberg::Vst::IContextMenuItem_::Flags_::{kIsGroupEnd, kIsGroupStart};
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
 use vst3::{Class, ComWrapper};
-use xtask::host::{Heard, MENU_ENTRIES};
 
 use super::text::string128;
 

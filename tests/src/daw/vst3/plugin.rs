@@ -8,13 +8,13 @@ use std::path::Path;
 use std::ptr::null_mut;
 use std::sync::Arc;
 
+use quartet_host::{
+    Buffers, Habits, Heard, Layout, ListedParam, Process, Suspension, library_of, param_number,
+};
 use vst3::Steinberg::Vst::ParameterInfo_::ParameterFlags_::*;
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
 use vst3::{ComPtr, ComWrapper, Interface};
-use xtask::host::{
-    Buffers, Habits, Heard, Layout, ListedParam, Process, Suspension, library_of, param_number,
-};
 
 use super::audio::Audio;
 use super::host::{Host, Stream};
@@ -340,6 +340,8 @@ impl Daw for Vst3 {
     fn idle(&mut self) {
         #[cfg(windows)]
         crate::daw::messages::dispatch();
+        #[cfg(target_os = "macos")]
+        crate::daw::run_loop::turn();
         self.host.run_loop_once();
     }
 

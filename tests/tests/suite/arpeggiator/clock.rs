@@ -1,8 +1,8 @@
 //! The arpeggiator's timing: synced to the host through loops, seeks and tempo changes, and free-running.
 
+use quartet_host::midi::TempoMap;
 use quartet_tests::daw::Format;
 use quartet_tests::{Block, Plugin, Position, Process, Signature, Take, load, render};
-use xtask::midi::TempoMap;
 
 use super::*;
 

@@ -54,7 +54,7 @@ fn random_keys_settings_and_jumps_leave_no_note_and_are_the_same_at_any_block_si
             }
             let ends = performer.let_go().into_iter().chain([HostEvent::param("arp_latch", 0.0)]);
             let mut take = ends.fold(take, |take, event| take.event(1.25, event));
-            take.tempo = (round % 2 == 0).then(|| xtask::midi::TempoMap::steady(173.0));
+            take.tempo = (round % 2 == 0).then(|| quartet_host::midi::TempoMap::steady(173.0));
             let [uneven, _] = render(plugin, &arp(plugin, &[]), &take);
             let [steady, _] =
                 render(plugin, &arp(plugin, &[]), &Take { blocks: Blocks::Fixed(64), ..take.clone() });

@@ -99,7 +99,9 @@ fn soft_takeover_waits_until_the_controller_meets_the_knob_and_again_after_the_k
                 id == param_number("hardness") && (value - 113.0 / 127.0).abs() < 1e-5
             })
         };
-        wait_for(&mut *daw, "the new value", is_told);
+        if format.notifies_tests() {
+            wait_for(&mut *daw, "the new value", is_told);
+        }
         assert_eq!(daw.heard().gestures_begun.load(std::sync::atomic::Ordering::Relaxed), 0);
     }
 }

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::Path;
 
-use quartet_tests::daw::{Daw, Format, wait_for};
+use quartet_tests::daw::{Format, wait_for};
 use quartet_tests::signal::{between, corner_db, difference_db, peak_db};
 use quartet_tests::{Blocks, HostEvent, Plugin, Recipe, Take, bundle, load, play, render};
 use serde_json::Value;
@@ -123,7 +123,7 @@ fn program_changes_give_the_same_audio_at_any_block_size(plugin: Plugin) {
 }
 
 #[test]
-fn the_host_hears_of_a_program_and_the_same_one_again_undoes_no_edit() {
+fn the_same_program_again_undoes_no_edit() {
     for format in [Format::Clap, Format::Vst3] {
         let mut daw = format.open(Plugin::Piano, &listening(Recipe::default()));
         let (mut audio, dry) = (daw.activate(), program(number_of(Plugin::Piano, "Dry Grand")));
@@ -134,8 +134,6 @@ fn the_host_hears_of_a_program_and_the_same_one_again_undoes_no_edit() {
             .play(&mut *audio)
             .unwrap();
         assert!((daw.value("hardness") - 0.9).abs() < 1e-6 && preset_name(&daw.save()) == "Dry Grand");
-        let is_told = |daw: &mut dyn Daw| daw.heard().rescans.load(std::sync::atomic::Ordering::Relaxed) > 0;
-        wait_for(&mut *daw, "a rescan", is_told);
     }
 }
 

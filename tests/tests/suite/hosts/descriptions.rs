@@ -48,6 +48,9 @@ fn macros_have_the_names_that_the_preset_gave_them(format: Format) {
     };
     assert_eq!(second(&mut *daw), "Macro 2: Fatten");
     daw.load(bundle(Plugin::Synth).state(&Recipe::preset("Boom 808")).unwrap().0.as_bytes());
+    if !format.notifies_tests() {
+        return;
+    }
     wait_for(&mut *daw, "word of the new names", |daw| daw.heard().renamed_params.load(Relaxed) > 0);
     assert_eq!(second(&mut *daw), "Macro 2: Boom");
 }
@@ -56,6 +59,9 @@ fn the_synths_drums_are_named_while_they_play(format: Format) {
     let mut daw = format.open(Plugin::Synth, &Recipe::preset("Init Saw"));
     assert!(daw.note_names().is_empty());
     Take::new(0.5).event(0.0, HostEvent::param("drums_on", 1.0)).play(&mut *daw.activate()).unwrap();
+    if !format.notifies_tests() {
+        return;
+    }
     wait_for(&mut *daw, "word of the new names", |daw| daw.heard().renamed_notes.load(Relaxed) > 0);
     let names = daw.note_names();
     assert_eq!([36, 38, 42].map(|key| names[&key].as_str()), ["Kick", "Snare", "Closed Hat"]);

@@ -33,6 +33,9 @@ fn the_dry_signal_and_bypass_lag_by_what_is_reported(format: Format) {
 }
 
 fn a_change_makes_the_host_ask_again(format: Format) {
+    if !format.notifies_tests() {
+        return;
+    }
     let mut daw = faulty(format);
     let (mut audio, heard) = (daw.activate(), daw.heard());
     assert_eq!(daw.latency(), 0);

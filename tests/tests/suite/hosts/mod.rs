@@ -24,6 +24,8 @@ mod tails;
 mod windows;
 #[cfg(target_os = "linux")]
 mod windows_in_daws;
+#[cfg(target_os = "linux")]
+mod windows_with_keyboard;
 mod windows_with_presets;
 
 use std::path::Path;

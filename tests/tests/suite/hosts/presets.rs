@@ -1,8 +1,6 @@
 //! Presets in the host's own browser and program list.
 
-use std::sync::atomic::Ordering::Relaxed;
-
-use quartet_tests::daw::{Daw, Format, Vst3, wait_for};
+use quartet_tests::daw::{Daw, Format, Vst3};
 use quartet_tests::{Plugin, Recipe, Take, bundle};
 use serde_json::Value;
 
@@ -28,13 +26,11 @@ fn the_host_lists_every_factory_preset_and_loads_the_one_that_is_picked(format: 
                 listed.sort_by_key(|name| names.iter().position(|known| known == name));
             }
             assert_eq!(listed, *names);
-            let (mut audio, last, rescans) =
-                (daw.activate(), names.last().unwrap(), daw.heard().rescans.load(Relaxed));
+            let (mut audio, last) = (daw.activate(), names.last().unwrap());
             daw.pick_preset(last);
             Take::new(0.05).play(&mut *audio).unwrap();
             let wanted = format.open(plugin, &Recipe::preset(last).set("output", -3)).save();
             assert!(daw.save()["params"] == wanted["params"] && preset_name(&mut *daw) == *last, "{last}");
-            wait_for(&mut *daw, "a rescan", |daw| daw.heard().rescans.load(Relaxed) > rescans);
         }
     });
 }

@@ -2,10 +2,10 @@
 
 use std::f64::consts::TAU;
 
+use quartet_host::midi::TempoMap;
 use quartet_tests::signal::{between, difference_db, peak_db};
 use quartet_tests::{Blocks, HostEvent, Recipe, Take};
 use shared_dsp::math::{gain_to_db, key_to_hz};
-use xtask::midi::TempoMap;
 
 use super::{play, sine};
 

@@ -105,7 +105,7 @@ impl FileBrowser {
                 _ => "Open",
             };
             let clicked = browser.purpose != Purpose::OpenFolder
-                && gui.toggle(cut_right(&mut foot, 80.0), verb, true, "");
+                && gui.main_button(cut_right(&mut foot, 80.0), verb, "");
             chosen = browser.folder_button(gui, &mut foot).or(chosen.take());
             cancelled = gui.button(cut_right(&mut foot, 80.0), "Cancel", "");
             if let Some(libraries) = &mut browser.libraries {
@@ -279,6 +279,9 @@ impl FileBrowser {
     fn arrow_keys(&mut self, gui: &mut Gui) -> Option<usize> {
         let pressed = |key| isize::from(gui.ui.input_mut(|input| input.consume_key(Modifiers::NONE, key)));
         let by = pressed(Key::ArrowDown) - pressed(Key::ArrowUp);
+        if by != 0 {
+            gui.ui.memory_mut(|memory| memory.move_focus(egui::FocusDirection::None));
+        }
         self.listing.step(by).filter(|_| by != 0)
     }
 

@@ -104,6 +104,7 @@ fn row(gui: &mut Gui, rect: Rect, mut mapping: Mapping, spec: Option<&Spec>) -> 
     gui.text(control, Align2::LEFT_CENTER, &name, theme::body(), theme::TEXT);
     let highest = if mapping.encoding == Encoding::FourteenBit { LSB_OFFSET - 1 } else { 119 };
     let number = Number {
+        name: &format!("{name} controller"),
         range: 0.0..=highest.into(),
         speed: 0.2,
         around: ["CC", ""],

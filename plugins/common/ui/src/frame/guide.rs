@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use egui::{Align2, vec2};
+use egui::{Align2, Rect, Role, vec2};
 use quartet_runtime::jobs::Job;
 
 use crate::Editable;
@@ -29,6 +29,8 @@ pub(super) fn show<P: Editable>(gui: &mut Gui, live: &Live<P>, step: &mut usize)
             let (mut foot, last) = (cut_bottom(&mut area, theme::ROW), *step + 1 == steps.len());
             gui.text(cut_top(&mut area, 18.0), Align2::LEFT_CENTER, title, theme::bold(13.0), gui.accent);
             gui.paragraph(area, Align2::LEFT_TOP, text, theme::body(), theme::TEXT);
+            let page = gui.sense(area, Role::Label, &format!("{title}. {text}"), "", false);
+            gui.announce(&page);
             for i in 0..steps.len() {
                 let colour = if i == *step { gui.accent } else { theme::HOVERED };
                 gui.painter().circle_filled(
@@ -37,13 +39,15 @@ pub(super) fn show<P: Editable>(gui: &mut Gui, live: &Live<P>, step: &mut usize)
                     colour,
                 );
             }
-            let next = gui.toggle(cut_right(&mut foot, 80.0), if last { "Start" } else { "Next" }, true, "");
+            let next = gui.main_button(cut_right(&mut foot, 80.0), if last { "Start" } else { "Next" }, "");
             if *step > 0 && gui.button(cut_right(&mut foot, 80.0), "Back", "") {
                 *step -= 1;
             }
             *step += usize::from(next && !last);
             done = next && last
                 || !last && gui.button(cut_right(&mut foot, 80.0), "Skip", "Help shows this guide again.");
+            let switch = Rect::from_min_size(foot.left_top() + vec2(76.0, 0.0), vec2(116.0, theme::ROW));
+            super::keyboard_control::button(gui, live, switch);
         });
     if done || dismissed {
         // If this cannot be written, the guide only shows again.

@@ -152,7 +152,9 @@ impl Header {
         let field = bar.shrink2(vec2(30.0, 0.0));
         let text = if live.saved.is_modified() { format!("{name} *") } else { name };
         let help = "Browse the presets. An asterisk after the name means that the sound has changed since it was loaded.";
-        let response = gui.sense(field, Role::Button, &format!("Preset: {text}"), help, false);
+        let id = gui.ui.scope_id().with("preset");
+        let response = gui.sense_as(id, field, (Role::Button, &format!("Preset: {text}"), help), false);
+        gui.announce(&response);
         gui.painter().rect_filled(
             field,
             4.0,

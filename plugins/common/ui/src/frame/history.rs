@@ -63,9 +63,7 @@ fn change_sound<P: Editable>(
 }
 
 fn asked_by_keys(gui: &Gui, over_fields: bool) -> Option<Direction> {
-    if gui.ui.ctx().egui_wants_keyboard_input() && !over_fields
-        || gui.ui.input(|input| input.pointer.any_down())
-    {
+    if gui.ui.ctx().text_edit_focused() && !over_fields || gui.ui.input(|input| input.pointer.any_down()) {
         return None;
     }
     let strokes = [

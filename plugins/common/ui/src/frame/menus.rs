@@ -22,6 +22,7 @@ pub(super) fn follow<P: Editable>(gui: &mut Gui, live: &Live<P>) -> bool {
             }
             Asked::Lock(locked) => edit_setup(live, |setup| _ = setup.locks.insert(id.clone(), locked)),
             Asked::List => {}
+            Asked::Route => crate::modulation::route(gui, live, index),
             Asked::Unroute(home) => crate::modulation::remove(gui, live, home),
             Asked::Host(action) => {
                 saved.host_menu.choose(index, action);
@@ -30,6 +31,9 @@ pub(super) fn follow<P: Editable>(gui: &mut Gui, live: &Live<P>) -> bool {
         }
     }
     if let Some(index) = gui.memory.opened_menu.take() {
+        // With the mouse, the source is dragged onto the knob instead.
+        let source = crate::modulation::source_for(gui, live, index).filter(|_| gui.has_keyboard_control());
+        gui.memory.routable = source.map(|name| (index, name));
         saved.host_menu.open(index);
         saved.store.outbox.call_main_thread();
     }

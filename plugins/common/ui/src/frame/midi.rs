@@ -24,7 +24,7 @@ impl MidiDialog {
             let strip = cut_top(&mut area, 28.0);
             gui.tabs(strip.with_max_x(strip.left() + 116.0 * TABS.len() as f32), &TABS, &mut self.tab);
             let mut foot = cut_bottom(&mut area, theme::ROW);
-            done |= gui.toggle(cut_right(&mut foot, 80.0), "Done", true, "Close this dialog.");
+            done |= gui.main_button(cut_right(&mut foot, 80.0), "Done", "Close this dialog.");
             match self.tab {
                 0 => self.controllers.show(gui, live, area, foot),
                 _ => self.tuning.show(gui, live, area),

@@ -7,6 +7,7 @@ mod grip;
 mod guide;
 mod header;
 mod history;
+mod keyboard_control;
 mod menus;
 mod midi;
 mod save_as;
@@ -16,7 +17,7 @@ mod tuning_picture;
 
 use std::sync::Arc;
 
-use egui::{Align2, Pos2, Rect, Ui, vec2};
+use egui::{Align2, Key, Pos2, Rect, Ui, vec2};
 use shared_dsp::event::{Event, Note};
 
 use super::dragged::{DragCheck, Dragged};
@@ -50,6 +51,8 @@ pub(super) struct Frame<P: Editable> {
     pages: Option<P::Pages>,
     /// The number of open windows. A VST3 host may open a second before it closes the first.
     windows: usize,
+    /// Reads whether the user has switched keyboard control on.
+    recalling: Option<Job<bool>>,
     header: Header,
     status: StatusLine,
     gestures: Gestures,
@@ -66,6 +69,7 @@ impl<P: Editable> Frame<P> {
             memory: Memory::default(),
             live,
             pages: None,
+            recalling: None,
             header: Header::default(),
             status: StatusLine::default(),
             gestures: Gestures::default(),
@@ -86,6 +90,7 @@ impl<P: Editable> Frame<P> {
     /// Call this when a window becomes visible, for the first time or after being hidden.
     pub fn reveal(&mut self) {
         self.windows += 1;
+        self.recalling = Some(keyboard_control::recall(&self.live));
         self.live.end.set_open(true);
         self.live.store().outbox.post_processing_wanted();
     }
@@ -150,8 +155,15 @@ impl<P: Editable> Frame<P> {
         self.memory.ranges.clear();
         self.memory.rings.clear();
         self.memory.places.clear();
-        self.memory.leaves_space = false;
-        self.memory.complaint.take_if(|_| ui.input(|input| input.pointer.any_pressed()));
+        self.memory.controls.clear();
+        self.memory.labels.clear();
+        let navigation = &mut self.memory.navigation;
+        navigation.is_on = Job::take(&mut self.recalling).unwrap_or(navigation.is_on);
+        self.memory.leaves_space = navigation.is_on && !ui.ctx().text_edit_focused();
+        self.memory
+            .complaint
+            .take_if(|_| ui.input(|input| input.pointer.any_pressed() || input.key_pressed(Key::Tab)));
+        self.memory.navigation.begin(ui.ctx());
         self.tab = self.memory.turn_to.take().unwrap_or(self.tab);
         let is_held = ui.input(|input| input.pointer.any_down());
         if is_held {
@@ -174,6 +186,7 @@ impl<P: Editable> Frame<P> {
             ui.ctx().request_repaint();
         }
         saved.set_gesture(None);
+        memory.navigation.finish(ui.ctx());
         self.memory = memory;
         if is_held { self.tell_host() } else { self.let_go() }
     }
@@ -193,6 +206,7 @@ impl<P: Editable> Frame<P> {
 
     fn draw(&mut self, gui: &mut Gui) {
         gui.painter().rect_filled(gui.ui.ctx().content_rect(), 0.0, theme::BACKGROUND);
+        keyboard_control::unseen_switch(gui, &self.live);
         if menus::follow(gui, &self.live) {
             self.header.open_midi();
         }
@@ -207,6 +221,7 @@ impl<P: Editable> Frame<P> {
             self.hold_key(held);
         }
         self.page(gui, area);
+        gui.finish_parts();
         self.header.show_dialog(gui, &mut self.live);
         self.header.offer_target(gui, &self.live);
         tuning::offer_target(gui, &self.live);

@@ -67,7 +67,7 @@ impl SaveAs {
             };
             gui.paragraph(area, Align2::LEFT_TOP, &text, theme::small(), colour);
             let clicked =
-                gui.toggle(cut_right(&mut foot, 80.0), if taken { "Replace" } else { "Save" }, true, "");
+                gui.main_button(cut_right(&mut foot, 80.0), if taken { "Replace" } else { "Save" }, "");
             done |= gui.button(cut_right(&mut foot, 80.0), "Cancel", "");
             let is_entered = (name.lost_focus() || category.lost_focus())
                 && gui.ui.input(|input| input.key_pressed(Key::Enter));

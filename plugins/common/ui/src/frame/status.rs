@@ -29,6 +29,7 @@ impl StatusLine {
             let name = &gui.params.specs[index].name;
             format!("Move a knob, fader or pedal on your keyboard: it will turn {name}. A click cancels.")
         });
+        let is_news = learning.is_some() || gui.memory.complaint.is_some();
         let (text, colour) = match (learning, gui.memory.complaint.clone(), self.shown.clone(), help) {
             (Some(text), ..) => (text, theme::MODULATION),
             (_, Some(complaint), ..) => (complaint, theme::ERROR),
@@ -44,9 +45,11 @@ impl StatusLine {
             (.., Some(help)) => (help, theme::TEXT),
             (.., None) => (IDLE_HELP.into(), theme::MUTED),
         };
-        gui.ui
-            .interact(rect, gui.ui.scope_id().with("help"), Sense::hover())
-            .widget_info(|| WidgetInfo::labeled(Role::Status, true, &text));
+        let line = gui.ui.interact(rect, gui.ui.scope_id().with("help"), Sense::hover());
+        line.widget_info(|| WidgetInfo::labeled(Role::Status, true, &text));
+        if is_news {
+            gui.announce(&line);
+        }
         // Draw above a dialog's backdrop, since the help also explains the dialog's controls.
         let painter = gui.ui.ctx().layer_painter(LayerId::new(Order::Tooltip, Id::unique("help")));
         painter.with_clip_rect(rect).text(
@@ -79,7 +82,8 @@ impl StatusLine {
         {
             self.is_open |= gui.button(cut_right(&mut rect, 64.0), "Read All", "");
         }
-        gui.sense(rect, Role::Alert, &notice.text, "", false);
+        let alert = gui.sense(rect, Role::Alert, &notice.text, "", false);
+        gui.announce(&alert);
         gui.painter().rect_filled(rect, 4.0, if notice.is_error { theme::ERROR } else { gui.accent });
         gui.text(rect.shrink2(vec2(8.0, 0.0)), Align2::LEFT_CENTER, &line, font, theme::BACKGROUND);
         if self.is_open {
@@ -89,7 +93,7 @@ impl StatusLine {
             self.is_open = !gui.dialog("Message", size, |gui, mut area| {
                 let mut foot = cut_bottom(&mut area, theme::ROW);
                 gui.paragraph(area, Align2::LEFT_TOP, &notice.text, theme::body(), theme::TEXT);
-                dismissed |= gui.toggle(cut_right(&mut foot, 80.0), "Close", true, "");
+                dismissed |= gui.main_button(cut_right(&mut foot, 80.0), "Close", "");
             });
         }
         dismissed

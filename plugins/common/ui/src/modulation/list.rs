@@ -183,7 +183,13 @@ fn document_controls(
     if let Some(target) = chosen.and_then(|chosen| part.targets.get(chosen)) {
         routing.target = reach(registry, routing.part, routing.source, target);
     }
-    let field = Number { range: -100.0..=100.0, speed: 0.5, around: ["", " %"], help: AMOUNT_HELP };
+    let field = Number {
+        name: &format!("Amount {number}"),
+        range: -100.0..=100.0,
+        speed: 0.5,
+        around: ["", " %"],
+        help: AMOUNT_HELP,
+    };
     let figure = cut_right(&mut columns.amount, 46.0);
     if let Some(percent) = gui.number_field(figure, 100.0 * f64::from(routing.amount), field) {
         routing.amount = (percent / 100.0) as f32;

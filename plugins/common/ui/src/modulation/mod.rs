@@ -16,3 +16,4 @@ pub use macro_row::{MACRO_ROW_HEIGHT, macro_row};
 pub(crate) use rings::mark_knobs;
 pub use shape_editor::{DrawnLfo, ShapeEditor, lfo_clock};
 pub use source_row::{SOURCE_ROW_HEIGHT, source_row};
+pub(crate) use source_row::{route, source_for};

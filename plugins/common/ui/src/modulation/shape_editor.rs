@@ -88,7 +88,7 @@ impl ShapeEditor {
                 "Drag a corner, or a line to bend it. Double-click to add or remove a corner. Hold Shift to leave the grid."
             }
         };
-        let response = gui.sense(area, Role::Slider, &format!("Shape of {name}"), help, true);
+        let response = gui.sense(area, Role::Canvas, &format!("Shape of {name}"), help, true);
         if let Some(at) = response.interact_pointer_pos() {
             let (is_free, start) =
                 gui.ui.input(|input| (input.modifiers.shift, input.pointer.press_origin()));

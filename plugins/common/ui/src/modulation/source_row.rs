@@ -18,6 +18,7 @@ pub const SOURCE_ROW_HEIGHT: f32 = 20.0;
 pub fn source_row<P: Product>(gui: &mut Gui, live: &Live<P>, mut area: Rect) -> Option<(usize, usize)> {
     let (registry, all, mut opened) = (live.registry(), entries(gui, live), None);
     show_handles(gui, live, &all);
+    gui.memory.navigation.start_panel();
     if registry.parts.len() > 1 {
         let names = Vec::from_iter(registry.parts.iter().map(|part| part.name));
         let help = "Whose LFOs, envelopes and notes these sources are. Any of them can move any knob.";
@@ -56,28 +57,24 @@ pub fn source_row<P: Product>(gui: &mut Gui, live: &Live<P>, mut area: Rect) -> 
         if let Some(at) =
             response.interact_pointer_pos().filter(|_| response.dragged() || response.drag_stopped())
         {
-            carry(gui, live, &all, Rect::from_center_size(at, cell.size()), response.drag_stopped());
+            carry(gui, live, Rect::from_center_size(at, cell.size()), response.drag_stopped());
         }
     }
     opened
 }
 
 /// Outline the knobs that can take the chosen source, and route it to the one that it is dropped on.
-fn carry<P: Product>(gui: &mut Gui, live: &Live<P>, all: &[Entry], carried: Rect, is_dropped: bool) {
+fn carry<P: Product>(gui: &mut Gui, live: &Live<P>, carried: Rect, is_dropped: bool) {
     let (registry, (part, source)) = (live.registry(), gui.memory.source);
     for ring in gui.rings() {
-        let Some(target) = registry.target_for(part, source, ring.index) else { continue };
+        if registry.target_for(part, source, ring.index).is_none() {
+            continue;
+        }
         let is_under = ring.area.contains(carried.center());
         let colour = theme::MODULATION.gamma_multiply(if is_under { 1.0 } else { 0.25 });
         gui.painter().rect_stroke(ring.area, theme::RADIUS, Stroke::new(1.0, colour), StrokeKind::Outside);
         if is_under && is_dropped {
-            let is_same = |entry: &Entry| {
-                entry.is_from(registry, (part, source)) && entry.knobs(registry).contains(&ring.index)
-            };
-            if !all.iter().any(|entry| is_same(entry) && entry.routing.amount != 0.0) {
-                entries::add(live, Routing { part, source, target, amount: FIRST_AMOUNT });
-            }
-            return;
+            return route(gui, live, ring.index);
         }
     }
     gui.ui.ctx().set_cursor_icon(CursorIcon::Grabbing);
@@ -88,6 +85,28 @@ fn carry<P: Product>(gui: &mut Gui, live: &Live<P>, all: &[Entry], carried: Rect
         theme::MODULATION,
         true,
     );
+}
+
+/// The name of the chosen source, if it can modulate this parameter.
+pub(crate) fn source_for<P: Product>(gui: &Gui, live: &Live<P>, index: usize) -> Option<&'static str> {
+    let (registry, (part, source)) = (live.registry(), gui.memory.source);
+    let name = registry.parts.get(part)?.sources.get(source)?.name;
+    registry.target_for(part, source, index).map(|_| name)
+}
+
+/// Routes the chosen source to a parameter, unless it modulates that already.
+pub(crate) fn route<P: Product>(gui: &Gui, live: &Live<P>, index: usize) {
+    let (registry, (part, source)) = (live.registry(), gui.memory.source);
+    let is_same = |entry: &Entry| {
+        entry.is_from(registry, (part, source))
+            && entry.knobs(registry).contains(&index)
+            && entry.routing.amount != 0.0
+    };
+    if let Some(target) =
+        registry.target_for(part, source, index).filter(|_| !entries(gui, live).iter().any(is_same))
+    {
+        entries::add(live, Routing { part, source, target, amount: FIRST_AMOUNT });
+    }
 }
 
 fn chip(gui: &Gui, rect: Rect, name: &str, colour: Color32, is_chosen: bool) {

@@ -54,7 +54,10 @@ impl Files {
             let area = ui.allocate_exact_size(size, Sense::hover()).0;
             within(ui, &mut |gui| {
                 for (index, row) in cells(area, 1, entries.len(), 0.0).enumerate() {
-                    chosen = chosen.or(gui.list_item(row, entries[index], false).clicked().then_some(index));
+                    if gui.list_item(row, entries[index], false).clicked() {
+                        chosen = Some(index);
+                        gui.ui.close();
+                    }
                 }
             });
         });

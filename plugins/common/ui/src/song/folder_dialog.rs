@@ -76,7 +76,7 @@ impl<T: Serialize + DeserializeOwned + Send + 'static> FolderDialog<T> {
             };
             gui.paragraph(remark, Align2::LEFT_TOP, &text, theme::small(), colour);
             let verb = if taken { "Replace" } else { &title[..4] };
-            let clicked = gui.toggle(cut_right(&mut foot, 80.0), verb, true, "");
+            let clicked = gui.main_button(cut_right(&mut foot, 80.0), verb, "");
             done |= gui.button(cut_right(&mut foot, 80.0), "Cancel", "");
             if (clicked || !taken && (entered || opened)) && dialog.working.is_none() {
                 dialog.working = Some(dialog.act(gui.jobs, taken));

@@ -75,7 +75,7 @@ impl NoteDialog {
                 theme::small(),
                 theme::ERROR,
             );
-            entered |= gui.toggle(cut_right(&mut foot, 80.0), "OK", true, "");
+            entered |= gui.main_button(cut_right(&mut foot, 80.0), "OK", "");
             done = gui.button(cut_right(&mut foot, 80.0), "Cancel", "");
             match entered.then(|| dialog.typed(bpm, measure.ticks())) {
                 Some(Ok(note)) => {

@@ -150,7 +150,8 @@ impl SongEditor {
             "Start, stop and keep time with the host. When off, Play and the tempo here are in charge.";
         song.follow_host ^= gui.toggle(cut_left(bar, 84.0), "Follow host", song.follow_host, help);
         let help = "The tempo. Drag it, or click to type. Setting it stops following the host.";
-        let tempo = Number { range: 10.0..=999.0, speed: 0.25, around: ["", " bpm"], help };
+        let tempo =
+            Number { name: "Song tempo", range: 10.0..=999.0, speed: 0.25, around: ["", " bpm"], help };
         if let Some(bpm) = gui.number_field(cut_left(bar, 84.0), Self::bpm(live, song), tempo) {
             (song.bpm, song.follow_host) = (bpm, false);
         }

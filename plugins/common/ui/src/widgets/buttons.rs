@@ -10,14 +10,25 @@ const LIST_ROWS: usize = 17;
 
 impl Gui<'_> {
     pub fn button(&mut self, rect: Rect, text: &str, help: &str) -> bool {
-        self.toggle(rect, text, false, help)
+        self.lit_button(rect, text, false, help).clicked()
+    }
+
+    /// The button that most users want, such as a dialog's OK. It is always lit.
+    pub fn main_button(&mut self, rect: Rect, text: &str, help: &str) -> bool {
+        self.lit_button(rect, text, true, help).clicked()
     }
 
     /// A button that is lit while `on`. Returns whether it was clicked.
     pub fn toggle(&mut self, rect: Rect, text: &str, on: bool, help: &str) -> bool {
-        let response = self.sense(rect, Role::Button, text, help, false);
-        self.button_face(rect, text, on, response.hovered());
+        let response = self.lit_button(rect, text, on, help);
+        self.report_on(&response, on);
         response.clicked()
+    }
+
+    fn lit_button(&mut self, rect: Rect, text: &str, is_lit: bool, help: &str) -> Response {
+        let response = self.sense(rect, Role::Button, text, help, false);
+        self.button_face(rect, text, is_lit, response.hovered());
+        response
     }
 
     /// A button with a chevron that points along `direction`.
@@ -31,6 +42,7 @@ impl Gui<'_> {
     /// Tabs that share the room which their names leave. The tests find a page's hidden controls by clicking these.
     pub fn tabs(&mut self, rect: Rect, names: &[&str], current: &mut usize) {
         const GAP: f32 = 2.0;
+        self.memory.navigation.start_panel();
         let font = theme::bold(if rect.height() > theme::ROW { 13.0 } else { 11.5 });
         let width =
             |name: &&str| self.painter().layout_no_wrap((*name).into(), font.clone(), theme::TEXT).size().x;
@@ -43,6 +55,7 @@ impl Gui<'_> {
             left += width + padding;
             let response = self.sense(cell, Role::Tab, name, "", false);
             let lit = i == *current;
+            self.describe(&response, |node| node.set_selected(lit));
             let colour = if lit || response.hovered() { theme::TEXT } else { theme::MUTED };
             self.text(cell, Align2::CENTER_CENTER, name, font.clone(), colour);
             let rule = cell.with_min_y(cell.bottom() - 2.0);
@@ -78,8 +91,11 @@ impl Gui<'_> {
         let text_rect = rect.with_min_x(rect.left() + 7.0).with_max_x(rect.right() - 16.0);
         self.text(text_rect, Align2::LEFT_CENTER, text, theme::small(), theme::TEXT);
         self.chevron(rect.right_center() - vec2(10.0, 0.0), Vec2::DOWN);
-        let notches = self.wheel(response);
-        let mut chosen = current.checked_add_signed(-notches.signum() as isize).filter(|_| notches != 0.0);
+        let (steps, last) = (self.steps(response), options.len().saturating_sub(1) as f32);
+        // The first choice is at the top of the list, and so has the highest value.
+        let asked = self.report_value(response, last - current as f32, [0.0, last], || text.into());
+        let stepped = current.checked_add_signed(-steps.signum() as isize).filter(|_| steps != 0.0);
+        let mut chosen = asked.map(|value| (last - value).round() as usize).or(stepped);
         let widest = options.iter().map(|option| option.as_ref().chars().count()).max().unwrap_or(0);
         let columns = options.len().div_ceil(LIST_ROWS).max(1);
         let rows = options.len().div_ceil(columns).max(1);
@@ -95,6 +111,7 @@ impl Gui<'_> {
                         .clicked()
                     {
                         chosen = Some(i);
+                        gui.ui.close();
                     }
                 }
             });
@@ -105,6 +122,7 @@ impl Gui<'_> {
     /// One row of a list.
     pub fn list_item(&mut self, rect: Rect, text: &str, selected: bool) -> Response {
         let response = self.sense(rect, Role::ListItem, text, "", false);
+        self.report_selected(&response, selected);
         if selected || response.hovered() {
             let fill = if selected { self.accent.gamma_multiply(0.18) } else { theme::RAISED };
             self.painter().rect_filled(rect, 4.0, fill);
@@ -118,7 +136,7 @@ impl Gui<'_> {
     pub fn text_field(&mut self, rect: Rect, hint: &str, text: &mut String, help: &str) -> Response {
         let field = TextEdit::singleline(text).id(self.ui.scope_id().with(hint)).hint_text(hint.to_owned());
         let response = self.ui.place(rect, field.align(Align2::LEFT_CENTER).margin(vec2(7.0, 2.0)));
-        self.ui.ctx().accesskit_node_builder(response.id, |node| node.set_label(hint));
+        self.describe(&response, |node| node.set_label(hint));
         self.explain(&response, help);
         response
     }

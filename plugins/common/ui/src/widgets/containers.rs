@@ -1,6 +1,6 @@
 //! Panels, dialogs and scrolling lists.
 
-use egui::{Align2, Color32, Id, Modal, Rect, ScrollArea, Sense, Stroke, UiBuilder, Vec2, vec2};
+use egui::{Align2, Color32, Id, Modal, Rect, Role, ScrollArea, Sense, Stroke, UiBuilder, Vec2, vec2};
 
 use crate::Gui;
 use crate::layout::{cut_left, cut_top};
@@ -20,6 +20,7 @@ impl Gui<'_> {
     /// its title bar.
     pub fn panel_with(&mut self, rect: Rect, title: &str, on: Option<Param>) -> (Rect, Rect) {
         self.painter().rect_filled(rect, theme::RADIUS, theme::PANEL);
+        self.memory.navigation.start_panel();
         let mut bar =
             rect.with_max_y(rect.top() + TITLE_HEIGHT).shrink2(vec2(GAP, 3.0)).translate(vec2(0.0, 1.0));
         match on {
@@ -42,6 +43,10 @@ impl Gui<'_> {
             let mut area = ui.allocate_exact_size(size + vec2(0.0, TITLE_HEIGHT + GAP), Sense::hover()).0;
             let heading = cut_top(&mut area, TITLE_HEIGHT);
             within(ui, &mut |gui| {
+                gui.ui.ctx().accesskit_node_builder(gui.ui.unique_id(), |node| {
+                    node.set_role(Role::Dialog);
+                    node.set_description(title);
+                });
                 gui.text(heading, Align2::LEFT_TOP, title, theme::bold(17.0), theme::TEXT);
                 content(gui, area);
             });
@@ -62,9 +67,9 @@ impl Gui<'_> {
         area.show(&mut ui, |ui| {
             let area = ui.allocate_space(vec2(ui.available_width() - GAP, height)).1;
             within(ui, &mut |gui| {
-                gui.memory.wheel_scrolls = true;
+                (gui.memory.wheel_scrolls, gui.memory.list_top) = (true, area.top());
                 content(gui, area);
-                gui.memory.wheel_scrolls = false;
+                (gui.memory.wheel_scrolls, gui.memory.list_top) = (false, 0.0);
             });
         });
     }
@@ -84,6 +89,7 @@ impl Gui<'_> {
         target: Option<usize>,
         mut row: impl FnMut(&mut Gui, usize, Rect),
     ) {
+        self.memory.navigation.start_panel();
         let (ui, mut within) = self.split();
         let mut ui = ui.new_child(UiBuilder::new().id_salt(name).max_rect(rect));
         ui.spacing_mut().item_spacing.y = 0.0;
@@ -98,9 +104,15 @@ impl Gui<'_> {
         let shown = area.show_rows(&mut ui, theme::ROW, count, |ui, rows| {
             for index in rows {
                 let rect = ui.allocate_space(vec2(ui.available_width(), theme::ROW)).1;
-                within(ui, &mut |gui| row(gui, index, rect));
+                within(ui, &mut |gui| {
+                    gui.memory.list_top = rect.top() - index as f32 * theme::ROW;
+                    row(gui, index, rect);
+                    gui.memory.list_top = 0.0;
+                });
             }
         });
         ui.data_mut(|data| data.insert_temp(id, shown.state.clamped_offset().y));
+        drop(within);
+        self.memory.navigation.start_panel();
     }
 }

@@ -1,6 +1,6 @@
 //! The right control for any parameter, and those for switches and choices.
 
-use egui::{Align2, Rect, Role, vec2};
+use egui::{Align2, Rect, Response, Role, vec2};
 
 use super::knob::stack;
 use crate::layout::{cells, centred};
@@ -57,9 +57,17 @@ impl Gui<'_> {
         self.painter().circle_filled(track.center() + vec2(if on { 7.0 } else { -7.0 }, 0.0), 5.5, thumb);
         self.marks(track.expand(4.0), index);
         self.menu_only(&response, index);
+        self.report_on(&response, on);
         if response.clicked() {
             self.set_at(index, f32::from(!on));
         }
+    }
+
+    /// Gives a switch that a plugin draws and sets by itself its menu, and reports its state.
+    pub fn own_switch(&mut self, response: &Response, id: Param, is_on: bool) {
+        let index = self.claim_index(id);
+        self.menu_at(response, index);
+        self.report_on(response, is_on);
     }
 
     /// A switch as a button that lights, with its own text.
@@ -74,6 +82,7 @@ impl Gui<'_> {
         let response =
             self.sense(rect, Role::Switch, &spec.name, &format!("{}: {}", spec.name, spec.help), false);
         self.button_face(rect, text, on == lit, response.hovered());
+        self.report_on(&response, on);
         self.menu_at(&response, index);
         if response.clicked() {
             self.set_at(index, f32::from(!on));
@@ -119,6 +128,7 @@ impl Gui<'_> {
             let (name, help) = (format!("{} {option}", spec.name), format!("{}: {}", spec.name, spec.help));
             let response = self.sense(cell, Role::RadioButton, &name, &help, false);
             self.button_face(cell, option, i == current, response.hovered());
+            self.report_on(&response, i == current);
             if i + 1 == options.len() {
                 self.menu_at(&response, index)
             } else {

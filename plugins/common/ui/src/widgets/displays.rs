@@ -159,8 +159,9 @@ impl Gui<'_> {
             self.ui.scope_id().with(&name),
             sense,
         );
-        response.widget_info(|| egui::WidgetInfo::labeled(Role::Slider, true, &name));
+        response.widget_info(|| egui::WidgetInfo::labeled(Role::Canvas, true, &name));
         self.explain(&response, help);
+        ids.iter().for_each(|&id| self.part(response.rect, id));
         self.menu_only(&response, self.index(ids[0]));
         let fill = if response.hovered() || response.dragged() { theme::TEXT } else { theme::WELL };
         self.painter().circle(centre, 4.0, fill, Stroke::new(1.6, self.accent));

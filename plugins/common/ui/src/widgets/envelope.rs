@@ -76,7 +76,6 @@ impl Gui<'_> {
         {
             let done = (-bow * BEND_AT).exp_m1() / (-bow).exp_m1();
             let centre = point(area, start + (end - start) * BEND_AT, from + (to - from) * done);
-            self.claim(id);
             let response =
                 self.grip(centre, &[id], "Drag up or down to bend this stage. A double-click resets it.");
             if response.dragged_by(egui::PointerButton::Primary) {

@@ -1,8 +1,9 @@
 //! Knobs and sliders, and the mouse and keyboard handling of every numeric control.
 
-use egui::{Align2, Color32, CursorIcon, Event, Key, MouseWheelUnit, Rect, Response, Role};
-use egui::{Stroke, TextEdit, vec2};
+use egui::{Align2, Color32, CursorIcon, Event, FontId, Key, MouseWheelUnit, Rect, Response, Role};
+use egui::{Sense, Stroke, TextEdit, WidgetInfo, vec2};
 
+use super::accessible::STEP;
 use super::ring::direction;
 use crate::gui::Track;
 use crate::layout::centred;
@@ -13,7 +14,6 @@ use quartet_runtime::params::{Kind, Unit};
 /// Points of mouse travel from one end of a knob to the other.
 const TRAVEL: f32 = 220.0;
 const FINE: f32 = 0.1;
-const WHEEL_STEP: f32 = 0.02;
 pub(super) const LABEL_HEIGHT: f32 = 15.0;
 const LARGEST_DIAL: f32 = 84.0;
 
@@ -23,28 +23,42 @@ impl Gui<'_> {
         self.knob_in(stack(rect), id, label);
     }
 
-    /// A knob that fills `rect`, with no label.
+    /// Like [`knob`](Self::knob), for one whose label the user or a library has chosen. Screen readers get that label too.
+    pub fn named_knob(&mut self, rect: Rect, id: Param, label: &str) {
+        let response = self.knob_in(stack(rect), id, label);
+        self.describe(&response, |node| node.set_description(label));
+    }
+
+    /// A knob that fills `rect`. The caller draws its label above it.
     pub fn big_knob(&mut self, rect: Rect, id: Param) {
         let size = (rect.height() - LABEL_HEIGHT).min(0.8 * rect.width()).round();
         let all = centred(rect, rect.width(), size + LABEL_HEIGHT);
         let (dial, value) = all.split_top_bottom_at_y(all.top() + size);
-        self.knob_in((dial, dial, value), id, "");
+        let response = self.knob_in((dial, dial, value), id, "");
+        self.describe(&response, |node| node.set_description(self.label_above(dial)));
     }
 
-    fn knob_in(&mut self, (label_rect, dial, value): (Rect, Rect, Rect), id: Param, label: &str) {
+    fn knob_in(&mut self, (label_rect, dial, value): (Rect, Rect, Rect), id: Param, label: &str) -> Response {
         let index = self.claim_index(id);
         let response = self.number(dial.union(label_rect), index);
         if response.dragged_by(egui::PointerButton::Primary) {
             self.nudge(index, self.dragged_share(&response));
         }
         self.marks(centred(dial, dial.height(), dial.height()), index);
-        self.text(label_rect, Align2::CENTER_CENTER, label, theme::small(), theme::MUTED);
+        self.text(
+            label_rect,
+            Align2::CENTER_CENTER,
+            label,
+            self.font_to_fit(label, label_rect),
+            theme::MUTED,
+        );
         self.dial(
             centred(dial, dial.height(), dial.height()),
             index,
             response.hovered() || response.dragged(),
         );
         self.value_text(value, index, Align2::CENTER_CENTER);
+        response
     }
 
     /// A slider: vertical with its value below if `rect` is taller than wide, otherwise horizontal with its value
@@ -72,8 +86,13 @@ impl Gui<'_> {
         let (response, track) = (self.sense(rect, Role::Slider, name, help, true), rect.shrink(6.0));
         self.band(track, false, [0.0, position], response.hovered());
         let speed = self.fineness();
-        let share = response.drag_delta().x / track.width() + WHEEL_STEP * self.wheel(&response);
-        (share != 0.0).then(|| (position + share * speed).clamp(0.0, 1.0))
+        let share = response.drag_delta().x / track.width() + STEP * self.steps(&response);
+        let percent = 100.0 * position;
+        let asked =
+            self.report_value(&response, percent, [0.0, 100.0], || format!("{percent:.0} % of its range"));
+        asked
+            .map(|percent| percent / 100.0)
+            .or((share != 0.0).then(|| (position + share * speed).clamp(0.0, 1.0)))
     }
 
     /// A slider's track, lit from its origin to its thumb.
@@ -117,22 +136,15 @@ impl Gui<'_> {
         }
     }
 
-    /// The mouse area of a numeric control, which handles the wheel and the double-click reset.
+    /// The mouse area of a numeric control, which handles the wheel, the keys and the double-click reset.
     fn number(&mut self, rect: Rect, index: usize) -> Response {
         let spec = &self.params.specs[index];
         let response =
             self.sense(rect, Role::Slider, &spec.name, &format!("{}: {}", spec.name, spec.help), true);
-        self.menu_only(&response, index);
-        let notches = self.wheel(&response);
+        self.menu_by_keys(&response, index);
+        self.operate(&response, index, self.wheel(&response));
         if response.double_clicked() {
             self.set_at(index, spec.default);
-        } else if notches != 0.0 && !response.dragged() {
-            let step = WHEEL_STEP * self.fineness();
-            let value = match self.detent(index) {
-                None => spec.plain(self.position(index) + notches * step),
-                Some(detent) => ((self.params.value(index) / detent).round() + notches.signum()) * detent,
-            };
-            self.set_at(index, value);
         }
         response
     }
@@ -168,6 +180,12 @@ impl Gui<'_> {
         self.ring(index, rect.expand(4.0), Track::Arc(centre, radius + width));
     }
 
+    /// The labels' usual font, or a smaller one in a narrow cell.
+    fn font_to_fit(&self, text: &str, rect: Rect) -> FontId {
+        let width = self.painter().layout_no_wrap(text.into(), theme::small(), theme::TEXT).size().x;
+        if width > rect.width() { FontId::proportional(9.0) } else { theme::small() }
+    }
+
     /// The value with its unit. A click turns it into a text field.
     fn value_text(&mut self, rect: Rect, index: usize, align: Align2) {
         let spec = &self.params.specs[index];
@@ -175,14 +193,17 @@ impl Gui<'_> {
         let id = self.ui.scope_id().with((index, rect.left() as i32, rect.top() as i32));
         let Some((_, mut text)) = self.memory.typing.take_if(|typing| typing.0 == id) else {
             let help = format!("{}: click to type a value, from {}.", spec.name, spec.range_text());
+            // It is no stop for the Tab key, since Enter on the knob opens a field for the value.
             let response =
-                self.sense(rect, Role::Button, &name, &help, false).on_hover_cursor(CursorIcon::Text);
+                self.ui.interact(rect, id.with("text"), Sense::CLICK).on_hover_cursor(CursorIcon::Text);
+            response.widget_info(|| WidgetInfo::labeled(Role::Button, true, &name));
+            self.explain(&response, &help);
             self.menu_only(&response, index);
             self.text(
                 rect,
                 align,
                 &shown,
-                theme::small(),
+                self.font_to_fit(&shown, rect),
                 if response.hovered() { self.accent } else { theme::TEXT },
             );
             if response.clicked() {

@@ -1,7 +1,8 @@
 //! The context menu of every control, and the badges that show what has been set through it.
 
 use egui::{
-    Align2, Key, Popup, PopupCloseBehavior, Rect, Response, Sense, SetOpenCommand, Stroke, StrokeKind, vec2,
+    Align2, Key, Modifiers, Popup, PopupCloseBehavior, Rect, Response, Sense, SetOpenCommand, Stroke,
+    StrokeKind, vec2,
 };
 
 use crate::gui::{Asked, Gui};
@@ -23,10 +24,11 @@ enum Choice {
 }
 
 impl Gui<'_> {
-    /// Attaches a parameter's menu to one part of a widget that holds several parameters.
+    /// Makes one part of a widget that holds several parameters the control of one of them, with its menu.
     pub fn part_menu(&mut self, response: &Response, part: Rect, id: Param) {
         let is_hit = response.interact_pointer_pos().is_some_and(|at| part.expand(1.0).contains(at));
         self.marks(part, self.index(id));
+        self.part(part, id);
         self.popup(response, is_hit && response.secondary_clicked(), self.index(id));
     }
 
@@ -37,7 +39,16 @@ impl Gui<'_> {
 
     /// Attaches the menu without drawing badges, for a secondary part of a control.
     pub(super) fn menu_only(&mut self, response: &Response, index: usize) {
-        self.popup(response, response.secondary_clicked(), index);
+        let opens = response.secondary_clicked() || self.takes_key(response, Modifiers::SHIFT, Key::F10);
+        self.popup(response, opens, index);
+    }
+
+    /// Like [`menu_only`](Self::menu_only), for a control on which Enter has nothing else to do, and so opens the menu.
+    pub(super) fn menu_by_keys(&mut self, response: &Response, index: usize) {
+        match self.takes_key(response, Modifiers::NONE, Key::Enter) {
+            true => self.popup(response, true, index),
+            false => self.menu_only(response, index),
+        }
     }
 
     pub(super) fn marks(&self, rect: Rect, index: usize) {
@@ -69,7 +80,8 @@ impl Gui<'_> {
         let hosts_height =
             if hosts.is_empty() { 0.0 } else { GAP + theme::ROW * hosts.len().min(MAX_HOST_ROWS) as f32 };
         let popup =
-            Popup::context_menu(response).id(id).close_behavior(PopupCloseBehavior::CloseOnClickOutside);
+            if self.has_keyboard_control() { Popup::menu(response) } else { Popup::context_menu(response) };
+        let popup = popup.id(id).close_behavior(PopupCloseBehavior::CloseOnClickOutside);
         let (_, mut within) = self.split();
         popup.open_memory(opens.then_some(SetOpenCommand::Bool(true))).width(ITEM.x).show(|ui| {
             let size = vec2(ITEM.x, ITEM.y * (items.len() + 2) as f32 + 2.0 * GAP + hosts_height);
@@ -120,7 +132,11 @@ impl Gui<'_> {
         let (mut text, help) = (self.memory.menu_text.clone(), self.params.specs[index].range_text());
         let field =
             self.text_field(rect, "Type a value", &mut text, &format!("It takes {help}. Enter sets it."));
-        if !field.lost_focus() && !self.ui.is_sizing_pass() && !field.has_focus() {
+        if !(field.lost_focus()
+            || field.has_focus()
+            || self.ui.is_sizing_pass()
+            || self.has_keyboard_control())
+        {
             field.request_focus();
         }
         let is_entered = field.lost_focus() && self.ui.input(|input| input.key_pressed(Key::Enter));
@@ -155,6 +171,10 @@ impl Gui<'_> {
             ),
             Some(true) => add("Unlock".into(), Choice::Ask(Asked::Lock(false)), "Let presets set it."),
             None => {}
+        }
+        if let Some((_, source)) = self.memory.routable.filter(|routable| routable.0 == index) {
+            let help = "Adds a routing from the source that is chosen in the row of sources.";
+            add(format!("Modulate with {source}"), Choice::Ask(Asked::Route), help);
         }
         for (_, text, home) in
             self.memory.routings.iter().filter(|routing| routing.0 == index).take(MAX_ROUTING_ROWS)

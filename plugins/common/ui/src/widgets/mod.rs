@@ -1,5 +1,6 @@
 //! The widgets, as methods of [`Gui`](super::Gui). Each fills the rectangle that it is given.
 
+mod accessible;
 mod buttons;
 mod containers;
 mod controls;

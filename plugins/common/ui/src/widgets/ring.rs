@@ -90,7 +90,7 @@ impl Gui<'_> {
         let area = Rect::from_center_size(centre, Vec2::splat(HANDLE_SIZE));
         let response =
             self.ui.interact(area, id, Sense::CLICK | Sense::DRAG).on_hover_cursor(CursorIcon::Grab);
-        response.widget_info(|| WidgetInfo::labeled(Role::Slider, true, &name));
+        response.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, &name));
         self.explain(&response, help);
         let fill = if response.hovered() || response.dragged() { theme::MODULATION } else { theme::WELL };
         self.painter().circle(centre, 3.8, fill, Stroke::new(1.6, theme::MODULATION));

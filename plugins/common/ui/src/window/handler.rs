@@ -1,19 +1,20 @@
 //! The open window: its events, and when and what it draws. On X11 it has a thread of its own.
 
-use std::cell::{Cell, RefCell};
+use std::cell::Cell;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::{Duration, Instant};
 
 use baseview::*;
-use egui::{CursorIcon, OutputCommand, Pos2, RawInput, Rect, ViewportId, vec2};
+use egui::Vec2;
 use nice_plug::prelude::AtomicF32;
 
-use super::canvas::Canvas;
-use super::input::{Input, is_command, key_of};
+use super::input::{is_command, key_of};
 use super::keys::Keys;
+use super::surface::Surface;
 use super::system::{self, Keyboard};
 use crate::Editable;
+use crate::dragged::Dragged;
 use crate::frame::Frame;
 use crate::theme::SIZE;
 use quartet_runtime::editor_channel::EditorEnd;
@@ -60,32 +61,28 @@ impl Signals {
 }
 
 pub(super) struct Handler<P: Editable> {
-    canvas: RefCell<Canvas>,
+    surface: Surface,
     keyboard: Option<Keyboard>,
     window: WindowContext,
     parent: usize,
     saved: Arc<Saved<P>>,
     frame: SharedFrame<P>,
     signals: Arc<Signals>,
-    context: egui::Context,
-    input: RefCell<Input>,
     /// On X11 the timer fires only while this handle is kept.
     _timer: TimerHandle,
-    start: Instant,
-    /// When egui wants its next frame.
-    due: Cell<Option<Instant>>,
     /// Whether a redraw may be requested yet. On X11, baseview never draws a window if a redraw was requested before it
     /// saw the window mapped. It requests the first frame itself.
     may_redraw: Cell<bool>,
     keys: Cell<Keys>,
+    /// Whether a text field had the focus in the last frame.
+    is_typing: Cell<bool>,
     /// Whether a field is open, but the keys go to the host. The field then shows no caret.
     has_lost_keyboard: Cell<bool>,
     /// Some hosts hide an editor's window instead of closing it.
     is_hidden: Cell<bool>,
     last_watched: Cell<Instant>,
     #[cfg(target_os = "linux")]
-    drag_out: RefCell<system::DragOut>,
-    cursor: Cell<MouseCursor>,
+    drag_out: std::cell::RefCell<system::DragOut>,
     /// Set after a panic in the pages. The window then shows only the fault message.
     broken: Cell<bool>,
 }
@@ -98,37 +95,32 @@ impl<P: Editable> Handler<P> {
         frame: SharedFrame<P>,
         signals: Arc<Signals>,
     ) -> Result<Self, HandlerError> {
-        let parts =
-            saved.store.guard(Work::Editor, || (Canvas::new(&window), Keyboard::new(&window, parent)));
-        let (canvas, keyboard) = parts.ok_or_else(|| std::io::Error::other("it panicked"))?;
-        let canvas = RefCell::new(canvas?);
+        let parts = || (Surface::new(&window, P::IDENTITIES[0].name), Keyboard::new(&window, parent));
+        let parts = saved.store.guard(Work::Editor, parts);
+        let (surface, keyboard) = parts.ok_or_else(|| std::io::Error::other("it panicked"))?;
+        let surface = surface?;
         let _timer = window.create_timer(POLL_TIME)?;
-        let (context, due, cursor, broken, has_lost_keyboard, is_hidden) = Default::default();
-        let (start, keys) = (Instant::now(), Cell::<Keys>::default());
+        let (keys, is_typing, broken, has_lost_keyboard, is_hidden) = Default::default();
         let handler = Self {
-            canvas,
+            surface,
             keyboard,
             window,
             parent,
             saved,
             frame,
             signals,
-            context,
-            input: RefCell::new(Input::new()),
             _timer,
-            start,
-            due,
             may_redraw: Cell::new(!cfg!(target_os = "linux")),
             keys,
+            is_typing,
             has_lost_keyboard,
             is_hidden,
-            last_watched: Cell::new(start),
+            last_watched: Cell::new(Instant::now()),
             #[cfg(target_os = "linux")]
-            drag_out: RefCell::default(),
-            cursor,
+            drag_out: Default::default(),
             broken,
         };
-        handler.guard(|| handler.frame.lock().open(&handler.context));
+        handler.guard(|| handler.frame.lock().open(&handler.surface.context));
         handler.follow_scale();
         handler.redraw();
         Ok(handler)
@@ -145,7 +137,7 @@ impl<P: Editable> Handler<P> {
 
     /// Requests a redraw. The timer repeats the request until a frame has been drawn.
     fn redraw(&self) {
-        self.due.set(Some(Instant::now()));
+        self.surface.want_frame();
         if self.may_redraw.get() && !self.is_hidden.get() {
             self.window.request_redraw();
         }
@@ -163,8 +155,9 @@ impl<P: Editable> Handler<P> {
                 self.redraw();
             }
         }
-        let has_lost =
-            self.keys.get().all && self.keyboard.as_ref().is_some_and(|keyboard| !keyboard.has_focus());
+        let has_keys = self.keys.get().all && self.keyboard.as_ref().is_none_or(Keyboard::has_focus);
+        self.surface.set_focused(has_keys);
+        let has_lost = self.keys.get().all && !has_keys;
         if self.has_lost_keyboard.replace(has_lost) != has_lost {
             self.redraw();
         }
@@ -187,41 +180,19 @@ impl<P: Editable> Handler<P> {
     }
 
     fn paint(&self) -> Result<(), HandlerError> {
-        // The system may re-enter this function from a call that is made while drawing.
-        let Ok(mut canvas) = self.canvas.try_borrow_mut() else { return Ok(()) };
-        let size = self.window.size().physical;
-        let pixels = vec2(size.width as f32, size.height as f32);
-        // Round the scale, so that a window that is one pixel off through rounding still gets an even scale.
-        let pixels_per_point = (400.0 * (pixels / SIZE).min_elem()).round().max(40.0) / 400.0;
-        let (events, files) = self.input.borrow_mut().take(pixels_per_point);
-        let mut input = RawInput {
-            screen_rect: Some(Rect::from_min_size(Pos2::ZERO, pixels / pixels_per_point)),
-            max_texture_side: Some(canvas.largest_texture()),
-            time: Some(self.start.elapsed().as_secs_f64()),
-            events,
-            focused: !self.has_lost_keyboard.get(),
-            ..RawInput::default()
-        };
-        input.viewports.entry(ViewportId::ROOT).or_default().native_pixels_per_point = Some(pixels_per_point);
-        self.frame.lock().drag_files(files);
-        let mut output = self.context.run_ui(input, |ui| self.show(ui));
-        canvas.paint(&self.context, &mut output, [size.width, size.height])?;
-
-        for command in output.platform_output.commands {
-            if let OutputCommand::CopyText(text) = command {
-                self.input.borrow_mut().copy(text);
-            }
+        if self.surface.is_painting() {
+            return Ok(());
         }
-        self.set_cursor(output.platform_output.cursor_icon);
+        // Round the scale, so that a window that is one pixel off through rounding still gets an even scale.
+        let scale = |pixels: Vec2| (400.0 * (pixels / SIZE).min_elem()).round().max(40.0) / 400.0;
+        self.surface.paint(scale, !self.has_lost_keyboard.get(), |ui, files| self.show(ui, files))?;
         self.claim_keys();
-        let delay = output.viewport_output.get(&ViewportId::ROOT).map(|viewport| viewport.repaint_delay);
-        let delay = self.input.borrow().has_more().then_some(std::time::Duration::ZERO).or(delay);
-        self.due.set(delay.and_then(|delay| Instant::now().checked_add(delay)));
         Ok(())
     }
 
-    fn show(&self, ui: &mut egui::Ui) {
+    fn show(&self, ui: &mut egui::Ui, files: Option<Dragged>) {
         let mut frame = self.frame.lock();
+        frame.drag_files(files);
         if self.broken.get() {
             frame.show_fault(ui);
         } else if self.saved.store.guard(Work::Editor, || frame.show(ui)).is_none() {
@@ -231,24 +202,12 @@ impl<P: Editable> Handler<P> {
         }
     }
 
-    fn set_cursor(&self, icon: CursorIcon) {
-        let cursor = match icon {
-            CursorIcon::Text => MouseCursor::Text,
-            CursorIcon::ResizeHorizontal => MouseCursor::EwResize,
-            CursorIcon::ResizeNwSe => MouseCursor::NwseResize,
-            CursorIcon::Grab => MouseCursor::Hand,
-            _ => MouseCursor::Default,
-        };
-        if self.cursor.replace(cursor) != cursor {
-            self.window.set_mouse_cursor(cursor).ok();
-        }
-    }
-
     fn claim_keys(&self) {
-        let context = &self.context;
-        let all = context.egui_wants_keyboard_input();
+        let (context, is_navigating) = (&self.surface.context, self.frame.lock().memory.navigation.is_on);
+        let all = context.egui_wants_keyboard_input() || is_navigating;
         let keys = Keys {
             all,
+            tab: is_navigating,
             leaves_space: all && self.frame.lock().memory.leaves_space,
             dialog: context.memory(|memory| memory.top_modal_layer().is_some()),
             list: egui::Popup::is_any_open(context),
@@ -259,8 +218,19 @@ impl<P: Editable> Handler<P> {
         let (before, Some(keyboard)) = (self.keys.replace(keys), &self.keyboard) else { return };
         let clicked = context
             .input(|input| input.pointer.any_down() || input.pointer.time_since_last_click() < FOCUS_SECONDS);
+        // A key or a screen reader's request can arrive while the host has the focus.
+        let is_called = |event: &egui::Event| {
+            matches!(event, egui::Event::Key { .. } | egui::Event::AccessKitActionRequest(_))
+        };
+        let is_called = is_navigating && context.input(|input| input.raw.events.iter().any(is_called));
+        // Escape gives the keys back to the host, once it has nothing left to close.
+        let was_typing = self.is_typing.replace(context.text_edit_focused());
+        let is_escaping = context.input(|input| input.key_pressed(egui::Key::Escape));
+        if is_navigating && is_escaping && !(before.dialog || before.list || was_typing) {
+            keyboard.give_back();
+        }
         let has_focus = all && keyboard.has_focus();
-        let takes = all && (!before.all || clicked && !has_focus);
+        let takes = all && (!before.all || (clicked || is_called && !is_escaping) && !has_focus);
         keyboard.listen(Keys { all: takes || has_focus, ..keys });
         if takes {
             keyboard.take();
@@ -282,7 +252,7 @@ impl<P: Editable> Handler<P> {
         self.redraw();
         match event {
             Event::Mouse(event) => {
-                match self.input.borrow_mut().mouse(event, system::pointer(&self.window)) {
+                match self.surface.mouse(event) {
                     // Accept even unsupported files, so that the editor can say why they do not fit.
                     true => EventStatus::AcceptDrop(DropEffect::Copy),
                     false => EventStatus::Captured,
@@ -290,7 +260,7 @@ impl<P: Editable> Handler<P> {
             }
             Event::Keyboard(event) => {
                 if self.keys.get().has(key_of(&event), is_command(event.modifiers)) {
-                    self.input.borrow_mut().key(&event);
+                    self.surface.key(&event);
                     EventStatus::Captured
                 } else {
                     if key_of(&event) == Some(egui::Key::Space) {
@@ -339,19 +309,15 @@ impl<P: Editable> WindowHandler for Handler<P> {
         self.guard(|| self.follow_drag());
         self.guard(|| {
             for key in self.keyboard.iter().flat_map(Keyboard::poll) {
-                self.input.borrow_mut().key(&key);
+                self.surface.key(&key);
                 self.redraw();
             }
-            // The system may run the timer from a call that is made while drawing.
-            if self.last_watched.get().elapsed() >= WATCH_TIME && self.canvas.try_borrow_mut().is_ok() {
+            if self.last_watched.get().elapsed() >= WATCH_TIME && !self.surface.is_painting() {
                 self.last_watched.set(Instant::now());
                 self.watch();
             }
         });
-        let is_due = self.due.get().is_some_and(|due| due <= Instant::now());
-        let let_go = system::has_lost_mouse()
-            && self.input.try_borrow_mut().is_ok_and(|mut input| input.release_all());
-        if let_go | self.saved.store.repaint.take() | self.saved.params.take_unseen() | is_due {
+        if self.surface.is_due() | self.saved.store.repaint.take() | self.saved.params.take_unseen() {
             self.redraw();
         }
     }

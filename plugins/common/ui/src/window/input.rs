@@ -43,7 +43,12 @@ impl Input {
         ];
         let [moved, clicked] =
             kinds.map(|is_kind| self.events.iter().position(is_kind).unwrap_or(self.events.len()));
-        let mut events: Vec<Event> = self.events.drain(..moved.max(clicked)).collect();
+        // The keys that follow one that moves the focus are meant for another widget, and so for the next frame.
+        let moves_focus = |event: &Event| {
+            matches!(event, Event::Key { key: Key::Tab | Key::F6 | Key::Enter, pressed: false, .. })
+        };
+        let refocused = self.events.iter().position(moves_focus).map_or(usize::MAX, |at| at + 1);
+        let mut events: Vec<Event> = self.events.drain(..moved.max(clicked).min(refocused)).collect();
         for event in &mut events {
             if let Event::PointerMoved(pos) | Event::PointerButton { pos, .. } = event {
                 *pos = *pos / pixels_per_point;

@@ -4,9 +4,11 @@ use egui::Key;
 
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(super) struct Keys {
-    /// Set while a text field is open, when the editor takes every key.
+    /// Set while a text field is open or keyboard control is on, when the editor takes every key.
     pub all: bool,
-    /// Leaves Space to the host while the user steps through presets, so that it still starts and stops playback.
+    /// Under keyboard control, Tab in the host's window brings the focus back to the editor.
+    pub tab: bool,
+    /// Leaves Space to the host while the user is not typing, so that it still starts and stops playback.
     pub leaves_space: bool,
     /// Whether a dialog or a drop-down list is open. Escape closes either.
     pub dialog: bool,

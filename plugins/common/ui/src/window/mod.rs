@@ -7,7 +7,9 @@ mod handler;
 mod input;
 mod keys;
 mod parent;
+mod screen_reader;
 mod sized;
+mod surface;
 #[cfg_attr(target_os = "linux", path = "x11.rs")]
 #[cfg_attr(target_os = "macos", path = "macos.rs")]
 #[cfg_attr(target_os = "windows", path = "windows.rs")]
@@ -24,3 +26,4 @@ mod xkb;
 pub use handler::SharedFrame;
 pub use parent::Parent;
 pub use sized::Window;
+pub use surface::Surface;

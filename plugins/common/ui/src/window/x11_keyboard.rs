@@ -174,7 +174,9 @@ impl Keyboard {
         let with_ctrl: [ModMask; 8] = std::array::from_fn(|bits| {
             (0..3).filter(|n| bits >> n & 1 == 1).fold(ModMask::CONTROL, |held, n| held | others[n])
         });
-        let wanted: [(bool, Keysym, &[ModMask]); 4] = [
+        let plain = with_ctrl.map(|held| held.remove(ModMask::CONTROL));
+        let wanted: [(bool, Keysym, &[ModMask]); 5] = [
+            (!keys.all && keys.tab, keysyms::Tab, &plain),
             (keys.all && keys.leaves_space, keysyms::space, &[ModMask::ANY]),
             (!keys.all && (keys.dialog || keys.list), keysyms::Escape, &[ModMask::ANY]),
             (!keys.all && keys.undo, keysyms::z, &with_ctrl),

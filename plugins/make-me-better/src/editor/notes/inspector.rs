@@ -67,7 +67,7 @@ const FIELDS: [Field; 5] = [
 ];
 
 /// A key's name, with its cents if it has any.
-fn pitch_name(key: f32) -> String {
+pub fn pitch_name(key: f32) -> String {
     let cents = (100.0 * (key - key.round())).round();
     key_name(key.round() as i32) + &if cents == 0.0 { String::new() } else { format!(" {cents:+} cents") }
 }
@@ -143,7 +143,13 @@ pub fn show(
                 f64::from(NoteEdit::DEGREES),
                 "Moves this harmony voice on these notes, in steps of the scale.",
             );
-            let number = Number { range: -most..=most, speed: 0.05, around: ["", " steps"], help };
+            let number = Number {
+                name: &format!("Harmony {} shift", index + 1),
+                range: -most..=most,
+                speed: 0.05,
+                around: ["", " steps"],
+                help,
+            };
             if let Some(steps) =
                 gui.number_field(cut_top(&mut cell, 20.0), edit.harmony_degrees[index].into(), number)
             {
@@ -158,6 +164,7 @@ fn value_field(gui: &mut Gui, mut cell: Rect, field: &Field, value: f32) -> Opti
     let ([low, high], mut top) = (field.range, cut_top(&mut cell, 20.0));
     gui.text(cut_left(&mut top, 46.0), Align2::LEFT_CENTER, field.name, theme::small(), theme::MUTED);
     let number = Number {
+        name: &format!("Note {}", field.name),
         range: low.into()..=high.into(),
         speed: f64::from(high - low) / 200.0,
         around: ["", field.unit],

@@ -4,6 +4,7 @@ mod inspector;
 mod mouse;
 mod paint;
 mod selection;
+mod stepping;
 #[cfg(test)]
 mod tests;
 mod viewport;
@@ -49,7 +50,11 @@ impl NotesPage {
         inspector::show(gui, live, &settings, &self.selection, cut_bottom(&mut area, inspector::HEIGHT));
         let (mut inside, bar) = gui.panel_with(area, "Take", None);
         self.tools(gui, live, &data.take, bar);
-        status(gui, live, &settings, &take, cut_bottom(&mut inside, 18.0));
+        let mut foot = cut_bottom(&mut inside, 18.0);
+        if gui.has_keyboard_control() {
+            stepping::show(gui, live, &data.take, &mut self.selection, cut_right(&mut foot, stepping::WIDTH));
+        }
+        status(gui, live, &settings, &take, foot);
         let mut roll = Roll::new(inside, &mut self.viewport, &take, live.view().playhead, live.bar());
         let band = mouse::handle(gui, live, &mut roll, &mut self.selection, &mut self.drag);
         roll.scrollbars(gui);

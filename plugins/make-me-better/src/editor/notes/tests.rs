@@ -153,3 +153,12 @@ fn screenshots() {
     drag_note(&mut editor, "Note 2", -1.0);
     editor.screenshot("make-me-better-notes");
 }
+
+#[test]
+fn the_keyboard_selects_a_note_and_moves_it() {
+    let mut editor = listened(&SONG).use_keyboard();
+    editor.tab_to("Selected note", &[egui::Key::ArrowRight; 2]);
+    editor.tab_to("Note pitch", &[egui::Key::ArrowDown]);
+    assert!(editor.spoken_value("Selected note").starts_with("2 of 4"));
+    assert_tuned(&mut editor, [57.0, 59.0, 62.0, 60.0]);
+}

@@ -451,3 +451,20 @@ fn dropped_drums_get_a_key_each_and_notes_do_on_request() {
     ["Zones", "Make Kit"].into_iter().for_each(|name| editor.click(name));
     assert_eq!(keys(&mut editor), kit([36, 37, 38]));
 }
+
+#[test]
+fn every_control_has_a_name_and_a_value_and_tab_reaches_it() {
+    for preset in ["Init", "Studio Kit"] {
+        quartet_tests::check_keyboard::<Sampler>(|editor| editor.rig().load_preset(preset).unwrap());
+    }
+}
+
+#[test]
+fn the_keyboard_sets_a_zones_keys() {
+    let mut editor = Editor::open().use_keyboard();
+    editor.tab_to("Zones", &[Key::Enter]);
+    editor.tab_to("Zone Lowest key value", &[]);
+    editor.write("C1");
+    [Key::Enter, Key::ArrowUp].into_iter().for_each(|key| editor.press(key));
+    assert_eq!(editor.rig().store().document().zones[0].keys.unwrap()[0], 25);
+}

@@ -6,9 +6,7 @@ mod slices;
 
 use std::sync::Arc;
 
-use egui::{
-    Align2, Color32, CursorIcon, Painter, Rect, Response, Role, Sense, Stroke, WidgetInfo, pos2, vec2,
-};
+use egui::{Align2, Color32, CursorIcon, Painter, Rect, Response, Role, Sense, Stroke, pos2, vec2};
 use quartet_ui::layout::{cells, cut_right};
 use quartet_ui::{Gui, Live, theme};
 use shared_dsp::audio::Audio;
@@ -191,12 +189,8 @@ impl Wave {
         let y =
             if align == Align2::LEFT_CENTER { area.top() + 1.8 * FLAG.y } else { align.pos_in_rect(&area).y };
         let flag = align.anchor_size(pos2(x, y), if text.len() < 4 { vec2(26.0, FLAG.y) } else { FLAG });
-        let line = gui.ui.interact(
-            Rect::from_x_y_ranges(x - 4.0..=x + 4.0, area.y_range()),
-            id,
-            Sense::CLICK | Sense::DRAG,
-        );
-        line.widget_info(|| WidgetInfo::labeled(Role::Slider, true, name));
+        let line = Rect::from_x_y_ranges(x - 4.0..=x + 4.0, area.y_range());
+        let line = gui.sense_as(id, line, (Role::Canvas, name, help), true);
         let response = line | gui.ui.interact(flag, id.with("flag"), Sense::CLICK | Sense::DRAG);
         let response = response.on_hover_and_drag_cursor(CursorIcon::ResizeHorizontal);
         gui.explain(&response, help);

@@ -130,13 +130,14 @@ fn key_field(gui: &mut Gui, rect: Rect, mut key: u8, help: &str) -> Option<u8> {
     let field = DragValue::new(&mut key)
         .range(0..=127)
         .clamp_existing_to_range(false)
-        .speed(0.15)
+        .speed(gui.drag_speed(0.15))
         .update_while_editing(false);
     let field = field.custom_formatter(|key, _| key_name(key as i32));
     let response = gui.ui.place(
         rect,
         field.custom_parser(|text| parse_key_name(text).map(f64::from).or(text.trim().parse().ok())),
     );
+    gui.describe(&response, |node| node.set_label(format!("{} value", gui.label_above(rect))));
     gui.explain(&response, help);
     response.changed().then_some(key)
 }

@@ -3,7 +3,7 @@
 use std::f32::consts::FRAC_PI_2;
 
 use egui::epaint::TextShape;
-use egui::{Align2, CursorIcon, Rect, Response, Role, Sense, WidgetInfo, pos2, vec2};
+use egui::{Align2, CursorIcon, Rect, Response, Role, pos2, vec2};
 use quartet_ui::{Gui, Live, theme};
 use shared_dsp::math::key_name;
 
@@ -97,7 +97,7 @@ impl Map {
             };
             // The handle lies mostly outside the block, so that a narrow block can still be grabbed by its middle.
             let handle = Rect::from_center_size(side.pos_in_rect(&block) + 2.0 * side.to_sign(), size);
-            let response = grip(gui, handle, name, Role::Slider, help).on_hover_and_drag_cursor(cursor);
+            let response = grip(gui, handle, name, Role::Canvas, help).on_hover_and_drag_cursor(cursor);
             gui.painter().rect_filled(handle, 3.0, if response.hovered() { theme::TEXT } else { gui.accent });
             dragged = dragged.or(response.dragged().then_some(ends));
         }
@@ -140,10 +140,7 @@ fn moved(range: [u8; 2], ends: [bool; 2], by: f32, least: u8) -> [u8; 2] {
 
 /// Unlike [`Gui::sense`], it stays the same widget while it moves.
 fn grip(gui: &mut Gui, rect: Rect, name: &str, role: Role, help: &str) -> Response {
-    let response = gui.ui.interact(rect, gui.ui.scope_id().with(name), Sense::CLICK | Sense::DRAG);
-    response.widget_info(|| WidgetInfo::labeled(role, true, name));
-    gui.explain(&response, help);
-    response
+    gui.sense_as(gui.ui.scope_id().with(name), rect, (role, name, help), true)
 }
 
 /// Draws a zone's root and name, as far as they fit.

@@ -36,7 +36,13 @@ fn labelled(gui: &mut Gui, rect: Rect, label: &str, help: &str) -> Rect {
 
 pub fn number(gui: &mut Gui, rect: Rect, value: &mut u8, Field { label, most, zero, help }: Field) {
     let (under, [most, zero]) = (labelled(gui, rect, label, help), [most, zero].map(f64::from));
-    let number = Number { range: -zero..=most - zero, speed: most.max(12.0) / TRAVEL, around: [""; 2], help };
+    let number = Number {
+        name: &format!("DX7 {label}"),
+        range: -zero..=most - zero,
+        speed: most.max(12.0) / TRAVEL,
+        around: [""; 2],
+        help,
+    };
     let rect = centred(under, under.width().min(52.0), 20.0);
     if let Some(new) = gui.number_field(rect, f64::from(*value) - zero, number) {
         *value = (new + zero).round().clamp(0.0, most) as u8;

@@ -2,10 +2,10 @@
 
 use std::fs;
 
+use quartet_host::Instance;
 use quartet_tests::signal::{between, corner_db, peak_db};
 use quartet_tests::{Plugin, Stereo, Take, bundle, loading_everything, play};
 use shared_dsp::audio::Audio;
-use xtask::host::Instance;
 use zip::CompressionMethod;
 
 use super::builder::{Builder, INSTRUMENT, SAMPLE, zone};

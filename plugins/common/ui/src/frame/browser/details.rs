@@ -84,7 +84,7 @@ impl Details {
         }
         let moved = match is_deleted {
             true => gui
-                .toggle(right, "Restore", true, "Put it back among your presets.")
+                .main_button(right, "Restore", "Put it back among your presets.")
                 .then_some(Action::Restore),
             false => gui
                 .button(right, "Delete", "Move it to Deleted, from where it can be restored.")

@@ -89,10 +89,9 @@ impl Browser {
         let [kinds, mut side] = [cut_left(&mut area, 190.0), cut_right(&mut area, 290.0)];
         let kinds = gui.panel(kinds, "Show");
         self.filters(gui, chooser, kinds);
-        let mut done = gui.toggle(
+        let mut done = gui.main_button(
             cut_bottom(&mut side, 32.0),
             "Done",
-            true,
             "Keep this sound, and go back to its controls.",
         );
         let loading = gui.panel(cut_bottom(&mut side, 172.0), "Loading presets");
@@ -106,11 +105,15 @@ impl Browser {
         let is_searching = is_free && gui.is_typing_in("Search");
         let pressed = |key| is_searching && gui.ui.input_mut(|input| input.consume_key(Modifiers::NONE, key));
         let [up, down, enter] = [Key::ArrowUp, Key::ArrowDown, Key::Enter].map(pressed);
+        if up || down {
+            gui.ui.memory_mut(|memory| memory.move_focus(egui::FocusDirection::None));
+        }
         let help =
             "Finds presets by name, category or tag. The arrow keys step through them, and Enter keeps one.";
         let field = gui.text_field(cut_top(&mut area, 28.0), "Search", &mut self.search, help);
         done |= field.lost_focus() && gui.ui.input(|input| input.key_pressed(Key::Escape));
-        if is_free && gui.ui.memory(|memory| memory.focused().is_none()) {
+        let is_unfocused = gui.ui.memory(|memory| memory.focused().is_none());
+        if is_free && (is_unfocused && !gui.has_keyboard_control() || self.seen.is_none()) {
             field.request_focus();
         }
 
@@ -138,7 +141,7 @@ impl Browser {
                 Row::Unsaved(_, sound) => restore(live, sound),
             }
         }
-        gui.memory.leaves_space = gui.is_typing_in("Search") && (!self.is_typing || self.search.is_empty());
+        gui.memory.leaves_space |= gui.is_typing_in("Search") && (!self.is_typing || self.search.is_empty());
         !done
     }
 
@@ -310,6 +313,7 @@ fn favourite<P: Editable>(gui: &mut Gui, live: &Live<P>, chooser: &mut Chooser, 
         let direction = Vec2::angled(std::f32::consts::TAU * (f32::from(n) / 10.0 - 0.25));
         rect.center() + vec2(3.0, 0.0) + direction * if n.is_multiple_of(2) { 6.5 } else { 2.8 }
     };
+    gui.report_on(&response, is_one);
     let colour = match (is_one, response.hovered()) {
         (true, _) => gui.accent,
         (false, hovered) => {

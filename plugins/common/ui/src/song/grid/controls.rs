@@ -21,8 +21,13 @@ const STEPS: [(u32, &str); 8] = [
 /// Draws the controls, cutting their space from the left of `bar`. The key is offered only if the measure is `pitched`.
 pub fn grid_controls(gui: &mut Gui, bar: &mut Rect, measure: &mut Measure, pitched: bool) {
     let help = "The length. Drag it, or click to type. Notes beyond it are kept, but silent.";
-    let length =
-        Number { range: 0.25..=f64::from(Measure::LONGEST / BEAT), speed: 0.1, around: ["", " beats"], help };
+    let length = Number {
+        name: "Length",
+        range: 0.25..=f64::from(Measure::LONGEST / BEAT),
+        speed: 0.1,
+        around: ["", " beats"],
+        help,
+    };
     if let Some(beats) =
         gui.number_field(cut_left(bar, 78.0), f64::from(measure.ticks()) / f64::from(BEAT), length)
     {
@@ -41,7 +46,7 @@ pub fn grid_controls(gui: &mut Gui, bar: &mut Rect, measure: &mut Measure, pitch
     }
 
     let help = "Plays every second step late. At 67 % it is a triplet shuffle.";
-    let swing = Number { range: 0.0..=100.0, speed: 0.5, around: ["Swing ", " %"], help };
+    let swing = Number { name: "Swing", range: 0.0..=100.0, speed: 0.5, around: ["Swing ", " %"], help };
     if let Some(percent) =
         gui.number_field(cut_left(bar, 94.0), (100.0 * measure.swing).round().into(), swing)
     {

@@ -55,7 +55,7 @@ impl NoteGrid {
         let ruler = gui.sense(frame.ruler, Role::ColumnHeader, "Ruler", "Click to play from here.", false);
         let lane = gui.sense(
             frame.velocities,
-            Role::Slider,
+            Role::Canvas,
             "Velocities",
             "Draw over the bars to set how hard the notes are played.",
             true,

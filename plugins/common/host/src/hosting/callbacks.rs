@@ -12,6 +12,7 @@ use clack_extensions::params::*;
 use clack_extensions::state::{HostState, HostStateImpl};
 use clack_extensions::tail::{HostTail, HostTailImpl};
 use clack_extensions::voice_info::{HostVoiceInfo, HostVoiceInfoImpl};
+use clack_host::events::event_types::ParamGestureEndEvent;
 use clack_host::prelude::*;
 
 use super::Address;
@@ -85,6 +86,11 @@ impl Heard {
 
     pub fn note_size(&self, size: [u32; 2]) {
         *self.size.lock().unwrap_or_else(PoisonError::into_inner) = Some(size);
+    }
+
+    pub(super) fn count_gestures(&self, events: &EventBuffer) {
+        let ends = events.iter().filter(|event| event.as_event::<ParamGestureEndEvent>().is_some());
+        self.gestures_ended.fetch_add(ends.count(), Relaxed);
     }
 
     pub(super) fn note_events(&self, events: &EventBuffer) {

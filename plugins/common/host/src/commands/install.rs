@@ -5,9 +5,7 @@ use std::{fs, io};
 
 use anyhow::{Context, Result, ensure};
 
-use crate::Plugin;
-use crate::build;
-use crate::host::{Bundle, Take};
+use crate::{Bundle, Plugin, Take};
 
 /// −50 dBFS.
 const AUDIBLE: f32 = 0.003;
@@ -17,7 +15,7 @@ const STAGING: &str = ".quartet-";
 const REPLACED: &str = "replaced";
 
 /// The user's own folder for a format, which needs no administrator.
-fn usual_folder(format: &str) -> Result<PathBuf> {
+pub fn usual_folder(format: &str) -> Result<PathBuf> {
     let home = dirs::home_dir().context("there is no home folder; give --to DIR")?;
     Ok(if cfg!(target_os = "macos") {
         home.join("Library/Audio/Plug-Ins").join(format.to_uppercase())
@@ -28,18 +26,18 @@ fn usual_folder(format: &str) -> Result<PathBuf> {
     })
 }
 
-/// Each built bundle, with the place where it is installed.
-fn places(to: Option<&Path>) -> Result<Vec<(PathBuf, PathBuf)>> {
-    let place = |(plugin, format): (Plugin, &str)| {
-        let folder = to.map_or_else(|| usual_folder(format), |to| Ok(to.to_owned()))?;
-        Ok((build::bundled(plugin, format), folder.join(plugin.file_name(format))))
-    };
-    Plugin::bundles().map(place).collect()
+/// Where a bundle is installed: in `folder`, or else in the user's own folder for its format.
+fn place_of(plugin: Plugin, format: &str, folder: Option<&Path>) -> Result<PathBuf> {
+    Ok(folder
+        .map_or_else(|| usual_folder(format), |folder| Ok(folder.to_owned()))?
+        .join(plugin.file_name(format)))
 }
 
-/// Install the bundles as they are built.
-pub fn install(to: Option<&Path>) -> Result<()> {
-    for (built, place) in places(to)? {
+/// Installs every bundle. `source` gives the path of a plugin's bundle in a format.
+pub fn install(source: impl Fn(Plugin, &str) -> PathBuf, to: Option<&Path>) -> Result<()> {
+    for (plugin, format) in Plugin::bundles() {
+        let (built, place) = (source(plugin, format), place_of(plugin, format, to)?);
+        ensure!(built.exists(), "{} is missing", built.display());
         let peak = replace(&built, &place).with_context(|| format!("cannot install {}", place.display()))?;
         println!(
             "installed {} (it plays, at {:.0} dBFS)",
@@ -51,9 +49,10 @@ pub fn install(to: Option<&Path>) -> Result<()> {
 }
 
 pub fn uninstall(from: Option<&Path>) -> Result<()> {
-    let installed: Vec<_> =
-        places(from)?.into_iter().filter(|(_, place)| place.symlink_metadata().is_ok()).collect();
-    for (_, place) in &installed {
+    let mut installed: Vec<_> =
+        Plugin::bundles().map(|(plugin, format)| place_of(plugin, format, from)).collect::<Result<_>>()?;
+    installed.retain(|place| place.symlink_metadata().is_ok());
+    for place in &installed {
         let removed = if place.is_dir() { fs::remove_dir_all(place) } else { fs::remove_file(place) };
         removed.with_context(|| format!("cannot remove {}", place.display()))?;
         place.parent().into_iter().for_each(sweep);

@@ -1,4 +1,4 @@
-//! `cargo xtask inspect`: how the sampler classifies an audio file.
+//! `inspect`: how the sampler classifies an audio file.
 
 use std::path::Path;
 

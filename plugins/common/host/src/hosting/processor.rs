@@ -114,6 +114,7 @@ pub struct Processor {
     pub(super) plugin: PluginAudioProcessor<Callbacks>,
     habits: Habits,
     suspension: Suspension,
+    is_live: bool,
     buffers: Buffers,
     ports: [AudioPorts; 2],
     /// The input and the output event lists.
@@ -133,6 +134,7 @@ impl Processor {
             plugin: started.into(),
             habits: Habits::default(),
             suspension: Suspension::default(),
+            is_live: false,
             buffers: Buffers::new(layout, longest_block),
             ports: [
                 AudioPorts::with_capacity(4, 2),
@@ -140,6 +142,13 @@ impl Processor {
             ],
             events: [EventBuffer::new(), EventBuffer::with_capacity(4096)],
         }
+    }
+
+    /// Prepares it for a real-time thread. With up to `most_events` in a block it then neither allocates nor locks, and of the
+    /// plugin's events only the ends of gestures are counted.
+    pub fn live(mut self, most_events: usize) -> Self {
+        (self.events[0], self.is_live) = (EventBuffer::with_capacity(most_events), true);
+        self
     }
 }
 
@@ -200,7 +209,10 @@ impl Process for Processor {
         });
         self.elapsed = start.elapsed();
         status?;
-        self.plugin.access_shared_handler(|host| host.heard.note_events(received));
+        self.plugin.access_shared_handler(|host| match self.is_live {
+            true => host.heard.count_gestures(received),
+            false => host.heard.note_events(received),
+        });
         Ok(self.buffers.heard(frames))
     }
 }

@@ -1,4 +1,4 @@
-//! A small offline CLAP host for the built bundles.
+//! Loading a bundle, and calling its plugins as a host does.
 
 mod bundle;
 mod callbacks;

@@ -10,7 +10,6 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::{Instance, ListedPreset, presets};
-use crate::{Plugin, build};
 
 type Reply = unsafe extern "C" fn(*mut c_void, *const u8, usize);
 type Request = unsafe extern "C" fn(*const c_char, Reply, *mut c_void);
@@ -88,15 +87,6 @@ pub struct Bundle {
 }
 
 impl Bundle {
-    /// The plugin's bundle as it is, built only if it is missing.
-    pub fn built(plugin: Plugin) -> Result<Self> {
-        let path = build::bundled(plugin, "clap");
-        if !path.exists() {
-            build::bundle(&[plugin])?;
-        }
-        Self::open(&path)
-    }
-
     /// A `.clap`, or a `.vst3`, whose library holds the CLAP entry point too.
     pub fn open(path: &Path) -> Result<Self> {
         let failed = || format!("cannot load {}", path.display());

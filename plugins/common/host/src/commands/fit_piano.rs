@@ -1,4 +1,4 @@
-//! `cargo xtask fit-piano`: fits the piano to recordings, and writes the result as a preset.
+//! `fit-piano`: fits the piano to recordings, and writes the result as a preset.
 
 use std::io::Write;
 use std::path::PathBuf;
@@ -7,9 +7,8 @@ use std::time::Duration;
 use anyhow::Result;
 use indicatif::ProgressBar;
 
-use crate::Plugin;
-use crate::host::{Bundle, Recipe};
 use crate::whole_file::write_whole;
+use crate::{Bundle, Plugin, Recipe};
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -24,8 +23,8 @@ pub struct Options {
     pub preset: Option<String>,
 }
 
-pub fn fit(options: &Options) -> Result<()> {
-    let bundle = Bundle::built(Plugin::Piano)?;
+pub fn fit(options: &Options, open: impl FnOnce(Plugin) -> Result<Bundle>) -> Result<()> {
+    let bundle = open(Plugin::Piano)?;
     let recipe = Recipe {
         preset: options.preset.clone(),
         recordings: Some(options.recordings.clone()),

@@ -6,7 +6,7 @@ use anyhow::{Context, Result, ensure};
 use tempfile::NamedTempFile;
 
 /// Writes beside the file, and then renames.
-pub(crate) fn write_whole(path: &Path, write: impl FnOnce(&mut NamedTempFile) -> Result<()>) -> Result<()> {
+pub fn write_whole(path: &Path, write: impl FnOnce(&mut NamedTempFile) -> Result<()>) -> Result<()> {
     let attempt = || -> Result<()> {
         let path = std::path::absolute(path)?;
         let folder = path.parent().filter(|folder| folder.is_dir()).context("its folder does not exist")?;

@@ -58,7 +58,7 @@ pub struct Instance {
 impl Instance {
     pub(super) fn new(entry: &PluginEntry, id: &str) -> Result<Self> {
         let id = CString::new(id)?;
-        let host = HostInfo::new("xtask", "Quartet", "", env!("CARGO_PKG_VERSION"))?;
+        let host = HostInfo::new("Quartet", "Quartet", "", env!("CARGO_PKG_VERSION"))?;
         let heard = Arc::<Heard>::default();
         let callbacks = Callbacks { heard: heard.clone(), main_thread: std::thread::current().id() };
         let plugin =
@@ -253,17 +253,20 @@ impl Instance {
         Ok((0..controls.count(&handle)).filter_map(page).collect())
     }
 
-    /// Opens the editor inside an X11 or Win32 window. Returns its size in pixels.
+    /// Opens the editor inside an X11 window, an `HWND` or an `NSView`. Returns its size in pixels, or on macOS in points.
     ///
     /// # Safety
     ///
     /// `parent` must be a window that lasts until [`close_editor`](Self::close_editor).
-    pub unsafe fn open_editor(&mut self, parent: u32, scale: Option<f32>) -> Result<[u32; 2]> {
+    pub unsafe fn open_editor(&mut self, parent: usize, scale: Option<f32>) -> Result<[u32; 2]> {
         let (gui, handle) = (self.extension::<PluginGui>()?, self.plugin.plugin_handle());
-        let (api_type, parent) = match cfg!(windows) {
+        let pointer = std::ptr::with_exposed_provenance_mut(parent);
+        let (api_type, parent) = match std::env::consts::OS {
             // SAFETY: promised by the caller.
-            true => (GuiApiType::WIN32, unsafe { Window::from_win32_hwnd(parent as usize as *mut _) }),
-            false => (GuiApiType::X11, Window::from_x11_handle(parent.into())),
+            "windows" => (GuiApiType::WIN32, unsafe { Window::from_win32_hwnd(pointer) }),
+            // SAFETY: promised by the caller.
+            "macos" => (GuiApiType::COCOA, unsafe { Window::from_cocoa_nsview(pointer) }),
+            _ => (GuiApiType::X11, Window::from_x11_handle(parent as _)),
         };
         gui.create(&handle, GuiConfiguration { api_type, is_floating: false })?;
         scale.map(|scale| gui.set_scale(&handle, scale.into())).transpose()?;

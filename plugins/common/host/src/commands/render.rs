@@ -12,10 +12,10 @@ use shared_dsp::audio::{Audio, AudioFile};
 use shared_dsp::time::DEFAULT_BPM;
 use tempfile::NamedTempFile;
 
-use crate::host::{Blocks, Bundle, Heard, HostEvent, Processor, Recipe, Stereo, Take};
+use super::sung_notes;
 use crate::midi::{MidiFile, TempoMap};
 use crate::whole_file::write_whole;
-use crate::{Plugin, sung_notes};
+use crate::{Blocks, Bundle, Heard, HostEvent, Plugin, Processor, Recipe, Stereo, Take};
 
 /// A tail has ended after this long under −90 dBFS. Echoes can leave long gaps.
 const QUIET_SECONDS: f64 = 5.5;
@@ -24,12 +24,12 @@ const LONGEST_TAIL_SECONDS: f64 = 60.0;
 /// Samples between automation points, whatever the block size.
 const AUTOMATION_STEP: usize = 32;
 /// A WAV file holds 4 GiB.
-const MAX_FRAMES: usize = 500_000_000;
+pub const MAX_FRAMES: usize = 500_000_000;
 
 #[derive(clap::Args)]
 #[command(allow_negative_numbers = true)]
 pub struct Options {
-    pub(crate) plugin: Plugin,
+    pub plugin: Plugin,
     /// The WAV file to write (stereo, 32-bit float)
     #[arg(short, long, value_name = "OUT.wav")]
     output: Option<PathBuf>,
@@ -137,7 +137,7 @@ impl Options {
         Ok(())
     }
 
-    pub(crate) fn recipe(&self) -> Recipe {
+    pub fn recipe(&self) -> Recipe {
         let Self { preset, melody, sample, song, tuning, keymap, set, .. } = self;
         Recipe {
             recordings: None,
@@ -178,10 +178,10 @@ fn sweep(text: &str) -> Result<[String; 3], &'static str> {
     parts.ok_or("it takes ID=FROM..TO")
 }
 
-pub fn render(options: &Options) -> Result<()> {
+pub fn render(options: &Options, open: impl FnOnce(Plugin) -> Result<Bundle>) -> Result<()> {
     ensure!(options.outputs().next().is_some(), "nothing to write: give -o OUT.wav or --save-preset FILE");
     options.check_outputs()?;
-    let bundle = Bundle::built(options.plugin)?;
+    let bundle = open(options.plugin)?;
     ensure!(
         bundle.description.audio_input || !options.listen && options.notes_out.is_none(),
         "{} learns and sends no notes; --listen and --notes-out are for: make-me-better",
@@ -260,7 +260,7 @@ impl Playing<'_> {
     }
 }
 
-pub(crate) fn take(options: &Options, bundle: &Bundle) -> Result<Take> {
+pub fn take(options: &Options, bundle: &Bundle) -> Result<Take> {
     let is_effect = bundle.description.audio_input;
     if !is_effect && (options.input.is_some() || options.sidechain.is_some()) {
         bail!("{} has no audio input; --input and --sidechain are for: make-me-better", options.plugin.id());

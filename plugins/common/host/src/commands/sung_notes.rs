@@ -10,9 +10,9 @@ use midly::{Arena, Format, Header, MetaMessage, Smf, Timing, TrackEvent, TrackEv
 use serde::Deserialize;
 use serde_json::Value;
 
-use crate::host::{HostEvent, Instance, Take};
 use crate::midi::TempoMap;
 use crate::whole_file::write_whole;
+use crate::{HostEvent, Instance, Take};
 
 /// Files are written at 120 bpm, so that a tick is about half a millisecond.
 const TICKS_PER_BEAT: u16 = 960;
