@@ -34,7 +34,8 @@ fn may_add() -> bool {
 }
 
 /// The checked-in states: between them they hold melodies, a capture, a frozen voice, samples, a kit, songs,
-/// routings, a DX7 voice, a wavetable, tunings and controller maps.
+/// routings, a DX7 voice, a wavetable, tunings, controller maps, edited vocal notes, pads, slices, a fitted piano, a
+/// reordered rack and two filters.
 pub fn saved_states(plugin: Plugin) -> Vec<(PathBuf, Vec<u8>)> {
     let paths = folder(plugin).read_dir().unwrap().map(|entry| entry.unwrap().path());
     let mut states: Vec<_> = paths
