@@ -19,7 +19,7 @@ pub fn hint(view: &View, settings: &Settings, data: &Data) -> Option<(&'static s
         _ if !has_sound && data.capture.is_some() => ("No audio", "Sing, or press Play to use the capture."),
         (_, Bus::Main) if !has_sound => (
             "No audio",
-            "Put this on the track that has your microphone, and turn on its monitoring. On a MIDI track, send the \
+            "Play a recorded vocal on this track, or turn on its monitoring and sing. On a MIDI track, send the \
              voice to the sidechain: channels 3/4 in Reaper, the sidechain chooser in Bitwig.",
         ),
         (_, Bus::Sidechain) if !has_sound => (

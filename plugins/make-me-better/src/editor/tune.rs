@@ -152,7 +152,7 @@ fn keyboard(gui: &mut Gui, live: &Live<MakeMeBetter>, classes: u16, rect: Rect) 
 }
 
 fn harmony(gui: &mut Gui, settings: &Settings, mut area: Rect) {
-    const WIDTHS: [f32; 7] = [1.1, 1.0, 1.05, 2.35, 2.35, 2.35, 2.35];
+    const WIDTHS: [f32; 7] = [1.1, 1.15, 1.35, 2.25, 2.25, 2.25, 2.25];
     let mut title = cut_top(&mut area, theme::ROW);
     gui.latch(cut_right(&mut title, 96.0), ID.chord, "MIDI Chord");
     gui.text(cut_left(&mut title, 62.0), Align2::LEFT_CENTER, "Harmony", theme::bold(12.5), theme::TEXT);

@@ -26,6 +26,7 @@ mod windows;
 mod windows_in_daws;
 #[cfg(target_os = "linux")]
 mod windows_with_keyboard;
+#[cfg(target_os = "linux")]
 mod windows_with_presets;
 
 use std::path::Path;

@@ -25,7 +25,7 @@ pub(super) fn show<P: Editable>(gui: &mut Gui, live: &Live<P>, step: &mut usize)
     let Some(&(title, text)) = steps.get(*step) else { return false };
     let mut done = false;
     let dismissed =
-        gui.dialog(&format!("Welcome to {}", P::IDENTITIES[0].name), vec2(460.0, 156.0), |gui, mut area| {
+        gui.dialog(&format!("Welcome to {}", P::IDENTITIES[0].name), vec2(500.0, 156.0), |gui, mut area| {
             let (mut foot, last) = (cut_bottom(&mut area, theme::ROW), *step + 1 == steps.len());
             gui.text(cut_top(&mut area, 18.0), Align2::LEFT_CENTER, title, theme::bold(13.0), gui.accent);
             gui.paragraph(area, Align2::LEFT_TOP, text, theme::body(), theme::TEXT);
@@ -46,7 +46,8 @@ pub(super) fn show<P: Editable>(gui: &mut Gui, live: &Live<P>, step: &mut usize)
             *step += usize::from(next && !last);
             done = next && last
                 || !last && gui.button(cut_right(&mut foot, 80.0), "Skip", "Help shows this guide again.");
-            let switch = Rect::from_min_size(foot.left_top() + vec2(76.0, 0.0), vec2(116.0, theme::ROW));
+            let after_dots = foot.left_top() + vec2(14.0 * steps.len() as f32 + 4.0, 0.0);
+            let switch = Rect::from_min_size(after_dots, vec2(116.0, theme::ROW));
             super::keyboard_control::button(gui, live, switch);
         });
     if done || dismissed {
