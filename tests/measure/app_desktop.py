@@ -95,6 +95,10 @@ class AppDesktop:
     def press(self, name: str) -> None:
         assert self.find(name).call("Action.DoAction", "i", 0)
 
+    def skip_guide(self) -> None:
+        self.press("Skip")
+        self.desktop.wait_for("the guide to close", lambda: "Skip" not in dict(self.root.descendants()))
+
     def listen(self, seconds: float, key: int | None = None, hum_hz: float = 0) -> NDArray[np.float32]:
         """What the app's first output plays, while its MIDI port gets a note and its input a tone."""
         path = self.desktop.folder / "heard.npy"

@@ -1,6 +1,7 @@
 """The standalone app from the unpacked archive, against a JACK server with the dummy driver."""
 
 import json
+import re
 import subprocess
 
 import common
@@ -21,6 +22,14 @@ def strongest_hz(audio):
 def assert_plays_a4(screen):
     heard = screen.listen(1.5, key=69)
     assert peak_db(heard) > -40 and strongest_hz(heard) == pytest.approx(440, abs=3)
+
+
+def start_recording(screen):
+    def has_a_second():
+        return any(re.match(r"0:(?!00)\d\d", name) for name, _ in screen.root.descendants())
+
+    screen.press("Record")
+    screen.desktop.wait_for("a second of the recording", has_a_second)
 
 
 def close(screen, process):
@@ -53,8 +62,7 @@ def test_it_waits_for_a_device_plays_from_a_midi_port_and_survives_the_server_st
             with screen.jack():
                 screen.find(said)
                 assert_plays_a4(screen)
-                screen.press("Record")
-                screen.find("0:01")
+                start_recording(screen)
             screen.find("No sound")
         close(screen, process)
     recordings = sorted((screen.home / "Recordings").iterdir())
@@ -67,8 +75,7 @@ def test_it_plays_a_file_and_the_computers_keys_and_records_them(screen):
         assert strongest_hz(screen.listen(1)) == pytest.approx(880, abs=6)
         screen.press("Play File")
         screen.listen(2)
-        screen.press("Record")
-        screen.find("0:01")
+        start_recording(screen)
         # H is A4. It is held for long enough to repeat.
         screen.desktop.run(
             "xdotool", "windowactivate", "--sync", screen.window(), "keydown", "h", "sleep", 2, "keyup", "h"
@@ -107,6 +114,8 @@ def test_it_remembers_its_instrument_each_sound_and_its_devices(screen):
             output.call("Action.DoAction", "i", 0)
             screen.press("JACK Output")
             screen.find("Output: JACK Output")
+            # The settings are written once the device is open again.
+            screen.desktop.wait_for("the device", lambda: "jack:" in (screen.home / "App/settings.json").read_text())
             assert peak_db(screen.listen(1, key=60)) > -40
             close(screen, process)
         with screen.app():
@@ -116,14 +125,18 @@ def test_it_remembers_its_instrument_each_sound_and_its_devices(screen):
     assert json.loads((screen.home / "App/settings.json").read_text())["audio"]["output"]["id"] == "jack:output"
 
 
-def test_the_window_follows_the_editors_zoom(screen):
+def test_the_window_and_the_editor_follow_each_others_size(screen):
     def size():
         return screen.desktop.run("xdotool", "getwindowgeometry", screen.window()).split()[-1]
 
     with screen.app():
-        screen.press("Skip")
+        screen.skip_guide()
         assert size() == "1120x740"
         for now, zoom, wanted in [("100 %", "125 %", "1400x925"), ("125 %", "75 %", "840x555")]:
             screen.press(f"Zoom: {now}")
             screen.press(zoom)
             screen.desktop.wait_for(wanted, lambda wanted=wanted: size() == wanted, 20)
+        # The window's own answer to the last request must be over before the user drags it.
+        screen.find("Zoom: 75 %")
+        screen.desktop.run("xdotool", "sleep", 1, "windowsize", screen.window(), 1800, 1110)
+        screen.find("Zoom: 150 %")

@@ -11,7 +11,7 @@ VALUED = {"slider", "combo box", "spin button"}
 def test_controls_have_roles_names_and_values_and_follow_requests_and_keys(screen, plugin):
     wait_for = screen.desktop.wait_for
     with screen.app("play", plugin):
-        screen.press("Skip")
+        screen.skip_guide()
         screen.press("Control by keyboard")
         wait_for("keyboard control", (screen.home / "keyboard-control").exists)
         editor = dict(screen.root.descendants())

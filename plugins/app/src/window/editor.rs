@@ -1,14 +1,27 @@
-//! The plugin's editor, as a child window in the top of the app's. The app's window follows its size.
+//! The plugin's editor, as a child window in the top of the app's. Each follows the other's size.
+
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
 use baseview::WindowContext;
 use baseview::dpi::{LogicalSize, PhysicalSize, Size};
+use egui::{Vec2, vec2};
 use quartet_host::Instance;
 use quartet_runtime::fault::lock;
 use quartet_ui::theme::SIZE;
 use raw_window_handle::{HasWindowHandle, RawWindowHandle};
 
 use super::bar;
+
+/// The size of the app's window at 100 %.
+pub const WHOLE: Vec2 = vec2(SIZE.x, SIZE.y + bar::HEIGHT);
+/// For this long after the editor has asked for a size, a change of the window's size is taken as the answer to that.
+const ANSWER_TIME: Duration = Duration::from_millis(500);
+
+/// The largest scale at which the editor and the bar fit into a window.
+pub fn scale_in(window: Vec2) -> f32 {
+    (window / WHOLE).min_elem()
+}
 
 /// Call [`Instance::close_editor`] before the window closes.
 pub fn open(instance: &mut Instance, window: &WindowContext) -> Result<()> {
@@ -25,10 +38,32 @@ pub fn open(instance: &mut Instance, window: &WindowContext) -> Result<()> {
     Ok(())
 }
 
-/// Resizes the window if the editor has asked for another size.
-pub fn follow_size(instance: &Instance, window: &WindowContext) {
-    let size = lock(&instance.heard.size).take();
-    size.into_iter().for_each(|size| fit(window, size));
+#[derive(Default)]
+pub struct Sizes {
+    /// The window's size when it was last looked at.
+    window: Option<Vec2>,
+    last_request: Option<Instant>,
+}
+
+impl Sizes {
+    /// Resizes the window if the editor has asked for another size, or the editor if the user has resized the window.
+    pub fn follow(&mut self, instance: &mut Instance, window: &WindowContext) {
+        let requested = lock(&instance.heard.size).take();
+        if let Some(size) = requested {
+            self.last_request = Some(Instant::now());
+            fit(window, size);
+        }
+        let size = window.size();
+        let size = match cfg!(target_os = "macos") {
+            true => vec2(size.logical.width as f32, size.logical.height as f32),
+            false => vec2(size.physical.width as f32, size.physical.height as f32),
+        };
+        let has_changed = self.window.replace(size).is_some_and(|before| before != size);
+        if has_changed && self.last_request.is_none_or(|time| time.elapsed() > ANSWER_TIME) {
+            let editor = (SIZE * scale_in(size)).round();
+            instance.drag_editor_to([editor.x as u32, editor.y as u32]).ok();
+        }
+    }
 }
 
 /// An editor's size is in pixels, or on macOS in points. The bar is zoomed as much as the editor.
@@ -38,8 +73,5 @@ fn fit(window: &WindowContext, [width, height]: [u32; 2]) {
         true => LogicalSize::new(width, height).into(),
         false => PhysicalSize::new(width, height).into(),
     };
-    // On X11 the window manager refuses the first request, because baseview changes the window's size limits only after it.
-    for _ in 0..2 {
-        window.resize(size).ok();
-    }
+    window.resize(size).ok();
 }

@@ -36,6 +36,7 @@ struct App {
     /// While this is open, the editor is closed.
     settings_page: Option<SettingsPage>,
     has_editor: bool,
+    sizes: editor::Sizes,
     requests: Vec<Request>,
     view: Option<View>,
 }
@@ -65,6 +66,7 @@ impl Handler {
             keys: ComputerKeys::default(),
             settings_page: None,
             has_editor: false,
+            sizes: editor::Sizes::default(),
             requests,
             view: None,
         };
@@ -87,11 +89,7 @@ impl Handler {
 impl WindowHandler for Handler {
     fn draw(&self) -> Result<(), HandlerError> {
         self.may_redraw.set(true);
-        self.surface.paint(
-            |pixels| pixels.x / theme::SIZE.x,
-            true,
-            |ui, files| self.with_app(|app| app.show(ui, files)),
-        )
+        self.surface.paint(editor::scale_in, true, |ui, files| self.with_app(|app| app.show(ui, files)))
     }
 
     fn resized(&self, _: WindowSize) -> Result<(), HandlerError> {
@@ -167,10 +165,9 @@ impl App {
         }
         self.keys.end_released(Instant::now(), &self.session.midi);
         self.session.poll();
-        self.session
-            .instrument
-            .iter()
-            .for_each(|instrument| editor::follow_size(&instrument.instance, window));
+        if let Some(instrument) = self.session.instrument.as_mut().filter(|_| self.has_editor) {
+            self.sizes.follow(&mut instrument.instance, window);
+        }
         let view = View::of(&self.session, &self.keys);
         let before = self.view.replace(view.clone());
         // The terminal gets each status too.

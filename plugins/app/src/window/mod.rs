@@ -13,7 +13,7 @@ use baseview::gl::GlConfig;
 use baseview::{Window, WindowSettings};
 use quartet_host::Plugin;
 use quartet_host::midi::MidiFile;
-use quartet_ui::theme::SIZE;
+use quartet_runtime::state::ZOOM_LIMITS;
 
 use handler::Handler;
 
@@ -21,10 +21,14 @@ use handler::Handler;
 pub fn run(plugin: Option<Plugin>, file: Option<PathBuf>) -> Result<()> {
     // A wrong file is reported on the command line, where it was given.
     file.as_deref().map(MidiFile::open).transpose()?;
+    let at_zoom = |percent: u32| {
+        let size = editor::WHOLE * percent as f32 / 100.0;
+        LogicalSize::new(size.x, size.y)
+    };
     let settings = WindowSettings::new()
         .with_title("Quartet")
-        .with_size(LogicalSize::new(SIZE.x, SIZE.y + bar::HEIGHT))
-        .with_resizable(false)
+        .with_size(at_zoom(100))
+        .with_min_size::<LogicalSize<f32>>(at_zoom(ZOOM_LIMITS.0))
         .with_gl_config(GlConfig::default());
     let window = Window::create(settings, move |window| Handler::new(window, plugin, file));
     let result = window.and_then(Window::run_until_closed).map_err(|error| anyhow!("{error}"));
