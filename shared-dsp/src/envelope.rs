@@ -22,6 +22,7 @@
 //! ```
 
 use crate::math::one_pole;
+use crate::portable_math::exp_m1;
 use crate::simd::*;
 use crate::voices::CUT_SECONDS;
 
@@ -113,7 +114,7 @@ impl EnvelopeRates {
         let mut rates = Self::new(adsr, rate);
         if shape != EnvelopeShape::default() {
             let (waits, bows) = ([shape.delay * rate, shape.hold * rate], shape.bows());
-            rates.shape = Some(ShapeRates { waits, bows, overshoots: bows.map(|bow| bow.exp_m1().recip()) });
+            rates.shape = Some(ShapeRates { waits, bows, overshoots: bows.map(|bow| exp_m1(bow).recip()) });
             rates.set_lane(0, adsr, rate);
             for lanes in [&mut rates.attack, &mut rates.decay, &mut rates.sustain, &mut rates.release] {
                 *lanes = [lanes[0]; LANES];
@@ -127,7 +128,7 @@ impl EnvelopeRates {
         [self.attack[lane], self.decay[lane], self.sustain[lane], self.release[lane]] = match self.shape {
             None => Self::of(adsr, rate),
             Some(ShapeRates { bows, .. }) => {
-                let speed = |stage: usize, seconds: f32| -(-bows[stage] / (seconds * rate).max(1.0)).exp_m1();
+                let speed = |stage: usize, seconds: f32| -exp_m1(-bows[stage] / (seconds * rate).max(1.0));
                 [speed(0, adsr.attack), speed(1, adsr.decay), adsr.sustain, speed(2, adsr.release)]
             }
         };
@@ -142,8 +143,10 @@ impl EnvelopeRates {
     }
 
     fn of(adsr: Adsr, rate: f32) -> [f32; 4] {
+        // The last bit decides on which step an attack of a whole number of steps ends, so it must be the same everywhere.
+        let attack_steps = adsr.attack / (ATTACK_TARGET / (ATTACK_TARGET - 1.0)).ln() * rate;
         [
-            one_pole(adsr.attack / (ATTACK_TARGET / (ATTACK_TARGET - 1.0)).ln(), rate),
+            -exp_m1(-1.0 / attack_steps.max(1e-6)),
             one_pole(adsr.decay / TIME_CONSTANTS_IN_60_DB, rate),
             if adsr.sustain > 0.0 { adsr.sustain } else { -UNDERSHOOT },
             one_pole(adsr.release / TIME_CONSTANTS_IN_60_DB, rate),
