@@ -32,10 +32,26 @@ pub fn open(instance: &mut Instance, window: &WindowContext) -> Result<()> {
         _ => None,
     });
     let parent = parent.context("The window has no handle")?;
+    #[cfg(target_os = "windows")]
+    draw_around_children(parent);
     // SAFETY: the handler closes the editor before its window goes.
     let size = unsafe { instance.open_editor(parent, None) }.context("The editor cannot be opened")?;
     fit(window, size);
     Ok(())
+}
+
+/// Without the style `WS_CLIPCHILDREN`, which baseview does not set, the app's window would be drawn over the editor.
+#[cfg(target_os = "windows")]
+fn draw_around_children(window: usize) {
+    const GWL_STYLE: i32 = -16;
+    const WS_CLIPCHILDREN: i32 = 0x0200_0000;
+    #[link(name = "user32")]
+    unsafe extern "system" {
+        fn GetWindowLongW(window: usize, index: i32) -> i32;
+        fn SetWindowLongW(window: usize, index: i32, value: i32) -> i32;
+    }
+    // SAFETY: these are the system's signatures, and the window belongs to this thread.
+    unsafe { SetWindowLongW(window, GWL_STYLE, GetWindowLongW(window, GWL_STYLE) | WS_CLIPCHILDREN) };
 }
 
 #[derive(Default)]
